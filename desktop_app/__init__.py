@@ -1,0 +1,1 @@
+"""The host: projects, imports, drawing, commands and the window."""

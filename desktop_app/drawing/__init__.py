@@ -1,0 +1,1 @@
+"""Theme, maps, charts and pages, in Matplotlib."""

@@ -1,0 +1,1 @@
+"""Tables, maps, roads and call logs in; tables and maps out."""

@@ -1,0 +1,1 @@
+"""A study area with its scenarios, and the file that holds them."""

@@ -1,0 +1,1 @@
+"""Arrays in, plans out. Nothing here knows of Qt, files or ids."""

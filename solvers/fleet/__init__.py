@@ -1,0 +1,1 @@
+"""Stations and vehicles for calls that need several vehicles."""

@@ -1,0 +1,54 @@
+"""The fewest vehicles with which any plan exists."""
+
+import numpy as np
+from scipy import sparse
+
+from solvers import mip
+from solvers.arrays import Bools
+from solvers.fleet.pairs import Pairs
+from solvers.fleet.problem import FleetProblem
+from solvers.watch import Outcome, Watch, settled
+
+
+def least_fleet(problem: FleetProblem, watch: Watch, enough: bool = False) -> Outcome[Bools]:
+    """Return the stations that need fewest vehicles, whatever `problem.fleet` is.
+
+    With `enough`, return the first stations found that the problem's fleet can run.
+    """
+    if not problem.rules.possible or not problem.reach.any(axis=1).all():
+        return Outcome("infeasible")
+    pairs, rules, queue = Pairs(problem), problem.rules, problem.queue
+    sites, width = pairs.sites, pairs.width
+    work = pairs.per_site(queue.work(problem.calls)[pairs.zone])
+    vehicles = sparse.eye_array(sites)
+    cost = np.concatenate([np.zeros(width), np.ones(sites)])
+    low, high = rules.limits(pairs.count)
+    model = mip.Model(
+        cost * (not enough),
+        (
+            *pairs.rows(),
+            *rules.rows(),
+            mip.Rows(sparse.hstack([-work, vehicles]), low=0),
+            mip.Rows(sparse.hstack([-sparse.eye_array(sites, width), vehicles]), low=0),
+            mip.Rows(cost[None, :], high=problem.fleet if enough else np.inf),
+        ),
+        np.append(low, np.zeros(sites)),
+        np.append(high, problem.caps),
+        np.concatenate([np.ones(sites), np.zeros(pairs.count), np.ones(sites)]).astype(bool),
+    )
+    while True:
+        found = mip.solve(model, watch.quiet())
+        if found.plan is None:
+            return Outcome(found.status)
+        opened, used = found.plan[:sites] > 0.5, found.plan[sites:width] > 0.5
+        load = np.bincount(pairs.site[used], problem.calls[pairs.zone[used]], sites)
+        needed = queue.fewest_vehicles(load.astype(float)) * opened
+        short = np.flatnonzero(needed > found.plan[width:].round())
+        if len(short) == 0:
+            return settled(opened, float(needed.sum()), None if enough else found.bound)
+        # The model lets a station be busy all the time; rule that out for each such catchment.
+        for site in short:
+            own = sites + np.flatnonzero(used & (pairs.site == site))
+            row = np.zeros((1, len(cost)))
+            row[0, own], row[0, width + site] = -needed[site], 1
+            model = model.with_rows(mip.Rows(row, low=float(needed[site] * (1 - len(own)))))

@@ -1,0 +1,1 @@
+"""Centers on ring roads."""
