@@ -1,0 +1,73 @@
+"""Numbers and lists as a planner would write them."""
+
+import difflib
+import math
+from collections.abc import Iterable, Sequence
+from decimal import ROUND_CEILING, Decimal
+
+_SMALL = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
+
+
+def number(value: float, places: int = 2) -> str:
+    """Round for reading, but keep three digits of a small number."""
+    if not math.isfinite(value):
+        return "no route" if math.isinf(value) else ""
+    if places and 1e-9 < abs(value) < 1:
+        places = max(places, 2 - math.floor(math.log10(abs(value))))
+    text = f"{value:,.{places}f}"
+    text = text.rstrip("0").rstrip(".") if "." in text else text
+    return "0" if text == "-0" else text
+
+
+def at_least(value: float) -> str:
+    """Round up, so that a suggested standard really works."""
+    step = Decimal("0.01") if value >= 1 else Decimal("0.0001")
+    return number(float(Decimal(f"{value:.11g}").quantize(step, ROUND_CEILING)), 4)
+
+
+def exact(value: float) -> str:
+    """Write a number for editing."""
+    return f"{value:.12g}"
+
+
+def percent(share: float) -> str:
+    """Never round a part to all or to nothing."""
+    shown = round(100 * share, 1)
+    if shown == 100 and share < 1 - 1e-9:
+        return "99.9%"
+    return "<0.1%" if shown == 0 and share > 1e-9 else f"{shown:g}%"
+
+
+def count(amount: int, noun: str, plural: str | None = None) -> str:
+    spelt = _SMALL[amount] if 0 <= amount < len(_SMALL) else f"{amount:,}"
+    return f"{spelt} {noun if amount == 1 else plural or noun + 's'}"
+
+
+def verb(amount: int, one: str, many: str) -> str:
+    return one if amount == 1 else many
+
+
+def every(amount: int, noun: str) -> str:
+    return {1: f"the only {noun}", 2: f"both {noun}s"}.get(amount, f"all {count(amount, noun)}")
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def listing(names: Iterable[str], most: int = 8, joint: str = "and") -> str:
+    items = list(names)
+    if len(items) > most + 1:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    return f"{', '.join(items[:-1])} {joint} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def short(text: str, most: int = 40) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def choose_from(wrong: str, known: Sequence[str]) -> str:
+    """Return a sentence that points from a slip to the right name."""
+    close = difflib.get_close_matches(wrong, known[:2000], n=1, cutoff=0.7)
+    hint = f'Did you mean "{close[0]}"? ' if close else ""
+    return f"{hint}Choose from {listing(known, 25, 'or')}." if known else "There are none."
