@@ -1,0 +1,203 @@
+"""Flow headings, paragraphs, tables and pictures over pages. Lengths are in points."""
+
+import io
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure, FigureBase
+from matplotlib.lines import Line2D
+
+from desktop_app.atomic import replacing
+from desktop_app.drawing import fonts
+from desktop_app.drawing.frame import in_points, panel, segments
+from desktop_app.drawing.text import Text, Texts, fit, width, wrap
+from desktop_app.drawing.theme import LIGHT, SIZE, themed
+from desktop_app.errors import InputError
+from desktop_app.plugin_api import Column, Table
+from desktop_app.words import choose_from, number, percent
+
+PAPERS = {"A4": (595.28, 841.89), "Letter": (612.0, 792.0)}
+FORMATS = (".pdf", ".svg", ".png")
+MOST_ROWS = 400
+_MOST_PARTS = 3
+_MARGIN = 42.0
+_ROW = 13.0
+_CELL = 8.0
+_PAD = 12.0
+
+Draw = Callable[[FigureBase], None]
+
+
+@dataclass
+class _Page:
+    """Heights count down from the top."""
+
+    texts: list[Text] = field(default_factory=list)
+    rules: list[float] = field(default_factory=list)
+    pictures: list[tuple[Draw, float, float]] = field(default_factory=list)
+
+
+def cell_text(column: Column, row: int) -> str:
+    value = column.values[row]
+    if value is None or isinstance(value, str):
+        return value or ""
+    if column.unit == "%":
+        return "" if math.isnan(value) else percent(value)
+    return number(value, 4 if abs(value) < 1 else 2)
+
+
+def is_numeric(column: Column) -> bool:
+    return not any(isinstance(value, str) for value in column.values[:50])
+
+
+class Pages:
+    """An `endless` document is one page as tall as its content, for SVG and PNG."""
+
+    def __init__(
+        self, paper: str, footer: str, landscape: bool = False, endless: bool = False
+    ) -> None:
+        sizes = {name.lower(): size for name, size in PAPERS.items()}
+        if paper.lower() not in sizes:
+            raise InputError(f'"{paper}" is not a paper size. {choose_from(paper, list(PAPERS))}')
+        self.wide, self.high = sorted(sizes[paper.lower()], reverse=landscape)
+        self.room = self.wide - 2 * _MARGIN
+        self._footer, self._endless = footer, endless
+        self._pages, self._y = [_Page()], _MARGIN
+
+    @property
+    def left(self) -> float:
+        """The height still free on this page."""
+        return self.high - _MARGIN - self._y
+
+    def new_page(self) -> None:
+        if self._y > _MARGIN and not self._endless:
+            self._pages.append(_Page())
+            self._y = _MARGIN
+
+    def keep(self, height: float) -> None:
+        """Start a new page unless this much fits."""
+        if height > self.left:
+            self.new_page()
+
+    def title(self, text: str) -> None:
+        self.paragraph(text, 17, bold=True)
+
+    def heading(self, text: str) -> None:
+        self.keep(90)
+        self._y += 8
+        self.paragraph(text, 11.5, bold=True)
+
+    def paragraph(self, text: str, size: float = SIZE, bold: bool = False, muted: bool = False) -> None:
+        for line in wrap(text, self.room, size, bold):
+            self.keep(1.4 * size)
+            color = LIGHT.muted if muted else None
+            self._pages[-1].texts.append(Text(_MARGIN, self._y + 0.7 * size, line, size, bold, 0, color))
+            self._y += 1.4 * size
+        self._y += 4
+
+    def picture(self, draw: Draw, height: float) -> None:
+        self.keep(height)
+        self._pages[-1].pictures.append((draw, self._y, height))
+        self._y += height + 4
+
+    def table(self, table: Table) -> None:
+        rows = min(len(table), MOST_ROWS)
+        cells = {}
+        parts: list[list[int]] = [[]]
+        wides: dict[int, float] = {}
+        for at, column in enumerate(table.columns):
+            cells[at] = [cell_text(column, row) for row in range(rows)]
+            longest = [width(text, _CELL) for text in sorted(cells[at], key=len)[-4:]]
+            words = [width(word, _CELL, bold=True) for word in column.heading.split()]
+            wides[at] = min(max(*longest, *words, 10, 10), self.room * 0.38) + _PAD + 1
+            # A table too wide for the page goes on below, with its first column repeated.
+            if sum(wides[c] for c in parts[-1]) + wides[at] > self.room + _PAD:
+                parts.append([0])
+            if len(parts) > _MOST_PARTS:
+                break
+            parts[-1].append(at)
+        if table.note:
+            self.paragraph(table.note, _CELL, muted=True)
+        for part in parts[:_MOST_PARTS]:
+            scale = (self.room + _PAD) / sum(wides[at] for at in part)
+            self._table_part([(table.columns[at], cells[at], wides[at] * scale) for at in part])
+        if rows < len(table) or len(parts) > _MOST_PARTS:
+            size = f"{len(table):,} rows and {len(table.columns):,} columns"
+            note = f"This is the start of a table of {size}. Export it to a spreadsheet for all."
+            self.paragraph(note, _CELL, muted=True)
+
+    def figures(self) -> list[Figure]:
+        high = max(self._y + _MARGIN, 200) if self._endless else self.high
+        with themed():
+            return [self._figure(page, at + 1, high) for at, page in enumerate(self._pages)]
+
+    def _table_part(self, columns: Sequence[tuple[Column, list[str], float]]) -> None:
+        lefts = _MARGIN + np.cumsum([0, *(wide for _, _, wide in columns)])
+        aligns = [float(is_numeric(column)) for column, _, _ in columns]
+        heads = [wrap(column.heading, wide - _PAD, _CELL, True)[:4] for column, _, wide in columns]
+        lines = max(map(len, heads))
+
+        def line(texts: Sequence[str], height: float, bold: bool = False) -> None:
+            for text, left, align, (_, _, wide) in zip(texts, lefts, aligns, columns):
+                x, y = left + align * (wide - _PAD), self._y + height / 2
+                shown = fit(text, wide - _PAD, _CELL, bold)
+                self._pages[-1].texts.append(Text(x, y, shown, _CELL, bold, align))
+            self._y += height
+
+        rows = list(zip(*(cells for _, cells, _ in columns)))
+        self.keep(11 * lines + _ROW * (len(rows) + 1 if len(rows) < 12 else 4))
+        for at, row in enumerate(rows):
+            self.keep(_ROW)
+            if at == 0 or self._y == _MARGIN:
+                for texts in zip(*([""] * (lines - len(head)) + head for head in heads)):
+                    line(texts, 11, bold=True)
+                self._y += 2
+                self._pages[-1].rules.append(self._y)
+            line(row, _ROW)
+            self._pages[-1].rules.append(self._y)
+        self._y += 8
+
+    def _figure(self, page: _Page, at: int, high: float) -> Figure:
+        figure = Figure((self.wide / 72, high / 72), dpi=72)
+        for draw, top, height in page.pictures:
+            left = (_MARGIN - 8) / self.wide
+            draw(panel(figure, left, 1 - (top + height) / high, 1 - 2 * left, height / high))
+        texts = [replace(text, y=high - text.y) for text in page.texts]
+        count = f"Page {at} of {len(self._pages)}"
+        footer = fit(self._footer, self.room - 70, 7.5)
+        if lost := fonts.cover("".join(text.text for text in texts)):
+            footer = f"No installed font has {len(lost)} of these letters. Install Noto fonts."
+        texts.append(Text(_MARGIN, 26, footer, 7.5, color=LIGHT.muted))
+        texts.append(Text(self.wide - _MARGIN, 26, count, 7.5, align=1, color=LIGHT.muted))
+        figure.add_artist(Texts(texts, in_points(figure)))
+        starts = np.array([(_MARGIN, high - y) for y in page.rules]).reshape(-1, 2)
+        x, y = segments(starts, starts + np.array([self.room, 0]))
+        figure.add_artist(Line2D(x, y, 0.5, color=LIGHT.faint, transform=in_points(figure)))
+        return figure
+
+
+def picture_format(path: Path, allowed: Sequence[str] = FORMATS) -> str:
+    if path.suffix.lower() not in allowed:
+        raise InputError(f"{path.name}: end the file's name with {' or '.join(allowed)}.")
+    return path.suffix.lower()[1:]
+
+
+def save_pages(figures: Sequence[Figure], path: Path) -> None:
+    """Write a PDF of all pages, or an SVG or PNG of an endless one."""
+    from matplotlib.backends.backend_pdf import PdfPages
+
+    kind, buffer = picture_format(path), io.BytesIO()
+    with themed():
+        if kind == "pdf":
+            details: dict[str, Any] = {"Creator": "Stationplan", "Title": path.stem}
+            with PdfPages(buffer, metadata=details) as pdf:
+                for figure in figures:
+                    pdf.savefig(figure)
+        else:
+            figures[0].savefig(buffer, format=kind, dpi=min(200, 30000 / figures[0].get_figheight()))
+    with replacing(path) as draft:
+        draft.write_bytes(buffer.getvalue())

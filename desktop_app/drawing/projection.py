@@ -1,0 +1,97 @@
+"""From an area's coordinates to a flat map, with the shapes that are worth keeping."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+from matplotlib.path import Path
+
+from desktop_app.project.area import Area
+from desktop_app.project.places import Places
+from desktop_app.project.roads import Roads
+from solvers.arrays import Bools, Floats, Ints
+from solvers.travel.ground import LocalMap
+
+_MAJOR = ("motorway", "trunk", "primary")
+# Past this many edges the small streets would only grey the map and slow it.
+_MOST_EDGES = 120_000
+
+
+class Projection:
+    """Flat coordinates are km on the ground, or the area's own where it has no system."""
+
+    def __init__(self, zones: Places, crs: str | None) -> None:
+        self._frame = Area(zones=zones, crs=crs)
+        points = self._frame.lon_lat(zones.xy[zones.located])
+        self._map = LocalMap.around(points) if crs else None
+
+    def flatten(self, points: Floats) -> Floats:
+        return self._map.flatten(self._frame.lon_lat(points)) if self._map else points
+
+    def restore(self, flat: Floats) -> Floats:
+        return self._frame.from_lon_lat(self._map.restore(flat)) if self._map else flat
+
+    @cached_property
+    def zones(self) -> Floats:
+        return self.flatten(self._frame.zones.xy)
+
+    @cached_property
+    def outlines(self) -> tuple[Floats, np.ndarray, Ints]:
+        """Every outline's corners, their path codes, and the zone that each belongs to."""
+        rows = enumerate(self._frame.zones.rows)
+        loops = [(zone, loop) for zone, row in rows for loop in row.get("outline") or ()]
+        sizes = np.array([len(loop) + 1 for _, loop in loops], dtype=np.intp)
+        points = np.array([p for _, loop in loops for p in (*loop, loop[0])], dtype=float)
+        codes = np.full(len(points), Path.LINETO)
+        codes[np.cumsum(sizes) - sizes], codes[np.cumsum(sizes) - 1] = Path.MOVETO, Path.CLOSEPOLY
+        owner = np.repeat(np.array([zone for zone, _ in loops], dtype=np.intp), sizes)
+        return self.flatten(points.reshape(-1, 2)), codes, owner
+
+    @cached_property
+    def outlined(self) -> Bools:
+        return np.bincount(self.outlines[2], minlength=len(self.zones)) > 0
+
+    def shapes(self, zones: Bools) -> Path:
+        points, codes, owner = self.outlines
+        return Path(points[zones[owner]], codes[zones[owner]])
+
+    def road_lines(self, roads: Roads) -> tuple[Floats, Floats]:
+        """Return the minor and the major roads, each as one line broken by NaN."""
+        return _road_lines(roads, self._map or LocalMap.around(roads.streets.nodes))
+
+
+def projection_of(area: Area) -> Projection:
+    anchor = area.zones
+    if not anchor.located.any():
+        spare = area.sites.xy[area.sites.located]
+        if len(spare) == 0 and area.roads:
+            spare = area.from_lon_lat(area.roads.streets.nodes[:1])
+        return _without_zones(area, spare)
+    return _projection(anchor, area.crs)
+
+
+def _without_zones(area: Area, points: Floats) -> Projection:
+    projection = Projection(area.zones, area.crs)
+    if area.crs:
+        projection._map = LocalMap.around(area.lon_lat(points))
+    return projection
+
+
+_projection = lru_cache(maxsize=4)(Projection)
+
+
+@lru_cache(maxsize=2)
+def _road_lines(roads: Roads, local: LocalMap) -> tuple[Floats, Floats]:
+    streets, major = roads.streets, roads.of_class(_MAJOR)
+    nodes = np.vstack([local.flatten(streets.nodes), [np.nan, np.nan]])
+    minor = ~major
+    if minor.sum() > _MOST_EDGES:
+        minor &= ~roads.of_class(("residential", "service", "living_street", "unclassified"))
+
+    def line(edges: Bools) -> Floats:
+        tail, head = streets.tail[edges], streets.head[edges]
+        fresh = tail != np.roll(head, 1)
+        fresh[:1] = True
+        steps = np.column_stack([np.full(len(tail), -1), tail, head])
+        return nodes[steps[np.column_stack([fresh, fresh, np.ones_like(fresh)])]].T
+
+    return line(minor), line(major)

@@ -1,0 +1,169 @@
+"""Many short texts as one artist, and labels that never pile up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backend_bases import RendererBase
+from matplotlib.colors import to_rgba
+from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Affine2D, Transform
+
+from desktop_app.drawing import fonts
+from desktop_app.drawing.theme import SIZE, theme
+from desktop_app.words import short
+from solvers.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Text:
+    """`y` is the middle of the line; `align` runs from 0 (left) to 1 (right)."""
+
+    x: float
+    y: float
+    text: str
+    size: float = SIZE
+    bold: bool = False
+    align: float = 0.0
+    color: str | None = None
+
+
+@lru_cache(maxsize=50_000)
+def width(text: str, size: float = SIZE, bold: bool = False) -> float:
+    """Return a text's width in points."""
+    fonts.cover(text)
+    return text_to_path.get_text_width_height_descent(text, _font(size, bold), False)[0]
+
+
+def fit(text: str, room: float, size: float = SIZE, bold: bool = False) -> str:
+    """Shorten a text to one line of `room` points."""
+    text = " ".join(text.split())
+    if len(text) * size * 1.1 <= room and text.isascii():
+        return text
+    while len(text) > 2 and (needed := width(text, size, bold)) > room:
+        text = short(text, max(2, min(len(text) - 1, int(len(text) * room / needed))))
+    return text
+
+
+def wrap(text: str, room: float, size: float = SIZE, bold: bool = False) -> list[str]:
+    lines: list[str] = []
+    used, space = np.inf, 0.4 * size
+    for word in text.split():
+        for part in _parts(word, room, size, bold):
+            needed = width(part, size, bold)
+            if used + space + needed <= room:
+                lines[-1], used = f"{lines[-1]} {part}", used + space + needed
+            else:
+                lines, used = [*lines, part], needed
+    return lines
+
+
+class Texts(Artist):
+    """Far quicker than a Matplotlib Text each, which matters for tables and for what-ifs."""
+
+    def __init__(self, texts: Sequence[Text], transform: Transform) -> None:
+        super().__init__()
+        self.texts, self.ink = texts, theme().ink
+        self.set_transform(transform)
+        self.set_zorder(20)
+
+    def draw(self, renderer: RendererBase) -> None:
+        spots = self.get_transform().transform(np.reshape([(t.x, t.y) for t in self.texts], (-1, 2)))
+        for text, (x, y) in zip(self.texts, spots):
+            if self.axes is None or self.axes.bbox.contains(x, y):
+                _write(renderer, text, x, y, self.ink)
+
+
+class Labels(Artist):
+    """Names beside points, the first ones first. One with no room waits for a closer zoom."""
+
+    MOST = 40
+    SIZE = 8.0
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.groups: list[tuple[Floats, Sequence[str], bool, float]] = []
+        self.placed: list[tuple[float, float, float, float]] = []
+        self.theme = theme()
+        self.set_zorder(19)
+
+    def add(self, xy: Floats, names: Sequence[str], strong: bool = False, gap: float = 6) -> None:
+        """A strong group's points are also kept clear of other labels."""
+        self.groups.append((xy, names, strong, gap))
+
+    def draw(self, renderer: RendererBase) -> None:
+        axes: Any = self.axes
+        point = float(renderer.points_to_pixels(1.0))
+        x0, y0, x1, y1 = axes.bbox.extents / point
+        seen = []
+        taken = np.zeros((0, 4))
+        for xy, names, strong, gap in self.groups:
+            spots = axes.transData.transform(xy) / point
+            inside = np.flatnonzero(((spots >= (x0, y0)) & (spots <= (x1, y1))).all(axis=1))
+            # Naming a few of hundreds of like points would only mislead.
+            if strong or len(inside) <= self.MOST:
+                seen += [(spots[at], names[at], strong, gap) for at in inside[: 3 * self.MOST]]
+                marks = np.hstack([spots[inside] - gap + 2, spots[inside] + gap - 2])
+                taken = np.vstack([taken, marks])
+        self.placed = []
+        for (x, y), name, strong, gap in seen:
+            text = Text(0, 0, short(" ".join(name.split()), 28), self.SIZE, strong)
+            wide, high = width(text.text, text.size, strong) + 3, text.size + 3
+            middle, centre = y - high / 2, x - wide / 2
+            corners = (x + gap, middle), (x - gap - wide, middle), (centre, y + gap), (centre, y - gap - high)
+            for left, low in corners:
+                box = left, low, left + wide, low + high
+                crossed = ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any()
+                if not crossed and x0 <= left and box[2] <= x1 and y0 <= low and box[3] <= y1:
+                    taken = np.vstack([taken, box])
+                    self.placed.append(box)
+                    self._plate(renderer, np.array(box) * point)
+                    color = self.theme.ink if strong else self.theme.muted
+                    _write(renderer, text, (left + 1.5) * point, (low + high / 2) * point, color)
+                    break
+            if len(self.placed) == self.MOST:
+                break
+
+    def _plate(self, renderer: RendererBase, box: Floats) -> None:
+        pen = renderer.new_gc()
+        pen.set_linewidth(0)
+        place = Affine2D().scale(*(box[2:] - box[:2])).translate(*box[:2])
+        renderer.draw_path(pen, Path.unit_rectangle(), place, to_rgba(self.theme.paper, 0.75))
+        pen.restore()
+
+
+def _parts(word: str, room: float, size: float, bold: bool) -> list[str]:
+    if len(word) < 2 or width(word, size, bold) <= room:
+        return [word]
+    half = len(word) // 2
+    return _parts(word[:half], room, size, bold) + _parts(word[half:], room, size, bold)
+
+
+def _font(size: float, bold: bool) -> FontProperties:
+    return _font_of(tuple(fonts.families()), size, bold)
+
+
+@lru_cache(maxsize=64)
+def _font_of(families: tuple[str, ...], size: float, bold: bool) -> FontProperties:
+    return FontProperties(list(families), size=size, weight="bold" if bold else "normal")
+
+
+def _write(renderer: RendererBase, text: Text, x: float, y: float, ink: str) -> None:
+    if not text.text:
+        return
+    fonts.cover(text.text)
+    point = float(renderer.points_to_pixels(1.0))
+    if text.align:
+        x -= text.align * width(text.text, text.size, text.bold) * point
+    y -= 0.35 * text.size * point
+    if renderer.flipy():
+        y = renderer.get_canvas_width_height()[1] - y
+    pen = renderer.new_gc()
+    pen.set_foreground(text.color or ink)
+    renderer.draw_text(pen, x, y, text.text, _font(text.size, text.bold), 0)
+    pen.restore()

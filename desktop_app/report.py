@@ -1,0 +1,148 @@
+"""What goes on paper: one view, a comparison, or the whole report."""
+
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from desktop_app import compare
+from desktop_app.drawing.pages import Pages, picture_format, save_pages
+from desktop_app.errors import InputError
+from desktop_app.plugin_api import Column, Shown, Table
+from desktop_app.project.scenario import Project, Scenario
+from desktop_app.registry import plugin_named
+from desktop_app.sheets import (
+    Sheet,
+    against_today,
+    comparison_sheets,
+    result_sheets,
+    settings_of,
+    today_sheets,
+)
+from desktop_app.solving import derived_parameters, is_current, proof_of, shown_plan
+from desktop_app.words import count
+
+
+def sheet_pages(sheet: Sheet, project_name: str, paper: str, endless: bool = False) -> list[Figure]:
+    pages = Pages(paper, _footer(project_name), landscape=bool(sheet.draw), endless=endless)
+    pages.title(f"{sheet.subject}: {sheet.title}")
+    pages.paragraph(sheet.sentence, 10.5)
+    pages.paragraph(sheet.settings, 8, muted=True)
+    if sheet.draw:
+        pages.picture(sheet.draw, max(pages.left - 0.01, 300))
+    elif sheet.table:
+        pages.table(sheet.table())
+    return pages.figures()
+
+
+def save_sheet(sheet: Sheet, project_name: str, path: Path, paper: str = "A4") -> None:
+    save_pages(sheet_pages(sheet, project_name, paper, picture_format(path) != "pdf"), path)
+
+
+def report_pages(
+    project: Project, names: Sequence[str], paper: str = "A4", working: bool = False
+) -> list[Figure]:
+    """Lay out these scenarios, which must be solved and up to date."""
+    pages = Pages(paper, _footer(project.name))
+    pages.title(project.name)
+    plans = []
+    for name in names:
+        scenario = project.scenario(name)
+        if scenario.result is None or not is_current(project.area, scenario):
+            raise InputError(f'"{name}" is unsolved or out of date. Solve it, then print.')
+        if plans:
+            pages.new_page()
+        pages.paragraph(name, 13, bold=True)
+        pages.paragraph(scenario.result.message, 11)
+        pages.paragraph(proof_of(scenario.result), 10, bold=True)
+        if shown := shown_plan(project.area, scenario):
+            plans.append((name, shown))
+            _add_plan(pages, scenario, shown, working)
+    if len(plans) > 1:
+        pages.new_page()
+        _add_comparison(pages, plans)
+    _add_sources(pages, project)
+    return pages.figures()
+
+
+def save_report(
+    project: Project, names: Sequence[str], path: Path, paper: str = "A4", working: bool = False
+) -> None:
+    picture_format(path, (".pdf",))
+    save_pages(report_pages(project, names, paper, working), path)
+
+
+def comparison_pages(project: Project, plans: Sequence[compare.Named], paper: str) -> list[Figure]:
+    pages = Pages(paper, _footer(project.name))
+    pages.title(project.name)
+    _add_comparison(pages, plans)
+    _add_sources(pages, project)
+    return pages.figures()
+
+
+def measures_table(shown: Shown[Any]) -> Table:
+    labels, texts = zip(*((measure.label, measure.text) for measure in shown.measures))
+    return Table([Column("Figure", labels), Column("This plan", texts)])
+
+
+def _add_plan(pages: Pages, scenario: Scenario, shown: Shown[Any], working: bool) -> None:
+    plans = against_today(scenario, shown)
+    if plans:
+        pages.paragraph(compare.difference(*plans))
+    pages.table(compare.figures_table(plans) if plans else measures_table(shown))
+    pages.paragraph(settings_of(scenario, shown), 8, muted=True)
+    sheets = [s for s in result_sheets(scenario, shown) if working or not s.working]
+    sheets += today_sheets(scenario, plans)[1:]
+    pictures = [sheet for sheet in sheets if sheet.draw]
+    # The main picture fills the first page, under the finding.
+    if pictures and pictures[0].draw:
+        pages.picture(pictures[0].draw, max(pages.left - 0.01, 330))
+    _add_sheets(pages, pictures[1:])
+    if plans:
+        pages.heading("Stations that open and close")
+        pages.table(compare.stations_table(plans))
+    _add_sheets(pages, [sheet for sheet in sheets if sheet.table])
+    pages.heading("Assumptions and proof")
+    plugin = plugin_named(scenario.plugin)
+    for line in plugin.assumptions:
+        pages.paragraph(f"• {line}")
+    for name, (_, source) in derived_parameters(shown.area, scenario).items():
+        if name not in scenario.parameters:
+            pages.paragraph(f"• {plugin.parameters.model_fields[name].title}: {source}.")
+    pages.paragraph(
+        f"• {proof_of(shown.result)} The objective is: {plugin.objective.lower()}. Every figure "
+        "here was recomputed from the inputs, apart from the solver."
+    )
+
+
+def _add_comparison(pages: Pages, plans: Sequence[compare.Named]) -> None:
+    pages.paragraph("The scenarios compared", 13, bold=True)
+    sheets = comparison_sheets(plans)
+    pages.paragraph(sheets[0].sentence)
+    _add_sheets(pages, sheets)
+
+
+def _add_sheets(pages: Pages, sheets: Sequence[Sheet]) -> None:
+    half = (pages.high - 96) / 2
+    for sheet in sheets:
+        if sheet.draw:
+            pages.picture(sheet.draw, min(half, pages.left) if pages.left > 280 else half)
+        elif sheet.table:
+            pages.heading(sheet.title)
+            pages.table(sheet.table())
+
+
+def _add_sources(pages: Pages, project: Project) -> None:
+    area = project.area
+    pages.heading("Data")
+    sizes = [count(len(area.zones), "zone"), count(len(area.sites), "site")]
+    sizes += [count(len(area.rings), "ring road")] * bool(area.rings)
+    pages.paragraph(f"The study area has {', '.join(sizes)}. Travel is measured in {area.unit}.")
+    for source in area.sources or ["The project names no source files."]:
+        pages.paragraph(f"• {source}")
+
+
+def _footer(project_name: str) -> str:
+    return f"{project_name} · Stationplan · {date.today().isoformat()}"
