@@ -27,9 +27,14 @@ def common_ground(plans: Sequence[Named]) -> tuple[list[Service], str]:
     if any(not np.allclose(share, shares[first]) for share in shares):
         notes.append("demand")
     note = f'All are measured by the {listing(notes)} of "{plans[first][0]}".' if notes else ""
-    readings = [(p.rule, p.level, p.spread, getattr(p, "turnout", 0)) for p in (s.parameters for _, s in plans)]
+    readings = [
+        (p.rule, p.level, p.spread, getattr(p, "turnout", 0))
+        for p in (s.parameters for _, s in plans)
+    ]
     if len(set(readings)) > 1:
-        note += " Each keeps its own rule, level, spread and turnout, so their times differ in kind."
+        note += (
+            " Each keeps its own rule, level, spread and turnout, so their times differ in kind."
+        )
     return [replace(s, standard=base.standard, demand=base.demand) for s in services], note.strip()
 
 
@@ -61,7 +66,10 @@ def district_table(plans: Sequence[Named]) -> Table:
         for s in services
     ]
     columns = [Column("District", names)]
-    for key, title, unit in (("demand_within", "within standard", "%"), ("mean", "mean", area.unit)):
+    for key, title, unit in (
+        ("demand_within", "within standard", "%"),
+        ("mean", "mean", area.unit),
+    ):
         if key == "mean" or services[0].has_standard:
             values = np.array([[row[key] for row in plan] for plan in figures], dtype=float)
             columns += [Column(f"{name}: {title}", v, unit) for (name, _), v in zip(plans, values)]
@@ -81,9 +89,15 @@ def stations_table(plans: Sequence[Named]) -> Table:
             return "closes" if key in held[0] else ""
         vehicles = plan[key][1].get("vehicles")
         word = "open" if plan is held[0] else "stays" if key in held[0] else "opens"
-        return word if vehicles is None else f"{word}, {vehicles} {verb(vehicles, 'vehicle', 'vehicles')}"
+        return (
+            word
+            if vehicles is None
+            else f"{word}, {vehicles} {verb(vehicles, 'vehicle', 'vehicles')}"
+        )
 
-    columns = [Column(name, [state(plan, key) for key in labels]) for (name, _), plan in zip(plans, held)]
+    columns = [
+        Column(name, [state(plan, key) for key in labels]) for (name, _), plan in zip(plans, held)
+    ]
     return Table([Column("Station", list(labels.values())), *columns])
 
 
@@ -124,10 +138,15 @@ def zone_text(shown: Shown[Any], zone: int) -> str:
     service, unit = shown.service, shown.area.unit
     share = percent(service.demand[zone] / max(service.demand.sum(), 1e-300))
     lines = [f"Zone {shown.area.zones.labels[zone]}, with {share} of demand"]
-    pairs = ("Station", service.station, service.time), ("Backup", service.backup, service.backup_time)
+    pairs = (
+        ("Station", service.station, service.time),
+        ("Backup", service.backup, service.backup_time),
+    )
     for role, station, time in pairs:
         found = station[zone] >= 0
-        where = f"{service.stations[station[zone]]}, {number(time[zone])} {unit}" if found else "none"
+        where = (
+            f"{service.stations[station[zone]]}, {number(time[zone])} {unit}" if found else "none"
+        )
         lines.append(f"{role}: {where}")
     if service.has_standard and not service.in_time[zone]:
         lines.append(f"Beyond its standard of {number(service.standard[zone])} {unit}")

@@ -74,7 +74,11 @@ class Parameters(Options):
         "(credibility).",
     )
     level: float = parameter(
-        0.5, "Level", "How sure the rule must be, from 0 to 1. Signed distance ignores it.", ge=0, le=1
+        0.5,
+        "Level",
+        "How sure the rule must be, from 0 to 1. Signed distance ignores it.",
+        ge=0,
+        le=1,
     )
     spread: tuple[float, ...] | None = parameter(
         None,
@@ -103,7 +107,9 @@ class Parameters(Options):
     def crisp(self, times: Floats) -> Floats:
         """Return a table of times with one time per cell, by the rule and level."""
         if times.ndim == 3:
-            return fuzzy.crisp(self.trapezoids(times) if self.spread else times, self.rule, self.level)
+            return fuzzy.crisp(
+                self.trapezoids(times) if self.spread else times, self.rule, self.level
+            )
         if self.spread is None:
             return times
         return times * fuzzy.crisp(np.array([self.spread]), self.rule, self.level)[0]
@@ -131,14 +137,21 @@ class FormField:
         if not text or (text.lower() in ("none", "null") and not self.picks):
             return None
         if self.kind == "texts":
-            return [item.strip() for item in next(csv.reader([text], skipinitialspace=True)) if item]
+            return [
+                item.strip() for item in next(csv.reader([text], skipinitialspace=True)) if item
+            ]
         if self.kind == "numbers":
             items = re.split(r"\s*;\s*" if ";" in text else r"[,\s]+", text.strip("[]() "))
             return [self._number(item) for item in items]
         if self.kind == "boolean":
-            return {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}.get(
-                text.lower(), text
-            )
+            return {
+                "true": True,
+                "yes": True,
+                "1": True,
+                "false": False,
+                "no": False,
+                "0": False,
+            }.get(text.lower(), text)
         return text if self.kind == "string" else self._number(text)
 
     def format(self, value: Any) -> str:

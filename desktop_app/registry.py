@@ -28,7 +28,9 @@ def plugin_names() -> list[str]:
 def plugin_named(name: str) -> Plugin[Any]:
     if name not in _entry_points():
         hint = choose_from(name, plugin_names())
-        raise PluginError(f'The plugin "{name}" is not installed. Install it, or use another. {hint}')
+        raise PluginError(
+            f'The plugin "{name}" is not installed. Install it, or use another. {hint}'
+        )
     with blamed_on(name):
         plugin = _entry_points()[name].load()
         if not isinstance(plugin, Plugin):

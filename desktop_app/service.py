@@ -25,7 +25,9 @@ class Measure:
     def text(self) -> str:
         if self.value is None:
             return self.missing
-        return percent(self.value) if self.unit == "%" else f"{number(self.value)} {self.unit}".strip()
+        return (
+            percent(self.value) if self.unit == "%" else f"{number(self.value)} {self.unit}".strip()
+        )
 
     def change_from(self, other: Measure) -> str:
         if self.value is None or other.value is None:
@@ -98,7 +100,14 @@ class Service:
         return float(self.demand[zones].sum() / total) if total > 0 else None
 
     def among(self, zones: Bools) -> Service:
-        columns = (self.station, self.time, self.backup, self.backup_time, self.demand, self.standard)
+        columns = (
+            self.station,
+            self.time,
+            self.backup,
+            self.backup_time,
+            self.demand,
+            self.standard,
+        )
         return Service(self.stations, *(column[zones] for column in columns))  # type: ignore[arg-type]
 
     def reached(self) -> tuple[Floats, Floats]:
@@ -127,7 +136,9 @@ class Service:
 
         return [
             Measure("stations", "Stations", len(self.stations)),
-            share("demand_within", "Demand within the standard", self.share_of_demand(self.in_time)),
+            share(
+                "demand_within", "Demand within the standard", self.share_of_demand(self.in_time)
+            ),
             share("zones_within", "Zones within the standard", float(self.in_time.mean())),
             timed("mean", f"Mean {word}, all demand", mean),
             timed("p90", "90th percentile, all demand", ninth),

@@ -31,7 +31,9 @@ class Sheet:
 
 
 def settings_of(scenario: Scenario, shown: Shown[Any]) -> str:
-    values = "; ".join(f"{title}: {text}" for title, text in described(shown.parameters, shown.area))
+    values = "; ".join(
+        f"{title}: {text}" for title, text in described(shown.parameters, shown.area)
+    )
     model = plugin_named(scenario.plugin).title
     travel = travel_basis(shown.area, scenario)
     return f"Model: {model}. {values or 'Default parameters'}. Travel: {travel}."
@@ -91,12 +93,16 @@ def comparison_sheets(plans: Sequence[Named]) -> list[Sheet]:
     caption = "Comparison", text, compare.common_ground(plans)[1]
     sheets = [Sheet("Figures", None, partial(compare.figures_table, plans), *caption)]
     if has_map(first[1].area):
-        sheets.append(Sheet("Maps", lambda f: comparison.draw_side_by_side(f, plans), None, *caption))
+        sheets.append(
+            Sheet("Maps", lambda f: comparison.draw_side_by_side(f, plans), None, *caption)
+        )
     for other in others:
         title = "Gains and losses" + (f": {other[0]}" if len(others) > 1 else "")
         draw = partial(comparison.draw_gains, before=first, after=other)
         sheets.append(Sheet(title, draw, None, *caption))
-    sheets.append(Sheet("Demand reached", lambda f: comparison.draw_reach(f, plans), None, *caption))
+    sheets.append(
+        Sheet("Demand reached", lambda f: comparison.draw_reach(f, plans), None, *caption)
+    )
     sheets.append(Sheet("Stations", None, partial(compare.stations_table, plans), *caption))
     return sheets + _district_sheet(plans, caption)
 

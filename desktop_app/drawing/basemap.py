@@ -75,7 +75,9 @@ class BaseMap:
             for ring in area.rings
             if ring.path is not None
         }
-        points = np.vstack([self.zones, self.sites, self.projection.outlines[0], *self.rings.values()])
+        points = np.vstack(
+            [self.zones, self.sites, self.projection.outlines[0], *self.rings.values()]
+        )
         if len(points) == 0 and roads:
             points = np.hstack(roads).T
         fit_to(self.axes, points[np.isfinite(points).all(axis=1)])
@@ -116,7 +118,9 @@ class BaseMap:
     def _shade(self, shade: Shade) -> None:
         outlined = self.projection.outlined
         if (shade.zones & outlined).any():
-            self.axes.add_artist(PathPatch(self.projection.shapes(shade.zones), **self._fill(shade)))
+            self.axes.add_artist(
+                PathPatch(self.projection.shapes(shade.zones), **self._fill(shade))
+            )
         if (dots := shade.zones & ~outlined).any():
             style = marker(shade.shape, shade.color, self.size, shade.hollow)
             style["markeredgewidth"] *= min(1, self.size / 5)
@@ -167,7 +171,9 @@ def draw_area(figure: FigureBase, area: Area) -> None:
         return
     existing, demand = area.sites.existing, area.demand()
     groups = [("Existing station", existing, True), ("Candidate site", ~existing, False)]
-    styles = [(name, sites, site_style(on, len(sites) > 150)) for name, sites, on in groups if sites.any()]
+    styles = [
+        (name, sites, site_style(on, len(sites) > 150)) for name, sites, on in groups if sites.any()
+    ]
     ring_style: dict[str, Any] = {"color": theme().doubtful, "linewidth": 2.5}
     keys = [Key(name, style) for name, _, style in styles]
     keys += [Key("Ring road", ring_style)] * any(ring.path is not None for ring in area.rings)

@@ -83,7 +83,9 @@ def draw_reach(figure: FigureBase, plans: Sequence[Named]) -> None:
 
 
 def draw_side_by_side(figure: FigureBase, plans: Sequence[Named]) -> None:
-    for part, (name, shown), service in zip(panels(figure, len(plans)), plans, common_ground(plans)[0]):
+    for part, (name, shown), service in zip(
+        panels(figure, len(plans)), plans, common_ground(plans)[0]
+    ):
         _draw_small_map(part, name, shown, service)
 
 

@@ -45,14 +45,20 @@ def _candidates() -> list[str]:
     for path in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
         with suppress(OSError, RuntimeError, ValueError):
             manager.addfont(path)
-    names = {font.name for font in manager.ttflist if "lastresort" not in font.name.lower().replace(" ", "")}
+    names = {
+        font.name
+        for font in manager.ttflist
+        if "lastresort" not in font.name.lower().replace(" ", "")
+    }
     return sorted(names, key=lambda name: ("Sans" not in name, "Mono" in name, name))
 
 
 @cache
 def _letters(family: str) -> frozenset[int]:
     try:
-        path = font_manager.findfont(font_manager.FontProperties([family]), fallback_to_default=False)
+        path = font_manager.findfont(
+            font_manager.FontProperties([family]), fallback_to_default=False
+        )
         return frozenset(FT2Font(path).get_charmap())
     except (OSError, RuntimeError, ValueError):
         return frozenset()

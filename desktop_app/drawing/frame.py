@@ -211,7 +211,9 @@ def notice(figure: FigureBase, text: str) -> None:
     wide, high = size_of(figure)
     lines = wrap(text, min(wide - 40, 420), SIZE + 2)
     texts = [
-        Text(wide / 2, high / 2 + 9 * len(lines) - 18 * at, line, SIZE + 2, False, 0.5, theme().muted)
+        Text(
+            wide / 2, high / 2 + 9 * len(lines) - 18 * at, line, SIZE + 2, False, 0.5, theme().muted
+        )
         for at, line in enumerate(lines)
     ]
     figure.add_artist(Texts(texts, in_points(figure)))

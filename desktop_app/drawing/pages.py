@@ -91,11 +91,15 @@ class Pages:
         self._y += 8
         self.paragraph(text, 11.5, bold=True)
 
-    def paragraph(self, text: str, size: float = SIZE, bold: bool = False, muted: bool = False) -> None:
+    def paragraph(
+        self, text: str, size: float = SIZE, bold: bool = False, muted: bool = False
+    ) -> None:
         for line in wrap(text, self.room, size, bold):
             self.keep(1.4 * size)
             color = LIGHT.muted if muted else None
-            self._pages[-1].texts.append(Text(_MARGIN, self._y + 0.7 * size, line, size, bold, 0, color))
+            self._pages[-1].texts.append(
+                Text(_MARGIN, self._y + 0.7 * size, line, size, bold, 0, color)
+            )
             self._y += 1.4 * size
         self._y += 4
 
@@ -198,6 +202,8 @@ def save_pages(figures: Sequence[Figure], path: Path) -> None:
                 for figure in figures:
                     pdf.savefig(figure)
         else:
-            figures[0].savefig(buffer, format=kind, dpi=min(200, 30000 / figures[0].get_figheight()))
+            figures[0].savefig(
+                buffer, format=kind, dpi=min(200, 30000 / figures[0].get_figheight())
+            )
     with replacing(path) as draft:
         draft.write_bytes(buffer.getvalue())

@@ -73,7 +73,9 @@ class Texts(Artist):
         self.set_zorder(20)
 
     def draw(self, renderer: RendererBase) -> None:
-        spots = self.get_transform().transform(np.reshape([(t.x, t.y) for t in self.texts], (-1, 2)))
+        spots = self.get_transform().transform(
+            np.reshape([(t.x, t.y) for t in self.texts], (-1, 2))
+        )
         for text, (x, y) in zip(self.texts, spots):
             if self.axes is None or self.axes.bbox.contains(x, y):
                 _write(renderer, text, x, y, self.ink)
@@ -115,7 +117,12 @@ class Labels(Artist):
             text = Text(0, 0, short(" ".join(name.split()), 28), self.SIZE, strong)
             wide, high = width(text.text, text.size, strong) + 3, text.size + 3
             middle, centre = y - high / 2, x - wide / 2
-            corners = (x + gap, middle), (x - gap - wide, middle), (centre, y + gap), (centre, y - gap - high)
+            corners = (
+                (x + gap, middle),
+                (x - gap - wide, middle),
+                (centre, y + gap),
+                (centre, y - gap - high),
+            )
             for left, low in corners:
                 box = left, low, left + wide, low + high
                 crossed = ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any()

@@ -99,7 +99,9 @@ def check_area(area: Area, where: str) -> None:
         _check_unique([way_out.id for way_out in ring.exits], f"{place}, exits", "id")
         spots = [(f'exit "{way_out.id}"', way_out.at) for way_out in ring.exits]
         spots += [("an existing center", at) for at in ring.existing]
-        spots += [("a barred stretch", at) for arc in ring.barred for at in arc if at != ring.length]
+        spots += [
+            ("a barred stretch", at) for arc in ring.barred for at in arc if at != ring.length
+        ]
         for what, at in spots:
             if not 0 <= at < ring.length:
                 raise InputError(

@@ -21,7 +21,14 @@ NO_STOPPING = ("motorway", "motorway_link")
 
 _NODE = np.dtype([("x", "<f8"), ("y", "<f8")])
 _EDGE = np.dtype(
-    [("tail", "<i4"), ("head", "<i4"), ("class", "<i4"), ("name", "<i4"), ("limit", "<f8"), ("one_way", "u1")]
+    [
+        ("tail", "<i4"),
+        ("head", "<i4"),
+        ("class", "<i4"),
+        ("name", "<i4"),
+        ("limit", "<f8"),
+        ("one_way", "u1"),
+    ]
 )
 
 
