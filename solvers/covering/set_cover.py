@@ -88,6 +88,26 @@ def cheapest_cover(problem: Cover, watch: Watch) -> Outcome[Bools]:
     return found if found.plan is None else replace(found, plan=widen(found.plan))
 
 
+def any_cover(problem: Cover, watch: Watch) -> Outcome[Bools]:
+    """Return the first plan found within the limit on stations, or prove that there is none."""
+    if not problem.rules.possible or not problem.met_by(problem.rules.usable):
+        return Outcome("infeasible")
+    core, sites = reduced(problem)
+    opened = greedy_cover(core)
+    if opened is None:
+        model = core.model()
+        relaxed = mip.relax(model, watch)
+        if relaxed is None or math.isinf(relaxed.value):
+            return Outcome("infeasible" if relaxed else "stopped")
+        opened = greedy_cover(core, favour=relaxed.x[: len(sites)] + 1e-3)
+    if opened is None:
+        found = mip.solve(model, watch.quiet(), mip_max_improving_sols=1)
+        if found.plan is None:
+            return Outcome(found.status)
+        opened = found.plan[: len(sites)] > 0.5
+    return Outcome("feasible", mask_of(sites[opened], len(problem.cost)))
+
+
 def reduced(problem: Cover) -> tuple[Cover, Ints]:
     """Return a smaller problem with the same optimum, and the sites that it keeps."""
     sites = np.flatnonzero(problem.rules.usable)

@@ -1,0 +1,141 @@
+"""A branch of the search for the least total cost, and its Lagrangian bound.
+
+Giving each zone a price frees it from needing exactly one station. The best sites at those
+prices give a bound, and show which sites no better plan can open or close.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from solvers import mip
+from solvers.arrays import Bools, Floats, Ints
+from solvers.covering.swaps import savings
+from solvers.site_rules import SiteRules
+
+
+@dataclass(frozen=True)
+class Bound:
+    """`use` is how often each site was chosen lately; `flip` is the cost of changing its choice."""
+
+    value: float
+    prices: Floats
+    chosen: Bools
+    use: Floats
+    flip: Floats
+
+
+@dataclass(frozen=True)
+class Branch:
+    """The sites still undecided (rows of `costs`) and the zones that they can still help.
+
+    No zone pays more than its `ceiling`, and the other zones pay `offset` together.
+    """
+
+    costs: Floats
+    ceiling: Floats
+    offset: float
+    sites: Ints
+    opened: Ints
+    rules: SiteRules
+    prices: Floats
+
+    @property
+    def decided(self) -> bool:
+        return self.rules.limit in (0, len(self.sites)) or len(self.ceiling) == 0
+
+    def total(self, chosen: Bools) -> float:
+        paid = self.costs[chosen].min(axis=0) if chosen.any() else self.ceiling
+        return self.offset + float(paid.sum())
+
+    def deciding(self, opening: Bools, closing: Bools) -> Branch | None:
+        """Return the branch with these sites settled, or None if that breaks the rules."""
+        rest, rules = np.flatnonzero(~opening & ~closing), self.rules
+        most = (rules.most or 0) - int(opening.sum())
+        keep = max(0, rules.keep - int((opening & rules.today).sum()))
+        rules = replace(SiteRules.free(len(rest), most), today=rules.today[rest], keep=keep)
+        if most < 0 or not rules.possible:
+            return None
+        ceiling = np.minimum(self.ceiling, self.costs[opening].min(axis=0, initial=np.inf))
+        costs = self.costs[rest]
+        live = costs.min(axis=0, initial=np.inf) < ceiling
+        costs = costs if live.all() else costs.compress(live, axis=1)
+        return Branch(
+            np.minimum(costs, ceiling[live], out=costs),
+            ceiling[live],
+            self.offset + float(ceiling[~live].sum()),
+            self.sites[rest],
+            np.append(self.opened, self.sites[opening]),
+            rules,
+            np.minimum(self.prices, ceiling)[live],
+        )
+
+    def bound(self, known: float, enough: float, rounds: int, pace: float) -> tuple[Bound, float]:
+        """Adjust the prices towards the `known` plan's total, and return the pace reached."""
+        costs, count = self.costs, self.rules.limit
+        floor = costs.min(axis=0)
+        # Zones with more at stake need larger steps.
+        scale = np.maximum(self.prices - floor, 0)
+        scale = np.minimum(scale + 0.5 * scale.mean() + 1e-12 * known, self.ceiling - floor)
+        prices, way, use = self.prices, np.zeros(len(floor)), np.zeros(len(costs))
+        best, idle = -np.inf, 0
+        for _ in range(rounds):
+            saved = savings(costs, prices)
+            if self.rules.keep:
+                chosen = np.flatnonzero(self.rules.best(-saved, count))
+            else:
+                chosen = np.argpartition(saved, -count)[-count:]
+            value = self.offset + prices.sum() - saved[chosen].sum()
+            use *= 0.9
+            use[chosen] += 0.1
+            if value > best:
+                best, kept, idle = value, (prices, saved, chosen), 0
+                if best >= enough:
+                    break
+            elif (idle := idle + 1) == 8:
+                pace, idle = pace * 0.6, 0
+            slope = 1.0 - (costs[chosen] < prices).sum(axis=0)
+            way = slope + 0.7 * way
+            way[(prices >= self.ceiling) & (way > 0)] = 0
+            way[(prices <= floor) & (way < 0)] = 0
+            step = way * scale
+            if (size := step @ way) <= 0:
+                break
+            prices = prices + pace * (known - value) / size * step
+            prices = np.minimum(np.maximum(prices, floor), self.ceiling)
+        prices, saved, chosen = kept
+        inside = np.zeros(len(costs), dtype=bool)
+        inside[chosen] = True
+        flip = np.where(inside, saved - saved[~inside].max(), saved[inside].min() - saved)
+        use /= use.sum() / count
+        return Bound(float(best), prices, inside, use, np.maximum(flip, 0)), pace
+
+    def model(self, bound: Bound, known: float) -> mip.Model:
+        """Return the radius formulation of every plan here that could beat the `known` total."""
+        gap = known - bound.value
+        ceiling = np.minimum(self.ceiling, bound.prices + gap)
+        opening = np.where(bound.chosen, 0, bound.flip)
+        useful = (self.costs < ceiling) & (self.costs - bound.prices < (gap - opening)[:, None])
+        site, zone = np.nonzero(useful)
+        cost = self.costs[site, zone]
+        order = np.lexsort((cost, zone))
+        site, zone, cost = site[order], zone[order], cost[order]
+        # A column per zone and cost level: "the zone pays more than this level".
+        fresh = (np.diff(zone, prepend=-1) != 0) | (np.diff(cost, prepend=-1) != 0)
+        level, zone, cost = np.cumsum(fresh) - 1, zone[fresh], cost[fresh]
+        first = np.diff(zone, prepend=-1) != 0
+        above = np.where(np.roll(first, -1), ceiling[zone], np.roll(cost, -1))
+        least = ceiling.copy()
+        least[zone[first]] = cost[first]
+        sites, levels, later = len(self.sites), len(cost), np.flatnonzero(~first)
+        chain = sparse.eye_array(levels) - mip.entries(later, later - 1, 1, (levels, levels))
+        rows = sparse.hstack([mip.entries(level, site, 1, (levels, sites)), chain])
+        return mip.Model(
+            np.append(np.zeros(sites), above - cost),
+            (mip.Rows(rows, low=first.astype(float)), *self.rules.rows()),
+            whole=np.arange(sites + levels) < sites,
+            offset=self.offset + float(least.sum()),
+        )

@@ -1,0 +1,32 @@
+"""Maximal covering (Church and ReVelle, 1974): reach the most demand with so many stations."""
+
+import numpy as np
+
+from solvers.arrays import Bools, Floats, mask_of
+from solvers.covering.least_total import least_total
+from solvers.covering.reduce import merge_zones, useful_sites
+from solvers.site_rules import SiteRules
+from solvers.watch import Outcome, Watch
+
+
+def most_demand(reach: Bools, demand: Floats, rules: SiteRules, watch: Watch) -> Outcome[Bools]:
+    if not rules.possible or rules.limit == 0:
+        return Outcome("infeasible")
+    sites = np.flatnonzero(rules.usable)
+    matters = (demand > 0) & reach[:, sites].any(axis=1)
+    core, weight = merge_zones(reach[matters][:, sites], demand[matters])
+    kept = useful_sites(core, special=rules.special[sites])
+    core, weight = merge_zones(core[:, kept], weight)
+    sites, total = sites[kept], float(weight.sum())
+
+    def widen(opened: Bools) -> Bools:
+        return mask_of(sites[opened], len(rules.usable))
+
+    def covered(missed: float) -> float:
+        return total - missed
+
+    # A zone costs its demand until a site reaches it.
+    costs = np.ascontiguousarray(~core.T) * weight
+    found = least_total(costs, rules.among(sites), watch.relay(widen, covered), size=covered)
+    assert found.plan is not None and found.objective is not None and found.bound is not None
+    return Outcome(found.status, widen(found.plan), covered(found.objective), covered(found.bound))

@@ -1,0 +1,68 @@
+"""Good plans quickly, for models where each zone pays the cost of its best open site.
+
+Here `costs` has a row per site and a column per zone, and every cost is finite.
+"""
+
+import numpy as np
+
+from solvers.arrays import Bools, Floats
+from solvers.site_rules import SiteRules
+from solvers.watch import Watch
+
+# Cells per block: small enough for the processor's cache.
+_BLOCK = 1 << 16
+
+
+def savings(costs: Floats, paid: Floats) -> Floats:
+    """Return how much each site would save the zones, which now pay `paid`."""
+    step = max(1, _BLOCK // max(1, len(paid)))
+    ones = np.ones(len(paid))
+    if len(costs) <= step:
+        return paid.sum() - np.minimum(costs, paid) @ ones
+    left = [np.minimum(costs[at : at + step], paid) @ ones for at in range(0, len(costs), step)]
+    return paid.sum() - np.concatenate(left)
+
+
+def paid_by_zones(costs: Floats, opened: Bools) -> Floats:
+    return costs[opened].min(axis=0) if opened.any() else costs.max(axis=0)
+
+
+def filled(costs: Floats, opened: Bools, rules: SiteRules, always: bool = True) -> Bools:
+    """Open the site that saves most until the limit; unless `always`, only while one saves."""
+    opened, paid = opened.copy(), paid_by_zones(costs, opened)
+    while (allowed := rules.may_add(opened)).any():
+        saved = np.where(allowed, savings(costs, paid), -1)
+        site = saved.argmax()
+        if not always and opened.any() and saved[site] <= 1e-12 * paid.sum():
+            break
+        opened[site] = True
+        paid = np.minimum(paid, costs[site])
+    return opened
+
+
+def swapped(costs: Floats, opened: Bools, rules: SiteRules, watch: Watch) -> Bools:
+    """Exchange a station for a site while that lowers the total."""
+    opened, zones = opened.copy(), np.arange(costs.shape[1])
+    ceiling, step = costs.max(axis=0), max(1, 4 * _BLOCK // max(1, len(zones)))
+    while not watch.expired and (opened & ~rules.pinned).any():
+        stations = np.flatnonzero(opened)
+        own = costs[stations]
+        owner = own.argmin(axis=0)
+        first = own[owner, zones]
+        own[owner, zones] = ceiling
+        second = own.min(axis=0)
+        member = np.zeros((len(zones), len(stations)))
+        member[zones, owner] = 1
+        # After a swap, the closed station's zones pay between their first and second cost.
+        blocks = (costs[at : at + step] for at in range(0, len(costs), step))
+        lost = np.vstack([np.minimum(np.maximum(b, first), second) @ member for b in blocks])
+        change = lost - first @ member - savings(costs, first)[:, None]
+        allowed = rules.may_drop(opened)[stations] | (
+            rules.today[:, None] & ~rules.pinned[stations]
+        )
+        change[~allowed | (opened | ~rules.usable)[:, None]] = np.inf
+        site, station = np.unravel_index(change.argmin(), change.shape)
+        if change[site, station] >= -1e-11 * ceiling.sum() / len(zones) - 1e-10 * first.sum():
+            break
+        opened[site], opened[stations[station]] = True, False
+    return opened

@@ -1,0 +1,148 @@
+"""Prove the best fleet plan, where each site's possible catchments can be listed.
+
+A column is a site, a catchment and a number of vehicles, with its exact value.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from solvers import mip
+from solvers.arrays import Bools, Floats, Ints
+from solvers.fleet.pairs import Pairs
+from solvers.fleet.problem import BestPlan, FleetProblem
+from solvers.watch import GAP, Outcome, Watch, gap_closed
+
+MOST_CATCHMENTS = 60_000
+_MOST_ENTRIES = 6_000_000
+
+
+@dataclass(frozen=True)
+class Catchments:
+    """`holds` has a row per pair and a column per catchment."""
+
+    pairs: Pairs
+    site: Ints
+    holds: sparse.csc_array
+
+
+def list_catchments(problem: FleetProblem) -> Catchments | None:
+    """Return every catchment that a site can have, or None if there are too many."""
+    pairs, rules = Pairs(problem), problem.rules
+    by_site = np.argsort(pairs.site, kind="stable")
+    starts = np.searchsorted(pairs.site[by_site], np.arange(pairs.sites + 1))
+    sites: list[int] = []
+    members, sizes, entries = [], [], 0
+    for site in np.flatnonzero(rules.usable).tolist():
+        own = by_site[starts[site] : starts[site + 1]]
+        rank = problem.rank[pairs.zone[own]]
+        keeps = rank[:, site, None] <= rank
+        rivals = np.flatnonzero(rules.usable & ~keeps.all(axis=0))
+        masks = _as_numbers(keeps[:, rivals].T)
+        found = set(_as_numbers(keeps[:, rules.pinned].all(axis=1)[None]))
+        for mask in set(masks):
+            found |= {catchment & mask for catchment in found}
+            if len(sites) + len(found) > MOST_CATCHMENTS or len(found) * len(own) > _MOST_ENTRIES:
+                return None
+        holds = _as_rows(sorted(found), len(own))
+        members.append(own[np.nonzero(holds)[1]])
+        sizes.append(holds.sum(axis=1))
+        sites += [site] * len(found)
+        if (entries := entries + len(members[-1])) > _MOST_ENTRIES:
+            return None
+    ends = np.append(0, np.cumsum(np.concatenate(sizes)))
+    matrix = (np.ones(entries), np.concatenate(members), ends)
+    return Catchments(pairs, np.array(sites), sparse.csc_array(matrix, (pairs.count, len(sites))))
+
+
+def best_columns(problem: FleetProblem, catchments: Catchments, best: BestPlan) -> Outcome[Ints]:
+    watch, columns = best.watch, _Columns(problem, catchments)
+    relaxed = columns.relaxed(watch)
+    if relaxed is None:
+        return best.outcome(None)
+    bound, loss, use = relaxed
+    if math.isinf(bound):
+        return Outcome("infeasible")
+    watch.bound(bound)
+    best.offer(use > 0.5)
+    # A column that loses more than the gap is in no better plan, so try a narrow gap first.
+    margin = 5e-4 * bound
+    while best.plan is None or not gap_closed(best.value, bound):
+        margin = min(margin, relaxed[0] - best.value)
+        kept = np.flatnonzero(loss <= margin + GAP * 1e-2 * bound)
+        outside = relaxed[0] - loss[loss > margin].min(initial=np.inf)
+        found = mip.solve(columns.model(kept), _hearing(best, outside))
+        if found.plan is not None:
+            best.offer(found.plan[: len(problem.caps)] > 0.5)
+        if found.status not in ("optimal", "infeasible"):
+            return best.outcome(min(bound, max(outside, -(found.bound or -bound))))
+        bound = min(bound, max(outside, best.value))
+        if math.isinf(bound):
+            return Outcome("infeasible")
+        watch.bound(bound)
+        margin = max(4 * margin, 1e-9) if best.plan is None else math.inf
+    return best.outcome(bound)
+
+
+def _hearing(best: BestPlan, outside: float) -> Watch:
+    """Pass on what HiGHS finds. Plans with columns that it was not given may reach `outside`."""
+
+    def hear(kind: str, news: tuple[Floats, float] | float) -> None:
+        if isinstance(news, tuple):
+            best.offer(news[0][: len(best.problem.caps)] > 0.5)
+        else:
+            best.watch.bound(max(-news, outside, best.value))
+
+    return Watch(best.watch.remaining, hear if best.watch.heard else None)
+
+
+class _Columns:
+    """The model's own columns come after those of the sites and the pairs."""
+
+    def __init__(self, problem: FleetProblem, catchments: Catchments) -> None:
+        self.problem, self.pairs = problem, catchments.pairs
+        pairs, holds = self.pairs, catchments.holds
+        load = holds.T @ problem.calls[pairs.zone]
+        urgent = holds.T @ problem.urgent_calls[pairs.zone, pairs.site]
+        counts, fewest = np.arange(1, problem.most + 1), problem.queue.fewest_vehicles(load)
+        fits = (counts >= fewest[:, None]) & (counts <= problem.caps[catchments.site, None])
+        # Without urgent calls, further vehicles gain nothing.
+        fits &= (urgent > 0)[:, None] | (counts == fewest[:, None])
+        self.catchment, step = np.nonzero(fits)
+        self.vehicles = step + 1.0
+        self.value = (urgent[:, None] * problem.queue.responses(load, problem.most))[fits]
+        count = len(catchments.site)
+        opens = mip.entries(catchments.site, np.arange(count), 1, (pairs.sites, count))
+        self.links = sparse.vstack([opens, holds], format="csc")
+        self.shared = (*pairs.rows(), *problem.rules.rows())
+
+    def model(self, kept: Ints) -> mip.Model:
+        width = self.pairs.width
+        links = sparse.hstack([sparse.eye_array(width), -self.links[:, self.catchment[kept]]])
+        fleet = np.append(np.zeros(width), self.vehicles[kept])
+        rows = (mip.Rows(links, 0, 0), mip.Rows(fleet[None], high=self.problem.fleet))
+        whole = np.ones(width + len(kept), dtype=bool)
+        whole[self.pairs.sites : width] = False
+        limits = self.problem.rules.limits(self.pairs.count + len(kept))
+        cost = np.append(np.zeros(width), -self.value[kept])
+        return mip.Model(cost, (*rows, *self.shared), *limits, whole)
+
+    def relaxed(self, watch: Watch) -> tuple[float, Floats, Floats] | None:
+        """Return the bound with fractions, what each column loses from it, and each site's use."""
+        found = mip.relax(self.model(np.arange(len(self.value))), watch)
+        if found is None:
+            return None
+        loss = np.maximum(found.reduced_costs[self.pairs.width :], 0)
+        return -found.value, loss, found.x[: self.pairs.sites]
+
+
+def _as_numbers(rows: Bools) -> list[int]:
+    return [int.from_bytes(row.tobytes()) for row in np.packbits(rows, axis=1)]
+
+
+def _as_rows(numbers: list[int], size: int) -> Bools:
+    length = (size + 7) // 8
+    data = np.frombuffer(b"".join(n.to_bytes(length) for n in numbers), np.uint8)
+    return np.unpackbits(data.reshape(len(numbers), length), axis=1, count=size).astype(bool)

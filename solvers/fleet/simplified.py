@@ -1,0 +1,50 @@
+"""The paper's simplified model: one vehicle per station and per call, so that R = 1 − λ/μ."""
+
+import numpy as np
+
+from solvers import mip
+from solvers.arrays import Bools
+from solvers.fleet.pairs import Pairs
+from solvers.fleet.problem import FleetProblem
+from solvers.watch import Outcome, Watch
+
+
+def simplified_stations(problem: FleetProblem, watch: Watch) -> Outcome[Bools]:
+    """Return the stations that are best under the simplified model, with their value under it."""
+    import pulp
+
+    pairs, rules, rate = Pairs(problem), problem.rules, problem.queue.service_rate
+    model = pulp.LpProblem("simplified", pulp.LpMaximize)
+    sites = range(pairs.sites)
+    opened = [
+        model.add_variable(f"open_{s}", int(rules.pinned[s]), int(rules.usable[s]), "Integer")
+        for s in sites
+    ]
+    used = [model.add_variable(f"used_{pair}", 0, 1) for pair in range(pairs.count)]
+    gains = []
+    for site in sites:
+        own = np.flatnonzero(pairs.site == site)
+        load = pulp.lpSum(problem.calls[pairs.zone[pair]] * used[pair] for pair in own)
+        model += load <= rate * (1 - 1e-6) * opened[site]
+        for pair in own:
+            # The station's response if it serves this zone, else 0: a product made linear.
+            answered = model.add_variable(f"answered_{pair}", 0, 1)
+            model += answered <= used[pair]
+            model += answered <= opened[site] - load / rate
+            model += used[pair] <= opened[site]
+            gains.append(problem.urgent_calls[pairs.zone[pair], site] * answered)
+    for zone in range(pairs.zones):
+        own = np.flatnonzero(pairs.zone == zone)
+        model += pulp.lpSum(used[pair] for pair in own) == 1
+        for nearer, pair in enumerate(own, 1):
+            model += pulp.lpSum(used[p] for p in own[:nearer]) >= opened[pairs.site[pair]]
+    model += pulp.lpSum(opened) <= min(problem.fleet, rules.limit)
+    model += pulp.lpSum(opened[s] for s in sites if rules.today[s]) >= rules.keep
+    model += pulp.lpSum(gains)
+
+    def stations(values: dict[str, float]) -> Bools:
+        return np.array([values[f"open_{s}"] > 0.5 for s in sites])
+
+    found = mip.solve_pulp(model, watch.relay(stations))
+    plan = None if found.plan is None else stations(found.plan)
+    return Outcome(found.status, plan, found.objective, found.bound)
