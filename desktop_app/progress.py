@@ -31,6 +31,8 @@ class Progress:
             self.stations, self.objective = news
         elif kind == "bound" and (self.bound is None or sign * news > sign * self.bound):
             self.bound = news
+        elif kind == "anew":
+            self.objective = self.bound = None
         elif kind == "step":
             self.step = news
         elif kind == "impossible":

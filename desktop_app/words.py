@@ -38,8 +38,8 @@ def percent(share: float) -> str:
     return "<0.1%" if shown == 0 and share > 1e-9 else f"{shown:g}%"
 
 
-def count(amount: int, noun: str, plural: str | None = None) -> str:
-    spelt = _SMALL[amount] if 0 <= amount < len(_SMALL) else f"{amount:,}"
+def count(amount: int, noun: str, plural: str | None = None, digits: bool = False) -> str:
+    spelt = _SMALL[amount] if 0 <= amount < len(_SMALL) and not digits else f"{amount:,}"
     return f"{spelt} {noun if amount == 1 else plural or noun + 's'}"
 
 

@@ -158,6 +158,27 @@ def solve_pulp(problem: pulp.LpProblem, watch: Watch) -> Outcome[dict[str, float
     )
 
 
+def as_pulp(model: Model, name: str, names: list[str], maximise: bool = False) -> pulp.LpProblem:
+    """Return a model in PuLP, for export. `names` are those of its first columns."""
+    import pulp
+
+    size, sign = len(model.cost), -1 if maximise else 1
+    problem = pulp.LpProblem(name, sign)
+    names = [*names, *(f"x_{at + 1}" for at in range(len(names), size))]
+    columns = zip(names, *(np.broadcast_to(c, size).tolist() for c in (model.low, model.high, model.whole)))
+    x = [problem.add_variable(n, low, high, "Integer" if whole else "Continuous") for n, low, high, whole in columns]
+    problem += pulp.LpAffineExpression(zip(x, (sign * model.cost).tolist()))
+    matrix, lows, highs = model.stacked()
+    for start, end, low, high in zip(matrix.indptr, matrix.indptr[1:], lows.tolist(), highs.tolist()):
+        terms = zip((x[at] for at in matrix.indices[start:end]), matrix.data[start:end].tolist())
+        row = pulp.LpAffineExpression(terms if end > start else [(x[0], 0.0)])
+        if low > -math.inf:
+            problem += row == low if low == high else row >= low
+        if low < high < math.inf:
+            problem += row <= high
+    return problem
+
+
 def entries(rows: Ints, columns: Ints, values: Floats | float, shape: tuple[int, int]) -> Any:
     """Return a sparse matrix from its entries."""
     return sparse.csr_array((np.full(len(rows), values, dtype=float), (rows, columns)), shape=shape)

@@ -64,6 +64,10 @@ class Watch:
         """Say what is being done now."""
         self.tell("step", text)
 
+    def anew(self) -> None:
+        """Withdraw the plans and bounds so far, so that the next plan is the one kept."""
+        self.tell("anew", None)
+
     def impossible(self, message: str) -> None:
         """Report that no plan exists, before a slow search for the remedy."""
         self.tell("impossible", message)

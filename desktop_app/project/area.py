@@ -150,6 +150,10 @@ class Area:
     def from_lon_lat(self, points: Floats) -> Floats:
         return points if self.crs is None else transform(points, LON_LAT, self.crs)
 
+    def trip(self, time: float) -> str:
+        """Write a time or distance with its unit."""
+        return f"{number(time)} {self.unit}" if np.isfinite(time) else "no route"
+
     def minutes_per_unit(self) -> float | None:
         """Return None where travel is a distance and the area has no speed."""
         if self.unit == "min":

@@ -64,7 +64,7 @@ def least_time_within_capacity(
             watch.plan(best, least)
 
     for opened in (free.plan, roomiest):
-        offer(opened, _packed(fitting, demand, capacity * 1.0, opened))
+        offer(opened, _packed(fitting, demand, capacity, opened))
     zone, site = np.nonzero(np.isfinite(fitting) & rules.usable & (demand > 0)[:, None])
     if (best is None or not gap_closed(least, bound)) and len(zone) <= MOST_PAIRS:
         sites = len(capacity)

@@ -86,6 +86,12 @@ def best_columns(problem: FleetProblem, catchments: Catchments, best: BestPlan) 
     return best.outcome(bound)
 
 
+def whole_model(problem: FleetProblem, catchments: Catchments) -> mip.Model:
+    """Return the model with every column. It minimises the negated value."""
+    columns = _Columns(problem, catchments)
+    return columns.model(np.arange(len(columns.value)))
+
+
 def _hearing(best: BestPlan, outside: float) -> Watch:
     """Pass on what HiGHS finds. Plans with columns that it was not given may reach `outside`."""
 

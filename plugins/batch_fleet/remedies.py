@@ -1,0 +1,93 @@
+"""Why a fleet has no plan, and the least fleet, cap or standard that gives one."""
+
+from bisect import bisect_left
+from dataclasses import replace
+
+import numpy as np
+
+from desktop_app.plugin_api import Solution
+from desktop_app.project.area import Area
+from desktop_app.words import at_least, count, number, percent, verb
+from plugins.common import remedies
+from plugins.common.plans import no_plan, zone_names
+from solvers.arrays import Ints
+from solvers.covering.set_cover import Cover, any_cover
+from solvers.fleet.least_fleet import least_fleet
+from solvers.fleet.problem import FleetProblem
+from solvers.fleet.queue import MOST_VEHICLES
+from solvers.watch import Outcome, Watch
+
+
+def too_far(area: Area, problem: FleetProblem) -> Solution | None:
+    standard = np.full(len(problem.calls), problem.ordinary)
+    usable, name = problem.rules.usable, "the ordinary standard"
+    message = remedies.out_of_reach(area, problem.times, usable, standard, name=name)
+    return no_plan(message) if message else None
+
+
+def why_not(area: Area, problem: FleetProblem, proven: bool, watch: Watch) -> Solution:
+    """Explain a search that found nothing; unless `proven`, a plan may yet exist."""
+    brief = watch.quiet(remedies.REMEDY_SECONDS)
+    if not proven and least_fleet(problem, brief, enough=True).status != "infeasible":
+        return Solution("stopped", message="This method found no plan. Try the method auto, or more time.")
+    calls = problem.calls.sum(keepdims=True)
+    work, fewest = problem.queue.work(calls)[0], problem.queue.fewest_vehicles(calls)[0]
+    load = f"The calls keep {number(work)} vehicles busy on average, and each station needs more than its load."
+    cause = f"No plan exists with {count(problem.fleet, 'vehicle')}. {load}"
+    if work > 100 * problem.fleet:
+        return no_plan(f"{cause} If demand is people and not calls an hour, give Total calls.")
+    watch.impossible(f"{cause} Raise the fleet{f' to at least {fewest}' * int(fewest > problem.fleet)} or the cap.")
+    cover = Cover(problem.reach, np.ones(len(problem.caps)), problem.rules)
+    if any_cover(cover, brief).status == "infeasible":
+        goal = f"reaches every zone within {area.trip(problem.ordinary)}"
+        return remedies.too_few_stations(problem.reach, problem.rules, goal, watch)
+    found = least_fleet(problem, brief)
+    if found.plan is not None and found.objective is not None:
+        size = round(found.objective)
+        need = f"At least {size} vehicles are needed" if found.status == "optimal" else f"{size} would do"
+        return no_plan(f"{cause} {need}: raise the fleet to {size}{_or_standard(area, problem, brief)}.")
+    if found.status == "infeasible" and (message := _least_cap(area, problem, brief)):
+        return no_plan(message)
+    return no_plan(f"{cause} Raise the fleet, the cap or the ordinary standard.")
+
+
+def below_target(problem: FleetProblem, best: Outcome[Ints], target: float) -> Solution:
+    total = problem.calls.sum()
+    reached = problem.urgent_calls.max(axis=1, where=problem.rules.usable, initial=0).sum() / total
+    cause = f"With {count(problem.fleet, 'vehicle')}, the best plan found answers {percent((best.objective or 0) / total)} at once, short of {percent(target)}."
+    fix = "Raise the fleet or the cap, or lower the target."
+    if reached <= target:
+        fix = f"Only {percent(reached)} of calls lie within the urgent standard of a usable site, so no fleet will do. Raise that standard, or lower the target."
+    proven = best.bound is not None and best.bound < target * total
+    return Solution("infeasible" if proven else "stopped", message=f"{cause} {fix}")
+
+
+def _or_standard(area: Area, problem: FleetProblem, watch: Watch) -> str:
+    """Offer the least ordinary standard that the present fleet can meet, if one is soon found."""
+    steps = np.unique(problem.times[np.isfinite(problem.times) & (problem.times > problem.ordinary)])
+    brief = watch.quiet(3)
+
+    def works(standard: float) -> bool:
+        return least_fleet(replace(problem, ordinary=standard), brief, enough=True).plan is not None
+
+    if problem.times.size > 20_000 or len(steps) == 0 or not works(steps[-1]):
+        return ""
+    least = steps[bisect_left(steps, True, hi=len(steps) - 1, key=works)]
+    return f", or the ordinary standard to {at_least(least)} {area.unit}"
+
+
+def _least_cap(area: Area, problem: FleetProblem, watch: Watch) -> str:
+    def needs(cap: int) -> float | None:
+        return least_fleet(replace(problem, caps=np.maximum(problem.caps, cap)), watch).objective
+
+    top = min(MOST_VEHICLES, int(problem.queue.fewest_vehicles(problem.calls.sum(keepdims=True))[0]))
+    cap = 1 + bisect_left(range(1, top), True, key=lambda cap: needs(cap) is not None)
+    if (fleet := needs(cap)) is None:
+        return ""
+    room = problem.caps.max(where=problem.rules.usable, initial=0)
+    heavy = problem.queue.fewest_vehicles(problem.calls) > room
+    cause = "wherever the stations stand, one gets more calls than its cap of vehicles can serve"
+    if heavy.any():
+        cause = f"{zone_names(area, heavy)} alone {verb(int(heavy.sum()), 'needs', 'need')} more vehicles than the cap"
+    more = f" and the fleet to {round(fleet)}" * (fleet > problem.fleet)
+    return f"No plan exists: {cause}. At least {round(fleet)} vehicles are needed. Raise the cap to {cap}{more}."

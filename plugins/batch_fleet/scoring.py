@@ -1,0 +1,110 @@
+"""Score stations and vehicles under the queue model, and offer the what-ifs on them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from desktop_app.errors import InputError
+from desktop_app.plugin_api import Edit, Evaluation, Shown, Target
+from desktop_app.project.area import Area
+from desktop_app.project.scenario import Station
+from desktop_app.service import Measure
+from desktop_app.words import count, number, percent, sentence, verb
+from plugins.batch_fleet.parameters import FleetParameters
+from plugins.common import plans
+from plugins.common.calls import calls_per_hour
+from plugins.common.edits import site_edits
+from solvers.arrays import TOLERANCE, Ints, within
+from solvers.fleet.queue import MOST_VEHICLES, Queue
+from solvers.site_rules import SiteRules
+
+
+def caps_of(area: Area, parameters: FleetParameters) -> Ints:
+    caps = area.sites.numbers("cap", parameters.cap or MOST_VEHICLES)
+    return np.minimum(caps, MOST_VEHICLES).astype(np.intp)
+
+
+def rules_of(area: Area, parameters: FleetParameters) -> SiteRules:
+    rules = parameters.rules(area, parameters.stations)
+    if parameters.keep_stations:
+        if not rules.today.any():
+            raise InputError("No site is marked as existing. Mark today's stations under Sites.")
+        kept = rules.pinned | (rules.today & rules.usable)
+        rules = replace(rules, pinned=kept, usable=kept)
+    empty = caps_of(area, parameters) == 0
+    if (rules.pinned & empty).any():
+        names = plans.site_names(area, rules.pinned & empty)
+        raise InputError(f"{names} must open, but has a cap of 0 vehicles. Raise it under Sites.")
+    return replace(rules, usable=rules.usable & ~empty)
+
+
+def evaluate(area: Area, parameters: FleetParameters, stations: list[Station]) -> Evaluation:
+    sites, vehicles = plans.sites_of(area, stations), _vehicles(stations)
+    calls = calls_per_hour(area.demand(parameters.demand), parameters.total_calls)
+    service = plans.service_of(area, sites, parameters.times(area, sites), calls, parameters.urgent)
+    queue = Queue(parameters.service_rate, parameters.batch)
+    load, urgent = service.per_station(calls), service.per_station(calls * service.in_time)
+    responses = queue.responses(load, int(vehicles.max(initial=1)))
+    response = responses[np.arange(len(sites)), vehicles - 1]
+    answered, fleet, work = float(response @ urgent), int(vehicles.sum()), queue.work(load)
+    rate = answered / calls.sum()
+
+    faults = plans.rule_faults(area, rules_of(area, parameters), sites)
+    if (far := ~within(service.time, parameters.ordinary)).any():
+        faults.append(f"It leaves {plans.zone_names(area, far)} beyond the ordinary standard.")
+    if (swamped := vehicles < queue.fewest_vehicles(load)).any():
+        faults.append(f"{plans.site_names(area, sites[swamped])} cannot keep up with the calls.")
+    if (over := vehicles > caps_of(area, parameters)[sites]).any():
+        faults.append(f"It passes the cap at {plans.site_names(area, sites[over])}.")
+    if fleet > parameters.fleet:
+        faults.append(f"It uses {fleet} vehicles, where the fleet has {parameters.fleet}.")
+    if parameters.target and rate < parameters.target * (1 - TOLERANCE):
+        faults.append(f"It falls short of the target of {percent(parameters.target)}.")
+
+    text = (
+        f"{sentence(count(fleet, 'vehicle'))} at {count(len(sites), 'station')} "
+        f"{verb(fleet, 'answers', 'answer')} {percent(rate)} of calls at once and within "
+        f"{area.trip(parameters.urgent)}: {number(answered)} of {number(calls.sum())} an hour."
+    )
+    measures = [
+        Measure("response_rate", "Response rate, all calls", rate, "%"),
+        Measure("answered", "Calls answered at once", answered, "an hour"),
+        Measure("vehicles", "Vehicles", fleet),
+        Measure("busy", "Time busy, all vehicles", float(np.minimum(work, vehicles).sum() / max(fleet, 1)), "%"),
+    ]
+    rows = [
+        {"site": station["site"], "load": own, "busy": min(1.0, busy), "response": sent}
+        | dict(zip(("complete", "partial", "waiting"), queue.call_shares(own, station["vehicles"])))
+        for station, own, busy, sent in zip(stations, load.tolist(), (work / vehicles).tolist(), response.tolist())
+    ]
+    return Evaluation(answered, text, service, faults, measures, {"per_station": rows})
+
+
+def today(area: Area, parameters: FleetParameters) -> list[Station]:
+    """An existing site with no number of vehicles has one; with 0 it stands empty."""
+    vehicles = np.minimum(area.sites.numbers("vehicles", 1), MOST_VEHICLES) * area.sites.existing
+    return with_vehicles(area, vehicles.astype(np.intp))
+
+
+def with_vehicles(area: Area, vehicles: Ints) -> list[Station]:
+    return [{"site": area.sites.ids[at], "vehicles": int(vehicles[at])} for at in np.flatnonzero(vehicles)]
+
+
+def edits(shown: Shown[FleetParameters], target: Target) -> list[Edit]:
+    found = site_edits(shown, target, {"vehicles": 1})
+    for station in shown.stations if found else ():
+        if station["site"] == target.id:
+            label = shown.area.sites.labels[shown.area.sites.index[target.id]]
+            for words, step in ((f"Take a vehicle from {label}", -1), (f"Add a vehicle at {label}", 1)):
+                if 1 <= (vehicles := station["vehicles"] + step) <= MOST_VEHICLES:
+                    plan = [s | {"vehicles": vehicles} if s is station else s for s in shown.stations]
+                    found.insert(1, Edit(words, plan))
+    return found
+
+
+def _vehicles(stations: list[Station]) -> Ints:
+    for station in stations:
+        vehicles = station.get("vehicles")
+        if not isinstance(vehicles, int | np.integer) or not 1 <= vehicles <= MOST_VEHICLES:
+            raise InputError(f'Give station {station["site"]} "vehicles", from 1 to {MOST_VEHICLES}.')
+    return np.array([station["vehicles"] for station in stations], dtype=np.intp)

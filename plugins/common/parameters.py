@@ -1,0 +1,116 @@
+"""What every model that chooses among sites takes, and the arrays that follow."""
+
+from typing import Any, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from desktop_app.parameters import REQUIRED, Parameters, parameter
+from desktop_app.plugin_api import Section
+from desktop_app.project.area import Area
+from desktop_app.words import listing
+from solvers.arrays import Floats, Ints, mask_of
+from solvers.site_rules import SiteRules
+
+SITES = Section("Sites", ["must_open", "must_close", "moves"])
+TRAVEL = Section("Demand and travel", ["demand", "turnout", "rule", "level", "spread"], folded=True)
+MOST_STATIONS = 1_000_000
+
+
+class SiteParameters(Parameters):
+    must_open: tuple[str, ...] = parameter(
+        (), "Must open", "Sites that every plan keeps.", blank="none", picks="sites"
+    )
+    must_close: tuple[str, ...] = parameter(
+        (), "Must close", "Sites that no plan may use.", blank="none", picks="sites"
+    )
+    moves: int | None = parameter(
+        None,
+        "Move at most",
+        "How many of today's stations may close. 0 keeps them all.",
+        unit="of today's",
+        blank="any number",
+        ge=0,
+        le=MOST_STATIONS,
+    )
+    turnout: float = parameter(
+        0.0, "Turnout", "Time to get going, added to every trip.", unit="travel", ge=0
+    )
+
+    @model_validator(mode="after")
+    def _not_both(self) -> Self:
+        if both := [site for site in self.must_open if site in self.must_close]:
+            raise ValueError(f"Must open and Must close both name {listing(both)}. Remove one")
+        return self
+
+    def times(self, area: Area, sites: Ints | None = None) -> Floats:
+        """Return one time for each zone (row) and site, turnout included."""
+        times = self.crisp(area.times(sites))
+        return times + self.turnout if self.turnout else times
+
+    def uncertain_times(self, area: Area, sites: Ints) -> Floats:
+        return self.trapezoids(area.times(sites)) + self.turnout
+
+    def rules(self, area: Area, most: int | None = None) -> SiteRules:
+        index, size, today = area.sites.index, len(area.sites), area.sites.existing
+        return SiteRules(
+            mask_of([index[site] for site in self.must_open], size),
+            ~mask_of([index[site] for site in self.must_close], size),
+            today,
+            0 if self.moves is None else max(0, int(today.sum()) - self.moves),
+            most,
+        )
+
+
+class StationsParameters(SiteParameters):
+    """For the models that place a given number of stations."""
+
+    stations: int = parameter(
+        REQUIRED, "Stations", "The most stations that a plan may open.", ge=1, le=MOST_STATIONS
+    )
+    standard: float | None = parameter(
+        None,
+        "Standard",
+        "Only for the figures: which zones count as in time. It does not change the plan.",
+        unit="travel",
+        blank="none",
+        ge=0,
+    )
+
+
+def required_standard() -> Any:
+    help = "The longest trip that counts as in time. A zone's own standard overrides it."
+    return parameter(REQUIRED, "Standard", help, unit="travel", ge=0)
+
+
+def standards(area: Area, standard: float | None) -> Floats:
+    return area.zones.numbers("standard", np.nan if standard is None else standard)
+
+
+def round_up(value: float) -> float:
+    """Round up to a figure that a planner would type."""
+    if value <= 0:
+        return 1.0
+    step = 10.0 ** np.floor(np.log10(value / 2.5))
+    return float(f"{np.ceil(value / step - 1e-9) * step:.6g}")
+
+
+def fitting_standard(area: Area) -> float:
+    """Return a first standard: one that some site meets for every zone, with a little to spare."""
+    if not (len(area.zones) and len(area.sites) and area.travel):
+        return 8.0
+    times = Parameters().crisp(area.times())
+    routes = times[:: 1 + len(times) // 500]
+    closest = times.min(axis=1)
+    if not np.isfinite(routes).any():
+        return 8.0
+    needed = closest[np.isfinite(closest)].max()
+    return round_up(max(needed, float(np.quantile(routes[np.isfinite(routes)], 0.12))))
+
+
+def fitting_stations(area: Area) -> int:
+    return int(area.sites.existing.sum()) or int(np.clip(len(area.sites) // 4, 1, 10))
+
+
+def stations_defaults(area: Area) -> dict[str, Any]:
+    return {"stations": fitting_stations(area), "standard": fitting_standard(area)}

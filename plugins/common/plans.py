@@ -1,0 +1,129 @@
+"""From open sites to stations and back, and the checks that every site plan must pass."""
+
+import numpy as np
+
+from desktop_app.errors import InputError
+from desktop_app.plugin_api import Curve, Solution
+from desktop_app.project.area import Area
+from desktop_app.project.scenario import Station
+from desktop_app.service import Service
+from desktop_app.words import choose_from, count, listing, number, sentence, verb
+from plugins.common.parameters import SiteParameters, StationsParameters
+from solvers.arrays import Bools, Floats, Ints, mask_of
+from solvers.covering.swaps import filled
+from solvers.site_rules import SiteRules
+
+
+def stations_at(area: Area, opened: Bools) -> list[Station]:
+    return [{"site": area.sites.ids[site]} for site in np.flatnonzero(opened)]
+
+
+def sites_of(area: Area, stations: list[Station]) -> Ints:
+    names = [station.get("site") for station in stations]
+    for name in names:
+        if not isinstance(name, str) or name not in area.sites.index:
+            hint = choose_from(str(name), area.sites.ids)
+            raise InputError(f'The plan has a station at "{name}", which is no site. {hint}')
+    if len(set(names)) < len(names):
+        raise InputError("The plan has two stations at one site. List each site once.")
+    return np.array([area.sites.index[str(name)] for name in names], dtype=np.intp)
+
+
+def site_names(area: Area, sites: Bools | Ints) -> str:
+    return listing(area.sites.labels[at] for at in np.arange(len(area.sites))[sites])
+
+
+def zone_names(area: Area, zones: Bools | Ints) -> str:
+    """Return, for example, "zone D" or "three zones (A, B and C)"."""
+    picked = np.arange(len(area.zones))[zones]
+    names = listing((area.zones.labels[at] for at in picked), most=6)
+    return f"zone {names}" if len(picked) == 1 else f"{count(len(picked), 'zone')} ({names})"
+
+
+def nearest_of(times: Floats, sites: Ints) -> Ints | None:
+    """Return each zone's nearest column, with ties going to the site listed first in the area."""
+    if len(sites) == 0 or (np.diff(sites) > 0).all():
+        return None
+    order = np.argsort(sites)
+    return order[times[:, order].argmin(axis=1)]
+
+
+def service_of(
+    area: Area, sites: Ints, times: Floats, demand: Floats, standard: Floats | float | None
+) -> Service:
+    labels = [area.sites.labels[site] for site in sites]
+    return Service.of(labels, times, demand, standard, nearest_of(times, sites))
+
+
+def rule_faults(area: Area, rules: SiteRules, sites: Ints) -> list[str]:
+    """Return a sentence for each rule on sites that a plan breaks."""
+    opened, faults = mask_of(sites, len(area.sites)), []
+    if (shut := rules.pinned & ~opened).any():
+        faults.append(f"It leaves {site_names(area, shut)} closed, which must open.")
+    if (barred := opened & ~rules.usable).any():
+        faults.append(f"It opens {site_names(area, barred)}, which must close.")
+    if (opened & rules.today).sum() < rules.keep:
+        closed, allowed = int((rules.today & ~opened).sum()), rules.today.sum() - rules.keep
+        faults.append(f"It closes {closed} of today's stations, where {allowed} may move.")
+    if rules.most is not None and len(sites) > rules.most:
+        faults.append(f"It has {count(len(sites), 'station')}, where the limit is {rules.most}.")
+    return faults
+
+
+def rule_conflict(area: Area, rules: SiteRules) -> Solution | None:
+    """Return why the rules on sites allow no plan, if they do not."""
+    barred = rules.today & ~rules.usable
+    if not rules.usable.any():
+        reason = "Every site must close. Allow at least one."
+    elif rules.keep > (rules.today & rules.usable).sum():
+        reason = (
+            f"Of today's stations, {site_names(area, barred)} must close, which is more than may "
+            f"move. Raise Move at most to {barred.sum()}."
+        )
+    elif not rules.possible:
+        pinned = int(rules.pinned.sum())
+        forced = [f"{count(pinned, 'site')} must open ({site_names(area, rules.pinned)})"]
+        kept = [f"{rules.keep} of today's stations must stay"] * bool(rules.keep)
+        reason = (
+            f"{sentence(listing(forced * bool(pinned) + kept))}, and the limit is "
+            f"{count(rules.most or 0, 'station')}. Raise Stations to {rules.fewest}, or free some."
+        )
+    else:
+        return None
+    return no_plan(f"No plan exists. {reason}")
+
+
+def no_plan(message: str) -> Solution:
+    return Solution("infeasible", message=message)
+
+
+def topped_up(times: Floats, demand: Floats, opened: Bools, rules: SiteRules) -> Bools:
+    """Spend the stations that the objective has no use for on a shorter mean time."""
+    if opened.sum() >= rules.limit:
+        return opened
+    longest = times.max(where=np.isfinite(times), initial=1.0)
+    return filled(np.minimum(times.T, 2 * longest) * demand, opened, rules, always=False)
+
+
+def todays_stations(area: Area, parameters: SiteParameters) -> list[Station]:
+    return stations_at(area, area.sites.existing)
+
+
+def stations_do(amount: int, one: str, many: str) -> str:
+    return f"{sentence(count(amount, 'station'))} {verb(amount, one, many)}"
+
+
+def within_words(area: Area, standard: Floats) -> str:
+    if (standard == standard[0]).all():
+        return f"within {number(standard[0])} {area.unit}"
+    return "within their standards"
+
+
+def around(value: float, steps: int = 9, low: float = 0.5, high: float = 1.5) -> list[float]:
+    """Return values for a curve, on both sides of this one."""
+    return sorted({float(f"{value * factor:.3g}") for factor in np.linspace(low, high, steps)})
+
+
+def stations_curves(area: Area, parameters: StationsParameters) -> list[Curve]:
+    last = min(len(area.sites), max(parameters.stations + 5, 8))
+    return [Curve("What the next station buys", "stations", range(max(1, last - 11), last + 1))]

@@ -1,0 +1,69 @@
+"""Many independent runs of a simulation, pooled, with 95% intervals."""
+
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.arrays import Floats, within
+from solvers.fleet.simulation import System, simulate
+from solvers.watch import Watch
+
+QUANTILES = np.linspace(0, 1, 401)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """What the runs gave: each field has a row per run."""
+
+    at_once: Floats
+    waited: Floats
+    in_time: Floats
+    mean: Floats
+    ninth: Floats
+    quantiles: Floats
+    busy: Floats
+    calls: Floats
+    late: Floats
+
+
+def interval(values: Floats) -> dict[str, float]:
+    from scipy.special import stdtrit
+
+    mean, size = float(values.mean()), len(values)
+    half = float(stdtrit(size - 1, 0.975) * values.std(ddof=1) / np.sqrt(size))
+    return {"mean": mean, "low": max(0.0, mean - half), "high": mean + half}
+
+
+def run_all(
+    system: System, standard: Floats, calls: int, runs: int, seed: int, executor: Executor, watch: Watch
+) -> Tally:
+    """The result depends on the seed alone, not on how many cores share the runs."""
+    sizes = [calls // runs + (run < calls % runs) for run in range(runs)]
+    seeds = np.random.SeedSequence(seed).spawn(runs)
+    futures = [executor.submit(_one_run, system, standard, *job) for job in zip(sizes, seeds)]
+    rows = []
+    for future in futures:
+        watch.step(f"Simulating run {len(rows) + 1} of {runs}")
+        rows.append(future.result())
+    return Tally(*(np.array(column) for column in zip(*rows)))
+
+
+def _one_run(
+    system: System, standard: Floats, calls: int, seed: np.random.SeedSequence
+) -> tuple[Floats | float, ...]:
+    # A run starts with every vehicle free, which flatters its first hours.
+    settling = 50 * system.calls.sum() / system.queue.service_rate
+    run = simulate(system, calls, int(max(calls / 10, min(settling, 1e5))), np.random.default_rng(seed))
+    late, zones = ~within(run.response, standard[run.zone]), len(standard)
+    return (
+        run.at_once.mean(),
+        (run.wait > 0).mean(),
+        1 - late.mean(),
+        run.response.mean(),
+        np.quantile(run.response, 0.9),
+        np.quantile(run.response, QUANTILES),
+        run.busy,
+        np.bincount(run.zone, minlength=zones).astype(float),
+        np.bincount(run.zone, late, zones).astype(float),
+    )

@@ -1,0 +1,140 @@
+"""Test any site plan by simulating its calls."""
+
+from concurrent.futures import Executor
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import field_validator
+
+from desktop_app.errors import InputError
+from desktop_app.parameters import REQUIRED, Options, parameter
+from desktop_app.plugin_api import Analysis, Finding, Section, Shown
+from desktop_app.words import count, number, percent
+from plugins.common import calls as call_parameters
+from plugins.common.plans import site_names, sites_of, zone_names
+from plugins.common.runs import interval, run_all
+from plugins.common.simulation_views import Simulated, views_of
+from solvers.arrays import Ints, within
+from solvers.fleet.queue import MOST_VEHICLES, Queue
+from solvers.fleet.simulation import System
+from solvers.watch import Watch
+
+_MOST_CALLS_A_RUN = 5_000_000
+
+
+class SimulationOptions(Options):
+    dispatch: Literal["own-station", "nearest-free"] = parameter(
+        "own-station",
+        "Dispatch",
+        "own-station: a zone waits for its own station, as the model assumes. nearest-free: "
+        "the nearest free vehicles go, from any station.",
+    )
+    calls: int = parameter(200_000, "Calls", "How many calls to count, over all runs.", ge=100, le=10**9)
+    runs: int = parameter(20, "Runs", "Independent runs, which give the intervals.", ge=2, le=1000)
+    seed: int = parameter(0, "Seed", "The same seed gives the same calls.", ge=0)
+    vehicles: tuple[int, ...] | None = parameter(
+        None,
+        "Vehicles",
+        "One number for every station, or one for each in the order of the Stations table.",
+        blank="as in the plan",
+    )
+    service_rate: float = call_parameters.service_rate(REQUIRED)
+    batch: tuple[float, ...] = call_parameters.batch()
+    total_calls: float | None = call_parameters.total_calls()
+    draw_travel: bool = parameter(False, "Draw travel times", "Draw each trip from its trapezoid.")
+    variation: float | None = parameter(
+        None,
+        "Service variation",
+        "Makes service times lognormal, with this standard deviation over their mean. 0 fixes them.",
+        blank="exponential",
+        ge=0,
+        le=10,
+    )
+    by_hour: bool = parameter(False, "Rates by hour", "Follow the call log's hours of the day.")
+
+    _batch = field_validator("batch")(call_parameters.checked_batch)
+
+
+def defaults(shown: Shown[Any]) -> dict[str, Any]:
+    logged = call_parameters.from_call_log(shown.area, {"demand": shown.parameters.demand})
+    own = {name: getattr(shown.parameters, name, None) for name in ("service_rate", "batch", "total_calls")}
+    return {name: value for name, (value, _) in logged.items()} | {k: v for k, v in own.items() if v}
+
+
+def run(shown: Shown[Any], options: SimulationOptions, executor: Executor, watch: Watch) -> Finding:
+    if options.calls > options.runs * _MOST_CALLS_A_RUN or options.calls < options.runs:
+        raise InputError(f"A run holds 1 to {_MOST_CALLS_A_RUN:,} calls. Change Calls or Runs.")
+    system, order = _system(shown, options)
+    minutes = shown.area.minutes_per_unit()
+    standard = shown.service.standard * (minutes or 1.0)
+    tally = run_all(system, standard, options.calls, options.runs, options.seed, executor, watch)
+    found = Simulated(shown, system, tally, np.argsort(order), minutes)
+    at_once = interval(tally.at_once)
+    text = (
+        f"Over {options.calls:,} simulated calls with {options.dispatch} dispatch, "
+        f"{percent(at_once['mean'])} were answered at once (95% interval {percent(at_once['low'])} to "
+        f"{percent(min(1, at_once['high']))}). The model predicts {percent(found.predicted)}."
+    )
+    if minutes:
+        text += f" Nine in ten were reached within {number(tally.ninth.mean(), 1)} min."
+    else:
+        text += f" Response times are left out: travel is in {shown.area.unit} and the area has no speed."
+    swamped = found.work >= system.vehicles
+    if found.work.sum() >= system.vehicles.sum() or (swamped.any() and not system.nearest_free):
+        names = site_names(shown.area, sites_of(shown.area, shown.stations)[order][swamped])
+        text += f" {names} cannot keep up, so waits grow with the length of the run."
+    return Finding(text, views_of(found), found.data() | {"dispatch": options.dispatch, "calls": options.calls})
+
+
+def _system(shown: Shown[Any], options: SimulationOptions) -> tuple[System, Ints]:
+    """Return the system with its stations in the area's order, which settles ties."""
+    area, parameters, service = shown.area, shown.parameters, shown.service
+    sites = sites_of(area, shown.stations)
+    order = np.argsort(sites)
+    vehicles, sites = _vehicles(shown, options, sites)[order], sites[order]
+    calls = call_parameters.calls_per_hour(service.demand, options.total_calls)
+    if (lost := (calls > 0) & (service.station < 0)).any():
+        raise InputError(f"No station has a route to {zone_names(area, lost)}. Open one that has.")
+    by_hour = area.call_totals(parameters.demand).get("by_hour") or area.call_totals().get("by_hour")
+    if options.by_hour and not any(by_hour or ()):
+        raise InputError("Rates by hour need a call log with times of day. Import one, or untick it.")
+    if options.draw_travel and not (area.fuzzy or parameters.spread):
+        raise InputError("Drawing travel times needs trapezoids. Give the scenario a Spread.")
+    times, minutes = parameters.times(area, sites), area.minutes_per_unit() or 1.0
+    system = System(
+        times * minutes,
+        within(times, np.nan_to_num(service.standard, nan=np.inf)[:, None]),
+        vehicles,
+        calls,
+        Queue(options.service_rate, options.batch),
+        options.dispatch == "nearest-free",
+        parameters.uncertain_times(area, sites) * minutes if options.draw_travel else None,
+        options.variation,
+        np.array(by_hour, dtype=float) if options.by_hour else None,
+    )
+    return system, order
+
+
+def _vehicles(shown: Shown[Any], options: SimulationOptions, sites: Ints) -> Ints:
+    today = shown.area.sites.numbers("vehicles", 0)[sites]
+    given = options.vehicles or [s.get("vehicles", own) for s, own in zip(shown.stations, today)]
+    if len(given) not in (1, len(sites)) or not all(1 <= v <= MOST_VEHICLES for v in given):
+        raise InputError(
+            f"The plan has {count(len(sites), 'station')}, and each needs 1 to {MOST_VEHICLES} "
+            "vehicles. Under Vehicles (vehicles), give one number for all, or one for each."
+        )
+    return np.broadcast_to(np.array(given, dtype=np.intp), len(sites))
+
+
+SIMULATION = Analysis(
+    "simulate",
+    "Simulate",
+    SimulationOptions,
+    [
+        Section("Run", ["dispatch", "calls", "runs", "seed"]),
+        Section("Calls and vehicles", ["vehicles", "service_rate", "batch", "total_calls"]),
+        Section("Past the model", ["draw_travel", "variation", "by_hour"]),
+    ],
+    run,
+    defaults,
+)

@@ -1,0 +1,76 @@
+"""The views that every model has."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import FigureBase
+
+from desktop_app.drawing.comparison import draw_reach
+from desktop_app.plugin_api import Column, Shown, Table, View
+from plugins.common.site_map import draw_site_map
+from solvers.arrays import Ints
+
+
+def draw_demand_reached(figure: FigureBase, shown: Shown[Any]) -> None:
+    draw_reach(figure, [("This plan", shown)])
+
+
+def load_columns(shown: Shown[Any]) -> list[Column]:
+    service, unit = shown.service, shown.area.unit
+    demand, served = service.per_station(service.demand), service.station >= 0
+    time = np.where(served, service.time, 0)
+    longest = np.full(len(demand), np.nan)
+    np.fmax.at(longest, service.station[served], time[served])
+    known = np.where(demand > 0, demand, np.nan)
+    columns = [
+        Column("Zones", service.per_station(served)),
+        Column("Demand", demand),
+        Column("Share of demand", demand / max(service.demand.sum(), 1e-300), "%"),
+        Column("Mean", service.per_station(service.demand * time) / known, unit),
+        Column("Longest", longest, unit),
+    ]
+    if service.has_standard:
+        in_time = service.per_station(service.demand * service.in_time)
+        columns.append(Column("Its demand in time", in_time / known, "%"))
+    return columns
+
+
+def stations_table(shown: Shown[Any], columns: Sequence[Column] | None = None) -> Table:
+    """Return a row per station, with its load unless given other `columns`."""
+    ids = [station["site"] for station in shown.stations]
+    names = [Column("Station", ids)]
+    if ids != shown.service.stations:
+        names.append(Column("Name", shown.service.stations))
+    return Table([*names, *(columns or load_columns(shown))], kind="site", ids=ids)
+
+
+def zones_table(shown: Shown[Any], further: Sequence[Column] = ()) -> Table:
+    service, zones, unit = shown.service, shown.area.zones, shown.area.unit
+
+    def named(station: Ints) -> list[str]:
+        return np.array([*service.stations, ""], dtype=object)[station].tolist()
+
+    word = "Time" if unit == "min" else "Distance"
+    columns = [Column("Zone", zones.ids)]
+    if zones.labels != zones.ids:
+        columns.append(Column("Name", zones.labels))
+    if any(zones.districts):
+        columns.append(Column("District", zones.districts))
+    columns += [
+        Column("Demand", service.demand),
+        Column("Station", named(service.station)),
+        Column(word, service.time, unit),
+    ]
+    if service.has_standard:
+        columns.append(Column("In time", np.where(service.in_time, "yes", "no").tolist()))
+    backup = np.where(service.backup >= 0, service.backup_time, np.nan)
+    columns += [Column("Backup", named(service.backup)), Column(f"Backup {word.lower()}", backup, unit)]
+    return Table([*columns, *further], kind="zone", ids=zones.ids)
+
+
+MAP = View("Map", draw_site_map)
+REACHED = View("Demand reached", draw_demand_reached)
+STATIONS = View("Stations", table=stations_table)
+ZONES = View("Zones", table=zones_table)
+SITE_VIEWS = (MAP, REACHED, STATIONS, ZONES)

@@ -1,0 +1,25 @@
+"""Covering with fuzzy travel times."""
+
+from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
+from plugins.fuzzy_cover import adapter, form
+from plugins.fuzzy_cover.parameters import CoverParameters
+from plugins.fuzzy_cover.views import VIEWS
+
+plugin = site_plugin(
+    title="Fewest stations",
+    question="How few stations meet the standard, when travel times are uncertain?",
+    objective="Cost of the stations",
+    parameters=CoverParameters,
+    form=form.FORM,
+    solve=adapter.solve,
+    evaluate=adapter.evaluate,
+    views=VIEWS,
+    defaults=form.defaults,
+    curves=form.curves,
+    formulate=adapter.formulate,
+    assumptions=[
+        ALWAYS_FREE,
+        "A site covers a zone when its time, read by the chosen rule, is at most the standard.",
+        "A site without a cost costs 1.",
+    ],
+)

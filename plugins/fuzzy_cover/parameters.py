@@ -1,0 +1,26 @@
+"""What covering asks for."""
+
+from desktop_app.parameters import parameter
+from plugins.common.parameters import SiteParameters, required_standard
+
+
+class CoverParameters(SiteParameters):
+    standard: float = required_standard()
+    share: float = parameter(
+        1.0,
+        "Share of demand",
+        "How much demand must be in time, such as 0.9 or 90%. At 1, every zone must be.",
+        gt=0,
+        le=1,
+    )
+    cover: int = parameter(
+        1, "Stations in reach", "How many stations must reach a zone. 2 gives backup.", ge=1, le=100
+    )
+    alternatives: int | None = parameter(
+        None,
+        "List optimal plans",
+        "Also find the other plans of the same cost, up to this many in all.",
+        blank="only one",
+        ge=1,
+        le=1000,
+    )

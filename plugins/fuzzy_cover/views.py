@@ -1,0 +1,155 @@
+"""Views of a cover: how surely each zone is in time, the other optimal plans, and the working."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import FigureBase
+
+from desktop_app.compare import zone_text
+from desktop_app.drawing.basemap import Shade
+from desktop_app.drawing.frame import Key, Targets, marker, row_axes
+from desktop_app.drawing.theme import theme
+from desktop_app.plugin_api import Column, Shown, Table, View
+from desktop_app.words import listing, number
+from plugins.common import views
+from plugins.common.plans import sites_of, within_words
+from plugins.common.site_map import draw_plan
+from plugins.fuzzy_cover.adapter import certainty, is_uncertain
+from plugins.fuzzy_cover.parameters import CoverParameters
+from solvers.arrays import Floats, within
+
+Cover = Shown[CoverParameters]
+_WORDS = ("Never", "Only possibly", "Probably", "Surely")
+_MOST_ROWS = 2000
+
+
+def draw_coverage(figure: FigureBase, shown: Cover) -> None:
+    service, look = shown.service, theme()
+    grade = certainty(shown.area, shown.parameters, sites_of(shown.area, shown.stations))
+    backed = within(service.backup_time, service.standard)
+    uncertain = is_uncertain(shown.area, shown.parameters)
+    sure = "Surely in time" if uncertain else "In time"
+    shades = [
+        Shade(f"{sure}, with backup", (grade == 3) & backed, look.accent, "D", ".."),
+        Shade(sure, (grade == 3) & ~backed, look.good),
+        Shade("Probably, with backup", (grade == 2) & backed, look.fair, "D", "..", hollow=True),
+        Shade("Probably", (grade == 2) & ~backed, look.fair, hollow=True),
+        Shade("Only possibly, with backup", (grade == 1) & backed, look.doubtful, "v", "..\\\\"),
+        Shade("Only possibly", (grade == 1) & ~backed, look.doubtful, "^", "\\\\"),
+        Shade("Late", grade == 0, look.bad, "x", "////"),
+    ]
+    draw_plan(figure, shown, f"Which zones are reached {within_words(shown.area, service.standard)}", shades)
+
+
+def own_trapezoids(shown: Cover) -> Floats:
+    """Return each zone's trapezoid from its station."""
+    times = shown.parameters.uncertain_times(shown.area, sites_of(shown.area, shown.stations))
+    times = np.concatenate([times, np.full((len(times), 1, 4), np.inf)], axis=1)
+    return times[np.arange(len(times)), shown.service.station]
+
+
+def draw_trapezoids(figure: FigureBase, shown: Cover) -> None:
+    area, service, look = shown.area, shown.service, theme()
+    served = np.flatnonzero(service.station >= 0)
+    zones = served[np.argsort((service.standard - service.time)[served], kind="stable")][:_MOST_ROWS]
+    corners, rows = own_trapezoids(shown)[zones], np.arange(len(zones))
+    size = float(np.clip(500 / (len(zones) + 1), 2.5, 7))
+    fill: dict[str, Any] = {"facecolor": look.fair, "edgecolor": look.good, "linewidth": size / 10}
+    rule: dict[str, Any] = {"color": look.ink, "linestyle": "--", "linewidth": 1.2}
+    styles = marker("o", look.ink, size), marker("x", look.bad, size + 1)
+    uncertain, late = is_uncertain(area, shown.parameters), ~service.in_time[zones]
+    keys = [Key("Least, usual and longest time", fill, patch=True)] * uncertain
+    keys += [Key(f"By {shown.parameters.rule.replace('-', ' ')}" if uncertain else "In time", styles[0])]
+    keys += [*[Key("Late", styles[1])] * bool(late.any()), Key("Standard", rule)]
+    names = [f"{area.zones.labels[z]} from {service.stations[service.station[z]]}" for z in zones]
+    which = "Each zone" if len(zones) == len(served) else f"The {len(zones):,} tightest zones"
+    heading = f"{which} against the standard, tightest first"
+    axes = row_axes(figure, heading, f"From the station ({area.unit})", names, keys)
+    if uncertain:
+        heights = rows[:, None] + np.array([0.36, -0.36, -0.36, 0.36])
+        axes.add_collection(PolyCollection(list(np.stack([corners, heights], axis=2)), **fill))
+    edges = (rows[:, None] + np.array([-0.5, 0.5])).ravel()
+    axes.plot(np.repeat(service.standard[zones], 2), edges, scaley=False, **rule)
+    points = np.column_stack([service.time[zones], rows])
+    for picked, style in zip((~late, late), styles):
+        axes.plot(*points[picked].T, scaley=False, **style)
+    axes.set_xlim(left=0)
+    ids = [area.zones.ids[zone] for zone in zones]
+    Targets(axes, "zone", ids, points, lambda row: zone_text(shown, zones[row]))
+
+
+def zones_table(shown: Cover) -> Table:
+    if not is_uncertain(shown.area, shown.parameters):
+        return views.zones_table(shown)
+    grade = certainty(shown.area, shown.parameters, sites_of(shown.area, shown.stations))
+    corners = own_trapezoids(shown)
+    return views.zones_table(
+        shown,
+        [
+            Column("How surely", [_WORDS[at].lower() for at in grade]),
+            Column("At best", corners[:, 0], shown.area.unit),
+            Column("At worst", corners[:, 3], shown.area.unit),
+        ],
+    )
+
+
+def plans_table(shown: Cover) -> Table:
+    found, sites = shown.result.details["alternatives"], shown.area.sites
+    names = [", ".join(sites.labels[sites.index[s]] for s in plan["sites"]) for plan in found["plans"]]
+    means = np.array([plan["mean"] for plan in found["plans"]], dtype=float)
+    columns = [Column("Rank", range(1, len(names) + 1)), Column("Mean", means, shown.area.unit)]
+    note = "These are all the optimal plans." if found["complete"] else "There may be more."
+    return Table([*columns, Column("Stations", names)], note)
+
+
+def sites_table(shown: Cover) -> Table:
+    found, sites = shown.result.details["alternatives"], shown.area.sites
+    role = {site: word for word in ("all", "some", "none") for site in found[f"in_{word}"]}
+    uses = [sum(site in plan["sites"] for plan in found["plans"]) for site in sites.ids]
+    scope = "every optimal plan, listed or not" if found["sites_settled"] else "the plans found"
+    columns = [
+        Column("Site", sites.labels),
+        Column("In optimal plans", [role[site] for site in sites.ids]),
+        Column("Listed plans with it", uses),
+    ]
+    return Table(columns, f'"All", "some" and "none" speak of {scope}.', "site", sites.ids)
+
+
+def times_table(shown: Cover) -> Table:
+    area, times = shown.area, shown.parameters.times(shown.area)
+    columns = [Column(name, column) for name, column in zip(area.sites.labels, times.T)]
+    rule = shown.parameters.rule.replace("-", " ")
+    note = f"The time that stands for each trapezoid by {rule}, in {area.unit}."
+    return Table([Column("Zone", area.zones.labels), *columns], note, "zone", area.zones.ids)
+
+
+def covers_table(shown: Cover) -> Table:
+    area, standard = shown.area, shown.service.standard
+    reach = within(shown.parameters.times(area), standard[:, None])
+    labels, opened = np.array(area.sites.labels, dtype=object), sites_of(area, shown.stations)
+    columns = [
+        Column("Zone", area.zones.labels),
+        Column("Standard", standard, area.unit),
+        Column("Sites that cover it", [listing(labels[row].tolist(), 12) for row in reach]),
+        Column("Of which open", [listing(labels[opened[row]].tolist(), 12) for row in reach[:, opened]]),
+    ]
+    note = f"A site covers a zone when its time is at most the standard, such as {number(standard[0])}."
+    return Table(columns, note, "zone", area.zones.ids)
+
+
+def has_alternatives(shown: Cover) -> bool:
+    return "alternatives" in shown.result.details
+
+
+VIEWS = (
+    View("Coverage", draw_coverage),
+    View("Against the standard", draw_trapezoids, applies=lambda shown: bool(shown.stations)),
+    views.REACHED,
+    views.STATIONS,
+    View("Zones", table=zones_table),
+    View("Optimal plans", table=plans_table, applies=has_alternatives),
+    View("Sites in them", table=sites_table, applies=has_alternatives),
+    View("Times by the rule", table=times_table, working=True),
+    View("Who covers whom", table=covers_table, working=True),
+)

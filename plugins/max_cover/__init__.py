@@ -1,0 +1,22 @@
+"""Maximal covering."""
+
+from desktop_app.plugin_api import Section
+from plugins.common.parameters import stations_defaults
+from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
+from plugins.max_cover import adapter
+from plugins.max_cover.parameters import MaxCoverParameters
+
+plugin = site_plugin(
+    title="Most demand in time",
+    question="With this many stations, how much demand can be reached within the standard?",
+    objective="Demand covered",
+    maximises=True,
+    parameters=MaxCoverParameters,
+    form=[Section("Goal", ["stations", "standard"])],
+    solve=adapter.solve,
+    evaluate=adapter.evaluate,
+    defaults=stations_defaults,
+    curves=adapter.curves,
+    formulate=adapter.formulate,
+    assumptions=[ALWAYS_FREE, "Demand beyond the standard counts for nothing, however near."],
+)

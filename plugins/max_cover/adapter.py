@@ -1,0 +1,72 @@
+"""Reach the most demand within the standard."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from desktop_app.plugin_api import Curve, Evaluation, Solution
+from desktop_app.project.area import Area
+from desktop_app.project.scenario import Station
+from desktop_app.service import Measure
+from desktop_app.words import at_least, count, number, percent
+from plugins.common import plans, textbook
+from plugins.common.parameters import standards
+from plugins.max_cover.parameters import MaxCoverParameters
+from solvers.arrays import within
+from solvers.covering.max_cover import most_demand
+from solvers.covering.set_cover import Cover, without_spares
+from solvers.watch import Watch
+
+
+def solve(area: Area, parameters: MaxCoverParameters, watch: Watch) -> Solution:
+    rules = parameters.rules(area, parameters.stations)
+    if conflict := plans.rule_conflict(area, rules):
+        return conflict
+    times, demand = parameters.times(area), area.demand(parameters.demand)
+    reach = within(times, standards(area, parameters.standard)[:, None])
+    found = most_demand(reach, demand, rules, watch.relay(partial(plans.stations_at, area)))
+    assert found.plan is not None
+    covered = reach[:, found.plan].any(axis=1) & (demand > 0)
+    needed = without_spares(Cover(reach[covered], np.ones(reach.shape[1]), rules), found.plan)
+    message = ""
+    if not covered.any():
+        nearest = times.min(where=rules.usable & (demand > 0)[:, None], initial=np.inf)
+        message = "No usable site reaches any demand within the standard."
+        if np.isfinite(nearest):
+            message += f" The least standard that reaches any is {at_least(nearest)} {area.unit}."
+    elif needed.sum() < rules.limit:
+        message = f"{plans.stations_do(int(needed.sum()), 'is', 'are')} enough for that."
+    stations = plans.stations_at(area, plans.topped_up(times, demand, needed, rules))
+    return Solution(found.status, stations, found.objective, found.bound, message)
+
+
+def evaluate(area: Area, parameters: MaxCoverParameters, stations: list[Station]) -> Evaluation:
+    sites, demand = plans.sites_of(area, stations), area.demand(parameters.demand)
+    standard = standards(area, parameters.standard)
+    service = plans.service_of(area, sites, parameters.times(area, sites), demand, standard)
+    covered = float(demand[service.in_time].sum())
+    text = (
+        f"{plans.stations_do(len(sites), 'reaches', 'reach')} {number(covered)} of "
+        f"{number(demand.sum())} in demand ({percent(service.share_of_demand(service.in_time) or 0)})"
+        f" and {service.in_time.sum():,} of {count(len(demand), 'zone', digits=True)} "
+        f"{plans.within_words(area, standard)}."
+    )
+    faults = plans.rule_faults(area, parameters.rules(area, parameters.stations), sites)
+    return Evaluation(covered, text, service, faults, [Measure("covered", "Demand covered", covered)])
+
+
+def curves(area: Area, parameters: MaxCoverParameters) -> list[Curve]:
+    standard = Curve("Demand covered against the standard", "standard", plans.around(parameters.standard))
+    return [*plans.stations_curves(area, parameters), standard]
+
+
+def formulate(area: Area, parameters: MaxCoverParameters) -> Any:
+    reach = within(parameters.times(area), standards(area, parameters.standard)[:, None])
+    rules = parameters.rules(area, parameters.stations)
+    model, opened = textbook.site_model("max_cover", rules, reach, maximise=True)
+    covered = [model.add_variable(f"covered_{zone + 1}", 0, 1) for zone in range(len(reach))]
+    model += textbook.total(covered, area.demand(parameters.demand))
+    for zone, sites in enumerate(reach):
+        model += textbook.total(opened, sites) >= covered[zone], f"reach_{zone + 1}"
+    return model

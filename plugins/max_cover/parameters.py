@@ -1,0 +1,7 @@
+"""What maximal covering asks for."""
+
+from plugins.common.parameters import StationsParameters, required_standard
+
+
+class MaxCoverParameters(StationsParameters):
+    standard: float = required_standard()

@@ -1,0 +1,21 @@
+"""The p-center."""
+
+from desktop_app.plugin_api import Section
+from plugins.common.parameters import StationsParameters, stations_defaults
+from plugins.common.plans import stations_curves
+from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
+from plugins.p_center import adapter
+
+plugin = site_plugin(
+    title="Shortest longest trip",
+    question="With this many stations, how short can the longest trip be?",
+    objective="Longest trip",
+    parameters=StationsParameters,
+    form=[Section("Goal", ["stations", "standard"])],
+    solve=adapter.solve,
+    evaluate=adapter.evaluate,
+    defaults=stations_defaults,
+    curves=stations_curves,
+    formulate=adapter.formulate,
+    assumptions=[ALWAYS_FREE, "Every zone counts the same, even one without demand."],
+)

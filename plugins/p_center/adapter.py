@@ -1,0 +1,67 @@
+"""Make the longest trip as short as it can be."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from desktop_app.plugin_api import Evaluation, Solution
+from desktop_app.project.area import Area
+from desktop_app.project.scenario import Station
+from desktop_app.words import every
+from plugins.common import plans, remedies, textbook
+from plugins.common.parameters import StationsParameters, standards
+from solvers.arrays import within
+from solvers.covering.p_center import least_longest
+from solvers.covering.set_cover import Cover, without_spares
+from solvers.watch import Watch
+
+
+def solve(area: Area, parameters: StationsParameters, watch: Watch) -> Solution:
+    rules = parameters.rules(area, parameters.stations)
+    if conflict := plans.rule_conflict(area, rules):
+        return conflict
+    times, named = parameters.times(area), partial(plans.stations_at, area)
+    found = least_longest(times, rules, watch.relay(named))
+    if found.status == "infeasible":
+        return remedies.routes_missing(area, times, np.ones(len(times), dtype=bool), rules, watch)
+    if found.plan is None or found.status != "optimal":
+        return Solution.of(found, named)
+    cover = Cover(times <= found.objective, np.ones(times.shape[1]), rules)
+    needed = without_spares(cover, found.plan)
+    opened = plans.topped_up(times, area.demand(parameters.demand), needed, rules)
+    spare = needed.sum() < rules.limit
+    message = f"{plans.stations_do(int(needed.sum()), 'is', 'are')} enough for that." * int(spare)
+    return Solution(found.status, named(opened), found.objective, found.bound, message)
+
+
+def evaluate(area: Area, parameters: StationsParameters, stations: list[Station]) -> Evaluation:
+    sites, demand = plans.sites_of(area, stations), area.demand(parameters.demand)
+    standard = standards(area, parameters.standard)
+    service = plans.service_of(area, sites, parameters.times(area, sites), demand, standard)
+    faults = plans.rule_faults(area, parameters.rules(area, parameters.stations), sites)
+    if (lost := service.station < 0).any():
+        text = f"{plans.stations_do(len(sites), 'leaves', 'leave')} some zones unserved."
+        faults.append(f"It has no route to {plans.zone_names(area, lost)}.")
+        return Evaluation(None, text, service, faults)
+    longest = float(service.time.max())
+    furthest = np.flatnonzero(within(longest, service.time))
+    text = (
+        f"{plans.stations_do(len(sites), 'reaches', 'reach')} {every(len(demand), 'zone')} within "
+        f"{area.trip(longest)}, set by {plans.zone_names(area, furthest)}."
+    )
+    details = {"furthest": [area.zones.ids[zone] for zone in furthest[:100]]}
+    return Evaluation(longest, text, service, faults, details=details)
+
+
+def formulate(area: Area, parameters: StationsParameters) -> Any:
+    times, rules = parameters.times(area), parameters.rules(area, parameters.stations)
+    routes = np.isfinite(times)
+    model, opened = textbook.site_model("p_center", rules, routes)
+    longest = model.add_variable("longest", 0)
+    model += longest
+    for zone, choices in textbook.assignments(model, opened, routes).items():
+        trip = textbook.total(list(choices.values()), times[zone, list(choices)])
+        model += trip <= longest, f"trip_{zone + 1}"
+    textbook.need_routes(model, opened, ~routes.any(axis=1))
+    return model

@@ -1,0 +1,24 @@
+"""The p-median."""
+
+from desktop_app.plugin_api import Section
+from plugins.common.parameters import stations_defaults
+from plugins.common.plans import stations_curves
+from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
+from plugins.p_median import adapter
+from plugins.p_median.parameters import MedianParameters
+from plugins.p_median.views import VIEWS
+
+plugin = site_plugin(
+    title="Shortest mean trip",
+    question="With this many stations, how short can the mean trip be?",
+    objective="Total of demand × trip",
+    parameters=MedianParameters,
+    form=[Section("Goal", ["stations", "capacities", "standard"])],
+    solve=adapter.solve,
+    evaluate=adapter.evaluate,
+    views=VIEWS,
+    defaults=stations_defaults,
+    curves=stations_curves,
+    formulate=adapter.formulate,
+    assumptions=[ALWAYS_FREE, "Zones count by their demand, so a small, far one may wait long."],
+)

@@ -1,0 +1,27 @@
+"""Centers on ring roads."""
+
+from desktop_app.plugin_api import Plugin
+from plugins.ring_center import adapter, form, scoring, textbook
+from plugins.ring_center.parameters import RingParameters
+from plugins.ring_center.views import VIEWS
+
+plugin = Plugin(
+    title="Centers on ring roads",
+    question="Where on the ring roads should centers stand, so that the furthest zone is nearest?",
+    objective="Radius",
+    needs="rings",
+    parameters=RingParameters,
+    form=form.FORM,
+    solve=adapter.solve,
+    evaluate=scoring.evaluate,
+    views=VIEWS,
+    defaults=form.defaults,
+    today=scoring.today,
+    edits=scoring.edits,
+    curves=form.curves,
+    formulate=textbook.formulate,
+    assumptions=[
+        "A vehicle can set off either way round the ring, and leaves it only at an exit.",
+        "Each zone is served by its nearest center, which always has a vehicle free.",
+    ],
+)

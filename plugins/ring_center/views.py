@@ -1,0 +1,117 @@
+"""The views of a ring plan, with its two charts."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import FigureBase
+
+from desktop_app.drawing.frame import Key, Targets, chart_axes, labels_of, marker, panels
+from desktop_app.drawing.theme import theme
+from desktop_app.plugin_api import View
+from desktop_app.words import number
+from plugins.common import views
+from plugins.ring_center import diagrams, tables
+from plugins.ring_center.scoring import centers_of, problem_of
+from plugins.ring_center.tables import Rings
+from solvers.ring.paper import crossing_zones
+
+_MOST_PANELS = 6
+
+
+def draw_profiles(figure: FigureBase, shown: Rings) -> None:
+    """Draw the radius as each center slides round its ring, the others staying put."""
+    area, look, problem = shown.area, theme(), problem_of(shown.area, shown.parameters)
+    centers, radius = centers_of(area, shown.stations), shown.result.objective or 0.0
+    curve: dict[str, Any] = {"color": look.good, "linewidth": 2}
+    level: dict[str, Any] = {"color": look.accent, "linestyle": "--", "linewidth": 1.2}
+    limit: dict[str, Any] = {"color": look.bad, "linestyle": ":", "linewidth": 1.6}
+    barred: dict[str, Any] = {"facecolor": look.faint, "hatch": "//", "hatchcolor": look.road, "linewidth": 0}
+    spot = marker("s", look.ink, 8)
+    capped = np.isfinite(problem.threshold) and not shown.parameters.weighted
+    best = "Optimum" if shown.result.status == "optimal" else "This plan"
+    worst = "Worst demand × distance" if shown.parameters.weighted else f"Worst distance ({area.unit})"
+    for index, part in enumerate(panels(figure, min(len(centers), _MOST_PANELS), 1.7)):
+        on, position = centers[index]
+        road, name = problem.rings[on], area.rings[on].id
+        keys = [Key(f"{best}, {number(radius)}", level), Key("Center", spot), *[Key("Threshold", limit)] * int(capped)]
+        keys += [Key("Barred", barred, patch=True)] * bool(road.barred)
+        heading = f"As the center on {shown.service.stations[index]} slides"
+        if index == 0 and len(centers) > _MOST_PANELS:
+            heading += f" (the first {_MOST_PANELS} of {len(centers)})"
+        axes = chart_axes(part, heading, f"Position on {name} ({area.unit})", worst, keys)
+        at = np.unique([*np.linspace(0, road.length, 241), *road.exits, position])
+        others = problem.nearest(centers[:index] + centers[index + 1 :])
+        # Only zones that the other centers leave at the radius or near it can show.
+        own = np.flatnonzero(problem.weighted(others) >= radius * (1 - 1e-9))
+        values = np.array([(problem.weight[own] * np.minimum(road.distances_from(x, own), others[own])).max(initial=0) for x in at])
+        values = np.maximum(values, np.delete(problem.weighted(others), own).max(initial=0))
+        axes.plot(at, values, **curve)
+        axes.axhline(radius, **level)
+        axes.plot([position], [radius], clip_on=False, zorder=5, **spot)
+        if capped:
+            axes.axhline(problem.threshold, **limit)
+        for start, end in road.barred:
+            for span in [(start, end)] if start <= end else [(start, road.length), (0, end)]:
+                axes.axvspan(*span, **barred)
+        axes.set_xlim(0, road.length)
+        axes.margins(y=0.15)
+        points = np.column_stack([at, values])
+
+        def describe(step: int, points: Any = points, name: str = name) -> str:
+            return f"{name} at {number(points[step, 0])}: {number(points[step, 1])}"
+
+        Targets(axes, "ring", [name] * len(at), points, describe, at)
+
+
+def two_exit_rings(shown: Rings) -> list[int]:
+    return [at for at, ring in enumerate(shown.area.rings) if len(ring.exits) == 2][:_MOST_PANELS]
+
+
+def draw_nesting(figure: FigureBase, shown: Rings) -> None:
+    area, look, picked = shown.area, theme(), two_exit_rings(shown)
+    for index, part in zip(picked, panels(figure, len(picked), 1.3)):
+        ring, road = area.rings[index], problem_of(area, shown.parameters).rings[index]
+        pair, access = crossing_zones(road), road.access
+        clash = marker("X", look.bad, 10) | {"linestyle": "-", "color": look.bad}
+        keys = [Key("One rises as the other falls", clash)] if pair else []
+        x, y = (f"To exit {way_out.id} ({area.unit})" for way_out in ring.exits)
+        axes = chart_axes(part, f"{ring.id} is {'not nested' if pair else 'nested'}", x, y, keys, left=42)
+        if not pair:
+            axes.plot(*access[np.lexsort(access.T[::-1])].T, color=look.road)
+        axes.plot(*access.T, **marker("o", look.good, 6 if len(access) < 200 else 2.5))
+        if pair:
+            axes.plot(*access[list(pair)].T, **clash)
+        axes.margins(0.15)
+        labels_of(axes).add(access, area.zones.labels)
+
+        def describe(zone: int, access: Any = access) -> str:
+            return f"Zone {area.zones.labels[zone]}: {' and '.join(map(area.trip, access[zone]))}"
+
+        Targets(axes, "zone", area.zones.ids, access, describe)
+
+
+def on_the_map(shown: Rings) -> bool:
+    return bool(shown.area.zones.located.all()) and all(ring.path is not None for ring in shown.area.rings)
+
+
+def by_the_paper(shown: Rings) -> bool:
+    return "V" in shown.result.details
+
+
+def has_radius(shown: Rings) -> bool:
+    return shown.result.objective is not None
+
+
+VIEWS = (
+    View("Map", diagrams.draw_ring_map, applies=on_the_map),
+    View("Rings", diagrams.draw_schematic),
+    View("Along the ring", draw_profiles, applies=has_radius),
+    View("Nesting", draw_nesting, applies=lambda shown: bool(two_exit_rings(shown))),
+    views.REACHED,
+    View("Centers", table=tables.centers_table),
+    views.ZONES,
+    View("Subsets", table=tables.subsets_table, applies=by_the_paper),
+    View("Optimal positions", table=tables.sets_table, applies=by_the_paper),
+    View("Least and largest", table=tables.extremes_table, working=True),
+    View("V(i, j)", table=tables.positions_table, applies=has_radius, working=True),
+)
