@@ -1,4 +1,4 @@
-"""The one kind of error that users see."""
+"""The errors that users see."""
 
 
 class InputError(Exception):
@@ -18,3 +18,7 @@ class Unsettled(InputError):
 
 class PluginError(InputError):
     """A plugin is missing, raised, or gave a plan that failed its check."""
+
+
+class Stopped(Exception):
+    """The work was killed, by Stop or at its deadline."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
@@ -11,6 +12,7 @@ from desktop_app.parameters import Options, Parameters
 from desktop_app.project.area import Area
 from desktop_app.project.scenario import Result, Station
 from desktop_app.service import Measure, Service
+from desktop_app.words import number, percent
 from solvers.watch import Outcome, Status, Watch
 
 if TYPE_CHECKING:
@@ -85,6 +87,19 @@ class Column:
     @property
     def heading(self) -> str:
         return f"{self.title} ({self.unit})" if self.unit not in ("", "%") else self.title
+
+
+def cell_text(column: Column, row: int) -> str:
+    value = column.values[row]
+    if value is None or isinstance(value, str):
+        return value or ""
+    if column.unit == "%":
+        return "" if math.isnan(value) else percent(value)
+    return number(value, 4 if abs(value) < 1 else 2)
+
+
+def is_numeric(column: Column) -> bool:
+    return not any(isinstance(value, str) for value in column.values[:50])
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from desktop_app.errors import Stopped
 from desktop_app.plugin_api import Solution
 from desktop_app.project.area import Area
 from desktop_app.project.scenario import Result, Scenario, Station
 from desktop_app.registry import plugin_named
 from desktop_app.solving import conclude, parameters_of, solve_scenario
 from desktop_app.words import number, percent
-from desktop_app.worker import Stopped, Worker
+from desktop_app.worker import Worker
 
 
 @dataclass

@@ -7,7 +7,7 @@ from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
-from desktop_app.errors import InputError, PluginError
+from desktop_app.errors import InputError, PluginError, Stopped
 from desktop_app.plugin_api import Plugin
 from desktop_app.words import choose_from
 
@@ -54,7 +54,7 @@ def blamed_on(name: str) -> Iterator[None]:
     """Turn whatever a plugin raises into a message that names it."""
     try:
         yield
-    except InputError:
+    except (InputError, Stopped):
         raise
     except MemoryError:
         raise InputError("There is not enough memory. Use fewer zones or sites.") from None

@@ -15,13 +15,12 @@ from desktop_app.project.scenario import Project, Scenario
 from desktop_app.registry import plugin_named
 from desktop_app.sheets import (
     Sheet,
-    against_today,
     comparison_sheets,
     result_sheets,
     settings_of,
     today_sheets,
 )
-from desktop_app.solving import derived_parameters, is_current, proof_of, shown_plan
+from desktop_app.solving import against_today, derived_parameters, is_current, proof_of, shown_plan
 from desktop_app.words import count
 
 
@@ -74,12 +73,19 @@ def save_report(
     save_pages(report_pages(project, names, paper, working), path)
 
 
-def comparison_pages(project: Project, plans: Sequence[compare.Named], paper: str) -> list[Figure]:
-    pages = Pages(paper, _footer(project.name))
-    pages.title(project.name)
-    _add_comparison(pages, plans)
-    _add_sources(pages, project)
+def sheets_pages(sheets: Sequence[Sheet], project_name: str, paper: str) -> list[Figure]:
+    """Lay out sheets that share a caption, such as those of a comparison or a simulation."""
+    pages = Pages(paper, _footer(project_name))
+    pages.title(f"{project_name}: {sheets[0].subject}")
+    pages.paragraph(sheets[0].sentence, 10.5)
+    pages.paragraph(sheets[0].settings, 8, muted=True)
+    _add_sheets(pages, sheets)
     return pages.figures()
+
+
+def save_sheets(sheets: Sequence[Sheet], project_name: str, path: Path, paper: str = "A4") -> None:
+    picture_format(path, (".pdf",))
+    save_pages(sheets_pages(sheets, project_name, paper), path)
 
 
 def measures_table(shown: Shown[Any]) -> Table:

@@ -11,12 +11,16 @@ from desktop_app import compare
 from desktop_app.compare import Named
 from desktop_app.drawing import comparison
 from desktop_app.drawing.basemap import draw_area, has_map
-from desktop_app.parameters import described
-from desktop_app.plugin_api import Shown, Table, View
+from desktop_app.drawing.curves import draw_sweep
+from desktop_app.errors import InputError
+from desktop_app.parameters import described, fields_of
+from desktop_app.plugin_api import Curve, Shown, Table, View
 from desktop_app.project.area import Area
 from desktop_app.project.scenario import Scenario
 from desktop_app.registry import blamed_on, plugin_named
-from desktop_app.solving import proof_of, score_today, travel_basis, views_of
+from desktop_app.solving import against_today, proof_of, travel_basis, views_of
+from desktop_app.sweep import Point, sweep_table
+from desktop_app.words import choose_from
 
 
 @dataclass(frozen=True)
@@ -66,12 +70,47 @@ def result_sheets(scenario: Scenario, shown: Shown[Any]) -> list[Sheet]:
     return view_sheets(scenario, shown, views_of(scenario, shown), sentence)
 
 
-def against_today(scenario: Scenario, shown: Shown[Any]) -> list[Named]:
-    """Return today's plan and this one, or nothing if there is no today to compare with."""
-    if shown.result.details.get("origin") == "today":
-        return []
-    today = score_today(shown.area, scenario)
-    return [("Today", today), ("This plan", shown)] if today else []
+def plan_sheets(scenario: Scenario, shown: Shown[Any]) -> list[Sheet]:
+    """Return a plan's own sheets, and those that set it against today."""
+    return result_sheets(scenario, shown) + today_sheets(scenario, against_today(scenario, shown))
+
+
+def sheet_titled(scenario: Scenario, shown: Shown[Any], title: str) -> Sheet:
+    sheets = plan_sheets(scenario, shown)
+    for sheet in sheets:
+        if sheet.title.casefold() == title.casefold():
+            return sheet
+    raise InputError(f'There is no view "{title}". {choose_from(title, [s.title for s in sheets])}')
+
+
+def sweep_sheets(
+    area: Area, scenario: Scenario, curve: Curve, points: Sequence[Point]
+) -> list[Sheet]:
+    proven = sum(point.result.status == "optimal" for point in points)
+    text = f"{len(points)} of {len(curve.values)} points solved, {proven} of them proven optimal."
+    held = {
+        k: v
+        for k, v in (scenario.parameters | curve.settings).items()
+        if k != curve.parameter and v is not None
+    }
+    fields = fields_of(plugin_named(scenario.plugin).parameters)
+    values = "; ".join(f"{fields[k].title}: {fields[k].format(v)}" for k, v in held.items())
+    caption = (
+        scenario.name,
+        text,
+        f"{values or 'Default parameters'}. Travel: {travel_basis(area, scenario)}.",
+    )
+    return [
+        Sheet(
+            "Curve",
+            lambda figure: draw_sweep(figure, area, scenario, curve, points),
+            None,
+            *caption,
+        ),
+        Sheet(
+            "Points", None, partial(sweep_table, area, scenario, curve.parameter, points), *caption
+        ),
+    ]
 
 
 def today_sheets(scenario: Scenario, plans: Sequence[Named]) -> list[Sheet]:

@@ -11,7 +11,7 @@ from desktop_app.errors import InputError, PluginError
 from desktop_app.parameters import Parameters, checked
 from desktop_app.plugin_api import Edit, Evaluation, Shown, Solution, View
 from desktop_app.project.area import Area
-from desktop_app.project.scenario import Result, Scenario, Station
+from desktop_app.project.scenario import Project, Result, Scenario, Station
 from desktop_app.registry import blamed_on, plugin_named
 from desktop_app.words import count, number, percent
 from solvers.watch import Watch, gap_closed
@@ -95,6 +95,24 @@ def score_today(area: Area, scenario: Scenario) -> Shown[Any] | None:
     with blamed_on(scenario.plugin):
         stations = plugin_named(scenario.plugin).today(area, parameters_of(area, scenario))
     return score_plan(area, scenario, stations, "today") if stations else None
+
+
+def against_today(scenario: Scenario, shown: Shown[Any]) -> list[tuple[str, Shown[Any]]]:
+    """Return today's plan and this one, or nothing if there is no today to compare with."""
+    if shown.result.details.get("origin") == "today":
+        return []
+    today = score_today(shown.area, scenario)
+    return [("Today", today), ("This plan", shown)] if today else []
+
+
+def today_scenario(project: Project, scenario: Scenario) -> Scenario:
+    """Return a new scenario that holds today's stations, scored under this one's model."""
+    today = score_today(project.area, scenario)
+    if today is None:
+        raise InputError(
+            "Nothing is marked as existing. Mark today's stations under Sites or Rings."
+        )
+    return replace(scenario, name=project.free_name("Today"), result=today.result)
 
 
 def apply_edit(area: Area, scenario: Scenario, edit: Edit) -> Scenario:

@@ -17,17 +17,13 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import IO, Any
 
-from desktop_app.errors import InputError
+from desktop_app.errors import InputError, Stopped
 from desktop_app.log import start_log, unexpected
 from solvers.watch import Listener, Watch
 
 WORKER_FLAG = "--worker"
 # Time past the limit for a solver that does keep to it to hand in its own answer.
 _GRACE = 0.4
-
-
-class Stopped(Exception):
-    """The work was killed, by Stop or at its deadline."""
 
 
 class Worker:

@@ -165,11 +165,18 @@ def as_pulp(model: Model, name: str, names: list[str], maximise: bool = False) -
     size, sign = len(model.cost), -1 if maximise else 1
     problem = pulp.LpProblem(name, sign)
     names = [*names, *(f"x_{at + 1}" for at in range(len(names), size))]
-    columns = zip(names, *(np.broadcast_to(c, size).tolist() for c in (model.low, model.high, model.whole)))
-    x = [problem.add_variable(n, low, high, "Integer" if whole else "Continuous") for n, low, high, whole in columns]
+    columns = zip(
+        names, *(np.broadcast_to(c, size).tolist() for c in (model.low, model.high, model.whole))
+    )
+    x = [
+        problem.add_variable(n, low, high, "Integer" if whole else "Continuous")
+        for n, low, high, whole in columns
+    ]
     problem += pulp.LpAffineExpression(zip(x, (sign * model.cost).tolist()))
     matrix, lows, highs = model.stacked()
-    for start, end, low, high in zip(matrix.indptr, matrix.indptr[1:], lows.tolist(), highs.tolist()):
+    for start, end, low, high in zip(
+        matrix.indptr, matrix.indptr[1:], lows.tolist(), highs.tolist()
+    ):
         terms = zip((x[at] for at in matrix.indices[start:end]), matrix.data[start:end].tolist())
         row = pulp.LpAffineExpression(terms if end > start else [(x[0], 0.0)])
         if low > -math.inf:

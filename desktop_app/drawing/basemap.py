@@ -47,7 +47,10 @@ class Shade:
 
 
 def has_map(area: Area) -> bool:
-    return bool(len(area.zones) and area.zones.located.all() and area.sites.located.all())
+    """A few places without coordinates can be left off."""
+    return len(area.zones) > 0 and all(
+        p.located.sum() >= 0.7 * len(p) for p in (area.zones, area.sites)
+    )
 
 
 class BaseMap:

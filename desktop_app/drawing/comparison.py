@@ -22,8 +22,6 @@ from desktop_app.drawing.frame import (
 from desktop_app.drawing.projection import projection_of
 from desktop_app.drawing.theme import theme
 from desktop_app.plugin_api import Shown
-from desktop_app.project.area import Area, Ring
-from desktop_app.project.scenario import Station
 from desktop_app.service import Service
 from desktop_app.words import count, number, percent, sentence, short
 from solvers.arrays import Floats
@@ -31,23 +29,8 @@ from solvers.arrays import Floats
 _DASHES = ("-", "--", "-.", ":")
 
 
-def along(ring: Ring, positions: Floats) -> Floats:
-    """Return the coordinates of positions on a ring; NaN if it is not on the map."""
-    if ring.path is None:
-        return np.full((len(positions), 2), np.nan)
-    x, y, at = ring.path.T
-    return np.column_stack([np.interp(positions, at, c, period=ring.length) for c in (x, y)])
-
-
-def station_points(area: Area, stations: Sequence[Station]) -> Floats:
-    """Return where stations stand on the flat map."""
-    points = [
-        area.sites.xy[area.sites.index[station["site"]]]
-        if "site" in station
-        else along(area.rings[area.ring_index[station["ring"]]], np.array([station["at"]]))[0]
-        for station in stations
-    ]
-    return projection_of(area).flatten(np.reshape(points, (-1, 2)))
+def _station_points(shown: Shown[Any]) -> Floats:
+    return projection_of(shown.area).flatten(shown.area.station_points(shown.stations))
 
 
 def draw_reach(figure: FigureBase, plans: Sequence[Named]) -> None:
@@ -99,7 +82,7 @@ def _draw_small_map(figure: FigureBase, name: str, shown: Shown[Any], service: S
     style = site_style(True, crowded=True)
     keys = [Key("Station", style)]
     base = BaseMap(figure, shown.area, heading, shades, lambda z: zone_text(shown, z), keys)
-    points = station_points(shown.area, shown.stations)
+    points = _station_points(shown)
     base.line(points.T, zorder=5, **style)
     labels_of(base.axes).add(points, service.stations)
 
@@ -122,7 +105,7 @@ def draw_gains(figure: FigureBase, before: Named, after: Named) -> None:
         Shade(f"Further ({further.sum():,})", further, theme().bad, "v", "////"),
         Shade("Unchanged", ~nearer & ~further, theme().road, hollow=True),
     ]
-    was, now = (station_points(area, shown.stations) for _, shown in (before, after))
+    was, now = (_station_points(shown) for _, shown in (before, after))
     same = np.isclose(was[:, None], now[None]).all(axis=2)
     groups = [
         ("stays", now, new, same.any(axis=0), site_style(True, crowded=True)),

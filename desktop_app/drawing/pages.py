@@ -1,7 +1,6 @@
 """Flow headings, paragraphs, tables and pictures over pages. Lengths are in points."""
 
 import io
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,8 +16,8 @@ from desktop_app.drawing.frame import in_points, panel, segments
 from desktop_app.drawing.text import Text, Texts, fit, width, wrap
 from desktop_app.drawing.theme import LIGHT, SIZE, themed
 from desktop_app.errors import InputError
-from desktop_app.plugin_api import Column, Table
-from desktop_app.words import choose_from, number, percent
+from desktop_app.plugin_api import Column, Table, cell_text, is_numeric
+from desktop_app.words import choose_from
 
 PAPERS = {"A4": (595.28, 841.89), "Letter": (612.0, 792.0)}
 FORMATS = (".pdf", ".svg", ".png")
@@ -39,19 +38,6 @@ class _Page:
     texts: list[Text] = field(default_factory=list)
     rules: list[float] = field(default_factory=list)
     pictures: list[tuple[Draw, float, float]] = field(default_factory=list)
-
-
-def cell_text(column: Column, row: int) -> str:
-    value = column.values[row]
-    if value is None or isinstance(value, str):
-        return value or ""
-    if column.unit == "%":
-        return "" if math.isnan(value) else percent(value)
-    return number(value, 4 if abs(value) < 1 else 2)
-
-
-def is_numeric(column: Column) -> bool:
-    return not any(isinstance(value, str) for value in column.values[:50])
 
 
 class Pages:

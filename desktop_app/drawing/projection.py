@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.path import Path
 
 from desktop_app.project.area import Area
+from desktop_app.project.flat import FlatMap
 from desktop_app.project.places import Places
 from desktop_app.project.roads import Roads
 from solvers.arrays import Bools, Floats, Ints
@@ -17,27 +18,15 @@ _MOST_EDGES = 120_000
 
 
 class Projection:
-    """Flat coordinates are km on the ground, or the area's own where it has no system."""
-
-    def __init__(self, zones: Places, crs: str | None) -> None:
-        self._frame = Area(zones=zones, crs=crs)
-        points = self._frame.lon_lat(zones.xy[zones.located])
-        self._map = LocalMap.around(points) if crs else None
-
-    def flatten(self, points: Floats) -> Floats:
-        return self._map.flatten(self._frame.lon_lat(points)) if self._map else points
-
-    def restore(self, flat: Floats) -> Floats:
-        return self._frame.from_lon_lat(self._map.restore(flat)) if self._map else flat
-
-    @cached_property
-    def zones(self) -> Floats:
-        return self.flatten(self._frame.zones.xy)
+    def __init__(self, zones: Places, flat: FlatMap) -> None:
+        self._places, self._flat = zones, flat
+        self.flatten, self.restore = flat.flatten, flat.restore
+        self.zones = flat.flatten(zones.xy)
 
     @cached_property
     def outlines(self) -> tuple[Floats, np.ndarray, Ints]:
         """Every outline's corners, their path codes, and the zone that each belongs to."""
-        rows = enumerate(self._frame.zones.rows)
+        rows = enumerate(self._places.rows)
         loops = [(zone, loop) for zone, row in rows for loop in row.get("outline") or ()]
         sizes = np.array([len(loop) + 1 for _, loop in loops], dtype=np.intp)
         points = np.array([p for _, loop in loops for p in (*loop, loop[0])], dtype=float)
@@ -56,24 +45,11 @@ class Projection:
 
     def road_lines(self, roads: Roads) -> tuple[Floats, Floats]:
         """Return the minor and the major roads, each as one line broken by NaN."""
-        return _road_lines(roads, self._map or LocalMap.around(roads.streets.nodes))
+        return _road_lines(roads, self._flat.local)
 
 
 def projection_of(area: Area) -> Projection:
-    anchor = area.zones
-    if not anchor.located.any():
-        spare = area.sites.xy[area.sites.located]
-        if len(spare) == 0 and area.roads:
-            spare = area.from_lon_lat(area.roads.streets.nodes[:1])
-        return _without_zones(area, spare)
-    return _projection(anchor, area.crs)
-
-
-def _without_zones(area: Area, points: Floats) -> Projection:
-    projection = Projection(area.zones, area.crs)
-    if area.crs:
-        projection._map = LocalMap.around(area.lon_lat(points))
-    return projection
+    return _projection(area.zones, FlatMap.of(area))
 
 
 _projection = lru_cache(maxsize=4)(Projection)

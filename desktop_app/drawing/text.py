@@ -89,14 +89,24 @@ class Labels(Artist):
 
     def __init__(self) -> None:
         super().__init__()
-        self.groups: list[tuple[Floats, Sequence[str], bool, float, bool]] = []
+        self.groups: list[tuple[Floats, Sequence[str], bool, float, int]] = []
         self.placed: list[tuple[float, float, float, float]] = []
         self.theme = theme()
         self.set_zorder(19)
 
-    def add(self, xy: Floats, names: Sequence[str], strong: bool = False, gap: float = 6, left: bool = False) -> None:
-        """A strong group is bold, and named however many of its points are in view."""
-        self.groups.append((xy, names, strong, gap, left))
+    def add(
+        self,
+        xy: Floats,
+        names: Sequence[str],
+        strong: bool = False,
+        gap: float = 6,
+        first_side: int = 0,
+    ) -> None:
+        """A strong group is bold, and named however many of its points are in view.
+
+        The sides are tried in turn: right, left, above and below.
+        """
+        self.groups.append((xy, names, strong, gap, first_side))
 
     def draw(self, renderer: RendererBase) -> None:
         axes: Any = self.axes
@@ -104,16 +114,18 @@ class Labels(Artist):
         x0, y0, x1, y1 = axes.bbox.extents / point
         seen = []
         taken = np.zeros((0, 4))
-        for xy, names, strong, gap, west in self.groups:
+        for xy, names, strong, gap, side in self.groups:
             spots = axes.transData.transform(xy) / point
             inside = np.flatnonzero(((spots >= (x0, y0)) & (spots <= (x1, y1))).all(axis=1))
             # Naming a few of hundreds of like points would only mislead.
             if strong or len(inside) <= self.MOST:
-                seen += [(spots[at], names[at], strong, gap, west) for at in inside[: 3 * self.MOST]]
+                seen += [
+                    (spots[at], names[at], strong, gap, side) for at in inside[: 3 * self.MOST]
+                ]
                 marks = np.hstack([spots[inside] - gap + 2, spots[inside] + gap - 2])
                 taken = np.vstack([taken, marks])
         self.placed = []
-        for (x, y), name, strong, gap, west in seen:
+        for (x, y), name, strong, gap, side in seen:
             text = Text(0, 0, short(" ".join(name.split()), 28), self.SIZE, strong)
             wide, high = width(text.text, text.size, strong) + 3, text.size + 3
             middle, centre = y - high / 2, x - wide / 2
@@ -123,7 +135,7 @@ class Labels(Artist):
                 (centre, y + gap),
                 (centre, y - gap - high),
             )
-            for left, low in corners[west:]:
+            for left, low in (*corners[side:], *corners[:side]):
                 box = left, low, left + wide, low + high
                 crossed = ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any()
                 if not crossed and x0 <= left and box[2] <= x1 and y0 <= low and box[3] <= y1:

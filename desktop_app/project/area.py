@@ -69,6 +69,13 @@ class Ring:
     routed: bool = False
     extra: Extra = field(default_factory=dict)
 
+    def points(self, positions: Floats) -> Floats:
+        """Return the coordinates of positions; NaN if the ring is not on the map."""
+        if self.path is None:
+            return np.full((len(positions), 2), np.nan)
+        x, y, at = self.path.T
+        return np.column_stack([np.interp(positions, at, c, period=self.length) for c in (x, y)])
+
     @property
     def digest(self) -> list[Any]:
         numbers = [[self.length], [e.at for e in self.exits], self.barred, self.existing]
@@ -149,6 +156,15 @@ class Area:
 
     def from_lon_lat(self, points: Floats) -> Floats:
         return points if self.crs is None else transform(points, LON_LAT, self.crs)
+
+    def station_points(self, stations: list[dict[str, Any]]) -> Floats:
+        points = [
+            self.sites.xy[self.sites.index[station["site"]]]
+            if "site" in station
+            else self.rings[self.ring_index[station["ring"]]].points(np.array([station["at"]]))[0]
+            for station in stations
+        ]
+        return np.reshape(points, (-1, 2))
 
     def trip(self, time: float) -> str:
         """Write a time or distance with its unit."""

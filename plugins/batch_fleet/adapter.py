@@ -84,7 +84,9 @@ def _search(problem: FleetProblem, parameters: FleetParameters, watch: Watch) ->
     return enumerate_plans(problem, watch)
 
 
-def _smallest_fleet(area: Area, parameters: FleetParameters, problem: FleetProblem, watch: Watch) -> Solution:
+def _smallest_fleet(
+    area: Area, parameters: FleetParameters, problem: FleetProblem, watch: Watch
+) -> Solution:
     """Bisect on the fleet: a further vehicle never lowers the best response."""
     target, named = parameters.target or 0.0, partial(with_vehicles, area)
     needed = target * problem.calls.sum() * (1 - TOLERANCE)
@@ -105,18 +107,26 @@ def _smallest_fleet(area: Area, parameters: FleetParameters, problem: FleetProbl
             best, high = found, int(found.plan.sum())
         else:
             low = middle
-            proven = found.status == "infeasible" or (found.bound is not None and found.bound < needed)
+            proven = found.status == "infeasible" or (
+                found.bound is not None and found.bound < needed
+            )
     proven = proven and high - low <= 1
     solution = Solution.of(best, named)
     claim = "No smaller fleet reaches" if proven else "No smaller fleet was found that reaches"
     details = {"smallest_fleet": high, "smallest_fleet_proven": proven}
-    solution = replace(solution, message=f"{claim} the target of {percent(target)}.", details=details)
+    solution = replace(
+        solution, message=f"{claim} the target of {percent(target)}.", details=details
+    )
     return solution if proven else replace(solution, status="feasible", bound=None)
 
 
-def _simplified(area: Area, parameters: FleetParameters, problem: FleetProblem, watch: Watch) -> Solution:
+def _simplified(
+    area: Area, parameters: FleetParameters, problem: FleetProblem, watch: Watch
+) -> Solution:
     if parameters.target:
-        raise InputError("The simplified method has one vehicle per station. Clear Target response.")
+        raise InputError(
+            "The simplified method has one vehicle per station. Clear Target response."
+        )
 
     def under_full_model(opened: Bools) -> tuple[Ints, float] | None:
         """One vehicle each, and more only where larger calls would swamp a station."""
@@ -132,7 +142,9 @@ def _simplified(area: Area, parameters: FleetParameters, problem: FleetProblem, 
     plan = None if found.plan is None else under_full_model(found.plan)
     if found.plan is None or plan is None:
         reason = "The simplified model, with one vehicle per station, gives no plan that keeps up."
-        return Solution("stopped", message="" if watch.expired else f"{reason} Use the method auto.")
+        return Solution(
+            "stopped", message="" if watch.expired else f"{reason} Use the method auto."
+        )
     shared = problem.share_out(found.plan)
     details = {
         "simplified_objective": found.objective,

@@ -15,7 +15,11 @@ FORM = [
     Section("Standards", ["urgent", "ordinary"]),
     Section("Fleet", ["fleet", "cap", "stations", "keep_stations", "target"]),
     Section("Calls", ["total_calls", "service_rate", "batch"]),
-    Section("Method", ["method", "seed", "population", "crossover", "mutation", "runs", "patience"], folded=True),
+    Section(
+        "Method",
+        ["method", "seed", "population", "crossover", "mutation", "runs", "patience"],
+        folded=True,
+    ),
 ]
 
 
@@ -32,8 +36,12 @@ def defaults(area: Area) -> dict[str, Any]:
         given["total_calls"] = calls = round_up((fleet or 3 * fitting_stations(area)) / 4)
     queue = Queue(logged.get("service_rate", 1), tuple(logged.get("batch", (1,))))
     work = calls * queue.mean_batch / queue.service_rate
-    given["fleet"] = fleet if fleet > work else min(100_000, math.ceil(2 * work) + fitting_stations(area))
-    given["cap"] = min(100, max(6, int(today.max(initial=0)), math.ceil(3 * work / max(1, len(area.sites)))))
+    given["fleet"] = (
+        fleet if fleet > work else min(100_000, math.ceil(2 * work) + fitting_stations(area))
+    )
+    given["cap"] = min(
+        100, max(6, int(today.max(initial=0)), math.ceil(3 * work / max(1, len(area.sites))))
+    )
     return given
 
 

@@ -12,12 +12,22 @@ from solvers.fleet.queue import MOST_VEHICLES
 
 class FleetParameters(SiteParameters):
     urgent: float = parameter(
-        REQUIRED, "Urgent standard", "Only calls within this of their station count as answered.", unit="travel", ge=0
+        REQUIRED,
+        "Urgent standard",
+        "Only calls within this of their station count as answered.",
+        unit="travel",
+        ge=0,
     )
     ordinary: float = parameter(
-        REQUIRED, "Ordinary standard", "Every zone must lie within this of its station.", unit="travel", ge=0
+        REQUIRED,
+        "Ordinary standard",
+        "Every zone must lie within this of its station.",
+        unit="travel",
+        ge=0,
     )
-    fleet: int = parameter(REQUIRED, "Fleet", "The most vehicles in all.", unit="vehicles", ge=1, le=100_000)
+    fleet: int = parameter(
+        REQUIRED, "Fleet", "The most vehicles in all.", unit="vehicles", ge=1, le=100_000
+    )
     cap: int | None = parameter(
         None,
         "Cap",
@@ -31,10 +41,17 @@ class FleetParameters(SiteParameters):
     batch: tuple[float, ...] = calls.batch()
     total_calls: float | None = calls.total_calls()
     stations: int | None = parameter(
-        None, "Stations", "The most stations that a plan may open.", blank="no limit", ge=1, le=MOST_STATIONS
+        None,
+        "Stations",
+        "The most stations that a plan may open.",
+        blank="no limit",
+        ge=1,
+        le=MOST_STATIONS,
     )
     keep_stations: bool = parameter(
-        False, "Keep today's stations", "Open today's stations and no others; only share out the vehicles."
+        False,
+        "Keep today's stations",
+        "Open today's stations and no others; only share out the vehicles.",
     )
     target: float | None = parameter(
         None,
@@ -51,8 +68,12 @@ class FleetParameters(SiteParameters):
     )
     seed: int = parameter(0, "Seed", "The same seed gives the same search.", ge=0)
     population: int = parameter(20, "Population", "Chromosomes in a generation.", ge=2, le=10_000)
-    crossover: float = parameter(0.7, "Crossover", "The chance that two parents swap genes.", ge=0, le=1)
-    mutation: float = parameter(0.08, "Mutation", "The chance that one gene of a child flips.", ge=0, le=1)
+    crossover: float = parameter(
+        0.7, "Crossover", "The chance that two parents swap genes.", ge=0, le=1
+    )
+    mutation: float = parameter(
+        0.08, "Mutation", "The chance that one gene of a child flips.", ge=0, le=1
+    )
     runs: int = parameter(5, "Runs", "The best of this many runs is kept.", ge=1, le=1000)
     patience: int = parameter(
         100, "Patience", "A run ends after this many generations without gain.", ge=1, le=100_000
@@ -63,5 +84,7 @@ class FleetParameters(SiteParameters):
     @model_validator(mode="after")
     def _standards_in_order(self) -> Self:
         if self.urgent > self.ordinary:
-            raise ValueError("The urgent standard is longer than the ordinary one. Swap them, or raise Ordinary")
+            raise ValueError(
+                "The urgent standard is longer than the ordinary one. Swap them, or raise Ordinary"
+            )
         return self

@@ -29,14 +29,18 @@ def why_not(area: Area, problem: FleetProblem, proven: bool, watch: Watch) -> So
     """Explain a search that found nothing; unless `proven`, a plan may yet exist."""
     brief = watch.quiet(remedies.REMEDY_SECONDS)
     if not proven and least_fleet(problem, brief, enough=True).status != "infeasible":
-        return Solution("stopped", message="This method found no plan. Try the method auto, or more time.")
+        return Solution(
+            "stopped", message="This method found no plan. Try the method auto, or more time."
+        )
     calls = problem.calls.sum(keepdims=True)
     work, fewest = problem.queue.work(calls)[0], problem.queue.fewest_vehicles(calls)[0]
     load = f"The calls keep {number(work)} vehicles busy on average, and each station needs more than its load."
     cause = f"No plan exists with {count(problem.fleet, 'vehicle')}. {load}"
     if work > 100 * problem.fleet:
         return no_plan(f"{cause} If demand is people and not calls an hour, give Total calls.")
-    watch.impossible(f"{cause} Raise the fleet{f' to at least {fewest}' * int(fewest > problem.fleet)} or the cap.")
+    watch.impossible(
+        f"{cause} Raise the fleet{f' to at least {fewest}' * int(fewest > problem.fleet)} or the cap."
+    )
     cover = Cover(problem.reach, np.ones(len(problem.caps)), problem.rules)
     if any_cover(cover, brief).status == "infeasible":
         goal = f"reaches every zone within {area.trip(problem.ordinary)}"
@@ -44,8 +48,14 @@ def why_not(area: Area, problem: FleetProblem, proven: bool, watch: Watch) -> So
     found = least_fleet(problem, brief)
     if found.plan is not None and found.objective is not None:
         size = round(found.objective)
-        need = f"At least {size} vehicles are needed" if found.status == "optimal" else f"{size} would do"
-        return no_plan(f"{cause} {need}: raise the fleet to {size}{_or_standard(area, problem, brief)}.")
+        need = (
+            f"At least {size} vehicles are needed"
+            if found.status == "optimal"
+            else f"{size} would do"
+        )
+        return no_plan(
+            f"{cause} {need}: raise the fleet to {size}{_or_standard(area, problem, brief)}."
+        )
     if found.status == "infeasible" and (message := _least_cap(area, problem, brief)):
         return no_plan(message)
     return no_plan(f"{cause} Raise the fleet, the cap or the ordinary standard.")
@@ -64,7 +74,9 @@ def below_target(problem: FleetProblem, best: Outcome[Ints], target: float) -> S
 
 def _or_standard(area: Area, problem: FleetProblem, watch: Watch) -> str:
     """Offer the least ordinary standard that the present fleet can meet, if one is soon found."""
-    steps = np.unique(problem.times[np.isfinite(problem.times) & (problem.times > problem.ordinary)])
+    steps = np.unique(
+        problem.times[np.isfinite(problem.times) & (problem.times > problem.ordinary)]
+    )
     brief = watch.quiet(3)
 
     def works(standard: float) -> bool:
@@ -80,7 +92,9 @@ def _least_cap(area: Area, problem: FleetProblem, watch: Watch) -> str:
     def needs(cap: int) -> float | None:
         return least_fleet(replace(problem, caps=np.maximum(problem.caps, cap)), watch).objective
 
-    top = min(MOST_VEHICLES, int(problem.queue.fewest_vehicles(problem.calls.sum(keepdims=True))[0]))
+    top = min(
+        MOST_VEHICLES, int(problem.queue.fewest_vehicles(problem.calls.sum(keepdims=True))[0])
+    )
     cap = 1 + bisect_left(range(1, top), True, key=lambda cap: needs(cap) is not None)
     if (fleet := needs(cap)) is None:
         return ""

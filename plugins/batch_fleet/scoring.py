@@ -70,12 +70,19 @@ def evaluate(area: Area, parameters: FleetParameters, stations: list[Station]) -
         Measure("response_rate", "Response rate, all calls", rate, "%"),
         Measure("answered", "Calls answered at once", answered, "an hour"),
         Measure("vehicles", "Vehicles", fleet),
-        Measure("busy", "Time busy, all vehicles", float(np.minimum(work, vehicles).sum() / max(fleet, 1)), "%"),
+        Measure(
+            "busy",
+            "Time busy, all vehicles",
+            float(np.minimum(work, vehicles).sum() / max(fleet, 1)),
+            "%",
+        ),
     ]
     rows = [
         {"site": station["site"], "load": own, "busy": min(1.0, busy), "response": sent}
         | dict(zip(("complete", "partial", "waiting"), queue.call_shares(own, station["vehicles"])))
-        for station, own, busy, sent in zip(stations, load.tolist(), (work / vehicles).tolist(), response.tolist())
+        for station, own, busy, sent in zip(
+            stations, load.tolist(), (work / vehicles).tolist(), response.tolist()
+        )
     ]
     return Evaluation(answered, text, service, faults, measures, {"per_station": rows})
 
@@ -87,7 +94,10 @@ def today(area: Area, parameters: FleetParameters) -> list[Station]:
 
 
 def with_vehicles(area: Area, vehicles: Ints) -> list[Station]:
-    return [{"site": area.sites.ids[at], "vehicles": int(vehicles[at])} for at in np.flatnonzero(vehicles)]
+    return [
+        {"site": area.sites.ids[at], "vehicles": int(vehicles[at])}
+        for at in np.flatnonzero(vehicles)
+    ]
 
 
 def edits(shown: Shown[FleetParameters], target: Target) -> list[Edit]:
@@ -95,9 +105,14 @@ def edits(shown: Shown[FleetParameters], target: Target) -> list[Edit]:
     for station in shown.stations if found else ():
         if station["site"] == target.id:
             label = shown.area.sites.labels[shown.area.sites.index[target.id]]
-            for words, step in ((f"Take a vehicle from {label}", -1), (f"Add a vehicle at {label}", 1)):
+            for words, step in (
+                (f"Take a vehicle from {label}", -1),
+                (f"Add a vehicle at {label}", 1),
+            ):
                 if 1 <= (vehicles := station["vehicles"] + step) <= MOST_VEHICLES:
-                    plan = [s | {"vehicles": vehicles} if s is station else s for s in shown.stations]
+                    plan = [
+                        s | {"vehicles": vehicles} if s is station else s for s in shown.stations
+                    ]
                     found.insert(1, Edit(words, plan))
     return found
 
@@ -106,5 +121,7 @@ def _vehicles(stations: list[Station]) -> Ints:
     for station in stations:
         vehicles = station.get("vehicles")
         if not isinstance(vehicles, int | np.integer) or not 1 <= vehicles <= MOST_VEHICLES:
-            raise InputError(f'Give station {station["site"]} "vehicles", from 1 to {MOST_VEHICLES}.')
+            raise InputError(
+                f'Give station {station["site"]} "vehicles", from 1 to {MOST_VEHICLES}.'
+            )
     return np.array([station["vehicles"] for station in stations], dtype=np.intp)

@@ -17,7 +17,11 @@ from solvers.arrays import Floats
 from solvers.fleet.queue import Queue
 
 Fleet = Shown[FleetParameters]
-_KINDS = {"complete": "All vehicles at once", "partial": "Some at once", "waiting": "All after a wait"}
+_KINDS = {
+    "complete": "All vehicles at once",
+    "partial": "Some at once",
+    "waiting": "All after a wait",
+}
 
 
 def per_station(shown: Fleet, key: str) -> Floats:
@@ -42,13 +46,17 @@ def draw_responses(figure: FigureBase, shown: Fleet) -> None:
         axes.add_collection(PolyCollection(list(corners), **fill), autolim=False)
     if len(rows) <= 25:
         wide = [(row, share) for row, share in zip(rows, shares[0]) if share > 0.12]
-        texts = [Text(share - 0.01, row, percent(share), 8, True, 1, look.paper) for row, share in wide]
+        texts = [
+            Text(share - 0.01, row, percent(share), 8, True, 1, look.paper) for row, share in wide
+        ]
         axes.add_artist(Texts(texts, axes.transData))
     axes.set_xlim(0, 1)
     as_percent(axes.xaxis)
 
     def describe(row: int) -> str:
-        lines = [f"{label}: {percent(share)}" for label, share in zip(_KINDS.values(), shares[:, row])]
+        lines = [
+            f"{label}: {percent(share)}" for label, share in zip(_KINDS.values(), shares[:, row])
+        ]
         return "\n".join([f"Station {shown.service.stations[row]}", *lines])
 
     ids = [station["site"] for station in shown.stations]

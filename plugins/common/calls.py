@@ -23,7 +23,9 @@ def batch() -> Any:
 
 def total_calls() -> Any:
     help = "Calls an hour in the whole area, shared out in proportion to demand."
-    return parameter(None, "Total calls", help, unit="an hour", blank="demand is calls", gt=0, le=1e9)
+    return parameter(
+        None, "Total calls", help, unit="an hour", blank="demand is calls", gt=0, le=1e9
+    )
 
 
 def checked_batch(shares: tuple[float, ...]) -> tuple[float, ...]:

@@ -73,10 +73,14 @@ def too_few_stations(reach: Bools, rules: SiteRules, goal: str, watch: Watch) ->
     watch.impossible(f"{cause} Raise Stations.")
     problem = Cover(reach, np.ones(reach.shape[1]), replace(rules, most=None))
     found = cheapest_cover(problem, watch.quiet(REMEDY_SECONDS))
-    return no_plan(f"{cause} Raise Stations{f' to {found.objective:.0f}' if found.objective else ''}.")
+    return no_plan(
+        f"{cause} Raise Stations{f' to {found.objective:.0f}' if found.objective else ''}."
+    )
 
 
-def routes_missing(area: Area, times: Floats, wanted: Bools, rules: SiteRules, watch: Watch) -> Solution:
+def routes_missing(
+    area: Area, times: Floats, wanted: Bools, rules: SiteRules, watch: Watch
+) -> Solution:
     """Explain why no plan gives every `wanted` zone a route."""
     routes = np.isfinite(times) & rules.usable
     if (lost := wanted & ~routes.any(axis=1)).any():

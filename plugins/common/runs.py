@@ -36,7 +36,13 @@ def interval(values: Floats) -> dict[str, float]:
 
 
 def run_all(
-    system: System, standard: Floats, calls: int, runs: int, seed: int, executor: Executor, watch: Watch
+    system: System,
+    standard: Floats,
+    calls: int,
+    runs: int,
+    seed: int,
+    executor: Executor,
+    watch: Watch,
 ) -> Tally:
     """The result depends on the seed alone, not on how many cores share the runs."""
     sizes = [calls // runs + (run < calls % runs) for run in range(runs)]
@@ -54,7 +60,9 @@ def _one_run(
 ) -> tuple[Floats | float, ...]:
     # A run starts with every vehicle free, which flatters its first hours.
     settling = 50 * system.calls.sum() / system.queue.service_rate
-    run = simulate(system, calls, int(max(calls / 10, min(settling, 1e5))), np.random.default_rng(seed))
+    run = simulate(
+        system, calls, int(max(calls / 10, min(settling, 1e5))), np.random.default_rng(seed)
+    )
     late, zones = ~within(run.response, standard[run.zone]), len(standard)
     return (
         run.at_once.mean(),

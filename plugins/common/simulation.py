@@ -29,7 +29,9 @@ class SimulationOptions(Options):
         "own-station: a zone waits for its own station, as the model assumes. nearest-free: "
         "the nearest free vehicles go, from any station.",
     )
-    calls: int = parameter(200_000, "Calls", "How many calls to count, over all runs.", ge=100, le=10**9)
+    calls: int = parameter(
+        200_000, "Calls", "How many calls to count, over all runs.", ge=100, le=10**9
+    )
     runs: int = parameter(20, "Runs", "Independent runs, which give the intervals.", ge=2, le=1000)
     seed: int = parameter(0, "Seed", "The same seed gives the same calls.", ge=0)
     vehicles: tuple[int, ...] | None = parameter(
@@ -57,8 +59,13 @@ class SimulationOptions(Options):
 
 def defaults(shown: Shown[Any]) -> dict[str, Any]:
     logged = call_parameters.from_call_log(shown.area, {"demand": shown.parameters.demand})
-    own = {name: getattr(shown.parameters, name, None) for name in ("service_rate", "batch", "total_calls")}
-    return {name: value for name, (value, _) in logged.items()} | {k: v for k, v in own.items() if v}
+    own = {
+        name: getattr(shown.parameters, name, None)
+        for name in ("service_rate", "batch", "total_calls")
+    }
+    return {name: value for name, (value, _) in logged.items()} | {
+        k: v for k, v in own.items() if v
+    }
 
 
 def run(shown: Shown[Any], options: SimulationOptions, executor: Executor, watch: Watch) -> Finding:
@@ -83,7 +90,9 @@ def run(shown: Shown[Any], options: SimulationOptions, executor: Executor, watch
     if found.work.sum() >= system.vehicles.sum() or (swamped.any() and not system.nearest_free):
         names = site_names(shown.area, sites_of(shown.area, shown.stations)[order][swamped])
         text += f" {names} cannot keep up, so waits grow with the length of the run."
-    return Finding(text, views_of(found), found.data() | {"dispatch": options.dispatch, "calls": options.calls})
+    return Finding(
+        text, views_of(found), found.data() | {"dispatch": options.dispatch, "calls": options.calls}
+    )
 
 
 def _system(shown: Shown[Any], options: SimulationOptions) -> tuple[System, Ints]:
@@ -95,9 +104,13 @@ def _system(shown: Shown[Any], options: SimulationOptions) -> tuple[System, Ints
     calls = call_parameters.calls_per_hour(service.demand, options.total_calls)
     if (lost := (calls > 0) & (service.station < 0)).any():
         raise InputError(f"No station has a route to {zone_names(area, lost)}. Open one that has.")
-    by_hour = area.call_totals(parameters.demand).get("by_hour") or area.call_totals().get("by_hour")
+    by_hour = area.call_totals(parameters.demand).get("by_hour") or area.call_totals().get(
+        "by_hour"
+    )
     if options.by_hour and not any(by_hour or ()):
-        raise InputError("Rates by hour need a call log with times of day. Import one, or untick it.")
+        raise InputError(
+            "Rates by hour need a call log with times of day. Import one, or untick it."
+        )
     if options.draw_travel and not (area.fuzzy or parameters.spread):
         raise InputError("Drawing travel times needs trapezoids. Give the scenario a Spread.")
     times, minutes = parameters.times(area, sites), area.minutes_per_unit() or 1.0

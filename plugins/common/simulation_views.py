@@ -51,7 +51,11 @@ class Simulated:
         area = self.shown.area
         found = area.call_totals(self.shown.parameters.demand).get("observed")
         today = {site for site, existing in zip(area.sites.ids, area.sites.existing) if existing}
-        if not found or not any(found["counts"]) or today != {s["site"] for s in self.shown.stations}:
+        if (
+            not found
+            or not any(found["counts"])
+            or today != {s["site"] for s in self.shown.stations}
+        ):
             return None
         shares = np.append(0, np.cumsum(found["counts"])) / sum(found["counts"])
         return np.arange(len(shares)) * found["step"], shares
@@ -59,14 +63,20 @@ class Simulated:
     def data(self) -> dict[str, Any]:
         tally, timed = self.tally, self.minutes is not None
         stations = [
-            {"site": station["site"], "vehicles": int(self.system.vehicles[at]), "busy": interval(tally.busy[:, at])}
+            {
+                "site": station["site"],
+                "vehicles": int(self.system.vehicles[at]),
+                "busy": interval(tally.busy[:, at]),
+            }
             for station, at in zip(self.shown.stations, self.place)
         ]
         return {
             "answered_at_once": interval(tally.at_once),
             "model": self.predicted,
             "waited": interval(tally.waited),
-            "within_standard": interval(tally.in_time) if timed and self.shown.service.has_standard else None,
+            "within_standard": interval(tally.in_time)
+            if timed and self.shown.service.has_standard
+            else None,
             "mean_minutes": interval(tally.mean) if timed else None,
             "p90_minutes": interval(tally.ninth) if timed else None,
             "stations": stations,
@@ -130,15 +140,24 @@ def _draw_times(figure: FigureBase, found: Simulated) -> None:
     times, shares = service.reached()
     curves = [
         ("Simulated", (pooled, QUANTILES), look.good, "-"),
-        ("Model: travel alone", (np.append(0, times * minutes), np.append(0, shares)), look.doubtful, "--"),
+        (
+            "Model: travel alone",
+            (np.append(0, times * minutes), np.append(0, shares)),
+            look.doubtful,
+            "--",
+        ),
         ("Observed in the call log", found.observed, look.accent, "-."),
     ]
-    styles: list[dict[str, Any]] = [{"color": c, "linestyle": dash, "linewidth": 2} for *_, c, dash in curves]
+    styles: list[dict[str, Any]] = [
+        {"color": c, "linestyle": dash, "linewidth": 2} for *_, c, dash in curves
+    ]
     keys = [Key(label, style) for (label, curve, *_), style in zip(curves, styles) if curve]
     rule: dict[str, Any] = {"color": look.ink, "linestyle": ":", "linewidth": 1.2}
     standards = np.unique(service.standard)[:4] * minutes if service.has_standard else []
     keys += [Key("Standard", rule)] * bool(len(standards))
-    axes = chart_axes(figure, "How soon calls are reached", "Response time (min)", "Calls reached", keys)
+    axes = chart_axes(
+        figure, "How soon calls are reached", "Response time (min)", "Calls reached", keys
+    )
     for (_, curve, *_), style in zip(curves, styles):
         if curve:
             axes.step(*curve, where="post", **style)

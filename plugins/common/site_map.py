@@ -25,7 +25,9 @@ def draw_site_map(figure: FigureBase, shown: Shown[Any]) -> None:
     """Draw each station's catchment, and the zones that are late."""
     service = shown.service
     late = ~service.in_time if service.has_standard else service.station < 0
-    label = f"Not {within_words(shown.area, service.standard)}" if service.has_standard else "No route"
+    label = (
+        f"Not {within_words(shown.area, service.standard)}" if service.has_standard else "No route"
+    )
     shades = [*catchment_shades(shown, ~late), Shade(label, late, theme().bad, "x", "////")]
     draw_plan(figure, shown, "Stations and the zones that each serves", shades)
 
@@ -42,7 +44,9 @@ def catchment_shades(shown: Shown[Any], zones: np.ndarray) -> list[Shade]:
         hue[station] = clash[:hues].argmin()
     own = hue[service.station]
     return [
-        Shade("Zone, in its station's colour" * (at == 0), zones & (own == at), theme().of_series(at))
+        Shade(
+            "Zone, in its station's colour" * (at == 0), zones & (own == at), theme().of_series(at)
+        )
         for at in range(hues)
     ]
 
@@ -82,7 +86,11 @@ def _site_layers(shown: Shown[Any], sites: Ints) -> list[Layer]:
         ("Candidate site", idle & ~places.existing, site_style(False, crowded)),
         ("Today's station, closed", idle & places.existing, marker("D", theme().ink, 7, True)),
         ("Barred", ~rules.usable, marker("X", theme().ink, 9, hollow=True)),
-        ("Station, with its vehicles" if counted else "Station", opened, site_style(True, len(sites) > 120)),
+        (
+            "Station, with its vehicles" if counted else "Station",
+            opened,
+            site_style(True, len(sites) > 120),
+        ),
         ("Pinned", rules.pinned, ring),
     ]
 
@@ -129,7 +137,7 @@ def _diagram(
         axes.plot(*zones[shade.zones].T, **style)
     times = zip(area.zones.labels, service.time)
     names = [f"{short(name, 18)}: {area.trip(time)}" for name, time in times]
-    labels_of(axes).add(points, area.sites.labels, strong=True, gap=13, left=True)
+    labels_of(axes).add(points, area.sites.labels, strong=True, gap=13, first_side=1)
     labels_of(axes).add(zones, names, strong=True, gap=size / 2 + 5)
     Targets(axes, "zone", area.zones.ids, zones, lambda zone: zone_text(shown, zone))
     return axes, points

@@ -11,7 +11,9 @@ from solvers.site_rules import SiteRules
 _MOST_TERMS = 3_000_000
 
 
-def site_model(name: str, rules: SiteRules, pairs: Bools, maximise: bool = False) -> tuple[Any, list[Any]]:
+def site_model(
+    name: str, rules: SiteRules, pairs: Bools, maximise: bool = False
+) -> tuple[Any, list[Any]]:
     """Return a model with the rules on sites, and its variables `open_1`, `open_2`, …"""
     import pulp
 
@@ -36,7 +38,9 @@ def total(variables: list[Any], factors: Floats | Bools) -> Any:
     return pulp.LpAffineExpression(terms or [(variables[0], 0.0)])
 
 
-def assignments(model: Any, opened: list[Any], pairs: Bools, whole: bool = False) -> dict[int, dict[int, Any]]:
+def assignments(
+    model: Any, opened: list[Any], pairs: Bools, whole: bool = False
+) -> dict[int, dict[int, Any]]:
     """Send each zone that has a pair to one open site, by variables `serve_ZONE_SITE`."""
     import pulp
 

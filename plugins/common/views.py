@@ -65,7 +65,10 @@ def zones_table(shown: Shown[Any], further: Sequence[Column] = ()) -> Table:
     if service.has_standard:
         columns.append(Column("In time", np.where(service.in_time, "yes", "no").tolist()))
     backup = np.where(service.backup >= 0, service.backup_time, np.nan)
-    columns += [Column("Backup", named(service.backup)), Column(f"Backup {word.lower()}", backup, unit)]
+    columns += [
+        Column("Backup", named(service.backup)),
+        Column(f"Backup {word.lower()}", backup, unit),
+    ]
     return Table([*columns, *further], kind="zone", ids=zones.ids)
 
 

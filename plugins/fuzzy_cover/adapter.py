@@ -53,7 +53,15 @@ def evaluate(area: Area, parameters: CoverParameters, stations: list[Station]) -
     text = f"{plans.stations_do(len(sites), 'reaches', 'reach')} {whom} {plans.within_words(area, standard)}"
     if parameters.cover > 1:
         text += f", from at least {count(parameters.cover, 'station')} each"
-    measures = [Measure("backup", "Demand with backup in time", service.share_of_demand(reached > 1), "%", "no demand")]
+    measures = [
+        Measure(
+            "backup",
+            "Demand with backup in time",
+            service.share_of_demand(reached > 1),
+            "%",
+            "no demand",
+        )
+    ]
     if is_uncertain(area, parameters):
         sure = service.share_of_demand(certainty(area, parameters, sites) == 3)
         measures.insert(0, Measure("surely", "Demand surely in time", sure, "%", "no demand"))
@@ -79,7 +87,9 @@ def formulate(area: Area, parameters: CoverParameters) -> Any:
     model += textbook.total(opened, problem.cost)
     counts: list[Any] = [1] * len(problem.reach)
     if problem.demand is not None:
-        counts = [model.add_variable(f"counts_{z + 1}", 0, 1, "Integer") for z in range(len(counts))]
+        counts = [
+            model.add_variable(f"counts_{z + 1}", 0, 1, "Integer") for z in range(len(counts))
+        ]
         model += textbook.total(counts, problem.demand) >= problem.needed, "share"
     for zone, sites in enumerate(problem.reach):
         model += textbook.total(opened, sites) >= problem.times * counts[zone], f"reach_{zone + 1}"
@@ -132,7 +142,10 @@ def _with_alternatives(
     means = np.array(totals) / max(demand.sum(), 1e-300)
     order = np.argsort(means, kind="stable")
     listed = [
-        {"sites": ids[found.plans[at]].tolist(), "mean": float(means[at]) if np.isfinite(means[at]) else None}
+        {
+            "sites": ids[found.plans[at]].tolist(),
+            "mean": float(means[at]) if np.isfinite(means[at]) else None,
+        }
         for at in order
     ]
     details = {
@@ -145,8 +158,14 @@ def _with_alternatives(
     }
     size = len(listed)
     if not found.complete:
-        message = f"Of {count(size, 'optimal plan')} listed, it has the shortest mean; there may be more."
+        message = (
+            f"Of {count(size, 'optimal plan')} listed, it has the shortest mean; there may be more."
+        )
     else:
-        message = verb(size, "No other plan is optimal.", f"Of all {count(size, 'optimal plan')}, it has the shortest mean.")
+        message = verb(
+            size,
+            "No other plan is optimal.",
+            f"Of all {count(size, 'optimal plan')}, it has the shortest mean.",
+        )
     stations = plans.stations_at(area, found.plans[order[0]])
     return replace(solution, stations=stations, message=message, details={"alternatives": details})

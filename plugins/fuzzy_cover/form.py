@@ -26,6 +26,12 @@ def curves(area: Area, parameters: CoverParameters) -> list[Curve]:
     shares = [0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.98, 1.0]
     return [
         Curve(title, "level", [step / 10 for step in range(11)], "stations", risk),
-        Curve("Stations against the standard", "standard", around(parameters.standard), "stations", once),
+        Curve(
+            "Stations against the standard",
+            "standard",
+            around(parameters.standard),
+            "stations",
+            once,
+        ),
         Curve("Stations against the share of demand", "share", shares, "stations", once),
     ]

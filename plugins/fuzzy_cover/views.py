@@ -39,7 +39,12 @@ def draw_coverage(figure: FigureBase, shown: Cover) -> None:
         Shade("Only possibly", (grade == 1) & ~backed, look.doubtful, "^", "\\\\"),
         Shade("Late", grade == 0, look.bad, "x", "////"),
     ]
-    draw_plan(figure, shown, f"Which zones are reached {within_words(shown.area, service.standard)}", shades)
+    draw_plan(
+        figure,
+        shown,
+        f"Which zones are reached {within_words(shown.area, service.standard)}",
+        shades,
+    )
 
 
 def own_trapezoids(shown: Cover) -> Floats:
@@ -52,7 +57,9 @@ def own_trapezoids(shown: Cover) -> Floats:
 def draw_trapezoids(figure: FigureBase, shown: Cover) -> None:
     area, service, look = shown.area, shown.service, theme()
     served = np.flatnonzero(service.station >= 0)
-    zones = served[np.argsort((service.standard - service.time)[served], kind="stable")][:_MOST_ROWS]
+    zones = served[np.argsort((service.standard - service.time)[served], kind="stable")][
+        :_MOST_ROWS
+    ]
     corners, rows = own_trapezoids(shown)[zones], np.arange(len(zones))
     size = float(np.clip(500 / (len(zones) + 1), 2.5, 7))
     fill: dict[str, Any] = {"facecolor": look.fair, "edgecolor": look.good, "linewidth": size / 10}
@@ -60,7 +67,9 @@ def draw_trapezoids(figure: FigureBase, shown: Cover) -> None:
     styles = marker("o", look.ink, size), marker("x", look.bad, size + 1)
     uncertain, late = is_uncertain(area, shown.parameters), ~service.in_time[zones]
     keys = [Key("Least, usual and longest time", fill, patch=True)] * uncertain
-    keys += [Key(f"By {shown.parameters.rule.replace('-', ' ')}" if uncertain else "In time", styles[0])]
+    keys += [
+        Key(f"By {shown.parameters.rule.replace('-', ' ')}" if uncertain else "In time", styles[0])
+    ]
     keys += [*[Key("Late", styles[1])] * bool(late.any()), Key("Standard", rule)]
     names = [f"{area.zones.labels[z]} from {service.stations[service.station[z]]}" for z in zones]
     which = "Each zone" if len(zones) == len(served) else f"The {len(zones):,} tightest zones"
@@ -96,7 +105,9 @@ def zones_table(shown: Cover) -> Table:
 
 def plans_table(shown: Cover) -> Table:
     found, sites = shown.result.details["alternatives"], shown.area.sites
-    names = [", ".join(sites.labels[sites.index[s]] for s in plan["sites"]) for plan in found["plans"]]
+    names = [
+        ", ".join(sites.labels[sites.index[s]] for s in plan["sites"]) for plan in found["plans"]
+    ]
     means = np.array([plan["mean"] for plan in found["plans"]], dtype=float)
     columns = [Column("Rank", range(1, len(names) + 1)), Column("Mean", means, shown.area.unit)]
     note = "These are all the optimal plans." if found["complete"] else "There may be more."
@@ -132,7 +143,9 @@ def covers_table(shown: Cover) -> Table:
         Column("Zone", area.zones.labels),
         Column("Standard", standard, area.unit),
         Column("Sites that cover it", [listing(labels[row].tolist(), 12) for row in reach]),
-        Column("Of which open", [listing(labels[opened[row]].tolist(), 12) for row in reach[:, opened]]),
+        Column(
+            "Of which open", [listing(labels[opened[row]].tolist(), 12) for row in reach[:, opened]]
+        ),
     ]
     note = f"A site covers a zone when its time is at most the standard, such as {number(standard[0])}."
     return Table(columns, note, "zone", area.zones.ids)

@@ -53,11 +53,15 @@ def evaluate(area: Area, parameters: MaxCoverParameters, stations: list[Station]
         f"{plans.within_words(area, standard)}."
     )
     faults = plans.rule_faults(area, parameters.rules(area, parameters.stations), sites)
-    return Evaluation(covered, text, service, faults, [Measure("covered", "Demand covered", covered)])
+    return Evaluation(
+        covered, text, service, faults, [Measure("covered", "Demand covered", covered)]
+    )
 
 
 def curves(area: Area, parameters: MaxCoverParameters) -> list[Curve]:
-    standard = Curve("Demand covered against the standard", "standard", plans.around(parameters.standard))
+    standard = Curve(
+        "Demand covered against the standard", "standard", plans.around(parameters.standard)
+    )
     return [*plans.stations_curves(area, parameters), standard]
 
 

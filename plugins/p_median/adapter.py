@@ -28,7 +28,9 @@ def solve(area: Area, parameters: MedianParameters, watch: Watch) -> Solution:
     times, demand = parameters.times(area), area.demand(parameters.demand)
     if parameters.capacities:
         named = partial(_assigned_stations, area, times)
-        found = least_time_within_capacity(times, demand, capacities(area), rules, watch.relay(named))
+        found = least_time_within_capacity(
+            times, demand, capacities(area), rules, watch.relay(named)
+        )
         if found.status == "infeasible":
             return _no_room(area, times, demand, rules, watch)
         return Solution.of(found, named)
@@ -60,7 +62,9 @@ def evaluate(area: Area, parameters: MedianParameters, stations: list[Station]) 
     total = float(service.time[wanted] @ demand[wanted])
     word = "time" if area.unit == "min" else "distance"
     mean = area.trip(total / demand.sum() if wanted.any() else 0)
-    text = f"{plans.stations_do(len(sites), 'gives', 'give')} a mean {word} of {mean} over all demand."
+    text = (
+        f"{plans.stations_do(len(sites), 'gives', 'give')} a mean {word} of {mean} over all demand."
+    )
     measure = Measure("total", f"Total of demand × {word}", total)
     return Evaluation(total, text + note, service, faults, [measure])
 
@@ -68,7 +72,9 @@ def evaluate(area: Area, parameters: MedianParameters, stations: list[Station]) 
 def capacities(area: Area) -> Floats:
     capacity = area.sites.numbers("capacity", np.inf)
     if np.isinf(capacity).all():
-        raise InputError("No site has a capacity. Enter them under Sites, or untick Use capacities.")
+        raise InputError(
+            "No site has a capacity. Enter them under Sites, or untick Use capacities."
+        )
     return capacity
 
 
@@ -77,9 +83,13 @@ def formulate(area: Area, parameters: MedianParameters) -> Any:
 
     times, demand = parameters.times(area), area.demand(parameters.demand)
     pairs = np.isfinite(times) & (demand > 0)[:, None]
-    model, opened = textbook.site_model("p_median", parameters.rules(area, parameters.stations), pairs)
+    model, opened = textbook.site_model(
+        "p_median", parameters.rules(area, parameters.stations), pairs
+    )
     serve = textbook.assignments(model, opened, pairs, whole=parameters.capacities)
-    costs = [demand[z] * times[z, s] * v for z, choices in serve.items() for s, v in choices.items()]
+    costs = [
+        demand[z] * times[z, s] * v for z, choices in serve.items() for s, v in choices.items()
+    ]
     model += pulp.lpSum(costs) + 0 * opened[0]
     textbook.need_routes(model, opened, (demand > 0) & ~pairs.any(axis=1))
     for site, capacity in enumerate(capacities(area) if parameters.capacities else ()):

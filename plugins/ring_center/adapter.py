@@ -52,7 +52,9 @@ def why_not_nested(area: Area, problem: RingProblem) -> str:
     return "a zone has no route" if np.isinf(paper.least_distances(problem.rings)).any() else ""
 
 
-def _by_the_paper(problem: RingProblem, nested: paper.PaperSolution | None) -> Outcome[list[Center]] | None:
+def _by_the_paper(
+    problem: RingProblem, nested: paper.PaperSolution | None
+) -> Outcome[list[Center]] | None:
     """Return the paper's plan, unless an option that it does not know is in use."""
     plain = (problem.weight == 1).all() and not any(r.barred or r.fixed for r in problem.rings)
     if nested is None or not plain or problem.per_ring > 1:

@@ -10,7 +10,6 @@ from matplotlib.lines import Line2D
 
 from desktop_app.compare import zone_text
 from desktop_app.drawing.basemap import BaseMap, Shade, site_style
-from desktop_app.drawing.comparison import along
 from desktop_app.drawing.frame import Key, Targets, labels_of, marker, plain_axes, size_of
 from desktop_app.drawing.projection import projection_of
 from desktop_app.drawing.text import Text, Texts, fit
@@ -38,14 +37,19 @@ def draw_schematic(figure: FigureBase, shown: Rings) -> None:
         return middles[ring] + radius * scale * np.column_stack([np.cos(angle), np.sin(angle)])
 
     keys = _keys(_layers(shown, place, paper=True))
-    axes = plain_axes(figure, "Centers on the rings, with positions anticlockwise from the right", keys)
+    axes = plain_axes(
+        figure, "Centers on the rings, with positions anticlockwise from the right", keys
+    )
     wide, high = np.array(size_of(figure)) * axes.get_position().size
 
     def radius_for(across: int) -> float:
         return min(wide / across / 2 - 36, (high / -(-count_rings // across) - 62) / 2)
 
     across = max(range(1, count_rings + 1), key=radius_for)
-    radius, cell = max(radius_for(across), 6), np.array([wide / across, high / -(-count_rings // across)])
+    radius, cell = (
+        max(radius_for(across), 6),
+        np.array([wide / across, high / -(-count_rings // across)]),
+    )
     row, column = np.divmod(np.arange(count_rings), across)
     middles = np.column_stack([(column + 0.5) * cell[0], high - (row + 0.5) * cell[1] + 12])
     axes.set(xlim=(0, wide), ylim=(0, high))
@@ -57,7 +61,9 @@ def draw_schematic(figure: FigureBase, shown: Rings) -> None:
         if radius > 34:
             texts.append(Text(x, y - 8, area.trip(ring.length), 8, False, 0.5, theme().muted))
         for line, words in enumerate(_captions(shown, index)):
-            texts.append(Text(x, y - radius - 24 - 12 * line, fit(words, cell[0] - 8, 8), 8, False, 0.5))
+            texts.append(
+                Text(x, y - radius - 24 - 12 * line, fit(words, cell[0] - 8, 8), 8, False, 0.5)
+            )
     axes.add_artist(Texts(texts, axes.transData))
 
 
@@ -65,14 +71,19 @@ def draw_ring_map(figure: FigureBase, shown: Rings) -> None:
     area, projection = shown.area, projection_of(shown.area)
 
     def place(ring: int, at: Floats, scale: float) -> Floats:
-        return projection.flatten(along(area.rings[ring], at))
+        return projection.flatten(area.rings[ring].points(at))
 
     setting = [area.zones.index[zone] for zone in shown.evaluation.details.get("radius_set_by", ())]
     worst = mask_of(setting, len(area.zones))
-    shades = [*catchment_shades(shown, ~worst), Shade("Sets the radius", worst, theme().bad, "x", "////")]
+    shades = [
+        *catchment_shades(shown, ~worst),
+        Shade("Sets the radius", worst, theme().bad, "x", "////"),
+    ]
     layers = _layers(shown, place, paper=False)
     heading = "Centers, their stretches and their zones"
-    base = BaseMap(figure, area, heading, shades, lambda zone: zone_text(shown, zone), _keys(layers))
+    base = BaseMap(
+        figure, area, heading, shades, lambda zone: zone_text(shown, zone), _keys(layers)
+    )
     _draw(base.axes, shown, place, layers, name_exits=False)
     labels_of(base.axes).add(base.zones[worst], [area.zones.labels[zone] for zone in setting])
 
@@ -104,9 +115,21 @@ def _layers(shown: Rings, place: Place, paper: bool) -> list[Layer]:
     return [
         (f"Where a center can slide{slack}", arcs(sliding), band(look.accent, 9)),
         ("Ring", arcs([(on, (0, ring.length)) for on, ring in every]), band(look.ink, 1.6)),
-        ("Barred", arcs([(on, arc) for on, ring in every for arc in ring.barred]), band(look.bad, 6) | {"dashes": (0.4, 0.4)}),
-        ("The paper's optimal positions", arcs([(on, arc) for on, ring in every for arc in optimal.get(ring.id, ())], 0.84), band(look.good, 5)),
-        ("Exit", points([(on, e.at) for on, ring in every for e in ring.exits]), marker("o", look.ink, 6, True)),
+        (
+            "Barred",
+            arcs([(on, arc) for on, ring in every for arc in ring.barred]),
+            band(look.bad, 6) | {"dashes": (0.4, 0.4)},
+        ),
+        (
+            "The paper's optimal positions",
+            arcs([(on, arc) for on, ring in every for arc in optimal.get(ring.id, ())], 0.84),
+            band(look.good, 5),
+        ),
+        (
+            "Exit",
+            points([(on, e.at) for on, ring in every for e in ring.exits]),
+            marker("o", look.ink, 6, True),
+        ),
         ("Center", points([c for c in centers if c not in existing]), site_style(True)),
         ("Existing center", points(existing), site_style(True) | {"marker": "D", "markersize": 10}),
     ]
@@ -116,7 +139,9 @@ def _keys(layers: Sequence[Layer]) -> list[Key]:
     return [Key(label, style) for label, points, style in layers if len(points)]
 
 
-def _draw(axes: Axes, shown: Rings, place: Place, layers: Sequence[Layer], name_exits: bool = True) -> None:
+def _draw(
+    axes: Axes, shown: Rings, place: Place, layers: Sequence[Layer], name_exits: bool = True
+) -> None:
     area, service, centers = shown.area, shown.service, centers_of(shown.area, shown.stations)
     for order, (_, points, style) in enumerate(layers):
         axes.add_artist(Line2D(*points.T, zorder=4 + order / 10, **style))
@@ -125,7 +150,9 @@ def _draw(axes: Axes, shown: Rings, place: Place, layers: Sequence[Layer], name_
     labels_of(axes).add(spots, names, strong=True, gap=10)
     marks, words = [], []
     for index, ring in enumerate(area.rings):
-        at = np.union1d(np.linspace(0, ring.length, 360, endpoint=False), [e.at for e in ring.exits])
+        at = np.union1d(
+            np.linspace(0, ring.length, 360, endpoint=False), [e.at for e in ring.exits]
+        )
 
         def describe(spot: int, at: Floats = at, name: str = ring.id) -> str:
             return f"{name} at {area.trip(at[spot])}"
@@ -153,6 +180,8 @@ def _captions(shown: Rings, ring: int) -> list[str]:
 
     lines = [f"Nearest for {names([area.zones.labels[z] for z in zones])}" if own else "No center"]
     if "P" in shown.result.details:
-        served = [area.zones.labels[area.zones.index[zone]] for zone in shown.result.details["P"][name]]
+        served = [
+            area.zones.labels[area.zones.index[zone]] for zone in shown.result.details["P"][name]
+        ]
         lines.append(f"Can serve {names(served)}")
     return lines

@@ -21,6 +21,8 @@ def defaults(area: Area) -> dict[str, Any]:
 def curves(area: Area, parameters: RingParameters) -> list[Curve]:
     title, rings = "Radius against the number of centers", len(area.rings)
     last = min(12, max(rings * parameters.per_ring, 8))
-    shared = Curve(f"{title}, any number on a ring", "centers", range(1, last + 1), settings={"per_ring": last})
+    shared = Curve(
+        f"{title}, any number on a ring", "centers", range(1, last + 1), settings={"per_ring": last}
+    )
     limited = Curve(title, "centers", range(1, min(last, rings * parameters.per_ring) + 1))
     return [limited, shared] if len(limited.values) > 2 else [shared]

@@ -5,14 +5,26 @@ from desktop_app.parameters import Parameters, parameter
 
 class RingParameters(Parameters):
     threshold: float | None = parameter(
-        None, "Threshold", "No zone may be further than this from a center.", unit="travel", blank="none", ge=0
+        None,
+        "Threshold",
+        "No zone may be further than this from a center.",
+        unit="travel",
+        blank="none",
+        ge=0,
     )
     centers: int | None = parameter(
-        None, "Centers", "The most centers in all, existing ones included.", blank="no limit", ge=1, le=10_000
+        None,
+        "Centers",
+        "The most centers in all, existing ones included.",
+        blank="no limit",
+        ge=1,
+        le=10_000,
     )
     per_ring: int = parameter(1, "Per ring", "The most centers on one ring.", ge=1, le=1000)
     weighted: bool = parameter(
-        False, "Weigh by demand", "Make the largest demand × distance least, not the largest distance."
+        False,
+        "Weigh by demand",
+        "Make the largest demand × distance least, not the largest distance.",
     )
     slack: float = parameter(
         0.0,
@@ -22,7 +34,10 @@ class RingParameters(Parameters):
         le=10,
     )
     pinned: tuple[str, ...] = parameter(
-        (), "Pinned centers", "Centers that must stay put, as ring@position, such as R1@3.5.", blank="none"
+        (),
+        "Pinned centers",
+        "Centers that must stay put, as ring@position, such as R1@3.5.",
+        blank="none",
     )
     move_existing: bool = parameter(
         False, "Move existing centers", "Plan afresh, as if the rings had no centers today."

@@ -26,7 +26,10 @@ def problem_of(area: Area, parameters: RingParameters) -> RingProblem:
     pins = [_pin(area, text) for text in parameters.pinned]
     rings = []
     for index, ring in enumerate(area.rings):
-        fixed = [*(() if parameters.move_existing else ring.existing), *(at for on, at in pins if on == index)]
+        fixed = [
+            *(() if parameters.move_existing else ring.existing),
+            *(at for on, at in pins if on == index),
+        ]
         exits = np.array([way_out.at for way_out in ring.exits], dtype=float)
         access = parameters.crisp(ring.access.array)
         rings.append(RingRoad(ring.length, exits, access, ring.barred, tuple(dict.fromkeys(fixed))))
@@ -83,7 +86,9 @@ def evaluate(area: Area, parameters: RingParameters, stations: list[Station]) ->
 
 
 def today(area: Area, parameters: RingParameters) -> list[Station]:
-    return stations_at(area, [(on, at) for on, ring in enumerate(area.rings) for at in ring.existing])
+    return stations_at(
+        area, [(on, at) for on, ring in enumerate(area.rings) for at in ring.existing]
+    )
 
 
 def edits(shown: Shown[RingParameters], target: Target) -> list[Edit]:
@@ -92,7 +97,11 @@ def edits(shown: Shown[RingParameters], target: Target) -> list[Edit]:
 
     def change(label: str, old: Center | None, new: Center | None, pin: bool = False) -> Edit:
         plan = [center for center in centers if center is not old] + ([new] if new else [])
-        pins = [text for text in shown.parameters.pinned if not (old and _same(area, _pin(area, text), old))]
+        pins = [
+            text
+            for text in shown.parameters.pinned
+            if not (old and _same(area, _pin(area, text), old))
+        ]
         pins += [f"{area.rings[new[0]].id}@{exact(new[1])}"] if new and pin else []
         return Edit(label, stations_at(area, plan), {"pinned": pins or None})
 
@@ -106,7 +115,9 @@ def edits(shown: Shown[RingParameters], target: Target) -> list[Edit]:
         return [
             change(f"{'Unpin' if pinned else 'Pin'} the center on {name}", own, own, not pinned),
             *(
-                change(f"Slide it {way}", own, (own[0], (own[1] + sign * length / 50) % length), pinned)
+                change(
+                    f"Slide it {way}", own, (own[0], (own[1] + sign * length / 50) % length), pinned
+                )
                 for way, sign in steps
             ),
             change(f"Remove the center on {name}", own, None),
@@ -115,9 +126,20 @@ def edits(shown: Shown[RingParameters], target: Target) -> list[Edit]:
         return []
     ring = area.ring_index[target.id]
     new = ring, float(f"{target.at:.6g}") % area.rings[ring].length
-    movable = [c for c in centers if c[0] == ring] if target.dragged is None else [centers[int(target.dragged)]]
-    moves = [change(f"Slide {label_of(area, old)} to {number(new[1])}", old, new, is_pinned(old)) for old in movable]
-    return moves if target.dragged else [*moves, change(f"Add a center on {label_of(area, new)}", None, new)]
+    movable = (
+        [c for c in centers if c[0] == ring]
+        if target.dragged is None
+        else [centers[int(target.dragged)]]
+    )
+    moves = [
+        change(f"Slide {label_of(area, old)} to {number(new[1])}", old, new, is_pinned(old))
+        for old in movable
+    ]
+    return (
+        moves
+        if target.dragged
+        else [*moves, change(f"Add a center on {label_of(area, new)}", None, new)]
+    )
 
 
 def _distances(area: Area, parameters: RingParameters, centers: list[Center]) -> Floats:
@@ -126,7 +148,9 @@ def _distances(area: Area, parameters: RingParameters, centers: list[Center]) ->
     for column, (index, at) in enumerate(centers):
         ring, access = area.rings[index], problem_of(area, parameters).rings[index].access
         apart = abs(np.array([way_out.at for way_out in ring.exits]) - at)
-        table[:, column] = (access + np.minimum(apart, ring.length - apart)).min(axis=1, initial=np.inf)
+        table[:, column] = (access + np.minimum(apart, ring.length - apart)).min(
+            axis=1, initial=np.inf
+        )
     return table
 
 
@@ -143,14 +167,18 @@ def _faults(area: Area, problem: RingProblem, centers: list[Center]) -> list[str
             faults.append(f"The center on {label_of(area, center)} stands on a barred stretch.")
     for index, size in enumerate(np.bincount([ring for ring, _ in centers], minlength=1)):
         if size > problem.per_ring:
-            faults.append(f"It has {size} centers on {area.rings[index].id}, where the limit is {problem.per_ring}.")
+            faults.append(
+                f"It has {size} centers on {area.rings[index].id}, where the limit is {problem.per_ring}."
+            )
     if problem.most is not None and len(centers) > problem.most:
         faults.append(f"It has {len(centers)} centers, where the limit is {problem.most}.")
     return faults
 
 
 def _same(area: Area, first: Center, second: Center) -> bool:
-    return first[0] == second[0] and abs(first[1] - second[1]) <= _SAME * area.rings[first[0]].length
+    return (
+        first[0] == second[0] and abs(first[1] - second[1]) <= _SAME * area.rings[first[0]].length
+    )
 
 
 def _pin(area: Area, text: str) -> Center:
@@ -158,7 +186,9 @@ def _pin(area: Area, text: str) -> Center:
     try:
         return _center(area, ring.strip(), float(position))
     except ValueError:
-        raise InputError(f'Pinned centers (pinned): write "{text}" as ring@position, such as R1@3.5.') from None
+        raise InputError(
+            f'Pinned centers (pinned): write "{text}" as ring@position, such as R1@3.5.'
+        ) from None
 
 
 def _center(area: Area, ring: Any, at: Any) -> Center:
@@ -167,5 +197,7 @@ def _center(area: Area, ring: Any, at: Any) -> Center:
         raise InputError(f'A center is on "{ring}", which is no ring. {hint}')
     length = area.rings[area.ring_index[ring]].length
     if not isinstance(at, int | float) or not 0 <= at < length:
-        raise InputError(f"A center on {ring} is at {at}. Use a position from 0 to under {exact(length)}.")
+        raise InputError(
+            f"A center on {ring} is at {at}. Use a position from 0 to under {exact(length)}."
+        )
     return area.ring_index[ring], float(at)

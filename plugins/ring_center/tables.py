@@ -36,7 +36,12 @@ def centers_table(shown: Rings) -> Table:
     ]
     note = "A center can slide over its stretch, the others staying put, without raising the radius"
     note += " by more than the slack." if shown.parameters.slack else "."
-    return Table([*columns, *load_columns(shown)], note, "center", [str(at) for at in range(len(shown.stations))])
+    return Table(
+        [*columns, *load_columns(shown)],
+        note,
+        "center",
+        [str(at) for at in range(len(shown.stations))],
+    )
 
 
 def sets_table(shown: Rings) -> Table:
@@ -53,14 +58,22 @@ def sets_table(shown: Rings) -> Table:
 def subsets_table(shown: Rings) -> Table:
     details = shown.result.details
     note = f"Each of these serves every zone within {shown.area.trip(details['alpha'])}."
-    note += " There are over 100, so only the minimal ones are listed." * details["minimal_subsets_only"]
+    note += (
+        " There are over 100, so only the minimal ones are listed."
+        * details["minimal_subsets_only"]
+    )
     sizes = Column("Centers", [len(subset) for subset in details["subsets"]])
-    return Table([Column("Rings", [", ".join(subset) for subset in details["subsets"]]), sizes], note)
+    return Table(
+        [Column("Rings", [", ".join(subset) for subset in details["subsets"]]), sizes], note
+    )
 
 
 def extremes_table(shown: Rings) -> Table:
     area, roads = shown.area, problem_of(shown.area, shown.parameters).rings
-    columns = [Column("Zone", area.zones.labels), Column("Least of all", least_distances(roads), area.unit)]
+    columns = [
+        Column("Zone", area.zones.labels),
+        Column("Least of all", least_distances(roads), area.unit),
+    ]
     for ring, road in zip(area.rings, roads):
         columns.append(Column(f"{ring.id} least", road.access.min(axis=1, initial=np.inf)))
         columns.append(Column(f"{ring.id} largest", road.farthest()))

@@ -33,12 +33,16 @@ def formulate(area: Area, parameters: RingParameters) -> Any:
             chosen = []
             for piece, (start, end) in enumerate(pieces):
                 name = f"{index + 1}_{slot + 1}_{piece + 1}"
-                chosen.append(model.add_variable(f"open_{name}", int(slot < len(ring.fixed)), 1, "Integer"))
+                chosen.append(
+                    model.add_variable(f"open_{name}", int(slot < len(ring.fixed)), 1, "Integer")
+                )
                 at = model.add_variable(f"at_{name}", start, end)
                 ends = ring.distances(np.array([start, end]))
                 for zone, (way, leg) in product(zones, enumerate((at - start, end - at))):
                     if np.isfinite(access := ends[way, zone]):
-                        serve = model.add_variable(f"serve_{zone + 1}_{name}_{way}", 0, 1, "Integer")
+                        serve = model.add_variable(
+                            f"serve_{zone + 1}_{name}_{way}", 0, 1, "Integer"
+                        )
                         model += serve <= chosen[-1]
                         model += trip[zone] >= access * serve + leg - (end - start) * (1 - serve)
                         serving[zone].append(serve)

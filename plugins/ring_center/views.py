@@ -25,15 +25,26 @@ def draw_profiles(figure: FigureBase, shown: Rings) -> None:
     curve: dict[str, Any] = {"color": look.good, "linewidth": 2}
     level: dict[str, Any] = {"color": look.accent, "linestyle": "--", "linewidth": 1.2}
     limit: dict[str, Any] = {"color": look.bad, "linestyle": ":", "linewidth": 1.6}
-    barred: dict[str, Any] = {"facecolor": look.faint, "hatch": "//", "hatchcolor": look.road, "linewidth": 0}
+    barred: dict[str, Any] = {
+        "facecolor": look.faint,
+        "hatch": "//",
+        "hatchcolor": look.road,
+        "linewidth": 0,
+    }
     spot = marker("s", look.ink, 8)
     capped = np.isfinite(problem.threshold) and not shown.parameters.weighted
     best = "Optimum" if shown.result.status == "optimal" else "This plan"
-    worst = "Worst demand × distance" if shown.parameters.weighted else f"Worst distance ({area.unit})"
+    worst = (
+        "Worst demand × distance" if shown.parameters.weighted else f"Worst distance ({area.unit})"
+    )
     for index, part in enumerate(panels(figure, min(len(centers), _MOST_PANELS), 1.7)):
         on, position = centers[index]
         road, name = problem.rings[on], area.rings[on].id
-        keys = [Key(f"{best}, {number(radius)}", level), Key("Center", spot), *[Key("Threshold", limit)] * int(capped)]
+        keys = [
+            Key(f"{best}, {number(radius)}", level),
+            Key("Center", spot),
+            *[Key("Threshold", limit)] * int(capped),
+        ]
         keys += [Key("Barred", barred, patch=True)] * bool(road.barred)
         heading = f"As the center on {shown.service.stations[index]} slides"
         if index == 0 and len(centers) > _MOST_PANELS:
@@ -43,7 +54,14 @@ def draw_profiles(figure: FigureBase, shown: Rings) -> None:
         others = problem.nearest(centers[:index] + centers[index + 1 :])
         # Only zones that the other centers leave at the radius or near it can show.
         own = np.flatnonzero(problem.weighted(others) >= radius * (1 - 1e-9))
-        values = np.array([(problem.weight[own] * np.minimum(road.distances_from(x, own), others[own])).max(initial=0) for x in at])
+        values = np.array(
+            [
+                (problem.weight[own] * np.minimum(road.distances_from(x, own), others[own])).max(
+                    initial=0
+                )
+                for x in at
+            ]
+        )
         values = np.maximum(values, np.delete(problem.weighted(others), own).max(initial=0))
         axes.plot(at, values, **curve)
         axes.axhline(radius, **level)
@@ -75,7 +93,9 @@ def draw_nesting(figure: FigureBase, shown: Rings) -> None:
         clash = marker("X", look.bad, 10) | {"linestyle": "-", "color": look.bad}
         keys = [Key("One rises as the other falls", clash)] if pair else []
         x, y = (f"To exit {way_out.id} ({area.unit})" for way_out in ring.exits)
-        axes = chart_axes(part, f"{ring.id} is {'not nested' if pair else 'nested'}", x, y, keys, left=42)
+        axes = chart_axes(
+            part, f"{ring.id} is {'not nested' if pair else 'nested'}", x, y, keys, left=42
+        )
         if not pair:
             axes.plot(*access[np.lexsort(access.T[::-1])].T, color=look.road)
         axes.plot(*access.T, **marker("o", look.good, 6 if len(access) < 200 else 2.5))
@@ -91,7 +111,9 @@ def draw_nesting(figure: FigureBase, shown: Rings) -> None:
 
 
 def on_the_map(shown: Rings) -> bool:
-    return bool(shown.area.zones.located.all()) and all(ring.path is not None for ring in shown.area.rings)
+    return bool(shown.area.zones.located.all()) and all(
+        ring.path is not None for ring in shown.area.rings
+    )
 
 
 def by_the_paper(shown: Rings) -> bool:

@@ -96,7 +96,9 @@ class _Search:
             if branch is None:
                 return None
             if branch.decided:
-                self._offer_in(branch, branch.rules.best(np.zeros(len(branch.sites)), branch.rules.limit))
+                self._offer_in(
+                    branch, branch.rules.best(np.zeros(len(branch.sites)), branch.rules.limit)
+                )
                 return None
             bound, pace = branch.bound(self.total, self.enough, 30, pace)
             if first:

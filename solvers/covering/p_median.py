@@ -118,7 +118,9 @@ def _capacity_model(
     is_open = mip.entries(pair, site, 1, (len(pair), width))
     rows = (
         mip.Rows(mip.entries(row, sites + pair, 1, (row.max() + 1, width)), 1, 1),
-        mip.Rows(room - mip.entries(site, sites + pair, demand[zone] / unit, (sites, width)), low=0),
+        mip.Rows(
+            room - mip.entries(site, sites + pair, demand[zone] / unit, (sites, width)), low=0
+        ),
         mip.Rows(is_open - mip.entries(pair, sites + pair, 1, (len(pair), width)), low=0),
         *replace(rules, most=rules.limit).rows(),
     )

@@ -155,11 +155,15 @@ class PriceBound:
         load = np.minimum(load + (second / self.step).astype(np.int32)[:, None, :], _STEPS)
         hire = self.fines + price * self.counts
         # The best number of vehicles changes slowly, so a coarse table of it will do.
-        earned = np.linspace(0, self.top, _COARSE)[:, None, None] * self.responses[::32] - hire[::32]
+        earned = (
+            np.linspace(0, self.top, _COARSE)[:, None, None] * self.responses[::32] - hire[::32]
+        )
         limits, cap = np.unique(self.caps, return_inverse=True)
         table = np.array([earned[..., : max(1, most)].argmax(axis=2) for most in limits])
         share = (first * ((_COARSE - 1) / self.top) + 0.5).astype(np.int32)[:, :, None]
-        extra = table.take((cap[:, None, None] * _COARSE + share) * table.shape[2] + (load + 31) // 32)
+        extra = table.take(
+            (cap[:, None, None] * _COARSE + share) * table.shape[2] + (load + 31) // 32
+        )
         cell = load * len(self.counts) + extra
         profit = first[:, :, None] * self.responses.take(cell) - hire.take(cell)
         profit -= urgent.cost(sites[:, None], first)[:, :, None]

@@ -103,7 +103,9 @@ def _own_station(system: System, zone: Ints, asked: Floats, service: Floats) -> 
     return station, np.array(starts)
 
 
-def _nearest_free(system: System, zone: Ints, asked: Floats, service: Floats) -> tuple[Ints, Floats]:
+def _nearest_free(
+    system: System, zone: Ints, asked: Floats, service: Floats
+) -> tuple[Ints, Floats]:
     order = np.argsort(system.times, axis=1, kind="stable").tolist()
     routes = np.isfinite(system.times).sum(axis=1).tolist()
     choices = [stations[:count] for stations, count in zip(order, routes)]

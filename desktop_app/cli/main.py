@@ -1,0 +1,78 @@
+"""The `stationplan` command. Heavy libraries load only once a command runs."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from desktop_app.cli import importing, planning
+from desktop_app.errors import InputError
+from desktop_app.log import start_log, unexpected
+
+app = typer.Typer(
+    help="Where to put emergency stations and vehicles. With no command, open the window: stationplan [PROJECT].",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def window(
+    project: Annotated[Path | None, typer.Argument(help="A project to open.")] = None,
+    screenshot: Annotated[
+        Path | None, typer.Option(help="Solve, save the window's picture as PNG, and exit.")
+    ] = None,
+) -> None:
+    """Open the window. This is what happens with no command."""
+    from desktop_app.ui.launch import launch
+
+    raise typer.Exit(launch(project, screenshot))
+
+
+COMMANDS = {
+    "window": window,
+    "solve": planning.solve,
+    "report": planning.report,
+    "import": importing.import_files,
+    "simulate": planning.simulate,
+    "sweep": planning.sweep,
+    "compare": planning.compare,
+    "export": planning.export,
+    "plugins": planning.plugins,
+    "examples": importing.examples,
+}
+for name, command in COMMANDS.items():
+    app.command(name)(command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments == ["--worker"]:
+        from desktop_app.worker import serve
+
+        serve()
+        return
+    if arguments == ["--version"]:
+        from importlib.metadata import version
+
+        print(f"stationplan {version('stationplan')}")
+        return
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A console that lacks a letter must not end the run.
+            stream.reconfigure(errors="backslashreplace")
+    start_log()
+    try:
+        app(_with_command(arguments), prog_name="stationplan")
+    except Exception as error:
+        print(error if isinstance(error, InputError) else unexpected(error), file=sys.stderr)
+        sys.exit(2)
+
+
+def _with_command(arguments: list[str]) -> list[str]:
+    first = arguments[0] if arguments else ""
+    mistyped = first.isalpha() and not Path(first).exists()
+    return arguments if first in (*COMMANDS, "-h", "--help") or mistyped else ["window", *arguments]

@@ -1,0 +1,41 @@
+"""The examples that ship with the product."""
+
+import shutil
+from importlib.resources import files
+from pathlib import Path
+
+from desktop_app.atomic import replacing
+from desktop_app.errors import InputError
+
+EXAMPLES = {
+    "synthetic-city": "A synthetic city, with every model",
+    "fuzzy-cover": "Covering with uncertain travel times",
+    "ring-roads": "Centers on four ring roads",
+    "batch-fleet": "Eight ambulances for five zones",
+}
+
+
+def asset(name: str) -> Path:
+    return Path(str(files("assets"))) / name
+
+
+def example_path(name: str) -> Path:
+    return asset(f"examples/{name}.json")
+
+
+def copy_examples(folder: Path) -> list[Path]:
+    """Copy the examples that the folder lacks, and return them."""
+    written = []
+    for source in sorted(path for path in asset("examples").rglob("*") if path.is_file()):
+        target = folder / source.relative_to(asset("examples"))
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"{target.parent} cannot be made: {error.strerror}. Choose another folder."
+            ) from None
+        if not target.exists():
+            with replacing(target) as draft:
+                shutil.copyfile(source, draft)
+            written.append(target)
+    return written

@@ -1,0 +1,173 @@
+"""Everything that a user can choose about an import, for the assistant and the command alike."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from desktop_app.parameters import Options, parameter
+from desktop_app.project.area import Unit
+
+KINDS = {
+    "zones": "Zones",
+    "sites": "Sites and stations",
+    "times": "Travel table",
+    "calls": "Call log",
+    "roads": "Roads",
+    "rings": "Ring line or exits",
+    "access": "Ring access table",
+}
+
+
+class Reading(Options):
+    """How to read one file."""
+
+    sheet: str | None = parameter(None, "Sheet or layer", "Which one to read.", blank="find it")
+    header_row: int | None = parameter(
+        None, "Header row", "The row with the columns' names.", blank="find it", ge=1, le=1000
+    )
+    encoding: str | None = parameter(None, "Encoding", "Such as utf-8 or cp1252.", blank="find it")
+    separator: str | None = parameter(None, "Separator", "One character, or tab.", blank="find it")
+    decimal: Literal["point", "comma"] | None = parameter(
+        None, "Decimal mark", "Whether one and a half is 1.5 or 1,5.", blank="find it"
+    )
+    crs: str | None = parameter(
+        None,
+        "Coordinate system",
+        "A code such as EPSG:27700, or plane for plain x and y.",
+        blank="find it",
+    )
+    swap: bool = parameter(
+        False, "Swap x and y", "The file has latitude and longitude the wrong way round."
+    )
+
+
+class Settings(Options):
+    """What to make of the files."""
+
+    unit: Unit | None = parameter(
+        None, "Unit", "What travel is measured in.", blank="minutes, or as the table says"
+    )
+    add: bool = parameter(
+        False, "Add, not replace", "Keep the zones, sites and times that the files do not name."
+    )
+    existing: bool = parameter(
+        False, "Sites are today's stations", "Mark every site of the file as existing."
+    )
+    candidates: Literal["zones", "grid"] | None = parameter(
+        None,
+        "Add candidate sites",
+        "At the zones' centres, or on a grid.",
+        blank="only if there are no sites",
+    )
+    grid: float | None = parameter(
+        None, "Grid spacing", "Between candidate sites.", unit="km", blank="fitting", gt=0
+    )
+    rows: Literal["zones", "sites"] | None = parameter(
+        None, "Matrix rows", "What the rows of a travel matrix are.", blank="find it"
+    )
+    clock: Literal["m:s", "h:m"] | None = parameter(
+        None, "7:30 means", "How to read a duration of two parts.", blank="ask"
+    )
+    speed: float | None = parameter(
+        None,
+        "Speed",
+        "For straight-line travel, and to turn distances into minutes.",
+        unit="km/h",
+        blank="40 for straight lines",
+        gt=0,
+        le=1000,
+    )
+    detour: float | None = parameter(
+        None,
+        "Detour",
+        "Road distance over straight-line distance.",
+        blank="1.3 on a map",
+        ge=1,
+        le=10,
+    )
+    where: tuple[str, ...] = parameter(
+        (), "Keep calls where", "COLUMN=A,B keeps the rows with one of these values.", blank="all"
+    )
+    first_day: str | None = parameter(
+        None, "First day", "Of the calls to keep, such as 2026-01-31.", blank="the log's"
+    )
+    last_day: str | None = parameter(None, "Last day", "Of the calls to keep.", blank="the log's")
+    weekdays: str | None = parameter(None, "Weekdays", "Such as mon-fri or sat,sun.", blank="all")
+    hours: str | None = parameter(None, "Hours", "Such as 8-18, or 22-6 for nights.", blank="all")
+    dates: Literal["dmy", "mdy"] | None = parameter(
+        None, "Date order", "Whether the day or the month comes first.", blank="find it"
+    )
+    period: float | None = parameter(
+        None, "Period", "The time that the log covers.", unit="hours", blank="its whole days", gt=0
+    )
+    demand_set: str | None = parameter(
+        None, "Keep as", "A name for this set of demand, such as nights.", blank="main demand"
+    )
+    hexagons: float | None = parameter(
+        None,
+        "Hexagons",
+        "Count calls on new zones this wide.",
+        unit="km",
+        blank="only if there are no zones",
+        gt=0,
+    )
+    road_speed: tuple[str, ...] = parameter(
+        (),
+        "Road speeds",
+        "CLASS=KM/H, for roads without a limit, such as primary=50.",
+        blank="usual ones",
+    )
+    mph: bool = parameter(
+        False, "Speeds are in mph", "For a line layer whose speeds carry no unit."
+    )
+    traffic: tuple[float, ...] | None = parameter(
+        None,
+        "Traffic",
+        "Factors on road times in light and heavy traffic, such as 0.85, 1.5.",
+        blank="none",
+    )
+    ring: tuple[str, ...] = parameter(
+        (), "Ring road", "Its number or name in the roads.", blank="none"
+    )
+    ring_through: tuple[float, ...] | None = parameter(
+        None,
+        "Ring through",
+        "Longitude and latitude of three or more points in turn along a ring.",
+        blank="none",
+    )
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file or pasted text. `columns` maps a role to a column's name, or to "" for none."""
+
+    path: Path | None = None
+    text: str = ""
+    reading: Reading = field(default_factory=Reading)
+    columns: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.path.name if self.path else "The pasted table"
+
+
+@dataclass(frozen=True)
+class Choices:
+    sources: dict[str, Source] = field(default_factory=dict)
+    settings: Settings = field(default_factory=Settings)
+
+    def answered(self, choice: str, value: Any) -> Choices:
+        """Return these choices with one set: `unit`, `zones.swap` or `zones.column.id`."""
+        if choice == "swap":
+            choice, value = f"{value}.swap", not self.sources[value].reading.swap
+        kind, _, rest = choice.partition(".")
+        if not rest:
+            return replace(self, settings=self.settings.model_copy(update={choice: value}))
+        source = self.sources[kind]
+        if rest.startswith("column."):
+            source = replace(source, columns=source.columns | {rest.removeprefix("column."): value})
+        else:
+            source = replace(source, reading=source.reading.model_copy(update={rest: value}))
+        return replace(self, sources=self.sources | {kind: source})

@@ -1,0 +1,133 @@
+"""Read the usual spellings of dates and times. A time is taken as the local clock shows it."""
+
+import re
+from contextlib import suppress
+from datetime import datetime
+from itertools import product
+
+import polars as pl
+
+_DAY_AND_MONTH = r"^(\d{1,2})[/.\-](\d{1,2})[/.\-]\d{2}(?:\d{2})?(?:\D|$)"
+_CLOCKS = (
+    "%H:%M:%S",
+    "%H:%M",
+    "%I:%M:%S %p",
+    "%I:%M %p",
+    "%I:%M:%S%p",
+    "%I:%M%p",
+    "%H.%M.%S",
+    "%H%M%S",
+    "",
+)
+_NAMED = (
+    "%d %b %Y",
+    "%d-%b-%Y",
+    "%d-%b-%y",
+    "%d %b %y",
+    "%d/%b/%Y",
+    "%b %d %Y",
+    "%d %B %Y",
+    "%B %d %Y",
+    "%d%b%Y",
+)
+_WEEKDAY = r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? "
+_ZONE = r"(?i)(:\d\d)(?:[.,]\d+)?( ?[ap]m)? ?(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$"
+_MOST_SPELLINGS = 12
+
+
+def possible_orders(columns: list[pl.Series]) -> list[str]:
+    """Return which of "dmy" and "mdy" the dates allow; one if it makes no difference."""
+    orders, written = {"dmy", "mdy"}, False
+    for cells in columns:
+        if len(orders) == 2 and cells.drop_nulls().head(1000).str.contains(_DAY_AND_MONTH).any():
+            parts = (
+                cells.str.head(11)
+                .unique()
+                .str.extract_groups(_DAY_AND_MONTH)
+                .struct.unnest()
+                .cast(pl.Int32)
+            )
+            above = [(part > 12).sum() for part in parts]
+            if any(above):
+                orders = {"dmy" if above[0] >= above[1] else "mdy"}
+            written = True
+    return sorted(orders) if written else ["dmy"]
+
+
+def parse_times(cells: pl.Series, order: str) -> pl.Series:
+    """Return dates with their times, and null where a cell is neither."""
+    found = pl.Series(cells.name, [None], pl.Datetime("ms")).new_from_index(0, len(cells))
+    tidied = False
+    left = cells
+    for _ in range(_MOST_SPELLINGS):
+        examples = left.drop_nulls().head(200).unique(maintain_order=True).to_list()
+        if not examples:
+            break
+        if spelling := next(filter(None, (_spelling(text, order) for text in examples[:20])), None):
+            parsed = left.str.to_datetime(spelling, time_unit="ms", strict=False, cache=False)
+            # Polars reads 20 as the year 20 where a four-digit one is asked for.
+            found = found.zip_with(
+                found.is_not_null() | (parsed.dt.year() < 1900).fill_null(True), parsed
+            )
+        elif tidied:
+            break
+        else:
+            left, tidied = _tidy(left), True
+        left = left.set(found.is_not_null(), None)
+    return found.zip_with(found.is_not_null(), _from_numbers(left)) if left.count() else found
+
+
+def is_clock(cells: pl.Series) -> bool:
+    """Return whether a column holds times of day with no date."""
+    sample = cells.drop_nulls().head(200)
+    return bool(
+        sample.str.contains(r"(?i)^\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)?$").sum()
+        > len(sample) / 2
+    )
+
+
+def _tidy(cells: pl.Series) -> pl.Series:
+    cells = (
+        cells.str.replace_all(r"[\s\u202f\u00a0]+", " ")
+        .str.replace(_WEEKDAY, "")
+        .str.replace(_ZONE, "${1}${2}")
+    )
+    cells = cells.str.replace(r"(?i)(\d)(st|nd|rd|th)\b", "${1}").str.replace(
+        r"(?i)\bsept\b", "Sep"
+    )
+    return cells.str.replace_all(", | at ", " ").str.replace(r"(?i)([ap])\.m\.", "${1}m")
+
+
+def _spelling(text: str, order: str) -> str | None:
+    if not re.search(r"\d", text) or len(text) > 40:
+        return None
+    pair = ("%d", "%m") if order == "dmy" else ("%m", "%d")
+    days = [mark.join([*pair, year]) for year in ("%Y", "%y") for mark in "/.-"]
+    days += [*(mark.join(["%Y", "%m", "%d"]) for mark in "-/."), *_NAMED]
+    days += ["%Y%m%d"] * bool(re.match(r"(19|20)\d{6}(\D|$)", text))
+    for day in days:
+        if _fits(re.split(r"[ T:]\d{1,2}[:.]\d\d|[ T]\d{6}$", text)[0], day):
+            for joint, clock in product(" T:", _CLOCKS):
+                if _fits(text, spelling := f"{day}{joint}{clock}" if clock else day):
+                    return spelling
+    return None
+
+
+def _fits(text: str, spelling: str) -> bool:
+    with suppress(ValueError):
+        return datetime.strptime(text, spelling).year >= 1900
+    return False
+
+
+def _from_numbers(cells: pl.Series) -> pl.Series:
+    """Read a spreadsheet's day numbers, and seconds or milliseconds since 1970."""
+    value = pl.first().str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+    milliseconds = (
+        pl.when(value.is_between(20_000, 80_000))
+        .then(((value - 25_569) * 86_400).round() * 1000)
+        .when(value.is_between(3e8, 5e9))
+        .then(value * 1000)
+        .when(value.is_between(3e11, 5e12))
+        .then(value)
+    )
+    return cells.to_frame().select(milliseconds.cast(pl.Int64).cast(pl.Datetime("ms"))).to_series()

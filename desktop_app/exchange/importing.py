@@ -1,0 +1,340 @@
+"""Bring files into a study area. Nothing changes until the caller keeps the result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from desktop_app.errors import InputError, Unsettled
+from desktop_app.exchange import real_rings, ring_files, roads, routing, tiling
+from desktop_app.exchange.call_zones import with_calls
+from desktop_app.exchange.calls import CallFile
+from desktop_app.exchange.choices import Choices
+from desktop_app.exchange.locating import PLANE, Located, locate, reconcile
+from desktop_app.exchange.places import PlaceFile
+from desktop_app.exchange.records import open_records
+from desktop_app.exchange.roles import roles_of
+from desktop_app.exchange.travel import TravelFile, matched
+from desktop_app.project import changes
+from desktop_app.project.area import LON_LAT, Area, Ring, TableTravel
+from desktop_app.project.cells import Cells, corners
+from desktop_app.project.flat import FlatMap
+from desktop_app.project.places import Row
+from desktop_app.project.reading import check_area
+from desktop_app.project.scenario import free_name
+from desktop_app.words import count, number, sentence
+from solvers.watch import Watch
+
+_MOST_ZONES_AS_SITES = 1000
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`columns` gives, for each kind of file, the column that was taken for each role."""
+
+    area: Area
+    notes: list[str]
+    columns: dict[str, dict[str, str]]
+
+
+def import_data(area: Area, choices: Choices, watch: Watch) -> Imported:
+    return _Import(area, choices, watch).run()
+
+
+class _Import:
+    def __init__(self, area: Area, choices: Choices, watch: Watch) -> None:
+        self.before, self.area, self.watch = area, area, watch
+        self.sources, self.settings = choices.sources, choices.settings
+        self.notes: list[str] = []
+        self.columns: dict[str, dict[str, str]] = {}
+        tables = {
+            kind: s
+            for kind, s in self.sources.items()
+            if not (kind == "roads" and roads.is_osm(s.path))
+        }
+        self.records = {kind: open_records(kind, source) for kind, source in tables.items()}
+
+    def run(self) -> Imported:
+        settings, records, watch = self.settings, self.records, self.watch
+        self._set_unit()
+        table = TravelFile(records["times"], watch) if "times" in records else None
+        wanted = table.ids() if table else set()
+        files = {
+            kind: PlaceFile(
+                records[kind], wanted or getattr(self.area, kind).index, self.area.unit, watch
+            )
+            for kind in ("zones", "sites")
+            if kind in records
+        }
+        log = CallFile(records["calls"], settings, watch) if "calls" in records else None
+        located = self._locate([file.located for file in (*files.values(), *filter(None, [log]))])
+        for kind, file in files.items():
+            self._add_places(
+                kind, file, located.get(kind), needs_place=table is None and not self._keeps_table()
+            )
+        if "roads" in located and "roads" in records:
+            self._add_lines(located["roads"])
+        if table:
+            self._add_table(table)
+        if log:
+            self.columns["calls"] = log.roles
+            earlier = self.columns.get("zones", {}).get("demand", "earlier demand")
+            self.area = with_calls(self.area, log, located.get("calls"), earlier, self.notes)
+        self._add_candidates(table is not None)
+        self._add_travel(table is not None)
+        self._add_rings(located.get("rings"))
+        check_area(self.area, "")
+        return Imported(replace(self.area, sources=self._sources()), self._summary(), self.columns)
+
+    def _set_unit(self) -> None:
+        area, unit = self.area, self.settings.unit
+        fixed = (
+            area.travel and "times" not in self.sources and "roads" not in self.sources
+        ) or area.rings
+        if unit and unit != area.unit and fixed:
+            raise InputError(
+                f"The project's travel is in {area.unit}, not {unit}. Leave the unit as it is."
+            )
+        self.area = replace(area, unit=unit or area.unit, speed=self.settings.speed or area.speed)
+
+    def _keeps_table(self) -> bool:
+        travel = self.area.travel
+        return isinstance(travel, TableTravel) and not travel.routed and "roads" not in self.sources
+
+    def _locate(self, found: list[Located | None]) -> dict[str, Located]:
+        area, layers = self.area, [layer for layer in found if layer]
+        for kind in ("roads", "rings"):
+            if (records := self.records.get(kind)) and records.shapes is not None:
+                layers += filter(None, [locate(records, records.sample, {})])
+        if (source := self.sources.get("roads")) and source.path and roads.is_osm(source.path):
+            area = self.area = replace(
+                area, roads=roads.read_osm(source.path, self.notes, self.watch)
+            )
+        elif source and not any(layer.kind == "roads" for layer in layers):
+            raise InputError(
+                f"{source.name} holds no lines. Choose an OpenStreetMap file or a layer of roads."
+            )
+        if area.roads and "roads" not in self.records:
+            layers.append(Located("", "the road map", area.roads.streets.nodes, LON_LAT, sure=True))
+        for kind in ("zones", "sites"):
+            places = getattr(area, kind)
+            if places.located.any() and (kind not in self.sources or self.settings.add):
+                crs = LON_LAT if area.crs else PLANE
+                layers.append(
+                    Located("", "the project", area.lon_lat(places.xy), crs, None, True, area.crs)
+                )
+        layers = reconcile(layers, self.notes)
+        if layers:
+            self.area = replace(
+                area, crs=(area.crs or LON_LAT) if layers[0].crs == LON_LAT else None
+            )
+        return {layer.kind: layer for layer in layers}
+
+    def _add_places(
+        self, kind: str, file: PlaceFile, located: Located | None, needs_place: bool
+    ) -> None:
+        area, old = self.area, getattr(self.area, kind)
+        rows = [self._in_area(row) for row in file.rows(located, needs_place)]
+        if kind == "sites" and self.settings.existing:
+            rows = [row | {"existing": True} for row in rows]
+        if self.settings.add:
+            rows = changes.merged(old, rows)
+        elif kind == "zones" and area.calls:
+            area = replace(area, calls=None)
+            self.notes.append(
+                "The earlier call totals went with the earlier zones. Import the call log again."
+            )
+        self.area = (changes.with_zones if kind == "zones" else changes.with_sites)(area, rows)
+        self.notes += file.notes
+        self.columns[kind] = file.roles
+        fresh = sum(row["id"] not in old.index for row in rows)
+        if fresh and self._keeps_table() and "times" not in self.sources:
+            self.notes.append(
+                f"The travel table has no times for {count(fresh, 'new ' + kind[:-1])}. Import or type them."
+            )
+
+    def _in_area(self, row: Row) -> Row:
+        area = self.area
+        if "x" not in row or area.crs in (None, LON_LAT):
+            return row
+        x, y = area.from_lon_lat(np.array([[row["x"], row["y"]]]))[0].tolist()
+        loops = [area.from_lon_lat(np.array(loop)).tolist() for loop in row.get("outline", ())]
+        return row | {"x": x, "y": y} | ({"outline": loops} if loops else {})
+
+    def _add_lines(self, located: Located) -> None:
+        records = self.records["roads"]
+        if located.crs != LON_LAT:
+            raise Unsettled(
+                f"{records.name} names no coordinate system. Give it, such as EPSG:27700.",
+                "roads.crs",
+                {},
+            )
+        roles = self.columns["roads"] = roles_of(records)
+        frame = records.load(list(roles.values()), self.watch)
+        fields = {role: frame[column].to_list() for role, column in roles.items()}
+        mph = self.settings.mph or "mph" in roles.get("speed", "").lower()
+        self.area = replace(
+            self.area, roads=roads.read_lines(records.name, located.shapes, fields, mph, self.notes)
+        )
+
+    def _add_table(self, table: TravelFile) -> None:
+        area, name, add = self.area, table.records.name, self.settings.add
+        unit = self.settings.unit or (area.unit if area.travel or area.rings else None)
+        times = table.read(area.zones.ids, area.sites.ids, self.settings, unit)
+        if len(area.zones) == 0 or (add and "zones" not in self.sources):
+            area = changes.with_zones(
+                area, changes.merged(area.zones, [{"id": zone} for zone in times.zones])
+            )
+        if len(area.sites) == 0 or (add and "sites" not in self.sources):
+            area = changes.with_sites(
+                area, changes.merged(area.sites, [{"id": site} for site in times.sites])
+            )
+        rows = matched(
+            name, "zones", times.zones, area.zones.ids, times.whole and not add, self.notes
+        )
+        columns = matched(
+            name, "sites", times.sites, area.sites.ids, times.whole and not add, self.notes
+        )
+        cells = Cells(times.values).take(rows, columns)
+        if add and isinstance(area.travel, TableTravel):
+            given = (rows >= 0)[:, None] & (columns >= 0)
+            cells = Cells(
+                np.where(given[..., None], corners(cells.array), corners(area.travel.cells.array))
+            )
+        routes = np.isfinite(cells.array if cells.array.ndim == 2 else cells.array[..., 0])
+        self.notes += [
+            *table.notes,
+            f"{name} is {times.summary}. Of {routes.size:,} pairs, {routes.size - routes.sum():,} have no route.",
+        ]
+        self.columns["times"] = {} if times.whole else table.roles
+        self.area = replace(
+            area,
+            unit=times.unit,
+            travel=TableTravel(
+                cells, f"the table in {name}" if table.records.source.path else None
+            ),
+        )
+
+    def _add_candidates(self, has_table: bool) -> None:
+        area, wish = self.area, self.settings.candidates or ("grid" if self.settings.grid else None)
+        placed = [row for row, located in zip(area.zones.rows, area.zones.located) if located]
+        if wish and (has_table or self._keeps_table() or not placed):
+            raise InputError(
+                "Candidate sites need zones with coordinates, and roads or straight lines for their times."
+            )
+        if not wish and (len(area.sites) or has_table or not placed):
+            return
+        if wish == "zones" or (not wish and len(placed) <= _MOST_ZONES_AS_SITES):
+            ids = [f"At {row['id']}" if len(area.sites) else row["id"] for row in placed]
+            points, where = area.zones.xy[area.zones.located], "at the zones' centres"
+        else:
+            flat = FlatMap.of(area)
+            zones = flat.flatten(area.zones.xy[area.zones.located])
+            spacing = self.settings.grid or tiling.fitting_width(zones, 150)
+            points = flat.restore(tiling.grid_near(zones, spacing)).round(6)
+            ids, where = (
+                [f"G{at + 1}" for at in range(len(points))],
+                f"on a grid {number(spacing)} {'km' if area.crs else 'units'} apart",
+            )
+        rows = [{"id": name, "x": x, "y": y} for name, (x, y) in zip(ids, points.tolist())]
+        self.area = changes.with_sites(area, changes.merged(area.sites, rows))
+        self.notes.append(f"Added {count(len(rows), 'candidate site')} {where}.")
+
+    def _add_travel(self, has_table: bool) -> None:
+        area, settings = self.area, self.settings
+        if area.roads and (settings.road_speed or settings.traffic):
+            area = self.area = replace(area, roads=roads.with_speeds(area.roads, settings))
+        if has_table or self._keeps_table() or not (len(area.zones) and len(area.sites)):
+            return
+        if area.roads:
+            same = (
+                np.array_equal(area.zones.xy, self.before.zones.xy)
+                and area.sites is self.before.sites
+            )
+            if not (
+                same and area.roads is self.before.roads and isinstance(area.travel, TableTravel)
+            ):
+                self.area = routing.routed(area, self.watch)
+                self.notes += routing.road_notes(area)
+        elif (
+            area.zones.located.all()
+            and area.sites.located.all()
+            and (not area.travel or settings.speed or settings.detour)
+        ):
+            self.area = replace(
+                area, travel=routing.straight_lines(area, settings.speed, settings.detour)
+            )
+            self.notes.append(
+                "With no roads or travel table, travel goes by straight lines. Set the speed and detour to suit."
+            )
+
+    def _add_rings(self, located: Located | None) -> None:
+        area, settings, watch = self.area, self.settings, self.watch
+        rings: list[Ring] = [real_rings.ring_named(area, name, watch) for name in settings.ring]
+        if points := settings.ring_through:
+            if len(points) % 2:
+                raise InputError(
+                    "Ring through takes a longitude and a latitude for each point. One is missing."
+                )
+            name = free_name("Ring", list(area.ring_index))
+            rings.append(real_rings.ring_through(area, name, np.reshape(points, (-1, 2)), watch))
+        if records := self.records.get("rings"):
+            rings += (
+                ring_files.rings_from_lines(area, records, located, watch)
+                if located
+                else ring_files.rings_from_exits(area, records, watch)
+            )
+        self.notes += [real_rings.ring_note(area, ring) for ring in rings if ring.path is not None]
+        kept = {ring.id: self._refreshed(ring) for ring in area.rings}
+        area = replace(area, rings=tuple((kept | {ring.id: ring for ring in rings}).values()))
+        if records := self.records.get("access"):
+            area = ring_files.with_access(area, records, settings, self.notes, watch)
+        self.area = area
+
+    def _refreshed(self, ring: Ring) -> Ring:
+        """Give new zones their access to a ring that is on the map."""
+        area = self.area
+        fresh = np.array(
+            [zone not in self.before.zones.index for zone in area.zones.ids], dtype=bool
+        )
+        if ring.path is None or not fresh.any():
+            return ring
+        found = real_rings.access_from(area, ring, np.array([e.at for e in ring.exits]), self.watch)
+        return replace(
+            ring,
+            access=Cells(
+                np.where(fresh[:, None, None], corners(found), corners(ring.access.array))
+            ),
+        )
+
+    def _sources(self) -> tuple[str, ...]:
+        fresh = {
+            kind: f"{sentence(kind)}: {source.name}"
+            for kind, source in self.sources.items()
+            if source.path
+        }
+        if "roads" in fresh and "roads" not in self.records:
+            fresh["roads"] += (
+                ", in OpenStreetMap format; such data is © OpenStreetMap contributors (ODbL)"
+            )
+        adding = self.settings.add or self.settings.demand_set
+        kept = [
+            line for line in self.area.sources if adding or line.split(":")[0].lower() not in fresh
+        ]
+        return tuple(dict.fromkeys([*kept, *fresh.values()]))
+
+    def _summary(self) -> list[str]:
+        area, lines = self.area, []
+        for kind, records in self.records.items():
+            if taken := ", ".join(
+                f'{role} from "{name}"' for role, name in self.columns.get(kind, {}).items()
+            ):
+                lines.append(f"{records.name}: {taken}.")
+            lines += records.notes
+        total = (
+            f"The study area has {count(len(area.zones), 'zone', digits=True)} with a total demand of "
+            f"{number(area.demand().sum())}, and {count(len(area.sites), 'site', digits=True)}. "
+            f"Travel is in {area.unit}: {area.travel_basis}."
+        )
+        return [*lines, *self.notes, total]
