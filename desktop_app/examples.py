@@ -8,10 +8,16 @@ from desktop_app.atomic import replacing
 from desktop_app.errors import InputError
 
 EXAMPLES = {
-    "synthetic-city": "A synthetic city, with every model",
-    "fuzzy-cover": "Covering with uncertain travel times",
-    "ring-roads": "Centers on four ring roads",
-    "batch-fleet": "Eight ambulances for five zones",
+    "synthetic-city": (
+        "A synthetic city",
+        "Roads, a ring, calls and stations, with a scenario for every model.",
+    ),
+    "fuzzy-cover": (
+        "Uncertain travel times",
+        "The fewest stations for six zones, from a 2014 paper.",
+    ),
+    "ring-roads": ("Four ring roads", "Centers for five zones, from a 2022 paper."),
+    "batch-fleet": ("Eight ambulances", "Stations and vehicles for five synthetic zones."),
 }
 
 

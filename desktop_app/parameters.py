@@ -30,7 +30,7 @@ def parameter(
     *,
     unit: str = "",
     blank: str = "",
-    picks: Literal["", "sites", "demands"] = "",
+    picks: Literal["", "sites", "demands", "filters"] = "",
     **limits: Any,
 ) -> Any:
     """Describe a parameter. The unit "travel" is the area's; `blank` says what no value means.
@@ -136,6 +136,8 @@ class FormField:
         text = text.strip()
         if not text or (text.lower() in ("none", "null") and not self.picks):
             return None
+        if self.picks == "filters":
+            return [item.strip() for item in text.split(";") if item.strip()]
         if self.kind == "texts":
             return [
                 item.strip() for item in next(csv.reader([text], skipinitialspace=True)) if item
@@ -155,6 +157,8 @@ class FormField:
         return text if self.kind == "string" else self._number(text)
 
     def format(self, value: Any) -> str:
+        if self.picks == "filters":
+            return "; ".join(value or ())
         if isinstance(value, list | tuple):
             items = (self.format(item) for item in value)
             return ", ".join(f'"{item}"' if "," in item else item for item in items)
@@ -171,6 +175,8 @@ class FormField:
         try:
             plain = text.removesuffix("%")
             value = float(plain.replace(",", "") if "." in plain else plain.replace(",", "."))
+            if not np.isfinite(value):
+                raise ValueError
         except ValueError:
             raise InputError(
                 f'{self.title} ({self.name}): "{short(text)}" is not a number. Enter one such as 8.'

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.figure import FigureBase
 
@@ -14,7 +14,7 @@ from desktop_app.drawing.basemap import draw_area, has_map
 from desktop_app.drawing.curves import draw_sweep
 from desktop_app.errors import InputError
 from desktop_app.parameters import described, fields_of
-from desktop_app.plugin_api import Curve, Shown, Table, View
+from desktop_app.plugin_api import Column, Curve, Shown, Table, View
 from desktop_app.project.area import Area
 from desktop_app.project.scenario import Scenario
 from desktop_app.registry import blamed_on, plugin_named
@@ -22,11 +22,14 @@ from desktop_app.solving import against_today, proof_of, travel_basis, views_of
 from desktop_app.sweep import Point, sweep_table
 from desktop_app.words import choose_from
 
+if TYPE_CHECKING:
+    from desktop_app.grids.grid import Grid
+
 
 @dataclass(frozen=True)
 class Sheet:
     title: str
-    draw: Callable[[FigureBase], None] | None = None
+    draw: Callable[[FigureBase], object] | None = None
     table: Callable[[], Table] | None = None
     subject: str = ""
     sentence: str = ""
@@ -146,9 +149,21 @@ def comparison_sheets(plans: Sequence[Named]) -> list[Sheet]:
     return sheets + _district_sheet(plans, caption)
 
 
-def area_sheet(area: Area) -> Sheet:
-    settings = f"Travel: {area.travel_basis}."
-    return Sheet("Map", partial(draw_area, area=area), subject="Study area", settings=settings)
+def area_sheet(area: Area, remark: str = "") -> Sheet:
+    draw = partial(draw_area, area=area, remark=remark)
+    return Sheet("Map", draw, subject="Study area", settings=f"Travel: {area.travel_basis}.")
+
+
+def grid_sheet(grid: "Grid") -> Sheet:
+    def table() -> Table:
+        rows = range(len(grid.names))
+        columns = [
+            Column(name, [grid.text(row, at) for row in rows])
+            for at, name in enumerate(grid.headers)
+        ]
+        return Table(columns if grid.grows else [Column(grid.kind, grid.names), *columns])
+
+    return Sheet(grid.title, None, table, "Study area", settings=f"Travel is in {grid.area.unit}.")
 
 
 def _district_sheet(plans: Sequence[Named], caption: tuple[str, str, str]) -> list[Sheet]:

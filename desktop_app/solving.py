@@ -41,6 +41,8 @@ def parameters_of(area: Area, scenario: Scenario) -> Parameters:
 def solve_scenario(area: Area, scenario: Scenario, watch: Watch) -> Result:
     started = time.perf_counter()
     parameters = parameters_of(area, scenario)
+    if scenario.is_today:
+        return _today(area, scenario).result
     with blamed_on(scenario.plugin):
         solution = plugin_named(scenario.plugin).solve(area, parameters, watch)
     return conclude(area, scenario, solution, started)
@@ -99,7 +101,7 @@ def score_today(area: Area, scenario: Scenario) -> Shown[Any] | None:
 
 def against_today(scenario: Scenario, shown: Shown[Any]) -> list[tuple[str, Shown[Any]]]:
     """Return today's plan and this one, or nothing if there is no today to compare with."""
-    if shown.result.details.get("origin") == "today":
+    if scenario.is_today:
         return []
     today = score_today(shown.area, scenario)
     return [("Today", today), ("This plan", shown)] if today else []
@@ -107,12 +109,8 @@ def against_today(scenario: Scenario, shown: Shown[Any]) -> list[tuple[str, Show
 
 def today_scenario(project: Project, scenario: Scenario) -> Scenario:
     """Return a new scenario that holds today's stations, scored under this one's model."""
-    today = score_today(project.area, scenario)
-    if today is None:
-        raise InputError(
-            "Nothing is marked as existing. Mark today's stations under Sites or Rings."
-        )
-    return replace(scenario, name=project.free_name("Today"), result=today.result)
+    name = scenario.name if scenario.is_today else project.free_name("Today")
+    return replace(scenario, name=name, result=_today(project.area, scenario).result)
 
 
 def apply_edit(area: Area, scenario: Scenario, edit: Edit) -> Scenario:
@@ -166,6 +164,12 @@ def travel_basis(area: Area, scenario: Scenario) -> str:
         return f"along the ring, then {'over the roads' if routed else 'by the access table'}"
     estimated = int(area.sites.numbers("estimated", 0).sum())
     return area.travel_basis + (f"; estimated for {count(estimated, 'site')}" if estimated else "")
+
+
+def _today(area: Area, scenario: Scenario) -> Shown[Any]:
+    if today := score_today(area, scenario):
+        return today
+    raise InputError("Nothing is marked as existing. Mark today's stations under Sites or Rings.")
 
 
 def _verified(scenario: Scenario, solution: Solution, evaluation: Evaluation) -> float:

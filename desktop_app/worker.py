@@ -15,6 +15,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from typing import IO, Any
 
 from desktop_app.errors import InputError, Stopped
@@ -79,6 +80,10 @@ class Worker:
         self.stop()
         raise Stopped
 
+    def call(self, job: Callable[[], Any], stop: threading.Event | None = None) -> Any:
+        """Return `job()`, for work that reports no progress."""
+        return self.run(_call, job, stop=stop)
+
     def stop(self) -> None:
         with self._lock:
             process, self._process = self._process, None
@@ -111,7 +116,7 @@ class Workers(ThreadPoolExecutor):
             self._idle.put(worker)
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        return self.drive(lambda worker: worker.run(_call, fn, args, kwargs, stop=self.stop))
+        return self.drive(lambda worker: worker.call(partial(fn, *args, **kwargs), self.stop))
 
     def drive(self, use: Callable[[Worker], Any]) -> Future[Any]:
         """Lend the next idle worker to `use`, in a thread of this process."""
@@ -170,8 +175,8 @@ def serve() -> None:
         del message, arguments
 
 
-def _call(job: Callable[..., Any], args: Any, kwargs: Any, watch: Watch) -> Any:
-    return job(*args, **kwargs)
+def _call(job: Callable[[], Any], watch: Watch) -> Any:
+    return job()
 
 
 def _start() -> "subprocess.Popen[bytes]":

@@ -72,7 +72,7 @@ def import_files(
         bool, _option("Sites", "they are all today's stations.", None, "--existing")
     ] = False,
     candidates: Annotated[
-        str | None, _option("Sites", "add some, at the zones or on a grid.", "zones|grid")
+        str | None, _option("Sites", "add some, at the zones or on a grid.", "zones|grid|none")
     ] = None,
     grid: Annotated[str | None, _option("Sites", "the grid's spacing.", "KM")] = None,
     rows: Annotated[

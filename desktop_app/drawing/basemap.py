@@ -85,7 +85,9 @@ class BaseMap:
             points = np.hstack(roads).T
         fit_to(self.axes, points[np.isfinite(points).all(axis=1)])
         self.axes.add_artist(ScaleBar(area, self.projection))
-        Targets(self.axes, "zone", area.zones.ids, self.zones, describe)
+        Targets(
+            self.axes, "zone", area.zones.ids, self.zones, describe, finder=self.projection.zone_at
+        )
 
     def line(self, xy: Floats, **style: Any) -> None:
         # add_artist skips the pass over the data that add_line makes for autoscaling.
@@ -167,11 +169,11 @@ def site_style(opened: bool, crowded: bool = False) -> dict[str, Any]:
     return marker("s", theme().muted, 4 if crowded else 7, hollow=True)
 
 
-def draw_area(figure: FigureBase, area: Area) -> None:
+def draw_area(figure: FigureBase, area: Area, remark: str = "") -> BaseMap | None:
     """Draw the study area before any plan."""
     if not (area.zones.located.any() or area.sites.located.any() or area.roads):
         notice(figure, "There is no map yet: no zone or site has an x and a y.")
-        return
+        return None
     existing, demand = area.sites.existing, area.demand()
     groups = [("Existing station", existing, True), ("Candidate site", ~existing, False)]
     styles = [
@@ -183,18 +185,24 @@ def draw_area(figure: FigureBase, area: Area) -> None:
     base = BaseMap(
         figure,
         area,
-        f"{count(len(area.zones), 'zone').capitalize()} and {count(len(area.sites), 'site')}",
+        f"{remark} {count(len(area.zones), 'zone').capitalize()} and {count(len(area.sites), 'site')}",
         _demand_shades(demand, area.zones.located),
         lambda zone: f"Zone {area.zones.labels[zone]}\nDemand {number(demand[zone])}",
         keys,
     )
     for path in base.rings.values():
-        base.line(path.T, zorder=3, **ring_style)
+        base.line(np.vstack([path, path[:1]]).T, zorder=3, **ring_style)
+    for ring in area.rings:
+        exits = base.projection.flatten(
+            ring.points(np.array([way_out.at for way_out in ring.exits]))
+        )
+        base.line(exits.T, zorder=3.5, **marker("o", theme().ink, 5, hollow=True))
     for _, sites, style in styles:
         base.line(base.sites[sites].T, zorder=4, **style)
     Targets(base.axes, "site", area.sites.ids, base.sites, lambda s: f"Site {area.sites.labels[s]}")
     labels_of(base.axes).add(base.sites, area.sites.labels, strong=len(area.sites) <= 60, gap=8)
     base.name_zones()
+    return base
 
 
 def _demand_shades(demand: Floats, located: Bools) -> list[Shade]:

@@ -42,10 +42,16 @@ class Targets(Artist):
         xy: Floats,
         describe: Callable[[int], str],
         at: Floats | None = None,
+        finder: Callable[[Floats], int | None] = lambda point: None,
     ) -> None:
         super().__init__()
         self.kind, self.ids, self.xy, self.describe, self.at = kind, ids, xy, describe, at
+        self._finder, self._to_data = finder, axes.transData.inverted
         axes.add_artist(self)
+
+    def holding(self, pixel: Floats) -> int | None:
+        """Return the target whose outline holds this pixel, where they have outlines."""
+        return self._finder(self._to_data().transform(pixel))
 
 
 def size_of(figure: FigureBase) -> tuple[float, float]:

@@ -28,7 +28,7 @@ _ROW = 13.0
 _CELL = 8.0
 _PAD = 12.0
 
-Draw = Callable[[FigureBase], None]
+Draw = Callable[[FigureBase], object]
 
 
 @dataclass

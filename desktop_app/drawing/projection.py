@@ -39,6 +39,16 @@ class Projection:
     def outlined(self) -> Bools:
         return np.bincount(self.outlines[2], minlength=len(self.zones)) > 0
 
+    def zone_at(self, point: Floats) -> int | None:
+        """Return the zone whose outline a ray from the point crosses an odd number of times."""
+        points, codes, owner = self.outlines
+        above = points[:, 1] > point[1]
+        edge = np.flatnonzero((above[:-1] != above[1:]) & (codes[1:] != Path.MOVETO))
+        (x, y), (next_x, next_y) = points[edge].T, points[edge + 1].T
+        crossed = x + (point[1] - y) * (next_x - x) / (next_y - y) > point[0]
+        inside = np.flatnonzero(np.bincount(owner[edge[crossed]]) % 2)
+        return int(inside[0]) if len(inside) else None
+
     def shapes(self, zones: Bools) -> Path:
         points, codes, owner = self.outlines
         return Path(points[zones[owner]], codes[zones[owner]])

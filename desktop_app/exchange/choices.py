@@ -55,7 +55,7 @@ class Settings(Options):
     existing: bool = parameter(
         False, "Sites are today's stations", "Mark every site of the file as existing."
     )
-    candidates: Literal["zones", "grid"] | None = parameter(
+    candidates: Literal["zones", "grid", "none"] | None = parameter(
         None,
         "Add candidate sites",
         "At the zones' centres, or on a grid.",
@@ -88,7 +88,11 @@ class Settings(Options):
         le=10,
     )
     where: tuple[str, ...] = parameter(
-        (), "Keep calls where", "COLUMN=A,B keeps the rows with one of these values.", blank="all"
+        (),
+        "Keep calls where",
+        "COLUMN=A,B keeps the rows with one of these values. Put ; between two filters.",
+        picks="filters",
+        blank="all",
     )
     first_day: str | None = parameter(
         None, "First day", "Of the calls to keep, such as 2026-01-31.", blank="the log's"

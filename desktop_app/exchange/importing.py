@@ -219,6 +219,8 @@ class _Import:
     def _add_candidates(self, has_table: bool) -> None:
         area, wish = self.area, self.settings.candidates or ("grid" if self.settings.grid else None)
         placed = [row for row, located in zip(area.zones.rows, area.zones.located) if located]
+        if wish == "none":
+            return
         if wish and (has_table or self._keeps_table() or not placed):
             raise InputError(
                 "Candidate sites need zones with coordinates, and roads or straight lines for their times."
@@ -286,27 +288,14 @@ class _Import:
                 else ring_files.rings_from_exits(area, records, watch)
             )
         self.notes += [real_rings.ring_note(area, ring) for ring in rings if ring.path is not None]
-        kept = {ring.id: self._refreshed(ring) for ring in area.rings}
+        kept = {
+            ring.id: real_rings.with_fresh_access(self.before, area, ring, watch)
+            for ring in area.rings
+        }
         area = replace(area, rings=tuple((kept | {ring.id: ring for ring in rings}).values()))
         if records := self.records.get("access"):
             area = ring_files.with_access(area, records, settings, self.notes, watch)
         self.area = area
-
-    def _refreshed(self, ring: Ring) -> Ring:
-        """Give new zones their access to a ring that is on the map."""
-        area = self.area
-        fresh = np.array(
-            [zone not in self.before.zones.index for zone in area.zones.ids], dtype=bool
-        )
-        if ring.path is None or not fresh.any():
-            return ring
-        found = real_rings.access_from(area, ring, np.array([e.at for e in ring.exits]), self.watch)
-        return replace(
-            ring,
-            access=Cells(
-                np.where(fresh[:, None, None], corners(found), corners(ring.access.array))
-            ),
-        )
 
     def _sources(self) -> tuple[str, ...]:
         fresh = {

@@ -71,6 +71,10 @@ def place_roles(records: Records, wanted: Collection[str] = ()) -> dict[str, str
                 (n for n in free if n in distinct), named
             )
         roles = roles_of(records, {"id": named or ""})
+    guessed = "name" in roles and "name" not in records.source.columns
+    if guessed and sample[roles["name"]].n_unique() <= len(sample) / 2:
+        # Such as a county's name: it would not tell the places apart.
+        del roles["name"]
     if records.shapes is not None:
         roles = {role: name for role, name in roles.items() if role not in ("x", "y", "point")}
     elif "x" in roles and "y" in roles:

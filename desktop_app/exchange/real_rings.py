@@ -14,7 +14,7 @@ from desktop_app.exchange.routing import (
     straight_lines,
 )
 from desktop_app.project.area import Area, Exit, Ring
-from desktop_app.project.cells import Cells
+from desktop_app.project.cells import Cells, corners
 from desktop_app.project.flat import FlatMap
 from desktop_app.project.roads import Roads
 from desktop_app.project.scenario import free_name
@@ -113,6 +113,19 @@ def access_from(area: Area, ring: Ring, positions: Floats, watch: Watch) -> Floa
     local = FlatMap.of(area)
     lines = np.linalg.norm(local.flatten(area.zones.xy)[:, None] - local.flatten(points), axis=2)
     return np.nan_to_num(lines * straight_lines(area, area.speed, None).scale, nan=np.inf)
+
+
+def with_fresh_access(before: Area, area: Area, ring: Ring, watch: Watch) -> Ring:
+    """Give zones that are new or have moved their access to a ring that is on the map."""
+    was = np.vstack([before.zones.xy, [np.nan, np.nan]])[
+        [before.zones.index.get(z, -1) for z in area.zones.ids]
+    ]
+    fresh = (was != area.zones.xy).any(axis=1)
+    if ring.path is None or not fresh.any() or not area.zones.located.all():
+        return ring
+    found = access_from(area, ring, np.array([way_out.at for way_out in ring.exits]), watch)
+    access = np.where(fresh[:, None, None], corners(found), corners(ring.access.array))
+    return replace(ring, access=Cells(access))
 
 
 def ring_note(area: Area, ring: Ring) -> str:

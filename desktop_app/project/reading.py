@@ -1,6 +1,7 @@
 """From a project file to a project, with a message that says where a damaged one is wrong."""
 
 import json
+import math
 from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
@@ -199,7 +200,10 @@ def _extra(stored: Json, known: Collection[str], where: str) -> Json:
     level: list[Any] = [extra]
     for _ in range(limits.NESTING):
         inner = (item.values() if isinstance(item, dict) else item for item in level)
-        level = [item for items in inner for item in items if isinstance(item, dict | list)]
+        level = [item for items in inner for item in items]
+        if math.inf in level or -math.inf in level:
+            raise InputError(f"{where} holds a number too large for JSON. Put a smaller one there.")
+        level = [item for item in level if isinstance(item, dict | list)]
         if not level:
             return extra
     raise _too_deep(where)

@@ -42,6 +42,11 @@ class Scenario:
     result: Result | None = None
     extra: Extra = field(default_factory=dict)
 
+    @property
+    def is_today(self) -> bool:
+        """Whether it holds today's stations, which solving scores again and never moves."""
+        return self.result is not None and self.result.details.get("origin") == "today"
+
     def with_parameters(self, changes: dict[str, Any]) -> Scenario:
         """Return a copy with these parameters changed; None restores a default."""
         merged = self.parameters | changes

@@ -1,0 +1,82 @@
+"""The manual, from the files that ship with the product."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QImage, QTextDocument
+from PySide6.QtWidgets import (
+    QDialog,
+    QHBoxLayout,
+    QLineEdit,
+    QListWidget,
+    QTextBrowser,
+    QVBoxLayout,
+    QWidget,
+)
+
+from desktop_app.examples import asset
+
+_FIRST = ("tutorial.md", "models.md", "window.md", "data.md")
+
+
+def manual_folder() -> Path:
+    """The wheel carries the manual among its assets, and a checkout has it beside them."""
+    return asset("manual") if asset("manual").is_dir() else asset("").parent / "docs"
+
+
+class _Pages(QTextBrowser):
+    def loadResource(self, kind: int, name: Any) -> Any:
+        found = super().loadResource(kind, name)
+        if kind != QTextDocument.ResourceType.ImageResource.value or not found:
+            return found
+        image = QImage.fromData(found)
+        image.setDevicePixelRatio(max(1.0, image.width() / 700))
+        return image
+
+
+class HelpDialog(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent, windowTitle="Stationplan manual")
+        rest = sorted(
+            path.relative_to(manual_folder()).as_posix() for path in manual_folder().rglob("*.md")
+        )
+        self.names = list(dict.fromkeys([*_FIRST, *(name for name in rest if "/" in name), *rest]))
+        self.listed, self.pages, find = (
+            QListWidget(maximumWidth=260),
+            _Pages(openLinks=False),
+            QLineEdit(placeholderText="Find on this page"),
+        )
+        for widget, name in ((self.listed, "Pages"), (self.pages, "Manual"), (find, "Find")):
+            widget.setAccessibleName(name)
+        self.listed.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.listed.addItems(
+            [
+                (manual_folder() / name).read_text("utf-8").split("\n")[0].strip("# ")
+                for name in self.names
+            ]
+        )
+        self.listed.currentRowChanged.connect(
+            lambda row: self.pages.setSource(QUrl.fromLocalFile(manual_folder() / self.names[row]))
+        )
+        self.pages.anchorClicked.connect(self._follow)
+        find.returnPressed.connect(
+            lambda: (
+                self.pages.find(find.text())
+                or self.pages.moveCursor(self.pages.textCursor().MoveOperation.Start)
+            )
+        )
+        side, row = QVBoxLayout(), QHBoxLayout(self)
+        side.addWidget(self.listed)
+        side.addWidget(find)
+        row.addLayout(side)
+        row.addWidget(self.pages, 1)
+        self.resize(1060, 680)
+
+    def turn_to(self, name: str) -> None:
+        self.listed.setCurrentRow(self.names.index(name))
+
+    def _follow(self, link: QUrl) -> None:
+        name = next((name for name in self.names if Path(name).name == link.fileName()), None)
+        if name:
+            self.turn_to(name)
