@@ -177,7 +177,7 @@ def _verified(scenario: Scenario, solution: Solution, evaluation: Evaluation) ->
     faults, maximises = list(evaluation.faults), plugin_named(scenario.plugin).maximises
     if value is None or not math.isfinite(value):
         faults.append("It has no value.")
-    elif claimed is not None and not math.isclose(value, claimed, rel_tol=1e-6, abs_tol=1e-9):
+    elif claimed is not None and not _agrees(value, claimed, solution.status, maximises):
         faults.append(f"Its value is {value}, where the solver said {claimed}.")
     elif bound is not None and not gap_closed(value, bound) and (value > bound) == maximises:
         faults.append(f"Its value {value} beats the solver's own bound {bound}.")
@@ -187,6 +187,12 @@ def _verified(scenario: Scenario, solution: Solution, evaluation: Evaluation) ->
             f"shown. {' '.join(faults)} Please report this to the plugin's authors."
         )
     return value
+
+
+def _agrees(value: float, claimed: float, status: str, maximises: bool) -> bool:
+    """An unproven plan may be better than its solver thought, with slack left in its model."""
+    better = status == "feasible" and (value > claimed) == maximises
+    return better or math.isclose(value, claimed, rel_tol=1e-6, abs_tol=1e-9)
 
 
 def _details(area: Area, evaluation: Evaluation) -> dict[str, Any]:

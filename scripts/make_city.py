@@ -29,14 +29,14 @@ SPOKES, RING = 24, 5
 RADII = (0.7, 1.6, 2.6, 3.7, 4.8, 6.0, 7.2, 8.4)
 NAMES = "Harbour,Market,Mill Lane,Orchard,Beacon,Foundry,Meadow,Quarry,Chapel,Tannery,Heath,Ferry,Kiln,Brook,Windmill,Forge,Abbey,Cliff,Granary,Marsh"
 SCENARIOS: list[tuple[str, str, dict[str, Any]]] = [
-    ("90% in 8 minutes", "fuzzy-cover", {"standard": 8, "share": 0.9, "turnout": 1}),
-    ("Move two stations", "max-cover", {"standard": 8, "stations": 5, "moves": 2, "turnout": 1}),
-    ("Shortest mean", "p-median", {"stations": 5, "standard": 8, "turnout": 1}),
-    ("Nobody far", "p-center", {"stations": 5, "standard": 8, "turnout": 1}),
+    ("90% in 10 minutes", "fuzzy-cover", {"standard": 10, "share": 0.9, "turnout": 1}),
+    ("Move two stations", "max-cover", {"standard": 10, "stations": 5, "moves": 2, "turnout": 1}),
+    ("Shortest mean", "p-median", {"stations": 5, "standard": 10, "turnout": 1}),
+    ("Nobody far", "p-center", {"stations": 5, "standard": 10, "turnout": 1}),
     (
         "Twelve ambulances",
         "batch-fleet",
-        {"urgent": 8, "ordinary": 16, "fleet": 12, "cap": 4, "turnout": 1},
+        {"urgent": 10, "ordinary": 16, "fleet": 12, "cap": 4, "turnout": 1},
     ),
     ("On the ring road", "ring-center", {"centers": 3, "per_ring": 3, "slack": 0.05}),
 ]

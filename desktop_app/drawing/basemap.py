@@ -157,7 +157,9 @@ class ScaleBar(Artist):
         label = f"{number(length, 4)} {self.unit}"
         plate: dict[str, Any] = {"facecolor": self.theme.paper, "alpha": 0.8, "linewidth": 0}
         Rectangle((0, 0), end + width(label, 8) + 9, 14, transform=points, **plate).draw(renderer)
-        bar = Line2D([4, 4, end, end], [9, 5, 5, 9], 1.2, color=self.theme.ink, transform=points)
+        bar = Line2D(
+            [4, 4, end, end], [9, 5, 5, 9], linewidth=1.2, color=self.theme.ink, transform=points
+        )
         bar.draw(renderer)
         Texts([Text(end + 5, 7, label, 8, color=self.theme.ink)], points).draw(renderer)
 

@@ -166,7 +166,9 @@ class Pages:
         figure.add_artist(Texts(texts, in_points(figure)))
         starts = np.array([(_MARGIN, high - y) for y in page.rules]).reshape(-1, 2)
         x, y = segments(starts, starts + np.array([self.room, 0]))
-        figure.add_artist(Line2D(x, y, 0.5, color=LIGHT.faint, transform=in_points(figure)))
+        figure.add_artist(
+            Line2D(x, y, linewidth=0.5, color=LIGHT.faint, transform=in_points(figure))
+        )
         return figure
 
 

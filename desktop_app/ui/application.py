@@ -1,12 +1,13 @@
 """Set Qt up, and run the window."""
 
+import logging
 import signal
 import sys
 from pathlib import Path
 from types import TracebackType
 
 import matplotlib
-from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtCore import QEventLoop, QTimer, qInstallMessageHandler
 from PySide6.QtGui import QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -40,6 +41,8 @@ def show_error(
 
 
 def run(project: Path | None, screenshot: Path | None) -> int:
+    # Qt's own remarks are for its developers.
+    qInstallMessageHandler(lambda kind, place, text: logging.getLogger("stationplan").info(text))
     app = QApplication(sys.argv[:1])
     prepare(app)
     window = MainWindow()

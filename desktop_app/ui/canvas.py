@@ -16,6 +16,7 @@ from desktop_app.drawing.basemap import ScaleBar
 from desktop_app.drawing.frame import Targets, notice
 from desktop_app.drawing.theme import DARK, LIGHT, Theme, themed
 from desktop_app.errors import InputError
+from desktop_app.log import unexpected
 from desktop_app.plugin_api import Target
 from desktop_app.ui.asking import tooltip
 from solvers.arrays import Floats
@@ -99,9 +100,17 @@ class Canvas(FigureCanvasQTAgg):
 
     def draw(self) -> None:
         with themed(self.theme):
-            if self._stale:
-                self._build()
-            super().draw()
+            try:
+                if self._stale:
+                    self._build()
+                super().draw()
+            # Matplotlib would print this to a console that nobody sees, and leave the old picture.
+            except Exception as error:
+                self._clear()
+                notice(
+                    self.figure, str(error) if isinstance(error, InputError) else unexpected(error)
+                )
+                super().draw()
 
     def targets(self, kind: str | None = None) -> list[Targets]:
         found = [
@@ -262,11 +271,7 @@ class Canvas(FigureCanvasQTAgg):
     def _build(self) -> None:
         self._stale = False
         self._clear()
-        try:
-            self._paint(self.figure)
-        except InputError as error:
-            self._clear()
-            notice(self.figure, str(error))
+        self._paint(self.figure)
         for index, axes in enumerate(self.figure.axes):
             if index in self._limits:
                 x, y = self._limits[index]

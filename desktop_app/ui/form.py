@@ -161,6 +161,7 @@ class Form(QWidget):
             asking.label(muted=True),
         )
         line = QHBoxLayout()
+        line.setSpacing(5)
         line.addWidget(widget, 1)
         line.addWidget(self._units[name])
         if field.picks == "sites":

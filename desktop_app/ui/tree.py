@@ -1,6 +1,6 @@
 """The project's parts: the study area's tables, and the scenarios with their state."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from desktop_app.grids.grid import Grid
@@ -80,9 +80,11 @@ class Tree(QTreeWidget):
             item = self.parts[kind, name] = QTreeWidgetItem(
                 study if kind == "grid" else scenarios, [name]
             )
+            item.setSizeHint(0, QSize(0, self.fontMetrics().height() + 7))
             item.setToolTip(0, tooltip(name))
             item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         for heading in (study, scenarios):
+            heading.setSizeHint(0, QSize(0, self.fontMetrics().height() + 12))
             heading.setFont(0, bold)
             heading.setExpanded(True)
 

@@ -12,9 +12,10 @@ from desktop_app.project.area import Area
 from desktop_app.words import count, number, percent, sentence
 from plugins.batch_fleet import remedies
 from plugins.batch_fleet.parameters import FleetParameters
-from plugins.batch_fleet.scoring import caps_of, rules_of, with_vehicles
+from plugins.batch_fleet.scoring import caps_of, rules_of
 from plugins.common import plans
 from plugins.common.calls import calls_per_hour
+from plugins.common.plans import with_vehicles
 from solvers.arrays import TOLERANCE, Bools, Ints
 from solvers.fleet.auto import best_fleet
 from solvers.fleet.columns import list_catchments, whole_model

@@ -1,11 +1,11 @@
-"""Score stations and vehicles under the queue model, and offer the what-ifs on them."""
+"""Score stations and vehicles under the queue model."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from desktop_app.errors import InputError
-from desktop_app.plugin_api import Edit, Evaluation, Shown, Target
+from desktop_app.plugin_api import Evaluation
 from desktop_app.project.area import Area
 from desktop_app.project.scenario import Station
 from desktop_app.service import Measure
@@ -13,7 +13,6 @@ from desktop_app.words import count, number, percent, sentence, verb
 from plugins.batch_fleet.parameters import FleetParameters
 from plugins.common import plans
 from plugins.common.calls import calls_per_hour
-from plugins.common.edits import site_edits
 from solvers.arrays import TOLERANCE, Ints, within
 from solvers.fleet.queue import MOST_VEHICLES, Queue
 from solvers.site_rules import SiteRules
@@ -39,9 +38,12 @@ def rules_of(area: Area, parameters: FleetParameters) -> SiteRules:
 
 
 def evaluate(area: Area, parameters: FleetParameters, stations: list[Station]) -> Evaluation:
-    sites, vehicles = plans.sites_of(area, stations), _vehicles(stations)
-    calls = calls_per_hour(area.demand(parameters.demand), parameters.total_calls)
-    service = plans.service_of(area, sites, parameters.times(area, sites), calls, parameters.urgent)
+    plan, vehicles = (
+        plans.SitePlan.of(area, parameters, stations, parameters.urgent),
+        _vehicles(stations),
+    )
+    calls = calls_per_hour(plan.service.demand, parameters.total_calls)
+    sites, service = plan.sites, replace(plan.service, demand=calls)
     queue = Queue(parameters.service_rate, parameters.batch)
     load, urgent = service.per_station(calls), service.per_station(calls * service.in_time)
     responses = queue.responses(load, int(vehicles.max(initial=1)))
@@ -85,36 +87,6 @@ def evaluate(area: Area, parameters: FleetParameters, stations: list[Station]) -
         )
     ]
     return Evaluation(answered, text, service, faults, measures, {"per_station": rows})
-
-
-def today(area: Area, parameters: FleetParameters) -> list[Station]:
-    """An existing site with no number of vehicles has one; with 0 it stands empty."""
-    vehicles = np.minimum(area.sites.numbers("vehicles", 1), MOST_VEHICLES) * area.sites.existing
-    return with_vehicles(area, vehicles.astype(np.intp))
-
-
-def with_vehicles(area: Area, vehicles: Ints) -> list[Station]:
-    return [
-        {"site": area.sites.ids[at], "vehicles": int(vehicles[at])}
-        for at in np.flatnonzero(vehicles)
-    ]
-
-
-def edits(shown: Shown[FleetParameters], target: Target) -> list[Edit]:
-    found = site_edits(shown, target, {"vehicles": 1})
-    for station in shown.stations if found else ():
-        if station["site"] == target.id:
-            label = shown.area.sites.labels[shown.area.sites.index[target.id]]
-            for words, step in (
-                (f"Take a vehicle from {label}", -1),
-                (f"Add a vehicle at {label}", 1),
-            ):
-                if 1 <= (vehicles := station["vehicles"] + step) <= MOST_VEHICLES:
-                    plan = [
-                        s | {"vehicles": vehicles} if s is station else s for s in shown.stations
-                    ]
-                    found.insert(1, Edit(words, plan))
-    return found
 
 
 def _vehicles(stations: list[Station]) -> Ints:

@@ -4,6 +4,7 @@ from typing import Any
 
 from desktop_app.plugin_api import Edit, Shown, Target
 from desktop_app.project.scenario import Station
+from solvers.fleet.queue import MOST_VEHICLES
 
 
 def site_edits(shown: Shown[Any], target: Target, fresh: Station | None = None) -> list[Edit]:
@@ -36,3 +37,20 @@ def site_edits(shown: Shown[Any], target: Target, fresh: Station | None = None) 
         if site in given.must_close
         else Edit(f"Bar {label}", closed if is_open else shown.stations, marked(False, True)),
     ]
+
+
+def vehicle_edits(shown: Shown[Any], target: Target) -> list[Edit]:
+    found = site_edits(shown, target, {"vehicles": 1})
+    for station in shown.stations if found else ():
+        if station["site"] == target.id:
+            label = shown.area.sites.labels[shown.area.sites.index[target.id]]
+            for words, step in (
+                (f"Take a vehicle from {label}", -1),
+                (f"Add a vehicle at {label}", 1),
+            ):
+                if 1 <= (vehicles := station["vehicles"] + step) <= MOST_VEHICLES:
+                    plan = [
+                        s | {"vehicles": vehicles} if s is station else s for s in shown.stations
+                    ]
+                    found.insert(1, Edit(words, plan))
+    return found

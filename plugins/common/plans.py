@@ -1,5 +1,7 @@
 """From open sites to stations and back, and the checks that every site plan must pass."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from desktop_app.errors import InputError
@@ -11,7 +13,34 @@ from desktop_app.words import choose_from, count, listing, number, sentence, ver
 from plugins.common.parameters import SiteParameters, StationsParameters
 from solvers.arrays import Bools, Floats, Ints, mask_of
 from solvers.covering.swaps import filled
+from solvers.fleet.queue import MOST_VEHICLES
 from solvers.site_rules import SiteRules
+
+
+@dataclass(frozen=True)
+class SitePlan:
+    """Stations worked out from the inputs. `times` has a row per zone and a column per station."""
+
+    sites: Ints
+    times: Floats
+    service: Service
+    faults: list[str]
+
+    @staticmethod
+    def of(
+        area: Area,
+        parameters: SiteParameters,
+        stations: list[Station],
+        standard: Floats | float | None = None,
+        most: int | None = None,
+    ) -> "SitePlan":
+        """`faults` has a sentence for each rule on sites that they break; `most` limits them."""
+        sites, demand = sites_of(area, stations), area.demand(parameters.demand)
+        times, labels = parameters.times(area, sites), [area.sites.labels[site] for site in sites]
+        service = Service.of(labels, times, demand, standard, _nearest(times, sites))
+        return SitePlan(
+            sites, times, service, rule_faults(area, parameters.rules(area, most), sites)
+        )
 
 
 def stations_at(area: Area, opened: Bools) -> list[Station]:
@@ -40,19 +69,12 @@ def zone_names(area: Area, zones: Bools | Ints) -> str:
     return f"zone {names}" if len(picked) == 1 else f"{count(len(picked), 'zone')} ({names})"
 
 
-def nearest_of(times: Floats, sites: Ints) -> Ints | None:
+def _nearest(times: Floats, sites: Ints) -> Ints | None:
     """Return each zone's nearest column, with ties going to the site listed first in the area."""
     if len(sites) == 0 or (np.diff(sites) > 0).all():
         return None
     order = np.argsort(sites)
     return order[times[:, order].argmin(axis=1)]
-
-
-def service_of(
-    area: Area, sites: Ints, times: Floats, demand: Floats, standard: Floats | float | None
-) -> Service:
-    labels = [area.sites.labels[site] for site in sites]
-    return Service.of(labels, times, demand, standard, nearest_of(times, sites))
 
 
 def rule_faults(area: Area, rules: SiteRules, sites: Ints) -> list[str]:
@@ -107,6 +129,19 @@ def topped_up(times: Floats, demand: Floats, opened: Bools, rules: SiteRules) ->
 
 def todays_stations(area: Area, parameters: SiteParameters) -> list[Station]:
     return stations_at(area, area.sites.existing)
+
+
+def todays_vehicles(area: Area, parameters: SiteParameters) -> list[Station]:
+    """An existing site with no number of vehicles has one; with 0 it stands empty."""
+    vehicles = np.minimum(area.sites.numbers("vehicles", 1), MOST_VEHICLES) * area.sites.existing
+    return with_vehicles(area, vehicles.astype(np.intp))
+
+
+def with_vehicles(area: Area, vehicles: Ints) -> list[Station]:
+    return [
+        {"site": area.sites.ids[at], "vehicles": int(vehicles[at])}
+        for at in np.flatnonzero(vehicles)
+    ]
 
 
 def stations_do(amount: int, one: str, many: str) -> str:

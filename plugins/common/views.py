@@ -23,7 +23,9 @@ def load_columns(shown: Shown[Any]) -> list[Column]:
     longest = np.full(len(demand), np.nan)
     np.fmax.at(longest, service.station[served], time[served])
     known = np.where(demand > 0, demand, np.nan)
+    vehicles = [station["vehicles"] for station in shown.stations if "vehicles" in station]
     columns = [
+        *[Column("Vehicles", vehicles)] * (0 < len(vehicles) == len(demand)),
         Column("Zones", service.per_station(served)),
         Column("Demand", demand),
         Column("Share of demand", demand / max(service.demand.sum(), 1e-300), "%"),

@@ -38,13 +38,12 @@ def solve(area: Area, parameters: CoverParameters, watch: Watch) -> Solution:
 
 
 def evaluate(area: Area, parameters: CoverParameters, stations: list[Station]) -> Evaluation:
-    sites, demand = plans.sites_of(area, stations), area.demand(parameters.demand)
-    times, standard = parameters.times(area, sites), standards(area, parameters.standard)
-    service = plans.service_of(area, sites, times, demand, standard)
-    reached = within(times, standard[:, None]).sum(axis=1)
+    standard = standards(area, parameters.standard)
+    plan = plans.SitePlan.of(area, parameters, stations, standard)
+    sites, service, faults, demand = plan.sites, plan.service, plan.faults, plan.service.demand
+    reached = within(plan.times, standard[:, None]).sum(axis=1)
     counted, cost = reached >= parameters.cover, float(area.sites.numbers("cost", 1)[sites].sum())
     share = service.share_of_demand(counted)
-    faults = plans.rule_faults(area, parameters.rules(area), sites)
     if parameters.share == 1 and not counted.all():
         faults.append(f"It misses {plans.zone_names(area, ~counted)}.")
     elif share is not None and share < parameters.share * (1 - TOLERANCE):

@@ -42,9 +42,9 @@ def solve(area: Area, parameters: MaxCoverParameters, watch: Watch) -> Solution:
 
 
 def evaluate(area: Area, parameters: MaxCoverParameters, stations: list[Station]) -> Evaluation:
-    sites, demand = plans.sites_of(area, stations), area.demand(parameters.demand)
     standard = standards(area, parameters.standard)
-    service = plans.service_of(area, sites, parameters.times(area, sites), demand, standard)
+    plan = plans.SitePlan.of(area, parameters, stations, standard, parameters.stations)
+    sites, service, faults, demand = plan.sites, plan.service, plan.faults, plan.service.demand
     covered = float(demand[service.in_time].sum())
     text = (
         f"{plans.stations_do(len(sites), 'reaches', 'reach')} {number(covered)} of "
@@ -52,7 +52,6 @@ def evaluate(area: Area, parameters: MaxCoverParameters, stations: list[Station]
         f" and {service.in_time.sum():,} of {count(len(demand), 'zone', digits=True)} "
         f"{plans.within_words(area, standard)}."
     )
-    faults = plans.rule_faults(area, parameters.rules(area, parameters.stations), sites)
     return Evaluation(
         covered, text, service, faults, [Measure("covered", "Demand covered", covered)]
     )

@@ -36,10 +36,9 @@ def solve(area: Area, parameters: StationsParameters, watch: Watch) -> Solution:
 
 
 def evaluate(area: Area, parameters: StationsParameters, stations: list[Station]) -> Evaluation:
-    sites, demand = plans.sites_of(area, stations), area.demand(parameters.demand)
     standard = standards(area, parameters.standard)
-    service = plans.service_of(area, sites, parameters.times(area, sites), demand, standard)
-    faults = plans.rule_faults(area, parameters.rules(area, parameters.stations), sites)
+    plan = plans.SitePlan.of(area, parameters, stations, standard, parameters.stations)
+    sites, service, faults, demand = plan.sites, plan.service, plan.faults, plan.service.demand
     if (lost := service.station < 0).any():
         text = f"{plans.stations_do(len(sites), 'leaves', 'leave')} some zones unserved."
         faults.append(f"It has no route to {plans.zone_names(area, lost)}.")

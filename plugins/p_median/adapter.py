@@ -42,16 +42,15 @@ def solve(area: Area, parameters: MedianParameters, watch: Watch) -> Solution:
 
 
 def evaluate(area: Area, parameters: MedianParameters, stations: list[Station]) -> Evaluation:
-    sites, demand = plans.sites_of(area, stations), area.demand(parameters.demand)
-    times, standard = parameters.times(area, sites), standards(area, parameters.standard)
-    service = plans.service_of(area, sites, times, demand, standard)
-    faults = plans.rule_faults(area, parameters.rules(area, parameters.stations), sites)
+    standard = standards(area, parameters.standard)
+    plan = plans.SitePlan.of(area, parameters, stations, standard, parameters.stations)
+    sites, service, faults, demand = plan.sites, plan.service, plan.faults, plan.service.demand
     note = ""
     if parameters.capacities:
         station = _with_diversions(area, stations, service)
         if sent := int((station != service.station).sum()):
             note = f" Capacity sends {count(sent, 'zone')} past the nearest station."
-        service = Service.of(service.stations, times, demand, standard, station)
+        service = Service.of(service.stations, plan.times, demand, standard, station)
         if (over := ~within(service.per_station(demand), capacities(area)[sites])).any():
             faults.append(f"It loads {plans.site_names(area, sites[over])} past capacity.")
     wanted = demand > 0

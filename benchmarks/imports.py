@@ -1,0 +1,160 @@
+"""Call logs against pandas, routing against NetworkX, and project files against json."""
+
+import json
+import tempfile
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from benchmarks import cases
+from benchmarks.harness import apart, ratio, row, table, timed
+from desktop_app.exchange import routing
+from desktop_app.exchange.choices import Choices, Source
+from desktop_app.exchange.importing import import_data
+from desktop_app.project.roads import RoadClass, Roads, Streets
+from stationplan import Area, Watch, build_project, open_project, save_project
+
+TIMES = ["received", "dispatched", "on scene", "clear"]
+SPELLINGS = {"ISO": "%Y-%m-%d %H:%M:%S", "US": "%m/%d/%Y %I:%M:%S %p"}
+
+
+def write_log(path: Path, rows: int, spelling: str) -> None:
+    rng = np.random.default_rng(0)
+    incident = np.cumsum(rng.random(rows) < 0.7)
+    start = np.sort(rng.integers(0, 365 * 86_400, rows + 1))[incident] + 1_767_225_600
+    steps = start + np.cumsum(
+        rng.exponential([[1e-3], [90], [400], [2400]], (4, rows)), axis=0
+    ).astype(int)
+    places = rng.normal([-30, 45], 0.05, (rows + 1, 2)).round(6)[incident]
+    columns: dict[str, Any] = {
+        "incident": incident,
+        "type": rng.choice(["medical", "fire", "traffic"], rows),
+    }
+    columns |= {"longitude": places[:, 0], "latitude": places[:, 1]}
+    columns |= {
+        name: pl.Series(step * 1000).cast(pl.Datetime("ms")) for name, step in zip(TIMES, steps)
+    }
+    pl.DataFrame(columns).write_csv(path, datetime_format=spelling)
+
+
+def our_log(path: Path) -> Callable[[], int]:
+    return lambda: len(import_data(Area(), Choices({"calls": Source(path)}), Watch()).area.zones)
+
+
+def pandas_log(path: Path, spelling: str) -> Callable[[], int]:
+    import pandas
+
+    return lambda: len(pandas.read_csv(path, parse_dates=TIMES, date_format=spelling))
+
+
+def street_grid(side: int) -> Area:
+    """Return 5,000 zones and 200 sites on a grid of streets, a fifth of them one-way."""
+    rng, node = np.random.default_rng(0), np.arange(side**2).reshape(side, side)
+    nodes = np.stack(np.meshgrid(np.arange(side), np.arange(side)), axis=-1).reshape(
+        -1, 2
+    ) * 0.002 + [-30, 45]
+    tail, head = np.append(node[:, :-1], node[:-1]), np.append(node[:, 1:], node[1:])
+    none = np.zeros(len(tail), dtype=np.intp)
+    streets = Streets(
+        nodes,
+        tail,
+        head,
+        none,
+        none,
+        rng.choice([30.0, 50, 70], len(tail)),
+        rng.random(len(tail)) < 0.2,
+    )
+    zones, sites = (
+        {"x": p[:, 0], "y": p[:, 1]}
+        for p in (rng.uniform(nodes[0], nodes[-1], (n, 2)) for n in (5000, 200))
+    )
+    roads = Roads(streets, (RoadClass("road", 40),), (("", ""),))
+    return replace(build_project(zones, sites, crs="EPSG:4326").area, roads=roads)
+
+
+def with_networkx(area: Area) -> np.ndarray:
+    """Snapping is done beforehand, and not counted against NetworkX."""
+    import networkx
+
+    assert area.roads is not None
+    streets, (cost, off_road) = area.roads.streets, routing.edge_costs(area.roads, "min")
+    (sources, first), (targets, last) = (
+        routing.network_of(area.roads).snap(p.xy) for p in (area.sites, area.zones)
+    )
+    graph, back = networkx.DiGraph(), ~streets.one_way
+    graph.add_weighted_edges_from(zip(streets.tail.tolist(), streets.head.tolist(), cost.tolist()))
+    graph.add_weighted_edges_from(
+        zip(streets.head[back].tolist(), streets.tail[back].tolist(), cost[back].tolist())
+    )
+    reached = (
+        networkx.single_source_dijkstra_path_length(graph, source) for source in sources.tolist()
+    )
+    return np.array([[own[node] for node in targets.tolist()] for own in reached]).T + off_road * (
+        last[:, None] + first
+    )
+
+
+def run() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "calls.csv")
+        table(
+            "A call log, to hexagons and totals",
+            "rows",
+            "dates",
+            "seconds",
+            "GB",
+            "pandas, seconds",
+            "times pandas",
+        )
+        for rows, name in ((100_000, "ISO"), (1_000_000, "ISO"), (1_000_000, "US")):
+            write_log(path, rows, SPELLINGS[name])
+            ours, peer = apart(our_log, path), apart(pandas_log, path, SPELLINGS[name])
+            row(
+                f"{rows:,}",
+                name,
+                ours.time,
+                f"{ours.gigabytes:.2f}",
+                peer.time,
+                f"{ours.seconds / peer.seconds:.2f}",
+            )
+
+        table(
+            "Road times for 5,000 zones and 200 sites",
+            "road nodes",
+            "seconds",
+            "NetworkX, seconds",
+            "faster by",
+            "largest difference, min",
+        )
+        area = street_grid(200)
+        ours, peer = (
+            timed(lambda: routing.routed(area, Watch()).times()),
+            timed(lambda: with_networkx(area)),
+        )
+        row(
+            "40,000",
+            ours.time,
+            peer.time,
+            ratio(peer, ours.seconds),
+            f"{abs(ours.value - peer.value).max():.0e}",
+        )
+
+        table("A project of 10,000 zones and 500 sites", "step", "seconds", "times json.load")
+        path, project = Path(folder, "city.json"), cases.city(10_000, 500)
+        first = timed(lambda: [save_project(project, path)])
+        peer, opened = timed(lambda: json.loads(path.read_bytes()), 5), open_project(path)
+        steps = {
+            "json.load": peer,
+            "open": timed(lambda: open_project(path), 5),
+            "save": timed(lambda: [save_project(opened, path)], 5),
+            "open, and unpack the times for a first solve": timed(
+                lambda: open_project(path).area.times(), 5
+            ),
+            "first save of new times, which packs them": first,
+        }
+        for step, found in steps.items():
+            row(step, found.time, f"{found.seconds / peer.seconds:.1f}")

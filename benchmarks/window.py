@@ -1,0 +1,98 @@
+"""How quickly the window answers at 10,000 zones and 500 sites, drawn offscreen."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from statistics import median
+
+from benchmarks import cases
+from benchmarks.covering import CITY_MODELS
+from benchmarks.harness import row, table, timed
+from stationplan import Scenario, Target
+
+BARE = """
+from PySide6.QtWidgets import QApplication, QMainWindow
+from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
+app = QApplication([])
+window = QMainWindow()
+window.setCentralWidget(FigureCanvasQTAgg())
+window.resize(1366, 768)
+window.show()
+app.processEvents()
+"""
+OURS = """
+from PySide6.QtWidgets import QApplication
+QApplication.exec = lambda app: app.processEvents()
+from desktop_app.cli.main import main
+main([])
+"""
+
+
+def run() -> None:
+    with tempfile.TemporaryDirectory() as home:
+        os.environ |= {"QT_QPA_PLATFORM": "offscreen", "STATIONPLAN_HOME": home}
+        table("Starting", "window", "seconds", "times the bare one")
+        bare, ours = (
+            timed(lambda c=code: subprocess.run([sys.executable, "-c", c], check=True), 7)
+            for code in (BARE, OURS)
+        )  # type: ignore[misc]
+        row("bare, with one Matplotlib canvas", bare.time, "")
+        row("Stationplan's start page", ours.time, f"{ours.seconds / bare.seconds:.2f}")
+        _clicks_and_pauses()
+
+
+def _clicks_and_pauses() -> None:
+    from PySide6.QtCore import QPoint
+    from PySide6.QtWidgets import QApplication
+
+    from desktop_app.ui.window import MainWindow
+
+    app, project = QApplication([]), cases.city(10_000, 500)
+    window = MainWindow()
+    window.resize(1366, 768)
+    window.show()
+    table(
+        "10,000 zones and 500 sites",
+        "model",
+        "what-if, median ms",
+        "slowest ms",
+        "longest pause while solving, ms",
+        "showing the result, ms",
+    )
+    sites = tuple(site | {"existing": at < 10} for at, site in enumerate(project.area.sites.rows))
+    area = replace(project.area, sites=replace(project.area.sites, rows=sites))
+    for plugin, given in CITY_MODELS.items():
+        window.document.load(
+            replace(project, area=area, scenarios=(Scenario("Run", plugin, given),)), None
+        )
+        workspace, pauses, clicks = window.workspace, [], []
+        workspace.panel.limit.setValue(6)
+        for _ in range(3):
+            app.processEvents()
+        last = time.perf_counter()
+        workspace.solve()
+        while window.jobs.busy:
+            time.sleep(0.002)
+            app.processEvents()
+            pauses.append(-last + (last := time.perf_counter()))
+        showing = pauses.pop() + timed(lambda: [app.processEvents() for _ in range(3)]).seconds
+        for site in area.sites.ids[20:41]:
+            workspace.offer_edits(Target("site", site), QPoint())
+            workspace.menu.hide()
+            clicks.append(
+                timed(
+                    lambda w=workspace: [
+                        w.menu.actions()[0].trigger(),
+                        app.processEvents(),
+                        app.processEvents(),
+                    ]
+                ).seconds
+            )  # type: ignore[misc]
+        row(
+            plugin,
+            *(round(1000 * value) for value in (median(clicks), max(clicks), max(pauses), showing)),
+        )
+    window.shut_down()
