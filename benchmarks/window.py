@@ -45,11 +45,12 @@ def run() -> None:
 
 
 def _clicks_and_pauses() -> None:
-    from PySide6.QtCore import QPoint
+    from PySide6.QtCore import QPoint, qInstallMessageHandler
     from PySide6.QtWidgets import QApplication
 
     from desktop_app.ui.window import MainWindow
 
+    qInstallMessageHandler(lambda *remark: None)
     app, project = QApplication([]), cases.city(10_000, 500)
     window = MainWindow()
     window.resize(1366, 768)

@@ -16,6 +16,11 @@ from solvers.arrays import Bools, within
 Named = tuple[str, Shown[Any]]
 
 
+def against_today(shown: Shown[Any]) -> list[Named]:
+    """Return today's plan and this one, or nothing if there is no today to compare with."""
+    return [("Today", shown.today), ("This plan", shown)] if shown.today else []
+
+
 def common_ground(plans: Sequence[Named]) -> tuple[list[Service], str]:
     """Return the plans' services under one demand and one standard, and a note on which."""
     services = [shown.service for _, shown in plans]
@@ -45,7 +50,7 @@ def figures_table(plans: Sequence[Named]) -> Table:
         {m.key: m for m in [*shown.evaluation.measures, *service.measures(shown.area.unit)]}
         for (_, shown), service in zip(plans, services)
     ]
-    labels = {key: m.label for measures in measured for key, m in measures.items()}
+    labels = {key: m.label for measures in measured for key, m in measures.items() if m.applies}
     rows = [[measures.get(key, Measure(key, "", None)) for key in labels] for measures in measured]
     columns = [Column("Figure", [*labels.values(), "Proof"])]
     for (name, shown), row in zip(plans, rows):
@@ -113,7 +118,9 @@ def difference(before: Named, after: Named) -> str:
     opens, closes = len(new.keys() - old.keys()), len(old.keys() - new.keys())
     moves = [f"{count(opens, 'station')} {verb(opens, 'opens', 'open')}"] * bool(opens)
     moves += [f"{count(closes, 'station')} {verb(closes, 'closes', 'close')}"] * bool(closes)
-    parts = [f"Against {before[0]}, {listing(moves) or 'the stations are the same'}."]
+    parts = [
+        f"Against {'today' if before[0] == 'Today' else before[0]}, {listing(moves) or 'the stations are the same'}."
+    ]
     services, _ = common_ground([before, after])
     unit = after[1].area.unit
     was, now = (

@@ -62,6 +62,8 @@ class Shown(Generic[P]):
     parameters: P
     result: Result
     evaluation: Evaluation
+    # Today's stations under the same model, where there are any and this is another plan.
+    today: Shown[P] | None = None
 
     @property
     def service(self) -> Service:

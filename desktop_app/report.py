@@ -20,7 +20,7 @@ from desktop_app.sheets import (
     settings_of,
     today_sheets,
 )
-from desktop_app.solving import against_today, derived_parameters, is_current, proof_of, shown_plan
+from desktop_app.solving import derived_parameters, is_current, proof_of, shown_plan
 from desktop_app.words import count
 
 
@@ -89,12 +89,14 @@ def save_sheets(sheets: Sequence[Sheet], project_name: str, path: Path, paper: s
 
 
 def measures_table(shown: Shown[Any]) -> Table:
-    labels, texts = zip(*((measure.label, measure.text) for measure in shown.measures))
+    labels, texts = zip(
+        *((measure.label, measure.text) for measure in shown.measures if measure.applies)
+    )
     return Table([Column("Figure", labels), Column("This plan", texts)])
 
 
 def _add_plan(pages: Pages, scenario: Scenario, shown: Shown[Any], working: bool) -> None:
-    plans = against_today(scenario, shown)
+    plans = compare.against_today(shown)
     if plans:
         pages.paragraph(compare.difference(*plans))
     pages.table(compare.figures_table(plans) if plans else measures_table(shown))
@@ -107,9 +109,10 @@ def _add_plan(pages: Pages, scenario: Scenario, shown: Shown[Any], working: bool
         pages.picture(pictures[0].draw, max(pages.left - 0.01, 330))
     _add_sheets(pages, pictures[1:])
     if plans:
-        pages.heading("Stations that open and close")
-        pages.table(compare.stations_table(plans))
-    _add_sheets(pages, [sheet for sheet in sheets if sheet.table])
+        pages.table(compare.stations_table(plans), "Stations that open and close")
+    _add_sheets(
+        pages, sorted((s for s in sheets if s.table), key=lambda s: (s.working, s.title == "Zones"))
+    )
     pages.heading("Assumptions and proof")
     plugin = plugin_named(scenario.plugin)
     for line in plugin.assumptions:
@@ -136,8 +139,7 @@ def _add_sheets(pages: Pages, sheets: Sequence[Sheet]) -> None:
         if sheet.draw:
             pages.picture(sheet.draw, min(half, pages.left) if pages.left > 280 else half)
         elif sheet.table:
-            pages.heading(sheet.title)
-            pages.table(sheet.table())
+            pages.table(sheet.table(), sheet.title)
 
 
 def _add_sources(pages: Pages, project: Project) -> None:

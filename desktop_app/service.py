@@ -10,6 +10,8 @@ import numpy as np
 from desktop_app.words import number, percent
 from solvers.arrays import Bools, Floats, Ints, within
 
+_NO_STANDARD = "no standard set"
+
 
 @dataclass(frozen=True)
 class Measure:
@@ -20,6 +22,10 @@ class Measure:
     value: float | None
     unit: str = ""
     missing: str = ""
+
+    @property
+    def applies(self) -> bool:
+        return self.value is not None or self.missing != _NO_STANDARD
 
     @property
     def text(self) -> str:
@@ -132,7 +138,7 @@ class Service:
         def share(key: str, label: str, value: float | None) -> Measure:
             if self.has_standard:
                 return Measure(key, label, value, "%", "no demand")
-            return Measure(key, label, None, "%", "no standard set")
+            return Measure(key, label, None, "%", _NO_STANDARD)
 
         return [
             Measure("stations", "Stations", len(self.stations)),

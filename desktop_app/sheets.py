@@ -18,7 +18,7 @@ from desktop_app.plugin_api import Column, Curve, Shown, Table, View
 from desktop_app.project.area import Area
 from desktop_app.project.scenario import Scenario
 from desktop_app.registry import blamed_on, plugin_named
-from desktop_app.solving import against_today, proof_of, travel_basis, views_of
+from desktop_app.solving import proof_of, travel_basis, views_of
 from desktop_app.sweep import Point, sweep_table
 from desktop_app.words import choose_from
 
@@ -75,7 +75,7 @@ def result_sheets(scenario: Scenario, shown: Shown[Any]) -> list[Sheet]:
 
 def plan_sheets(scenario: Scenario, shown: Shown[Any]) -> list[Sheet]:
     """Return a plan's own sheets, and those that set it against today."""
-    return result_sheets(scenario, shown) + today_sheets(scenario, against_today(scenario, shown))
+    return result_sheets(scenario, shown) + today_sheets(scenario, compare.against_today(shown))
 
 
 def sheet_titled(scenario: Scenario, shown: Shown[Any], title: str) -> Sheet:

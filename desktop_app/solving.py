@@ -99,14 +99,6 @@ def score_today(area: Area, scenario: Scenario) -> Shown[Any] | None:
     return score_plan(area, scenario, stations, "today") if stations else None
 
 
-def against_today(scenario: Scenario, shown: Shown[Any]) -> list[tuple[str, Shown[Any]]]:
-    """Return today's plan and this one, or nothing if there is no today to compare with."""
-    if scenario.is_today:
-        return []
-    today = score_today(shown.area, scenario)
-    return [("Today", today), ("This plan", shown)] if today else []
-
-
 def today_scenario(project: Project, scenario: Scenario) -> Scenario:
     """Return a new scenario that holds today's stations, scored under this one's model."""
     name = scenario.name if scenario.is_today else project.free_name("Today")
@@ -133,7 +125,8 @@ def shown_plan(area: Area, scenario: Scenario) -> Shown[Any] | None:
     if result is None or not result.has_plan or not is_current(area, scenario):
         return None
     evaluation = evaluate_plan(area, scenario, result.stations)
-    return Shown(area, parameters_of(area, scenario), result, evaluation)
+    today = None if scenario.is_today else score_today(area, scenario)
+    return Shown(area, parameters_of(area, scenario), result, evaluation, today)
 
 
 def views_of(scenario: Scenario, shown: Shown[Any]) -> list[View]:

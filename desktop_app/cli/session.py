@@ -21,7 +21,6 @@ from desktop_app.project.scenario import Scenario
 from desktop_app.project.writing import save_project
 from desktop_app.registry import plugin_named
 from desktop_app.solving import (
-    against_today,
     is_current,
     parameters_of,
     proof_of,
@@ -190,7 +189,7 @@ def result_text(area: Area, scenario: Scenario) -> str:
             f"Plan: {', '.join(map(str.__add__, shown.service.stations, counts)) or 'no stations'}"
         )
         lines += [f"{measure.label}: {measure.text}" for measure in shown.measures]
-        if plans := against_today(scenario, shown):
+        if plans := compare.against_today(shown):
             lines.append(compare.difference(*plans))
     lines.append(f"Travel: {travel_basis(area, scenario)}.")
     return "\n  ".join([f"{scenario.name} ({scenario.plugin})", *lines])

@@ -94,8 +94,12 @@ class Pages:
         self._pages[-1].pictures.append((draw, self._y, height))
         self._y += height + 4
 
-    def table(self, table: Table) -> None:
+    def table(self, table: Table, heading: str = "") -> None:
         rows = min(len(table), MOST_ROWS)
+        if heading:
+            # A heading stays with its first rows, and a short table stays whole.
+            self.keep(100 + _ROW * (rows + 1 if rows < 12 else 4))
+            self.heading(heading)
         cells = {}
         parts: list[list[int]] = [[]]
         wides: dict[int, float] = {}

@@ -7,7 +7,7 @@ from desktop_app.compare import Named
 from desktop_app.errors import InputError
 from desktop_app.project.scenario import Project, free_name
 from desktop_app.sheets import comparison_sheets
-from desktop_app.solving import score_today, shown_plan
+from desktop_app.solving import shown_plan
 from desktop_app.ui import asking
 from desktop_app.ui.study_dialog import StudyDialog
 
@@ -59,11 +59,7 @@ def _plans(project: Project, current: str | None) -> list[Named]:
             if shown := shown_plan(project.area, scenario):
                 plans.append((scenario.name, shown))
                 has_today |= scenario.is_today
-                if (
-                    scenario.name == current
-                    and not has_today
-                    and (today := score_today(project.area, scenario))
-                ):
+                if scenario.name == current and not has_today and (today := shown.today):
                     plans.insert(0, (free_name("Today", project.scenario_names), today))
         except InputError:
             continue

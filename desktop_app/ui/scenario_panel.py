@@ -94,7 +94,7 @@ class ScenarioPanel(QSplitter):
                 f'<td align="right"><nobr>{html.escape(m.text if m else "")}</nobr></td>'
                 for m in cells
             )
-            if measure.value is not None or measure.missing != "no standard set":
+            if measure.applies:
                 rows.append(f"<tr><td>{html.escape(measure.label)}</td>{texts}</tr>")
         seconds = f" Solved in {result.seconds:.2f} s." * (result.status != "scored")
         notes = [compare.difference(*today)] if today else []

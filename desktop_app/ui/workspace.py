@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtCore import QPoint, Signal
 from PySide6.QtWidgets import QMenu, QSplitter, QStackedWidget
 
+from desktop_app import compare
 from desktop_app.errors import InputError
 from desktop_app.exchange.rerouting import needs_routing, rerouted
 from desktop_app.exchange.routing import with_site_at
@@ -17,7 +18,6 @@ from desktop_app.project.scenario import Project, Scenario
 from desktop_app.registry import blamed_on, plugin_named
 from desktop_app.sheets import Sheet, area_sheet, grid_sheet, result_sheets, today_sheets
 from desktop_app.solving import (
-    against_today,
     apply_edit,
     is_current,
     parameters_of,
@@ -183,7 +183,7 @@ class Workspace(QSplitter):
             parameters_of(area, scenario)
             self.shown = shown_plan(area, scenario)
             if self.shown:
-                today = against_today(scenario, self.shown)
+                today = compare.against_today(self.shown)
                 self.panel.show_plan(scenario, self.shown, today)
                 self.tabs.show_sheets(
                     result_sheets(scenario, self.shown) + today_sheets(scenario, today), AREA

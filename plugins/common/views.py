@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import FigureBase
 
+from desktop_app.compare import against_today
 from desktop_app.drawing.comparison import draw_reach
 from desktop_app.plugin_api import Column, Shown, Table, View
 from plugins.common.site_map import draw_site_map
@@ -13,7 +14,7 @@ from solvers.arrays import Ints
 
 
 def draw_demand_reached(figure: FigureBase, shown: Shown[Any]) -> None:
-    draw_reach(figure, [("This plan", shown)])
+    draw_reach(figure, against_today(shown)[::-1] or [("This plan", shown)])
 
 
 def load_columns(shown: Shown[Any]) -> list[Column]:

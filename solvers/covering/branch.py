@@ -6,7 +6,9 @@ prices give a bound, and show which sites no better plan can open or close.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -42,6 +44,7 @@ class Branch:
     opened: Ints
     rules: SiteRules
     prices: Floats
+    all_or_nothing: bool
 
     @property
     def decided(self) -> bool:
@@ -71,6 +74,7 @@ class Branch:
             np.append(self.opened, self.sites[opening]),
             rules,
             np.minimum(self.prices, ceiling)[live],
+            self.all_or_nothing,
         )
 
     def bound(self, known: float, enough: float, rounds: int, pace: float) -> tuple[Bound, float]:
@@ -81,9 +85,9 @@ class Branch:
         scale = np.maximum(self.prices - floor, 0)
         scale = np.minimum(scale + 0.5 * scale.mean() + 1e-12 * known, self.ceiling - floor)
         prices, way, use = self.prices, np.zeros(len(floor)), np.zeros(len(costs))
-        best, idle = -np.inf, 0
+        best, idle, saving = -np.inf, 0, self._saving()
         for _ in range(rounds):
-            saved = savings(costs, prices)
+            saved = saving(prices)
             if self.rules.keep:
                 chosen = np.flatnonzero(self.rules.best(-saved, count))
             else:
@@ -112,6 +116,15 @@ class Branch:
         flip = np.where(inside, saved - saved[~inside].max(), saved[inside].min() - saved)
         use /= use.sum() / count
         return Bound(float(best), prices, inside, use, np.maximum(flip, 0)), pace
+
+    def _saving(self) -> Callable[[Floats], Floats]:
+        if not self.all_or_nothing:
+            return partial(savings, self.costs)
+        # A site then saves just the prices of the few zones that it reaches.
+        reach = self.costs == 0
+        ends = np.append(0, np.cumsum(np.count_nonzero(reach, axis=1)))
+        zones = np.flatnonzero(reach) % reach.shape[1]
+        return sparse.csr_array((np.ones(len(zones)), zones, ends), reach.shape).__matmul__
 
     def model(self, bound: Bound, known: float) -> mip.Model:
         """Return the radius formulation of every plan here that could beat the `known` total."""

@@ -63,14 +63,16 @@ class _Search:
         if self.low >= self.enough:
             return True
         rules, paid = self.rules, paid_by_zones(self.costs, self.best)
+        ceiling = self.costs.max(axis=0)
         everything = Branch(
             self.costs,
-            self.costs.max(axis=0),
+            ceiling,
             0.0,
             np.arange(len(self.costs)),
             np.zeros(0, dtype=np.intp),
             replace(rules, most=rules.limit),
             paid,
+            all(((row == 0) | (row == ceiling)).all() for row in self.costs),
         )
         root = self._tightened(everything.deciding(rules.pinned, ~rules.usable), first=True)
         if root is None:
