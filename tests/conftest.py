@@ -1,0 +1,54 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("STATIONPLAN_DATA", str(Path(__file__).parents[2] / "shared" / "data"))
+
+# pytest-qt ends the whole run where Qt cannot load, so it is asked for only where Qt can.
+try:
+    import PySide6.QtWidgets  # noqa: F401
+
+    pytest_plugins = ["pytestqt.plugin"]
+except ImportError:
+    if os.environ.get("STATIONPLAN_NEEDS_QT"):
+        raise
+    collect_ignore = ["ui"]
+
+common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", max_examples=60, derandomize=True, **common)
+settings.register_profile("thorough", max_examples=1500, **common)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("STATIONPLAN_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture
+def public():
+    """Give a public data set's folder, or skip the test."""
+    from benchmarks.cases import data
+
+    return lambda name: data(name) or pytest.skip(f"the data set {name} is not here")
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Run `stationplan` in a scratch folder, and give its exit status, output and errors."""
+    from desktop_app.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        return ended.value.code or 0, *capsys.readouterr()
+
+    return run

@@ -1,0 +1,98 @@
+"""Small cases and plain methods that many tests share."""
+
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pypdfium2
+from hypothesis import strategies as st
+
+import stationplan as sp
+from desktop_app.examples import example_path
+from desktop_app.exchange.choices import Choices, Reading, Settings, Source
+from desktop_app.exchange.importing import import_data
+
+ROOT = Path(__file__).parents[1]
+RAW = example_path("synthetic-city").with_suffix("")
+MINUTES = np.array([0.0, 4, 8, 20])
+seeds = st.integers(0, 2**32 - 1)
+
+
+def example(name):
+    return sp.open_project(example_path(name))
+
+
+def the_line(demand=(1, 1, 1, 1), **site_fields):
+    """Places A, B, C and D at minutes 0, 4, 8 and 20 along one road."""
+    places = {"id": list("ABCD"), "x": MINUTES, "y": np.zeros(4)}
+    return sp.build_project(
+        places | {"demand": demand}, places | site_fields, abs(MINUTES[:, None] - MINUTES)
+    )
+
+
+def solve(project, plugin, **parameters):
+    return sp.solve(project, sp.Scenario("Test", plugin, parameters)).result
+
+
+def score(project, plugin, stations, **parameters):
+    return sp.evaluate(project, sp.Scenario("Test", plugin, parameters), stations).result
+
+
+def sites(result):
+    return [station["site"] for station in result.stations]
+
+
+def random_area(rng, zones=8, most_sites=6, **zone_fields):
+    """Return a project with ties, missing routes and zones without demand, and its rules on sites."""
+    count = int(rng.integers(1, most_sites + 1))
+    times = rng.integers(0, 12, (zones, count)) + rng.random((zones, count)) * rng.integers(0, 2)
+    times[rng.random(times.shape) < rng.choice([0, 0.25])] = np.inf
+    demand = rng.integers(0, 4, zones) * rng.choice([1, 0.37])
+    demand[0] += 1
+    fields = {
+        "existing": rng.random(count) < 0.4,
+        "cost": rng.integers(0, 5, count) * rng.choice([1, 0.7])
+        if rng.random() < 0.5
+        else np.ones(count),
+        "capacity": rng.integers(2, 14, count),
+    }
+    project = sp.build_project({"demand": demand} | zone_fields, fields, times)
+    marks, ids = rng.choice(3, count, p=[0.8, 0.1, 0.1]), np.array(project.area.sites.ids)
+    rules = {"must_open": ids[marks == 1].tolist(), "must_close": ids[marks == 2].tolist()}
+    if rng.random() < 0.4:
+        rules["moves"] = int(rng.integers(0, 3))
+    return project, rules
+
+
+def allowed_plans(project, rules, most=None):
+    """Yield every list of sites that keeps the rules."""
+    places = project.area.sites
+    for size in range(1, (most or len(places)) + 1):
+        for plan in combinations(range(len(places)), size):
+            names = {places.ids[site] for site in plan}
+            closed = sum(places.existing) - sum(places.existing[list(plan)])
+            if (
+                set(rules["must_open"]) <= names
+                and not names & set(rules["must_close"])
+                and closed <= rules.get("moves", 99)
+            ):
+                yield list(plan)
+
+
+def imported(folder, area=None, columns=None, reading=None, **given):
+    """Import files, given as paths, text or bytes, with any other keyword as a setting."""
+    sources = {}
+    for kind in ("zones", "sites", "times", "calls", "roads", "rings", "access"):
+        if (content := given.pop(kind, None)) is not None:
+            path = content if isinstance(content, Path) else folder / f"{kind}.csv"
+            if path is not content:
+                path.write_bytes(content.encode() if isinstance(content, str) else content)
+            own = Reading(**(reading or {}).get(kind, {}))
+            sources[kind] = Source(path, "", own, (columns or {}).get(kind, {}))
+    return import_data(area or sp.Area(), Choices(sources, Settings(**given)), sp.Watch())
+
+
+def pdf_pages(path):
+    """Return each page's text."""
+    document = pypdfium2.PdfDocument(Path(path).read_bytes())
+    return [" ".join(page.get_textpage().get_text_range().split()) for page in document]

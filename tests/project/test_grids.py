@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+import stationplan as sp
+from desktop_app.exchange.rerouting import needs_routing, rerouted
+from desktop_app.grids.places import SitesGrid, ZonesGrid
+from desktop_app.grids.rings import ExitsGrid, RingsGrid
+from desktop_app.grids.travel import SpeedsGrid, TravelGrid
+from tests.helpers import example, the_line
+
+
+def test_renaming_a_zone_keeps_its_times_and_deleting_one_drops_them():
+    area = ZonesGrid(the_line().area).edited({(0, 0): "Z"})
+    assert area.zones.ids == list("ZBCD") and area.times()[0].tolist() == [0, 4, 8, 20]
+    assert SitesGrid(area).without({1, 2}).times()[0].tolist() == [0, 20]
+
+
+def test_an_edited_cell_leaves_the_earlier_area_as_it_was():
+    before = the_line().area
+    after = TravelGrid(before).edited({(0, 1): "3, 4, 6, 7", (0, 2): "", (0, 3): "0:07:30"})
+    assert after.times()[0].tolist() == [[0] * 4, [3, 4, 6, 7], [np.inf] * 4, [7.5] * 4]
+    assert before.times()[0].tolist() == [0, 4, 8, 20]
+
+
+def test_a_table_pasted_with_its_ids_is_matched_by_them():
+    area = TravelGrid(the_line().area).pasted("\tD\tA\nB\t1\t2\nE\t3\t4\n", 0, 0)
+    assert area.times()[[1, 4]].tolist() == [[2, 0, 4, 1], [4, np.inf, np.inf, 3]]
+
+
+@pytest.mark.parametrize(
+    ("grid", "place", "text", "words"),
+    [
+        (ZonesGrid, (1, 3), "lots", 'Zones, row 2, column "demand"'),
+        (ZonesGrid, (1, 3), "1,500", "could be 1.5 or 1500"),
+        (ZonesGrid, (1, 0), "A", "used twice"),
+        (SitesGrid, (0, 4), "2.5", "whole number"),
+        (TravelGrid, (0, 0), "7, 4, 6, 3", "not a travel time"),
+    ],
+)
+def test_a_bad_cell_is_refused_by_place(grid, place, text, words):
+    with pytest.raises(sp.InputError, match=words):
+        grid(the_line().area).edited({place: text})
+
+
+def test_exits_keep_their_access_and_stay_on_their_ring():
+    area = RingsGrid(example("ring-roads").area).edited({(0, 2): "3-5; 20-1", (0, 3): "4"})
+    assert (area.rings[0].barred, area.rings[0].existing) == (((3, 5), (20, 1)), (4,))
+    assert ExitsGrid(area).without({0}).rings[0].access.array[:, 0].tolist() == [3, 6, 7, 7, 8]
+    with pytest.raises(sp.InputError, match="length is 22"):
+        ExitsGrid(area).edited({(1, 2): "30"})
+
+
+def test_slower_streets_route_again_and_a_new_name_does_not():
+    area = example("synthetic-city").area
+    assert not needs_routing(area, ZonesGrid(area).edited({(0, 6): "Old town"}))
+    slow = SpeedsGrid(area).edited({(SpeedsGrid(area).names.index("residential"), 0): "10"})
+    assert needs_routing(area, slow)
+    change = rerouted(area, slow, sp.Watch()).times() - area.times()
+    assert change.min() > -1e-9 and change.mean() > 1

@@ -1,0 +1,80 @@
+"""Cases too large to enumerate, where the search must branch, against the textbook model."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from solvers import mip
+from solvers.covering import least_total as search
+from solvers.covering.max_cover import most_demand
+from solvers.covering.reduce import hardest_zones, useful_sites
+from solvers.site_rules import SiteRules
+from solvers.watch import Watch
+from tests.helpers import seeds
+
+
+def by_textbook(costs, rules):
+    sites, zones = costs.shape
+    one_each = np.hstack([np.zeros((zones, sites)), np.tile(np.eye(zones), sites)])
+    only_open = np.hstack([np.repeat(np.eye(sites), zones, axis=0), -np.eye(sites * zones)])
+    rows = (mip.Rows(one_each, 1, 1), mip.Rows(only_open, low=0), *rules.rows())
+    whole = np.arange(sites + costs.size) < sites
+    return mip.solve(
+        mip.Model(np.append(np.zeros(sites), costs), rows, *rules.limits(costs.size), whole),
+        Watch(),
+    ).objective
+
+
+def rules_for(rng, sites):
+    rules = SiteRules.free(sites, int(rng.integers(2, 6)))
+    return replace(rules, today=np.arange(sites) < 4, keep=int(rng.integers(0, 3)))
+
+
+@pytest.mark.parametrize("branches", [True, False])
+@settings(max_examples=settings().max_examples // 4)
+@given(seed=seeds)
+def test_branching_and_the_radius_model_both_prove_the_optimum(branches, seed):
+    rng = np.random.default_rng(seed)
+    # Costs without geometry leave the widest gaps.
+    costs, rules, bounds = (
+        rng.uniform(0, 50, (16, 25)).round(rng.choice([0, 6])),
+        rules_for(rng, 16),
+        [],
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "_FEW_STATIONS", 99 * branches)
+        patch.setattr(search, "_BRANCHES_FIRST", -1)
+        # A poor first plan makes the proof do the work.
+        patch.setattr(search, "swapped", lambda costs, opened, *_: opened)
+        found = search.least_total(
+            costs, rules, Watch(None, lambda kind, news: kind == "bound" and bounds.append(news))
+        )
+    best = by_textbook(costs, rules)
+    assert (found.status, found.objective) == ("optimal", pytest.approx(best))
+    assert rules.allow(found.plan)
+    assert max(bounds) <= best + 1e-6
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(seeds)
+def test_maximal_covering_matches_the_textbook(seed):
+    rng = np.random.default_rng(seed)
+    reach, demand, rules = rng.random((40, 18)) < 0.22, rng.uniform(0, 3, 40), rules_for(rng, 18)
+    best = demand.sum() - by_textbook(~reach.T * demand, rules)
+    assert most_demand(reach, demand, rules, Watch()).objective == pytest.approx(best)
+
+
+@given(seeds)
+def test_reductions_keep_just_what_nothing_else_implies(seed):
+    reach = np.random.default_rng(seed).random((600, 7)) < 0.6
+    zones = {frozenset(np.flatnonzero(row)) for row in reach}
+    hardest = [frozenset(np.flatnonzero(row)) for row in reach[hardest_zones(reach)]]
+    assert sorted(map(sorted, hardest)) == sorted(
+        sorted(z) for z in zones if not any(o < z for o in zones)
+    )
+    useful = [frozenset(np.flatnonzero(row)) for row in reach[useful_sites(reach.T)]]
+    assert sorted(map(sorted, useful)) == sorted(
+        sorted(z) for z in zones if not any(o > z for o in zones)
+    )

@@ -1,0 +1,97 @@
+"""What scripts may rely on. Add to the record freely; never take from it or change it."""
+
+import dataclasses
+import inspect
+import json
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import polars as pl
+import pytest
+import typer.main
+
+import stationplan as sp
+from desktop_app.cli.main import app
+from desktop_app.parameters import fields_of
+from desktop_app.registry import plugin_named
+from plugins.common.simulation import SimulationOptions
+from tests.helpers import ROOT, example, the_line
+
+RECORD = ROOT / "tests" / "files" / "public-surface.json"
+
+
+def surface():
+    """Return each public name's arguments, flags or parameters, with ? after the optional ones."""
+    found = {}
+    for name in sp.__all__:
+        thing = getattr(sp, name)
+        found[name] = []
+        if inspect.isfunction(thing) or dataclasses.is_dataclass(thing):
+            found[name] = [
+                p.name + "?" * (p.default is not p.empty)
+                for p in inspect.signature(thing).parameters.values()
+            ]
+    for name, command in typer.main.get_command(app).commands.items():
+        found[f"command {name}"] = [
+            flag + "?" * (not p.required) for p in command.params for flag in p.opts
+        ]
+    models = {
+        s.plugin: plugin_named(s.plugin).parameters for s in example("synthetic-city").scenarios
+    }
+    for name, model in (models | {"simulation": SimulationOptions}).items():
+        found[f"parameters {name}"] = [
+            f.name + ("" if f.required else f"={f.format(f.default)}?")
+            for f in fields_of(model).values()
+        ]
+    return found
+
+
+def test_nothing_that_was_released_has_gone_or_changed():
+    now = surface()
+    for name, parts in json.loads(RECORD.read_text()).items():
+        assert [part for part in now[name] if part in parts] == parts, name
+        assert all(part.endswith("?") for part in now[name] if part not in parts), name
+        if " " not in name:
+            assert now[name][: len(parts)] == parts, name
+
+
+def test_every_public_name_is_in_the_manual():
+    manual = "".join(
+        (ROOT / "docs" / page).read_text("utf-8") for page in ("scripting.md", "plugins.md")
+    )
+    assert [name for name in sp.__all__ if f"`{name}" not in manual] == []
+
+
+def test_a_project_is_built_from_a_data_frame_and_an_array():
+    zones = pl.DataFrame({"id": [1, 2], "demand": [5.0, None]})
+    project = sp.build_project(zones, ["North", "South"], np.array([[1, np.nan], [9, 2]]))
+    assert (project.area.zones.ids, project.area.demand().tolist()) == (["1", "2"], [5, 1])
+    assert sp.solve(project, sp.Scenario("", "p-median", {"stations": 1})).result.objective == 14
+    with pytest.raises(sp.InputError, match="shape"):
+        sp.build_project(zones, ["North"], np.zeros((1, 2)))
+
+
+def test_a_pandas_table_of_times_is_matched_by_its_labels():
+    pandas = pytest.importorskip("pandas")
+    times = pandas.DataFrame([[1, 2], [3, 4]], index=["B", "A"], columns=["S", "T"])
+    assert sp.build_project(["A", "B"], None, times).area.times().tolist() == [[3, 4], [1, 2]]
+
+
+def test_a_script_sweeps_on_its_own_executor_and_draws(tmp_path):
+    project, scenario = (
+        the_line(name=["$a", "$_$", "c", "d"]),
+        sp.Scenario("Line", "fuzzy-cover", {"standard": 4}),
+    )
+    with ThreadPoolExecutor(2) as executor:
+        assert [
+            s.result.objective
+            for s in sp.sweep(project, scenario, "standard", [12, 0, 4], executor=executor)
+        ] == [1, 4, 2]
+    figure = sp.draw(project, scenario, "Against the standard")
+    figure.savefig(tmp_path / "view.png")
+    assert "A from $_$" in [label.get_text() for label in figure.axes[0].get_yticklabels()]
+
+
+if __name__ == "__main__":
+    json.dump(surface(), sys.stdout, indent=1)
