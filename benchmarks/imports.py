@@ -77,13 +77,15 @@ def street_grid(side: int) -> Area:
 
 
 def with_networkx(area: Area) -> np.ndarray:
-    """Snapping is done beforehand, and not counted against NetworkX."""
+    """Points join the roads as they do for us; only the shortest paths differ."""
     import networkx
 
     assert area.roads is not None
     streets, (cost, off_road) = area.roads.streets, routing.edge_costs(area.roads, "min")
+    network = routing.network_of(area.roads)
     (sources, first), (targets, last) = (
-        routing.network_of(area.roads).snap(p.xy) for p in (area.sites, area.zones)
+        network.snap(area.sites.xy),
+        network.approaches(area.zones.xy),
     )
     graph, back = networkx.DiGraph(), ~streets.one_way
     graph.add_weighted_edges_from(zip(streets.tail.tolist(), streets.head.tolist(), cost.tolist()))
@@ -93,8 +95,12 @@ def with_networkx(area: Area) -> np.ndarray:
     reached = (
         networkx.single_source_dijkstra_path_length(graph, source) for source in sources.tolist()
     )
-    return np.array([[own[node] for node in targets.tolist()] for own in reached]).T + off_road * (
-        last[:, None] + first
+    by_node = (
+        np.array([own.get(node, np.inf) for node in range(len(streets.nodes))]) for own in reached
+    )
+    return (
+        np.array([(own[targets] + off_road * last).min(axis=1) for own in by_node]).T
+        + off_road * first
     )
 
 

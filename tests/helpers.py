@@ -34,8 +34,8 @@ def solve(project, plugin, **parameters):
     return sp.solve(project, sp.Scenario("Test", plugin, parameters)).result
 
 
-def score(project, plugin, stations, **parameters):
-    return sp.evaluate(project, sp.Scenario("Test", plugin, parameters), stations).result
+def score(project, plugin, plan, **parameters):
+    return sp.evaluate(project, sp.Scenario("Test", plugin, parameters), plan).result
 
 
 def sites(result):

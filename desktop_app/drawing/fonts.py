@@ -57,7 +57,7 @@ def _candidates() -> list[str]:
 def _letters(family: str) -> frozenset[int]:
     try:
         path = font_manager.findfont(
-            font_manager.FontProperties([family]), fallback_to_default=False
+            font_manager.FontProperties(family=[family]), fallback_to_default=False
         )
         return frozenset(FT2Font(path).get_charmap())
     except (OSError, RuntimeError, ValueError):

@@ -169,7 +169,7 @@ def _font(size: float, bold: bool) -> FontProperties:
 
 @lru_cache(maxsize=64)
 def _font_of(families: tuple[str, ...], size: float, bold: bool) -> FontProperties:
-    return FontProperties(list(families), size=size, weight="bold" if bold else "normal")
+    return FontProperties(family=list(families), size=size, weight="bold" if bold else "normal")
 
 
 def _write(renderer: RendererBase, text: Text, x: float, y: float, ink: str) -> None:

@@ -171,7 +171,9 @@ class CallFile:
                 )
                 time = day.dt.truncate("1d") + since
                 # A later step with an earlier clock time is on the next day.
-                columns[role] = time + ((time < day) * 86_400_000).cast(pl.Duration("ms"))
+                columns[role] = time + ((time < day).cast(pl.Int64) * 86_400_000).cast(
+                    pl.Duration("ms")
+                )
             if role in ("date", "received") or day is None:
                 day = columns.get(role, day)
         if "date" in columns and not {"received", "dispatch"} & columns.keys():

@@ -78,7 +78,19 @@ def ring_through(area: Area, name: str, lon_lat: Floats, watch: Watch) -> Ring:
     on_loop = np.isin(streets.tail, loop) & np.isin(streets.head, loop)
     shares = np.bincount(streets.name[on_loop], streets.km[on_loop], len(roads.names))
     own = (shares > 0.03 * shares.sum()) & np.array([any(pair) for pair in roads.names])
-    return _ring(area, name, flat, loop, own[streets.name], watch)
+    named = own[streets.name]
+    # A click beside the road pulls the loop aside, so follow the road itself where that closes.
+    followed = (
+        loops.closed_loop(network_of(roads), flat, named & ~_ramps(roads))
+        if (named & ~_ramps(roads)).any()
+        else None
+    )
+    if (
+        followed is not None
+        and abs(loops.enclosed(flat[followed]) / loops.enclosed(flat[loop]) - 1) < 0.1
+    ):
+        loop = followed
+    return _ring(area, name, flat, loop, named, watch)
 
 
 def ring_along(area: Area, name: str, line: Floats, watch: Watch) -> Ring:

@@ -51,18 +51,18 @@ def from_nodes(area: Area, sources: Ints, legs: Floats, watch: Watch) -> Floats:
     assert roads is not None
     limits.check_travel_size(len(area.zones), len(sources))
     network = network_of(roads)
-    targets, last_legs = network.snap(_lon_lat(area, area.zones, "zones"))
+    targets, last_legs = network.approaches(_lon_lat(area, area.zones, "zones"))
     varies = area.unit == "min" and any(kind.light < kind.heavy for kind in roads.classes)
     tables = []
     for traffic in ("light", "", "heavy") if varies else ("",):
         cost, off_road = edge_costs(roads, area.unit, traffic)
         rows = [np.zeros((0, len(targets)))]
-        for block in network.costs_from(cost, sources, targets):
+        for block in network.costs_from(cost, sources, targets, off_road * last_legs):
             rows.append(block)
             watch.step(
-                f"Routing{f' in {traffic} traffic' * bool(traffic)}: {sum(map(len, rows)):,} of {len(sources):,}"
+                f"Routing{f' in {traffic} traffic' * bool(traffic)}: {len(rows) - 1:,} of {len(sources):,}"
             )
-        tables.append(np.vstack(rows).T + off_road * (last_legs[:, None] + legs))
+        tables.append(np.vstack(rows).T + off_road * legs)
     return (
         np.maximum.accumulate(np.stack([tables[at] for at in (0, 1, 1, 2)], axis=2), axis=2)
         if varies

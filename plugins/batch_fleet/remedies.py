@@ -63,7 +63,7 @@ def why_not(area: Area, problem: FleetProblem, proven: bool, watch: Watch) -> So
 
 def below_target(problem: FleetProblem, best: Outcome[Ints], target: float) -> Solution:
     total = problem.calls.sum()
-    reached = problem.urgent_calls.max(axis=1, where=problem.rules.usable, initial=0).sum() / total
+    reached = problem.calls_in_reach / total
     cause = f"With {count(problem.fleet, 'vehicle')}, the best plan found answers {percent((best.objective or 0) / total)} at once, short of {percent(target)}."
     fix = "Raise the fleet or the cap, or lower the target."
     if reached <= target:

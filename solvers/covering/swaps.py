@@ -62,7 +62,7 @@ def swapped(costs: Floats, opened: Bools, rules: SiteRules, watch: Watch) -> Boo
         )
         change[~allowed | (opened | ~rules.usable)[:, None]] = np.inf
         site, station = np.unravel_index(change.argmin(), change.shape)
-        if change[site, station] >= -1e-11 * ceiling.sum() / len(zones) - 1e-10 * first.sum():
+        if change[site, station] >= -1e-11 * ceiling.max(initial=0) - 1e-10 * first.sum():
             break
         opened[site], opened[stations[station]] = True, False
     return opened

@@ -23,13 +23,14 @@ def best_fleet(problem: FleetProblem, seed: int, watch: Watch) -> Outcome[Ints]:
     if len(catchments.site) > _QUICK_CATCHMENTS:
         # The proof may take a while, and Stop should find a plan to keep.
         LocalSearch(best, seed).run(40)
+        watch.bound(problem.calls_in_reach)
     watch.step("Proving the best plan")
     return best_columns(problem, catchments, best)
 
 
 def search_and_bound(best: BestPlan, seed: int, rounds: int = _ROUNDS) -> Outcome[Ints]:
     problem, watch = best.problem, best.watch
-    bound = float(problem.urgent_calls.max(axis=1, where=problem.reach, initial=0).sum())
+    bound = problem.calls_in_reach
     watch.bound(bound)
     watch.step("Searching for a good plan")
     search = LocalSearch(best, seed)

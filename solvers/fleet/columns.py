@@ -4,7 +4,7 @@ A column is a site, a catchment and a number of vehicles, with its exact value.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +17,7 @@ from solvers.watch import GAP, Outcome, Watch, gap_closed
 
 MOST_CATCHMENTS = 60_000
 _MOST_ENTRIES = 6_000_000
+_NEW_PER_SITE = 120
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def list_catchments(problem: FleetProblem) -> Catchments | None:
 
 def best_columns(problem: FleetProblem, catchments: Catchments, best: BestPlan) -> Outcome[Ints]:
     watch, columns = best.watch, _Columns(problem, catchments)
-    relaxed = columns.relaxed(watch)
+    relaxed = columns.relaxed(best.plan, watch)
     if relaxed is None:
         return best.outcome(None)
     bound, loss, use = relaxed
@@ -117,7 +118,7 @@ class _Columns:
         # Without urgent calls, further vehicles gain nothing.
         fits &= (urgent > 0)[:, None] | (counts == fewest[:, None])
         self.catchment, step = np.nonzero(fits)
-        self.vehicles = step + 1.0
+        self.site, self.vehicles = catchments.site[self.catchment], step + 1.0
         self.value = (urgent[:, None] * problem.queue.responses(load, problem.most))[fits]
         count = len(catchments.site)
         opens = mip.entries(catchments.site, np.arange(count), 1, (pairs.sites, count))
@@ -135,13 +136,49 @@ class _Columns:
         cost = np.append(np.zeros(width), -self.value[kept])
         return mip.Model(cost, (*rows, *self.shared), *limits, whole)
 
-    def relaxed(self, watch: Watch) -> tuple[float, Floats, Floats] | None:
-        """Return the bound with fractions, what each column loses from it, and each site's use."""
-        found = mip.relax(self.model(np.arange(len(self.value))), watch)
-        if found is None:
-            return None
-        loss = np.maximum(found.reduced_costs[self.pairs.width :], 0)
-        return -found.value, loss, found.x[: self.pairs.sites]
+    def relaxed(self, plan: Ints | None, watch: Watch) -> tuple[float, Floats, Floats] | None:
+        """Return the bound with fractions, what each column loses from it, and each site's use.
+
+        Given a plan, start from its columns and add those that the prices favour.
+        """
+        sites, width = self.pairs.sites, self.pairs.width
+        kept = np.arange(len(self.value)) if plan is None else self._columns_of(plan)
+        # Prices from the middle of the optimal face settle in far fewer rounds than a corner's.
+        how = {} if plan is None else {"solver": "ipm", "run_crossover": "off", "presolve": "off"}
+        while True:
+            model = self.model(kept)
+            high = np.append(
+                np.broadcast_to(model.high, len(model.cost))[:width], np.full(len(kept), np.inf)
+            )
+            found = mip.relax(replace(model, high=high), watch, **how) or mip.relax(
+                replace(model, high=high), watch
+            )
+            if found is None or math.isinf(found.value):
+                return found and (-math.inf, self.value, self.value)
+            loss = (self.links.T @ found.prices[:width])[self.catchment]
+            loss -= self.value + found.prices[width] * self.vehicles
+            # Each site has one column at most, so its best one says how much is still to gain.
+            gain = np.zeros(sites)
+            np.minimum.at(gain, self.site, loss)
+            bound = -found.value - gain.sum()
+            watch.bound(bound)
+            fresh = np.setdiff1d(np.flatnonzero(loss < 0), kept)
+            if len(fresh) == 0 or -gain.sum() < GAP / 10 * bound:
+                return bound, loss - gain[self.site], found.x[:sites]
+            fresh = fresh[np.lexsort((loss[fresh], self.site[fresh]))]
+            place = np.arange(len(fresh)) - np.searchsorted(self.site[fresh], self.site[fresh])
+            kept = np.append(kept, fresh[place < _NEW_PER_SITE])
+
+    def _columns_of(self, plan: Ints) -> Ints:
+        stations = np.flatnonzero(plan)
+        nearest = stations[self.problem.times[:, stations].argmin(axis=1)]
+        used = np.append(plan > 0, nearest[self.pairs.zone] == self.pairs.site)
+        sizes = np.diff(self.links.indptr)
+        same = (self.links.T @ used.astype(float) == sizes)[self.catchment]
+        return np.flatnonzero(
+            same
+            & (sizes[self.catchment] == 1 + np.bincount(nearest, minlength=len(plan))[self.site])
+        )
 
 
 def _as_numbers(rows: Bools) -> list[int]:

@@ -34,6 +34,11 @@ class FleetProblem:
         return self.calls[:, None] * within(self.times, self.urgent)
 
     @cached_property
+    def calls_in_reach(self) -> float:
+        """The calls that some usable site can reach in time, which no plan can beat."""
+        return float(self.urgent_calls.max(axis=1, where=self.reach, initial=0).sum())
+
+    @cached_property
     def rank(self) -> Ints:
         """Each site's place in each zone's order of nearness; ties go to the first listed."""
         return np.argsort(np.argsort(self.times, axis=1, kind="stable"), axis=1)

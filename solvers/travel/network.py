@@ -13,8 +13,7 @@ from scipy.spatial import KDTree
 from solvers.arrays import Bools, Floats, Ints
 from solvers.travel.ground import in_space
 
-# Distances held at once while routing.
-_CELLS = 8_000_000
+_APPROACHES = 32
 
 
 def graph_of(tail: Ints, head: Ints, cost: Floats, nodes: int) -> Any:
@@ -63,8 +62,21 @@ class Network:
         km, nearest = tree.query(in_space(points))
         return stops[nearest], km
 
-    def costs_from(self, cost: Floats, sources: Ints, targets: Ints) -> Iterator[Floats]:
-        """Yield, a few sources at a time, a row per source and a column per target."""
-        graph, step = self.graph(cost), int(np.clip(_CELLS // len(self.nodes), 1, 32))
-        for start in range(0, len(sources), step):
-            yield csgraph.dijkstra(graph, indices=sources[start : start + step])[:, targets]
+    def approaches(self, points: Floats) -> tuple[Ints, Floats]:
+        """Return a row per point: nodes nearly as near as its nearest, and their km; else inf.
+
+        The very nearest may be on the far carriageway, or on a road that is long to get to.
+        """
+        stops, tree = self._stops
+        km, nearest = tree.query(in_space(points), list(range(1, min(_APPROACHES, len(stops)) + 1)))
+        close = km <= 1.5 * km[:, :1] + 0.03
+        used = close.any(axis=0) | (np.arange(km.shape[1]) == 0)
+        return stops[nearest[:, used]], np.where(close, km, np.inf)[:, used]
+
+    def costs_from(
+        self, cost: Floats, sources: Ints, targets: Ints, legs: Floats
+    ) -> Iterator[Floats]:
+        """Yield each source's cost to each row of `targets`, by the best of its nodes and `legs`."""
+        graph = self.graph(cost)
+        for source in sources:
+            yield (csgraph.dijkstra(graph, indices=source)[targets] + legs).min(axis=1)

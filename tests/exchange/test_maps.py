@@ -35,6 +35,7 @@ def layer(path, shapes, crs="EPSG:4326", **fields):
         columns,
         list(fields),
         crs=crs,
+        driver="LIBKML" if path.suffix == ".kml" else None,
         geometry_type=shapes[0].geom_type,
     )
     return path
@@ -173,9 +174,9 @@ def test_routing_matches_floyd_and_warshall(seed):
     for via in range(8):
         best = np.minimum(best, best[:, via, None] + best[via])
     network = Network(np.zeros((8, 2)), tail, head, one_way, one_way)
-    assert np.vstack(list(network.costs_from(cost, np.arange(8), np.arange(8)))) == pytest.approx(
-        best
-    )
+    assert np.vstack(
+        list(network.costs_from(cost, np.arange(8), np.arange(8)[:, None], np.zeros((8, 1))))
+    ) == pytest.approx(best)
 
 
 def test_a_new_site_is_routed_in_a_reopened_project_or_else_estimated():

@@ -141,7 +141,7 @@ def test_a_damaged_file_says_where_and_why(tmp_path, old, new, words):
 
 
 def test_a_mistyped_parameter_is_refused_by_name():
-    with pytest.raises(sp.InputError, match='"standrad". Did you mean "standard"'):
+    with pytest.raises(sp.InputError, match=r'"standrad"\. Did you mean "standard"'):
         sp.solve(the_line(), sp.Scenario("", "fuzzy-cover", {"standrad": 5}))
 
 

@@ -1,0 +1,136 @@
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QApplication, QFileDialog, QListWidget
+
+from desktop_app.log import start_log
+from desktop_app.ui import asking
+from desktop_app.ui.application import prepare
+from desktop_app.ui.canvas import Hit
+from desktop_app.ui.window import MainWindow
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+class Desk:
+    """Works the window through its widgets. Questions are answered from `answers`."""
+
+    def __init__(self, qtbot, monkeypatch):
+        self.bot, self._patch, self.window = qtbot, monkeypatch, MainWindow()
+        self.answers, self.asked, self.warnings = [], [], []
+        monkeypatch.setattr(asking, "choose", self._answer)
+        monkeypatch.setattr(asking, "warn", lambda parent, text: self.warnings.append(text))
+        self.window.resize(1366, 768)
+        self.window.show()
+        qtbot.waitExposed(self.window)
+
+    workspace = property(lambda self: self.window.workspace)
+    project = property(lambda self: self.window.document.project)
+    result = property(lambda self: self.workspace.scenario.result)
+    summary = property(lambda self: self.workspace.panel.summary.toPlainText())
+
+    def _answer(self, parent, text, answers):
+        self.asked.append(text)
+        assert self.answers[0] in answers
+        return self.answers.pop(0)
+
+    def do(self, name, path=None):
+        """Trigger a menu action, and return the dialog that it opens, if any."""
+        for ask in ("getSaveFileName", "getOpenFileName"):
+            self._patch.setattr(QFileDialog, ask, lambda *_: (str(path or ""), ""))
+        assert self.window.menus.actions[name].isEnabled(), name
+        self.window.menus.actions[name].trigger()
+        self.wait()
+        return QApplication.activeModalWidget()
+
+    def wait(self, owner=None):
+        self.bot.waitUntil(lambda: not (owner or self.window).jobs.busy, timeout=120_000)
+        self.bot.wait(10)
+
+    def click(self, widget, spot=None):
+        self.bot.mouseClick(widget, LEFT, pos=spot or QPoint())
+
+    def choose(self, kind, name=""):
+        tree = self.workspace.tree
+        self.click(tree.viewport(), tree.visualItemRect(tree.parts[kind, name]).center())
+        self.bot.wait(10)
+
+    def paste(self, grid, text):
+        self.choose("grid", grid)
+        QApplication.clipboard().setText(text)
+        self.bot.keyClick(
+            self.workspace.grid_page.view, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier
+        )
+        assert self.workspace.grid_page.problem.text() == ""
+
+    def type_cell(self, row, column, text):
+        view = self.workspace.grid_page.view
+        view.setCurrentIndex(view.model().index(row, column))
+        self.bot.keyClick(view, Qt.Key.Key_F2)
+        editor = view.indexWidget(view.currentIndex())
+        self.bot.keyClicks(editor, text)
+        self.bot.keyClick(editor, Qt.Key.Key_Return)
+        self.bot.wait(10)
+
+    def fill(self, form=None, **values):
+        for name, text in values.items():
+            line = (form or self.workspace.panel.form).inputs[name]
+            line.selectAll()
+            self.bot.keyClick(line, Qt.Key.Key_Delete)
+            self.bot.keyClicks(line, str(text))
+            self.bot.keyClick(line, Qt.Key.Key_Return)
+
+    def add_scenario(self, plugin, **values):
+        dialog = self.do("New scenario")
+        listed = dialog.findChild(QListWidget)
+        listed.setCurrentItem(listed.findItems(f"({plugin})", Qt.MatchFlag.MatchContains)[0])
+        dialog.accept()
+        self.fill(**values)
+
+    def solve(self):
+        self.click(self.workspace.panel.solve_button)
+        self.wait()
+
+    def spot(self, kind, name, canvas=None):
+        canvas = canvas or self.workspace.tabs.canvas
+        self.bot.wait(10)
+        (targets,) = canvas.targets(kind)[:1]
+        return canvas.spot_of(
+            Hit(targets, name if isinstance(name, int) else list(targets.ids).index(name))
+        )
+
+    def what_if(self, site, verb):
+        self.click(self.workspace.tabs.canvas, self.spot("site", site))
+        menu = self.workspace.menu
+        self.click(
+            menu,
+            menu.actionGeometry(
+                next(a for a in menu.actions() if a.text().startswith(verb))
+            ).center(),
+        )
+        self.bot.wait(10)
+
+    def open_example(self, name, scenario=None):
+        self.window.files.open_example(name)
+        if scenario:
+            self.choose("scenario", scenario)
+        self.solve()
+
+
+@pytest.fixture
+def desk(qapp, qtbot, monkeypatch, home):
+    prepare(qapp)
+    made = Desk(qtbot, monkeypatch)
+    yield made
+    while dialog := QApplication.activeModalWidget():
+        dialog.reject()
+    made.window.document.history.setClean()
+    made.window.close()
+    made.window.deleteLater()
+    assert made.warnings == []
+    # Whatever went wrong while drawing ends up in the log.
+    assert not (home / "stationplan.log").exists()
+
+
+@pytest.fixture(autouse=True)
+def log(home):
+    start_log()

@@ -1,0 +1,322 @@
+"""What-ifs, comparisons, curves, imports and printing, as a planner would use them."""
+
+import numpy as np
+import pypdfium2
+import pytest
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent, QPageRanges, QWheelEvent
+from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QLineEdit, QTableView
+
+import stationplan as sp
+from desktop_app import report
+from desktop_app.drawing.text import Labels
+from desktop_app.drawing.theme import DARK, LIGHT
+from desktop_app.ui import output
+from tests.helpers import RAW, pdf_pages, sites, the_line
+
+LEFT, NO_KEYS = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+def drop(desk, paths):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(path) for path in paths])
+    desk.window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, LEFT, NO_KEYS))
+    desk.wait(assistant := QApplication.activeModalWidget())
+    return assistant
+
+
+def load(desk, project, plugin, **parameters):
+    desk.window.document.load(project.with_scenario(sp.Scenario("Test", plugin, parameters)), None)
+
+
+def test_the_whole_path_from_raw_files_to_a_report(desk, tmp_path):
+    assistant = drop(desk, sorted(RAW.iterdir()))
+    assert {kind: s.name for kind, s in assistant.choices.sources.items()} == {
+        "calls": "calls.csv",
+        "roads": "roads.osm",
+        "sites": "stations.csv",
+        "zones": "zones.geojson",
+    }
+    assert "110 zones" in assistant.notes.toPlainText() and len(desk.project.area.zones) == 0
+    desk.click(assistant.import_button)
+
+    desk.add_scenario("max-cover", stations=5, standard=10)
+    desk.do("Score today")
+    today = desk.result
+    assert today.status == "scored" and sites(today) == ["S01", "S02", "S03", "S07", "S08"]
+
+    desk.choose("scenario", "Most demand in time")
+    desk.solve()
+    best = desk.result
+    assert best.objective > today.objective and "Against today" in desk.summary
+    desk.what_if(sites(best)[0], "Close")
+    assert (
+        desk.result.objective < best.objective
+        and "Edited plan" in desk.summary
+        and "Proven" not in desk.summary
+    )
+    desk.do("Undo")
+    assert desk.result == best
+
+    compare = desk.do("Compare")
+    assert [column.title for column in compare.tabs.model.table.columns] == [
+        "Figure",
+        "Today",
+        "Most demand in time",
+        "Change",
+    ]
+    compare.tabs.turn_to("Maps")
+    desk.bot.wait(10)
+    assert len(compare.tabs.canvas.figure.axes) == 2
+    compare.reject()
+
+    sweep = desk.do("Trade-off curves")
+    desk.wait(sweep)
+    desk.click(sweep.tabs.canvas, desk.spot("point", "6", sweep.tabs.canvas))
+    desk.click(sweep.keep_button)
+    sweep.reject()
+    assert len(sweep.points) == 10 and len(desk.project.scenarios[-1].result.stations) == 6
+
+    desk.do("Report on all scenarios", tmp_path / "report.pdf")
+    text = " ".join(pdf_pages(tmp_path / "report.pdf"))
+    assert best.message in text and "The scenarios compared" in text and "calls.csv" in text
+
+
+def test_the_assistant_asks_about_swapped_coordinates_and_its_import_can_be_undone(desk, tmp_path):
+    (tmp_path / "zones.csv").write_text("id,lon,lat,a,b\nA,-113.5,53.5,1,5\nB,-113.6,53.6,2,6\n")
+    (tmp_path / "sites.csv").write_text("id,lon,lat\nS,53.55,-113.55\n")
+    assistant = drop(desk, [tmp_path / "zones.csv", tmp_path / "sites.csv"])
+    assert (
+        "swapped in sites.csv" in assistant.problem.text()
+        and not assistant.import_button.isEnabled()
+    )
+    desk.click(assistant.answers.itemAt(0).widget())
+    desk.wait(assistant)
+    desk.bot.keyClicks(assistant.pages["zones"].roles["demand"], "b")
+    desk.wait(assistant)
+    desk.click(assistant.import_button)
+    assert (desk.project.area.sites.xy.tolist(), desk.project.area.demand().tolist()) == (
+        [[-113.55, 53.55]],
+        [5, 6],
+    )
+    desk.do("Undo")
+    assert len(desk.project.area.zones) == 0
+
+
+def test_an_old_plan_leaves_the_map_when_its_inputs_change(desk):
+    load(desk, the_line(), "fuzzy-cover", standard=5)
+    desk.solve()
+    desk.fill(must_close="D")
+    assert (
+        "Out of date" in desk.summary
+        and not desk.window.menus.actions["Export the plan"].isEnabled()
+    )
+    desk.solve()
+    assert "No plan reaches zone D" in desk.summary and desk.workspace.shown is None
+    assert [sheet.subject for sheet in desk.workspace.tabs.sheets] == ["Study area"]
+
+
+def test_solving_again_keeps_what_was_pinned_and_barred_on_the_map(desk):
+    load(desk, the_line(), "p-median", stations=2)
+    desk.solve()
+    desk.what_if("A", "Pin")
+    desk.what_if("D", "Bar")
+    desk.solve()
+    assert sites(desk.result) == ["A", "C"] and desk.result.status == "optimal"
+
+
+def test_a_vehicle_is_added_by_keyboard_and_simulated(desk):
+    desk.open_example("batch-fleet")
+    canvas, before = desk.workspace.tabs.canvas, desk.result.objective
+    for key in (
+        Qt.Key.Key_PageUp,
+        Qt.Key.Key_PageDown,
+        Qt.Key.Key_PageUp,
+        Qt.Key.Key_PageDown,
+        Qt.Key.Key_PageDown,
+    ):
+        desk.bot.keyClick(canvas, key)
+    desk.bot.keyClick(canvas, Qt.Key.Key_Return)
+    next(
+        action
+        for action in desk.workspace.menu.actions()
+        if action.text().startswith("Add a vehicle")
+    ).trigger()
+    desk.workspace.menu.hide()
+    assert desk.result.objective > before and "uses 9 vehicles" in desk.summary
+    dialog = desk.do("Simulate")
+    desk.fill(dialog.form, calls=20_000)
+    desk.click(dialog.run_button)
+    desk.wait(dialog)
+    assert dialog.finding.data["answered_at_once"]["mean"] == pytest.approx(
+        desk.result.objective / 9, abs=0.02
+    )
+    assert [sheet.title for sheet in dialog.tabs.sheets] == [
+        "Response times",
+        "Simulated figures",
+        "Late calls",
+        "Busy time",
+    ]
+
+
+def test_a_center_is_dragged_along_its_ring(desk):
+    desk.open_example("ring-roads")
+    canvas, start, end = desk.workspace.tabs.canvas, desk.spot("center", "0"), desk.spot("ring", 90)
+    desk.bot.mousePress(canvas, LEFT, pos=start)
+    desk.bot.mouseMove(canvas, end)
+    desk.bot.mouseRelease(canvas, LEFT, pos=end)
+    assert (desk.result.stations[0], desk.result.objective) == ({"ring": "R1", "at": 5.5}, 8)
+
+
+def test_a_ring_is_found_in_the_roads_by_name(desk):
+    desk.window.files.open_example("synthetic-city")
+    desk.choose("grid", "Rings")
+    desk.workspace.grid_page.view.selectRow(0)
+    desk.click(desk.workspace.grid_page.delete_button)
+    assert desk.project.area.rings == ()
+    dialog = desk.do("Find a ring road")
+    dialog.road.setCurrentText("Ring Road")
+    desk.click(dialog.find_button)
+    desk.wait(dialog)
+    desk.click(dialog.add_button)
+    assert [(ring.id, len(ring.exits)) for ring in desk.project.area.rings] == [("Ring Road", 8)]
+
+
+def test_a_site_added_on_the_map_can_be_opened(desk):
+    desk.open_example("synthetic-city", "Shortest mean")
+    before = desk.result.objective
+    desk.click(desk.workspace.add_site)
+    desk.click(desk.workspace.tabs.canvas, desk.spot("zone", "109"))
+    assert desk.project.area.sites.xy[-1] == pytest.approx(
+        desk.project.area.zones.xy[108], abs=0.002
+    )
+    desk.what_if("New site", "Open")
+    assert desk.result.objective < before
+
+
+def test_the_map_and_the_tables_share_a_selection(desk):
+    desk.open_example("synthetic-city", "Shortest mean")
+    tabs = desk.workspace.tabs
+    desk.click(tabs.split, QPoint(6, tabs.split.height() // 2))
+    desk.click(tabs.canvas, desk.spot("zone", "105"))
+    assert (
+        tabs.view.chosen_rows() == [104]
+        and "Station:" in tabs.info.text()
+        and "Backup:" in tabs.info.text()
+    )
+    tabs.view.selectRow(2)
+    assert tabs.canvas.selection == ("zone", {"003"})
+
+
+def test_labels_never_pile_up_and_zoom_survives_a_what_if(desk):
+    desk.open_example("synthetic-city", "Shortest mean")
+    canvas, widths = desk.workspace.tabs.canvas, []
+    for turn in (-400, 400, 400, 400):
+        spot = QPointF(desk.spot("site", "S01"))
+        canvas.wheelEvent(
+            QWheelEvent(
+                spot,
+                spot,
+                QPoint(),
+                QPoint(0, turn),
+                Qt.MouseButton.NoButton,
+                NO_KEYS,
+                Qt.ScrollPhase.NoScrollPhase,
+                False,
+            )
+        )
+        desk.bot.wait(10)
+        (labels,) = (
+            artist for artist in canvas.figure.axes[0].artists if isinstance(artist, Labels)
+        )
+        boxes = np.array(labels.placed)
+        assert (
+            ((boxes[:, None, :2] < boxes[:, 2:]) & (boxes[:, None, 2:] > boxes[:, :2]))
+            .all(axis=2)
+            .sum()
+            == len(boxes)
+            > 0
+        )
+        widths.append(np.ptp(canvas.figure.axes[0].get_xlim()))
+    desk.what_if("S01", "Pin")
+    assert widths[0] > widths[-1] == pytest.approx(np.ptp(canvas.figure.axes[0].get_xlim()))
+
+
+def test_stop_ends_a_solve_and_keeps_its_best_plan(desk):
+    load(
+        desk,
+        sp.build_project(times=np.random.default_rng(0).uniform(0, 100, (600, 200))),
+        "p-median",
+        stations=12,
+    )
+    desk.click(desk.workspace.panel.solve_button)
+    desk.bot.waitUntil(lambda: "gap" in desk.window.jobs.text.text(), timeout=60_000)
+    desk.click(desk.window.jobs.stop_button)
+    desk.wait()
+    assert desk.result.status == "feasible" and "Not proven" in desk.summary
+
+
+def test_the_printer_draws_what_the_pdf_does_and_keeps_to_its_range(desk, tmp_path):
+    desk.open_example("synthetic-city")
+    pages = report.report_pages(desk.project, [desk.workspace.scenario.name])
+    printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+    printer.setOutputFileName(str(tmp_path / "printed.pdf"))
+    printer.setPageRanges(QPageRanges.fromString("1-2"))
+    output.send(printer, pages)
+    report.save_pages(pages, tmp_path / "saved.pdf")
+    printed, saved = (
+        pypdfium2.PdfDocument(tmp_path / name) for name in ("printed.pdf", "saved.pdf")
+    )
+    assert len(printed) == 2
+    for at in range(2):
+        ours, theirs = (
+            d[at].render(0.25).to_numpy()[:210, :148, :3].astype(float) for d in (printed, saved)
+        )
+        assert abs(ours - theirs).mean() < 0.35 * (255 - theirs).mean()
+
+
+def test_a_view_is_previewed_and_copied(desk, monkeypatch):
+    desk.open_example("fuzzy-cover")
+    sent = []
+    monkeypatch.setattr(output, "send", lambda printer, pages: sent.append(len(pages)))
+    monkeypatch.setattr(
+        QPrintPreviewDialog, "exec", lambda dialog: dialog.paintRequested.emit(dialog.printer())
+    )
+    desk.do("Print preview")
+    desk.do("Copy this view")
+    assert sent == [1] and QApplication.clipboard().image().width() == 1800
+    desk.workspace.tabs.turn_to("Zones")
+    desk.do("Copy this view")
+    assert QApplication.clipboard().text().startswith("Zone\tDemand\tStation")
+
+
+def test_every_field_has_a_name_and_the_window_fits_a_small_screen(desk):
+    desk.open_example("synthetic-city", "Twelve ambulances")
+    fields = [
+        widget
+        for kind in (QLineEdit, QComboBox, QTableView, QAbstractSpinBox)
+        for widget in desk.window.findChildren(kind)
+    ]
+    assert len(fields) > 25 and all(
+        widget.accessibleName() or widget.parent().accessibleName() for widget in fields
+    )
+    assert (
+        desk.window.minimumSizeHint().width() < 1100
+        and desk.window.minimumSizeHint().height() < 700
+    )
+
+
+def test_pictures_follow_the_theme(desk):
+    desk.open_example("fuzzy-cover")
+    for name, theme in (("Dark", DARK), ("Light", LIGHT), ("System", LIGHT)):
+        desk.do(name)
+        assert desk.workspace.tabs.canvas.grab().toImage().pixelColor(2, 2).name() == theme.paper
+
+
+def test_the_manual_opens_offline_with_its_pictures(desk):
+    desk.click(desk.window.start_page.buttons["Read the tutorial"])
+    pages = desk.window.manual.pages
+    assert "synthetic" in pages.toPlainText()
+    assert pages.loadResource(2, QUrl("pictures/window.png")).width() > 1000
+    desk.window.manual.close()
