@@ -17,6 +17,8 @@ SUFFIXES = (".geojson", ".json", ".gpkg", ".shp", ".kml")
 # GDAL goes by a file's content, and some kinds of content would send it to the network.
 _SIGNS = {".gpkg": b"SQLite format 3", ".shp": b"\0\0\x27\x0a", ".kml": b"<kml"}
 
+_KML_OWN = ("id", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")
+
 
 @dataclass(frozen=True)
 class Layer:
@@ -54,7 +56,10 @@ def read_layer(path: Path, name: str) -> Layer:
             )
             records += [dict(zip(details["fields"], row)) for row in cells]
             crs = details["crs"]
-    return Layer(_as_fields(records), np.concatenate(shapes), crs)
+    fields = _as_fields(records)
+    if path.suffix.lower() == ".kml":
+        fields = {name: cells for name, cells in fields.items() if name not in _KML_OWN}
+    return Layer(fields, np.concatenate(shapes), crs)
 
 
 def _with_gdal(path: Path, action: str, **options: Any) -> Any:

@@ -9,8 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
 from matplotlib.figure import Figure, FigureBase
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
-from PySide6.QtWidgets import QToolTip
+from PySide6.QtGui import (
+    QColor,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPalette,
+    QPen,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QApplication, QToolTip
 
 from desktop_app.drawing.basemap import ScaleBar
 from desktop_app.drawing.frame import Targets, notice
@@ -68,6 +77,8 @@ class Canvas(FigureCanvasQTAgg):
         self._moved, self._step = False, -1
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(300, 220)
+        # Matplotlib gives the widget a palette of its own, which would hide a change of theme.
+        self.setPalette(QPalette())
         self.setAccessibleName("Picture")
         self.setAccessibleDescription(
             "Arrows pan. Plus and minus zoom, and 0 fits. Page Down steps through the sites, and Enter acts on one."
@@ -75,7 +86,7 @@ class Canvas(FigureCanvasQTAgg):
 
     @property
     def theme(self) -> Theme:
-        return DARK if self.palette().window().color().lightness() < 128 else LIGHT
+        return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
 
     @property
     def is_map(self) -> bool:
@@ -150,6 +161,7 @@ class Canvas(FigureCanvasQTAgg):
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
             self._rebuild()
+        super().changeEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

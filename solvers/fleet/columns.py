@@ -17,7 +17,7 @@ from solvers.watch import GAP, Outcome, Watch, gap_closed
 
 MOST_CATCHMENTS = 60_000
 _MOST_ENTRIES = 6_000_000
-_NEW_PER_SITE = 120
+_MANY_COLUMNS, _NEW_PER_SITE = 50_000, 120
 
 
 @dataclass(frozen=True)
@@ -139,9 +139,10 @@ class _Columns:
     def relaxed(self, plan: Ints | None, watch: Watch) -> tuple[float, Floats, Floats] | None:
         """Return the bound with fractions, what each column loses from it, and each site's use.
 
-        Given a plan, start from its columns and add those that the prices favour.
+        Where columns are many, start from those of a plan and add those that the prices favour.
         """
         sites, width = self.pairs.sites, self.pairs.width
+        plan = plan if len(self.value) > _MANY_COLUMNS else None
         kept = np.arange(len(self.value)) if plan is None else self._columns_of(plan)
         # Prices from the middle of the optimal face settle in far fewer rounds than a corner's.
         how = {} if plan is None else {"solver": "ipm", "run_crossover": "off", "presolve": "off"}

@@ -10,7 +10,9 @@ import stationplan as sp
 from benchmarks import cases
 from plugins.batch_fleet.adapter import formulate, problem_of
 from plugins.batch_fleet.parameters import FleetParameters
+from solvers.fleet import columns
 from solvers.fleet.auto import search_and_bound
+from solvers.fleet.least_fleet import least_fleet
 from solvers.fleet.problem import BestPlan, allocate
 from solvers.fleet.queue import Queue
 from tests.helpers import allowed_plans, example, random_area, score, seeds, sites, solve, the_line
@@ -80,6 +82,19 @@ def test_the_bound_for_dense_cities_is_never_below_the_optimum(seed):
         watch = sp.Watch(None, lambda kind, news: kind == "bound" and bounds.append(news))
         found = search_and_bound(BestPlan(problem, watch), seed, rounds=2)
         assert found.objective <= best + 1e-9 <= min(bounds) + 2e-9
+
+
+@given(seeds)
+def test_pricing_columns_in_rounds_proves_the_same_optimum(seed):
+    project, given = random_case(seed)
+    if (value := by_trying_everything(project, given)) is not None:
+        problem = problem_of(project.area, FleetParameters(**given))
+        best = BestPlan(problem, sp.Watch())
+        best.offer(least_fleet(problem, sp.Watch()).plan)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(columns, "_MANY_COLUMNS", 0)
+            found = columns.best_columns(problem, columns.list_catchments(problem), best)
+        assert (found.status, found.objective) == ("optimal", pytest.approx(value))
 
 
 def test_the_bound_for_dense_cities_is_close_to_a_proven_optimum():

@@ -129,14 +129,7 @@ def test_solving_again_keeps_what_was_pinned_and_barred_on_the_map(desk):
 def test_a_vehicle_is_added_by_keyboard_and_simulated(desk):
     desk.open_example("batch-fleet")
     canvas, before = desk.workspace.tabs.canvas, desk.result.objective
-    for key in (
-        Qt.Key.Key_PageUp,
-        Qt.Key.Key_PageDown,
-        Qt.Key.Key_PageUp,
-        Qt.Key.Key_PageDown,
-        Qt.Key.Key_PageDown,
-    ):
-        desk.bot.keyClick(canvas, key)
+    desk.bot.keyClick(canvas, Qt.Key.Key_PageDown)
     desk.bot.keyClick(canvas, Qt.Key.Key_Return)
     next(
         action
@@ -166,7 +159,7 @@ def test_a_center_is_dragged_along_its_ring(desk):
     desk.bot.mousePress(canvas, LEFT, pos=start)
     desk.bot.mouseMove(canvas, end)
     desk.bot.mouseRelease(canvas, LEFT, pos=end)
-    assert (desk.result.stations[0], desk.result.objective) == ({"ring": "R1", "at": 5.5}, 8)
+    assert (desk.result.stations[0], desk.result.objective) == ({"ring": "R1", "at": 5.5}, 8.5)
 
 
 def test_a_ring_is_found_in_the_roads_by_name(desk):

@@ -1,0 +1,90 @@
+"""Take the manual's pictures, from the synthetic city."""
+
+import os
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import pypdfium2
+from PIL import Image
+from PySide6.QtWidgets import QApplication, QWidget
+
+from desktop_app import report
+from desktop_app.examples import example_path
+from desktop_app.ui.application import prepare
+from desktop_app.ui.window import MainWindow
+
+PICTURES = Path(__file__).parents[1] / "docs" / "pictures"
+
+
+def settle(owner: Any) -> None:
+    while owner.jobs.busy:
+        QApplication.processEvents()
+    for _ in range(10):
+        QApplication.processEvents()
+
+
+def keep(picture: Image.Image, name: str) -> None:
+    picture.convert("RGB").quantize(256, dither=Image.Dither.NONE).save(
+        PICTURES / name, optimize=True
+    )
+
+
+def shoot(widget: QWidget, name: str) -> None:
+    settle(widget)
+    widget.grab().save(str(PICTURES / name))
+    keep(Image.open(PICTURES / name), name)
+
+
+def dialog() -> Any:
+    opened = QApplication.activeModalWidget()
+    settle(opened)
+    return opened
+
+
+def take_all(window: MainWindow, scratch: Path) -> None:
+    window.files.import_data(sorted(example_path("synthetic-city").with_suffix("").iterdir()))
+    shoot(dialog(), "import.png")
+    dialog().reject()
+    window.files.open_example("synthetic-city")
+    window.workspace.solver.solve_all()
+    shoot(window, "window.png")
+    for scenario, name in (("On the ring road", "ring.png"), ("Twelve ambulances", "fleet.png")):
+        window.workspace.choose(("scenario", scenario))
+        shoot(window, name)
+    window.menus.actions["Simulate"].trigger()
+    dialog().run()
+    shoot(dialog(), "simulation.png")
+    dialog().reject()
+    window.workspace.choose(("scenario", "Move two stations"))
+    window.doing.compare()
+    dialog().tabs.turn_to("Gains and losses")
+    shoot(dialog(), "compare.png")
+    dialog().reject()
+    window.doing.sweep()
+    canvas = dialog().tabs.canvas
+    canvas.picked.emit(
+        canvas.hit_at(canvas.figure.axes[0].bbox.get_points().mean(axis=0), ("point",), 999)
+    )
+    shoot(dialog(), "curve.png")
+    dialog().reject()
+    report.save_report(window.document.project, ["Move two stations"], scratch / "report.pdf")
+    pages = [
+        page.render(0.9).to_pil()
+        for page in list(pypdfium2.PdfDocument((scratch / "report.pdf").read_bytes()))[:3]
+    ]
+    spread = Image.new("RGB", (3 * pages[0].width + 16, pages[0].height + 8), "#9aa3ab")
+    for at, page in enumerate(pages):
+        spread.paste(page, (4 + at * (page.width + 4), 4))
+    keep(spread, "report.png")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as home:
+        os.environ |= {"QT_QPA_PLATFORM": "offscreen", "STATIONPLAN_HOME": home}
+        prepare(app := QApplication([]))
+        main = MainWindow()
+        main.resize(1366, 768)
+        main.show()
+        take_all(main, Path(home))
+        main.shut_down()

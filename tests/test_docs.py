@@ -1,0 +1,68 @@
+"""The manual's commands and code are run, and its links and lists are checked."""
+
+import re
+import shlex
+
+import pytest
+
+import stationplan as sp
+from desktop_app.exchange.roles import ROLES
+from desktop_app.parameters import fields_of
+from desktop_app.registry import plugin_named
+from tests.helpers import ROOT, example
+
+PAGES = {
+    path.relative_to(ROOT).as_posix(): path.read_text("utf-8")
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page], re.S | re.M)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")])
+def test_the_commands_run(command, page):
+    for line in "".join(blocks(page, "console")).splitlines():
+        status, _, errors = command(*shlex.split(line.removeprefix("$ stationplan ")))
+        assert status == 0, (line, errors)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
+def test_the_code_runs_or_is_the_example_plugins_own(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    plugin = (ROOT / "examples" / "expected-cover" / "expected_cover.py").read_text("utf-8")
+    for code in blocks(page, "python"):
+        if code.startswith("import"):
+            exec(code, {})
+        else:
+            assert code in plugin
+
+
+def test_the_sample_file_solves(tmp_path):
+    (tmp_path / "p.json").write_text(blocks("docs/file-format.md", "json")[0])
+    assert sp.solve(sp.open_project(tmp_path / "p.json"), "Five minutes").result.stations == [
+        {"site": "S1"}
+    ]
+
+
+def test_links_and_pictures_lead_somewhere():
+    for page, text in PAGES.items():
+        for link in re.findall(r"\]\(([^)]+)\)", text):
+            assert ((ROOT / page).parent / link).exists(), (page, link)
+
+
+def test_every_parameter_and_role_is_in_the_manual():
+    for scenario in example("synthetic-city").scenarios:
+        text = PAGES["docs/models.md"] + PAGES[f"docs/models/{scenario.plugin}.md"]
+        assert [
+            name
+            for name in fields_of(plugin_named(scenario.plugin).parameters)
+            if f"`{name}`" not in text
+        ] == []
+    assert [
+        role
+        for roles in ROLES.values()
+        for role in roles
+        if f"`{role}`" not in PAGES["docs/data.md"]
+    ] == []
