@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from statistics import geometric_mean
 from typing import Any
 
@@ -22,7 +23,7 @@ def spopt_solve(plugin: str, times: Any, demand: Any, given: dict[str, Any]) -> 
     from spopt import locate
 
     standard, stations = given.get("standard"), given.get("stations")
-    build = {
+    build: Callable[[], Any] = {
         "fuzzy-cover": lambda: locate.LSCP.from_cost_matrix(times, standard),
         "max-cover": lambda: locate.MCLP.from_cost_matrix(times, demand, standard, stations),
         "p-median": lambda: locate.PMedian.from_cost_matrix(times, demand, stations),
@@ -47,9 +48,9 @@ def run() -> None:
     ratios = []
     for name, project, plugin, given in _cases():
         ours = timed(
-            lambda p=project, k=plugin, g=given: solved(p, k, **g),
+            partial(solved, project, plugin, **given),
             3 if len(project.area.zones) <= 500 else 1,
-        )  # type: ignore[misc]
+        )
         peer = apart(
             spopt_solve,
             plugin,
@@ -71,7 +72,8 @@ def run() -> None:
         ratios.append(peer.seconds / ours.seconds)
         row(name, plugin, objective, ours.time, peer.time, ratio(peer, ours.seconds), agrees)
     print(
-        f"\nGeometric mean: at least {geometric_mean(ratios):.0f}× faster. Least: {min(ratios):.1f}×."
+        f"\nGeometric mean: at least {geometric_mean(ratios):.0f}× faster. Least: "
+        f"{min(ratios):.1f}×."
     )
 
 

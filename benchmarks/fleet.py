@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Generator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -69,8 +70,8 @@ def run() -> None:
     )
     for seed in range(3):
         project, given = cases.recipe(55, seed)
-        ours = timed(lambda p=project, g=given: solved(p, "batch-fleet", **g), 5)  # type: ignore[misc]
-        peer = timed(lambda p=project, g=given: solved(p, "batch-fleet", method="genetic", **g))  # type: ignore[misc]
+        ours = timed(partial(solved, project, "batch-fleet", **given), 5)
+        peer = timed(partial(solved, project, "batch-fleet", method="genetic", **given))
         row(
             seed,
             ours.value.objective,

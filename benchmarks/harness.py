@@ -16,15 +16,16 @@ PEER_LIMIT = float(os.environ.get("PEER_LIMIT", 60))
 
 @dataclass(frozen=True)
 class Run:
-    """`value` is None if the run was killed at its limit."""
+    """A run that was `killed` at its limit has no value."""
 
     value: Any
     seconds: float
     gigabytes: float = 0.0
+    killed: bool = False
 
     @property
     def time(self) -> str:
-        return f"{'over ' * (self.value is None)}{self.seconds:.3g}"
+        return f"{'over ' * self.killed}{self.seconds:.3g}"
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> Run:
@@ -61,10 +62,10 @@ def apart(prepare: Callable[..., Callable[[], Any]], *arguments: Any, limit: flo
             peak = max(peak, sum(p.memory_info().rss for p in (watched, *watched.children())))
         except psutil.Error:
             continue
-    run = ours.recv() if ours.poll() else Run(None, limit)
+    run = ours.recv() if ours.poll() else Run(None, limit, killed=True)
     process.kill()
     process.join()
-    return Run(run.value, run.seconds, peak / 1e9)
+    return Run(run.value, run.seconds, peak / 1e9, run.killed)
 
 
 def table(title: str, *header: str) -> None:
@@ -79,7 +80,7 @@ def row(*cells: Any) -> None:
 
 
 def ratio(peer: Run, seconds: float) -> str:
-    return f"{'over ' * (peer.value is None)}{peer.seconds / seconds:,.1f}×"
+    return f"{'over ' * peer.killed}{peer.seconds / seconds:,.1f}×"
 
 
 def _serve(

@@ -27,7 +27,7 @@ def write_log(path: Path, rows: int, spelling: str) -> None:
     incident = np.cumsum(rng.random(rows) < 0.7)
     start = np.sort(rng.integers(0, 365 * 86_400, rows + 1))[incident] + 1_767_225_600
     steps = start + np.cumsum(
-        rng.exponential([[1e-3], [90], [400], [2400]], (4, rows)), axis=0
+        rng.exponential(np.array([[1e-3], [90], [400], [2400]]), (4, rows)), axis=0
     ).astype(int)
     places = rng.normal([-30, 45], 0.05, (rows + 1, 2)).round(6)[incident]
     columns: dict[str, Any] = {
@@ -151,12 +151,12 @@ def run() -> None:
 
         table("A project of 10,000 zones and 500 sites", "step", "seconds", "times json.load")
         path, project = Path(folder, "city.json"), cases.city(10_000, 500)
-        first = timed(lambda: [save_project(project, path)])
+        first = timed(lambda: save_project(project, path))
         peer, opened = timed(lambda: json.loads(path.read_bytes()), 5), open_project(path)
         steps = {
             "json.load": peer,
             "open": timed(lambda: open_project(path), 5),
-            "save": timed(lambda: [save_project(opened, path)], 5),
+            "save": timed(lambda: save_project(opened, path), 5),
             "open, and unpack the times for a first solve": timed(
                 lambda: open_project(path).area.times(), 5
             ),

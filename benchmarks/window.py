@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from functools import partial
 from statistics import median
 
 from benchmarks import cases
@@ -36,9 +37,9 @@ def run() -> None:
         os.environ |= {"QT_QPA_PLATFORM": "offscreen", "STATIONPLAN_HOME": home}
         table("Starting", "window", "seconds", "times the bare one")
         bare, ours = (
-            timed(lambda c=code: subprocess.run([sys.executable, "-c", c], check=True), 7)
+            timed(partial(subprocess.run, [sys.executable, "-c", code], check=True), 7)
             for code in (BARE, OURS)
-        )  # type: ignore[misc]
+        )
         row("bare, with one Matplotlib canvas", bare.time, "")
         row("Stationplan's start page", ours.time, f"{ours.seconds / bare.seconds:.2f}")
         _clicks_and_pauses()
@@ -83,15 +84,11 @@ def _clicks_and_pauses() -> None:
         for site in area.sites.ids[20:41]:
             workspace.offer_edits(Target("site", site), QPoint())
             workspace.menu.hide()
-            clicks.append(
-                timed(
-                    lambda w=workspace: [
-                        w.menu.actions()[0].trigger(),
-                        app.processEvents(),
-                        app.processEvents(),
-                    ]
-                ).seconds
-            )  # type: ignore[misc]
+            start = time.perf_counter()
+            workspace.menu.actions()[0].trigger()
+            app.processEvents()
+            app.processEvents()
+            clicks.append(time.perf_counter() - start)
         row(
             plugin,
             *(round(1000 * value) for value in (median(clicks), max(clicks), max(pauses), showing)),

@@ -16,7 +16,8 @@ def analysis_named(scenario: Scenario, name: str) -> Analysis:
         if analysis.name == name:
             return analysis
     raise InputError(
-        f'"{scenario.name}" uses the plugin "{scenario.plugin}", which cannot {name}. Choose another scenario.'
+        f'"{scenario.name}" uses the plugin "{scenario.plugin}", which cannot {name}. Choose '
+        "another scenario."
     )
 
 

@@ -52,7 +52,8 @@ def build_project(
     limits.check_travel_size(*size)
     if array.shape not in (size, (*size, 4)):
         raise InputError(
-            f"times has the shape {array.shape}, for {size[0]} zones and {size[1]} sites. Give it a row per zone."
+            f"times has the shape {array.shape}, for {size[0]} zones and {size[1]} sites. Give it "
+            "a row per zone."
         )
     if labelled:
         array = array[_order(times.index, project.area.zones.ids)][
@@ -73,7 +74,8 @@ def _rows(places: Any, prefix: str, count: int) -> list[dict[str, Any]]:
             names, columns = [*names, "id"], [*columns, list(places.index)]
         if len(set(map(len, columns))) > 1:
             raise InputError(
-                f"The columns {', '.join(map(str, names))} differ in length. Give each a value per row."
+                f"The columns {', '.join(map(str, names))} differ in length. Give each a value "
+                "per row."
             )
         places = [dict(zip(map(str, names), row)) for row in zip(*columns)]
     rows = (_plain(dict(row) if isinstance(row, Mapping) else {"id": row}) for row in places)
@@ -97,7 +99,8 @@ def _order(labels: Any, ids: list[str]) -> list[int]:
         if _is_counting(labels):
             return list(range(len(ids)))
         raise InputError(
-            f'times has no row or column labelled "{lacking[0]}". Use the same ids, or pass a plain array.'
+            f'times has no row or column labelled "{lacking[0]}". Use the same ids, or pass a '
+            "plain array."
         )
     return [places[name] for name in ids]
 

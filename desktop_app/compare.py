@@ -119,7 +119,8 @@ def difference(before: Named, after: Named) -> str:
     moves = [f"{count(opens, 'station')} {verb(opens, 'opens', 'open')}"] * bool(opens)
     moves += [f"{count(closes, 'station')} {verb(closes, 'closes', 'close')}"] * bool(closes)
     parts = [
-        f"Against {'today' if before[0] == 'Today' else before[0]}, {listing(moves) or 'the stations are the same'}."
+        f"Against {'today' if before[0] == 'Today' else before[0]}, "
+        f"{listing(moves) or 'the stations are the same'}."
     ]
     services, _ = common_ground([before, after])
     unit = after[1].area.unit

@@ -185,8 +185,12 @@ class FormField:
         return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
-@cache
 def fields_of(model: type[Options]) -> dict[str, FormField]:
+    return _fields(model)
+
+
+@cache
+def _fields(model: Any) -> dict[str, FormField]:
     described = model.model_json_schema()
     fields = {}
     for name, info in model.model_fields.items():

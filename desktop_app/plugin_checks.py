@@ -24,7 +24,7 @@ from desktop_app.sweep import curves_of, numeric_fields
 def check_plugin(
     name: str, project: Project | None = None, parameters: dict[str, Any] | None = None
 ) -> None:
-    """Raise AssertionError or InputError unless the installed plugin works with every part of the host.
+    """Raise AssertionError or InputError unless the plugin works with all of the host.
 
     It runs on the synthetic city with the plugin's own defaults, unless given others.
     """

@@ -46,7 +46,7 @@ def report_pages(
     """Lay out these scenarios, which must be solved and up to date."""
     pages = Pages(paper, _footer(project.name))
     pages.title(project.name)
-    plans = []
+    plans: list[compare.Named] = []
     for name in names:
         scenario = project.scenario(name)
         if scenario.result is None or not is_current(project.area, scenario):

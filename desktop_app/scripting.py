@@ -57,7 +57,7 @@ def sweep(
     time_limit: float | None = None,
     executor: Executor | None = None,
 ) -> list[Scenario]:
-    """Return a solved scenario for each value, in order. All cores work, unless given an executor."""
+    """Return a solved scenario for each value, in order. By default all cores work."""
     curve = Curve("", parameter, [float(value) for value in values])
     with nullcontext(executor) if executor else Workers() as pool:
         points = sweep_points(project.area, _scenario(project, scenario), curve, pool, time_limit)

@@ -93,6 +93,11 @@ class Service:
     def has_standard(self) -> bool:
         return bool(np.isfinite(self.standard).all())
 
+    @property
+    def standards(self) -> list[float]:
+        """The few standards worth marking on a chart."""
+        return np.unique(self.standard)[:4].tolist() if self.has_standard else []
+
     @cached_property
     def in_time(self) -> Bools:
         return within(self.time, self.standard)

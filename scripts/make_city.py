@@ -27,7 +27,10 @@ RAW = EXAMPLES / "synthetic-city"
 SEA = LocalMap(-30.0, 45.0)
 SPOKES, RING = 24, 5
 RADII = (0.7, 1.6, 2.6, 3.7, 4.8, 6.0, 7.2, 8.4)
-NAMES = "Harbour,Market,Mill Lane,Orchard,Beacon,Foundry,Meadow,Quarry,Chapel,Tannery,Heath,Ferry,Kiln,Brook,Windmill,Forge,Abbey,Cliff,Granary,Marsh"
+NAMES = (
+    "Harbour,Market,Mill "
+    "Lane,Orchard,Beacon,Foundry,Meadow,Quarry,Chapel,Tannery,Heath,Ferry,Kiln,Brook,Windmill,Forge,Abbey,Cliff,Granary,Marsh"
+)
 SCENARIOS: list[tuple[str, str, dict[str, Any]]] = [
     ("90% in 10 minutes", "fuzzy-cover", {"standard": 10, "share": 0.9, "turnout": 1}),
     ("Move two stations", "max-cover", {"standard": 10, "stations": 5, "moves": 2, "turnout": 1}),
@@ -51,7 +54,7 @@ def spot(radius: float, angle: float) -> Floats:
 
 def write_roads() -> None:
     nodes: dict[tuple[float, float], int] = {}
-    ways = []
+    ways: list[str] = []
 
     def way(places: list[tuple[float, float]], **tags: str) -> None:
         refs = "".join(

@@ -76,7 +76,8 @@ def install(targets: list[str]) -> None:
             apt_install(["python3-venv"])
         if not run(sys.executable, "-m", "venv", VENV):
             sys.exit(
-                "Python cannot make an environment. On Debian or Ubuntu, run: sudo apt-get install python3-venv"
+                "Python cannot make an environment. On Debian or Ubuntu, run: sudo apt-get "
+                "install python3-venv"
             )
     digest = hashlib.sha256(
         (ROOT / "pyproject.toml").read_bytes() + repr(targets).encode()

@@ -43,7 +43,7 @@ def sites(result):
 
 
 def random_area(rng, zones=8, most_sites=6, **zone_fields):
-    """Return a project with ties, missing routes and zones without demand, and its rules on sites."""
+    """Return a project with ties, missing routes and zones without demand, and rules for it."""
     count = int(rng.integers(1, most_sites + 1))
     times = rng.integers(0, 12, (zones, count)) + rng.random((zones, count)) * rng.integers(0, 2)
     times[rng.random(times.shape) < rng.choice([0, 0.25])] = np.inf

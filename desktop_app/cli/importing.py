@@ -173,7 +173,8 @@ def _choices(given: dict[str, Any]) -> Any:
     def known(kind: str, flag: str) -> str:
         if kind not in kinds:
             raise InputError(
-                f'--{flag} names "{kind}", which is not a file of this import. {choose_from(kind, kinds)}'
+                f'--{flag} names "{kind}", which is not a file of this import. '
+                f"{choose_from(kind, kinds)}"
             )
         return kind
 

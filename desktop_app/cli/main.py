@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -12,7 +13,10 @@ from desktop_app.errors import InputError
 from desktop_app.log import start_log, unexpected
 
 app = typer.Typer(
-    help="Where to put emergency stations and vehicles. With no command, open the window: stationplan [PROJECT].",
+    help=(
+        "Where to put emergency stations and vehicles. With no command, open the window: "
+        "stationplan [PROJECT]."
+    ),
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
@@ -32,7 +36,7 @@ def window(
     raise typer.Exit(launch(project, screenshot))
 
 
-COMMANDS = {
+COMMANDS: dict[str, Callable[..., None]] = {
     "window": window,
     "solve": planning.solve,
     "report": planning.report,

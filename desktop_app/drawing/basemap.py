@@ -25,7 +25,7 @@ from desktop_app.drawing.frame import (
     segments,
 )
 from desktop_app.drawing.projection import Projection, projection_of
-from desktop_app.drawing.text import Text, Texts, width
+from desktop_app.drawing.text import Text, Texts, pixels_per_point, width
 from desktop_app.drawing.theme import theme
 from desktop_app.project.area import KM_PER, Area, DistanceTravel
 from desktop_app.words import count, number
@@ -151,7 +151,7 @@ class ScaleBar(Artist):
         across = np.ptp(axes.get_xlim()) / self.per_unit
         power = 10.0 ** math.floor(math.log10(across / 5))
         length = max(step * power for step in (1, 2, 5) if step * power <= across / 4.99)
-        point = float(renderer.points_to_pixels(1.0))
+        point = pixels_per_point(renderer)
         points = Affine2D().scale(point).translate(axes.bbox.x0, axes.bbox.y0)
         end = 4 + axes.bbox.width / point * length / across
         label = f"{number(length, 4)} {self.unit}"
@@ -187,7 +187,8 @@ def draw_area(figure: FigureBase, area: Area, remark: str = "") -> BaseMap | Non
     base = BaseMap(
         figure,
         area,
-        f"{remark} {count(len(area.zones), 'zone').capitalize()} and {count(len(area.sites), 'site')}",
+        f"{remark} {count(len(area.zones), 'zone').capitalize()} and "
+        f"{count(len(area.sites), 'site')}",
         _demand_shades(demand, area.zones.located),
         lambda zone: f"Zone {area.zones.labels[zone]}\nDemand {number(demand[zone])}",
         keys,

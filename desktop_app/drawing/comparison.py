@@ -41,7 +41,7 @@ def draw_reach(figure: FigureBase, plans: Sequence[Named]) -> None:
         for at in range(len(plans))
     ]
     keys = [Key(short(name), style) for (name, _), style in zip(plans, styles)]
-    standards = np.unique(services[0].standard)[:4] if services[0].has_standard else []
+    standards = services[0].standards
     rule: dict[str, Any] = {"color": theme().ink, "linestyle": ":", "linewidth": 1.2}
     keys += [Key("Standard", rule)] * bool(len(standards))
     word = "Time" if unit == "min" else "Distance"
@@ -106,7 +106,7 @@ def draw_gains(figure: FigureBase, before: Named, after: Named) -> None:
         Shade("Unchanged", ~nearer & ~further, theme().road, hollow=True),
     ]
     was, now = (_station_points(shown) for _, shown in (before, after))
-    same = np.isclose(was[:, None], now[None]).all(axis=2)
+    same: Any = np.isclose(was[:, None], now[None]).all(axis=2)
     groups = [
         ("stays", now, new, same.any(axis=0), site_style(True, crowded=True)),
         ("opens", now, new, ~same.any(axis=0), marker("P", theme().ink, 13)),

@@ -62,7 +62,7 @@ def draw_sweep(
         as_percent(axes.yaxis)
     elif all(text.isdigit() for text in texts if text):
         axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    labels_of(axes).add(xy, texts, gap=7, first_side=2)
+    labels_of(axes).add(xy, texts, gap=10, first_side=2)
 
     def describe(at: int) -> str:
         return f"{field.title} {exact(points[at].value)}\n{points[at].result.message}"

@@ -111,7 +111,7 @@ def caption(figure: FigureBase, heading: str, keys: Sequence[Key] = ()) -> tuple
         if key.patch:
             figure.add_artist(Rectangle((x + 1, y - 4.5), 14, 9, transform=points, **key.style))
         else:
-            style = key.style | {"solid_capstyle": "butt", "markevery": [1]}
+            style: Any = key.style | {"solid_capstyle": "butt", "markevery": [1]}
             figure.add_artist(Line2D([x, x + 8, x + 16], [y] * 3, transform=points, **style))
     figure.add_artist(Texts(texts, points))
     return _EDGE + len(lines) * _LINE + 4, _EDGE + (row + 1) * _LINE * bool(keys)

@@ -110,7 +110,7 @@ class Labels(Artist):
 
     def draw(self, renderer: RendererBase) -> None:
         axes: Any = self.axes
-        point = float(renderer.points_to_pixels(1.0))
+        point = pixels_per_point(renderer)
         x0, y0, x1, y1 = axes.bbox.extents / point
         seen = []
         taken = np.zeros((0, 4))
@@ -156,6 +156,10 @@ class Labels(Artist):
         pen.restore()
 
 
+def pixels_per_point(renderer: Any) -> float:
+    return float(renderer.points_to_pixels(1.0))
+
+
 def _parts(word: str, room: float, size: float, bold: bool) -> list[str]:
     if len(word) < 2 or width(word, size, bold) <= room:
         return [word]
@@ -176,7 +180,7 @@ def _write(renderer: RendererBase, text: Text, x: float, y: float, ink: str) -> 
     if not text.text:
         return
     fonts.cover(text.text)
-    point = float(renderer.points_to_pixels(1.0))
+    point = pixels_per_point(renderer)
     if text.align:
         x -= text.align * width(text.text, text.size, text.bold) * point
     y -= 0.35 * text.size * point

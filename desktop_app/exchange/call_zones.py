@@ -50,7 +50,7 @@ def with_calls(
         zone = names.replace_strict(index, default=-1).to_numpy()
         skipped(zone < 0, "not in a known zone")
     else:
-        stray, blank = strays(located), np.isnan(located.xy).any(axis=1)
+        stray, blank = strays(located), located.blank
         skipped(stray, "far from all the other calls, as (0, 0) is")
         skipped(blank, "without a place")
         good = np.flatnonzero(~stray & ~blank & log.kept)
@@ -67,7 +67,8 @@ def with_calls(
             centres, zone[good] = tiling.hexagons(points, width)
             area = with_zones(area, _hexagon_rows(flat, centres, width))
             notes.append(
-                f"The zones are {count(len(centres), 'hexagon')}, {number(width)} {'km' if area.crs else 'units'} wide, where there were calls."
+                f"The zones are {count(len(centres), 'hexagon')}, {number(width)} "
+                f"{'km' if area.crs else 'units'} wide, where there were calls."
             )
         else:
             zone[good] = _zone_of(area, flat, points)
@@ -85,7 +86,8 @@ def with_calls(
             earlier = free_name(earlier, area.zones.demand_sets)
             rows = [_with_set(row, earlier, row.get("demand", 1)) for row in rows]
             notes.append(
-                f'The calls are now the main demand. The zones\' own is kept as the set "{earlier}".'
+                "The calls are now the main demand. The zones' own is kept as the set "
+                f'"{earlier}".'
             )
         rows = [row | {"demand": rate} for row, rate in zip(rows, rates)]
         calls = tally.totals | ({"sets": calls["sets"]} if "sets" in calls else {})

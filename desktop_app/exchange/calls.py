@@ -55,7 +55,8 @@ class CallFile:
                         self.frame[column].drop_nulls().value_counts(sort=True)[column].to_list()
                     )
                     raise InputError(
-                        f'{records.name}: no row has "{value}" under "{column}". {choose_from(value, known)}'
+                        f'{records.name}: no row has "{value}" under "{column}". '
+                        f"{choose_from(value, known)}"
                     )
             self.kept &= cells.is_in([value.lower() for value in values]).to_numpy()
 
@@ -82,7 +83,8 @@ class CallFile:
         ):
             return first
         raise Unsettled(
-            f'{self.records.name}: in dates such as "{written[0].drop_nulls()[0]}" either number could be '
+            f'{self.records.name}: in dates such as "{written[0].drop_nulls()[0]}" either number '
+            "could be "
             "the month, and it changes the call rate. Say which comes first.",
             "dates",
             {"The day comes first": "dmy", "The month comes first": "mdy"},
@@ -99,7 +101,8 @@ class CallFile:
             )
             if (undated := rows.filter(pl.col("start").is_null() & pl.col("kept"))[ROW]).len():
                 notes.append(
-                    f"{records.name}, {records.rows_text(undated.to_list())}: no time of call, so skipped."
+                    f"{records.name}, {records.rows_text(undated.to_list())}: no time of call, so "
+                    "skipped."
                 )
             period = Period.of(settings, *self._span(rows, notes))
             rows = rows.filter(period.holds(pl.col("start")))
@@ -114,7 +117,8 @@ class CallFile:
         calls = rows.group_by("call").agg(placed, size.alias("size"), *times).drop_nulls("zone")
         if calls.is_empty():
             raise InputError(
-                f"{records.name}: no call is left after the filters and within the zones. Widen them."
+                f"{records.name}: no call is left after the filters and within the zones. Widen "
+                "them."
             )
         hours = settings.period or (period and period.days * len(period.hours))
         span = f" from {period.first} to {period.last}" if period else ""
@@ -126,11 +130,13 @@ class CallFile:
         if hours:
             totals |= {"hours": hours, "calls_per_hour": len(calls) / hours}
             notes.append(
-                f"{len(rows):,} rows give {source}: {number(len(calls) / hours)} an hour over {number(hours)} hours."
+                f"{len(rows):,} rows give {source}: {number(len(calls) / hours)} an hour over "
+                f"{number(hours)} hours."
             )
         else:
             notes.append(
-                f"{records.name} has no times, so demand is the number of calls. Give its period for calls an hour."
+                f"{records.name} has no times, so demand is the number of calls. Give its period "
+                "for calls an hour."
             )
         if {"incident", "count"} & self.roles.keys():
             totals |= _batch(calls["size"], notes)
@@ -187,7 +193,10 @@ class CallFile:
         wrong = (times.is_null() & cells.str.contains(r"\d")).fill_null(False)
         if wrong.any() or times.count() == 0:
             at = (wrong if wrong.any() else cells.is_not_null()).arg_max() or 0
-            problem = f'{self.records.where(self.frame[ROW][at], cells.name)}: "{cells[at]}" is not a date and time'
+            problem = (
+                f'{self.records.where(self.frame[ROW][at], cells.name)}: "{cells[at]}" is not a '
+                "date and time"
+            )
             if wrong.sum() > cells.count() / 20 or times.count() == 0:
                 raise InputError(
                     f"{problem}. Write it such as 2026-01-31 14:05, or choose another column."
@@ -202,7 +211,8 @@ class CallFile:
         gap = days.diff().dt.total_days().max() or 0
         if isinstance(gap, int) and gap > max(30, len(days)):
             notes.append(
-                f"{self.records.name} has no calls for {gap:,} days on end, which count towards its "
+                f"{self.records.name} has no calls for {gap:,} days on end, which count towards "
+                "its "
                 "period. If that is a slip in a date, set the first and last day."
             )
         return days[0], days[-1]
@@ -236,14 +246,16 @@ def _batch(sizes: pl.Series, notes: list[str]) -> dict[str, Any]:
     known = known[(known >= 1) & (known <= MOST_VEHICLES)]
     if len(known) < len(sizes):
         notes.append(
-            f"{count(len(sizes) - len(known), 'call').capitalize()} with no fit number of vehicles left out of the shares."
+            f"{count(len(sizes) - len(known), 'call').capitalize()} with no fit number of "
+            "vehicles left out of the shares."
         )
     if len(known) == 0:
         return {}
     counts = np.bincount(known)[1:]
     shown = ", ".join(f"{calls:,} with {size}" for size, calls in enumerate(counts[:4], 1))
     notes.append(
-        f"Calls by vehicles sent: {shown}{f', and up to {len(counts)} vehicles' * (len(counts) > 4)}."
+        "Calls by vehicles sent: "
+        f"{shown}{f', and up to {len(counts)} vehicles' * (len(counts) > 4)}."
     )
     return {"batch": (counts / counts.sum()).tolist()}
 
@@ -255,8 +267,8 @@ def _service_rate(rows: pl.DataFrame, notes: list[str]) -> dict[str, Any]:
         return {}
     odd = len(minutes) - len(fit)
     left = (
-        f" {count(odd, 'row').capitalize()} with a missing, negative or day-long time did not count."
-        * bool(odd)
+        f" {count(odd, 'row').capitalize()} with a missing, negative or day-long time did not "
+        "count." * bool(odd)
     )
     notes.append(f"From dispatch to clear takes {number(fit.mean(), 1)} min on average.{left}")
     return {"service_rate": float(60 / fit.mean())}

@@ -47,7 +47,7 @@ class Settings(Options):
     """What to make of the files."""
 
     unit: Unit | None = parameter(
-        None, "Unit", "What travel is measured in.", blank="minutes, or as the table says"
+        None, "Unit", "What travel is measured in.", blank="min, or the table's"
     )
     add: bool = parameter(
         False, "Add, not replace", "Keep the zones, sites and times that the files do not name."
@@ -59,7 +59,7 @@ class Settings(Options):
         None,
         "Add candidate sites",
         "At the zones' centres, or on a grid.",
-        blank="only if there are no sites",
+        blank="if there are none",
     )
     grid: float | None = parameter(
         None, "Grid spacing", "Between candidate sites.", unit="km", blank="fitting", gt=0
@@ -75,7 +75,7 @@ class Settings(Options):
         "Speed",
         "For straight-line travel, and to turn distances into minutes.",
         unit="km/h",
-        blank="40 for straight lines",
+        blank="40",
         gt=0,
         le=1000,
     )
@@ -114,7 +114,7 @@ class Settings(Options):
         "Hexagons",
         "Count calls on new zones this wide.",
         unit="km",
-        blank="only if there are no zones",
+        blank="if no zones",
         gt=0,
     )
     road_speed: tuple[str, ...] = parameter(

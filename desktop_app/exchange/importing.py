@@ -68,7 +68,9 @@ class _Import:
             if kind in records
         }
         log = CallFile(records["calls"], settings, watch) if "calls" in records else None
-        located = self._locate([file.located for file in (*files.values(), *filter(None, [log]))])
+        located = self._locate(
+            [*(file.located for file in files.values()), log.located if log else None]
+        )
         for kind, file in files.items():
             self._add_places(
                 kind, file, located.get(kind), needs_place=table is None and not self._keeps_table()
@@ -151,7 +153,8 @@ class _Import:
         fresh = sum(row["id"] not in old.index for row in rows)
         if fresh and self._keeps_table() and "times" not in self.sources:
             self.notes.append(
-                f"The travel table has no times for {count(fresh, 'new ' + kind[:-1])}. Import or type them."
+                f"The travel table has no times for {count(fresh, 'new ' + kind[:-1])}. Import or "
+                "type them."
             )
 
     def _in_area(self, row: Row) -> Row:
@@ -205,7 +208,8 @@ class _Import:
         routes = np.isfinite(cells.array if cells.array.ndim == 2 else cells.array[..., 0])
         self.notes += [
             *table.notes,
-            f"{name} is {times.summary}. Of {routes.size:,} pairs, {routes.size - routes.sum():,} have no route.",
+            f"{name} is {times.summary}. Of {routes.size:,} pairs, {routes.size - routes.sum():,} "
+            "have no route.",
         ]
         self.columns["times"] = {} if times.whole else table.roles
         self.area = replace(
@@ -223,7 +227,8 @@ class _Import:
             return
         if wish and (has_table or self._keeps_table() or not placed):
             raise InputError(
-                "Candidate sites need zones with coordinates, and roads or straight lines for their times."
+                "Candidate sites need zones with coordinates, and roads or straight lines for "
+                "their times."
             )
         if not wish and (len(area.sites) or has_table or not placed):
             return
@@ -268,7 +273,8 @@ class _Import:
                 area, travel=routing.straight_lines(area, settings.speed, settings.detour)
             )
             self.notes.append(
-                "With no roads or travel table, travel goes by straight lines. Set the speed and detour to suit."
+                "With no roads or travel table, travel goes by straight lines. Set the speed and "
+                "detour to suit."
             )
 
     def _add_rings(self, located: Located | None) -> None:
@@ -322,7 +328,8 @@ class _Import:
                 lines.append(f"{records.name}: {taken}.")
             lines += records.notes
         total = (
-            f"The study area has {count(len(area.zones), 'zone', digits=True)} with a total demand of "
+            f"The study area has {count(len(area.zones), 'zone', digits=True)} with a total "
+            "demand of "
             f"{number(area.demand().sum())}, and {count(len(area.sites), 'site', digits=True)}. "
             f"Travel is in {area.unit}: {area.travel_basis}."
         )

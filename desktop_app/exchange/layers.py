@@ -117,7 +117,8 @@ def _read_geojson(path: Path) -> Layer:
         )
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{path.name}, line {error.lineno}: this is not valid JSON ({error.msg}). Export it again."
+            f"{path.name}, line {error.lineno}: this is not valid JSON ({error.msg}). Export it "
+            "again."
         ) from None
     except (
         KeyError,

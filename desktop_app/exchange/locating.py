@@ -41,6 +41,10 @@ class Located:
         return points[points.any(axis=1)] if points.any() else points
 
     @property
+    def blank(self) -> Bools:
+        return np.isnan(self.xy[:, 0])
+
+    @property
     def middle(self) -> Floats:
         return np.median(self.known, axis=0)
 
@@ -61,7 +65,7 @@ class Located:
         xy = transform(self.xy, crs, LON_LAT)
         return replace(
             self,
-            xy=np.where(np.isfinite(xy), xy, np.nan),
+            xy=np.where(np.isfinite(xy.sum(axis=1, keepdims=True)), xy, np.nan),
             crs=LON_LAT,
             shapes=shapes,
             original_crs=crs,
@@ -97,14 +101,17 @@ def locate(records: Records, frame: pl.DataFrame, roles: dict[str, str]) -> Loca
             xy = xy[:, ::-1]
     elif "x" in roles or "y" in roles:
         have, lack = ("x", "y") if "x" in roles else ("y", "x")
-        message = f'{records.name}: "{roles[have]}" looks like {have}, but no column looks like {lack}. Choose one.'
+        message = (
+            f'{records.name}: "{roles[have]}" looks like {have}, but no column looks like {lack}. '
+            "Choose one."
+        )
         raise Unsettled(
             message, f"{records.kind}.column.{lack}", {name: name for name in records.header}
         )
     else:
         return None
     xy = xy[:, ::-1] if reading.swap and shapes is None else xy
-    xy = np.where((abs(xy) < 1e12).all(axis=1)[:, None], xy, np.nan)
+    xy = np.where(abs(xy).max(axis=1, keepdims=True) < 1e12, xy, np.nan)
     found = Located(
         records.kind,
         records.name,
@@ -138,7 +145,8 @@ def reconcile(layers: list[Located], notes: list[str]) -> list[Located]:
         on_earth = [layer for layer in layers if _looks_like_degrees(layer)]
         if on_earth:
             notes.append(
-                f"The coordinates in {on_earth[0].name} look like longitude and latitude, and are read so."
+                f"The coordinates in {on_earth[0].name} look like longitude and latitude, and are "
+                "read so."
             )
     if not on_earth:
         for layer in layers[1:]:
@@ -174,7 +182,8 @@ def _beside(layer: Located, anchor: Located, notes: list[str]) -> Located:
             moved = layer.in_degrees(anchor.original_crs or "")
             if len(moved.known) and moved.near(anchor):
                 notes.append(
-                    f"{layer.name} is read in the coordinate system of {anchor.name}, where it fits."
+                    f"{layer.name} is read in the coordinate system of {anchor.name}, where it "
+                    "fits."
                 )
                 return moved
         raise _systems_differ(anchor, layer)
@@ -200,7 +209,8 @@ def _beside(layer: Located, anchor: Located, notes: list[str]) -> Located:
 def _systems_differ(first: Located, second: Located) -> Unsettled:
     unknown = second if second.kind else first
     return Unsettled(
-        f"The coordinate systems differ: {first.name} lies near {_spot(first)} and {second.name} near "
+        f"The coordinate systems differ: {first.name} lies near {_spot(first)} and {second.name} "
+        "near "
         f"{_spot(second)}. Give the coordinate system of {unknown.name}, such as EPSG:27700.",
         f"{unknown.kind}.crs",
         {},

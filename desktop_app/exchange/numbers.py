@@ -130,7 +130,7 @@ def read_column(
     if not odd.any() and not grouped.any():
         return values.to_numpy(writable=True), {}
     decimal = decimal_of(records, [*cells.filter(odd).head(2000), *cells.drop_nulls().head(2000)])
-    # Only files from lands of the decimal comma are split by semicolons, so elsewhere 1.234 is plain.
+    # Semicolons hint at a decimal comma. Without either, 1.234 is a plain number.
     if decimal == "comma" or (decimal is None and records.separator == ";"):
         odd |= grouped
     if decimal == "comma":

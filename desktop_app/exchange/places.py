@@ -102,7 +102,8 @@ class PlaceFile:
         )
         if numeric and not known_names(records.header) and not records.source.columns:
             raise InputError(
-                f"{records.name} seems to have no header: it starts with {listing(records.header, 4)}. "
+                f"{records.name} seems to have no header: it starts with "
+                f"{listing(records.header, 4)}. "
                 "Put a row of names on top, such as id, x, y, demand."
             )
         self.frame = records.load(list(self.roles.values()), watch)
@@ -130,7 +131,7 @@ class PlaceFile:
         """Return the rows with their coordinates; without those that lack any, if `needs_place`."""
         if located is None:
             return self._rows
-        stray, blank = strays(located), np.isnan(located.xy).any(axis=1)
+        stray, blank = strays(located), located.blank
         fate = "skipped" if needs_place else "kept, but left off the map"
         for picked, fault in ((stray, "far from all the rest"), (blank, "without coordinates")):
             if picked.any():
@@ -165,7 +166,10 @@ class PlaceFile:
                     if name
                     else "the id is blank"
                 )
-                message = f"{records.where(number, column)}: {fault}. Give each row its own id, or choose another column."
+                message = (
+                    f"{records.where(number, column)}: {fault}. Give each row its own id, or "
+                    "choose another column."
+                )
                 raise Unsettled(message, f"{records.kind}.column.id", others)
             seen[name] = number
         return list(seen)
@@ -184,7 +188,8 @@ class PlaceFile:
             values = np.nan_to_num(values, nan=float(role == "cost"))
             rows = records.rows_text(frame[ROW].filter(blank).to_list())
             self.notes.append(
-                f'{records.name}, {rows}: {count(int(blank.sum()), "blank")} in "{column}", read as {int(role == "cost")}.'
+                f'{records.name}, {rows}: {count(int(blank.sum()), "blank")} in "{column}", read '
+                f"as {int(role == 'cost')}."
             )
         return [
             None if value != value else int(value) if value.is_integer() else value
@@ -196,7 +201,8 @@ class PlaceFile:
             if cell and cell.casefold() not in YES | NO | MISSING:
                 where = self.records.where(number, cells.name)
                 raise InputError(
-                    f'{where}: "{short(cell)}" is not yes or no. Enter one, or choose no column for existing.'
+                    f'{where}: "{short(cell)}" is not yes or no. Enter one, or choose no column '
+                    "for existing."
                 )
         return [bool(cell) and cell.casefold() in YES for cell in cells]
 

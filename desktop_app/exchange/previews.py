@@ -64,7 +64,7 @@ def kinds_of(sources: list[Source], watch: Watch) -> list[str]:
 def trial_import(
     area: Area, choices: Choices, watch: Watch
 ) -> tuple[dict[str, Preview], Imported | InputError]:
-    """Return each file's preview, even where the import fails, so that its columns can be chosen."""
+    """Return each file's preview, even if the import fails, so that columns can be chosen."""
     previews = {kind: _preview(kind, source) for kind, source in choices.sources.items()}
     try:
         return previews, import_data(area, choices, watch)

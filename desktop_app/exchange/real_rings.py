@@ -55,7 +55,8 @@ def ring_named(area: Area, wish: str, watch: Watch) -> Ring:
     )
     if loop is None:
         raise InputError(
-            f'The road "{wish}" does not close into a ring. Choose another, or click points along the ring.'
+            f'The road "{wish}" does not close into a ring. Choose another, or click points along '
+            "the ring."
         )
     return _ring(area, wish, flat, loop, named, watch)
 
@@ -94,7 +95,7 @@ def ring_through(area: Area, name: str, lon_lat: Floats, watch: Watch) -> Ring:
 
 
 def ring_along(area: Area, name: str, line: Floats, watch: Watch) -> Ring:
-    """Follow the roads along a closed line, in degrees or on the plane. Without roads, assume exits."""
+    """Follow the roads along a closed line in degrees. Without roads, assume the exits."""
     local = FlatMap.of(area)
     flat = local.from_lon_lat(line)
     flat = flat if loops.enclosed(flat) > 0 else np.roll(flat[::-1], 1, axis=0)
@@ -144,7 +145,10 @@ def ring_note(area: Area, ring: Ring) -> str:
     how = "found at its interchanges, with access over the roads"
     if not ring.routed:
         how = "assumed at even steps, with straight-line access. Move them under Exits"
-    return f"Ring {ring.id} is {area.trip(ring.length)} round, with {count(len(ring.exits), 'exit')} {how}."
+    return (
+        f"Ring {ring.id} is {area.trip(ring.length)} round, with {count(len(ring.exits), 'exit')} "
+        f"{how}."
+    )
 
 
 def _ring(area: Area, name: str, flat: Floats, loop: Ints, named: Bools, watch: Watch) -> Ring:

@@ -166,7 +166,8 @@ def _from_rows(kind: str, source: Source, name: str, rows: list[Row]) -> Records
     frame = _without_trimmings(records, _block(records, body, top + 2, header))
     if frame.is_empty():
         raise InputError(
-            f"{name} has no rows below its header, row {top + 1}. Choose another file or header row."
+            f"{name} has no rows below its header, row {top + 1}. Choose another file or header "
+            "row."
         )
     records.sample, records.load = frame.head(_SAMPLE), _taking(frame)
     return records
@@ -287,7 +288,8 @@ def _header_row(source: Source, name: str, rows: list[Row]) -> int:
         filled = [(at, size) for at, size in filled if at == given - 1]
     if not filled:
         raise InputError(
-            f"{name} has no header{f' in row {given}' * bool(given)}. Give it a row of names on top."
+            f"{name} has no header{f' in row {given}' * bool(given)}. Give it a row of names on "
+            "top."
         )
     filled = [(at, size) for at, size in filled if not rows[at][0].startswith("# ")] or filled
     widest = max(size for _, size in filled[:60])

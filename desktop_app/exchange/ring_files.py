@@ -52,7 +52,8 @@ def rings_from_exits(area: Area, records: Records, watch: Watch) -> list[Ring]:
     roles = roles_of(records)
     if lacking := [role for role in ("ring", "length", "exit", "at") if role not in roles]:
         raise InputError(
-            f"{records.name} needs a row per exit, with columns ring, length, exit and at. It lacks {lacking[0]}."
+            f"{records.name} needs a row per exit, with columns ring, length, exit and at. It "
+            f"lacks {lacking[0]}."
         )
     frame = records.load(list(roles.values()), watch)
     found: dict[str, tuple[float, list[Exit]]] = {}
@@ -63,7 +64,8 @@ def rings_from_exits(area: Area, records: Records, watch: Watch) -> list[Ring]:
         known, exits = found.setdefault(ring, (length, []))
         if not (ring and name and known > 0 and at == at) or abs(length - known) > 0:
             raise InputError(
-                f"{records.where(row)}: give a ring, an exit and a position, and one length above 0 for each ring."
+                f"{records.where(row)}: give a ring, an exit and a position, and one length above "
+                "0 for each ring."
             )
         exits.append(Exit(name, at))
     return [

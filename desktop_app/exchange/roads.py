@@ -118,7 +118,8 @@ def read_osm(path: Path, notes: list[str], watch: Watch) -> Roads:
     found[np.array(ids)[found] != refs] = -1
     if lacking := len(set(np.array(refs)[found < 0].tolist())):
         notes.append(
-            f"{path.name}: its roads name {count(lacking, 'node')} that it lacks, so they are cut there."
+            f"{path.name}: its roads name {count(lacking, 'node')} that it lacks, so they are cut "
+            "there."
         )
     owner = np.repeat(np.arange(len(ways)), sizes)
     return _roads(path.name, np.reshape(spots, (-1, 2)), found, owner, owner, ways, False, notes)
@@ -221,7 +222,8 @@ def _roads(
     used = np.unique(way)
     unknown = int((limit[used] == 0).sum())
     notes.append(
-        f"{name}: {count(len(used), 'road')}, of which {unknown:,} had no usable speed and got the default for their class."
+        f"{name}: {count(len(used), 'road')}, of which {unknown:,} had no usable speed and got "
+        "the default for their class."
     )
     backward = np.array([w.one_way.casefold() in _BACKWARD for w in ways])[way]
     streets = Streets(

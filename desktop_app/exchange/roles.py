@@ -14,22 +14,40 @@ if TYPE_CHECKING:
     from desktop_app.exchange.records import Records
 
 _PLACE = {
-    "x": "longitude|lon|long|lng|x|easting|east|x(coord|coordinate|pos|km|m)|(point|centroid|coord)x|.*longitude.*|.*(lon|lng)",
-    "y": "latitude|lat|y|northing|north|y(coord|coordinate|pos|km|m)|(point|centroid|coord)y|.*latitude.*|.{3,}lat",
-    "point": "location|latlon|latlong|latlng|lonlat|coordinates|coords|point|geometry|geom|wkt|thegeom|caselocation|position",
+    "x": (
+        "longitude|lon|long|lng|x|easting|east|x(coord|coordinate|pos|km|m)|(point|centroid|"
+        "coord)x|.*longitude.*|.*(lon|lng)"
+    ),
+    "y": (
+        "latitude|lat|y|northing|north|y(coord|coordinate|pos|km|m)|(point|centroid|coord)y|"
+        ".*latitude.*|.{3,}lat"
+    ),
+    "point": (
+        "location|latlon|latlong|latlng|lonlat|coordinates|coords|point|geometry|geom|wkt|thegeom|"
+        "caselocation|position"
+    ),
 }
 _TIME = "(dttm|datetime|timestamp|time|at|date)?"
 ROLES = {
     "zones": {
-        "id": "id|zoneid|zone|zonecode|geoid.*|ctuid|tract|tractid|code|lsoa.*cd|postcode|zip|zipcode|fips|name|zonename|.*uid|.*id|index",
+        "id": (
+            "id|zoneid|zone|zonecode|geoid.*|ctuid|tract|tractid|code|lsoa.*cd|postcode|zip|"
+            "zipcode|fips|name|zonename|.*uid|.*id|index"
+        ),
         "name": "name|zonename|label|.*name",
         **_PLACE,
-        "demand": "demand|calls|callsperhour|callrate|weight|population|pop|pop\\d+|population\\d+|incidents|residents|totalpop.*|demand.+|calls.+",
+        "demand": (
+            "demand|calls|callsperhour|callrate|weight|population|pop|pop\\d+|population\\d+|"
+            "incidents|residents|totalpop.*|demand.+|calls.+"
+        ),
         "standard": "standard|standardmin.*|target|responsestandard",
         "district": "district|borough|region|ward|municipality|county|sector",
     },
     "sites": {
-        "id": "id|siteid|site|stationid|station|stationno|stationnumber|facilityid|facility|code|name|sitename|stationname|.*id|index",
+        "id": (
+            "id|siteid|site|stationid|station|stationno|stationnumber|facilityid|facility|code|"
+            "name|sitename|stationname|.*id|index"
+        ),
         "name": "name|sitename|stationname|label|name.+|.*name",
         **_PLACE,
         "cost": "cost|price|fixedcost|cost.+",
@@ -39,9 +57,20 @@ ROLES = {
         "capacity": "capacity",
     },
     "times": {
-        "zone": "zone|zoneid|toid|to|destination|destinationid|destinationname|dest|destid|targetid|target|demandid",
-        "site": "site|siteid|station|stationid|fromid|from|origin|originid|originname|inputid|source|facility|facilityid",
-        "time": "time|traveltime|minutes|min|mins|(total|travel|drive)?(travel|drive)?(time|duration)?(minutes|mins|min)|total(travel)?time|duration|.*(seconds|secs|sec)|(time|duration)s|totalcost|distance|dist|.*(kilomet(er|re)s|miles|met(er|re)s|km)|(dist|length).*|totallength|cost|networkcost|value|trapezoid|.*time.*",
+        "zone": (
+            "zone|zoneid|toid|to|destination|destinationid|destinationname|dest|destid|targetid|"
+            "target|demandid"
+        ),
+        "site": (
+            "site|siteid|station|stationid|fromid|from|origin|originid|originname|inputid|source|"
+            "facility|facilityid"
+        ),
+        "time": (
+            "time|traveltime|minutes|min|mins|(total|travel|drive)?(travel|drive)?(time|"
+            "duration)?(minutes|mins|min)|total(travel)?time|duration|.*(seconds|secs|sec)|(time|"
+            "duration)s|totalcost|distance|dist|.*(kilomet(er|re)s|miles|met(er|re)s|km)|(dist|"
+            "length).*|totallength|cost|networkcost|value|trapezoid|.*time.*"
+        ),
         "a": "a|t1|low|least|best|optimistic|minimum|(time)?min(time)?|.*p(0?\\d|1\\d)",
         "b": "b|t2|usual|likely|mostlikely|mode|typical|median|usualfrom|usuallow|.*p[2-5]\\d",
         "c": "c|t3|usualto|usualhigh|.*p[67]\\d",
@@ -50,13 +79,24 @@ ROLES = {
     "calls": {
         **_PLACE,
         "zone": "zone|zoneid",
-        "incident": "callnumber|callno|callid|incident(number|no|num|id|ref)?|event(number|id)?|cad.*(number|id)|call",
-        "count": "vehicles|units|ambulances|(num|n|numberof)(vehicles|units|pumps.*)|(vehicle|unit)count|(vehicles|units)sent|count",
-        "received": f"(call)?received{_TIME}|call(dttm|datetime|timestamp|time)|(incident|alarm)(datetime|time)|datetime|timestamp|created{_TIME}|timeofcall|time|when",
+        "incident": (
+            "callnumber|callno|callid|incident(number|no|num|id|ref)?|event(number|id)?|"
+            "cad.*(number|id)|call"
+        ),
+        "count": (
+            "vehicles|units|ambulances|(num|n|numberof)(vehicles|units|pumps.*)|(vehicle|"
+            "unit)count|(vehicles|units)sent|count"
+        ),
+        "received": (
+            f"(call)?received{_TIME}|call(dttm|datetime|timestamp|time)|(incident|alarm)(datetime|"
+            f"time)|datetime|timestamp|created{_TIME}|timeofcall|time|when"
+        ),
         "date": "date|calldate|dateofcall|incidentdate|day",
         "dispatch": f"dispatch(ed)?{_TIME}|(time)?(dispatched|assigned|mobili[sz]ed){_TIME}",
         "arrival": f"onscene{_TIME}|(time)?(arriv(ed|al|e)|atscene){_TIME}",
-        "clear": f"available{_TIME}|(time)?(clear(ed)?|closed?|free|inservice|finished|completed){_TIME}",
+        "clear": (
+            f"available{_TIME}|(time)?(clear(ed)?|closed?|free|inservice|finished|completed){_TIME}"
+        ),
     },
     "roads": {
         "speed": "maxspeed|speed|speedlimit|speed.*|kmh|kph|mph|limit",

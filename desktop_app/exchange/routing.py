@@ -60,7 +60,8 @@ def from_nodes(area: Area, sources: Ints, legs: Floats, watch: Watch) -> Floats:
         for block in network.costs_from(cost, sources, targets, off_road * last_legs):
             rows.append(block)
             watch.step(
-                f"Routing{f' in {traffic} traffic' * bool(traffic)}: {len(rows) - 1:,} of {len(sources):,}"
+                f"Routing{f' in {traffic} traffic' * bool(traffic)}: {len(rows) - 1:,} of "
+                f"{len(sources):,}"
             )
         tables.append(np.vstack(rows).T + off_road * legs)
     return (
@@ -82,7 +83,10 @@ def routed(area: Area, watch: Watch) -> Area:
     times = from_points(area, _lon_lat(area, area.sites, "sites"), watch)
     basis = "the shortest way by road"
     if area.unit == "min":
-        basis = f"the quickest way by road, at {'speed limits and ' * area.roads.use_limits}class speeds"
+        basis = (
+            f"the quickest way by road, at {'speed limits and ' * area.roads.use_limits}class "
+            "speeds"
+        )
     sites = Places(
         tuple({k: v for k, v in row.items() if k != "estimated"} for row in area.sites.rows)
     )
@@ -95,7 +99,8 @@ def road_notes(area: Area) -> list[str]:
     network, notes = network_of(area.roads), []
     if (cut_off := 1 - network.main_part.mean()) > 0.0005:
         notes.append(
-            f"{cut_off:.1%} of the road nodes cannot be driven both to and from, so no point joins the roads there."
+            f"{cut_off:.1%} of the road nodes cannot be driven both to and from, so no point "
+            "joins the roads there."
         )
     for kind, places in (("zones", area.zones), ("sites", area.sites)):
         km = network.snap(_lon_lat(area, places, kind))[1]
@@ -155,7 +160,8 @@ def _estimated(area: Area, point: Floats) -> Floats:
     known = np.isfinite(times[:, near, 0]) & (lines > 0)
     if not area.zones.located.all() or not known.any():
         raise InputError(
-            "A new site's times cannot be estimated: that needs coordinates for every zone, and some times."
+            "A new site's times cannot be estimated: that needs coordinates for every zone, and "
+            "some times."
         )
     total, length = (
         np.where(known[..., None], times[:, near], 0).sum(axis=1),
@@ -165,7 +171,7 @@ def _estimated(area: Area, point: Floats) -> Floats:
     prior = np.median(length[length > 0]) / 5
     pace = (total + prior * total.sum(axis=0) / length.sum()) / (length + prior)[:, None]
     estimate = pace * np.linalg.norm(zones - new, axis=1)[:, None]
-    return np.where(np.isfinite(times[:, near, 0]).any(axis=1)[:, None], estimate, np.inf)[:, None]
+    return np.where(np.isfinite(times[:, near]).any(axis=1), estimate, np.inf)[:, None]
 
 
 def _lon_lat(area: Area, places: Places, kind: str) -> Floats:

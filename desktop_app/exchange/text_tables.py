@@ -52,14 +52,15 @@ class TextTable:
             with self._open() as file:
                 while text := file.read(size):
                     text += file.readline(_LONGEST_ROW)
-                    more, open_quote = [], text.count('"') % 2
+                    more, open_quote = list[str](), text.count('"') % 2
                     while open_quote and len(more) < 1000 and (line := file.readline(_LONGEST_ROW)):
                         more.append(line)
                         open_quote ^= line.count('"') % 2
                     yield text + "".join(more)
         except UnicodeError:
             raise InputError(
-                f"{self.name} is not all in the encoding {self.encoding}. Choose its encoding, or save it as UTF-8."
+                f"{self.name} is not all in the encoding {self.encoding}. Choose its encoding, or "
+                "save it as UTF-8."
             ) from None
 
     def rows(self, text: str, first: int) -> list[Row]:

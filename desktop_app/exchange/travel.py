@@ -24,7 +24,10 @@ from desktop_app.words import listing, short
 from solvers.arrays import Floats, Ints
 from solvers.watch import Watch
 
-_ADVICE = "is not a travel time. Enter a number from 0 up, a duration such as 0:07:30, or three or four rising numbers. Leave it blank for no route."
+_ADVICE = (
+    "is not a travel time. Enter a number from 0 up, a duration such as 0:07:30, or three or four "
+    "rising numbers. Leave it blank for no route."
+)
 _UNIT_WORDS = {
     "km": "kilomet|km$",
     "mi": "miles|mi$",
@@ -112,7 +115,10 @@ class TravelFile:
         if not values:
             values = [name for name in self.names if name not in (zone, site)]
             if len(values) not in (1, 3, 4):
-                message = f"{records.name}: it is not clear which column holds the travel time. Choose one."
+                message = (
+                    f"{records.name}: it is not clear which column holds the travel time. Choose "
+                    "one."
+                )
                 raise Unsettled(message, "times.column.time", {name: name for name in values})
         self.roles = {"zone": zone, "site": site} | dict(
             zip(["time"] if len(values) == 1 else "abd" if len(values) == 3 else "abcd", values)
@@ -130,12 +136,13 @@ class TravelFile:
                 frame[ROW].filter((row == row[at]) & (column == column[at])).to_list()
             )
             raise InputError(
-                f"{records.name}, {rows}: {site_ids[column[at]]} to {zone_ids[row[at]]} has different times. Keep one."
+                f"{records.name}, {rows}: {site_ids[column[at]]} to {zone_ids[row[at]]} has "
+                "different times. Keep one."
             )
         return Times(zone_ids, site_ids, table, unit, "one row per pair", False)
 
     def _ends(self, zones: set[str], sites: set[str], names: list[str]) -> tuple[str, str]:
-        """Return the zone and the site column: the user's, else by their ids, else by their names."""
+        """Return the zone and the site column: the user's, else by ids, else by name."""
         chosen = {
             role: self.roles[role]
             for role in ("zone", "site")
@@ -162,7 +169,10 @@ class TravelFile:
                 ]
                 free = [n for n in free if guess("sites", "id", [n])] or free
                 if len(free) != 1:
-                    message = f"{self.records.name}: it is not clear which column names the {role}. Choose one."
+                    message = (
+                        f"{self.records.name}: it is not clear which column names the {role}. "
+                        "Choose one."
+                    )
                     raise Unsettled(
                         message, f"times.column.{role}", {name: name for name in free or names}
                     )
@@ -175,7 +185,8 @@ class TravelFile:
             self.notes.append(f'{records.name}: the column "{names.pop()}" was skipped as a total.')
         if not names:
             raise InputError(
-                f"{records.name} has one column only. Give it a column per site, or choose its separator."
+                f"{records.name} has one column only. Give it a column per site, or choose its "
+                "separator."
             )
         down, order = self._indexed(first)
         for name in names:
@@ -187,7 +198,8 @@ class TravelFile:
             twice_at = np.flatnonzero(order == np.bincount(order).argmax())
             rows = records.rows_text(self.frame[ROW].gather(twice_at).to_list())
             raise InputError(
-                f'{records.name}, {rows}: "{down[order[twice_at[0]]]}" heads more than one row. Keep one.'
+                f'{records.name}, {rows}: "{down[order[twice_at[0]]]}" heads more than one row. '
+                "Keep one."
             )
         limits.check_travel_size(len(down), len(names))
         columns = [self._cells(name, unit, settings) for name in names]
@@ -200,7 +212,8 @@ class TravelFile:
         if settings.rows is None and upright == turned:
             by_site = _rows_are_sites(first, down, across)
             self.notes.append(
-                f"{records.name}: the ids do not show what its rows are. If they are not {'sites' if by_site else 'zones'}, set Matrix rows (--rows)."
+                f"{records.name}: the ids do not show what its rows are. If they are not "
+                f"{'sites' if by_site else 'zones'}, set Matrix rows (--rows)."
             )
         if by_site:
             return Times(
@@ -225,13 +238,14 @@ class TravelFile:
         if (wrong := (values < 0) | (values > LONGEST)).any():
             at = int(wrong.argmax())
             raise InputError(
-                f'{self.records.where(self.frame[ROW][at], column)}: "{self.frame[column][at]}" {_ADVICE}'
+                f'{self.records.where(self.frame[ROW][at], column)}: "{self.frame[column][at]}" '
+                f"{_ADVICE}"
             )
         blank, values = np.isnan(values), np.where(np.isnan(values), np.inf, values * factor)
         if any(isinstance(cell, tuple) for cell in parsed.values()):
             values = corners(values[None])[0]
         for at, text in (
-            zip(np.flatnonzero(blank), self.frame[column].filter(blank)) if parsed else ()
+            zip(np.flatnonzero(blank).tolist(), self.frame[column].filter(blank)) if parsed else ()
         ):
             # A duration or a worded time carries its own unit.
             own = 1.0 if text and re.search("[:a-z]", text) else factor
@@ -241,14 +255,16 @@ class TravelFile:
     def _corners(self, cells: list[Floats], names: list[str]) -> Floats:
         if any(cell.ndim > 1 for cell in cells):
             raise InputError(
-                f"{self.records.name}: {listing(names)} must each hold one number. Choose one column for the time."
+                f"{self.records.name}: {listing(names)} must each hold one number. Choose one "
+                "column for the time."
             )
         times = np.column_stack([cells[0], cells[1], cells[-2], cells[-1]])
         partly = np.isinf(times).any(axis=1) & np.isfinite(times).any(axis=1)
         if (wrong := (times[:, 1:] < times[:, :-1]).any(axis=1) | partly).any():
             where = self.records.where(self.frame[ROW][int(wrong.argmax())])
             raise InputError(
-                f"{where}: {listing(names)} must all be given, and rise in that order. Mend the row."
+                f"{where}: {listing(names)} must all be given, and rise in that order. Mend the "
+                "row."
             )
         return times
 
@@ -260,16 +276,19 @@ class TravelFile:
         if stated is None:
             if unit is None and re.search("dist|length", plain(column)):
                 self.notes.append(
-                    f'{self.records.name}: "{column}" is read as minutes. If it is a distance, set the unit.'
+                    f'{self.records.name}: "{column}" is read as minutes. If it is a distance, '
+                    "set the unit."
                 )
             return unit or "min", 1.0
         found: Unit = unit or ("min" if stated == "s" else stated)  # type: ignore[assignment]
         if (stated == "s") != (found == "min"):
             raise InputError(
-                f'{self.records.name}: "{column}" cannot be read as {found}. Choose another column or unit.'
+                f'{self.records.name}: "{column}" cannot be read as {found}. Choose another '
+                "column or unit."
             )
         self.notes.append(
-            f'{self.records.name}: "{column}" is read as {"seconds" if stated == "s" else stated}, and travel is in {found}.'
+            f'{self.records.name}: "{column}" is read as '
+            f"{'seconds' if stated == 's' else stated}, and travel is in {found}."
         )
         return found, 1 / 60 if stated == "s" else KM_PER[stated] / KM_PER[found]
 
@@ -283,14 +302,15 @@ def matched(
     found = np.array(
         [index.get(item, loose.get(item.casefold(), -1)) for item in ours], dtype=np.intp
     )
-    lacking = listing(f'"{short(ours[at])}"' for at in np.flatnonzero(found < 0))
+    lacking = listing(f'"{short(ours[at])}"' for at in np.flatnonzero(found < 0).tolist())
     spare = [theirs[at] for at in np.setdiff1d(np.arange(len(theirs)), found)]
     extra = listing(f'"{short(item)}"' for item in spare)
     if lacking and (whole or spare):
         zeros = {item.lstrip("0") for item in spare} & {item.lstrip("0") for item in ours}
         raise InputError(
             f"{name}: the ids of the {kind} do not match. The table lacks {lacking}"
-            f"{f', and has {extra}' * bool(spare)}. {'Leading zeros were lost in one file. ' * bool(zeros)}"
+            f"{f', and has {extra}' * bool(spare)}. "
+            f"{'Leading zeros were lost in one file. ' * bool(zeros)}"
             "Make the ids the same in both, or choose another id column."
         )
     if lacking:

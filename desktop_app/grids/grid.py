@@ -63,7 +63,8 @@ class Grid(ABC):
         high, wide = len(rows), max(map(len, rows), default=0)
         if column + wide > len(self.headers) or (row + high > len(self.names) and not self.grows):
             raise InputError(
-                f"The pasted block of {high} rows and {wide} columns does not fit from here. Paste it "
+                f"The pasted block of {high} rows and {wide} columns does not fit from here. "
+                "Paste it "
                 "further up or left, or copy it with its headers."
             )
         return self.edited(
@@ -85,7 +86,8 @@ class Grid(ABC):
                     f"could be {' or '.join(error.answers)}. Write it so that it can only be one."
                 )
             raise InputError(
-                f'{self.title}, row {row + 1}, column "{self.headers[column]}": "{short(text)}" {advice}'
+                f'{self.title}, row {row + 1}, column "{self.headers[column]}": "{short(text)}" '
+                f"{advice}"
             ) from None
 
 

@@ -53,7 +53,8 @@ class _PlacesGrid(Grid):
             field, value = self.headers[column], self._value(row, column, text) if text else None
             if field == "id" and value is None and row < len(self.names):
                 raise InputError(
-                    f"{self.title}, row {row + 1}: the id cannot be blank. To remove the row, use Delete rows."
+                    f"{self.title}, row {row + 1}: the id cannot be blank. To remove the row, use "
+                    "Delete rows."
                 )
             if field.startswith(_SET):
                 field, value = (
@@ -110,13 +111,19 @@ class _PlacesGrid(Grid):
 class ZonesGrid(_PlacesGrid):
     title, kind = "Zones", "zone"
     fields = ("id", "x", "y", "demand", "standard", "district", "name")
-    hint = "Where calls come from. Type in the last row to add a zone, or paste a table. A blank demand counts as 1."
+    hint = (
+        "Where calls come from. Type in the last row to add a zone, or paste a table. A blank "
+        "demand counts as 1."
+    )
 
 
 class SitesGrid(_PlacesGrid):
     title, kind = "Sites", "site"
     fields = ("id", "x", "y", "existing", "vehicles", "cost", "cap", "capacity", "name")
-    hint = "Where a station could stand. Write yes under existing for today's stations. Cap counts vehicles, and capacity counts demand."
+    hint = (
+        "Where a station could stand. Write yes under existing for today's stations. Cap counts "
+        "vehicles, and capacity counts demand."
+    )
 
 
 def _tick(text: str) -> bool:

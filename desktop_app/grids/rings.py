@@ -19,7 +19,8 @@ class RingsGrid(Grid):
     title, grows = "Rings", True
     headers = ("id", "length", "barred stretches", "existing centers")
     hint = (
-        "A new ring starts with two opposite exits, A and B; change them under Exits. Positions run "
+        "A new ring starts with two opposite exits, A and B; change them under Exits. Positions "
+        "run "
         "anticlockwise from 0. Write barred stretches as 3-5; 20-1, and existing centers as 4; 15."
     )
 
@@ -88,7 +89,10 @@ class RingsGrid(Grid):
 class ExitsGrid(Grid):
     title, grows = "Exits", True
     headers = ("ring", "exit", "at")
-    hint = "Where a vehicle can leave a ring. On a ring that is on the map, a new or moved exit gets its access worked out."
+    hint = (
+        "Where a vehicle can leave a ring. On a ring that is on the map, a new or moved exit gets "
+        "its access worked out."
+    )
 
     def __init__(self, area: Area) -> None:
         super().__init__(area)
@@ -118,7 +122,8 @@ class ExitsGrid(Grid):
             if column == 0 and text != ring:
                 if text not in area.ring_index:
                     raise InputError(
-                        f'Exits, row {row + 1}: there is no ring "{text}". {choose_from(text, list(area.ring_index))}'
+                        f'Exits, row {row + 1}: there is no ring "{text}". '
+                        f"{choose_from(text, list(area.ring_index))}"
                     )
                 ring, source = text, -1
             elif column == 1:

@@ -81,7 +81,8 @@ def with_setting(project: Project, name: str, value: Any) -> Project:
         area = replace(area, roads=area.roads and replace(area.roads, use_limits=value))
     elif name == "unit" and any(ring.path is not None for ring in area.rings):
         raise InputError(
-            f"The rings on the map were measured in {area.unit}. Delete them, change the unit, and find them again."
+            f"The rings on the map were measured in {area.unit}. Delete them, change the unit, "
+            "and find them again."
         )
     elif name == "crs" and area.roads:
         raise InputError("The roads fix the coordinate system, so it cannot change.")

@@ -56,7 +56,10 @@ class TravelGrid(_TimesGrid):
     def __init__(self, area: Area) -> None:
         super().__init__(area)
         self.names, self.headers = area.zones.ids, area.sites.ids
-        self.hint = f"From each site (column) to each zone (row), in {area.unit}. {_HOW} A table pasted with its ids adds its zones and sites."
+        self.hint = (
+            f"From each site (column) to each zone (row), in {area.unit}. {_HOW} A table pasted "
+            "with its ids adds its zones and sites."
+        )
 
     @cached_property
     def _cells(self) -> Cells:
@@ -120,8 +123,10 @@ class SpeedsGrid(Grid):
     title = "Road speeds"
     headers = ("speed (km/h)", "light traffic", "heavy traffic")
     hint = (
-        "A class's speed serves where a road has no limit. The traffic factors multiply its times, such as "
-        "0.85 and 1.5, and make them trapezoids. Travel is worked out again after each change; find rings again yourself."
+        "A class's speed serves where a road has no limit. The traffic factors multiply its "
+        "times, such as "
+        "0.85 and 1.5, and make them trapezoids. Travel is worked out again after each change; "
+        "find rings again yourself."
     )
     _FIELDS = (("speed", 0.1, 400), ("light", 0.01, 1), ("heavy", 1, 100))
 

@@ -33,7 +33,7 @@ def with_sites(area: Area, rows: Sequence[Row], came_from: Ints | None = None) -
 
 
 def merged(old: Places, rows: Sequence[Row]) -> list[Row]:
-    """Return the old places with the fields of these rows laid over them, and the new ones after."""
+    """Return the old places with these rows' fields laid over them, then the new ones."""
     found = {row["id"]: row for row in old.rows}
     return list((found | {row["id"]: found.get(row["id"], {}) | row for row in rows}).values())
 

@@ -49,7 +49,7 @@ class Places:
 
     @cached_property
     def located(self) -> Bools:
-        return np.isfinite(self.xy).all(axis=1)
+        return np.isfinite(self.xy.sum(axis=1))
 
     @cached_property
     def districts(self) -> list[str | None]:

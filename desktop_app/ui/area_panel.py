@@ -18,10 +18,8 @@ class AreaPanel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.form, self._facts = (
-            Form(AreaSettings),
-            QTextBrowser(frameShape=QTextBrowser.Shape.NoFrame),
-        )
+        self.form, self._facts = (Form(AreaSettings), QTextBrowser())
+        self._facts.setFrameShape(QTextBrowser.Shape.NoFrame)
         self._facts.setAccessibleName("About the study area")
         column = QVBoxLayout(self)
         column.setContentsMargins(4, 6, 4, 0)
@@ -36,8 +34,10 @@ class AreaPanel(QWidget):
         self.form.show_values(settings_of(project), area)
         self.form.inputs["use_limits"].setVisible(area.roads is not None)
         lines = [
-            f"{count(len(area.zones), 'zone').capitalize()}, with a total demand of {number(area.demand().sum())}.",
-            f"{count(len(area.sites), 'site').capitalize()}, with {count(int(area.sites.existing.sum()), 'station')} today.",
+            f"{count(len(area.zones), 'zone').capitalize()}, with a total demand of "
+            f"{number(area.demand().sum())}.",
+            f"{count(len(area.sites), 'site').capitalize()}, with "
+            f"{count(int(area.sites.existing.sum()), 'station')} today.",
             f"Travel: {area.travel_basis}.",
         ]
         for name in (None, *area.zones.demand_sets):

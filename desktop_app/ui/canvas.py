@@ -58,7 +58,7 @@ class Hit:
 
 
 class Canvas(FigureCanvasQTAgg):
-    """`picked` gives a Hit, and `acted` a Target with the place for its menu, or None after a drag."""
+    """`picked` gives a Hit, and `acted` a Target with its menu's place, or None after a drag."""
 
     picked = Signal(object)
     acted = Signal(object, object)
@@ -81,7 +81,8 @@ class Canvas(FigureCanvasQTAgg):
         self.setPalette(QPalette())
         self.setAccessibleName("Picture")
         self.setAccessibleDescription(
-            "Arrows pan. Plus and minus zoom, and 0 fits. Page Down steps through the sites, and Enter acts on one."
+            "Arrows pan. Plus and minus zoom, and 0 fits. Page Down steps through the sites, and "
+            "Enter acts on one."
         )
 
     @property

@@ -36,11 +36,13 @@ class Problem(QLabel):
     """A message about bad input, which shows only while there is one."""
 
     def __init__(self) -> None:
-        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True, visible=False)
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.setVisible(False)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.setAccessibleName("Problem")
         self.setStyleSheet(
-            "QLabel { border-left: 4px solid #d55e00; padding: 5px; background: rgba(213, 94, 0, 35); }"
+            "QLabel { border-left: 4px solid #d55e00; padding: 5px; background: rgba(213, 94, 0, "
+            "35); }"
         )
 
     def say(self, text: str) -> None:
@@ -131,10 +133,13 @@ class Form(QWidget):
         rows.setVerticalSpacing(3)
         rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         if section.title:
-            fold = QToolButton(text=asking.literal(section.title), checkable=True, autoRaise=True)
+            fold = QToolButton(autoRaise=True)
+            fold.setText(asking.literal(section.title))
+            fold.setCheckable(True)
             fold.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
             fold.setStyleSheet(
-                "QToolButton { border: 1px solid transparent; font-weight: bold; } QToolButton:focus { border: 1px dotted gray; }"
+                "QToolButton { border: 1px solid transparent; font-weight: bold; } "
+                "QToolButton:focus { border: 1px dotted gray; }"
             )
             fold.toggled.connect(body.setVisible)
             fold.toggled.connect(
@@ -165,14 +170,13 @@ class Form(QWidget):
         line.addWidget(widget, 1)
         line.addWidget(self._units[name])
         if field.picks == "sites":
-            pick = QToolButton(text="…")
+            pick = QToolButton()
+            pick.setText("…")
             pick.setAccessibleName(f"Pick sites for {field.title}")
             pick.clicked.connect(lambda: self._pick_sites(field))
             line.addWidget(pick)
-        title = QLabel(
-            asking.literal(field.title),
-            minimumWidth=self.fontMetrics().horizontalAdvance("Ordinary standard "),
-        )
+        title = QLabel(asking.literal(field.title))
+        title.setMinimumWidth(self.fontMetrics().horizontalAdvance("Ordinary standard "))
         title.setBuddy(widget)
         for part in (title, widget):
             part.setToolTip(asking.tooltip(field.help))
@@ -192,7 +196,8 @@ class Form(QWidget):
             box.activated.connect(lambda at: self._set(field, box.itemData(at)))
             box.installEventFilter(self)
             return box
-        line = QLineEdit(minimumWidth=60)
+        line = QLineEdit()
+        line.setMinimumWidth(60)
         line.editingFinished.connect(partial(self._typed, field.name))
         return line
 
@@ -227,7 +232,8 @@ class Form(QWidget):
 
     def _pick_sites(self, field: FormField) -> None:
         sites, chosen = self._area.sites, self._values.get(field.name) or ()
-        dialog, listed = QDialog(self, windowTitle=field.title), QListWidget()
+        dialog, listed = (QDialog(self), QListWidget())
+        dialog.setWindowTitle(field.title)
         listed.setAccessibleName(field.title)
         items = [
             QListWidgetItem(name if name == label else f"{name}: {label}", listed)
@@ -263,7 +269,8 @@ class Form(QWidget):
 
 
 def scrolling(widget: QWidget | None = None) -> QScrollArea:
-    area = QScrollArea(widgetResizable=True, frameShape=QScrollArea.Shape.NoFrame)
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     if widget:

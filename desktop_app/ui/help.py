@@ -37,16 +37,18 @@ class _Pages(QTextBrowser):
 
 class HelpDialog(QDialog):
     def __init__(self, parent: QWidget) -> None:
-        super().__init__(parent, windowTitle="Stationplan manual")
+        super().__init__(parent)
+        self.setWindowTitle("Stationplan manual")
         rest = sorted(
             path.relative_to(manual_folder()).as_posix() for path in manual_folder().rglob("*.md")
         )
         self.names = list(dict.fromkeys([*_FIRST, *(name for name in rest if "/" in name), *rest]))
         self.listed, self.pages, find = (
-            QListWidget(maximumWidth=260),
+            QListWidget(),
             _Pages(openLinks=False),
             QLineEdit(placeholderText="Find on this page"),
         )
+        self.listed.setMaximumWidth(260)
         for widget, name in ((self.listed, "Pages"), (self.pages, "Manual"), (find, "Find")):
             widget.setAccessibleName(name)
         self.listed.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -75,6 +77,11 @@ class HelpDialog(QDialog):
 
     def turn_to(self, name: str) -> None:
         self.listed.setCurrentRow(self.names.index(name))
+
+    def _find(self, text: str) -> None:
+        if not self.pages.find(text):
+            self.pages.moveCursor(self.pages.textCursor().MoveOperation.Start)
+            self.pages.find(text)
 
     def _follow(self, link: QUrl) -> None:
         name = next((name for name in self.names if Path(name).name == link.fileName()), None)

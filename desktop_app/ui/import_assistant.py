@@ -39,7 +39,10 @@ from desktop_app.ui.jobs import Jobs
 from desktop_app.ui.source_page import SourcePage
 from desktop_app.words import short
 
-_FILES = "Data (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.geojson *.json *.gpkg *.shp *.zip *.kml *.kmz *.gz *.osm *.pbf)"
+_FILES = (
+    "Data (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.geojson *.json *.gpkg *.shp *.zip *.kml *.kmz "
+    "*.gz *.osm *.pbf)"
+)
 _SECTIONS = [
     Section("General", ["unit", "add"]),
     Section("Sites", ["existing", "candidates", "grid"]),
@@ -61,14 +64,19 @@ _SECTIONS = [
     Section("Roads and rings", ["traffic", "road_speed", "mph", "ring", "ring_through"], True),
     Section("Straight lines and tables", ["speed", "detour", "rows", "clock"], True),
 ]
-_WELCOME = "Drop your files here, or choose them on the left. A call log alone is enough to start; stations and roads make it better."
+_WELCOME = (
+    "Drop your files here, or choose them on the left. A call log alone is enough to start; "
+    "stations and roads make it better."
+)
 
 
 class ImportAssistant(QDialog):
     imported = Signal(object)
 
     def __init__(self, parent: QWidget, area: Area) -> None:
-        super().__init__(parent, windowTitle="Import data", modal=True, acceptDrops=True)
+        super().__init__(parent, modal=True)
+        self.setWindowTitle("Import data")
+        self.setAcceptDrops(True)
         self._area, self.choices = area, Choices()
         self.outcome: Imported | None = None
         self.jobs, self.problem, self.canvas = Jobs(), Problem(), Canvas()

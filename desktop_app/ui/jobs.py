@@ -52,12 +52,10 @@ class Jobs(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.worker, self._job = Worker(), None
-        self._job: Job | None
-        self.text, self._bar = (
-            asking.label(),
-            QProgressBar(maximum=0, maximumWidth=120, textVisible=False),
-        )
+        self.worker = Worker()
+        self._job: Job | None = None
+        self.text, self._bar = (asking.label(), QProgressBar(maximum=0, textVisible=False))
+        self._bar.setMaximumWidth(120)
         self.text.setWordWrap(False)
         self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self._bar.setAccessibleName("Progress")

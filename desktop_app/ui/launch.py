@@ -25,7 +25,8 @@ X11_LIBRARIES = {
 }
 _NO_DISPLAY = (
     "Start Stationplan from a desktop session, or log in with ssh -X. To run it unseen: "
-    "QT_QPA_PLATFORM=offscreen stationplan PROJECT --screenshot FILE.png. The other commands need no display."
+    "QT_QPA_PLATFORM=offscreen stationplan PROJECT --screenshot FILE.png. The other commands need "
+    "no display."
 )
 
 

@@ -172,7 +172,10 @@ class Menus:
             str(asking.settings().value("theme", "System")),
             apply_theme,
         )
-        about = f"Stationplan {version('stationplan')}, under the MIT licence. It never uses the network.\nLog: {log_path()}"
+        about = (
+            f"Stationplan {version('stationplan')}, under the MIT licence. It never uses the "
+            f"network.\nLog: {log_path()}"
+        )
         self._add(
             window.menuBar().addMenu("&Help"),
             ("&Manual", window.show_help, "", "F1"),

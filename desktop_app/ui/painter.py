@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.backend_bases import RendererBase
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
@@ -56,7 +57,7 @@ class _Renderer(RendererBase):
             )
         if rgbFace is not None:
             alpha = gc.get_alpha() if gc.get_forced_alpha() or len(rgbFace) == 3 else rgbFace[3]
-            painter.fillPath(shape, QColor.fromRgbF(*rgbFace[:3], alpha))
+            painter.fillPath(shape, QColor.fromRgbF(*to_rgba(rgbFace, alpha)))
         if gc.get_hatch():
             self._hatch(gc, shape)
         if (width := gc.get_linewidth()) > 0:

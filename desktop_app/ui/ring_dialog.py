@@ -27,11 +27,13 @@ class RingDialog(QDialog):
             raise InputError(
                 "A ring is found in the roads. Import roads first, or type a ring under Rings."
             )
-        super().__init__(parent, windowTitle="Find a ring road", modal=True)
+        super().__init__(parent, modal=True)
+        self.setWindowTitle("Find a ring road")
         self._document, self.jobs, self.problem = document, Jobs(), Problem()
         self.ring: Ring | None = None
         self._points: list[tuple[float, float]] = []
-        self.road, self.canvas = QComboBox(editable=True, minimumWidth=260), Canvas()
+        self.road, self.canvas = (QComboBox(editable=True), Canvas())
+        self.road.setMinimumWidth(260)
         self.road.setAccessibleName("Road number or name")
         self.road.addItems(real_rings.road_names(document.area.roads)[:500])
         self.canvas.placing = True

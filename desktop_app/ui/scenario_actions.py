@@ -42,10 +42,10 @@ class ScenarioActions:
 
     def new(self) -> None:
         plugins, failures = working_plugins()
-        dialog, listed = (
-            QDialog(self.workspace, windowTitle="New scenario"),
-            QListWidget(wordWrap=True, spacing=4),
-        )
+        dialog, listed = (QDialog(self.workspace), QListWidget())
+        dialog.setWindowTitle("New scenario")
+        listed.setWordWrap(True)
+        listed.setSpacing(4)
         listed.setAccessibleName("Models")
         area = self.document.area
         names = sorted(

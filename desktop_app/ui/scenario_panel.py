@@ -24,22 +24,19 @@ class ScenarioPanel(QSplitter):
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
         self.form: Form | None = None
         self._plugin: str | None = None
+        # A parameter in the file that the plugin does not know.
+        self._strange = ""
         self._title, self._scroll = asking.label(bold=True), scrolling()
         self.solve_button = asking.button(
             "Solve", self.solve_wanted.emit, "Solve around the pinned choices (F5)."
         )
-        self.limit = QSpinBox(
-            maximum=86_400,
-            singleStep=30,
-            prefix="Limit ",
-            suffix=" s",
-            specialValueText="No time limit",
-        )
+        self.limit = QSpinBox(maximum=86400, singleStep=30, prefix="Limit ", suffix=" s")
+        self.limit.setSpecialValueText("No time limit")
         self.limit.setAccessibleName("Time limit in seconds")
-        self.summary = QTextBrowser(openLinks=False, frameShape=QTextBrowser.Shape.NoFrame)
+        self.summary = QTextBrowser(openLinks=False)
+        self.summary.setFrameShape(QTextBrowser.Shape.NoFrame)
         self.summary.setAccessibleName("Result")
         self.summary.anchorClicked.connect(lambda link: self.edited.emit(self._strange, None))
-        self._strange = ""
         upper, row = QWidget(), QHBoxLayout()
         row.addWidget(self.solve_button, 1)
         row.addWidget(self.limit)
@@ -86,12 +83,13 @@ class ScenarioPanel(QSplitter):
     def show_plan(self, scenario: Scenario, shown: Shown[Any], today: list[compare.Named]) -> None:
         result, before = shown.result, {m.key: m for m in today[0][1].measures} if today else {}
         rows = [
-            '<tr><td></td><td align="right"><i>Plan</i></td><td align="right"><i>Today</i></td></tr>'
+            '<tr><td></td><td align="right"><i>Plan</i></td><td align="right"><i>Today</i></td>'
+            "</tr>"
         ] * bool(today)
         for measure in shown.measures:
             cells = [measure, *([before.get(measure.key)] if today else [])]
             texts = "".join(
-                f'<td align="right"><nobr>{html.escape(m.text if m else "")}</nobr></td>'
+                f'<td align="right"><nobr>&nbsp;{html.escape(m.text if m else "")}</nobr></td>'
                 for m in cells
             )
             if measure.applies:

@@ -68,7 +68,7 @@ class SheetTabs(QWidget):
         return self.sheets[self.tabs.currentIndex()] if self.sheets else None
 
     def show_sheets(self, sheets: Sequence[Sheet], key: object = None, message: str = "") -> None:
-        """Zoom and selection are kept while `key` stays the same. `message` stands in for no sheets."""
+        """Zoom and selection are kept while `key` stays the same."""
         if key != self._key:
             self.canvas.select("", set())
         self._all, self._key, self._message = sheets, key, message
@@ -174,7 +174,7 @@ class SheetTabs(QWidget):
 
     def _choose_rows(self) -> None:
         (kind, ids), table = self.canvas.selection, self.model.table
-        own = enumerate(self.model.order) if kind and kind == table.kind else ()
+        own = enumerate(self.model.order.tolist()) if kind and kind == table.kind else ()
         self.view.choose_rows([row for row, at in own if table.ids[at] in ids])
         self.canvas.select(kind, ids)
 

@@ -21,7 +21,7 @@ class Solver:
     def solve_all(
         self, then: Callable[[], object] = lambda: None, names: Sequence[str] | None = None
     ) -> None:
-        """Solve what is unsolved or out of date. One that cannot be solved does not hold up the rest."""
+        """Solve what is unsolved or out of date. One that fails does not hold up the rest."""
         project = self._document.project
         wanted = [s for s in project.scenarios if names is None or s.name in names]
         self.solve([s for s in wanted if not is_current(project.area, s)], then, lenient=True)

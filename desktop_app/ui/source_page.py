@@ -42,10 +42,11 @@ class SourcePage(QWidget):
         )
         self.view.verticalHeader().hide()
         self.form.edited.connect(lambda name, value: self.answered.emit(f"{kind}.{name}", value))
-        self.roles = {role: QComboBox(minimumWidth=120) for role in ROLES[kind]}
+        self.roles = {role: QComboBox() for role in ROLES[kind]}
         side, rows = QWidget(), QFormLayout()
         for role, box in self.roles.items():
             title = _TITLES.get(role, role.replace("_", " "))
+            box.setMinimumWidth(120)
             box.setAccessibleName(f"Column for {title}")
             box.activated.connect(
                 lambda at, role=role, box=box: self.answered.emit(

@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
@@ -49,8 +49,11 @@ class StartPage(QWidget):
             for p in files.recent()[:4]
         ]
         self.buttons: dict[str, QCommandLinkButton] = {}
-        grid = QGridLayout(horizontalSpacing=24)
-        groups = {"Begin": begin, "Examples": examples} | ({"Recent": recent} if recent else {})
+        grid = QGridLayout()
+        grid.setHorizontalSpacing(24)
+        groups: dict[str, Any] = {"Begin": begin, "Examples": examples} | (
+            {"Recent": recent} if recent else {}
+        )
         for column, (heading, entries) in enumerate(groups.items()):
             grid.addWidget(asking.label(heading, bold=True, larger=2), 0, column)
             for row, (title, about, act) in enumerate(entries, 1):

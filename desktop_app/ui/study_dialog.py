@@ -15,11 +15,12 @@ from desktop_app.ui.sheet_tabs import SheetTabs
 
 class StudyDialog(QDialog):
     def __init__(self, parent: QWidget, title: str, project: str) -> None:
-        super().__init__(parent, windowTitle=title, modal=True)
+        super().__init__(parent, modal=True)
+        self.setWindowTitle(title)
         self._project, self.tabs, self.jobs = project, SheetTabs(), Jobs()
         self.sentence, self.problem = asking.label(), Problem()
         side = QWidget()
-        side.setFixedWidth(self.fontMetrics().averageCharWidth() * 46)
+        side.setFixedWidth(self.fontMetrics().averageCharWidth() * 54)
         self.side, main, foot = QVBoxLayout(side), QVBoxLayout(), QHBoxLayout()
         self.side.setContentsMargins(0, 0, 0, 0)
         for widget in (self.problem, self.sentence):

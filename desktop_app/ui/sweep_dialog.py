@@ -35,8 +35,8 @@ class SweepDialog(StudyDialog):
         for field in self._fields.values():
             self._curves.append(Curve(f"{objective} against {field.title.lower()}", field.name, ()))
         self.points: list[sweep.Point] = []
-        self._swept, self._point = self._curves[0], None
-        self._point: sweep.Point | None
+        self._swept = self._curves[0]
+        self._point: sweep.Point | None = None
         self.curve, self.values, self.measure = (
             QComboBox(),
             QLineEdit(placeholderText="4, 6, 8 or first:last:step"),
@@ -130,7 +130,10 @@ class SweepDialog(StudyDialog):
     def _draw(self) -> None:
         curve = self._swept
         if self.measure.currentData() not in (None, curve.measure):
-            title = f"{self.measure.currentText()} against {self._fields[curve.parameter].title.lower()}"
+            title = (
+                f"{self.measure.currentText()} against "
+                f"{self._fields[curve.parameter].title.lower()}"
+            )
             curve = replace(curve, measure=self.measure.currentData(), title=title)
         self.show_sheets(
             sweep_sheets(self._document.area, self._scenario, curve, list(self.points))

@@ -134,7 +134,9 @@ class TableView(QTableView):
     entered_row = Signal()
 
     def __init__(self, name: str) -> None:
-        super().__init__(alternatingRowColors=True, wordWrap=False, tabKeyNavigation=False)
+        super().__init__(wordWrap=False)
+        self.setAlternatingRowColors(True)
+        self.setTabKeyNavigation(False)
         self.setAccessibleName(name)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.horizontalHeader().setResizeContentsPrecision(60)
@@ -147,11 +149,11 @@ class TableView(QTableView):
             self.setColumnWidth(column, int(np.clip(wanted + 12, least, 420)))
 
     def chosen_rows(self) -> list[int]:
-        spans = self.selectionModel().selection()
+        spans: Any = self.selectionModel().selection()
         return sorted({row for span in spans for row in range(span.top(), span.bottom() + 1)})
 
     def chosen_columns(self) -> list[int]:
-        spans = self.selectionModel().selection()
+        spans: Any = self.selectionModel().selection()
         return sorted({column for span in spans for column in range(span.left(), span.right() + 1)})
 
     def choose_rows(self, rows: list[int]) -> None:

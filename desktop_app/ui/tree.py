@@ -32,13 +32,11 @@ class Tree(QTreeWidget):
     chosen = Signal(object)
 
     def __init__(self) -> None:
-        super().__init__(
-            columnCount=2,
-            headerHidden=True,
-            rootIsDecorated=False,
-            itemsExpandable=False,
-            indentation=10,
-        )
+        super().__init__(columnCount=2)
+        self.setHeaderHidden(True)
+        self.setRootIsDecorated(False)
+        self.setItemsExpandable(False)
+        self.setIndentation(10)
         self.setAccessibleName("Project")
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)

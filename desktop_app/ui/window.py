@@ -26,7 +26,8 @@ if TYPE_CHECKING:
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
-        super().__init__(acceptDrops=True)
+        super().__init__()
+        self.setAcceptDrops(True)
         stored: Any = asking.settings()
         if (theme := stored.value("theme", "System")) != "System":
             apply_theme(theme)

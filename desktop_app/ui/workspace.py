@@ -135,7 +135,7 @@ class Workspace(QSplitter):
             self.solver.solve([scenario])
 
     def change(self, label: str, project: Project) -> None:
-        """Keep an edit, first routing again in the background if it moved something on the roads."""
+        """Keep an edit, first routing again if it moved something on the roads."""
         before = self.document.area
         if not needs_routing(before, project.area):
             self.document.change(label, project)
@@ -147,7 +147,8 @@ class Workspace(QSplitter):
             else:
                 asking.warn(
                     self,
-                    f'The study area changed during routing, so "{label}" was not kept. Make it again.',
+                    f'The study area changed during routing, so "{label}" was not kept. Make it '
+                    "again.",
                 )
 
         self.jobs.start("Routing", lambda job: job.in_worker(rerouted, before, project.area), keep)
@@ -199,7 +200,8 @@ class Workspace(QSplitter):
             else:
                 heading, text = (
                     "Out of date.",
-                    "The inputs changed after this was solved, so its result is hidden. Press Solve, or undo.",
+                    "The inputs changed after this was solved, so its result is hidden. Press "
+                    "Solve, or undo.",
                 )
         except InputError as error:
             self.shown, heading, text = None, "This cannot be solved yet.", str(error)

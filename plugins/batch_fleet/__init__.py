@@ -8,7 +8,9 @@ from plugins.common.site_plugin import site_plugin
 
 plugin = site_plugin(
     title="Stations and vehicles",
-    question="Where should this fleet stand, when vehicles are often busy and calls may need several?",
+    question=(
+        "Where should this fleet stand, when vehicles are often busy and calls may need several?"
+    ),
     objective="Calls an hour answered at once",
     maximises=True,
     parameters=FleetParameters,

@@ -152,7 +152,10 @@ def _simplified(
         "simplified_status": found.status,
         "objective_with_whole_fleet": shared and shared[1],
     }
-    message = f"The simplified model, with one vehicle per call, values it at {number(found.objective or 0)}."
+    message = (
+        "The simplified model, with one vehicle per call, values it at "
+        f"{number(found.objective or 0)}."
+    )
     if extra := int(plan[0].sum() - found.plan.sum()):
         message += f" {sentence(count(extra, 'vehicle'))} had to be added to keep up."
     return Solution("feasible", with_vehicles(area, plan[0]), plan[1], None, message, details)

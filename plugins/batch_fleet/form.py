@@ -48,7 +48,7 @@ def defaults(area: Area) -> dict[str, Any]:
 def curves(area: Area, parameters: FleetParameters) -> list[Curve]:
     calls = parameters.total_calls or float(area.demand(parameters.demand).sum())
     fleets = sorted({max(1, round(size)) for size in around(parameters.fleet, 11)})
-    charts = [
+    charts: list[tuple[str, str, Any]] = [
         ("fleet size", "fleet", fleets),
         ("service rate", "service_rate", around(parameters.service_rate)),
         ("call rate", "total_calls", around(calls)),

@@ -56,7 +56,8 @@ class FleetParameters(SiteParameters):
     target: float | None = parameter(
         None,
         "Target response",
-        "Find the smallest fleet, up to Fleet, that answers this share at once, such as 0.8 or 80%.",
+        "Find the smallest fleet, up to Fleet, that answers this share at once, such as 0.8 or "
+        "80%.",
         blank="none",
         gt=0,
         lt=1,

@@ -34,12 +34,16 @@ def why_not(area: Area, problem: FleetProblem, proven: bool, watch: Watch) -> So
         )
     calls = problem.calls.sum(keepdims=True)
     work, fewest = problem.queue.work(calls)[0], problem.queue.fewest_vehicles(calls)[0]
-    load = f"The calls keep {number(work)} vehicles busy on average, and each station needs more than its load."
+    load = (
+        f"The calls keep {number(work)} vehicles busy on average, and each station needs more "
+        "than its load."
+    )
     cause = f"No plan exists with {count(problem.fleet, 'vehicle')}. {load}"
     if work > 100 * problem.fleet:
         return no_plan(f"{cause} If demand is people and not calls an hour, give Total calls.")
     watch.impossible(
-        f"{cause} Raise the fleet{f' to at least {fewest}' * int(fewest > problem.fleet)} or the cap."
+        f"{cause} Raise the fleet{f' to at least {fewest}' * int(fewest > problem.fleet)} or the "
+        "cap."
     )
     cover = Cover(problem.reach, np.ones(len(problem.caps)), problem.rules)
     if any_cover(cover, brief).status == "infeasible":
@@ -64,10 +68,16 @@ def why_not(area: Area, problem: FleetProblem, proven: bool, watch: Watch) -> So
 def below_target(problem: FleetProblem, best: Outcome[Ints], target: float) -> Solution:
     total = problem.calls.sum()
     reached = problem.calls_in_reach / total
-    cause = f"With {count(problem.fleet, 'vehicle')}, the best plan found answers {percent((best.objective or 0) / total)} at once, short of {percent(target)}."
+    cause = (
+        f"With {count(problem.fleet, 'vehicle')}, the best plan found answers "
+        f"{percent((best.objective or 0) / total)} at once, short of {percent(target)}."
+    )
     fix = "Raise the fleet or the cap, or lower the target."
     if reached <= target:
-        fix = f"Only {percent(reached)} of calls lie within the urgent standard of a usable site, so no fleet will do. Raise that standard, or lower the target."
+        fix = (
+            f"Only {percent(reached)} of calls lie within the urgent standard of a usable site, "
+            "so no fleet will do. Raise that standard, or lower the target."
+        )
     proven = best.bound is not None and best.bound < target * total
     return Solution("infeasible" if proven else "stopped", message=f"{cause} {fix}")
 
@@ -102,6 +112,12 @@ def _least_cap(area: Area, problem: FleetProblem, watch: Watch) -> str:
     heavy = problem.queue.fewest_vehicles(problem.calls) > room
     cause = "wherever the stations stand, one gets more calls than its cap of vehicles can serve"
     if heavy.any():
-        cause = f"{zone_names(area, heavy)} alone {verb(int(heavy.sum()), 'needs', 'need')} more vehicles than the cap"
+        cause = (
+            f"{zone_names(area, heavy)} alone {verb(int(heavy.sum()), 'needs', 'need')} more "
+            "vehicles than the cap"
+        )
     more = f" and the fleet to {round(fleet)}" * (fleet > problem.fleet)
-    return f"No plan exists: {cause}. At least {round(fleet)} vehicles are needed. Raise the cap to {cap}{more}."
+    return (
+        f"No plan exists: {cause}. At least {round(fleet)} vehicles are needed. Raise the cap to "
+        f"{cap}{more}."
+    )

@@ -70,7 +70,7 @@ def evaluate(area: Area, parameters: FleetParameters, stations: list[Station]) -
     )
     measures = [
         Measure("response_rate", "Response rate, all calls", rate, "%"),
-        Measure("answered", "Calls answered at once", answered, "an hour"),
+        Measure("answered", "Calls an hour answered at once", answered),
         Measure("vehicles", "Vehicles", fleet),
         Measure(
             "busy",

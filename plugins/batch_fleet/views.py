@@ -45,7 +45,7 @@ def draw_responses(figure: FigureBase, shown: Fleet) -> None:
         corners = np.stack([np.column_stack([left, right, right, left]), heights], axis=2)
         axes.add_collection(PolyCollection(list(corners), **fill), autolim=False)
     if len(rows) <= 25:
-        wide = [(row, share) for row, share in zip(rows, shares[0]) if share > 0.12]
+        wide = [(row, share) for row, share in enumerate(shares[0]) if share > 0.12]
         texts = [
             Text(share - 0.01, row, percent(share), 8, True, 1, look.paper) for row, share in wide
         ]

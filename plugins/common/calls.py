@@ -12,7 +12,10 @@ from solvers.fleet.queue import MOST_VEHICLES
 
 
 def service_rate(default: Any) -> Any:
-    help = "Jobs that one vehicle finishes in an hour, travel included: 60 over the minutes a job takes."
+    help = (
+        "Jobs that one vehicle finishes in an hour, travel included: 60 over the minutes a job "
+        "takes."
+    )
     return parameter(default, "Service rate", help, unit="an hour", ge=1e-6, le=1e6)
 
 

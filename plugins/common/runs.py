@@ -48,7 +48,7 @@ def run_all(
     sizes = [calls // runs + (run < calls % runs) for run in range(runs)]
     seeds = np.random.SeedSequence(seed).spawn(runs)
     futures = [executor.submit(_one_run, system, standard, *job) for job in zip(sizes, seeds)]
-    rows = []
+    rows: list[tuple[Floats | float, ...]] = []
     for future in futures:
         watch.step(f"Simulating run {len(rows) + 1} of {runs}")
         rows.append(future.result())

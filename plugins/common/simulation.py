@@ -47,7 +47,8 @@ class SimulationOptions(Options):
     variation: float | None = parameter(
         None,
         "Service variation",
-        "Makes service times lognormal, with this standard deviation over their mean. 0 fixes them.",
+        "Makes service times lognormal, with this standard deviation over their mean. 0 fixes "
+        "them.",
         blank="exponential",
         ge=0,
         le=10,
@@ -79,13 +80,17 @@ def run(shown: Shown[Any], options: SimulationOptions, executor: Executor, watch
     at_once = interval(tally.at_once)
     text = (
         f"Over {options.calls:,} simulated calls with {options.dispatch} dispatch, "
-        f"{percent(at_once['mean'])} were answered at once (95% interval {percent(at_once['low'])} to "
+        f"{percent(at_once['mean'])} were answered at once (95% interval "
+        f"{percent(at_once['low'])} to "
         f"{percent(min(1, at_once['high']))}). The model predicts {percent(found.predicted)}."
     )
     if minutes:
         text += f" Nine in ten were reached within {number(tally.ninth.mean(), 1)} min."
     else:
-        text += f" Response times are left out: travel is in {shown.area.unit} and the area has no speed."
+        text += (
+            f" Response times are left out: travel is in {shown.area.unit} and the area has no "
+            "speed."
+        )
     swamped = found.work >= system.vehicles
     if found.work.sum() >= system.vehicles.sum() or (swamped.any() and not system.nearest_free):
         names = site_names(shown.area, sites_of(shown.area, shown.stations)[order][swamped])

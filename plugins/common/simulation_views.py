@@ -153,7 +153,7 @@ def _draw_times(figure: FigureBase, found: Simulated) -> None:
     ]
     keys = [Key(label, style) for (label, curve, *_), style in zip(curves, styles) if curve]
     rule: dict[str, Any] = {"color": look.ink, "linestyle": ":", "linewidth": 1.2}
-    standards = np.unique(service.standard)[:4] * minutes if service.has_standard else []
+    standards = [standard * minutes for standard in service.standards]
     keys += [Key("Standard", rule)] * bool(len(standards))
     axes = chart_axes(
         figure, "How soon calls are reached", "Response time (min)", "Calls reached", keys
@@ -163,7 +163,10 @@ def _draw_times(figure: FigureBase, found: Simulated) -> None:
             axes.step(*curve, where="post", **style)
     for standard in standards:
         axes.axvline(standard, **rule)
-    axes.set(xlim=(0, 1.1 * max(pooled[-9], *standards, 1, 1)), ylim=(0, 1.02))
+    axes.set(
+        xlim=(0, 1.3 * max(found.tally.ninth.mean(), *(1.5 * s for s in standards), 1, 1)),
+        ylim=(0, 1.02),
+    )
     as_percent(axes.yaxis)
 
 

@@ -44,9 +44,7 @@ def catchment_shades(shown: Shown[Any], zones: np.ndarray) -> list[Shade]:
         hue[station] = clash[:hues].argmin()
     own = hue[service.station]
     return [
-        Shade(
-            "Zone, in its station's colour" * (at == 0), zones & (own == at), theme().of_series(at)
-        )
+        Shade("Zones, coloured by station" * (at == 0), zones & (own == at), theme().of_series(at))
         for at in range(hues)
     ]
 
@@ -119,7 +117,7 @@ def _diagram(
     size = float(np.clip(400 / len(area.zones), 3, 10))
     styles = [(s, marker(s.shape, s.color, size, s.hollow)) for s in shades if s.zones.any()]
     own: dict[str, Any] = {"color": theme().muted, "linewidth": 1.4 if size > 6 else 0.4}
-    spare = own | {"linestyle": ":", "linewidth": own["linewidth"] * 0.8}
+    spare: dict[str, Any] = own | {"linestyle": ":", "linewidth": own["linewidth"] * 0.8}
     backed = np.flatnonzero(service.backup_time <= service.standard)[:300]
     legend = [Key(s.label, style | {"markersize": 7}) for s, style in styles if s.label]
     legend += [*keys, Key("Its station", own), *[Key("Backup in time", spare)] * bool(len(backed))]

@@ -49,7 +49,10 @@ def evaluate(area: Area, parameters: CoverParameters, stations: list[Station]) -
     elif share is not None and share < parameters.share * (1 - TOLERANCE):
         faults.append(f"It falls short of {percent(parameters.share)} of demand.")
     whom = every(len(demand), "zone") if counted.all() else f"{percent(share or 0)} of demand"
-    text = f"{plans.stations_do(len(sites), 'reaches', 'reach')} {whom} {plans.within_words(area, standard)}"
+    text = (
+        f"{plans.stations_do(len(sites), 'reaches', 'reach')} {whom} "
+        f"{plans.within_words(area, standard)}"
+    )
     if parameters.cover > 1:
         text += f", from at least {count(parameters.cover, 'station')} each"
     measures = [
@@ -119,7 +122,8 @@ def _why_not(area: Area, parameters: CoverParameters, times: Floats, problem: Co
     if enough.any():
         fixes.append(f"raise the standard to {at_least(needed[gain[enough.argmax()]])} {area.unit}")
     return (
-        f"No plan reaches {percent(parameters.share)} of demand {plans.within_words(area, standard)}."
+        f"No plan reaches {percent(parameters.share)} of demand "
+        f"{plans.within_words(area, standard)}."
         f" Even with every usable site open, {plans.zone_names(area, ~counted & (demand > 0))} "
         f"would be missed. {', or '.join(fixes)}."
     )

@@ -147,7 +147,10 @@ def covers_table(shown: Cover) -> Table:
             "Of which open", [listing(labels[opened[row]].tolist(), 12) for row in reach[:, opened]]
         ),
     ]
-    note = f"A site covers a zone when its time is at most the standard, such as {number(standard[0])}."
+    note = (
+        "A site covers a zone when its time is at most the standard, such as "
+        f"{number(standard[0])}."
+    )
     return Table(columns, note, "zone", area.zones.ids)
 
 

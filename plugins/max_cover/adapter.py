@@ -48,7 +48,8 @@ def evaluate(area: Area, parameters: MaxCoverParameters, stations: list[Station]
     covered = float(demand[service.in_time].sum())
     text = (
         f"{plans.stations_do(len(sites), 'reaches', 'reach')} {number(covered)} of "
-        f"{number(demand.sum())} in demand ({percent(service.share_of_demand(service.in_time) or 0)})"
+        f"{number(demand.sum())} in demand "
+        f"({percent(service.share_of_demand(service.in_time) or 0)})"
         f" and {service.in_time.sum():,} of {count(len(demand), 'zone', digits=True)} "
         f"{plans.within_words(area, standard)}."
     )

@@ -27,7 +27,7 @@ def solve(area: Area, parameters: StationsParameters, watch: Watch) -> Solution:
         return remedies.routes_missing(area, times, np.ones(len(times), dtype=bool), rules, watch)
     if found.plan is None or found.status != "optimal":
         return Solution.of(found, named)
-    cover = Cover(times <= found.objective, np.ones(times.shape[1]), rules)
+    cover = Cover(times <= times[:, found.plan].min(axis=1).max(), np.ones(times.shape[1]), rules)
     needed = without_spares(cover, found.plan)
     opened = plans.topped_up(times, area.demand(parameters.demand), needed, rules)
     spare = needed.sum() < rules.limit
@@ -62,5 +62,5 @@ def formulate(area: Area, parameters: StationsParameters) -> Any:
     for zone, choices in textbook.assignments(model, opened, routes).items():
         trip = textbook.total(list(choices.values()), times[zone, list(choices)])
         model += trip <= longest, f"trip_{zone + 1}"
-    textbook.need_routes(model, opened, ~routes.any(axis=1))
+    textbook.need_routes(model, opened, routes.sum(axis=1) == 0)
     return model

@@ -93,7 +93,9 @@ def formulate(area: Area, parameters: MedianParameters) -> Any:
     textbook.need_routes(model, opened, (demand > 0) & ~pairs.any(axis=1))
     for site, capacity in enumerate(capacities(area) if parameters.capacities else ()):
         if np.isfinite(capacity):
-            load = pulp.lpSum(demand[z] * serve[z][site] for z in np.flatnonzero(pairs[:, site]))
+            load = pulp.lpSum(
+                demand[z] * serve[z][site] for z in np.flatnonzero(pairs[:, site]).tolist()
+            )
             model += load <= capacity * opened[site], f"capacity_{site + 1}"
     return model
 

@@ -48,7 +48,10 @@ def why_not_nested(area: Area, problem: RingProblem) -> str:
             return f"{ring.id} has {count(len(ring.exits), 'exit')}, not two opposite ones"
         if pair := paper.crossing_zones(road):
             first, second = (area.zones.labels[zone] for zone in pair)
-            return f"on {ring.id}, {first} is nearer than {second} to one exit and further from the other"
+            return (
+                f"on {ring.id}, {first} is nearer than {second} to one exit and further from the "
+                "other"
+            )
     return "a zone has no route" if np.isinf(paper.least_distances(problem.rings)).any() else ""
 
 
@@ -101,7 +104,8 @@ def _out_of_reach(area: Area, problem: RingProblem) -> str:
     closest, matters = closest_possible(unlimited), np.isfinite(problem.reach(1.0))
     if (lost := np.isinf(closest) & matters).any():
         return (
-            f"No plan exists. {sentence(zone_names(area, lost))} {verb(int(lost.sum()), 'has', 'have')} "
+            f"No plan exists. {sentence(zone_names(area, lost))} "
+            f"{verb(int(lost.sum()), 'has', 'have')} "
             "no route from any place where a center may stand. Enter access distances, or bar less."
         )
     if not (far := matters & ~within(closest, problem.threshold)).any():
@@ -125,7 +129,10 @@ def _too_few(area: Area, problem: RingProblem, watch: Watch) -> Solution:
     plain = replace(problem, weight=np.ones(len(problem.weight)), threshold=np.inf)
     if np.isfinite(problem.threshold) and (least := least_radius(plain, brief)).plan:
         nearest = plain.nearest(least.plan)
-        cause += f" At best, {zone_names(area, within(nearest.max(), nearest))} would be {area.trip(nearest.max())} away."
+        cause += (
+            f" At best, {zone_names(area, within(nearest.max(), nearest))} would be "
+            f"{area.trip(nearest.max())} away."
+        )
         fixes.append(f"the threshold to {at_least(nearest.max())} {area.unit}")
     for per_ring in (problem.per_ring, 10**6):
         if centers := fewest_centers(replace(problem, most=None, per_ring=per_ring), np.inf, brief):

@@ -165,7 +165,10 @@ def _draw(
 
     def tell(at: int) -> str:
         zones = count(int((service.station == at).sum()), "zone")
-        return f"Center on {service.stations[at]}\nServes {zones}\nCan slide over {arcs_text(stretches(shown)[at])}"
+        return (
+            f"Center on {service.stations[at]}\nServes {zones}\nCan slide over "
+            f"{arcs_text(stretches(shown)[at])}"
+        )
 
     Targets(axes, "center", [str(at) for at in range(len(centers))], spots, tell)
 

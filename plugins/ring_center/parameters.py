@@ -29,7 +29,8 @@ class RingParameters(Parameters):
     slack: float = parameter(
         0.0,
         "Slack",
-        "Let the radius grow by this share, such as 0.05 or 5%, to see each center's stretch widen.",
+        "Let the radius grow by this share, such as 0.05 or 5%, to see each center's stretch "
+        "widen.",
         ge=0,
         le=10,
     )

@@ -68,9 +68,15 @@ def evaluate(area: Area, parameters: RingParameters, stations: list[Station]) ->
     weighted = problem.weighted(service.time)
     radius = float(weighted.max())
     setting = np.flatnonzero(within(radius, weighted) & (problem.weight > 0))
-    reach = f"{verb(len(centers), 'reaches', 'reach')} {every(len(area.zones), 'zone')} within {area.trip(radius)}"
+    reach = (
+        f"{verb(len(centers), 'reaches', 'reach')} {every(len(area.zones), 'zone')} within "
+        f"{area.trip(radius)}"
+    )
     if parameters.weighted:
-        reach = f"{verb(len(centers), 'keeps', 'keep')} demand × distance within {number(radius)} for every zone"
+        reach = (
+            f"{verb(len(centers), 'keeps', 'keep')} demand × distance within {number(radius)} for "
+            "every zone"
+        )
     roomy = radius * (1 + parameters.slack)
     details = {
         "radius_set_by": [area.zones.ids[zone] for zone in setting[:100]],
@@ -168,7 +174,8 @@ def _faults(area: Area, problem: RingProblem, centers: list[Center]) -> list[str
     for index, size in enumerate(np.bincount([ring for ring, _ in centers], minlength=1)):
         if size > problem.per_ring:
             faults.append(
-                f"It has {size} centers on {area.rings[index].id}, where the limit is {problem.per_ring}."
+                f"It has {size} centers on {area.rings[index].id}, where the limit is "
+                f"{problem.per_ring}."
             )
     if problem.most is not None and len(centers) > problem.most:
         faults.append(f"It has {len(centers)} centers, where the limit is {problem.most}.")

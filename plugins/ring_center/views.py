@@ -90,7 +90,7 @@ def draw_nesting(figure: FigureBase, shown: Rings) -> None:
     for index, part in zip(picked, panels(figure, len(picked), 1.3)):
         ring, road = area.rings[index], problem_of(area, shown.parameters).rings[index]
         pair, access = crossing_zones(road), road.access
-        clash = marker("X", look.bad, 10) | {"linestyle": "-", "color": look.bad}
+        clash: dict[str, Any] = marker("X", look.bad, 10) | {"linestyle": "-", "color": look.bad}
         keys = [Key("One rises as the other falls", clash)] if pair else []
         x, y = (f"To exit {way_out.id} ({area.unit})" for way_out in ring.exits)
         axes = chart_axes(

@@ -42,7 +42,7 @@ def list_catchments(problem: FleetProblem) -> Catchments | None:
         keeps = rank[:, site, None] <= rank
         rivals = np.flatnonzero(rules.usable & ~keeps.all(axis=0))
         masks = _as_numbers(keeps[:, rivals].T)
-        found = set(_as_numbers(keeps[:, rules.pinned].all(axis=1)[None]))
+        found = set(_as_numbers(np.atleast_2d(keeps[:, rules.pinned].all(axis=1))))
         for mask in set(masks):
             found |= {catchment & mask for catchment in found}
             if len(sites) + len(found) > MOST_CATCHMENTS or len(found) * len(own) > _MOST_ENTRIES:
@@ -155,7 +155,7 @@ class _Columns:
                 replace(model, high=high), watch
             )
             if found is None or math.isinf(found.value):
-                return found and (-math.inf, self.value, self.value)
+                return None if found is None else (-math.inf, found.x, found.x)
             loss = (self.links.T @ found.prices[:width])[self.catchment]
             loss -= self.value + found.prices[width] * self.vehicles
             # Each site has one column at most, so its best one says how much is still to gain.

@@ -21,7 +21,9 @@ class LocalSearch:
         self.counts = np.arange(1, problem.most + 1)
         self.per_vehicle = queue.service_rate / queue.mean_batch
         self.step = problem.most * self.per_vehicle / _STEPS
-        self.responses = queue.responses(np.arange(_STEPS + 1) * self.step, problem.most)
+        self.responses = queue.responses(
+            np.linspace(0, _STEPS * self.step, _STEPS + 1), problem.most
+        )
         self.fine = 10 * max(problem.calls.max(), self.per_vehicle)
         self.turn, self.idle, self.record = 0, 0, -np.inf
         self.frozen = np.zeros(len(problem.caps))

@@ -34,7 +34,7 @@ class System:
 
 @dataclass(frozen=True)
 class Run:
-    """Per counted call: its `zone`, the share of its vehicles sent `at_once`, and its `response`."""
+    """`busy` is per station, and the rest per counted call. `at_once` is a share of vehicles."""
 
     zone: Ints
     at_once: Floats

@@ -25,7 +25,7 @@ class PaperSolution:
 def has_opposite_exits(ring: RingRoad) -> bool:
     if len(ring.exits) != 2:
         return False
-    return abs(np.ptp(ring.exits) - ring.length / 2) <= TOLERANCE * ring.length
+    return abs(float(np.ptp(ring.exits)) - ring.length / 2) <= TOLERANCE * ring.length
 
 
 def crossing_zones(ring: RingRoad) -> tuple[int, int] | None:

@@ -52,7 +52,8 @@ def closed_loop(network: Network, flat: Floats, named: Bools) -> Ints | None:
     for ray in (0.3, 1.9, 3.4, 5.0):
         turned = (angle - ray) % (2 * np.pi)
         cut = abs(turned[tail] - turned[head]) > np.pi
-        graph = graph_of(*(column[usable & ~cut] for column in (tail, head, cost)), len(flat))
+        kept = usable & ~cut
+        graph = graph_of(tail[kept], head[kept], cost[kept], len(flat))
         for edge in np.flatnonzero(cut & named)[:8]:
             start, end = sorted((tail[edge], head[edge]), key=turned.__getitem__)
             costs, before = csgraph.dijkstra(graph, False, start, return_predecessors=True)

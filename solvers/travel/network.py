@@ -76,7 +76,7 @@ class Network:
     def costs_from(
         self, cost: Floats, sources: Ints, targets: Ints, legs: Floats
     ) -> Iterator[Floats]:
-        """Yield each source's cost to each row of `targets`, by the best of its nodes and `legs`."""
+        """Yield each source's cost to each row of `targets`, by its best node and leg."""
         graph = self.graph(cost)
         for source in sources:
             yield (csgraph.dijkstra(graph, indices=source)[targets] + legs).min(axis=1)

@@ -125,7 +125,10 @@ def test_a_missing_plugin_is_reported_and_the_rest_are_solved(command):
 
 
 def test_solving_loads_no_qt():
-    code = f"import sys, stationplan\nfrom desktop_app.cli.main import main\ntry: main(['solve', {str(COVER)!r}])\nfinally: print('PySide6' in sys.modules)"
+    code = (
+        "import sys, stationplan\nfrom desktop_app.cli.main import main\ntry: main(['solve', "
+        f"{str(COVER)!r}])\nfinally: print('PySide6' in sys.modules)"
+    )
     assert in_a_new_process(code).stdout.endswith("False\n")
 
 

@@ -74,7 +74,8 @@ def write_ods(path, rows):
         book.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         book.writestr(
             "content.xml",
-            f'<office:spreadsheet><table:table table:name="A">{rows}</table:table></office:spreadsheet>',
+            f'<office:spreadsheet><table:table table:name="A">{rows}</table:table>'
+            "</office:spreadsheet>",
         )
 
 
@@ -100,7 +101,8 @@ def test_a_large_file_read_in_parts_matches_one_read_whole(tmp_path, monkeypatch
         "from_id,to_id,travel_time\nS1,A,1\nS2,A,2\nS1,B,3\nS2,B,4\nS1,C,5\nS2,C,7.5\n",
         "InputID,TargetID,Distance\nA,S1,1\nA,S2,2\nB,S1,3\nB,S2,4\nC,S1,5\nC,S2,7.5\n",
         "origin,destination,seconds\nS1,A,60\nS2,A,120\nS1,B,180\nS2,B,240\nS1,C,300\nS2,C,450\n",
-        "ObjectID,Name,OriginID,DestinationID,Total_TravelTime\n1,S1 - A,1,1,1\n2,S2 - A,2,1,2\n3,S1 - B,1,2,3\n4,S2 - B,2,2,4\n5,S1 - C,1,3,5\n6,S2 - C,2,3,7.5\n",
+        "ObjectID,Name,OriginID,DestinationID,Total_TravelTime\n1,S1 - A,1,1,1\n2,S2 - A,2,1,2\n"
+        "3,S1 - B,1,2,3\n4,S2 - B,2,2,4\n5,S1 - C,1,3,5\n6,S2 - C,2,3,7.5\n",
     ],
 )
 def test_travel_in_any_shape_is_matched_by_id(tmp_path, table):
@@ -192,7 +194,10 @@ SAMPLES = {
     "sites.csv": (RAW / "stations.csv").read_bytes()[:400],
     "calls.csv": b"\n".join((RAW / "calls.csv").read_bytes().split(b"\n")[:8]),
     "zones.geojson": b"\n".join((RAW / "zones.geojson").read_bytes().split(b"\n")[:3])[:-1] + b"]}",
-    "roads.osm": b'<osm version="0.6"><node id="1" lon="0" lat="1"/><node id="2" lon="0" lat="1.01"/><way id="1"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/></way></osm>',
+    "roads.osm": (
+        b'<osm version="0.6"><node id="1" lon="0" lat="1"/><node id="2" lon="0" lat="1.01"/><way '
+        b'id="1"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/></way></osm>'
+    ),
 }
 SCRAPS = st.sampled_from(
     [
