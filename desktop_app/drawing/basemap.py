@@ -28,7 +28,7 @@ from desktop_app.drawing.projection import Projection, projection_of
 from desktop_app.drawing.text import Text, Texts, pixels_per_point, width
 from desktop_app.drawing.theme import theme
 from desktop_app.project.area import KM_PER, Area, DistanceTravel
-from desktop_app.words import count, number
+from desktop_app.words import count, listing, number, sentence
 from solvers.arrays import Bools, Floats, Ints
 
 _MOST_SPOKES = 1500
@@ -184,11 +184,15 @@ def draw_area(figure: FigureBase, area: Area, remark: str = "") -> BaseMap | Non
     ring_style: dict[str, Any] = {"color": theme().doubtful, "linewidth": 2.5}
     keys = [Key(name, style) for name, _, style in styles]
     keys += [Key("Ring road", ring_style)] * any(ring.path is not None for ring in area.rings)
+    sizes = [
+        count(len(places), noun)
+        for places, noun in ((area.zones, "zone"), (area.sites, "site"))
+        if len(places)
+    ]
     base = BaseMap(
         figure,
         area,
-        f"{remark} {count(len(area.zones), 'zone').capitalize()} and "
-        f"{count(len(area.sites), 'site')}",
+        f"{remark} {sentence(listing(sizes)) or 'Roads'}",
         _demand_shades(demand, area.zones.located),
         lambda zone: f"Zone {area.zones.labels[zone]}\nDemand {number(demand[zone])}",
         keys,
@@ -211,7 +215,7 @@ def draw_area(figure: FigureBase, area: Area, remark: str = "") -> BaseMap | Non
 def _demand_shades(demand: Floats, located: Bools) -> list[Shade]:
     if len(np.unique(demand)) < 6:
         return [Shade("Zone", located, theme().good)]
-    low, high = np.quantile(demand, [1 / 3, 2 / 3])
+    low, high = np.quantile(demand, [1 / 3, 2 / 3], method="nearest")
     middle = (demand > low) & (demand <= high)
     return [
         Shade(f"Demand up to {number(low)}", demand <= low, theme().fair, hollow=True),

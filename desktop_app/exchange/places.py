@@ -49,7 +49,9 @@ def place_roles(records: Records, wanted: Collection[str] = ()) -> dict[str, str
     distinct = [
         name
         for name in records.header
-        if sample[name].n_unique() == len(sample) and not sample[name].has_nulls()
+        if sample[name].n_unique() == len(sample)
+        and not sample[name].has_nulls()
+        and not _is_no_id(sample[name])
     ]
     roles = roles_of(records)
     if "id" not in records.source.columns:
@@ -64,9 +66,7 @@ def place_roles(records: Records, wanted: Collection[str] = ()) -> dict[str, str
         }
         if any(hits.values()):
             named = max(hits, key=lambda name: (hits[name], name == named))
-        elif named is None or (
-            named not in distinct and sample[named].n_unique() <= len(sample) / 2
-        ):
+        elif named is None or _is_no_id(sample[named]):
             named = guess(records.kind, "id", distinct) or next(
                 (n for n in free if n in distinct), named
             )
@@ -205,6 +205,11 @@ class PlaceFile:
                     "for existing."
                 )
         return [bool(cell) and cell.casefold() in YES for cell in cells]
+
+
+def _is_no_id(cells: pl.Series) -> bool:
+    """A few repeats or blanks are slips to report. Many, or a dash, mark some other column."""
+    return cells.n_unique() <= len(cells) / 2 or bool(cells.is_in(["-", "?"]).any())
 
 
 def _one_time(text: str, decimal: str | None, unit: str) -> float:

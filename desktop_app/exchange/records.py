@@ -26,6 +26,7 @@ _TEXTS = (".csv", ".tsv", ".txt", ".tab")
 _TOTAL = re.compile(
     r"(grand |sub)?(totals?|sum|summe|gesamt|totaal|totale|total général)\b[\s:]*(\(.*\))?", re.I
 )
+_UNIT = re.compile(r"-+|[(\[][^\d]*[)\]]|min|minutes|km|deg|degrees|°", re.I)
 _SAMPLE = 3000
 # Polars takes over from the csv module where a file is larger than this.
 _LARGE = 1_000_000
@@ -261,6 +262,9 @@ def _without_trimmings(records: Records, frame: pl.DataFrame) -> pl.DataFrame:
         else pl.lit(False)
     )
     frame = frame.filter(filled & ~again)
+    if len(frame) > 1 and all(_UNIT.fullmatch(cell) for cell in frame.row(0)[:-1] if cell):
+        records.notes.append(f"{records.where(frame[ROW][0])} was skipped as a row of units.")
+        frame = frame.slice(1)
     while len(frame) > 1:
         *cells, number = frame.row(-1)
         texts = [cell for cell in cells if cell]

@@ -297,7 +297,7 @@ class Canvas(FigureCanvasQTAgg):
     def _clear(self) -> None:
         # Figure.clear would first reset each axes, which takes as long as drawing it.
         for axes in self.figure.axes:
-            self.figure.delaxes(axes)
+            axes.figure.delaxes(axes)
         self.figure.subfigs = []
         self.figure.clear()
         self.figure.set_facecolor(self.theme.paper)

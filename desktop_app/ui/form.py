@@ -41,13 +41,31 @@ class Problem(QLabel):
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.setAccessibleName("Problem")
         self.setStyleSheet(
-            "QLabel { border-left: 4px solid #d55e00; padding: 5px; background: rgba(213, 94, 0, "
-            "35); }"
+            "QLabel { border-left: 4px solid #d55e00; padding: 5px; "
+            "color: #1d2329; background: #fbe6d8; }"
         )
 
     def say(self, text: str) -> None:
         self.setText(text)
         self.setVisible(bool(text))
+
+
+class _Fold(QToolButton):
+    """A section's heading, which hides and shows its fields."""
+
+    def __init__(self, section: Section, body: QWidget) -> None:
+        super().__init__(autoRaise=True)
+        self._body, bold = body, self.font()
+        bold.setBold(True)
+        self.setFont(bold)
+        self.setText(asking.literal(section.title))
+        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.clicked.connect(lambda: self.show_body(body.isHidden()))
+        self.show_body(not section.folded)
+
+    def show_body(self, shown: bool) -> None:
+        self._body.setVisible(shown)
+        self.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
 
 
 class Form(QWidget):
@@ -61,7 +79,7 @@ class Form(QWidget):
         self.inputs: dict[str, QWidget] = {}
         self._units: dict[str, QLabel] = {}
         self._sources: dict[str, QLabel] = {}
-        self._folds: list[tuple[QToolButton, Section]] = []
+        self._folds: list[tuple[_Fold, Section]] = []
         self._faults: dict[str, str] = {}
         self._area = Area()
         self._values: Mapping[str, Any] = {}
@@ -106,12 +124,12 @@ class Form(QWidget):
                     self._faults.pop(name, None)
         for fold, section in self._folds:
             if any(values.get(name) is not None and name not in before for name in section.fields):
-                fold.setChecked(True)
+                fold.show_body(True)
         self.problem.say(" ".join(self._faults.values()))
 
     def unfold(self) -> None:
         for fold, _ in self._folds:
-            fold.setChecked(True)
+            fold.show_body(True)
 
     def commit(self) -> bool:
         """Take in what is still being typed, and return whether all of it could be read."""
@@ -127,34 +145,17 @@ class Form(QWidget):
         return False
 
     def _add_section(self, section: Section) -> None:
-        body = QWidget()
+        body = QWidget(self)
         rows = QFormLayout(body)
         rows.setContentsMargins(4, 0, 0, 6)
         rows.setVerticalSpacing(3)
         rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         if section.title:
-            fold = QToolButton(autoRaise=True)
-            fold.setText(asking.literal(section.title))
-            fold.setCheckable(True)
-            fold.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-            fold.setStyleSheet(
-                "QToolButton { border: 1px solid transparent; font-weight: bold; } "
-                "QToolButton:focus { border: 1px dotted gray; }"
-            )
-            fold.toggled.connect(body.setVisible)
-            fold.toggled.connect(
-                lambda on: fold.setArrowType(
-                    Qt.ArrowType.DownArrow if on else Qt.ArrowType.RightArrow
-                )
-            )
+            self._folds.append((fold := _Fold(section, body), section))
             self._column.addWidget(fold)
-            self._folds.append((fold, section))
         self._column.addWidget(body)
         for name in section.fields:
             self._add_field(rows, self.fields[name])
-        if section.title:
-            fold.setChecked(True)
-            fold.setChecked(not section.folded)
 
     def _add_field(self, rows: QFormLayout, field: FormField) -> None:
         name, widget = field.name, self._input(field)

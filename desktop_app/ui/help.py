@@ -62,12 +62,7 @@ class HelpDialog(QDialog):
             lambda row: self.pages.setSource(QUrl.fromLocalFile(manual_folder() / self.names[row]))
         )
         self.pages.anchorClicked.connect(self._follow)
-        find.returnPressed.connect(
-            lambda: (
-                self.pages.find(find.text())
-                or self.pages.moveCursor(self.pages.textCursor().MoveOperation.Start)
-            )
-        )
+        find.returnPressed.connect(lambda: self._find(find.text()))
         side, row = QVBoxLayout(), QHBoxLayout(self)
         side.addWidget(self.listed)
         side.addWidget(find)

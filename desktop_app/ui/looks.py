@@ -20,11 +20,11 @@ def apply_theme(name: str) -> None:
 
 
 def _palette(dark: bool) -> QPalette:
-    button, window = ("#3a4046", "#2a2f34") if dark else ("#efefef", "#efefef")
+    button, window = ("#454c53", "#24282c") if dark else ("#efefef", "#efefef")
     palette, role = QPalette(QColor(button), QColor(window)), QPalette.ColorRole
     colors = {
-        role.Base: "#1e2226" if dark else "#ffffff",
-        role.AlternateBase: "#262b30" if dark else "#f5f5f5",
+        role.Base: "#373d43" if dark else "#ffffff",
+        role.AlternateBase: "#30353b" if dark else "#f5f5f5",
         role.PlaceholderText: "#9aa3ab" if dark else "#6a747d",
         role.Highlight: "#2f7fb8",
         role.HighlightedText: "#ffffff",

@@ -77,8 +77,8 @@ class Workspace(QSplitter):
 
     @property
     def scenario(self) -> Scenario | None:
-        kind, name = self.part
-        return self.document.project.scenario(name) if kind == "scenario" else None
+        scenarios = self.document.project.scenarios
+        return next((own for own in scenarios if ("scenario", own.name) == self.part), None)
 
     @property
     def sheet(self) -> Sheet | None:

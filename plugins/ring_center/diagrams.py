@@ -12,7 +12,7 @@ from desktop_app.compare import zone_text
 from desktop_app.drawing.basemap import BaseMap, Shade, site_style
 from desktop_app.drawing.frame import Key, Targets, labels_of, marker, plain_axes, size_of
 from desktop_app.drawing.projection import projection_of
-from desktop_app.drawing.text import Text, Texts, fit
+from desktop_app.drawing.text import Labels, Text, Texts, fit
 from desktop_app.drawing.theme import theme
 from desktop_app.plugin_api import Shown
 from desktop_app.words import count, listing, number, percent
@@ -62,7 +62,7 @@ def draw_schematic(figure: FigureBase, shown: Rings) -> None:
             texts.append(Text(x, y - 8, area.trip(ring.length), 8, False, 0.5, theme().muted))
         for line, words in enumerate(_captions(shown, index)):
             texts.append(
-                Text(x, y - radius - 24 - 12 * line, fit(words, cell[0] - 8, 8), 8, False, 0.5)
+                Text(x, y - radius - 28 - 12 * line, fit(words, cell[0] - 8, 8), 8, False, 0.5)
             )
     axes.add_artist(Texts(texts, axes.transData))
 
@@ -146,8 +146,11 @@ def _draw(
     for order, (_, points, style) in enumerate(layers):
         axes.add_artist(Line2D(*points.T, zorder=4 + order / 10, **style))
     spots = np.reshape([place(ring, np.array([at]), 1.0)[0] for ring, at in centers], (-1, 2))
-    names = [number(at) for _, at in centers] if name_exits else service.stations
-    labels_of(axes).add(spots, names, strong=True, gap=10)
+    if name_exits:
+        turns = [at / area.rings[ring].length for ring, at in centers]
+        _name_outside(axes, spots, [number(at) for _, at in centers], turns, strong=True)
+    else:
+        labels_of(axes).add(spots, service.stations, strong=True, gap=10)
     marks, words = [], []
     for index, ring in enumerate(area.rings):
         at = np.union1d(
@@ -160,8 +163,9 @@ def _draw(
         Targets(axes, "ring", [ring.id] * len(at), place(index, at, 1.0), describe, at)
         marks.append(place(index, np.array([e.at for e in ring.exits]), 1.0))
         words += [way_out.id for way_out in ring.exits]
-    if name_exits:
-        labels_of(axes).add(np.vstack(marks), words)
+    if name_exits and len(words) <= Labels.MOST:
+        turns = [way_out.at / ring.length for ring in area.rings for way_out in ring.exits]
+        _name_outside(axes, np.vstack(marks), words, turns, strong=False)
 
     def tell(at: int) -> str:
         zones = count(int((service.station == at).sum()), "zone")
@@ -171,6 +175,15 @@ def _draw(
         )
 
     Targets(axes, "center", [str(at) for at in range(len(centers))], spots, tell)
+
+
+def _name_outside(
+    axes: Axes, spots: Floats, names: list[str], turns: list[float], strong: bool
+) -> None:
+    """Put each name on the side away from its ring's middle, where the ring's own name is."""
+    for spot, name, turn in zip(spots, names, turns):
+        side = (0, 0, 2, 1, 1, 1, 3, 0)[round(8 * turn) % 8]
+        labels_of(axes).add(spot[None], [name], strong, 9 if strong else 6, side)
 
 
 def _captions(shown: Rings, ring: int) -> list[str]:

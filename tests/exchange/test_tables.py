@@ -34,6 +34,7 @@ SAVED_AS = {
     "marked": ZONES.encode("utf-8-sig"),
     "utf-16": ZONES.replace(",", "\t").encode("utf-16"),
     "title": "Zones of the city,,,,\nExported,2026-01-31\n\n" + ZONES,
+    "units": ZONES.replace("demand\n", "demand\n,,(km),km,-\n"),
     "empty rows": ZONES.replace("\n", "\n,,,,\n\n"),
     "totals": ZONES + "Total,,,,1203.5\n\nSource: the census\n",
     "capitals": ZONES.replace("id,name,x,y,demand", " ID , Name , X , Y , DEMAND "),

@@ -69,6 +69,9 @@ def test_the_whole_path_from_raw_files_to_a_report(desk, tmp_path):
     compare.tabs.turn_to("Maps")
     desk.bot.wait(10)
     assert len(compare.tabs.canvas.figure.axes) == 2
+    compare.tabs.turn_to("Demand reached")
+    desk.bot.wait(10)
+    assert len(compare.tabs.canvas.figure.axes) == 1
     compare.reject()
 
     sweep = desk.do("Trade-off curves")
