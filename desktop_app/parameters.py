@@ -166,6 +166,12 @@ class FormField:
             return "yes" if value else "no"
         return "" if value is None else exact(value) if isinstance(value, float) else str(value)
 
+    def brief(self, value: Any) -> str:
+        """Write a value for reading, not for editing."""
+        if self.kind == "numbers" and isinstance(value, list | tuple):
+            return ", ".join(f"{item:.4g}" for item in value)
+        return f"{value:.6g}" if isinstance(value, float) else self.format(value)
+
     def _number(self, text: str) -> float:
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
             raise InputError(
@@ -232,6 +238,9 @@ def checked(model: type[Checked], values: Mapping[str, Any], area: Area) -> Chec
         elif field.picks == "sites" and (lost := [s for s in value if s not in area.sites.index]):
             names = listing(f'"{site}"' for site in lost)
             hint = choose_from(lost[0], area.sites.ids)
+            hint += " Put double quotes round an id that holds a comma." * any(
+                "," in s for s in area.sites.ids
+            )
             raise InputError(f"{field.title} ({name}): there is no site {names}. {hint}")
     return options
 
@@ -239,7 +248,7 @@ def checked(model: type[Checked], values: Mapping[str, Any], area: Area) -> Chec
 def described(options: Options, area: Area) -> list[tuple[str, str]]:
     """Return a title and a value for each parameter that is required or not at its default."""
     return [
-        (field.title, f"{field.format(value)} {field.unit_in(area)}".strip())
+        (field.title, f"{field.brief(value)} {field.unit_in(area)}".strip())
         for field in fields_of(type(options)).values()
         if (value := getattr(options, field.name)) != field.default
     ]

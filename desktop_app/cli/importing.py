@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from desktop_app.atomic import replacing
 from desktop_app.errors import InputError, Unsettled
 from desktop_app.words import choose_from, listing
 
@@ -30,7 +31,9 @@ def import_files(
     zones: Annotated[Path | None, _file("Zones: a table or a GIS layer.")] = None,
     sites: Annotated[Path | None, _file("Sites and stations: a table or a GIS layer.")] = None,
     times: Annotated[Path | None, _file("Travel: a matrix, or one row per pair.")] = None,
-    calls: Annotated[Path | None, _file("A call log.")] = None,
+    calls: Annotated[
+        list[Path] | None, _file("A call log. Repeat it for a log in several files.")
+    ] = None,
     roads: Annotated[Path | None, _file("OpenStreetMap data or a layer of lines.")] = None,
     rings: Annotated[Path | None, _file("Rings: a layer of lines, or a table of exits.")] = None,
     access: Annotated[Path | None, _file("Distances from the rings' exits to the zones.")] = None,
@@ -77,6 +80,9 @@ def import_files(
     grid: Annotated[str | None, _option("Sites", "the grid's spacing.", "KM")] = None,
     rows: Annotated[
         str | None, _option("Travel", "what a matrix's rows are.", "zones|sites")
+    ] = None,
+    table_unit: Annotated[
+        str | None, _option("Travel", "what the table is in: s, min, h, m, km, mi or ft.", "UNIT")
     ] = None,
     clock: Annotated[str | None, _option("Travel", "what 7:30 means.", "m:s|h:m")] = None,
     speed: Annotated[
@@ -146,9 +152,16 @@ def import_files(
         raise InputError(f"{error} {_flags(error)}") from None
     print("\n".join(imported.notes))
     if not dry_run:
-        verb = "Updated" if update or add else "Replaced" if output.exists() else "Wrote"
+        if output.is_file() and not (update or add):
+            earlier = output.with_name(f"{output.name}.bak")
+            with replacing(earlier) as draft:
+                draft.write_bytes(output.read_bytes())
+            print(
+                f"The earlier {output}, with any scenarios, is kept as {earlier}. Use --update to "
+                "import into a project."
+            )
         save_project(replace(project, name=name or project.name, area=imported.area), output)
-        print(f"{verb} {output}")
+        print(f"Wrote {output}")
 
 
 def examples(folder: Annotated[Path, typer.Argument(help="Where to put them.")]) -> None:
@@ -196,10 +209,11 @@ def _choices(given: dict[str, Any]) -> Any:
         for key, field in fields_of(Settings).items()
         if given[key]
     }
-    sources = {
-        kind: Source(Path(given[kind]), "", checked(Reading, readings[kind], Area()), columns[kind])
-        for kind in kinds
-    }
+    sources = {}
+    for kind in kinds:
+        first, *more = map(Path, given[kind] if kind == "calls" else [given[kind]])
+        reading = checked(Reading, readings[kind], Area())
+        sources[kind] = Source(first, "", reading, columns[kind], tuple(more))
     return Choices(sources, checked(Settings, values, Area()))
 
 

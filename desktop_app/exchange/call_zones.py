@@ -35,6 +35,16 @@ def with_calls(
                 f"{records.name}, {where}: {fault}, so left out of the demand and the map."
             )
 
+    if area.call_totals(settings.demand_set):
+        if settings.add:
+            raise InputError(
+                f"{records.name} cannot be added to the calls that are there: only their totals "
+                "were kept. Import all the logs together, or keep this one under a name."
+            )
+        notes.append(
+            "This replaces "
+            f"{area.call_totals(settings.demand_set).get('source', 'the earlier calls')}."
+        )
     zone = np.full(len(log.frame), -1)
     if located is None or (
         "zone" in log.roles and len(area.zones) and not area.zones.located.all()

@@ -11,18 +11,17 @@ import polars as pl
 
 from desktop_app.errors import InputError, Unsettled
 from desktop_app.exchange import dates
+from desktop_app.exchange.call_rows import TIMES, call_rows
 from desktop_app.exchange.choices import Settings
 from desktop_app.exchange.locating import locate
-from desktop_app.exchange.numbers import amounts
 from desktop_app.exchange.periods import Period
 from desktop_app.exchange.records import ROW, Records
-from desktop_app.exchange.roles import roles_of
+from desktop_app.exchange.roles import plain, roles_of
 from desktop_app.words import choose_from, count, number
 from solvers.arrays import Ints
 from solvers.fleet.queue import MOST_VEHICLES
 from solvers.watch import Watch
 
-_TIMES = ("received", "dispatch", "arrival", "clear")
 _STEP, _LONGEST_RESPONSE, _LONGEST_JOB = 0.25, 180, 1440
 
 
@@ -30,7 +29,7 @@ _STEP, _LONGEST_RESPONSE, _LONGEST_JOB = 0.25, 180, 1440
 class Tally:
     """The calls in each zone, the totals for the project, and what to tell the user."""
 
-    per_zone: list[int]
+    per_zone: list[float]
     totals: dict[str, Any]
     notes: list[str]
 
@@ -62,7 +61,7 @@ class CallFile:
 
     def tally(self, zone: Ints, zones: int) -> Tally:
         """Count the calls, given each row's zone or -1."""
-        written = [self.frame[self.roles[role]] for role in ("date", *_TIMES) if role in self.roles]
+        written = [self.frame[self.roles[role]] for role in TIMES if role in self.roles]
         orders = [self.settings.dates] if self.settings.dates else dates.possible_orders(written)
         if len(orders) == 1:
             return self._tally(zone, zones, orders[0])
@@ -91,51 +90,37 @@ class CallFile:
         )
 
     def _tally(self, zone: Ints, zones: int, order: str) -> Tally:
-        records, settings, notes = self.records, self.settings, list[str]()
-        rows = self._rows(zone, order, notes)
-        start = [role for role in ("received", "dispatch") if role in rows.columns]
-        period = None
-        if start:
-            rows = rows.with_columns(start=pl.coalesce(start)).with_columns(
-                pl.col("start").min().over("call")
-            )
-            if (undated := rows.filter(pl.col("start").is_null() & pl.col("kept"))[ROW]).len():
-                notes.append(
-                    f"{records.name}, {records.rows_text(undated.to_list())}: no time of call, so "
-                    "skipped."
-                )
-            period = Period.of(settings, *self._span(rows, notes))
-            rows = rows.filter(period.holds(pl.col("start")))
-        elif settings.first_day or settings.last_day or settings.weekdays or settings.hours:
-            raise InputError(
-                f"{records.name} has no times to filter by. Choose a column for the time received."
-            )
-        rows = rows.filter("kept")
+        records, notes = self.records, list[str]()
+        rows = call_rows(records, self.frame, self.roles, order, notes)
+        rows = rows.with_columns(zone=pl.Series(zone), kept=pl.Series(self.kept) & ~rows["repeat"])
+        period = self._period(rows, notes)
+        rows = rows.filter("kept", period.holds(pl.col("start")) if period else True)
         size = pl.col("count").max() if "count" in rows.columns else pl.len()
+        weight = pl.col("calls").max() if "calls" in rows.columns else pl.lit(1)
         times = [pl.col(role).min() for role in ("start", "arrival") if role in rows.columns]
         placed = pl.col("zone").filter(pl.col("zone") >= 0).first()
-        calls = rows.group_by("call").agg(placed, size.alias("size"), *times).drop_nulls("zone")
-        if calls.is_empty():
+        calls = (
+            rows.group_by("call")
+            .agg(placed, *times, size=size, weight=weight.fill_null(0))
+            .drop_nulls("zone")
+        )
+        if not (total := int(calls["weight"].sum())):
             raise InputError(
                 f"{records.name}: no call is left after the filters and within the zones. Widen "
                 "them."
             )
-        hours = settings.period or (period and period.days * len(period.hours))
         span = f" from {period.first} to {period.last}" if period else ""
-        source = f"{count(len(calls), 'call')} in {records.name}{span}"
-        totals: dict[str, Any] = {
-            "source": source + "".join(f", {text}" for text in self._filters()),
-            "calls": len(calls),
-        }
-        if hours:
-            totals |= {"hours": hours, "calls_per_hour": len(calls) / hours}
+        source = f"{count(total, 'call')} in {records.name}{span}"
+        totals: dict[str, Any] = {"source": ", ".join([source, *self._filters()]), "calls": total}
+        if hours := self._hours(period):
+            totals |= {"hours": hours, "calls_per_hour": total / hours}
             notes.append(
-                f"{len(rows):,} rows give {source}: {number(len(calls) / hours)} an hour over "
+                f"From {count(len(rows), 'row')}, {source}: {number(total / hours)} an hour over "
                 f"{number(hours)} hours."
             )
         else:
             notes.append(
-                f"{records.name} has no times, so demand is the number of calls. Give its period "
+                f"{records.name} has no dates, so demand is the number of calls. Give its period "
                 "for calls an hour."
             )
         if {"incident", "count"} & self.roles.keys():
@@ -144,78 +129,41 @@ class CallFile:
             totals |= _service_rate(rows, notes)
         if period:
             totals |= _by_hour(calls, period) | _observed(calls)
-        return Tally(np.bincount(calls["zone"].to_numpy(), minlength=zones).tolist(), totals, notes)
+        return Tally(
+            np.bincount(calls["zone"].to_numpy(), calls["weight"].to_numpy(), zones).tolist(),
+            totals,
+            notes,
+        )
 
-    def _rows(self, zone: Ints, order: str, notes: list[str]) -> pl.DataFrame:
-        frame, roles = self.frame, self.roles
-        # A row without an incident number is a call of its own.
-        call = -frame[ROW]
-        if "incident" in roles:
-            call = frame[roles["incident"]].rank("dense").cast(pl.Int64).fill_null(call)
-        columns = {
-            ROW: frame[ROW],
-            "call": call,
-            "zone": pl.Series(zone),
-            "kept": pl.Series(self.kept),
-        }
-        if "count" in roles:
-            columns["count"] = pl.Series(
-                amounts(self.records, frame, roles["count"], whole=True)
-            ).fill_nan(None)
-        day = None
-        for role in ("date", *_TIMES):
-            if role not in roles:
-                continue
-            cells = frame[roles[role]]
-            if not dates.is_clock(cells):
-                columns[role] = self._times(cells, order, notes)
-            elif day is not None:
-                since = (
-                    self._times("2000-01-01 " + cells, order, notes, cells)
-                    .dt.time()
-                    .cast(pl.Duration("ms"))
-                )
-                time = day.dt.truncate("1d") + since
-                # A later step with an earlier clock time is on the next day.
-                columns[role] = time + ((time < day).cast(pl.Int64) * 86_400_000).cast(
-                    pl.Duration("ms")
-                )
-            if role in ("date", "received") or day is None:
-                day = columns.get(role, day)
-        if "date" in columns and not {"received", "dispatch"} & columns.keys():
-            columns["received"] = columns["date"]
-        return pl.DataFrame(columns)
-
-    def _times(
-        self, cells: pl.Series, order: str, notes: list[str], written: pl.Series | None = None
-    ) -> pl.Series:
-        times, cells = dates.parse_times(cells, order), cells if written is None else written
-        wrong = (times.is_null() & cells.str.contains(r"\d")).fill_null(False)
-        if wrong.any() or times.count() == 0:
-            at = (wrong if wrong.any() else cells.is_not_null()).arg_max() or 0
-            problem = (
-                f'{self.records.where(self.frame[ROW][at], cells.name)}: "{cells[at]}" is not a '
-                "date and time"
-            )
-            if wrong.sum() > cells.count() / 20 or times.count() == 0:
+    def _period(self, rows: pl.DataFrame, notes: list[str]) -> Period | None:
+        records, settings = self.records, self.settings
+        if "start" not in rows.columns:
+            if settings.first_day or settings.last_day or settings.weekdays or settings.hours:
                 raise InputError(
-                    f"{problem}. Write it such as 2026-01-31 14:05, or choose another column."
+                    f"{records.name} has no times to filter by. Choose a column for the time "
+                    "received."
                 )
+            return None
+        if undated := rows.filter(pl.col("start").is_null(), "kept")[ROW].to_list():
             notes.append(
-                f"{problem}. {count(int(wrong.sum()), 'such cell').capitalize()} read as blank."
+                f"{records.name}, {records.rows_text(undated)}: no time of call, so skipped."
             )
-        return times
-
-    def _span(self, rows: pl.DataFrame, notes: list[str]) -> tuple[Any, Any]:
         days = rows["start"].dt.date().drop_nulls().unique().sort()
         gap = days.diff().dt.total_days().max() or 0
         if isinstance(gap, int) and gap > max(30, len(days)):
             notes.append(
-                f"{self.records.name} has no calls for {gap:,} days on end, which count towards "
-                "its "
-                "period. If that is a slip in a date, set the first and last day."
+                f"{records.name} has no calls for {gap:,} days on end, which count towards its "
+                "period. If that is a slip, set the first and last day."
             )
-        return days[0], days[-1]
+        return Period.of(settings, days[0], days[-1])
+
+    def _hours(self, period: Period | None) -> float | None:
+        """Return the hours that the kept calls came in."""
+        if period is None:
+            return self.settings.period
+        hours = period.days * len(period.hours)
+        whole = 24 * ((period.last - period.first).days + 1)
+        return hours * (self.settings.period or whole) / whole
 
     def _filters(self) -> list[str]:
         settings = self.settings
@@ -231,6 +179,11 @@ def call_roles(records: Records) -> dict[str, str]:
         roles.pop("point", None)
     if "received" in roles and not dates.is_clock(records.sample[roles["received"]]):
         roles.pop("date", None)
+    if plain(roles.get("count", "")) == "count" and not {"incident", "received", "count"} & (
+        roles.keys() - {"count"} | records.source.columns.keys()
+    ):
+        # With no number or time of its own, a row is a day's total and not one call.
+        roles["calls"] = roles.pop("count")
     return roles
 
 
@@ -252,11 +205,9 @@ def _batch(sizes: pl.Series, notes: list[str]) -> dict[str, Any]:
     if len(known) == 0:
         return {}
     counts = np.bincount(known)[1:]
-    shown = ", ".join(f"{calls:,} with {size}" for size, calls in enumerate(counts[:4], 1))
-    notes.append(
-        "Calls by vehicles sent: "
-        f"{shown}{f', and up to {len(counts)} vehicles' * (len(counts) > 4)}."
-    )
+    shown = [f"{calls:,} with {size}" for size, calls in enumerate(counts, 1) if calls]
+    more = f", and up to {len(counts)} vehicles" * (len(shown) > 4)
+    notes.append(f"Calls by vehicles sent: {', '.join(shown[:4])}{more}.")
     return {"batch": (counts / counts.sum()).tolist()}
 
 

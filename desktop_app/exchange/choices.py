@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from desktop_app.parameters import Options, parameter
 from desktop_app.project.area import Unit
+from desktop_app.words import listing
 
 KINDS = {
     "zones": "Zones",
@@ -66,6 +67,9 @@ class Settings(Options):
     )
     rows: Literal["zones", "sites"] | None = parameter(
         None, "Matrix rows", "What the rows of a travel matrix are.", blank="find it"
+    )
+    table_unit: Literal["s", "min", "h", "m", "km", "mi", "ft"] | None = parameter(
+        None, "Table is in", "The unit of a travel table's plain numbers.", blank="find it"
     )
     clock: Literal["m:s", "h:m"] | None = parameter(
         None, "7:30 means", "How to read a duration of two parts.", blank="ask"
@@ -145,15 +149,21 @@ class Settings(Options):
 
 @dataclass(frozen=True)
 class Source:
-    """A file or pasted text. `columns` maps a role to a column's name, or to "" for none."""
+    """A file or pasted text. `columns` maps a role to a column's name, or to "" for none.
+
+    `more` are further files with the same columns, such as a log's other months.
+    """
 
     path: Path | None = None
     text: str = ""
     reading: Reading = field(default_factory=Reading)
     columns: dict[str, str] = field(default_factory=dict)
+    more: tuple[Path, ...] = ()
 
     @property
     def name(self) -> str:
+        if self.path and self.more:
+            return listing((path.name for path in (self.path, *self.more)), most=2)
         return self.path.name if self.path else "The pasted table"
 
 

@@ -81,9 +81,19 @@ def is_clock(cells: pl.Series) -> bool:
     """Return whether a column holds times of day with no date."""
     sample = cells.drop_nulls().head(200)
     return bool(
-        sample.str.contains(r"(?i)^\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)?$").sum()
+        sample.str.contains(
+            r"(?i)^(\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)?|[012]?\d?[0-5]?\d)$"
+        ).sum()
         > len(sample) / 2
     )
+
+
+def on_day(cells: pl.Series, day: pl.Series) -> pl.Series:
+    """Return each clock time on its day, or on the next if it would come before `day`."""
+    clocks = cells.str.zfill(4).str.replace(r"^(\d\d)(\d\d)$", "${1}:${2}")
+    since = parse_times("2000-01-01 " + clocks, "dmy").dt.time().cast(pl.Duration("ms"))
+    time = day.dt.truncate("1d") + since
+    return time + ((time < day).cast(pl.Int64) * 86_400_000).cast(pl.Duration("ms"))
 
 
 def _tidy(cells: pl.Series) -> pl.Series:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -81,7 +82,7 @@ class _Import:
             self._add_table(table)
         if log:
             self.columns["calls"] = log.roles
-            earlier = self.columns.get("zones", {}).get("demand", "earlier demand")
+            earlier = self.earlier_demand
             self.area = with_calls(self.area, log, located.get("calls"), earlier, self.notes)
         self._add_candidates(table is not None)
         self._add_travel(table is not None)
@@ -136,26 +137,55 @@ class _Import:
     def _add_places(
         self, kind: str, file: PlaceFile, located: Located | None, needs_place: bool
     ) -> None:
-        area, old = self.area, getattr(self.area, kind)
+        area, old, self.columns[kind] = self.area, getattr(self.area, kind), file.roles
         rows = [self._in_area(row) for row in file.rows(located, needs_place)]
         if kind == "sites" and self.settings.existing:
             rows = [row | {"existing": True} for row in rows]
         if self.settings.add:
             rows = changes.merged(old, rows)
-        elif kind == "zones" and area.calls:
-            area = replace(area, calls=None)
-            self.notes.append(
-                "The earlier call totals went with the earlier zones. Import the call log again."
-            )
+        elif kind == "zones" and (area.calls or old.demand_sets):
+            area, rows = self._with_earlier_calls(rows)
         self.area = (changes.with_zones if kind == "zones" else changes.with_sites)(area, rows)
         self.notes += file.notes
-        self.columns[kind] = file.roles
         fresh = sum(row["id"] not in old.index for row in rows)
         if fresh and self._keeps_table() and "times" not in self.sources:
             self.notes.append(
                 f"The travel table has no times for {count(fresh, 'new ' + kind[:-1])}. Import or "
                 "type them."
             )
+
+    def _with_earlier_calls(self, rows: list[Row]) -> tuple[Area, list[Row]]:
+        """Calls and named sets stay where the zones are the same ones, in the same places."""
+        area, old = self.area, {row["id"]: row for row in self.area.zones.rows}
+
+        def spot(row: Row) -> tuple[Any, ...]:
+            return row["id"], row.get("x"), row.get("y")
+
+        if set(map(spot, rows)) != set(map(spot, old.values())):
+            self.notes.append(
+                "The earlier zones' call totals and sets of demand went with them. Import the "
+                "call log again."
+            )
+            return replace(area, calls=None), rows
+        rows = [{"demands": old[row["id"]].get("demands") or {}} | row for row in rows]
+        if area.call_totals():
+            name = self.earlier_demand
+            rows = [
+                row
+                | {
+                    "demand": old[row["id"]].get("demand", 0),
+                    "demands": row["demands"] | {name: row.get("demand", 1)},
+                }
+                for row in rows
+            ]
+            self.notes.append(
+                f'The calls stay the main demand. The file\'s own is the set "{name}".'
+            )
+        return area, rows
+
+    @property
+    def earlier_demand(self) -> str:
+        return self.columns.get("zones", {}).get("demand", "earlier demand")
 
     def _in_area(self, row: Row) -> Row:
         area = self.area

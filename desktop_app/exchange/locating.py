@@ -50,7 +50,7 @@ class Located:
 
     @property
     def spread(self) -> float:
-        return float(np.quantile(abs(self.known - self.middle).max(axis=1), 0.75))
+        return float(np.quantile(abs(self.known - self.middle).max(axis=1), 0.75, method="lower"))
 
     @property
     def could_be_degrees(self) -> bool:

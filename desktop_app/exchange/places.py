@@ -21,7 +21,24 @@ from desktop_app.project.places import Row
 from desktop_app.words import count, listing, short
 from solvers.watch import Watch
 
-YES = {"yes", "y", "true", "1", "1.0", "x", "existing", "open", "current", "ja", "oui", "wahr", "✓"}
+YES = {
+    "yes",
+    "y",
+    "true",
+    "1",
+    "1.0",
+    "x",
+    "existing",
+    "open",
+    "operational",
+    "active",
+    "in service",
+    "current",
+    "ja",
+    "oui",
+    "wahr",
+    "✓",
+}
 NO = {
     "no",
     "n",
@@ -32,6 +49,8 @@ NO = {
     "new",
     "closed",
     "proposed",
+    "planned",
+    "inactive",
     "nein",
     "non",
     "falsch",
@@ -106,6 +125,11 @@ class PlaceFile:
                 f"{listing(records.header, 4)}. "
                 "Put a row of names on top, such as id, x, y, demand."
             )
+        if all(guess("calls", role, records.header) for role in ("received", "dispatch")):
+            raise InputError(
+                f"{records.name} looks like a call log, and single calls are never kept. Import "
+                "it as calls."
+            )
         self.frame = records.load(list(self.roles.values()), watch)
         limits.check_count(len(self.frame), limits.PLACES, f"{records.name}, rows", "Use fewer.")
         self.notes: list[str] = []
@@ -133,7 +157,10 @@ class PlaceFile:
             return self._rows
         stray, blank = strays(located), located.blank
         fate = "skipped" if needs_place else "kept, but left off the map"
-        for picked, fault in ((stray, "far from all the rest"), (blank, "without coordinates")):
+        for picked, fault in (
+            (stray, "far from all the rest (are its coordinates swapped or mistyped?)"),
+            (blank, "without coordinates"),
+        ):
             if picked.any():
                 rows = self.records.rows_text(self.frame[ROW].filter(picked).to_list())
                 ids = listing((self._rows[at]["id"] for at in np.flatnonzero(picked)), 5)

@@ -24,10 +24,14 @@ from solvers.watch import Watch
 ROW = "\0row"
 _TEXTS = (".csv", ".tsv", ".txt", ".tab")
 _TOTAL = re.compile(
-    r"(grand |sub)?(totals?|sum|summe|gesamt|totaal|totale|total général)\b[\s:]*(\(.*\))?", re.I
+    r"(grand |sub)?(totals?|average|mean|sum|summe|gesamt|totaal|totale|total "
+    r"général)\b[\s:]*(\(.*\))?",
+    re.I,
 )
 _UNIT = re.compile(r"-+|[(\[][^\d]*[)\]]|min|minutes|km|deg|degrees|°", re.I)
 _SAMPLE = 3000
+# The rows of a source's second file count on from this, and so on.
+_PER_FILE = 10**9
 # Polars takes over from the csv module where a file is larger than this.
 _LARGE = 1_000_000
 
@@ -46,14 +50,21 @@ class Records:
     separator: str = ""
     shapes: Any = None
     crs: str | None = None
+    # What stands above the header.
+    title: str = ""
 
     def where(self, row: int, column: str | None = None) -> str:
-        place = f"{self.name}, {'row' if self.shapes is None else 'feature'} {row}"
+        place = f"{self.name}, {self.rows_text([row])}"
         return f'{place}, column "{column}"' if column else place
 
     def rows_text(self, rows: Sequence[int]) -> str:
-        word = "row" if self.shapes is None else "feature"
-        return f"{word}{'s' * (len(rows) > 1)} {listing(map(str, rows), 5)}"
+        word, files = (
+            "row" if self.shapes is None else "feature",
+            (self.source.path, *self.source.more),
+        )
+        names = [f" of {path.name}" if path and self.source.more else "" for path in files]
+        numbers = (f"{row % _PER_FILE}{names[row // _PER_FILE]}" for row in rows)
+        return f"{word}{'s' * (len(rows) > 1)} {listing(numbers, 5)}"
 
     def column(self, wish: str) -> str:
         """Return the column of this name, in any case."""
@@ -67,6 +78,8 @@ def open_records(kind: str, source: Source, name: str | None = None) -> Records:
     path, name = source.path, name or source.name
     if path is None:
         return _from_text(kind, source, name)
+    if source.more:
+        return _joined(kind, source, [path, *source.more])
     limits.check_file(path)
     suffix = path.suffix.lower()
     if suffix in (".zip", ".kmz", ".gz"):
@@ -94,9 +107,39 @@ def open_records(kind: str, source: Source, name: str | None = None) -> Records:
     sheets = spreadsheets.read_workbook(path)
     tables = [title for title, rows in sheets.items() if len(rows) > 1 and len(rows[0]) > 1]
     sheet = _pick(kind, source, list(sheets) if source.reading.sheet or not tables else tables)
-    return _from_rows(
+    records = _from_rows(
         kind, source, f'{name}, sheet "{sheet}"' if len(sheets) > 1 else name, sheets[sheet]
     )
+    if broken := spreadsheets.broken_cells(path):
+        records.notes.append(
+            f"{name}: these cells hold an error or a formula without a value, and are read as "
+            f"blank: {listing(broken)}."
+        )
+    return records
+
+
+def _joined(kind: str, source: Source, paths: list[Path]) -> Records:
+    parts = [open_records(kind, replace(source, path=path, more=())) for path in paths]
+    if len({path.resolve() for path in paths}) < len(paths) or any(
+        p.shapes is not None for p in parts
+    ):
+        raise InputError(f"{source.name}: only different tables can be joined. Name each once.")
+
+    def load(columns: Sequence[str], watch: Watch) -> pl.DataFrame:
+        frames, wanted = [], list(dict.fromkeys(columns))
+        for at, part in enumerate(parts):
+            own = {name: part.column(name) for name in wanted}
+            frame = part.load(list(own.values()), watch)
+            frames.append(
+                frame.select(
+                    *(pl.col(v).alias(k) for k, v in own.items()), pl.col(ROW) + at * _PER_FILE
+                )
+            )
+            notes.extend(note for note in part.notes if note not in notes)
+        return pl.concat(frames)
+
+    notes: list[str] = []
+    return replace(parts[0], name=source.name, source=source, load=load, notes=notes)
 
 
 def _pick(kind: str, source: Source, names: list[str]) -> str:
@@ -164,6 +207,7 @@ def _from_rows(kind: str, source: Source, name: str, rows: list[Row]) -> Records
         # R leaves out the heading of its row names.
         header = _unique(["", *cells])
     records = Records(kind, name, source, header, pl.DataFrame(), lambda *_: pl.DataFrame())
+    records.title = " ".join(cell for row in rows[:top] for cell in row)
     frame = _without_trimmings(records, _block(records, body, top + 2, header))
     if frame.is_empty():
         raise InputError(
@@ -262,6 +306,12 @@ def _without_trimmings(records: Records, frame: pl.DataFrame) -> pl.DataFrame:
         else pl.lit(False)
     )
     frame = frame.filter(filled & ~again)
+    subtotal = pl.any_horizontal(pl.col(names[:3]).str.contains(r"(?i)\bsub-?totals?\b")).fill_null(
+        False
+    )
+    if rows := frame.filter(subtotal)[ROW].to_list():
+        records.notes.append(f"{records.name}, {records.rows_text(rows)}: skipped as subtotals.")
+        frame = frame.filter(~subtotal)
     if len(frame) > 1 and all(_UNIT.fullmatch(cell) for cell in frame.row(0)[:-1] if cell):
         records.notes.append(f"{records.where(frame[ROW][0])} was skipped as a row of units.")
         frame = frame.slice(1)
@@ -272,7 +322,7 @@ def _without_trimmings(records: Records, frame: pl.DataFrame) -> pl.DataFrame:
         remark = remark and (
             number > frame[ROW][-2] + 1 or re.search(r"^[#*(]|:|\.$|rows?\b", cells[0])
         )
-        if not remark and not _TOTAL.fullmatch(texts[0]):
+        if not remark and texts != ["```"] and not _TOTAL.fullmatch(texts[0]):
             break
         records.notes.append(
             f'{records.where(number)} was skipped as a total or a note: "{short(texts[0])}".'

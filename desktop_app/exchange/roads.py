@@ -153,7 +153,7 @@ def read_lines(
 def with_speeds(roads: Roads, settings: Settings) -> Roads:
     classes = {kind.name: kind for kind in roads.classes}
     for text in settings.road_speed:
-        name, _, speed = (part.strip() for part in text.partition("="))
+        name, _, speed = (part.strip().casefold() for part in text.partition("="))
         if name not in classes:
             raise InputError(
                 f'The roads have no class "{name}". {choose_from(name, list(classes))}'
@@ -221,9 +221,10 @@ def _roads(
     limit = np.array([speeds[w.speed] for w in ways])
     used = np.unique(way)
     unknown = int((limit[used] == 0).sum())
+    lacking = f"{unknown:,} had no usable speed and got the default for their class"
     notes.append(
-        f"{name}: {count(len(used), 'road')}, of which {unknown:,} had no usable speed and got "
-        "the default for their class."
+        f"{name}: {count(len(used), 'road')}, of which "
+        f"{lacking if unknown else 'none lacks a speed'}."
     )
     backward = np.array([w.one_way.casefold() in _BACKWARD for w in ways])[way]
     streets = Streets(

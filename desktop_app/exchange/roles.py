@@ -15,38 +15,32 @@ if TYPE_CHECKING:
 
 _PLACE = {
     "x": (
-        "longitude|lon|long|lng|x|easting|east|x(coord|coordinate|pos|km|m)|(point|centroid|"
-        "coord)x|.*longitude.*|.*(lon|lng)"
+        "longitude|lon|länge|längengrad|longitud|long|lng|x|easting|east|x(coord|coordinate|pos|km|m)|(point|centroid|coord)x|.*longitude.*|.*(lon|lng)"
     ),
     "y": (
-        "latitude|lat|y|northing|north|y(coord|coordinate|pos|km|m)|(point|centroid|coord)y|"
-        ".*latitude.*|.{3,}lat"
+        "latitude|lat|breite|breitengrad|latitud|y|northing|north|y(coord|coordinate|pos|km|m)|(point|centroid|coord)y|.*latitude.*|.{3,}lat"
     ),
     "point": (
-        "location|latlon|latlong|latlng|lonlat|coordinates|coords|point|geometry|geom|wkt|thegeom|"
-        "caselocation|position"
+        "location|latlon|latlong|latlng|lonlat|coordinates|coords|point|geometry|geom|wkt|thegeom|caselocation|position"
     ),
 }
 _TIME = "(dttm|datetime|timestamp|time|at|date)?"
 ROLES = {
     "zones": {
         "id": (
-            "id|zoneid|zone|zonecode|geoid.*|ctuid|tract|tractid|code|lsoa.*cd|postcode|zip|"
-            "zipcode|fips|name|zonename|.*uid|.*id|index"
+            "id|zoneid|zone|zonecode|geoid.*|ctuid|tract|tractid|code|lsoa.*cd|postcode|zip|zipcode|fips|name|zonename|.*uid|.*id|index"
         ),
         "name": "name|zonename|label|.*name",
         **_PLACE,
         "demand": (
-            "demand|calls|callsperhour|callrate|weight|population|pop|pop\\d+|population\\d+|"
-            "incidents|residents|totalpop.*|demand.+|calls.+"
+            "demand|calls|callsperhour|callrate|weight|population|pop|pop\\d+|population\\d+|incidents|residents|totalpop.*|poptotal|einwohner|habitants|población|demand.+|calls.+"
         ),
-        "standard": "standard|standardmin.*|target|responsestandard",
+        "standard": "standard|standardmin.*|responsestandard",
         "district": "district|borough|region|ward|municipality|county|sector",
     },
     "sites": {
         "id": (
-            "id|siteid|site|stationid|station|stationno|stationnumber|facilityid|facility|code|"
-            "name|sitename|stationname|.*id|index"
+            "id|siteid|site|stationid|station|stationno|stationnumber|facilityid|facility|code|name|sitename|stationname|.*id|index"
         ),
         "name": "name|sitename|stationname|label|name.+|.*name",
         **_PLACE,
@@ -58,34 +52,40 @@ ROLES = {
     },
     "times": {
         "zone": (
-            "zone|zoneid|toid|to|destination|destinationid|destinationname|dest|destid|targetid|"
-            "target|demandid"
+            "zone|zoneid|toid|to|destination|destinationid|destinationname|dest|destid|targetid|target|demandid"
         ),
         "site": (
-            "site|siteid|station|stationid|fromid|from|origin|originid|originname|inputid|source|"
-            "facility|facilityid"
+            "site|siteid|station|stationid|fromid|from|origin|originid|originname|inputid|source|facility|facilityid"
         ),
         "time": (
-            "time|traveltime|minutes|min|mins|(total|travel|drive)?(travel|drive)?(time|"
-            "duration)?(minutes|mins|min)|total(travel)?time|duration|.*(seconds|secs|sec)|(time|"
-            "duration)s|totalcost|distance|dist|.*(kilomet(er|re)s|miles|met(er|re)s|km)|(dist|"
-            "length).*|totallength|cost|networkcost|value|trapezoid|.*time.*"
+            "time|traveltime|minutes|min|mins|(total|travel|drive)?(travel|drive)?(time|duration)?(minutes|mins|min)|total(travel)?time|duration|.*(seconds|secs|sec|hours|feet)|(time|duration)s|totalcost|distance|dist|.*(kilomet(er|re)s|miles|met(er|re)s|km)|(dist|length).*|totallength|cost|networkcost|value|trapezoid|.*time.*"
         ),
-        "a": "a|t1|low|least|best|optimistic|minimum|(time)?min(time)?|.*p(0?\\d|1\\d)",
-        "b": "b|t2|usual|likely|mostlikely|mode|typical|median|usualfrom|usuallow|.*p[2-5]\\d",
-        "c": "c|t3|usualto|usualhigh|.*p[67]\\d",
-        "d": "d|t4|high|longest|worst|pessimistic|maximum|(time)?max(time)?|.*p([89]\\d|100)",
+        "a": "a|t1|low|lower|least|best|optimistic|minimum|(time)?min(time)?",
+        "b": (
+            "b|t2|usual|likely|mostlikely|mode|typical|median|usualfrom|usuallow|(time)?(mean|avg|"
+            "average)(time)?"
+),
+        "c": "c|t3|usualto|usualhigh",
+        "d": "d|t4|high|longest|worst|pessimistic|maximum|(time)?max(time)?|upper",
     },
     "calls": {
         **_PLACE,
         "zone": "zone|zoneid",
         "incident": (
-            "callnumber|callno|callid|incident(number|no|num|id|ref)?|event(number|id)?|"
-            "cad.*(number|id)|call"
+            "callnumber|callno|callid|incident(number|no|num|id|ref)?|event(number|id)?|cad.*(number|id)|call"
         ),
         "count": (
-            "vehicles|units|ambulances|(num|n|numberof)(vehicles|units|pumps.*)|(vehicle|"
-            "unit)count|(vehicles|units)sent|count"
+            "vehicles|units|ambulances|(num|n|numberof)(vehicles|units|pumps.*)|(vehicle|unit)count|(vehicles|units)sent|count",
+(
+    "calls"
+): (
+    "calls|incidents|numberof(calls|incidents)"
+),
+(
+    "unit"
+): (
+    "unit|unitid|callsign|vehicle|vehicleid"
+)
         ),
         "received": (
             f"(call)?received{_TIME}|call(dttm|datetime|timestamp|time)|(incident|alarm)(datetime|"
@@ -99,7 +99,7 @@ ROLES = {
         ),
     },
     "roads": {
-        "speed": "maxspeed|speed|speedlimit|speed.*|kmh|kph|mph|limit",
+        "speed": "maxspeed|speed|speedlimit|speed.*|spd.*|kmh|kph|mph|limit",
         "class": "highway|fclass|class|roadclass|roadtype|type|category",
         "one_way": "oneway|direction|dir",
         "number": "ref|number|roadnumber|route",

@@ -1,6 +1,7 @@
 """Read XLSX, XLS and ODS workbooks as rows of text."""
 
 import re
+import zipfile
 from collections.abc import Iterator
 from datetime import time, timedelta
 from pathlib import Path
@@ -41,6 +42,16 @@ def read_workbook(path: Path) -> dict[str, list[list[str]]]:
     }
 
 
+def broken_cells(path: Path) -> list[str]:
+    """Return the cells of an XLSX file that the reader gives as blank, though they are not."""
+    if path.suffix.lower() not in (".xlsx", ".xlsm") or not zipfile.is_zipfile(path):
+        return []
+    error = rb'<c r="(\w+)"[^>]*(?: t="e"|>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>)'
+    with opened_zip(path) as archive:
+        sheets = (archive.read(name) for name in archive.namelist() if "worksheets/sheet" in name)
+        return [cell.decode() for sheet in sheets for cell in re.findall(error, sheet)]
+
+
 def cell_text(cell: Any) -> str:
     if isinstance(cell, float):
         return (
@@ -56,7 +67,9 @@ def cell_text(cell: Any) -> str:
         )
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(round(cell.total_seconds(), 3), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
+        text = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
+        # A typed 7:30 is stored as hours and minutes, whichever was meant, so keep it in doubt.
+        return text.removesuffix(":00") if minutes >= 60 else text
     return "" if cell is None else str(cell)
 
 

@@ -18,7 +18,8 @@ from desktop_app.exchange.numbers import parse_cell, read_column
 from desktop_app.exchange.places import as_id
 from desktop_app.exchange.records import ROW, Records
 from desktop_app.exchange.roles import guess, plain, roles_of
-from desktop_app.project.area import KM_PER, Unit
+from desktop_app.exchange.travel_units import table_unit
+from desktop_app.project.area import Unit
 from desktop_app.project.cells import LONGEST, corners
 from desktop_app.words import listing, short
 from solvers.arrays import Floats, Ints
@@ -28,12 +29,9 @@ _ADVICE = (
     "is not a travel time. Enter a number from 0 up, a duration such as 0:07:30, or three or four "
     "rising numbers. Leave it blank for no route."
 )
-_UNIT_WORDS = {
-    "km": "kilomet|km$",
-    "mi": "miles|mi$",
-    "m": "met(er|re)s|(dist|distance|length)m$",
-    "s": "seconds|secs?$|(time|duration)s$",
-}
+_NO_PLACE = re.compile(
+    "(grand)?totals?|sum|average|mean|min(imum)?|max(imum)?|nearest.*|population|demand|name|remarks?|notes?|comments?"
+)
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,7 @@ class TravelFile:
         listed = (
             [name for name in self.names[:12] if name not in self._value_columns()]
             if self._in_pairs()
-            else self.names[:1]
+            else [self._id_column(set())]
         )
         cells = (cell for name in listed for cell in self.frame[name].drop_nulls().unique())
         return {as_id(cell) for cell in (*cells, *(() if self._in_pairs() else self.names))}
@@ -79,7 +77,7 @@ class TravelFile:
     ) -> Times:
         if self._in_pairs():
             return self._pairs(set(zones), set(sites), settings, unit)
-        return self._matrix(set(zones), set(sites), settings, unit or "min")
+        return self._matrix(set(zones), set(sites), settings, unit)
 
     def _in_pairs(self) -> bool:
         """A matrix has each id once down its first column, and numbers in the rest."""
@@ -96,16 +94,18 @@ class TravelFile:
         )
 
     def _value_columns(self) -> list[str]:
+        """Return the column of times, or the three or four of a trapezoid."""
         roles, chosen = self.roles, self.records.source.columns
-        if "time" in roles and plain(roles["time"]) == "min" and "d" in roles and "a" not in roles:
-            roles = roles | {"a": roles["time"]}
-        found = [roles[corner] for corner in "abcd" if corner in roles]
-        if len(found) >= 3 and not chosen.get("time"):
-            return found
-        lettered = [n for n in self.names if re.search(r"[ _]([a-d]|[1-4])$", n.casefold())]
-        if len(lettered) in (3, 4) and not chosen.get("time"):
-            return lettered
-        return [roles["time"]] if "time" in roles else []
+        if chosen.get("time"):
+            return [roles["time"]]
+        free = [name for name in self.names if name not in (roles.get("zone"), roles.get("site"))]
+        named = (roles.get(c) if c in chosen else guess("times", c, free) for c in "abcd")
+        ranked = {int(m[1]): n for n in free if (m := re.search(r"p(\d+)$", plain(n)))}
+        lettered = [name for name in free if re.search(r"[ _]([a-d]|[1-4])$", name.casefold())]
+        for found in (list(filter(None, named)), [ranked[p] for p in sorted(ranked)], lettered):
+            if len(found) in (3, 4):
+                return found
+        return [roles["time"]] if "time" in roles and len(ranked) < 2 else []
 
     def _pairs(
         self, zones: set[str], sites: set[str], settings: Settings, unit: Unit | None
@@ -123,7 +123,14 @@ class TravelFile:
         self.roles = {"zone": zone, "site": site} | dict(
             zip(["time"] if len(values) == 1 else "abd" if len(values) == 3 else "abcd", values)
         )
-        unit, factor = self._unit(values[0], unit)
+        unit, factor = table_unit(records, values[0], settings.table_unit, unit, self.notes)
+        rivals = [
+            n for n in self.names if n not in self.roles.values() and guess("times", "time", [n])
+        ]
+        if rivals:
+            self.notes.append(
+                f"{records.name}: {listing(rivals)} could also be the time, and went unused."
+            )
         (zone_ids, row), (site_ids, column) = (self._indexed(name) for name in (zone, site))
         limits.check_travel_size(len(zone_ids), len(site_ids))
         cells = [self._cells(name, unit, settings, factor) for name in values]
@@ -179,10 +186,18 @@ class TravelFile:
                 chosen[role] = free[0]
         return chosen["zone"], chosen["site"]
 
-    def _matrix(self, zones: set[str], sites: set[str], settings: Settings, unit: Unit) -> Times:
-        records, (first, *names) = self.records, self.names
-        if names and plain(names[-1]) in ("total", "sum", "grandtotal"):
-            self.notes.append(f'{records.name}: the column "{names.pop()}" was skipped as a total.')
+    def _matrix(
+        self, zones: set[str], sites: set[str], settings: Settings, wanted: Unit | None
+    ) -> Times:
+        records, first = self.records, self._id_column(zones | sites)
+        others = [n for n in self.names if n != first and n not in zones | sites]
+        others = [name for name in others if _NO_PLACE.fullmatch(plain(name))]
+        names = [name for name in self.names if name not in (first, *others)]
+        if others:
+            self.notes.append(
+                f"{records.name}: these columns are no places, so were skipped: {listing(others)}."
+            )
+        unit, factor = table_unit(records, first, settings.table_unit, wanted, self.notes)
         if not names:
             raise InputError(
                 f"{records.name} has one column only. Give it a column per site, or choose its "
@@ -202,7 +217,7 @@ class TravelFile:
                 "Keep one."
             )
         limits.check_travel_size(len(down), len(names))
-        columns = [self._cells(name, unit, settings) for name in names]
+        columns = [self._cells(name, unit, settings, factor) for name in names]
         if any(column.ndim == 2 for column in columns):
             columns = [c if c.ndim == 2 else np.repeat(c[:, None], 4, axis=1) for c in columns]
         table, across = np.stack(columns, axis=1), [as_id(name) for name in names]
@@ -220,6 +235,11 @@ class TravelFile:
                 across, down, table.swapaxes(0, 1), unit, "a matrix with a row per site", True
             )
         return Times(down, across, table, unit, "a matrix with a row per zone", True)
+
+    def _id_column(self, known: set[str]) -> str:
+        """Return the column that heads a matrix's rows: the first, unless another is named so."""
+        named = (self.roles.get(role) for role in ("zone", "site"))
+        return next((name for name in named if name and name not in known), self.names[0])
 
     def _indexed(self, column: str) -> tuple[list[str], Ints]:
         cells = self.frame[column]
@@ -267,30 +287,6 @@ class TravelFile:
                 "row."
             )
         return times
-
-    def _unit(self, column: str, unit: Unit | None) -> tuple[Unit, float]:
-        """Return the area's unit, and what to multiply the column by."""
-        stated = next(
-            (name for name, words in _UNIT_WORDS.items() if re.search(words, plain(column))), None
-        )
-        if stated is None:
-            if unit is None and re.search("dist|length", plain(column)):
-                self.notes.append(
-                    f'{self.records.name}: "{column}" is read as minutes. If it is a distance, '
-                    "set the unit."
-                )
-            return unit or "min", 1.0
-        found: Unit = unit or ("min" if stated == "s" else stated)  # type: ignore[assignment]
-        if (stated == "s") != (found == "min"):
-            raise InputError(
-                f'{self.records.name}: "{column}" cannot be read as {found}. Choose another '
-                "column or unit."
-            )
-        self.notes.append(
-            f'{self.records.name}: "{column}" is read as '
-            f"{'seconds' if stated == 's' else stated}, and travel is in {found}."
-        )
-        return found, 1 / 60 if stated == "s" else KM_PER[stated] / KM_PER[found]
 
 
 def matched(

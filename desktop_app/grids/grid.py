@@ -32,6 +32,8 @@ class Grid(ABC):
 
     def __init__(self, area: Area) -> None:
         self.area = area
+        # What the user has said about the table being pasted, such as its decimal mark.
+        self.answers: dict[str, object] = {}
 
     @abstractmethod
     def text(self, row: int, column: int) -> str: ...
@@ -42,6 +44,13 @@ class Grid(ABC):
     def _imported(self, text: str, rows: list[list[str]]) -> Area | None:
         """Return the area with a pasted table that has its own headers, or None if it has none."""
         return None
+
+    def _import(self, kind: str, text: str) -> Area:
+        settings = Settings(add=True, unit=self.area.unit, candidates="none")
+        choices = Choices({kind: Source(text=text)}, settings)
+        for choice, value in self.answers.items():
+            choices = choices.answered(choice, value)
+        return import_data(self.area, choices, Watch()).area
 
     def without(self, rows: set[int]) -> Area:
         raise InputError(f"The rows of {self.title} follow other tables. Delete them there.")
@@ -96,8 +105,3 @@ def typed_number(text: str, least: float = 0.0) -> float:
     if not least <= value <= LONGEST:
         raise ValueError
     return int(value) if value.is_integer() else value
-
-
-def pasted_table(area: Area, kind: str, text: str) -> Area:
-    settings = Settings(add=True, unit=area.unit, candidates="none")
-    return import_data(area, Choices({kind: Source(text=text)}, settings), Watch()).area

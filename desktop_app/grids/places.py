@@ -7,7 +7,7 @@ import numpy as np
 from desktop_app.errors import InputError
 from desktop_app.exchange.places import NO, YES
 from desktop_app.exchange.roles import known_names
-from desktop_app.grids.grid import Grid, Texts, pasted_table, typed_number
+from desktop_app.grids.grid import Grid, Texts, typed_number
 from desktop_app.project.area import Area
 from desktop_app.project.cells import LONGEST
 from desktop_app.project.changes import with_sites, with_zones
@@ -76,7 +76,7 @@ class _PlacesGrid(Grid):
     def _imported(self, text: str, rows: list[list[str]]) -> Area | None:
         headers = rows[0] if len(rows[0]) > 1 else rows[0][0].replace(";", ",").split(",")
         return (
-            pasted_table(self.area, f"{self.kind}s", text)
+            self._import(f"{self.kind}s", text)
             if known_names(headers) > len(headers) / 3 and len(headers) > 1
             else None
         )

@@ -7,7 +7,7 @@ from functools import cached_property
 from desktop_app.errors import InputError
 from desktop_app.exchange.numbers import parse_cell
 from desktop_app.exchange.ring_files import exit_heading
-from desktop_app.grids.grid import Grid, Texts, pasted_table, typed_number
+from desktop_app.grids.grid import Grid, Texts, typed_number
 from desktop_app.project.area import Area, TableTravel
 from desktop_app.project.cells import Cell, Cells
 from desktop_app.words import exact
@@ -33,7 +33,7 @@ class _TimesGrid(Grid):
         return (
             None
             if all(map(self._is_time, rows[0])) and not self._heads(rows)
-            else pasted_table(self.area, self.file, text)
+            else self._import(self.file, text)
         )
 
     def _heads(self, rows: list[list[str]]) -> bool:

@@ -74,7 +74,9 @@ class Files:
 
         def keep(area: Area) -> None:
             if not self.window.has_project:
-                self.document.load(Project(), None)
+                paths = (source.path for source in assistant.choices.sources.values())
+                folder = next((path.resolve().parent.name for path in paths if path), "")
+                self.document.load(Project(folder or "Untitled"), None)
             self.window.workspace.part = ("area", "")
             self.document.change_area("Import data", area)
 

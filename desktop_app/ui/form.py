@@ -115,7 +115,7 @@ class Form(QWidget):
                 widget.setPlaceholderText(
                     "required"
                     if field.required and not source
-                    else _brief(field, usual) or field.blank
+                    else field.brief(usual) or field.blank
                 )
                 # Half-typed text survives news from elsewhere, such as a solve that ends.
                 if not widget.isModified() or before.get(name) != value:
@@ -277,9 +277,3 @@ def scrolling(widget: QWidget | None = None) -> QScrollArea:
     if widget:
         area.setWidget(widget)
     return area
-
-
-def _brief(field: FormField, value: Any) -> str:
-    if isinstance(value, list | tuple):
-        return ", ".join(_brief(field, item) for item in value)
-    return f"{value:.4g}" if isinstance(value, float) else field.format(value)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
 
-from desktop_app.errors import InputError
+from desktop_app.errors import InputError, Unsettled
 from desktop_app.grids.grid import Grid, Texts
 from desktop_app.grids.places import ZonesGrid
 from desktop_app.project.area import Area
@@ -78,6 +78,17 @@ class GridPage(QWidget):
         try:
             area = make()
         except InputError as error:
+            grid, answers = self.model.grid, error.answers if isinstance(error, Unsettled) else {}
+            labels = [*list(answers)[:4], "Cancel"]
+            if (
+                isinstance(error, Unsettled)
+                and answers
+                and (answer := asking.choose(self, str(error), labels)) != "Cancel"
+            ):
+                grid.answers[error.choice] = answers[answer]
+                self._try(verb, make)
+                return
+            grid.answers.clear()
             self.problem.say(str(error))
         else:
             self.edited.emit(f"{verb} {self.model.grid.title}", area)

@@ -62,7 +62,7 @@ _SECTIONS = [
         True,
     ),
     Section("Roads and rings", ["traffic", "road_speed", "mph", "ring", "ring_through"], True),
-    Section("Straight lines and tables", ["speed", "detour", "rows", "clock"], True),
+    Section("Straight lines and tables", ["speed", "detour", "table_unit", "rows", "clock"], True),
 ]
 _WELCOME = (
     "Drop your files here, or choose them on the left. A call log alone is enough to start; "
@@ -106,7 +106,18 @@ class ImportAssistant(QDialog):
         def place(kinds: list[str]) -> None:
             placed: dict[str, Source] = {}
             for kind, source in zip(kinds, sources):
-                placed[next((k for k in (kind, *KINDS) if k not in placed), kind)] = source
+                # Zones and sites look alike, so the second of either may be the other.
+                other = {"zones": "sites", "sites": "zones"}.get(kind, kind)
+                if kind == "calls" and kind in placed and source.path:
+                    placed[kind] = replace(placed[kind], more=(*placed[kind].more, source.path))
+                elif kind not in placed or other not in (*placed, *kinds):
+                    placed[other if kind in placed else kind] = source
+                else:
+                    asking.warn(
+                        self,
+                        f"{source.name} and {placed[kind].name} both look like {kind}, so only "
+                        f"{placed[kind].name} is used. Choose a slot for the other on the left.",
+                    )
             self._try(replace(self.choices, sources=self.choices.sources | placed))
 
         self.jobs.start(

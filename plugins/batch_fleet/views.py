@@ -35,10 +35,17 @@ def draw_responses(figure: FigureBase, shown: Fleet) -> None:
         for color, hatch in ((look.good, ""), (look.doubtful, ".."), (look.bad, "////"))
     ]
     keys = [Key(label, fill, patch=True) for label, fill in zip(_KINDS.values(), fills)]
-    names = [f"{name} ({s['vehicles']})" for name, s in zip(shown.service.stations, shown.stations)]
+    sizes = (
+        f"{s['vehicles']}{', no calls' * (not load)}"
+        for s, load in zip(shown.stations, per_station(shown, "load"))
+    )
+    names = [f"{name} ({size})" for name, size in zip(shown.service.stations, sizes)]
     heading = "How each station answers its calls (vehicles in brackets)"
     axes = row_axes(figure, heading, "Share of the station's calls", names, keys)
-    shares = np.array([per_station(shown, key) for key in _KINDS])
+    # A station without calls has no shares to show.
+    shares = np.array([per_station(shown, key) for key in _KINDS]) * (
+        per_station(shown, "load") > 0
+    )
     ends = np.vstack([np.zeros(len(rows)), np.cumsum(shares, axis=0)])
     heights = rows[:, None] + np.array([-0.36, -0.36, 0.36, 0.36])
     for left, right, fill in zip(ends, ends[1:], fills):

@@ -62,7 +62,7 @@ def test_a_log_gives_rates_shares_and_times_in_any_spelling(tmp_path, spelling):
 
 
 def test_clock_times_beside_a_date_run_past_midnight(tmp_path):
-    calls = "date,time,dispatched,clear,vehicles,zone\n2026-03-13,23:50,23:55,00:25,2,East\n"
+    calls = "date,time,dispatched,clear,vehicles,zone\n2026-03-13,2350,23:55,25,2,East\n"
     area = imported(tmp_path, zones=ZONES, calls=calls).area
     assert (area.demand().tolist(), area.calls["service_rate"], area.calls["batch"]) == (
         [0, 1 / 24],
@@ -161,4 +161,63 @@ def test_san_franciscos_log_loads_as_it_is(tmp_path, public, where, counts, rate
     assert (round(totals["calls_per_hour"], 2), round(60 / totals["service_rate"], 1)) == (
         rate,
         minutes,
+    )
+
+
+def test_a_log_in_several_files_is_joined_and_never_taken_for_zones(command, tmp_path):
+    for name, day in (("a.csv", 13), ("b.csv", 15)):
+        (tmp_path / name).write_text(log(first=datetime(2026, 3, day)))
+    # Both files number their incidents from 1.
+    assert (
+        "six calls in a.csv and b.csv"
+        in command("import", "-o", "p.json", "--calls", "a.csv", "--calls", "b.csv")[1]
+    )
+    assert (
+        "all the logs together" in command("import", "-o", "p.json", "--add", "--calls", "b.csv")[2]
+    )
+    assert "looks like a call log" in command("import", "-o", "p.json", "--zones", "b.csv")[2]
+
+
+def test_placeholders_repeats_and_stray_dates_do_not_bend_the_totals(tmp_path):
+    rows = [
+        "N/A,M1,2026-03-13 10:00",
+        "N/A,M2,2026-03-13 10:05",
+        "7,M1,2026-03-13 11:00",
+        "7,M1,2026-03-13 11:00",
+        "8,M1,1900-01-01 00:00",
+    ]
+    found = imported(
+        tmp_path, calls="incident,unit,received,zone\n" + "".join(f"{row},A\n" for row in rows)
+    )
+    assert (found.area.calls["calls"], found.area.calls["hours"], found.area.calls["batch"]) == (
+        3,
+        24,
+        [1],
+    )
+    assert (
+        "row 6: dated far" in (notes := " ".join(found.notes))
+        and "row 5: the same vehicle" in notes
+    )
+
+
+def test_daily_totals_count_as_that_many_calls(tmp_path):
+    area = imported(
+        tmp_path, calls="zone,date,count\nA,2026-03-13,12\nB,2026-03-13,7\nA,2026-03-14,12\n"
+    ).area
+    assert area.demand().tolist() == [24 / 48, 7 / 48] and "batch" not in area.calls
+
+
+def test_a_stated_period_is_shortened_by_the_filters_too(tmp_path):
+    assert imported(tmp_path, calls=log(), period=96, hours="22-6").area.calls["hours"] == 32
+
+
+def test_new_figures_for_the_same_zones_keep_their_calls(tmp_path):
+    area = imported(
+        tmp_path,
+        imported(tmp_path, zones=ZONES, calls=log()).area,
+        zones=ZONES.replace("300", "400"),
+    ).area
+    assert (area.demand().tolist(), area.demand("population").tolist()) == (
+        [1 / 48, 2 / 48],
+        [100, 400],
     )

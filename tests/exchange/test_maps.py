@@ -129,7 +129,7 @@ def test_a_road_without_a_fit_speed_uses_its_classs_and_is_counted(tmp_path, spe
     )
     found = imported(tmp_path, roads=roads, **ENDS)
     assert found.area.times()[0, 0] == pytest.approx(minutes, abs=0.001)
-    assert f"of which {int(minutes == 6)} had no usable speed" in " ".join(found.notes)
+    assert ("of which 1 had no usable speed" in " ".join(found.notes)) == (minutes == 6)
 
 
 def test_one_way_streets_and_traffic(tmp_path):

@@ -35,6 +35,7 @@ SAVED_AS = {
     "utf-16": ZONES.replace(",", "\t").encode("utf-16"),
     "title": "Zones of the city,,,,\nExported,2026-01-31\n\n" + ZONES,
     "units": ZONES.replace("demand\n", "demand\n,,(km),km,-\n"),
+    "subtotals": ZONES.replace("011", ",North subtotal,,,30\n011"),
     "empty rows": ZONES.replace("\n", "\n,,,,\n\n"),
     "totals": ZONES + "Total,,,,1203.5\n\nSource: the census\n",
     "capitals": ZONES.replace("id,name,x,y,demand", " ID , Name , X , Y , DEMAND "),
@@ -98,6 +99,9 @@ def test_a_large_file_read_in_parts_matches_one_read_whole(tmp_path, monkeypatch
     [
         "zone,S1,S2\nA,1,2\nB,3,4\nC,5,7.5\n",
         ",S2,S1\nC,0:07:30,5\nA,2 min,1\nB,4,3\n",
+        "Drive time in seconds\n\nzone,Population,S1,S2,Average\nA,9,60,120,90\nB,9,180,240,210\n"
+        "C,9,300,450,375\nAverage,9,1,1,1\n",
+        "S2,zone,S1\n2,A,1\n4,B,3\n7.5,C,5\n",
         "site,A,B,C\nS1,1,3,5\nS2,2,4,7.5\n",
         "from_id,to_id,travel_time\nS1,A,1\nS2,A,2\nS1,B,3\nS2,B,4\nS1,C,5\nS2,C,7.5\n",
         "InputID,TargetID,Distance\nA,S1,1\nA,S2,2\nB,S1,3\nB,S2,4\nC,S1,5\nC,S2,7.5\n",
@@ -116,6 +120,11 @@ def test_travel_in_any_shape_is_matched_by_id(tmp_path, table):
         ('zone,S\nA,"[3, 4, 6, 7]"\n', [3, 4, 6, 7]),
         ("zone,S\nA,3 4 7\n", [3, 4, 4, 7]),
         ("zone,site,a,b,c,d\nA,S,3,4,6,7\n", [3, 4, 6, 7]),
+        ("zone,site,min_time,avg_time,max_time\nA,S,3,4,7\n", [3, 4, 4, 7]),
+        (
+            "to_id,from_id,travel_time_p25,travel_time_p50,travel_time_p75\nA,S,3,4,7\n",
+            [3, 4, 4, 7],
+        ),
         ("zone,site,min,likely,max\nA,S,3,4,7\n", [3, 4, 4, 7]),
     ],
 )
@@ -164,6 +173,27 @@ def test_what_could_be_read_two_ways_is_asked_about(tmp_path):
     with pytest.raises(Unsettled, match="minutes and seconds"):
         imported(tmp_path, times="zone,S\nA,7:30\n")
     assert imported(tmp_path, times="zone,S\nA,7:30\n", clock="m:s").area.times() == [[7.5]]
+
+
+def test_a_tables_unit_is_read_from_its_heading_or_asked_for(tmp_path):
+    assert imported(tmp_path, times="zone,site,Total_Hours\nA,S,0.1\n").area.times() == [[6]]
+    assert imported(tmp_path, times="zone,site,Total_Feet\nA,S,5280\n").area.times()[
+        0, 0
+    ] == pytest.approx(1)
+    with pytest.raises(Unsettled, match="measured in"):
+        imported(tmp_path, times="zone,site,total_cost\nA,S,300\n")
+    assert imported(
+        tmp_path, times="zone,site,total_cost\nA,S,300\n", table_unit="s"
+    ).area.times() == [[5]]
+
+
+def test_a_workbooks_error_cells_are_named(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "times.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["zone", "S1", "S2"])
+        sheet.write_row(1, 0, ["A", 1])
+        sheet.write_formula("C2", "=1/0", None, "#DIV/0!")
+    assert "read as blank: C2." in " ".join(imported(tmp_path, times=tmp_path / "times.xlsx").notes)
 
 
 def test_data_can_be_added_or_replaced(tmp_path):

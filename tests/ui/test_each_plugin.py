@@ -58,6 +58,7 @@ def test_enter_solve_save_reopen_and_print(desk, tmp_path, enter, objective, sen
     assert any(sheet.working for sheet in tabs.sheets)
     for sheet in tabs.sheets:
         tabs.turn_to(sheet.title)
+        assert sheet.table or tabs.canvas.grab().width()
         desk.do("Export this view", tmp_path / "view.pdf")
         (page,) = pdf_pages(tmp_path / "view.pdf")
         assert sheet.title in page and sentence in page

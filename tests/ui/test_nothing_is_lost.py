@@ -134,3 +134,10 @@ def test_the_screenshot_flag_solves_and_leaves_the_file_alone(tmp_path):
     assert (tmp_path / "w.png").stat().st_size > 40_000 and example_path(
         "ring-roads"
     ).read_bytes() == before
+
+
+def test_a_paste_that_could_be_read_two_ways_asks(desk):
+    desk.do("New")
+    desk.answers = ["1200"]
+    desk.paste("Zones", "Zone\tPopulation\nA\t1,200\nB\t950\n")
+    assert desk.project.area.demand().tolist() == [1200, 950]
