@@ -81,9 +81,7 @@ def is_clock(cells: pl.Series) -> bool:
     """Return whether a column holds times of day with no date."""
     sample = cells.drop_nulls().head(200)
     return bool(
-        sample.str.contains(
-            r"(?i)^(\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)?|[012]?\d?[0-5]?\d)$"
-        ).sum()
+        sample.str.contains(r"(?i)^(\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)?|\d{1,4})$").sum()
         > len(sample) / 2
     )
 
