@@ -39,7 +39,7 @@ SCENARIOS: list[tuple[str, str, dict[str, Any]]] = [
     (
         "Twelve ambulances",
         "batch-fleet",
-        {"urgent": 10, "ordinary": 16, "fleet": 12, "cap": 4, "turnout": 1},
+        {"urgent": 10, "ordinary": 14, "fleet": 12, "cap": 4, "turnout": 1},
     ),
     ("On the ring road", "ring-center", {"centers": 3, "per_ring": 3, "slack": 0.05}),
 ]

@@ -17,7 +17,7 @@ from solvers.watch import GAP, Outcome, Watch, gap_closed
 
 MOST_CATCHMENTS = 60_000
 _MOST_ENTRIES = 6_000_000
-_MANY_COLUMNS, _NEW_PER_SITE = 50_000, 120
+_MANY_COLUMNS, _NEW_PER_SITE = 80_000, 40
 
 
 @dataclass(frozen=True)
