@@ -19,7 +19,7 @@ from desktop_app.project.area import Area
 from desktop_app.project.scenario import Scenario
 from desktop_app.registry import blamed_on, plugin_named
 from desktop_app.solving import proof_of, travel_basis, views_of
-from desktop_app.sweep import Point, sweep_table
+from desktop_app.sweep import Point, caution, sweep_table
 from desktop_app.words import choose_from
 
 if TYPE_CHECKING:
@@ -91,6 +91,7 @@ def sweep_sheets(
 ) -> list[Sheet]:
     proven = sum(point.result.status == "optimal" for point in points)
     text = f"{len(points)} of {len(curve.values)} points solved, {proven} of them proven optimal."
+    text = f"{text} {caution(area, curve, points)}".strip()
     held = {
         k: v
         for k, v in (scenario.parameters | curve.settings).items()

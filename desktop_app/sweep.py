@@ -81,6 +81,16 @@ def parse_values(field: FormField, text: str) -> list[float]:
     return list(dict.fromkeys(values))
 
 
+def caution(area: Area, curve: Curve, points: Sequence[Point]) -> str:
+    """Say why a curve may be flat for no fault of the city's."""
+    if curve.parameter != "level" or not points:
+        return ""
+    parameters = parameters_of(area, points[0].scenario)
+    if parameters.rule == "signed-distance":
+        return "The rule signed-distance ignores the level. Choose another rule to see it matter."
+    return ""
+
+
 def sweep_points(
     area: Area,
     scenario: Scenario,

@@ -1,6 +1,7 @@
 """The work of `stationplan sweep`."""
 
 import json
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -34,6 +35,8 @@ def run_sweep(
             points.append(point)
             session.show(f"Solved {len(points)} of {len(curve.values)} points")
     points.sort(key=lambda point: point.value)
+    if words := sweep.caution(area, curve, points):
+        print(words, file=sys.stderr)
     listed = [{"value": point.value} | result_json(point.scenario) for point in points]
     text = json.dumps({"parameter": curve.parameter, "points": listed})
     table = sweep.sweep_table(area, scenario, curve.parameter, points)

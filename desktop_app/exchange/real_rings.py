@@ -165,6 +165,7 @@ def _ring(area: Area, name: str, flat: Floats, loop: Ints, named: Bools, watch: 
     km = loops.lengths(flat[loop])
     steps = np.where(steps > 0, steps, km * steps.sum() / km[steps > 0].sum())
     along = np.append(0, np.cumsum(steps)).round(6)
+    own_names = {label for at in np.unique(streets.name[named]) for label in roads.names[at]}
     exits, columns = list[Exit](), []
     for interchange in found:
         watch.step(f"Routing from exit {len(exits) + 1} of {len(found)}")
@@ -174,6 +175,7 @@ def _ring(area: Area, name: str, flat: Floats, loop: Ints, named: Bools, watch: 
             for at in streets.name[leaving]
             if (label := roads.names[at][1] or roads.names[at][0])
         ]
+        labels = [label for label in labels if label not in own_names]
         label = max(sorted(labels), key=labels.count, default=f"Exit {len(exits) + 1}")
         exits.append(
             Exit(

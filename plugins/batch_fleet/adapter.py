@@ -45,7 +45,9 @@ def problem_of(area: Area, parameters: FleetParameters) -> FleetProblem:
 
 def solve(area: Area, parameters: FleetParameters, watch: Watch) -> Solution:
     problem, named = problem_of(area, parameters), partial(with_vehicles, area)
-    if refusal := plans.rule_conflict(area, problem.rules) or remedies.too_far(area, problem):
+    if refusal := plans.rule_conflict(area, problem.rules) or remedies.too_far(
+        area, problem, parameters.keep_stations
+    ):
         return refusal
     if parameters.method == "simplified":
         return _simplified(area, parameters, problem, watch)
@@ -95,7 +97,7 @@ def _smallest_fleet(
     if best.plan is None:
         return remedies.why_not(area, problem, best.status == "infeasible", watch)
     if (best.objective or 0) < needed:
-        return remedies.below_target(problem, best, target)
+        return remedies.below_target(problem, best, target, watch)
     low, high, proven = 0, int(best.plan.sum()), True
     while best.plan is not None:
         watch.anew()

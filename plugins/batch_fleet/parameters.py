@@ -51,7 +51,7 @@ class FleetParameters(SiteParameters):
     keep_stations: bool = parameter(
         False,
         "Keep today's stations",
-        "Open today's stations and no others; only share out the vehicles.",
+        "Only share out the vehicles among today's stations. Must open and Must close still apply.",
     )
     target: float | None = parameter(
         None,

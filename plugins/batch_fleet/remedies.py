@@ -11,18 +11,25 @@ from desktop_app.words import at_least, count, number, percent, verb
 from plugins.common import remedies
 from plugins.common.plans import no_plan, zone_names
 from solvers.arrays import Ints
-from solvers.covering.set_cover import Cover, any_cover
+from solvers.covering.max_cover import most_demand
+from solvers.covering.set_cover import Cover, any_cover, cheapest_cover
+from solvers.fleet.auto import best_fleet
 from solvers.fleet.least_fleet import least_fleet
 from solvers.fleet.problem import FleetProblem
 from solvers.fleet.queue import MOST_VEHICLES
 from solvers.watch import Outcome, Watch
 
 
-def too_far(area: Area, problem: FleetProblem) -> Solution | None:
+def too_far(area: Area, problem: FleetProblem, kept: bool = False) -> Solution | None:
+    """With `kept`, only today's stations are usable."""
     standard = np.full(len(problem.calls), problem.ordinary)
     usable, name = problem.rules.usable, "the ordinary standard"
-    message = remedies.out_of_reach(area, problem.times, usable, standard, name=name)
-    return no_plan(message) if message else None
+    if not (message := remedies.out_of_reach(area, problem.times, usable, standard, name=name)):
+        return None
+    message += " Keep today's stations bars every other site." * kept
+    if np.isfinite(least := remedies.time_needed(problem.times, usable).max()):
+        message += _further_need(replace(problem, ordinary=least), Watch())
+    return no_plan(message)
 
 
 def why_not(area: Area, problem: FleetProblem, proven: bool, watch: Watch) -> Solution:
@@ -48,7 +55,11 @@ def why_not(area: Area, problem: FleetProblem, proven: bool, watch: Watch) -> So
     cover = Cover(problem.reach, np.ones(len(problem.caps)), problem.rules)
     if any_cover(cover, brief).status == "infeasible":
         goal = f"reaches every zone within {area.trip(problem.ordinary)}"
-        return remedies.too_few_stations(problem.reach, problem.rules, goal, watch)
+        found_message = remedies.too_few_stations(problem.reach, problem.rules, goal, watch).message
+        unlimited = Cover(problem.reach, cover.cost, replace(problem.rules, most=None))
+        fewest_stations = round(cheapest_cover(unlimited, brief).objective or len(problem.caps))
+        more = replace(problem, rules=replace(problem.rules, most=fewest_stations))
+        return no_plan(found_message + _further_need(more, brief))
     found = least_fleet(problem, brief)
     if found.plan is not None and found.objective is not None:
         size = round(found.objective)
@@ -65,21 +76,54 @@ def why_not(area: Area, problem: FleetProblem, proven: bool, watch: Watch) -> So
     return no_plan(f"{cause} Raise the fleet, the cap or the ordinary standard.")
 
 
-def below_target(problem: FleetProblem, best: Outcome[Ints], target: float) -> Solution:
+def below_target(
+    problem: FleetProblem, best: Outcome[Ints], target: float, watch: Watch
+) -> Solution:
     total = problem.calls.sum()
-    reached = problem.calls_in_reach / total
+    proven = best.bound is not None and best.bound < target * total
     cause = (
-        f"With {count(problem.fleet, 'vehicle')}, the best plan found answers "
+        f"With {count(problem.fleet, 'vehicle')}, the best plan{' found' * (not proven)} answers "
         f"{percent((best.objective or 0) / total)} at once, short of {percent(target)}."
     )
-    fix = "Raise the fleet or the cap, or lower the target."
-    if reached <= target:
-        fix = (
-            f"Only {percent(reached)} of calls lie within the urgent standard of a usable site, "
-            "so no fleet will do. Raise that standard, or lower the target."
-        )
-    proven = best.bound is not None and best.bound < target * total
+    if proven:
+        watch.impossible(f"{cause} Lower the target, or allow more.")
+    fix = _for_target(problem, target * total, watch.quiet(remedies.REMEDY_SECONDS))
     return Solution("infeasible" if proven else "stopped", message=f"{cause} {fix}")
+
+
+def _for_target(problem: FleetProblem, needed: float, watch: Watch) -> str:
+    covered = most_demand(problem.urgent_calls > 0, problem.calls, problem.rules, watch).bound
+    if covered is not None and covered <= needed:
+        limited = problem.calls_in_reach > needed
+        return (
+            f"At most {percent(covered / problem.calls.sum())} of calls can lie within the urgent "
+            f"standard, so no fleet will do. Raise {'Stations or ' * int(limited)}that standard, "
+            "or lower the target."
+        )
+
+    def reaches(fleet: int, cap: int = 0) -> bool:
+        larger = replace(
+            problem, fleet=fleet, caps=np.where(problem.caps > 0, np.maximum(problem.caps, cap), 0)
+        )
+        return not watch.expired and (best_fleet(larger, 0, watch).objective or 0) >= needed
+
+    fleet, usable = 8 * problem.fleet, problem.caps[problem.rules.usable]
+    caps = (cap for cap in range(usable.min() + 1, 4 * usable.min() + 4) if cap <= MOST_VEHICLES)
+    cap = next((cap for cap in (0, *caps) if reaches(fleet, cap)), None)
+    if cap is None:
+        return "Raise the fleet and the cap together, or lower the target."
+    least = problem.fleet + bisect_left(
+        range(problem.fleet, fleet), True, key=lambda size: reaches(size, cap)
+    )
+    fixes = [f"the cap to {cap}"] * bool(cap) + [f"the fleet to {least}"] * (least > problem.fleet)
+    return f"Raise {' and '.join(fixes) or 'the time limit'}, or lower the target."
+
+
+def _further_need(problem: FleetProblem, watch: Watch) -> str:
+    """Warn where a remedy would only uncover the next obstacle."""
+    if least_fleet(problem, watch.quiet(2), enough=True).status != "infeasible":
+        return ""
+    return " That alone is not enough: the fleet, the cap or the limit on stations must rise too."
 
 
 def _or_standard(area: Area, problem: FleetProblem, watch: Watch) -> str:

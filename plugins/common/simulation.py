@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import field_validator
 
 from desktop_app.errors import InputError
-from desktop_app.parameters import REQUIRED, Options, parameter
+from desktop_app.parameters import REQUIRED, Options, described, parameter
 from desktop_app.plugin_api import Analysis, Finding, Section, Shown
 from desktop_app.words import count, number, percent
 from plugins.common import calls as call_parameters
@@ -95,6 +95,8 @@ def run(shown: Shown[Any], options: SimulationOptions, executor: Executor, watch
     if found.work.sum() >= system.vehicles.sum() or (swamped.any() and not system.nearest_free):
         names = site_names(shown.area, sites_of(shown.area, shown.stations)[order][swamped])
         text += f" {names} cannot keep up, so waits grow with the length of the run."
+    settings = "; ".join(f"{title}: {value}" for title, value in described(options, shown.area))
+    text += f" ({count(options.runs, 'run')} from seed {options.seed}. {settings}.)"
     return Finding(
         text, views_of(found), found.data() | {"dispatch": options.dispatch, "calls": options.calls}
     )
@@ -129,6 +131,7 @@ def _system(shown: Shown[Any], options: SimulationOptions) -> tuple[System, Ints
         parameters.uncertain_times(area, sites) * minutes if options.draw_travel else None,
         options.variation,
         np.array(by_hour, dtype=float) if options.by_hour else None,
+        np.argsort(order)[service.station],
     )
     return system, order
 

@@ -30,7 +30,7 @@ class Simulated:
     minutes: float | None
 
     def _per_station(self, calls: Floats) -> Floats:
-        return np.bincount(self.system.times.argmin(axis=1), calls, len(self.place)).astype(float)
+        return np.bincount(self.system.own, calls, len(self.place)).astype(float)
 
     @cached_property
     def work(self) -> Floats:
@@ -40,10 +40,16 @@ class Simulated:
     def predicted(self) -> float:
         """The queue model's response rate."""
         system = self.system
-        own = system.urgent[np.arange(len(system.calls)), system.times.argmin(axis=1)]
+        own = system.urgent[np.arange(len(system.calls)), system.own]
         table = system.queue.responses(self._per_station(system.calls), int(system.vehicles.max()))
         response = table[np.arange(len(table)), system.vehicles - 1]
         return float(response @ self._per_station(system.calls * own) / system.calls.sum())
+
+    @cached_property
+    def predicted_waiting(self) -> float:
+        system, load = self.system, self._per_station(self.system.calls)
+        shares = [system.queue.call_shares(*own)[2] for own in zip(load, system.vehicles.tolist())]
+        return float(load @ shares / load.sum())
 
     @cached_property
     def observed(self) -> tuple[Floats, Floats] | None:
@@ -104,7 +110,7 @@ def _figures(found: Simulated) -> Table:
             seen["within_standard"] = float(np.interp(service.standard[0] * minutes, times, shares))
     rows = [
         ("answered_at_once", "Answered at once", "%", found.predicted),
-        ("waited", "Calls that waited for their first vehicle", "%", None),
+        ("waited", "Calls that waited for their first vehicle", "%", found.predicted_waiting),
         ("within_standard", "Calls reached within the standard", "%", model["demand_within"]),
         ("mean_minutes", "Mean response time", "min", model["mean"] * minutes),
         ("p90_minutes", "90th percentile of response time", "min", model["p90"] * minutes),

@@ -36,6 +36,11 @@ def solve(area: Area, parameters: RingParameters, watch: Watch) -> Solution:
     if nested:
         details |= _paper_details(area, problem, nested)
         message = "The paper's assumption holds: every ring is nested."
+    room = parameters.per_ring * len(area.rings)
+    if (parameters.centers or 0) > room:
+        message = (
+            f"Per ring leaves room for only {room} of the {parameters.centers} centers. {message}"
+        )
     return replace(Solution.of(found, named), message=message * bool(found.plan), details=details)
 
 

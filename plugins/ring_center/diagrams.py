@@ -15,6 +15,7 @@ from desktop_app.drawing.projection import projection_of
 from desktop_app.drawing.text import Labels, Text, Texts, fit
 from desktop_app.drawing.theme import theme
 from desktop_app.plugin_api import Shown
+from desktop_app.project.area import Area
 from desktop_app.words import count, listing, number, percent
 from plugins.common.site_map import catchment_shades
 from plugins.ring_center.parameters import RingParameters
@@ -33,13 +34,11 @@ def draw_schematic(figure: FigureBase, shown: Rings) -> None:
     middles, radius = np.zeros((count_rings, 2)), 1.0
 
     def place(ring: int, at: Floats, scale: float) -> Floats:
-        angle = 2 * np.pi * at / area.rings[ring].length
+        angle = 2 * np.pi * _turn(area, ring, at)
         return middles[ring] + radius * scale * np.column_stack([np.cos(angle), np.sin(angle)])
 
     keys = _keys(_layers(shown, place, paper=True))
-    axes = plain_axes(
-        figure, "Centers on the rings, with positions anticlockwise from the right", keys
-    )
+    axes = plain_axes(figure, "Centers on the rings, with positions running anticlockwise", keys)
     wide, high = np.array(size_of(figure)) * axes.get_position().size
 
     def radius_for(across: int) -> float:
@@ -147,7 +146,7 @@ def _draw(
         axes.add_artist(Line2D(*points.T, zorder=4 + order / 10, **style))
     spots = np.reshape([place(ring, np.array([at]), 1.0)[0] for ring, at in centers], (-1, 2))
     if name_exits:
-        turns = [at / area.rings[ring].length for ring, at in centers]
+        turns = [_turn(area, ring, at) for ring, at in centers]
         _name_outside(axes, spots, [number(at) for _, at in centers], turns, strong=True)
     else:
         labels_of(axes).add(spots, service.stations, strong=True, gap=10)
@@ -164,7 +163,7 @@ def _draw(
         marks.append(place(index, np.array([e.at for e in ring.exits]), 1.0))
         words += [way_out.id for way_out in ring.exits]
     if name_exits and len(words) <= Labels.MOST:
-        turns = [way_out.at / ring.length for ring in area.rings for way_out in ring.exits]
+        turns = [_turn(area, on, e.at) for on, ring in enumerate(area.rings) for e in ring.exits]
         _name_outside(axes, np.vstack(marks), words, turns, strong=False)
 
     def tell(at: int) -> str:
@@ -177,13 +176,24 @@ def _draw(
     Targets(axes, "center", [str(at) for at in range(len(centers))], spots, tell)
 
 
+def _turn(area: Area, index: int, at: Any) -> Any:
+    """Return a position as a share of a turn from the right. A mapped ring faces as on the map."""
+    ring = area.rings[index]
+    if ring.path is None:
+        return at / ring.length
+    points = projection_of(area).flatten(ring.path[:, :2])
+    bearing = np.angle((points - points.mean(axis=0)) @ [1, 1j])
+    offset = np.angle(np.exp(1j * (bearing - 2 * np.pi * ring.path[:, 2] / ring.length)).sum())
+    return at / ring.length + offset / (2 * np.pi)
+
+
 def _name_outside(
     axes: Axes, spots: Floats, names: list[str], turns: list[float], strong: bool
 ) -> None:
     """Put each name on the side away from its ring's middle, where the ring's own name is."""
     for spot, name, turn in zip(spots, names, turns):
-        side = (0, 0, 2, 1, 1, 1, 3, 0)[round(8 * turn) % 8]
-        labels_of(axes).add(spot[None], [name], strong, 9 if strong else 6, side)
+        side = (0, 0, 0, 0, 2, 1, 1, 1, 1, 1, 1, 1, 3, 0, 0, 0)[round(16 * turn) % 16]
+        labels_of(axes).add(spot[None], [name], strong, 10 if strong else 8, side)
 
 
 def _captions(shown: Rings, ring: int) -> list[str]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from desktop_app.plugin_api import Column, Shown, Table
+from desktop_app.project.scenario import Station
 from desktop_app.words import listing, number
 from plugins.common.views import load_columns
 from plugins.ring_center.parameters import RingParameters
@@ -32,6 +33,7 @@ def centers_table(shown: Rings) -> Table:
     columns = [
         Column("Ring", [station["ring"] for station in shown.stations]),
         Column("Position", [station["at"] for station in shown.stations], unit),
+        Column("Nearest exit", [_nearest_exit(shown, station) for station in shown.stations]),
         Column("Can slide over", [arcs_text(arcs) for arcs in stretches(shown)], unit),
     ]
     note = "A center can slide over its stretch, the others staying put, without raising the radius"
@@ -92,3 +94,13 @@ def positions_table(shown: Rings) -> Table:
     note = f"V(i, j): the positions on each ring within {area.trip(radius)} of each zone."
     note += f" These are the first {len(zones):,} zones." * (len(zones) < len(area.zones))
     return Table([Column("Zone", area.zones.labels[: len(zones)]), *columns], note)
+
+
+def _nearest_exit(shown: Rings, station: Station) -> str:
+    ring = shown.area.rings[shown.area.ring_index[station["ring"]]]
+    half = ring.length / 2
+    ahead = {e.id: (station["at"] - e.at + half) % ring.length - half for e in ring.exits}
+    name = min(ahead, key=lambda own: abs(ahead[own]), default="")
+    if not name or number(ahead[name]) == "0":
+        return name
+    return f"{shown.area.trip(abs(ahead[name]))} {'past' if ahead[name] > 0 else 'before'} {name}"

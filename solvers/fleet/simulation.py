@@ -30,6 +30,12 @@ class System:
     trapezoids: Floats | None = None
     variation: float | None = None
     by_hour: Floats | None = None
+    assigned: Ints | None = None
+
+    @property
+    def own(self) -> Ints:
+        """Each zone's own station: the nearest, unless the plan has `assigned` them."""
+        return self.times.argmin(axis=1) if self.assigned is None else self.assigned
 
 
 @dataclass(frozen=True)
@@ -91,7 +97,7 @@ def _service_times(system: System, count: int, rng: np.random.Generator) -> Floa
 
 
 def _own_station(system: System, zone: Ints, asked: Floats, service: Floats) -> tuple[Ints, Floats]:
-    station = system.times.argmin(axis=1)[zone]
+    station = system.own[zone]
     free = [[0.0] * count for count in system.vehicles.tolist()]
     starts = []
     for own, now, length in zip(station.tolist(), asked.tolist(), service.tolist()):

@@ -228,3 +228,30 @@ def test_a_call_log_fills_what_the_scenario_leaves_blank():
     assert score(
         project, "batch-fleet", plan, urgent=1, ordinary=1, fleet=4, batch=[1]
     ).objective == pytest.approx(4 * 0.8)
+
+
+@pytest.mark.parametrize(
+    ("limits", "remedy"),
+    [
+        ({"fleet": 6}, "Raise the fleet to"),
+        ({"fleet": 100, "cap": 2}, "Raise the cap to 3"),
+        ({"fleet": 30, "stations": 1}, "Raise Stations"),
+    ],
+)
+def test_a_missed_target_gets_a_remedy_that_works(limits, remedy):
+    given = {"urgent": 5, "ordinary": 20, "service_rate": 1, "target": 0.9} | limits
+    message = solve(the_line(), "batch-fleet", **given).message
+    raised = {
+        name: int(size) for name, size in re.findall(r"the (fleet|cap) to (\d+)", message)
+    } or {"stations": 2}
+    assert (
+        remedy in message and solve(the_line(), "batch-fleet", **given | raised).status == "optimal"
+    )
+
+
+def test_a_remedy_that_is_not_enough_says_so():
+    given = {"urgent": 1, "ordinary": 5, "service_rate": 1, "must_close": ["D"]}
+    assert [
+        "not enough" in solve(the_line(), "batch-fleet", fleet=size, **given).message
+        for size in (4, 5)
+    ] == [True, False]

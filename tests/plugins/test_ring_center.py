@@ -226,3 +226,10 @@ def test_a_pinned_center_stays_and_a_barred_one_is_a_fault():
     project = one_ring(10, [[1, 1]], barred=[[6, 8]])
     assert solve(project, "ring-center", pinned=["R@2"]).objective == 3
     assert "barred" in score(project, "ring-center", [{"ring": "R", "at": 7}]).details["faults"][0]
+
+
+def test_a_limit_per_ring_that_holds_centers_back_is_named():
+    assert (
+        "room for only 1 of the 4 centers"
+        in solve(one_ring(10, [[1, 9], [9, 1]]), "ring-center", centers=4).message
+    )

@@ -8,7 +8,7 @@ from hypothesis import given
 import stationplan as sp
 from solvers.fleet import simulation
 from solvers.fleet.queue import Queue
-from tests.helpers import example, seeds
+from tests.helpers import example, seeds, the_line
 
 SYSTEM = simulation.System(
     np.array([[2.0, 6], [7, 3]]),
@@ -90,3 +90,19 @@ def test_drawn_travel_stays_within_its_trapezoid():
     run = simulation.simulate(system, 5000, 0, np.random.default_rng(0))
     travel = (run.response - run.wait)[run.zone == 0]
     assert 1 <= travel.min() < 1.2 and 3.7 < travel.max() <= 4
+
+
+def test_zones_that_capacity_sends_elsewhere_are_simulated_there():
+    scenario = sp.Scenario("", "p-median", {"stations": 2, "capacities": True})
+    with ThreadPoolExecutor(1) as executor:
+        found = sp.simulate(
+            the_line(capacity=[1, 1, 1, 3]),
+            scenario,
+            executor,
+            vehicles=[4],
+            service_rate=2,
+            calls=20_000,
+        )
+    assert [station["busy"]["mean"] for station in found["stations"]] == pytest.approx(
+        [1 / 8, 3 / 8], abs=0.01
+    )
