@@ -65,7 +65,6 @@ class Relaxation:
 
     value: float
     x: Floats
-    reduced_costs: Floats
     prices: Floats
 
 
@@ -104,14 +103,13 @@ def relax(model: Model, watch: Watch, **options: Any) -> Relaxation | None:
     highs.run()
     status = highs.getModelStatus()
     if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
-        return Relaxation(math.inf, np.zeros(0), np.zeros(0), np.zeros(0))
+        return Relaxation(math.inf, np.zeros(0), np.zeros(0))
     if status != _STATUS.kOptimal:
         return None
     found = highs.getSolution()
     return Relaxation(
         highs.getInfo().objective_function_value,
         np.array(found.col_value),
-        np.array(found.col_dual),
         np.array(found.row_dual),
     )
 

@@ -9,7 +9,8 @@ from desktop_app import sweep
 from desktop_app.atomic import replacing
 from desktop_app.cli.session import Session, result_json
 from desktop_app.errors import InputError
-from desktop_app.exchange.exporting import csv_text, export_table, suffix_of
+from desktop_app.exchange.exporting import export_table, suffix_of
+from desktop_app.exchange.table_files import csv_text
 from desktop_app.parameters import field_named
 from desktop_app.plugin_api import Curve
 from desktop_app.project.area import Area

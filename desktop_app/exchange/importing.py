@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from desktop_app.errors import InputError, Unsettled
-from desktop_app.exchange import real_rings, ring_files, roads, routing, tiling
+from desktop_app.exchange import osm, real_rings, ring_files, roads, routing
 from desktop_app.exchange.call_zones import with_calls
 from desktop_app.exchange.calls import CallFile
+from desktop_app.exchange.candidates import with_candidates
 from desktop_app.exchange.choices import Choices
 from desktop_app.exchange.locating import PLANE, Located, locate, reconcile
 from desktop_app.exchange.places import PlaceFile
@@ -20,14 +21,11 @@ from desktop_app.exchange.travel import TravelFile, matched
 from desktop_app.project import changes
 from desktop_app.project.area import LON_LAT, Area, Ring, TableTravel
 from desktop_app.project.cells import Cells, corners
-from desktop_app.project.flat import FlatMap
 from desktop_app.project.places import Row
 from desktop_app.project.reading import check_area
 from desktop_app.project.scenario import free_name
 from desktop_app.words import count, number, sentence
 from solvers.watch import Watch
-
-_MOST_ZONES_AS_SITES = 1000
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ class _Import:
         tables = {
             kind: s
             for kind, s in self.sources.items()
-            if not (kind == "roads" and roads.is_osm(s.path))
+            if not (kind == "roads" and osm.is_osm(s.path))
         }
         self.records = {kind: open_records(kind, source) for kind, source in tables.items()}
 
@@ -110,9 +108,9 @@ class _Import:
         for kind in ("roads", "rings"):
             if (records := self.records.get(kind)) and records.shapes is not None:
                 layers += filter(None, [locate(records, records.sample, {})])
-        if (source := self.sources.get("roads")) and source.path and roads.is_osm(source.path):
+        if (source := self.sources.get("roads")) and source.path and osm.is_osm(source.path):
             area = self.area = replace(
-                area, roads=roads.read_osm(source.path, self.notes, self.watch)
+                area, roads=osm.read_osm(source.path, self.notes, self.watch)
             )
         elif source and not any(layer.kind == "roads" for layer in layers):
             raise InputError(
@@ -252,7 +250,7 @@ class _Import:
 
     def _add_candidates(self, has_table: bool) -> None:
         area, wish = self.area, self.settings.candidates or ("grid" if self.settings.grid else None)
-        placed = [row for row, located in zip(area.zones.rows, area.zones.located) if located]
+        placed = area.zones.located.any()
         if wish == "none":
             return
         if wish and (has_table or self._keeps_table() or not placed):
@@ -262,21 +260,8 @@ class _Import:
             )
         if not wish and (len(area.sites) or has_table or not placed):
             return
-        if wish == "zones" or (not wish and len(placed) <= _MOST_ZONES_AS_SITES):
-            ids = [f"At {row['id']}" if len(area.sites) else row["id"] for row in placed]
-            points, where = area.zones.xy[area.zones.located], "at the zones' centres"
-        else:
-            flat = FlatMap.of(area)
-            zones = flat.flatten(area.zones.xy[area.zones.located])
-            spacing = self.settings.grid or tiling.fitting_width(zones, 150)
-            points = flat.restore(tiling.grid_near(zones, spacing)).round(6)
-            ids, where = (
-                [f"G{at + 1}" for at in range(len(points))],
-                f"on a grid {number(spacing)} {'km' if area.crs else 'units'} apart",
-            )
-        rows = [{"id": name, "x": x, "y": y} for name, (x, y) in zip(ids, points.tolist())]
-        self.area = changes.with_sites(area, changes.merged(area.sites, rows))
-        self.notes.append(f"Added {count(len(rows), 'candidate site')} {where}.")
+        self.area, note = with_candidates(area, wish, self.settings.grid)
+        self.notes.append(note)
 
     def _add_travel(self, has_table: bool) -> None:
         area, settings = self.area, self.settings

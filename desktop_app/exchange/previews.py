@@ -7,9 +7,9 @@ from desktop_app.errors import InputError
 from desktop_app.exchange.calls import call_roles
 from desktop_app.exchange.choices import Choices, Source
 from desktop_app.exchange.importing import Imported, import_data
+from desktop_app.exchange.osm import is_osm
 from desktop_app.exchange.places import place_roles
 from desktop_app.exchange.records import open_records
-from desktop_app.exchange.roads import is_osm
 from desktop_app.exchange.roles import guess, roles_of
 from desktop_app.project.area import Area
 from solvers.watch import Watch

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import tempfile
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -16,6 +15,13 @@ from desktop_app import limits
 from desktop_app.errors import InputError, Unsettled
 from desktop_app.exchange import archives, layers, spreadsheets
 from desktop_app.exchange.choices import Source
+from desktop_app.exchange.headers import (
+    clean_name,
+    header_row,
+    row_width,
+    unique_names,
+    usual_width,
+)
 from desktop_app.exchange.roles import known_names, plain
 from desktop_app.exchange.text_tables import Row, TextTable
 from desktop_app.words import choose_from, listing, short
@@ -86,7 +92,7 @@ def open_records(kind: str, source: Source, name: str | None = None) -> Records:
         return _from_archive(kind, source, path)
     if suffix in layers.SUFFIXES:
         layer = layers.read_layer(path, _pick(kind, source, layers.layer_names(path)))
-        names = _unique([_clean(heading) for heading in layer.fields])
+        names = unique_names([clean_name(heading) for heading in layer.fields])
         frame = _frame(dict(zip(names, layer.fields.values())), range(1, len(layer.shapes) + 1))
         if frame.is_empty():
             raise InputError(f"{name} holds no features. Choose another file.")
@@ -194,18 +200,16 @@ def _from_text(kind: str, source: Source, name: str) -> Records:
 
 
 def _from_rows(kind: str, source: Source, name: str, rows: list[Row]) -> Records:
-    top = _header_row(source, name, rows)
-    cells = [_clean(cell) for cell in rows[top]]
-    width = max(_width(row) for row in rows[top : top + _SAMPLE])
-    header = _unique(
-        (cells + [""] * width)[: min(width, max(len(cells), _usual_width(rows[top + 1 :])))]
+    top = header_row(source, name, rows)
+    cells = [clean_name(cell) for cell in rows[top]]
+    width = max(row_width(row) for row in rows[top : top + _SAMPLE])
+    header = unique_names(
+        (cells + [""] * width)[: min(width, max(len(cells), usual_width(rows[top + 1 :])))]
     )
     body = rows[top + 1 :]
-    if len(header) > len(cells) == _usual_width(body) - 1 and not any(
-        map(known_names, [cells[:1]])
-    ):
+    if len(header) > len(cells) == usual_width(body) - 1 and not any(map(known_names, [cells[:1]])):
         # R leaves out the heading of its row names.
-        header = _unique(["", *cells])
+        header = unique_names(["", *cells])
     records = Records(kind, name, source, header, pl.DataFrame(), lambda *_: pl.DataFrame())
     records.title = " ".join(cell for row in rows[:top] for cell in row)
     frame = _without_trimmings(records, _block(records, body, top + 2, header))
@@ -222,7 +226,7 @@ def _stream(
     table: TextTable, records: Records, columns: Sequence[str], watch: Watch
 ) -> pl.DataFrame:
     wanted = list(dict.fromkeys([records.header[0], *columns]))
-    skip, first, parts = _header_row(records.source, records.name, table.head) + 1, 1, []
+    skip, first, parts = header_row(records.source, records.name, table.head) + 1, 1, []
     schema = dict.fromkeys(records.header, pl.String)
     for at, text in enumerate(_split_head(table)):
         part = None if at == 0 else _by_polars(text, table.separator, schema, wanted)
@@ -272,9 +276,10 @@ def _block(records: Records, rows: list[Row], first: int, wanted: Sequence[str])
         len(rows) * size, 2 * limits.TRAVEL_CELLS, f"{records.name}, cells", "Use fewer."
     )
     for number, row in enumerate(rows, first):
-        if len(row) > size and _width(row) > size:
+        if len(row) > size and row_width(row) > size:
             raise InputError(
-                f"{records.where(number)} has {_width(row)} cells, and the header has {size}. Put "
+                f"{records.where(number)} has {row_width(row)} cells, and the header has {size}. "
+                "Put "
                 "quotes round cells that hold the separator, or choose another separator."
             )
     places = {name: at for at, name in enumerate(records.header)}
@@ -329,68 +334,6 @@ def _without_trimmings(records: Records, frame: pl.DataFrame) -> pl.DataFrame:
         )
         frame = frame.head(-1)
     return frame
-
-
-def _header_row(source: Source, name: str, rows: list[Row]) -> int:
-    """Return the first row that is nearly as full as those below, unless the next reads better."""
-    filled = [
-        (at, size)
-        for at, row in enumerate(rows[:1200])
-        if (size := sum(1 for cell in row if cell.strip()))
-    ]
-    if given := source.reading.header_row:
-        filled = [(at, size) for at, size in filled if at == given - 1]
-    if not filled:
-        raise InputError(
-            f"{name} has no header{f' in row {given}' * bool(given)}. Give it a row of names on "
-            "top."
-        )
-    filled = [(at, size) for at, size in filled if not rows[at][0].startswith("# ")] or filled
-    widest = max(size for _, size in filled[:60])
-    full = [
-        at
-        for at, size in filled[:60]
-        if size >= min(widest, max(2, 0.5 * widest)) or known_names(rows[at]) > 1
-    ]
-    if widest == 2 and filled[0][1] == 1 and not rows[filled[0][0]][0].strip():
-        return filled[0][0]
-    wordy = [
-        at
-        for at in full[:6]
-        if not any(re.fullmatch(r"[-\d.,]+", cell.strip()) for cell in rows[at])
-    ]
-    best = max(wordy, key=lambda at: known_names(rows[at]), default=full[0])
-    if known_names(rows[best]) > max(1, known_names(rows[full[0]])):
-        return best
-    # Remarks above a table are narrower than it, and often set apart by an empty row.
-    usual = _usual_width([rows[at] for at in full])
-    return next((at for at in full[:6] if _width(rows[at]) >= usual - (usual > 3)), full[0])
-
-
-def _width(row: Row) -> int:
-    return next((at for at in range(len(row), 0, -1) if row[at - 1].strip()), 0)
-
-
-def _usual_width(rows: list[Row]) -> int:
-    widths = sorted(filter(None, map(_width, rows[:200])))
-    return widths[len(widths) // 2] if widths else 0
-
-
-def _clean(cell: str) -> str:
-    return unicodedata.normalize(
-        "NFC", " ".join(cell.replace("\ufeff", "").replace("\0", "").split())
-    )
-
-
-def _unique(names: list[str]) -> list[str]:
-    found: dict[str, None] = {}
-    for at, name in enumerate(names, 1):
-        # Polars reads "*" and "^…$" as patterns, not names.
-        name = f"column {at}" if name in ("", "*") else name.lstrip("^") or f"column {at}"
-        while name in found:
-            name += f" (column {at})"
-        found[name] = None
-    return list(found)
 
 
 def _taking(frame: pl.DataFrame) -> Callable[[Sequence[str], Watch], pl.DataFrame]:

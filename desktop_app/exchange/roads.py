@@ -1,12 +1,10 @@
-"""Read a road network from OpenStreetMap or from a layer of lines."""
+"""Make a road network from ways or from a layer of lines, with a speed for every road."""
 
 from __future__ import annotations
 
 import re
-from array import array
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,7 +18,6 @@ from desktop_app.project.roads import NO_STOPPING, OFF_ROAD, RoadClass, Roads, S
 from desktop_app.words import choose_from, count
 from solvers.arrays import Floats, Ints
 from solvers.travel.ground import km_between
-from solvers.watch import Watch
 
 # km/h, where a road has no limit.
 SPEEDS = {
@@ -56,75 +53,6 @@ class Way:
     name: str
 
 
-def is_osm(path: Path | None) -> bool:
-    return path is not None and path.name.lower().endswith(
-        (".osm", ".pbf", ".osm.gz", ".osm.bz2", ".osm.xml")
-    )
-
-
-def read_osm(path: Path, notes: list[str], watch: Watch) -> Roads:
-    import osmium
-
-    limits.check_file(path)
-    ways, refs, sizes, ids, spots = [], array("q"), [], array("q"), array("d")
-    ending = re.sub(r".*\.(pbf|osm(\.gz|\.bz2)?)(\.xml)?$", r"\1", path.name.lower())
-    file = osmium.io.File(str(path.resolve()), ending)
-    try:
-        # Two passes, since files from Overpass list their ways before their nodes.
-        way: Any
-        for way in osmium.FileProcessor(file, osmium.osm.WAY).with_filter(
-            osmium.filter.KeyFilter("highway")
-        ):
-            tags = way.tags
-            if tags["highway"] in SPEEDS and tags.get("area") != "yes":
-                implied = tags["highway"] == "motorway" or tags.get("junction") in (
-                    "roundabout",
-                    "circular",
-                )
-                one_way = tags.get("oneway", "yes" if implied else "")
-                ways.append(
-                    Way(
-                        tags["highway"],
-                        tags.get("maxspeed", ""),
-                        one_way,
-                        tags.get("ref", ""),
-                        tags.get("name", ""),
-                    )
-                )
-                refs.extend(node.ref for node in way.nodes)
-                sizes.append(len(way.nodes))
-                if len(ways) % 5000 == 0:
-                    limits.check_count(
-                        len(refs),
-                        limits.ROAD_NODES,
-                        f"{path.name}, road nodes",
-                        "Clip it to your area.",
-                    )
-                    watch.step(f"Reading {path.name}: {len(ways):,} roads")
-        nodes = osmium.FileProcessor(file, osmium.osm.NODE)
-        node: Any
-        for node in nodes.with_filter(_among(set(refs))):
-            if node.location.valid():
-                ids.append(node.id)
-                spots.extend((node.lon, node.lat))
-    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
-        raise InputError(
-            f"{path.name} cannot be read as OpenStreetMap data ({error}). Download it again."
-        ) from None
-    if not ids:
-        raise InputError(f"{path.name} holds no roads that can be driven. Choose another file.")
-    order = np.argsort(ids)
-    found = order[np.minimum(np.searchsorted(ids, refs, sorter=order), len(ids) - 1)]
-    found[np.array(ids)[found] != refs] = -1
-    if lacking := len(set(np.array(refs)[found < 0].tolist())):
-        notes.append(
-            f"{path.name}: its roads name {count(lacking, 'node')} that it lacks, so they are cut "
-            "there."
-        )
-    owner = np.repeat(np.arange(len(ways)), sizes)
-    return _roads(path.name, np.reshape(spots, (-1, 2)), found, owner, owner, ways, False, notes)
-
-
 def read_lines(
     name: str, shapes: Any, fields: dict[str, list[Any]], mph: bool, notes: list[str]
 ) -> Roads:
@@ -147,7 +75,7 @@ def read_lines(
     if len(points) == 0 or not (abs(points) <= [360, 90]).all():
         raise InputError(f"{name} holds no lines that lie on the earth. Choose a layer of roads.")
     _, first, node = np.unique(points.round(6) @ [1, 1j], return_index=True, return_inverse=True)
-    return _roads(name, points[first], node, line, feature[driven][line], ways, mph, notes)
+    return roads_from(name, points[first], node, line, feature[driven][line], ways, mph, notes)
 
 
 def with_speeds(roads: Roads, settings: Settings) -> Roads:
@@ -173,18 +101,6 @@ def with_speeds(roads: Roads, settings: Settings) -> Roads:
     return replace(roads, classes=tuple(classes.values()))
 
 
-def _among(wanted: set[int]) -> Any:
-    import osmium
-
-    class Among:
-        def node(self, node: Any) -> bool:
-            return node.id not in wanted
-
-    # The quick filter takes no negative ids, and its memory grows with how far ids are spread.
-    quick = len(wanted) > 200_000 and min(wanted) > 0 and max(wanted) < 2**35
-    return osmium.filter.IdFilter(wanted) if quick else Among()
-
-
 def _limit(text: str, mph: bool) -> float:
     """Return a speed in km/h; 0 if there is no fit one."""
     with suppress(ValueError):
@@ -194,7 +110,7 @@ def _limit(text: str, mph: bool) -> float:
     return 0.0
 
 
-def _roads(
+def roads_from(
     name: str,
     nodes: Floats,
     node: Ints,

@@ -28,7 +28,7 @@ from desktop_app.errors import InputError, Unsettled
 from desktop_app.exchange import previews
 from desktop_app.exchange.choices import KINDS, Choices, Reading, Settings, Source
 from desktop_app.exchange.importing import Imported
-from desktop_app.exchange.roads import is_osm
+from desktop_app.exchange.osm import is_osm
 from desktop_app.parameters import checked
 from desktop_app.plugin_api import Section
 from desktop_app.project.area import Area

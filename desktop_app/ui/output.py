@@ -13,7 +13,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 from desktop_app import report
 from desktop_app.drawing.theme import themed
 from desktop_app.errors import InputError
-from desktop_app.exchange.exporting import csv_text, export_table
+from desktop_app.exchange.exporting import export_table
+from desktop_app.exchange.table_files import csv_text
 from desktop_app.sheets import Sheet
 from desktop_app.ui import asking
 from desktop_app.ui.asking import paper

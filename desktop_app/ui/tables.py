@@ -17,7 +17,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QTableView
 
-from desktop_app.exchange.exporting import guarded
+from desktop_app.exchange.table_files import guarded
 from desktop_app.grids.grid import Grid, Texts
 from desktop_app.plugin_api import Column, Table, cell_text, is_numeric
 
