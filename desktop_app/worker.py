@@ -143,9 +143,11 @@ def serve() -> None:
     """Be a worker: run each job from standard input, and answer on standard output."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     start_log()
-    answers = os.fdopen(os.dup(1), "wb")
-    # Whatever a library prints must not end up among the answers.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # What a library prints must not end up among the answers. And on Windows, a library that
+    # loads while a thread waits on standard input can hang.
+    for stream in (0, 1):
+        os.dup2(os.open(os.devnull, os.O_RDWR), stream)
     jobs: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
     lock = threading.Lock()
 
@@ -154,7 +156,7 @@ def serve() -> None:
             _send(answers, pickle.dumps((kind, news), pickle.HIGHEST_PROTOCOL))
 
     def listen() -> None:
-        _read(os.fdopen(0, "rb"), jobs)
+        _read(orders, jobs)
         # The parent has gone; a solve must not outlive it.
         os._exit(0)
 

@@ -2,6 +2,7 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import osmium
 import pyogrio.raw
 import pytest
 import shapely
@@ -130,6 +131,17 @@ def test_a_road_without_a_fit_speed_uses_its_classs_and_is_counted(tmp_path, spe
     found = imported(tmp_path, roads=roads, **ENDS)
     assert found.area.times()[0, 0] == pytest.approx(minutes, abs=0.001)
     assert ("of which 1 had no usable speed" in " ".join(found.notes)) == (minutes == 6)
+
+
+def test_the_packed_form_of_a_road_map_gives_the_same_times(tmp_path):
+    with osmium.SimpleWriter(str(packed := tmp_path / "roads.osm.pbf")) as writer:
+        for item in osmium.FileProcessor(str(RAW / "roads.osm")):
+            writer.add(item)
+    plain, same = (
+        imported(tmp_path, zones=RAW / "zones.geojson", sites=RAW / "stations.csv", roads=path)
+        for path in (RAW / "roads.osm", packed)
+    )
+    assert same.area.times() == pytest.approx(plain.area.times())
 
 
 def test_one_way_streets_and_traffic(tmp_path):

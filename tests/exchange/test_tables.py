@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import stationplan as sp
 from desktop_app.errors import Unsettled
 from desktop_app.exchange import records
-from tests.helpers import RAW, imported
+from tests.helpers import RAW, ROOT, imported
 
 ZONES = "id,name,x,y,demand\n007,Zürich,1.5,2,1200.5\n010,B,30,4.25,3\n011,C,5,60,0\n"
 ROWS = [
@@ -63,6 +63,13 @@ def test_workbooks_and_archives_give_the_same_zones(tmp_path):
     )
     for name in ("book.xlsx", "book.ods", "zones.csv.gz", "zones.zip"):
         assert list(imported(tmp_path, zones=tmp_path / name).area.zones.rows) == ROWS
+
+
+def test_an_old_excel_workbook_gives_the_same_zones(tmp_path):
+    assert (
+        list(imported(tmp_path, zones=ROOT / "tests" / "files" / "zones.xls").area.zones.rows)
+        == ROWS
+    )
 
 
 def ods_row(cells, more=""):

@@ -34,7 +34,10 @@ def installed(monkeypatch):
 def test_each_plugin_passes_the_checks(name):
     if name not in OURS and name not in sp.plugin_names():
         pytest.skip("the example plugin is not installed")
-    sp.check_plugin(name)
+    # The fleet is proven much sooner without the inner candidates.
+    sp.check_plugin(
+        name, parameters={"must_close": ["S04", "S05", "S06"]} if name == "batch-fleet" else None
+    )
     assert name in sp.plugin_names()
 
 

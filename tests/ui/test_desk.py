@@ -132,7 +132,8 @@ def test_solving_again_keeps_what_was_pinned_and_barred_on_the_map(desk):
 def test_a_vehicle_is_added_by_keyboard_and_simulated(desk):
     desk.open_example("batch-fleet")
     canvas, before = desk.workspace.tabs.canvas, desk.result.objective
-    desk.bot.keyClick(canvas, Qt.Key.Key_PageDown)
+    for _ in range(int(sites(desk.result)[0].removeprefix("S"))):
+        desk.bot.keyClick(canvas, Qt.Key.Key_PageDown)
     desk.bot.keyClick(canvas, Qt.Key.Key_Return)
     next(
         action
