@@ -42,7 +42,7 @@ def build_project(
         "sites": _rows(times.columns if sites is None and labelled else sites, "S", shape[1]),
     }
     travel = {"travel": {"kind": "distance"}} if array is None and rows["sites"] else {}
-    area = {"unit": unit, "crs": crs, "rings": _plain(rings or [])} | rows | travel
+    area = {"unit": unit, "crs": crs, "rings": as_json(rings or [])} | rows | travel
     project = read_project(
         {"format": "stationplan", "version": 1, "name": name, "area": area}, name
     )
@@ -78,7 +78,7 @@ def _rows(places: Any, prefix: str, count: int) -> list[dict[str, Any]]:
                 "per row."
             )
         places = [dict(zip(map(str, names), row)) for row in zip(*columns)]
-    rows = (_plain(dict(row) if isinstance(row, Mapping) else {"id": row}) for row in places)
+    rows = (as_json(dict(row) if isinstance(row, Mapping) else {"id": row}) for row in places)
     return [
         row | {"id": str(row.get("id", f"{prefix}{at}"))} | _as_tick(row)
         for at, row in enumerate(rows, 1)
@@ -105,14 +105,14 @@ def _order(labels: Any, ids: list[str]) -> list[int]:
     return [places[name] for name in ids]
 
 
-def _plain(value: Any) -> Any:
+def as_json(value: Any) -> Any:
     """Return a value as JSON holds it, with None for what is missing."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {key: item for key, own in value.items() if (item := _plain(own)) is not None}
+        return {key: item for key, own in value.items() if (item := as_json(own)) is not None}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [as_json(item) for item in value]
     if isinstance(value, float):
         return value if np.isfinite(value) else None
     return (

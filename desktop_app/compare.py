@@ -25,12 +25,9 @@ def common_ground(plans: Sequence[Named]) -> tuple[list[Service], str]:
     """Return the plans' services under one demand and one standard, and a note on which."""
     services = [shown.service for _, shown in plans]
     first = next((at for at, service in enumerate(services) if service.has_standard), 0)
-    base, notes = services[first], []
-    if any(not np.array_equal(s.standard, base.standard, equal_nan=True) for s in services):
-        notes.append("standard")
-    shares = [s.demand / max(s.demand.sum(), 1e-300) for s in services]
-    if any(not np.allclose(share, shares[first]) for share in shares):
-        notes.append("demand")
+    base, notes = services[first], _differences(services)
+    if not notes and any(s.has_standard != base.has_standard for s in services):
+        notes = ["standard"]
     note = f'All are measured by the {listing(notes)} of "{plans[first][0]}".' if notes else ""
     readings = [
         (p.rule, p.level, p.spread, getattr(p, "turnout", 0))
@@ -43,13 +40,28 @@ def common_ground(plans: Sequence[Named]) -> tuple[list[Service], str]:
     return [replace(s, standard=base.standard, demand=base.demand) for s in services], note.strip()
 
 
+def _measured(plans: Sequence[Named]) -> list[dict[str, Measure]]:
+    """Return each plan's figures on common ground.
+
+    A model's own figures rest on its own standard and demand, so they go where those differ.
+    """
+    services = common_ground(plans)[0]
+    alike = not _differences([shown.service for _, shown in plans])
+    own = [shown.evaluation.measures if alike else () for _, shown in plans]
+    unit = plans[0][1].area.unit
+    return [{m.key: m for m in [*first, *s.measures(unit)]} for first, s in zip(own, services)]
+
+
+def _differences(services: list[Service]) -> list[str]:
+    standards = [s.standard for s in services if s.has_standard]
+    shares = [s.demand / max(s.demand.sum(), 1e-300) for s in services]
+    kinds = {"standard": standards, "demand": shares}
+    return [kind for kind, own in kinds.items() if not all(np.allclose(o, own[0]) for o in own)]
+
+
 def figures_table(plans: Sequence[Named]) -> Table:
     """Return a column of figures per plan, and for two plans the change between them."""
-    services, note = common_ground(plans)
-    measured = [
-        {m.key: m for m in [*shown.evaluation.measures, *service.measures(shown.area.unit)]}
-        for (_, shown), service in zip(plans, services)
-    ]
+    measured, note = _measured(plans), common_ground(plans)[1]
     labels = {key: m.label for measures in measured for key, m in measures.items() if m.applies}
     rows = [[measures.get(key, Measure(key, "", None)) for key in labels] for measures in measured]
     columns = [Column("Figure", [*labels.values(), "Proof"])]
@@ -80,7 +92,13 @@ def district_table(plans: Sequence[Named]) -> Table:
             columns += [Column(f"{name}: {title}", v, unit) for (name, _), v in zip(plans, values)]
             if len(plans) == 2:
                 change = (values[1] - values[0]) * (100 if unit == "%" else 1)
-                columns.append(Column("Change", change.round(2), "points" if unit == "%" else unit))
+                columns.append(
+                    Column(
+                        "Change",
+                        change.round(1 if unit == "%" else 2),
+                        "points" if unit == "%" else unit,
+                    )
+                )
     return Table(columns, note)
 
 
@@ -123,11 +141,7 @@ def difference(before: Named, after: Named) -> str:
         f"{listing(moves) or 'the stations are the same'}."
     ]
     services, _ = common_ground([before, after])
-    unit = after[1].area.unit
-    was, now = (
-        {m.key: m for m in [*shown.evaluation.measures[:1], *service.measures(unit)]}
-        for (_, shown), service in zip((before, after), services)
-    )
+    was, now = _measured([before, after])
     for key in dict.fromkeys([next(iter(now)), "demand_within", "mean"]):
         if key != "stations" and key in was and now[key].change_from(was[key]) not in ("", "same"):
             parts.append(f"{now[key].label}: from {was[key].text} to {now[key].text}.")

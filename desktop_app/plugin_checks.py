@@ -70,10 +70,11 @@ def _check_form(plugin: Plugin[Any]) -> None:
             field.help, f'The parameter "{field.name}" has no help. Describe it with parameter().'
         )
     for section in plugin.form:
-        _require(
-            set(section.fields) <= fields.keys(),
-            f'The section "{section.title}" names no parameter.',
-        )
+        for name in section.fields:
+            _require(
+                name in fields,
+                f'The section "{section.title}" names "{name}", which is no parameter.',
+            )
 
 
 def _check_views(project: Project, solved: Scenario, shown: Shown[Any]) -> None:

@@ -46,22 +46,22 @@ def report_pages(
     """Lay out these scenarios, which must be solved and up to date."""
     pages = Pages(paper, _footer(project.name))
     pages.title(project.name)
-    plans: list[compare.Named] = []
-    for name in names:
-        scenario = project.scenario(name)
-        if scenario.result is None or not is_current(project.area, scenario):
-            raise InputError(f'"{name}" is unsolved or out of date. Solve it, then print.')
-        if plans:
+    scenarios = sorted(map(project.scenario, names), key=lambda scenario: not scenario.is_today)
+    for scenario in scenarios:
+        if not is_current(project.area, scenario):
+            raise InputError(f'"{scenario.name}" is unsolved or out of date. Solve it, then print.')
+    plans = {s.name: shown for s in scenarios if (shown := shown_plan(project.area, s))}
+    if len(plans) > 1:
+        _add_comparison(pages, list(plans.items()))
+    for at, scenario in enumerate(scenarios):
+        if at or len(plans) > 1:
             pages.new_page()
-        pages.paragraph(name, 13, bold=True)
+        assert scenario.result is not None
+        pages.paragraph(scenario.name, 13, bold=True)
         pages.paragraph(scenario.result.message, 11)
         pages.paragraph(proof_of(scenario.result), 10, bold=True)
-        if shown := shown_plan(project.area, scenario):
-            plans.append((name, shown))
-            _add_plan(pages, scenario, shown, working)
-    if len(plans) > 1:
-        pages.new_page()
-        _add_comparison(pages, plans)
+        if shown := plans.get(scenario.name):
+            _add_plan(pages, scenario, shown, working, zones=working or len(plans) == 1)
     _add_sources(pages, project)
     return pages.figures()
 
@@ -95,13 +95,19 @@ def measures_table(shown: Shown[Any]) -> Table:
     return Table([Column("Figure", labels), Column("This plan", texts)])
 
 
-def _add_plan(pages: Pages, scenario: Scenario, shown: Shown[Any], working: bool) -> None:
+def _add_plan(
+    pages: Pages, scenario: Scenario, shown: Shown[Any], working: bool, zones: bool
+) -> None:
     plans = compare.against_today(shown)
     if plans:
         pages.paragraph(compare.difference(*plans))
     pages.table(compare.figures_table(plans) if plans else measures_table(shown))
     pages.paragraph(settings_of(scenario, shown), 8, muted=True)
     sheets = [s for s in result_sheets(scenario, shown) if working or not s.working]
+    # A row per zone for each of several plans would bury the findings.
+    sheets = [
+        sheet for sheet in sheets if zones or sheet.title != "Zones" or len(shown.area.zones) < 30
+    ]
     sheets += today_sheets(scenario, plans)[1:]
     pictures = [sheet for sheet in sheets if sheet.draw]
     # The main picture fills the first page, under the finding.

@@ -1,6 +1,6 @@
 """What a script can do with a project. A scenario is given by name, or as a Scenario."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import nullcontext
 from dataclasses import replace
@@ -12,13 +12,21 @@ from matplotlib.figure import Figure
 
 from desktop_app import report
 from desktop_app.analysing import analyse
+from desktop_app.building import as_json
 from desktop_app.drawing.theme import themed
 from desktop_app.errors import InputError
 from desktop_app.plugin_api import Curve, Shown
 from desktop_app.progress import solve_in_worker
 from desktop_app.project.scenario import Project, Scenario, Station
 from desktop_app.sheets import result_sheets, sheet_titled
-from desktop_app.solving import is_current, score_plan, shown_plan, solve_scenario, today_scenario
+from desktop_app.solving import (
+    is_current,
+    rescored,
+    score_plan,
+    shown_plan,
+    solve_scenario,
+    today_scenario,
+)
 from desktop_app.sweep import sweep_points
 from desktop_app.worker import Worker, Workers
 from solvers.watch import Watch
@@ -44,7 +52,8 @@ def evaluate(
     if stations is None:
         return today_scenario(project, scenario)
     plan = [
-        {"site": station} if isinstance(station, str) else dict(station) for station in stations
+        as_json(own) if isinstance(own, Mapping) else {"site": str(own)}
+        for own in _several(stations)
     ]
     return replace(scenario, result=score_plan(project.area, scenario, plan).result)
 
@@ -93,12 +102,14 @@ def draw(
 
 
 def save_report(
-    project: Project, path: Path | str, scenarios: Sequence[str] | None = None, paper: str = "A4"
+    project: Project,
+    path: Path | str,
+    scenarios: Sequence[Scenario | str] | None = None,
+    paper: str = "A4",
 ) -> None:
     """Write a PDF of these scenarios, or of all, solving those that need it."""
-    names = list(scenarios or project.scenario_names)
-    for name in names:
-        project = project.with_scenario(_solved(project, name))
+    solved = [_solved(project, scenario) for scenario in _several(scenarios or project.scenarios)]
+    project, names = replace(project, scenarios=tuple(solved)), [own.name for own in solved]
     report.save_report(project, names, Path(path), paper)
 
 
@@ -110,12 +121,16 @@ class _ThemedFigure(Figure):
             super().draw(renderer)
 
 
+def _several(given: Any) -> list[Any]:
+    return [given] if isinstance(given, str | Mapping | Scenario) else list(given)
+
+
 def _scenario(project: Project, scenario: Scenario | str) -> Scenario:
     return project.scenario(scenario) if isinstance(scenario, str) else scenario
 
 
 def _solved(project: Project, scenario: Scenario | str) -> Scenario:
-    scenario = _scenario(project, scenario)
+    scenario = rescored(project.area, _scenario(project, scenario))
     return scenario if is_current(project.area, scenario) else solve(project, scenario)
 
 

@@ -39,7 +39,11 @@ class Measure:
         if self.value is None or other.value is None:
             return ""
         change = self.value - other.value
-        size = number(100 * abs(change), 1) if self.unit == "%" else number(abs(change))
+        size = (
+            number(100 * abs(change), 1)
+            if self.unit == "%"
+            else number(round(abs(change), 2 if abs(self.value) >= 1 else 4))
+        )
         unit = "points" if self.unit == "%" else self.unit
         return "same" if size == "0" else f"{'+' if change > 0 else '−'}{size} {unit}".strip()
 

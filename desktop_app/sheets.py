@@ -132,7 +132,7 @@ def today_sheets(scenario: Scenario, plans: Sequence[Named]) -> list[Sheet]:
 def comparison_sheets(plans: Sequence[Named]) -> list[Sheet]:
     """Compare two or more plans, each against the first."""
     first, others = plans[0], plans[1:]
-    text = " ".join(f"{other[0]}: {compare.difference(first, other)}" for other in others)
+    text = "\n".join(f"{other[0]}: {compare.difference(first, other)}" for other in others)
     caption = "Comparison", text, compare.common_ground(plans)[1]
     sheets = [Sheet("Figures", None, partial(compare.figures_table, plans), *caption)]
     if has_map(first[1].area):

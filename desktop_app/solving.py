@@ -86,7 +86,8 @@ def score_plan(
         status="scored",
         objective=evaluation.objective,
         stations=stations,
-        message=" ".join([evaluation.sentence, *evaluation.faults]),
+        # Today's stations were never bound by the scenario's rules.
+        message=" ".join([evaluation.sentence, *(() if origin == "today" else evaluation.faults)]),
         details=_details(area, evaluation) | {"origin": origin, "faults": list(evaluation.faults)},
     )
     return Shown(area, parameters_of(area, scenario), _stamped(area, scenario, result), evaluation)
@@ -103,6 +104,22 @@ def today_scenario(project: Project, scenario: Scenario) -> Scenario:
     """Return a new scenario that holds today's stations, scored under this one's model."""
     name = scenario.name if scenario.is_today else project.free_name("Today")
     return replace(scenario, name=name, result=_today(project.area, scenario).result)
+
+
+def rescored(area: Area, scenario: Scenario) -> Scenario:
+    """Bring today's plan or an edited one up to date. Solving it would throw the edits away."""
+    result = scenario.result
+    if result is None or result.status != "scored" or is_current(area, scenario):
+        return scenario
+    try:
+        shown = (
+            _today(area, scenario)
+            if scenario.is_today
+            else score_plan(area, scenario, result.stations)
+        )
+    except InputError:
+        return scenario
+    return replace(scenario, result=shown.result)
 
 
 def apply_edit(area: Area, scenario: Scenario, edit: Edit) -> Scenario:
@@ -162,7 +179,12 @@ def travel_basis(area: Area, scenario: Scenario) -> str:
 def _today(area: Area, scenario: Scenario) -> Shown[Any]:
     if today := score_today(area, scenario):
         return today
-    raise InputError("Nothing is marked as existing. Mark today's stations under Sites or Rings.")
+    if plugin_named(scenario.plugin).needs == "rings":
+        raise InputError(
+            "No ring has an existing center. Enter them under Rings. To set this plan against "
+            "today's stations, score those under another model, and compare."
+        )
+    raise InputError("Nothing is marked as existing. Mark today's stations under Sites.")
 
 
 def _verified(scenario: Scenario, solution: Solution, evaluation: Evaluation) -> float:

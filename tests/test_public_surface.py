@@ -93,5 +93,16 @@ def test_a_script_sweeps_on_its_own_executor_and_draws(tmp_path):
     assert "A from $_$" in [label.get_text() for label in figure.axes[0].get_yticklabels()]
 
 
+def test_numpy_numbers_and_single_items_are_taken_as_meant(tmp_path):
+    project, scenario = (
+        the_line(name=list("wxyz")),
+        sp.Scenario("Line", "p-median", {"stations": np.int64(1)}),
+    )
+    scored = sp.evaluate(project, scenario, {"site": "B", "vehicles": np.int64(2)})
+    sp.save_project(project.with_scenario(scored), tmp_path / "p.json")
+    sp.save_report(project, tmp_path / "p.pdf", [scored])
+    assert sp.open_project(tmp_path / "p.json").scenarios[0].result.objective == 24
+
+
 if __name__ == "__main__":
     json.dump(surface(), sys.stdout, indent=1)

@@ -24,6 +24,7 @@ from desktop_app.solving import (
     is_current,
     parameters_of,
     proof_of,
+    rescored,
     shown_plan,
     solve_scenario,
     today_scenario,
@@ -96,7 +97,9 @@ class Session(Progress, AbstractContextManager["Session"]):
         return names[0]
 
     def solve(self, name: str, again: bool = True) -> Scenario:
-        area, scenario = self.project.area, self.project.scenario(name)
+        area = self.project.area
+        scenario = rescored(area, self.project.scenario(name))
+        self.project = self.project.with_scenario(scenario)
         if (
             not again
             and is_current(area, scenario)

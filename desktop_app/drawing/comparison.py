@@ -84,7 +84,7 @@ def _draw_small_map(figure: FigureBase, name: str, shown: Shown[Any], service: S
     base = BaseMap(figure, shown.area, heading, shades, lambda z: zone_text(shown, z), keys)
     points = _station_points(shown)
     base.line(points.T, zorder=5, **style)
-    labels_of(base.axes).add(points, service.stations)
+    labels_of(base.axes).add(points, service.stations, gap=7)
 
 
 def draw_gains(figure: FigureBase, before: Named, after: Named) -> None:

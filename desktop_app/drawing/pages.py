@@ -80,7 +80,9 @@ class Pages:
     def paragraph(
         self, text: str, size: float = SIZE, bold: bool = False, muted: bool = False
     ) -> None:
-        for line in wrap(text, self.room, size, bold):
+        for line in (
+            line for part in text.split("\n") for line in wrap(part, self.room, size, bold)
+        ):
             self.keep(1.4 * size)
             color = LIGHT.muted if muted else None
             self._pages[-1].texts.append(

@@ -109,50 +109,64 @@ class Labels(Artist):
         self.groups.append((xy, names, strong, gap, first_side))
 
     def draw(self, renderer: RendererBase) -> None:
-        axes: Any = self.axes
-        point = pixels_per_point(renderer)
-        x0, y0, x1, y1 = axes.bbox.extents / point
-        seen = []
-        taken = np.zeros((0, 4))
-        for xy, names, strong, gap, side in self.groups:
-            spots = axes.transData.transform(xy) / point
-            inside = np.flatnonzero(((spots >= (x0, y0)) & (spots <= (x1, y1))).all(axis=1))
-            # Naming a few of hundreds of like points would only mislead.
-            if strong or len(inside) <= self.MOST:
-                seen += [
-                    (spots[at], names[at], strong, gap, side) for at in inside[: 3 * self.MOST]
-                ]
-                marks = np.hstack([spots[inside] - gap + 2, spots[inside] + gap - 2])
-                taken = np.vstack([taken, marks])
-        self.placed = []
-        for (x, y), name, strong, gap, side in seen:
-            text = Text(0, 0, short(" ".join(name.split()), 28), self.SIZE, strong)
-            wide, high = width(text.text, text.size, strong) + 3, text.size + 3
-            middle, centre = y - high / 2, x - wide / 2
-            corners = (
-                (x + gap, middle),
-                (x - gap - wide, middle),
-                (centre, y + gap),
-                (centre, y - gap - high),
-            )
-            for left, low in (*corners[side:], *corners[:side]):
-                box = left, low, left + wide, low + high
-                crossed = ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any()
-                if not crossed and x0 <= left and box[2] <= x1 and y0 <= low and box[3] <= y1:
+        self.placed, taken = [], np.zeros((0, 4))
+        # A station's name may cover a candidate's mark, but never the other way round.
+        for strong in (True, False):
+            seen = self._in_view(strong, pixels_per_point(renderer))
+            marks = [(*(spot - gap + 2), *(spot + gap - 2)) for spot, _, gap, _ in seen]
+            taken = np.vstack([taken, np.reshape(marks, (-1, 4))])
+            for spot, name, gap, side in seen:
+                text = Text(0, 0, short(" ".join(name.split()), 28), self.SIZE, strong)
+                if len(self.placed) < self.MOST and (
+                    box := self._place(renderer, text, spot, gap, side, taken)
+                ):
                     taken = np.vstack([taken, box])
                     self.placed.append(box)
-                    self._plate(renderer, np.array(box) * point)
-                    color = self.theme.ink if strong else self.theme.muted
-                    _write(renderer, text, (left + 1.5) * point, (low + high / 2) * point, color)
-                    break
-            if len(self.placed) == self.MOST:
-                break
+
+    def _in_view(self, strong: bool, point: float) -> list[tuple[Floats, str, float, int]]:
+        axes: Any = self.axes
+        low, high = axes.bbox.get_points() / point
+        seen = []
+        for xy, names, _, gap, side in (group for group in self.groups if group[2] == strong):
+            spots = axes.transData.transform(xy) / point
+            inside = np.flatnonzero(((spots >= low) & (spots <= high)).all(axis=1)).tolist()
+            # Naming a few of hundreds of like points would only mislead.
+            if strong or len(inside) <= self.MOST:
+                seen += [(spots[at], names[at], gap, side) for at in inside[: 3 * self.MOST]]
+        return seen
+
+    def _place(
+        self, renderer: RendererBase, text: Text, spot: Floats, gap: float, side: int, taken: Floats
+    ) -> tuple[float, float, float, float] | None:
+        """Write a name in the first free place round its point, and return its box."""
+        axes: Any = self.axes
+        point, (x, y) = pixels_per_point(renderer), spot
+        x0, y0, x1, y1 = axes.bbox.extents / point
+        wide, high = width(text.text, text.size, text.bold) + 3, text.size + 3
+        east, west, north, south = x + gap, x - gap - wide, y + gap, y - gap - high
+        sides = [
+            (east, y - high / 2),
+            (west, y - high / 2),
+            (x - wide / 2, north),
+            (x - wide / 2, south),
+        ]
+        corners = [(left, low) for left in (east - 3, west + 3) for low in (north - 1, south + 1)]
+        for left, low in (*sides[side:], *sides[:side], *corners):
+            box = left, low, left + wide, low + high
+            crossed = ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any()
+            if not crossed and x0 <= left and box[2] <= x1 and y0 <= low and box[3] <= y1:
+                self._plate(renderer, np.array(box) * point)
+                _write(
+                    renderer, text, (left + 1.5) * point, (low + high / 2) * point, self.theme.ink
+                )
+                return box
+        return None
 
     def _plate(self, renderer: RendererBase, box: Floats) -> None:
         pen = renderer.new_gc()
         pen.set_linewidth(0)
         place = Affine2D().scale(*(box[2:] - box[:2])).translate(*box[:2])
-        renderer.draw_path(pen, Path.unit_rectangle(), place, to_rgba(self.theme.paper, 0.75))
+        renderer.draw_path(pen, Path.unit_rectangle(), place, to_rgba(self.theme.paper, 0.82))
         pen.restore()
 
 

@@ -98,6 +98,9 @@ class Area:
     sources: tuple[str, ...] = ()
     extra: Extra = field(default_factory=dict)
 
+    def __repr__(self) -> str:
+        return f"<Area: {len(self.zones)} zones, {len(self.sites)} sites, {len(self.rings)} rings>"
+
     def demand(self, name: str | None = None) -> Floats:
         """Return each zone's demand, from a named set if one is given."""
         if name is None:

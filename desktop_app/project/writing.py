@@ -15,7 +15,10 @@ from desktop_app.project.schema import VERSION
 
 Json = dict[str, Any]
 
-_line = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+# A script's parameters may be NumPy values.
+_line = json.JSONEncoder(
+    ensure_ascii=False, allow_nan=False, default=lambda own: own.tolist()
+).encode
 # A list of these gets a line per item, so that the file can be read and compared.
 _LINE_EACH = {"zones", "sites", "times", "access", "exits", "classes", "stations", "sources"}
 _LAID_OUT = {"area", "travel", "rings", "roads", "calls", "scenarios", "result", "times", "access"}

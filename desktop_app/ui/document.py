@@ -9,6 +9,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from desktop_app.project.area import Area
 from desktop_app.project.scenario import Project, Scenario
 from desktop_app.project.writing import save_project
+from desktop_app.solving import rescored
 from desktop_app.ui.asking import literal
 
 
@@ -43,7 +44,8 @@ class Document(QObject):
         self.loaded.emit()
 
     def change(self, label: str, project: Project) -> None:
-        self.history.push(_Change(self, label, project))
+        scenarios = tuple(rescored(project.area, scenario) for scenario in project.scenarios)
+        self.history.push(_Change(self, label, replace(project, scenarios=scenarios)))
 
     def change_area(self, label: str, area: Area) -> None:
         self.change(label, replace(self.project, area=area))

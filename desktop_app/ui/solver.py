@@ -7,7 +7,7 @@ from functools import partial
 from desktop_app.errors import InputError
 from desktop_app.progress import solve_in_worker
 from desktop_app.project.scenario import Result, Scenario
-from desktop_app.solving import is_current, shown_plan
+from desktop_app.solving import is_current, rescored, shown_plan
 from desktop_app.ui.document import Document
 from desktop_app.ui.jobs import Job, Jobs
 
@@ -23,6 +23,9 @@ class Solver:
     ) -> None:
         """Solve what is unsolved or out of date. One that fails does not hold up the rest."""
         project = self._document.project
+        if any(rescored(project.area, s) is not s for s in project.scenarios):
+            self._document.change("Score again", project)
+            project = self._document.project
         wanted = [s for s in project.scenarios if names is None or s.name in names]
         self.solve([s for s in wanted if not is_current(project.area, s)], then, lenient=True)
 

@@ -51,9 +51,7 @@ class SweepDialog(StudyDialog):
         self.curve.view().setMinimumWidth(480)
         self.run_button = asking.button("Sweep", self.run)
         self.keep_button = asking.button("Keep as a scenario", self.keep)
-        self.preview, self._told = Canvas(), asking.label("Click a point to see its plan.")
-        self.preview.hide()
-        self.keep_button.setEnabled(False)
+        self.preview, self._told = Canvas(), asking.label()
         rows = QFormLayout()
         for title, widget in (
             ("Curve", self.curve),
@@ -86,6 +84,7 @@ class SweepDialog(StudyDialog):
             return
         self._swept, self.points = curve, []
         self.measure.clear()
+        self._forget_point()
 
         def work(job: Job) -> None:
             with Workers(stop=job.stop) as workers:
@@ -113,9 +112,17 @@ class SweepDialog(StudyDialog):
         self.values.setText(", ".join(map(exact, values)))
         self.values.setCursorPosition(0)
         self.jobs.cancel()
+        self._forget_point()
         self.run() if len(values) else self.show_sheets(
             [], "Enter the values to try, and press Sweep."
         )
+
+    def _forget_point(self) -> None:
+        self._point = None
+        self._told.setText("Click a point to see its plan.")
+        self.preview.hide()
+        self.keep_button.setEnabled(False)
+        self.tabs.canvas.select("", set())
 
     def _add(self, point: sweep.Point) -> None:
         self.points.append(point)

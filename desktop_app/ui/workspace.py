@@ -73,7 +73,6 @@ class Workspace(QSplitter):
         self.tabs.turned.connect(self._offer_adding)
         self.tabs.canvas.placed.connect(self._add_site_at)
         self.add_site.toggled.connect(lambda on: setattr(self.tabs.canvas, "placing", on))
-        jobs.busy_changed.connect(lambda: self.panel.solve_button.setEnabled(not jobs.busy))
 
     @property
     def scenario(self) -> Scenario | None:
@@ -131,7 +130,7 @@ class Workspace(QSplitter):
         self.shown_changed.emit()
 
     def solve(self) -> None:
-        if self.commit() and (scenario := self.scenario):
+        if not self.jobs.busy and self.commit() and (scenario := self.scenario):
             self.solver.solve([scenario])
 
     def change(self, label: str, project: Project) -> None:
@@ -245,12 +244,10 @@ class Workspace(QSplitter):
 
     def _add_site_at(self, x: float, y: float) -> None:
         area = with_site_at(self.document.area, float(f"{x:.9g}"), float(f"{y:.9g}"))
-        project, scenario, name = (
-            replace(self.document.project, area=area),
-            self.scenario,
-            area.sites.ids[-1],
-        )
+        name = area.sites.ids[-1]
+        project, scenario = replace(self.document.project, area=area), self.scenario
         if scenario and self.shown and not scenario.is_today:
+            # The plan on the map stays, though it is no longer proven best.
             project = project.with_scenario(
                 apply_edit(area, scenario, Edit("", self.shown.stations))
             )

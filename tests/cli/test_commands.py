@@ -315,3 +315,11 @@ def test_compare_sets_plans_of_any_model_against_today(command):
     )
     assert status == 0 and "Mean: Against today, two stations open and one station closes" in out
     assert "8 min 2 min 6 min" in " ".join(out.split())
+
+
+def test_figures_that_rest_on_different_standards_are_not_compared(command):
+    scenarios = (
+        sp.Scenario(f"In {s}", "max-cover", {"stations": 1, "standard": s}) for s in (4, 12)
+    )
+    out = command("compare", saved(*scenarios))[1]
+    assert "Demand covered" not in out and "75% 50%" in " ".join(out.split())

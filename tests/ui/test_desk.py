@@ -317,3 +317,28 @@ def test_the_manual_opens_offline_with_its_pictures(desk):
     assert "synthetic" in pages.toPlainText()
     assert pages.loadResource(2, QUrl("pictures/window.png")).width() > 1000
     desk.window.manual.close()
+
+
+def test_an_edited_plan_and_today_follow_the_inputs_and_are_printed_as_they_are(desk, tmp_path):
+    load(desk, the_line(existing=[1, 0, 1, 0]), "p-median", stations=1)
+    desk.do("Score today")
+    assert "limit" not in desk.result.message
+    desk.what_if("C", "Close")
+    desk.choose("grid", "Zones")
+    desk.type_cell(3, 3, "2")
+    desk.do("Report on all scenarios", tmp_path / "r.pdf")
+    assert [(s.name, s.result.objective) for s in desk.project.scenarios] == [
+        ("Test", 36),
+        ("Today", 28),
+        ("What if", 52),
+    ]
+    assert "What if: Against today" in pdf_pages(tmp_path / "r.pdf")[0]
+
+
+def test_a_new_sweep_forgets_the_point_picked_on_the_last(desk):
+    load(desk, the_line(), "p-median", stations=1)
+    desk.wait(sweep := desk.do("Trade-off curves"))
+    desk.click(sweep.tabs.canvas, desk.spot("point", "2", sweep.tabs.canvas))
+    assert sweep.keep_button.isEnabled()
+    desk.click(sweep.run_button)
+    assert not sweep.keep_button.isEnabled() and sweep.preview.isHidden()
