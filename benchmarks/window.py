@@ -12,6 +12,7 @@ from statistics import median
 from benchmarks import cases
 from benchmarks.covering import CITY_MODELS
 from benchmarks.harness import row, table, timed
+from desktop_app.exchange import tiling
 from stationplan import Scenario, Target
 
 BARE = """
@@ -37,7 +38,15 @@ def run() -> None:
         os.environ |= {"QT_QPA_PLATFORM": "offscreen", "STATIONPLAN_HOME": home}
         table("Starting", "window", "seconds", "times the bare one")
         bare, ours = (
-            timed(partial(subprocess.run, [sys.executable, "-c", code], check=True), 7)
+            timed(
+                partial(
+                    subprocess.run,
+                    [sys.executable, "-c", code],
+                    check=True,
+                    stderr=subprocess.DEVNULL,
+                ),
+                7,
+            )
             for code in (BARE, OURS)
         )
         row("bare, with one Matplotlib canvas", bare.time, "")
@@ -66,7 +75,12 @@ def _clicks_and_pauses() -> None:
     )
     sites = tuple(site | {"existing": at < 10} for at, site in enumerate(project.area.sites.rows))
     area = replace(project.area, sites=replace(project.area.sites, rows=sites))
-    for plugin, given in CITY_MODELS.items():
+    corners = tiling.hexagon_corners(area.zones.xy, 0.3).tolist()
+    zones = tuple(zone | {"outline": [loop]} for zone, loop in zip(area.zones.rows, corners))
+    outlined = replace(area, zones=replace(area.zones, rows=zones))
+    runs = [(plugin, plugin, area) for plugin in CITY_MODELS]
+    for name, plugin, area in (*runs, ("max-cover, zones as hexagons", "max-cover", outlined)):
+        given = CITY_MODELS[plugin]
         window.document.load(
             replace(project, area=area, scenarios=(Scenario("Run", plugin, given),)), None
         )
@@ -90,7 +104,7 @@ def _clicks_and_pauses() -> None:
             app.processEvents()
             clicks.append(time.perf_counter() - start)
         row(
-            plugin,
+            name,
             *(round(1000 * value) for value in (median(clicks), max(clicks), max(pauses), showing)),
         )
     window.shut_down()

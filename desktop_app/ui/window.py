@@ -1,5 +1,6 @@
 """The main window: the start page, then a project's workspace."""
 
+import gc
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -132,4 +133,7 @@ class MainWindow(QMainWindow):
         if not self.has_project:
             self.has_project = True
             self.setCentralWidget(self.workspace)
+            # Python would otherwise walk every loaded library now and then, in mid-click.
+            gc.collect()
+            gc.freeze()
         self.workspace.start()
