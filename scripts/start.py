@@ -71,6 +71,12 @@ def bring_libraries(window: bool) -> None:
 
 
 def install(targets: list[str]) -> None:
+    if not os.access(ROOT, os.W_OK) and not VENV.exists():
+        sys.exit(f"{ROOT} is read-only. Copy it to a folder of your own, and start it there.")
+    made_in = VENV / "made-in"
+    # An environment holds its own path, so it does not survive a move.
+    if made_in.exists() and made_in.read_bytes() != os.fsencode(ROOT):
+        shutil.rmtree(VENV)
     if not (PYTHON.parent / ("pip.exe" if os.name == "nt" else "pip")).exists():
         if sys.platform == "linux" and importlib.util.find_spec("ensurepip") is None:
             apt_install(["python3-venv"])
@@ -91,6 +97,7 @@ def install(targets: list[str]) -> None:
             sys.exit(
                 "The install failed. It needs the internet, or a mirror of PyPI, and 1 GB of disk."
             )
+        made_in.write_bytes(os.fsencode(ROOT))
         done.touch()
 
 

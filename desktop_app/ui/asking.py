@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QLocale, QSettings, Qt
+from PySide6.QtCore import QLocale, QSettings, QStandardPaths, Qt
 from PySide6.QtWidgets import QFileDialog, QLabel, QMessageBox, QPushButton, QWidget
 
 from desktop_app.log import home
@@ -65,9 +65,7 @@ def choose(parent: QWidget, text: str, answers: Sequence[str]) -> str:
 
 
 def file_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:
-    name, _ = QFileDialog.getOpenFileName(
-        parent, title, str(settings().value("folder", "")), f"{kinds};;All files (*)"
-    )
+    name, _ = QFileDialog.getOpenFileName(parent, title, _folder(), f"{kinds};;All files (*)")
     return _remembered(name)
 
 
@@ -75,7 +73,7 @@ def file_to_save(parent: QWidget, title: str, name: str, kinds: dict[str, str]) 
     """`kinds` gives each ending's description."""
     filters = {f"{words} (*{ending})": ending for ending, words in kinds.items()}
     safe = "".join(c for c in name if c not in '\\/:*?"<>|').strip() or "Untitled"
-    start = Path(str(settings().value("folder", ""))) / (safe + next(iter(kinds)))
+    start = Path(_folder()) / (safe + next(iter(kinds)))
     name, picked = QFileDialog.getSaveFileName(parent, title, str(start), ";;".join(filters))
     path = _remembered(name)
     if path is None:
@@ -99,3 +97,10 @@ def _remembered(name: str) -> Path | None:
     if name:
         settings().setValue("folder", str(Path(name).parent))
     return Path(name) if name else None
+
+
+def _folder() -> str:
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    return str(
+        settings().value("folder", documents if Path(documents).is_dir() else str(Path.home()))
+    )

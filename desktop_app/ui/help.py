@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QSize, Qt, QUrl
 from PySide6.QtGui import QImage, QTextDocument
 from PySide6.QtWidgets import (
     QDialog,
@@ -58,9 +58,7 @@ class HelpDialog(QDialog):
                 for name in self.names
             ]
         )
-        self.listed.currentRowChanged.connect(
-            lambda row: self.pages.setSource(QUrl.fromLocalFile(manual_folder() / self.names[row]))
-        )
+        self.listed.currentRowChanged.connect(self._show)
         self.pages.anchorClicked.connect(self._follow)
         find.returnPressed.connect(lambda: self._find(find.text()))
         side, row = QVBoxLayout(), QHBoxLayout(self)
@@ -68,10 +66,15 @@ class HelpDialog(QDialog):
         side.addWidget(find)
         row.addLayout(side)
         row.addWidget(self.pages, 1)
-        self.resize(1060, 680)
+        self.resize(QSize(1060, 680).boundedTo(self.screen().availableSize() * 0.9))
 
     def turn_to(self, name: str) -> None:
         self.listed.setCurrentRow(self.names.index(name))
+
+    def _show(self, row: int) -> None:
+        if row >= 0:
+            self.pages.setSource(QUrl.fromLocalFile(manual_folder() / self.names[row]))
+            self.pages.reload()
 
     def _find(self, text: str) -> None:
         if not self.pages.find(text):
@@ -82,3 +85,6 @@ class HelpDialog(QDialog):
         name = next((name for name in self.names if Path(name).name == link.fileName()), None)
         if name:
             self.turn_to(name)
+        elif (file := manual_folder() / link.fileName()).is_file():
+            self.listed.setCurrentRow(-1)
+            self.pages.setPlainText(file.read_text("utf-8"))

@@ -29,6 +29,7 @@ def print_pages(parent: QWidget, pages: Pages, preview: bool = False) -> None:
     """`pages` lays the document out for a paper size."""
     pages = cache(pages)
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+    printer.setDocName(parent.window().windowTitle().replace("[*]", ""))
     printer.setPageSize(QPageSize(getattr(QPageSize.PageSizeId, paper())))
     wide, high = pages(paper())[0].bbox.size
     printer.setPageOrientation(

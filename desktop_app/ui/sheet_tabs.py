@@ -45,7 +45,6 @@ class SheetTabs(QWidget):
         self.tabs.setAccessibleName("Views")
         self.model = ResultModel()
         self._note, self.info = asking.label(muted=True), asking.label()
-        self.info.setWordWrap(False)
         self.info.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.split, self.working = QCheckBox("Table below"), QCheckBox("Working")
         self.split.setToolTip("Show a picture and a table together.")
@@ -96,6 +95,8 @@ class SheetTabs(QWidget):
         parts.setSizes([700, 300])
         self.tools = QHBoxLayout()
         self.tools.addWidget(self.info, 1)
+        # Room for two lines, so that a pick does not resize the picture.
+        self.info.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
         for widget in (self.split, self.working, self._fit):
             self.tools.addWidget(widget)
         column = QVBoxLayout(self)
@@ -188,6 +189,7 @@ class SheetTabs(QWidget):
         kind = hit.target.kind if hit and hit.target.kind != "ring" else ""
         self.canvas.select(kind, {hit.target.id} if hit and kind else set())
         self.info.setText(hit.text.replace("\n", " · ") if hit else "")
+        self.info.setToolTip(asking.tooltip(hit.text if hit else ""))
         if self._lower.isVisible():
             title = {"zone": "Zones", "site": "Stations", "center": "Centers"}.get(kind)
             fitting = next(

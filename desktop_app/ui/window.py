@@ -133,7 +133,8 @@ class MainWindow(QMainWindow):
         if not self.has_project:
             self.has_project = True
             self.setCentralWidget(self.workspace)
-            # Python would otherwise walk every loaded library now and then, in mid-click.
-            gc.collect()
-            gc.freeze()
         self.workspace.start()
+        # Python would otherwise walk every library and every outline now and then, in mid-click.
+        gc.unfreeze()
+        gc.collect()
+        gc.freeze()

@@ -316,6 +316,9 @@ def test_the_manual_opens_offline_with_its_pictures(desk):
     pages = desk.window.manual.pages
     assert "synthetic" in pages.toPlainText()
     assert pages.loadResource(2, QUrl("pictures/window.png")).width() > 1000
+    for link, words in (("project.schema.json", '"$schema"'), ("tutorial.md", "synthetic")):
+        pages.anchorClicked.emit(QUrl(link))
+        assert words in pages.toPlainText()
     desk.window.manual.close()
 
 
