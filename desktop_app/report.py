@@ -136,7 +136,7 @@ def _add_comparison(pages: Pages, plans: Sequence[compare.Named]) -> None:
     pages.paragraph("The scenarios compared", 13, bold=True)
     sheets = comparison_sheets(plans)
     pages.paragraph(sheets[0].sentence)
-    _add_sheets(pages, sheets)
+    _add_sheets(pages, sorted(sheets, key=lambda sheet: bool(sheet.draw)))
 
 
 def _add_sheets(pages: Pages, sheets: Sequence[Sheet]) -> None:

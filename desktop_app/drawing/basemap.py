@@ -23,6 +23,7 @@ from desktop_app.drawing.frame import (
     notice,
     plain_axes,
     segments,
+    size_of,
 )
 from desktop_app.drawing.projection import Projection, projection_of
 from desktop_app.drawing.text import Text, Texts, pixels_per_point, width
@@ -65,7 +66,9 @@ class BaseMap:
     ) -> None:
         self.area, self.projection = area, projection_of(area)
         self.zones, self.sites = self.projection.zones, self.projection.flatten(area.sites.xy)
-        self.size = float(np.clip(130 / math.sqrt(len(area.zones) + 1), 2.5, 9))
+        self.size = float(
+            np.clip(min(size_of(figure)) / 4.5 / math.sqrt(len(area.zones) + 1), 2.5, 9)
+        )
         shades = [shade for shade in shades if shade.zones.any()]
         self.axes = plain_axes(figure, heading, [*(self._key(s) for s in shades if s.label), *keys])
         for shade in shades:

@@ -14,6 +14,7 @@ from solvers.ring.paper import least_distances, positions_within
 
 Rings = Shown[RingParameters]
 _MOST_ROWS = 3000
+_LOADS = ("Zones", "Share of demand", "Mean", "Longest")
 
 
 def arcs_text(arcs: Sequence[Sequence[float]]) -> str:
@@ -39,7 +40,7 @@ def centers_table(shown: Rings) -> Table:
     note = "A center can slide over its stretch, the others staying put, without raising the radius"
     note += " by more than the slack." if shown.parameters.slack else "."
     return Table(
-        [*columns, *load_columns(shown)],
+        [*columns, *(own for own in load_columns(shown) if own.title in _LOADS)],
         note,
         "center",
         [str(at) for at in range(len(shown.stations))],
