@@ -34,9 +34,12 @@ def call_rows(
     # A row without an incident number is a call of its own.
     rows = rows.with_columns(call=numbers.rank("dense").cast(pl.Int64).fill_null(-frame[ROW]))
     if start:
-        fresh = (pl.col("call").diff() != 0) | (pl.col("start").diff() > _SAME_CALL)
-        rows = rows.sort("call", "start").with_columns(call=fresh.fill_null(False).cum_sum())
-        rows = rows.with_columns(pl.col("start").min().over("call")).sort(ROW)
+        first = pl.col("start").min().over("call")
+        if rows.select((pl.col("start") - first > _SAME_CALL).any()).item():
+            fresh = (pl.col("call").diff() != 0) | (pl.col("start").diff() > _SAME_CALL)
+            rows = rows.sort("call", "start").with_columns(call=fresh.fill_null(False).cum_sum())
+            rows = rows.sort(ROW)
+        rows = rows.with_columns(first)
     if "unit" not in roles:
         return rows.with_columns(repeat=False)
     again = ~pl.struct("call", "unit").is_first_distinct() & pl.col("unit").is_not_null()

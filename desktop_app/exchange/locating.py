@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ class Located:
     sure: bool = False
     original_crs: str | None = None
 
-    @property
+    @cached_property
     def known(self) -> Floats:
         points = self.xy[np.isfinite(self.xy).all(axis=1)][:: 1 + len(self.xy) // 20_000]
         return points[points.any(axis=1)] if points.any() else points

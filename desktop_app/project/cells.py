@@ -231,7 +231,10 @@ def _pack(array: Floats, digest: str) -> dict[str, Any]:
     def pack(start: int) -> str:
         # Like bytes of neighbouring numbers resemble each other, so they go side by side.
         planes = values[start : start + _PART].view(np.uint8).reshape(-1, 8).T
-        packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
+        sample = planes[:, :2000].tobytes()
+        # Times with all their digits are slow to compress, and hardly shrink.
+        worthwhile = len(zlib.compress(sample, 1)) < 0.75 * len(sample)
+        packer = zlib.compressobj(int(worthwhile), strategy=zlib.Z_RLE)
         packed = packer.compress(planes.tobytes()) + packer.flush()
         return binascii.b2a_base64(packed, newline=False).decode()
 
