@@ -8,6 +8,8 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
+from desktop_app.errors import InputError
+
 
 def home() -> Path:
     """Return the folder for settings, recovery files and the log."""
@@ -31,10 +33,12 @@ def start_log() -> None:
         logging.raiseExceptions = False
 
 
-def unexpected(error: BaseException) -> str:
-    """Log an error that nothing foresaw, and return the message for the user."""
+def for_user(error: BaseException) -> InputError:
+    """Return the error as the user is told of it. One that nothing foresaw is logged first."""
+    if isinstance(error, InputError):
+        return error
     logging.getLogger("stationplan").error("Unexpected error", exc_info=error)
-    return (
+    return InputError(
         f"Something went wrong ({type(error).__name__}: {error}). Your project is unchanged. "
         f"The details are in {log_path()}; please send them with a report."
     )

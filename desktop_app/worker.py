@@ -19,7 +19,7 @@ from functools import partial
 from typing import IO, Any
 
 from desktop_app.errors import InputError, Stopped
-from desktop_app.log import start_log, unexpected
+from desktop_app.log import for_user, start_log
 from solvers.watch import Listener, Watch
 
 WORKER_FLAG = "--worker"
@@ -170,10 +170,8 @@ def serve() -> None:
         tell("started", None)
         try:
             tell("done", job(*arguments, Watch(time_limit, tell)))
-        except InputError as error:
-            tell("error", error)
         except Exception as error:
-            tell("error", InputError(unexpected(error)))
+            tell("error", for_user(error))
         del message, arguments
 
 

@@ -9,8 +9,7 @@ from typing import Annotated
 import typer
 
 from desktop_app.cli import importing, planning
-from desktop_app.errors import InputError
-from desktop_app.log import start_log, unexpected
+from desktop_app.log import for_user, start_log
 
 app = typer.Typer(
     help=(
@@ -72,7 +71,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(_with_command(arguments), prog_name="stationplan")
     except Exception as error:
-        print(error if isinstance(error, InputError) else unexpected(error), file=sys.stderr)
+        print(for_user(error), file=sys.stderr)
         sys.exit(2)
 
 

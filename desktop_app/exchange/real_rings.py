@@ -50,9 +50,8 @@ def ring_named(area: Area, wish: str, watch: Watch) -> Ring:
             f'No road has the number or name "{wish}". {choose_from(wish, road_names(roads))}'
         )
     network, flat = network_of(roads), FlatMap.of(area).from_lon_lat(roads.streets.nodes)
-    loop = loops.closed_loop(
-        network, flat, named & ~_ramps(roads) if (named & ~_ramps(roads)).any() else named
-    )
+    main = named & ~_ramps(roads)
+    loop = loops.closed_loop(network, flat, main if main.any() else named)
     if loop is None:
         raise InputError(
             f'The road "{wish}" does not close into a ring. Choose another, or click points along '
@@ -80,12 +79,9 @@ def ring_through(area: Area, name: str, lon_lat: Floats, watch: Watch) -> Ring:
     shares = np.bincount(streets.name[on_loop], streets.km[on_loop], len(roads.names))
     own = (shares > 0.03 * shares.sum()) & np.array([any(pair) for pair in roads.names])
     named = own[streets.name]
+    main = named & ~_ramps(roads)
     # A click beside the road pulls the loop aside, so follow the road itself where that closes.
-    followed = (
-        loops.closed_loop(network_of(roads), flat, named & ~_ramps(roads))
-        if (named & ~_ramps(roads)).any()
-        else None
-    )
+    followed = loops.closed_loop(network_of(roads), flat, main) if main.any() else None
     if (
         followed is not None
         and abs(loops.enclosed(flat[followed]) / loops.enclosed(flat[loop]) - 1) < 0.1
@@ -153,7 +149,8 @@ def ring_note(area: Area, ring: Ring) -> str:
 
 def _ring(area: Area, name: str, flat: Floats, loop: Ints, named: Bools, watch: Watch) -> Ring:
     roads = _roads_of(area)
-    found = loops.interchanges(network_of(roads), flat, loop, named & ~_ramps(roads), _ramps(roads))
+    ramps = _ramps(roads)
+    found = loops.interchanges(network_of(roads), flat, loop, named & ~ramps, ramps)
     if not found:
         raise InputError(f'No other road joins "{name}", so it has no exits. Import more roads.')
     start = found[0].stop
@@ -169,7 +166,7 @@ def _ring(area: Area, name: str, flat: Floats, loop: Ints, named: Bools, watch: 
     exits, columns = list[Exit](), []
     for interchange in found:
         watch.step(f"Routing from exit {len(exits) + 1} of {len(found)}")
-        leaving = np.isin(streets.tail, interchange.landings) & ~named & ~_ramps(roads)
+        leaving = np.isin(streets.tail, interchange.landings) & ~named & ~ramps
         labels = [
             label
             for at in streets.name[leaving]

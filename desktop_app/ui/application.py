@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication
 from desktop_app.atomic import replacing
 from desktop_app.errors import InputError
 from desktop_app.examples import asset
-from desktop_app.log import unexpected
+from desktop_app.log import for_user
 from desktop_app.project.reading import open_project
 from desktop_app.ui import asking
 from desktop_app.ui.window import MainWindow
@@ -34,10 +34,7 @@ def show_error(
     kind: type[BaseException], error: BaseException, trace: TracebackType | None
 ) -> None:
     """Whatever a click or a key raises ends here, and the project stays open."""
-    asking.warn(
-        QApplication.activeWindow(),
-        str(error) if isinstance(error, InputError) else unexpected(error),
-    )
+    asking.warn(QApplication.activeWindow(), str(for_user(error)))
 
 
 def run(project: Path | None, screenshot: Path | None) -> int:

@@ -19,15 +19,15 @@ from PySide6.QtGui import (
     QPen,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QApplication, QToolTip
+from PySide6.QtWidgets import QToolTip
 
 from desktop_app.drawing.basemap import ScaleBar
 from desktop_app.drawing.frame import Targets, notice
 from desktop_app.drawing.theme import DARK, LIGHT, Theme, themed
-from desktop_app.errors import InputError
-from desktop_app.log import unexpected
+from desktop_app.log import for_user
 from desktop_app.plugin_api import Target
 from desktop_app.ui.asking import tooltip
+from desktop_app.ui.looks import is_dark
 from solvers.arrays import Floats
 
 # What a click means where several things lie under it.
@@ -87,7 +87,7 @@ class Canvas(FigureCanvasQTAgg):
 
     @property
     def theme(self) -> Theme:
-        return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
+        return DARK if is_dark() else LIGHT
 
     @property
     def is_map(self) -> bool:
@@ -119,9 +119,7 @@ class Canvas(FigureCanvasQTAgg):
             # Matplotlib would print this to a console that nobody sees, and leave the old picture.
             except Exception as error:
                 self._clear()
-                notice(
-                    self.figure, str(error) if isinstance(error, InputError) else unexpected(error)
-                )
+                notice(self.figure, str(for_user(error)))
                 super().draw()
 
     def targets(self, kind: str | None = None) -> list[Targets]:

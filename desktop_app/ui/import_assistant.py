@@ -149,9 +149,7 @@ class ImportAssistant(QDialog):
         event.setAccepted(event.mimeData().hasUrls())
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.add_files(
-            [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        )
+        self.add_files(asking.dropped_files(event))
 
     def _lay_out(self) -> None:
         side, files = QWidget(), QGridLayout()

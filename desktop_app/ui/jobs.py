@@ -11,7 +11,7 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QWidget
 
 from desktop_app.errors import InputError, Stopped
-from desktop_app.log import unexpected
+from desktop_app.log import for_user
 from desktop_app.ui import asking
 from desktop_app.worker import Worker
 from solvers.watch import Watch
@@ -99,7 +99,7 @@ class Jobs(QWidget):
             except Stopped:
                 job.later(lambda: finish(str, None, "Stopped. Nothing was changed."))
             except Exception as error:
-                told = error if isinstance(error, InputError) else InputError(unexpected(error))
+                told = for_user(error)
                 job.later(lambda: finish(failed, told))
 
         self._become(job)

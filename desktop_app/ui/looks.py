@@ -7,15 +7,18 @@ from PySide6.QtWidgets import QApplication
 THEMES = ("System", "Light", "Dark")
 
 
+def is_dark() -> bool:
+    return QApplication.palette().window().color().lightness() < 128
+
+
 def apply_theme(name: str) -> None:
     scheme = {"Light": Qt.ColorScheme.Light, "Dark": Qt.ColorScheme.Dark}.get(
         name, Qt.ColorScheme.Unknown
     )
     QApplication.styleHints().setColorScheme(scheme)
     QApplication.setPalette(QPalette())
-    dark = QApplication.palette().window().color().lightness() < 128
     # Some Linux desktops ignore the request.
-    if name != "System" and dark != (name == "Dark"):
+    if name != "System" and is_dark() != (name == "Dark"):
         QApplication.setPalette(_palette(name == "Dark"))
 
 

@@ -123,9 +123,7 @@ class MainWindow(QMainWindow):
         event.setAccepted(event.mimeData().hasUrls())
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.files.open_any(
-            [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        )
+        self.files.open_any(asking.dropped_files(event))
 
     def _loaded(self) -> None:
         self.workspace.part, self.workspace.shown = ("area", ""), None

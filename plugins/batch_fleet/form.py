@@ -25,7 +25,7 @@ FORM = [
 
 def defaults(area: Area) -> dict[str, Any]:
     standard = fitting_standard(area)
-    given: dict[str, Any] = {"urgent": standard, "ordinary": round_up(1.5 * standard), "cap": 6}
+    given: dict[str, Any] = {"urgent": standard, "ordinary": round_up(1.5 * standard)}
     logged = {name: value for name, (value, _) in from_call_log(area, {}).items()}
     if "service_rate" not in logged:
         given["service_rate"] = 1

@@ -12,7 +12,7 @@ from plugins.common import remedies
 from plugins.common.plans import no_plan, zone_names
 from solvers.arrays import Ints
 from solvers.covering.max_cover import most_demand
-from solvers.covering.set_cover import Cover, any_cover, cheapest_cover
+from solvers.covering.set_cover import Cover, any_cover
 from solvers.fleet.auto import best_fleet
 from solvers.fleet.least_fleet import least_fleet
 from solvers.fleet.problem import FleetProblem
@@ -55,11 +55,9 @@ def why_not(area: Area, problem: FleetProblem, proven: bool, watch: Watch) -> So
     cover = Cover(problem.reach, np.ones(len(problem.caps)), problem.rules)
     if any_cover(cover, brief).status == "infeasible":
         goal = f"reaches every zone within {area.trip(problem.ordinary)}"
-        found_message = remedies.too_few_stations(problem.reach, problem.rules, goal, watch).message
-        unlimited = Cover(problem.reach, cover.cost, replace(problem.rules, most=None))
-        fewest_stations = round(cheapest_cover(unlimited, brief).objective or len(problem.caps))
-        more = replace(problem, rules=replace(problem.rules, most=fewest_stations))
-        return no_plan(found_message + _further_need(more, brief))
+        message, enough = remedies.too_few_stations(problem.reach, problem.rules, goal, watch)
+        more = replace(problem, rules=replace(problem.rules, most=enough))
+        return no_plan(message + _further_need(more, brief))
     found = least_fleet(problem, brief)
     if found.plan is not None and found.objective is not None:
         size = round(found.objective)

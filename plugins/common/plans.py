@@ -154,9 +154,9 @@ def within_words(area: Area, standard: Floats) -> str:
     return "within their standards"
 
 
-def around(value: float, steps: int = 9, low: float = 0.5, high: float = 1.5) -> list[float]:
+def around(value: float, steps: int = 9) -> list[float]:
     """Return values for a curve, on both sides of this one."""
-    return sorted({float(f"{value * factor:.3g}") for factor in np.linspace(low, high, steps)})
+    return sorted({float(f"{value * factor:.3g}") for factor in np.linspace(0.5, 1.5, steps)})
 
 
 def stations_curves(area: Area, parameters: StationsParameters) -> list[Curve]:

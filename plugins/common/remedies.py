@@ -67,15 +67,19 @@ def without_route(area: Area, zones: Bools, cover: int = 1) -> str:
     )
 
 
-def too_few_stations(reach: Bools, rules: SiteRules, goal: str, watch: Watch) -> Solution:
-    """Explain a limit on stations under which no plan does what `goal` says."""
+def too_few_stations(reach: Bools, rules: SiteRules, goal: str, watch: Watch) -> tuple[str, int]:
+    """Explain a limit on stations under which no plan does what `goal` says.
+
+    Also return how many stations would do: all the sites, where no cover was found in time.
+    """
     cause = f"No plan with {count(rules.limit, 'station')} {goal}."
     watch.impossible(f"{cause} Raise Stations.")
     problem = Cover(reach, np.ones(reach.shape[1]), replace(rules, most=None))
     found = cheapest_cover(problem, watch.quiet(REMEDY_SECONDS))
-    return no_plan(
-        f"{cause} Raise Stations{f' to {found.objective:.0f}' if found.objective else ''}."
-    )
+    if not found.objective:
+        return f"{cause} Raise Stations.", reach.shape[1]
+    enough = round(found.objective)
+    return f"{cause} Raise Stations to {enough}.", enough
 
 
 def routes_missing(
@@ -86,4 +90,5 @@ def routes_missing(
     if (lost := wanted & ~routes.any(axis=1)).any():
         return no_plan(without_route(area, lost))
     goal = "has a route to every zone, since some parts of the area have no route between them"
-    return too_few_stations(routes[wanted], rules, goal, watch)
+    message, _ = too_few_stations(routes[wanted], rules, goal, watch)
+    return no_plan(message)

@@ -6,6 +6,7 @@ from desktop_app.plugin_api import Curve, Section
 from desktop_app.project.area import Area
 from plugins.common.parameters import fitting_standard
 from plugins.common.plans import around
+from plugins.fuzzy_cover.adapter import is_uncertain
 from plugins.fuzzy_cover.parameters import CoverParameters
 
 FORM = [Section("Goal", ["standard", "share", "cover", "alternatives"])]
@@ -20,7 +21,7 @@ def curves(area: Area, parameters: CoverParameters) -> list[Curve]:
     once: dict[str, Any] = {"alternatives": None}
     rule = "credibility" if parameters.rule == "signed-distance" else parameters.rule
     title, risk = f"The price of certainty, by {rule}", once | {"rule": rule}
-    if not area.fuzzy and parameters.spread is None:
+    if not is_uncertain(area, parameters):
         title += f", with an assumed spread of {', '.join(map(str, _USUAL_SPREAD))}"
         risk["spread"] = _USUAL_SPREAD
     shares = [0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.98, 1.0]

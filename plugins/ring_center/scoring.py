@@ -55,7 +55,7 @@ def label_of(area: Area, center: Center) -> str:
 
 def evaluate(area: Area, parameters: RingParameters, stations: list[Station]) -> Evaluation:
     problem, centers = problem_of(area, parameters), centers_of(area, stations)
-    distances = _distances(area, parameters, centers)
+    distances = _distances(area, problem, centers)
     labels = [label_of(area, center) for center in centers]
     service = Service.of(labels, distances, area.demand(parameters.demand), parameters.threshold)
     faults = _faults(area, problem, centers)
@@ -148,11 +148,11 @@ def edits(shown: Shown[RingParameters], target: Target) -> list[Edit]:
     )
 
 
-def _distances(area: Area, parameters: RingParameters, centers: list[Center]) -> Floats:
+def _distances(area: Area, problem: RingProblem, centers: list[Center]) -> Floats:
     """Work each distance out exit by exit, apart from the solver's own tables."""
     table = np.full((len(area.zones), len(centers)), np.inf)
     for column, (index, at) in enumerate(centers):
-        ring, access = area.rings[index], problem_of(area, parameters).rings[index].access
+        ring, access = area.rings[index], problem.rings[index].access
         apart = abs(np.array([way_out.at for way_out in ring.exits]) - at)
         table[:, column] = (access + np.minimum(apart, ring.length - apart)).min(
             axis=1, initial=np.inf

@@ -87,8 +87,9 @@ def two_exit_rings(shown: Rings) -> list[int]:
 
 def draw_nesting(figure: FigureBase, shown: Rings) -> None:
     area, look, picked = shown.area, theme(), two_exit_rings(shown)
+    roads = problem_of(area, shown.parameters).rings
     for index, part in zip(picked, panels(figure, len(picked), 1.3)):
-        ring, road = area.rings[index], problem_of(area, shown.parameters).rings[index]
+        ring, road = area.rings[index], roads[index]
         pair, access = crossing_zones(road), road.access
         clash: dict[str, Any] = marker("X", look.bad, 10) | {"linestyle": "-", "color": look.bad}
         keys = [Key("One rises as the other falls", clash)] if pair else []
