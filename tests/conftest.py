@@ -32,6 +32,20 @@ def home(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture
+def outside_plugins(monkeypatch):
+    """Install the plugins that were written against the first release, here and in workers."""
+    from desktop_app import registry
+    from tests.helpers import RELEASE
+
+    monkeypatch.syspath_prepend(RELEASE / "outside")
+    monkeypatch.setenv("PYTHONPATH", str(RELEASE / "outside"), prepend=os.pathsep)
+    registry._entry_points.cache_clear()
+    yield
+    registry._entry_points.cache_clear()
+    registry.plugin_named.cache_clear()
+
+
+@pytest.fixture
 def public():
     """Give a public data set's folder, or skip the test."""
     from benchmarks.cases import data

@@ -13,6 +13,7 @@ from desktop_app.exchange.choices import Choices, Reading, Settings, Source
 from desktop_app.exchange.importing import import_data
 
 ROOT = Path(__file__).parents[1]
+RELEASE = ROOT / "tests" / "releases" / "1.0.0"
 RAW = example_path("synthetic-city").with_suffix("")
 MINUTES = np.array([0.0, 4, 8, 20])
 seeds = st.integers(0, 2**32 - 1)

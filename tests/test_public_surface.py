@@ -1,4 +1,4 @@
-"""What scripts may rely on. Add to the record freely; never take from it or change it."""
+"""What scripts may rely on."""
 
 import dataclasses
 import inspect
@@ -16,9 +16,9 @@ from desktop_app.cli.main import app
 from desktop_app.parameters import fields_of
 from desktop_app.registry import plugin_named
 from plugins.common.simulation import SimulationOptions
-from tests.helpers import ROOT, example, the_line
+from tests.helpers import RELEASE, ROOT, example, the_line
 
-RECORD = ROOT / "tests" / "files" / "public-surface.json"
+RECORD = RELEASE / "surface.json"
 
 
 def surface():

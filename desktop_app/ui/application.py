@@ -30,11 +30,13 @@ def prepare(app: QApplication) -> None:
         )
 
 
-def show_error(
-    kind: type[BaseException], error: BaseException, trace: TracebackType | None
-) -> None:
-    """Whatever a click or a key raises ends here, and the project stays open."""
-    asking.warn(QApplication.activeWindow(), str(for_user(error)))
+def show_errors() -> None:
+    """From now on, whatever a click or a key raises is shown, and the project stays open."""
+
+    def show(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        asking.warn(QApplication.activeWindow(), str(for_user(error)))
+
+    sys.excepthook = show
 
 
 def run(project: Path | None, screenshot: Path | None) -> int:
@@ -45,7 +47,7 @@ def run(project: Path | None, screenshot: Path | None) -> int:
     window = MainWindow()
     if screenshot:
         return _photograph(window, project, screenshot)
-    sys.excepthook = show_error
+    show_errors()
     # Python never sees Ctrl+C while Qt waits. Unsaved work is in the recovery file.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window.show()

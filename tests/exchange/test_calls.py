@@ -117,11 +117,16 @@ def test_a_call_at_zero_zero_is_named_and_left_off_the_map(tmp_path):
 
 
 def test_no_single_call_is_kept_in_the_project(tmp_path):
-    sp.save_project(
-        sp.Project("", imported(tmp_path, calls=log()).area), path := tmp_path / "p.json"
-    )
-    assert "0.19371" not in path.read_text() and "14:00" not in path.read_text()
-    assert json.loads(path.read_text())["area"]["calls"]["calls"] == 3
+    def saved(minute, shift):
+        rows = [f"{51.5 + shift * at},-0.1,2026-01-{13 + at} 14:{minute + at}" for at in range(5)]
+        calls = "\n".join(["lat,lon,received", *rows])
+        area = imported(tmp_path, zones="id,lat,lon\nA,51.5,-0.1\nB,51.6,-0.1", calls=calls).area
+        sp.save_project(sp.Project("", area), tmp_path / "p.json")
+        return (tmp_path / "p.json").read_text()
+
+    # Two logs with the same totals give the same file, so nothing else of them is in it.
+    assert saved(minute=10, shift=0.001) == saved(minute=30, shift=0.002)
+    assert json.loads(saved(minute=10, shift=0.001))["area"]["calls"]["calls"] == 5
 
 
 def test_calls_fall_in_the_polygon_that_holds_them(tmp_path):

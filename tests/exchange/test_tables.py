@@ -1,4 +1,5 @@
 import gzip
+import re
 import zipfile
 
 import numpy as np
@@ -270,7 +271,8 @@ def test_a_mangled_file_gives_a_project_that_reopens_or_a_message(tmp_path, name
     try:
         area = imported(tmp_path, **{path.stem: path}).area
     except sp.InputError as error:
-        assert len(str(error)) > 20
+        assert name in str(error)
+        assert not re.search(r"Traceback|[a-z]Error\b", str(error))
     else:
         sp.save_project(sp.Project("", area), tmp_path / "out.json")
         assert sp.open_project(tmp_path / "out.json").area.zones.ids == area.zones.ids

@@ -1,7 +1,9 @@
 """What the host asks of every plugin, and how it treats one that misbehaves."""
 
+import os
 import threading
 from dataclasses import replace
+from functools import partial
 from importlib.metadata import EntryPoint
 
 import numpy as np
@@ -11,7 +13,7 @@ import stationplan as sp
 from desktop_app import registry
 from desktop_app.progress import solve_in_worker
 from desktop_app.worker import Worker
-from tests.helpers import example, sites, solve, the_line
+from tests.helpers import RELEASE, example, pdf_pages, sites, solve, the_line
 
 OURS = ["batch-fleet", "fuzzy-cover", "max-cover", "p-center", "p-median", "ring-center"]
 
@@ -108,3 +110,18 @@ def test_stop_keeps_the_best_plan_so_far():
     assert (
         result.status == "feasible" and len(sites(result)) == 12 and result.bound < result.objective
     )
+
+
+def test_a_worker_that_dies_is_reported_and_replaced():
+    worker = Worker()
+    with pytest.raises(sp.InputError, match="ended abruptly"):
+        worker.call(partial(os._exit, 9))
+    assert worker.call(partial(pow, 2, 5)) == 32
+    worker.stop()
+
+
+def test_an_outside_plugins_views_are_printed(outside_plugins, command):
+    command("report", RELEASE / "city.json", "--scenario", "Least rent", "-o", "rent.pdf")
+    text = " ".join(pdf_pages("rent.pdf"))
+    assert "Trips under 13 min" in text
+    assert "Backs up (zones)" in text

@@ -233,11 +233,10 @@ def test_no_route_never_becomes_a_large_number(plugin):
 
 def test_a_time_limit_never_passes_for_a_proof():
     project = sp.build_project(times=np.random.default_rng(0).uniform(0, 100, (1200, 300)))
-    result = sp.solve(
-        project, sp.Scenario("", "p-median", {"stations": 12}), time_limit=0.01
-    ).result
-    assert result.status in ("feasible", "stopped")
-    assert result.status == "stopped" or result.bound < result.objective
+    # Long enough for a plan and a bound, and far too short for a proof on random times.
+    result = sp.solve(project, sp.Scenario("", "p-median", {"stations": 12}), time_limit=4).result
+    assert result.status == "feasible"
+    assert result.bound < result.objective
 
 
 def test_san_francisco_gives_its_known_answers(public):

@@ -13,7 +13,7 @@ from desktop_app.examples import EXAMPLES, example_path
 from desktop_app.project.reading import read_project
 from desktop_app.project.schema import json_schema
 from desktop_app.solving import is_current, shown_plan
-from tests.helpers import ROOT, example, the_line
+from tests.helpers import RELEASE, ROOT, example, the_line
 
 SAVED = ROOT / "tests" / "files" / "version-1.json"
 JSON = st.recursive(
@@ -159,3 +159,19 @@ def test_any_value_anywhere_gives_a_result_or_a_message(name, value, chance):
         assert all(sp.solve(project, scenario).result.message for scenario in project.scenarios)
     except sp.InputError as error:
         assert "failed" not in str(error)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda times: times["parts"].clear(),
+        lambda times: times["parts"].insert(0, times["parts"][0][:-400]),
+        lambda times: times["parts"].insert(0, "not base64!"),
+        lambda times: times.update(sha256="0" * 64),
+    ],
+)
+def test_a_damaged_packed_table_is_named_and_never_solved(tmp_path, damage):
+    content = json.loads((RELEASE / "packed.json").read_text())
+    damage(content["area"]["travel"]["times"])
+    with pytest.raises(sp.InputError, match=r"area\.travel\.times: the packed table is damaged"):
+        sp.solve(opened(tmp_path, content), "Mean")

@@ -1,5 +1,6 @@
 """Enter each paper's example by hand, solve, save, reopen and print it."""
 
+import numpy as np
 import pytest
 
 from desktop_app.grids.travel import AccessGrid, TravelGrid
@@ -58,7 +59,14 @@ def test_enter_solve_save_reopen_and_print(desk, tmp_path, enter, objective, sen
     assert any(sheet.working for sheet in tabs.sheets)
     for sheet in tabs.sheets:
         tabs.turn_to(sheet.title)
-        assert sheet.table or tabs.canvas.grab().width()
+        if sheet.table:
+            assert tabs.view.isVisible()
+            assert tabs.view.model().rowCount() == len(sheet.table()) > 0
+        else:
+            desk.bot.wait(10)
+            # A picture that fails is replaced by a notice, which has no axes.
+            assert tabs.canvas.figure.axes
+            assert (np.asarray(tabs.canvas.buffer_rgba())[..., :3] < 200).any(axis=2).mean() > 0.002
         desk.do("Export this view", tmp_path / "view.pdf")
         (page,) = pdf_pages(tmp_path / "view.pdf")
         assert sheet.title in page and sentence in page

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QInputDialog
 
 import stationplan as sp
 from desktop_app.examples import example_path
-from desktop_app.ui.application import show_error
+from desktop_app.ui.application import show_errors
 from tests.helpers import the_line
 
 EDIT_THEN_HANG = """
@@ -105,13 +105,15 @@ def test_a_scenario_of_a_missing_plugin_is_explained_and_kept(desk):
 
 def test_an_unexpected_error_is_shown_and_logged_and_the_project_stays(desk, home):
     desk.window.files.open_example("fuzzy-cover")
-    with pytest.raises(ZeroDivisionError) as caught:
-        _ = 1 / 0
-    show_error(caught.type, caught.value, caught.tb)
-    assert (
-        "ZeroDivisionError" in desk.warnings.pop()
-        and "Traceback" in (home / "stationplan.log").read_text()
-    )
+    before = desk.project
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sys, "excepthook", sys.excepthook)
+        show_errors()
+        patch.setattr(sp.Project, "free_name", lambda project, wish: 1 / 0)
+        desk.do("Duplicate")
+    assert "ZeroDivisionError" in desk.warnings.pop()
+    assert "Traceback" in (home / "stationplan.log").read_text()
+    assert desk.project is before
     (home / "stationplan.log").unlink()
     desk.solve()
     assert desk.result.objective == 2
