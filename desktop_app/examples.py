@@ -1,7 +1,6 @@
 """The examples that ship with the product."""
 
 import shutil
-from importlib.resources import files
 from pathlib import Path
 
 from desktop_app.atomic import replacing
@@ -22,7 +21,7 @@ EXAMPLES = {
 
 
 def asset(name: str) -> Path:
-    return Path(str(files("assets"))) / name
+    return Path(__file__).parents[1] / "assets" / name
 
 
 def example_path(name: str) -> Path:

@@ -183,8 +183,8 @@ def _start() -> "subprocess.Popen[bytes]":
     if getattr(sys, "frozen", False):
         command = [sys.executable, WORKER_FLAG]
     else:
-        # -P keeps a user's own `plugins` or `solvers` folder from shadowing ours.
-        command = [sys.executable, "-P", "-c", "from desktop_app.worker import serve; serve()"]
+        # -P keeps a user's own `numpy.py` or `random.py` from hiding the real one.
+        command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
     # Workers already fill the cores; threads within each would only fight over them.
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
     return subprocess.Popen(

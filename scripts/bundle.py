@@ -10,7 +10,7 @@ import PyInstaller.__main__
 ROOT = Path(__file__).resolve().parents[1]
 WORK, BUNDLE = ROOT / "build", ROOT / "dist" / "stationplan"
 # PyInstaller cannot see what plugins, GDAL and Matplotlib load by name.
-PACKAGES = ("plugins", "desktop_app", "solvers", "pyogrio", "osmium")
+PACKAGES = ("stationplan", "plugins", "desktop_app", "solvers", "pyogrio", "osmium")
 BACKENDS = ("pdf", "svg", "agg", "qtagg")
 UNUSED = (
     "pandas",
@@ -28,7 +28,7 @@ UNUSED = (
 def build() -> None:
     WORK.mkdir(exist_ok=True)
     entry = WORK / "entry.py"
-    entry.write_text("from desktop_app.cli.main import main\n\nmain()\n")
+    entry.write_text("from stationplan.__main__ import main\n\nmain()\n")
     PyInstaller.__main__.run(
         [
             str(entry),
@@ -39,11 +39,10 @@ def build() -> None:
             f"--distpath={BUNDLE.parent}",
             f"--workpath={WORK}",
             f"--specpath={WORK}",
-            "--hidden-import=assets",
             "--collect-data=pyogrio",
             "--recursive-copy-metadata=stationplan",
             f"--add-data={ROOT / 'assets'}{os.pathsep}assets",
-            f"--add-data={ROOT / 'docs'}{os.pathsep}assets/manual",
+            f"--add-data={ROOT / 'docs'}{os.pathsep}docs",
             *(f"--collect-submodules={name}" for name in PACKAGES),
             *(f"--hidden-import=matplotlib.backends.backend_{name}" for name in BACKENDS),
             *(f"--exclude-module={name}" for name in UNUSED),

@@ -17,6 +17,7 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 # Where libraries are unpacked for a user who may not install them.
 OWN_LIBRARIES = VENV / "system"
+SOURCE_FOLDERS = ["stationplan", "desktop_app", "plugins", "solvers", "assets", "docs"]
 
 
 def run(*command: object, folder: Path = ROOT) -> bool:
@@ -85,20 +86,29 @@ def install(targets: list[str]) -> None:
                 "Python cannot make an environment. On Debian or Ubuntu, run: sudo apt-get "
                 "install python3-venv"
             )
-    digest = hashlib.sha256(
-        (ROOT / "pyproject.toml").read_bytes() + repr(targets).encode()
-    ).hexdigest()
-    done = VENV / f"installed-{digest[:12]}"
-    if not done.exists():
+    wanted = fingerprint(targets)
+    installed = VENV / "installed"
+    if not installed.exists() or installed.read_text() != wanted:
         print("Installing Stationplan and its libraries. This takes a minute or two.", flush=True)
-        if not run(
-            PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *targets
-        ):
+        pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+        if not run(*pip, *targets):
             sys.exit(
                 "The install failed. It needs the internet, or a mirror of PyPI, and 1 GB of disk."
             )
         made_in.write_bytes(os.fsencode(ROOT))
-        done.touch()
+        installed.write_text(wanted)
+
+
+def fingerprint(targets: list[str]) -> str:
+    """Return a text that changes whenever these targets must be installed again."""
+    # An editable install follows the source by itself, and a plain one is a copy.
+    folders = ["examples"] if "-e" in targets else SOURCE_FOLDERS
+    files = [path for folder in folders for path in sorted((ROOT / folder).rglob("*"))]
+    digest = hashlib.sha256(repr(targets).encode())
+    for path in [ROOT / "pyproject.toml", *files]:
+        if path.is_file() and path.suffix != ".pyc":
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
 
 
 def main(arguments: list[str]) -> int:
@@ -106,7 +116,8 @@ def main(arguments: list[str]) -> int:
         sys.exit("Stationplan needs Python 3.11 or later.")
     testing = "--test" in arguments
     rest = [argument for argument in arguments if argument != "--test"]
-    install(["-e", ".[test]", "./examples/expected-cover"] if testing else ["-e", "."])
+    # An editable install would put `plugins` and `solvers` among a user's own modules.
+    install(["-e", ".[test]", "./examples/expected-cover"] if testing else ["."])
     if sys.platform == "linux":
         bring_libraries(window=not testing)
     if testing:

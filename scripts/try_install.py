@@ -10,6 +10,15 @@ import sys
 import tempfile
 from pathlib import Path
 
+SCRIPT = """
+from importlib.metadata import files
+import stationplan as sp
+
+tops = {file.parts[0] for file in files("stationplan") if file.suffix == ".py"}
+assert tops == {"stationplan"}, tops
+sp.check_plugin("p-center")
+"""
+
 
 def try_out(program: Path, folder: Path) -> None:
     environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
@@ -23,6 +32,13 @@ def try_out(program: Path, folder: Path) -> None:
         return done.stdout.decode()
 
     run("examples", ".")
+    if (python := program.with_stem("python")).exists():
+        print("a script beside modules that are named like ours", flush=True)
+        for name in ("solvers.py", "plugins/__init__.py", "assets/__init__.py", "desktop_app.py"):
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_text("raise SystemExit('Not ours.')")
+        (folder / "script.py").write_text(SCRIPT)
+        subprocess.run([python, "script.py"], cwd=folder, env=environment, check=True)
     for project in sorted(folder.glob("*.json")):
         results = json.loads(run("solve", project.name, "--json", "--save"))["scenarios"]
         if {result["status"] for result in results} != {"optimal"}:

@@ -21,8 +21,7 @@ _FIRST = ("tutorial.md", "models.md", "window.md", "data.md")
 
 
 def manual_folder() -> Path:
-    """The wheel carries the manual among its assets, and a checkout has it beside them."""
-    return asset("manual") if asset("manual").is_dir() else asset("").parent / "docs"
+    return asset("").parent / "docs"
 
 
 class _Pages(QTextBrowser):

@@ -48,7 +48,7 @@ def breaks_against_the_release(edit=lambda module: None):
     loader = griffe.GriffeLoader(search_paths=[ROOT], allow_inspection=False)
     for package in ("desktop_app", "plugins", "solvers"):
         loader.load(package)
-    public = loader.load("stationplan")
+    public = loader.load("stationplan")["_names"]
     # Griffe does not look behind a name that has become an alias, so give it the definitions.
     new = griffe.Module("stationplan")
     for name in sp.__all__:

@@ -1,4 +1,4 @@
-"""Stationplan for scripts and outside plugins. The names here are its whole Python interface."""
+"""The names that `import stationplan` gives."""
 
 from desktop_app.building import build_project
 from desktop_app.errors import InputError

@@ -1,1 +1,0 @@
-"""Icons and examples. A package, so that a user's own `assets` folder cannot shadow it."""
