@@ -12,10 +12,10 @@ import polars as pl
 
 from benchmarks import cases
 from benchmarks.harness import apart, ratio, row, table, timed
-from desktop_app.exchange import routing
 from desktop_app.exchange.choices import Choices, Source
 from desktop_app.exchange.importing import import_data
-from desktop_app.project.roads import RoadClass, Roads, Streets
+from desktop_app.model.roads import RoadClass, Roads, Streets
+from desktop_app.routing import road_times
 from stationplan import Area, Watch, build_project, open_project, save_project
 
 TIMES = ["received", "dispatched", "on scene", "clear"]
@@ -81,8 +81,8 @@ def with_networkx(area: Area) -> np.ndarray:
     import networkx
 
     assert area.roads is not None
-    streets, (cost, off_road) = area.roads.streets, routing.edge_costs(area.roads, "min")
-    network = routing.network_of(area.roads)
+    streets, (cost, off_road) = area.roads.streets, road_times.edge_costs(area.roads, "min")
+    network = road_times.network_of(area.roads)
     (sources, first), (targets, last) = (
         network.snap(area.sites.xy),
         network.approaches(area.zones.xy),
@@ -138,7 +138,7 @@ def run() -> None:
         )
         area = street_grid(200)
         ours, peer = (
-            timed(lambda: routing.routed(area, Watch()).times()),
+            timed(lambda: road_times.routed(area, Watch()).times()),
             timed(lambda: with_networkx(area)),
         )
         row(

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from benchmarks import cases
 from benchmarks.covering import CITY_MODELS
 from benchmarks.harness import apart, row, solved, table
-from desktop_app.progress import solve_in_worker
-from desktop_app.worker import Worker
+from desktop_app.engine.progress import solve_in_worker
+from desktop_app.engine.worker import Worker
 from stationplan import Result, Scenario
 
 

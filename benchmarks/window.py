@@ -12,7 +12,7 @@ from statistics import median
 from benchmarks import cases
 from benchmarks.covering import CITY_MODELS
 from benchmarks.harness import row, table, timed
-from desktop_app.exchange import tiling
+from desktop_app.routing import tiling
 from stationplan import Scenario, Target
 
 BARE = """
@@ -58,7 +58,7 @@ def _clicks_and_pauses() -> None:
     from PySide6.QtCore import QPoint, qInstallMessageHandler
     from PySide6.QtWidgets import QApplication
 
-    from desktop_app.ui.window import MainWindow
+    from desktop_app.ui.shell.window import MainWindow
 
     qInstallMessageHandler(lambda *remark: None)
     app, project = QApplication([]), cases.city(10_000, 500)

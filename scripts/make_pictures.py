@@ -9,10 +9,10 @@ import pypdfium2
 from PIL import Image
 from PySide6.QtWidgets import QApplication, QWidget
 
-from desktop_app import report
-from desktop_app.examples import example_path
-from desktop_app.ui.application import prepare
-from desktop_app.ui.window import MainWindow
+from desktop_app.publish import report
+from desktop_app.store.examples import example_path
+from desktop_app.ui.shell.application import prepare
+from desktop_app.ui.shell.window import MainWindow
 
 PICTURES = Path(__file__).parents[1] / "docs" / "pictures"
 

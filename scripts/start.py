@@ -55,7 +55,7 @@ def apt_unpack(packages: list[str]) -> bool:
 
 def bring_libraries(window: bool) -> None:
     sys.path.insert(0, str(ROOT))
-    from desktop_app.ui.launch import LIBRARIES, X11_LIBRARIES, missing_packages
+    from desktop_app.ui.shell.launch import LIBRARIES, X11_LIBRARIES, missing_packages
 
     wanted = LIBRARIES | (X11_LIBRARIES | {"libcups.so.2": "libcups2"} if window else {})
     unpacked = {path.name for path in OWN_LIBRARIES.rglob("*.so*")}

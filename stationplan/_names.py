@@ -1,9 +1,13 @@
 """The names that `import stationplan` gives."""
 
-from desktop_app.building import build_project
-from desktop_app.errors import InputError
-from desktop_app.parameters import REQUIRED, Options, Parameters, parameter
-from desktop_app.plugin_api import (
+from desktop_app.app.plugin_checks import check_plugin
+from desktop_app.app.scripting import draw, evaluate, save_report, simulate, solve, sweep
+from desktop_app.base.errors import InputError
+from desktop_app.model.area import Area
+from desktop_app.model.scenario import Project, Result, Scenario, Station
+from desktop_app.model.service import Measure, Service
+from desktop_app.sdk.parameters import REQUIRED, Options, Parameters, parameter
+from desktop_app.sdk.plugin_api import (
     Analysis,
     Column,
     Curve,
@@ -18,14 +22,10 @@ from desktop_app.plugin_api import (
     Target,
     View,
 )
-from desktop_app.plugin_checks import check_plugin
-from desktop_app.project.area import Area
-from desktop_app.project.reading import open_project
-from desktop_app.project.scenario import Project, Result, Scenario, Station
-from desktop_app.project.writing import save_project
-from desktop_app.registry import plugin_names
-from desktop_app.scripting import draw, evaluate, save_report, simulate, solve, sweep
-from desktop_app.service import Measure, Service
+from desktop_app.sdk.registry import plugin_names
+from desktop_app.store.building import build_project
+from desktop_app.store.reading import open_project
+from desktop_app.store.writing import save_project
 from plugins.common.parameters import SiteParameters
 from plugins.common.plans import SitePlan
 from plugins.common.site_plugin import site_plugin

@@ -34,7 +34,7 @@ def home(tmp_path_factory, monkeypatch):
 @pytest.fixture
 def outside_plugins(monkeypatch):
     """Install the plugins that were written against the first release, here and in workers."""
-    from desktop_app import registry
+    from desktop_app.sdk import registry
     from tests.helpers import RELEASE
 
     monkeypatch.syspath_prepend(RELEASE / "outside")

@@ -8,9 +8,9 @@ import pypdfium2
 from hypothesis import strategies as st
 
 import stationplan as sp
-from desktop_app.examples import example_path
 from desktop_app.exchange.choices import Choices, Reading, Settings, Source
 from desktop_app.exchange.importing import import_data
+from desktop_app.store.examples import example_path
 
 ROOT = Path(__file__).parents[1]
 RELEASE = ROOT / "tests" / "releases" / "1.0.0"

@@ -6,9 +6,9 @@ import shlex
 import pytest
 
 import stationplan as sp
-from desktop_app.exchange.roles import ROLES
-from desktop_app.parameters import fields_of
-from desktop_app.registry import plugin_named
+from desktop_app.exchange.tables.roles import ROLES
+from desktop_app.sdk.parameters import fields_of
+from desktop_app.sdk.registry import plugin_named
 from tests.helpers import ROOT, example
 
 PAGES = {

@@ -13,8 +13,8 @@ import typer.main
 
 import stationplan as sp
 from desktop_app.cli.main import app
-from desktop_app.parameters import fields_of
-from desktop_app.registry import plugin_named
+from desktop_app.sdk.parameters import fields_of
+from desktop_app.sdk.registry import plugin_named
 from plugins.common.simulation import SimulationOptions
 from tests.helpers import RELEASE, ROOT, example, the_line
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from desktop_app.atomic import replacing
-from desktop_app.errors import InputError, Unsettled
-from desktop_app.words import choose_from, listing
+from desktop_app.base.atomic import replacing
+from desktop_app.base.errors import InputError, Unsettled
+from desktop_app.base.words import choose_from, listing
 
 
 def _option(panel: str, help: str, metavar: str | None = None, *names: str) -> Any:
@@ -134,9 +134,9 @@ def import_files(
 
     from desktop_app.cli.session import Progress
     from desktop_app.exchange.importing import import_data
-    from desktop_app.project.reading import open_project
-    from desktop_app.project.scenario import Project
-    from desktop_app.project.writing import save_project
+    from desktop_app.model.scenario import Project
+    from desktop_app.store.reading import open_project
+    from desktop_app.store.writing import save_project
 
     choices = _choices(context.params)
     if not (choices.sources or update or add):
@@ -166,7 +166,7 @@ def import_files(
 
 def examples(folder: Annotated[Path, typer.Argument(help="Where to put them.")]) -> None:
     """Copy the example projects and the synthetic city's raw files into a folder."""
-    from desktop_app.examples import copy_examples
+    from desktop_app.store.examples import copy_examples
 
     print(
         "\n".join(f"Wrote {path}" for path in copy_examples(folder))
@@ -176,8 +176,8 @@ def examples(folder: Annotated[Path, typer.Argument(help="Where to put them.")])
 
 def _choices(given: dict[str, Any]) -> Any:
     from desktop_app.exchange.choices import KINDS, Choices, Reading, Settings, Source
-    from desktop_app.parameters import checked, fields_of
-    from desktop_app.project.area import Area
+    from desktop_app.model.area import Area
+    from desktop_app.sdk.parameters import checked, fields_of
 
     kinds = [kind for kind in KINDS if given[kind]]
     readings: dict[str, dict[str, Any]] = {kind: {} for kind in kinds}

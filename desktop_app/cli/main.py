@@ -8,8 +8,8 @@ from typing import Annotated
 
 import typer
 
+from desktop_app.base.log import for_user, start_log
 from desktop_app.cli import importing, planning
-from desktop_app.log import for_user, start_log
 
 app = typer.Typer(
     help=(
@@ -30,7 +30,7 @@ def window(
     ] = None,
 ) -> None:
     """Open the window. This is what happens with no command."""
-    from desktop_app.ui.launch import launch
+    from desktop_app.ui.shell.launch import launch
 
     raise typer.Exit(launch(project, screenshot))
 
@@ -54,7 +54,7 @@ for name, command in COMMANDS.items():
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     if arguments == ["--worker"]:
-        from desktop_app.worker import serve
+        from desktop_app.engine.worker import serve
 
         serve()
         return

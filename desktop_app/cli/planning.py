@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from desktop_app.errors import InputError
+from desktop_app.base.errors import InputError
 
 ProjectPath = Annotated[Path, typer.Argument(help="The project file.", show_default=False)]
 OneScenario = Annotated[
@@ -77,10 +77,10 @@ def report(
     time_limit: Limit = None,
 ) -> None:
     """Print a report, after solving what is unsolved or out of date."""
-    from desktop_app import report as printing
     from desktop_app.cli.session import Session
     from desktop_app.drawing.pages import FORMATS, picture_format
-    from desktop_app.sheets import sheet_titled
+    from desktop_app.publish import report as printing
+    from desktop_app.publish.sheets import sheet_titled
 
     picture_format(path, FORMATS if view else (".pdf",))
     with Session(project, time_limit) as session:
@@ -115,11 +115,11 @@ def simulate(
     time_limit: Limit = None,
 ) -> None:
     """Test a plan by simulating its calls."""
-    from desktop_app.analysing import analyse, analysis_named
     from desktop_app.cli.session import Session, parse_settings, table_text
-    from desktop_app.report import save_sheets
-    from desktop_app.sheets import view_sheets
-    from desktop_app.worker import Workers
+    from desktop_app.engine.analysing import analyse, analysis_named
+    from desktop_app.engine.worker import Workers
+    from desktop_app.publish.report import save_sheets
+    from desktop_app.publish.sheets import view_sheets
 
     with Session(project, time_limit) as session, Workers() as workers:
         name = session.only(scenario)
@@ -178,8 +178,8 @@ def compare(
 ) -> None:
     """Set scenarios side by side, each against the first."""
     from desktop_app.cli.session import Session, table_text
-    from desktop_app.report import save_sheets
-    from desktop_app.sheets import comparison_sheets
+    from desktop_app.publish.report import save_sheets
+    from desktop_app.publish.sheets import comparison_sheets
 
     with Session(project, time_limit) as session:
         names = [
@@ -207,7 +207,7 @@ def export(
 ) -> None:
     """Write a plan's stations, assignments and figures, or its model, for other programs."""
     from desktop_app.cli.session import Session
-    from desktop_app.exchange import exporting
+    from desktop_app.publish import exporting
 
     with Session(project, time_limit) as session:
         name, written = session.only(scenario), [path]
@@ -227,8 +227,8 @@ def plugins(
     name: Annotated[str | None, typer.Argument(help="A model whose parameters to list.")] = None,
 ) -> None:
     """List the installed models, or one model's parameters."""
-    from desktop_app.parameters import fields_of
-    from desktop_app.registry import plugin_named, working_plugins
+    from desktop_app.sdk.parameters import fields_of
+    from desktop_app.sdk.registry import plugin_named, working_plugins
 
     if name is None:
         working, failures = working_plugins()

@@ -10,17 +10,10 @@ from typing import Any
 
 import typer
 
-from desktop_app import compare
-from desktop_app.errors import InputError, PluginError
-from desktop_app.parameters import Options, field_named, fields_of
-from desktop_app.plugin_api import Shown, Table, cell_text, is_numeric
-from desktop_app.progress import solve_in_worker
-from desktop_app.project.area import Area
-from desktop_app.project.reading import open_project
-from desktop_app.project.scenario import Scenario
-from desktop_app.project.writing import save_project
-from desktop_app.registry import plugin_named
-from desktop_app.solving import (
+from desktop_app.base.errors import InputError, PluginError
+from desktop_app.base.words import listing
+from desktop_app.engine.progress import solve_in_worker
+from desktop_app.engine.solving import (
     is_current,
     parameters_of,
     proof_of,
@@ -30,8 +23,15 @@ from desktop_app.solving import (
     today_scenario,
     travel_basis,
 )
-from desktop_app.words import listing
-from desktop_app.worker import Worker
+from desktop_app.engine.worker import Worker
+from desktop_app.model.area import Area
+from desktop_app.model.scenario import Scenario
+from desktop_app.publish import compare
+from desktop_app.sdk.parameters import Options, field_named, fields_of
+from desktop_app.sdk.plugin_api import Shown, Table, cell_text, is_numeric
+from desktop_app.sdk.registry import plugin_named
+from desktop_app.store.reading import open_project
+from desktop_app.store.writing import save_project
 from solvers.watch import Watch
 
 _KEYS = ("status", "objective", "bound", "seconds", "stations", "message", "details")

@@ -5,18 +5,18 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from desktop_app import sweep
-from desktop_app.atomic import replacing
+from desktop_app.base.atomic import replacing
+from desktop_app.base.errors import InputError
 from desktop_app.cli.session import Session, result_json
-from desktop_app.errors import InputError
-from desktop_app.exchange.exporting import export_table, suffix_of
-from desktop_app.exchange.table_files import csv_text
-from desktop_app.parameters import field_named
-from desktop_app.plugin_api import Curve
-from desktop_app.project.area import Area
-from desktop_app.project.scenario import Scenario
-from desktop_app.registry import plugin_named
-from desktop_app.worker import Workers
+from desktop_app.engine import sweep
+from desktop_app.engine.worker import Workers
+from desktop_app.model.area import Area
+from desktop_app.model.scenario import Scenario
+from desktop_app.publish.exporting import export_table, suffix_of
+from desktop_app.publish.table_files import csv_text
+from desktop_app.sdk.parameters import field_named
+from desktop_app.sdk.plugin_api import Curve
+from desktop_app.sdk.registry import plugin_named
 
 _SUFFIXES = (".csv", ".xlsx", ".json", ".pdf", ".svg", ".png")
 
@@ -47,8 +47,8 @@ def run_sweep(
     elif path and suffix in (".csv", ".xlsx"):
         export_table(table, "Sweep", path)
     elif path:
-        from desktop_app.report import save_sheet
-        from desktop_app.sheets import sweep_sheets
+        from desktop_app.publish.report import save_sheet
+        from desktop_app.publish.sheets import sweep_sheets
 
         save_sheet(sweep_sheets(area, scenario, curve, points)[0], session.project.name, path)
     print(text if as_json else csv_text(table).rstrip())

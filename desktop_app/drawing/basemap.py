@@ -14,6 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.transforms import Affine2D
 
+from desktop_app.base.words import count, listing, number, sentence
 from desktop_app.drawing.frame import (
     Key,
     Targets,
@@ -28,8 +29,7 @@ from desktop_app.drawing.frame import (
 from desktop_app.drawing.projection import Projection, projection_of
 from desktop_app.drawing.text import Text, Texts, pixels_per_point, width
 from desktop_app.drawing.theme import theme
-from desktop_app.project.area import KM_PER, Area, DistanceTravel
-from desktop_app.words import count, listing, number, sentence
+from desktop_app.model.area import KM_PER, Area, DistanceTravel
 from solvers.arrays import Bools, Floats, Ints
 
 _MOST_SPOKES = 1500

@@ -13,9 +13,9 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
+from desktop_app.base.words import number
 from desktop_app.drawing.text import Labels, Text, Texts, fit, width, wrap
 from desktop_app.drawing.theme import SIZE, theme
-from desktop_app.words import number
 from solvers.arrays import Floats
 
 _EDGE = 8.0

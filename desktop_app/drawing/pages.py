@@ -10,14 +10,14 @@ import numpy as np
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 
-from desktop_app.atomic import replacing
+from desktop_app.base.atomic import replacing
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import choose_from
 from desktop_app.drawing import fonts
 from desktop_app.drawing.frame import in_points, panel, segments
 from desktop_app.drawing.text import Text, Texts, fit, width, wrap
 from desktop_app.drawing.theme import LIGHT, SIZE, themed
-from desktop_app.errors import InputError
-from desktop_app.plugin_api import Column, Table, cell_text, is_numeric
-from desktop_app.words import choose_from
+from desktop_app.sdk.plugin_api import Column, Table, cell_text, is_numeric
 
 PAPERS = {"A4": (595.28, 841.89), "Letter": (612.0, 792.0)}
 FORMATS = (".pdf", ".svg", ".png")

@@ -5,10 +5,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 from matplotlib.path import Path
 
-from desktop_app.project.area import Area
-from desktop_app.project.flat import FlatMap
-from desktop_app.project.places import Places
-from desktop_app.project.roads import Roads
+from desktop_app.model.area import Area
+from desktop_app.model.flat import FlatMap
+from desktop_app.model.places import Places
+from desktop_app.model.roads import Roads
 from solvers.arrays import Bools, Floats, Ints
 from solvers.travel.ground import LocalMap
 

@@ -14,9 +14,9 @@ from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D, Transform
 
+from desktop_app.base.words import short
 from desktop_app.drawing import fonts
 from desktop_app.drawing.theme import SIZE, theme
-from desktop_app.words import short
 from solvers.arrays import Floats
 
 

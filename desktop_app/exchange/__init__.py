@@ -1,1 +1,1 @@
-"""Tables, maps, roads and call logs in; tables and maps out."""
+"""Importing a planner's files."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from desktop_app.parameters import Options, parameter
-from desktop_app.project.area import Unit
-from desktop_app.words import listing
+from desktop_app.base.words import listing
+from desktop_app.model.area import Unit
+from desktop_app.sdk.parameters import Options, parameter
 
 KINDS = {
     "zones": "Zones",

@@ -7,24 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from desktop_app.errors import InputError, Unsettled
-from desktop_app.exchange import osm, real_rings, ring_files, roads, routing
-from desktop_app.exchange.call_zones import with_calls
-from desktop_app.exchange.calls import CallFile
-from desktop_app.exchange.candidates import with_candidates
+from desktop_app.base.errors import InputError, Unsettled
+from desktop_app.base.words import count, number, sentence
 from desktop_app.exchange.choices import Choices
-from desktop_app.exchange.locating import PLANE, Located, locate, reconcile
-from desktop_app.exchange.places import PlaceFile
-from desktop_app.exchange.records import open_records
-from desktop_app.exchange.roles import roles_of
-from desktop_app.exchange.travel import TravelFile, matched
-from desktop_app.project import changes
-from desktop_app.project.area import LON_LAT, Area, Ring, TableTravel
-from desktop_app.project.cells import Cells, corners
-from desktop_app.project.places import Row
-from desktop_app.project.reading import check_area
-from desktop_app.project.scenario import free_name
-from desktop_app.words import count, number, sentence
+from desktop_app.exchange.readers import osm, ring_files, roads
+from desktop_app.exchange.readers.call_zones import with_calls
+from desktop_app.exchange.readers.calls import CallFile
+from desktop_app.exchange.readers.columns import roles_of
+from desktop_app.exchange.readers.locating import PLANE, Located, locate, reconcile
+from desktop_app.exchange.readers.places import PlaceFile
+from desktop_app.exchange.readers.travel import TravelFile, matched
+from desktop_app.exchange.tables.records import open_records
+from desktop_app.model import changes
+from desktop_app.model.area import LON_LAT, Area, Ring, TableTravel
+from desktop_app.model.cells import Cells, corners
+from desktop_app.model.places import Row
+from desktop_app.model.scenario import free_name
+from desktop_app.routing import real_rings, road_times
+from desktop_app.routing.candidates import with_candidates
+from desktop_app.store.reading import check_area
 from solvers.watch import Watch
 
 
@@ -277,15 +278,15 @@ class _Import:
             if not (
                 same and area.roads is self.before.roads and isinstance(area.travel, TableTravel)
             ):
-                self.area = routing.routed(area, self.watch)
-                self.notes += routing.road_notes(area)
+                self.area = road_times.routed(area, self.watch)
+                self.notes += road_times.road_notes(area)
         elif (
             area.zones.located.all()
             and area.sites.located.all()
             and (not area.travel or settings.speed or settings.detour)
         ):
             self.area = replace(
-                area, travel=routing.straight_lines(area, settings.speed, settings.detour)
+                area, travel=road_times.straight_lines(area, settings.speed, settings.detour)
             )
             self.notes.append(
                 "With no roads or travel table, travel goes by straight lines. Set the speed and "

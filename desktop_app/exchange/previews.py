@@ -3,15 +3,16 @@
 import re
 from dataclasses import dataclass, field
 
-from desktop_app.errors import InputError
-from desktop_app.exchange.calls import call_roles
+from desktop_app.base.errors import InputError
 from desktop_app.exchange.choices import Choices, Source
 from desktop_app.exchange.importing import Imported, import_data
-from desktop_app.exchange.osm import is_osm
-from desktop_app.exchange.places import place_roles
-from desktop_app.exchange.records import open_records
-from desktop_app.exchange.roles import guess, roles_of
-from desktop_app.project.area import Area
+from desktop_app.exchange.readers.calls import call_roles
+from desktop_app.exchange.readers.columns import roles_of
+from desktop_app.exchange.readers.osm import is_osm
+from desktop_app.exchange.readers.places import place_roles
+from desktop_app.exchange.tables.records import open_records
+from desktop_app.exchange.tables.roles import guess
+from desktop_app.model.area import Area
 from solvers.watch import Watch
 
 _BY_NAME = {

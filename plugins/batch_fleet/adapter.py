@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from desktop_app.errors import InputError
-from desktop_app.plugin_api import Solution
-from desktop_app.project.area import Area
-from desktop_app.words import count, number, percent, sentence
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import count, number, percent, sentence
+from desktop_app.model.area import Area
+from desktop_app.sdk.plugin_api import Solution
 from plugins.batch_fleet import remedies
 from plugins.batch_fleet.parameters import FleetParameters
 from plugins.batch_fleet.scoring import caps_of, rules_of

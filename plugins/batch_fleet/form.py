@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from desktop_app.plugin_api import Curve, Section
-from desktop_app.project.area import Area
+from desktop_app.model.area import Area
+from desktop_app.sdk.plugin_api import Curve, Section
 from plugins.batch_fleet.parameters import FleetParameters
 from plugins.common.calls import from_call_log
 from plugins.common.parameters import fitting_standard, fitting_stations, round_up

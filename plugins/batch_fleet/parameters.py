@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from desktop_app.parameters import REQUIRED, parameter
+from desktop_app.sdk.parameters import REQUIRED, parameter
 from plugins.common import calls
 from plugins.common.parameters import MOST_STATIONS, SiteParameters
 from solvers.fleet.queue import MOST_VEHICLES

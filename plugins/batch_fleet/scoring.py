@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from desktop_app.errors import InputError
-from desktop_app.plugin_api import Evaluation
-from desktop_app.project.area import Area
-from desktop_app.project.scenario import Station
-from desktop_app.service import Measure
-from desktop_app.words import count, number, percent, sentence, verb
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import count, number, percent, sentence, verb
+from desktop_app.model.area import Area
+from desktop_app.model.scenario import Station
+from desktop_app.model.service import Measure
+from desktop_app.sdk.plugin_api import Evaluation
 from plugins.batch_fleet.parameters import FleetParameters
 from plugins.common import plans
 from plugins.common.calls import calls_per_hour

@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import FigureBase
 
+from desktop_app.base.words import percent
 from desktop_app.drawing.frame import Key, Targets, as_percent, row_axes
 from desktop_app.drawing.text import Text, Texts
 from desktop_app.drawing.theme import theme
-from desktop_app.plugin_api import Column, Shown, Table, View
-from desktop_app.words import percent
+from desktop_app.sdk.plugin_api import Column, Shown, Table, View
 from plugins.batch_fleet.parameters import FleetParameters
 from plugins.common import views
 from solvers.arrays import Floats

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from desktop_app.errors import InputError
-from desktop_app.parameters import parameter
-from desktop_app.project.area import Area
+from desktop_app.base.errors import InputError
+from desktop_app.model.area import Area
+from desktop_app.sdk.parameters import parameter
 from solvers.arrays import Floats
 from solvers.fleet.queue import MOST_VEHICLES
 

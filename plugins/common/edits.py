@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from desktop_app.plugin_api import Edit, Shown, Target
-from desktop_app.project.scenario import Station
+from desktop_app.model.scenario import Station
+from desktop_app.sdk.plugin_api import Edit, Shown, Target
 from solvers.fleet.queue import MOST_VEHICLES
 
 

@@ -5,10 +5,10 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from desktop_app.parameters import REQUIRED, Parameters, parameter
-from desktop_app.plugin_api import Section
-from desktop_app.project.area import Area
-from desktop_app.words import listing
+from desktop_app.base.words import listing
+from desktop_app.model.area import Area
+from desktop_app.sdk.parameters import REQUIRED, Parameters, parameter
+from desktop_app.sdk.plugin_api import Section
 from solvers.arrays import Floats, Ints, mask_of
 from solvers.site_rules import SiteRules
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from desktop_app.errors import InputError
-from desktop_app.plugin_api import Curve, Solution
-from desktop_app.project.area import Area
-from desktop_app.project.scenario import Station
-from desktop_app.service import Service
-from desktop_app.words import choose_from, count, listing, number, sentence, verb
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import choose_from, count, listing, number, sentence, verb
+from desktop_app.model.area import Area
+from desktop_app.model.scenario import Station
+from desktop_app.model.service import Service
+from desktop_app.sdk.plugin_api import Curve, Solution
 from plugins.common.parameters import SiteParameters, StationsParameters
 from solvers.arrays import Bools, Floats, Ints, mask_of
 from solvers.covering.swaps import filled

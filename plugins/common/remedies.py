@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from desktop_app.plugin_api import Solution
-from desktop_app.project.area import Area
-from desktop_app.words import at_least, count, number, sentence, verb
+from desktop_app.base.words import at_least, count, number, sentence, verb
+from desktop_app.model.area import Area
+from desktop_app.sdk.plugin_api import Solution
 from plugins.common.plans import no_plan, zone_names
 from solvers.arrays import Bools, Floats, within
 from solvers.covering.set_cover import Cover, cheapest_cover

@@ -6,10 +6,10 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import field_validator
 
-from desktop_app.errors import InputError
-from desktop_app.parameters import REQUIRED, Options, described, parameter
-from desktop_app.plugin_api import Analysis, Finding, Section, Shown
-from desktop_app.words import count, number, percent
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import count, number, percent
+from desktop_app.sdk.parameters import REQUIRED, Options, described, parameter
+from desktop_app.sdk.plugin_api import Analysis, Finding, Section, Shown
 from plugins.common import calls as call_parameters
 from plugins.common.plans import site_names, sites_of, zone_names
 from plugins.common.runs import interval, run_all

@@ -10,8 +10,8 @@ from matplotlib.figure import FigureBase
 from desktop_app.drawing.basemap import Shade
 from desktop_app.drawing.frame import Key, as_percent, chart_axes
 from desktop_app.drawing.theme import theme
-from desktop_app.plugin_api import Column, Shown, Table, View
-from desktop_app.service import Measure
+from desktop_app.model.service import Measure
+from desktop_app.sdk.plugin_api import Column, Shown, Table, View
 from plugins.common.runs import QUANTILES, Tally, interval
 from plugins.common.site_map import draw_plan
 from plugins.common.views import stations_table

@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
-from desktop_app.compare import zone_text
+from desktop_app.base.words import count, percent, short
 from desktop_app.drawing.basemap import BaseMap, Shade, has_map, site_style
 from desktop_app.drawing.frame import Key, Targets, labels_of, marker, plain_axes, segments
 from desktop_app.drawing.text import Text, Texts
 from desktop_app.drawing.theme import theme
-from desktop_app.plugin_api import Shown
-from desktop_app.words import count, percent, short
+from desktop_app.publish.compare import zone_text
+from desktop_app.sdk.plugin_api import Shown
 from plugins.common.plans import sites_of, within_words
 from solvers.arrays import Floats, Ints, mask_of
 

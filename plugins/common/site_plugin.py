@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from desktop_app.plugin_api import Plugin, Section
+from desktop_app.sdk.plugin_api import Plugin, Section
 from plugins.common.edits import site_edits, vehicle_edits
 from plugins.common.parameters import SITES, TRAVEL
 from plugins.common.plans import todays_stations, todays_vehicles

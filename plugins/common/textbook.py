@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from desktop_app import limits
+from desktop_app.base import limits
 from solvers.arrays import Bools, Floats
 from solvers.site_rules import SiteRules
 

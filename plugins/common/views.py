@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import FigureBase
 
-from desktop_app.compare import against_today
-from desktop_app.drawing.comparison import draw_reach
-from desktop_app.plugin_api import Column, Shown, Table, View
+from desktop_app.publish.compare import against_today
+from desktop_app.publish.comparison import draw_reach
+from desktop_app.sdk.plugin_api import Column, Shown, Table, View
 from plugins.common.site_map import draw_site_map
 from solvers.arrays import Ints
 

@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import FigureBase
 
-from desktop_app.compare import zone_text
+from desktop_app.base.words import listing, number
 from desktop_app.drawing.basemap import Shade
 from desktop_app.drawing.frame import Key, Targets, marker, row_axes
 from desktop_app.drawing.theme import theme
-from desktop_app.plugin_api import Column, Shown, Table, View
-from desktop_app.words import listing, number
+from desktop_app.publish.compare import zone_text
+from desktop_app.sdk.plugin_api import Column, Shown, Table, View
 from plugins.common import views
 from plugins.common.plans import sites_of, within_words
 from plugins.common.site_map import draw_plan

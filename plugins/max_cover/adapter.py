@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from desktop_app.plugin_api import Curve, Evaluation, Solution
-from desktop_app.project.area import Area
-from desktop_app.project.scenario import Station
-from desktop_app.service import Measure
-from desktop_app.words import at_least, count, number, percent
+from desktop_app.base.words import at_least, count, number, percent
+from desktop_app.model.area import Area
+from desktop_app.model.scenario import Station
+from desktop_app.model.service import Measure
+from desktop_app.sdk.plugin_api import Curve, Evaluation, Solution
 from plugins.common import plans, textbook
 from plugins.common.parameters import standards
 from plugins.max_cover.parameters import MaxCoverParameters

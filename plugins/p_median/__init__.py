@@ -1,6 +1,6 @@
 """The p-median."""
 
-from desktop_app.plugin_api import Section
+from desktop_app.sdk.plugin_api import Section
 from plugins.common.parameters import stations_defaults
 from plugins.common.plans import stations_curves
 from plugins.common.site_plugin import ALWAYS_FREE, site_plugin

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from desktop_app.errors import InputError
-from desktop_app.plugin_api import Evaluation, Solution
-from desktop_app.project.area import Area
-from desktop_app.project.scenario import Station
-from desktop_app.service import Measure, Service
-from desktop_app.words import at_least, count, listing, number, sentence, verb
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import at_least, count, listing, number, sentence, verb
+from desktop_app.model.area import Area
+from desktop_app.model.scenario import Station
+from desktop_app.model.service import Measure, Service
+from desktop_app.sdk.plugin_api import Evaluation, Solution
 from plugins.common import plans, remedies, textbook
 from plugins.common.parameters import standards
 from plugins.p_median.parameters import MedianParameters

@@ -1,6 +1,6 @@
 """What the p-median asks for."""
 
-from desktop_app.parameters import parameter
+from desktop_app.sdk.parameters import parameter
 from plugins.common.parameters import StationsParameters
 
 

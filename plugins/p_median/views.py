@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from desktop_app.plugin_api import Column, Shown, Table, View
+from desktop_app.sdk.plugin_api import Column, Shown, Table, View
 from plugins.common import views
 from plugins.common.plans import sites_of
 from plugins.p_median.parameters import MedianParameters

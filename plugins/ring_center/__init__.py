@@ -1,6 +1,6 @@
 """Centers on ring roads."""
 
-from desktop_app.plugin_api import Plugin
+from desktop_app.sdk.plugin_api import Plugin
 from plugins.ring_center import adapter, form, scoring, textbook
 from plugins.ring_center.parameters import RingParameters
 from plugins.ring_center.views import VIEWS

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from desktop_app.plugin_api import Solution
-from desktop_app.project.area import Area
-from desktop_app.words import at_least, count, sentence, verb
+from desktop_app.base.words import at_least, count, sentence, verb
+from desktop_app.model.area import Area
+from desktop_app.sdk.plugin_api import Solution
 from plugins.common.plans import no_plan, zone_names
 from plugins.common.remedies import REMEDY_SECONDS
 from plugins.ring_center.parameters import RingParameters

@@ -8,15 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
-from desktop_app.compare import zone_text
+from desktop_app.base.words import count, listing, number, percent
 from desktop_app.drawing.basemap import BaseMap, Shade, site_style
 from desktop_app.drawing.frame import Key, Targets, labels_of, marker, plain_axes, size_of
 from desktop_app.drawing.projection import projection_of
 from desktop_app.drawing.text import Labels, Text, Texts, fit
 from desktop_app.drawing.theme import theme
-from desktop_app.plugin_api import Shown
-from desktop_app.project.area import Area
-from desktop_app.words import count, listing, number, percent
+from desktop_app.model.area import Area
+from desktop_app.publish.compare import zone_text
+from desktop_app.sdk.plugin_api import Shown
 from plugins.common.site_map import catchment_shades
 from plugins.ring_center.parameters import RingParameters
 from plugins.ring_center.scoring import centers_of

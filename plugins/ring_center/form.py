@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from desktop_app.plugin_api import Curve, Section
-from desktop_app.project.area import Area
+from desktop_app.model.area import Area
+from desktop_app.sdk.plugin_api import Curve, Section
 from plugins.ring_center.parameters import RingParameters
 
 FORM = [

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from desktop_app.errors import InputError
-from desktop_app.plugin_api import Edit, Evaluation, Shown, Target
-from desktop_app.project.area import Area
-from desktop_app.project.scenario import Station
-from desktop_app.service import Measure, Service
-from desktop_app.words import choose_from, count, every, exact, number, sentence, verb
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import choose_from, count, every, exact, number, sentence, verb
+from desktop_app.model.area import Area
+from desktop_app.model.scenario import Station
+from desktop_app.model.service import Measure, Service
+from desktop_app.sdk.plugin_api import Edit, Evaluation, Shown, Target
 from plugins.common.plans import zone_names
 from plugins.ring_center.parameters import RingParameters
 from solvers.arrays import Floats, within

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from desktop_app.plugin_api import Column, Shown, Table
-from desktop_app.project.scenario import Station
-from desktop_app.words import listing, number
+from desktop_app.base.words import listing, number
+from desktop_app.model.scenario import Station
+from desktop_app.sdk.plugin_api import Column, Shown, Table
 from plugins.common.views import load_columns
 from plugins.ring_center.parameters import RingParameters
 from plugins.ring_center.scoring import problem_of

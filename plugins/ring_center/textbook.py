@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from desktop_app import limits
-from desktop_app.project.area import Area
+from desktop_app.base import limits
+from desktop_app.model.area import Area
 from plugins.ring_center.parameters import RingParameters
 from plugins.ring_center.scoring import problem_of
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import FigureBase
 
+from desktop_app.base.words import number
 from desktop_app.drawing.frame import Key, Targets, chart_axes, labels_of, marker, panels
 from desktop_app.drawing.theme import theme
-from desktop_app.plugin_api import View
-from desktop_app.words import number
+from desktop_app.sdk.plugin_api import View
 from plugins.common import views
 from plugins.ring_center import diagrams, tables
 from plugins.ring_center.scoring import centers_of, problem_of

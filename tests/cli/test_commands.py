@@ -13,7 +13,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import stationplan as sp
-from desktop_app.examples import example_path
+from desktop_app.store.examples import example_path
 from tests.helpers import pdf_pages, the_line
 
 COVER, CITY = example_path("fuzzy-cover"), example_path("synthetic-city")
@@ -137,7 +137,9 @@ def test_the_window_without_a_display_or_a_library_says_what_to_do():
     start = "from desktop_app.cli.main import main; main([])"
     ended = in_a_new_process(start)
     assert ended.returncode == 2 and "no display" in ended.stderr
-    lacking = "from desktop_app.ui.launch import LIBRARIES; LIBRARIES['libnone.so'] = 'libnone1'; "
+    lacking = (
+        "from desktop_app.ui.shell.launch import LIBRARIES; LIBRARIES['libnone.so'] = 'libnone1'; "
+    )
     ended = in_a_new_process(lacking + start, QT_QPA_PLATFORM="offscreen")
     assert (
         ended.returncode == 2 and "apt-get install" in ended.stderr and "libnone1" in ended.stderr

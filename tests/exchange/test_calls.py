@@ -7,8 +7,8 @@ import shapely
 from hypothesis import given
 
 import stationplan as sp
-from desktop_app.errors import Unsettled
-from desktop_app.exchange import tiling
+from desktop_app.base.errors import Unsettled
+from desktop_app.routing import tiling
 from tests.helpers import RAW, imported, seeds, solve
 
 ZONES = "id,lon,lat,population\nWest,-0.2,51.5,100\nEast,0.1,51.5,300\n"

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import stationplan as sp
-from desktop_app.errors import Unsettled
-from desktop_app.exchange import records
+from desktop_app.base.errors import Unsettled
+from desktop_app.exchange.tables import records
 from tests.helpers import RAW, ROOT, imported
 
 ZONES = "id,name,x,y,demand\n007,Zürich,1.5,2,1200.5\n010,B,30,4.25,3\n011,C,5,60,0\n"

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import stationplan as sp
-from desktop_app import registry
-from desktop_app.progress import solve_in_worker
-from desktop_app.worker import Worker
+from desktop_app.engine.progress import solve_in_worker
+from desktop_app.engine.worker import Worker
+from desktop_app.sdk import registry
 from tests.helpers import RELEASE, example, pdf_pages, sites, solve, the_line
 
 OURS = ["batch-fleet", "fuzzy-cover", "max-cover", "p-center", "p-median", "ring-center"]
@@ -66,7 +66,7 @@ def test_the_checks_catch_a_plan_that_is_wrongly_called_optimal(installed):
     ):
         # The worker process knows nothing of this plugin.
         patch.setattr(
-            "desktop_app.scripting.solve_in_worker",
+            "desktop_app.app.scripting.solve_in_worker",
             lambda worker, area, case, limit: sp.solve(sp.Project(area=area), case).result,
         )
         sp.check_plugin("odd", the_line(), {"stations": 2})

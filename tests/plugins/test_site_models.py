@@ -6,8 +6,8 @@ from hypothesis import given
 
 import stationplan as sp
 from benchmarks import cases
-from desktop_app.registry import plugin_named
-from desktop_app.solving import parameters_of
+from desktop_app.engine.solving import parameters_of
+from desktop_app.sdk.registry import plugin_named
 from tests.helpers import allowed_plans, example, random_area, score, seeds, sites, solve, the_line
 
 MODELS = {

@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import stationplan as sp
-from desktop_app.examples import EXAMPLES, example_path
-from desktop_app.project.reading import read_project
-from desktop_app.project.schema import json_schema
-from desktop_app.solving import is_current, shown_plan
+from desktop_app.engine.solving import is_current, shown_plan
+from desktop_app.store.examples import EXAMPLES, example_path
+from desktop_app.store.reading import read_project
+from desktop_app.store.schema import json_schema
 from tests.helpers import RELEASE, ROOT, example, the_line
 
 SAVED = ROOT / "tests" / "files" / "version-1.json"

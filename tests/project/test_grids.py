@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import stationplan as sp
-from desktop_app.exchange.rerouting import needs_routing, rerouted
-from desktop_app.grids.places import SitesGrid, ZonesGrid
-from desktop_app.grids.rings import ExitsGrid, RingsGrid
-from desktop_app.grids.travel import SpeedsGrid, TravelGrid
+from desktop_app.app.grids.places import SitesGrid, ZonesGrid
+from desktop_app.app.grids.rings import ExitsGrid, RingsGrid
+from desktop_app.app.grids.travel import SpeedsGrid, TravelGrid
+from desktop_app.routing.rerouting import needs_routing, rerouted
 from tests.helpers import example, the_line
 
 

@@ -12,8 +12,8 @@ import typer.main
 
 import stationplan as sp
 from desktop_app.cli.main import app
-from desktop_app.sheets import sheet_titled
-from desktop_app.solving import is_current, shown_plan
+from desktop_app.engine.solving import is_current, shown_plan
+from desktop_app.publish.sheets import sheet_titled
 from tests.helpers import RELEASE, ROOT
 
 PROJECTS = ["city.json", "packed.json", "ring-roads.json", "fuzzy-cover.json", "batch-fleet.json"]

@@ -2,11 +2,11 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QListWidget
 
-from desktop_app.log import start_log
-from desktop_app.ui import asking
-from desktop_app.ui.application import prepare
-from desktop_app.ui.canvas import Hit
-from desktop_app.ui.window import MainWindow
+from desktop_app.base.log import start_log
+from desktop_app.ui.shell.application import prepare
+from desktop_app.ui.shell.window import MainWindow
+from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets.canvas import Hit
 
 LEFT = Qt.MouseButton.LeftButton
 

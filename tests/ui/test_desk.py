@@ -9,10 +9,10 @@ from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QLineEdit, QTableView
 
 import stationplan as sp
-from desktop_app import report
 from desktop_app.drawing.text import Labels
 from desktop_app.drawing.theme import DARK, LIGHT
-from desktop_app.ui import output
+from desktop_app.publish import report
+from desktop_app.ui.printing import output
 from tests.helpers import RAW, pdf_pages, sites, the_line
 
 LEFT, NO_KEYS = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from desktop_app.grids.travel import AccessGrid, TravelGrid
+from desktop_app.app.grids.travel import AccessGrid, TravelGrid
 from tests.helpers import example, pdf_pages
 
 

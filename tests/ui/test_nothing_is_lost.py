@@ -5,13 +5,13 @@ import pytest
 from PySide6.QtWidgets import QInputDialog
 
 import stationplan as sp
-from desktop_app.examples import example_path
-from desktop_app.ui.application import show_errors
+from desktop_app.store.examples import example_path
+from desktop_app.ui.shell.application import show_errors
 from tests.helpers import the_line
 
 EDIT_THEN_HANG = """
 from PySide6.QtWidgets import QApplication
-from desktop_app.ui.window import MainWindow
+from desktop_app.ui.shell.window import MainWindow
 app = QApplication([])
 window = MainWindow()
 window.files.open_example("fuzzy-cover")

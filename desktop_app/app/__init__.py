@@ -1,0 +1,1 @@
+"""The Session, and what scripts and editable tables do with it."""

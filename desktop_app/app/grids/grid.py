@@ -1,0 +1,107 @@
+"""What every editable table offers."""
+
+import csv
+import io
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import short
+from desktop_app.exchange.choices import Choices, Settings, Source
+from desktop_app.exchange.importing import import_data
+from desktop_app.exchange.tables.numbers import Ambiguous, parse_number
+from desktop_app.model.area import Area
+from desktop_app.model.cells import LONGEST
+from desktop_app.store.reading import check_area
+from solvers.watch import Watch
+
+Texts = dict[tuple[int, int], str]
+Value = TypeVar("Value")
+
+
+class Grid(ABC):
+    """A grid that `grows` takes new rows past its last."""
+
+    title = ""
+    hint = ""
+    kind = ""
+    grows = False
+    headers: Sequence[str]
+    names: Sequence[str]
+
+    def __init__(self, area: Area) -> None:
+        self.area = area
+        # What the user has said about the table being pasted, such as its decimal mark.
+        self.answers: dict[str, object] = {}
+
+    @abstractmethod
+    def text(self, row: int, column: int) -> str: ...
+
+    @abstractmethod
+    def _edited(self, cells: Texts) -> Area: ...
+
+    def _imported(self, text: str, rows: list[list[str]]) -> Area | None:
+        """Return the area with a pasted table that has its own headers, or None if it has none."""
+        return None
+
+    def _import(self, kind: str, text: str) -> Area:
+        settings = Settings(add=True, unit=self.area.unit, candidates="none")
+        choices = Choices({kind: Source(text=text)}, settings)
+        for choice, value in self.answers.items():
+            choices = choices.answered(choice, value)
+        return import_data(self.area, choices, Watch()).area
+
+    def without(self, rows: set[int]) -> Area:
+        raise InputError(f"The rows of {self.title} follow other tables. Delete them there.")
+
+    def edited(self, cells: Texts) -> Area:
+        area = self._edited({place: text.strip() for place, text in sorted(cells.items())})
+        check_area(area, "")
+        return area
+
+    def pasted(self, text: str, row: int, column: int) -> Area:
+        lines = text.replace("\r\n", "\n").strip("\n")
+        rows = list(csv.reader(io.StringIO(lines), delimiter="\t"))
+        if len(rows) > 1 and (area := self._imported(lines, rows)):
+            return area
+        if rows and [cell.casefold() for cell in rows[0]] == [
+            h.casefold() for h in self.headers[column:][: len(rows[0])]
+        ]:
+            rows = rows[1:]
+        high, wide = len(rows), max(map(len, rows), default=0)
+        if column + wide > len(self.headers) or (row + high > len(self.names) and not self.grows):
+            raise InputError(
+                f"The pasted block of {high} rows and {wide} columns does not fit from here. "
+                "Paste it "
+                "further up or left, or copy it with its headers."
+            )
+        return self.edited(
+            {
+                (row + r, column + c): cell
+                for r, cells in enumerate(rows)
+                for c, cell in enumerate(cells)
+            }
+        )
+
+    def parsed(
+        self, row: int, column: int, text: str, parse: Callable[[str], Value], advice: str
+    ) -> Value:
+        try:
+            return parse(text)
+        except ValueError as error:
+            if isinstance(error, Ambiguous):
+                advice = (
+                    f"could be {' or '.join(error.answers)}. Write it so that it can only be one."
+                )
+            raise InputError(
+                f'{self.title}, row {row + 1}, column "{self.headers[column]}": "{short(text)}" '
+                f"{advice}"
+            ) from None
+
+
+def typed_number(text: str, least: float = 0.0) -> float:
+    value = parse_number(text, None if "," in text else "point")
+    if not least <= value <= LONGEST:
+        raise ValueError
+    return int(value) if value.is_integer() else value

@@ -1,0 +1,138 @@
+"""Zones and sites as editable tables."""
+
+from typing import Any
+
+import numpy as np
+
+from desktop_app.app.grids.grid import Grid, Texts, typed_number
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import exact
+from desktop_app.exchange.readers.places import NO, YES
+from desktop_app.exchange.tables.roles import known_names
+from desktop_app.model.area import Area
+from desktop_app.model.cells import LONGEST
+from desktop_app.model.changes import with_sites, with_zones
+from desktop_app.model.places import Places, Row
+
+_SET = "demand: "
+
+
+class _PlacesGrid(Grid):
+    grows = True
+    fields: tuple[str, ...]
+
+    def __init__(self, area: Area) -> None:
+        super().__init__(area)
+        self.places: Places = getattr(area, f"{self.kind}s")
+        self.names = self.places.ids
+        self.headers = [*self.fields, *(_SET + name for name in self.places.demand_sets)]
+
+    def text(self, row: int, column: int) -> str:
+        field, place = self.headers[column], self.places.rows[row]
+        value = (
+            (place.get("demands") or {}).get(field.removeprefix(_SET))
+            if field.startswith(_SET)
+            else place.get(field)
+        )
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return "" if value is None else value if isinstance(value, str) else exact(value)
+
+    def without(self, rows: set[int]) -> Area:
+        kept = [at for at in range(len(self.names)) if at not in rows]
+        return self._with([self.places.rows[at] for at in kept], kept)
+
+    def _edited(self, cells: Texts) -> Area:
+        rows = list(self.places.rows)
+        rows += [{}] * (
+            max((row + 1 for (row, _), text in cells.items() if text), default=0) - len(rows)
+        )
+        for (row, column), text in cells.items():
+            if row >= len(rows):
+                continue
+            field, value = self.headers[column], self._value(row, column, text) if text else None
+            if field == "id" and value is None and row < len(self.names):
+                raise InputError(
+                    f"{self.title}, row {row + 1}: the id cannot be blank. To remove the row, use "
+                    "Delete rows."
+                )
+            if field.startswith(_SET):
+                field, value = (
+                    "demands",
+                    (rows[row].get("demands") or {}) | {field.removeprefix(_SET): value or 0},
+                )
+            rows[row] = {
+                k: v for k, v in (rows[row] | {field: value}).items() if k != field or v is not None
+            }
+        taken = {row.get("id") for row in rows}
+        fresh = (
+            name
+            for at in range(1, 2 * len(rows) + 2)
+            if (name := f"{self.kind[0].upper()}{at}") not in taken
+        )
+        rows = [row if "id" in row else {"id": next(fresh)} | row for row in rows]
+        return self._with(rows, [at if at < len(self.names) else -1 for at in range(len(rows))])
+
+    def _imported(self, text: str, rows: list[list[str]]) -> Area | None:
+        headers = rows[0] if len(rows[0]) > 1 else rows[0][0].replace(";", ",").split(",")
+        return (
+            self._import(f"{self.kind}s", text)
+            if known_names(headers) > len(headers) / 3 and len(headers) > 1
+            else None
+        )
+
+    def _value(self, row: int, column: int, text: str) -> Any:
+        field = self.headers[column]
+        if field in ("id", "name", "district"):
+            return text
+        if field == "existing":
+            return self.parsed(row, column, text, _tick, "is not yes or no. Enter one of those.")
+        if field in ("x", "y"):
+            return self.parsed(
+                row,
+                column,
+                text,
+                lambda t: typed_number(t, -LONGEST),
+                "is not a number. Enter one such as -3.5.",
+            )
+        if field in ("vehicles", "cap"):
+            return self.parsed(
+                row, column, text, _count, "does not fit. Enter a whole number such as 3."
+            )
+        return self.parsed(
+            row, column, text, typed_number, "does not fit. Enter a number from 0 up."
+        )
+
+    def _with(self, rows: list[Row], came_from: list[int]) -> Area:
+        change = with_zones if self.kind == "zone" else with_sites
+        return change(self.area, rows, np.array(came_from, dtype=np.intp))
+
+
+class ZonesGrid(_PlacesGrid):
+    title, kind = "Zones", "zone"
+    fields = ("id", "x", "y", "demand", "standard", "district", "name")
+    hint = (
+        "Where calls come from. Type in the last row to add a zone, or paste a table. A blank "
+        "demand counts as 1."
+    )
+
+
+class SitesGrid(_PlacesGrid):
+    title, kind = "Sites", "site"
+    fields = ("id", "x", "y", "existing", "vehicles", "cost", "cap", "capacity", "name")
+    hint = (
+        "Where a station could stand. Write yes under existing for today's stations. Cap counts "
+        "vehicles, and capacity counts demand."
+    )
+
+
+def _tick(text: str) -> bool:
+    if text.casefold() not in YES | NO:
+        raise ValueError
+    return text.casefold() in YES
+
+
+def _count(text: str) -> int:
+    if not isinstance(value := typed_number(text), int) or value > 1_000_000:
+        raise ValueError
+    return value

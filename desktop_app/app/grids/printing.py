@@ -1,0 +1,17 @@
+"""An editable table as a sheet, for printing and export."""
+
+from desktop_app.app.grids.grid import Grid
+from desktop_app.publish.sheets import Sheet
+from desktop_app.sdk.plugin_api import Column, Table
+
+
+def grid_sheet(grid: Grid) -> Sheet:
+    def table() -> Table:
+        rows = range(len(grid.names))
+        columns = [
+            Column(name, [grid.text(row, at) for row in rows])
+            for at, name in enumerate(grid.headers)
+        ]
+        return Table(columns if grid.grows else [Column(grid.kind, grid.names), *columns])
+
+    return Sheet(grid.title, None, table, "Study area", settings=f"Travel is in {grid.area.unit}.")

@@ -1,0 +1,114 @@
+"""The study area's own settings, as a form."""
+
+from dataclasses import replace
+from typing import Any, Literal
+
+from desktop_app.base.errors import InputError
+from desktop_app.model.area import Area, DistanceTravel, TableTravel, Unit
+from desktop_app.model.cells import Cells
+from desktop_app.model.scenario import Project
+from desktop_app.routing.road_times import straight_lines
+from desktop_app.sdk.parameters import Options, checked, parameter
+from desktop_app.store.reading import check_area
+
+_METRICS = {"straight lines": "euclidean", "right angles": "manhattan"}
+
+
+class AreaSettings(Options):
+    name: str | None = parameter(None, "Project name", "It heads the reports.", blank="Untitled")
+    unit: Unit = parameter(
+        "min", "Unit", "What travel is measured in. Typed times and standards are not converted."
+    )
+    travel: Literal["table", "straight lines", "right angles", "roads"] = parameter(
+        "table",
+        "Travel by",
+        "A table of times, the distance between coordinates, or the imported roads.",
+    )
+    scale: float | None = parameter(
+        None,
+        "Scale",
+        "For straight lines and right angles: travel per km, or per unit of x and y.",
+        blank="not used",
+        gt=0,
+        le=1e9,
+    )
+    speed: float | None = parameter(
+        None,
+        "Speed",
+        "Turns distances into minutes where a figure needs them.",
+        unit="km/h",
+        blank="none",
+        gt=0,
+        le=1000,
+    )
+    crs: str | None = parameter(
+        None,
+        "Coordinates",
+        "The system that x and y are in, such as EPSG:4326 for longitude and latitude.",
+        blank="plain x and y",
+    )
+    use_limits: bool = parameter(
+        True, "Use the roads' speed limits", "Untick to drive every road at its class's speed."
+    )
+
+
+def settings_of(project: Project) -> dict[str, Any]:
+    area, travel = project.area, project.area.travel
+    values = {"name": project.name, "unit": area.unit, "speed": area.speed, "crs": area.crs}
+    values["travel"] = "roads" if isinstance(travel, TableTravel) and travel.routed else "table"
+    if isinstance(travel, DistanceTravel):
+        values |= {
+            "travel": next(k for k, metric in _METRICS.items() if metric == travel.metric),
+            "scale": travel.scale,
+        }
+    return values | {"use_limits": area.roads is None or area.roads.use_limits}
+
+
+def with_setting(project: Project, name: str, value: Any) -> Project:
+    area = project.area
+    checked(AreaSettings, {} if value is None else {name: value}, area)
+    if name == "name":
+        return replace(project, name=value or "Untitled")
+    if name == "travel":
+        area = _with_travel(area, value)
+    elif name == "scale":
+        if not isinstance(area.travel, DistanceTravel):
+            raise InputError(
+                "The scale is for straight lines or right angles. Choose one under Travel by."
+            )
+        area = replace(area, travel=replace(area.travel, scale=value or 1, basis=None))
+    elif name == "use_limits":
+        area = replace(area, roads=area.roads and replace(area.roads, use_limits=value))
+    elif name == "unit" and any(ring.path is not None for ring in area.rings):
+        raise InputError(
+            f"The rings on the map were measured in {area.unit}. Delete them, change the unit, "
+            "and find them again."
+        )
+    elif name == "crs" and area.roads:
+        raise InputError("The roads fix the coordinate system, so it cannot change.")
+    else:
+        area = replace(area, **{name: value})
+    check_area(area, "")
+    return replace(project, area=area)
+
+
+def _with_travel(area: Area, way: str) -> Area:
+    if way in _METRICS:
+        usual = (
+            area.travel
+            if isinstance(area.travel, DistanceTravel)
+            else straight_lines(area, area.speed, None)
+        )
+        basis = usual.basis if usual.metric == _METRICS[way] else None
+        return replace(area, travel=replace(usual, metric=_METRICS[way], basis=basis))
+    if way == "roads":
+        if area.roads is None or not (area.zones.located.all() and area.sites.located.all()):
+            raise InputError(
+                "Travel by road needs imported roads, and an x and a y for every zone and site."
+            )
+        # New roads, to the eye of whatever keeps routed times up to date.
+        travel = TableTravel(Cells.blank(len(area.zones), len(area.sites)), routed=True)
+        return replace(area, travel=travel, roads=replace(area.roads))
+    return replace(
+        area, travel=TableTravel(Cells(area.times()), area.travel_basis) if area.travel else None
+    )

@@ -1,0 +1,163 @@
+"""Travel times, ring access and road speeds as editable tables."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+from desktop_app.app.grids.grid import Grid, Texts, typed_number
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import exact
+from desktop_app.exchange.readers.ring_files import exit_heading
+from desktop_app.exchange.tables.numbers import parse_cell
+from desktop_app.model.area import Area, TableTravel
+from desktop_app.model.cells import Cell, Cells
+
+_HOW = "A cell is a number, or a trapezoid such as 3, 4, 6, 7. Blank means no route."
+_EDITED = ", edited"
+
+
+class _TimesGrid(Grid):
+    kind, file = "zone", ""
+
+    def _cell(self, row: int, column: int, text: str) -> Cell:
+        decimal = None if "," in text else "point"
+        return self.parsed(
+            row,
+            column,
+            text,
+            lambda t: parse_cell(t, decimal, self.area.unit),
+            f"is not a travel time. {_HOW}",
+        )
+
+    def _imported(self, text: str, rows: list[list[str]]) -> Area | None:
+        return (
+            None
+            if all(map(self._is_time, rows[0])) and not self._heads(rows)
+            else self._import(self.file, text)
+        )
+
+    def _heads(self, rows: list[list[str]]) -> bool:
+        """Ids may be numbers too, and then only a blank corner marks a header."""
+        return (
+            len(rows[0]) > 1 and not rows[0][0] and set(rows[0][1:]) <= {*self.headers, *self.names}
+        )
+
+    def _is_time(self, text: str) -> bool:
+        try:
+            parse_cell(text, "point", self.area.unit, "m:s")
+        except ValueError:
+            return False
+        return True
+
+
+class TravelGrid(_TimesGrid):
+    title, file = "Travel", "times"
+
+    def __init__(self, area: Area) -> None:
+        super().__init__(area)
+        self.names, self.headers = area.zones.ids, area.sites.ids
+        self.hint = (
+            f"From each site (column) to each zone (row), in {area.unit}. {_HOW} A table pasted "
+            "with its ids adds its zones and sites."
+        )
+
+    @cached_property
+    def _cells(self) -> Cells:
+        if isinstance(self.area.travel, TableTravel):
+            return self.area.travel.cells
+        try:
+            return Cells(self.area.times())
+        except InputError:
+            return Cells.blank(len(self.names), len(self.headers))
+
+    def text(self, row: int, column: int) -> str:
+        return cell_text(self._cells.cell(row, column))
+
+    def _edited(self, cells: Texts) -> Area:
+        area = self.area
+        changed = self._cells.edited(
+            {place: self._cell(*place, text) for place, text in cells.items()}
+        )
+        basis = (
+            area.travel
+            and (area.travel.basis or not isinstance(area.travel, TableTravel))
+            and area.travel_basis
+        )
+        basis = basis.removesuffix(_EDITED) + _EDITED if basis else None
+        return replace(
+            area, travel=TableTravel(changed, basis, extra=area.travel.extra if area.travel else {})
+        )
+
+
+class AccessGrid(_TimesGrid):
+    title, file = "Access", "access"
+
+    def __init__(self, area: Area) -> None:
+        super().__init__(area)
+        self._places = [
+            (on, at) for on, ring in enumerate(area.rings) for at in range(len(ring.exits))
+        ]
+        self.names = area.zones.ids
+        self.headers = [
+            exit_heading(ring, way_out) for ring in area.rings for way_out in ring.exits
+        ]
+        self.hint = f"From each ring's exit (column) to each zone (row), in {area.unit}. {_HOW}"
+
+    def text(self, row: int, column: int) -> str:
+        ring, way_out = self._places[column]
+        return cell_text(self.area.rings[ring].access.cell(row, way_out))
+
+    def _edited(self, cells: Texts) -> Area:
+        patches: dict[int, dict[tuple[int, int], Cell]] = {}
+        for (row, column), text in cells.items():
+            ring, way_out = self._places[column]
+            patches.setdefault(ring, {})[row, way_out] = self._cell(row, column, text)
+        rings = (
+            replace(r, access=r.access.edited(patches[at])) if at in patches else r
+            for at, r in enumerate(self.area.rings)
+        )
+        return replace(self.area, rings=tuple(rings))
+
+
+class SpeedsGrid(Grid):
+    title = "Road speeds"
+    headers = ("speed (km/h)", "light traffic", "heavy traffic")
+    hint = (
+        "A class's speed serves where a road has no limit. The traffic factors multiply its "
+        "times, such as "
+        "0.85 and 1.5, and make them trapezoids. Travel is worked out again after each change; "
+        "find rings again yourself."
+    )
+    _FIELDS = (("speed", 0.1, 400), ("light", 0.01, 1), ("heavy", 1, 100))
+
+    def __init__(self, area: Area) -> None:
+        super().__init__(area)
+        self._classes = area.roads.classes if area.roads else ()
+        self.names = [kind.name for kind in self._classes]
+
+    def text(self, row: int, column: int) -> str:
+        return exact(getattr(self._classes[row], self._FIELDS[column][0]))
+
+    def _edited(self, cells: Texts) -> Area:
+        classes = list(self._classes)
+        for (row, column), text in cells.items():
+            field, low, high = self._FIELDS[column]
+
+            def ranged(text: str, low: float = low, high: float = high) -> float:
+                if (value := typed_number(text, low)) > high:
+                    raise ValueError
+                return value
+
+            value = self.parsed(
+                row, column, text, ranged, f"does not fit. Enter a number from {low} to {high}."
+            )
+            classes[row] = replace(classes[row], **{field: value})  # type: ignore[arg-type]
+        return replace(
+            self.area, roads=self.area.roads and replace(self.area.roads, classes=tuple(classes))
+        )
+
+
+def cell_text(cell: Cell) -> str:
+    if isinstance(cell, tuple):
+        return ", ".join(f"{corner:.6g}" for corner in cell)
+    return "" if math.isinf(cell) else f"{cell:.9g}"

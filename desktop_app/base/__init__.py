@@ -1,0 +1,1 @@
+"""What every layer uses: errors, limits, words, safe writes and the log."""

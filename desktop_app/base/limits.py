@@ -1,0 +1,41 @@
+"""Limits of size, well above real use. What is past them is refused before memory is spent."""
+
+from pathlib import Path
+
+from desktop_app.base.errors import InputError
+
+FILE_BYTES = 4_000_000_000
+PROJECT_BYTES = 2_000_000_000
+UNPACKED_BYTES = 1_000_000_000
+UNPACK_RATIO = 200
+NESTING = 100
+PLACES = 1_000_000
+TRAVEL_CELLS = 100_000_000
+SHEET_CELLS = 50_000_000
+COLUMNS = 20_000
+ROWS = 20_000_000
+ROAD_NODES = 20_000_000
+
+
+def check_count(count: float, limit: int, what: str, remedy: str) -> None:
+    if count > limit:
+        raise InputError(f"{what}: {count:,.0f} is past the limit of {limit:,}. {remedy}")
+
+
+def check_travel_size(zones: int, sites: int) -> None:
+    what = f"Travel times for {zones:,} zones and {sites:,} sites"
+    check_count(zones * sites, TRAVEL_CELLS, what, "Use larger zones or fewer sites.")
+
+
+def check_file(path: Path, limit: int = FILE_BYTES) -> None:
+    """Refuse a file that is missing, unreadable, empty or too large."""
+    try:
+        with path.open("rb"):
+            size = path.stat().st_size
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file. Check its name and folder.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Choose another file.") from None
+    if size == 0:
+        raise InputError(f"{path.name} is empty. Choose another file.")
+    check_count(size, limit, f"{path.name}, size in bytes", "Cut it down to the area you study.")

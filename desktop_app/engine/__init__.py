@@ -1,0 +1,1 @@
+"""Solving scenarios and running studies, here or in a worker."""

@@ -1,0 +1,212 @@
+"""Run work in another process, stream its progress, and kill it on Stop.
+
+HiGHS can ignore a stop for many seconds, so only a kill is prompt. The worker is a plain child
+process, not a multiprocessing one, so that users' scripts need no `__main__` guard.
+"""
+
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from typing import IO, Any
+
+from desktop_app.base.errors import InputError, Stopped
+from desktop_app.base.log import for_user, start_log
+from solvers.watch import Listener, Watch
+
+WORKER_FLAG = "--worker"
+# Time past the limit for a solver that does keep to it to hand in its own answer.
+_GRACE = 0.4
+
+
+class Worker:
+    """One process, kept warm between jobs. `stop` may be called from any thread."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._lock = threading.Lock()
+
+    def warm(self) -> tuple["subprocess.Popen[bytes]", "queue.SimpleQueue[tuple[str, Any]]"]:
+        with self._lock:
+            if self._process is None or self._process.poll() is not None:
+                self._process, self._inbox = _start(), queue.SimpleQueue()
+                reading = (self._process.stdout, self._inbox)
+                threading.Thread(target=_read, args=reading, daemon=True).start()
+            return self._process, self._inbox
+
+    def run(
+        self,
+        job: Callable[..., Any],
+        *arguments: Any,
+        listener: Listener | None = None,
+        time_limit: float | None = None,
+        stop: threading.Event | None = None,
+    ) -> Any:
+        """Return `job(*arguments, watch)`, or raise Stopped."""
+        process, inbox = self.warm()
+        message = pickle.dumps((job, arguments, time_limit), pickle.HIGHEST_PROTOCOL)
+        # A worker that is still starting does not read, and Stop must not wait for it.
+        threading.Thread(target=_send, args=(process.stdin, message), daemon=True).start()
+        deadline = float("inf")
+        try:
+            while time.monotonic() < deadline and not (stop and stop.is_set()):
+                try:
+                    kind, news = inbox.get(timeout=0.05)
+                except queue.Empty:
+                    continue
+                if kind == "done":
+                    return news
+                if kind == "error":
+                    raise news
+                if kind == "ended":
+                    self._raise_unless_stopped(process)
+                    break
+                if kind == "started" and time_limit is not None:
+                    deadline = time.monotonic() + time_limit + _GRACE
+                if listener:
+                    listener(kind, news)
+        except KeyboardInterrupt:
+            self.stop()
+            raise
+        self.stop()
+        raise Stopped
+
+    def call(self, job: Callable[[], Any], stop: threading.Event | None = None) -> Any:
+        """Return `job()`, for work that reports no progress."""
+        return self.run(_call, job, stop=stop)
+
+    def stop(self) -> None:
+        with self._lock:
+            process, self._process = self._process, None
+        if process:
+            process.kill()
+            process.wait()
+            with contextlib.suppress(OSError):
+                process.stdin and process.stdin.close()
+
+    def _raise_unless_stopped(self, process: "subprocess.Popen[bytes]") -> None:
+        if process is self._process:
+            self.stop()
+            raise InputError(
+                "The work ended abruptly, most likely for lack of memory. The project is "
+                "unchanged. Close other programs, or use fewer zones or sites."
+            )
+
+
+class Workers(ThreadPoolExecutor):
+    """An executor with a worker process per core, all killed when it is left or stopped."""
+
+    def __init__(self, count: int | None = None, stop: threading.Event | None = None) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        count = count or cores or 1
+        super().__init__(count)
+        self.stop = stop or threading.Event()
+        self._workers = [Worker() for _ in range(count)]
+        self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()
+        for worker in self._workers:
+            self._idle.put(worker)
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        return self.drive(lambda worker: worker.call(partial(fn, *args, **kwargs), self.stop))
+
+    def drive(self, use: Callable[[Worker], Any]) -> Future[Any]:
+        """Lend the next idle worker to `use`, in a thread of this process."""
+
+        def lend() -> Any:
+            if self.stop.is_set():
+                raise Stopped
+            worker = self._idle.get()
+            try:
+                return use(worker)
+            finally:
+                self._idle.put(worker)
+
+        return super().submit(lend)
+
+    def __exit__(self, *details: Any) -> None:
+        self.stop.set()
+        self.shutdown(cancel_futures=True)
+        for worker in self._workers:
+            worker.stop()
+
+
+def serve() -> None:
+    """Be a worker: run each job from standard input, and answer on standard output."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    start_log()
+    orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # What a library prints must not end up among the answers. And on Windows, a library that
+    # loads while a thread waits on standard input can hang.
+    for stream in (0, 1):
+        os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    jobs: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+    lock = threading.Lock()
+
+    def tell(kind: str, news: Any) -> None:
+        with lock:
+            _send(answers, pickle.dumps((kind, news), pickle.HIGHEST_PROTOCOL))
+
+    def listen() -> None:
+        _read(orders, jobs)
+        # The parent has gone; a solve must not outlive it.
+        os._exit(0)
+
+    # Loading these takes a second, better spent before the first job than within its time limit.
+    from desktop_app.sdk.registry import working_plugins
+
+    working_plugins()
+    threading.Thread(target=listen, daemon=True).start()
+    while len(message := jobs.get()) == 3:
+        job, arguments, time_limit = message
+        tell("started", None)
+        try:
+            tell("done", job(*arguments, Watch(time_limit, tell)))
+        except Exception as error:
+            tell("error", for_user(error))
+        del message, arguments
+
+
+def _call(job: Callable[[], Any], watch: Watch) -> Any:
+    return job()
+
+
+def _start() -> "subprocess.Popen[bytes]":
+    if getattr(sys, "frozen", False):
+        command = [sys.executable, WORKER_FLAG]
+    else:
+        # -P keeps a user's own `numpy.py` or `random.py` from hiding the real one.
+        command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
+    # Workers already fill the cores; threads within each would only fight over them.
+    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+    return subprocess.Popen(
+        command,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=environment,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+
+
+def _send(stream: IO[bytes], message: bytes) -> None:
+    with contextlib.suppress(OSError, ValueError):
+        stream.write(message)
+        stream.flush()
+
+
+def _read(stream: IO[bytes], inbox: "queue.SimpleQueue[Any]") -> None:
+    try:
+        with stream, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                inbox.put(pickle.load(stream))
+    finally:
+        inbox.put(("ended", None))

@@ -1,0 +1,77 @@
+"""The days and hours of a call log that count."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+import polars as pl
+
+from desktop_app.base.errors import InputError
+from desktop_app.exchange.choices import Settings
+
+_DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+
+
+@dataclass(frozen=True)
+class Period:
+    """Whole days from `first` to `last`. Monday is weekday 1."""
+
+    first: date
+    last: date
+    weekdays: list[int]
+    hours: list[int]
+
+    @staticmethod
+    def of(settings: Settings, first: date, last: date) -> "Period":
+        """Return the part of a log from `first` to `last` that the settings keep."""
+        return Period(
+            max(first, _day(settings.first_day) or first),
+            min(last, _day(settings.last_day) or last),
+            _weekdays(settings.weekdays),
+            _hours(settings.hours),
+        )
+
+    @property
+    def days(self) -> int:
+        days = (self.first + timedelta(step) for step in range((self.last - self.first).days + 1))
+        return sum(day.isoweekday() in self.weekdays for day in days)
+
+    def holds(self, time: pl.Expr) -> pl.Expr:
+        on_days = time.dt.date().is_between(self.first, self.last) & time.dt.weekday().is_in(
+            self.weekdays
+        )
+        return on_days & time.dt.hour().is_in(self.hours)
+
+
+def _day(text: str | None) -> date | None:
+    try:
+        return datetime.strptime(text, "%Y-%m-%d").date() if text else None
+    except ValueError:
+        raise InputError(
+            f'"{text}" is not a day. Write it as year-month-day, such as 2026-01-31.'
+        ) from None
+
+
+def _weekdays(text: str | None) -> list[int]:
+    days: set[int] = set()
+    for part in (text or "mon-sun").lower().split(","):
+        ends = [end.strip()[:3] for end in part.split("-")]
+        if len(ends) > 2 or not set(ends) <= set(_DAYS):
+            raise InputError(
+                f'"{text}" does not name weekdays. Write them such as mon-fri or sat,sun.'
+            )
+        start, end = _DAYS.index(ends[0]), _DAYS.index(ends[-1])
+        days |= {(start + step) % 7 + 1 for step in range((end - start) % 7 + 1)}
+    return sorted(days)
+
+
+def _hours(text: str | None) -> list[int]:
+    hours: set[int] = set()
+    for part in (text or "0-24").split(","):
+        ends = re.fullmatch(r"\s*(\d\d?)(?::00)?\s*-\s*(\d\d?)(?::00)?\s*", part)
+        if not ends or max(start := int(ends[1]), end := int(ends[2])) > 24 or start == end:
+            raise InputError(
+                f'"{text}" does not name hours. Write whole ones, such as 8-18 or 22-6.'
+            )
+        hours |= {(start + step) % 24 for step in range((end - start) % 24 or 24)}
+    return sorted(hours)

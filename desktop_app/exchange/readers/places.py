@@ -1,0 +1,266 @@
+"""Zones and sites from a table or a layer."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from desktop_app.base import limits
+from desktop_app.base.errors import InputError, Unsettled
+from desktop_app.base.words import count, listing, short
+from desktop_app.exchange.readers.columns import roles_of
+from desktop_app.exchange.readers.locating import Located, locate, strays
+from desktop_app.exchange.tables.numbers import MISSING, amounts, parse_cell
+from desktop_app.exchange.tables.records import ROW, Records
+from desktop_app.exchange.tables.roles import guess, known_names
+from desktop_app.model.area import LON_LAT
+from desktop_app.model.places import Row
+from solvers.watch import Watch
+
+YES = {
+    "yes",
+    "y",
+    "true",
+    "1",
+    "1.0",
+    "x",
+    "existing",
+    "open",
+    "operational",
+    "active",
+    "in service",
+    "current",
+    "ja",
+    "oui",
+    "wahr",
+    "✓",
+}
+NO = {
+    "no",
+    "n",
+    "false",
+    "0",
+    "0.0",
+    "candidate",
+    "new",
+    "closed",
+    "proposed",
+    "planned",
+    "inactive",
+    "nein",
+    "non",
+    "falsch",
+}
+
+
+def as_id(text: str) -> str:
+    """Undo the guards that keep a spreadsheet from changing an id."""
+    return unicodedata.normalize("NFC", re.sub(r"""^="(.*)"$|^'(?=[-=+@\d])""", r"\1", text))
+
+
+def place_roles(records: Records, wanted: Collection[str] = ()) -> dict[str, str]:
+    """Take as the id the column that best matches the ids `wanted` by a travel table."""
+    sample = records.sample
+    distinct = [
+        name
+        for name in records.header
+        if sample[name].n_unique() == len(sample)
+        and not sample[name].has_nulls()
+        and not _is_no_id(sample[name])
+    ]
+    roles = roles_of(records)
+    if "id" not in records.source.columns:
+        named = roles.get("id")
+        free = [
+            n
+            for n in records.header
+            if n not in {c for role, c in roles.items() if role not in ("id", "name")}
+        ]
+        hits = {
+            name: sum(as_id(cell) in wanted for cell in sample[name].drop_nulls()) for name in free
+        }
+        if any(hits.values()):
+            named = max(hits, key=lambda name: (hits[name], name == named))
+        elif named is None or _is_no_id(sample[named]):
+            named = guess(records.kind, "id", distinct) or next(
+                (n for n in free if n in distinct), named
+            )
+        roles = roles_of(records, {"id": named or ""})
+    guessed = "name" in roles and "name" not in records.source.columns
+    if guessed and sample[roles["name"]].n_unique() <= len(sample) / 2:
+        # Such as a county's name: it would not tell the places apart.
+        del roles["name"]
+    if records.shapes is not None:
+        roles = {role: name for role, name in roles.items() if role not in ("x", "y", "point")}
+    elif "x" in roles and "y" in roles:
+        roles.pop("point", None)
+    if (
+        records.kind == "sites"
+        and "capacity" not in records.source.columns
+        and "vehicles" not in roles
+    ):
+        cells = sample[roles["capacity"]].drop_nulls() if "capacity" in roles else None
+        # A list of stations with a "capacity" of a few each is counting its vehicles.
+        stations = re.search("station|ambulance", " ".join([records.name, *records.header]), re.I)
+        if stations and cells is not None and cells.str.contains(r"^[12]?\d$").all():
+            roles["vehicles"] = roles.pop("capacity")
+    return roles
+
+
+class PlaceFile:
+    """The rows of a zones or sites file, before their coordinates are settled."""
+
+    def __init__(self, records: Records, wanted: Collection[str], unit: str, watch: Watch) -> None:
+        self.records, self.roles = records, place_roles(records, wanted)
+        numeric = sum(
+            bool(re.fullmatch(r"-?[\d.,]+", name.split(" (")[0])) for name in records.header
+        )
+        if numeric and not known_names(records.header) and not records.source.columns:
+            raise InputError(
+                f"{records.name} seems to have no header: it starts with "
+                f"{listing(records.header, 4)}. "
+                "Put a row of names on top, such as id, x, y, demand."
+            )
+        if all(guess("calls", role, records.header) for role in ("received", "dispatch")):
+            raise InputError(
+                f"{records.name} looks like a call log, and single calls are never kept. Import "
+                "it as calls."
+            )
+        self.frame = records.load(list(self.roles.values()), watch)
+        limits.check_count(len(self.frame), limits.PLACES, f"{records.name}, rows", "Use fewer.")
+        self.notes: list[str] = []
+        self.located = locate(records, self.frame, self.roles)
+        self._rows: list[Row] = [{"id": name} for name in self._ids()]
+        for role, column in self.roles.items():
+            if role not in ("id", "x", "y", "point"):
+                for row, value in zip(self._rows, self._values(role, column, unit)):
+                    if value is not None:
+                        row[role] = value
+        if records.kind == "zones" and "demand" not in self.roles:
+            self.notes.append(
+                f"{records.name}: no column was taken for demand, so each zone counts 1."
+            )
+        if "vehicles" in self.roles and "existing" not in self.roles:
+            self.notes.append(
+                f"{records.name}: sites with vehicles are marked as today's stations."
+            )
+            for row in self._rows:
+                row["existing"] = row.get("vehicles", 0) > 0
+
+    def rows(self, located: Located | None, needs_place: bool) -> list[Row]:
+        """Return the rows with their coordinates; without those that lack any, if `needs_place`."""
+        if located is None:
+            return self._rows
+        stray, blank = strays(located), located.blank
+        fate = "skipped" if needs_place else "kept, but left off the map"
+        for picked, fault in (
+            (stray, "far from all the rest (are its coordinates swapped or mistyped?)"),
+            (blank, "without coordinates"),
+        ):
+            if picked.any():
+                rows = self.records.rows_text(self.frame[ROW].filter(picked).to_list())
+                ids = listing((self._rows[at]["id"] for at in np.flatnonzero(picked)), 5)
+                self.notes.append(f"{self.records.name}, {rows} ({ids}): {fault}, so {fate}.")
+        outlines = _outlines(located) if self.records.kind == "zones" else {}
+        rows_found = []
+        for at, (row, (x, y)) in enumerate(zip(self._rows, located.xy.tolist())):
+            if not (stray[at] or blank[at]):
+                rows_found.append(
+                    row | {"x": x, "y": y} | ({"outline": outlines[at]} if at in outlines else {})
+                )
+            elif not needs_place:
+                rows_found.append(row)
+        return rows_found
+
+    def _ids(self) -> list[str]:
+        records, column, numbers = self.records, self.roles.get("id"), self.frame[ROW].to_list()
+        if column is None:
+            self.notes.append(
+                f"{records.name}: no column was taken for the id, so the rows are numbered."
+            )
+            return [f"{records.kind[0].upper()}{at + 1}" for at in range(len(numbers))]
+        others: dict[str, Any] = {name: name for name in records.header if name != column}
+        seen: dict[str, int] = {}
+        for number, cell in zip(numbers, self.frame[column]):
+            name = as_id(cell or "")
+            if not name or name in seen:
+                fault = (
+                    f'"{short(name)}" is also in {records.rows_text([seen[name]])}'
+                    if name
+                    else "the id is blank"
+                )
+                message = (
+                    f"{records.where(number, column)}: {fault}. Give each row its own id, or "
+                    "choose another column."
+                )
+                raise Unsettled(message, f"{records.kind}.column.id", others)
+            seen[name] = number
+        return list(seen)
+
+    def _values(self, role: str, column: str, unit: str) -> list[Any]:
+        records, frame = self.records, self.frame
+        if role in ("name", "district"):
+            return [cell and as_id(cell) for cell in frame[column]]
+        if role == "existing":
+            return self._ticks(frame[column])
+        how: dict[str, Any] = (
+            {"parse": lambda text, mark: _one_time(text, mark, unit)} if role == "standard" else {}
+        )
+        values = amounts(records, frame, column, role in ("vehicles", "cap"), **how)
+        if role in ("demand", "cost") and (blank := np.isnan(values)).any():
+            values = np.nan_to_num(values, nan=float(role == "cost"))
+            rows = records.rows_text(frame[ROW].filter(blank).to_list())
+            self.notes.append(
+                f'{records.name}, {rows}: {count(int(blank.sum()), "blank")} in "{column}", read '
+                f"as {int(role == 'cost')}."
+            )
+        return [
+            None if value != value else int(value) if value.is_integer() else value
+            for value in values.tolist()
+        ]
+
+    def _ticks(self, cells: pl.Series) -> list[bool]:
+        for number, cell in zip(self.frame[ROW], cells):
+            if cell and cell.casefold() not in YES | NO | MISSING:
+                where = self.records.where(number, cells.name)
+                raise InputError(
+                    f'{where}: "{short(cell)}" is not yes or no. Enter one, or choose no column '
+                    "for existing."
+                )
+        return [bool(cell) and cell.casefold() in YES for cell in cells]
+
+
+def _is_no_id(cells: pl.Series) -> bool:
+    """A few repeats or blanks are slips to report. Many, or a dash, mark some other column."""
+    return cells.n_unique() <= len(cells) / 2 or bool(cells.is_in(["-", "?"]).any())
+
+
+def _one_time(text: str, decimal: str | None, unit: str) -> float:
+    value = parse_cell(text, decimal, unit, "m:s")
+    if isinstance(value, tuple):
+        raise ValueError
+    return value
+
+
+def _outlines(located: Located) -> dict[int, list[Any]]:
+    """Return each polygon's loops, thinned to what a map can show. Holes run clockwise."""
+    if located.shapes is None:
+        return {}
+    import shapely
+
+    fine = 2e-5 if located.crs == LON_LAT else located.spread / 1e4
+    found: dict[int, list[Any]] = {}
+    drawn = np.flatnonzero(np.isfinite(shapely.bounds(located.shapes)).all(axis=1))
+    parts, owner = shapely.get_parts(
+        shapely.simplify(located.shapes[drawn], fine), return_index=True
+    )
+    loops, part = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
+    for loop, at in zip(loops, drawn[owner[part]].tolist()):
+        if len(corners := shapely.get_coordinates(loop)[:-1].round(6).tolist()) >= 3:
+            found.setdefault(at, []).append(corners)
+    return found

@@ -1,0 +1,1 @@
+"""The project as immutable values."""

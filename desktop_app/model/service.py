@@ -1,0 +1,161 @@
+"""How a plan serves each zone, and the planner's figures that follow, the same for every model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from desktop_app.base.words import number, percent
+from solvers.arrays import Bools, Floats, Ints, within
+
+_NO_STANDARD = "no standard set"
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One figure of a result. The unit "%" marks a share from 0 to 1."""
+
+    key: str
+    label: str
+    value: float | None
+    unit: str = ""
+    missing: str = ""
+
+    @property
+    def applies(self) -> bool:
+        return self.value is not None or self.missing != _NO_STANDARD
+
+    @property
+    def text(self) -> str:
+        if self.value is None:
+            return self.missing
+        return (
+            percent(self.value) if self.unit == "%" else f"{number(self.value)} {self.unit}".strip()
+        )
+
+    def change_from(self, other: Measure) -> str:
+        if self.value is None or other.value is None:
+            return ""
+        change = self.value - other.value
+        size = (
+            number(100 * abs(change), 1)
+            if self.unit == "%"
+            else number(round(abs(change), 2 if abs(self.value) >= 1 else 4))
+        )
+        unit = "points" if self.unit == "%" else self.unit
+        return "same" if size == "0" else f"{'+' if change > 0 else '−'}{size} {unit}".strip()
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """Per zone: its `station` and `backup` as indexes into `stations` (-1: none), and their times.
+
+    `standard` is NaN for a zone that has none.
+    """
+
+    stations: list[str]
+    station: Ints
+    time: Floats
+    backup: Ints
+    backup_time: Floats
+    demand: Floats
+    standard: Floats
+
+    @staticmethod
+    def of(
+        stations: list[str],
+        times: Floats,
+        demand: Floats,
+        standard: Floats | float | None = None,
+        station: Ints | None = None,
+    ) -> Service:
+        """Send each zone to its nearest station, unless given its `station`.
+
+        `times` has a row per zone and a column per station. Ties go to the first.
+        """
+        zones = np.arange(len(demand))
+        # A last column without routes keeps this right for a plan with no stations.
+        times = np.column_stack([times, np.full(len(zones), np.inf)])
+        first = times.argmin(axis=1) if station is None else station
+        time = times[zones, first]
+        times[zones, first] = np.inf
+        second = times.argmin(axis=1)
+        backup_time = times[zones, second]
+        return Service(
+            stations,
+            np.where(np.isfinite(time), first, -1),
+            time,
+            np.where(np.isfinite(backup_time), second, -1),
+            backup_time,
+            demand,
+            np.full(len(zones), np.nan if standard is None else standard),
+        )
+
+    @cached_property
+    def has_standard(self) -> bool:
+        return bool(np.isfinite(self.standard).all())
+
+    @property
+    def standards(self) -> list[float]:
+        """The few standards worth marking on a chart."""
+        return np.unique(self.standard)[:4].tolist() if self.has_standard else []
+
+    @cached_property
+    def in_time(self) -> Bools:
+        return within(self.time, self.standard)
+
+    def per_station(self, values: Floats | Bools) -> Floats:
+        served = self.station >= 0
+        return np.bincount(self.station[served], values[served], len(self.stations)).astype(float)
+
+    def share_of_demand(self, zones: Bools) -> float | None:
+        total = self.demand.sum()
+        return float(self.demand[zones].sum() / total) if total > 0 else None
+
+    def among(self, zones: Bools) -> Service:
+        columns = (
+            self.station,
+            self.time,
+            self.backup,
+            self.backup_time,
+            self.demand,
+            self.standard,
+        )
+        return Service(self.stations, *(column[zones] for column in columns))  # type: ignore[arg-type]
+
+    def reached(self) -> tuple[Floats, Floats]:
+        """Return times in order, and the share of all demand reached by each."""
+        order = np.argsort(self.time)
+        return self.time[order], np.cumsum(self.demand[order]) / max(self.demand.sum(), 1e-300)
+
+    def measures(self, unit: str) -> list[Measure]:
+        word = "time" if unit == "min" else "distance"
+        wanted = self.demand > 0
+        times, shares = self.reached()
+        mean = ninth = np.nan
+        if wanted.any():
+            mean = self.time[wanted] @ self.demand[wanted] / self.demand.sum()
+            ninth = times[np.searchsorted(shares, 0.9 - 1e-12)]
+
+        def timed(key: str, label: str, value: float) -> Measure:
+            if np.isfinite(value):
+                return Measure(key, label, float(value), unit)
+            return Measure(key, label, None, unit, "no route" if np.isinf(value) else "no demand")
+
+        def share(key: str, label: str, value: float | None) -> Measure:
+            if self.has_standard:
+                return Measure(key, label, value, "%", "no demand")
+            return Measure(key, label, None, "%", _NO_STANDARD)
+
+        return [
+            Measure("stations", "Stations", len(self.stations)),
+            share(
+                "demand_within", "Demand within the standard", self.share_of_demand(self.in_time)
+            ),
+            share("zones_within", "Zones within the standard", float(self.in_time.mean())),
+            timed("mean", f"Mean {word}, all demand", mean),
+            timed("p90", "90th percentile, all demand", ninth),
+            timed("longest", f"Longest {word}, any zone", self.time.max()),
+        ]

@@ -1,1 +1,0 @@
-"""A study area with its scenarios, and the file that holds them."""

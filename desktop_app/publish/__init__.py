@@ -1,0 +1,1 @@
+"""Sheets, the report and exports."""

@@ -1,0 +1,70 @@
+"""A trade-off curve from a sweep."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import FigureBase
+from matplotlib.ticker import MaxNLocator
+
+from desktop_app.base.words import exact
+from desktop_app.drawing.frame import Key, Targets, as_percent, chart_axes, labels_of, marker
+from desktop_app.drawing.theme import theme
+from desktop_app.engine.sweep import Point, measures_of, numeric_fields
+from desktop_app.model.area import Area
+from desktop_app.model.scenario import Scenario
+from desktop_app.model.service import Measure
+from desktop_app.sdk.plugin_api import Curve
+
+
+def draw_sweep(
+    figure: FigureBase, area: Area, scenario: Scenario, curve: Curve, points: Sequence[Point]
+) -> None:
+    look, field = theme(), numeric_fields(scenario)[curve.parameter]
+    points = sorted(points, key=lambda point: point.value)
+    label, unit = measures_of(area, scenario, points).get(curve.measure, ("", ""))
+    xy = np.array(
+        [(point.value, point.figure(curve.measure)) for point in points], dtype=float
+    ).reshape(-1, 2)
+    status = np.array([point.result.status for point in points], dtype=str)
+    groups = [
+        ("Proven optimal", status == "optimal", marker("o", look.good, 7)),
+        ("Not proven", status == "feasible", marker("o", look.good, 7, hollow=True)),
+        ("No plan exists", status == "infeasible", marker("X", look.bad, 9)),
+        ("None found in time", status == "stopped", marker("X", look.muted, 9, hollow=True)),
+    ]
+    titles = [
+        f"{words} ({own})" if own not in ("", "%") else words
+        for words, own in ((field.title, field.unit_in(area)), (label, unit))
+    ]
+    axes = chart_axes(
+        figure,
+        curve.title,
+        titles[0],
+        titles[1],
+        [Key(n, s) for n, on, s in groups if on.any()],
+        left=62,
+    )
+    axes.plot(*xy.T, color=look.good, linewidth=1.5)
+    axes.margins(y=0.15)
+    low, high = min(curve.values), max(curve.values)
+    pad = 0.05 * (high - low) or 1.0
+    axes.set(xlim=(low - pad, high + pad), ylim=axes.get_ylim())
+    texts = [
+        Measure("", "", None if np.isnan(y) else y, "%" * (unit == "%")).text for y in xy[:, 1]
+    ]
+    # Points without a plan sit on the axis.
+    xy[np.isnan(xy[:, 1]), 1] = axes.get_ylim()[0]
+    for _, picked, style in groups:
+        axes.plot(*xy[picked].T, clip_on=False, zorder=4, **style)
+    if field.kind == "integer":
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    if unit == "%":
+        as_percent(axes.yaxis)
+    elif all(text.isdigit() for text in texts if text):
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    labels_of(axes).add(xy, texts, gap=10, first_side=2)
+
+    def describe(at: int) -> str:
+        return f"{field.title} {exact(points[at].value)}\n{points[at].result.message}"
+
+    Targets(axes, "point", [exact(point.value) for point in points], xy, describe)

@@ -1,0 +1,1 @@
+"""Travel over roads, and the places that follow from them."""

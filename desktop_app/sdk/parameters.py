@@ -1,0 +1,270 @@
+"""Parameters: one description serves validation, `--set`, forms and the manual."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import choose_from, exact, listing, short
+from desktop_app.model.area import Area
+from desktop_app.model.cells import LONGEST
+from solvers import fuzzy
+from solvers.arrays import Floats
+
+Kind = Literal["number", "integer", "boolean", "string", "numbers", "texts"]
+REQUIRED: Any = ...
+
+
+def parameter(
+    default: Any,
+    title: str,
+    help: str,
+    *,
+    unit: str = "",
+    blank: str = "",
+    picks: Literal["", "sites", "demands", "filters"] = "",
+    **limits: Any,
+) -> Any:
+    """Describe a parameter. The unit "travel" is the area's; `blank` says what no value means.
+
+    `picks` draws its choices from the area, and `limits` are pydantic's, such as `ge=0`.
+    """
+    hints: dict[str, Any] = {"unit": unit, "blank": blank, "picks": picks}
+    if unit == "travel":
+        limits = {"le": LONGEST} | limits
+    return Field(default, title=title, description=help, json_schema_extra=hints, **limits)
+
+
+class Options(BaseModel):
+    """Values that the host can check and make a form for."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _no_ticks_as_numbers(cls, value: Any, info: Any) -> Any:
+        if isinstance(value, bool) and fields_of(cls)[info.field_name].kind != "boolean":
+            raise ValueError("Give a value, not true or false")
+        return value
+
+
+class Parameters(Options):
+    """What every plugin takes: which demand counts, and how trapezoids are read."""
+
+    demand: str | None = parameter(
+        None,
+        "Demand",
+        "Which set of demand counts, such as urgent calls or nights.",
+        blank="main demand",
+        picks="demands",
+    )
+    rule: fuzzy.Rule = parameter(
+        "signed-distance",
+        "Rule",
+        "How an uncertain time becomes one time: the mean of its corners (signed-distance), "
+        "hopefully (possibility), cautiously (necessity), or from hopeful to cautious "
+        "(credibility).",
+    )
+    level: float = parameter(
+        0.5,
+        "Level",
+        "How sure the rule must be, from 0 to 1. Signed distance ignores it.",
+        ge=0,
+        le=1,
+    )
+    spread: tuple[float, ...] | None = parameter(
+        None,
+        "Spread",
+        "Four rising factors, such as 0.8, 0.9, 1.15, 1.6, that turn each plain time into a "
+        "trapezoid.",
+        blank="none",
+    )
+
+    @field_validator("spread")
+    @classmethod
+    def _four_rising(cls, spread: tuple[float, ...] | None) -> tuple[float, ...] | None:
+        if spread is not None and (
+            len(spread) != 4 or not 0 < spread[0] <= spread[1] <= spread[2] <= spread[3] <= 100
+        ):
+            raise ValueError("Give four rising factors above 0, such as 0.8, 0.9, 1.15, 1.6")
+        return spread
+
+    def trapezoids(self, times: Floats) -> Floats:
+        """Return a table of times as trapezoids, with the spread given to its plain cells."""
+        spread = np.array(self.spread or (1.0,) * 4)
+        if times.ndim == 2:
+            return times[..., None] * spread
+        return np.where(times[..., :1] == times[..., 3:], times * spread, times)
+
+    def crisp(self, times: Floats) -> Floats:
+        """Return a table of times with one time per cell, by the rule and level."""
+        if times.ndim == 3:
+            return fuzzy.crisp(
+                self.trapezoids(times) if self.spread else times, self.rule, self.level
+            )
+        if self.spread is None:
+            return times
+        return times * fuzzy.crisp(np.array([self.spread]), self.rule, self.level)[0]
+
+
+@dataclass(frozen=True)
+class FormField:
+    name: str
+    title: str
+    help: str
+    kind: Kind
+    required: bool
+    default: Any
+    choices: tuple[str, ...]
+    unit: str = ""
+    blank: str = ""
+    picks: str = ""
+
+    def unit_in(self, area: Area) -> str:
+        return area.unit if self.unit == "travel" else self.unit
+
+    def parse(self, text: str) -> Any:
+        """Read a typed value; None if it is blank."""
+        text = text.strip()
+        if not text or (text.lower() in ("none", "null") and not self.picks):
+            return None
+        if self.picks == "filters":
+            return [item.strip() for item in text.split(";") if item.strip()]
+        if self.kind == "texts":
+            return [
+                item.strip() for item in next(csv.reader([text], skipinitialspace=True)) if item
+            ]
+        if self.kind == "numbers":
+            items = re.split(r"\s*;\s*" if ";" in text else r"[,\s]+", text.strip("[]() "))
+            return [self._number(item) for item in items]
+        if self.kind == "boolean":
+            return {
+                "true": True,
+                "yes": True,
+                "1": True,
+                "false": False,
+                "no": False,
+                "0": False,
+            }.get(text.lower(), text)
+        return text if self.kind == "string" else self._number(text)
+
+    def format(self, value: Any) -> str:
+        if self.picks == "filters":
+            return "; ".join(value or ())
+        if isinstance(value, list | tuple):
+            items = (self.format(item) for item in value)
+            return ", ".join(f'"{item}"' if "," in item else item for item in items)
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return "" if value is None else exact(value) if isinstance(value, float) else str(value)
+
+    def brief(self, value: Any) -> str:
+        """Write a value for reading, not for editing."""
+        if self.kind == "numbers" and isinstance(value, list | tuple):
+            return ", ".join(f"{item:.4g}" for item in value)
+        return f"{value:.6g}" if isinstance(value, float) else self.format(value)
+
+    def _number(self, text: str) -> float:
+        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+            raise InputError(
+                f'{self.title} ({self.name}): "{text}" could be {text.replace(",", "")} or '
+                f"{text.replace(',', '.')}. Enter one of those."
+            )
+        try:
+            plain = text.removesuffix("%")
+            value = float(plain.replace(",", "") if "." in plain else plain.replace(",", "."))
+            if not np.isfinite(value):
+                raise ValueError
+        except ValueError:
+            raise InputError(
+                f'{self.title} ({self.name}): "{short(text)}" is not a number. Enter one such as 8.'
+            ) from None
+        value = value / 100 if text.endswith("%") else value
+        return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+
+def fields_of(model: type[Options]) -> dict[str, FormField]:
+    return _fields(model)
+
+
+@cache
+def _fields(model: Any) -> dict[str, FormField]:
+    described = model.model_json_schema()
+    fields = {}
+    for name, info in model.model_fields.items():
+        shape = described["properties"][name]
+        shape = shape.get("anyOf", [shape])[0]
+        kind = shape.get("type", "string")
+        if kind == "array":
+            kind = "texts" if shape["items"].get("type") == "string" else "numbers"
+        hints: Any = info.json_schema_extra if isinstance(info.json_schema_extra, dict) else {}
+        default = None if info.is_required() else info.get_default(call_default_factory=True)
+        title, choices = info.title or name, tuple(shape.get("enum", ()))
+        fields[name] = FormField(
+            name, title, info.description or "", kind, info.is_required(), default, choices, **hints
+        )
+    return fields
+
+
+def field_named(model: type[Options], name: str) -> FormField:
+    fields = fields_of(model)
+    if name not in fields:
+        raise InputError(f'There is no parameter "{name}". {choose_from(name, list(fields))}')
+    return fields[name]
+
+
+Checked = TypeVar("Checked", bound=Options)
+
+
+def checked(model: type[Checked], values: Mapping[str, Any], area: Area) -> Checked:
+    """Return the values as the model, or raise InputError naming the parameter at fault."""
+    fields = {name: field_named(model, name) for name in values}
+    try:
+        options = model.model_validate(values)
+    except ValidationError as error:
+        raise InputError(_explain(model, error)) from None
+    for name, field in fields.items():
+        value = getattr(options, name)
+        if field.picks == "demands":
+            area.demand(value)
+        elif field.picks == "sites" and (lost := [s for s in value if s not in area.sites.index]):
+            names = listing(f'"{site}"' for site in lost)
+            hint = choose_from(lost[0], area.sites.ids)
+            hint += " Put double quotes round an id that holds a comma." * any(
+                "," in s for s in area.sites.ids
+            )
+            raise InputError(f"{field.title} ({name}): there is no site {names}. {hint}")
+    return options
+
+
+def described(options: Options, area: Area) -> list[tuple[str, str]]:
+    """Return a title and a value for each parameter that is required or not at its default."""
+    return [
+        (field.title, f"{field.brief(value)} {field.unit_in(area)}".strip())
+        for field in fields_of(type(options)).values()
+        if (value := getattr(options, field.name)) != field.default
+    ]
+
+
+def _explain(model: type[Options], error: ValidationError) -> str:
+    fields, problems = fields_of(model), error.errors()
+    missing = [fields[str(p["loc"][0])] for p in problems if p["type"] == "missing"]
+    wrong = [problem for problem in problems if problem["type"] != "missing"]
+    if not wrong:
+        return f"Give a value for {listing(f'{f.title} ({f.name})' for f in missing)}."
+    first = wrong[0]
+    reason = first["msg"].removeprefix("Value error, ").replace("Input should", "It should")
+    reason = re.sub(r"a valid integer.*", "a whole number", reason).replace("valid tuple", "list")
+    if not first["loc"]:
+        return f"{reason}."
+    field = fields[str(first["loc"][0])]
+    value = short(field.format(first["input"])) or "a blank"
+    return f"{field.title} ({field.name}): {value} does not fit. {reason}."

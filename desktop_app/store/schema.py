@@ -1,0 +1,180 @@
+"""The shape of a project file: checked on opening, and published as a JSON Schema."""
+
+from functools import cache
+from typing import Annotated, Any, Literal, NotRequired
+
+from pydantic import ConfigDict, Field, TypeAdapter, WithJsonSchema, with_config
+from typing_extensions import TypedDict
+
+from desktop_app.model.cells import LONGEST
+from desktop_app.model.scenario import Result
+
+VERSION = 1
+
+_OPEN = with_config(ConfigDict(extra="allow", strict=True, allow_inf_nan=False))
+_TIME = {"type": "number", "minimum": 0}
+_TRAPEZOID = {"type": "array", "items": _TIME, "minItems": 4, "maxItems": 4}
+_ROWS = {
+    "type": "array",
+    "items": {"type": "array", "items": {"anyOf": [_TIME, _TRAPEZOID, {"type": "null"}]}},
+}
+_PACKED = {
+    "type": "object",
+    "required": ["shape", "parts"],
+    "properties": {
+        "shape": {"type": "array", "items": {"type": "integer"}, "minItems": 2, "maxItems": 3},
+        "sha256": {"type": "string"},
+        "parts": {"type": "array", "items": {"type": "string"}},
+    },
+}
+
+Id = Annotated[str, Field(min_length=1)]
+Coordinate = Annotated[float, Field(ge=-LONGEST, le=LONGEST)]
+Amount = Annotated[float, Field(ge=0, le=LONGEST)]
+Positive = Annotated[float, Field(gt=0, le=LONGEST)]
+Count = Annotated[float, Field(ge=0, le=1_000_000, multiple_of=1)]
+Point = Annotated[list[Coordinate], Field(min_length=2, max_length=2)]
+# Large tables are checked as arrays, not cell by cell.
+Times = Annotated[Any, WithJsonSchema({"anyOf": [_ROWS, _PACKED]})]
+
+
+@_OPEN
+class PlaceFile(TypedDict):
+    id: Id
+    name: NotRequired[str | None]
+    x: NotRequired[Coordinate | None]
+    y: NotRequired[Coordinate | None]
+
+
+@_OPEN
+class ZoneFile(PlaceFile):
+    demand: NotRequired[Amount | None]
+    demands: NotRequired[dict[str, Amount] | None]
+    standard: NotRequired[Amount | None]
+    district: NotRequired[str | None]
+    outline: NotRequired[list[Annotated[list[Point], Field(min_length=3)]] | None]
+
+
+@_OPEN
+class SiteFile(PlaceFile):
+    cost: NotRequired[Amount | None]
+    existing: NotRequired[bool | None]
+    vehicles: NotRequired[Count | None]
+    cap: NotRequired[Count | None]
+    capacity: NotRequired[Amount | None]
+    estimated: NotRequired[bool | None]
+
+
+@_OPEN
+class TravelFile(TypedDict):
+    kind: Literal["table", "packed", "distance"]
+    times: NotRequired[Times]
+    metric: NotRequired[Literal["euclidean", "manhattan"]]
+    scale: NotRequired[Positive]
+    basis: NotRequired[str]
+    routed: NotRequired[bool]
+
+
+@_OPEN
+class ExitFile(TypedDict):
+    id: Id
+    at: Amount
+
+
+@_OPEN
+class RingFile(TypedDict):
+    id: Id
+    length: Positive
+    exits: list[ExitFile]
+    access: Times
+    barred: NotRequired[list[Annotated[list[Amount], Field(min_length=2, max_length=2)]]]
+    existing: NotRequired[list[Amount]]
+    path: NotRequired[
+        Annotated[
+            list[Annotated[list[Coordinate], Field(min_length=3, max_length=3)]],
+            Field(min_length=3),
+        ]
+    ]
+    routed: NotRequired[bool]
+
+
+@_OPEN
+class RoadClassFile(TypedDict):
+    name: str
+    speed: Positive
+    light: Annotated[float, Field(gt=0, le=1)]
+    heavy: Annotated[float, Field(ge=1, le=100)]
+
+
+@_OPEN
+class RoadsFile(TypedDict):
+    nodes: str
+    edges: str
+    classes: list[RoadClassFile]
+    names: list[Annotated[list[str], Field(min_length=2, max_length=2)]]
+    use_limits: NotRequired[bool]
+
+
+@_OPEN
+class ObservedFile(TypedDict):
+    step: Positive
+    counts: list[Amount]
+
+
+@_OPEN
+class CallTotalsFile(TypedDict):
+    source: NotRequired[str]
+    calls: NotRequired[Amount]
+    hours: NotRequired[Positive]
+    calls_per_hour: NotRequired[Amount]
+    batch: NotRequired[list[Amount]]
+    service_rate: NotRequired[Positive]
+    by_hour: NotRequired[Annotated[list[Amount], Field(min_length=24, max_length=24)]]
+    observed: NotRequired[ObservedFile]
+
+
+@_OPEN
+class CallsFile(CallTotalsFile):
+    sets: NotRequired[dict[str, CallTotalsFile]]
+
+
+@_OPEN
+class AreaFile(TypedDict):
+    unit: NotRequired[Literal["min", "km", "mi", "m"]]
+    speed: NotRequired[Positive | None]
+    crs: NotRequired[Id | None]
+    zones: NotRequired[list[ZoneFile]]
+    sites: NotRequired[list[SiteFile]]
+    travel: NotRequired[TravelFile | None]
+    rings: NotRequired[list[RingFile]]
+    roads: NotRequired[RoadsFile | None]
+    calls: NotRequired[CallsFile | None]
+    sources: NotRequired[list[str]]
+
+
+@_OPEN
+class ScenarioFile(TypedDict):
+    name: NotRequired[Id]
+    plugin: Id
+    parameters: NotRequired[dict[str, Any]]
+    # A result that cannot be read is kept as it is, and counts as out of date.
+    result: NotRequired[Result | Any]
+
+
+@_OPEN
+class ProjectFile(TypedDict):
+    format: Literal["stationplan"]
+    version: Literal[1]
+    name: NotRequired[str]
+    area: NotRequired[AreaFile]
+    scenarios: NotRequired[list[ScenarioFile]]
+
+
+@cache
+def checker() -> TypeAdapter[ProjectFile]:
+    return TypeAdapter(ProjectFile)
+
+
+def json_schema() -> dict[str, Any]:
+    head = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return head | checker().json_schema() | {"title": "Stationplan project"}

@@ -1,0 +1,264 @@
+"""From a planner's files to a study area. Everything is tried and shown before anything changes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QDialog,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QMenu,
+    QPlainTextEdit,
+    QPushButton,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from desktop_app.base.errors import InputError, Unsettled
+from desktop_app.base.words import short
+from desktop_app.drawing.basemap import draw_area
+from desktop_app.drawing.frame import notice
+from desktop_app.exchange import previews
+from desktop_app.exchange.choices import KINDS, Choices, Reading, Settings, Source
+from desktop_app.exchange.importing import Imported
+from desktop_app.exchange.readers.osm import is_osm
+from desktop_app.model.area import Area
+from desktop_app.sdk.parameters import checked
+from desktop_app.sdk.plugin_api import Section
+from desktop_app.ui.dialogs.source_page import SourcePage
+from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets.canvas import Canvas
+from desktop_app.ui.widgets.form import Form, Problem, scrolling
+from desktop_app.ui.widgets.jobs import Jobs
+
+_FILES = (
+    "Data (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.geojson *.json *.gpkg *.shp *.zip *.kml *.kmz "
+    "*.gz *.osm *.pbf)"
+)
+_SECTIONS = [
+    Section("General", ["unit", "add"]),
+    Section("Sites", ["existing", "candidates", "grid"]),
+    Section(
+        "Calls",
+        [
+            "where",
+            "first_day",
+            "last_day",
+            "weekdays",
+            "hours",
+            "demand_set",
+            "hexagons",
+            "dates",
+            "period",
+        ],
+        True,
+    ),
+    Section("Roads and rings", ["traffic", "road_speed", "mph", "ring", "ring_through"], True),
+    Section("Straight lines and tables", ["speed", "detour", "table_unit", "rows", "clock"], True),
+]
+_WELCOME = (
+    "Drop your files here, or choose them on the left. A call log alone is enough to start; "
+    "stations and roads make it better."
+)
+
+
+class ImportAssistant(QDialog):
+    imported = Signal(object)
+
+    def __init__(self, parent: QWidget, area: Area) -> None:
+        super().__init__(parent, modal=True)
+        self.setWindowTitle("Import data")
+        self.setAcceptDrops(True)
+        self._area, self.choices = area, Choices()
+        self.outcome: Imported | None = None
+        self.jobs, self.problem, self.canvas = Jobs(), Problem(), Canvas()
+        self.form, self.notes, self.tabs = (
+            Form(Settings, _SECTIONS),
+            QPlainTextEdit(readOnly=True),
+            QTabWidget(),
+        )
+        self.notes.setAccessibleName("What the import will do")
+        self.notes.setPlaceholderText(
+            "What will be taken and what will be skipped shows here, before anything changes."
+        )
+        self.pages = {kind: SourcePage(kind) for kind in KINDS}
+        self.slots = {kind: QPushButton(autoDefault=False) for kind in KINDS}
+        self.answers, self.import_button = QHBoxLayout(), asking.button("Import", self._finish)
+        self._lay_out()
+        self.form.edited.connect(self.answer)
+        self.finished.connect(self.jobs.shut_down)
+        self.resize(parent.window().size() * 0.96)
+        self.jobs.worker.warm()
+        self._try(self.choices)
+
+    def add_files(self, paths: Sequence[Path]) -> None:
+        parts = (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".sbn", ".sbx")
+        sources = [Source(path) for path in paths if path.suffix.lower() not in parts]
+
+        def place(kinds: list[str]) -> None:
+            placed: dict[str, Source] = {}
+            for kind, source in zip(kinds, sources):
+                # Zones and sites look alike, so the second of either may be the other.
+                other = {"zones": "sites", "sites": "zones"}.get(kind, kind)
+                if kind == "calls" and kind in placed and source.path:
+                    placed[kind] = replace(placed[kind], more=(*placed[kind].more, source.path))
+                elif kind not in placed or other not in (*placed, *kinds):
+                    placed[other if kind in placed else kind] = source
+                else:
+                    asking.warn(
+                        self,
+                        f"{source.name} and {placed[kind].name} both look like {kind}, so only "
+                        f"{placed[kind].name} is used. Choose a slot for the other on the left.",
+                    )
+            self._try(replace(self.choices, sources=self.choices.sources | placed))
+
+        self.jobs.start(
+            "Looking at the files", lambda job: job.in_worker(previews.kinds_of, sources), place
+        )
+
+    def set_source(self, kind: str, source: Source | None) -> None:
+        """A file moves from the slot that held it before."""
+        rest = {k: s for k, s in self.choices.sources.items() if k != kind and s is not source}
+        self._try(
+            replace(
+                self.choices, sources=rest | ({kind: replace(source, columns={})} if source else {})
+            )
+        )
+
+    def answer(self, choice: str, value: Any) -> None:
+        model, name = (Reading, choice.split(".")[1]) if "." in choice else (Settings, choice)
+        try:
+            if name in model.model_fields:
+                value = getattr(
+                    checked(model, {} if value is None else {name: value}, self._area), name
+                )
+        except InputError as error:
+            self._fail(error)
+        else:
+            self._try(self.choices.answered(choice, value))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(event.mimeData().hasUrls())
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.add_files(asking.dropped_files(event))
+
+    def _lay_out(self) -> None:
+        side, files = QWidget(), QGridLayout()
+        self.tabs.addTab(self.canvas, "Map")
+        for row, (kind, title) in enumerate(KINDS.items()):
+            menu = QMenu(self)
+            menu.aboutToShow.connect(partial(self._fill_menu, menu, kind))
+            self.slots[kind].setMenu(menu)
+            self.slots[kind].setAccessibleName(f"File for {title}")
+            files.addWidget(QLabel(title), row, 0)
+            files.addWidget(self.slots[kind], row, 1)
+            self.pages[kind].answered.connect(self.answer)
+            self.tabs.addTab(self.pages[kind], title)
+        files.setColumnStretch(1, 1)
+        left, right, body, foot = QVBoxLayout(side), QVBoxLayout(), QHBoxLayout(), QHBoxLayout()
+        left.addWidget(asking.label("Your files", bold=True))
+        left.addLayout(files)
+        left.addWidget(self.form, 1)
+        scroll = scrolling(side)
+        scroll.setFixedWidth(self.fontMetrics().averageCharWidth() * 54)
+        right.addWidget(self.problem)
+        right.addLayout(self.answers)
+        right.addWidget(self.tabs, 7)
+        right.addWidget(self.notes, 3)
+        body.addWidget(scroll)
+        body.addLayout(right, 1)
+        foot.addWidget(self.jobs, 1)
+        foot.addWidget(self.import_button)
+        foot.addWidget(asking.button("Cancel", self.reject))
+        column = QVBoxLayout(self)
+        column.addLayout(body, 1)
+        column.addLayout(foot)
+
+    def _fill_menu(self, menu: QMenu, kind: str) -> None:
+        def choose() -> None:
+            if path := asking.file_to_open(self, f"Choose a file: {KINDS[kind]}", _FILES):
+                self.set_source(kind, Source(path))
+
+        menu.clear()
+        menu.addAction("Choose a file…", choose)
+        menu.addAction(
+            "Paste from the clipboard",
+            lambda: self.set_source(kind, Source(text=QApplication.clipboard().text())),
+        )
+        for other, source in self.choices.sources.items():
+            words = "Remove" if other == kind else f"Use {asking.literal(source.name)} here instead"
+            menu.addAction(words, partial(self.set_source, kind, None if other == kind else source))
+
+    def _try(self, choices: Choices) -> None:
+        self.choices = choices
+        self._fail(None)
+        self.form.show_values(choices.settings.model_dump(exclude_defaults=True), self._area)
+        for at, kind in enumerate(KINDS, 1):
+            source = choices.sources.get(kind)
+            self.slots[kind].setText(asking.literal(short(source.name, 22)) if source else "none")
+            self.slots[kind].setToolTip(asking.tooltip(str(source.path or "") if source else ""))
+            self.tabs.setTabVisible(at, source is not None and not is_osm(source.path))
+        if choices.sources or (len(self._area.zones) and choices.settings != Settings()):
+            self.jobs.start(
+                "Reading",
+                lambda job: job.in_worker(previews.trial_import, self._area, choices),
+                self._tried,
+                self._fail,
+            )
+        else:
+            self.jobs.cancel()
+            self.canvas.show_picture(partial(notice, text=_WELCOME))
+
+    def _tried(self, found: tuple[dict[str, previews.Preview], Imported | InputError]) -> None:
+        seen, outcome = found
+        for kind, preview in seen.items():
+            taken = (
+                outcome.columns.get(kind, {}) if isinstance(outcome, Imported) else preview.roles
+            )
+            self.pages[kind].show_source(self.choices.sources[kind], preview, taken)
+        if isinstance(outcome, InputError):
+            self._fail(outcome)
+            self.canvas.show_picture(
+                partial(notice, text="The map will show once the problem above is settled.")
+            )
+            return
+        self.outcome = outcome
+        self.import_button.setEnabled(True)
+        self.notes.setPlainText(
+            "\n".join(f"• {note}" for note in (outcome.notes[-1], *outcome.notes[:-1]))
+        )
+        self.canvas.show_picture(partial(draw_area, area=outcome.area))
+
+    def _fail(self, error: InputError | None) -> None:
+        self.outcome = None
+        self.import_button.setEnabled(False)
+        self.notes.clear()
+        self.problem.say(str(error or ""))
+        while item := self.answers.takeAt(0):
+            if widget := item.widget():
+                widget.hide()
+                widget.deleteLater()
+        if isinstance(error, Unsettled):
+            for words, value in list(error.answers.items())[:6]:
+                self.answers.addWidget(
+                    asking.button(
+                        asking.literal(short(words)), partial(self.answer, error.choice, value)
+                    )
+                )
+            if page := self.pages.get(error.choice.split(".")[0]):
+                self.tabs.setCurrentWidget(page)
+                page.form.unfold()
+
+    def _finish(self) -> None:
+        if self.form.commit() and self.outcome:
+            self.imported.emit(self.outcome.area)
+            self.accept()

@@ -1,0 +1,118 @@
+"""Pick a ring in the roads, by its number or name or by clicking points along it."""
+
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.figure import FigureBase
+from PySide6.QtWidgets import QComboBox, QDialog, QHBoxLayout, QLabel, QVBoxLayout, QWidget
+
+from desktop_app.base.errors import InputError
+from desktop_app.drawing.basemap import draw_area
+from desktop_app.drawing.frame import marker
+from desktop_app.drawing.theme import theme
+from desktop_app.model.area import Area, Ring
+from desktop_app.model.places import Places
+from desktop_app.model.scenario import free_name
+from desktop_app.routing import real_rings
+from desktop_app.ui.shell.document import Document
+from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets.canvas import Canvas
+from desktop_app.ui.widgets.form import Problem
+from desktop_app.ui.widgets.jobs import Jobs
+
+
+class RingDialog(QDialog):
+    def __init__(self, parent: QWidget, document: Document) -> None:
+        if document.area.roads is None:
+            raise InputError(
+                "A ring is found in the roads. Import roads first, or type a ring under Rings."
+            )
+        super().__init__(parent, modal=True)
+        self.setWindowTitle("Find a ring road")
+        self._document, self.jobs, self.problem = document, Jobs(), Problem()
+        self.ring: Ring | None = None
+        self._points: list[tuple[float, float]] = []
+        self.road, self.canvas = (QComboBox(editable=True), Canvas())
+        self.road.setMinimumWidth(260)
+        self.road.setAccessibleName("Road number or name")
+        self.road.addItems(real_rings.road_names(document.area.roads)[:500])
+        self.canvas.placing = True
+        self.canvas.placed.connect(self._add_point)
+        self.find_button = asking.button("Find this road", self._by_name)
+        self.join_button = asking.button("Join the points", self._by_points)
+        self.add_button = asking.button("Add this ring", self._keep)
+        top, foot, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        for widget in (
+            self.road,
+            self.find_button,
+            asking.label("or click points in turn along the ring, and"),
+            self.join_button,
+            asking.button("Clear", self._clear),
+        ):
+            top.addWidget(widget, isinstance(widget, QLabel))
+        foot.addWidget(self.jobs, 1)
+        foot.addWidget(self.add_button)
+        foot.addWidget(asking.button("Cancel", self.reject))
+        column.addLayout(top)
+        column.addWidget(self.problem)
+        column.addWidget(self.canvas, 1)
+        column.addLayout(foot)
+        self.finished.connect(self.jobs.shut_down)
+        self.resize(parent.window().size() * 0.9)
+        self._show(None)
+
+    def _by_name(self) -> None:
+        area, name = self._document.area, self.road.currentText().strip()
+        self.jobs.start(
+            "Finding the ring",
+            lambda job: job.in_worker(real_rings.ring_named, area, name),
+            self._show,
+            self._fail,
+        )
+
+    def _by_points(self) -> None:
+        area = self._document.area
+        name, points = (
+            free_name("Ring", list(area.ring_index)),
+            area.lon_lat(np.array(self._points)),
+        )
+        self.jobs.start(
+            "Finding the ring",
+            lambda job: job.in_worker(real_rings.ring_through, area, name, points),
+            self._show,
+            self._fail,
+        )
+
+    def _add_point(self, x: float, y: float) -> None:
+        self._points.append((x, y))
+        self._show(None)
+
+    def _clear(self) -> None:
+        self._points.clear()
+        self._show(None)
+
+    def _fail(self, error: InputError) -> None:
+        self._show(None)
+        self.problem.say(str(error))
+
+    def _show(self, ring: Ring | None) -> None:
+        self.ring = ring
+        self.problem.say("")
+        self.jobs.say(real_rings.ring_note(self._document.area, ring) if ring else "")
+        self.add_button.setEnabled(ring is not None)
+        self.join_button.setEnabled(len(self._points) > 2)
+        self.canvas.show_picture(self._draw, "ring")
+
+    def _with_ring(self) -> Area:
+        area = self._document.area
+        rings = {ring.id: ring for ring in (*area.rings, self.ring) if ring}
+        return replace(area, rings=tuple(rings.values()))
+
+    def _draw(self, figure: FigureBase) -> None:
+        if base := draw_area(figure, replace(self._with_ring(), sites=Places())):
+            points = base.projection.flatten(np.reshape(self._points, (-1, 2)))
+            base.line(points.T, zorder=6, **marker("X", theme().bad, 11))
+
+    def _keep(self) -> None:
+        self._document.change_area("Add a ring road", self._with_ring())
+        self.accept()

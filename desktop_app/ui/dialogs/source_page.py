@@ -1,0 +1,82 @@
+"""One file in the import assistant: its first rows, its columns' roles, and how it is read."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
+
+from desktop_app.exchange.choices import Reading, Source
+from desktop_app.exchange.previews import Preview
+from desktop_app.exchange.tables.roles import ROLES
+from desktop_app.model.area import Area
+from desktop_app.sdk.plugin_api import Column, Section, Table
+from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets.form import Form, scrolling
+from desktop_app.ui.widgets.tables import ResultModel, TableView
+
+_TITLES = {
+    "x": "x or longitude",
+    "y": "y or latitude",
+    "point": "both, as (lat, lon)",
+    "a": "least time",
+    "b": "usual time, from",
+    "c": "usual time, to",
+    "d": "longest time",
+    "count": "vehicles sent",
+    "incident": "incident number",
+    "received": "time received",
+    "dispatch": "time dispatched",
+    "arrival": "time on scene",
+    "clear": "time clear",
+}
+
+
+class SourcePage(QWidget):
+    """`answered` gives a choice, such as `zones.column.id`, and its value."""
+
+    answered = Signal(str, object)
+
+    def __init__(self, kind: str) -> None:
+        super().__init__()
+        self.view, self.form = (
+            TableView("First rows"),
+            Form(Reading, [Section("How to read it", list(Reading.model_fields), folded=True)]),
+        )
+        self.view.verticalHeader().hide()
+        self.form.edited.connect(lambda name, value: self.answered.emit(f"{kind}.{name}", value))
+        self.roles = {role: QComboBox() for role in ROLES[kind]}
+        side, rows = QWidget(), QFormLayout()
+        for role, box in self.roles.items():
+            title = _TITLES.get(role, role.replace("_", " "))
+            box.setMinimumWidth(120)
+            box.setAccessibleName(f"Column for {title}")
+            box.activated.connect(
+                lambda at, role=role, box=box: self.answered.emit(
+                    f"{kind}.column.{role}", box.itemData(at)
+                )
+            )
+            box.installEventFilter(self.form)
+            rows.addRow(title, box)
+        column = QVBoxLayout(side)
+        column.addWidget(asking.label("Which column is what", bold=True))
+        column.addLayout(rows)
+        column.addWidget(self.form, 1)
+        scroll = scrolling(side)
+        scroll.setFixedWidth(self.fontMetrics().averageCharWidth() * 46)
+        row = QHBoxLayout(self)
+        row.addWidget(scroll)
+        row.addWidget(self.view, 1)
+
+    def show_source(self, source: Source, preview: Preview, taken: dict[str, str]) -> None:
+        self.form.show_values(source.reading.model_dump(exclude_defaults=True), Area())
+        for role, box in self.roles.items():
+            box.clear()
+            box.addItem("none", "")
+            for name in preview.header[:200]:
+                box.addItem(name, name)
+            box.setCurrentIndex(max(0, box.findData(taken.get(role, ""))))
+        columns = [
+            Column(name, [cell or "" for cell in cells])
+            for name, cells in zip(preview.header, zip(*preview.rows))
+        ]
+        self._model = ResultModel(Table(columns) if columns else None)
+        self.view.setModel(self._model)
+        self.view.fit_columns()

@@ -1,0 +1,94 @@
+"""A table of the study area, to type and paste into."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
+
+from desktop_app.app.grids.grid import Grid, Texts
+from desktop_app.app.grids.places import ZonesGrid
+from desktop_app.base.errors import InputError, Unsettled
+from desktop_app.model.area import Area
+from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets.form import Problem
+from desktop_app.ui.widgets.tables import GridModel, TableView
+
+
+class GridPage(QWidget):
+    edited = Signal(str, object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.model, self.view = (
+            GridModel(ZonesGrid(Area()), self._type),
+            TableView("Study area table"),
+        )
+        self.view.setModel(self.model)
+        self.view.paste_wanted.connect(self.paste)
+        self.view.clear_wanted.connect(self.clear)
+        self.view.entered_row.connect(lambda: self.view.edit(self.view.currentIndex()))
+        self._hint, self.problem = asking.label(), Problem()
+        self.delete_button = asking.button(
+            "Delete rows", self.delete_rows, "Remove the selected rows."
+        )
+        top = QHBoxLayout()
+        top.addWidget(self._hint, 1)
+        top.addWidget(
+            asking.button("Paste", self.paste, "Paste cells, or a whole table with its headers.")
+        )
+        top.addWidget(self.delete_button)
+        column = QVBoxLayout(self)
+        column.addLayout(top)
+        column.addWidget(self.problem)
+        column.addWidget(self.view, 1)
+
+    def show_grid(self, grid: Grid) -> None:
+        other = type(grid) is not type(self.model.grid) or not self.model.grid.names
+        self.model.show_grid(grid)
+        self._hint.setText(grid.hint)
+        self.problem.say("")
+        self.delete_button.setVisible(grid.grows)
+        self.view.setAccessibleName(grid.title)
+        if other:
+            self.view.fit_columns(100)
+
+    def paste(self) -> None:
+        row = min(
+            self.view.chosen_rows(), default=len(self.model.grid.names) * self.model.grid.grows
+        )
+        column, text = min(self.view.chosen_columns(), default=0), QApplication.clipboard().text()
+        if text.strip():
+            self._try("Paste into", lambda: self.model.grid.pasted(text, row, column))
+
+    def clear(self) -> None:
+        grid, columns = self.model.grid, self.view.chosen_columns()
+        if grid.grows and len(columns) == len(grid.headers):
+            self.delete_rows()
+        elif rows := [row for row in self.view.chosen_rows() if row < len(grid.names)]:
+            self._type({(row, column): "" for row in rows for column in columns})
+
+    def delete_rows(self) -> None:
+        if rows := {row for row in self.view.chosen_rows() if row < len(self.model.grid.names)}:
+            self._try("Delete from", lambda: self.model.grid.without(rows))
+
+    def _type(self, cells: Texts) -> None:
+        self._try("Edit", lambda: self.model.grid.edited(cells))
+
+    def _try(self, verb: str, make: Callable[[], Area]) -> None:
+        try:
+            area = make()
+        except InputError as error:
+            grid, answers = self.model.grid, error.answers if isinstance(error, Unsettled) else {}
+            labels = [*list(answers)[:4], "Cancel"]
+            if (
+                isinstance(error, Unsettled)
+                and answers
+                and (answer := asking.choose(self, str(error), labels)) != "Cancel"
+            ):
+                grid.answers[error.choice] = answers[answer]
+                self._try(verb, make)
+                return
+            grid.answers.clear()
+            self.problem.say(str(error))
+        else:
+            self.edited.emit(f"{verb} {self.model.grid.title}", area)

@@ -1,0 +1,1 @@
+"""From the screen to the printer, a file or the clipboard."""

@@ -1,0 +1,110 @@
+"""Print, preview, export and copy what is on screen."""
+
+import io
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from matplotlib.figure import Figure
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QImage, QPageLayout, QPageSize, QPainter
+from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewDialog
+from PySide6.QtWidgets import QApplication, QWidget
+
+from desktop_app.base.errors import InputError
+from desktop_app.drawing.theme import themed
+from desktop_app.publish import report
+from desktop_app.publish.exporting import export_table
+from desktop_app.publish.sheets import Sheet
+from desktop_app.publish.table_files import csv_text
+from desktop_app.ui.printing.painter import paint_figure
+from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets.asking import paper
+
+PICTURES = {".pdf": "PDF", ".svg": "SVG drawing", ".png": "PNG picture"}
+TABLES = {".xlsx": "Excel workbook", ".csv": "CSV table"}
+Pages = Callable[[str], Sequence[Figure]]
+
+
+def print_pages(parent: QWidget, pages: Pages, preview: bool = False) -> None:
+    """`pages` lays the document out for a paper size."""
+    pages = cache(pages)
+    printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+    printer.setDocName(parent.window().windowTitle().replace("[*]", ""))
+    printer.setPageSize(QPageSize(getattr(QPageSize.PageSizeId, paper())))
+    wide, high = pages(paper())[0].bbox.size
+    printer.setPageOrientation(
+        QPageLayout.Orientation.Landscape if wide > high else QPageLayout.Orientation.Portrait
+    )
+
+    def paint(target: QPrinter) -> None:
+        letter = target.pageLayout().pageSize().id() == QPageSize.PageSizeId.Letter
+        send(target, pages("Letter" if letter else "A4"))
+
+    if preview:
+        dialog = QPrintPreviewDialog(printer, parent)
+        dialog.resize(parent.window().size() * 0.9)
+        dialog.paintRequested.connect(paint)
+        dialog.exec()
+    elif QPrintDialog(printer, parent).exec():
+        paint(printer)
+
+
+def send(printer: QPrinter, figures: Sequence[Figure]) -> None:
+    """Print the pages, honouring the range, the order and the copies."""
+    ranges = printer.pageRanges()
+    wanted = [
+        figure for at, figure in enumerate(figures, 1) if ranges.isEmpty() or ranges.contains(at)
+    ]
+    wanted = wanted[::-1] if printer.pageOrder() == QPrinter.PageOrder.LastPageFirst else wanted
+    copies = 1 if printer.supportsMultipleCopies() else printer.copyCount()
+    wanted = (
+        wanted * copies if printer.collateCopies() else [f for f in wanted for _ in range(copies)]
+    )
+    printer.setFullPage(True)
+    painter = QPainter()
+    if not painter.begin(printer):
+        raise InputError("The printer or its file cannot be opened. Choose another.")
+    try:
+        for at, figure in enumerate(wanted):
+            if at:
+                printer.newPage()
+            paint_figure(
+                painter, figure, QRectF(printer.pageLayout().fullRectPixels(printer.resolution()))
+            )
+    finally:
+        painter.end()
+
+
+def print_sheet(parent: QWidget, sheet: Sheet, project: str, preview: bool = False) -> None:
+    print_pages(parent, lambda size: report.sheet_pages(sheet, project, size), preview)
+
+
+def export_sheet(parent: QWidget, sheet: Sheet, project: str) -> str:
+    """Return what was done, for the status line."""
+    kinds = PICTURES | (TABLES if sheet.table else {})
+    path = asking.file_to_save(
+        parent, "Export this view", f"{sheet.subject} - {sheet.title}", kinds
+    )
+    if path is None:
+        return ""
+    QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
+    try:
+        if sheet.table and path.suffix.lower() in TABLES:
+            export_table(sheet.table(), sheet.title, path)
+        else:
+            report.save_sheet(sheet, project, path, paper())
+    finally:
+        QApplication.restoreOverrideCursor()
+    return f"Wrote {path}"
+
+
+def copy_sheet(sheet: Sheet) -> str:
+    if sheet.table:
+        QApplication.clipboard().setText(csv_text(sheet.table(), "\t"))
+    elif sheet.draw:
+        with themed():
+            figure, picture = Figure((9, 6), dpi=72), io.BytesIO()
+            sheet.draw(figure)
+            figure.savefig(picture, format="png", dpi=200)
+        QApplication.clipboard().setImage(QImage.fromData(picture.getvalue()))
+    return f"Copied {sheet.title}."

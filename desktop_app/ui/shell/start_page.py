@@ -1,0 +1,82 @@
+"""What shows while no project is open."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import (
+    QCommandLinkButton,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QVBoxLayout,
+    QWidget,
+)
+
+from desktop_app.base.words import short
+from desktop_app.store.examples import EXAMPLES, asset
+from desktop_app.ui.widgets import asking
+
+if TYPE_CHECKING:
+    from desktop_app.ui.shell.files import Files
+
+
+class StartPage(QWidget):
+    def __init__(self, files: "Files") -> None:
+        super().__init__()
+        begin = [
+            (
+                "Start from my data",
+                "Spreadsheets, call logs, GIS layers and road maps. Or drop them here.",
+                files.import_data,
+            ),
+            ("Open a project", "One that you saved before.", files.open),
+            ("New empty project", "Type or paste zones, sites and times.", files.new),
+            (
+                "Read the tutorial",
+                "From raw files to a printed plan in five minutes.",
+                partial(files.window.show_help, "tutorial.md"),
+            ),
+        ]
+        examples = [
+            (title, about, partial(files.open_example, name))
+            for name, (title, about) in EXAMPLES.items()
+        ]
+        recent = [
+            (Path(p).stem, short(str(Path(p).parent)), partial(files.open, Path(p)))
+            for p in files.recent()[:4]
+        ]
+        self.buttons: dict[str, QCommandLinkButton] = {}
+        grid = QGridLayout()
+        grid.setHorizontalSpacing(24)
+        groups: dict[str, Any] = {"Begin": begin, "Examples": examples} | (
+            {"Recent": recent} if recent else {}
+        )
+        for column, (heading, entries) in enumerate(groups.items()):
+            grid.addWidget(asking.label(heading, bold=True, larger=2), 0, column)
+            for row, (title, about, act) in enumerate(entries, 1):
+                made = self.buttons[title] = QCommandLinkButton(
+                    asking.literal(title), asking.literal(about)
+                )
+                made.setFixedSize(330, 76)
+                made.clicked.connect(lambda _=False, act=act: act())
+                grid.addWidget(made, row, column)
+        icon, words, head = QLabel(), QVBoxLayout(), QHBoxLayout()
+        icon.setPixmap(QIcon(str(asset("icon.svg"))).pixmap(72, 72))
+        words.addWidget(asking.label("Stationplan", bold=True, larger=14))
+        words.addWidget(
+            asking.label(
+                "Where to put emergency stations and vehicles: proven, and printed.", larger=2
+            )
+        )
+        head.addWidget(icon)
+        head.addSpacing(12)
+        head.addLayout(words, 1)
+        middle = QWidget()
+        inner = QVBoxLayout(middle)
+        inner.addLayout(head)
+        inner.addSpacing(28)
+        inner.addLayout(grid)
+        QVBoxLayout(self).addWidget(middle, alignment=Qt.AlignmentFlag.AlignCenter)

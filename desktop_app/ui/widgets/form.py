@@ -1,0 +1,279 @@
+"""A form made from the description of its parameters."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QScrollArea,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from desktop_app.base.errors import InputError
+from desktop_app.model.area import Area
+from desktop_app.sdk.parameters import FormField, Options, fields_of
+from desktop_app.sdk.plugin_api import Section
+from desktop_app.ui.widgets import asking
+
+Derived = Mapping[str, tuple[Any, str]]
+_CHECK = Qt.CheckState
+
+
+class Problem(QLabel):
+    """A message about bad input, which shows only while there is one."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.setVisible(False)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setAccessibleName("Problem")
+        self.setStyleSheet(
+            "QLabel { border-left: 4px solid #d55e00; padding: 5px; "
+            "color: #1d2329; background: #fbe6d8; }"
+        )
+
+    def say(self, text: str) -> None:
+        self.setText(text)
+        self.setVisible(bool(text))
+
+
+class _Fold(QToolButton):
+    """A section's heading, which hides and shows its fields."""
+
+    def __init__(self, section: Section, body: QWidget) -> None:
+        super().__init__(autoRaise=True)
+        self._body, bold = body, self.font()
+        bold.setBold(True)
+        self.setFont(bold)
+        self.setText(asking.literal(section.title))
+        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.clicked.connect(lambda: self.show_body(body.isHidden()))
+        self.show_body(not section.folded)
+
+    def show_body(self, shown: bool) -> None:
+        self._body.setVisible(shown)
+        self.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
+
+
+class Form(QWidget):
+    """`edited` gives a parameter's name and its new value, None meaning its default."""
+
+    edited = Signal(str, object)
+
+    def __init__(self, model: type[Options], sections: Sequence[Section] = ()) -> None:
+        super().__init__()
+        self.fields, self.problem = fields_of(model), Problem()
+        self.inputs: dict[str, QWidget] = {}
+        self._units: dict[str, QLabel] = {}
+        self._sources: dict[str, QLabel] = {}
+        self._folds: list[tuple[_Fold, Section]] = []
+        self._faults: dict[str, str] = {}
+        self._area = Area()
+        self._values: Mapping[str, Any] = {}
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(6, 2, 6, 2)
+        self._column.setSpacing(2)
+        self._column.addWidget(self.problem)
+        placed = {name for section in sections for name in section.fields}
+        rest = Section(
+            "More" * bool(sections), [name for name in self.fields if name not in placed]
+        )
+        for section in (*sections, rest):
+            if section.fields:
+                self._add_section(section)
+        self._column.addStretch()
+
+    def show_values(
+        self, values: Mapping[str, Any], area: Area, derived: Derived | None = None
+    ) -> None:
+        before, self._values, self._area, derived = self._values, values, area, derived or {}
+        for name, widget in self.inputs.items():
+            field, value = self.fields[name], values.get(name)
+            usual, source = derived.get(name, (field.default, ""))
+            self._units[name].setText(field.unit_in(area))
+            self._units[name].setVisible(bool(field.unit))
+            self._sources[name].setText(source)
+            self._sources[name].setVisible(bool(source) and value is None)
+            if isinstance(widget, QCheckBox):
+                widget.setChecked(bool(field.default if value is None else value))
+            elif isinstance(widget, QComboBox):
+                self._fill(widget, field, field.default if value is None else value)
+            elif isinstance(widget, QLineEdit):
+                widget.setPlaceholderText(
+                    "required"
+                    if field.required and not source
+                    else field.brief(usual) or field.blank
+                )
+                # Half-typed text survives news from elsewhere, such as a solve that ends.
+                if not widget.isModified() or before.get(name) != value:
+                    widget.setText(field.format(value))
+                    widget.setCursorPosition(0)
+                    self._faults.pop(name, None)
+        for fold, section in self._folds:
+            if any(values.get(name) is not None and name not in before for name in section.fields):
+                fold.show_body(True)
+        self.problem.say(" ".join(self._faults.values()))
+
+    def unfold(self) -> None:
+        for fold, _ in self._folds:
+            fold.show_body(True)
+
+    def commit(self) -> bool:
+        """Take in what is still being typed, and return whether all of it could be read."""
+        for name in self.inputs:
+            self._typed(name)
+        return not self._faults
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        # Scrolling the form must not change the choices that pass under the pointer.
+        if event.type() == QEvent.Type.Wheel:
+            event.ignore()
+            return True
+        return False
+
+    def _add_section(self, section: Section) -> None:
+        body = QWidget(self)
+        rows = QFormLayout(body)
+        rows.setContentsMargins(4, 0, 0, 6)
+        rows.setVerticalSpacing(3)
+        rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        if section.title:
+            self._folds.append((fold := _Fold(section, body), section))
+            self._column.addWidget(fold)
+        self._column.addWidget(body)
+        for name in section.fields:
+            self._add_field(rows, self.fields[name])
+
+    def _add_field(self, rows: QFormLayout, field: FormField) -> None:
+        name, widget = field.name, self._input(field)
+        widget.setAccessibleName(field.title)
+        widget.setAccessibleDescription(field.help)
+        self.inputs[name], self._units[name], self._sources[name] = (
+            widget,
+            QLabel(),
+            asking.label(muted=True),
+        )
+        line = QHBoxLayout()
+        line.setSpacing(5)
+        line.addWidget(widget, 1)
+        line.addWidget(self._units[name])
+        if field.picks == "sites":
+            pick = QToolButton()
+            pick.setText("…")
+            pick.setAccessibleName(f"Pick sites for {field.title}")
+            pick.clicked.connect(lambda: self._pick_sites(field))
+            line.addWidget(pick)
+        title = QLabel(asking.literal(field.title))
+        title.setMinimumWidth(self.fontMetrics().horizontalAdvance("Ordinary standard "))
+        title.setBuddy(widget)
+        for part in (title, widget):
+            part.setToolTip(asking.tooltip(field.help))
+        rows.addRow(line) if isinstance(widget, QCheckBox) else rows.addRow(title, line)
+        rows.addRow(self._sources[name])
+
+    def _input(self, field: FormField) -> QWidget:
+        if field.kind == "boolean":
+            tick = QCheckBox(asking.literal(field.title))
+            tick.clicked.connect(lambda on: self._set(field, on))
+            return tick
+        if field.choices or field.picks == "demands":
+            box = QComboBox(minimumContentsLength=8)
+            box.setSizeAdjustPolicy(
+                QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+            )
+            box.activated.connect(lambda at: self._set(field, box.itemData(at)))
+            box.installEventFilter(self)
+            return box
+        line = QLineEdit()
+        line.setMinimumWidth(60)
+        line.editingFinished.connect(partial(self._typed, field.name))
+        return line
+
+    def _fill(self, box: QComboBox, field: FormField, value: Any) -> None:
+        box.clear()
+        if field.default is None:
+            box.addItem(field.blank, None)
+        for choice in dict.fromkeys(
+            [*(field.choices or self._area.zones.demand_sets), *filter(None, [value])]
+        ):
+            box.addItem(str(choice), choice)
+        box.setCurrentIndex(max(0, box.findData(value)))
+
+    def _typed(self, name: str) -> None:
+        line, field = self.inputs[name], self.fields[name]
+        if not isinstance(line, QLineEdit) or not line.isModified():
+            return
+        try:
+            value = field.parse(line.text())
+        except InputError as error:
+            self._faults[name] = str(error)
+        else:
+            self._faults.pop(name, None)
+            line.setModified(False)
+            self._set(field, value)
+        self.problem.say(" ".join(self._faults.values()))
+
+    def _set(self, field: FormField, value: Any) -> None:
+        value = None if not isinstance(value, int | float) and not value else value
+        if value != self._values.get(field.name):
+            self.edited.emit(field.name, value)
+
+    def _pick_sites(self, field: FormField) -> None:
+        sites, chosen = self._area.sites, self._values.get(field.name) or ()
+        dialog, listed = (QDialog(self), QListWidget())
+        dialog.setWindowTitle(field.title)
+        listed.setAccessibleName(field.title)
+        items = [
+            QListWidgetItem(name if name == label else f"{name}: {label}", listed)
+            for name, label in zip(sites.ids, sites.labels)
+        ]
+
+        def tick(marks: Any) -> None:
+            for item, on in zip(items, marks):
+                item.setCheckState(_CHECK.Checked if on else _CHECK.Unchecked)
+
+        tick(name in chosen for name in sites.ids)
+        buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
+        )
+        for words, marks in (("Today's stations", sites.existing), ("None", [False] * len(items))):
+            buttons.addButton(
+                asking.button(words, partial(tick, marks)), QDialogButtonBox.ButtonRole.ResetRole
+            )
+        buttons.accepted.connect(dialog.accept)
+        buttons.rejected.connect(dialog.reject)
+        column = QVBoxLayout(dialog)
+        column.addWidget(listed)
+        column.addWidget(buttons)
+        if dialog.exec():
+            self._set(
+                field,
+                [
+                    name
+                    for name, item in zip(sites.ids, items)
+                    if item.checkState() == _CHECK.Checked
+                ],
+            )
+
+
+def scrolling(widget: QWidget | None = None) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    if widget:
+        area.setWidget(widget)
+    return area
