@@ -36,7 +36,8 @@ def data(name: str) -> Path | None:
 def city(zones: int, sites: int) -> Project:
     """Zones, then sites, uniform on a 30 × 30 square, then demand uniform on [0, 2]."""
     rng = np.random.default_rng(0)
-    homes, places = rng.uniform(0, 30, (zones, 2)), rng.uniform(0, 30, (sites, 2))
+    homes = rng.uniform(0, 30, (zones, 2))
+    places = rng.uniform(0, 30, (sites, 2))
     demand = rng.uniform(0, 2, zones)
     return build_project(_points(homes) | {"demand": demand}, _points(places), cdist(homes, places))
 
@@ -44,7 +45,8 @@ def city(zones: int, sites: int) -> Project:
 def recipe(size: int, seed: int = 0) -> tuple[Project, dict[str, Any]]:
     """The fleet paper's recipe: zones that are also the sites, with Manhattan distances."""
     rng = np.random.default_rng(seed)
-    places, demand = rng.uniform(0, 2 * size, (size, 2)), rng.uniform(0, 2, size)
+    places = rng.uniform(0, 2 * size, (size, 2))
+    demand = rng.uniform(0, 2, size)
     project = build_project({"demand": demand}, None, cdist(places, places, "cityblock"))
     return project, CALLS | {"fleet": int(1.5 * size), "cap": 3}
 
@@ -52,17 +54,17 @@ def recipe(size: int, seed: int = 0) -> tuple[Project, dict[str, Any]]:
 def ring_city(zones: int, rings: int = 10, exits: int = 16) -> Project:
     """Circles scattered over a 100 km square, with winding roads from their exits to the zones."""
     rng = np.random.default_rng(0)
-    middles, radii = rng.uniform(15, 85, (rings, 2)), rng.uniform(6, 14, rings)
-    turns, homes = np.sort(rng.random((rings, exits)), axis=1), rng.uniform(0, 100, (zones, 2))
+    middles = rng.uniform(15, 85, (rings, 2))
+    radii = rng.uniform(6, 14, rings)
+    turns = np.sort(rng.random((rings, exits)), axis=1)
+    homes = rng.uniform(0, 100, (zones, 2))
     stored = []
     for at, (middle, radius, turn) in enumerate(zip(middles, radii, turns)):
         gates = middle + radius * np.column_stack(
             [np.cos(2 * np.pi * turn), np.sin(2 * np.pi * turn)]
         )
-        length, access = (
-            2 * np.pi * radius,
-            cdist(homes, gates) * rng.uniform(1.2, 1.4, (zones, exits)),
-        )
+        length = 2 * np.pi * radius
+        access = cdist(homes, gates) * rng.uniform(1.2, 1.4, (zones, exits))
         ways_out = [{"id": f"E{n}", "at": share * length} for n, share in enumerate(turn)]
         stored.append({"id": f"R{at + 1}", "length": length, "exits": ways_out, "access": access})
     return build_project([{}] * zones, rings=stored, unit="km")

@@ -22,7 +22,8 @@ def spopt_solve(plugin: str, times: Any, demand: Any, given: dict[str, Any]) -> 
     import pulp
     from spopt import locate
 
-    standard, stations = given.get("standard"), given.get("stations")
+    standard = given.get("standard")
+    stations = given.get("stations")
     build: Callable[[], Any] = {
         "fuzzy-cover": lambda: locate.LSCP.from_cost_matrix(times, standard),
         "max-cover": lambda: locate.MCLP.from_cost_matrix(times, demand, standard, stations),

@@ -21,7 +21,8 @@ def limited(name: str, limit: float) -> Callable[[], Result]:
         else (cases.city(300, 60), cases.DENSE_FLEET)
     )
     if name == "San Francisco" and (folder := cases.data("san-francisco-tracts")):
-        project, given = cases.san_francisco(folder), cases.SF_FLEET
+        project = cases.san_francisco(folder)
+        given = cases.SF_FLEET
     return lambda: solved(project, "batch-fleet", limit, **given)
 
 
@@ -29,9 +30,12 @@ def with_simpy(system: System, calls: int) -> float:
     """The own-station model, written plainly: a process per call and per vehicle sent."""
     import simpy
 
-    clock, chance, shares = simpy.Environment(), random.Random(0), []
+    clock = simpy.Environment()
+    chance = random.Random(0)
+    shares = []
     stations = [simpy.Resource(clock, int(count)) for count in system.vehicles]
-    nearest, weights = system.times.argmin(axis=1).tolist(), np.cumsum(system.calls).tolist()
+    nearest = system.times.argmin(axis=1).tolist()
+    weights = np.cumsum(system.calls).tolist()
 
     def job(station: Any, request: Any) -> Generator[Any, None, None]:
         yield request

@@ -56,7 +56,9 @@ def apart(prepare: Callable[..., Callable[[], Any]], *arguments: Any, limit: flo
     process.start()
     theirs.close()
     ours.recv()
-    start, peak, watched = time.perf_counter(), 0, psutil.Process(process.pid)
+    start = time.perf_counter()
+    peak = 0
+    watched = psutil.Process(process.pid)
     while not ours.poll(0.02) and time.perf_counter() - start < limit:
         try:
             peak = max(peak, sum(p.memory_info().rss for p in (watched, *watched.children())))

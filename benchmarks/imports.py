@@ -53,11 +53,13 @@ def pandas_log(path: Path, spelling: str) -> Callable[[], int]:
 
 def street_grid(side: int) -> Area:
     """Return 5,000 zones and 200 sites on a grid of streets, a fifth of them one-way."""
-    rng, node = np.random.default_rng(0), np.arange(side**2).reshape(side, side)
+    rng = np.random.default_rng(0)
+    node = np.arange(side**2).reshape(side, side)
     nodes = np.stack(np.meshgrid(np.arange(side), np.arange(side)), axis=-1).reshape(
         -1, 2
     ) * 0.002 + [-30, 45]
-    tail, head = np.append(node[:, :-1], node[:-1]), np.append(node[:, 1:], node[1:])
+    tail = np.append(node[:, :-1], node[:-1])
+    head = np.append(node[:, 1:], node[1:])
     none = np.zeros(len(tail), dtype=np.intp)
     streets = Streets(
         nodes,
@@ -81,13 +83,13 @@ def with_networkx(area: Area) -> np.ndarray:
     import networkx
 
     assert area.roads is not None
-    streets, (cost, off_road) = area.roads.streets, road_times.edge_costs(area.roads, "min")
+    streets = area.roads.streets
+    cost, off_road = road_times.edge_costs(area.roads, "min")
     network = road_times.network_of(area.roads)
-    (sources, first), (targets, last) = (
-        network.snap(area.sites.xy),
-        network.approaches(area.zones.xy),
-    )
-    graph, back = networkx.DiGraph(), ~streets.one_way
+    sources, first = network.snap(area.sites.xy)
+    targets, last = network.approaches(area.zones.xy)
+    graph = networkx.DiGraph()
+    back = ~streets.one_way
     graph.add_weighted_edges_from(zip(streets.tail.tolist(), streets.head.tolist(), cost.tolist()))
     graph.add_weighted_edges_from(
         zip(streets.head[back].tolist(), streets.tail[back].tolist(), cost[back].tolist())
@@ -118,7 +120,8 @@ def run() -> None:
         )
         for rows, name in ((100_000, "ISO"), (1_000_000, "ISO"), (1_000_000, "US")):
             write_log(path, rows, SPELLINGS[name])
-            ours, peer = apart(our_log, path), apart(pandas_log, path, SPELLINGS[name])
+            ours = apart(our_log, path)
+            peer = apart(pandas_log, path, SPELLINGS[name])
             row(
                 f"{rows:,}",
                 name,
@@ -137,10 +140,8 @@ def run() -> None:
             "largest difference, min",
         )
         area = street_grid(200)
-        ours, peer = (
-            timed(lambda: road_times.routed(area, Watch()).times()),
-            timed(lambda: with_networkx(area)),
-        )
+        ours = timed(lambda: road_times.routed(area, Watch()).times())
+        peer = timed(lambda: with_networkx(area))
         row(
             "40,000",
             ours.time,
@@ -150,9 +151,11 @@ def run() -> None:
         )
 
         table("A project of 10,000 zones and 500 sites", "step", "seconds", "times json.load")
-        path, project = Path(folder, "city.json"), cases.city(10_000, 500)
+        path = Path(folder, "city.json")
+        project = cases.city(10_000, 500)
         first = timed(lambda: save_project(project, path))
-        peer, opened = timed(lambda: json.loads(path.read_bytes()), 5), open_project(path)
+        peer = timed(lambda: json.loads(path.read_bytes()), 5)
+        opened = open_project(path)
         steps = {
             "json.load": peer,
             "open": timed(lambda: open_project(path), 5),

@@ -8,7 +8,8 @@ def run() -> None:
     table("Published optima", "cases", "model", "matched and proven", "seconds in all", "slowest")
     if folder := cases.data("orlib-pmed"):
         for plugin in ("p-median", "p-center"):
-            right, seconds = 0, {}
+            right = 0
+            seconds = {}
             for case in cases.pmed_optima(folder):
                 result = solved(
                     cases.pmed(folder, case["instance"]), plugin, stations=int(case["p"])

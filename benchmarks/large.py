@@ -16,7 +16,9 @@ def limited(plugin: str) -> Callable[[], tuple[Result, float]]:
     project = cases.city(50_000, 500)
 
     def work() -> tuple[Result, float]:
-        stop, worker, start = threading.Event(), Worker(), time.perf_counter()
+        stop = threading.Event()
+        worker = Worker()
+        start = time.perf_counter()
         threading.Timer(4, stop.set).start()
         solve_in_worker(
             worker, project.area, Scenario("Stop", plugin, CITY_MODELS[plugin]), stop=stop

@@ -9,7 +9,8 @@ from benchmarks.covering import spopt_solve
 from benchmarks.harness import PEER_LIMIT, apart, ratio, row, solved, table
 from stationplan import Project, build_project
 
-CENTERS, SAMPLES = 5, 16
+CENTERS = 5
+SAMPLES = 16
 
 
 def sampled(project: Project) -> np.ndarray:
@@ -42,7 +43,8 @@ def run() -> None:
         "faster by",
     )
     for zones in (50, 5000, 50_000):
-        ours, times = apart(exact, zones), sampled(cases.ring_city(zones))
+        ours = apart(exact, zones)
+        times = sampled(cases.ring_city(zones))
         best = solved(build_project(times=times), "p-center", stations=CENTERS).objective
         cells: tuple[object, ...] = ("not run", "", "")
         if zones <= 5000:

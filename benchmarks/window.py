@@ -61,7 +61,8 @@ def _clicks_and_pauses() -> None:
     from desktop_app.ui.shell.window import MainWindow
 
     qInstallMessageHandler(lambda *remark: None)
-    app, project = QApplication([]), cases.city(10_000, 500)
+    app = QApplication([])
+    project = cases.city(10_000, 500)
     window = MainWindow()
     window.resize(1366, 768)
     window.show()
@@ -84,7 +85,9 @@ def _clicks_and_pauses() -> None:
         window.document.load(
             replace(project, area=area, scenarios=(Scenario("Run", plugin, given),)), None
         )
-        workspace, pauses, clicks = window.workspace, [], []
+        workspace = window.workspace
+        pauses = []
+        clicks = []
         workspace.panel.limit.setValue(6)
         for _ in range(3):
             app.processEvents()

@@ -8,7 +8,8 @@ from pathlib import Path
 import PyInstaller.__main__
 
 ROOT = Path(__file__).resolve().parents[1]
-WORK, BUNDLE = ROOT / "build", ROOT / "dist" / "stationplan"
+WORK = ROOT / "build"
+BUNDLE = ROOT / "dist" / "stationplan"
 # PyInstaller cannot see what plugins, GDAL and Matplotlib load by name.
 PACKAGES = ("stationplan", "plugins", "desktop_app", "solvers", "pyogrio", "osmium")
 BACKENDS = ("pdf", "svg", "agg", "qtagg")

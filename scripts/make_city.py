@@ -25,7 +25,8 @@ from solvers.watch import Watch
 EXAMPLES = Path(__file__).parents[1] / "assets" / "examples"
 RAW = EXAMPLES / "synthetic-city"
 SEA = LocalMap(-30.0, 45.0)
-SPOKES, RING = 24, 5
+SPOKES = 24
+RING = 5
 RADII = (0.7, 1.6, 2.6, 3.7, 4.8, 6.0, 7.2, 8.4)
 NAMES = (
     "Harbour,Market,Mill "
@@ -161,10 +162,12 @@ def write_calls(
             shape, *(point := rng.uniform(shape.bounds[:2], shape.bounds[2:]))
         ):
             pass
-        (x, y), urgent = SEA.restore(point[None])[0], rng.random() < 0.35
+        x, y = SEA.restore(point[None])[0]
+        urgent = rng.random() < 0.35
         trip = 1.9 * np.linalg.norm(stations - point, axis=1).min()
         for _ in range(rng.choice([1, 2, 3], p=[0.7, 0.25, 0.05]) if urgent else 1):
-            wait, drive = rng.exponential(1.0), 1 + trip * rng.lognormal(0, 0.25)
+            wait = rng.exponential(1.0)
+            drive = 1 + trip * rng.lognormal(0, 0.25)
             steps = np.cumsum([minute, wait, drive, rng.gamma(3, 12)])
             times = [
                 (datetime(2026, 3, 2) + timedelta(minutes=step)).strftime("%Y-%m-%d %H:%M:%S")

@@ -52,7 +52,9 @@ def crisp(trapezoids: Floats, rule: Rule, level: float) -> Floats:
 def draw(trapezoids: Floats, chance: Floats) -> Floats:
     """Return the times at which each trapezoid, scaled to a density, has this much behind it."""
     a, b, c, d = np.moveaxis(trapezoids, -1, 0)
-    rise, top, fall = (b - a) / 2, c - b, (d - c) / 2
+    rise = (b - a) / 2
+    top = c - b
+    fall = (d - c) / 2
     area = chance * (rise + top + fall)
     rising = a + np.sqrt(2 * area * (b - a))
     falling = d - np.sqrt(2 * np.maximum(rise + top + fall - area, 0) * (d - c))

@@ -80,7 +80,8 @@ def solve(
     if watch.heard:
         _subscribe(highs, watch)
     highs.run()
-    status, info = highs.getModelStatus(), highs.getInfo()
+    status = highs.getModelStatus()
+    info = highs.getInfo()
     if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
         return Outcome("infeasible")
     if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kSolutionLimit):
@@ -89,7 +90,8 @@ def solve(
     bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) and not linear else None
     if info.primal_solution_status != _HAS_PLAN:
         return Outcome("stopped", bound=bound)
-    x, value = np.array(highs.getSolution().col_value), info.objective_function_value
+    x = np.array(highs.getSolution().col_value)
+    value = info.objective_function_value
     if status == _STATUS.kOptimal:
         return Outcome("optimal", x, value, value)
     return Outcome("feasible", x, value, bound)
@@ -160,7 +162,8 @@ def as_pulp(model: Model, name: str, names: list[str], maximise: bool = False) -
     """Return a model in PuLP, for export. `names` are those of its first columns."""
     import pulp
 
-    size, sign = len(model.cost), -1 if maximise else 1
+    size = len(model.cost)
+    sign = -1 if maximise else 1
     problem = pulp.LpProblem(name, sign)
     names = [*names, *(f"x_{at + 1}" for at in range(len(names), size))]
     columns = zip(

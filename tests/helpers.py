@@ -58,7 +58,8 @@ def random_area(rng, zones=8, most_sites=6, **zone_fields):
         "capacity": rng.integers(2, 14, count),
     }
     project = sp.build_project({"demand": demand} | zone_fields, fields, times)
-    marks, ids = rng.choice(3, count, p=[0.8, 0.1, 0.1]), np.array(project.area.sites.ids)
+    marks = rng.choice(3, count, p=[0.8, 0.1, 0.1])
+    ids = np.array(project.area.sites.ids)
     rules = {"must_open": ids[marks == 1].tolist(), "must_close": ids[marks == 2].tolist()}
     if rng.random() < 0.4:
         rules["moves"] = int(rng.integers(0, 3))

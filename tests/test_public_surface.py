@@ -79,10 +79,8 @@ def test_a_pandas_table_of_times_is_matched_by_its_labels():
 
 
 def test_a_script_sweeps_on_its_own_executor_and_draws(tmp_path):
-    project, scenario = (
-        the_line(name=["$a", "$_$", "c", "d"]),
-        sp.Scenario("Line", "fuzzy-cover", {"standard": 4}),
-    )
+    project = the_line(name=["$a", "$_$", "c", "d"])
+    scenario = sp.Scenario("Line", "fuzzy-cover", {"standard": 4})
     with ThreadPoolExecutor(2) as executor:
         assert [
             s.result.objective
@@ -94,10 +92,8 @@ def test_a_script_sweeps_on_its_own_executor_and_draws(tmp_path):
 
 
 def test_numpy_numbers_and_single_items_are_taken_as_meant(tmp_path):
-    project, scenario = (
-        the_line(name=list("wxyz")),
-        sp.Scenario("Line", "p-median", {"stations": np.int64(1)}),
-    )
+    project = the_line(name=list("wxyz"))
+    scenario = sp.Scenario("Line", "p-median", {"stations": np.int64(1)})
     scored = sp.evaluate(project, scenario, {"site": "B", "vehicles": np.int64(2)})
     sp.save_project(project.with_scenario(scored), tmp_path / "p.json")
     sp.save_report(project, tmp_path / "p.pdf", [scored])

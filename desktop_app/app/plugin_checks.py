@@ -28,7 +28,8 @@ def check_plugin(
 
     It runs on the synthetic city with the plugin's own defaults, unless given others.
     """
-    plugin, project = plugin_named(name), project or open_project(example_path("synthetic-city"))
+    plugin = plugin_named(name)
+    project = project or open_project(example_path("synthetic-city"))
     _check_form(plugin)
     scenario = Scenario("Check", name, plugin.defaults(project.area) | (parameters or {}))
     solved = scripting.solve(project, scenario)
@@ -91,7 +92,8 @@ def _check_views(project: Project, solved: Scenario, shown: Shown[Any]) -> None:
 def _check_edits(plugin: Plugin[Any], solved: Scenario, shown: Shown[Any]) -> None:
     """No what-if that keeps the rules may beat a plan that was called optimal."""
     targets = [Target("site", site) for site in shown.area.sites.ids[:20]] + [Target("center", "0")]
-    sign, best = -1 if plugin.maximises else 1, shown.result.objective or 0
+    sign = -1 if plugin.maximises else 1
+    best = shown.result.objective or 0
     for edit in (edit for target in targets for edit in plugin.edits(shown, target)):
         result = apply_edit(shown.area, solved, edit).result
         if result and result.objective is not None and not result.details["faults"]:

@@ -109,7 +109,8 @@ def save_report(
 ) -> None:
     """Write a PDF of these scenarios, or of all, solving those that need it."""
     solved = [_solved(project, scenario) for scenario in _several(scenarios or project.scenarios)]
-    project, names = replace(project, scenarios=tuple(solved)), [own.name for own in solved]
+    project = replace(project, scenarios=tuple(solved))
+    names = [own.name for own in solved]
     report.save_report(project, names, Path(path), paper)
 
 

@@ -10,7 +10,8 @@ class Unsettled(InputError):
 
     def __init__(self, message: str, choice: str, answers: dict[str, object]) -> None:
         super().__init__(message, choice, answers)
-        self.choice, self.answers = choice, answers
+        self.choice = choice
+        self.answers = answers
 
     def __str__(self) -> str:
         return str(self.args[0])

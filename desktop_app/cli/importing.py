@@ -220,9 +220,11 @@ def _choices(given: dict[str, Any]) -> Any:
 def _flags(error: Unsettled) -> str:
     """Say which flag settles an import."""
     kind, _, rest = error.choice.partition(".")
-    flag, prefix = (rest or kind).replace("_", "-"), f"{kind}=" * bool(rest)
+    flag = (rest or kind).replace("_", "-")
+    prefix = f"{kind}=" * bool(rest)
     if rest.startswith("column."):
-        flag, prefix = "column", f"{kind}.{rest.removeprefix('column.')}="
+        flag = "column"
+        prefix = f"{kind}.{rest.removeprefix('column.')}="
     answers = [
         f"--{flag} {shlex.quote(f'{prefix}{value}')}" + f" ({label})" * (label != value)
         for label, value in error.answers.items()

@@ -210,7 +210,8 @@ def export(
     from desktop_app.publish import exporting
 
     with Session(project, time_limit) as session:
-        name, written = session.only(scenario), [path]
+        name = session.only(scenario)
+        written = [path]
         if (
             exporting.suffix_of(path, exporting.SUFFIXES + exporting.MODEL_SUFFIXES)
             in exporting.MODEL_SUFFIXES

@@ -43,11 +43,13 @@ class Progress:
     """Tells standard error how slow work is going, about once a second."""
 
     def __init__(self) -> None:
-        self._last, self._text = time.monotonic(), ""
+        self._last = time.monotonic()
+        self._text = ""
 
     def show(self, text: str) -> None:
         if text != self._text and time.monotonic() > self._last + 1:
-            self._last, self._text = time.monotonic(), text
+            self._last = time.monotonic()
+            self._text = text
             print(text, file=sys.stderr, flush=True)
 
     def watch(self) -> Watch:
@@ -59,8 +61,11 @@ class Session(Progress, AbstractContextManager["Session"]):
         super().__init__()
         if time_limit is not None and math.isnan(time_limit):
             raise InputError("--time-limit takes a number of seconds, such as 60.")
-        self.path, self.time_limit, self.project = path, time_limit, open_project(path)
-        self._worker, self._skipped = Worker(), False
+        self.path = path
+        self.time_limit = time_limit
+        self.project = open_project(path)
+        self._worker = Worker()
+        self._skipped = False
 
     def __exit__(self, *details: object) -> None:
         self._worker.stop()

@@ -29,8 +29,10 @@ def run_sweep(
     as_json: bool,
     path: Path | None,
 ) -> None:
-    area, suffix = session.project.area, path and suffix_of(path, _SUFFIXES)
-    curve, points = _curve(area, scenario, parameter, values), []
+    area = session.project.area
+    suffix = path and suffix_of(path, _SUFFIXES)
+    curve = _curve(area, scenario, parameter, values)
+    points = []
     with Workers() as workers:
         for point in sweep.sweep_points(area, scenario, curve, workers, session.time_limit):
             points.append(point)

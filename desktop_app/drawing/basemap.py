@@ -64,8 +64,10 @@ class BaseMap:
         describe: Callable[[int], str],
         keys: Sequence[Key] = (),
     ) -> None:
-        self.area, self.projection = area, projection_of(area)
-        self.zones, self.sites = self.projection.zones, self.projection.flatten(area.sites.xy)
+        self.area = area
+        self.projection = projection_of(area)
+        self.zones = self.projection.zones
+        self.sites = self.projection.flatten(area.sites.xy)
         self.size = float(
             np.clip(min(size_of(figure)) / 4.5 / math.sqrt(len(area.zones) + 1), 2.5, 9)
         )
@@ -140,13 +142,16 @@ class ScaleBar(Artist):
 
     def __init__(self, area: Area, projection: Projection) -> None:
         super().__init__()
-        self.projection, self.theme = projection, theme()
-        self.unit, self.per_unit = "map units", 1.0
+        self.projection = projection
+        self.theme = theme()
+        self.unit = "map units"
+        self.per_unit = 1.0
         if area.crs:
             self.unit = "mi" if area.unit == "mi" else "km"
             self.per_unit = KM_PER[self.unit]
         elif isinstance(area.travel, DistanceTravel):
-            self.unit, self.per_unit = area.unit, 1 / area.travel.scale
+            self.unit = area.unit
+            self.per_unit = 1 / area.travel.scale
         self.set_zorder(30)
 
     def draw(self, renderer: RendererBase) -> None:
@@ -179,7 +184,8 @@ def draw_area(figure: FigureBase, area: Area, remark: str = "") -> BaseMap | Non
     if not (area.zones.located.any() or area.sites.located.any() or area.roads):
         notice(figure, "There is no map yet: no zone or site has an x and a y.")
         return None
-    existing, demand = area.sites.existing, area.demand()
+    existing = area.sites.existing
+    demand = area.demand()
     groups = [("Existing station", existing, True), ("Candidate site", ~existing, False)]
     styles = [
         (name, sites, site_style(on, len(sites) > 150)) for name, sites, on in groups if sites.any()

@@ -45,8 +45,13 @@ class Targets(Artist):
         finder: Callable[[Floats], int | None] = lambda point: None,
     ) -> None:
         super().__init__()
-        self.kind, self.ids, self.xy, self.describe, self.at = kind, ids, xy, describe, at
-        self._finder, self._to_data = finder, axes.transData.inverted
+        self.kind = kind
+        self.ids = ids
+        self.xy = xy
+        self.describe = describe
+        self.at = at
+        self._finder = finder
+        self._to_data = axes.transData.inverted
         axes.add_artist(self)
 
     def holding(self, pixel: Floats) -> int | None:
@@ -97,11 +102,14 @@ def caption(figure: FigureBase, heading: str, keys: Sequence[Key] = ()) -> tuple
         Text(_EDGE, high - _EDGE - (at + 0.5) * _LINE, line, SIZE + 1, bold=True)
         for at, line in enumerate(lines)
     ]
-    spots, x, row = [], _EDGE, 0
+    spots = []
+    x = _EDGE
+    row = 0
     for key in keys:
         needed = 32 + width(key.label, SIZE - 0.5)
         if x + needed > wide and x > _EDGE:
-            x, row = _EDGE, row + 1
+            x = _EDGE
+            row = row + 1
         spots.append((x, row))
         x += needed
     points = in_points(figure)
@@ -128,8 +136,10 @@ def framed_box(
     """Caption a figure, and return what is left of it inside these margins, as fractions."""
     wide, high = size_of(figure)
     top, legend = caption(figure, heading, keys)
-    left, bottom = left + _EDGE, bottom + legend
-    across, up = max(10, wide - left - right - _EDGE), max(10, high - bottom - top)
+    left = left + _EDGE
+    bottom = bottom + legend
+    across = max(10, wide - left - right - _EDGE)
+    up = max(10, high - bottom - top)
     return min(left / wide, 0.9), min(bottom / high, 0.9), across / wide, up / high
 
 
@@ -207,7 +217,8 @@ def fit_to(axes: Axes, points: Floats, margin: float = 0.05) -> None:
     low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else np.zeros((2, 2))
     room = np.array(size_of(axes.figure)) * axes.get_position().size
     scale = ((high - low) / (room * (1 - 2 * margin))).max() or 1 / room.min()
-    (x, y), (across, up) = (low + high) / 2, scale * room / 2
+    x, y = (low + high) / 2
+    across, up = scale * room / 2
     axes.set(xlim=(x - across, x + across), ylim=(y - up, y + up))
     axes.set_aspect("equal", adjustable="box")
 

@@ -51,8 +51,10 @@ class Pages:
             raise InputError(f'"{paper}" is not a paper size. {choose_from(paper, list(PAPERS))}')
         self.wide, self.high = sorted(sizes[paper.lower()], reverse=landscape)
         self.room = self.wide - 2 * _MARGIN
-        self._footer, self._endless = footer, endless
-        self._pages, self._y = [_Page()], _MARGIN
+        self._footer = footer
+        self._endless = endless
+        self._pages = [_Page()]
+        self._y = _MARGIN
 
     @property
     def left(self) -> float:
@@ -139,7 +141,8 @@ class Pages:
 
         def line(texts: Sequence[str], height: float, bold: bool = False) -> None:
             for text, left, align, (_, _, wide) in zip(texts, lefts, aligns, columns):
-                x, y = left + align * (wide - _PAD), self._y + height / 2
+                x = left + align * (wide - _PAD)
+                y = self._y + height / 2
                 shown = fit(text, wide - _PAD, _CELL, bold)
                 self._pages[-1].texts.append(Text(x, y, shown, _CELL, bold, align))
             self._y += height
@@ -188,7 +191,8 @@ def save_pages(figures: Sequence[Figure], path: Path) -> None:
     """Write a PDF of all pages, or an SVG or PNG of an endless one."""
     from matplotlib.backends.backend_pdf import PdfPages
 
-    kind, buffer = picture_format(path), io.BytesIO()
+    kind = picture_format(path)
+    buffer = io.BytesIO()
     with themed():
         if kind == "pdf":
             details: dict[str, Any] = {"Creator": "Stationplan", "Title": path.stem}

@@ -19,8 +19,10 @@ _MOST_EDGES = 120_000
 
 class Projection:
     def __init__(self, zones: Places, flat: FlatMap) -> None:
-        self._places, self._flat = zones, flat
-        self.flatten, self.restore = flat.flatten, flat.restore
+        self._places = zones
+        self._flat = flat
+        self.flatten = flat.flatten
+        self.restore = flat.restore
         self.zones = flat.flatten(zones.xy)
 
     @cached_property
@@ -31,7 +33,8 @@ class Projection:
         sizes = np.array([len(loop) + 1 for _, loop in loops], dtype=np.intp)
         points = np.array([p for _, loop in loops for p in (*loop, loop[0])], dtype=float)
         codes = np.full(len(points), Path.LINETO)
-        codes[np.cumsum(sizes) - sizes], codes[np.cumsum(sizes) - 1] = Path.MOVETO, Path.CLOSEPOLY
+        codes[np.cumsum(sizes) - sizes] = Path.MOVETO
+        codes[np.cumsum(sizes) - 1] = Path.CLOSEPOLY
         owner = np.repeat(np.array([zone for zone, _ in loops], dtype=np.intp), sizes)
         return self.flatten(points.reshape(-1, 2)), codes, owner
 
@@ -44,7 +47,8 @@ class Projection:
         points, codes, owner = self.outlines
         above = points[:, 1] > point[1]
         edge = np.flatnonzero((above[:-1] != above[1:]) & (codes[1:] != Path.MOVETO))
-        (x, y), (next_x, next_y) = points[edge].T, points[edge + 1].T
+        x, y = points[edge].T
+        next_x, next_y = points[edge + 1].T
         crossed = x + (point[1] - y) * (next_x - x) / (next_y - y) > point[0]
         inside = np.flatnonzero(np.bincount(owner[edge[crossed]]) % 2)
         return int(inside[0]) if len(inside) else None
@@ -67,14 +71,16 @@ _projection = lru_cache(maxsize=4)(Projection)
 
 @lru_cache(maxsize=2)
 def _road_lines(roads: Roads, local: LocalMap) -> tuple[Floats, Floats]:
-    streets, major = roads.streets, roads.of_class(_MAJOR)
+    streets = roads.streets
+    major = roads.of_class(_MAJOR)
     nodes = np.vstack([local.flatten(streets.nodes), [np.nan, np.nan]])
     minor = ~major
     if minor.sum() > _MOST_EDGES:
         minor &= ~roads.of_class(("residential", "service", "living_street", "unclassified"))
 
     def line(edges: Bools) -> Floats:
-        tail, head = streets.tail[edges], streets.head[edges]
+        tail = streets.tail[edges]
+        head = streets.head[edges]
         fresh = tail != np.roll(head, 1)
         fresh[:1] = True
         steps = np.column_stack([np.full(len(tail), -1), tail, head])

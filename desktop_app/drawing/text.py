@@ -52,14 +52,17 @@ def fit(text: str, room: float, size: float = SIZE, bold: bool = False) -> str:
 
 def wrap(text: str, room: float, size: float = SIZE, bold: bool = False) -> list[str]:
     lines: list[str] = []
-    used, space = np.inf, 0.4 * size
+    used = np.inf
+    space = 0.4 * size
     for word in text.split():
         for part in _parts(word, room, size, bold):
             needed = width(part, size, bold)
             if used + space + needed <= room:
-                lines[-1], used = f"{lines[-1]} {part}", used + space + needed
+                lines[-1] = f"{lines[-1]} {part}"
+                used = used + space + needed
             else:
-                lines, used = [*lines, part], needed
+                lines = [*lines, part]
+                used = needed
     return lines
 
 
@@ -68,7 +71,8 @@ class Texts(Artist):
 
     def __init__(self, texts: Sequence[Text], transform: Transform) -> None:
         super().__init__()
-        self.texts, self.ink = texts, theme().ink
+        self.texts = texts
+        self.ink = theme().ink
         self.set_transform(transform)
         self.set_zorder(20)
 
@@ -109,7 +113,8 @@ class Labels(Artist):
         self.groups.append((xy, names, strong, gap, first_side))
 
     def draw(self, renderer: RendererBase) -> None:
-        self.placed, taken = [], np.zeros((0, 4))
+        self.placed = []
+        taken = np.zeros((0, 4))
         # A station's name may cover a candidate's mark, but never the other way round.
         for strong in (True, False):
             seen = self._in_view(strong, pixels_per_point(renderer))
@@ -140,10 +145,15 @@ class Labels(Artist):
     ) -> tuple[float, float, float, float] | None:
         """Write a name in the first free place round its point, and return its box."""
         axes: Any = self.axes
-        point, (x, y) = pixels_per_point(renderer), spot
+        point = pixels_per_point(renderer)
+        x, y = spot
         x0, y0, x1, y1 = axes.bbox.extents / point
-        wide, high = width(text.text, text.size, text.bold) + 3, text.size + 3
-        east, west, north, south = x + gap, x - gap - wide, y + gap, y - gap - high
+        wide = width(text.text, text.size, text.bold) + 3
+        high = text.size + 3
+        east = x + gap
+        west = x - gap - wide
+        north = y + gap
+        south = y - gap - high
         sides = [
             (east, y - high / 2),
             (west, y - high / 2),

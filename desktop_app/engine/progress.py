@@ -37,7 +37,8 @@ class Progress:
         elif kind == "step":
             self.step = news
         elif kind == "impossible":
-            self.impossible, self.step = news, "No plan exists; looking for the smallest remedy"
+            self.impossible = news
+            self.step = "No plan exists; looking for the smallest remedy"
         elif kind == "started":
             self.started = time.perf_counter()
 

@@ -50,8 +50,11 @@ def solve_scenario(area: Area, scenario: Scenario, watch: Watch) -> Result:
 
 def conclude(area: Area, scenario: Scenario, solution: Solution, started: float) -> Result:
     """Check a solver's claim against the inputs, and make it a result."""
-    status, objective, bound = solution.status, None, solution.bound
-    message, details = solution.message or STOPPED, solution.details
+    status = solution.status
+    objective = None
+    bound = solution.bound
+    message = solution.message or STOPPED
+    details = solution.details
     if status in ("optimal", "feasible"):
         evaluation = evaluate_plan(area, scenario, solution.stations)
         objective = _verified(scenario, solution, evaluation)
@@ -188,8 +191,11 @@ def _today(area: Area, scenario: Scenario) -> Shown[Any]:
 
 
 def _verified(scenario: Scenario, solution: Solution, evaluation: Evaluation) -> float:
-    value, claimed, bound = evaluation.objective, solution.objective, solution.bound
-    faults, maximises = list(evaluation.faults), plugin_named(scenario.plugin).maximises
+    value = evaluation.objective
+    claimed = solution.objective
+    bound = solution.bound
+    faults = list(evaluation.faults)
+    maximises = plugin_named(scenario.plugin).maximises
     if value is None or not math.isfinite(value):
         faults.append("It has no value.")
     elif claimed is not None and not _agrees(value, claimed, solution.status, maximises):

@@ -132,10 +132,8 @@ def measures_of(
 
 
 def sweep_table(area: Area, scenario: Scenario, parameter: str, points: Sequence[Point]) -> Table:
-    field, points = (
-        numeric_fields(scenario)[parameter],
-        sorted(points, key=lambda point: point.value),
-    )
+    field = numeric_fields(scenario)[parameter]
+    points = sorted(points, key=lambda point: point.value)
     columns = [
         Column(field.title, [point.value for point in points], field.unit_in(area)),
         Column("Status", [point.result.status for point in points]),

@@ -38,7 +38,8 @@ class Worker:
     def warm(self) -> tuple["subprocess.Popen[bytes]", "queue.SimpleQueue[tuple[str, Any]]"]:
         with self._lock:
             if self._process is None or self._process.poll() is not None:
-                self._process, self._inbox = _start(), queue.SimpleQueue()
+                self._process = _start()
+                self._inbox = queue.SimpleQueue()
                 reading = (self._process.stdout, self._inbox)
                 threading.Thread(target=_read, args=reading, daemon=True).start()
             return self._process, self._inbox
@@ -86,7 +87,8 @@ class Worker:
 
     def stop(self) -> None:
         with self._lock:
-            process, self._process = self._process, None
+            process = self._process
+            self._process = None
         if process:
             process.kill()
             process.wait()
@@ -143,7 +145,8 @@ def serve() -> None:
     """Be a worker: run each job from standard input, and answer on standard output."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     start_log()
-    orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    orders = os.fdopen(os.dup(0), "rb")
+    answers = os.fdopen(os.dup(1), "wb")
     # What a library prints must not end up among the answers. And on Windows, a library that
     # loads while a thread waits on standard input can hang.
     for stream in (0, 1):

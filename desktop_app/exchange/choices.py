@@ -175,7 +175,8 @@ class Choices:
     def answered(self, choice: str, value: Any) -> Choices:
         """Return these choices with one set: `unit`, `zones.swap` or `zones.column.id`."""
         if choice == "swap":
-            choice, value = f"{value}.swap", not self.sources[value].reading.swap
+            choice = f"{value}.swap"
+            value = not self.sources[value].reading.swap
         kind, _, rest = choice.partition(".")
         if not rest:
             return replace(self, settings=self.settings.model_copy(update={choice: value}))

@@ -44,8 +44,11 @@ def import_data(area: Area, choices: Choices, watch: Watch) -> Imported:
 
 class _Import:
     def __init__(self, area: Area, choices: Choices, watch: Watch) -> None:
-        self.before, self.area, self.watch = area, area, watch
-        self.sources, self.settings = choices.sources, choices.settings
+        self.before = area
+        self.area = area
+        self.watch = watch
+        self.sources = choices.sources
+        self.settings = choices.settings
         self.notes: list[str] = []
         self.columns: dict[str, dict[str, str]] = {}
         tables = {
@@ -56,7 +59,9 @@ class _Import:
         self.records = {kind: open_records(kind, source) for kind, source in tables.items()}
 
     def run(self) -> Imported:
-        settings, records, watch = self.settings, self.records, self.watch
+        settings = self.settings
+        records = self.records
+        watch = self.watch
         self._set_unit()
         table = TravelFile(records["times"], watch) if "times" in records else None
         wanted = table.ids() if table else set()
@@ -90,7 +95,8 @@ class _Import:
         return Imported(replace(self.area, sources=self._sources()), self._summary(), self.columns)
 
     def _set_unit(self) -> None:
-        area, unit = self.area, self.settings.unit
+        area = self.area
+        unit = self.settings.unit
         fixed = (
             area.travel and "times" not in self.sources and "roads" not in self.sources
         ) or area.rings
@@ -105,7 +111,8 @@ class _Import:
         return isinstance(travel, TableTravel) and not travel.routed and "roads" not in self.sources
 
     def _locate(self, found: list[Located | None]) -> dict[str, Located]:
-        area, layers = self.area, [layer for layer in found if layer]
+        area = self.area
+        layers = [layer for layer in found if layer]
         for kind in ("roads", "rings"):
             if (records := self.records.get(kind)) and records.shapes is not None:
                 layers += filter(None, [locate(records, records.sample, {})])
@@ -136,7 +143,9 @@ class _Import:
     def _add_places(
         self, kind: str, file: PlaceFile, located: Located | None, needs_place: bool
     ) -> None:
-        area, old, self.columns[kind] = self.area, getattr(self.area, kind), file.roles
+        area = self.area
+        old = getattr(self.area, kind)
+        self.columns[kind] = file.roles
         rows = [self._in_area(row) for row in file.rows(located, needs_place)]
         if kind == "sites" and self.settings.existing:
             rows = [row | {"existing": True} for row in rows]
@@ -155,7 +164,8 @@ class _Import:
 
     def _with_earlier_calls(self, rows: list[Row]) -> tuple[Area, list[Row]]:
         """Calls and named sets stay where the zones are the same ones, in the same places."""
-        area, old = self.area, {row["id"]: row for row in self.area.zones.rows}
+        area = self.area
+        old = {row["id"]: row for row in self.area.zones.rows}
 
         def spot(row: Row) -> tuple[Any, ...]:
             return row["id"], row.get("x"), row.get("y")
@@ -211,7 +221,9 @@ class _Import:
         )
 
     def _add_table(self, table: TravelFile) -> None:
-        area, name, add = self.area, table.records.name, self.settings.add
+        area = self.area
+        name = table.records.name
+        add = self.settings.add
         unit = self.settings.unit or (area.unit if area.travel or area.rings else None)
         times = table.read(area.zones.ids, area.sites.ids, self.settings, unit)
         if len(area.zones) == 0 or (add and "zones" not in self.sources):
@@ -250,7 +262,8 @@ class _Import:
         )
 
     def _add_candidates(self, has_table: bool) -> None:
-        area, wish = self.area, self.settings.candidates or ("grid" if self.settings.grid else None)
+        area = self.area
+        wish = self.settings.candidates or ("grid" if self.settings.grid else None)
         placed = area.zones.located.any()
         if wish == "none":
             return
@@ -265,7 +278,8 @@ class _Import:
         self.notes.append(note)
 
     def _add_travel(self, has_table: bool) -> None:
-        area, settings = self.area, self.settings
+        area = self.area
+        settings = self.settings
         if area.roads and (settings.road_speed or settings.traffic):
             area = self.area = replace(area, roads=roads.with_speeds(area.roads, settings))
         if has_table or self._keeps_table() or not (len(area.zones) and len(area.sites)):
@@ -294,7 +308,9 @@ class _Import:
             )
 
     def _add_rings(self, located: Located | None) -> None:
-        area, settings, watch = self.area, self.settings, self.watch
+        area = self.area
+        settings = self.settings
+        watch = self.watch
         rings: list[Ring] = [real_rings.ring_named(area, name, watch) for name in settings.ring]
         if points := settings.ring_through:
             if len(points) % 2:
@@ -336,7 +352,8 @@ class _Import:
         return tuple(dict.fromkeys([*kept, *fresh.values()]))
 
     def _summary(self) -> list[str]:
-        area, lines = self.area, []
+        area = self.area
+        lines = []
         for kind, records in self.records.items():
             if taken := ", ".join(
                 f'{role} from "{name}"' for role, name in self.columns.get(kind, {}).items()

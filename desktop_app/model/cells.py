@@ -112,7 +112,8 @@ class Cells:
 
 class Packed:
     def __init__(self, stored: dict[str, Any], where: str) -> None:
-        self.stored, self.where = stored, where
+        self.stored = stored
+        self.where = where
         self.shape = tuple(stored["shape"])
 
     @cached_property

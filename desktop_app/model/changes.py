@@ -26,7 +26,8 @@ def with_zones(area: Area, rows: Sequence[Row], came_from: Ints | None = None) -
 
 
 def with_sites(area: Area, rows: Sequence[Row], came_from: Ints | None = None) -> Area:
-    came_from, travel = _by_id(area.sites, rows) if came_from is None else came_from, area.travel
+    came_from = _by_id(area.sites, rows) if came_from is None else came_from
+    travel = area.travel
     if isinstance(travel, TableTravel):
         travel = replace(travel, cells=_taken(travel.cells, np.arange(len(area.zones)), came_from))
     return replace(area, sites=Places(tuple(rows)), travel=travel)

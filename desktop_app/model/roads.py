@@ -85,7 +85,8 @@ class Roads:
 
 def read_streets(stored: dict[str, Any], where: str) -> Streets:
     try:
-        nodes, edges = _unpack(stored["nodes"], _NODE), _unpack(stored["edges"], _EDGE)
+        nodes = _unpack(stored["nodes"], _NODE)
+        edges = _unpack(stored["edges"], _EDGE)
         tail, head, kind, name = (edges[key].astype(np.intp) for key in (_EDGE.names or ())[:4])
         sizes = len(nodes), len(nodes), len(stored["classes"]), len(stored["names"])
         for column, size in zip((tail, head, kind, name), sizes):

@@ -25,7 +25,8 @@ def common_ground(plans: Sequence[Named]) -> tuple[list[Service], str]:
     """Return the plans' services under one demand and one standard, and a note on which."""
     services = [shown.service for _, shown in plans]
     first = next((at for at, service in enumerate(services) if service.has_standard), 0)
-    base, notes = services[first], _differences(services)
+    base = services[first]
+    notes = _differences(services)
     if not notes and any(s.has_standard != base.has_standard for s in services):
         notes = ["standard"]
     note = f'All are measured by the {listing(notes)} of "{plans[first][0]}".' if notes else ""
@@ -61,7 +62,8 @@ def _differences(services: list[Service]) -> list[str]:
 
 def figures_table(plans: Sequence[Named]) -> Table:
     """Return a column of figures per plan, and for two plans the change between them."""
-    measured, note = _measured(plans), common_ground(plans)[1]
+    measured = _measured(plans)
+    note = common_ground(plans)[1]
     labels = {key: m.label for measures in measured for key, m in measures.items() if m.applies}
     rows = [[measures.get(key, Measure(key, "", None)) for key in labels] for measures in measured]
     columns = [Column("Figure", [*labels.values(), "Proof"])]
@@ -132,8 +134,10 @@ def gains_and_losses(before: Service, after: Service) -> tuple[Bools, Bools]:
 
 def difference(before: Named, after: Named) -> str:
     """Say in a few sentences how one plan differs from another."""
-    old, new = _stations(before[1]), _stations(after[1])
-    opens, closes = len(new.keys() - old.keys()), len(old.keys() - new.keys())
+    old = _stations(before[1])
+    new = _stations(after[1])
+    opens = len(new.keys() - old.keys())
+    closes = len(old.keys() - new.keys())
     moves = [f"{count(opens, 'station')} {verb(opens, 'opens', 'open')}"] * bool(opens)
     moves += [f"{count(closes, 'station')} {verb(closes, 'closes', 'close')}"] * bool(closes)
     parts = [
@@ -147,7 +151,8 @@ def difference(before: Named, after: Named) -> str:
             parts.append(f"{now[key].label}: from {was[key].text} to {now[key].text}.")
     nearer, further = gains_and_losses(*services)
     if nearer.any() or further.any():
-        gained, lost = int(nearer.sum()), int(further.sum())
+        gained = int(nearer.sum())
+        lost = int(further.sum())
         parts.append(
             f"{sentence(count(gained, 'zone'))} {verb(gained, 'gains', 'gain')} and "
             f"{count(lost, 'zone')} {verb(lost, 'loses', 'lose')}."
@@ -157,7 +162,8 @@ def difference(before: Named, after: Named) -> str:
 
 def zone_text(shown: Shown[Any], zone: int) -> str:
     """Return what a zone tells when it is pointed at."""
-    service, unit = shown.service, shown.area.unit
+    service = shown.service
+    unit = shown.area.unit
     share = percent(service.demand[zone] / max(service.demand.sum(), 1e-300))
     lines = [f"Zone {shown.area.zones.labels[zone]}, with {share} of demand"]
     pairs = (

@@ -35,7 +35,8 @@ def _station_points(shown: Shown[Any]) -> Floats:
 
 def draw_reach(figure: FigureBase, plans: Sequence[Named]) -> None:
     """Draw the share of demand reached against time, a curve per plan."""
-    services, unit = common_ground(plans)[0], plans[0][1].area.unit
+    services = common_ground(plans)[0]
+    unit = plans[0][1].area.unit
     styles: list[dict[str, Any]] = [
         {"color": theme().of_series(at), "linestyle": _DASHES[at % 4], "linewidth": 2}
         for at in range(len(plans))
@@ -123,7 +124,8 @@ def draw_gains(figure: FigureBase, before: Named, after: Named) -> None:
 def _draw_gains_chart(
     figure: FigureBase, heading: str, before: Named, after: Named, describe: Any
 ) -> None:
-    area, rows = after[1].area, np.arange(len(after[1].area.zones))
+    area = after[1].area
+    rows = np.arange(len(after[1].area.zones))
     ends = [np.column_stack([shown.service.time, rows]) for _, shown in (before, after)]
     styles = marker("o", theme().muted, 8, hollow=True), marker("D", theme().good, 6)
     keys = [Key(short(name), style) for (name, _), style in zip((before, after), styles)]

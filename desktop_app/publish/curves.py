@@ -19,7 +19,8 @@ from desktop_app.sdk.plugin_api import Curve
 def draw_sweep(
     figure: FigureBase, area: Area, scenario: Scenario, curve: Curve, points: Sequence[Point]
 ) -> None:
-    look, field = theme(), numeric_fields(scenario)[curve.parameter]
+    look = theme()
+    field = numeric_fields(scenario)[curve.parameter]
     points = sorted(points, key=lambda point: point.value)
     label, unit = measures_of(area, scenario, points).get(curve.measure, ("", ""))
     xy = np.array(
@@ -46,7 +47,8 @@ def draw_sweep(
     )
     axes.plot(*xy.T, color=look.good, linewidth=1.5)
     axes.margins(y=0.15)
-    low, high = min(curve.values), max(curve.values)
+    low = min(curve.values)
+    high = max(curve.values)
     pad = 0.05 * (high - low) or 1.0
     axes.set(xlim=(low - pad, high + pad), ylim=axes.get_ylim())
     texts = [

@@ -23,7 +23,8 @@ MODEL_SUFFIXES = (".lp", ".mps")
 
 def export_plan(scenario: Scenario, shown: Shown[Any], path: Path) -> list[Path]:
     """Write stations, assignments and figures, and return the files. CSV needs one for each."""
-    suffix, tables = suffix_of(path, SUFFIXES), plan_tables(scenario, shown)
+    suffix = suffix_of(path, SUFFIXES)
+    tables = plan_tables(scenario, shown)
     if suffix == ".csv":
         paths = [
             path,
@@ -40,7 +41,8 @@ def export_plan(scenario: Scenario, shown: Shown[Any], path: Path) -> list[Path]
 
 
 def export_model(area: Area, scenario: Scenario, path: Path) -> None:
-    suffix, formulate = suffix_of(path, MODEL_SUFFIXES), plugin_named(scenario.plugin).formulate
+    suffix = suffix_of(path, MODEL_SUFFIXES)
+    formulate = plugin_named(scenario.plugin).formulate
     if formulate is None:
         raise InputError(f'The plugin "{scenario.plugin}" offers no model to export.')
     parameters = parameters_of(area, scenario)
@@ -62,7 +64,8 @@ def export_table(table: Table, title: str, path: Path) -> None:
 
 
 def plan_tables(scenario: Scenario, shown: Shown[Any]) -> dict[str, Table]:
-    service, result = shown.service, shown.result
+    service = shown.service
+    result = shown.result
     names = np.array([*service.stations, None], dtype=object)[service.station]
     stations = Table([Column("Station", service.stations)])
     zones = Table(

@@ -127,7 +127,8 @@ def today_sheets(scenario: Scenario, plans: Sequence[Named]) -> list[Sheet]:
 
 def comparison_sheets(plans: Sequence[Named]) -> list[Sheet]:
     """Compare two or more plans, each against the first."""
-    first, others = plans[0], plans[1:]
+    first = plans[0]
+    others = plans[1:]
     text = "\n".join(f"{other[0]}: {compare.difference(first, other)}" for other in others)
     caption = "Comparison", text, compare.common_ground(plans)[1]
     sheets = [Sheet("Figures", None, partial(compare.figures_table, plans), *caption)]

@@ -40,7 +40,8 @@ def write_workbook(tables: dict[str, Table], path: Path) -> None:
 
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        bold, share = book.add_format({"bold": True}), book.add_format({"num_format": "0.0%"})
+        bold = book.add_format({"bold": True})
+        share = book.add_format({"num_format": "0.0%"})
         for title, table in tables.items():
             sheet = book.add_worksheet("".join(c for c in title if c not in "[]:*?/\\'")[:31])
             for row, cells in enumerate(rows_of(table)):

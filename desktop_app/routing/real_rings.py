@@ -39,7 +39,8 @@ def road_names(roads: Roads) -> list[str]:
 
 
 def ring_named(area: Area, wish: str, watch: Watch) -> Ring:
-    roads, key = _roads_of(area), _key(wish)
+    roads = _roads_of(area)
+    key = _key(wish)
     fits = np.array(
         [key == _key(name) or key in map(_key, numbers.split(";")) for numbers, name in roads.names]
     )
@@ -49,7 +50,8 @@ def ring_named(area: Area, wish: str, watch: Watch) -> Ring:
         raise InputError(
             f'No road has the number or name "{wish}". {choose_from(wish, road_names(roads))}'
         )
-    network, flat = network_of(roads), FlatMap.of(area).from_lon_lat(roads.streets.nodes)
+    network = network_of(roads)
+    flat = FlatMap.of(area).from_lon_lat(roads.streets.nodes)
     main = named & ~_ramps(roads)
     loop = loops.closed_loop(network, flat, main if main.any() else named)
     if loop is None:
@@ -61,8 +63,10 @@ def ring_named(area: Area, wish: str, watch: Watch) -> Ring:
 
 
 def ring_through(area: Area, name: str, lon_lat: Floats, watch: Watch) -> Ring:
-    roads, local = _roads_of(area), FlatMap.of(area)
-    flat, streets = local.from_lon_lat(roads.streets.nodes), roads.streets
+    roads = _roads_of(area)
+    local = FlatMap.of(area)
+    flat = local.from_lon_lat(roads.streets.nodes)
+    streets = roads.streets
     # Squaring the pace keeps the way on the big road, where a short cut through town is as quick.
     minutes = edge_costs(roads, "min")[0]
     cost = minutes**2 / np.maximum(streets.km, 1e-9)
@@ -154,7 +158,8 @@ def _ring(area: Area, name: str, flat: Floats, loop: Ints, named: Bools, watch: 
     if not found:
         raise InputError(f'No other road joins "{name}", so it has no exits. Import more roads.')
     start = found[0].stop
-    loop, streets = np.roll(loop, -start), roads.streets
+    loop = np.roll(loop, -start)
+    streets = roads.streets
     cost = edge_costs(roads, area.unit)[0]
     graph = graph_of(streets.tail, streets.head, cost, len(flat))
     steps = graph.maximum(graph.T)[loop, np.roll(loop, -1)]
@@ -163,7 +168,8 @@ def _ring(area: Area, name: str, flat: Floats, loop: Ints, named: Bools, watch: 
     steps = np.where(steps > 0, steps, km * steps.sum() / km[steps > 0].sum())
     along = np.append(0, np.cumsum(steps)).round(6)
     own_names = {label for at in np.unique(streets.name[named]) for label in roads.names[at]}
-    exits, columns = list[Exit](), []
+    exits = list[Exit]()
+    columns = []
     for interchange in found:
         watch.step(f"Routing from exit {len(exits) + 1} of {len(found)}")
         leaving = np.isin(streets.tail, interchange.landings) & ~named & ~ramps

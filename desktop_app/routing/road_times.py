@@ -20,7 +20,8 @@ from solvers.travel.network import Network
 from solvers.watch import Watch
 
 _FAR_KM = 1.0
-USUAL_SPEED, USUAL_DETOUR = 40.0, 1.3
+USUAL_SPEED = 40.0
+USUAL_DETOUR = 1.3
 
 
 def network_of(roads: Roads) -> Network:
@@ -96,7 +97,8 @@ def routed(area: Area, watch: Watch) -> Area:
 def road_notes(area: Area) -> list[str]:
     """Report cut-off roads, and the places that are far from any road."""
     assert area.roads is not None
-    network, notes = network_of(area.roads), []
+    network = network_of(area.roads)
+    notes = []
     if (cut_off := 1 - network.main_part.mean()) > 0.0005:
         notes.append(
             f"{cut_off:.1%} of the road nodes cannot be driven both to and from, so no point "
@@ -121,7 +123,8 @@ def road_notes(area: Area) -> list[str]:
 def straight_lines(area: Area, speed: float | None, detour: float | None) -> DistanceTravel:
     """On a plane, distances are in the area's unit, or in km if given a speed."""
     if area.crs:
-        speed, detour = speed or USUAL_SPEED, detour or USUAL_DETOUR
+        speed = speed or USUAL_SPEED
+        detour = detour or USUAL_DETOUR
     basis = "straight-line distance" + (f" × {number(detour)}" if detour else "")
     if area.unit == "min" and speed:
         return DistanceTravel(
@@ -134,7 +137,8 @@ def straight_lines(area: Area, speed: float | None, detour: float | None) -> Dis
 
 def with_site_at(area: Area, x: float, y: float) -> Area:
     """Add a candidate, with times over the roads, or estimated from the table and marked so."""
-    travel, row = area.travel, {"id": free_name("New site", area.sites.ids), "x": x, "y": y}
+    travel = area.travel
+    row = {"id": free_name("New site", area.sites.ids), "x": x, "y": y}
     if not isinstance(travel, TableTravel):
         return with_sites(area, [*area.sites.rows, row])
     point = np.array([[x, y]])
@@ -142,7 +146,8 @@ def with_site_at(area: Area, x: float, y: float) -> Area:
     column = from_points(area, area.lon_lat(point), Watch()) if by_road else _estimated(area, point)
     times = travel.cells.array
     if times.ndim != column.ndim:
-        times, column = corners(times), corners(column)
+        times = corners(times)
+        column = corners(column)
     sites = Places((*area.sites.rows, row if by_road else row | {"estimated": True}))
     return replace(
         area,
@@ -153,7 +158,8 @@ def with_site_at(area: Area, x: float, y: float) -> Area:
 
 def _estimated(area: Area, point: Floats) -> Floats:
     """Scale the straight line by the pace that the three nearest sites have to each zone."""
-    flat, times = FlatMap.of(area), corners(area.times())
+    flat = FlatMap.of(area)
+    times = corners(area.times())
     zones, sites, (new,) = (flat.flatten(xy) for xy in (area.zones.xy, area.sites.xy, point))
     near = np.argsort(np.linalg.norm(sites - new, axis=1))[:3]
     lines = np.linalg.norm(zones[:, None] - sites[near], axis=2)
@@ -163,10 +169,8 @@ def _estimated(area: Area, point: Floats) -> Floats:
             "A new site's times cannot be estimated: that needs coordinates for every zone, and "
             "some times."
         )
-    total, length = (
-        np.where(known[..., None], times[:, near], 0).sum(axis=1),
-        np.where(known, lines, 0).sum(axis=1),
-    )
+    total = np.where(known[..., None], times[:, near], 0).sum(axis=1)
+    length = np.where(known, lines, 0).sum(axis=1)
     # A zone right beside those sites says little about pace, so lean on the usual one.
     prior = np.median(length[length > 0]) / 5
     pace = (total + prior * total.sum(axis=0) / length.sum()) / (length + prior)[:, None]

@@ -25,7 +25,8 @@ def hexagons(points: Floats, width: float) -> tuple[Floats, Ints]:
     )
     # The centres form two rectangular grids, and a point belongs to the nearer one's nearest.
     step = np.array([width, 2 * _ROW * width])
-    even, odd = np.round(points / step), np.floor(points / step) + 0.5
+    even = np.round(points / step)
+    odd = np.floor(points / step) + 0.5
     nearer = ((even * step - points) ** 2).sum(axis=1) <= ((odd * step - points) ** 2).sum(axis=1)
     cells = (2 * np.where(nearer[:, None], even, odd)).astype(np.int64)
     _, first, owner = np.unique(
@@ -44,7 +45,8 @@ def grid_near(points: Floats, spacing: float) -> Floats:
     """Return the points of a square grid that have one of `points` within a step."""
     from scipy.spatial import KDTree
 
-    low, high = points.min(axis=0), points.max(axis=0)
+    low = points.min(axis=0)
+    high = points.max(axis=0)
     sizes = np.floor((high - low) / spacing) + 1
     limits.check_count(
         sizes.prod(), limits.PLACES, "Points on the grid", "Space them further apart."

@@ -207,7 +207,8 @@ def _fields(model: Any) -> dict[str, FormField]:
             kind = "texts" if shape["items"].get("type") == "string" else "numbers"
         hints: Any = info.json_schema_extra if isinstance(info.json_schema_extra, dict) else {}
         default = None if info.is_required() else info.get_default(call_default_factory=True)
-        title, choices = info.title or name, tuple(shape.get("enum", ()))
+        title = info.title or name
+        choices = tuple(shape.get("enum", ()))
         fields[name] = FormField(
             name, title, info.description or "", kind, info.is_required(), default, choices, **hints
         )
@@ -255,7 +256,8 @@ def described(options: Options, area: Area) -> list[tuple[str, str]]:
 
 
 def _explain(model: type[Options], error: ValidationError) -> str:
-    fields, problems = fields_of(model), error.errors()
+    fields = fields_of(model)
+    problems = error.errors()
     missing = [fields[str(p["loc"][0])] for p in problems if p["type"] == "missing"]
     wrong = [problem for problem in problems if problem["type"] != "missing"]
     if not wrong:

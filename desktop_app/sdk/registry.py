@@ -40,7 +40,8 @@ def plugin_named(name: str) -> Plugin[Any]:
 
 def working_plugins() -> tuple[dict[str, Plugin[Any]], list[str]]:
     """Return the plugins that load, and a message for each that does not."""
-    plugins, failures = {}, []
+    plugins = {}
+    failures = []
     for name in plugin_names():
         try:
             plugins[name] = plugin_named(name)

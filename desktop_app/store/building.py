@@ -71,7 +71,8 @@ def _rows(places: Any, prefix: str, count: int) -> list[dict[str, Any]]:
         names = list(places if isinstance(places, Mapping) else places.columns)
         columns = [list(places[name]) for name in names]
         if "id" not in names and hasattr(places, "loc") and not _is_counting(places.index):
-            names, columns = [*names, "id"], [*columns, list(places.index)]
+            names = [*names, "id"]
+            columns = [*columns, list(places.index)]
         if len(set(map(len, columns))) > 1:
             raise InputError(
                 f"The columns {', '.join(map(str, names))} differ in length. Give each a value "

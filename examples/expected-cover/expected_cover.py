@@ -22,8 +22,10 @@ def in_time(times: NDArray[np.float64], given: Parameters) -> NDArray[np.bool_]:
 
 
 def formulate(area: sp.Area, given: Parameters) -> pulp.LpProblem:
-    reach, demand = in_time(given.times(area), given), area.demand(given.demand)
-    rules, model = given.rules(area), pulp.LpProblem("expected_cover", pulp.LpMaximize)
+    reach = in_time(given.times(area), given)
+    demand = area.demand(given.demand)
+    rules = given.rules(area)
+    model = pulp.LpProblem("expected_cover", pulp.LpMaximize)
     vehicles = [
         model.add_variable(f"vehicles_{site}", int(pinned), given.fleet * int(usable), "Integer")
         for site, (pinned, usable) in enumerate(zip(rules.pinned, rules.usable))
@@ -61,9 +63,12 @@ def evaluate(area: sp.Area, given: Parameters, stations: list[sp.Station]) -> sp
     plan = sp.SitePlan.of(area, given, stations, given.standard)
     vehicles = np.array([station.get("vehicles", 1) for station in stations], dtype=int)
     chance = 1 - given.busy ** (in_time(plan.times, given) @ vehicles)
-    expected, total = float(chance @ plan.service.demand), plan.service.demand.sum()
+    expected = float(chance @ plan.service.demand)
+    total = plan.service.demand.sum()
     share = expected / total if total else 0.0
-    faults = plan.faults + ["It uses more than the fleet."] * int(vehicles.sum() > given.fleet)
+    faults = plan.faults
+    if vehicles.sum() > given.fleet:
+        faults.append("It uses more than the fleet.")
     text = (
         f"With {vehicles.sum()} vehicles, {share:.1%} of demand finds one free within the standard."
     )

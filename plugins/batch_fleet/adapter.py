@@ -44,7 +44,8 @@ def problem_of(area: Area, parameters: FleetParameters) -> FleetProblem:
 
 
 def solve(area: Area, parameters: FleetParameters, watch: Watch) -> Solution:
-    problem, named = problem_of(area, parameters), partial(with_vehicles, area)
+    problem = problem_of(area, parameters)
+    named = partial(with_vehicles, area)
     if refusal := plans.rule_conflict(area, problem.rules) or remedies.too_far(
         area, problem, parameters.keep_stations
     ):
@@ -91,14 +92,17 @@ def _smallest_fleet(
     area: Area, parameters: FleetParameters, problem: FleetProblem, watch: Watch
 ) -> Solution:
     """Bisect on the fleet: a further vehicle never lowers the best response."""
-    target, named = parameters.target or 0.0, partial(with_vehicles, area)
+    target = parameters.target or 0.0
+    named = partial(with_vehicles, area)
     needed = target * problem.calls.sum() * (1 - TOLERANCE)
     best = _search(problem, parameters, watch.quiet())
     if best.plan is None:
         return remedies.why_not(area, problem, best.status == "infeasible", watch)
     if (best.objective or 0) < needed:
         return remedies.below_target(problem, best, target, watch)
-    low, high, proven = 0, int(best.plan.sum()), True
+    low = 0
+    high = int(best.plan.sum())
+    proven = True
     while best.plan is not None:
         watch.anew()
         watch.plan(named(best.plan), best.objective or 0)
@@ -107,7 +111,8 @@ def _smallest_fleet(
         watch.step(f"Trying a fleet of {(middle := (low + high) // 2)}")
         found = _search(replace(problem, fleet=middle), parameters, watch.quiet())
         if found.plan is not None and (found.objective or 0) >= needed:
-            best, high = found, int(found.plan.sum())
+            best = found
+            high = int(found.plan.sum())
         else:
             low = middle
             proven = found.status == "infeasible" or (

@@ -30,7 +30,8 @@ def defaults(area: Area) -> dict[str, Any]:
     if "service_rate" not in logged:
         given["service_rate"] = 1
     today = area.sites.numbers("vehicles", 0)[area.sites.existing]
-    fleet, calls = int(today.sum()), float(area.demand().sum())
+    fleet = int(today.sum())
+    calls = float(area.demand().sum())
     if not logged and calls > 10 * max(1, len(area.sites)):
         # Such demand is people, not calls. The form shows this guess, to be corrected.
         given["total_calls"] = calls = round_up((fleet or 3 * fitting_stations(area)) / 4)

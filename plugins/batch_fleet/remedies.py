@@ -23,7 +23,8 @@ from solvers.watch import Outcome, Watch
 def too_far(area: Area, problem: FleetProblem, kept: bool = False) -> Solution | None:
     """With `kept`, only today's stations are usable."""
     standard = np.full(len(problem.calls), problem.ordinary)
-    usable, name = problem.rules.usable, "the ordinary standard"
+    usable = problem.rules.usable
+    name = "the ordinary standard"
     if not (message := remedies.out_of_reach(area, problem.times, usable, standard, name=name)):
         return None
     message += " Keep today's stations bars every other site." * kept
@@ -40,7 +41,8 @@ def why_not(area: Area, problem: FleetProblem, proven: bool, watch: Watch) -> So
             "stopped", message="This method found no plan. Try the method auto, or more time."
         )
     calls = problem.calls.sum(keepdims=True)
-    work, fewest = problem.queue.work(calls)[0], problem.queue.fewest_vehicles(calls)[0]
+    work = problem.queue.work(calls)[0]
+    fewest = problem.queue.fewest_vehicles(calls)[0]
     load = (
         f"The calls keep {number(work)} vehicles busy on average, and each station needs more "
         "than its load."
@@ -105,7 +107,8 @@ def _for_target(problem: FleetProblem, needed: float, watch: Watch) -> str:
         )
         return not watch.expired and (best_fleet(larger, 0, watch).objective or 0) >= needed
 
-    fleet, usable = 8 * problem.fleet, problem.caps[problem.rules.usable]
+    fleet = 8 * problem.fleet
+    usable = problem.caps[problem.rules.usable]
     caps = (cap for cap in range(usable.min() + 1, 4 * usable.min() + 4) if cap <= MOST_VEHICLES)
     cap = next((cap for cap in (0, *caps) if reaches(fleet, cap)), None)
     if cap is None:

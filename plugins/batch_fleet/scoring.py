@@ -38,17 +38,19 @@ def rules_of(area: Area, parameters: FleetParameters) -> SiteRules:
 
 
 def evaluate(area: Area, parameters: FleetParameters, stations: list[Station]) -> Evaluation:
-    plan, vehicles = (
-        plans.SitePlan.of(area, parameters, stations, parameters.urgent),
-        _vehicles(stations),
-    )
+    plan = plans.SitePlan.of(area, parameters, stations, parameters.urgent)
+    vehicles = _vehicles(stations)
     calls = calls_per_hour(plan.service.demand, parameters.total_calls)
-    sites, service = plan.sites, replace(plan.service, demand=calls)
+    sites = plan.sites
+    service = replace(plan.service, demand=calls)
     queue = Queue(parameters.service_rate, parameters.batch)
-    load, urgent = service.per_station(calls), service.per_station(calls * service.in_time)
+    load = service.per_station(calls)
+    urgent = service.per_station(calls * service.in_time)
     responses = queue.responses(load, int(vehicles.max(initial=1)))
     response = responses[np.arange(len(sites)), vehicles - 1]
-    answered, fleet, work = float(response @ urgent), int(vehicles.sum()), queue.work(load)
+    answered = float(response @ urgent)
+    fleet = int(vehicles.sum())
+    work = queue.work(load)
     rate = answered / calls.sum()
 
     faults = plans.rule_faults(area, rules_of(area, parameters), sites)

@@ -29,7 +29,8 @@ def per_station(shown: Fleet, key: str) -> Floats:
 
 
 def draw_responses(figure: FigureBase, shown: Fleet) -> None:
-    look, rows = theme(), np.arange(len(shown.stations))
+    look = theme()
+    rows = np.arange(len(shown.stations))
     fills: list[dict[str, Any]] = [
         {"facecolor": color, "hatch": hatch, "hatchcolor": look.paper, "linewidth": 0}
         for color, hatch in ((look.good, ""), (look.doubtful, ".."), (look.bad, "////"))

@@ -11,7 +11,9 @@ def site_edits(shown: Shown[Any], target: Target, fresh: Station | None = None) 
     """Offer to open, close, pin or bar a site. A station that opens gets the fields of `fresh`."""
     if target.kind != "site":
         return []
-    site, index, given = target.id, shown.area.sites.index, shown.parameters
+    site = target.id
+    index = shown.area.sites.index
+    given = shown.parameters
     # Zones sent past their nearest station were sent there for another set of stations.
     plan = [{k: v for k, v in station.items() if k != "takes"} for station in shown.stations]
     closed = [station for station in plan if station["site"] != site]

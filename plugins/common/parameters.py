@@ -52,7 +52,9 @@ class SiteParameters(Parameters):
         return self.trapezoids(area.times(sites)) + self.turnout
 
     def rules(self, area: Area, most: int | None = None) -> SiteRules:
-        index, size, today = area.sites.index, len(area.sites), area.sites.existing
+        index = area.sites.index
+        size = len(area.sites)
+        today = area.sites.existing
         return SiteRules(
             mask_of([index[site] for site in self.must_open], size),
             ~mask_of([index[site] for site in self.must_close], size),

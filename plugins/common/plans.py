@@ -35,8 +35,10 @@ class SitePlan:
         most: int | None = None,
     ) -> "SitePlan":
         """`faults` has a sentence for each rule on sites that they break; `most` limits them."""
-        sites, demand = sites_of(area, stations), area.demand(parameters.demand)
-        times, labels = parameters.times(area, sites), [area.sites.labels[site] for site in sites]
+        sites = sites_of(area, stations)
+        demand = area.demand(parameters.demand)
+        times = parameters.times(area, sites)
+        labels = [area.sites.labels[site] for site in sites]
         service = Service.of(labels, times, demand, standard, _nearest(times, sites))
         return SitePlan(
             sites, times, service, rule_faults(area, parameters.rules(area, most), sites)
@@ -79,13 +81,15 @@ def _nearest(times: Floats, sites: Ints) -> Ints | None:
 
 def rule_faults(area: Area, rules: SiteRules, sites: Ints) -> list[str]:
     """Return a sentence for each rule on sites that a plan breaks."""
-    opened, faults = mask_of(sites, len(area.sites)), []
+    opened = mask_of(sites, len(area.sites))
+    faults = []
     if (shut := rules.pinned & ~opened).any():
         faults.append(f"It leaves {site_names(area, shut)} closed, which must open.")
     if (barred := opened & ~rules.usable).any():
         faults.append(f"It opens {site_names(area, barred)}, which must close.")
     if (opened & rules.today).sum() < rules.keep:
-        closed, allowed = int((rules.today & ~opened).sum()), rules.today.sum() - rules.keep
+        closed = int((rules.today & ~opened).sum())
+        allowed = rules.today.sum() - rules.keep
         faults.append(f"It closes {closed} of today's stations, where {allowed} may move.")
     if rules.most is not None and len(sites) > rules.most:
         faults.append(f"It has {count(len(sites), 'station')}, where the limit is {rules.most}.")

@@ -36,7 +36,8 @@ def out_of_reach(
 ) -> str:
     """Say which zones no plan can reach; nothing if there are none."""
     needed = time_needed(times, usable, cover)
-    lost, unit = ~within(needed, standard), area.unit
+    lost = ~within(needed, standard)
+    unit = area.unit
     if not lost.any():
         return ""
     if np.isinf(needed).any():

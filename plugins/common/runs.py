@@ -30,7 +30,8 @@ class Tally:
 def interval(values: Floats) -> dict[str, float]:
     from scipy.special import stdtrit
 
-    mean, size = float(values.mean()), len(values)
+    mean = float(values.mean())
+    size = len(values)
     half = float(stdtrit(size - 1, 0.975) * values.std(ddof=1) / np.sqrt(size))
     return {"mean": mean, "low": max(0.0, mean - half), "high": mean + half}
 
@@ -63,7 +64,8 @@ def _one_run(
     run = simulate(
         system, calls, int(max(calls / 10, min(settling, 1e5))), np.random.default_rng(seed)
     )
-    late, zones = ~within(run.response, standard[run.zone]), len(standard)
+    late = ~within(run.response, standard[run.zone])
+    zones = len(standard)
     return (
         run.at_once.mean(),
         (run.wait > 0).mean(),

@@ -104,10 +104,13 @@ def run(shown: Shown[Any], options: SimulationOptions, executor: Executor, watch
 
 def _system(shown: Shown[Any], options: SimulationOptions) -> tuple[System, Ints]:
     """Return the system with its stations in the area's order, which settles ties."""
-    area, parameters, service = shown.area, shown.parameters, shown.service
+    area = shown.area
+    parameters = shown.parameters
+    service = shown.service
     sites = sites_of(area, shown.stations)
     order = np.argsort(sites)
-    vehicles, sites = _vehicles(shown, options, sites)[order], sites[order]
+    vehicles = _vehicles(shown, options, sites)[order]
+    sites = sites[order]
     calls = call_parameters.calls_per_hour(service.demand, options.total_calls)
     if (lost := (calls > 0) & (service.station < 0)).any():
         raise InputError(f"No station has a route to {zone_names(area, lost)}. Open one that has.")
@@ -120,7 +123,8 @@ def _system(shown: Shown[Any], options: SimulationOptions) -> tuple[System, Ints
         )
     if options.draw_travel and not (area.fuzzy or parameters.spread):
         raise InputError("Drawing travel times needs trapezoids. Give the scenario a Spread.")
-    times, minutes = parameters.times(area, sites), area.minutes_per_unit() or 1.0
+    times = parameters.times(area, sites)
+    minutes = area.minutes_per_unit() or 1.0
     system = System(
         times * minutes,
         within(times, np.nan_to_num(service.standard, nan=np.inf)[:, None]),

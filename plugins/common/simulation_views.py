@@ -47,7 +47,8 @@ class Simulated:
 
     @cached_property
     def predicted_waiting(self) -> float:
-        system, load = self.system, self._per_station(self.system.calls)
+        system = self.system
+        load = self._per_station(self.system.calls)
         shares = [system.queue.call_shares(*own)[2] for own in zip(load, system.vehicles.tolist())]
         return float(load @ shares / load.sum())
 
@@ -67,7 +68,8 @@ class Simulated:
         return np.arange(len(shares)) * found["step"], shares
 
     def data(self) -> dict[str, Any]:
-        tally, timed = self.tally, self.minutes is not None
+        tally = self.tally
+        timed = self.minutes is not None
         stations = [
             {
                 "site": station["site"],
@@ -100,7 +102,9 @@ def views_of(found: Simulated) -> list[View]:
 
 
 def _figures(found: Simulated) -> Table:
-    data, service, minutes = found.data(), found.shown.service, found.minutes or np.nan
+    data = found.data()
+    service = found.shown.service
+    minutes = found.minutes or np.nan
     model = {m.key: m.value or 0.0 for m in service.measures("min")}
     seen: dict[str, float] = {}
     if found.observed:
@@ -128,7 +132,8 @@ def _figures(found: Simulated) -> Table:
 
 
 def _busy(found: Simulated) -> Table:
-    vehicles, place = found.system.vehicles, found.place
+    vehicles = found.system.vehicles
+    place = found.place
     busy = [interval(found.tally.busy[:, at]) for at in place]
     columns = [
         Column("Vehicles", vehicles[place]),
@@ -141,7 +146,9 @@ def _busy(found: Simulated) -> Table:
 
 
 def _draw_times(figure: FigureBase, found: Simulated) -> None:
-    service, look, minutes = found.shown.service, theme(), found.minutes or 1.0
+    service = found.shown.service
+    look = theme()
+    minutes = found.minutes or 1.0
     pooled = np.quantile(found.tally.quantiles, QUANTILES)
     times, shares = service.reached()
     curves = [
@@ -177,7 +184,8 @@ def _draw_times(figure: FigureBase, found: Simulated) -> None:
 
 
 def _draw_late(figure: FigureBase, found: Simulated) -> None:
-    calls, look = found.tally.calls.sum(axis=0), theme()
+    calls = found.tally.calls.sum(axis=0)
+    look = theme()
     late = found.tally.late.sum(axis=0) / np.where(calls > 0, calls, np.nan)
     shades = [
         Shade("Under 10% late", late < 0.1, look.good),

@@ -34,11 +34,13 @@ def draw_site_map(figure: FigureBase, shown: Shown[Any]) -> None:
 
 def catchment_shades(shown: Shown[Any], zones: np.ndarray) -> list[Shade]:
     """Colour zones by station, so that stations that back each other up differ."""
-    service, hues = shown.service, len(theme().series)
+    service = shown.service
+    hues = len(theme().series)
     size = len(service.stations) + 1
     shared = np.bincount((service.station + 1) * size + service.backup + 1, minlength=size**2)
     shared = shared.reshape(size, size)[1:, 1:]
-    shared, hue = shared + shared.T, np.full(size, hues)
+    shared = shared + shared.T
+    hue = np.full(size, hues)
     for station in np.argsort(-(shared > 0).sum(axis=1), kind="stable"):
         clash = np.bincount(hue[:-1], shared[station] + 1e-3, hues + 1)
         hue[station] = clash[:hues].argmin()
@@ -50,12 +52,15 @@ def catchment_shades(shown: Shown[Any], zones: np.ndarray) -> list[Shade]:
 
 
 def draw_plan(figure: FigureBase, shown: Shown[Any], heading: str, shades: Sequence[Shade]) -> None:
-    area, service, sites = shown.area, shown.service, sites_of(shown.area, shown.stations)
+    area = shown.area
+    service = shown.service
+    sites = sites_of(shown.area, shown.stations)
     layers = [layer for layer in _site_layers(shown, sites) if layer[1].any()]
     keys = [Key(label, style) for label, _, style in layers]
     if has_map(area):
         base = BaseMap(figure, area, heading, shades, lambda zone: zone_text(shown, zone), keys)
-        axes, points = base.axes, base.sites
+        axes = base.axes
+        points = base.sites
         base.spokes(service.station, points[sites])
         labels_of(axes).add(points[sites], service.stations, strong=True, gap=10)
         closed = np.flatnonzero(~mask_of(sites, len(points)))
@@ -75,8 +80,10 @@ def draw_plan(figure: FigureBase, shown: Shown[Any], heading: str, shades: Seque
 
 
 def _site_layers(shown: Shown[Any], sites: Ints) -> list[Layer]:
-    places, rules = shown.area.sites, shown.parameters.rules(shown.area)
-    opened, crowded = mask_of(sites, len(places)), len(places) > 150
+    places = shown.area.sites
+    rules = shown.parameters.rules(shown.area)
+    opened = mask_of(sites, len(places))
+    crowded = len(places) > 150
     idle = ~opened & rules.usable
     ring = marker("s", theme().ink, 18, hollow=True) | {"markerfacecolor": "none"}
     counted = any("vehicles" in station for station in shown.stations)
@@ -94,11 +101,13 @@ def _site_layers(shown: Shown[Any], sites: Ints) -> list[Layer]:
 
 
 def _site_text(shown: Shown[Any], sites: Ints, site: int) -> str:
-    label, service = shown.area.sites.labels[site], shown.service
+    label = shown.area.sites.labels[site]
+    service = shown.service
     if site not in sites:
         return f"Site {label}, closed"
     station = int(np.flatnonzero(sites == site)[0])
-    own, vehicles = service.station == station, shown.stations[station].get("vehicles")
+    own = service.station == station
+    vehicles = shown.stations[station].get("vehicles")
     fleet = f", with {count(vehicles, 'vehicle')}" if vehicles else ""
     share = percent(service.share_of_demand(own) or 0)
     return f"Station {label}{fleet}\nServes {count(int(own.sum()), 'zone')} and {share} of demand"
@@ -113,7 +122,8 @@ def _diagram(
     sites: Ints,
 ) -> tuple[Axes, Floats]:
     """Draw sites on the left and zones on the right, grouped by station."""
-    area, service = shown.area, shown.service
+    area = shown.area
+    service = shown.service
     size = float(np.clip(400 / len(area.zones), 3, 10))
     styles = [(s, marker(s.shape, s.color, size, s.hollow)) for s in shades if s.zones.any()]
     own: dict[str, Any] = {"color": theme().muted, "linewidth": 1.4 if size > 6 else 0.4}

@@ -18,8 +18,10 @@ def draw_demand_reached(figure: FigureBase, shown: Shown[Any]) -> None:
 
 
 def load_columns(shown: Shown[Any]) -> list[Column]:
-    service, unit = shown.service, shown.area.unit
-    demand, served = service.per_station(service.demand), service.station >= 0
+    service = shown.service
+    unit = shown.area.unit
+    demand = service.per_station(service.demand)
+    served = service.station >= 0
     time = np.where(served, service.time, 0)
     longest = np.full(len(demand), np.nan)
     np.fmax.at(longest, service.station[served], time[served])
@@ -49,7 +51,9 @@ def stations_table(shown: Shown[Any], columns: Sequence[Column] | None = None) -
 
 
 def zones_table(shown: Shown[Any], further: Sequence[Column] = ()) -> Table:
-    service, zones, unit = shown.service, shown.area.zones, shown.area.unit
+    service = shown.service
+    zones = shown.area.zones
+    unit = shown.area.unit
 
     def named(station: Ints) -> list[str]:
         return np.array([*service.stations, ""], dtype=object)[station].tolist()

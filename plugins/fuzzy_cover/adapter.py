@@ -40,9 +40,13 @@ def solve(area: Area, parameters: CoverParameters, watch: Watch) -> Solution:
 def evaluate(area: Area, parameters: CoverParameters, stations: list[Station]) -> Evaluation:
     standard = standards(area, parameters.standard)
     plan = plans.SitePlan.of(area, parameters, stations, standard)
-    sites, service, faults, demand = plan.sites, plan.service, plan.faults, plan.service.demand
+    sites = plan.sites
+    service = plan.service
+    faults = plan.faults
+    demand = plan.service.demand
     reached = within(plan.times, standard[:, None]).sum(axis=1)
-    counted, cost = reached >= parameters.cover, float(area.sites.numbers("cost", 1)[sites].sum())
+    counted = reached >= parameters.cover
+    cost = float(area.sites.numbers("cost", 1)[sites].sum())
     share = service.share_of_demand(counted)
     if parameters.share == 1 and not counted.all():
         faults.append(f"It misses {plans.zone_names(area, ~counted)}.")
@@ -108,11 +112,13 @@ def _problem(area: Area, parameters: CoverParameters, times: Floats) -> Cover:
 
 
 def _why_not(area: Area, parameters: CoverParameters, times: Floats, problem: Cover) -> str:
-    usable, standard = problem.rules.usable, standards(area, parameters.standard)
+    usable = problem.rules.usable
+    standard = standards(area, parameters.standard)
     if problem.demand is None:
         return remedies.out_of_reach(area, times, usable, standard, parameters.cover)
     needed = remedies.time_needed(times, usable, parameters.cover)
-    counted, demand = within(needed, standard), problem.demand
+    counted = within(needed, standard)
+    demand = problem.demand
     most = math.floor(1000 * demand[counted].sum() / demand.sum() + 1e-9) / 1000
     fixes = [f"Lower the share to {most:g}"] if most > 0 else ["Allow more sites"]
     # Only zones without a standard of their own gain from a longer one.
@@ -139,7 +145,8 @@ def _with_alternatives(
     watch: Watch,
 ) -> Solution:
     found = optimal_covers(problem, best, parameters.alternatives or 1, watch)
-    demand, ids = area.demand(parameters.demand), np.array(area.sites.ids)
+    demand = area.demand(parameters.demand)
+    ids = np.array(area.sites.ids)
     wanted = demand > 0
     totals = [times[wanted][:, p].min(axis=1, initial=np.inf) @ demand[wanted] for p in found.plans]
     means = np.array(totals) / max(demand.sum(), 1e-300)

@@ -20,7 +20,8 @@ def defaults(area: Area) -> dict[str, Any]:
 def curves(area: Area, parameters: CoverParameters) -> list[Curve]:
     once: dict[str, Any] = {"alternatives": None}
     rule = "credibility" if parameters.rule == "signed-distance" else parameters.rule
-    title, risk = f"The price of certainty, by {rule}", once | {"rule": rule}
+    title = f"The price of certainty, by {rule}"
+    risk = once | {"rule": rule}
     if not is_uncertain(area, parameters):
         title += f", with an assumed spread of {', '.join(map(str, _USUAL_SPREAD))}"
         risk["spread"] = _USUAL_SPREAD

@@ -25,7 +25,8 @@ _MOST_ROWS = 2000
 
 
 def draw_coverage(figure: FigureBase, shown: Cover) -> None:
-    service, look = shown.service, theme()
+    service = shown.service
+    look = theme()
     grade = certainty(shown.area, shown.parameters, sites_of(shown.area, shown.stations))
     backed = within(service.backup_time, service.standard)
     uncertain = is_uncertain(shown.area, shown.parameters)
@@ -55,17 +56,21 @@ def own_trapezoids(shown: Cover) -> Floats:
 
 
 def draw_trapezoids(figure: FigureBase, shown: Cover) -> None:
-    area, service, look = shown.area, shown.service, theme()
+    area = shown.area
+    service = shown.service
+    look = theme()
     served = np.flatnonzero(service.station >= 0)
     zones = served[np.argsort((service.standard - service.time)[served], kind="stable")][
         :_MOST_ROWS
     ]
-    corners, rows = own_trapezoids(shown)[zones], np.arange(len(zones))
+    corners = own_trapezoids(shown)[zones]
+    rows = np.arange(len(zones))
     size = float(np.clip(500 / (len(zones) + 1), 2.5, 7))
     fill: dict[str, Any] = {"facecolor": look.fair, "edgecolor": look.good, "linewidth": size / 10}
     rule: dict[str, Any] = {"color": look.ink, "linestyle": "--", "linewidth": 1.2}
     styles = marker("o", look.ink, size), marker("x", look.bad, size + 1)
-    uncertain, late = is_uncertain(area, shown.parameters), ~service.in_time[zones]
+    uncertain = is_uncertain(area, shown.parameters)
+    late = ~service.in_time[zones]
     keys = [Key("Least, usual and longest time", fill, patch=True)] * uncertain
     keys += [
         Key(f"By {shown.parameters.rule.replace('-', ' ')}" if uncertain else "In time", styles[0])
@@ -104,7 +109,8 @@ def zones_table(shown: Cover) -> Table:
 
 
 def plans_table(shown: Cover) -> Table:
-    found, sites = shown.result.details["alternatives"], shown.area.sites
+    found = shown.result.details["alternatives"]
+    sites = shown.area.sites
     names = [
         ", ".join(sites.labels[sites.index[s]] for s in plan["sites"]) for plan in found["plans"]
     ]
@@ -115,7 +121,8 @@ def plans_table(shown: Cover) -> Table:
 
 
 def sites_table(shown: Cover) -> Table:
-    found, sites = shown.result.details["alternatives"], shown.area.sites
+    found = shown.result.details["alternatives"]
+    sites = shown.area.sites
     role = {site: word for word in ("all", "some", "none") for site in found[f"in_{word}"]}
     uses = [sum(site in plan["sites"] for plan in found["plans"]) for site in sites.ids]
     scope = "every optimal plan, listed or not" if found["sites_settled"] else "the plans found"
@@ -128,7 +135,8 @@ def sites_table(shown: Cover) -> Table:
 
 
 def times_table(shown: Cover) -> Table:
-    area, times = shown.area, shown.parameters.times(shown.area)
+    area = shown.area
+    times = shown.parameters.times(shown.area)
     columns = [Column(name, column) for name, column in zip(area.sites.labels, times.T)]
     rule = shown.parameters.rule.replace("-", " ")
     note = f"The time that stands for each trapezoid by {rule}, in {area.unit}."
@@ -136,9 +144,11 @@ def times_table(shown: Cover) -> Table:
 
 
 def covers_table(shown: Cover) -> Table:
-    area, standard = shown.area, shown.service.standard
+    area = shown.area
+    standard = shown.service.standard
     reach = within(shown.parameters.times(area), standard[:, None])
-    labels, opened = np.array(area.sites.labels, dtype=object), sites_of(area, shown.stations)
+    labels = np.array(area.sites.labels, dtype=object)
+    opened = sites_of(area, shown.stations)
     columns = [
         Column("Zone", area.zones.labels),
         Column("Standard", standard, area.unit),

@@ -23,7 +23,8 @@ def solve(area: Area, parameters: MaxCoverParameters, watch: Watch) -> Solution:
     rules = parameters.rules(area, parameters.stations)
     if conflict := plans.rule_conflict(area, rules):
         return conflict
-    times, demand = parameters.times(area), area.demand(parameters.demand)
+    times = parameters.times(area)
+    demand = area.demand(parameters.demand)
     reach = within(times, standards(area, parameters.standard)[:, None])
     found = most_demand(reach, demand, rules, watch.relay(partial(plans.stations_at, area)))
     assert found.plan is not None
@@ -44,7 +45,10 @@ def solve(area: Area, parameters: MaxCoverParameters, watch: Watch) -> Solution:
 def evaluate(area: Area, parameters: MaxCoverParameters, stations: list[Station]) -> Evaluation:
     standard = standards(area, parameters.standard)
     plan = plans.SitePlan.of(area, parameters, stations, standard, parameters.stations)
-    sites, service, faults, demand = plan.sites, plan.service, plan.faults, plan.service.demand
+    sites = plan.sites
+    service = plan.service
+    faults = plan.faults
+    demand = plan.service.demand
     covered = float(demand[service.in_time].sum())
     text = (
         f"{plans.stations_do(len(sites), 'reaches', 'reach')} {number(covered)} of "

@@ -21,7 +21,8 @@ def solve(area: Area, parameters: StationsParameters, watch: Watch) -> Solution:
     rules = parameters.rules(area, parameters.stations)
     if conflict := plans.rule_conflict(area, rules):
         return conflict
-    times, named = parameters.times(area), partial(plans.stations_at, area)
+    times = parameters.times(area)
+    named = partial(plans.stations_at, area)
     found = least_longest(times, rules, watch.relay(named))
     if found.status == "infeasible":
         return remedies.routes_missing(area, times, np.ones(len(times), dtype=bool), rules, watch)
@@ -38,7 +39,10 @@ def solve(area: Area, parameters: StationsParameters, watch: Watch) -> Solution:
 def evaluate(area: Area, parameters: StationsParameters, stations: list[Station]) -> Evaluation:
     standard = standards(area, parameters.standard)
     plan = plans.SitePlan.of(area, parameters, stations, standard, parameters.stations)
-    sites, service, faults, demand = plan.sites, plan.service, plan.faults, plan.service.demand
+    sites = plan.sites
+    service = plan.service
+    faults = plan.faults
+    demand = plan.service.demand
     if (lost := service.station < 0).any():
         text = f"{plans.stations_do(len(sites), 'leaves', 'leave')} some zones unserved."
         faults.append(f"It has no route to {plans.zone_names(area, lost)}.")
@@ -54,7 +58,8 @@ def evaluate(area: Area, parameters: StationsParameters, stations: list[Station]
 
 
 def formulate(area: Area, parameters: StationsParameters) -> Any:
-    times, rules = parameters.times(area), parameters.rules(area, parameters.stations)
+    times = parameters.times(area)
+    rules = parameters.rules(area, parameters.stations)
     routes = np.isfinite(times)
     model, opened = textbook.site_model("p_center", rules, routes)
     longest = model.add_variable("longest", 0)

@@ -25,7 +25,8 @@ def solve(area: Area, parameters: MedianParameters, watch: Watch) -> Solution:
     rules = parameters.rules(area, parameters.stations)
     if conflict := plans.rule_conflict(area, rules):
         return conflict
-    times, demand = parameters.times(area), area.demand(parameters.demand)
+    times = parameters.times(area)
+    demand = area.demand(parameters.demand)
     if parameters.capacities:
         named = partial(_assigned_stations, area, times)
         found = least_time_within_capacity(
@@ -44,7 +45,10 @@ def solve(area: Area, parameters: MedianParameters, watch: Watch) -> Solution:
 def evaluate(area: Area, parameters: MedianParameters, stations: list[Station]) -> Evaluation:
     standard = standards(area, parameters.standard)
     plan = plans.SitePlan.of(area, parameters, stations, standard, parameters.stations)
-    sites, service, faults, demand = plan.sites, plan.service, plan.faults, plan.service.demand
+    sites = plan.sites
+    service = plan.service
+    faults = plan.faults
+    demand = plan.service.demand
     note = ""
     if parameters.capacities:
         station = _with_diversions(area, stations, service)
@@ -80,7 +84,8 @@ def capacities(area: Area) -> Floats:
 def formulate(area: Area, parameters: MedianParameters) -> Any:
     import pulp
 
-    times, demand = parameters.times(area), area.demand(parameters.demand)
+    times = parameters.times(area)
+    demand = area.demand(parameters.demand)
     pairs = np.isfinite(times) & (demand > 0)[:, None]
     model, opened = textbook.site_model(
         "p_median", parameters.rules(area, parameters.stations), pairs
@@ -123,7 +128,8 @@ def _with_diversions(area: Area, stations: list[Station], service: Service) -> n
 
 
 def _no_room(area: Area, times: Floats, demand: Floats, rules: SiteRules, watch: Watch) -> Solution:
-    capacity, brief = capacities(area), watch.quiet(remedies.REMEDY_SECONDS)
+    capacity = capacities(area)
+    brief = watch.quiet(remedies.REMEDY_SECONDS)
     if least_time(times, demand, rules, brief.quiet(2)).status == "infeasible":
         return remedies.routes_missing(area, times, demand > 0, rules, watch)
     largest = np.where(np.isfinite(times) & rules.usable, capacity, 0).max(axis=1)

@@ -21,7 +21,8 @@ from solvers.watch import Outcome, Watch
 
 
 def solve(area: Area, parameters: RingParameters, watch: Watch) -> Solution:
-    problem, named = problem_of(area, parameters), partial(stations_at, area)
+    problem = problem_of(area, parameters)
+    named = partial(stations_at, area)
     if reason := _too_many_fixed(area, problem) or _out_of_reach(area, problem):
         return no_plan(reason)
     obstacle = why_not_nested(area, problem)
@@ -72,14 +73,16 @@ def _by_the_paper(
         return None
     centers = []
     for index in subset:
-        road, arcs = problem.rings[index], nested.positions[index]
+        road = problem.rings[index]
+        arcs = nested.positions[index]
         exits = [at for at in road.exits.tolist() if any(road.holds(arc, at) for arc in arcs)]
         centers.append((index, exits[0] if exits else arcs[0][0]))
     return Outcome("optimal", centers, nested.radius, nested.radius)
 
 
 def _paper_details(area: Area, problem: RingProblem, nested: paper.PaperSolution) -> dict[str, Any]:
-    rings, zones = [ring.id for ring in area.rings], np.array(area.zones.ids)
+    rings = [ring.id for ring in area.rings]
+    zones = np.array(area.zones.ids)
     return {
         "alpha": nested.radius,
         "V": {ring: [list(arc) for arc in arcs] for ring, arcs in zip(rings, nested.positions)},
@@ -106,7 +109,8 @@ def _too_many_fixed(area: Area, problem: RingProblem) -> str:
 
 def _out_of_reach(area: Area, problem: RingProblem) -> str:
     unlimited = replace(problem, most=None, per_ring=10**6)
-    closest, matters = closest_possible(unlimited), np.isfinite(problem.reach(1.0))
+    closest = closest_possible(unlimited)
+    matters = np.isfinite(problem.reach(1.0))
     if (lost := np.isinf(closest) & matters).any():
         return (
             f"No plan exists. {sentence(zone_names(area, lost))} "
@@ -130,7 +134,8 @@ def _too_few(area: Area, problem: RingProblem, watch: Watch) -> Solution:
         goal = f"keeps every zone within {area.trip(problem.threshold)}"
     cause = f"No plan within the limits on centers {goal}."
     watch.impossible(f"{cause} Raise Centers or Per ring.")
-    brief, fixes = watch.quiet(REMEDY_SECONDS), []
+    brief = watch.quiet(REMEDY_SECONDS)
+    fixes = []
     plain = replace(problem, weight=np.ones(len(problem.weight)), threshold=np.inf)
     if np.isfinite(problem.threshold) and (least := least_radius(plain, brief)).plan:
         nearest = plain.nearest(least.plan)

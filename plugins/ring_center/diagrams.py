@@ -30,8 +30,10 @@ Layer = tuple[str, Floats, dict[str, Any]]
 
 
 def draw_schematic(figure: FigureBase, shown: Rings) -> None:
-    area, count_rings = shown.area, len(shown.area.rings)
-    middles, radius = np.zeros((count_rings, 2)), 1.0
+    area = shown.area
+    count_rings = len(shown.area.rings)
+    middles = np.zeros((count_rings, 2))
+    radius = 1.0
 
     def place(ring: int, at: Floats, scale: float) -> Floats:
         angle = 2 * np.pi * _turn(area, ring, at)
@@ -45,10 +47,8 @@ def draw_schematic(figure: FigureBase, shown: Rings) -> None:
         return min(wide / across / 2 - 36, (high / -(-count_rings // across) - 62) / 2)
 
     across = max(range(1, count_rings + 1), key=radius_for)
-    radius, cell = (
-        max(radius_for(across), 6),
-        np.array([wide / across, high / -(-count_rings // across)]),
-    )
+    radius = max(radius_for(across), 6)
+    cell = np.array([wide / across, high / -(-count_rings // across)])
     row, column = np.divmod(np.arange(count_rings), across)
     middles = np.column_stack([(column + 0.5) * cell[0], high - (row + 0.5) * cell[1] + 12])
     axes.set(xlim=(0, wide), ylim=(0, high))
@@ -67,7 +67,8 @@ def draw_schematic(figure: FigureBase, shown: Rings) -> None:
 
 
 def draw_ring_map(figure: FigureBase, shown: Rings) -> None:
-    area, projection = shown.area, projection_of(shown.area)
+    area = shown.area
+    projection = projection_of(shown.area)
 
     def place(ring: int, at: Floats, scale: float) -> Floats:
         return projection.flatten(area.rings[ring].points(at))
@@ -88,7 +89,9 @@ def draw_ring_map(figure: FigureBase, shown: Rings) -> None:
 
 
 def _layers(shown: Rings, place: Place, paper: bool) -> list[Layer]:
-    look, rings, centers = theme(), shown.area.rings, centers_of(shown.area, shown.stations)
+    look = theme()
+    rings = shown.area.rings
+    centers = centers_of(shown.area, shown.stations)
 
     def arcs(found: Sequence[tuple[int, Sequence[float]]], scale: float = 1.0) -> Floats:
         lines = [np.zeros((0, 2))]
@@ -141,7 +144,9 @@ def _keys(layers: Sequence[Layer]) -> list[Key]:
 def _draw(
     axes: Axes, shown: Rings, place: Place, layers: Sequence[Layer], name_exits: bool = True
 ) -> None:
-    area, service, centers = shown.area, shown.service, centers_of(shown.area, shown.stations)
+    area = shown.area
+    service = shown.service
+    centers = centers_of(shown.area, shown.stations)
     for order, (_, points, style) in enumerate(layers):
         axes.add_artist(Line2D(*points.T, zorder=4 + order / 10, **style))
     spots = np.reshape([place(ring, np.array([at]), 1.0)[0] for ring, at in centers], (-1, 2))
@@ -150,7 +155,8 @@ def _draw(
         _name_outside(axes, spots, [number(at) for _, at in centers], turns, strong=True)
     else:
         labels_of(axes).add(spots, service.stations, strong=True, gap=10)
-    marks, words = [], []
+    marks = []
+    words = []
     for index, ring in enumerate(area.rings):
         at = np.union1d(
             np.linspace(0, ring.length, 360, endpoint=False), [e.at for e in ring.exits]
@@ -197,7 +203,8 @@ def _name_outside(
 
 
 def _captions(shown: Rings, ring: int) -> list[str]:
-    area, name = shown.area, shown.area.rings[ring].id
+    area = shown.area
+    name = shown.area.rings[ring].id
     own = [at for at, station in enumerate(shown.stations) if station["ring"] == name]
     zones = np.flatnonzero(np.isin(shown.service.station, own))
 

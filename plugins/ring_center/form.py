@@ -19,7 +19,8 @@ def defaults(area: Area) -> dict[str, Any]:
 
 
 def curves(area: Area, parameters: RingParameters) -> list[Curve]:
-    title, rings = "Radius against the number of centers", len(area.rings)
+    title = "Radius against the number of centers"
+    rings = len(area.rings)
     last = min(12, max(rings * parameters.per_ring, 8))
     shared = Curve(
         f"{title}, any number on a ring", "centers", range(1, last + 1), settings={"per_ring": last}

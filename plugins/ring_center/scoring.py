@@ -54,7 +54,8 @@ def label_of(area: Area, center: Center) -> str:
 
 
 def evaluate(area: Area, parameters: RingParameters, stations: list[Station]) -> Evaluation:
-    problem, centers = problem_of(area, parameters), centers_of(area, stations)
+    problem = problem_of(area, parameters)
+    centers = centers_of(area, stations)
     distances = _distances(area, problem, centers)
     labels = [label_of(area, center) for center in centers]
     service = Service.of(labels, distances, area.demand(parameters.demand), parameters.threshold)
@@ -99,7 +100,8 @@ def today(area: Area, parameters: RingParameters) -> list[Station]:
 
 def edits(shown: Shown[RingParameters], target: Target) -> list[Edit]:
     """A center's id is its place in the plan."""
-    area, centers = shown.area, centers_of(shown.area, shown.stations)
+    area = shown.area
+    centers = centers_of(shown.area, shown.stations)
 
     def change(label: str, old: Center | None, new: Center | None, pin: bool = False) -> Edit:
         plan = [center for center in centers if center is not old] + ([new] if new else [])
@@ -116,7 +118,9 @@ def edits(shown: Shown[RingParameters], target: Target) -> list[Edit]:
 
     if target.kind == "center":
         own = centers[int(target.id)]
-        name, pinned, length = label_of(area, own), is_pinned(own), area.rings[own[0]].length
+        name = label_of(area, own)
+        pinned = is_pinned(own)
+        length = area.rings[own[0]].length
         steps = [("anticlockwise", 1), ("clockwise", -1)]
         return [
             change(f"{'Unpin' if pinned else 'Pin'} the center on {name}", own, own, not pinned),
@@ -152,7 +156,8 @@ def _distances(area: Area, problem: RingProblem, centers: list[Center]) -> Float
     """Work each distance out exit by exit, apart from the solver's own tables."""
     table = np.full((len(area.zones), len(centers)), np.inf)
     for column, (index, at) in enumerate(centers):
-        ring, access = area.rings[index], problem.rings[index].access
+        ring = area.rings[index]
+        access = problem.rings[index].access
         apart = abs(np.array([way_out.at for way_out in ring.exits]) - at)
         table[:, column] = (access + np.minimum(apart, ring.length - apart)).min(
             axis=1, initial=np.inf

@@ -48,7 +48,8 @@ def centers_table(shown: Rings) -> Table:
 
 
 def sets_table(shown: Rings) -> Table:
-    details, zones = shown.result.details, shown.area.zones
+    details = shown.result.details
+    zones = shown.area.zones
     served = [[zones.labels[zones.index[zone]] for zone in own] for own in details["P"].values()]
     columns = [
         Column("Ring", list(details["V"])),
@@ -72,7 +73,8 @@ def subsets_table(shown: Rings) -> Table:
 
 
 def extremes_table(shown: Rings) -> Table:
-    area, roads = shown.area, problem_of(shown.area, shown.parameters).rings
+    area = shown.area
+    roads = problem_of(shown.area, shown.parameters).rings
     columns = [
         Column("Zone", area.zones.labels),
         Column("Least of all", least_distances(roads), area.unit),
@@ -85,7 +87,8 @@ def extremes_table(shown: Rings) -> Table:
 
 
 def positions_table(shown: Rings) -> Table:
-    area, roads = shown.area, problem_of(shown.area, shown.parameters).rings
+    area = shown.area
+    roads = problem_of(shown.area, shown.parameters).rings
     radius = shown.result.details.get("alpha", float(shown.service.time.max()))
     zones = range(min(len(area.zones), _MOST_ROWS // len(roads) + 1))
     columns = [

@@ -20,8 +20,11 @@ _MOST_PANELS = 6
 
 def draw_profiles(figure: FigureBase, shown: Rings) -> None:
     """Draw the radius as each center slides round its ring, the others staying put."""
-    area, look, problem = shown.area, theme(), problem_of(shown.area, shown.parameters)
-    centers, radius = centers_of(area, shown.stations), shown.result.objective or 0.0
+    area = shown.area
+    look = theme()
+    problem = problem_of(shown.area, shown.parameters)
+    centers = centers_of(area, shown.stations)
+    radius = shown.result.objective or 0.0
     curve: dict[str, Any] = {"color": look.good, "linewidth": 2}
     level: dict[str, Any] = {"color": look.accent, "linestyle": "--", "linewidth": 1.2}
     limit: dict[str, Any] = {"color": look.bad, "linestyle": ":", "linewidth": 1.6}
@@ -39,7 +42,8 @@ def draw_profiles(figure: FigureBase, shown: Rings) -> None:
     )
     for index, part in enumerate(panels(figure, min(len(centers), _MOST_PANELS), 1.7)):
         on, position = centers[index]
-        road, name = problem.rings[on], area.rings[on].id
+        road = problem.rings[on]
+        name = area.rings[on].id
         keys = [
             Key(f"{best}, {number(radius)}", level),
             Key("Center", spot),
@@ -86,11 +90,15 @@ def two_exit_rings(shown: Rings) -> list[int]:
 
 
 def draw_nesting(figure: FigureBase, shown: Rings) -> None:
-    area, look, picked = shown.area, theme(), two_exit_rings(shown)
+    area = shown.area
+    look = theme()
+    picked = two_exit_rings(shown)
     roads = problem_of(area, shown.parameters).rings
     for index, part in zip(picked, panels(figure, len(picked), 1.3)):
-        ring, road = area.rings[index], roads[index]
-        pair, access = crossing_zones(road), road.access
+        ring = area.rings[index]
+        road = roads[index]
+        pair = crossing_zones(road)
+        access = road.access
         clash: dict[str, Any] = marker("X", look.bad, 10) | {"linestyle": "-", "color": look.bad}
         keys = [Key("One rises as the other falls", clash)] if pair else []
         x, y = (f"To exit {way_out.id} ({area.unit})" for way_out in ring.exits)

@@ -56,7 +56,8 @@ class Branch:
 
     def deciding(self, opening: Bools, closing: Bools) -> Branch | None:
         """Return the branch with these sites settled, or None if that breaks the rules."""
-        rest, rules = np.flatnonzero(~opening & ~closing), self.rules
+        rest = np.flatnonzero(~opening & ~closing)
+        rules = self.rules
         most = (rules.most or 0) - int(opening.sum())
         keep = max(0, rules.keep - int((opening & rules.today).sum()))
         rules = replace(SiteRules.free(len(rest), most), today=rules.today[rest], keep=keep)
@@ -79,13 +80,18 @@ class Branch:
 
     def bound(self, known: float, enough: float, rounds: int, pace: float) -> tuple[Bound, float]:
         """Adjust the prices towards the `known` plan's total, and return the pace reached."""
-        costs, count = self.costs, self.rules.limit
+        costs = self.costs
+        count = self.rules.limit
         floor = costs.min(axis=0)
         # Zones with more at stake need larger steps.
         scale = np.maximum(self.prices - floor, 0)
         scale = np.minimum(scale + 0.5 * scale.mean() + 1e-12 * known, self.ceiling - floor)
-        prices, way, use = self.prices, np.zeros(len(floor)), np.zeros(len(costs))
-        best, idle, saving = -np.inf, 0, self._saving()
+        prices = self.prices
+        way = np.zeros(len(floor))
+        use = np.zeros(len(costs))
+        best = -np.inf
+        idle = 0
+        saving = self._saving()
         for _ in range(rounds):
             saved = saving(prices)
             if self.rules.keep:
@@ -96,11 +102,14 @@ class Branch:
             use *= 0.9
             use[chosen] += 0.1
             if value > best:
-                best, kept, idle = value, (prices, saved, chosen), 0
+                best = value
+                kept = (prices, saved, chosen)
+                idle = 0
                 if best >= enough:
                     break
             elif (idle := idle + 1) == 8:
-                pace, idle = pace * 0.6, 0
+                pace = pace * 0.6
+                idle = 0
             slope = 1.0 - (costs[chosen] < prices).sum(axis=0)
             way = slope + 0.7 * way
             way[(prices >= self.ceiling) & (way > 0)] = 0
@@ -135,15 +144,21 @@ class Branch:
         site, zone = np.nonzero(useful)
         cost = self.costs[site, zone]
         order = np.lexsort((cost, zone))
-        site, zone, cost = site[order], zone[order], cost[order]
+        site = site[order]
+        zone = zone[order]
+        cost = cost[order]
         # A column per zone and cost level: "the zone pays more than this level".
         fresh = (np.diff(zone, prepend=-1) != 0) | (np.diff(cost, prepend=-1) != 0)
-        level, zone, cost = np.cumsum(fresh) - 1, zone[fresh], cost[fresh]
+        level = np.cumsum(fresh) - 1
+        zone = zone[fresh]
+        cost = cost[fresh]
         first = np.diff(zone, prepend=-1) != 0
         above = np.where(np.roll(first, -1), ceiling[zone], np.roll(cost, -1))
         least = ceiling.copy()
         least[zone[first]] = cost[first]
-        sites, levels, later = len(self.sites), len(cost), np.flatnonzero(~first)
+        sites = len(self.sites)
+        levels = len(cost)
+        later = np.flatnonzero(~first)
         chain = sparse.eye_array(levels) - mip.entries(later, later - 1, 1, (levels, levels))
         rows = sparse.hstack([mip.entries(level, site, 1, (levels, sites)), chain])
         return mip.Model(

@@ -41,8 +41,12 @@ class _Search:
     def __init__(
         self, costs: Floats, rules: SiteRules, watch: Watch, size: Callable[[float], float]
     ) -> None:
-        self.costs, self.rules, self.watch, self.size = costs, rules, watch, size
-        self.best, self.total = rules.pinned, math.inf
+        self.costs = costs
+        self.rules = rules
+        self.watch = watch
+        self.size = size
+        self.best = rules.pinned
+        self.total = math.inf
         self.low = float(costs.min(axis=0, where=rules.usable[:, None], initial=np.inf).sum())
         self.whole = all((row == row.round()).all() for row in costs)
 
@@ -56,13 +60,15 @@ class _Search:
     def offer(self, opened: Bools) -> None:
         total = float(paid_by_zones(self.costs, opened).sum())
         if total < self.total and self.rules.allow(opened):
-            self.best, self.total = opened, total
+            self.best = opened
+            self.total = total
             self.watch.plan(opened, total)
 
     def prove(self) -> bool:
         if self.low >= self.enough:
             return True
-        rules, paid = self.rules, paid_by_zones(self.costs, self.best)
+        rules = self.rules
+        paid = paid_by_zones(self.costs, self.best)
         ceiling = self.costs.max(axis=0)
         everything = Branch(
             self.costs,
@@ -93,7 +99,8 @@ class _Search:
 
     def _tightened(self, branch: Branch | None, first: bool) -> tuple[Branch, Bound] | None:
         """Bound a branch and settle what sites it can; None if it holds no better plan."""
-        pace, before = 1.0, -math.inf
+        pace = 1.0
+        before = -math.inf
         for turn in count():
             if branch is None:
                 return None
@@ -110,11 +117,13 @@ class _Search:
             likely = branch.rules.best(-bound.use, branch.rules.limit)
             self._offer_in(branch, bound.chosen)
             self._offer_in(branch, likely, improve=first and turn in (1, 3, 6, 12))
-            gap, gain = self.enough - bound.value, bound.value - before
+            gap = self.enough - bound.value
+            gain = bound.value - before
             if gap <= 0:
                 return None
             settled = bound.flip >= gap
-            branch, before = replace(branch, prices=bound.prices), bound.value
+            branch = replace(branch, prices=bound.prices)
+            before = bound.value
             slow = gain < gap * (0.02 if first else 0.3) and (pace < 0.1 or not first)
             if self.watch.expired or turn > 60 or (slow and not settled.any()):
                 return branch, bound
@@ -148,7 +157,8 @@ class _Search:
     def _by_mip(self, root: Branch, bound: Bound) -> bool:
         if self.watch.expired:
             return False
-        sites, known = len(root.sites), self.total
+        sites = len(root.sites)
+        known = self.total
 
         def hear(kind: str, news: object) -> None:
             if kind == "plan" and isinstance(news, tuple):

@@ -17,7 +17,8 @@ def most_demand(reach: Bools, demand: Floats, rules: SiteRules, watch: Watch) ->
     core, weight = merge_zones(reach[matters][:, sites], demand[matters])
     kept = useful_sites(core, special=rules.special[sites])
     core, weight = merge_zones(core[:, kept], weight)
-    sites, total = sites[kept], float(weight.sum())
+    sites = sites[kept]
+    total = float(weight.sum())
 
     def widen(opened: Bools) -> Bools:
         return mask_of(sites[opened], len(rules.usable))

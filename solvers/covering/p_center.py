@@ -12,17 +12,22 @@ def least_longest(times: Floats, rules: SiteRules, watch: Watch) -> Outcome[Bool
     if not rules.possible or rules.limit == 0:
         return Outcome("infeasible")
     closest = times.min(axis=1, where=rules.usable, initial=np.inf)
-    low, high, best = float(closest.max()), np.inf, None
+    low = float(closest.max())
+    high = np.inf
+    best = None
     if np.isinf(low):
         return Outcome("infeasible")
     watch.bound(low)
-    zones, ones = np.array([closest.argmax()]), np.ones(times.shape[1])
-    opened, trial = rules.best(ones, 0), low
+    zones = np.array([closest.argmax()])
+    ones = np.ones(times.shape[1])
+    opened = rules.best(ones, 0)
+    trial = low
     while True:
         missed = _worst_served(times, opened, trial)
         opened = _improved(times, opened, rules)
         if (longest := float(times[:, opened].min(axis=1).max())) < high:
-            best, high = opened, longest
+            best = opened
+            high = longest
             watch.plan(best, high)
         if high > trial:
             zones = np.union1d(zones, np.append(missed, _worst_served(times, opened, trial)))
@@ -64,14 +69,17 @@ def _improved(times: Floats, opened: Bools, rules: SiteRules) -> Bools:
         opened[site] = True
         nearest = np.minimum(nearest, times[:, site])
     for _ in range(3):
-        stations, moved = np.flatnonzero(opened), False
+        stations = np.flatnonzero(opened)
+        moved = False
         owner = times[:, stations].argmin(axis=1)
         for index, station in enumerate(stations):
             if rules.may_drop(opened)[station] and (own := owner == index).any():
                 longest = times[own].max(axis=0)
                 site = np.where(rules.usable & ~opened, longest, np.inf).argmin()
                 if longest[site] < longest[station] and rules.usable[site] and not opened[site]:
-                    opened[station], opened[site], moved = False, True, True
+                    opened[station] = False
+                    opened[site] = True
+                    moved = True
         if not moved:
             break
     return opened

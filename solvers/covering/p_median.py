@@ -26,7 +26,8 @@ def least_time(times: Floats, demand: Floats, rules: SiteRules, watch: Watch) ->
     wanted = demand > 0
     costs = np.ascontiguousarray(times.T).compress(wanted, axis=1)
     costs *= demand[wanted]
-    routes, start = np.isfinite(costs), None
+    routes = np.isfinite(costs)
+    start = None
     if not routes.all():
         found = any_cover(Cover(routes.T, np.ones(len(costs)), rules), watch)
         if found.plan is None:
@@ -48,7 +49,8 @@ def least_time_within_capacity(
     free = least_time(fitting, demand, rules, watch.quiet(watch.remaining / 3))
     if free.plan is None or free.bound is None:
         return Outcome(free.status)
-    bound, wanted = free.bound, np.flatnonzero(demand > 0)
+    bound = free.bound
+    wanted = np.flatnonzero(demand > 0)
     watch.bound(bound)
     best: Assigned | None = None
     least = math.inf
@@ -60,7 +62,8 @@ def least_time_within_capacity(
         load = np.bincount(site[wanted], demand[wanted], len(capacity)).astype(float)
         total = float(times[wanted, site[wanted]] @ demand[wanted])
         if total < least and within(load, capacity).all():
-            best, least = (opened, site), total
+            best = (opened, site)
+            least = total
             watch.plan(best, least)
 
     for opened in (free.plan, roomiest):
@@ -71,7 +74,8 @@ def least_time_within_capacity(
 
         def hear(kind: str, news: tuple[Floats, float]) -> None:
             if kind == "plan":
-                used, assigned = news[0][sites:] > 0.5, np.full(len(demand), -1)
+                used = news[0][sites:] > 0.5
+                assigned = np.full(len(demand), -1)
                 assigned[zone[used]] = site[used]
                 offer(news[0][:sites] > 0.5, assigned)
             else:
@@ -94,7 +98,8 @@ def least_time_within_capacity(
 def _packed(times: Floats, demand: Floats, room: Floats, opened: Bools) -> Ints | None:
     """Give each zone its nearest station with room, those with most to lose first."""
     stations = np.flatnonzero(opened)
-    times, room = times[:, stations], room[stations]
+    times = times[:, stations]
+    room = room[stations]
     near = np.sort(np.minimum(times, 1e300), axis=1)
     regret = near[:, min(1, len(stations) - 1)] - near[:, 0]
     site = np.full(len(demand), -1)
@@ -111,8 +116,10 @@ def _packed(times: Floats, demand: Floats, room: Floats, opened: Bools) -> Ints 
 def _capacity_model(
     zone: Ints, site: Ints, times: Floats, demand: Floats, capacity: Floats, rules: SiteRules
 ) -> mip.Model:
-    sites, pair = len(capacity), np.arange(len(zone))
-    width, unit = sites + len(pair), demand[demand > 0].mean()
+    sites = len(capacity)
+    pair = np.arange(len(zone))
+    width = sites + len(pair)
+    unit = demand[demand > 0].mean()
     _, row = np.unique(zone, return_inverse=True)
     room = sparse.diags_array(np.minimum(capacity, demand.sum()) / unit, shape=(sites, width))
     is_open = mip.entries(pair, site, 1, (len(pair), width))

@@ -117,7 +117,8 @@ def reduced(problem: Cover) -> tuple[Cover, Ints]:
         kept = useful_sites(core.reach, core.cost, core.rules.special)
         if len(kept) == len(sites):
             break
-        core, sites = core.among(kept).with_fewer_zones(), sites[kept]
+        core = core.among(kept).with_fewer_zones()
+        sites = sites[kept]
     return core, sites
 
 
@@ -146,7 +147,8 @@ def without_spares(problem: Cover, opened: Bools) -> Bools:
     for site in stations[np.argsort(-problem.cost[stations], kind="stable")]:
         rest = count - problem.reach[:, site]
         if problem.met_with(rest) and problem.rules.may_drop(opened)[site]:
-            opened[site], count = False, rest
+            opened[site] = False
+            count = rest
     return opened
 
 
@@ -177,18 +179,21 @@ def _solve_core(core: Cover, watch: Watch) -> Outcome[Bools]:
     rounded = _bound_rounding(core.cost)
     bound = rounded(_simple_bound(core))
     watch.bound(bound)
-    best, least = None, math.inf
+    best = None
+    least = math.inf
 
     def offer(opened: Bools | None) -> None:
         nonlocal best, least
         if opened is not None and core.cost[opened].sum() < least:
-            best, least = opened, float(core.cost[opened].sum())
+            best = opened
+            least = float(core.cost[opened].sum())
             watch.plan(best, least)
 
     offer(greedy_cover(core))
     if best is not None and gap_closed(least, bound):
         return settled(best, least, bound)
-    model, sites = core.model(), len(core.cost)
+    model = core.model()
+    sites = len(core.cost)
     if relaxed := mip.relax(model, watch, solver="ipm" if len(core.reach) > 3000 else "simplex"):
         if math.isinf(relaxed.value):
             return Outcome("infeasible")
@@ -218,5 +223,6 @@ def _simple_bound(core: Cover) -> float:
     gain = sparse.csr_array(core.reach.T, dtype=float) @ weight
     useful = np.flatnonzero(gain > 0)
     order = useful[np.argsort(core.cost[useful] / gain[useful])]
-    gained, spent = np.cumsum([0, *gain[order]]), np.cumsum([0, *core.cost[order]])
+    gained = np.cumsum([0, *gain[order]])
+    spent = np.cumsum([0, *core.cost[order]])
     return float(max(forced, np.interp(need, gained, spent)))

@@ -42,8 +42,10 @@ def filled(costs: Floats, opened: Bools, rules: SiteRules, always: bool = True) 
 
 def swapped(costs: Floats, opened: Bools, rules: SiteRules, watch: Watch) -> Bools:
     """Exchange a station for a site while that lowers the total."""
-    opened, zones = opened.copy(), np.arange(costs.shape[1])
-    ceiling, step = costs.max(axis=0), max(1, 4 * _BLOCK // max(1, len(zones)))
+    opened = opened.copy()
+    zones = np.arange(costs.shape[1])
+    ceiling = costs.max(axis=0)
+    step = max(1, 4 * _BLOCK // max(1, len(zones)))
     while not watch.expired and (opened & ~rules.pinned).any():
         stations = np.flatnonzero(opened)
         own = costs[stations]
@@ -64,5 +66,6 @@ def swapped(costs: Floats, opened: Bools, rules: SiteRules, watch: Watch) -> Boo
         site, station = np.unravel_index(change.argmin(), change.shape)
         if change[site, station] >= -1e-11 * ceiling.max(initial=0) - 1e-10 * first.sum():
             break
-        opened[site], opened[stations[station]] = True, False
+        opened[site] = True
+        opened[stations[station]] = False
     return opened

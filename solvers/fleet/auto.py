@@ -17,7 +17,8 @@ def best_fleet(problem: FleetProblem, seed: int, watch: Watch) -> Outcome[Ints]:
         return Outcome("infeasible")
     if problem.queue.fewest_vehicles(problem.calls.sum(keepdims=True))[0] > problem.fleet:
         return Outcome("infeasible")
-    best, catchments = BestPlan(problem, watch), list_catchments(problem)
+    best = BestPlan(problem, watch)
+    catchments = list_catchments(problem)
     if catchments is None:
         return search_and_bound(best, seed)
     if len(catchments.site) > _QUICK_CATCHMENTS:
@@ -29,7 +30,8 @@ def best_fleet(problem: FleetProblem, seed: int, watch: Watch) -> Outcome[Ints]:
 
 
 def search_and_bound(best: BestPlan, seed: int, rounds: int = _ROUNDS) -> Outcome[Ints]:
-    problem, watch = best.problem, best.watch
+    problem = best.problem
+    watch = best.watch
     bound = problem.calls_in_reach
     watch.bound(bound)
     watch.step("Searching for a good plan")

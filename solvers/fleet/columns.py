@@ -17,7 +17,8 @@ from solvers.watch import GAP, Outcome, Watch, gap_closed
 
 MOST_CATCHMENTS = 60_000
 _MOST_ENTRIES = 6_000_000
-_MANY_COLUMNS, _NEW_PER_SITE = 80_000, 40
+_MANY_COLUMNS = 80_000
+_NEW_PER_SITE = 40
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,14 @@ class Catchments:
 
 def list_catchments(problem: FleetProblem) -> Catchments | None:
     """Return every catchment that a site can have, or None if there are too many."""
-    pairs, rules = Pairs(problem), problem.rules
+    pairs = Pairs(problem)
+    rules = problem.rules
     by_site = np.argsort(pairs.site, kind="stable")
     starts = np.searchsorted(pairs.site[by_site], np.arange(pairs.sites + 1))
     sites: list[int] = []
-    members, sizes, entries = [], [], 0
+    members = []
+    sizes = []
+    entries = 0
     for site in np.flatnonzero(rules.usable).tolist():
         own = by_site[starts[site] : starts[site + 1]]
         rank = problem.rank[pairs.zone[own]]
@@ -59,7 +63,8 @@ def list_catchments(problem: FleetProblem) -> Catchments | None:
 
 
 def best_columns(problem: FleetProblem, catchments: Catchments, best: BestPlan) -> Outcome[Ints]:
-    watch, columns = best.watch, _Columns(problem, catchments)
+    watch = best.watch
+    columns = _Columns(problem, catchments)
     relaxed = columns.relaxed(best.plan, watch)
     if relaxed is None:
         return best.outcome(None)
@@ -109,16 +114,20 @@ class _Columns:
     """The model's own columns come after those of the sites and the pairs."""
 
     def __init__(self, problem: FleetProblem, catchments: Catchments) -> None:
-        self.problem, self.pairs = problem, catchments.pairs
-        pairs, holds = self.pairs, catchments.holds
+        self.problem = problem
+        self.pairs = catchments.pairs
+        pairs = self.pairs
+        holds = catchments.holds
         load = holds.T @ problem.calls[pairs.zone]
         urgent = holds.T @ problem.urgent_calls[pairs.zone, pairs.site]
-        counts, fewest = np.arange(1, problem.most + 1), problem.queue.fewest_vehicles(load)
+        counts = np.arange(1, problem.most + 1)
+        fewest = problem.queue.fewest_vehicles(load)
         fits = (counts >= fewest[:, None]) & (counts <= problem.caps[catchments.site, None])
         # Without urgent calls, further vehicles gain nothing.
         fits &= (urgent > 0)[:, None] | (counts == fewest[:, None])
         self.catchment, step = np.nonzero(fits)
-        self.site, self.vehicles = catchments.site[self.catchment], step + 1.0
+        self.site = catchments.site[self.catchment]
+        self.vehicles = step + 1.0
         self.value = (urgent[:, None] * problem.queue.responses(load, problem.most))[fits]
         count = len(catchments.site)
         opens = mip.entries(catchments.site, np.arange(count), 1, (pairs.sites, count))
@@ -141,7 +150,8 @@ class _Columns:
 
         Where columns are many, start from those of a plan and add those that the prices favour.
         """
-        sites, width = self.pairs.sites, self.pairs.width
+        sites = self.pairs.sites
+        width = self.pairs.width
         plan = plan if len(self.value) > _MANY_COLUMNS else None
         kept = np.arange(len(self.value)) if plan is None else self._columns_of(plan)
         # Prices from the middle of the optimal face settle in far fewer rounds than a corner's.

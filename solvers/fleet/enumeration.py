@@ -10,7 +10,8 @@ from solvers.watch import Outcome, Watch
 
 
 def enumerate_plans(problem: FleetProblem, watch: Watch) -> Outcome[Ints]:
-    rules, best = problem.rules, BestPlan(problem, watch)
+    rules = problem.rules
+    best = BestPlan(problem, watch)
     free = np.flatnonzero(rules.usable & ~rules.pinned).tolist()
     pinned = int(rules.pinned.sum())
     # Large sets first: they are the likeliest to reach every zone, should the user stop early.

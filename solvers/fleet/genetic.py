@@ -20,14 +20,16 @@ class Breeding:
 
 def evolve(problem: FleetProblem, breeding: Breeding, seed: int, watch: Watch) -> Outcome[Ints]:
     """A chromosome has a gene per site; its fitness is that of its best share-out of vehicles."""
-    rng, best = np.random.default_rng(seed), BestPlan(problem, watch)
+    rng = np.random.default_rng(seed)
+    best = BestPlan(problem, watch)
     sites = len(problem.caps)
     largest = max(1, min(problem.rules.limit, problem.fleet))
     for run in range(breeding.runs):
         watch.step(f"Run {run + 1} of {breeding.runs}")
         sizes = rng.integers(1, largest + 1, breeding.population)
         population = [_repaired(problem, rng.permutation(sites) < size, rng) for size in sizes]
-        record, idle = -np.inf, 0
+        record = -np.inf
+        idle = 0
         while idle < breeding.patience and not watch.expired:
             fitness = np.array([best.offer(chromosome) for chromosome in population])
             idle = 0 if fitness.max() > record + 1e-12 else idle + 1
@@ -49,7 +51,8 @@ def _bred(
     children = first.copy(), second.copy()
     if rng.random() < breeding.crossover:
         start, end = sorted(rng.integers(0, len(first) + 1, 2))
-        children[0][start:end], children[1][start:end] = second[start:end], first[start:end]
+        children[0][start:end] = second[start:end]
+        children[1][start:end] = first[start:end]
     for child in children:
         if rng.random() < breeding.mutation:
             child[rng.integers(len(child))] ^= True
@@ -58,7 +61,8 @@ def _bred(
 
 def _repaired(problem: FleetProblem, opened: Bools, rng: np.random.Generator) -> Bools:
     """Open sites until every zone is in reach, then close spare ones if there are too many."""
-    rules, reach = problem.rules, problem.reach
+    rules = problem.rules
+    reach = problem.reach
     opened = (opened & rules.usable) | rules.pinned
     while (opened & rules.today).sum() < rules.keep:
         opened[rng.choice(np.flatnonzero(rules.today & rules.usable & ~opened))] = True

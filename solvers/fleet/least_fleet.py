@@ -17,8 +17,11 @@ def least_fleet(problem: FleetProblem, watch: Watch, enough: bool = False) -> Ou
     """
     if not problem.rules.possible or not problem.reach.any(axis=1).all():
         return Outcome("infeasible")
-    pairs, rules, queue = Pairs(problem), problem.rules, problem.queue
-    sites, width = pairs.sites, pairs.width
+    pairs = Pairs(problem)
+    rules = problem.rules
+    queue = problem.queue
+    sites = pairs.sites
+    width = pairs.width
     work = pairs.per_site(queue.work(problem.calls)[pairs.zone])
     vehicles = sparse.eye_array(sites)
     cost = np.concatenate([np.zeros(width), np.ones(sites)])
@@ -40,7 +43,8 @@ def least_fleet(problem: FleetProblem, watch: Watch, enough: bool = False) -> Ou
         found = mip.solve(model, watch.quiet())
         if found.plan is None:
             return Outcome(found.status)
-        opened, used = found.plan[:sites] > 0.5, found.plan[sites:width] > 0.5
+        opened = found.plan[:sites] > 0.5
+        used = found.plan[sites:width] > 0.5
         load = np.bincount(pairs.site[used], problem.calls[pairs.zone[used]], sites)
         needed = queue.fewest_vehicles(load.astype(float)) * opened
         short = np.flatnonzero(needed > found.plan[width:].round())
@@ -50,5 +54,6 @@ def least_fleet(problem: FleetProblem, watch: Watch, enough: bool = False) -> Ou
         for site in short:
             own = sites + np.flatnonzero(used & (pairs.site == site))
             row = np.zeros((1, len(cost)))
-            row[0, own], row[0, width + site] = -needed[site], 1
+            row[0, own] = -needed[site]
+            row[0, width + site] = 1
             model = model.with_rows(mip.Rows(row, low=float(needed[site] * (1 - len(own)))))

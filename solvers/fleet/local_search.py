@@ -16,8 +16,11 @@ _EFFORT = 3_000_000
 
 class LocalSearch:
     def __init__(self, best: BestPlan, seed: int) -> None:
-        self.best, self.problem, self.rng = best, best.problem, np.random.default_rng(seed)
-        problem, queue = self.problem, self.problem.queue
+        self.best = best
+        self.problem = best.problem
+        self.rng = np.random.default_rng(seed)
+        problem = self.problem
+        queue = self.problem.queue
         self.counts = np.arange(1, problem.most + 1)
         self.per_vehicle = queue.service_rate / queue.mean_batch
         self.step = problem.most * self.per_vehicle / _STEPS
@@ -25,7 +28,9 @@ class LocalSearch:
             np.linspace(0, _STEPS * self.step, _STEPS + 1), problem.most
         )
         self.fine = 10 * max(problem.calls.max(), self.per_vehicle)
-        self.turn, self.idle, self.record = 0, 0, -np.inf
+        self.turn = 0
+        self.idle = 0
+        self.record = -np.inf
         self.frozen = np.zeros(len(problem.caps))
         self.opened = self._fresh()
 
@@ -35,11 +40,15 @@ class LocalSearch:
                 return
             self._move()
             if self.idle > 150:
-                self.opened, self.idle, self.record = self._fresh(), 0, -np.inf
+                self.opened = self._fresh()
+                self.idle = 0
+                self.record = -np.inf
 
     def _fresh(self) -> Bools:
         """Start from chance, or from the best plan with a third of it changed."""
-        problem, rules, known = self.problem, self.problem.rules, self.best.plan
+        problem = self.problem
+        rules = self.problem.rules
+        known = self.best.plan
         chance = self.rng.random(len(problem.caps))
         size = max(1, round(problem.fleet / problem.most))
         if known is not None:
@@ -54,21 +63,26 @@ class LocalSearch:
         return opened
 
     def _move(self) -> None:
-        problem, rules, opened = self.problem, self.problem.rules, self.opened
-        stations, zones = np.flatnonzero(opened), len(problem.calls)
+        problem = self.problem
+        rules = self.problem.rules
+        opened = self.opened
+        stations = np.flatnonzero(opened)
+        zones = len(problem.calls)
         room = max(1, _EFFORT // (len(stations) * (zones + 40 * problem.most) // 8 + zones))
         adds = self.rng.permutation(np.flatnonzero(rules.usable & ~opened))[: max(4, room // 4)]
         drops = self.rng.permutation(np.flatnonzero(~rules.pinned[stations]))
         drops = np.append(drops[: max(2, room // (len(adds) + 1))], -1)
         scores = self._scores(stations, drops, adds)
-        added, dropped = np.append(adds, -1), np.where(drops < 0, -1, stations[drops])[:, None]
+        added = np.append(adds, -1)
+        dropped = np.where(drops < 0, -1, stations[drops])[:, None]
         today = np.append(rules.today, False).astype(int)
         size = len(stations) + (added >= 0) - (dropped >= 0)
         allowed = (size >= 1) & (size <= rules.limit) & ((added >= 0) | (dropped >= 0))
         allowed &= (opened & rules.today).sum() + today[added] - today[dropped] >= rules.keep
         thawed = np.append(self.frozen <= self.turn, True)
         allowed &= (thawed[added] & thawed[dropped]) | (scores > self.record + 1e-9)
-        self.turn, self.idle = self.turn + 1, self.idle + 1
+        self.turn = self.turn + 1
+        self.idle = self.idle + 1
         if not allowed.any():
             self.best.offer(opened)
             return
@@ -79,21 +93,26 @@ class LocalSearch:
                 self.opened[site] ^= True
                 self.frozen[site] = self.turn + self.rng.integers(1, 8)
         if scores[row, column] > self.record + 1e-9:
-            self.record, self.idle = scores[row, column], 0
+            self.record = scores[row, column]
+            self.idle = 0
         if scores[row, column] > 0.998 * self.best.value:
             self.best.offer(self.opened)
 
     def _scores(self, stations: Ints, drops: Ints, adds: Ints) -> Floats:
         """Return a row per station dropped and a column per site added; the last is neither."""
-        problem, count = self.problem, len(stations)
-        zones, sites = np.arange(len(problem.calls)), len(problem.caps)
+        problem = self.problem
+        count = len(stations)
+        zones = np.arange(len(problem.calls))
+        sites = len(problem.caps)
         # The column after the stations stands for having none.
         ranks = np.column_stack([problem.rank[:, stations], np.full(len(zones), sites)])
         first = ranks.argmin(axis=1)
         second = np.where(np.arange(count + 1) == first[:, None], sites + 1, ranks).argmin(axis=1)
         offers = np.column_stack([problem.rank[:, adds], np.full(len(zones), sites + 1)])
-        site_of, new = np.append(stations, 0), np.append(adds, 0)
-        new_urgent, new_lost = problem.urgent_calls[:, new], ~problem.reach[:, new]
+        site_of = np.append(stations, 0)
+        new = np.append(adds, 0)
+        new_urgent = problem.urgent_calls[:, new]
+        new_lost = ~problem.reach[:, new]
         load, urgent = np.zeros((2, len(drops), len(new), count + 1))
         lost = np.zeros((len(drops), len(new)))
         for row, drop in enumerate(drops):
@@ -104,7 +123,8 @@ class LocalSearch:
             weights[zones, count + 1 + owner] = problem.urgent_calls[zones, site_of[owner]]
             weights[:, -1] = ~problem.reach[zones, site_of[owner]] | (owner == count)
             stays = weights.sum(axis=0) - moves.T @ weights
-            load[row], urgent[row] = stays[:, : count + 1], stays[:, count + 1 : -1]
+            load[row] = stays[:, : count + 1]
+            urgent[row] = stays[:, count + 1 : -1]
             load[row, :, -1] = problem.calls @ moves
             urgent[row, :, -1] = np.einsum("za,za->a", moves, new_urgent)
             lost[row] = stays[:, -1] + np.einsum("za,za->a", moves, new_lost)

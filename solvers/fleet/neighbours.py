@@ -20,13 +20,16 @@ def broken_rules(shares: Floats, rank: Ints, calls: Floats, most: int) -> sparse
     blocks = [sparse.csr_array((0, zones * sites))]
     for site in range(sites):
         own = np.flatnonzero(shares[:, site] > 0.03)
-        further, nearer = rank[own] >= rank[own, site, None], rank <= rank[:, site, None]
+        further = rank[own] >= rank[own, site, None]
+        nearer = rank <= rank[:, site, None]
         excess = shares[own, site, None] - further @ (shares * nearer).T
         weight = np.minimum(calls[own, None], calls)
         worst = np.argsort(-excess * np.sqrt(weight), axis=1)[:, :most]
         first, place = np.nonzero(np.take_along_axis(excess, worst, axis=1) > 0.02)
-        second, rule = worst[first, place], np.arange(len(first))
-        weight, shape = weight[first, second], (len(rule), zones * sites)
+        second = worst[first, place]
+        rule = np.arange(len(first))
+        weight = weight[first, second]
+        shape = (len(rule), zones * sites)
         row, other = np.nonzero(further[first] & nearer[second])
         taken = mip.entries(rule, own[first] * sites + site, weight, shape)
         blocks.append(taken - mip.entries(row, second[row] * sites + other, weight[row], shape))

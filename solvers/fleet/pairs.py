@@ -16,7 +16,8 @@ class Pairs:
     def __init__(self, problem: FleetProblem) -> None:
         zone, site = np.nonzero(problem.reach)
         order = np.lexsort((problem.rank[zone, site], zone))
-        self.zone, self.site = zone[order], site[order]
+        self.zone = zone[order]
+        self.site = site[order]
         self.zones, self.sites = problem.reach.shape
         self.count = len(order)
         self.width = self.sites + self.count

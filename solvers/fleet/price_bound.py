@@ -16,7 +16,8 @@ from solvers.fleet.offers import Offers
 from solvers.fleet.problem import FleetProblem
 from solvers.watch import Watch
 
-_STEPS, _COARSE = 8192, 24
+_STEPS = 8192
+_COARSE = 24
 _MOST_CELLS = 2_500_000
 
 
@@ -36,17 +37,20 @@ class Prices:
 
 class PriceBound:
     def __init__(self, problem: FleetProblem, seed: int) -> None:
-        self.problem, self.rules = problem, problem.rules
+        self.problem = problem
+        self.rules = problem.rules
         self.rng = np.random.default_rng(seed)
         zones = np.flatnonzero(problem.calls > 0)
-        self.calls, self.rank = problem.calls[zones], problem.rank[zones]
+        self.calls = problem.calls[zones]
+        self.rank = problem.rank[zones]
         self.order = np.argsort(self.rank, axis=1)
         self.reach = problem.reach[zones].T
         self.urgent = (problem.urgent_calls[zones] > 0).T
         self.caps = np.minimum(problem.caps, problem.most)
         self.per_vehicle = problem.queue.service_rate / problem.queue.mean_batch
         self.top = min(problem.most * self.per_vehicle, self.calls.sum())
-        self.rows, self.counts = np.arange(len(zones))[:, None], np.arange(1, problem.most + 1)
+        self.rows = np.arange(len(zones))[:, None]
+        self.counts = np.arange(1, problem.most + 1)
         self.full_loads = np.minimum(self.counts * self.per_vehicle, self.top)
         self.step = self.top / (_STEPS - 32)
         loads = np.arange(_STEPS + 1) * self.step
@@ -56,7 +60,8 @@ class PriceBound:
         self.fines[-1] = 1e9
 
     def first_prices(self) -> Prices:
-        zone, nearest = np.zeros(len(self.calls)), np.zeros(self.rank.shape)
+        zone = np.zeros(len(self.calls))
+        nearest = np.zeros(self.rank.shape)
         no_rules = sparse.csr_array((0, nearest.size))
         return Prices(0.3 * self.per_vehicle, zone, nearest, np.zeros(0), no_rules)
 
@@ -66,7 +71,8 @@ class PriceBound:
         parts = [prices.zone, vehicle, prices.nearest, prices.neighbour]
         drift = [np.zeros_like(part) for part in parts]
         size = [np.zeros_like(part) for part in parts]
-        usual, mean = np.zeros(self.rank.shape), parts
+        usual = np.zeros(self.rank.shape)
+        mean = parts
         for turn in range(1, rounds + 1):
             if watch.expired:
                 return prices
@@ -95,7 +101,8 @@ class PriceBound:
         urgent, other, rent = self._market(prices)
         site = np.flatnonzero(self.rules.usable)
         first, second = np.zeros((2, len(site)))
-        side, known = self.top, np.full(len(rent), -np.inf)
+        side = self.top
+        known = np.full(len(rent), -np.inf)
         ceiling = known.copy()
         for _ in range(15):
             side /= 2
@@ -103,7 +110,9 @@ class PriceBound:
             first = (first[:, None] + side * np.array([0, 0, 1, 1])).ravel()
             second = (second[:, None] + side * np.array([0, 1, 0, 1])).ravel()
             real = (first <= urgent.bought[site, -1]) & (second <= other.bought[site, -1])
-            site, first, second = site[real], first[real], second[real]
+            site = site[real]
+            first = first[real]
+            second = second[real]
             response, hire = self._vehicles(first + second, prices.vehicle, self.caps[site])
             corner = (first[:, None] * response - hire).max(axis=1)
             np.maximum.at(known, site, corner - urgent.cost(site, first) - other.cost(site, second))
@@ -111,7 +120,9 @@ class PriceBound:
             most -= urgent.least_cost(site, first, first + side)
             most -= other.least_cost(site, second, second + side)
             kept = most >= known[site]
-            site, first, second = site[kept], first[kept], second[kept]
+            site = site[kept]
+            first = first[kept]
+            second = second[kept]
             ceiling = known.copy()
             np.maximum.at(ceiling, site, most[kept])
             close = ceiling[site] - known[site] < 3e-5 * self.top
@@ -138,7 +149,8 @@ class PriceBound:
 
     def _vehicles(self, load: Floats, price: float, caps: Ints | int) -> tuple[Floats, Floats]:
         """Return the response and the cost of each number of vehicles; inf where it cannot be."""
-        queue, counts = self.problem.queue, np.arange(1, self.problem.most + 1)
+        queue = self.problem.queue
+        counts = np.arange(1, self.problem.most + 1)
         fits = (counts >= queue.work(load)[:, None]) & (counts <= np.asarray(caps)[..., None])
         return queue.responses(load, self.problem.most), np.where(fits, price * counts, np.inf)
 

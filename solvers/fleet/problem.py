@@ -68,7 +68,8 @@ class FleetProblem:
         if loads is None:
             return None
         load, urgent = loads
-        fewest, caps = self.queue.fewest_vehicles(load), self.caps[stations]
+        fewest = self.queue.fewest_vehicles(load)
+        caps = self.caps[stations]
         if (fewest > caps).any() or fewest.sum() > self.fleet:
             return None
         values = urgent[:, None] * self.queue.responses(load, self.most)
@@ -94,7 +95,8 @@ def allocate(values: Floats, fewest: Ints, caps: Ints, fleet: int) -> Ints:
 
 def _allocate_by_table(values: Floats, fewest: Ints, caps: Ints, spare: int) -> Ints:
     spare = min(spare, int((caps - fewest).sum()))
-    best, choices = np.zeros(spare + 1), []
+    best = np.zeros(spare + 1)
+    choices = []
     for row, low, cap in zip(values, fewest, caps):
         options = np.full((min(cap - low, spare) + 1, spare + 1), -np.inf)
         for extra, option in enumerate(options):
@@ -112,7 +114,8 @@ class BestPlan:
     """The best plan seen so far, reported as it improves."""
 
     def __init__(self, problem: FleetProblem, watch: Watch) -> None:
-        self.problem, self.watch = problem, watch
+        self.problem = problem
+        self.watch = watch
         self.plan: Ints | None = None
         self.value = -np.inf
 

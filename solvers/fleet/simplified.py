@@ -13,7 +13,9 @@ def simplified_stations(problem: FleetProblem, watch: Watch) -> Outcome[Bools]:
     """Return the stations that are best under the simplified model, with their value under it."""
     import pulp
 
-    pairs, rules, rate = Pairs(problem), problem.rules, problem.queue.service_rate
+    pairs = Pairs(problem)
+    rules = problem.rules
+    rate = problem.queue.service_rate
     model = pulp.LpProblem("simplified", pulp.LpMaximize)
     sites = range(pairs.sites)
     opened = [

@@ -51,13 +51,15 @@ class Run:
 
 def simulate(system: System, calls: int, warm_up: int, rng: np.random.Generator) -> Run:
     """Every zone with calls needs a route to a station."""
-    total, batch = calls + warm_up, np.array(system.queue.batch)
+    total = calls + warm_up
+    batch = np.array(system.queue.batch)
     arrival = _arrivals(system, total, rng)
     zone = rng.choice(len(system.calls), total, p=system.calls / system.calls.sum())
     size = rng.choice(len(batch), total, p=batch / batch.sum()) + 1
     # From here on there is an entry per vehicle asked for.
     call = np.repeat(np.arange(total), size)
-    asked, service = arrival[call], _service_times(system, len(call), rng)
+    asked = arrival[call]
+    service = _service_times(system, len(call), rng)
     dispatch = _nearest_free if system.nearest_free else _own_station
     station, start = dispatch(system, zone[call], asked, service)
     at_once = (start <= asked) & system.urgent[zone[call], station]
@@ -66,7 +68,8 @@ def simulate(system: System, calls: int, warm_up: int, rng: np.random.Generator)
     travel = system.times[route]
     if system.trapezoids is not None:
         travel = fuzzy.draw(system.trapezoids[route], rng.random(calls))
-    since, until = arrival[warm_up - 1] if warm_up else 0.0, arrival[-1]
+    since = arrival[warm_up - 1] if warm_up else 0.0
+    until = arrival[-1]
     worked = np.clip(start + service, since, until) - np.clip(start, since, until)
     wait = (start - asked)[first]
     return Run(
@@ -117,7 +120,8 @@ def _nearest_free(
     choices = [stations[:count] for stations, count in zip(order, routes)]
     free = [[0.0] * count for count in system.vehicles.tolist()]
     soonest = [0.0] * len(free)
-    stations, starts = [], []
+    stations = []
+    starts = []
     for place, now, length in zip(zone.tolist(), asked.tolist(), service.tolist()):
         for station in choices[place]:
             if soonest[station] <= now:

@@ -27,7 +27,8 @@ def least_radius(problem: RingProblem, watch: Watch) -> Outcome[list[Center]]:
     try:
         if search.plan_within(_any_route(problem)) is None:
             return Outcome("infeasible")
-        trial, halve = low, True
+        trial = low
+        halve = True
         while search.radius * _LESS > low:
             if search.plan_within(trial) is None:
                 low = trial
@@ -77,7 +78,8 @@ def _any_route(problem: RingProblem) -> float:
 
 class _Search:
     def __init__(self, problem: RingProblem, watch: Watch) -> None:
-        self.problem, self.watch = problem, watch
+        self.problem = problem
+        self.watch = watch
         self.from_fixed = problem.nearest(problem.fixed)
         self.zones: Ints = np.zeros(0, dtype=np.intp)
         self.best: list[Center] = []
@@ -109,14 +111,16 @@ class _Search:
 
     def polished(self, centers: list[Center]) -> list[Center]:
         """Move each free center to the exact best position for the zones nearest to it."""
-        problem, centers = self.problem, list(centers)
+        problem = self.problem
+        centers = list(centers)
         if not centers or np.isinf(problem.radius(centers)):
             return centers
         distances = problem.distances(centers)
         owner = distances.argmin(axis=0)
         for index in range(len(problem.fixed), len(centers)):
             ring = problem.rings[centers[index][0]]
-            own, pieces = np.flatnonzero(owner == index), ring.pieces
+            own = np.flatnonzero(owner == index)
+            pieces = ring.pieces
             if np.isfinite(problem.threshold):
                 pieces = ring.serving(own, np.full(len(own), problem.threshold))
             own = own[problem.weight[own] > 0]
@@ -128,7 +132,8 @@ class _Search:
     def _offer(self, centers: list[Center]) -> float:
         radius = self.problem.radius(centers)
         if radius < self.radius:
-            self.best, self.radius = centers, radius
+            self.best = centers
+            self.radius = radius
             self.watch.plan(centers, radius)
         return radius
 

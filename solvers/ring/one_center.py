@@ -23,7 +23,8 @@ def _best_for_few(
     ring: RingRoad, zones: Ints, weight: Floats, pieces: Floats
 ) -> tuple[float, float]:
     """Try each piece's ends, and each point where one zone's rise meets another's fall."""
-    start, end = pieces[:, 0], pieces[:, 1]
+    start = pieces[:, 0]
+    end = pieces[:, 1]
     rising = weight * (ring.distances(start, zones) - start[:, None])
     falling = weight * (ring.distances(end, zones) + end[:, None])
     meet = (falling[:, None, :] - rising[:, :, None]) / (weight[:, None] + weight)

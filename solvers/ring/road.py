@@ -56,7 +56,8 @@ class RingRoad:
         barred = np.zeros(len(positions), dtype=bool)
         for start, end in self.barred:
             at = positions % self.length
-            after, before = at > start + margin, at < end - margin
+            after = at > start + margin
+            before = at < end - margin
             barred |= after & before if start <= end else after | before
         return barred
 
@@ -78,7 +79,8 @@ class RingRoad:
             if np.isinf(from_start).any():
                 continue
             # Along a piece a zone's distance rises and then falls, so it is lost on one interval.
-            lost, regained = start + (reach - from_start), end - (reach - from_end)
+            lost = start + (reach - from_start)
+            regained = end - (reach - from_end)
             gaps = np.flatnonzero(lost + slack < regained)
             gaps = gaps[np.argsort(lost[gaps])]
             low = np.maximum.accumulate(np.append(start, regained[gaps]))

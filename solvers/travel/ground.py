@@ -21,9 +21,11 @@ def km_per_degree(latitude: Floats) -> tuple[Floats, Floats]:
 
 def in_space(points: Floats) -> Floats:
     """Return x, y and z in km from the centre of the earth."""
-    east, north = np.radians(points[..., 0]), np.radians(points[..., 1])
+    east = np.radians(points[..., 0])
+    north = np.radians(points[..., 1])
     across = _EQUATOR_KM / np.sqrt(1 - _SQUASH * np.sin(north) ** 2)
-    out, up = across * np.cos(north), across * (1 - _SQUASH) * np.sin(north)
+    out = across * np.cos(north)
+    up = across * (1 - _SQUASH) * np.sin(north)
     return np.stack([out * np.cos(east), out * np.sin(east), up], axis=-1)
 
 
@@ -45,7 +47,8 @@ def distance_table(rows: Floats, columns: Floats, metric: str, on_earth: bool) -
             table[:, column] = east * abs(_turn(rows[:, 0] - x)) + north * abs(rows[:, 1] - y)
         return table
     if on_earth:
-        rows, columns = in_space(rows), in_space(columns)
+        rows = in_space(rows)
+        columns = in_space(columns)
     table = np.zeros((len(rows), len(columns)))
     for first, second in zip(rows.T, columns.T):
         step = first[:, None] - second
@@ -72,12 +75,14 @@ class LocalMap:
 
     def flatten(self, points: Floats) -> Floats:
         east, north = km_per_degree(np.array(self.latitude))
-        x, y = _turn(points[:, 0] - self.longitude), points[:, 1] - self.latitude
+        x = _turn(points[:, 0] - self.longitude)
+        y = points[:, 1] - self.latitude
         return np.column_stack([east * x, north * y])
 
     def restore(self, flat: Floats) -> Floats:
         east, north = km_per_degree(np.array(self.latitude))
-        x, y = _turn(flat[:, 0] / east + self.longitude), flat[:, 1] / north + self.latitude
+        x = _turn(flat[:, 0] / east + self.longitude)
+        y = flat[:, 1] / north + self.latitude
         return np.column_stack([x, y])
 
 

@@ -14,7 +14,8 @@ from solvers.arrays import Bools, Floats, Ints, mask_of
 from solvers.travel.network import Network, graph_of
 
 # How much dearer it is to leave the named road, or to jump a gap in it, than to follow it.
-_DETOUR, _JUMP = 6.0, 25.0
+_DETOUR = 6.0
+_JUMP = 25.0
 _LONGEST_JUMP = 2.0
 # The other carriageway lies within this distance.
 _WIDTH = 0.35
@@ -32,7 +33,8 @@ class Interchange:
 
 def closed_loop(network: Network, flat: Floats, named: Bools) -> Ints | None:
     """Return the nodes of the shortest loop, anticlockwise, round the middle of the named edges."""
-    tail, head = network.tail, network.head
+    tail = network.tail
+    head = network.head
     km = np.linalg.norm(flat[tail] - flat[head], axis=1)
     degree = np.bincount(np.append(tail[named], head[named]), minlength=len(flat))
     ends = np.flatnonzero(degree == 1)
@@ -40,15 +42,18 @@ def closed_loop(network: Network, flat: Floats, named: Bools) -> Ints | None:
     jumped = np.linalg.norm(flat[jumps[:, 0]] - flat[jumps[:, 1]], axis=1)
     cost = np.append(np.where(named, km, _DETOUR * km), _JUMP * jumped)
     middle = np.average((flat[tail] + flat[head])[named] / 2, axis=0, weights=km[named] + 1e-12)
-    tail, head = np.append(tail, jumps[:, 0]), np.append(head, jumps[:, 1])
-    named, km = np.append(named, np.zeros(len(jumps), dtype=bool)), np.append(km, jumped)
+    tail = np.append(tail, jumps[:, 0])
+    head = np.append(head, jumps[:, 1])
+    named = np.append(named, np.zeros(len(jumps), dtype=bool))
+    km = np.append(km, jumped)
     # Only edges near the road can mend it; others would offer a short cut round the middle.
     near = KDTree(flat[degree > 0]).query(flat, distance_upper_bound=_LONGEST_JUMP)[0]
     away = np.linalg.norm(flat - middle, axis=1)
     usable = np.isfinite(near) & (near < away / 2 + 1e-9)
     usable = usable[tail] & usable[head]
     angle = np.arctan2(*(flat - middle).T[::-1])
-    best, least = None, np.inf
+    best = None
+    least = np.inf
     for ray in (0.3, 1.9, 3.4, 5.0):
         turned = (angle - ray) % (2 * np.pi)
         cut = abs(turned[tail] - turned[head]) > np.pi
@@ -58,7 +63,8 @@ def closed_loop(network: Network, flat: Floats, named: Bools) -> Ints | None:
             start, end = sorted((tail[edge], head[edge]), key=turned.__getitem__)
             costs, before = csgraph.dijkstra(graph, False, start, return_predecessors=True)
             if costs[end] + cost[edge] < least:
-                best, least = _path(before, end), costs[end] + cost[edge]
+                best = _path(before, end)
+                least = costs[end] + cost[edge]
     # A road that is no ring gives a loop that is mostly detour.
     if best is None or len(best) < 3 or least > 2.5 * lengths(flat[best]).sum():
         return None
@@ -91,7 +97,8 @@ def interchanges(
     network: Network, flat: Floats, loop: Ints, named: Bools, ramp: Bools
 ) -> list[Interchange]:
     """Return the places where a vehicle can leave the loop or its other carriageway."""
-    tail, head = network.tail, network.head
+    tail = network.tail
+    head = network.head
     aside, stop = KDTree(flat[loop]).query(flat)
     on_loop = mask_of(loop, len(flat))
     own = (named & (aside[tail] < _WIDTH) & (aside[head] < _WIDTH)) | on_loop[tail] & on_loop[head]

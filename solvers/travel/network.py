@@ -19,7 +19,8 @@ _APPROACHES = 32
 def graph_of(tail: Ints, head: Ints, cost: Floats, nodes: int) -> Any:
     """Return a graph that keeps the cheapest of parallel edges. SciPy would add them up."""
     order = np.lexsort((cost, tail * nodes + head))
-    tail, head = tail[order], head[order]
+    tail = tail[order]
+    head = head[order]
     first = (np.diff(tail, prepend=-1) != 0) | (np.diff(head, prepend=-1) != 0)
     # A stored zero would count as no edge.
     values = np.maximum(cost[order][first], 1e-300)
@@ -39,7 +40,8 @@ class Network:
 
     def graph(self, cost: Floats) -> Any:
         back = ~self.one_way
-        tail, head = np.append(self.tail, self.head[back]), np.append(self.head, self.tail[back])
+        tail = np.append(self.tail, self.head[back])
+        head = np.append(self.head, self.tail[back])
         return graph_of(tail, head, np.append(cost, cost[back]), len(self.nodes))
 
     @cached_property

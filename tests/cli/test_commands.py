@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import highspy
 import pyogrio
@@ -16,7 +17,8 @@ import stationplan as sp
 from desktop_app.store.examples import example_path
 from tests.helpers import pdf_pages, the_line
 
-COVER, CITY = example_path("fuzzy-cover"), example_path("synthetic-city")
+COVER = example_path("fuzzy-cover")
+CITY = example_path("synthetic-city")
 AWKWARD = ["=SUM(A1)", "$5 & $6", "<b>S$_$1", "ایستگاه"]
 
 
@@ -87,7 +89,9 @@ def test_no_plan_is_status_1_with_every_key(command):
 )
 def test_bad_input_is_status_2_with_a_message(command, arguments, words):
     status, out, errors = command(*arguments)
-    assert (status, out) == (2, "") and words in errors and "Traceback" not in errors
+    assert (status, out) == (2, "")
+    assert words in errors
+    assert "Traceback" not in errors
 
 
 def test_the_file_changes_only_with_save_even_under_an_awkward_path(command, tmp_path, monkeypatch):
@@ -121,7 +125,9 @@ def test_a_missing_plugin_is_reported_and_the_rest_are_solved(command):
         "solve",
         saved(sp.Scenario("Odd", "elsewhere"), sp.Scenario("Mean", "p-median", {"stations": 2})),
     )
-    assert status == 2 and '"elsewhere" is not installed' in errors and "Plan: B, D" in out
+    assert status == 2
+    assert '"elsewhere" is not installed' in errors
+    assert "Plan: B, D" in out
 
 
 def test_solving_loads_no_qt():
@@ -136,23 +142,27 @@ def test_solving_loads_no_qt():
 def test_the_window_without_a_display_or_a_library_says_what_to_do():
     start = "from desktop_app.cli.main import main; main([])"
     ended = in_a_new_process(start)
-    assert ended.returncode == 2 and "no display" in ended.stderr
+    assert ended.returncode == 2
+    assert "no display" in ended.stderr
     lacking = (
         "from desktop_app.ui.shell.launch import LIBRARIES; LIBRARIES['libnone.so'] = 'libnone1'; "
     )
     ended = in_a_new_process(lacking + start, QT_QPA_PLATFORM="offscreen")
-    assert (
-        ended.returncode == 2 and "apt-get install" in ended.stderr and "libnone1" in ended.stderr
-    )
+    assert ended.returncode == 2
+    assert "apt-get install" in ended.stderr
+    assert "libnone1" in ended.stderr
 
 
 def test_an_unsettled_import_names_the_flag_that_settles_it(command, tmp_path):
     (tmp_path / "z.csv").write_text("code;people\nA;1,500\n")
     base = ["import", "-o", "p.json", "--zones", "z.csv", "--demand-column", "people"]
     status, _, errors = command(*base)
-    assert status == 2 and "--decimal zones=comma" in errors and not (tmp_path / "p.json").exists()
+    assert status == 2
+    assert "--decimal zones=comma" in errors
+    assert not (tmp_path / "p.json").exists()
     status, out, _ = command(*base, "--decimal", "zones=comma")
-    assert status == 0 and 'id from "code", demand from "people"' in out
+    assert status == 0
+    assert 'id from "code", demand from "people"' in out
     assert sp.open_project("p.json").area.demand() == [1.5]
 
 
@@ -163,7 +173,8 @@ def test_a_report_is_vector_text_with_the_finding_today_and_repeated_headers(com
         )[0]
         == 0
     )
-    pages, document = pdf_pages("r.pdf"), pypdfium2.PdfDocument("r.pdf")
+    pages = pdf_pages("r.pdf")
+    document = pypdfium2.PdfDocument("r.pdf")
     assert all(
         words in pages[0]
         for words in (
@@ -187,11 +198,10 @@ def test_an_old_plan_leaves_the_print_and_the_export(command):
     solved = sp.solve(the_line(), sp.Scenario("Line", "fuzzy-cover", {"standard": 5}))
     path = saved(solved.with_parameters({"must_close": ["D"]}))
     assert command("report", path, "-o", "r.pdf")[0] == 1
-    assert (
-        "No plan reaches zone D" in (text := " ".join(pdf_pages("r.pdf")))
-        and "Two stations" not in text
-    )
-    assert command("export", path, "-o", "plan.csv")[0] == 1 and not os.path.exists("plan.csv")  # noqa: PTH110
+    assert "No plan reaches zone D" in (text := " ".join(pdf_pages("r.pdf")))
+    assert "Two stations" not in text
+    assert command("export", path, "-o", "plan.csv")[0] == 1
+    assert not Path("plan.csv").exists()
 
 
 @pytest.mark.parametrize(
@@ -247,7 +257,8 @@ def test_sweep_gives_csv_and_json(command, tmp_path):
     status, out, _ = command(
         "sweep", path, "--parameter", "stations", "--values", "1:4", "-o", "s.json"
     )
-    assert status == 0 and [row[2] for row in csv.reader(out.splitlines())][1:] == [
+    assert status == 0
+    assert [row[2] for row in csv.reader(out.splitlines())][1:] == [
         "24",
         "8",
         "4",
@@ -261,7 +272,8 @@ def test_sweep_gives_csv_and_json(command, tmp_path):
 def test_the_price_of_certainty_never_falls(command):
     points = json.loads(command("sweep", COVER, "--json", "-o", "s.pdf")[1])["points"]
     costs = [point["objective"] or 99 for point in points]
-    assert costs == sorted(costs) and costs[0] < costs[-1]
+    assert costs == sorted(costs)
+    assert costs[0] < costs[-1]
     assert "The price of certainty" in pdf_pages("s.pdf")[0]
 
 
@@ -279,9 +291,8 @@ def test_simulate_agrees_with_the_model_and_repeats_with_its_seed(command):
         json.loads(command(*arguments, *more)[1])
         for more in ([], [], ["--dispatch", "nearest-free"])
     )
-    assert first == again and first["answered_at_once"]["mean"] == pytest.approx(
-        7.369660 / 9, abs=0.006
-    )
+    assert first == again
+    assert first["answered_at_once"]["mean"] == pytest.approx(7.369660 / 9, abs=0.006)
     assert helped["waited"]["high"] < first["waited"]["low"]
 
 
@@ -299,7 +310,8 @@ def test_todays_simulation_stands_beside_the_call_log(command):
         "s.pdf",
         *options,
     )
-    assert status == 0 and "Call log" in out
+    assert status == 0
+    assert "Call log" in out
     assert "Observed in the call log" in pdf_pages("s.pdf")[0]
 
 
@@ -315,7 +327,8 @@ def test_compare_sets_plans_of_any_model_against_today(command):
         "-o",
         "c.pdf",
     )
-    assert status == 0 and "Mean: Against today, two stations open and one station closes" in out
+    assert status == 0
+    assert "Mean: Against today, two stations open and one station closes" in out
     assert "8 min 2 min 6 min" in " ".join(out.split())
 
 
@@ -324,4 +337,5 @@ def test_figures_that_rest_on_different_standards_are_not_compared(command):
         sp.Scenario(f"In {s}", "max-cover", {"stations": 1, "standard": s}) for s in (4, 12)
     )
     out = command("compare", saved(*scenarios))[1]
-    assert "Demand covered" not in out and "75% 50%" in " ".join(out.split())
+    assert "Demand covered" not in out
+    assert "75% 50%" in " ".join(out.split())

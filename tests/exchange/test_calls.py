@@ -49,14 +49,13 @@ def log(spelling="%Y-%m-%d %H:%M:%S", first=datetime(2026, 3, 13)):
 )
 def test_a_log_gives_rates_shares_and_times_in_any_spelling(tmp_path, spelling):
     area = imported(tmp_path, zones=ZONES, calls=log(spelling)).area
-    assert area.demand().tolist() == [1 / 48, 2 / 48] and area.demand("population").tolist() == [
+    assert area.demand().tolist() == [1 / 48, 2 / 48]
+    assert area.demand("population").tolist() == [
         100,
         300,
     ]
-    assert (
-        area.calls["batch"] == pytest.approx([2 / 3, 1 / 3])
-        and area.calls["service_rate"] == 60 / 40
-    )
+    assert area.calls["batch"] == pytest.approx([2 / 3, 1 / 3])
+    assert area.calls["service_rate"] == 60 / 40
     assert np.flatnonzero(area.calls["by_hour"]).tolist() == [1, 14, 23]
     assert area.calls["observed"]["counts"][7 * 4] == 3
 
@@ -113,7 +112,8 @@ def test_a_call_at_zero_zero_is_named_and_left_off_the_map(tmp_path):
         tmp_path, calls="lat,lon\n51.5,-0.1\n51.51,-0.11\n0,0\n51.52,-0.1\n51.5,-0.12\n"
     )
     assert "row 4: far from all the other calls" in " ".join(found.notes)
-    assert found.area.demand().sum() == 4 and found.area.zones.xy[:, 1].min() > 51
+    assert found.area.demand().sum() == 4
+    assert found.area.zones.xy[:, 1].min() > 51
 
 
 def test_no_single_call_is_kept_in_the_project(tmp_path):
@@ -148,7 +148,8 @@ def test_each_point_goes_to_the_nearest_hexagon(seed):
     points = np.random.default_rng(seed).uniform(-5, 5, (200, 2))
     centres, owner = tiling.hexagons(points, 1.5)
     apart = np.linalg.norm(points[:, None] - centres, axis=2)
-    assert (apart.argmin(axis=1) == owner).all() and apart.min(axis=1).max() <= 1.5 / 3**0.5
+    assert (apart.argmin(axis=1) == owner).all()
+    assert apart.min(axis=1).max() <= 1.5 / 3**0.5
 
 
 @pytest.mark.parametrize(
@@ -199,17 +200,16 @@ def test_placeholders_repeats_and_stray_dates_do_not_bend_the_totals(tmp_path):
         24,
         [1],
     )
-    assert (
-        "row 6: dated far" in (notes := " ".join(found.notes))
-        and "row 5: the same vehicle" in notes
-    )
+    assert "row 6: dated far" in (notes := " ".join(found.notes))
+    assert "row 5: the same vehicle" in notes
 
 
 def test_daily_totals_count_as_that_many_calls(tmp_path):
     area = imported(
         tmp_path, calls="zone,date,count\nA,2026-03-13,12\nB,2026-03-13,7\nA,2026-03-14,12\n"
     ).area
-    assert area.demand().tolist() == [24 / 48, 7 / 48] and "batch" not in area.calls
+    assert area.demand().tolist() == [24 / 48, 7 / 48]
+    assert "batch" not in area.calls
 
 
 def test_a_stated_period_is_shortened_by_the_filters_too(tmp_path):

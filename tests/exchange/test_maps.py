@@ -17,7 +17,8 @@ from tests.helpers import RAW, example, imported, seeds, solve
 
 LONDON = "id,lon,lat\nA,-0.1,51.5\nB,-0.12,51.52\n"
 # Due north along 3° west, 6 km apart.
-SOUTH, NORTH = np.array([-3.0, 53.0]), np.array([-3.0, 53.053915])
+SOUTH = np.array([-3.0, 53.0])
+NORTH = np.array([-3.0, 53.053915])
 ENDS = {
     "zones": f"id,lon,lat\nA,{NORTH[0]},{NORTH[1]}\n",
     "sites": f"id,lon,lat\nS,{SOUTH[0]},{SOUTH[1]}\n",
@@ -107,7 +108,8 @@ def test_without_roads_travel_is_by_straight_lines_and_says_so(tmp_path):
 
 def test_candidates_can_stand_on_a_grid(tmp_path):
     area = imported(tmp_path, zones=RAW / "zones.geojson", grid=2, unit="km", detour=1).area
-    assert 60 < len(area.sites) < 100 and area.times().min(axis=1).max() <= 2**0.5 + 0.02
+    assert 60 < len(area.sites) < 100
+    assert area.times().min(axis=1).max() <= 2**0.5 + 0.02
 
 
 @pytest.mark.parametrize(
@@ -166,17 +168,16 @@ def test_points_never_join_a_motorway_or_a_fragment_and_far_ones_are_reported(tm
     found = imported(tmp_path, roads=osm(tmp_path / "r.osm", nodes, ways), **ENDS)
     # 3 km at 60 km/h, then 3 km off the road at 25.
     assert found.area.times()[0, 0] == pytest.approx(3 + 7.2, abs=0.01)
-    assert "far from any road" in (notes := " ".join(found.notes)) and "A (3 km)" in notes
+    assert "far from any road" in (notes := " ".join(found.notes))
+    assert "A (3 km)" in notes
 
 
 @given(seeds)
 def test_routing_matches_floyd_and_warshall(seed):
     rng = np.random.default_rng(seed)
-    (tail, head), cost, one_way = (
-        rng.integers(0, 8, (2, 20)),
-        rng.integers(0, 9, 20).astype(float),
-        rng.random(20) < 0.5,
-    )
+    tail, head = rng.integers(0, 8, (2, 20))
+    cost = rng.integers(0, 9, 20).astype(float)
+    one_way = rng.random(20) < 0.5
     best = np.where(np.eye(8), 0, np.inf)
     for start, end, own in [
         *zip(tail, head, cost),
@@ -194,10 +195,8 @@ def test_routing_matches_floyd_and_warshall(seed):
 def test_a_new_site_is_routed_in_a_reopened_project_or_else_estimated():
     area = example("synthetic-city").area
     routed = with_site_at(area, *area.sites.xy[3])
-    assert (
-        routed.times()[:, -1] == pytest.approx(area.times()[:, 3])
-        and "estimated" not in routed.sites.rows[-1]
-    )
+    assert routed.times()[:, -1] == pytest.approx(area.times()[:, 3])
+    assert "estimated" not in routed.sites.rows[-1]
     guessed = with_site_at(replace(area, travel=TableTravel(area.travel.cells)), *area.sites.xy[3])
     assert guessed.sites.rows[-1]["estimated"]
     assert np.median(abs(guessed.times()[:, -1] / area.times()[:, 3] - 1)) < 0.15
@@ -209,7 +208,8 @@ def test_a_new_site_is_routed_in_a_reopened_project_or_else_estimated():
 
 def test_a_ring_is_the_same_by_number_name_points_or_line(tmp_path):
     city = example("synthetic-city").area
-    area, path = replace(city, rings=()), city.rings[0].path[:, :2]
+    area = replace(city, rings=())
+    path = city.rings[0].path[:, :2]
     line = layer(tmp_path / "ring.geojson", [shapely.LineString([*path, path[0]])], name=["Outer"])
     for way in (
         {"ring": ("r1",)},
@@ -218,7 +218,8 @@ def test_a_ring_is_the_same_by_number_name_points_or_line(tmp_path):
         {"rings": line},
     ):
         (ring,) = imported(tmp_path, area, **way).area.rings
-        assert len(ring.exits) == 8 and ring.length == pytest.approx(city.rings[0].length)
+        assert len(ring.exits) == 8
+        assert ring.length == pytest.approx(city.rings[0].length)
     with pytest.raises(sp.InputError, match="does not close into a ring"):
         imported(tmp_path, area, ring=("Harbour Road",))
 
@@ -235,7 +236,8 @@ def test_a_ring_line_without_roads_gets_assumed_exits(tmp_path):
         unit="km",
         reading={"rings": {"crs": "plane"}},
     )
-    assert found.area.rings[0].length == 16 and "assumed" in " ".join(found.notes)
+    assert found.area.rings[0].length == 16
+    assert "assumed" in " ".join(found.notes)
     assert solve(sp.Project(area=found.area), "ring-center").objective == pytest.approx(3)
 
 

@@ -36,10 +36,13 @@ def random_case(seed):
 
 
 def by_trying_everything(project, given):
-    times, calls, values = project.area.times(), project.area.demand(), []
+    times = project.area.times()
+    calls = project.area.demand()
+    values = []
     queue = Queue(given["service_rate"], tuple(given["batch"]))
     for plan in allowed_plans(project, given, given.get("stations")):
-        nearest, trip = times[:, plan].argmin(axis=1), times[:, plan].min(axis=1)
+        nearest = times[:, plan].argmin(axis=1)
+        trip = times[:, plan].min(axis=1)
         load, urgent = (
             np.bincount(nearest, own, len(plan))
             for own in (calls, calls * (trip <= given["urgent"]))
@@ -61,10 +64,8 @@ def by_trying_everything(project, given):
 @given(seed=seeds)
 def test_the_exact_methods_match_trying_everything(method, seed):
     project, given = random_case(seed)
-    best, result = (
-        by_trying_everything(project, given),
-        solve(project, "batch-fleet", method=method, **given),
-    )
+    best = by_trying_everything(project, given)
+    result = solve(project, "batch-fleet", method=method, **given)
     assert (result.status, result.objective) == (
         ("infeasible", None) if best is None else ("optimal", pytest.approx(best))
     )
@@ -78,7 +79,8 @@ def test_the_exact_methods_match_trying_everything(method, seed):
 def test_the_bound_for_dense_cities_is_never_below_the_optimum(seed):
     project, given = random_case(seed)
     if (best := by_trying_everything(project, given)) is not None:
-        bounds, problem = [], problem_of(project.area, FleetParameters(**given))
+        bounds = []
+        problem = problem_of(project.area, FleetParameters(**given))
         watch = sp.Watch(None, lambda kind, news: kind == "bound" and bounds.append(news))
         found = search_and_bound(BestPlan(problem, watch), seed, rounds=2)
         assert found.objective <= best + 1e-9 <= min(bounds) + 2e-9
@@ -98,15 +100,14 @@ def test_pricing_columns_in_rounds_proves_the_same_optimum(seed):
 
 
 def test_the_bound_for_dense_cities_is_close_to_a_proven_optimum():
-    project, given = (
-        cases.city(60, 12),
-        cases.CALLS | {"urgent": 8, "ordinary": 25, "fleet": 28, "cap": 5},
-    )
+    project = cases.city(60, 12)
+    given = cases.CALLS | {"urgent": 8, "ordinary": 25, "fleet": 28, "cap": 5}
     best = solve(project, "batch-fleet", **given).objective
     found = search_and_bound(
         BestPlan(problem_of(project.area, FleetParameters(**given)), sp.Watch()), 0, rounds=5
     )
-    assert found.objective == pytest.approx(best) and best <= found.bound < 1.05 * best
+    assert found.objective == pytest.approx(best)
+    assert best <= found.bound < 1.05 * best
 
 
 @given(seeds)
@@ -124,9 +125,8 @@ def test_vehicles_are_shared_out_best_even_where_gains_do_not_fall(seed):
 
 def test_three_stations_beat_the_papers_second_lemma():
     result = solve(EXAMPLE, "batch-fleet", **GIVEN)
-    assert result.objective == pytest.approx(7.369660) and sorted(
-        s["vehicles"] for s in result.stations
-    ) == [2, 3, 3]
+    assert result.objective == pytest.approx(7.369660)
+    assert sorted(s["vehicles"] for s in result.stations) == [2, 3, 3]
     assert solve(EXAMPLE, "batch-fleet", stations=2, **GIVEN).objective == pytest.approx(6.744638)
 
 
@@ -149,7 +149,9 @@ def test_the_simplified_plan_is_scored_under_the_full_model():
     result = solve(EXAMPLE, "batch-fleet", method="simplified", **GIVEN)
     # Every zone has its own station, so R = 1 − λ/5 for loads 1, 1, 2, 3 and 2.
     assert result.details["simplified_objective"] == pytest.approx(0.8 + 0.8 + 1.2 + 1.2 + 1.2)
-    assert result.status == "feasible" and len(result.stations) == 5 and result.objective < 5
+    assert result.status == "feasible"
+    assert len(result.stations) == 5
+    assert result.objective < 5
 
 
 def test_a_load_of_exactly_one_needs_another_vehicle():
@@ -163,7 +165,8 @@ def test_a_load_of_exactly_one_needs_another_vehicle():
         service_rate=1,
         batch=[0, 1],
     )
-    assert result.status == "infeasible" and "At least 3 vehicles" in result.message
+    assert result.status == "infeasible"
+    assert "At least 3 vehicles" in result.message
 
 
 def test_a_cap_that_is_too_low_is_named_with_the_least_that_works():
@@ -244,9 +247,8 @@ def test_a_missed_target_gets_a_remedy_that_works(limits, remedy):
     raised = {
         name: int(size) for name, size in re.findall(r"the (fleet|cap) to (\d+)", message)
     } or {"stations": 2}
-    assert (
-        remedy in message and solve(the_line(), "batch-fleet", **given | raised).status == "optimal"
-    )
+    assert remedy in message
+    assert solve(the_line(), "batch-fleet", **given | raised).status == "optimal"
 
 
 def test_a_remedy_that_is_not_enough_says_so():

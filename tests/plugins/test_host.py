@@ -97,19 +97,21 @@ def test_a_plugin_that_raises_or_cannot_load_is_named_and_the_rest_work(installe
         solve(the_line(), "odd", stations=1)
     installed()
     working, failures = registry.working_plugins()
-    assert set(OURS) <= set(working) and '"odd"' in failures[0]
+    assert set(OURS) <= set(working)
+    assert '"odd"' in failures[0]
 
 
 def test_stop_keeps_the_best_plan_so_far():
     area = sp.build_project(times=np.random.default_rng(0).uniform(0, 100, (600, 200))).area
-    stop, worker = threading.Event(), Worker()
+    stop = threading.Event()
+    worker = Worker()
     scenario = sp.Scenario("", "p-median", {"stations": 12})
     result = solve_in_worker(
         worker, area, scenario, show=lambda text: "gap" in text and stop.set(), stop=stop
     )
-    assert (
-        result.status == "feasible" and len(sites(result)) == 12 and result.bound < result.objective
-    )
+    assert result.status == "feasible"
+    assert len(sites(result)) == 12
+    assert result.bound < result.objective
 
 
 def test_a_worker_that_dies_is_reported_and_replaced():

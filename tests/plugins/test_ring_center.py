@@ -22,9 +22,12 @@ def one_ring(length, access, **more):
 
 def random_case(seed):
     """Whole numbers and weights of 1 or 2 put an optimum on a grid of twelfths."""
-    rng, zones, rings = np.random.default_rng(seed), 5, []
+    rng = np.random.default_rng(seed)
+    zones = 5
+    rings = []
     for name in "RS"[: rng.integers(1, 3)]:
-        length, nested = int(rng.integers(2, 5)) * 2, rng.random() < 0.4
+        length = int(rng.integers(2, 5)) * 2
+        nested = rng.random() < 0.4
         at = (
             [0, length // 2]
             if nested
@@ -80,7 +83,8 @@ def by_plain_search(project, given):
         if allowed(ring, step / 12)
     ]
     table = np.array([distances(rings[on], at) for on, at in fixed + spots])
-    on_ring, found = np.array([on for on, _ in fixed + spots]), [(np.inf, 0)]
+    on_ring = np.array([on for on, _ in fixed + spots])
+    found = [(np.inf, 0)]
     for size in range(max(1, len(fixed)), given.get("centers", 2) + 1):
         plans = np.array(
             [
@@ -107,10 +111,8 @@ def by_plain_search(project, given):
 @given(seeds)
 def test_every_mix_of_options_matches_a_plain_search(seed):
     project, given = random_case(seed)
-    (radius, fewest), result = (
-        by_plain_search(project, given),
-        solve(project, "ring-center", **given),
-    )
+    radius, fewest = by_plain_search(project, given)
+    result = solve(project, "ring-center", **given)
     if np.isinf(radius):
         assert result.status == "infeasible"
     else:
@@ -124,7 +126,8 @@ def test_every_mix_of_options_matches_a_plain_search(seed):
 @given(seeds)
 def test_a_stretch_is_just_where_a_center_can_go(seed):
     project, given = random_case(seed)
-    result, area = solve(project, "ring-center", slack=0.25, **given), project.area
+    result = solve(project, "ring-center", slack=0.25, **given)
+    area = project.area
     centers = [(area.rings[area.ring_index[s["ring"]]], s["at"]) for s in result.stations]
     for index, (ring, _) in enumerate(centers):
         others = np.min(
@@ -186,16 +189,15 @@ def test_the_papers_example():
 
 def test_a_threshold_below_the_radius_names_the_zone():
     result = solve(PAPER, "ring-center", threshold=5)
-    assert (
-        result.status == "infeasible"
-        and "zone Y3" in result.message
-        and "threshold to 6 km" in result.message
-    )
+    assert result.status == "infeasible"
+    assert "zone Y3" in result.message
+    assert "threshold to 6 km" in result.message
 
 
 def test_too_few_centers_for_a_threshold_offers_both_remedies():
     message = solve(PAPER, "ring-center", threshold=7, centers=1).message
-    assert "threshold to 8 km" in message and "Centers to 2" in message
+    assert "threshold to 8 km" in message
+    assert "Centers to 2" in message
 
 
 def test_one_center_gives_a_radius_of_eight():

@@ -40,16 +40,12 @@ def test_covering_matches_enumeration_with_every_option(seed):
     rng = np.random.default_rng(seed)
     own = np.where(rng.random(8) < 0.2, 11, np.nan)
     project, rules = random_area(rng, standard=own)
-    area, share, cover, turnout = (
-        project.area,
-        rng.choice([1, 0.8, 0.5]),
-        int(rng.choice([1, 1, 2])),
-        int(rng.integers(0, 2)),
-    )
-    reach, demand = (
-        area.times() * 1.3 + turnout <= np.nan_to_num(own, nan=9)[:, None] + 1e-9,
-        area.demand(),
-    )
+    area = project.area
+    share = rng.choice([1, 0.8, 0.5])
+    cover = int(rng.choice([1, 1, 2]))
+    turnout = int(rng.integers(0, 2))
+    reach = area.times() * 1.3 + turnout <= np.nan_to_num(own, nan=9)[:, None] + 1e-9
+    demand = area.demand()
 
     def enough(plan):
         counted = reach[:, plan].sum(axis=1) >= cover
@@ -81,8 +77,10 @@ def test_covering_matches_enumeration_with_every_option(seed):
 @given(seed=seeds)
 def test_the_standard_models_match_enumeration(plugin, seed):
     rng = np.random.default_rng(seed)
-    (project, rules), most = random_area(rng, most_sites=8), int(rng.integers(1, 5))
-    times, demand = project.area.times(), project.area.demand()
+    project, rules = random_area(rng, most_sites=8)
+    most = int(rng.integers(1, 5))
+    times = project.area.times()
+    demand = project.area.demand()
     value = {
         "max-cover": lambda near: demand @ (near <= 4),
         "p-median": lambda near: demand[demand > 0] @ near[demand > 0],
@@ -100,9 +98,12 @@ def test_the_standard_models_match_enumeration(plugin, seed):
 @given(seeds)
 def test_capacities_match_every_assignment(seed):
     rng = np.random.default_rng(seed)
-    (project, rules), most = random_area(rng, zones=5, most_sites=4), int(rng.integers(1, 4))
-    area, totals = project.area, []
-    zones, capacity = np.flatnonzero(area.demand()), area.sites.numbers("capacity")
+    project, rules = random_area(rng, zones=5, most_sites=4)
+    most = int(rng.integers(1, 4))
+    area = project.area
+    totals = []
+    zones = np.flatnonzero(area.demand())
+    capacity = area.sites.numbers("capacity")
     for plan in allowed_plans(project, rules, most):
         for sent in product(plan, repeat=len(zones)):
             if (np.bincount(sent, area.demand()[zones], len(capacity)) <= capacity + 1e-9).all():
@@ -121,16 +122,16 @@ def test_capacities_match_every_assignment(seed):
 def test_all_optimal_covers_are_listed_by_mean_time(seed):
     rng = np.random.default_rng(seed)
     times = rng.uniform(0, 10, (6, 7))
-    project, free = sp.build_project(times=times), {"must_open": [], "must_close": []}
+    project = sp.build_project(times=times)
+    free = {"must_open": [], "must_close": []}
     covers = [
         plan for plan in allowed_plans(project, free) if (times[:, plan].min(axis=1) <= 6).all()
     ]
     covers = [{f"S{site + 1}" for site in plan} for plan in covers if len(plan) == len(covers[0])]
     if covers:
         found = solve(project, "fuzzy-cover", standard=6, alternatives=3).details["alternatives"]
-        assert len(found["plans"]) == min(3, len(covers)) and found["complete"] == (
-            len(covers) <= 3
-        )
+        assert len(found["plans"]) == min(3, len(covers))
+        assert found["complete"] == (len(covers) <= 3)
         assert all(set(plan["sites"]) in covers for plan in found["plans"])
         assert [plan["mean"] for plan in found["plans"]] == sorted(
             plan["mean"] for plan in found["plans"]
@@ -157,23 +158,23 @@ def test_the_covering_paper_has_three_optimal_plans():
 def test_a_zone_out_of_reach_is_named_with_the_least_standard_that_works():
     result = solve(the_line(), "fuzzy-cover", standard=5, must_close=["D"])
     assert result.status == "infeasible"
-    assert (
-        "zone D" in result.message
-        and "site, C," in result.message
-        and "to 12 min" in result.message
-    )
+    assert "zone D" in result.message
+    assert "site, C," in result.message
+    assert "to 12 min" in result.message
     assert solve(the_line(), "fuzzy-cover", standard=12, must_close=["D"]).status == "optimal"
 
 
 def test_an_unreachable_share_offers_the_most_that_can_be_reached():
     result = solve(the_line(), "fuzzy-cover", standard=5, share=0.9, must_close=["D"])
-    assert "share to 0.75" in result.message and "standard to 12 min" in result.message
+    assert "share to 0.75" in result.message
+    assert "standard to 12 min" in result.message
 
 
 @pytest.mark.parametrize("plugin", MODELS)
 def test_pinned_sites_open_and_barred_ones_stay_shut(plugin):
     opened = sites(solve(the_line(), plugin, must_open=["A"], must_close=["D"], **MODELS[plugin]))
-    assert "A" in opened and "D" not in opened
+    assert "A" in opened
+    assert "D" not in opened
     with pytest.raises(sp.InputError, match='no site "Q"'):
         solve(the_line(), plugin, must_open=["Q"], **MODELS[plugin])
 
@@ -182,7 +183,8 @@ def test_pinned_sites_open_and_barred_ones_stay_shut(plugin):
 def test_more_pins_than_stations_is_explained(plugin):
     result = solve(the_line(), plugin, **MODELS[plugin] | {"must_open": list("ABC"), "stations": 2})
     assert result.status == "infeasible"
-    assert "Three sites must open" in result.message and "Raise Stations to 3" in result.message
+    assert "Three sites must open" in result.message
+    assert "Raise Stations to 3" in result.message
 
 
 def test_the_median_of_the_line():
@@ -207,7 +209,8 @@ def test_capacity_sends_a_zone_past_its_nearest_station():
 def test_demand_covered_and_zones_covered_are_both_given():
     result = solve(the_line((1, 1, 1, 10)), "max-cover", standard=4, stations=1)
     assert sites(result) == ["D"]
-    assert "10 of 13 in demand" in result.message and "1 of 4 zones" in result.message
+    assert "10 of 13 in demand" in result.message
+    assert "1 of 4 zones" in result.message
 
 
 def test_the_mean_is_over_all_zones_not_the_covered_ones():
@@ -222,13 +225,15 @@ def test_the_mean_is_over_all_zones_not_the_covered_ones():
 
 def test_a_standard_that_reaches_nobody_says_so():
     result = solve(sp.build_project(times=[[5, 7], [6, 9]]), "max-cover", standard=1, stations=1)
-    assert "No usable site reaches any demand" in result.message and "5 min" in result.message
+    assert "No usable site reaches any demand" in result.message
+    assert "5 min" in result.message
 
 
 @pytest.mark.parametrize("plugin", ["p-center", "p-median"])
 def test_no_route_never_becomes_a_large_number(plugin):
     result = solve(sp.build_project(times=[[1, np.inf], [np.inf, 1]]), plugin, stations=1)
-    assert result.status == "infeasible" and "Raise Stations to 2" in result.message
+    assert result.status == "infeasible"
+    assert "Raise Stations to 2" in result.message
 
 
 def test_a_time_limit_never_passes_for_a_proof():
@@ -245,7 +250,9 @@ def test_san_francisco_gives_its_known_answers(public):
         result = solve(project, "fuzzy-cover", standard=standard, alternatives=20)
         assert (result.objective, len(result.details["alternatives"]["plans"])) == (stations, plans)
     message = solve(project, "fuzzy-cover", standard=4000).message
-    assert "five zones" in message and "060750610.00" in message and "4,644.85" in message
+    assert "five zones" in message
+    assert "060750610.00" in message
+    assert "4,644.85" in message
     assert solve(project, "max-cover", standard=5000, stations=4).objective == 875_247
     assert solve(project, "p-median", stations=4).objective == pytest.approx(2_848_268_129.71)
     assert solve(project, "p-center", stations=4).objective == pytest.approx(7403.0638)
@@ -268,11 +275,9 @@ def test_or_library_optima_are_proven(public):
     """The benchmarks run all forty."""
     folder = public("orlib-pmed")
     for case in cases.pmed_optima(folder)[:15]:
-        project, most, radius = (
-            cases.pmed(folder, case["instance"]),
-            int(case["p"]),
-            int(case["p_center_optimum"]),
-        )
+        project = cases.pmed(folder, case["instance"])
+        most = int(case["p"])
+        radius = int(case["p_center_optimum"])
         for plugin, known in (("p-median", int(case["p_median_optimum"])), ("p-center", radius)):
             result = solve(project, plugin, stations=most)
             assert (result.status, result.objective) == ("optimal", known)

@@ -43,12 +43,10 @@ def opened(tmp_path, content):
 
 def test_a_version_1_file_opens_whole_with_its_results_current(tmp_path):
     project = sp.open_project(SAVED)
-    assert (
-        len(project.scenarios) == 6
-        and project.area.roads
-        and project.area.calls
-        and project.area.rings
-    )
+    assert len(project.scenarios) == 6
+    assert project.area.roads
+    assert project.area.calls
+    assert project.area.rings
     for scenario in project.scenarios:
         assert shown_plan(project.area, scenario).evaluation.objective == pytest.approx(
             scenario.result.objective
@@ -105,7 +103,8 @@ def test_a_failed_save_leaves_the_old_file_whole(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(sp.InputError, match="No space left"):
         sp.save_project(example("fuzzy-cover"), path)
-    assert path.read_bytes() == before and list(tmp_path.iterdir()) == [path]
+    assert path.read_bytes() == before
+    assert list(tmp_path.iterdir()) == [path]
 
 
 def test_a_result_goes_out_of_date_with_its_inputs_and_only_then():

@@ -11,7 +11,8 @@ from tests.helpers import example, the_line
 
 def test_renaming_a_zone_keeps_its_times_and_deleting_one_drops_them():
     area = ZonesGrid(the_line().area).edited({(0, 0): "Z"})
-    assert area.zones.ids == list("ZBCD") and area.times()[0].tolist() == [0, 4, 8, 20]
+    assert area.zones.ids == list("ZBCD")
+    assert area.times()[0].tolist() == [0, 4, 8, 20]
     assert SitesGrid(area).without({1, 2}).times()[0].tolist() == [0, 20]
 
 
@@ -56,4 +57,5 @@ def test_slower_streets_route_again_and_a_new_name_does_not():
     slow = SpeedsGrid(area).edited({(SpeedsGrid(area).names.index("residential"), 0): "10"})
     assert needs_routing(area, slow)
     change = rerouted(area, slow, sp.Watch()).times() - area.times()
-    assert change.min() > -1e-9 and change.mean() > 1
+    assert change.min() > -1e-9
+    assert change.mean() > 1

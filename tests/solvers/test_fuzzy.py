@@ -3,7 +3,8 @@ import pytest
 
 from solvers import fuzzy
 
-FIRST, SECOND = np.array([1.0, 2, 5, 12]), np.array([2.0, 3, 4, 6])
+FIRST = np.array([1.0, 2, 5, 12])
+SECOND = np.array([2.0, 3, 4, 6])
 
 
 def test_arithmetic_follows_the_corners():

@@ -38,11 +38,9 @@ def rules_for(rng, sites):
 def test_branching_and_the_radius_model_both_prove_the_optimum(branches, seed):
     rng = np.random.default_rng(seed)
     # Costs without geometry leave the widest gaps.
-    costs, rules, bounds = (
-        rng.uniform(0, 50, (16, 25)).round(rng.choice([0, 6])),
-        rules_for(rng, 16),
-        [],
-    )
+    costs = rng.uniform(0, 50, (16, 25)).round(rng.choice([0, 6]))
+    rules = rules_for(rng, 16)
+    bounds = []
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(search, "_FEW_STATIONS", 99 * branches)
         patch.setattr(search, "_BRANCHES_FIRST", -1)
@@ -61,7 +59,9 @@ def test_branching_and_the_radius_model_both_prove_the_optimum(branches, seed):
 @given(seeds)
 def test_maximal_covering_matches_the_textbook(seed):
     rng = np.random.default_rng(seed)
-    reach, demand, rules = rng.random((40, 18)) < 0.22, rng.uniform(0, 3, 40), rules_for(rng, 18)
+    reach = rng.random((40, 18)) < 0.22
+    demand = rng.uniform(0, 3, 40)
+    rules = rules_for(rng, 18)
     best = demand.sum() - by_textbook(~reach.T * demand, rules)
     assert most_demand(reach, demand, rules, Watch()).objective == pytest.approx(best)
 

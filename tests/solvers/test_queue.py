@@ -42,10 +42,8 @@ def test_known_responses(load, vehicles, response):
 @given(seeds)
 def test_the_response_matches_a_markov_chain(seed):
     rng = np.random.default_rng(seed)
-    queue, vehicles = (
-        Queue(rng.uniform(0.5, 5), tuple(rng.dirichlet(np.ones(rng.integers(1, 5))))),
-        int(rng.integers(1, 9)),
-    )
+    queue = Queue(rng.uniform(0.5, 5), tuple(rng.dirichlet(np.ones(rng.integers(1, 5)))))
+    vehicles = int(rng.integers(1, 9))
     load = rng.uniform(0, 0.8) * vehicles * queue.service_rate / queue.mean_batch
     assert queue.responses(np.array([load]), vehicles)[0, -1] == pytest.approx(
         by_markov_chain(queue, load, vehicles), abs=1e-7

@@ -22,17 +22,23 @@ SYSTEM = simulation.System(
 def event_by_event(system, zones, asked, service):
     """Step through time with a waiting line, as a dispatcher would."""
     owner = np.repeat(np.arange(len(system.vehicles)), system.vehicles)
-    free_at, line, sent, now, coming = np.zeros(len(owner)), [], {}, 0.0, 0
+    free_at = np.zeros(len(owner))
+    line = []
+    sent = {}
+    now = 0.0
+    coming = 0
     while len(sent) < len(asked):
         now = min([*asked[coming : coming + 1], *(free_at[free_at > now] if line else [])])
         while coming < len(asked) and asked[coming] <= now:
-            line, coming = [*line, coming], coming + 1
+            line = [*line, coming]
+            coming = coming + 1
         for job in list(line):
             times = system.times[zones[job]]
             may = np.isfinite(times[owner]) if system.nearest_free else owner == times.argmin()
             if (ready := may & (free_at <= now)).any():
                 vehicle = np.where(ready, times[owner], np.inf).argmin()
-                free_at[vehicle], sent[job] = now + service[job], (owner[vehicle], now)
+                free_at[vehicle] = now + service[job]
+                sent[job] = (owner[vehicle], now)
                 line.remove(job)
     return [sent[job] for job in range(len(asked))]
 
@@ -55,7 +61,8 @@ def test_dispatch_matches_a_plain_event_loop(nearest_free, seed):
 
 def test_the_interval_holds_the_models_value_about_95_times_in_100():
     project = example("batch-fleet")
-    solved, held = sp.solve(project, "Eight ambulances"), 0
+    solved = sp.solve(project, "Eight ambulances")
+    held = 0
     with ThreadPoolExecutor(1) as executor:
         for seed in range(300):
             found = sp.simulate(project, solved, executor, calls=8000, runs=8, seed=seed)[
@@ -89,7 +96,8 @@ def test_drawn_travel_stays_within_its_trapezoid():
     system = replace(SYSTEM, trapezoids=SYSTEM.times[..., None] * np.array([0.5, 1, 1, 2]))
     run = simulation.simulate(system, 5000, 0, np.random.default_rng(0))
     travel = (run.response - run.wait)[run.zone == 0]
-    assert 1 <= travel.min() < 1.2 and 3.7 < travel.max() <= 4
+    assert 1 <= travel.min() < 1.2
+    assert 3.7 < travel.max() <= 4
 
 
 def test_zones_that_capacity_sends_elsewhere_are_simulated_there():

@@ -15,8 +15,12 @@ class Desk:
     """Works the window through its widgets. Questions are answered from `answers`."""
 
     def __init__(self, qtbot, monkeypatch):
-        self.bot, self._patch, self.window = qtbot, monkeypatch, MainWindow()
-        self.answers, self.asked, self.warnings = [], [], []
+        self.bot = qtbot
+        self._patch = monkeypatch
+        self.window = MainWindow()
+        self.answers = []
+        self.asked = []
+        self.warnings = []
         monkeypatch.setattr(asking, "choose", self._answer)
         monkeypatch.setattr(asking, "warn", lambda parent, text: self.warnings.append(text))
         self.window.resize(1366, 768)

@@ -15,7 +15,8 @@ from desktop_app.publish import report
 from desktop_app.ui.printing import output
 from tests.helpers import RAW, pdf_pages, sites, the_line
 
-LEFT, NO_KEYS = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+LEFT = Qt.MouseButton.LeftButton
+NO_KEYS = Qt.KeyboardModifier.NoModifier
 
 
 def drop(desk, paths):
@@ -38,24 +39,25 @@ def test_the_whole_path_from_raw_files_to_a_report(desk, tmp_path):
         "sites": "stations.csv",
         "zones": "zones.geojson",
     }
-    assert "110 zones" in assistant.notes.toPlainText() and len(desk.project.area.zones) == 0
+    assert "110 zones" in assistant.notes.toPlainText()
+    assert len(desk.project.area.zones) == 0
     desk.click(assistant.import_button)
 
     desk.add_scenario("max-cover", stations=5, standard=10)
     desk.do("Score today")
     today = desk.result
-    assert today.status == "scored" and sites(today) == ["S01", "S02", "S03", "S07", "S08"]
+    assert today.status == "scored"
+    assert sites(today) == ["S01", "S02", "S03", "S07", "S08"]
 
     desk.choose("scenario", "Most demand in time")
     desk.solve()
     best = desk.result
-    assert best.objective > today.objective and "Against today" in desk.summary
+    assert best.objective > today.objective
+    assert "Against today" in desk.summary
     desk.what_if(sites(best)[0], "Close")
-    assert (
-        desk.result.objective < best.objective
-        and "Edited plan" in desk.summary
-        and "Proven" not in desk.summary
-    )
+    assert desk.result.objective < best.objective
+    assert "Edited plan" in desk.summary
+    assert "Proven" not in desk.summary
     desk.do("Undo")
     assert desk.result == best
 
@@ -79,21 +81,22 @@ def test_the_whole_path_from_raw_files_to_a_report(desk, tmp_path):
     desk.click(sweep.tabs.canvas, desk.spot("point", "6", sweep.tabs.canvas))
     desk.click(sweep.keep_button)
     sweep.reject()
-    assert len(sweep.points) == 10 and len(desk.project.scenarios[-1].result.stations) == 6
+    assert len(sweep.points) == 10
+    assert len(desk.project.scenarios[-1].result.stations) == 6
 
     desk.do("Report on all scenarios", tmp_path / "report.pdf")
     text = " ".join(pdf_pages(tmp_path / "report.pdf"))
-    assert best.message in text and "The scenarios compared" in text and "calls.csv" in text
+    assert best.message in text
+    assert "The scenarios compared" in text
+    assert "calls.csv" in text
 
 
 def test_the_assistant_asks_about_swapped_coordinates_and_its_import_can_be_undone(desk, tmp_path):
     (tmp_path / "zones.csv").write_text("id,lon,lat,a,b\nA,-113.5,53.5,1,5\nB,-113.6,53.6,2,6\n")
     (tmp_path / "sites.csv").write_text("id,lon,lat\nS,53.55,-113.55\n")
     assistant = drop(desk, [tmp_path / "zones.csv", tmp_path / "sites.csv"])
-    assert (
-        "swapped in sites.csv" in assistant.problem.text()
-        and not assistant.import_button.isEnabled()
-    )
+    assert "swapped in sites.csv" in assistant.problem.text()
+    assert not assistant.import_button.isEnabled()
     desk.click(assistant.answers.itemAt(0).widget())
     desk.wait(assistant)
     desk.bot.keyClicks(assistant.pages["zones"].roles["demand"], "b")
@@ -111,12 +114,11 @@ def test_an_old_plan_leaves_the_map_when_its_inputs_change(desk):
     load(desk, the_line(), "fuzzy-cover", standard=5)
     desk.solve()
     desk.fill(must_close="D")
-    assert (
-        "Out of date" in desk.summary
-        and not desk.window.menus.actions["Export the plan"].isEnabled()
-    )
+    assert "Out of date" in desk.summary
+    assert not desk.window.menus.actions["Export the plan"].isEnabled()
     desk.solve()
-    assert "No plan reaches zone D" in desk.summary and desk.workspace.shown is None
+    assert "No plan reaches zone D" in desk.summary
+    assert desk.workspace.shown is None
     assert [sheet.subject for sheet in desk.workspace.tabs.sheets] == ["Study area"]
 
 
@@ -126,12 +128,14 @@ def test_solving_again_keeps_what_was_pinned_and_barred_on_the_map(desk):
     desk.what_if("A", "Pin")
     desk.what_if("D", "Bar")
     desk.solve()
-    assert sites(desk.result) == ["A", "C"] and desk.result.status == "optimal"
+    assert sites(desk.result) == ["A", "C"]
+    assert desk.result.status == "optimal"
 
 
 def test_a_vehicle_is_added_by_keyboard_and_simulated(desk):
     desk.open_example("batch-fleet")
-    canvas, before = desk.workspace.tabs.canvas, desk.result.objective
+    canvas = desk.workspace.tabs.canvas
+    before = desk.result.objective
     for _ in range(int(sites(desk.result)[0].removeprefix("S"))):
         desk.bot.keyClick(canvas, Qt.Key.Key_PageDown)
     desk.bot.keyClick(canvas, Qt.Key.Key_Return)
@@ -141,7 +145,8 @@ def test_a_vehicle_is_added_by_keyboard_and_simulated(desk):
         if action.text().startswith("Add a vehicle")
     ).trigger()
     desk.workspace.menu.hide()
-    assert desk.result.objective > before and "uses 9 vehicles" in desk.summary
+    assert desk.result.objective > before
+    assert "uses 9 vehicles" in desk.summary
     dialog = desk.do("Simulate")
     desk.fill(dialog.form, calls=20_000)
     desk.click(dialog.run_button)
@@ -159,7 +164,9 @@ def test_a_vehicle_is_added_by_keyboard_and_simulated(desk):
 
 def test_a_center_is_dragged_along_its_ring(desk):
     desk.open_example("ring-roads")
-    canvas, start, end = desk.workspace.tabs.canvas, desk.spot("center", "0"), desk.spot("ring", 90)
+    canvas = desk.workspace.tabs.canvas
+    start = desk.spot("center", "0")
+    end = desk.spot("ring", 90)
     desk.bot.mousePress(canvas, LEFT, pos=start)
     desk.bot.mouseMove(canvas, end)
     desk.bot.mouseRelease(canvas, LEFT, pos=end)
@@ -197,18 +204,17 @@ def test_the_map_and_the_tables_share_a_selection(desk):
     tabs = desk.workspace.tabs
     desk.click(tabs.split, QPoint(6, tabs.split.height() // 2))
     desk.click(tabs.canvas, desk.spot("zone", "105"))
-    assert (
-        tabs.view.chosen_rows() == [104]
-        and "Station:" in tabs.info.text()
-        and "Backup:" in tabs.info.text()
-    )
+    assert tabs.view.chosen_rows() == [104]
+    assert "Station:" in tabs.info.text()
+    assert "Backup:" in tabs.info.text()
     tabs.view.selectRow(2)
     assert tabs.canvas.selection == ("zone", {"003"})
 
 
 def test_labels_never_pile_up_and_zoom_survives_a_what_if(desk):
     desk.open_example("synthetic-city", "Shortest mean")
-    canvas, widths = desk.workspace.tabs.canvas, []
+    canvas = desk.workspace.tabs.canvas
+    widths = []
     for turn in (-400, 400, 400, 400):
         spot = QPointF(desk.spot("site", "S01"))
         canvas.wheelEvent(
@@ -251,7 +257,8 @@ def test_stop_ends_a_solve_and_keeps_its_best_plan(desk):
     desk.bot.waitUntil(lambda: "gap" in desk.window.jobs.text.text(), timeout=60_000)
     desk.click(desk.window.jobs.stop_button)
     desk.wait()
-    assert desk.result.status == "feasible" and "Not proven" in desk.summary
+    assert desk.result.status == "feasible"
+    assert "Not proven" in desk.summary
 
 
 def test_the_printer_draws_what_the_pdf_does_and_keeps_to_its_range(desk, tmp_path):
@@ -282,7 +289,8 @@ def test_a_view_is_previewed_and_copied(desk, monkeypatch):
     )
     desk.do("Print preview")
     desk.do("Copy this view")
-    assert sent == [1] and QApplication.clipboard().image().width() == 1800
+    assert sent == [1]
+    assert QApplication.clipboard().image().width() == 1800
     desk.workspace.tabs.turn_to("Zones")
     desk.do("Copy this view")
     assert QApplication.clipboard().text().startswith("Zone\tDemand\tStation")
@@ -295,13 +303,10 @@ def test_every_field_has_a_name_and_the_window_fits_a_small_screen(desk):
         for kind in (QLineEdit, QComboBox, QTableView, QAbstractSpinBox)
         for widget in desk.window.findChildren(kind)
     ]
-    assert len(fields) > 25 and all(
-        widget.accessibleName() or widget.parent().accessibleName() for widget in fields
-    )
-    assert (
-        desk.window.minimumSizeHint().width() < 1100
-        and desk.window.minimumSizeHint().height() < 700
-    )
+    assert len(fields) > 25
+    assert all(widget.accessibleName() or widget.parent().accessibleName() for widget in fields)
+    assert desk.window.minimumSizeHint().width() < 1100
+    assert desk.window.minimumSizeHint().height() < 700
 
 
 def test_pictures_follow_the_theme(desk):
@@ -344,4 +349,5 @@ def test_a_new_sweep_forgets_the_point_picked_on_the_last(desk):
     desk.click(sweep.tabs.canvas, desk.spot("point", "2", sweep.tabs.canvas))
     assert sweep.keep_button.isEnabled()
     desk.click(sweep.run_button)
-    assert not sweep.keep_button.isEnabled() and sweep.preview.isHidden()
+    assert not sweep.keep_button.isEnabled()
+    assert sweep.preview.isHidden()

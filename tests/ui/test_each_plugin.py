@@ -53,7 +53,8 @@ def test_enter_solve_save_reopen_and_print(desk, tmp_path, enter, objective, sen
     desk.do("New")
     desk.do("Open", tmp_path / "mine.json")
     assert desk.result.objective == pytest.approx(objective)
-    assert sentence in desk.summary and "Proven optimal." in desk.summary
+    assert sentence in desk.summary
+    assert "Proven optimal." in desk.summary
     tabs = desk.workspace.tabs
     tabs.working.setChecked(True)
     assert any(sheet.working for sheet in tabs.sheets)
@@ -69,4 +70,5 @@ def test_enter_solve_save_reopen_and_print(desk, tmp_path, enter, objective, sen
             assert (np.asarray(tabs.canvas.buffer_rgba())[..., :3] < 200).any(axis=2).mean() > 0.002
         desk.do("Export this view", tmp_path / "view.pdf")
         (page,) = pdf_pages(tmp_path / "view.pdf")
-        assert sheet.title in page and sentence in page
+        assert sheet.title in page
+        assert sentence in page

@@ -30,9 +30,8 @@ def test_unsaved_work_is_recovered_after_a_kill(desk, home):
         process.wait()
     desk.answers = ["Recover it"]
     desk.window.files.start_with(None)
-    assert (
-        desk.project.scenarios[0].parameters == {"standard": 7} and desk.window.isWindowModified()
-    )
+    assert desk.project.scenarios[0].parameters == {"standard": 7}
+    assert desk.window.isWindowModified()
     assert desk.project.extra == {}
 
 
@@ -43,10 +42,8 @@ def test_closing_asks_first_and_cancel_keeps_the_work(desk, tmp_path):
     desk.do("New")
     assert desk.project.scenarios, "the save was cancelled, so the project stays"
     desk.do("New", tmp_path / "kept.json")
-    assert (
-        sp.open_project(tmp_path / "kept.json").scenarios[0].result.objective == 2
-        and not desk.project.scenarios
-    )
+    assert sp.open_project(tmp_path / "kept.json").scenarios[0].result.objective == 2
+    assert not desk.project.scenarios
     desk.window.menus.list_recent()
     desk.window.menus.recent.actions()[0].trigger()
     assert desk.result.objective == 2
@@ -59,7 +56,8 @@ def test_a_file_changed_on_disk_is_not_overwritten_unasked(desk, tmp_path):
     sp.save_project(the_line(), path)
     desk.answers = ["Cancel", "Overwrite it"]
     desk.do("Save")
-    assert "changed by another program" in desk.asked[0] and not sp.open_project(path).scenarios
+    assert "changed by another program" in desk.asked[0]
+    assert not sp.open_project(path).scenarios
     desk.do("Save")
     assert sp.open_project(path).scenarios[0].parameters == {"standard": 6}
 
@@ -74,33 +72,32 @@ def test_every_change_to_scenarios_and_tables_can_be_undone(desk, monkeypatch):
     desk.do("Delete")
     desk.choose("grid", "Travel")
     desk.type_cell(0, 0, "1 2 3 4")
-    assert desk.project.scenario_names == ["<b>A & B"] and desk.project.area.times()[
-        0, 0
-    ].tolist() == [1, 2, 3, 4]
+    assert desk.project.scenario_names == ["<b>A & B"]
+    assert desk.project.area.times()[0, 0].tolist() == [1, 2, 3, 4]
     for _ in range(4):
         desk.do("Undo")
-    assert desk.project is first and not desk.window.isWindowModified()
+    assert desk.project is first
+    assert not desk.window.isWindowModified()
 
 
 def test_a_slip_in_a_field_or_a_cell_is_explained_and_changes_nothing(desk):
     desk.window.files.open_example("fuzzy-cover")
     desk.fill(standard="five")
     desk.solve()
-    assert (
-        '"five" is not a number' in desk.workspace.panel.form.problem.text() and desk.result is None
-    )
+    assert '"five" is not a number' in desk.workspace.panel.form.problem.text()
+    assert desk.result is None
     desk.choose("grid", "Zones")
     desk.type_cell(0, 3, "-1")
-    assert "row 1" in desk.workspace.grid_page.problem.text() and not desk.window.isWindowModified()
+    assert "row 1" in desk.workspace.grid_page.problem.text()
+    assert not desk.window.isWindowModified()
 
 
 def test_a_scenario_of_a_missing_plugin_is_explained_and_kept(desk):
     desk.window.document.load(
         the_line().with_scenario(sp.Scenario("Odd", "elsewhere", {"a": 1})), None
     )
-    assert '"elsewhere" is not installed' in desk.summary and desk.project.scenarios[
-        0
-    ].parameters == {"a": 1}
+    assert '"elsewhere" is not installed' in desk.summary
+    assert desk.project.scenarios[0].parameters == {"a": 1}
 
 
 def test_an_unexpected_error_is_shown_and_logged_and_the_project_stays(desk, home):
@@ -133,9 +130,8 @@ def test_the_screenshot_flag_solves_and_leaves_the_file_alone(tmp_path):
         ],
         check=True,
     )
-    assert (tmp_path / "w.png").stat().st_size > 40_000 and example_path(
-        "ring-roads"
-    ).read_bytes() == before
+    assert (tmp_path / "w.png").stat().st_size > 40_000
+    assert example_path("ring-roads").read_bytes() == before
 
 
 def test_a_paste_that_could_be_read_two_ways_asks(desk):

@@ -69,7 +69,8 @@ class Grid(ABC):
             h.casefold() for h in self.headers[column:][: len(rows[0])]
         ]:
             rows = rows[1:]
-        high, wide = len(rows), max(map(len, rows), default=0)
+        high = len(rows)
+        wide = max(map(len, rows), default=0)
         if column + wide > len(self.headers) or (row + high > len(self.names) and not self.grows):
             raise InputError(
                 f"The pasted block of {high} rows and {wide} columns does not fit from here. "

@@ -28,7 +28,8 @@ class _PlacesGrid(Grid):
         self.headers = [*self.fields, *(_SET + name for name in self.places.demand_sets)]
 
     def text(self, row: int, column: int) -> str:
-        field, place = self.headers[column], self.places.rows[row]
+        field = self.headers[column]
+        place = self.places.rows[row]
         value = (
             (place.get("demands") or {}).get(field.removeprefix(_SET))
             if field.startswith(_SET)
@@ -50,7 +51,8 @@ class _PlacesGrid(Grid):
         for (row, column), text in cells.items():
             if row >= len(rows):
                 continue
-            field, value = self.headers[column], self._value(row, column, text) if text else None
+            field = self.headers[column]
+            value = self._value(row, column, text) if text else None
             if field == "id" and value is None and row < len(self.names):
                 raise InputError(
                     f"{self.title}, row {row + 1}: the id cannot be blank. To remove the row, use "
@@ -109,7 +111,8 @@ class _PlacesGrid(Grid):
 
 
 class ZonesGrid(_PlacesGrid):
-    title, kind = "Zones", "zone"
+    title = "Zones"
+    kind = "zone"
     fields = ("id", "x", "y", "demand", "standard", "district", "name")
     hint = (
         "Where calls come from. Type in the last row to add a zone, or paste a table. A blank "
@@ -118,7 +121,8 @@ class ZonesGrid(_PlacesGrid):
 
 
 class SitesGrid(_PlacesGrid):
-    title, kind = "Sites", "site"
+    title = "Sites"
+    kind = "site"
     fields = ("id", "x", "y", "existing", "vehicles", "cost", "cap", "capacity", "name")
     hint = (
         "Where a station could stand. Write yes under existing for today's stations. Cap counts "

@@ -16,7 +16,8 @@ from solvers.watch import Watch
 
 
 class RingsGrid(Grid):
-    title, grows = "Rings", True
+    title = "Rings"
+    grows = True
     headers = ("id", "length", "barred stretches", "existing centers")
     hint = (
         "A new ring starts with two opposite exits, A and B; change them under Exits. Positions "
@@ -87,7 +88,8 @@ class RingsGrid(Grid):
 
 
 class ExitsGrid(Grid):
-    title, grows = "Exits", True
+    title = "Exits"
+    grows = True
     headers = ("ring", "exit", "at")
     hint = (
         "Where a vehicle can leave a ring. On a ring that is on the map, a new or moved exit gets "
@@ -110,7 +112,8 @@ class ExitsGrid(Grid):
         return self._with([row for at, row in enumerate(self._rows) if at not in rows])
 
     def _edited(self, cells: Texts) -> Area:
-        rows, area = list(self._rows), self.area
+        rows = list(self._rows)
+        area = self.area
         if not area.rings:
             raise InputError("Exits belong to a ring. Add one under Rings first.")
         for (row, column), text in cells.items():
@@ -125,7 +128,8 @@ class ExitsGrid(Grid):
                         f'Exits, row {row + 1}: there is no ring "{text}". '
                         f"{choose_from(text, list(area.ring_index))}"
                     )
-                ring, source = text, -1
+                ring = text
+                source = -1
             elif column == 1:
                 way_out = replace(way_out, id=text or way_out.id)
             elif column == 2:
@@ -143,7 +147,8 @@ class ExitsGrid(Grid):
         return self._with(rows)
 
     def _with(self, rows: list[tuple[str, Exit, int]]) -> Area:
-        area, rings = self.area, []
+        area = self.area
+        rings = []
         for ring in area.rings:
             own = [(way_out, source) for name, way_out, source in rows if name == ring.id]
             access = ring.access.take(

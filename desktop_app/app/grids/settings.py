@@ -53,7 +53,8 @@ class AreaSettings(Options):
 
 
 def settings_of(project: Project) -> dict[str, Any]:
-    area, travel = project.area, project.area.travel
+    area = project.area
+    travel = project.area.travel
     values = {"name": project.name, "unit": area.unit, "speed": area.speed, "crs": area.crs}
     values["travel"] = "roads" if isinstance(travel, TableTravel) and travel.routed else "table"
     if isinstance(travel, DistanceTravel):

@@ -17,7 +17,8 @@ _EDITED = ", edited"
 
 
 class _TimesGrid(Grid):
-    kind, file = "zone", ""
+    kind = "zone"
+    file = ""
 
     def _cell(self, row: int, column: int, text: str) -> Cell:
         decimal = None if "," in text else "point"
@@ -51,11 +52,13 @@ class _TimesGrid(Grid):
 
 
 class TravelGrid(_TimesGrid):
-    title, file = "Travel", "times"
+    title = "Travel"
+    file = "times"
 
     def __init__(self, area: Area) -> None:
         super().__init__(area)
-        self.names, self.headers = area.zones.ids, area.sites.ids
+        self.names = area.zones.ids
+        self.headers = area.sites.ids
         self.hint = (
             f"From each site (column) to each zone (row), in {area.unit}. {_HOW} A table pasted "
             "with its ids adds its zones and sites."
@@ -90,7 +93,8 @@ class TravelGrid(_TimesGrid):
 
 
 class AccessGrid(_TimesGrid):
-    title, file = "Access", "access"
+    title = "Access"
+    file = "access"
 
     def __init__(self, area: Area) -> None:
         super().__init__(area)

@@ -88,7 +88,8 @@ def _check(
 def _without_stray_dates(records: Records, rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
     """One slip such as 1900-01-01 would spread the calls over a century."""
     start = pl.col("start")
-    low, high = start.quantile(0.05, "higher"), start.quantile(0.95, "lower")
+    low = start.quantile(0.05, "higher")
+    high = start.quantile(0.95, "lower")
     margin = (high - low) * 2 + pl.duration(days=180)
     stray = ~start.is_between(low - margin, high + margin)
     if far := rows.filter(stray)[ROW].to_list():

@@ -26,7 +26,8 @@ def with_calls(
     area: Area, log: CallFile, located: Located | None, earlier: str, notes: list[str]
 ) -> Area:
     """Add a log's totals. The demand that they displace is kept as a set named `earlier`."""
-    settings, records = log.settings, log.records
+    settings = log.settings
+    records = log.records
 
     def skipped(rows: Bools, fault: str) -> None:
         if (rows := rows & log.kept).any():
@@ -60,7 +61,8 @@ def with_calls(
         zone = names.replace_strict(index, default=-1).to_numpy()
         skipped(zone < 0, "not in a known zone")
     else:
-        stray, blank = strays(located), located.blank
+        stray = strays(located)
+        blank = located.blank
         skipped(stray, "far from all the other calls, as (0, 0) is")
         skipped(blank, "without a place")
         good = np.flatnonzero(~stray & ~blank & log.kept)
@@ -86,7 +88,8 @@ def with_calls(
     tally = log.tally(zone, len(area.zones))
     notes += tally.notes
     rates = [calls / tally.totals.get("hours", 1) for calls in tally.per_zone]
-    rows, calls = list(area.zones.rows), dict(area.calls or {})
+    rows = list(area.zones.rows)
+    calls = dict(area.calls or {})
     had_demand = any("demand" in row for row in rows)
     if name := settings.demand_set:
         rows = [_with_set(row, name, rate) for row, rate in zip(rows, rates)]
@@ -151,7 +154,8 @@ def _within_outlines(area: Area, flat: FlatMap, points: Floats, margin: float) -
         )
         for row in area.zones.rows
     ]
-    zone, by_x = np.full(len(points), -1), np.argsort(points[:, 0])
+    zone = np.full(len(points), -1)
+    by_x = np.argsort(points[:, 0])
     x = points[by_x, 0]
     for at, (shape, (west, _, east, _)) in enumerate(zip(shapes, shapely.bounds(shapes))):
         strip = by_x[np.searchsorted(x, west) : np.searchsorted(x, east, "right")]

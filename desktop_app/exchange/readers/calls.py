@@ -23,7 +23,9 @@ from solvers.arrays import Ints
 from solvers.fleet.queue import MOST_VEHICLES
 from solvers.watch import Watch
 
-_STEP, _LONGEST_RESPONSE, _LONGEST_JOB = 0.25, 180, 1440
+_STEP = 0.25
+_LONGEST_RESPONSE = 180
+_LONGEST_JOB = 1440
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,9 @@ class Tally:
 
 class CallFile:
     def __init__(self, records: Records, settings: Settings, watch: Watch) -> None:
-        self.records, self.settings, self.roles = records, settings, call_roles(records)
+        self.records = records
+        self.settings = settings
+        self.roles = call_roles(records)
         filters = [_filter(records, text) for text in settings.where]
         self.frame = records.load([*self.roles.values(), *(column for column, _ in filters)], watch)
         self.located = locate(records, self.frame, self.roles)
@@ -91,7 +95,8 @@ class CallFile:
         )
 
     def _tally(self, zone: Ints, zones: int, order: str) -> Tally:
-        records, notes = self.records, list[str]()
+        records = self.records
+        notes = list[str]()
         rows = call_rows(records, self.frame, self.roles, order, notes)
         rows = rows.with_columns(zone=pl.Series(zone), kept=pl.Series(self.kept) & ~rows["repeat"])
         period = self._period(rows, notes)
@@ -137,7 +142,8 @@ class CallFile:
         )
 
     def _period(self, rows: pl.DataFrame, notes: list[str]) -> Period | None:
-        records, settings = self.records, self.settings
+        records = self.records
+        settings = self.settings
         if "start" not in rows.columns:
             if settings.first_day or settings.last_day or settings.weekdays or settings.hours:
                 raise InputError(

@@ -8,7 +8,8 @@ from desktop_app.exchange.tables.roles import ROLES, guess
 
 def roles_of(records: Records, first: dict[str, str] | None = None) -> dict[str, str]:
     """Return a column for each role that has one: the user's, else `first`'s, else by name."""
-    known, chosen = ROLES[records.kind], records.source.columns
+    known = ROLES[records.kind]
+    chosen = records.source.columns
     for role in chosen.keys() - known.keys():
         raise InputError(
             f'There is no role "{role}" for {records.kind}. {choose_from(role, list(known))}'

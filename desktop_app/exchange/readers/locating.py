@@ -79,7 +79,9 @@ class Located:
 
 def locate(records: Records, frame: pl.DataFrame, roles: dict[str, str]) -> Located | None:
     """Return None if the file has no coordinates."""
-    reading, shapes, crs = records.source.reading, records.shapes, records.crs
+    reading = records.source.reading
+    shapes = records.shapes
+    crs = records.crs
     if shapes is None and "point" in roles and not {"x", "y"} <= roles.keys():
         shapes = _outlines(frame[roles["point"]])
     if shapes is not None:

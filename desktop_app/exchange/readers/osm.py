@@ -27,7 +27,11 @@ def read_osm(path: Path, notes: list[str], watch: Watch) -> Roads:
     import osmium
 
     limits.check_file(path)
-    ways, refs, sizes, ids, spots = [], array("q"), [], array("q"), array("d")
+    ways = []
+    refs = array("q")
+    sizes = []
+    ids = array("q")
+    spots = array("d")
     ending = re.sub(r".*\.(pbf|osm(\.gz|\.bz2)?)(\.xml)?$", r"\1", path.name.lower())
     file = osmium.io.File(str(path.resolve()), ending)
     try:

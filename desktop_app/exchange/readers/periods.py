@@ -60,7 +60,8 @@ def _weekdays(text: str | None) -> list[int]:
             raise InputError(
                 f'"{text}" does not name weekdays. Write them such as mon-fri or sat,sun.'
             )
-        start, end = _DAYS.index(ends[0]), _DAYS.index(ends[-1])
+        start = _DAYS.index(ends[0])
+        end = _DAYS.index(ends[-1])
         days |= {(start + step) % 7 + 1 for step in range((end - start) % 7 + 1)}
     return sorted(days)
 

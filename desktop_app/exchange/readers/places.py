@@ -116,7 +116,8 @@ class PlaceFile:
     """The rows of a zones or sites file, before their coordinates are settled."""
 
     def __init__(self, records: Records, wanted: Collection[str], unit: str, watch: Watch) -> None:
-        self.records, self.roles = records, place_roles(records, wanted)
+        self.records = records
+        self.roles = place_roles(records, wanted)
         numeric = sum(
             bool(re.fullmatch(r"-?[\d.,]+", name.split(" (")[0])) for name in records.header
         )
@@ -156,7 +157,8 @@ class PlaceFile:
         """Return the rows with their coordinates; without those that lack any, if `needs_place`."""
         if located is None:
             return self._rows
-        stray, blank = strays(located), located.blank
+        stray = strays(located)
+        blank = located.blank
         fate = "skipped" if needs_place else "kept, but left off the map"
         for picked, fault in (
             (stray, "far from all the rest (are its coordinates swapped or mistyped?)"),
@@ -178,7 +180,9 @@ class PlaceFile:
         return rows_found
 
     def _ids(self) -> list[str]:
-        records, column, numbers = self.records, self.roles.get("id"), self.frame[ROW].to_list()
+        records = self.records
+        column = self.roles.get("id")
+        numbers = self.frame[ROW].to_list()
         if column is None:
             self.notes.append(
                 f"{records.name}: no column was taken for the id, so the rows are numbered."
@@ -203,7 +207,8 @@ class PlaceFile:
         return list(seen)
 
     def _values(self, role: str, column: str, unit: str) -> list[Any]:
-        records, frame = self.records, self.frame
+        records = self.records
+        frame = self.frame
         if role in ("name", "district"):
             return [cell and as_id(cell) for cell in frame[column]]
         if role == "existing":

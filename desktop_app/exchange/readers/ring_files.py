@@ -87,7 +87,8 @@ def with_access(
         raise InputError(
             f"{records.name} gives access to exits, and there are none. Give the rings first."
         )
-    roles, columns = roles_of(records), {}
+    roles = roles_of(records)
+    columns = {}
     if {"zone", "ring", "exit", "time"} <= roles.keys():
         frame = records.load(records.header, watch)
         frame = frame.with_columns(

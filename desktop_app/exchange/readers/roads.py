@@ -36,10 +36,8 @@ _NOT_DRIVEN = {
     "construction",
     "proposed",
 }
-_FORWARD, _BACKWARD = (
-    {"yes", "true", "1", "f", "ft", "y", "forward"},
-    {"-1", "t", "tf", "reverse", "backward"},
-)
+_FORWARD = {"yes", "true", "1", "f", "ft", "y", "forward"}
+_BACKWARD = {"-1", "t", "tf", "reverse", "backward"}
 # A point joins a road at a node, so long edges are cut into pieces of this many km.
 _PIECE = 0.1
 
@@ -158,7 +156,8 @@ def roads_from(
 
 
 def _in_pieces(streets: Streets, whole: Any, name: str) -> Streets:
-    start, end = streets.nodes[streets.tail], streets.nodes[streets.head]
+    start = streets.nodes[streets.tail]
+    end = streets.nodes[streets.head]
     pieces = np.where(whole, 1, np.clip(km_between(start, end) // _PIECE, 1, 1000)).astype(np.intp)
     limits.check_count(
         pieces.sum(), limits.ROAD_NODES, f"{name}, road pieces", "Clip it to your area."

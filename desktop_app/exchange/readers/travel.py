@@ -49,7 +49,9 @@ class Times:
 
 class TravelFile:
     def __init__(self, records: Records, watch: Watch) -> None:
-        self.records, self.watch, self.roles = records, watch, roles_of(records)
+        self.records = records
+        self.watch = watch
+        self.roles = roles_of(records)
         self.frame = records.load(records.header, watch)
         self.notes: list[str] = []
         # ArcGIS numbers its origins and destinations, and names them only as "A - B".
@@ -84,7 +86,8 @@ class TravelFile:
         """A matrix has each id once down its first column, and numbers in the rest."""
         if self.records.source.columns or {"zone", "site"} <= self.roles.keys():
             return True
-        first, rest = self.frame[self.names[0]].drop_nulls(), self.names[1:4]
+        first = self.frame[self.names[0]].drop_nulls()
+        rest = self.names[1:4]
         worded = [
             self.frame[n].drop_nulls().head(200).str.contains(r"^[A-Za-z].*\d|^[A-Z]$").mean()
             for n in rest
@@ -96,7 +99,8 @@ class TravelFile:
 
     def _value_columns(self) -> list[str]:
         """Return the column of times, or the three or four of a trapezoid."""
-        roles, chosen = self.roles, self.records.source.columns
+        roles = self.roles
+        chosen = self.records.source.columns
         if chosen.get("time"):
             return [roles["time"]]
         free = [name for name in self.names if name not in (roles.get("zone"), roles.get("site"))]
@@ -111,7 +115,9 @@ class TravelFile:
     def _pairs(
         self, zones: set[str], sites: set[str], settings: Settings, unit: Unit | None
     ) -> Times:
-        records, frame, values = self.records, self.frame, self._value_columns()
+        records = self.records
+        frame = self.frame
+        values = self._value_columns()
         zone, site = self._ends(zones, sites, [name for name in self.names if name not in values])
         if not values:
             values = [name for name in self.names if name not in (zone, site)]
@@ -190,7 +196,8 @@ class TravelFile:
     def _matrix(
         self, zones: set[str], sites: set[str], settings: Settings, wanted: Unit | None
     ) -> Times:
-        records, first = self.records, self._id_column(zones | sites)
+        records = self.records
+        first = self._id_column(zones | sites)
         others = [n for n in self.names if n != first and n not in zones | sites]
         others = [name for name in others if _NO_PLACE.fullmatch(plain(name))]
         names = [name for name in self.names if name not in (first, *others)]
@@ -221,7 +228,8 @@ class TravelFile:
         columns = [self._cells(name, unit, settings, factor) for name in names]
         if any(column.ndim == 2 for column in columns):
             columns = [c if c.ndim == 2 else np.repeat(c[:, None], 4, axis=1) for c in columns]
-        table, across = np.stack(columns, axis=1), [as_id(name) for name in names]
+        table = np.stack(columns, axis=1)
+        across = [as_id(name) for name in names]
         upright = len(zones & {*down}) + len(sites & {*across})
         turned = len(sites & {*down}) + len(zones & {*across})
         by_site = settings.rows == "sites" or (settings.rows is None and turned > upright)
@@ -262,7 +270,8 @@ class TravelFile:
                 f'{self.records.where(self.frame[ROW][at], column)}: "{self.frame[column][at]}" '
                 f"{_ADVICE}"
             )
-        blank, values = np.isnan(values), np.where(np.isnan(values), np.inf, values * factor)
+        blank = np.isnan(values)
+        values = np.where(np.isnan(values), np.inf, values * factor)
         if any(isinstance(cell, tuple) for cell in parsed.values()):
             values = corners(values[None])[0]
         for at, text in (
@@ -294,7 +303,8 @@ def matched(
     name: str, kind: str, theirs: Sequence[str], ours: Sequence[str], whole: bool, notes: list[str]
 ) -> Ints:
     """Return where each of `ours` stands among the table's ids, or -1."""
-    index, known = {item: at for at, item in enumerate(theirs)}, set(ours)
+    index = {item: at for at, item in enumerate(theirs)}
+    known = set(ours)
     loose = {item.casefold(): at for at, item in enumerate(theirs) if item not in known}
     found = np.array(
         [index.get(item, loose.get(item.casefold(), -1)) for item in ours], dtype=np.intp

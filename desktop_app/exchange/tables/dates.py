@@ -37,7 +37,8 @@ _MOST_SPELLINGS = 12
 
 def possible_orders(columns: list[pl.Series]) -> list[str]:
     """Return which of "dmy" and "mdy" the dates allow; one if it makes no difference."""
-    orders, written = {"dmy", "mdy"}, False
+    orders = {"dmy", "mdy"}
+    written = False
     for cells in columns:
         if len(orders) == 2 and cells.drop_nulls().head(1000).str.contains(_DAY_AND_MONTH).any():
             parts = (
@@ -72,7 +73,8 @@ def parse_times(cells: pl.Series, order: str) -> pl.Series:
         elif tidied:
             break
         else:
-            left, tidied = _tidy(left), True
+            left = _tidy(left)
+            tidied = True
         left = left.set(found.is_not_null(), None)
     return found.zip_with(found.is_not_null(), _from_numbers(left)) if left.count() else found
 

@@ -45,7 +45,8 @@ def read_layer(path: Path, name: str) -> Layer:
         else [n for n, _ in _with_gdal(path, "list_layers")]
     )
     records: list[dict[str, Any]] = []
-    shapes, crs = [np.zeros(0, dtype=object)], None
+    shapes = [np.zeros(0, dtype=object)]
+    crs = None
     for layer in names:
         options = {"layer": layer, "force_2d": True, "datetime_as_string": True}
         details, _, wkb, columns = _with_gdal(path, "read", **options)
@@ -67,7 +68,8 @@ def _with_gdal(path: Path, action: str, **options: Any) -> Any:
     import pyogrio.raw
 
     with path.open("rb") as file:
-        head, sign = file.read(4000), _SIGNS[path.suffix.lower()]
+        head = file.read(4000)
+        sign = _SIGNS[path.suffix.lower()]
     if not (head.startswith(sign) or (sign == b"<kml" and sign in head and b"OGRVRT" not in head)):
         raise InputError(f"{path.name} is not a {path.suffix} file inside. Export the layer again.")
     if path.suffix.lower() == ".shp":
@@ -93,7 +95,8 @@ def _read_geojson(path: Path) -> Layer:
     from shapely.geometry import shape
 
     limits.check_file(path, limits.UNPACKED_BYTES)
-    data, at = path.read_bytes(), 0
+    data = path.read_bytes()
+    at = 0
     try:
         try:
             stored = json.loads(data)
@@ -106,7 +109,8 @@ def _read_geojson(path: Path) -> Layer:
             if stored["type"] == "Feature"
             else stored["features"]
         )
-        shapes, records = np.full(len(features), None, dtype=object), []
+        shapes = np.full(len(features), None, dtype=object)
+        records = []
         for at, feature in enumerate(features, 1):
             named = {"id": feature["id"]} if "id" in feature else {}
             records.append(named | (feature.get("properties") or {}))

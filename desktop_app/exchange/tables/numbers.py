@@ -50,7 +50,8 @@ _UNITS = {
 
 class Ambiguous(ValueError):
     def __init__(self, choice: str, answers: dict[str, Any]) -> None:
-        self.choice, self.answers = choice, answers
+        self.choice = choice
+        self.answers = answers
 
 
 def parse_number(text: str, decimal: str | None) -> float:
@@ -58,7 +59,8 @@ def parse_number(text: str, decimal: str | None) -> float:
     text = _bare(text)
     for mark, other in (",.", ".,"):
         if re.fullmatch(_GROUPED % re.escape(mark), text):
-            small, large = float(text.replace(mark, ".")), float(text.replace(mark, ""))
+            small = float(text.replace(mark, "."))
+            large = float(text.replace(mark, ""))
             if decimal is None:
                 own, rival = ("comma", "point") if other == "." else ("point", "comma")
                 raise Ambiguous("decimal", {f"{small:g}": own, f"{large:g}": rival})
@@ -199,7 +201,8 @@ def _time(text: str, decimal: str | None, unit: str, clock: str | None) -> float
     if (
         parts := re.fullmatch(r"(?:0 days )?(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?", text)
     ) and unit == "min":
-        first, second = float(parts[1]), float(parts[2])
+        first = float(parts[1])
+        second = float(parts[2])
         if parts[3]:
             return 60 * first + second + float(parts[3].replace(",", ".")) / 60
         if clock is None:

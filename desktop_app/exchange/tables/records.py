@@ -64,10 +64,8 @@ class Records:
         return f'{place}, column "{column}"' if column else place
 
     def rows_text(self, rows: Sequence[int]) -> str:
-        word, files = (
-            "row" if self.shapes is None else "feature",
-            (self.source.path, *self.source.more),
-        )
+        word = "row" if self.shapes is None else "feature"
+        files = (self.source.path, *self.source.more)
         names = [f" of {path.name}" if path and self.source.more else "" for path in files]
         numbers = (f"{row % _PER_FILE}{names[row // _PER_FILE]}" for row in rows)
         return f"{word}{'s' * (len(rows) > 1)} {listing(numbers, 5)}"
@@ -81,7 +79,8 @@ class Records:
 
 
 def open_records(kind: str, source: Source, name: str | None = None) -> Records:
-    path, name = source.path, name or source.name
+    path = source.path
+    name = name or source.name
     if path is None:
         return _from_text(kind, source, name)
     if source.more:
@@ -132,7 +131,8 @@ def _joined(kind: str, source: Source, paths: list[Path]) -> Records:
         raise InputError(f"{source.name}: only different tables can be joined. Name each once.")
 
     def load(columns: Sequence[str], watch: Watch) -> pl.DataFrame:
-        frames, wanted = [], list(dict.fromkeys(columns))
+        frames = []
+        wanted = list(dict.fromkeys(columns))
         for at, part in enumerate(parts):
             own = {name: part.column(name) for name in wanted}
             frame = part.load(list(own.values()), watch)
@@ -173,10 +173,8 @@ def _from_archive(kind: str, source: Source, path: Path) -> Records:
         if len(files) == 1 and reading.sheet not in files:
             (inner,) = files.values()
         else:
-            inner, reading = (
-                files[_pick(kind, source, list(files))],
-                reading.model_copy(update={"sheet": None}),
-            )
+            inner = files[_pick(kind, source, list(files))]
+            reading = reading.model_copy(update={"sheet": None})
         records = open_records(kind, replace(source, path=inner, reading=reading), path.name)
         # The folder goes away, so everything is read now.
         return replace(records, load=_taking(records.load(records.header, Watch())))
@@ -218,7 +216,8 @@ def _from_rows(kind: str, source: Source, name: str, rows: list[Row]) -> Records
             f"{name} has no rows below its header, row {top + 1}. Choose another file or header "
             "row."
         )
-    records.sample, records.load = frame.head(_SAMPLE), _taking(frame)
+    records.sample = frame.head(_SAMPLE)
+    records.load = _taking(frame)
     return records
 
 
@@ -226,14 +225,17 @@ def _stream(
     table: TextTable, records: Records, columns: Sequence[str], watch: Watch
 ) -> pl.DataFrame:
     wanted = list(dict.fromkeys([records.header[0], *columns]))
-    skip, first, parts = header_row(records.source, records.name, table.head) + 1, 1, []
+    skip = header_row(records.source, records.name, table.head) + 1
+    first = 1
+    parts = []
     schema = dict.fromkeys(records.header, pl.String)
     for at, text in enumerate(_split_head(table)):
         part = None if at == 0 else _by_polars(text, table.separator, schema, wanted)
         if part is None:
             rows = table.rows(text, first)
             parts.append(_block(records, rows[skip:], first + skip, wanted))
-            first, skip = first + len(rows), 0
+            first = first + len(rows)
+            skip = 0
         else:
             parts.append(
                 _tidy(part.with_columns(pl.int_range(first, first + len(part)).alias(ROW)))

@@ -120,5 +120,6 @@ def _ods_extent(file: IO[bytes]) -> int:
             step = int(repeated[1]) if repeated else 1
             row, column = {b"": (0, 0), b"-row": (row + step, 0)}.get(kind, (row, column + step))
             if kind == b"-cell" and b"value" in details:
-                rows, columns = max(rows, row), max(columns, column)
+                rows = max(rows, row)
+                columns = max(columns, column)
     return rows * columns

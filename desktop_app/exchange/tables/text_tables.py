@@ -28,7 +28,8 @@ csv.field_size_limit(_LONGEST_ROW)
 
 class TextTable:
     def __init__(self, source: Source, name: str) -> None:
-        self.source, self.name = source, name
+        self.source = source
+        self.name = name
         self.encoding = _encoding(source, name)
         head = next(self.chunks(400_000), "")
         if "\0" in head:
@@ -52,7 +53,8 @@ class TextTable:
             with self._open() as file:
                 while text := file.read(size):
                     text += file.readline(_LONGEST_ROW)
-                    more, open_quote = list[str](), text.count('"') % 2
+                    more = list[str]()
+                    open_quote = text.count('"') % 2
                     while open_quote and len(more) < 1000 and (line := file.readline(_LONGEST_ROW)):
                         more.append(line)
                         open_quote ^= line.count('"') % 2

@@ -25,15 +25,15 @@ class AnalysisDialog(StudyDialog):
         analysis: Analysis,
     ) -> None:
         super().__init__(parent, f"{analysis.title}: {scenario.name}", project)
-        self._scenario, self._shown, self._analysis = scenario, shown, analysis
+        self._scenario = scenario
+        self._shown = shown
+        self._analysis = analysis
         self._given: dict[str, Any] = {}
         self._usual = {
             name: (value, "from the scenario") for name, value in analysis.defaults(shown).items()
         }
-        self.form, self.run_button = (
-            Form(analysis.options, analysis.form),
-            asking.button(analysis.title, self.run),
-        )
+        self.form = Form(analysis.options, analysis.form)
+        self.run_button = asking.button(analysis.title, self.run)
         self.finding: Finding | None = None
         self.side.addWidget(scrolling(self.form), 1)
         self.side.addWidget(self.run_button)

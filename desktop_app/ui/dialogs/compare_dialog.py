@@ -16,7 +16,8 @@ class CompareDialog(StudyDialog):
     def __init__(self, parent: QWidget, project: Project, current: str | None) -> None:
         super().__init__(parent, "Compare scenarios", project.name)
         self._plans = dict(_plans(project, current))
-        self.listed, self.base = QListWidget(), QComboBox()
+        self.listed = QListWidget()
+        self.base = QComboBox()
         self.listed.setAccessibleName("Scenarios to compare")
         self.base.setAccessibleName("Compare against")
         names = list(self._plans)
@@ -53,7 +54,8 @@ class CompareDialog(StudyDialog):
 
 def _plans(project: Project, current: str | None) -> list[Named]:
     """Return the plans that are up to date, with today's first."""
-    plans, has_today = [], False
+    plans = []
+    has_today = False
     for scenario in sorted(project.scenarios, key=lambda scenario: not scenario.is_today):
         try:
             if shown := shown_plan(project.area, scenario):

@@ -42,11 +42,9 @@ class HelpDialog(QDialog):
             path.relative_to(manual_folder()).as_posix() for path in manual_folder().rglob("*.md")
         )
         self.names = list(dict.fromkeys([*_FIRST, *(name for name in rest if "/" in name), *rest]))
-        self.listed, self.pages, find = (
-            QListWidget(),
-            _Pages(openLinks=False),
-            QLineEdit(placeholderText="Find on this page"),
-        )
+        self.listed = QListWidget()
+        self.pages = _Pages(openLinks=False)
+        find = QLineEdit(placeholderText="Find on this page")
         self.listed.setMaximumWidth(260)
         for widget, name in ((self.listed, "Pages"), (self.pages, "Manual"), (find, "Find")):
             widget.setAccessibleName(name)
@@ -60,7 +58,8 @@ class HelpDialog(QDialog):
         self.listed.currentRowChanged.connect(self._show)
         self.pages.anchorClicked.connect(self._follow)
         find.returnPressed.connect(lambda: self._find(find.text()))
-        side, row = QVBoxLayout(), QHBoxLayout(self)
+        side = QVBoxLayout()
+        row = QHBoxLayout(self)
         side.addWidget(self.listed)
         side.addWidget(find)
         row.addLayout(side)

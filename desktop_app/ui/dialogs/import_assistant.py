@@ -77,21 +77,23 @@ class ImportAssistant(QDialog):
         super().__init__(parent, modal=True)
         self.setWindowTitle("Import data")
         self.setAcceptDrops(True)
-        self._area, self.choices = area, Choices()
+        self._area = area
+        self.choices = Choices()
         self.outcome: Imported | None = None
-        self.jobs, self.problem, self.canvas = Jobs(), Problem(), Canvas()
-        self.form, self.notes, self.tabs = (
-            Form(Settings, _SECTIONS),
-            QPlainTextEdit(readOnly=True),
-            QTabWidget(),
-        )
+        self.jobs = Jobs()
+        self.problem = Problem()
+        self.canvas = Canvas()
+        self.form = Form(Settings, _SECTIONS)
+        self.notes = QPlainTextEdit(readOnly=True)
+        self.tabs = QTabWidget()
         self.notes.setAccessibleName("What the import will do")
         self.notes.setPlaceholderText(
             "What will be taken and what will be skipped shows here, before anything changes."
         )
         self.pages = {kind: SourcePage(kind) for kind in KINDS}
         self.slots = {kind: QPushButton(autoDefault=False) for kind in KINDS}
-        self.answers, self.import_button = QHBoxLayout(), asking.button("Import", self._finish)
+        self.answers = QHBoxLayout()
+        self.import_button = asking.button("Import", self._finish)
         self._lay_out()
         self.form.edited.connect(self.answer)
         self.finished.connect(self.jobs.shut_down)
@@ -152,7 +154,8 @@ class ImportAssistant(QDialog):
         self.add_files(asking.dropped_files(event))
 
     def _lay_out(self) -> None:
-        side, files = QWidget(), QGridLayout()
+        side = QWidget()
+        files = QGridLayout()
         self.tabs.addTab(self.canvas, "Map")
         for row, (kind, title) in enumerate(KINDS.items()):
             menu = QMenu(self)
@@ -164,7 +167,10 @@ class ImportAssistant(QDialog):
             self.pages[kind].answered.connect(self.answer)
             self.tabs.addTab(self.pages[kind], title)
         files.setColumnStretch(1, 1)
-        left, right, body, foot = QVBoxLayout(side), QVBoxLayout(), QHBoxLayout(), QHBoxLayout()
+        left = QVBoxLayout(side)
+        right = QVBoxLayout()
+        body = QHBoxLayout()
+        foot = QHBoxLayout()
         left.addWidget(asking.label("Your files", bold=True))
         left.addLayout(files)
         left.addWidget(self.form, 1)

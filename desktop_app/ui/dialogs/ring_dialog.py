@@ -29,10 +29,13 @@ class RingDialog(QDialog):
             )
         super().__init__(parent, modal=True)
         self.setWindowTitle("Find a ring road")
-        self._document, self.jobs, self.problem = document, Jobs(), Problem()
+        self._document = document
+        self.jobs = Jobs()
+        self.problem = Problem()
         self.ring: Ring | None = None
         self._points: list[tuple[float, float]] = []
-        self.road, self.canvas = (QComboBox(editable=True), Canvas())
+        self.road = QComboBox(editable=True)
+        self.canvas = Canvas()
         self.road.setMinimumWidth(260)
         self.road.setAccessibleName("Road number or name")
         self.road.addItems(real_rings.road_names(document.area.roads)[:500])
@@ -41,7 +44,9 @@ class RingDialog(QDialog):
         self.find_button = asking.button("Find this road", self._by_name)
         self.join_button = asking.button("Join the points", self._by_points)
         self.add_button = asking.button("Add this ring", self._keep)
-        top, foot, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        top = QHBoxLayout()
+        foot = QHBoxLayout()
+        column = QVBoxLayout(self)
         for widget in (
             self.road,
             self.find_button,
@@ -62,7 +67,8 @@ class RingDialog(QDialog):
         self._show(None)
 
     def _by_name(self) -> None:
-        area, name = self._document.area, self.road.currentText().strip()
+        area = self._document.area
+        name = self.road.currentText().strip()
         self.jobs.start(
             "Finding the ring",
             lambda job: job.in_worker(real_rings.ring_named, area, name),
@@ -72,10 +78,8 @@ class RingDialog(QDialog):
 
     def _by_points(self) -> None:
         area = self._document.area
-        name, points = (
-            free_name("Ring", list(area.ring_index)),
-            area.lon_lat(np.array(self._points)),
-        )
+        name = free_name("Ring", list(area.ring_index))
+        points = area.lon_lat(np.array(self._points))
         self.jobs.start(
             "Finding the ring",
             lambda job: job.in_worker(real_rings.ring_through, area, name, points),

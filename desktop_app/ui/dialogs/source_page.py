@@ -36,14 +36,15 @@ class SourcePage(QWidget):
 
     def __init__(self, kind: str) -> None:
         super().__init__()
-        self.view, self.form = (
-            TableView("First rows"),
-            Form(Reading, [Section("How to read it", list(Reading.model_fields), folded=True)]),
+        self.view = TableView("First rows")
+        self.form = Form(
+            Reading, [Section("How to read it", list(Reading.model_fields), folded=True)]
         )
         self.view.verticalHeader().hide()
         self.form.edited.connect(lambda name, value: self.answered.emit(f"{kind}.{name}", value))
         self.roles = {role: QComboBox() for role in ROLES[kind]}
-        side, rows = QWidget(), QFormLayout()
+        side = QWidget()
+        rows = QFormLayout()
         for role, box in self.roles.items():
             title = _TITLES.get(role, role.replace("_", " "))
             box.setMinimumWidth(120)

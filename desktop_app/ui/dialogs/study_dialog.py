@@ -18,11 +18,16 @@ class StudyDialog(QDialog):
     def __init__(self, parent: QWidget, title: str, project: str) -> None:
         super().__init__(parent, modal=True)
         self.setWindowTitle(title)
-        self._project, self.tabs, self.jobs = project, SheetTabs(), Jobs()
-        self.sentence, self.problem = asking.label(), Problem()
+        self._project = project
+        self.tabs = SheetTabs()
+        self.jobs = Jobs()
+        self.sentence = asking.label()
+        self.problem = Problem()
         side = QWidget()
         side.setFixedWidth(self.fontMetrics().averageCharWidth() * 54)
-        self.side, main, foot = QVBoxLayout(side), QVBoxLayout(), QHBoxLayout()
+        self.side = QVBoxLayout(side)
+        main = QVBoxLayout()
+        foot = QHBoxLayout()
         self.side.setContentsMargins(0, 0, 0, 0)
         for widget in (self.problem, self.sentence):
             main.addWidget(widget)

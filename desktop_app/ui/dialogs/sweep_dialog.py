@@ -27,21 +27,19 @@ class SweepDialog(StudyDialog):
     ) -> None:
         self._curves = sweep.curves_of(document.area, scenario)
         super().__init__(parent, f"Trade-off curves for {scenario.name}", document.project.name)
-        self._document, self._scenario, self._time_limit = document, scenario, time_limit
-        self._fields, objective = (
-            sweep.numeric_fields(scenario),
-            plugin_named(scenario.plugin).objective,
-        )
+        self._document = document
+        self._scenario = scenario
+        self._time_limit = time_limit
+        self._fields = sweep.numeric_fields(scenario)
+        objective = plugin_named(scenario.plugin).objective
         for field in self._fields.values():
             self._curves.append(Curve(f"{objective} against {field.title.lower()}", field.name, ()))
         self.points: list[sweep.Point] = []
         self._swept = self._curves[0]
         self._point: sweep.Point | None = None
-        self.curve, self.values, self.measure = (
-            QComboBox(),
-            QLineEdit(placeholderText="4, 6, 8 or first:last:step"),
-            QComboBox(),
-        )
+        self.curve = QComboBox()
+        self.values = QLineEdit(placeholderText="4, 6, 8 or first:last:step")
+        self.measure = QComboBox()
         self.curve.addItems(
             [
                 c.title if len(c.values) else f"Vary {self._fields[c.parameter].title.lower()}"
@@ -51,7 +49,8 @@ class SweepDialog(StudyDialog):
         self.curve.view().setMinimumWidth(480)
         self.run_button = asking.button("Sweep", self.run)
         self.keep_button = asking.button("Keep as a scenario", self.keep)
-        self.preview, self._told = Canvas(), asking.label()
+        self.preview = Canvas()
+        self._told = asking.label()
         rows = QFormLayout()
         for title, widget in (
             ("Curve", self.curve),
@@ -74,7 +73,8 @@ class SweepDialog(StudyDialog):
         self._offer()
 
     def run(self) -> None:
-        area, curve = self._document.area, self._curves[self.curve.currentIndex()]
+        area = self._document.area
+        curve = self._curves[self.curve.currentIndex()]
         try:
             curve = replace(
                 curve, values=sweep.parse_values(self._fields[curve.parameter], self.values.text())
@@ -82,7 +82,8 @@ class SweepDialog(StudyDialog):
         except InputError as error:
             self.fail(error)
             return
-        self._swept, self.points = curve, []
+        self._swept = curve
+        self.points = []
         self.measure.clear()
         self._forget_point()
 
@@ -150,7 +151,8 @@ class SweepDialog(StudyDialog):
         point = next((p for p in self.points if hit and exact(p.value) == hit.target.id), None)
         if point is None:
             return
-        self._point, shown = point, shown_plan(self._document.area, point.scenario)
+        self._point = point
+        shown = shown_plan(self._document.area, point.scenario)
         self._told.setText(f"{point.result.message} {proof_of(point.result)}")
         pictures = (
             [sheet.draw for sheet in result_sheets(point.scenario, shown) if sheet.draw]

@@ -18,7 +18,8 @@ class AreaPanel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.form, self._facts = (Form(AreaSettings), QTextBrowser())
+        self.form = Form(AreaSettings)
+        self._facts = QTextBrowser()
         self._facts.setFrameShape(QTextBrowser.Shape.NoFrame)
         self._facts.setAccessibleName("About the study area")
         column = QVBoxLayout(self)

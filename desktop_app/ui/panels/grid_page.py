@@ -19,15 +19,14 @@ class GridPage(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.model, self.view = (
-            GridModel(ZonesGrid(Area()), self._type),
-            TableView("Study area table"),
-        )
+        self.model = GridModel(ZonesGrid(Area()), self._type)
+        self.view = TableView("Study area table")
         self.view.setModel(self.model)
         self.view.paste_wanted.connect(self.paste)
         self.view.clear_wanted.connect(self.clear)
         self.view.entered_row.connect(lambda: self.view.edit(self.view.currentIndex()))
-        self._hint, self.problem = asking.label(), Problem()
+        self._hint = asking.label()
+        self.problem = Problem()
         self.delete_button = asking.button(
             "Delete rows", self.delete_rows, "Remove the selected rows."
         )
@@ -56,12 +55,14 @@ class GridPage(QWidget):
         row = min(
             self.view.chosen_rows(), default=len(self.model.grid.names) * self.model.grid.grows
         )
-        column, text = min(self.view.chosen_columns(), default=0), QApplication.clipboard().text()
+        column = min(self.view.chosen_columns(), default=0)
+        text = QApplication.clipboard().text()
         if text.strip():
             self._try("Paste into", lambda: self.model.grid.pasted(text, row, column))
 
     def clear(self) -> None:
-        grid, columns = self.model.grid, self.view.chosen_columns()
+        grid = self.model.grid
+        columns = self.view.chosen_columns()
         if grid.grows and len(columns) == len(grid.headers):
             self.delete_rows()
         elif rows := [row for row in self.view.chosen_rows() if row < len(grid.names)]:
@@ -78,7 +79,8 @@ class GridPage(QWidget):
         try:
             area = make()
         except InputError as error:
-            grid, answers = self.model.grid, error.answers if isinstance(error, Unsettled) else {}
+            grid = self.model.grid
+            answers = error.answers if isinstance(error, Unsettled) else {}
             labels = [*list(answers)[:4], "Cancel"]
             if (
                 isinstance(error, Unsettled)

@@ -26,7 +26,8 @@ class ScenarioPanel(QSplitter):
         self._plugin: str | None = None
         # A parameter in the file that the plugin does not know.
         self._strange = ""
-        self._title, self._scroll = asking.label(bold=True), scrolling()
+        self._title = asking.label(bold=True)
+        self._scroll = scrolling()
         self.solve_button = asking.button(
             "Solve", self.solve_wanted.emit, "Solve around the pinned choices (F5)."
         )
@@ -37,7 +38,8 @@ class ScenarioPanel(QSplitter):
         self.summary.setFrameShape(QTextBrowser.Shape.NoFrame)
         self.summary.setAccessibleName("Result")
         self.summary.anchorClicked.connect(lambda link: self.edited.emit(self._strange, None))
-        upper, row = QWidget(), QHBoxLayout()
+        upper = QWidget()
+        row = QHBoxLayout()
         row.addWidget(self.solve_button, 1)
         row.addWidget(self.limit)
         column = QVBoxLayout(upper)
@@ -57,11 +59,13 @@ class ScenarioPanel(QSplitter):
         """Raise InputError if the scenario's plugin is missing or broken."""
         self.solve_button.setText("Score again" if scenario.is_today else "Solve")
         if scenario.plugin != self._plugin:
-            self._plugin, self.form = None, None
+            self._plugin = None
+            self.form = None
             self._title.setText(scenario.plugin)
             self._scroll.setWidget(QWidget())
             plugin = plugin_named(scenario.plugin)
-            self._plugin, self.form = scenario.plugin, Form(plugin.parameters, plugin.form)
+            self._plugin = scenario.plugin
+            self.form = Form(plugin.parameters, plugin.form)
             self.form.edited.connect(self.edited)
             self._scroll.setWidget(self.form)
             self._title.setText(f"{plugin.title} ({scenario.plugin})")
@@ -81,7 +85,8 @@ class ScenarioPanel(QSplitter):
         )
 
     def show_plan(self, scenario: Scenario, shown: Shown[Any], today: list[compare.Named]) -> None:
-        result, before = shown.result, {m.key: m for m in today[0][1].measures} if today else {}
+        result = shown.result
+        before = {m.key: m for m in today[0][1].measures} if today else {}
         rows = [
             '<tr><td></td><td align="right"><i>Plan</i></td><td align="right"><i>Today</i></td>'
             "</tr>"

@@ -37,16 +37,16 @@ class SheetTabs(QWidget):
         self._message = ""
         # The titles last chosen, which carry over from plan to plan.
         self._chosen = {"tab": "", "picture": "", "table": ""}
-        self.tabs, self.canvas, self.view = (
-            QTabBar(expanding=False, drawBase=False),
-            Canvas(),
-            TableView("Table"),
-        )
+        self.tabs = QTabBar(expanding=False, drawBase=False)
+        self.canvas = Canvas()
+        self.view = TableView("Table")
         self.tabs.setAccessibleName("Views")
         self.model = ResultModel()
-        self._note, self.info = asking.label(muted=True), asking.label()
+        self._note = asking.label(muted=True)
+        self.info = asking.label()
         self.info.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.split, self.working = QCheckBox("Table below"), QCheckBox("Working")
+        self.split = QCheckBox("Table below")
+        self.working = QCheckBox("Working")
         self.split.setToolTip("Show a picture and a table together.")
         self.working.setToolTip("Add tabs with the model's inner steps.")
         self._fit = asking.button(
@@ -70,7 +70,9 @@ class SheetTabs(QWidget):
         """Zoom and selection are kept while `key` stays the same."""
         if key != self._key:
             self.canvas.select("", set())
-        self._all, self._key, self._message = sheets, key, message
+        self._all = sheets
+        self._key = key
+        self._message = message
         self.info.clear()
         self._fill()
 
@@ -143,7 +145,8 @@ class SheetTabs(QWidget):
         return next((sheet for sheet in own if sheet.title == self._chosen[part]), own[0])
 
     def _show(self) -> None:
-        picture, table = self._beside("picture"), self._beside("table")
+        picture = self._beside("picture")
+        table = self._beside("table")
         self.canvas.setVisible(bool(picture) or not table)
         self._fit.setVisible(bool(picture))
         self._lower.setVisible(bool(table))
@@ -174,7 +177,8 @@ class SheetTabs(QWidget):
         self._choose_rows()
 
     def _choose_rows(self) -> None:
-        (kind, ids), table = self.canvas.selection, self.model.table
+        kind, ids = self.canvas.selection
+        table = self.model.table
         own = enumerate(self.model.order.tolist()) if kind and kind == table.kind else ()
         self.view.choose_rows([row for row, at in own if table.ids[at] in ids])
         self.canvas.select(kind, ids)
@@ -201,7 +205,8 @@ class SheetTabs(QWidget):
             self._choose_rows()
 
     def _act_on_row(self, *_: object) -> None:
-        index, table = self.view.currentIndex(), self.model.table
+        index = self.view.currentIndex()
+        table = self.model.table
         if index.isValid() and table.kind:
             spot: QPoint = self.view.viewport().mapToGlobal(self.view.visualRect(index).center())
             self.acted.emit(Target(table.kind, table.ids[self.model.order[index.row()]]), spot)

@@ -66,10 +66,8 @@ class Tree(QTreeWidget):
 
     def _build(self, parts: list[Part]) -> None:
         self.clear()
-        study, scenarios = (
-            QTreeWidgetItem(self, ["Study area"]),
-            QTreeWidgetItem(self, ["Scenarios"]),
-        )
+        study = QTreeWidgetItem(self, ["Study area"])
+        scenarios = QTreeWidgetItem(self, ["Scenarios"])
         scenarios.setFlags(Qt.ItemFlag.ItemIsEnabled)
         bold = self.font()
         bold.setBold(True)

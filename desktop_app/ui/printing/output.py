@@ -103,7 +103,8 @@ def copy_sheet(sheet: Sheet) -> str:
         QApplication.clipboard().setText(csv_text(sheet.table(), "\t"))
     elif sheet.draw:
         with themed():
-            figure, picture = Figure((9, 6), dpi=72), io.BytesIO()
+            figure = Figure((9, 6), dpi=72)
+            picture = io.BytesIO()
             sheet.draw(figure)
             figure.savefig(picture, format="png", dpi=200)
         QApplication.clipboard().setImage(QImage.fromData(picture.getvalue()))

@@ -37,7 +37,8 @@ def paint_figure(painter: QPainter, figure: Figure, room: QRectF) -> None:
 class _Renderer(RendererBase):
     def __init__(self, painter: QPainter, wide: float, high: float) -> None:
         super().__init__()
-        self._painter, self._size = painter, (wide, high)
+        self._painter = painter
+        self._size = (wide, high)
 
     def flipy(self) -> bool:
         return False
@@ -46,7 +47,8 @@ class _Renderer(RendererBase):
         return self._size
 
     def draw_path(self, gc: Any, path: Path, transform: Any, rgbFace: Any = None) -> None:
-        painter, shape = self._painter, _shape(path, transform)
+        painter = self._painter
+        shape = _shape(path, transform)
         painter.save()
         if (box := gc.get_clip_rectangle()) is not None:
             painter.setClipRect(QRectF(*box.bounds))
@@ -78,7 +80,8 @@ class _Renderer(RendererBase):
         self._painter.drawImage(QPointF(x, y), image)
 
     def _hatch(self, gc: Any, shape: QPainterPath) -> None:
-        painter, color = self._painter, QColor.fromRgbF(*gc.get_hatch_color())
+        painter = self._painter
+        color = QColor.fromRgbF(*gc.get_hatch_color())
         tile = _shape(gc.get_hatch_path(), Affine2D().scale(_TILE))
         box = shape.boundingRect().intersected(QRectF(0, 0, *self._size))
         painter.save()

@@ -36,7 +36,8 @@ class Document(QObject):
         return self._stamp() not in (None, self._on_disk)
 
     def load(self, project: Project, path: Path | None, unsaved: bool = False) -> None:
-        self.project, self.path = project, path and path.resolve()
+        self.project = project
+        self.path = path and path.resolve()
         self._on_disk = self._stamp()
         self.history.clear()
         if unsaved:
@@ -70,7 +71,9 @@ class Document(QObject):
 class _Change(QUndoCommand):
     def __init__(self, document: Document, label: str, project: Project) -> None:
         super().__init__(literal(label))
-        self._document, self._before, self._after = document, document.project, project
+        self._document = document
+        self._before = document.project
+        self._after = project
 
     def redo(self) -> None:
         self._show(self._after)

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 class Files:
     def __init__(self, window: "MainWindow") -> None:
-        self.window, self.document = window, window.document
+        self.window = window
+        self.document = window.document
         self.recovery = Recovery(self.document)
 
     def start_with(self, path: Path | None) -> None:

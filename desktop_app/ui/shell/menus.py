@@ -71,7 +71,9 @@ class Menus:
         return lambda: getattr(self.window.doing, name)(*arguments)
 
     def _file_menu(self) -> None:
-        menu, files, does = self.window.menuBar().addMenu("&File"), self.window.files, self._does
+        menu = self.window.menuBar().addMenu("&File")
+        files = self.window.files
+        does = self._does
         self._add(menu, ("&New", files.new, "", _KEY.New), ("&Open…", files.open, "", _KEY.Open))
         self.recent = menu.addMenu("Open &recent")
         menu.aboutToShow.connect(self.list_recent)
@@ -111,7 +113,8 @@ class Menus:
         self.recent.setEnabled(not self.recent.isEmpty())
 
     def _edit_menu(self) -> None:
-        window, history = self.window, self.window.document.history
+        window = self.window
+        history = self.window.document.history
         menu = window.menuBar().addMenu("&Edit")
         self.actions |= {
             "Undo": history.createUndoAction(window),
@@ -128,7 +131,8 @@ class Menus:
         )
 
     def _scenario_menu(self) -> None:
-        window, does = self.window, self._does
+        window = self.window
+        does = self._does
         menu = self._scenarios = window.menuBar().addMenu("&Scenario")
         self._add(
             menu,
@@ -191,7 +195,8 @@ class Menus:
         current: str,
         use: Callable[[str], object],
     ) -> None:
-        inner, group = menu.addMenu(title), QActionGroup(menu)
+        inner = menu.addMenu(title)
+        group = QActionGroup(menu)
 
         def choose(name: str) -> None:
             asking.settings().setValue(key, name)

@@ -24,9 +24,11 @@ class Recovery(QObject):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self._document, self._folder = document, home() / "recovery"
+        self._document = document
+        self._folder = home() / "recovery"
         self.path = self._folder / f"{uuid.uuid4().hex}.json"
-        self._lock, self._writer = _lock_of(self.path), ThreadPoolExecutor(1)
+        self._lock = _lock_of(self.path)
+        self._writer = ThreadPoolExecutor(1)
         self._timer = QTimer(self, singleShot=True, interval=2000)
         self._timer.timeout.connect(self.keep_now)
         for signal in (document.changed, document.loaded):

@@ -38,11 +38,14 @@ _PLAN_KINDS = {
 
 class ScenarioActions:
     def __init__(self, workspace: Workspace) -> None:
-        self.workspace, self.document, self.jobs = workspace, workspace.document, workspace.jobs
+        self.workspace = workspace
+        self.document = workspace.document
+        self.jobs = workspace.jobs
 
     def new(self) -> None:
         plugins, failures = working_plugins()
-        dialog, listed = (QDialog(self.workspace), QListWidget())
+        dialog = QDialog(self.workspace)
+        listed = QListWidget()
         dialog.setWindowTitle("New scenario")
         listed.setWordWrap(True)
         listed.setSpacing(4)
@@ -93,7 +96,8 @@ class ScenarioActions:
         self._add("Add", replace(scenario, name=name, parameters=dict(scenario.parameters)))
 
     def rename(self) -> None:
-        scenario, project = self._scenario(), self.document.project
+        scenario = self._scenario()
+        project = self.document.project
         name, agreed = QInputDialog.getText(
             self.workspace, "Rename scenario", "Name", text=scenario.name
         )
@@ -155,7 +159,8 @@ class ScenarioActions:
             self.jobs.say(output.copy_sheet(sheet))
 
     def export_plan(self) -> None:
-        scenario, shown = self._scenario(), self._shown()
+        scenario = self._scenario()
+        shown = self._shown()
         if path := asking.file_to_save(
             self.workspace, "Export the plan", scenario.name, _PLAN_KINDS
         ):
@@ -164,7 +169,8 @@ class ScenarioActions:
             )
 
     def export_model(self) -> None:
-        scenario, area = self._scenario(), self.document.area
+        scenario = self._scenario()
+        area = self.document.area
         if path := asking.file_to_save(
             self.workspace,
             "Export the model",
@@ -174,11 +180,9 @@ class ScenarioActions:
             self._write(path, partial(exporting.export_model, area, scenario, path))
 
     def save_report(self, everything: bool = False) -> None:
-        names, paper, working = (
-            self._report_on(everything),
-            asking.paper(),
-            self.workspace.tabs.working.isChecked(),
-        )
+        names = self._report_on(everything)
+        paper = asking.paper()
+        working = self.workspace.tabs.working.isChecked()
         path = asking.file_to_save(
             self.workspace, "Save the report", self.document.project.name, {".pdf": "PDF"}
         )
@@ -193,7 +197,8 @@ class ScenarioActions:
             self.workspace.solver.solve_all(partial(write, path), names)
 
     def print_report(self) -> None:
-        names, working = self._report_on(False), self.workspace.tabs.working.isChecked()
+        names = self._report_on(False)
+        working = self.workspace.tabs.working.isChecked()
 
         def pages(paper: str) -> Any:
             return report.report_pages(self.document.project, names, paper, working)

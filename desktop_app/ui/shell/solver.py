@@ -16,7 +16,9 @@ class Solver:
     def __init__(
         self, document: Document, jobs: Jobs, time_limit: Callable[[], float | None]
     ) -> None:
-        self._document, self._jobs, self._time_limit = document, jobs, time_limit
+        self._document = document
+        self._jobs = jobs
+        self._time_limit = time_limit
 
     def solve_all(
         self, then: Callable[[], object] = lambda: None, names: Sequence[str] | None = None
@@ -35,7 +37,8 @@ class Solver:
         then: Callable[[], object] = lambda: None,
         lenient: bool = False,
     ) -> None:
-        area, limit = self._document.area, self._time_limit()
+        area = self._document.area
+        limit = self._time_limit()
 
         def work(job: Job) -> list[str]:
             troubles = []

@@ -63,7 +63,9 @@ class StartPage(QWidget):
                 made.setFixedSize(330, 76)
                 made.clicked.connect(lambda _=False, act=act: act())
                 grid.addWidget(made, row, column)
-        icon, words, head = QLabel(), QVBoxLayout(), QHBoxLayout()
+        icon = QLabel()
+        words = QVBoxLayout()
+        head = QHBoxLayout()
         icon.setPixmap(QIcon(str(asset("icon.svg"))).pixmap(72, 72))
         words.addWidget(asking.label("Stationplan", bold=True, larger=14))
         words.addWidget(

@@ -32,9 +32,12 @@ class MainWindow(QMainWindow):
         stored: Any = asking.settings()
         if (theme := stored.value("theme", "System")) != "System":
             apply_theme(theme)
-        self.document, self.jobs, self.has_project = Document(self), Jobs(), False
+        self.document = Document(self)
+        self.jobs = Jobs()
+        self.has_project = False
         self.files = Files(self)
-        self.menus, self.start_page = Menus(self), StartPage(self.files)
+        self.menus = Menus(self)
+        self.start_page = StartPage(self.files)
         self.setCentralWidget(self.start_page)
         self.statusBar().addWidget(self.jobs, 1)
         self.document.loaded.connect(self._loaded)
@@ -80,7 +83,8 @@ class MainWindow(QMainWindow):
             self.jobs.say(f"Copied {len(copy_examples(Path(folder)))} files to {folder}")
 
     def show_state(self) -> None:
-        document, having = self.document, {"job" if self.jobs.busy else "idle"}
+        document = self.document
+        having = {"job" if self.jobs.busy else "idle"}
         name = document.path.name if document.path else document.project.name
         self.setWindowTitle(
             f"{name.replace('[*]', '')}[*] – Stationplan" if self.has_project else "Stationplan[*]"
@@ -126,7 +130,8 @@ class MainWindow(QMainWindow):
         self.files.open_any(asking.dropped_files(event))
 
     def _loaded(self) -> None:
-        self.workspace.part, self.workspace.shown = ("area", ""), None
+        self.workspace.part = ("area", "")
+        self.workspace.shown = None
         self.jobs.cancel()
         if not self.has_project:
             self.has_project = True

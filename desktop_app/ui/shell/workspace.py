@@ -41,9 +41,13 @@ class Workspace(QSplitter):
 
     def __init__(self, document: Document, jobs: Jobs) -> None:
         super().__init__(childrenCollapsible=False)
-        self.document, self.jobs, self.part = document, jobs, AREA
+        self.document = document
+        self.jobs = jobs
+        self.part = AREA
         self.shown: Shown[Any] | None = None
-        self.tree, self.tabs, self.grid_page = Tree(), SheetTabs(), GridPage()
+        self.tree = Tree()
+        self.tabs = SheetTabs()
+        self.grid_page = GridPage()
         self.panel, self.area_panel, self.menu = ScenarioPanel(), AreaPanel(), QMenu(self)
         self.solver = Solver(document, jobs, lambda: self.panel.time_limit)
         self.add_site = asking.button(
@@ -51,7 +55,8 @@ class Workspace(QSplitter):
         )
         self.add_site.setCheckable(True)
         self.tabs.tools.addWidget(self.add_site)
-        self._pages, self._panels = QStackedWidget(), QStackedWidget()
+        self._pages = QStackedWidget()
+        self._panels = QStackedWidget()
         for stack, pages in (
             (self._pages, (self.tabs, self.grid_page)),
             (self._panels, (self.panel, self.area_panel)),
@@ -112,7 +117,9 @@ class Workspace(QSplitter):
         self.refresh()
 
     def refresh(self) -> None:
-        project, (kind, name), self.shown = self.document.project, self.part, None
+        project = self.document.project
+        kind, name = self.part
+        self.shown = None
         if kind == "scenario" and name not in project.scenario_names:
             kind, name = self.part = (
                 ("scenario", project.scenarios[-1].name) if project.scenarios else AREA
@@ -155,7 +162,8 @@ class Workspace(QSplitter):
 
     def offer_edits(self, target: Target, spot: QPoint | None) -> None:
         """Show the what-ifs for a target. After a drag there is no menu: the first is made."""
-        scenario, shown = self.scenario, self.shown
+        scenario = self.scenario
+        shown = self.shown
         if scenario is None or shown is None:
             return
         with blamed_on(scenario.plugin):
@@ -191,20 +199,21 @@ class Workspace(QSplitter):
                 )
                 return
             if result is None:
-                heading, text = (
-                    "Not solved yet.",
-                    f"{plugin_named(scenario.plugin).question} Press Solve.",
-                )
+                heading = "Not solved yet."
+                text = f"{plugin_named(scenario.plugin).question} Press Solve."
             elif is_current(area, scenario):
-                heading, text = proof_of(result), result.message
+                heading = proof_of(result)
+                text = result.message
             else:
-                heading, text = (
-                    "Out of date.",
+                heading = "Out of date."
+                text = (
                     "The inputs changed after this was solved, so its result is hidden. Press "
-                    "Solve, or undo.",
+                    "Solve, or undo."
                 )
         except InputError as error:
-            self.shown, heading, text = None, "This cannot be solved yet.", str(error)
+            self.shown = None
+            heading = "This cannot be solved yet."
+            text = str(error)
         self.panel.say(heading, text)
         self.tabs.show_sheets(
             [area_sheet(area, heading)] if area.zones.located.any() else [],
@@ -230,7 +239,8 @@ class Workspace(QSplitter):
             self.area_panel.form.problem.say(str(error))
 
     def _offer_adding(self) -> None:
-        sheet, scenario = self.tabs.sheet, self.scenario
+        sheet = self.tabs.sheet
+        scenario = self.scenario
         on_sites = (
             scenario is None or self.shown is None or plugin_named(scenario.plugin).needs == "sites"
         )
@@ -246,7 +256,8 @@ class Workspace(QSplitter):
     def _add_site_at(self, x: float, y: float) -> None:
         area = with_site_at(self.document.area, float(f"{x:.9g}"), float(f"{y:.9g}"))
         name = area.sites.ids[-1]
-        project, scenario = replace(self.document.project, area=area), self.scenario
+        project = replace(self.document.project, area=area)
+        scenario = self.scenario
         if scenario and self.shown and not scenario.is_today:
             # The plan on the map stays, though it is no longer proven best.
             project = project.with_scenario(

@@ -74,7 +74,8 @@ class Canvas(FigureCanvasQTAgg):
         self._limits: dict[int, tuple[Any, Any]] = {}
         self._press: tuple[Floats, Hit | None, Axes | None] | None = None
         self._dragged: Hit | None = None
-        self._moved, self._step = False, -1
+        self._moved = False
+        self._step = -1
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(300, 220)
         # Matplotlib gives the widget a palette of its own, which would hide a change of theme.
@@ -99,7 +100,8 @@ class Canvas(FigureCanvasQTAgg):
         """The zoom is kept for as long as `key` stays the same."""
         if key is None or key != self._key:
             self._limits = {}
-        self._paint, self._key = paint, key
+        self._paint = paint
+        self._key = key
         self._rebuild()
 
     def fit(self) -> None:
@@ -140,14 +142,16 @@ class Canvas(FigureCanvasQTAgg):
     ) -> Hit | None:
         for kind in kinds:
             # A zone is a whole outline, so its point can be some way off.
-            best, least = None, (4 if kind in ("zone", "") else 1) * reach * self.device_pixel_ratio
+            best = None
+            least = (4 if kind in ("zone", "") else 1) * reach * self.device_pixel_ratio
             for own in self.targets(kind):
                 if own.axes is self._axes_at(spot) or kind == "point":
                     apart = np.nan_to_num(np.hypot(*(self._pixels(own) - spot).T), nan=np.inf)
                     if (inside := own.holding(spot)) is not None:
                         return Hit(own, inside)
                     if apart.min() <= least:
-                        best, least = Hit(own, int(apart.argmin())), apart.min()
+                        best = Hit(own, int(apart.argmin()))
+                        least = apart.min()
             if best:
                 return best
         return None
@@ -185,7 +189,8 @@ class Canvas(FigureCanvasQTAgg):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         spot = self._spot(event)
-        self._press, self._moved = (spot, self.hit_at(spot), self._axes_at(spot)), False
+        self._press = (spot, self.hit_at(spot), self._axes_at(spot))
+        self._moved = False
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
@@ -211,7 +216,10 @@ class Canvas(FigureCanvasQTAgg):
             self._press = spot, hit, axes
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        press, dragged, self._press, self._dragged = self._press, self._dragged, None, None
+        press = self._press
+        dragged = self._dragged
+        self._press = None
+        self._dragged = None
         if press is None:
             return
         spot, hit, axes = press
@@ -229,7 +237,8 @@ class Canvas(FigureCanvasQTAgg):
             self._move(axes, np.zeros(2), 0.998 ** event.angleDelta().y(), spot)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        key, zoom = Qt.Key(event.key()), {"+": 0.8, "=": 0.8, "-": 1.25}.get(event.text(), 1.0)
+        key = Qt.Key(event.key())
+        zoom = {"+": 0.8, "=": 0.8, "-": 1.25}.get(event.text(), 1.0)
         hits = [
             Hit(own, at)
             for kind in _PRIORITY[:3]

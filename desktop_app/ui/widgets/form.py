@@ -75,7 +75,8 @@ class Form(QWidget):
 
     def __init__(self, model: type[Options], sections: Sequence[Section] = ()) -> None:
         super().__init__()
-        self.fields, self.problem = fields_of(model), Problem()
+        self.fields = fields_of(model)
+        self.problem = Problem()
         self.inputs: dict[str, QWidget] = {}
         self._units: dict[str, QLabel] = {}
         self._sources: dict[str, QLabel] = {}
@@ -99,9 +100,13 @@ class Form(QWidget):
     def show_values(
         self, values: Mapping[str, Any], area: Area, derived: Derived | None = None
     ) -> None:
-        before, self._values, self._area, derived = self._values, values, area, derived or {}
+        before = self._values
+        self._values = values
+        self._area = area
+        derived = derived or {}
         for name, widget in self.inputs.items():
-            field, value = self.fields[name], values.get(name)
+            field = self.fields[name]
+            value = values.get(name)
             usual, source = derived.get(name, (field.default, ""))
             self._units[name].setText(field.unit_in(area))
             self._units[name].setVisible(bool(field.unit))
@@ -158,14 +163,13 @@ class Form(QWidget):
             self._add_field(rows, self.fields[name])
 
     def _add_field(self, rows: QFormLayout, field: FormField) -> None:
-        name, widget = field.name, self._input(field)
+        name = field.name
+        widget = self._input(field)
         widget.setAccessibleName(field.title)
         widget.setAccessibleDescription(field.help)
-        self.inputs[name], self._units[name], self._sources[name] = (
-            widget,
-            QLabel(),
-            asking.label(muted=True),
-        )
+        self.inputs[name] = widget
+        self._units[name] = QLabel()
+        self._sources[name] = asking.label(muted=True)
         line = QHBoxLayout()
         line.setSpacing(5)
         line.addWidget(widget, 1)
@@ -213,7 +217,8 @@ class Form(QWidget):
         box.setCurrentIndex(max(0, box.findData(value)))
 
     def _typed(self, name: str) -> None:
-        line, field = self.inputs[name], self.fields[name]
+        line = self.inputs[name]
+        field = self.fields[name]
         if not isinstance(line, QLineEdit) or not line.isModified():
             return
         try:
@@ -232,8 +237,10 @@ class Form(QWidget):
             self.edited.emit(field.name, value)
 
     def _pick_sites(self, field: FormField) -> None:
-        sites, chosen = self._area.sites, self._values.get(field.name) or ()
-        dialog, listed = (QDialog(self), QListWidget())
+        sites = self._area.sites
+        chosen = self._values.get(field.name) or ()
+        dialog = QDialog(self)
+        listed = QListWidget()
         dialog.setWindowTitle(field.title)
         listed.setAccessibleName(field.title)
         items = [

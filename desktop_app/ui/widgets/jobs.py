@@ -54,7 +54,8 @@ class Jobs(QWidget):
         super().__init__()
         self.worker = Worker()
         self._job: Job | None = None
-        self.text, self._bar = (asking.label(), QProgressBar(maximum=0, textVisible=False))
+        self.text = asking.label()
+        self._bar = QProgressBar(maximum=0, textVisible=False)
         self._bar.setMaximumWidth(120)
         self.text.setWordWrap(False)
         self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)

@@ -24,7 +24,8 @@ def apply_theme(name: str) -> None:
 
 def _palette(dark: bool) -> QPalette:
     button, window = ("#454c53", "#24282c") if dark else ("#efefef", "#efefef")
-    palette, role = QPalette(QColor(button), QColor(window)), QPalette.ColorRole
+    palette = QPalette(QColor(button), QColor(window))
+    role = QPalette.ColorRole
     colors = {
         role.Base: "#373d43" if dark else "#ffffff",
         role.AlternateBase: "#30353b" if dark else "#f5f5f5",

@@ -69,7 +69,8 @@ class ResultModel(QAbstractTableModel):
 class GridModel(QAbstractTableModel):
     def __init__(self, grid: Grid, commit: Callable[[Texts], object]) -> None:
         super().__init__()
-        self.grid, self._commit = grid, commit
+        self.grid = grid
+        self._commit = commit
 
     def rowCount(self, parent: Any = _TOP) -> int:
         return len(self.grid.names) + self.grid.grows
@@ -107,7 +108,8 @@ class GridModel(QAbstractTableModel):
 
     def show_grid(self, grid: Grid) -> None:
         """Follow an edit without a reset where possible, so that the cursor stays put."""
-        old, new = len(self.grid.names), len(grid.names)
+        old = len(self.grid.names)
+        new = len(grid.names)
         if (
             type(grid) is not type(self.grid)
             or list(grid.headers) != list(self.grid.headers)
@@ -157,7 +159,8 @@ class TableView(QTableView):
         return sorted({column for span in spans for column in range(span.left(), span.right() + 1)})
 
     def choose_rows(self, rows: list[int]) -> None:
-        model, spans = self.model(), QItemSelection()
+        model = self.model()
+        spans = QItemSelection()
         for row in rows[:2000]:
             spans.select(model.index(row, 0), model.index(row, model.columnCount() - 1))
         if rows:
@@ -167,7 +170,9 @@ class TableView(QTableView):
         self.selectionModel().select(spans, QItemSelectionModel.SelectionFlag.ClearAndSelect)
 
     def copy(self) -> None:
-        model, columns, text = self.model(), self.chosen_columns(), io.StringIO()
+        model = self.model()
+        columns = self.chosen_columns()
+        text = io.StringIO()
         rows = [
             [model.index(row, column).data() for column in columns] for row in self.chosen_rows()
         ]
