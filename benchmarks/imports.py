@@ -15,7 +15,7 @@ from benchmarks.harness import apart, ratio, row, table, timed
 from desktop_app.exchange.choices import Choices, Source
 from desktop_app.exchange.importing import import_data
 from desktop_app.model.roads import RoadClass, Roads, Streets
-from desktop_app.routing import road_times
+from desktop_app.routing import road_times, router
 from stationplan import Area, Watch, build_project, open_project, save_project
 
 TIMES = ["received", "dispatched", "on scene", "clear"]
@@ -84,8 +84,8 @@ def with_networkx(area: Area) -> np.ndarray:
 
     assert area.roads is not None
     streets = area.roads.streets
-    cost, off_road = road_times.edge_costs(area.roads, "min")
-    network = road_times.network_of(area.roads)
+    cost, off_road = router.edge_costs(area.roads, "min")
+    network = router.network_of(area.roads)
     sources, first = network.snap(area.sites.xy)
     targets, last = network.approaches(area.zones.xy)
     graph = networkx.DiGraph()

@@ -7,7 +7,8 @@ from collections.abc import Callable
 from benchmarks import cases
 from benchmarks.covering import CITY_MODELS
 from benchmarks.harness import apart, row, solved, table
-from desktop_app.engine.progress import solve_in_worker
+from desktop_app.engine.job import Job
+from desktop_app.engine.solving import solve_scenario
 from desktop_app.engine.worker import Worker
 from stationplan import Result, Scenario
 
@@ -20,9 +21,8 @@ def limited(plugin: str) -> Callable[[], tuple[Result, float]]:
         worker = Worker()
         start = time.perf_counter()
         threading.Timer(4, stop.set).start()
-        solve_in_worker(
-            worker, project.area, Scenario("Stop", plugin, CITY_MODELS[plugin]), stop=stop
-        )
+        scenario = Scenario("Stop", plugin, CITY_MODELS[plugin])
+        solve_scenario(project.area, scenario, Job(worker, stop=stop))
         delay = time.perf_counter() - start - 4
         worker.stop()
         return solved(project, plugin, 60, **CITY_MODELS[plugin]), delay

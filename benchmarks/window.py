@@ -8,12 +8,16 @@ import time
 from dataclasses import replace
 from functools import partial
 from statistics import median
+from typing import TYPE_CHECKING
 
 from benchmarks import cases
 from benchmarks.covering import CITY_MODELS
 from benchmarks.harness import row, table, timed
 from desktop_app.routing import tiling
 from stationplan import Scenario, Target
+
+if TYPE_CHECKING:
+    from desktop_app.ui.shell.window import MainWindow
 
 BARE = """
 from PySide6.QtWidgets import QApplication, QMainWindow
@@ -54,6 +58,17 @@ def run() -> None:
         _clicks_and_pauses()
 
 
+def _catch_up(window: "MainWindow") -> None:
+    """Return once the window shows, and has drawn, what follows from the last step."""
+    from PySide6.QtWidgets import QApplication
+
+    while window.busy:
+        time.sleep(0.001)
+        QApplication.processEvents()
+    for _ in range(3):
+        QApplication.processEvents()
+
+
 def _clicks_and_pauses() -> None:
     from PySide6.QtCore import QPoint, qInstallMessageHandler
     from PySide6.QtWidgets import QApplication
@@ -89,22 +104,21 @@ def _clicks_and_pauses() -> None:
         pauses = []
         clicks = []
         workspace.panel.limit.setValue(6)
-        for _ in range(3):
-            app.processEvents()
-        last = time.perf_counter()
-        workspace.solve()
+        what_ifs = window.commands.map
+        _catch_up(window)
+        window.commands.scenarios.solve()
         while window.jobs.busy:
+            last = time.perf_counter()
             time.sleep(0.002)
             app.processEvents()
-            pauses.append(-last + (last := time.perf_counter()))
-        showing = pauses.pop() + timed(lambda: [app.processEvents() for _ in range(3)]).seconds
+            pauses.append(time.perf_counter() - last)
+        showing = pauses.pop() + timed(partial(_catch_up, window)).seconds
         for site in area.sites.ids[20:41]:
-            workspace.offer_edits(Target("site", site), QPoint())
-            workspace.menu.hide()
+            what_ifs.offer_edits(Target("site", site), QPoint())
+            what_ifs.menu.hide()
             start = time.perf_counter()
-            workspace.menu.actions()[0].trigger()
-            app.processEvents()
-            app.processEvents()
+            what_ifs.menu.actions()[0].trigger()
+            _catch_up(window)
             clicks.append(time.perf_counter() - start)
         row(
             name,

@@ -16,7 +16,8 @@ import shapely
 from desktop_app.exchange.choices import Choices, Settings, Source
 from desktop_app.exchange.importing import import_data
 from desktop_app.model.area import Area
-from desktop_app.model.scenario import Project, Scenario
+from desktop_app.model.project import Project
+from desktop_app.model.scenario import Scenario
 from desktop_app.store.writing import save_project
 from solvers.arrays import Floats
 from solvers.travel.ground import LocalMap

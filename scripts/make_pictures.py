@@ -3,22 +3,23 @@
 import os
 import tempfile
 from pathlib import Path
-from typing import Any
 
 import pypdfium2
 from PIL import Image
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication
 
+from desktop_app.app.presenting import Part
 from desktop_app.publish import report
 from desktop_app.store.examples import example_path
+from desktop_app.ui.dialogs.import_assistant import ImportAssistant
 from desktop_app.ui.shell.application import prepare
 from desktop_app.ui.shell.window import MainWindow
 
 PICTURES = Path(__file__).parents[1] / "docs" / "pictures"
 
 
-def settle(owner: Any) -> None:
-    while owner.jobs.busy:
+def settle(owner: MainWindow | ImportAssistant) -> None:
+    while owner.busy if isinstance(owner, MainWindow) else owner.jobs.busy:
         QApplication.processEvents()
     for _ in range(10):
         QApplication.processEvents()
@@ -30,45 +31,43 @@ def keep(picture: Image.Image, name: str) -> None:
     )
 
 
-def shoot(widget: QWidget, name: str) -> None:
+def shoot(widget: MainWindow | ImportAssistant, name: str) -> None:
     settle(widget)
     widget.grab().save(str(PICTURES / name))
     keep(Image.open(PICTURES / name), name)
 
 
-def dialog() -> Any:
-    opened = QApplication.activeModalWidget()
-    settle(opened)
-    return opened
-
-
 def take_all(window: MainWindow, scratch: Path) -> None:
     window.files.import_data(sorted(example_path("synthetic-city").with_suffix("").iterdir()))
-    shoot(dialog(), "import.png")
-    dialog().reject()
+    assistant = QApplication.activeModalWidget()
+    assert isinstance(assistant, ImportAssistant)
+    shoot(assistant, "import.png")
+    assistant.reject()
     window.files.open_example("synthetic-city")
-    window.workspace.solver.solve_all()
+    workspace = window.workspace
+    studies = window.commands.studies
+    window.commands.scenarios.solve_all()
     shoot(window, "window.png")
     for scenario, name in (("On the ring road", "ring.png"), ("Twelve ambulances", "fleet.png")):
-        window.workspace.choose(("scenario", scenario))
+        workspace.choose(Part("scenario", scenario))
         shoot(window, name)
-    window.menus.actions["Simulate"].trigger()
-    dialog().run()
-    shoot(dialog(), "simulation.png")
-    dialog().reject()
-    window.workspace.choose(("scenario", "Move two stations"))
-    window.doing.compare()
-    dialog().tabs.turn_to("Gains and losses")
-    shoot(dialog(), "compare.png")
-    dialog().reject()
-    window.doing.sweep()
-    canvas = dialog().tabs.canvas
-    canvas.picked.emit(
-        canvas.hit_at(canvas.figure.axes[0].bbox.get_points().mean(axis=0), ("point",), 999)
-    )
-    shoot(dialog(), "curve.png")
-    dialog().reject()
-    report.save_report(window.document.project, ["Move two stations"], scratch / "report.pdf")
+    studies.add("simulate")
+    studies.run()
+    shoot(window, "simulation.png")
+    workspace.choose(Part("scenario", "Move two stations"))
+    studies.add("sweep")
+    settle(window)
+    canvas = workspace.tabs.canvas
+    middle = canvas.figure.axes[0].bbox.get_points().mean(axis=0)
+    canvas.picked.emit(canvas.hit_at(middle, ("point",), 999))
+    shoot(window, "curve.png")
+    studies.add("compare")
+    workspace.study_panel.scenarios_chosen.emit(["Move two stations"])
+    settle(window)
+    workspace.tabs.turn_to("Gains and losses")
+    shoot(window, "compare.png")
+    contents = report.Contents(["Move two stations"])
+    report.save_report(window.session.project, contents, scratch / "report.pdf")
     pages = [
         page.render(0.9).to_pil()
         for page in list(pypdfium2.PdfDocument((scratch / "report.pdf").read_bytes()))[:3]

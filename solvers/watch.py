@@ -72,7 +72,12 @@ class Watch:
         """Report that no plan exists, before a slow search for the remedy."""
         self.tell("impossible", message)
 
+    def so_far(self, result: object) -> None:
+        """Report a study's result for the part that is done, which is shown and survives Stop."""
+        self.tell("so far", result)
+
     def tell(self, kind: str, value: Any) -> None:
+        """Pass any news to the listener. The methods above name the kinds that the host knows."""
         if self._listener:
             self._listener(kind, value)
 
@@ -97,4 +102,5 @@ class Watch:
 
     @property
     def heard(self) -> bool:
+        """Whether anyone listens, so that reports are worth making."""
         return self._listener is not None

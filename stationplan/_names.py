@@ -1,30 +1,42 @@
 """The names that `import stationplan` gives."""
 
+from desktop_app.app.imports import import_files
 from desktop_app.app.plugin_checks import check_plugin
-from desktop_app.app.scripting import draw, evaluate, save_report, simulate, solve, sweep
+from desktop_app.app.scripting import (
+    draw,
+    evaluate,
+    is_current,
+    open_project,
+    run_study,
+    save_report,
+    simulate,
+    solve,
+    sweep,
+)
 from desktop_app.base.errors import InputError
 from desktop_app.model.area import Area
-from desktop_app.model.scenario import Project, Result, Scenario, Station
+from desktop_app.model.project import Project
+from desktop_app.model.scenario import Result, Scenario, Station
 from desktop_app.model.service import Measure, Service
+from desktop_app.model.study import Study, StudyResult
 from desktop_app.sdk.parameters import REQUIRED, Options, Parameters, parameter
 from desktop_app.sdk.plugin_api import (
     Analysis,
-    Column,
     Curve,
     Edit,
     Evaluation,
     Finding,
     Plugin,
+    Reads,
     Section,
     Shown,
     Solution,
-    Table,
     Target,
-    View,
 )
-from desktop_app.sdk.registry import plugin_names
+from desktop_app.sdk.registry import plugin_names, study_kinds
+from desktop_app.sdk.study_api import Preset, Studied, StudyKind, Subject
+from desktop_app.sdk.view_api import Column, Table, View
 from desktop_app.store.building import build_project
-from desktop_app.store.reading import open_project
 from desktop_app.store.writing import save_project
 from plugins.common.parameters import SiteParameters
 from plugins.common.plans import SitePlan
@@ -46,7 +58,9 @@ __all__ = [
     "Options",
     "Parameters",
     "Plugin",
+    "Preset",
     "Project",
+    "Reads",
     "Result",
     "Scenario",
     "Section",
@@ -56,6 +70,11 @@ __all__ = [
     "SitePlan",
     "Solution",
     "Station",
+    "Studied",
+    "Study",
+    "StudyKind",
+    "StudyResult",
+    "Subject",
     "Table",
     "Target",
     "View",
@@ -64,14 +83,18 @@ __all__ = [
     "check_plugin",
     "draw",
     "evaluate",
+    "import_files",
+    "is_current",
     "open_project",
     "parameter",
     "plugin_names",
+    "run_study",
     "save_project",
     "save_report",
     "simulate",
     "site_plugin",
     "solve",
     "solve_pulp",
+    "study_kinds",
     "sweep",
 ]

@@ -43,6 +43,7 @@ def outside_plugins(monkeypatch):
     yield
     registry._entry_points.cache_clear()
     registry.plugin_named.cache_clear()
+    registry.study_kind_named.cache_clear()
 
 
 @pytest.fixture

@@ -1,47 +1,50 @@
-"""What a script can do with a project. A scenario is given by name, or as a Scenario."""
+"""What a script can do with a project. A scenario or a study is given by name, or as itself."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 
+from desktop_app.app.reporting import prepare_report
+from desktop_app.app.work import work_on
 from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
 from desktop_app.drawing.theme import themed
-from desktop_app.engine.analysing import analyse
-from desktop_app.engine.progress import solve_in_worker
-from desktop_app.engine.solving import (
-    is_current,
-    rescored,
-    score_plan,
-    shown_plan,
-    solve_scenario,
-    today_scenario,
-)
+from desktop_app.engine import scoring, studies
+from desktop_app.engine.analyses import data_as_given
+from desktop_app.engine.case import Case
+from desktop_app.engine.conditions import settled
+from desktop_app.engine.job import Job
+from desktop_app.engine.solving import solve_scenario
 from desktop_app.engine.sweep import sweep_points
 from desktop_app.engine.worker import Worker, Workers
-from desktop_app.model.scenario import Project, Scenario, Station
-from desktop_app.publish import report
-from desktop_app.publish.sheets import result_sheets, sheet_titled
-from desktop_app.sdk.plugin_api import Curve, Shown
-from desktop_app.store.building import as_json
-from solvers.watch import Watch
+from desktop_app.model.project import Project
+from desktop_app.model.scenario import Scenario, Station
+from desktop_app.model.study import Study
+from desktop_app.publish import report, sheets
+from desktop_app.sdk.plugin_api import Curve
+from desktop_app.store import reading
+from desktop_app.store.building import without_blanks
+
+Item = TypeVar("Item")
+
+
+def open_project(path: Path | str) -> Project:
+    """Read a project file. Raise InputError if it is damaged or from a newer release."""
+    project = reading.open_project(path)
+    return replace(project, area=settled(project.area))
 
 
 def solve(project: Project, scenario: Scenario | str, time_limit: float | None = None) -> Scenario:
     """Return the scenario with its result. Having no plan is a result, not an error."""
     scenario = _scenario(project, scenario)
-    if time_limit is None:
-        return replace(scenario, result=solve_scenario(project.area, scenario, Watch()))
-    worker = Worker()
-    try:
-        return replace(scenario, result=solve_in_worker(worker, project.area, scenario, time_limit))
-    finally:
-        worker.stop()
+    with _job(time_limit) as job:
+        return replace(scenario, result=solve_scenario(project.area, scenario, job))
 
 
 def evaluate(
@@ -50,12 +53,36 @@ def evaluate(
     """Return the scenario with these stations or site ids scored; today's if none are given."""
     scenario = _scenario(project, scenario)
     if stations is None:
-        return today_scenario(project, scenario)
+        return scoring.scored(project.area, scoring.today_scenario(project, scenario))
     plan = [
-        as_json(own) if isinstance(own, Mapping) else {"site": str(own)}
+        without_blanks(own) if isinstance(own, Mapping) else {"site": str(own)}
         for own in _several(stations)
     ]
-    return replace(scenario, result=score_plan(project.area, scenario, plan).result)
+    return replace(
+        scenario, result=scoring.score_plan(Case.of(project.area, scenario), plan).result
+    )
+
+
+def is_current(project: Project, item: Scenario | Study | str) -> bool:
+    """Return whether a scenario or a study has a result, and all that it read is unchanged."""
+    item = _item(project, item)
+    if isinstance(item, Study):
+        return studies.studied(project, item) is not None
+    return scoring.is_current(project.area, item)
+
+
+def run_study(
+    project: Project,
+    study: Study | str,
+    time_limit: float | None = None,
+    executor: Executor | None = None,
+) -> Project:
+    """Return the project with this study run, and with the scenarios solved that it needed."""
+    study = project.study(study) if isinstance(study, str) else study
+    with _job(time_limit) as job:
+        work = work_on(project.with_study(study), job)
+        work.run(study.name, executor)
+    return work.project
 
 
 def sweep(
@@ -75,26 +102,28 @@ def sweep(
 
 
 def simulate(
-    project: Project, scenario: Scenario | str, executor: Executor | None = None, **options: Any
-) -> dict[str, Any]:
+    project: Project, scenario: Scenario | str, executor: Executor | None = None, **options: object
+) -> Json:
     """Simulate a plan, with the options of `stationplan simulate`, and return what it prints."""
-    scenario, shown = _shown(project, scenario)
-    with nullcontext(executor) if executor else Workers() as pool:
-        return analyse(scenario, shown, "simulate", options, pool, Watch()).data
+    scenario = _scenario(project, scenario)
+    study = Study("Simulation", "simulate", options, [scenario.name])
+    work = work_on(project.with_scenario(scenario).with_study(study))
+    return data_as_given(work.run(study.name, executor).result)
 
 
 def draw(
     project: Project,
-    scenario: Scenario | str,
+    scenario: Scenario | Study | str,
     view: str | None = None,
     figure: Figure | None = None,
 ) -> Figure:
-    """Draw a view, by the title of its tab, or the plan's first picture."""
-    scenario, shown = _shown(project, scenario)
-    sheets = [sheet_titled(scenario, shown, view)] if view else result_sheets(scenario, shown)
-    paint = next((sheet.draw for sheet in sheets if sheet.draw), None)
+    """Draw a view of a plan or a study, by its title or key; by default the first picture."""
+    own = _sheets(project, _item(project, scenario))
+    own = [sheets.sheet_named(own, view)] if view else own
+    paint = next((sheet.draw for sheet in own if sheet.draw), None)
     if paint is None:
-        raise InputError(f'"{view}" is a table, not a picture. Choose another view.')
+        what = f'"{view}" is a table, not a picture' if view else "It has no picture"
+        raise InputError(f"{what}. Choose another view.")
     with themed():
         figure = _ThemedFigure((9, 6)) if figure is None else figure
         paint(figure)
@@ -106,12 +135,23 @@ def save_report(
     path: Path | str,
     scenarios: Sequence[Scenario | str] | None = None,
     paper: str = "A4",
+    studies: Sequence[Study | str] | None = None,
 ) -> None:
-    """Write a PDF of these scenarios, or of all, solving those that need it."""
-    solved = [_solved(project, scenario) for scenario in _several(scenarios or project.scenarios)]
-    project = replace(project, scenarios=tuple(solved))
-    names = [own.name for own in solved]
-    report.save_report(project, names, Path(path), paper)
+    """Write a PDF of these scenarios and studies, or of all, working out what needs it."""
+    names = []
+    for scenario in _several(scenarios or ()):
+        scenario = _scenario(project, scenario)
+        project = project.with_scenario(scenario)
+        names.append(scenario.name)
+    study_names = []
+    for study in _several(studies or ()):
+        project = project if isinstance(study, str) else project.with_study(study)
+        study_names.append(study if isinstance(study, str) else study.name)
+    work = work_on(project)
+    whole = not (names or study_names)
+    names = project.scenario_names if whole else names
+    contents = prepare_report(work, names, None if studies is None else study_names, whole=whole)
+    report.save_report(work.project, contents, Path(path), paper)
 
 
 class _ThemedFigure(Figure):
@@ -122,23 +162,39 @@ class _ThemedFigure(Figure):
             super().draw(renderer)
 
 
-def _several(given: Any) -> list[Any]:
-    return [given] if isinstance(given, str | Mapping | Scenario) else list(given)
+@contextmanager
+def _job(time_limit: float | None) -> Iterator[Job]:
+    """Only a process of its own can be held to a time limit."""
+    worker = None if time_limit is None else Worker()
+    try:
+        yield Job(worker, time_limit)
+    finally:
+        if worker:
+            worker.close()
+
+
+def _sheets(project: Project, item: Scenario | Study) -> list[sheets.Sheet]:
+    if isinstance(item, Study):
+        work = work_on(project.with_study(item))
+        found = work.studied(item.name)
+        return sheets.study_sheets(work.project, item, found)
+    work = work_on(project.with_scenario(item))
+    shown = work.plan(item.name)
+    return sheets.plan_sheets(work.project.scenario(item.name), shown)
+
+
+def _several(given: Iterable[Item]) -> list[Item]:
+    one = isinstance(given, str | Mapping | Scenario | Study)
+    return [given] if one else list(given)  # type: ignore[list-item]
 
 
 def _scenario(project: Project, scenario: Scenario | str) -> Scenario:
     return project.scenario(scenario) if isinstance(scenario, str) else scenario
 
 
-def _solved(project: Project, scenario: Scenario | str) -> Scenario:
-    scenario = rescored(project.area, _scenario(project, scenario))
-    return scenario if is_current(project.area, scenario) else solve(project, scenario)
-
-
-def _shown(project: Project, scenario: Scenario | str) -> tuple[Scenario, Shown[Any]]:
-    scenario = _solved(project, scenario)
-    if shown := shown_plan(project.area, scenario):
-        return scenario, shown
-    raise InputError(
-        f'"{scenario.name}" has no plan. {scenario.result and scenario.result.message}'
-    )
+def _item(project: Project, item: Scenario | Study | str) -> Scenario | Study:
+    """A name is a scenario's before it is a study's."""
+    if not isinstance(item, str):
+        return item
+    is_study = item in project.study_names and item not in project.scenario_names
+    return project.study(item) if is_study else project.scenario(item)

@@ -1,5 +1,7 @@
 """The errors that users see."""
 
+from pathlib import Path
+
 
 class InputError(Exception):
     """Bad input. The message says where, what is wrong and what to do."""
@@ -15,6 +17,24 @@ class Unsettled(InputError):
 
     def __str__(self) -> str:
         return str(self.args[0])
+
+
+class ChangedOnDisk(InputError):
+    """Another program has written the file since it was read."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.path = path
+
+    def __str__(self) -> str:
+        return (
+            f"{self.path.name} was changed by another program in the meantime, so it was left as "
+            "it is. Do this again on the changed file, or write under another name."
+        )
+
+
+class NoPlan(InputError):
+    """A scenario has no plan to go on with. Its inputs may be sound."""
 
 
 class PluginError(InputError):

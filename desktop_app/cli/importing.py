@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from desktop_app.base.atomic import replacing
+from desktop_app.base.atomic import version_of
 from desktop_app.base.errors import InputError, Unsettled
-from desktop_app.base.words import choose_from, listing
+from desktop_app.base.words import listing
 
 
 def _option(panel: str, help: str, metavar: str | None = None, *names: str) -> Any:
@@ -130,103 +130,56 @@ def import_files(
     ] = None,
 ) -> None:
     """Make a project from spreadsheets, GIS layers, call logs and road maps."""
-    from dataclasses import replace
+    from desktop_app.app.imports import back_up, choices_of, imported_into
+    from desktop_app.app.session import read_file
+    from desktop_app.cli.running import Ticker
+    from desktop_app.engine.job import Job
+    from desktop_app.model.project import Project
+    from desktop_app.store.writing import write_project
 
-    from desktop_app.cli.session import Progress
-    from desktop_app.exchange.importing import import_data
-    from desktop_app.model.scenario import Project
-    from desktop_app.store.reading import open_project
-    from desktop_app.store.writing import save_project
-
-    choices = _choices(context.params)
+    own = ("output", "update", "dry_run", "name")
+    choices = choices_of({key: value for key, value in context.params.items() if key not in own})
     if not (choices.sources or update or add):
         raise InputError(
             "Give at least one file, with --zones, --sites, --times, --calls or --roads."
         )
-    if any(source.path.resolve() == output.resolve() for source in choices.sources.values()):
+    files = [path for source in choices.sources.values() for path in (source.path, *source.more)]
+    if any(path and path.resolve() == output.resolve() for path in files):
         raise InputError(f"{output} is one of the files to import. Give the project another name.")
-    project = open_project(output) if update or add else Project(output.stem)
+    seen = version_of(output)
+    project = read_file(output)[0] if update or add else Project(output.stem)
     try:
-        imported = import_data(project.area, choices, Progress().watch())
+        project, notes = imported_into(project, choices, Job(show=Ticker().show), name)
     except Unsettled as error:
         raise InputError(f"{error} {_flags(error)}") from None
-    print("\n".join(imported.notes))
-    if not dry_run:
-        if output.is_file() and not (update or add):
-            earlier = output.with_name(f"{output.name}.bak")
-            with replacing(earlier) as draft:
-                draft.write_bytes(output.read_bytes())
-            print(
-                f"The earlier {output}, with any scenarios, is kept as {earlier}. Use --update to "
-                "import into a project."
-            )
-        save_project(replace(project, name=name or project.name, area=imported.area), output)
-        print(f"Wrote {output}")
+    print("\n".join(notes))
+    if dry_run:
+        return
+    if output.is_file() and not (update or add):
+        print(
+            f"The earlier {output}, with any scenarios, is kept as {back_up(output)}. Use --update "
+            "to import into a project."
+        )
+    write_project(project, output, seen)
+    print(f"Wrote {output}")
 
 
 def examples(folder: Annotated[Path, typer.Argument(help="Where to put them.")]) -> None:
     """Copy the example projects and the synthetic city's raw files into a folder."""
     from desktop_app.store.examples import copy_examples
 
-    print(
-        "\n".join(f"Wrote {path}" for path in copy_examples(folder))
-        or "They are all there already."
-    )
-
-
-def _choices(given: dict[str, Any]) -> Any:
-    from desktop_app.exchange.choices import KINDS, Choices, Reading, Settings, Source
-    from desktop_app.model.area import Area
-    from desktop_app.sdk.parameters import checked, fields_of
-
-    kinds = [kind for kind in KINDS if given[kind]]
-    readings: dict[str, dict[str, Any]] = {kind: {} for kind in kinds}
-    columns: dict[str, dict[str, str]] = {kind: {} for kind in kinds}
-
-    def known(kind: str, flag: str) -> str:
-        if kind not in kinds:
-            raise InputError(
-                f'--{flag} names "{kind}", which is not a file of this import. '
-                f"{choose_from(kind, kinds)}"
-            )
-        return kind
-
-    for key in fields_of(Reading):
-        for text in given[key] or ():
-            kind, _, value = (text, "", True) if key == "swap" else text.partition("=")
-            own = key == "swap" or kind in KINDS
-            for target in [known(kind, key)] if own else kinds:
-                readings[target][key] = value if own else text
-    for text in given["column"] or ():
-        target, sign, name = text.partition("=")
-        if not sign or "." not in target:
-            raise InputError(f'--column takes FILE.ROLE=NAME, such as zones.id=Code, not "{text}".')
-        columns[known(target.split(".")[0], "column")][target.split(".", 1)[1]] = name
-    if given["demand_column"]:
-        columns[known("zones", "demand-column")]["demand"] = given["demand_column"]
-    values = {
-        key: field.parse(given[key]) if isinstance(given[key], str) else given[key]
-        for key, field in fields_of(Settings).items()
-        if given[key]
-    }
-    sources = {}
-    for kind in kinds:
-        first, *more = map(Path, given[kind] if kind == "calls" else [given[kind]])
-        reading = checked(Reading, readings[kind], Area())
-        sources[kind] = Source(first, "", reading, columns[kind], tuple(more))
-    return Choices(sources, checked(Settings, values, Area()))
+    written = [f"Wrote {path}" for path in copy_examples(folder)]
+    print("\n".join(written) or "They are all there already.")
 
 
 def _flags(error: Unsettled) -> str:
     """Say which flag settles an import."""
-    kind, _, rest = error.choice.partition(".")
-    flag = (rest or kind).replace("_", "-")
-    prefix = f"{kind}=" * bool(rest)
-    if rest.startswith("column."):
-        flag = "column"
-        prefix = f"{kind}.{rest.removeprefix('column.')}="
-    answers = [
-        f"--{flag} {shlex.quote(f'{prefix}{value}')}" + f" ({label})" * (label != value)
-        for label, value in error.answers.items()
-    ]
+    from desktop_app.app.imports import option_for
+
+    option, prefix = option_for(error)
+    flag = option.replace("_", "-")
+    answers = []
+    for label, value in error.answers.items():
+        typed = f"--{flag} {shlex.quote(f'{prefix}{value}')}"
+        answers.append(typed if label == value else f"{typed} ({label})")
     return f"Add {listing(answers, 6, 'or') or f'--{flag} {prefix}…'}."

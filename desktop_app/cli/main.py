@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from desktop_app.base.log import for_user, start_log
-from desktop_app.cli import importing, planning
+from desktop_app.cli import importing, planning, studying
 
 app = typer.Typer(
     help=(
@@ -40,11 +40,13 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "solve": planning.solve,
     "report": planning.report,
     "import": importing.import_files,
-    "simulate": planning.simulate,
-    "sweep": planning.sweep,
-    "compare": planning.compare,
+    "study": studying.study,
+    "simulate": studying.simulate,
+    "sweep": studying.sweep,
+    "compare": studying.compare,
     "export": planning.export,
     "plugins": planning.plugins,
+    "studies": studying.studies,
     "examples": importing.examples,
 }
 for name, command in COMMANDS.items():

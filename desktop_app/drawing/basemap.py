@@ -29,7 +29,8 @@ from desktop_app.drawing.frame import (
 from desktop_app.drawing.projection import Projection, projection_of
 from desktop_app.drawing.text import Text, Texts, pixels_per_point, width
 from desktop_app.drawing.theme import theme
-from desktop_app.model.area import KM_PER, Area, DistanceTravel
+from desktop_app.model.area import Area
+from desktop_app.model.travel import KM_PER, DistanceTravel
 from solvers.arrays import Bools, Floats, Ints
 
 _MOST_SPOKES = 1500

@@ -1,5 +1,6 @@
 """Lay out a view: its heading, its axes and its legend, with margins fixed in points."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import FigureBase, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
@@ -20,6 +22,8 @@ from solvers.arrays import Floats
 
 _EDGE = 8.0
 _LINE = 14.0
+# Matplotlib's keywords for a line, a marker or a patch.
+Style = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -27,7 +31,7 @@ class Key:
     """A legend entry: a line or marker in Matplotlib's style words, or a `patch`."""
 
     label: str
-    style: dict[str, Any] = field(default_factory=dict)
+    style: Style = field(default_factory=dict)
     patch: bool = False
 
 
@@ -122,7 +126,8 @@ def caption(figure: FigureBase, heading: str, keys: Sequence[Key] = ()) -> tuple
             style: Any = key.style | {"solid_capstyle": "butt", "markevery": [1]}
             figure.add_artist(Line2D([x, x + 8, x + 16], [y] * 3, transform=points, **style))
     figure.add_artist(Texts(texts, points))
-    return _EDGE + len(lines) * _LINE + 4, _EDGE + (row + 1) * _LINE * bool(keys)
+    legend_lines = row + 1 if keys else 0
+    return _EDGE + len(lines) * _LINE + 4, _EDGE + legend_lines * _LINE
 
 
 def framed_box(
@@ -174,7 +179,7 @@ def row_axes(
     fitting = max(1, int((size_of(figure)[1] * axes.get_position().height) / 13))
     axes.yaxis.set_major_locator(MaxNLocator(fitting, integer=True, min_n_ticks=1))
 
-    def name(row: float, _: Any) -> str:
+    def name(row: float, _: object) -> str:
         return fit(names[int(row)], room + 1) if row % 1 == 0 and 0 <= row < len(names) else ""
 
     axes.yaxis.set_major_formatter(FuncFormatter(name))
@@ -182,7 +187,8 @@ def row_axes(
     return axes
 
 
-def as_percent(axis: Any) -> None:
+def as_percent(axis: Axis) -> None:
+    """Label an axis of shares from 0 to 1 in per cent."""
     axis.set_major_formatter(PercentFormatter(1))
 
 
@@ -195,7 +201,45 @@ def labels_of(axes: Axes) -> Labels:
     return labels
 
 
-def marker(shape: str, color: str, size: float = 6, hollow: bool = False) -> dict[str, Any]:
+def label_points(
+    axes: Axes,
+    xy: Floats,
+    names: Sequence[str],
+    strong: bool = False,
+    gap: float = 6,
+    side: int = 0,
+) -> None:
+    """Name points where there is room, `strong` ones first, `gap` points away.
+
+    The `side` to try first is 0 for right, 1 for left, 2 for above and 3 for below.
+    """
+    labels_of(axes).add(xy, names, strong, gap, side)
+
+
+def write(
+    axes: Axes,
+    x: float,
+    y: float,
+    text: str,
+    size: float = SIZE,
+    bold: bool = False,
+    align: float = 0.5,
+    color: str | None = None,
+    room: float = math.inf,
+) -> None:
+    """Write one line at a point, cut to `room` points. `align` runs from 0 (left) to 1 (right)."""
+    line = Text(x, y, fit(text, room, size, bold), size, bold, align, color)
+    axes.add_artist(Texts([line], axes.transData))
+
+
+def room_in(axes: Axes) -> tuple[float, float]:
+    """Return the width and height of the axes in points."""
+    wide, high = size_of(axes.figure)
+    box = axes.get_position()
+    return wide * box.width, high * box.height
+
+
+def marker(shape: str, color: str, size: float = 6, hollow: bool = False) -> Style:
     """Return the style of unjoined points."""
     return {
         "linestyle": "",

@@ -17,7 +17,7 @@ from desktop_app.drawing import fonts
 from desktop_app.drawing.frame import in_points, panel, segments
 from desktop_app.drawing.text import Text, Texts, fit, width, wrap
 from desktop_app.drawing.theme import LIGHT, SIZE, themed
-from desktop_app.sdk.plugin_api import Column, Table, cell_text, is_numeric
+from desktop_app.sdk.view_api import Column, Table, cell_text, is_numeric
 
 PAPERS = {"A4": (595.28, 841.89), "Letter": (612.0, 792.0)}
 FORMATS = (".pdf", ".svg", ".png")

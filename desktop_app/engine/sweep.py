@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Iterator
 from concurrent.futures import Executor, Future, as_completed
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError, Stopped
+from desktop_app.base.values import Json
 from desktop_app.base.words import choose_from, exact
-from desktop_app.engine.progress import solve_in_worker
-from desktop_app.engine.solving import parameters_of, shown_plan, solve_scenario
+from desktop_app.engine.case import Case
+from desktop_app.engine.job import Job
+from desktop_app.engine.solving import conclude, find_solution, solve_scenario
 from desktop_app.engine.worker import Workers
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Result, Scenario
-from desktop_app.sdk.parameters import FormField, field_named, fields_of
-from desktop_app.sdk.plugin_api import Column, Curve, Table
-from desktop_app.sdk.registry import blamed_on, plugin_named
+from desktop_app.sdk.parameters import FormField, field_named
+from desktop_app.sdk.plugin_api import Curve, Solution
+from desktop_app.sdk.registry import blamed_on, plugin_named, scenario_fields
 from solvers.watch import Watch
 
 _MOST_POINTS = 1000
@@ -44,51 +45,45 @@ class Point:
 
 
 def numeric_fields(scenario: Scenario) -> dict[str, FormField]:
-    fields = fields_of(plugin_named(scenario.plugin).parameters)
+    fields = scenario_fields(plugin_named(scenario.plugin))
     return {name: field for name, field in fields.items() if field.kind in ("number", "integer")}
 
 
+def swept_field(scenario: Scenario, parameter: str) -> FormField:
+    field = field_named(scenario_fields(plugin_named(scenario.plugin)), parameter)
+    if parameter not in numeric_fields(scenario):
+        hint = choose_from(parameter, list(numeric_fields(scenario)))
+        raise InputError(f'"{parameter}" is not a number, so it cannot be swept. {hint}')
+    return field
+
+
 def curves_of(area: Area, scenario: Scenario) -> list[Curve]:
-    parameters = parameters_of(area, scenario)
+    case = Case.unrouted(area, scenario)
     with blamed_on(scenario.plugin):
-        return plugin_named(scenario.plugin).curves(area, parameters)
+        return case.plugin.curves(area, case.parameters)
 
 
 def parse_values(field: FormField, text: str) -> list[float]:
     """Read a list such as 4, 6, 8, or a range such as 4:12:2 with both ends included."""
-    if ":" not in text:
-        values = replace(field, kind="numbers").parse(text) or []
-    else:
-        ends = [replace(field, kind="number").parse(part) for part in text.split(":")]
-        start, end, step = (*ends, 1)[:3]
-        if (
-            len(ends) > 3
-            or None in ends
-            or not (math.isfinite(end - start) and step > 0 and end >= start)
-        ):
-            raise InputError(
-                f'"{text}" is not a range. Write it as first:last:step, such as 4:12:2.'
-            )
-        limits.check_count(
-            (end - start) / step, _MOST_POINTS, "Points in the sweep", "Use a larger step."
-        )
-        values = [
-            field.parse(exact(start + at * step))
-            for at in range(int((end - start) / step + 1e-9) + 1)
-        ]
+    values = _range(field, text) if ":" in text else replace(field, kind="numbers").parse(text)
     if not values:
         raise InputError("Give the values to sweep, such as 4, 6, 8 or 4:12:2.")
     return list(dict.fromkeys(values))
 
 
-def caution(area: Area, curve: Curve, points: Sequence[Point]) -> str:
-    """Say why a curve may be flat for no fault of the city's."""
-    if curve.parameter != "level" or not points:
-        return ""
-    parameters = parameters_of(area, points[0].scenario)
-    if parameters.rule == "signed-distance":
-        return "The rule signed-distance ignores the level. Choose another rule to see it matter."
-    return ""
+def scenarios_along(scenario: Scenario, curve: Curve) -> dict[float, Scenario]:
+    """Return an unsolved scenario for each value."""
+    field = swept_field(scenario, curve.parameter)
+    limits.check_count(len(curve.values), _MOST_POINTS, "Points in the sweep", "Use fewer.")
+    held = scenario.with_parameters(curve.settings)
+    return {
+        value: replace(
+            held.with_parameters({field.name: field.parse(exact(value))}),
+            name=f"{scenario.name}, {field.title.lower()} {exact(value)}",
+            result=None,
+        )
+        for value in curve.values
+    }
 
 
 def sweep_points(
@@ -99,63 +94,48 @@ def sweep_points(
     time_limit: float | None = None,
 ) -> Iterator[Point]:
     """Yield each point as it is solved. The time limit is for each."""
-    field = field_named(plugin_named(scenario.plugin).parameters, curve.parameter)
-    if field.name not in numeric_fields(scenario):
-        hint = choose_from(field.name, list(numeric_fields(scenario)))
-        raise InputError(f'"{field.name}" is not a number, so it cannot be swept. {hint}')
-    limits.check_count(len(curve.values), _MOST_POINTS, "Points in the sweep", "Use fewer.")
-    cases = {}
-    for value in curve.values:
-        case = scenario.with_parameters(curve.settings | {field.name: field.parse(exact(value))})
-        parameters_of(area, case)
-        cases[value] = replace(
-            case, name=f"{scenario.name}, {field.title.lower()} {exact(value)}", result=None
-        )
-    futures = {_submit(executor, area, case, time_limit): value for value, case in cases.items()}
+    scenarios = scenarios_along(scenario, curve)
+    cases = {value: Case.of(area, own) for value, own in scenarios.items()}
+    futures = {
+        _submit(executor, cases[value], scenarios[value], time_limit): value for value in cases
+    }
     for future in as_completed(futures):
+        value = futures[future]
         try:
-            result = future.result()
+            answer = future.result()
         except Stopped:
             continue
-        yield Point(futures[future], replace(cases[futures[future]], result=result))
+        if not isinstance(answer, Result):
+            solution, seconds = answer
+            answer = conclude(cases[value], solution, time.perf_counter() - seconds)
+        yield Point(value, replace(scenarios[value], result=answer))
 
 
-def measures_of(
-    area: Area, scenario: Scenario, points: Sequence[Point]
-) -> dict[str, tuple[str, str]]:
-    """Return the label and unit of each figure that the points have."""
-    found = {"objective": (plugin_named(scenario.plugin).objective, "")}
-    solved = next((point for point in points if point.result.has_plan), None)
-    if shown := solved and shown_plan(area, solved.scenario):
-        found |= {m.key: (m.label, m.unit) for m in shown.measures if m.value is not None}
-    return found
-
-
-def sweep_table(area: Area, scenario: Scenario, parameter: str, points: Sequence[Point]) -> Table:
-    field = numeric_fields(scenario)[parameter]
-    points = sorted(points, key=lambda point: point.value)
-    columns = [
-        Column(field.title, [point.value for point in points], field.unit_in(area)),
-        Column("Status", [point.result.status for point in points]),
-    ]
-    for key, (label, unit) in measures_of(area, scenario, points).items():
-        if not any(column.title == label for column in columns[2:]):
-            title = f"{label} in the plan" if label == field.title else label
-            columns.append(Column(title, [point.figure(key) for point in points], unit))
-    return Table([*columns, Column("Bound", [point.result.bound for point in points])])
+def _range(field: FormField, text: str) -> list[float]:
+    ends = [replace(field, kind="number").parse(part) for part in text.split(":")]
+    start, end, step = (*ends, 1)[:3]
+    readable = len(ends) <= 3 and None not in ends
+    if not (readable and math.isfinite(end - start) and step > 0 and end >= start):
+        raise InputError(f'"{text}" is not a range. Write it as first:last:step, such as 4:12:2.')
+    steps = (end - start) / step
+    limits.check_count(steps, _MOST_POINTS, "Points in the sweep", "Use a larger step.")
+    return [field.parse(exact(start + at * step)) for at in range(int(steps + 1e-9) + 1)]
 
 
 def _submit(
-    executor: Executor, area: Area, case: Scenario, time_limit: float | None
-) -> Future[Any]:
+    executor: Executor, case: Case, scenario: Scenario, time_limit: float | None
+) -> Future[Result | tuple[Solution, float]]:
     if isinstance(executor, Workers):
+        job = Job(time_limit=time_limit, stop=executor.stop)
         return executor.drive(
-            partial(
-                solve_in_worker, area=area, scenario=case, time_limit=time_limit, stop=executor.stop
-            )
+            lambda worker: solve_scenario(case.base, scenario, replace(job, worker=worker))
         )
-    return executor.submit(_solve, area, case, time_limit)
+    return executor.submit(_solve, case.plugin_name, case.area_for_solver, case.values, time_limit)
 
 
-def _solve(area: Area, case: Scenario, time_limit: float | None) -> Result:
-    return solve_scenario(area, case, Watch(time_limit))
+def _solve(
+    plugin_name: str, area: Area, values: Json, time_limit: float | None
+) -> tuple[Solution, float]:
+    started = time.perf_counter()
+    solution = find_solution(plugin_name, area, values, Watch(time_limit))
+    return solution, time.perf_counter() - started

@@ -5,6 +5,7 @@ process, not a multiprocessing one, so that users' scripts need no `__main__` gu
 """
 
 import contextlib
+import io
 import os
 import pickle
 import queue
@@ -17,6 +18,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import IO, Any
+
+import numpy as np
 
 from desktop_app.base.errors import InputError, Stopped
 from desktop_app.base.log import for_user, start_log
@@ -34,9 +37,12 @@ class Worker:
         self._process: subprocess.Popen[bytes] | None = None
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._lock = threading.Lock()
+        self._closed = False
 
     def warm(self) -> tuple["subprocess.Popen[bytes]", "queue.SimpleQueue[tuple[str, Any]]"]:
         with self._lock:
+            if self._closed:
+                raise Stopped
             if self._process is None or self._process.poll() is not None:
                 self._process = _start()
                 self._inbox = queue.SimpleQueue()
@@ -54,7 +60,7 @@ class Worker:
     ) -> Any:
         """Return `job(*arguments, watch)`, or raise Stopped."""
         process, inbox = self.warm()
-        message = pickle.dumps((job, arguments, time_limit), pickle.HIGHEST_PROTOCOL)
+        message = _packed((job, arguments, time_limit))
         # A worker that is still starting does not read, and Stop must not wait for it.
         threading.Thread(target=_send, args=(process.stdin, message), daemon=True).start()
         deadline = float("inf")
@@ -95,6 +101,11 @@ class Worker:
             with contextlib.suppress(OSError):
                 process.stdin and process.stdin.close()
 
+    def close(self) -> None:
+        """Stop for good, so that a thread which is late cannot start another process."""
+        self._closed = True
+        self.stop()
+
     def _raise_unless_stopped(self, process: "subprocess.Popen[bytes]") -> None:
         if process is self._process:
             self.stop()
@@ -112,6 +123,7 @@ class Workers(ThreadPoolExecutor):
         count = count or cores or 1
         super().__init__(count)
         self.stop = stop or threading.Event()
+        self._left = False
         self._workers = [Worker() for _ in range(count)]
         self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()
         for worker in self._workers:
@@ -124,7 +136,7 @@ class Workers(ThreadPoolExecutor):
         """Lend the next idle worker to `use`, in a thread of this process."""
 
         def lend() -> Any:
-            if self.stop.is_set():
+            if self._left or self.stop.is_set():
                 raise Stopped
             worker = self._idle.get()
             try:
@@ -134,11 +146,12 @@ class Workers(ThreadPoolExecutor):
 
         return super().submit(lend)
 
-    def __exit__(self, *details: Any) -> None:
-        self.stop.set()
-        self.shutdown(cancel_futures=True)
+    def __exit__(self, *details: object) -> None:
+        self._left = True
+        self.shutdown(wait=False, cancel_futures=True)
         for worker in self._workers:
-            worker.stop()
+            worker.close()
+        self.shutdown()
 
 
 def serve() -> None:
@@ -156,7 +169,7 @@ def serve() -> None:
 
     def tell(kind: str, news: Any) -> None:
         with lock:
-            _send(answers, pickle.dumps((kind, news), pickle.HIGHEST_PROTOCOL))
+            _send(answers, _packed((kind, news)))
 
     def listen() -> None:
         _read(orders, jobs)
@@ -200,16 +213,29 @@ def _start() -> "subprocess.Popen[bytes]":
     )
 
 
-def _send(stream: IO[bytes], message: bytes) -> None:
+def _packed(message: object) -> list[bytes | memoryview]:
+    """Arrays travel beside the pickle, uncopied. A copy would hold up the window's thread."""
+    arrays: list[pickle.PickleBuffer] = []
+    text = pickle.dumps(message, 5, buffer_callback=arrays.append)
+    parts = [array.raw() for array in arrays]
+    return [pickle.dumps((text, [len(part) for part in parts])), *parts]
+
+
+def _send(stream: IO[bytes], parts: list[bytes | memoryview]) -> None:
     with contextlib.suppress(OSError, ValueError):
-        stream.write(message)
+        for part in parts:
+            stream.write(part)
         stream.flush()
 
 
-def _read(stream: IO[bytes], inbox: "queue.SimpleQueue[Any]") -> None:
+def _read(stream: io.BufferedReader, inbox: "queue.SimpleQueue[Any]") -> None:
     try:
         with stream, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:
-                inbox.put(pickle.load(stream))
+                text, sizes = pickle.load(stream)
+                arrays = [np.empty(size, np.uint8) for size in sizes]
+                if any(stream.readinto(array.data) < len(array) for array in arrays):
+                    break
+                inbox.put(pickle.loads(text, buffers=arrays))
     finally:
         inbox.put(("ended", None))

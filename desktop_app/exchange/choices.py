@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from desktop_app.base.words import listing
-from desktop_app.model.area import Unit
+from desktop_app.model.travel import Unit
 from desktop_app.sdk.parameters import Options, parameter
 
 KINDS = {

@@ -19,13 +19,15 @@ from desktop_app.exchange.readers.places import PlaceFile
 from desktop_app.exchange.readers.travel import TravelFile, matched
 from desktop_app.exchange.tables.records import open_records
 from desktop_app.model import changes
-from desktop_app.model.area import LON_LAT, Area, Ring, TableTravel
+from desktop_app.model.area import LON_LAT, Area
 from desktop_app.model.cells import Cells, corners
+from desktop_app.model.checks import check_area
 from desktop_app.model.places import Row
 from desktop_app.model.scenario import free_name
+from desktop_app.model.travel import Ring, TableTravel
 from desktop_app.routing import real_rings, road_times
 from desktop_app.routing.candidates import with_candidates
-from desktop_app.store.reading import check_area
+from desktop_app.routing.settling import settled
 from solvers.watch import Watch
 
 
@@ -44,7 +46,6 @@ def import_data(area: Area, choices: Choices, watch: Watch) -> Imported:
 
 class _Import:
     def __init__(self, area: Area, choices: Choices, watch: Watch) -> None:
-        self.before = area
         self.area = area
         self.watch = watch
         self.sources = choices.sources
@@ -285,15 +286,10 @@ class _Import:
         if has_table or self._keeps_table() or not (len(area.zones) and len(area.sites)):
             return
         if area.roads:
-            same = (
-                np.array_equal(area.zones.xy, self.before.zones.xy)
-                and area.sites is self.before.sites
-            )
-            if not (
-                same and area.roads is self.before.roads and isinstance(area.travel, TableTravel)
-            ):
-                self.area = road_times.routed(area, self.watch)
+            if area.owes_travel or not area.by_road:
                 self.notes += road_times.road_notes(area)
+            if not area.by_road:
+                self.area = road_times.routed(area, self.watch)
         elif (
             area.zones.located.all()
             and area.sites.located.all()
@@ -326,11 +322,8 @@ class _Import:
                 else ring_files.rings_from_exits(area, records, watch)
             )
         self.notes += [real_rings.ring_note(area, ring) for ring in rings if ring.path is not None]
-        kept = {
-            ring.id: real_rings.with_fresh_access(self.before, area, ring, watch)
-            for ring in area.rings
-        }
-        area = replace(area, rings=tuple((kept | {ring.id: ring for ring in rings}).values()))
+        by_id = {ring.id: ring for ring in (*area.rings, *rings)}
+        area = settled(replace(area, rings=tuple(by_id.values())), watch)
         if records := self.records.get("access"):
             area = ring_files.with_access(area, records, settings, self.notes, watch)
         self.area = area

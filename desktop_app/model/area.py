@@ -7,79 +7,20 @@ import json
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
 from desktop_app.base.words import choose_from, listing, number
-from desktop_app.model.cells import Cells
 from desktop_app.model.places import Places
+from desktop_app.model.roads import Roads
+from desktop_app.model.travel import KM_PER, DistanceTravel, Ring, RoutedFrom, TableTravel, Unit
 from solvers.arrays import Floats, Ints
 from solvers.travel.ground import distance_table
 
-if TYPE_CHECKING:
-    from desktop_app.model.roads import Roads
-
-Unit = Literal["min", "km", "mi", "m"]
-KM_PER = {"km": 1.0, "mi": 1.609344, "m": 0.001}
 LON_LAT = "EPSG:4326"
-
-# Keys that this release does not know, kept for the next save.
-Extra = dict[str, Any]
-
-
-@dataclass(frozen=True, eq=False)
-class TableTravel:
-    """`basis` says where the times came from; `routed` ones follow the area's roads."""
-
-    cells: Cells
-    basis: str | None = None
-    routed: bool = False
-    extra: Extra = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class DistanceTravel:
-    metric: str = "euclidean"
-    scale: float = 1.0
-    basis: str | None = None
-    extra: Extra = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Exit:
-    id: str
-    at: float
-    extra: Extra = field(default_factory=dict)
-
-
-@dataclass(frozen=True, eq=False)
-class Ring:
-    """`path` places the ring on the map, with a row of x, y and position for each bend."""
-
-    id: str
-    length: float
-    exits: tuple[Exit, ...]
-    access: Cells
-    barred: tuple[tuple[float, float], ...] = ()
-    existing: tuple[float, ...] = ()
-    path: Floats | None = None
-    routed: bool = False
-    extra: Extra = field(default_factory=dict)
-
-    def points(self, positions: Floats) -> Floats:
-        """Return the coordinates of positions; NaN if the ring is not on the map."""
-        if self.path is None:
-            return np.full((len(positions), 2), np.nan)
-        x, y, at = self.path.T
-        return np.column_stack([np.interp(positions, at, c, period=self.length) for c in (x, y)])
-
-    @property
-    def digest(self) -> list[Any]:
-        numbers = [[self.length], [e.at for e in self.exits], self.barred, self.existing]
-        return [self.id, self.access.digest, *(np.array(n, dtype=float).tolist() for n in numbers)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +35,10 @@ class Area:
     speed: float | None = None
     crs: str | None = None
     roads: Roads | None = None
-    calls: dict[str, Any] | None = None
+    calls: Json | None = None
     sources: tuple[str, ...] = ()
-    extra: Extra = field(default_factory=dict)
+    # Keys that this release does not know, kept for the next save.
+    extra: Json = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Area: {len(self.zones)} zones, {len(self.sites)} sites, {len(self.rings)} rings>"
@@ -110,7 +52,7 @@ class Area:
             raise InputError(f'The zones have no set of demand named "{name}". {hint}')
         return self.zones.demand_set(name)
 
-    def call_totals(self, name: str | None = None) -> dict[str, Any]:
+    def call_totals(self, name: str | None = None) -> Json:
         """Return what a call log said about a set of demand; empty if it came from no log."""
         calls = self.calls or {}
         if name is None:
@@ -145,8 +87,10 @@ class Area:
 
     @property
     def travel_basis(self) -> str:
-        if self.travel is None or self.travel.basis:
-            return self.travel.basis or "" if self.travel else "no travel times"
+        if self.travel is None:
+            return "no travel times"
+        if self.travel.basis:
+            return self.travel.basis
         if isinstance(self.travel, TableTravel):
             return "a table of travel times" if self.unit == "min" else "a table of distances"
         name = "straight-line" if self.travel.metric == "euclidean" else "right-angle (Manhattan)"
@@ -160,14 +104,47 @@ class Area:
     def from_lon_lat(self, points: Floats) -> Floats:
         return points if self.crs is None else transform(points, LON_LAT, self.crs)
 
-    def station_points(self, stations: list[dict[str, Any]]) -> Floats:
-        points = [
-            self.sites.xy[self.sites.index[station["site"]]]
-            if "site" in station
-            else self.rings[self.ring_index[station["ring"]]].points(np.array([station["at"]]))[0]
-            for station in stations
-        ]
+    def station_points(self, stations: list[Json]) -> Floats:
+        points = []
+        for station in stations:
+            if "site" in station:
+                points.append(self.sites.xy[self.sites.index[station["site"]]])
+            else:
+                ring = self.rings[self.ring_index[station["ring"]]]
+                points.append(ring.points(np.array([station["at"]]))[0])
         return np.reshape(points, (-1, 2))
+
+    def travel_inputs(self) -> RoutedFrom:
+        """Return what times over the roads must be worked out from."""
+        return RoutedFrom(self.zones.xy, self.sites.xy, self.roads, self.unit)
+
+    def ring_inputs(self, ring: Ring) -> RoutedFrom:
+        """Return what the access to a ring on the map must be worked out from."""
+        exits = ring.points(ring.exit_positions)
+        return RoutedFrom(self.zones.xy, exits, self.roads if ring.routed else None, self.unit)
+
+    @property
+    def by_road(self) -> bool:
+        """Whether the travel times follow the roads."""
+        routed = isinstance(self.travel, TableTravel) and self.travel.routed
+        return routed and self.roads is not None
+
+    @property
+    def owes_travel(self) -> bool:
+        """Whether a place or a road has changed since the travel times were worked out."""
+        if not (self.by_road and isinstance(self.travel, TableTravel)):
+            return False
+        origin = self.travel.routed_from
+        return origin is None or not origin.fits(self.travel_inputs())
+
+    def owes_access(self, ring: Ring) -> bool:
+        if ring.path is None:
+            return False
+        return ring.routed_from is None or not ring.routed_from.fits(self.ring_inputs(ring))
+
+    @property
+    def owes_routing(self) -> bool:
+        return self.owes_travel or any(map(self.owes_access, self.rings))
 
     def trip(self, time: float) -> str:
         """Write a time or distance with its unit."""
@@ -180,8 +157,8 @@ class Area:
         return 60 * KM_PER[self.unit] / self.speed if self.speed else None
 
     def digest(self, parts: Collection[str]) -> str:
-        """Return a text that changes when the zones or these other parts do."""
-        facts: list[Any] = [self.unit, self.crs, self.zones.digest]
+        """Frozen: results saved by release 1.0 are stamped with it."""
+        facts: list[object] = [self.unit, self.crs, self.zones.digest]
         if "sites" in parts:
             facts.append(self.sites.digest)
             if isinstance(self.travel, TableTravel):

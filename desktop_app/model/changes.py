@@ -5,38 +5,49 @@ from dataclasses import replace
 
 import numpy as np
 
-from desktop_app.model.area import Area, TableTravel
+from desktop_app.model.area import Area
 from desktop_app.model.cells import Cells
 from desktop_app.model.places import Places, Row
+from desktop_app.model.travel import Ring, TableTravel
 from solvers.arrays import Ints
 
 
 def with_zones(area: Area, rows: Sequence[Row], came_from: Ints | None = None) -> Area:
     """`came_from` gives each row's earlier place, or -1; without it, ids decide."""
-    came_from = _by_id(area.zones, rows) if came_from is None else came_from
-
-    def moved(cells: Cells) -> Cells:
-        return _taken(cells, came_from, np.arange(cells.shape[1]))
-
+    if came_from is None:
+        came_from = _by_id(area.zones, rows)
     travel = area.travel
     if isinstance(travel, TableTravel):
-        travel = replace(travel, cells=moved(travel.cells))
-    rings = tuple(replace(ring, access=moved(ring.access)) for ring in area.rings)
+        travel = _travel_taken(travel, came_from, np.arange(len(area.sites)))
+    rings = tuple(ring_taken(ring, came_from, np.arange(len(ring.exits))) for ring in area.rings)
     return replace(area, zones=Places(tuple(rows)), travel=travel, rings=rings)
 
 
 def with_sites(area: Area, rows: Sequence[Row], came_from: Ints | None = None) -> Area:
-    came_from = _by_id(area.sites, rows) if came_from is None else came_from
+    if came_from is None:
+        came_from = _by_id(area.sites, rows)
     travel = area.travel
     if isinstance(travel, TableTravel):
-        travel = replace(travel, cells=_taken(travel.cells, np.arange(len(area.zones)), came_from))
+        travel = _travel_taken(travel, np.arange(len(area.zones)), came_from)
     return replace(area, sites=Places(tuple(rows)), travel=travel)
 
 
 def merged(old: Places, rows: Sequence[Row]) -> list[Row]:
     """Return the old places with these rows' fields laid over them, then the new ones."""
     found = {row["id"]: row for row in old.rows}
-    return list((found | {row["id"]: found.get(row["id"], {}) | row for row in rows}).values())
+    changed = {row["id"]: found.get(row["id"], {}) | row for row in rows}
+    return list((found | changed).values())
+
+
+def ring_taken(ring: Ring, zones: Ints, exits: Ints) -> Ring:
+    """Return the ring with these rows and columns of its access; -1 stands for a new one."""
+    origin = ring.routed_from and ring.routed_from.taken(zones, exits)
+    return replace(ring, access=_taken(ring.access, zones, exits), routed_from=origin)
+
+
+def _travel_taken(travel: TableTravel, zones: Ints, sites: Ints) -> TableTravel:
+    origin = travel.routed_from and travel.routed_from.taken(zones, sites)
+    return replace(travel, cells=_taken(travel.cells, zones, sites), routed_from=origin)
 
 
 def _by_id(old: Places, rows: Sequence[Row]) -> Ints:
@@ -44,7 +55,7 @@ def _by_id(old: Places, rows: Sequence[Row]) -> Ints:
 
 
 def _taken(cells: Cells, rows: Ints, columns: Ints) -> Cells:
-    same = all(
-        np.array_equal(order, np.arange(size)) for order, size in zip((rows, columns), cells.shape)
-    )
-    return cells if same else cells.take(rows, columns)
+    high, wide = cells.shape
+    if np.array_equal(rows, np.arange(high)) and np.array_equal(columns, np.arange(wide)):
+        return cells
+    return cells.take(rows, columns)

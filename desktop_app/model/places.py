@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from desktop_app.base.values import Json, digest_of, digest_of_numbers, read_only
 from solvers.arrays import Bools, Floats
 
-Row = dict[str, Any]
+# One zone or site, with the fields of the project file.
+Row = Json
 
-# The fields that a plan can depend on. Renaming a zone leaves results current.
+# In a list of columns, "demands.nights" is the set of demand named nights.
+DEMAND_SET = "demands."
 _NUMBERS = ("x", "y", "demand", "standard", "cost", "existing", "vehicles", "cap", "capacity")
 
 
@@ -27,7 +30,7 @@ class Places:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type[Places], tuple[tuple[Row, ...]]]:
         return Places, (self.rows,)
 
     @cached_property
@@ -45,11 +48,15 @@ class Places:
 
     @cached_property
     def xy(self) -> Floats:
-        return np.column_stack([self.numbers("x"), self.numbers("y")])
+        return read_only(np.column_stack([self.numbers("x"), self.numbers("y")]))
 
     @cached_property
     def located(self) -> Bools:
-        return np.isfinite(self.xy.sum(axis=1))
+        return read_only(np.isfinite(self.xy.sum(axis=1)))
+
+    @cached_property
+    def existing(self) -> Bools:
+        return read_only(self.numbers("existing", 0) > 0)
 
     @cached_property
     def districts(self) -> list[str | None]:
@@ -60,26 +67,58 @@ class Places:
         return list(dict.fromkeys(name for row in self.rows for name in row.get("demands") or ()))
 
     def numbers(self, field: str, default: float = np.nan) -> Floats:
-        """Return a column, with `default` where a place has no value."""
+        """Return a copy of a column, with `default` where a place has no value."""
         if field not in self._columns:
             self._columns[field] = np.array([row.get(field) for row in self.rows], dtype=float)
-        return np.where(np.isnan(self._columns[field]), default, self._columns[field])
+        column = self._columns[field]
+        return np.where(np.isnan(column), default, column)
 
     def demand_set(self, name: str) -> Floats:
         return np.array([(row.get("demands") or {}).get(name, 0) for row in self.rows], dtype=float)
 
+    def with_only(self, columns: Collection[str]) -> Places:
+        """Return the places with their ids, their names and these columns alone."""
+        fields = {"demands" if name.startswith(DEMAND_SET) else name for name in columns}
+        fields |= {"id", "name"}
+        if fields >= self._fields:
+            return self
+        kept = fields & self._fields
+        return Places(tuple({key: row[key] for key in kept if key in row} for row in self.rows))
+
+    def column_digest(self, column: str) -> str:
+        """Return a text that changes when this column does."""
+        if column not in self._digests:
+            self._digests[column] = self._digest_of_column(column)
+        return self._digests[column]
+
     @cached_property
-    def existing(self) -> Bools:
-        return self.numbers("existing", 0) > 0
+    def whole_digest(self) -> str:
+        return digest_of(self.rows)
 
     @cached_property
     def digest(self) -> str:
+        """Frozen: results saved by release 1.0 are stamped with it."""
         digest = hashlib.sha256(json.dumps([self.ids, sorted(self.demand_sets)]).encode())
         columns = [self.numbers(field, -1) for field in _NUMBERS]
         for column in columns + [self.demand_set(name) for name in sorted(self.demand_sets)]:
             digest.update(column.astype("<f8").tobytes())
         return digest.hexdigest()
 
+    def _digest_of_column(self, column: str) -> str:
+        if column.startswith(DEMAND_SET):
+            return digest_of_numbers(self.demand_set(column.removeprefix(DEMAND_SET)))
+        if column in _NUMBERS:
+            return digest_of_numbers(self.numbers(column))
+        return digest_of([row.get(column) for row in self.rows])
+
+    @cached_property
+    def _fields(self) -> set[str]:
+        return set[str]().union(*self.rows)
+
     @cached_property
     def _columns(self) -> dict[str, Floats]:
+        return {}
+
+    @cached_property
+    def _digests(self) -> dict[str, str]:
         return {}

@@ -2,34 +2,21 @@
 
 from __future__ import annotations
 
-import base64
-import zlib
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from desktop_app.base import limits
-from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json, digest_of, digest_of_numbers, read_only
+from desktop_app.base.words import choose_from, listing
 from solvers.arrays import Bools, Floats, Ints
 from solvers.travel.ground import km_between
 
 OFF_ROAD = "off road"
 # Nobody joins or leaves these between junctions.
 NO_STOPPING = ("motorway", "motorway_link")
-
-_NODE = np.dtype([("x", "<f8"), ("y", "<f8")])
-_EDGE = np.dtype(
-    [
-        ("tail", "<i4"),
-        ("head", "<i4"),
-        ("class", "<i4"),
-        ("name", "<i4"),
-        ("limit", "<f8"),
-        ("one_way", "u1"),
-    ]
-)
 
 
 @dataclass(frozen=True)
@@ -40,7 +27,7 @@ class RoadClass:
     speed: float
     light: float = 1.0
     heavy: float = 1.0
-    extra: dict[str, Any] = field(default_factory=dict)
+    extra: Json = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,58 +42,96 @@ class Streets:
     limit: Floats
     one_way: Bools
 
-    @cached_property
-    def km(self) -> Floats:
-        return km_between(self.nodes[self.tail], self.nodes[self.head])
+    def __post_init__(self) -> None:
+        for column in fields(self):
+            object.__setattr__(self, column.name, read_only(getattr(self, column.name)))
+
+    def __reduce__(self) -> tuple[type[Streets], tuple[NDArray[np.generic], ...]]:
+        return Streets, self._arrays
 
     @cached_property
-    def stored(self) -> dict[str, str]:
-        edges = np.zeros(len(self.tail), _EDGE)
-        columns = (self.tail, self.head, self.road_class, self.name, self.limit, self.one_way)
-        for name, column in zip(_EDGE.names or (), columns):
-            edges[name] = column
-        return {"nodes": _pack(self.nodes.astype("<f8")), "edges": _pack(edges)}
+    def km(self) -> Floats:
+        return read_only(km_between(self.nodes[self.tail], self.nodes[self.head]))
+
+    @cached_property
+    def digest(self) -> str:
+        return digest_of_numbers(*self._arrays)
+
+    @property
+    def _arrays(self) -> tuple[NDArray[np.generic], ...]:
+        return tuple(getattr(self, column.name) for column in fields(self))
 
 
 @dataclass(frozen=True, eq=False)
 class Roads:
-    """Each of `names` is a road's number and its name. A limit of 0 means none is known."""
+    """Each of `names` is a road's numbers and its name. A limit of 0 means none is known."""
 
     streets: Streets
     classes: tuple[RoadClass, ...]
     names: tuple[tuple[str, str], ...]
     use_limits: bool = True
-    extra: dict[str, Any] = field(default_factory=dict)
+    extra: Json = field(default_factory=dict)
 
     def of_class(self, names: tuple[str, ...]) -> Bools:
         """Return which edges belong to these classes."""
         return np.array([kind.name in names for kind in self.classes])[self.streets.road_class]
 
+    def called(self, label: str) -> Bools:
+        """Return the edges with this whole name or number, whatever its case and punctuation."""
+        fits = np.zeros(len(self.names), dtype=bool)
+        fits[self._by_label.get(folded(label), [])] = True
+        return fits[self.streets.name]
 
-def read_streets(stored: dict[str, Any], where: str) -> Streets:
-    try:
-        nodes = _unpack(stored["nodes"], _NODE)
-        edges = _unpack(stored["edges"], _EDGE)
-        tail, head, kind, name = (edges[key].astype(np.intp) for key in (_EDGE.names or ())[:4])
-        sizes = len(nodes), len(nodes), len(stored["classes"]), len(stored["names"])
-        for column, size in zip((tail, head, kind, name), sizes):
-            if column.min() < 0 or column.max() >= size:
-                raise ValueError("an edge points outside its lists")
-    except (ValueError, zlib.error) as error:
-        raise InputError(f"{where} is damaged ({error}). Import the roads again.") from None
-    points = np.column_stack([nodes["x"], nodes["y"]])
-    streets = Streets(points, tail, head, kind, name, edges["limit"].copy(), edges["one_way"] > 0)
-    vars(streets)["stored"] = {"nodes": stored["nodes"], "edges": stored["edges"]}
-    return streets
+    def has(self, label: str) -> bool:
+        return folded(label) in self._by_label
+
+    def suggestion(self, slip: str) -> str:
+        """Return a sentence that points from a slip to the roads that may be meant."""
+        alike = [label for label in self.labels if folded(slip) in folded(label)]
+        if alike and folded(slip):
+            return f"Give each whole name, such as {listing(alike, 6, 'or')}."
+        return choose_from(slip, self.labels)
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The roads' numbers and names, longest road first."""
+        km = np.bincount(self.streets.name, self.streets.km, len(self.names))
+        lengths: dict[str, float] = {}
+        for names, length in zip(self.names, km):
+            for label in _labels_of(*names):
+                lengths[label] = lengths.get(label, 0) + length
+        return sorted(lengths, key=lambda label: (-lengths[label], label))
+
+    def drives_like(self, other: Roads) -> bool:
+        """Return whether every trip takes as long on both."""
+        if self._speeds != other._speeds:
+            return False
+        return self.streets is other.streets or self.streets.digest == other.streets.digest
+
+    @cached_property
+    def digest(self) -> str:
+        return digest_of(self.streets.digest, self._speeds, self.names)
+
+    @cached_property
+    def _speeds(self) -> tuple[bool, list[tuple[str, float, float, float]]]:
+        return self.use_limits, [
+            (kind.name, float(kind.speed), float(kind.light), float(kind.heavy))
+            for kind in self.classes
+        ]
+
+    @cached_property
+    def _by_label(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for at, names in enumerate(self.names):
+            for label in filter(None, map(folded, _labels_of(*names))):
+                found.setdefault(label, []).append(at)
+        return found
 
 
-def _pack(array: np.ndarray) -> str:
-    return base64.b64encode(zlib.compress(array.tobytes(), 1)).decode()
+def folded(label: str) -> str:
+    """Return what two spellings of one road's name or number have in common."""
+    return re.sub(r"\W+", "", label.casefold())
 
 
-def _unpack(text: str, record: np.dtype[Any]) -> np.ndarray:
-    unpacker = zlib.decompressobj()
-    data = unpacker.decompress(base64.b64decode(text), limits.UNPACKED_BYTES)
-    if not unpacker.eof:
-        raise ValueError("its data is cut short or too large")
-    return np.frombuffer(data, record)
+def _labels_of(numbers: str, name: str) -> set[str]:
+    return {*map(str.strip, numbers.split(";")), name} - {""}

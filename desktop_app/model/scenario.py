@@ -1,18 +1,19 @@
-"""A project is one study area and many scenarios."""
+"""A scenario asks a plugin for a plan, and keeps its result."""
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from desktop_app.base.errors import InputError
-from desktop_app.base.words import choose_from
-from desktop_app.model.area import Area, Extra
+from desktop_app.base.values import Json
+from desktop_app.base.words import number, percent
+from desktop_app.model.study import with_changes
 
 # Such as {"site": "S2", "vehicles": 3} or {"ring": "R1", "at": 0}.
-Station = dict[str, Any]
+Station = Json
 
 
 class Result(BaseModel):
@@ -26,68 +27,82 @@ class Result(BaseModel):
     seconds: float = 0.0
     stations: list[Station] = []
     message: str = ""
-    details: dict[str, Any] = {}
+    details: Json = {}
     inputs: str = ""
 
     @property
     def has_plan(self) -> bool:
         return self.status in ("optimal", "feasible", "scored")
 
+    @property
+    def is_today(self) -> bool:
+        return self.details.get("origin") == "today"
+
+    @property
+    def lacks_sites(self) -> bool:
+        """Whether more stations were asked for than there are sites to put them."""
+        return bool(self.details.get("lacks_sites"))
+
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
+    """`parameters` holds the plugin's own, and the conditions that it is solved under."""
+
     name: str
     plugin: str
-    parameters: dict[str, Any] = field(default_factory=dict)
+    parameters: Json = field(default_factory=dict)
     result: Result | None = None
-    extra: Extra = field(default_factory=dict)
+    extra: Json = field(default_factory=dict)
 
     @property
     def is_today(self) -> bool:
         """Whether it holds today's stations, which solving scores again and never moves."""
-        return self.result is not None and self.result.details.get("origin") == "today"
+        return self.result is not None and self.result.is_today
 
-    def with_parameters(self, changes: dict[str, Any]) -> Scenario:
+    def with_parameters(self, changes: Json) -> Scenario:
         """Return a copy with these parameters changed; None restores a default."""
-        merged = self.parameters | changes
-        kept = {k: v for k, v in merged.items() if v is not None or k not in changes}
-        return replace(self, parameters=kept)
+        return replace(self, parameters=with_changes(self.parameters, changes))
 
 
-@dataclass(frozen=True, eq=False)
-class Project:
-    name: str = "Untitled"
-    area: Area = field(default_factory=Area)
-    scenarios: tuple[Scenario, ...] = ()
-    extra: Extra = field(default_factory=dict)
-
-    def scenario(self, name: str) -> Scenario:
-        for scenario in self.scenarios:
-            if scenario.name == name:
-                return scenario
-        hint = choose_from(name, self.scenario_names)
-        raise InputError(f'The project has no scenario named "{name}". {hint}')
-
-    @property
-    def scenario_names(self) -> list[str]:
-        return [scenario.name for scenario in self.scenarios]
-
-    def with_scenario(self, scenario: Scenario, replacing: str | None = None) -> Project:
-        """Return a copy with this scenario added, or in place of the one of its name."""
-        name = scenario.name if replacing is None else replacing
-        if name not in self.scenario_names:
-            return replace(self, scenarios=(*self.scenarios, scenario))
-        return replace(
-            self, scenarios=tuple(scenario if s.name == name else s for s in self.scenarios)
-        )
-
-    def without_scenario(self, name: str) -> Project:
-        return replace(self, scenarios=tuple(s for s in self.scenarios if s.name != name))
-
-    def free_name(self, wish: str) -> str:
-        return free_name(wish, self.scenario_names)
+def free_name(wish: str, taken: Collection[str]) -> str:
+    name = wish
+    copy = 1
+    while name in taken:
+        copy += 1
+        name = f"{wish} {copy}"
+    return name
 
 
-def free_name(wish: str, taken: list[str]) -> str:
-    names = (wish if copy == 1 else f"{wish} {copy}" for copy in range(1, len(taken) + 2))
-    return next(name for name in names if name not in taken)
+def result_json(scenario: Scenario) -> Json:
+    """Return a solved scenario as the commands print it."""
+    keys = ("status", "objective", "bound", "seconds", "stations", "message", "details")
+    head = {"name": scenario.name, "plugin": scenario.plugin}
+    return head | {key: getattr(scenario.result, key) for key in keys}
+
+
+def proof_of(result: Result) -> str:
+    """Say in plain words how far a result is proven."""
+    label = proof_label(result)
+    if result.status == "scored":
+        return f"{label}, {'scored as they are' if result.is_today else 'not optimised'}."
+    if result.lacks_sites:
+        return f"{label}, so there was nothing to choose."
+    if result.status != "feasible":
+        return f"{label}."
+    if result.bound is None or not result.objective:
+        return f"{label}: a better plan may exist."
+    gap = abs(result.objective - result.bound) / abs(result.objective)
+    return f"{label}: no plan can beat {number(result.bound)}, a gap of {percent(gap)}."
+
+
+def proof_label(result: Result) -> str:
+    if result.status == "scored":
+        return "Today's stations" if result.is_today else "Edited plan"
+    if result.lacks_sites:
+        return "Too few sites"
+    return {
+        "optimal": "Proven optimal",
+        "feasible": "Not proven",
+        "infeasible": "Proven: no plan exists",
+        "stopped": "Stopped without a plan",
+    }[result.status]

@@ -31,21 +31,31 @@ class Measure:
     def text(self) -> str:
         if self.value is None:
             return self.missing
-        return (
-            percent(self.value) if self.unit == "%" else f"{number(self.value)} {self.unit}".strip()
-        )
+        if self.unit == "%":
+            return percent(self.value)
+        return f"{number(self.value)} {self.unit}".strip()
+
+    def differs_from(self, other: Measure) -> bool:
+        return bool(self._change(other))
 
     def change_from(self, other: Measure) -> str:
-        if self.value is None or other.value is None:
-            return ""
-        change = self.value - other.value
-        size = (
-            number(100 * abs(change), 1)
-            if self.unit == "%"
-            else number(round(abs(change), 2 if abs(self.value) >= 1 else 4))
-        )
+        change = self._change(other)
+        if not change:
+            return "" if change is None else "same"
+        size = number(abs(change), 1) if self.unit == "%" else number(abs(change))
         unit = "points" if self.unit == "%" else self.unit
-        return "same" if size == "0" else f"{'+' if change > 0 else '−'}{size} {unit}".strip()
+        return f"{'+' if change > 0 else '−'}{size} {unit}".strip()
+
+    def _change(self, other: Measure) -> float | None:
+        """Subtract the figures as they are printed, so that a reader's sum agrees."""
+        if self.value is None or other.value is None:
+            return None
+        if self.unit == "%":
+            return round(round(100 * self.value, 1) - round(100 * other.value, 1), 1)
+        smaller = min(abs(self.value), abs(other.value))
+        if smaller < 1:
+            return 0.0 if self.text == other.text else self.value - other.value
+        return round(round(self.value, 2) - round(other.value, 2), 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,13 +94,13 @@ class Service:
         second = times.argmin(axis=1)
         backup_time = times[zones, second]
         return Service(
-            stations,
-            np.where(np.isfinite(time), first, -1),
-            time,
-            np.where(np.isfinite(backup_time), second, -1),
-            backup_time,
-            demand,
-            np.full(len(zones), np.nan if standard is None else standard),
+            stations=stations,
+            station=np.where(np.isfinite(time), first, -1),
+            time=time,
+            backup=np.where(np.isfinite(backup_time), second, -1),
+            backup_time=backup_time,
+            demand=demand,
+            standard=np.full(len(zones), np.nan if standard is None else standard),
         )
 
     @cached_property
@@ -115,15 +125,15 @@ class Service:
         return float(self.demand[zones].sum() / total) if total > 0 else None
 
     def among(self, zones: Bools) -> Service:
-        columns = (
-            self.station,
-            self.time,
-            self.backup,
-            self.backup_time,
-            self.demand,
-            self.standard,
+        return Service(
+            stations=self.stations,
+            station=self.station[zones],
+            time=self.time[zones],
+            backup=self.backup[zones],
+            backup_time=self.backup_time[zones],
+            demand=self.demand[zones],
+            standard=self.standard[zones],
         )
-        return Service(self.stations, *(column[zones] for column in columns))  # type: ignore[arg-type]
 
     def reached(self) -> tuple[Floats, Floats]:
         """Return times in order, and the share of all demand reached by each."""
@@ -134,10 +144,11 @@ class Service:
         word = "time" if unit == "min" else "distance"
         wanted = self.demand > 0
         times, shares = self.reached()
-        mean = ninth = np.nan
+        mean = np.nan
+        p90 = np.nan
         if wanted.any():
             mean = self.time[wanted] @ self.demand[wanted] / self.demand.sum()
-            ninth = times[np.searchsorted(shares, 0.9 - 1e-12)]
+            p90 = times[np.searchsorted(shares, 0.9 - 1e-12)]
 
         def timed(key: str, label: str, value: float) -> Measure:
             if np.isfinite(value):
@@ -156,6 +167,6 @@ class Service:
             ),
             share("zones_within", "Zones within the standard", float(self.in_time.mean())),
             timed("mean", f"Mean {word}, all demand", mean),
-            timed("p90", "90th percentile, all demand", ninth),
+            timed("p90", "90th percentile, all demand", p90),
             timed("longest", f"Longest {word}, any zone", self.time.max()),
         ]

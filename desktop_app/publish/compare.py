@@ -1,129 +1,84 @@
-"""Set plans side by side: today's against a result, or scenarios of any plugins."""
+"""The tables and sentences that set plans side by side."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from desktop_app.base.words import count, listing, number, percent, sentence, verb
-from desktop_app.engine.solving import proof_of
-from desktop_app.model.scenario import Station
+from desktop_app.model.scenario import proof_label
 from desktop_app.model.service import Measure, Service
-from desktop_app.sdk.plugin_api import Column, Shown, Table
+from desktop_app.publish.basis import Comparison
+from desktop_app.sdk.plugin_api import Shown
+from desktop_app.sdk.study_api import NamedPlan
+from desktop_app.sdk.view_api import Column, Table
 from solvers.arrays import Bools, within
 
-Named = tuple[str, Shown[Any]]
+
+class _Held(NamedTuple):
+    label: str
+    vehicles: int | None
 
 
-def against_today(shown: Shown[Any]) -> list[Named]:
-    """Return today's plan and this one, or nothing if there is no today to compare with."""
-    return [("Today", shown.today), ("This plan", shown)] if shown.today else []
-
-
-def common_ground(plans: Sequence[Named]) -> tuple[list[Service], str]:
-    """Return the plans' services under one demand and one standard, and a note on which."""
-    services = [shown.service for _, shown in plans]
-    first = next((at for at, service in enumerate(services) if service.has_standard), 0)
-    base = services[first]
-    notes = _differences(services)
-    if not notes and any(s.has_standard != base.has_standard for s in services):
-        notes = ["standard"]
-    note = f'All are measured by the {listing(notes)} of "{plans[first][0]}".' if notes else ""
-    readings = [
-        (p.rule, p.level, p.spread, getattr(p, "turnout", 0))
-        for p in (s.parameters for _, s in plans)
-    ]
-    if len(set(readings)) > 1:
-        note += (
-            " Each keeps its own rule, level, spread and turnout, so their times differ in kind."
-        )
-    return [replace(s, standard=base.standard, demand=base.demand) for s in services], note.strip()
-
-
-def _measured(plans: Sequence[Named]) -> list[dict[str, Measure]]:
-    """Return each plan's figures on common ground.
-
-    A model's own figures rest on its own standard and demand, so they go where those differ.
-    """
-    services = common_ground(plans)[0]
-    alike = not _differences([shown.service for _, shown in plans])
-    own = [shown.evaluation.measures if alike else () for _, shown in plans]
-    unit = plans[0][1].area.unit
-    return [{m.key: m for m in [*first, *s.measures(unit)]} for first, s in zip(own, services)]
-
-
-def _differences(services: list[Service]) -> list[str]:
-    standards = [s.standard for s in services if s.has_standard]
-    shares = [s.demand / max(s.demand.sum(), 1e-300) for s in services]
-    kinds = {"standard": standards, "demand": shares}
-    return [kind for kind, own in kinds.items() if not all(np.allclose(o, own[0]) for o in own)]
-
-
-def figures_table(plans: Sequence[Named]) -> Table:
+def figures_table(comparison: Comparison) -> Table:
     """Return a column of figures per plan, and for two plans the change between them."""
-    measured = _measured(plans)
-    note = common_ground(plans)[1]
+    measured = [_measures(shown) for _, shown in comparison.plans]
     labels = {key: m.label for measures in measured for key, m in measures.items() if m.applies}
     rows = [[measures.get(key, Measure(key, "", None)) for key in labels] for measures in measured]
     columns = [Column("Figure", [*labels.values(), "Proof"])]
-    for (name, shown), row in zip(plans, rows):
-        proof = proof_of(shown.result).split(":")[0].split(",")[0].rstrip(".")
+    for (name, shown), row in zip(comparison.plans, rows):
+        proof = proof_label(shown.result)
+        if name in comparison.rescored and shown.result.status == "optimal":
+            proof = "Proven on its own basis"
         columns.append(Column(name, [*(measure.text for measure in row), proof]))
-    if len(plans) == 2:
+    if len(rows) == 2:
         columns.append(Column("Change", [*(new.change_from(old) for old, new in zip(*rows)), ""]))
-    return Table(columns, note)
+    return Table(columns)
 
 
-def district_table(plans: Sequence[Named]) -> Table:
-    area = plans[0][1].area
+def district_table(plans: Sequence[NamedPlan]) -> Table:
+    area = plans[0].shown.area
     districts = np.array([name or "(no district)" for name in area.zones.districts])
     names = np.unique(districts).tolist()
-    services, note = common_ground(plans)
-    figures = [
-        [{m.key: m.value for m in s.among(districts == name).measures(area.unit)} for name in names]
-        for s in services
-    ]
+
+    def by_district(service: Service, key: str) -> list[float | None]:
+        among = (service.among(districts == name).measures(area.unit) for name in names)
+        return [next(m.value for m in measures if m.key == key) for measures in among]
+
+    def columns_of(key: str, title: str, unit: str) -> list[Column]:
+        values = np.array([by_district(shown.service, key) for _, shown in plans], dtype=float)
+        columns = [Column(f"{plan.name}: {title}", own, unit) for plan, own in zip(plans, values)]
+        if len(plans) == 2 and unit == "%":
+            columns.append(Column("Change", (100 * (values[1] - values[0])).round(1), "points"))
+        elif len(plans) == 2:
+            columns.append(Column("Change", (values[1] - values[0]).round(2), unit))
+        return columns
+
     columns = [Column("District", names)]
-    for key, title, unit in (
-        ("demand_within", "within standard", "%"),
-        ("mean", "mean", area.unit),
-    ):
-        if key == "mean" or services[0].has_standard:
-            values = np.array([[row[key] for row in plan] for plan in figures], dtype=float)
-            columns += [Column(f"{name}: {title}", v, unit) for (name, _), v in zip(plans, values)]
-            if len(plans) == 2:
-                change = (values[1] - values[0]) * (100 if unit == "%" else 1)
-                columns.append(
-                    Column(
-                        "Change",
-                        change.round(1 if unit == "%" else 2),
-                        "points" if unit == "%" else unit,
-                    )
-                )
-    return Table(columns, note)
+    if plans[0].shown.service.has_standard:
+        columns += columns_of("demand_within", "within standard", "%")
+    return Table([*columns, *columns_of("mean", "mean", area.unit)])
 
 
-def stations_table(plans: Sequence[Named]) -> Table:
+def stations_table(plans: Sequence[NamedPlan]) -> Table:
     """Return which stations each plan has, and which open and close against the first."""
     held = [_stations(shown) for _, shown in plans]
-    labels = {key: label for plan in held for key, (label, _) in plan.items()}
+    first = held[0]
+    labels = {key: station.label for plan in held for key, station in plan.items()}
 
-    def state(plan: dict[Any, tuple[str, Station]], key: Any) -> str:
+    def state(plan: dict[str, _Held], key: str) -> str:
         if key not in plan:
-            return "closes" if key in held[0] else ""
-        vehicles = plan[key][1].get("vehicles")
-        word = "open" if plan is held[0] else "stays" if key in held[0] else "opens"
-        return (
-            word
-            if vehicles is None
-            else f"{word}, {vehicles} {verb(vehicles, 'vehicle', 'vehicles')}"
-        )
+            return "closes" if key in first else ""
+        word = "stays" if key in first else "opens"
+        if plan is first:
+            word = "open"
+        vehicles = plan[key].vehicles
+        return word if vehicles is None else f"{word}, {count(vehicles, 'vehicle', digits=True)}"
 
-    columns = [
-        Column(name, [state(plan, key) for key in labels]) for (name, _), plan in zip(plans, held)
-    ]
-    return Table([Column("Station", list(labels.values())), *columns])
+    columns = [Column("Station", list(labels.values()))]
+    for plan, stations in zip(plans, held):
+        columns.append(Column(plan.name, [state(stations, key) for key in labels]))
+    return Table(columns)
 
 
 def gains_and_losses(before: Service, after: Service) -> tuple[Bools, Bools]:
@@ -132,27 +87,29 @@ def gains_and_losses(before: Service, after: Service) -> tuple[Bools, Bools]:
     return nearer, np.isfinite(before.time) & ~within(after.time, before.time)
 
 
-def difference(before: Named, after: Named) -> str:
-    """Say in a few sentences how one plan differs from another."""
-    old = _stations(before[1])
-    new = _stations(after[1])
-    opens = len(new.keys() - old.keys())
-    closes = len(old.keys() - new.keys())
-    moves = [f"{count(opens, 'station')} {verb(opens, 'opens', 'open')}"] * bool(opens)
-    moves += [f"{count(closes, 'station')} {verb(closes, 'closes', 'close')}"] * bool(closes)
-    parts = [
-        f"Against {'today' if before[0] == 'Today' else before[0]}, "
-        f"{listing(moves) or 'the stations are the same'}."
-    ]
-    services, _ = common_ground([before, after])
-    was, now = _measured([before, after])
-    for key in dict.fromkeys([next(iter(now)), "demand_within", "mean"]):
-        if key != "stations" and key in was and now[key].change_from(was[key]) not in ("", "same"):
+def difference(before: NamedPlan, after: NamedPlan) -> str:
+    """Say in a few sentences how one plan differs from another on the same basis."""
+    old = _stations(before.shown)
+    new = _stations(after.shown)
+    name = "today" if before.shown.result.is_today else before.name
+    moves = []
+    if opens := len(new.keys() - old.keys()):
+        moves.append(f"{count(opens, 'station')} {verb(opens, 'opens', 'open')}")
+    if closes := len(old.keys() - new.keys()):
+        moves.append(f"{count(closes, 'station')} {verb(closes, 'closes', 'close')}")
+    fleet = _fleet_change(old, new)
+    still = "no station opens or closes" if fleet else "the stations are the same"
+    parts = [f"Against {name}, {listing(moves) or still}.", *fleet]
+    was = _measures(before.shown)
+    now = _measures(after.shown)
+    headline = [measure.key for measure in after.shown.evaluation.measures[:1]]
+    for key in dict.fromkeys([*headline, "demand_within", "mean"]):
+        if key != "vehicles" and key in was and now[key].differs_from(was[key]):
             parts.append(f"{now[key].label}: from {was[key].text} to {now[key].text}.")
-    nearer, further = gains_and_losses(*services)
-    if nearer.any() or further.any():
-        gained = int(nearer.sum())
-        lost = int(further.sum())
+    nearer, further = gains_and_losses(before.shown.service, after.shown.service)
+    gained = int(nearer.sum())
+    lost = int(further.sum())
+    if gained or lost:
         parts.append(
             f"{sentence(count(gained, 'zone'))} {verb(gained, 'gains', 'gain')} and "
             f"{count(lost, 'zone')} {verb(lost, 'loses', 'lose')}."
@@ -160,7 +117,7 @@ def difference(before: Named, after: Named) -> str:
     return " ".join(parts)
 
 
-def zone_text(shown: Shown[Any], zone: int) -> str:
+def zone_text(shown: Shown, zone: int) -> str:
     """Return what a zone tells when it is pointed at."""
     service = shown.service
     unit = shown.area.unit
@@ -181,14 +138,42 @@ def zone_text(shown: Shown[Any], zone: int) -> str:
     return "\n".join(lines)
 
 
-def _stations(shown: Shown[Any]) -> dict[Any, tuple[str, Station]]:
-    """Return each station's label and record, under a key that other plans share."""
+def _fleet_change(old: dict[str, _Held], new: dict[str, _Held]) -> list[str]:
+    """State both fleets, and name each station whose vehicles change."""
+    if any(station.vehicles is None for station in (*old.values(), *new.values())):
+        return []
+    was = {key: station.vehicles or 0 for key, station in old.items()}
+    now = {key: station.vehicles or 0 for key, station in new.items()}
+    if was == now:
+        return []
+    steps = {key: now.get(key, 0) - was.get(key, 0) for key in old | new}
+    labels = {key: station.label for key, station in (old | new).items()}
+    gains = [f"{step} at {labels[key]}" for key, step in steps.items() if step > 0]
+    losses = [f"{-step} at {labels[key]}" for key, step in steps.items() if step < 0]
+    before = sum(was.values())
+    after = sum(now.values())
+    size = f"stays at {after}" if before == after else f"goes from {before} to {after}"
+    parts = [f"The fleet {size} {verb(after, 'vehicle', 'vehicles')}."]
+    if gains:
+        parts.append(f"Added: {listing(gains, 30)}.")
+    if losses:
+        parts.append(f"Taken away: {listing(losses, 30)}.")
+    return parts
+
+
+def _measures(shown: Shown) -> dict[str, Measure]:
+    return {measure.key: measure for measure in shown.measures}
+
+
+def _stations(shown: Shown) -> dict[str, _Held]:
+    """Return each station under a key that other plans share."""
     held = {}
     for station in shown.stations:
         if "site" in station:
-            label = shown.area.sites.labels[shown.area.sites.index[station["site"]]]
-            held[station["site"]] = label, station
+            key = station["site"]
+            label = shown.area.sites.labels[shown.area.sites.index[key]]
         else:
-            label = f"{station.get('ring')} at {number(station.get('at', 0))}"
-            held[label] = label, station
+            key = f"{station.get('ring')} at {number(station.get('at', 0))}"
+            label = key
+        held[key] = _Held(label, station.get("vehicles"))
     return held

@@ -1,7 +1,7 @@
 """Pictures that set plans against each other."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import FigureBase
@@ -10,6 +10,7 @@ from desktop_app.base.words import count, number, percent, sentence, short
 from desktop_app.drawing.basemap import BaseMap, Shade, has_map, site_style
 from desktop_app.drawing.frame import (
     Key,
+    Style,
     Targets,
     as_percent,
     chart_axes,
@@ -22,29 +23,41 @@ from desktop_app.drawing.frame import (
 from desktop_app.drawing.projection import projection_of
 from desktop_app.drawing.theme import theme
 from desktop_app.model.service import Service
-from desktop_app.publish.compare import Named, common_ground, gains_and_losses, zone_text
+from desktop_app.publish.compare import gains_and_losses, zone_text
 from desktop_app.sdk.plugin_api import Shown
-from solvers.arrays import Floats
+from desktop_app.sdk.study_api import NamedPlan
+from solvers.arrays import Bools, Floats
 
 _DASHES = ("-", "--", "-.", ":")
 
 
-def _station_points(shown: Shown[Any]) -> Floats:
+class _Stations(NamedTuple):
+    """Those of a plan's stations that are `picked`."""
+
+    label: str
+    points: Floats
+    service: Service
+    picked: Bools
+    style: Style
+
+
+def _station_points(shown: Shown) -> Floats:
     return projection_of(shown.area).flatten(shown.area.station_points(shown.stations))
 
 
-def draw_reach(figure: FigureBase, plans: Sequence[Named]) -> None:
+def draw_reach(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
     """Draw the share of demand reached against time, a curve per plan."""
-    services = common_ground(plans)[0]
-    unit = plans[0][1].area.unit
-    styles: list[dict[str, Any]] = [
+    services = [plan.shown.service for plan in plans]
+    unit = plans[0].shown.area.unit
+    styles: list[Style] = [
         {"color": theme().of_series(at), "linestyle": _DASHES[at % 4], "linewidth": 2}
         for at in range(len(plans))
     ]
     keys = [Key(short(name), style) for (name, _), style in zip(plans, styles)]
     standards = services[0].standards
-    rule: dict[str, Any] = {"color": theme().ink, "linestyle": ":", "linewidth": 1.2}
-    keys += [Key("Standard", rule)] * bool(len(standards))
+    rule: Style = {"color": theme().ink, "linestyle": ":", "linewidth": 1.2}
+    if standards:
+        keys.append(Key("Standard", rule))
     word = "Time" if unit == "min" else "Distance"
     heading = f"How much of the demand is reached, by {word.lower()}"
     axes = chart_axes(figure, heading, f"{word} from the station ({unit})", "Demand reached", keys)
@@ -66,14 +79,13 @@ def draw_reach(figure: FigureBase, plans: Sequence[Named]) -> None:
     as_percent(axes.yaxis)
 
 
-def draw_side_by_side(figure: FigureBase, plans: Sequence[Named]) -> None:
-    for part, (name, shown), service in zip(
-        panels(figure, len(plans)), plans, common_ground(plans)[0]
-    ):
-        _draw_small_map(part, name, shown, service)
+def draw_side_by_side(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
+    for part, (name, shown) in zip(panels(figure, len(plans)), plans):
+        _draw_small_map(part, name, shown)
 
 
-def _draw_small_map(figure: FigureBase, name: str, shown: Shown[Any], service: Service) -> None:
+def _draw_small_map(figure: FigureBase, name: str, shown: Shown) -> None:
+    service = shown.service
     late = ~service.in_time & service.has_standard
     shades = [
         Shade("In time" if service.has_standard else "Zone", ~late, theme().good),
@@ -88,15 +100,16 @@ def _draw_small_map(figure: FigureBase, name: str, shown: Shown[Any], service: S
     labels_of(base.axes).add(points, service.stations, gap=7)
 
 
-def draw_gains(figure: FigureBase, before: Named, after: Named) -> None:
+def draw_gains(figure: FigureBase, before: NamedPlan, after: NamedPlan) -> None:
     """Draw the zones that gain and lose: on the map if there is one, else as a chart."""
-    old, new = common_ground([before, after])[0]
-    area = after[1].area
+    old = before.shown.service
+    new = after.shown.service
+    area = after.shown.area
     nearer, further = gains_and_losses(old, new)
-    heading = f"Who gains and who loses, from {short(before[0])} to {short(after[0])}"
+    heading = f"Who gains and who loses, from {short(before.name)} to {short(after.name)}"
 
     def describe(zone: int) -> str:
-        return f"{zone_text(after[1], zone)}\nBefore: {number(old.time[zone])} {area.unit}"
+        return f"{zone_text(after.shown, zone)}\nBefore: {number(old.time[zone])} {area.unit}"
 
     if not has_map(area):
         _draw_gains_chart(figure, heading, before, after, describe)
@@ -106,26 +119,35 @@ def draw_gains(figure: FigureBase, before: Named, after: Named) -> None:
         Shade(f"Further ({further.sum():,})", further, theme().bad, "v", "////"),
         Shade("Unchanged", ~nearer & ~further, theme().road, hollow=True),
     ]
-    was, now = (_station_points(shown) for _, shown in (before, after))
-    same: Any = np.isclose(was[:, None], now[None]).all(axis=2)
+    was = _station_points(before.shown)
+    now = _station_points(after.shown)
+    same = np.isclose(was[:, None], now[None]).all(axis=2)
+    stays = np.any(same, axis=0)
+    closes = ~np.any(same, axis=1)
+    kept = _Stations("Station stays", now, new, stays, site_style(True, crowded=True))
     groups = [
-        ("stays", now, new, same.any(axis=0), site_style(True, crowded=True)),
-        ("opens", now, new, ~same.any(axis=0), marker("P", theme().ink, 13)),
-        ("closes", was, old, ~same.any(axis=1), marker("X", theme().ink, 11, hollow=True)),
+        kept,
+        _Stations("Station opens", now, new, ~stays, marker("P", theme().ink, 13)),
+        _Stations("Station closes", was, old, closes, marker("X", theme().ink, 11, hollow=True)),
     ]
-    keys = [Key(f"Station {word}", style) for word, _, _, picked, style in groups if picked.any()]
+    keys = [Key(group.label, group.style) for group in groups if group.picked.any()]
     base = BaseMap(figure, area, sentence(heading), shades, describe, keys)
-    for word, points, service, picked, style in groups[::-1]:
-        base.line(points[picked].T, zorder=5, **style)
-        names = [service.stations[at] for at in np.flatnonzero(picked)]
-        labels_of(base.axes).add(points[picked], names, strong=word != "stays", gap=8)
+    for group in reversed(groups):
+        points = group.points[group.picked]
+        base.line(points.T, zorder=5, **group.style)
+        names = [group.service.stations[at] for at in np.flatnonzero(group.picked)]
+        labels_of(base.axes).add(points, names, strong=group is not kept, gap=8)
 
 
 def _draw_gains_chart(
-    figure: FigureBase, heading: str, before: Named, after: Named, describe: Any
+    figure: FigureBase,
+    heading: str,
+    before: NamedPlan,
+    after: NamedPlan,
+    describe: Callable[[int], str],
 ) -> None:
-    area = after[1].area
-    rows = np.arange(len(after[1].area.zones))
+    area = after.shown.area
+    rows = np.arange(len(after.shown.area.zones))
     ends = [np.column_stack([shown.service.time, rows]) for _, shown in (before, after)]
     styles = marker("o", theme().muted, 8, hollow=True), marker("D", theme().good, 6)
     keys = [Key(short(name), style) for (name, _), style in zip((before, after), styles)]

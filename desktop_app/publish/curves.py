@@ -1,6 +1,8 @@
 """A trade-off curve from a sweep."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import FigureBase
@@ -9,20 +11,35 @@ from matplotlib.ticker import MaxNLocator
 from desktop_app.base.words import exact
 from desktop_app.drawing.frame import Key, Targets, as_percent, chart_axes, labels_of, marker
 from desktop_app.drawing.theme import theme
-from desktop_app.engine.sweep import Point, measures_of, numeric_fields
-from desktop_app.model.area import Area
-from desktop_app.model.scenario import Scenario
+from desktop_app.engine.sweep import Point
 from desktop_app.model.service import Measure
+from desktop_app.sdk.parameters import FormField
 from desktop_app.sdk.plugin_api import Curve
+from desktop_app.sdk.view_api import Column
 
 
-def draw_sweep(
-    figure: FigureBase, area: Area, scenario: Scenario, curve: Curve, points: Sequence[Point]
-) -> None:
+class Figure(NamedTuple):
+    label: str
+    unit: str
+
+
+@dataclass(frozen=True)
+class Swept:
+    """`points` are in order of the `field`, which is in `unit`. `figures` are those they have."""
+
+    curve: Curve
+    field: FormField
+    unit: str
+    figures: dict[str, Figure]
+    points: Sequence[Point]
+
+
+def draw_sweep(figure: FigureBase, swept: Swept) -> None:
     look = theme()
-    field = numeric_fields(scenario)[curve.parameter]
-    points = sorted(points, key=lambda point: point.value)
-    label, unit = measures_of(area, scenario, points).get(curve.measure, ("", ""))
+    curve = swept.curve
+    field = swept.field
+    points = swept.points
+    label, unit = swept.figures.get(curve.measure, Figure("", ""))
     xy = np.array(
         [(point.value, point.figure(curve.measure)) for point in points], dtype=float
     ).reshape(-1, 2)
@@ -33,27 +50,17 @@ def draw_sweep(
         ("No plan exists", status == "infeasible", marker("X", look.bad, 9)),
         ("None found in time", status == "stopped", marker("X", look.muted, 9, hollow=True)),
     ]
-    titles = [
-        f"{words} ({own})" if own not in ("", "%") else words
-        for words, own in ((field.title, field.unit_in(area)), (label, unit))
-    ]
-    axes = chart_axes(
-        figure,
-        curve.title,
-        titles[0],
-        titles[1],
-        [Key(n, s) for n, on, s in groups if on.any()],
-        left=62,
-    )
+    keys = [Key(name, style) for name, picked, style in groups if picked.any()]
+    across = Column(field.title, (), swept.unit).heading
+    axes = chart_axes(figure, curve.title, across, Column(label, (), unit).heading, keys, left=62)
     axes.plot(*xy.T, color=look.good, linewidth=1.5)
     axes.margins(y=0.15)
     low = min(curve.values)
     high = max(curve.values)
     pad = 0.05 * (high - low) or 1.0
     axes.set(xlim=(low - pad, high + pad), ylim=axes.get_ylim())
-    texts = [
-        Measure("", "", None if np.isnan(y) else y, "%" * (unit == "%")).text for y in xy[:, 1]
-    ]
+    shown_unit = "%" if unit == "%" else ""
+    texts = [Measure("", "", None if np.isnan(y) else y, shown_unit).text for y in xy[:, 1]]
     # Points without a plan sit on the axis.
     xy[np.isnan(xy[:, 1]), 1] = axes.get_ylim()[0]
     for _, picked, style in groups:

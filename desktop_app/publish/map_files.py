@@ -1,92 +1,102 @@
 """Write a plan as GeoJSON or GeoPackage, in degrees where it lies on the earth."""
 
+from __future__ import annotations
+
 import json
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from desktop_app.base.atomic import replacing
 from desktop_app.base.errors import InputError
-from desktop_app.publish.table_files import rows_of
-from desktop_app.sdk.plugin_api import Shown, Table
+from desktop_app.model.area import LON_LAT, Area
+from desktop_app.publish.plan_tables import PlanTables
+from desktop_app.publish.table_files import Cell, rows_of
+from desktop_app.sdk.plugin_api import Shown
+from desktop_app.sdk.view_api import Table
+from solvers.arrays import Floats
+
+if TYPE_CHECKING:
+    from shapely import Geometry
 
 
-def _shapes(shown: Shown[Any]) -> dict[str, list[Any]]:
+def write_geojson(shown: Shown, tables: PlanTables, path: Path) -> None:
+    features = []
+    for kind, table, shapes in (
+        ("station", tables.stations, _station_shapes(shown)),
+        ("zone", tables.assignments, _zone_shapes(shown.area)),
+    ):
+        header, *rows = rows_of(table)
+        for shape, row in zip(shapes, rows):
+            geometry = None if shape is None else shape.__geo_interface__
+            properties = {"kind": kind, **dict(zip(map(str, header), row))}
+            features.append({"type": "Feature", "geometry": geometry, "properties": properties})
+    figures = {label: value for label, value, _ in rows_of(tables.figures)[1:]}
+    with replacing(path) as draft:
+        stored = {"type": "FeatureCollection", "figures": figures, "features": features}
+        draft.write_text(json.dumps(stored, ensure_ascii=False), "utf-8", "backslashreplace")
+
+
+def write_geopackage(shown: Shown, tables: PlanTables, path: Path) -> None:
+    crs = LON_LAT if shown.area.crs else None
+    stations = _station_shapes(shown)
+    zones = _zone_shapes(shown.area)
+    with replacing(path) as draft, warnings.catch_warnings(action="ignore"):
+        _write_layer(draft, "stations", tables.stations, stations, crs)
+        _write_layer(draft, "assignments", tables.assignments, zones, crs)
+        _write_layer(draft, "figures", tables.figures, None, None)
+
+
+def _write_layer(
+    path: Path, name: str, table: Table, shapes: list[Geometry | None] | None, crs: str | None
+) -> None:
+    import pyogrio.raw
     import shapely
 
-    area = shown.area
+    header, *rows = rows_of(table)
+    arrays = [_array([row[at] for row in rows]) for at in range(len(header))]
+    wkb = None if shapes is None else shapely.to_wkb(np.array(shapes, dtype=object))
+    place = {} if shapes is None else {"geometry_type": "Unknown", "crs": crs}
+    try:
+        pyogrio.raw.write(str(path), wkb, arrays, list(header), layer=name, driver="GPKG", **place)
+    except RuntimeError as error:
+        raise OSError(0, str(error)) from None
+
+
+def _array(cells: Sequence[Cell]) -> NDArray[np.generic]:
+    if any(isinstance(cell, str) for cell in cells):
+        return np.array([None if cell is None else str(cell) for cell in cells], dtype=object)
+    return np.array(cells, dtype=float)
+
+
+def _station_shapes(shown: Shown) -> list[Geometry | None]:
+    return [_point(shown.area, xy) for xy in shown.area.station_points(shown.stations)]
+
+
+def _zone_shapes(area: Area) -> list[Geometry | None]:
     if not area.zones.located.any():
         raise InputError(
             "The zones have no coordinates, so there is no map to export. Choose XLSX or CSV."
         )
-
-    def shape(xy: Any, loops: Any = None) -> Any:
-        if loops:
-            lines = [
-                shapely.linestrings(area.lon_lat(np.array([*loop, loop[0]], dtype=float)))
-                for loop in loops
-            ]
-            return shapely.orient_polygons(shapely.build_area(shapely.multilinestrings(lines)))
-        return shapely.points(area.lon_lat(xy[None])[0]) if np.isfinite(xy).all() else None
-
-    zones = [shape(xy, row.get("outline")) for xy, row in zip(area.zones.xy, area.zones.rows)]
-    return {
-        "Stations": [shape(xy) for xy in area.station_points(shown.stations)],
-        "Assignments": zones,
-    }
+    return [
+        _polygon(area, row["outline"]) if row.get("outline") else _point(area, xy)
+        for xy, row in zip(area.zones.xy, area.zones.rows)
+    ]
 
 
-def write_geojson(shown: Shown[Any], tables: dict[str, Table], path: Path) -> None:
-    features = []
-    for (name, shapes), kind in zip(_shapes(shown).items(), ("station", "zone")):
-        header, *rows = rows_of(tables[name])
-        for shape, row in zip(shapes, rows):
-            geometry = None if shape is None else shape.__geo_interface__
-            features.append(
-                {
-                    "type": "Feature",
-                    "geometry": geometry,
-                    "properties": {"kind": kind} | dict(zip(header, row)),
-                }
-            )
-    figures = {label: value for label, value, _ in rows_of(tables["Figures"])[1:]}
-    with replacing(path) as draft:
-        stored = {"type": "FeatureCollection", "figures": figures, "features": features}
-        draft.write_text(json.dumps(stored, ensure_ascii=False), "utf-8")
-
-
-def write_geopackage(shown: Shown[Any], tables: dict[str, Table], path: Path) -> None:
-    import pyogrio.raw
+def _point(area: Area, xy: Floats) -> Geometry | None:
     import shapely
 
-    shapes = _shapes(shown)
-    with replacing(path) as draft, warnings.catch_warnings(action="ignore"):
-        for name, table in tables.items():
-            header, *rows = rows_of(table)
-            columns = [[row[at] for row in rows] for at in range(len(header))]
-            arrays = [
-                np.array([None if c is None else str(c) for c in cells], dtype=object)
-                if any(isinstance(cell, str) for cell in cells)
-                else np.array(cells, dtype=float)
-                for cells in columns
-            ]
-            wkb = shapely.to_wkb(np.array(shapes[name], dtype=object)) if name in shapes else None
-            place = (
-                {}
-                if wkb is None
-                else {"geometry_type": "Unknown", "crs": "EPSG:4326" if shown.area.crs else None}
-            )
-            try:
-                pyogrio.raw.write(
-                    str(draft),
-                    wkb,
-                    arrays,
-                    list(header),
-                    layer=name.lower(),
-                    driver="GPKG",
-                    **place,
-                )
-            except RuntimeError as error:
-                raise OSError(0, str(error)) from None
+    return shapely.points(area.lon_lat(xy[None])[0]) if np.isfinite(xy).all() else None
+
+
+def _polygon(area: Area, loops: list[list[list[float]]]) -> Geometry:
+    import shapely
+
+    closed = [np.array([*loop, loop[0]], dtype=float) for loop in loops]
+    lines = [shapely.linestrings(area.lon_lat(points)) for points in closed]
+    return shapely.orient_polygons(shapely.build_area(shapely.multilinestrings(lines)))

@@ -1,34 +1,48 @@
-"""What goes on paper: one view, a comparison, or the whole report."""
+"""What goes on paper: one view, one study, or the whole report."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 from matplotlib.figure import Figure
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import count
 from desktop_app.drawing.pages import Pages, picture_format, save_pages
-from desktop_app.engine.solving import derived_parameters, is_current, proof_of, shown_plan
-from desktop_app.model.scenario import Project, Scenario
-from desktop_app.publish import compare
-from desktop_app.publish.sheets import (
-    Sheet,
-    comparison_sheets,
-    result_sheets,
-    settings_of,
-    today_sheets,
-)
-from desktop_app.sdk.plugin_api import Column, Shown, Table
+from desktop_app.engine.case import derived_parameters
+from desktop_app.engine.conditions import settled
+from desktop_app.engine.scoring import is_current, shown_plan
+from desktop_app.engine.studies import studied
+from desktop_app.model.area import Area
+from desktop_app.model.project import Project
+from desktop_app.model.scenario import Scenario, proof_of
+from desktop_app.model.study import Study
+from desktop_app.publish import compare, compare_study, sheets
+from desktop_app.publish.basis import against_today, on_one_basis
+from desktop_app.publish.sheets import Caption, Sheet
+from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.registry import plugin_named
+from desktop_app.sdk.study_api import NamedPlan
+from desktop_app.sdk.view_api import Column, Table
+
+# With this many zones, a row for each under each of several plans would bury the findings.
+_MANY_ZONES = 30
+
+
+@dataclass(frozen=True)
+class Contents:
+    """The names of what a report holds. `working` adds the models' inner steps."""
+
+    scenarios: Sequence[str] = ()
+    studies: Sequence[str] = ()
+    working: bool = False
 
 
 def sheet_pages(sheet: Sheet, project_name: str, paper: str, endless: bool = False) -> list[Figure]:
     pages = Pages(paper, _footer(project_name), landscape=bool(sheet.draw), endless=endless)
-    pages.title(f"{sheet.subject}: {sheet.title}")
-    pages.paragraph(sheet.sentence, 10.5)
-    pages.paragraph(sheet.settings, 8, muted=True)
+    pages.title(f"{sheet.caption.subject}: {sheet.title}")
+    _add_caption(pages, sheet.caption)
     if sheet.draw:
         pages.picture(sheet.draw, max(pages.left - 0.01, 300))
     elif sheet.table:
@@ -40,85 +54,87 @@ def save_sheet(sheet: Sheet, project_name: str, path: Path, paper: str = "A4") -
     save_pages(sheet_pages(sheet, project_name, paper, picture_format(path) != "pdf"), path)
 
 
-def report_pages(
-    project: Project, names: Sequence[str], paper: str = "A4", working: bool = False
-) -> list[Figure]:
-    """Lay out these scenarios, which must be solved and up to date."""
+def report_pages(project: Project, contents: Contents, paper: str = "A4") -> list[Figure]:
+    """Lay out these scenarios and studies, which must be up to date."""
+    area = settled(project.area)
     pages = Pages(paper, _footer(project.name))
     pages.title(project.name)
-    scenarios = sorted(map(project.scenario, names), key=lambda scenario: not scenario.is_today)
+    scenarios = sorted(map(project.scenario, contents.scenarios), key=lambda own: not own.is_today)
     for scenario in scenarios:
-        if not is_current(project.area, scenario):
+        if not is_current(area, scenario):
             raise InputError(f'"{scenario.name}" is unsolved or out of date. Solve it, then print.')
-    plans = {s.name: shown for s in scenarios if (shown := shown_plan(project.area, s))}
-    if len(plans) > 1:
-        _add_comparison(pages, list(plans.items()))
-    for at, scenario in enumerate(scenarios):
-        if at or len(plans) > 1:
+    plans = {own.name: shown for own in scenarios if (shown := shown_plan(area, own))}
+    parts = 0
+
+    def start_part(name: str) -> None:
+        nonlocal parts
+        if parts:
             pages.new_page()
+        parts += 1
+        pages.paragraph(name, 13, bold=True)
+
+    if len(plans) > 1:
+        named = [NamedPlan(*plan) for plan in plans.items()]
+        found = on_one_basis(area, [project.scenario(name) for name in plans], named)
+        if len(found.plans) > 1:
+            start_part("The scenarios compared")
+            pages.paragraph(compare_study.findings(found))
+            own = sheets.sheets_of(compare_study.views_of(found), None, Caption(), "compare")
+            _add_sheets(pages, sorted(own, key=lambda sheet: bool(sheet.draw)))
+    for scenario in scenarios:
         assert scenario.result is not None
-        pages.paragraph(scenario.name, 13, bold=True)
+        start_part(scenario.name)
         pages.paragraph(scenario.result.message, 11)
         pages.paragraph(proof_of(scenario.result), 10, bold=True)
         if shown := plans.get(scenario.name):
-            _add_plan(pages, scenario, shown, working, zones=working or len(plans) == 1)
-    _add_sources(pages, project)
+            every_zone = contents.working or len(plans) == 1 or len(area.zones) < _MANY_ZONES
+            _add_plan(pages, scenario, shown, contents.working, every_zone)
+    for study in map(project.study, contents.studies):
+        start_part(study.name)
+        _add_study(pages, project, study, contents.working)
+    _add_sources(pages, area)
     return pages.figures()
 
 
-def save_report(
-    project: Project, names: Sequence[str], path: Path, paper: str = "A4", working: bool = False
-) -> None:
+def save_report(project: Project, contents: Contents, path: Path, paper: str = "A4") -> None:
     picture_format(path, (".pdf",))
-    save_pages(report_pages(project, names, paper, working), path)
+    save_pages(report_pages(project, contents, paper), path)
 
 
-def sheets_pages(sheets: Sequence[Sheet], project_name: str, paper: str) -> list[Figure]:
-    """Lay out sheets that share a caption, such as those of a comparison or a simulation."""
-    pages = Pages(paper, _footer(project_name))
-    pages.title(f"{project_name}: {sheets[0].subject}")
-    pages.paragraph(sheets[0].sentence, 10.5)
-    pages.paragraph(sheets[0].settings, 8, muted=True)
-    _add_sheets(pages, sheets)
-    return pages.figures()
-
-
-def save_sheets(sheets: Sequence[Sheet], project_name: str, path: Path, paper: str = "A4") -> None:
-    picture_format(path, (".pdf",))
-    save_pages(sheets_pages(sheets, project_name, paper), path)
-
-
-def measures_table(shown: Shown[Any]) -> Table:
-    labels, texts = zip(
-        *((measure.label, measure.text) for measure in shown.measures if measure.applies)
-    )
-    return Table([Column("Figure", labels), Column("This plan", texts)])
+def measures_table(shown: Shown) -> Table:
+    measures = [measure for measure in shown.measures if measure.applies]
+    labels = Column("Figure", [measure.label for measure in measures])
+    return Table([labels, Column("This plan", [measure.text for measure in measures])])
 
 
 def _add_plan(
-    pages: Pages, scenario: Scenario, shown: Shown[Any], working: bool, zones: bool
+    pages: Pages, scenario: Scenario, shown: Shown, working: bool, every_zone: bool
 ) -> None:
-    plans = compare.against_today(shown)
-    if plans:
-        pages.paragraph(compare.difference(*plans))
-    pages.table(compare.figures_table(plans) if plans else measures_table(shown))
-    pages.paragraph(settings_of(scenario, shown), 8, muted=True)
-    sheets = [s for s in result_sheets(scenario, shown) if working or not s.working]
-    # A row per zone for each of several plans would bury the findings.
-    sheets = [
-        sheet for sheet in sheets if zones or sheet.title != "Zones" or len(shown.area.zones) < 30
-    ]
-    sheets += today_sheets(scenario, plans)[1:]
-    pictures = [sheet for sheet in sheets if sheet.draw]
+    today = against_today(shown)
+    if today:
+        pages.paragraph(compare.difference(*today.plans))
+    pages.table(compare.figures_table(today) if today else measures_table(shown))
+    pages.paragraph(sheets.settings_of(scenario, shown), 8, muted=True)
+
+    def wanted(sheet: Sheet) -> bool:
+        if sheet.key == sheets.AGAINST_TODAY:
+            return False
+        return (working or not sheet.working) and (every_zone or sheet.rows != "zone")
+
+    own = list(filter(wanted, sheets.plan_sheets(scenario, shown)))
+    pictures = [sheet for sheet in own if sheet.draw]
     # The main picture fills the first page, under the finding.
     if pictures and pictures[0].draw:
         pages.picture(pictures[0].draw, max(pages.left - 0.01, 330))
     _add_sheets(pages, pictures[1:])
-    if plans:
-        pages.table(compare.stations_table(plans), "Stations that open and close")
-    _add_sheets(
-        pages, sorted((s for s in sheets if s.table), key=lambda s: (s.working, s.title == "Zones"))
-    )
+    if today:
+        pages.table(compare.stations_table(today.plans), "Stations that open and close")
+    tables = [sheet for sheet in own if sheet.table]
+    _add_sheets(pages, sorted(tables, key=lambda sheet: (sheet.working, sheet.rows == "zone")))
+    _add_assumptions(pages, scenario, shown)
+
+
+def _add_assumptions(pages: Pages, scenario: Scenario, shown: Shown) -> None:
     pages.heading("Assumptions and proof")
     plugin = plugin_named(scenario.plugin)
     for line in plugin.assumptions:
@@ -132,27 +148,34 @@ def _add_plan(
     )
 
 
-def _add_comparison(pages: Pages, plans: Sequence[compare.Named]) -> None:
-    pages.paragraph("The scenarios compared", 13, bold=True)
-    sheets = comparison_sheets(plans)
-    pages.paragraph(sheets[0].sentence)
-    _add_sheets(pages, sorted(sheets, key=lambda sheet: bool(sheet.draw)))
+def _add_study(pages: Pages, project: Project, study: Study, working: bool) -> None:
+    found = studied(project, study)
+    if found is None:
+        raise InputError(f'"{study.name}" has not been run, or is out of date. Run it, then print.')
+    own = sheets.study_sheets(project, study, found)
+    _add_caption(pages, own[0].caption if own else Caption(sentence=found.result.message))
+    _add_sheets(pages, [sheet for sheet in own if working or not sheet.working])
 
 
-def _add_sheets(pages: Pages, sheets: Sequence[Sheet]) -> None:
+def _add_caption(pages: Pages, caption: Caption) -> None:
+    pages.paragraph(caption.sentence, 10.5)
+    pages.paragraph(caption.settings, 8, muted=True)
+
+
+def _add_sheets(pages: Pages, own: Sequence[Sheet]) -> None:
     half = (pages.high - 96) / 2
-    for sheet in sheets:
+    for sheet in own:
         if sheet.draw:
             pages.picture(sheet.draw, min(half, pages.left) if pages.left > 280 else half)
         elif sheet.table:
             pages.table(sheet.table(), sheet.title)
 
 
-def _add_sources(pages: Pages, project: Project) -> None:
-    area = project.area
+def _add_sources(pages: Pages, area: Area) -> None:
     pages.heading("Data")
     sizes = [count(len(area.zones), "zone"), count(len(area.sites), "site")]
-    sizes += [count(len(area.rings), "ring road")] * bool(area.rings)
+    if area.rings:
+        sizes.append(count(len(area.rings), "ring road"))
     pages.paragraph(f"The study area has {', '.join(sizes)}. Travel is measured in {area.unit}.")
     for source in area.sources or ["The project names no source files."]:
         pages.paragraph(f"• {source}")

@@ -1,38 +1,51 @@
 """Write tables as CSV and XLSX. Users' text stays text."""
 
-import csv
 import io
 import math
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from desktop_app.base.atomic import replacing
-from desktop_app.sdk.plugin_api import Table
+from desktop_app.base.atomic import replacing, replacing_all
+from desktop_app.sdk.view_api import Table
+
+Cell = str | float | None
+# A spreadsheet runs text that starts with one of these, also after blanks and apostrophes.
+_FORMULA = re.compile(r"[\s']*[=+\-@]|'*[\t\r]")
 
 
-def write_csv(table: Table, path: Path) -> None:
-    with replacing(path) as draft:
-        # The mark at the start tells Excel that the file is UTF-8.
-        draft.write_text(csv_text(table), "utf-8-sig")
+def write_csv(tables: dict[Path, Table]) -> None:
+    with replacing_all(list(tables)) as drafts:
+        for table, draft in zip(tables.values(), drafts):
+            # The mark at the start tells Excel that the file is UTF-8.
+            draft.write_bytes(csv_text(table).encode("utf-8-sig", "backslashreplace"))
 
 
 def csv_text(table: Table, separator: str = ",") -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=separator, lineterminator="\n")
-    writer.writerows([guarded(cell) for cell in row] for row in rows_of(table))
-    return text.getvalue()
+    return rows_text([[guarded(cell) for cell in row] for row in rows_of(table)], separator)
 
 
-def guarded(cell: Any) -> Any:
+def rows_text(rows: Iterable[Sequence[Cell]], separator: str) -> str:
+    """The csv module would leave a bare carriage return unquoted, and that starts a new row."""
+    needs_quotes = re.compile(f'["\r\n{separator}]')
+
+    def written(cell: Cell) -> str:
+        text = "" if cell is None else str(cell)
+        return '"{}"'.format(text.replace('"', '""')) if needs_quotes.search(text) else text
+
+    return "".join(separator.join(map(written, row)) + "\n" for row in rows)
+
+
+def guarded(cell: Cell) -> Cell:
     """Keep a spreadsheet from running text as a formula."""
-    return (
-        f"'{cell}"
-        if isinstance(cell, str) and cell.lstrip(" ").startswith(tuple("=+-@\t\r"))
-        else cell
-    )
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def unguarded(text: str) -> str:
+    """Undo `guarded`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text[1:]) else text
 
 
 def write_workbook(tables: dict[str, Table], path: Path) -> None:
@@ -56,19 +69,15 @@ def write_workbook(tables: dict[str, Table], path: Path) -> None:
         draft.write_bytes(buffer.getvalue())
 
 
-def rows_of(table: Table) -> list[Sequence[Any]]:
+def rows_of(table: Table) -> list[Sequence[Cell]]:
     columns = [[_plain(cell) for cell in column.values] for column in table.columns]
     return [[column.heading for column in table.columns], *zip(*columns)]
 
 
-def _plain(cell: Any) -> Any:
-    cell = cell.item() if isinstance(cell, np.generic) else cell
-    if isinstance(cell, float):
-        return (
-            None
-            if not math.isfinite(cell)
-            else int(cell)
-            if cell.is_integer() and abs(cell) < 1e15
-            else cell
-        )
-    return cell
+def _plain(cell: Cell | np.generic) -> Cell:
+    value: Cell = cell.item() if isinstance(cell, np.generic) else cell
+    if not isinstance(value, float):
+        return value
+    if not math.isfinite(value):
+        return None
+    return int(value) if value.is_integer() and abs(value) < 1e15 else value

@@ -1,22 +1,20 @@
-"""Travel over an area's roads, and estimates where it has only a table."""
+"""An area's travel times: over its roads, by straight lines, or estimated from its table."""
 
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
-from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import listing, number
-from desktop_app.model.area import KM_PER, Area, DistanceTravel, TableTravel
-from desktop_app.model.cells import Cells, corners
+from desktop_app.model.area import Area
+from desktop_app.model.cells import Cell, Cells, corners
 from desktop_app.model.changes import with_sites
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.places import Places
-from desktop_app.model.roads import NO_STOPPING, OFF_ROAD, RoadClass, Roads, Streets
 from desktop_app.model.scenario import free_name
-from solvers.arrays import Floats, Ints
-from solvers.travel.network import Network
+from desktop_app.model.travel import KM_PER, DistanceTravel, Ring, TableTravel
+from desktop_app.routing.router import Router, network_of
+from solvers.arrays import Floats
 from solvers.watch import Watch
 
 _FAR_KM = 1.0
@@ -24,74 +22,29 @@ USUAL_SPEED = 40.0
 USUAL_DETOUR = 1.3
 
 
-def network_of(roads: Roads) -> Network:
-    return _network(roads.streets, roads.of_class(NO_STOPPING).tobytes())
-
-
-@lru_cache(maxsize=2)
-def _network(streets: Streets, no_stopping: bytes) -> Network:
-    stopping = ~np.frombuffer(no_stopping, dtype=bool)
-    return Network(streets.nodes, streets.tail, streets.head, streets.one_way, stopping)
-
-
-def edge_costs(roads: Roads, unit: str, traffic: str = "") -> tuple[Floats, float]:
-    """Return each edge's cost, and the cost of a km off the road, in "light" or "heavy" traffic."""
-    streets = roads.streets
-    if unit != "min":
-        return streets.km / KM_PER[unit], 1 / KM_PER[unit]
-    off = next((kind for kind in roads.classes if kind.name == OFF_ROAD), RoadClass(OFF_ROAD, 25))
-    usual = np.array([kind.speed for kind in roads.classes], dtype=float)[streets.road_class]
-    factor = np.array([getattr(kind, traffic, 1.0) for kind in roads.classes])[streets.road_class]
-    speed = np.where((streets.limit > 0) & roads.use_limits, streets.limit, usual)
-    return 60 * streets.km / speed * factor, 60 / off.speed * getattr(off, traffic, 1.0)
-
-
-def from_nodes(area: Area, sources: Ints, legs: Floats, watch: Watch) -> Floats:
-    """Return a row per zone and a column per source node, which is `legs` km from its start."""
-    roads = area.roads
-    assert roads is not None
-    limits.check_travel_size(len(area.zones), len(sources))
-    network = network_of(roads)
-    targets, last_legs = network.approaches(_lon_lat(area, area.zones, "zones"))
-    varies = area.unit == "min" and any(kind.light < kind.heavy for kind in roads.classes)
-    tables = []
-    for traffic in ("light", "", "heavy") if varies else ("",):
-        cost, off_road = edge_costs(roads, area.unit, traffic)
-        rows = [np.zeros((0, len(targets)))]
-        for block in network.costs_from(cost, sources, targets, off_road * last_legs):
-            rows.append(block)
-            watch.step(
-                f"Routing{f' in {traffic} traffic' * bool(traffic)}: {len(rows) - 1:,} of "
-                f"{len(sources):,}"
-            )
-        tables.append(np.vstack(rows).T + off_road * legs)
-    return (
-        np.maximum.accumulate(np.stack([tables[at] for at in (0, 1, 1, 2)], axis=2), axis=2)
-        if varies
-        else tables[0]
-    )
-
-
-def from_points(area: Area, lon_lat: Floats, watch: Watch) -> Floats:
-    assert area.roads is not None
-    return from_nodes(area, *network_of(area.roads).snap(lon_lat), watch)
-
-
 def routed(area: Area, watch: Watch) -> Area:
     """Return the area with all its travel times worked out over its roads."""
-    if area.roads is None:
-        raise InputError("The study area has no roads. Import some first.")
-    times = from_points(area, _lon_lat(area, area.sites, "sites"), watch)
+    for kind, places in (("zones", area.zones), ("sites", area.sites)):
+        _lon_lat(area, places, kind)
+    router = Router(area)
+    times = router.times(router.join(area.sites.xy), watch)
+    return replace(area, sites=without_estimates(area.sites), travel=by_road(area, Cells(times)))
+
+
+def by_road(area: Area, cells: Cells) -> TableTravel:
+    """Return these cells as the times that the area's roads give as it now stands."""
     basis = "the shortest way by road"
     if area.unit == "min":
-        basis = (
-            f"the quickest way by road, at {'speed limits and ' * area.roads.use_limits}class "
-            "speeds"
-        )
-    sites = Places(
-        tuple({k: v for k, v in row.items() if k != "estimated"} for row in area.sites.rows)
-    )
-    return replace(area, sites=sites, travel=TableTravel(Cells(times), basis, routed=True))
+        limited = area.roads is not None and area.roads.use_limits
+        speeds = "speed limits and class speeds" if limited else "class speeds"
+        basis = f"the quickest way by road, at {speeds}"
+    extra = area.travel.extra if area.travel and area.by_road else {}
+    return TableTravel(cells, basis, routed=True, extra=extra, routed_from=area.travel_inputs())
+
+
+def without_estimates(sites: Places) -> Places:
+    rows = ({key: row[key] for key in row if key != "estimated"} for row in sites.rows)
+    return Places(tuple(rows))
 
 
 def road_notes(area: Area) -> list[str]:
@@ -106,16 +59,13 @@ def road_notes(area: Area) -> list[str]:
         )
     for kind, places in (("zones", area.zones), ("sites", area.sites)):
         km = network.snap(_lon_lat(area, places, kind))[1]
-        if len(far := np.flatnonzero(km > _FAR_KM)):
-            names = listing(
-                (
-                    f"{places.labels[at]} ({number(km[at], 1)} km)"
-                    for at in far[np.argsort(-km[far])]
-                ),
-                5,
-            )
+        far = np.flatnonzero(km > _FAR_KM)
+        if len(far):
+            furthest_first = far[np.argsort(-km[far])]
+            names = [f"{places.labels[at]} ({number(km[at], 1)} km)" for at in furthest_first]
             notes.append(
-                f"These {kind} are far from any road, and reach it in a straight line: {names}."
+                f"These {kind} are far from any road, and reach it in a straight line: "
+                f"{listing(names, 5)}."
             )
     return notes
 
@@ -125,7 +75,9 @@ def straight_lines(area: Area, speed: float | None, detour: float | None) -> Dis
     if area.crs:
         speed = speed or USUAL_SPEED
         detour = detour or USUAL_DETOUR
-    basis = "straight-line distance" + (f" × {number(detour)}" if detour else "")
+    basis = "straight-line distance"
+    if detour and number(detour) != "1":
+        basis += f" × {number(detour)}"
     if area.unit == "min" and speed:
         return DistanceTravel(
             "euclidean", (detour or 1) * 60 / speed, f"{basis} at {number(speed)} km/h"
@@ -135,47 +87,81 @@ def straight_lines(area: Area, speed: float | None, detour: float | None) -> Dis
     )
 
 
-def with_site_at(area: Area, x: float, y: float) -> Area:
-    """Add a candidate, with times over the roads, or estimated from the table and marked so."""
-    travel = area.travel
-    row = {"id": free_name("New site", area.sites.ids), "x": x, "y": y}
-    if not isinstance(travel, TableTravel):
-        return with_sites(area, [*area.sites.rows, row])
-    point = np.array([[x, y]])
-    by_road = travel.routed and area.roads is not None
-    column = from_points(area, area.lon_lat(point), Watch()) if by_road else _estimated(area, point)
-    times = travel.cells.array
-    if times.ndim != column.ndim:
-        times = corners(times)
-        column = corners(column)
-    sites = Places((*area.sites.rows, row if by_road else row | {"estimated": True}))
+def at_speed(area: Area, speed: float | None) -> Area:
+    """Return the area with this speed, and with the minutes that follow from straight lines."""
+    usual = USUAL_SPEED if area.crs else None
+    old = area.speed or usual
+    new = speed or usual
+    area = replace(area, speed=speed)
+    if area.unit != "min" or new is None:
+        return area
+    if isinstance(area.travel, DistanceTravel):
+        detour = None if old is None else area.travel.scale * old / 60
+        lines = straight_lines(area, new, detour)
+        basis = lines.basis if area.travel.metric == lines.metric else None
+        area = replace(area, travel=replace(area.travel, scale=lines.scale, basis=basis))
+    # On a plane, a ring without a speed takes a minute for each unit.
+    factor = (old or 60) / new
+    rings = (_slowed(own, factor) if _is_straight(own) else own for own in area.rings)
+    return replace(area, rings=tuple(rings))
+
+
+def _is_straight(ring: Ring) -> bool:
+    return ring.path is not None and not ring.routed
+
+
+def _slowed(ring: Ring, factor: float) -> Ring:
+    assert ring.path is not None
     return replace(
-        area,
-        sites=sites,
-        travel=replace(travel, cells=Cells(np.concatenate([times, column], axis=1))),
+        ring,
+        length=ring.length * factor,
+        exits=tuple(replace(way_out, at=way_out.at * factor) for way_out in ring.exits),
+        barred=tuple((start * factor, end * factor) for start, end in ring.barred),
+        existing=tuple(at * factor for at in ring.existing),
+        path=ring.path * [1, 1, factor],
+        routed_from=None,
     )
 
 
-def _estimated(area: Area, point: Floats) -> Floats:
-    """Scale the straight line by the pace that the three nearest sites have to each zone."""
+def with_site_at(area: Area, x: float, y: float) -> Area:
+    """Add a candidate. Times that follow from a typed table are estimated, and marked so."""
+    travel = area.travel
+    row = {"id": free_name("New site", area.sites.ids), "x": x, "y": y}
+    if area.by_road or not isinstance(travel, TableTravel):
+        return with_sites(area, [*area.sites.rows, row])
+    area = with_sites(area, [*area.sites.rows, row | {"estimated": True}])
+    assert isinstance(area.travel, TableTravel)
+    site = len(area.sites) - 1
+    estimates = _estimated(area, travel.cells.array)
+    column: dict[tuple[int, int], Cell] = {
+        (zone, site): tuple(times) if travel.cells.fuzzy else times[0]
+        for zone, times in enumerate(estimates.tolist())
+    }
+    return replace(area, travel=replace(area.travel, cells=area.travel.cells.edited(column)))
+
+
+def _estimated(area: Area, table: Floats) -> Floats:
+    """Return the last site's trapezoids: its straight lines, at the three nearest sites' pace."""
     flat = FlatMap.of(area)
-    times = corners(area.times())
-    zones, sites, (new,) = (flat.flatten(xy) for xy in (area.zones.xy, area.sites.xy, point))
+    zones = flat.flatten(area.zones.xy)
+    sites = flat.flatten(area.sites.xy[:-1])
+    new = flat.flatten(area.sites.xy[-1:])
     near = np.argsort(np.linalg.norm(sites - new, axis=1))[:3]
+    times = corners(table[:, near])
     lines = np.linalg.norm(zones[:, None] - sites[near], axis=2)
-    known = np.isfinite(times[:, near, 0]) & (lines > 0)
+    known = np.isfinite(times[..., 0]) & (lines > 0)
     if not area.zones.located.all() or not known.any():
         raise InputError(
             "A new site's times cannot be estimated: that needs coordinates for every zone, and "
             "some times."
         )
-    total = np.where(known[..., None], times[:, near], 0).sum(axis=1)
+    total = np.where(known[..., None], times, 0).sum(axis=1)
     length = np.where(known, lines, 0).sum(axis=1)
     # A zone right beside those sites says little about pace, so lean on the usual one.
     prior = np.median(length[length > 0]) / 5
     pace = (total + prior * total.sum(axis=0) / length.sum()) / (length + prior)[:, None]
     estimate = pace * np.linalg.norm(zones - new, axis=1)[:, None]
-    return np.where(np.isfinite(times[:, near]).any(axis=1), estimate, np.inf)[:, None]
+    return np.where(np.isfinite(times).any(axis=1), estimate, np.inf)
 
 
 def _lon_lat(area: Area, places: Places, kind: str) -> Floats:

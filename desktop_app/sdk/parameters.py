@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import csv
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
 from desktop_app.base.words import choose_from, exact, listing, short
 from desktop_app.model.area import Area
 from desktop_app.model.cells import LONGEST
@@ -21,6 +21,9 @@ from solvers.arrays import Floats
 
 Kind = Literal["number", "integer", "boolean", "string", "numbers", "texts"]
 REQUIRED: Any = ...
+_TICKS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+# One name of a list: in double quotes, where a quote is doubled, or else up to the next comma.
+_NAME = re.compile(r'\s*(?:"((?:[^"]|"")*)"\s*(?=,|$)|([^,]*)),?')
 
 
 def parameter(
@@ -30,7 +33,7 @@ def parameter(
     *,
     unit: str = "",
     blank: str = "",
-    picks: Literal["", "sites", "demands", "filters"] = "",
+    picks: Literal["", "sites", "demands", "roads", "filters", "offered"] = "",
     **limits: Any,
 ) -> Any:
     """Describe a parameter. The unit "travel" is the area's; `blank` says what no value means.
@@ -50,8 +53,8 @@ class Options(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _no_ticks_as_numbers(cls, value: Any, info: Any) -> Any:
-        if isinstance(value, bool) and fields_of(cls)[info.field_name].kind != "boolean":
+    def _no_ticks_as_numbers(cls, value: object, info: ValidationInfo) -> object:
+        if isinstance(value, bool) and fields_of(cls)[str(info.field_name)].kind != "boolean":
             raise ValueError("Give a value, not true or false")
         return value
 
@@ -115,6 +118,18 @@ class Parameters(Options):
         return times * fuzzy.crisp(np.array([self.spread]), self.rule, self.level)[0]
 
 
+class Conditions(Options):
+    """What a scenario is solved under. Its plugin is handed the area as it would then be."""
+
+    closed: tuple[str, ...] = parameter(
+        (),
+        "Closed roads",
+        "Names or numbers of roads that cannot be driven in this scenario.",
+        blank="none",
+        picks="roads",
+    )
+
+
 @dataclass(frozen=True)
 class FormField:
     name: str
@@ -139,34 +154,27 @@ class FormField:
         if self.picks == "filters":
             return [item.strip() for item in text.split(";") if item.strip()]
         if self.kind == "texts":
-            return [
-                item.strip() for item in next(csv.reader([text], skipinitialspace=True)) if item
-            ]
+            return _split_names(text)
         if self.kind == "numbers":
             items = re.split(r"\s*;\s*" if ";" in text else r"[,\s]+", text.strip("[]() "))
             return [self._number(item) for item in items]
         if self.kind == "boolean":
-            return {
-                "true": True,
-                "yes": True,
-                "1": True,
-                "false": False,
-                "no": False,
-                "0": False,
-            }.get(text.lower(), text)
+            return _TICKS.get(text.lower(), text)
         return text if self.kind == "string" else self._number(text)
 
-    def format(self, value: Any) -> str:
-        if self.picks == "filters":
-            return "; ".join(value or ())
+    def format(self, value: object) -> str:
+        """Write a value as `parse` reads it."""
+        if value is None:
+            return ""
         if isinstance(value, list | tuple):
-            items = (self.format(item) for item in value)
-            return ", ".join(f'"{item}"' if "," in item else item for item in items)
+            if self.picks == "filters":
+                return "; ".join(map(str, value))
+            return ", ".join(_quoted(self.format(item)) for item in value)
         if isinstance(value, bool):
             return "yes" if value else "no"
-        return "" if value is None else exact(value) if isinstance(value, float) else str(value)
+        return exact(value) if isinstance(value, float) else str(value)
 
-    def brief(self, value: Any) -> str:
+    def brief(self, value: object) -> str:
         """Write a value for reading, not for editing."""
         if self.kind == "numbers" and isinstance(value, list | tuple):
             return ", ".join(f"{item:.4g}" for item in value)
@@ -191,6 +199,17 @@ class FormField:
         return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
+def _split_names(text: str) -> list[str]:
+    names = [quoted.replace('""', '"') or bare.strip() for quoted, bare in _NAME.findall(text)]
+    return [name for name in names if name]
+
+
+def _quoted(name: str) -> str:
+    if "," in name or '"' in name or name != name.strip():
+        return '"{}"'.format(name.replace('"', '""'))
+    return name
+
+
 def fields_of(model: type[Options]) -> dict[str, FormField]:
     return _fields(model)
 
@@ -207,16 +226,32 @@ def _fields(model: Any) -> dict[str, FormField]:
             kind = "texts" if shape["items"].get("type") == "string" else "numbers"
         hints: Any = info.json_schema_extra if isinstance(info.json_schema_extra, dict) else {}
         default = None if info.is_required() else info.get_default(call_default_factory=True)
-        title = info.title or name
-        choices = tuple(shape.get("enum", ()))
         fields[name] = FormField(
-            name, title, info.description or "", kind, info.is_required(), default, choices, **hints
+            name=name,
+            title=info.title or name,
+            help=info.description or "",
+            kind=kind,
+            required=info.is_required(),
+            default=default,
+            choices=tuple(shape.get("enum", ())),
+            **hints,
         )
     return fields
 
 
-def field_named(model: type[Options], name: str) -> FormField:
-    fields = fields_of(model)
+def parse_settings(fields: Mapping[str, FormField], settings: Iterable[str]) -> Json:
+    """Read texts such as standard=8. A blank value stands for the default."""
+    values = {}
+    for text in settings:
+        key, sign, value = text.partition("=")
+        if not sign:
+            raise InputError(f'--set takes KEY=VALUE, and "{text}" has no =.')
+        field = field_named(fields, key.strip())
+        values[field.name] = field.parse(value)
+    return values
+
+
+def field_named(fields: Mapping[str, FormField], name: str) -> FormField:
     if name not in fields:
         raise InputError(f'There is no parameter "{name}". {choose_from(name, list(fields))}')
     return fields[name]
@@ -227,7 +262,7 @@ Checked = TypeVar("Checked", bound=Options)
 
 def checked(model: type[Checked], values: Mapping[str, Any], area: Area) -> Checked:
     """Return the values as the model, or raise InputError naming the parameter at fault."""
-    fields = {name: field_named(model, name) for name in values}
+    fields = {name: field_named(fields_of(model), name) for name in values}
     try:
         options = model.model_validate(values)
     except ValidationError as error:
@@ -236,14 +271,35 @@ def checked(model: type[Checked], values: Mapping[str, Any], area: Area) -> Chec
         value = getattr(options, name)
         if field.picks == "demands":
             area.demand(value)
-        elif field.picks == "sites" and (lost := [s for s in value if s not in area.sites.index]):
-            names = listing(f'"{site}"' for site in lost)
-            hint = choose_from(lost[0], area.sites.ids)
-            hint += " Put double quotes round an id that holds a comma." * any(
-                "," in s for s in area.sites.ids
-            )
-            raise InputError(f"{field.title} ({name}): there is no site {names}. {hint}")
+        elif field.picks == "sites":
+            _check_sites(field, value or (), area)
+        elif field.picks == "roads":
+            _check_roads(field, value or (), area)
     return options
+
+
+def _check_sites(field: FormField, sites: Sequence[str], area: Area) -> None:
+    lost = [site for site in sites if site not in area.sites.index]
+    if lost:
+        names = listing(f'"{site}"' for site in lost)
+        hint = choose_from(lost[0], area.sites.ids)
+        if any("," in site for site in area.sites.ids):
+            hint += " Put double quotes round an id that holds a comma."
+        raise InputError(f"{field.title} ({field.name}): there is no site {names}. {hint}")
+
+
+def _check_roads(field: FormField, labels: Sequence[str], area: Area) -> None:
+    for label in labels:
+        if area.roads is None:
+            raise InputError(
+                f"{field.title} ({field.name}): the study area has no roads. Import some, or "
+                "leave this blank."
+            )
+        if not area.roads.has(label):
+            raise InputError(
+                f'{field.title} ({field.name}): no road has the name or number "{label}". '
+                f"{area.roads.suggestion(label)}"
+            )
 
 
 def described(options: Options, area: Area) -> list[tuple[str, str]]:

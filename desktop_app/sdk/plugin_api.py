@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal
 
-from desktop_app.base.words import number, percent
+from typing_extensions import TypeVar
+
+from desktop_app.base.values import Json
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Result, Station
 from desktop_app.model.service import Measure, Service
-from desktop_app.sdk.parameters import Options, Parameters
+from desktop_app.sdk.parameters import Conditions, Options, Parameters
+from desktop_app.sdk.view_api import View
 from solvers.watch import Outcome, Status, Watch
 
 if TYPE_CHECKING:
     import pulp
-    from matplotlib.figure import FigureBase
 
-P = TypeVar("P", bound=Parameters)
+P = TypeVar("P", bound=Parameters, default=Any)
+Plan = TypeVar("Plan")
+Part = Literal["travel", "rings", "roads", "calls", "speed"]
 
 
 @dataclass(frozen=True)
@@ -34,10 +37,11 @@ class Solution:
     objective: float | None = None
     bound: float | None = None
     message: str = ""
-    details: dict[str, Any] = field(default_factory=dict)
+    details: Json = field(default_factory=dict)
 
     @staticmethod
-    def of(outcome: Outcome[Any], stations: Callable[[Any], list[Station]]) -> Solution:
+    def of(outcome: Outcome[Plan], stations: Callable[[Plan], list[Station]]) -> Solution:
+        """Return a solver's outcome, with its plan turned into stations."""
         plan = [] if outcome.plan is None else stations(outcome.plan)
         return Solution(outcome.status, plan, outcome.objective, outcome.bound)
 
@@ -51,12 +55,12 @@ class Evaluation:
     service: Service
     faults: Sequence[str] = ()
     measures: Sequence[Measure] = ()
-    details: dict[str, Any] = field(default_factory=dict)
+    details: Json = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Shown(Generic[P]):
-    """All that a view may draw from."""
+    """A plan as it is shown: all that a view may draw from. `area` is under its `conditions`."""
 
     area: Area
     parameters: P
@@ -64,6 +68,7 @@ class Shown(Generic[P]):
     evaluation: Evaluation
     # Today's stations under the same model, where there are any and this is another plan.
     today: Shown[P] | None = None
+    conditions: Conditions = field(default_factory=Conditions)
 
     @property
     def service(self) -> Service:
@@ -76,59 +81,6 @@ class Shown(Generic[P]):
     @property
     def measures(self) -> list[Measure]:
         return [*self.evaluation.measures, *self.service.measures(self.area.unit)]
-
-
-@dataclass(frozen=True)
-class Column:
-    """Numbers stay numbers, for sorting and export. The unit "%" marks shares from 0 to 1."""
-
-    title: str
-    values: Any
-    unit: str = ""
-
-    @property
-    def heading(self) -> str:
-        return f"{self.title} ({self.unit})" if self.unit not in ("", "%") else self.title
-
-
-def cell_text(column: Column, row: int) -> str:
-    value = column.values[row]
-    if value is None or isinstance(value, str):
-        return value or ""
-    if column.unit == "%":
-        return "" if math.isnan(value) else percent(value)
-    return number(value, 4 if abs(value) < 1 else 2)
-
-
-def is_numeric(column: Column) -> bool:
-    return not any(isinstance(value, str) for value in column.values[:50])
-
-
-@dataclass(frozen=True)
-class Table:
-    """If its rows are zones, sites or centers, `kind` says which and `ids` names them."""
-
-    columns: Sequence[Column]
-    note: str = ""
-    kind: str = ""
-    ids: Sequence[str] = ()
-
-    def __len__(self) -> int:
-        return len(self.columns[0].values)
-
-
-@dataclass(frozen=True)
-class View:
-    """A picture or a table, for the canvas, the printer and the report.
-
-    `working` marks what shows a model's inner steps, for a class or an auditor.
-    """
-
-    title: str
-    draw: Callable[[FigureBase, Shown[Any]], None] | None = None
-    table: Callable[[Shown[Any]], Table] | None = None
-    applies: Callable[[Shown[Any]], bool] = lambda shown: True
-    working: bool = False
 
 
 @dataclass(frozen=True)
@@ -156,7 +108,7 @@ class Edit:
 
     label: str
     stations: list[Station]
-    parameters: dict[str, Any] = field(default_factory=dict)
+    parameters: Json = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -167,7 +119,7 @@ class Curve:
     parameter: str
     values: Sequence[float]
     measure: str = "objective"
-    settings: dict[str, Any] = field(default_factory=dict)
+    settings: Json = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -176,19 +128,38 @@ class Finding:
 
     sentence: str
     views: Sequence[View]
-    data: dict[str, Any]
+    data: Json
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """Further work on a plan, such as a simulation."""
+    """Further work on one plugin's plans. It runs as a study whose views are not saved."""
 
     name: str
     title: str
     options: type[Options]
     form: Sequence[Section]
-    run: Callable[[Shown[Any], Any, Executor, Watch], Finding]
-    defaults: Callable[[Shown[Any]], dict[str, Any]] = lambda shown: {}
+    run: Callable[[Shown, Any, Executor, Watch], Finding]
+    defaults: Callable[[Shown], Json] = lambda shown: {}
+
+
+@dataclass(frozen=True)
+class Reads:
+    """What some work reads of the area: columns of its zones and sites, and other `parts`.
+
+    A result ages when one of these changes, and a worker is sent nothing else.
+    """
+
+    zones: Sequence[str] = ()
+    sites: Sequence[str] = ()
+    parts: Sequence[Part] = ()
+
+    def __or__(self, other: Reads) -> Reads:
+        return Reads(
+            zones=sorted({*self.zones, *other.zones}),
+            sites=sorted({*self.sites, *other.sites}),
+            parts=sorted({*self.parts, *other.parts}),
+        )
 
 
 @dataclass(frozen=True)
@@ -206,11 +177,13 @@ class Plugin(Generic[P]):
     maximises: bool = False
     needs: Literal["sites", "rings"] = "sites"
     assumptions: Sequence[str] = ()
-    defaults: Callable[[Area], dict[str, Any]] = lambda area: {}
+    defaults: Callable[[Area], Json] = lambda area: {}
     # Values that the study area gives to parameters left blank, each with where it came from.
-    derived: Callable[[Area, dict[str, Any]], dict[str, tuple[Any, str]]] = lambda area, given: {}
+    derived: Callable[[Area, Json], dict[str, tuple[Any, str]]] = lambda area, given: {}
     today: Callable[[Area, P], list[Station]] = lambda area, parameters: []
     edits: Callable[[Shown[P], Target], list[Edit]] = lambda shown, target: []
     curves: Callable[[Area, P], list[Curve]] = lambda area, parameters: []
     analyses: Sequence[Analysis] = ()
     formulate: Callable[[Area, P], pulp.LpProblem] | None = None
+    # Beyond the ids, the chosen demand and the travel that it needs. None means everything.
+    reads: Reads | Callable[[P], Reads] | None = None

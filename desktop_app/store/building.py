@@ -8,21 +8,26 @@ import numpy as np
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
-from desktop_app.model.area import TableTravel
+from desktop_app.base.values import Json, plain
 from desktop_app.model.cells import Cells, check_times
-from desktop_app.model.scenario import Project
+from desktop_app.model.places import Row
+from desktop_app.model.project import Project
+from desktop_app.model.travel import TableTravel
 from desktop_app.store.reading import read_project
+
+# A frame of any library, a dict of columns, a list or an array. None of them is imported here.
+Tabular = Any
 
 
 def build_project(
-    zones: Any = None,
-    sites: Any = None,
-    times: Any = None,
+    zones: Tabular = None,
+    sites: Tabular = None,
+    times: Tabular = None,
     *,
     name: str = "Untitled",
     unit: str = "min",
     crs: str | None = None,
-    rings: list[dict[str, Any]] | None = None,
+    rings: list[Json] | None = None,
 ) -> Project:
     """Return a project without scenarios.
 
@@ -37,18 +42,24 @@ def build_project(
     except (TypeError, ValueError) as error:
         raise InputError(f"times must be a table of numbers ({error}).") from None
     shape = (0, 0) if array is None or array.ndim < 2 else array.shape
-    rows = {
-        "zones": _rows(times.index if zones is None and labelled else zones, "Z", shape[0]),
-        "sites": _rows(times.columns if sites is None and labelled else sites, "S", shape[1]),
+    if labelled and zones is None:
+        zones = times.index
+    if labelled and sites is None:
+        sites = times.columns
+    area: Json = {
+        "unit": unit,
+        "crs": crs,
+        "rings": without_blanks(rings or []),
+        "zones": _rows(zones, "Z", shape[0]),
+        "sites": _rows(sites, "S", shape[1]),
     }
-    travel = {"travel": {"kind": "distance"}} if array is None and rows["sites"] else {}
-    area = {"unit": unit, "crs": crs, "rings": as_json(rings or [])} | rows | travel
-    project = read_project(
-        {"format": "stationplan", "version": 1, "name": name, "area": area}, name
-    )
+    if array is None and area["sites"]:
+        area["travel"] = {"kind": "distance"}
+    stored = {"format": "stationplan", "version": 1, "name": name, "area": area}
+    project = read_project(stored, name)
     if array is None:
         return project
-    size = len(rows["zones"]), len(rows["sites"])
+    size = len(area["zones"]), len(area["sites"])
     limits.check_travel_size(*size)
     if array.shape not in (size, (*size, 4)):
         raise InputError(
@@ -56,45 +67,47 @@ def build_project(
             "a row per zone."
         )
     if labelled:
-        array = array[_order(times.index, project.area.zones.ids)][
-            :, _order(times.columns, project.area.sites.ids)
-        ]
+        rows = _order(times.index, project.area.zones.ids)
+        columns = _order(times.columns, project.area.sites.ids)
+        array = array[rows][:, columns]
     array[np.isnan(array)] = np.inf
     check_times(array, "times")
     return replace(project, area=replace(project.area, travel=TableTravel(Cells(array))))
 
 
-def _rows(places: Any, prefix: str, count: int) -> list[dict[str, Any]]:
+def _rows(places: Tabular, prefix: str, count: int) -> list[Row]:
     if places is None:
         places = [{}] * count
     elif isinstance(places, Mapping) or hasattr(places, "columns"):
-        names = list(places if isinstance(places, Mapping) else places.columns)
-        columns = [list(places[name]) for name in names]
-        if "id" not in names and hasattr(places, "loc") and not _is_counting(places.index):
-            names = [*names, "id"]
-            columns = [*columns, list(places.index)]
-        if len(set(map(len, columns))) > 1:
-            raise InputError(
-                f"The columns {', '.join(map(str, names))} differ in length. Give each a value "
-                "per row."
-            )
-        places = [dict(zip(map(str, names), row)) for row in zip(*columns)]
-    rows = (as_json(dict(row) if isinstance(row, Mapping) else {"id": row}) for row in places)
-    return [
-        row | {"id": str(row.get("id", f"{prefix}{at}"))} | _as_tick(row)
-        for at, row in enumerate(rows, 1)
-    ]
+        places = _rows_of_columns(places)
+    rows = []
+    for at, place in enumerate(places, 1):
+        row = without_blanks(place if isinstance(place, Mapping) else {"id": place})
+        row["id"] = str(row.get("id", f"{prefix}{at}"))
+        if row.get("existing") in (0, 1):
+            row["existing"] = bool(row["existing"])
+        rows.append(row)
+    return rows
 
 
-def _as_tick(row: dict[str, Any]) -> dict[str, bool]:
-    return {"existing": bool(row["existing"])} if row.get("existing") in (0, 1) else {}
+def _rows_of_columns(places: Tabular) -> list[Row]:
+    names = list(places if isinstance(places, Mapping) else places.columns)
+    columns = [list(places[name]) for name in names]
+    if "id" not in names and hasattr(places, "loc") and not _is_counting(places.index):
+        names.append("id")
+        columns.append(list(places.index))
+    if len(set(map(len, columns))) > 1:
+        raise InputError(
+            f"The columns {', '.join(map(str, names))} differ in length. Give each a value per row."
+        )
+    return [dict(zip(map(str, names), row)) for row in zip(*columns)]
 
 
-def _is_counting(labels: Any) -> bool:
+def _is_counting(labels: Tabular) -> bool:
     return list(labels) == list(range(len(labels)))
 
 
-def _order(labels: Any, ids: list[str]) -> list[int]:
+def _order(labels: Tabular, ids: list[str]) -> list[int]:
     places = {str(label): at for at, label in enumerate(labels)}
     if lacking := [name for name in ids if name not in places]:
         if _is_counting(labels):
@@ -106,20 +119,16 @@ def _order(labels: Any, ids: list[str]) -> list[int]:
     return [places[name] for name in ids]
 
 
-def as_json(value: Any) -> Any:
-    """Return a value as JSON holds it, with None for what is missing."""
+def without_blanks(value: object) -> Any:
+    """Return a value as JSON holds it, without the keys whose values are missing."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return {key: item for key, own in value.items() if (item := as_json(own)) is not None}
+        items = {key: without_blanks(item) for key, item in value.items()}
+        return {key: item for key, item in items.items() if item is not None}
     if isinstance(value, list | tuple):
-        return [as_json(item) for item in value]
-    if isinstance(value, float):
-        return value if np.isfinite(value) else None
-    return (
-        value
-        if value is None or isinstance(value, str | int)
-        else None
-        if str(value) in ("<NA>", "NaT")
-        else str(value)
-    )
+        return [without_blanks(item) for item in value]
+    # These are how pandas writes a missing value.
+    if not isinstance(value, str | int | float) and str(value) in ("<NA>", "NaT"):
+        return None
+    return plain(value, strict=False)

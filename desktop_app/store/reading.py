@@ -2,32 +2,31 @@
 
 import json
 import math
-from collections import Counter
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import ValidationError
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import exact, short
-from desktop_app.model.area import (
-    LON_LAT,
-    Area,
-    DistanceTravel,
-    Exit,
-    Ring,
-    TableTravel,
-)
-from desktop_app.model.cells import read_cells
+from desktop_app.base.values import Json
+from desktop_app.base.words import short
+from desktop_app.model.area import Area
+from desktop_app.model.checks import check_area, check_unique
 from desktop_app.model.places import Places
-from desktop_app.model.roads import RoadClass, Roads, read_streets
-from desktop_app.model.scenario import Project, Result, Scenario, free_name
+from desktop_app.model.project import Project
+from desktop_app.model.roads import RoadClass, Roads
+from desktop_app.model.scenario import Result, Scenario, free_name
+from desktop_app.model.study import Study, StudyResult
+from desktop_app.model.travel import DistanceTravel, Exit, Ring, RoutedFrom, TableTravel
 from desktop_app.store import schema
+from desktop_app.store.packed_roads import read_streets
+from desktop_app.store.packed_tables import read_cells
 
-Json = dict[str, Any]
+AnyResult = TypeVar("AnyResult", Result, StudyResult)
 
 
 def open_project(path: Path | str) -> Project:
@@ -54,7 +53,7 @@ def open_project(path: Path | str) -> Project:
     return read_project(stored, path.name)
 
 
-def read_project(stored: Any, source: str) -> Project:
+def read_project(stored: object, source: str) -> Project:
     if not isinstance(stored, dict) or stored.get("format") != "stationplan":
         raise InputError(
             f'{source} is not a Stationplan project: it lacks "format": "stationplan". To start '
@@ -66,75 +65,66 @@ def read_project(stored: Any, source: str) -> Project:
             f"{source} has format version {version}, and this Stationplan reads up to "
             f"{schema.VERSION}. Install a newer Stationplan to open it."
         )
+    studies = stored["studies"] if schema.holds_studies(stored) else None
+    # Release 1.0 kept any key that it did not know, so "studies" may be another program's.
+    known = schema.ProjectFile.__annotations__.keys() - ({"studies"} if studies is None else set())
     try:
-        schema.checker().validate_python(stored)
+        schema.checker().validate_python({key: stored[key] for key in stored if key in known})
     except ValidationError as error:
         raise InputError(f"{source}, {_explain(error)}") from None
-    scenarios: list[Scenario] = []
-    for item in stored.get("scenarios", []):
-        name = item.get("name") or free_name(item["plugin"], [s.name for s in scenarios])
-        scenarios.append(_scenario(name, item, source))
-    _check_unique([s.name for s in scenarios], f"{source}, scenarios", "name")
     return Project(
-        stored.get("name", Path(source).stem),
-        _area(stored.get("area", {}), f"{source}, area"),
-        tuple(scenarios),
-        _extra(stored, schema.ProjectFile.__annotations__, source),
+        name=stored.get("name", Path(source).stem),
+        scenarios=_scenarios(stored.get("scenarios", []), source),
+        area=_area(stored.get("area", {}), f"{source}, area"),
+        extra=_extra(stored, known, source),
+        studies=_studies(studies or [], source),
     )
-
-
-def check_area(area: Area, where: str) -> None:
-    """Refuse what the schema cannot see: repeated ids, and points or exits out of range."""
-    for kind, places in (("zones", area.zones), ("sites", area.sites)):
-        limits.check_count(len(places), limits.PLACES, f"{where}{kind}", "Use fewer.")
-        _check_unique(places.ids, f"{where}{kind}", "id")
-        if area.crs == LON_LAT and (off := (abs(places.xy) > [360, 90]).any(axis=1)).any():
-            raise InputError(
-                f'{where}{kind}: "{places.ids[off.argmax()]}" is not at a longitude (x) and '
-                "latitude (y). Swap or mend its coordinates, or change the coordinate system."
-            )
-    area.lon_lat(np.zeros((1, 2)))
-    _check_unique([ring.id for ring in area.rings], f"{where}rings", "id")
-    for ring in area.rings:
-        place = f'{where}rings, "{ring.id}"'
-        _check_unique([way_out.id for way_out in ring.exits], f"{place}, exits", "id")
-        spots = [(f'exit "{way_out.id}"', way_out.at) for way_out in ring.exits]
-        spots += [("an existing center", at) for at in ring.existing]
-        spots += [
-            ("a barred stretch", at) for arc in ring.barred for at in arc if at != ring.length
-        ]
-        for what, at in spots:
-            if not 0 <= at < ring.length:
-                raise InputError(
-                    f"{place}: {what} is at {exact(at)}, and the ring's length is "
-                    f"{exact(ring.length)}. Use a position from 0 to just under the length."
-                )
 
 
 def _area(stored: Json, where: str) -> Area:
-    zones, sites = (Places(tuple(stored.get(kind, ()))) for kind in ("zones", "sites"))
+    zones = Places(tuple(stored.get("zones", ())))
+    sites = Places(tuple(stored.get("sites", ())))
     for row in (*zones.rows, *sites.rows):
         if not row.keys() <= _PLACE_KEYS:
             _extra(row, _PLACE_KEYS, where)
-    rings = enumerate(stored.get("rings", []))
+    rings = stored.get("rings", [])
     area = Area(
-        zones,
-        sites,
-        _travel(stored.get("travel"), len(zones), len(sites), f"{where}.travel"),
-        tuple(_ring(ring, len(zones), f"{where}.rings[{at}]") for at, ring in rings),
-        stored.get("unit", "min"),
-        stored.get("speed"),
-        stored.get("crs"),
-        _roads(stored.get("roads"), f"{where}.roads"),
-        stored.get("calls") and _extra(stored["calls"], (), where),
-        tuple(stored.get("sources", ())),
-        _extra(stored, schema.AreaFile.__annotations__, where),
+        zones=zones,
+        sites=sites,
+        travel=_travel(stored.get("travel"), len(zones), len(sites), f"{where}.travel"),
+        rings=tuple(_ring(own, len(zones), f"{where}.rings[{at}]") for at, own in enumerate(rings)),
+        unit=stored.get("unit", "min"),
+        speed=stored.get("speed"),
+        crs=stored.get("crs"),
+        roads=_roads(stored.get("roads"), f"{where}.roads"),
+        calls=stored.get("calls") and _extra(stored["calls"], (), where),
+        sources=tuple(stored.get("sources", ())),
+        extra=_extra(stored, schema.AreaFile.__annotations__, where),
     )
     check_area(area, f"{where}.")
-    return area
+    return _with_origins(area, stored)
 
 
 _PLACE_KEYS = {*schema.ZoneFile.__annotations__, *schema.SiteFile.__annotations__}
+
+
+def _with_origins(area: Area, stored: Json) -> Area:
+    """Note what each routed table came from, unless the file's places or roads have changed."""
+
+    def origin(table: Json, now: RoutedFrom) -> RoutedFrom | None:
+        if "routed_from" not in table:
+            return replace(now, assumed=True)
+        return now if table["routed_from"] == now.digest else None
+
+    travel = area.travel
+    if area.by_road and isinstance(travel, TableTravel):
+        travel = replace(travel, routed_from=origin(stored["travel"], area.travel_inputs()))
+    rings = []
+    for ring, table in zip(area.rings, stored.get("rings", [])):
+        if ring.path is not None:
+            ring = replace(ring, routed_from=origin(table, area.ring_inputs(ring)))
+        rings.append(ring)
+    return replace(area, travel=travel, rings=tuple(rings))
 
 
 def _travel(
@@ -143,26 +133,32 @@ def _travel(
     if stored is None:
         return None
     if stored["kind"] == "distance":
-        extra = _extra(stored, ("kind", "metric", "scale", "basis"), where)
-        metric = stored.get("metric", "euclidean")
-        return DistanceTravel(metric, stored.get("scale", 1), stored.get("basis"), extra)
-    cells = read_cells(stored.get("times"), zones, sites, f"{where}.times", "site")
-    extra = _extra(stored, ("kind", "times", "basis", "routed"), where)
-    return TableTravel(cells, stored.get("basis"), stored.get("routed", False), extra)
+        return DistanceTravel(
+            metric=stored.get("metric", "euclidean"),
+            scale=stored.get("scale", 1),
+            basis=stored.get("basis"),
+            extra=_extra(stored, ("kind", "metric", "scale", "basis"), where),
+        )
+    return TableTravel(
+        cells=read_cells(stored.get("times"), zones, sites, f"{where}.times", "site"),
+        basis=stored.get("basis"),
+        routed=stored.get("routed", False),
+        extra=_extra(stored, ("kind", "times", "basis", "routed", "routed_from"), where),
+    )
 
 
 def _ring(stored: Json, zones: int, where: str) -> Ring:
     exits = tuple(Exit(e["id"], e["at"], _extra(e, ("id", "at"), where)) for e in stored["exits"])
     return Ring(
-        stored["id"],
-        stored["length"],
-        exits,
-        read_cells(stored["access"], zones, len(exits), f"{where}.access", "exit"),
-        tuple((start, end) for start, end in stored.get("barred", ())),
-        tuple(stored.get("existing", ())),
-        np.array(stored["path"], dtype=float) if "path" in stored else None,
-        stored.get("routed", False),
-        _extra(stored, schema.RingFile.__annotations__, where),
+        id=stored["id"],
+        length=stored["length"],
+        exits=exits,
+        access=read_cells(stored["access"], zones, len(exits), f"{where}.access", "exit"),
+        barred=tuple((start, end) for start, end in stored.get("barred", ())),
+        existing=tuple(stored.get("existing", ())),
+        path=np.array(stored["path"], dtype=float) if "path" in stored else None,
+        routed=stored.get("routed", False),
+        extra=_extra(stored, schema.RingFile.__annotations__, where),
     )
 
 
@@ -182,16 +178,44 @@ def _roads(stored: Json | None, where: str) -> Roads | None:
     )
 
 
-def _scenario(name: str, stored: Json, where: str) -> Scenario:
-    extra = _extra(stored, (), where)
-    result = None
+def _scenarios(stored: list[Json], where: str) -> tuple[Scenario, ...]:
+    scenarios: list[Scenario] = []
+    for item in stored:
+        extra = _extra(item, (), where)
+        plugin = extra.pop("plugin")
+        name = extra.pop("name", None) or free_name(plugin, [s.name for s in scenarios])
+        parameters = extra.pop("parameters", {})
+        scenarios.append(Scenario(name, plugin, parameters, _take_result(extra, Result), extra))
+    check_unique([scenario.name for scenario in scenarios], f"{where}, scenarios", "name")
+    return tuple(scenarios)
+
+
+def _studies(stored: list[Json], where: str) -> tuple[Study, ...]:
+    studies: list[Study] = []
+    for item in stored:
+        extra = _extra(item, (), where)
+        kind = extra.pop("kind")
+        study = Study(
+            name=extra.pop("name", None) or free_name(kind, [s.name for s in studies]),
+            kind=kind,
+            options=extra.pop("options", {}),
+            scenarios=extra.pop("scenarios", ()),
+            result=_take_result(extra, StudyResult),
+            extra=extra,
+        )
+        studies.append(study)
+    check_unique([study.name for study in studies], f"{where}, studies", "name")
+    return tuple(studies)
+
+
+def _take_result(extra: Json, kind: type[AnyResult]) -> AnyResult | None:
+    """A result that cannot be read stays among the unknown keys."""
     try:
-        result = Result.model_validate(stored.get("result"))
-        del extra["result"]
+        result = kind.model_validate(extra.get("result"))
     except ValidationError:
-        pass
-    extra.pop("name", None)
-    return Scenario(name, extra.pop("plugin"), extra.pop("parameters", {}), result, extra)
+        return None
+    del extra["result"]
+    return result
 
 
 def _extra(stored: Json, known: Collection[str], where: str) -> Json:
@@ -211,12 +235,6 @@ def _extra(stored: Json, known: Collection[str], where: str) -> Json:
 
 def _too_deep(where: str) -> InputError:
     return InputError(f"{where} nests more than {limits.NESTING} levels deep. Flatten it.")
-
-
-def _check_unique(names: list[str], where: str, field: str) -> None:
-    if len(set(names)) < len(names):
-        name = Counter(names).most_common(1)[0][0]
-        raise InputError(f'{where}: the {field} "{name}" is used twice. Give each its own {field}.')
 
 
 def _explain(error: ValidationError) -> str:

@@ -6,8 +6,10 @@ from typing import Annotated, Any, Literal, NotRequired
 from pydantic import ConfigDict, Field, TypeAdapter, WithJsonSchema, with_config
 from typing_extensions import TypedDict
 
+from desktop_app.base.values import Json
 from desktop_app.model.cells import LONGEST
 from desktop_app.model.scenario import Result
+from desktop_app.model.study import StudyResult
 
 VERSION = 1
 
@@ -73,6 +75,7 @@ class TravelFile(TypedDict):
     scale: NotRequired[Positive]
     basis: NotRequired[str]
     routed: NotRequired[bool]
+    routed_from: NotRequired[str]
 
 
 @_OPEN
@@ -96,6 +99,7 @@ class RingFile(TypedDict):
         ]
     ]
     routed: NotRequired[bool]
+    routed_from: NotRequired[str]
 
 
 @_OPEN
@@ -162,12 +166,29 @@ class ScenarioFile(TypedDict):
 
 
 @_OPEN
+class StudyFile(TypedDict):
+    name: NotRequired[Id]
+    kind: Id
+    options: NotRequired[dict[str, Any]]
+    scenarios: NotRequired[list[Id]]
+    result: NotRequired[StudyResult | Any]
+
+
+@_OPEN
 class ProjectFile(TypedDict):
     format: Literal["stationplan"]
     version: Literal[1]
     name: NotRequired[str]
     area: NotRequired[AreaFile]
     scenarios: NotRequired[list[ScenarioFile]]
+    studies: NotRequired[list[StudyFile]]
+
+
+def holds_studies(stored: Json) -> bool:
+    studies = stored.get("studies")
+    return isinstance(studies, list) and any(
+        isinstance(study, dict) and "kind" in study for study in studies
+    )
 
 
 @cache
@@ -175,6 +196,6 @@ def checker() -> TypeAdapter[ProjectFile]:
     return TypeAdapter(ProjectFile)
 
 
-def json_schema() -> dict[str, Any]:
+def json_schema() -> Json:
     head = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
     return head | checker().json_schema() | {"title": "Stationplan project"}

@@ -3,17 +3,20 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-from desktop_app.base.atomic import replacing
-from desktop_app.model.area import Area, DistanceTravel, Ring, TableTravel
+from desktop_app.base.atomic import Version, replacing, version_of
+from desktop_app.base.values import Json
+from desktop_app.model.area import Area
+from desktop_app.model.project import Project
 from desktop_app.model.roads import Roads
-from desktop_app.model.scenario import Project, Scenario
+from desktop_app.model.scenario import Scenario, free_name
+from desktop_app.model.study import Study
+from desktop_app.model.travel import DistanceTravel, Ring, RoutedFrom, TableTravel
+from desktop_app.store.packed_roads import stored_streets
+from desktop_app.store.packed_tables import is_large, stored_cells
 from desktop_app.store.schema import VERSION
-
-Json = dict[str, Any]
 
 # A script's parameters may be NumPy values.
 _line = json.JSONEncoder(
@@ -21,26 +24,40 @@ _line = json.JSONEncoder(
 ).encode
 # A list of these gets a line per item, so that the file can be read and compared.
 _LINE_EACH = {"zones", "sites", "times", "access", "exits", "classes", "stations", "sources"}
-_LAID_OUT = {"area", "travel", "rings", "roads", "calls", "scenarios", "result", "times", "access"}
+_LISTS_LAID_OUT = {"rings", "scenarios", "studies", "parts"}
+_LAID_OUT = {"area", "travel", "roads", "calls", "result", "times", "access"} | _LISTS_LAID_OUT
 _MOST_LINES = 2000
 
 
 def save_project(project: Project, path: Path | str) -> None:
     """Write a project file. If anything goes wrong, the old file stays whole."""
-    with replacing(Path(path)) as draft, draft.open("wb") as file:
-        for text in _layout(stored_project(project), "area", ""):
-            file.write(text.encode(errors="backslashreplace"))
-        file.write(b"\n")
+    write_project(project, Path(path))
+
+
+def write_project(project: Project, path: Path, seen: Version | None = None) -> Version:
+    """Replace only the version `seen`, if one is given, and return the version written."""
+    with replacing(path, seen) as draft:
+        with draft.open("wb") as file:
+            for text in _layout(stored_project(project), "area", ""):
+                file.write(text.encode(errors="backslashreplace"))
+            file.write(b"\n")
+        # Taken before the swap, so that it cannot be that of a writer who comes straight after.
+        return version_of(draft)
 
 
 def stored_project(project: Project) -> Json:
-    return {
+    stored = {
         "format": "stationplan",
         "version": VERSION,
         "name": project.name,
         "area": _area(project.area),
         "scenarios": [_scenario(scenario) for scenario in project.scenarios],
     } | project.extra
+    if project.studies:
+        if "studies" in stored:
+            stored[free_name("other studies", stored)] = stored["studies"]
+        stored["studies"] = [_study(study) for study in project.studies]
+    return stored
 
 
 def _area(area: Area) -> Json:
@@ -50,33 +67,45 @@ def _area(area: Area) -> Json:
         sources=list(area.sources),
         zones=list(area.zones.rows),
         sites=list(area.sites.rows),
-        travel=area.travel and _travel(area.travel),
-        rings=[_ring(ring) for ring in area.rings],
+        travel=area.travel and _travel(area, area.travel),
+        rings=[_ring(area, ring) for ring in area.rings],
         calls=area.calls,
         roads=area.roads and _roads(area.roads),
     )
     return {"unit": area.unit} | optional | area.extra
 
 
-def _travel(travel: TableTravel | DistanceTravel) -> Json:
+def _travel(area: Area, travel: TableTravel | DistanceTravel) -> Json:
     if isinstance(travel, DistanceTravel):
         head = {"kind": "distance", "metric": travel.metric, "scale": travel.scale}
         return head | _present(basis=travel.basis) | travel.extra
-    kind = "packed" if travel.cells.large else "table"
-    head = _present(kind=kind, basis=travel.basis, routed=travel.routed)
-    return head | {"times": travel.cells.stored} | travel.extra
+    head = _present(
+        kind="packed" if is_large(travel.cells) else "table",
+        basis=travel.basis,
+        routed=travel.routed,
+        routed_from=area.by_road and _origin(travel.routed_from, area.owes_travel),
+    )
+    return head | {"times": stored_cells(travel.cells)} | travel.extra
 
 
-def _ring(ring: Ring) -> Json:
+def _ring(area: Area, ring: Ring) -> Json:
     optional = _present(
         barred=[list(arc) for arc in ring.barred],
         existing=list(ring.existing),
         routed=ring.routed,
+        routed_from=ring.path is not None and _origin(ring.routed_from, area.owes_access(ring)),
         path=None if ring.path is None else ring.path.tolist(),
     )
     exits = [{"id": way_out.id, "at": way_out.at} | way_out.extra for way_out in ring.exits]
-    head = {"id": ring.id, "length": ring.length, "exits": exits, "access": ring.access.stored}
+    access = stored_cells(ring.access)
+    head = {"id": ring.id, "length": ring.length, "exits": exits, "access": access}
     return head | optional | ring.extra
+
+
+def _origin(origin: RoutedFrom | None, owed: bool) -> str | None:
+    if origin is None or owed:
+        return "owed"
+    return None if origin.assumed else origin.digest
 
 
 def _roads(roads: Roads) -> Json:
@@ -87,7 +116,7 @@ def _roads(roads: Roads) -> Json:
     ]
     names = [list(name) for name in roads.names]
     head = {"classes": classes, "use_limits": roads.use_limits, "names": names}
-    return head | roads.streets.stored | roads.extra
+    return head | stored_streets(roads.streets) | roads.extra
 
 
 def _scenario(scenario: Scenario) -> Json:
@@ -96,18 +125,26 @@ def _scenario(scenario: Scenario) -> Json:
     return stored | scenario.extra | _present(result=result)
 
 
-def _present(**fields: Any) -> Json:
+def _study(study: Study) -> Json:
+    stored = {"name": study.name, "kind": study.kind, "options": study.options}
+    result = study.result and study.result.model_dump(exclude_unset=True)
+    return (
+        stored | _present(scenarios=list(study.scenarios)) | study.extra | _present(result=result)
+    )
+
+
+def _present(**fields: object) -> Json:
     return {key: value for key, value in fields.items() if value}
 
 
-def _layout(value: Any, key: str, indent: str) -> Iterator[str]:
+def _layout(value: object, key: str, indent: str) -> Iterator[str]:
     inner = f"{indent}  "
     if isinstance(value, dict) and value and key in _LAID_OUT:
         for at, (name, item) in enumerate(value.items()):
             yield f"{',' if at else '{'}\n{inner}{_line(name)}: "
             yield from _layout(item, name, inner)
         yield f"\n{indent}}}"
-    elif isinstance(value, list) and value and key in ("rings", "scenarios", "parts"):
+    elif isinstance(value, list) and value and key in _LISTS_LAID_OUT:
         for at, item in enumerate(value):
             yield f"{',' if at else '['}\n{inner}"
             yield from _layout(item, key, inner)

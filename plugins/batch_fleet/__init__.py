@@ -5,6 +5,7 @@ from plugins.batch_fleet.parameters import FleetParameters
 from plugins.batch_fleet.views import VIEWS
 from plugins.common.calls import from_call_log
 from plugins.common.site_plugin import site_plugin
+from stationplan import Reads
 
 plugin = site_plugin(
     title="Stations and vehicles",
@@ -18,6 +19,7 @@ plugin = site_plugin(
     solve=adapter.solve,
     evaluate=scoring.evaluate,
     views=VIEWS,
+    reads=Reads(sites=["cap"]),
     defaults=form.defaults,
     derived=from_call_log,
     vehicles=True,

@@ -1,15 +1,13 @@
 """Choose stations and vehicles so that the most calls are answered at once."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from desktop_app.base.errors import InputError
-from desktop_app.base.words import count, number, percent, sentence
-from desktop_app.model.area import Area
-from desktop_app.sdk.plugin_api import Solution
 from plugins.batch_fleet import remedies
 from plugins.batch_fleet.parameters import FleetParameters
 from plugins.batch_fleet.scoring import caps_of, rules_of
@@ -26,6 +24,11 @@ from solvers.fleet.queue import Queue
 from solvers.fleet.simplified import simplified_stations
 from solvers.mip import as_pulp
 from solvers.watch import Outcome, Watch
+from stationplan import Area, InputError, Solution
+from stationplan.words import count, number, percent, sentence
+
+if TYPE_CHECKING:
+    from pulp import LpProblem
 
 _MOST_TO_ENUMERATE = 24
 
@@ -60,7 +63,7 @@ def solve(area: Area, parameters: FleetParameters, watch: Watch) -> Solution:
     return Solution.of(found, named)
 
 
-def formulate(area: Area, parameters: FleetParameters) -> Any:
+def formulate(area: Area, parameters: FleetParameters) -> LpProblem:
     problem = problem_of(area, parameters)
     if refusal := plans.rule_conflict(area, problem.rules) or remedies.too_far(area, problem):
         raise InputError(refusal.message)
@@ -142,11 +145,11 @@ def _simplified(
         fewest = int(problem.queue.fewest_vehicles(loads[0]).sum()) if loads else 0
         return replace(problem, fleet=min(fewest, problem.fleet)).share_out(opened)
 
-    def hear(kind: str, news: Any) -> None:
+    def pass_on(kind: str, news: tuple[Bools, float]) -> None:
         if kind == "plan" and (plan := under_full_model(news[0])):
             watch.plan(with_vehicles(area, plan[0]), plan[1])
 
-    found = simplified_stations(problem, Watch(watch.remaining, hear))
+    found = simplified_stations(problem, Watch(watch.remaining, pass_on))
     plan = None if found.plan is None else under_full_model(found.plan)
     if found.plan is None or plan is None:
         reason = "The simplified model, with one vehicle per station, gives no plan that keeps up."

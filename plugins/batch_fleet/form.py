@@ -1,15 +1,14 @@
 """The fleet form, its first values, and the paper's sensitivity charts."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
 
-from desktop_app.model.area import Area
-from desktop_app.sdk.plugin_api import Curve, Section
 from plugins.batch_fleet.parameters import FleetParameters
 from plugins.common.calls import from_call_log
 from plugins.common.parameters import fitting_standard, fitting_stations, round_up
 from plugins.common.plans import around
 from solvers.fleet.queue import Queue
+from stationplan import Area, Curve, Section
 
 FORM = [
     Section("Standards", ["urgent", "ordinary"]),
@@ -23,9 +22,9 @@ FORM = [
 ]
 
 
-def defaults(area: Area) -> dict[str, Any]:
+def defaults(area: Area) -> dict[str, object]:
     standard = fitting_standard(area)
-    given: dict[str, Any] = {"urgent": standard, "ordinary": round_up(1.5 * standard)}
+    given: dict[str, object] = {"urgent": standard, "ordinary": round_up(1.5 * standard)}
     logged = {name: value for name, (value, _) in from_call_log(area, {}).items()}
     if "service_rate" not in logged:
         given["service_rate"] = 1
@@ -49,7 +48,7 @@ def defaults(area: Area) -> dict[str, Any]:
 def curves(area: Area, parameters: FleetParameters) -> list[Curve]:
     calls = parameters.total_calls or float(area.demand(parameters.demand).sum())
     fleets = sorted({max(1, round(size)) for size in around(parameters.fleet, 11)})
-    charts: list[tuple[str, str, Any]] = [
+    charts: list[tuple[str, str, Sequence[float]]] = [
         ("fleet size", "fleet", fleets),
         ("service rate", "service_rate", around(parameters.service_rate)),
         ("call rate", "total_calls", around(calls)),

@@ -4,10 +4,10 @@ from typing import Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from desktop_app.sdk.parameters import REQUIRED, parameter
 from plugins.common import calls
 from plugins.common.parameters import MOST_STATIONS, SiteParameters
 from solvers.fleet.queue import MOST_VEHICLES
+from stationplan import REQUIRED, parameter
 
 
 class FleetParameters(SiteParameters):

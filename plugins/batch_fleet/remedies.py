@@ -5,9 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from desktop_app.base.words import at_least, count, number, percent, verb
-from desktop_app.model.area import Area
-from desktop_app.sdk.plugin_api import Solution
 from plugins.common import remedies
 from plugins.common.plans import no_plan, zone_names
 from solvers.arrays import Ints
@@ -18,6 +15,8 @@ from solvers.fleet.least_fleet import least_fleet
 from solvers.fleet.problem import FleetProblem
 from solvers.fleet.queue import MOST_VEHICLES
 from solvers.watch import Outcome, Watch
+from stationplan import Area, Solution
+from stationplan.words import at_least, count, number, percent, verb
 
 
 def too_far(area: Area, problem: FleetProblem, kept: bool = False) -> Solution | None:
@@ -25,9 +24,11 @@ def too_far(area: Area, problem: FleetProblem, kept: bool = False) -> Solution |
     standard = np.full(len(problem.calls), problem.ordinary)
     usable = problem.rules.usable
     name = "the ordinary standard"
-    if not (message := remedies.out_of_reach(area, problem.times, usable, standard, name=name)):
+    message = remedies.out_of_reach(area, problem.times, usable, standard, name=name, by_zone=False)
+    if not message:
         return None
-    message += " Keep today's stations bars every other site." * kept
+    if kept:
+        message += " Keep today's stations bars every other site."
     if np.isfinite(least := remedies.time_needed(problem.times, usable).max()):
         message += _further_need(replace(problem, ordinary=least), Watch())
     return no_plan(message)
@@ -50,10 +51,8 @@ def why_not(area: Area, problem: FleetProblem, proven: bool, watch: Watch) -> So
     cause = f"No plan exists with {count(problem.fleet, 'vehicle')}. {load}"
     if work > 100 * problem.fleet:
         return no_plan(f"{cause} If demand is people and not calls an hour, give Total calls.")
-    watch.impossible(
-        f"{cause} Raise the fleet{f' to at least {fewest}' * int(fewest > problem.fleet)} or the "
-        "cap."
-    )
+    to_least = f" to at least {fewest}" if fewest > problem.fleet else ""
+    watch.impossible(f"{cause} Raise the fleet{to_least} or the cap.")
     cover = Cover(problem.reach, np.ones(len(problem.caps)), problem.rules)
     if any_cover(cover, brief).status == "infeasible":
         goal = f"reaches every zone within {area.trip(problem.ordinary)}"
@@ -81,8 +80,9 @@ def below_target(
 ) -> Solution:
     total = problem.calls.sum()
     proven = best.bound is not None and best.bound < target * total
+    plan = "the best plan" if proven else "the best plan found"
     cause = (
-        f"With {count(problem.fleet, 'vehicle')}, the best plan{' found' * (not proven)} answers "
+        f"With {count(problem.fleet, 'vehicle')}, {plan} answers "
         f"{percent((best.objective or 0) / total)} at once, short of {percent(target)}."
     )
     if proven:
@@ -94,11 +94,10 @@ def below_target(
 def _for_target(problem: FleetProblem, needed: float, watch: Watch) -> str:
     covered = most_demand(problem.urgent_calls > 0, problem.calls, problem.rules, watch).bound
     if covered is not None and covered <= needed:
-        limited = problem.calls_in_reach > needed
+        limit = "Stations or that standard" if problem.calls_in_reach > needed else "that standard"
         return (
             f"At most {percent(covered / problem.calls.sum())} of calls can lie within the urgent "
-            f"standard, so no fleet will do. Raise {'Stations or ' * int(limited)}that standard, "
-            "or lower the target."
+            f"standard, so no fleet will do. Raise {limit}, or lower the target."
         )
 
     def reaches(fleet: int, cap: int = 0) -> bool:
@@ -116,7 +115,11 @@ def _for_target(problem: FleetProblem, needed: float, watch: Watch) -> str:
     least = problem.fleet + bisect_left(
         range(problem.fleet, fleet), True, key=lambda size: reaches(size, cap)
     )
-    fixes = [f"the cap to {cap}"] * bool(cap) + [f"the fleet to {least}"] * (least > problem.fleet)
+    fixes = []
+    if cap:
+        fixes.append(f"the cap to {cap}")
+    if least > problem.fleet:
+        fixes.append(f"the fleet to {least}")
     return f"Raise {' and '.join(fixes) or 'the time limit'}, or lower the target."
 
 
@@ -161,7 +164,7 @@ def _least_cap(area: Area, problem: FleetProblem, watch: Watch) -> str:
             f"{zone_names(area, heavy)} alone {verb(int(heavy.sum()), 'needs', 'need')} more "
             "vehicles than the cap"
         )
-    more = f" and the fleet to {round(fleet)}" * (fleet > problem.fleet)
+    more = f" and the fleet to {round(fleet)}" if fleet > problem.fleet else ""
     return (
         f"No plan exists: {cause}. At least {round(fleet)} vehicles are needed. Raise the cap to "
         f"{cap}{more}."

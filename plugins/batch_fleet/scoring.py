@@ -4,18 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from desktop_app.base.errors import InputError
-from desktop_app.base.words import count, number, percent, sentence, verb
-from desktop_app.model.area import Area
-from desktop_app.model.scenario import Station
-from desktop_app.model.service import Measure
-from desktop_app.sdk.plugin_api import Evaluation
 from plugins.batch_fleet.parameters import FleetParameters
 from plugins.common import plans
 from plugins.common.calls import calls_per_hour
 from solvers.arrays import TOLERANCE, Ints, within
 from solvers.fleet.queue import MOST_VEHICLES, Queue
 from solvers.site_rules import SiteRules
+from stationplan import Area, Evaluation, InputError, Measure, Station
+from stationplan.words import count, number, percent, sentence, verb
 
 
 def caps_of(area: Area, parameters: FleetParameters) -> Ints:

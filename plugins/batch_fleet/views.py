@@ -1,20 +1,16 @@
 """Views of a fleet plan: its catchments, how each station answers, and the working."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import FigureBase
 
-from desktop_app.base.words import percent
-from desktop_app.drawing.frame import Key, Targets, as_percent, row_axes
-from desktop_app.drawing.text import Text, Texts
-from desktop_app.drawing.theme import theme
-from desktop_app.sdk.plugin_api import Column, Shown, Table, View
 from plugins.batch_fleet.parameters import FleetParameters
 from plugins.common import views
 from solvers.arrays import Floats
 from solvers.fleet.queue import Queue
+from stationplan import Column, Shown, Table, View
+from stationplan.charts import Key, Style, Targets, as_percent, row_axes, theme, write
+from stationplan.words import percent
 
 Fleet = Shown[FleetParameters]
 _KINDS = {
@@ -31,15 +27,15 @@ def per_station(shown: Fleet, key: str) -> Floats:
 def draw_responses(figure: FigureBase, shown: Fleet) -> None:
     look = theme()
     rows = np.arange(len(shown.stations))
-    fills: list[dict[str, Any]] = [
+    fills: list[Style] = [
         {"facecolor": color, "hatch": hatch, "hatchcolor": look.paper, "linewidth": 0}
         for color, hatch in ((look.good, ""), (look.doubtful, ".."), (look.bad, "////"))
     ]
     keys = [Key(label, fill, patch=True) for label, fill in zip(_KINDS.values(), fills)]
-    sizes = (
-        f"{s['vehicles']}{', no calls' * (not load)}"
-        for s, load in zip(shown.stations, per_station(shown, "load"))
-    )
+    sizes = [
+        str(station["vehicles"]) if load else f"{station['vehicles']}, no calls"
+        for station, load in zip(shown.stations, per_station(shown, "load"))
+    ]
     names = [f"{name} ({size})" for name, size in zip(shown.service.stations, sizes)]
     heading = "How each station answers its calls (vehicles in brackets)"
     axes = row_axes(figure, heading, "Share of the station's calls", names, keys)
@@ -53,11 +49,9 @@ def draw_responses(figure: FigureBase, shown: Fleet) -> None:
         corners = np.stack([np.column_stack([left, right, right, left]), heights], axis=2)
         axes.add_collection(PolyCollection(list(corners), **fill), autolim=False)
     if len(rows) <= 25:
-        wide = [(row, share) for row, share in enumerate(shares[0]) if share > 0.12]
-        texts = [
-            Text(share - 0.01, row, percent(share), 8, True, 1, look.paper) for row, share in wide
-        ]
-        axes.add_artist(Texts(texts, axes.transData))
+        for row, share in enumerate(shares[0]):
+            if share > 0.12:
+                write(axes, share - 0.01, row, percent(share), 8, True, align=1, color=look.paper)
     axes.set_xlim(0, 1)
     as_percent(axes.xaxis)
 
@@ -98,7 +92,7 @@ VIEWS = (
     views.MAP,
     View("Response rate", draw_responses, applies=lambda shown: bool(shown.stations)),
     views.REACHED,
-    View("Stations", table=stations_table),
+    View("Stations", table=stations_table, rows="site"),
     views.ZONES,
     View("Vehicles busy", table=busy_table, working=True),
 )

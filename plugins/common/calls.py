@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
 from desktop_app.model.area import Area
 from desktop_app.sdk.parameters import parameter
 from solvers.arrays import Floats
@@ -43,7 +44,7 @@ def calls_per_hour(demand: Floats, total: float | None) -> Floats:
     return demand if total is None else demand * (total / demand.sum())
 
 
-def from_call_log(area: Area, given: dict[str, Any]) -> dict[str, tuple[Any, str]]:
+def from_call_log(area: Area, given: Json) -> dict[str, tuple[Any, str]]:
     """Return what the call log says of the chosen demand, or else of all its calls."""
     name = given.get("demand")
     own = area.call_totals(name if isinstance(name, str) else None)

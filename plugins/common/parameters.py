@@ -5,6 +5,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
+from desktop_app.base.values import Json
 from desktop_app.base.words import listing
 from desktop_app.model.area import Area
 from desktop_app.sdk.parameters import REQUIRED, Parameters, parameter
@@ -54,13 +55,14 @@ class SiteParameters(Parameters):
     def rules(self, area: Area, most: int | None = None) -> SiteRules:
         index = area.sites.index
         size = len(area.sites)
-        today = area.sites.existing
+        today = area.sites.existing.copy()
+        keep = 0 if self.moves is None else max(0, int(today.sum()) - self.moves)
         return SiteRules(
-            mask_of([index[site] for site in self.must_open], size),
-            ~mask_of([index[site] for site in self.must_close], size),
-            today,
-            0 if self.moves is None else max(0, int(today.sum()) - self.moves),
-            most,
+            pinned=mask_of([index[site] for site in self.must_open], size),
+            usable=~mask_of([index[site] for site in self.must_close], size),
+            today=today,
+            keep=keep,
+            most=most,
         )
 
 
@@ -114,5 +116,5 @@ def fitting_stations(area: Area) -> int:
     return int(area.sites.existing.sum()) or int(np.clip(len(area.sites) // 4, 1, 10))
 
 
-def stations_defaults(area: Area) -> dict[str, Any]:
+def stations_defaults(area: Area) -> Json:
     return {"stations": fitting_stations(area), "standard": fitting_standard(area)}

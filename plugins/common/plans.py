@@ -1,6 +1,8 @@
 """From open sites to stations and back, and the checks that every site plan must pass."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,6 +17,9 @@ from solvers.arrays import Bools, Floats, Ints, mask_of
 from solvers.covering.swaps import filled
 from solvers.fleet.queue import MOST_VEHICLES
 from solvers.site_rules import SiteRules
+from solvers.watch import Watch
+
+Counted = TypeVar("Counted", bound=StationsParameters)
 
 
 @dataclass(frozen=True)
@@ -108,10 +113,13 @@ def rule_conflict(area: Area, rules: SiteRules) -> Solution | None:
         )
     elif not rules.possible:
         pinned = int(rules.pinned.sum())
-        forced = [f"{count(pinned, 'site')} must open ({site_names(area, rules.pinned)})"]
-        kept = [f"{rules.keep} of today's stations must stay"] * bool(rules.keep)
+        forced = []
+        if pinned:
+            forced.append(f"{count(pinned, 'site')} must open ({site_names(area, rules.pinned)})")
+        if rules.keep:
+            forced.append(f"{rules.keep} of today's stations must stay")
         reason = (
-            f"{sentence(listing(forced * bool(pinned) + kept))}, and the limit is "
+            f"{sentence(listing(forced))}, and the limit is "
             f"{count(rules.most or 0, 'station')}. Raise Stations to {rules.fewest}, or free some."
         )
     else:
@@ -121,6 +129,29 @@ def rule_conflict(area: Area, rules: SiteRules) -> Solution | None:
 
 def no_plan(message: str) -> Solution:
     return Solution("infeasible", message=message)
+
+
+def noting_lack_of_sites(
+    solve: Callable[[Area, Counted, Watch], Solution],
+) -> Callable[[Area, Counted, Watch], Solution]:
+    """Return a solver that says so when it is asked for more stations than there are sites."""
+
+    def solve_and_note(area: Area, parameters: Counted, watch: Watch) -> Solution:
+        solution = solve(area, parameters, watch)
+        usable = parameters.rules(area).usable
+        if parameters.stations <= usable.sum() or not solution.stations:
+            return solution
+        sites = count(int(usable.sum()), "usable site")
+        if area.sites.existing[usable].all():
+            sites += ", and no candidates beyond today's stations"
+        note = (
+            f"{sentence(count(parameters.stations, 'station'))} were asked for, but the area has "
+            f"only {sites}. Add candidate sites, in the window or by `import --candidates grid`."
+        )
+        message = f"{solution.message} {note}".strip()
+        return replace(solution, message=message, details=solution.details | {"lacks_sites": True})
+
+    return solve_and_note
 
 
 def topped_up(times: Floats, demand: Floats, opened: Bools, rules: SiteRules) -> Bools:

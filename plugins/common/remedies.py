@@ -33,8 +33,12 @@ def out_of_reach(
     standard: Floats,
     cover: int = 1,
     name: str = "the standard",
+    by_zone: bool = True,
 ) -> str:
-    """Say which zones no plan can reach; nothing if there are none."""
+    """Say which zones no plan can reach; nothing if there are none.
+
+    `by_zone` says whether a zone's own standard overrides the one of this `name`.
+    """
     needed = time_needed(times, usable, cover)
     lost = ~within(needed, standard)
     unit = area.unit
@@ -50,7 +54,7 @@ def out_of_reach(
     backup = f" from {count(cover, 'station')}" if cover > 1 else ""
     whose = "Its" if lost.sum() == 1 else f"The worst is {zone}: its"
     remedy = f"Raise {name} to {at_least(needed[worst])} {unit}"
-    if name == "the standard" and np.isfinite(area.zones.numbers("standard")[lost]).any():
+    if by_zone and np.isfinite(area.zones.numbers("standard")[lost]).any():
         remedy += ", also where these zones have their own"
     return (
         f"No plan reaches {zone_names(area, lost)} within {limit}{backup}. {whose} "

@@ -20,7 +20,7 @@ class Tally:
     waited: Floats
     in_time: Floats
     mean: Floats
-    ninth: Floats
+    p90: Floats
     quantiles: Floats
     busy: Floats
     calls: Floats
@@ -49,31 +49,30 @@ def run_all(
     sizes = [calls // runs + (run < calls % runs) for run in range(runs)]
     seeds = np.random.SeedSequence(seed).spawn(runs)
     futures = [executor.submit(_one_run, system, standard, *job) for job in zip(sizes, seeds)]
-    rows: list[tuple[Floats | float, ...]] = []
+    runs_done: list[dict[str, Floats | float]] = []
     for future in futures:
-        watch.step(f"Simulating run {len(rows) + 1} of {runs}")
-        rows.append(future.result())
-    return Tally(*(np.array(column) for column in zip(*rows)))
+        watch.step(f"Simulating run {len(runs_done) + 1} of {runs}")
+        runs_done.append(future.result())
+    return Tally(**{name: np.array([run[name] for run in runs_done]) for name in runs_done[0]})
 
 
 def _one_run(
     system: System, standard: Floats, calls: int, seed: np.random.SeedSequence
-) -> tuple[Floats | float, ...]:
+) -> dict[str, Floats | float]:
     # A run starts with every vehicle free, which flatters its first hours.
     settling = 50 * system.calls.sum() / system.queue.service_rate
-    run = simulate(
-        system, calls, int(max(calls / 10, min(settling, 1e5))), np.random.default_rng(seed)
-    )
+    uncounted = int(max(calls / 10, min(settling, 1e5)))
+    run = simulate(system, calls, uncounted, np.random.default_rng(seed))
     late = ~within(run.response, standard[run.zone])
     zones = len(standard)
-    return (
-        run.at_once.mean(),
-        (run.wait > 0).mean(),
-        1 - late.mean(),
-        run.response.mean(),
-        np.quantile(run.response, 0.9),
-        np.quantile(run.response, QUANTILES),
-        run.busy,
-        np.bincount(run.zone, minlength=zones).astype(float),
-        np.bincount(run.zone, late, zones).astype(float),
-    )
+    return {
+        "at_once": run.at_once.mean(),
+        "waited": (run.wait > 0).mean(),
+        "in_time": 1 - late.mean(),
+        "mean": run.response.mean(),
+        "p90": np.quantile(run.response, 0.9),
+        "quantiles": np.quantile(run.response, QUANTILES),
+        "busy": run.busy,
+        "calls": np.bincount(run.zone, minlength=zones).astype(float),
+        "late": np.bincount(run.zone, late, zones).astype(float),
+    }

@@ -1,24 +1,29 @@
 """Test any site plan by simulating its calls."""
 
 from concurrent.futures import Executor
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import field_validator
 
 from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
 from desktop_app.base.words import count, number, percent
+from desktop_app.model.study import StudyResult
 from desktop_app.sdk.parameters import REQUIRED, Options, described, parameter
-from desktop_app.sdk.plugin_api import Analysis, Finding, Section, Shown
+from desktop_app.sdk.plugin_api import Plugin, Reads, Section, Shown
+from desktop_app.sdk.study_api import StudyAsAnalysis, StudyKind, Subject
 from plugins.common import calls as call_parameters
 from plugins.common.plans import site_names, sites_of, zone_names
 from plugins.common.runs import interval, run_all
-from plugins.common.simulation_views import Simulated, views_of
+from plugins.common.simulated import Simulated
+from plugins.common.simulation_views import VIEWS
 from solvers.arrays import Ints, within
 from solvers.fleet.queue import MOST_VEHICLES, Queue
 from solvers.fleet.simulation import System
 from solvers.watch import Watch
 
+_NAME = "simulate"
 _MOST_CALLS_A_RUN = 5_000_000
 
 
@@ -58,51 +63,60 @@ class SimulationOptions(Options):
     _batch = field_validator("batch")(call_parameters.checked_batch)
 
 
-def defaults(shown: Shown[Any]) -> dict[str, Any]:
+def defaults(subject: Subject) -> Json:
+    """The scenario's own rates come first, and then the call log's."""
+    shown = subject.plans[0].shown
     logged = call_parameters.from_call_log(shown.area, {"demand": shown.parameters.demand})
-    own = {
-        name: getattr(shown.parameters, name, None)
-        for name in ("service_rate", "batch", "total_calls")
-    }
-    return {name: value for name, (value, _) in logged.items()} | {
-        k: v for k, v in own.items() if v
-    }
+    values = {name: value for name, (value, _) in logged.items()}
+    for name in ("service_rate", "batch", "total_calls"):
+        if own := getattr(shown.parameters, name, None):
+            values[name] = own
+    return values
 
 
-def run(shown: Shown[Any], options: SimulationOptions, executor: Executor, watch: Watch) -> Finding:
+def run(
+    subject: Subject, options: SimulationOptions, executor: Executor, watch: Watch
+) -> StudyResult:
     if options.calls > options.runs * _MOST_CALLS_A_RUN or options.calls < options.runs:
         raise InputError(f"A run holds 1 to {_MOST_CALLS_A_RUN:,} calls. Change Calls or Runs.")
+    shown = subject.plans[0].shown
     system, order = _system(shown, options)
-    minutes = shown.area.minutes_per_unit()
-    standard = shown.service.standard * (minutes or 1.0)
+    standard = shown.service.standard * (shown.area.minutes_per_unit() or 1.0)
     tally = run_all(system, standard, options.calls, options.runs, options.seed, executor, watch)
-    found = Simulated(shown, system, tally, np.argsort(order), minutes)
-    at_once = interval(tally.at_once)
-    text = (
+    found = Simulated(shown, system, tally, np.argsort(order))
+    return StudyResult(
+        message=_sentence(found, options),
+        data=found.data() | {"dispatch": options.dispatch, "calls": options.calls},
+        for_views=found.for_views(),
+    )
+
+
+def _sentence(found: Simulated, options: SimulationOptions) -> str:
+    area = found.shown.area
+    system = found.system
+    at_once = interval(found.tally.at_once)
+    parts = [
         f"Over {options.calls:,} simulated calls with {options.dispatch} dispatch, "
         f"{percent(at_once['mean'])} were answered at once (95% interval "
-        f"{percent(at_once['low'])} to "
-        f"{percent(min(1, at_once['high']))}). The model predicts {percent(found.predicted)}."
-    )
-    if minutes:
-        text += f" Nine in ten were reached within {number(tally.ninth.mean(), 1)} min."
+        f"{percent(at_once['low'])} to {percent(min(1, at_once['high']))}).",
+        f"The model predicts {percent(found.predicted)}.",
+    ]
+    if area.minutes_per_unit():
+        parts.append(f"Nine in ten were reached within {number(found.tally.p90.mean(), 1)} min.")
     else:
-        text += (
-            f" Response times are left out: travel is in {shown.area.unit} and the area has no "
-            "speed."
+        parts.append(
+            f"Response times are left out: travel is in {area.unit} and the area has no speed."
         )
     swamped = found.work >= system.vehicles
     if found.work.sum() >= system.vehicles.sum() or (swamped.any() and not system.nearest_free):
-        names = site_names(shown.area, sites_of(shown.area, shown.stations)[order][swamped])
-        text += f" {names} cannot keep up, so waits grow with the length of the run."
-    settings = "; ".join(f"{title}: {value}" for title, value in described(options, shown.area))
-    text += f" ({count(options.runs, 'run')} from seed {options.seed}. {settings}.)"
-    return Finding(
-        text, views_of(found), found.data() | {"dispatch": options.dispatch, "calls": options.calls}
-    )
+        names = site_names(area, np.sort(sites_of(area, found.shown.stations))[swamped])
+        parts.append(f"{names} cannot keep up, so waits grow with the length of the run.")
+    settings = "; ".join(f"{title}: {value}" for title, value in described(options, area))
+    parts.append(f"({count(options.runs, 'run')} from seed {options.seed}. {settings}.)")
+    return " ".join(parts)
 
 
-def _system(shown: Shown[Any], options: SimulationOptions) -> tuple[System, Ints]:
+def _system(shown: Shown, options: SimulationOptions) -> tuple[System, Ints]:
     """Return the system with its stations in the area's order, which settles ties."""
     area = shown.area
     parameters = shown.parameters
@@ -114,9 +128,8 @@ def _system(shown: Shown[Any], options: SimulationOptions) -> tuple[System, Ints
     calls = call_parameters.calls_per_hour(service.demand, options.total_calls)
     if (lost := (calls > 0) & (service.station < 0)).any():
         raise InputError(f"No station has a route to {zone_names(area, lost)}. Open one that has.")
-    by_hour = area.call_totals(parameters.demand).get("by_hour") or area.call_totals().get(
-        "by_hour"
-    )
+    by_hour = area.call_totals(parameters.demand).get("by_hour")
+    by_hour = by_hour or area.call_totals().get("by_hour")
     if options.by_hour and not any(by_hour or ()):
         raise InputError(
             "Rates by hour need a call log with times of day. Import one, or untick it."
@@ -125,22 +138,23 @@ def _system(shown: Shown[Any], options: SimulationOptions) -> tuple[System, Ints
         raise InputError("Drawing travel times needs trapezoids. Give the scenario a Spread.")
     times = parameters.times(area, sites)
     minutes = area.minutes_per_unit() or 1.0
+    trapezoids = parameters.uncertain_times(area, sites) * minutes if options.draw_travel else None
     system = System(
         times * minutes,
-        within(times, np.nan_to_num(service.standard, nan=np.inf)[:, None]),
-        vehicles,
-        calls,
-        Queue(options.service_rate, options.batch),
-        options.dispatch == "nearest-free",
-        parameters.uncertain_times(area, sites) * minutes if options.draw_travel else None,
-        options.variation,
-        np.array(by_hour, dtype=float) if options.by_hour else None,
-        np.argsort(order)[service.station],
+        urgent=within(times, np.nan_to_num(service.standard, nan=np.inf)[:, None]),
+        vehicles=vehicles,
+        calls=calls,
+        queue=Queue(options.service_rate, options.batch),
+        nearest_free=options.dispatch == "nearest-free",
+        trapezoids=trapezoids,
+        variation=options.variation,
+        by_hour=np.array(by_hour, dtype=float) if options.by_hour else None,
+        assigned=np.argsort(order)[service.station],
     )
     return system, order
 
 
-def _vehicles(shown: Shown[Any], options: SimulationOptions, sites: Ints) -> Ints:
+def _vehicles(shown: Shown, options: SimulationOptions, sites: Ints) -> Ints:
     today = shown.area.sites.numbers("vehicles", 0)[sites]
     given = options.vehicles or [s.get("vehicles", own) for s, own in zip(shown.stations, today)]
     if len(given) not in (1, len(sites)) or not all(1 <= v <= MOST_VEHICLES for v in given):
@@ -151,15 +165,24 @@ def _vehicles(shown: Shown[Any], options: SimulationOptions, sites: Ints) -> Int
     return np.broadcast_to(np.array(given, dtype=np.intp), len(sites))
 
 
-SIMULATION = Analysis(
-    "simulate",
-    "Simulate",
-    SimulationOptions,
-    [
+def _offered_by(plugin: Plugin) -> bool:
+    return any(analysis.name == _NAME for analysis in plugin.analyses)
+
+
+SIMULATE = StudyKind(
+    title="Simulate",
+    question="How does this plan fare when calls come at random and vehicles are busy?",
+    options=SimulationOptions,
+    run=run,
+    views=VIEWS,
+    needs="plan",
+    form=[
         Section("Run", ["dispatch", "calls", "runs", "seed"]),
         Section("Calls and vehicles", ["vehicles", "service_rate", "batch", "total_calls"]),
         Section("Past the model", ["draw_travel", "variation", "by_hour"]),
     ],
-    run,
-    defaults,
+    reads=Reads(sites=["existing", "vehicles"], parts=["calls", "speed", "travel"]),
+    defaults=defaults,
+    applies=_offered_by,
 )
+SIMULATION = StudyAsAnalysis.of(_NAME, SIMULATE)

@@ -1,197 +1,165 @@
 """What a simulation found, beside the model's prediction and the times in the call log."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import FigureBase
 
 from desktop_app.drawing.basemap import Shade
-from desktop_app.drawing.frame import Key, as_percent, chart_axes
+from desktop_app.drawing.frame import Key, Style, as_percent, chart_axes
 from desktop_app.drawing.theme import theme
 from desktop_app.model.service import Measure
-from desktop_app.sdk.plugin_api import Column, Shown, Table, View
-from plugins.common.runs import QUANTILES, Tally, interval
+from desktop_app.sdk.plugin_api import Shown
+from desktop_app.sdk.study_api import Studied
+from desktop_app.sdk.view_api import Column, Table, View
+from plugins.common.runs import QUANTILES
 from plugins.common.site_map import draw_plan
 from plugins.common.views import stations_table
-from solvers.arrays import Floats, Ints
-from solvers.fleet.simulation import System
+from solvers.arrays import Floats
 
 
-@dataclass(frozen=True)
-class Simulated:
-    """`place` is each of the plan's stations' column in the system. `minutes` is per unit."""
+class _Reached(NamedTuple):
+    """The share of calls reached by each time."""
 
-    shown: Shown[Any]
-    system: System
-    tally: Tally
-    place: Ints
-    minutes: float | None
-
-    def _per_station(self, calls: Floats) -> Floats:
-        return np.bincount(self.system.own, calls, len(self.place)).astype(float)
-
-    @cached_property
-    def work(self) -> Floats:
-        return self.system.queue.work(self._per_station(self.system.calls))
-
-    @cached_property
-    def predicted(self) -> float:
-        """The queue model's response rate."""
-        system = self.system
-        own = system.urgent[np.arange(len(system.calls)), system.own]
-        table = system.queue.responses(self._per_station(system.calls), int(system.vehicles.max()))
-        response = table[np.arange(len(table)), system.vehicles - 1]
-        return float(response @ self._per_station(system.calls * own) / system.calls.sum())
-
-    @cached_property
-    def predicted_waiting(self) -> float:
-        system = self.system
-        load = self._per_station(self.system.calls)
-        shares = [system.queue.call_shares(*own)[2] for own in zip(load, system.vehicles.tolist())]
-        return float(load @ shares / load.sum())
-
-    @cached_property
-    def observed(self) -> tuple[Floats, Floats] | None:
-        """Minutes and the share of logged calls reached by then, if the stations are today's."""
-        area = self.shown.area
-        found = area.call_totals(self.shown.parameters.demand).get("observed")
-        today = {site for site, existing in zip(area.sites.ids, area.sites.existing) if existing}
-        if (
-            not found
-            or not any(found["counts"])
-            or today != {s["site"] for s in self.shown.stations}
-        ):
-            return None
-        shares = np.append(0, np.cumsum(found["counts"])) / sum(found["counts"])
-        return np.arange(len(shares)) * found["step"], shares
-
-    def data(self) -> dict[str, Any]:
-        tally = self.tally
-        timed = self.minutes is not None
-        stations = [
-            {
-                "site": station["site"],
-                "vehicles": int(self.system.vehicles[at]),
-                "busy": interval(tally.busy[:, at]),
-            }
-            for station, at in zip(self.shown.stations, self.place)
-        ]
-        return {
-            "answered_at_once": interval(tally.at_once),
-            "model": self.predicted,
-            "waited": interval(tally.waited),
-            "within_standard": interval(tally.in_time)
-            if timed and self.shown.service.has_standard
-            else None,
-            "mean_minutes": interval(tally.mean) if timed else None,
-            "p90_minutes": interval(tally.ninth) if timed else None,
-            "stations": stations,
-        }
+    minutes: Floats
+    shares: Floats
 
 
-def views_of(found: Simulated) -> list[View]:
-    timed = found.minutes is not None
-    views = [View("Simulated figures", table=lambda _: _figures(found))]
-    if timed:
-        views.insert(0, View("Response times", lambda figure, _: _draw_times(figure, found)))
-    if timed and found.shown.service.has_standard:
-        views.append(View("Late calls", lambda figure, _: _draw_late(figure, found)))
-    return [*views, View("Busy time", table=lambda _: _busy(found))]
+def _plan(studied: Studied) -> Shown:
+    return studied.subject.plans[0].shown
 
 
-def _figures(found: Simulated) -> Table:
-    data = found.data()
-    service = found.shown.service
-    minutes = found.minutes or np.nan
-    model = {m.key: m.value or 0.0 for m in service.measures("min")}
-    seen: dict[str, float] = {}
-    if found.observed:
-        times, shares = found.observed
-        seen["p90_minutes"] = float(np.interp(0.9, shares, times))
-        if service.has_standard and np.ptp(service.standard) == 0:
-            seen["within_standard"] = float(np.interp(service.standard[0] * minutes, times, shares))
-    rows = [
-        ("answered_at_once", "Answered at once", "%", found.predicted),
-        ("waited", "Calls that waited for their first vehicle", "%", found.predicted_waiting),
-        ("within_standard", "Calls reached within the standard", "%", model["demand_within"]),
-        ("mean_minutes", "Mean response time", "min", model["mean"] * minutes),
-        ("p90_minutes", "90th percentile of response time", "min", model["p90"] * minutes),
-    ]
-    cells = []
-    for key, label, unit, predicted in rows:
-        if data[key]:
-            top = min(data[key]["high"], 1 if unit == "%" else np.inf)
-            values = data[key]["mean"], data[key]["low"], top, predicted, seen.get(key)
-            mean, low, high, *others = (Measure("", "", value, unit).text for value in values)
-            cells.append([label, mean, f"{low} to {high}", *others])
-    titles = ["Figure", "Simulated", "95% interval", "Model", *["Call log"] * bool(seen)]
-    note = "The model's times are travel alone, with no wait for a vehicle."
-    return Table([Column(title, column) for title, column in zip(titles, zip(*cells))], note)
+def _observed(shown: Shown) -> _Reached | None:
+    """The call log speaks only for today's stations."""
+    area = shown.area
+    logged = area.call_totals(shown.parameters.demand).get("observed")
+    today = {site for site, existing in zip(area.sites.ids, area.sites.existing) if existing}
+    planned = {station["site"] for station in shown.stations}
+    if not logged or not any(logged["counts"]) or planned != today:
+        return None
+    shares = np.append(0, np.cumsum(logged["counts"])) / sum(logged["counts"])
+    return _Reached(np.arange(len(shares)) * logged["step"], shares)
 
 
-def _busy(found: Simulated) -> Table:
-    vehicles = found.system.vehicles
-    place = found.place
-    busy = [interval(found.tally.busy[:, at]) for at in place]
-    columns = [
-        Column("Vehicles", vehicles[place]),
-        Column("Time busy, simulated", [b["mean"] for b in busy], "%"),
-        Column("From", [b["low"] for b in busy], "%"),
-        Column("To", [min(1.0, b["high"]) for b in busy], "%"),
-        Column("Time busy, model", np.minimum(found.work / vehicles, 1)[place], "%"),
-    ]
-    return stations_table(found.shown, columns)
+def _observed_figures(shown: Shown) -> dict[str, float]:
+    observed = _observed(shown)
+    if observed is None:
+        return {}
+    service = shown.service
+    figures = {"p90_minutes": float(np.interp(0.9, observed.shares, observed.minutes))}
+    if service.has_standard and np.ptp(service.standard) == 0:
+        standard = service.standard[0] * (shown.area.minutes_per_unit() or np.nan)
+        figures["within_standard"] = float(np.interp(standard, *observed))
+    return figures
 
 
-def _draw_times(figure: FigureBase, found: Simulated) -> None:
-    service = found.shown.service
-    look = theme()
-    minutes = found.minutes or 1.0
-    pooled = np.quantile(found.tally.quantiles, QUANTILES)
-    times, shares = service.reached()
-    curves = [
-        ("Simulated", (pooled, QUANTILES), look.good, "-"),
-        (
-            "Model: travel alone",
-            (np.append(0, times * minutes), np.append(0, shares)),
-            look.doubtful,
-            "--",
+def _figures(studied: Studied) -> Table:
+    shown = _plan(studied)
+    data = studied.result.data
+    minutes = shown.area.minutes_per_unit() or np.nan
+    model = {measure.key: measure.value or 0.0 for measure in shown.service.measures("min")}
+    waited = studied.result.for_views["model_waited"]
+    predictions = [
+        Measure("answered_at_once", "Answered at once", data["model"], "%"),
+        Measure("waited", "Calls that waited for their first vehicle", waited, "%"),
+        Measure(
+            "within_standard", "Calls reached within the standard", model["demand_within"], "%"
         ),
-        ("Observed in the call log", found.observed, look.accent, "-."),
+        Measure("mean_minutes", "Mean response time", model["mean"] * minutes, "min"),
+        Measure("p90_minutes", "90th percentile of response time", model["p90"] * minutes, "min"),
     ]
-    styles: list[dict[str, Any]] = [
-        {"color": c, "linestyle": dash, "linewidth": 2} for *_, c, dash in curves
+    rows = [row for row in predictions if data[row.key]]
+
+    def text(row: Measure, value: float | None) -> str:
+        return Measure(row.key, row.label, value, row.unit).text
+
+    def span(row: Measure) -> str:
+        high = data[row.key]["high"]
+        high = min(high, 1) if row.unit == "%" and high is not None else high
+        return f"{text(row, data[row.key]['low'])} to {text(row, high)}"
+
+    columns = [
+        Column("Figure", [row.label for row in rows]),
+        Column("Simulated", [text(row, data[row.key]["mean"]) for row in rows]),
+        Column("95% interval", [span(row) for row in rows]),
+        Column("Model", [row.text for row in rows]),
     ]
-    keys = [Key(label, style) for (label, curve, *_), style in zip(curves, styles) if curve]
-    rule: dict[str, Any] = {"color": look.ink, "linestyle": ":", "linewidth": 1.2}
-    standards = [standard * minutes for standard in service.standards]
-    keys += [Key("Standard", rule)] * bool(len(standards))
-    axes = chart_axes(
-        figure, "How soon calls are reached", "Response time (min)", "Calls reached", keys
-    )
-    for (_, curve, *_), style in zip(curves, styles):
-        if curve:
-            axes.step(*curve, where="post", **style)
+    if observed := _observed_figures(shown):
+        columns.append(Column("Call log", [text(row, observed.get(row.key)) for row in rows]))
+    return Table(columns, "The model's times are travel alone, with no wait for a vehicle.")
+
+
+def _busy(studied: Studied) -> Table:
+    stations = studied.result.data["stations"]
+    busy = [station["busy"] for station in stations]
+    columns = [
+        Column("Vehicles", [station["vehicles"] for station in stations]),
+        Column("Time busy, simulated", [own["mean"] for own in busy], "%"),
+        Column("From", [own["low"] for own in busy], "%"),
+        Column("To", [min(1.0, own["high"]) for own in busy], "%"),
+        Column("Time busy, model", studied.result.for_views["model_busy"], "%"),
+    ]
+    return stations_table(_plan(studied), columns)
+
+
+def _draw_times(figure: FigureBase, studied: Studied) -> None:
+    shown = _plan(studied)
+    look = theme()
+    minutes = shown.area.minutes_per_unit() or 1.0
+    simulated = _Reached(np.array(studied.result.for_views["quantiles"], dtype=float), QUANTILES)
+    times, shares = shown.service.reached()
+    modelled = _Reached(np.append(0, times * minutes), np.append(0, shares))
+
+    def key(label: str, color: str, dashes: str) -> Key:
+        return Key(label, {"color": color, "linestyle": dashes, "linewidth": 2})
+
+    curves = [
+        (key("Simulated", look.good, "-"), simulated),
+        (key("Model: travel alone", look.doubtful, "--"), modelled),
+    ]
+    if observed := _observed(shown):
+        curves.append((key("Observed in the call log", look.accent, "-."), observed))
+    rule: Style = {"color": look.ink, "linestyle": ":", "linewidth": 1.2}
+    standards = [standard * minutes for standard in shown.service.standards]
+    keys = [own for own, _ in curves]
+    if standards:
+        keys.append(Key("Standard", rule))
+    heading = "How soon calls are reached"
+    axes = chart_axes(figure, heading, "Response time (min)", "Calls reached", keys)
+    for own, curve in curves:
+        axes.step(*curve, where="post", **own.style)
     for standard in standards:
         axes.axvline(standard, **rule)
-    axes.set(
-        xlim=(0, 1.3 * max(found.tally.ninth.mean(), *(1.5 * s for s in standards), 1, 1)),
-        ylim=(0, 1.02),
-    )
+    p90 = studied.result.data["p90_minutes"]["mean"] or 0
+    widest = max(p90, 1.5 * max(standards, default=0), 1)
+    axes.set(xlim=(0, 1.3 * widest), ylim=(0, 1.02))
     as_percent(axes.yaxis)
 
 
-def _draw_late(figure: FigureBase, found: Simulated) -> None:
-    calls = found.tally.calls.sum(axis=0)
+def _draw_late(figure: FigureBase, studied: Studied) -> None:
     look = theme()
-    late = found.tally.late.sum(axis=0) / np.where(calls > 0, calls, np.nan)
+    late = np.array(studied.result.for_views["late_by_zone"], dtype=float)
     shades = [
         Shade("Under 10% late", late < 0.1, look.good),
         Shade("10% to 25%", (late >= 0.1) & (late < 0.25), look.fair, hollow=True),
         Shade("25% to 50%", (late >= 0.25) & (late < 0.5), look.doubtful, "^", "\\\\"),
         Shade("Half or more", late >= 0.5, look.bad, "x", "////"),
-        Shade("No calls", calls == 0, look.road, ".", hollow=True),
+        Shade("No calls", np.isnan(late), look.road, ".", hollow=True),
     ]
-    draw_plan(figure, found.shown, "The share of simulated calls that were late", shades)
+    draw_plan(figure, _plan(studied), "The share of simulated calls that were late", shades)
+
+
+def _has_times(studied: Studied) -> bool:
+    return studied.result.data["mean_minutes"] is not None
+
+
+def _has_standard(studied: Studied) -> bool:
+    return studied.result.data["within_standard"] is not None
+
+
+VIEWS = (
+    View("Response times", _draw_times, applies=_has_times),
+    View("Simulated figures", table=_figures),
+    View("Late calls", _draw_late, applies=_has_standard),
+    View("Busy time", table=_busy, rows="site"),
+)

@@ -1,7 +1,7 @@
 """A site plan on the map, or as a diagram where places have no coordinates."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,18 +10,23 @@ from matplotlib.lines import Line2D
 
 from desktop_app.base.words import count, percent, short
 from desktop_app.drawing.basemap import BaseMap, Shade, has_map, site_style
-from desktop_app.drawing.frame import Key, Targets, labels_of, marker, plain_axes, segments
+from desktop_app.drawing.frame import Key, Style, Targets, labels_of, marker, plain_axes, segments
+from desktop_app.drawing.layers import Layer, add_layers, flatten, keys_of
 from desktop_app.drawing.text import Text, Texts
 from desktop_app.drawing.theme import theme
 from desktop_app.publish.compare import zone_text
 from desktop_app.sdk.plugin_api import Shown
 from plugins.common.plans import sites_of, within_words
-from solvers.arrays import Floats, Ints, mask_of
-
-Layer = tuple[str, np.ndarray, dict[str, Any]]
+from solvers.arrays import Bools, Floats, Ints, mask_of
 
 
-def draw_site_map(figure: FigureBase, shown: Shown[Any]) -> None:
+class _SiteClass(NamedTuple):
+    label: str
+    sites: Bools
+    style: Style
+
+
+def draw_site_map(figure: FigureBase, shown: Shown) -> None:
     """Draw each station's catchment, and the zones that are late."""
     service = shown.service
     late = ~service.in_time if service.has_standard else service.station < 0
@@ -32,7 +37,7 @@ def draw_site_map(figure: FigureBase, shown: Shown[Any]) -> None:
     draw_plan(figure, shown, "Stations and the zones that each serves", shades)
 
 
-def catchment_shades(shown: Shown[Any], zones: np.ndarray) -> list[Shade]:
+def catchment_shades(shown: Shown, zones: Bools) -> list[Shade]:
     """Colour zones by station, so that stations that back each other up differ."""
     service = shown.service
     hues = len(theme().series)
@@ -45,21 +50,23 @@ def catchment_shades(shown: Shown[Any], zones: np.ndarray) -> list[Shade]:
         clash = np.bincount(hue[:-1], shared[station] + 1e-3, hues + 1)
         hue[station] = clash[:hues].argmin()
     own = hue[service.station]
-    return [
-        Shade("Zones, coloured by station" * (at == 0), zones & (own == at), theme().of_series(at))
-        for at in range(hues)
-    ]
+    labels = ["Zones, coloured by station", *[""] * (hues - 1)]
+    return [Shade(labels[at], zones & (own == at), theme().of_series(at)) for at in range(hues)]
 
 
-def draw_plan(figure: FigureBase, shown: Shown[Any], heading: str, shades: Sequence[Shade]) -> None:
+def draw_plan(figure: FigureBase, shown: Shown, heading: str, layers: Sequence[Layer]) -> None:
+    """Draw a site plan over these layers. Without coordinates, only the shades can be shown."""
     area = shown.area
     service = shown.service
     sites = sites_of(shown.area, shown.stations)
-    layers = [layer for layer in _site_layers(shown, sites) if layer[1].any()]
-    keys = [Key(label, style) for label, _, style in layers]
+    shades = [layer for layer in layers if isinstance(layer, Shade)]
+    classes = [own for own in _site_classes(shown, sites) if own.sites.any()]
+    keys = [Key(own.label, own.style) for own in classes]
     if has_map(area):
+        keys = keys_of(layers) + keys
         base = BaseMap(figure, area, heading, shades, lambda zone: zone_text(shown, zone), keys)
         axes = base.axes
+        add_layers(axes, layers, lambda xy: flatten(area, xy))
         points = base.sites
         base.spokes(service.station, points[sites])
         labels_of(axes).add(points[sites], service.stations, strong=True, gap=10)
@@ -68,8 +75,8 @@ def draw_plan(figure: FigureBase, shown: Shown[Any], heading: str, shades: Seque
         base.name_zones()
     else:
         axes, points = _diagram(figure, shown, heading, shades, keys, sites)
-    for _, picked, style in layers:
-        axes.add_artist(Line2D(*points[picked].T, zorder=5, **style))
+    for own in classes:
+        axes.add_artist(Line2D(*points[own.sites].T, zorder=5, **own.style))
     counts = [
         Text(x, y, str(station["vehicles"]), 8, True, 0.5, theme().paper)
         for (x, y), station in zip(points[sites], shown.stations)
@@ -79,7 +86,7 @@ def draw_plan(figure: FigureBase, shown: Shown[Any], heading: str, shades: Seque
     Targets(axes, "site", area.sites.ids, points, lambda site: _site_text(shown, sites, site))
 
 
-def _site_layers(shown: Shown[Any], sites: Ints) -> list[Layer]:
+def _site_classes(shown: Shown, sites: Ints) -> list[_SiteClass]:
     places = shown.area.sites
     rules = shown.parameters.rules(shown.area)
     opened = mask_of(sites, len(places))
@@ -87,20 +94,18 @@ def _site_layers(shown: Shown[Any], sites: Ints) -> list[Layer]:
     idle = ~opened & rules.usable
     ring = marker("s", theme().ink, 18, hollow=True) | {"markerfacecolor": "none"}
     counted = any("vehicles" in station for station in shown.stations)
+    station = "Station, with its vehicles" if counted else "Station"
+    closed = marker("D", theme().ink, 7, hollow=True)
     return [
-        ("Candidate site", idle & ~places.existing, site_style(False, crowded)),
-        ("Today's station, closed", idle & places.existing, marker("D", theme().ink, 7, True)),
-        ("Barred", ~rules.usable, marker("X", theme().ink, 9, hollow=True)),
-        (
-            "Station, with its vehicles" if counted else "Station",
-            opened,
-            site_style(True, len(sites) > 120),
-        ),
-        ("Pinned", rules.pinned, ring),
+        _SiteClass("Candidate site", idle & ~places.existing, site_style(False, crowded)),
+        _SiteClass("Today's station, closed", idle & places.existing, closed),
+        _SiteClass("Barred", ~rules.usable, marker("X", theme().ink, 9, hollow=True)),
+        _SiteClass(station, opened, site_style(True, len(sites) > 120)),
+        _SiteClass("Pinned", rules.pinned, ring),
     ]
 
 
-def _site_text(shown: Shown[Any], sites: Ints, site: int) -> str:
+def _site_text(shown: Shown, sites: Ints, site: int) -> str:
     label = shown.area.sites.labels[site]
     service = shown.service
     if site not in sites:
@@ -115,7 +120,7 @@ def _site_text(shown: Shown[Any], sites: Ints, site: int) -> str:
 
 def _diagram(
     figure: FigureBase,
-    shown: Shown[Any],
+    shown: Shown,
     heading: str,
     shades: Sequence[Shade],
     keys: Sequence[Key],
@@ -126,11 +131,13 @@ def _diagram(
     service = shown.service
     size = float(np.clip(400 / len(area.zones), 3, 10))
     styles = [(s, marker(s.shape, s.color, size, s.hollow)) for s in shades if s.zones.any()]
-    own: dict[str, Any] = {"color": theme().muted, "linewidth": 1.4 if size > 6 else 0.4}
-    spare: dict[str, Any] = own | {"linestyle": ":", "linewidth": own["linewidth"] * 0.8}
+    own: Style = {"color": theme().muted, "linewidth": 1.4 if size > 6 else 0.4}
+    spare: Style = own | {"linestyle": ":", "linewidth": own["linewidth"] * 0.8}
     backed = np.flatnonzero(service.backup_time <= service.standard)[:300]
     legend = [Key(s.label, style | {"markersize": 7}) for s, style in styles if s.label]
-    legend += [*keys, Key("Its station", own), *[Key("Backup in time", spare)] * bool(len(backed))]
+    legend += [*keys, Key("Its station", own)]
+    if len(backed):
+        legend.append(Key("Backup in time", spare))
     axes = plain_axes(figure, heading, legend)
     axes.set(xlim=(-0.45, 1.55), ylim=(1, 0))
     home = np.append(sites, len(area.sites))[service.station]

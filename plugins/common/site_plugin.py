@@ -1,28 +1,46 @@
 """What a model that chooses among sites gets for free."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from desktop_app.sdk.plugin_api import Plugin, Section
+from desktop_app.sdk.plugin_api import Plugin, Reads, Section
+from desktop_app.sdk.view_api import View
 from plugins.common.edits import site_edits, vehicle_edits
-from plugins.common.parameters import SITES, TRAVEL
+from plugins.common.parameters import SITES, TRAVEL, SiteParameters
 from plugins.common.plans import todays_stations, todays_vehicles
 from plugins.common.simulation import SIMULATION
 from plugins.common.views import SITE_VIEWS
 
 ALWAYS_FREE = "A station always has a vehicle free, and each zone's demand sits at one point."
+# The rule on moves counts today's stations.
+_RULES = Reads(sites=["existing"])
 
 
-def site_plugin(*, form: Sequence[Section], vehicles: bool = False, **parts: Any) -> Plugin[Any]:
+def site_plugin(
+    *,
+    form: Sequence[Section],
+    vehicles: bool = False,
+    more_views: Sequence[View] = (),
+    reads: Reads | Callable[[Any], Reads] | None = None,
+    **parts: Any,
+) -> Plugin:
     """Return a Plugin with the usual fields, views, today's plan, what-ifs and simulation.
 
     Its parameters must extend SiteParameters. With `vehicles`, each station holds a number of
-    them. Any of `parts` replaces the usual one.
+    them. `more_views` follow the others. Any of `parts` replaces the usual one.
     """
+
+    def all_read(parameters: SiteParameters) -> Reads:
+        assert reads is not None
+        return _RULES | (reads(parameters) if callable(reads) else reads)
+
     usual: dict[str, Any] = {
         "views": SITE_VIEWS,
         "today": todays_vehicles if vehicles else todays_stations,
         "edits": vehicle_edits if vehicles else site_edits,
         "analyses": [SIMULATION],
     }
-    return Plugin(form=[*form, SITES, TRAVEL], **usual | parts)
+    parts = usual | parts
+    if more_views:
+        parts["views"] = (*parts["views"], *more_views)
+    return Plugin(form=[*form, SITES, TRAVEL], reads=None if reads is None else all_read, **parts)

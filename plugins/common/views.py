@@ -1,23 +1,26 @@
 """The views that every model has."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import FigureBase
 
-from desktop_app.publish.compare import against_today
+from desktop_app.publish.basis import against_today
 from desktop_app.publish.comparison import draw_reach
-from desktop_app.sdk.plugin_api import Column, Shown, Table, View
+from desktop_app.sdk.plugin_api import Shown
+from desktop_app.sdk.study_api import NamedPlan
+from desktop_app.sdk.view_api import Column, Table, View
 from plugins.common.site_map import draw_site_map
 from solvers.arrays import Ints
 
 
-def draw_demand_reached(figure: FigureBase, shown: Shown[Any]) -> None:
-    draw_reach(figure, against_today(shown)[::-1] or [("This plan", shown)])
+def draw_demand_reached(figure: FigureBase, shown: Shown) -> None:
+    comparison = against_today(shown)
+    draw_reach(figure, comparison.plans[::-1] if comparison else [NamedPlan("This plan", shown)])
 
 
-def load_columns(shown: Shown[Any]) -> list[Column]:
+def loads(shown: Shown) -> dict[str, Column]:
+    """Return the columns that tell each station's load, by key."""
     service = shown.service
     unit = shown.area.unit
     demand = service.per_station(service.demand)
@@ -27,30 +30,32 @@ def load_columns(shown: Shown[Any]) -> list[Column]:
     np.fmax.at(longest, service.station[served], time[served])
     known = np.where(demand > 0, demand, np.nan)
     vehicles = [station["vehicles"] for station in shown.stations if "vehicles" in station]
-    columns = [
-        *[Column("Vehicles", vehicles)] * (0 < len(vehicles) == len(demand)),
-        Column("Zones", service.per_station(served)),
-        Column("Demand", demand),
-        Column("Share of demand", demand / max(service.demand.sum(), 1e-300), "%"),
-        Column("Mean", service.per_station(service.demand * time) / known, unit),
-        Column("Longest", longest, unit),
-    ]
+    columns = {}
+    if 0 < len(vehicles) == len(demand):
+        columns["vehicles"] = Column("Vehicles", vehicles)
+    columns |= {
+        "zones": Column("Zones", service.per_station(served)),
+        "demand": Column("Demand", demand),
+        "share": Column("Share of demand", demand / max(service.demand.sum(), 1e-300), "%"),
+        "mean": Column("Mean", service.per_station(service.demand * time) / known, unit),
+        "longest": Column("Longest", longest, unit),
+    }
     if service.has_standard:
         in_time = service.per_station(service.demand * service.in_time)
-        columns.append(Column("Its demand in time", in_time / known, "%"))
+        columns["in_time"] = Column("Its demand in time", in_time / known, "%")
     return columns
 
 
-def stations_table(shown: Shown[Any], columns: Sequence[Column] | None = None) -> Table:
+def stations_table(shown: Shown, columns: Sequence[Column] | None = None) -> Table:
     """Return a row per station, with its load unless given other `columns`."""
     ids = [station["site"] for station in shown.stations]
     names = [Column("Station", ids)]
     if ids != shown.service.stations:
         names.append(Column("Name", shown.service.stations))
-    return Table([*names, *(columns or load_columns(shown))], kind="site", ids=ids)
+    return Table([*names, *(columns or loads(shown).values())], kind="site", ids=ids)
 
 
-def zones_table(shown: Shown[Any], further: Sequence[Column] = ()) -> Table:
+def zones_table(shown: Shown, further: Sequence[Column] = ()) -> Table:
     service = shown.service
     zones = shown.area.zones
     unit = shown.area.unit
@@ -81,6 +86,6 @@ def zones_table(shown: Shown[Any], further: Sequence[Column] = ()) -> Table:
 
 MAP = View("Map", draw_site_map)
 REACHED = View("Demand reached", draw_demand_reached)
-STATIONS = View("Stations", table=stations_table)
-ZONES = View("Zones", table=zones_table)
+STATIONS = View("Stations", table=stations_table, rows="site")
+ZONES = View("Zones", table=zones_table, rows="zone")
 SITE_VIEWS = (MAP, REACHED, STATIONS, ZONES)

@@ -4,6 +4,7 @@ from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
 from plugins.fuzzy_cover import adapter, form
 from plugins.fuzzy_cover.parameters import CoverParameters
 from plugins.fuzzy_cover.views import VIEWS
+from stationplan import Reads
 
 plugin = site_plugin(
     title="Fewest stations",
@@ -14,6 +15,7 @@ plugin = site_plugin(
     solve=adapter.solve,
     evaluate=adapter.evaluate,
     views=VIEWS,
+    reads=Reads(zones=["standard"], sites=["cost"]),
     defaults=form.defaults,
     curves=form.curves,
     formulate=adapter.formulate,

@@ -1,17 +1,14 @@
 """Open the cheapest stations that reach every zone, or a share of demand, in time."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from desktop_app.base.words import at_least, count, every, number, percent, verb
-from desktop_app.model.area import Area
-from desktop_app.model.scenario import Station
-from desktop_app.model.service import Measure
-from desktop_app.sdk.plugin_api import Evaluation, Solution
 from plugins.common import plans, remedies, textbook
 from plugins.common.parameters import standards
 from plugins.fuzzy_cover.parameters import CoverParameters
@@ -19,6 +16,11 @@ from solvers.arrays import TOLERANCE, Bools, Floats, Ints, within
 from solvers.covering.alternatives import optimal_covers
 from solvers.covering.set_cover import Cover, cheapest_cover
 from solvers.watch import Watch
+from stationplan import Area, Evaluation, Measure, Solution, Station
+from stationplan.words import at_least, count, every, number, percent, verb
+
+if TYPE_CHECKING:
+    from pulp import LpProblem, LpVariable
 
 
 def solve(area: Area, parameters: CoverParameters, watch: Watch) -> Solution:
@@ -87,11 +89,11 @@ def certainty(area: Area, parameters: CoverParameters, sites: Ints) -> Ints:
     return within(best[:, [0, 2, 3]], standards(area, parameters.standard)[:, None]).sum(axis=1)
 
 
-def formulate(area: Area, parameters: CoverParameters) -> Any:
+def formulate(area: Area, parameters: CoverParameters) -> LpProblem:
     problem = _problem(area, parameters, parameters.times(area))
     model, opened = textbook.site_model("cover", problem.rules, problem.reach)
     model += textbook.total(opened, problem.cost)
-    counts: list[Any] = [1] * len(problem.reach)
+    counts: list[int | LpVariable] = [1] * len(problem.reach)
     if problem.demand is not None:
         counts = [
             model.add_variable(f"counts_{z + 1}", 0, 1, "Integer") for z in range(len(counts))

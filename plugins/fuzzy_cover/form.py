@@ -1,24 +1,21 @@
 """The covering form, its first values, and the curves that it offers."""
 
-from typing import Any
-
-from desktop_app.model.area import Area
-from desktop_app.sdk.plugin_api import Curve, Section
 from plugins.common.parameters import fitting_standard
 from plugins.common.plans import around
 from plugins.fuzzy_cover.adapter import is_uncertain
 from plugins.fuzzy_cover.parameters import CoverParameters
+from stationplan import Area, Curve, Section
 
 FORM = [Section("Goal", ["standard", "share", "cover", "alternatives"])]
 _USUAL_SPREAD = [0.8, 0.9, 1.15, 1.6]
 
 
-def defaults(area: Area) -> dict[str, Any]:
+def defaults(area: Area) -> dict[str, object]:
     return {"standard": fitting_standard(area)}
 
 
 def curves(area: Area, parameters: CoverParameters) -> list[Curve]:
-    once: dict[str, Any] = {"alternatives": None}
+    once: dict[str, object] = {"alternatives": None}
     rule = "credibility" if parameters.rule == "signed-distance" else parameters.rule
     title = f"The price of certainty, by {rule}"
     risk = once | {"rule": rule}

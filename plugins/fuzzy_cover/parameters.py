@@ -1,7 +1,7 @@
 """What covering asks for."""
 
-from desktop_app.sdk.parameters import parameter
 from plugins.common.parameters import SiteParameters, required_standard
+from stationplan import parameter
 
 
 class CoverParameters(SiteParameters):

@@ -1,23 +1,18 @@
 """Views of a cover: how surely each zone is in time, the other optimal plans, and the working."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import FigureBase
 
-from desktop_app.base.words import listing, number
-from desktop_app.drawing.basemap import Shade
-from desktop_app.drawing.frame import Key, Targets, marker, row_axes
-from desktop_app.drawing.theme import theme
-from desktop_app.publish.compare import zone_text
-from desktop_app.sdk.plugin_api import Column, Shown, Table, View
 from plugins.common import views
 from plugins.common.plans import sites_of, within_words
-from plugins.common.site_map import draw_plan
 from plugins.fuzzy_cover.adapter import certainty, is_uncertain
 from plugins.fuzzy_cover.parameters import CoverParameters
 from solvers.arrays import Floats, within
+from stationplan import Column, Shown, Table, View
+from stationplan.charts import Key, Style, Targets, marker, row_axes, theme
+from stationplan.maps import Shade, draw_plan, zone_text
+from stationplan.words import listing, number
 
 Cover = Shown[CoverParameters]
 _WORDS = ("Never", "Only possibly", "Probably", "Surely")
@@ -66,16 +61,20 @@ def draw_trapezoids(figure: FigureBase, shown: Cover) -> None:
     corners = own_trapezoids(shown)[zones]
     rows = np.arange(len(zones))
     size = float(np.clip(500 / (len(zones) + 1), 2.5, 7))
-    fill: dict[str, Any] = {"facecolor": look.fair, "edgecolor": look.good, "linewidth": size / 10}
-    rule: dict[str, Any] = {"color": look.ink, "linestyle": "--", "linewidth": 1.2}
+    fill: Style = {"facecolor": look.fair, "edgecolor": look.good, "linewidth": size / 10}
+    rule: Style = {"color": look.ink, "linestyle": "--", "linewidth": 1.2}
     styles = marker("o", look.ink, size), marker("x", look.bad, size + 1)
     uncertain = is_uncertain(area, shown.parameters)
     late = ~service.in_time[zones]
-    keys = [Key("Least, usual and longest time", fill, patch=True)] * uncertain
-    keys += [
-        Key(f"By {shown.parameters.rule.replace('-', ' ')}" if uncertain else "In time", styles[0])
-    ]
-    keys += [*[Key("Late", styles[1])] * bool(late.any()), Key("Standard", rule)]
+    on_time, too_late = styles
+    if uncertain:
+        keys = [Key("Least, usual and longest time", fill, patch=True)]
+        keys.append(Key(f"By {shown.parameters.rule.replace('-', ' ')}", on_time))
+    else:
+        keys = [Key("In time", on_time)]
+    if late.any():
+        keys.append(Key("Late", too_late))
+    keys.append(Key("Standard", rule))
     names = [f"{area.zones.labels[z]} from {service.stations[service.station[z]]}" for z in zones]
     which = "Each zone" if len(zones) == len(served) else f"The {len(zones):,} tightest zones"
     heading = f"{which} against the standard, tightest first"
@@ -173,7 +172,7 @@ VIEWS = (
     View("Against the standard", draw_trapezoids, applies=lambda shown: bool(shown.stations)),
     views.REACHED,
     views.STATIONS,
-    View("Zones", table=zones_table),
+    View("Zones", table=zones_table, rows="zone"),
     View("Optimal plans", table=plans_table, applies=has_alternatives),
     View("Sites in them", table=sites_table, applies=has_alternatives),
     View("Times by the rule", table=times_table, working=True),

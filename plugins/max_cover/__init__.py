@@ -1,10 +1,11 @@
 """Maximal covering."""
 
-from desktop_app.sdk.plugin_api import Section
 from plugins.common.parameters import stations_defaults
+from plugins.common.plans import noting_lack_of_sites
 from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
 from plugins.max_cover import adapter
 from plugins.max_cover.parameters import MaxCoverParameters
+from stationplan import Reads, Section
 
 plugin = site_plugin(
     title="Most demand in time",
@@ -13,8 +14,9 @@ plugin = site_plugin(
     maximises=True,
     parameters=MaxCoverParameters,
     form=[Section("Goal", ["stations", "standard"])],
-    solve=adapter.solve,
+    solve=noting_lack_of_sites(adapter.solve),
     evaluate=adapter.evaluate,
+    reads=Reads(zones=["standard"]),
     defaults=stations_defaults,
     curves=adapter.curves,
     formulate=adapter.formulate,

@@ -1,15 +1,12 @@
 """Reach the most demand within the standard."""
 
+from __future__ import annotations
+
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from desktop_app.base.words import at_least, count, number, percent
-from desktop_app.model.area import Area
-from desktop_app.model.scenario import Station
-from desktop_app.model.service import Measure
-from desktop_app.sdk.plugin_api import Curve, Evaluation, Solution
 from plugins.common import plans, textbook
 from plugins.common.parameters import standards
 from plugins.max_cover.parameters import MaxCoverParameters
@@ -17,6 +14,11 @@ from solvers.arrays import within
 from solvers.covering.max_cover import most_demand
 from solvers.covering.set_cover import Cover, without_spares
 from solvers.watch import Watch
+from stationplan import Area, Curve, Evaluation, Measure, Solution, Station
+from stationplan.words import at_least, count, number, percent
+
+if TYPE_CHECKING:
+    from pulp import LpProblem
 
 
 def solve(area: Area, parameters: MaxCoverParameters, watch: Watch) -> Solution:
@@ -69,7 +71,7 @@ def curves(area: Area, parameters: MaxCoverParameters) -> list[Curve]:
     return [*plans.stations_curves(area, parameters), standard]
 
 
-def formulate(area: Area, parameters: MaxCoverParameters) -> Any:
+def formulate(area: Area, parameters: MaxCoverParameters) -> LpProblem:
     reach = within(parameters.times(area), standards(area, parameters.standard)[:, None])
     rules = parameters.rules(area, parameters.stations)
     model, opened = textbook.site_model("max_cover", rules, reach, maximise=True)

@@ -1,10 +1,10 @@
 """The p-center."""
 
-from desktop_app.sdk.plugin_api import Section
 from plugins.common.parameters import StationsParameters, stations_defaults
-from plugins.common.plans import stations_curves
+from plugins.common.plans import noting_lack_of_sites, stations_curves
 from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
 from plugins.p_center import adapter
+from stationplan import Reads, Section
 
 plugin = site_plugin(
     title="Shortest longest trip",
@@ -12,8 +12,9 @@ plugin = site_plugin(
     objective="Longest trip",
     parameters=StationsParameters,
     form=[Section("Goal", ["stations", "standard"])],
-    solve=adapter.solve,
+    solve=noting_lack_of_sites(adapter.solve),
     evaluate=adapter.evaluate,
+    reads=Reads(zones=["standard"]),
     defaults=stations_defaults,
     curves=stations_curves,
     formulate=adapter.formulate,

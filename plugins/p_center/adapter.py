@@ -1,20 +1,23 @@
 """Make the longest trip as short as it can be."""
 
+from __future__ import annotations
+
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from desktop_app.base.words import every
-from desktop_app.model.area import Area
-from desktop_app.model.scenario import Station
-from desktop_app.sdk.plugin_api import Evaluation, Solution
 from plugins.common import plans, remedies, textbook
 from plugins.common.parameters import StationsParameters, standards
 from solvers.arrays import within
 from solvers.covering.p_center import least_longest
 from solvers.covering.set_cover import Cover, without_spares
 from solvers.watch import Watch
+from stationplan import Area, Evaluation, Solution, Station
+from stationplan.words import every
+
+if TYPE_CHECKING:
+    from pulp import LpProblem
 
 
 def solve(area: Area, parameters: StationsParameters, watch: Watch) -> Solution:
@@ -31,8 +34,9 @@ def solve(area: Area, parameters: StationsParameters, watch: Watch) -> Solution:
     cover = Cover(times <= times[:, found.plan].min(axis=1).max(), np.ones(times.shape[1]), rules)
     needed = without_spares(cover, found.plan)
     opened = plans.topped_up(times, area.demand(parameters.demand), needed, rules)
-    spare = needed.sum() < rules.limit
-    message = f"{plans.stations_do(int(needed.sum()), 'is', 'are')} enough for that." * int(spare)
+    message = ""
+    if needed.sum() < rules.limit:
+        message = f"{plans.stations_do(int(needed.sum()), 'is', 'are')} enough for that."
     return Solution(found.status, named(opened), found.objective, found.bound, message)
 
 
@@ -57,7 +61,7 @@ def evaluate(area: Area, parameters: StationsParameters, stations: list[Station]
     return Evaluation(longest, text, service, faults, details=details)
 
 
-def formulate(area: Area, parameters: StationsParameters) -> Any:
+def formulate(area: Area, parameters: StationsParameters) -> LpProblem:
     times = parameters.times(area)
     rules = parameters.rules(area, parameters.stations)
     routes = np.isfinite(times)

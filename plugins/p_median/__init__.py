@@ -1,12 +1,12 @@
 """The p-median."""
 
-from desktop_app.sdk.plugin_api import Section
 from plugins.common.parameters import stations_defaults
-from plugins.common.plans import stations_curves
+from plugins.common.plans import noting_lack_of_sites, stations_curves
 from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
 from plugins.p_median import adapter
 from plugins.p_median.parameters import MedianParameters
 from plugins.p_median.views import VIEWS
+from stationplan import Section
 
 plugin = site_plugin(
     title="Shortest mean trip",
@@ -14,9 +14,10 @@ plugin = site_plugin(
     objective="Total of demand × trip",
     parameters=MedianParameters,
     form=[Section("Goal", ["stations", "capacities", "standard"])],
-    solve=adapter.solve,
+    solve=noting_lack_of_sites(adapter.solve),
     evaluate=adapter.evaluate,
     views=VIEWS,
+    reads=adapter.reads,
     defaults=stations_defaults,
     curves=stations_curves,
     formulate=adapter.formulate,

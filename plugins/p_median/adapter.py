@@ -1,24 +1,25 @@
 """Make the total of demand × time as small as it can be."""
 
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from desktop_app.base.errors import InputError
-from desktop_app.base.words import at_least, count, listing, number, sentence, verb
-from desktop_app.model.area import Area
-from desktop_app.model.scenario import Station
-from desktop_app.model.service import Measure, Service
-from desktop_app.sdk.plugin_api import Evaluation, Solution
 from plugins.common import plans, remedies, textbook
 from plugins.common.parameters import standards
 from plugins.p_median.parameters import MedianParameters
-from solvers.arrays import Floats, within
+from solvers.arrays import Floats, Ints, within
 from solvers.covering.p_median import Assigned, least_time, least_time_within_capacity
 from solvers.site_rules import SiteRules
 from solvers.watch import Watch
+from stationplan import Area, Evaluation, InputError, Measure, Reads, Service, Solution, Station
+from stationplan.words import at_least, count, listing, number, sentence, verb
+
+if TYPE_CHECKING:
+    from pulp import LpProblem
 
 
 def solve(area: Area, parameters: MedianParameters, watch: Watch) -> Solution:
@@ -72,6 +73,10 @@ def evaluate(area: Area, parameters: MedianParameters, stations: list[Station]) 
     return Evaluation(total, text + note, service, faults, [measure])
 
 
+def reads(parameters: MedianParameters) -> Reads:
+    return Reads(zones=["standard"], sites=["capacity"] if parameters.capacities else [])
+
+
 def capacities(area: Area) -> Floats:
     capacity = area.sites.numbers("capacity", np.inf)
     if np.isinf(capacity).all():
@@ -81,7 +86,7 @@ def capacities(area: Area) -> Floats:
     return capacity
 
 
-def formulate(area: Area, parameters: MedianParameters) -> Any:
+def formulate(area: Area, parameters: MedianParameters) -> LpProblem:
     import pulp
 
     times = parameters.times(area)
@@ -117,7 +122,7 @@ def _assigned_stations(area: Area, times: Floats, plan: Assigned) -> list[Statio
     return stations
 
 
-def _with_diversions(area: Area, stations: list[Station], service: Service) -> np.ndarray:
+def _with_diversions(area: Area, stations: list[Station], service: Service) -> Ints:
     station = service.station.copy()
     for at, record in enumerate(stations):
         for zone in record.get("takes", ()):

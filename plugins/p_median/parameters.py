@@ -1,7 +1,7 @@
 """What the p-median asks for."""
 
-from desktop_app.sdk.parameters import parameter
 from plugins.common.parameters import StationsParameters
+from stationplan import parameter
 
 
 class MedianParameters(StationsParameters):

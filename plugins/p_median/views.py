@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from desktop_app.sdk.plugin_api import Column, Shown, Table, View
 from plugins.common import views
 from plugins.common.plans import sites_of
 from plugins.p_median.parameters import MedianParameters
+from stationplan import Column, Shown, Table, View
 
 
 def stations_table(shown: Shown[MedianParameters]) -> Table:
-    columns = views.load_columns(shown)
+    columns = list(views.loads(shown).values())
     if shown.parameters.capacities:
         capacity = shown.area.sites.numbers("capacity")[sites_of(shown.area, shown.stations)]
         load = shown.service.per_station(shown.service.demand)
@@ -18,4 +18,4 @@ def stations_table(shown: Shown[MedianParameters]) -> Table:
     return views.stations_table(shown, columns)
 
 
-VIEWS = (views.MAP, views.REACHED, View("Stations", table=stations_table), views.ZONES)
+VIEWS = (views.MAP, views.REACHED, View("Stations", table=stations_table, rows="site"), views.ZONES)

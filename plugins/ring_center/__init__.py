@@ -1,9 +1,9 @@
 """Centers on ring roads."""
 
-from desktop_app.sdk.plugin_api import Plugin
 from plugins.ring_center import adapter, form, scoring, textbook
 from plugins.ring_center.parameters import RingParameters
 from plugins.ring_center.views import VIEWS
+from stationplan import Plugin, Reads
 
 plugin = Plugin(
     title="Centers on ring roads",
@@ -15,6 +15,7 @@ plugin = Plugin(
     solve=adapter.solve,
     evaluate=scoring.evaluate,
     views=VIEWS,
+    reads=Reads(),
     defaults=form.defaults,
     today=scoring.today,
     edits=scoring.edits,

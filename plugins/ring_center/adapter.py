@@ -2,13 +2,9 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from desktop_app.base.words import at_least, count, sentence, verb
-from desktop_app.model.area import Area
-from desktop_app.sdk.plugin_api import Solution
 from plugins.common.plans import no_plan, zone_names
 from plugins.common.remedies import REMEDY_SECONDS
 from plugins.ring_center.parameters import RingParameters
@@ -18,6 +14,8 @@ from solvers.ring import paper
 from solvers.ring.exact import closest_possible, fewest_centers, least_radius
 from solvers.ring.problem import Center, RingProblem
 from solvers.watch import Outcome, Watch
+from stationplan import Area, Solution
+from stationplan.words import at_least, count, sentence, verb
 
 
 def solve(area: Area, parameters: RingParameters, watch: Watch) -> Solution:
@@ -32,7 +30,7 @@ def solve(area: Area, parameters: RingParameters, watch: Watch) -> Solution:
         return _too_few(area, problem, watch)
     if found.plan is not None and found.status == "optimal":
         found = replace(found, plan=problem.nudged(found.plan, area.demand(parameters.demand)))
-    details: dict[str, Any] = {"nested": nested is not None}
+    details: dict[str, object] = {"nested": nested is not None}
     message = f"The paper's assumption does not hold ({obstacle}), so the exact method was used."
     if nested:
         details |= _paper_details(area, problem, nested)
@@ -42,7 +40,8 @@ def solve(area: Area, parameters: RingParameters, watch: Watch) -> Solution:
         message = (
             f"Per ring leaves room for only {room} of the {parameters.centers} centers. {message}"
         )
-    return replace(Solution.of(found, named), message=message * bool(found.plan), details=details)
+    message = message if found.plan else ""
+    return replace(Solution.of(found, named), message=message, details=details)
 
 
 def why_not_nested(area: Area, problem: RingProblem) -> str:
@@ -80,7 +79,9 @@ def _by_the_paper(
     return Outcome("optimal", centers, nested.radius, nested.radius)
 
 
-def _paper_details(area: Area, problem: RingProblem, nested: paper.PaperSolution) -> dict[str, Any]:
+def _paper_details(
+    area: Area, problem: RingProblem, nested: paper.PaperSolution
+) -> dict[str, object]:
     rings = [ring.id for ring in area.rings]
     zones = np.array(area.zones.ids)
     return {
@@ -147,8 +148,11 @@ def _too_few(area: Area, problem: RingProblem, watch: Watch) -> Solution:
     for per_ring in (problem.per_ring, 10**6):
         if centers := fewest_centers(replace(problem, most=None, per_ring=per_ring), np.inf, brief):
             busiest = int(np.bincount([ring for ring, _ in centers]).max())
-            limits = [f"Centers to {len(centers)}"] * (len(centers) > (problem.most or np.inf))
-            limits += [f"Per ring to {busiest}"] * (busiest > problem.per_ring)
+            limits = []
+            if len(centers) > (problem.most or np.inf):
+                limits.append(f"Centers to {len(centers)}")
+            if busiest > problem.per_ring:
+                limits.append(f"Per ring to {busiest}")
             fixes.append(" and ".join(limits))
             break
     return no_plan(f"{cause} Raise {', or '.join(fixes) or 'Centers or Per ring'}.")

@@ -1,10 +1,7 @@
 """The ring form, its first values, and its curve."""
 
-from typing import Any
-
-from desktop_app.model.area import Area
-from desktop_app.sdk.plugin_api import Curve, Section
 from plugins.ring_center.parameters import RingParameters
+from stationplan import Area, Curve, Section
 
 FORM = [
     Section("Goal", ["centers", "per_ring", "threshold", "weighted"]),
@@ -13,7 +10,7 @@ FORM = [
 ]
 
 
-def defaults(area: Area) -> dict[str, Any]:
+def defaults(area: Area) -> dict[str, object]:
     existing = max((len(ring.existing) for ring in area.rings), default=0)
     return {"per_ring": existing + 1} if existing else {}
 

@@ -1,6 +1,6 @@
 """What the ring model asks for."""
 
-from desktop_app.sdk.parameters import Parameters, parameter
+from stationplan import Parameters, parameter
 
 
 class RingParameters(Parameters):

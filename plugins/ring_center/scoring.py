@@ -1,21 +1,16 @@
 """Score centers on rings from the inputs, and offer the what-ifs on them."""
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
-from desktop_app.base.errors import InputError
-from desktop_app.base.words import choose_from, count, every, exact, number, sentence, verb
-from desktop_app.model.area import Area
-from desktop_app.model.scenario import Station
-from desktop_app.model.service import Measure, Service
-from desktop_app.sdk.plugin_api import Edit, Evaluation, Shown, Target
 from plugins.common.plans import zone_names
 from plugins.ring_center.parameters import RingParameters
 from solvers.arrays import Floats, within
 from solvers.ring.problem import Center, RingProblem
 from solvers.ring.road import RingRoad
+from stationplan import Area, Edit, Evaluation, InputError, Measure, Service, Shown, Station, Target
+from stationplan.words import choose_from, count, every, exact, number, sentence, verb
 
 # Positions this close, as a share of the ring, are the same place.
 _SAME = 1e-9
@@ -203,7 +198,7 @@ def _pin(area: Area, text: str) -> Center:
         ) from None
 
 
-def _center(area: Area, ring: Any, at: Any) -> Center:
+def _center(area: Area, ring: object, at: object) -> Center:
     if not isinstance(ring, str) or ring not in area.ring_index:
         hint = choose_from(str(ring), list(area.ring_index))
         raise InputError(f'A center is on "{ring}", which is no ring. {hint}')

@@ -4,17 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from desktop_app.base.words import listing, number
-from desktop_app.model.scenario import Station
-from desktop_app.sdk.plugin_api import Column, Shown, Table
-from plugins.common.views import load_columns
+from plugins.common.views import loads
 from plugins.ring_center.parameters import RingParameters
 from plugins.ring_center.scoring import problem_of
 from solvers.ring.paper import least_distances, positions_within
+from stationplan import Column, Shown, Station, Table
+from stationplan.words import listing, number
 
 Rings = Shown[RingParameters]
 _MOST_ROWS = 3000
-_LOADS = ("Zones", "Share of demand", "Mean", "Longest")
 
 
 def arcs_text(arcs: Sequence[Sequence[float]]) -> str:
@@ -39,12 +37,9 @@ def centers_table(shown: Rings) -> Table:
     ]
     note = "A center can slide over its stretch, the others staying put, without raising the radius"
     note += " by more than the slack." if shown.parameters.slack else "."
-    return Table(
-        [*columns, *(own for own in load_columns(shown) if own.title in _LOADS)],
-        note,
-        "center",
-        [str(at) for at in range(len(shown.stations))],
-    )
+    load = loads(shown)
+    columns += [load[key] for key in ("zones", "share", "mean", "longest")]
+    return Table(columns, note, "center", [str(at) for at in range(len(shown.stations))])
 
 
 def sets_table(shown: Rings) -> Table:
@@ -62,10 +57,8 @@ def sets_table(shown: Rings) -> Table:
 def subsets_table(shown: Rings) -> Table:
     details = shown.result.details
     note = f"Each of these serves every zone within {shown.area.trip(details['alpha'])}."
-    note += (
-        " There are over 100, so only the minimal ones are listed."
-        * details["minimal_subsets_only"]
-    )
+    if details["minimal_subsets_only"]:
+        note += " There are over 100, so only the minimal ones are listed."
     sizes = Column("Centers", [len(subset) for subset in details["subsets"]])
     return Table(
         [Column("Rings", [", ".join(subset) for subset in details["subsets"]]), sizes], note
@@ -96,7 +89,8 @@ def positions_table(shown: Rings) -> Table:
         for ring, road in zip(area.rings, roads)
     ]
     note = f"V(i, j): the positions on each ring within {area.trip(radius)} of each zone."
-    note += f" These are the first {len(zones):,} zones." * (len(zones) < len(area.zones))
+    if len(zones) < len(area.zones):
+        note += f" These are the first {len(zones):,} zones."
     return Table([Column("Zone", area.zones.labels[: len(zones)]), *columns], note)
 
 

@@ -1,30 +1,35 @@
 """The ring model as one mixed-integer program, for export to another solver."""
 
+from __future__ import annotations
+
 from itertools import product
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from desktop_app.base import limits
-from desktop_app.model.area import Area
+from plugins.common.textbook import check_size
 from plugins.ring_center.parameters import RingParameters
 from plugins.ring_center.scoring import problem_of
+from stationplan import Area
+
+if TYPE_CHECKING:
+    from pulp import LpProblem, LpVariable
 
 
-def formulate(area: Area, parameters: RingParameters) -> Any:
+def formulate(area: Area, parameters: RingParameters) -> LpProblem:
     """Each center picks a piece between exits, and each zone a center and a way round."""
     import pulp
 
     problem = problem_of(area, parameters)
     zones = np.flatnonzero(np.isfinite(problem.reach(1.0))).tolist()
     size = 2 * len(zones) * problem.per_ring * sum(len(ring.pieces) for ring in problem.rings)
-    limits.check_count(size, 1_000_000, "Choices in this model", "Use fewer zones to export it.")
+    check_size(size, 1_000_000, "Choices", "zones")
     model = pulp.LpProblem("ring_center", pulp.LpMinimize)
     radius = model.add_variable("radius", 0)
     model += radius
     top = None if np.isinf(problem.threshold) else problem.threshold
     trip = {zone: model.add_variable(f"distance_{zone + 1}", 0, top) for zone in zones}
-    serving: dict[int, list[Any]] = {zone: [] for zone in zones}
+    serving: dict[int, list[LpVariable]] = {zone: [] for zone in zones}
     built = []
     for index, ring in enumerate(problem.rings):
         places = [[(at, at)] for at in ring.fixed]

@@ -1,19 +1,17 @@
 """The views of a ring plan, with its two charts."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.figure import FigureBase
 
-from desktop_app.base.words import number
-from desktop_app.drawing.frame import Key, Targets, chart_axes, labels_of, marker, panels
-from desktop_app.drawing.theme import theme
-from desktop_app.sdk.plugin_api import View
 from plugins.common import views
 from plugins.ring_center import diagrams, tables
 from plugins.ring_center.scoring import centers_of, problem_of
 from plugins.ring_center.tables import Rings
+from solvers.arrays import Floats
 from solvers.ring.paper import crossing_zones
+from stationplan import View
+from stationplan.charts import Key, Style, Targets, chart_axes, label_points, marker, panels, theme
+from stationplan.words import number
 
 _MOST_PANELS = 6
 
@@ -25,10 +23,10 @@ def draw_profiles(figure: FigureBase, shown: Rings) -> None:
     problem = problem_of(shown.area, shown.parameters)
     centers = centers_of(area, shown.stations)
     radius = shown.result.objective or 0.0
-    curve: dict[str, Any] = {"color": look.good, "linewidth": 2}
-    level: dict[str, Any] = {"color": look.accent, "linestyle": "--", "linewidth": 1.2}
-    limit: dict[str, Any] = {"color": look.bad, "linestyle": ":", "linewidth": 1.6}
-    barred: dict[str, Any] = {
+    curve: Style = {"color": look.good, "linewidth": 2}
+    level: Style = {"color": look.accent, "linestyle": "--", "linewidth": 1.2}
+    limit: Style = {"color": look.bad, "linestyle": ":", "linewidth": 1.6}
+    barred: Style = {
         "facecolor": look.faint,
         "hatch": "//",
         "hatchcolor": look.road,
@@ -44,12 +42,11 @@ def draw_profiles(figure: FigureBase, shown: Rings) -> None:
         on, position = centers[index]
         road = problem.rings[on]
         name = area.rings[on].id
-        keys = [
-            Key(f"{best}, {number(radius)}", level),
-            Key("Center", spot),
-            *[Key("Threshold", limit)] * int(capped),
-        ]
-        keys += [Key("Barred", barred, patch=True)] * bool(road.barred)
+        keys = [Key(f"{best}, {number(radius)}", level), Key("Center", spot)]
+        if capped:
+            keys.append(Key("Threshold", limit))
+        if road.barred:
+            keys.append(Key("Barred", barred, patch=True))
         heading = f"As the center on {shown.service.stations[index]} slides"
         if index == 0 and len(centers) > _MOST_PANELS:
             heading += f" (the first {_MOST_PANELS} of {len(centers)})"
@@ -79,7 +76,7 @@ def draw_profiles(figure: FigureBase, shown: Rings) -> None:
         axes.margins(y=0.15)
         points = np.column_stack([at, values])
 
-        def describe(step: int, points: Any = points, name: str = name) -> str:
+        def describe(step: int, points: Floats = points, name: str = name) -> str:
             return f"{name} at {number(points[step, 0])}: {number(points[step, 1])}"
 
         Targets(axes, "ring", [name] * len(at), points, describe, at)
@@ -99,7 +96,7 @@ def draw_nesting(figure: FigureBase, shown: Rings) -> None:
         road = roads[index]
         pair = crossing_zones(road)
         access = road.access
-        clash: dict[str, Any] = marker("X", look.bad, 10) | {"linestyle": "-", "color": look.bad}
+        clash: Style = marker("X", look.bad, 10) | {"linestyle": "-", "color": look.bad}
         keys = [Key("One rises as the other falls", clash)] if pair else []
         x, y = (f"To exit {way_out.id} ({area.unit})" for way_out in ring.exits)
         axes = chart_axes(
@@ -111,9 +108,9 @@ def draw_nesting(figure: FigureBase, shown: Rings) -> None:
         if pair:
             axes.plot(*access[list(pair)].T, **clash)
         axes.margins(0.15)
-        labels_of(axes).add(access, area.zones.labels)
+        label_points(axes, access, area.zones.labels)
 
-        def describe(zone: int, access: Any = access) -> str:
+        def describe(zone: int, access: Floats = access) -> str:
             return f"Zone {area.zones.labels[zone]}: {' and '.join(map(area.trip, access[zone]))}"
 
         Targets(axes, "zone", area.zones.ids, access, describe)
@@ -139,7 +136,7 @@ VIEWS = (
     View("Along the ring", draw_profiles, applies=has_radius),
     View("Nesting", draw_nesting, applies=lambda shown: bool(two_exit_rings(shown))),
     views.REACHED,
-    View("Centers", table=tables.centers_table),
+    View("Centers", table=tables.centers_table, rows="center"),
     views.ZONES,
     View("Subsets", table=tables.subsets_table, applies=by_the_paper),
     View("Optimal positions", table=tables.sets_table, applies=by_the_paper),

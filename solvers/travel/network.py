@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -16,7 +15,7 @@ from solvers.travel.ground import in_space
 _APPROACHES = 32
 
 
-def graph_of(tail: Ints, head: Ints, cost: Floats, nodes: int) -> Any:
+def graph_of(tail: Ints, head: Ints, cost: Floats, nodes: int) -> sparse.csr_array:
     """Return a graph that keeps the cheapest of parallel edges. SciPy would add them up."""
     order = np.lexsort((cost, tail * nodes + head))
     tail = tail[order]
@@ -30,33 +29,34 @@ def graph_of(tail: Ints, head: Ints, cost: Floats, nodes: int) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Points join it only on `stopping` edges, in its largest part that can be driven both ways."""
+    """Points join it only on `stopping` edges, at its `joinable` nodes.
+
+    By default those are its largest part that can be driven both ways.
+    """
 
     nodes: Floats
     tail: Ints
     head: Ints
     one_way: Bools
     stopping: Bools
+    joinable: Bools | None = None
 
-    def graph(self, cost: Floats) -> Any:
-        back = ~self.one_way
-        tail = np.append(self.tail, self.head[back])
-        head = np.append(self.head, self.tail[back])
-        return graph_of(tail, head, np.append(cost, cost[back]), len(self.nodes))
+    def graph(self, cost: Floats) -> sparse.csr_array:
+        return graph_of(*self._arcs(cost), len(self.nodes))
+
+    def without(self, closed: Bools) -> "Network":
+        """Return what is left when these edges close. A part that they cut off stays joinable."""
+        kept = ~closed
+        edges = self.tail[kept], self.head[kept], self.one_way[kept], self.stopping[kept]
+        part = Network(self.nodes, *edges)._part
+        drivable = np.bincount(part)[part] > 1
+        return Network(self.nodes, *edges, self.main_part & drivable)
 
     @cached_property
     def main_part(self) -> Bools:
-        graph = self.graph(np.ones(len(self.tail)))
-        part = csgraph.connected_components(graph, connection="strong")[1]
-        return part == np.bincount(part).argmax()
-
-    @cached_property
-    def _stops(self) -> tuple[Ints, Any]:
-        ends = np.unique(np.append(self.tail[self.stopping], self.head[self.stopping]))
-        stops = ends[self.main_part[ends]]
-        if len(stops) == 0:
-            stops = np.flatnonzero(self.main_part)
-        return stops, KDTree(in_space(self.nodes[stops]))
+        if self.joinable is not None:
+            return self.joinable
+        return self._part == np.bincount(self._part).argmax()
 
     def snap(self, points: Floats) -> tuple[Ints, Floats]:
         """Return each point's node, and its distance from it in km."""
@@ -82,3 +82,40 @@ class Network:
         graph = self.graph(cost)
         for source in sources:
             yield (csgraph.dijkstra(graph, indices=source)[targets] + legs).min(axis=1)
+
+    def costs_to(
+        self, cost: Floats, sources: Ints, targets: Ints, legs: Floats
+    ) -> Iterator[Floats]:
+        """Yield the same costs a row of `targets` at a time, which is quicker for a few rows."""
+        tail, head, cost = self._arcs(cost)
+        rows, places = np.nonzero(np.isfinite(legs))
+        # Each row gets a node of its own, and the search runs backwards from there.
+        first = len(self.nodes)
+        graph = graph_of(
+            np.append(head, first + rows),
+            np.append(tail, targets[rows, places]),
+            np.append(cost, legs[rows, places]),
+            first + len(targets),
+        )
+        for row in range(len(targets)):
+            costs = csgraph.dijkstra(graph, indices=first + row)[sources]
+            yield np.where(costs < 1e-200, 0.0, costs)
+
+    def _arcs(self, cost: Floats) -> tuple[Ints, Ints, Floats]:
+        back = ~self.one_way
+        tail = np.append(self.tail, self.head[back])
+        head = np.append(self.head, self.tail[back])
+        return tail, head, np.append(cost, cost[back])
+
+    @cached_property
+    def _part(self) -> Ints:
+        graph = self.graph(np.ones(len(self.tail)))
+        return csgraph.connected_components(graph, connection="strong")[1]
+
+    @cached_property
+    def _stops(self) -> tuple[Ints, KDTree]:
+        ends = np.unique(np.append(self.tail[self.stopping], self.head[self.stopping]))
+        stops = ends[self.main_part[ends]]
+        if len(stops) == 0:
+            stops = np.flatnonzero(self.main_part)
+        return stops, KDTree(in_space(self.nodes[stops]))

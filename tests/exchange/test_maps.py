@@ -10,7 +10,8 @@ from hypothesis import given
 
 import stationplan as sp
 from desktop_app.base.errors import Unsettled
-from desktop_app.model.area import TableTravel, transform
+from desktop_app.model.area import transform
+from desktop_app.model.travel import TableTravel
 from desktop_app.routing.road_times import with_site_at
 from solvers.travel.network import Network
 from tests.helpers import RAW, example, imported, seeds, solve

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import stationplan as sp
-from desktop_app.engine.progress import solve_in_worker
+from desktop_app.engine.job import Job
+from desktop_app.engine.solving import solve_scenario
 from desktop_app.engine.worker import Worker
 from desktop_app.sdk import registry
 from tests.helpers import RELEASE, example, pdf_pages, sites, solve, the_line
@@ -65,10 +66,7 @@ def test_the_checks_catch_a_plan_that_is_wrongly_called_optimal(installed):
         pytest.raises(AssertionError, match="beats the plan"),
     ):
         # The worker process knows nothing of this plugin.
-        patch.setattr(
-            "desktop_app.app.scripting.solve_in_worker",
-            lambda worker, area, case, limit: sp.solve(sp.Project(area=area), case).result,
-        )
+        patch.setattr("desktop_app.app.scripting.Worker", lambda: None)
         sp.check_plugin("odd", the_line(), {"stations": 2})
 
 
@@ -106,9 +104,8 @@ def test_stop_keeps_the_best_plan_so_far():
     stop = threading.Event()
     worker = Worker()
     scenario = sp.Scenario("", "p-median", {"stations": 12})
-    result = solve_in_worker(
-        worker, area, scenario, show=lambda text: "gap" in text and stop.set(), stop=stop
-    )
+    job = Job(worker, show=lambda text: "gap" in text and stop.set(), stop=stop)
+    result = solve_scenario(area, scenario, job)
     assert result.status == "feasible"
     assert len(sites(result)) == 12
     assert result.bound < result.objective

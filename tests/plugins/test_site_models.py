@@ -6,7 +6,7 @@ from hypothesis import given
 
 import stationplan as sp
 from benchmarks import cases
-from desktop_app.engine.solving import parameters_of
+from desktop_app.engine.case import Case
 from desktop_app.sdk.registry import plugin_named
 from tests.helpers import allowed_plans, example, random_area, score, seeds, sites, solve, the_line
 
@@ -27,7 +27,7 @@ def agrees(project, plugin, best, **parameters):
     )
     if len(parameters["must_close"]) < len(project.area.sites):
         model = plugin_named(plugin).formulate(
-            project.area, parameters_of(project.area, sp.Scenario("", plugin, parameters))
+            project.area, Case.of(project.area, sp.Scenario("", plugin, parameters)).parameters
         )
         assert sp.solve_pulp(model, sp.Watch()).objective == (
             None if best is None else pytest.approx(best, abs=1e-5)

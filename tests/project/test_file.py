@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import stationplan as sp
-from desktop_app.engine.solving import is_current, shown_plan
+from desktop_app.engine.scoring import is_current, shown_plan
 from desktop_app.store.examples import EXAMPLES, example_path
 from desktop_app.store.reading import read_project
 from desktop_app.store.schema import json_schema

@@ -5,7 +5,7 @@ import stationplan as sp
 from desktop_app.app.grids.places import SitesGrid, ZonesGrid
 from desktop_app.app.grids.rings import ExitsGrid, RingsGrid
 from desktop_app.app.grids.travel import SpeedsGrid, TravelGrid
-from desktop_app.routing.rerouting import needs_routing, rerouted
+from desktop_app.engine.conditions import settled
 from tests.helpers import example, the_line
 
 
@@ -53,9 +53,9 @@ def test_exits_keep_their_access_and_stay_on_their_ring():
 
 def test_slower_streets_route_again_and_a_new_name_does_not():
     area = example("synthetic-city").area
-    assert not needs_routing(area, ZonesGrid(area).edited({(0, 6): "Old town"}))
+    assert not ZonesGrid(area).edited({(0, 6): "Old town"}).owes_routing
     slow = SpeedsGrid(area).edited({(SpeedsGrid(area).names.index("residential"), 0): "10"})
-    assert needs_routing(area, slow)
-    change = rerouted(area, slow, sp.Watch()).times() - area.times()
+    assert slow.owes_routing
+    change = settled(slow).times() - area.times()
     assert change.min() > -1e-9
     assert change.mean() > 1

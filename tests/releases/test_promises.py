@@ -12,7 +12,7 @@ import typer.main
 
 import stationplan as sp
 from desktop_app.cli.main import app
-from desktop_app.engine.solving import is_current, shown_plan
+from desktop_app.engine.scoring import is_current, shown_plan
 from desktop_app.publish.sheets import sheet_titled
 from tests.helpers import RELEASE, ROOT
 

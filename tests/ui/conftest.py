@@ -1,5 +1,6 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication, QFileDialog, QListWidget
 
 from desktop_app.base.log import start_log
@@ -28,27 +29,49 @@ class Desk:
         qtbot.waitExposed(self.window)
 
     workspace = property(lambda self: self.window.workspace)
-    project = property(lambda self: self.window.document.project)
+    project = property(lambda self: self.window.session.project)
     result = property(lambda self: self.workspace.scenario.result)
     summary = property(lambda self: self.workspace.panel.summary.toPlainText())
+    finding = property(lambda self: self.workspace.study_panel.summary.toPlainText())
+    status = property(lambda self: self.window.jobs.text.text())
 
     def _answer(self, parent, text, answers):
         self.asked.append(text)
-        assert self.answers[0] in answers
-        return self.answers.pop(0)
+        keys = {words: key for key, words in answers.items()}
+        return keys[self.answers.pop(0)]
+
+    def action(self, name):
+        """Find a menu's entry by its words. Undo and Redo also name what they would do."""
+        for action in self.window.findChildren(QAction):
+            words = action.text().replace("&", "").rstrip("…")
+            if words == name or (name in ("Undo", "Redo") and words.startswith(name)):
+                return action
+        raise LookupError(name)
+
+    def start(self, name, path=None):
+        for ask in ("getSaveFileName", "getOpenFileName"):
+            self._patch.setattr(QFileDialog, ask, lambda *_: (str(path or ""), ""))
+        assert self.action(name).isEnabled(), name
+        self.action(name).trigger()
 
     def do(self, name, path=None):
         """Trigger a menu action, and return the dialog that it opens, if any."""
-        for ask in ("getSaveFileName", "getOpenFileName"):
-            self._patch.setattr(QFileDialog, ask, lambda *_: (str(path or ""), ""))
-        assert self.window.menus.actions[name].isEnabled(), name
-        self.window.menus.actions[name].trigger()
+        self.start(name, path)
         self.wait()
         return QApplication.activeModalWidget()
 
-    def wait(self, owner=None):
-        self.bot.waitUntil(lambda: not (owner or self.window).jobs.busy, timeout=120_000)
+    def wait(self, dialog=None):
+        self.bot.waitUntil(
+            lambda: not (dialog.jobs if dialog else self.window).busy, timeout=120_000
+        )
         self.bot.wait(10)
+
+    def state(self, kind, name):
+        return self.workspace.tree.parts[kind, name].text(1)
+
+    def load(self, project):
+        self.window.document.load(project)
+        self.wait()
 
     def click(self, widget, spot=None):
         self.bot.mouseClick(widget, LEFT, pos=spot or QPoint())
@@ -56,7 +79,7 @@ class Desk:
     def choose(self, kind, name=""):
         tree = self.workspace.tree
         self.click(tree.viewport(), tree.visualItemRect(tree.parts[kind, name]).center())
-        self.bot.wait(10)
+        self.wait()
 
     def paste(self, grid, text):
         self.choose("grid", grid)
@@ -66,14 +89,16 @@ class Desk:
         )
         assert self.workspace.grid_page.problem.text() == ""
 
-    def type_cell(self, row, column, text):
+    def type_cell(self, row, column, text, wait=True):
         view = self.workspace.grid_page.view
         view.setCurrentIndex(view.model().index(row, column))
         self.bot.keyClick(view, Qt.Key.Key_F2)
         editor = view.indexWidget(view.currentIndex())
         self.bot.keyClicks(editor, text)
         self.bot.keyClick(editor, Qt.Key.Key_Return)
-        self.bot.wait(10)
+        self.bot.wait(1)
+        if wait:
+            self.wait()
 
     def fill(self, form=None, **values):
         for name, text in values.items():
@@ -82,6 +107,7 @@ class Desk:
             self.bot.keyClick(line, Qt.Key.Key_Delete)
             self.bot.keyClicks(line, str(text))
             self.bot.keyClick(line, Qt.Key.Key_Return)
+        self.wait()
 
     def add_scenario(self, plugin, **values):
         dialog = self.do("New scenario")
@@ -96,7 +122,7 @@ class Desk:
 
     def spot(self, kind, name, canvas=None):
         canvas = canvas or self.workspace.tabs.canvas
-        self.bot.wait(10)
+        self.wait()
         (targets,) = canvas.targets(kind)[:1]
         return canvas.spot_of(
             Hit(targets, name if isinstance(name, int) else list(targets.ids).index(name))
@@ -104,14 +130,14 @@ class Desk:
 
     def what_if(self, site, verb):
         self.click(self.workspace.tabs.canvas, self.spot("site", site))
-        menu = self.workspace.menu
+        menu = self.window.commands.map.menu
         self.click(
             menu,
             menu.actionGeometry(
                 next(a for a in menu.actions() if a.text().startswith(verb))
             ).center(),
         )
-        self.bot.wait(10)
+        self.wait()
 
     def open_example(self, name, scenario=None):
         self.window.files.open_example(name)
@@ -127,8 +153,8 @@ def desk(qapp, qtbot, monkeypatch, home):
     yield made
     while dialog := QApplication.activeModalWidget():
         dialog.reject()
-    made.window.document.history.setClean()
-    made.window.close()
+    made.window.shut_down()
+    made.window.hide()
     made.window.deleteLater()
     assert made.warnings == []
     # Whatever went wrong while drawing ends up in the log.

@@ -28,7 +28,7 @@ def drop(desk, paths):
 
 
 def load(desk, project, plugin, **parameters):
-    desk.window.document.load(project.with_scenario(sp.Scenario("Test", plugin, parameters)), None)
+    desk.load(project.with_scenario(sp.Scenario("Test", plugin, parameters)))
 
 
 def test_the_whole_path_from_raw_files_to_a_report(desk, tmp_path):
@@ -61,30 +61,31 @@ def test_the_whole_path_from_raw_files_to_a_report(desk, tmp_path):
     desk.do("Undo")
     assert desk.result == best
 
-    compare = desk.do("Compare")
-    assert [column.title for column in compare.tabs.model.table.columns] == [
+    desk.do("Compare")
+    tabs = desk.workspace.tabs
+    assert [column.title for column in tabs.model.table.columns] == [
         "Figure",
         "Today",
         "Most demand in time",
         "Change",
     ]
-    compare.tabs.turn_to("Maps")
+    tabs.turn_to("Maps")
     desk.bot.wait(10)
-    assert len(compare.tabs.canvas.figure.axes) == 2
-    compare.tabs.turn_to("Demand reached")
+    assert len(tabs.canvas.figure.axes) == 2
+    tabs.turn_to("Demand reached")
     desk.bot.wait(10)
-    assert len(compare.tabs.canvas.figure.axes) == 1
-    compare.reject()
+    assert len(tabs.canvas.figure.axes) == 1
 
-    sweep = desk.do("Trade-off curves")
-    desk.wait(sweep)
-    desk.click(sweep.tabs.canvas, desk.spot("point", "6", sweep.tabs.canvas))
-    desk.click(sweep.keep_button)
-    sweep.reject()
-    assert len(sweep.points) == 10
+    desk.choose("scenario", "Most demand in time")
+    desk.do("Trade-off curves")
+    desk.click(tabs.canvas, desk.spot("point", "6"))
+    desk.click(desk.workspace.study_panel.keep_button)
+    desk.wait()
+    assert len(desk.workspace.study.result.data["points"]) == 10
     assert len(desk.project.scenarios[-1].result.stations) == 6
+    assert desk.state("scenario", desk.project.scenarios[-1].name) == "proven"
 
-    desk.do("Report on all scenarios", tmp_path / "report.pdf")
+    desk.do("Report on everything", tmp_path / "report.pdf")
     text = " ".join(pdf_pages(tmp_path / "report.pdf"))
     assert best.message in text
     assert "The scenarios compared" in text
@@ -115,11 +116,11 @@ def test_an_old_plan_leaves_the_map_when_its_inputs_change(desk):
     desk.solve()
     desk.fill(must_close="D")
     assert "Out of date" in desk.summary
-    assert not desk.window.menus.actions["Export the plan"].isEnabled()
+    assert not desk.action("Export the plan").isEnabled()
     desk.solve()
     assert "No plan reaches zone D" in desk.summary
     assert desk.workspace.shown is None
-    assert [sheet.subject for sheet in desk.workspace.tabs.sheets] == ["Study area"]
+    assert [sheet.caption.subject for sheet in desk.workspace.tabs.sheets] == ["Study area"]
 
 
 def test_solving_again_keeps_what_was_pinned_and_barred_on_the_map(desk):
@@ -141,20 +142,21 @@ def test_a_vehicle_is_added_by_keyboard_and_simulated(desk):
     desk.bot.keyClick(canvas, Qt.Key.Key_Return)
     next(
         action
-        for action in desk.workspace.menu.actions()
+        for action in desk.window.commands.map.menu.actions()
         if action.text().startswith("Add a vehicle")
     ).trigger()
-    desk.workspace.menu.hide()
+    desk.window.commands.map.menu.hide()
+    desk.wait()
     assert desk.result.objective > before
     assert "uses 9 vehicles" in desk.summary
-    dialog = desk.do("Simulate")
-    desk.fill(dialog.form, calls=20_000)
-    desk.click(dialog.run_button)
-    desk.wait(dialog)
-    assert dialog.finding.data["answered_at_once"]["mean"] == pytest.approx(
-        desk.result.objective / 9, abs=0.02
-    )
-    assert [sheet.title for sheet in dialog.tabs.sheets] == [
+    predicted = desk.result.objective / 9
+    desk.do("Simulate")
+    desk.fill(desk.workspace.study_panel.form, calls=20_000)
+    desk.click(desk.workspace.study_panel.run_button)
+    desk.wait()
+    found = desk.workspace.study.result.data
+    assert found["answered_at_once"]["mean"] == pytest.approx(predicted, abs=0.02)
+    assert [sheet.title for sheet in desk.workspace.tabs.sheets] == [
         "Response times",
         "Simulated figures",
         "Late calls",
@@ -170,12 +172,13 @@ def test_a_center_is_dragged_along_its_ring(desk):
     desk.bot.mousePress(canvas, LEFT, pos=start)
     desk.bot.mouseMove(canvas, end)
     desk.bot.mouseRelease(canvas, LEFT, pos=end)
+    desk.wait()
     assert (desk.result.stations[0], desk.result.objective) == ({"ring": "R1", "at": 5.5}, 8.5)
 
 
 def test_a_ring_is_found_in_the_roads_by_name(desk):
     desk.window.files.open_example("synthetic-city")
-    desk.choose("grid", "Rings")
+    desk.choose("grid", "rings")
     desk.workspace.grid_page.view.selectRow(0)
     desk.click(desk.workspace.grid_page.delete_button)
     assert desk.project.area.rings == ()
@@ -190,7 +193,7 @@ def test_a_ring_is_found_in_the_roads_by_name(desk):
 def test_a_site_added_on_the_map_can_be_opened(desk):
     desk.open_example("synthetic-city", "Shortest mean")
     before = desk.result.objective
-    desk.click(desk.workspace.add_site)
+    desk.click(desk.window.commands.map.add_site)
     desk.click(desk.workspace.tabs.canvas, desk.spot("zone", "109"))
     assert desk.project.area.sites.xy[-1] == pytest.approx(
         desk.project.area.zones.xy[108], abs=0.002
@@ -263,7 +266,7 @@ def test_stop_ends_a_solve_and_keeps_its_best_plan(desk):
 
 def test_the_printer_draws_what_the_pdf_does_and_keeps_to_its_range(desk, tmp_path):
     desk.open_example("synthetic-city")
-    pages = report.report_pages(desk.project, [desk.workspace.scenario.name])
+    pages = report.report_pages(desk.project, report.Contents([desk.workspace.scenario.name]))
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setOutputFileName(str(tmp_path / "printed.pdf"))
     printer.setPageRanges(QPageRanges.fromString("1-2"))
@@ -332,9 +335,9 @@ def test_an_edited_plan_and_today_follow_the_inputs_and_are_printed_as_they_are(
     desk.do("Score today")
     assert "limit" not in desk.result.message
     desk.what_if("C", "Close")
-    desk.choose("grid", "Zones")
+    desk.choose("grid", "zones")
     desk.type_cell(3, 3, "2")
-    desk.do("Report on all scenarios", tmp_path / "r.pdf")
+    desk.do("Report on everything", tmp_path / "r.pdf")
     assert [(s.name, s.result.objective) for s in desk.project.scenarios] == [
         ("Test", 36),
         ("Today", 28),
@@ -345,9 +348,11 @@ def test_an_edited_plan_and_today_follow_the_inputs_and_are_printed_as_they_are(
 
 def test_a_new_sweep_forgets_the_point_picked_on_the_last(desk):
     load(desk, the_line(), "p-median", stations=1)
-    desk.wait(sweep := desk.do("Trade-off curves"))
-    desk.click(sweep.tabs.canvas, desk.spot("point", "2", sweep.tabs.canvas))
-    assert sweep.keep_button.isEnabled()
-    desk.click(sweep.run_button)
-    assert not sweep.keep_button.isEnabled()
-    assert sweep.preview.isHidden()
+    desk.do("Trade-off curves")
+    panel = desk.workspace.study_panel
+    desk.click(desk.workspace.tabs.canvas, desk.spot("point", "2"))
+    assert panel.keep_button.isVisible()
+    desk.click(panel.run_button)
+    desk.wait()
+    assert not panel.keep_button.isVisible()
+    assert panel.preview.isHidden()

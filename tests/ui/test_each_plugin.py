@@ -16,21 +16,21 @@ def as_pasted(grid):
 
 
 def enter_cover(desk):
-    desk.paste("Travel", as_pasted(TravelGrid(example("fuzzy-cover").area)))
+    desk.paste("travel", as_pasted(TravelGrid(example("fuzzy-cover").area)))
     desk.add_scenario("fuzzy-cover", standard=5)
 
 
 def enter_rings(desk):
-    desk.choose("grid", "Rings")
+    desk.choose("grid", "rings")
     for row, length in enumerate([22, 22, 22, 16]):
         desk.type_cell(row, 1, str(length))
-    desk.paste("Access", as_pasted(AccessGrid(example("ring-roads").area)))
+    desk.paste("access", as_pasted(AccessGrid(example("ring-roads").area)))
     desk.add_scenario("ring-center", threshold=8)
 
 
 def enter_fleet(desk):
-    desk.paste("Zones", "Z1\t9\t11\t1\nZ2\t3\t2\t1\nZ3\t9\t9\t2\nZ4\t6\t1\t3\nZ5\t9\t6\t2\n")
-    desk.paste("Sites", "S1\t9\t11\nS2\t3\t2\nS3\t9\t9\nS4\t6\t1\nS5\t9\t6\n")
+    desk.paste("zones", "Z1\t9\t11\t1\nZ2\t3\t2\t1\nZ3\t9\t9\t2\nZ4\t6\t1\t3\nZ5\t9\t6\t2\n")
+    desk.paste("sites", "S1\t9\t11\nS2\t3\t2\nS3\t9\t9\nS4\t6\t1\nS5\t9\t6\n")
     desk.bot.keyClicks(desk.workspace.area_panel.form.inputs["travel"], "r")
     desk.add_scenario(
         "batch-fleet", urgent=5, ordinary=15, fleet=8, cap=3, service_rate=5, batch="0.7, 0.2, 0.1"

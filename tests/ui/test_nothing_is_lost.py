@@ -70,7 +70,7 @@ def test_every_change_to_scenarios_and_tables_can_be_undone(desk, monkeypatch):
         desk.do(action)
     desk.choose("scenario", "Five minutes")
     desk.do("Delete")
-    desk.choose("grid", "Travel")
+    desk.choose("grid", "travel")
     desk.type_cell(0, 0, "1 2 3 4")
     assert desk.project.scenario_names == ["<b>A & B"]
     assert desk.project.area.times()[0, 0].tolist() == [1, 2, 3, 4]
@@ -86,16 +86,14 @@ def test_a_slip_in_a_field_or_a_cell_is_explained_and_changes_nothing(desk):
     desk.solve()
     assert '"five" is not a number' in desk.workspace.panel.form.problem.text()
     assert desk.result is None
-    desk.choose("grid", "Zones")
+    desk.choose("grid", "zones")
     desk.type_cell(0, 3, "-1")
     assert "row 1" in desk.workspace.grid_page.problem.text()
     assert not desk.window.isWindowModified()
 
 
 def test_a_scenario_of_a_missing_plugin_is_explained_and_kept(desk):
-    desk.window.document.load(
-        the_line().with_scenario(sp.Scenario("Odd", "elsewhere", {"a": 1})), None
-    )
+    desk.load(the_line().with_scenario(sp.Scenario("Odd", "elsewhere", {"a": 1})))
     assert '"elsewhere" is not installed' in desk.summary
     assert desk.project.scenarios[0].parameters == {"a": 1}
 
@@ -137,5 +135,5 @@ def test_the_screenshot_flag_solves_and_leaves_the_file_alone(tmp_path):
 def test_a_paste_that_could_be_read_two_ways_asks(desk):
     desk.do("New")
     desk.answers = ["1200"]
-    desk.paste("Zones", "Zone\tPopulation\nA\t1,200\nB\t950\n")
+    desk.paste("zones", "Zone\tPopulation\nA\t1,200\nB\t950\n")
     assert desk.project.area.demand().tolist() == [1200, 950]

@@ -13,16 +13,19 @@ from desktop_app.exchange.importing import import_data
 from desktop_app.exchange.tables.numbers import Ambiguous, parse_number
 from desktop_app.model.area import Area
 from desktop_app.model.cells import LONGEST
-from desktop_app.store.reading import check_area
+from desktop_app.model.checks import check_area
+from desktop_app.publish.table_files import rows_text, unguarded
 from solvers.watch import Watch
 
-Texts = dict[tuple[int, int], str]
+# What was typed, by row and column.
+Typed = dict[tuple[int, int], str]
 Value = TypeVar("Value")
 
 
 class Grid(ABC):
     """A grid that `grows` takes new rows past its last."""
 
+    key = ""
     title = ""
     hint = ""
     kind = ""
@@ -35,11 +38,21 @@ class Grid(ABC):
         # What the user has said about the table being pasted, such as its decimal mark.
         self.answers: dict[str, object] = {}
 
+    @staticmethod
+    def applies(area: Area) -> bool:
+        """Return whether the area has a use for this table."""
+        return True
+
+    @staticmethod
+    def size(area: Area) -> int | None:
+        """Return the number of rows, where that is worth telling."""
+        return None
+
     @abstractmethod
     def text(self, row: int, column: int) -> str: ...
 
     @abstractmethod
-    def _edited(self, cells: Texts) -> Area: ...
+    def _edited(self, cells: Typed) -> Area: ...
 
     def _imported(self, text: str, rows: list[list[str]]) -> Area | None:
         """Return the area with a pasted table that has its own headers, or None if it has none."""
@@ -55,35 +68,38 @@ class Grid(ABC):
     def without(self, rows: set[int]) -> Area:
         raise InputError(f"The rows of {self.title} follow other tables. Delete them there.")
 
-    def edited(self, cells: Texts) -> Area:
+    def edited(self, cells: Typed) -> Area:
         area = self._edited({place: text.strip() for place, text in sorted(cells.items())})
         check_area(area, "")
         return area
 
     def pasted(self, text: str, row: int, column: int) -> Area:
         lines = text.replace("\r\n", "\n").strip("\n")
-        rows = list(csv.reader(io.StringIO(lines), delimiter="\t"))
+        copied = list(csv.reader(io.StringIO(lines, newline=""), delimiter="\t"))
+        rows = [[unguarded(cell) for cell in cells] for cells in copied]
+        if rows != copied:
+            lines = rows_text(rows, "\t")
         if len(rows) > 1 and (area := self._imported(lines, rows)):
             return area
-        if rows and [cell.casefold() for cell in rows[0]] == [
-            h.casefold() for h in self.headers[column:][: len(rows[0])]
-        ]:
+        if rows and self._are_headers(rows[0], column):
             rows = rows[1:]
         high = len(rows)
         wide = max(map(len, rows), default=0)
         if column + wide > len(self.headers) or (row + high > len(self.names) and not self.grows):
             raise InputError(
                 f"The pasted block of {high} rows and {wide} columns does not fit from here. "
-                "Paste it "
-                "further up or left, or copy it with its headers."
+                "Paste it further up or left, or copy it with its headers."
             )
-        return self.edited(
-            {
-                (row + r, column + c): cell
-                for r, cells in enumerate(rows)
-                for c, cell in enumerate(cells)
-            }
-        )
+        typed = {
+            (row + down, column + across): cell
+            for down, cells in enumerate(rows)
+            for across, cell in enumerate(cells)
+        }
+        return self.edited(typed)
+
+    def _are_headers(self, cells: list[str], column: int) -> bool:
+        headers = self.headers[column : column + len(cells)]
+        return [cell.casefold() for cell in cells] == [header.casefold() for header in headers]
 
     def parsed(
         self, row: int, column: int, text: str, parse: Callable[[str], Value], advice: str

@@ -1,10 +1,8 @@
 """Zones and sites as editable tables."""
 
-from typing import Any
-
 import numpy as np
 
-from desktop_app.app.grids.grid import Grid, Texts, typed_number
+from desktop_app.app.grids.grid import Grid, Typed, typed_number
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import exact
 from desktop_app.exchange.readers.places import NO, YES
@@ -43,7 +41,7 @@ class _PlacesGrid(Grid):
         kept = [at for at in range(len(self.names)) if at not in rows]
         return self._with([self.places.rows[at] for at in kept], kept)
 
-    def _edited(self, cells: Texts) -> Area:
+    def _edited(self, cells: Typed) -> Area:
         rows = list(self.places.rows)
         rows += [{}] * (
             max((row + 1 for (row, _), text in cells.items() if text), default=0) - len(rows)
@@ -59,13 +57,12 @@ class _PlacesGrid(Grid):
                     "Delete rows."
                 )
             if field.startswith(_SET):
-                field, value = (
-                    "demands",
-                    (rows[row].get("demands") or {}) | {field.removeprefix(_SET): value or 0},
-                )
-            rows[row] = {
-                k: v for k, v in (rows[row] | {field: value}).items() if k != field or v is not None
-            }
+                demands = (rows[row].get("demands") or {}) | {field.removeprefix(_SET): value or 0}
+                rows[row] = rows[row] | {"demands": demands}
+            elif value is None:
+                rows[row] = {key: own for key, own in rows[row].items() if key != field}
+            else:
+                rows[row] = rows[row] | {field: value}
         taken = {row.get("id") for row in rows}
         fresh = (
             name
@@ -83,7 +80,7 @@ class _PlacesGrid(Grid):
             else None
         )
 
-    def _value(self, row: int, column: int, text: str) -> Any:
+    def _value(self, row: int, column: int, text: str) -> str | float:
         field = self.headers[column]
         if field in ("id", "name", "district"):
             return text
@@ -111,6 +108,7 @@ class _PlacesGrid(Grid):
 
 
 class ZonesGrid(_PlacesGrid):
+    key = "zones"
     title = "Zones"
     kind = "zone"
     fields = ("id", "x", "y", "demand", "standard", "district", "name")
@@ -119,8 +117,13 @@ class ZonesGrid(_PlacesGrid):
         "demand counts as 1."
     )
 
+    @staticmethod
+    def size(area: Area) -> int:
+        return len(area.zones)
+
 
 class SitesGrid(_PlacesGrid):
+    key = "sites"
     title = "Sites"
     kind = "site"
     fields = ("id", "x", "y", "existing", "vehicles", "cost", "cap", "capacity", "name")
@@ -128,6 +131,10 @@ class SitesGrid(_PlacesGrid):
         "Where a station could stand. Write yes under existing for today's stations. Cap counts "
         "vehicles, and capacity counts demand."
     )
+
+    @staticmethod
+    def size(area: Area) -> int:
+        return len(area.sites)
 
 
 def _tick(text: str) -> bool:

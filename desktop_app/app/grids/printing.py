@@ -1,8 +1,8 @@
 """An editable table as a sheet, for printing and export."""
 
 from desktop_app.app.grids.grid import Grid
-from desktop_app.publish.sheets import Sheet
-from desktop_app.sdk.plugin_api import Column, Table
+from desktop_app.publish.sheets import Caption, Sheet
+from desktop_app.sdk.view_api import Column, Table
 
 
 def grid_sheet(grid: Grid) -> Sheet:
@@ -14,4 +14,5 @@ def grid_sheet(grid: Grid) -> Sheet:
         ]
         return Table(columns if grid.grows else [Column(grid.kind, grid.names), *columns])
 
-    return Sheet(grid.title, None, table, "Study area", settings=f"Travel is in {grid.area.unit}.")
+    caption = Caption("Study area", settings=f"Travel is in {grid.area.unit}.")
+    return Sheet(grid.key, grid.title, caption, table=table)

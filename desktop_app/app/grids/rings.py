@@ -5,29 +5,34 @@ from dataclasses import replace
 
 import numpy as np
 
-from desktop_app.app.grids.grid import Grid, Texts, typed_number
+from desktop_app.app.grids.grid import Grid, Typed, typed_number
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import choose_from, exact
-from desktop_app.model.area import Area, Exit, Ring
-from desktop_app.model.cells import Cells, corners
+from desktop_app.model.area import Area
+from desktop_app.model.cells import Cells
+from desktop_app.model.changes import ring_taken
 from desktop_app.model.scenario import free_name
-from desktop_app.routing.real_rings import access_from
-from solvers.watch import Watch
+from desktop_app.model.travel import Exit, Ring
 
 
 class RingsGrid(Grid):
+    key = "rings"
     title = "Rings"
     grows = True
     headers = ("id", "length", "barred stretches", "existing centers")
     hint = (
         "A new ring starts with two opposite exits, A and B; change them under Exits. Positions "
-        "run "
-        "anticlockwise from 0. Write barred stretches as 3-5; 20-1, and existing centers as 4; 15."
+        "run anticlockwise from 0. Write barred stretches as 3-5; 20-1, and existing centers "
+        "as 4; 15."
     )
 
     def __init__(self, area: Area) -> None:
         super().__init__(area)
         self.names = [ring.id for ring in area.rings]
+
+    @staticmethod
+    def size(area: Area) -> int:
+        return len(area.rings)
 
     def text(self, row: int, column: int) -> str:
         ring = self.area.rings[row]
@@ -39,7 +44,7 @@ class RingsGrid(Grid):
             self.area, rings=tuple(r for at, r in enumerate(self.area.rings) if at not in rows)
         )
 
-    def _edited(self, cells: Texts) -> Area:
+    def _edited(self, cells: Typed) -> Area:
         rings = list(self.area.rings)
         for (row, column), text in cells.items():
             while row >= len(rings) and text:
@@ -88,6 +93,7 @@ class RingsGrid(Grid):
 
 
 class ExitsGrid(Grid):
+    key = "exits"
     title = "Exits"
     grows = True
     headers = ("ring", "exit", "at")
@@ -104,6 +110,10 @@ class ExitsGrid(Grid):
         ]
         self.names = [way_out.id for _, way_out, _ in self._rows]
 
+    @staticmethod
+    def applies(area: Area) -> bool:
+        return bool(area.rings)
+
     def text(self, row: int, column: int) -> str:
         ring, way_out, _ = self._rows[row]
         return (ring, way_out.id, exact(way_out.at))[column]
@@ -111,7 +121,7 @@ class ExitsGrid(Grid):
     def without(self, rows: set[int]) -> Area:
         return self._with([row for at, row in enumerate(self._rows) if at not in rows])
 
-    def _edited(self, cells: Texts) -> Area:
+    def _edited(self, cells: Typed) -> Area:
         rows = list(self._rows)
         area = self.area
         if not area.rings:
@@ -151,21 +161,9 @@ class ExitsGrid(Grid):
         rings = []
         for ring in area.rings:
             own = [(way_out, source) for name, way_out, source in rows if name == ring.id]
-            access = ring.access.take(
-                np.arange(len(area.zones)), np.array([at for _, at in own], dtype=np.intp)
-            )
-            moved = [
-                at
-                for at, (way_out, source) in enumerate(own)
-                if source < 0 or way_out.at != ring.exits[source].at
-            ]
-            if moved and ring.path is not None:
-                table = corners(access.array).copy()
-                table[:, moved] = corners(
-                    access_from(area, ring, np.array([own[at][0].at for at in moved]), Watch())
-                )
-                access = Cells(table)
-            rings.append(replace(ring, exits=tuple(way_out for way_out, _ in own), access=access))
+            columns = np.array([source for _, source in own], dtype=np.intp)
+            taken = ring_taken(ring, np.arange(len(area.zones)), columns)
+            rings.append(replace(taken, exits=tuple(way_out for way_out, _ in own)))
         return replace(area, rings=tuple(rings))
 
 

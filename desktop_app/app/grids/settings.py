@@ -3,13 +3,16 @@
 from dataclasses import replace
 from typing import Any, Literal
 
+from desktop_app.app.grids.travel import STILL_ROUTING
 from desktop_app.base.errors import InputError
-from desktop_app.model.area import Area, DistanceTravel, TableTravel, Unit
+from desktop_app.base.values import Json
+from desktop_app.model.area import Area
 from desktop_app.model.cells import Cells
-from desktop_app.model.scenario import Project
-from desktop_app.routing.road_times import straight_lines
+from desktop_app.model.checks import check_area
+from desktop_app.model.project import Project
+from desktop_app.model.travel import DistanceTravel, TableTravel, Unit
+from desktop_app.routing.road_times import at_speed, by_road, straight_lines, without_estimates
 from desktop_app.sdk.parameters import Options, checked, parameter
-from desktop_app.store.reading import check_area
 
 _METRICS = {"straight lines": "euclidean", "right angles": "manhattan"}
 
@@ -35,7 +38,7 @@ class AreaSettings(Options):
     speed: float | None = parameter(
         None,
         "Speed",
-        "Turns distances into minutes where a figure needs them.",
+        "The speed along straight lines. It also turns a table of distances into minutes.",
         unit="km/h",
         blank="none",
         gt=0,
@@ -52,7 +55,7 @@ class AreaSettings(Options):
     )
 
 
-def settings_of(project: Project) -> dict[str, Any]:
+def settings_of(project: Project) -> Json:
     area = project.area
     travel = project.area.travel
     values = {"name": project.name, "unit": area.unit, "speed": area.speed, "crs": area.crs}
@@ -78,6 +81,8 @@ def with_setting(project: Project, name: str, value: Any) -> Project:
                 "The scale is for straight lines or right angles. Choose one under Travel by."
             )
         area = replace(area, travel=replace(area.travel, scale=value or 1, basis=None))
+    elif name == "speed":
+        area = at_speed(area, value)
     elif name == "use_limits":
         area = replace(area, roads=area.roads and replace(area.roads, use_limits=value))
     elif name == "unit" and any(ring.path is not None for ring in area.rings):
@@ -107,9 +112,10 @@ def _with_travel(area: Area, way: str) -> Area:
             raise InputError(
                 "Travel by road needs imported roads, and an x and a y for every zone and site."
             )
-        # New roads, to the eye of whatever keeps routed times up to date.
-        travel = TableTravel(Cells.blank(len(area.zones), len(area.sites)), routed=True)
-        return replace(area, travel=travel, roads=replace(area.roads))
-    return replace(
-        area, travel=TableTravel(Cells(area.times()), area.travel_basis) if area.travel else None
-    )
+        blank = by_road(area, Cells.blank(len(area.zones), len(area.sites)))
+        owed = replace(blank, routed_from=None)
+        return replace(area, sites=without_estimates(area.sites), travel=owed)
+    if area.owes_travel:
+        raise InputError(STILL_ROUTING)
+    table = TableTravel(Cells(area.times()), area.travel_basis) if area.travel else None
+    return replace(area, travel=table)

@@ -4,16 +4,19 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
-from desktop_app.app.grids.grid import Grid, Texts, typed_number
+from desktop_app.app.grids.grid import Grid, Typed, typed_number
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import exact
 from desktop_app.exchange.readers.ring_files import exit_heading
 from desktop_app.exchange.tables.numbers import parse_cell
-from desktop_app.model.area import Area, TableTravel
+from desktop_app.model.area import Area
 from desktop_app.model.cells import Cell, Cells
+from desktop_app.model.travel import TableTravel
 
 _HOW = "A cell is a number, or a trapezoid such as 3, 4, 6, 7. Blank means no route."
 _EDITED = ", edited"
+_OWED = "…"
+STILL_ROUTING = "The times are still being worked out after the last change. Wait, and try again."
 
 
 class _TimesGrid(Grid):
@@ -52,6 +55,7 @@ class _TimesGrid(Grid):
 
 
 class TravelGrid(_TimesGrid):
+    key = "travel"
     title = "Travel"
     file = "times"
 
@@ -59,6 +63,7 @@ class TravelGrid(_TimesGrid):
         super().__init__(area)
         self.names = area.zones.ids
         self.headers = area.sites.ids
+        self._owed = area.owes_travel
         self.hint = (
             f"From each site (column) to each zone (row), in {area.unit}. {_HOW} A table pasted "
             "with its ids adds its zones and sites."
@@ -74,25 +79,23 @@ class TravelGrid(_TimesGrid):
             return Cells.blank(len(self.names), len(self.headers))
 
     def text(self, row: int, column: int) -> str:
-        return cell_text(self._cells.cell(row, column))
+        return _OWED if self._owed else cell_text(self._cells.cell(row, column))
 
-    def _edited(self, cells: Texts) -> Area:
+    def _edited(self, cells: Typed) -> Area:
+        if self._owed:
+            raise InputError(STILL_ROUTING)
         area = self.area
-        changed = self._cells.edited(
-            {place: self._cell(*place, text) for place, text in cells.items()}
-        )
-        basis = (
-            area.travel
-            and (area.travel.basis or not isinstance(area.travel, TableTravel))
-            and area.travel_basis
-        )
-        basis = basis.removesuffix(_EDITED) + _EDITED if basis else None
-        return replace(
-            area, travel=TableTravel(changed, basis, extra=area.travel.extra if area.travel else {})
-        )
+        travel = area.travel
+        typed = {place: self._cell(*place, text) for place, text in cells.items()}
+        basis = None
+        if travel and (travel.basis or not isinstance(travel, TableTravel)):
+            basis = area.travel_basis.removesuffix(_EDITED) + _EDITED
+        table = TableTravel(self._cells.edited(typed), basis, extra=travel.extra if travel else {})
+        return replace(area, travel=table)
 
 
 class AccessGrid(_TimesGrid):
+    key = "access"
     title = "Access"
     file = "access"
 
@@ -105,16 +108,25 @@ class AccessGrid(_TimesGrid):
         self.headers = [
             exit_heading(ring, way_out) for ring in area.rings for way_out in ring.exits
         ]
+        self._owed = [area.owes_access(ring) for ring in area.rings]
         self.hint = f"From each ring's exit (column) to each zone (row), in {area.unit}. {_HOW}"
+
+    @staticmethod
+    def applies(area: Area) -> bool:
+        return bool(area.rings)
 
     def text(self, row: int, column: int) -> str:
         ring, way_out = self._places[column]
+        if self._owed[ring]:
+            return _OWED
         return cell_text(self.area.rings[ring].access.cell(row, way_out))
 
-    def _edited(self, cells: Texts) -> Area:
+    def _edited(self, cells: Typed) -> Area:
         patches: dict[int, dict[tuple[int, int], Cell]] = {}
         for (row, column), text in cells.items():
             ring, way_out = self._places[column]
+            if self._owed[ring]:
+                raise InputError(STILL_ROUTING)
             patches.setdefault(ring, {})[row, way_out] = self._cell(row, column, text)
         rings = (
             replace(r, access=r.access.edited(patches[at])) if at in patches else r
@@ -124,13 +136,13 @@ class AccessGrid(_TimesGrid):
 
 
 class SpeedsGrid(Grid):
+    key = "speeds"
     title = "Road speeds"
     headers = ("speed (km/h)", "light traffic", "heavy traffic")
     hint = (
         "A class's speed serves where a road has no limit. The traffic factors multiply its "
-        "times, such as "
-        "0.85 and 1.5, and make them trapezoids. Travel is worked out again after each change; "
-        "find rings again yourself."
+        "times, such as 0.85 and 1.5, and make them trapezoids. Travel and rings are worked out "
+        "again after each change."
     )
     _FIELDS = (("speed", 0.1, 400), ("light", 0.01, 1), ("heavy", 1, 100))
 
@@ -139,10 +151,14 @@ class SpeedsGrid(Grid):
         self._classes = area.roads.classes if area.roads else ()
         self.names = [kind.name for kind in self._classes]
 
+    @staticmethod
+    def applies(area: Area) -> bool:
+        return area.roads is not None
+
     def text(self, row: int, column: int) -> str:
         return exact(getattr(self._classes[row], self._FIELDS[column][0]))
 
-    def _edited(self, cells: Texts) -> Area:
+    def _edited(self, cells: Typed) -> Area:
         classes = list(self._classes)
         for (row, column), text in cells.items():
             field, low, high = self._FIELDS[column]

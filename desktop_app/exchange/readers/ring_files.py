@@ -12,11 +12,12 @@ from desktop_app.exchange.readers.locating import Located
 from desktop_app.exchange.readers.travel import TravelFile, matched
 from desktop_app.exchange.tables.numbers import amounts
 from desktop_app.exchange.tables.records import ROW, Records
-from desktop_app.model.area import Area, Exit, Ring
+from desktop_app.model.area import Area
 from desktop_app.model.cells import Cells
 from desktop_app.model.changes import with_zones
 from desktop_app.model.scenario import free_name
-from desktop_app.routing.real_rings import ring_along
+from desktop_app.model.travel import Exit, Ring
+from desktop_app.routing import real_rings
 from solvers.travel.loop import lengths
 from solvers.watch import Watch
 
@@ -42,7 +43,7 @@ def rings_from_lines(area: Area, records: Records, located: Located, watch: Watc
         ):
             owner = int(np.nanargmin(shapely.distance(outlines, shapely.points(points[0]))))
             name = free_name((names and names[owner]) or "Ring", [ring.id for ring in rings])
-            rings.append(ring_along(area, name, points, watch))
+            rings.append(real_rings.ring_along(area, name, points, watch))
     if not rings:
         raise InputError(f"{records.name} holds no line that closes into a ring. Join its ends.")
     return rings
@@ -104,10 +105,10 @@ def with_access(
     rows = matched(records.name, "zones", times.zones, area.zones.ids, times.whole, notes)
     places = matched(records.name, "exits", times.sites, headings, False, notes)
     ends = np.cumsum([len(ring.exits) for ring in area.rings])
-    rings = [
-        replace(ring, access=Cells(times.values).take(rows, own), routed=False)
-        if (own >= 0).any()
-        else ring
-        for ring, own in zip(area.rings, np.split(places, ends[:-1]))
-    ]
+    rings = []
+    for ring, own in zip(area.rings, np.split(places, ends[:-1])):
+        if (own >= 0).any():
+            access = Cells(times.values).take(rows, own).array
+            ring = real_rings.with_access(area, replace(ring, routed=False), access)
+        rings.append(ring)
     return replace(area, rings=tuple(rings))

@@ -14,8 +14,8 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.words import choose_from, count
 from desktop_app.exchange.choices import Settings
 from desktop_app.exchange.tables.numbers import parse_number
-from desktop_app.model.area import KM_PER
 from desktop_app.model.roads import NO_STOPPING, OFF_ROAD, RoadClass, Roads, Streets
+from desktop_app.model.travel import KM_PER
 from solvers.arrays import Floats, Ints
 from solvers.travel.ground import km_between
 

@@ -21,8 +21,8 @@ from desktop_app.exchange.readers.travel_units import table_unit
 from desktop_app.exchange.tables.numbers import parse_cell, read_column
 from desktop_app.exchange.tables.records import ROW, Records
 from desktop_app.exchange.tables.roles import guess, plain
-from desktop_app.model.area import Unit
 from desktop_app.model.cells import LONGEST, corners
+from desktop_app.model.travel import Unit
 from solvers.arrays import Floats, Ints
 from solvers.watch import Watch
 

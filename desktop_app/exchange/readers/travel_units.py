@@ -5,7 +5,7 @@ import re
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.exchange.tables.records import Records
 from desktop_app.exchange.tables.roles import plain
-from desktop_app.model.area import KM_PER, Unit
+from desktop_app.model.travel import KM_PER, Unit
 
 _MINUTES = {"s": 1 / 60, "min": 1.0, "h": 60.0}
 _KM = KM_PER | {"ft": 0.0003048}

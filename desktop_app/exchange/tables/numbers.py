@@ -12,8 +12,8 @@ import polars as pl
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import short
 from desktop_app.exchange.tables.records import ROW, Records
-from desktop_app.model.area import KM_PER
 from desktop_app.model.cells import LONGEST, Cell
+from desktop_app.model.travel import KM_PER
 from solvers.arrays import Floats
 
 MISSING = {

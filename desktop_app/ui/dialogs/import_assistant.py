@@ -31,7 +31,7 @@ from desktop_app.exchange.choices import KINDS, Choices, Reading, Settings, Sour
 from desktop_app.exchange.importing import Imported
 from desktop_app.exchange.readers.osm import is_osm
 from desktop_app.model.area import Area
-from desktop_app.sdk.parameters import checked
+from desktop_app.sdk.parameters import checked, fields_of
 from desktop_app.sdk.plugin_api import Section
 from desktop_app.ui.dialogs.source_page import SourcePage
 from desktop_app.ui.widgets import asking
@@ -83,7 +83,7 @@ class ImportAssistant(QDialog):
         self.jobs = Jobs()
         self.problem = Problem()
         self.canvas = Canvas()
-        self.form = Form(Settings, _SECTIONS)
+        self.form = Form(fields_of(Settings), _SECTIONS)
         self.notes = QPlainTextEdit(readOnly=True)
         self.tabs = QTabWidget()
         self.notes.setAccessibleName("What the import will do")
@@ -98,7 +98,7 @@ class ImportAssistant(QDialog):
         self.form.edited.connect(self.answer)
         self.finished.connect(self.jobs.shut_down)
         self.resize(parent.window().size() * 0.96)
-        self.jobs.worker.warm()
+        self.jobs.warm()
         self._try(self.choices)
 
     def add_files(self, paths: Sequence[Path]) -> None:
@@ -122,8 +122,8 @@ class ImportAssistant(QDialog):
                     )
             self._try(replace(self.choices, sources=self.choices.sources | placed))
 
-        self.jobs.start(
-            "Looking at the files", lambda job: job.in_worker(previews.kinds_of, sources), place
+        self.jobs.start_instead(
+            "Looking at the files", lambda job: job.run(previews.kinds_of, sources), place
         )
 
     def set_source(self, kind: str, source: Source | None) -> None:
@@ -214,9 +214,9 @@ class ImportAssistant(QDialog):
             self.slots[kind].setToolTip(asking.tooltip(str(source.path or "") if source else ""))
             self.tabs.setTabVisible(at, source is not None and not is_osm(source.path))
         if choices.sources or (len(self._area.zones) and choices.settings != Settings()):
-            self.jobs.start(
+            self.jobs.start_instead(
                 "Reading",
-                lambda job: job.in_worker(previews.trial_import, self._area, choices),
+                lambda job: job.run(previews.trial_import, self._area, choices),
                 self._tried,
                 self._fail,
             )

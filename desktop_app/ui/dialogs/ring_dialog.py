@@ -4,32 +4,37 @@ from dataclasses import replace
 
 import numpy as np
 from matplotlib.figure import FigureBase
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QDialog, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from desktop_app.base.errors import InputError
 from desktop_app.drawing.basemap import draw_area
 from desktop_app.drawing.frame import marker
 from desktop_app.drawing.theme import theme
-from desktop_app.model.area import Area, Ring
+from desktop_app.model.area import Area
 from desktop_app.model.places import Places
 from desktop_app.model.scenario import free_name
+from desktop_app.model.travel import Ring
 from desktop_app.routing import real_rings
-from desktop_app.ui.shell.document import Document
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.canvas import Canvas
 from desktop_app.ui.widgets.form import Problem
 from desktop_app.ui.widgets.jobs import Jobs
+from desktop_app.ui.widgets.tasks import awaited
 
 
 class RingDialog(QDialog):
-    def __init__(self, parent: QWidget, document: Document) -> None:
-        if document.area.roads is None:
+    found = Signal(object)
+
+    def __init__(self, parent: QWidget, area: Area) -> None:
+        roads = area.roads
+        if roads is None:
             raise InputError(
                 "A ring is found in the roads. Import roads first, or type a ring under Rings."
             )
         super().__init__(parent, modal=True)
         self.setWindowTitle("Find a ring road")
-        self._document = document
+        self._area = area
         self.jobs = Jobs()
         self.problem = Problem()
         self.ring: Ring | None = None
@@ -38,7 +43,7 @@ class RingDialog(QDialog):
         self.canvas = Canvas()
         self.road.setMinimumWidth(260)
         self.road.setAccessibleName("Road number or name")
-        self.road.addItems(real_rings.road_names(document.area.roads)[:500])
+        self.road.addItems(awaited(lambda: roads.labels)[:500])
         self.canvas.placing = True
         self.canvas.placed.connect(self._add_point)
         self.find_button = asking.button("Find this road", self._by_name)
@@ -67,22 +72,22 @@ class RingDialog(QDialog):
         self._show(None)
 
     def _by_name(self) -> None:
-        area = self._document.area
+        area = self._area
         name = self.road.currentText().strip()
-        self.jobs.start(
+        self.jobs.start_instead(
             "Finding the ring",
-            lambda job: job.in_worker(real_rings.ring_named, area, name),
+            lambda job: job.run(real_rings.ring_named, area, name),
             self._show,
             self._fail,
         )
 
     def _by_points(self) -> None:
-        area = self._document.area
+        area = self._area
         name = free_name("Ring", list(area.ring_index))
         points = area.lon_lat(np.array(self._points))
-        self.jobs.start(
+        self.jobs.start_instead(
             "Finding the ring",
-            lambda job: job.in_worker(real_rings.ring_through, area, name, points),
+            lambda job: job.run(real_rings.ring_through, area, name, points),
             self._show,
             self._fail,
         )
@@ -102,13 +107,13 @@ class RingDialog(QDialog):
     def _show(self, ring: Ring | None) -> None:
         self.ring = ring
         self.problem.say("")
-        self.jobs.say(real_rings.ring_note(self._document.area, ring) if ring else "")
+        self.jobs.say(real_rings.ring_note(self._area, ring) if ring else "")
         self.add_button.setEnabled(ring is not None)
         self.join_button.setEnabled(len(self._points) > 2)
         self.canvas.show_picture(self._draw, "ring")
 
     def _with_ring(self) -> Area:
-        area = self._document.area
+        area = self._area
         rings = {ring.id: ring for ring in (*area.rings, self.ring) if ring}
         return replace(area, rings=tuple(rings.values()))
 
@@ -118,5 +123,5 @@ class RingDialog(QDialog):
             base.line(points.T, zorder=6, **marker("X", theme().bad, 11))
 
     def _keep(self) -> None:
-        self._document.change_area("Add a ring road", self._with_ring())
+        self.found.emit(self._with_ring())
         self.accept()

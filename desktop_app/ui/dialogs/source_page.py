@@ -7,7 +7,9 @@ from desktop_app.exchange.choices import Reading, Source
 from desktop_app.exchange.previews import Preview
 from desktop_app.exchange.tables.roles import ROLES
 from desktop_app.model.area import Area
-from desktop_app.sdk.plugin_api import Column, Section, Table
+from desktop_app.sdk.parameters import fields_of
+from desktop_app.sdk.plugin_api import Section
+from desktop_app.sdk.view_api import Column, Table
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.form import Form, scrolling
 from desktop_app.ui.widgets.tables import ResultModel, TableView
@@ -38,7 +40,7 @@ class SourcePage(QWidget):
         super().__init__()
         self.view = TableView("First rows")
         self.form = Form(
-            Reading, [Section("How to read it", list(Reading.model_fields), folded=True)]
+            fields_of(Reading), [Section("How to read it", list(Reading.model_fields), folded=True)]
         )
         self.view.verticalHeader().hide()
         self.form.edited.connect(lambda name, value: self.answered.emit(f"{kind}.{name}", value))

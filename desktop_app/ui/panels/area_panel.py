@@ -7,7 +7,8 @@ from PySide6.QtWidgets import QTextBrowser, QVBoxLayout, QWidget
 
 from desktop_app.app.grids.settings import AreaSettings, settings_of
 from desktop_app.base.words import count, number
-from desktop_app.model.scenario import Project
+from desktop_app.model.project import Project
+from desktop_app.sdk.parameters import fields_of
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.form import Form
 
@@ -18,7 +19,7 @@ class AreaPanel(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.form = Form(AreaSettings)
+        self.form = Form(fields_of(AreaSettings))
         self._facts = QTextBrowser()
         self._facts.setFrameShape(QTextBrowser.Shape.NoFrame)
         self._facts.setAccessibleName("About the study area")

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
 
-from desktop_app.app.grids.grid import Grid, Texts
+from desktop_app.app.grids.grid import Grid, Typed
 from desktop_app.app.grids.places import ZonesGrid
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.model.area import Area
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.form import Problem
 from desktop_app.ui.widgets.tables import GridModel, TableView
+from desktop_app.ui.widgets.tasks import awaited
 
 
 class GridPage(QWidget):
@@ -52,13 +53,12 @@ class GridPage(QWidget):
             self.view.fit_columns(100)
 
     def paste(self) -> None:
-        row = min(
-            self.view.chosen_rows(), default=len(self.model.grid.names) * self.model.grid.grows
-        )
+        grid = self.model.grid
+        row = min(self.view.chosen_rows(), default=len(grid.names) if grid.grows else 0)
         column = min(self.view.chosen_columns(), default=0)
         text = QApplication.clipboard().text()
         if text.strip():
-            self._try("Paste into", lambda: self.model.grid.pasted(text, row, column))
+            self._try("Paste into", lambda: awaited(lambda: grid.pasted(text, row, column)))
 
     def clear(self) -> None:
         grid = self.model.grid
@@ -72,7 +72,7 @@ class GridPage(QWidget):
         if rows := {row for row in self.view.chosen_rows() if row < len(self.model.grid.names)}:
             self._try("Delete from", lambda: self.model.grid.without(rows))
 
-    def _type(self, cells: Texts) -> None:
+    def _type(self, cells: Typed) -> None:
         self._try("Edit", lambda: self.model.grid.edited(cells))
 
     def _try(self, verb: str, make: Callable[[], Area]) -> None:
@@ -80,16 +80,13 @@ class GridPage(QWidget):
             area = make()
         except InputError as error:
             grid = self.model.grid
-            answers = error.answers if isinstance(error, Unsettled) else {}
-            labels = [*list(answers)[:4], "Cancel"]
-            if (
-                isinstance(error, Unsettled)
-                and answers
-                and (answer := asking.choose(self, str(error), labels)) != "Cancel"
-            ):
-                grid.answers[error.choice] = answers[answer]
-                self._try(verb, make)
-                return
+            if isinstance(error, Unsettled) and error.answers:
+                labels: dict[str | None, str] = {own: own for own in list(error.answers)[:4]}
+                answer = asking.choose(self, str(error), labels | {None: "Cancel"})
+                if answer is not None:
+                    grid.answers[error.choice] = error.answers[answer]
+                    self._try(verb, make)
+                    return
             grid.answers.clear()
             self.problem.say(str(error))
         else:

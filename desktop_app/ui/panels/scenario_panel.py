@@ -1,17 +1,16 @@
 """A scenario's form, its Solve button, and the summary of its result."""
 
-import html
-from typing import Any
-
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QSpinBox, QSplitter, QTextBrowser, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSpinBox, QSplitter, QVBoxLayout, QWidget
 
-from desktop_app.engine.solving import derived_parameters, proof_of, travel_basis
+from desktop_app.app.presenting import Presented
+from desktop_app.engine.case import derived_parameters
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Scenario
-from desktop_app.publish import compare
-from desktop_app.sdk.plugin_api import Shown
-from desktop_app.sdk.registry import plugin_named
+from desktop_app.sdk.parameters import fields_of
+from desktop_app.sdk.plugin_api import Section
+from desktop_app.sdk.registry import condition_fields, plugin_named, scenario_fields
+from desktop_app.ui.panels.summary import Remedy, Summary
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.form import Form, scrolling
 
@@ -19,11 +18,13 @@ from desktop_app.ui.widgets.form import Form, scrolling
 class ScenarioPanel(QSplitter):
     edited = Signal(str, object)
     solve_wanted = Signal()
+    candidates_wanted = Signal()
 
     def __init__(self) -> None:
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
         self.form: Form | None = None
-        self._plugin: str | None = None
+        self._built_for: tuple[str, bool] | None = None
+        self._name = ""
         # A parameter in the file that the plugin does not know.
         self._strange = ""
         self._title = asking.label(bold=True)
@@ -34,10 +35,7 @@ class ScenarioPanel(QSplitter):
         self.limit = QSpinBox(maximum=86400, singleStep=30, prefix="Limit ", suffix=" s")
         self.limit.setSpecialValueText("No time limit")
         self.limit.setAccessibleName("Time limit in seconds")
-        self.summary = QTextBrowser(openLinks=False)
-        self.summary.setFrameShape(QTextBrowser.Shape.NoFrame)
-        self.summary.setAccessibleName("Result")
-        self.summary.anchorClicked.connect(lambda link: self.edited.emit(self._strange, None))
+        self.summary = Summary()
         upper = QWidget()
         row = QHBoxLayout()
         row.addWidget(self.solve_button, 1)
@@ -58,52 +56,45 @@ class ScenarioPanel(QSplitter):
     def show_form(self, area: Area, scenario: Scenario) -> None:
         """Raise InputError if the scenario's plugin is missing or broken."""
         self.solve_button.setText("Score again" if scenario.is_today else "Solve")
-        if scenario.plugin != self._plugin:
-            self._plugin = None
-            self.form = None
-            self._title.setText(scenario.plugin)
-            self._scroll.setWidget(QWidget())
-            plugin = plugin_named(scenario.plugin)
-            self._plugin = scenario.plugin
-            self.form = Form(plugin.parameters, plugin.form)
-            self.form.edited.connect(self.edited)
-            self._scroll.setWidget(self.form)
-            self._title.setText(f"{plugin.title} ({scenario.plugin})")
-            self._title.setToolTip(asking.tooltip(plugin.question))
-        if self.form:
-            self._strange = next(
-                (name for name in scenario.parameters if name not in self.form.fields), ""
-            )
-            self.form.show_values(scenario.parameters, area, derived_parameters(area, scenario))
+        with_conditions = area.roads is not None or "closed" in scenario.parameters
+        if (scenario.plugin, with_conditions) != self._built_for:
+            self._build_form(scenario.plugin, with_conditions)
+        assert self.form is not None
+        if scenario.name != self._name:
+            self.form.drop_typing()
+        self._name = scenario.name
+        unknown = [name for name in scenario.parameters if name not in self.form.fields]
+        self._strange = unknown[0] if unknown else ""
+        self.form.show_values(scenario.parameters, area, derived_parameters(area, scenario))
 
-    def say(self, heading: str, text: str) -> None:
-        mend = f'<p><a href="drop">Remove "{html.escape(self._strange)}"</a></p>' * bool(
-            self._strange and self.form
-        )
-        self.summary.setHtml(
-            f"<p><b>{html.escape(heading)}</b></p><p>{html.escape(text)}</p>{mend}"
-        )
+    def show_presented(self, presented: Presented) -> None:
+        remedy = None
+        if presented.shown:
+            if presented.shown.result.lacks_sites:
+                remedy = Remedy("Add candidate sites", self.candidates_wanted.emit)
+            self.summary.show_plan(presented.shown, remedy)
+            return
+        if self._strange:
+            name = self._strange
+            remedy = Remedy(f'Remove "{name}"', lambda: self.edited.emit(name, None))
+        self.summary.say(presented.heading, presented.text, remedy)
 
-    def show_plan(self, scenario: Scenario, shown: Shown[Any], today: list[compare.Named]) -> None:
-        result = shown.result
-        before = {m.key: m for m in today[0][1].measures} if today else {}
-        rows = [
-            '<tr><td></td><td align="right"><i>Plan</i></td><td align="right"><i>Today</i></td>'
-            "</tr>"
-        ] * bool(today)
-        for measure in shown.measures:
-            cells = [measure, *([before.get(measure.key)] if today else [])]
-            texts = "".join(
-                f'<td align="right"><nobr>&nbsp;{html.escape(m.text if m else "")}</nobr></td>'
-                for m in cells
-            )
-            if measure.applies:
-                rows.append(f"<tr><td>{html.escape(measure.label)}</td>{texts}</tr>")
-        seconds = f" Solved in {result.seconds:.2f} s." * (result.status != "scored")
-        notes = [compare.difference(*today)] if today else []
-        notes.append(f"Travel: {travel_basis(shown.area, scenario)}.{seconds}")
-        self.summary.setHtml(
-            f"<p>{html.escape(result.message)} <b>{html.escape(proof_of(result))}</b></p>"
-            f'<table width="100%" cellspacing="0" cellpadding="2">{"".join(rows)}</table>'
-            + "".join(f"<p>{html.escape(note)}</p>" for note in notes)
-        )
+    def _build_form(self, plugin_name: str, with_conditions: bool) -> None:
+        self._built_for = None
+        self._strange = ""
+        self.form = None
+        self._title.setText(plugin_name)
+        self._scroll.setWidget(QWidget())
+        plugin = plugin_named(plugin_name)
+        if with_conditions:
+            conditions = Section("Conditions", list(condition_fields(plugin)))
+            unfolded = [section for section in plugin.form if not section.folded]
+            folded = [section for section in plugin.form if section.folded]
+            self.form = Form(scenario_fields(plugin), [*unfolded, conditions, *folded])
+        else:
+            self.form = Form(fields_of(plugin.parameters), plugin.form)
+        self.form.edited.connect(self.edited)
+        self._scroll.setWidget(self.form)
+        self._title.setText(f"{plugin.title} ({plugin_name})")
+        self._title.setToolTip(asking.tooltip(plugin.question))
+        self._built_for = plugin_name, with_conditions

@@ -1,7 +1,6 @@
 """Sheets under tabs: a picture, a table, or one above the other, with one selection."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import (
@@ -15,9 +14,9 @@ from PySide6.QtWidgets import (
 )
 
 from desktop_app.base.errors import InputError
-from desktop_app.drawing.frame import notice
-from desktop_app.publish.sheets import Sheet
-from desktop_app.sdk.plugin_api import Table, Target
+from desktop_app.publish.sheets import Sheet, sheet_named
+from desktop_app.sdk.plugin_api import Target
+from desktop_app.sdk.view_api import Table
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.canvas import Canvas, Hit
 from desktop_app.ui.widgets.tables import ResultModel, TableView
@@ -35,7 +34,7 @@ class SheetTabs(QWidget):
         self.sheets: list[Sheet] = []
         self._key: object = None
         self._message = ""
-        # The titles last chosen, which carry over from plan to plan.
+        # The keys last chosen, which carry over from plan to plan.
         self._chosen = {"tab": "", "picture": "", "table": ""}
         self.tabs = QTabBar(expanding=False, drawBase=False)
         self.canvas = Canvas()
@@ -76,8 +75,8 @@ class SheetTabs(QWidget):
         self.info.clear()
         self._fill()
 
-    def turn_to(self, title: str) -> None:
-        self.tabs.setCurrentIndex([sheet.title for sheet in self.sheets].index(title))
+    def turn_to(self, name: str) -> None:
+        self.tabs.setCurrentIndex(self.sheets.index(sheet_named(self.sheets, name)))
 
     def turn_by(self, step: int) -> None:
         self.tabs.setCurrentIndex((self.tabs.currentIndex() + step) % max(1, len(self.sheets)))
@@ -121,9 +120,9 @@ class SheetTabs(QWidget):
                 self.tabs.removeTab(0)
             for title in titles:
                 self.tabs.addTab(asking.literal(title))
-        self.tabs.setCurrentIndex(
-            titles.index(self._chosen["tab"]) if self._chosen["tab"] in titles else 0
-        )
+        keys = [sheet.key for sheet in self.sheets]
+        chosen = self._chosen["tab"]
+        self.tabs.setCurrentIndex(keys.index(chosen) if chosen in keys else 0)
         self.tabs.blockSignals(False)
         self.tabs.setVisible(len(titles) > 1)
         self.working.setVisible(any(sheet.working for sheet in self._all))
@@ -132,7 +131,8 @@ class SheetTabs(QWidget):
 
     def _turn(self) -> None:
         if sheet := self.sheet:
-            self._chosen["tab"] = self._chosen["picture" if sheet.draw else "table"] = sheet.title
+            self._chosen["tab"] = sheet.key
+            self._chosen["picture" if sheet.draw else "table"] = sheet.key
             self._show()
 
     def _beside(self, part: str) -> Sheet | None:
@@ -142,7 +142,7 @@ class SheetTabs(QWidget):
             return self.sheet
         if not (own and self.split.isChecked()):
             return None
-        return next((sheet for sheet in own if sheet.title == self._chosen[part]), own[0])
+        return next((sheet for sheet in own if sheet.key == self._chosen[part]), own[0])
 
     def _show(self) -> None:
         picture = self._beside("picture")
@@ -151,9 +151,9 @@ class SheetTabs(QWidget):
         self._fit.setVisible(bool(picture))
         self._lower.setVisible(bool(table))
         if picture and picture.draw:
-            self.canvas.show_picture(picture.draw, self._key and (self._key, picture.title))
+            self.canvas.show_picture(picture.draw, self._key and (self._key, picture.key))
         elif not table:
-            self.canvas.show_picture(partial(notice, text=self._message))
+            self.canvas.show_notice(self._message)
         if table:
             self._show_table(table)
         self.turned.emit()
@@ -195,12 +195,9 @@ class SheetTabs(QWidget):
         self.info.setText(hit.text.replace("\n", " · ") if hit else "")
         self.info.setToolTip(asking.tooltip(hit.text if hit else ""))
         if self._lower.isVisible():
-            title = {"zone": "Zones", "site": "Stations", "center": "Centers"}.get(kind)
-            fitting = next(
-                (sheet for sheet in self.sheets if sheet.title == title and sheet.table), None
-            )
+            fitting = next((sheet for sheet in self.sheets if kind and sheet.rows == kind), None)
             if fitting and kind != self.model.table.kind:
-                self._chosen["table"] = fitting.title
+                self._chosen["table"] = fitting.key
                 self._show_table(fitting)
             self._choose_rows()
 

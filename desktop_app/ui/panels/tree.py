@@ -1,31 +1,30 @@
-"""The project's parts: the study area's tables, and the scenarios with their state."""
+"""The project's parts: the study area's tables, and the scenarios and studies with their state."""
+
+from collections.abc import Mapping
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from desktop_app.app.grids.grid import Grid
-from desktop_app.app.grids.places import SitesGrid, ZonesGrid
-from desktop_app.app.grids.rings import ExitsGrid, RingsGrid
-from desktop_app.app.grids.travel import AccessGrid, SpeedsGrid, TravelGrid
-from desktop_app.engine.solving import is_current
-from desktop_app.model.area import Area
-from desktop_app.model.scenario import Project, Scenario
+from desktop_app.app.grids.catalogue import GRIDS
+from desktop_app.app.presenting import AREA, Part, State
+from desktop_app.model.project import Project
 from desktop_app.ui.widgets.asking import tooltip
 
-GRIDS: dict[str, type[Grid]] = {
-    grid.title: grid
-    for grid in (ZonesGrid, SitesGrid, TravelGrid, SpeedsGrid, RingsGrid, ExitsGrid, AccessGrid)
-}
-# ("area", ""), ("grid", its title) or ("scenario", its name).
-Part = tuple[str, str]
-AREA: Part = ("area", "")
-_STATES = {
+_WORDS: dict[State, str] = {
+    "unsolved": "unsolved",
+    "stale": "out of date",
+    "today": "scored",
+    "lacks-sites": "too few sites",
     "optimal": "proven",
     "feasible": "unproven",
     "infeasible": "no plan",
     "stopped": "stopped",
     "scored": "edited",
+    "not-run": "not run",
+    "partial": "unfinished",
+    "done": "done",
 }
+_HEADINGS = {"grid": "Study area", "scenario": "Scenarios", "study": "Studies"}
 
 
 class Tree(QTreeWidget):
@@ -47,51 +46,52 @@ class Tree(QTreeWidget):
 
     def show_project(self, project: Project, current: Part) -> None:
         area = project.area
-        hidden = ["Exits", "Access"] * (not area.rings) + ["Road speeds"] * (not area.roads)
-        sizes = {"Zones": len(area.zones), "Sites": len(area.sites), "Rings": len(area.rings)}
-        notes: dict[Part, str] = {AREA: ""}
-        notes |= {
-            ("grid", t): f"{sizes[t]:,}" if t in sizes else "" for t in GRIDS if t not in hidden
-        }
-        notes |= {
-            ("scenario", scenario.name): state_of(area, scenario) for scenario in project.scenarios
-        }
+        grids = [grid for grid in GRIDS.values() if grid.applies(area)]
+        parts = [
+            AREA,
+            *(Part("grid", grid.key) for grid in grids),
+            *(Part("scenario", name) for name in project.scenario_names),
+            *(Part("study", name) for name in project.study_names),
+        ]
         self.blockSignals(True)
-        if list(notes) != list(self.parts):
-            self._build(list(notes))
-        for part, note in notes.items():
-            self.parts[part].setText(1, note)
+        if parts != list(self.parts):
+            self._build(parts)
+        for grid in grids:
+            size = grid.size(area)
+            self.parts[Part("grid", grid.key)].setText(1, "" if size is None else f"{size:,}")
         self.setCurrentItem(self.parts.get(current, self.parts[AREA]))
         self.blockSignals(False)
 
+    def show_states(self, states: Mapping[Part, State]) -> None:
+        """A part that is not among them is still being checked."""
+        for part, item in self.parts.items():
+            if part.kind in ("scenario", "study"):
+                item.setText(1, _WORDS[states[part]] if part in states else "…")
+
     def _build(self, parts: list[Part]) -> None:
+        notes = {part: item.text(1) for part, item in self.parts.items()}
         self.clear()
-        study = QTreeWidgetItem(self, ["Study area"])
-        scenarios = QTreeWidgetItem(self, ["Scenarios"])
-        scenarios.setFlags(Qt.ItemFlag.ItemIsEnabled)
+        headings = {kind: QTreeWidgetItem(self, [title]) for kind, title in _HEADINGS.items()}
+        self.parts = {AREA: headings["grid"]}
+        for part in parts:
+            if part == AREA:
+                continue
+            title = GRIDS[part.name].title if part.kind == "grid" else part.name
+            item = QTreeWidgetItem(headings[part.kind], [title, notes.get(part, "")])
+            item.setSizeHint(0, QSize(0, self.fontMetrics().height() + 7))
+            item.setToolTip(0, tooltip(title))
+            item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            self.parts[part] = item
         bold = self.font()
         bold.setBold(True)
-        self.parts = {AREA: study}
-        for kind, name in parts[1:]:
-            item = self.parts[kind, name] = QTreeWidgetItem(
-                study if kind == "grid" else scenarios, [name]
-            )
-            item.setSizeHint(0, QSize(0, self.fontMetrics().height() + 7))
-            item.setToolTip(0, tooltip(name))
-            item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        for heading in (study, scenarios):
+        for heading in headings.values():
             heading.setSizeHint(0, QSize(0, self.fontMetrics().height() + 12))
             heading.setFont(0, bold)
             heading.setExpanded(True)
+        headings["scenario"].setFlags(Qt.ItemFlag.ItemIsEnabled)
+        headings["study"].setFlags(Qt.ItemFlag.ItemIsEnabled)
+        headings["study"].setHidden(headings["study"].childCount() == 0)
 
     def _moved(self, item: QTreeWidgetItem | None) -> None:
         if part := next((part for part, own in self.parts.items() if own is item), None):
             self.chosen.emit(part)
-
-
-def state_of(area: Area, scenario: Scenario) -> str:
-    if scenario.result is None:
-        return "unsolved"
-    if not is_current(area, scenario):
-        return "out of date"
-    return "scored" if scenario.is_today else _STATES[scenario.result.status]

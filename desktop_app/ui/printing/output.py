@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 from matplotlib.figure import Figure
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPageLayout, QPageSize, QPainter
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewDialog
 from PySide6.QtWidgets import QApplication, QWidget
@@ -13,15 +13,11 @@ from PySide6.QtWidgets import QApplication, QWidget
 from desktop_app.base.errors import InputError
 from desktop_app.drawing.theme import themed
 from desktop_app.publish import report
-from desktop_app.publish.exporting import export_table
 from desktop_app.publish.sheets import Sheet
 from desktop_app.publish.table_files import csv_text
 from desktop_app.ui.printing.painter import paint_figure
-from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.asking import paper
 
-PICTURES = {".pdf": "PDF", ".svg": "SVG drawing", ".png": "PNG picture"}
-TABLES = {".xlsx": "Excel workbook", ".csv": "CSV table"}
 Pages = Callable[[str], Sequence[Figure]]
 
 
@@ -77,25 +73,6 @@ def send(printer: QPrinter, figures: Sequence[Figure]) -> None:
 
 def print_sheet(parent: QWidget, sheet: Sheet, project: str, preview: bool = False) -> None:
     print_pages(parent, lambda size: report.sheet_pages(sheet, project, size), preview)
-
-
-def export_sheet(parent: QWidget, sheet: Sheet, project: str) -> str:
-    """Return what was done, for the status line."""
-    kinds = PICTURES | (TABLES if sheet.table else {})
-    path = asking.file_to_save(
-        parent, "Export this view", f"{sheet.subject} - {sheet.title}", kinds
-    )
-    if path is None:
-        return ""
-    QApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
-    try:
-        if sheet.table and path.suffix.lower() in TABLES:
-            export_table(sheet.table(), sheet.title, path)
-        else:
-            report.save_sheet(sheet, project, path, paper())
-    finally:
-        QApplication.restoreOverrideCursor()
-    return f"Wrote {path}"
 
 
 def copy_sheet(sheet: Sheet) -> str:

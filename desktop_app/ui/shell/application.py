@@ -11,11 +11,11 @@ from PySide6.QtCore import QEventLoop, QTimer, qInstallMessageHandler
 from PySide6.QtGui import QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
+from desktop_app.app.session import read_file
 from desktop_app.base.atomic import replacing
 from desktop_app.base.errors import InputError
 from desktop_app.base.log import for_user
 from desktop_app.store.examples import asset
-from desktop_app.store.reading import open_project
 from desktop_app.ui.shell.window import MainWindow
 from desktop_app.ui.widgets import asking
 
@@ -62,9 +62,9 @@ def _photograph(window: MainWindow, project: Path | None, path: Path) -> int:
     window.show()
     try:
         if project:
-            window.document.load(open_project(project), project)
-            window.workspace.solver.solve_all()
-        while window.jobs.busy:
+            window.document.load(*read_file(project))
+            window.commands.scenarios.solve_all()
+        while window.busy:
             QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
         for _ in range(5):
             QApplication.processEvents()
@@ -73,5 +73,5 @@ def _photograph(window: MainWindow, project: Path | None, path: Path) -> int:
                 raise OSError(0, "The folder is missing or read-only")
     finally:
         window.shut_down()
-    results = [scenario.result for scenario in window.document.project.scenarios]
+    results = [scenario.result for scenario in window.session.project.scenarios]
     return 0 if all(result and result.has_plan for result in results) else 1

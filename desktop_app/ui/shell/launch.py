@@ -58,9 +58,8 @@ def check_linux() -> None:
         "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
     )
     if missing := missing_packages(LIBRARIES | (X11_LIBRARIES if platform == "xcb" else {})):
-        also = f" There is also no display. {_NO_DISPLAY}" * (
-            platform == "xcb" and not os.environ.get("DISPLAY")
-        )
+        no_display = platform == "xcb" and not os.environ.get("DISPLAY")
+        also = f" There is also no display. {_NO_DISPLAY}" if no_display else ""
         raise InputError(
             "The window needs system libraries that are missing. On Debian or Ubuntu, run: "
             f"sudo apt-get install {' '.join(missing)}\n{also}".strip()

@@ -1,210 +1,182 @@
-"""The menus and the toolbar, and when each of their actions applies."""
+"""The menus and the toolbar, and when each of their commands applies."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMainWindow, QMenu
 
-from desktop_app.base.log import log_path
 from desktop_app.store.examples import EXAMPLES
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.looks import THEMES, apply_theme
 
-if TYPE_CHECKING:
-    from desktop_app.ui.shell.window import MainWindow
-
 _KEY = QKeySequence.StandardKey
-# What an action needs: nothing, or a "project", "scenario", "plan", "sheet" or running "job".
-Entry = tuple[str, Callable[[], object], str, str | QKeySequence.StandardKey]
+_STUDY_KEYS = {"compare": "Ctrl+K", "sweep": "Ctrl+G"}
 
 
-class Menus:
-    def __init__(self, window: "MainWindow") -> None:
-        self.window = window
+class Command(NamedTuple):
+    """`needs` lists what must be there for it to apply, such as a project or a plan."""
+
+    key: str
+    text: str
+    needs: str = ""
+    shortcut: str | QKeySequence.StandardKey = ""
+
+
+_OPENING = [Command("new", "&New", "", _KEY.New), Command("open", "&Open…", "", _KEY.Open)]
+_COPY_EXAMPLES = Command("copy-examples", "Copy the examples and raw files to a folder…")
+_WRITING = [
+    [
+        Command("save", "&Save", "project", _KEY.Save),
+        Command("save-as", "Save &as…", "project", "Ctrl+Shift+S"),
+    ],
+    [
+        Command("report", "Report as P&DF…", "project idle", "Ctrl+R"),
+        Command("report-all", "Report on everything…", "project idle", "Ctrl+Shift+R"),
+        Command("print-report", "Print the report…", "project idle"),
+    ],
+    [
+        Command("print-view", "&Print this view…", "sheet", _KEY.Print),
+        Command("preview-view", "Print pre&view…", "sheet", "Ctrl+Shift+P"),
+        Command("export-view", "&Export this view…", "sheet", "Ctrl+E"),
+        Command("export-plan", "Export the p&lan…", "plan", "Ctrl+Shift+E"),
+        Command("export-model", "Export the &model…", "scenario"),
+    ],
+]
+_EDIT = [
+    [Command("undo", "&Undo", "undo", _KEY.Undo), Command("redo", "&Redo", "redo", _KEY.Redo)],
+    [
+        Command("rename", "Re&name…", "item", "Ctrl+M"),
+        Command("duplicate", "Du&plicate", "item", "Ctrl+D"),
+        Command("delete", "&Delete", "item"),
+    ],
+    [Command("copy-view", "&Copy this view", "sheet", "Ctrl+Shift+C")],
+]
+_DATA = [
+    Command("import", "&Import data…", "", "Ctrl+I"),
+    Command("candidates", "Add &candidate sites", "project"),
+    Command("find-ring", "Find a &ring road…", "project"),
+]
+_SCENARIO = [
+    [
+        Command("new-scenario", "&New scenario…", "project", "Ctrl+T"),
+        Command("score-today", "Score &today", "scenario"),
+    ],
+    [
+        Command("solve", "&Solve", "item idle", "F5"),
+        Command("solve-all", "Solve &all", "project idle", "Shift+F5"),
+        Command("stop", "Sto&p", "job", "Ctrl+."),
+    ],
+]
+_VIEW = [
+    Command("next-view", "&Next view", "project", "Ctrl+Tab"),
+    Command("previous-view", "&Previous view", "project", "Ctrl+Shift+Tab"),
+    Command("fit", "&Fit the picture", "project", "Ctrl+0"),
+]
+_HELP = [Command("manual", "&Manual", "", "F1"), Command("about", "&About")]
+
+
+class Menus(QObject):
+    """`wanted` gives a command's key."""
+
+    wanted = Signal(str)
+    study_wanted = Signal(str)
+    example_wanted = Signal(str)
+    file_wanted = Signal(object)
+
+    def __init__(self, window: QMainWindow, recent: Callable[[], list[str]]) -> None:
+        super().__init__(window)
         self.actions: dict[str, QAction] = {}
-        self._needs: dict[QAction, str] = {}
-        self._analyses: list[QAction] = []
-        self._file_menu()
-        self._edit_menu()
-        self._scenario_menu()
-        self._view_menu()
+        self._commands: list[Command] = []
+        self._recent_files = recent
+        self._studies: dict[str, QAction] = {}
+        bar = window.menuBar()
+        self._fill_file_menu(bar.addMenu("&File"))
+        self._add(bar.addMenu("&Edit"), *_EDIT)
+        self._add(bar.addMenu("&Data"), _DATA)
+        self._add(bar.addMenu("&Scenario"), *_SCENARIO)
+        self._study_menu = bar.addMenu("S&tudy")
+        self._add(self._study_menu, [Command("new-study", "&New study…", "project", "Ctrl+U")])
+        self._study_menu.addSeparator()
+        view = bar.addMenu("&View")
+        self._add(view, _VIEW)
+        theme = str(asking.settings().value("theme", "System"))
+        _add_choice(view.addMenu("&Theme"), "theme", THEMES, theme, apply_theme)
+        self._add(bar.addMenu("&Help"), _HELP)
         self.toolbar = window.addToolBar("Tools")
         self.toolbar.setObjectName("tools")
         self.toolbar.setMovable(False)
-        for group in (
-            ["Import data", "New scenario"],
-            ["Score today", "Compare", "Trade-off curves"],
-            ["Report as PDF"],
-        ):
-            self._last = self.toolbar.addSeparator()
-            self.toolbar.addActions([self.actions[name] for name in group])
+        self.toolbar.addActions([self.actions["import"], self.actions["new-scenario"]])
+        self.toolbar.addSeparator()
+        self.toolbar.addAction(self.actions["score-today"])
+        self._after_studies = self.toolbar.addSeparator()
+        self.toolbar.addAction(self.actions["report"])
 
-    def enable(self, having: set[str]) -> None:
-        for action, needs in self._needs.items():
-            action.setEnabled(not needs or set(needs.split()) <= having)
+    def enable(self, having: Collection[str]) -> None:
+        for command in self._commands:
+            self.actions[command.key].setEnabled(set(command.needs.split()) <= set(having))
         self.toolbar.setVisible("project" in having)
 
-    def offer_analyses(self, entries: list[tuple[str, Callable[[], object]]]) -> None:
-        for action in self._analyses:
-            self._scenarios.removeAction(action)
-            self.toolbar.removeAction(action)
-            action.deleteLater()
-        self._analyses = [self._scenarios.addAction(f"{title}…", act) for title, act in entries]
-        self.actions |= {title: action for (title, _), action in zip(entries, self._analyses)}
-        self.toolbar.insertActions(self._last, self._analyses)
+    def name_history(self, undo: str | None, redo: str | None) -> None:
+        self.actions["undo"].setText(f"&Undo {asking.literal(undo or '')}".strip())
+        self.actions["redo"].setText(f"&Redo {asking.literal(redo or '')}".strip())
 
-    def _add(self, menu: QMenu, *entries: Entry) -> None:
-        if not menu.isEmpty():
-            menu.addSeparator()
-        for text, act, needs, keys in entries:
-            action = self.actions[text.replace("&", "").rstrip("…")] = menu.addAction(text)
-            action.triggered.connect(lambda _=False, act=act: act())
-            action.setShortcut(QKeySequence(keys))
-            self._needs[action] = needs
+    def offer_studies(self, titles: Mapping[str, str]) -> None:
+        """An entry stays once it has been offered, so that the toolbar does not jump about."""
+        for name, title in titles.items():
+            if name not in self._studies:
+                action = self._study_menu.addAction(title, partial(self.study_wanted.emit, name))
+                action.setShortcut(QKeySequence(_STUDY_KEYS.get(name, "")))
+                self.toolbar.insertAction(self._after_studies, action)
+                self._studies[name] = action
+            self._studies[name].setText(asking.literal(title))
+        for name, action in self._studies.items():
+            action.setEnabled(name in titles)
 
-    def _does(self, name: str, *arguments: object) -> Callable[[], object]:
-        """The workspace loads with the first project, so its actions are looked up late."""
-        return lambda: getattr(self.window.doing, name)(*arguments)
+    def list_recent(self) -> None:
+        self.recent.clear()
+        for path in self._recent_files():
+            self.recent.addAction(asking.literal(path), partial(self.file_wanted.emit, Path(path)))
+        self.recent.setEnabled(not self.recent.isEmpty())
 
-    def _file_menu(self) -> None:
-        menu = self.window.menuBar().addMenu("&File")
-        files = self.window.files
-        does = self._does
-        self._add(menu, ("&New", files.new, "", _KEY.New), ("&Open…", files.open, "", _KEY.Open))
+    def _add(self, menu: QMenu, *groups: Sequence[Command]) -> None:
+        for group in groups:
+            if not menu.isEmpty():
+                menu.addSeparator()
+            for command in group:
+                action = menu.addAction(command.text, partial(self.wanted.emit, command.key))
+                if isinstance(command.shortcut, str):
+                    action.setShortcut(QKeySequence(command.shortcut))
+                else:
+                    action.setShortcuts(command.shortcut)
+                self.actions[command.key] = action
+                self._commands.append(command)
+
+    def _fill_file_menu(self, menu: QMenu) -> None:
+        self._add(menu, _OPENING)
         self.recent = menu.addMenu("Open &recent")
         menu.aboutToShow.connect(self.list_recent)
         examples = menu.addMenu("Open an e&xample")
         for name, (title, _) in EXAMPLES.items():
-            examples.addAction(title, partial(files.open_example, name))
-        self._add(
-            examples,
-            ("Copy the examples and raw files to a folder…", self.window.copy_examples, "", ""),
-        )
-        self._add(
-            menu,
-            ("&Save", files.save, "project", _KEY.Save),
-            ("Save &as…", files.save_as, "project", "Ctrl+Shift+S"),
-        )
-        self._add(
-            menu,
-            ("Report as P&DF…", does("save_report"), "project idle", "Ctrl+R"),
-            ("Report on all scenarios…", does("save_report", True), "project idle", "Ctrl+Shift+R"),
-            ("Print the report…", does("print_report"), "project idle", ""),
-        )
-        self._add(
-            menu,
-            ("&Print this view…", does("print_view"), "sheet", _KEY.Print),
-            ("Print pre&view…", does("print_view", True), "sheet", "Ctrl+Shift+P"),
-            ("&Export this view…", does("export_view"), "sheet", "Ctrl+E"),
-            ("Export the p&lan…", does("export_plan"), "plan", "Ctrl+Shift+E"),
-            ("Export the &model…", does("export_model"), "scenario idle", ""),
-        )
-        self._add_choice(menu, "Paper", "paper", ("A4", "Letter"), asking.paper(), str)
-        self._add(menu, ("&Quit", self.window.close, "", "Ctrl+Q"))
+            examples.addAction(title, partial(self.example_wanted.emit, name))
+        self._add(examples, [_COPY_EXAMPLES])
+        self._add(menu, *_WRITING)
+        _add_choice(menu.addMenu("Paper"), "paper", ("A4", "Letter"), asking.paper(), str)
+        self._add(menu, [Command("quit", "&Quit", "", "Ctrl+Q")])
 
-    def list_recent(self) -> None:
-        self.recent.clear()
-        for path in self.window.files.recent():
-            self.recent.addAction(asking.literal(path), partial(self.window.files.open, Path(path)))
-        self.recent.setEnabled(not self.recent.isEmpty())
 
-    def _edit_menu(self) -> None:
-        window = self.window
-        history = self.window.document.history
-        menu = window.menuBar().addMenu("&Edit")
-        self.actions |= {
-            "Undo": history.createUndoAction(window),
-            "Redo": history.createRedoAction(window),
-        }
-        for name in ("Undo", "Redo"):
-            self.actions[name].setShortcuts(getattr(_KEY, name))
-            menu.addAction(self.actions[name])
-        self._add(menu, ("&Copy this view", self._does("copy_view"), "sheet", "Ctrl+Shift+C"))
-        self._add(
-            window.menuBar().addMenu("&Data"),
-            ("&Import data…", window.files.import_data, "", "Ctrl+I"),
-            ("Find a &ring road…", self._does("find_ring"), "project", ""),
-        )
+def _add_choice(
+    menu: QMenu, key: str, names: Sequence[str], current: str, use: Callable[[str], object]
+) -> None:
+    def choose(name: str) -> None:
+        asking.settings().setValue(key, name)
+        use(name)
 
-    def _scenario_menu(self) -> None:
-        window = self.window
-        does = self._does
-        menu = self._scenarios = window.menuBar().addMenu("&Scenario")
-        self._add(
-            menu,
-            ("&New scenario…", does("new"), "project", "Ctrl+T"),
-            ("&Rename…", does("rename"), "scenario", "Ctrl+M"),
-            ("D&uplicate", does("duplicate"), "scenario", "Ctrl+D"),
-            ("&Delete", does("delete"), "scenario", ""),
-        )
-        self._add(
-            menu,
-            ("&Solve", lambda: window.workspace.solve(), "scenario idle", "F5"),
-            ("Solve &all", lambda: window.workspace.solver.solve_all(), "project idle", "Shift+F5"),
-            ("Sto&p", window.jobs.stop, "job", "Ctrl+."),
-        )
-        self._add(
-            menu,
-            ("Score &today", does("score_today"), "scenario", ""),
-            ("&Compare…", does("compare"), "project", "Ctrl+K"),
-            ("Trade-&off curves…", does("sweep"), "scenario", "Ctrl+G"),
-        )
-
-    def _view_menu(self) -> None:
-        window = self.window
-        menu = window.menuBar().addMenu("&View")
-        self._add(
-            menu,
-            ("&Next view", lambda: window.workspace.tabs.turn_by(1), "project", "Ctrl+Tab"),
-            (
-                "&Previous view",
-                lambda: window.workspace.tabs.turn_by(-1),
-                "project",
-                "Ctrl+Shift+Tab",
-            ),
-            ("&Fit the picture", lambda: window.workspace.tabs.canvas.fit(), "project", "Ctrl+0"),
-        )
-        self._add_choice(
-            menu,
-            "&Theme",
-            "theme",
-            THEMES,
-            str(asking.settings().value("theme", "System")),
-            apply_theme,
-        )
-        about = (
-            f"Stationplan {version('stationplan')}, under the MIT licence. It never uses the "
-            f"network.\nLog: {log_path()}"
-        )
-        self._add(
-            window.menuBar().addMenu("&Help"),
-            ("&Manual", window.show_help, "", "F1"),
-            ("&About", lambda: asking.choose(window, about, ["Close"]), "", ""),
-        )
-
-    def _add_choice(
-        self,
-        menu: QMenu,
-        title: str,
-        key: str,
-        names: tuple[str, ...],
-        current: str,
-        use: Callable[[str], object],
-    ) -> None:
-        inner = menu.addMenu(title)
-        group = QActionGroup(menu)
-
-        def choose(name: str) -> None:
-            asking.settings().setValue(key, name)
-            use(name)
-
-        for name in names:
-            action = self.actions[name] = group.addAction(
-                inner.addAction(name, partial(choose, name))
-            )
-            action.setCheckable(True)
-            action.setChecked(name == current)
+    group = QActionGroup(menu)
+    for name in names:
+        action = group.addAction(menu.addAction(name, partial(choose, name)))
+        action.setCheckable(True)
+        action.setChecked(name == current)

@@ -1,39 +1,50 @@
 """Keep unsaved work on disk in the background, and find what a crash left behind."""
 
-import logging
 import uuid
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QLockFile, QObject, QTimer
+from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
-from desktop_app.base.errors import InputError
+from desktop_app.app.session import OnDisk, read_file
+from desktop_app.base.atomic import Version
 from desktop_app.base.log import home
-from desktop_app.model.scenario import Project
-from desktop_app.store.reading import open_project
+from desktop_app.model.project import Project
 from desktop_app.store.writing import save_project
 from desktop_app.ui.shell.document import Document
 
 _ORIGIN = "recovered_from"
+_VERSION = "recovered_version"
+# Matches no file, so that Save asks first.
+_UNKNOWN = Version(0, 0, 0)
+_TROUBLE = "Unsaved work cannot be kept against a crash. Free some disk space, or save now."
 
 
 class Recovery(QObject):
-    """Each window holds a lock beside its file, so a free lock marks a crash."""
+    """Each window holds a lock beside its file, so a free lock marks a crash.
+
+    `trouble` gives a warning while the work cannot be kept, and an empty text once it can.
+    """
+
+    trouble = Signal(str)
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self._document = document
+        self._session = document.session
         self._folder = home() / "recovery"
         self.path = self._folder / f"{uuid.uuid4().hex}.json"
         self._lock = _lock_of(self.path)
         self._writer = ThreadPoolExecutor(1)
+        self._writing: Future[None] | None = None
+        self._closed = False
         self._timer = QTimer(self, singleShot=True, interval=2000)
         self._timer.timeout.connect(self.keep_now)
-        for signal in (document.changed, document.loaded):
+        self._checker = QTimer(self, interval=100)
+        self._checker.timeout.connect(self._check)
+        for signal in (document.changed, document.loaded, document.saved):
             signal.connect(self._soon)
-        document.history.cleanChanged.connect(self._soon)
 
     def left_behind(self) -> list[Path]:
         found = []
@@ -44,17 +55,26 @@ class Recovery(QObject):
         return sorted(found, key=lambda path: -path.stat().st_mtime)
 
     def keep_now(self) -> None:
-        document = self._document
-        if not document.unsaved:
-            self._writer.submit(self._forget)
+        session = self._session
+        if self._writing:
+            self._soon()
+            return
+        if not session.unsaved:
+            self._forget()
+            self.trouble.emit("")
             return
         with suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
-        if self._lock.isLocked() or self._lock.tryLock(0):
-            origin = {_ORIGIN: str(document.path or "")}
-            self._writer.submit(
-                self._write, replace(document.project, extra=document.project.extra | origin)
-            )
+        if not (self._lock.isLocked() or self._lock.tryLock(0)):
+            self._warn()
+            return
+        extra = dict(session.project.extra)
+        if session.on_disk:
+            extra[_ORIGIN] = str(session.on_disk.path)
+            extra[_VERSION] = [str(number) for number in session.on_disk.version]
+        project = replace(session.project, extra=extra)
+        self._writing = self._writer.submit(save_project, project, self.path)
+        self._checker.start()
 
     def take_over(self, path: Path) -> None:
         """Make a crashed window's file this one's, so that the work is never off the disk."""
@@ -62,34 +82,44 @@ class Recovery(QObject):
         path.replace(self.path)
 
     def close(self) -> None:
-        self._document.history.cleanChanged.disconnect(self._soon)
+        self._closed = True
         self._timer.stop()
+        self._checker.stop()
         self._writer.shutdown()
         self._forget()
         self._lock.unlock()
 
     def _soon(self) -> None:
         # Not restarted by each edit, so steady typing is still kept.
-        if not self._timer.isActive():
+        if not (self._timer.isActive() or self._closed):
             self._timer.start()
 
-    def _write(self, project: Project) -> None:
-        try:
-            save_project(project, self.path)
-        except InputError:
-            logging.getLogger("stationplan").exception("Unsaved work could not be kept")
+    def _check(self) -> None:
+        if self._writing and self._writing.done():
+            failed = self._writing.exception() is not None
+            self._writing = None
+            self._checker.stop()
+            if failed:
+                self._warn()
+            else:
+                self.trouble.emit("")
+
+    def _warn(self) -> None:
+        self.trouble.emit(_TROUBLE)
+        self._soon()
 
     def _forget(self) -> None:
         with suppress(OSError):
             self.path.unlink()
 
 
-def read_recovered(path: Path) -> tuple[Project, Path | None]:
-    """Return the project, and the file that it came from."""
-    project = open_project(path)
+def read_recovered(path: Path) -> tuple[Project, OnDisk | None]:
+    """Return the project, and the version of the file that it came from."""
+    project, _ = read_file(path)
     extra = dict(project.extra)
     origin = extra.pop(_ORIGIN, "")
-    return replace(project, extra=extra), Path(origin) if origin else None
+    version = Version(*map(int, extra.pop(_VERSION, _UNKNOWN)))
+    return replace(project, extra=extra), OnDisk(Path(origin), version) if origin else None
 
 
 def _lock_of(path: Path) -> QLockFile:

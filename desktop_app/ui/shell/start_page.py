@@ -1,8 +1,9 @@
 """What shows while no project is open."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
@@ -17,14 +18,12 @@ from PySide6.QtWidgets import (
 
 from desktop_app.base.words import short
 from desktop_app.store.examples import EXAMPLES, asset
+from desktop_app.ui.shell.files import Files
 from desktop_app.ui.widgets import asking
-
-if TYPE_CHECKING:
-    from desktop_app.ui.shell.files import Files
 
 
 class StartPage(QWidget):
-    def __init__(self, files: "Files") -> None:
+    def __init__(self, files: Files, show_help: Callable[[str], object]) -> None:
         super().__init__()
         begin = [
             (
@@ -37,7 +36,7 @@ class StartPage(QWidget):
             (
                 "Read the tutorial",
                 "From raw files to a printed plan in five minutes.",
-                partial(files.window.show_help, "tutorial.md"),
+                partial(show_help, "tutorial.md"),
             ),
         ]
         examples = [

@@ -1,15 +1,17 @@
 """The main window: the start page, then a project's workspace."""
 
 import gc
-from functools import cached_property, partial
+from collections.abc import Callable
+from functools import cached_property
+from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QFileDialog, QMainWindow
+from PySide6.QtWidgets import QFileDialog, QLabel, QMainWindow
 
-from desktop_app.sdk.registry import plugin_named
+from desktop_app.base.log import log_path
 from desktop_app.store.examples import copy_examples
 from desktop_app.ui.dialogs.help import HelpDialog
 from desktop_app.ui.shell.document import Document
@@ -17,11 +19,12 @@ from desktop_app.ui.shell.files import Files
 from desktop_app.ui.shell.menus import Menus
 from desktop_app.ui.shell.start_page import StartPage
 from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets.form import Problem
 from desktop_app.ui.widgets.jobs import Jobs
 from desktop_app.ui.widgets.looks import apply_theme
 
 if TYPE_CHECKING:
-    from desktop_app.ui.shell.scenario_actions import ScenarioActions
+    from desktop_app.ui.shell.project_commands import ProjectCommands
     from desktop_app.ui.shell.workspace import Workspace
 
 
@@ -29,46 +32,53 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
-        stored: Any = asking.settings()
-        if (theme := stored.value("theme", "System")) != "System":
+        if (theme := str(asking.settings().value("theme", "System"))) != "System":
             apply_theme(theme)
         self.document = Document(self)
+        self.session = self.document.session
         self.jobs = Jobs()
         self.has_project = False
-        self.files = Files(self)
-        self.menus = Menus(self)
-        self.start_page = StartPage(self.files)
+        self.files = Files(self, self.document, self.jobs, self._commit)
+        self.menus = Menus(self, self.files.recent)
+        self.start_page = StartPage(self.files, self.show_help)
         self.setCentralWidget(self.start_page)
+        self.routing_note = QLabel("Working out travel times…")
+        self.routing_note.hide()
+        self.warning = Problem()
+        self.warning.setWordWrap(False)
         self.statusBar().addWidget(self.jobs, 1)
-        self.document.loaded.connect(self._loaded)
-        self.document.history.cleanChanged.connect(self.show_state)
-        self.jobs.busy_changed.connect(self.show_state)
+        self.statusBar().addPermanentWidget(self.routing_note)
+        self.statusBar().addPermanentWidget(self.warning)
+        self._connect()
         self.resize(self.screen().availableSize().boundedTo(QSize(1366, 768)))
-        self.restoreGeometry(stored.value("geometry", b""))
+        self.restoreGeometry(asking.stored_layout("geometry"))
         self.show_state()
+
+    @property
+    def busy(self) -> bool:
+        """Whether a job runs, or what is shown has yet to catch up with the project."""
+        return self.jobs.busy or (self.has_project and self.workspace.presenter.busy)
 
     @cached_property
     def workspace(self) -> "Workspace":
         # Built with the first project, so that the start page comes up without the heavy libraries.
         from desktop_app.ui.shell.workspace import Workspace
 
-        workspace = Workspace(self.document, self.jobs)
-        stored: Any = asking.settings()
-        workspace.restoreState(stored.value("columns", b""))
-        workspace.panel.restoreState(stored.value("panel", b""))
+        workspace = Workspace(self.document)
+        workspace.restoreState(asking.stored_layout("columns"))
+        workspace.panel.restoreState(asking.stored_layout("panel"))
         workspace.shown_changed.connect(self.show_state)
+        workspace.presenter.busy_changed.connect(self._show_routing)
         workspace.area_panel.import_wanted.connect(self.files.import_data)
-        workspace.area_panel.scenario_wanted.connect(lambda: self.doing.new())
-        workspace.tree.addActions(
-            [self.menus.actions[name] for name in ("New scenario", "Rename", "Duplicate", "Delete")]
-        )
+        keys = ("new-scenario", "new-study", "rename", "duplicate", "delete")
+        workspace.tree.addActions([self.menus.actions[key] for key in keys])
         return workspace
 
     @cached_property
-    def doing(self) -> "ScenarioActions":
-        from desktop_app.ui.shell.scenario_actions import ScenarioActions
+    def commands(self) -> "ProjectCommands":
+        from desktop_app.ui.shell.project_commands import ProjectCommands
 
-        return ScenarioActions(self.workspace)
+        return ProjectCommands(self.workspace, self.jobs)
 
     @cached_property
     def manual(self) -> HelpDialog:
@@ -78,39 +88,37 @@ class MainWindow(QMainWindow):
         self.manual.turn_to(page)
         self.manual.show()
 
-    def copy_examples(self) -> None:
-        if folder := QFileDialog.getExistingDirectory(self, "Copy the examples to"):
-            self.jobs.say(f"Copied {len(copy_examples(Path(folder)))} files to {folder}")
-
     def show_state(self) -> None:
-        document = self.document
-        having = {"job" if self.jobs.busy else "idle"}
-        name = document.path.name if document.path else document.project.name
-        self.setWindowTitle(
-            f"{name.replace('[*]', '')}[*] – Stationplan" if self.has_project else "Stationplan[*]"
-        )
-        self.setWindowModified(document.unsaved)
-        analyses: Any = ()
+        session = self.session
+        name = session.path.name if session.path else session.project.name
+        title = f"{name.replace('[*]', '')}[*] – Stationplan"
+        self.setWindowTitle(title if self.has_project else "Stationplan[*]")
+        self.setWindowModified(session.unsaved)
+        having: dict[str, object] = {
+            "job": self.jobs.busy,
+            "idle": not self.jobs.busy,
+            "undo": session.undo_label is not None,
+            "redo": session.redo_label is not None,
+        }
         if self.has_project:
             workspace = self.workspace
-            parts = {
+            having |= {
                 "project": True,
-                "scenario": workspace.part[0] == "scenario",
+                "item": workspace.scenario or workspace.study,
+                "scenario": workspace.scenario,
                 "plan": workspace.shown,
                 "sheet": workspace.sheet,
             }
-            having |= {need for need, there in parts.items() if there}
-            if workspace.shown and workspace.scenario:
-                analyses = plugin_named(workspace.scenario.plugin).analyses
-        self.menus.enable(having)
-        self.menus.offer_analyses(
-            [(one.title, partial(self.doing.analyse, one)) for one in analyses]
-        )
+            kinds = self.commands.studies.kinds()
+            self.menus.offer_studies({key: kind.title for key, kind in kinds.items()})
+        self.menus.enable([need for need, there in having.items() if there])
+        self.menus.name_history(session.undo_label, session.redo_label)
 
     def shut_down(self) -> None:
         self.jobs.shut_down()
         self.files.recovery.close()
-        self.document.history.cleanChanged.disconnect(self.show_state)
+        if self.has_project:
+            self.workspace.presenter.shut_down()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.files.may_leave():
@@ -129,14 +137,63 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         self.files.open_any(asking.dropped_files(event))
 
+    def _connect(self) -> None:
+        self.document.loaded.connect(self._loaded)
+        self.document.saved.connect(self.show_state)
+        self.jobs.busy_changed.connect(self.show_state)
+        self.files.imported.connect(self._show_area)
+        self.files.recovery.trouble.connect(self.warning.say)
+        self.menus.wanted.connect(self._do)
+        self.menus.study_wanted.connect(lambda name: self.commands.studies.add(name))
+        self.menus.example_wanted.connect(self.files.open_example)
+        self.menus.file_wanted.connect(self.files.open)
+
+    def _do(self, key: str) -> None:
+        own: dict[str, Callable[[], object]] = {
+            "new": self.files.new,
+            "open": self.files.open,
+            "save": self.files.save,
+            "save-as": self.files.save_as,
+            "import": self.files.import_data,
+            "copy-examples": self._copy_examples,
+            "quit": self.close,
+            "undo": self.session.undo,
+            "redo": self.session.redo,
+            "stop": self.jobs.stop,
+            "manual": self.show_help,
+            "about": self._show_about,
+        }
+        command = own[key] if key in own else self.commands.by_key[key]
+        command()
+
+    def _commit(self) -> None:
+        if self.has_project:
+            self.workspace.commit()
+
+    def _copy_examples(self) -> None:
+        if folder := QFileDialog.getExistingDirectory(self, "Copy the examples to"):
+            self.jobs.say(f"Copied {len(copy_examples(Path(folder)))} files to {folder}")
+
+    def _show_about(self) -> None:
+        text = (
+            f"Stationplan {version('stationplan')}, under the MIT licence. It never uses the "
+            f"network.\nLog: {log_path()}"
+        )
+        asking.choose(self, text, {None: "Close"})
+
+    def _show_routing(self) -> None:
+        self.routing_note.setVisible(self.workspace.presenter.is_routing)
+
+    def _show_area(self) -> None:
+        self.workspace.show_area()
+
     def _loaded(self) -> None:
-        self.workspace.part = ("area", "")
-        self.workspace.shown = None
         self.jobs.cancel()
         if not self.has_project:
-            self.has_project = True
             self.setCentralWidget(self.workspace)
+            self.has_project = True
         self.workspace.start()
+        self.jobs.warm()
         # Python would otherwise walk every library and every outline now and then, in mid-click.
         gc.unfreeze()
         gc.collect()

@@ -1,18 +1,27 @@
 """Small questions and messages. Users' text is never read as markup."""
 
 import html
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import TypeVar
 
-from PySide6.QtCore import QLocale, QSettings, QStandardPaths, Qt
+from PySide6.QtCore import QByteArray, QLocale, QSettings, QStandardPaths, Qt
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QFileDialog, QLabel, QMessageBox, QPushButton, QWidget
+from PySide6.QtWidgets import QDialog, QFileDialog, QLabel, QMessageBox, QPushButton, QWidget
 
 from desktop_app.base.log import home
+from desktop_app.base.words import listing, verb
+
+Answer = TypeVar("Answer")
 
 
 def settings() -> QSettings:
     return QSettings(str(home() / "settings.ini"), QSettings.Format.IniFormat)
+
+
+def stored_layout(key: str) -> QByteArray:
+    stored = settings().value(key)
+    return stored if isinstance(stored, QByteArray) else QByteArray()
 
 
 def paper() -> str:
@@ -46,23 +55,38 @@ def tooltip(text: str) -> str:
     return f"<qt>{html.escape(text).replace(chr(10), '<br>')}</qt>" if text else ""
 
 
+def open_once(dialog: QDialog) -> None:
+    dialog.finished.connect(dialog.deleteLater)
+    dialog.open()
+
+
 def warn(parent: QWidget | None, text: str) -> None:
     box = QMessageBox(QMessageBox.Icon.Warning, "Stationplan", text, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.exec()
 
 
-def choose(parent: QWidget, text: str, answers: Sequence[str]) -> str:
-    """Return the answer picked. The first is the default, and the last is what Escape means."""
+def choose(parent: QWidget, text: str, answers: Mapping[Answer, str]) -> Answer:
+    """Return the key of the answer picked. The first is the default, and Escape means the last."""
     box = QMessageBox(QMessageBox.Icon.Question, "Stationplan", text, parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
-    buttons = [box.addButton(answer, QMessageBox.ButtonRole.ActionRole) for answer in answers]
-    box.setDefaultButton(buttons[0])
-    box.setEscapeButton(buttons[-1])
+    role = QMessageBox.ButtonRole.ActionRole
+    buttons = {key: box.addButton(literal(words), role) for key, words in answers.items()}
+    keys = list(answers)
+    box.setDefaultButton(buttons[keys[0]])
+    box.setEscapeButton(buttons[keys[-1]])
     box.exec()
-    return next(
-        (a for a, made in zip(answers, buttons) if made is box.clickedButton()), answers[-1]
-    )
+    return next((key for key in keys if buttons[key] is box.clickedButton()), keys[-1])
+
+
+def may_replace(parent: QWidget, paths: Sequence[Path]) -> bool:
+    """Ask about those that exist. The file dialog only asks about the name that was typed."""
+    names = [path.name for path in paths if path.exists()]
+    if not names:
+        return True
+    text = f"{listing(names)} {verb(len(names), 'exists', 'exist')}."
+    replace = verb(len(names), "Replace it", "Replace them")
+    return choose(parent, text, {True: replace, False: "Cancel"})
 
 
 def file_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:
@@ -85,13 +109,7 @@ def file_to_save(parent: QWidget, title: str, name: str, kinds: dict[str, str]) 
     else:
         # Some systems leave the suggested ending in place when another kind is picked.
         wanted = path.with_suffix(ending) if path.suffix == start.suffix else path
-    if (
-        wanted != path
-        and wanted.exists()
-        and choose(parent, f"{wanted.name} exists.", ["Replace it", "Cancel"]) == "Cancel"
-    ):
-        return None
-    return wanted
+    return wanted if wanted == path or may_replace(parent, [wanted]) else None
 
 
 def dropped_files(event: QDropEvent) -> list[Path]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from PySide6.QtGui import (
     QPaintEvent,
     QPalette,
     QPen,
+    QResizeEvent,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QToolTip
@@ -31,7 +33,9 @@ from desktop_app.ui.widgets.looks import is_dark
 from solvers.arrays import Floats
 
 # What a click means where several things lie under it.
-_PRIORITY = ("center", "site", "point", "ring", "zone", "")
+_STATIONS = ("center", "site", "point")
+_CLICKABLE = (*_STATIONS, "ring")
+_PRIORITY = (*_CLICKABLE, "zone", "")
 _REACH = 11
 _ARROWS = {
     Qt.Key.Key_Left: (1, 0),
@@ -63,6 +67,7 @@ class Canvas(FigureCanvasQTAgg):
     picked = Signal(object)
     acted = Signal(object, object)
     placed = Signal(float, float)
+    drawn = Signal()
 
     def __init__(self) -> None:
         super().__init__(Figure(dpi=96))
@@ -104,6 +109,11 @@ class Canvas(FigureCanvasQTAgg):
         self._key = key
         self._rebuild()
 
+    def show_notice(self, text: str) -> None:
+        """The zoom is kept for the picture that comes back."""
+        self._paint = partial(notice, text=text)
+        self._rebuild()
+
     def fit(self) -> None:
         self._limits = {}
         self._rebuild()
@@ -123,6 +133,7 @@ class Canvas(FigureCanvasQTAgg):
                 self._clear()
                 notice(self.figure, str(for_user(error)))
                 super().draw()
+        self.drawn.emit()
 
     def targets(self, kind: str | None = None) -> list[Targets]:
         found = [
@@ -156,7 +167,7 @@ class Canvas(FigureCanvasQTAgg):
                 return best
         return None
 
-    def resizeEvent(self, event: Any) -> None:
+    def resizeEvent(self, event: QResizeEvent) -> None:
         # Margins are fixed in points, so a new size needs a new layout.
         self._stale = True
         super().resizeEvent(event)
@@ -202,7 +213,7 @@ class Canvas(FigureCanvasQTAgg):
             QToolTip.showText(
                 event.globalPosition().toPoint(), tooltip(hit.text) if hit else "", self
             )
-            active = hit is not None and hit.targets.kind in _PRIORITY[:4]
+            active = hit is not None and hit.targets.kind in _CLICKABLE
             shape = Qt.CursorShape.PointingHandCursor if active else Qt.CursorShape.ArrowCursor
             self.setCursor(Qt.CursorShape.CrossCursor if self.placing else shape)
             return
@@ -241,7 +252,7 @@ class Canvas(FigureCanvasQTAgg):
         zoom = {"+": 0.8, "=": 0.8, "-": 1.25}.get(event.text(), 1.0)
         hits = [
             Hit(own, at)
-            for kind in _PRIORITY[:3]
+            for kind in _STATIONS
             for own in self.targets(kind)
             for at in range(len(own.xy))
         ]

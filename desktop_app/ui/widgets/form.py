@@ -2,20 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import compress
 from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QDialog,
-    QDialogButtonBox,
     QFormLayout,
     QHBoxLayout,
     QLabel,
     QLineEdit,
-    QListWidget,
-    QListWidgetItem,
     QScrollArea,
     QToolButton,
     QVBoxLayout,
@@ -24,12 +21,14 @@ from PySide6.QtWidgets import (
 
 from desktop_app.base.errors import InputError
 from desktop_app.model.area import Area
-from desktop_app.sdk.parameters import FormField, Options, fields_of
+from desktop_app.sdk.parameters import FormField
 from desktop_app.sdk.plugin_api import Section
+from desktop_app.sdk.study_api import Choices
 from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets.picker import Picker
+from desktop_app.ui.widgets.tasks import awaited
 
 Derived = Mapping[str, tuple[Any, str]]
-_CHECK = Qt.CheckState
 
 
 class Problem(QLabel):
@@ -55,7 +54,8 @@ class _Fold(QToolButton):
 
     def __init__(self, section: Section, body: QWidget) -> None:
         super().__init__(autoRaise=True)
-        self._body, bold = body, self.font()
+        self._body = body
+        bold = self.font()
         bold.setBold(True)
         self.setFont(bold)
         self.setText(asking.literal(section.title))
@@ -73,9 +73,10 @@ class Form(QWidget):
 
     edited = Signal(str, object)
 
-    def __init__(self, model: type[Options], sections: Sequence[Section] = ()) -> None:
+    def __init__(self, fields: Mapping[str, FormField], sections: Sequence[Section] = ()) -> None:
         super().__init__()
-        self.fields = fields_of(model)
+        self.fields = fields
+        self._offered: Choices = {}
         self.problem = Problem()
         self.inputs: dict[str, QWidget] = {}
         self._units: dict[str, QLabel] = {}
@@ -89,17 +90,20 @@ class Form(QWidget):
         self._column.setSpacing(2)
         self._column.addWidget(self.problem)
         placed = {name for section in sections for name in section.fields}
-        rest = Section(
-            "More" * bool(sections), [name for name in self.fields if name not in placed]
-        )
+        rest = Section("More" if sections else "", [name for name in fields if name not in placed])
         for section in (*sections, rest):
             if section.fields:
                 self._add_section(section)
         self._column.addStretch()
 
     def show_values(
-        self, values: Mapping[str, Any], area: Area, derived: Derived | None = None
+        self,
+        values: Mapping[str, Any],
+        area: Area,
+        derived: Derived | None = None,
+        offered: Choices | None = None,
     ) -> None:
+        self._offered = offered or {}
         before = self._values
         self._values = values
         self._area = area
@@ -119,7 +123,7 @@ class Form(QWidget):
             elif isinstance(widget, QLineEdit):
                 widget.setPlaceholderText(
                     "required"
-                    if field.required and not source
+                    if field.required and name not in derived
                     else field.brief(usual) or field.blank
                 )
                 # Half-typed text survives news from elsewhere, such as a solve that ends.
@@ -131,6 +135,13 @@ class Form(QWidget):
             if any(values.get(name) is not None and name not in before for name in section.fields):
                 fold.show_body(True)
         self.problem.say(" ".join(self._faults.values()))
+
+    def drop_typing(self) -> None:
+        """Forget half-typed and unreadable text, before the form shows something else's values."""
+        self._faults.clear()
+        for widget in self.inputs.values():
+            if isinstance(widget, QLineEdit):
+                widget.setModified(False)
 
     def unfold(self) -> None:
         for fold, _ in self._folds:
@@ -174,18 +185,21 @@ class Form(QWidget):
         line.setSpacing(5)
         line.addWidget(widget, 1)
         line.addWidget(self._units[name])
-        if field.picks == "sites":
+        if field.picks in ("sites", "roads"):
             pick = QToolButton()
             pick.setText("…")
-            pick.setAccessibleName(f"Pick sites for {field.title}")
-            pick.clicked.connect(lambda: self._pick_sites(field))
+            pick.setAccessibleName(f"Pick {field.picks} for {field.title}")
+            pick.clicked.connect(lambda: self._pick(field))
             line.addWidget(pick)
         title = QLabel(asking.literal(field.title))
         title.setMinimumWidth(self.fontMetrics().horizontalAdvance("Ordinary standard "))
         title.setBuddy(widget)
         for part in (title, widget):
             part.setToolTip(asking.tooltip(field.help))
-        rows.addRow(line) if isinstance(widget, QCheckBox) else rows.addRow(title, line)
+        if isinstance(widget, QCheckBox):
+            rows.addRow(line)
+        else:
+            rows.addRow(title, line)
         rows.addRow(self._sources[name])
 
     def _input(self, field: FormField) -> QWidget:
@@ -193,7 +207,7 @@ class Form(QWidget):
             tick = QCheckBox(asking.literal(field.title))
             tick.clicked.connect(lambda on: self._set(field, on))
             return tick
-        if field.choices or field.picks == "demands":
+        if field.choices or field.picks in ("demands", "offered"):
             box = QComboBox(minimumContentsLength=8)
             box.setSizeAdjustPolicy(
                 QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
@@ -210,10 +224,14 @@ class Form(QWidget):
         box.clear()
         if field.default is None:
             box.addItem(field.blank, None)
-        for choice in dict.fromkeys(
-            [*(field.choices or self._area.zones.demand_sets), *filter(None, [value])]
-        ):
-            box.addItem(str(choice), choice)
+        if field.picks == "offered":
+            labels = dict(self._offered.get(field.name, {}))
+        else:
+            labels = {name: name for name in field.choices or self._area.zones.demand_sets}
+        if value:
+            labels.setdefault(value, value)
+        for choice, label in labels.items():
+            box.addItem(str(label), choice)
         box.setCurrentIndex(max(0, box.findData(value)))
 
     def _typed(self, name: str) -> None:
@@ -236,44 +254,22 @@ class Form(QWidget):
         if value != self._values.get(field.name):
             self.edited.emit(field.name, value)
 
-    def _pick_sites(self, field: FormField) -> None:
+    def _pick(self, field: FormField) -> None:
         sites = self._area.sites
-        chosen = self._values.get(field.name) or ()
-        dialog = QDialog(self)
-        listed = QListWidget()
-        dialog.setWindowTitle(field.title)
-        listed.setAccessibleName(field.title)
-        items = [
-            QListWidgetItem(name if name == label else f"{name}: {label}", listed)
-            for name, label in zip(sites.ids, sites.labels)
-        ]
-
-        def tick(marks: Any) -> None:
-            for item, on in zip(items, marks):
-                item.setCheckState(_CHECK.Checked if on else _CHECK.Unchecked)
-
-        tick(name in chosen for name in sites.ids)
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
-        for words, marks in (("Today's stations", sites.existing), ("None", [False] * len(items))):
-            buttons.addButton(
-                asking.button(words, partial(tick, marks)), QDialogButtonBox.ButtonRole.ResetRole
-            )
-        buttons.accepted.connect(dialog.accept)
-        buttons.rejected.connect(dialog.reject)
-        column = QVBoxLayout(dialog)
-        column.addWidget(listed)
-        column.addWidget(buttons)
-        if dialog.exec():
-            self._set(
-                field,
-                [
-                    name
-                    for name, item in zip(sites.ids, items)
-                    if item.checkState() == _CHECK.Checked
-                ],
-            )
+        roads = self._area.roads
+        groups = {}
+        if field.picks == "sites":
+            labels = {
+                name: name if name == label else f"{name}: {label}"
+                for name, label in zip(sites.ids, sites.labels)
+            }
+            groups["Today's stations"] = list(compress(sites.ids, sites.existing))
+        else:
+            labels = {name: name for name in awaited(lambda: roads.labels if roads else [])}
+        picker = Picker(self, field.title, labels, self._values.get(field.name) or (), groups)
+        if picker.exec():
+            self._set(field, picker.picked)
+        picker.deleteLater()
 
 
 def scrolling(widget: QWidget | None = None) -> QScrollArea:

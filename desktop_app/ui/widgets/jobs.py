@@ -1,64 +1,37 @@
-"""Slow work off the window's thread, with its progress and a Stop button."""
+"""The slow work that the user asked for, with its progress and a Stop button."""
 
-import queue
-import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from functools import partial
+from typing import TypeVar
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QWidget
 
-from desktop_app.base.errors import InputError, Stopped
-from desktop_app.base.log import for_user
+from desktop_app.base.errors import InputError
+from desktop_app.engine.job import Job
 from desktop_app.engine.worker import Worker
 from desktop_app.ui.widgets import asking
-from solvers.watch import Watch
+from desktop_app.ui.widgets.tasks import Task
 
-
-@dataclass
-class Job:
-    """What the work is handed. It runs in a thread, so it must not touch a widget."""
-
-    text: str
-    worker: Worker
-    stop: threading.Event = field(default_factory=threading.Event)
-    news: "queue.SimpleQueue[Callable[[], object]]" = field(default_factory=queue.SimpleQueue)
-    started: float = field(default_factory=time.monotonic)
-
-    def show(self, text: str) -> None:
-        self.text = text
-
-    def later(self, call: Callable[[], object]) -> None:
-        """Have the window's thread make a call."""
-        self.news.put(call)
-
-    def hear(self, kind: str, news: Any) -> None:
-        if kind == "step":
-            self.show(news)
-
-    def watch(self) -> Watch:
-        return Watch(None, self.hear)
-
-    def in_worker(self, work: Callable[..., Any], *arguments: Any) -> Any:
-        return self.worker.run(work, *arguments, listener=self.hear, stop=self.stop)
+Answer = TypeVar("Answer")
+Failed = Callable[[InputError], object]
 
 
 class Jobs(QWidget):
-    """Runs one job at a time. A replaced job is stopped, and its late answer never shows."""
+    """Jobs run side by side. One worker is kept warm for the next."""
 
     busy_changed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.worker = Worker()
-        self._job: Job | None = None
+        self._idle_worker: Worker | None = None
+        self._tasks: list[Task] = []
         self.text = asking.label()
-        self._bar = QProgressBar(maximum=0, textVisible=False)
-        self._bar.setMaximumWidth(120)
         self.text.setWordWrap(False)
         self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self._bar = QProgressBar(maximum=0, textVisible=False)
+        self._bar.setMaximumWidth(120)
         self._bar.setAccessibleName("Progress")
         self.stop_button = asking.button(
             "Stop", self.stop, "Stop now. A solve keeps its best plan so far."
@@ -69,73 +42,112 @@ class Jobs(QWidget):
         row.addWidget(self._bar)
         row.addWidget(self.stop_button)
         self.setMinimumHeight(self.stop_button.sizeHint().height())
-        self._timer = QTimer(self, interval=40)
-        self._timer.timeout.connect(self._poll)
-        self._become(None)
+        self._timer = QTimer(self, interval=100)
+        self._timer.timeout.connect(self._show_progress)
+        self._show_state()
 
     @property
     def busy(self) -> bool:
-        return self._job is not None
+        return bool(self._tasks)
+
+    @property
+    def titles(self) -> list[str]:
+        return [task.title for task in self._tasks]
+
+    def warm(self) -> None:
+        self._idle_worker = self._idle_worker or Worker()
+        self._idle_worker.warm()
 
     def start(
         self,
-        text: str,
-        work: Callable[[Job], Any],
-        done: Callable[[Any], object],
-        failed: Callable[[InputError], object] | None = None,
+        title: str,
+        work: Callable[[Job], Answer],
+        done: Callable[[Answer], object],
+        failed: Failed | None = None,
     ) -> None:
+        task = self.task(title)
+        self.run(task, partial(work, task.job), done, failed)
+
+    def start_instead(
+        self,
+        title: str,
+        work: Callable[[Job], Answer],
+        done: Callable[[Answer], object],
+        failed: Failed | None = None,
+    ) -> None:
+        """Start a job that makes those under way pointless. Their late answers never show."""
         self.cancel()
-        job = Job(text, self.worker)
-        failed = failed or (lambda error: asking.warn(self, str(error)))
+        self.start(title, work, done, failed)
 
-        def finish(then: Callable[[Any], object], value: Any, words: str = "") -> None:
-            self._become(None)
-            self.say(words)
-            then(value)
+    def task(self, title: str, time_limit: float | None = None) -> Task:
+        """Return a task for `run`."""
+        worker = self._idle_worker or Worker()
+        self._idle_worker = None
+        return Task(title, worker, time_limit)
 
-        def run() -> None:
-            try:
-                answer = work(job)
-                job.later(lambda: finish(done, answer))
-            except Stopped:
-                job.later(lambda: finish(str, None, "Stopped. Nothing was changed."))
-            except Exception as error:
-                told = for_user(error)
-                job.later(lambda: finish(failed, told))
+    def run(
+        self,
+        task: Task,
+        work: Callable[[], Answer],
+        done: Callable[[Answer], object],
+        failed: Failed | None = None,
+    ) -> None:
+        def finish(answer: Answer) -> None:
+            self._retire(task, "")
+            done(answer)
 
-        self._become(job)
-        threading.Thread(target=run, daemon=True).start()
+        def fail(error: InputError) -> None:
+            self._retire(task, "")
+            if failed:
+                failed(error)
+            else:
+                asking.warn(self, str(error))
+
+        self._tasks.append(task)
+        task.start(work, finish, fail, partial(self._retire, task, "Stopped."))
+        self._show_state()
 
     def say(self, text: str) -> None:
         self.text.setText(text)
 
     def stop(self) -> None:
-        if self._job:
-            self._job.stop.set()
+        for task in self._tasks:
+            task.job.stop.set()
 
     def cancel(self) -> None:
-        """Stop and forget the job. Its worker dies with it, so the next job gets its own."""
-        if self._job:
-            self.stop()
-            self.worker.stop()
-            self.worker = Worker()
-            self._become(None)
+        if self._tasks:
+            for task in self._tasks:
+                task.cancel()
+            self._tasks = []
             self.say("")
+            self._show_state()
 
     def shut_down(self) -> None:
         self.cancel()
-        self.worker.stop()
+        if self._idle_worker:
+            self._idle_worker.close()
+            self._idle_worker = None
 
-    def _become(self, job: Job | None) -> None:
-        self._job = job
+    def _retire(self, task: Task, words: str) -> None:
+        self._tasks.remove(task)
+        if self._idle_worker:
+            task.worker.close()
+        else:
+            self._idle_worker = task.worker
+        self.warm()
+        self.say(words)
+        self._show_state()
+
+    def _show_state(self) -> None:
         self._bar.setVisible(self.busy)
         self.stop_button.setVisible(self.busy)
-        self._timer.start() if job else self._timer.stop()
+        if self.busy:
+            self._timer.start()
+            self._show_progress()
+        else:
+            self._timer.stop()
         self.busy_changed.emit()
 
-    def _poll(self) -> None:
-        job = self._job
-        if job:
-            self.say(f"{job.text} · {time.monotonic() - job.started:.0f} s")
-        while job and job is self._job and not job.news.empty():
-            job.news.get()()
+    def _show_progress(self) -> None:
+        task = self._tasks[-1]
+        self.say(f"{task.progress} · {time.monotonic() - task.started:.0f} s")

@@ -1,7 +1,6 @@
 """Tables on screen: a result's, to read and sort, and the study area's, to edit."""
 
-import csv
-import io
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -11,17 +10,19 @@ from PySide6.QtCore import (
     QItemSelection,
     QItemSelectionModel,
     QModelIndex,
+    QPersistentModelIndex,
     Qt,
     Signal,
 )
 from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QTableView
+from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QTableView
 
-from desktop_app.app.grids.grid import Grid, Texts
-from desktop_app.publish.table_files import guarded
-from desktop_app.sdk.plugin_api import Column, Table, cell_text, is_numeric
+from desktop_app.app.grids.grid import Grid, Typed
+from desktop_app.publish.table_files import Cell, guarded, rows_text
+from desktop_app.sdk.view_api import Column, Table, cell_text, is_numeric
 
 _ROLE = Qt.ItemDataRole
+_Index = QModelIndex | QPersistentModelIndex
 _TOP = QModelIndex()
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -33,20 +34,20 @@ class ResultModel(QAbstractTableModel):
         self.order = np.arange(len(self.table))
         self._numeric = [is_numeric(column) for column in self.table.columns]
 
-    def rowCount(self, parent: Any = _TOP) -> int:
+    def rowCount(self, parent: _Index = _TOP) -> int:
         return len(self.order)
 
-    def columnCount(self, parent: Any = _TOP) -> int:
+    def columnCount(self, parent: _Index = _TOP) -> int:
         return len(self.table.columns)
 
-    def data(self, index: Any, role: int = _ROLE.DisplayRole) -> Any:
+    def data(self, index: _Index, role: int = _ROLE.DisplayRole) -> object:
         if role == _ROLE.DisplayRole:
             return cell_text(self.table.columns[index.column()], self.order[index.row()])
         return _RIGHT if role == _ROLE.TextAlignmentRole and self._numeric[index.column()] else None
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = _ROLE.DisplayRole
-    ) -> Any:
+    ) -> object:
         across = orientation == Qt.Orientation.Horizontal
         return self.table.columns[section].heading if across and role == _ROLE.DisplayRole else None
 
@@ -67,21 +68,21 @@ class ResultModel(QAbstractTableModel):
 
 
 class GridModel(QAbstractTableModel):
-    def __init__(self, grid: Grid, commit: Callable[[Texts], object]) -> None:
+    def __init__(self, grid: Grid, commit: Callable[[Typed], object]) -> None:
         super().__init__()
         self.grid = grid
         self._commit = commit
 
-    def rowCount(self, parent: Any = _TOP) -> int:
+    def rowCount(self, parent: _Index = _TOP) -> int:
         return len(self.grid.names) + self.grid.grows
 
-    def columnCount(self, parent: Any = _TOP) -> int:
+    def columnCount(self, parent: _Index = _TOP) -> int:
         return len(self.grid.headers)
 
-    def flags(self, index: Any) -> Qt.ItemFlag:
+    def flags(self, index: _Index) -> Qt.ItemFlag:
         return super().flags(index) | Qt.ItemFlag.ItemIsEditable
 
-    def data(self, index: Any, role: int = _ROLE.DisplayRole) -> Any:
+    def data(self, index: _Index, role: int = _ROLE.DisplayRole) -> object:
         if role not in (_ROLE.DisplayRole, _ROLE.EditRole):
             return None
         return (
@@ -90,14 +91,14 @@ class GridModel(QAbstractTableModel):
             else ""
         )
 
-    def setData(self, index: Any, value: Any, role: int = _ROLE.EditRole) -> bool:
+    def setData(self, index: _Index, value: object, role: int = _ROLE.EditRole) -> bool:
         if value != self.data(index):
             self._commit({(index.row(), index.column()): str(value)})
         return True
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = _ROLE.DisplayRole
-    ) -> Any:
+    ) -> object:
         if role != _ROLE.DisplayRole:
             return None
         if orientation == Qt.Orientation.Horizontal:
@@ -150,6 +151,13 @@ class TableView(QTableView):
             )
             self.setColumnWidth(column, int(np.clip(wanted + 12, least, 420)))
 
+    def finish_editing(self) -> None:
+        """Take in the cell that is being typed."""
+        editor = self.indexWidget(self.currentIndex())
+        if editor and self.state() == self.State.EditingState:
+            self.commitData(editor)
+            self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
+
     def chosen_rows(self) -> list[int]:
         spans: Any = self.selectionModel().selection()
         return sorted({row for span in spans for row in range(span.top(), span.bottom() + 1)})
@@ -172,16 +180,11 @@ class TableView(QTableView):
     def copy(self) -> None:
         model = self.model()
         columns = self.chosen_columns()
-        text = io.StringIO()
         rows = [
-            [model.index(row, column).data() for column in columns] for row in self.chosen_rows()
+            [_for_clipboard(model.index(row, column).data()) for column in columns]
+            for row in self.chosen_rows()
         ]
-        safe = [
-            [cell if cell[1:].replace(".", "").isdigit() else guarded(cell) for cell in row]
-            for row in rows
-        ]
-        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(safe)
-        QApplication.clipboard().setText(text.getvalue())
+        QApplication.clipboard().setText(rows_text(rows, "\t"))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
@@ -197,3 +200,8 @@ class TableView(QTableView):
             self.entered_row.emit()
         else:
             super().keyPressEvent(event)
+
+
+def _for_clipboard(text: str) -> Cell:
+    """A negative number must stay a number."""
+    return text if re.fullmatch(r"-[\d.,]+(e-?\d+)?", text) else guarded(text)

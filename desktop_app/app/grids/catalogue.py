@@ -1,0 +1,11 @@
+"""The study area's tables, in the order that they are listed."""
+
+from desktop_app.app.grids.grid import Grid
+from desktop_app.app.grids.places import SitesGrid, ZonesGrid
+from desktop_app.app.grids.rings import ExitsGrid, RingsGrid
+from desktop_app.app.grids.travel import AccessGrid, SpeedsGrid, TravelGrid
+
+GRIDS: dict[str, type[Grid]] = {
+    grid.key: grid
+    for grid in (ZonesGrid, SitesGrid, TravelGrid, SpeedsGrid, RingsGrid, ExitsGrid, AccessGrid)
+}

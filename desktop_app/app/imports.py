@@ -1,0 +1,149 @@
+"""Import files into a project, by the options that the command and scripts share."""
+
+import filecmp
+import shutil
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from desktop_app.base.atomic import replacing
+from desktop_app.base.errors import InputError, Unsettled
+from desktop_app.base.values import Json
+from desktop_app.base.words import choose_from, listing
+from desktop_app.engine.job import Job
+from desktop_app.engine.stamps import restamped
+from desktop_app.exchange.choices import KINDS, Choices, Reading, Settings, Source
+from desktop_app.model.area import Area
+from desktop_app.model.project import Project
+from desktop_app.sdk.parameters import checked, fields_of
+
+
+def import_files(
+    project: Project | None = None, *, say: Callable[[str], object] = print, **options: Any
+) -> Project:
+    """Return a new project, or this one, with files imported as by `stationplan import`.
+
+    Each flag is a keyword, such as `zones="zones.csv"` or `demand_column="Calls"`. `say` is told
+    which column was taken for what, and whatever else the command would print.
+    """
+    name = options.pop("name", None)
+    try:
+        imported, notes = imported_into(project or Project(), choices_of(options), Job(), name)
+    except Unsettled as error:
+        raise InputError(f"{error} {_keywords(error)}") from None
+    for note in notes:
+        say(note)
+    return imported
+
+
+def imported_into(
+    project: Project, choices: Choices, job: Job, name: str | None = None
+) -> tuple[Project, list[str]]:
+    """Return the project after the import, and the notes on it."""
+    # The readers load heavy libraries, which a script that only solves should not wait for.
+    from desktop_app.exchange.importing import import_data
+
+    project = restamped(project)
+    imported = job.run(import_data, project.area, choices)
+    return replace(project, name=name or project.name, area=imported.area), imported.notes
+
+
+def choices_of(options: Mapping[str, Any]) -> Choices:
+    """A value is text as on the command line, or of its own type; a list may be one item."""
+    known = [*KINDS, "column", "demand_column", *fields_of(Reading), *fields_of(Settings)]
+    for key in options:
+        if key not in known:
+            raise InputError(f'An import has no option "{key}". {choose_from(key, known)}')
+    kinds = [kind for kind in KINDS if options.get(kind)]
+    readings = _readings(options, kinds)
+    columns = _columns(options, kinds)
+    sources = {}
+    for kind in kinds:
+        first, *more = map(Path, _each(options[kind]))
+        if more and kind != "calls":
+            raise InputError(f"Only a call log can come in several files. Give one for {kind}.")
+        reading = checked(Reading, readings[kind], Area())
+        sources[kind] = Source(first, reading=reading, columns=columns[kind], more=tuple(more))
+    values = {
+        key: field.parse(options[key]) if isinstance(options[key], str) else options[key]
+        for key, field in fields_of(Settings).items()
+        if options.get(key)
+    }
+    return Choices(sources, checked(Settings, values, Area()))
+
+
+def back_up(path: Path) -> Path:
+    """Return a copy of the file. No earlier backup is ever replaced."""
+    for backup in _backup_names(path):
+        if not backup.exists():
+            with replacing(backup) as draft:
+                shutil.copyfile(path, draft)
+            break
+        if backup.is_file() and filecmp.cmp(path, backup, shallow=False):
+            break
+    return backup
+
+
+def _backup_names(path: Path) -> Iterator[Path]:
+    yield path.with_name(f"{path.name}.bak")
+    for copy in count(2):
+        yield path.with_name(f"{path.name}.{copy}.bak")
+
+
+def _readings(options: Mapping[str, Any], kinds: list[str]) -> dict[str, Json]:
+    readings: dict[str, Json] = {kind: {} for kind in kinds}
+    for kind in _each(options.get("swap")):
+        readings[_known(kind, kinds, "swap")]["swap"] = True
+    for key in fields_of(Reading).keys() - {"swap"}:
+        for text in map(str, _each(options.get(key))):
+            kind, _, value = text.partition("=")
+            if kind in KINDS:
+                readings[_known(kind, kinds, key)][key] = value
+            else:
+                for reading in readings.values():
+                    reading[key] = text
+    return readings
+
+
+def _columns(options: Mapping[str, Any], kinds: list[str]) -> dict[str, dict[str, str]]:
+    columns: dict[str, dict[str, str]] = {kind: {} for kind in kinds}
+    for text in _each(options.get("column")):
+        target, sign, name = text.partition("=")
+        kind, dot, role = target.partition(".")
+        if not (sign and dot):
+            raise InputError(f'--column takes FILE.ROLE=NAME, such as zones.id=Code, not "{text}".')
+        columns[_known(kind, kinds, "column")][role] = name
+    if options.get("demand_column"):
+        columns[_known("zones", kinds, "demand-column")]["demand"] = options["demand_column"]
+    return columns
+
+
+def _known(kind: str, kinds: list[str], flag: str) -> str:
+    if kind not in kinds:
+        raise InputError(
+            f'--{flag} names "{kind}", which is not a file of this import. '
+            f"{choose_from(kind, kinds)}"
+        )
+    return kind
+
+
+def _each(given: Any) -> list[Any]:
+    if given is None:
+        return []
+    return list(given) if isinstance(given, list | tuple) else [given]
+
+
+def _keywords(error: Unsettled) -> str:
+    keyword, prefix = option_for(error)
+    answers = [f'{keyword}="{prefix}{value}"' for value in error.answers.values()]
+    return f"Add {listing(answers, 6, 'or') or f'{keyword}={prefix}…'}."
+
+
+def option_for(error: Unsettled) -> tuple[str, str]:
+    """Return the option that settles an import, and what its value must start with."""
+    kind, _, rest = error.choice.partition(".")
+    if rest.startswith("column."):
+        return "column", f"{kind}.{rest.removeprefix('column.')}="
+    return (rest, f"{kind}=") if rest else (kind, "")

@@ -1,0 +1,23 @@
+"""Write what the window shows. Drawing is slow and holds its process, so a worker does it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from desktop_app.app.presenting import Part, present
+from desktop_app.app.work import work_on
+from desktop_app.engine.analyses import finding_of
+from desktop_app.model.project import Project
+from desktop_app.publish.report import save_sheet
+from desktop_app.publish.sheets import sheet_named
+
+
+def save_view(project: Project, part: Part, key: str, path: Path, paper: str) -> None:
+    sheets = present(work_on(project), part).sheets
+    sheets = sheets or present(work_on(project), Part("area")).sheets
+    save_sheet(sheet_named(sheets, key), project.name, path, paper)
+
+
+def views_are_local(project: Project, study_names: Sequence[str]) -> bool:
+    """Return whether one of these studies has views that no other process can draw."""
+    results = [project.study(name).result for name in study_names]
+    return any(result and finding_of(result) for result in results)

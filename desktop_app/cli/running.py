@@ -1,0 +1,135 @@
+"""One run of a command over a project: choosing its scenarios, its progress, and how it ends."""
+
+import math
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+import typer
+
+from desktop_app.app.session import Session
+from desktop_app.app.work import Work
+from desktop_app.base.errors import InputError, NoPlan, PluginError
+from desktop_app.base.words import listing
+from desktop_app.engine.case import Case
+from desktop_app.engine.job import Job
+from desktop_app.engine.scoring import today_scenario
+from desktop_app.engine.worker import Worker
+from desktop_app.model.project import Project
+from desktop_app.model.scenario import Scenario
+from desktop_app.sdk.parameters import parse_settings
+from desktop_app.sdk.registry import plugin_named, scenario_fields
+
+# Work on a table this small ends before a worker could start, and before Ctrl+C is wanted.
+_SMALL = 2000
+
+
+class Ticker:
+    """Tells standard error how slow work is going, about once a second."""
+
+    def __init__(self) -> None:
+        self._last = time.monotonic()
+        self._text = ""
+
+    def show(self, text: str) -> None:
+        if text != self._text and time.monotonic() > self._last + 1:
+            self._last = time.monotonic()
+            self._text = text
+            print(text, file=sys.stderr, flush=True)
+
+
+class Run(AbstractContextManager["Run"]):
+    def __init__(self, path: Path, time_limit: float | None) -> None:
+        if time_limit is not None and math.isnan(time_limit):
+            raise InputError("--time-limit takes a number of seconds, such as 60.")
+        self.path = path
+        self.session = Session.of_file(path)
+        area = self.session.area
+        small = time_limit is None and len(area.zones) * max(len(area.sites), 10) <= _SMALL
+        self._job = Job(None if small else Worker(), time_limit, Ticker().show)
+        self._skipped = False
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if self._job.worker:
+            self._job.worker.close()
+        if isinstance(error, NoPlan):
+            print(error, file=sys.stderr)
+            raise typer.Exit(1)
+
+    @property
+    def project(self) -> Project:
+        return self.session.project
+
+    @property
+    def work(self) -> Work:
+        return Work(self.session, self._job)
+
+    def choose(
+        self, name: str | None, plugin: str | None = None, settings: list[str] | None = None
+    ) -> list[str]:
+        """Return the scenarios asked for, with the overrides applied."""
+        if name and plugin:
+            raise InputError("Give --scenario or --plugin, not both.")
+        if plugin:
+            chosen = [Scenario(self.project.free_name(plugin), plugin)]
+        else:
+            chosen = [self.project.scenario(name)] if name else self._usable()
+        fields = [scenario_fields(plugin_named(scenario.plugin)) for scenario in chosen]
+        known = set[str]().union(*fields)
+        for scenario, own in zip(chosen, fields):
+            # Among several models, an override goes to those that have it.
+            others = known - own.keys()
+            texts = [
+                text for text in settings or () if text.partition("=")[0].strip() not in others
+            ]
+            self.session.change_scenario("", scenario.with_parameters(parse_settings(own, texts)))
+        return [scenario.name for scenario in chosen]
+
+    def only(self, name: str | None) -> str:
+        names = self.choose(name)
+        if len(names) > 1:
+            raise InputError(f"Choose a scenario with --scenario: {listing(names, 25, 'or')}.")
+        return names[0]
+
+    def check(self, names: Sequence[str]) -> None:
+        """Refuse a slip in any of these scenarios before time is spent on the others."""
+        for name in names:
+            try:
+                Case.unrouted(self.project.area, self.project.scenario(name))
+            except InputError as error:
+                raise InputError(f'Scenario "{name}": {error}') from None
+
+    def today(self, name: str) -> Scenario:
+        scenario = today_scenario(self.project, self.project.scenario(name))
+        self.session.change_scenario("", scenario)
+        return self.work.score(scenario.name)
+
+    def skip(self, message: str) -> None:
+        print(message, file=sys.stderr)
+        self._skipped = True
+
+    def save(self) -> None:
+        self.session.save(self.path)
+
+    def finish(self, solved: Sequence[Scenario]) -> None:
+        if self._skipped:
+            raise typer.Exit(2)
+        planned = all(scenario.result and scenario.result.has_plan for scenario in solved)
+        raise typer.Exit(0 if planned else 1)
+
+    def _usable(self) -> list[Scenario]:
+        usable = []
+        for scenario in self.project.scenarios:
+            try:
+                plugin_named(scenario.plugin)
+                usable.append(scenario)
+            except PluginError as error:
+                self.skip(f'Scenario "{scenario.name}" was skipped. {error}')
+        if not usable:
+            raise InputError(
+                f"{self.path.name} has no scenario to solve. Make one, for example with: solve "
+                "--plugin fuzzy-cover --set standard=8 --save"
+            )
+        return usable

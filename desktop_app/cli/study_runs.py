@@ -1,0 +1,102 @@
+"""One run of a study from the command line: what it prints, writes and saves."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+from desktop_app.app.new_studies import new_study
+from desktop_app.base.atomic import replacing
+from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
+from desktop_app.base.words import listing
+from desktop_app.cli.running import Run
+from desktop_app.cli.text import table_text
+from desktop_app.engine.studies import kind_of, scenarios_of
+from desktop_app.model.study import Study
+from desktop_app.publish import report
+from desktop_app.publish.exporting import export_table, suffix_of
+from desktop_app.publish.sheets import study_sheets
+from desktop_app.publish.table_files import write_workbook
+from desktop_app.sdk.parameters import fields_of, parse_settings
+
+_SUFFIXES = (".pdf", ".svg", ".png", ".csv", ".xlsx", ".json")
+
+
+class StudyRun:
+    """Making one runs the study. `given` holds the options that came as flags of their own."""
+
+    def __init__(
+        self,
+        run: Run,
+        study: Study,
+        settings: list[str] | None,
+        path: Path | None,
+        given: Json | None = None,
+    ) -> None:
+        self._run = run
+        self._path = path
+        self._suffix = path and suffix_of(path, _SUFFIXES)
+        scenarios_of(run.project, study)
+        kind = kind_of(run.project, study)
+        if kind.needs != "scenario":
+            run.check(study.scenarios)
+        options = parse_settings(fields_of(kind.options), settings or ()) | (given or {})
+        run.session.change_study("", study.with_options(options))
+        self.studied = run.work.run(study.name)
+        self._study = run.project.study(study.name)
+        self._sheets = study_sheets(run.project, self._study, self.studied)
+
+    def json(self) -> str:
+        return json.dumps(self.studied.result.data)
+
+    def text(self) -> str:
+        tables = [table_text(own.table()) for own in self._sheets if own.table and not own.working]
+        return "\n\n".join([self.studied.result.message, *tables])
+
+    def conclude(self, printed: str, save: bool, paper: str = "A4") -> None:
+        print(printed)
+        if self._path:
+            self._write(self._path, paper)
+        if save:
+            self._run.save()
+
+    def _write(self, path: Path, paper: str) -> None:
+        project = self._run.project
+        tables = {sheet.title: sheet.table for sheet in self._sheets if sheet.table}
+        pictures = [sheet for sheet in self._sheets if sheet.draw]
+        if self._suffix == ".json":
+            with replacing(path) as draft:
+                draft.write_text(self.json(), "utf-8")
+        elif self._suffix == ".pdf":
+            report.save_report(project, report.Contents(studies=[self._study.name]), path, paper)
+        elif self._suffix == ".xlsx" and tables:
+            write_workbook({title: make() for title, make in tables.items()}, path)
+        elif self._suffix == ".csv" and tables:
+            title, make = next(iter(tables.items()))
+            export_table(make(), title, path)
+        elif self._suffix in (".svg", ".png") and pictures:
+            report.save_sheet(pictures[0], project.name, path, paper)
+        else:
+            raise InputError(f"{path.name}: this study has no view of that kind. Write a PDF.")
+
+
+def chosen_study(
+    run: Run, name: str | None, kind: str | None, scenarios: list[str] | None
+) -> Study:
+    project = run.project
+    if kind is None:
+        if name is None and len(project.studies) != 1:
+            saved = f", or one of {listing(project.study_names, 25, 'or')} with --study"
+            raise InputError(
+                f"Choose a kind of study with --kind{saved if project.studies else ''}. "
+                "`stationplan studies` lists the kinds."
+            )
+        study = project.studies[0] if name is None else project.study(name)
+        return replace(study, scenarios=scenarios) if scenarios else study
+    if name in project.study_names:
+        raise InputError(f'A study is already named "{name}". Leave out --kind to run it again.')
+    needs = kind_of(project, Study("", kind, {}, scenarios or ())).needs
+    if scenarios is None and needs != "area":
+        scenarios = run.choose(None) if needs == "plans" else [run.only(None)]
+    study = new_study(project, kind, scenarios or ())
+    return replace(study, name=name) if name else study

@@ -1,0 +1,152 @@
+"""Score plans from the inputs alone, and say whether a scenario's result still holds."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.memo import Memo
+from desktop_app.base.values import Json, digest_of
+from desktop_app.engine.case import Case
+from desktop_app.engine.job import Job
+from desktop_app.engine.stamps import stamp_fits, stamped
+from desktop_app.model.area import Area
+from desktop_app.model.project import Project
+from desktop_app.model.scenario import Result, Scenario, Station
+from desktop_app.sdk.plugin_api import Edit, Evaluation, Shown
+from desktop_app.sdk.registry import blamed_on, plugin_named
+from desktop_app.sdk.view_api import View
+
+_evaluations: Memo[Evaluation] = Memo(64)
+
+
+def evaluate_afresh(case: Case, stations: list[Station]) -> Evaluation:
+    area = case.area
+    with blamed_on(case.plugin_name):
+        evaluation = case.plugin.evaluate(area, case.parameters, stations)
+    return _evaluations.put(_key(case, stations), evaluation)
+
+
+def evaluate_plan(case: Case, stations: list[Station]) -> Evaluation:
+    return _evaluations.get(_key(case, stations)) or evaluate_afresh(case, stations)
+
+
+def details_of(case: Case, evaluation: Evaluation) -> Json:
+    measures = [*evaluation.measures, *evaluation.service.measures(case.base.unit)]
+    return evaluation.details | {"figures": {measure.key: measure.value for measure in measures}}
+
+
+def score_plan(case: Case, stations: list[Station], origin: str = "edited") -> Shown:
+    """Score a plan that no solver made. It is never called optimal."""
+    evaluation = evaluate_plan(case, stations)
+    # Today's stations were never bound by the scenario's rules.
+    faults = () if origin == "today" else evaluation.faults
+    result = Result(
+        status="scored",
+        objective=evaluation.objective,
+        stations=stations,
+        message=" ".join([evaluation.sentence, *faults]),
+        details=details_of(case, evaluation)
+        | {"origin": origin, "faults": list(evaluation.faults)},
+    )
+    result = stamped(case, result)
+    return Shown(case.area, case.parameters, result, evaluation, conditions=case.conditions)
+
+
+def score_today(case: Case) -> Shown | None:
+    """Score today's stations under a scenario's model; None if nothing is marked as existing."""
+    stations = case.todays_stations()
+    return score_plan(case, stations, "today") if stations else None
+
+
+def todays_result(case: Case) -> Result:
+    return score_plan(case, _required_today(case), "today").result
+
+
+def today_scenario(project: Project, scenario: Scenario) -> Scenario:
+    """Return a scenario that holds today's stations under this one's model, yet to be scored."""
+    stations = _required_today(Case.unrouted(project.area, scenario))
+    name = scenario.name if scenario.is_today else project.free_name("Today")
+    return replace(scenario, name=name, result=_unscored(stations, "today"))
+
+
+def with_edit(scenario: Scenario, edit: Edit) -> Scenario:
+    """Return the scenario after a what-if, yet to be scored."""
+    edited = scenario.with_parameters(edit.parameters)
+    return replace(edited, result=_unscored(edit.stations, "edited"))
+
+
+def scored(area: Area, scenario: Scenario, job: Job | None = None) -> Scenario:
+    """Bring today's plan or an edited one up to date. Solving it would throw the edits away."""
+    result = scenario.result
+    if result is None or result.status != "scored":
+        return scenario
+    case = Case.of(area, scenario, job)
+    if holds(case, result):
+        return scenario
+    result = todays_result(case) if result.is_today else score_plan(case, result.stations).result
+    return replace(scenario, result=result)
+
+
+def scored_if_possible(area: Area, scenario: Scenario, job: Job | None = None) -> Scenario:
+    with suppress(InputError):
+        return scored(area, scenario, job)
+    return scenario
+
+
+def holds(case: Case, result: Result) -> bool:
+    """Return whether the result is the one that these inputs give."""
+    if not stamp_fits(case, result):
+        return False
+    if not result.has_plan:
+        return True
+    # A plugin may read more than it says, and the first release's stamp covers less.
+    now = evaluate_plan(case, result.stations).objective
+    if now is None or result.objective is None:
+        return now == result.objective
+    return math.isclose(now, result.objective, rel_tol=1e-9)
+
+
+def is_current(area: Area, scenario: Scenario, job: Job | None = None) -> bool:
+    result = scenario.result
+    try:
+        return result is not None and holds(Case.of(area, scenario, job), result)
+    except InputError:
+        return False
+
+
+def shown_plan(area: Area, scenario: Scenario, job: Job | None = None) -> Shown | None:
+    """Return a scenario's plan, recomputed; None unless it has one that is up to date."""
+    result = scenario.result
+    if result is None or not result.has_plan or not is_current(area, scenario, job):
+        return None
+    case = Case.of(area, scenario, job)
+    evaluation = evaluate_plan(case, result.stations)
+    today = None if scenario.is_today else score_today(case)
+    return Shown(case.area, case.parameters, result, evaluation, today, case.conditions)
+
+
+def views_of(scenario: Scenario, shown: Shown) -> list[View]:
+    with blamed_on(scenario.plugin):
+        return [view for view in plugin_named(scenario.plugin).views if view.applies(shown)]
+
+
+def _key(case: Case, stations: list[Station]) -> tuple[object, ...]:
+    """An evaluation also holds the places' names."""
+    names = [places.column_digest("name") for places in (case.base.zones, case.base.sites)]
+    return case.plugin.evaluate, case.inputs, digest_of(names, stations)
+
+
+def _unscored(stations: list[Station], origin: str) -> Result:
+    return Result(status="scored", stations=stations, details={"origin": origin})
+
+
+def _required_today(case: Case) -> list[Station]:
+    if stations := case.todays_stations():
+        return stations
+    if case.plugin.needs == "rings":
+        raise InputError(
+            "No ring has an existing center. Enter them under Rings. To set this plan against "
+            "today's stations, score those under another model, and compare."
+        )
+    raise InputError("Nothing is marked as existing. Mark today's stations under Sites.")

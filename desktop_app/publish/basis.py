@@ -1,0 +1,200 @@
+"""Score several plans on one basis, so that their figures differ only by their stations."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
+from desktop_app.base.words import listing
+from desktop_app.engine.case import Case
+from desktop_app.engine.scoring import evaluate_plan, score_today
+from desktop_app.model.area import Area
+from desktop_app.model.roads import folded
+from desktop_app.model.scenario import Scenario, Station, free_name
+from desktop_app.model.service import Measure, Service
+from desktop_app.sdk.parameters import Parameters, fields_of
+from desktop_app.sdk.plugin_api import Shown
+from desktop_app.sdk.registry import condition_fields, plugin_named
+from desktop_app.sdk.study_api import NamedPlan
+
+# The parameters that say how trips are timed and weighed, as opposed to what is asked for.
+_READINGS = (*fields_of(Parameters), "turnout")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Each plan is set against the first. `basis` says what changed to make that fair."""
+
+    plans: list[NamedPlan]
+    basis: str = ""
+    # Plans that were solved on another basis, for which alone their proof holds.
+    rescored: frozenset[str] = frozenset()
+
+
+def against_today(shown: Shown) -> Comparison | None:
+    """Return a plan beside today's under its own scenario, if there is a today."""
+    if shown.today is None:
+        return None
+    return Comparison([NamedPlan("Today", shown.today), NamedPlan("This plan", shown)])
+
+
+def on_one_basis(
+    area: Area,
+    scenarios: Sequence[Scenario],
+    plans: Sequence[NamedPlan],
+    with_today: bool = True,
+    own_closures: bool = False,
+) -> Comparison:
+    """The first plan that chooses among sites and has a standard sets the basis."""
+    lead = min(plans, key=lambda plan: (_on_rings(plan.shown), not plan.shown.service.has_standard))
+    readings = _readings(lead.shown.parameters)
+    closed = _closed_in_all(plans)
+    cases = [_case(area, own, readings, None if own_closures else closed) for own in scenarios]
+    entries = list(zip(plans, cases))
+    if with_today:
+        entries = _with_today_first(entries, [_case(area, s, readings, closed) for s in scenarios])
+    scorer = _Scorer(lead.shown, cases)
+    compared = [NamedPlan(plan.name, scorer.score(plan.shown, case)) for plan, case in entries]
+    differences = {plan.name: _differences(plan.shown, lead.shown) for plan in plans}
+    sentences = []
+    if differing := dict.fromkeys(word for words in differences.values() for word in words):
+        sentences.append(
+            f"The scenarios differ in {listing(differing)}, so all are scored as in "
+            f'"{lead.name}": {_described(lead.shown, list(differing))}.'
+        )
+    rescored = {name for name, words in differences.items() if words}
+    if closing := [plan.name for plan in plans if len(plan.shown.conditions.closed) > len(closed)]:
+        if own_closures:
+            sentences.append(f"Only in {listing(closing)} are its closed roads closed.")
+        else:
+            sentences.append(f"The roads closed in {listing(closing)} are open here for all.")
+            rescored |= set(closing)
+    return Comparison(compared, " ".join(sentences), frozenset(rescored))
+
+
+class _Scorer:
+    def __init__(self, lead: Shown, cases: Sequence[Case]) -> None:
+        self._lead = lead
+        self._turnout = _readings(lead.parameters)["turnout"]
+        self._demand = lead.area.demand(lead.parameters.demand)
+        # A model's own figures rest on its parameters, so its first scenario scores all its plans.
+        self._judges: dict[str, Case] = {}
+        for case in cases:
+            self._judges.setdefault(case.plugin_name, case)
+
+    def score(self, shown: Shown, case: Case) -> Shown:
+        evaluation = evaluate_plan(case, shown.stations)
+        measures = self._own_measures(shown, case)
+        if fleet := sum(station.get("vehicles", 0) for station in shown.stations):
+            measures.append(Measure("vehicles", "Vehicles", fleet))
+        service = self._service(case, shown.stations, evaluation.service)
+        evaluation = replace(evaluation, service=service, measures=measures)
+        return Shown(case.area, case.parameters, shown.result, evaluation, None, case.conditions)
+
+    def _service(self, case: Case, stations: list[Station], own: Service) -> Service:
+        standard = self._lead.service.standard
+        if not all("site" in station for station in stations):
+            time = own.time + self._turnout
+            backup_time = own.backup_time + self._turnout
+            return replace(
+                own, time=time, backup_time=backup_time, demand=self._demand, standard=standard
+            )
+        index = case.area.sites.index
+        sites = np.array([index[station["site"]] for station in stations], dtype=np.intp)
+        times = self._lead.parameters.crisp(case.area.times(sites)) + self._turnout
+        # Capacities may send a zone past its nearest station.
+        assigned = own.station if (own.backup_time < own.time).any() else None
+        return Service.of(own.stations, times, self._demand, standard, assigned)
+
+    def _own_measures(self, shown: Shown, case: Case) -> list[Measure]:
+        measures = []
+        for name, judge in self._judges.items():
+            if shown.result.is_today:
+                stations = judge.todays_stations()
+            else:
+                stations = shown.stations if name == case.plugin_name else []
+            if not stations:
+                continue
+            with suppress(InputError):
+                evaluation = evaluate_plan(replace(judge, conditions=case.conditions), stations)
+                if _same_standard(evaluation.service, self._lead.service):
+                    own = [m for m in evaluation.measures if m.key != "vehicles"]
+                    measures += [replace(m, key=f"{name}.{m.key}") for m in own]
+        return measures
+
+
+def _with_today_first(
+    entries: list[tuple[NamedPlan, Case]], cases: Sequence[Case]
+) -> list[tuple[NamedPlan, Case]]:
+    """Take today from a model that knows its vehicles, if there is one."""
+    todays = [(today, case) for case in cases if (today := score_today(case))]
+    if not todays:
+        return entries
+    today, case = min(todays, key=lambda own: (_on_rings(own[0]), not _has_vehicles(own[0])))
+
+    def is_today(plan: NamedPlan) -> bool:
+        closed = len(plan.shown.conditions.closed) > len(case.conditions.closed)
+        return (
+            plan.shown.result.is_today and _on_rings(plan.shown) == _on_rings(today) and not closed
+        )
+
+    others = [entry for entry in entries if not is_today(entry[0])]
+    names = [plan.name for plan, _ in entries if is_today(plan)]
+    name = names[0] if names else free_name("Today", [plan.name for plan, _ in others])
+    return [(NamedPlan(name, today), case), *others]
+
+
+def _case(area: Area, scenario: Scenario, readings: Json, closed: list[str] | None) -> Case:
+    plugin = plugin_named(scenario.plugin)
+    changes = {name: readings[name] for name in readings if name in fields_of(plugin.parameters)}
+    if closed is not None and "closed" in condition_fields(plugin):
+        changes["closed"] = closed or None
+    return Case.of(area, scenario.with_parameters(changes))
+
+
+def _readings(parameters: Parameters) -> Json:
+    return {name: getattr(parameters, name, 0.0) for name in _READINGS}
+
+
+def _closed_in_all(plans: Sequence[NamedPlan]) -> list[str]:
+    each = [set(map(folded, plan.shown.conditions.closed)) for plan in plans]
+    labels = plans[0].shown.conditions.closed
+    return [label for label in labels if all(folded(label) in own for own in each)]
+
+
+def _differences(shown: Shown, lead: Shown) -> list[str]:
+    own = _readings(shown.parameters)
+    names = [name for name, value in _readings(lead.parameters).items() if own[name] != value]
+    return names if _same_standard(shown.service, lead.service) else [*names, "standard"]
+
+
+def _same_standard(service: Service, lead: Service) -> bool:
+    return not service.has_standard or np.array_equal(service.standard, lead.standard)
+
+
+def _described(lead: Shown, names: Sequence[str]) -> str:
+    fields = fields_of(type(lead.parameters))
+    parts = []
+    for name in names:
+        if name == "standard":
+            standards = lead.service.standards
+            value = lead.area.trip(standards[0]) if len(standards) == 1 else "by zone"
+        elif name in fields:
+            field = fields[name]
+            value = field.brief(getattr(lead.parameters, name)) or field.blank
+            value = f"{value} {field.unit_in(lead.area)}".strip()
+        else:
+            value = "none"
+        parts.append(f"{name} {value}")
+    return "; ".join(parts)
+
+
+def _on_rings(shown: Shown) -> bool:
+    return any("ring" in station for station in shown.stations)
+
+
+def _has_vehicles(shown: Shown) -> bool:
+    return any("vehicles" in station for station in shown.stations)

@@ -1,0 +1,211 @@
+"""The study that solves a scenario over many values of one parameter: a trade-off curve."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
+from desktop_app.base.words import exact
+from desktop_app.engine import sweep
+from desktop_app.engine.case import Case
+from desktop_app.engine.scoring import evaluate_plan
+from desktop_app.engine.sweep import Point
+from desktop_app.model.area import Area
+from desktop_app.model.scenario import Result, Scenario, result_json
+from desktop_app.model.study import StudyResult
+from desktop_app.publish.curves import Figure, Swept, draw_sweep
+from desktop_app.sdk.parameters import Options, parameter, parse_settings
+from desktop_app.sdk.plugin_api import Curve, Reads, Section, Target
+from desktop_app.sdk.registry import plugin_named, scenario_fields
+from desktop_app.sdk.study_api import Preset, Studied, StudyKind, Subject
+from desktop_app.sdk.view_api import Column, Table, View
+from solvers.watch import Watch
+
+
+class SweepOptions(Options):
+    vary: str | None = parameter(
+        None, "Vary", "The parameter to sweep.", blank="the model's first curve", picks="offered"
+    )
+    values: str | None = parameter(
+        None, "Values", "Such as 4, 6, 8, or first:last:step.", blank="the model's own"
+    )
+    hold: tuple[str, ...] = parameter(
+        (),
+        "Hold",
+        "Other parameters to set for every point, as KEY=VALUE. Put ; between two.",
+        blank="as in the scenario",
+        picks="filters",
+    )
+    show: str | None = parameter(
+        None, "Show", "The figure to draw.", blank="the curve's own", picks="offered"
+    )
+
+
+def curve_of(subject: Subject, options: SweepOptions) -> Curve:
+    """Without both a parameter and values, the model's own curve supplies the rest."""
+    (scenario,) = subject.scenarios
+    plugin = plugin_named(scenario.plugin)
+    held = parse_settings(scenario_fields(plugin), options.hold)
+    offered = sweep.curves_of(subject.area, scenario)
+    offered = [curve for curve in offered if options.vary in (None, curve.parameter)]
+    if options.vary and options.values:
+        field = sweep.swept_field(scenario, options.vary)
+        plain = Curve(f"{plugin.objective} against {field.title.lower()}", field.name, ())
+        alike = [curve for curve in offered if _hold(scenario, curve) == list(options.hold)]
+        curve = replace(alike[0] if alike and options.show else plain, settings=held)
+    elif offered:
+        curve = replace(offered[0], settings=offered[0].settings | held)
+    else:
+        raise InputError(
+            "Give the parameter to vary and its values, such as --parameter standard --values "
+            "4:12:2."
+        )
+    if options.values:
+        field = sweep.swept_field(scenario, curve.parameter)
+        curve = replace(curve, values=sweep.parse_values(field, options.values))
+    return curve
+
+
+def points_of(studied: Studied[SweepOptions]) -> list[Point]:
+    curve = curve_of(studied.subject, studied.options)
+    scenarios = sweep.scenarios_along(studied.subject.scenarios[0], curve)
+    points = []
+    for point, stamp in zip(studied.result.data["points"], studied.result.for_views["stamps"]):
+        fields = {key: point[key] for key in point if key in Result.model_fields}
+        result = Result(**fields, inputs=stamp)
+        points.append(Point(point["value"], replace(scenarios[point["value"]], result=result)))
+    return points
+
+
+def swept_of(studied: Studied[SweepOptions]) -> Swept:
+    (scenario,) = studied.subject.scenarios
+    curve = curve_of(studied.subject, studied.options)
+    field = sweep.swept_field(scenario, curve.parameter)
+    figures = {key: Figure(*own) for key, *own in studied.result.for_views["figures"]}
+    show = studied.options.show
+    if show and show in figures and show != curve.measure:
+        title = f"{figures[show].label} against {field.title.lower()}"
+        curve = replace(curve, measure=show, title=title)
+    return Swept(curve, field, field.unit_in(studied.subject.area), figures, points_of(studied))
+
+
+def points_table(studied: Studied[SweepOptions]) -> Table:
+    swept = swept_of(studied)
+    points = swept.points
+    columns = [
+        Column(swept.field.title, [point.value for point in points], swept.unit),
+        Column("Status", [point.result.status for point in points]),
+    ]
+    # The objective is often one of the model's own figures too.
+    first_of_each = {figure.label: key for key, figure in reversed(swept.figures.items())}
+    for key, (label, unit) in swept.figures.items():
+        if first_of_each[label] == key:
+            title = f"{label} in the plan" if label == swept.field.title else label
+            columns.append(Column(title, [point.figure(key) for point in points], unit))
+    columns.append(Column("Bound", [point.result.bound for point in points]))
+    return Table(columns, kind="point", ids=[exact(point.value) for point in points])
+
+
+def _run(subject: Subject, options: SweepOptions, executor: Executor, watch: Watch) -> StudyResult:
+    (scenario,) = subject.scenarios
+    curve = curve_of(subject, options)
+    figures = [("objective", plugin_named(scenario.plugin).objective, "")]
+    points: list[Point] = []
+    watch.step("Solving the first points")
+    for point in sweep.sweep_points(subject.area, scenario, curve, executor, subject.time_limit):
+        points = sorted([*points, point], key=lambda own: own.value)
+        if len(figures) == 1 and point.result.has_plan:
+            figures += _figures_of(subject.area, point)
+        watch.so_far(_result(subject.area, curve, points, figures))
+        watch.step(f"Solved {len(points)} of {len(curve.values)} points")
+    return _result(subject.area, curve, points, figures)
+
+
+def _result(
+    area: Area, curve: Curve, points: Sequence[Point], figures: Sequence[tuple[str, str, str]]
+) -> StudyResult:
+    proven = sum(point.result.status == "optimal" for point in points)
+    text = f"{len(points)} of {len(curve.values)} points solved, {proven} of them proven optimal."
+    caution = _caution(area, curve, points)
+    listed = [{"value": point.value} | result_json(point.scenario) for point in points]
+    stamps = [point.result.inputs for point in points]
+    return StudyResult(
+        message=f"{text} {caution}".strip(),
+        data={"parameter": curve.parameter, "points": listed},
+        for_views={"stamps": stamps, "figures": list(figures), "caution": caution},
+        complete=len(points) == len(curve.values),
+    )
+
+
+def _figures_of(area: Area, point: Point) -> list[tuple[str, str, str]]:
+    evaluation = evaluate_plan(Case.of(area, point.scenario), point.result.stations)
+    measures = [*evaluation.measures, *evaluation.service.measures(area.unit)]
+    return [(m.key, m.label, m.unit) for m in measures if m.value is not None]
+
+
+def _caution(area: Area, curve: Curve, points: Sequence[Point]) -> str:
+    """Say why a curve may be flat for no fault of the city's."""
+    if curve.parameter != "level" or not points:
+        return ""
+    if Case.unrouted(area, points[0].scenario).parameters.rule == "signed-distance":
+        return "The rule signed-distance ignores the level. Choose another rule to see it matter."
+    return ""
+
+
+def _hold(scenario: Scenario, curve: Curve) -> list[str]:
+    fields = scenario_fields(plugin_named(scenario.plugin))
+    return [f"{name}={fields[name].format(value)}" for name, value in curve.settings.items()]
+
+
+def _presets(subject: Subject) -> list[Preset]:
+    (scenario,) = subject.scenarios
+    presets = []
+    for curve in sweep.curves_of(subject.area, scenario):
+        options: Json = {
+            "vary": curve.parameter,
+            "values": ", ".join(map(exact, curve.values)),
+            "show": curve.measure,
+        }
+        if curve.settings:
+            options["hold"] = _hold(scenario, curve)
+        presets.append(Preset(curve.title, options))
+    return presets
+
+
+def _choices(subject: Subject, result: StudyResult | None) -> dict[str, dict[str, str]]:
+    fields = sweep.numeric_fields(subject.scenarios[0])
+    figures = result.for_views.get("figures", ()) if result else ()
+    return {
+        "vary": {name: field.title for name, field in fields.items()},
+        "show": {key: label for key, label, _ in figures},
+    }
+
+
+def _variants(subject: Subject, options: SweepOptions) -> list[Scenario]:
+    return list(sweep.scenarios_along(subject.scenarios[0], curve_of(subject, options)).values())
+
+
+def _offers(studied: Studied[SweepOptions], target: Target) -> Scenario | None:
+    points = points_of(studied) if target.kind == "point" else []
+    return next((point.scenario for point in points if exact(point.value) == target.id), None)
+
+
+SWEEP = StudyKind(
+    title="Trade-off curves",
+    question="How does the best plan change as one parameter does?",
+    options=SweepOptions,
+    run=_run,
+    views=[
+        View("Curve", lambda figure, studied: draw_sweep(figure, swept_of(studied))),
+        View("Points", table=points_table),
+    ],
+    needs="scenario",
+    form=[Section("", ["vary", "values", "hold", "show"])],
+    reads=Reads(),
+    presets=_presets,
+    choices=_choices,
+    display=["show"],
+    variants=_variants,
+    offers=_offers,
+)

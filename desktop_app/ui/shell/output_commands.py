@@ -1,0 +1,142 @@
+"""Print and export: a view, a plan, a model or the report."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from desktop_app.app.outputs import save_view, views_are_local
+from desktop_app.app.reporting import prepare_report
+from desktop_app.app.work import Work
+from desktop_app.base.errors import InputError
+from desktop_app.engine.job import Job
+from desktop_app.model.project import Project
+from desktop_app.publish import exporting, report
+from desktop_app.ui.printing import output
+from desktop_app.ui.shell.commands import Commands
+from desktop_app.ui.widgets import asking
+
+_PICTURES = {".pdf": "PDF", ".svg": "SVG drawing", ".png": "PNG picture"}
+_TABLES = {".xlsx": "Excel workbook", ".csv": "CSV table"}
+_PLANS = _TABLES | {".csv": "CSV tables", ".geojson": "GeoJSON", ".gpkg": "GeoPackage"}
+_MODELS = {".lp": "LP file", ".mps": "MPS file"}
+
+
+class _Prepared(NamedTuple):
+    project: Project
+    contents: report.Contents
+    left_out: list[str]
+
+
+class OutputCommands(Commands):
+    def print_view(self, preview: bool = False) -> None:
+        if sheet := self.workspace.sheet:
+            output.print_sheet(self.workspace, sheet, self.session.project.name, preview)
+
+    def copy_view(self) -> None:
+        if sheet := self.workspace.sheet:
+            self.jobs.say(output.copy_sheet(sheet))
+
+    def export_view(self) -> None:
+        sheet = self.workspace.sheet
+        part = self.workspace.part
+        project = self.session.project
+        if sheet is None:
+            return
+        kinds = _PICTURES | (_TABLES if sheet.table else {})
+        name = f"{sheet.caption.subject} - {sheet.title}"
+        path = asking.file_to_save(self.workspace, "Export this view", name, kinds)
+        if path is None:
+            return
+        table = sheet.table
+        studied = self.workspace.presented.studied
+        # A study that is still running has its findings in this process alone.
+        is_local = studied and (self.jobs.busy or views_are_local(project, [part.name]))
+        if table and path.suffix.lower() in _TABLES:
+            self._write([path], lambda job: exporting.export_table(table(), sheet.title, path))
+        elif is_local:
+            report.save_sheet(sheet, project.name, path, asking.paper())
+            self.jobs.say(f"Wrote {path}")
+        else:
+            write = partial(save_view, project, part, sheet.key, path, asking.paper())
+            self._write([path], lambda job: job.call(write))
+
+    def export_plan(self) -> None:
+        scenario = self.chosen_scenario()
+        shown = self.workspace.shown
+        if shown is None:
+            raise InputError("This scenario has no plan that is up to date. Solve it first.")
+        path = asking.file_to_save(self.workspace, "Export the plan", scenario.name, _PLANS)
+        if path is None:
+            return
+        files = exporting.plan_files(path)
+        if asking.may_replace(self.workspace, [file for file in files if file != path]):
+            self._write(files, lambda job: exporting.export_plan(scenario, shown, path))
+
+    def export_model(self) -> None:
+        scenario = self.chosen_scenario()
+        if path := asking.file_to_save(self.workspace, "Export the model", scenario.name, _MODELS):
+            write = partial(exporting.export_model, self.session.area, scenario, path)
+            self._write([path], lambda job: job.call(write))
+
+    def save_report(self, everything: bool = False) -> None:
+        prepare = self._preparation(everything)
+        name = self.session.project.name
+        path = asking.file_to_save(self.workspace, "Save the report", name, {".pdf": "PDF"})
+        if path is None:
+            return
+
+        def write(prepared: _Prepared) -> None:
+            project, contents, left_out = prepared
+            save = partial(report.save_report, project, contents, path, asking.paper())
+            if views_are_local(project, contents.studies):
+                save()
+                self._tell_written([path], left_out)
+            else:
+                self._write([path], lambda job: job.call(save), left_out)
+
+        self.start_work("Preparing the report", prepare, write)
+
+    def print_report(self) -> None:
+        def preview(prepared: _Prepared) -> None:
+            self.jobs.say(" ".join(prepared.left_out))
+            pages = partial(report.report_pages, prepared.project, prepared.contents)
+            output.print_pages(self.workspace, pages, preview=True)
+
+        self.start_work("Preparing the report", self._preparation(False), preview)
+
+    def _preparation(self, everything: bool) -> Callable[[Work], _Prepared]:
+        """The report is on the chosen scenario with its studies, or the chosen study, or all."""
+        self.workspace.commit()
+        project = self.session.project
+        kind, name = self.workspace.part
+        whole = everything or kind not in ("scenario", "study")
+        studies = None
+        if whole:
+            scenarios = project.scenario_names
+        elif kind == "scenario":
+            scenarios = [name]
+        else:
+            scenarios = []
+            studies = [name]
+        if not (project.scenarios or project.studies):
+            raise InputError("There is nothing to report yet. Add a scenario.")
+        working = self.workspace.tabs.working.isChecked()
+
+        def prepare(work: Work) -> _Prepared:
+            left_out: list[str] = []
+            contents = prepare_report(work, scenarios, studies, working, left_out.append, whole)
+            return _Prepared(work.project, contents, left_out)
+
+        return prepare
+
+    def _write(
+        self, paths: Sequence[Path], write: Callable[[Job], object], notes: Sequence[str] = ()
+    ) -> None:
+        title = f"Writing {paths[0].name}"
+        self.jobs.start(title, write, lambda _: self._tell_written(paths, notes))
+
+    def _tell_written(self, paths: Sequence[Path], notes: Sequence[str]) -> None:
+        self.jobs.say(f"Wrote {', '.join(map(str, paths))}")
+        if notes:
+            asking.warn(self.workspace, "\n".join(notes))

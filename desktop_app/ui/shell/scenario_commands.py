@@ -1,0 +1,115 @@
+"""Add, solve, rename and delete scenarios. Studies are renamed and deleted in the same way."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QInputDialog
+
+from desktop_app.app.presenting import Part
+from desktop_app.app.work import Work
+from desktop_app.base.errors import InputError
+from desktop_app.engine.scoring import today_scenario
+from desktop_app.model.scenario import Scenario, free_name
+from desktop_app.sdk.registry import blamed_on, plugin_named, working_plugins
+from desktop_app.ui.dialogs.questions import Questions
+from desktop_app.ui.shell.commands import Commands
+from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets.tasks import awaited
+
+
+class ScenarioCommands(Commands):
+    def new(self) -> None:
+        plugins, failures = working_plugins()
+        area = self.session.area
+
+        def order(name: str) -> tuple[bool, str]:
+            lacks_data = len(getattr(area, plugins[name].needs)) == 0
+            return lacks_data, plugins[name].title
+
+        offers = {name: plugins[name] for name in sorted(plugins, key=order)}
+        dialog = Questions(self.workspace, "New scenario", offers, failures)
+        dialog.chosen.connect(self.add)
+        asking.open_once(dialog)
+
+    def add(self, plugin_name: str) -> None:
+        plugin = plugin_named(plugin_name)
+        area = self.session.area
+        try:
+            with blamed_on(plugin_name):
+                parameters = awaited(lambda: plugin.defaults(area))
+        except InputError:
+            # The form will say what the study area still lacks.
+            parameters = {}
+        name = self.session.project.free_name(plugin.title)
+        self._add("Add", Scenario(name, plugin_name, parameters))
+
+    def score_today(self) -> None:
+        scenario = self.chosen_scenario()
+        self._add("Score", today_scenario(self.session.project, scenario))
+
+    def solve(self) -> None:
+        if not self.jobs.busy and self.workspace.commit() and (scenario := self.workspace.scenario):
+            self.start_work("Solving", lambda work: self._solve(work, scenario.name), self.jobs.say)
+
+    def solve_all(self) -> None:
+        self.workspace.commit()
+        self.start_work("Solving", _solve_all, self.jobs.say)
+
+    def duplicate(self) -> None:
+        self.workspace.commit()
+        project = self.session.project
+        if scenario := self.workspace.scenario:
+            name = project.free_name(scenario.name)
+            self._add("Add", replace(scenario, name=name, parameters=dict(scenario.parameters)))
+        elif study := self.workspace.study:
+            name = free_name(study.name, project.study_names)
+            self.workspace.part = Part("study", name)
+            copy = replace(study, name=name, options=dict(study.options))
+            self.session.change_study(f"Add {name}", copy)
+
+    def rename(self) -> None:
+        self.workspace.commit()
+        kind, old = self.workspace.part
+        name, agreed = QInputDialog.getText(self.workspace, f"Rename {kind}", "Name", text=old)
+        name = name.strip()
+        if not agreed or name in ("", old):
+            return
+        project = self.session.project
+        if name in (project.scenario_names if kind == "scenario" else project.study_names):
+            raise InputError(f'A {kind} is already named "{name}". Choose another name.')
+        if kind == "scenario":
+            project = project.with_scenario(replace(project.scenario(old), name=name), old)
+        else:
+            project = project.with_study(replace(project.study(old), name=name), old)
+        self.workspace.part = Part(kind, name)
+        self.session.change(f"Rename {old}", project)
+
+    def delete(self) -> None:
+        self.workspace.commit()
+        kind, name = self.workspace.part
+        project = self.session.project
+        without = project.without_scenario if kind == "scenario" else project.without_study
+        self.session.change(f"Delete {name}", without(name))
+
+    def _add(self, verb: str, scenario: Scenario) -> None:
+        self.workspace.part = Part("scenario", scenario.name)
+        self.session.change_scenario(f"{verb} {scenario.name}", scenario)
+
+    @staticmethod
+    def _solve(work: Work, name: str) -> str:
+        before = work.project.scenario(name).result
+        kept = work.solve(name).result is before
+        if kept:
+            return "The earlier result stays, since this solve found nothing better."
+        return "Stopped." if work.job.stop.is_set() else ""
+
+
+def _solve_all(work: Work) -> str:
+    """Solve what is unsolved or out of date. One that fails does not hold up the rest."""
+    troubles = []
+    for name in work.project.scenario_names:
+        try:
+            work.solved(name)
+        except InputError as error:
+            troubles.append(f"{name}: {error}")
+        work.job.raise_if_stopped()
+    return " ".join(troubles)
