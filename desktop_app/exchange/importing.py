@@ -17,7 +17,7 @@ from desktop_app.exchange.readers.columns import roles_of
 from desktop_app.exchange.readers.locating import PLANE, Located, locate, reconcile
 from desktop_app.exchange.readers.places import PlaceFile
 from desktop_app.exchange.readers.travel import TravelFile, matched
-from desktop_app.exchange.tables.records import open_records
+from desktop_app.exchange.tables.opening import open_records
 from desktop_app.model import changes
 from desktop_app.model.area import LON_LAT, Area, Ring, TableTravel
 from desktop_app.model.cells import Cells, corners

@@ -10,7 +10,7 @@ from desktop_app.exchange.readers.calls import call_roles
 from desktop_app.exchange.readers.columns import roles_of
 from desktop_app.exchange.readers.osm import is_osm
 from desktop_app.exchange.readers.places import place_roles
-from desktop_app.exchange.tables.records import open_records
+from desktop_app.exchange.tables.opening import open_records
 from desktop_app.exchange.tables.roles import guess
 from desktop_app.model.area import Area
 from solvers.watch import Watch

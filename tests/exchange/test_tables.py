@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import stationplan as sp
 from desktop_app.base.errors import Unsettled
-from desktop_app.exchange.tables import records
+from desktop_app.exchange.tables import opening
 from tests.helpers import RAW, ROOT, imported
 
 ZONES = "id,name,x,y,demand\n007,Zürich,1.5,2,1200.5\n010,B,30,4.25,3\n011,C,5,60,0\n"
@@ -96,7 +96,7 @@ def test_a_large_file_read_in_parts_matches_one_read_whole(tmp_path, monkeypatch
     ]
     text = "A title\nid,name,x,y,demand\n" + "\n".join(lines) + "\nTotal,,,,5\n"
     whole = imported(tmp_path, zones=text, candidates="none").area.zones.rows
-    monkeypatch.setattr(records, "_LARGE", 0)
+    monkeypatch.setattr(opening, "_LARGE", 0)
     assert imported(tmp_path, zones=text, candidates="none").area.zones.rows == whole
     with pytest.raises(sp.InputError, match="row 20023,"):
         imported(tmp_path, zones=text.replace(",19999\n", ",many\n"))

@@ -11,6 +11,7 @@ from desktop_app.base.words import short
 from desktop_app.exchange.choices import Choices, Settings, Source
 from desktop_app.exchange.importing import import_data
 from desktop_app.exchange.tables.numbers import Ambiguous, parse_number
+from desktop_app.exchange.tables.text_tables import long_cells
 from desktop_app.model.area import Area
 from desktop_app.model.cells import LONGEST
 from desktop_app.store.reading import check_area
@@ -62,7 +63,8 @@ class Grid(ABC):
 
     def pasted(self, text: str, row: int, column: int) -> Area:
         lines = text.replace("\r\n", "\n").strip("\n")
-        rows = list(csv.reader(io.StringIO(lines), delimiter="\t"))
+        with long_cells():
+            rows = list(csv.reader(io.StringIO(lines), delimiter="\t"))
         if len(rows) > 1 and (area := self._imported(lines, rows)):
             return area
         if rows and [cell.casefold() for cell in rows[0]] == [

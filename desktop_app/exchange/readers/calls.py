@@ -19,6 +19,7 @@ from desktop_app.exchange.readers.periods import Period
 from desktop_app.exchange.tables import dates
 from desktop_app.exchange.tables.records import ROW, Records
 from desktop_app.exchange.tables.roles import plain
+from desktop_app.exchange.tables.text_tables import long_cells
 from solvers.arrays import Ints
 from solvers.fleet.queue import MOST_VEHICLES
 from solvers.watch import Watch
@@ -198,7 +199,10 @@ def _filter(records: Records, text: str) -> tuple[str, list[str]]:
     column, sign, values = text.partition("=")
     if not sign:
         raise InputError(f'"{text}" is not a filter. Write it as COLUMN=A,B.')
-    return records.column(column), [value.strip() for value in next(csv.reader([values]))] or [""]
+    name = records.column(column)
+    with long_cells():
+        cells = next(csv.reader([values]))
+    return name, [cell.strip() for cell in cells] or [""]
 
 
 def _batch(sizes: pl.Series, notes: list[str]) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from desktop_app.base.errors import InputError
 # Small files can pack very well and do no harm.
 _HARMLESS = 20_000_000
 _MOST_MEMBERS = 10_000
+_BLOCK_BYTES = 1 << 22
 
 
 @contextmanager
@@ -41,15 +42,23 @@ def opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
 def unpack(path: Path, folder: Path) -> list[Path]:
     """Unpack a .zip, .kmz or .gz file into `folder`, and return what it held."""
     if path.suffix.lower() == ".gz":
-        target = folder / (path.stem.lstrip(".") or "table.csv")
-        try:
-            with gzip.open(path) as packed, target.open("wb") as file:
-                while block := packed.read(1 << 22):
-                    _check_unpacked(path, file.tell() + len(block))
-                    file.write(block)
-        except (OSError, EOFError, zlib.error) as error:
-            raise _damaged(path, error) from None
-        return [target]
+        return [_unpack_gzip(path, folder)]
+    return _unpack_zip(path, folder)
+
+
+def _unpack_gzip(path: Path, folder: Path) -> Path:
+    target = folder / (path.stem.lstrip(".") or "table.csv")
+    try:
+        with gzip.open(path) as packed, target.open("wb") as file:
+            while block := packed.read(_BLOCK_BYTES):
+                _check_unpacked(path, file.tell() + len(block))
+                file.write(block)
+    except (OSError, EOFError, zlib.error) as error:
+        raise _damaged(path, error) from None
+    return target
+
+
+def _unpack_zip(path: Path, folder: Path) -> list[Path]:
     found = []
     with opened_zip(path) as archive:
         for member in archive.infolist():
@@ -57,7 +66,7 @@ def unpack(path: Path, folder: Path) -> list[Path]:
             name = PurePosixPath(member.filename.replace("\\", "/").replace(":", "_")).name
             if name and not member.is_dir() and not name.startswith("."):
                 with archive.open(member) as packed, (folder / name).open("wb") as file:
-                    while block := packed.read(1 << 22):
+                    while block := packed.read(_BLOCK_BYTES):
                         file.write(block)
                 found.append(folder / name)
     return found

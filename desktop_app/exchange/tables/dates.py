@@ -37,22 +37,18 @@ _MOST_SPELLINGS = 12
 
 def possible_orders(columns: list[pl.Series]) -> list[str]:
     """Return which of "dmy" and "mdy" the dates allow; one if it makes no difference."""
-    orders = {"dmy", "mdy"}
-    written = False
+    in_doubt = False
     for cells in columns:
-        if len(orders) == 2 and cells.drop_nulls().head(1000).str.contains(_DAY_AND_MONTH).any():
-            parts = (
-                cells.str.head(11)
-                .unique()
-                .str.extract_groups(_DAY_AND_MONTH)
-                .struct.unnest()
-                .cast(pl.Int32)
-            )
-            above = [(part > 12).sum() for part in parts]
-            if any(above):
-                orders = {"dmy" if above[0] >= above[1] else "mdy"}
-            written = True
-    return sorted(orders) if written else ["dmy"]
+        if not cells.drop_nulls().head(1000).str.contains(_DAY_AND_MONTH).any():
+            continue
+        days = cells.str.head(11).unique()
+        parts = days.str.extract_groups(_DAY_AND_MONTH).struct.unnest().cast(pl.Int32)
+        # A number above 12 cannot be the month.
+        day_first, day_second = ((part > 12).sum() for part in parts)
+        if day_first or day_second:
+            return ["dmy"] if day_first >= day_second else ["mdy"]
+        in_doubt = True
+    return ["dmy", "mdy"] if in_doubt else ["dmy"]
 
 
 def parse_times(cells: pl.Series, order: str) -> pl.Series:
@@ -64,19 +60,22 @@ def parse_times(cells: pl.Series, order: str) -> pl.Series:
         examples = left.drop_nulls().head(200).unique(maintain_order=True).to_list()
         if not examples:
             break
-        if spelling := next(filter(None, (_spelling(text, order) for text in examples[:20])), None):
+        spellings = (_spelling(text, order) for text in examples[:20])
+        spelling = next(filter(None, spellings), None)
+        if spelling:
             parsed = left.str.to_datetime(spelling, time_unit="ms", strict=False, cache=False)
             # Polars reads 20 as the year 20 where a four-digit one is asked for.
-            found = found.zip_with(
-                found.is_not_null() | (parsed.dt.year() < 1900).fill_null(True), parsed
-            )
+            misread = (parsed.dt.year() < 1900).fill_null(True)
+            found = found.zip_with(found.is_not_null() | misread, parsed)
         elif tidied:
             break
         else:
             left = _tidy(left)
             tidied = True
         left = left.set(found.is_not_null(), None)
-    return found.zip_with(found.is_not_null(), _from_numbers(left)) if left.count() else found
+    if left.count():
+        found = found.zip_with(found.is_not_null(), _from_numbers(left))
+    return found
 
 
 def is_clock(cells: pl.Series) -> bool:
@@ -93,19 +92,20 @@ def on_day(cells: pl.Series, day: pl.Series) -> pl.Series:
     clocks = cells.str.zfill(4).str.replace(r"^(\d\d)(\d\d)$", "${1}:${2}")
     since = parse_times("2000-01-01 " + clocks, "dmy").dt.time().cast(pl.Duration("ms"))
     time = day.dt.truncate("1d") + since
-    return time + ((time < day).cast(pl.Int64) * 86_400_000).cast(pl.Duration("ms"))
+    days_later = (time < day).cast(pl.Int64)
+    return time + (days_later * 86_400_000).cast(pl.Duration("ms"))
 
 
 def _tidy(cells: pl.Series) -> pl.Series:
-    cells = (
+    return (
         cells.str.replace_all(r"[\s\u202f\u00a0]+", " ")
         .str.replace(_WEEKDAY, "")
         .str.replace(_ZONE, "${1}${2}")
+        .str.replace(r"(?i)(\d)(st|nd|rd|th)\b", "${1}")
+        .str.replace(r"(?i)\bsept\b", "Sep")
+        .str.replace_all(", | at ", " ")
+        .str.replace(r"(?i)([ap])\.m\.", "${1}m")
     )
-    cells = cells.str.replace(r"(?i)(\d)(st|nd|rd|th)\b", "${1}").str.replace(
-        r"(?i)\bsept\b", "Sep"
-    )
-    return cells.str.replace_all(", | at ", " ").str.replace(r"(?i)([ap])\.m\.", "${1}m")
 
 
 def _spelling(text: str, order: str) -> str | None:
@@ -114,12 +114,16 @@ def _spelling(text: str, order: str) -> str | None:
     pair = ("%d", "%m") if order == "dmy" else ("%m", "%d")
     days = [mark.join([*pair, year]) for year in ("%Y", "%y") for mark in "/.-"]
     days += [*(mark.join(["%Y", "%m", "%d"]) for mark in "-/."), *_NAMED]
-    days += ["%Y%m%d"] * bool(re.match(r"(19|20)\d{6}(\D|$)", text))
+    if re.match(r"(19|20)\d{6}(\D|$)", text):
+        days.append("%Y%m%d")
+    before_clock = re.split(r"[ T:]\d{1,2}[:.]\d\d|[ T]\d{6}$", text)[0]
     for day in days:
-        if _fits(re.split(r"[ T:]\d{1,2}[:.]\d\d|[ T]\d{6}$", text)[0], day):
-            for joint, clock in product(" T:", _CLOCKS):
-                if _fits(text, spelling := f"{day}{joint}{clock}" if clock else day):
-                    return spelling
+        if not _fits(before_clock, day):
+            continue
+        for joint, clock in product(" T:", _CLOCKS):
+            spelling = f"{day}{joint}{clock}" if clock else day
+            if _fits(text, spelling):
+                return spelling
     return None
 
 

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import polars as pl
@@ -37,6 +37,8 @@ NO_ROUTE = MISSING | {"", "inf", "+inf", "infinity", "∞", "no route", "unreach
 _GROUPED = r"[-+]?[1-9]\d{0,2}%s\d{3}"
 _COMMA = re.compile(r"[-+]?(\d*|\d{1,3}([. ]\d{3})+),\d+|[-+]?\d{1,3}(\.\d{3}){2,}")
 _POINT = re.compile(r"[-+]?(\d*|\d{1,3}([, ]\d{3})+)\.\d+|[-+]?\d{1,3}(,\d{3}){2,}")
+_COMMA_WITH_EXPONENT = re.compile(r"[-+]?\d+,\d+[eE][-+]?\d+")
+_SPACED_OR_LAKHS = re.compile(r"[-+]?\d{1,3}(( \d{3})+|(,\d\d)+,\d{3}(\.\d+)?)")
 _UNITS = {
     "s": 1 / 60,
     "sec": 1 / 60,
@@ -46,10 +48,15 @@ _UNITS = {
     "minutes": 1.0,
     "h": 60.0,
 }
+_DURATION = re.compile(r"(?:0 days )?(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?")
+
+Value = TypeVar("Value")
+# Takes a cell's text and the decimal mark, if that is known.
+Parser = Callable[[str, str | None], Value]
 
 
 class Ambiguous(ValueError):
-    def __init__(self, choice: str, answers: dict[str, Any]) -> None:
+    def __init__(self, choice: str, answers: dict[str, object]) -> None:
         self.choice = choice
         self.answers = answers
 
@@ -57,21 +64,22 @@ class Ambiguous(ValueError):
 def parse_number(text: str, decimal: str | None) -> float:
     """Raise ValueError if it is no number, and Ambiguous if only `decimal` could tell which."""
     text = _bare(text)
-    for mark, other in (",.", ".,"):
+    for mark, own, rival in ((",", "comma", "point"), (".", "point", "comma")):
         if re.fullmatch(_GROUPED % re.escape(mark), text):
             small = float(text.replace(mark, "."))
             large = float(text.replace(mark, ""))
             if decimal is None:
-                own, rival = ("comma", "point") if other == "." else ("point", "comma")
                 raise Ambiguous("decimal", {f"{small:g}": own, f"{large:g}": rival})
             return small if (decimal == "comma") == (mark == ",") else large
-    if _COMMA.fullmatch(text) or re.fullmatch(r"[-+]?\d+,\d+[eE][-+]?\d+", text):
+    if _COMMA.fullmatch(text) or _COMMA_WITH_EXPONENT.fullmatch(text):
         text = text.replace(".", "").replace(",", ".").replace(" ", "")
-    elif _POINT.fullmatch(text) or re.fullmatch(
-        r"[-+]?\d{1,3}(( \d{3})+|(,\d\d)+,\d{3}(\.\d+)?)", text
-    ):
+    elif _POINT.fullmatch(text) or _SPACED_OR_LAKHS.fullmatch(text):
         text = text.replace(",", "").replace(" ", "")
-    if "_" in text or not math.isfinite(value := float(text)):
+    # Python would read 1_000 as a number.
+    if "_" in text:
+        raise ValueError
+    value = float(text)
+    if not math.isfinite(value):
         raise ValueError
     return value
 
@@ -82,9 +90,12 @@ def parse_cell(text: str, decimal: str | None, unit: str, clock: str | None = No
     if text.casefold() in NO_ROUTE:
         return math.inf
     inner = text.strip("[]()<>{} ")
-    parts = re.split(
-        r"\s*[;/|]\s*" if re.search("[;/|]", inner) else r",?\s+" if " " in inner else ",", inner
-    )
+    if re.search("[;/|]", inner):
+        parts = re.split(r"\s*[;/|]\s*", inner)
+    elif " " in inner:
+        parts = re.split(r",?\s+", inner)
+    else:
+        parts = inner.split(",")
     grouped = inner == text and re.fullmatch(r"\d{1,3}([, ]\d{3}){2,}([.,]\d+)?", text)
     if len(parts) in (3, 4) and not grouped:
         times = [_time(part, decimal or "point", unit, clock) for part in parts]
@@ -95,7 +106,9 @@ def parse_cell(text: str, decimal: str | None, unit: str, clock: str | None = No
 def trapezoid(times: list[float]) -> Cell:
     if times != sorted(times):
         raise ValueError
-    return times[0] if times[0] == times[-1] else (times[0], times[1], times[-2], times[-1])
+    if times[0] == times[-1]:
+        return times[0]
+    return times[0], times[1], times[-2], times[-1]
 
 
 def decimal_of(records: Records, texts: Iterable[str]) -> str | None:
@@ -121,9 +134,9 @@ def read_column(
     records: Records,
     frame: pl.DataFrame,
     column: str,
-    parse: Callable[[str, str | None], Any],
+    parse: Parser[Value],
     advice: str,
-) -> tuple[Floats, dict[str, Any]]:
+) -> tuple[Floats, dict[str, Value]]:
     """Return a column's plain numbers, NaN elsewhere, and what `parse` makes of its other cells."""
     cells = frame[column]
     values = cells.cast(pl.Float64, strict=False)
@@ -144,21 +157,25 @@ def read_column(
         try:
             parsed[text] = parse(text, decimal)
         except ValueError as error:
-            where = f'{records.where(frame.filter(cells == text)[ROW][0], column)}: "{short(text)}"'
-            if not isinstance(error, Ambiguous):
-                raise InputError(f"{where} {advice}") from None
-            choice = f"{records.kind}.decimal" if error.choice == "decimal" else error.choice
-            raise Unsettled(
-                f"{where} could be {' or '.join(error.answers)}. Say which.", choice, error.answers
-            ) from None
+            row = frame.filter(cells == text)[ROW][0]
+            where = f'{records.where(row, column)}: "{short(text)}"'
+            raise _refusal(records, where, error, advice) from None
     return np.where(odd.to_numpy(), np.nan, values.to_numpy()), parsed
+
+
+def _refusal(records: Records, where: str, error: ValueError, advice: str) -> InputError:
+    if not isinstance(error, Ambiguous):
+        return InputError(f"{where} {advice}")
+    choice = f"{records.kind}.decimal" if error.choice == "decimal" else error.choice
+    message = f"{where} could be {' or '.join(error.answers)}. Say which."
+    return Unsettled(message, choice, error.answers)
 
 
 def numbers(
     records: Records,
     frame: pl.DataFrame,
     column: str,
-    parse: Callable[[str, str | None], float] = parse_number,
+    parse: Parser[float] = parse_number,
 ) -> Floats:
     """Return a column as numbers, with NaN for its blanks."""
 
@@ -176,15 +193,24 @@ def numbers(
 
 
 def amounts(
-    records: Records, frame: pl.DataFrame, column: str, whole: bool = False, **how: Any
+    records: Records,
+    frame: pl.DataFrame,
+    column: str,
+    whole: bool = False,
+    parse: Parser[float] = parse_number,
 ) -> Floats:
-    values = numbers(records, frame, column, **how)
-    wrong = (values < 0) | (values > (1e6 if whole else LONGEST)) | (whole & (values % 1 > 0))
+    """Return a column as numbers from 0 up, with NaN for its blanks."""
+    values = numbers(records, frame, column, parse)
+    most = 1e6 if whole else LONGEST
+    wrong = (values < 0) | (values > most)
+    if whole:
+        wrong |= values % 1 > 0
     if wrong.any():
         at = int(wrong.argmax())
+        wanted = "whole number" if whole else "number"
         raise InputError(
             f'{records.where(frame[ROW][at], column)}: "{frame[column][at]}" does not fit. Enter a '
-            f"{'whole ' * whole}number from 0 up, or choose another column."
+            f"{wanted} from 0 up, or choose another column."
         )
     return values
 
@@ -198,17 +224,12 @@ def _bare(text: str) -> str:
 
 
 def _time(text: str, decimal: str | None, unit: str, clock: str | None) -> float:
-    if (
-        parts := re.fullmatch(r"(?:0 days )?(\d+):([0-5]?\d)(?::([0-5]?\d(?:[.,]\d+)?))?", text)
-    ) and unit == "min":
-        first = float(parts[1])
-        second = float(parts[2])
-        if parts[3]:
-            return 60 * first + second + float(parts[3].replace(",", ".")) / 60
-        if clock is None:
-            raise Ambiguous("clock", {"minutes and seconds": "m:s", "hours and minutes": "h:m"})
-        return first + second / 60 if clock == "m:s" else 60 * first + second
-    factors = _UNITS if unit == "min" else {name: km / KM_PER[unit] for name, km in KM_PER.items()}
+    if unit == "min":
+        if duration := _DURATION.fullmatch(text):
+            return _minutes(duration, clock)
+        factors = _UNITS
+    else:
+        factors = {name: km / KM_PER[unit] for name, km in KM_PER.items()}
     worded = re.fullmatch(r"(.*\d)\s*([a-z]+)", text.casefold())
     if worded and worded[2] in factors:
         value = parse_number(worded[1], decimal) * factors[worded[2]]
@@ -217,3 +238,13 @@ def _time(text: str, decimal: str | None, unit: str, clock: str | None) -> float
     if not 0 <= value <= LONGEST:
         raise ValueError
     return value
+
+
+def _minutes(duration: re.Match[str], clock: str | None) -> float:
+    first = float(duration[1])
+    second = float(duration[2])
+    if duration[3]:
+        return 60 * first + second + float(duration[3].replace(",", ".")) / 60
+    if clock is None:
+        raise Ambiguous("clock", {"minutes and seconds": "m:s", "hours and minutes": "h:m"})
+    return first + second / 60 if clock == "m:s" else 60 * first + second

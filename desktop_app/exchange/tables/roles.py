@@ -106,8 +106,7 @@ def known_names(cells: Iterable[str]) -> int:
 def guess(kind: str, role: str, header: list[str]) -> str | None:
     for pattern in ROLES[kind][role].split():
         for name in header:
-            if any(
-                re.fullmatch(pattern, plain(form)) for form in (name, re.sub(r"[(\[].*", "", name))
-            ):
+            without_brackets = re.sub(r"[(\[].*", "", name)
+            if any(re.fullmatch(pattern, plain(form)) for form in (name, without_brackets)):
                 return name
     return None

@@ -1,11 +1,12 @@
 """Read XLSX, XLS and ODS workbooks as rows of text."""
 
+import math
 import re
 import zipfile
 from collections.abc import Iterator
 from datetime import time, timedelta
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
@@ -52,15 +53,13 @@ def broken_cells(path: Path) -> list[str]:
         return [cell.decode() for sheet in sheets for cell in re.findall(error, sheet)]
 
 
-def cell_text(cell: Any) -> str:
+def cell_text(cell: object) -> str:
     if isinstance(cell, float):
-        return (
-            ""
-            if cell != cell
-            else str(int(cell))
-            if cell.is_integer() and abs(cell) < 1e16
-            else repr(cell)
-        )
+        if math.isnan(cell):
+            return ""
+        if cell.is_integer() and abs(cell) < 1e16:
+            return str(int(cell))
+        return repr(cell)
     if isinstance(cell, time):
         cell = timedelta(
             hours=cell.hour, minutes=cell.minute, seconds=cell.second, microseconds=cell.microsecond
@@ -95,30 +94,43 @@ def _blocks(file: IO[bytes]) -> Iterator[bytes]:
 
 
 def _xlsx_extent(file: IO[bytes]) -> int:
-    rows = columns = 0
+    rows = 0
+    columns = 0
     for block in _blocks(file):
-        if places := re.findall(
-            rb"""[<:]c [^>]*?\br=["']([A-Z]+)(\d{1,12})["'][^>]*(?<!/)>""", block
-        ):
-            letters = max(
-                {column for column, _ in places}, key=lambda column: (len(column), column)
-            )
-            columns = max(
-                columns, sum((letter - 64) * 26**at for at, letter in enumerate(letters[:8][::-1]))
-            )
+        places = re.findall(rb"""[<:]c [^>]*?\br=["']([A-Z]+)(\d{1,12})["'][^>]*(?<!/)>""", block)
+        if places:
+            used = {letters for letters, _ in places}
+            last = max(used, key=lambda letters: (len(letters), letters))
+            columns = max(columns, _column_number(last[:8]))
             rows = max(rows, *(int(row) for _, row in places))
     return rows * columns
 
 
+def _column_number(letters: bytes) -> int:
+    """Return 1 for A, and 27 for AA."""
+    return sum((letter - 64) * 26**at for at, letter in enumerate(reversed(letters)))
+
+
 def _ods_extent(file: IO[bytes]) -> int:
-    row = column = rows = columns = 0
+    row = 0
+    column = 0
+    rows = 0
+    columns = 0
     for block in _blocks(file):
         for kind, details in re.findall(
             rb"<table:(?:covered-)?table(-row|-cell)?[ >/]([^<]*)", block
         ):
             repeated = re.search(rb'repeated=["\'](\d{1,12})', details)
             step = int(repeated[1]) if repeated else 1
-            row, column = {b"": (0, 0), b"-row": (row + step, 0)}.get(kind, (row, column + step))
+            if kind == b"-cell":
+                column += step
+            elif kind == b"-row":
+                row += step
+                column = 0
+            else:
+                # A new sheet starts.
+                row = 0
+                column = 0
             if kind == b"-cell" and b"value" in details:
                 rows = max(rows, row)
                 columns = max(columns, column)

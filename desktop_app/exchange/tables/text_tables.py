@@ -4,15 +4,17 @@ import codecs
 import csv
 import io
 import re
+import threading
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TextIO
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.exchange.choices import Source
 
-Row = list[str]
+TextRow = list[str]
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -22,8 +24,20 @@ _MARKS = (
 _SCRIPTS = ["cp1251", "cp1256", "cp1253", "cp1255", "cp874", "cp932", "gb18030", "big5", "cp949"]
 _CHUNK = 16_000_000
 _LONGEST_ROW = 20_000_000
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
+_FIELD_LIMIT_LOCK = threading.RLock()
 
-csv.field_size_limit(_LONGEST_ROW)
+
+@contextmanager
+def long_cells() -> Iterator[None]:
+    """Let the csv module read cells as long as a zone's outline."""
+    # The limit is the whole process's, so one thread must not restore it while another reads.
+    with _FIELD_LIMIT_LOCK:
+        before = csv.field_size_limit(_LONGEST_ROW)
+        try:
+            yield
+        finally:
+            csv.field_size_limit(before)
 
 
 class TextTable:
@@ -37,10 +51,10 @@ class TextTable:
                 f"{name} is not a text table. Save it as CSV or XLSX, or give its encoding."
             )
         stated = re.match(r'"?sep=(.)"?\s*\n', head)
-        given = source.reading.separator or (stated and stated[1])
-        self.separator = {"tab": "\t", "\\t": "\t", "space": " "}.get(
-            given or "", given
-        ) or _separator(head)
+        given = source.reading.separator
+        if stated and not given:
+            given = stated[1]
+        self.separator = _SEPARATOR_NAMES.get(given, given) if given else _separator(head)
         if len(self.separator) != 1 or self.separator in '"\r\n' or not self.separator.isascii():
             raise InputError(f'"{given}" is no separator. Give one character, such as ; or tab.')
         self.head = self.rows(head, 1)
@@ -53,33 +67,32 @@ class TextTable:
             with self._open() as file:
                 while text := file.read(size):
                     text += file.readline(_LONGEST_ROW)
-                    more = list[str]()
-                    open_quote = text.count('"') % 2
-                    while open_quote and len(more) < 1000 and (line := file.readline(_LONGEST_ROW)):
-                        more.append(line)
-                        open_quote ^= line.count('"') % 2
-                    yield text + "".join(more)
+                    yield text + _rest_of_quote(text, file)
         except UnicodeError:
             raise InputError(
                 f"{self.name} is not all in the encoding {self.encoding}. Choose its encoding, or "
                 "save it as UTF-8."
             ) from None
 
-    def rows(self, text: str, first: int) -> list[Row]:
+    def rows(self, text: str, first: int) -> list[TextRow]:
         """Split text into rows, the first of which has the number `first`."""
-        rows: list[Row] = []
+        rows: list[TextRow] = []
         reader = csv.reader(
             io.StringIO(text.rstrip("\x1a")), delimiter=self.separator, skipinitialspace=True
         )
         try:
-            for row in reader:
-                limits.check_count(len(row), limits.COLUMNS, f"{self.name}, columns", "Use fewer.")
-                rows.append(row)
+            with long_cells():
+                for row in reader:
+                    limits.check_count(
+                        len(row), limits.COLUMNS, f"{self.name}, columns", "Use fewer."
+                    )
+                    rows.append(row)
         except csv.Error as error:
             raise InputError(
                 f"{self.name}, row {first + len(rows)}: {error}. Check its quotes."
             ) from None
-        if rows and rows[-1] and rows[-1][-1].strip().count("\n") > 0 and text.count('"') % 2:
+        last_cell = rows[-1][-1] if rows and rows[-1] else ""
+        if "\n" in last_cell.strip() and text.count('"') % 2:
             raise InputError(
                 f"{self.name}, row {first + len(rows) - 1}: a quote is never closed. Close it."
             )
@@ -89,6 +102,19 @@ class TextTable:
         if self.source.path is None:
             return io.StringIO(self.source.text, newline=None)
         return self.source.path.open(encoding=self.encoding)
+
+
+def _rest_of_quote(text: str, file: TextIO) -> str:
+    """Read on until a quote that `text` leaves open is closed."""
+    lines: list[str] = []
+    quotes = text.count('"')
+    while quotes % 2 and len(lines) < 1000:
+        line = file.readline(_LONGEST_ROW)
+        if not line:
+            break
+        lines.append(line)
+        quotes += line.count('"')
+    return "".join(lines)
 
 
 def _encoding(source: Source, name: str) -> str:
@@ -138,9 +164,9 @@ def _separator(text: str) -> str:
 
     def evenness(separator: str) -> tuple[float, bool]:
         try:
-            sizes = [
-                len(row) for row in csv.reader(lines, delimiter=separator, skipinitialspace=True)
-            ]
+            with long_cells():
+                rows = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+                sizes = [len(row) for row in rows]
         except csv.Error:
             return 0, False
         split = Counter(size for size in sizes if size > 1)

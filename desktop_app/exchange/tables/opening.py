@@ -1,0 +1,223 @@
+"""Open a file of any format, or pasted text, as records."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import polars as pl
+
+from desktop_app.base import limits
+from desktop_app.base.errors import InputError, Unsettled
+from desktop_app.base.words import listing
+from desktop_app.exchange.choices import Source
+from desktop_app.exchange.tables import archives, layers, spreadsheets
+from desktop_app.exchange.tables.frames import frame_of_columns, frame_of_rows, trim
+from desktop_app.exchange.tables.headers import (
+    clean_name,
+    header_row,
+    row_width,
+    unique_names,
+    usual_width,
+)
+from desktop_app.exchange.tables.large_files import read_in_parts
+from desktop_app.exchange.tables.records import ROW, ROWS_PER_FILE, Loader, Records
+from desktop_app.exchange.tables.roles import known_names
+from desktop_app.exchange.tables.text_tables import TextRow, TextTable
+from solvers.watch import Watch
+
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
+_WORKBOOK_SIGNS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
+# What a sheet of each kind may be called. The other kinds go by their first four letters.
+_SHEET_NAMES = {"times": "time|travel|matrix|distance", "sites": "site|station"}
+_SAMPLE = 3000
+# Polars takes over from the csv module where a file is larger than this.
+_LARGE = 1_000_000
+
+
+def open_records(kind: str, source: Source, name: str | None = None) -> Records:
+    path = source.path
+    name = name or source.name
+    if path is None:
+        return _from_text(kind, source, name)
+    if source.more:
+        return _joined(kind, source, [path, *source.more])
+    limits.check_file(path)
+    suffix = path.suffix.lower()
+    if suffix in (".zip", ".kmz", ".gz"):
+        return _from_archive(kind, source, path)
+    if suffix in layers.SUFFIXES:
+        return _from_layer(kind, source, name, path)
+    with path.open("rb") as file:
+        is_workbook = file.read(4) in _WORKBOOK_SIGNS
+    if is_workbook:
+        return _from_workbook(kind, source, name, path)
+    return _from_text(kind, source, name)
+
+
+def _from_layer(kind: str, source: Source, name: str, path: Path) -> Records:
+    layer = layers.read_layer(path, _pick(kind, source, layers.layer_names(path)))
+    header = unique_names([clean_name(heading) for heading in layer.fields])
+    columns = dict(zip(header, layer.fields.values()))
+    frame = frame_of_columns(columns, range(1, len(layer.shapes) + 1))
+    if frame.is_empty():
+        raise InputError(f"{name} holds no features. Choose another file.")
+    return Records(
+        kind=kind,
+        name=name,
+        source=source,
+        header=header,
+        sample=frame.head(_SAMPLE),
+        load=_loader(frame),
+        shapes=layer.shapes,
+        crs=layer.crs,
+    )
+
+
+def _from_workbook(kind: str, source: Source, name: str, path: Path) -> Records:
+    sheets = spreadsheets.read_workbook(path)
+    tables = [title for title, rows in sheets.items() if len(rows) > 1 and len(rows[0]) > 1]
+    offered = list(sheets) if source.reading.sheet or not tables else tables
+    sheet = _pick(kind, source, offered)
+    full_name = f'{name}, sheet "{sheet}"' if len(sheets) > 1 else name
+    records = _from_rows(kind, source, full_name, sheets[sheet])
+    if broken := spreadsheets.broken_cells(path):
+        records.notes.append(
+            f"{name}: these cells hold an error or a formula without a value, and are read as "
+            f"blank: {listing(broken)}."
+        )
+    return records
+
+
+def _joined(kind: str, source: Source, paths: list[Path]) -> Records:
+    parts = [open_records(kind, replace(source, path=path, more=())) for path in paths]
+    repeated = len({path.resolve() for path in paths}) < len(paths)
+    if repeated or any(part.shapes is not None for part in parts):
+        raise InputError(f"{source.name}: only different tables can be joined. Name each once.")
+    notes: list[str] = []
+
+    def load(columns: Sequence[str], watch: Watch) -> pl.DataFrame:
+        frames = []
+        for at, part in enumerate(parts):
+            own_names = {name: part.column(name) for name in columns}
+            frame = part.load(list(own_names.values()), watch)
+            renamed = [pl.col(own).alias(name) for name, own in own_names.items()]
+            frames.append(frame.select(*renamed, pl.col(ROW) + at * ROWS_PER_FILE))
+            notes.extend(note for note in part.notes if note not in notes)
+        return pl.concat(frames)
+
+    return replace(parts[0], name=source.name, source=source, load=load, notes=notes)
+
+
+def _pick(kind: str, source: Source, names: list[str]) -> str:
+    wish = source.reading.sheet
+    if not names:
+        raise InputError(f"{source.name} holds no table or layer. Choose another file.")
+    if wish:
+        fitting = [name for name in names if name.casefold() == wish.casefold()]
+    else:
+        usual = _SHEET_NAMES.get(kind, kind[:4])
+        fitting = [name for name in names if re.search(usual, name, re.I)]
+    if len(fitting) == 1 or (len(names) == 1 and not wish):
+        return (fitting or names)[0]
+    lacking = f'has no "{wish}". It ' if wish else ""
+    message = f"{source.name} {lacking}holds {listing(names)}. Choose one."
+    raise Unsettled(message, f"{kind}.sheet", {name: name for name in names})
+
+
+def _from_archive(kind: str, source: Source, path: Path) -> Records:
+    with tempfile.TemporaryDirectory(prefix="stationplan-") as folder:
+        held = archives.unpack(path, Path(folder))
+        for suffixes in (layers.SUFFIXES, spreadsheets.SUFFIXES, _TEXT_SUFFIXES):
+            files = {file.name: file for file in held if file.suffix.lower() in suffixes}
+            if files:
+                break
+        reading = source.reading
+        if len(files) == 1 and reading.sheet not in files:
+            (inner,) = files.values()
+        else:
+            inner = files[_pick(kind, source, list(files))]
+            reading = reading.model_copy(update={"sheet": None})
+        records = open_records(kind, replace(source, path=inner, reading=reading), path.name)
+        # The folder goes away, so everything is read now.
+        frame = records.load(records.header, Watch())
+        return replace(records, load=_loader(frame))
+
+
+def _from_text(kind: str, source: Source, name: str) -> Records:
+    table = TextTable(source, name)
+    if source.path is None or source.path.stat().st_size < _LARGE:
+        rows = table.rows("".join(table.chunks()), 1)
+        records = _from_rows(kind, source, name, table.head[:1] + rows[1:])
+        records.notes += _encoding_notes(table)
+    else:
+        records = _from_large_text(kind, table)
+    records.separator = table.separator
+    return records
+
+
+def _from_large_text(kind: str, table: TextTable) -> Records:
+    records = _from_rows(kind, table.source, table.name, table.head)
+    # Which rows to skip is known only once they are all read.
+    records.notes = _encoding_notes(table)
+
+    def load(columns: Sequence[str], watch: Watch) -> pl.DataFrame:
+        trimmed = trim(records, read_in_parts(table, records, columns, watch))
+        # In place, since copies of these records share the list.
+        records.notes[:] = _encoding_notes(table) + trimmed.notes
+        return trimmed.frame
+
+    records.load = load
+    return records
+
+
+def _encoding_notes(table: TextTable) -> list[str]:
+    if table.encoding.startswith("utf") or table.source.reading.encoding:
+        return []
+    return [f"{table.name} was read as {table.encoding}. If names look wrong, choose its encoding."]
+
+
+def _from_rows(kind: str, source: Source, name: str, rows: list[TextRow]) -> Records:
+    top = header_row(source, name, rows)
+    body = rows[top + 1 :]
+    header = _header(rows[top], body)
+    records = Records(
+        kind=kind,
+        name=name,
+        source=source,
+        header=header,
+        sample=pl.DataFrame(),
+        load=_loader(pl.DataFrame()),
+        title=" ".join(cell for row in rows[:top] for cell in row),
+    )
+    trimmed = trim(records, frame_of_rows(records, body, top + 2, header))
+    if trimmed.frame.is_empty():
+        raise InputError(
+            f"{name} has no rows below its header, row {top + 1}. Choose another file or header "
+            "row."
+        )
+    records.sample = trimmed.frame.head(_SAMPLE)
+    records.load = _loader(trimmed.frame)
+    records.notes = trimmed.notes
+    return records
+
+
+def _header(top: TextRow, body: list[TextRow]) -> list[str]:
+    """Return a name for each column that the table uses."""
+    cells = [clean_name(cell) for cell in top]
+    usual = usual_width(body)
+    widest = max(row_width(row) for row in (top, *body[: _SAMPLE - 1]))
+    width = min(widest, max(len(cells), usual))
+    one_short = width > len(cells) and len(cells) == usual - 1
+    if one_short and not known_names(cells[:1]):
+        # R leaves out the heading of its row names.
+        return unique_names(["", *cells])
+    padded = cells + [""] * width
+    return unique_names(padded[:width])
+
+
+def _loader(frame: pl.DataFrame) -> Loader:
+    return lambda columns, watch: frame.select(list(dict.fromkeys([*columns, ROW])))
