@@ -150,7 +150,7 @@ def import_files(
         imported = import_data(project.area, choices, Progress().watch())
     except Unsettled as error:
         raise InputError(f"{error} {_flags(error)}") from None
-    print("\n".join(imported.notes))
+    print("\n".join([*imported.notes, imported.summary]))
     if not dry_run:
         if output.is_file() and not (update or add):
             earlier = output.with_name(f"{output.name}.bak")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal, cast
 
 from desktop_app.base.words import listing
 from desktop_app.model.area import Unit
@@ -172,17 +172,18 @@ class Choices:
     sources: dict[str, Source] = field(default_factory=dict)
     settings: Settings = field(default_factory=Settings)
 
-    def answered(self, choice: str, value: Any) -> Choices:
+    def answered(self, choice: str, value: object) -> Choices:
         """Return these choices with one set: `unit`, `zones.swap` or `zones.column.id`."""
         if choice == "swap":
             choice = f"{value}.swap"
-            value = not self.sources[value].reading.swap
+            value = not self.sources[str(value)].reading.swap
         kind, _, rest = choice.partition(".")
         if not rest:
             return replace(self, settings=self.settings.model_copy(update={choice: value}))
         source = self.sources[kind]
         if rest.startswith("column."):
-            source = replace(source, columns=source.columns | {rest.removeprefix("column."): value})
+            role = rest.removeprefix("column.")
+            source = replace(source, columns=source.columns | {role: cast(str, value)})
         else:
             source = replace(source, reading=source.reading.model_copy(update={rest: value}))
         return replace(self, sources=self.sources | {kind: source})

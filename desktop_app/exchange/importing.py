@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from desktop_app.base.errors import InputError, Unsettled
-from desktop_app.base.words import count, number, sentence
+from desktop_app.base.words import count, number
 from desktop_app.exchange.choices import Choices
+from desktop_app.exchange.noted import Noted, Value
 from desktop_app.exchange.readers import osm, ring_files, roads
 from desktop_app.exchange.readers.call_zones import with_calls
 from desktop_app.exchange.readers.calls import CallFile
 from desktop_app.exchange.readers.columns import roles_of
-from desktop_app.exchange.readers.locating import PLANE, Located, locate, reconcile
+from desktop_app.exchange.readers.locating import PLANE, Located, locate
 from desktop_app.exchange.readers.places import PlaceFile
-from desktop_app.exchange.readers.travel import TravelFile, matched
+from desktop_app.exchange.readers.reconciling import reconcile
+from desktop_app.exchange.readers.travel import TravelReader, matched
 from desktop_app.exchange.tables.opening import open_records
 from desktop_app.model import changes
 from desktop_app.model.area import LON_LAT, Area, Ring, TableTravel
@@ -28,12 +29,28 @@ from desktop_app.routing.candidates import with_candidates
 from desktop_app.store.reading import check_area
 from solvers.watch import Watch
 
+# How a line of `Area.sources` starts, by kind of file. Saved projects hold these words, and an
+# import finds the lines that it replaces by them, so they must not be reworded or translated.
+_SOURCE_PREFIXES = {
+    "zones": "Zones",
+    "sites": "Sites",
+    "times": "Times",
+    "calls": "Calls",
+    "roads": "Roads",
+    "rings": "Rings",
+    "access": "Access",
+}
+
 
 @dataclass(frozen=True)
 class Imported:
-    """`columns` gives, for each kind of file, the column that was taken for each role."""
+    """`summary` says what the area now holds, and `notes` how the files were read.
+
+    `columns` gives, for each kind of file, the column that was taken for each role.
+    """
 
     area: Area
+    summary: str
     notes: list[str]
     columns: dict[str, dict[str, str]]
 
@@ -51,55 +68,60 @@ class _Import:
         self.settings = choices.settings
         self.notes: list[str] = []
         self.columns: dict[str, dict[str, str]] = {}
-        tables = {
-            kind: s
-            for kind, s in self.sources.items()
-            if not (kind == "roads" and osm.is_osm(s.path))
+        self.records = {
+            kind: open_records(kind, source)
+            for kind, source in self.sources.items()
+            if not (kind == "roads" and osm.is_osm(source.path))
         }
-        self.records = {kind: open_records(kind, source) for kind, source in tables.items()}
 
     def run(self) -> Imported:
-        settings = self.settings
         records = self.records
-        watch = self.watch
         self._set_unit()
-        table = TravelFile(records["times"], watch) if "times" in records else None
-        wanted = table.ids() if table else set()
-        files = {
-            kind: PlaceFile(
-                records[kind], wanted or getattr(self.area, kind).index, self.area.unit, watch
-            )
-            for kind in ("zones", "sites")
-            if kind in records
-        }
-        log = CallFile(records["calls"], settings, watch) if "calls" in records else None
-        located = self._locate(
-            [*(file.located for file in files.values()), log.located if log else None]
-        )
+        table = TravelReader(records["times"], self.watch) if "times" in records else None
+        files = self._place_files(table.ids() if table else set())
+        log = CallFile(records["calls"], self.settings, self.watch) if "calls" in records else None
+        found = [file.located for file in files.values()]
+        if log:
+            found.append(log.located)
+        located = self._locate(found)
+        needs_place = table is None and not self._keeps_table()
         for kind, file in files.items():
-            self._add_places(
-                kind, file, located.get(kind), needs_place=table is None and not self._keeps_table()
-            )
+            self._add_places(kind, file, located.get(kind), needs_place)
         if "roads" in located and "roads" in records:
             self._add_lines(located["roads"])
         if table:
             self._add_table(table)
         if log:
-            self.columns["calls"] = log.roles
-            earlier = self.earlier_demand
-            self.area = with_calls(self.area, log, located.get("calls"), earlier, self.notes)
+            self._add_calls(log, located.get("calls"))
         self._add_candidates(table is not None)
         self._add_travel(table is not None)
         self._add_rings(located.get("rings"))
         check_area(self.area, "")
-        return Imported(replace(self.area, sources=self._sources()), self._summary(), self.columns)
+        return Imported(
+            area=replace(self.area, sources=self._sources()),
+            summary=self._summary(),
+            notes=self._file_notes() + self.notes,
+            columns=self.columns,
+        )
+
+    def _noting(self, step: Noted[Value]) -> Value:
+        """Keep a step's notes, and return what it made."""
+        self.notes += step.notes
+        return step.value
+
+    def _place_files(self, table_ids: set[str]) -> dict[str, PlaceFile]:
+        files: dict[str, PlaceFile] = {}
+        for kind in ("zones", "sites"):
+            if kind in self.records:
+                wanted = table_ids or getattr(self.area, kind).index
+                files[kind] = PlaceFile(self.records[kind], wanted, self.area.unit, self.watch)
+        return files
 
     def _set_unit(self) -> None:
         area = self.area
         unit = self.settings.unit
-        fixed = (
-            area.travel and "times" not in self.sources and "roads" not in self.sources
-        ) or area.rings
+        keeps_travel = area.travel and "times" not in self.sources and "roads" not in self.sources
+        fixed = keeps_travel or area.rings
         if unit and unit != area.unit and fixed:
             raise InputError(
                 f"The project's travel is in {area.unit}, not {unit}. Leave the unit as it is."
@@ -111,34 +133,47 @@ class _Import:
         return isinstance(travel, TableTravel) and not travel.routed and "roads" not in self.sources
 
     def _locate(self, found: list[Located | None]) -> dict[str, Located]:
-        area = self.area
-        layers = [layer for layer in found if layer]
+        """Settle the area's coordinate system, and return each file's points in it."""
         for kind in ("roads", "rings"):
-            if (records := self.records.get(kind)) and records.shapes is not None:
-                layers += filter(None, [locate(records, records.sample, {})])
-        if (source := self.sources.get("roads")) and source.path and osm.is_osm(source.path):
-            area = self.area = replace(
-                area, roads=osm.read_osm(source.path, self.notes, self.watch)
-            )
+            records = self.records.get(kind)
+            if records and records.shapes is not None:
+                found = [*found, locate(records, records.sample, {})]
+        layers = [layer for layer in found if layer]
+        source = self.sources.get("roads")
+        if source and source.path and osm.is_osm(source.path):
+            read = self._noting(osm.read_osm(source.path, self.watch))
+            self.area = replace(self.area, roads=read)
         elif source and not any(layer.kind == "roads" for layer in layers):
             raise InputError(
                 f"{source.name} holds no lines. Choose an OpenStreetMap file or a layer of roads."
             )
+        layers = self._noting(reconcile(layers + self._kept_layers()))
+        if layers:
+            on_earth = layers[0].crs == LON_LAT
+            crs = self.area.crs or LON_LAT
+            self.area = replace(self.area, crs=crs if on_earth else None)
+        return {layer.kind: layer for layer in layers}
+
+    def _kept_layers(self) -> list[Located]:
+        """Return the points that stay in the area, which the files must lie near."""
+        area = self.area
+        layers = []
         if area.roads and "roads" not in self.records:
-            layers.append(Located("", "the road map", area.roads.streets.nodes, LON_LAT, sure=True))
+            nodes = area.roads.streets.nodes
+            layers.append(Located(kind="", name="the road map", xy=nodes, crs=LON_LAT, sure=True))
         for kind in ("zones", "sites"):
             places = getattr(area, kind)
             if places.located.any() and (kind not in self.sources or self.settings.add):
-                crs = LON_LAT if area.crs else PLANE
-                layers.append(
-                    Located("", "the project", area.lon_lat(places.xy), crs, None, True, area.crs)
+                layer = Located(
+                    kind="",
+                    name="the project",
+                    xy=area.lon_lat(places.xy),
+                    crs=LON_LAT if area.crs else PLANE,
+                    sure=True,
+                    original_crs=area.crs,
                 )
-        layers = reconcile(layers, self.notes)
-        if layers:
-            self.area = replace(
-                area, crs=(area.crs or LON_LAT) if layers[0].crs == LON_LAT else None
-            )
-        return {layer.kind: layer for layer in layers}
+                layers.append(layer)
+        return layers
 
     def _add_places(
         self, kind: str, file: PlaceFile, located: Located | None, needs_place: bool
@@ -153,7 +188,8 @@ class _Import:
             rows = changes.merged(old, rows)
         elif kind == "zones" and (area.calls or old.demand_sets):
             area, rows = self._with_earlier_calls(rows)
-        self.area = (changes.with_zones if kind == "zones" else changes.with_sites)(area, rows)
+        with_places = changes.with_zones if kind == "zones" else changes.with_sites
+        self.area = with_places(area, rows)
         self.notes += file.notes
         fresh = sum(row["id"] not in old.index for row in rows)
         if fresh and self._keeps_table() and "times" not in self.sources:
@@ -167,7 +203,7 @@ class _Import:
         area = self.area
         old = {row["id"]: row for row in self.area.zones.rows}
 
-        def spot(row: Row) -> tuple[Any, ...]:
+        def spot(row: Row) -> tuple[str, float | None, float | None]:
             return row["id"], row.get("x"), row.get("y")
 
         if set(map(spot, rows)) != set(map(spot, old.values())):
@@ -179,14 +215,9 @@ class _Import:
         rows = [{"demands": old[row["id"]].get("demands") or {}} | row for row in rows]
         if area.call_totals():
             name = self.earlier_demand
-            rows = [
-                row
-                | {
-                    "demand": old[row["id"]].get("demand", 0),
-                    "demands": row["demands"] | {name: row.get("demand", 1)},
-                }
-                for row in rows
-            ]
+            for row in rows:
+                row["demands"] = row["demands"] | {name: row.get("demand", 1)}
+                row["demand"] = old[row["id"]].get("demand", 0)
             self.notes.append(
                 f'The calls stay the main demand. The file\'s own is the set "{name}".'
             )
@@ -202,7 +233,10 @@ class _Import:
             return row
         x, y = area.from_lon_lat(np.array([[row["x"], row["y"]]]))[0].tolist()
         loops = [area.from_lon_lat(np.array(loop)).tolist() for loop in row.get("outline", ())]
-        return row | {"x": x, "y": y} | ({"outline": loops} if loops else {})
+        moved = row | {"x": x, "y": y}
+        if loops:
+            moved["outline"] = loops
+        return moved
 
     def _add_lines(self, located: Located) -> None:
         records = self.records["roads"]
@@ -212,54 +246,51 @@ class _Import:
                 "roads.crs",
                 {},
             )
-        roles = self.columns["roads"] = roles_of(records)
+        roles = roles_of(records)
+        self.columns["roads"] = roles
         frame = records.load(list(roles.values()), self.watch)
         fields = {role: frame[column].to_list() for role, column in roles.items()}
         mph = self.settings.mph or "mph" in roles.get("speed", "").lower()
-        self.area = replace(
-            self.area, roads=roads.read_lines(records.name, located.shapes, fields, mph, self.notes)
-        )
+        assert located.shapes is not None
+        read = self._noting(roads.read_lines(records.name, located.shapes, fields, mph))
+        self.area = replace(self.area, roads=read)
 
-    def _add_table(self, table: TravelFile) -> None:
+    def _add_table(self, table: TravelReader) -> None:
         area = self.area
         name = table.records.name
         add = self.settings.add
-        unit = self.settings.unit or (area.unit if area.travel or area.rings else None)
-        times = table.read(area.zones.ids, area.sites.ids, self.settings, unit)
+        unit = self.settings.unit
+        if unit is None and (area.travel or area.rings):
+            unit = area.unit
+        read = table.read(area.zones.ids, area.sites.ids, self.settings, unit)
+        times = read.value
         if len(area.zones) == 0 or (add and "zones" not in self.sources):
-            area = changes.with_zones(
-                area, changes.merged(area.zones, [{"id": zone} for zone in times.zones])
-            )
+            zones = [{"id": zone} for zone in times.zones]
+            area = changes.with_zones(area, changes.merged(area.zones, zones))
         if len(area.sites) == 0 or (add and "sites" not in self.sources):
-            area = changes.with_sites(
-                area, changes.merged(area.sites, [{"id": site} for site in times.sites])
-            )
-        rows = matched(
-            name, "zones", times.zones, area.zones.ids, times.whole and not add, self.notes
-        )
-        columns = matched(
-            name, "sites", times.sites, area.sites.ids, times.whole and not add, self.notes
-        )
+            sites = [{"id": site} for site in times.sites]
+            area = changes.with_sites(area, changes.merged(area.sites, sites))
+        need_all = times.whole and not add
+        rows = self._noting(matched(name, "zones", times.zones, area.zones.ids, need_all))
+        columns = self._noting(matched(name, "sites", times.sites, area.sites.ids, need_all))
         cells = Cells(times.values).take(rows, columns)
         if add and isinstance(area.travel, TableTravel):
             given = (rows >= 0)[:, None] & (columns >= 0)
-            cells = Cells(
-                np.where(given[..., None], corners(cells.array), corners(area.travel.cells.array))
-            )
+            earlier = corners(area.travel.cells.array)
+            cells = Cells(np.where(given[..., None], corners(cells.array), earlier))
         routes = np.isfinite(cells.array if cells.array.ndim == 2 else cells.array[..., 0])
-        self.notes += [
-            *table.notes,
+        self.notes += read.notes
+        self.notes.append(
             f"{name} is {times.summary}. Of {routes.size:,} pairs, {routes.size - routes.sum():,} "
-            "have no route.",
-        ]
-        self.columns["times"] = {} if times.whole else table.roles
-        self.area = replace(
-            area,
-            unit=times.unit,
-            travel=TableTravel(
-                cells, f"the table in {name}" if table.records.source.path else None
-            ),
+            "have no route."
         )
+        self.columns["times"] = times.roles
+        basis = f"the table in {name}" if table.records.source.path else None
+        self.area = replace(area, unit=times.unit, travel=TableTravel(cells, basis))
+
+    def _add_calls(self, log: CallFile, located: Located | None) -> None:
+        self.columns["calls"] = log.roles
+        self.area = self._noting(with_calls(self.area, log, located, self.earlier_demand))
 
     def _add_candidates(self, has_table: bool) -> None:
         area = self.area
@@ -332,12 +363,12 @@ class _Import:
         }
         area = replace(area, rings=tuple((kept | {ring.id: ring for ring in rings}).values()))
         if records := self.records.get("access"):
-            area = ring_files.with_access(area, records, settings, self.notes, watch)
+            area = self._noting(ring_files.with_access(area, records, settings, watch))
         self.area = area
 
     def _sources(self) -> tuple[str, ...]:
         fresh = {
-            kind: f"{sentence(kind)}: {source.name}"
+            kind: f"{_SOURCE_PREFIXES[kind]}: {source.name}"
             for kind, source in self.sources.items()
             if source.path
         }
@@ -345,25 +376,26 @@ class _Import:
             fresh["roads"] += (
                 ", in OpenStreetMap format; such data is © OpenStreetMap contributors (ODbL)"
             )
-        adding = self.settings.add or self.settings.demand_set
-        kept = [
-            line for line in self.area.sources if adding or line.split(":")[0].lower() not in fresh
-        ]
+        kept = list(self.area.sources)
+        if not (self.settings.add or self.settings.demand_set):
+            replaced = {_SOURCE_PREFIXES[kind].lower() for kind in fresh}
+            kept = [line for line in kept if line.partition(":")[0].lower() not in replaced]
         return tuple(dict.fromkeys([*kept, *fresh.values()]))
 
-    def _summary(self) -> list[str]:
-        area = self.area
-        lines = []
+    def _file_notes(self) -> list[str]:
+        notes = []
         for kind, records in self.records.items():
-            if taken := ", ".join(
-                f'{role} from "{name}"' for role, name in self.columns.get(kind, {}).items()
-            ):
-                lines.append(f"{records.name}: {taken}.")
-            lines += records.notes
-        total = (
-            f"The study area has {count(len(area.zones), 'zone', digits=True)} with a total "
-            "demand of "
-            f"{number(area.demand().sum())}, and {count(len(area.sites), 'site', digits=True)}. "
-            f"Travel is in {area.unit}: {area.travel_basis}."
+            taken = [f'{role} from "{name}"' for role, name in self.columns.get(kind, {}).items()]
+            if taken:
+                notes.append(f"{records.name}: {', '.join(taken)}.")
+            notes += records.notes
+        return notes
+
+    def _summary(self) -> str:
+        area = self.area
+        zones = count(len(area.zones), "zone", digits=True)
+        sites = count(len(area.sites), "site", digits=True)
+        return (
+            f"The study area has {zones} with a total demand of {number(area.demand().sum())}, "
+            f"and {sites}. Travel is in {area.unit}: {area.travel_basis}."
         )
-        return [*lines, *self.notes, total]

@@ -11,6 +11,7 @@ from desktop_app.exchange.readers.columns import roles_of
 from desktop_app.exchange.readers.osm import is_osm
 from desktop_app.exchange.readers.places import place_roles
 from desktop_app.exchange.tables.opening import open_records
+from desktop_app.exchange.tables.records import Records
 from desktop_app.exchange.tables.roles import guess
 from desktop_app.model.area import Area
 from solvers.watch import Watch
@@ -42,20 +43,30 @@ def kind_of(source: Source) -> str:
     if records.shapes is not None:
         import shapely
 
-        if (dimension := shapely.get_dimensions(records.shapes).max()) > 0:
-            return (
-                "zones" if dimension == 2 else "rings" if "ring" in source.name.lower() else "roads"
-            )
-    placed = records.shapes is not None or any(
-        guess("zones", role, records.header) for role in ("x", "point")
-    )
-    if guess("calls", "dispatch", records.header) or (
-        placed and guess("calls", "received", records.header)
-    ):
+        dimension = shapely.get_dimensions(records.shapes).max()
+        if dimension == 2:
+            return "zones"
+        if dimension == 1:
+            return "rings" if "ring" in source.name.lower() else "roads"
+    return _kind_by_columns(records, named)
+
+
+def _kind_by_columns(records: Records, named: list[str]) -> str:
+    """`named` are the kinds that the file's name suggests."""
+
+    def has(kind: str, role: str) -> bool:
+        return bool(guess(kind, role, records.header))
+
+    placed = records.shapes is not None or has("zones", "x") or has("zones", "point")
+    if has("calls", "dispatch") or (placed and has("calls", "received")):
         return "calls"
-    if named := [kind for kind in named if not (placed and kind == "times")]:
+    if placed:
+        named = [kind for kind in named if kind != "times"]
+    if named:
         return named[0]
-    return "zones" if guess("zones", "demand", records.header) else "sites" if placed else "times"
+    if has("zones", "demand"):
+        return "zones"
+    return "sites" if placed else "times"
 
 
 def kinds_of(sources: list[Source], watch: Watch) -> list[str]:
@@ -78,15 +89,16 @@ def _preview(kind: str, source: Source) -> Preview:
         return Preview()
     try:
         records = open_records(kind, source)
-        roles = (
-            place_roles(records)
-            if kind in ("zones", "sites")
-            else call_roles(records)
-            if kind == "calls"
-            else roles_of(records)
-        )
+        roles = _proposed_roles(records)
     except InputError:
         return Preview()
-    return Preview(
-        records.header, records.sample.select(records.header[:200]).head(50).rows(), roles
-    )
+    rows = records.sample.select(records.header[:200]).head(50).rows()
+    return Preview(header=records.header, rows=rows, roles=roles)
+
+
+def _proposed_roles(records: Records) -> dict[str, str]:
+    if records.kind in ("zones", "sites"):
+        return place_roles(records)
+    if records.kind == "calls":
+        return call_roles(records)
+    return roles_of(records)

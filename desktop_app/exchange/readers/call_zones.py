@@ -1,11 +1,13 @@
 """Give each call its zone, and each zone its calls an hour."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, number
+from desktop_app.exchange.noted import Noted
+from desktop_app.exchange.readers.call_totals import Tally
 from desktop_app.exchange.readers.calls import CallFile
 from desktop_app.exchange.readers.locating import Located, strays
 from desktop_app.exchange.readers.places import as_id
@@ -22,79 +24,93 @@ from solvers.arrays import Bools, Floats, Ints
 _LEAST_FITTING_KM = 0.25
 
 
-def with_calls(
-    area: Area, log: CallFile, located: Located | None, earlier: str, notes: list[str]
-) -> Area:
+@dataclass(frozen=True)
+class _Zoned:
+    """`zone` has each row's zone, or -1. The area has new zones if they were needed."""
+
+    area: Area
+    zone: Ints
+    notes: list[str]
+
+
+def with_calls(area: Area, log: CallFile, located: Located | None, earlier: str) -> Noted[Area]:
     """Add a log's totals. The demand that they displace is kept as a set named `earlier`."""
     settings = log.settings
-    records = log.records
-
-    def skipped(rows: Bools, fault: str) -> None:
-        if (rows := rows & log.kept).any():
-            where = records.rows_text(log.frame[ROW].filter(rows).to_list())
-            notes.append(
-                f"{records.name}, {where}: {fault}, so left out of the demand and the map."
-            )
-
-    if area.call_totals(settings.demand_set):
+    notes = []
+    if replaced := area.call_totals(settings.demand_set):
         if settings.add:
             raise InputError(
-                f"{records.name} cannot be added to the calls that are there: only their totals "
-                "were kept. Import all the logs together, or keep this one under a name."
+                f"{log.records.name} cannot be added to the calls that are there: only their "
+                "totals were kept. Import all the logs together, or keep this one under a name."
             )
-        notes.append(
-            "This replaces "
-            f"{area.call_totals(settings.demand_set).get('source', 'the earlier calls')}."
-        )
-    zone = np.full(len(log.frame), -1)
-    if located is None or (
-        "zone" in log.roles and len(area.zones) and not area.zones.located.all()
-    ):
-        names = log.frame[log.roles["zone"]]
-        if len(area.zones) == 0:
-            area = with_zones(
-                area, [{"id": as_id(name)} for name in names.drop_nulls().unique().sort()]
-            )
-        index = {
-            name: area.zones.index.get(as_id(name), -1) for name in names.drop_nulls().unique()
-        }
-        zone = names.replace_strict(index, default=-1).to_numpy()
-        skipped(zone < 0, "not in a known zone")
+        notes.append(f"This replaces {replaced.get('source', 'the earlier calls')}.")
+    some_unplaced = len(area.zones) > 0 and not area.zones.located.all()
+    if located is None or ("zone" in log.roles and some_unplaced):
+        zoned = _by_name(area, log)
     else:
-        stray = strays(located)
-        blank = located.blank
-        skipped(stray, "far from all the other calls, as (0, 0) is")
-        skipped(blank, "without a place")
-        good = np.flatnonzero(~stray & ~blank & log.kept)
-        if len(good) == 0:
-            raise InputError(f"{records.name}: no call is left after the filters. Widen them.")
-        flat = FlatMap.around(
-            located.xy[good[:1000]].round(1) if area.crs else located.xy[good[:1]], area.crs
+        zoned = _by_place(area, log, located)
+    tally = log.tally(zoned.zone, len(zoned.area.zones))
+    counted = _with_demand(zoned.area, tally, settings.demand_set, earlier)
+    return Noted(counted.value, notes + zoned.notes + tally.notes + counted.notes)
+
+
+def _by_name(area: Area, log: CallFile) -> _Zoned:
+    names = log.frame[log.roles["zone"]]
+    distinct = names.drop_nulls().unique().sort()
+    if len(area.zones) == 0:
+        area = with_zones(area, [{"id": as_id(name)} for name in distinct])
+    index = {name: area.zones.index.get(as_id(name), -1) for name in distinct}
+    zone = names.replace_strict(index, default=-1).to_numpy()
+    return _Zoned(area, zone, _left_out(log, zone < 0, "not in a known zone"))
+
+
+def _by_place(area: Area, log: CallFile, located: Located) -> _Zoned:
+    stray = strays(located)
+    blank = located.blank
+    notes = _left_out(log, stray, "far from all the other calls, as (0, 0) is")
+    notes += _left_out(log, blank, "without a place")
+    good = np.flatnonzero(~stray & ~blank & log.kept)
+    if len(good) == 0:
+        raise InputError(f"{log.records.name}: no call is left after the filters. Widen them.")
+    around = located.xy[good[:1000]].round(1) if area.crs else located.xy[good[:1]]
+    flat = FlatMap.around(around, area.crs)
+    points = flat.from_lon_lat(located.xy[good])
+    zone = np.full(len(log.frame), -1)
+    if log.settings.hexagons or len(area.zones) == 0:
+        least = _LEAST_FITTING_KM if area.crs else 0.0
+        width = log.settings.hexagons or max(tiling.fitting_width(points, 200), least)
+        centres, zone[good] = tiling.hexagons(points, width)
+        area = with_zones(area, _hexagon_rows(flat, centres, width))
+        notes.append(
+            f"The zones are {count(len(centres), 'hexagon')}, {number(width)} "
+            f"{'km' if area.crs else 'units'} wide, where there were calls."
         )
-        points = flat.from_lon_lat(located.xy[good])
-        if settings.hexagons or len(area.zones) == 0:
-            width = settings.hexagons or max(
-                tiling.fitting_width(points, 200), _LEAST_FITTING_KM * bool(area.crs)
-            )
-            centres, zone[good] = tiling.hexagons(points, width)
-            area = with_zones(area, _hexagon_rows(flat, centres, width))
-            notes.append(
-                f"The zones are {count(len(centres), 'hexagon')}, {number(width)} "
-                f"{'km' if area.crs else 'units'} wide, where there were calls."
-            )
-        else:
-            zone[good] = _zone_of(area, flat, points)
-            skipped((zone < 0) & ~stray & ~blank, "outside the zones")
-    tally = log.tally(zone, len(area.zones))
-    notes += tally.notes
-    rates = [calls / tally.totals.get("hours", 1) for calls in tally.per_zone]
+    else:
+        zone[good] = _zone_of(area, flat, points)
+        notes += _left_out(log, (zone < 0) & ~stray & ~blank, "outside the zones")
+    return _Zoned(area, zone, notes)
+
+
+def _left_out(log: CallFile, rows: Bools, fault: str) -> list[str]:
+    """Return a note on those of these rows that the filters kept, if there are any."""
+    rows = rows & log.kept
+    if not rows.any():
+        return []
+    where = log.records.rows_text(log.frame[ROW].filter(rows).to_list())
+    return [f"{log.records.name}, {where}: {fault}, so left out of the demand and the map."]
+
+
+def _with_demand(area: Area, tally: Tally, set_name: str | None, earlier: str) -> Noted[Area]:
+    """The calls become the main demand, unless they have a name and the zones have their own."""
+    rates = tally.demand
     rows = list(area.zones.rows)
     calls = dict(area.calls or {})
+    notes = []
     had_demand = any("demand" in row for row in rows)
-    if name := settings.demand_set:
-        rows = [_with_set(row, name, rate) for row, rate in zip(rows, rates)]
-        calls["sets"] = calls.get("sets", {}) | {name: tally.totals}
-    if not name or not had_demand:
+    if set_name:
+        rows = [_with_set(row, set_name, rate) for row, rate in zip(rows, rates)]
+        calls["sets"] = calls.get("sets", {}) | {set_name: tally.totals}
+    if not set_name or not had_demand:
         if had_demand and "calls" not in calls:
             earlier = free_name(earlier, area.zones.demand_sets)
             rows = [_with_set(row, earlier, row.get("demand", 1)) for row in rows]
@@ -103,8 +119,9 @@ def with_calls(
                 f'"{earlier}".'
             )
         rows = [row | {"demand": rate} for row, rate in zip(rows, rates)]
-        calls = tally.totals | ({"sets": calls["sets"]} if "sets" in calls else {})
-    return replace(area, zones=Places(tuple(rows)), calls=calls)
+        sets = {"sets": calls["sets"]} if "sets" in calls else {}
+        calls = tally.totals | sets
+    return Noted(replace(area, zones=Places(tuple(rows)), calls=calls), notes)
 
 
 def _with_set(row: Row, name: str, value: float) -> Row:
@@ -112,12 +129,12 @@ def _with_set(row: Row, name: str, value: float) -> Row:
 
 
 def _hexagon_rows(flat: FlatMap, centres: Floats, width: float) -> list[Row]:
-    outlines = flat.restore(tiling.hexagon_corners(centres, width).reshape(-1, 2)).reshape(-1, 6, 2)
+    corners = tiling.hexagon_corners(centres, width).reshape(-1, 2)
+    outlines = flat.restore(corners).reshape(-1, 6, 2).round(6).tolist()
+    points = flat.restore(centres).round(6).tolist()
     return [
         {"id": f"H{at}", "x": x, "y": y, "outline": [outline]}
-        for at, ((x, y), outline) in enumerate(
-            zip(flat.restore(centres).round(6).tolist(), outlines.round(6).tolist()), 1
-        )
+        for at, ((x, y), outline) in enumerate(zip(points, outlines), 1)
     ]
 
 
@@ -134,7 +151,8 @@ def _zone_of(area: Area, flat: FlatMap, points: Floats) -> Ints:
     tree = KDTree(centres)
     apart, nearest = tree.query(points, workers=-1)
     spacing = tree.query(centres, 2)[0][:, 1].max()
-    zone = np.where(apart <= max(3 * spacing, 10.0 * bool(area.crs)), placed[nearest], -1)
+    furthest = max(3 * spacing, 10.0 if area.crs else 0.0)
+    zone = np.where(apart <= furthest, placed[nearest], -1)
     if all(row.get("outline") for row in area.zones.rows):
         zone = _within_outlines(area, flat, points, 0.25 if area.crs else spacing / 10)
     return zone
@@ -143,22 +161,16 @@ def _zone_of(area: Area, flat: FlatMap, points: Floats) -> Ints:
 def _within_outlines(area: Area, flat: FlatMap, points: Floats, margin: float) -> Ints:
     import shapely
 
-    shapes = [
-        shapely.build_area(
-            shapely.multilinestrings(
-                [
-                    shapely.linestrings(flat.flatten(np.array([*loop, loop[0]])))
-                    for loop in row["outline"]
-                ]
-            )
-        )
-        for row in area.zones.rows
-    ]
+    shapes = []
+    for row in area.zones.rows:
+        loops = [flat.flatten(np.array([*loop, loop[0]])) for loop in row["outline"]]
+        lines = shapely.multilinestrings([shapely.linestrings(loop) for loop in loops])
+        shapes.append(shapely.build_area(lines))
     zone = np.full(len(points), -1)
     by_x = np.argsort(points[:, 0])
-    x = points[by_x, 0]
+    eastings = points[by_x, 0]
     for at, (shape, (west, _, east, _)) in enumerate(zip(shapes, shapely.bounds(shapes))):
-        strip = by_x[np.searchsorted(x, west) : np.searchsorted(x, east, "right")]
+        strip = by_x[np.searchsorted(eastings, west) : np.searchsorted(eastings, east, "right")]
         strip = strip[zone[strip] < 0]
         shapely.prepare(shape)
         zone[strip[shapely.intersects_xy(shape, points[strip])]] = at

@@ -23,6 +23,6 @@ def roles_of(records: Records, first: dict[str, str] | None = None) -> dict[str,
     # The id goes last: any column may be it, and the others are easier to tell.
     for role in sorted(known, key=lambda role: (role == "name", role == "id")):
         free = [name for name in filled if name not in roles.values()]
-        if role not in roles and (name := guess(records.kind, role, free)):
-            roles[role] = name
+        if role not in roles:
+            roles[role] = guess(records.kind, role, free) or ""
     return {role: roles[role] for role in known if roles.get(role)}

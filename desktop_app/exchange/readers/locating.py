@@ -1,17 +1,16 @@
-"""Find where each row lies, and bring all files into one coordinate system."""
+"""Find where each row of a file lies."""
 
 from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import polars as pl
 
 from desktop_app.base.errors import InputError, Unsettled
-from desktop_app.base.words import number
+from desktop_app.exchange.tables.layers import Shapes
 from desktop_app.exchange.tables.numbers import numbers, parse_number
 from desktop_app.exchange.tables.records import Records
 from desktop_app.exchange.tables.roles import plain
@@ -22,6 +21,7 @@ from solvers.travel.ground import km_between
 PLANE = "plane"
 _PAIR = r"(-?\d+(?:\.\d+)?)[\s,;]+(-?\d+(?:\.\d+)?)"
 _NEAR_KM = 150
+_KM_PER_DEGREE = 111
 
 
 @dataclass(frozen=True)
@@ -32,13 +32,15 @@ class Located:
     name: str
     xy: Floats
     crs: str | None
-    shapes: Any = None
+    shapes: Shapes | None = None
     sure: bool = False
     original_crs: str | None = None
 
     @cached_property
     def known(self) -> Floats:
-        points = self.xy[np.isfinite(self.xy).all(axis=1)][:: 1 + len(self.xy) // 20_000]
+        """A sample of the points, without (0, 0) unless there is no other."""
+        step = 1 + len(self.xy) // 20_000
+        points = self.xy[np.isfinite(self.xy).all(axis=1)][::step]
         return points[points.any(axis=1)] if points.any() else points
 
     @property
@@ -64,17 +66,12 @@ class Located:
 
             shapes = shapely.transform(shapes, lambda points: transform(points, crs, LON_LAT))
         xy = transform(self.xy, crs, LON_LAT)
-        return replace(
-            self,
-            xy=np.where(np.isfinite(xy.sum(axis=1, keepdims=True)), xy, np.nan),
-            crs=LON_LAT,
-            shapes=shapes,
-            original_crs=crs,
-        )
+        xy = np.where(np.isfinite(xy.sum(axis=1, keepdims=True)), xy, np.nan)
+        return replace(self, xy=xy, crs=LON_LAT, shapes=shapes, original_crs=crs)
 
     def near(self, other: Located, middle: Floats | None = None) -> bool:
         apart = km_between(self.middle if middle is None else middle, other.middle)
-        return bool(apart <= _NEAR_KM + 3 * 111 * (self.spread + other.spread))
+        return bool(apart <= _NEAR_KM + 3 * _KM_PER_DEGREE * (self.spread + other.spread))
 
 
 def locate(records: Records, frame: pl.DataFrame, roles: dict[str, str]) -> Located | None:
@@ -94,141 +91,75 @@ def locate(records: Records, frame: pl.DataFrame, roles: dict[str, str]) -> Loca
         xy = np.column_stack([numbers(records, frame, roles[axis], _coordinate) for axis in "xy"])
         crs = LON_LAT if re.search("lon|lng", plain(roles["x"])) else None
     elif "point" in roles:
-        cells = frame[roles["point"]]
-        xy = cells.str.extract_groups(_PAIR).struct.unnest().cast(pl.Float64).to_numpy()
-        # People write latitude first; GIS programs write POINT (x y).
-        if not (
-            plain(roles["point"]) == "lonlat"
-            or cells.drop_nulls().head(50).str.contains("(?i)point").any()
-        ):
-            xy = xy[:, ::-1]
+        xy = _written_points(frame[roles["point"]])
     elif "x" in roles or "y" in roles:
-        have, lack = ("x", "y") if "x" in roles else ("y", "x")
-        message = (
-            f'{records.name}: "{roles[have]}" looks like {have}, but no column looks like {lack}. '
-            "Choose one."
-        )
-        raise Unsettled(
-            message, f"{records.kind}.column.{lack}", {name: name for name in records.header}
-        )
+        raise _one_axis_only(records, roles)
     else:
         return None
-    xy = xy[:, ::-1] if reading.swap and shapes is None else xy
-    xy = np.where(abs(xy).max(axis=1, keepdims=True) < 1e12, xy, np.nan)
+    if reading.swap and shapes is None:
+        xy = xy[:, ::-1]
     found = Located(
-        records.kind,
-        records.name,
-        xy,
-        None,
-        shapes,
-        records.shapes is not None and not reading.swap,
+        kind=records.kind,
+        name=records.name,
+        xy=np.where(abs(xy).max(axis=1, keepdims=True) < 1e12, xy, np.nan),
+        crs=None,
+        shapes=shapes,
+        sure=records.shapes is not None and not reading.swap,
     )
     if len(found.known) == 0:
         return None
-    if reading.crs:
-        crs = f"EPSG:{reading.crs}" if reading.crs.isdigit() else reading.crs
-    elif crs == LON_LAT and not found.could_be_degrees:
-        crs = None
-    if crs and crs.lower() == PLANE:
-        return replace(found, crs=PLANE)
-    found = found.in_degrees(crs) if crs else found
-    if len(found.known) == 0:
-        raise InputError(
-            f"{records.name} does not lie within its coordinate system. Choose the right one."
-        )
-    return found
-
-
-def reconcile(layers: list[Located], notes: list[str]) -> list[Located]:
-    """Return the layers all in degrees, or all on one plane. Stop where they cannot be."""
-    if not layers:
-        return []
-    on_earth = [layer for layer in layers if layer.crs == LON_LAT]
-    if not on_earth and not any(layer.crs == PLANE for layer in layers):
-        on_earth = [layer for layer in layers if _looks_like_degrees(layer)]
-        if on_earth:
-            notes.append(
-                f"The coordinates in {on_earth[0].name} look like longitude and latitude, and are "
-                "read so."
-            )
-    if not on_earth:
-        for layer in layers[1:]:
-            if abs(layer.middle - layers[0].middle).max() > 1000 + 30 * (
-                layer.spread + layers[0].spread
-            ):
-                raise _systems_differ(layers[0], layer)
-        return [replace(layer, crs=PLANE) for layer in layers]
-    anchor = max(on_earth, key=lambda layer: (abs(layer.middle[1]) <= 90, layer.sure))
-    return [_beside(layer, anchor, notes) for layer in layers]
+    return _in_system(found, chosen=reading.crs, stated=crs)
 
 
 def strays(layer: Located) -> Bools:
     """Return the points that cannot be where they say, such as (0, 0)."""
-    xy = layer.xy
-    far = abs(xy - layer.middle).max(axis=1)
+    at_origin = ~layer.xy.any(axis=1)
+    apart = abs(layer.xy - layer.middle)
+    far = apart.max(axis=1)
     if layer.crs != LON_LAT:
-        return ~xy.any(axis=1) & (far > 1000 + 50 * layer.spread)
-    off_earth = (abs(xy) > [360, 90]).any(axis=1)
-    far = np.minimum(
-        far, np.maximum(abs(360 - abs(xy[:, 0] - layer.middle[0])), abs(xy[:, 1] - layer.middle[1]))
-    )
-    return (
-        off_earth
-        | (far > 5 + 30 * layer.spread)
-        | (~xy.any(axis=1) & (far > 0.5 + 5 * layer.spread))
-    )
+        return at_origin & (far > 1000 + 50 * layer.spread)
+    off_earth = (abs(layer.xy) > [360, 90]).any(axis=1)
+    over_date_line = np.maximum(abs(360 - apart[:, 0]), apart[:, 1])
+    far = np.minimum(far, over_date_line)
+    far_off = far > 5 + 30 * layer.spread
+    return off_earth | far_off | (at_origin & (far > 0.5 + 5 * layer.spread))
 
 
-def _beside(layer: Located, anchor: Located, notes: list[str]) -> Located:
-    if layer.crs == PLANE or (layer.crs is None and not layer.could_be_degrees):
-        if layer.crs is None and anchor.original_crs not in (None, LON_LAT):
-            moved = layer.in_degrees(anchor.original_crs or "")
-            if len(moved.known) and moved.near(anchor):
-                notes.append(
-                    f"{layer.name} is read in the coordinate system of {anchor.name}, where it "
-                    "fits."
-                )
-                return moved
-        raise _systems_differ(anchor, layer)
-    layer, turned = replace(layer, crs=LON_LAT), layer.middle[::-1]
-    if abs(layer.middle[1]) > 90 or (not layer.near(anchor) and layer.near(anchor, turned)):
-        suspects = (
-            [layer]
-            if abs(layer.middle[1]) > 90 or anchor.sure or abs(anchor.middle[0]) > 90
-            else [layer, anchor]
+def _in_system(found: Located, chosen: str | None, stated: str | None) -> Located:
+    """Apply the coordinate system that the user chose, else the one that the file states."""
+    crs = stated
+    if chosen:
+        crs = f"EPSG:{chosen}" if chosen.isdigit() else chosen
+    elif stated == LON_LAT and not found.could_be_degrees:
+        crs = None
+    if not crs:
+        return found
+    if crs.lower() == PLANE:
+        return replace(found, crs=PLANE)
+    found = found.in_degrees(crs)
+    if len(found.known) == 0:
+        raise InputError(
+            f"{found.name} does not lie within its coordinate system. Choose the right one."
         )
-        suspects = [suspect for suspect in suspects if suspect.kind] or [layer]
-        raise Unsettled(
-            f"Latitude and longitude look swapped in {' or '.join(s.name for s in suspects)}: its "
-            f"points would lie near {_spot(layer)}, as longitude and latitude. Swap them.",
-            "swap",
-            {f"Swap them in {suspect.name}": suspect.kind for suspect in suspects},
-        )
-    if not layer.near(anchor):
-        raise _systems_differ(anchor, layer)
-    return layer
+    return found
 
 
-def _systems_differ(first: Located, second: Located) -> Unsettled:
-    unknown = second if second.kind else first
+def _written_points(cells: pl.Series) -> Floats:
+    pairs = cells.str.extract_groups(_PAIR).struct.unnest().cast(pl.Float64).to_numpy()
+    # People write latitude first; GIS programs write POINT (x y).
+    from_gis = cells.drop_nulls().head(50).str.contains("(?i)point").any()
+    if from_gis or plain(cells.name) == "lonlat":
+        return pairs
+    return pairs[:, ::-1]
+
+
+def _one_axis_only(records: Records, roles: dict[str, str]) -> Unsettled:
+    have, lack = ("x", "y") if "x" in roles else ("y", "x")
     return Unsettled(
-        f"The coordinate systems differ: {first.name} lies near {_spot(first)} and {second.name} "
-        "near "
-        f"{_spot(second)}. Give the coordinate system of {unknown.name}, such as EPSG:27700.",
-        f"{unknown.kind}.crs",
-        {},
-    )
-
-
-def _spot(layer: Located) -> str:
-    return f"({', '.join(number(value).replace(',', '') for value in layer.middle)})"
-
-
-def _looks_like_degrees(layer: Located) -> bool:
-    """A town in degrees is a small patch, far from the origin, with many decimals."""
-    fine = (abs(layer.known * 10 - (layer.known * 10).round()) > 1e-6).any() or layer.spread < 0.2
-    return bool(
-        layer.could_be_degrees and fine and layer.spread < min(1.0, abs(layer.middle).max() / 25)
+        f'{records.name}: "{roles[have]}" looks like {have}, but no column looks like {lack}. '
+        "Choose one.",
+        f"{records.kind}.column.{lack}",
+        {name: name for name in records.header},
     )
 
 
@@ -239,23 +170,22 @@ def _coordinate(text: str, decimal: str | None) -> float:
     )
     if not parts or not (parts[4] or "°" in text):
         return parse_number(text, decimal)
-    sizes = [abs(float(part.replace(",", "."))) if part else 0.0 for part in parts.groups()[:3]]
-    return (sizes[0] + sizes[1] / 60 + sizes[2] / 3600) * (
-        -1 if parts[4] in ("S", "W") or "-" in text else 1
-    )
+    *sizes, compass = parts.groups(default="0")
+    degrees, minutes, seconds = (abs(float(size.replace(",", "."))) for size in sizes)
+    angle = degrees + minutes / 60 + seconds / 3600
+    return -angle if compass in ("S", "W") or "-" in text else angle
 
 
-def _outlines(cells: pl.Series) -> Any:
+def _outlines(cells: pl.Series) -> Shapes | None:
     if not cells.drop_nulls().head(50).str.contains("(?i)polygon|linestring").any():
         return None
     import shapely
 
-    return shapely.force_2d(
-        shapely.from_wkt(np.array(cells.to_list(), dtype=object), on_invalid="ignore")
-    )
+    texts = np.array(cells.to_list(), dtype=object)
+    return shapely.force_2d(shapely.from_wkt(texts, on_invalid="ignore"))
 
 
-def _centres(shapes: Any) -> Floats:
+def _centres(shapes: Shapes) -> Floats:
     import shapely
 
     with np.errstate(all="ignore"):

@@ -25,10 +25,10 @@ class Period:
     def of(settings: Settings, first: date, last: date) -> "Period":
         """Return the part of a log from `first` to `last` that the settings keep."""
         return Period(
-            max(first, _day(settings.first_day) or first),
-            min(last, _day(settings.last_day) or last),
-            _weekdays(settings.weekdays),
-            _hours(settings.hours),
+            first=max(first, _day(settings.first_day) or first),
+            last=min(last, _day(settings.last_day) or last),
+            weekdays=_weekdays(settings.weekdays),
+            hours=_hours(settings.hours),
         )
 
     @property
@@ -37,10 +37,9 @@ class Period:
         return sum(day.isoweekday() in self.weekdays for day in days)
 
     def holds(self, time: pl.Expr) -> pl.Expr:
-        on_days = time.dt.date().is_between(self.first, self.last) & time.dt.weekday().is_in(
-            self.weekdays
-        )
-        return on_days & time.dt.hour().is_in(self.hours)
+        on_days = time.dt.date().is_between(self.first, self.last)
+        on_weekdays = time.dt.weekday().is_in(self.weekdays)
+        return on_days & on_weekdays & time.dt.hour().is_in(self.hours)
 
 
 def _day(text: str | None) -> date | None:
@@ -70,9 +69,11 @@ def _hours(text: str | None) -> list[int]:
     hours: set[int] = set()
     for part in (text or "0-24").split(","):
         ends = re.fullmatch(r"\s*(\d\d?)(?::00)?\s*-\s*(\d\d?)(?::00)?\s*", part)
-        if not ends or max(start := int(ends[1]), end := int(ends[2])) > 24 or start == end:
+        times = [int(time) for time in ends.groups()] if ends else []
+        if len(set(times)) != 2 or max(times) > 24:
             raise InputError(
                 f'"{text}" does not name hours. Write whole ones, such as 8-18 or 22-6.'
             )
+        start, end = times
         hours |= {(start + step) % 24 for step in range((end - start) % 24 or 24)}
     return sorted(hours)

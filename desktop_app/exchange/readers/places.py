@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Sequence
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -15,13 +16,17 @@ from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import count, listing, short
 from desktop_app.exchange.readers.columns import roles_of
 from desktop_app.exchange.readers.locating import Located, locate, strays
-from desktop_app.exchange.tables.numbers import MISSING, amounts, parse_cell
+from desktop_app.exchange.tables.numbers import MISSING, amounts, parse_cell, parse_number
 from desktop_app.exchange.tables.records import ROW, Records
 from desktop_app.exchange.tables.roles import guess, known_names
 from desktop_app.model.area import LON_LAT
 from desktop_app.model.places import Row
 from solvers.watch import Watch
 
+# The corners of one loop of an outline, each as x and y.
+_Loop = list[list[float]]
+
+_BLANK_MEANS = {"demand": 0, "cost": 1}
 YES = {
     "yes",
     "y",
@@ -65,51 +70,59 @@ def as_id(text: str) -> str:
 
 def place_roles(records: Records, wanted: Collection[str] = ()) -> dict[str, str]:
     """Take as the id the column that best matches the ids `wanted` by a travel table."""
-    sample = records.sample
-    distinct = [
-        name
-        for name in records.header
-        if sample[name].n_unique() == len(sample)
-        and not sample[name].has_nulls()
-        and not _is_no_id(sample[name])
-    ]
     roles = roles_of(records)
     if "id" not in records.source.columns:
-        named = roles.get("id")
-        free = [
-            n
-            for n in records.header
-            if n not in {c for role, c in roles.items() if role not in ("id", "name")}
-        ]
-        hits = {
-            name: sum(as_id(cell) in wanted for cell in sample[name].drop_nulls()) for name in free
-        }
-        if any(hits.values()):
-            named = max(hits, key=lambda name: (hits[name], name == named))
-        elif named is None or _is_no_id(sample[named]):
-            named = guess(records.kind, "id", distinct) or next(
-                (n for n in free if n in distinct), named
-            )
-        roles = roles_of(records, {"id": named or ""})
+        roles = roles_of(records, {"id": _id_column(records, roles, wanted) or ""})
     guessed = "name" in roles and "name" not in records.source.columns
-    if guessed and sample[roles["name"]].n_unique() <= len(sample) / 2:
+    if guessed and records.sample[roles["name"]].n_unique() <= len(records.sample) / 2:
         # Such as a county's name: it would not tell the places apart.
         del roles["name"]
     if records.shapes is not None:
         roles = {role: name for role, name in roles.items() if role not in ("x", "y", "point")}
     elif "x" in roles and "y" in roles:
         roles.pop("point", None)
-    if (
-        records.kind == "sites"
-        and "capacity" not in records.source.columns
-        and "vehicles" not in roles
-    ):
-        cells = sample[roles["capacity"]].drop_nulls() if "capacity" in roles else None
-        # A list of stations with a "capacity" of a few each is counting its vehicles.
-        stations = re.search("station|ambulance", " ".join([records.name, *records.header]), re.I)
-        if stations and cells is not None and cells.str.contains(r"^[12]?\d$").all():
-            roles["vehicles"] = roles.pop("capacity")
+    if _capacity_is_vehicles(records, roles):
+        roles["vehicles"] = roles.pop("capacity")
     return roles
+
+
+def _id_column(records: Records, roles: dict[str, str], wanted: Collection[str]) -> str | None:
+    sample = records.sample
+    named = roles.get("id")
+    taken = {column for role, column in roles.items() if role not in ("id", "name")}
+    free = [name for name in records.header if name not in taken]
+    hits = {name: sum(as_id(cell) in wanted for cell in sample[name].drop_nulls()) for name in free}
+    if any(hits.values()):
+        return max(hits, key=lambda name: (hits[name], name == named))
+    if named is not None and not _is_no_id(sample[named]):
+        return named
+    distinct = [name for name in records.header if _tells_rows_apart(sample[name])]
+    first_free = next((name for name in free if name in distinct), named)
+    return guess(records.kind, "id", distinct) or first_free
+
+
+def _capacity_is_vehicles(records: Records, roles: dict[str, str]) -> bool:
+    """A list of stations with a "capacity" of a few each is counting its vehicles."""
+    guessed = "capacity" in roles and "capacity" not in records.source.columns
+    if records.kind != "sites" or not guessed or "vehicles" in roles:
+        return False
+    stations = re.search("station|ambulance", " ".join([records.name, *records.header]), re.I)
+    few = records.sample[roles["capacity"]].drop_nulls().str.contains(r"^[12]?\d$").all()
+    return bool(stations and few)
+
+
+def _check_header(records: Records) -> None:
+    numeric = any(re.fullmatch(r"-?[\d.,]+", name.split(" (")[0]) for name in records.header)
+    if numeric and not known_names(records.header) and not records.source.columns:
+        raise InputError(
+            f"{records.name} seems to have no header: it starts with "
+            f"{listing(records.header, 4)}. Put a row of names on top, such as id, x, y, demand."
+        )
+    if all(guess("calls", role, records.header) for role in ("received", "dispatch")):
+        raise InputError(
+            f"{records.name} looks like a call log, and single calls are never kept. Import it "
+            "as calls."
+        )
 
 
 class PlaceFile:
@@ -118,20 +131,7 @@ class PlaceFile:
     def __init__(self, records: Records, wanted: Collection[str], unit: str, watch: Watch) -> None:
         self.records = records
         self.roles = place_roles(records, wanted)
-        numeric = sum(
-            bool(re.fullmatch(r"-?[\d.,]+", name.split(" (")[0])) for name in records.header
-        )
-        if numeric and not known_names(records.header) and not records.source.columns:
-            raise InputError(
-                f"{records.name} seems to have no header: it starts with "
-                f"{listing(records.header, 4)}. "
-                "Put a row of names on top, such as id, x, y, demand."
-            )
-        if all(guess("calls", role, records.header) for role in ("received", "dispatch")):
-            raise InputError(
-                f"{records.name} looks like a call log, and single calls are never kept. Import "
-                "it as calls."
-            )
+        _check_header(records)
         self.frame = records.load(list(self.roles.values()), watch)
         limits.check_count(len(self.frame), limits.PLACES, f"{records.name}, rows", "Use fewer.")
         self.notes: list[str] = []
@@ -171,12 +171,14 @@ class PlaceFile:
         outlines = _outlines(located) if self.records.kind == "zones" else {}
         rows_found = []
         for at, (row, (x, y)) in enumerate(zip(self._rows, located.xy.tolist())):
-            if not (stray[at] or blank[at]):
-                rows_found.append(
-                    row | {"x": x, "y": y} | ({"outline": outlines[at]} if at in outlines else {})
-                )
-            elif not needs_place:
-                rows_found.append(row)
+            if stray[at] or blank[at]:
+                if not needs_place:
+                    rows_found.append(row)
+                continue
+            placed = row | {"x": x, "y": y}
+            if at in outlines:
+                placed["outline"] = outlines[at]
+            rows_found.append(placed)
         return rows_found
 
     def _ids(self) -> list[str]:
@@ -188,16 +190,14 @@ class PlaceFile:
                 f"{records.name}: no column was taken for the id, so the rows are numbered."
             )
             return [f"{records.kind[0].upper()}{at + 1}" for at in range(len(numbers))]
-        others: dict[str, Any] = {name: name for name in records.header if name != column}
+        others: dict[str, object] = {name: name for name in records.header if name != column}
         seen: dict[str, int] = {}
         for number, cell in zip(numbers, self.frame[column]):
             name = as_id(cell or "")
             if not name or name in seen:
-                fault = (
-                    f'"{short(name)}" is also in {records.rows_text([seen[name]])}'
-                    if name
-                    else "the id is blank"
-                )
+                fault = "the id is blank"
+                if name:
+                    fault = f'"{short(name)}" is also in {records.rows_text([seen[name]])}'
                 message = (
                     f"{records.where(number, column)}: {fault}. Give each row its own id, or "
                     "choose another column."
@@ -206,28 +206,24 @@ class PlaceFile:
             seen[name] = number
         return list(seen)
 
-    def _values(self, role: str, column: str, unit: str) -> list[Any]:
+    def _values(self, role: str, column: str, unit: str) -> Sequence[str | float | None]:
         records = self.records
         frame = self.frame
         if role in ("name", "district"):
             return [cell and as_id(cell) for cell in frame[column]]
         if role == "existing":
             return self._ticks(frame[column])
-        how: dict[str, Any] = (
-            {"parse": lambda text, mark: _one_time(text, mark, unit)} if role == "standard" else {}
-        )
-        values = amounts(records, frame, column, role in ("vehicles", "cap"), **how)
-        if role in ("demand", "cost") and (blank := np.isnan(values)).any():
-            values = np.nan_to_num(values, nan=float(role == "cost"))
+        parse = partial(_one_time, unit=unit) if role == "standard" else parse_number
+        values = amounts(records, frame, column, whole=role in ("vehicles", "cap"), parse=parse)
+        blank = np.isnan(values)
+        if role in _BLANK_MEANS and blank.any():
+            values = np.nan_to_num(values, nan=_BLANK_MEANS[role])
             rows = records.rows_text(frame[ROW].filter(blank).to_list())
             self.notes.append(
                 f'{records.name}, {rows}: {count(int(blank.sum()), "blank")} in "{column}", read '
-                f"as {int(role == 'cost')}."
+                f"as {_BLANK_MEANS[role]}."
             )
-        return [
-            None if value != value else int(value) if value.is_integer() else value
-            for value in values.tolist()
-        ]
+        return [_as_stored(value) for value in values.tolist()]
 
     def _ticks(self, cells: pl.Series) -> list[bool]:
         for number, cell in zip(self.frame[ROW], cells):
@@ -238,6 +234,16 @@ class PlaceFile:
                     "for existing."
                 )
         return [bool(cell) and cell.casefold() in YES for cell in cells]
+
+
+def _as_stored(value: float) -> float | None:
+    if math.isnan(value):
+        return None
+    return int(value) if value.is_integer() else value
+
+
+def _tells_rows_apart(cells: pl.Series) -> bool:
+    return cells.n_unique() == len(cells) and not cells.has_nulls() and not _is_no_id(cells)
 
 
 def _is_no_id(cells: pl.Series) -> bool:
@@ -252,20 +258,21 @@ def _one_time(text: str, decimal: str | None, unit: str) -> float:
     return value
 
 
-def _outlines(located: Located) -> dict[int, list[Any]]:
+def _outlines(located: Located) -> dict[int, list[_Loop]]:
     """Return each polygon's loops, thinned to what a map can show. Holes run clockwise."""
     if located.shapes is None:
         return {}
     import shapely
 
     fine = 2e-5 if located.crs == LON_LAT else located.spread / 1e4
-    found: dict[int, list[Any]] = {}
+    found: dict[int, list[_Loop]] = {}
     drawn = np.flatnonzero(np.isfinite(shapely.bounds(located.shapes)).all(axis=1))
     parts, owner = shapely.get_parts(
         shapely.simplify(located.shapes[drawn], fine), return_index=True
     )
     loops, part = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
     for loop, at in zip(loops, drawn[owner[part]].tolist()):
-        if len(corners := shapely.get_coordinates(loop)[:-1].round(6).tolist()) >= 3:
+        corners = shapely.get_coordinates(loop)[:-1].round(6).tolist()
+        if len(corners) >= 3:
             found.setdefault(at, []).append(corners)
     return found

@@ -1,8 +1,10 @@
 """The unit that a travel table is in, from its headings or from the user."""
 
 import re
+from dataclasses import dataclass
 
 from desktop_app.base.errors import InputError, Unsettled
+from desktop_app.exchange.noted import Noted
 from desktop_app.exchange.tables.records import Records
 from desktop_app.exchange.tables.roles import plain
 from desktop_app.model.area import KM_PER, Unit
@@ -18,43 +20,52 @@ _WORDS = {
     "m": "met(er|re)s|(dist|distance|length)m$",
     "ft": "feet|(dist|distance|length)ft$",
 }
+# The area's unit for a table in each unit of distance.
+_AREA_UNIT: dict[str, Unit] = {"km": "km", "mi": "mi", "m": "m", "ft": "mi"}
 
 
-def table_unit(
-    records: Records, heading: str, given: str | None, wanted: Unit | None, notes: list[str]
-) -> tuple[Unit, float]:
-    """Return the area's unit, and what to multiply the table's plain numbers by."""
-    hints = (plain(heading), plain(records.title))
-    stated = given or next(
-        (unit for hint in hints for unit, words in _WORDS.items() if re.search(words, hint)), None
-    )
+@dataclass(frozen=True)
+class Scale:
+    """The area's unit, and what to multiply the table's plain numbers by."""
+
+    unit: Unit
+    factor: float = 1.0
+
+
+def table_scale(
+    records: Records, heading: str, given: str | None, wanted: Unit | None
+) -> Noted[Scale]:
+    """`given` is the unit that the user says the table is in, and `wanted` is the area's."""
+    stated = given or _unit_in(heading) or _unit_in(records.title)
     if stated is None:
-        if wanted is None and hints[0].endswith("cost"):
-            answers: dict[str, object] = {
-                "seconds": "s",
-                "minutes": "min",
-                "hours": "h",
-                "metres": "m",
-                "km": "km",
-            }
-            raise Unsettled(
-                f'{records.name}: "{heading}" does not say what it is measured in. Say which.',
-                "table_unit",
-                answers,
-            )
-        if wanted is None and re.search("dist|length", hints[0]):
-            notes.append(
-                f'{records.name}: "{heading}" is read as minutes. If it is a distance, set the '
-                "unit."
-            )
-        return wanted or "min", 1.0
-    natural: dict[str, Unit] = {"km": "km", "mi": "mi", "m": "m", "ft": "mi"}
-    unit = wanted or natural.get(stated, "min")
+        return Noted(Scale(wanted)) if wanted else _taken_as_minutes(records, heading)
+    unit = wanted or _AREA_UNIT.get(stated, "min")
     if (stated in _MINUTES) != (unit == "min"):
         raise InputError(
             f"{records.name} is in {stated}, which cannot be read as {unit}. Choose another "
             "column or unit."
         )
+    notes = []
     if stated != "min":
         notes.append(f"{records.name} is read as being in {stated}, and travel is in {unit}.")
-    return unit, _MINUTES[stated] if unit == "min" else _KM[stated] / _KM[unit]
+    factor = _MINUTES[stated] if unit == "min" else _KM[stated] / _KM[unit]
+    return Noted(Scale(unit, factor), notes)
+
+
+def _unit_in(text: str) -> str | None:
+    return next((unit for unit, words in _WORDS.items() if re.search(words, plain(text))), None)
+
+
+def _taken_as_minutes(records: Records, heading: str) -> Noted[Scale]:
+    if plain(heading).endswith("cost"):
+        raise Unsettled(
+            f'{records.name}: "{heading}" does not say what it is measured in. Say which.',
+            "table_unit",
+            {"seconds": "s", "minutes": "min", "hours": "h", "metres": "m", "km": "km"},
+        )
+    notes = []
+    if re.search("dist|length", plain(heading)):
+        notes.append(
+            f'{records.name}: "{heading}" is read as minutes. If it is a distance, set the unit.'
+        )
+    return Noted(Scale("min"), notes)

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import polars as pl
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import short
+from desktop_app.exchange.noted import Noted
 from desktop_app.exchange.tables.headers import row_width
 from desktop_app.exchange.tables.records import ROW, Records
 from desktop_app.exchange.tables.text_tables import TextRow
@@ -19,14 +19,6 @@ _TOTAL = re.compile(
     re.I,
 )
 _UNIT = re.compile(r"-+|[(\[][^\d]*[)\]]|min|minutes|km|deg|degrees|°", re.I)
-
-
-@dataclass(frozen=True)
-class Trimmed:
-    """The rows that were kept, and notes on those that were not."""
-
-    frame: pl.DataFrame
-    notes: list[str]
 
 
 def frame_of_rows(
@@ -62,7 +54,7 @@ def stripped(frame: pl.DataFrame) -> pl.DataFrame:
     return frame.with_columns(text.replace("", None))
 
 
-def trim(records: Records, frame: pl.DataFrame) -> Trimmed:
+def trim(records: Records, frame: pl.DataFrame) -> Noted[pl.DataFrame]:
     """Drop empty rows, repeats of the header, and totals and notes at the foot."""
     notes = []
     names = [name for name in frame.columns if name != ROW]
@@ -86,7 +78,7 @@ def trim(records: Records, frame: pl.DataFrame) -> Trimmed:
             f'{records.where(number)} was skipped as a total or a note: "{short(texts[0])}".'
         )
         frame = frame.head(-1)
-    return Trimmed(frame, notes)
+    return Noted(frame, notes)
 
 
 def _repeats_header(names: list[str]) -> pl.Expr:

@@ -168,7 +168,7 @@ def _from_large_text(kind: str, table: TextTable) -> Records:
         trimmed = trim(records, read_in_parts(table, records, columns, watch))
         # In place, since copies of these records share the list.
         records.notes[:] = _encoding_notes(table) + trimmed.notes
-        return trimmed.frame
+        return trimmed.value
 
     records.load = load
     return records
@@ -194,13 +194,13 @@ def _from_rows(kind: str, source: Source, name: str, rows: list[TextRow]) -> Rec
         title=" ".join(cell for row in rows[:top] for cell in row),
     )
     trimmed = trim(records, frame_of_rows(records, body, top + 2, header))
-    if trimmed.frame.is_empty():
+    if trimmed.value.is_empty():
         raise InputError(
             f"{name} has no rows below its header, row {top + 1}. Choose another file or header "
             "row."
         )
-    records.sample = trimmed.frame.head(_SAMPLE)
-    records.load = _loader(trimmed.frame)
+    records.sample = trimmed.value.head(_SAMPLE)
+    records.load = _loader(trimmed.value)
     records.notes = trimmed.notes
     return records
 

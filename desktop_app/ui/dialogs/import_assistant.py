@@ -240,7 +240,7 @@ class ImportAssistant(QDialog):
         self.outcome = outcome
         self.import_button.setEnabled(True)
         self.notes.setPlainText(
-            "\n".join(f"• {note}" for note in (outcome.notes[-1], *outcome.notes[:-1]))
+            "\n".join(f"• {note}" for note in (outcome.summary, *outcome.notes))
         )
         self.canvas.show_picture(partial(draw_area, area=outcome.area))
 

@@ -1,0 +1,202 @@
+"""Turn a call log into totals. No single call is kept: a call's address is a patient's."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import count, number
+from desktop_app.exchange.choices import Settings
+from desktop_app.exchange.noted import Noted
+from desktop_app.exchange.readers.periods import Period
+from desktop_app.exchange.tables.records import ROW, Records
+from solvers.arrays import Floats
+from solvers.fleet.queue import MOST_VEHICLES
+
+# In minutes.
+_STEP = 0.25
+_LONGEST_RESPONSE = 180
+_LONGEST_JOB = 1440
+
+# By the names that the project file gives them.
+Totals = dict[str, object]
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The calls in each zone, the totals for the project, and what to tell the user."""
+
+    per_zone: list[float]
+    hours: float | None
+    totals: Totals
+    notes: list[str]
+
+    @property
+    def demand(self) -> list[float]:
+        """Each zone's calls an hour, or its calls where the log has no period."""
+        return [calls / (self.hours or 1) for calls in self.per_zone]
+
+    def same_figures(self, other: Tally) -> bool:
+        unnamed = {"source": ""}
+        return self.per_zone == other.per_zone and self.totals | unnamed == other.totals | unnamed
+
+
+def tally_calls(
+    records: Records, settings: Settings, rows: pl.DataFrame, zones: int, has_sizes: bool
+) -> Tally:
+    """Count the rows of `call_rows`, to which `zone` and `kept` have been added.
+
+    `has_sizes` says whether the log shows how many vehicles went to each call.
+    """
+    period = _period(records, settings, rows)
+    notes = []
+    if period:
+        notes += _date_notes(records, rows)
+        rows = rows.filter("kept", period.holds(pl.col("start")))
+    else:
+        rows = rows.filter("kept")
+    calls = _one_row_per_call(rows)
+    total = int(calls["weight"].sum())
+    if not total:
+        raise InputError(
+            f"{records.name}: no call is left after the filters and within the zones. Widen them."
+        )
+    span = f" from {period.first} to {period.last}" if period else ""
+    source = f"{count(total, 'call')} in {records.name}{span}"
+    totals: Totals = {"source": ", ".join([source, *_filter_texts(settings)]), "calls": total}
+    hours = _hours(settings, period)
+    if hours:
+        totals |= {"hours": hours, "calls_per_hour": total / hours}
+        notes.append(
+            f"From {count(len(rows), 'row')}, {source}: {number(total / hours)} an hour over "
+            f"{number(hours)} hours."
+        )
+    else:
+        notes.append(
+            f"{records.name} has no dates, so demand is the number of calls. Give its period "
+            "for calls an hour."
+        )
+    if has_sizes:
+        batch = _batch(calls["size"])
+        totals |= batch.value
+        notes += batch.notes
+    if "dispatch" in rows.columns and "clear" in rows.columns:
+        service = _service_rate(rows)
+        totals |= service.value
+        notes += service.notes
+    if period:
+        totals |= _by_hour(calls, period)
+        totals |= _observed(calls)
+    per_zone = np.bincount(calls["zone"].to_numpy(), calls["weight"].to_numpy(), zones)
+    return Tally(per_zone=per_zone.tolist(), hours=hours, totals=totals, notes=notes)
+
+
+def _one_row_per_call(rows: pl.DataFrame) -> pl.DataFrame:
+    """`size` is the vehicles sent, and `weight` the number of calls that the row stands for."""
+    size = pl.col("count").max() if "count" in rows.columns else pl.len()
+    weight = pl.col("calls").max() if "calls" in rows.columns else pl.lit(1)
+    times = [pl.col(role).min() for role in ("start", "arrival") if role in rows.columns]
+    zone = pl.col("zone").filter(pl.col("zone") >= 0).first()
+    calls = rows.group_by("call").agg(zone, *times, size=size, weight=weight.fill_null(0))
+    return calls.drop_nulls("zone")
+
+
+def _period(records: Records, settings: Settings, rows: pl.DataFrame) -> Period | None:
+    if "start" in rows.columns:
+        days = _days(rows)
+        return Period.of(settings, days[0], days[-1])
+    if settings.first_day or settings.last_day or settings.weekdays or settings.hours:
+        raise InputError(
+            f"{records.name} has no times to filter by. Choose a column for the time received."
+        )
+    return None
+
+
+def _days(rows: pl.DataFrame) -> pl.Series:
+    return rows["start"].dt.date().drop_nulls().unique().sort()
+
+
+def _date_notes(records: Records, rows: pl.DataFrame) -> list[str]:
+    notes = []
+    if undated := rows.filter(pl.col("start").is_null(), "kept")[ROW].to_list():
+        notes.append(f"{records.name}, {records.rows_text(undated)}: no time of call, so skipped.")
+    days = _days(rows)
+    gap = days.diff().dt.total_days().max() or 0
+    if isinstance(gap, int) and gap > max(30, len(days)):
+        notes.append(
+            f"{records.name} has no calls for {gap:,} days on end, which count towards its "
+            "period. If that is a slip, set the first and last day."
+        )
+    return notes
+
+
+def _hours(settings: Settings, period: Period | None) -> float | None:
+    """Return the hours that the kept calls came in."""
+    if period is None:
+        return settings.period
+    hours = period.days * len(period.hours)
+    whole = 24 * ((period.last - period.first).days + 1)
+    return hours * (settings.period or whole) / whole
+
+
+def _filter_texts(settings: Settings) -> list[str]:
+    texts = list(settings.where)
+    if settings.weekdays:
+        texts.append(settings.weekdays)
+    if settings.hours:
+        texts.append(f"hours {settings.hours}")
+    return texts
+
+
+def _batch(sizes: pl.Series) -> Noted[Totals]:
+    known = sizes.drop_nulls().to_numpy().astype(np.intp)
+    known = known[(known >= 1) & (known <= MOST_VEHICLES)]
+    notes = []
+    if len(known) < len(sizes):
+        notes.append(
+            f"{count(len(sizes) - len(known), 'call').capitalize()} with no fit number of "
+            "vehicles left out of the shares."
+        )
+    if len(known) == 0:
+        return Noted({}, notes)
+    counts = np.bincount(known)[1:]
+    shown = [f"{calls:,} with {size}" for size, calls in enumerate(counts, 1) if calls]
+    more = f", and up to {len(counts)} vehicles" if len(shown) > 4 else ""
+    notes.append(f"Calls by vehicles sent: {', '.join(shown[:4])}{more}.")
+    return Noted({"batch": (counts / counts.sum()).tolist()}, notes)
+
+
+def _service_rate(rows: pl.DataFrame) -> Noted[Totals]:
+    minutes = _minutes(rows["clear"] - rows["dispatch"])
+    fit = minutes[(minutes >= 0) & (minutes <= _LONGEST_JOB)]
+    if not fit.any():
+        return Noted({})
+    note = f"From dispatch to clear takes {number(fit.mean(), 1)} min on average."
+    if len(fit) < len(minutes):
+        odd = count(len(minutes) - len(fit), "row").capitalize()
+        note += f" {odd} with a missing, negative or day-long time did not count."
+    return Noted({"service_rate": float(60 / fit.mean())}, [note])
+
+
+def _by_hour(calls: pl.DataFrame, period: Period) -> Totals:
+    if calls["start"].dt.time().n_unique() == 1:
+        return {}
+    counts = np.bincount(calls["start"].dt.hour().to_numpy(), minlength=24)
+    return {"by_hour": (counts / period.days).tolist()}
+
+
+def _observed(calls: pl.DataFrame) -> Totals:
+    if "arrival" not in calls.columns:
+        return {}
+    minutes = _minutes(calls["arrival"] - calls["start"])
+    steps = (np.minimum(minutes[minutes >= 0], _LONGEST_RESPONSE) / _STEP).astype(np.intp)
+    if len(steps) == 0:
+        return {}
+    return {"observed": {"step": _STEP, "counts": np.bincount(steps).tolist()}}
+
+
+def _minutes(durations: pl.Series) -> Floats:
+    return durations.dt.total_milliseconds().to_numpy() / 60_000
