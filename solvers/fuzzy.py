@@ -58,7 +58,8 @@ def draw(trapezoids: Floats, chance: Floats) -> Floats:
     area = chance * (rise + top + fall)
     rising = a + np.sqrt(2 * area * (b - a))
     falling = d - np.sqrt(2 * np.maximum(rise + top + fall - area, 0) * (d - c))
-    return np.where(area < rise, rising, np.where(area <= rise + top, b + area - rise, falling))
+    past_rise = np.where(area <= rise + top, b + area - rise, falling)
+    return np.where(area < rise, rising, past_rise)
 
 
 def _between(trapezoids: Floats, start: int, end: int, share: float) -> Floats:

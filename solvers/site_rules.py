@@ -21,7 +21,7 @@ class SiteRules:
     @staticmethod
     def free(sites: int, most: int | None = None) -> "SiteRules":
         nothing = np.zeros(sites, dtype=bool)
-        return SiteRules(nothing, ~nothing, nothing, most=most)
+        return SiteRules(pinned=nothing, usable=~nothing, today=nothing, most=most)
 
     @property
     def limit(self) -> int:
@@ -66,8 +66,11 @@ class SiteRules:
         order = np.argsort(score, kind="stable")
         order = order[(self.usable & ~opened)[order]]
         owed = max(0, self.keep - int((opened & self.today).sum()))
-        opened[order[self.today[order]][:owed]] = True
-        opened[order[~opened[order]][: max(0, count - int(opened.sum()))]] = True
+        of_today = order[self.today[order]]
+        opened[of_today[:owed]] = True
+        room = max(0, count - int(opened.sum()))
+        still_closed = order[~opened[order]]
+        opened[still_closed[:room]] = True
         return opened
 
     def among(self, sites: Ints) -> "SiteRules":

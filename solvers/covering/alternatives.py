@@ -45,14 +45,32 @@ def optimal_covers(problem: Cover, best: Bools, most: int, watch: Watch) -> Alte
     complete = found.status == "infeasible"
     listed = plans[:most]
 
+    def every_used_site_found() -> bool:
+        """Look for plans that open a site which no plan so far does."""
+        while True:
+            unused = ~np.any(plans, axis=0)
+            found = another(mip.Rows(unused[None, :], low=1))
+            if found.plan is None:
+                return found.status == "infeasible"
+
+    def every_shared_site_needed() -> bool:
+        """Look for plans that close a site which all plans so far open."""
+        while True:
+            shared = np.all(plans, axis=0)
+            if not shared.any():
+                return True
+            found = another(mip.Rows(shared[None, :], high=shared.sum() - 1.0))
+            if found.plan is None:
+                return found.status == "infeasible"
+
     settled = complete
     if found.plan is not None:
-        while (found := another(mip.Rows(~np.any(plans, axis=0)[None, :], low=1))).plan is not None:
-            pass
-        settled = found.status == "infeasible"
-        while (core_sites := np.all(plans, axis=0)).any():
-            found = another(mip.Rows(core_sites[None, :], high=core_sites.sum() - 1.0))
-            if found.plan is None:
-                settled &= found.status == "infeasible"
-                break
-    return Alternatives(listed, complete, np.all(plans, axis=0), np.any(plans, axis=0), settled)
+        settled = every_used_site_found()
+        settled &= every_shared_site_needed()
+    return Alternatives(
+        plans=listed,
+        complete=complete,
+        in_all=np.all(plans, axis=0),
+        in_some=np.any(plans, axis=0),
+        sites_settled=settled,
+    )

@@ -14,20 +14,24 @@ import numpy as np
 from scipy import sparse
 
 from solvers import mip
-from solvers.arrays import Bools, Floats, Ints
+from solvers.arrays import Bools, Floats, Ints, mask_of
 from solvers.covering.swaps import savings
 from solvers.site_rules import SiteRules
 
 
 @dataclass(frozen=True)
 class Bound:
-    """`use` is how often each site was chosen lately; `flip` is the cost of changing its choice."""
+    """`use` is how often each site was chosen lately; `flip` is the cost of changing its choice.
+
+    `pace` is the size that the steps in price had shrunk to.
+    """
 
     value: float
     prices: Floats
     chosen: Bools
     use: Floats
     flip: Floats
+    pace: float
 
 
 @dataclass(frozen=True)
@@ -68,18 +72,18 @@ class Branch:
         live = costs.min(axis=0, initial=np.inf) < ceiling
         costs = costs if live.all() else costs.compress(live, axis=1)
         return Branch(
-            np.minimum(costs, ceiling[live], out=costs),
-            ceiling[live],
-            self.offset + float(ceiling[~live].sum()),
-            self.sites[rest],
-            np.append(self.opened, self.sites[opening]),
-            rules,
-            np.minimum(self.prices, ceiling)[live],
-            self.all_or_nothing,
+            costs=np.minimum(costs, ceiling[live], out=costs),
+            ceiling=ceiling[live],
+            offset=self.offset + float(ceiling[~live].sum()),
+            sites=self.sites[rest],
+            opened=np.append(self.opened, self.sites[opening]),
+            rules=rules,
+            prices=np.minimum(self.prices, ceiling)[live],
+            all_or_nothing=self.all_or_nothing,
         )
 
-    def bound(self, known: float, enough: float, rounds: int, pace: float) -> tuple[Bound, float]:
-        """Adjust the prices towards the `known` plan's total, and return the pace reached."""
+    def bound(self, known: float, enough: float, rounds: int, pace: float) -> Bound:
+        """Adjust the prices towards the `known` plan's total, or until the bound is `enough`."""
         costs = self.costs
         count = self.rules.limit
         floor = costs.min(axis=0)
@@ -103,28 +107,37 @@ class Branch:
             use[chosen] += 0.1
             if value > best:
                 best = value
-                kept = (prices, saved, chosen)
+                best_prices = prices
+                best_saved = saved
+                best_chosen = chosen
                 idle = 0
                 if best >= enough:
                     break
-            elif (idle := idle + 1) == 8:
-                pace = pace * 0.6
+            else:
+                idle += 1
+            if idle == 8:
+                pace *= 0.6
                 idle = 0
             slope = 1.0 - (costs[chosen] < prices).sum(axis=0)
             way = slope + 0.7 * way
             way[(prices >= self.ceiling) & (way > 0)] = 0
             way[(prices <= floor) & (way < 0)] = 0
             step = way * scale
-            if (size := step @ way) <= 0:
+            size = step @ way
+            if size <= 0:
                 break
             prices = prices + pace * (known - value) / size * step
             prices = np.minimum(np.maximum(prices, floor), self.ceiling)
-        prices, saved, chosen = kept
-        inside = np.zeros(len(costs), dtype=bool)
-        inside[chosen] = True
-        flip = np.where(inside, saved - saved[~inside].max(), saved[inside].min() - saved)
+        inside = mask_of(best_chosen, len(costs))
         use /= use.sum() / count
-        return Bound(float(best), prices, inside, use, np.maximum(flip, 0)), pace
+        return Bound(
+            value=float(best),
+            prices=best_prices,
+            chosen=inside,
+            use=use,
+            flip=_flip_costs(best_saved, inside),
+            pace=pace,
+        )
 
     def _saving(self) -> Callable[[Floats], Floats]:
         if not self.all_or_nothing:
@@ -167,3 +180,10 @@ class Branch:
             whole=np.arange(sites + levels) < sites,
             offset=self.offset + float(least.sum()),
         )
+
+
+def _flip_costs(saved: Floats, chosen: Bools) -> Floats:
+    """Return how far the bound rises if each site trades places with its closest rival."""
+    closing = saved - saved[~chosen].max()
+    opening = saved[chosen].min() - saved
+    return np.maximum(np.where(chosen, closing, opening), 0)

@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 import numpy as np
@@ -37,6 +37,22 @@ def least_total(
     return Outcome("feasible", search.best, search.total, min(search.low, search.total))
 
 
+@dataclass(frozen=True)
+class _Bounded:
+    branch: Branch
+    bound: Bound
+
+
+@dataclass(frozen=True, order=True)
+class _Waiting:
+    """A branch as its choices among the root's sites: its tables would fill the memory."""
+
+    bound: float
+    turn: int
+    opened: Bools = field(compare=False)
+    closed: Bools = field(compare=False)
+
+
 class _Search:
     def __init__(
         self, costs: Floats, rules: SiteRules, watch: Watch, size: Callable[[float], float]
@@ -55,7 +71,10 @@ class _Search:
         """A bound this high leaves no room for a better plan."""
         noise = 1e-12 * self.total
         slack = max(GAP / 2 * self.size(self.total), noise)
-        return self.total - max(slack, 1 - 1e-6 - 100 * noise if self.whole else 0)
+        if self.whole:
+            # With whole costs, a better plan is better by at least 1.
+            slack = max(slack, 1 - 1e-6 - 100 * noise)
+        return self.total - slack
 
     def offer(self, opened: Bools) -> None:
         total = float(paid_by_zones(self.costs, opened).sum())
@@ -68,23 +87,24 @@ class _Search:
         if self.low >= self.enough:
             return True
         rules = self.rules
-        paid = paid_by_zones(self.costs, self.best)
         ceiling = self.costs.max(axis=0)
         everything = Branch(
-            self.costs,
-            ceiling,
-            0.0,
-            np.arange(len(self.costs)),
-            np.zeros(0, dtype=np.intp),
-            replace(rules, most=rules.limit),
-            paid,
-            all(((row == 0) | (row == ceiling)).all() for row in self.costs),
+            costs=self.costs,
+            ceiling=ceiling,
+            offset=0.0,
+            sites=np.arange(len(self.costs)),
+            opened=np.zeros(0, dtype=np.intp),
+            rules=replace(rules, most=rules.limit),
+            prices=paid_by_zones(self.costs, self.best),
+            all_or_nothing=all(((row == 0) | (row == ceiling)).all() for row in self.costs),
         )
         root = self._tightened(everything.deciding(rules.pinned, ~rules.usable), first=True)
         if root is None:
             return True
-        few = root[0].rules.limit <= _FEW_STATIONS
-        return self._branch(*root, math.inf if few else _BRANCHES_FIRST) or self._by_mip(*root)
+        few = root.branch.rules.limit <= _FEW_STATIONS
+        if self._branch(root, most=math.inf if few else _BRANCHES_FIRST):
+            return True
+        return self._by_mip(root.branch, root.bound)
 
     def _offer_in(self, branch: Branch, chosen: Bools, improve: bool = False) -> None:
         if improve:
@@ -97,7 +117,7 @@ class _Search:
             self.low = min(value, self.enough)
             self.watch.bound(self.low)
 
-    def _tightened(self, branch: Branch | None, first: bool) -> tuple[Branch, Bound] | None:
+    def _tightened(self, branch: Branch | None, first: bool) -> _Bounded | None:
         """Bound a branch and settle what sites it can; None if it holds no better plan."""
         pace = 1.0
         before = -math.inf
@@ -105,11 +125,11 @@ class _Search:
             if branch is None:
                 return None
             if branch.decided:
-                self._offer_in(
-                    branch, branch.rules.best(np.zeros(len(branch.sites)), branch.rules.limit)
-                )
+                alike = np.zeros(len(branch.sites))
+                self._offer_in(branch, branch.rules.best(alike, branch.rules.limit))
                 return None
-            bound, pace = branch.bound(self.total, self.enough, 30, pace)
+            bound = branch.bound(self.total, self.enough, rounds=30, pace=pace)
+            pace = bound.pace
             if first:
                 self._raise_low(bound.value)
             if bound.value >= self.enough:
@@ -124,32 +144,35 @@ class _Search:
             settled = bound.flip >= gap
             branch = replace(branch, prices=bound.prices)
             before = bound.value
-            slow = gain < gap * (0.02 if first else 0.3) and (pace < 0.1 or not first)
+            # The root is worth more patience: every branch starts from its prices.
+            slow = (gain < gap * 0.02 and pace < 0.1) if first else gain < gap * 0.3
             if self.watch.expired or turn > 60 or (slow and not settled.any()):
-                return branch, bound
+                return _Bounded(branch, bound)
             if settled.any():
                 branch = branch.deciding(settled & bound.chosen, settled & ~bound.chosen)
         raise AssertionError
 
-    def _branch(self, root: Branch, bound: Bound, most: float) -> bool:
+    def _branch(self, root: _Bounded, most: float) -> bool:
         """Search best bound first, diving from each branch taken. Return whether it ended."""
-        # Waiting branches hold only their choices, since their tables would fill the memory.
-        waiting: list[tuple[float, int, Bools, Bools]] = []
-        found: tuple[Branch, Bound] | None = (root, bound)
+        sites = root.branch.sites
+        waiting: list[_Waiting] = []
+        found: _Bounded | None = root
         for turn in count():
             if self.watch.expired or turn > most:
                 return False
             if found:
-                branch, bound = found
-                site = np.arange(len(branch.sites)) == abs(bound.use - 0.6).argmin()
-                opened = np.isin(root.sites, branch.opened)
-                closed = ~opened & ~np.isin(root.sites, branch.sites[~site])
-                heapq.heappush(waiting, (bound.value, turn, opened, closed))
-                self._raise_low(waiting[0][0])
+                branch = found.branch
+                # Open a site that is in doubt now, and leave closing it for later.
+                site = np.arange(len(branch.sites)) == abs(found.bound.use - 0.6).argmin()
+                opened = np.isin(sites, branch.opened)
+                closed = ~opened & ~np.isin(sites, branch.sites[~site])
+                heapq.heappush(waiting, _Waiting(found.bound.value, turn, opened, closed))
+                self._raise_low(waiting[0].bound)
                 found = self._tightened(branch.deciding(site, np.zeros_like(site)), first=False)
-            elif waiting and waiting[0][0] < self.enough:
-                _, _, opened, closed = heapq.heappop(waiting)
-                found = self._tightened(root.deciding(opened, closed), first=False)
+            elif waiting and waiting[0].bound < self.enough:
+                choices = heapq.heappop(waiting)
+                resumed = root.branch.deciding(choices.opened, choices.closed)
+                found = self._tightened(resumed, first=False)
             else:
                 return True
         raise AssertionError
@@ -160,15 +183,16 @@ class _Search:
         sites = len(root.sites)
         known = self.total
 
-        def hear(kind: str, news: object) -> None:
+        def on_report(kind: str, news: object) -> None:
             if kind == "plan" and isinstance(news, tuple):
-                self._offer_in(root, news[0][:sites] > 0.5)
+                columns, _ = news
+                self._offer_in(root, columns[:sites] > 0.5)
             elif kind == "bound" and isinstance(news, float):
                 self._raise_low(news)
 
         found = mip.solve(
             root.model(bound, known),
-            Watch(self.watch.remaining, hear),
+            Watch(self.watch.remaining, on_report),
             mip_rel_gap=0.0,
             mip_abs_gap=known - self.enough,
             objective_bound=self.enough,

@@ -30,4 +30,9 @@ def most_demand(reach: Bools, demand: Floats, rules: SiteRules, watch: Watch) ->
     costs = np.ascontiguousarray(~core.T) * weight
     found = least_total(costs, rules.among(sites), watch.relay(widen, covered), size=covered)
     assert found.plan is not None and found.objective is not None and found.bound is not None
-    return Outcome(found.status, widen(found.plan), covered(found.objective), covered(found.bound))
+    return Outcome(
+        status=found.status,
+        plan=widen(found.plan),
+        objective=covered(found.objective),
+        bound=covered(found.bound),
+    )

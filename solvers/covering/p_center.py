@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats
+from solvers.arrays import Bools, Floats, Ints
 from solvers.covering.set_cover import Cover, any_cover
 from solvers.site_rules import SiteRules
 from solvers.watch import Outcome, Watch, settled
@@ -24,8 +24,9 @@ def least_longest(times: Floats, rules: SiteRules, watch: Watch) -> Outcome[Bool
     trial = low
     while True:
         missed = _worst_served(times, opened, trial)
-        opened = _improved(times, opened, rules)
-        if (longest := float(times[:, opened].min(axis=1).max())) < high:
+        opened = _centred(times, _filled(times, opened, rules), rules)
+        longest = float(times[:, opened].min(axis=1).max())
+        if longest < high:
             best = opened
             high = longest
             watch.plan(best, high)
@@ -49,7 +50,7 @@ def least_longest(times: Floats, rules: SiteRules, watch: Watch) -> Outcome[Bool
             watch.bound(low)
 
 
-def _worst_served(times: Floats, opened: Bools, trial: float) -> np.ndarray:
+def _worst_served(times: Floats, opened: Bools, trial: float) -> Ints:
     """Return each station's furthest zone beyond `trial`, so that one round mends many places."""
     if not opened.any():
         return np.zeros(0, dtype=np.intp)
@@ -57,29 +58,39 @@ def _worst_served(times: Floats, opened: Bools, trial: float) -> np.ndarray:
     nearest = own.min(axis=1)
     late = np.flatnonzero(nearest > trial)
     late = late[np.argsort(-nearest[late], kind="stable")]
-    return late[np.unique(own[late].argmin(axis=1), return_index=True)[1]]
+    _, first_of_station = np.unique(own[late].argmin(axis=1), return_index=True)
+    return late[first_of_station]
 
 
-def _improved(times: Floats, opened: Bools, rules: SiteRules) -> Bools:
-    """Use up the stations on the worst-served zones, then centre each among its own zones."""
+def _filled(times: Floats, opened: Bools, rules: SiteRules) -> Bools:
+    """Use up the stations on the worst-served zones."""
     opened = opened.copy()
     nearest = times[:, opened].min(axis=1, initial=np.inf)
     while len(allowed := np.flatnonzero(rules.may_add(opened))):
         site = allowed[times[nearest.argmax(), allowed].argmin()]
         opened[site] = True
         nearest = np.minimum(nearest, times[:, site])
+    return opened
+
+
+def _centred(times: Floats, opened: Bools, rules: SiteRules) -> Bools:
+    """Move each station to the site that is most central among its own zones."""
+    opened = opened.copy()
     for _ in range(3):
         stations = np.flatnonzero(opened)
         moved = False
         owner = times[:, stations].argmin(axis=1)
         for index, station in enumerate(stations):
-            if rules.may_drop(opened)[station] and (own := owner == index).any():
-                longest = times[own].max(axis=0)
-                site = np.where(rules.usable & ~opened, longest, np.inf).argmin()
-                if longest[site] < longest[station] and rules.usable[site] and not opened[site]:
-                    opened[station] = False
-                    opened[site] = True
-                    moved = True
+            own = owner == index
+            if not (own.any() and rules.may_drop(opened)[station]):
+                continue
+            longest = times[own].max(axis=0)
+            free = rules.usable & ~opened
+            site = np.where(free, longest, np.inf).argmin()
+            if free[site] and longest[site] < longest[station]:
+                opened[station] = False
+                opened[site] = True
+                moved = True
         if not moved:
             break
     return opened

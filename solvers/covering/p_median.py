@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -13,10 +14,15 @@ from solvers.covering.set_cover import Cover, any_cover
 from solvers.site_rules import SiteRules
 from solvers.watch import Outcome, Watch, gap_closed, settled
 
-# Open sites, and each zone's site; -1 for a zone without demand.
-Assigned = tuple[Bools, Ints]
 # HiGHS would need gigabytes for more, and would not finish.
 MOST_PAIRS = 1_500_000
+
+
+class Assigned(NamedTuple):
+    """The open sites, and each zone's site; -1 for a zone without demand."""
+
+    opened: Bools
+    site: Ints
 
 
 def least_time(times: Floats, demand: Floats, rules: SiteRules, watch: Watch) -> Outcome[Bools]:
@@ -50,49 +56,74 @@ def least_time_within_capacity(
     if free.plan is None or free.bound is None:
         return Outcome(free.status)
     bound = free.bound
-    wanted = np.flatnonzero(demand > 0)
     watch.bound(bound)
-    best: Assigned | None = None
-    least = math.inf
-
-    def offer(opened: Bools, site: Ints | None) -> None:
-        nonlocal best, least
-        if site is None:
-            return
-        load = np.bincount(site[wanted], demand[wanted], len(capacity)).astype(float)
-        total = float(times[wanted, site[wanted]] @ demand[wanted])
-        if total < least and within(load, capacity).all():
-            best = (opened, site)
-            least = total
-            watch.plan(best, least)
-
+    best = _BestAssigned(times, demand, capacity, watch)
     for opened in (free.plan, roomiest):
-        offer(opened, _packed(fitting, demand, capacity, opened))
+        packed = _packed(fitting, demand, capacity, opened)
+        if packed is not None:
+            best.offer(Assigned(opened, packed))
     zone, site = np.nonzero(np.isfinite(fitting) & rules.usable & (demand > 0)[:, None])
-    if (best is None or not gap_closed(least, bound)) and len(zone) <= MOST_PAIRS:
-        sites = len(capacity)
-
-        def hear(kind: str, news: tuple[Floats, float]) -> None:
-            if kind == "plan":
-                used = news[0][sites:] > 0.5
-                assigned = np.full(len(demand), -1)
-                assigned[zone[used]] = site[used]
-                offer(news[0][:sites] > 0.5, assigned)
-            else:
-                watch.tell(kind, news)
-
-        model = _capacity_model(zone, site, times, demand, capacity, rules)
-        start = best and np.append(best[0], best[1][zone] == site)
-        inner = Watch(watch.remaining, hear)
-        found = mip.solve(model, inner, start, mip_feasibility_tolerance=1e-9)
-        if found.status == "infeasible" and best is None:
+    proven = best.plan is not None and gap_closed(best.total, bound)
+    if not proven and len(zone) <= MOST_PAIRS:
+        found = _improve_by_mip(best, zone, site, rules)
+        if found.status == "infeasible" and best.plan is None:
             return Outcome("infeasible")
-        if found.plan is not None:
-            hear("plan", (found.plan, 0.0))
         bound = max(bound, found.bound or 0.0)
-    if best is None:
+    if best.plan is None:
         return Outcome("stopped", bound=bound)
-    return settled(best, least, min(bound, least))
+    return settled(best.plan, best.total, min(bound, best.total))
+
+
+class _BestAssigned:
+    """The best plan within the capacities so far, reported as it improves."""
+
+    def __init__(self, times: Floats, demand: Floats, capacity: Floats, watch: Watch) -> None:
+        self.times = times
+        self.demand = demand
+        self.capacity = capacity
+        self.watch = watch
+        self.plan: Assigned | None = None
+        self.total = math.inf
+
+    def offer(self, plan: Assigned) -> None:
+        zones = np.flatnonzero(self.demand > 0)
+        site = plan.site[zones]
+        load = np.bincount(site, self.demand[zones], len(self.capacity)).astype(float)
+        total = float(self.times[zones, site] @ self.demand[zones])
+        if total < self.total and within(load, self.capacity).all():
+            self.plan = plan
+            self.total = total
+            self.watch.plan(plan, total)
+
+
+def _improve_by_mip(
+    best: _BestAssigned, zone: Ints, site: Ints, rules: SiteRules
+) -> Outcome[Floats]:
+    """Offer `best` the plans that HiGHS finds with these pairs of `zone` and `site`."""
+    sites = len(best.capacity)
+
+    def offer(columns: Floats) -> None:
+        used = columns[sites:] > 0.5
+        assigned = np.full(len(best.demand), -1)
+        assigned[zone[used]] = site[used]
+        best.offer(Assigned(columns[:sites] > 0.5, assigned))
+
+    def on_report(kind: str, news: tuple[Floats, float]) -> None:
+        if kind == "plan":
+            columns, _ = news
+            offer(columns)
+        else:
+            best.watch.tell(kind, news)
+
+    model = _capacity_model(zone, site, best.times, best.demand, best.capacity, rules)
+    start = None
+    if best.plan is not None:
+        start = np.append(best.plan.opened, best.plan.site[zone] == site)
+    inner = Watch(best.watch.remaining, on_report)
+    found = mip.solve(model, inner, start, mip_feasibility_tolerance=1e-9)
+    if found.plan is not None:
+        offer(found.plan)
+    return found
 
 
 def _packed(times: Floats, demand: Floats, room: Floats, opened: Bools) -> Ints | None:
@@ -106,7 +137,8 @@ def _packed(times: Floats, demand: Floats, room: Floats, opened: Bools) -> Ints 
     for zone in np.argsort(-regret, kind="stable"):
         if demand[zone] > 0:
             choices = np.where(room >= demand[zone] * (1 - 1e-12), times[zone], np.inf)
-            if np.isinf(choices[choice := choices.argmin()]):
+            choice = choices.argmin()
+            if np.isinf(choices[choice]):
                 return None
             site[zone] = stations[choice]
             room[choice] -= demand[zone]
@@ -123,13 +155,15 @@ def _capacity_model(
     _, row = np.unique(zone, return_inverse=True)
     room = sparse.diags_array(np.minimum(capacity, demand.sum()) / unit, shape=(sites, width))
     is_open = mip.entries(pair, site, 1, (len(pair), width))
+    is_used = mip.entries(pair, sites + pair, 1, (len(pair), width))
+    sites_per_zone = mip.entries(row, sites + pair, 1, (row.max() + 1, width))
+    load = mip.entries(site, sites + pair, demand[zone] / unit, (sites, width))
     rows = (
-        mip.Rows(mip.entries(row, sites + pair, 1, (row.max() + 1, width)), 1, 1),
-        mip.Rows(
-            room - mip.entries(site, sites + pair, demand[zone] / unit, (sites, width)), low=0
-        ),
-        mip.Rows(is_open - mip.entries(pair, sites + pair, 1, (len(pair), width)), low=0),
+        mip.Rows(sites_per_zone, low=1, high=1),
+        mip.Rows(room - load, low=0),
+        mip.Rows(is_open - is_used, low=0),
         *replace(rules, most=rules.limit).rows(),
     )
     cost = np.append(np.zeros(sites), times[zone, site] * demand[zone])
-    return mip.Model(cost, rows, *rules.limits(len(pair)))
+    low, high = rules.limits(len(pair))
+    return mip.Model(cost, rows, low=low, high=high)

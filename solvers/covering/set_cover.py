@@ -56,7 +56,8 @@ class Cover:
         reach = sparse.csr_array(self.reach)
         if self.demand is None:
             rows = (mip.Rows(reach, low=self.times), *self.rules.rows())
-            return mip.Model(self.cost, rows, *self.rules.limits())
+            low, high = self.rules.limits()
+            return mip.Model(self.cost, rows, low=low, high=high)
         scale = zones / max(self.demand.sum(), TOLERANCE)
         share = np.concatenate([np.zeros(sites), scale * self.demand])
         rows = (
@@ -66,7 +67,8 @@ class Cover:
         )
         whole = np.concatenate([np.ones(sites, dtype=bool), np.full(zones, self.times > 1)])
         cost = np.concatenate([self.cost, np.zeros(zones)])
-        return mip.Model(cost, rows, *self.rules.limits(zones), whole)
+        low, high = self.rules.limits(zones)
+        return mip.Model(cost, rows, low=low, high=high, whole=whole)
 
     def columns(self, opened: Bools) -> Floats:
         """Return a plan as values for the model's columns."""
@@ -97,8 +99,10 @@ def any_cover(problem: Cover, watch: Watch) -> Outcome[Bools]:
     if opened is None:
         model = core.model()
         relaxed = mip.relax(model, watch)
-        if relaxed is None or math.isinf(relaxed.value):
-            return Outcome("infeasible" if relaxed else "stopped")
+        if relaxed is None:
+            return Outcome("stopped")
+        if math.isinf(relaxed.value):
+            return Outcome("infeasible")
         opened = greedy_cover(core, favour=relaxed.x[: len(sites)] + 1e-3)
     if opened is None:
         found = mip.solve(model, watch.quiet(), mip_max_improving_sols=1)
@@ -161,17 +165,23 @@ def solve_exactly(
     def screen(kind: str, news: tuple[Floats, float]) -> None:
         if kind != "plan":
             watch.tell(kind, news)
-        elif problem.met_by(opened := news[0][:sites] > 0.5):
+            return
+        columns, _ = news
+        opened = columns[:sites] > 0.5
+        if problem.met_by(opened):
             watch.plan(opened, problem.cost[opened].sum())
 
+    first_columns = None if start is None else problem.columns(start)
     while True:
         inner = Watch(watch.remaining, screen if watch.heard else None)
-        found = mip.solve(model, inner, None if start is None else problem.columns(start))
+        found = mip.solve(model, inner, first_columns)
         if found.plan is None:
             return Outcome(found.status, bound=found.bound)
         opened = found.plan[:sites] > 0.5
         if problem.met_by(opened):
-            return Outcome(found.status, opened, problem.cost[opened].sum(), found.bound)
+            return Outcome(
+                found.status, opened, objective=problem.cost[opened].sum(), bound=found.bound
+            )
         model = model.with_rows(mip.Rows(~opened[None, :], low=1))
 
 
@@ -194,7 +204,9 @@ def _solve_core(core: Cover, watch: Watch) -> Outcome[Bools]:
         return settled(best, least, bound)
     model = core.model()
     sites = len(core.cost)
-    if relaxed := mip.relax(model, watch, solver="ipm" if len(core.reach) > 3000 else "simplex"):
+    method = "ipm" if len(core.reach) > 3000 else "simplex"
+    relaxed = mip.relax(model, watch, solver=method)
+    if relaxed is not None:
         if math.isinf(relaxed.value):
             return Outcome("infeasible")
         bound = max(bound, rounded(relaxed.value))
@@ -204,7 +216,8 @@ def _solve_core(core: Cover, watch: Watch) -> Outcome[Bools]:
         found = solve_exactly(core, model, watch, best)
         if found.status == "infeasible":
             return found
-        offer(None if found.plan is None else without_spares(core, found.plan))
+        if found.plan is not None:
+            offer(without_spares(core, found.plan))
         bound = max(bound, rounded(found.bound or 0.0))
     return Outcome("stopped", bound=bound) if best is None else settled(best, least, bound)
 

@@ -29,7 +29,8 @@ def paid_by_zones(costs: Floats, opened: Bools) -> Floats:
 
 def filled(costs: Floats, opened: Bools, rules: SiteRules, always: bool = True) -> Bools:
     """Open the site that saves most until the limit; unless `always`, only while one saves."""
-    opened, paid = opened.copy(), paid_by_zones(costs, opened)
+    opened = opened.copy()
+    paid = paid_by_zones(costs, opened)
     while (allowed := rules.may_add(opened)).any():
         saved = np.where(allowed, savings(costs, paid), -1)
         site = saved.argmax()
@@ -57,11 +58,13 @@ def swapped(costs: Floats, opened: Bools, rules: SiteRules, watch: Watch) -> Boo
         member[zones, owner] = 1
         # After a swap, the closed station's zones pay between their first and second cost.
         blocks = (costs[at : at + step] for at in range(0, len(costs), step))
-        lost = np.vstack([np.minimum(np.maximum(b, first), second) @ member for b in blocks])
-        change = lost - first @ member - savings(costs, first)[:, None]
-        allowed = rules.may_drop(opened)[stations] | (
-            rules.today[:, None] & ~rules.pinned[stations]
+        lost = np.vstack(
+            [np.minimum(np.maximum(block, first), second) @ member for block in blocks]
         )
+        change = lost - first @ member - savings(costs, first)[:, None]
+        # One of today's stations may always give way to another.
+        like_for_like = rules.today[:, None] & ~rules.pinned[stations]
+        allowed = rules.may_drop(opened)[stations] | like_for_like
         change[~allowed | (opened | ~rules.usable)[:, None]] = np.inf
         site, station = np.unravel_index(change.argmin(), change.shape)
         if change[site, station] >= -1e-11 * ceiling.max(initial=0) - 1e-10 * first.sum():

@@ -23,7 +23,7 @@ def best_fleet(problem: FleetProblem, seed: int, watch: Watch) -> Outcome[Ints]:
         return search_and_bound(best, seed)
     if len(catchments.site) > _QUICK_CATCHMENTS:
         # The proof may take a while, and Stop should find a plan to keep.
-        LocalSearch(best, seed).run(40)
+        LocalSearch(best, seed).run(moves=40)
         watch.bound(problem.calls_in_reach)
     watch.step("Proving the best plan")
     return best_columns(problem, catchments, best)
@@ -36,7 +36,7 @@ def search_and_bound(best: BestPlan, seed: int, rounds: int = _ROUNDS) -> Outcom
     watch.bound(bound)
     watch.step("Searching for a good plan")
     search = LocalSearch(best, seed)
-    search.run(400)
+    search.run(moves=400)
     if best.plan is None:
         found = least_fleet(problem, watch, enough=True)
         if found.plan is None:
@@ -49,11 +49,12 @@ def search_and_bound(best: BestPlan, seed: int, rounds: int = _ROUNDS) -> Outcom
     pricing = PriceBound(problem, seed)
     prices = pricing.first_prices()
     for turn in range(rounds):
-        prices = pricing.tune(prices, 200, max(0.04 * 0.85**turn, 0.01 * 0.95**turn), watch)
+        pace = max(0.04 * 0.85**turn, 0.01 * 0.95**turn)
+        prices = pricing.tune(prices, rounds=200, pace=pace, watch=watch)
         if watch.expired or gap_closed(best.value, bound):
             break
         if turn % 4 == 0 or turn == rounds - 1:
             bound = min(bound, pricing.certify(prices))
             watch.bound(bound)
-        search.run(40)
+        search.run(moves=40)
     return best.outcome(bound)

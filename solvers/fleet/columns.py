@@ -30,6 +30,15 @@ class Catchments:
     holds: sparse.csc_array
 
 
+@dataclass(frozen=True)
+class _Relaxed:
+    """The bound with fractions, what each column loses from it, and each site's use."""
+
+    bound: float
+    loss: Floats
+    use: Floats
+
+
 def list_catchments(problem: FleetProblem) -> Catchments | None:
     """Return every catchment that a site can have, or None if there are too many."""
     pairs = Pairs(problem)
@@ -46,7 +55,8 @@ def list_catchments(problem: FleetProblem) -> Catchments | None:
         keeps = rank[:, site, None] <= rank
         rivals = np.flatnonzero(rules.usable & ~keeps.all(axis=0))
         masks = _as_numbers(keeps[:, rivals].T)
-        found = set(_as_numbers(np.atleast_2d(keeps[:, rules.pinned].all(axis=1))))
+        largest = keeps[:, rules.pinned].all(axis=1)
+        found = set(_as_numbers(np.atleast_2d(largest)))
         for mask in set(masks):
             found |= {catchment & mask for catchment in found}
             if len(sites) + len(found) > MOST_CATCHMENTS or len(found) * len(own) > _MOST_ENTRIES:
@@ -55,7 +65,8 @@ def list_catchments(problem: FleetProblem) -> Catchments | None:
         members.append(own[np.nonzero(holds)[1]])
         sizes.append(holds.sum(axis=1))
         sites += [site] * len(found)
-        if (entries := entries + len(members[-1])) > _MOST_ENTRIES:
+        entries += len(members[-1])
+        if entries > _MOST_ENTRIES:
             return None
     ends = np.append(0, np.cumsum(np.concatenate(sizes)))
     matrix = (np.ones(entries), np.concatenate(members), ends)
@@ -68,22 +79,24 @@ def best_columns(problem: FleetProblem, catchments: Catchments, best: BestPlan) 
     relaxed = columns.relaxed(best.plan, watch)
     if relaxed is None:
         return best.outcome(None)
-    bound, loss, use = relaxed
+    bound = relaxed.bound
+    loss = relaxed.loss
     if math.isinf(bound):
         return Outcome("infeasible")
     watch.bound(bound)
-    best.offer(use > 0.5)
+    best.offer(relaxed.use > 0.5)
     # A column that loses more than the gap is in no better plan, so try a narrow gap first.
     margin = 5e-4 * bound
     while best.plan is None or not gap_closed(best.value, bound):
-        margin = min(margin, relaxed[0] - best.value)
+        margin = min(margin, relaxed.bound - best.value)
         kept = np.flatnonzero(loss <= margin + GAP * 1e-2 * bound)
-        outside = relaxed[0] - loss[loss > margin].min(initial=np.inf)
-        found = mip.solve(columns.model(kept), _hearing(best, outside))
+        outside = relaxed.bound - loss[loss > margin].min(initial=np.inf)
+        found = mip.solve(columns.model(kept), _reporting_to(best, outside))
         if found.plan is not None:
             best.offer(found.plan[: len(problem.caps)] > 0.5)
         if found.status not in ("optimal", "infeasible"):
-            return best.outcome(min(bound, max(outside, -(found.bound or -bound))))
+            inside = -found.bound if found.bound else bound
+            return best.outcome(min(bound, max(outside, inside)))
         bound = min(bound, max(outside, best.value))
         if math.isinf(bound):
             return Outcome("infeasible")
@@ -98,16 +111,17 @@ def whole_model(problem: FleetProblem, catchments: Catchments) -> mip.Model:
     return columns.model(np.arange(len(columns.value)))
 
 
-def _hearing(best: BestPlan, outside: float) -> Watch:
+def _reporting_to(best: BestPlan, outside: float) -> Watch:
     """Pass on what HiGHS finds. Plans with columns that it was not given may reach `outside`."""
 
-    def hear(kind: str, news: tuple[Floats, float] | float) -> None:
+    def on_report(kind: str, news: tuple[Floats, float] | float) -> None:
         if isinstance(news, tuple):
-            best.offer(news[0][: len(best.problem.caps)] > 0.5)
+            columns, _ = news
+            best.offer(columns[: len(best.problem.caps)] > 0.5)
         else:
             best.watch.bound(max(-news, outside, best.value))
 
-    return Watch(best.watch.remaining, hear if best.watch.heard else None)
+    return Watch(best.watch.remaining, on_report if best.watch.heard else None)
 
 
 class _Columns:
@@ -138,34 +152,35 @@ class _Columns:
         width = self.pairs.width
         links = sparse.hstack([sparse.eye_array(width), -self.links[:, self.catchment[kept]]])
         fleet = np.append(np.zeros(width), self.vehicles[kept])
-        rows = (mip.Rows(links, 0, 0), mip.Rows(fleet[None], high=self.problem.fleet))
+        rows = (mip.Rows(links, low=0, high=0), mip.Rows(fleet[None], high=self.problem.fleet))
         whole = np.ones(width + len(kept), dtype=bool)
         whole[self.pairs.sites : width] = False
-        limits = self.problem.rules.limits(self.pairs.count + len(kept))
+        low, high = self.problem.rules.limits(self.pairs.count + len(kept))
         cost = np.append(np.zeros(width), -self.value[kept])
-        return mip.Model(cost, (*rows, *self.shared), *limits, whole)
+        return mip.Model(cost, (*rows, *self.shared), low=low, high=high, whole=whole)
 
-    def relaxed(self, plan: Ints | None, watch: Watch) -> tuple[float, Floats, Floats] | None:
-        """Return the bound with fractions, what each column loses from it, and each site's use.
+    def relaxed(self, plan: Ints | None, watch: Watch) -> _Relaxed | None:
+        """Solve with fractions allowed; None if time runs out.
 
         Where columns are many, start from those of a plan and add those that the prices favour.
         """
         sites = self.pairs.sites
         width = self.pairs.width
-        plan = plan if len(self.value) > _MANY_COLUMNS else None
-        kept = np.arange(len(self.value)) if plan is None else self._columns_of(plan)
-        # Prices from the middle of the optimal face settle in far fewer rounds than a corner's.
-        how = {} if plan is None else {"solver": "ipm", "run_crossover": "off", "presolve": "off"}
+        kept = np.arange(len(self.value))
+        options: dict[str, str] = {}
+        if plan is not None and len(self.value) > _MANY_COLUMNS:
+            kept = self._columns_of(plan)
+            # Prices from the middle of the optimal face settle in far fewer rounds than a corner's.
+            options = {"solver": "ipm", "run_crossover": "off", "presolve": "off"}
         while True:
             model = self.model(kept)
-            high = np.append(
-                np.broadcast_to(model.high, len(model.cost))[:width], np.full(len(kept), np.inf)
-            )
-            found = mip.relax(replace(model, high=high), watch, **how) or mip.relax(
-                replace(model, high=high), watch
-            )
-            if found is None or math.isinf(found.value):
-                return None if found is None else (-math.inf, found.x, found.x)
+            shared_high = np.broadcast_to(model.high, len(model.cost))[:width]
+            model = replace(model, high=np.append(shared_high, np.full(len(kept), np.inf)))
+            found = mip.relax(model, watch, **options) or mip.relax(model, watch)
+            if found is None:
+                return None
+            if math.isinf(found.value):
+                return _Relaxed(bound=-math.inf, loss=np.zeros(0), use=np.zeros(0))
             loss = (self.links.T @ found.prices[:width])[self.catchment]
             loss -= self.value + found.prices[width] * self.vehicles
             # Each site has one column at most, so its best one says how much is still to gain.
@@ -175,7 +190,7 @@ class _Columns:
             watch.bound(bound)
             fresh = np.setdiff1d(np.flatnonzero(loss < 0), kept)
             if len(fresh) == 0 or -gain.sum() < GAP / 10 * bound:
-                return bound, loss - gain[self.site], found.x[:sites]
+                return _Relaxed(bound=bound, loss=loss - gain[self.site], use=found.x[:sites])
             fresh = fresh[np.lexsort((loss[fresh], self.site[fresh]))]
             place = np.arange(len(fresh)) - np.searchsorted(self.site[fresh], self.site[fresh])
             kept = np.append(kept, fresh[place < _NEW_PER_SITE])
@@ -185,11 +200,10 @@ class _Columns:
         nearest = stations[self.problem.times[:, stations].argmin(axis=1)]
         used = np.append(plan > 0, nearest[self.pairs.zone] == self.pairs.site)
         sizes = np.diff(self.links.indptr)
-        same = (self.links.T @ used.astype(float) == sizes)[self.catchment]
-        return np.flatnonzero(
-            same
-            & (sizes[self.catchment] == 1 + np.bincount(nearest, minlength=len(plan))[self.site])
-        )
+        all_used = (self.links.T @ used.astype(float) == sizes)[self.catchment]
+        zones_served = np.bincount(nearest, minlength=len(plan))
+        same_size = sizes[self.catchment] == 1 + zones_served[self.site]
+        return np.flatnonzero(all_used & same_size)
 
 
 def _as_numbers(rows: Bools) -> list[int]:
@@ -198,5 +212,5 @@ def _as_numbers(rows: Bools) -> list[int]:
 
 def _as_rows(numbers: list[int], size: int) -> Bools:
     length = (size + 7) // 8
-    data = np.frombuffer(b"".join(n.to_bytes(length) for n in numbers), np.uint8)
+    data = np.frombuffer(b"".join(number.to_bytes(length) for number in numbers), np.uint8)
     return np.unpackbits(data.reshape(len(numbers), length), axis=1, count=size).astype(bool)

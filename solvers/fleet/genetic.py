@@ -48,15 +48,16 @@ def evolve(problem: FleetProblem, breeding: Breeding, seed: int, watch: Watch) -
 def _bred(
     first: Bools, second: Bools, breeding: Breeding, rng: np.random.Generator
 ) -> tuple[Bools, Bools]:
-    children = first.copy(), second.copy()
+    daughter = first.copy()
+    son = second.copy()
     if rng.random() < breeding.crossover:
         start, end = sorted(rng.integers(0, len(first) + 1, 2))
-        children[0][start:end] = second[start:end]
-        children[1][start:end] = first[start:end]
-    for child in children:
+        daughter[start:end] = second[start:end]
+        son[start:end] = first[start:end]
+    for child in (daughter, son):
         if rng.random() < breeding.mutation:
             child[rng.integers(len(child))] ^= True
-    return children
+    return daughter, son
 
 
 def _repaired(problem: FleetProblem, opened: Bools, rng: np.random.Generator) -> Bools:

@@ -18,27 +18,10 @@ def least_fleet(problem: FleetProblem, watch: Watch, enough: bool = False) -> Ou
     if not problem.rules.possible or not problem.reach.any(axis=1).all():
         return Outcome("infeasible")
     pairs = Pairs(problem)
-    rules = problem.rules
     queue = problem.queue
     sites = pairs.sites
     width = pairs.width
-    work = pairs.per_site(queue.work(problem.calls)[pairs.zone])
-    vehicles = sparse.eye_array(sites)
-    cost = np.concatenate([np.zeros(width), np.ones(sites)])
-    low, high = rules.limits(pairs.count)
-    model = mip.Model(
-        cost * (not enough),
-        (
-            *pairs.rows(),
-            *rules.rows(),
-            mip.Rows(sparse.hstack([-work, vehicles]), low=0),
-            mip.Rows(sparse.hstack([-sparse.eye_array(sites, width), vehicles]), low=0),
-            mip.Rows(cost[None, :], high=problem.fleet if enough else np.inf),
-        ),
-        np.append(low, np.zeros(sites)),
-        np.append(high, problem.caps),
-        np.concatenate([np.ones(sites), np.zeros(pairs.count), np.ones(sites)]).astype(bool),
-    )
+    model = _model(problem, pairs, enough)
     while True:
         found = mip.solve(model, watch.quiet())
         if found.plan is None:
@@ -53,7 +36,32 @@ def least_fleet(problem: FleetProblem, watch: Watch, enough: bool = False) -> Ou
         # The model lets a station be busy all the time; rule that out for each such catchment.
         for site in short:
             own = sites + np.flatnonzero(used & (pairs.site == site))
-            row = np.zeros((1, len(cost)))
+            row = np.zeros((1, len(model.cost)))
             row[0, own] = -needed[site]
             row[0, width + site] = 1
             model = model.with_rows(mip.Rows(row, low=float(needed[site] * (1 - len(own)))))
+
+
+def _model(problem: FleetProblem, pairs: Pairs, enough: bool) -> mip.Model:
+    """After the columns of the sites and the pairs come those of each site's vehicles."""
+    sites = pairs.sites
+    work = pairs.per_site(problem.queue.work(problem.calls)[pairs.zone])
+    is_open = sparse.eye_array(sites, pairs.width)
+    vehicles = sparse.eye_array(sites)
+    fleet = np.concatenate([np.zeros(pairs.width), np.ones(sites)])
+    low, high = problem.rules.limits(pairs.count)
+    whole = np.ones(len(fleet), dtype=bool)
+    whole[sites : pairs.width] = False
+    return mip.Model(
+        cost=np.zeros_like(fleet) if enough else fleet,
+        rows=(
+            *pairs.rows(),
+            *problem.rules.rows(),
+            mip.Rows(sparse.hstack([-work, vehicles]), low=0),
+            mip.Rows(sparse.hstack([-is_open, vehicles]), low=0),
+            mip.Rows(fleet[None, :], high=problem.fleet if enough else np.inf),
+        ),
+        low=np.append(low, np.zeros(sites)),
+        high=np.append(high, problem.caps),
+        whole=whole,
+    )

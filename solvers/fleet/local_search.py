@@ -17,10 +17,10 @@ _EFFORT = 3_000_000
 class LocalSearch:
     def __init__(self, best: BestPlan, seed: int) -> None:
         self.best = best
-        self.problem = best.problem
+        problem = best.problem
+        queue = problem.queue
+        self.problem = problem
         self.rng = np.random.default_rng(seed)
-        problem = self.problem
-        queue = self.problem.queue
         self.counts = np.arange(1, problem.most + 1)
         self.per_vehicle = queue.service_rate / queue.mean_batch
         self.step = problem.most * self.per_vehicle / _STEPS
@@ -63,26 +63,18 @@ class LocalSearch:
         return opened
 
     def _move(self) -> None:
-        problem = self.problem
-        rules = self.problem.rules
         opened = self.opened
         stations = np.flatnonzero(opened)
-        zones = len(problem.calls)
-        room = max(1, _EFFORT // (len(stations) * (zones + 40 * problem.most) // 8 + zones))
-        adds = self.rng.permutation(np.flatnonzero(rules.usable & ~opened))[: max(4, room // 4)]
-        drops = self.rng.permutation(np.flatnonzero(~rules.pinned[stations]))
-        drops = np.append(drops[: max(2, room // (len(adds) + 1))], -1)
+        drops, adds = self._sample(stations)
         scores = self._scores(stations, drops, adds)
+        # -1 stands for no site.
         added = np.append(adds, -1)
         dropped = np.where(drops < 0, -1, stations[drops])[:, None]
-        today = np.append(rules.today, False).astype(int)
-        size = len(stations) + (added >= 0) - (dropped >= 0)
-        allowed = (size >= 1) & (size <= rules.limit) & ((added >= 0) | (dropped >= 0))
-        allowed &= (opened & rules.today).sum() + today[added] - today[dropped] >= rules.keep
         thawed = np.append(self.frozen <= self.turn, True)
+        allowed = self._keeps_rules(dropped, added)
         allowed &= (thawed[added] & thawed[dropped]) | (scores > self.record + 1e-9)
-        self.turn = self.turn + 1
-        self.idle = self.idle + 1
+        self.turn += 1
+        self.idle += 1
         if not allowed.any():
             self.best.offer(opened)
             return
@@ -97,6 +89,27 @@ class LocalSearch:
             self.idle = 0
         if scores[row, column] > 0.998 * self.best.value:
             self.best.offer(self.opened)
+
+    def _sample(self, stations: Ints) -> tuple[Ints, Ints]:
+        """Return which of `stations` to try dropping, ending in -1, and the sites to try adding."""
+        problem = self.problem
+        rules = problem.rules
+        zones = len(problem.calls)
+        cells_per_swap = len(stations) * (zones + 40 * problem.most) // 8 + zones
+        room = max(1, _EFFORT // cells_per_swap)
+        adds = self.rng.permutation(np.flatnonzero(rules.usable & ~self.opened))
+        adds = adds[: max(4, room // 4)]
+        drops = self.rng.permutation(np.flatnonzero(~rules.pinned[stations]))
+        drops = drops[: max(2, room // (len(adds) + 1))]
+        return np.append(drops, -1), adds
+
+    def _keeps_rules(self, dropped: Ints, added: Ints) -> Bools:
+        rules = self.problem.rules
+        today = np.append(rules.today, False).astype(int)
+        size = self.opened.sum() + (added >= 0) - (dropped >= 0)
+        kept = (self.opened & rules.today).sum() + today[added] - today[dropped]
+        changes = (added >= 0) | (dropped >= 0)
+        return changes & (size >= 1) & (size <= rules.limit) & (kept >= rules.keep)
 
     def _scores(self, stations: Ints, drops: Ints, adds: Ints) -> Floats:
         """Return a row per station dropped and a column per site added; the last is neither."""
@@ -113,11 +126,13 @@ class LocalSearch:
         new = np.append(adds, 0)
         new_urgent = problem.urgent_calls[:, new]
         new_lost = ~problem.reach[:, new]
-        load, urgent = np.zeros((2, len(drops), len(new), count + 1))
+        load = np.zeros((len(drops), len(new), count + 1))
+        urgent = np.zeros_like(load)
         lost = np.zeros((len(drops), len(new)))
         for row, drop in enumerate(drops):
             owner = np.where(first == drop, second, first)
             moves = (offers < ranks[zones, owner][:, None]).astype(float)
+            # One product sums each station's calls, then its urgent calls, then the lost zones.
             weights = np.zeros((len(zones), 2 * count + 3))
             weights[zones, owner] = problem.calls
             weights[zones, count + 1 + owner] = problem.urgent_calls[zones, site_of[owner]]

@@ -24,10 +24,11 @@ class Offers:
         zone = zone[:, : max(1, allowed.sum(axis=1).max())]
         rows = np.arange(len(zone))[:, None]
         amounts = calls[zone] * allowed[rows, zone]
-        bought, spent = np.zeros((2, len(zone), zone.shape[1] + 1))
+        bought = np.zeros((len(zone), zone.shape[1] + 1))
+        spent = np.zeros_like(bought)
         np.cumsum(amounts, axis=1, out=bought[:, 1:])
         np.cumsum(amounts * prices[rows, zone], axis=1, out=spent[:, 1:])
-        return Offers(zone, amounts, bought, spent)
+        return Offers(zone=zone, amounts=amounts, bought=bought, spent=spent)
 
     def cost(self, site: Ints, amount: Floats) -> Floats:
         """Return the least cost of so many calls, or of all there are."""

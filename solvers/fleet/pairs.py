@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from solvers import mip
+from solvers.arrays import Floats
 from solvers.fleet.problem import FleetProblem
 
 
@@ -22,7 +23,7 @@ class Pairs:
         self.count = len(order)
         self.width = self.sites + self.count
 
-    def per_site(self, values: np.ndarray) -> sparse.csr_array:
+    def per_site(self, values: Floats) -> sparse.csr_array:
         """Return a row per site that adds up `values` over its used pairs."""
         columns = self.sites + np.arange(self.count)
         return mip.entries(self.site, columns, values, (self.sites, self.width))
@@ -37,8 +38,9 @@ class Pairs:
         row = np.repeat(pair, nearer)
         column = np.arange(len(row)) - np.repeat(np.cumsum(nearer) - nearer - first, nearer)
         no_further = mip.entries(row, self.sites + column, 1, shape)
+        sites_per_zone = mip.entries(self.zone, self.sites + pair, 1, (self.zones, self.width))
         return (
-            mip.Rows(mip.entries(self.zone, self.sites + pair, 1, (self.zones, self.width)), 1, 1),
+            mip.Rows(sites_per_zone, low=1, high=1),
             mip.Rows(no_further - is_open, low=0),
             mip.Rows(is_open - used, low=0),
         )

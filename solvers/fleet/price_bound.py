@@ -35,6 +35,60 @@ class Prices:
     rows: sparse.csr_array
 
 
+@dataclass(frozen=True)
+class _Market:
+    """What each site can buy, urgent and not, and what it pays for opening."""
+
+    urgent: Offers
+    other: Offers
+    rent: Floats
+
+
+@dataclass(frozen=True)
+class _Buys:
+    """Each site's urgent calls, other calls and vehicles, and its profit before rent."""
+
+    urgent: Floats
+    other: Floats
+    vehicles: Floats
+    profit: Floats
+
+
+@dataclass(frozen=True)
+class _Slopes:
+    """How the bound changes with each kind of price, and the shares that the sites bought."""
+
+    vehicle: Floats
+    zone: Floats
+    nearest: Floats
+    neighbour: Floats
+    shares: Floats
+
+
+class _Descent:
+    """Prices of one kind. Each moves by its recent slope over its usual size, as in Adam."""
+
+    def __init__(self, start: Floats, weight: float, signed: bool = False) -> None:
+        self.now = start
+        self.mean = start
+        self._weight = weight
+        self._signed = signed
+        self._drift = np.zeros_like(start)
+        self._size = np.zeros_like(start)
+
+    def move(self, slope: Floats, step: float, turn: int) -> None:
+        self._drift += 0.15 * (slope - self._drift)
+        self._size += (slope**2 - self._size) / turn
+        self.now = self.now - self._weight * step * self._drift / (np.sqrt(self._size) + 0.05)
+        if not self._signed:
+            self.now = np.maximum(self.now, 0)
+        self.mean = self.mean + (self.now - self.mean) * 4 / (turn + 3)
+
+    def prices(self, last: bool) -> Floats:
+        # The mean of the steps is free of their jitter.
+        return self.mean if last else self.now
+
+
 class PriceBound:
     def __init__(self, problem: FleetProblem, seed: int) -> None:
         self.problem = problem
@@ -60,36 +114,43 @@ class PriceBound:
         self.fines[-1] = 1e9
 
     def first_prices(self) -> Prices:
-        zone = np.zeros(len(self.calls))
-        nearest = np.zeros(self.rank.shape)
-        no_rules = sparse.csr_array((0, nearest.size))
-        return Prices(0.3 * self.per_vehicle, zone, nearest, np.zeros(0), no_rules)
+        return Prices(
+            vehicle=0.3 * self.per_vehicle,
+            zone=np.zeros(len(self.calls)),
+            nearest=np.zeros(self.rank.shape),
+            neighbour=np.zeros(0),
+            rows=sparse.csr_array((0, self.rank.size)),
+        )
 
     def tune(self, prices: Prices, rounds: int, pace: float, watch: Watch) -> Prices:
         """Return better prices, with the neighbour rules that the sites kept breaking added."""
-        vehicle = np.array([prices.vehicle / self.per_vehicle])
-        parts = [prices.zone, vehicle, prices.nearest, prices.neighbour]
-        drift = [np.zeros_like(part) for part in parts]
-        size = [np.zeros_like(part) for part in parts]
+        vehicle = _Descent(np.array([prices.vehicle / self.per_vehicle]), weight=0.3)
+        zone = _Descent(prices.zone, weight=1.0, signed=True)
+        nearest = _Descent(prices.nearest, weight=0.3)
+        neighbour = _Descent(prices.neighbour, weight=0.15)
         usual = np.zeros(self.rank.shape)
-        mean = parts
         for turn in range(1, rounds + 1):
             if watch.expired:
                 return prices
-            slopes, shares = self._slopes(prices)
-            usual += shares / rounds
+            slopes = self._slopes(prices)
+            usual += slopes.shares / rounds
             step = pace * (1 - 0.9 * turn / rounds)
-            # Each price moves by its recent slope over its usual size, as in Adam.
-            for at, (slope, weight) in enumerate(zip(slopes, (1.0, 0.3, 0.3, 0.15))):
-                drift[at] += 0.15 * (slope - drift[at])
-                size[at] += (slope**2 - size[at]) / turn
-                parts[at] = parts[at] - weight * step * drift[at] / (np.sqrt(size[at]) + 0.05)
-            parts[1:] = [np.maximum(part, 0) for part in parts[1:]]
-            mean = [old + (part - old) * 4 / (turn + 3) for old, part in zip(mean, parts)]
-            # The mean of the steps is free of their jitter.
-            zone, vehicle, nearest, neighbour = mean if turn == rounds else parts
-            hire = float(vehicle[0] * self.per_vehicle)
-            prices = Prices(hire, zone, nearest, neighbour, prices.rows)
+            vehicle.move(slopes.vehicle, step, turn)
+            zone.move(slopes.zone, step, turn)
+            nearest.move(slopes.nearest, step, turn)
+            neighbour.move(slopes.neighbour, step, turn)
+            last = turn == rounds
+            prices = Prices(
+                vehicle=float(vehicle.prices(last)[0] * self.per_vehicle),
+                zone=zone.prices(last),
+                nearest=nearest.prices(last),
+                neighbour=neighbour.prices(last),
+                rows=prices.rows,
+            )
+        return self._with_fresh_rules(prices, usual, pace)
+
+    def _with_fresh_rules(self, prices: Prices, usual: Floats, pace: float) -> Prices:
+        """Drop the neighbour rules that cost next to nothing, and add those that `usual` breaks."""
         kept = np.flatnonzero(prices.neighbour > pace * 0.01)
         fresh = broken_rules(usual, self.rank, self.calls, most=2)
         neighbour = np.append(prices.neighbour[kept], np.zeros(fresh.shape[0]))
@@ -98,11 +159,15 @@ class PriceBound:
 
     def certify(self, prices: Prices) -> float:
         """Return the bound at these prices, by halving each cell that may hold a site's best."""
-        urgent, other, rent = self._market(prices)
+        market = self._market(prices)
+        urgent = market.urgent
+        other = market.other
         site = np.flatnonzero(self.rules.usable)
-        first, second = np.zeros((2, len(site)))
+        # A cell is a square of urgent calls by other calls; these are its lowest corner.
+        first = np.zeros(len(site))
+        second = np.zeros(len(site))
         side = self.top
-        known = np.full(len(rent), -np.inf)
+        known = np.full(len(market.rent), -np.inf)
         ceiling = known.copy()
         for _ in range(15):
             side /= 2
@@ -128,15 +193,14 @@ class PriceBound:
             close = ceiling[site] - known[site] < 3e-5 * self.top
             if close.all() or len(site) * self.problem.most > _MOST_CELLS:
                 break
-        profit = ceiling - rent
+        profit = ceiling - market.rent
         total = self._takings(prices) + profit[self._opening(profit)].sum()
         return float(total + 1e-9 * abs(total))
 
     def _takings(self, prices: Prices) -> float:
         return float(prices.vehicle * self.problem.fleet + prices.zone @ self.calls)
 
-    def _market(self, prices: Prices) -> tuple[Offers, Offers, Floats]:
-        """Return what each site can buy, urgent and not, and what it pays for opening."""
+    def _market(self, prices: Prices) -> _Market:
         rebate = np.cumsum(prices.nearest[:, ::-1], axis=1)[:, ::-1]
         price = (prices.zone[:, None] - rebate[self.rows, self.rank]).T
         price += (prices.neighbour @ prices.rows).reshape(self.rank.shape).T / self.calls
@@ -144,8 +208,11 @@ class PriceBound:
         # No zone goes past a pinned site.
         last = self.rank.min(axis=1, where=self.rules.pinned, initial=len(rent))
         allowed = self.reach & (last >= self.rank.T) & self.rules.usable[:, None]
-        urgent = Offers.of(self.calls, price, allowed & self.urgent)
-        return urgent, Offers.of(self.calls, price, allowed & ~self.urgent), rent
+        return _Market(
+            urgent=Offers.of(self.calls, price, allowed & self.urgent),
+            other=Offers.of(self.calls, price, allowed & ~self.urgent),
+            rent=rent,
+        )
 
     def _vehicles(self, load: Floats, price: float, caps: Ints | int) -> tuple[Floats, Floats]:
         """Return the response and the cost of each number of vehicles; inf where it cannot be."""
@@ -159,40 +226,49 @@ class PriceBound:
         gainful = int((self.rules.usable & ~forced & (profit > 0)).sum())
         return self.rules.best(-profit, min(self.rules.limit, int(forced.sum()) + gainful))
 
-    def _best_buys(self, urgent: Offers, other: Offers, price: float) -> tuple[Floats, ...]:
-        """Return, roughly, each site's best urgent calls, other calls, vehicles and profit."""
+    def _best_buys(self, market: _Market, price: float) -> _Buys:
+        """Return, roughly, what each site does best to buy."""
+        urgent = market.urgent
+        other = market.other
         sites = np.arange(len(self.caps))
-        first, second = (o.worth_trying(self.full_loads, self.rng) for o in (urgent, other))
+        first = urgent.worth_trying(self.full_loads, self.rng)
+        second = other.worth_trying(self.full_loads, self.rng)
         load = (first / self.step).astype(np.int32)[:, :, None]
         load = np.minimum(load + (second / self.step).astype(np.int32)[:, None, :], _STEPS)
         hire = self.fines + price * self.counts
         # The best number of vehicles changes slowly, so a coarse table of it will do.
-        earned = (
-            np.linspace(0, self.top, _COARSE)[:, None, None] * self.responses[::32] - hire[::32]
-        )
+        coarse = np.linspace(0, self.top, _COARSE)
+        earned = coarse[:, None, None] * self.responses[::32] - hire[::32]
         limits, cap = np.unique(self.caps, return_inverse=True)
         table = np.array([earned[..., : max(1, most)].argmax(axis=2) for most in limits])
         share = (first * ((_COARSE - 1) / self.top) + 0.5).astype(np.int32)[:, :, None]
-        extra = table.take(
-            (cap[:, None, None] * _COARSE + share) * table.shape[2] + (load + 31) // 32
-        )
+        table_row = cap[:, None, None] * _COARSE + share
+        extra = table.take(table_row * table.shape[2] + (load + 31) // 32)
         cell = load * len(self.counts) + extra
         profit = first[:, :, None] * self.responses.take(cell) - hire.take(cell)
         profit -= urgent.cost(sites[:, None], first)[:, :, None]
         profit -= other.cost(sites[:, None], second)[:, None, :]
         row, column = np.divmod(profit.reshape(len(sites), -1).argmax(axis=1), second.shape[1])
-        best = sites, row, column
-        return first[sites, row], second[sites, column], extra[best] + 1.0, profit[best]
+        return _Buys(
+            urgent=first[sites, row],
+            other=second[sites, column],
+            vehicles=extra[sites, row, column] + 1.0,
+            profit=profit[sites, row, column],
+        )
 
-    def _slopes(self, prices: Prices) -> tuple[list[Floats], Floats]:
-        """Return how the bound changes with each price, and the shares that the sites bought."""
-        urgent, other, rent = self._market(prices)
-        first, second, count, profit = self._best_buys(urgent, other, prices.vehicle)
-        opened = self._opening(profit - rent)
+    def _slopes(self, prices: Prices) -> _Slopes:
+        market = self._market(prices)
+        buys = self._best_buys(market, prices.vehicle)
+        opened = self._opening(buys.profit - market.rent)
         zones = len(self.calls)
-        shares = urgent.shares(first * opened, zones)
-        shares += other.shares(second * opened, zones)
+        fleet = self.problem.fleet
+        shares = market.urgent.shares(buys.urgent * opened, zones)
+        shares += market.other.shares(buys.other * opened, zones)
         served = np.cumsum(shares.T[self.rows, self.order], axis=1)
-        spare = np.array([(self.problem.fleet - count @ opened) / self.problem.fleet])
-        kept = -(prices.rows @ shares.T.ravel()) / self.calls.mean()
-        return [1 - served[:, -1], spare, served - opened[self.order], kept], shares.T
+        return _Slopes(
+            vehicle=np.array([(fleet - buys.vehicles @ opened) / fleet]),
+            zone=1 - served[:, -1],
+            nearest=served - opened[self.order],
+            neighbour=-(prices.rows @ shares.T.ravel()) / self.calls.mean(),
+            shares=shares.T,
+        )

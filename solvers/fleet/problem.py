@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,18 @@ from solvers.arrays import Bools, Floats, Ints, within
 from solvers.fleet.queue import Queue
 from solvers.site_rules import SiteRules
 from solvers.watch import Outcome, Watch, settled
+
+
+class Loads(NamedTuple):
+    """Each station's calls, and those of them that it reaches within the urgent standard."""
+
+    calls: Floats
+    urgent: Floats
+
+
+class ValuedPlan(NamedTuple):
+    plan: Ints
+    value: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,35 +61,34 @@ class FleetProblem:
         """The most vehicles that any one station can have."""
         return max(1, min(int(self.caps.max()), self.fleet))
 
-    def loads(self, stations: Ints) -> tuple[Floats, Floats] | None:
-        """Return each station's calls, all and urgent; None if a zone is out of reach."""
+    def loads(self, stations: Ints) -> Loads | None:
+        """Return None if a zone is out of reach."""
         if len(stations) == 0:
             return None
         nearest = self.times[:, stations].argmin(axis=1)
         served = np.arange(len(nearest)), stations[nearest]
         if not self.reach[served].all():
             return None
-        return (
-            np.bincount(nearest, self.calls, len(stations)).astype(float),
-            np.bincount(nearest, self.urgent_calls[served], len(stations)).astype(float),
+        return Loads(
+            calls=np.bincount(nearest, self.calls, len(stations)).astype(float),
+            urgent=np.bincount(nearest, self.urgent_calls[served], len(stations)).astype(float),
         )
 
-    def share_out(self, opened: Bools) -> tuple[Ints, float] | None:
+    def share_out(self, opened: Bools) -> ValuedPlan | None:
         """Return the best plan with these stations and its value, or None if there is none."""
         stations = np.flatnonzero(opened)
         loads = self.loads(stations) if self.rules.allow(opened) else None
         if loads is None:
             return None
-        load, urgent = loads
-        fewest = self.queue.fewest_vehicles(load)
+        fewest = self.queue.fewest_vehicles(loads.calls)
         caps = self.caps[stations]
         if (fewest > caps).any() or fewest.sum() > self.fleet:
             return None
-        values = urgent[:, None] * self.queue.responses(load, self.most)
+        values = loads.urgent[:, None] * self.queue.responses(loads.calls, self.most)
         counts = allocate(values, fewest, np.minimum(caps, self.most), self.fleet)
         plan = np.zeros(len(opened), dtype=np.intp)
         plan[stations] = counts
-        return plan, float(values[np.arange(len(stations)), counts - 1].sum())
+        return ValuedPlan(plan, float(values[np.arange(len(stations)), counts - 1].sum()))
 
 
 def allocate(values: Floats, fewest: Ints, caps: Ints, fleet: int) -> Ints:
@@ -124,10 +136,11 @@ class BestPlan:
         found = self.problem.share_out(opened)
         if found is None:
             return -np.inf
-        if found[1] > self.value + 1e-12:
-            self.plan, self.value = found
-            self.watch.plan(*found)
-        return found[1]
+        if found.value > self.value + 1e-12:
+            self.plan = found.plan
+            self.value = found.value
+            self.watch.plan(found.plan, found.value)
+        return found.value
 
     def outcome(self, bound: float | None) -> Outcome[Ints]:
         if self.plan is None:

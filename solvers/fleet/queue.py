@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,14 @@ from solvers.arrays import TOLERANCE, Floats, Ints
 
 # The recursion's terms reach e^vehicles, and a float ends near e^709.
 MOST_VEHICLES = 500
+
+
+class CallShares(NamedTuple):
+    """The shares of calls that get all, some and none of their vehicles at once."""
+
+    complete: float
+    partial: float
+    waiting: float
 
 
 @dataclass(frozen=True)
@@ -33,24 +42,25 @@ class Queue:
     def responses(self, load: Floats, most: int) -> Floats:
         """Return R for each load (rows) with 1 to `most` vehicles; 0 where they cannot keep up."""
         sent, idle = _weights(self, most)
-        q = self._terms(load, most)
+        terms = self._terms(load, most)
         spare = np.arange(1, most + 1) - self.work(load)[:, None]
-        return np.maximum(spare, 0) * (q @ sent) / (q @ idle)
+        return np.maximum(spare, 0) * (terms @ sent) / (terms @ idle)
 
     def busy_chances(self, load: float, vehicles: int) -> Floats:
         """Return the chances that 0, 1, … `vehicles` are busy."""
         loads = np.array([load])
-        q = self._terms(loads, vehicles)[0]
+        terms = self._terms(loads, vehicles)[0]
         spare = max(0.0, vehicles - self.work(loads)[0])
-        chances = q * spare / (q @ np.arange(vehicles, 0, -1))
+        chances = terms * spare / (terms @ np.arange(vehicles, 0, -1))
         return np.append(chances, max(0.0, 1 - chances.sum()))
 
-    def call_shares(self, load: float, vehicles: int) -> tuple[float, float, float]:
-        """Return the shares of calls that get all, some and none of their vehicles at once."""
+    def call_shares(self, load: float, vehicles: int) -> CallShares:
         chances = self.busy_chances(load, vehicles)
-        enough = np.cumsum(self.batch)[np.minimum(np.arange(vehicles, 0, -1), len(self.batch)) - 1]
+        idle = np.arange(vehicles, 0, -1)
+        enough = np.cumsum(self.batch)[np.minimum(idle, len(self.batch)) - 1]
         complete = float(chances[:-1] @ enough)
-        return complete, max(0.0, float(chances[:-1].sum()) - complete), float(chances[-1])
+        partial = max(0.0, float(chances[:-1].sum()) - complete)
+        return CallShares(complete=complete, partial=partial, waiting=float(chances[-1]))
 
     @cached_property
     def _at_least(self) -> Floats:
@@ -60,11 +70,12 @@ class Queue:
         """Return q(0) … q(count - 1), which are the same for any number of vehicles above them."""
         # Beyond this no number of vehicles keeps up, and the terms would only overflow.
         offered = np.minimum(load / self.service_rate, count)
-        q = np.ones((count, len(load)))
+        terms = np.ones((count, len(load)))
         for busy in range(1, count):
             back = min(busy, len(self.batch))
-            q[busy] = offered / busy * (self._at_least[back - 1 :: -1] @ q[busy - back : busy])
-        return q.T
+            inflow = self._at_least[back - 1 :: -1] @ terms[busy - back : busy]
+            terms[busy] = offered / busy * inflow
+        return terms.T
 
 
 @lru_cache(maxsize=64)

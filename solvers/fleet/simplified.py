@@ -18,10 +18,11 @@ def simplified_stations(problem: FleetProblem, watch: Watch) -> Outcome[Bools]:
     rate = problem.queue.service_rate
     model = pulp.LpProblem("simplified", pulp.LpMaximize)
     sites = range(pairs.sites)
-    opened = [
-        model.add_variable(f"open_{s}", int(rules.pinned[s]), int(rules.usable[s]), "Integer")
-        for s in sites
-    ]
+    opened = []
+    for site in sites:
+        low = int(rules.pinned[site])
+        high = int(rules.usable[site])
+        opened.append(model.add_variable(f"open_{site}", low, high, "Integer"))
     used = [model.add_variable(f"used_{pair}", 0, 1) for pair in range(pairs.count)]
     gains = []
     for site in sites:
@@ -39,14 +40,14 @@ def simplified_stations(problem: FleetProblem, watch: Watch) -> Outcome[Bools]:
         own = np.flatnonzero(pairs.zone == zone)
         model += pulp.lpSum(used[pair] for pair in own) == 1
         for nearer, pair in enumerate(own, 1):
-            model += pulp.lpSum(used[p] for p in own[:nearer]) >= opened[pairs.site[pair]]
+            model += pulp.lpSum(used[other] for other in own[:nearer]) >= opened[pairs.site[pair]]
     model += pulp.lpSum(opened) <= min(problem.fleet, rules.limit)
-    model += pulp.lpSum(opened[s] for s in sites if rules.today[s]) >= rules.keep
+    model += pulp.lpSum(opened[site] for site in sites if rules.today[site]) >= rules.keep
     model += pulp.lpSum(gains)
 
     def stations(values: dict[str, float]) -> Bools:
-        return np.array([values[f"open_{s}"] > 0.5 for s in sites])
+        return np.array([values[f"open_{site}"] > 0.5 for site in sites])
 
     found = mip.solve_pulp(model, watch.relay(stations))
     plan = None if found.plan is None else stations(found.plan)
-    return Outcome(found.status, plan, found.objective, found.bound)
+    return Outcome(found.status, plan, objective=found.objective, bound=found.bound)

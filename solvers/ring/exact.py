@@ -107,7 +107,8 @@ class _Search:
             missed = missed[np.argsort(-excess, kind="stable")]
             # The worst zone of each center, so that one round mends every part of the map.
             owner = distances[:, missed].argmin(axis=0) if centers else np.zeros(len(missed))
-            self.zones = np.union1d(self.zones, missed[np.unique(owner, return_index=True)[1]])
+            _, first_of_center = np.unique(owner, return_index=True)
+            self.zones = np.union1d(self.zones, missed[first_of_center])
 
     def polished(self, centers: list[Center]) -> list[Center]:
         """Move each free center to the exact best position for the zones nearest to it."""
@@ -118,7 +119,8 @@ class _Search:
         distances = problem.distances(centers)
         owner = distances.argmin(axis=0)
         for index in range(len(problem.fixed), len(centers)):
-            ring = problem.rings[centers[index][0]]
+            ring_index, _ = centers[index]
+            ring = problem.rings[ring_index]
             own = np.flatnonzero(owner == index)
             pieces = ring.pieces
             if np.isfinite(problem.threshold):
@@ -126,7 +128,7 @@ class _Search:
             own = own[problem.weight[own] > 0]
             if len(own) and len(pieces):
                 at = best_position(ring, own, problem.weight[own], pieces)
-                centers[index] = centers[index][0], at
+                centers[index] = ring_index, at
         return centers
 
     def _offer(self, centers: list[Center]) -> float:
@@ -155,7 +157,8 @@ class _Search:
             mip.Rows(on_ring, high=room),
             mip.Rows(np.ones((1, len(spots))), high=most),
         )
-        model = mip.Model(np.full(len(spots), float(fewest)), rows)
+        cost = np.ones(len(spots)) if fewest else np.zeros(len(spots))
+        model = mip.Model(cost, rows)
         found = mip.solve(model, self.watch.quiet())
         if found.status == "infeasible":
             return None
@@ -178,7 +181,7 @@ class _Search:
             inside = (last > start[:, None]) & (last < end[:, None])
             at = np.concatenate([start, end, last[inside]])
             served = within(ring.distances(at, zones), reach)
-            kept = equal_rows(served)[0]
+            kept, _ = equal_rows(served)
             kept = kept[useful_sites(served[kept].T)]
             spots += [(index, float(spot) % ring.length) for spot in at[kept]]
             serves.append(served[kept].T)

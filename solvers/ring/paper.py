@@ -33,7 +33,9 @@ def crossing_zones(ring: RingRoad) -> tuple[int, int] | None:
     order = np.lexsort((ring.access[:, 1], ring.access[:, 0]))
     second = ring.access[order, 1]
     falls = np.flatnonzero(second[1:] < second[:-1])
-    return (int(order[falls[0]]), int(order[falls[0] + 1])) if len(falls) else None
+    if len(falls) == 0:
+        return None
+    return int(order[falls[0]]), int(order[falls[0] + 1])
 
 
 def least_distances(rings: list[RingRoad]) -> Floats:
@@ -54,11 +56,21 @@ def solve_nested(rings: list[RingRoad]) -> PaperSolution:
         positions_within(ring, np.flatnonzero(zones).tolist(), radius)
         for ring, zones in zip(rings, serves.T)
     ]
-    return PaperSolution(radius, serves, positions, *_sufficient_subsets(serves))
+    subsets, minimal_only = _sufficient_subsets(serves)
+    return PaperSolution(
+        radius=radius,
+        serves=serves,
+        positions=positions,
+        subsets=subsets,
+        minimal_only=minimal_only,
+    )
 
 
 def _sufficient_subsets(serves: Bools) -> tuple[list[tuple[int, ...]], bool]:
-    """Return the subsets of rings that serve every zone, smallest first."""
+    """Return the subsets of rings that serve every zone, smallest first.
+
+    Where they are too many only the minimal ones are listed, and the second value says so.
+    """
     count = serves.shape[1]
     bits = 1 << np.arange(count)
     subsets = np.arange(1 << count)

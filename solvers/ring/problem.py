@@ -56,11 +56,13 @@ class RingProblem:
         """Return the pieces where one center can stand, the others staying, within `radius`."""
         reach = self.reach(radius)
         own = unserved(self.nearest(centers[:index] + centers[index + 1 :]), reach)
-        return self.rings[centers[index][0]].serving(own, reach[own])
+        ring, _ = centers[index]
+        return self.rings[ring].serving(own, reach[own])
 
     def nudged(self, centers: list[Center], demand: Floats) -> list[Center]:
         """Slide each free center within its stretch, while that shortens the mean distance."""
-        centers, radius = list(centers), self.radius(centers)
+        centers = list(centers)
+        radius = self.radius(centers)
         counted = np.flatnonzero(demand > 0)
         for _ in range(10):
             before = list(centers)

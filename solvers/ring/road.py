@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.arrays import TOLERANCE, Floats, Ints
+from solvers.arrays import TOLERANCE, Bools, Floats, Ints
 
 # From one position anticlockwise to another. An arc across 0 has start > end.
 Arc = tuple[float, float]
@@ -51,20 +51,24 @@ class RingRoad:
     def distances_from(self, position: float, zones: Ints | slice = EVERY_ZONE) -> Floats:
         return self.distances(np.array([position]), zones)[0]
 
-    def is_barred(self, positions: Floats, margin: float = 0.0) -> np.ndarray:
+    def is_barred(self, positions: Floats, margin: float = 0.0) -> Bools:
         """Return where no center may stand. The ends of a barred stretch are allowed."""
         barred = np.zeros(len(positions), dtype=bool)
         for start, end in self.barred:
             at = positions % self.length
             after = at > start + margin
             before = at < end - margin
-            barred |= after & before if start <= end else after | before
+            if start <= end:
+                barred |= after & before
+            else:
+                barred |= after | before
         return barred
 
     @cached_property
     def pieces(self) -> Floats:
         """The (start, end) of each allowed part between exits. Some may be single points."""
-        cuts = np.unique([*self._stops[0], *(end for arc in self.barred for end in arc)])
+        stops, _ = self._stops
+        cuts = np.unique([*stops, *(end for arc in self.barred for end in arc)])
         allowed = ~self.is_barred((cuts[:-1] + cuts[1:]) / 2)
         alone = ~self.is_barred(cuts[:-1]) & ~allowed & ~np.roll(allowed, 1)
         ends = np.where(allowed, cuts[1:], cuts[:-1])
@@ -92,17 +96,23 @@ class RingRoad:
 
     def joined(self, pieces: Floats) -> list[Arc]:
         """Join pieces that touch into arcs. The whole ring is (0, length)."""
-        arcs: list[list[float]] = []
+        starts: list[float] = []
+        ends: list[float] = []
         touch = TOLERANCE * self.length
         for start, end in sorted(pieces.tolist()):
-            if arcs and start <= arcs[-1][1] + touch:
-                arcs[-1][1] = max(arcs[-1][1], end)
+            if ends and start <= ends[-1] + touch:
+                ends[-1] = max(ends[-1], end)
             else:
-                arcs.append([start, end])
-        if len(arcs) > 1 and arcs[0][0] <= touch and arcs[-1][1] >= self.length - touch:
-            start = arcs.pop()[0]
-            arcs[0][0] = 0.0 if start >= self.length - touch else start
-        return [(start, start if 0 <= end - start <= touch else end) for start, end in arcs]
+                starts.append(start)
+                ends.append(end)
+        if len(starts) > 1 and starts[0] <= touch and ends[-1] >= self.length - touch:
+            # The last arc runs on across 0 into the first.
+            ends.pop()
+            start = starts.pop()
+            starts[0] = 0.0 if start >= self.length - touch else start
+        return [
+            (start, start if 0 <= end - start <= touch else end) for start, end in zip(starts, ends)
+        ]
 
     def holds(self, arc: Arc, position: float) -> bool:
         start, end = arc
