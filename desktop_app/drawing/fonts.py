@@ -3,7 +3,8 @@
 import logging
 import unicodedata
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 
 from matplotlib import font_manager
@@ -12,9 +13,25 @@ from matplotlib.ft2font import FT2Font
 _families = ["DejaVu Sans"]
 _missing: set[str] = set()
 
-# A fallback font often has one weight only, and `cover` reports missing letters in plain words.
-logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
-warnings.filterwarnings("ignore", "Glyph .* missing from font")
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Measure and draw text inside this, to hold back Matplotlib's remarks on fonts.
+
+    A fallback font often has one weight only, and `cover` reports missing letters in plain words.
+    """
+
+    def is_error(record: logging.LogRecord) -> bool:
+        return record.levelno >= logging.ERROR
+
+    log = logging.getLogger("matplotlib.font_manager")
+    log.addFilter(is_error)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from font")
+            yield
+    finally:
+        log.removeFilter(is_error)
 
 
 def families() -> list[str]:
@@ -25,17 +42,27 @@ def cover(text: str) -> str:
     """Add the fonts that `text` needs, and return the letters that no installed font has."""
     if text.isascii():
         return ""
-    letters = {c for c in set(text) if unicodedata.category(c)[0] not in "CZ"}
+    letters = {letter for letter in set(text) if unicodedata.category(letter)[0] not in "CZ"}
     needed = letters - _missing
     for family in _families:
-        needed = {c for c in needed if ord(c) not in _letters(family)}
-    for family in _candidates() if needed else ():
-        if found := {c for c in needed if ord(c) in _letters(family)}:
-            _families.append(family)
-            if not (needed := needed - found):
-                break
-    _missing.update(needed)
+        needed -= _held_by(family, needed)
+    if needed:
+        _add_fonts_for(needed)
     return "".join(sorted(letters & _missing))
+
+
+def _add_fonts_for(needed: set[str]) -> None:
+    for family in _candidates():
+        if found := _held_by(family, needed):
+            _families.append(family)
+            needed = needed - found
+        if not needed:
+            break
+    _missing.update(needed)
+
+
+def _held_by(family: str, letters: set[str]) -> set[str]:
+    return {letter for letter in letters if ord(letter) in _letters(family)}
 
 
 @cache
@@ -43,7 +70,7 @@ def _candidates() -> list[str]:
     manager = font_manager.fontManager
     # Matplotlib's list dates from its first run, so look for fonts installed since.
     for path in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
-        with suppress(OSError, RuntimeError, ValueError):
+        with quietly(), suppress(OSError, RuntimeError, ValueError):
             manager.addfont(path)
     names = {
         font.name
@@ -56,9 +83,9 @@ def _candidates() -> list[str]:
 @cache
 def _letters(family: str) -> frozenset[int]:
     try:
-        path = font_manager.findfont(
-            font_manager.FontProperties(family=[family]), fallback_to_default=False
-        )
+        font = font_manager.FontProperties(family=[family])
+        with quietly():
+            path = font_manager.findfont(font, fallback_to_default=False)
         return frozenset(FT2Font(path).get_charmap())
     except (OSError, RuntimeError, ValueError):
         return frozenset()

@@ -4,7 +4,6 @@ import io
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure, FigureBase
@@ -25,10 +24,28 @@ MOST_ROWS = 400
 _MOST_PARTS = 3
 _MARGIN = 42.0
 _ROW = 13.0
+_HEADING_ROW = 11.0
 _CELL = 8.0
 _PAD = 12.0
 
 Draw = Callable[[FigureBase], object]
+
+
+@dataclass(frozen=True)
+class _Picture:
+    draw: Draw
+    top: float
+    height: float
+
+
+@dataclass(frozen=True)
+class _SetColumn:
+    """A column as it is printed. `align` runs from 0 (left) to 1 (right)."""
+
+    heading: str
+    cells: list[str]
+    wide: float
+    align: float
 
 
 @dataclass
@@ -37,7 +54,7 @@ class _Page:
 
     texts: list[Text] = field(default_factory=list)
     rules: list[float] = field(default_factory=list)
-    pictures: list[tuple[Draw, float, float]] = field(default_factory=list)
+    pictures: list[_Picture] = field(default_factory=list)
 
 
 class Pages:
@@ -82,47 +99,33 @@ class Pages:
     def paragraph(
         self, text: str, size: float = SIZE, bold: bool = False, muted: bool = False
     ) -> None:
-        for line in (
-            line for part in text.split("\n") for line in wrap(part, self.room, size, bold)
-        ):
-            self.keep(1.4 * size)
-            color = LIGHT.muted if muted else None
-            self._pages[-1].texts.append(
-                Text(_MARGIN, self._y + 0.7 * size, line, size, bold, 0, color)
-            )
-            self._y += 1.4 * size
+        color = LIGHT.muted if muted else None
+        for part in text.split("\n"):
+            for line in wrap(part, self.room, size, bold):
+                self.keep(1.4 * size)
+                y = self._y + 0.7 * size
+                self._pages[-1].texts.append(
+                    Text(_MARGIN, y, line, size=size, bold=bold, color=color)
+                )
+                self._y += 1.4 * size
         self._y += 4
 
     def picture(self, draw: Draw, height: float) -> None:
         self.keep(height)
-        self._pages[-1].pictures.append((draw, self._y, height))
+        self._pages[-1].pictures.append(_Picture(draw, top=self._y, height=height))
         self._y += height + 4
 
     def table(self, table: Table, heading: str = "") -> None:
         rows = min(len(table), MOST_ROWS)
         if heading:
-            # A heading stays with its first rows, and a short table stays whole.
-            self.keep(100 + _ROW * (rows + 1 if rows < 12 else 4))
+            self.keep(100 + _unbroken_height(rows))
             self.heading(heading)
-        cells = {}
-        parts: list[list[int]] = [[]]
-        wides: dict[int, float] = {}
-        for at, column in enumerate(table.columns):
-            cells[at] = [cell_text(column, row) for row in range(rows)]
-            longest = [width(text, _CELL) for text in sorted(cells[at], key=len)[-4:]]
-            words = [width(word, _CELL, bold=True) for word in column.heading.split()]
-            wides[at] = min(max(*longest, *words, 10, 10), self.room * 0.38) + _PAD + 1
-            # A table too wide for the page goes on below, with its first column repeated.
-            if sum(wides[c] for c in parts[-1]) + wides[at] > self.room + _PAD:
-                parts.append([0])
-            if len(parts) > _MOST_PARTS:
-                break
-            parts[-1].append(at)
+        parts = self._parts(table, rows)
         if table.note:
             self.paragraph(table.note, _CELL, muted=True)
         for part in parts[:_MOST_PARTS]:
-            scale = (self.room + _PAD) / sum(wides[at] for at in part)
-            self._table_part([(table.columns[at], cells[at], wides[at] * scale) for at in part])
+            scale = (self.room + _PAD) / sum(column.wide for column in part)
+            self._table_part([replace(column, wide=column.wide * scale) for column in part])
         if rows < len(table) or len(parts) > _MOST_PARTS:
             size = f"{len(table):,} rows and {len(table.columns):,} columns"
             note = f"This is the start of a table of {size}. Export it to a spreadsheet for all."
@@ -133,45 +136,73 @@ class Pages:
         with themed():
             return [self._figure(page, at + 1, high) for at, page in enumerate(self._pages)]
 
-    def _table_part(self, columns: Sequence[tuple[Column, list[str], float]]) -> None:
-        lefts = _MARGIN + np.cumsum([0, *(wide for _, _, wide in columns)])
-        aligns = [float(is_numeric(column)) for column, _, _ in columns]
-        heads = [wrap(column.heading, wide - _PAD, _CELL, True)[:4] for column, _, wide in columns]
-        lines = max(map(len, heads))
+    def _parts(self, table: Table, rows: int) -> list[list[_SetColumn]]:
+        """A table too wide for the page goes on below, with its first column repeated."""
+        parts: list[list[_SetColumn]] = [[]]
+        for column in table.columns:
+            measured = self._measured(column, rows)
+            if sum(earlier.wide for earlier in parts[-1]) + measured.wide > self.room + _PAD:
+                parts.append([parts[0][0]])
+            if len(parts) > _MOST_PARTS:
+                break
+            parts[-1].append(measured)
+        return parts
 
-        def line(texts: Sequence[str], height: float, bold: bool = False) -> None:
-            for text, left, align, (_, _, wide) in zip(texts, lefts, aligns, columns):
-                x = left + align * (wide - _PAD)
-                y = self._y + height / 2
-                shown = fit(text, wide - _PAD, _CELL, bold)
-                self._pages[-1].texts.append(Text(x, y, shown, _CELL, bold, align))
-            self._y += height
+    def _measured(self, column: Column, rows: int) -> _SetColumn:
+        cells = [cell_text(column, row) for row in range(rows)]
+        longest = [width(text, _CELL) for text in sorted(cells, key=len)[-4:]]
+        words = [width(word, _CELL, bold=True) for word in column.heading.split()]
+        needed = max([10, *longest, *words])
+        return _SetColumn(
+            heading=column.heading,
+            cells=cells,
+            wide=min(needed, self.room * 0.38) + _PAD + 1,
+            align=1.0 if is_numeric(column) else 0.0,
+        )
 
-        rows = list(zip(*(cells for _, cells, _ in columns)))
-        self.keep(11 * lines + _ROW * (len(rows) + 1 if len(rows) < 12 else 4))
+    def _table_part(self, columns: Sequence[_SetColumn]) -> None:
+        heading_lines = _heading_lines(columns)
+        rows = list(zip(*(column.cells for column in columns)))
+        self.keep(_HEADING_ROW * len(heading_lines) + _unbroken_height(len(rows)))
         for at, row in enumerate(rows):
             self.keep(_ROW)
             if at == 0 or self._y == _MARGIN:
-                for texts in zip(*([""] * (lines - len(head)) + head for head in heads)):
-                    line(texts, 11, bold=True)
+                for texts in heading_lines:
+                    self._table_line(columns, texts, _HEADING_ROW, bold=True)
                 self._y += 2
                 self._pages[-1].rules.append(self._y)
-            line(row, _ROW)
+            self._table_line(columns, row, _ROW)
             self._pages[-1].rules.append(self._y)
         self._y += 8
 
+    def _table_line(
+        self, columns: Sequence[_SetColumn], texts: Sequence[str], height: float, bold: bool = False
+    ) -> None:
+        before = 0.0
+        y = self._y + height / 2
+        for column, text in zip(columns, texts):
+            room = column.wide - _PAD
+            x = _MARGIN + before + column.align * room
+            fitted = fit(text, room, _CELL, bold)
+            self._pages[-1].texts.append(
+                Text(x, y, fitted, size=_CELL, bold=bold, align=column.align)
+            )
+            before += column.wide
+        self._y += height
+
     def _figure(self, page: _Page, at: int, high: float) -> Figure:
         figure = Figure((self.wide / 72, high / 72), dpi=72)
-        for draw, top, height in page.pictures:
-            left = (_MARGIN - 8) / self.wide
-            draw(panel(figure, left, 1 - (top + height) / high, 1 - 2 * left, height / high))
+        left = (_MARGIN - 8) / self.wide
+        for picture in page.pictures:
+            bottom = 1 - (picture.top + picture.height) / high
+            picture.draw(panel(figure, left, bottom, 1 - 2 * left, picture.height / high))
         texts = [replace(text, y=high - text.y) for text in page.texts]
         count = f"Page {at} of {len(self._pages)}"
         footer = fit(self._footer, self.room - 70, 7.5)
         if lost := fonts.cover("".join(text.text for text in texts)):
             footer = f"No installed font has {len(lost)} of these letters. Install Noto fonts."
-        texts.append(Text(_MARGIN, 26, footer, 7.5, color=LIGHT.muted))
-        texts.append(Text(self.wide - _MARGIN, 26, count, 7.5, align=1, color=LIGHT.muted))
+        texts.append(Text(_MARGIN, 26, footer, size=7.5, color=LIGHT.muted))
+        texts.append(Text(self.wide - _MARGIN, 26, count, size=7.5, align=1, color=LIGHT.muted))
         figure.add_artist(Texts(texts, in_points(figure)))
         starts = np.array([(_MARGIN, high - y) for y in page.rules]).reshape(-1, 2)
         x, y = segments(starts, starts + np.array([self.room, 0]))
@@ -179,6 +210,19 @@ class Pages:
             Line2D(x, y, linewidth=0.5, color=LIGHT.faint, transform=in_points(figure))
         )
         return figure
+
+
+def _unbroken_height(rows: int) -> float:
+    """A heading stays with its first rows, and a short table stays whole."""
+    return _ROW * (rows + 1 if rows < 12 else 4)
+
+
+def _heading_lines(columns: Sequence[_SetColumn]) -> list[tuple[str, ...]]:
+    """Return the wrapped headings line by line, with the short ones at the bottom."""
+    wrapped = [wrap(column.heading, column.wide - _PAD, _CELL, bold=True)[:4] for column in columns]
+    most = max(map(len, wrapped))
+    padded = [[""] * (most - len(lines)) + lines for lines in wrapped]
+    return list(zip(*padded))
 
 
 def picture_format(path: Path, allowed: Sequence[str] = FORMATS) -> str:
@@ -195,13 +239,12 @@ def save_pages(figures: Sequence[Figure], path: Path) -> None:
     buffer = io.BytesIO()
     with themed():
         if kind == "pdf":
-            details: dict[str, Any] = {"Creator": "Stationplan", "Title": path.stem}
+            details = {"Creator": "Stationplan", "Title": path.stem}
             with PdfPages(buffer, metadata=details) as pdf:
                 for figure in figures:
                     pdf.savefig(figure)
         else:
-            figures[0].savefig(
-                buffer, format=kind, dpi=min(200, 30000 / figures[0].get_figheight())
-            )
+            figure = figures[0]
+            figure.savefig(buffer, format=kind, dpi=min(200, 30000 / figure.get_figheight()))
     with replacing(path) as draft:
         draft.write_bytes(buffer.getvalue())

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple, cast
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -37,7 +37,11 @@ class Text:
 def width(text: str, size: float = SIZE, bold: bool = False) -> float:
     """Return a text's width in points."""
     fonts.cover(text)
-    return text_to_path.get_text_width_height_descent(text, _font(size, bold), False)[0]
+    with fonts.quietly():
+        wide, _, _ = text_to_path.get_text_width_height_descent(
+            text, _font(size, bold), ismath=False
+        )
+    return wide
 
 
 def fit(text: str, room: float, size: float = SIZE, bold: bool = False) -> str:
@@ -45,8 +49,12 @@ def fit(text: str, room: float, size: float = SIZE, bold: bool = False) -> str:
     text = " ".join(text.split())
     if len(text) * size * 1.1 <= room and text.isascii():
         return text
-    while len(text) > 2 and (needed := width(text, size, bold)) > room:
-        text = short(text, max(2, min(len(text) - 1, int(len(text) * room / needed))))
+    while len(text) > 2:
+        needed = width(text, size, bold)
+        if needed <= room:
+            break
+        letters = min(len(text) - 1, int(len(text) * room / needed))
+        text = short(text, max(2, letters))
     return text
 
 
@@ -61,7 +69,7 @@ def wrap(text: str, room: float, size: float = SIZE, bold: bool = False) -> list
                 lines[-1] = f"{lines[-1]} {part}"
                 used = used + space + needed
             else:
-                lines = [*lines, part]
+                lines.append(part)
                 used = needed
     return lines
 
@@ -77,12 +85,42 @@ class Texts(Artist):
         self.set_zorder(20)
 
     def draw(self, renderer: RendererBase) -> None:
-        spots = self.get_transform().transform(
-            np.reshape([(t.x, t.y) for t in self.texts], (-1, 2))
-        )
-        for text, (x, y) in zip(self.texts, spots):
-            if self.axes is None or self.axes.bbox.contains(x, y):
-                _write(renderer, text, x, y, self.ink)
+        points = np.reshape([(text.x, text.y) for text in self.texts], (-1, 2))
+        spots = self.get_transform().transform(points)
+        with fonts.quietly():
+            for text, (x, y) in zip(self.texts, spots):
+                if self.axes is None or self.axes.bbox.contains(x, y):
+                    _write(renderer, text, x, y, self.ink)
+
+
+class Box(NamedTuple):
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+
+@dataclass(frozen=True)
+class _Group:
+    xy: Floats
+    names: Sequence[str]
+    strong: bool
+    gap: float
+    first_side: int
+
+
+@dataclass(frozen=True)
+class _Label:
+    """`spot` is the place of the named point on the figure, in points."""
+
+    spot: Floats
+    name: str
+    group: _Group
+
+    @property
+    def mark(self) -> Box:
+        """The room that the point's own mark takes."""
+        return Box(*(self.spot - self.group.gap + 2), *(self.spot + self.group.gap - 2))
 
 
 class Labels(Artist):
@@ -93,8 +131,8 @@ class Labels(Artist):
 
     def __init__(self) -> None:
         super().__init__()
-        self.groups: list[tuple[Floats, Sequence[str], bool, float, int]] = []
-        self.placed: list[tuple[float, float, float, float]] = []
+        self.groups: list[_Group] = []
+        self.placed: list[Box] = []
         self.theme = theme()
         self.set_zorder(19)
 
@@ -110,7 +148,9 @@ class Labels(Artist):
 
         The sides are tried in turn: right, left, above and below.
         """
-        self.groups.append((xy, names, strong, gap, first_side))
+        self.groups.append(
+            _Group(xy=xy, names=names, strong=strong, gap=gap, first_side=first_side)
+        )
 
     def draw(self, renderer: RendererBase) -> None:
         self.placed = []
@@ -118,57 +158,46 @@ class Labels(Artist):
         # A station's name may cover a candidate's mark, but never the other way round.
         for strong in (True, False):
             seen = self._in_view(strong, pixels_per_point(renderer))
-            marks = [(*(spot - gap + 2), *(spot + gap - 2)) for spot, _, gap, _ in seen]
-            taken = np.vstack([taken, np.reshape(marks, (-1, 4))])
-            for spot, name, gap, side in seen:
-                text = Text(0, 0, short(" ".join(name.split()), 28), self.SIZE, strong)
-                if len(self.placed) < self.MOST and (
-                    box := self._place(renderer, text, spot, gap, side, taken)
-                ):
-                    taken = np.vstack([taken, box])
-                    self.placed.append(box)
+            taken = np.vstack([taken, np.reshape([label.mark for label in seen], (-1, 4))])
+            with fonts.quietly():
+                for label in seen:
+                    if len(self.placed) >= self.MOST:
+                        break
+                    if box := self._place(renderer, label, taken):
+                        taken = np.vstack([taken, box])
+                        self.placed.append(box)
 
-    def _in_view(self, strong: bool, point: float) -> list[tuple[Floats, str, float, int]]:
-        axes: Any = self.axes
-        low, high = axes.bbox.get_points() / point
+    def _in_view(self, strong: bool, point: float) -> list[_Label]:
+        assert self.axes is not None
+        low, high = self.axes.bbox.get_points() / point
         seen = []
-        for xy, names, _, gap, side in (group for group in self.groups if group[2] == strong):
-            spots = axes.transData.transform(xy) / point
+        for group in self.groups:
+            if group.strong != strong:
+                continue
+            spots = self.axes.transData.transform(group.xy) / point
             inside = np.flatnonzero(((spots >= low) & (spots <= high)).all(axis=1)).tolist()
             # Naming a few of hundreds of like points would only mislead.
             if strong or len(inside) <= self.MOST:
-                seen += [(spots[at], names[at], gap, side) for at in inside[: 3 * self.MOST]]
+                seen += [
+                    _Label(spots[at], group.names[at], group) for at in inside[: 3 * self.MOST]
+                ]
         return seen
 
-    def _place(
-        self, renderer: RendererBase, text: Text, spot: Floats, gap: float, side: int, taken: Floats
-    ) -> tuple[float, float, float, float] | None:
+    def _place(self, renderer: RendererBase, label: _Label, taken: Floats) -> Box | None:
         """Write a name in the first free place round its point, and return its box."""
-        axes: Any = self.axes
+        assert self.axes is not None
         point = pixels_per_point(renderer)
-        x, y = spot
-        x0, y0, x1, y1 = axes.bbox.extents / point
+        view = Box(*np.divide(self.axes.bbox.extents, point))
+        name = short(" ".join(label.name.split()), 28)
+        text = Text(0, 0, name, size=self.SIZE, bold=label.group.strong)
         wide = width(text.text, text.size, text.bold) + 3
         high = text.size + 3
-        east = x + gap
-        west = x - gap - wide
-        north = y + gap
-        south = y - gap - high
-        sides = [
-            (east, y - high / 2),
-            (west, y - high / 2),
-            (x - wide / 2, north),
-            (x - wide / 2, south),
-        ]
-        corners = [(left, low) for left in (east - 3, west + 3) for low in (north - 1, south + 1)]
-        for left, low in (*sides[side:], *sides[:side], *corners):
-            box = left, low, left + wide, low + high
-            crossed = ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any()
-            if not crossed and x0 <= left and box[2] <= x1 and y0 <= low and box[3] <= y1:
+        for box in _boxes_round(label, wide, high):
+            if _inside(box, view) and not _crosses(box, taken):
                 self._plate(renderer, np.array(box) * point)
-                _write(
-                    renderer, text, (left + 1.5) * point, (low + high / 2) * point, self.theme.ink
-                )
+                x = (box.left + 1.5) * point
+                y = (box.bottom + high / 2) * point
+                _write(renderer, text, x, y, self.theme.ink)
                 return box
         return None
 
@@ -180,8 +209,41 @@ class Labels(Artist):
         pen.restore()
 
 
-def pixels_per_point(renderer: Any) -> float:
-    return float(renderer.points_to_pixels(1.0))
+def pixels_per_point(renderer: RendererBase) -> float:
+    return float(cast(float, renderer.points_to_pixels(1.0)))
+
+
+def _boxes_round(label: _Label, wide: float, high: float) -> list[Box]:
+    """Return the places for a name, best first: the four sides, then the corners."""
+    x, y = label.spot
+    gap = label.group.gap
+    east = x + gap
+    west = x - gap - wide
+    north = y + gap
+    south = y - gap - high
+    sides = [
+        (east, y - high / 2),
+        (west, y - high / 2),
+        (x - wide / 2, north),
+        (x - wide / 2, south),
+    ]
+    corners = [(left, low) for left in (east - 3, west + 3) for low in (north - 1, south + 1)]
+    first = label.group.first_side
+    return [
+        Box(left=left, bottom=low, right=left + wide, top=low + high)
+        for left, low in (*sides[first:], *sides[:first], *corners)
+    ]
+
+
+def _inside(box: Box, view: Box) -> bool:
+    across = view.left <= box.left and box.right <= view.right
+    return across and view.bottom <= box.bottom and box.top <= view.top
+
+
+def _crosses(box: Box, others: Floats) -> bool:
+    start_before_its_end = others[:, :2] < (box.right, box.top)
+    end_after_its_start = others[:, 2:] > (box.left, box.bottom)
+    return bool((start_before_its_end & end_after_its_start).all(axis=1).any())
 
 
 def _parts(word: str, room: float, size: float, bold: bool) -> list[str]:

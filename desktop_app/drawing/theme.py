@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
 
 import matplotlib
+from matplotlib.typing import RcKeyType
 
-from desktop_app.drawing.fonts import families
+from desktop_app.drawing.fonts import families, quietly
 
 SIZE = 9.0
 
@@ -58,13 +58,13 @@ def themed(chosen: Theme = LIGHT) -> Iterator[None]:
     """Build and render figures inside this; it leaves a script's own settings alone."""
     _in_use.append(chosen)
     try:
-        with matplotlib.rc_context(_settings(chosen)):
+        with matplotlib.rc_context(_settings(chosen)), quietly():
             yield
     finally:
         _in_use.pop()
 
 
-def _settings(chosen: Theme) -> Any:
+def _settings(chosen: Theme) -> dict[RcKeyType, object]:
     return {
         "font.family": families(),
         "font.size": SIZE,
