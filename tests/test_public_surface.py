@@ -47,13 +47,21 @@ def surface():
     return found
 
 
+def by_keyword(name):
+    """Return the arguments that have no position to keep."""
+    thing = getattr(sp, name)
+    arguments = inspect.signature(thing).parameters.values() if inspect.isfunction(thing) else ()
+    return {own.name for own in arguments if own.kind in (own.KEYWORD_ONLY, own.VAR_KEYWORD)}
+
+
 def test_nothing_that_was_released_has_gone_or_changed():
     now = surface()
     for name, parts in json.loads(RECORD.read_text()).items():
         assert [part for part in now[name] if part in parts] == parts, name
         assert all(part.endswith("?") for part in now[name] if part not in parts), name
         if " " not in name:
-            assert now[name][: len(parts)] == parts, name
+            in_order = [part for part in parts if part.rstrip("?") not in by_keyword(name)]
+            assert now[name][: len(in_order)] == in_order, name
 
 
 def test_every_public_name_is_in_the_manual():

@@ -47,7 +47,10 @@ def imported_into(
 
     project = restamped(project)
     imported = job.run(import_data, project.area, choices)
-    return replace(project, name=name or project.name, area=imported.area), imported.notes
+    return replace(project, name=name or project.name, area=imported.area), [
+        *imported.notes,
+        imported.summary,
+    ]
 
 
 def choices_of(options: Mapping[str, Any]) -> Choices:

@@ -332,10 +332,11 @@ def test_compare_sets_plans_of_any_model_against_today(command):
     assert "8 min 2 min 6 min" in " ".join(out.split())
 
 
-def test_figures_that_rest_on_different_standards_are_not_compared(command):
+def test_plans_with_different_standards_are_all_scored_at_the_first(command):
     scenarios = (
         sp.Scenario(f"In {s}", "max-cover", {"stations": 1, "standard": s}) for s in (4, 12)
     )
     out = command("compare", saved(*scenarios))[1]
-    assert "Demand covered" not in out
+    assert 'all are scored as in "In 4": standard 4 min' in out
+    assert "Demand covered: from 3 to 2." in out
     assert "75% 50%" in " ".join(out.split())

@@ -10,6 +10,7 @@ from hypothesis import given
 
 import stationplan as sp
 from desktop_app.base.errors import Unsettled
+from desktop_app.engine.conditions import settled
 from desktop_app.model.area import transform
 from desktop_app.model.travel import TableTravel
 from desktop_app.routing.road_times import with_site_at
@@ -195,7 +196,7 @@ def test_routing_matches_floyd_and_warshall(seed):
 
 def test_a_new_site_is_routed_in_a_reopened_project_or_else_estimated():
     area = example("synthetic-city").area
-    routed = with_site_at(area, *area.sites.xy[3])
+    routed = settled(with_site_at(area, *area.sites.xy[3]))
     assert routed.times()[:, -1] == pytest.approx(area.times()[:, 3])
     assert "estimated" not in routed.sites.rows[-1]
     guessed = with_site_at(replace(area, travel=TableTravel(area.travel.cells)), *area.sites.xy[3])

@@ -11,6 +11,7 @@ from desktop_app.base.words import short
 from desktop_app.exchange.choices import Choices, Settings, Source
 from desktop_app.exchange.importing import import_data
 from desktop_app.exchange.tables.numbers import Ambiguous, parse_number
+from desktop_app.exchange.tables.text_tables import long_cells
 from desktop_app.model.area import Area
 from desktop_app.model.cells import LONGEST
 from desktop_app.model.checks import check_area
@@ -75,7 +76,8 @@ class Grid(ABC):
 
     def pasted(self, text: str, row: int, column: int) -> Area:
         lines = text.replace("\r\n", "\n").strip("\n")
-        copied = list(csv.reader(io.StringIO(lines, newline=""), delimiter="\t"))
+        with long_cells():
+            copied = list(csv.reader(io.StringIO(lines, newline=""), delimiter="\t"))
         rows = [[unguarded(cell) for cell in cells] for cells in copied]
         if rows != copied:
             lines = rows_text(rows, "\t")
