@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from desktop_app.base.atomic import replacing
 from desktop_app.base.errors import InputError, Unsettled
@@ -19,6 +19,12 @@ from desktop_app.model.area import Area
 from desktop_app.model.project import Project
 from desktop_app.sdk.parameters import checked, fields_of
 
+if TYPE_CHECKING:
+    from desktop_app.exchange.importing import Imported
+
+# Writes an option and its value as a command's flag, or as a script's keyword.
+Spell = Callable[[str, object], str]
+
 
 def import_files(
     project: Project | None = None, *, say: Callable[[str], object] = print, **options: Any
@@ -30,27 +36,44 @@ def import_files(
     """
     name = options.pop("name", None)
     try:
-        imported, notes = imported_into(project or Project(), choices_of(options), Job(), name)
+        project, imported = imported_into(project or Project(), choices_of(options), Job(), name)
     except Unsettled as error:
-        raise InputError(f"{error} {_keywords(error)}") from None
-    for note in notes:
-        say(note)
-    return imported
+        raise InputError(f"{error} {settling(error, _keyword)}") from None
+    for line in lines_of(imported, _keyword):
+        say(line)
+    return project
 
 
 def imported_into(
     project: Project, choices: Choices, job: Job, name: str | None = None
-) -> tuple[Project, list[str]]:
-    """Return the project after the import, and the notes on it."""
+) -> tuple[Project, "Imported"]:
     # The readers load heavy libraries, which a script that only solves should not wait for.
     from desktop_app.exchange.importing import import_data
 
     project = restamped(project)
     imported = job.run(import_data, project.area, choices)
-    return replace(project, name=name or project.name, area=imported.area), [
-        *imported.notes,
-        imported.summary,
-    ]
+    return replace(project, name=name or project.name, area=imported.area), imported
+
+
+def lines_of(imported: "Imported", spell: Spell) -> list[str]:
+    """Return what to tell of an import: its notes, its doubts with their answers, and a summary."""
+    warnings = []
+    for doubt in imported.doubts:
+        ways = []
+        for label, choices in doubt.answers.items():
+            options = " ".join(_option(choice, value, spell) for choice, value in choices.items())
+            ways.append(f"{options} ({label.lower()})")
+        warnings.append(f"Warning: {doubt.text} To say which, add {listing(ways, joint='or')}.")
+    return [*imported.notes, *warnings, imported.summary]
+
+
+def settling(error: Unsettled, spell: Spell) -> str:
+    """Say which option settles an import."""
+    answers = []
+    for label, value in error.answers.items():
+        typed = _option(error.choice, value, spell)
+        answers.append(typed if label == value else f"{typed} ({label})")
+    return f"Add {listing(answers, 6, 'or') or _option(error.choice, '…', spell)}."
 
 
 def choices_of(options: Mapping[str, Any]) -> Choices:
@@ -138,15 +161,12 @@ def _each(given: Any) -> list[Any]:
     return list(given) if isinstance(given, list | tuple) else [given]
 
 
-def _keywords(error: Unsettled) -> str:
-    keyword, prefix = option_for(error)
-    answers = [f'{keyword}="{prefix}{value}"' for value in error.answers.values()]
-    return f"Add {listing(answers, 6, 'or') or f'{keyword}={prefix}…'}."
-
-
-def option_for(error: Unsettled) -> tuple[str, str]:
-    """Return the option that settles an import, and what its value must start with."""
-    kind, _, rest = error.choice.partition(".")
+def _option(choice: str, value: object, spell: Spell) -> str:
+    kind, _, rest = choice.partition(".")
     if rest.startswith("column."):
-        return "column", f"{kind}.{rest.removeprefix('column.')}="
-    return (rest, f"{kind}=") if rest else (kind, "")
+        return spell("column", f"{kind}.{rest.removeprefix('column.')}={value}")
+    return spell(rest, f"{kind}={value}") if rest else spell(kind, value)
+
+
+def _keyword(name: str, value: object) -> str:
+    return f"{name}={value!r}"

@@ -8,7 +8,6 @@ import typer
 
 from desktop_app.base.atomic import version_of
 from desktop_app.base.errors import InputError, Unsettled
-from desktop_app.base.words import listing
 
 
 def _option(panel: str, help: str, metavar: str | None = None, *names: str) -> Any:
@@ -130,7 +129,7 @@ def import_files(
     ] = None,
 ) -> None:
     """Make a project from spreadsheets, GIS layers, call logs and road maps."""
-    from desktop_app.app.imports import back_up, choices_of, imported_into
+    from desktop_app.app.imports import back_up, choices_of, imported_into, lines_of, settling
     from desktop_app.app.session import read_file
     from desktop_app.cli.running import Ticker
     from desktop_app.engine.job import Job
@@ -149,10 +148,10 @@ def import_files(
     seen = version_of(output)
     project = read_file(output)[0] if update or add else Project(output.stem)
     try:
-        project, notes = imported_into(project, choices, Job(show=Ticker().show), name)
+        project, imported = imported_into(project, choices, Job(show=Ticker().show), name)
     except Unsettled as error:
-        raise InputError(f"{error} {_flags(error)}") from None
-    print("\n".join(notes))
+        raise InputError(f"{error} {settling(error, _flag)}") from None
+    print("\n".join(lines_of(imported, _flag)))
     if dry_run:
         return
     if output.is_file() and not (update or add):
@@ -172,14 +171,9 @@ def examples(folder: Annotated[Path, typer.Argument(help="Where to put them.")])
     print("\n".join(written) or "They are all there already.")
 
 
-def _flags(error: Unsettled) -> str:
-    """Say which flag settles an import."""
-    from desktop_app.app.imports import option_for
-
-    option, prefix = option_for(error)
-    flag = option.replace("_", "-")
-    answers = []
-    for label, value in error.answers.items():
-        typed = f"--{flag} {shlex.quote(f'{prefix}{value}')}"
-        answers.append(typed if label == value else f"{typed} ({label})")
-    return f"Add {listing(answers, 6, 'or') or f'--{flag} {prefix}…'}."
+def _flag(name: str, value: object) -> str:
+    flag = f"--{name.replace('_', '-')}"
+    if value is True:
+        return flag
+    text = str(value)
+    return f"{flag} {text if text.endswith('…') else shlex.quote(text)}"

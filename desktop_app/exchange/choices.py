@@ -187,3 +187,11 @@ class Choices:
         else:
             source = replace(source, reading=source.reading.model_copy(update={rest: value}))
         return replace(self, sources=self.sources | {kind: source})
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A guess that the user should confirm. Each answer's label gives the choices that it makes."""
+
+    text: str
+    answers: dict[str, dict[str, object]]

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from desktop_app.base import limits
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import count, number
-from desktop_app.exchange.choices import Choices
+from desktop_app.exchange.choices import Choices, Doubt
 from desktop_app.exchange.noted import Noted, Value
 from desktop_app.exchange.readers import osm, ring_files, roads
 from desktop_app.exchange.readers.call_zones import with_calls
@@ -55,6 +56,7 @@ class Imported:
     summary: str
     notes: list[str]
     columns: dict[str, dict[str, str]]
+    doubts: list[Doubt]
 
 
 def import_data(area: Area, choices: Choices, watch: Watch) -> Imported:
@@ -95,6 +97,7 @@ class _Import:
         if log:
             self._add_calls(log, located.get("calls"))
         self._add_candidates(table is not None)
+        limits.check_travel_size(len(self.area.zones), len(self.area.sites))
         self._add_travel(table is not None)
         self._add_rings(located.get("rings"))
         check_area(self.area, "")
@@ -103,6 +106,7 @@ class _Import:
             summary=self._summary(),
             notes=self._file_notes() + self.notes,
             columns=self.columns,
+            doubts=[doubt for file in files.values() for doubt in file.doubts],
         )
 
     def _noting(self, step: Noted[Value]) -> Value:
@@ -127,7 +131,9 @@ class _Import:
             raise InputError(
                 f"The project's travel is in {area.unit}, not {unit}. Leave the unit as it is."
             )
-        self.area = replace(area, unit=unit or area.unit, speed=self.settings.speed or area.speed)
+        self.area = replace(area, unit=unit or area.unit)
+        if self.settings.speed:
+            self.area = road_times.at_speed(self.area, self.settings.speed)
 
     def _keeps_table(self) -> bool:
         travel = self.area.travel

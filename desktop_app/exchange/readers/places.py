@@ -14,6 +14,7 @@ import polars as pl
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import count, listing, short
+from desktop_app.exchange.choices import Doubt
 from desktop_app.exchange.readers.columns import roles_of
 from desktop_app.exchange.readers.locating import Located, locate, strays
 from desktop_app.exchange.tables.numbers import MISSING, amounts, parse_cell, parse_number
@@ -104,7 +105,7 @@ def _id_column(records: Records, roles: dict[str, str], wanted: Collection[str])
 def _capacity_is_vehicles(records: Records, roles: dict[str, str]) -> bool:
     """A list of stations with a "capacity" of a few each is counting its vehicles."""
     guessed = "capacity" in roles and "capacity" not in records.source.columns
-    if records.kind != "sites" or not guessed or "vehicles" in roles:
+    if records.kind != "sites" or not guessed or "vehicles" in {*roles, *records.source.columns}:
         return False
     stations = re.search("station|ambulance", " ".join([records.name, *records.header]), re.I)
     few = records.sample[roles["capacity"]].drop_nulls().str.contains(r"^[12]?\d$").all()
@@ -152,6 +153,26 @@ class PlaceFile:
             )
             for row in self._rows:
                 row["existing"] = row.get("vehicles", 0) > 0
+
+    @property
+    def doubts(self) -> list[Doubt]:
+        column = self.roles.get("vehicles")
+        chosen = "vehicles" in self.records.source.columns
+        if column is None or chosen or not guess("sites", "capacity", [column]):
+            return []
+        fleet = count(int(sum(row.get("vehicles", 0) for row in self._rows)), "vehicle")
+        text = (
+            f'{self.records.name}: "{column}" was read as the vehicles there today, which makes '
+            f"today's fleet {fleet}. It may instead be each station's room for vehicles."
+        )
+        room: dict[str, object] = {"sites.column.cap": column}
+        if "existing" not in self.roles:
+            room["existing"] = True
+        answers: dict[str, dict[str, object]] = {
+            "Room for vehicles": room,
+            "Vehicles there today": {"sites.column.vehicles": column},
+        }
+        return [Doubt(text, answers)]
 
     def rows(self, located: Located | None, needs_place: bool) -> list[Row]:
         """Return the rows with their coordinates; without those that lack any, if `needs_place`."""

@@ -27,7 +27,7 @@ from desktop_app.base.words import short
 from desktop_app.drawing.basemap import draw_area
 from desktop_app.drawing.frame import notice
 from desktop_app.exchange import previews
-from desktop_app.exchange.choices import KINDS, Choices, Reading, Settings, Source
+from desktop_app.exchange.choices import KINDS, Choices, Doubt, Reading, Settings, Source
 from desktop_app.exchange.importing import Imported
 from desktop_app.exchange.readers.osm import is_osm
 from desktop_app.model.area import Area
@@ -237,12 +237,23 @@ class ImportAssistant(QDialog):
                 partial(notice, text="The map will show once the problem above is settled.")
             )
             return
-        self.outcome = outcome
-        self.import_button.setEnabled(True)
+        if outcome.doubts:
+            self._ask(outcome.doubts[0])
+        else:
+            self.outcome = outcome
+            self.import_button.setEnabled(True)
         self.notes.setPlainText(
             "\n".join(f"• {note}" for note in (outcome.summary, *outcome.notes))
         )
         self.canvas.show_picture(partial(draw_area, area=outcome.area))
+
+    def _ask(self, doubt: Doubt) -> None:
+        self.problem.say(f"{doubt.text} Which is it?")
+        for words, made in doubt.answers.items():
+            choices = self.choices
+            for choice, value in made.items():
+                choices = choices.answered(choice, value)
+            self.answers.addWidget(asking.button(words, partial(self._try, choices)))
 
     def _fail(self, error: InputError | None) -> None:
         self.outcome = None
