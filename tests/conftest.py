@@ -1,4 +1,5 @@
 import os
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -43,6 +44,29 @@ def outside_plugins(monkeypatch):
     yield
     registry._entry_points.cache_clear()
     registry.plugin_named.cache_clear()
+    registry.study_kind_named.cache_clear()
+
+
+@pytest.fixture
+def example_study(tmp_path_factory, monkeypatch):
+    """Install the kind of study in `examples`, here and in workers."""
+    from desktop_app.sdk import registry
+    from tests.helpers import ROOT
+
+    source = ROOT / "examples" / "remote-zones"
+    declared = tomllib.loads((source / "pyproject.toml").read_text())["project"]
+    ((group, points),) = declared["entry-points"].items()
+    record = tmp_path_factory.mktemp("installed") / "remote_zones-1.0.dist-info"
+    record.mkdir()
+    (record / "METADATA").write_text(f"Name: {declared['name']}\nVersion: 1.0\n")
+    lines = [f"[{group}]", *(f"{name} = {target}" for name, target in points.items())]
+    (record / "entry_points.txt").write_text("\n".join(lines))
+    for folder in (source, record.parent):
+        monkeypatch.syspath_prepend(folder)
+        monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
+    registry._entry_points.cache_clear()
+    yield
+    registry._entry_points.cache_clear()
     registry.study_kind_named.cache_clear()
 
 

@@ -7,8 +7,8 @@ import pytest
 
 import stationplan as sp
 from desktop_app.exchange.tables.roles import ROLES
-from desktop_app.sdk.parameters import fields_of
-from desktop_app.sdk.registry import plugin_named
+from desktop_app.sdk.parameters import Conditions, fields_of
+from desktop_app.sdk.registry import plugin_named, study_kind_named
 from tests.helpers import ROOT, example
 
 PAGES = {
@@ -31,7 +31,7 @@ def test_the_commands_run(command, page):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
 def test_the_code_runs_or_is_the_example_plugins_own(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    plugin = (ROOT / "examples" / "expected-cover" / "expected_cover.py").read_text("utf-8")
+    plugin = "".join(path.read_text("utf-8") for path in ROOT.glob("examples/*/*.py"))
     for code in blocks(page, "python"):
         if code.startswith("import"):
             exec(code, {})
@@ -48,7 +48,7 @@ def test_the_sample_file_solves(tmp_path):
 
 def test_links_and_pictures_lead_somewhere():
     for page, text in PAGES.items():
-        for link in re.findall(r"\]\(([^)]+)\)", text):
+        for link in re.findall(r"\]\(([^)#]+)\)", text):
             assert ((ROOT / page).parent / link).exists(), (page, link)
 
 
@@ -66,3 +66,9 @@ def test_every_parameter_and_role_is_in_the_manual():
         for role in roles
         if f"`{role}`" not in PAGES["docs/data.md"]
     ] == []
+
+
+def test_every_condition_and_option_of_a_study_is_in_the_manual():
+    text = PAGES["docs/models.md"] + PAGES["docs/studies.md"] + PAGES["docs/models/simulation.md"]
+    models = [Conditions, *(study_kind_named(kind).options for kind in sp.study_kinds())]
+    assert [name for model in models for name in fields_of(model) if f"`{name}`" not in text] == []

@@ -68,7 +68,8 @@ def test_every_public_name_is_in_the_manual():
     manual = "".join(
         (ROOT / "docs" / page).read_text("utf-8") for page in ("scripting.md", "plugins.md")
     )
-    assert [name for name in sp.__all__ if f"`{name}" not in manual] == []
+    names = [*sp.__all__, *sp.charts.__all__, *sp.maps.__all__, *sp.words.__all__]
+    assert [name for name in names if f"`{name}" not in manual] == []
 
 
 def test_a_project_is_built_from_a_data_frame_and_an_array():

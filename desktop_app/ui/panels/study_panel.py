@@ -78,6 +78,8 @@ class StudyPanel(QSplitter):
             self.form.drop_typing()
         self._show_scenarios(project.scenario_names)
         self._show_options()
+        if another:
+            self._fit_form()
 
     def show_presented(self, presented: Presented) -> None:
         self.summary.say(presented.heading, presented.text)
@@ -85,8 +87,11 @@ class StudyPanel(QSplitter):
         self.keep_button.hide()
 
     def offer(self, offered: Offered) -> None:
+        more_presets = bool(offered.presets) != bool(self._offered.presets)
         self._offered = offered
         self._show_options()
+        if more_presets:
+            self._fit_form()
 
     def show_offer(self, name: str, presented: Presented, text: str) -> None:
         """Show a scenario that the study solved, and that the user may keep."""
@@ -113,7 +118,15 @@ class StudyPanel(QSplitter):
         column.addWidget(self.keep_button)
         self.addWidget(upper)
         self.addWidget(lower)
-        self.setSizes([520, 480])
+
+    def _fit_form(self) -> None:
+        """Leave the room that the form does not need to the finding."""
+        parts = (self._title, self.scenario, self.presets, self.run_button, self.form)
+        needed = sum(part.sizeHint().height() + 8 for part in parts if part and not part.isHidden())
+        if not self.scenarios.isHidden():
+            needed += self.scenarios.maximumHeight() + 8
+        upper = min(needed + 12, self.height() * 2 // 3)
+        self.setSizes([upper, self.height() - upper])
 
     def _show_kind(self, kind: StudyKind) -> None:
         self._title.setText(kind.title)

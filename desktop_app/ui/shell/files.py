@@ -9,6 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from desktop_app.app.recovering import read_recovered
 from desktop_app.app.session import read_file
 from desktop_app.base.errors import ChangedOnDisk, InputError
 from desktop_app.base.words import listing
@@ -17,7 +18,7 @@ from desktop_app.model.project import Project
 from desktop_app.store.examples import example_path
 from desktop_app.store.writing import write_project
 from desktop_app.ui.shell.document import Document
-from desktop_app.ui.shell.recovery import Recovery, read_recovered
+from desktop_app.ui.shell.recovery import Recovery
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.jobs import Jobs
 from desktop_app.ui.widgets.tasks import awaited

@@ -3,22 +3,15 @@
 import uuid
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
-from desktop_app.app.session import OnDisk, read_file
-from desktop_app.base.atomic import Version
+from desktop_app.app.recovering import for_recovery
 from desktop_app.base.log import home
-from desktop_app.model.project import Project
 from desktop_app.store.writing import save_project
 from desktop_app.ui.shell.document import Document
 
-_ORIGIN = "recovered_from"
-_VERSION = "recovered_version"
-# Matches no file, so that Save asks first.
-_UNKNOWN = Version(0, 0, 0)
 _TROUBLE = "Unsaved work cannot be kept against a crash. Free some disk space, or save now."
 
 
@@ -68,12 +61,7 @@ class Recovery(QObject):
         if not (self._lock.isLocked() or self._lock.tryLock(0)):
             self._warn()
             return
-        extra = dict(session.project.extra)
-        if session.on_disk:
-            extra[_ORIGIN] = str(session.on_disk.path)
-            extra[_VERSION] = [str(number) for number in session.on_disk.version]
-        project = replace(session.project, extra=extra)
-        self._writing = self._writer.submit(save_project, project, self.path)
+        self._writing = self._writer.submit(save_project, for_recovery(session), self.path)
         self._checker.start()
 
     def take_over(self, path: Path) -> None:
@@ -111,15 +99,6 @@ class Recovery(QObject):
     def _forget(self) -> None:
         with suppress(OSError):
             self.path.unlink()
-
-
-def read_recovered(path: Path) -> tuple[Project, OnDisk | None]:
-    """Return the project, and the version of the file that it came from."""
-    project, _ = read_file(path)
-    extra = dict(project.extra)
-    origin = extra.pop(_ORIGIN, "")
-    version = Version(*map(int, extra.pop(_VERSION, _UNKNOWN)))
-    return replace(project, extra=extra), OnDisk(Path(origin), version) if origin else None
 
 
 def _lock_of(path: Path) -> QLockFile:
