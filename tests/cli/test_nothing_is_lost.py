@@ -13,7 +13,7 @@ from tests.helpers import the_line
 
 TWO = sp.Scenario("Two", "p-median", {"stations": 2})
 STATIONS = "station,x,y,capacity\nA,0,0,3\nB,5,5,2\n"
-ZONES = "id,x,y\nZ,1,1\n"
+ZONES = "id,x,y\nY,1,1\nZ,4,6\n"
 
 
 @pytest.fixture

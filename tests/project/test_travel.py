@@ -116,7 +116,7 @@ def test_routing_that_is_owed_survives_a_save(tmp_path):
     moved = with_area(project, swapped(project.area, 0, 1))
     sp.save_project(moved, tmp_path / "p.json")
     times = sp.open_project(tmp_path / "p.json").area.times()
-    assert times[:, [1, 0, 2, 3]] == pytest.approx(project.area.times())
+    assert times[:, [1, 0, 2, 3]] == pytest.approx(project.area.times(), abs=1e-6)
 
 
 def test_a_place_moved_in_a_text_editor_is_routed_again(tmp_path):

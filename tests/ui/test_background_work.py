@@ -177,7 +177,9 @@ def test_odd_names_stay_whole_through_the_form_the_clipboard_and_csv(desk, tmp_p
     view = desk.workspace.grid_page.view
     view.selectColumn(0)
     desk.bot.keyClick(view, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
-    view.setCurrentIndex(view.model().index(0, 8))
+    desk.click(view.viewport(), view.visualRect(view.model().index(0, 0)).center())
+    for _ in range(8):
+        desk.bot.keyClick(view, Qt.Key.Key_Right)
     desk.bot.keyClick(view, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
     assert [row["name"] for row in desk.project.area.sites.rows] == ids
 
@@ -234,7 +236,7 @@ def test_a_first_release_analysis_still_shows_and_prints_its_own_views(
 
 def test_the_assistant_asks_what_a_stations_capacity_is(desk, tmp_path):
     (tmp_path / "stations.csv").write_text("station,x,y,capacity\nA,0,0,3\nB,5,5,2\n")
-    (tmp_path / "zones.csv").write_text("zone,x,y,demand\nZ,1,1,4\n")
+    (tmp_path / "zones.csv").write_text("zone,x,y,demand\nY,1,1,4\nZ,4,6,2\n")
     desk.window.files.import_data(sorted(tmp_path.glob("*.csv")))
     desk.wait(assistant := QApplication.activeModalWidget())
     assert not assistant.import_button.isEnabled()

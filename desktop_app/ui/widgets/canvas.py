@@ -118,6 +118,11 @@ class Canvas(FigureCanvasQTAgg):
         self._limits = {}
         self._rebuild()
 
+    def zoom(self, factor: float, shift: tuple[float, float] = (0, 0)) -> None:
+        """Show `factor` times as much, moved by so many pixels."""
+        for axes in self.figure.axes:
+            self._move(axes, np.array(shift), factor, axes.bbox.get_points().mean(axis=0))
+
     def select(self, kind: str, ids: set[str]) -> None:
         self.selection = kind, ids
         self.update()
@@ -257,13 +262,8 @@ class Canvas(FigureCanvasQTAgg):
             for at in range(len(own.xy))
         ]
         if key in _ARROWS or zoom != 1:
-            for axes in self.figure.axes:
-                self._move(
-                    axes,
-                    40.0 * np.array(_ARROWS.get(key, (0, 0))),
-                    zoom,
-                    axes.bbox.get_points().mean(axis=0),
-                )
+            across, up = _ARROWS.get(key, (0, 0))
+            self.zoom(zoom, (40 * across, 40 * up))
         elif event.text() == "0":
             self.fit()
         elif key in (Qt.Key.Key_PageDown, Qt.Key.Key_PageUp) and hits:
