@@ -13,8 +13,9 @@ Listener = Callable[[str, Any], None]
 GAP = 1e-6
 
 
-def gap_closed(objective: float, bound: float | None) -> bool:
-    return bound is not None and abs(objective - bound) <= GAP * abs(objective) + 1e-12
+def gap_closed(objective: float, bound: float | None, noise: float = 0.0) -> bool:
+    """The gap is relative, so that no unit changes the answer. `noise` is rounding error."""
+    return bound is not None and abs(objective - bound) <= GAP * abs(objective) + noise
 
 
 @dataclass(frozen=True)
