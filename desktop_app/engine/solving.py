@@ -3,6 +3,8 @@
 import math
 import time
 
+import numpy as np
+
 from desktop_app.base.errors import PluginError, Stopped
 from desktop_app.base.values import Json
 from desktop_app.engine.case import Case
@@ -14,7 +16,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.scenario import Result, Scenario
 from desktop_app.sdk.plugin_api import Evaluation, Solution
 from desktop_app.sdk.registry import blamed_on, plugin_named
-from solvers.watch import Watch, gap_closed
+from solvers.watch import GAP, Watch, gap_closed
 
 STOPPED = "Stopped before any plan was found. Solve again with more time."
 
@@ -59,8 +61,10 @@ def conclude(case: Case, solution: Solution, started: float) -> Result:
     details = solution.details
     if status in ("optimal", "feasible"):
         evaluation = evaluate_afresh(case, solution.stations)
-        objective = _verified(case, solution, evaluation)
-        status = "optimal" if status == "optimal" and gap_closed(objective, bound) else "feasible"
+        noise = _noise(case, evaluation)
+        objective = _verified(case, solution, evaluation, noise)
+        proven = status == "optimal" and _meets(objective, bound, noise)
+        status = "optimal" if proven else "feasible"
         bound = objective if status == "optimal" else bound
         message = f"{evaluation.sentence} {solution.message}".strip()
         details = details_of(case, evaluation) | details
@@ -88,7 +92,7 @@ def is_better(old: Result, new: Result, maximises: bool) -> bool:
     return old.objective > new.objective if maximises else old.objective < new.objective
 
 
-def _verified(case: Case, solution: Solution, evaluation: Evaluation) -> float:
+def _verified(case: Case, solution: Solution, evaluation: Evaluation, noise: float) -> float:
     value = evaluation.objective
     claimed = solution.objective
     bound = solution.bound
@@ -96,9 +100,9 @@ def _verified(case: Case, solution: Solution, evaluation: Evaluation) -> float:
     maximises = case.plugin.maximises
     if value is None or not math.isfinite(value):
         faults.append("It has no value.")
-    elif claimed is not None and not _agrees(value, claimed, solution.status, maximises):
+    elif claimed is not None and not _agrees(value, claimed, solution.status, maximises, noise):
         faults.append(f"Its value is {value}, where the solver said {claimed}.")
-    elif bound is not None and not gap_closed(value, bound) and (value > bound) == maximises:
+    elif bound is not None and not _meets(value, bound, noise) and (value > bound) == maximises:
         faults.append(f"Its value {value} beats the solver's own bound {bound}.")
     if faults or value is None:
         raise PluginError(
@@ -108,7 +112,27 @@ def _verified(case: Case, solution: Solution, evaluation: Evaluation) -> float:
     return value
 
 
-def _agrees(value: float, claimed: float, status: str, maximises: bool) -> bool:
+def _agrees(value: float, claimed: float, status: str, maximises: bool, noise: float) -> bool:
     """An unproven plan may be better than its solver thought, with slack left in its model."""
     better = status == "feasible" and (value > claimed) == maximises
-    return better or math.isclose(value, claimed, rel_tol=1e-6, abs_tol=1e-9)
+    return better or math.isclose(value, claimed, rel_tol=GAP) or _meets(value, claimed, noise)
+
+
+def _meets(value: float, other: float | None, noise: float) -> bool:
+    """Return whether two values are within the gap, or both 0 but for rounding."""
+    if other is None:
+        return False
+    return gap_closed(value, other) or max(abs(value), abs(other)) <= noise
+
+
+def _noise(case: Case, evaluation: Evaluation) -> float:
+    """Return how far rounding may leave a value from 0.
+
+    A plugin's objective may count demand, time, their product or cost, so take the least.
+    """
+    service = evaluation.service
+    demand = float(service.demand.sum())
+    longest = float(service.time.max(where=np.isfinite(service.time), initial=0))
+    dearest = float(case.base.sites.numbers("cost", 1).max(initial=0))
+    sizes = (1.0, demand, longest, demand * longest, dearest)
+    return 1e-12 * min(size for size in sizes if size > 0)

@@ -138,7 +138,7 @@ def _no_room(area: Area, times: Floats, demand: Floats, rules: SiteRules, watch:
     if least_time(times, demand, rules, brief.quiet(2)).status == "infeasible":
         return remedies.routes_missing(area, times, demand > 0, rules, watch)
     largest = np.where(np.isfinite(times) & rules.usable, capacity, 0).max(axis=1)
-    if (large := demand > largest * (1 + 1e-9)).any():
+    if (large := ~within(demand, largest)).any():
         return plans.no_plan(
             f"No plan exists. {sentence(plans.zone_names(area, large))} "
             f"{verb(int(large.sum()), 'has', 'have')} more demand than any site can take, and a "
@@ -146,7 +146,7 @@ def _no_room(area: Area, times: Floats, demand: Floats, rules: SiteRules, watch:
         )
     room = capacity[rules.best(-capacity, rules.limit)].sum()
     cause = f"No plan with {count(rules.limit, 'station')} has room for all demand"
-    if room < demand.sum():
+    if not within(demand.sum(), room):
         cause += f": they hold at most {number(room)} of {number(demand.sum())}."
     else:
         cause += " without splitting a zone."

@@ -29,10 +29,12 @@ def most_demand(reach: Bools, demand: Floats, rules: SiteRules, watch: Watch) ->
     # A zone costs its demand until a site reaches it.
     costs = np.ascontiguousarray(~core.T) * weight
     found = least_total(costs, rules.among(sites), watch.relay(widen, covered), size=covered)
-    assert found.plan is not None and found.objective is not None and found.bound is not None
+    assert found.plan is not None and found.bound is not None
+    # Summed afresh: the total less what is missed loses the digits of a small cover.
+    reached = float(weight[core[:, found.plan].any(axis=1)].sum())
     return Outcome(
         status=found.status,
         plan=widen(found.plan),
-        objective=covered(found.objective),
-        bound=covered(found.bound),
+        objective=reached,
+        bound=reached if found.status == "optimal" else max(reached, covered(found.bound)),
     )

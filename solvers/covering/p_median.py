@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from solvers import mip
-from solvers.arrays import Bools, Floats, Ints, within
+from solvers.arrays import TOLERANCE, Bools, Floats, Ints, within
 from solvers.covering.least_total import least_total
 from solvers.covering.set_cover import Cover, any_cover
 from solvers.site_rules import SiteRules
@@ -40,7 +40,8 @@ def least_time(times: Floats, demand: Floats, rules: SiteRules, watch: Watch) ->
             return found
         start = found.plan
         # Costing more than a whole known plan, a missing route can be in no better one.
-        costs = np.minimum(costs, 2 * costs[start].min(axis=0, initial=np.inf).sum() + 1)
+        known = costs[start].min(axis=0, initial=np.inf).sum()
+        costs = np.minimum(costs, 2 * known or 1.0)
     return least_total(costs, rules, watch, start)
 
 
@@ -87,13 +88,16 @@ class _BestAssigned:
 
     def offer(self, plan: Assigned) -> None:
         zones = np.flatnonzero(self.demand > 0)
-        site = plan.site[zones]
-        load = np.bincount(site, self.demand[zones], len(self.capacity)).astype(float)
-        total = float(self.times[zones, site] @ self.demand[zones])
-        if total < self.total and within(load, self.capacity).all():
+        total = float(self.times[zones, plan.site[zones]] @ self.demand[zones])
+        if total < self.total and len(self.overloaded(plan)) == 0:
             self.plan = plan
             self.total = total
             self.watch.plan(plan, total)
+
+    def overloaded(self, plan: Assigned) -> Ints:
+        zones = np.flatnonzero(self.demand > 0)
+        load = np.bincount(plan.site[zones], self.demand[zones], len(self.capacity))
+        return np.flatnonzero(~within(load.astype(float), self.capacity))
 
 
 def _improve_by_mip(
@@ -102,16 +106,16 @@ def _improve_by_mip(
     """Offer `best` the plans that HiGHS finds with these pairs of `zone` and `site`."""
     sites = len(best.capacity)
 
-    def offer(columns: Floats) -> None:
+    def plan_of(columns: Floats) -> Assigned:
         used = columns[sites:] > 0.5
         assigned = np.full(len(best.demand), -1)
         assigned[zone[used]] = site[used]
-        best.offer(Assigned(columns[:sites] > 0.5, assigned))
+        return Assigned(columns[:sites] > 0.5, assigned)
 
     def on_report(kind: str, news: tuple[Floats, float]) -> None:
         if kind == "plan":
             columns, _ = news
-            offer(columns)
+            best.offer(plan_of(columns))
         else:
             best.watch.tell(kind, news)
 
@@ -119,30 +123,45 @@ def _improve_by_mip(
     start = None
     if best.plan is not None:
         start = np.append(best.plan.opened, best.plan.site[zone] == site)
-    inner = Watch(best.watch.remaining, on_report)
-    found = mip.solve(model, inner, start, mip_feasibility_tolerance=1e-9)
-    if found.plan is not None:
-        offer(found.plan)
-    return found
+    while True:
+        inner = Watch(best.watch.remaining, on_report)
+        found = mip.solve(model, inner, start, mip_feasibility_tolerance=1e-9)
+        if found.plan is None:
+            return found
+        plan = plan_of(found.plan)
+        best.offer(plan)
+        overloaded = best.overloaded(plan)
+        if len(overloaded) == 0:
+            return found
+        # These loads passed only by HiGHS's tolerance, so rule each of them out.
+        for station in overloaded:
+            own = (site == station) & (plan.site[zone] == station)
+            row = np.append(np.zeros(sites), own)
+            model = model.with_rows(mip.Rows(row[None, :], high=own.sum() - 1.0))
 
 
-def _packed(times: Floats, demand: Floats, room: Floats, opened: Bools) -> Ints | None:
+def _packed(times: Floats, demand: Floats, capacity: Floats, opened: Bools) -> Ints | None:
     """Give each zone its nearest station with room, those with most to lose first."""
     stations = np.flatnonzero(opened)
     times = times[:, stations]
-    room = room[stations]
+    room = _most_load(capacity[stations])
     near = np.sort(np.minimum(times, 1e300), axis=1)
     regret = near[:, min(1, len(stations) - 1)] - near[:, 0]
     site = np.full(len(demand), -1)
     for zone in np.argsort(-regret, kind="stable"):
         if demand[zone] > 0:
-            choices = np.where(room >= demand[zone] * (1 - 1e-12), times[zone], np.inf)
+            choices = np.where(room >= demand[zone], times[zone], np.inf)
             choice = choices.argmin()
             if np.isinf(choices[choice]):
                 return None
             site[zone] = stations[choice]
             room[choice] -= demand[zone]
     return site
+
+
+def _most_load(capacity: Floats) -> Floats:
+    """Return the largest loads that the check of a plan takes to be `within` the capacities."""
+    return capacity * (1 + TOLERANCE)
 
 
 def _capacity_model(
@@ -153,7 +172,8 @@ def _capacity_model(
     width = sites + len(pair)
     unit = demand[demand > 0].mean()
     _, row = np.unique(zone, return_inverse=True)
-    room = sparse.diags_array(np.minimum(capacity, demand.sum()) / unit, shape=(sites, width))
+    most_load = _most_load(np.minimum(capacity, demand.sum()))
+    room = sparse.diags_array(most_load / unit, shape=(sites, width))
     is_open = mip.entries(pair, site, 1, (len(pair), width))
     is_used = mip.entries(pair, sites + pair, 1, (len(pair), width))
     sites_per_zone = mip.entries(row, sites + pair, 1, (row.max() + 1, width))

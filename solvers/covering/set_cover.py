@@ -58,7 +58,7 @@ class Cover:
             rows = (mip.Rows(reach, low=self.times), *self.rules.rows())
             low, high = self.rules.limits()
             return mip.Model(self.cost, rows, low=low, high=high)
-        scale = zones / max(self.demand.sum(), TOLERANCE)
+        scale = zones / (self.demand.sum() or 1.0)
         share = np.concatenate([np.zeros(sites), scale * self.demand])
         rows = (
             mip.Rows(sparse.hstack([reach, -self.times * sparse.eye_array(zones)]), low=0),
@@ -131,8 +131,8 @@ def greedy_cover(problem: Cover, favour: Floats | float = 1.0) -> Bools | None:
     rules = replace(problem.rules, most=None)
     by_site = sparse.csr_array(problem.reach.T, dtype=float)
     weight = np.ones(len(problem.reach)) if problem.demand is None else problem.demand
-    price = np.maximum(problem.cost, TOLERANCE)
-    opened = rules.best(price / (by_site @ weight + TOLERANCE), 0)
+    price = np.maximum(problem.cost, _next_to_nothing(problem.cost))
+    opened = rules.best(price / (by_site @ weight + _next_to_nothing(weight)), 0)
     count = problem.reach[:, opened].sum(axis=1)
     while not problem.met_with(count):
         gain = favour * (by_site @ (weight * (count < problem.times))) / price
@@ -219,13 +219,23 @@ def _solve_core(core: Cover, watch: Watch) -> Outcome[Bools]:
         if found.plan is not None:
             offer(without_spares(core, found.plan))
         bound = max(bound, rounded(found.bound or 0.0))
-    return Outcome("stopped", bound=bound) if best is None else settled(best, least, bound)
+    if best is None:
+        return Outcome("stopped", bound=bound)
+    # No cost is negative, so a plan that costs nothing needs no other proof.
+    return settled(best, least, bound if least else 0.0)
 
 
 def _bound_rounding(cost: Floats) -> Callable[[float], float]:
     if (cost == cost.round()).all():
-        return lambda bound: float(math.ceil(bound - GAP * max(1.0, bound)))
+        # The allowance for error stops at a half, or with large costs it would use up the gap.
+        return lambda bound: float(math.ceil(bound - min(GAP * max(1.0, bound), 0.5)))
     return float
+
+
+def _next_to_nothing(amounts: Floats) -> float:
+    """Return a stand-in for 0 to divide by, in the unit of `amounts`."""
+    positive = amounts[amounts > 0]
+    return TOLERANCE * float(positive.min()) if len(positive) else 1.0
 
 
 def _simple_bound(core: Cover) -> float:

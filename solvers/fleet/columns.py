@@ -87,6 +87,7 @@ def best_columns(problem: FleetProblem, catchments: Catchments, best: BestPlan) 
     best.offer(relaxed.use > 0.5)
     # A column that loses more than the gap is in no better plan, so try a narrow gap first.
     margin = 5e-4 * bound
+    least_margin = 1e-9 * problem.calls.sum()
     while best.plan is None or not gap_closed(best.value, bound):
         margin = min(margin, relaxed.bound - best.value)
         kept = np.flatnonzero(loss <= margin + GAP * 1e-2 * bound)
@@ -97,11 +98,11 @@ def best_columns(problem: FleetProblem, catchments: Catchments, best: BestPlan) 
         if found.status not in ("optimal", "infeasible"):
             inside = -found.bound if found.bound else bound
             return best.outcome(min(bound, max(outside, inside)))
-        bound = min(bound, max(outside, best.value))
+        bound = max(min(bound, outside), best.value)
         if math.isinf(bound):
             return Outcome("infeasible")
         watch.bound(bound)
-        margin = max(4 * margin, 1e-9) if best.plan is None else math.inf
+        margin = max(4 * margin, least_margin) if best.plan is None else math.inf
     return best.outcome(bound)
 
 
@@ -186,7 +187,8 @@ class _Columns:
             # Each site has one column at most, so its best one says how much is still to gain.
             gain = np.zeros(sites)
             np.minimum.at(gain, self.site, loss)
-            bound = -found.value - gain.sum()
+            # No plan is worth less than 0, so a bound below that is rounding error.
+            bound = max(0.0, -found.value - gain.sum())
             watch.bound(bound)
             fresh = np.setdiff1d(np.flatnonzero(loss < 0), kept)
             if len(fresh) == 0 or -gain.sum() < GAP / 10 * bound:

@@ -24,6 +24,7 @@ def evolve(problem: FleetProblem, breeding: Breeding, seed: int, watch: Watch) -
     best = BestPlan(problem, watch)
     sites = len(problem.caps)
     largest = max(1, min(problem.rules.limit, problem.fleet))
+    calls = problem.calls.sum()
     for run in range(breeding.runs):
         watch.step(f"Run {run + 1} of {breeding.runs}")
         sizes = rng.integers(1, largest + 1, breeding.population)
@@ -32,9 +33,9 @@ def evolve(problem: FleetProblem, breeding: Breeding, seed: int, watch: Watch) -
         idle = 0
         while idle < breeding.patience and not watch.expired:
             fitness = np.array([best.offer(chromosome) for chromosome in population])
-            idle = 0 if fitness.max() > record + 1e-12 else idle + 1
+            idle = 0 if fitness.max() > record * (1 + 1e-13) else idle + 1
             record = max(record, fitness.max())
-            wheel = np.where(np.isfinite(fitness), fitness + 1e-6, 1e-12)
+            wheel = np.where(np.isfinite(fitness), fitness / calls + 1e-7, 1e-13)
             parents = rng.choice(len(wheel), (len(wheel) // 2, 2), p=wheel / wheel.sum())
             children = [
                 _repaired(problem, child, rng)

@@ -28,6 +28,7 @@ class LocalSearch:
             np.linspace(0, _STEPS * self.step, _STEPS + 1), problem.most
         )
         self.fine = 10 * max(problem.calls.max(), self.per_vehicle)
+        self.noise = 1e-10 * problem.calls.sum()
         self.turn = 0
         self.idle = 0
         self.record = -np.inf
@@ -72,7 +73,7 @@ class LocalSearch:
         dropped = np.where(drops < 0, -1, stations[drops])[:, None]
         thawed = np.append(self.frozen <= self.turn, True)
         allowed = self._keeps_rules(dropped, added)
-        allowed &= (thawed[added] & thawed[dropped]) | (scores > self.record + 1e-9)
+        allowed &= (thawed[added] & thawed[dropped]) | (scores > self.record + self.noise)
         self.turn += 1
         self.idle += 1
         if not allowed.any():
@@ -84,7 +85,7 @@ class LocalSearch:
             if site >= 0:
                 self.opened[site] ^= True
                 self.frozen[site] = self.turn + self.rng.integers(1, 8)
-        if scores[row, column] > self.record + 1e-9:
+        if scores[row, column] > self.record + self.noise:
             self.record = scores[row, column]
             self.idle = 0
         if scores[row, column] > 0.998 * self.best.value:

@@ -33,7 +33,7 @@ class Offers:
     def cost(self, site: Ints, amount: Floats) -> Floats:
         """Return the least cost of so many calls, or of all there are."""
         total = self.bought[:, -1]
-        shift = np.arange(len(total)) * (total.max() + 1)
+        shift = np.arange(len(total)) * (2 * total.max() or 1.0)
         along = (self.bought + shift[:, None]).ravel()
         return np.interp(np.minimum(amount, total[site]) + shift[site], along, self.spent.ravel())
 

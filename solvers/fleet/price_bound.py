@@ -110,8 +110,9 @@ class PriceBound:
         loads = np.arange(_STEPS + 1) * self.step
         keeps_up = loads[:, None] <= (self.counts + 0.03) * self.per_vehicle
         self.responses = np.where(keeps_up, problem.queue.responses(loads, problem.most), 0)
-        self.fines = np.where(keeps_up, 0, 1e9)
-        self.fines[-1] = 1e9
+        fine = 1e9 * max(self.calls.sum(), self.per_vehicle)
+        self.fines = np.where(keeps_up, 0, fine)
+        self.fines[-1] = fine
 
     def first_prices(self) -> Prices:
         return Prices(

@@ -97,7 +97,8 @@ def allocate(values: Floats, fewest: Ints, caps: Ints, fleet: int) -> Ints:
     allowed = (count > fewest[:, None]) & (count <= caps[:, None])
     gains = np.where(allowed, np.diff(values, axis=1), 0)
     spare = fleet - int(fewest.sum())
-    if (allowed[:, :-1] & (gains[:, 1:] > gains[:, :-1] + 1e-13)).any():
+    noise = 1e-13 * values.max(axis=1, keepdims=True)
+    if (allowed[:, :-1] & (gains[:, 1:] > gains[:, :-1] + noise)).any():
         return _allocate_by_table(values, fewest, caps, spare)
     # Each vehicle gains less than the one before, so the largest gains are the best choice.
     best = np.argsort(-gains, axis=None, kind="stable")[:spare]
@@ -136,7 +137,7 @@ class BestPlan:
         found = self.problem.share_out(opened)
         if found is None:
             return -np.inf
-        if found.value > self.value + 1e-12:
+        if found.value > self.value * (1 + 1e-13):
             self.plan = found.plan
             self.value = found.value
             self.watch.plan(found.plan, found.value)
