@@ -6,7 +6,7 @@ import os
 import platform
 from pathlib import Path
 
-NAMES = ("known", "covering", "large", "rings", "fleet", "imports", "window")
+NAMES = ("known", "covering", "large", "rings", "fleet", "imports", "window", "roads")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -5,11 +5,14 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import psutil
 
 import stationplan
+
+if TYPE_CHECKING:
+    from PySide6.QtWidgets import QApplication
 
 PEER_LIMIT = float(os.environ.get("PEER_LIMIT", 60))
 
@@ -91,3 +94,17 @@ def _serve(
     work = prepare(*arguments)
     pipe.send("ready")
     pipe.send(timed(work))
+
+
+def application() -> "QApplication":
+    """Return Qt's application, set up as the product's is."""
+    from PySide6.QtCore import qInstallMessageHandler
+    from PySide6.QtWidgets import QApplication
+
+    from desktop_app.ui.shell.application import prepare
+
+    qInstallMessageHandler(lambda *remark: None)
+    running = QApplication.instance()
+    app = running if isinstance(running, QApplication) else QApplication([])
+    prepare(app)
+    return app

@@ -8,11 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QPoint, Qt, QTimer, qInstallMessageHandler
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 import stationplan as sp
-from benchmarks.harness import row, table
+from benchmarks.harness import application, row, table
 from desktop_app.app.presenting import Part
 from desktop_app.model.roads import OFF_ROAD, RoadClass, Roads, Streets
 from desktop_app.routing import tiling
@@ -105,7 +105,7 @@ def actions(window: MainWindow, folder: Path) -> dict[str, Callable[[], object]]
 
     def writing(name: str, command: Callable[[], object]) -> Callable[[], object]:
         def write() -> None:
-            asking.file_to_save = lambda *_: folder / name  # type: ignore[assignment]
+            asking.file_to_save = lambda *_: folder / name
             command()
 
         return write
@@ -113,6 +113,12 @@ def actions(window: MainWindow, folder: Path) -> dict[str, Callable[[], object]]
     def type_cell(line: int, column: int, text: str) -> None:
         model = workspace.grid_page.model
         model.setData(model.index(line, column), text)
+
+    def scroll_while_exporting() -> None:
+        writing("zones.csv", commands.output.export_view)()
+        for line in range(0, 500, 50):
+            workspace.tabs.view.verticalScrollBar().setValue(line)
+            QApplication.processEvents()
 
     def add_scenario() -> None:
         commands.scenarios.add("p-median")
@@ -127,6 +133,7 @@ def actions(window: MainWindow, folder: Path) -> dict[str, Callable[[], object]]
         "Gains and losses": lambda: workspace.tabs.turn_to("Gains and losses"),
         "Table of zones": lambda: workspace.tabs.turn_to("Zones"),
         "Export the table to XLSX": writing("zones.xlsx", commands.output.export_view),
+        "Scroll it during an export": scroll_while_exporting,
         "Export the plan to XLSX": writing("plan.xlsx", commands.output.export_plan),
         "Export the plan to GeoPackage": writing("plan.gpkg", commands.output.export_plan),
         "Close a road": lambda: workspace.panel.edited.emit("closed", ["Street 360"]),
@@ -152,8 +159,7 @@ def run() -> None:
     with tempfile.TemporaryDirectory() as home:
         os.environ |= {"QT_QPA_PLATFORM": "offscreen", "STATIONPLAN_HOME": home}
         sp.save_project(large_town(), Path(home, "town.json"))
-        qInstallMessageHandler(lambda *remark: None)
-        app = QApplication.instance() or QApplication([])
+        app = application()
         window = MainWindow()
         window.resize(1366, 768)
         window.show()

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from benchmarks import cases
 from benchmarks.covering import CITY_MODELS
-from benchmarks.harness import row, table, timed
+from benchmarks.harness import application, row, table, timed
 from desktop_app.routing import tiling
 from stationplan import Scenario, Target
 
@@ -70,13 +70,11 @@ def _catch_up(window: "MainWindow") -> None:
 
 
 def _clicks_and_pauses() -> None:
-    from PySide6.QtCore import QPoint, qInstallMessageHandler
-    from PySide6.QtWidgets import QApplication
+    from PySide6.QtCore import QPoint
 
     from desktop_app.ui.shell.window import MainWindow
 
-    qInstallMessageHandler(lambda *remark: None)
-    app = QApplication([])
+    app = application()
     project = cases.city(10_000, 500)
     window = MainWindow()
     window.resize(1366, 768)

@@ -19,7 +19,7 @@ PICTURES = Path(__file__).parents[1] / "docs" / "pictures"
 
 
 def settle(owner: MainWindow | ImportAssistant) -> None:
-    while owner.busy if isinstance(owner, MainWindow) else owner.jobs.busy:
+    while owner.busy if isinstance(owner, MainWindow) else owner.jobs.busy or owner.canvas.busy:
         QApplication.processEvents()
     for _ in range(10):
         QApplication.processEvents()

@@ -1,5 +1,6 @@
 """One look for all views. The hues are Okabe and Ito's, which colour-blind readers tell apart."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -46,6 +47,8 @@ DARK = replace(
 )
 
 _in_use = [LIGHT]
+# Matplotlib has one set of settings, so one thread draws at a time.
+_drawing = threading.RLock()
 
 
 def theme() -> Theme:
@@ -56,12 +59,13 @@ def theme() -> Theme:
 @contextmanager
 def themed(chosen: Theme = LIGHT) -> Iterator[None]:
     """Build and render figures inside this; it leaves a script's own settings alone."""
-    _in_use.append(chosen)
-    try:
-        with matplotlib.rc_context(_settings(chosen)), quietly():
-            yield
-    finally:
-        _in_use.pop()
+    with _drawing:
+        _in_use.append(chosen)
+        try:
+            with matplotlib.rc_context(_settings(chosen)), quietly():
+                yield
+        finally:
+            _in_use.pop()
 
 
 def _settings(chosen: Theme) -> dict[RcKeyType, object]:

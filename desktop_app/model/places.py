@@ -93,7 +93,9 @@ class Places:
 
     @cached_property
     def whole_digest(self) -> str:
-        return digest_of(self.rows)
+        # In parts, since one long call would hold up the window.
+        starts = range(0, len(self.rows), 250)
+        return digest_of([digest_of(self.rows[start : start + 250]) for start in starts])
 
     @cached_property
     def digest(self) -> str:

@@ -27,6 +27,7 @@ _LINE_EACH = {"zones", "sites", "times", "access", "exits", "classes", "stations
 _LISTS_LAID_OUT = {"rings", "scenarios", "studies", "parts"}
 _LAID_OUT = {"area", "travel", "roads", "calls", "result", "times", "access"} | _LISTS_LAID_OUT
 _MOST_LINES = 2000
+_AT_A_TIME = 250
 
 
 def save_project(project: Project, path: Path | str) -> None:
@@ -151,6 +152,12 @@ def _layout(value: object, key: str, indent: str) -> Iterator[str]:
         yield f"\n{indent}]"
     elif isinstance(value, list) and 0 < len(value) <= _MOST_LINES and key in _LINE_EACH:
         yield f"[\n{inner}" + f",\n{inner}".join(map(_line, value)) + f"\n{indent}]"
+    elif isinstance(value, list) and len(value) > _MOST_LINES:
+        # One call of the encoder holds every other thread, the window's among them.
+        for start in range(0, len(value), _AT_A_TIME):
+            yield ", " if start else "["
+            yield _line(value[start : start + _AT_A_TIME])[1:-1]
+        yield "]"
     elif isinstance(value, str) and key == "parts" and _needs_no_escapes(value):
         yield from ('"', value, '"')
     else:

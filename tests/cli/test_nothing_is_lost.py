@@ -12,7 +12,7 @@ from desktop_app.base import atomic
 from tests.helpers import the_line
 
 TWO = sp.Scenario("Two", "p-median", {"stations": 2})
-STATIONS = "station,x,y,capacity\nA,0,0,3\nB,5,5,2\n"
+STATIONS = "station,x,y,capacity\nA,1,2,3\nB,5,5,2\n"
 ZONES = "id,x,y\nY,1,1\nZ,4,6\n"
 
 
@@ -101,8 +101,8 @@ def test_a_stations_capacity_is_imported_with_a_warning_whose_flags_work(command
     assert "Warning" not in command(*importing, "--column", "sites.cap=capacity", "--existing")[1]
     assert sp.open_project("p.json").area.sites.rows[0] == {
         "id": "A",
-        "x": 0,
-        "y": 0,
+        "x": 1,
+        "y": 2,
         "cap": 3,
         "existing": True,
     }

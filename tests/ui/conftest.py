@@ -61,10 +61,11 @@ class Desk:
         return QApplication.activeModalWidget()
 
     def wait(self, dialog=None):
-        self.bot.waitUntil(
-            lambda: not (dialog.jobs if dialog else self.window).busy, timeout=120_000
-        )
-        self.bot.wait(10)
+        owners = [dialog.jobs, dialog.canvas] if dialog else [self.window]
+        # A result that is shown may change the layout, which calls for another drawing.
+        for _ in range(2):
+            self.bot.wait(5)
+            self.bot.waitUntil(lambda: not any(own.busy for own in owners), timeout=120_000)
 
     def state(self, kind, name):
         return self.workspace.tree.parts[kind, name].text(1)

@@ -235,7 +235,7 @@ def test_a_first_release_analysis_still_shows_and_prints_its_own_views(
 
 
 def test_the_assistant_asks_what_a_stations_capacity_is(desk, tmp_path):
-    (tmp_path / "stations.csv").write_text("station,x,y,capacity\nA,0,0,3\nB,5,5,2\n")
+    (tmp_path / "stations.csv").write_text("station,x,y,capacity\nA,1,2,3\nB,5,5,2\n")
     (tmp_path / "zones.csv").write_text("zone,x,y,demand\nY,1,1,4\nZ,4,6,2\n")
     desk.window.files.import_data(sorted(tmp_path.glob("*.csv")))
     desk.wait(assistant := QApplication.activeModalWidget())

@@ -70,10 +70,10 @@ def test_the_whole_path_from_raw_files_to_a_report(desk, tmp_path):
         "Change",
     ]
     tabs.turn_to("Maps")
-    desk.bot.wait(10)
+    desk.wait()
     assert len(tabs.canvas.figure.axes) == 2
     tabs.turn_to("Demand reached")
-    desk.bot.wait(10)
+    desk.wait()
     assert len(tabs.canvas.figure.axes) == 1
 
     desk.choose("scenario", "Most demand in time")
@@ -232,7 +232,7 @@ def test_labels_never_pile_up_and_zoom_survives_a_what_if(desk):
                 False,
             )
         )
-        desk.bot.wait(10)
+        desk.wait()
         (labels,) = (
             artist for artist in canvas.figure.axes[0].artists if isinstance(artist, Labels)
         )

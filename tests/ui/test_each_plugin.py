@@ -64,10 +64,12 @@ def test_enter_solve_save_reopen_and_print(desk, tmp_path, enter, objective, sen
             assert tabs.view.isVisible()
             assert tabs.view.model().rowCount() == len(sheet.table()) > 0
         else:
-            desk.bot.wait(10)
+            desk.wait()
             # A picture that fails is replaced by a notice, which has no axes.
             assert tabs.canvas.figure.axes
-            assert (np.asarray(tabs.canvas.buffer_rgba())[..., :3] < 200).any(axis=2).mean() > 0.002
+            image = tabs.canvas.grab().toImage()
+            pixels = np.reshape(image.constBits(), (image.height(), image.width(), 4))
+            assert (pixels[..., :3] < 200).any(axis=2).mean() > 0.002
         desk.do("Export this view", tmp_path / "view.pdf")
         (page,) = pdf_pages(tmp_path / "view.pdf")
         assert sheet.title in page

@@ -1,22 +1,23 @@
 """Print, preview, export and copy what is on screen."""
 
-import io
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 
 from matplotlib.figure import Figure
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QImage, QPageLayout, QPageSize, QPainter
+from PySide6.QtGui import QPageLayout, QPageSize, QPainter
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewDialog
 from PySide6.QtWidgets import QApplication, QWidget
 
 from desktop_app.base.errors import InputError
-from desktop_app.drawing.theme import themed
+from desktop_app.drawing.theme import LIGHT
 from desktop_app.publish import report
 from desktop_app.publish.sheets import Sheet
 from desktop_app.publish.table_files import csv_text
 from desktop_app.ui.printing.painter import paint_figure
 from desktop_app.ui.widgets.asking import paper
+from desktop_app.ui.widgets.pictures import Order, drawn
+from desktop_app.ui.widgets.tasks import awaited
 
 Pages = Callable[[str], Sequence[Figure]]
 
@@ -27,7 +28,7 @@ def print_pages(parent: QWidget, pages: Pages, preview: bool = False) -> None:
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setDocName(parent.window().windowTitle().replace("[*]", ""))
     printer.setPageSize(QPageSize(getattr(QPageSize.PageSizeId, paper())))
-    wide, high = pages(paper())[0].bbox.size
+    wide, high = awaited(partial(pages, paper()))[0].bbox.size
     printer.setPageOrientation(
         QPageLayout.Orientation.Landscape if wide > high else QPageLayout.Orientation.Portrait
     )
@@ -77,12 +78,9 @@ def print_sheet(parent: QWidget, sheet: Sheet, project: str, preview: bool = Fal
 
 def copy_sheet(sheet: Sheet) -> str:
     if sheet.table:
-        QApplication.clipboard().setText(csv_text(sheet.table(), "\t"))
+        table = sheet.table
+        QApplication.clipboard().setText(awaited(lambda: csv_text(table(), "\t")))
     elif sheet.draw:
-        with themed():
-            figure = Figure((9, 6), dpi=72)
-            picture = io.BytesIO()
-            sheet.draw(figure)
-            figure.savefig(picture, format="png", dpi=200)
-        QApplication.clipboard().setImage(QImage.fromData(picture.getvalue()))
+        order = Order(sheet.draw, LIGHT, (1800, 1200), 200, {})
+        QApplication.clipboard().setImage(awaited(lambda: drawn(order)).image)
     return f"Copied {sheet.title}."

@@ -22,6 +22,8 @@ from desktop_app.ui.widgets import asking
 
 def prepare(app: QApplication) -> None:
     app.setApplicationName("Stationplan")
+    # The window asks for Python's lock many times in one click, so no wait for it may be long.
+    sys.setswitchinterval(0.0005)
     app.setWindowIcon(QIcon(str(asset("icon.svg"))))
     # A bare machine has no font at all.
     for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):

@@ -57,7 +57,7 @@ class MainWindow(QMainWindow):
     @property
     def busy(self) -> bool:
         """Whether a job runs, or what is shown has yet to catch up with the project."""
-        return self.jobs.busy or (self.has_project and self.workspace.presenter.busy)
+        return self.jobs.busy or (self.has_project and self.workspace.busy)
 
     @cached_property
     def workspace(self) -> "Workspace":

@@ -60,6 +60,10 @@ class Workspace(QSplitter):
         self.grid_page.edited.connect(self.session.change_area)
 
     @property
+    def busy(self) -> bool:
+        return self.presenter.busy or self.tabs.canvas.busy or self.study_panel.preview.busy
+
+    @property
     def scenario(self) -> Scenario | None:
         return self.session.project.scenario(self.part.name) if self._is("scenario") else None
 

@@ -1,35 +1,19 @@
-"""A view on screen, with pan, zoom, hover and selection, by mouse or keyboard."""
+"""A view on screen, with hover, selection and dragging, by mouse or keyboard."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
-from matplotlib.figure import Figure, FigureBase
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
-from PySide6.QtGui import (
-    QColor,
-    QKeyEvent,
-    QMouseEvent,
-    QPainter,
-    QPaintEvent,
-    QPalette,
-    QPen,
-    QResizeEvent,
-    QWheelEvent,
-)
+from PySide6.QtCore import QPoint, QPointF, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QToolTip
 
-from desktop_app.base.log import for_user
 from desktop_app.drawing.basemap import ScaleBar
-from desktop_app.drawing.frame import Targets, notice
-from desktop_app.drawing.theme import DARK, LIGHT, Theme, themed
+from desktop_app.drawing.frame import Targets
 from desktop_app.sdk.plugin_api import Target
 from desktop_app.ui.widgets.asking import tooltip
-from desktop_app.ui.widgets.looks import is_dark
+from desktop_app.ui.widgets.picture_view import PictureView
 from solvers.arrays import Floats
 
 # What a click means where several things lie under it.
@@ -37,12 +21,16 @@ _STATIONS = ("center", "site", "point")
 _CLICKABLE = (*_STATIONS, "ring")
 _PRIORITY = (*_CLICKABLE, "zone", "")
 _REACH = 11
+_MOST_MARKS = 2000
 _ARROWS = {
-    Qt.Key.Key_Left: (1, 0),
-    Qt.Key.Key_Right: (-1, 0),
-    Qt.Key.Key_Up: (0, -1),
-    Qt.Key.Key_Down: (0, 1),
+    Qt.Key.Key_Left: (40, 0),
+    Qt.Key.Key_Right: (-40, 0),
+    Qt.Key.Key_Up: (0, -40),
+    Qt.Key.Key_Down: (0, 40),
 }
+_ZOOMS = {"+": 0.8, "=": 0.8, "-": 1.25}
+_PAGES = {Qt.Key.Key_PageDown: 1, Qt.Key.Key_PageUp: -1}
+_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 @dataclass(frozen=True)
@@ -60,31 +48,36 @@ class Hit:
     def text(self) -> str:
         return self.targets.describe(self.index)
 
+    @property
+    def is_placed(self) -> bool:
+        return bool(np.isfinite(self.targets.xy[self.index]).all())
 
-class Canvas(FigureCanvasQTAgg):
+
+class _Press(NamedTuple):
+    """`frame` is the place of the axes under it, which outlasts a new drawing of them."""
+
+    pixel: Floats
+    hit: Hit | None
+    frame: int | None
+
+
+class Canvas(PictureView):
     """`picked` gives a Hit, and `acted` a Target with its menu's place, or None after a drag."""
 
     picked = Signal(object)
     acted = Signal(object, object)
     placed = Signal(float, float)
-    drawn = Signal()
 
     def __init__(self) -> None:
-        super().__init__(Figure(dpi=96))
+        super().__init__()
         self.placing = False
         self.selection: tuple[str, set[str]] = ("", set())
-        self._paint: Callable[[FigureBase], object] = lambda figure: None
-        self._key: object = None
-        self._stale = True
-        self._limits: dict[int, tuple[Any, Any]] = {}
-        self._press: tuple[Floats, Hit | None, Axes | None] | None = None
+        self._press: _Press | None = None
         self._dragged: Hit | None = None
         self._moved = False
         self._step = -1
+        self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setMinimumSize(300, 220)
-        # Matplotlib gives the widget a palette of its own, which would hide a change of theme.
-        self.setPalette(QPalette())
         self.setAccessibleName("Picture")
         self.setAccessibleDescription(
             "Arrows pan. Plus and minus zoom, and 0 fits. Page Down steps through the sites, and "
@@ -92,144 +85,76 @@ class Canvas(FigureCanvasQTAgg):
         )
 
     @property
-    def theme(self) -> Theme:
-        return DARK if is_dark() else LIGHT
-
-    @property
     def is_map(self) -> bool:
-        return any(
-            isinstance(artist, ScaleBar) for axes in self.figure.axes for artist in axes.artists
-        )
-
-    def show_picture(self, paint: Callable[[FigureBase], object], key: object = None) -> None:
-        """The zoom is kept for as long as `key` stays the same."""
-        if key is None or key != self._key:
-            self._limits = {}
-        self._paint = paint
-        self._key = key
-        self._rebuild()
-
-    def show_notice(self, text: str) -> None:
-        """The zoom is kept for the picture that comes back."""
-        self._paint = partial(notice, text=text)
-        self._rebuild()
-
-    def fit(self) -> None:
-        self._limits = {}
-        self._rebuild()
-
-    def zoom(self, factor: float, shift: tuple[float, float] = (0, 0)) -> None:
-        """Show `factor` times as much, moved by so many pixels."""
-        for axes in self.figure.axes:
-            self._move(axes, np.array(shift), factor, axes.bbox.get_points().mean(axis=0))
+        return any(map(_scale_bar, self.figure.axes))
 
     def select(self, kind: str, ids: set[str]) -> None:
         self.selection = kind, ids
         self.update()
 
-    def draw(self) -> None:
-        with themed(self.theme):
-            try:
-                if self._stale:
-                    self._build()
-                super().draw()
-            # Matplotlib would print this to a console that nobody sees, and leave the old picture.
-            except Exception as error:
-                self._clear()
-                notice(self.figure, str(for_user(error)))
-                super().draw()
-        self.drawn.emit()
-
-    def targets(self, kind: str | None = None) -> list[Targets]:
-        found = [
-            artist
-            for axes in self.figure.axes
-            for artist in axes.artists
-            if isinstance(artist, Targets)
-        ]
-        return [own for own in found if kind in (None, own.kind) and len(own.xy)]
+    def targets(self, kind: str) -> list[Targets]:
+        artists = [artist for axes in self.figure.axes for artist in axes.artists]
+        found = [artist for artist in artists if isinstance(artist, Targets)]
+        return [own for own in found if own.kind == kind and len(own.xy)]
 
     def spot_of(self, hit: Hit) -> QPoint:
-        x, y = self._pixels(hit.targets)[hit.index] / self.device_pixel_ratio
-        return QPoint(round(x), round(self.height() - y))
+        return self.point_at(_pixels(hit.targets, hit.targets.xy[hit.index])).toPoint()
 
     def hit_at(
-        self, spot: Floats, kinds: tuple[str, ...] = _PRIORITY, reach: float = _REACH
+        self, pixel: Floats, kinds: tuple[str, ...] = _PRIORITY, reach: float = _REACH
     ) -> Hit | None:
         for kind in kinds:
-            # A zone is a whole outline, so its point can be some way off.
             best = None
-            least = (4 if kind in ("zone", "") else 1) * reach * self.device_pixel_ratio
+            # A zone is a whole outline, so its point can be some way off.
+            least = (1 if kind in _CLICKABLE else 4) * reach * self.devicePixelRatioF()
             for own in self.targets(kind):
-                if own.axes is self._axes_at(spot) or kind == "point":
-                    apart = np.nan_to_num(np.hypot(*(self._pixels(own) - spot).T), nan=np.inf)
-                    if (inside := own.holding(spot)) is not None:
-                        return Hit(own, inside)
-                    if apart.min() <= least:
-                        best = Hit(own, int(apart.argmin()))
-                        least = apart.min()
+                if own.axes is not self._axes_at(pixel) and kind != "point":
+                    continue
+                if (inside := own.holding(pixel)) is not None:
+                    return Hit(own, inside)
+                apart = np.nan_to_num(np.hypot(*(_pixels(own, own.xy) - pixel).T), nan=np.inf)
+                if apart.min() <= least:
+                    best = Hit(own, int(apart.argmin()))
+                    least = apart.min()
             if best:
                 return best
         return None
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        # Margins are fixed in points, so a new size needs a new layout.
-        self._stale = True
-        super().resizeEvent(event)
-
-    def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange:
-            self._rebuild()
-        super().changeEvent(event)
-
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        kind, ids = self.selection
-        marks = (
-            [
-                Hit(own, at)
-                for own in self.targets(kind)
-                for at, name in enumerate(own.ids)
-                if name in ids
-            ]
-            if ids
-            else []
-        )
+        marks = self._selected()[:_MOST_MARKS]
+        if self._dragged:
+            marks.append(self._dragged)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for hit in [*marks[:2000], *filter(None, [self._dragged])]:
-                if np.isfinite(hit.targets.xy[hit.index]).all():
-                    for color, wide in ((self.theme.paper, 5), (self.theme.ink, 2)):
-                        painter.setPen(QPen(QColor(color), wide))
-                        painter.drawEllipse(QPointF(self.spot_of(hit)), 13, 13)
+            for spot in (self.spot_of(hit) for hit in marks if hit.is_placed):
+                for color, wide in ((self.theme.paper, 5), (self.theme.ink, 2)):
+                    painter.setPen(QPen(QColor(color), wide))
+                    painter.drawEllipse(QPointF(spot), 13, 13)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        spot = self._spot(event)
-        self._press = (spot, self.hit_at(spot), self._axes_at(spot))
+        pixel = self.pixel_at(event.position())
+        axes = self._axes_at(pixel)
+        frame = None if axes is None else self.figure.axes.index(axes)
+        self._press = _Press(pixel, self.hit_at(pixel), frame)
         self._moved = False
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        spot = self._spot(event)
-        if self._press is None:
-            hit = self.hit_at(spot)
-            QToolTip.showText(
-                event.globalPosition().toPoint(), tooltip(hit.text) if hit else "", self
-            )
-            active = hit is not None and hit.targets.kind in _CLICKABLE
-            shape = Qt.CursorShape.PointingHandCursor if active else Qt.CursorShape.ArrowCursor
-            self.setCursor(Qt.CursorShape.CrossCursor if self.placing else shape)
+        pixel = self.pixel_at(event.position())
+        press = self._press
+        if press is None:
+            self._hover(self.hit_at(pixel), event.globalPosition().toPoint())
             return
-        start, hit, axes = self._press
-        self._moved |= bool(np.hypot(*(spot - start)) > 4)
-        if self._moved and hit and hit.targets.kind == "center":
-            self._dragged = self.hit_at(spot, ("ring",), 80)
+        self._moved |= bool(np.hypot(*(pixel - press.pixel)) > 4)
+        if self._moved and press.hit and press.hit.targets.kind == "center":
+            self._dragged = self.hit_at(pixel, ("ring",), 80)
             self.update()
-        elif self._moved and axes:
-            self._move(axes, spot - start, 1, spot)
-            self._press = spot, hit, axes
+        elif self._moved and press.frame is not None and press.frame < len(self.figure.axes):
+            self.move_axes(self.figure.axes[press.frame], pixel - press.pixel, 1, pixel)
+            self._press = press._replace(pixel=pixel)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         press = self._press
@@ -238,106 +163,77 @@ class Canvas(FigureCanvasQTAgg):
         self._dragged = None
         if press is None:
             return
-        spot, hit, axes = press
-        if dragged and hit:
-            self.acted.emit(
-                Target("ring", dragged.target.id, dragged.target.at, hit.target.id), None
-            )
-        elif self.placing and axes and not self._moved:
-            self._place(axes, spot)
+        if dragged and press.hit:
+            goal = dragged.target
+            self.acted.emit(Target("ring", goal.id, goal.at, press.hit.target.id), None)
+        elif self.placing and not self._moved:
+            self._place(press.pixel)
         elif not self._moved:
-            self._choose(hit, act=True)
+            self._choose(press.hit, act=True)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        if axes := self._axes_at(spot := self._spot(event)):
-            self._move(axes, np.zeros(2), 0.998 ** event.angleDelta().y(), spot)
+        pixel = self.pixel_at(event.position())
+        if axes := self._axes_at(pixel):
+            self.move_axes(axes, np.zeros(2), 0.998 ** event.angleDelta().y(), pixel)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = Qt.Key(event.key())
-        zoom = {"+": 0.8, "=": 0.8, "-": 1.25}.get(event.text(), 1.0)
-        hits = [
+        stations = [
             Hit(own, at)
             for kind in _STATIONS
             for own in self.targets(kind)
             for at in range(len(own.xy))
         ]
-        if key in _ARROWS or zoom != 1:
-            across, up = _ARROWS.get(key, (0, 0))
-            self.zoom(zoom, (40 * across, 40 * up))
+        if key in _ARROWS:
+            self.zoom(1, _ARROWS[key])
+        elif event.text() in _ZOOMS:
+            self.zoom(_ZOOMS[event.text()])
         elif event.text() == "0":
             self.fit()
-        elif key in (Qt.Key.Key_PageDown, Qt.Key.Key_PageUp) and hits:
-            self._step = (self._step + (1 if key == Qt.Key.Key_PageDown else -1)) % len(hits)
-            self._choose(hits[self._step], act=False)
-        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and self.placing and self.is_map:
-            self._place(self.figure.axes[0], self.figure.axes[0].bbox.get_points().mean(axis=0))
-        elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Menu) and hits:
-            kind, ids = self.selection
-            self._choose(
-                next((h for h in hits if h.targets.kind == kind and h.target.id in ids), None),
-                act=True,
-            )
+        elif key in _PAGES and stations:
+            self._step = (self._step + _PAGES[key]) % len(stations)
+            self._choose(stations[self._step], act=False)
+        elif key in _ENTER and self.placing and self.is_map:
+            self._place(self.figure.axes[0].bbox.get_points().mean(axis=0))
+        elif key in (*_ENTER, Qt.Key.Key_Menu) and stations:
+            chosen = [hit for hit in self._selected() if hit.targets.kind in _STATIONS]
+            self._choose(chosen[0] if chosen else None, act=True)
         else:
             event.ignore()
 
+    def _selected(self) -> list[Hit]:
+        kind, ids = self.selection
+        targets = self.targets(kind) if ids else []
+        return [Hit(own, at) for own in targets for at, name in enumerate(own.ids) if name in ids]
+
+    def _hover(self, hit: Hit | None, spot: QPoint) -> None:
+        QToolTip.showText(spot, tooltip(hit.text) if hit else "", self)
+        if self.placing:
+            self.setCursor(Qt.CursorShape.CrossCursor)
+        elif hit and hit.targets.kind in _CLICKABLE:
+            self.setCursor(Qt.CursorShape.PointingHandCursor)
+        else:
+            self.setCursor(Qt.CursorShape.ArrowCursor)
+
     def _choose(self, hit: Hit | None, act: bool) -> None:
         self.picked.emit(hit)
-        if hit and act and hit.targets.kind and np.isfinite(hit.targets.xy[hit.index]).all():
+        if hit and act and hit.targets.kind and hit.is_placed:
             self.acted.emit(hit.target, self.mapToGlobal(self.spot_of(hit)))
 
-    def _place(self, axes: Axes, spot: Floats) -> None:
-        for artist in axes.artists:
-            if isinstance(artist, ScaleBar):
-                self.placed.emit(
-                    *artist.projection.restore(axes.transData.inverted().transform([spot]))[
-                        0
-                    ].tolist()
-                )
-                return
+    def _place(self, pixel: Floats) -> None:
+        axes = self._axes_at(pixel)
+        if axes and (bar := _scale_bar(axes)):
+            (point,) = bar.projection.restore(axes.transData.inverted().transform([pixel]))
+            self.placed.emit(*point.tolist())
 
-    def _rebuild(self) -> None:
-        self._stale = True
-        self.draw_idle()
+    def _axes_at(self, pixel: Floats) -> Axes | None:
+        return next((axes for axes in self.figure.axes if axes.bbox.contains(*pixel)), None)
 
-    def _build(self) -> None:
-        self._stale = False
-        self._clear()
-        self._paint(self.figure)
-        for index, axes in enumerate(self.figure.axes):
-            if index in self._limits:
-                x, y = self._limits[index]
-                if axes.get_aspect() == 1:
-                    # Keep a map filling its frame, whatever shape that now has.
-                    half = np.ptp(x) * np.ptp(axes.get_ylim()) / np.ptp(axes.get_xlim()) / 2
-                    y = np.mean(y) - half, np.mean(y) + half
-                axes.set(xlim=x, ylim=y)
 
-    def _clear(self) -> None:
-        # Figure.clear would first reset each axes, which takes as long as drawing it.
-        for axes in self.figure.axes:
-            axes.figure.delaxes(axes)
-        self.figure.subfigs = []
-        self.figure.clear()
-        self.figure.set_facecolor(self.theme.paper)
+def _scale_bar(axes: Axes) -> ScaleBar | None:
+    return next((artist for artist in axes.artists if isinstance(artist, ScaleBar)), None)
 
-    def _move(self, axes: Axes, shift: Floats, zoom: float, centre: Floats) -> None:
-        low, high = axes.transData.inverted().transform(
-            centre + (axes.bbox.get_points() - shift - centre) * zoom
-        )
-        if 1e-7 < abs(high[0] - low[0]) < 1e13:
-            x, y = self._limits[self.figure.axes.index(axes)] = (low[0], high[0]), (low[1], high[1])
-            axes.set(xlim=x, ylim=y)
-            self.draw_idle()
 
-    def _spot(self, event: QMouseEvent | QWheelEvent) -> Floats:
-        return (
-            np.array([event.position().x(), self.height() - event.position().y()])
-            * self.device_pixel_ratio
-        )
-
-    def _axes_at(self, spot: Floats) -> Axes | None:
-        return next((axes for axes in self.figure.axes if axes.bbox.contains(*spot)), None)
-
-    def _pixels(self, targets: Targets) -> Floats:
-        axes: Any = targets.axes
-        return axes.transData.transform(targets.xy)
+def _pixels(targets: Targets, points: Floats) -> Floats:
+    assert targets.axes is not None
+    return targets.axes.transData.transform(points)

@@ -14,7 +14,7 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QTableView
 
 from desktop_app.app.grids.grid import Grid, Typed
@@ -185,6 +185,10 @@ class TableView(QTableView):
             for row in self.chosen_rows()
         ]
         QApplication.clipboard().setText(rows_text(rows, "\t"))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        # This holds Python's lock. Each cell would otherwise queue for it behind other threads.
+        super().paintEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):

@@ -1,14 +1,14 @@
 """One piece of work in a thread of its own, whose news reaches the window's thread."""
 
-import queue
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import partial
+from contextlib import suppress
+from functools import cache, partial
 from typing import TypeVar
 
-from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtCore import QEventLoop, QObject, Qt, Signal
 from PySide6.QtWidgets import QApplication
 
 from desktop_app.base.errors import InputError, Stopped
@@ -17,6 +17,28 @@ from desktop_app.engine.job import Job
 from desktop_app.engine.worker import Worker
 
 Answer = TypeVar("Answer")
+
+
+class _Courier(QObject):
+    sent = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.sent.connect(self._make, Qt.ConnectionType.QueuedConnection)
+
+    def send(self, call: Callable[[], object]) -> None:
+        # The program may be ending.
+        with suppress(RuntimeError):
+            self.sent.emit(call)
+
+    def _make(self, call: Callable[[], object]) -> None:
+        call()
+
+
+@cache
+def courier() -> Callable[[Callable[[], object]], None]:
+    """Return a way for any thread to have the window's make a call. Ask for it in the window's."""
+    return _Courier().send
 
 
 class Task:
@@ -28,10 +50,8 @@ class Task:
         self.worker = worker
         self.started = time.monotonic()
         self.running = False
-        self._news: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
-        self.job = Job(worker, time_limit, self._show, self._news.put)
-        self._timer = QTimer(interval=5)
-        self._timer.timeout.connect(self._deliver)
+        self._send = courier()
+        self.job = Job(worker, time_limit, self._show, self._later)
 
     def start(
         self,
@@ -42,7 +62,6 @@ class Task:
     ) -> None:
         def end(tell: Callable[[], object]) -> None:
             self.running = False
-            self._timer.stop()
             tell()
 
         def run() -> None:
@@ -53,25 +72,22 @@ class Task:
                 pass
             except Exception as error:
                 tell = partial(failed, for_user(error))
-            self._news.put(partial(end, tell))
+            self._later(partial(end, tell))
 
         self.running = True
-        self._timer.start()
         threading.Thread(target=run, daemon=True).start()
 
     def cancel(self) -> None:
         """Its worker dies with it."""
         self.running = False
-        self._timer.stop()
         self.job.stop.set()
         self.worker.close()
 
     def _show(self, text: str) -> None:
         self.progress = text
 
-    def _deliver(self) -> None:
-        while self.running and not self._news.empty():
-            self._news.get()()
+    def _later(self, call: Callable[[], object]) -> None:
+        self._send(lambda: self.running and call())
 
 
 def awaited(work: Callable[[], Answer]) -> Answer:
