@@ -14,7 +14,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.words import choose_from
 from desktop_app.drawing import fonts
 from desktop_app.drawing.frame import in_points, panel, segments
-from desktop_app.drawing.text import Text, Texts, fit, width, wrap
+from desktop_app.drawing.text import Text, Texts, fit, printable, width, wrap
 from desktop_app.drawing.theme import LIGHT, SIZE, themed
 from desktop_app.sdk.view_api import Column, Table, cell_text, is_numeric
 
@@ -246,5 +246,9 @@ def save_pages(figures: Sequence[Figure], path: Path) -> None:
         else:
             figure = figures[0]
             figure.savefig(buffer, format=kind, dpi=min(200, 30000 / figure.get_figheight()))
+    content = buffer.getvalue()
+    if kind == "svg":
+        # Legends, ticks and a plugin's own texts are written by Matplotlib, which lets them by.
+        content = printable(content.decode()).encode()
     with replacing(path) as draft:
-        draft.write_bytes(buffer.getvalue())
+        draft.write_bytes(content)

@@ -1,5 +1,6 @@
 """Many short texts as one artist, and labels that never pile up."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -19,6 +20,9 @@ from desktop_app.drawing import fonts
 from desktop_app.drawing.theme import SIZE, theme
 from solvers.arrays import Floats
 
+# No font draws these, and XML cannot hold them, even escaped.
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
 
 @dataclass(frozen=True)
 class Text:
@@ -33,13 +37,18 @@ class Text:
     color: str | None = None
 
 
+def printable(text: str) -> str:
+    """Return a text with a space for each control character."""
+    return _UNPRINTABLE.sub(" ", text)
+
+
 @lru_cache(maxsize=50_000)
 def width(text: str, size: float = SIZE, bold: bool = False) -> float:
     """Return a text's width in points."""
     fonts.cover(text)
     with fonts.quietly():
         wide, _, _ = text_to_path.get_text_width_height_descent(
-            text, _font(size, bold), ismath=False
+            printable(text), _font(size, bold), ismath=False
         )
     return wide
 
@@ -274,5 +283,5 @@ def _write(renderer: RendererBase, text: Text, x: float, y: float, ink: str) -> 
         y = renderer.get_canvas_width_height()[1] - y
     pen = renderer.new_gc()
     pen.set_foreground(text.color or ink)
-    renderer.draw_text(pen, x, y, text.text, _font(text.size, text.bold), 0)
+    renderer.draw_text(pen, x, y, printable(text.text), _font(text.size, text.bold), 0)
     pen.restore()
