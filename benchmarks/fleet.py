@@ -89,7 +89,7 @@ def run() -> None:
     table("Larger fleets", "case", "limit, s", "status", "objective", "gap", "seconds", "GB")
     names = [
         ("recipe, 1,000 zones", 60),
-        *[("San Francisco", 60)] * bool(cases.data("san-francisco-tracts")),
+        *([("San Francisco", 60)] if cases.data("san-francisco-tracts") else []),
     ]
     for name, limit in (*names, ("dense city", 10), ("dense city", 60)):
         found = apart(limited, name, limit)

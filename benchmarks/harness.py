@@ -28,7 +28,7 @@ class Run:
 
     @property
     def time(self) -> str:
-        return f"{'over ' * self.killed}{self.seconds:.3g}"
+        return f"over {self.seconds:.3g}" if self.killed else f"{self.seconds:.3g}"
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> Run:

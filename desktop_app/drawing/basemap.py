@@ -17,6 +17,7 @@ from matplotlib.transforms import Affine2D
 from desktop_app.base.words import count, listing, number, sentence
 from desktop_app.drawing.frame import (
     Key,
+    Style,
     Targets,
     fit_to,
     labels_of,
@@ -115,7 +116,7 @@ class BaseMap:
             return Key(shade.label, self._fill(shade) | {"edgecolor": theme().road}, patch=True)
         return Key(shade.label, marker(shade.shape, shade.color, 7, shade.hollow))
 
-    def _fill(self, shade: Shade) -> dict[str, Any]:
+    def _fill(self, shade: Shade) -> Style:
         strength = 0.12 if shade.hollow else 0.42
         blend = np.array(to_rgb(shade.color)) * strength
         return {
@@ -156,7 +157,8 @@ class ScaleBar(Artist):
         self.set_zorder(30)
 
     def draw(self, renderer: RendererBase) -> None:
-        axes: Any = self.axes
+        axes = self.axes
+        assert axes is not None
         across = np.ptp(axes.get_xlim()) / self.per_unit
         power = 10.0 ** math.floor(math.log10(across / 5))
         length = max(step * power for step in (1, 2, 5) if step * power <= across / 4.99)
@@ -164,7 +166,7 @@ class ScaleBar(Artist):
         points = Affine2D().scale(point).translate(axes.bbox.x0, axes.bbox.y0)
         end = 4 + axes.bbox.width / point * length / across
         label = f"{number(length, 4)} {self.unit}"
-        plate: dict[str, Any] = {"facecolor": self.theme.paper, "alpha": 0.8, "linewidth": 0}
+        plate: Style = {"facecolor": self.theme.paper, "alpha": 0.8, "linewidth": 0}
         Rectangle((0, 0), end + width(label, 8) + 9, 14, transform=points, **plate).draw(renderer)
         bar = Line2D(
             [4, 4, end, end], [9, 5, 5, 9], linewidth=1.2, color=self.theme.ink, transform=points
@@ -173,7 +175,7 @@ class ScaleBar(Artist):
         Texts([Text(end + 5, 7, label, 8, color=self.theme.ink)], points).draw(renderer)
 
 
-def site_style(opened: bool, crowded: bool = False) -> dict[str, Any]:
+def site_style(opened: bool, crowded: bool = False) -> Style:
     if opened:
         edge = {"markeredgecolor": theme().paper, "markeredgewidth": 1}
         return marker("s", theme().ink, 9 if crowded else 12) | edge
@@ -191,9 +193,10 @@ def draw_area(figure: FigureBase, area: Area, remark: str = "") -> BaseMap | Non
     styles = [
         (name, sites, site_style(on, len(sites) > 150)) for name, sites, on in groups if sites.any()
     ]
-    ring_style: dict[str, Any] = {"color": theme().doubtful, "linewidth": 2.5}
+    ring_style: Style = {"color": theme().doubtful, "linewidth": 2.5}
     keys = [Key(name, style) for name, _, style in styles]
-    keys += [Key("Ring road", ring_style)] * any(ring.path is not None for ring in area.rings)
+    if any(ring.path is not None for ring in area.rings):
+        keys.append(Key("Ring road", ring_style))
     sizes = [
         count(len(places), noun)
         for places, noun in ((area.zones, "zone"), (area.sites, "site"))

@@ -29,8 +29,7 @@ class Job:
         """Return `work(*arguments, watch)`, or raise Stopped."""
         if self.worker is None:
             return work(*arguments, self.watch())
-        answer: Answer = self.worker.run(work, *arguments, listener=self._listen, stop=self.stop)
-        return answer
+        return self.worker.run(work, *arguments, listener=self._listen, stop=self.stop)
 
     def call(self, work: Callable[[], Answer]) -> Answer:
         """Return `work()`, for work that reports no progress."""

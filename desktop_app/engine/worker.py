@@ -17,7 +17,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 import numpy as np
 
@@ -28,6 +28,9 @@ from solvers.watch import Listener, Watch
 WORKER_FLAG = "--worker"
 # Time past the limit for a solver that does keep to it to hand in its own answer.
 _GRACE = 0.4
+Answer = TypeVar("Answer")
+# Orders for a worker, or its news as a kind and a value.
+Inbox = queue.SimpleQueue[tuple[Any, ...]]
 
 
 class Worker:
@@ -35,11 +38,11 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
-        self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self._inbox: Inbox = queue.SimpleQueue()
         self._lock = threading.Lock()
         self._closed = False
 
-    def warm(self) -> tuple["subprocess.Popen[bytes]", "queue.SimpleQueue[tuple[str, Any]]"]:
+    def warm(self) -> tuple["subprocess.Popen[bytes]", Inbox]:
         with self._lock:
             if self._closed:
                 raise Stopped
@@ -52,12 +55,12 @@ class Worker:
 
     def run(
         self,
-        job: Callable[..., Any],
-        *arguments: Any,
+        job: Callable[..., Answer],
+        *arguments: object,
         listener: Listener | None = None,
         time_limit: float | None = None,
         stop: threading.Event | None = None,
-    ) -> Any:
+    ) -> Answer:
         """Return `job(*arguments, watch)`, or raise Stopped."""
         process, inbox = self.warm()
         message = _packed((job, arguments, time_limit))
@@ -87,7 +90,7 @@ class Worker:
         self.stop()
         raise Stopped
 
-    def call(self, job: Callable[[], Any], stop: threading.Event | None = None) -> Any:
+    def call(self, job: Callable[[], Answer], stop: threading.Event | None = None) -> Answer:
         """Return `job()`, for work that reports no progress."""
         return self.run(_call, job, stop=stop)
 
@@ -129,13 +132,15 @@ class Workers(ThreadPoolExecutor):
         for worker in self._workers:
             self._idle.put(worker)
 
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+    def submit(
+        self, fn: Callable[..., Answer], /, *args: object, **kwargs: object
+    ) -> Future[Answer]:
         return self.drive(lambda worker: worker.call(partial(fn, *args, **kwargs), self.stop))
 
-    def drive(self, use: Callable[[Worker], Any]) -> Future[Any]:
+    def drive(self, use: Callable[[Worker], Answer]) -> Future[Answer]:
         """Lend the next idle worker to `use`, in a thread of this process."""
 
-        def lend() -> Any:
+        def lend() -> Answer:
             if self._left or self.stop.is_set():
                 raise Stopped
             worker = self._idle.get()
@@ -164,10 +169,10 @@ def serve() -> None:
     # loads while a thread waits on standard input can hang.
     for stream in (0, 1):
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
-    jobs: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+    jobs: Inbox = queue.SimpleQueue()
     lock = threading.Lock()
 
-    def tell(kind: str, news: Any) -> None:
+    def report(kind: str, news: object) -> None:
         with lock:
             _send(answers, _packed((kind, news)))
 
@@ -183,15 +188,15 @@ def serve() -> None:
     threading.Thread(target=listen, daemon=True).start()
     while len(message := jobs.get()) == 3:
         job, arguments, time_limit = message
-        tell("started", None)
+        report("started", None)
         try:
-            tell("done", job(*arguments, Watch(time_limit, tell)))
+            report("done", job(*arguments, Watch(time_limit, report)))
         except Exception as error:
-            tell("error", for_user(error))
+            report("error", for_user(error))
         del message, arguments
 
 
-def _call(job: Callable[[], Any], watch: Watch) -> Any:
+def _call(job: Callable[[], Answer], watch: Watch) -> Answer:
     return job()
 
 
@@ -228,7 +233,7 @@ def _send(stream: IO[bytes], parts: list[bytes | memoryview]) -> None:
         stream.flush()
 
 
-def _read(stream: io.BufferedReader, inbox: "queue.SimpleQueue[Any]") -> None:
+def _read(stream: io.BufferedReader, inbox: Inbox) -> None:
     try:
         with stream, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:

@@ -34,7 +34,9 @@ def open_project(path: Path | str) -> Project:
     path = Path(path)
     limits.check_file(path, limits.PROJECT_BYTES)
     try:
-        stored = json.loads(path.read_bytes(), parse_constant=_refuse_constant)
+        stored = json.loads(
+            path.read_bytes(), parse_constant=_refuse_constant, object_hook=schema.giving_way
+        )
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path.name}, line {error.lineno}, column {error.colno}: this is not valid JSON "

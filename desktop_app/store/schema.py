@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Annotated, Any, Literal, NotRequired
 
-from pydantic import ConfigDict, Field, TypeAdapter, WithJsonSchema, with_config
+from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, WithJsonSchema, with_config
 from typing_extensions import TypedDict
 
 from desktop_app.base.values import Json
@@ -38,6 +38,11 @@ Count = Annotated[float, Field(ge=0, le=1_000_000, multiple_of=1)]
 Point = Annotated[list[Coordinate], Field(min_length=2, max_length=2)]
 # Large tables are checked as arrays, not cell by cell.
 Times = Annotated[Any, WithJsonSchema({"anyOf": [_ROWS, _PACKED]})]
+
+
+def giving_way(record: object) -> object:
+    """Called for each record from compiled code, it lets the window's thread have a turn."""
+    return record
 
 
 @_OPEN
@@ -147,7 +152,7 @@ class AreaFile(TypedDict):
     unit: NotRequired[Literal["min", "km", "mi", "m"]]
     speed: NotRequired[Positive | None]
     crs: NotRequired[Id | None]
-    zones: NotRequired[list[ZoneFile]]
+    zones: NotRequired[list[Annotated[ZoneFile, AfterValidator(giving_way)]]]
     sites: NotRequired[list[SiteFile]]
     travel: NotRequired[TravelFile | None]
     rings: NotRequired[list[RingFile]]

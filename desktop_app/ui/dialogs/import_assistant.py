@@ -122,7 +122,8 @@ class ImportAssistant(QDialog):
                     )
             self._try(replace(self.choices, sources=self.choices.sources | placed))
 
-        self.jobs.start_instead(
+        self.jobs.cancel()
+        self.jobs.start(
             "Looking at the files", lambda job: job.run(previews.kinds_of, sources), place
         )
 
@@ -214,7 +215,8 @@ class ImportAssistant(QDialog):
             self.slots[kind].setToolTip(asking.tooltip(str(source.path or "") if source else ""))
             self.tabs.setTabVisible(at, source is not None and not is_osm(source.path))
         if choices.sources or (len(self._area.zones) and choices.settings != Settings()):
-            self.jobs.start_instead(
+            self.jobs.cancel()
+            self.jobs.start(
                 "Reading",
                 lambda job: job.run(previews.trial_import, self._area, choices),
                 self._tried,

@@ -74,7 +74,8 @@ class RingDialog(QDialog):
     def _by_name(self) -> None:
         area = self._area
         name = self.road.currentText().strip()
-        self.jobs.start_instead(
+        self.jobs.cancel()
+        self.jobs.start(
             "Finding the ring",
             lambda job: job.run(real_rings.ring_named, area, name),
             self._show,
@@ -85,7 +86,8 @@ class RingDialog(QDialog):
         area = self._area
         name = free_name("Ring", list(area.ring_index))
         points = area.lon_lat(np.array(self._points))
-        self.jobs.start_instead(
+        self.jobs.cancel()
+        self.jobs.start(
             "Finding the ring",
             lambda job: job.run(real_rings.ring_through, area, name, points),
             self._show,

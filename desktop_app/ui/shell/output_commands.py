@@ -71,7 +71,8 @@ class OutputCommands(Commands):
             return
         files = exporting.plan_files(path)
         if asking.may_replace(self.workspace, [file for file in files if file != path]):
-            self._write(files, lambda job: exporting.export_plan(scenario, shown, path))
+            write = partial(exporting.export_plan, scenario, shown, path)
+            self._write(files, lambda job: job.call(write))
 
     def export_model(self) -> None:
         scenario = self.chosen_scenario()

@@ -22,6 +22,7 @@ from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.form import Problem
 from desktop_app.ui.widgets.jobs import Jobs
 from desktop_app.ui.widgets.looks import apply_theme
+from desktop_app.ui.widgets.tasks import awaited
 
 if TYPE_CHECKING:
     from desktop_app.ui.shell.project_commands import ProjectCommands
@@ -190,11 +191,18 @@ class MainWindow(QMainWindow):
     def _loaded(self) -> None:
         self.jobs.cancel()
         if not self.has_project:
+            awaited(_load_libraries)
             self.setCentralWidget(self.workspace)
             self.has_project = True
+            # Python would otherwise walk every library now and then, in mid-click.
+            gc.freeze()
         self.workspace.start()
         self.jobs.warm()
-        # Python would otherwise walk every library and every outline now and then, in mid-click.
-        gc.unfreeze()
-        gc.collect()
-        gc.freeze()
+
+
+def _load_libraries() -> None:
+    from desktop_app.sdk.registry import working_plugins, working_study_kinds
+    from desktop_app.ui.shell import project_commands  # noqa: F401
+
+    working_plugins()
+    working_study_kinds()

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import compress
-from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtWidgets import (
@@ -20,6 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
 from desktop_app.model.area import Area
 from desktop_app.sdk.parameters import FormField
 from desktop_app.sdk.plugin_api import Section
@@ -28,7 +28,7 @@ from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.picker import Picker
 from desktop_app.ui.widgets.tasks import awaited
 
-Derived = Mapping[str, tuple[Any, str]]
+Derived = Mapping[str, tuple[object, str]]
 
 
 class Problem(QLabel):
@@ -84,7 +84,7 @@ class Form(QWidget):
         self._folds: list[tuple[_Fold, Section]] = []
         self._faults: dict[str, str] = {}
         self._area = Area()
-        self._values: Mapping[str, Any] = {}
+        self._values: Json = {}
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(6, 2, 6, 2)
         self._column.setSpacing(2)
@@ -98,7 +98,7 @@ class Form(QWidget):
 
     def show_values(
         self,
-        values: Mapping[str, Any],
+        values: Json,
         area: Area,
         derived: Derived | None = None,
         offered: Choices | None = None,
@@ -220,7 +220,7 @@ class Form(QWidget):
         line.editingFinished.connect(partial(self._typed, field.name))
         return line
 
-    def _fill(self, box: QComboBox, field: FormField, value: Any) -> None:
+    def _fill(self, box: QComboBox, field: FormField, value: object) -> None:
         box.clear()
         if field.default is None:
             box.addItem(field.blank, None)
@@ -229,7 +229,7 @@ class Form(QWidget):
         else:
             labels = {name: name for name in field.choices or self._area.zones.demand_sets}
         if value:
-            labels.setdefault(value, value)
+            labels.setdefault(str(value), str(value))
         for choice, label in labels.items():
             box.addItem(str(label), choice)
         box.setCurrentIndex(max(0, box.findData(value)))
@@ -249,7 +249,7 @@ class Form(QWidget):
             self._set(field, value)
         self.problem.say(" ".join(self._faults.values()))
 
-    def _set(self, field: FormField, value: Any) -> None:
+    def _set(self, field: FormField, value: object) -> None:
         value = None if not isinstance(value, int | float) and not value else value
         if value != self._values.get(field.name):
             self.edited.emit(field.name, value)

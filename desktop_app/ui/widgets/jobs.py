@@ -68,17 +68,6 @@ class Jobs(QWidget):
         task = self.task(title)
         self.run(task, partial(work, task.job), done, failed)
 
-    def start_instead(
-        self,
-        title: str,
-        work: Callable[[Job], Answer],
-        done: Callable[[Answer], object],
-        failed: Failed | None = None,
-    ) -> None:
-        """Start a job that makes those under way pointless. Their late answers never show."""
-        self.cancel()
-        self.start(title, work, done, failed)
-
     def task(self, title: str, time_limit: float | None = None) -> Task:
         """Return a task for `run`."""
         worker = self._idle_worker or Worker()
@@ -115,6 +104,7 @@ class Jobs(QWidget):
             task.job.stop.set()
 
     def cancel(self) -> None:
+        """Stop and forget the jobs. Their late answers never show."""
         if self._tasks:
             for task in self._tasks:
                 task.cancel()

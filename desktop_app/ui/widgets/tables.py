@@ -142,7 +142,7 @@ class TableView(QTableView):
         self.setTabKeyNavigation(False)
         self.setAccessibleName(name)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
-        self.horizontalHeader().setResizeContentsPrecision(60)
+        self.horizontalHeader().setResizeContentsPrecision(25)
 
     def fit_columns(self, least: int = 60) -> None:
         for column in range(min(self.model().columnCount(), 30)):

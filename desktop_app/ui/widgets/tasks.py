@@ -60,19 +60,19 @@ class Task:
         failed: Callable[[InputError], object],
         stopped: Callable[[], object] = lambda: None,
     ) -> None:
-        def end(tell: Callable[[], object]) -> None:
+        def end(conclude: Callable[[], object]) -> None:
             self.running = False
-            tell()
+            conclude()
 
         def run() -> None:
-            tell = stopped
+            conclude = stopped
             try:
-                tell = partial(done, work())
+                conclude = partial(done, work())
             except Stopped:
                 pass
             except Exception as error:
-                tell = partial(failed, for_user(error))
-            self._later(partial(end, tell))
+                conclude = partial(failed, for_user(error))
+            self._later(partial(end, conclude))
 
         self.running = True
         threading.Thread(target=run, daemon=True).start()
