@@ -146,7 +146,7 @@ def noting_lack_of_sites(
             sites += ", and no candidates beyond today's stations"
         note = (
             f"{sentence(count(parameters.stations, 'station'))} were asked for, but the area has "
-            f"only {sites}. Add candidate sites, in the window or by `import --candidates grid`."
+            f"only {sites}. Add candidate sites."
         )
         message = f"{solution.message} {note}".strip()
         return replace(solution, message=message, details=solution.details | {"lacks_sites": True})
