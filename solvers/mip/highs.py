@@ -16,6 +16,8 @@ _STATUS = highspy.HighsModelStatus
 _NO_OPTIMUM = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible, _STATUS.kUnbounded)
 _HAS_PLAN = 2
 _OPTIONS_IN_COST = ("mip_abs_gap", "objective_bound", "objective_target")
+_WIDE_SPREAD = 1e8
+_LONG_RANGE = 2.0**30
 _UNBOUNDED = (
     "The model is unbounded: its objective can improve without end. Give its variables bounds "
     "below 1e20, or add the constraint that is missing."
@@ -131,13 +133,15 @@ def _sure_bound(scaled: Scaled, reported: float) -> float | None:
 
 def _load(scaled: Scaled, watch: Watch, options: dict[str, Any], relaxed: bool) -> Any:
     highs = highspy.Highs()
-    settings = {
+    settings: dict[str, Any] = {
         "output_flag": False,
         # Half the promised gap leaves room for rounding when the plan is recomputed.
         "mip_rel_gap": GAP / 2,
         "mip_abs_gap": 0.0,
         "time_limit": watch.remaining,
     }
+    if _safer_without_presolve(scaled):
+        settings["presolve"] = "off"
     for name, value in (settings | options).items():
         setting = value * scaled.cost_factor if name in _OPTIONS_IN_COST else value
         if highs.setOptionValue(name, setting) != highspy.HighsStatus.kOk:
@@ -166,6 +170,17 @@ def _load(scaled: Scaled, watch: Watch, options: dict[str, Any], relaxed: bool) 
             "take. Count in larger units."
         )
     return highs
+
+
+def _safer_without_presolve(scaled: Scaled) -> bool:
+    """Presolve can cut off the best plan where a row's coefficients lie far apart.
+
+    But without it, HiGHS can hang on a whole column whose range needs more than 32 bits.
+    """
+    if scaled.spread <= _WIDE_SPREAD:
+        return False
+    ranges = scaled.high - scaled.low
+    return bool((ranges[scaled.whole] <= _LONG_RANGE).all())
 
 
 def _subscribe(highs: Any, scaled: Scaled, watch: Watch) -> None:

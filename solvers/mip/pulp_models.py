@@ -12,15 +12,19 @@ from solvers.arrays import Floats
 from solvers.mip.highs import solve
 from solvers.mip.model import Model, Rows, entries
 from solvers.mip.scaling import OutOfRange, Scaled, per_line
-from solvers.watch import Outcome, Watch, gap_closed
+from solvers.watch import GAP, Outcome, Watch, gap_closed
 
 if TYPE_CHECKING:
     import pulp
 
 _CATEGORIES = ("Continuous", "Integer", "Binary")
-# A plan may miss a constraint by this share of its terms: ten times what HiGHS allows itself.
-_SLACK = 1e-5
+# A plan may miss a constraint by this share of its terms.
+_SLACK = GAP / 2
 _ROUNDING = 1e-12
+# HiGHS's usual tolerance hides a coefficient that is this many times below another in its row.
+_WIDE = 1e6
+_STRICT = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
+_STRICTEST = {"mip_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10}
 
 
 def solve_pulp(problem: pulp.LpProblem, watch: Watch) -> Outcome[dict[str, float]]:
@@ -200,21 +204,23 @@ class _Check:
 def _solve_checked(model: Model, watch: Watch) -> Outcome[Floats]:
     """Solve, and give only plans that still keep every row once they are rounded."""
     check = _Check(model)
+    best: Outcome[Floats] | None = None
 
     def screen(kind: str, news: Any) -> None:
+        nonlocal best
         if kind != "plan":
             watch.tell(kind, news)
             return
         x = check.rounded(news[0])
         if check.broken_row(x) is None:
+            best = Outcome("feasible", x, check.value(x))
             watch.plan(x, check.value(x))
 
-    strict = {"mip_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10}
-    attempts: list[dict[str, Any]] = [{}, strict]
+    attempts: list[dict[str, Any]] = [_STRICT if check.scaled.spread > _WIDE else {}, _STRICTEST]
     for options in attempts:
         found = solve(model, Watch(watch.remaining, screen if watch.heard else None), **options)
         if found.plan is None:
-            return found
+            return best or found
         x = check.rounded(found.plan)
         broken = check.broken_row(x)
         if broken is not None:

@@ -46,7 +46,8 @@ class Scaled:
     """A model as HiGHS gets it.
 
     Its columns count in `unit`s, its rows are multiplied by `row_factor`, and its objective is
-    `cost` and `offset` multiplied by `cost_factor`.
+    `cost` and `offset` multiplied by `cost_factor`. `spread` is the most that one coefficient
+    is times another in its row; it is left at 1 where all are ordinary.
     """
 
     cost: Floats
@@ -60,6 +61,7 @@ class Scaled:
     unit: Floats
     row_factor: Floats
     cost_factor: float
+    spread: float
 
     @staticmethod
     def of(model: Model) -> Scaled:
@@ -72,6 +74,7 @@ class Scaled:
             raise ValueError("A cost or a coefficient is not a finite number. Check the inputs.")
         unit = np.ones(size)
         row_factor = np.ones(len(row_low))
+        spread = 1.0
         limit = np.maximum(_finite_size(row_low), _finite_size(row_high))
         extent = np.maximum(abs(low), abs(high))
         if not all(_ordinary(sizes) for sizes in (abs(matrix.data), limit, _finite_size(extent))):
@@ -81,6 +84,7 @@ class Scaled:
             matrix.data *= unit[matrix.indices]
             row_factor = _row_factors(matrix, limit, extent / unit)
             matrix.data *= np.repeat(row_factor, np.diff(matrix.indptr))
+            spread = _spread(matrix)
         cost = model.cost * unit
         scaled = Scaled(
             cost=cost,
@@ -94,6 +98,7 @@ class Scaled:
             unit=unit,
             row_factor=row_factor,
             cost_factor=_cost_factor(cost),
+            spread=spread,
         )
         return scaled.fit_for(math.inf)
 
@@ -107,7 +112,7 @@ class Scaled:
         return 0.0 if is_noise else value
 
     def doubt(self, value: float) -> float:
-        """Return how far too high HiGHS may put a bound near `value`; 0 if the gap allows for it."""
+        """Return how far too high HiGHS may put a bound near `value`; 0 if the gap allows it."""
         size = max(abs(value), self._finest_cost)
         doubt = self._overlooked
         if size * self.cost_factor < 1:
@@ -210,6 +215,12 @@ def _row_factors(matrix: Any, limit: Floats, extent: Floats) -> Floats:
     if (beyond := lost(factor)).any():
         raise OutOfRange(int(beyond.argmax()))
     return factor
+
+
+def _spread(matrix: Any) -> float:
+    sizes = abs(matrix.data)
+    ratios = per_line(np.maximum, matrix, sizes, 1) / per_line(np.minimum, matrix, sizes, 1)
+    return float(ratios.max(initial=1))
 
 
 def _ordinary(sizes: Floats) -> bool:

@@ -1,5 +1,5 @@
 import math
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pulp
@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 
 import stationplan as sp
+from desktop_app.sdk.registry import plugin_named
 from solvers import mip
 from solvers.mip.scaling import Scaled
 from solvers.watch import gap_closed
@@ -184,6 +185,24 @@ def shipping(large):
 def test_a_large_multiplier_lets_nothing_through_a_closed_depot(large):
     found = solved(shipping(large))
     assert (found.status, found.objective) == ("optimal", near(80))
+
+
+def test_a_continuous_variable_gains_nothing_from_the_solvers_tolerance():
+    times = np.random.default_rng(90).uniform(0, 0.13, (20, 9))
+    project = sp.build_project(times=times)
+    plugin = plugin_named("p-center")
+    problem = plugin.formulate(project.area, plugin.parameters(stations=3))
+    best = min(times[:, plan].min(axis=1).max() for plan in combinations(range(9), 3))
+    assert solved(problem).objective == near(best)
+
+
+def test_demands_of_very_different_sizes_in_one_row_still_have_a_plan():
+    demand = [5e-6, 5e-3, 3e-3, 1e-6, 4e6, 1e-6]
+    times = np.tile([3.0, 1, 1, 4], (6, 1))
+    project = sp.build_project({"demand": demand}, {"capacity": [4e6, 5e-3, 1e-6, 4e6]}, times)
+    plugin = plugin_named("p-median")
+    problem = plugin.formulate(project.area, plugin.parameters(stations=3, capacities=True))
+    assert solved(problem).objective == near(12e6)
 
 
 def test_a_row_that_no_scale_can_hold_is_refused_by_name():
