@@ -173,6 +173,9 @@ def _capacity_model(
     unit = demand[demand > 0].mean()
     _, row = np.unique(zone, return_inverse=True)
     most_load = _most_load(np.minimum(capacity, demand.sum()))
+    if (demand == demand.round()).all():
+        # Whole loads cannot use a fraction of room, and HiGHS is quicker without it.
+        most_load = np.floor(most_load)
     room = sparse.diags_array(most_load / unit, shape=(sites, width))
     is_open = mip.entries(pair, site, 1, (len(pair), width))
     is_used = mip.entries(pair, sites + pair, 1, (len(pair), width))
