@@ -32,7 +32,8 @@ def filled(costs: Floats, opened: Bools, rules: SiteRules, always: bool = True) 
     opened = opened.copy()
     paid = paid_by_zones(costs, opened)
     while (allowed := rules.may_add(opened)).any():
-        saved = np.where(allowed, savings(costs, paid), -1)
+        # With large costs, rounding can put a saving of nothing far below 0.
+        saved = np.where(allowed, savings(costs, paid), -np.inf)
         site = saved.argmax()
         if not always and opened.any() and saved[site] <= 1e-12 * paid.sum():
             break

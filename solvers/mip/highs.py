@@ -9,14 +9,13 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.mip.model import Model
-from solvers.mip.scaling import Scaled
+from solvers.mip.scaling import WIDE_SPREAD, Scaled
 from solvers.watch import GAP, Outcome, Watch
 
 _STATUS = highspy.HighsModelStatus
 _NO_OPTIMUM = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible, _STATUS.kUnbounded)
 _HAS_PLAN = 2
 _OPTIONS_IN_COST = ("mip_abs_gap", "objective_bound", "objective_target")
-_WIDE_SPREAD = 1e8
 _LONG_RANGE = 2.0**30
 _UNBOUNDED = (
     "The model is unbounded: its objective can improve without end. Give its variables bounds "
@@ -177,7 +176,7 @@ def _safer_without_presolve(scaled: Scaled) -> bool:
 
     But without it, HiGHS can hang on a whole column whose range needs more than 32 bits.
     """
-    if scaled.spread <= _WIDE_SPREAD:
+    if scaled.spread <= WIDE_SPREAD:
         return False
     ranges = scaled.high - scaled.low
     return bool((ranges[scaled.whole] <= _LONG_RANGE).all())

@@ -11,7 +11,7 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.mip.highs import solve
 from solvers.mip.model import Model, Rows, entries
-from solvers.mip.scaling import OutOfRange, Scaled, per_line
+from solvers.mip.scaling import WIDE_SPREAD, OutOfRange, Scaled, per_line
 from solvers.watch import GAP, Outcome, Watch, gap_closed
 
 if TYPE_CHECKING:
@@ -21,8 +21,6 @@ _CATEGORIES = ("Continuous", "Integer", "Binary")
 # A plan may miss a constraint by this share of its terms.
 _SLACK = GAP / 2
 _ROUNDING = 1e-12
-# HiGHS's usual tolerance hides a coefficient that is this many times below another in its row.
-_WIDE = 1e6
 _STRICT = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 _STRICTEST = {"mip_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10}
 
@@ -216,7 +214,10 @@ def _solve_checked(model: Model, watch: Watch) -> Outcome[Floats]:
             best = Outcome("feasible", x, check.value(x))
             watch.plan(x, check.value(x))
 
-    attempts: list[dict[str, Any]] = [_STRICT if check.scaled.spread > _WIDE else {}, _STRICTEST]
+    attempts: list[dict[str, Any]] = [
+        _STRICT if check.scaled.spread > WIDE_SPREAD else {},
+        _STRICTEST,
+    ]
     for options in attempts:
         found = solve(model, Watch(watch.remaining, screen if watch.heard else None), **options)
         if found.plan is None:

@@ -16,6 +16,8 @@ from solvers.arrays import Bools, Floats
 from solvers.mip.model import Model
 from solvers.watch import GAP
 
+# HiGHS's usual tolerance hides a coefficient that is this many times below another in its row.
+WIDE_SPREAD = 1e6
 # HiGHS cannot tell apart two values this close, and may take a smaller cost for none.
 _RESOLUTION = 1e-6
 # HiGHS drops a coefficient up to this size.

@@ -103,7 +103,8 @@ class _Search:
                     return better
             if len(missed) == 0:
                 return centers
-            excess = nearest[missed] / np.maximum(reach[missed], 1e-300)
+            with np.errstate(over="ignore"):
+                excess = nearest[missed] / np.maximum(reach[missed], 1e-300)
             missed = missed[np.argsort(-excess, kind="stable")]
             # The worst zone of each center, so that one round mends every part of the map.
             owner = distances[:, missed].argmin(axis=0) if centers else np.zeros(len(missed))

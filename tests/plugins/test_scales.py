@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import stationplan as sp
@@ -115,6 +115,7 @@ def test_the_standard_models_in_any_units(plugin, seed, demand, minutes):
 
 
 @given(seeds, factors, factors)
+@example(3987, 1e9, 1e7)  # A saving of nothing rounds to below -1.
 def test_capacities_in_any_units(seed, demand, minutes):
     rng = np.random.default_rng(seed)
     project, rules = random_area(rng, zones=5, most_sites=4)
