@@ -158,7 +158,7 @@ def topped_up(times: Floats, demand: Floats, opened: Bools, rules: SiteRules) ->
     """Spend the stations that the objective has no use for on a shorter mean time."""
     if opened.sum() >= rules.limit:
         return opened
-    longest = times.max(where=np.isfinite(times), initial=1.0)
+    longest = times.max(where=np.isfinite(times), initial=0.0) or 1.0
     return filled(np.minimum(times.T, 2 * longest) * demand, opened, rules, always=False)
 
 
