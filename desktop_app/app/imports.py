@@ -56,15 +56,17 @@ def imported_into(
 
 
 def lines_of(imported: "Imported", spell: Spell) -> list[str]:
-    """Return what to tell of an import: its notes, its doubts with their answers, and a summary."""
-    warnings = []
-    for doubt in imported.doubts:
+    """Return what to tell of an import: its notes, then its warnings, and a summary."""
+    lines = []
+    for remark in sorted(imported.remarks, key=lambda own: own.level != "note"):
         ways = []
-        for label, choices in doubt.answers.items():
+        for label, choices in remark.answers.items():
             options = " ".join(_option(choice, value, spell) for choice, value in choices.items())
-            ways.append(f"{options} ({label.lower()})")
-        warnings.append(f"Warning: {doubt.text} To say which, add {listing(ways, joint='or')}.")
-    return [*imported.notes, *warnings, imported.summary]
+            ways.append(f"{options} ({label[0].lower()}{label[1:]})")
+        line = remark if remark.level == "note" else f"Warning: {remark}"
+        lead = "To say which" if remark.level == "question" else "To change that"
+        lines.append(f"{line} {lead}, add {listing(ways, joint='or')}." if ways else line)
+    return [*lines, imported.summary]
 
 
 def settling(error: Unsettled, spell: Spell) -> str:
@@ -95,7 +97,7 @@ def choices_of(options: Mapping[str, Any]) -> Choices:
     values = {
         key: field.parse(options[key]) if isinstance(options[key], str) else options[key]
         for key, field in fields_of(Settings).items()
-        if options.get(key)
+        if _is_given(options.get(key))
     }
     return Choices(sources, checked(Settings, values, Area()))
 
@@ -153,6 +155,10 @@ def _known(kind: str, kinds: list[str], flag: str) -> str:
             f"{choose_from(kind, kinds)}"
         )
     return kind
+
+
+def _is_given(value: object) -> bool:
+    return bool(value) or (value == 0 and value is not False)
 
 
 def _each(given: Any) -> list[Any]:

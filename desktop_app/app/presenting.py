@@ -14,7 +14,9 @@ from desktop_app.engine import studies
 from desktop_app.engine.case import Case
 from desktop_app.engine.scoring import is_current, shown_plan
 from desktop_app.engine.stamps import stamp_fits
+from desktop_app.model.area import Area
 from desktop_app.model.scenario import proof_of
+from desktop_app.publish.road_check import road_check_sheet
 from desktop_app.publish.sheets import Sheet, area_sheet, plan_sheets, study_sheets
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.registry import blamed_on, plugin_named
@@ -65,7 +67,11 @@ def present(work: Work, part: Part) -> Presented:
     if part.kind == "grid":
         work.route()
         return Presented(sheets=[grid_sheet(GRIDS[part.name](work.area))])
-    return Presented(sheets=[area_sheet(work.area)])
+    return Presented(sheets=area_sheets(work.area))
+
+
+def area_sheets(area: Area) -> list[Sheet]:
+    return [area_sheet(area), road_check_sheet(area)] if area.roads else [area_sheet(area)]
 
 
 def states_of(work: Work) -> dict[Part, State]:

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from desktop_app.app.session import Session
 from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
 from desktop_app.engine import scoring, studies
 from desktop_app.engine.conditions import settled
 from desktop_app.engine.job import Job
@@ -22,7 +23,7 @@ from desktop_app.model.scenario import Result, Scenario
 from desktop_app.model.study import Study, StudyResult
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.registry import plugin_named
-from desktop_app.sdk.study_api import Studied
+from desktop_app.sdk.study_api import Studied, StudyKind
 
 Item = TypeVar("Item", Scenario, Study)
 
@@ -101,8 +102,8 @@ class Work:
         if earlier and earlier.result.complete and not result.complete:
             return earlier
         self.project = self.project.with_study(replace(before, result=result))
-        quick = studies.kind_of(self.project, before).quick
-        self._hand_in(partial(_keep_finding, before=before, result=result, quick=quick))
+        kind = studies.kind_of(self.project, before)
+        self._hand_in(partial(_keep_finding, before=before, result=result, kind=kind))
         return self._studied(name)
 
     def studied(self, name: str, executor: Executor | None = None) -> Studied:
@@ -166,14 +167,21 @@ def _keep_result(session: Session, before: Scenario, result: Result) -> None:
         session.change_scenario(f"Solve {now.name}", replace(now, result=result))
 
 
-def _keep_finding(session: Session, before: Study, result: StudyResult, quick: bool) -> None:
+def _keep_finding(session: Session, before: Study, result: StudyResult, kind: StudyKind) -> None:
     now = _now(session.project.studies, before, lambda own: own.options is before.options)
     if now is None or now.kind != before.kind or now.result is not before.result:
         return
-    if quick:
+    # A result for options that were since changed or undone must not replace one that fits.
+    if now.result and _asked(now, kind) != _asked(before, kind):
+        return
+    if kind.quick:
         session.amend(session.project.with_study(replace(now, result=result)))
     else:
         session.change_study(f"Run {now.name}", replace(now, result=result))
+
+
+def _asked(study: Study, kind: StudyKind) -> Json:
+    return {name: value for name, value in study.options.items() if name not in kind.display}
 
 
 def _now(items: Sequence[Item], before: Item, renamed: Callable[[Item], bool]) -> Item | None:

@@ -15,6 +15,8 @@ SHEET_CELLS = 50_000_000
 COLUMNS = 20_000
 ROWS = 20_000_000
 ROAD_NODES = 20_000_000
+RASTER_CELLS = 200_000_000
+RASTER_PEOPLED = 10_000_000
 
 
 def check_count(count: float, limit: int, what: str, remedy: str) -> None:

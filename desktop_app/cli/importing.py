@@ -2,12 +2,15 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from desktop_app.base.atomic import version_of
 from desktop_app.base.errors import InputError, Unsettled
+
+if TYPE_CHECKING:
+    from desktop_app.model.project import Project
 
 
 def _option(panel: str, help: str, metavar: str | None = None, *names: str) -> Any:
@@ -34,6 +37,10 @@ def import_files(
         list[Path] | None, _file("A call log. Repeat it for a log in several files.")
     ] = None,
     roads: Annotated[Path | None, _file("OpenStreetMap data or a layer of lines.")] = None,
+    population: Annotated[
+        Path | None, _file("A GeoTIFF or a layer, to sum into the zones or into hexagons.")
+    ] = None,
+    districts: Annotated[Path | None, _file("A layer of polygons that group the zones.")] = None,
     rings: Annotated[Path | None, _file("Rings: a layer of lines, or a table of exits.")] = None,
     access: Annotated[Path | None, _file("Distances from the rings' exits to the zones.")] = None,
     update: Annotated[
@@ -83,6 +90,12 @@ def import_files(
     table_unit: Annotated[
         str | None, _option("Travel", "what the table is in: s, min, h, m, km, mi or ft.", "UNIT")
     ] = None,
+    no_route: Annotated[
+        str | None, _option("Travel", "the number that a table writes for no route.", "NUMBER")
+    ] = None,
+    xy_unit: Annotated[
+        str | None, _option("Travel", "what plain x and y are in: m, ft, km, mi or travel.", "UNIT")
+    ] = None,
     clock: Annotated[str | None, _option("Travel", "what 7:30 means.", "m:s|h:m")] = None,
     speed: Annotated[
         str | None,
@@ -105,6 +118,9 @@ def import_files(
     dates: Annotated[
         str | None, _option("Calls", "whether the day or the month comes first.", "dmy|mdy")
     ] = None,
+    timezone: Annotated[
+        str | None, _option("Calls", "the service's own, such as Europe/London.", "NAME")
+    ] = None,
     period: Annotated[
         str | None, _option("Calls", "the time that the log covers.", "HOURS")
     ] = None,
@@ -112,12 +128,22 @@ def import_files(
         str | None, _option("Calls", "keep them as a set of this name.", "NAME")
     ] = None,
     hexagons: Annotated[
-        str | None, _option("Calls", "count them on hexagons this wide.", "KM")
+        str | None, _option("", "Count calls or population on hexagons this wide.", "KM")
     ] = None,
     road_speed: Annotated[
         list[str] | None, _option("Roads", "a class's speed where there is no limit.", "CLASS=KM/H")
     ] = None,
     mph: Annotated[bool, _option("Roads", "a layer's speeds are in mph.", None, "--mph")] = False,
+    kmh: Annotated[bool, _option("Roads", "a layer's speeds are in km/h.", None, "--kmh")] = False,
+    join_within: Annotated[
+        str | None, _option("Roads", "join a layer's line ends this near; 2 by default.", "METRES")
+    ] = None,
+    join_islands: Annotated[
+        bool, _option("Roads", "reach cut-off roads in a straight line.", None, "--join-islands")
+    ] = False,
+    road_check: Annotated[
+        Path | None, _option("Roads", "draw their gaps and cut-off parts: PDF, SVG or PNG.", "FILE")
+    ] = None,
     traffic: Annotated[
         str | None, _option("Roads", "factors on their times.", "LIGHT,HEAVY")
     ] = None,
@@ -136,7 +162,7 @@ def import_files(
     from desktop_app.model.project import Project
     from desktop_app.store.writing import write_project
 
-    own = ("output", "update", "dry_run", "name")
+    own = ("output", "update", "dry_run", "name", "road_check")
     choices = choices_of({key: value for key, value in context.params.items() if key not in own})
     if not (choices.sources or update or add):
         raise InputError(
@@ -152,6 +178,8 @@ def import_files(
     except Unsettled as error:
         raise InputError(f"{error} {settling(error, _flag)}") from None
     print("\n".join(lines_of(imported, _flag)))
+    if road_check:
+        _draw_road_check(project, road_check)
     if dry_run:
         return
     if output.is_file() and not (update or add):
@@ -169,6 +197,14 @@ def examples(folder: Annotated[Path, typer.Argument(help="Where to put them.")])
 
     written = [f"Wrote {path}" for path in copy_examples(folder)]
     print("\n".join(written) or "They are all there already.")
+
+
+def _draw_road_check(project: "Project", path: Path) -> None:
+    from desktop_app.publish.report import save_sheet
+    from desktop_app.publish.road_check import road_check_sheet
+
+    save_sheet(road_check_sheet(project.area), project.name, path)
+    print(f"Wrote {path}")
 
 
 def _flag(name: str, value: object) -> str:

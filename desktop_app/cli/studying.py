@@ -97,8 +97,11 @@ def sweep(
     from desktop_app.publish.table_files import csv_text
 
     with Run(project, time_limit) as run:
-        (name,) = run.choose(None if plugin else run.only(scenario), plugin, settings)
-        given = {"vary": parameter, "values": values}
+        # The overrides are the study's own, so saving it must leave the scenario as it was.
+        held = settings if save and not plugin else None
+        named = None if plugin else run.only(scenario)
+        (name,) = run.choose(named, plugin, None if held else settings)
+        given = {"vary": parameter, "values": values, "hold": held}
         chosen = StudyRun(run, new_study(run.project, "sweep", [name]), None, path, given)
         if caution := chosen.studied.result.for_views["caution"]:
             print(caution, file=sys.stderr)

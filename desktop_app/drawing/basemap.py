@@ -182,7 +182,9 @@ def site_style(opened: bool, crowded: bool = False) -> Style:
     return marker("s", theme().muted, 4 if crowded else 7, hollow=True)
 
 
-def draw_area(figure: FigureBase, area: Area, remark: str = "") -> BaseMap | None:
+def draw_area(
+    figure: FigureBase, area: Area, remark: str = "", more_keys: Sequence[Key] = ()
+) -> BaseMap | None:
     """Draw the study area before any plan."""
     if not (area.zones.located.any() or area.sites.located.any() or area.roads):
         notice(figure, "There is no map yet: no zone or site has an x and a y.")
@@ -194,7 +196,7 @@ def draw_area(figure: FigureBase, area: Area, remark: str = "") -> BaseMap | Non
         (name, sites, site_style(on, len(sites) > 150)) for name, sites, on in groups if sites.any()
     ]
     ring_style: Style = {"color": theme().doubtful, "linewidth": 2.5}
-    keys = [Key(name, style) for name, _, style in styles]
+    keys = [*more_keys, *(Key(name, style) for name, _, style in styles)]
     if any(ring.path is not None for ring in area.rings):
         keys.append(Key("Ring road", ring_style))
     sizes = [

@@ -8,9 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
+from desktop_app.base.words import number
 from desktop_app.drawing.basemap import BaseMap, Shade
-from desktop_app.drawing.frame import Key, Style, Targets, labels_of
+from desktop_app.drawing.frame import Key, Style, Targets, labels_of, segments
 from desktop_app.drawing.projection import projection_of
+from desktop_app.drawing.theme import theme
 from desktop_app.model.area import Area
 from solvers.arrays import Floats
 
@@ -72,6 +74,16 @@ def draw_map(
     base = BaseMap(figure, area, heading, shades, describe, keys_of(layers))
     add_layers(base.axes, layers, lambda points: flatten(area, points))
     return base.axes
+
+
+def closed_roads(area: Area, closed: Sequence[str]) -> list[Layer]:
+    if area.roads is None or not closed:
+        return []
+    streets = area.roads.streets
+    edges = np.any([area.roads.called(label) for label in closed], axis=0)
+    ends = (area.from_lon_lat(streets.nodes[end[edges]]) for end in (streets.tail, streets.head))
+    label = f"Closed: {number(streets.km[edges].sum(), 1)} km of road"
+    return [Lines(label, segments(*ends).T, {"color": theme().ink, "linewidth": 2.6})]
 
 
 def keys_of(layers: Sequence[Layer]) -> list[Key]:

@@ -118,6 +118,8 @@ class Case:
                 parts.append(f"estimated for {count(estimated, 'site')}")
         if self.conditions.closed:
             parts.append(f"with {listing(self.conditions.closed)} closed")
+            if self.area.roads and (alike := self.area.roads.left_open(self.conditions.closed)):
+                parts.append(f"but {listing(alike, 4)} open")
         return "; ".join(parts)
 
     def todays_stations(self) -> list[Station]:

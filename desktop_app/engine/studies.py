@@ -127,7 +127,7 @@ def run_study(
     try:
         with blamed_on(study.kind), pool as workers:
             result = _as_saved(kind.run(subject, options, workers, Watch(None, listen)))
-    except Stopped:
+    except (Stopped, KeyboardInterrupt):
         if not parts:
             raise
         with blamed_on(study.kind):

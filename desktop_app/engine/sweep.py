@@ -38,6 +38,10 @@ class Point:
         assert self.scenario.result is not None
         return self.scenario.result
 
+    @property
+    def status(self) -> str:
+        return "too few sites" if self.result.lacks_sites else self.result.status
+
     def figure(self, key: str) -> float | None:
         if key == "objective":
             return self.result.objective

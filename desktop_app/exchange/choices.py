@@ -16,6 +16,8 @@ KINDS = {
     "times": "Travel table",
     "calls": "Call log",
     "roads": "Roads",
+    "population": "Population grid or layer",
+    "districts": "Districts",
     "rings": "Ring line or exits",
     "access": "Ring access table",
 }
@@ -71,6 +73,15 @@ class Settings(Options):
     table_unit: Literal["s", "min", "h", "m", "km", "mi", "ft"] | None = parameter(
         None, "Table is in", "The unit of a travel table's plain numbers.", blank="find it"
     )
+    no_route: float | None = parameter(
+        None, "No route is", "A number that a travel table writes for no route.", blank="find it"
+    )
+    xy_unit: Literal["m", "ft", "km", "mi", "travel"] | None = parameter(
+        None,
+        "x and y are in",
+        "For straight lines between plain coordinates. With travel, they are travel as they stand.",
+        blank="find it",
+    )
     clock: Literal["m:s", "h:m"] | None = parameter(
         None, "7:30 means", "How to read a duration of two parts.", blank="ask"
     )
@@ -107,6 +118,13 @@ class Settings(Options):
     dates: Literal["dmy", "mdy"] | None = parameter(
         None, "Date order", "Whether the day or the month comes first.", blank="find it"
     )
+    timezone: str | None = parameter(
+        None,
+        "Time zone",
+        "The service's own, such as Europe/London. It turns UTC into local time, and allows for "
+        "the clocks changing.",
+        blank="as written",
+    )
     period: float | None = parameter(
         None, "Period", "The time that the log covers.", unit="hours", blank="its whole days", gt=0
     )
@@ -116,7 +134,7 @@ class Settings(Options):
     hexagons: float | None = parameter(
         None,
         "Hexagons",
-        "Count calls on new zones this wide.",
+        "Count calls or population on new zones this wide.",
         unit="km",
         blank="if no zones",
         gt=0,
@@ -129,6 +147,21 @@ class Settings(Options):
     )
     mph: bool = parameter(
         False, "Speeds are in mph", "For a line layer whose speeds carry no unit."
+    )
+    kmh: bool = parameter(False, "Speeds are in km/h", "For the same, where they look like mph.")
+    join_within: float | None = parameter(
+        None,
+        "Join ends within",
+        "A line that ends this near another is joined to it. 0 joins only shared points.",
+        unit="m",
+        blank="2",
+        ge=0,
+        le=100,
+    )
+    join_islands: bool = parameter(
+        False,
+        "Reach islands across the gap",
+        "Places on roads that are cut off drive in a straight line to the rest.",
     )
     traffic: tuple[float, ...] | None = parameter(
         None,
@@ -172,6 +205,12 @@ class Choices:
     sources: dict[str, Source] = field(default_factory=dict)
     settings: Settings = field(default_factory=Settings)
 
+    def with_answers(self, answers: dict[str, object]) -> Choices:
+        choices = self
+        for choice, value in answers.items():
+            choices = choices.answered(choice, value)
+        return choices
+
     def answered(self, choice: str, value: object) -> Choices:
         """Return these choices with one set: `unit`, `zones.swap` or `zones.column.id`."""
         if choice == "swap":
@@ -180,6 +219,10 @@ class Choices:
         kind, _, rest = choice.partition(".")
         if not rest:
             return replace(self, settings=self.settings.model_copy(update={choice: value}))
+        if kind == "population" and kind not in self.sources:
+            # The zones are being summed into hexagons.
+            kind = "zones"
+            rest = rest.replace("people", "demand")
         source = self.sources[kind]
         if rest.startswith("column."):
             role = rest.removeprefix("column.")
@@ -187,11 +230,3 @@ class Choices:
         else:
             source = replace(source, reading=source.reading.model_copy(update={rest: value}))
         return replace(self, sources=self.sources | {kind: source})
-
-
-@dataclass(frozen=True)
-class Doubt:
-    """A guess that the user should confirm. Each answer's label gives the choices that it makes."""
-
-    text: str
-    answers: dict[str, dict[str, object]]

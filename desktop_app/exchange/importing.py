@@ -9,20 +9,30 @@ import numpy as np
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import count, number
-from desktop_app.exchange.choices import Choices, Doubt
-from desktop_app.exchange.noted import Noted, Value
-from desktop_app.exchange.readers import osm, ring_files, roads
+from desktop_app.exchange.choices import Choices, Source
+from desktop_app.exchange.noted import Noted, Remark, Value, as_remark, warning
+from desktop_app.exchange.readers import districts, population, ring_files
 from desktop_app.exchange.readers.call_zones import with_calls
 from desktop_app.exchange.readers.calls import CallFile
-from desktop_app.exchange.readers.columns import roles_of
-from desktop_app.exchange.readers.locating import PLANE, Located, locate
+from desktop_app.exchange.readers.locating import PLANE, Located, locate, strays
+from desktop_app.exchange.readers.place_roles import demand_notes
 from desktop_app.exchange.readers.places import PlaceFile
+from desktop_app.exchange.readers.plane_units import travel_on_a_plane
 from desktop_app.exchange.readers.reconciling import reconcile
-from desktop_app.exchange.readers.travel import TravelReader, matched
+from desktop_app.exchange.readers.travel import TravelReader
+from desktop_app.exchange.readers.travel_tables import with_table
+from desktop_app.exchange.roads.line_layers import read_lines
+from desktop_app.exchange.roads.osm import read_osm
+from desktop_app.exchange.roads.osm_files import is_osm
+from desktop_app.exchange.roads.reach import reach_notes
+from desktop_app.exchange.roads.road_zones import with_zones_along_roads, without_stand_ins
+from desktop_app.exchange.roads.speeds import with_speeds
+from desktop_app.exchange.source_lines import source_lines
 from desktop_app.exchange.tables.opening import open_records
+from desktop_app.exchange.tables.profiles import Profiles
+from desktop_app.exchange.tables.rasters import is_raster
 from desktop_app.model import changes
 from desktop_app.model.area import LON_LAT, Area
-from desktop_app.model.cells import Cells, corners
 from desktop_app.model.checks import check_area
 from desktop_app.model.places import Row
 from desktop_app.model.scenario import free_name
@@ -30,42 +40,68 @@ from desktop_app.model.travel import Ring, TableTravel
 from desktop_app.routing import real_rings, road_times
 from desktop_app.routing.candidates import with_candidates
 from desktop_app.routing.settling import settled
+from solvers.arrays import Floats
 from solvers.watch import Watch
 
-# How a line of `Area.sources` starts, by kind of file. Saved projects hold these words, and an
-# import finds the lines that it replaces by them, so they must not be reworded or translated.
-_SOURCE_PREFIXES = {
-    "zones": "Zones",
-    "sites": "Sites",
-    "times": "Times",
-    "calls": "Calls",
-    "roads": "Roads",
-    "rings": "Rings",
-    "access": "Access",
-}
+_MOST_SHOWN = 20_000
 
 
 @dataclass(frozen=True)
 class Imported:
     """`summary` says what the area now holds, and `notes` how the files were read.
 
-    `columns` gives, for each kind of file, the column that was taken for each role.
+    `columns` gives, for each kind of file, the column that was taken for each role. `calls` are
+    some of the log's points, to look at before the import is kept. They are never saved.
     """
 
     area: Area
     summary: str
     notes: list[str]
     columns: dict[str, dict[str, str]]
-    doubts: list[Doubt]
+    calls: Floats
+
+    @property
+    def remarks(self) -> list[Remark]:
+        return [as_remark(note) for note in self.notes]
 
 
 def import_data(area: Area, choices: Choices, watch: Watch) -> Imported:
     return _Import(area, choices, watch).run()
 
 
+def has_records(kind: str, source: Source) -> bool:
+    """A road map and a grid are read in ways of their own."""
+    return not (kind == "roads" and is_osm(source.path)) and not (
+        kind == "population" and is_raster(source.path)
+    )
+
+
+def with_zones_as_people(choices: Choices) -> Choices:
+    """A grid given as the zones is summed into hexagons. So is a layer, if they are asked for."""
+    sources = dict(choices.sources)
+    zones = sources.get("zones")
+    wants_hexagons = choices.settings.hexagons and not sources.keys() & {"calls", "times"}
+    if zones is None or "population" in sources or not (is_raster(zones.path) or wants_hexagons):
+        return choices
+    columns = {role: name for role, name in zones.columns.items() if role in ("x", "y", "point")}
+    if "demand" in zones.columns:
+        columns["people"] = zones.columns["demand"]
+    del sources["zones"]
+    return replace(choices, sources=sources | {"population": replace(zones, columns=columns)})
+
+
+def _call_points(log: CallFile | None, located: Located | None) -> Floats:
+    if log is None or located is None:
+        return np.zeros((0, 2))
+    return located.xy[log.kept & ~located.blank & ~strays(located)]
+
+
 class _Import:
     def __init__(self, area: Area, choices: Choices, watch: Watch) -> None:
-        self.area = area
+        choices = with_zones_as_people(choices)
+        brings_zones = choices.sources.keys() & {"zones", "calls", "times", "population", "access"}
+        self.area = without_stand_ins(area) if brings_zones or choices.settings.hexagons else area
+        self.choices = choices
         self.watch = watch
         self.sources = choices.sources
         self.settings = choices.settings
@@ -74,7 +110,7 @@ class _Import:
         self.records = {
             kind: open_records(kind, source)
             for kind, source in self.sources.items()
-            if not (kind == "roads" and osm.is_osm(source.path))
+            if has_records(kind, source)
         }
 
     def run(self) -> Imported:
@@ -82,32 +118,56 @@ class _Import:
         self._set_unit()
         table = TravelReader(records["times"], self.watch) if "times" in records else None
         files = self._place_files(table.ids() if table else set())
-        log = CallFile(records["calls"], self.settings, self.watch) if "calls" in records else None
-        found = [file.located for file in files.values()]
-        if log:
-            found.append(log.located)
-        located = self._locate(found)
+        log = self._call_file() if "calls" in records else None
+        people = (
+            population.PeopleFile(records["population"], self.watch)
+            if "population" in records
+            else None
+        )
+        located = self._locate([file.located for file in (*files.values(), log, people) if file])
         needs_place = table is None and not self._keeps_table()
         for kind, file in files.items():
             self._add_places(kind, file, located.get(kind), needs_place)
         if "roads" in located and "roads" in records:
             self._add_lines(located["roads"])
+        self._set_islands()
         if table:
             self._add_table(table)
+        calls = _call_points(log, located.get("calls"))
+        if "population" in self.sources:
+            self._add_people(people, located.get("population"), calls)
         if log:
             self._add_calls(log, located.get("calls"))
+        if self.area.roads and len(self.area.sites) and not len(self.area.zones):
+            self.area = self._noting(with_zones_along_roads(self.area, self.settings.hexagons))
+        if "districts" in records:
+            self._add_districts(located.get("districts"))
         self._add_candidates(table is not None)
         limits.check_travel_size(len(self.area.zones), len(self.area.sites))
         self._add_travel(table is not None)
         self._add_rings(located.get("rings"))
         check_area(self.area, "")
         return Imported(
-            area=replace(self.area, sources=self._sources()),
+            area=replace(self.area, sources=source_lines(self.area.sources, self.choices)),
             summary=self._summary(),
             notes=self._file_notes() + self.notes,
             columns=self.columns,
-            doubts=[doubt for file in files.values() for doubt in file.doubts],
+            calls=self.area.from_lon_lat(calls[:: 1 + len(calls) // _MOST_SHOWN]),
         )
+
+    def _call_file(self) -> CallFile:
+        settings = self.settings
+        if "population" in self.sources:
+            # Its hexagons serve the calls too.
+            settings = settings.model_copy(update={"hexagons": None})
+        return CallFile(self.records["calls"], settings, self.watch)
+
+    def _set_islands(self) -> None:
+        roads = self.area.roads
+        if roads and ("roads" in self.sources or self.settings.join_islands):
+            self.area = replace(
+                self.area, roads=replace(roads, islands=not self.settings.join_islands)
+            )
 
     def _noting(self, step: Noted[Value]) -> Value:
         """Keep a step's notes, and return what it made."""
@@ -120,6 +180,11 @@ class _Import:
             if kind in self.records:
                 wanted = table_ids or getattr(self.area, kind).index
                 files[kind] = PlaceFile(self.records[kind], wanted, self.area.unit, self.watch)
+        if "zones" in files and not self.sources.keys() & {"calls", "population"}:
+            zones = files["zones"]
+            zones.notes += demand_notes(
+                zones.records, Profiles(zones.records), zones.roles, "demand"
+            )
         return files
 
     def _set_unit(self) -> None:
@@ -141,14 +206,14 @@ class _Import:
 
     def _locate(self, found: list[Located | None]) -> dict[str, Located]:
         """Settle the area's coordinate system, and return each file's points in it."""
-        for kind in ("roads", "rings"):
+        for kind in ("roads", "rings", "districts"):
             records = self.records.get(kind)
             if records and records.shapes is not None:
                 found = [*found, locate(records, records.sample, {})]
         layers = [layer for layer in found if layer]
         source = self.sources.get("roads")
-        if source and source.path and osm.is_osm(source.path):
-            read = self._noting(osm.read_osm(source.path, self.watch))
+        if source and source.path and is_osm(source.path):
+            read = self._noting(read_osm(source.path, self.watch))
             self.area = replace(self.area, roads=read)
         elif source and not any(layer.kind == "roads" for layer in layers):
             raise InputError(
@@ -200,9 +265,9 @@ class _Import:
         self.notes += file.notes
         fresh = sum(row["id"] not in old.index for row in rows)
         if fresh and self._keeps_table() and "times" not in self.sources:
+            places = count(fresh, f"new {kind[:-1]}")
             self.notes.append(
-                f"The travel table has no times for {count(fresh, 'new ' + kind[:-1])}. Import or "
-                "type them."
+                warning(f"The travel table has no times for {places}. Import or type them.")
             )
 
     def _with_earlier_calls(self, rows: list[Row]) -> tuple[Area, list[Row]]:
@@ -232,7 +297,8 @@ class _Import:
 
     @property
     def earlier_demand(self) -> str:
-        return self.columns.get("zones", {}).get("demand", "earlier demand")
+        usual = "population" if "population" in self.sources else "earlier demand"
+        return self.columns.get("zones", {}).get("demand", usual)
 
     def _in_area(self, row: Row) -> Row:
         area = self.area
@@ -253,51 +319,44 @@ class _Import:
                 "roads.crs",
                 {},
             )
-        roles = roles_of(records)
-        self.columns["roads"] = roles
-        frame = records.load(list(roles.values()), self.watch)
-        fields = {role: frame[column].to_list() for role, column in roles.items()}
-        mph = self.settings.mph or "mph" in roles.get("speed", "").lower()
         assert located.shapes is not None
-        read = self._noting(roads.read_lines(records.name, located.shapes, fields, mph))
-        self.area = replace(self.area, roads=read)
+        read, self.columns["roads"] = read_lines(records, located.shapes, self.settings, self.watch)
+        self.area = replace(self.area, roads=self._noting(read))
 
     def _add_table(self, table: TravelReader) -> None:
-        area = self.area
-        name = table.records.name
-        add = self.settings.add
-        unit = self.settings.unit
-        if unit is None and (area.travel or area.rings):
-            unit = area.unit
-        read = table.read(area.zones.ids, area.sites.ids, self.settings, unit)
-        times = read.value
-        if len(area.zones) == 0 or (add and "zones" not in self.sources):
-            zones = [{"id": zone} for zone in times.zones]
-            area = changes.with_zones(area, changes.merged(area.zones, zones))
-        if len(area.sites) == 0 or (add and "sites" not in self.sources):
-            sites = [{"id": site} for site in times.sites]
-            area = changes.with_sites(area, changes.merged(area.sites, sites))
-        need_all = times.whole and not add
-        rows = self._noting(matched(name, "zones", times.zones, area.zones.ids, need_all))
-        columns = self._noting(matched(name, "sites", times.sites, area.sites.ids, need_all))
-        cells = Cells(times.values).take(rows, columns)
-        if add and isinstance(area.travel, TableTravel):
-            given = (rows >= 0)[:, None] & (columns >= 0)
-            earlier = corners(area.travel.cells.array)
-            cells = Cells(np.where(given[..., None], corners(cells.array), earlier))
-        routes = np.isfinite(cells.array if cells.array.ndim == 2 else cells.array[..., 0])
-        self.notes += read.notes
-        self.notes.append(
-            f"{name} is {times.summary}. Of {routes.size:,} pairs, {routes.size - routes.sum():,} "
-            "have no route."
-        )
-        self.columns["times"] = times.roles
-        basis = f"the table in {name}" if table.records.source.path else None
-        self.area = replace(area, unit=times.unit, travel=TableTravel(cells, basis))
+        added, self.columns["times"] = with_table(self.area, table, self.choices)
+        self.area = self._noting(added)
+
+    def _add_people(
+        self, file: population.PeopleFile | None, located: Located | None, calls: Floats
+    ) -> None:
+        if file and located:
+            people = file.people(located)
+            self.columns["population"] = file.roles
+            self.notes += file.notes
+        else:
+            placed = self.area.zones.located.any() or self.area.sites.located.any() or len(calls)
+            if placed and self.area.crs is None:
+                raise InputError(
+                    "A population grid lies on the earth, and the other files on a plane. Give "
+                    "their coordinate system, such as EPSG:27700."
+                )
+            self.area = replace(self.area, crs=self.area.crs or LON_LAT)
+            grid = population.read_grid(self.area, self.sources["population"], calls, self.watch)
+            people = self._noting(grid)
+        set_name = None if "calls" in self.sources else self.settings.demand_set
+        counted = population.with_people(self.area, people, self.settings, calls, set_name)
+        self.area = self._noting(counted)
 
     def _add_calls(self, log: CallFile, located: Located | None) -> None:
         self.columns["calls"] = log.roles
+        self.notes += log.notes
         self.area = self._noting(with_calls(self.area, log, located, self.earlier_demand))
+
+    def _add_districts(self, located: Located | None) -> None:
+        records = self.records["districts"]
+        self.area = self._noting(districts.with_districts(self.area, records, located, self.watch))
+        self.columns["districts"] = {"name": districts.name_column(records)}
 
     def _add_candidates(self, has_table: bool) -> None:
         area = self.area
@@ -319,22 +378,27 @@ class _Import:
         area = self.area
         settings = self.settings
         if area.roads and (settings.road_speed or settings.traffic):
-            area = self.area = replace(area, roads=roads.with_speeds(area.roads, settings))
+            area = self.area = replace(area, roads=with_speeds(area.roads, settings))
         if has_table or self._keeps_table() or not (len(area.zones) and len(area.sites)):
             return
         if area.roads:
             if area.owes_travel or not area.by_road:
-                self.notes += road_times.road_notes(area)
+                self.notes += reach_notes(area)
             if not area.by_road:
                 self.area = road_times.routed(area, self.watch)
         elif (
             area.zones.located.all()
             and area.sites.located.all()
-            and (not area.travel or settings.speed or settings.detour)
+            and (not area.travel or settings.speed or settings.detour or settings.xy_unit)
         ):
-            self.area = replace(
-                area, travel=road_times.straight_lines(area, settings.speed, settings.detour)
-            )
+            if area.crs:
+                travel = road_times.straight_lines(area, settings.speed, settings.detour)
+            else:
+                headings = [roles["x"] for roles in self.columns.values() if "x" in roles]
+                travel = self._noting(travel_on_a_plane(area, settings, headings))
+            if settings.xy_unit not in (None, "travel") and area.unit == "min":
+                area = replace(area, speed=settings.speed or road_times.USUAL_SPEED)
+            self.area = replace(area, travel=travel)
             self.notes.append(
                 "With no roads or travel table, travel goes by straight lines. Set the speed and "
                 "detour to suit."
@@ -364,22 +428,6 @@ class _Import:
         if records := self.records.get("access"):
             area = self._noting(ring_files.with_access(area, records, settings, watch))
         self.area = area
-
-    def _sources(self) -> tuple[str, ...]:
-        fresh = {
-            kind: f"{_SOURCE_PREFIXES[kind]}: {source.name}"
-            for kind, source in self.sources.items()
-            if source.path
-        }
-        if "roads" in fresh and "roads" not in self.records:
-            fresh["roads"] += (
-                ", in OpenStreetMap format; such data is © OpenStreetMap contributors (ODbL)"
-            )
-        kept = list(self.area.sources)
-        if not (self.settings.add or self.settings.demand_set):
-            replaced = {_SOURCE_PREFIXES[kind].lower() for kind in fresh}
-            kept = [line for line in kept if line.partition(":")[0].lower() not in replaced]
-        return tuple(dict.fromkeys([*kept, *fresh.values()]))
 
     def _file_notes(self) -> list[str]:
         notes = []

@@ -1,21 +1,29 @@
 """A first look at a file: what kind it is, its first rows, and the columns proposed for it."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
+
+import numpy as np
 
 from desktop_app.base.errors import InputError
 from desktop_app.exchange.choices import Choices, Source
 from desktop_app.exchange.importing import Imported, import_data
-from desktop_app.exchange.readers.calls import call_roles
+from desktop_app.exchange.readers.call_columns import call_roles
 from desktop_app.exchange.readers.columns import roles_of
-from desktop_app.exchange.readers.osm import is_osm
-from desktop_app.exchange.readers.places import place_roles
+from desktop_app.exchange.readers.locating import locate
+from desktop_app.exchange.readers.place_roles import place_roles
+from desktop_app.exchange.roads.osm_files import is_osm
 from desktop_app.exchange.tables.opening import open_records
+from desktop_app.exchange.tables.profiles import Profiles
+from desktop_app.exchange.tables.rasters import is_raster
 from desktop_app.exchange.tables.records import Records
 from desktop_app.exchange.tables.roles import guess
 from desktop_app.model.area import Area
+from solvers.arrays import Floats
 from solvers.watch import Watch
 
+_MOST_VALUES = 200
 _BY_NAME = {
     "times": "time|travel|matrix|distance|network|\\bod\\b",
     "calls": "call|incident|dispatch",
@@ -29,12 +37,18 @@ class Preview:
     header: list[str] = field(default_factory=list)
     rows: list[tuple[str | None, ...]] = field(default_factory=list)
     roles: dict[str, str] = field(default_factory=dict)
+    # Where its first rows would lie, as it is read now.
+    points: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    # The columns with few enough values to filter by.
+    categories: list[str] = field(default_factory=list)
 
 
 def kind_of(source: Source) -> str:
     """Guess what a file holds, from its shapes, its columns and its name."""
     if is_osm(source.path):
         return "roads"
+    if is_raster(source.path):
+        return "population"
     named = [kind for kind, words in _BY_NAME.items() if re.search(words, source.name, re.I)]
     try:
         records = open_records("zones", source)
@@ -58,7 +72,15 @@ def _kind_by_columns(records: Records, named: list[str]) -> str:
         return bool(guess(kind, role, records.header))
 
     placed = records.shapes is not None or has("zones", "x") or has("zones", "point")
-    if has("calls", "dispatch") or (placed and has("calls", "received")):
+    profiles = Profiles(records)
+    timed = sum(profiles[name].timing in ("moment", "clock") for name in profiles.names[:60])
+    dated = any(profiles[name].timing in ("moment", "day") for name in profiles.names[:60])
+    is_long = len(records.sample) > 20 and "sites" not in named and "zones" not in named
+    if (
+        has("calls", "dispatch")
+        or (placed and has("calls", "received"))
+        or (timed and dated and is_long)
+    ):
         return "calls"
     if placed:
         named = [kind for kind in named if kind != "times"]
@@ -70,7 +92,16 @@ def _kind_by_columns(records: Records, named: list[str]) -> str:
 
 
 def kinds_of(sources: list[Source], watch: Watch) -> list[str]:
-    return [kind_of(source) for source in sources]
+    """Beside other zones or a log, a layer that is named for districts gives the districts."""
+    kinds = [kind_of(source) for source in sources]
+    for at, source in enumerate(sources):
+        others = {kind for other, kind in enumerate(kinds) if other != at}
+        named = re.search(
+            "district|borough|neighbou?rhood|ward|bezirk|quartier|wijk", source.name, re.I
+        )
+        if kinds[at] == "zones" and named and others & {"zones", "calls", "population"}:
+            kinds[at] = "districts"
+    return kinds
 
 
 def trial_import(
@@ -85,7 +116,7 @@ def trial_import(
 
 
 def _preview(kind: str, source: Source) -> Preview:
-    if is_osm(source.path):
+    if is_osm(source.path) or is_raster(source.path):
         return Preview()
     try:
         records = open_records(kind, source)
@@ -93,12 +124,27 @@ def _preview(kind: str, source: Source) -> Preview:
     except InputError:
         return Preview()
     rows = records.sample.select(records.header[:200]).head(50).rows()
-    return Preview(header=records.header, rows=rows, roles=roles)
+    points = np.zeros((0, 2))
+    with suppress(InputError):
+        if located := locate(records, records.sample, roles):
+            points = located.known
+    sizes = {name: records.sample[name].n_unique() for name in records.header[:200]}
+    most = min(_MOST_VALUES, len(records.sample) / 2)
+    categories = [
+        name for name, size in sizes.items() if size <= most and records.sample[name].count()
+    ]
+    return Preview(records.header, rows, roles, points, categories)
+
+
+def values_of(source: Source, column: str, watch: Watch) -> dict[str, int]:
+    """Return how many rows of a whole log have each value in a column, the commonest first."""
+    cells = open_records("calls", source).load([column], watch)[column].fill_null("")
+    return dict(cells.alias("value").value_counts(sort=True).head(10 * _MOST_VALUES).iter_rows())
 
 
 def _proposed_roles(records: Records) -> dict[str, str]:
     if records.kind in ("zones", "sites"):
-        return place_roles(records)
+        return place_roles(records).value
     if records.kind == "calls":
-        return call_roles(records)
+        return call_roles(records).value
     return roles_of(records)

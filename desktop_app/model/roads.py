@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +17,9 @@ from solvers.arrays import Bools, Floats, Ints
 from solvers.travel.ground import km_between
 
 OFF_ROAD = "off road"
+FERRY = "ferry"
 # Nobody joins or leaves these between junctions.
-NO_STOPPING = ("motorway", "motorway_link")
+NO_STOPPING = ("motorway", "motorway_link", FERRY)
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,15 @@ class RoadClass:
     light: float = 1.0
     heavy: float = 1.0
     extra: Json = field(default_factory=dict)
+
+
+class Mark(NamedTuple):
+    """A spot, in degrees, where the import "joined" two lines or met an unknown "code"."""
+
+    kind: str
+    x: float
+    y: float
+    text: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,13 +76,18 @@ class Streets:
 
 @dataclass(frozen=True, eq=False)
 class Roads:
-    """Each of `names` is a road's numbers and its name. A limit of 0 means none is known."""
+    """Each of `names` is a road's numbers and its name. A limit of 0 means none is known.
+
+    With `islands`, a place on roads that are cut off is reached only from those roads.
+    """
 
     streets: Streets
     classes: tuple[RoadClass, ...]
     names: tuple[tuple[str, str], ...]
     use_limits: bool = True
     extra: Json = field(default_factory=dict)
+    islands: bool = False
+    marks: tuple[Mark, ...] = ()
 
     def of_class(self, names: tuple[str, ...]) -> Bools:
         """Return which edges belong to these classes."""
@@ -84,6 +101,16 @@ class Roads:
 
     def has(self, label: str) -> bool:
         return folded(label) in self._by_label
+
+    def left_open(self, closed: Sequence[str]) -> list[str]:
+        """Return the roads that are not closed, but whose names start like one that is."""
+        keys = set(map(folded, closed))
+        starts = tuple(key for key in keys if len(key) > 4)
+        return [
+            label
+            for label in self.labels
+            if folded(label).startswith(starts) and folded(label) not in keys
+        ]
 
     def suggestion(self, slip: str) -> str:
         """Return a sentence that points from a slip to the roads that may be meant."""
@@ -104,13 +131,13 @@ class Roads:
 
     def drives_like(self, other: Roads) -> bool:
         """Return whether every trip takes as long on both."""
-        if self._speeds != other._speeds:
+        if self._speeds != other._speeds or self.islands != other.islands:
             return False
         return self.streets is other.streets or self.streets.digest == other.streets.digest
 
     @cached_property
     def digest(self) -> str:
-        return digest_of(self.streets.digest, self._speeds, self.names)
+        return digest_of(self.streets.digest, self._speeds, self.names, self.islands)
 
     @cached_property
     def _speeds(self) -> tuple[bool, list[tuple[str, float, float, float]]]:

@@ -51,7 +51,8 @@ def on_one_basis(
     """The first plan that chooses among sites and has a standard sets the basis."""
     lead = min(plans, key=lambda plan: (_on_rings(plan.shown), not plan.shown.service.has_standard))
     readings = _readings(lead.shown.parameters)
-    closed = _closed_in_all(plans)
+    closed = [] if own_closures else _closed_in_all(plans)
+    shared = set(map(folded, closed))
     cases = [_case(area, own, readings, None if own_closures else closed) for own in scenarios]
     entries = list(zip(plans, cases))
     if with_today:
@@ -66,12 +67,23 @@ def on_one_basis(
             f'"{lead.name}": {_described(lead.shown, list(differing))}.'
         )
     rescored = {name for name, words in differences.items() if words}
-    if closing := [plan.name for plan in plans if len(plan.shown.conditions.closed) > len(closed)]:
-        if own_closures:
-            sentences.append(f"Only in {listing(closing)} are its closed roads closed.")
-        else:
-            sentences.append(f"The roads closed in {listing(closing)} are open here for all.")
-            rescored |= set(closing)
+    for plan, case in zip(plans, cases):
+        if names := scorer.overruled(plan.shown, case):
+            judge = next(own for own, other in zip(plans, cases) if other is scorer.judge(case))
+            sentences.append(
+                f'The model\'s own figures for "{plan.name}" are worked out as in "{judge.name}": '
+                f"{_described(judge.shown, names)}."
+            )
+            rescored.add(plan.name)
+    if closed:
+        sentences.append(f"Every plan is scored with {listing(closed)} closed.")
+    for plan in plans:
+        own = [road for road in plan.shown.conditions.closed if folded(road) not in shared]
+        if own and own_closures:
+            sentences.append(f'"{plan.name}" is scored with {listing(own)} closed.')
+        elif own:
+            sentences.append(f'"{plan.name}" closes {listing(own)}, but is scored without that.')
+            rescored.add(plan.name)
     return Comparison(compared, " ".join(sentences), frozenset(rescored))
 
 
@@ -93,6 +105,32 @@ class _Scorer:
         service = self._service(case, shown.stations, evaluation.service)
         evaluation = replace(evaluation, service=service, measures=measures)
         return Shown(case.area, case.parameters, shown.result, evaluation, None, case.conditions)
+
+    def judge(self, case: Case) -> Case:
+        return self._judges[case.plugin_name]
+
+    def overruled(self, shown: Shown, case: Case) -> list[str]:
+        """Return the parameters of a scenario whose values in the judge change its figures."""
+        judge = self.judge(case).parameters
+
+        def figures(parameters: Parameters) -> list[Measure] | None:
+            with suppress(InputError):
+                return list(
+                    evaluate_plan(replace(case, parameters=parameters), shown.stations).measures
+                )
+            return None
+
+        differing = {
+            name: value
+            for name, value in judge
+            if name != "standard" and value != getattr(case.parameters, name)
+        }
+        own = figures(case.parameters) if differing else None
+        return [
+            name
+            for name, value in differing.items()
+            if figures(case.parameters.model_copy(update={name: value})) not in (own, None)
+        ]
 
     def _service(self, case: Case, stations: list[Station], own: Service) -> Service:
         standard = self._lead.service.standard
@@ -143,7 +181,9 @@ def _with_today_first(
 
     others = [entry for entry in entries if not is_today(entry[0])]
     names = [plan.name for plan, _ in entries if is_today(plan)]
-    name = names[0] if names else free_name("Today", [plan.name for plan, _ in others])
+    taken = [plan.name for plan, _ in others]
+    closing = any(plan.name == "Today" and plan.shown.conditions.closed for plan, _ in others)
+    name = names[0] if names else free_name("Today, roads open" if closing else "Today", taken)
     return [(NamedPlan(name, today), case), *others]
 
 
@@ -182,6 +222,7 @@ def _described(lead: Shown, names: Sequence[str]) -> str:
         if name == "standard":
             standards = lead.service.standards
             value = lead.area.trip(standards[0]) if len(standards) == 1 else "by zone"
+            value = value if lead.service.has_standard else "none"
         elif name in fields:
             field = fields[name]
             value = field.brief(getattr(lead.parameters, name)) or field.blank

@@ -38,10 +38,15 @@ def comparison_of(subject: Subject, options: CompareOptions) -> Comparison:
         own_closures=options.own_closures,
     )
     if len(found.plans) < 2:
-        raise InputError(
-            "A comparison needs two plans. Choose another scenario, or mark today's stations as "
-            "existing under Sites."
-        )
+        shown = subject.plans[0].shown
+        advice = "Choose another scenario"
+        if options.against == "today" and shown.result.is_today and shown.conditions.closed:
+            advice += ", or keep this one's closed roads (own_closures)"
+        elif options.against == "today" and not shown.result.is_today:
+            on_rings = any("ring" in station for station in shown.stations)
+            where = "centers under Rings" if on_rings else "stations as existing under Sites"
+            advice += f", or mark today's {where}"
+        raise InputError(f"A comparison needs two plans. {advice}.")
     return found
 
 

@@ -43,10 +43,11 @@ def draw_sweep(figure: FigureBase, swept: Swept) -> None:
     xy = np.array(
         [(point.value, point.figure(curve.measure)) for point in points], dtype=float
     ).reshape(-1, 2)
-    status = np.array([point.result.status for point in points], dtype=str)
+    status = np.array([point.status for point in points], dtype=str)
     groups = [
         ("Proven optimal", status == "optimal", marker("o", look.good, 7)),
         ("Not proven", status == "feasible", marker("o", look.good, 7, hollow=True)),
+        ("Too few sites", status == "too few sites", marker("s", look.muted, 7, hollow=True)),
         ("No plan exists", status == "infeasible", marker("X", look.bad, 9)),
         ("None found in time", status == "stopped", marker("X", look.muted, 9, hollow=True)),
     ]

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
+from pydantic import field_validator
+
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import exact
+from desktop_app.base.words import choose_from, exact, listing
 from desktop_app.engine import sweep
 from desktop_app.engine.case import Case
 from desktop_app.engine.scoring import evaluate_plan
@@ -15,7 +17,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.scenario import Result, Scenario, result_json
 from desktop_app.model.study import StudyResult
 from desktop_app.publish.curves import Figure, Swept, draw_sweep
-from desktop_app.sdk.parameters import Options, parameter, parse_settings
+from desktop_app.sdk.parameters import Options, fields_of, parameter, parse_settings
 from desktop_app.sdk.plugin_api import Curve, Reads, Section, Target
 from desktop_app.sdk.registry import plugin_named, scenario_fields
 from desktop_app.sdk.study_api import Preset, Studied, StudyKind, Subject
@@ -41,13 +43,18 @@ class SweepOptions(Options):
         None, "Show", "The figure to draw.", blank="the curve's own", picks="offered"
     )
 
+    @field_validator("hold", mode="before")
+    @classmethod
+    def _as_typed(cls, hold: object) -> object:
+        return fields_of(cls)["hold"].parse(hold) or () if isinstance(hold, str) else hold
+
 
 def curve_of(subject: Subject, options: SweepOptions) -> Curve:
     """Without both a parameter and values, the model's own curve supplies the rest."""
     (scenario,) = subject.scenarios
     plugin = plugin_named(scenario.plugin)
     held = parse_settings(scenario_fields(plugin), options.hold)
-    offered = sweep.curves_of(subject.area, scenario)
+    offered = sweep.curves_of(subject.area, scenario.with_parameters(held))
     offered = [curve for curve in offered if options.vary in (None, curve.parameter)]
     if options.vary and options.values:
         field = sweep.swept_field(scenario, options.vary)
@@ -84,6 +91,8 @@ def swept_of(studied: Studied[SweepOptions]) -> Swept:
     field = sweep.swept_field(scenario, curve.parameter)
     figures = {key: Figure(*own) for key, *own in studied.result.for_views["figures"]}
     show = studied.options.show
+    if show and show not in figures and any(point.result.has_plan for point in points_of(studied)):
+        raise InputError(f'Show: there is no figure "{show}". {choose_from(show, list(figures))}')
     if show and show in figures and show != curve.measure:
         title = f"{figures[show].label} against {field.title.lower()}"
         curve = replace(curve, measure=show, title=title)
@@ -95,7 +104,7 @@ def points_table(studied: Studied[SweepOptions]) -> Table:
     points = swept.points
     columns = [
         Column(swept.field.title, [point.value for point in points], swept.unit),
-        Column("Status", [point.result.status for point in points]),
+        Column("Status", [point.status for point in points]),
     ]
     # The objective is often one of the model's own figures too.
     first_of_each = {figure.label: key for key, figure in reversed(swept.figures.items())}
@@ -125,9 +134,11 @@ def _run(subject: Subject, options: SweepOptions, executor: Executor, watch: Wat
 def _result(
     area: Area, curve: Curve, points: Sequence[Point], figures: Sequence[tuple[str, str, str]]
 ) -> StudyResult:
-    proven = sum(point.result.status == "optimal" for point in points)
+    proven = sum(point.status == "optimal" for point in points)
     text = f"{len(points)} of {len(curve.values)} points solved, {proven} of them proven optimal."
     caution = _caution(area, curve, points)
+    if lacking := [exact(point.value) for point in points if point.result.lacks_sites]:
+        caution = f"There are too few sites for {listing(lacking, 4)}. {caution}".strip()
     listed = [{"value": point.value} | result_json(point.scenario) for point in points]
     stamps = [point.result.inputs for point in points]
     return StudyResult(
@@ -146,6 +157,8 @@ def _figures_of(area: Area, point: Point) -> list[tuple[str, str, str]]:
 
 def _caution(area: Area, curve: Curve, points: Sequence[Point]) -> str:
     """Say why a curve may be flat for no fault of the city's."""
+    if curve.parameter in curve.settings:
+        return f"{curve.parameter} is varied, so the value to hold it at is not used."
     if curve.parameter != "level" or not points:
         return ""
     if Case.unrouted(area, points[0].scenario).parameters.rule == "signed-distance":

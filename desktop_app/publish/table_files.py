@@ -8,10 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
+from desktop_app.base import limits
 from desktop_app.base.atomic import replacing, replacing_all
 from desktop_app.sdk.view_api import Table
 
 Cell = str | float | None
+_SHEET_COLUMNS = 16_384
+_SHEET_ROWS = 1_048_576
+_AS_CSV = "A workbook holds no more. Export it as CSV."
 # A spreadsheet runs text that starts with one of these, also after blanks and apostrophes.
 _FORMULA = re.compile(r"[\s']*[=+\-@]|'*[\t\r]")
 
@@ -51,6 +55,9 @@ def unguarded(text: str) -> str:
 def write_workbook(tables: dict[str, Table], path: Path) -> None:
     import xlsxwriter
 
+    for title, table in tables.items():
+        limits.check_count(len(table.columns), _SHEET_COLUMNS, f"{title}, columns", _AS_CSV)
+        limits.check_count(len(table) + 1, _SHEET_ROWS, f"{title}, rows", _AS_CSV)
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})

@@ -105,7 +105,8 @@ class RoadLoop:
         starts = [self._starts(router, position) for position in positions]
         if not starts:
             return router.times(router.join(np.zeros((0, 2))), watch, zones)
-        every = Joins(*map(np.concatenate, zip(*starts)))
+        nodes = np.concatenate([own.nodes for own in starts])
+        every = Joins(nodes, np.concatenate([own.km for own in starts]))
         firsts = np.cumsum([0, *(len(own.nodes) for own in starts[:-1])])
         return np.minimum.reduceat(router.times(every, watch, zones), firsts, axis=1)
 

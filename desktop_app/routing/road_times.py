@@ -13,11 +13,10 @@ from desktop_app.model.flat import FlatMap
 from desktop_app.model.places import Places
 from desktop_app.model.scenario import free_name
 from desktop_app.model.travel import KM_PER, DistanceTravel, Ring, TableTravel
-from desktop_app.routing.router import Router, network_of
+from desktop_app.routing.router import Router
 from solvers.arrays import Floats
 from solvers.watch import Watch
 
-_FAR_KM = 1.0
 USUAL_SPEED = 40.0
 USUAL_DETOUR = 1.3
 
@@ -25,7 +24,7 @@ USUAL_DETOUR = 1.3
 def routed(area: Area, watch: Watch) -> Area:
     """Return the area with all its travel times worked out over its roads."""
     for kind, places in (("zones", area.zones), ("sites", area.sites)):
-        _lon_lat(area, places, kind)
+        _check_located(places, kind)
     router = Router(area)
     times = router.times(router.join(area.sites.xy), watch)
     return replace(area, sites=without_estimates(area.sites), travel=by_road(area, Cells(times)))
@@ -45,29 +44,6 @@ def by_road(area: Area, cells: Cells) -> TableTravel:
 def without_estimates(sites: Places) -> Places:
     rows = ({key: row[key] for key in row if key != "estimated"} for row in sites.rows)
     return Places(tuple(rows))
-
-
-def road_notes(area: Area) -> list[str]:
-    """Report cut-off roads, and the places that are far from any road."""
-    assert area.roads is not None
-    network = network_of(area.roads)
-    notes = []
-    if (cut_off := 1 - network.main_part.mean()) > 0.0005:
-        notes.append(
-            f"{cut_off:.1%} of the road nodes cannot be driven both to and from, so no point "
-            "joins the roads there."
-        )
-    for kind, places in (("zones", area.zones), ("sites", area.sites)):
-        km = network.snap(_lon_lat(area, places, kind))[1]
-        far = np.flatnonzero(km > _FAR_KM)
-        if len(far):
-            furthest_first = far[np.argsort(-km[far])]
-            names = [f"{places.labels[at]} ({number(km[at], 1)} km)" for at in furthest_first]
-            notes.append(
-                f"These {kind} are far from any road, and reach it in a straight line: "
-                f"{listing(names, 5)}."
-            )
-    return notes
 
 
 def straight_lines(area: Area, speed: float | None, detour: float | None) -> DistanceTravel:
@@ -96,14 +72,22 @@ def at_speed(area: Area, speed: float | None) -> Area:
     if area.unit != "min" or new is None:
         return area
     if isinstance(area.travel, DistanceTravel):
-        detour = None if old is None else area.travel.scale * old / 60
-        lines = straight_lines(area, new, detour)
-        basis = lines.basis if area.travel.metric == lines.metric else None
-        area = replace(area, travel=replace(area.travel, scale=lines.scale, basis=basis))
+        area = replace(area, travel=_lines_at(area, area.travel, old, new))
     # On a plane, a ring without a speed takes a minute for each unit.
     factor = (old or 60) / new
     rings = (_slowed(own, factor) if _is_straight(own) else own for own in area.rings)
     return replace(area, rings=tuple(rings))
+
+
+def _lines_at(area: Area, lines: DistanceTravel, old: float | None, new: float) -> DistanceTravel:
+    if old is None:
+        fresh = straight_lines(area, new, None)
+        return replace(lines, scale=fresh.scale, basis=fresh.basis)
+    was = f" at {number(old)} km/h"
+    basis = None
+    if lines.basis and lines.basis.endswith(was):
+        basis = f"{lines.basis.removesuffix(was)} at {number(new)} km/h"
+    return replace(lines, scale=lines.scale * old / new, basis=basis)
 
 
 def _is_straight(ring: Ring) -> bool:
@@ -164,8 +148,7 @@ def _estimated(area: Area, table: Floats) -> Floats:
     return np.where(np.isfinite(times).any(axis=1), estimate, np.inf)
 
 
-def _lon_lat(area: Area, places: Places, kind: str) -> Floats:
+def _check_located(places: Places, kind: str) -> None:
     if not places.located.all():
         lost = listing(places.ids[at] for at in np.flatnonzero(~places.located))
         raise InputError(f"Routing needs an x and a y. Give them to these {kind}: {lost}.")
-    return area.lon_lat(places.xy)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
@@ -11,6 +12,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.roads import NO_STOPPING, OFF_ROAD, RoadClass, Roads
 from desktop_app.model.travel import KM_PER
 from solvers.arrays import Bools, Floats, Ints
+from solvers.travel.ground import in_space
 from solvers.travel.network import Network
 from solvers.watch import Watch
 
@@ -24,6 +26,7 @@ class Joins(NamedTuple):
 
     nodes: Ints
     km: Floats
+    lon_lat: Floats | None = None
 
 
 class Router:
@@ -42,7 +45,17 @@ class Router:
         if not self._network.main_part.any():
             return Joins(np.zeros(len(points), np.intp), np.full(len(points), np.inf))
         nodes, km = self._network.snap(lon_lat)
-        return Joins(nodes, np.where(located & self._near_enough(lon_lat, km), km, np.inf))
+        km = np.where(self._near_enough(lon_lat, km), km, np.inf)
+        if (cut_off := self.on_islands(points)).any():
+            assert self._open.islands is not None
+            nodes[cut_off], km[cut_off] = self._open.islands.snap(lon_lat[cut_off])
+        return Joins(nodes, np.where(located, km, np.inf), lon_lat)
+
+    def on_islands(self, points: Floats) -> Bools:
+        lon_lat, located = self._placed(points)
+        if not self._roads.islands:
+            return np.zeros(len(points), dtype=bool)
+        return located & self._open.on_islands(lon_lat)
 
     def times(self, starts: Joins, watch: Watch, zones: Ints | None = None) -> Floats:
         """Return a row for each of these zones, or for all, and a column for each start."""
@@ -54,7 +67,11 @@ class Router:
         lon_lat, located = self._placed(points)
         nodes, km = self._network.approaches(lon_lat)
         km[~(located & self._near_enough(lon_lat, km[:, 0]))] = np.inf
-        ends = Joins(nodes, km)
+        if (cut_off := self.on_islands(points)).any():
+            assert self._open.islands is not None
+            km[cut_off] = np.inf
+            nodes[cut_off, 0], km[cut_off, 0] = self._open.islands.snap(lon_lat[cut_off])
+        ends = Joins(nodes, km, lon_lat)
         varies = area.unit == "min" and any(kind.light < kind.heavy for kind in self._roads.classes)
         usual = self._table(starts, ends, "", watch)
         if not varies:
@@ -74,7 +91,10 @@ class Router:
             lines.append(line)
             watch.step(f"{doing}: {len(lines):,} of {searches:,}")
         table = np.vstack(lines)
-        return (table if by_zone else table.T) + off_road * starts.km
+        table = (table if by_zone else table.T) + off_road * starts.km
+        rows, columns, km = _neighbours(starts, ends)
+        table[rows, columns] = np.minimum(table[rows, columns], off_road * km)
+        return table
 
     def _placed(self, points: Floats) -> tuple[Floats, Bools]:
         """Return the points in degrees, with a stand-in for each that has no coordinates."""
@@ -87,6 +107,24 @@ class Router:
         if self._network is self._open:
             return np.ones(len(km), dtype=bool)
         return km <= self._open.snap(lon_lat)[1] + _FURTHER_KM
+
+
+def _neighbours(starts: Joins, ends: Joins) -> tuple[Ints, Ints, Floats]:
+    """Return the zones and starts that are nearer each other than the roads, and their km."""
+    if starts.lon_lat is None or ends.lon_lat is None:
+        return np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0)
+    zones = in_space(ends.lon_lat)
+    sites = in_space(starts.lon_lat)
+    zone_legs, site_legs = (
+        np.where(np.isfinite(km), km, np.nan) for km in (ends.km[:, 0], starts.km)
+    )
+    furthest = np.nan_to_num(zone_legs + np.nanmax(site_legs, initial=0), nan=0)
+    near = KDTree(sites).query_ball_point(zones, furthest + 1e-9)
+    rows = np.repeat(np.arange(len(zones)), [len(own) for own in near])
+    columns = np.array([site for own in near for site in own], dtype=np.intp)
+    km = np.linalg.norm(zones[rows] - sites[columns], axis=1)
+    direct = km <= zone_legs[rows] + site_legs[columns]
+    return rows[direct], columns[direct], km[direct]
 
 
 def network_of(roads: Roads) -> Network:

@@ -18,7 +18,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.checks import check_area, check_unique
 from desktop_app.model.places import Places
 from desktop_app.model.project import Project
-from desktop_app.model.roads import RoadClass, Roads
+from desktop_app.model.roads import Mark, RoadClass, Roads
 from desktop_app.model.scenario import Result, Scenario, free_name
 from desktop_app.model.study import Study, StudyResult
 from desktop_app.model.travel import DistanceTravel, Exit, Ring, RoutedFrom, TableTravel
@@ -177,6 +177,11 @@ def _roads(stored: Json | None, where: str) -> Roads | None:
         tuple((number, name) for number, name in stored["names"]),
         stored.get("use_limits", True),
         _extra(stored, schema.RoadsFile.__annotations__, where),
+        islands=stored.get("islands", False),
+        marks=tuple(
+            Mark(own["kind"], own["x"], own["y"], own.get("text", ""))
+            for own in stored.get("marks", ())
+        ),
     )
 
 

@@ -116,12 +116,22 @@ class RoadClassFile(TypedDict):
 
 
 @_OPEN
+class MarkFile(TypedDict):
+    kind: str
+    x: float
+    y: float
+    text: NotRequired[str]
+
+
+@_OPEN
 class RoadsFile(TypedDict):
     nodes: str
     edges: str
     classes: list[RoadClassFile]
     names: list[Annotated[list[str], Field(min_length=2, max_length=2)]]
     use_limits: NotRequired[bool]
+    islands: NotRequired[bool]
+    marks: NotRequired[list[MarkFile]]
 
 
 @_OPEN

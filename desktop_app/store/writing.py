@@ -117,6 +117,7 @@ def _roads(roads: Roads) -> Json:
     ]
     names = [list(name) for name in roads.names]
     head = {"classes": classes, "use_limits": roads.use_limits, "names": names}
+    head |= _present(islands=roads.islands, marks=[mark._asdict() for mark in roads.marks])
     return head | stored_streets(roads.streets) | roads.extra
 
 

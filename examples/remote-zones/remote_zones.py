@@ -19,6 +19,8 @@ def run(subject: sp.Subject, given: Options, executor: Executor, watch: sp.Watch
     remote = np.flatnonzero(nearest > given.standard * (1 + 1e-9))
     zones = {area.zones.ids[zone]: nearest[zone] for zone in remote}
     text = f"No site is within {area.trip(given.standard)} of {words.count(len(zones), 'zone')}."
+    if not zones:
+        text = f"Every zone has a site within {area.trip(given.standard)}."
     return sp.StudyResult(message=text, data={"nearest_site": zones})
 
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import choose_from, count, listing, number, sentence, verb
+from desktop_app.base.words import choose_from, count, listing, number, percent, sentence, verb
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Station
 from desktop_app.model.service import Service
@@ -74,6 +74,12 @@ def zone_names(area: Area, zones: Bools | Ints) -> str:
     picked = np.arange(len(area.zones))[zones]
     names = listing((area.zones.labels[at] for at in picked), most=6)
     return f"zone {names}" if len(picked) == 1 else f"{count(len(picked), 'zone')} ({names})"
+
+
+def unserved_text(area: Area, service: Service, lost: Bools) -> str:
+    leave = stations_do(len(service.stations), "leaves", "leave")
+    share = percent(service.share_of_demand(lost) or 0)
+    return f"{leave} {zone_names(area, lost)} unserved, with {share} of demand."
 
 
 def _nearest(times: Floats, sites: Ints) -> Ints | None:

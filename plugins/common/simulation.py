@@ -95,11 +95,13 @@ def _sentence(found: Simulated, options: SimulationOptions) -> str:
     area = found.shown.area
     system = found.system
     at_once = interval(found.tally.at_once)
+    in_reach = "" if system.urgent.all() else " from a station within the standard"
+    assuming = ", with each zone served by its own station alone" if system.nearest_free else ""
     parts = [
         f"Over {options.calls:,} simulated calls with {options.dispatch} dispatch, "
-        f"{percent(at_once['mean'])} were answered at once (95% interval "
+        f"{percent(at_once['mean'])} were answered at once{in_reach} (95% interval "
         f"{percent(at_once['low'])} to {percent(min(1, at_once['high']))}).",
-        f"The model predicts {percent(found.predicted)}.",
+        f"The model predicts {percent(found.predicted)}{assuming}.",
     ]
     if area.minutes_per_unit():
         parts.append(f"Nine in ten were reached within {number(found.tally.p90.mean(), 1)} min.")

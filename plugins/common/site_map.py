@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from desktop_app.base.words import count, percent, short
 from desktop_app.drawing.basemap import BaseMap, Shade, has_map, site_style
 from desktop_app.drawing.frame import Key, Style, Targets, labels_of, marker, plain_axes, segments
-from desktop_app.drawing.layers import Layer, add_layers, flatten, keys_of
+from desktop_app.drawing.layers import Layer, add_layers, closed_roads, flatten, keys_of
 from desktop_app.drawing.text import Text, Texts
 from desktop_app.drawing.theme import theme
 from desktop_app.publish.compare import zone_text
@@ -63,6 +63,7 @@ def draw_plan(figure: FigureBase, shown: Shown, heading: str, layers: Sequence[L
     classes = [own for own in _site_classes(shown, sites) if own.sites.any()]
     keys = [Key(own.label, own.style) for own in classes]
     if has_map(area):
+        layers = [*layers, *closed_roads(area, shown.conditions.closed)]
         keys = keys_of(layers) + keys
         base = BaseMap(figure, area, heading, shades, lambda zone: zone_text(shown, zone), keys)
         axes = base.axes

@@ -48,7 +48,7 @@ def evaluate(area: Area, parameters: StationsParameters, stations: list[Station]
     faults = plan.faults
     demand = plan.service.demand
     if (lost := service.station < 0).any():
-        text = f"{plans.stations_do(len(sites), 'leaves', 'leave')} some zones unserved."
+        text = plans.unserved_text(area, service, lost)
         faults.append(f"It has no route to {plans.zone_names(area, lost)}.")
         return Evaluation(None, text, service, faults)
     longest = float(service.time.max())

@@ -61,7 +61,7 @@ def evaluate(area: Area, parameters: MedianParameters, stations: list[Station]) 
     wanted = demand > 0
     if (lost := wanted & (service.station < 0)).any():
         faults.append(f"It has no route to {plans.zone_names(area, lost)}.")
-        text = f"{plans.stations_do(len(sites), 'leaves', 'leave')} some zones unserved."
+        text = plans.unserved_text(area, service, lost)
         return Evaluation(None, text, service, faults)
     total = float(service.time[wanted] @ demand[wanted])
     word = "time" if area.unit == "min" else "distance"

@@ -1,7 +1,7 @@
 """Shortest paths over roads, between points that lie near them. Points are in degrees."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,9 +10,12 @@ from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
 from solvers.arrays import Bools, Floats, Ints
-from solvers.travel.ground import in_space
+from solvers.travel.ground import in_space, km_between
 
 _APPROACHES = 32
+# Roads that are cut off by less than this, or are shorter than this, are a flaw in the map.
+_NARROWEST_STRAIT_KM = 0.15
+_SMALLEST_ISLAND_KM = 0.2
 
 
 def graph_of(tail: Ints, head: Ints, cost: Floats, nodes: int) -> sparse.csr_array:
@@ -57,6 +60,34 @@ class Network:
         if self.joinable is not None:
             return self.joinable
         return self._part == np.bincount(self._part).argmax()
+
+    @cached_property
+    def islands(self) -> "Network | None":
+        """The same roads, joined only on the parts that lie well apart from the main one."""
+        graph = self.graph(np.ones(len(self.tail)))
+        piece = csgraph.connected_components(graph, connection="weak")[1]
+        apart = piece != piece[self.main_part.argmax()]
+        km = km_between(self.nodes[self.tail], self.nodes[self.head])
+        length = np.bincount(piece[self.tail], km, piece.max() + 1)
+        others = np.flatnonzero(apart & (length[piece] >= _SMALLEST_ISLAND_KM))
+        if len(others) == 0:
+            return None
+        gap = np.full(len(length), np.inf)
+        mainland = KDTree(in_space(self.nodes[~apart]))
+        np.minimum.at(gap, piece[others], mainland.query(in_space(self.nodes[others]))[0])
+        joinable = np.zeros(len(piece), dtype=bool)
+        joinable[others] = gap[piece[others]] > _NARROWEST_STRAIT_KM
+        # A one-way stub is a stray end of the map, and no island.
+        joinable &= np.bincount(self._part)[self._part] > 1
+        joinable &= np.isin(piece, piece[self.tail[self.stopping]])
+        return replace(self, joinable=joinable) if joinable.any() else None
+
+    def on_islands(self, points: Floats) -> Bools:
+        """Return the points that lie by an island's roads, and far from all others."""
+        if self.islands is None or len(points) == 0:
+            return np.zeros(len(points), dtype=bool)
+        to_main = self.snap(points)[1]
+        return (to_main > _NARROWEST_STRAIT_KM) & (4 * self.islands.snap(points)[1] < to_main)
 
     def snap(self, points: Floats) -> tuple[Ints, Floats]:
         """Return each point's node, and its distance from it in km."""

@@ -190,6 +190,7 @@ def test_placeholders_repeats_and_stray_dates_do_not_bend_the_totals(tmp_path):
         "N/A,M2,2026-03-13 10:05",
         "7,M1,2026-03-13 11:00",
         "7,M1,2026-03-13 11:00",
+        "7,M2,2026-03-13 11:00",
         "8,M1,1900-01-01 00:00",
     ]
     found = imported(
@@ -198,9 +199,9 @@ def test_placeholders_repeats_and_stray_dates_do_not_bend_the_totals(tmp_path):
     assert (found.area.calls["calls"], found.area.calls["hours"], found.area.calls["batch"]) == (
         3,
         24,
-        [1],
+        pytest.approx([2 / 3, 1 / 3]),
     )
-    assert "row 6: dated far" in (notes := " ".join(found.notes))
+    assert "row 7: dated far" in (notes := " ".join(found.notes))
     assert "row 5: the same vehicle" in notes
 
 

@@ -39,7 +39,7 @@ def test_the_whole_path_from_raw_files_to_a_report(desk, tmp_path):
         "sites": "stations.csv",
         "zones": "zones.geojson",
     }
-    assert "110 zones" in assistant.notes.toPlainText()
+    assert "110 zones" in assistant.remarks.notes.toPlainText()
     assert len(desk.project.area.zones) == 0
     desk.click(assistant.import_button)
 

@@ -38,6 +38,7 @@ class Grid(ABC):
         self.area = area
         # What the user has said about the table being pasted, such as its decimal mark.
         self.answers: dict[str, object] = {}
+        self.warnings: Sequence[str] = ()
 
     @staticmethod
     def applies(area: Area) -> bool:
@@ -64,7 +65,9 @@ class Grid(ABC):
         choices = Choices({kind: Source(text=text)}, settings)
         for choice, value in self.answers.items():
             choices = choices.answered(choice, value)
-        return import_data(self.area, choices, Watch()).area
+        imported = import_data(self.area, choices, Watch())
+        self.warnings = [remark for remark in imported.remarks if remark.level != "note"]
+        return imported.area
 
     def without(self, rows: set[int]) -> Area:
         raise InputError(f"The rows of {self.title} follow other tables. Delete them there.")

@@ -5,7 +5,7 @@ import numpy as np
 from desktop_app.app.grids.grid import Grid, Typed, typed_number
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import exact
-from desktop_app.exchange.readers.places import NO, YES
+from desktop_app.exchange.readers.place_roles import NO, YES
 from desktop_app.exchange.tables.roles import known_names
 from desktop_app.model.area import Area
 from desktop_app.model.cells import LONGEST

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from desktop_app.base.errors import InputError
+from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import count, number
 from desktop_app.exchange.choices import Settings
-from desktop_app.exchange.noted import Noted
+from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.periods import Period
 from desktop_app.exchange.tables.records import ROW, Records
 from solvers.arrays import Floats
@@ -44,14 +44,24 @@ class Tally:
         return self.per_zone == other.per_zone and self.totals | unnamed == other.totals | unnamed
 
 
-def tally_calls(
-    records: Records, settings: Settings, rows: pl.DataFrame, zones: int, has_sizes: bool
-) -> Tally:
-    """Count the rows of `call_rows`, to which `zone` and `kept` have been added.
+@dataclass(frozen=True)
+class Holds:
+    """What a log really shows: vehicles a call, times of day, response times, and jobs' lengths."""
 
-    `has_sizes` says whether the log shows how many vehicles went to each call.
-    """
+    sizes: bool
+    hours: bool
+    responses: bool
+    jobs: bool
+
+
+def tally_calls(
+    records: Records, settings: Settings, rows: pl.DataFrame, zones: int, holds: Holds
+) -> Tally:
+    """Count the rows of `call_rows`, to which `zone` and `kept` have been added."""
+    if settings.hours and not holds.hours:
+        raise _no_times(records, "times of day")
     period = _period(records, settings, rows)
+    clocks_gained = _clocks_gained(rows, period) if period else 0
     notes = []
     if period:
         notes += _date_notes(records, rows)
@@ -67,7 +77,7 @@ def tally_calls(
     span = f" from {period.first} to {period.last}" if period else ""
     source = f"{count(total, 'call')} in {records.name}{span}"
     totals: Totals = {"source": ", ".join([source, *_filter_texts(settings)]), "calls": total}
-    hours = _hours(settings, period)
+    hours = _hours(settings, period, clocks_gained)
     if hours:
         totals |= {"hours": hours, "calls_per_hour": total / hours}
         notes.append(
@@ -75,20 +85,22 @@ def tally_calls(
             f"{number(hours)} hours."
         )
     else:
-        notes.append(
-            f"{records.name} has no dates, so demand is the number of calls. Give its period "
-            "for calls an hour."
+        text = (
+            f"{records.name}: no column was read as the calls' dates, so demand is the number of "
+            "calls. Choose one, or give the log's period (--period), for calls an hour."
         )
-    if has_sizes:
+        notes.append(warning(text))
+    if holds.sizes:
         batch = _batch(calls["size"])
         totals |= batch.value
         notes += batch.notes
-    if "dispatch" in rows.columns and "clear" in rows.columns:
+    if holds.jobs:
         service = _service_rate(rows)
         totals |= service.value
         notes += service.notes
-    if period:
+    if period and holds.hours:
         totals |= _by_hour(calls, period)
+    if holds.responses:
         totals |= _observed(calls)
     per_zone = np.bincount(calls["zone"].to_numpy(), calls["weight"].to_numpy(), zones)
     return Tally(per_zone=per_zone.tolist(), hours=hours, totals=totals, notes=notes)
@@ -109,10 +121,32 @@ def _period(records: Records, settings: Settings, rows: pl.DataFrame) -> Period 
         days = _days(rows)
         return Period.of(settings, days[0], days[-1])
     if settings.first_day or settings.last_day or settings.weekdays or settings.hours:
-        raise InputError(
-            f"{records.name} has no times to filter by. Choose a column for the time received."
-        )
+        raise _no_times(records, "dates")
     return None
+
+
+def _no_times(records: Records, what: str) -> Unsettled:
+    return Unsettled(
+        f"{records.name}: no column was read as {what}, and the filter needs them. Choose the "
+        "column for the time received.",
+        "calls.column.received",
+        {name: name for name in records.header},
+    )
+
+
+def _clocks_gained(rows: pl.DataFrame, period: Period) -> float:
+    """Return the hours by which the clocks went forward within the period, where the log shows."""
+    if "offset" not in rows.columns:
+        return 0
+    known = (
+        rows.select("start", "offset")
+        .drop_nulls()
+        .sort(pl.col("start") - pl.duration(minutes="offset"))
+    )
+    # Clocks change in the small hours.
+    night = pl.col("start").dt.truncate("1d") + pl.duration(hours=2)
+    steps = known.with_columns(step=pl.col("offset").diff()).filter(period.holds(night))["step"]
+    return float(steps.filter(steps.abs() == 60).sum()) / 60
 
 
 def _days(rows: pl.DataFrame) -> pl.Series:
@@ -120,26 +154,28 @@ def _days(rows: pl.DataFrame) -> pl.Series:
 
 
 def _date_notes(records: Records, rows: pl.DataFrame) -> list[str]:
-    notes = []
+    notes: list[str] = []
     if undated := rows.filter(pl.col("start").is_null(), "kept")[ROW].to_list():
-        notes.append(f"{records.name}, {records.rows_text(undated)}: no time of call, so skipped.")
+        where = f"{records.name}, {records.rows_text(undated)}"
+        notes.append(warning(f"{where}: no time of call, so skipped."))
     days = _days(rows)
     gap = days.diff().dt.total_days().max() or 0
     if isinstance(gap, int) and gap > max(30, len(days)):
-        notes.append(
+        text = (
             f"{records.name} has no calls for {gap:,} days on end, which count towards its "
             "period. If that is a slip, set the first and last day."
         )
+        notes.append(warning(text))
     return notes
 
 
-def _hours(settings: Settings, period: Period | None) -> float | None:
+def _hours(settings: Settings, period: Period | None, clocks_gained: float) -> float | None:
     """Return the hours that the kept calls came in."""
     if period is None:
         return settings.period
     hours = period.days * len(period.hours)
     whole = 24 * ((period.last - period.first).days + 1)
-    return hours * (settings.period or whole) / whole
+    return hours * settings.period / whole if settings.period else hours - clocks_gained
 
 
 def _filter_texts(settings: Settings) -> list[str]:
@@ -189,8 +225,6 @@ def _by_hour(calls: pl.DataFrame, period: Period) -> Totals:
 
 
 def _observed(calls: pl.DataFrame) -> Totals:
-    if "arrival" not in calls.columns:
-        return {}
     minutes = _minutes(calls["arrival"] - calls["start"])
     steps = (np.minimum(minutes[minutes >= 0], _LONGEST_RESPONSE) / _STEP).astype(np.intp)
     if len(steps) == 0:

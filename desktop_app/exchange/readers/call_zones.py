@@ -5,23 +5,27 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import count, number
-from desktop_app.exchange.noted import Noted
+from desktop_app.base.words import percent
+from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.call_totals import Tally
 from desktop_app.exchange.readers.calls import CallFile
+from desktop_app.exchange.readers.ids import as_id, loose_id
 from desktop_app.exchange.readers.locating import Located, strays
-from desktop_app.exchange.readers.places import as_id
+from desktop_app.exchange.readers.zoning import (
+    hexagon_note,
+    hexagon_rows,
+    hexagon_width,
+    with_set,
+    zone_of,
+)
 from desktop_app.exchange.tables.records import ROW
 from desktop_app.model.area import Area
 from desktop_app.model.changes import with_zones
 from desktop_app.model.flat import FlatMap
-from desktop_app.model.places import Places, Row
+from desktop_app.model.places import Places
 from desktop_app.model.scenario import free_name
 from desktop_app.routing import tiling
-from solvers.arrays import Bools, Floats, Ints
-
-# Smaller hexagons than this, in km, would come close to giving away addresses.
-_LEAST_FITTING_KM = 0.25
+from solvers.arrays import Bools, Ints
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,10 @@ def _by_name(area: Area, log: CallFile) -> _Zoned:
     distinct = names.drop_nulls().unique().sort()
     if len(area.zones) == 0:
         area = with_zones(area, [{"id": as_id(name)} for name in distinct])
-    index = {name: area.zones.index.get(as_id(name), -1) for name in distinct}
+    loose = {loose_id(own): at for own, at in area.zones.index.items()}
+    index = {
+        name: area.zones.index.get(as_id(name), loose.get(loose_id(name), -1)) for name in distinct
+    }
     zone = names.replace_strict(index, default=-1).to_numpy()
     return _Zoned(area, zone, _left_out(log, zone < 0, "not in a known zone"))
 
@@ -77,16 +84,12 @@ def _by_place(area: Area, log: CallFile, located: Located) -> _Zoned:
     points = flat.from_lon_lat(located.xy[good])
     zone = np.full(len(log.frame), -1)
     if log.settings.hexagons or len(area.zones) == 0:
-        least = _LEAST_FITTING_KM if area.crs else 0.0
-        width = log.settings.hexagons or max(tiling.fitting_width(points, 200), least)
+        width = hexagon_width(area, points, log.settings.hexagons)
         centres, zone[good] = tiling.hexagons(points, width)
-        area = with_zones(area, _hexagon_rows(flat, centres, width))
-        notes.append(
-            f"The zones are {count(len(centres), 'hexagon')}, {number(width)} "
-            f"{'km' if area.crs else 'units'} wide, where there were calls."
-        )
+        area = with_zones(area, hexagon_rows(flat, centres, width))
+        notes.append(hexagon_note(area, width, "where there were calls"))
     else:
-        zone[good] = _zone_of(area, flat, points)
+        zone[good] = zone_of(area, flat, points)
         notes += _left_out(log, (zone < 0) & ~stray & ~blank, "outside the zones")
     return _Zoned(area, zone, notes)
 
@@ -97,7 +100,9 @@ def _left_out(log: CallFile, rows: Bools, fault: str) -> list[str]:
     if not rows.any():
         return []
     where = log.records.rows_text(log.frame[ROW].filter(rows).to_list())
-    return [f"{log.records.name}, {where}: {fault}, so left out of the demand and the map."]
+    share = rows.sum() / log.kept.sum()
+    text = f"{log.records.name}, {where}: {fault}, so left out of the demand and the map."
+    return [warning(f"{text} That is {percent(share)} of the rows." if share > 0.01 else text)]
 
 
 def _with_demand(area: Area, tally: Tally, set_name: str | None, earlier: str) -> Noted[Area]:
@@ -108,12 +113,12 @@ def _with_demand(area: Area, tally: Tally, set_name: str | None, earlier: str) -
     notes = []
     had_demand = any("demand" in row for row in rows)
     if set_name:
-        rows = [_with_set(row, set_name, rate) for row, rate in zip(rows, rates)]
+        rows = [with_set(row, set_name, rate) for row, rate in zip(rows, rates)]
         calls["sets"] = calls.get("sets", {}) | {set_name: tally.totals}
     if not set_name or not had_demand:
         if had_demand and "calls" not in calls:
             earlier = free_name(earlier, area.zones.demand_sets)
-            rows = [_with_set(row, earlier, row.get("demand", 1)) for row in rows]
+            rows = [with_set(row, earlier, row.get("demand", 1)) for row in rows]
             notes.append(
                 "The calls are now the main demand. The zones' own is kept as the set "
                 f'"{earlier}".'
@@ -122,62 +127,3 @@ def _with_demand(area: Area, tally: Tally, set_name: str | None, earlier: str) -
         sets = {"sets": calls["sets"]} if "sets" in calls else {}
         calls = tally.totals | sets
     return Noted(replace(area, zones=Places(tuple(rows)), calls=calls), notes)
-
-
-def _with_set(row: Row, name: str, value: float) -> Row:
-    return row | {"demands": (row.get("demands") or {}) | {name: value}}
-
-
-def _hexagon_rows(flat: FlatMap, centres: Floats, width: float) -> list[Row]:
-    corners = tiling.hexagon_corners(centres, width).reshape(-1, 2)
-    outlines = flat.restore(corners).reshape(-1, 6, 2).round(6).tolist()
-    points = flat.restore(centres).round(6).tolist()
-    return [
-        {"id": f"H{at}", "x": x, "y": y, "outline": [outline]}
-        for at, ((x, y), outline) in enumerate(zip(points, outlines), 1)
-    ]
-
-
-def _zone_of(area: Area, flat: FlatMap, points: Floats) -> Ints:
-    """Return the zone that holds each point, else the nearest; -1 well outside them all."""
-    from scipy.spatial import KDTree
-
-    placed = np.flatnonzero(area.zones.located)
-    if len(placed) == 0:
-        raise InputError(
-            "The zones have no coordinates to count calls by. Import some, or choose hexagons."
-        )
-    centres = flat.flatten(area.zones.xy[placed])
-    tree = KDTree(centres)
-    apart, nearest = tree.query(points, workers=-1)
-    spacing = tree.query(centres, 2)[0][:, 1].max()
-    furthest = max(3 * spacing, 10.0 if area.crs else 0.0)
-    zone = np.where(apart <= furthest, placed[nearest], -1)
-    if all(row.get("outline") for row in area.zones.rows):
-        zone = _within_outlines(area, flat, points, 0.25 if area.crs else spacing / 10)
-    return zone
-
-
-def _within_outlines(area: Area, flat: FlatMap, points: Floats, margin: float) -> Ints:
-    import shapely
-
-    shapes = []
-    for row in area.zones.rows:
-        loops = [flat.flatten(np.array([*loop, loop[0]])) for loop in row["outline"]]
-        lines = shapely.multilinestrings([shapely.linestrings(loop) for loop in loops])
-        shapes.append(shapely.build_area(lines))
-    zone = np.full(len(points), -1)
-    by_x = np.argsort(points[:, 0])
-    eastings = points[by_x, 0]
-    for at, (shape, (west, _, east, _)) in enumerate(zip(shapes, shapely.bounds(shapes))):
-        strip = by_x[np.searchsorted(eastings, west) : np.searchsorted(eastings, east, "right")]
-        strip = strip[zone[strip] < 0]
-        shapely.prepare(shape)
-        zone[strip[shapely.intersects_xy(shape, points[strip])]] = at
-    # Calls on a boundary road or a pier fall just outside every outline.
-    left = np.flatnonzero(zone < 0)
-    near, owner = shapely.STRtree(shapes).query_nearest(
-        shapely.points(points[left]), margin, all_matches=False
-    )
-    zone[left[near]] = owner
-    return zone

@@ -9,15 +9,15 @@ import numpy as np
 import polars as pl
 
 from desktop_app.base.errors import InputError, Unsettled
-from desktop_app.base.words import choose_from
+from desktop_app.base.words import choose_from, listing
 from desktop_app.exchange.choices import Settings
-from desktop_app.exchange.readers.call_rows import TIMES, call_rows
-from desktop_app.exchange.readers.call_totals import Tally, tally_calls
-from desktop_app.exchange.readers.columns import roles_of
+from desktop_app.exchange.readers.call_columns import call_roles
+from desktop_app.exchange.readers.call_rows import call_rows, start_columns
+from desktop_app.exchange.readers.call_times import dated_columns, read_times
+from desktop_app.exchange.readers.call_totals import Holds, Tally, tally_calls
 from desktop_app.exchange.readers.locating import locate
 from desktop_app.exchange.tables import dates
 from desktop_app.exchange.tables.records import Records
-from desktop_app.exchange.tables.roles import plain
 from desktop_app.exchange.tables.text_tables import long_cells
 from solvers.arrays import Bools, Ints
 from solvers.watch import Watch
@@ -35,23 +35,22 @@ class CallFile:
     def __init__(self, records: Records, settings: Settings, watch: Watch) -> None:
         self.records = records
         self.settings = settings
-        self.roles = call_roles(records)
+        proposed = call_roles(records)
+        self.roles = proposed.value
+        self.notes = proposed.notes
         filters = [_parse_filter(records, text) for text in settings.where]
         columns = [*self.roles.values(), *(wanted.column for wanted in filters)]
         self.frame = records.load(columns, watch)
         self.located = locate(records, self.frame, self.roles)
         if self.located is None and "zone" not in self.roles:
-            raise InputError(
-                f"{records.name}: no column gives the calls' places. Choose columns for x and y, "
-                "for a point such as (51.5, -0.1), or for the zone."
-            )
+            raise self._no_places()
         self.kept = np.ones(len(self.frame), dtype=bool)
         for wanted in filters:
             self.kept &= self._passing(wanted)
 
     def tally(self, zone: Ints, zones: int) -> Tally:
         """Count the calls, given each row's zone or -1."""
-        written = [self.frame[self.roles[role]] for role in TIMES if role in self.roles]
+        written = dated_columns(self.frame, self.roles)
         orders = [self.settings.dates] if self.settings.dates else dates.possible_orders(written)
         tallies = []
         errors = []
@@ -73,12 +72,36 @@ class CallFile:
         )
 
     def _tally(self, zone: Ints, zones: int, order: str) -> Tally:
-        read = call_rows(self.records, self.frame, self.roles, order)
+        records = self.records
+        times = read_times(records, self.frame, self.roles, order, self.settings.timezone)
+        read = call_rows(records, self.frame, self.roles, times.value)
         kept = pl.Series(self.kept) & ~read.value["repeat"]
         rows = read.value.with_columns(zone=pl.Series(zone), kept=kept)
-        has_sizes = "incident" in self.roles or "count" in self.roles
-        tally = tally_calls(self.records, self.settings, rows, zones, has_sizes)
-        return replace(tally, notes=read.notes + tally.notes)
+        start = next(iter(start_columns(rows)), "")
+        # Where no call has a second row, the log does not show how many vehicles went.
+        several_rows = rows.filter(~pl.col("repeat"))["call"].is_duplicated().any()
+        holds = Holds(
+            sizes="count" in self.roles or several_rows,
+            hours=start in times.value.timed,
+            responses={start, "arrival"} <= times.value.exact and start != "arrival",
+            jobs={"dispatch", "clear"} <= times.value.exact,
+        )
+        tally = tally_calls(records, self.settings, rows, zones, holds)
+        return replace(tally, notes=times.notes + read.notes + tally.notes)
+
+    def _no_places(self) -> InputError:
+        name = self.records.name
+        if placing := [
+            f'"{self.roles[role]}"' for role in ("x", "y", "point") if role in self.roles
+        ]:
+            return InputError(
+                f"{name}: no call has a place, since {listing(placing)} hold only blanks or "
+                "(0, 0). Choose other columns, or one for the zone."
+            )
+        return InputError(
+            f"{name}: no column gives the calls' places. Choose columns for x and y, for a point "
+            f"such as (51.5, -0.1), or for the zone, among {listing(self.records.header, 12)}."
+        )
 
     def _passing(self, wanted: _Filter) -> Bools:
         column = wanted.column
@@ -93,26 +116,13 @@ class CallFile:
         return cells.is_in([value.lower() for value in wanted.values]).to_numpy()
 
 
-def call_roles(records: Records) -> dict[str, str]:
-    roles = roles_of(records)
-    if {"x", "y"} <= roles.keys() or records.shapes is not None:
-        roles.pop("point", None)
-    if "received" in roles and not dates.is_clock(records.sample[roles["received"]]):
-        roles.pop("date", None)
-    chosen = records.source.columns
-    guessed_count = plain(roles.get("count", "")) == "count" and "count" not in chosen
-    single_calls = any(role in roles or role in chosen for role in ("incident", "received"))
-    if guessed_count and not single_calls:
-        # With no number or time of its own, a row is a day's total and not one call.
-        roles["calls"] = roles.pop("count")
-    return roles
-
-
 def _parse_filter(records: Records, text: str) -> _Filter:
-    name, sign, listed = text.partition("=")
+    name, sign, _ = text.partition("=")
     if not sign:
         raise InputError(f'"{text}" is not a filter. Write it as COLUMN=A,B.')
-    column = records.column(name)
+    return _Filter(records.column(name), filter_values(text))
+
+
+def filter_values(text: str) -> list[str]:
     with long_cells():
-        values = [value.strip() for value in next(csv.reader([listed]))]
-    return _Filter(column, values or [""])
+        return [value.strip() for value in next(csv.reader([text.partition("=")[2]]))] or [""]

@@ -10,8 +10,13 @@ import numpy as np
 import polars as pl
 
 from desktop_app.base.errors import InputError, Unsettled
-from desktop_app.exchange.tables.layers import Shapes
-from desktop_app.exchange.tables.numbers import numbers, parse_number
+from desktop_app.base.words import number
+from desktop_app.exchange.noted import Noted, warning
+from desktop_app.exchange.readers.place_columns import system_by_twin
+from desktop_app.exchange.readers.systems import is_inhabited
+from desktop_app.exchange.readers.written_points import coordinate, written_pairs
+from desktop_app.exchange.tables.layer import Shapes
+from desktop_app.exchange.tables.numbers import numbers_but_for_slips
 from desktop_app.exchange.tables.records import Records
 from desktop_app.exchange.tables.roles import plain
 from desktop_app.model.area import LON_LAT, transform
@@ -19,7 +24,6 @@ from solvers.arrays import Bools, Floats
 from solvers.travel.ground import km_between
 
 PLANE = "plane"
-_PAIR = r"(-?\d+(?:\.\d+)?)[\s,;]+(-?\d+(?:\.\d+)?)"
 _NEAR_KM = 150
 _KM_PER_DEGREE = 111
 
@@ -35,6 +39,7 @@ class Located:
     shapes: Shapes | None = None
     sure: bool = False
     original_crs: str | None = None
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def known(self) -> Floats:
@@ -79,6 +84,8 @@ def locate(records: Records, frame: pl.DataFrame, roles: dict[str, str]) -> Loca
     reading = records.source.reading
     shapes = records.shapes
     crs = records.crs
+    notes: list[str] = []
+    order_is_guessed = False
     if shapes is None and "point" in roles and not {"x", "y"} <= roles.keys():
         shapes = _outlines(frame[roles["point"]])
     if shapes is not None:
@@ -88,10 +95,18 @@ def locate(records: Records, frame: pl.DataFrame, roles: dict[str, str]) -> Loca
             shapes = shapely.transform(shapes, lambda points: points[:, ::-1])
         xy = _centres(shapes)
     elif {"x", "y"} <= roles.keys():
-        xy = np.column_stack([numbers(records, frame, roles[axis], _coordinate) for axis in "xy"])
-        crs = LON_LAT if re.search("lon|lng", plain(roles["x"])) else None
+        in_degrees = bool(re.search("lon|lng|länge", plain(roles["x"])))
+        axes = [_axis(records, frame, roles[axis], in_degrees) for axis in "xy"]
+        xy = np.column_stack([axis.value for axis in axes])
+        notes += [note for axis in axes for note in axis.notes]
+        order_is_guessed = not in_degrees and not re.search("x|east", plain(roles["x"]))
+        crs = LON_LAT if in_degrees else None
+        if not reading.crs and (twin := system_by_twin(records, roles["x"], roles["y"])):
+            crs = twin
+            notes.append(f"{records.name} is read in {twin}, which fits the degrees in its rows.")
     elif "point" in roles:
         xy = _written_points(frame[roles["point"]])
+        order_is_guessed = True
     elif "x" in roles or "y" in roles:
         raise _one_axis_only(records, roles)
     else:
@@ -105,10 +120,23 @@ def locate(records: Records, frame: pl.DataFrame, roles: dict[str, str]) -> Loca
         crs=None,
         shapes=shapes,
         sure=records.shapes is not None and not reading.swap,
+        notes=tuple(notes),
     )
-    if len(found.known) == 0:
+    # One zone may stand at the origin of a plane. No call and no place on the earth does.
+    at_origin = not found.known.any() and (records.kind == "calls" or crs == LON_LAT)
+    if len(found.known) == 0 or at_origin:
         return None
+    if shapes is None and not (reading.swap or reading.crs):
+        found = _on_land(found, order_is_guessed, stated=crs)
     return _in_system(found, chosen=reading.crs, stated=crs)
+
+
+def looks_like_degrees(layer: Located) -> bool:
+    """A town in degrees is a small patch, far from the origin, with many decimals."""
+    tenths = layer.known * 10
+    fine = (abs(tenths - tenths.round()) > 1e-6).any() or layer.spread < 0.2
+    small = layer.spread < min(1.0, abs(layer.middle).max() / 25)
+    return bool(layer.could_be_degrees and fine and small)
 
 
 def strays(layer: Located) -> Bools:
@@ -123,6 +151,37 @@ def strays(layer: Located) -> Bools:
     far = np.minimum(far, over_date_line)
     far_off = far > 5 + 30 * layer.spread
     return off_earth | far_off | (at_origin & (far > 0.5 + 5 * layer.spread))
+
+
+def _axis(records: Records, frame: pl.DataFrame, column: str, in_degrees: bool) -> Noted[Floats]:
+    """A few cells that are no numbers count as blank. In a short list of places, none may be."""
+
+    def read(text: str, decimal: str | None) -> float:
+        # A longitude of 10.012 cannot be ten thousand.
+        own_mark = "comma" if "," in text else "point"
+        return coordinate(text, own_mark if in_degrees else decimal)
+
+    spare = len(frame) // 20
+    if records.kind == "calls":
+        spare = max(1, len(frame) // 2)
+    return numbers_but_for_slips(records, frame, column, spare, read)
+
+
+def _on_land(found: Located, order_is_guessed: bool, stated: str | None) -> Located:
+    """Turn degrees round where they would lie in Antarctica, or, by a mere guess, out at sea."""
+    if not (looks_like_degrees(found) and stated in (None, LON_LAT)):
+        return found
+    latitude = found.middle[1]
+    suspect = order_is_guessed or -90 <= latitude < -60
+    if not suspect or is_inhabited(found.middle) or not is_inhabited(found.middle[::-1]):
+        return found
+    longitude, latitude = (number(value) for value in found.middle[::-1])
+    text = (
+        f"{found.name}: the other way round, nobody lives at its points, so they are read as lying "
+        f"near longitude {longitude}, latitude {latitude}."
+    )
+    as_written = warning(text, {"Leave them": {f"{found.kind}.crs": LON_LAT}})
+    return replace(found, xy=found.xy[:, ::-1], notes=(*found.notes, as_written))
 
 
 def _in_system(found: Located, chosen: str | None, stated: str | None) -> Located:
@@ -145,10 +204,12 @@ def _in_system(found: Located, chosen: str | None, stated: str | None) -> Locate
 
 
 def _written_points(cells: pl.Series) -> Floats:
-    pairs = cells.str.extract_groups(_PAIR).struct.unnest().cast(pl.Float64).to_numpy()
-    # People write latitude first; GIS programs write POINT (x y).
+    pairs = written_pairs(cells)
+    # People write latitude first; GIS programs write POINT (x y), and a map's metres go x first.
     from_gis = cells.drop_nulls().head(50).str.contains("(?i)point").any()
-    if from_gis or plain(cells.name) == "lonlat":
+    known = abs(pairs[np.isfinite(pairs[:, 0])])
+    in_metres = len(known) > 0 and np.median(known, axis=0).min() > 360
+    if from_gis or in_metres or plain(cells.name) in ("lonlat", "lnglat", "longlat", "xy"):
         return pairs
     return pairs[:, ::-1]
 
@@ -163,33 +224,42 @@ def _one_axis_only(records: Records, roles: dict[str, str]) -> Unsettled:
     )
 
 
-def _coordinate(text: str, decimal: str | None) -> float:
-    parts = re.fullmatch(
-        r"([-\d.,]+)\s*°?\s*(?:([\d.,]+)\s*['′’]\s*)?(?:([\d.,]+)\s*[\"″”]\s*)?([NSEW]?)",
-        text.upper(),
-    )
-    if not parts or not (parts[4] or "°" in text):
-        return parse_number(text, decimal)
-    *sizes, compass = parts.groups(default="0")
-    degrees, minutes, seconds = (abs(float(size.replace(",", "."))) for size in sizes)
-    angle = degrees + minutes / 60 + seconds / 3600
-    return -angle if compass in ("S", "W") or "-" in text else angle
-
-
 def _outlines(cells: pl.Series) -> Shapes | None:
     if not cells.drop_nulls().head(50).str.contains("(?i)polygon|linestring").any():
         return None
     import shapely
 
     texts = np.array(cells.to_list(), dtype=object)
-    return shapely.force_2d(shapely.from_wkt(texts, on_invalid="ignore"))
+    return shapely.force_2d(shapely.from_wkt(texts, on_invalid="fix"))
 
 
 def _centres(shapes: Shapes) -> Floats:
     import shapely
 
     with np.errstate(all="ignore"):
-        points, owner = shapely.get_coordinates(shapely.centroid(shapes), return_index=True)
+        centres = shapely.centroid(_in_one_piece(shapes))
+        points, owner = shapely.get_coordinates(centres, return_index=True)
     xy = np.full((len(shapes), 2), np.nan)
     xy[owner] = points
+    xy[:, 0] -= 360 * (_across_date_line(shapes) & (xy[:, 0] > 180))
     return xy
+
+
+def _across_date_line(shapes: Shapes) -> Bools:
+    import shapely
+
+    west, _, east, _ = shapely.bounds(shapes).T
+    return (west < -170) & (west >= -180) & (east > 170) & (east <= 180)
+
+
+def _in_one_piece(shapes: Shapes) -> Shapes:
+    """Bring the halves of a shape that was cut at the date line together."""
+    import shapely
+
+    def eastwards(points: Floats) -> Floats:
+        return np.column_stack([points[:, 0] % 360, points[:, 1]])
+
+    cut = _across_date_line(shapes)
+    whole = shapes.copy()
+    whole[cut] = shapely.transform(shapes[cut], eastwards)
+    return whole

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-import unicodedata
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -14,9 +14,10 @@ import polars as pl
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import count, listing, short
-from desktop_app.exchange.choices import Doubt
-from desktop_app.exchange.readers.columns import roles_of
+from desktop_app.exchange.noted import Answers, question, warning
+from desktop_app.exchange.readers.ids import as_id
 from desktop_app.exchange.readers.locating import Located, locate, strays
+from desktop_app.exchange.readers.place_roles import NO, YES, place_roles, telling_columns
 from desktop_app.exchange.tables.numbers import MISSING, amounts, parse_cell, parse_number
 from desktop_app.exchange.tables.records import ROW, Records
 from desktop_app.exchange.tables.roles import guess, known_names
@@ -28,88 +29,6 @@ from solvers.watch import Watch
 _Loop = list[list[float]]
 
 _BLANK_MEANS = {"demand": 0, "cost": 1}
-YES = {
-    "yes",
-    "y",
-    "true",
-    "1",
-    "1.0",
-    "x",
-    "existing",
-    "open",
-    "operational",
-    "active",
-    "in service",
-    "current",
-    "ja",
-    "oui",
-    "wahr",
-    "✓",
-}
-NO = {
-    "no",
-    "n",
-    "false",
-    "0",
-    "0.0",
-    "candidate",
-    "new",
-    "closed",
-    "proposed",
-    "planned",
-    "inactive",
-    "nein",
-    "non",
-    "falsch",
-}
-
-
-def as_id(text: str) -> str:
-    """Undo the guards that keep a spreadsheet from changing an id."""
-    return unicodedata.normalize("NFC", re.sub(r"""^="(.*)"$|^'(?=[-=+@\d])""", r"\1", text))
-
-
-def place_roles(records: Records, wanted: Collection[str] = ()) -> dict[str, str]:
-    """Take as the id the column that best matches the ids `wanted` by a travel table."""
-    roles = roles_of(records)
-    if "id" not in records.source.columns:
-        roles = roles_of(records, {"id": _id_column(records, roles, wanted) or ""})
-    guessed = "name" in roles and "name" not in records.source.columns
-    if guessed and records.sample[roles["name"]].n_unique() <= len(records.sample) / 2:
-        # Such as a county's name: it would not tell the places apart.
-        del roles["name"]
-    if records.shapes is not None:
-        roles = {role: name for role, name in roles.items() if role not in ("x", "y", "point")}
-    elif "x" in roles and "y" in roles:
-        roles.pop("point", None)
-    if _capacity_is_vehicles(records, roles):
-        roles["vehicles"] = roles.pop("capacity")
-    return roles
-
-
-def _id_column(records: Records, roles: dict[str, str], wanted: Collection[str]) -> str | None:
-    sample = records.sample
-    named = roles.get("id")
-    taken = {column for role, column in roles.items() if role not in ("id", "name")}
-    free = [name for name in records.header if name not in taken]
-    hits = {name: sum(as_id(cell) in wanted for cell in sample[name].drop_nulls()) for name in free}
-    if any(hits.values()):
-        return max(hits, key=lambda name: (hits[name], name == named))
-    if named is not None and not _is_no_id(sample[named]):
-        return named
-    distinct = [name for name in records.header if _tells_rows_apart(sample[name])]
-    first_free = next((name for name in free if name in distinct), named)
-    return guess(records.kind, "id", distinct) or first_free
-
-
-def _capacity_is_vehicles(records: Records, roles: dict[str, str]) -> bool:
-    """A list of stations with a "capacity" of a few each is counting its vehicles."""
-    guessed = "capacity" in roles and "capacity" not in records.source.columns
-    if records.kind != "sites" or not guessed or "vehicles" in {*roles, *records.source.columns}:
-        return False
-    stations = re.search("station|ambulance", " ".join([records.name, *records.header]), re.I)
-    few = records.sample[roles["capacity"]].drop_nulls().str.contains(r"^[12]?\d$").all()
-    return bool(stations and few)
 
 
 def _check_header(records: Records) -> None:
@@ -131,11 +50,15 @@ class PlaceFile:
 
     def __init__(self, records: Records, wanted: Collection[str], unit: str, watch: Watch) -> None:
         self.records = records
-        self.roles = place_roles(records, wanted)
         _check_header(records)
+        proposed = place_roles(records, wanted)
+        self.roles = proposed.value
         self.frame = records.load(list(self.roles.values()), watch)
         limits.check_count(len(self.frame), limits.PLACES, f"{records.name}, rows", "Use fewer.")
-        self.notes: list[str] = []
+        self.notes = proposed.notes
+        if records.kind == "zones" and records.shapes is not None and "id" in self.roles:
+            self._merge_parts()
+        records = self.records
         self.located = locate(records, self.frame, self.roles)
         self._rows: list[Row] = [{"id": name} for name in self._ids()]
         for role, column in self.roles.items():
@@ -143,10 +66,7 @@ class PlaceFile:
                 for row, value in zip(self._rows, self._values(role, column, unit)):
                     if value is not None:
                         row[role] = value
-        if records.kind == "zones" and "demand" not in self.roles:
-            self.notes.append(
-                f"{records.name}: no column was taken for demand, so each zone counts 1."
-            )
+        self.notes += self._doubt_capacity()
         if "vehicles" in self.roles and "existing" not in self.roles:
             self.notes.append(
                 f"{records.name}: sites with vehicles are marked as today's stations."
@@ -154,8 +74,34 @@ class PlaceFile:
             for row in self._rows:
                 row["existing"] = row.get("vehicles", 0) > 0
 
-    @property
-    def doubts(self) -> list[Doubt]:
+    def _merge_parts(self) -> None:
+        """Make one zone of the polygons that share an id. A demand on each alike counts once."""
+        import shapely
+
+        records = self.records
+        ids = self.frame[self.roles["id"]]
+        assert records.shapes is not None
+        polygons = (shapely.get_dimensions(records.shapes) == 2).all()
+        if not (polygons and ids.is_duplicated().any()) or ids.has_nulls():
+            return
+        parts = self.frame.with_row_index("\0at").group_by(ids.name, maintain_order=True).all()
+        shapes = [
+            shapely.union_all(shapely.make_valid(records.shapes[at.to_list()]))
+            for at in parts["\0at"]
+        ]
+        firsts = parts["\0at"].list.first()
+        frame = self.frame[firsts]
+        if column := self.roles.get("demand"):
+            demand = np.nan_to_num(amounts(records, self.frame, column))
+            each = [demand[at.to_list()] for at in parts["\0at"]]
+            totals = [own[0] if (own == own[0]).all() else own.sum() for own in each]
+            frame = frame.with_columns(pl.Series(column, [f"{total:.6f}" for total in totals]))
+        merged = ids.filter(ids.is_duplicated()).unique(maintain_order=True).to_list()
+        self.notes.append(f"{records.name}: the parts of {listing(merged, 5)} are each one zone.")
+        self.frame = frame
+        self.records = replace(records, shapes=np.array(shapes, dtype=object))
+
+    def _doubt_capacity(self) -> list[str]:
         column = self.roles.get("vehicles")
         chosen = "vehicles" in self.records.source.columns
         if column is None or chosen or not guess("sites", "capacity", [column]):
@@ -168,11 +114,11 @@ class PlaceFile:
         room: dict[str, object] = {"sites.column.cap": column}
         if "existing" not in self.roles:
             room["existing"] = True
-        answers: dict[str, dict[str, object]] = {
+        answers: Answers = {
             "Room for vehicles": room,
             "Vehicles there today": {"sites.column.vehicles": column},
         }
-        return [Doubt(text, answers)]
+        return [question(text, answers)]
 
     def rows(self, located: Located | None, needs_place: bool) -> list[Row]:
         """Return the rows with their coordinates; without those that lack any, if `needs_place`."""
@@ -188,7 +134,9 @@ class PlaceFile:
             if picked.any():
                 rows = self.records.rows_text(self.frame[ROW].filter(picked).to_list())
                 ids = listing((self._rows[at]["id"] for at in np.flatnonzero(picked)), 5)
-                self.notes.append(f"{self.records.name}, {rows} ({ids}): {fault}, so {fate}.")
+                self.notes.append(
+                    warning(f"{self.records.name}, {rows} ({ids}): {fault}, so {fate}.")
+                )
         outlines = _outlines(located) if self.records.kind == "zones" else {}
         rows_found = []
         for at, (row, (x, y)) in enumerate(zip(self._rows, located.xy.tolist())):
@@ -211,7 +159,8 @@ class PlaceFile:
                 f"{records.name}: no column was taken for the id, so the rows are numbered."
             )
             return [f"{records.kind[0].upper()}{at + 1}" for at in range(len(numbers))]
-        others: dict[str, object] = {name: name for name in records.header if name != column}
+        others: dict[str, object] = {name: name for name in telling_columns(records)}
+        others["No column: number the rows"] = ""
         seen: dict[str, int] = {}
         for number, cell in zip(numbers, self.frame[column]):
             name = as_id(cell or "")
@@ -261,15 +210,6 @@ def _as_stored(value: float) -> float | None:
     if math.isnan(value):
         return None
     return int(value) if value.is_integer() else value
-
-
-def _tells_rows_apart(cells: pl.Series) -> bool:
-    return cells.n_unique() == len(cells) and not cells.has_nulls() and not _is_no_id(cells)
-
-
-def _is_no_id(cells: pl.Series) -> bool:
-    """A few repeats or blanks are slips to report. Many, or a dash, mark some other column."""
-    return cells.n_unique() <= len(cells) / 2 or bool(cells.is_in(["-", "?"]).any())
 
 
 def _one_time(text: str, decimal: str | None, unit: str) -> float:

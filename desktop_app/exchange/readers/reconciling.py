@@ -5,7 +5,8 @@ from dataclasses import replace
 from desktop_app.base.errors import Unsettled
 from desktop_app.base.words import number
 from desktop_app.exchange.noted import Noted
-from desktop_app.exchange.readers.locating import PLANE, Located
+from desktop_app.exchange.readers.locating import PLANE, Located, looks_like_degrees
+from desktop_app.exchange.readers.systems import systems_near
 from desktop_app.model.area import LON_LAT
 
 
@@ -13,17 +14,17 @@ def reconcile(layers: list[Located]) -> Noted[list[Located]]:
     """Return the layers all in degrees, or all on one plane. Stop where they cannot be."""
     if not layers:
         return Noted([])
-    notes = []
+    notes = [note for layer in layers for note in layer.notes]
     on_earth = [layer for layer in layers if layer.crs == LON_LAT]
     if not on_earth and not any(layer.crs == PLANE for layer in layers):
-        on_earth = [layer for layer in layers if _looks_like_degrees(layer)]
+        on_earth = [layer for layer in layers if looks_like_degrees(layer)]
         if on_earth:
             notes.append(
                 f"The coordinates in {on_earth[0].name} look like longitude and latitude, and are "
                 "read so."
             )
     if not on_earth:
-        return Noted(_on_one_plane(layers))
+        return Noted(_on_one_plane(layers), notes)
     anchor = max(on_earth, key=lambda layer: (abs(layer.middle[1]) <= 90, layer.sure))
     settled = []
     for layer in layers:
@@ -83,22 +84,17 @@ def _swapped(layer: Located, suspects: list[Located]) -> Unsettled:
 
 def _systems_differ(first: Located, second: Located) -> Unsettled:
     unknown = second if second.kind else first
+    likely = []
+    if first.crs == LON_LAT and not unknown.could_be_degrees:
+        likely = systems_near(unknown.middle, first.middle, 15 + 222 * first.spread)[:4]
     return Unsettled(
         f"The coordinate systems differ: {first.name} lies near {_spot(first)} and {second.name} "
         f"near {_spot(second)}. Give the coordinate system of {unknown.name}, such as EPSG:27700.",
         f"{unknown.kind}.crs",
-        {},
+        {system.name: system.code for system in likely},
     )
 
 
 def _spot(layer: Located) -> str:
     x, y = (number(value).replace(",", "") for value in layer.middle)
     return f"({x}, {y})"
-
-
-def _looks_like_degrees(layer: Located) -> bool:
-    """A town in degrees is a small patch, far from the origin, with many decimals."""
-    tenths = layer.known * 10
-    fine = (abs(tenths - tenths.round()) > 1e-6).any() or layer.spread < 0.2
-    small = layer.spread < min(1.0, abs(layer.middle).max() / 25)
-    return bool(layer.could_be_degrees and fine and small)

@@ -10,8 +10,8 @@ import polars as pl
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import listing, short
 from desktop_app.exchange.choices import Settings
-from desktop_app.exchange.noted import Noted
-from desktop_app.exchange.readers.places import as_id
+from desktop_app.exchange.noted import Noted, warning
+from desktop_app.exchange.readers.ids import as_id, loose_id
 from desktop_app.exchange.readers.travel_columns import Times, TravelColumns
 from desktop_app.exchange.readers.travel_matrix import heading_column, read_matrix
 from desktop_app.exchange.readers.travel_pairs import MOST_ID_COLUMNS, read_pairs, value_columns
@@ -24,11 +24,11 @@ from solvers.watch import Watch
 class TravelReader:
     def __init__(self, records: Records, watch: Watch) -> None:
         self.records = records
-        self._table = TravelColumns(records, watch)
+        self.columns = TravelColumns(records, watch)
 
     def ids(self) -> set[str]:
         """Return whatever could be an id here, to find the other files' id columns by."""
-        table = self._table
+        table = self.columns
         if not self._in_pairs():
             down = table.distinct_ids(heading_column(table, known=set()))
             return down | {as_id(name) for name in table.names}
@@ -43,11 +43,11 @@ class TravelReader:
         self, zones: Collection[str], sites: Collection[str], settings: Settings, unit: Unit | None
     ) -> Noted[Times]:
         read = read_pairs if self._in_pairs() else read_matrix
-        return read(self._table, set(zones), set(sites), settings, unit)
+        return read(self.columns, set(zones), set(sites), settings, unit)
 
     def _in_pairs(self) -> bool:
         """A matrix has each id once down its first column, and numbers in the rest."""
-        table = self._table
+        table = self.columns
         if self.records.source.columns or {"zone", "site"} <= table.roles.keys():
             return True
         first = table.frame[table.names[0]].drop_nulls()
@@ -68,8 +68,8 @@ def matched(
     """Return where each of `ours` stands among the table's ids, or -1."""
     index = {item: at for at, item in enumerate(theirs)}
     known = set(ours)
-    loose = {item.casefold(): at for at, item in enumerate(theirs) if item not in known}
-    places = [index.get(item, loose.get(item.casefold(), -1)) for item in ours]
+    loose = {loose_id(item): at for at, item in enumerate(theirs) if item not in known}
+    places = [index.get(item, loose.get(loose_id(item), -1)) for item in ours]
     found = np.array(places, dtype=np.intp)
     lacking = [ours[at] for at in np.flatnonzero(found < 0).tolist()]
     spare = [theirs[at] for at in np.setdiff1d(np.arange(len(theirs)), found)]
@@ -83,9 +83,9 @@ def matched(
             f"{name}: the ids of the {kind} do not match. {fault}. Make the ids the same in both, "
             "or choose another id column."
         )
-    notes = []
+    notes: list[str] = []
     if lacking:
-        notes.append(f"{name} gives no times for these {kind}: {_quoted(lacking)}.")
+        notes.append(warning(f"{name} gives no times for these {kind}: {_quoted(lacking)}."))
     if spare:
         notes.append(f"{name}: skipped {_quoted(spare)}, not among the {kind}.")
     return Noted(found, notes)

@@ -10,15 +10,16 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from desktop_app.base.errors import InputError
+from desktop_app.base.errors import InputError, Unsettled
+from desktop_app.exchange.choices import Settings
 from desktop_app.exchange.readers.columns import roles_of
-from desktop_app.exchange.readers.places import as_id
-from desktop_app.exchange.readers.travel_units import Scale
+from desktop_app.exchange.readers.ids import as_id
+from desktop_app.exchange.readers.travel_units import KM, Scale, is_time
 from desktop_app.exchange.tables.numbers import parse_cell, read_column
 from desktop_app.exchange.tables.records import ROW, Records
 from desktop_app.exchange.tables.roles import plain
 from desktop_app.model.cells import LONGEST, corners
-from desktop_app.model.travel import Unit
+from desktop_app.model.places import Places
 from solvers.arrays import Floats, Ints
 from solvers.watch import Watch
 
@@ -38,7 +39,7 @@ class Times:
     zones: list[str]
     sites: list[str]
     values: Floats
-    unit: Unit
+    scale: Scale
     summary: str
     whole: bool
     roles: dict[str, str]
@@ -58,6 +59,21 @@ class TravelColumns:
         self.roles = roles_of(records)
         self.frame = _with_names_split(records.load(records.header, watch), records.header)
         self.names = [name for name in self.frame.columns if name != ROW]
+        # The zone's and the site's column, where names have settled them.
+        self.ends: dict[str, str] = {}
+        # Whether some cell carried its own unit, such as 0:07:30.
+        self.has_units = False
+
+    def go_by_names(self, zones: Places, sites: Places) -> None:
+        """ArcGIS numbers places in the order that they were loaded, so its names are surer."""
+        halves = [name for name in self.names if name not in self.records.header]
+        for role, places in (("site", sites), ("zone", zones)):
+            ids = dict(zip(places.labels, places.ids)) | {name: name for name in places.ids}
+            for column in [name for name in halves if name not in self.ends.values()]:
+                found = [name in ids for name in self.distinct_ids(column)]
+                if role not in self.ends and sum(found) >= 0.9 * len(found):
+                    self.frame = self.frame.with_columns(pl.col(column).replace(ids))
+                    self.ends[role] = column
 
     def distinct_ids(self, column: str) -> set[str]:
         return {as_id(cell) for cell in self.frame[column].drop_nulls().unique()}
@@ -71,16 +87,20 @@ class TravelColumns:
         index = cells.replace_strict(distinct, range(len(distinct)), return_dtype=pl.Int64)
         return IdColumn([as_id(cell) for cell in distinct], index.to_numpy())
 
-    def times(self, column: str, scale: Scale, clock: str | None) -> Floats:
+    def times(self, column: str, scale: Scale, settings: Settings) -> Floats:
         """Return a time for each row, or four corners if any cell holds a trapezoid."""
         cells = self.frame[column]
-        parse = partial(parse_cell, unit=scale.unit, clock=clock)
+        own_unit = scale.unit if is_time(scale.read_as) == is_time(scale.unit) else "km"
+        parse = partial(parse_cell, unit=own_unit, clock=settings.clock)
         values, parsed = read_column(self.records, self.frame, column, parse, _ADVICE)
-        wrong = (values < 0) | (values > LONGEST)
-        if wrong.any():
-            at = int(wrong.argmax())
-            where = self.records.where(self.frame[ROW][at], column)
-            raise InputError(f'{where}: "{cells[at]}" {_ADVICE}')
+        if settings.no_route is not None:
+            values[values == settings.no_route] = np.inf
+        if (values < 0).any():
+            at = int((values < 0).argmax())
+            message = f'{self.records.where(self.frame[ROW][at], column)}: "{cells[at]}" {_ADVICE}'
+            raise Unsettled(message, "no_route", {"It means no route": values[at].item()})
+        # Such a number can only stand for no route, as is found out later.
+        values[np.isfinite(values) & (values > LONGEST)] = LONGEST
         not_plain = np.isnan(values)
         values = np.where(not_plain, np.inf, values * scale.factor)
         if not parsed:
@@ -89,8 +109,12 @@ class TravelColumns:
             values = corners(values[None])[0]
         for at, text in zip(np.flatnonzero(not_plain).tolist(), cells.filter(not_plain)):
             # A duration or a worded time carries its own unit.
-            factor = 1.0 if text and re.search("[:a-z]", text) else scale.factor
-            values[at] = np.multiply(parsed.get(text, math.inf), factor)
+            cell = parsed.get(text, math.inf)
+            factor = scale.factor
+            if text and cell != math.inf and re.search("[:a-z]", text):
+                self.has_units = True
+                factor = 1.0 if own_unit == scale.unit else scale.factor / KM[scale.read_as]
+            values[at] = np.multiply(cell, factor)
         return values
 
 

@@ -11,7 +11,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.words import listing
 from desktop_app.exchange.choices import Settings
 from desktop_app.exchange.noted import Noted
-from desktop_app.exchange.readers.places import as_id
+from desktop_app.exchange.readers.ids import as_id, shared_ids
 from desktop_app.exchange.readers.travel_columns import IdColumn, Times, TravelColumns
 from desktop_app.exchange.readers.travel_units import table_scale
 from desktop_app.exchange.tables.records import ROW
@@ -39,7 +39,7 @@ def read_matrix(
         notes.append(
             f"{records.name}: these columns are no places, so were skipped: {listing(others)}."
         )
-    scale = table_scale(records, corner, settings.table_unit, unit)
+    scale = table_scale(records, corner, settings, unit)
     notes += scale.notes
     if not names:
         raise InputError(
@@ -51,9 +51,9 @@ def read_matrix(
     down = headings.ids
     across = [as_id(name) for name in names]
     limits.check_travel_size(len(down), len(across))
-    values = _stacked([table.times(name, scale.value, settings.clock) for name in names])
-    upright = len(zones.intersection(down)) + len(sites.intersection(across))
-    turned = len(sites.intersection(down)) + len(zones.intersection(across))
+    values = _stacked([table.times(name, scale.value, settings) for name in names])
+    upright = shared_ids(zones, down) + shared_ids(sites, across)
+    turned = shared_ids(sites, down) + shared_ids(zones, across)
     if settings.rows:
         by_site = settings.rows == "sites"
     elif upright != turned:
@@ -68,7 +68,7 @@ def read_matrix(
         zones=across if by_site else down,
         sites=down if by_site else across,
         values=values.swapaxes(0, 1) if by_site else values,
-        unit=scale.value.unit,
+        scale=scale.value,
         summary="a matrix with a row per site" if by_site else "a matrix with a row per zone",
         whole=True,
         roles={},

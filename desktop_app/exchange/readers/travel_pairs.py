@@ -10,11 +10,12 @@ from desktop_app.base import limits
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import listing
 from desktop_app.exchange.choices import Settings
-from desktop_app.exchange.noted import Noted
+from desktop_app.exchange.noted import Noted, offer, taking, warning
+from desktop_app.exchange.readers.ids import shared_ids
 from desktop_app.exchange.readers.travel_columns import IdColumn, Times, TravelColumns
-from desktop_app.exchange.readers.travel_units import table_scale
+from desktop_app.exchange.readers.travel_units import names_a_distance, names_a_time, table_scale
 from desktop_app.exchange.tables.records import ROW
-from desktop_app.exchange.tables.roles import guess, plain
+from desktop_app.exchange.tables.roles import guess, guesses, plain
 from desktop_app.model.travel import Unit
 from solvers.arrays import Floats
 
@@ -28,7 +29,7 @@ def read_pairs(
     table: TravelColumns, zones: set[str], sites: set[str], settings: Settings, unit: Unit | None
 ) -> Noted[Times]:
     name = table.records.name
-    values = value_columns(table)
+    values = value_columns(table, unit)
     ends = _end_columns(table, zones, sites, values)
     if not values:
         values = [column for column in table.names if column not in ends.values()]
@@ -36,21 +37,25 @@ def read_pairs(
         message = f"{name}: it is not clear which column holds the travel time. Choose one."
         raise Unsettled(message, "times.column.time", {column: column for column in values})
     roles = ends | dict(zip(_VALUE_ROLES[len(values)], values))
-    scale = table_scale(table.records, values[0], settings.table_unit, unit)
+    scale = table_scale(table.records, values[0], settings, unit)
     notes = list(scale.notes)
     unused = [column for column in table.names if column not in roles.values()]
     if rivals := [column for column in unused if guess("times", "time", [column])]:
-        notes.append(f"{name}: {listing(rivals)} could also be the time, and went unused.")
+        text = f"{name}: {listing(rivals)} could also be the time, and went unused."
+        notes.append(offer(text, taking("times", "time", rivals)))
+    if plain(ends["site"]) == "originid" and "DestinationRank" in table.names and sites:
+        text = f"{name}: ArcGIS numbers origins in the order that it loaded them."
+        notes.append(warning(f"{text} Check that those numbers are the sites' ids."))
     zone = table.id_column(ends["zone"])
     site = table.id_column(ends["site"])
     limits.check_travel_size(len(zone.ids), len(site.ids))
-    cells = [table.times(column, scale.value, settings.clock) for column in values]
+    cells = [table.times(column, scale.value, settings) for column in values]
     per_row = cells[0] if len(cells) == 1 else _trapezoids(table, cells, values)
     times = Times(
         zones=zone.ids,
         sites=site.ids,
         values=_as_matrix(table, zone, site, per_row),
-        unit=scale.value.unit,
+        scale=scale.value,
         summary="one row per pair",
         whole=False,
         roles=roles,
@@ -58,21 +63,29 @@ def read_pairs(
     return Noted(times, notes)
 
 
-def value_columns(table: TravelColumns) -> list[str]:
-    """Return the column of times, or the three or four of a trapezoid."""
+def value_columns(table: TravelColumns, unit: Unit | None = None) -> list[str]:
+    """Return the column of times, or the three or four of a trapezoid.
+
+    A duration comes before a distance, unless travel is to be in a `unit` of distance.
+    """
     roles = table.roles
     chosen = table.records.source.columns
     if chosen.get("time"):
         return [roles["time"]]
     free = [name for name in table.names if name not in (roles.get("zone"), roles.get("site"))]
-    named = [roles.get(role) if role in chosen else guess("times", role, free) for role in "abcd"]
+    ends = [roles.get(role) if role in chosen else guess("times", role, free) for role in "abcd"]
     percentiles = _percentile_columns(free)
     lettered = [name for name in free if re.search(r"[ _]([a-d]|[1-4])$", name.casefold())]
-    for found in ([name for name in named if name], percentiles, lettered):
+    for found in ([name for name in ends if name], percentiles, lettered):
         if len(found) in (3, 4):
             return found
     if "time" in roles and len(percentiles) < 2:
-        return [roles["time"]]
+        fits = names_a_time if unit in (None, "min") else names_a_distance
+        named = [*guesses("times", "time", free), *filter(fits, free)]
+        numeric = [name for name in named if table.frame[name].str.contains(r"^\d").any()]
+        # "Minutes" says more than "cost", so a column that names no kind keeps its turn.
+        other = names_a_distance if fits is names_a_time else names_a_time
+        return [next((name for name in numeric if not other(name)), roles["time"])]
     return []
 
 
@@ -93,6 +106,9 @@ def _end_columns(
     names = [name for name in table.names if name not in values]
     ids = {name: table.distinct_ids(name) for name in names[:MOST_ID_COLUMNS]}
     chosen = {role: table.roles[role] for role in known if table.records.source.columns.get(role)}
+    chosen = {
+        role: name for role, name in table.ends.items() if name not in chosen.values()
+    } | chosen
     for role in known:
         free = [name for name in ids if name not in chosen.values()]
         fit = {name: _overlap(ids[name], known[role]) for name in free}
@@ -119,7 +135,8 @@ def _end_columns(
 
 
 def _overlap(first: set[str], second: set[str]) -> float:
-    return len(first & second) / max(1, len(first | second))
+    shared = shared_ids(first, second)
+    return shared / max(1, len(first) + len(second) - shared)
 
 
 def _trapezoids(table: TravelColumns, cells: list[Floats], names: list[str]) -> Floats:

@@ -3,6 +3,7 @@
 import gzip
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
@@ -39,10 +40,11 @@ def opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
         raise _damaged(path, error) from None
 
 
-def unpack(path: Path, folder: Path) -> list[Path]:
-    """Unpack a .zip, .kmz or .gz file into `folder`, and return what it held."""
+def unpack(path: Path, folder: Path) -> dict[str, Path]:
+    """Unpack a .zip, .kmz or .gz file into `folder`, and return what it held, by name."""
     if path.suffix.lower() == ".gz":
-        return [_unpack_gzip(path, folder)]
+        inner = _unpack_gzip(path, folder)
+        return {inner.name: inner}
     return _unpack_zip(path, folder)
 
 
@@ -58,18 +60,28 @@ def _unpack_gzip(path: Path, folder: Path) -> Path:
     return target
 
 
-def _unpack_zip(path: Path, folder: Path) -> list[Path]:
-    found = []
+def names_inside(path: Path) -> list[str]:
+    with opened_zip(path) as archive:
+        return [name for name in archive.namelist() if not PurePosixPath(name).name.startswith(".")]
+
+
+def _unpack_zip(path: Path, folder: Path) -> dict[str, Path]:
+    """A file goes by its bare name, unless one in another folder has that name too."""
+    found: dict[PurePosixPath, Path] = {}
+    folders: dict[PurePosixPath, Path] = {}
     with opened_zip(path) as archive:
         for member in archive.infolist():
-            # Only the last part of a name is used, so nothing lands outside the folder.
-            name = PurePosixPath(member.filename.replace("\\", "/").replace(":", "_")).name
-            if name and not member.is_dir() and not name.startswith("."):
-                with archive.open(member) as packed, (folder / name).open("wb") as file:
+            inside = PurePosixPath(member.filename.replace("\\", "/").replace(":", "_"))
+            if inside.name and not member.is_dir() and not inside.name.startswith("."):
+                # Folders are numbered, not named, so nothing lands outside.
+                place = folders.setdefault(inside.parent, folder / str(len(folders)))
+                place.mkdir(exist_ok=True)
+                found[inside] = place / inside.name
+                with archive.open(member) as packed, found[inside].open("wb") as file:
                     while block := packed.read(_BLOCK_BYTES):
                         file.write(block)
-                found.append(folder / name)
-    return found
+    uses = Counter(inside.name for inside in found)
+    return {own.name if uses[own.name] == 1 else str(own): file for own, file in found.items()}
 
 
 def _check_unpacked(path: Path, size: int) -> None:

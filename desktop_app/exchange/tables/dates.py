@@ -1,4 +1,4 @@
-"""Read the usual spellings of dates and times. A time is taken as the local clock shows it."""
+"""Read the usual spellings of dates and times. A time is taken as its clock shows it."""
 
 import re
 from contextlib import suppress
@@ -6,6 +6,8 @@ from datetime import datetime
 from itertools import product
 
 import polars as pl
+
+from desktop_app.exchange.tables.months import month_number
 
 _DAY_AND_MONTH = r"^(\d{1,2})[/.\-](\d{1,2})[/.\-]\d{2}(?:\d{2})?(?:\D|$)"
 _CLOCKS = (
@@ -26,13 +28,74 @@ _NAMED = (
     "%d %b %y",
     "%d/%b/%Y",
     "%b %d %Y",
+    "%Y %b %d",
+    "%Y-%b-%d",
     "%d %B %Y",
     "%B %d %Y",
     "%d%b%Y",
 )
-_WEEKDAY = r"(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? "
-_ZONE = r"(?i)(:\d\d)(?:[.,]\d+)?( ?[ap]m)? ?(?:Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$"
+_WEEKDAY = r"^\p{L}{2,}[\p{L}\-]*\.?,? (\p{L}{3,}\.? \d|\d{1,2}\.? \p{L}|\d+[/.\-]\d)"
+# Minutes ahead of UTC.
+_ZONE_NAMES = {
+    "Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "BST": 60, "WEST": 60, "CET": 60, "MEZ": 60, "CEST": 120,
+    "MESZ": 120, "EET": 120, "EEST": 180, "EST": -300, "EDT": -240, "CST": -360, "CDT": -300,
+    "MST": -420, "MDT": -360, "PST": -480, "PDT": -420, "AEST": 600, "AEDT": 660, "NZST": 720,
+    "NZDT": 780,
+}  # fmt: skip
+_ZONE = (
+    r"(?i)(:\d\d)(?:[.,]\d+)?( ?[ap]m)? ?"
+    rf"({'|'.join(_ZONE_NAMES)})? ?(?:([+-])(\d\d?):?(\d\d)?)?(?: ?[(\[].*[)\]])?$"
+)
+_YEAR = r"(?:19|20)\d\d"
+_TO_12 = r"(?:0[1-9]|1[0-2])"
+_TO_31 = r"(?:0[1-9]|[12]\d|3[01])"
+_DIGITS_OF_CLOCK = r"(?:[ T]?([01]\d|2[0-3])([0-5]\d)([0-5]\d)?)?"
+_YEAR_FIRST = rf"^({_YEAR})({_TO_12})({_TO_31}){_DIGITS_OF_CLOCK}$"
+_YEAR_LAST = rf"^({_TO_31})({_TO_31})({_YEAR}){_DIGITS_OF_CLOCK}$"
+_TIDYING = (
+    (r"\s\s+|[\t\u202f\u00a0]", " "),
+    (_WEEKDAY, "${1}"),
+    (r"(\d+) ?[年년] ?(\d+) ?[月월] ?(\d+) ?[日일] ?", "${1}-${2}-${3} "),
+    (r"(?i)([ap])\. ?m\.", "${1}m"),
+    (r"(?i)(\d) ?[hu] ?(\d\d)$", "${1}:${2}"),
+    (r"(?i) ?(uhr|uur|hrs?|h|г\.)$| $", ""),
+    (_ZONE, "${1}${2}"),
+    (r"(?i)(\d)(st|nd|rd|th|er|º)\b", "${1}"),
+    (r"(?i),? (at|um|om|à|a las|às|alle|kl\.?|del?|-|г\.) |, ", " "),
+    (r"^(\d{1,2})\. ?(\p{L})", "${1} ${2}"),
+    (r"(\d)\. (\d+)\. (\d{4})", "${1}.${2}.${3}"),
+)
+_ENGLISH = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _MOST_SPELLINGS = 12
+
+
+def spelled_out(cells: pl.Series) -> pl.Series:
+    """Put the marks back into a column of stamps such as 031420250010. Leave any other as it is."""
+    sample = cells.drop_nulls().head(300)
+    if sample.str.contains(r"^\d{7,14}$|^\d{8}[ T]\d+$").sum() <= 0.8 * len(sample):
+        return cells
+    # A spreadsheet drops the zero in front.
+    padded = cells.str.replace(r"^(\d{7}|\d{11}|\d{13})$", "0${1}")
+    for form, mark in ((_YEAR_FIRST, "-"), (_YEAR_LAST, "/")):
+        if padded.drop_nulls().head(300).str.contains(form).sum() >= 0.9 * len(sample):
+            written = mark.join(["${1}", "${2}", "${3}"]) + " ${4}:${5}:${6}"
+            return padded.str.replace(form, written).str.strip_chars_end(": ")
+    return cells
+
+
+def utc_offsets(cells: pl.Series) -> pl.Series | None:
+    """Return the minutes by which each time says that it is ahead of UTC; None if none says."""
+
+    def read(own: pl.Series) -> pl.Series:
+        _, _, name, sign, hours, minutes = own.str.extract_groups(_ZONE).struct.unnest()
+        named = name.str.to_uppercase().replace_strict(_ZONE_NAMES, default=None)
+        size = hours.cast(pl.Int64) * 60 + minutes.cast(pl.Int64).fill_null(0)
+        return (size * sign.replace_strict({"+": 1, "-": -1}, default=None)).fill_null(named)
+
+    sample = cells.drop_nulls().head(200)
+    if _from_numbers(sample, spreadsheet_days=False).count() > len(sample) / 2:
+        return pl.zeros(len(cells), pl.Int64, eager=True)
+    return read(cells) if read(sample).count() else None
 
 
 def possible_orders(columns: list[pl.Series]) -> list[str]:
@@ -78,34 +141,22 @@ def parse_times(cells: pl.Series, order: str) -> pl.Series:
     return found
 
 
-def is_clock(cells: pl.Series) -> bool:
-    """Return whether a column holds times of day with no date."""
-    sample = cells.drop_nulls().head(200)
-    return bool(
-        sample.str.contains(r"(?i)^(\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)?|\d{1,4})$").sum()
-        > len(sample) / 2
-    )
-
-
-def on_day(cells: pl.Series, day: pl.Series) -> pl.Series:
-    """Return each clock time on its day, or on the next if it would come before `day`."""
-    clocks = cells.str.zfill(4).str.replace(r"^(\d\d)(\d\d)$", "${1}:${2}")
-    since = parse_times("2000-01-01 " + clocks, "dmy").dt.time().cast(pl.Duration("ms"))
-    time = day.dt.truncate("1d") + since
-    days_later = (time < day).cast(pl.Int64)
-    return time + (days_later * 86_400_000).cast(pl.Duration("ms"))
-
-
 def _tidy(cells: pl.Series) -> pl.Series:
-    return (
-        cells.str.replace_all(r"[\s\u202f\u00a0]+", " ")
-        .str.replace(_WEEKDAY, "")
-        .str.replace(_ZONE, "${1}${2}")
-        .str.replace(r"(?i)(\d)(st|nd|rd|th)\b", "${1}")
-        .str.replace(r"(?i)\bsept\b", "Sep")
-        .str.replace_all(", | at ", " ")
-        .str.replace(r"(?i)([ap])\.m\.", "${1}m")
-    )
+    sample = cells.drop_nulls().head(2000)
+    for pattern, replacement in _TIDYING:
+        if sample.str.contains(pattern).any():
+            cells = cells.str.replace_all(pattern, replacement)
+            sample = sample.str.replace_all(pattern, replacement)
+    return _in_english(cells) if sample.str.contains(r"\p{L}{3}").any() else cells
+
+
+def _in_english(cells: pl.Series) -> pl.Series:
+    word = cells.str.extract(r"(\p{L}{3,})")
+    months = {name: month_number(name) for name in word.drop_nulls().unique().head(200)}
+    english = {name: _ENGLISH[month - 1] for name, month in months.items() if month}
+    month = word.replace_strict(english, default=None, return_dtype=pl.String).fill_null(word)
+    before, after = cells.str.extract_groups(r"^(.*?)\p{L}{3,}\.?(.*)$").struct.unnest()
+    return (before + month + after).fill_null(cells)
 
 
 def _spelling(text: str, order: str) -> str | None:
@@ -133,11 +184,11 @@ def _fits(text: str, spelling: str) -> bool:
     return False
 
 
-def _from_numbers(cells: pl.Series) -> pl.Series:
+def _from_numbers(cells: pl.Series, spreadsheet_days: bool = True) -> pl.Series:
     """Read a spreadsheet's day numbers, and seconds or milliseconds since 1970."""
     value = pl.first().str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
     milliseconds = (
-        pl.when(value.is_between(20_000, 80_000))
+        pl.when(value.is_between(20_000, 80_000) & spreadsheet_days)
         .then(((value - 25_569) * 86_400).round() * 1000)
         .when(value.is_between(3e8, 5e9))
         .then(value * 1000)

@@ -1,53 +1,55 @@
-"""Read GIS layers: their fields as text, their shapes and their coordinate system."""
+"""Read GeoPackages, shapefiles and KML through GDAL."""
 
-import json
+import html
+import re
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from desktop_app.base import limits
 from desktop_app.base.errors import InputError
+from desktop_app.exchange.noted import warning
+from desktop_app.exchange.tables import json_layers
+from desktop_app.exchange.tables.layer import Layer, as_fields, check_size
 from desktop_app.exchange.tables.spreadsheets import cell_text
-from desktop_app.model.area import LON_LAT
 
-# Shapely geometries, with None for a feature that has none.
-Shapes = NDArray[np.object_]
-# Parsed JSON, whose form is known only once it has been read without error.
-_Json = Any
-
-SUFFIXES = (".geojson", ".json", ".gpkg", ".shp", ".kml")
+SUFFIXES = (*json_layers.SUFFIXES, ".gpkg", ".shp", ".kml")
 # GDAL goes by a file's content, and some kinds of content would send it to the network.
 _SIGNS = {".gpkg": b"SQLite format 3", ".shp": b"\0\0\x27\x0a", ".kml": b"<kml"}
-
-_KML_OWN = ("id", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon")
-
-
-@dataclass(frozen=True)
-class Layer:
-    fields: dict[str, list[str]]
-    shapes: Shapes
-    crs: str | None
+_KML_OWN = {"id", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"}
+_CELL = r"<t[dh][^>]*>((?:(?!</?t[dhr]\b).)*)</t[dh]>\s*"
+_BALLOON_ROW = re.compile(rf"<tr[^>]*>\s*{_CELL}{_CELL}</tr>", re.I | re.S)
+_BALLOON_LINE = re.compile(r"^\s*([^:=\n]{1,40}?)\s*[:=]\s*(.+?)\s*$", re.M)
 
 
 def layer_names(path: Path) -> list[str]:
     """Return the layers to choose from. A KML file's folders are read as one."""
     if path.suffix.lower() != ".gpkg":
         return [path.stem]
-    return [str(name) for name, shape in _gdal_layers(path) if shape]
+    return [name for name, _ in _gdal_layers(path) if name != "layer_styles"]
 
 
-def read_layer(path: Path, name: str) -> Layer:
-    if path.suffix.lower() in (".geojson", ".json"):
-        return _read_geojson(path)
-    if path.suffix.lower() == ".gpkg":
-        return _read_with_gdal(path, [name])
-    return _read_with_gdal(path, [layer for layer, _ in _gdal_layers(path)])
+def shaped_layers(path: Path) -> list[str]:
+    is_package = path.suffix.lower() == ".gpkg"
+    return [name for name, shape in _gdal_layers(path) if shape] if is_package else []
+
+
+def read_layer(path: Path, name: str, encoding: str | None = None) -> Layer:
+    suffix = path.suffix.lower()
+    if suffix in json_layers.SUFFIXES:
+        return json_layers.read_json(path)
+    if suffix == ".kml":
+        return _read_kml(path)
+    if suffix == ".gpkg":
+        return _read_package(path, name)
+    layer = _read_with_gdal(path, None, encoding or _shapefile_encoding(path))
+    if ".dbf" not in _beside(path):
+        layer.notes.append(
+            warning(f"{path.name} has no .dbf file beside it, so only its shapes are read.")
+        )
+    return layer
 
 
 def _gdal_layers(path: Path) -> list[tuple[str, str | None]]:
@@ -55,34 +57,91 @@ def _gdal_layers(path: Path) -> list[tuple[str, str | None]]:
     import pyogrio
 
     with _guarding_gdal(path):
-        return [(name, shape) for name, shape in pyogrio.list_layers(path)]
+        return [(str(name), shape) for name, shape in pyogrio.list_layers(path)]
 
 
-def _read_with_gdal(path: Path, names: list[str]) -> Layer:
+def _read_with_gdal(
+    path: Path, name: str | None, encoding: str | None = None, key: str = ""
+) -> Layer:
+    """The features' own numbers become a field named `key`, if that is given."""
     import pyogrio.raw
     import shapely
 
+    with _guarding_gdal(path):
+        details, numbers, wkb, columns = pyogrio.raw.read(
+            path, layer=name, encoding=encoding, return_fids=True, datetime_as_string=True
+        )
+    check_size(len(columns), len(numbers))
+    values = {key: numbers} if key else {}
+    values |= dict(zip(details["fields"], columns))
+    fields = {
+        str(own): [cell_text(cell) for cell in cells.tolist()] for own, cells in values.items()
+    }
+    shapes = None if wkb is None else shapely.from_wkb(wkb, on_invalid="fix")
+    crs = details["crs"]
+    is_local = crs and re.match(r"LOCAL_CS|ENGCRS|GEOGCS\[.Undefined", crs)
+    return Layer(fields, shapes, None if is_local else crs, len(numbers))
+
+
+def _read_package(path: Path, name: str) -> Layer:
+    import pyogrio
+
+    with _guarding_gdal(path):
+        key = pyogrio.read_info(path, layer=name).get("fid_column") or ""
+    # GDAL's own numbering is no id of the user's.
+    return _read_with_gdal(path, name, key="" if key.lower() in ("fid", "ogc_fid") else key)
+
+
+def _shapefile_encoding(path: Path) -> str | None:
+    """Without a .cpg file, text that is valid UTF-8 is taken as that."""
+    beside = _beside(path)
+    if ".cpg" in beside or ".dbf" not in beside:
+        return None
+    with beside[".dbf"].open("rb") as file:
+        file.seek(int.from_bytes(file.read(10)[8:], "little"))
+        text = file.read(1 << 22)
+    with suppress(UnicodeDecodeError):
+        if not text.isascii() and text[: text.rfind(b" ")].decode():
+            return "UTF-8"
+    return None
+
+
+def _read_kml(path: Path) -> Layer:
     records: list[dict[str, object]] = []
     shapes = [np.zeros(0, dtype=object)]
     crs = None
-    for name in names:
-        with _guarding_gdal(path):
-            details, _, wkb, columns = pyogrio.raw.read(
-                path, layer=name, force_2d=True, datetime_as_string=True
-            )
-        if wkb is None:
-            continue
-        shapes.append(shapely.from_wkb(wkb, on_invalid="ignore"))
-        if len(columns):
-            rows = zip(*(column.tolist() for column in columns))
-            records += [dict(zip(details["fields"], row)) for row in rows]
-        else:
-            records += [{} for _ in wkb]
-        crs = details["crs"]
-    fields = _as_fields(records)
-    if path.suffix.lower() == ".kml":
-        fields = {name: cells for name, cells in fields.items() if name not in _KML_OWN}
-    return Layer(fields, np.concatenate(shapes), crs)
+    for name, _ in _gdal_layers(path):
+        folder = _read_with_gdal(path, name)
+        if folder.shapes is not None:
+            shapes.append(folder.shapes)
+            crs = folder.crs
+            for at in range(folder.size):
+                record = {own: cells[at] for own, cells in folder.fields.items()}
+                balloon = record.get("description") or record.get("Description") or ""
+                records.append({**record, **_in_balloon(balloon)})
+    fields = as_fields(records)
+    for name in _KML_OWN & fields.keys():
+        is_data = re.search(rb"""name=["']id["']|<td>\s*id\s*<""", path.read_bytes(), re.I)
+        if name != "id" or not is_data:
+            del fields[name]
+    if "id2" in fields and "id" in fields:
+        fields["id"] = fields.pop("id2")
+    return Layer(fields, np.concatenate(shapes), crs, len(records))
+
+
+def _in_balloon(description: str) -> dict[str, str]:
+    """Return the fields that a description lays out as a table, or as lines of name: value."""
+
+    def bare(text: str) -> str:
+        return html.unescape(re.sub("<[^>]*>", "", text)).strip()
+
+    pairs = _BALLOON_ROW.findall(description)
+    if not pairs:
+        pairs = _BALLOON_LINE.findall(
+            bare(re.sub(r"(?i)<br ?/?>|</(p|li|div)>", "\n", description))
+        )
+    found = {bare(name).rstrip(":"): bare(value) for name, value in pairs}
+    return {name: value for name, value in found.items() if name and not value.startswith("//")}
 
 
 @contextmanager
@@ -94,7 +153,7 @@ def _guarding_gdal(path: Path) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
-    except (RuntimeError, ValueError, OSError, IndexError) as error:
+    except (RuntimeError, ValueError, OSError, LookupError) as error:
         reason = str(error).replace(str(path), path.name).split(";")[0]
         raise InputError(
             f"{path.name} cannot be read ({reason}). Export the layer again."
@@ -111,84 +170,9 @@ def _check_content(path: Path) -> None:
 
 
 def _check_shapefile_parts(path: Path) -> None:
-    beside = {other.suffix.lower() for other in path.parent.iterdir() if other.stem == path.stem}
-    if missing := sorted({".shx", ".dbf"} - beside):
-        raise InputError(
-            f"{path.name} needs its {' and '.join(missing)} file beside it. Copy them all."
-        )
+    if ".shx" not in _beside(path):
+        raise InputError(f"{path.name} needs its .shx and .dbf files beside it. Copy them all.")
 
 
-def _read_geojson(path: Path) -> Layer:
-    import shapely
-    from shapely.geometry import shape
-
-    limits.check_file(path, limits.UNPACKED_BYTES)
-    data = path.read_bytes()
-    at = 0
-    try:
-        stored = _parse_json(data)
-        features = _features(stored)
-        shapes = np.full(len(features), None, dtype=object)
-        records = []
-        for at, feature in enumerate(features, 1):
-            named = {"id": feature["id"]} if "id" in feature else {}
-            records.append(named | (feature.get("properties") or {}))
-            with warnings.catch_warnings(action="ignore"):
-                shapes[at - 1] = shape(feature["geometry"]) if feature["geometry"] else None
-        crs = _stated_crs(stored)
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path.name}, line {error.lineno}: this is not valid JSON ({error.msg}). Export it "
-            "again."
-        ) from None
-    except (
-        KeyError,
-        IndexError,
-        TypeError,
-        ValueError,
-        AttributeError,
-        RecursionError,
-        OverflowError,
-        shapely.errors.ShapelyError,
-    ) as error:
-        where = f"{path.name}, feature {at}" if at else path.name
-        raise InputError(
-            f"{where} is not GeoJSON ({type(error).__name__}: {str(error)[:80]}). Export it again."
-        ) from None
-    shapes = shapely.force_2d(shapes)
-    # GeoJSON is in degrees unless it says otherwise, but older files may be in metres and silent.
-    in_degrees = (abs(shapely.get_coordinates(shapes)) <= 360).all()
-    if crs is None and in_degrees:
-        crs = LON_LAT
-    return Layer(_as_fields(records), shapes, crs)
-
-
-def _parse_json(data: bytes) -> _Json:
-    try:
-        return json.loads(data)
-    except UnicodeDecodeError:
-        return json.loads(data.decode("cp1252"))
-
-
-def _features(stored: _Json) -> _Json:
-    if isinstance(stored, list):
-        return stored
-    if stored["type"] == "Feature":
-        return [stored]
-    return stored["features"]
-
-
-def _stated_crs(stored: _Json) -> str | None:
-    if not isinstance(stored, dict):
-        return None
-    crs = stored.get("crs") or {}
-    name = crs.get("properties", {}).get("name")
-    return str(name) if name else None
-
-
-def _as_fields(records: list[dict[str, object]]) -> dict[str, list[str]]:
-    names = dict.fromkeys(name for record in records for name in record)
-    limits.check_count(
-        len(names) * len(records), limits.SHEET_CELLS, "Values in the layer", "Drop some fields."
-    )
-    return {str(name): [cell_text(record.get(name)) for record in records] for name in names}
+def _beside(path: Path) -> dict[str, Path]:
+    return {own.suffix.lower(): own for own in path.parent.iterdir() if own.stem == path.stem}

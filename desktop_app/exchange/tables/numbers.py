@@ -11,6 +11,7 @@ import polars as pl
 
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import short
+from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.tables.records import ROW, Records
 from desktop_app.model.cells import LONGEST, Cell
 from desktop_app.model.travel import KM_PER
@@ -190,6 +191,34 @@ def numbers(
         )
         values = np.where(np.isnan(values), found, values)
     return values
+
+
+def numbers_but_for_slips(
+    records: Records, frame: pl.DataFrame, column: str, spare: int, parse: Parser[float]
+) -> Noted[Floats]:
+    """As `numbers`, but up to `spare` cells that are no numbers are named and read as blank."""
+    slips = []
+
+    def lenient(text: str, decimal: str | None) -> float:
+        try:
+            return parse(text, decimal)
+        except Ambiguous:
+            raise
+        except ValueError:
+            slips.append(text)
+            return math.nan
+
+    values = numbers(records, frame, column, lenient)
+    rows = frame.filter(pl.col(column).is_in(slips))[ROW].to_list() if slips else []
+    if len(rows) > spare:
+        return Noted(numbers(records, frame, column, parse))
+    if not rows:
+        return Noted(values)
+    text = (
+        f'{records.name}, {records.rows_text(rows)}, column "{column}": "{short(slips[0])}" is not '
+        "a number, so it is read as blank."
+    )
+    return Noted(values, [warning(text)])
 
 
 def amounts(

@@ -14,7 +14,8 @@ from desktop_app.base import limits
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import listing
 from desktop_app.exchange.choices import Source
-from desktop_app.exchange.tables import archives, layers, spreadsheets
+from desktop_app.exchange.noted import warning
+from desktop_app.exchange.tables import archives, layers, spreadsheets, xlsx_details
 from desktop_app.exchange.tables.frames import frame_of_columns, frame_of_rows, trim
 from desktop_app.exchange.tables.headers import (
     clean_name,
@@ -59,12 +60,16 @@ def open_records(kind: str, source: Source, name: str | None = None) -> Records:
 
 
 def _from_layer(kind: str, source: Source, name: str, path: Path) -> Records:
-    layer = layers.read_layer(path, _pick(kind, source, layers.layer_names(path)))
+    import shapely
+
+    chosen = _pick(kind, source, layers.layer_names(path), layers.shaped_layers(path))
+    layer = layers.read_layer(path, chosen, source.reading.encoding)
     header = unique_names([clean_name(heading) for heading in layer.fields])
     columns = dict(zip(header, layer.fields.values()))
-    frame = frame_of_columns(columns, range(1, len(layer.shapes) + 1))
+    frame = frame_of_columns(columns, range(1, layer.size + 1))
     if frame.is_empty():
         raise InputError(f"{name} holds no features. Choose another file.")
+    has_heights = layer.shapes is not None and shapely.has_z(layer.shapes).any()
     return Records(
         kind=kind,
         name=name,
@@ -72,23 +77,25 @@ def _from_layer(kind: str, source: Source, name: str, path: Path) -> Records:
         header=header,
         sample=frame.head(_SAMPLE),
         load=_loader(frame),
-        shapes=layer.shapes,
+        notes=layer.notes,
+        shapes=shapely.force_2d(layer.shapes) if has_heights else layer.shapes,
         crs=layer.crs,
+        raised=layer.shapes if has_heights else None,
     )
 
 
 def _from_workbook(kind: str, source: Source, name: str, path: Path) -> Records:
-    sheets = spreadsheets.read_workbook(path)
-    tables = [title for title, rows in sheets.items() if len(rows) > 1 and len(rows[0]) > 1]
-    offered = list(sheets) if source.reading.sheet or not tables else tables
-    sheet = _pick(kind, source, offered)
+    book = spreadsheets.read_workbook(path)
+    sheets = book.sheets
+    shown = [title for title in sheets if title not in book.hidden]
+    tables = [title for title in shown if len(sheets[title]) > 1 and len(sheets[title][0]) > 1]
+    sheet = _pick(kind, source, list(sheets), tables or shown)
     full_name = f'{name}, sheet "{sheet}"' if len(sheets) > 1 else name
     records = _from_rows(kind, source, full_name, sheets[sheet])
-    if broken := spreadsheets.broken_cells(path):
-        records.notes.append(
-            f"{name}: these cells hold an error or a formula without a value, and are read as "
-            f"blank: {listing(broken)}."
-        )
+    records.from_1904 = xlsx_details.counts_from_1904(path)
+    if broken := xlsx_details.broken_cells(path):
+        text = f"{name}: these cells hold an error or a formula without a value, and are read as"
+        records.notes.append(warning(f"{text} blank: {listing(broken)}."))
     return records
 
 
@@ -112,8 +119,10 @@ def _joined(kind: str, source: Source, paths: list[Path]) -> Records:
     return replace(parts[0], name=source.name, source=source, load=load, notes=notes)
 
 
-def _pick(kind: str, source: Source, names: list[str]) -> str:
+def _pick(kind: str, source: Source, names: list[str], likely: Sequence[str] = ()) -> str:
+    """Unless the user names one, choose among the `likely` ones."""
     wish = source.reading.sheet
+    names = names if wish else list(likely) or names
     if not names:
         raise InputError(f"{source.name} holds no table or layer. Choose another file.")
     if wish:
@@ -132,7 +141,7 @@ def _from_archive(kind: str, source: Source, path: Path) -> Records:
     with tempfile.TemporaryDirectory(prefix="stationplan-") as folder:
         held = archives.unpack(path, Path(folder))
         for suffixes in (layers.SUFFIXES, spreadsheets.SUFFIXES, _TEXT_SUFFIXES):
-            files = {file.name: file for file in held if file.suffix.lower() in suffixes}
+            files = {name: file for name, file in held.items() if file.suffix.lower() in suffixes}
             if files:
                 break
         reading = source.reading

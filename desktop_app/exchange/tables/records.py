@@ -10,7 +10,7 @@ import polars as pl
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import choose_from, listing
 from desktop_app.exchange.choices import Source
-from desktop_app.exchange.tables.layers import Shapes
+from desktop_app.exchange.tables.layer import Shapes
 from desktop_app.exchange.tables.roles import plain
 from solvers.watch import Watch
 
@@ -37,6 +37,10 @@ class Records:
     crs: str | None = None
     # What stands above the header.
     title: str = ""
+    # The shapes with their heights, if they have any.
+    raised: Shapes | None = None
+    # A workbook may count its days from 1904.
+    from_1904: bool = False
 
     def where(self, row: int, column: str | None = None) -> str:
         place = f"{self.name}, {self.rows_text([row])}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 # Each role has patterns for a name in lower case, without spaces or signs.
 _PLACE = {
@@ -14,15 +14,28 @@ _PLACE = {
     "point": "location latlon latlong latlng lonlat coordinates coords point geometry geom wkt "
     "thegeom caselocation position",
 }
-_TIME = "(dttm|datetime|timestamp|time|at|date)?"
+_TIME = "(dttm|date(and)?time|timestamp|time|at|date)?"
+_PEOPLE = (
+    r"population pop pop(ulation)?\d+ incidents residents totalpop.* poptotal einwohner habitants "
+    "población"
+)
+# These are taken only if the column holds numbers.
+_MORE_PEOPLE = (
+    r"\d+pop(ulation)? (tot|total|resident|usual|est|estimated|census)pop.* "
+    r".*population(est.*|count|total|\d*) "
+    r"persons people inhabitants allages allusualresidents (aantal)?inwoners einwohner.+ "
+    r"bevölkerung.* bevolking.* popolazione abitanti habitantes poblacion população populacao "
+    r"befolkning folkmängd ludność p0010001 p1001n b01003001e?"
+)
+_VEHICLES = "vehicles|units|ambulances|apparatus|appliances|pumps|engines|resources|fahrzeuge"
 ROLES = {
     "zones": {
         "id": "id zoneid zone zonecode geoid.* ctuid tract tractid code lsoa.*cd postcode zip "
         "zipcode fips name zonename .*uid .*id index",
         "name": "name zonename label .*name",
         **_PLACE,
-        "demand": r"demand calls callsperhour callrate weight population pop pop(ulation)?\d+ "
-        "incidents residents totalpop.* poptotal einwohner habitants población demand.+ calls.+",
+        "demand": f"demand calls callsperhour callrate weight {_PEOPLE} demand.+ calls.+ "
+        + _MORE_PEOPLE,
         "standard": "standard standardmin.* responsestandard",
         "district": "district borough region ward municipality county sector",
     },
@@ -44,7 +57,10 @@ ROLES = {
         "source facility facilityid",
         "time": "time traveltime minutes min mins "
         "(total|travel|drive)?(travel|drive)?(time|duration)?(minutes|mins|min) "
-        "total(travel)?time duration .*(seconds|secs|sec|hours|feet) (time|duration)s totalcost "
+        "total(travel)?time duration .*(seconds|secs|sec|hours) (time|duration)s "
+        "(total)?(travel|drive|driving)?(time|duration)(h|hrs?|s|min|mins|minutes) "
+        "(fahr|reise)zeit.* (reis|rij)tijd.* durée.* duree.* duración.* tiempo.* "
+        "(drive|driving|car)(time|duration) .*feet totalcost "
         "distance dist .*(kilomet(er|re)s|miles|met(er|re)s|km) (dist|length).* totallength cost "
         "networkcost value trapezoid .*time.*",
         "a": "a t1 low lower least best optimistic minimum (time)?min(time)?",
@@ -60,22 +76,48 @@ ROLES = {
         "cad.*(number|id) call",
         "unit": "unit unitid callsign vehicle vehicleid",
         "count": "vehicles units ambulances (num|n|numberof)(vehicles|units|pumps.*) "
-        "(vehicle|unit)count (vehicles|units)sent count",
+        "(vehicle|unit)count (vehicles|units)sent count "
+        f"(num|no|n|number|count|anzahl|total)(of)?(responding|dispatched)?({_VEHICLES}).* "
+        f"({_VEHICLES})(count|sent|responding|responded|dispatched|attending)",
         "calls": "calls incidents numberof(calls|incidents)",
         "received": f"(call)?received{_TIME} call(dttm|datetime|timestamp|time) "
-        f"(incident|alarm)(datetime|time) datetime timestamp created{_TIME} timeofcall time when",
-        "date": "date calldate dateofcall incidentdate day",
+        f"(incident|alarm)(datetime|time) datetime timestamp created{_TIME} timeofcall time when "
+        "(incident|alarm|call)dateandtime alarm",
+        "date": "date calldate dateofcall incidentdate day incdate datum fecha data dato",
+        "day": "day dayofmonth dd tag jour dag día dia giorno (call|incident)day",
+        "month": "month mm monat mois maand mes mês mese månad (call|incident|cal)month",
+        "year": "year yyyy yr jahr année annee an jaar año ano anno år (call|incident|cal)year",
         "dispatch": f"dispatch(ed)?{_TIME} (time)?(dispatched|assigned|mobili[sz]ed){_TIME}",
         "arrival": f"onscene{_TIME} (time)?(arriv(ed|al|e)|atscene){_TIME}",
         "clear": f"available{_TIME} "
         f"(time)?(clear(ed)?|closed?|free|inservice|finished|completed){_TIME}",
     },
     "roads": {
-        "speed": "maxspeed speed speedlimit speed.* spd.* kmh kph mph limit",
-        "class": "highway fclass class roadclass roadtype type category",
-        "one_way": "oneway direction dir",
+        "speed": "maxspeed speed speedlimit speed.* spd.* kmh kph mph limit postedspeed "
+        ".*speedlimit (max|posted|post)(spd|speed).* .+(mph|kph|kmh) "
+        "vitesse.* geschwindigkeit snelheid",
+        "minutes": "minutes ftminutes drivetime traveltimemin.* (ft|drive)(time|min)",
+        "minutes_back": "tfminutes tf(time|min)",
+        "class": "highway fclass mtfcc class roadclass roadtype type category rdclass stclass "
+        "(func|functional|road|street).*class(ification)? roadfunction rwtype",
+        "one_way": "oneway direction dir dirtravel onewaydir(ection)? trafdir "
+        "traffic(dir|direction|flow) traveldir(ection)? dirofflow flowdir(ection)? einbahn.*",
         "number": "ref number roadnumber route",
-        "name": "name roadname street streetname",
+        "name": "name roadname street streetname fullname fullstreetname stname lstname name1",
+        "status": "status roadstatus lifecycle.*",
+        "from_level": "fzlev fromzlev(el)? felev(ation)? fromlevel fromelev(ation)? frmlvlco",
+        "to_level": "tzlev tozlev(el)? telev(ation)? tolevel toelev(ation)? tolvlco",
+        "level": "layer level zlevel",
+        "bridge": "bridge isbridge",
+        "tunnel": "tunnel istunnel",
+        "tags": "othertags",
+    },
+    "population": {
+        **_PLACE,
+        "people": f"{_PEOPLE} {_MORE_PEOPLE} demand value count z",
+    },
+    "districts": {
+        "name": "district name districtname borough ward neighbou?rhood nhood .*name.* label id",
     },
     "rings": {
         "ring": "ring ringid road name ref",
@@ -91,7 +133,8 @@ ROLES = {
     },
 }
 _NAMES = {name for roles in ROLES.values() for names in roles.values() for name in names.split()}
-_USUAL = {name for name in _NAMES if name.isalpha()} - set("abcd")
+# The rest could as well be a place's id.
+_USUAL = {name for name in _NAMES if name.isalpha()} - {*"abcdz", "an", "dd", "mm"}
 
 
 def plain(name: str) -> str:
@@ -103,10 +146,21 @@ def known_names(cells: Iterable[str]) -> int:
     return sum(plain(cell) in _USUAL for cell in cells)
 
 
+def words_of(name: str) -> list[str]:
+    """Return "call", "date" and "2" for CallDate_2."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", name)
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
 def guess(kind: str, role: str, header: list[str]) -> str | None:
+    return next(guesses(kind, role, header), None)
+
+
+def guesses(kind: str, role: str, header: list[str]) -> Iterator[str]:
+    """Yield the columns whose names fit a role, the best first."""
+    forms = {name: (plain(name), plain(re.sub(r"[(\[].*", "", name))) for name in header}
     for pattern in ROLES[kind][role].split():
-        for name in header:
-            without_brackets = re.sub(r"[(\[].*", "", name)
-            if any(re.fullmatch(pattern, plain(form)) for form in (name, without_brackets)):
-                return name
-    return None
+        matches = re.compile(pattern).fullmatch
+        for name in [name for name, own in forms.items() if any(map(matches, own))]:
+            del forms[name]
+            yield name

@@ -2,8 +2,8 @@
 
 import math
 import re
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from datetime import time, timedelta
 from pathlib import Path
 from typing import IO
@@ -11,24 +11,39 @@ from typing import IO
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.exchange.tables.archives import opened_zip
+from desktop_app.exchange.tables.xlsx_details import add_leading_zeros, column_number
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+_Place = tuple[int, int]
 
 
-def read_workbook(path: Path) -> dict[str, list[list[str]]]:
-    """Return the rows of each sheet that has any."""
-    from python_calamine import CalamineWorkbook
+@dataclass(frozen=True)
+class Workbook:
+    """The rows of each sheet that has any, as they are shown."""
+
+    sheets: dict[str, list[list[str]]]
+    hidden: set[str]
+
+
+def read_workbook(path: Path) -> Workbook:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     with path.open("rb") as file:
         zipped = file.read(2) == b"PK"
     if zipped:
         _check_extent(path)
+    sheets = {}
     try:
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
-            sheets = {
-                n: book.get_sheet_by_name(n).to_python(skip_empty_area=False)
-                for n in book.sheet_names
-            }
+            visible = SheetVisibleEnum.Visible
+            hidden = {own.name for own in book.sheets_metadata if own.visible != visible}
+            for name in book.sheet_names:
+                sheet = book.get_sheet_by_name(name)
+                cells = sheet.to_python(skip_empty_area=False)
+                rows = [[cell_text(cell) for cell in row] for row in cells]
+                _fill_merged(rows, sheet.merged_cell_ranges or ())
+                if rows:
+                    sheets[name] = rows
     except KeyboardInterrupt:
         raise
     # A panic in the reader is no Exception.
@@ -36,21 +51,18 @@ def read_workbook(path: Path) -> dict[str, list[list[str]]]:
         raise InputError(
             f"{path.name} cannot be read as a workbook ({error}). Save it again as XLSX or CSV."
         ) from None
-    return {
-        name: [[cell_text(cell) for cell in row] for row in rows]
-        for name, rows in sheets.items()
-        if rows
-    }
+    if zipped:
+        add_leading_zeros(path, sheets)
+    return Workbook(sheets, hidden)
 
 
-def broken_cells(path: Path) -> list[str]:
-    """Return the cells of an XLSX file that the reader gives as blank, though they are not."""
-    if path.suffix.lower() not in (".xlsx", ".xlsm") or not zipfile.is_zipfile(path):
-        return []
-    error = rb'<c r="(\w+)"[^>]*(?: t="e"|>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>)'
-    with opened_zip(path) as archive:
-        sheets = (archive.read(name) for name in archive.namelist() if "worksheets/sheet" in name)
-        return [cell.decode() for sheet in sheets for cell in re.findall(error, sheet)]
+def _fill_merged(rows: list[list[str]], ranges: Iterable[tuple[_Place, _Place]]) -> None:
+    """A cell that is merged over several rows holds its value for each of them."""
+    for (top, left), (bottom, right) in ranges:
+        is_banner = right > left
+        for row in [] if is_banner else rows[top + 1 : bottom + 1]:
+            if left < len(row):
+                row[left] = rows[top][left]
 
 
 def cell_text(cell: object) -> str:
@@ -101,14 +113,9 @@ def _xlsx_extent(file: IO[bytes]) -> int:
         if places:
             used = {letters for letters, _ in places}
             last = max(used, key=lambda letters: (len(letters), letters))
-            columns = max(columns, _column_number(last[:8]))
+            columns = max(columns, column_number(last[:8]))
             rows = max(rows, *(int(row) for _, row in places))
     return rows * columns
-
-
-def _column_number(letters: bytes) -> int:
-    """Return 1 for A, and 27 for AA."""
-    return sum((letter - 64) * 26**at for at, letter in enumerate(reversed(letters)))
 
 
 def _ods_extent(file: IO[bytes]) -> int:

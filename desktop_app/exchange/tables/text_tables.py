@@ -173,7 +173,7 @@ def _separator(text: str) -> str:
         # Cells may hold commas, so a rarer separator that is in as many rows wins a tie.
         return max(split.values(), default=0) + split.total() / 2, separator != ","
 
-    best = max(",;\t|", key=evenness)
+    best = max(",;\t|^~", key=evenness)
     if evenness(best)[0] == 0:
         spaced = len(lines) > 1 and evenness(" ")[0] == 1.5 * len(lines)
         return " " if spaced else ","

@@ -15,7 +15,6 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QMenu,
-    QPlainTextEdit,
     QPushButton,
     QTabWidget,
     QVBoxLayout,
@@ -24,27 +23,33 @@ from PySide6.QtWidgets import (
 
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import short
-from desktop_app.drawing.basemap import draw_area
 from desktop_app.drawing.frame import notice
 from desktop_app.exchange import previews
-from desktop_app.exchange.choices import KINDS, Choices, Doubt, Reading, Settings, Source
-from desktop_app.exchange.importing import Imported
-from desktop_app.exchange.readers.osm import is_osm
+from desktop_app.exchange.choices import KINDS, Choices, Reading, Settings, Source
+from desktop_app.exchange.importing import Imported, has_records
+from desktop_app.exchange.noted import Remark
+from desktop_app.exchange.readers.calls import filter_values
+from desktop_app.exchange.tables.rasters import is_raster
 from desktop_app.model.area import Area
+from desktop_app.publish.import_maps import draw_files, draw_imported
+from desktop_app.publish.road_check import draw_road_check
+from desktop_app.publish.table_files import rows_text
 from desktop_app.sdk.parameters import checked, fields_of
 from desktop_app.sdk.plugin_api import Section
+from desktop_app.ui.dialogs.remarks import Remarks
 from desktop_app.ui.dialogs.source_page import SourcePage
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.canvas import Canvas
 from desktop_app.ui.widgets.form import Form, Problem, scrolling
 from desktop_app.ui.widgets.jobs import Jobs
+from desktop_app.ui.widgets.picker import Picker
 
 _FILES = (
     "Data (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.geojson *.json *.gpkg *.shp *.zip *.kml *.kmz "
-    "*.gz *.osm *.pbf)"
+    "*.geojsonl *.gz *.osm *.xml *.pbf *.tif *.tiff)"
 )
 _SECTIONS = [
-    Section("General", ["unit", "add"]),
+    Section("General", ["unit", "hexagons", "add"]),
     Section("Sites", ["existing", "candidates", "grid"]),
     Section(
         "Calls",
@@ -55,14 +60,31 @@ _SECTIONS = [
             "weekdays",
             "hours",
             "demand_set",
-            "hexagons",
             "dates",
+            "timezone",
             "period",
         ],
         True,
     ),
-    Section("Roads and rings", ["traffic", "road_speed", "mph", "ring", "ring_through"], True),
-    Section("Straight lines and tables", ["speed", "detour", "table_unit", "rows", "clock"], True),
+    Section(
+        "Roads and rings",
+        [
+            "traffic",
+            "road_speed",
+            "mph",
+            "kmh",
+            "join_within",
+            "join_islands",
+            "ring",
+            "ring_through",
+        ],
+        True,
+    ),
+    Section(
+        "Straight lines and tables",
+        ["speed", "detour", "xy_unit", "table_unit", "no_route", "rows", "clock"],
+        True,
+    ),
 ]
 _WELCOME = (
     "Drop your files here, or choose them on the left. A call log alone is enough to start; "
@@ -84,18 +106,18 @@ class ImportAssistant(QDialog):
         self.problem = Problem()
         self.canvas = Canvas()
         self.form = Form(fields_of(Settings), _SECTIONS)
-        self.notes = QPlainTextEdit(readOnly=True)
+        self.remarks = Remarks()
+        self.road_check = Canvas()
         self.tabs = QTabWidget()
-        self.notes.setAccessibleName("What the import will do")
-        self.notes.setPlaceholderText(
-            "What will be taken and what will be skipped shows here, before anything changes."
-        )
+        self.filter_button = QPushButton("Keep only some calls…", autoDefault=False)
+        self.filter_button.setMenu(QMenu(self))
         self.pages = {kind: SourcePage(kind) for kind in KINDS}
         self.slots = {kind: QPushButton(autoDefault=False) for kind in KINDS}
         self.answers = QHBoxLayout()
         self.import_button = asking.button("Import", self._finish)
         self._lay_out()
         self.form.edited.connect(self.answer)
+        self.remarks.answered.connect(self._take_answers)
         self.finished.connect(self.jobs.shut_down)
         self.resize(parent.window().size() * 0.96)
         self.jobs.warm()
@@ -158,6 +180,7 @@ class ImportAssistant(QDialog):
         side = QWidget()
         files = QGridLayout()
         self.tabs.addTab(self.canvas, "Map")
+        self.tabs.addTab(self.road_check, "Road check")
         for row, (kind, title) in enumerate(KINDS.items()):
             menu = QMenu(self)
             menu.aboutToShow.connect(partial(self._fill_menu, menu, kind))
@@ -174,13 +197,14 @@ class ImportAssistant(QDialog):
         foot = QHBoxLayout()
         left.addWidget(asking.label("Your files", bold=True))
         left.addLayout(files)
+        left.addWidget(self.filter_button)
         left.addWidget(self.form, 1)
         scroll = scrolling(side)
         scroll.setFixedWidth(self.fontMetrics().averageCharWidth() * 54)
         right.addWidget(self.problem)
         right.addLayout(self.answers)
         right.addWidget(self.tabs, 7)
-        right.addWidget(self.notes, 3)
+        right.addWidget(self.remarks, 3)
         body.addWidget(scroll)
         body.addLayout(right, 1)
         foot.addWidget(self.jobs, 1)
@@ -209,11 +233,15 @@ class ImportAssistant(QDialog):
         self.choices = choices
         self._fail(None)
         self.form.show_values(choices.settings.model_dump(exclude_defaults=True), self._area)
-        for at, kind in enumerate(KINDS, 1):
+        self.filter_button.setVisible("calls" in choices.sources)
+        for kind in KINDS:
             source = choices.sources.get(kind)
             self.slots[kind].setText(asking.literal(short(source.name, 22)) if source else "none")
             self.slots[kind].setToolTip(asking.tooltip(str(source.path or "") if source else ""))
-            self.tabs.setTabVisible(at, source is not None and not is_osm(source.path))
+            self._show_tab(
+                self.pages[kind],
+                source is not None and has_records(kind, source) and not is_raster(source.path),
+            )
         if choices.sources or (len(self._area.zones) and choices.settings != Settings()):
             self.jobs.cancel()
             self.jobs.start(
@@ -233,34 +261,69 @@ class ImportAssistant(QDialog):
                 outcome.columns.get(kind, {}) if isinstance(outcome, Imported) else preview.roles
             )
             self.pages[kind].show_source(self.choices.sources[kind], preview, taken)
+        self._offer_filters(seen["calls"].categories if "calls" in seen else [])
         if isinstance(outcome, InputError):
             self._fail(outcome)
-            self.canvas.show_picture(
-                partial(notice, text="The map will show once the problem above is settled.")
-            )
+            points = {self.choices.sources[kind].name: own.points for kind, own in seen.items()}
+            self.canvas.show_picture(partial(draw_files, points=points))
             return
-        if outcome.doubts:
-            self._ask(outcome.doubts[0])
+        questions = [remark for remark in outcome.remarks if remark.level == "question"]
+        if questions:
+            self._ask(questions[0])
         else:
             self.outcome = outcome
             self.import_button.setEnabled(True)
-        self.notes.setPlainText(
-            "\n".join(f"• {note}" for note in (outcome.summary, *outcome.notes))
-        )
-        self.canvas.show_picture(partial(draw_area, area=outcome.area))
+        self.remarks.show_remarks(outcome.remarks, outcome.summary)
+        self.canvas.show_picture(partial(draw_imported, area=outcome.area, calls=outcome.calls))
+        if outcome.area.roads:
+            self.road_check.show_picture(partial(draw_road_check, area=outcome.area))
+            self._show_tab(self.road_check, True)
 
-    def _ask(self, doubt: Doubt) -> None:
-        self.problem.say(f"{doubt.text} Which is it?")
-        for words, made in doubt.answers.items():
-            choices = self.choices
-            for choice, value in made.items():
-                choices = choices.answered(choice, value)
-            self.answers.addWidget(asking.button(words, partial(self._try, choices)))
+    def _show_tab(self, page: QWidget, shown: bool) -> None:
+        self.tabs.setTabVisible(self.tabs.indexOf(page), shown)
+
+    def _ask(self, question: Remark) -> None:
+        self.problem.say(f"{question} Which is it?")
+        for words, choices in question.answers.items():
+            button = asking.button(asking.literal(words), partial(self._take_answers, choices))
+            self.answers.addWidget(button)
+
+    def _take_answers(self, answers: dict[str, object]) -> None:
+        self._try(self.choices.with_answers(answers))
+
+    def _offer_filters(self, columns: list[str]) -> None:
+        menu = self.filter_button.menu()
+        menu.clear()
+        for column in columns:
+            menu.addAction(asking.literal(f"By {column}"), partial(self._list_values, column))
+        self.filter_button.setEnabled(bool(columns))
+
+    def _list_values(self, column: str) -> None:
+        source = self.choices.sources["calls"]
+        self.jobs.start(
+            f"Listing the values of {column}",
+            lambda job: job.run(previews.values_of, source, column),
+            partial(self._pick_values, column),
+        )
+
+    def _pick_values(self, column: str, rows: dict[str, int]) -> None:
+        filters = self.choices.settings.where
+        own = [text for text in filters if text.partition("=")[0].casefold() == column.casefold()]
+        picked = [value for text in own for value in filter_values(text)]
+        labels = {value: f"{value or '(blank)'}  ({size:,})" for value, size in rows.items()}
+        picker = Picker(self, f"Keep the calls by {column}", labels, picked, {"All": list(rows)})
+        if picker.exec():
+            kept = [text for text in filters if text not in own]
+            if 0 < len(picker.picked) < len(rows):
+                kept.append(f"{column}={rows_text([picker.picked], ',').rstrip()}")
+            self.answer("where", kept or None)
+        picker.deleteLater()
 
     def _fail(self, error: InputError | None) -> None:
         self.outcome = None
         self.import_button.setEnabled(False)
-        self.notes.clear()
+        self.remarks.show_remarks([], "")
+        self._show_tab(self.road_check, False)
         self.problem.say(str(error or ""))
         while item := self.answers.takeAt(0):
             if widget := item.widget():

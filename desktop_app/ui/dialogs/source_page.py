@@ -28,6 +28,9 @@ _TITLES = {
     "dispatch": "time dispatched",
     "arrival": "time on scene",
     "clear": "time clear",
+    "minutes": "minutes to drive it",
+    "minutes_back": "minutes the other way",
+    "tags": "OpenStreetMap tags",
 }
 
 

@@ -90,4 +90,6 @@ class GridPage(QWidget):
             grid.answers.clear()
             self.problem.say(str(error))
         else:
-            self.edited.emit(f"{verb} {self.model.grid.title}", area)
+            grid = self.model.grid
+            self.edited.emit(f"{verb} {grid.title}", area)
+            self.problem.say(" ".join(grid.warnings))

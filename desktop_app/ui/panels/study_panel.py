@@ -172,9 +172,8 @@ class StudyPanel(QSplitter):
             self.form.show_values(options, self._area, usual, self._offered.choices)
 
     def _ticked(self, item: QListWidgetItem) -> None:
-        names = [name for name in self._study.scenarios if name != item.text()]
-        if item.checkState() == _CHECK.Checked:
-            names.append(item.text())
+        items = map(self.scenarios.item, range(self.scenarios.count()))
+        names = [own.text() for own in items if own.checkState() == _CHECK.Checked]
         self.scenarios_chosen.emit(names)
 
     def _take_preset(self, at: int) -> None:

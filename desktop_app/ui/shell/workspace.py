@@ -9,7 +9,7 @@ from desktop_app.app.grids.catalogue import GRIDS
 from desktop_app.app.grids.places import ZonesGrid
 from desktop_app.app.grids.printing import grid_sheet
 from desktop_app.app.grids.settings import with_setting
-from desktop_app.app.presenting import AREA, Part, Presented
+from desktop_app.app.presenting import AREA, Part, Presented, area_sheets
 from desktop_app.base.errors import InputError
 from desktop_app.model.scenario import Scenario
 from desktop_app.model.study import Study
@@ -186,7 +186,7 @@ class Workspace(QSplitter):
             if self.part.kind == "grid":
                 self.grid_page.show_grid(GRIDS[self.part.name](project.area))
             else:
-                self.tabs.show_sheets([area_sheet(project.area)], AREA)
+                self.tabs.show_sheets(area_sheets(project.area), AREA)
 
     def _set_parameter(self, name: str, value: object) -> None:
         if (scenario := self.scenario) and self.panel.form:

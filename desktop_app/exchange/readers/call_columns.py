@@ -1,0 +1,97 @@
+"""Which of a log's columns plays which role, by their headings and their values."""
+
+import re
+
+import polars as pl
+
+from desktop_app.exchange.noted import Noted, offer, taking, warning
+from desktop_app.exchange.readers.columns import Roles, in_order, is_open, roles_of
+from desktop_app.exchange.readers.place_columns import fits_place_role, with_place_roles
+from desktop_app.exchange.readers.time_columns import (
+    DATE_PARTS,
+    EVENTS,
+    fits_time_role,
+    with_time_roles,
+)
+from desktop_app.exchange.tables.profiles import Profiles
+from desktop_app.exchange.tables.records import Records
+from desktop_app.exchange.tables.roles import plain
+from solvers.fleet.queue import MOST_VEHICLES
+
+_CALL_NUMBER = re.compile(
+    "(call|inc|incident|event|cad|run|einsatz|intervention|inzet|melding).*(no|num|nr|number|nummer|id)|"
+    "(no|num|numéro|numero).*(intervention|incident|appel)"
+)
+_VEHICLE_WORDS = re.compile("vehicle|unit|apparatus|appliance|pump|engine|ambulance|fahrzeug|app$")
+
+
+def call_roles(records: Records) -> Noted[Roles]:
+    profiles = Profiles(records)
+
+    def fits(role: str, column: str) -> bool:
+        profile = profiles[column]
+        if role in ("date", *DATE_PARTS, *EVENTS):
+            # A column that is blank at the top of a long log may yet hold times further down.
+            return profile.filled == 0 or fits_time_role(role, profile)
+        if role in ("count", "calls"):
+            return profile.is_whole(0, 1e6)
+        return fits_place_role(role, profile)
+
+    placed = with_place_roles(records, profiles, roles_of(records, fits=fits))
+    timed = with_time_roles(records, profiles, placed.value)
+    roles = dict(timed.value)
+    chosen = records.source.columns
+    first = next((roles[role] for role in EVENTS if role in roles), None)
+    if first and profiles[first].timing_if_chosen == "moment":
+        roles.pop("date", None)
+    guessed_count = plain(roles.get("count", "")) == "count" and "count" not in chosen
+    single_calls = any(role in roles or role in chosen for role in ("incident", "received"))
+    if guessed_count and not single_calls:
+        # With no number or time of its own, a row is a day's total and not one call.
+        roles["calls"] = roles.pop("count")
+    joined = _with_call_number(records, profiles, roles)
+    notes = placed.notes + timed.notes + joined.notes + _unused_counts(records, profiles, roles)
+    return Noted(in_order(records, joined.value), notes)
+
+
+def _with_call_number(records: Records, profiles: Profiles, roles: Roles) -> Noted[Roles]:
+    """Rows that share a number, a place and a time are the vehicles sent to one call."""
+    sample = records.sample
+    place = [roles[role] for role in ("x", "y", "point", "zone") if role in roles]
+    when = [roles[role] for role in ("date", *DATE_PARTS, "received") if role in roles]
+    if not is_open(records, roles, "incident") or "calls" in roles or "received" not in roles:
+        return Noted(roles)
+    same = pl.struct(*dict.fromkeys([*place, *when])).alias("\0same")
+    calls = sample.select(same).n_unique()
+    if calls > 0.98 * len(sample):
+        return Noted(roles)
+    free = [name for name in profiles.names if name not in roles.values()]
+    fitting = []
+    for name in free:
+        numbers = sample[name].n_unique()
+        both = sample.select(same, name).n_unique()
+        if not profiles[name].timing and 0.9 * both <= numbers < 0.98 * len(sample):
+            fitting.append(name)
+    named = [name for name in fitting if _CALL_NUMBER.search(plain(name))]
+    coded = [name for name in fitting if profiles[name].cells.str.contains(r"^\S*\d\S*$").all()]
+    if named or coded:
+        return Noted(roles | {"incident": (named or coded)[0]})
+    if calls > 0.9 * len(sample) or profiles[roles["received"]].timing_if_chosen == "day":
+        return Noted(roles)
+    text = (
+        f"{records.name}: many rows share a time and a place, as the vehicles of one call would, "
+        "but no column numbers the calls. Each row counts as a call."
+    )
+    return Noted(roles, [warning(text, taking("calls", "incident", [*fitting, roles["received"]]))])
+
+
+def _unused_counts(records: Records, profiles: Profiles, roles: Roles) -> list[str]:
+    if not is_open(records, roles, "count") or "unit" in roles:
+        return []
+    free = [name for name in profiles.names if name not in roles.values()]
+    likely = [name for name in free if _VEHICLE_WORDS.search(plain(name))]
+    likely = [name for name in likely if profiles[name].is_whole(0, min(30, MOST_VEHICLES))]
+    if not likely:
+        return []
+    text = f'{records.name}: "{likely[0]}" could be the number of vehicles sent, and went unused.'
+    return [offer(text, taking("calls", "count", likely))]

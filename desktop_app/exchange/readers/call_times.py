@@ -1,0 +1,155 @@
+"""Read a log's times onto the service's own clock, so that hours and lengths both come right."""
+
+from dataclasses import dataclass
+from difflib import get_close_matches
+from zoneinfo import available_timezones
+
+import polars as pl
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import count, sentence
+from desktop_app.exchange.noted import Noted, warning
+from desktop_app.exchange.readers.columns import Roles
+from desktop_app.exchange.readers.time_columns import DATE_PARTS, EVENTS
+from desktop_app.exchange.tables import clocks, dates
+from desktop_app.exchange.tables.months import month_number
+from desktop_app.exchange.tables.profiles import Profiles
+from desktop_app.exchange.tables.records import ROW, Records
+
+TIMES = ("date", *EVENTS)
+_MINUTE = 60_000
+_FROM_1904 = 1462 * 1440 * _MINUTE
+
+
+@dataclass(frozen=True)
+class CallTimes:
+    """All of a row's times are on the clock of its first, which is `offset` minutes ahead of UTC.
+
+    `timed` names the roles with a time of day, and `exact` those that have the minute too.
+    """
+
+    by_role: dict[str, pl.Series]
+    offset: pl.Series | None
+    timed: frozenset[str]
+    exact: frozenset[str]
+
+
+def dated_columns(frame: pl.DataFrame, roles: Roles) -> list[pl.Series]:
+    return [dates.spelled_out(frame[roles[role]]) for role in TIMES if role in roles]
+
+
+def read_times(
+    records: Records, frame: pl.DataFrame, roles: Roles, order: str, timezone: str | None
+) -> Noted[CallTimes]:
+    profiles = Profiles(records)
+    found: dict[str, pl.Series] = {}
+    offsets: dict[str, pl.Series] = {}
+    notes = []
+    timed = set()
+    coarse = set()
+    day = None
+    if "day" in roles:
+        day = _from_parts(frame, roles)
+        found["date"] = day
+        notes += _check_unread(records, frame[ROW], frame[roles["day"]], day)
+    for role in (role for role in TIMES if role in roles):
+        cells = frame[roles[role]]
+        if profiles[cells.name].timing_if_chosen != "clock":
+            cells = dates.spelled_out(cells)
+            found[role] = dates.parse_times(cells, order)
+            if records.from_1904:
+                is_day_number = cells.cast(pl.Float64, strict=False) < 80_000
+                found[role] += (is_day_number.fill_null(False).cast(pl.Int64) * _FROM_1904).cast(
+                    pl.Duration("ms")
+                )
+            if (offset := dates.utc_offsets(cells)) is not None:
+                offsets[role] = offset
+        elif day is not None:
+            found[role] = clocks.on_day(cells, day)
+            if clocks.are_whole_hours(cells):
+                coarse.add(role)
+        else:
+            notes.append(_without_day(records, cells.name))
+            continue
+        notes += _check_unread(records, frame[ROW], cells, found[role])
+        if found[role].dt.time().cast(pl.Int64).max():
+            timed.add(role)
+        if role in ("date", "received") or day is None:
+            day = found[role]
+    offsets = {role: own for role, own in offsets.items() if role in timed}
+    if timezone:
+        _check_timezone(timezone)
+        for role in [role for role in found if role in timed]:
+            earlier = next(found[own] for own in found if own in timed)
+            found[role], offsets[role] = _in_zone(found[role], offsets.get(role), timezone, earlier)
+    elif offsets and not any(own.abs().max() for own in offsets.values()):
+        text = (
+            f"{records.name}: its times are in UTC, so the hours of the day may not be the "
+            "service's own. Give its time zone (--timezone), such as America/Chicago."
+        )
+        notes.append(warning(text))
+    first = next(iter(offsets.values()), None)
+    for role, offset in offsets.items():
+        assert first is not None
+        found[role] += ((first - offset).fill_null(0) * _MINUTE).cast(pl.Duration("ms"))
+    return Noted(CallTimes(found, first, frozenset(timed), frozenset(timed - coarse)), notes)
+
+
+def _from_parts(frame: pl.DataFrame, roles: Roles) -> pl.Series:
+    day, month, year = (frame[roles[role]] for role in DATE_PARTS)
+    names = {name: month_number(name) for name in month.drop_nulls().unique().head(200)}
+    named = month.replace_strict(names, default=None, return_dtype=pl.Int64)
+    day, month, year = (
+        own.cast(pl.Float64, strict=False).cast(pl.Int64, strict=False)
+        for own in (day, month, year)
+    )
+    year += 2000 * (year < 100).cast(pl.Int64)
+    parts = [own.cast(pl.String) for own in (year, month.fill_null(named), day)]
+    written = parts[0] + "-" + parts[1] + "-" + parts[2]
+    return written.str.to_datetime("%Y-%m-%d", time_unit="ms", strict=False)
+
+
+def _without_day(records: Records, column: str) -> str:
+    return f'{records.name}: "{column}" holds times of day with no date, so it went unused.'
+
+
+def _check_timezone(name: str) -> None:
+    try:
+        pl.Series([0], dtype=pl.Datetime("ms")).dt.replace_time_zone(name)
+    except (pl.exceptions.PolarsError, ValueError):
+        by_town = {zone.rpartition("/")[2]: zone for zone in sorted(available_timezones())}
+        close = get_close_matches(name.rpartition("/")[2].title(), by_town, 1)
+        example = by_town[close[0]] if close else "Europe/London"
+        raise InputError(f'"{name}" is not a time zone. Write one such as {example}.') from None
+
+
+def _in_zone(
+    times: pl.Series, offset: pl.Series | None, timezone: str, first: pl.Series
+) -> tuple[pl.Series, pl.Series]:
+    """Return the times on this zone's clock, and its offsets. `first` has each row's first."""
+    # Of the hour that comes twice, a time that runs backwards belongs to the second.
+    turn = (times < first).replace_strict({True: "latest"}, default="earliest")
+    zoned = times.dt.replace_time_zone(timezone, ambiguous=turn, non_existent="null")
+    utc = zoned.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+    if offset is not None:
+        utc = (times - (offset * _MINUTE).cast(pl.Duration("ms"))).fill_null(utc)
+    local = (
+        utc.dt.replace_time_zone("UTC").dt.convert_time_zone(timezone).dt.replace_time_zone(None)
+    )
+    return local.fill_null(times), (local - utc).dt.total_minutes()
+
+
+def _check_unread(
+    records: Records, rows: pl.Series, cells: pl.Series, times: pl.Series
+) -> list[str]:
+    """Return a warning if a few cells gave no time, and refuse the column if many did."""
+    wrong = (times.is_null() & cells.str.contains("[1-9]")).fill_null(False)
+    none_read = times.count() == 0 and cells.count() > 0
+    if not (wrong.any() or none_read):
+        return []
+    examples = wrong if wrong.any() else cells.is_not_null()
+    at = examples.arg_max() or 0
+    problem = f'{records.where(rows[at], cells.name)}: "{cells[at]}" is not a date and time'
+    if wrong.sum() > max(1, cells.count() / 20) or none_read:
+        raise InputError(f"{problem}. Write it such as 2026-01-31 14:05, or choose another column.")
+    return [warning(f"{problem}. {sentence(count(int(wrong.sum()), 'such cell'))} read as blank.")]

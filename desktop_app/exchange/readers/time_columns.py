@@ -1,0 +1,226 @@
+"""Find a log's columns of dates and times by their values, and tell them apart by their order."""
+
+import math
+import re
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from desktop_app.base.words import listing, number
+from desktop_app.exchange.noted import Answers, Noted, offer, warning
+from desktop_app.exchange.readers.columns import Roles, is_open
+from desktop_app.exchange.tables import clocks
+from desktop_app.exchange.tables.months import month_number
+from desktop_app.exchange.tables.profiles import Profile, Profiles
+from desktop_app.exchange.tables.records import Records
+from desktop_app.exchange.tables.roles import plain
+from solvers.arrays import Floats
+
+EVENTS = ("received", "dispatch", "arrival", "clear")
+DATE_PARTS = ("day", "month", "year")
+
+
+class _Stage(NamedTuple):
+    """A step of a call: its usual minutes from the start, how seldom it is logged, its words."""
+
+    role: str
+    minutes: float
+    rarity: float
+    words: str
+
+
+_STAGES = (
+    _Stage("received", 0, 0, "receiv|creat|ofcall|eingang|notruf|meld|appel|llamada|recep|aviso"),
+    _Stage("entry", 1, 1.2, "entry|entered|queue"),
+    _Stage("dispatch", 2, 0, "dispatch|assign|mobili|alarmier|dispo|notif|despach|engag|opdracht"),
+    _Stage("en_route", 3, 0.5, "enroute|respon|turnout|ausr[uü]|départ|salida|vertrek|status3"),
+    _Stage(
+        "arrival", 8.5, 0, "scene|arriv|eintreff|ankunft|vorort|lieux|llegada|terplaatse|status4"
+    ),
+    _Stage("leaving", 25, 1.2, "transport|leav|left|abfahrt|control"),
+    _Stage("hospital", 38, 1.2, "hospital|destination|klinik|krankenhaus|hôpital|ziekenhuis"),
+    _Stage("clear", 50, 0, "clear|clos|avail|inservice|ende|frei|fin$|finish|einde|vrij|libre"),
+)
+_NO_EVENT = re.compile("updat|modif|loaded|asof|export|birth|dob|geburt|edited|import|watch")
+# An order must fit this much better than the next to be taken.
+_CLEAR_LEAD = 0.4
+_MOST_COLUMNS = 8
+
+
+def fits_time_role(role: str, profile: Profile) -> bool:
+    if role == "day":
+        return profile.is_whole(1, 31)
+    if role == "month":
+        named = [month_number(cell) for cell in profile.cells.drop_nulls().unique()]
+        return profile.is_whole(1, 12) or (bool(named) and all(named))
+    if role == "year":
+        return profile.is_whole(1950, 2100) or profile.is_whole(0, 99)
+    if role == "date":
+        return profile.timing_if_chosen in ("day", "moment")
+    return profile.timing_if_chosen != ""
+
+
+def with_time_roles(records: Records, profiles: Profiles, roles: Roles) -> Noted[Roles]:
+    roles = _with_date(records, profiles, roles)
+    has_day = "date" in roles or "day" in roles
+    free = [name for name in profiles.names if name not in roles.values()]
+    free = [name for name in free if not _NO_EVENT.search(plain(name))]
+    if all(not is_open(records, roles, role) for role in EVENTS):
+        return Noted(roles)
+    kinds = ("moment", "clock")
+    timed = [name for name in free if profiles[name].timing in kinds]
+    known = {roles[role]: role for role in EVENTS if role in roles}
+    known = {name: role for name, role in known.items() if profiles[name].timing_if_chosen in kinds}
+    columns = [profiles[name] for name in [*known, *timed]]
+    has_day |= any(own.timing_if_chosen == "moment" for own in columns)
+    if not (timed and has_day):
+        return Noted(roles)
+    lags = _lags(columns, known)
+    found = _by_order(lags, known)
+    taken = {role: name for name, role in found.items() if role in EVENTS and name not in known}
+    for role in list(taken):
+        by_date_alone = role in roles and roles[role] not in known
+        if by_date_alone and role not in records.source.columns:
+            roles = {"date": roles[role]} | roles
+        elif not is_open(records, roles, role):
+            del taken[role]
+    roles = roles | taken
+    return Noted(roles, _notes(records, roles, taken, [n for n in lags if n not in found], lags))
+
+
+def _with_date(records: Records, profiles: Profiles, roles: Roles) -> Roles:
+    """Three columns for the day count only together, and where no one column has it."""
+    roles = dict(roles)
+    chosen = records.source.columns
+    free = [name for name in profiles.names if name not in roles.values()]
+    dated = any(
+        profiles[roles[role]].timing_if_chosen == "moment" for role in EVENTS if role in roles
+    )
+    if is_open(records, roles, "date") and not dated and not any(map(chosen.get, DATE_PARTS)):
+        days = [name for name in free if profiles[name].timing == "day"]
+        days = [name for name in days if not _NO_EVENT.search(plain(name))]
+        if days:
+            roles["date"] = max(days, key=lambda name: profiles[name].filled)
+    if "date" not in roles and not dated and not all(role in roles for role in DATE_PARTS):
+        roles |= _parts_side_by_side(profiles, free, roles)
+    is_whole = all(role in roles for role in DATE_PARTS)
+    if not is_whole or (("date" in roles or dated) and not any(map(chosen.get, DATE_PARTS))):
+        return {role: name for role, name in roles.items() if role not in DATE_PARTS}
+    roles.pop("date", None)
+    return roles
+
+
+def _parts_side_by_side(profiles: Profiles, free: list[str], roles: Roles) -> Roles:
+    """Find day, month and year under any headings, as three columns in a row."""
+    named = {roles[role]: role for role in DATE_PARTS if role in roles}
+    orders = (DATE_PARTS, ("year", "month", "day"), ("month", "day", "year"))
+    for at in range(len(profiles.names) - 2):
+        names = profiles.names[at : at + 3]
+        fitting = []
+        for order in orders:
+            parts = dict(zip(order, names))
+            if profiles[parts["year"]].is_whole(1950, 2100) and all(
+                named.get(name) == role or (name in free and fits_time_role(role, profiles[name]))
+                for role, name in parts.items()
+            ):
+                fitting.append(parts)
+        if len(fitting) == 1:
+            return fitting[0]
+    return {}
+
+
+def _minutes(profile: Profile) -> Floats:
+    if profile.timing_if_chosen == "clock":
+        return clocks.since_midnight(profile.cells).cast(pl.Float64).to_numpy() / 60_000
+    return profile.moments.cast(pl.Int64).cast(pl.Float64).to_numpy() / 60_000
+
+
+def _lags(columns: list[Profile], known: dict[str, str]) -> dict[str, float]:
+    """Return the usual minutes after the first, of the columns that keep in step in each row."""
+    minutes = {own.name: _minutes(own) for own in columns}
+    on_clock = {own.name for own in columns if own.timing_if_chosen == "clock"}
+    coarse = {own.name for own in columns if clocks.are_whole_hours(own.cells)}
+
+    def after(first: str) -> dict[str, float]:
+        lags = {}
+        for name in minutes:
+            gaps = minutes[name] - minutes[first]
+            if {name, first} & on_clock:
+                gaps = (gaps + 720) % 1440 - 720
+            gaps = gaps[np.isfinite(gaps)]
+            in_step = len(gaps) and np.quantile(abs(gaps), 0.75) < 240
+            if name == first or (in_step and not {name, first} & coarse):
+                lags[name] = float(np.median(gaps))
+        return lags
+
+    def merit(name: str) -> tuple[bool, bool, bool, int, float]:
+        # A length of time, written as 0:05:30, never leaves the small hours.
+        spread = float(np.nanstd(minutes[name] % 1440))
+        return name in known, name not in coarse, spread > 60, len(after(name)), spread
+
+    lags = after(max(minutes, key=merit))
+    earliest = min(lags.values())
+    # Of two columns with the same times, the known one or the first stands for both.
+    distinct: list[str] = []
+    for name in lags:
+        if name in known or not any(_same(minutes[own], minutes[name]) for own in distinct):
+            distinct.append(name)
+    kept = sorted(distinct[:_MOST_COLUMNS], key=lags.__getitem__)
+    return {name: lags[name] - earliest for name in kept}
+
+
+def _same(first: Floats, second: Floats) -> bool:
+    gaps = (first - second)[np.isfinite(first - second)] % 1440
+    return bool((gaps == 0).mean() > 0.98) if len(gaps) else False
+
+
+def _by_order(lags: dict[str, float], known: dict[str, str]) -> dict[str, str]:
+    """Return the stage of each column that the best fitting order leaves in no doubt."""
+    names = list(lags)
+    orders = []
+    for stages in combinations(_STAGES, len(names)):
+        roles = dict(zip(names, (stage.role for stage in stages)))
+        taken_twice = any(
+            role in known.values() for name, role in roles.items() if name not in known
+        )
+        if not taken_twice and all(roles.get(name, role) == role for name, role in known.items()):
+            orders.append((_misfit(lags, stages), roles))
+    if not orders:
+        return dict(known)
+    least, best = min(orders, key=lambda order: order[0])
+    rivals = [roles for misfit, roles in orders if misfit < least + _CLEAR_LEAD]
+    return {name: role for name, role in best.items() if all(own[name] == role for own in rivals)}
+
+
+def _misfit(lags: dict[str, float], stages: tuple[_Stage, ...]) -> float:
+    misfit = 0.0 if stages[0].role == "received" else 1.5
+    times = list(lags.values())
+    for at, (name, stage) in enumerate(zip(lags, stages)):
+        misfit += stage.rarity - (2.5 if re.search(stage.words, plain(name)) else 0)
+        if at:
+            usual = stage.minutes - stages[at - 1].minutes
+            misfit += math.log((times[at] - times[at - 1] + 0.5) / (usual + 0.5)) ** 2
+    return misfit
+
+
+def _notes(
+    records: Records, roles: Roles, taken: Roles, unsure: list[str], lags: dict[str, float]
+) -> list[str]:
+    notes: list[str] = []
+    later = {role: name for role, name in taken.items() if role != "received"}
+    if later:
+        told = [f'"{name}" ({role}, {number(lags[name], 1)} min)' for role, name in later.items()]
+        notes.append(f"{records.name}: by the order of each row's times, {listing(told)}.")
+    lacking = [role for role in EVENTS if is_open(records, roles, role)]
+    for name in unsure if lacking else ():
+        text = (
+            f'{records.name}: "{name}" holds times, usually {number(lags[name], 1)} min after the '
+            "first, and went unused."
+        )
+        answers: Answers = {
+            f"Take it as {role}": {f"calls.column.{role}": name} for role in lacking
+        }
+        notes.append(warning(text, answers) if "received" in lacking else offer(text, answers))
+    return notes

@@ -1,0 +1,1 @@
+"""Turn OpenStreetMap data or a layer of lines into a road network."""

@@ -1,0 +1,77 @@
+"""Tell an OpenStreetMap file by its content, and read what its XML says beside the data."""
+
+import bz2
+import gzip
+import html
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from desktop_app.base import limits
+from desktop_app.base.errors import InputError
+from desktop_app.exchange.tables import archives
+
+_ENDINGS = (".osm", ".pbf", ".osm.gz", ".osm.bz2", ".osm.xml")
+_DELETED = re.compile(rb"""<(way|relation)\s[^>]*\baction=["']delete[^>]*>""")
+_BLOCK = 1 << 23
+
+
+@dataclass
+class Asides:
+    """What an editor has deleted, by its kind and id, and a server's remark on a download."""
+
+    deleted: set[tuple[str, int]] = field(default_factory=set)
+    remark: str = ""
+
+
+def is_osm(path: Path | None) -> bool:
+    if path is None:
+        return False
+    if path.name.lower().endswith(_ENDINGS):
+        return True
+    with suppress(OSError, InputError):
+        if path.suffix.lower() == ".zip":
+            return any(name.lower().endswith(_ENDINGS) for name in archives.names_inside(path))
+        with path.open("rb") as file:
+            return bool(re.match(rb"\W*(\?xml[^>]*>\s*<)?osm[\s>]", file.read(400)))
+    return False
+
+
+@contextmanager
+def unzipped(path: Path) -> Iterator[Path]:
+    limits.check_file(path)
+    if path.suffix.lower() != ".zip":
+        yield path
+        return
+    with tempfile.TemporaryDirectory(prefix="stationplan-") as folder:
+        held = archives.unpack(path, Path(folder))
+        names = [name for name in held if name.lower().endswith(_ENDINGS)]
+        if len(names) != 1:
+            raise InputError(f"{path.name} holds several road maps. Unpack it, and choose one.")
+        yield held[names[0]]
+
+
+def format_of(path: Path) -> str:
+    """Return the format as osmium names it."""
+    name = path.name.lower()
+    return next((own for own in ("pbf", "osm.gz", "osm.bz2") if name.endswith(own)), "osm")
+
+
+def asides_of(path: Path) -> Asides:
+    asides = Asides()
+    kind = format_of(path)
+    if kind == "pbf":
+        return asides
+    opener = {"osm.gz": gzip.open, "osm.bz2": bz2.open}.get(kind)
+    with opener(path) if opener else path.open("rb") as file:  # type: ignore[operator]
+        while block := file.read(_BLOCK) + file.readline(_BLOCK):
+            for tag in _DELETED.finditer(block) if b"action=" in block else ():
+                if number := re.search(rb"""\sid=["'](-?\d+)""", tag[0]):
+                    asides.deleted.add((tag[1].decode(), int(number[1])))
+            if b"<remark>" in block:
+                text = block.partition(b"<remark>")[2].partition(b"</remark>")[0]
+                asides.remark = html.unescape(text[:300].decode(errors="replace")).strip()
+    return asides

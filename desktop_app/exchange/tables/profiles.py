@@ -1,0 +1,123 @@
+"""What each column holds, judged by a sample of its values."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from desktop_app.exchange.tables import clocks, dates
+from desktop_app.exchange.tables.numbers import MISSING, parse_number
+from desktop_app.exchange.tables.records import Records
+from desktop_app.exchange.tables.roles import plain
+from solvers.arrays import Floats
+
+# A "moment" is a date with a time of day, and a "clock" is a time of day alone.
+Timing = Literal["moment", "day", "clock", ""]
+MOST_COLUMNS = 200
+_SAMPLE = 400
+_TIME_WORDS = re.compile(
+    r"time|date|dttm|stamp|when|zeit|datum|uhr|heure|hora|fecha|tijd|tid\b|klo|godz|czas|^ora|hour|"
+    r"alarm|arriv|receiv|creat|dispatch|clear|scene|時|время|дата"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """`cells` are those of the same sampled rows in every column, with null for no value."""
+
+    name: str
+    cells: pl.Series
+
+    @cached_property
+    def filled(self) -> int:
+        return self.cells.count()
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """NaN where a cell is no number. Where the decimal mark is in doubt, it is a point."""
+        plain_numbers = self.cells.cast(pl.Float64, strict=False)
+        odd = self.cells.filter(plain_numbers.is_null()).drop_nulls().unique()
+        parsed = {text: _number(text) for text in odd if len(text) < 30}
+        written = self.cells.replace_strict(parsed, default=None, return_dtype=pl.Float64)
+        values = plain_numbers.fill_null(written).to_numpy()
+        return np.where(np.isfinite(values), values, np.nan)
+
+    @property
+    def known_numbers(self) -> Floats:
+        return self.numbers[np.isfinite(self.numbers)]
+
+    @property
+    def is_numeric(self) -> bool:
+        return len(self.known_numbers) >= max(1, self.filled / 2)
+
+    def is_whole(self, least: float, most: float) -> bool:
+        """Return whether nearly every cell is a whole number within these limits."""
+        values = self.known_numbers
+        fitting = (values % 1 == 0) & (values >= least) & (values <= most)
+        return self.filled > 0 and fitting.sum() >= 0.9 * self.filled
+
+    @cached_property
+    def timing(self) -> Timing:
+        return self._timing(bool(_TIME_WORDS.search(plain(self.name))))
+
+    @cached_property
+    def timing_if_chosen(self) -> Timing:
+        """Bare numbers count as times only in a column that is known to hold them."""
+        return self._timing(True)
+
+    @cached_property
+    def moments(self) -> pl.Series:
+        cells = dates.spelled_out(self.cells)
+        return dates.parse_times(cells, dates.possible_orders([cells])[0])
+
+    def _timing(self, expected: bool) -> Timing:
+        enough = max(1, 0.6 * self.filled)
+        if self.cells.str.contains(r"\d").sum() < enough:
+            return ""
+        is_stamp = dates.spelled_out(self.cells) is not self.cells
+        bare = self.cells.str.contains(r"^-?[\d]+([.,]\d+)?$").sum() >= enough and not is_stamp
+        if bare and not (expected or self._is_milliseconds):
+            return ""
+        if not bare and clocks.since_midnight(self.cells).count() >= enough and not is_stamp:
+            return "clock"
+        if self.moments.count() >= enough and (not bare or self._is_recent):
+            return "moment" if self.moments.dt.time().drop_nulls().cast(pl.Int64).max() else "day"
+        return "clock" if bare and clocks.since_midnight(self.cells).count() >= enough else ""
+
+    @property
+    def _is_milliseconds(self) -> bool:
+        values = self.known_numbers
+        return bool(
+            len(values) and ((values > 6e11) & (values < 3e12) & (values % 1000 == 0)).all()
+        )
+
+    @property
+    def _is_recent(self) -> bool:
+        """As a spreadsheet's day, a time of day such as 61530 would lie in another century."""
+        years = self.moments.dt.year()
+        return years.is_between(1980, 2060).sum() >= 0.9 * years.count()
+
+
+class Profiles:
+    def __init__(self, records: Records) -> None:
+        step = 1 + len(records.sample) // _SAMPLE
+        self._sample = records.sample.gather_every(step)
+        self._made: dict[str, Profile] = {}
+        self.names = records.header[:MOST_COLUMNS]
+
+    def __getitem__(self, name: str) -> Profile:
+        if name not in self._made:
+            cells = self._sample[name]
+            missing = cells.str.to_lowercase().is_in(MISSING).fill_null(False)
+            self._made[name] = Profile(name, cells.set(missing, None))
+        return self._made[name]
+
+
+def _number(text: str) -> float | None:
+    try:
+        return parse_number(text, "point")
+    except ValueError:
+        return None
