@@ -8,7 +8,7 @@ import pypdfium2
 from hypothesis import strategies as st
 
 import stationplan as sp
-from desktop_app.exchange.choices import Choices, Reading, Settings, Source
+from desktop_app.exchange.choices import KINDS, Choices, Reading, Settings, Source
 from desktop_app.exchange.importing import import_data
 from desktop_app.store.examples import example_path
 
@@ -84,7 +84,7 @@ def allowed_plans(project, rules, most=None):
 def imported(folder, area=None, columns=None, reading=None, **given):
     """Import files, given as paths, text or bytes, with any other keyword as a setting."""
     sources = {}
-    for kind in ("zones", "sites", "times", "calls", "roads", "rings", "access"):
+    for kind in KINDS:
         if (content := given.pop(kind, None)) is not None:
             path = content if isinstance(content, Path) else folder / f"{kind}.csv"
             if path is not content:

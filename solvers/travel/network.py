@@ -91,9 +91,8 @@ class Network:
 
     def snap(self, points: Floats) -> tuple[Ints, Floats]:
         """Return each point's node, and its distance from it in km."""
-        stops, tree = self._stops
-        km, nearest = tree.query(in_space(points))
-        return stops[nearest], km
+        km, nearest = self._stops[1].query(in_space(points))
+        return self._starts[nearest], km
 
     def approaches(self, points: Floats) -> tuple[Ints, Floats]:
         """Return a row per point: nodes nearly as near as its nearest, and their km; else inf.
@@ -144,9 +143,30 @@ class Network:
         return csgraph.connected_components(graph, connection="strong")[1]
 
     @cached_property
+    def _spot(self) -> Ints:
+        """A junction with turn restrictions is several nodes on one spot."""
+        return np.unique(self.nodes[:, 0] + 1j * self.nodes[:, 1], return_inverse=True)[1]
+
+    @cached_property
+    def _on_main(self) -> Bools:
+        return (np.bincount(self._spot, self.main_part) > 0)[self._spot]
+
+    @cached_property
+    def _starts(self) -> Ints:
+        """For each stop, the node on its spot with the most ways on, where no turn is yet barred."""
+        stops = self._stops[0]
+        spot = self._spot[stops]
+        if np.bincount(spot).max(initial=0) < 2:
+            return stops
+        tail, head, _ = self._arcs(np.ones(len(self.tail)))
+        ways_on = np.bincount(tail, self._on_main[head], len(self.nodes))[stops]
+        order = np.lexsort((stops, -ways_on, spot))
+        return stops[order[np.searchsorted(spot[order], spot)]]
+
+    @cached_property
     def _stops(self) -> tuple[Ints, KDTree]:
         ends = np.unique(np.append(self.tail[self.stopping], self.head[self.stopping]))
-        stops = ends[self.main_part[ends]]
+        stops = ends[self._on_main[ends]]
         if len(stops) == 0:
             stops = np.flatnonzero(self.main_part)
         return stops, KDTree(in_space(self.nodes[stops]))

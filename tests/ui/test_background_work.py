@@ -208,7 +208,7 @@ def test_an_outside_study_is_run_saved_aged_and_printed(example_study, desk, tmp
     listed.setCurrentItem(listed.findItems("remote-zones", Qt.MatchFlag.MatchContains)[0])
     dialog.accept()
     desk.do("Solve")
-    assert "No site is within 8 min of no zones" in desk.finding
+    assert "Every zone has a site within 8 min" in desk.finding
     desk.choose("grid", "sites")
     desk.workspace.grid_page.view.selectRow(3)
     desk.click(desk.workspace.grid_page.delete_button)
