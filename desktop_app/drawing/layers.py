@@ -10,8 +10,8 @@ from matplotlib.lines import Line2D
 
 from desktop_app.base.words import number
 from desktop_app.drawing.basemap import BaseMap, Shade
-from desktop_app.drawing.frame import Key, Style, Targets, labels_of, segments
-from desktop_app.drawing.projection import projection_of
+from desktop_app.drawing.frame import Key, Style, Targets, labels_of
+from desktop_app.drawing.projection import line_along, projection_of
 from desktop_app.drawing.theme import theme
 from desktop_app.model.area import Area
 from solvers.arrays import Floats
@@ -81,9 +81,9 @@ def closed_roads(area: Area, closed: Sequence[str]) -> list[Layer]:
         return []
     streets = area.roads.streets
     edges = np.any([area.roads.called(label) for label in closed], axis=0)
-    ends = (area.from_lon_lat(streets.nodes[end[edges]]) for end in (streets.tail, streets.head))
+    line = line_along(streets, area.from_lon_lat(streets.nodes), edges)
     label = f"Closed: {number(streets.km[edges].sum(), 1)} km of road"
-    return [Lines(label, segments(*ends).T, {"color": theme().ink, "linewidth": 2.6})]
+    return [Lines(label, line, {"color": theme().ink, "linewidth": 2.6})]
 
 
 def keys_of(layers: Sequence[Layer]) -> list[Key]:

@@ -8,12 +8,13 @@ from matplotlib.path import Path
 from desktop_app.model.area import Area
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.places import Places
-from desktop_app.model.roads import Roads
+from desktop_app.model.roads import Roads, Streets
 from solvers.arrays import Bools, Floats, Ints
 from solvers.travel.ground import LocalMap
 
 _MAJOR = ("motorway", "trunk", "primary")
 # Past this many edges the small streets would only grey the map and slow it.
+_SMALLEST = ("residential", "service", "living_street", "unclassified")
 _MOST_EDGES = 120_000
 
 
@@ -73,17 +74,22 @@ _projection = lru_cache(maxsize=4)(Projection)
 def _road_lines(roads: Roads, local: LocalMap) -> tuple[Floats, Floats]:
     streets = roads.streets
     major = roads.of_class(_MAJOR)
-    nodes = np.vstack([local.flatten(streets.nodes), [np.nan, np.nan]])
-    minor = ~major
-    if minor.sum() > _MOST_EDGES:
-        minor &= ~roads.of_class(("residential", "service", "living_street", "unclassified"))
+    nodes = local.flatten(streets.nodes)
+    minor = ~major & ~left_off_maps(roads)
+    return line_along(streets, nodes, minor).T, line_along(streets, nodes, major).T
 
-    def line(edges: Bools) -> Floats:
-        tail = streets.tail[edges]
-        head = streets.head[edges]
-        fresh = tail != np.roll(head, 1)
-        fresh[:1] = True
-        steps = np.column_stack([np.full(len(tail), -1), tail, head])
-        return nodes[steps[np.column_stack([fresh, fresh, np.ones_like(fresh)])]].T
 
-    return line(minor), line(major)
+def left_off_maps(roads: Roads) -> Bools:
+    """Return the smallest streets, if there are too many to draw under every plan."""
+    return roads.of_class(_SMALLEST) & ((~roads.of_class(_MAJOR)).sum() > _MOST_EDGES)
+
+
+def line_along(streets: Streets, nodes: Floats, edges: Bools) -> Floats:
+    """Return these edges as one line, broken by rows of NaN."""
+    tail = streets.tail[edges]
+    head = streets.head[edges]
+    fresh = tail != np.roll(head, 1)
+    fresh[:1] = True
+    steps = np.column_stack([np.full(len(tail), -1), tail, head])
+    places = np.vstack([nodes, [np.nan, np.nan]])
+    return places[steps[np.column_stack([fresh, fresh, np.ones_like(fresh)])]]

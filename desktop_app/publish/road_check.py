@@ -8,8 +8,9 @@ from matplotlib.figure import FigureBase
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, listing, number, sentence
-from desktop_app.drawing.frame import marker, segments
+from desktop_app.drawing.frame import marker
 from desktop_app.drawing.layers import Hover, Layer, Lines, Points, draw_map
+from desktop_app.drawing.projection import left_off_maps, line_along
 from desktop_app.drawing.theme import theme
 from desktop_app.model.area import Area
 from desktop_app.model.places import Places
@@ -17,8 +18,6 @@ from desktop_app.publish.sheets import Caption, Sheet
 from desktop_app.routing.road_faults import GAP_METRES, road_faults
 from desktop_app.routing.router import Router
 from solvers.arrays import Floats
-
-_MOST_EDGES = 100_000
 
 
 def road_check_sheet(area: Area) -> Sheet:
@@ -35,8 +34,8 @@ def draw_road_check(figure: FigureBase, area: Area) -> None:
     streets = roads.streets
     faults = road_faults(roads)
     nodes = area.from_lon_lat(streets.nodes)
-    cut_off = np.flatnonzero(faults.cut_off)[:_MOST_EDGES]
-    lines = segments(nodes[streets.tail[cut_off]], nodes[streets.head[cut_off]]).T
+    lines = line_along(streets, nodes, faults.cut_off)
+    small_streets = line_along(streets, nodes, left_off_maps(roads))
     gaps = area.from_lon_lat(faults.gaps)
     codes = [mark for mark in roads.marks if mark.kind == "code"]
     joins = [mark for mark in roads.marks if mark.kind == "joined"]
@@ -46,6 +45,7 @@ def draw_road_check(figure: FigureBase, area: Area) -> None:
     )
     stranded, names = _on_islands(area)
     layers: list[Layer] = [
+        Lines("", small_streets, {"color": look.road, "linewidth": 0.35, "zorder": 2}),
         Lines("Cut off from the rest", lines, {"color": look.bad, "linewidth": 1.8}),
         Points("Ends that were joined", join_spots, marker("o", look.accent, 4)),
         Points(
@@ -59,7 +59,7 @@ def draw_road_check(figure: FigureBase, area: Area) -> None:
         Hover("", (), code_spots, lambda at: f'The one-way code "{codes[at].text}"'),
     ]
     found = []
-    if len(cut_off):
+    if faults.cut_off.any():
         km = streets.km[faults.cut_off].sum()
         found.append(f"{number(km, 1)} of {number(streets.km.sum(), 0)} km cut off")
     sizes = {"possible gap": len(gaps), "unread code": len(codes), "place": len(stranded)}

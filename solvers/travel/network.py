@@ -153,7 +153,7 @@ class Network:
 
     @cached_property
     def _starts(self) -> Ints:
-        """For each stop, the node on its spot with the most ways on, where no turn is yet barred."""
+        """For each stop, the node on its spot with the most ways on: no turn is yet barred."""
         stops = self._stops[0]
         spot = self._spot[stops]
         if np.bincount(spot).max(initial=0) < 2:

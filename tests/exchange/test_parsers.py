@@ -116,3 +116,8 @@ def test_utc_is_turned_into_the_services_own_hours(tmp_path):
     log = "zone,received\nA,2026-07-01T03:00:00Z\nA,2026-07-01T15:00:00Z\nA,2026-07-01T04:00:00Z\n"
     area = imported(tmp_path, calls=log, timezone="America/Chicago", hours="22-24").area
     assert area.calls["calls"] == 2
+
+
+def test_a_job_past_midnight_settles_which_number_is_the_month(tmp_path):
+    log = "zone,received,clear\nA,04/02/2026 23:58,04/03/2026 00:30\nA,04/05/2026 10:00,\n"
+    assert imported(tmp_path, calls=log).area.calls["hours"] == 96

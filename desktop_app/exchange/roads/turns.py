@@ -78,6 +78,7 @@ def with_turns(streets: Streets, way: Ints, turns: Iterable[Turn]) -> tuple[Stre
         followed += bool(paths)
     if not barred:
         return streets, 0
+    barred.update(_turns_in_the_road(graph, {arc.head for path in barred for arc in path[:-1]}))
     approaches = sorted({path[:length] for path in barred for length in range(1, len(path))})
     copy_of = {path: len(streets.nodes) + at for at, path in enumerate(approaches)}
     arcs = [path[0]._replace(head=copy_of[path]) for path in approaches if len(path) == 1]
@@ -91,6 +92,21 @@ def with_turns(streets: Streets, way: Ints, turns: Iterable[Turn]) -> tuple[Stre
     replaced = [path[0] for path in approaches if len(path) == 1]
     copied = [path[-1].head for path in approaches]
     return _rebuilt(streets, replaced, copied, arcs), followed
+
+
+def _turns_in_the_road(graph: _Graph, junctions: Iterable[int]) -> Iterator[_Path]:
+    """Yield the U-turns before the next junction, by which any restriction could be dodged."""
+    seen = set()
+    for junction in junctions:
+        for arc in graph.leaving(junction):
+            while arc not in seen:
+                seen.add(arc)
+                leaving = graph.leaving(arc.head)
+                onward = [own for own in leaving if own.head != arc.tail]
+                if len(onward) != 1 or graph.way[onward[0].edge] != graph.way[arc.edge]:
+                    break
+                yield from ((arc, own) for own in leaving if own.head == arc.tail)
+                arc = onward[0]
 
 
 def _barred_paths(graph: _Graph, turn: Turn) -> Iterator[_Path]:

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import product
 
 import polars as pl
@@ -111,7 +111,26 @@ def possible_orders(columns: list[pl.Series]) -> list[str]:
         if day_first or day_second:
             return ["dmy"] if day_first >= day_second else ["mdy"]
         in_doubt = True
-    return ["dmy", "mdy"] if in_doubt else ["dmy"]
+    if not in_doubt:
+        return ["dmy"]
+    fitting = [order for order in ("dmy", "mdy") if _runs_past_midnight(columns, order)]
+    return fitting if len(fitting) == 1 else ["dmy", "mdy"]
+
+
+def _runs_past_midnight(columns: list[pl.Series], order: str) -> bool:
+    """A job from 23:58 on 04/02 to 00:30 on 04/03 shows which number is the day."""
+    first, *others = (parse_times(cells.head(50_000), order) for cells in columns)
+    # A date without a time stands at midnight, and shows nothing.
+    timed = first != first.dt.truncate("1d")
+    return any(
+        (
+            (own.dt.date() != first.dt.date())
+            & (own != own.dt.truncate("1d"))
+            & ((own - first).abs() < timedelta(hours=6))
+            & timed
+        ).any()
+        for own in others
+    )
 
 
 def parse_times(cells: pl.Series, order: str) -> pl.Series:

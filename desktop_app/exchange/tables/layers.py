@@ -79,8 +79,11 @@ def _read_with_gdal(
     }
     shapes = None if wkb is None else shapely.from_wkb(wkb, on_invalid="fix")
     crs = details["crs"]
-    is_local = crs and re.match(r"LOCAL_CS|ENGCRS|GEOGCS\[.Undefined", crs)
-    return Layer(fields, shapes, None if is_local else crs, len(numbers))
+    if crs and re.match(r"\w+\[.Undefined", crs):
+        crs = None
+    elif crs and crs.startswith(("LOCAL_CS", "ENGCRS")):
+        crs = "plane"
+    return Layer(fields, shapes, crs, len(numbers))
 
 
 def _read_package(path: Path, name: str) -> Layer:
@@ -124,8 +127,9 @@ def _read_kml(path: Path) -> Layer:
         is_data = re.search(rb"""name=["']id["']|<td>\s*id\s*<""", path.read_bytes(), re.I)
         if name != "id" or not is_data:
             del fields[name]
-    if "id2" in fields and "id" in fields:
-        fields["id"] = fields.pop("id2")
+    # GDAL puts a data field named id beside its own, under either name.
+    if any(second := fields.pop("id2", [])) and "id" in fields:
+        fields["id"] = second
     return Layer(fields, np.concatenate(shapes), crs, len(records))
 
 
