@@ -78,6 +78,48 @@ def street_grid(side: int) -> Area:
     return replace(build_project(zones, sites, crs="EPSG:4326").area, roads=roads)
 
 
+def write_roads(path: Path) -> None:
+    """Write a synthetic grid of a million edges, in lines of ten edges."""
+    import pyogrio.raw
+    import shapely
+
+    node = np.arange(711**2).reshape(711, 711)
+    points = np.column_stack(np.divmod(node.ravel(), 711)) * 0.0007 + [10, 45]
+    blocks = np.arange(71)[:, None] * 10 + np.arange(11)
+    lines = np.vstack([node[:, blocks], node.T[:, blocks]]).reshape(-1, 11)
+    if path.suffix == ".gpkg":
+        shapes = shapely.to_wkb(shapely.linestrings(points[lines]))
+        speeds = [np.full(len(lines), 50)]
+        pyogrio.raw.write(
+            path, shapes, speeds, ["kph"], crs="EPSG:4326", geometry_type="LineString"
+        )
+        return
+    with path.open("w") as file:
+        file.write('<osm version="0.6">\n')
+        for at, (x, y) in enumerate(points, 1):
+            file.write(f'<node id="{at}" lon="{x:.6f}" lat="{y:.6f}"/>\n')
+        for at, line in enumerate(lines + 1, 1):
+            nodes = "".join(f'<nd ref="{own}"/>' for own in line)
+            file.write(f'<way id="{at}">{nodes}<tag k="highway" v="residential"/></way>\n')
+        file.write("</osm>\n")
+
+
+def our_roads(path: Path) -> Callable[[], int]:
+    rng = np.random.default_rng(0)
+    sources = {"roads": Source(path)}
+    for kind, size in (("zones", 5000), ("sites", 50)):
+        points = rng.uniform([10, 45], [10.49, 45.49], (size, 2))
+        rows = (f"{kind}{at},{x},{y}" for at, (x, y) in enumerate(points))
+        sources[kind] = Source(text="\n".join(["id,lon,lat", *rows]))
+    return lambda: import_data(Area(), Choices(sources), Watch()).area.times().size
+
+
+def gdal_roads(path: Path) -> Callable[[], int]:
+    import pyogrio.raw
+
+    return lambda: len(pyogrio.raw.read(path, layer="lines" if path.suffix == ".osm" else 0)[2])
+
+
 def with_networkx(area: Area) -> np.ndarray:
     """Points join the roads as they do for us; only the shortest paths differ."""
     import networkx
@@ -129,6 +171,14 @@ def run() -> None:
                 f"{ours.gigabytes:.2f}",
                 peer.time,
                 f"{ours.seconds / peer.seconds:.2f}",
+            )
+
+        table("A million road edges", "file", "seconds", "GB", "GDAL's reading alone, seconds")
+        for name in ("roads.osm", "roads.gpkg"):
+            write_roads(Path(folder, name))
+            ours = apart(our_roads, Path(folder, name))
+            row(
+                name, ours.time, f"{ours.gigabytes:.2f}", apart(gdal_roads, Path(folder, name)).time
             )
 
         table(

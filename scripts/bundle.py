@@ -11,7 +11,7 @@ ROOT = Path(__file__).resolve().parents[1]
 WORK = ROOT / "build"
 BUNDLE = ROOT / "dist" / "stationplan"
 # PyInstaller cannot see what plugins, GDAL and Matplotlib load by name.
-PACKAGES = ("stationplan", "plugins", "desktop_app", "solvers", "pyogrio", "osmium")
+PACKAGES = ("stationplan", "plugins", "desktop_app", "solvers", "pyogrio", "osmium", "imagecodecs")
 BACKENDS = ("pdf", "svg", "agg", "qtagg")
 UNUSED = (
     "pandas",

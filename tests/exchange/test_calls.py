@@ -100,7 +100,9 @@ def test_a_scenario_picks_a_named_set_of_demand(tmp_path):
 
 
 def test_the_order_of_day_and_month_is_asked_only_where_it_matters(tmp_path):
-    calls = log("%d/%m/%Y %H:%M", datetime(2026, 4, 3))
+    lines = log("%d/%m/%Y %H:%M", datetime(2026, 4, 3)).splitlines()
+    # Without the later times, no job runs past midnight.
+    calls = "\n".join(line.rsplit(",", 2)[0] for line in lines)
     with pytest.raises(Unsettled, match="could be the month"):
         imported(tmp_path, calls=calls)
     assert imported(tmp_path, calls=calls, dates="dmy").area.calls["hours"] == 48

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from desktop_app.base.errors import InputError, Unsettled
-from desktop_app.base.words import number
+from desktop_app.base.words import number, short
 from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.place_columns import system_by_twin
 from desktop_app.exchange.readers.systems import is_inhabited
@@ -18,7 +18,7 @@ from desktop_app.exchange.readers.written_points import coordinate, written_pair
 from desktop_app.exchange.tables.layer import Shapes
 from desktop_app.exchange.tables.numbers import numbers_but_for_slips
 from desktop_app.exchange.tables.records import Records
-from desktop_app.exchange.tables.roles import plain
+from desktop_app.exchange.tables.roles import guess, plain
 from desktop_app.model.area import LON_LAT, transform
 from solvers.arrays import Bools, Floats
 from solvers.travel.ground import km_between
@@ -216,9 +216,13 @@ def _written_points(cells: pl.Series) -> Floats:
 
 def _one_axis_only(records: Records, roles: dict[str, str]) -> Unsettled:
     have, lack = ("x", "y") if "x" in roles else ("y", "x")
+    problem = f"no column looks like {lack}. Choose one."
+    if named := guess(records.kind, lack, records.header):
+        cells = records.sample[named].drop_nulls()
+        held = f'"{short(cells[0])}", which is no coordinate' if len(cells) else "nothing"
+        problem = f'"{named}" holds {held}. Write it as in -72.31, or choose another column.'
     return Unsettled(
-        f'{records.name}: "{roles[have]}" looks like {have}, but no column looks like {lack}. '
-        "Choose one.",
+        f'{records.name}: "{roles[have]}" looks like {have}, but {problem}',
         f"{records.kind}.column.{lack}",
         {name: name for name in records.header},
     )
