@@ -9,37 +9,32 @@ import numpy as np
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import count, number
+from desktop_app.exchange import completing
 from desktop_app.exchange.choices import Choices, Source
 from desktop_app.exchange.noted import Noted, Remark, Value, as_remark, warning
+from desktop_app.exchange.place_rows import with_place_rows
 from desktop_app.exchange.readers import districts, population, ring_files
 from desktop_app.exchange.readers.call_zones import with_calls
 from desktop_app.exchange.readers.calls import CallFile
 from desktop_app.exchange.readers.locating import PLANE, Located, locate, strays
 from desktop_app.exchange.readers.place_roles import demand_notes
 from desktop_app.exchange.readers.places import PlaceFile
-from desktop_app.exchange.readers.plane_units import travel_on_a_plane
 from desktop_app.exchange.readers.reconciling import reconcile
 from desktop_app.exchange.readers.travel import TravelReader
 from desktop_app.exchange.readers.travel_tables import with_table
 from desktop_app.exchange.roads.line_layers import read_lines
 from desktop_app.exchange.roads.osm import read_osm
 from desktop_app.exchange.roads.osm_files import is_osm
-from desktop_app.exchange.roads.reach import reach_notes
 from desktop_app.exchange.roads.road_zones import with_zones_along_roads, without_stand_ins
 from desktop_app.exchange.roads.speeds import with_speeds
 from desktop_app.exchange.source_lines import source_lines
 from desktop_app.exchange.tables.opening import open_records
 from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.rasters import is_raster
-from desktop_app.model import changes
 from desktop_app.model.area import LON_LAT, Area
 from desktop_app.model.checks import check_area
-from desktop_app.model.places import Row
-from desktop_app.model.scenario import free_name
-from desktop_app.model.travel import Ring, TableTravel
-from desktop_app.routing import real_rings, road_times
-from desktop_app.routing.candidates import with_candidates
-from desktop_app.routing.settling import settled
+from desktop_app.model.travel import TableTravel
+from desktop_app.routing import road_times
 from solvers.arrays import Floats
 from solvers.watch import Watch
 
@@ -142,9 +137,12 @@ class _Import:
             self.area = self._noting(with_zones_along_roads(self.area, self.settings.hexagons))
         if "districts" in records:
             self._add_districts(located.get("districts"))
-        self._add_candidates(table is not None)
+        by_table = table is not None or self._keeps_table()
+        self.area = self._noting(
+            completing.with_sites_to_choose(self.area, self.settings, by_table)
+        )
         limits.check_travel_size(len(self.area.zones), len(self.area.sites))
-        self._add_travel(table is not None)
+        self._add_travel(by_table)
         self._add_rings(located.get("rings"))
         check_area(self.area, "")
         return Imported(
@@ -250,18 +248,11 @@ class _Import:
     def _add_places(
         self, kind: str, file: PlaceFile, located: Located | None, needs_place: bool
     ) -> None:
-        area = self.area
         old = getattr(self.area, kind)
         self.columns[kind] = file.roles
-        rows = [self._in_area(row) for row in file.rows(located, needs_place)]
-        if kind == "sites" and self.settings.existing:
-            rows = [row | {"existing": True} for row in rows]
-        if self.settings.add:
-            rows = changes.merged(old, rows)
-        elif kind == "zones" and (area.calls or old.demand_sets):
-            area, rows = self._with_earlier_calls(rows)
-        with_places = changes.with_zones if kind == "zones" else changes.with_sites
-        self.area = with_places(area, rows)
+        rows = file.rows(located, needs_place)
+        placed = with_place_rows(self.area, kind, rows, self.settings, self.earlier_demand)
+        self.area = self._noting(placed)
         self.notes += file.notes
         fresh = sum(row["id"] not in old.index for row in rows)
         if fresh and self._keeps_table() and "times" not in self.sources:
@@ -270,46 +261,10 @@ class _Import:
                 warning(f"The travel table has no times for {places}. Import or type them.")
             )
 
-    def _with_earlier_calls(self, rows: list[Row]) -> tuple[Area, list[Row]]:
-        """Calls and named sets stay where the zones are the same ones, in the same places."""
-        area = self.area
-        old = {row["id"]: row for row in self.area.zones.rows}
-
-        def spot(row: Row) -> tuple[str, float | None, float | None]:
-            return row["id"], row.get("x"), row.get("y")
-
-        if set(map(spot, rows)) != set(map(spot, old.values())):
-            self.notes.append(
-                "The earlier zones' call totals and sets of demand went with them. Import the "
-                "call log again."
-            )
-            return replace(area, calls=None), rows
-        rows = [{"demands": old[row["id"]].get("demands") or {}} | row for row in rows]
-        if area.call_totals():
-            name = self.earlier_demand
-            for row in rows:
-                row["demands"] = row["demands"] | {name: row.get("demand", 1)}
-                row["demand"] = old[row["id"]].get("demand", 0)
-            self.notes.append(
-                f'The calls stay the main demand. The file\'s own is the set "{name}".'
-            )
-        return area, rows
-
     @property
     def earlier_demand(self) -> str:
         usual = "population" if "population" in self.sources else "earlier demand"
         return self.columns.get("zones", {}).get("demand", usual)
-
-    def _in_area(self, row: Row) -> Row:
-        area = self.area
-        if "x" not in row or area.crs in (None, LON_LAT):
-            return row
-        x, y = area.from_lon_lat(np.array([[row["x"], row["y"]]]))[0].tolist()
-        loops = [area.from_lon_lat(np.array(loop)).tolist() for loop in row.get("outline", ())]
-        moved = row | {"x": x, "y": y}
-        if loops:
-            moved["outline"] = loops
-        return moved
 
     def _add_lines(self, located: Located) -> None:
         records = self.records["roads"]
@@ -358,76 +313,26 @@ class _Import:
         self.area = self._noting(districts.with_districts(self.area, records, located, self.watch))
         self.columns["districts"] = {"name": districts.name_column(records)}
 
-    def _add_candidates(self, has_table: bool) -> None:
-        area = self.area
-        wish = self.settings.candidates or ("grid" if self.settings.grid else None)
-        placed = area.zones.located.any()
-        if wish == "none":
-            return
-        if wish and (has_table or self._keeps_table() or not placed):
-            raise InputError(
-                "Candidate sites need zones with coordinates, and roads or straight lines for "
-                "their times."
-            )
-        if not wish and (len(area.sites) or has_table or not placed):
-            return
-        self.area, note = with_candidates(area, wish, self.settings.grid)
-        self.notes.append(note)
-
-    def _add_travel(self, has_table: bool) -> None:
+    def _add_travel(self, by_table: bool) -> None:
         area = self.area
         settings = self.settings
         if area.roads and (settings.road_speed or settings.traffic):
             area = self.area = replace(area, roads=with_speeds(area.roads, settings))
-        if has_table or self._keeps_table() or not (len(area.zones) and len(area.sites)):
+        if by_table or not (len(area.zones) and len(area.sites)):
             return
         if area.roads:
-            if area.owes_travel or not area.by_road:
-                self.notes += reach_notes(area)
-            if not area.by_road:
-                self.area = road_times.routed(area, self.watch)
-        elif (
-            area.zones.located.all()
-            and area.sites.located.all()
-            and (not area.travel or settings.speed or settings.detour or settings.xy_unit)
-        ):
-            if area.crs:
-                travel = road_times.straight_lines(area, settings.speed, settings.detour)
-            else:
-                headings = [roles["x"] for roles in self.columns.values() if "x" in roles]
-                travel = self._noting(travel_on_a_plane(area, settings, headings))
-            if settings.xy_unit not in (None, "travel") and area.unit == "min":
-                area = replace(area, speed=settings.speed or road_times.USUAL_SPEED)
-            self.area = replace(area, travel=travel)
-            self.notes.append(
-                "With no roads or travel table, travel goes by straight lines. Set the speed and "
-                "detour to suit."
-            )
+            self.area = self._noting(completing.with_road_times(area, self.watch))
+        else:
+            headings = [roles["x"] for roles in self.columns.values() if "x" in roles]
+            self.area = self._noting(completing.with_straight_lines(area, settings, headings))
 
     def _add_rings(self, located: Located | None) -> None:
-        area = self.area
-        settings = self.settings
-        watch = self.watch
-        rings: list[Ring] = [real_rings.ring_named(area, name, watch) for name in settings.ring]
-        if points := settings.ring_through:
-            if len(points) % 2:
-                raise InputError(
-                    "Ring through takes a longitude and a latitude for each point. One is missing."
-                )
-            name = free_name("Ring", list(area.ring_index))
-            rings.append(real_rings.ring_through(area, name, np.reshape(points, (-1, 2)), watch))
-        if records := self.records.get("rings"):
-            rings += (
-                ring_files.rings_from_lines(area, records, located, watch)
-                if located
-                else ring_files.rings_from_exits(area, records, watch)
-            )
-        self.notes += [real_rings.ring_note(area, ring) for ring in rings if ring.path is not None]
-        by_id = {ring.id: ring for ring in (*area.rings, *rings)}
-        area = settled(replace(area, rings=tuple(by_id.values())), watch)
-        if records := self.records.get("access"):
-            area = self._noting(ring_files.with_access(area, records, settings, watch))
-        self.area = area
+        lines = self.records.get("rings")
+        ringed = completing.with_rings(self.area, self.settings, lines, located, self.watch)
+        self.area = self._noting(ringed)
+        if access := self.records.get("access"):
+            reached = ring_files.with_access(self.area, access, self.settings, self.watch)
+            self.area = self._noting(reached)
 
     def _file_notes(self) -> list[str]:
         notes = []

@@ -50,12 +50,10 @@ def read_json(path: Path) -> Layer:
         at = 0
         _write_out_dates(head, records)
         crs = _stated_crs(head) or _esri_crs(head)
-    except (*_MALFORMED, shapely.errors.ShapelyError) as error:
-        where = f"{path.name}, feature {at}" if at else path.name
-        raise InputError(
-            f"{where} is not GeoJSON or Esri JSON ({type(error).__name__}: {str(error)[:80]}). "
-            "Export it again."
-        ) from None
+    except (*_MALFORMED, shapely.errors.ShapelyError):
+        fault = f", feature {at}: its shape or its fields cannot be read. Mend it, or export"
+        fault = fault if at else " is not GeoJSON or Esri JSON. Export"
+        raise InputError(f"{path.name}{fault} the layer again.") from None
     notes: list[str] = []
     if head.get("exceededTransferLimit") or (head.get("properties") or {}).get(
         "exceededTransferLimit"
