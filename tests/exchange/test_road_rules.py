@@ -251,3 +251,11 @@ def test_lines_that_merely_cross_are_not_joined(tmp_path):
     lines = [shapely.LineString(own) for own in (up, across, BY_THE_EAST)]
     roads = layer(tmp_path / "r.gpkg", lines, kph=[60] * 3)
     assert minutes(tmp_path, roads) > 7.7
+
+
+def test_one_line_with_a_bad_point_is_named_and_left_out(tmp_path):
+    roads = two_lines(tmp_path)
+    roads.write_text(roads.read_text().replace("-3.0", "NaN", 1))
+    found = imported(tmp_path, roads=roads, **ENDS)
+    assert found.area.times()[0, 0] == pytest.approx(ROUND, abs=0.05)
+    assert "feature 1: a point is not on the earth" in " ".join(found.notes)

@@ -9,7 +9,7 @@ from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, listing, number
 from desktop_app.exchange.choices import Settings
-from desktop_app.exchange.noted import Noted
+from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.roads import joining, layer_codes
 from desktop_app.exchange.roads.building import Edges, Way, build
 from desktop_app.exchange.roads.layer_ways import LayerWays
@@ -59,7 +59,8 @@ def read_lines(
 ) -> tuple[Noted[Roads], dict[str, str]]:
     """`shapes` are in degrees. Also return the column that was taken for each role."""
     name = records.name
-    points = _points(name, shapes, records.raised)
+    placed = _points(name, shapes, records.raised)
+    points = placed.value
     watch.step(f"Reading {name}")
     table = LayerWays(records, settings, np.median(points.lon_lat, axis=0), watch)
     found = table.ways(points.km(len(shapes)))
@@ -77,7 +78,7 @@ def read_lines(
     joined = _joined(points, ways, table, metres)
     classes = {way.road_class for way in found if way}
     built = build(name, joined.edges, ways, _speeds_of(classes, table.roles.get("class", "")))
-    notes = [*table.notes, built.note]
+    notes = [*placed.notes, *table.notes, built.note]
     if len(joined.spots):
         places = count(len(joined.spots), "place")
         notes.append(
@@ -93,7 +94,7 @@ def read_lines(
     return Noted(roads, notes), table.roles
 
 
-def _points(name: str, shapes: Shapes, raised: Shapes | None) -> _Points:
+def _points(name: str, shapes: Shapes, raised: Shapes | None) -> Noted[_Points]:
     import shapely
 
     parts, feature = shapely.get_parts(shapes, return_index=True)
@@ -103,7 +104,9 @@ def _points(name: str, shapes: Shapes, raised: Shapes | None) -> _Points:
     limits.check_count(
         len(points), limits.ROAD_NODES, f"{name}, road nodes", "Clip it to your area."
     )
-    if len(points) == 0 or not (abs(points) <= [360, 90]).all():
+    astray = ~(abs(points) <= [360, 90]).all(axis=1)
+    kept = ~np.isin(line, line[astray])
+    if not kept.any():
         raise InputError(f"{name} holds no lines that lie on the earth. Choose a layer of roads.")
     heights = np.zeros(len(points))
     if raised is not None:
@@ -111,7 +114,13 @@ def _points(name: str, shapes: Shapes, raised: Shapes | None) -> _Points:
         # A layer that lacks heights here and there would fall apart at those points.
         if np.isfinite(given).all() and not ((given == 0).any() and np.median(abs(given)) > 50):
             heights = given
-    return _Points(points, heights, line, feature[is_line][line])
+    found = _Points(points, heights, line, feature[is_line][line])
+    notes: list[str] = []
+    if numbers := (np.unique(found.feature[astray]) + 1).tolist():
+        where = f"{name}, {'features' if len(numbers) > 1 else 'feature'}"
+        listed = listing(map(str, numbers), 6)
+        notes.append(warning(f"{where} {listed}: a point is not on the earth, so left out."))
+    return Noted(found.among(kept), notes)
 
 
 def _marks_of(points: _Points, unread: dict[int, str]) -> list[Mark]:
