@@ -208,7 +208,7 @@ def draw_area(
         figure,
         area,
         f"{remark} {sentence(listing(sizes)) or 'Roads'}",
-        _demand_shades(demand, area.zones.located),
+        _demand_shades(area),
         lambda zone: f"Zone {area.zones.labels[zone]}\nDemand {number(demand[zone])}",
         keys,
     )
@@ -227,13 +227,15 @@ def draw_area(
     return base
 
 
-def _demand_shades(demand: Floats, located: Bools) -> list[Shade]:
+def _demand_shades(area: Area) -> list[Shade]:
+    demand = area.demand()
+    word = "Calls an hour" if "hours" in area.call_totals() else "Demand"
     if len(np.unique(demand)) < 6:
-        return [Shade("Zone", located, theme().good)]
+        return [Shade("Zone", area.zones.located, theme().good)]
     low, high = np.quantile(demand, [1 / 3, 2 / 3], method="nearest")
     middle = (demand > low) & (demand <= high)
     return [
-        Shade(f"Demand up to {number(low)}", demand <= low, theme().fair, hollow=True),
+        Shade(f"{word}: up to {number(low)}", demand <= low, theme().fair, hollow=True),
         Shade(f"{number(low)} to {number(high)}", middle, theme().fair),
         Shade(f"Over {number(high)}", demand > high, theme().good, "D", ".."),
     ]

@@ -16,7 +16,7 @@ KINDS = {
     "times": "Travel table",
     "calls": "Call log",
     "roads": "Roads",
-    "population": "Population grid or layer",
+    "population": "Population",
     "districts": "Districts",
     "rings": "Ring line or exits",
     "access": "Ring access table",
@@ -50,7 +50,7 @@ class Settings(Options):
     """What to make of the files."""
 
     unit: Unit | None = parameter(
-        None, "Unit", "What travel is measured in.", blank="min, or the table's"
+        None, "Travel unit", "What travel is measured in.", blank="min, or the table's"
     )
     add: bool = parameter(
         False, "Add, not replace", "Keep the zones, sites and times that the files do not name."
@@ -65,7 +65,7 @@ class Settings(Options):
         blank="if there are none",
     )
     grid: float | None = parameter(
-        None, "Grid spacing", "Between candidate sites.", unit="km", blank="fitting", gt=0
+        None, "Grid spacing", "Between candidate sites.", unit="km", blank="to suit the zones", gt=0
     )
     rows: Literal["zones", "sites"] | None = parameter(
         None, "Matrix rows", "What the rows of a travel matrix are.", blank="find it"

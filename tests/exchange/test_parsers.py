@@ -121,3 +121,56 @@ def test_utc_is_turned_into_the_services_own_hours(tmp_path):
 def test_a_job_past_midnight_settles_which_number_is_the_month(tmp_path):
     log = "zone,received,clear\nA,04/02/2026 23:58,04/03/2026 00:30\nA,04/05/2026 10:00,\n"
     assert imported(tmp_path, calls=log).area.calls["hours"] == 96
+
+
+def log_of(header, spelling="%Y-%m-%d %H:%M:%S", after=(0, 1, 7, 31)):
+    rows = [f"zone,{header}"]
+    for hour in range(48):
+        times = (datetime(2025, 3, 12) + timedelta(hours=hour, minutes=own + 10) for own in after)
+        rows.append(",".join(["A", *(time.strftime(spelling) for time in times)]))
+    return "\n".join(rows)
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    ["%d-%b-%y %I.%M.%S.000000 %p", "%y-%m-%d %H:%M", "%Y年%m月%d日 %H時%M分", "%d.%m.%y %H.%M.%S"],
+)
+def test_other_spellings_give_the_same_totals(tmp_path, spelling):
+    calls = imported(tmp_path, calls=log_of("a,b,c,d", spelling).encode("cp932")).area.calls
+    assert (calls["hours"], calls["service_rate"]) == (48, pytest.approx(2))
+
+
+def test_a_time_before_the_alarm_is_the_call(tmp_path):
+    columns = imported(tmp_path, calls=log_of("Anruf,Alarm,Status4,Status1")).columns["calls"]
+    assert (columns["received"], columns["dispatch"]) == ("Anruf", "Alarm")
+
+
+def test_cancelled_vehicles_do_not_upset_the_order_of_times(tmp_path):
+    rows = ["zone,a,b,c,d"]
+    for hour in range(100):
+        after = (0, 2, None, 3) if hour % 5 < 2 else (0, 2, 8, 8 + hour)
+        start = datetime(2025, 3, 12) + timedelta(hours=hour)
+        cells = ("" if own is None else str(start + timedelta(minutes=own)) for own in after)
+        rows.append(",".join(["A", *cells]))
+    columns = imported(tmp_path, calls="\n".join(rows)).columns["calls"]
+    assert (columns["received"], columns["arrival"]) == ("a", "c")
+
+
+def test_a_length_of_time_is_not_read_as_a_time_of_day(tmp_path):
+    header, *rows = log_of("received", after=[0]).splitlines()
+    log = "\n".join([f"{header},Arrival Time,seconds", *(f"{row},00:05:00,400" for row in rows)])
+    assert imported(tmp_path, calls=log).area.calls["observed"]["counts"] == [0] * 20 + [48]
+    with pytest.raises(sp.InputError, match="lengths of time"):
+        imported(tmp_path, calls=log, columns={"calls": {"arrival": "seconds"}})
+
+
+def test_a_call_number_joins_rows_that_have_no_time_received(tmp_path):
+    rows = [f"{at // 2},Z{at // 2 % 7},2025-03-12 10:{at:02}" for at in range(2, 42)]
+    log = "\n".join(["Einsatznummer,zone,dispatched", *rows])
+    assert imported(tmp_path, calls=log).area.calls["batch"] == [0, 1]
+
+
+def test_a_log_that_starts_at_noon_offers_its_true_period(tmp_path):
+    times = (datetime(2025, 3, 12, 12) + timedelta(minutes=10 * at) for at in range(145))
+    found = imported(tmp_path, calls="zone,received\n" + "".join(f"A,{own}\n" for own in times))
+    assert {"period": 24} in [own for note in found.remarks for own in note.answers.values()]

@@ -80,3 +80,14 @@ def test_stations_and_roads_alone_give_hexagons_along_the_roads(tmp_path):
     assert 6 <= len(area.zones) <= 12
     assert area.demand(None).sum() == pytest.approx(6, abs=0.01)
     assert abs(area.zones.xy[:, 0] + 3).max() < 0.01
+
+
+def test_codes_for_no_data_are_not_people(tmp_path):
+    people = np.where(np.arange(400).reshape(20, 20) < 100, 32_767, 2)
+    found = imported(
+        tmp_path, zones=halves(tmp_path), population=raster(tmp_path / "p.tif", people)
+    )
+    assert found.area.demand().sum() == pytest.approx(600)
+    table = "lon,lat,population\n-2.99,53.05,-1\n-2.91,53.05,7\n"
+    found = imported(tmp_path, zones=halves(tmp_path), population=table)
+    assert found.area.demand().tolist() == [0, 7]

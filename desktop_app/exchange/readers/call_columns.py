@@ -59,13 +59,20 @@ def _with_call_number(records: Records, profiles: Profiles, roles: Roles) -> Not
     sample = records.sample
     place = [roles[role] for role in ("x", "y", "point", "zone") if role in roles]
     when = [roles[role] for role in ("date", *DATE_PARTS, "received") if role in roles]
-    if not is_open(records, roles, "incident") or "calls" in roles or "received" not in roles:
+    if not is_open(records, roles, "incident") or "calls" in roles or not place:
+        return Noted(roles)
+    free = [name for name in profiles.names if name not in roles.values()]
+    for name in filter(lambda own: _CALL_NUMBER.search(plain(own)), free):
+        numbers = sample[name].n_unique()
+        placed = sample.select(name, *place).n_unique()
+        if max(0.9 * placed, len(sample) / 30) <= numbers < 0.98 * len(sample):
+            return Noted(roles | {"incident": name})
+    if "received" not in roles:
         return Noted(roles)
     same = pl.struct(*dict.fromkeys([*place, *when])).alias("\0same")
     calls = sample.select(same).n_unique()
     if calls > 0.98 * len(sample):
         return Noted(roles)
-    free = [name for name in profiles.names if name not in roles.values()]
     fitting = []
     for name in free:
         numbers = sample[name].n_unique()

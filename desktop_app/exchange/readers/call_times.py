@@ -6,7 +6,7 @@ from zoneinfo import available_timezones
 
 import polars as pl
 
-from desktop_app.base.errors import InputError
+from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import count, sentence
 from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.columns import Roles
@@ -18,6 +18,7 @@ from desktop_app.exchange.tables.records import ROW, Records
 
 TIMES = ("date", *EVENTS)
 _MINUTE = 60_000
+_LONGEST_STEP_MINUTES = 240
 _FROM_1904 = 1462 * 1440 * _MINUTE
 
 
@@ -68,6 +69,9 @@ def read_times(
             found[role] = clocks.on_day(cells, day)
             if clocks.are_whole_hours(cells):
                 coarse.add(role)
+            elif role != "received" and "received" in timed and _is_apart(found[role], day):
+                found[role] = day + _as_durations(records, role, cells)
+                notes.append(_durations_note(records, cells.name))
         else:
             notes.append(_without_day(records, cells.name))
             continue
@@ -76,6 +80,12 @@ def read_times(
             timed.add(role)
         if role in ("date", "received") or day is None:
             day = found[role]
+    if {"received", "arrival"} <= timed and _is_apart(found["arrival"], found["received"]):
+        text = (
+            f'{records.name}: "{roles["arrival"]}" is usually hours from "{roles["received"]}", '
+            "which is too long for a response. Check those columns."
+        )
+        notes.append(warning(text, {"Leave out the arrivals": {"calls.column.arrival": ""}}))
     offsets = {role: own for role, own in offsets.items() if role in timed}
     if timezone:
         _check_timezone(timezone)
@@ -93,6 +103,30 @@ def read_times(
         assert first is not None
         found[role] += ((first - offset).fill_null(0) * _MINUTE).cast(pl.Duration("ms"))
     return Noted(CallTimes(found, first, frozenset(timed), frozenset(timed - coarse)), notes)
+
+
+def _is_apart(times: pl.Series, start: pl.Series) -> bool:
+    """Return whether the times do not keep in step with the start of their calls."""
+    minutes = (times - start).dt.total_minutes()
+    apart = ~minutes.is_between(-5, _LONGEST_STEP_MINUTES)
+    return apart.count() > 9 and apart.sum() > apart.count() / 2
+
+
+def _as_durations(records: Records, role: str, cells: pl.Series) -> pl.Series:
+    lengths = clocks.since_midnight(cells)
+    is_short = (lengths < _LONGEST_STEP_MINUTES * _MINUTE).sum() > 0.9 * lengths.count()
+    if not (is_short and cells.str.contains(r"^\d+:\d\d:\d\d").sum() > cells.count() / 2):
+        raise Unsettled(
+            f'{records.name}: as times of day, "{cells.name}" does not follow the time received. '
+            "It may hold lengths of time. Choose another column, or none.",
+            f"calls.column.{role}",
+            {"None": ""},
+        )
+    return lengths.cast(pl.Duration("ms"))
+
+
+def _durations_note(records: Records, column: str) -> str:
+    return warning(f'{records.name}: "{column}" holds lengths of time, counted here from the call.')
 
 
 def _from_parts(frame: pl.DataFrame, roles: Roles) -> pl.Series:

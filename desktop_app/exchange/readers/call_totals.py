@@ -65,6 +65,8 @@ def tally_calls(
     notes = []
     if period:
         notes += _date_notes(records, rows)
+        if holds.hours and not (settings.period or settings.first_day or settings.last_day):
+            notes += _part_days(records, rows)
         rows = rows.filter("kept", period.holds(pl.col("start")))
     else:
         rows = rows.filter("kept")
@@ -167,6 +169,21 @@ def _date_notes(records: Records, rows: pl.DataFrame) -> list[str]:
         )
         notes.append(warning(text))
     return notes
+
+
+def _part_days(records: Records, rows: pl.DataFrame) -> list[str]:
+    """A log that was cut at noon, or on another zone's midnight, would have too low a rate."""
+    starts = rows.unique("call")["start"].drop_nulls().sort()
+    span = (starts[-1] - starts[0]).total_seconds() / 3600
+    whole = 24 * ((starts[-1].date() - starts[0].date()).days + 1)
+    empty = 1 - span / whole
+    if empty < 0.03 or empty * len(starts) < 30 or span < 1:
+        return []
+    text = (
+        f"{records.name} has calls over {number(span, 0)} of the {whole:,} hours of its days. If "
+        "it starts or ends within a day, its rate is too low."
+    )
+    return [warning(text, {f"It covers {number(span, 0)} hours": {"period": round(span)}})]
 
 
 def _hours(settings: Settings, period: Period | None, clocks_gained: float) -> float | None:

@@ -95,7 +95,11 @@ def locate(records: Records, frame: pl.DataFrame, roles: dict[str, str]) -> Loca
             shapes = shapely.transform(shapes, lambda points: points[:, ::-1])
         xy = _centres(shapes)
     elif {"x", "y"} <= roles.keys():
-        in_degrees = bool(re.search("lon|lng|länge", plain(roles["x"])))
+        in_degrees = bool(
+            re.search(
+                "lon|lng|länge|długość|délka|boylam|経度|经度|경도|долгота", plain(roles["x"])
+            )
+        )
         axes = [_axis(records, frame, roles[axis], in_degrees) for axis in "xy"]
         xy = np.column_stack([axis.value for axis in axes])
         notes += [note for axis in axes for note in axis.notes]

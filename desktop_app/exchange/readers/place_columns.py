@@ -21,6 +21,7 @@ _PARTNERS = {
     "längengrad": "breitengrad", "laengengrad": "breitengrad", "lengtegraad": "breedtegraad",
     "easting": "northing", "eastings": "northings", "east": "north", "ost": "nord", "e": "n",
     "rechtswert": "hochwert", "ostwert": "nordwert", "xcoord": "ycoord", "geox": "geoy", "x": "y",
+    "długość": "szerokość", "délka": "šířka", "boylam": "enlem", "pituusaste": "leveysaste",
     "经度": "纬度", "経度": "緯度", "경도": "위도", "долгота": "широта",
 }  # fmt: skip
 

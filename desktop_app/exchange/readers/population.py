@@ -1,11 +1,12 @@
 """Sum a grid or a layer of people into the zones, or into new hexagons."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import number, percent
+from desktop_app.base.words import count, number, percent
 from desktop_app.exchange.choices import Settings, Source
 from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.columns import roles_of
@@ -38,6 +39,7 @@ from solvers.watch import Watch
 # How far round the stations a grid is read, where nothing else bounds the area.
 _ROUND_STATIONS_KM = 10.0
 _MOST_POINTS = 4_000_000
+_NO_DATA = (255, 9999, 32_767, 65_535, 99_999, 999_999)
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,14 @@ class PeopleFile:
         frame = records.load(list(self.roles.values()), watch)
         self._amounts = np.ones(len(frame))
         if "people" in self.roles:
-            self._amounts = np.nan_to_num(amounts(records, frame, self.roles["people"]))
+            column = self.roles["people"]
+            withheld = frame[column].str.contains(r"^-(1|9+)([.,]0+)?$").fill_null(False)
+            frame = frame.with_columns(frame[column].set(withheld, None))
+            self._amounts = np.nan_to_num(amounts(records, frame, column))
+            if withheld.any():
+                rows = count(int(withheld.sum()), "row")
+                text = f"{records.name}: a code such as -1 stands for the people of {rows}"
+                self.notes.append(warning(f"{text}, so nobody is counted there."))
         self.located = locate(records, frame, self.roles)
         if self.located is None:
             raise InputError(
@@ -100,6 +109,8 @@ def read_grid(area: Area, source: Source, calls: Floats, watch: Watch) -> Noted[
         raise InputError(
             f"{source.name} holds nobody {where}. Choose another, or check its coordinate system."
         )
+    checked = _checked(source.name, cells)
+    cells = checked.value
     # A cell may span several zones, so its people are spread over points within it.
     split = int(np.clip(np.sqrt(_MOST_POINTS / 4 / len(cells.values)), 1, 8))
     steps = (np.arange(split) + 0.5) / split - 0.5
@@ -107,7 +118,27 @@ def read_grid(area: Area, source: Source, calls: Floats, watch: Watch) -> Noted[
     points = transform((cells.centres[:, None] + offsets).reshape(-1, 2), cells.crs, LON_LAT)
     shares = np.repeat(cells.values / split**2, split**2)
     on_earth = np.isfinite(points.sum(axis=1))
-    return Noted(People(source.name, points[on_earth], shares[on_earth]), corners.notes)
+    return Noted(
+        People(source.name, points[on_earth], shares[on_earth]), corners.notes + checked.notes
+    )
+
+
+def _checked(name: str, cells: rasters.Cells) -> Noted[rasters.Cells]:
+    """Many grids do not declare the number that stands for no data."""
+    notes: list[str] = []
+    top = cells.values.max()
+    others = cells.values < top
+    if top in _NO_DATA and others.any() and top > 3 * cells.values[others].max():
+        cells = replace(cells, centres=cells.centres[others], values=cells.values[others])
+        size = count(int((~others).sum()), "cell")
+        notes.append(warning(f"{name}: {number(top)} is read as no data, in {size}."))
+    if re.search(r"(?i)dens|_pd_", name):
+        text = (
+            f"{name} is read as people in each cell, but its name suggests people a km². If so, "
+            "choose its publisher's grid of counts."
+        )
+        notes.append(warning(text))
+    return Noted(cells, notes)
 
 
 def with_people(

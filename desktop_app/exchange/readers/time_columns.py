@@ -32,16 +32,23 @@ class _Stage(NamedTuple):
 
 
 _STAGES = (
-    _Stage("received", 0, 0, "receiv|creat|ofcall|eingang|notruf|meld|appel|llamada|recep|aviso"),
+    _Stage("received", 0, 0, "receiv|creat|ofcall|eingang|[nt]ruf|meld|appel|llamada|recep|aviso"),
     _Stage("entry", 1, 1.2, "entry|entered|queue"),
-    _Stage("dispatch", 2, 0, "dispatch|assign|mobili|alarmier|dispo|notif|despach|engag|opdracht"),
-    _Stage("en_route", 3, 0.5, "enroute|respon|turnout|ausr[uü]|départ|salida|vertrek|status3"),
+    _Stage(
+        "dispatch",
+        2,
+        0,
+        "dispatch|assign|mobili|alarmier|dispo|notif|despach|salida|engag|opdracht",
+    ),
+    _Stage("en_route", 3, 0.5, "enroute|respon|turnout|ausr[uü]|départ|vertrek|status3"),
     _Stage(
         "arrival", 8.5, 0, "scene|arriv|eintreff|ankunft|vorort|lieux|llegada|terplaatse|status4"
     ),
     _Stage("leaving", 25, 1.2, "transport|leav|left|abfahrt|control"),
     _Stage("hospital", 38, 1.2, "hospital|destination|klinik|krankenhaus|hôpital|ziekenhuis"),
-    _Stage("clear", 50, 0, "clear|clos|avail|inservice|ende|frei|fin$|finish|einde|vrij|libre"),
+    _Stage(
+        "clear", 50, 0, "clear|clos|left$|avail|inservice|ende|frei|fin$|finish|einde|vrij|libre"
+    ),
 )
 _NO_EVENT = re.compile("updat|modif|loaded|asof|export|birth|dob|geburt|edited|import|watch")
 # An order must fit this much better than the next to be taken.
@@ -78,6 +85,12 @@ def with_time_roles(records: Records, profiles: Profiles, roles: Roles) -> Noted
     if not (timed and has_day):
         return Noted(roles)
     lags = _lags(columns, known)
+    alarm = roles.get("received", "")
+    is_guess = plain(alarm).startswith("alarm") and "received" not in records.source.columns
+    if is_guess and lags.get(alarm, 0) > 0:
+        # The alarm is the call in some services, and the dispatch in those that log a time before.
+        del known[alarm]
+        del roles["received"]
     found = _by_order(lags, known)
     taken = {role: name for name, role in found.items() if role in EVENTS and name not in known}
     for role in list(taken):
@@ -87,7 +100,8 @@ def with_time_roles(records: Records, profiles: Profiles, roles: Roles) -> Noted
         elif not is_open(records, roles, role):
             del taken[role]
     roles = roles | taken
-    return Noted(roles, _notes(records, roles, taken, [n for n in lags if n not in found], lags))
+    unused = [name for name in timed if name in lags and name not in roles.values()]
+    return Noted(roles, _notes(records, roles, taken, unused, lags))
 
 
 def _with_date(records: Records, profiles: Profiles, roles: Roles) -> Roles:
@@ -160,15 +174,17 @@ def _lags(columns: list[Profile], known: dict[str, str]) -> dict[str, float]:
         spread = float(np.nanstd(minutes[name] % 1440))
         return name in known, name not in coarse, spread > 60, len(after(name)), spread
 
-    lags = after(max(minutes, key=merit))
-    earliest = min(lags.values())
+    in_step = after(max(minutes, key=merit))
+    # Each pair of columns is filled in other rows, so only lags from the earliest keep their order.
+    earliest = min(in_step, key=lambda name: sum(lag < 0 for lag in after(name).values()))
+    lags = {name: lag for name, lag in (in_step | after(earliest)).items() if name in in_step}
     # Of two columns with the same times, the known one or the first stands for both.
     distinct: list[str] = []
     for name in lags:
         if name in known or not any(_same(minutes[own], minutes[name]) for own in distinct):
             distinct.append(name)
     kept = sorted(distinct[:_MOST_COLUMNS], key=lags.__getitem__)
-    return {name: lags[name] - earliest for name in kept}
+    return {name: lags[name] - lags[kept[0]] for name in kept}
 
 
 def _same(first: Floats, second: Floats) -> bool:

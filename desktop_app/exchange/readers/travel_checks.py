@@ -87,7 +87,8 @@ def _read(table: TravelReader, area: Area, settings: Settings, unit: Unit | None
     top = values.max(where=np.isfinite(values), initial=0)
     written = top / times.scale.factor
     next_largest = values.max(where=values < top, initial=0)
-    stands_apart = top > 20 * next_largest > 0 and _is_placeholder(written)
+    apart = 3 if re.fullmatch(r"9{4,}", f"{written:.0f}") else 20
+    stands_apart = top > apart * next_largest > 0 and _is_placeholder(written)
     if not (written >= LONGEST * 0.999 or (stands_apart and settings.no_route is None)):
         return read
     blocked = values == top if values.ndim == 2 else (values == top).any(axis=2)

@@ -16,11 +16,17 @@ _MTFCC = {
     "s1630": "motorway_link", "s1640": "service", "s1730": "service", "s1740": "service",
     "s1750": "service", "s1780": "service", "l4165": FERRY,
 }  # fmt: skip
+# Its older classes, by the way they start.
+_CFCC = {
+    "a1": "motorway", "a2": "primary", "a3": "secondary", "a4": "residential", "a5": "track",
+    "a63": "motorway_link", "a65": FERRY, "a6": "service", "a73": "service", "a74": "service",
+}  # fmt: skip
 _NOT_DRIVEN = re.compile(
     r"foot|path|cycle|bike|steps|stair|pedestrian|bridle|walk|\btrail|corridor|platform|elevator|"
     r"construction|propos|plann|future|unbuilt|not built|paper|abandon|disused|razed|vacat|retired|"
     r"dismantled|closed|grade ?[45]|raceway|ferrata|bus_stop|river|stream|canal|ditch|drain|"
-    r"\brail|\btram|subway|boundary"
+    r"\brail|\btram|subway|boundary|sentier|escalier|cyclable|fussweg|radweg|treppe|voetpad|"
+    r"fietspad|sendero|peatonal"
 )
 _NOT_BUILT = re.compile(
     "propos|plann|future|unbuilt|not ?built|paper|platted|abandon|vacat|retired|closed|construction"
@@ -45,19 +51,24 @@ _DIRECTIONS: dict[Direction, str] = {
     "inoppositedirection onewaytf onewaytofrom sensinverse againstdigitized "
     "againstdigitizeddirection",
     "both": "no false 0 b both bothways bothdirections tw twoway 2way bi bidirectional none null "
-    "nan nein non doublesens alternating n",
+    "nan nein non doublesens sansobjet alternating n",
     "closed": "nv closed nonvehicular reversible notravel",
 }
+_ALSO_OTHER_THINGS = (
+    "yes", "true", "ja", "oui", "positive", "negative", "1", "10", "f", "t", "y", "w", "a"
+)  # fmt: skip
 _DIRECTION_OF = {code: way for way, codes in _DIRECTIONS.items() for code in codes.split()}
 
 
-def class_of(text: str) -> str | None:
+def class_of(text: str, is_cfcc: bool = False) -> str | None:
     """Return a class's name in the project; None if it is not driven."""
     # OSMnx lists the classes of the ways that it merged.
     names = re.findall(r"'([^']+)'", text.casefold()) if text.startswith("[") else [text.casefold()]
     for name in names:
         if re.fullmatch(r"[a-z]\d{4}", name):
             return _MTFCC.get(name)
+        if is_cfcc and re.fullmatch(r"[a-hp]\d\d", name):
+            return _CFCC.get(name) or _CFCC.get(name[:2])
         if "vehicular" in name or name in SPEEDS or not _NOT_DRIVEN.search(name):
             return name or "road"
     return None
@@ -72,6 +83,17 @@ def like(road_class: str) -> str | None:
 
 def is_built(status: str) -> bool:
     return not _NOT_BUILT.search(status.casefold())
+
+
+def are_directions(codes: Collection[str]) -> bool:
+    """Return whether a column's codes can only be those of one-way streets."""
+    meanings = directions_of(codes)
+    telling = [
+        code
+        for code, meaning in meanings.items()
+        if meaning in ("forward", "backward") and plain(code) not in _ALSO_OTHER_THINGS
+    ]
+    return bool(telling) and None not in meanings.values()
 
 
 def directions_of(codes: Collection[str]) -> dict[str, Direction | None]:

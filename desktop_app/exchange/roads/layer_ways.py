@@ -9,8 +9,8 @@ import polars as pl
 
 from desktop_app.base.words import count, listing, number, short
 from desktop_app.exchange.choices import Settings
-from desktop_app.exchange.noted import Answers, question, warning
-from desktop_app.exchange.readers.columns import roles_of
+from desktop_app.exchange.noted import Answers, offer, question, taking, warning
+from desktop_app.exchange.readers.columns import Roles, is_open, roles_of
 from desktop_app.exchange.roads import layer_codes, osm_tags
 from desktop_app.exchange.roads.building import CLOSED, Way
 from desktop_app.exchange.roads.speeds import drives_in_miles, limit_of
@@ -21,6 +21,8 @@ from solvers.watch import Watch
 
 # Columns that hold an OpenStreetMap tag of the same name.
 _TAGS = ("access", "emergency", "motor_vehicle", "motorcar", "junction", "surface", "route", "area")
+# pgRouting bars a direction with a cost that is negative or vast.
+_COSTS = ("cost", "reverse_cost")
 _TICKED = r"(?i)^(t|true|y|yes|1|viaduct|movable)$"
 
 
@@ -30,9 +32,11 @@ class LayerWays:
     def __init__(self, records: Records, settings: Settings, middle: Floats, watch: Watch) -> None:
         self._name = records.name
         self.roles = roles_of(records, fits=lambda role, column: _fits(records, role, column))
+        self.roles |= _one_way_by_values(records, self.roles)
         self._tag_columns = [name for name in _TAGS if name in records.header]
-        self._frame = records.load([*self.roles.values(), *self._tag_columns], watch)
-        self.notes: list[str] = []
+        costs = [name for name in _COSTS if name in records.header]
+        self._frame = records.load([*self.roles.values(), *self._tag_columns, *costs], watch)
+        self.notes = _unused(records, self.roles)
         self.unread: dict[int, str] = {}
         self._mph = self._is_in_mph(settings, middle)
         self.from_level = self._levels("from_level")
@@ -46,6 +50,8 @@ class LayerWays:
     def ways(self, km: Floats) -> list[Way | None]:
         """Return None for each feature that is not driven. `km` has their lengths."""
         codes = self._cells("one_way")
+        if "one_way" not in self.roles and set(_COSTS) <= set(self._frame.columns):
+            codes = _codes_by_cost(self._frame)
         directions = layer_codes.directions_of(codes.unique().to_list())
         classes = self._cells("class")
         heading = plain(self.roles.get("class", ""))
@@ -57,7 +63,7 @@ class LayerWays:
         ways: list[Way | None] = []
         left_out: Counter[str] = Counter()
         for at, (written, code, tags, speed, ref, name, status) in enumerate(rows):
-            road_class = None if from_osm and not written else class_of(written)
+            road_class = None if from_osm and not written else class_of(written, heading == "cfcc")
             direction = directions[code]
             if direction is None:
                 self.unread[at] = code
@@ -219,3 +225,34 @@ def _by_tags(
     # A class that OpenStreetMap would not drive, such as a track, stays if it is not shut.
     is_other_class = way and osm_tags.way_of({"highway": way.road_class}) is None
     return way if is_other_class and not osm_tags.is_shut(known) else None
+
+
+def _one_way_by_values(records: Records, roles: Roles) -> Roles:
+    free = [name for name in records.header[:200] if name not in roles.values()]
+    for name in free if is_open(records, roles, "one_way") else ():
+        codes = records.sample[name].drop_nulls().unique()
+        if len(codes) <= 8 and layer_codes.are_directions(codes.to_list()):
+            return {"one_way": name}
+    return {}
+
+
+def _codes_by_cost(frame: pl.DataFrame) -> pl.Series:
+    ahead, back = (
+        pl.col(name).cast(pl.Float64, strict=False).fill_null(0).is_between(0, 1e6, "left")
+        for name in _COSTS
+    )
+    code = pl.when(ahead & back).then(pl.lit("B")).when(ahead).then(pl.lit("FT"))
+    return frame.select(code.when(back).then(pl.lit("TF")).otherwise(pl.lit("NV"))).to_series()
+
+
+def _unused(records: Records, roles: Roles) -> list[str]:
+    """Name the columns of few codes, where the roads' classes were not found."""
+    free = [name for name in records.header[:200] if name not in (*roles.values(), *_TAGS, *_COSTS)]
+    coded = [name for name in free if 1 < records.sample[name].n_unique() <= 30]
+    if not (coded and is_open(records, roles, "class")):
+        return []
+    text = (
+        f"{records.name}: no column was read as the class, so every line is driven. These hold "
+        f"few values, and went unused: {listing(coded, 6)}."
+    )
+    return [offer(text, taking("roads", "class", coded))]

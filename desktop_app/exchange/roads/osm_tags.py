@@ -91,6 +91,8 @@ def crossing_minutes(text: str) -> float | None:
 
 
 def _access(tags: Tags) -> str | None:
+    if tags.get("service") == "emergency_access":
+        return tags.get("emergency", "yes")
     return next((tags[key] for key in (*_VEHICLES, "access") if key in tags), None)
 
 

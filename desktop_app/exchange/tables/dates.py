@@ -3,13 +3,14 @@
 import re
 from contextlib import suppress
 from datetime import datetime, timedelta
-from itertools import product
+from itertools import pairwise, product
 
 import polars as pl
 
 from desktop_app.exchange.tables.months import month_number
 
 _DAY_AND_MONTH = r"^(\d{1,2})[/.\-](\d{1,2})[/.\-]\d{2}(?:\d{2})?(?:\D|$)"
+_SHORT_DATE = r"^(\d\d)[/\-](\d\d)[/\-](\d\d)\b"
 _CLOCKS = (
     "%H:%M:%S",
     "%H:%M",
@@ -56,6 +57,11 @@ _TIDYING = (
     (r"\s\s+|[\t\u202f\u00a0]", " "),
     (_WEEKDAY, "${1}"),
     (r"(\d+) ?[年년] ?(\d+) ?[月월] ?(\d+) ?[日일] ?", "${1}-${2}-${3} "),
+    (r"(\d+) ?[時时시] ?(\d+) ?[分분] ?(\d+) ?[秒초]", "${1}:${2}:${3}"),
+    (r"(\d+) ?[時时시] ?(\d+) ?[分분]", "${1}:${2}"),
+    (r"(?:오전|午前|上午) ?([\d:]+)$", "${1} AM"),
+    (r"(?:오후|午後|下午) ?([\d:]+)$", "${1} PM"),
+    (r"(?i) (\d\d?)\.(\d\d)\.(\d\d)(?:[.,]\d+)?( ?[ap]m)?$", " ${1}:${2}:${3}${4}"),
     (r"(?i)([ap])\. ?m\.", "${1}m"),
     (r"(?i)(\d) ?[hu] ?(\d\d)$", "${1}:${2}"),
     (r"(?i) ?(uhr|uur|hrs?|h|г\.)$| $", ""),
@@ -72,6 +78,8 @@ _MOST_SPELLINGS = 12
 def spelled_out(cells: pl.Series) -> pl.Series:
     """Put the marks back into a column of stamps such as 031420250010. Leave any other as it is."""
     sample = cells.drop_nulls().head(300)
+    if sample.str.contains(_SHORT_DATE).any() and _starts_with_year(cells):
+        return cells.str.replace(_SHORT_DATE, "20${0}")
     if sample.str.contains(r"^\d{7,14}$|^\d{8}[ T]\d+$").sum() <= 0.8 * len(sample):
         return cells
     # A spreadsheet drops the zero in front.
@@ -81,6 +89,15 @@ def spelled_out(cells: pl.Series) -> pl.Series:
             written = mark.join(["${1}", "${2}", "${3}"]) + " ${4}:${5}:${6}"
             return padded.str.replace(form, written).str.strip_chars_end(": ")
     return cells
+
+
+def _starts_with_year(cells: pl.Series) -> bool:
+    """Of 25-03-12 and 25-03-13, the number that changes is the day."""
+    parts = cells.str.head(9).unique().str.extract_groups(_SHORT_DATE).struct.unnest().drop_nulls()
+    first, middle, last = (part.cast(pl.Int32) for part in parts)
+    if not ((first > 12) & (middle <= 12) & last.is_between(1, 31)).all():
+        return False
+    return first.n_unique() < last.n_unique() and (last.n_unique() > 20 or middle.n_unique() <= 2)
 
 
 def utc_offsets(cells: pl.Series) -> pl.Series | None:
@@ -100,18 +117,19 @@ def utc_offsets(cells: pl.Series) -> pl.Series | None:
 
 def possible_orders(columns: list[pl.Series]) -> list[str]:
     """Return which of "dmy" and "mdy" the dates allow; one if it makes no difference."""
-    in_doubt = False
+    columns = [
+        cells
+        for cells in columns
+        if cells.drop_nulls().head(1000).str.contains(_DAY_AND_MONTH).any()
+    ]
     for cells in columns:
-        if not cells.drop_nulls().head(1000).str.contains(_DAY_AND_MONTH).any():
-            continue
         days = cells.str.head(11).unique()
         parts = days.str.extract_groups(_DAY_AND_MONTH).struct.unnest().cast(pl.Int32)
         # A number above 12 cannot be the month.
         day_first, day_second = ((part > 12).sum() for part in parts)
         if day_first or day_second:
             return ["dmy"] if day_first >= day_second else ["mdy"]
-        in_doubt = True
-    if not in_doubt:
+    if not columns:
         return ["dmy"]
     fitting = [order for order in ("dmy", "mdy") if _runs_past_midnight(columns, order)]
     return fitting if len(fitting) == 1 else ["dmy", "mdy"]
@@ -119,17 +137,12 @@ def possible_orders(columns: list[pl.Series]) -> list[str]:
 
 def _runs_past_midnight(columns: list[pl.Series], order: str) -> bool:
     """A job from 23:58 on 04/02 to 00:30 on 04/03 shows which number is the day."""
-    first, *others = (parse_times(cells.head(50_000), order) for cells in columns)
+    times = [parse_times(cells.head(50_000), order) for cells in columns]
     # A date without a time stands at midnight, and shows nothing.
-    timed = first != first.dt.truncate("1d")
+    times = [own for own in times if (own != own.dt.truncate("1d")).any()]
     return any(
-        (
-            (own.dt.date() != first.dt.date())
-            & (own != own.dt.truncate("1d"))
-            & ((own - first).abs() < timedelta(hours=6))
-            & timed
-        ).any()
-        for own in others
+        ((first.dt.date() != then.dt.date()) & ((then - first).abs() < timedelta(hours=6))).any()
+        for first, then in pairwise(times)
     )
 
 

@@ -34,7 +34,8 @@ MISSING = {
     ".",
     "?",
 }
-NO_ROUTE = MISSING | {"", "inf", "+inf", "infinity", "∞", "no route", "unreachable"}
+NO_ROUTE = MISSING | {"", "inf", "+inf", "infinity", "∞", "no route", "unreachable", "zero_results"}
+_ISO_DURATION = re.compile(r"PT(?=\d)(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?")
 _GROUPED = r"[-+]?[1-9]\d{0,2}%s\d{3}"
 _COMMA = re.compile(r"[-+]?(\d*|\d{1,3}([. ]\d{3})+),\d+|[-+]?\d{1,3}(\.\d{3}){2,}")
 _POINT = re.compile(r"[-+]?(\d*|\d{1,3}([, ]\d{3})+)\.\d+|[-+]?\d{1,3}(,\d{3}){2,}")
@@ -256,6 +257,9 @@ def _time(text: str, decimal: str | None, unit: str, clock: str | None) -> float
     if unit == "min":
         if duration := _DURATION.fullmatch(text):
             return _minutes(duration, clock)
+        if iso := _ISO_DURATION.fullmatch(text):
+            hours, minutes, seconds = (float(part or 0) for part in iso.groups())
+            return 60 * hours + minutes + seconds / 60
         factors = _UNITS
     else:
         factors = {name: km / KM_PER[unit] for name, km in KM_PER.items()}

@@ -1,6 +1,7 @@
 """What each column holds, judged by a sample of its values."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -30,6 +31,8 @@ class Profile:
 
     name: str
     cells: pl.Series
+    # Whether the file's dates are "dmy" or "mdy". One column may not show it.
+    order: Callable[[], str] = lambda: "dmy"
 
     @cached_property
     def filled(self) -> int:
@@ -71,7 +74,7 @@ class Profile:
     @cached_property
     def moments(self) -> pl.Series:
         cells = dates.spelled_out(self.cells)
-        return dates.parse_times(cells, dates.possible_orders([cells])[0])
+        return dates.parse_times(cells, self.order())
 
     def _timing(self, expected: bool) -> Timing:
         enough = max(1, 0.6 * self.filled)
@@ -79,9 +82,10 @@ class Profile:
             return ""
         is_stamp = dates.spelled_out(self.cells) is not self.cells
         bare = self.cells.str.contains(r"^-?[\d]+([.,]\d+)?$").sum() >= enough and not is_stamp
-        if bare and not (expected or self._is_milliseconds):
+        if bare and not (expected or self._is_milliseconds or self._is_day_numbers):
             return ""
-        if not bare and clocks.since_midnight(self.cells).count() >= enough and not is_stamp:
+        is_clock = not (bare or is_stamp or self._is_dotted_date)
+        if is_clock and clocks.since_midnight(self.cells).count() >= enough:
             return "clock"
         if self.moments.count() >= enough and (not bare or self._is_recent):
             return "moment" if self.moments.dt.time().drop_nulls().cast(pl.Int64).max() else "day"
@@ -95,6 +99,19 @@ class Profile:
         )
 
     @property
+    def _is_day_numbers(self) -> bool:
+        """A spreadsheet's days since 1900, with the time as their fraction."""
+        values = self.known_numbers
+        recent = (values > 36_500) & (values < 55_000)
+        return bool(len(values) > 9 and recent.all() and (values * 1000 % 1 > 1e-3).mean() > 0.5)
+
+    @property
+    def _is_dotted_date(self) -> bool:
+        """12.03.25 could be a time of day, but then some minutes would be over 12."""
+        years = self.cells.str.extract(r"^\d\d?\.(?:0?[1-9]|1[0-2])\.(\d\d)$").drop_nulls()
+        return len(years) == self.filled and (years != "00").all()
+
+    @property
     def _is_recent(self) -> bool:
         """As a spreadsheet's day, a time of day such as 61530 would lie in another century."""
         years = self.moments.dt.year()
@@ -105,6 +122,7 @@ class Profiles:
     def __init__(self, records: Records) -> None:
         step = 1 + len(records.sample) // _SAMPLE
         self._sample = records.sample.gather_every(step)
+        self._whole = records.sample
         self._made: dict[str, Profile] = {}
         self.names = records.header[:MOST_COLUMNS]
 
@@ -112,8 +130,13 @@ class Profiles:
         if name not in self._made:
             cells = self._sample[name]
             missing = cells.str.to_lowercase().is_in(MISSING).fill_null(False)
-            self._made[name] = Profile(name, cells.set(missing, None))
+            self._made[name] = Profile(name, cells.set(missing, None), lambda: self._order)
         return self._made[name]
+
+    @cached_property
+    def _order(self) -> str:
+        columns = [dates.spelled_out(self._whole[name]) for name in self.names]
+        return dates.possible_orders(columns)[0]
 
 
 def _number(text: str) -> float | None:

@@ -25,9 +25,10 @@ _MORE_PEOPLE = (
     r".*population(est.*|count|total|\d*) "
     r"persons people inhabitants allages allusualresidents (aantal)?inwoners einwohner.+ "
     r"bevölkerung.* bevolking.* popolazione abitanti habitantes poblacion população populacao "
-    r"befolkning folkmängd ludność p0010001 p1001n b01003001e?"
+    r"befolkning folkmängd ludność liczbaludności p0010001 p1001n b01003001e?"
 )
 _VEHICLES = "vehicles|units|ambulances|apparatus|appliances|pumps|engines|resources|fahrzeuge"
+_SENT = "(count|sent|respond(ing|ed)|dispatched|attend(ing|ed)|assigned|mobili[sz]ed|onscene|used)"
 ROLES = {
     "zones": {
         "id": "id zoneid zone zonecode geoid.* ctuid tract tractid code lsoa.*cd postcode zip "
@@ -74,11 +75,12 @@ ROLES = {
         "zone": "zone zoneid",
         "incident": "callnumber callno callid incident(number|no|num|id|ref)? event(number|id)? "
         "cad.*(number|id) call",
-        "unit": "unit unitid callsign vehicle vehicleid",
+        "unit": "unit unitid callsign vehicle vehicleid apparatus(id)? resource(code|id)? "
+        "fahrzeug funkrufname unidad",
         "count": "vehicles units ambulances (num|n|numberof)(vehicles|units|pumps.*) "
         "(vehicle|unit)count (vehicles|units)sent count "
-        f"(num|no|n|number|count|anzahl|total)(of)?(responding|dispatched)?({_VEHICLES}).* "
-        f"({_VEHICLES})(count|sent|responding|responded|dispatched|attending)",
+        f"(num|no|n|number|count|anzahl|total)(of)?(responding|dispatched)?({_VEHICLES}){_SENT}? "
+        f"({_VEHICLES}){_SENT}",
         "calls": "calls incidents numberof(calls|incidents)",
         "received": f"(call)?received{_TIME} call(dttm|datetime|timestamp|time) "
         f"(incident|alarm)(datetime|time) datetime timestamp created{_TIME} timeofcall time when "
@@ -95,11 +97,11 @@ ROLES = {
     "roads": {
         "speed": "maxspeed speed speedlimit speed.* spd.* kmh kph mph limit postedspeed "
         ".*speedlimit (max|posted|post)(spd|speed).* .+(mph|kph|kmh) "
-        "vitesse.* geschwindigkeit snelheid",
+        "vitesse.* vitmoy.* geschwindigkeit snelheid",
         "minutes": "minutes ftminutes drivetime traveltimemin.* (ft|drive)(time|min)",
         "minutes_back": "tfminutes tf(time|min)",
         "class": "highway fclass mtfcc class roadclass roadtype type category rdclass stclass "
-        "(func|functional|road|street).*class(ification)? roadfunction rwtype",
+        "(func|functional|road|street).*class(ification)? roadfunction rwtype cfcc nature",
         "one_way": "oneway direction dir dirtravel onewaydir(ection)? trafdir "
         "traffic(dir|direction|flow) traveldir(ection)? dirofflow flowdir(ection)? einbahn.*",
         "number": "ref number roadnumber route",

@@ -148,6 +148,9 @@ def _encoding(source: Source, name: str) -> str:
 
 def _older_encoding(data: bytes) -> str:
     """Western text has its accents here and there. Only whole words of them suggest more."""
+    for encoding, year in (("cp932", "年"), ("gb18030", "年"), ("cp949", "년")):
+        if re.search(rb"\d{4}%s ?\d" % re.escape(year.encode(encoding)), data):
+            return encoding
     runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", data)]
     if sum(size for size in runs if size >= 3) > sum(runs) / 2:
         from charset_normalizer import from_bytes

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QMenu,
     QPushButton,
+    QSizePolicy,
     QTabWidget,
     QVBoxLayout,
     QWidget,
@@ -185,6 +186,8 @@ class ImportAssistant(QDialog):
             menu = QMenu(self)
             menu.aboutToShow.connect(partial(self._fill_menu, menu, kind))
             self.slots[kind].setMenu(menu)
+            # A long file name must not widen the column past its edge.
+            self.slots[kind].setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             self.slots[kind].setAccessibleName(f"File for {title}")
             files.addWidget(QLabel(title), row, 0)
             files.addWidget(self.slots[kind], row, 1)
@@ -236,7 +239,7 @@ class ImportAssistant(QDialog):
         self.filter_button.setVisible("calls" in choices.sources)
         for kind in KINDS:
             source = choices.sources.get(kind)
-            self.slots[kind].setText(asking.literal(short(source.name, 22)) if source else "none")
+            self.slots[kind].setText(asking.literal(short(source.name, 20)) if source else "none")
             self.slots[kind].setToolTip(asking.tooltip(str(source.path or "") if source else ""))
             self._show_tab(
                 self.pages[kind],

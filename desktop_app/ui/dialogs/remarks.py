@@ -20,9 +20,7 @@ class Remarks(QTabWidget):
         self.warnings.setAccessibleName("Warnings")
         self.notes = QTextBrowser(openLinks=False)
         self.notes.setAccessibleName("What the import will do")
-        self.notes.setPlaceholderText(
-            "What will be taken and what will be skipped shows here, before anything changes."
-        )
+        self.notes.setPlaceholderText("What is taken and what is skipped will show here.")
         self._remedies: list[dict[str, object]] = []
         for page in (self.warnings, self.notes):
             self.addTab(page, "")
