@@ -16,6 +16,7 @@ from desktop_app.exchange.choices import Choices, Source
 from desktop_app.exchange.importing import import_data
 from desktop_app.model.roads import RoadClass, Roads, Streets
 from desktop_app.routing import road_times, router
+from solvers.travel.ground import distance_table
 from stationplan import Area, Watch, build_project, open_project, save_project
 
 TIMES = ["received", "dispatched", "on scene", "clear"]
@@ -142,10 +143,10 @@ def with_networkx(area: Area) -> np.ndarray:
     by_node = (
         np.array([own.get(node, np.inf) for node in range(len(streets.nodes))]) for own in reached
     )
-    return (
-        np.array([(own[targets] + off_road * last).min(axis=1) for own in by_node]).T
-        + off_road * first
-    )
+    by_road = np.array([(own[targets] + off_road * last).min(axis=1) for own in by_node]).T
+    apart_km = distance_table(area.zones.xy, area.sites.xy, "euclidean", on_earth=True)
+    direct = np.where(apart_km <= last[:, :1] + first, off_road * apart_km, np.inf)
+    return np.minimum(by_road + off_road * first, direct)
 
 
 def run() -> None:

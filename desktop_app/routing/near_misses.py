@@ -1,9 +1,11 @@
 """Find the roads that pass close by some nodes without meeting them. Points are on a flat map."""
 
+from __future__ import annotations
+
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from solvers.arrays import Floats, Ints
 
@@ -50,12 +52,12 @@ def near_misses(points: Floats, tail: Ints, head: Ints, nodes: Ints, within: flo
 
 def _within_reach(
     points: Floats, tail: Ints, head: Ints, nodes: Ints, far: float
-) -> sparse.csr_array:
+) -> scipy.sparse.csr_array:
     """Return a row for each of `nodes`, marking those that a few short edges lead to."""
     size = len(points)
     short = np.linalg.norm(points[tail] - points[head], axis=1) <= far
-    steps = sparse.csr_array((np.ones(short.sum()), (tail[short], head[short])), (size, size))
-    steps = steps + steps.T + sparse.eye_array(size, format="csr")
+    steps = scipy.sparse.csr_array((np.ones(short.sum()), (tail[short], head[short])), (size, size))
+    steps = steps + steps.T + scipy.sparse.eye_array(size, format="csr")
     reach = steps[nodes]
     for _ in range(4):
         reach = reach @ steps

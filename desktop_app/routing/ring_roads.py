@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from desktop_app.base.errors import InputError
 from desktop_app.model.area import Area
@@ -39,7 +39,7 @@ class RoadLoop:
         local = FlatMap.of(area)
         flat = local.from_lon_lat(roads.streets.nodes)
         bends = local.flatten(ring.path[:, :2])
-        apart, nodes = KDTree(flat).query(bends)
+        apart, nodes = scipy.spatial.KDTree(flat).query(bends)
         if apart.max() > _SAME_KM:
             nodes = loop_through(roads, flat, bends[:: max(1, len(bends) // 24)])
             if nodes is None:
@@ -47,7 +47,7 @@ class RoadLoop:
                     f"The ring {ring.id} is not in the roads any more. Delete it under Rings, and "
                     "find it again."
                 )
-            nodes = np.roll(nodes, -KDTree(flat[nodes]).query(bends[0])[1])
+            nodes = np.roll(nodes, -scipy.spatial.KDTree(flat[nodes]).query(bends[0])[1])
         named = edges_like(roads, ring.id)
         on_loop = edges_on(roads, nodes)
         if not (named & on_loop).any():

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
@@ -119,7 +119,7 @@ def _neighbours(starts: Joins, ends: Joins) -> tuple[Ints, Ints, Floats]:
         np.where(np.isfinite(km), km, np.nan) for km in (ends.km[:, 0], starts.km)
     )
     furthest = np.nan_to_num(zone_legs + np.nanmax(site_legs, initial=0), nan=0)
-    near = KDTree(sites).query_ball_point(zones, furthest + 1e-9)
+    near = scipy.spatial.KDTree(sites).query_ball_point(zones, furthest + 1e-9)
     rows = np.repeat(np.arange(len(zones)), [len(own) for own in near])
     columns = np.array([site for own in near for site in own], dtype=np.intp)
     km = np.linalg.norm(zones[rows] - sites[columns], axis=1)

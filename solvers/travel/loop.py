@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csgraph
-from scipy.spatial import KDTree
+import scipy
 
 from solvers.arrays import Bools, Floats, Ints, mask_of
 from solvers.travel.network import Network, graph_of
@@ -38,7 +37,7 @@ def closed_loop(network: Network, flat: Floats, named: Bools) -> Ints | None:
     km = np.linalg.norm(flat[tail] - flat[head], axis=1)
     degree = np.bincount(np.append(tail[named], head[named]), minlength=len(flat))
     ends = np.flatnonzero(degree == 1)
-    jumps = ends[KDTree(flat[ends]).query_pairs(_LONGEST_JUMP, output_type="ndarray")]
+    jumps = ends[scipy.spatial.KDTree(flat[ends]).query_pairs(_LONGEST_JUMP, output_type="ndarray")]
     jumped = np.linalg.norm(flat[jumps[:, 0]] - flat[jumps[:, 1]], axis=1)
     cost = np.append(np.where(named, km, _DETOUR * km), _JUMP * jumped)
     middle = np.average((flat[tail] + flat[head])[named] / 2, axis=0, weights=km[named] + 1e-12)
@@ -47,7 +46,7 @@ def closed_loop(network: Network, flat: Floats, named: Bools) -> Ints | None:
     named = np.append(named, np.zeros(len(jumps), dtype=bool))
     km = np.append(km, jumped)
     # Only edges near the road can mend it; others would offer a short cut round the middle.
-    near = KDTree(flat[degree > 0]).query(flat, distance_upper_bound=_LONGEST_JUMP)[0]
+    near = scipy.spatial.KDTree(flat[degree > 0]).query(flat, distance_upper_bound=_LONGEST_JUMP)[0]
     away = np.linalg.norm(flat - middle, axis=1)
     usable = np.isfinite(near) & (near < away / 2 + 1e-9)
     usable = usable[tail] & usable[head]
@@ -61,7 +60,9 @@ def closed_loop(network: Network, flat: Floats, named: Bools) -> Ints | None:
         graph = graph_of(tail[kept], head[kept], cost[kept], len(flat))
         for edge in np.flatnonzero(cut & named)[:8]:
             start, end = sorted((tail[edge], head[edge]), key=turned.__getitem__)
-            costs, before = csgraph.dijkstra(graph, False, start, return_predecessors=True)
+            costs, before = scipy.sparse.csgraph.dijkstra(
+                graph, False, start, return_predecessors=True
+            )
             if costs[end] + cost[edge] < least:
                 best = _path(before, end)
                 least = costs[end] + cost[edge]
@@ -74,12 +75,12 @@ def closed_loop(network: Network, flat: Floats, named: Bools) -> Ints | None:
 def loop_through(network: Network, flat: Floats, cost: Floats, points: Floats) -> Ints | None:
     """Return the loop, anticlockwise, that joins the roads nearest to these points in turn."""
     graph = graph_of(network.tail, network.head, cost, len(flat))
-    part = csgraph.connected_components(graph, directed=False)[1]
+    part = scipy.sparse.csgraph.connected_components(graph, directed=False)[1]
     main = np.flatnonzero(part == np.bincount(part).argmax())
-    stops = main[KDTree(flat[main]).query(points)[1]].tolist()
+    stops = main[scipy.spatial.KDTree(flat[main]).query(points)[1]].tolist()
     loop: list[int] = []
     for start, end in pairwise([*stops, stops[0]]):
-        before = csgraph.dijkstra(graph, False, start, return_predecessors=True)[1]
+        before = scipy.sparse.csgraph.dijkstra(graph, False, start, return_predecessors=True)[1]
         for node in _path(before, end)[:-1].tolist():
             # A click beside the ring leaves a spur, there and back.
             if node in loop[len(loop) // 2 :]:
@@ -99,13 +100,15 @@ def interchanges(
     """Return the places where a vehicle can leave the loop or its other carriageway."""
     tail = network.tail
     head = network.head
-    aside, stop = KDTree(flat[loop]).query(flat)
+    aside, stop = scipy.spatial.KDTree(flat[loop]).query(flat)
     on_loop = mask_of(loop, len(flat))
     own = (named & (aside[tail] < _WIDTH) & (aside[head] < _WIDTH)) | on_loop[tail] & on_loop[head]
     ring_nodes = np.unique(np.concatenate([tail[own], head[own], loop]))
     km = np.linalg.norm(flat[tail] - flat[head], axis=1)
     ramps = network.graph(np.where(ramp & ~own, km, np.inf))
-    reached = csgraph.dijkstra(ramps, indices=ring_nodes, min_only=True, limit=_LONGEST_RAMP)
+    reached = scipy.sparse.csgraph.dijkstra(
+        ramps, indices=ring_nodes, min_only=True, limit=_LONGEST_RAMP
+    )
     onward = ~own & ~ramp
     leaves = mask_of(np.append(tail[onward], head[onward & ~network.one_way]), len(flat))
     landings = np.flatnonzero(np.isfinite(reached) & leaves & network.main_part)

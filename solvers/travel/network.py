@@ -1,13 +1,13 @@
 """Shortest paths over roads, between points that lie near them. Points are in degrees."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
-from scipy.spatial import KDTree
+import scipy
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.travel.ground import in_space, km_between
@@ -18,7 +18,7 @@ _NARROWEST_STRAIT_KM = 0.15
 _SMALLEST_ISLAND_KM = 0.2
 
 
-def graph_of(tail: Ints, head: Ints, cost: Floats, nodes: int) -> sparse.csr_array:
+def graph_of(tail: Ints, head: Ints, cost: Floats, nodes: int) -> scipy.sparse.csr_array:
     """Return a graph that keeps the cheapest of parallel edges. SciPy would add them up."""
     order = np.lexsort((cost, tail * nodes + head))
     tail = tail[order]
@@ -27,7 +27,7 @@ def graph_of(tail: Ints, head: Ints, cost: Floats, nodes: int) -> sparse.csr_arr
     # A stored zero would count as no edge.
     values = np.maximum(cost[order][first], 1e-300)
     ends = tail[first].astype(np.int32), head[first].astype(np.int32)
-    return sparse.csr_array((values, ends), shape=(nodes, nodes))
+    return scipy.sparse.csr_array((values, ends), shape=(nodes, nodes))
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +44,10 @@ class Network:
     stopping: Bools
     joinable: Bools | None = None
 
-    def graph(self, cost: Floats) -> sparse.csr_array:
+    def graph(self, cost: Floats) -> scipy.sparse.csr_array:
         return graph_of(*self._arcs(cost), len(self.nodes))
 
-    def without(self, closed: Bools) -> "Network":
+    def without(self, closed: Bools) -> Network:
         """Return what is left when these edges close. A part that they cut off stays joinable."""
         kept = ~closed
         edges = self.tail[kept], self.head[kept], self.one_way[kept], self.stopping[kept]
@@ -62,10 +62,10 @@ class Network:
         return self._part == np.bincount(self._part).argmax()
 
     @cached_property
-    def islands(self) -> "Network | None":
+    def islands(self) -> Network | None:
         """The same roads, joined only on the parts that lie well apart from the main one."""
         graph = self.graph(np.ones(len(self.tail)))
-        piece = csgraph.connected_components(graph, connection="weak")[1]
+        piece = scipy.sparse.csgraph.connected_components(graph, connection="weak")[1]
         apart = piece != piece[self.main_part.argmax()]
         km = km_between(self.nodes[self.tail], self.nodes[self.head])
         length = np.bincount(piece[self.tail], km, piece.max() + 1)
@@ -73,7 +73,7 @@ class Network:
         if len(others) == 0:
             return None
         gap = np.full(len(length), np.inf)
-        mainland = KDTree(in_space(self.nodes[~apart]))
+        mainland = scipy.spatial.KDTree(in_space(self.nodes[~apart]))
         np.minimum.at(gap, piece[others], mainland.query(in_space(self.nodes[others]))[0])
         joinable = np.zeros(len(piece), dtype=bool)
         joinable[others] = gap[piece[others]] > _NARROWEST_STRAIT_KM
@@ -111,7 +111,7 @@ class Network:
         """Yield each source's cost to each row of `targets`, by its best node and leg."""
         graph = self.graph(cost)
         for source in sources:
-            yield (csgraph.dijkstra(graph, indices=source)[targets] + legs).min(axis=1)
+            yield (scipy.sparse.csgraph.dijkstra(graph, indices=source)[targets] + legs).min(axis=1)
 
     def costs_to(
         self, cost: Floats, sources: Ints, targets: Ints, legs: Floats
@@ -128,7 +128,7 @@ class Network:
             first + len(targets),
         )
         for row in range(len(targets)):
-            costs = csgraph.dijkstra(graph, indices=first + row)[sources]
+            costs = scipy.sparse.csgraph.dijkstra(graph, indices=first + row)[sources]
             yield np.where(costs < 1e-200, 0.0, costs)
 
     def _arcs(self, cost: Floats) -> tuple[Ints, Ints, Floats]:
@@ -140,7 +140,7 @@ class Network:
     @cached_property
     def _part(self) -> Ints:
         graph = self.graph(np.ones(len(self.tail)))
-        return csgraph.connected_components(graph, connection="strong")[1]
+        return scipy.sparse.csgraph.connected_components(graph, connection="strong")[1]
 
     @cached_property
     def _spot(self) -> Ints:
@@ -164,9 +164,9 @@ class Network:
         return stops[order[np.searchsorted(spot[order], spot)]]
 
     @cached_property
-    def _stops(self) -> tuple[Ints, KDTree]:
+    def _stops(self) -> tuple[Ints, scipy.spatial.KDTree]:
         ends = np.unique(np.append(self.tail[self.stopping], self.head[self.stopping]))
         stops = ends[self._on_main[ends]]
         if len(stops) == 0:
             stops = np.flatnonzero(self.main_part)
-        return stops, KDTree(in_space(self.nodes[stops]))
+        return stops, scipy.spatial.KDTree(in_space(self.nodes[stops]))

@@ -1,5 +1,8 @@
 """What-ifs, comparisons, curves, imports and printing, as a planner would use them."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pypdfium2
 import pytest
@@ -356,3 +359,11 @@ def test_a_new_sweep_forgets_the_point_picked_on_the_last(desk):
     desk.wait()
     assert not panel.keep_button.isVisible()
     assert panel.preview.isHidden()
+
+
+def test_starting_loads_no_heavy_library():
+    code = "import sys, desktop_app.ui.shell.application; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not {"scipy.sparse", "scipy.spatial", "polars", "shapely"} & set(loaded.stdout.split())
