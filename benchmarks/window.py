@@ -60,11 +60,14 @@ def run() -> None:
 
 def _catch_up(window: "MainWindow") -> None:
     """Return once the window shows, and has drawn, what follows from the last step."""
+    from PySide6.QtCore import QEventLoop, QTimer
     from PySide6.QtWidgets import QApplication
 
+    # It sleeps between events, as the real loop does. The timer only guards against a lost one.
+    guard = QTimer(interval=50)
+    guard.start()
     while window.busy:
-        time.sleep(0.001)
-        QApplication.processEvents()
+        QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
     for _ in range(3):
         QApplication.processEvents()
 
