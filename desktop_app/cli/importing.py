@@ -121,6 +121,15 @@ def import_files(
     timezone: Annotated[
         str | None, _option("Calls", "the service's own, such as Europe/London.", "NAME")
     ] = None,
+    keep_calls: Annotated[
+        bool, _option("Calls", "store their times and rounded places.", None, "--keep-calls")
+    ] = False,
+    duration_unit: Annotated[
+        str | None, _option("Calls", "what a response's length is given in.", "s|min")
+    ] = None,
+    match: Annotated[
+        list[str] | None, _option("Calls", "a logged station's or call sign's site.", "NAME=SITE")
+    ] = None,
     period: Annotated[
         str | None, _option("Calls", "the time that the log covers.", "HOURS")
     ] = None,

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from desktop_app.base.log import for_user, start_log
-from desktop_app.cli import importing, planning, studying
+from desktop_app.cli import importing, planning, record, studying
 
 app = typer.Typer(
     help=(
@@ -40,6 +40,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "solve": planning.solve,
     "report": planning.report,
     "import": importing.import_files,
+    "performance": record.performance,
+    "without-calls": record.without_calls,
     "study": studying.study,
     "simulate": studying.simulate,
     "sweep": studying.sweep,

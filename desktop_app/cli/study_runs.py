@@ -1,6 +1,7 @@
 """One run of a study from the command line: what it prints, writes and saves."""
 
 import json
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -49,8 +50,10 @@ class StudyRun:
     def json(self) -> str:
         return json.dumps(self.studied.result.data)
 
-    def text(self) -> str:
-        tables = [table_text(own.table()) for own in self._sheets if own.table and not own.working]
+    def text(self, keys: Collection[str] | None = None) -> str:
+        """Return the finding and its tables, or only those with these keys."""
+        sheets = [own for own in self._sheets if keys is None or own.key in keys]
+        tables = [table_text(own.table()) for own in sheets if own.table and not own.working]
         return "\n\n".join([self.studied.result.message, *tables])
 
     def conclude(self, printed: str, save: bool, paper: str = "A4") -> None:

@@ -14,7 +14,7 @@ _PLACE = Reads(zones=["x", "y"], sites=["x", "y"])
 def digest_read(area: Area, reads: Reads | None) -> str:
     """Return a text that changes when anything that is read does. None reads everything."""
     if reads is None:
-        parts = Reads(parts=["travel", "rings", "roads", "calls", "speed"])
+        parts = Reads(parts=["travel", "rings", "roads", "calls", "speed", "call_log"])
         places = area.zones.whole_digest, area.sites.whole_digest
         paths = [digest_of_numbers(ring.path) for ring in area.rings if ring.path is not None]
         return digest_of(digest_read(area, parts), places, paths, area.crs, area.extra)
@@ -35,6 +35,8 @@ def digest_read(area: Area, reads: Reads | None) -> str:
         facts["roads"] = area.roads and area.roads.digest
     if "calls" in reads.parts:
         facts["calls"] = area.calls
+    if "call_log" in reads.parts and area.call_log:
+        facts["call_log"] = area.call_log.digest
     if "speed" in reads.parts:
         facts["speed"] = area.speed and float(area.speed)
     return digest_of(facts)
@@ -59,6 +61,7 @@ def only_read(area: Area, reads: Reads | None) -> Area:
         crs=area.crs,
         roads=area.roads if "roads" in reads.parts else None,
         calls=area.calls if "calls" in reads.parts else None,
+        call_log=area.call_log if "call_log" in reads.parts else None,
     )
 
 

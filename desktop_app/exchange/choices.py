@@ -125,6 +125,22 @@ class Settings(Options):
         "the clocks changing.",
         blank="as written",
     )
+    keep_calls: bool = parameter(
+        False,
+        "Keep the calls",
+        "Store their times, kinds and rounded places in the project, to see how the service does. "
+        "No address, name or free text is kept.",
+    )
+    duration_unit: Literal["s", "min"] | None = parameter(
+        None, "Responses are in", "For a log that gives each as a length of time.", blank="find it"
+    )
+    match: tuple[str, ...] = parameter(
+        (),
+        "Station matches",
+        "NAME=SITE corrects the site of a logged station or call sign. Put ; between two.",
+        picks="filters",
+        blank="find them",
+    )
     period: float | None = parameter(
         None, "Period", "The time that the log covers.", unit="hours", blank="its whole days", gt=0
     )

@@ -14,12 +14,14 @@ from desktop_app.exchange.choices import Choices, Source
 from desktop_app.exchange.noted import Noted, Remark, Value, as_remark, warning
 from desktop_app.exchange.place_rows import with_place_rows
 from desktop_app.exchange.readers import districts, population, ring_files
-from desktop_app.exchange.readers.call_zones import with_calls
+from desktop_app.exchange.readers.call_zones import with_calls, with_kept_calls
 from desktop_app.exchange.readers.calls import CallFile
 from desktop_app.exchange.readers.locating import PLANE, Located, locate, strays
 from desktop_app.exchange.readers.place_roles import demand_notes
 from desktop_app.exchange.readers.places import PlaceFile
 from desktop_app.exchange.readers.reconciling import reconcile
+from desktop_app.exchange.readers.recounting import asks_for_some_calls
+from desktop_app.exchange.readers.station_matching import with_matches
 from desktop_app.exchange.readers.travel import TravelReader
 from desktop_app.exchange.readers.travel_tables import with_table
 from desktop_app.exchange.roads.line_layers import read_lines
@@ -133,6 +135,11 @@ class _Import:
             self._add_people(people, located.get("population"), calls)
         if log:
             self._add_calls(log, located.get("calls"))
+        elif self._counts_kept_calls():
+            self.area = self._noting(with_kept_calls(self.area, self.settings, self.earlier_demand))
+        rematches = self.area.call_log and (self.settings.keep_calls or "sites" in self.sources)
+        if rematches or self.settings.match:
+            self.area = self._noting(with_matches(self.area, self.settings.match))
         if self.area.roads and len(self.area.sites) and not len(self.area.zones):
             self.area = self._noting(with_zones_along_roads(self.area, self.settings.hexagons))
         if "districts" in records:
@@ -159,6 +166,12 @@ class _Import:
             # Its hexagons serve the calls too.
             settings = settings.model_copy(update={"hexagons": None})
         return CallFile(self.records["calls"], settings, self.watch)
+
+    def _counts_kept_calls(self) -> bool:
+        if self.area.call_log is None or "population" in self.sources:
+            return False
+        new_zones = self.settings.hexagons or ("zones" in self.sources and not self.area.calls)
+        return bool(new_zones) or asks_for_some_calls(self.settings)
 
     def _set_islands(self) -> None:
         roads = self.area.roads

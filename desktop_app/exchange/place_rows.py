@@ -35,10 +35,8 @@ def _with_earlier_calls(area: Area, rows: list[Row], demand_name: str) -> Noted[
         return row["id"], row.get("x"), row.get("y")
 
     if set(map(spot, rows)) != set(map(spot, old.values())):
-        note = (
-            "The earlier zones' call totals and sets of demand went with them. Import the call "
-            "log again."
-        )
+        remedy = "The kept calls are counted again." if area.call_log else "Import the log again."
+        note = f"The earlier zones' call totals and sets of demand went with them. {remedy}"
         return Noted(changes.with_zones(replace(area, calls=None), rows), [note])
     rows = [{"demands": old[row["id"]].get("demands") or {}} | row for row in rows]
     notes = []

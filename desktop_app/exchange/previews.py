@@ -146,5 +146,5 @@ def _proposed_roles(records: Records) -> dict[str, str]:
     if records.kind in ("zones", "sites"):
         return place_roles(records).value
     if records.kind == "calls":
-        return call_roles(records).value
+        return call_roles(records, with_details=True).value
     return roles_of(records)

@@ -14,6 +14,7 @@ from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.base.words import choose_from, listing, number
+from desktop_app.model.call_log import CallLog
 from desktop_app.model.places import Places
 from desktop_app.model.roads import Roads
 from desktop_app.model.travel import KM_PER, DistanceTravel, Ring, RoutedFrom, TableTravel, Unit
@@ -39,6 +40,7 @@ class Area:
     sources: tuple[str, ...] = ()
     # Keys that this release does not know, kept for the next save.
     extra: Json = field(default_factory=dict)
+    call_log: CallLog | None = None
 
     def __repr__(self) -> str:
         return f"<Area: {len(self.zones)} zones, {len(self.sites)} sites, {len(self.rings)} rings>"

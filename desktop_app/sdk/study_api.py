@@ -83,6 +83,8 @@ class StudyKind(Generic[Given]):
     variants: Callable[[Subject, Given], Sequence[Scenario]] = lambda subject, options: ()
     # A solved scenario for what the user pointed at, which they may keep.
     offers: Callable[[Studied[Given], Target], Scenario | None] = lambda studied, target: None
+    # Changes to the options that narrow the study to what the user clicked.
+    narrows: Callable[[Studied[Given], Target], Json] = lambda studied, target: {}
 
     def views_of(self, studied: Studied[Given]) -> list[View]:
         views = self.views(studied) if callable(self.views) else self.views

@@ -15,6 +15,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.base.words import short
 from desktop_app.model.area import Area
+from desktop_app.model.call_log import CallLog
 from desktop_app.model.checks import check_area, check_unique
 from desktop_app.model.places import Places
 from desktop_app.model.project import Project
@@ -90,6 +91,9 @@ def _area(stored: Json, where: str) -> Area:
         if not row.keys() <= _PLACE_KEYS:
             _extra(row, _PLACE_KEYS, where)
     rings = stored.get("rings", [])
+    # Release 1.0 kept any key that it did not know, so "call_log" may be another program's.
+    keeps_calls = isinstance(stored.get("call_log"), dict) and "vehicles" in stored["call_log"]
+    known = schema.AreaFile.__annotations__.keys() - (set() if keeps_calls else {"call_log"})
     area = Area(
         zones=zones,
         sites=sites,
@@ -101,7 +105,8 @@ def _area(stored: Json, where: str) -> Area:
         roads=_roads(stored.get("roads"), f"{where}.roads"),
         calls=stored.get("calls") and _extra(stored["calls"], (), where),
         sources=tuple(stored.get("sources", ())),
-        extra=_extra(stored, schema.AreaFile.__annotations__, where),
+        extra=_extra(stored, known, where),
+        call_log=CallLog(_extra(stored["call_log"], (), where)) if keeps_calls else None,
     )
     check_area(area, f"{where}.")
     return _with_origins(area, stored)

@@ -169,6 +169,8 @@ class AreaFile(TypedDict):
     roads: NotRequired[RoadsFile | None]
     calls: NotRequired[CallsFile | None]
     sources: NotRequired[list[str]]
+    # It is checked when first needed, so that a project opens even if its calls are damaged.
+    call_log: NotRequired[Any]
 
 
 @_OPEN

@@ -25,7 +25,16 @@ _line = json.JSONEncoder(
 # A list of these gets a line per item, so that the file can be read and compared.
 _LINE_EACH = {"zones", "sites", "times", "access", "exits", "classes", "stations", "sources"}
 _LISTS_LAID_OUT = {"rings", "scenarios", "studies", "parts"}
-_LAID_OUT = {"area", "travel", "roads", "calls", "result", "times", "access"} | _LISTS_LAID_OUT
+_LAID_OUT = {
+    "area",
+    "travel",
+    "roads",
+    "calls",
+    "call_log",
+    "result",
+    "times",
+    "access",
+} | _LISTS_LAID_OUT
 _MOST_LINES = 2000
 _AT_A_TIME = 250
 
@@ -72,6 +81,7 @@ def _area(area: Area) -> Json:
         rings=[_ring(area, ring) for ring in area.rings],
         calls=area.calls,
         roads=area.roads and _roads(area.roads),
+        call_log=area.call_log and area.call_log.stored,
     )
     return {"unit": area.unit} | optional | area.extra
 

@@ -5,6 +5,7 @@ import re
 import polars as pl
 
 from desktop_app.exchange.noted import Noted, offer, taking, warning
+from desktop_app.exchange.readers.call_details import DETAILS, detail_roles
 from desktop_app.exchange.readers.columns import Roles, in_order, is_open, roles_of
 from desktop_app.exchange.readers.place_columns import fits_place_role, with_place_roles
 from desktop_app.exchange.readers.time_columns import (
@@ -25,11 +26,14 @@ _CALL_NUMBER = re.compile(
 _VEHICLE_WORDS = re.compile("vehicle|unit|apparatus|appliance|pump|engine|ambulance|fahrzeug|app$")
 
 
-def call_roles(records: Records) -> Noted[Roles]:
+def call_roles(records: Records, with_details: bool = False) -> Noted[Roles]:
+    """The details matter only where the calls are kept."""
     profiles = Profiles(records)
 
     def fits(role: str, column: str) -> bool:
         profile = profiles[column]
+        if role in DETAILS:
+            return False
         if role in ("date", *DATE_PARTS, *EVENTS):
             # A column that is blank at the top of a long log may yet hold times further down.
             return profile.filled == 0 or fits_time_role(role, profile)
@@ -51,7 +55,8 @@ def call_roles(records: Records) -> Noted[Roles]:
         roles["calls"] = roles.pop("count")
     joined = _with_call_number(records, profiles, roles)
     notes = placed.notes + timed.notes + joined.notes + _unused_counts(records, profiles, roles)
-    return Noted(in_order(records, joined.value), notes)
+    details = detail_roles(records, profiles, joined.value) if with_details else {}
+    return Noted(in_order(records, joined.value | details), notes)
 
 
 def _with_call_number(records: Records, profiles: Profiles, roles: Roles) -> Noted[Roles]:

@@ -16,7 +16,7 @@ from desktop_app.exchange.tables.months import month_number
 from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.records import ROW, Records
 
-TIMES = ("date", *EVENTS)
+TIMES = ("date", *EVENTS, "en_route")
 _MINUTE = 60_000
 _LONGEST_STEP_MINUTES = 240
 _FROM_1904 = 1462 * 1440 * _MINUTE

@@ -1,8 +1,9 @@
-"""Turn a call log into totals. No single call is kept: a call's address is a patient's."""
+"""Turn a call log into totals, which hold no single call."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -11,8 +12,8 @@ from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import count, number
 from desktop_app.exchange.choices import Settings
 from desktop_app.exchange.noted import Noted, warning
-from desktop_app.exchange.readers.periods import Period
 from desktop_app.exchange.tables.records import ROW, Records
+from desktop_app.model.periods import Period
 from solvers.arrays import Floats
 from solvers.fleet.queue import MOST_VEHICLES
 
@@ -33,6 +34,10 @@ class Tally:
     hours: float | None
     totals: Totals
     notes: list[str]
+    # What was counted from, before any filter.
+    rows: pl.DataFrame
+    holds: Holds
+    period: Period | None
 
     @property
     def demand(self) -> list[float]:
@@ -55,12 +60,21 @@ class Holds:
 
 
 def tally_calls(
-    records: Records, settings: Settings, rows: pl.DataFrame, zones: int, holds: Holds
+    records: Records,
+    settings: Settings,
+    rows: pl.DataFrame,
+    zones: int,
+    holds: Holds,
+    days: tuple[date, date] | None = None,
 ) -> Tally:
-    """Count the rows of `call_rows`, to which `zone` and `kept` have been added."""
+    """Count the rows of `call_rows`, to which `zone` and `kept` have been added.
+
+    `days` are the log's first and last, where these rows are only some of it.
+    """
     if settings.hours and not holds.hours:
         raise _no_times(records, "times of day")
-    period = _period(records, settings, rows)
+    every_row = rows
+    period = Period.of(settings, *days) if days else _period(records, settings, rows)
     clocks_gained = _clocks_gained(rows, period) if period else 0
     notes = []
     if period:
@@ -105,7 +119,7 @@ def tally_calls(
     if holds.responses:
         totals |= _observed(calls)
     per_zone = np.bincount(calls["zone"].to_numpy(), calls["weight"].to_numpy(), zones)
-    return Tally(per_zone=per_zone.tolist(), hours=hours, totals=totals, notes=notes)
+    return Tally(per_zone.tolist(), hours, totals, notes, every_row, holds, period)
 
 
 def _one_row_per_call(rows: pl.DataFrame) -> pl.DataFrame:

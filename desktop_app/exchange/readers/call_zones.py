@@ -6,25 +6,30 @@ import numpy as np
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import percent
+from desktop_app.exchange.choices import Settings
 from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.call_totals import Tally
 from desktop_app.exchange.readers.calls import CallFile
 from desktop_app.exchange.readers.ids import as_id, loose_id
+from desktop_app.exchange.readers.keeping import joined, kept_calls
 from desktop_app.exchange.readers.locating import Located, strays
-from desktop_app.exchange.readers.zoning import (
-    hexagon_note,
-    hexagon_rows,
-    hexagon_width,
-    with_set,
-    zone_of,
-)
+from desktop_app.exchange.readers.recounting import recount, with_hexagons_at_calls
 from desktop_app.exchange.tables.records import ROW
 from desktop_app.model.area import Area
+from desktop_app.model.call_log import CallLog
 from desktop_app.model.changes import with_zones
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.places import Places
 from desktop_app.model.scenario import free_name
 from desktop_app.routing import tiling
+from desktop_app.routing.zoning import (
+    hexagon_note,
+    hexagon_rows,
+    hexagon_width,
+    with_set,
+    zone_of,
+    zones_of_calls,
+)
 from solvers.arrays import Bools, Ints
 
 
@@ -41,11 +46,18 @@ def with_calls(area: Area, log: CallFile, located: Located | None, earlier: str)
     """Add a log's totals. The demand that they displace is kept as a set named `earlier`."""
     settings = log.settings
     notes = []
-    if replaced := area.call_totals(settings.demand_set):
+    adds = settings.add and settings.keep_calls and area.call_log is not None
+    if not adds and (replaced := area.call_totals(settings.demand_set)):
         if settings.add:
+            fault = "only their totals were kept. Import all the logs together, or keep this one"
+            fault = (
+                "its calls are not being kept. Add --keep-calls, or count it"
+                if area.call_log
+                else fault
+            )
             raise InputError(
-                f"{log.records.name} cannot be added to the calls that are there: only their "
-                "totals were kept. Import all the logs together, or keep this one under a name."
+                f"{log.records.name} cannot be added to the calls that are there: {fault} under a "
+                "name."
             )
         notes.append(f"This replaces {replaced.get('source', 'the earlier calls')}.")
     some_unplaced = len(area.zones) > 0 and not area.zones.located.all()
@@ -54,8 +66,41 @@ def with_calls(area: Area, log: CallFile, located: Located | None, earlier: str)
     else:
         zoned = _by_place(area, log, located)
     tally = log.tally(zoned.zone, len(zoned.area.zones))
-    counted = _with_demand(zoned.area, tally, settings.demand_set, earlier)
-    return Noted(counted.value, notes + zoned.notes + tally.notes + counted.notes)
+    area = zoned.area
+    notes += zoned.notes
+    # One named set of demand is seldom the whole record, so it never displaces kept calls.
+    keeps = settings.keep_calls and (adds or not (settings.demand_set and area.call_log))
+    kept = kept_calls(area, log, located, tally) if keeps else Noted(None)
+    if adds and kept.value:
+        assert area.call_log is not None
+        both = joined(area.call_log, kept.value)
+        whole = Settings(
+            weekdays=settings.weekdays, hours=settings.hours, demand_set=settings.demand_set
+        )
+        counted = with_kept_calls(replace(area, call_log=both.value), whole, earlier)
+        return Noted(counted.value, notes + kept.notes + both.notes + counted.notes)
+    if adds:
+        raise InputError(f"{kept.notes[0]} They cannot be added to the kept calls.")
+    if kept.value:
+        corrected = {"corrected": area.call_log.corrected} if area.call_log else {}
+        area = replace(area, call_log=CallLog(kept.value.stored | corrected))
+    elif area.call_log and not settings.demand_set:
+        notes.append(f"The kept calls are still those of {area.call_log.source}.")
+    counted = _with_demand(area, tally, settings.demand_set, earlier)
+    return Noted(counted.value, notes + tally.notes + kept.notes + counted.notes)
+
+
+def with_kept_calls(area: Area, settings: Settings, earlier: str) -> Noted[Area]:
+    """Count the kept calls again, on new hexagons if they are asked for."""
+    notes = []
+    if settings.hexagons:
+        area = replace(with_hexagons_at_calls(area, settings.hexagons), calls=None)
+        notes.append(hexagon_note(area, settings.hexagons, "where there were calls"))
+    if outside := int((zones_of_calls(area) < 0).sum()):
+        notes.append(warning(f"{outside:,} of the kept calls lie in no zone, so are not demand."))
+    tally = recount(area, settings)
+    counted = _with_demand(area, tally, settings.demand_set, earlier)
+    return Noted(counted.value, notes + tally.notes + counted.notes)
 
 
 def _by_name(area: Area, log: CallFile) -> _Zoned:

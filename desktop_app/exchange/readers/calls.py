@@ -35,7 +35,7 @@ class CallFile:
     def __init__(self, records: Records, settings: Settings, watch: Watch) -> None:
         self.records = records
         self.settings = settings
-        proposed = call_roles(records)
+        proposed = call_roles(records, settings.keep_calls)
         self.roles = proposed.value
         self.notes = proposed.notes
         filters = [_parse_filter(records, text) for text in settings.where]
@@ -62,11 +62,13 @@ class CallFile:
         if not tallies:
             raise errors[-1]
         first, *others = tallies
-        if not errors and all(first.same_figures(other) for other in others):
+        # Kept calls need their true days, even where the totals would be the same.
+        in_doubt = errors or (others and self.settings.keep_calls)
+        if not in_doubt and all(first.same_figures(other) for other in others):
             return first
         raise Unsettled(
             f'{self.records.name}: in dates such as "{written[0].drop_nulls()[0]}" either number '
-            "could be the month, and it changes the call rate. Say which comes first.",
+            "could be the month, and it changes the figures. Say which comes first.",
             "dates",
             {"The day comes first": "dmy", "The month comes first": "mdy"},
         )

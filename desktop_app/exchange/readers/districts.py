@@ -10,11 +10,11 @@ from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.columns import roles_of
 from desktop_app.exchange.readers.locating import Located
 from desktop_app.exchange.readers.place_roles import telling_columns
-from desktop_app.exchange.readers.zoning import has_outlines, zone_shapes
 from desktop_app.exchange.tables.records import Records
 from desktop_app.model.area import Area
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.places import Places
+from desktop_app.routing.zoning import has_outlines, zone_shapes
 from solvers.watch import Watch
 
 

@@ -13,15 +13,6 @@ from desktop_app.exchange.readers.columns import roles_of
 from desktop_app.exchange.readers.locating import Located, locate, strays
 from desktop_app.exchange.readers.place_columns import fits_place_role, with_place_roles
 from desktop_app.exchange.readers.place_roles import counts_people, demand_notes
-from desktop_app.exchange.readers.zoning import (
-    has_outlines,
-    hexagon_note,
-    hexagon_rows,
-    hexagon_width,
-    with_set,
-    zone_of,
-    zone_shapes,
-)
 from desktop_app.exchange.tables import rasters
 from desktop_app.exchange.tables.layer import Shapes
 from desktop_app.exchange.tables.numbers import amounts
@@ -32,6 +23,15 @@ from desktop_app.model.changes import with_zones
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.places import Places
 from desktop_app.routing import tiling
+from desktop_app.routing.zoning import (
+    has_outlines,
+    hexagon_note,
+    hexagon_rows,
+    hexagon_width,
+    with_set,
+    zone_of,
+    zone_shapes,
+)
 from solvers.arrays import Floats
 from solvers.travel.ground import km_per_degree
 from solvers.watch import Watch

@@ -54,6 +54,7 @@ _NO_EVENT = re.compile("updat|modif|loaded|asof|export|birth|dob|geburt|edited|i
 # An order must fit this much better than the next to be taken.
 _CLEAR_LEAD = 0.4
 _MOST_COLUMNS = 8
+_TIMED = ("moment", "clock")
 
 
 def fits_time_role(role: str, profile: Profile) -> bool:
@@ -76,10 +77,11 @@ def with_time_roles(records: Records, profiles: Profiles, roles: Roles) -> Noted
     free = [name for name in free if not _NO_EVENT.search(plain(name))]
     if all(not is_open(records, roles, role) for role in EVENTS):
         return Noted(roles)
-    kinds = ("moment", "clock")
-    timed = [name for name in free if profiles[name].timing in kinds]
+    timed = [name for name in free if profiles[name].timing in _TIMED]
     known = {roles[role]: role for role in EVENTS if role in roles}
-    known = {name: role for name, role in known.items() if profiles[name].timing_if_chosen in kinds}
+    known = {
+        name: role for name, role in known.items() if profiles[name].timing_if_chosen in _TIMED
+    }
     columns = [profiles[name] for name in [*known, *timed]]
     has_day |= any(own.timing_if_chosen == "moment" for own in columns)
     if not (timed and has_day):
@@ -102,6 +104,21 @@ def with_time_roles(records: Records, profiles: Profiles, roles: Roles) -> Noted
     roles = roles | taken
     unused = [name for name in timed if name in lags and name not in roles.values()]
     return Noted(roles, _notes(records, roles, taken, unused, lags))
+
+
+def en_route_column(profiles: Profiles, roles: Roles) -> str | None:
+    """Return the column of times that can only be those at which the vehicles set out."""
+    known = {roles[role]: role for role in EVENTS if role in roles}
+    known = {
+        name: role for name, role in known.items() if profiles[name].timing_if_chosen in _TIMED
+    }
+    free = [name for name in profiles.names if name not in roles.values()]
+    free = [name for name in free if profiles[name].timing in _TIMED]
+    free = [name for name in free if not _NO_EVENT.search(plain(name))]
+    if not (free and {"dispatch", "arrival"} <= set(known.values())):
+        return None
+    lags = _lags([profiles[name] for name in [*known, *free]], known)
+    return next((name for name, role in _by_order(lags, known).items() if role == "en_route"), None)
 
 
 def _with_date(records: Records, profiles: Profiles, roles: Roles) -> Roles:

@@ -3,13 +3,13 @@
 import numpy as np
 
 from desktop_app.exchange.noted import Noted, warning
-from desktop_app.exchange.readers.zoning import hexagon_note, hexagon_rows, hexagon_width
 from desktop_app.model.area import Area
 from desktop_app.model.changes import with_zones
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.roads import NO_STOPPING
 from desktop_app.routing import tiling
 from desktop_app.routing.router import network_of
+from desktop_app.routing.zoning import hexagon_note, hexagon_rows, hexagon_width
 
 # Marks a zone that stands in until the planner has real ones.
 _ALONG_ROADS = "along_roads"

@@ -93,6 +93,17 @@ ROLES = {
         "arrival": f"onscene{_TIME} (time)?(arriv(ed|al|e)|atscene){_TIME}",
         "clear": f"available{_TIME} "
         f"(time)?(clear(ed)?|closed?|free|inservice|finished|completed){_TIME}",
+        "en_route": f"(time)?(enroute|responding|mobile){_TIME}",
+        "response": "response(time)?(in)?(s|secs?|seconds|mins?|minutes)? .*responsetime.* "
+        ".*attendancetime.*",
+        "priority": "finalpriority priority (call|incident|response)priority .*priority.* prio "
+        "urgency urgentie",
+        "type": "calltype incidenttype type incidentgroup (call|incident)(category|group|class) "
+        "category eventtype einsatzart",
+        "unit_type": "(unit|vehicle|apparatus|resource|appliance)(type|class|kind) fahrzeugtyp",
+        "station": "(responding|home|unit|from)station(id|name)? .*deployedfromstation "
+        "station(id|name|no|number)? wache",
+        "district": "district(name)? borough(name)? neighbo.* ward(name)? municipality stadtteil",
     },
     "roads": {
         "speed": "maxspeed speed speedlimit speed.* spd.* kmh kph mph limit postedspeed "

@@ -50,7 +50,7 @@ _FILES = (
     "*.geojsonl *.gz *.osm *.xml *.pbf *.tif *.tiff)"
 )
 _SECTIONS = [
-    Section("General", ["unit", "hexagons", "add"]),
+    Section("General", ["unit", "hexagons", "add", "keep_calls"]),
     Section("Sites", ["existing", "candidates", "grid"]),
     Section(
         "Calls",
@@ -64,6 +64,8 @@ _SECTIONS = [
             "dates",
             "timezone",
             "period",
+            "duration_unit",
+            "match",
         ],
         True,
     ),
@@ -87,6 +89,7 @@ _SECTIONS = [
         True,
     ),
 ]
+_USUAL = Settings(keep_calls=True)
 _WELCOME = (
     "Drop your files here, or choose them on the left. A call log alone is enough to start; "
     "stations and roads make it better."
@@ -101,7 +104,7 @@ class ImportAssistant(QDialog):
         self.setWindowTitle("Import data")
         self.setAcceptDrops(True)
         self._area = area
-        self.choices = Choices()
+        self.choices = Choices(settings=_USUAL)
         self.outcome: Imported | None = None
         self.jobs = Jobs()
         self.problem = Problem()
@@ -245,7 +248,7 @@ class ImportAssistant(QDialog):
                 self.pages[kind],
                 source is not None and has_records(kind, source) and not is_raster(source.path),
             )
-        if choices.sources or (len(self._area.zones) and choices.settings != Settings()):
+        if choices.sources or (len(self._area.zones) and choices.settings != _USUAL):
             self.jobs.cancel()
             self.jobs.start(
                 "Reading",

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from desktop_app.app.recovering import read_recovered
 from desktop_app.app.session import read_file
+from desktop_app.app.sharing import without_calls
 from desktop_app.base.errors import ChangedOnDisk, InputError
 from desktop_app.base.words import listing
 from desktop_app.model.area import Area
@@ -112,6 +113,22 @@ class Files(QObject):
         name = self._session.path.stem if self._session.path else self._session.project.name
         path = asking.file_to_save(self._window, "Save the project", name, {".json": "Projects"})
         return path is not None and self._save_to(path)
+
+    def save_without_calls(self) -> None:
+        self._commit()
+        project = self._session.project
+        name = f"{project.name} without calls"
+        path = asking.file_to_save(self._window, "Save a copy", name, {".json": "Projects"})
+        if path is None:
+            return
+        try:
+            if self._session.path and path.resolve() == self._session.path.resolve():
+                raise InputError(f"{path.name} is the project itself. Give the copy another name.")
+            awaited(partial(write_project, without_calls(project), path))
+        except InputError as error:
+            asking.warn(self._window, str(error))
+        else:
+            self._jobs.say(f"Saved {path}, without the calls.")
 
     def may_leave(self) -> bool:
         self._commit()

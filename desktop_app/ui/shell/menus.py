@@ -32,6 +32,7 @@ _WRITING = [
     [
         Command("save", "&Save", "project", _KEY.Save),
         Command("save-as", "Save &as…", "project", "Ctrl+Shift+S"),
+        Command("save-without-calls", "Save a copy &without calls…", "project"),
     ],
     [
         Command("report", "Report as P&DF…", "project idle", "Ctrl+R"),

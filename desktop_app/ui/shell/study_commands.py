@@ -127,7 +127,11 @@ class StudyCommands(Commands):
             return
         project = self.session.project
         with blamed_on(study.kind):
-            offer = kind_of(project, study).offers(studied, hit.target)
+            kind = kind_of(project, study)
+            narrower = kind.narrows(studied, hit.target)
+            offer = kind.offers(studied, hit.target)
+        if narrower:
+            self.session.change_study(f"Filter {study.name}", study.with_options(narrower))
         if offer is None or offer.result is None:
             return
         self._offer = offer

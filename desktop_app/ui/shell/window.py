@@ -155,6 +155,7 @@ class MainWindow(QMainWindow):
             "open": self.files.open,
             "save": self.files.save,
             "save-as": self.files.save_as,
+            "save-without-calls": self.files.save_without_calls,
             "import": self.files.import_data,
             "copy-examples": self._copy_examples,
             "quit": self.close,

@@ -3,13 +3,22 @@
 import re
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from typing import Protocol
 
 import polars as pl
 
 from desktop_app.base.errors import InputError
-from desktop_app.exchange.choices import Settings
 
 _DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+
+
+class Times(Protocol):
+    """The days and hours that a user asks for, as they are typed."""
+
+    first_day: str | None
+    last_day: str | None
+    weekdays: str | None
+    hours: str | None
 
 
 @dataclass(frozen=True)
@@ -22,7 +31,7 @@ class Period:
     hours: list[int]
 
     @staticmethod
-    def of(settings: Settings, first: date, last: date) -> "Period":
+    def of(settings: Times, first: date, last: date) -> "Period":
         """Return the part of a log from `first` to `last` that the settings keep."""
         return Period(
             first=max(first, _day(settings.first_day) or first),

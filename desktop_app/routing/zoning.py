@@ -1,18 +1,21 @@
 """Make hexagons into zones, and find the zone that holds each point."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from desktop_app.base.errors import InputError
+from desktop_app.base.memo import Memo
 from desktop_app.base.words import count, number
-from desktop_app.exchange.tables.layer import Shapes
 from desktop_app.model.area import Area
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.places import Row
 from desktop_app.routing import tiling
 from solvers.arrays import Floats, Ints
 
+Shapes = NDArray[np.object_]
 # Smaller hexagons than this, in km, would come close to giving away addresses.
 _LEAST_FITTING_KM = 0.25
+_call_zones: Memo[Ints] = Memo(2)
 
 
 def hexagon_width(area: Area, points: Floats, wish: float | None) -> float:
@@ -63,6 +66,24 @@ def zone_of(area: Area, flat: FlatMap, points: Floats, lenient: bool = True) -> 
         margin = 0.25 if area.crs else spacing / 10
         zone = _within_outlines(zone_shapes(area, flat), points, margin if lenient else 0)
     return zone
+
+
+def zones_of_calls(area: Area) -> Ints:
+    """Return the zone of each kept call, or -1."""
+    log = area.call_log
+    assert log is not None
+
+    def find() -> Ints:
+        calls = log.tables.calls
+        zone = calls["zone"].replace_strict(area.zones.index, default=-1).to_numpy().astype(np.intp)
+        points = calls.select("x", "y").to_numpy()
+        placed = np.isfinite(points).all(axis=1)
+        if placed.any() and len(area.zones) and area.zones.located.all():
+            flat = FlatMap.of(area)
+            zone[placed] = zone_of(area, flat, flat.from_lon_lat(points[placed]))
+        return zone
+
+    return _call_zones.recall((log.digest, area.zones.whole_digest, area.crs), find)
 
 
 def has_outlines(area: Area) -> bool:

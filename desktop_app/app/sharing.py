@@ -1,0 +1,24 @@
+"""A project that can be passed on."""
+
+from dataclasses import replace
+
+from desktop_app.base.errors import InputError
+from desktop_app.engine.studies import kind_of
+from desktop_app.model.project import Project
+from desktop_app.model.study import Study
+
+
+def without_calls(project: Project) -> Project:
+    """Return the project without its kept calls, or any finding that was drawn from them."""
+
+    def cleared(study: Study) -> Study:
+        try:
+            reads = kind_of(project, study).reads
+        except InputError:
+            reads = None
+        return study if reads and "call_log" not in reads.parts else replace(study, result=None)
+
+    if project.area.call_log is None:
+        return project
+    area = replace(project.area, call_log=None)
+    return replace(project, area=area, studies=tuple(map(cleared, project.studies)))

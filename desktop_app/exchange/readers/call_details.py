@@ -1,0 +1,97 @@
+"""The columns that only kept calls need: their kinds, their stations, and lengths of time."""
+
+import re
+
+import numpy as np
+import polars as pl
+
+from desktop_app.base.errors import Unsettled
+from desktop_app.exchange.noted import Noted, offer, warning
+from desktop_app.exchange.readers.columns import Roles, is_open
+from desktop_app.exchange.readers.time_columns import en_route_column
+from desktop_app.exchange.tables.numbers import MISSING, numbers_but_for_slips, parse_number
+from desktop_app.exchange.tables.profiles import Profiles
+from desktop_app.exchange.tables.records import Records
+from desktop_app.exchange.tables.roles import guesses, words_of
+
+KINDS = ("priority", "type", "unit_type", "station", "district")
+DETAILS = ("en_route", "response", *KINDS)
+_MOST_KINDS = 2000
+_LONGEST_KIND = 100
+_CLOCK = r"^(?:(\d+):)?(\d+):([0-5]\d(?:\.\d+)?)$"
+
+
+def detail_roles(records: Records, profiles: Profiles, roles: Roles) -> Roles:
+    def fits(role: str, column: str) -> bool:
+        profile = profiles[column]
+        if role == "en_route":
+            return profile.timing_if_chosen in ("moment", "clock")
+        if role == "response":
+            is_length = profile.is_numeric or profile.cells.str.contains(_CLOCK).any()
+            return "arrival" not in roles and is_length
+        return not is_free_text(records.sample[column])
+
+    found: Roles = {}
+    for role in (role for role in DETAILS if is_open(records, roles, role)):
+        free = [name for name in profiles.names if name not in (roles | found).values()]
+        fitting = (name for name in guesses("calls", role, free) if fits(role, name))
+        if column := next((name for name in fitting if profiles[name].filled), None):
+            found[role] = column
+    if is_open(records, roles | found, "en_route") and (column := en_route_column(profiles, roles)):
+        found["en_route"] = column
+    return found
+
+
+def is_free_text(cells: pl.Series) -> bool:
+    """A kind repeats, and is short. Anything else may be a name, an address or a note."""
+    kinds = cells.drop_nulls().unique()
+    seldom_repeats = len(kinds) > max(30, min(_MOST_KINDS, cells.count() / 2))
+    return seldom_repeats or (kinds.str.len_chars() > _LONGEST_KIND).any()
+
+
+def kinds_in(records: Records, frame: pl.DataFrame, roles: Roles) -> Noted[dict[str, pl.Series]]:
+    found = {}
+    notes: list[str] = []
+    for role in (role for role in ("unit", *KINDS) if role in roles):
+        cells = frame[roles[role]]
+        if is_free_text(cells):
+            text = f'"{cells.name}" looks like free text, so it is not kept as the {role}.'
+            notes.append(warning(f"{records.name}: {text}"))
+        else:
+            blanks = [own for own in cells.drop_nulls().unique() if own.casefold() in MISSING]
+            found[role] = cells.set(cells.is_in(blanks).fill_null(False), None)
+    return Noted(found, notes)
+
+
+def response_seconds(
+    records: Records, frame: pl.DataFrame, column: str, unit: str | None
+) -> Noted[pl.Series]:
+    cells = frame[column]
+    if cells.str.contains(_CLOCK).sum() > cells.count() / 2:
+        hours, minutes, seconds = cells.str.extract_groups(_CLOCK).struct.unnest().cast(pl.Float64)
+        return Noted(3600 * hours.fill_null(0) + 60 * minutes + seconds)
+    read = numbers_but_for_slips(records, frame, column, max(1, len(frame) // 10), parse_number)
+    notes = list(read.notes)
+    if unit is None:
+        unit = _unit_of(records, column, float(np.nanmedian([*read.value[read.value > 0], 0])))
+        words, other = ("seconds", "min") if unit == "s" else ("minutes", "s")
+        text = f'{records.name}: "{column}" is read as the response, in {words}.'
+        notes.append(offer(text, {f"It is in {other}": {"duration_unit": other}}))
+    # Minutes written as 7.99999999 are a whole number of seconds.
+    seconds = (read.value * (60 if unit == "min" else 1)).round(3)
+    return Noted(pl.Series(seconds).fill_nan(None), notes)
+
+
+def _unit_of(records: Records, column: str, usual: float) -> str:
+    words = " ".join(words_of(column))
+    if re.search(r"\b(s|secs?|seconds)\b", words):
+        return "s"
+    if re.search(r"\b(mins?|minutes)\b", words) or usual <= 30:
+        return "min"
+    if usual >= 120:
+        return "s"
+    raise Unsettled(
+        f'{records.name}: "{column}" is usually {usual:g}, in seconds or in minutes. Say which.',
+        "duration_unit",
+        {"Seconds": "s", "Minutes": "min"},
+    )

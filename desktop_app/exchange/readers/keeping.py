@@ -1,0 +1,163 @@
+"""Keep a log's calls: their times, kinds and rounded places, and nothing that names a person."""
+
+import numpy as np
+import polars as pl
+
+from desktop_app.base import limits
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import count, listing
+from desktop_app.exchange.noted import Noted, warning
+from desktop_app.exchange.readers.call_details import kinds_in, response_seconds
+from desktop_app.exchange.readers.call_totals import Tally
+from desktop_app.exchange.readers.calls import CallFile
+from desktop_app.exchange.readers.locating import Located, strays
+from desktop_app.model.area import LON_LAT, Area
+from desktop_app.model.call_log import STEPS, CallLog, Tables, columns
+from solvers.arrays import Floats
+
+# About 55 m of latitude.
+_STEP_DEGREES = 0.0005
+_LONGEST_SECONDS = 30 * 86_400
+_SAME_CALL = ("received", "x", "y", "zone", "repeat")
+
+
+def kept_calls(
+    area: Area, file: CallFile, located: Located | None, tally: Tally
+) -> Noted[CallLog | None]:
+    """Keep the rows that pass the filters on columns and on the first and last day."""
+    name = file.records.name
+    period = tally.period
+    if period is None or "calls" in file.roles:
+        lack = "no dates" if period is None else "totals, and not single calls"
+        return Noted(None, [warning(f"{name} holds {lack}, so only its totals are kept.")])
+    details = _details(area, file, located, tally)
+    rows = tally.rows.with_columns(**details.value, wanted=pl.Series(file.kept)).filter("wanted")
+    left_out = {
+        "rows with no time of call": rows["start"].null_count(),
+        "rows that repeat a vehicle": rows.drop_nulls("start")["repeat"].sum(),
+    }
+    rows = rows.filter(
+        ~pl.col("repeat"), pl.col("start").dt.date().is_between(period.first, period.last)
+    )
+    tables = _tables(rows)
+    facts = {
+        "source": name,
+        "first_day": period.first.isoformat(),
+        "last_day": period.last.isoformat(),
+        "has_hours": tally.holds.hours,
+        "left_out": {reason: int(size) for reason, size in left_out.items() if size},
+    }
+    note = (
+        f"{count(len(tables.calls), 'call').capitalize()} kept in the project, with places rounded "
+        "to about 50 m and no address, name or free text."
+    )
+    return Noted(_log(tables, facts), [*details.notes, note])
+
+
+def joined(earlier: CallLog, later: CallLog) -> Noted[CallLog]:
+    """A call at the same time and place in both is one, as the later file has it."""
+
+    def numbered(calls: pl.DataFrame) -> pl.DataFrame:
+        repeat = pl.int_range(pl.len()).over(_SAME_CALL[:-1])
+        return calls.with_row_index("call").with_columns(repeat=repeat)
+
+    old = numbered(earlier.tables.calls)
+    new = numbered(later.tables.calls)
+    old_only = old.join(new, on=_SAME_CALL, how="anti", nulls_equal=True)
+    shift = pl.col("call") + len(old)
+    calls = pl.concat([old_only, new.with_columns(shift)])
+    vehicles = pl.concat([earlier.tables.vehicles, later.tables.vehicles.with_columns(shift)])
+    days = [*earlier.days, *later.days]
+    sources = dict.fromkeys([*earlier.source.split(" + "), later.source])
+    left_out = earlier.left_out
+    if len(calls) > len(old):
+        left_out |= {key: left_out.get(key, 0) + size for key, size in later.left_out.items()}
+    facts = earlier.stored | {
+        "source": " + ".join(sources),
+        "first_day": min(days).isoformat(),
+        "last_day": max(days).isoformat(),
+        "has_hours": earlier.has_hours and later.has_hours,
+        "left_out": left_out,
+    }
+    twice = len(old) - len(old_only)
+    note = f"{later.source} adds {count(len(new) - twice, 'call')} to the {len(old):,} kept"
+    notes: list[str] = [f"{note}. Another {twice:,} were there already." if twice else f"{note}."]
+    return Noted(_log(_in_order(calls, vehicles), facts), notes + _other_roles(earlier, later))
+
+
+def rounded(points: Floats, on_earth: bool) -> Floats:
+    if not on_earth:
+        # A plane names no unit. Coordinates in the thousands are metres or feet, and else km.
+        step = 50 if np.nanmax(abs(points), initial=0) > 1000 else 0.05
+        return ((points / step).round() * step).round(2)
+    north = (points[:, 1] / _STEP_DEGREES).round() * _STEP_DEGREES
+    across = _STEP_DEGREES / np.cos(np.radians(north.round().clip(-85, 85)))
+    return np.column_stack([(points[:, 0] / across).round() * across, north]).round(5)
+
+
+def _details(
+    area: Area, file: CallFile, located: Located | None, tally: Tally
+) -> Noted[dict[str, pl.Series]]:
+    kinds = kinds_in(file.records, file.frame, file.roles)
+    found = dict(kinds.value)
+    notes = list(kinds.notes)
+    # Replaces the call signs as they were read, which may have proved to be free text.
+    blank = pl.repeat(None, len(file.frame), dtype=pl.String, eager=True)
+    found.setdefault("unit", blank)
+    if column := file.roles.get("response"):
+        seconds = response_seconds(file.records, file.frame, column, file.settings.duration_unit)
+        found["response"] = seconds.value
+        notes += seconds.notes
+    if located:
+        points = np.where(strays(located)[:, None], np.nan, located.xy)
+        x, y = rounded(points, located.crs == LON_LAT).T
+        found |= {"x": pl.Series(x).fill_nan(None), "y": pl.Series(y).fill_nan(None)}
+    found["zone"] = blank
+    if located is None or not area.zones.located.all():
+        zone = tally.rows["zone"]
+        found["zone"] = pl.Series(area.zones.ids).gather(zone.set(zone < 0, None))
+    return Noted(found, notes)
+
+
+def _tables(rows: pl.DataFrame) -> Tables:
+    of_calls, of_vehicles = columns()
+    rows = rows.with_columns(received=pl.col("start"))
+    for step in (step for step in STEPS if step in rows.columns):
+        seconds = ((pl.col(step) - pl.col("start")).dt.total_milliseconds() / 1000).round()
+        rows = rows.with_columns(seconds.clip(-_LONGEST_SECONDS, _LONGEST_SECONDS).alias(step))
+    lacking = [name for name in [*of_calls, *of_vehicles] if name not in rows.columns]
+    rows = rows.with_columns(pl.lit(None).alias(name) for name in lacking)
+    rows = rows.cast(dict(of_calls), strict=False)
+    calls = rows.group_by("call", maintain_order=True).agg(
+        pl.col(of_calls.names()).first(ignore_nulls=True)
+    )
+    return _in_order(calls, rows.select(of_vehicles.names()))
+
+
+def _in_order(calls: pl.DataFrame, vehicles: pl.DataFrame) -> Tables:
+    """Number the calls by their time. The log's own numbers could lead back to a patient."""
+    of_calls, of_vehicles = columns()
+    calls = calls.sort("received", maintain_order=True)
+    numbers = calls.select("call").with_row_index("number")
+    vehicles = vehicles.join(numbers, on="call", maintain_order="left")
+    vehicles = vehicles.with_columns(call="number").select(of_vehicles.names()).cast(of_vehicles)
+    reached = pl.coalesce("arrival", "response")
+    vehicles = vehicles.sort("call", reached, nulls_last=True, maintain_order=True)
+    return Tables(calls.select(of_calls.names()), vehicles)
+
+
+def _log(tables: Tables, facts: dict[str, object]) -> CallLog:
+    if tables.calls.is_empty():
+        raise InputError("No call is left to keep after the filters. Widen them.")
+    remedy = "Keep fewer years, or import the totals alone."
+    limits.check_count(len(tables.vehicles), limits.KEPT_ROWS, "Rows to keep", remedy)
+    return CallLog.of(tables, facts)
+
+
+def _other_roles(earlier: CallLog, later: CallLog) -> list[str]:
+    def roles(log: CallLog) -> set[str]:
+        return {cells.name for table in log.tables for cells in table if cells.count()}
+
+    if lacking := sorted(roles(earlier) - roles(later)):
+        return [warning(f"{later.source} lacks what the kept calls have: {listing(lacking)}.")]
+    return []

@@ -1,0 +1,58 @@
+"""Count the kept calls again, for other hours, other kinds or other zones."""
+
+import numpy as np
+import polars as pl
+
+from desktop_app.base.errors import InputError
+from desktop_app.exchange.choices import Settings, Source
+from desktop_app.exchange.readers.call_totals import Holds, Tally, tally_calls
+from desktop_app.exchange.tables.records import ROW, Records
+from desktop_app.model import selection
+from desktop_app.model.area import Area
+from desktop_app.model.changes import with_zones
+from desktop_app.model.flat import FlatMap
+from desktop_app.routing import tiling
+from desktop_app.routing.zoning import hexagon_rows, zones_of_calls
+
+
+def asks_for_some_calls(settings: Settings) -> bool:
+    days = settings.first_day, settings.last_day, settings.weekdays
+    return any((*days, settings.hours, settings.where, settings.demand_set))
+
+
+def with_hexagons_at_calls(area: Area, width: float) -> Area:
+    points = selection.kept_log(area).tables.calls.select("x", "y").drop_nulls().to_numpy()
+    if len(points) == 0:
+        raise InputError("The kept calls have no coordinates, so no hexagons can be made for them.")
+    flat = FlatMap.around(points[:1000].round(1) if area.crs else points[:1], area.crs)
+    centres, _ = tiling.hexagons(flat.from_lon_lat(points), width)
+    return with_zones(area, hexagon_rows(flat, centres, width))
+
+
+def recount(area: Area, settings: Settings) -> Tally:
+    """Here a filter names a role, and not a column."""
+    log = selection.kept_log(area)
+    calls, every_vehicle = log.tables
+    wishes = selection.wishes_of(settings.where)
+    vehicles = selection.vehicles_of(log.tables, wishes)
+    firsts = selection.with_first_vehicle(area, vehicles)
+    wanted = np.zeros(len(calls), dtype=bool)
+    wanted[firsts["call"].filter(selection.chosen(firsts, wishes)).to_numpy()] = True
+    call = vehicles["call"]
+    start = calls["received"].gather(call)
+    rows = pl.DataFrame({ROW: call, "call": call, "start": start, "kept": wanted[call.to_numpy()]})
+    rows = rows.with_columns(zone=zones_of_calls(area)[call.to_numpy()])
+    for step in ("dispatch", "arrival", "clear"):
+        after = (vehicles[step].cast(pl.Int64) * 1000).cast(pl.Duration("ms"))
+        rows = rows.with_columns((start + after).alias(step))
+    counted = bool(calls["count"].count()) and "unit_type" not in wishes
+    if counted:
+        rows = rows.with_columns(count=calls["count"].gather(call))
+    holds = Holds(
+        sizes=counted or len(every_vehicle) > len(calls),
+        hours=log.has_hours,
+        responses=log.has_hours and bool(vehicles["arrival"].count()),
+        jobs=bool(vehicles["dispatch"].count() and vehicles["clear"].count()),
+    )
+    records = Records("calls", log.source, Source(), [], pl.DataFrame(), lambda *_: pl.DataFrame())
+    return tally_calls(records, settings, rows, len(area.zones), holds, log.days)

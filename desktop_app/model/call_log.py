@@ -1,0 +1,163 @@
+"""The calls that a project keeps, with each vehicle's times, unpacked when first needed."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import io
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from desktop_app.base import limits
+from desktop_app.base.errors import InputError
+from desktop_app.base.memo import Memo
+from desktop_app.base.values import Json, digest_of
+
+if TYPE_CHECKING:
+    import polars as pl
+
+# A vehicle's times, in whole seconds after its call was received.
+STEPS = ("dispatch", "en_route", "arrival", "clear")
+_REMEDY = "The rest of the project is whole. Import the call log again, keeping its calls."
+
+
+class Tables(NamedTuple):
+    """A vehicle's `call` is a row of `calls`. A call's vehicles stand in their order of arrival."""
+
+    calls: pl.DataFrame
+    vehicles: pl.DataFrame
+
+
+def columns() -> tuple[pl.Schema, pl.Schema]:
+    """Return all that is kept of a call and of a vehicle. Places are in degrees, or on a plane."""
+    import polars as pl
+
+    calls = {"received": pl.Datetime("ms"), "x": pl.Float64(), "y": pl.Float64()}
+    calls |= dict.fromkeys(("zone", "priority", "type", "district"), pl.String())
+    vehicles: dict[str, pl.DataType] = {"call": pl.UInt32()}
+    vehicles |= dict.fromkeys(("unit", "unit_type", "station"), pl.String())
+    vehicles |= dict.fromkeys(STEPS, pl.Int32())
+    return pl.Schema(calls | {"count": pl.Int32()}), pl.Schema(
+        vehicles | {"response": pl.Float64()}
+    )
+
+
+_unpacked: Memo[Tables] = Memo(2)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CallLog:
+    """`stored` is as the file has it, so that a damaged log is saved again as it was."""
+
+    stored: Json
+
+    @staticmethod
+    def of(tables: Tables, facts: Json) -> CallLog:
+        packed = {name: _packed(table) for name, table in tables._asdict().items()}
+        return CallLog(facts | packed | {"checksum": _checksum(packed)})
+
+    @cached_property
+    def digest(self) -> str:
+        facts = {key: value for key, value in self.stored.items() if key not in Tables._fields}
+        return digest_of(facts, self._checksum)
+
+    @property
+    def tables(self) -> Tables:
+        """Raise InputError if they are damaged or too large."""
+        if self.stored.get("checksum") != self._checksum:
+            raise _damaged("their checksum does not fit")
+        return _unpacked.recall(self._checksum, self._unpack)
+
+    @property
+    def source(self) -> str:
+        return str(self.stored.get("source", "the call log"))
+
+    @property
+    def has_hours(self) -> bool:
+        return bool(self.stored.get("has_hours", True))
+
+    @property
+    def days(self) -> tuple[date, date]:
+        """The first and the last day that the log covers."""
+        try:
+            first, last = (
+                date.fromisoformat(self.stored[end]) for end in ("first_day", "last_day")
+            )
+        except (KeyError, TypeError, ValueError):
+            raise _damaged("their first and last day cannot be read") from None
+        return first, last
+
+    @property
+    def left_out(self) -> dict[str, int]:
+        """The rows of the files that were not kept, by reason."""
+        return {key: own for key, own in self._facts("left_out").items() if isinstance(own, int)}
+
+    @property
+    def stations(self) -> dict[str, str]:
+        """The site of each station or call sign that was matched, or corrected to one."""
+        matches = self._facts("matched") | self.corrected
+        return {name: site for name, site in matches.items() if site and isinstance(site, str)}
+
+    @property
+    def corrected(self) -> Json:
+        return self._facts("corrected")
+
+    @property
+    def origin(self) -> str:
+        """The column of the vehicles that says where they came from."""
+        return "station" if self.tables.vehicles["station"].count() else "unit"
+
+    def _facts(self, key: str) -> Json:
+        facts = self.stored.get(key)
+        return facts if isinstance(facts, dict) else {}
+
+    @cached_property
+    def _checksum(self) -> str:
+        return _checksum(self.stored)
+
+    def _unpack(self) -> Tables:
+        calls, vehicles = (
+            _read(name, self.stored.get(name), own) for name, own in zip(Tables._fields, columns())
+        )
+        if calls.is_empty() or calls["received"].has_nulls():
+            raise _damaged("a call has no time")
+        call = vehicles["call"]
+        if call.has_nulls() or not call.is_sorted() or (call >= len(calls)).any():
+            raise _damaged("a vehicle belongs to no call")
+        return Tables(calls, vehicles)
+
+
+def _packed(table: pl.DataFrame) -> str:
+    file = io.BytesIO()
+    table.write_parquet(file, compression="zstd", compression_level=6, statistics=False)
+    return base64.b64encode(file.getvalue()).decode()
+
+
+def _checksum(stored: Json) -> str:
+    found = hashlib.sha256()
+    for name in Tables._fields:
+        found.update(str(stored.get(name)).encode(errors="replace"))
+    return found.hexdigest()
+
+
+def _read(name: str, text: object, wanted: pl.Schema) -> pl.DataFrame:
+    import polars as pl
+
+    try:
+        table = pl.scan_parquet(io.BytesIO(base64.b64decode(str(text), validate=True)))
+        rows = table.select(pl.len()).collect().item()
+        limits.check_count(rows, limits.KEPT_ROWS, f"Rows of kept {name}", _REMEDY)
+        found = table.collect_schema()
+        if wrong := [column for column, kind in wanted.items() if found.get(column) != kind]:
+            raise _damaged(f'their column "{wrong[0]}" is missing or of the wrong kind')
+        return table.select(wanted.names()).collect()
+    except InputError:
+        raise
+    except (ValueError, OSError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
+        raise _damaged(f'"{name}" is not a Parquet table in base64') from None
+
+
+def _damaged(fault: str) -> InputError:
+    return InputError(f"The kept calls (area.call_log) are damaged: {fault}. {_REMEDY}")

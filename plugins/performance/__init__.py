@@ -1,0 +1,1 @@
+"""How the service does today, observed in its kept calls."""

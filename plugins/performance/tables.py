@@ -1,0 +1,172 @@
+"""The Today study's tables. None gives the times of only a few calls."""
+
+from collections.abc import Sequence
+
+from desktop_app.base.values import Json
+from desktop_app.base.words import exact, number, percent
+from desktop_app.model.selection import kept_log
+from desktop_app.sdk.study_api import Studied
+from desktop_app.sdk.view_api import Column, Table
+from plugins.performance.causes import TITLES
+from plugins.performance.figures import WEEKDAYS
+from plugins.performance.options import TodayOptions
+
+Today = Studied[TodayOptions]
+FEWEST = 5
+_FEW = f"Observed. Figures of fewer than {FEWEST} calls are left blank."
+_STEPS = {
+    "handling": "Call handling",
+    "turnout": "Turnout",
+    "travel": "Travel, first vehicle",
+    "full_travel": "Travel, full force",
+    "response": "Total, first vehicle",
+    "full_response": "Total, full force",
+}
+
+
+def shown(figures: Json, key: str) -> float | None:
+    return figures.get(key) if figures["calls"] >= FEWEST else None
+
+
+def summary(studied: Today) -> Table:
+    data = studied.result.data
+    response = data["response"]
+    rows = []
+    if data["calls"] >= FEWEST:
+        interval = f"{percent(response['low'])} to {percent(response['high'])}"
+        title = f"Reached within {exact(studied.options.standard)} min"
+        rows.append((title, percent(response["within_standard"]), interval, data["calls"]))
+    for step in ("response", "handling", "turnout", "travel", "full_travel", "full_response"):
+        for figure, words in (("mean", "mean"), ("p90", "90th percentile")):
+            if (value := shown(data[step], f"{figure}_minutes")) is not None:
+                ends = " to ".join(map(number, data[step].get(f"{figure}_interval", ())))
+                title = f"{_STEPS[step]}: {words}"
+                rows.append((title, f"{number(value)} min", ends, data[step]["calls"]))
+    return _table(["Figure", "Observed", "95% interval", "Calls"], rows)
+
+
+def standards_of_cover(studied: Today) -> Table:
+    data = studied.result.data
+    years = studied.result.for_views["groups"]["year"]
+    periods = [*(years if len(years) > 1 else ()), data | {"name": "All"}]
+    steps = [step for step in _STEPS if data[step]["calls"]]
+    columns = [Column("90th percentile", [_STEPS[step] for step in steps])]
+    for period in periods:
+        minutes = [shown(period[step], "p90_minutes") for step in steps]
+        columns.append(Column(period["name"], minutes, "min"))
+        columns.append(
+            Column(f"{period['name']}: calls", [period[step]["calls"] for step in steps])
+        )
+    target = [studied.options.standard if step == "response" else None for step in steps]
+    note = f"{_FEW} Each total is the percentile of the totals, so the parts do not add up to it."
+    return Table([*columns, Column("Target", target, "min")], note)
+
+
+def by_group(grouping: str, studied: Today) -> Table:
+    groups = studied.result.for_views["groups"][grouping]
+
+    def column(title: str, step: str, key: str, unit: str) -> Column:
+        return Column(title, [shown(group[step], key) for group in groups], unit)
+
+    names = [group["name"] for group in groups]
+    columns = [
+        Column(grouping.capitalize(), names),
+        Column("Calls", [group["calls"] for group in groups]),
+        column("In time", "response", "within_standard", "%"),
+        column("Low", "response", "low", "%"),
+        column("High", "response", "high", "%"),
+        column("Mean", "response", "mean_minutes", "min"),
+        column("90th", "response", "p90_minutes", "min"),
+    ]
+    parts = {"handling": "Handling", "turnout": "Turnout", "travel": "Travel"}
+    for step, title in (parts | {"full_response": "Full force"}).items():
+        if studied.result.data[step]["calls"]:
+            columns.append(column(f"{title}, 90th", step, "p90_minutes", "min"))
+    return Table(columns, f"{_FEW} Low and High are the 95% interval.", grouping, names)
+
+
+def late_causes(studied: Today) -> Table:
+    causes = studied.result.data["causes"]
+    late = sum(causes.values())
+    columns = [
+        Column("Main cause", [TITLES[cause] for cause in causes]),
+        Column("Late calls", list(causes.values())),
+        Column("Share of them", [size / late for size in causes.values()], "%"),
+    ]
+    note = "The main cause is the part of a response with the largest excess over its median."
+    return Table(columns, note, "cause", list(causes))
+
+
+def week(studied: Today) -> Table:
+    rates = {(day, hour): rate for day, hour, _, _, rate in studied.result.for_views["week"]}
+    days = [
+        Column(name, [rates.get((day, hour), 0) for hour in range(24)])
+        for day, name in enumerate(WEEKDAYS, 1)
+    ]
+    return Table([Column("Hour", list(range(24))), *days], "Counted calls an hour, observed.")
+
+
+def vehicles(studied: Today) -> Table:
+    units = studied.result.data["vehicles"]
+    columns = [
+        Column("Vehicle", [own["unit"] for own in units]),
+        Column("Jobs", [own["jobs"] for own in units]),
+        Column("Busy", [own["busy"] for own in units], "%"),
+    ]
+    note = (
+        "Observed from dispatch to clear, on calls of every kind, over all the chosen hours. A "
+        "vehicle that is staffed part-time is busier while on duty."
+    )
+    return Table(columns, note)
+
+
+def overlaps(studied: Today) -> Table:
+    rows = studied.result.data["others_open"]
+    total = sum(row["calls"] for row in rows)
+    columns = [
+        Column("Other calls open", [row["others_open"] for row in rows]),
+        Column("Calls", [row["calls"] for row in rows]),
+        Column("Share of calls", [row["calls"] / total for row in rows], "%"),
+        Column("In time", [shown(row, "within_standard") for row in rows], "%"),
+    ]
+    return Table(columns, f"{_FEW} A call is open until its last vehicle is clear.")
+
+
+def own_areas(studied: Today) -> Table:
+    sites = studied.subject.area.sites
+    rows = studied.result.data["own_areas"]
+    columns = [
+        Column("Station", [sites.labels[sites.index[row["site"]]] for row in rows]),
+        Column("Calls in its area", [row["calls"] for row in rows]),
+        Column("Reached first from it", [shown(row, "answered_by_it") for row in rows], "%"),
+    ]
+    note = "A station's area is where it is the nearest in a straight line."
+    return Table(columns, f"{_FEW} {note} Only calls whose first vehicle has a station count.")
+
+
+def matches(studied: Today) -> Table:
+    area = studied.subject.area
+    log = kept_log(area)
+    labels = dict(zip(area.sites.ids, area.sites.labels))
+    sites = log.stations
+    logged = log.tables.vehicles[log.origin].drop_nulls().value_counts().sort(log.origin)
+    rows = [
+        (name, labels.get(sites.get(name, ""), "no match"), size) for name, size in logged.rows()
+    ]
+    note = "To correct one, import with Station matches, or with --update --match NAME=SITE."
+    return _table(["In the log", "Site", "Rows"], rows, note)
+
+
+def left_out(studied: Today) -> Table:
+    options = studied.options
+    rows = [("Counted", studied.result.data["calls"])]
+    rows += [(f"Left out: {why}", size) for why, size in studied.result.data["left_out"].items()]
+    rule = f"over {exact(options.shortest)} and at most {exact(options.longest)} min"
+    note = f"A call counts if its response is {rule}. Rows left out on import are of the whole log."
+    return _table(["Calls", "Number"], rows, note)
+
+
+def _table(titles: Sequence[str], rows: Sequence[Sequence[object]], note: str = "") -> Table:
+    return Table(
+        [Column(title, [row[at] for row in rows]) for at, title in enumerate(titles)], note
+    )
