@@ -6,7 +6,7 @@ import os
 import platform
 from pathlib import Path
 
-NAMES = ("known", "covering", "large", "rings", "fleet", "imports", "window", "roads")
+NAMES = ("known", "covering", "large", "rings", "fleet", "imports", "window", "roads", "today")
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -29,6 +29,8 @@ SEA = LocalMap(-30.0, 45.0)
 SPOKES = 24
 RING = 5
 RADII = (0.7, 1.6, 2.6, 3.7, 4.8, 6.0, 7.2, 8.4)
+# The vehicles at each of today's stations.
+TODAY = {0: 3, 1: 3, 2: 2, 6: 2, 7: 2}
 NAMES = (
     "Harbour,Market,Mill "
     "Lane,Orchard,Beacon,Foundry,Meadow,Quarry,Chapel,Tannery,Heath,Ferry,Kiln,Brook,Windmill,Forge,Abbey,Cliff,Granary,Marsh"
@@ -127,7 +129,6 @@ def write_zones(rng: np.random.Generator) -> tuple[list[Any], Floats]:
 
 
 def write_sites() -> Floats:
-    today = {0: 3, 1: 3, 2: 2, 6: 2, 7: 2}
     places = np.array(
         [
             spot(RADII[ring], 2 * np.pi * round(at * 9.17) / SPOKES)
@@ -140,15 +141,15 @@ def write_sites() -> Floats:
             name,
             f"{x:.5f}",
             f"{y:.5f}",
-            "yes" if at in today else "no",
-            today.get(at, ""),
+            "yes" if at in TODAY else "no",
+            TODAY.get(at, ""),
         ]
         for at, (name, (x, y)) in enumerate(zip(NAMES.split(","), SEA.restore(places)))
     ]
     write_table(
         "stations.csv", ["id", "name", "longitude", "latitude", "existing", "vehicles"], rows
     )
-    return places[list(today)]
+    return places[list(TODAY)]
 
 
 def write_calls(
@@ -165,16 +166,21 @@ def write_calls(
             pass
         x, y = SEA.restore(point[None])[0]
         urgent = rng.random() < 0.35
-        trip = 1.9 * np.linalg.norm(stations - point, axis=1).min()
-        for _ in range(rng.choice([1, 2, 3], p=[0.7, 0.25, 0.05]) if urgent else 1):
+        apart = np.linalg.norm(stations - point, axis=1)
+        trip = 1.9 * apart.min()
+        site = list(TODAY)[apart.argmin()]
+        station = NAMES.split(",")[site]
+        for sent in range(rng.choice([1, 2, 3], p=[0.7, 0.25, 0.05]) if urgent else 1):
             wait = rng.exponential(1.0)
             drive = 1 + trip * rng.lognormal(0, 0.25)
-            steps = np.cumsum([minute, wait, drive, rng.gamma(3, 12)])
+            steps = np.cumsum([minute, wait, 1, drive - 1, rng.gamma(3, 12)])
             times = [
                 (datetime(2026, 3, 2) + timedelta(minutes=step)).strftime("%Y-%m-%d %H:%M:%S")
                 for step in steps
             ]
-            rows.append([number, "urgent" if urgent else "routine", f"{x:.4f}", f"{y:.4f}", *times])
+            unit = f"{station} {1 + (number + sent) % 3}"
+            kind = "urgent" if urgent else "routine"
+            rows.append([number, kind, f"{x:.4f}", f"{y:.4f}", unit, station, *times])
     write_table(
         "calls.csv",
         [
@@ -182,8 +188,11 @@ def write_calls(
             "type",
             "longitude",
             "latitude",
+            "unit",
+            "station",
             "received",
             "dispatched",
+            "en route",
             "on scene",
             "clear",
         ],
@@ -207,7 +216,9 @@ def write_project() -> None:
     }
     sources = {kind: Source(RAW / name) for kind, name in files.items()}
     area = import_data(
-        Area(), Choices(sources, Settings(traffic=(0.85, 1.4), ring=("R1",))), Watch()
+        Area(),
+        Choices(sources, Settings(traffic=(0.85, 1.4), ring=("R1",), keep_calls=True)),
+        Watch(),
     ).area
     urgent = Settings(where=("type=urgent",), demand_set="urgent calls")
     area = import_data(area, Choices({"calls": sources["calls"]}, urgent), Watch()).area

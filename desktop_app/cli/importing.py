@@ -124,6 +124,9 @@ def import_files(
     keep_calls: Annotated[
         bool, _option("Calls", "store their times and rounded places.", None, "--keep-calls")
     ] = False,
+    standards: Annotated[
+        str | None, _option("", "Add nfpa-1710, nfpa-1720, england or dutch-a1.", "PRESET")
+    ] = None,
     duration_unit: Annotated[
         str | None, _option("Calls", "what a response's length is given in.", "s|min")
     ] = None,

@@ -45,7 +45,7 @@ def performance(
     options = {key: value for key, value in (given | given_too).items() if value is not None}
     with Run(project, None) as run:
         chosen = StudyRun(run, new_study(run.project, "performance"), settings, path, options)
-        shown = ("summary", "standards-of-cover", f"by-{by}", "causes", "left-out")
+        shown = ("summary", "standards", "standards-of-cover", f"by-{by}", "causes", "left-out")
         chosen.conclude(chosen.json() if as_json else chosen.text(shown), save, paper)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import typer
 
+from desktop_app.app.new_scenarios import from_standards
 from desktop_app.app.session import Session
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError, NoPlan, PluginError
@@ -73,7 +74,8 @@ class Run(AbstractContextManager["Run"]):
         if name and plugin:
             raise InputError("Give --scenario or --plugin, not both.")
         if plugin:
-            chosen = [Scenario(self.project.free_name(plugin), plugin)]
+            given = from_standards(self.project.area, plugin_named(plugin))
+            chosen = [Scenario(self.project.free_name(plugin), plugin, given)]
         else:
             chosen = [self.project.scenario(name)] if name else self._usable()
         fields = [scenario_fields(plugin_named(scenario.plugin)) for scenario in chosen]

@@ -7,6 +7,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.scenario import Scenario, proof_of
 from desktop_app.publish import compare
 from desktop_app.publish.basis import against_today
+from desktop_app.publish.observed import observed_today
 from desktop_app.sdk.parameters import FormField
 from desktop_app.sdk.view_api import Table, cell_text, is_numeric
 
@@ -24,6 +25,7 @@ def result_text(area: Area, scenario: Scenario) -> str:
         ]
         lines.append(f"Plan: {', '.join(stations) or 'no stations'}")
         lines += [f"{measure.label}: {measure.text}" for measure in shown.measures]
+        lines += filter(None, [observed_today(shown)])
         if today := against_today(shown):
             lines.append(compare.difference(*today.plans))
     lines.append(f"Travel: {result.details.get('travel', area.travel_basis)}.")

@@ -14,7 +14,7 @@ _PLACE = Reads(zones=["x", "y"], sites=["x", "y"])
 def digest_read(area: Area, reads: Reads | None) -> str:
     """Return a text that changes when anything that is read does. None reads everything."""
     if reads is None:
-        parts = Reads(parts=["travel", "rings", "roads", "calls", "speed", "call_log"])
+        parts = Reads(parts=["travel", "rings", "roads", "calls", "speed", "call_log", "standards"])
         places = area.zones.whole_digest, area.sites.whole_digest
         paths = [digest_of_numbers(ring.path) for ring in area.rings if ring.path is not None]
         return digest_of(digest_read(area, parts), places, paths, area.crs, area.extra)
@@ -37,6 +37,8 @@ def digest_read(area: Area, reads: Reads | None) -> str:
         facts["calls"] = area.calls
     if "call_log" in reads.parts and area.call_log:
         facts["call_log"] = area.call_log.digest
+    if "standards" in reads.parts and area.standards:
+        facts["standards"] = [own.model_dump(mode="json") for own in area.standards]
     if "speed" in reads.parts:
         facts["speed"] = area.speed and float(area.speed)
     return digest_of(facts)
@@ -62,6 +64,7 @@ def only_read(area: Area, reads: Reads | None) -> Area:
         roads=area.roads if "roads" in reads.parts else None,
         calls=area.calls if "calls" in reads.parts else None,
         call_log=area.call_log if "call_log" in reads.parts else None,
+        standards=area.standards if "standards" in reads.parts else (),
     )
 
 

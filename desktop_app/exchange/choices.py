@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal, cast
 
 from desktop_app.base.words import listing
+from desktop_app.model.standards import PresetName
 from desktop_app.model.travel import Unit
 from desktop_app.sdk.parameters import Options, parameter
 
@@ -130,6 +131,9 @@ class Settings(Options):
         "Keep the calls",
         "Store their times, kinds and rounded places in the project, to see how the service does. "
         "No address, name or free text is kept.",
+    )
+    standards: PresetName | None = parameter(
+        None, "Add standards", "A preset, to edit under Standards.", blank="none"
     )
     duration_unit: Literal["s", "min"] | None = parameter(
         None, "Responses are in", "For a log that gives each as a length of time.", blank="find it"

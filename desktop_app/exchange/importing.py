@@ -35,6 +35,7 @@ from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.rasters import is_raster
 from desktop_app.model.area import LON_LAT, Area
 from desktop_app.model.checks import check_area
+from desktop_app.model.standards import with_preset
 from desktop_app.model.travel import TableTravel
 from desktop_app.routing import road_times
 from solvers.arrays import Floats
@@ -151,6 +152,9 @@ class _Import:
         limits.check_travel_size(len(self.area.zones), len(self.area.sites))
         self._add_travel(by_table)
         self._add_rings(located.get("rings"))
+        if preset := self.settings.standards:
+            self.area = replace(self.area, standards=with_preset(self.area.standards, preset))
+            self.notes.append(f"Added the standards of {preset}. Say which calls each is for.")
         check_area(self.area, "")
         return Imported(
             area=replace(self.area, sources=source_lines(self.area.sources, self.choices)),

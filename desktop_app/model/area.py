@@ -17,6 +17,7 @@ from desktop_app.base.words import choose_from, listing, number
 from desktop_app.model.call_log import CallLog
 from desktop_app.model.places import Places
 from desktop_app.model.roads import Roads
+from desktop_app.model.standards import Standard
 from desktop_app.model.travel import KM_PER, DistanceTravel, Ring, RoutedFrom, TableTravel, Unit
 from solvers.arrays import Floats, Ints
 from solvers.travel.ground import distance_table
@@ -41,6 +42,7 @@ class Area:
     # Keys that this release does not know, kept for the next save.
     extra: Json = field(default_factory=dict)
     call_log: CallLog | None = None
+    standards: tuple[Standard, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Area: {len(self.zones)} zones, {len(self.sites)} sites, {len(self.rings)} rings>"

@@ -9,6 +9,7 @@ from desktop_app.base.words import count, listing, number, percent, sentence, ve
 from desktop_app.model.scenario import proof_label
 from desktop_app.model.service import Measure, Service
 from desktop_app.publish.basis import Comparison
+from desktop_app.publish.observed import observed_today
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.study_api import NamedPlan
 from desktop_app.sdk.view_api import Column, Table
@@ -114,7 +115,7 @@ def difference(before: NamedPlan, after: NamedPlan) -> str:
             f"{sentence(count(gained, 'zone'))} {verb(gained, 'gains', 'gain')} and "
             f"{count(lost, 'zone')} {verb(lost, 'loses', 'lose')}."
         )
-    return " ".join(parts)
+    return " ".join([*parts, observed_today(before.shown)]).strip()
 
 
 def zone_text(shown: Shown, zone: int) -> str:

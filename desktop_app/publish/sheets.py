@@ -18,6 +18,7 @@ from desktop_app.model.scenario import Scenario, proof_of
 from desktop_app.model.study import Study
 from desktop_app.publish import compare, comparison
 from desktop_app.publish.basis import against_today
+from desktop_app.publish.observed import observed_today
 from desktop_app.sdk.parameters import Options, described
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.registry import blamed_on, plugin_named
@@ -84,7 +85,7 @@ def travel_of(shown: Shown) -> str:
 
 
 def result_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
-    sentence = f"{shown.result.message} {proof_of(shown.result)}"
+    sentence = f"{shown.result.message} {proof_of(shown.result)} {observed_today(shown)}".strip()
     caption = Caption(scenario.name, sentence, settings_of(scenario, shown))
     return sheets_of(views_of(scenario, shown), shown, caption, scenario.plugin)
 

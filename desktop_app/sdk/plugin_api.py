@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 P = TypeVar("P", bound=Parameters, default=Any)
 Plan = TypeVar("Plan")
-Part = Literal["travel", "rings", "roads", "calls", "speed", "call_log"]
+Part = Literal["travel", "rings", "roads", "calls", "speed", "call_log", "standards"]
 
 
 @dataclass(frozen=True)

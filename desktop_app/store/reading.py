@@ -21,6 +21,7 @@ from desktop_app.model.places import Places
 from desktop_app.model.project import Project
 from desktop_app.model.roads import Mark, RoadClass, Roads
 from desktop_app.model.scenario import Result, Scenario, free_name
+from desktop_app.model.standards import Standard
 from desktop_app.model.study import Study, StudyResult
 from desktop_app.model.travel import DistanceTravel, Exit, Ring, RoutedFrom, TableTravel
 from desktop_app.store import schema
@@ -91,9 +92,11 @@ def _area(stored: Json, where: str) -> Area:
         if not row.keys() <= _PLACE_KEYS:
             _extra(row, _PLACE_KEYS, where)
     rings = stored.get("rings", [])
-    # Release 1.0 kept any key that it did not know, so "call_log" may be another program's.
+    # Release 1.0 kept any key that it did not know, so these two may be another program's.
     keeps_calls = isinstance(stored.get("call_log"), dict) and "vehicles" in stored["call_log"]
-    known = schema.AreaFile.__annotations__.keys() - (set() if keeps_calls else {"call_log"})
+    standards = _standards(stored.get("standards"))
+    ours = {"call_log": keeps_calls, "standards": bool(standards)}
+    known = [key for key in schema.AreaFile.__annotations__ if ours.get(key, True)]
     area = Area(
         zones=zones,
         sites=sites,
@@ -107,12 +110,20 @@ def _area(stored: Json, where: str) -> Area:
         sources=tuple(stored.get("sources", ())),
         extra=_extra(stored, known, where),
         call_log=CallLog(_extra(stored["call_log"], (), where)) if keeps_calls else None,
+        standards=standards,
     )
     check_area(area, f"{where}.")
     return _with_origins(area, stored)
 
 
 _PLACE_KEYS = {*schema.ZoneFile.__annotations__, *schema.SiteFile.__annotations__}
+
+
+def _standards(stored: object) -> tuple[Standard, ...]:
+    try:
+        return tuple(map(Standard.model_validate, stored if isinstance(stored, list) else ()))
+    except ValidationError:
+        return ()
 
 
 def _with_origins(area: Area, stored: Json) -> Area:

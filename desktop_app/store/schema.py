@@ -9,6 +9,7 @@ from typing_extensions import TypedDict
 from desktop_app.base.values import Json
 from desktop_app.model.cells import LONGEST
 from desktop_app.model.scenario import Result
+from desktop_app.model.standards import Standard
 from desktop_app.model.study import StudyResult
 
 VERSION = 1
@@ -171,6 +172,7 @@ class AreaFile(TypedDict):
     sources: NotRequired[list[str]]
     # It is checked when first needed, so that a project opens even if its calls are damaged.
     call_log: NotRequired[Any]
+    standards: NotRequired[list[Standard] | Any]
 
 
 @_OPEN

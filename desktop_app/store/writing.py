@@ -81,9 +81,13 @@ def _area(area: Area) -> Json:
         rings=[_ring(area, ring) for ring in area.rings],
         calls=area.calls,
         roads=area.roads and _roads(area.roads),
+        standards=[own.model_dump(mode="json") for own in area.standards],
         call_log=area.call_log and area.call_log.stored,
     )
-    return {"unit": area.unit} | optional | area.extra
+    extra = dict(area.extra)
+    for key in extra.keys() & optional.keys():
+        extra[free_name(f"other {key}", extra)] = extra.pop(key)
+    return {"unit": area.unit} | optional | extra
 
 
 def _travel(area: Area, travel: TableTravel | DistanceTravel) -> Json:

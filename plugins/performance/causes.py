@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from desktop_app.model.standards import Clock
 from solvers.arrays import Floats
 
 TITLES = {
@@ -19,13 +20,16 @@ _MOST_BANDS = 20
 _SAMPLE = 50_000
 
 
-def causes_of(calls: pl.DataFrame, late: pl.Series) -> pl.Series:
-    """Return a cause for each late call, and null for the rest."""
+def causes_of(calls: pl.DataFrame, clock: Clock) -> pl.Series:
+    """Return a cause for each late call, among the parts on this clock, and null for the rest."""
+    late = calls["late"]
     # Where the log has no finer times, what is left of the response stands for travel.
     rest = calls["response"] - calls["handling"].fill_null(0) - calls["turnout"].fill_null(0)
     parts = calls.select("handling", "turnout", "nearest_km", "came_km").with_columns(drive=rest)
     own = parts.filter(late)
     excess = {name: _excess(own[name], parts[name]) for name in ("handling", "turnout", "drive")}
+    before = {"from dispatch": ["handling"], "travel": ["handling", "turnout"]}.get(clock, [])
+    excess |= {name: np.full(len(own), -np.inf) for name in before}
     main = np.argmax(list(excess.values()), axis=0)
     names = list(TITLES)
     # With neither a dispatch time nor a place, the response cannot be split at all.
@@ -48,10 +52,10 @@ def _excess(own: pl.Series, every: pl.Series) -> Floats:
 def _of_travel(parts: pl.DataFrame, own: pl.DataFrame) -> Floats:
     """Return 0 for distance, 1 for a farther station, 2 for a slow drive, and -1 if not known."""
     trip = pl.coalesce("came_km", "nearest_km")
-    known = parts.select(km=trip, drive="drive").drop_nulls()
-    if known.is_empty():
+    trips = parts.select(km=trip, drive="drive").drop_nulls()
+    if trips.is_empty():
         return np.full(len(own), -1)
-    known = known.gather_every(1 + len(known) // _SAMPLE).sort("km", "drive").to_numpy()
+    known = trips.gather_every(1 + len(trips) // _SAMPLE).sort("km", "drive").to_numpy()
     bands = np.array_split(known, np.clip(len(known) // _CALLS_A_BAND, 1, _MOST_BANDS))
     km, minutes = np.array([np.median(band, axis=0) for band in bands]).T
     minutes = np.maximum.accumulate(minutes)

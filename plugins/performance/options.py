@@ -9,8 +9,14 @@ Cause = Literal["handling", "turnout", "distance", "busy", "slow", "travel", "un
 
 
 class TodayOptions(Options):
-    standard: float = parameter(
-        ..., "Standard", "The longest response that is in time.", unit="min", gt=0, le=1440
+    standard: float | None = parameter(
+        None,
+        "Standard",
+        "The longest response that is in time, from the call to the first arrival.",
+        unit="min",
+        blank="the project's",
+        gt=0,
+        le=1440,
     )
     force: int | None = parameter(
         None, "Full force", "The vehicles that must arrive.", blank="not asked", ge=2, le=100

@@ -98,6 +98,7 @@ def _whole(area: Area, wishes: selection.Wishes, force: int | None) -> _Whole:
         handling=_between(pl.lit(0), pl.col("dispatch")),
         turnout=_between(pl.col("dispatch"), pl.col("en_route")),
         travel=_between(pl.col("en_route"), pl.col("arrival")),
+        from_dispatch=_between(pl.col("dispatch"), pl.col("arrival")),
         others_open=others_open(log.tables.calls, vehicles).gather(calls["call"]),
     )
     last = (
@@ -106,6 +107,7 @@ def _whole(area: Area, wishes: selection.Wishes, force: int | None) -> _Whole:
     full = last.select(
         "call",
         full_response=_reached(),
+        full_from_dispatch=_between(pl.col("dispatch"), pl.col("arrival")),
         full_travel=_between(pl.col("en_route"), pl.col("arrival")),
     )
     calls = calls.join(full, on="call", how="left", maintain_order="left")

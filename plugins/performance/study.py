@@ -9,15 +9,17 @@ import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import count, exact, listing, number, percent
+from desktop_app.base.words import count, listing, number, percent
 from desktop_app.model.area import Area
 from desktop_app.model.selection import kept_log
+from desktop_app.model.standards import Standard
 from desktop_app.model.study import StudyResult
 from desktop_app.sdk.plugin_api import Reads, Section, Target
 from desktop_app.sdk.study_api import Studied, StudyKind, Subject
 from plugins.performance import causes, figures
+from plugins.performance.judging import judged, limit_text, standard_of, verdicts
 from plugins.performance.options import Grouping, TodayOptions
-from plugins.performance.record import Record, record_of
+from plugins.performance.record import Record
 from plugins.performance.tables import FEWEST
 from plugins.performance.views import views_of
 from plugins.performance.workload import busy_shares
@@ -37,8 +39,9 @@ _NEEDED_FOR = {
 def run(subject: Subject, options: TodayOptions, executor: Executor, watch: Watch) -> StudyResult:
     area = subject.area
     log = kept_log(area)
-    record = record_of(area, options)
-    calls = _with_causes(record.calls, options)
+    standard = standard_of(area, options)
+    record = judged(area, options, standard)
+    calls = _with_causes(record.calls, standard, options)
     known = [name for name in get_args(Grouping) if calls[name].count()]
     known = [name for name in known if name != "hour" or log.has_hours]
     if options.by and options.by not in known:
@@ -52,6 +55,8 @@ def run(subject: Subject, options: TodayOptions, executor: Executor, watch: Watc
         "calls": len(calls),
         "left_out": record.left_out | log.left_out,
         **figures.whole_figures(calls),
+        "standard": standard.model_dump(mode="json"),
+        "standards": verdicts(area, options),
         "by": by,
         "groups": groups[by],
         "causes": {cause: late[cause] for cause in causes.TITLES if cause in late},
@@ -62,16 +67,18 @@ def run(subject: Subject, options: TodayOptions, executor: Executor, watch: Watc
     }
     zones = calls.drop_nulls("zone").group_by("zone").agg(pl.len(), pl.col("late").sum())
     for_views = {
+        "limit": limit_text(standard),
         "groups": groups,
         "zones": zones.sort("zone").rows(),
         "week": _week(calls, record) if log.has_hours else [],
     }
-    return StudyResult(message=_finding(data, record, options), data=data, for_views=for_views)
+    return StudyResult(
+        message=_finding(data, record, standard, options), data=data, for_views=for_views
+    )
 
 
-def _with_causes(calls: pl.DataFrame, options: TodayOptions) -> pl.DataFrame:
-    late = calls["response"] > options.standard + 1e-9
-    calls = calls.with_columns(causes.causes_of(calls, late), late=late)
+def _with_causes(calls: pl.DataFrame, standard: Standard, options: TodayOptions) -> pl.DataFrame:
+    calls = calls.with_columns(causes.causes_of(calls, standard.clock))
     if options.cause:
         calls = calls.filter(pl.col("cause") == options.cause)
         if calls.is_empty():
@@ -106,7 +113,7 @@ def _week(calls: pl.DataFrame, record: Record) -> list[tuple[int, int, int, int,
     ]
 
 
-def _finding(data: Json, record: Record, options: TodayOptions) -> str:
+def _finding(data: Json, record: Record, standard: Standard, options: TodayOptions) -> str:
     response = data["response"]
     period = record.period
     span = f"Observed from {period.first} to {period.last}"
@@ -114,10 +121,14 @@ def _finding(data: Json, record: Record, options: TodayOptions) -> str:
         return f"{span}: there are too few calls to show figures for. Widen the filters."
     parts = [
         f"{span}: {percent(response['within_standard'])} of {count(data['calls'], 'call')} were "
-        f"reached within {exact(options.standard)} min (95% interval {percent(response['low'])} to "
-        f"{percent(response['high'])}). The mean was {number(response['mean_minutes'])} min, and "
-        f"nine in ten were reached within {number(response['p90_minutes'])} min."
+        f"reached within {limit_text(standard)} (95% interval {percent(response['low'])} to "
+        f"{percent(response['high'])}). The mean response was "
+        f"{number(response['mean_minutes'])} min, and nine in ten were reached within "
+        f"{number(response['p90_minutes'])} min."
     ]
+    if standard.name:
+        which = f", for {'; '.join(standard.where)}" if standard.where else ""
+        parts.append(f'The standard is "{standard.name}"{which}.')
     if options.cause:
         parts.append("These are only the late calls with one cause.")
     elif data["causes"] and (main := max(data["causes"], key=data["causes"].get)) != "unknown":
@@ -171,7 +182,7 @@ PERFORMANCE = StudyKind(
     reads=Reads(
         zones=["x", "y", "outline", "district"],
         sites=["x", "y", "name", "existing"],
-        parts=["call_log"],
+        parts=["call_log", "standards"],
     ),
     quick=True,
     narrows=_narrows,

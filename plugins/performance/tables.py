@@ -34,7 +34,7 @@ def summary(studied: Today) -> Table:
     rows = []
     if data["calls"] >= FEWEST:
         interval = f"{percent(response['low'])} to {percent(response['high'])}"
-        title = f"Reached within {exact(studied.options.standard)} min"
+        title = f"Reached within {studied.result.for_views['limit']}"
         rows.append((title, percent(response["within_standard"]), interval, data["calls"]))
     for step in ("response", "handling", "turnout", "travel", "full_travel", "full_response"):
         for figure, words in (("mean", "mean"), ("p90", "90th percentile")):
@@ -48,7 +48,7 @@ def summary(studied: Today) -> Table:
 def standards_of_cover(studied: Today) -> Table:
     data = studied.result.data
     years = studied.result.for_views["groups"]["year"]
-    periods = [*(years if len(years) > 1 else ()), data | {"name": "All"}]
+    periods: list[Json] = [*(years if len(years) > 1 else ()), data | {"name": "All"}]
     steps = [step for step in _STEPS if data[step]["calls"]]
     columns = [Column("90th percentile", [_STEPS[step] for step in steps])]
     for period in periods:
@@ -57,9 +57,32 @@ def standards_of_cover(studied: Today) -> Table:
         columns.append(
             Column(f"{period['name']}: calls", [period[step]["calls"] for step in steps])
         )
-    target = [studied.options.standard if step == "response" else None for step in steps]
+    targets = {}
+    for own in reversed([data["standard"], *data["standards"]]):
+        if own["share"] == 0.9 and own["where"] in ([], data["standard"]["where"]):
+            targets[f"{'full_' if own['force'] > 1 else ''}{own['clock']}"] = own["minutes"]
+    target = [targets.get(step) for step in steps]
     note = f"{_FEW} Each total is the percentile of the totals, so the parts do not add up to it."
     return Table([*columns, Column("Target", target, "min")], note)
+
+
+def standards(studied: Today) -> Table:
+    rows = []
+    for own in studied.result.data["standards"]:
+        share = percent(own["share"]) if own["share"] else "mean"
+        force = f", {own['force']} vehicles" if own["force"] > 1 else ""
+        target = f"{share} in {number(own['minutes'])} min, {own['clock']}{force}"
+        observed = own.get("problem", "too few calls")
+        verdict = ""
+        if own["calls"] >= FEWEST:
+            ends = f"{percent(own['low'])} to {percent(own['high'])}"
+            observed = f"{percent(own['within_standard'])} ({ends})"
+            observed = observed if own["share"] else f"{number(own['mean_minutes'])} min"
+            verdict = "yes" if own["met"] else "no"
+        rows.append(
+            (own["name"], "; ".join(own["where"]) or "all", target, own["calls"], observed, verdict)
+        )
+    return _table(["Standard", "Which calls", "Target", "Calls", "Observed", "Met"], rows)
 
 
 def by_group(grouping: str, studied: Today) -> Table:

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import FigureBase
 
-from desktop_app.base.words import count, exact, number, percent
+from desktop_app.base.words import count, number, percent
 from desktop_app.drawing.basemap import Shade, has_map, site_style
-from desktop_app.drawing.frame import Key, Targets, as_percent, chart_axes, marker, row_axes
+from desktop_app.drawing.frame import Key, Style, Targets, as_percent, chart_axes, marker, row_axes
 from desktop_app.drawing.layers import Layer, Points, draw_map
 from desktop_app.drawing.theme import theme
 from desktop_app.model.selection import kept_log
@@ -34,9 +34,9 @@ def draw_groups(figure: FigureBase, studied: Today) -> None:
         [[own["response"][key] for key in keys] for own in groups], (-1, 3)
     ).T
     dot = marker("o", look.good, 6)
-    whole = {"color": look.muted, "linestyle": "--", "linewidth": 1}
+    whole: Style = {"color": look.muted, "linestyle": "--", "linewidth": 1}
     legend = [Key("Observed", dot), Key("95% interval", {"color": look.fair, "linewidth": 3})]
-    heading = f"Calls reached within {exact(studied.options.standard)} min, by {by}"
+    heading = f"Calls reached within {studied.result.for_views['limit']}, by {by}"
     axes = row_axes(figure, heading, "Share in time", names, [*legend, Key("All calls", whole)])
     rows = np.arange(len(groups))
     axes.hlines(rows, low, high, color=look.fair, linewidth=3)
@@ -120,7 +120,7 @@ def draw_late(figure: FigureBase, studied: Today) -> None:
         figures = f"{percent(share[zone])} of {count(int(calls[zone]), 'call')} late"
         return f"Zone {area.zones.labels[zone]}\n{'Few calls' if calls[zone] < FEWEST else figures}"
 
-    heading = f"Calls not reached within {exact(studied.options.standard)} min, observed"
+    heading = f"Calls not reached within {studied.result.for_views['limit']}, observed"
     draw_map(figure, area, heading, layers, describe)
 
 
@@ -138,6 +138,7 @@ def views_of(studied: Today) -> list[View]:
         (View("Why late", draw_causes), data["causes"]),
         (View("The week", draw_week), found["week"]),
         (View("Summary", table=tables.summary), True),
+        (View("Standards", table=tables.standards), data["standards"]),
         (View("Standards of Cover", table=tables.standards_of_cover), True),
         *(
             (View(f"By {by}", table=partial(tables.by_group, by)), by != "year")

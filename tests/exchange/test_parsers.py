@@ -174,3 +174,9 @@ def test_a_log_that_starts_at_noon_offers_its_true_period(tmp_path):
     times = (datetime(2025, 3, 12, 12) + timedelta(minutes=10 * at) for at in range(145))
     found = imported(tmp_path, calls="zone,received\n" + "".join(f"A,{own}\n" for own in times))
     assert {"period": 24} in [own for note in found.remarks for own in note.answers.values()]
+
+
+def test_an_address_that_comes_twice_is_no_call_number(tmp_path):
+    rows = [f"{at // 2} High St,Z{at // 2 % 7},2025-03-12 10:{at:02}" for at in range(2, 42)]
+    log = "\n".join(["Incident_Location,zone,received", *rows])
+    assert imported(tmp_path, calls=log).area.calls["calls"] == 40

@@ -3,9 +3,19 @@
 from desktop_app.app.grids.grid import Grid
 from desktop_app.app.grids.places import SitesGrid, ZonesGrid
 from desktop_app.app.grids.rings import ExitsGrid, RingsGrid
+from desktop_app.app.grids.standards import StandardsGrid
 from desktop_app.app.grids.travel import AccessGrid, SpeedsGrid, TravelGrid
 
 GRIDS: dict[str, type[Grid]] = {
     grid.key: grid
-    for grid in (ZonesGrid, SitesGrid, TravelGrid, SpeedsGrid, RingsGrid, ExitsGrid, AccessGrid)
+    for grid in (
+        ZonesGrid,
+        SitesGrid,
+        TravelGrid,
+        SpeedsGrid,
+        RingsGrid,
+        ExitsGrid,
+        AccessGrid,
+        StandardsGrid,
+    )
 }

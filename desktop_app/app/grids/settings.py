@@ -10,6 +10,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.cells import Cells
 from desktop_app.model.checks import check_area
 from desktop_app.model.project import Project
+from desktop_app.model.standards import PresetName, with_preset
 from desktop_app.model.travel import DistanceTravel, TableTravel, Unit
 from desktop_app.routing.road_times import at_speed, by_road, straight_lines, without_estimates
 from desktop_app.sdk.parameters import Options, checked, parameter
@@ -50,6 +51,9 @@ class AreaSettings(Options):
         "The system that x and y are in, such as EPSG:4326 for longitude and latitude.",
         blank="plain x and y",
     )
+    standards: PresetName | None = parameter(
+        None, "Add standards", "A preset, to edit under Standards.", blank="choose a preset"
+    )
     use_limits: bool = parameter(
         True, "Use the roads' speed limits", "Untick to drive every road at its class's speed."
     )
@@ -81,6 +85,8 @@ def with_setting(project: Project, name: str, value: Any) -> Project:
                 "The scale is for straight lines or right angles. Choose one under Travel by."
             )
         area = replace(area, travel=replace(area.travel, scale=value or 1, basis=None))
+    elif name == "standards":
+        area = replace(area, standards=with_preset(area.standards, value)) if value else area
     elif name == "speed":
         area = at_speed(area, value)
     elif name == "use_limits":

@@ -20,8 +20,8 @@ from desktop_app.exchange.tables.roles import plain
 from solvers.fleet.queue import MOST_VEHICLES
 
 _CALL_NUMBER = re.compile(
-    "(call|inc|incident|event|cad|run|einsatz|intervention|inzet|melding).*(no|num|nr|number|nummer|id)|"
-    "(no|num|numéro|numero).*(intervention|incident|appel)"
+    "(call|inc|incident|event|cad|run|einsatz|intervention|inzet|melding)"
+    "(no|num|nr|number|nummer|id)$|^(no|num|numéro|numero).*(intervention|incident|appel)"
 )
 _VEHICLE_WORDS = re.compile("vehicle|unit|apparatus|appliance|pump|engine|ambulance|fahrzeug|app$")
 

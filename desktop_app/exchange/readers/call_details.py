@@ -76,10 +76,10 @@ def response_seconds(
         unit = _unit_of(records, column, float(np.nanmedian([*read.value[read.value > 0], 0])))
         words, other = ("seconds", "min") if unit == "s" else ("minutes", "s")
         text = f'{records.name}: "{column}" is read as the response, in {words}.'
-        notes.append(offer(text, {f"It is in {other}": {"duration_unit": other}}))
+        notes.append(offer(text, {"It is not": {"duration_unit": other}}))
     # Minutes written as 7.99999999 are a whole number of seconds.
-    seconds = (read.value * (60 if unit == "min" else 1)).round(3)
-    return Noted(pl.Series(seconds).fill_nan(None), notes)
+    lengths = (read.value * (60 if unit == "min" else 1)).round(3)
+    return Noted(pl.Series(lengths).fill_nan(None), notes)
 
 
 def _unit_of(records: Records, column: str, usual: float) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import percent
+from desktop_app.base.words import count, percent
 from desktop_app.exchange.choices import Settings
 from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.call_totals import Tally
@@ -84,6 +84,10 @@ def with_calls(area: Area, log: CallFile, located: Located | None, earlier: str)
     if kept.value:
         corrected = {"corrected": area.call_log.corrected} if area.call_log else {}
         area = replace(area, call_log=CallLog(kept.value.stored | corrected))
+        notes.append(
+            f"The project keeps {count(len(kept.value.tables.calls), 'call')}, with places rounded "
+            "to about 50 m and no address, name or free text."
+        )
     elif area.call_log and not settings.demand_set:
         notes.append(f"The kept calls are still those of {area.call_log.source}.")
     counted = _with_demand(area, tally, settings.demand_set, earlier)

@@ -47,11 +47,7 @@ def kept_calls(
         "has_hours": tally.holds.hours,
         "left_out": {reason: int(size) for reason, size in left_out.items() if size},
     }
-    note = (
-        f"{count(len(tables.calls), 'call').capitalize()} kept in the project, with places rounded "
-        "to about 50 m and no address, name or free text."
-    )
-    return Noted(_log(tables, facts), [*details.notes, note])
+    return Noted(_log(tables, facts), details.notes)
 
 
 def joined(earlier: CallLog, later: CallLog) -> Noted[CallLog]:
@@ -127,7 +123,7 @@ def _tables(rows: pl.DataFrame) -> Tables:
         rows = rows.with_columns(seconds.clip(-_LONGEST_SECONDS, _LONGEST_SECONDS).alias(step))
     lacking = [name for name in [*of_calls, *of_vehicles] if name not in rows.columns]
     rows = rows.with_columns(pl.lit(None).alias(name) for name in lacking)
-    rows = rows.cast(dict(of_calls), strict=False)
+    rows = rows.cast(of_calls, strict=False)
     calls = rows.group_by("call", maintain_order=True).agg(
         pl.col(of_calls.names()).first(ignore_nulls=True)
     )

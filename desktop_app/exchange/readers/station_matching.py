@@ -62,7 +62,7 @@ def _by_name(area: Area, names: Sequence[str]) -> dict[str, str]:
 
 def _by_call_sign(area: Area, log: CallLog) -> dict[str, str]:
     calls, vehicles = log.tables
-    numbered = defaultdict(set)
+    numbered: dict[str, set[str]] = defaultdict(set)
     for words, sites in _sites_by_words(area).items():
         if len(numbers := [own for own in words if own.isdigit()]) == 1:
             numbered[numbers[0]] |= sites

@@ -118,7 +118,11 @@ def en_route_column(profiles: Profiles, roles: Roles) -> str | None:
     if not (free and {"dispatch", "arrival"} <= set(known.values())):
         return None
     lags = _lags([profiles[name] for name in [*known, *free]], known)
-    return next((name for name, role in _by_order(lags, known).items() if role == "en_route"), None)
+    sent, there = (lags.get(roles[role], math.nan) for role in ("dispatch", "arrival"))
+    between = [name for name in free if sent <= lags.get(name, math.nan) < there]
+    words = next(stage.words for stage in _STAGES if stage.role == "en_route")
+    fitting = [name for name in between if re.search(words, plain(name))] or between
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def _with_date(records: Records, profiles: Profiles, roles: Roles) -> Roles:

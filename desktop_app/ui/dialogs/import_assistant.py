@@ -50,7 +50,7 @@ _FILES = (
     "*.geojsonl *.gz *.osm *.xml *.pbf *.tif *.tiff)"
 )
 _SECTIONS = [
-    Section("General", ["unit", "hexagons", "add", "keep_calls"]),
+    Section("General", ["unit", "hexagons", "add", "keep_calls", "standards"]),
     Section("Sites", ["existing", "candidates", "grid"]),
     Section(
         "Calls",

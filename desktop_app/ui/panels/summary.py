@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QTextBrowser
 from desktop_app.model.scenario import proof_of
 from desktop_app.publish.basis import against_today
 from desktop_app.publish.compare import difference
+from desktop_app.publish.observed import observed_today
 from desktop_app.publish.sheets import travel_of
 from desktop_app.sdk.plugin_api import Shown
 
@@ -32,7 +33,7 @@ class Summary(QTextBrowser):
 
     def show_plan(self, shown: Shown, remedy: Remedy | None = None) -> None:
         result = shown.result
-        notes = []
+        notes = list(filter(None, [observed_today(shown)]))
         if today := against_today(shown):
             notes.append(difference(*today.plans))
         seconds = "" if result.status == "scored" else f" Solved in {result.seconds:.2f} s."

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QInputDialog
 
+from desktop_app.app.new_scenarios import from_standards
 from desktop_app.app.presenting import Part
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError
@@ -35,7 +36,7 @@ class ScenarioCommands(Commands):
         area = self.session.area
         try:
             with blamed_on(plugin_name):
-                parameters = awaited(lambda: plugin.defaults(area))
+                parameters = awaited(lambda: plugin.defaults(area)) | from_standards(area, plugin)
         except InputError:
             # The form will say what the study area still lacks.
             parameters = {}

@@ -101,9 +101,11 @@ class Canvas(PictureView):
         return self.point_at(_pixels(hit.targets, hit.targets.xy[hit.index])).toPoint()
 
     def hit_at(
-        self, pixel: Floats, kinds: tuple[str, ...] = _PRIORITY, reach: float = _REACH
+        self, pixel: Floats, kinds: tuple[str, ...] = (), reach: float = _REACH
     ) -> Hit | None:
-        for kind in kinds:
+        artists = [artist for axes in self.figure.axes for artist in axes.artists]
+        drawn = [artist.kind for artist in artists if isinstance(artist, Targets)]
+        for kind in kinds or dict.fromkeys([*_PRIORITY, *drawn]):
             best = None
             # A zone is a whole outline, so its point can be some way off.
             least = (1 if kind in _CLICKABLE else 4) * reach * self.devicePixelRatioF()

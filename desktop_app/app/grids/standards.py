@@ -1,0 +1,87 @@
+"""The project's standards, as a table."""
+
+from dataclasses import replace
+from typing import get_args
+
+from pydantic import ValidationError
+
+from desktop_app.app.grids.grid import Grid, Typed
+from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
+from desktop_app.base.words import listing, number, percent
+from desktop_app.exchange.tables.numbers import parse_cell, parse_number
+from desktop_app.model.area import Area
+from desktop_app.model.selection import wishes_of
+from desktop_app.model.standards import Clock, Standard
+
+_ADVICE = {
+    "name": "Enter a name.",
+    "where": "Enter a filter such as priority=1, or nothing for all calls.",
+    "clock": f"Enter {listing(get_args(Clock), joint='or')}.",
+    "minutes": "Enter minutes over 0, such as 8 or 7:30.",
+    "share": "Enter a share such as 90%, or mean.",
+    "force": "Enter a whole number from 1 to 100.",
+}
+_FIELDS = list(_ADVICE)
+
+
+class StandardsGrid(Grid):
+    key = "standards"
+    title = "Standards"
+    hint = (
+        "The first is the project's own: new scenarios and How we do today start from it. Add "
+        "presets under Study area, and then say which calls each is for, such as priority=1."
+    )
+    grows = True
+
+    def __init__(self, area: Area) -> None:
+        super().__init__(area)
+        self.headers = ["Name", "Which calls", "Clock", "Minutes", "Share", "Vehicles"]
+        self.names = [str(at) for at, _ in enumerate(area.standards, 1)]
+
+    @staticmethod
+    def applies(area: Area) -> bool:
+        return bool(area.standards or area.calls or area.call_log)
+
+    @staticmethod
+    def size(area: Area) -> int:
+        return len(area.standards)
+
+    def text(self, row: int, column: int) -> str:
+        own = self.area.standards[row]
+        share = percent(own.share) if own.share else "mean"
+        cells = own.name, "; ".join(own.where), own.clock, number(own.minutes, 4), share, own.force
+        return str(cells[column])
+
+    def without(self, rows: set[int]) -> Area:
+        kept = (own for at, own in enumerate(self.area.standards) if at not in rows)
+        return replace(self.area, standards=tuple(kept))
+
+    def _edited(self, cells: Typed) -> Area:
+        standards = list(self.area.standards)
+        for (row, column), text in cells.items():
+            while row >= len(standards):
+                standards.append(Standard(name=f"Standard {len(standards) + 1}", minutes=8))
+            field = _FIELDS[column]
+            try:
+                values: Json = standards[row].model_dump() | {field: _value(field, text)}
+                standards[row] = Standard.model_validate(values)
+            except (ValueError, ValidationError, InputError):
+                where = f"{self.title}, row {row + 1}, {self.headers[column]}"
+                raise InputError(f'{where}: "{text}" does not fit. {_ADVICE[field]}') from None
+        return replace(self.area, standards=tuple(standards))
+
+
+def _value(field: str, text: str) -> object:
+    if field == "where":
+        filters = [own.strip() for own in text.split(";") if own.strip()]
+        wishes_of(filters)
+        return filters
+    if field == "share":
+        if text.casefold() == "mean":
+            return None
+        share = parse_number(text.removesuffix("%"), None)
+        return share / 100 if share > 1 or text.endswith("%") else share
+    if field == "minutes":
+        return parse_cell(text, None, "min", "m:s")
+    return text.casefold() if field == "clock" else text or None

@@ -1,0 +1,138 @@
+"""Calls are kept only when asked, with nothing that names a person, and are never counted twice."""
+
+import base64
+import hashlib
+import io
+import json
+
+import numpy as np
+import polars as pl
+import pytest
+
+import stationplan as sp
+from desktop_app.base import limits
+from solvers.travel.ground import km_between
+from tests.helpers import imported, solve
+from tests.plugins.test_performance import SITES, random_rows, today, written
+
+ROWS = random_rows(np.random.default_rng(0))
+
+
+def saved(area, path):
+    sp.save_project(sp.Project(area=area), path)
+    return json.loads(path.read_text("utf-8"))
+
+
+def table(stored, name):
+    return pl.read_parquet(io.BytesIO(base64.b64decode(stored["area"]["call_log"][name])))
+
+
+def test_nothing_is_kept_unasked_and_keeping_changes_no_total(tmp_path):
+    plain, kept = (
+        imported(tmp_path, calls=written(ROWS), keep_calls=own).area for own in (False, True)
+    )
+    assert "call_log" not in saved(plain, tmp_path / "p.json")["area"]
+    assert (kept.calls, kept.zones.rows) == (plain.calls, plain.zones.rows)
+
+
+def test_no_number_address_or_free_text_is_kept_and_places_are_rounded(tmp_path):
+    points = np.random.default_rng(0).uniform([10, 60], [10.1, 60.1], (60, 2))
+    rows = [
+        f"CAD{at},{x},{y},2026-03-02 10:{at:02},{at} Secret Lane,Secret note {at}"
+        for at, (x, y) in enumerate(points)
+    ]
+    log = "\n".join(["incident,lon,lat,received,address,notes", *rows])
+    found = imported(tmp_path, calls=log, keep_calls=True, columns={"calls": {"type": "notes"}})
+    stored = saved(found.area, tmp_path / "p.json")
+    calls = table(stored, "calls")
+    everything = calls.write_csv() + table(stored, "vehicles").write_csv()
+    assert "Secret" not in everything
+    assert "CAD" not in everything
+    moved = km_between(calls.select("x", "y").to_numpy(), points)
+    assert 0.015 < moved.mean() < moved.max() < 0.042
+    assert "looks like free text" in " ".join(found.notes)
+
+
+def test_a_later_file_that_overlaps_adds_each_call_once(tmp_path):
+    whole = imported(tmp_path, calls=written(ROWS), keep_calls=True).area
+    early = written([row for row in ROWS if row[4] < 100_000])
+    late = written([row for row in ROWS if row[4] > 60_000])
+    area = imported(
+        tmp_path, sp.Area(zones=whole.zones, crs=whole.crs), calls=early, keep_calls=True
+    ).area
+    for _ in range(2):
+        area = imported(tmp_path, area, calls=late, keep_calls=True, add=True).area
+    assert all(own.equals(other) for own, other in zip(area.call_log.tables, whole.call_log.tables))
+    assert area.calls["calls_per_hour"] == whole.calls["calls_per_hour"]
+
+
+def test_nights_a_priority_and_new_zones_need_no_second_import(tmp_path):
+    zones = "id,lon,lat\nA,10.02,50\nB,10.0805,50\n"
+    area = imported(tmp_path, calls=written(ROWS), keep_calls=True).area
+    area = imported(tmp_path, area, zones=zones).area
+    wishes = {"hours": "22-6", "where": ("priority=high",)}
+    nights = imported(tmp_path, area, demand_set="nights", **wishes).area
+    again = imported(tmp_path, zones=zones, calls=written(ROWS), **wishes).area
+    assert area.calls["calls"] == 49
+    assert nights.demand("nights") == pytest.approx(again.demand())
+    for total in ("service_rate", "batch", "hours"):
+        assert nights.call_totals("nights")[total] == pytest.approx(again.calls[total])
+
+
+def test_stations_are_matched_by_name_or_call_sign_and_can_be_corrected(tmp_path):
+    area = imported(tmp_path, calls=written(ROWS), sites=SITES, keep_calls=True).area
+    assert area.call_log.stations == {"E1": "W", "M1": "W", "E2": "E", "M2": "E"}
+    area = imported(tmp_path, area, match=("M1=Station 2", "M2=")).area
+    area = imported(tmp_path, area, sites=SITES).area
+    assert area.call_log.stations == {"E1": "W", "M1": "E", "E2": "E"}
+    log = "lon,lat,received,station\n10,50,2026-03-02 10:00,Heston\n10,50,2026-03-02 11:00,Mill\n"
+    sites = "id,lon,lat\nHeston and Isleworth,10,50\nMill Hill,10,50\nMill Lane,10,50\n"
+    found = imported(tmp_path, calls=log, sites=sites, keep_calls=True)
+    assert found.area.call_log.stations == {"Heston": "Heston and Isleworth"}
+    assert "match no site: Mill." in " ".join(found.notes)
+
+
+@pytest.mark.parametrize(
+    ("cell", "unit"), [("330", None), ("5.5", None), ("0:05:30", None), ("330", "s")]
+)
+def test_a_response_may_be_a_length_of_time(tmp_path, cell, unit):
+    log = "zone,received,response time\n" + f"A,2026-03-02 10:00,{cell}\n" * 3
+    area = imported(tmp_path, calls=log, keep_calls=True, duration_unit=unit).area
+    assert today(area, standard=5.5)["response"]["mean_minutes"] == 5.5
+    assert today(area, standard=5.5)["response"]["within_standard"] == 1
+
+
+@pytest.mark.parametrize("damage", [{"calls": "AAAA"}, {"vehicles": 7}, {"first_day": "soon"}])
+@pytest.mark.parametrize("fits_checksum", [False, True])
+def test_damaged_calls_are_refused_and_the_rest_opens(tmp_path, damage, fits_checksum):
+    path = tmp_path / "p.json"
+    stored = saved(imported(tmp_path, calls=written(ROWS), keep_calls=True).area, path)
+    log = stored["area"]["call_log"]
+    log |= damage
+    if fits_checksum:
+        log["checksum"] = hashlib.sha256(f"{log['calls']}{log['vehicles']}".encode()).hexdigest()
+    path.write_text(json.dumps(stored))
+    project = sp.open_project(path)
+    assert solve(project, "p-median", stations=1).status == "optimal"
+    with pytest.raises(sp.InputError, match=r"kept calls .* are damaged"):
+        today(project.area, standard=8)
+    assert saved(project.area, path)["area"]["call_log"] == log
+
+
+def test_too_many_rows_are_refused_with_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "KEPT_ROWS", 48)
+    with pytest.raises(sp.InputError, match="48"):
+        imported(tmp_path, calls=written(ROWS), keep_calls=True)
+
+
+def test_a_copy_without_calls_holds_no_finding_from_them(command, tmp_path):
+    saved(imported(tmp_path, calls=written(ROWS), keep_calls=True).area, tmp_path / "p.json")
+    command("performance", str(tmp_path / "p.json"), "--standard", "8", "--save")
+    assert sp.open_project(tmp_path / "p.json").studies[0].result
+    assert command("without-calls", str(tmp_path / "p.json"), "-o", "copy.json")[0] == 0
+    copy = sp.open_project("copy.json")
+    assert (copy.area.call_log, copy.studies[0].result, copy.area.calls["calls"]) == (
+        None,
+        None,
+        49,
+    )
