@@ -1,5 +1,6 @@
 """The Today study's tables. None gives the times of only a few calls."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from desktop_app.base.values import Json
@@ -57,11 +58,13 @@ def standards_of_cover(studied: Today) -> Table:
         columns.append(
             Column(f"{period['name']}: calls", [period[step]["calls"] for step in steps])
         )
-    targets = {}
-    for own in reversed([data["standard"], *data["standards"]]):
-        if own["share"] == 0.9 and own["where"] in ([], data["standard"]["where"]):
-            targets[f"{'full_' if own['force'] > 1 else ''}{own['clock']}"] = own["minutes"]
-    target = [targets.get(step) for step in steps]
+    targets = defaultdict(set)
+    for own in [data["standard"], *data["standards"]]:
+        fits = own["share"] == 0.9 and own["force"] in (1, studied.options.force)
+        if fits and own["where"] in ([], data["standard"]["where"]):
+            targets[f"{'full_' if own['force'] > 1 else ''}{own['clock']}"].add(own["minutes"])
+    # Where two standards differ, neither is the target of all these calls.
+    target = [min(targets[step]) if len(targets[step]) == 1 else None for step in steps]
     note = f"{_FEW} Each total is the percentile of the totals, so the parts do not add up to it."
     return Table([*columns, Column("Target", target, "min")], note)
 

@@ -7,9 +7,18 @@ import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import FigureBase
 
-from desktop_app.base.words import count, number, percent
+from desktop_app.base.words import count, number, percent, short
 from desktop_app.drawing.basemap import Shade, has_map, site_style
-from desktop_app.drawing.frame import Key, Style, Targets, as_percent, chart_axes, marker, row_axes
+from desktop_app.drawing.frame import (
+    Key,
+    Style,
+    Targets,
+    as_percent,
+    chart_axes,
+    marker,
+    row_axes,
+    size_of,
+)
 from desktop_app.drawing.layers import Layer, Points, draw_map
 from desktop_app.drawing.theme import theme
 from desktop_app.model.selection import kept_log
@@ -19,6 +28,8 @@ from plugins.performance.causes import TITLES
 from plugins.performance.figures import WEEKDAYS
 from plugins.performance.tables import FEWEST, Today
 from solvers.arrays import Floats
+
+_SMALLEST_LABEL = 7
 
 
 def draw_groups(figure: FigureBase, studied: Today) -> None:
@@ -39,6 +50,11 @@ def draw_groups(figure: FigureBase, studied: Today) -> None:
     heading = f"Calls reached within {studied.result.for_views['limit']}, by {by}"
     axes = row_axes(figure, heading, "Share in time", names, [*legend, Key("All calls", whole)])
     rows = np.arange(len(groups))
+    points_a_row = size_of(figure)[1] * axes.get_position().height / len(groups)
+    if _SMALLEST_LABEL <= points_a_row < 14:
+        axes.set_yticks(
+            rows, [short(name, 30) for name in names], fontsize=min(9, points_a_row - 1)
+        )
     axes.hlines(rows, low, high, color=look.fair, linewidth=3)
     axes.plot(share, rows, **dot)
     axes.axvline(data["response"]["within_standard"], **whole)

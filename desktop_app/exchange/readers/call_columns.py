@@ -23,6 +23,7 @@ _CALL_NUMBER = re.compile(
     "(call|inc|incident|event|cad|run|einsatz|intervention|inzet|melding)"
     "(no|num|nr|number|nummer|id)$|^(no|num|numéro|numero).*(intervention|incident|appel)"
 )
+_CODE = r"^[^\s.,]*\d[^\s.,]*(\.0)?$"
 _VEHICLE_WORDS = re.compile("vehicle|unit|apparatus|appliance|pump|engine|ambulance|fahrzeug|app$")
 
 
@@ -85,7 +86,8 @@ def _with_call_number(records: Records, profiles: Profiles, roles: Roles) -> Not
         if not profiles[name].timing and 0.9 * both <= numbers < 0.98 * len(sample):
             fitting.append(name)
     named = [name for name in fitting if _CALL_NUMBER.search(plain(name))]
-    coded = [name for name in fitting if profiles[name].cells.str.contains(r"^\S*\d\S*$").all()]
+    coded = [name for name in fitting if profiles[name].cells.str.contains(_CODE).all()]
+    coded = [name for name in coded if sample[name].n_unique() >= 5]
     if named or coded:
         return Noted(roles | {"incident": (named or coded)[0]})
     if calls > 0.9 * len(sample) or profiles[roles["received"]].timing_if_chosen == "day":
