@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal, cast
 
 from desktop_app.base.words import listing
+from desktop_app.model.standards import PresetName
 from desktop_app.model.travel import Unit
 from desktop_app.sdk.parameters import Options, parameter
 
@@ -124,6 +125,25 @@ class Settings(Options):
         "The service's own, such as Europe/London. It turns UTC into local time, and allows for "
         "the clocks changing.",
         blank="as written",
+    )
+    keep_calls: bool = parameter(
+        False,
+        "Keep the calls",
+        "Store their times, kinds and rounded places in the project, to see how the service does. "
+        "No address, name or free text is kept.",
+    )
+    standards: PresetName | None = parameter(
+        None, "Add standards", "A preset, to edit under Standards.", blank="none"
+    )
+    duration_unit: Literal["s", "min"] | None = parameter(
+        None, "Responses are in", "For a log that gives each as a length of time.", blank="find it"
+    )
+    match: tuple[str, ...] = parameter(
+        (),
+        "Station matches",
+        "NAME=SITE corrects the site of a logged station or call sign. Put ; between two.",
+        picks="filters",
+        blank="find them",
     )
     period: float | None = parameter(
         None, "Period", "The time that the log covers.", unit="hours", blank="its whole days", gt=0

@@ -14,12 +14,14 @@ from desktop_app.exchange.choices import Choices, Source
 from desktop_app.exchange.noted import Noted, Remark, Value, as_remark, warning
 from desktop_app.exchange.place_rows import with_place_rows
 from desktop_app.exchange.readers import districts, population, ring_files
-from desktop_app.exchange.readers.call_zones import with_calls
+from desktop_app.exchange.readers.call_zones import with_calls, with_kept_calls
 from desktop_app.exchange.readers.calls import CallFile
 from desktop_app.exchange.readers.locating import PLANE, Located, locate, strays
 from desktop_app.exchange.readers.place_roles import demand_notes
 from desktop_app.exchange.readers.places import PlaceFile
 from desktop_app.exchange.readers.reconciling import reconcile
+from desktop_app.exchange.readers.recounting import asks_for_some_calls
+from desktop_app.exchange.readers.station_matching import with_matches
 from desktop_app.exchange.readers.travel import TravelReader
 from desktop_app.exchange.readers.travel_tables import with_table
 from desktop_app.exchange.roads.line_layers import read_lines
@@ -33,6 +35,7 @@ from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.rasters import is_raster
 from desktop_app.model.area import LON_LAT, Area
 from desktop_app.model.checks import check_area
+from desktop_app.model.standards import with_preset
 from desktop_app.model.travel import TableTravel
 from desktop_app.routing import road_times
 from solvers.arrays import Floats
@@ -133,6 +136,11 @@ class _Import:
             self._add_people(people, located.get("population"), calls)
         if log:
             self._add_calls(log, located.get("calls"))
+        elif self._counts_kept_calls():
+            self.area = self._noting(with_kept_calls(self.area, self.settings, self.earlier_demand))
+        rematches = self.area.call_log and (self.settings.keep_calls or "sites" in self.sources)
+        if rematches or self.settings.match:
+            self.area = self._noting(with_matches(self.area, self.settings.match))
         if self.area.roads and len(self.area.sites) and not len(self.area.zones):
             self.area = self._noting(with_zones_along_roads(self.area, self.settings.hexagons))
         if "districts" in records:
@@ -144,6 +152,9 @@ class _Import:
         limits.check_travel_size(len(self.area.zones), len(self.area.sites))
         self._add_travel(by_table)
         self._add_rings(located.get("rings"))
+        if preset := self.settings.standards:
+            self.area = replace(self.area, standards=with_preset(self.area.standards, preset))
+            self.notes.append(f"Added the standards of {preset}. Say which calls each is for.")
         check_area(self.area, "")
         return Imported(
             area=replace(self.area, sources=source_lines(self.area.sources, self.choices)),
@@ -159,6 +170,12 @@ class _Import:
             # Its hexagons serve the calls too.
             settings = settings.model_copy(update={"hexagons": None})
         return CallFile(self.records["calls"], settings, self.watch)
+
+    def _counts_kept_calls(self) -> bool:
+        if self.area.call_log is None or "population" in self.sources:
+            return False
+        new_zones = self.settings.hexagons or ("zones" in self.sources and not self.area.calls)
+        return bool(new_zones) or asks_for_some_calls(self.settings)
 
     def _set_islands(self) -> None:
         roads = self.area.roads
