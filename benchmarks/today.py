@@ -28,7 +28,12 @@ def with_vehicles(path: Path) -> None:
 
 def with_pandas(log: Any, name: str) -> float:
     """Return only the share in time, where ours gives every table."""
-    by_call = log.sort_values("on scene").groupby("incident").first()
+    by_call = (
+        log.drop_duplicates(["incident", "unit"])
+        .sort_values("on scene")
+        .groupby("incident")
+        .first()
+    )
     if name == "one type":
         by_call = by_call[by_call["type"] == "fire"]
     if name == "nights":

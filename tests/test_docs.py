@@ -69,6 +69,11 @@ def test_every_parameter_and_role_is_in_the_manual():
 
 
 def test_every_condition_and_option_of_a_study_is_in_the_manual():
-    text = PAGES["docs/models.md"] + PAGES["docs/studies.md"] + PAGES["docs/models/simulation.md"]
+    text = (
+        PAGES["docs/models.md"]
+        + PAGES["docs/studies.md"]
+        + PAGES["docs/today.md"]
+        + PAGES["docs/models/simulation.md"]
+    )
     models = [Conditions, *(study_kind_named(kind).options for kind in sp.study_kinds())]
     assert [name for model in models for name in fields_of(model) if f"`{name}`" not in text] == []

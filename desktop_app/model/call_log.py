@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import hashlib
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -17,6 +17,8 @@ from desktop_app.base.values import Json, digest_of
 
 if TYPE_CHECKING:
     import polars as pl
+
+    from desktop_app.model.periods import Period, Times
 
 # A vehicle's times, in whole seconds after its call was received.
 STEPS = ("dispatch", "en_route", "arrival", "clear")
@@ -79,15 +81,22 @@ class CallLog:
         return bool(self.stored.get("has_hours", True))
 
     @property
-    def days(self) -> tuple[date, date]:
-        """The first and the last day that the log covers."""
+    def spans(self) -> list[tuple[date, date]]:
+        """The first and the last day of each stretch that the log covers."""
+        whole = [self.stored.get("first_day"), self.stored.get("last_day")]
         try:
-            first, last = (
-                date.fromisoformat(self.stored[end]) for end in ("first_day", "last_day")
+            spans = self.stored.get("spans") or [whole]
+            return sorted(
+                (date.fromisoformat(one), date.fromisoformat(last)) for one, last in spans
             )
-        except (KeyError, TypeError, ValueError):
+        except (TypeError, ValueError):
             raise _damaged("their first and last day cannot be read") from None
-        return first, last
+
+    def period(self, wished: Times) -> Period:
+        from desktop_app.model.periods import Period
+
+        spans = self.spans
+        return replace(Period.of(wished, spans[0][0], spans[-1][1]), spans=spans)
 
     @property
     def left_out(self) -> dict[str, int]:
@@ -99,6 +108,11 @@ class CallLog:
         """The site of each station or call sign that was matched, or corrected to one."""
         matches = self._facts("matched") | self.corrected
         return {name: site for name, site in matches.items() if site and isinstance(site, str)}
+
+    @property
+    def logged_stations(self) -> list[str]:
+        """The stations or call signs, matched or not."""
+        return list(self._facts("matched"))
 
     @property
     def corrected(self) -> Json:

@@ -1,6 +1,7 @@
 """The days and hours of a call log that count."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Protocol
@@ -29,6 +30,8 @@ class Period:
     last: date
     weekdays: list[int]
     hours: list[int]
+    # The stretches that a log covers, where it has gaps.
+    spans: Sequence[tuple[date, date]] = ()
 
     @staticmethod
     def of(settings: Times, first: date, last: date) -> "Period":
@@ -41,9 +44,15 @@ class Period:
         )
 
     @property
+    def dates(self) -> list[date]:
+        days = [self.first + timedelta(step) for step in range((self.last - self.first).days + 1)]
+        if self.spans:
+            days = [day for day in days if any(start <= day <= end for start, end in self.spans)]
+        return [day for day in days if day.isoweekday() in self.weekdays]
+
+    @property
     def days(self) -> int:
-        days = (self.first + timedelta(step) for step in range((self.last - self.first).days + 1))
-        return sum(day.isoweekday() in self.weekdays for day in days)
+        return len(self.dates)
 
     def holds(self, time: pl.Expr) -> pl.Expr:
         on_days = time.dt.date().is_between(self.first, self.last)

@@ -7,12 +7,18 @@ import numpy as np
 from desktop_app.base.errors import InputError
 from desktop_app.base.memo import Memo
 from desktop_app.base.words import number, percent
-from desktop_app.model.call_log import CallLog
+from desktop_app.model.area import Area
+from desktop_app.model.standards import Standard, main_standard
 from desktop_app.sdk.plugin_api import Shown
 from solvers.arrays import Floats
 
 _LONGEST_MINUTES = 60
-_responses: Memo[Floats] = Memo(2)
+_SPANS = {
+    "response": "from call to arrival",
+    "from dispatch": "from dispatch to arrival",
+    "travel": "from setting out to arrival",
+}
+_kept: Memo[Floats] = Memo(4)
 
 
 def observed_today(shown: Shown) -> str:
@@ -20,28 +26,49 @@ def observed_today(shown: Shown) -> str:
     area = shown.area
     if not shown.result.is_today:
         return ""
+    standard = _standard_of(shown)
     totals = area.call_totals(shown.parameters.demand)
     minutes = np.zeros(0)
     if log := area.call_log:
+        key = log.digest, area.sites.whole_digest, standard.clock, standard.where
         with suppress(InputError):
-            minutes = _responses.recall(log.digest, lambda: _kept_responses(log))
-    source = "the kept calls"
+            minutes = _kept.recall(key, lambda: _kept_minutes(area, standard))
+    source = ", ".join(["the kept calls", *standard.where])
+    clock = standard.clock
     if totals.get("observed") and (shown.parameters.demand or len(minutes) == 0):
         counts = np.array(totals["observed"]["counts"], dtype=np.intp)
         minutes = np.repeat((np.arange(len(counts)) + 0.5) * totals["observed"]["step"], counts)
         source = "the call log"
+        clock = "response"
     if len(minutes) < 5:
         return ""
-    figures = f"a mean response of {number(float(minutes.mean()), 1)} min"
-    standards = shown.service.standards if shown.service.has_standard else ()
-    if len(standards) == 1 and (per_unit := area.minutes_per_unit()):
-        limit = standards[0] * per_unit
-        share = percent(float((minutes <= limit + 1e-9).mean()))
-        figures = f"{share} within {number(limit)} min, and {figures}"
-    return f"Today's figures are modelled. Observed in {source}: {figures}."
+    figures = f"a mean of {number(float(minutes.mean()), 1)} min"
+    if standard.share:
+        share = percent(float((minutes <= standard.minutes + 1e-9).mean()))
+        figures = f"{share} within {number(standard.minutes)} min, and {figures}"
+    return f"Today's figures are modelled. Observed in {source}, {_SPANS[clock]}: {figures}."
 
 
-def _kept_responses(log: CallLog) -> Floats:
-    first = log.tables.vehicles.unique("call", keep="first")
-    minutes = first["arrival"].fill_null(first["response"]).to_numpy() / 60
-    return minutes[(minutes > 0) & (minutes <= _LONGEST_MINUTES)]
+def _standard_of(shown: Shown) -> Standard:
+    """Return the project's standard if the scenario has its minutes, else a plain one."""
+    limits = shown.service.standards if shown.service.has_standard else ()
+    minutes = limits[0] * (shown.area.minutes_per_unit() or 0) if len(limits) == 1 else 0
+    own = main_standard(shown.area.standards)
+    if own and own.minutes == minutes:
+        return own
+    if 0 < minutes <= 1440:
+        return Standard(name="", minutes=minutes)
+    return Standard(name="", minutes=_LONGEST_MINUTES, share=None)
+
+
+def _kept_minutes(area: Area, standard: Standard) -> Floats:
+    from desktop_app.model import selection
+
+    wishes = selection.wishes_of(standard.where)
+    vehicles = selection.vehicles_of(selection.kept_log(area).tables, wishes)
+    calls = selection.with_first_vehicle(area, vehicles)
+    calls = calls.filter(selection.chosen(calls, wishes))
+    response = calls["arrival"].fill_null(calls["response"]).to_numpy() / 60
+    start = {"from dispatch": "dispatch", "travel": "en_route"}.get(standard.clock)
+    minutes = response - calls[start].to_numpy() / 60 if start else response
+    return minutes[(response > 0) & (response <= _LONGEST_MINUTES) & (minutes >= 0)]

@@ -11,7 +11,7 @@ TITLES = {
     "turnout": "Turnout",
     "distance": "Far from any station",
     "busy": "A farther station came",
-    "slow": "A slow drive",
+    "slow": "Slow for the distance",
     "travel": "Travel",
     "unknown": "Not shown by the log",
 }
@@ -69,7 +69,7 @@ def _of_travel(parts: pl.DataFrame, own: pl.DataFrame) -> Floats:
     as_driven = usual(own.select(trip).to_series())
     excess = [
         from_nearest - np.median(known[:, 1]),
-        as_driven - from_nearest,
+        np.where(own["came_km"].is_null(), -np.inf, as_driven - from_nearest),
         own["drive"].to_numpy() - as_driven,
     ]
     return np.where(np.isnan(from_nearest), -1, np.argmax(excess, axis=0))

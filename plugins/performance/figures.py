@@ -1,6 +1,7 @@
 """Shares, means and 90th percentiles of some calls, whole and in groups."""
 
 import math
+import re
 
 import numpy as np
 import polars as pl
@@ -12,6 +13,7 @@ _Z = 1.959964
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 NOT_GIVEN = "(not given)"
 _FEWEST_FOR_INTERVALS = 35
+_MOST_CLASSES = 6
 FULL_FORCE = ("full_travel", "full_response")
 
 
@@ -44,9 +46,32 @@ def grouped(calls: pl.DataFrame, columns: list[str]) -> dict[str, list[Json]]:
         for column in columns
     ]
     return {
-        column: [_group(column, row) for row in table.iter_rows(named=True)]
+        column: _in_order(column, [_group(column, row) for row in table.iter_rows(named=True)])
         for column, table in zip(columns, pl.collect_all(plans))
     }
+
+
+def classes(calls: pl.DataFrame, column: str, groups: dict[str, list[Json]]) -> list[Json]:
+    """Return the largest classes of call, each with its years if there are several."""
+    named = [group for group in groups[column] if group["name"] != NOT_GIVEN]
+    largest = sorted(named, key=lambda group: -group["calls"])[:_MOST_CLASSES]
+    found = []
+    for group in (group for group in named if group in largest and len(groups[column]) > 1):
+        years = []
+        if len(groups["year"]) > 1:
+            years = grouped(calls.filter(pl.col(column) == group["name"]), ["year"])["year"]
+        found.append(group | {"name": f"{column.capitalize()} {group['name']}", "years": years})
+    return found
+
+
+def _in_order(column: str, groups: list[Json]) -> list[Json]:
+    """Station 2 comes before station 10."""
+
+    def place(group: Json) -> tuple[bool, str]:
+        padded = re.sub(r"\d+", lambda digits: digits[0].zfill(12), group["name"].casefold())
+        return group["name"] == NOT_GIVEN, padded
+
+    return groups if column == "weekday" else sorted(groups, key=place)
 
 
 def _group(column: str, row: Json) -> Json:

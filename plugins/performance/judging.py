@@ -20,8 +20,17 @@ def standard_of(area: Area, options: TodayOptions) -> Standard:
     if standard := main_standard(area.standards):
         return standard
     raise InputError(
-        "Enter a standard in minutes (--standard), or give the project one under Standards."
+        "Enter a standard in minutes, such as 8, or give the project one under Standards."
     )
+
+
+def force_of(area: Area, options: TodayOptions) -> int | None:
+    return options.force or next((own.force for own in area.standards if own.force > 1), None)
+
+
+def longest_of(options: TodayOptions, standard: Standard) -> float:
+    """Leaving out all that is over the standard would leave no call late."""
+    return options.longest if standard.minutes < options.longest else 3 * standard.minutes
 
 
 def limit_text(standard: Standard) -> str:
@@ -31,16 +40,22 @@ def limit_text(standard: Standard) -> str:
 
 def judged(area: Area, options: TodayOptions, standard: Standard) -> Record:
     """Return the standard's calls, with `judged` for their time on its clock, and `late`."""
-    force = standard.force if standard.force > 1 else options.force
-    changes = {"where": (*options.where, *standard.where), "force": force}
+    changes = {
+        "where": (*options.where, *standard.where),
+        "force": standard.force if standard.force > 1 else force_of(area, options),
+        "longest": longest_of(options, standard),
+    }
     record = record_of(area, options.model_copy(update=changes))
     column = standard.clock.replace(" ", "_")
     if standard.force > 1 and f"full_{column}" in record.calls.columns:
         column = f"full_{column}"
     calls = record.calls.drop_nulls(column)
-    lack = "full force" if column.startswith("full") else f"time for {standard.clock}"
+    lack = "full force" if column.startswith("full") else f'time on the clock "{standard.clock}"'
     if calls.is_empty():
-        raise InputError(f'No call has a {lack}, which "{standard.name}" needs.')
+        raise InputError(
+            f'The log gives no {lack}, which "{standard.name}" needs. Change that under '
+            "Standards, or enter a standard for the whole response."
+        )
     left_out = dict(record.left_out)
     if len(calls) < len(record.calls):
         left_out[f"no {lack}"] = len(record.calls) - len(calls)
@@ -53,10 +68,8 @@ def verdicts(area: Area, options: TodayOptions) -> list[Json]:
     found = []
     for standard in area.standards:
         verdict = standard.model_dump(mode="json") | {"calls": 0}
-        # A standard of two hours cannot be judged on the calls that took under one.
-        longest = max(options.longest, 3 * standard.minutes)
         try:
-            calls = judged(area, options.model_copy(update={"longest": longest}), standard).calls
+            calls = judged(area, options, standard).calls
         except InputError as error:
             found.append(verdict | {"problem": str(error)})
             continue

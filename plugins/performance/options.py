@@ -19,7 +19,7 @@ class TodayOptions(Options):
         le=1440,
     )
     force: int | None = parameter(
-        None, "Full force", "The vehicles that must arrive.", blank="not asked", ge=2, le=100
+        None, "Full force", "The vehicles that must arrive.", blank="the project's", ge=2, le=100
     )
     where: tuple[str, ...] = parameter(
         (),

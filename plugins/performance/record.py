@@ -52,7 +52,7 @@ def record_of(area: Area, options: TodayOptions) -> Record:
             "The kept calls have no times of arrival and no response times. Import the log again, "
             "and choose a column for one of them (--column calls.arrival or calls.response)."
         )
-    period = Period.of(options, *log.days)
+    period = log.period(options)
     in_period = pl.col("day").is_between(period.first, period.last)
     in_period &= pl.col("weekday").is_in(period.weekdays) & pl.col("hour").is_in(period.hours)
     calls = whole.calls.filter(in_period, selection.chosen(whole.calls, wishes))
@@ -67,7 +67,7 @@ def record_of(area: Area, options: TodayOptions) -> Record:
     if counted.is_empty():
         raise InputError(
             f"No call is left to count, of {len(calls):,} chosen. The log runs from "
-            f"{log.days[0]} to {log.days[1]}. Widen the filters."
+            f"{log.spans[0][0]} to {log.spans[-1][1]}. Widen the filters."
         )
     return Record(counted, reasons, whole.jobs, period)
 

@@ -17,7 +17,14 @@ from desktop_app.model.study import StudyResult
 from desktop_app.sdk.plugin_api import Reads, Section, Target
 from desktop_app.sdk.study_api import Studied, StudyKind, Subject
 from plugins.performance import causes, figures
-from plugins.performance.judging import judged, limit_text, standard_of, verdicts
+from plugins.performance.judging import (
+    force_of,
+    judged,
+    limit_text,
+    longest_of,
+    standard_of,
+    verdicts,
+)
 from plugins.performance.options import Grouping, TodayOptions
 from plugins.performance.record import Record
 from plugins.performance.tables import FEWEST
@@ -51,12 +58,14 @@ def run(subject: Subject, options: TodayOptions, executor: Executor, watch: Watc
     by = options.by or next(name for name in ("district", "hour", "weekday") if name in known)
     groups = figures.grouped(calls, [*known, "year"])
     late = dict(calls["cause"].drop_nulls().value_counts().iter_rows())
-    data = {
+    data: Json = {
         "calls": len(calls),
         "left_out": record.left_out | log.left_out,
         **figures.whole_figures(calls),
         "standard": standard.model_dump(mode="json"),
         "standards": verdicts(area, options),
+        "force": force_of(area, options),
+        "counted": {"over": options.shortest, "up_to": longest_of(options, standard)},
         "by": by,
         "groups": groups[by],
         "causes": {cause: late[cause] for cause in causes.TITLES if cause in late},
@@ -65,10 +74,14 @@ def run(subject: Subject, options: TodayOptions, executor: Executor, watch: Watc
         "own_areas": _own_areas(area, calls),
         "missing": [words for name, words in _NEEDED_FOR.items() if not calls[name].count()],
     }
+    if data["force"] and not data["full_response"]["calls"]:
+        data["missing"].append("arrival of a full force")
+    call_class = next((name for name in ("priority", "type") if name in known), None)
     zones = calls.drop_nulls("zone").group_by("zone").agg(pl.len(), pl.col("late").sum())
     for_views = {
         "limit": limit_text(standard),
         "groups": groups,
+        "classes": figures.classes(calls, call_class, groups) if call_class else [],
         "zones": zones.sort("zone").rows(),
         "week": _week(calls, record) if log.has_hours else [],
     }
@@ -105,7 +118,7 @@ def _own_areas(area: Area, calls: pl.DataFrame) -> list[Json]:
 def _week(calls: pl.DataFrame, record: Record) -> list[tuple[int, int, int, int, float]]:
     """Return the calls, the late ones, and the calls an hour, for each weekday and hour."""
     period = record.period
-    days = pl.date_range(period.first, period.last, eager=True).dt.weekday().to_list()
+    days = [day.isoweekday() for day in period.dates]
     table = calls.group_by("weekday", "hour").agg(pl.len(), pl.col("late").sum())
     return [
         (weekday, hour, size, late, size / days.count(weekday))
@@ -119,6 +132,12 @@ def _finding(data: Json, record: Record, standard: Standard, options: TodayOptio
     span = f"Observed from {period.first} to {period.last}"
     if data["calls"] < FEWEST:
         return f"{span}: there are too few calls to show figures for. Widen the filters."
+    if options.cause:
+        return (
+            f"{span}: {count(data['calls'], 'late call')} had this main cause: "
+            f"{causes.TITLES[options.cause].lower()}. Their mean response was "
+            f"{number(response['mean_minutes'])} min."
+        )
     parts = [
         f"{span}: {percent(response['within_standard'])} of {count(data['calls'], 'call')} were "
         f"reached within {limit_text(standard)} (95% interval {percent(response['low'])} to "
@@ -129,9 +148,7 @@ def _finding(data: Json, record: Record, standard: Standard, options: TodayOptio
     if standard.name:
         which = f", for {'; '.join(standard.where)}" if standard.where else ""
         parts.append(f'The standard is "{standard.name}"{which}.')
-    if options.cause:
-        parts.append("These are only the late calls with one cause.")
-    elif data["causes"] and (main := max(data["causes"], key=data["causes"].get)) != "unknown":
+    if data["causes"] and (main := max(data["causes"], key=data["causes"].get)) != "unknown":
         share = percent(data["causes"][main] / sum(data["causes"].values()))
         parts.append(
             f"The commonest cause of a late call ({share}): {causes.TITLES[main].lower()}."

@@ -15,6 +15,10 @@ from plugins.performance.options import TodayOptions
 Today = Studied[TodayOptions]
 FEWEST = 5
 _FEW = f"Observed. Figures of fewer than {FEWEST} calls are left blank."
+_ALSO_FILTERED = (
+    "The study's own filters apply too, but for that by cause. For a standard that is as long as "
+    "the longest response that counts, responses count up to three times the standard."
+)
 _STEPS = {
     "handling": "Call handling",
     "turnout": "Turnout",
@@ -32,41 +36,50 @@ def shown(figures: Json, key: str) -> float | None:
 def summary(studied: Today) -> Table:
     data = studied.result.data
     response = data["response"]
-    rows = []
-    if data["calls"] >= FEWEST:
-        interval = f"{percent(response['low'])} to {percent(response['high'])}"
-        title = f"Reached within {studied.result.for_views['limit']}"
-        rows.append((title, percent(response["within_standard"]), interval, data["calls"]))
+    shares = [100 * response[key] for key in ("within_standard", "low", "high")]
+    rows = [(f"Reached within {studied.result.for_views['limit']} (%)", *shares, data["calls"])]
     for step in ("response", "handling", "turnout", "travel", "full_travel", "full_response"):
         for figure, words in (("mean", "mean"), ("p90", "90th percentile")):
             if (value := shown(data[step], f"{figure}_minutes")) is not None:
-                ends = " to ".join(map(number, data[step].get(f"{figure}_interval", ())))
-                title = f"{_STEPS[step]}: {words}"
-                rows.append((title, f"{number(value)} min", ends, data[step]["calls"]))
-    return _table(["Figure", "Observed", "95% interval", "Calls"], rows)
+                ends = data[step].get(f"{figure}_interval", (None, None))
+                rows.append((f"{_STEPS[step]}: {words} (min)", value, *ends, data[step]["calls"]))
+    note = "Low and High are the 95% interval."
+    return _table(["Figure", "Observed", "Low", "High", "Calls"], rows, note)
 
 
 def standards_of_cover(studied: Today) -> Table:
+    """One block is for all the calls, and one for each large class of them."""
     data = studied.result.data
     years = studied.result.for_views["groups"]["year"]
-    periods: list[Json] = [*(years if len(years) > 1 else ()), data | {"name": "All"}]
-    steps = [step for step in _STEPS if data[step]["calls"]]
-    columns = [Column("90th percentile", [_STEPS[step] for step in steps])]
-    for period in periods:
-        minutes = [shown(period[step], "p90_minutes") for step in steps]
-        columns.append(Column(period["name"], minutes, "min"))
-        columns.append(
-            Column(f"{period['name']}: calls", [period[step]["calls"] for step in steps])
-        )
-    targets = defaultdict(set)
-    for own in [data["standard"], *data["standards"]]:
-        fits = own["share"] == 0.9 and own["force"] in (1, studied.options.force)
-        if fits and own["where"] in ([], data["standard"]["where"]):
-            targets[f"{'full_' if own['force'] > 1 else ''}{own['clock']}"].add(own["minutes"])
-    # Where two standards differ, neither is the target of all these calls.
-    target = [min(targets[step]) if len(targets[step]) == 1 else None for step in steps]
+    years = years if len(years) > 1 else []
+    blocks: list[Json] = [
+        data | {"name": "All chosen", "years": years},
+        *studied.result.for_views["classes"],
+    ]
+    targets = _targets(data)
+    rows = []
+    for block in blocks:
+        by_year = {own["name"]: own for own in block["years"]}
+        periods = [*(by_year.get(year["name"]) for year in years), block]
+        for step in (step for step in _STEPS if block[step]["calls"]):
+            cells: list[float | None] = []
+            for own in periods:
+                cells += [shown(own[step], "p90_minutes"), own[step]["calls"]] if own else [None, 0]
+            rows.append((block["name"], _STEPS[step], *cells, targets.get(step)))
+    names = [*(year["name"] for year in years), "All"]
+    titles = [title for name in names for title in (f"{name} (min)", f"{name}: calls")]
     note = f"{_FEW} Each total is the percentile of the totals, so the parts do not add up to it."
-    return Table([*columns, Column("Target", target, "min")], note)
+    return _table(["Calls", "90th percentile", *titles, "Target (min)"], rows, note)
+
+
+def _targets(data: Json) -> dict[str, float]:
+    """Where two standards differ, neither is the target of all these calls."""
+    minutes = defaultdict(set)
+    for own in [data["standard"], *data["standards"]]:
+        fits = own["share"] == 0.9 and own["force"] in (1, data["force"])
+        if fits and own["where"] in ([], data["standard"]["where"]):
+            minutes[f"{'full_' if own['force'] > 1 else ''}{own['clock']}"].add(own["minutes"])
+    return {step: min(own) for step, own in minutes.items() if len(own) == 1}
 
 
 def standards(studied: Today) -> Table:
@@ -85,7 +98,9 @@ def standards(studied: Today) -> Table:
         rows.append(
             (own["name"], "; ".join(own["where"]) or "all", target, own["calls"], observed, verdict)
         )
-    return _table(["Standard", "Which calls", "Target", "Calls", "Observed", "Met"], rows)
+    return _table(
+        ["Standard", "Which calls", "Target", "Calls", "Observed", "Met"], rows, _ALSO_FILTERED
+    )
 
 
 def by_group(grouping: str, studied: Today) -> Table:
@@ -179,15 +194,15 @@ def matches(studied: Today) -> Table:
     rows = [
         (name, labels.get(sites.get(name, ""), "no match"), size) for name, size in logged.rows()
     ]
-    note = "To correct one, import with Station matches, or with --update --match NAME=SITE."
+    note = "Correct one under Station matches, or with import --update --match NAME=SITE."
     return _table(["In the log", "Site", "Rows"], rows, note)
 
 
 def left_out(studied: Today) -> Table:
-    options = studied.options
+    counted = studied.result.data["counted"]
     rows = [("Counted", studied.result.data["calls"])]
     rows += [(f"Left out: {why}", size) for why, size in studied.result.data["left_out"].items()]
-    rule = f"over {exact(options.shortest)} and at most {exact(options.longest)} min"
+    rule = f"over {exact(counted['over'])} and at most {exact(counted['up_to'])} min"
     note = f"A call counts if its response is {rule}. Rows left out on import are of the whole log."
     return _table(["Calls", "Number"], rows, note)
 

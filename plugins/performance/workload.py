@@ -28,8 +28,8 @@ def busy_shares(jobs: pl.DataFrame, period: Period) -> list[Json]:
         return []
     first = (period.first - _EPOCH).days * 24
     hour = np.arange(first, ((period.last - _EPOCH).days + 1) * 24)
-    # 1 January 1970 was a Thursday.
-    counts = np.isin(hour % 24, period.hours) & np.isin((hour // 24 + 3) % 7 + 1, period.weekdays)
+    days = [(day - _EPOCH).days for day in period.dates]
+    counts = np.isin(hour % 24, period.hours) & np.isin(hour // 24, days)
     before = np.append(0, np.cumsum(counts)) * 3600
     counts = np.append(counts, False)
 

@@ -136,3 +136,26 @@ def test_a_copy_without_calls_holds_no_finding_from_them(command, tmp_path):
         None,
         49,
     )
+
+
+def test_an_overlap_with_fewer_vehicles_and_moved_places_loses_and_adds_nothing(tmp_path):
+    area = imported(tmp_path, calls=written(ROWS), keep_calls=True).area
+    medics = [(*row[:3], row[3] + 0.001, *row[4:]) for row in ROWS if row[1][0] == "M"]
+    after = imported(tmp_path, area, calls=written(medics), keep_calls=True, add=True).area
+    assert list(map(len, after.call_log.tables)) == [49, len(ROWS)]
+
+
+def test_a_missing_month_does_not_count_and_named_sets_follow(tmp_path):
+    area = imported(tmp_path, calls=written(ROWS), keep_calls=True).area
+    area = imported(tmp_path, area, demand_set="nights", hours="22-6").area
+    later = [(*row[:4], *(own and own + 60 * 86_400 for own in row[4:])) for row in ROWS]
+    after = imported(tmp_path, area, calls=written(later), keep_calls=True, add=True).area
+    assert (after.calls["calls"], after.calls["hours"]) == (98, 96)
+    assert after.call_totals("nights")["calls"] == 2 * area.call_totals("nights")["calls"]
+
+
+def test_an_address_among_the_codes_is_not_kept(tmp_path):
+    kinds = ["111 Building fire"] * 20 + ["Fall at 12 High St", "Mrs Example fell"]
+    log = "zone,received,type\n" + "".join(f"A,2026-03-02 10:00,{own}\n" for own in kinds)
+    calls = imported(tmp_path, calls=log, keep_calls=True).area.call_log.tables.calls
+    assert set(calls["type"]) == {"111 Building fire", None}

@@ -22,7 +22,7 @@ def written(rows):
     lines = [HEADER]
     for incident, unit, priority, x, *times in rows:
         cells = ["" if own is None else START + timedelta(seconds=int(own)) for own in times]
-        lines.append(",".join(map(str, [incident, unit, unit[0], priority, x, 50, *cells])))
+        lines.append(",".join(map(str, [incident, unit, unit[:1], priority, x, 50, *cells])))
     return "\n".join(lines)
 
 
@@ -169,4 +169,10 @@ def test_the_projects_standards_are_judged_saved_and_taken_by_new_scenarios(comm
     printed = command("solve", "p.json", "--plugin", "max-cover", "--set", "stations=1", "--today")[
         1
     ]
-    assert "Observed in the kept calls: 0% within 4 min, and a mean response of 8.8 min" in printed
+    assert "from setting out to arrival: 40% within 4 min, and a mean of 4." in printed
+
+
+def test_no_farther_station_is_blamed_where_the_log_names_none(tmp_path):
+    log = written([(row[0], "", *row[2:]) for row in random_rows(np.random.default_rng(1))])
+    area = imported(tmp_path, calls=log, sites=SITES, keep_calls=True).area
+    assert "busy" not in today(area, standard=1)["causes"]

@@ -43,3 +43,11 @@ def test_a_standard_is_typed_and_a_slip_is_refused(desk):
     desk.type_cell(0, 4, "most")
     (standard,) = desk.project.area.standards
     assert (standard.where, standard.minutes, standard.share) == (("type=urgent",), 7.5, 0.95)
+
+
+def test_a_stations_match_is_corrected_in_its_table(desk):
+    desk.load(example("synthetic-city"))
+    name = desk.project.area.call_log.logged_stations[0]
+    desk.choose("grid", "matches")
+    desk.type_cell(0, 0, "S20")
+    assert desk.project.area.call_log.stations[name] == "S20"

@@ -1,6 +1,7 @@
 """The study area's tables, in the order that they are listed."""
 
 from desktop_app.app.grids.grid import Grid
+from desktop_app.app.grids.matches import MatchesGrid
 from desktop_app.app.grids.places import SitesGrid, ZonesGrid
 from desktop_app.app.grids.rings import ExitsGrid, RingsGrid
 from desktop_app.app.grids.standards import StandardsGrid
@@ -17,5 +18,6 @@ GRIDS: dict[str, type[Grid]] = {
         ExitsGrid,
         AccessGrid,
         StandardsGrid,
+        MatchesGrid,
     )
 }

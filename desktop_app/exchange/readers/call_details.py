@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from desktop_app.base.errors import Unsettled
+from desktop_app.base.words import count
 from desktop_app.exchange.noted import Noted, offer, warning
 from desktop_app.exchange.readers.columns import Roles, is_open
 from desktop_app.exchange.readers.time_columns import en_route_column
@@ -18,6 +19,10 @@ KINDS = ("priority", "type", "unit_type", "station", "district")
 DETAILS = ("en_route", "response", *KINDS)
 _MOST_KINDS = 2000
 _LONGEST_KIND = 100
+_PERSONAL = (
+    r"(?i)\d+\w? .*\w (st|street|ave?|avenue|rd|road|dr|drive|blvd|ln|lane|way|ct|pl|close)\b|"
+    r"\bblock of\b|\w(straße|strasse|straat|weg) \d|\b(mr|mrs|ms|miss|herr|frau)\.? \w|\w@\w|\d{7}"
+)
 _CLOCK = r"^(?:(\d+):)?(\d+):([0-5]\d(?:\.\d+)?)$"
 
 
@@ -54,12 +59,23 @@ def kinds_in(records: Records, frame: pl.DataFrame, roles: Roles) -> Noted[dict[
     notes: list[str] = []
     for role in (role for role in ("unit", *KINDS) if role in roles):
         cells = frame[roles[role]]
-        if is_free_text(cells):
+        kinds = cells.drop_nulls().unique()
+        # A station or a vehicle may well be named after its street.
+        personal = (
+            kinds[:0]
+            if role in ("unit", "station")
+            else kinds.filter(kinds.str.contains(_PERSONAL) & kinds.str.contains("[ @]"))
+        )
+        hidden = cells.is_in(personal.to_list()).fill_null(False)
+        if hidden.sum() > cells.count() / 5 or is_free_text(cells.filter(~hidden)):
             text = f'"{cells.name}" looks like free text, so it is not kept as the {role}.'
             notes.append(warning(f"{records.name}: {text}"))
-        else:
-            blanks = [own for own in cells.drop_nulls().unique() if own.casefold() in MISSING]
-            found[role] = cells.set(cells.is_in(blanks).fill_null(False), None)
+            continue
+        if len(personal):
+            text = f'{count(len(personal), "value")} under "{cells.name}" may name someone'
+            notes.append(warning(f"{records.name}: {text}, and will be kept as blank."))
+        blanks = [own for own in kinds if own.casefold() in MISSING]
+        found[role] = cells.set(cells.is_in(blanks).fill_null(False) | hidden, None)
     return Noted(found, notes)
 
 

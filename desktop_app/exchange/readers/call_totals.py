@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 import polars as pl
@@ -65,21 +64,23 @@ def tally_calls(
     rows: pl.DataFrame,
     zones: int,
     holds: Holds,
-    days: tuple[date, date] | None = None,
+    kept_period: Period | None = None,
 ) -> Tally:
     """Count the rows of `call_rows`, to which `zone` and `kept` have been added.
 
-    `days` are the log's first and last, where these rows are only some of it.
+    Kept calls bring their own period, since these rows may be only some of them.
     """
     if settings.hours and not holds.hours:
         raise _no_times(records, "times of day")
     every_row = rows
-    period = Period.of(settings, *days) if days else _period(records, settings, rows)
+    period = kept_period or _period(records, settings, rows)
     clocks_gained = _clocks_gained(rows, period) if period else 0
     notes = []
     if period:
-        notes += _date_notes(records, rows)
-        if holds.hours and not (settings.period or settings.first_day or settings.last_day):
+        notes += [] if kept_period else _date_notes(records, rows)
+        if holds.hours and not (
+            kept_period or settings.period or settings.first_day or settings.last_day
+        ):
             notes += _part_days(records, rows)
         rows = rows.filter("kept", period.holds(pl.col("start")))
     else:

@@ -11,8 +11,9 @@ from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.call_totals import Tally
 from desktop_app.exchange.readers.calls import CallFile
 from desktop_app.exchange.readers.ids import as_id, loose_id
-from desktop_app.exchange.readers.keeping import joined, kept_calls
+from desktop_app.exchange.readers.keeping import kept_calls
 from desktop_app.exchange.readers.locating import Located, strays
+from desktop_app.exchange.readers.merging import joined
 from desktop_app.exchange.readers.recounting import recount, with_hexagons_at_calls
 from desktop_app.exchange.tables.records import ROW
 from desktop_app.model.area import Area
@@ -30,7 +31,10 @@ from desktop_app.routing.zoning import (
     zone_of,
     zones_of_calls,
 )
+from desktop_app.sdk.parameters import checked
 from solvers.arrays import Bools, Ints
+
+_SELECTING = {"where", "first_day", "last_day", "weekdays", "hours"}
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,8 @@ def with_calls(area: Area, log: CallFile, located: Located | None, earlier: str)
             weekdays=settings.weekdays, hours=settings.hours, demand_set=settings.demand_set
         )
         counted = with_kept_calls(replace(area, call_log=both.value), whole, earlier)
-        return Noted(counted.value, notes + kept.notes + both.notes + counted.notes)
+        sets = _with_sets_again(counted.value, settings.demand_set)
+        return Noted(sets.value, notes + kept.notes + both.notes + counted.notes + sets.notes)
     if adds:
         raise InputError(f"{kept.notes[0]} They cannot be added to the kept calls.")
     if kept.value:
@@ -101,10 +106,29 @@ def with_kept_calls(area: Area, settings: Settings, earlier: str) -> Noted[Area]
         area = replace(with_hexagons_at_calls(area, settings.hexagons), calls=None)
         notes.append(hexagon_note(area, settings.hexagons, "where there were calls"))
     if outside := int((zones_of_calls(area) < 0).sum()):
-        notes.append(warning(f"{outside:,} of the kept calls lie in no zone, so are not demand."))
+        text = f"{outside:,} of the kept calls lie in no zone, so are not demand."
+        notes.append(warning(f"{text} New hexagons would hold those that have a place."))
     tally = recount(area, settings)
+    if settings.demand_set:
+        asked = settings.model_dump(mode="json", include=_SELECTING, exclude_defaults=True)
+        tally = replace(tally, totals=tally.totals | {"selection": asked})
     counted = _with_demand(area, tally, settings.demand_set, earlier)
     return Noted(counted.value, notes + tally.notes + counted.notes)
+
+
+def _with_sets_again(area: Area, but: str | None) -> Noted[Area]:
+    """Named sets that were counted from the kept calls take in those that were added."""
+    notes: list[str] = []
+    for name, totals in (area.calls or {}).get("sets", {}).items():
+        if name == but:
+            continue
+        if isinstance(asked := totals.get("selection"), dict):
+            settings = checked(Settings, asked | {"demand_set": name}, area)
+            area = with_kept_calls(area, settings, "").value
+            notes.append(f'The set "{name}" was counted again.')
+        else:
+            notes.append(warning(f'The set "{name}" lacks the added calls. Count it again.'))
+    return Noted(area, notes)
 
 
 def _by_name(area: Area, log: CallFile) -> _Zoned:

@@ -5,7 +5,6 @@ import polars as pl
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import count, listing
 from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.call_details import kinds_in, response_seconds
 from desktop_app.exchange.readers.call_totals import Tally
@@ -18,7 +17,6 @@ from solvers.arrays import Floats
 # About 55 m of latitude.
 _STEP_DEGREES = 0.0005
 _LONGEST_SECONDS = 30 * 86_400
-_SAME_CALL = ("received", "x", "y", "zone", "repeat")
 
 
 def kept_calls(
@@ -47,38 +45,7 @@ def kept_calls(
         "has_hours": tally.holds.hours,
         "left_out": {reason: int(size) for reason, size in left_out.items() if size},
     }
-    return Noted(_log(tables, facts), details.notes)
-
-
-def joined(earlier: CallLog, later: CallLog) -> Noted[CallLog]:
-    """A call at the same time and place in both is one, as the later file has it."""
-
-    def numbered(calls: pl.DataFrame) -> pl.DataFrame:
-        repeat = pl.int_range(pl.len()).over(_SAME_CALL[:-1])
-        return calls.with_row_index("call").with_columns(repeat=repeat)
-
-    old = numbered(earlier.tables.calls)
-    new = numbered(later.tables.calls)
-    old_only = old.join(new, on=_SAME_CALL, how="anti", nulls_equal=True)
-    shift = pl.col("call") + len(old)
-    calls = pl.concat([old_only, new.with_columns(shift)])
-    vehicles = pl.concat([earlier.tables.vehicles, later.tables.vehicles.with_columns(shift)])
-    days = [*earlier.days, *later.days]
-    sources = dict.fromkeys([*earlier.source.split(" + "), later.source])
-    left_out = earlier.left_out
-    if len(calls) > len(old):
-        left_out |= {key: left_out.get(key, 0) + size for key, size in later.left_out.items()}
-    facts = earlier.stored | {
-        "source": " + ".join(sources),
-        "first_day": min(days).isoformat(),
-        "last_day": max(days).isoformat(),
-        "has_hours": earlier.has_hours and later.has_hours,
-        "left_out": left_out,
-    }
-    twice = len(old) - len(old_only)
-    note = f"{later.source} adds {count(len(new) - twice, 'call')} to the {len(old):,} kept"
-    notes: list[str] = [f"{note}. Another {twice:,} were there already." if twice else f"{note}."]
-    return Noted(_log(_in_order(calls, vehicles), facts), notes + _other_roles(earlier, later))
+    return Noted(packed(tables, facts), details.notes)
 
 
 def rounded(points: Floats, on_earth: bool) -> Floats:
@@ -127,10 +94,10 @@ def _tables(rows: pl.DataFrame) -> Tables:
     calls = rows.group_by("call", maintain_order=True).agg(
         pl.col(of_calls.names()).first(ignore_nulls=True)
     )
-    return _in_order(calls, rows.select(of_vehicles.names()))
+    return in_order(calls, rows.select(of_vehicles.names()))
 
 
-def _in_order(calls: pl.DataFrame, vehicles: pl.DataFrame) -> Tables:
+def in_order(calls: pl.DataFrame, vehicles: pl.DataFrame) -> Tables:
     """Number the calls by their time. The log's own numbers could lead back to a patient."""
     of_calls, of_vehicles = columns()
     calls = calls.sort("received", maintain_order=True)
@@ -142,18 +109,9 @@ def _in_order(calls: pl.DataFrame, vehicles: pl.DataFrame) -> Tables:
     return Tables(calls.select(of_calls.names()), vehicles)
 
 
-def _log(tables: Tables, facts: dict[str, object]) -> CallLog:
+def packed(tables: Tables, facts: dict[str, object]) -> CallLog:
     if tables.calls.is_empty():
         raise InputError("No call is left to keep after the filters. Widen them.")
     remedy = "Keep fewer years, or import the totals alone."
     limits.check_count(len(tables.vehicles), limits.KEPT_ROWS, "Rows to keep", remedy)
     return CallLog.of(tables, facts)
-
-
-def _other_roles(earlier: CallLog, later: CallLog) -> list[str]:
-    def roles(log: CallLog) -> set[str]:
-        return {cells.name for table in log.tables for cells in table if cells.count()}
-
-    if lacking := sorted(roles(earlier) - roles(later)):
-        return [warning(f"{later.source} lacks what the kept calls have: {listing(lacking)}.")]
-    return []

@@ -55,4 +55,4 @@ def recount(area: Area, settings: Settings) -> Tally:
         jobs=bool(vehicles["dispatch"].count() and vehicles["clear"].count()),
     )
     records = Records("calls", log.source, Source(), [], pl.DataFrame(), lambda *_: pl.DataFrame())
-    return tally_calls(records, settings, rows, len(area.zones), holds, log.days)
+    return tally_calls(records, settings, rows, len(area.zones), holds, log.period(settings))

@@ -28,7 +28,9 @@ def with_matches(area: Area, corrections: Sequence[str]) -> Noted[Area]:
     names = log.tables.vehicles[log.origin].drop_nulls().unique().sort().to_list()
     corrected = log.corrected | dict(_correction(area, names, text) for text in corrections)
     matched = _by_name(area, names) if log.origin == "station" else _by_call_sign(area, log)
-    log = CallLog(log.stored | {"matched": matched, "corrected": corrected})
+    log = CallLog(
+        log.stored | {"matched": dict.fromkeys(names, "") | matched, "corrected": corrected}
+    )
     return Noted(replace(area, call_log=log), _notes(area, log, names))
 
 
