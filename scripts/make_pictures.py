@@ -66,6 +66,9 @@ def take_all(window: MainWindow, scratch: Path) -> None:
     settle(window)
     workspace.tabs.turn_to("Gains and losses")
     shoot(window, "compare.png")
+    studies.add("performance")
+    workspace.study_panel.edited.emit("standard", 10)
+    shoot(window, "today.png")
     contents = report.Contents(["Move two stations"])
     report.save_report(window.session.project, contents, scratch / "report.pdf")
     pages = [

@@ -120,10 +120,11 @@ def by_group(grouping: str, studied: Today) -> Table:
         column("90th", "response", "p90_minutes", "min"),
     ]
     parts = {"handling": "Handling", "turnout": "Turnout", "travel": "Travel"}
-    for step, title in (parts | {"full_response": "Full force"}).items():
+    for step, title in (parts | {"full_response": "Force"}).items():
         if studied.result.data[step]["calls"]:
-            columns.append(column(f"{title}, 90th", step, "p90_minutes", "min"))
-    return Table(columns, f"{_FEW} Low and High are the 95% interval.", grouping, names)
+            columns.append(column(title, step, "p90_minutes", "min"))
+    note = "Low and High are the 95% interval. The columns after 90th are 90th percentiles too."
+    return Table(columns, f"{_FEW} {note}", grouping, names)
 
 
 def late_causes(studied: Today) -> Table:

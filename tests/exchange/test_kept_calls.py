@@ -155,7 +155,11 @@ def test_a_missing_month_does_not_count_and_named_sets_follow(tmp_path):
 
 
 def test_an_address_among_the_codes_is_not_kept(tmp_path):
-    kinds = ["111 Building fire"] * 20 + ["Fall at 12 High St", "Mrs Example fell"]
+    kinds = ["111 Building fire"] * 20 + [
+        "111 BUILDING FIRE.",
+        "Fall at 12 High St",
+        "Mrs Example fell",
+    ]
     log = "zone,received,type\n" + "".join(f"A,2026-03-02 10:00,{own}\n" for own in kinds)
     calls = imported(tmp_path, calls=log, keep_calls=True).area.call_log.tables.calls
     assert set(calls["type"]) == {"111 Building fire", None}

@@ -1,6 +1,7 @@
 """The columns that only kept calls need: their kinds, their stations, and lengths of time."""
 
 import re
+import unicodedata
 
 import numpy as np
 import polars as pl
@@ -75,8 +76,19 @@ def kinds_in(records: Records, frame: pl.DataFrame, roles: Roles) -> Noted[dict[
             text = f'{count(len(personal), "value")} under "{cells.name}" may name someone'
             notes.append(warning(f"{records.name}: {text}, and will be kept as blank."))
         blanks = [own for own in kinds if own.casefold() in MISSING]
-        found[role] = cells.set(cells.is_in(blanks).fill_null(False) | hidden, None)
+        found[role] = _spelled_alike(cells.set(cells.is_in(blanks).fill_null(False) | hidden, None))
     return Noted(found, notes)
+
+
+def _spelled_alike(cells: pl.Series) -> pl.Series:
+    """Give "FIRE" and "Fire." the commonest spelling among them."""
+    counts = cells.drop_nulls().alias("kind").value_counts().sort("count", "kind", descending=True)
+    usual: dict[str, str] = {}
+    spellings = {}
+    for kind in counts["kind"]:
+        key = " ".join(unicodedata.normalize("NFKC", kind).casefold().rstrip(".").split())
+        spellings[kind] = usual.setdefault(key, kind)
+    return cells.replace(spellings) if len(usual) < len(spellings) else cells
 
 
 def response_seconds(
