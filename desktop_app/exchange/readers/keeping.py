@@ -92,7 +92,7 @@ def _tables(rows: pl.DataFrame) -> Tables:
     rows = rows.with_columns(pl.lit(None).alias(name) for name in lacking)
     rows = rows.cast(of_calls, strict=False)
     calls = rows.group_by("call", maintain_order=True).agg(
-        pl.col(of_calls.names()).first(ignore_nulls=True)
+        pl.col(of_calls.names()).drop_nulls().first()
     )
     return in_order(calls, rows.select(of_vehicles.names()))
 
