@@ -1,14 +1,22 @@
 """A project that can be passed on."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from desktop_app.base.errors import InputError
 from desktop_app.engine.studies import kind_of
 from desktop_app.model.project import Project
 from desktop_app.model.study import Study
+from desktop_app.store.writing import save_project
 
 
-def without_calls(project: Project) -> Project:
+def save_without_calls(project: Project, path: Path, original: Path | None) -> None:
+    if original and path.resolve() == original.resolve():
+        raise InputError(f"{path.name} is the project itself. Give the copy another name.")
+    save_project(_without_calls(project), path)
+
+
+def _without_calls(project: Project) -> Project:
     """Return the project without its kept calls, or any finding that was drawn from them."""
 
     def cleared(study: Study) -> Study:

@@ -5,7 +5,6 @@ from typing import Annotated
 
 import typer
 
-from desktop_app.base.errors import InputError
 from desktop_app.cli import flags
 from desktop_app.cli.studying import Output
 
@@ -55,9 +54,6 @@ def without_calls(
     """Save a copy of a project without its kept calls."""
     from desktop_app.app import sharing
     from desktop_app.store.reading import open_project
-    from desktop_app.store.writing import save_project
 
-    if path.resolve() == project.resolve():
-        raise InputError(f"{path.name} is the project itself. Give the copy another name.")
-    save_project(sharing.without_calls(open_project(project)), path)
+    sharing.save_without_calls(open_project(project), path, project)
     print(f"Wrote {path}")

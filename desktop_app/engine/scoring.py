@@ -1,7 +1,6 @@
 """Score plans from the inputs alone, and say whether a scenario's result still holds."""
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 
 from desktop_app.base.errors import InputError
@@ -86,12 +85,6 @@ def scored(area: Area, scenario: Scenario, job: Job | None = None) -> Scenario:
         return scenario
     result = todays_result(case) if result.is_today else score_plan(case, result.stations).result
     return replace(scenario, result=result)
-
-
-def scored_if_possible(area: Area, scenario: Scenario, job: Job | None = None) -> Scenario:
-    with suppress(InputError):
-        return scored(area, scenario, job)
-    return scenario
 
 
 def holds(case: Case, result: Result) -> bool:

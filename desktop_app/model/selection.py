@@ -23,6 +23,12 @@ def kept_log(area: Area) -> CallLog:
     return area.call_log
 
 
+def site_ids(area: Area) -> dict[str, str]:
+    """Return the id that each site's name or id stands for. An id goes before a name."""
+    sites = area.sites
+    return dict(zip(sites.labels, sites.ids)) | {own: own for own in sites.ids}
+
+
 def wishes_of(where: Sequence[str]) -> Wishes:
     """Read filters such as `type=Fire,Rescue`. Two on one role must both hold."""
     wishes: Wishes = {}

@@ -10,7 +10,7 @@ from desktop_app.base.words import number, percent
 from desktop_app.model.area import Area
 from desktop_app.model.standards import Standard, main_standard
 from desktop_app.sdk.plugin_api import Shown
-from solvers.arrays import Floats
+from solvers.arrays import Floats, within
 
 _LONGEST_MINUTES = 60
 _SPANS = {
@@ -44,7 +44,7 @@ def observed_today(shown: Shown) -> str:
         return ""
     figures = f"a mean of {number(float(minutes.mean()), 1)} min"
     if standard.share:
-        share = percent(float((minutes <= standard.minutes + 1e-9).mean()))
+        share = percent(float(within(minutes, standard.minutes).mean()))
         figures = f"{share} within {number(standard.minutes)} min, and {figures}"
     return f"Today's figures are modelled. Observed in {source}, {_SPANS[clock]}: {figures}."
 

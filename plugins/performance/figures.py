@@ -17,19 +17,20 @@ _MOST_CLASSES = 6
 FULL_FORCE = ("full_travel", "full_response")
 
 
-def share_interval(share: float, calls: int) -> tuple[float, float]:
-    """Return Wilson's 95% interval."""
+def in_time(late: float, calls: int) -> Json:
+    """Return the share of calls in time, with Wilson's 95% interval."""
+    share = 1 - late / calls
     weight = _Z**2 / calls
     half = math.sqrt(weight * share * (1 - share) + weight**2 / 4)
     middle = share + weight / 2
-    return max(0.0, (middle - half) / (1 + weight)), min(1.0, (middle + half) / (1 + weight))
+    low = max(0.0, (middle - half) / (1 + weight))
+    high = min(1.0, (middle + half) / (1 + weight))
+    return {"within_standard": share, "low": low, "high": high}
 
 
 def whole_figures(calls: pl.DataFrame) -> Json:
     found = {name: _times(calls[name]) for name in ("response", *PARTS, *FULL_FORCE)}
-    share = 1 - float(calls["late"].sum()) / len(calls)
-    low, high = share_interval(share, len(calls))
-    found["response"] |= {"within_standard": share, "low": low, "high": high}
+    found["response"] |= in_time(float(calls["late"].sum()), len(calls))
     return found
 
 
@@ -82,9 +83,7 @@ def _group(column: str, row: Json) -> Json:
             "mean_minutes": row.get(f"{name} mean"),
             "p90_minutes": row.get(f"{name} p90"),
         }
-    share = 1 - row["late"] / row["calls"]
-    low, high = share_interval(share, row["calls"])
-    group["response"] |= {"within_standard": share, "low": low, "high": high}
+    group["response"] |= in_time(row["late"], row["calls"])
     return group
 
 

@@ -7,9 +7,10 @@ from desktop_app.base.values import Json
 from desktop_app.base.words import number
 from desktop_app.model.area import Area
 from desktop_app.model.standards import Standard, main_standard
-from plugins.performance.figures import share_interval
+from plugins.performance.figures import in_time
 from plugins.performance.options import TodayOptions
 from plugins.performance.record import Record, record_of
+from solvers.arrays import within
 
 _WORDS = {"response": "", "from dispatch": " of dispatch"}
 
@@ -59,8 +60,8 @@ def judged(area: Area, options: TodayOptions, standard: Standard) -> Record:
     left_out = dict(record.left_out)
     if len(calls) < len(record.calls):
         left_out[f"no {lack}"] = len(record.calls) - len(calls)
-    time = pl.col(column)
-    calls = calls.with_columns(judged=time, late=time > standard.minutes + 1e-9)
+    late = ~within(calls[column].to_numpy(), standard.minutes)
+    calls = calls.with_columns(judged=pl.col(column), late=pl.Series(late))
     return Record(calls, left_out, record.jobs, record.period)
 
 
@@ -73,10 +74,9 @@ def verdicts(area: Area, options: TodayOptions) -> list[Json]:
         except InputError as error:
             found.append(verdict | {"problem": str(error)})
             continue
-        share = 1 - float(calls["late"].sum()) / len(calls)
+        figures = in_time(float(calls["late"].sum()), len(calls))
+        share = figures["within_standard"]
         mean = float(calls["judged"].sum()) / len(calls)
-        low, high = share_interval(share, len(calls))
         met = share >= standard.share - 1e-9 if standard.share else mean <= standard.minutes
-        figures = {"within_standard": share, "low": low, "high": high, "mean_minutes": mean}
-        found.append(verdict | figures | {"calls": len(calls), "met": met})
+        found.append(verdict | figures | {"mean_minutes": mean, "calls": len(calls), "met": met})
     return found

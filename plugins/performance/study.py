@@ -1,7 +1,5 @@
 """The Today study: what the kept calls show of the service."""
 
-import csv
-import io
 from concurrent.futures import Executor
 from typing import get_args
 
@@ -14,6 +12,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.selection import kept_log
 from desktop_app.model.standards import Standard
 from desktop_app.model.study import StudyResult
+from desktop_app.publish.table_files import rows_text
 from desktop_app.sdk.plugin_api import Reads, Section, Target
 from desktop_app.sdk.study_api import Studied, StudyKind, Subject
 from plugins.performance import causes, figures
@@ -115,15 +114,11 @@ def _own_areas(area: Area, calls: pl.DataFrame) -> list[Json]:
     ]
 
 
-def _week(calls: pl.DataFrame, record: Record) -> list[tuple[int, int, int, int, float]]:
-    """Return the calls, the late ones, and the calls an hour, for each weekday and hour."""
-    period = record.period
-    days = [day.isoweekday() for day in period.dates]
-    table = calls.group_by("weekday", "hour").agg(pl.len(), pl.col("late").sum())
-    return [
-        (weekday, hour, size, late, size / days.count(weekday))
-        for weekday, hour, size, late in table.sort("weekday", "hour").iter_rows()
-    ]
+def _week(calls: pl.DataFrame, record: Record) -> list[tuple[int, int, float]]:
+    """Return each weekday and hour, with its calls an hour."""
+    days = [day.isoweekday() for day in record.period.dates]
+    table = calls.group_by("weekday", "hour").len().sort("weekday", "hour")
+    return [(weekday, hour, size / days.count(weekday)) for weekday, hour, size in table.rows()]
 
 
 def _finding(data: Json, record: Record, standard: Standard, options: TodayOptions) -> str:
@@ -165,9 +160,8 @@ def _narrows(studied: Studied[TodayOptions], target: Target) -> Json:
     options = studied.options
     name = target.id
     if target.kind in ("district", "station", "priority", "type"):
-        line = io.StringIO()
-        csv.writer(line, lineterminator="").writerow([name.replace(figures.NOT_GIVEN, "")])
-        wish = f"{target.kind}={line.getvalue()}"
+        value = rows_text([[name.replace(figures.NOT_GIVEN, "")]], ",").removesuffix("\n")
+        wish = f"{target.kind}={value}"
         others = [own for own in options.where if not own.startswith(f"{target.kind}=")]
         return {"where": (others if wish in options.where else [*others, wish]) or None}
     if target.kind == "hour":

@@ -140,7 +140,7 @@ def late_causes(studied: Today) -> Table:
 
 
 def week(studied: Today) -> Table:
-    rates = {(day, hour): rate for day, hour, _, _, rate in studied.result.for_views["week"]}
+    rates = {(day, hour): rate for day, hour, rate in studied.result.for_views["week"]}
     days = [
         Column(name, [rates.get((day, hour), 0) for hour in range(24)])
         for day, name in enumerate(WEEKDAYS, 1)

@@ -89,7 +89,7 @@ def draw_causes(figure: FigureBase, studied: Today) -> None:
 def draw_week(figure: FigureBase, studied: Today) -> None:
     look = theme()
     rates = np.zeros((7, 24))
-    for day, hour, _, _, rate in studied.result.for_views["week"]:
+    for day, hour, rate in studied.result.for_views["week"]:
         rates[day - 1, hour] = rate
     scale = [(0, look.paper), (rates.max() / 2, look.fair), (rates.max(), look.good)]
     keys = [

@@ -7,6 +7,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.words import choose_from
 from desktop_app.model.area import Area
 from desktop_app.model.call_log import CallLog
+from desktop_app.model.selection import site_ids
 
 
 class MatchesGrid(Grid):
@@ -30,9 +31,7 @@ class MatchesGrid(Grid):
         return self._labels.get(self._sites.get(self.names[row], ""), "")
 
     def _edited(self, cells: Typed) -> Area:
-        ids = {label: site for site, label in self._labels.items()} | {
-            own: own for own in self._labels
-        }
+        ids = site_ids(self.area)
         corrected = dict(self._log.corrected)
         for (row, _), text in cells.items():
             if text and text not in ids:

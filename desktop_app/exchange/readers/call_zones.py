@@ -53,16 +53,7 @@ def with_calls(area: Area, log: CallFile, located: Located | None, earlier: str)
     adds = settings.add and settings.keep_calls and area.call_log is not None
     if not adds and (replaced := area.call_totals(settings.demand_set)):
         if settings.add:
-            fault = "only their totals were kept. Import all the logs together, or keep this one"
-            fault = (
-                "its calls are not being kept. Add --keep-calls, or count it"
-                if area.call_log
-                else fault
-            )
-            raise InputError(
-                f"{log.records.name} cannot be added to the calls that are there: {fault} under a "
-                "name."
-            )
+            raise _cannot_add(area, log)
         notes.append(f"This replaces {replaced.get('source', 'the earlier calls')}.")
     some_unplaced = len(area.zones) > 0 and not area.zones.located.all()
     if located is None or ("zone" in log.roles and some_unplaced):
@@ -72,20 +63,12 @@ def with_calls(area: Area, log: CallFile, located: Located | None, earlier: str)
     tally = log.tally(zoned.zone, len(zoned.area.zones))
     area = zoned.area
     notes += zoned.notes
-    # One named set of demand is seldom the whole record, so it never displaces kept calls.
-    keeps = settings.keep_calls and (adds or not (settings.demand_set and area.call_log))
-    kept = kept_calls(area, log, located, tally) if keeps else Noted(None)
-    if adds and kept.value:
-        assert area.call_log is not None
-        both = joined(area.call_log, kept.value)
-        whole = Settings(
-            weekdays=settings.weekdays, hours=settings.hours, demand_set=settings.demand_set
-        )
-        counted = with_kept_calls(replace(area, call_log=both.value), whole, earlier)
-        sets = _with_sets_again(counted.value, settings.demand_set)
-        return Noted(sets.value, notes + kept.notes + both.notes + counted.notes + sets.notes)
     if adds:
-        raise InputError(f"{kept.notes[0]} They cannot be added to the kept calls.")
+        added = _with_more_calls(area, kept_calls(area, log, located, tally), settings, earlier)
+        return Noted(added.value, notes + added.notes)
+    # One named set of demand is seldom the whole record, so it never displaces kept calls.
+    keeps = settings.keep_calls and not (settings.demand_set and area.call_log)
+    kept = kept_calls(area, log, located, tally) if keeps else Noted(None)
     if kept.value:
         corrected = {"corrected": area.call_log.corrected} if area.call_log else {}
         area = replace(area, call_log=CallLog(kept.value.stored | corrected))
@@ -114,6 +97,31 @@ def with_kept_calls(area: Area, settings: Settings, earlier: str) -> Noted[Area]
         tally = replace(tally, totals=tally.totals | {"selection": asked})
     counted = _with_demand(area, tally, settings.demand_set, earlier)
     return Noted(counted.value, notes + tally.notes + counted.notes)
+
+
+def _cannot_add(area: Area, log: CallFile) -> InputError:
+    fault = "only their totals were kept. Import all the logs together, or keep this one"
+    if area.call_log:
+        fault = "its calls are not being kept. Add --keep-calls, or count it"
+    return InputError(
+        f"{log.records.name} cannot be added to the calls that are there: {fault} under a name."
+    )
+
+
+def _with_more_calls(
+    area: Area, later: Noted[CallLog | None], settings: Settings, earlier: str
+) -> Noted[Area]:
+    """Join a later log to the kept calls, and count them all again."""
+    if later.value is None:
+        raise InputError(f"{later.notes[0]} They cannot be added to the kept calls.")
+    assert area.call_log is not None
+    both = joined(area.call_log, later.value)
+    whole = Settings(
+        weekdays=settings.weekdays, hours=settings.hours, demand_set=settings.demand_set
+    )
+    counted = with_kept_calls(replace(area, call_log=both.value), whole, earlier)
+    sets = _with_sets_again(counted.value, settings.demand_set)
+    return Noted(sets.value, later.notes + both.notes + counted.notes + sets.notes)
 
 
 def _with_sets_again(area: Area, but: str | None) -> Noted[Area]:

@@ -15,7 +15,7 @@ from desktop_app.exchange.tables.roles import words_of
 from desktop_app.model.area import Area
 from desktop_app.model.call_log import CallLog
 from desktop_app.model.flat import FlatMap
-from desktop_app.model.selection import kept_log
+from desktop_app.model.selection import kept_log, site_ids
 
 _FILLERS = {"station", "stn", "sta", "fire", "ambulance", "ems", "no", "number", "wache", "fs"}
 # A call sign's number counts only if its station is among the nearest to the vehicle's calls.
@@ -97,7 +97,7 @@ def _correction(area: Area, names: Sequence[str], text: str) -> tuple[str, str]:
         raise InputError(
             f'The kept calls have no station or call sign "{name}". {choose_from(name, names)}'
         )
-    ids = dict(zip(area.sites.labels, area.sites.ids)) | {own: own for own in area.sites.ids}
+    ids = site_ids(area)
     if site and site not in ids:
         raise InputError(f'There is no site "{site}". {choose_from(site, list(ids))}')
     return name, ids.get(site, "")

@@ -9,9 +9,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from desktop_app.app import sharing
 from desktop_app.app.recovering import read_recovered
 from desktop_app.app.session import read_file
-from desktop_app.app.sharing import without_calls
 from desktop_app.base.errors import ChangedOnDisk, InputError
 from desktop_app.base.words import listing
 from desktop_app.model.area import Area
@@ -122,9 +122,7 @@ class Files(QObject):
         if path is None:
             return
         try:
-            if self._session.path and path.resolve() == self._session.path.resolve():
-                raise InputError(f"{path.name} is the project itself. Give the copy another name.")
-            awaited(partial(write_project, without_calls(project), path))
+            awaited(partial(sharing.save_without_calls, project, path, self._session.path))
         except InputError as error:
             asking.warn(self._window, str(error))
         else:
