@@ -6,7 +6,18 @@ import os
 import platform
 from pathlib import Path
 
-NAMES = ("known", "covering", "large", "rings", "fleet", "imports", "window", "roads", "today")
+NAMES = (
+    "known",
+    "covering",
+    "large",
+    "rings",
+    "fleet",
+    "imports",
+    "window",
+    "roads",
+    "today",
+    "calibration",
+)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -16,9 +16,18 @@ def new_study(project: Project, kind: str, scenarios: Sequence[str] = ()) -> Stu
     study = Study("", kind, {}, scenarios)
     found = kind_of(project, study)
     name = found.title
-    if found.needs in ("scenario", "plan") and len(scenarios) == 1:
+    if found.needs in ("scenario", "plan", "plan or none") and len(scenarios) == 1:
         name = f"{found.title}: {scenarios[0]}"
     return replace(study, name=free_name(name, project.study_names))
+
+
+def study_to_run(project: Project, kind: str, scenarios: Sequence[str] = ()) -> Study:
+    """A project has one calibration, so a study that fits or tests it replaces the last such."""
+    study = new_study(project, kind, scenarios)
+    earlier = [own.name for own in project.studies if own.kind == kind]
+    if earlier and kind_of(project, study).calibrates:
+        return replace(study, name=earlier[-1])
+    return study
 
 
 def with_first_preset(project: Project, study: Study) -> Study:

@@ -1,9 +1,12 @@
 """Choose what a report holds, and bring all of it up to date."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError
+from desktop_app.engine.studies import kind_of
+from desktop_app.model.project import Project
 from desktop_app.publish.report import Contents
 
 
@@ -30,7 +33,7 @@ def prepare_report(
         work.solved(name)
         work.job.raise_if_stopped()
     ready = []
-    for name in studies:
+    for name in sorted(studies, key=lambda name: _reads_calibration(work.project, name)):
         try:
             work.studied(name)
             ready.append(name)
@@ -39,4 +42,12 @@ def prepare_report(
                 raise InputError(f'Study "{name}": {error}') from None
             skip(f'The study "{name}" was left out. {error}')
         work.job.raise_if_stopped()
-    return Contents(scenarios, ready, working)
+    return Contents(scenarios, [name for name in studies if name in ready], working)
+
+
+def _reads_calibration(project: Project, name: str) -> bool:
+    """Such a study must wait for any that fits the calibration anew."""
+    with suppress(InputError):
+        reads = kind_of(project, project.study(name)).reads
+        return reads is not None and "calibration" in reads.parts
+    return False

@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
+from desktop_app.app.new_scenarios import with_calibration
 from desktop_app.app.session import Session
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
@@ -18,6 +19,7 @@ from desktop_app.engine.conditions import settled
 from desktop_app.engine.job import Job
 from desktop_app.engine.solving import is_better, solve_scenario
 from desktop_app.model.area import Area
+from desktop_app.model.calibration import Calibration
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Result, Scenario
 from desktop_app.model.study import Study, StudyResult
@@ -103,7 +105,12 @@ class Work:
             return earlier
         self.project = self.project.with_study(replace(before, result=result))
         kind = studies.kind_of(self.project, before)
-        self._hand_in(partial(_keep_finding, before=before, result=result, kind=kind))
+        keep = partial(_keep_finding, before=before, result=result, kind=kind)
+        if kind.calibrates and result.complete:
+            calibration = kind.calibrates(self._studied(name))
+            keep = partial(keep, calibration=calibration, replacing=self.area.calibration)
+            self.project = with_calibration(self.project, calibration)
+        self._hand_in(keep)
         return self._studied(name)
 
     def studied(self, name: str, executor: Executor | None = None) -> Studied:
@@ -167,17 +174,27 @@ def _keep_result(session: Session, before: Scenario, result: Result) -> None:
         session.change_scenario(f"Solve {now.name}", replace(now, result=result))
 
 
-def _keep_finding(session: Session, before: Study, result: StudyResult, kind: StudyKind) -> None:
+def _keep_finding(
+    session: Session,
+    before: Study,
+    result: StudyResult,
+    kind: StudyKind,
+    calibration: Calibration | None = None,
+    replacing: Calibration | None = None,
+) -> None:
     now = _now(session.project.studies, before, lambda own: own.options is before.options)
     if now is None or now.kind != before.kind or now.result is not before.result:
         return
     # A result for options that were since changed or undone must not replace one that fits.
     if now.result and _asked(now, kind) != _asked(before, kind):
         return
+    project = session.project.with_study(replace(now, result=result))
+    if calibration and session.area.calibration is replacing:
+        project = with_calibration(project, calibration)
     if kind.quick:
-        session.amend(session.project.with_study(replace(now, result=result)))
+        session.amend(project)
     else:
-        session.change_study(f"Run {now.name}", replace(now, result=result))
+        session.change(f"Run {now.name}", project)
 
 
 def _asked(study: Study, kind: StudyKind) -> Json:

@@ -36,6 +36,24 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Paper = Annotated[str, typer.Option(help="A4 or Letter.")]
 Save = Annotated[bool, typer.Option("--save", help="Keep the results in the project file.")]
 Today = Annotated[bool, typer.Option("--today", help="Score today's stations; do not solve.")]
+Standard = Annotated[
+    float | None, typer.Option(metavar="MIN", help="The longest response that is in time.")
+]
+FirstDay = Annotated[str | None, typer.Option(metavar="DATE", help="From this day.")]
+LastDay = Annotated[str | None, typer.Option(metavar="DATE", help="Up to this day.")]
+Weekdays = Annotated[str | None, typer.Option(metavar="DAYS", help="Such as mon-fri.")]
+Hours = Annotated[str | None, typer.Option(metavar="FROM-TO", help="Such as 22-6.")]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="ROLE=A,B", help="Only calls or vehicles of this kind, such as priority=1."
+    ),
+]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="The same seed gives the same calls.")]
+
+
+def given(**options: object) -> dict[str, object]:
+    return {key: value for key, value in options.items() if value is not None}
 
 
 def output(help: str) -> Any:

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from desktop_app.base.log import for_user, start_log
-from desktop_app.cli import importing, planning, record, studying
+from desktop_app.cli import importing, modelling, planning, record, studying
 
 app = typer.Typer(
     help=(
@@ -41,6 +41,10 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "report": planning.report,
     "import": importing.import_files,
     "performance": record.performance,
+    "fleet": modelling.fleet,
+    "calibrate": modelling.calibrate,
+    "validate": modelling.validate,
+    "predict": modelling.predict,
     "without-calls": record.without_calls,
     "study": studying.study,
     "simulate": studying.simulate,

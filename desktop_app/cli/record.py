@@ -11,17 +11,12 @@ from desktop_app.cli.studying import Output
 
 def performance(
     project: flags.ProjectPath,
-    standard: Annotated[
-        float | None, typer.Option(metavar="MIN", help="The longest response that is in time.")
-    ] = None,
-    first_day: Annotated[str | None, typer.Option(metavar="DATE", help="From this day.")] = None,
-    last_day: Annotated[str | None, typer.Option(metavar="DATE", help="Up to this day.")] = None,
-    weekdays: Annotated[str | None, typer.Option(metavar="DAYS", help="Such as mon-fri.")] = None,
-    hours: Annotated[str | None, typer.Option(metavar="FROM-TO", help="Such as 22-6.")] = None,
-    where: Annotated[
-        list[str] | None,
-        typer.Option(metavar="ROLE=A,B", help="By priority, type, district, station or unit_type."),
-    ] = None,
+    standard: flags.Standard = None,
+    first_day: flags.FirstDay = None,
+    last_day: flags.LastDay = None,
+    weekdays: flags.Weekdays = None,
+    hours: flags.Hours = None,
+    where: flags.Where = None,
     by: Annotated[
         str | None,
         typer.Option(
@@ -39,9 +34,8 @@ def performance(
     from desktop_app.cli.running import Run
     from desktop_app.cli.study_runs import StudyRun
 
-    given = {"standard": standard, "first_day": first_day, "last_day": last_day}
-    given_too = {"weekdays": weekdays, "hours": hours, "where": where, "by": by}
-    options = {key: value for key, value in (given | given_too).items() if value is not None}
+    options = flags.given(first_day=first_day, last_day=last_day, weekdays=weekdays, hours=hours)
+    options |= flags.given(standard=standard, where=where, by=by)
     with Run(project, None) as run:
         chosen = StudyRun(run, new_study(run.project, "performance"), settings, path, options)
         shown = ("summary", "standards", "standards-of-cover", f"by-{by}", "causes", "left-out")

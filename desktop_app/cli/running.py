@@ -9,7 +9,7 @@ from pathlib import Path
 
 import typer
 
-from desktop_app.app.new_scenarios import from_standards
+from desktop_app.app.new_scenarios import from_project
 from desktop_app.app.session import Session
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError, NoPlan, PluginError
@@ -74,7 +74,7 @@ class Run(AbstractContextManager["Run"]):
         if name and plugin:
             raise InputError("Give --scenario or --plugin, not both.")
         if plugin:
-            given = from_standards(self.project.area, plugin_named(plugin))
+            given = from_project(self.project.area, plugin_named(plugin))
             chosen = [Scenario(self.project.free_name(plugin), plugin, given)]
         else:
             chosen = [self.project.scenario(name)] if name else self._usable()

@@ -99,7 +99,7 @@ def chosen_study(
     if name in project.study_names:
         raise InputError(f'A study is already named "{name}". Leave out --kind to run it again.')
     needs = kind_of(project, Study("", kind, {}, scenarios or ())).needs
-    if scenarios is None and needs != "area":
+    if scenarios is None and needs not in ("area", "plan or none"):
         scenarios = run.choose(None) if needs == "plans" else [run.only(None)]
     study = new_study(project, kind, scenarios or ())
     return replace(study, name=name) if name else study

@@ -48,9 +48,7 @@ def simulate(
         str | None, typer.Option(metavar="RULE", help="own-station (the default) or nearest-free.")
     ] = None,
     calls: Annotated[int | None, typer.Option(metavar="N", help="Calls over all runs.")] = None,
-    seed: Annotated[
-        int | None, typer.Option(metavar="N", help="The same seed gives the same calls.")
-    ] = None,
+    seed: flags.Seed = None,
     settings: flags.StudySettings = None,
     as_json: flags.AsJson = False,
     today: flags.Today = False,
@@ -66,8 +64,7 @@ def simulate(
     with Run(project, time_limit) as run:
         name = run.only(scenario)
         name = run.today(name).name if today else name
-        given = {"dispatch": dispatch, "calls": calls, "seed": seed}
-        given = {key: value for key, value in given.items() if value is not None}
+        given = flags.given(dispatch=dispatch, calls=calls, seed=seed)
         chosen = StudyRun(run, new_study(run.project, "simulate", [name]), settings, path, given)
         chosen.conclude(chosen.json() if as_json else chosen.text(), save)
 

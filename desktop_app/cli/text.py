@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from desktop_app.engine.scoring import shown_plan
+from desktop_app.engine.trust import trust_of
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Scenario, proof_of
 from desktop_app.publish import compare
@@ -29,6 +30,7 @@ def result_text(area: Area, scenario: Scenario) -> str:
         if today := against_today(shown):
             lines.append(compare.difference(*today.plans))
     lines.append(f"Travel: {result.details.get('travel', area.travel_basis)}.")
+    lines += filter(None, [trust_of(shown) if shown else result.details.get("calibration")])
     return "\n  ".join([f"{scenario.name} ({scenario.plugin})", *lines])
 
 

@@ -15,13 +15,14 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
-from desktop_app.base.words import number
+from desktop_app.base.words import number, short
 from desktop_app.drawing.text import Labels, Text, Texts, fit, width, wrap
 from desktop_app.drawing.theme import SIZE, theme
 from solvers.arrays import Floats
 
 _EDGE = 8.0
 _LINE = 14.0
+_SMALLEST_LABEL = 7
 # Matplotlib's keywords for a line, a marker or a patch.
 Style = dict[str, Any]
 
@@ -185,6 +186,14 @@ def row_axes(
     axes.yaxis.set_major_formatter(FuncFormatter(name))
     axes.tick_params(axis="y", length=0)
     return axes
+
+
+def name_every_row(axes: Axes, names: Sequence[str]) -> None:
+    """Shrink the names of `row_axes` if that lets all of them show."""
+    points_a_row = room_in(axes)[1] / len(names)
+    if _SMALLEST_LABEL <= points_a_row < 14:
+        size = min(9, points_a_row - 1)
+        axes.set_yticks(range(len(names)), [short(name, 30) for name in names], fontsize=size)
 
 
 def as_percent(axis: Axis) -> None:

@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+
+import numpy as np
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json, digest_of
 from desktop_app.base.words import count, listing
-from desktop_app.engine.conditions import check_conditions, settled, under
+from desktop_app.engine.conditions import FITTED, check_conditions, settled, under, with_closures
+from desktop_app.engine.fitted import calibration_for, chances_in_time
 from desktop_app.engine.job import Job
 from desktop_app.engine.reads import digest_read, only_read
 from desktop_app.model.area import Area
+from desktop_app.model.calibration import Calibration
 from desktop_app.model.places import DEMAND_SET
 from desktop_app.model.scenario import Scenario, Station
-from desktop_app.sdk.parameters import Conditions, Parameters, checked, field_named
+from desktop_app.model.service import Service
+from desktop_app.routing.bases import base_words
+from desktop_app.sdk.parameters import Conditions, Parameters, checked, field_named, fields_of
 from desktop_app.sdk.plugin_api import Plugin, Reads
 from desktop_app.sdk.registry import blamed_on, condition_fields, plugin_named, scenario_fields
 
@@ -35,7 +41,7 @@ class Case:
         """Raise InputError if the scenario cannot be solved as it stands. It routes if it must."""
         case = Case.unrouted(settled(area, job), scenario)
         if job and case.conditions.closed:
-            under(case.base, case.conditions, case.plugin.needs, job)
+            with_closures(case.base, case.conditions, case.plugin.needs, job)
         return case
 
     @staticmethod
@@ -49,6 +55,10 @@ class Case:
         circumstances = {
             name: given.pop(name) for name in condition_fields(plugin) if name in given
         }
+        turnout = fields_of(plugin.parameters).get("turnout")
+        if circumstances.get("travel") == "fitted" and turnout and turnout.default == 0:
+            # The fitted delays take its place.
+            given.pop("turnout", None)
         parameters = checked(plugin.parameters, given, area)
         for part in ("zones", plugin.needs):
             if len(getattr(area, part)) == 0:
@@ -63,6 +73,15 @@ class Case:
     def area(self) -> Area:
         """The area as the plugin sees it."""
         return under(self.base, self.conditions, self.plugin.needs)
+
+    @cached_property
+    def calibration(self) -> Calibration | None:
+        return calibration_for(self.base, self.conditions)
+
+    @property
+    def measured(self) -> Area:
+        """The base in the unit of the parameters. Unlike `area`, it is always at hand."""
+        return replace(self.base, unit="min") if self.calibration else self.base
 
     @cached_property
     def reads(self) -> Reads | None:
@@ -101,6 +120,10 @@ class Case:
         if reads and self.conditions.closed:
             reads |= Reads(zones=["x", "y"], sites=["x", "y"], parts=["roads"])
         conditions = self.conditions.model_dump(mode="json", exclude_defaults=True)
+        conditions.pop("calibration", None)
+        if self.calibration:
+            conditions["calibration"] = self.calibration.digest
+            reads = reads and reads | FITTED
         area = digest_read(self.base, reads)
         return digest_of(self.plugin_name, self.changed_parameters, conditions, area)
 
@@ -113,9 +136,11 @@ class Case:
                 f"along the ring, then {'over the roads' if routed else 'by the access table'}"
             ]
         else:
-            parts = [area.travel_basis]
+            parts = [base_words(area) if self.calibration else area.travel_basis]
             if estimated := int(area.sites.numbers("estimated", 0).sum()):
                 parts.append(f"estimated for {count(estimated, 'site')}")
+        if self.calibration:
+            parts.append("turned into whole responses by the calibration")
         if self.conditions.closed:
             parts.append(f"with {listing(self.conditions.closed)} closed")
             if self.area.roads and (alike := self.area.roads.left_open(self.conditions.closed)):
@@ -123,8 +148,22 @@ class Case:
         return "; ".join(parts)
 
     def todays_stations(self) -> list[Station]:
+        # Fitted times change the positions along a ring.
+        area = self.area if self.calibration and self.plugin.needs == "rings" else self.base
         with blamed_on(self.plugin_name):
-            return self.plugin.today(self.base, self.parameters)
+            return self.plugin.today(area, self.parameters)
+
+    def with_chances(self, service: Service, stations: list[Station]) -> Service:
+        """On fitted times, add each zone's chance of being reached in time."""
+        index = self.base.sites.index
+        on_sites = all(station.get("site") in index for station in stations)
+        known = on_sites and len(stations) == len(service.stations) and service.has_standard
+        if not (self.calibration and known and service.chance is None):
+            return service
+        sites = np.array([index[station["site"]] for station in stations], dtype=np.intp)
+        area = with_closures(self.base, self.conditions, self.plugin.needs)
+        chance = chances_in_time(area, self.calibration, sites, service.station, service.standard)
+        return replace(service, chance=chance)
 
 
 def derived_parameters(area: Area, scenario: Scenario) -> dict[str, tuple[object, str]]:

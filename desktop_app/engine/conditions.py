@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.memo import Memo
+from desktop_app.engine import fitted
 from desktop_app.engine.job import Job
 from desktop_app.engine.reads import digest_read
 from desktop_app.model.area import Area
@@ -22,6 +23,8 @@ from desktop_app.sdk.plugin_api import Reads
 from solvers.watch import Watch
 
 _ROUTED = Reads(zones=["x", "y"], sites=["x", "y"], parts=["travel", "rings", "roads"])
+# What gives a zone its district's factor.
+FITTED = Reads(zones=["x", "y", "district"])
 
 
 class _Travel(NamedTuple):
@@ -31,6 +34,7 @@ class _Travel(NamedTuple):
     rings: tuple[Ring, ...]
 
 
+_fitted: Memo[TableTravel] = Memo(2)
 _routed: Memo[_Travel] = Memo(4)
 _under_way: dict[Hashable, threading.Lock] = {}
 
@@ -57,10 +61,24 @@ def check_conditions(area: Area, conditions: Conditions, needs: str) -> None:
             "Closed roads (closed): this scenario's travel does not follow the roads, so closing "
             "one would change nothing. Choose roads under Travel by, or leave this blank."
         )
+    fitted.calibration_for(area, conditions)
 
 
-def under(area: Area, conditions: Conditions, needs: str, job: Job | None = None) -> Area:
+def under(area: Area, conditions: Conditions, needs: str) -> Area:
     """Return a settled area as it would be under these conditions."""
+    closed_off = with_closures(area, conditions, needs)
+    calibration = fitted.calibration_for(area, conditions)
+    if calibration is None:
+        return closed_off
+    if needs == "rings":
+        return fitted.with_fitted_rings(closed_off, calibration)
+    key = digest_read(area, _ROUTED | FITTED), conditions.closed, calibration.digest
+    travel = _fitted.recall(key, lambda: fitted.site_travel(closed_off, calibration))
+    # The rings go, since they are not measured in these minutes.
+    return replace(area, unit="min", travel=travel, rings=(), calibrations=(calibration,))
+
+
+def with_closures(area: Area, conditions: Conditions, needs: str, job: Job | None = None) -> Area:
     if not conditions.closed:
         return area
     key = digest_read(area, _ROUTED), needs, frozenset(map(folded, conditions.closed))
@@ -91,7 +109,8 @@ def _route(
 
 def _bare(area: Area) -> Area:
     zones = area.zones.with_only(_ROUTED.zones)
-    return replace(area, zones=zones, sites=area.sites.with_only(_ROUTED.sites), calls=None)
+    sites = area.sites.with_only(_ROUTED.sites)
+    return replace(area, zones=zones, sites=sites, calls=None, call_log=None, calibrations=())
 
 
 def _travel_after(

@@ -12,9 +12,14 @@ _PLACE = Reads(zones=["x", "y"], sites=["x", "y"])
 
 
 def digest_read(area: Area, reads: Reads | None) -> str:
-    """Return a text that changes when anything that is read does. None reads everything."""
+    """Return a text that changes when anything that is read does.
+
+    None reads everything but the calibration, since a new one leaves earlier scenarios as they are.
+    """
     if reads is None:
-        parts = Reads(parts=["travel", "rings", "roads", "calls", "speed", "call_log", "standards"])
+        parts = Reads(
+            parts=["travel", "rings", "roads", "calls", "speed", "call_log", "standards", "fleet"]
+        )
         places = area.zones.whole_digest, area.sites.whole_digest
         paths = [digest_of_numbers(ring.path) for ring in area.rings if ring.path is not None]
         return digest_of(digest_read(area, parts), places, paths, area.crs, area.extra)
@@ -39,6 +44,10 @@ def digest_read(area: Area, reads: Reads | None) -> str:
         facts["call_log"] = area.call_log.digest
     if "standards" in reads.parts and area.standards:
         facts["standards"] = [own.model_dump(mode="json") for own in area.standards]
+    if "fleet" in reads.parts and area.fleet:
+        facts["fleet"] = [own.model_dump(mode="json") for own in area.fleet]
+    if "calibration" in reads.parts and area.calibration:
+        facts["calibration"] = area.calibration.digest
     if "speed" in reads.parts:
         facts["speed"] = area.speed and float(area.speed)
     return digest_of(facts)
@@ -65,6 +74,8 @@ def only_read(area: Area, reads: Reads | None) -> Area:
         calls=area.calls if "calls" in reads.parts else None,
         call_log=area.call_log if "call_log" in reads.parts else None,
         standards=area.standards if "standards" in reads.parts else (),
+        fleet=area.fleet if "fleet" in reads.parts else (),
+        calibrations=area.calibrations[-1:] if "calibration" in reads.parts else (),
     )
 
 

@@ -23,6 +23,8 @@ def evaluate_afresh(case: Case, stations: list[Station]) -> Evaluation:
     area = case.area
     with blamed_on(case.plugin_name):
         evaluation = case.plugin.evaluate(area, case.parameters, stations)
+    if case.calibration:
+        evaluation = replace(evaluation, service=case.with_chances(evaluation.service, stations))
     return _evaluations.put(_key(case, stations), evaluation)
 
 
@@ -31,7 +33,7 @@ def evaluate_plan(case: Case, stations: list[Station]) -> Evaluation:
 
 
 def details_of(case: Case, evaluation: Evaluation) -> Json:
-    measures = [*evaluation.measures, *evaluation.service.measures(case.base.unit)]
+    measures = [*evaluation.measures, *evaluation.service.measures(case.area.unit)]
     return evaluation.details | {"figures": {measure.key: measure.value for measure in measures}}
 
 

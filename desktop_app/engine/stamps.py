@@ -5,6 +5,7 @@ from dataclasses import replace
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import digest_of
 from desktop_app.engine.case import Case
+from desktop_app.engine.trust import trust_in
 from desktop_app.model.area import Area
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Result, Scenario
@@ -15,7 +16,10 @@ _SECOND = "2:"
 
 
 def stamped(case: Case, result: Result) -> Result:
-    details = result.details | {"travel": case.travel_basis}
+    details = result.details | {
+        "travel": case.travel_basis,
+        "calibration": trust_in(case.base, case.calibration),
+    }
     return result.model_copy(update={"inputs": _stamp(case, result), "details": details})
 
 
@@ -24,7 +28,7 @@ def stamp_fits(case: Case, result: Result) -> bool:
         return False
     if result.inputs.startswith(_SECOND):
         return result.inputs == _stamp(case, result)
-    if case.conditions.closed or not result.inputs:
+    if case.conditions.closed or case.calibration or not result.inputs:
         return False
     needs = case.plugin.needs
     first = first_stamp(case.base, needs, case.plugin_name, case.changed_parameters, result)

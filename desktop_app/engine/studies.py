@@ -45,7 +45,7 @@ def kinds_for(scenario: Scenario | None) -> dict[str, StudyKind]:
     usable = {
         name: kind
         for name, kind in kinds.items()
-        if kind.needs in ("area", "plans") or (plugin and kind.applies(plugin))
+        if kind.needs in ("area", "plan or none", "plans") or (plugin and kind.applies(plugin))
     }
     analyses = plugin.analyses if plugin else ()
     return usable | {analysis.name: kind_of_analysis(analysis) for analysis in analyses}
@@ -59,7 +59,8 @@ def scenarios_of(project: Project, study: Study) -> list[Scenario]:
         raise InputError(f'"{study.name}" studies the area as a whole. Name no scenario.')
     if kind.needs == "plans" and not scenarios:
         raise InputError(f'"{study.name}" needs at least one scenario. Choose some.')
-    if kind.needs in ("scenario", "plan") and len(scenarios) != 1:
+    needs_one = kind.needs in ("scenario", "plan") or (kind.needs == "plan or none" and scenarios)
+    if needs_one and len(scenarios) != 1:
         raise InputError(
             f'"{study.name}" studies one scenario, and has {count(len(scenarios), "scenario")}. '
             "Choose one."
@@ -74,7 +75,7 @@ def scenarios_of(project: Project, study: Study) -> list[Scenario]:
 
 
 def needs_plans(kind: StudyKind) -> bool:
-    return kind.needs in ("plan", "plans")
+    return kind.needs in ("plan", "plan or none", "plans")
 
 
 def subject_of(project: Project, study: Study, job: Job | None = None) -> Subject:

@@ -64,7 +64,7 @@ def swept_field(scenario: Scenario, parameter: str) -> FormField:
 def curves_of(area: Area, scenario: Scenario) -> list[Curve]:
     case = Case.unrouted(area, scenario)
     with blamed_on(scenario.plugin):
-        return case.plugin.curves(area, case.parameters)
+        return case.plugin.curves(case.area if case.calibration else area, case.parameters)
 
 
 def parse_values(field: FormField, text: str) -> list[float]:

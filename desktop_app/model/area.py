@@ -14,7 +14,9 @@ from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.base.words import choose_from, listing, number
+from desktop_app.model.calibration import Calibration
 from desktop_app.model.call_log import CallLog
+from desktop_app.model.fleet import Crew
 from desktop_app.model.places import Places
 from desktop_app.model.roads import Roads
 from desktop_app.model.standards import Standard
@@ -43,6 +45,9 @@ class Area:
     extra: Json = field(default_factory=dict)
     call_log: CallLog | None = None
     standards: tuple[Standard, ...] = ()
+    fleet: tuple[Crew, ...] = ()
+    # The last is the project's own. Earlier ones stay while a scenario is solved on them.
+    calibrations: tuple[Calibration, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Area: {len(self.zones)} zones, {len(self.sites)} sites, {len(self.rings)} rings>"
@@ -55,6 +60,10 @@ class Area:
             hint = choose_from(name, self.zones.demand_sets)
             raise InputError(f'The zones have no set of demand named "{name}". {hint}')
         return self.zones.demand_set(name)
+
+    @property
+    def calibration(self) -> Calibration | None:
+        return self.calibrations[-1] if self.calibrations else None
 
     def call_totals(self, name: str | None = None) -> Json:
         """Return what a call log said about a set of demand; empty if it came from no log."""

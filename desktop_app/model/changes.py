@@ -29,7 +29,10 @@ def with_sites(area: Area, rows: Sequence[Row], came_from: Ints | None = None) -
     travel = area.travel
     if isinstance(travel, TableTravel):
         travel = _travel_taken(travel, np.arange(len(area.zones)), came_from)
-    return replace(area, sites=Places(tuple(rows)), travel=travel)
+    now = {area.sites.ids[old]: row["id"] for old, row in zip(came_from, rows) if old >= 0}
+    fleet = [crew for crew in area.fleet if crew.site in now or crew.site not in area.sites.index]
+    fleet = [crew.model_copy(update={"site": now.get(crew.site, crew.site)}) for crew in fleet]
+    return replace(area, sites=Places(tuple(rows)), travel=travel, fleet=tuple(fleet))
 
 
 def merged(old: Places, rows: Sequence[Row]) -> list[Row]:

@@ -1,6 +1,5 @@
 """The days and hours of a call log that count."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -9,17 +8,23 @@ from typing import Protocol
 import polars as pl
 
 from desktop_app.base.errors import InputError
-
-_DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+from desktop_app.model.week import hours_in, weekdays_in
 
 
 class Times(Protocol):
     """The days and hours that a user asks for, as they are typed."""
 
-    first_day: str | None
-    last_day: str | None
-    weekdays: str | None
-    hours: str | None
+    @property
+    def first_day(self) -> str | None: ...
+
+    @property
+    def last_day(self) -> str | None: ...
+
+    @property
+    def weekdays(self) -> str | None: ...
+
+    @property
+    def hours(self) -> str | None: ...
 
 
 @dataclass(frozen=True)
@@ -39,8 +44,8 @@ class Period:
         return Period(
             first=max(first, _day(settings.first_day) or first),
             last=min(last, _day(settings.last_day) or last),
-            weekdays=_weekdays(settings.weekdays),
-            hours=_hours(settings.hours),
+            weekdays=weekdays_in(settings.weekdays),
+            hours=hours_in(settings.hours),
         )
 
     @property
@@ -67,31 +72,3 @@ def _day(text: str | None) -> date | None:
         raise InputError(
             f'"{text}" is not a day. Write it as year-month-day, such as 2026-01-31.'
         ) from None
-
-
-def _weekdays(text: str | None) -> list[int]:
-    days: set[int] = set()
-    for part in (text or "mon-sun").lower().split(","):
-        ends = [end.strip()[:3] for end in part.split("-")]
-        if len(ends) > 2 or not set(ends) <= set(_DAYS):
-            raise InputError(
-                f'"{text}" does not name weekdays. Write them such as mon-fri or sat,sun.'
-            )
-        start = _DAYS.index(ends[0])
-        end = _DAYS.index(ends[-1])
-        days |= {(start + step) % 7 + 1 for step in range((end - start) % 7 + 1)}
-    return sorted(days)
-
-
-def _hours(text: str | None) -> list[int]:
-    hours: set[int] = set()
-    for part in (text or "0-24").split(","):
-        ends = re.fullmatch(r"\s*(\d\d?)(?::00)?\s*-\s*(\d\d?)(?::00)?\s*", part)
-        times = [int(time) for time in ends.groups()] if ends else []
-        if len(set(times)) != 2 or max(times) > 24:
-            raise InputError(
-                f'"{text}" does not name hours. Write whole ones, such as 8-18 or 22-6.'
-            )
-        start, end = times
-        hours |= {(start + step) % 24 for step in range((end - start) % 24 or 24)}
-    return sorted(hours)

@@ -62,7 +62,8 @@ class Measure:
 class Service:
     """Per zone: its `station` and `backup` as indexes into `stations` (-1: none), and their times.
 
-    `standard` is NaN for a zone that has none.
+    `standard` is NaN for a zone that has none. Where the spread of responses is known, `chance`
+    is that of a call being in time.
     """
 
     stations: list[str]
@@ -72,6 +73,7 @@ class Service:
     backup_time: Floats
     demand: Floats
     standard: Floats
+    chance: Floats | None = None
 
     @staticmethod
     def of(
@@ -133,6 +135,7 @@ class Service:
             backup_time=self.backup_time[zones],
             demand=self.demand[zones],
             standard=self.standard[zones],
+            chance=None if self.chance is None else self.chance[zones],
         )
 
     def reached(self) -> tuple[Floats, Floats]:
@@ -160,8 +163,13 @@ class Service:
                 return Measure(key, label, value, "%", "no demand")
             return Measure(key, label, None, "%", _NO_STANDARD)
 
+        calls = []
+        if self.chance is not None and wanted.any():
+            in_time = float(self.chance @ self.demand / self.demand.sum())
+            calls.append(share("calls_within", "Calls in time, given their spread", in_time))
         return [
             Measure("stations", "Stations", len(self.stations)),
+            *calls,
             share(
                 "demand_within", "Demand within the standard", self.share_of_demand(self.in_time)
             ),

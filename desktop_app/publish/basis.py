@@ -50,7 +50,7 @@ def on_one_basis(
 ) -> Comparison:
     """The first plan that chooses among sites and has a standard sets the basis."""
     lead = min(plans, key=lambda plan: (_on_rings(plan.shown), not plan.shown.service.has_standard))
-    readings = _readings(lead.shown.parameters)
+    readings = _readings(lead.shown)
     closed = [] if own_closures else _closed_in_all(plans)
     shared = set(map(folded, closed))
     cases = [_case(area, own, readings, None if own_closures else closed) for own in scenarios]
@@ -68,7 +68,7 @@ def on_one_basis(
         )
     rescored = {name for name, words in differences.items() if words}
     for plan, case in zip(plans, cases):
-        if names := scorer.overruled(plan.shown, case):
+        if names := scorer.overruled(_along_rings_of(case.area, plan.shown), case):
             judge = next(own for own, other in zip(plans, cases) if other is scorer.judge(case))
             sentences.append(
                 f'The model\'s own figures for "{plan.name}" are worked out as in "{judge.name}": '
@@ -90,7 +90,7 @@ def on_one_basis(
 class _Scorer:
     def __init__(self, lead: Shown, cases: Sequence[Case]) -> None:
         self._lead = lead
-        self._turnout = _readings(lead.parameters)["turnout"]
+        self._turnout = _readings(lead)["turnout"]
         self._demand = lead.area.demand(lead.parameters.demand)
         # A model's own figures rest on its parameters, so its first scenario scores all its plans.
         self._judges: dict[str, Case] = {}
@@ -98,6 +98,7 @@ class _Scorer:
             self._judges.setdefault(case.plugin_name, case)
 
     def score(self, shown: Shown, case: Case) -> Shown:
+        shown = _along_rings_of(case.area, shown)
         evaluation = evaluate_plan(case, shown.stations)
         measures = self._own_measures(shown, case)
         if fleet := sum(station.get("vehicles", 0) for station in shown.stations):
@@ -145,7 +146,8 @@ class _Scorer:
         times = self._lead.parameters.crisp(case.area.times(sites)) + self._turnout
         # Capacities may send a zone past its nearest station.
         assigned = own.station if (own.backup_time < own.time).any() else None
-        return Service.of(own.stations, times, self._demand, standard, assigned)
+        service = Service.of(own.stations, times, self._demand, standard, assigned)
+        return case.with_chances(service, stations)
 
     def _own_measures(self, shown: Shown, case: Case) -> list[Measure]:
         measures = []
@@ -162,6 +164,16 @@ class _Scorer:
                     own = [m for m in evaluation.measures if m.key != "vehicles"]
                     measures += [replace(m, key=f"{name}.{m.key}") for m in own]
         return measures
+
+
+def _along_rings_of(area: Area, shown: Shown) -> Shown:
+    """A position on a ring is a time, so it differs between base and fitted times."""
+    lengths = {ring.id: ring.length for ring in shown.area.rings}
+    scale = {ring.id: ring.length / lengths.get(ring.id, ring.length) for ring in area.rings}
+    if not _on_rings(shown) or set(scale.values()) <= {1}:
+        return shown
+    stations = [own | {"at": own["at"] * scale[own["ring"]]} for own in shown.stations]
+    return replace(shown, result=shown.result.model_copy(update={"stations": stations}))
 
 
 def _with_today_first(
@@ -189,14 +201,17 @@ def _with_today_first(
 
 def _case(area: Area, scenario: Scenario, readings: Json, closed: list[str] | None) -> Case:
     plugin = plugin_named(scenario.plugin)
-    changes = {name: readings[name] for name in readings if name in fields_of(plugin.parameters)}
+    names = (_READINGS & fields_of(plugin.parameters).keys()) | condition_fields(plugin).keys()
+    changes = {name: readings[name] for name in readings if name in names}
     if closed is not None and "closed" in condition_fields(plugin):
         changes["closed"] = closed or None
     return Case.of(area, scenario.with_parameters(changes))
 
 
-def _readings(parameters: Parameters) -> Json:
-    return {name: getattr(parameters, name, 0.0) for name in _READINGS}
+def _readings(shown: Shown) -> Json:
+    readings = {name: getattr(shown.parameters, name, 0.0) for name in _READINGS}
+    used = shown.area.calibration if shown.conditions.travel == "fitted" else None
+    return readings | {"travel": shown.conditions.travel, "calibration": used and used.name}
 
 
 def _closed_in_all(plans: Sequence[NamedPlan]) -> list[str]:
@@ -206,8 +221,10 @@ def _closed_in_all(plans: Sequence[NamedPlan]) -> list[str]:
 
 
 def _differences(shown: Shown, lead: Shown) -> list[str]:
-    own = _readings(shown.parameters)
-    names = [name for name, value in _readings(lead.parameters).items() if own[name] != value]
+    own = _readings(shown)
+    names = [name for name, value in _readings(lead).items() if own[name] != value]
+    if "travel" in names:
+        names.remove("calibration")
     return names if _same_standard(shown.service, lead.service) else [*names, "standard"]
 
 
@@ -228,7 +245,7 @@ def _described(lead: Shown, names: Sequence[str]) -> str:
             value = field.brief(getattr(lead.parameters, name)) or field.blank
             value = f"{value} {field.unit_in(lead.area)}".strip()
         else:
-            value = "none"
+            value = _readings(lead).get(name) or "none"
         parts.append(f"{name} {value}")
     return "; ".join(parts)
 

@@ -12,7 +12,6 @@ from desktop_app.model.standards import Standard, main_standard
 from desktop_app.sdk.plugin_api import Shown
 from solvers.arrays import Floats, within
 
-_LONGEST_MINUTES = 60
 _SPANS = {
     "response": "from call to arrival",
     "from dispatch": "from dispatch to arrival",
@@ -30,7 +29,8 @@ def observed_today(shown: Shown) -> str:
     totals = area.call_totals(shown.parameters.demand)
     minutes = np.zeros(0)
     if log := area.call_log:
-        key = log.digest, area.sites.whole_digest, standard.clock, standard.where
+        places = area.zones.whole_digest, area.sites.whole_digest
+        key = log.digest, places, standard.model_dump_json()
         with suppress(InputError):
             minutes = _kept.recall(key, lambda: _kept_minutes(area, standard))
     source = ", ".join(["the kept calls", *standard.where])
@@ -58,17 +58,16 @@ def _standard_of(shown: Shown) -> Standard:
         return own
     if 0 < minutes <= 1440:
         return Standard(name="", minutes=minutes)
-    return Standard(name="", minutes=_LONGEST_MINUTES, share=None)
+    return Standard(name="", minutes=1, share=None)
 
 
 def _kept_minutes(area: Area, standard: Standard) -> Floats:
     from desktop_app.model import selection
+    from desktop_app.routing import kept_calls
 
     wishes = selection.wishes_of(standard.where)
     vehicles = selection.vehicles_of(selection.kept_log(area).tables, wishes)
-    calls = selection.with_first_vehicle(area, vehicles)
-    calls = calls.filter(selection.chosen(calls, wishes))
-    response = calls["arrival"].fill_null(calls["response"]).to_numpy() / 60
-    start = {"from dispatch": "dispatch", "travel": "en_route"}.get(standard.clock)
-    minutes = response - calls[start].to_numpy() / 60 if start else response
-    return minutes[(response > 0) & (response <= _LONGEST_MINUTES) & (minutes >= 0)]
+    calls = kept_calls.call_rows(area, vehicles)
+    longest = kept_calls.longest_for(standard.minutes)
+    counted = calls.filter(selection.chosen(calls, wishes), kept_calls.counts(longest=longest))
+    return counted[standard.clock.replace(" ", "_")].drop_nulls().to_numpy()

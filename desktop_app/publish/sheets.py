@@ -12,6 +12,7 @@ from desktop_app.drawing.basemap import draw_area
 from desktop_app.engine.case import Case
 from desktop_app.engine.scoring import views_of
 from desktop_app.engine.studies import kind_of
+from desktop_app.engine.trust import trust_in, trust_of
 from desktop_app.model.area import Area
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Scenario, proof_of
@@ -77,7 +78,7 @@ def sheets_of(views: Sequence[View], source: object, caption: Caption, author: s
 def settings_of(scenario: Scenario, shown: Shown) -> str:
     model = plugin_named(scenario.plugin).title
     values = _listed(shown.parameters, shown.area) or "Default parameters"
-    return f"Model: {model}. {values}. Travel: {travel_of(shown)}."
+    return f"Model: {model}. {values}. Travel: {travel_of(shown)}. {trust_of(shown)}"
 
 
 def travel_of(shown: Shown) -> str:
@@ -122,8 +123,10 @@ def study_sheets(project: Project, study: Study, studied: Studied) -> list[Sheet
         settings.append(f"{options}.")
     if len(subject.scenarios) == 1:
         case = Case.unrouted(subject.area, subject.scenarios[0])
-        values = _listed(case.parameters, subject.area) or "default parameters"
+        values = _listed(case.parameters, case.measured) or "default parameters"
         settings.append(f"The scenario has {values}. Travel: {case.travel_basis}.")
+        if not kind.reads or "calibration" not in kind.reads.parts:
+            settings.append(trust_in(subject.area, case.calibration))
     caption = Caption(study.name, studied.result.message, " ".join(settings))
     return sheets_of(views, studied, caption, study.kind)
 

@@ -96,7 +96,8 @@ def swept_of(studied: Studied[SweepOptions]) -> Swept:
     if show and show in figures and show != curve.measure:
         title = f"{figures[show].label} against {field.title.lower()}"
         curve = replace(curve, measure=show, title=title)
-    return Swept(curve, field, field.unit_in(studied.subject.area), figures, points_of(studied))
+    unit = field.unit_in(Case.unrouted(studied.subject.area, scenario).measured)
+    return Swept(curve, field, unit, figures, points_of(studied))
 
 
 def points_table(studied: Studied[SweepOptions]) -> Table:

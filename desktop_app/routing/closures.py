@@ -20,14 +20,14 @@ def with_sites_closed_off(area: Area, labels: Sequence[str], watch: Watch) -> Ar
     """Return the area with its times from the sites going round these roads."""
     travel = area.travel
     assert isinstance(travel, TableTravel)
-    router = Router(area, _edges(area, labels))
+    router = Router(area, closed_edges(area, labels))
     times = router.times(router.join(area.sites.xy), watch)
     return replace(area, travel=replace(travel, cells=_never_quicker(times, travel.cells)))
 
 
 def with_rings_closed_off(area: Area, labels: Sequence[str], watch: Watch) -> Area:
     """Return the area with the access from its rings going round these roads."""
-    router = Router(area, _edges(area, labels))
+    router = Router(area, closed_edges(area, labels))
 
     def closed_off(ring: Ring) -> Ring:
         loop = RoadLoop.under(area, ring)
@@ -44,7 +44,7 @@ def with_rings_closed_off(area: Area, labels: Sequence[str], watch: Watch) -> Ar
     return replace(area, rings=tuple(map(closed_off, area.rings)))
 
 
-def _edges(area: Area, labels: Sequence[str]) -> Bools:
+def closed_edges(area: Area, labels: Sequence[str]) -> Bools:
     return np.any([roads_of(area).called(label) for label in labels], axis=0)
 
 

@@ -75,7 +75,7 @@ def at_speed(area: Area, speed: float | None) -> Area:
         area = replace(area, travel=_lines_at(area, area.travel, old, new))
     # On a plane, a ring without a speed takes a minute for each unit.
     factor = (old or 60) / new
-    rings = (_slowed(own, factor) if _is_straight(own) else own for own in area.rings)
+    rings = (slowed(own, factor) if _is_straight(own) else own for own in area.rings)
     return replace(area, rings=tuple(rings))
 
 
@@ -94,15 +94,14 @@ def _is_straight(ring: Ring) -> bool:
     return ring.path is not None and not ring.routed
 
 
-def _slowed(ring: Ring, factor: float) -> Ring:
-    assert ring.path is not None
+def slowed(ring: Ring, factor: float) -> Ring:
     return replace(
         ring,
         length=ring.length * factor,
         exits=tuple(replace(way_out, at=way_out.at * factor) for way_out in ring.exits),
         barred=tuple((start * factor, end * factor) for start, end in ring.barred),
         existing=tuple(at * factor for at in ring.existing),
-        path=ring.path * [1, 1, factor],
+        path=None if ring.path is None else ring.path * [1, 1, factor],
         routed_from=None,
     )
 

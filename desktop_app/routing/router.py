@@ -61,17 +61,9 @@ class Router:
         """Return a row for each of these zones, or for all, and a column for each start."""
         area = self._area
         points = area.zones.xy if zones is None else area.zones.xy[zones]
-        limits.check_travel_size(len(points), len(starts.nodes))
-        if len(points) == 0 or len(starts.nodes) == 0 or not self._network.main_part.any():
+        ends = self._ends(starts, points)
+        if ends is None:
             return np.full((len(points), len(starts.nodes)), np.inf)
-        lon_lat, located = self._placed(points)
-        nodes, km = self._network.approaches(lon_lat)
-        km[~(located & self._near_enough(lon_lat, km[:, 0]))] = np.inf
-        if (cut_off := self.on_islands(points)).any():
-            assert self._open.islands is not None
-            km[cut_off] = np.inf
-            nodes[cut_off, 0], km[cut_off, 0] = self._open.islands.snap(lon_lat[cut_off])
-        ends = Joins(nodes, km, lon_lat)
         varies = area.unit == "min" and any(kind.light < kind.heavy for kind in self._roads.classes)
         usual = self._table(starts, ends, "", watch)
         if not varies:
@@ -79,6 +71,27 @@ class Router:
         light = self._table(starts, ends, "light", watch)
         heavy = self._table(starts, ends, "heavy", watch)
         return np.maximum.accumulate(np.stack([light, usual, usual, heavy], axis=2), axis=2)
+
+    def usual_times(self, starts: Joins, points: Floats, watch: Watch) -> Floats:
+        """Return a row for each of these points, in usual traffic."""
+        ends = self._ends(starts, points)
+        if ends is None:
+            return np.full((len(points), len(starts.nodes)), np.inf)
+        return self._table(starts, ends, "", watch)
+
+    def _ends(self, starts: Joins, points: Floats) -> Joins | None:
+        """Return None if there is nothing to route."""
+        limits.check_travel_size(len(points), len(starts.nodes))
+        if len(points) == 0 or len(starts.nodes) == 0 or not self._network.main_part.any():
+            return None
+        lon_lat, located = self._placed(points)
+        nodes, km = self._network.approaches(lon_lat)
+        km[~(located & self._near_enough(lon_lat, km[:, 0]))] = np.inf
+        if (cut_off := self.on_islands(points)).any():
+            assert self._open.islands is not None
+            km[cut_off] = np.inf
+            nodes[cut_off, 0], km[cut_off, 0] = self._open.islands.snap(lon_lat[cut_off])
+        return Joins(nodes, km, lon_lat)
 
     def _table(self, starts: Joins, ends: Joins, traffic: str, watch: Watch) -> Floats:
         cost, off_road = edge_costs(self._roads, self._area.unit, traffic)

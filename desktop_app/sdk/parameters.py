@@ -128,6 +128,19 @@ class Conditions(Options):
         blank="none",
         picks="roads",
     )
+    travel: Literal["base", "fitted"] = parameter(
+        "base",
+        "Times",
+        "base: the study area's own travel. fitted: whole responses in minutes, from call to "
+        "arrival, as the calibration gives them.",
+    )
+    calibration: str | None = parameter(
+        None,
+        "Calibration",
+        "The name of an earlier calibration, which fitted times then keep to.",
+        blank="the latest",
+        picks="offered",
+    )
 
 
 @dataclass(frozen=True)

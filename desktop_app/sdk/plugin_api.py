@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 
 P = TypeVar("P", bound=Parameters, default=Any)
 Plan = TypeVar("Plan")
-Part = Literal["travel", "rings", "roads", "calls", "speed", "call_log", "standards"]
+Part = Literal[
+    "travel", "rings", "roads", "calls", "speed", "call_log", "standards", "fleet", "calibration"
+]
 
 
 @dataclass(frozen=True)

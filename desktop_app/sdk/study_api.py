@@ -12,6 +12,7 @@ from typing_extensions import TypeVar
 
 from desktop_app.base.values import Json
 from desktop_app.model.area import Area
+from desktop_app.model.calibration import Calibration
 from desktop_app.model.scenario import Scenario
 from desktop_app.model.study import StudyResult
 from desktop_app.sdk.parameters import Options
@@ -65,7 +66,7 @@ class StudyKind(Generic[Given]):
     options: type[Given]
     run: Callable[[Subject, Given, Executor, Watch], StudyResult]
     views: Sequence[View[Studied[Given]]] | Callable[[Studied[Given]], Sequence[View]]
-    needs: Literal["area", "scenario", "plan", "plans"] = "area"
+    needs: Literal["area", "scenario", "plan", "plan or none", "plans"] = "area"
     form: Sequence[Section] = ()
     # Beyond what its scenarios read. None means everything.
     reads: Reads | None = None
@@ -85,6 +86,8 @@ class StudyKind(Generic[Given]):
     offers: Callable[[Studied[Given], Target], Scenario | None] = lambda studied, target: None
     # Changes to the options that narrow the study to what the user clicked.
     narrows: Callable[[Studied[Given], Target], Json] = lambda studied, target: {}
+    # A calibration, fitted or tested, that becomes the project's own.
+    calibrates: Callable[[Studied[Given]], Calibration] | None = None
 
     def views_of(self, studied: Studied[Given]) -> list[View]:
         views = self.views(studied) if callable(self.views) else self.views

@@ -15,8 +15,10 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.base.words import short
 from desktop_app.model.area import Area
+from desktop_app.model.calibration import Calibration
 from desktop_app.model.call_log import CallLog
 from desktop_app.model.checks import check_area, check_unique
+from desktop_app.model.fleet import Crew
 from desktop_app.model.places import Places
 from desktop_app.model.project import Project
 from desktop_app.model.roads import Mark, RoadClass, Roads
@@ -28,6 +30,7 @@ from desktop_app.store import schema
 from desktop_app.store.packed_roads import read_streets
 from desktop_app.store.packed_tables import read_cells
 
+Listed = TypeVar("Listed", Standard, Crew, Calibration)
 AnyResult = TypeVar("AnyResult", Result, StudyResult)
 
 
@@ -92,10 +95,17 @@ def _area(stored: Json, where: str) -> Area:
         if not row.keys() <= _PLACE_KEYS:
             _extra(row, _PLACE_KEYS, where)
     rings = stored.get("rings", [])
-    # Release 1.0 kept any key that it did not know, so these two may be another program's.
+    # Release 1.0 kept any key that it did not know, so these may be another program's.
     keeps_calls = isinstance(stored.get("call_log"), dict) and "vehicles" in stored["call_log"]
-    standards = _standards(stored.get("standards"))
-    ours = {"call_log": keeps_calls, "standards": bool(standards)}
+    standards = _listed(Standard, stored.get("standards"))
+    fleet = _listed(Crew, stored.get("fleet"))
+    calibrations = _listed(Calibration, stored.get("calibrations"))
+    ours = {
+        "call_log": keeps_calls,
+        "standards": standards,
+        "fleet": fleet,
+        "calibrations": calibrations,
+    }
     known = [key for key in schema.AreaFile.__annotations__ if ours.get(key, True)]
     area = Area(
         zones=zones,
@@ -111,6 +121,8 @@ def _area(stored: Json, where: str) -> Area:
         extra=_extra(stored, known, where),
         call_log=CallLog(_extra(stored["call_log"], (), where)) if keeps_calls else None,
         standards=standards,
+        fleet=fleet,
+        calibrations=calibrations,
     )
     check_area(area, f"{where}.")
     return _with_origins(area, stored)
@@ -119,9 +131,9 @@ def _area(stored: Json, where: str) -> Area:
 _PLACE_KEYS = {*schema.ZoneFile.__annotations__, *schema.SiteFile.__annotations__}
 
 
-def _standards(stored: object) -> tuple[Standard, ...]:
+def _listed(model: type[Listed], stored: object) -> tuple[Listed, ...]:
     try:
-        return tuple(map(Standard.model_validate, stored if isinstance(stored, list) else ()))
+        return tuple(map(model.model_validate, stored if isinstance(stored, list) else ()))
     except ValidationError:
         return ()
 

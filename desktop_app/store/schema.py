@@ -7,7 +7,9 @@ from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, WithJsonSch
 from typing_extensions import TypedDict
 
 from desktop_app.base.values import Json
+from desktop_app.model.calibration import Calibration
 from desktop_app.model.cells import LONGEST
+from desktop_app.model.fleet import Crew
 from desktop_app.model.scenario import Result
 from desktop_app.model.standards import Standard
 from desktop_app.model.study import StudyResult
@@ -173,6 +175,8 @@ class AreaFile(TypedDict):
     # It is checked when first needed, so that a project opens even if its calls are damaged.
     call_log: NotRequired[Any]
     standards: NotRequired[list[Standard] | Any]
+    fleet: NotRequired[list[Crew] | Any]
+    calibrations: NotRequired[list[Calibration] | Any]
 
 
 @_OPEN

@@ -23,8 +23,18 @@ _line = json.JSONEncoder(
     ensure_ascii=False, allow_nan=False, default=lambda own: own.tolist()
 ).encode
 # A list of these gets a line per item, so that the file can be read and compared.
-_LINE_EACH = {"zones", "sites", "times", "access", "exits", "classes", "stations", "sources"}
-_LISTS_LAID_OUT = {"rings", "scenarios", "studies", "parts"}
+_LINE_EACH = {
+    "zones",
+    "sites",
+    "times",
+    "access",
+    "exits",
+    "classes",
+    "stations",
+    "sources",
+    "fleet",
+}
+_LISTS_LAID_OUT = {"rings", "scenarios", "studies", "parts", "calibrations"}
 _LAID_OUT = {
     "area",
     "travel",
@@ -82,6 +92,8 @@ def _area(area: Area) -> Json:
         calls=area.calls,
         roads=area.roads and _roads(area.roads),
         standards=[own.model_dump(mode="json") for own in area.standards],
+        fleet=[own.model_dump(mode="json", exclude_defaults=True) for own in area.fleet],
+        calibrations=[own.model_dump(mode="json") for own in area.calibrations],
         call_log=area.call_log and area.call_log.stored,
     )
     extra = dict(area.extra)

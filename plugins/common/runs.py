@@ -28,12 +28,17 @@ class Tally:
 
 
 def interval(values: Floats) -> dict[str, float]:
+    mean = float(values.mean())
+    half = half_width(values)
+    return {"mean": mean, "low": max(0.0, mean - half), "high": mean + half}
+
+
+def half_width(values: Floats) -> float:
+    """Return half the 95% interval of the mean of independent runs."""
     from scipy.special import stdtrit
 
-    mean = float(values.mean())
     size = len(values)
-    half = float(stdtrit(size - 1, 0.975) * values.std(ddof=1) / np.sqrt(size))
-    return {"mean": mean, "low": max(0.0, mean - half), "high": mean + half}
+    return float(stdtrit(size - 1, 0.975) * values.std(ddof=1) / np.sqrt(size))
 
 
 def run_all(

@@ -7,6 +7,7 @@ from desktop_app.base.values import Json
 from desktop_app.base.words import number
 from desktop_app.model.area import Area
 from desktop_app.model.standards import Standard, main_standard
+from desktop_app.routing.kept_calls import longest_for
 from plugins.performance.figures import in_time
 from plugins.performance.options import TodayOptions
 from plugins.performance.record import Record, record_of
@@ -30,8 +31,7 @@ def force_of(area: Area, options: TodayOptions) -> int | None:
 
 
 def longest_of(options: TodayOptions, standard: Standard) -> float:
-    """Leaving out all that is over the standard would leave no call late."""
-    return options.longest if standard.minutes < options.longest else 3 * standard.minutes
+    return longest_for(standard.minutes, options.longest)
 
 
 def limit_text(standard: Standard) -> str:

@@ -13,7 +13,7 @@ from desktop_app.model import selection
 from desktop_app.model.area import Area
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.periods import Period
-from desktop_app.routing.zoning import zones_of_calls
+from desktop_app.routing import kept_calls
 from plugins.performance.options import TodayOptions
 from plugins.performance.workload import jobs_of, others_open
 
@@ -47,11 +47,7 @@ def record_of(area: Area, options: TodayOptions) -> Record:
     places = area.zones.whole_digest, area.sites.whole_digest, area.crs
     key = log.digest, places, str(wishes.get("unit_type")), options.force
     whole = _wholes.recall(key, lambda: _whole(area, wishes, options.force))
-    if not whole.calls["response"].count():
-        raise InputError(
-            "The kept calls have no times of arrival and no response times. Import the log again, "
-            "and choose a column for one of them (--column calls.arrival or calls.response)."
-        )
+    kept_calls.check_responses(whole.calls)
     period = log.period(options)
     in_period = pl.col("day").is_between(period.first, period.last)
     in_period &= pl.col("weekday").is_in(period.weekdays) & pl.col("hour").is_in(period.hours)
@@ -62,7 +58,7 @@ def record_of(area: Area, options: TodayOptions) -> Record:
         f"response of {exact(options.shortest)} min or less": (response <= options.shortest).sum(),
         f"response over {exact(options.longest)} min": (response > options.longest).sum(),
     }
-    counted = calls.filter(response.is_between(options.shortest, options.longest, "right"))
+    counted = calls.filter(kept_calls.counts(options.shortest, options.longest))
     reasons = {reason: int(size) for reason, size in left_out.items() if size}
     if counted.is_empty():
         raise InputError(
@@ -75,52 +71,26 @@ def record_of(area: Area, options: TodayOptions) -> Record:
 def _whole(area: Area, wishes: selection.Wishes, force: int | None) -> _Whole:
     log = selection.kept_log(area)
     vehicles = selection.vehicles_of(log.tables, wishes)
-    calls = selection.with_first_vehicle(area, vehicles)
-    zone = pl.Series(zones_of_calls(area)).gather(calls["call"])
-    zone = zone.set(zone < 0, None)
-    district = calls["district"]
-    if not log.tables.calls["district"].count():
-        district = pl.Series([own or None for own in area.zones.districts], dtype=pl.String).gather(
-            zone
-        )
+    calls = kept_calls.call_rows(area, vehicles)
     received = pl.col("received").dt
     calls = calls.with_columns(_distances(area, calls)).select(
         pl.col("call", "site", "nearest", "nearest_km", "came_km"),
-        pl.col("priority", "type", "station").cast(pl.Categorical),
-        district=district.cast(pl.Categorical),
-        zone=zone,
+        pl.col("zone", "response", "from_dispatch", *PARTS),
+        pl.col("priority", "type", "station", "district").cast(pl.Categorical),
         day=received.date(),
         hour=received.hour(),
         weekday=received.weekday(),
         month=received.date().dt.truncate("1mo"),
         year=received.year(),
-        response=_reached(),
-        handling=_between(pl.lit(0), pl.col("dispatch")),
-        turnout=_between(pl.col("dispatch"), pl.col("en_route")),
-        travel=_between(pl.col("en_route"), pl.col("arrival")),
-        from_dispatch=_between(pl.col("dispatch"), pl.col("arrival")),
         others_open=others_open(log.tables.calls, vehicles).gather(calls["call"]),
     )
     last = (
         vehicles.filter(pl.col("call").cum_count().over("call") == force) if force else vehicles[:0]
     )
-    full = last.select(
-        "call",
-        full_response=_reached(),
-        full_from_dispatch=_between(pl.col("dispatch"), pl.col("arrival")),
-        full_travel=_between(pl.col("en_route"), pl.col("arrival")),
-    )
+    arrivals = {f"full_{clock}": own for clock, own in kept_calls.arrival_minutes().items()}
+    full = last.select("call", **arrivals)
     calls = calls.join(full, on="call", how="left", maintain_order="left")
     return _Whole(calls, jobs_of(log.tables.calls, vehicles))
-
-
-def _reached() -> pl.Expr:
-    return pl.coalesce("arrival", "response") / 60
-
-
-def _between(start: pl.Expr, end: pl.Expr) -> pl.Expr:
-    """Times that run backwards were not recorded."""
-    return pl.when(end >= start).then((end - start) / 60)
 
 
 def _distances(area: Area, calls: pl.DataFrame) -> list[pl.Series]:

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import FigureBase
 
-from desktop_app.base.words import count, number, percent, short
-from desktop_app.drawing.basemap import Shade, has_map, site_style
+from desktop_app.base.words import count, number, percent
+from desktop_app.drawing.basemap import has_map, site_style
 from desktop_app.drawing.frame import (
     Key,
     Style,
@@ -16,20 +16,19 @@ from desktop_app.drawing.frame import (
     as_percent,
     chart_axes,
     marker,
+    name_every_row,
     row_axes,
-    size_of,
 )
 from desktop_app.drawing.layers import Layer, Points, draw_map
 from desktop_app.drawing.theme import theme
 from desktop_app.model.selection import kept_log
 from desktop_app.sdk.view_api import View
+from plugins.common.lateness import late_shades
 from plugins.performance import tables
 from plugins.performance.causes import TITLES
 from plugins.performance.figures import WEEKDAYS
 from plugins.performance.tables import FEWEST, Today
 from solvers.arrays import Floats
-
-_SMALLEST_LABEL = 7
 
 
 def draw_groups(figure: FigureBase, studied: Today) -> None:
@@ -50,11 +49,7 @@ def draw_groups(figure: FigureBase, studied: Today) -> None:
     heading = f"Calls reached within {studied.result.for_views['limit']}, by {by}"
     axes = row_axes(figure, heading, "Share in time", names, [*legend, Key("All calls", whole)])
     rows = np.arange(len(groups))
-    points_a_row = size_of(figure)[1] * axes.get_position().height / len(groups)
-    if _SMALLEST_LABEL <= points_a_row < 14:
-        axes.set_yticks(
-            rows, [short(name, 30) for name in names], fontsize=min(9, points_a_row - 1)
-        )
+    name_every_row(axes, names)
     axes.hlines(rows, low, high, color=look.fair, linewidth=3)
     axes.plot(share, rows, **dot)
     axes.axvline(data["response"]["within_standard"], **whole)
@@ -115,7 +110,6 @@ def draw_week(figure: FigureBase, studied: Today) -> None:
 
 def draw_late(figure: FigureBase, studied: Today) -> None:
     """Zones are shaded, so that no call can be picked out."""
-    look = theme()
     area = studied.subject.area
     calls, late = np.zeros((2, len(area.zones)))
     for zone, size, missed in studied.result.for_views["zones"]:
@@ -124,11 +118,7 @@ def draw_late(figure: FigureBase, studied: Today) -> None:
     share = np.where(calls >= FEWEST, late / np.maximum(calls, 1), np.nan)
     stations = area.sites.existing | np.isin(area.sites.ids, list(kept_log(area).stations.values()))
     layers: list[Layer] = [
-        Shade("Up to 10% late", share <= 0.1, look.good),
-        Shade("10% to 25%", (share > 0.1) & (share <= 0.25), look.fair),
-        Shade("25% to 50%", (share > 0.25) & (share <= 0.5), look.doubtful, "D"),
-        Shade("Over 50%", share > 0.5, look.bad, "x", "////"),
-        Shade(f"Under {FEWEST} calls", np.isnan(share), look.road, hollow=True),
+        *late_shades(share, f"Under {FEWEST} calls"),
         Points("Station", area.sites.xy[stations], site_style(True, True)),
     ]
 

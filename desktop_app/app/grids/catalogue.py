@@ -1,5 +1,6 @@
 """The study area's tables, in the order that they are listed."""
 
+from desktop_app.app.grids.fleet import FleetGrid
 from desktop_app.app.grids.grid import Grid
 from desktop_app.app.grids.matches import MatchesGrid
 from desktop_app.app.grids.places import SitesGrid, ZonesGrid
@@ -18,6 +19,7 @@ GRIDS: dict[str, type[Grid]] = {
         ExitsGrid,
         AccessGrid,
         StandardsGrid,
+        FleetGrid,
         MatchesGrid,
     )
 }

@@ -50,6 +50,14 @@ class Grid(ABC):
         """Return the number of rows, where that is worth telling."""
         return None
 
+    @property
+    def offer(self) -> str:
+        """The words of a button that fills the table by `proposed`, if it has one."""
+        return ""
+
+    def proposed(self) -> Area:
+        return self.area
+
     @abstractmethod
     def text(self, row: int, column: int) -> str: ...
 

@@ -5,14 +5,14 @@ from desktop_app.publish.sheets import Caption, Sheet
 from desktop_app.sdk.view_api import Column, Table
 
 
-def grid_sheet(grid: Grid) -> Sheet:
-    def table() -> Table:
-        rows = range(len(grid.names))
-        columns = [
-            Column(name, [grid.text(row, at) for row in rows])
-            for at, name in enumerate(grid.headers)
-        ]
-        return Table(columns if grid.grows else [Column(grid.kind, grid.names), *columns])
+def grid_table(grid: Grid) -> Table:
+    rows = range(len(grid.names))
+    columns = [
+        Column(name, [grid.text(row, at) for row in rows]) for at, name in enumerate(grid.headers)
+    ]
+    return Table(columns if grid.grows else [Column(grid.kind, grid.names), *columns])
 
+
+def grid_sheet(grid: Grid) -> Sheet:
     caption = Caption("Study area", settings=f"Travel is in {grid.area.unit}.")
-    return Sheet(grid.key, grid.title, caption, table=table)
+    return Sheet(grid.key, grid.title, caption, table=lambda: grid_table(grid))

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QTextBrowser, QVBoxLayout, QWidget
 
 from desktop_app.app.grids.settings import AreaSettings, settings_of
 from desktop_app.base.words import count, number
+from desktop_app.engine.trust import fitted_words
 from desktop_app.model.project import Project
 from desktop_app.sdk.parameters import fields_of
 from desktop_app.ui.widgets import asking
@@ -42,6 +43,8 @@ class AreaPanel(QWidget):
             f"{count(int(area.sites.existing.sum()), 'station')} today.",
             f"Travel: {area.travel_basis}.",
         ]
+        if area.calibration:
+            lines.append(fitted_words(area.calibration))
         for name in (None, *area.zones.demand_sets):
             if source := area.call_totals(name).get("source"):
                 lines.append(f"Demand{f' for {name}' if name else ''}: {source}.")

@@ -1,6 +1,7 @@
 """A table of the study area, to type and paste into."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
@@ -31,8 +32,12 @@ class GridPage(QWidget):
         self.delete_button = asking.button(
             "Delete rows", self.delete_rows, "Remove the selected rows."
         )
+        self.offer_button = asking.button(
+            "", self.propose, "Replace the table. Undo brings it back."
+        )
         top = QHBoxLayout()
         top.addWidget(self._hint, 1)
+        top.addWidget(self.offer_button)
         top.addWidget(
             asking.button("Paste", self.paste, "Paste cells, or a whole table with its headers.")
         )
@@ -48,6 +53,8 @@ class GridPage(QWidget):
         self._hint.setText(grid.hint)
         self.problem.say("")
         self.delete_button.setVisible(grid.grows)
+        self.offer_button.setText(grid.offer)
+        self.offer_button.setVisible(bool(grid.offer))
         self.view.setAccessibleName(grid.title)
         if other:
             self.view.fit_columns(100)
@@ -59,6 +66,9 @@ class GridPage(QWidget):
         text = QApplication.clipboard().text()
         if text.strip():
             self._try("Paste into", lambda: awaited(lambda: grid.pasted(text, row, column)))
+
+    def propose(self) -> None:
+        self._try("Propose", partial(awaited, self.model.grid.proposed))
 
     def clear(self) -> None:
         grid = self.model.grid

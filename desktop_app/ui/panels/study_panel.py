@@ -52,7 +52,9 @@ class StudyPanel(QSplitter):
         self.preview = Canvas()
         self.keep_button = asking.button("Keep as a scenario", self.keep_wanted.emit)
         self._lay_out()
-        self.scenario.textActivated.connect(lambda name: self.scenarios_chosen.emit([name]))
+        self.scenario.activated.connect(
+            lambda at: self.scenarios_chosen.emit(self.scenario.itemData(at))
+        )
         self.scenarios.itemChanged.connect(self._ticked)
         self.presets.activated.connect(self._take_preset)
 
@@ -76,7 +78,7 @@ class StudyPanel(QSplitter):
             self._scroll.setWidget(self.form)
         if another and self.form:
             self.form.drop_typing()
-        self._show_scenarios(project.scenario_names)
+        self._show_scenarios(project.scenario_names, kind)
         self._show_options()
         if another:
             self._fit_form()
@@ -131,7 +133,7 @@ class StudyPanel(QSplitter):
     def _show_kind(self, kind: StudyKind) -> None:
         self._title.setText(kind.title)
         self._title.setToolTip(asking.tooltip(kind.question))
-        self.scenario.setVisible(kind.needs in ("scenario", "plan"))
+        self.scenario.setVisible(kind.needs in ("scenario", "plan", "plan or none"))
         self.scenarios.setVisible(kind.needs == "plans")
 
     def _show_missing(self) -> None:
@@ -142,13 +144,18 @@ class StudyPanel(QSplitter):
         for widget in (self.scenario, self.scenarios, self.presets):
             widget.hide()
 
-    def _show_scenarios(self, names: list[str]) -> None:
+    def _show_scenarios(self, names: list[str], kind: StudyKind) -> None:
         chosen = self._study.scenarios
         # A deleted scenario stays listed for as long as the study names it.
         names = list(dict.fromkeys([*names, *chosen]))
         self.scenario.clear()
-        self.scenario.addItems(names)
-        self.scenario.setCurrentIndex(names.index(chosen[0]) if chosen else -1)
+        choices = [[name] for name in names]
+        if kind.needs == "plan or none":
+            choices.insert(0, [])
+        for choice in choices:
+            self.scenario.addItem(choice[0] if choice else "Today's fleet", choice)
+        current = list(chosen[:1])
+        self.scenario.setCurrentIndex(choices.index(current) if current in choices else -1)
         listed = self.scenarios
         listed.blockSignals(True)
         if [listed.item(row).text() for row in range(listed.count())] != names:

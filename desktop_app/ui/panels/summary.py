@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QTextBrowser
 
+from desktop_app.engine.trust import trust_of
 from desktop_app.model.scenario import proof_of
 from desktop_app.publish.basis import against_today
 from desktop_app.publish.compare import difference
@@ -36,6 +37,7 @@ class Summary(QTextBrowser):
         notes = list(filter(None, [observed_today(shown)]))
         if today := against_today(shown):
             notes.append(difference(*today.plans))
+        notes.append(trust_of(shown))
         seconds = "" if result.status == "scored" else f" Solved in {result.seconds:.2f} s."
         notes.append(f"Travel: {travel_of(shown)}.{seconds}")
         finding = f"<p>{escape(result.message)} <b>{escape(proof_of(result))}</b></p>"

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QInputDialog
 
-from desktop_app.app.new_scenarios import from_standards
+from desktop_app.app.new_scenarios import first_parameters, from_project
 from desktop_app.app.presenting import Part
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError
@@ -36,10 +36,10 @@ class ScenarioCommands(Commands):
         area = self.session.area
         try:
             with blamed_on(plugin_name):
-                parameters = awaited(lambda: plugin.defaults(area)) | from_standards(area, plugin)
+                parameters = awaited(lambda: first_parameters(area, plugin))
         except InputError:
             # The form will say what the study area still lacks.
-            parameters = {}
+            parameters = from_project(area, plugin)
         name = self.session.project.free_name(plugin.title)
         self._add("Add", Scenario(name, plugin_name, parameters))
 

@@ -1,0 +1,135 @@
+"""Today's vehicles by type and shift, as a table."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from desktop_app.app.grids.grid import Grid, Typed, typed_number
+from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
+from desktop_app.base.words import choose_from, listing
+from desktop_app.exchange.choices import Source
+from desktop_app.exchange.readers.fleet_proposal import proposed_fleet
+from desktop_app.exchange.tables.opening import open_records
+from desktop_app.exchange.tables.records import ROW
+from desktop_app.model.area import Area
+from desktop_app.model.fleet import MOST_AT_A_SITE, Crew
+from desktop_app.model.selection import site_ids
+from desktop_app.model.week import hours_in, weekdays_in
+from solvers.watch import Watch
+
+_FIELDS = ("site", "type", "vehicles", "hours", "weekdays")
+_ALSO_CALLED = {"station": "site", "unit type": "type", "shift": "hours", "days": "weekdays"}
+
+
+class FleetGrid(Grid):
+    key = "fleet"
+    title = "Fleet"
+    hint = (
+        "Today's vehicles, for the fitted model. Write types as the log does, hours such as 8-20 "
+        "and weekdays such as mon-fri. Blank means any. While this is empty, Sites gives the fleet."
+    )
+    grows = True
+
+    def __init__(self, area: Area) -> None:
+        super().__init__(area)
+        self.headers = [field.capitalize() for field in _FIELDS]
+        self.names = [str(at) for at, _ in enumerate(area.fleet, 1)]
+        self._ids = site_ids(area)
+        self._labels = dict(zip(area.sites.ids, area.sites.labels))
+
+    @staticmethod
+    def applies(area: Area) -> bool:
+        return bool(area.fleet or area.call_log or area.calibration)
+
+    @staticmethod
+    def size(area: Area) -> int:
+        return sum(crew.vehicles for crew in area.fleet)
+
+    @property
+    def offer(self) -> str:
+        return "Propose from the log" if self.area.call_log else ""
+
+    def proposed(self) -> Area:
+        crews, self.warnings = proposed_fleet(self.area)
+        return replace(self.area, fleet=tuple(crews))
+
+    def text(self, row: int, column: int) -> str:
+        text = str(getattr(self.area.fleet[row], _FIELDS[column]))
+        # A name that two sites share would not be read back as this one.
+        is_named = column == 0 and self._ids.get(self._labels.get(text, "")) == text
+        return self._labels[text] if is_named else text
+
+    def without(self, rows: set[int]) -> Area:
+        kept = (own for at, own in enumerate(self.area.fleet) if at not in rows)
+        return replace(self.area, fleet=tuple(kept))
+
+    def read(self, path: Path) -> Area:
+        """Return the area with this file's table as its fleet."""
+        records = open_records("fleet", Source(path))
+        fields = {name: _field_of(name) for name in records.header}
+        columns = {field: name for name, field in reversed(fields.items()) if field in _FIELDS}
+        if not {"site", "vehicles"} <= columns.keys():
+            raise InputError(
+                f"{records.name} needs the columns Site and Vehicles, and may have Type, Hours and "
+                f"Weekdays. It has {listing(records.header)}."
+            )
+        if unused := [name for name in records.header if name not in columns.values()]:
+            self.warnings = [f"{records.name}: not read are {listing(unused)}."]
+        crews = []
+        for row in records.load(list(columns.values()), Watch()).iter_rows(named=True):
+            cells = {field: (row[name] or "").strip() for field, name in columns.items()}
+            if any(cells.values()):
+                where = partial(lambda at, field: records.where(at, columns[field]), row[ROW])
+                crews.append(self._crew({}, cells, where))
+        if not crews:
+            raise InputError(f"{records.name} has no rows. List the vehicles under its header.")
+        return replace(self.area, fleet=tuple(crews))
+
+    def _edited(self, cells: Typed) -> Area:
+        crews = list(self.area.fleet)
+        for row in sorted({row for row, _ in cells}):
+            typed = {_FIELDS[column]: text for (at, column), text in cells.items() if at == row}
+            where = partial(lambda at, field: f"Fleet, row {at + 1}, {field.capitalize()}", row)
+            if row < len(crews):
+                crews[row] = self._crew(crews[row].model_dump(), typed, where)
+            elif any(typed.values()):
+                crews.append(self._crew({}, {"site": ""} | typed, where))
+        return replace(self.area, fleet=tuple(crews))
+
+    def _crew(self, before: Json, typed: dict[str, str], where: Callable[[str], str]) -> Crew:
+        values = dict(before)
+        for field, text in typed.items():
+            try:
+                values[field] = self._value(field, text)
+            except InputError as error:
+                raise InputError(f"{where(field)}: {error}") from None
+        return Crew.model_validate(values)
+
+    def _value(self, field: str, text: str) -> str | int:
+        if field == "site":
+            if text not in self._ids:
+                lack = f'there is no site "{text}".' if text else "enter the site first."
+                raise InputError(f"{lack} {choose_from(text, list(self._ids))}")
+            return self._ids[text]
+        if field == "vehicles":
+            return _vehicles(text)
+        if field == "hours":
+            hours_in(text)
+        elif field == "weekdays":
+            weekdays_in(text)
+        return text
+
+
+def _field_of(header: str) -> str:
+    name = header.strip().casefold().replace("_", " ")
+    return _ALSO_CALLED.get(name, name)
+
+
+def _vehicles(text: str) -> int:
+    with suppress(ValueError):
+        if isinstance(number := typed_number(text), int) and number <= MOST_AT_A_SITE:
+            return number
+    raise InputError(f'"{text}" does not fit. Enter a whole number from 0 to {MOST_AT_A_SITE:,}.')

@@ -1,0 +1,123 @@
+"""The area on fitted times: each trip becomes a whole response, with its spread as a trapezoid."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import choose_from
+from desktop_app.model.area import Area
+from desktop_app.model.calibration import Calibration
+from desktop_app.model.cells import Cells
+from desktop_app.model.flat import FlatMap
+from desktop_app.model.travel import DistanceTravel, Ring, TableTravel
+from desktop_app.routing.bases import base_words, check_base, zone_bases
+from desktop_app.routing.road_times import slowed
+from desktop_app.sdk.parameters import Conditions
+from solvers.arrays import Floats, Ints
+from solvers.fitting.spreads import middles
+from solvers.fitting.trips import along_knots, knots_to
+
+# The shares of responses that are quicker than each corner of a trapezoid.
+CORNERS = np.array([0.1, 0.3, 0.7, 0.9])
+_SLICES = 200
+
+
+def calibration_for(area: Area, conditions: Conditions) -> Calibration | None:
+    """Return None on base times. Raise InputError if fitted ones cannot be had."""
+    if conditions.travel == "base":
+        return None
+    if area.calibration is None:
+        raise InputError(
+            "Times (travel): the project has no calibration. Fit one to its kept calls "
+            "(calibrate --save), or choose base."
+        )
+    named = {own.name: own for own in area.calibrations}
+    name = conditions.calibration or area.calibration.name
+    if name not in named:
+        hint = choose_from(name, list(named))
+        raise InputError(f'Calibration (calibration): there is none named "{name}". {hint}')
+    check_base(area, named[name])
+    if area.unit != "min" and np.isfinite(area.zones.numbers("standard")).any():
+        raise InputError(
+            f"Times (travel): fitted times are minutes, but some zones have their own standard in "
+            f"{area.unit}. Clear those under Zones, or choose base."
+        )
+    return named[name]
+
+
+def site_travel(area: Area, calibration: Calibration) -> TableTravel:
+    trip = calibration.whole.trip
+    knots = knots_to(trip.reach)
+    base = zone_bases(area)
+    factors = zone_factors(area, calibration, calibration.whole.districts)[:, None]
+    corners = np.empty((*base.shape, 4))
+    for corner, minutes in enumerate(_rising(trip.table(knots, CORNERS))):
+        corners[..., corner] = along_knots(base, knots, minutes) * factors
+        if corner:
+            np.maximum(corners[..., corner], corners[..., corner - 1], out=corners[..., corner])
+    return TableTravel(Cells(corners), f"whole responses, fitted to {base_words(area)}")
+
+
+def with_fitted_rings(area: Area, calibration: Calibration) -> Area:
+    """A trip on a ring is a sum of two legs, so the curve gives way to its chord."""
+    trip = calibration.whole.trip
+    ends = trip.reach * np.array([0.2, 1.0])
+    near, far = _rising(trip.table(ends, CORNERS)).T
+    pace = max(float((far - near).mean() / (ends[1] - ends[0])), 1e-9)
+    fixed = np.maximum(near - pace * ends[0], 0)
+    if isinstance(area.travel, DistanceTravel):
+        pace /= area.travel.scale
+    factors = zone_factors(area, calibration, calibration.whole.districts)[:, None, None]
+    fitted = replace(area, unit="min", travel=None, calibrations=(calibration,))
+
+    def in_minutes(ring: Ring) -> Ring:
+        access = ring.access.array
+        usual = access if access.ndim == 2 else (access[..., 1] + access[..., 2]) / 2
+        ring = replace(
+            slowed(ring, pace), access=Cells((pace * usual[..., None] + fixed) * factors)
+        )
+        return replace(ring, routed_from=fitted.ring_inputs(ring))
+
+    return replace(fitted, rings=tuple(map(in_minutes, area.rings)))
+
+
+def chances_in_time(
+    area: Area, calibration: Calibration, sites: Ints, station: Ints, standard: Floats
+) -> Floats:
+    """Return the chance that a call in each zone is in time, from its `station` among the sites."""
+    zones = np.arange(len(area.zones))
+    no_route = np.full(len(zones), np.inf)
+    base = np.column_stack([zone_bases(area, sites), no_route])[zones, station]
+    trip = calibration.whole.trip
+    knots = knots_to(trip.reach)
+    limit = standard / zone_factors(area, calibration, calibration.whole.districts)
+    in_time = np.zeros(len(zones))
+    for minutes in _rising(trip.table(knots, middles(_SLICES))):
+        in_time += along_knots(base, knots, minutes) <= limit
+    return in_time / _SLICES
+
+
+def zone_factors(area: Area, calibration: Calibration, factors: dict[str, float]) -> Floats:
+    return np.array([factors.get(own or "", 1.0) for own in zone_districts(area, calibration)])
+
+
+def zone_districts(area: Area, calibration: Calibration) -> list[str | None]:
+    """A zone has its own district if the fit knows that, or else that of the calls around it."""
+    districts = list(area.zones.districts)
+    anchors = calibration.whole.anchors
+    unknown = [own not in calibration.whole.districts for own in districts]
+    zones = np.flatnonzero(area.zones.located & np.array(unknown, dtype=bool))
+    if anchors and len(zones):
+        from scipy.spatial import KDTree
+
+        flat = FlatMap.of(area)
+        tree = KDTree(flat.from_lon_lat(np.array([anchor[1:] for anchor in anchors])))
+        for zone, nearest in zip(zones, tree.query(flat.flatten(area.zones.xy[zones]))[1]):
+            districts[zone] = anchors[nearest][0]
+    return districts
+
+
+def _rising(table: Floats) -> Floats:
+    """Noise in the bands must never make a farther site the quicker, nor a tie."""
+    return np.maximum.accumulate(table, axis=1) * (1 + 1e-6 * np.arange(table.shape[1]))

@@ -1,0 +1,192 @@
+"""A model of the service, fitted to its kept calls. It holds sums and spreads, and no call."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from desktop_app.base.values import digest_of
+from solvers.arrays import Floats
+from solvers.fitting.spreads import BANDS
+from solvers.fitting.trips import Band, Curve, trip_table
+
+Amount = Annotated[float, Field(ge=0, le=1e12)]
+Positive = Annotated[float, Field(gt=0, le=1e12)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Day = Annotated[str, Field(pattern=r"^\d{4}-\d\d-\d\d$")]
+# The means of equally likely slices, from the least up.
+Spread = Annotated[tuple[Amount, ...], Field(min_length=1, max_length=1000)]
+ClassedBy = Literal["priority", "type"] | None
+# The name of the class that stands for the calls of every other.
+OTHERS = ""
+
+
+class _Fitted(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
+
+
+class Trip(_Fitted):
+    """A median of `fixed` + `root` × √base + `pace` × base, and the spread around it by band."""
+
+    fixed: Amount
+    root: Amount
+    pace: Amount
+    reach: Positive
+    middles: tuple[Amount, ...] = Field(min_length=1)
+    ratios: tuple[Spread, ...]
+
+    @model_validator(mode="after")
+    def _a_spread_for_each_band(self) -> Self:
+        if len(self.ratios) != len(self.middles):
+            raise ValueError("each band needs one middle and one spread")
+        return self
+
+    @property
+    def curve(self) -> Curve:
+        return Curve(self.fixed, self.root, self.pace, self.reach)
+
+    @property
+    def bands(self) -> list[Band]:
+        return [Band(*band) for band in zip(self.middles, self.ratios)]
+
+    def table(self, knots: Floats, chances: Floats) -> Floats:
+        return trip_table(self.curve, self.bands, knots, chances)
+
+
+class Need(_Fitted):
+    """So many `calls` were sent these vehicles, by type."""
+
+    vehicles: dict[str, Annotated[int, Field(ge=1, le=100)]] = Field(min_length=1)
+    calls: Positive
+
+
+class CallClass(_Fitted):
+    """Calls of one priority or type. Those that are not `counted` only keep vehicles busy.
+
+    A part that the log lacks is None, and lies within the trip. `jobs` has the minutes from
+    arrival to clear for each type of vehicle, and for OTHERS. `together` counts the calls by
+    how quick each of their parts was.
+    """
+
+    name: str
+    counted: bool
+    calls: Annotated[int, Field(ge=0)]
+    rank: Annotated[int, Field(ge=0, le=1000)]
+    handling: Spread | None
+    turnout: Spread | None
+    trip: Trip
+    together: tuple[Annotated[int, Field(ge=0, le=10**9)], ...]
+    needs: tuple[Need, ...] = Field(min_length=1)
+    jobs: dict[str, Spread]
+
+    @model_validator(mode="after")
+    def _can_be_drawn(self) -> Self:
+        is_counted = any(self.together) and len(self.together) == BANDS ** (len(self.delays) + 1)
+        if OTHERS not in self.jobs or not is_counted:
+            raise ValueError("its jobs or its counts are not whole")
+        return self
+
+    @property
+    def delays(self) -> dict[str, Spread]:
+        parts = {"handling": self.handling, "turnout": self.turnout}
+        return {name: spread for name, spread in parts.items() if spread}
+
+
+class Correction(_Fitted):
+    """A `played` response stands for an `observed` one, as it did in the fitted period."""
+
+    played: Spread
+    observed: Spread
+
+    @model_validator(mode="after")
+    def _in_rising_pairs(self) -> Self:
+        steps = [*np.diff(self.played), *np.diff(self.observed), 0]
+        if len(self.played) != len(self.observed) or min(steps) < 0:
+            raise ValueError("its minutes must rise, in pairs")
+        return self
+
+    def applied(self, response: Floats) -> Floats:
+        return response + np.interp(response, self.played, np.subtract(self.observed, self.played))
+
+
+class Figures(_Fitted):
+    within_standard: Share
+    mean_minutes: Amount
+    p90_minutes: Amount
+
+
+class Tested(_Fitted):
+    """How well a calibration predicted calls that it never saw."""
+
+    first_day: Day
+    last_day: Day
+    calls: int
+    standard: Positive
+    observed: Figures
+    predicted: Figures
+
+
+class Whole(_Fitted):
+    """The whole response against the base from the nearest station, for models with no dispatch.
+
+    `anchors` has the district and the point of coarse cells, which give a zone its district.
+    """
+
+    trip: Trip
+    districts: dict[str, Positive]
+    anchors: tuple[tuple[str, float, float], ...]
+
+
+class Calibration(_Fitted):
+    """`base` says what trips were measured by, and `week` has the calls of each hour.
+
+    `bursts` is the variance of a passing factor on those rates. `load` scales the time that a
+    vehicle is busy, for what the log or the fleet does not show.
+    """
+
+    name: str
+    first_day: Day
+    last_day: Day
+    weekdays: str | None
+    hours: str | None
+    where: tuple[str, ...]
+    calls: Annotated[int, Field(ge=1)]
+    base: str
+    classed_by: ClassedBy
+    classes: tuple[CallClass, ...] = Field(min_length=1)
+    districts: dict[str, Positive]
+    week: tuple[Positive, ...] = Field(min_length=168, max_length=168)
+    bursts: Share
+    passed_over: Share
+    load: Annotated[float, Field(ge=0, le=100)]
+    knows_fleet: bool
+    knows_jobs: bool
+    knows_stations: bool
+    correction: Correction
+    whole: Whole
+    responses: Spread
+    assumed: tuple[str, ...]
+    tested: Tested | None = None
+
+    @model_validator(mode="after")
+    def _has_a_class_for_any_call(self) -> Self:
+        if {own.counted for own in self.classes if own.name == OTHERS} != {True, False}:
+            raise ValueError("it lacks the classes for other calls")
+        return self
+
+    def changed(self, **fields: object) -> Calibration:
+        """Unlike `model_copy`, this leaves the cached digest behind."""
+        kept = {name: value for name, value in self if name != "digest"}
+        return Calibration.model_validate(kept | fields)
+
+    @cached_property
+    def digest(self) -> str:
+        """Testing it changes no result."""
+        return digest_of(self.model_dump(mode="json", exclude={"name", "tested"}))
+
+    @property
+    def period(self) -> str:
+        return f"from {self.first_day} to {self.last_day}"

@@ -1,0 +1,50 @@
+"""Weekdays and hours as a planner types them. Monday is weekday 1."""
+
+import re
+
+import numpy as np
+
+from desktop_app.base.errors import InputError
+from solvers.arrays import Bools
+
+_DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+
+
+def weekdays_in(text: str | None) -> list[int]:
+    days: set[int] = set()
+    for part in (text or "mon-sun").lower().replace("–", "-").split(","):
+        ends = [end.strip()[:3] for end in part.split("-")]
+        if len(ends) > 2 or not set(ends) <= set(_DAYS):
+            raise InputError(
+                f'"{text}" does not name weekdays. Write them such as mon-fri or sat,sun.'
+            )
+        start = _DAYS.index(ends[0])
+        end = _DAYS.index(ends[-1])
+        days |= {(start + step) % 7 + 1 for step in range((end - start) % 7 + 1)}
+    return sorted(days)
+
+
+def hours_in(text: str | None) -> list[int]:
+    hours: set[int] = set()
+    for part in (text or "0-24").replace("–", "-").split(","):
+        ends = re.fullmatch(r"\s*(\d\d?)(?::00)?\s*-\s*(\d\d?)(?::00)?\s*", part)
+        times = [int(time) for time in ends.groups()] if ends else []
+        if len(set(times)) != 2 or max(times) > 24:
+            raise InputError(
+                f'"{text}" does not name hours. Write whole ones, such as 8-18 or 22-6.'
+            )
+        start, end = times
+        hours |= {(start + step) % 24 for step in range((end - start) % 24 or 24)}
+    return sorted(hours)
+
+
+def duty_of(hours: str, weekdays: str) -> Bools:
+    """Mark a shift's hours of the week. One that passes midnight belongs to its first day."""
+    worked = hours_in(hours)
+    first_off = next((hour for hour in range(24) if hour not in worked), 0)
+    past_midnight = first_off if 23 in worked else 0
+    duty = np.zeros(7 * 24, dtype=bool)
+    for day in weekdays_in(weekdays):
+        for hour in worked:
+            duty[(24 * (day - 1 + (hour < past_midnight)) + hour) % len(duty)] = True
+    return duty

@@ -1,0 +1,108 @@
+"""Say what a fit took from the log, and what it had to assume."""
+
+import numpy as np
+
+from desktop_app.base.words import count, listing, number, percent
+from desktop_app.model.area import Area
+from desktop_app.model.calibration import OTHERS, Calibration
+from desktop_app.routing.bases import base_words, takes_points
+from plugins.calibration.classes import USUAL_JOB
+from plugins.calibration.evidence import Evidence
+from plugins.calibration.options import FitOptions
+
+# A trip that grows by less than this over the distances seen hardly depends on the stations.
+_LEAST_GROWTH = 0.25
+
+
+def assumptions(
+    area: Area, calibration: Calibration, evidence: Evidence, options: FitOptions
+) -> list[str]:
+    lines = [
+        _parts(evidence),
+        _places(area, evidence),
+        _stations(calibration, evidence),
+        _fleet(calibration, evidence),
+        _jobs(calibration, options),
+        _queue(calibration, options),
+        "" if calibration.districts else "No districts are known, so trips are alike everywhere.",
+        "" if evidence.record.has_hours else "The log has no times of day, so calls come evenly.",
+        weak_link(calibration),
+    ]
+    return [line for line in lines if line]
+
+
+def weak_link(calibration: Calibration) -> str:
+    curve = calibration.whole.trip.curve
+    near, far = curve.at(np.array([0, curve.reach]))
+    if far > (1 + _LEAST_GROWTH) * near:
+        return ""
+    return (
+        "Responses hardly depend on how far the nearest station is, as when vehicles wait in the "
+        "street. Do not trust this model to say what moving a station would do."
+    )
+
+
+def _parts(evidence: Evidence) -> str:
+    if not evidence.parts:
+        return (
+            "The log gives one time for a call, so handling and turnout lie in the trip's fixed "
+            "part, and every response is on the log's own clock."
+        )
+    if "turnout" not in evidence.parts:
+        return "The log has no time en route, so turnout lies in the trip's fixed part."
+    return ""
+
+
+def _places(area: Area, evidence: Evidence) -> str:
+    goal = "each call's own place" if takes_points(area) else "each call's zone"
+    text = f"Trips are measured in {base_words(area)}, to {goal}."
+    if lost := evidence.counted["nearest"].null_count():
+        text += f" That leaves out {count(lost, 'call')} with no place or no route."
+    return text
+
+
+def _stations(calibration: Calibration, evidence: Evidence) -> str:
+    if calibration.knows_stations:
+        return ""
+    known = evidence.counted["came"].count() / len(evidence.counted)
+    said = f"names a known station for only {percent(known)} of calls"
+    return (
+        f"The log {said if known else 'does not say which station came'}, so trips are fitted "
+        "from the nearest, and their spread holds the times that it was passed over."
+    )
+
+
+def _fleet(calibration: Calibration, evidence: Evidence) -> str:
+    if calibration.knows_fleet:
+        vehicles = count(int(evidence.roster.vehicles.sum()), "vehicle")
+        return f"The fleet is {vehicles}, which answer no calls but those in the log."
+    effect = "the number of vehicles and growth in calls change next to nothing"
+    if calibration.load:
+        effect = "more vehicles or calls change only which station comes"
+    return (
+        "Vehicles are not given, so each station has one, and the fitted delays stand in for "
+        f"queueing: {effect}. Enter the vehicles under Sites or Fleet, and fit again."
+    )
+
+
+def _jobs(calibration: Calibration, options: FitOptions) -> str:
+    if calibration.knows_jobs:
+        return "Job length is not used, since the log has them." if options.job_minutes else ""
+    lack = "The log does not say when vehicles clear."
+    minutes = number(calibration.load * (options.job_minutes or USUAL_JOB), 0)
+    if not calibration.knows_fleet:
+        busy = f"A station is busy for about {minutes} min after each call, as the next calls show."
+        return f"{lack} {busy}" if calibration.load else lack
+    if calibration.load == 1:
+        return f"{lack} A job is taken to last {minutes} min on average (job_minutes)."
+    return f"{lack} From how calls fare after another nearby, a job lasts about {minutes} min."
+
+
+def _queue(calibration: Calibration, options: FitOptions) -> str:
+    ranks = {own.name: own.rank for own in calibration.classes if own.name != OTHERS}
+    if not calibration.knows_fleet or options.priorities:
+        return ""
+    if len(set(ranks.values())) < 2:
+        return "Calls that must wait are served in the order that they came."
+    order = listing(sorted(ranks, key=ranks.__getitem__), joint="then")
+    return f"Calls that must wait go by priority, the quickest in the log first: {order}."

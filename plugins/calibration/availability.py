@@ -1,0 +1,208 @@
+"""Fit how often the nearest station cannot come, by playing the fitted period's calls again."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from desktop_app.model.calibration import Correction
+from desktop_app.routing.kept_calls import LONGEST_MINUTES
+from plugins.calibration.classes import Classes
+from plugins.calibration.evidence import FEWEST_CALLS, Evidence
+from plugins.common.replay.luck import trips_of
+from plugins.common.replay.replaying import Outcomes, is_farther, streams_of
+from solvers.arrays import Bools, Floats, Ints
+from solvers.dispatch.playing import play
+from solvers.dispatch.system import Geography, Stream, Trips
+
+_CALLS_PLAYED = 240_000
+_MOST_PASSED_OVER = 0.8
+# Where the fleet is not given, logged delays hold the waits, so the model may add next to none.
+_MOST_WAITING = 0.005
+# Standard errors by which another load must explain the calls better than the assumed one.
+_CLEARLY = 2.0
+_MATCHED = (0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
+
+
+@dataclass(frozen=True)
+class Replay:
+    """The latest `calls` of the evidence, under the classes fitted so far."""
+
+    evidence: Evidence
+    fitted: Classes
+    calls: pl.DataFrame
+
+    @cached_property
+    def geography(self) -> Geography:
+        evidence = self.evidence
+        places = evidence.record.places
+        return places.geography(evidence.bases, evidence.roster.sites, self.fitted.districts)
+
+    def outcomes(self, passed_over: float, load: float, runs: int | None = None) -> Outcomes:
+        fleet = self.evidence.roster.fleet
+        played = [
+            play(self.geography, self._trips, fleet, stream, passed_over, load)
+            for stream in self._streams[:runs]
+        ]
+        return Outcomes.of(played, self.geography)
+
+    def passed_over(self, load: float) -> float:
+        """Return the chance at which the stations that come are as far off as in the log."""
+        if not self.evidence.knows_stations:
+            return 0.0
+        known = self.counts & self.calls["came"].is_not_null().to_numpy()
+        nearest = self._nearest[known]
+        extra = self.calls["came"].to_numpy()[known] - nearest
+        # A vehicle logged under a station across the city was on the road, and not there.
+        most = max(float(np.quantile(extra, 0.99)), 1e-9)
+        observed = extra.clip(0, most).mean()
+        runs = max(2, len(self._streams) // 4)
+
+        def surplus(chance: float) -> float:
+            base = self.outcomes(chance, load, runs).base[:, known]
+            return float((base - nearest).clip(0, most).mean() - observed)
+
+        if surplus(0) >= 0:
+            return 0.0
+        return round(crossing(surplus, 0, _MOST_PASSED_OVER, 9), 3)
+
+    def load(self, knows_fleet: bool) -> float:
+        """Return the length of a job, as a factor, that best explains which calls fared worse.
+
+        A call that follows another in its area fares worse for as long as a vehicle is away.
+        """
+        assumed = 1.0 if knows_fleet else 0.0
+        longest = 1.0 if self.evidence.knows_jobs else 3.0
+        errors = {assumed: self._errors(assumed)[0]}
+        for load in longest / 1.4 ** np.arange(7, -1, -1):
+            errors_here, waiting = self._errors(load)
+            if waiting > (0.7 if knows_fleet else _MOST_WAITING):
+                break
+            errors[float(load)] = errors_here
+        best = min(errors, key=lambda load: errors[load].sum())
+        return round(best, 3) if _is_clear(errors[assumed] - errors[best]) else assumed
+
+    def sharper_load(self, load: float) -> float:
+        """Return the load at which calls at busy moments fare as much worse as in the log.
+
+        Least squares is drawn towards too light a load, by all that the model cannot foresee.
+        """
+        known, _, group = self._setbacks
+        half = len(self._streams) // 2
+        busy = self._played_setbacks(self.outcomes(self.passed_over(load), load, half))
+        busy = _within(group, busy.mean(axis=0))
+        observed = self.calls["response"].to_numpy()[known]
+
+        def surplus(load: float) -> Floats:
+            played = self.outcomes(self.passed_over(load), load).response[half:, known]
+            counts = played <= LONGEST_MINUTES
+            means = np.where(counts, played, 0).sum(axis=0) / counts.sum(axis=0).clip(1)
+            return busy * (np.where(counts.any(axis=0), means, LONGEST_MINUTES) - observed)
+
+        low = load / 1.5
+        high = load * 1.8
+        if not (_is_clear(surplus(high)) or _is_clear(-surplus(low))):
+            return load
+        found = crossing(lambda own: surplus(own).sum(), low, high)
+        is_pinned_down = _is_clear(surplus(1.4 * found)) and _is_clear(-surplus(found / 1.4))
+        return round(found, 3) if is_pinned_down else load
+
+    def correction(self, passed_over: float, load: float) -> Correction:
+        """Return what makes the played responses spread just as the observed ones did."""
+        played = self.outcomes(passed_over, load).response[:, self.counts]
+        played = played[played <= LONGEST_MINUTES]
+        observed = self.calls["response"].to_numpy()[self.counts]
+        if min(len(played), len(observed)) < FEWEST_CALLS:
+            return Correction(played=(0,), observed=(0,))
+        ends = (np.append(0, np.quantile(own, _MATCHED)).round(3) for own in (played, observed))
+        return Correction(**dict(zip(("played", "observed"), map(tuple, ends))))
+
+    def chance_of_clean(self, passed_over: float, load: float) -> Floats:
+        """Return the chance that each call had no wait, and a trip that the fit knows."""
+        outcomes = self.outcomes(passed_over, load)
+        clean = outcomes.wait < 1e-3
+        if not self.evidence.knows_stations:
+            clean &= is_farther(outcomes.base, self._nearest) == 0
+        return clean.mean(axis=0)
+
+    @cached_property
+    def counts(self) -> Bools:
+        wanted = pl.col("chosen") & pl.col("counts") & pl.col("nearest").is_not_null()
+        return self.calls.select(wanted).to_series().to_numpy()
+
+    def _errors(self, load: float) -> tuple[Floats, float]:
+        """Return each call's squared error under this load, and the share of calls that wait."""
+        outcomes = self.outcomes(self.passed_over(load), load)
+        _, observed, group = self._setbacks
+        played = self._played_setbacks(outcomes)
+        error = _within(group, observed - played.mean(axis=0))
+        sizes = np.bincount(group)[group]
+        # The mean of a few runs is noisy, which would otherwise count against a heavy load.
+        noise = played.var(axis=0, ddof=1) / len(played) * (1 - 1 / sizes)
+        return error**2 - noise, float((outcomes.wait > 1e-3).mean())
+
+    def _played_setbacks(self, outcomes: Outcomes) -> Floats:
+        known, observed, _ = self._setbacks
+        base = outcomes.base[:, known]
+        nearest = self._nearest[known]
+        if self.evidence.knows_stations:
+            return is_farther(base, nearest)
+        curve = self.fitted.classes[0].trip.curve
+        farther = curve.at(base.clip(max=1e9)) - curve.at(nearest)
+        return (outcomes.wait[:, known] + farther).clip(max=observed.max())
+
+    @cached_property
+    def _setbacks(self) -> tuple[Bools, Floats, Ints]:
+        """Return the calls that tell, how much worse than usual each fared, and its like calls."""
+        by_station = self.evidence.knows_stations
+        known = (
+            self.counts & self.calls["came" if by_station else "nearest"].is_not_null().to_numpy()
+        )
+        calls = self.calls.filter(known)
+        nearest = self._nearest[known]
+        if by_station:
+            observed = is_farther(calls["came"].to_numpy(), nearest)
+        else:
+            usual = np.median(self.outcomes(0, 0).response[:, known], axis=0)
+            observed = calls["response"].to_numpy() - usual
+            observed = observed.clip(*np.quantile(observed, [0.02, 0.98]))
+        # Rush hours and far corners are slow for other reasons, so only like calls are compared.
+        third = np.searchsorted(np.quantile(nearest, [1 / 3, 2 / 3]), nearest)
+        quarter = calls["received"].dt.hour().to_numpy() // 6
+        group = (calls["nearest_site"].to_numpy() * 3 + third) * 4 + quarter
+        return known, observed, group
+
+    @cached_property
+    def _nearest(self) -> Floats:
+        return self.calls["nearest"].to_numpy()
+
+    @cached_property
+    def _trips(self) -> Trips:
+        return trips_of(self.fitted.classes)
+
+    @cached_property
+    def _streams(self) -> list[Stream]:
+        runs = int(np.clip(_CALLS_PLAYED // len(self.calls), 6, 40))
+        record = replace(self.evidence.record, calls=self.calls)
+        fitted = self.fitted
+        return list(
+            streams_of(record, fitted.classed_by, fitted.classes, self.evidence.roster, runs)
+        )
+
+
+def crossing(rising: Callable[[float], float], low: float, high: float, steps: int = 7) -> float:
+    """Return about where a rising function passes 0, or the nearer end. It may be noisy."""
+    for _ in range(steps):
+        middle = (low + high) / 2
+        low, high = (low, middle) if rising(middle) > 0 else (middle, high)
+    return (low + high) / 2
+
+
+def _within(group: Ints, values: Floats) -> Floats:
+    return values - np.bincount(group, values)[group] / np.bincount(group)[group]
+
+
+def _is_clear(gains: Floats) -> bool:
+    return bool(gains.sum() > _CLEARLY * gains.std() * np.sqrt(len(gains)))

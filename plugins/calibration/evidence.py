@@ -1,0 +1,132 @@
+"""What a period of the log can tell: each call's times, beside the trips that it could have had."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import count
+from desktop_app.model.area import Area
+from desktop_app.model.selection import kept_log, wishes_of
+from desktop_app.routing import kept_calls
+from plugins.calibration.options import Chosen
+from plugins.common.replay.record import Record, record_of
+from plugins.common.replay.rosters import Roster, todays_crews
+from solvers.arrays import Bools, Floats
+from solvers.watch import Watch
+
+FEWEST_CALLS = 30
+# A part counts as logged if this share of the calls have it.
+_MOST = 0.8
+_LONGEST_JOB = 1440
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`calls` adds to the record's: whether each `counts`, its `nearest` site's column and base,
+    and the base from the site that `came`. `bases` has a row per place and a column per site.
+    """
+
+    record: Record
+    calls: pl.DataFrame
+    roster: Roster
+    bases: Floats
+
+    @staticmethod
+    def of(
+        area: Area, options: Chosen, watch: Watch, longest: float = kept_calls.LONGEST_MINUTES
+    ) -> "Evidence":
+        record = record_of(area, options, options.where)
+        kept_calls.check_responses(record.calls)
+        roster = Roster.of(area, todays_crews(area, wishes_of(options.where).get("unit_type", ())))
+        came = record.calls["site"].fill_null(-1).to_numpy()
+        sites = np.union1d(roster.sites, came[np.append(area.sites.located, False)[came]])
+        every = record.places.bases(area, sites, watch)
+        bases = every[:, np.searchsorted(sites, roster.sites)]
+        place = record.calls["place"].to_numpy()
+        placed = record.calls["placed"].to_numpy()
+        column = np.searchsorted(sites, came).clip(max=len(sites) - 1)
+        calls = record.calls.with_columns(
+            counts=kept_calls.counts(longest=longest),
+            nearest_site=bases.argmin(axis=1)[place],
+            nearest=_known(bases.min(axis=1)[place], placed),
+            came=_known(every[place, column], placed & (sites[column] == came)),
+        )
+        return Evidence(record, calls, roster, bases)
+
+    @cached_property
+    def counted(self) -> pl.DataFrame:
+        return self.calls.filter("chosen", "counts")
+
+    @property
+    def knows_stations(self) -> bool:
+        return self.counted["came"].count() >= _MOST * self.counted["nearest"].count() > 0
+
+    @cached_property
+    def parts(self) -> tuple[str, ...]:
+        """The logged delays before the trip. What is not logged lies within the trip."""
+
+        def has(*columns: str) -> bool:
+            return len(self.counted.drop_nulls(list(columns))) >= _MOST * len(self.counted)
+
+        if has("handling", "turnout", "travel"):
+            return "handling", "turnout"
+        return ("handling",) if has("handling", "from_dispatch") else ()
+
+    @property
+    def trip(self) -> str:
+        return ("response", "from_dispatch", "travel")[len(self.parts)]
+
+    @cached_property
+    def jobs(self) -> pl.DataFrame:
+        """Each vehicle's `job` after arrival, and the minutes at which it was `sent` and `free`.
+
+        A vehicle that was called off has no arrival, so the usual time to arrive is taken away.
+        """
+        sent = pl.col("dispatch").fill_null(0)
+        arrival = pl.coalesce("arrival", "response")
+        arrival = arrival.fill_null(sent + (arrival - sent).median())
+        is_whole = ((pl.col("clear") - sent) / 60).is_between(0, _LONGEST_JOB, "right")
+        calls = self.calls.with_row_index("row").select("row", "call", "minute")
+        return self.record.vehicles.join(calls, on="call", maintain_order="left").select(
+            "row",
+            "minute",
+            type=pl.col("unit_type").fill_null(""),
+            job=pl.when(is_whole).then((pl.col("clear") - arrival).clip(0) / 60),
+            sent=pl.col("minute") + sent / 60,
+            free=pl.when(is_whole).then(pl.col("minute") + pl.col("clear") / 60),
+        )
+
+    @property
+    def knows_jobs(self) -> bool:
+        return self.jobs["job"].count() >= len(self.jobs) / 2
+
+    def check_size(self) -> None:
+        if (size := self.counted["nearest"].count()) < FEWEST_CALLS:
+            raise InputError(
+                f"The chosen days have {count(size, 'call')} with a response, a place and a route "
+                f"from a station, and a fit needs {FEWEST_CALLS}. Widen the days or the filters."
+            )
+
+
+def with_fleet_types(area: Area, where: tuple[str, ...]) -> tuple[str, ...]:
+    """Vehicles of a type that the fleet table lacks are not played, so they must not count."""
+    owned = {crew.type.casefold() for crew in area.fleet if crew.vehicles}
+    logged = kept_log(area).tables.vehicles["unit_type"].drop_nulls().unique().sort().to_list()
+    wanted = wishes_of(where).get("unit_type", logged)
+    if not (owned and logged) or "" in owned or all(own.casefold() in owned for own in wanted):
+        return where
+    shared = [own for own in wanted if own.casefold() in owned]
+    if not shared:
+        raise InputError(
+            f"No vehicle in the fleet table is of a type in the log ({', '.join(wanted)})."
+            " Under Fleet, write the types as the log does, or leave them blank."
+        )
+    quoted = ",".join(f'"{own}"' if "," in own else own for own in shared)
+    return (*(own for own in where if "unit_type" not in wishes_of([own])), f"unit_type={quoted}")
+
+
+def _known(bases: Floats, known: Bools) -> pl.Series:
+    return pl.Series(np.where(known & np.isfinite(bases), bases, np.nan)).fill_nan(None)

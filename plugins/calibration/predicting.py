@@ -1,0 +1,192 @@
+"""Predict how a plan would do, beside today's fleet on the same calls."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
+from desktop_app.base.words import count, number, percent
+from desktop_app.model.calibration import Calibration
+from desktop_app.model.study import StudyResult
+from desktop_app.sdk.study_api import Subject
+from plugins.calibration.assumptions import weak_link
+from plugins.calibration.options import PredictOptions, required_standard
+from plugins.calibration.plans import Plan, scenario_plan, typed_plan
+from plugins.calibration.validating import required_calibration
+from plugins.common.replay.demand import Demand
+from plugins.common.replay.forecasts import Fielded, Forecast, forecasts
+from plugins.common.replay.record import unit_types
+from plugins.common.replay.rosters import crews_for, knows_fleet, todays_crews, vehicles_by_site
+from plugins.common.replay.tallies import SHARES
+from plugins.common.runs import half_width
+from solvers.watch import Watch
+
+_HOURS_A_YEAR = 8766
+_FEWEST_COUNTED = 200
+
+
+def predict(subject: Subject, options: PredictOptions, watch: Watch) -> StudyResult:
+    calibration = required_calibration(subject.area)
+    standard = required_standard(subject.area, options.standard)
+    today = todays_crews(subject.area, unit_types(calibration))
+    now = vehicles_by_site(today)
+    plan = Plan("Today's fleet", subject.area, now)
+    if subject.plans:
+        plan = scenario_plan(subject.area, subject.plans[0], today)
+    if options.plan:
+        vehicles = typed_plan(plan.area, options.plan, plan.vehicles)
+        plan = Plan("This plan", plan.area, vehicles, plan.closed)
+    crews = crews_for(plan.vehicles, today)
+    if not crews:
+        raise InputError("The plan has no vehicles. Give at least one site one.")
+    demand = Demand.of(subject.area, calibration)
+    if not demand.from_calls and plan.area is not subject.area:
+        raise InputError("Centers on a ring can only be predicted while the calls are kept.")
+    if options.calls * demand.counted_share < _FEWEST_COUNTED:
+        raise InputError("Too few of the played calls would be of the chosen kind. Raise Calls.")
+    differs = vehicles_by_site(crews) != now or bool(plan.closed)
+    run = partial(
+        forecasts,
+        plan.area,
+        demand,
+        standard=standard,
+        calls=options.calls,
+        seed=options.seed,
+        watch=watch,
+    )
+    fleets = [Fielded(crews, plan.closed), Fielded(today)] if differs else [Fielded(today)]
+    forecast, *others = run(fleets, growth=options.growth)
+    if options.growth != 1 and not differs:
+        others = run(fleets, growth=1.0)
+    before = others[0] if others else None
+
+    a_year = _HOURS_A_YEAR * options.growth * demand.calls_per_hour * demand.counted_share
+    data: Json = {
+        "plan": plan.name,
+        "standard": standard,
+        "growth": options.growth,
+        "calls_a_year": a_year,
+        "predicted": forecast.figures(calibration.calls),
+        "today": before and before.figures(calibration.calls),
+        "change": before and _change(forecast, before),
+        "waited": forecast.waited / forecast.whole.calls[0],
+        "unreached": forecast.unreached / forecast.whole.calls[0],
+        "districts": _districts(demand, forecast, before, a_year),
+        "stations": _stations(plan, forecast),
+    }
+    warnings = _warnings(
+        plan, calibration, forecast, sum(now.values()), differs or options.growth != 1
+    )
+    data["keeps_up"] = not _shortfalls(calibration, forecast, sum(now.values()))
+    data["warnings"] = warnings
+    against = "Today's fleet" if differs else "Today's calls"
+    for_views = {
+        "against": against,
+        "today": now,
+        "curve": forecast.whole.quantiles(SHARES),
+        "curve_today": before and before.whole.quantiles(SHARES),
+        "zones": forecast.zones,
+        "new_sites": list(plan.area.sites.rows[len(subject.area.sites) :]),
+    }
+    message = " ".join(filter(None, [_finding(data, differs), plan.note, *warnings]))
+    return StudyResult(message=message, data=data, for_views=for_views)
+
+
+def _change(forecast: Forecast, before: Forecast) -> Json:
+    """The runs are paired, so the change is surer than either figure."""
+    now = forecast.whole.figures()
+    then = before.whole.figures()
+    change = {key: None if None in (now[key], then[key]) else now[key] - then[key] for key in now}
+    pairs = np.array(list(zip(forecast.shares, before.shares)))
+    half = half_width(pairs[:, 0] - pairs[:, 1])
+    share = now["within_standard"] - then["within_standard"]
+    return change | {"low": share - half, "high": share + half}
+
+
+def _districts(
+    demand: Demand, forecast: Forecast, before: Forecast | None, a_year: float
+) -> list[Json]:
+    calls = forecast.districts.calls
+    return [
+        {
+            "name": name,
+            "calls": a_year * calls[at] / forecast.whole.calls[0],
+            "predicted": forecast.districts.figures(at),
+            "today": before and before.districts.figures(at),
+        }
+        for at, name in enumerate(demand.places.districts)
+        if calls[at]
+    ]
+
+
+def _stations(plan: Plan, forecast: Forecast) -> list[Json]:
+    roster = forecast.roster
+    return [
+        {"site": plan.area.sites.ids[site], "vehicles": vehicles, "busy": busy}
+        for site, vehicles, busy in zip(roster.sites, roster.vehicles, forecast.busy())
+        if vehicles
+    ]
+
+
+def _finding(data: Json, differs: bool) -> str:
+    predicted = data["predicted"]
+    vehicles = count(sum(own["vehicles"] for own in data["stations"]), "vehicle")
+    grown = f", and {number(data['growth'])} times the calls" if data["growth"] != 1 else ""
+    text = (
+        f"Predicted with {vehicles} at {count(len(data['stations']), 'station')}{grown}: "
+        f"{percent(predicted['within_standard'])} of calls within {number(data['standard'])} min "
+        f"(95% interval {percent(predicted['low'])} to {percent(predicted['high'])})."
+    )
+    if predicted["mean_minutes"] is not None:
+        text += (
+            f" The mean is {number(predicted['mean_minutes'])} min, and nine in ten are reached "
+            f"within {number(predicted['p90_minutes'])} min."
+        )
+    if data["unreached"]:
+        text += f" No vehicle can reach {percent(data['unreached'])} of calls, which count as late."
+    if not (change := data["change"]):
+        return text
+    against = "today's fleet on the same calls" if differs else "today's calls"
+    points = [
+        f"{100 * change[key]:+.1f}".replace("-", "−") for key in ("within_standard", "low", "high")
+    ]
+    text += (
+        f" Against {against} ({percent(data['today']['within_standard'])}), that is {points[0]} "
+        f"points ({points[1]} to {points[2]})"
+    )
+    if not differs:
+        return f"{text}."
+    if change["low"] <= 0 <= change["high"]:
+        return f"{text}: no clear change."
+    calls = float(f"{abs(change['within_standard']) * data['calls_a_year']:.2g}")
+    more = "more" if change["within_standard"] > 0 else "fewer"
+    return f"{text}: about {number(calls, 1)} {more} calls in time a year."
+
+
+def _shortfalls(calibration: Calibration, forecast: Forecast, today: int) -> list[str]:
+    """One vehicle a station is only a stand-in for a fleet, and may well be too few."""
+    is_cut = calibration.knows_jobs and forecast.roster.vehicles.sum() < today
+    return [
+        f"These vehicles cannot keep up: the work needs at least {math.floor(work) + 1:,}"
+        f"{f' of type {name}' if name else ''} on duty. Waits would grow without end."
+        for name, work, on_duty in forecast.work()
+        if work >= on_duty and (calibration.knows_fleet or is_cut)
+    ]
+
+
+def _warnings(
+    plan: Plan, calibration: Calibration, forecast: Forecast, today: int, is_changed: bool
+) -> list[str]:
+    warnings = _shortfalls(calibration, forecast, today)
+    if is_changed and (weak := weak_link(calibration)):
+        warnings.append(weak)
+    if not calibration.knows_fleet and knows_fleet(plan.area):
+        warnings.append("The model was fitted before the vehicles were entered. Fit it again.")
+    elif is_changed and not calibration.knows_fleet:
+        warnings.append(
+            "Today's vehicles were not given, so the effect of more or fewer vehicles or calls is "
+            "understated. Enter them under Sites or Fleet, and fit again."
+        )
+    return warnings

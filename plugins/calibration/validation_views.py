@@ -1,0 +1,121 @@
+"""Predicted beside observed: in all, by district and by hour."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import FigureBase
+
+from desktop_app.base.values import Json
+from desktop_app.base.words import count, number
+from desktop_app.drawing.frame import Key, Targets, as_percent, chart_axes
+from desktop_app.sdk.view_api import Column, Table, View
+from plugins.calibration import charts
+from plugins.calibration.charts import FEWEST, Series
+
+_SIDES = {"observed": "Observed", "predicted": "Predicted", "naive": "As the fitted period"}
+
+
+def views_of(data: Json, curves: Json) -> list[View]:
+    districts = [own for own in data["districts"] if own["calls"] >= FEWEST]
+    hours = [own for own in data["hours"] if own["calls"] >= FEWEST]
+    if data["calls"] < FEWEST:
+        return []
+    views = [View("The test", lambda figure, _: _draw_curves(figure, data, curves))]
+    if districts:
+        views.append(View("Districts", lambda figure, _: _draw_districts(figure, data, districts)))
+    if len(hours) > 1:
+        views.append(View("Hours", lambda figure, _: _draw_hours(figure, data, hours)))
+    views.append(View("Errors", table=lambda _: _errors(data)))
+    for word, groups in (("district", districts), ("hour", hours)):
+        if groups:
+            views.append(View(f"By {word}", table=partial(_by_group, word, groups)))
+    return views
+
+
+def _draw_curves(figure: FigureBase, data: Json, curves: Json) -> None:
+    styles = charts.observed_line(), charts.modelled_line(), charts.earlier_line()
+    series = [
+        Series(label, curves[side], style) for (side, label), style in zip(_SIDES.items(), styles)
+    ]
+    heading = f"Predicted and observed, on {count(data['calls'], 'call')} that the fit never saw"
+    charts.draw_curves(figure, heading, series, data["standard"])
+
+
+def _draw_districts(figure: FigureBase, data: Json, districts: list[Json]) -> None:
+    districts = sorted(districts, key=lambda own: -own["observed"]["mean_minutes"])
+    names = [own["name"] for own in districts]
+    series = _series(districts, "mean_minutes")
+    error = number(data["district_error"]["predicted"])
+    heading = f"The districts' mean responses are predicted to {error} min, on average"
+    axes = charts.draw_rows(figure, heading, "Mean response (min)", names, series)
+
+    def describe(at: int) -> str:
+        lines = [f"{own.label}: {number(own.values[at] or np.nan)} min" for own in series]
+        return "\n".join([f"{names[at]}, {count(districts[at]['calls'], 'call')}", *lines])
+
+    points = np.column_stack([np.array(series[0].values, dtype=float), np.arange(len(names))])
+    Targets(axes, "district", names, points, describe)
+
+
+def _draw_hours(figure: FigureBase, data: Json, hours: list[Json]) -> None:
+    series = _series(hours, "within_standard")
+    heading = f"Calls reached within {number(data['standard'])} min, by the hour of the day"
+    keys = [Key(own.label, own.style) for own in series]
+    axes = chart_axes(figure, heading, "Hour of the day", "Share in time", keys)
+    middles = [int(own["name"]) + 0.5 for own in hours]
+    for own in reversed(series):
+        axes.plot(middles, np.array(own.values, dtype=float), **own.style)
+    axes.set(xlim=(0, 24), ylim=(0, 1.02), xticks=range(0, 25, 3))
+    as_percent(axes.yaxis)
+
+
+def _series(groups: list[Json], key: str) -> list[Series]:
+    styles = charts.observed_dot(), charts.modelled_dot(), charts.earlier_dot()
+    return [
+        Series(label, [own[side][key] for own in groups], style)
+        for (side, label), style in zip(_SIDES.items(), styles)
+    ]
+
+
+def _errors(data: Json) -> Table:
+    rows: list[tuple[object, ...]] = []
+
+    def add(label: str, values: list[float | None], scale: int = 1) -> None:
+        observed, predicted, naive = (
+            None if own is None else round(scale * own, 2 if scale == 1 else 1) for own in values
+        )
+        error = None if observed is None or predicted is None else round(predicted - observed, 2)
+        rows.append((label, observed, predicted, error, naive))
+
+    add(
+        f"Within {number(data['standard'])} min (%)",
+        [data[side]["within_standard"] for side in _SIDES],
+        100,
+    )
+    add("Mean (min)", [data[side]["mean_minutes"] for side in _SIDES])
+    add("90th percentile (min)", [data[side]["p90_minutes"] for side in _SIDES])
+    if farther := data["farther_station"]:
+        add("A farther station came (%)", [*(own["share"] for own in farther.values()), None], 100)
+        add("What that cost (min)", [*(own["minutes"] for own in farther.values()), None])
+    for key, label in (("district_error", "a district's mean"), ("call_error", "one call, median")):
+        if misses := data[key]:
+            add(f"Miss of {label} (min)", [None, misses["predicted"], misses["naive"]])
+    titles = "Figure", "Observed", "Predicted", "Error", _SIDES["naive"]
+    note = "Predicted figures are modelled from each call's time, place and class alone."
+    return Table([Column(title, list(values)) for title, values in zip(titles, zip(*rows))], note)
+
+
+def _by_group(word: str, groups: list[Json], _: object) -> Table:
+    columns = [
+        Column(word.capitalize(), [own["name"] for own in groups]),
+        Column("Calls", [own["calls"] for own in groups]),
+    ]
+    for key, title, unit in (("within_standard", "In time", "%"), ("mean_minutes", "Mean", "min")):
+        for side, label in (
+            ("observed", "observed"),
+            ("predicted", "predicted"),
+            ("naive", "before"),
+        ):
+            columns.append(Column(f"{title}, {label}", [own[side][key] for own in groups], unit))
+    note = f'"Before" is the fitted period. Each {word} shown has {FEWEST} calls or more.'
+    return Table(columns, note)

@@ -1,0 +1,44 @@
+"""Where calls come from, and how far each such place is from the sites."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from desktop_app.base.memo import Memo
+from desktop_app.base.values import digest_of_numbers
+from desktop_app.engine.conditions import with_closures
+from desktop_app.model.area import Area
+from desktop_app.routing.bases import point_bases, zone_bases
+from desktop_app.sdk.parameters import Conditions
+from solvers.arrays import Floats, Ints
+from solvers.dispatch.system import Geography
+from solvers.watch import Watch
+
+_routed: Memo[Floats] = Memo(3)
+
+
+@dataclass(frozen=True)
+class CallPlaces:
+    """Each has a `zone` and an index into `districts`, or -1. Without `points`, it is the zone."""
+
+    zone: Ints
+    district: Ints
+    districts: Sequence[str]
+    points: Floats | None = None
+
+    def bases(self, area: Area, sites: Ints, watch: Watch, closed: Sequence[str] = ()) -> Floats:
+        """Return a row per place, and a column for each of these sites."""
+        points = self.points
+        if points is None:
+            closed_off = with_closures(area, Conditions(closed=tuple(closed)), "sites")
+            return zone_bases(closed_off, sites)[self.zone]
+        if not (area.by_road and area.roads):
+            return point_bases(area, points, sites, watch)
+        ends = digest_of_numbers(points, area.sites.xy[sites])
+        key = ends, area.roads.digest, area.unit, tuple(closed)
+        return _routed.recall(key, lambda: point_bases(area, points, sites, watch, closed))
+
+    def geography(self, bases: Floats, sites: Ints, factors: dict[str, float]) -> Geography:
+        by_district = np.array([*(factors.get(name, 1.0) for name in self.districts), 1.0])
+        return Geography.of(bases, by_district[self.district], sites)
