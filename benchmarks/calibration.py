@@ -91,7 +91,7 @@ def _engine_speed() -> None:
     vehicles = np.full(30, 2)
     titles = "calls an hour", "calls that wait", "million calls a second", "SimPy", "same waits"
     table("The engine: 30 stations, 60 vehicles, one core", *titles)
-    for rate in (20, 40, 50):
+    for rate in (20, 40, 56):
         run = partial(play, geography, Trips.as_given(), Fleet.alike(vehicles))
         few = _stream(rate, 30_000)
         own_waits = run(few).wait

@@ -69,6 +69,8 @@ def take_all(window: MainWindow, scratch: Path) -> None:
     studies.add("performance")
     workspace.study_panel.edited.emit("standard", 10)
     shoot(window, "today.png")
+    studies.add("calibrate")
+    shoot(window, "calibration.png")
     contents = report.Contents(["Move two stations"])
     report.save_report(window.session.project, contents, scratch / "report.pdf")
     pages = [

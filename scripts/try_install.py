@@ -44,6 +44,7 @@ def try_out(program: Path, folder: Path) -> None:
         if {result["status"] for result in results} != {"optimal"}:
             sys.exit(f"{project.name} was not solved to a proof.")
         run("report", project.name, "--scenario", results[0]["name"], "-o", f"{project.stem}.pdf")
+    run("calibrate", "synthetic-city.json", "--set", "test=yes", "--last-day", "2026-03-11")
     files = {
         "zones": "zones.geojson",
         "sites": "stations.csv",

@@ -73,6 +73,7 @@ def test_every_condition_and_option_of_a_study_is_in_the_manual():
         PAGES["docs/models.md"]
         + PAGES["docs/studies.md"]
         + PAGES["docs/today.md"]
+        + PAGES["docs/calibration.md"]
         + PAGES["docs/models/simulation.md"]
     )
     models = [Conditions, *(study_kind_named(kind).options for kind in sp.study_kinds())]

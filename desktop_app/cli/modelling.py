@@ -29,7 +29,7 @@ def calibrate(
     """Fit a model of the service to its kept calls. With --save, later commands use it."""
     options = flags.given(first_day=first_day, last_day=last_day, weekdays=weekdays, hours=hours)
     asked = _Asked(project, settings, as_json, path, paper, save)
-    asked.run("calibrate", options | flags.given(where=where), ("errors", "fitted", "assumed"))
+    asked.run("calibrate", options | flags.given(where=where), ("errors", "fitted"))
     if not save:
         print("The fit is not kept. Add --save to use it.", file=sys.stderr)
 

@@ -143,7 +143,8 @@ class Whole(_Fitted):
 class Calibration(_Fitted):
     """`base` says what trips were measured by, and `week` has the calls of each hour.
 
-    `bursts` is the variance of a passing factor on those rates. `load` scales the time that a
+    `districts` and `by_hour` stretch the trips to a district, and at an hour of the day.
+    `bursts` is the variance of a passing factor on the rates. `load` scales the time that a
     vehicle is busy, for what the log or the fleet does not show.
     """
 
@@ -158,6 +159,7 @@ class Calibration(_Fitted):
     classed_by: ClassedBy
     classes: tuple[CallClass, ...] = Field(min_length=1)
     districts: dict[str, Positive]
+    by_hour: tuple[Positive, ...] = Field(min_length=24, max_length=24)
     week: tuple[Positive, ...] = Field(min_length=168, max_length=168)
     bursts: Share
     passed_over: Share

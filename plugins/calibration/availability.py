@@ -186,10 +186,7 @@ class Replay:
     def _streams(self) -> list[Stream]:
         runs = int(np.clip(_CALLS_PLAYED // len(self.calls), 6, 40))
         record = replace(self.evidence.record, calls=self.calls)
-        fitted = self.fitted
-        return list(
-            streams_of(record, fitted.classed_by, fitted.classes, self.evidence.roster, runs)
-        )
+        return list(streams_of(record, self.fitted, self.evidence.roster, runs))
 
 
 def crossing(rising: Callable[[float], float], low: float, high: float, steps: int = 7) -> float:

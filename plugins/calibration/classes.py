@@ -20,6 +20,8 @@ USUAL_JOB = 45.0
 _FEWEST_FOR_A_CLASS = 50
 _MOST_CLASSES = 8
 _MOST_VEHICLES = 20
+# With so many calls, so many hours of the day share a factor on their trips.
+_SPANS = ((5000, 1), (600, 4), (0, 24))
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Classes:
     classed_by: ClassedBy
     classes: tuple[CallClass, ...]
     districts: dict[str, float]
+    by_hour: tuple[float, ...]
 
 
 def fit_classes(evidence: Evidence, options: FitOptions, clean: Bools) -> Classes:
@@ -40,9 +43,12 @@ def fit_classes(evidence: Evidence, options: FitOptions, clean: Bools) -> Classe
     usable = calls.filter("counts", clean).drop_nulls(["base", "trip", *evidence.parts])
     if usable["chosen"].sum() < FEWEST_CALLS:
         usable = calls.filter("counts").drop_nulls(["base", "trip", *evidence.parts])
-    districts = _districts(usable.filter("chosen"))
-    factor = pl.col("district").replace_strict(districts, default=1.0, return_dtype=pl.Float64)
-    usable = usable.with_columns(pl.col("trip") / factor.fill_null(1.0))
+    size = usable["chosen"].sum() if evidence.record.has_hours else 0
+    span = next(hours for fewest, hours in _SPANS if size >= fewest)
+    usable = usable.with_columns(span=(pl.col("received").dt.hour() // span).cast(pl.String))
+    usable, districts = _levelled(usable, "district")
+    usable, spans = _levelled(usable, "span")
+    by_hour = tuple(spans.get(str(hour // span), 1.0) for hour in range(24))
     ranks = _ranks(calls, classed_by, options.priorities)
     needs = _needs(evidence)
     classes = []
@@ -65,7 +71,7 @@ def fit_classes(evidence: Evidence, options: FitOptions, clean: Bools) -> Classe
                     **_times(timed, evidence.parts),
                 )
             )
-    return Classes(classed_by, tuple(classes), districts)
+    return Classes(classed_by, tuple(classes), districts, by_hour)
 
 
 def fit_trip(base: Floats, minutes: Floats) -> Trip:
@@ -78,8 +84,11 @@ def fit_trip(base: Floats, minutes: Floats) -> Trip:
     )
 
 
-def fit_districts(names: pl.Series, base: Floats, minutes: Floats, group: Ints) -> dict[str, float]:
-    """Each `group` has its own curve. Curves and factors are fitted in turn, since they overlap."""
+def fit_factors(names: pl.Series, base: Floats, minutes: Floats, group: Ints) -> dict[str, float]:
+    """Return how much longer the trips of each district, or each hour, are.
+
+    Each `group` has its own curve. Curves and factors are fitted in turn, since they overlap.
+    """
     districts = names.drop_nulls().unique().sort().to_list()
     if len(districts) < 2:
         return {}
@@ -119,14 +128,16 @@ def _enough(*choices: pl.DataFrame) -> pl.DataFrame:
     return next((own for own in choices if len(own) >= _FEWEST_FOR_A_CLASS), choices[-1])
 
 
-def _districts(calls: pl.DataFrame) -> dict[str, float]:
+def _levelled(usable: pl.DataFrame, column: str) -> tuple[pl.DataFrame, dict[str, float]]:
+    """Return the calls with their trips divided by a factor for each value, and the factors."""
+    calls = usable.filter("chosen")
     groups = {name: at for at, name in enumerate(_large(calls))}
     group = calls["name"].replace_strict(groups, default=-1, return_dtype=pl.Int64).to_numpy()
     if (group < 0).sum() < _FEWEST_FOR_A_CLASS:
         group = np.maximum(group, 0)
-    return fit_districts(
-        calls["district"], calls["base"].to_numpy(), calls["trip"].to_numpy(), group
-    )
+    factors = fit_factors(calls[column], calls["base"].to_numpy(), calls["trip"].to_numpy(), group)
+    factor = pl.col(column).replace_strict(factors, default=1.0, return_dtype=pl.Float64)
+    return usable.with_columns(pl.col("trip") / factor.fill_null(1.0)), factors
 
 
 def _ranks(calls: pl.DataFrame, classed_by: str | None, given: Sequence[str]) -> dict[str, int]:

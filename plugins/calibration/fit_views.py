@@ -28,7 +28,6 @@ def views_of(studied: Fitted) -> list[View]:
         (View("Who came", draw_came), found["came"]),
         (View("The week", draw_week), found["week"]),
         (View("Fitted", table=classes), True),
-        (View("Assumed", table=assumed), True),
         (View("District factors", table=districts, working=True), data["districts"]),
     ]
     views = [*(test or ()), *(view for view, applies in offered if applies)]
@@ -41,15 +40,15 @@ def draw_trips(figure: FigureBase, studied: Fitted) -> None:
     trips = studied.result.for_views["trips"]
     band: Style = {"facecolor": look.fair, "alpha": 0.35, "linewidth": 0}
     keys = [
-        Key("Observed: median, 10% to 90%", charts.observed_dot()),
-        Key("Fitted", charts.modelled_line()),
+        Key("Observed", charts.observed_dot()),
+        Key("Fitted median", charts.modelled_line()),
         Key("10% to 90%", band, patch=True),
     ]
     calibration = studied.result.for_views["calibration"]
     origin = "the station that came" if calibration["knows_stations"] else "the nearest station"
+    title = f"{data['base']}, from {origin}"
     for part, trip in zip(panels(figure, len(trips), 1.4), trips):
-        heading = f"{trip['name']}: {data['trip'].lower()} from {origin}"
-        axes = chart_axes(part, heading, data["base"], "Minutes", keys, left=40)
+        axes = chart_axes(part, trip["name"], title, f"{data['trip']} (min)", keys, left=44)
         base, low, median, high = np.transpose(trip["fitted"])
         axes.fill_between(base, low, high, **band)
         axes.plot(base, median, **charts.modelled_line())
@@ -91,7 +90,7 @@ def draw_week(figure: FigureBase, studied: Fitted) -> None:
     dot: Style = charts.observed_dot() | {"markersize": 3}
     line: Style = charts.modelled_line() | {"linestyle": "-", "linewidth": 1.6}
     keys = [Key("Observed", dot), Key("Fitted", line)]
-    heading = "Calls through the week, with those that only keep vehicles busy"
+    heading = "Calls through the week, of every kind that keeps these vehicles busy"
     axes = chart_axes(figure, heading, "", "Calls an hour", keys)
     hours = np.arange(168) + 0.5
     axes.plot(hours, np.array(found["week"], dtype=float), **dot)
@@ -126,10 +125,6 @@ def classes(studied: Fitted) -> Table:
         f"pace × b minutes, where b is in {data['base']}."
     )
     return Table(columns, note)
-
-
-def assumed(studied: Fitted) -> Table:
-    return Table([Column("What the fit assumed", studied.result.data["assumed"])])
 
 
 def districts(studied: Fitted) -> Table:

@@ -14,7 +14,7 @@ from plugins.calibration.availability import Replay
 from plugins.calibration.classes import (
     Classes,
     fit_classes,
-    fit_districts,
+    fit_factors,
     fit_trip,
     rounded_spread,
 )
@@ -67,6 +67,7 @@ def fit(area: Area, options: FitOptions, watch: Watch) -> Fit:
         classed_by=replay.fitted.classed_by,
         classes=replay.fitted.classes,
         districts=replay.fitted.districts,
+        by_hour=replay.fitted.by_hour,
         week=tuple(week),
         bursts=bursts,
         passed_over=passed_over,
@@ -145,7 +146,7 @@ def _whole(evidence: Evidence) -> Whole:
     calls = evidence.counted.drop_nulls("nearest")
     base = calls["nearest"].to_numpy()
     minutes = calls["response"].to_numpy()
-    districts = fit_districts(calls["district"], base, minutes, np.zeros(len(calls), np.intp))
+    districts = fit_factors(calls["district"], base, minutes, np.zeros(len(calls), np.intp))
     factor = calls["district"].replace_strict(districts, default=1.0, return_dtype=pl.Float64)
     trip = fit_trip(base, minutes / factor.fill_null(1.0).to_numpy())
     return Whole(

@@ -149,8 +149,10 @@ def _finding(data: Json, differs: bool) -> str:
     if not (change := data["change"]):
         return text
     against = "today's fleet on the same calls" if differs else "today's calls"
+    places = 1 if change["high"] - change["low"] > 0.002 else 2
     points = [
-        f"{100 * change[key]:+.1f}".replace("-", "−") for key in ("within_standard", "low", "high")
+        f"{100 * change[key]:+.{places}f}".replace("-", "−")
+        for key in ("within_standard", "low", "high")
     ]
     text += (
         f" Against {against} ({percent(data['today']['within_standard'])}), that is {points[0]} "

@@ -14,7 +14,6 @@ from desktop_app.model.study import StudyResult
 from desktop_app.sdk.plugin_api import Reads, Section
 from desktop_app.sdk.study_api import Preset, Studied, StudyKind, Subject
 from plugins.calibration import fit_views, prediction_views, summary, validating, validation_views
-from plugins.calibration.assumptions import weak_link
 from plugins.calibration.fitting import fit
 from plugins.calibration.options import (
     Chosen,
@@ -55,7 +54,7 @@ def _fit(subject: Subject, options: FitOptions, executor: Executor, watch: Watch
         lines.insert(0, validating.verdict(test))
     elif options.test:
         lines.append("It is not tested, since the log has no later days. Set an earlier Last day.")
-    lines.append(weak_link(calibration))
+    lines += calibration.assumed
     for_views["calibration"] = calibration.model_dump(mode="json")
     return StudyResult(message="\n".join(filter(None, lines)), data=data, for_views=for_views)
 

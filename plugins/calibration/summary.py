@@ -27,7 +27,7 @@ _RANKS = 4
 def fit_data(area: Area, fit: Fit) -> Json:
     calibration = fit.calibration
     keys = ("name", "first_day", "last_day", "where", "calls", "classed_by", "districts")
-    more = ("passed_over", "load", "bursts", "assumed")
+    more = ("by_hour", "passed_over", "load", "bursts", "assumed")
     return {key: getattr(calibration, key) for key in (*keys, *more)} | {
         "base": base_words(area),
         "trip": _TRIP_WORDS[fit.evidence.trip],

@@ -192,7 +192,7 @@ def _replayed(
     runs = int(np.clip(_CALLS_PLAYED // len(record.calls), 5, 200))
 
     def each_run() -> Iterator[Played]:
-        streams = streams_of(record, calibration.classed_by, calibration.classes, roster, runs)
+        streams = streams_of(record, calibration, roster, runs)
         for run, stream in enumerate(streams, 1):
             watch.step(f"Playing the calls: run {run} of {runs}")
             yield play(

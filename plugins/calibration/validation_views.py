@@ -45,7 +45,7 @@ def _draw_districts(figure: FigureBase, data: Json, districts: list[Json]) -> No
     districts = sorted(districts, key=lambda own: -own["observed"]["mean_minutes"])
     names = [own["name"] for own in districts]
     series = _series(districts, "mean_minutes")
-    error = number(data["district_error"]["predicted"])
+    error = f"{data['district_error']['predicted']:.2f}"
     heading = f"The districts' mean responses are predicted to {error} min, on average"
     axes = charts.draw_rows(figure, heading, "Mean response (min)", names, series)
 
@@ -65,7 +65,9 @@ def _draw_hours(figure: FigureBase, data: Json, hours: list[Json]) -> None:
     middles = [int(own["name"]) + 0.5 for own in hours]
     for own in reversed(series):
         axes.plot(middles, np.array(own.values, dtype=float), **own.style)
-    axes.set(xlim=(0, 24), ylim=(0, 1.02), xticks=range(0, 25, 3))
+    axes.set(xlim=(0, 24), xticks=range(0, 25, 3))
+    low, high = axes.get_ylim()
+    axes.set_ylim(max(low - 0.1, 0), min(high + 0.1, 1.01))
     as_percent(axes.yaxis)
 
 

@@ -40,6 +40,8 @@ def test_todays_stations_on_fitted_times_give_the_observed_figures(fitted):
 def test_every_model_is_solved_on_fitted_times(city):
     standards = {"standard": 14, "urgent": 14, "ordinary": 40}
     for scenario in city.scenarios:
+        if scenario.plugin == "batch-fleet":
+            scenario = scenario.with_parameters({"keep_stations": True})
         longer = {key: value for key, value in standards.items() if key in scenario.parameters}
         solved = sp.solve(city, scenario.with_parameters(FITTED | longer))
         base = sp.solve(city, scenario.with_parameters(longer))

@@ -69,7 +69,7 @@ class Demand:
         minute = arrival_times(week, settling + calls, rng, self.calibration.bursts)
         pattern = drawn_by_hour(self.hour, self.weight, (minute // 60 % 24).astype(np.intp), rng)
         call_class = self.call_class[pattern]
-        stream = stream_of(classes, roster, minute, self.place[pattern], call_class, rng)
+        stream = stream_of(self.calibration, roster, minute, self.place[pattern], call_class, rng)
         counted = np.array([own.counted for own in classes])[call_class]
         counted[:settling] = False
         order = stream.source

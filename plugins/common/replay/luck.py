@@ -1,10 +1,11 @@
 """Draw all that befalls each call under a fitted model, before any vehicle is sent."""
 
 from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
-from desktop_app.model.calibration import OTHERS, CallClass
+from desktop_app.model.calibration import OTHERS, CallClass, ClassedBy
 from plugins.common.replay.rosters import Roster
 from solvers.arrays import Floats, Ints
 from solvers.dispatch.system import Requests, Stream, Trips
@@ -14,6 +15,19 @@ from solvers.fitting.trips import knots_to
 _LEVELS = 400
 
 
+class Fitted(Protocol):
+    """A calibration, or as much of one as has been fitted so far."""
+
+    @property
+    def classed_by(self) -> ClassedBy: ...
+
+    @property
+    def classes(self) -> Sequence[CallClass]: ...
+
+    @property
+    def by_hour(self) -> Sequence[float]: ...
+
+
 def trips_of(classes: Sequence[CallClass]) -> Trips:
     knots = knots_to(max(own.trip.reach for own in classes))
     minutes = np.array([own.trip.table(knots, middles(_LEVELS)) for own in classes], order="C")
@@ -21,7 +35,7 @@ def trips_of(classes: Sequence[CallClass]) -> Trips:
 
 
 def stream_of(
-    classes: Sequence[CallClass],
+    fitted: Fitted,
     roster: Roster,
     minute: Floats,
     place: Ints,
@@ -29,6 +43,7 @@ def stream_of(
     rng: np.random.Generator,
 ) -> Stream:
     """Each call gives only its time, place and class. Its vehicles share one luck on the road."""
+    classes = fitted.classes
     patterns = [_wanted(need.vehicles) for own in classes for need in own.needs]
     first_pattern = np.cumsum([0, *(len(own.needs) for own in classes)])
     handling, turnout, chance = np.zeros((3, len(minute)))
@@ -60,7 +75,7 @@ def stream_of(
         rank=np.array([own.rank for own in classes], dtype=np.intp)[call_class[call]],
         call_class=call_class[call],
         level=(chance[call] * _LEVELS).astype(np.intp).clip(max=_LEVELS - 1),
-        stretch=np.ones(len(call)),
+        stretch=np.array(fitted.by_hour)[(minute // 60 % 24).astype(np.intp)[call]],
         rest=turnout[call] + _jobs(classes, types, call_class[call], wanted, rng),
         dice=rng.integers(2**62, size=len(minute))[call],
     )

@@ -1,12 +1,11 @@
 """Play recorded calls again and again, each time with fresh luck."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from desktop_app.model.calibration import CallClass
-from plugins.common.replay.luck import stream_of
+from plugins.common.replay.luck import Fitted, stream_of
 from plugins.common.replay.record import Record, class_of
 from plugins.common.replay.rosters import Roster
 from solvers.arrays import Floats, Ints
@@ -36,15 +35,13 @@ class Outcomes:
         return Outcomes(*np.stack(found, axis=1))
 
 
-def streams_of(
-    record: Record, classed_by: str | None, classes: Sequence[CallClass], roster: Roster, runs: int
-) -> Iterator[Stream]:
+def streams_of(record: Record, fitted: Fitted, roster: Roster, runs: int) -> Iterator[Stream]:
     """The seed is fixed, and nothing is read of how a call went."""
     rng = np.random.default_rng(0)
     place: Ints = record.calls["place"].to_numpy()
-    call_class = class_of(record.calls, classed_by, classes)
+    call_class = class_of(record.calls, fitted.classed_by, fitted.classes)
     for _ in range(runs):
-        yield stream_of(classes, roster, record.minutes(rng), place, call_class, rng)
+        yield stream_of(fitted, roster, record.minutes(rng), place, call_class, rng)
 
 
 def is_farther(base: Floats, nearest: Floats) -> Floats:
