@@ -17,6 +17,7 @@ NAMES = (
     "roads",
     "today",
     "calibration",
+    "deployment",
 )
 
 if __name__ == "__main__":

@@ -83,7 +83,7 @@ def _check_edits(project: Project, solved: Scenario, shown: Shown) -> None:
     """No what-if that keeps the rules may beat a plan that was called optimal."""
     plugin = plugin_named(solved.plugin)
     targets = [Target("site", site) for site in shown.area.sites.ids[:20]] + [Target("center", "0")]
-    sign = -1 if plugin.maximises else 1
+    sign = -1 if plugin.wants_more(shown.parameters) else 1
     best = shown.result.objective or 0
     for edit in (edit for target in targets for edit in plugin.edits(shown, target)):
         result = scored(project.area, with_edit(solved, edit)).result

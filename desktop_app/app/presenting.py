@@ -12,7 +12,7 @@ from desktop_app.base.errors import InputError, NoPlan
 from desktop_app.base.values import Json
 from desktop_app.engine import studies
 from desktop_app.engine.case import Case
-from desktop_app.engine.scoring import is_current, shown_plan
+from desktop_app.engine.scoring import is_current, score_plan, score_today, shown_plan
 from desktop_app.engine.stamps import stamp_fits
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import proof_of
@@ -68,6 +68,23 @@ def present(work: Work, part: Part) -> Presented:
         work.route()
         return Presented(sheets=[grid_sheet(GRIDS[part.name](work.area))])
     return Presented(sheets=area_sheets(work.area))
+
+
+def glance(work: Work, part: Part) -> Presented | None:
+    """Return a rough score of a plan that was just edited, if its model can give one."""
+    if part.kind != "scenario":
+        return None
+    scenario = work.project.scenario(part.name)
+    result = scenario.result
+    if result is None or result.status != "scored" or result.inputs or result.is_today:
+        return None
+    with suppress(InputError):
+        case = Case.of(work.area, scenario, work.job)
+        if case.plugin.glance:
+            rough = replace(case, plugin=replace(case.plugin, evaluate=case.plugin.glance))
+            shown = replace(score_plan(rough, result.stations), today=score_today(rough))
+            return Presented(sheets=plan_sheets(scenario, shown), shown=shown)
+    return None
 
 
 def area_sheets(area: Area) -> list[Sheet]:

@@ -15,6 +15,7 @@ from desktop_app.app.session import Session
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.engine import scoring, studies
+from desktop_app.engine.case import Case
 from desktop_app.engine.conditions import settled
 from desktop_app.engine.job import Job
 from desktop_app.engine.solving import is_better, solve_scenario
@@ -23,7 +24,7 @@ from desktop_app.model.calibration import Calibration
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Result, Scenario
 from desktop_app.model.study import Study, StudyResult
-from desktop_app.sdk.plugin_api import Shown
+from desktop_app.sdk.plugin_api import Edit, Shown
 from desktop_app.sdk.registry import plugin_named
 from desktop_app.sdk.study_api import Studied, StudyKind
 
@@ -68,8 +69,8 @@ class Work:
         job = replace(self.job, show=lambda text: self.job.show(f"{name}: {text}"))
         result = solve_scenario(self.area, before, job)
         old = before.result
-        maximises = plugin_named(before.plugin).maximises
-        if old and is_better(old, result, maximises):
+        case = Case.unrouted(self.area, before)
+        if old and is_better(old, result, case.plugin.wants_more(case.parameters)):
             still_good = old.status == "scored" or scoring.is_current(self.area, before, job)
             if still_good:
                 return self.score(name)
@@ -89,6 +90,18 @@ class Work:
         """Return a scenario's plan, solving if it must. Raise NoPlan if there is none."""
         scenario = self.solved(name)
         return studies.required_plan(self.area, scenario, self.job).shown
+
+    def scoring_plan_of(self, name: str, other: str) -> Scenario:
+        """Return a new scenario like this one that holds the other's plan, yet to be scored."""
+        scenario = self.project.scenario(name)
+        if (
+            plugin_named(scenario.plugin).needs
+            != plugin_named(self.project.scenario(other).plugin).needs
+        ):
+            raise InputError(f'"{other}" and "{name}" do not both choose sites, or both rings.')
+        edit = Edit("", self.plan(other).stations)
+        name = self.project.free_name(f"{other}, scored as {name}")
+        return replace(scoring.with_edit(scenario, edit), name=name)
 
     def run(
         self,

@@ -19,6 +19,9 @@ def solve(
     as_json: flags.AsJson = False,
     save: flags.Save = False,
     today: flags.Today = False,
+    plan_of: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Score this scenario's plan; do not solve.")
+    ] = None,
 ) -> None:
     """Solve every scenario, or one."""
     from desktop_app.cli.running import Run
@@ -28,7 +31,12 @@ def solve(
     with Run(project, time_limit) as run:
         names = run.choose(scenario, plugin, settings)
         run.check(names)
-        solved = [run.today(name) if today else run.work.solve(name) for name in names]
+        if plan_of and (today or not (scenario or plugin)):
+            raise InputError("With --plan-of, give --scenario or --plugin, and not --today.")
+        if plan_of:
+            solved = [run.plan_of(names[0], plan_of)]
+        else:
+            solved = [run.today(name) if today else run.work.solve(name) for name in names]
         # The answers come first, so that a save that is refused does not lose them.
         if as_json:
             print(json.dumps({"scenarios": [result_json(one) for one in solved]}))

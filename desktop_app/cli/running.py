@@ -108,6 +108,11 @@ class Run(AbstractContextManager["Run"]):
         self.session.change_scenario("", scenario)
         return self.work.score(scenario.name)
 
+    def plan_of(self, name: str, other: str) -> Scenario:
+        scenario = self.work.scoring_plan_of(name, other)
+        self.session.change_scenario("", scenario)
+        return self.work.score(scenario.name)
+
     def skip(self, message: str) -> None:
         print(message, file=sys.stderr)
         self._skipped = True

@@ -1,7 +1,7 @@
 """Lay out a view: its heading, its axes and its legend, with margins fixed in points."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -55,6 +55,8 @@ class Targets(Artist):
         self.xy = xy
         self.describe = describe
         self.at = at
+        # The points that can be dragged on to another.
+        self.movable: Collection[int] = ()
         self._finder = finder
         self._to_data = axes.transData.inverted
         axes.add_artist(self)

@@ -10,7 +10,14 @@ import numpy as np
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json, digest_of
 from desktop_app.base.words import count, listing
-from desktop_app.engine.conditions import FITTED, check_conditions, settled, under, with_closures
+from desktop_app.engine.conditions import (
+    FITTED,
+    check_conditions,
+    for_dispatch,
+    settled,
+    under,
+    with_closures,
+)
 from desktop_app.engine.fitted import calibration_for, chances_in_time
 from desktop_app.engine.job import Job
 from desktop_app.engine.reads import digest_read, only_read
@@ -72,6 +79,8 @@ class Case:
     @cached_property
     def area(self) -> Area:
         """The area as the plugin sees it."""
+        if self.plugin.dispatches:
+            return for_dispatch(self.base, self.conditions)
         return under(self.base, self.conditions, self.plugin.needs)
 
     @cached_property
@@ -124,7 +133,8 @@ class Case:
         if self.calibration:
             conditions["calibration"] = self.calibration.digest
             reads = reads and reads | FITTED
-        area = digest_read(self.base, reads)
+        # Of the calibrations, only the one in use counts.
+        area = digest_read(replace(self.base, calibrations=()), reads)
         return digest_of(self.plugin_name, self.changed_parameters, conditions, area)
 
     @property
@@ -148,8 +158,9 @@ class Case:
         return "; ".join(parts)
 
     def todays_stations(self) -> list[Station]:
-        # Fitted times change the positions along a ring.
-        area = self.area if self.calibration and self.plugin.needs == "rings" else self.base
+        # Fitted times change the positions along a ring, and the vehicles that are played.
+        is_changed = self.plugin.dispatches or (self.calibration and self.plugin.needs == "rings")
+        area = self.area if is_changed else self.base
         with blamed_on(self.plugin_name):
             return self.plugin.today(area, self.parameters)
 

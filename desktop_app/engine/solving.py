@@ -27,7 +27,7 @@ def solve_scenario(area: Area, scenario: Scenario, job: Job | None = None) -> Re
     case = Case.of(area, scenario, job)
     if scenario.is_today:
         return todays_result(case)
-    progress = Progress(case.plugin.maximises)
+    progress = Progress(case.plugin.wants_more(case.parameters))
 
     def listen(kind: str, news: object) -> None:
         progress.take(kind, news)
@@ -94,10 +94,10 @@ def is_better(old: Result, new: Result, maximises: bool) -> bool:
 
 def _verified(case: Case, solution: Solution, evaluation: Evaluation, noise: float) -> float:
     value = evaluation.objective
-    claimed = solution.objective
+    claimed = None if case.plugin.dispatches else solution.objective
     bound = solution.bound
     faults = list(evaluation.faults)
-    maximises = case.plugin.maximises
+    maximises = case.plugin.wants_more(case.parameters)
     if value is None or not math.isfinite(value):
         faults.append("It has no value.")
     elif claimed is not None and not _agrees(value, claimed, solution.status, maximises, noise):

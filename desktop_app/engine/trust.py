@@ -5,6 +5,8 @@ from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration, Tested
 from desktop_app.sdk.plugin_api import Shown
 
+_FEWEST_ZONES_A_STATION = 12
+
 
 def trust_in(area: Area, calibration: Calibration | None) -> str:
     """`calibration` is the one that the result used, if any."""
@@ -22,17 +24,31 @@ def trust_in(area: Area, calibration: Calibration | None) -> str:
 
 def trust_of(shown: Shown) -> str:
     """The calibration may have been tested since the plan was solved."""
-    is_fitted = shown.conditions.travel == "fitted"
-    return trust_in(shown.area, shown.area.calibration if is_fitted else None)
+    if shown.conditions.travel == "fitted":
+        return trust_in(shown.area, shown.area.calibration) + _coarseness(shown)
+    said = shown.result.details.get("calibration")
+    return str(said) if said and not shown.area.calibration else trust_in(shown.area, None)
 
 
 def fitted_words(calibration: Calibration) -> str:
     which = f" with {'; '.join(calibration.where)}" if calibration.where else ""
     calls = count(calibration.calls, "call")
     fitted = f"Times are calibrated: fitted to {calls}{which} {calibration.period}."
-    if calibration.tested is None:
-        return f"{fitted} The fit is not yet validated on other calls."
-    return f"{fitted} {_error_words(calibration.tested)}"
+    tested = calibration.tested
+    test = _error_words(tested) if tested else "The fit is not yet validated on other calls."
+    return " ".join([fitted, test, *calibration.doubts])
+
+
+def _coarseness(shown: Shown) -> str:
+    """A model that plays calls takes them from their own places."""
+    stations = max(len(shown.stations), int(shown.area.sites.existing.sum()), 1)
+    zones = len(shown.area.zones) / stations
+    if shown.service.unit or zones >= _FEWEST_ZONES_A_STATION:
+        return ""
+    return (
+        f" With only {number(zones, 1)} zones a station, these figures misjudge what a change "
+        "does. Use finer zones, and check the plan with Predict."
+    )
 
 
 def _error_words(tested: Tested) -> str:

@@ -111,6 +111,11 @@ class Correction(_Fitted):
     def applied(self, response: Floats) -> Floats:
         return response + np.interp(response, self.played, np.subtract(self.observed, self.played))
 
+    def undone(self, response: Floats) -> Floats:
+        return response + np.interp(
+            response, self.observed, np.subtract(self.played, self.observed)
+        )
+
 
 class Figures(_Fitted):
     within_standard: Share
@@ -170,7 +175,10 @@ class Calibration(_Fitted):
     correction: Correction
     whole: Whole
     responses: Spread
+    # A digest of the vehicles that it was fitted with.
+    fleet: str
     assumed: tuple[str, ...]
+    doubts: tuple[str, ...] = ()
     tested: Tested | None = None
 
     @model_validator(mode="after")

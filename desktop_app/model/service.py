@@ -74,6 +74,10 @@ class Service:
     demand: Floats
     standard: Floats
     chance: Floats | None = None
+    # How far chance may have moved each simulated `time`.
+    doubt: Floats | float = 0.0
+    # That of the times, if it is not the area's.
+    unit: str = ""
 
     @staticmethod
     def of(

@@ -48,8 +48,14 @@ def on_one_basis(
     with_today: bool = True,
     own_closures: bool = False,
 ) -> Comparison:
-    """The first plan that chooses among sites and has a standard sets the basis."""
+    """The first plan that chooses among sites and has a standard sets the basis.
+
+    If a model that plays calls is among them, it sets the basis, and plays them all.
+    """
     lead = min(plans, key=lambda plan: (_on_rings(plan.shown), not plan.shown.service.has_standard))
+    players = [plan for plan, own in zip(plans, scenarios) if plugin_named(own.plugin).dispatches]
+    is_played = bool(players) and not any(_on_rings(plan.shown) for plan in plans)
+    lead = players[0] if is_played else lead
     readings = _readings(lead.shown)
     closed = [] if own_closures else _closed_in_all(plans)
     shared = set(map(folded, closed))
@@ -57,7 +63,8 @@ def on_one_basis(
     entries = list(zip(plans, cases))
     if with_today:
         entries = _with_today_first(entries, [_case(area, s, readings, closed) for s in scenarios])
-    scorer = _Scorer(lead.shown, cases)
+    player = next(case for plan, case in zip(plans, cases) if plan is lead) if is_played else None
+    scorer = _Scorer(lead.shown, cases, player)
     compared = [NamedPlan(plan.name, scorer.score(plan.shown, case)) for plan, case in entries]
     differences = {plan.name: _differences(plan.shown, lead.shown) for plan in plans}
     sentences = []
@@ -67,7 +74,9 @@ def on_one_basis(
             f'"{lead.name}": {_described(lead.shown, list(differing))}.'
         )
     rescored = {name for name, words in differences.items() if words}
-    for plan, case in zip(plans, cases):
+    if player and len(plans) > 1:
+        sentences.append(f'Every plan is played on the same calls, as in "{lead.name}".')
+    for plan, case in () if player else zip(plans, cases):
         if names := scorer.overruled(_along_rings_of(case.area, plan.shown), case):
             judge = next(own for own, other in zip(plans, cases) if other is scorer.judge(case))
             sentences.append(
@@ -88,8 +97,9 @@ def on_one_basis(
 
 
 class _Scorer:
-    def __init__(self, lead: Shown, cases: Sequence[Case]) -> None:
+    def __init__(self, lead: Shown, cases: Sequence[Case], player: Case | None) -> None:
         self._lead = lead
+        self._player = player
         self._turnout = _readings(lead)["turnout"]
         self._demand = lead.area.demand(lead.parameters.demand)
         # A model's own figures rest on its parameters, so its first scenario scores all its plans.
@@ -98,6 +108,8 @@ class _Scorer:
             self._judges.setdefault(case.plugin_name, case)
 
     def score(self, shown: Shown, case: Case) -> Shown:
+        if self._player:
+            return self._played(shown, replace(self._player, conditions=case.conditions))
         shown = _along_rings_of(case.area, shown)
         evaluation = evaluate_plan(case, shown.stations)
         measures = self._own_measures(shown, case)
@@ -106,6 +118,16 @@ class _Scorer:
         service = self._service(case, shown.stations, evaluation.service)
         evaluation = replace(evaluation, service=service, measures=measures)
         return Shown(case.area, case.parameters, shown.result, evaluation, None, case.conditions)
+
+    @staticmethod
+    def _played(shown: Shown, case: Case) -> Shown:
+        result = shown.result
+        if result.is_today:
+            result = result.model_copy(
+                update={"stations": case.todays_stations() or shown.stations}
+            )
+        evaluation = evaluate_plan(case, result.stations)
+        return Shown(case.area, case.parameters, result, evaluation, None, case.conditions)
 
     def judge(self, case: Case) -> Case:
         return self._judges[case.plugin_name]

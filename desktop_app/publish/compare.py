@@ -58,7 +58,7 @@ def district_table(plans: Sequence[NamedPlan]) -> Table:
     columns = [Column("District", names)]
     if plans[0].shown.service.has_standard:
         columns += columns_of("demand_within", "within standard", "%")
-    return Table([*columns, *columns_of("mean", "mean", area.unit)])
+    return Table([*columns, *columns_of("mean", "mean", plans[0].shown.unit)])
 
 
 def stations_table(plans: Sequence[NamedPlan]) -> Table:
@@ -84,8 +84,9 @@ def stations_table(plans: Sequence[NamedPlan]) -> Table:
 
 def gains_and_losses(before: Service, after: Service) -> tuple[Bools, Bools]:
     """Return the zones that are nearer to their station, and those that are further."""
-    nearer = np.isfinite(after.time) & ~within(before.time, after.time)
-    return nearer, np.isfinite(before.time) & ~within(after.time, before.time)
+    doubt = np.hypot(before.doubt, after.doubt)
+    nearer = np.isfinite(after.time) & ~within(before.time, after.time + doubt)
+    return nearer, np.isfinite(before.time) & ~within(after.time, before.time + doubt)
 
 
 def difference(before: NamedPlan, after: NamedPlan) -> str:
@@ -104,6 +105,7 @@ def difference(before: NamedPlan, after: NamedPlan) -> str:
     was = _measures(before.shown)
     now = _measures(after.shown)
     headline = [measure.key for measure in after.shown.evaluation.measures[:1]]
+    headline += now.keys() & {"calls_within"}
     for key in dict.fromkeys([*headline, "demand_within", "mean"]):
         if key != "vehicles" and key in was and now[key].differs_from(was[key]):
             parts.append(f"{now[key].label}: from {was[key].text} to {now[key].text}.")
@@ -121,7 +123,7 @@ def difference(before: NamedPlan, after: NamedPlan) -> str:
 def zone_text(shown: Shown, zone: int) -> str:
     """Return what a zone tells when it is pointed at."""
     service = shown.service
-    unit = shown.area.unit
+    unit = shown.unit
     share = percent(service.demand[zone] / max(service.demand.sum(), 1e-300))
     lines = [f"Zone {shown.area.zones.labels[zone]}, with {share} of demand"]
     pairs = (

@@ -6,6 +6,7 @@ from typing import Literal
 
 from desktop_app.base.errors import InputError
 from desktop_app.drawing.basemap import has_map
+from desktop_app.engine.trust import trust_of
 from desktop_app.model.study import StudyResult
 from desktop_app.publish import compare, comparison
 from desktop_app.publish.basis import Comparison, on_one_basis
@@ -53,7 +54,7 @@ def comparison_of(subject: Subject, options: CompareOptions) -> Comparison:
 def findings(found: Comparison) -> str:
     first, *others = found.plans
     lines = [f"{other.name}: {compare.difference(first, other)}" for other in others]
-    return "\n".join([found.basis, *lines]).strip()
+    return "\n".join([found.basis, *lines, trust_of(found.plans[-1].shown)]).strip()
 
 
 def views_of(found: Comparison) -> list[View]:

@@ -48,7 +48,7 @@ def _station_points(shown: Shown) -> Floats:
 def draw_reach(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
     """Draw the share of demand reached against time, a curve per plan."""
     services = [plan.shown.service for plan in plans]
-    unit = plans[0].shown.area.unit
+    unit = plans[0].shown.unit
     styles: list[Style] = [
         {"color": theme().of_series(at), "linestyle": _DASHES[at % 4], "linewidth": 2}
         for at in range(len(plans))
@@ -60,7 +60,9 @@ def draw_reach(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
         keys.append(Key("Standard", rule))
     word = "Time" if unit == "min" else "Distance"
     heading = f"How much of the demand is reached, by {word.lower()}"
-    axes = chart_axes(figure, heading, f"{word} from the station ({unit})", "Demand reached", keys)
+    is_whole = plans[0].shown.conditions.travel == "fitted" or services[0].unit
+    title = "Response" if is_whole else f"{word} from the station"
+    axes = chart_axes(figure, heading, f"{title} ({unit})", "Demand reached", keys)
     for (name, _), service, style in zip(plans, services, styles):
         times, shares = service.reached()
         shown = np.flatnonzero(np.isfinite(times))
@@ -109,7 +111,9 @@ def draw_gains(figure: FigureBase, before: NamedPlan, after: NamedPlan) -> None:
     heading = f"Who gains and who loses, from {short(before.name)} to {short(after.name)}"
 
     def describe(zone: int) -> str:
-        return f"{zone_text(after.shown, zone)}\nBefore: {number(old.time[zone])} {area.unit}"
+        return (
+            f"{zone_text(after.shown, zone)}\nBefore: {number(old.time[zone])} {after.shown.unit}"
+        )
 
     if not has_map(area):
         _draw_gains_chart(figure, heading, before, after, describe)
@@ -151,7 +155,9 @@ def _draw_gains_chart(
     ends = [np.column_stack([shown.service.time, rows]) for _, shown in (before, after)]
     styles = marker("o", theme().muted, 8, hollow=True), marker("D", theme().good, 6)
     keys = [Key(short(name), style) for (name, _), style in zip((before, after), styles)]
-    axes = row_axes(figure, heading, f"From the station ({area.unit})", area.zones.labels, keys)
+    axes = row_axes(
+        figure, heading, f"From the station ({after.shown.unit})", area.zones.labels, keys
+    )
     axes.plot(*segments(*ends), color=theme().road)
     for points, style in zip(ends, styles):
         axes.plot(*points.T, **style)

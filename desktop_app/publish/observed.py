@@ -26,6 +26,9 @@ def observed_today(shown: Shown) -> str:
     if not shown.result.is_today:
         return ""
     standard = _standard_of(shown)
+    if shown.conditions.travel == "fitted" and area.calibration:
+        changes = {"where": area.calibration.where, "clock": "response"}
+        standard = standard.model_copy(update=changes)
     totals = area.call_totals(shown.parameters.demand)
     minutes = np.zeros(0)
     if log := area.call_log:
@@ -52,7 +55,11 @@ def observed_today(shown: Shown) -> str:
 def _standard_of(shown: Shown) -> Standard:
     """Return the project's standard if the scenario has its minutes, else a plain one."""
     limits = shown.service.standards if shown.service.has_standard else ()
-    minutes = limits[0] * (shown.area.minutes_per_unit() or 0) if len(limits) == 1 else 0
+    minutes = (
+        limits[0] * (1 if shown.unit == "min" else shown.area.minutes_per_unit() or 0)
+        if len(limits) == 1
+        else 0
+    )
     own = main_standard(shown.area.standards)
     if own and own.minutes == minutes:
         return own

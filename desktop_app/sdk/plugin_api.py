@@ -81,6 +81,11 @@ class Shown(Generic[P]):
         return self.result.stations
 
     @property
+    def unit(self) -> str:
+        """That of the service's times."""
+        return self.service.unit or self.area.unit
+
+    @property
     def measures(self) -> list[Measure]:
         return [*self.evaluation.measures, *self.service.measures(self.area.unit)]
 
@@ -96,7 +101,10 @@ class Section:
 
 @dataclass(frozen=True)
 class Target:
-    """What the user pointed at. For a ring, `at` is the position and `dragged` a center's id."""
+    """What the user pointed at. For a ring, `at` is the position.
+
+    `dragged` is the id of a center or a site that was dropped here.
+    """
 
     kind: str
     id: str
@@ -189,3 +197,13 @@ class Plugin(Generic[P]):
     formulate: Callable[[Area, P], pulp.LpProblem] | None = None
     # Beyond the ids, the chosen demand and the travel that it needs. None means everything.
     reads: Reads | Callable[[P], Reads] | None = None
+    # For a model whose objective depends on its parameters. It overrides `maximises`.
+    maximises_for: Callable[[P], bool] | None = None
+    # It plays calls itself, so its solver's figures are not those of `evaluate`. On fitted times
+    # it gets the base travel with `area.calibration`, and on base times no calibration.
+    dispatches: bool = False
+    # A rough `evaluate`, which the window shows while it waits for that.
+    glance: Callable[[Area, P, list[Station]], Evaluation] | None = None
+
+    def wants_more(self, parameters: P) -> bool:
+        return self.maximises_for(parameters) if self.maximises_for else self.maximises

@@ -1,7 +1,5 @@
 """Say what a fit took from the log, and what it had to assume."""
 
-import numpy as np
-
 from desktop_app.base.words import count, listing, number, percent
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import OTHERS, Calibration
@@ -9,9 +7,6 @@ from desktop_app.routing.bases import base_words, takes_points
 from plugins.calibration.classes import USUAL_JOB
 from plugins.calibration.evidence import Evidence
 from plugins.calibration.options import FitOptions
-
-# A trip that grows by less than this over the distances seen hardly depends on the stations.
-_LEAST_GROWTH = 0.25
 
 
 def assumptions(
@@ -26,20 +21,8 @@ def assumptions(
         _queue(calibration, options),
         "" if calibration.districts else "No districts are known, so trips are alike everywhere.",
         "" if evidence.record.has_hours else "The log has no times of day, so calls come evenly.",
-        weak_link(calibration),
     ]
     return [line for line in lines if line]
-
-
-def weak_link(calibration: Calibration) -> str:
-    curve = calibration.whole.trip.curve
-    near, far = curve.at(np.array([0, curve.reach]))
-    if far > (1 + _LEAST_GROWTH) * near:
-        return ""
-    return (
-        "Responses hardly depend on how far the nearest station is, as when vehicles wait in the "
-        "street. Do not trust this model to say what moving a station would do."
-    )
 
 
 def _parts(evidence: Evidence) -> str:

@@ -33,6 +33,9 @@ class Evidence:
     calls: pl.DataFrame
     roster: Roster
     bases: Floats
+    # The vehicles' column that says where they came from, and the site of each of its values.
+    origin: str
+    sites: dict[str, int]
 
     @staticmethod
     def of(
@@ -54,7 +57,10 @@ class Evidence:
             nearest=_known(bases.min(axis=1)[place], placed),
             came=_known(every[place, column], placed & (sites[column] == came)),
         )
-        return Evidence(record, calls, roster, bases)
+        log = kept_log(area)
+        index = area.sites.index
+        matched = {name: index[site] for name, site in log.stations.items() if site in index}
+        return Evidence(record, calls, roster, bases, log.origin, matched)
 
     @cached_property
     def counted(self) -> pl.DataFrame:
@@ -93,6 +99,9 @@ class Evidence:
         return self.record.vehicles.join(calls, on="call", maintain_order="left").select(
             "row",
             "minute",
+            site=pl.col(self.origin).replace_strict(
+                self.sites, default=None, return_dtype=pl.Int64
+            ),
             type=pl.col("unit_type").fill_null(""),
             job=pl.when(is_whole).then((pl.col("clear") - arrival).clip(0) / 60),
             sent=pl.col("minute") + sent / 60,

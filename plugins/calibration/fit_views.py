@@ -9,9 +9,10 @@ from desktop_app.drawing.frame import Key, Style, as_percent, chart_axes, panels
 from desktop_app.drawing.theme import theme
 from desktop_app.sdk.study_api import Studied
 from desktop_app.sdk.view_api import Column, Table, View
-from plugins.calibration import charts, validation_views
-from plugins.calibration.charts import Series
+from plugins.calibration import validation_views
 from plugins.calibration.options import FitOptions
+from plugins.common import beside
+from plugins.common.beside import Series
 
 Fitted = Studied[FitOptions]
 _RANKS = ("The nearest", "The second", "The third", "A farther one")
@@ -40,8 +41,8 @@ def draw_trips(figure: FigureBase, studied: Fitted) -> None:
     trips = studied.result.for_views["trips"]
     band: Style = {"facecolor": look.fair, "alpha": 0.35, "linewidth": 0}
     keys = [
-        Key("Observed", charts.observed_dot()),
-        Key("Fitted median", charts.modelled_line()),
+        Key("Observed", beside.observed_dot()),
+        Key("Fitted median", beside.modelled_line()),
         Key("10% to 90%", band, patch=True),
     ]
     calibration = studied.result.for_views["calibration"]
@@ -51,10 +52,10 @@ def draw_trips(figure: FigureBase, studied: Fitted) -> None:
         axes = chart_axes(part, trip["name"], title, f"{data['trip']} (min)", keys, left=44)
         base, low, median, high = np.transpose(trip["fitted"])
         axes.fill_between(base, low, high, **band)
-        axes.plot(base, median, **charts.modelled_line())
+        axes.plot(base, median, **beside.modelled_line())
         base, low, median, high = np.transpose(trip["observed"])
         axes.vlines(base, low, high, color=look.ink, linewidth=0.8)
-        axes.plot(base, median, **charts.observed_dot())
+        axes.plot(base, median, **beside.observed_dot())
         axes.set_xlim(left=0)
         axes.set_ylim(bottom=0)
 
@@ -62,11 +63,11 @@ def draw_trips(figure: FigureBase, studied: Fitted) -> None:
 def draw_responses(figure: FigureBase, studied: Fitted) -> None:
     curves = studied.result.for_views["responses"]
     series = [
-        Series("Observed", curves["observed"], charts.observed_line()),
-        Series("The fitted parts together", curves["fitted"], charts.modelled_line()),
+        Series("Observed", curves["observed"], beside.observed_line()),
+        Series("The fitted parts together", curves["fitted"], beside.modelled_line()),
     ]
     heading = "The fitted period played again. Predictions are corrected for the gap"
-    charts.draw_curves(figure, heading, series, studied.options.standard)
+    beside.draw_curves(figure, heading, series, studied.options.standard)
 
 
 def draw_came(figure: FigureBase, studied: Fitted) -> None:
@@ -87,8 +88,8 @@ def draw_came(figure: FigureBase, studied: Fitted) -> None:
 
 def draw_week(figure: FigureBase, studied: Fitted) -> None:
     found = studied.result.for_views
-    dot: Style = charts.observed_dot() | {"markersize": 3}
-    line: Style = charts.modelled_line() | {"linestyle": "-", "linewidth": 1.6}
+    dot: Style = beside.observed_dot() | {"markersize": 3}
+    line: Style = beside.modelled_line() | {"linestyle": "-", "linewidth": 1.6}
     keys = [Key("Observed", dot), Key("Fitted", line)]
     heading = "Calls through the week, of every kind that keeps these vehicles busy"
     axes = chart_axes(figure, heading, "", "Calls an hour", keys)
@@ -109,7 +110,7 @@ def classes(studied: Fitted) -> Table:
         Column(
             "Class", [own["name"] + ("" if own["counted"] else " (not chosen)") for own in rows]
         ),
-        Column("Calls", [own["calls"] for own in rows]),
+        Column("Calls played", [own["calls"] for own in rows]),
     ]
     for part in ("handling", "turnout", "job"):
         if rows[0][part]:
@@ -122,7 +123,7 @@ def classes(studied: Fitted) -> Table:
     columns.append(Column("Vehicles a call", [own["vehicles"] for own in rows]))
     note = (
         f"Fitted. Times are means. {data['trip']} has a median of about fixed + root × √b + "
-        f"pace × b minutes, where b is in {data['base']}."
+        f"pace × b minutes, where b is the trip in {data['base']}."
     )
     return Table(columns, note)
 

@@ -7,6 +7,7 @@ import polars as pl
 
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration, Whole
+from desktop_app.model.selection import wishes_of
 from desktop_app.routing.bases import base_of
 from plugins.calibration import logged_jobs
 from plugins.calibration.assumptions import assumptions
@@ -18,10 +19,11 @@ from plugins.calibration.classes import (
     fit_trip,
     rounded_spread,
 )
+from plugins.calibration.doubts import fleet_doubts, replay_doubts
 from plugins.calibration.evidence import Evidence, with_fleet_types
 from plugins.calibration.options import FitOptions
 from plugins.common.replay.record import MONDAY, Record
-from plugins.common.replay.rosters import knows_fleet
+from plugins.common.replay.rosters import fleet_digest, knows_fleet, todays_crews
 from solvers.arrays import Bools, Floats
 from solvers.dispatch.system import Geography
 from solvers.fitting.rates import burstiness, week_rates
@@ -46,7 +48,9 @@ def fit(area: Area, options: FitOptions, watch: Watch) -> Fit:
     evidence = Evidence.of(area, options, watch)
     evidence.check_size()
     has_fleet = knows_fleet(area)
+    doubts = []
     if has_fleet and evidence.knows_jobs:
+        doubts = fleet_doubts(area, evidence)
         replay, load = _with_logged_jobs(evidence, options, watch)
     else:
         replay, load = _from_responses(evidence, options, has_fleet, watch)
@@ -78,10 +82,12 @@ def fit(area: Area, options: FitOptions, watch: Watch) -> Fit:
         correction=replay.correction(passed_over, load),
         whole=_whole(evidence),
         responses=rounded_spread(evidence.counted["response"].to_numpy()),
+        fleet=fleet_digest(todays_crews(area, wishes_of(options.where).get("unit_type", ()))),
         assumed=(),
     )
     assumed = assumptions(area, calibration, evidence, options)
-    return Fit(calibration.changed(assumed=assumed), evidence, replay)
+    doubts += replay_doubts(calibration, replay)
+    return Fit(calibration.changed(assumed=assumed, doubts=doubts), evidence, replay)
 
 
 def _with_logged_jobs(

@@ -5,6 +5,7 @@ import polars as pl
 
 from plugins.calibration.availability import crossing
 from plugins.calibration.evidence import Evidence
+from plugins.common.replay.rosters import suiting
 from solvers.arrays import Bools, Floats, Ints
 from solvers.dispatch.playing import Played, play
 from solvers.dispatch.system import WEEK_HOURS, Geography, Requests, Stream, Trips
@@ -101,5 +102,5 @@ def _played(
 
 def _suits(evidence: Evidence) -> Ints:
     types = evidence.jobs["type"]
-    suits = {own: evidence.roster.suits(own) for own in types.unique()}
+    suits = {own: suiting(evidence.roster.types, own) for own in types.unique()}
     return types.replace_strict(suits, return_dtype=pl.Int64).to_numpy()

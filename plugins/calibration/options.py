@@ -60,7 +60,7 @@ class PredictOptions(Options):
         (),
         "Vehicles",
         "SITE=N for each site that has vehicles. With +N or -N alone, the rest stay as they are.",
-        blank="as they are",
+        blank="such as Mill=+1, Heath=-1",
     )
     growth: float = parameter(
         1.0, "Growth", "Calls grow by this factor, such as 1.2.", unit="× calls", ge=0.01, le=100

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import cycle, islice
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from desktop_app.model.scenario import free_name
 from desktop_app.model.selection import site_ids
 from desktop_app.routing.bases import takes_points
 from desktop_app.sdk.study_api import NamedPlan
-from plugins.common.replay.rosters import vehicles_by_site
+from plugins.common.replay.rosters import crews_in, shared_out, vehicles_by_site
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,8 @@ class Plan:
     vehicles: dict[str, int]
     closed: Sequence[str] = ()
     note: str = ""
+    # Where the plan has its own types and shifts.
+    crews: Sequence[Crew] = ()
 
 
 def typed_plan(area: Area, entries: Sequence[str], start: dict[str, int]) -> dict[str, int]:
@@ -78,14 +79,10 @@ def scenario_plan(area: Area, named: NamedPlan, today: Sequence[Crew]) -> Plan:
         return Plan(named.name, area, vehicles_by_site(today), shown.conditions.closed)
     if all("vehicles" in station for station in stations):
         vehicles = {site: int(station["vehicles"]) for site, station in zip(sites, stations)}
-        return Plan(named.name, area, vehicles, shown.conditions.closed)
-    now = vehicles_by_site(today)
-    vehicles = {site: now.get(site, 1) for site in sites}
-    busiest = np.argsort(-shown.service.per_station(shown.service.demand), kind="stable")
-    new = [sites[at] for at in busiest if sites[at] not in now]
-    spare = sum(now.values()) - sum(vehicles.values())
-    for site in islice(cycle(new), max(spare, 0)):
-        vehicles[site] += 1
+        crews = crews_in([own | {"site": site} for site, own in zip(sites, stations)], today)
+        return Plan(named.name, area, vehicles, shown.conditions.closed, crews=crews)
+    load = shown.service.per_station(shown.service.demand)
+    vehicles = shared_out(sites, load, vehicles_by_site(today))
     note = (
         "The plan names no vehicles, so stations that stay keep theirs, and new ones share those "
         "of the stations that close, with at least one each."

@@ -1,6 +1,7 @@
 """Predict how a plan would do, beside today's fleet on the same calls."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -8,17 +9,24 @@ import numpy as np
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.base.words import count, number, percent
+from desktop_app.engine.trust import fitted_words
 from desktop_app.model.calibration import Calibration
+from desktop_app.model.fleet import Crew
 from desktop_app.model.study import StudyResult
 from desktop_app.sdk.study_api import Subject
-from plugins.calibration.assumptions import weak_link
 from plugins.calibration.options import PredictOptions, required_standard
 from plugins.calibration.plans import Plan, scenario_plan, typed_plan
 from plugins.calibration.validating import required_calibration
 from plugins.common.replay.demand import Demand
 from plugins.common.replay.forecasts import Fielded, Forecast, forecasts
-from plugins.common.replay.record import unit_types
-from plugins.common.replay.rosters import crews_for, knows_fleet, todays_crews, vehicles_by_site
+from plugins.common.replay.rosters import (
+    crews_for,
+    fleet_digest,
+    tallied,
+    todays_crews,
+    unit_types,
+    vehicles_by_site,
+)
 from plugins.common.replay.tallies import SHARES
 from plugins.common.runs import half_width
 from solvers.watch import Watch
@@ -37,8 +45,8 @@ def predict(subject: Subject, options: PredictOptions, watch: Watch) -> StudyRes
         plan = scenario_plan(subject.area, subject.plans[0], today)
     if options.plan:
         vehicles = typed_plan(plan.area, options.plan, plan.vehicles)
-        plan = Plan("This plan", plan.area, vehicles, plan.closed)
-    crews = crews_for(plan.vehicles, today)
+        plan = Plan("This plan", plan.area, vehicles, plan.closed, crews=plan.crews)
+    crews = crews_for(plan.vehicles, plan.crews or today)
     if not crews:
         raise InputError("The plan has no vehicles. Give at least one site one.")
     demand = Demand.of(subject.area, calibration)
@@ -46,7 +54,7 @@ def predict(subject: Subject, options: PredictOptions, watch: Watch) -> StudyRes
         raise InputError("Centers on a ring can only be predicted while the calls are kept.")
     if options.calls * demand.counted_share < _FEWEST_COUNTED:
         raise InputError("Too few of the played calls would be of the chosen kind. Raise Calls.")
-    differs = vehicles_by_site(crews) != now or bool(plan.closed)
+    differs = tallied(crews) != tallied(today) or bool(plan.closed)
     run = partial(
         forecasts,
         plan.area,
@@ -76,10 +84,9 @@ def predict(subject: Subject, options: PredictOptions, watch: Watch) -> StudyRes
         "districts": _districts(demand, forecast, before, a_year),
         "stations": _stations(plan, forecast),
     }
-    warnings = _warnings(
-        plan, calibration, forecast, sum(now.values()), differs or options.growth != 1
-    )
-    data["keeps_up"] = not _shortfalls(calibration, forecast, sum(now.values()))
+    shortfalls = _shortfalls(calibration, forecast, sum(now.values()))
+    warnings = shortfalls + _warnings(demand, today, differs or options.growth != 1)
+    data["keeps_up"] = not shortfalls
     data["warnings"] = warnings
     against = "Today's fleet" if differs else "Today's calls"
     for_views = {
@@ -90,7 +97,8 @@ def predict(subject: Subject, options: PredictOptions, watch: Watch) -> StudyRes
         "zones": forecast.zones,
         "new_sites": list(plan.area.sites.rows[len(subject.area.sites) :]),
     }
-    message = " ".join(filter(None, [_finding(data, differs), plan.note, *warnings]))
+    notes = " ".join([plan.note, *warnings]).strip()
+    message = "\n".join(filter(None, [_finding(data, differs), notes, fitted_words(calibration)]))
     return StudyResult(message=message, data=data, for_views=for_views)
 
 
@@ -139,7 +147,7 @@ def _finding(data: Json, differs: bool) -> str:
         f"{percent(predicted['within_standard'])} of calls within {number(data['standard'])} min "
         f"(95% interval {percent(predicted['low'])} to {percent(predicted['high'])})."
     )
-    if predicted["mean_minutes"] is not None:
+    if predicted["mean_minutes"] is not None and data["keeps_up"]:
         text += (
             f" The mean is {number(predicted['mean_minutes'])} min, and nine in ten are reached "
             f"within {number(predicted['p90_minutes'])} min."
@@ -169,26 +177,31 @@ def _finding(data: Json, differs: bool) -> str:
 
 def _shortfalls(calibration: Calibration, forecast: Forecast, today: int) -> list[str]:
     """One vehicle a station is only a stand-in for a fleet, and may well be too few."""
-    is_cut = calibration.knows_jobs and forecast.roster.vehicles.sum() < today
+    is_cut = forecast.roster.vehicles.sum() < today
     return [
         f"These vehicles cannot keep up: the work needs at least {math.floor(work) + 1:,}"
-        f"{f' of type {name}' if name else ''} on duty. Waits would grow without end."
+        f"{f' of type {name}' if name else ''} on duty through the week, and the plan has "
+        f"{number(on_duty, 1)} on average. Waits would grow without end."
         for name, work, on_duty in forecast.work()
         if work >= on_duty and (calibration.knows_fleet or is_cut)
     ]
 
 
-def _warnings(
-    plan: Plan, calibration: Calibration, forecast: Forecast, today: int, is_changed: bool
-) -> list[str]:
-    warnings = _shortfalls(calibration, forecast, today)
-    if is_changed and (weak := weak_link(calibration)):
-        warnings.append(weak)
-    if not calibration.knows_fleet and knows_fleet(plan.area):
-        warnings.append("The model was fitted before the vehicles were entered. Fit it again.")
+def _warnings(demand: Demand, today: Sequence[Crew], is_changed: bool) -> list[str]:
+    calibration = demand.calibration
+    warnings = []
+    if calibration.fleet != fleet_digest(today):
+        warnings.append("Today's vehicles are not those that the model was fitted with.")
+        if not calibration.knows_fleet:
+            warnings.append("Fit it again, so that it allows for them.")
     elif is_changed and not calibration.knows_fleet:
         warnings.append(
             "Today's vehicles were not given, so the effect of more or fewer vehicles or calls is "
             "understated. Enter them under Sites or Fleet, and fit again."
+        )
+    if not demand.from_calls:
+        warnings.append(
+            "The fitted calls are not kept, so calls come from the zones' centres. With large "
+            "zones that misjudges a change."
         )
     return warnings

@@ -8,13 +8,12 @@ from desktop_app.base.words import number, percent
 from desktop_app.drawing.basemap import has_map, site_style
 from desktop_app.drawing.frame import as_percent
 from desktop_app.drawing.layers import Layer, Points, draw_map
-from desktop_app.engine.trust import fitted_words
 from desktop_app.model.places import Places
 from desktop_app.sdk.study_api import Studied
 from desktop_app.sdk.view_api import Column, Table, View
-from plugins.calibration import charts
-from plugins.calibration.charts import Series
 from plugins.calibration.options import PredictOptions
+from plugins.common import beside
+from plugins.common.beside import Series
 from plugins.common.lateness import late_shades
 
 Predicted = Studied[PredictOptions]
@@ -63,11 +62,11 @@ def draw_late(figure: FigureBase, studied: Predicted) -> None:
 
 def draw_responses(figure: FigureBase, studied: Predicted) -> None:
     found = studied.result.for_views
-    series = [Series(_name(studied), found["curve"], charts.modelled_line())]
+    series = [Series(_name(studied), found["curve"], beside.modelled_line())]
     if found["curve_today"]:
-        series.append(Series(found["against"], found["curve_today"], charts.observed_line()))
+        series.append(Series(found["against"], found["curve_today"], beside.observed_line()))
     standard = studied.result.data["standard"]
-    charts.draw_curves(figure, "How soon calls are reached, predicted", series, standard)
+    beside.draw_curves(figure, "How soon calls are reached, predicted", series, standard)
 
 
 def draw_districts(figure: FigureBase, studied: Predicted) -> None:
@@ -76,11 +75,11 @@ def draw_districts(figure: FigureBase, studied: Predicted) -> None:
     series = [
         Series(label, [own[side]["within_standard"] for own in districts], style)
         for (side, label), style in zip(
-            _sides(studied).items(), (charts.modelled_dot(), charts.observed_dot())
+            _sides(studied).items(), (beside.modelled_dot(), beside.observed_dot())
         )
     ]
     heading = f"Calls reached within {number(data['standard'])} min, predicted by district"
-    axes = charts.draw_rows(
+    axes = beside.draw_rows(
         figure, heading, "Share in time", [own["name"] for own in districts], series
     )
     axes.set_xlim(0, 1.01)
@@ -112,8 +111,7 @@ def summary(studied: Predicted) -> Table:
         "All are modelled. A share's interval allows for the size of the log. That of the change "
         "is the simulation's alone."
     )
-    calibration = studied.subject.area.calibration
-    return Table(columns, f"{note} {fitted_words(calibration)}" if calibration else note)
+    return Table(columns, note)
 
 
 def by_district(studied: Predicted) -> Table:

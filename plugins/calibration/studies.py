@@ -52,9 +52,13 @@ def _fit(subject: Subject, options: FitOptions, executor: Executor, watch: Watch
         data["validation"] = test
         for_views["curves"] = curves
         lines.insert(0, validating.verdict(test))
+        if not options.standard:
+            lines.insert(
+                1, "No standard is set, so that is the minute that three calls in four meet."
+            )
     elif options.test:
         lines.append("It is not tested, since the log has no later days. Set an earlier Last day.")
-    lines += calibration.assumed
+    lines = [*calibration.doubts, *lines, *calibration.assumed]
     for_views["calibration"] = calibration.model_dump(mode="json")
     return StudyResult(message="\n".join(filter(None, lines)), data=data, for_views=for_views)
 
@@ -83,7 +87,8 @@ def _validate(
     calibration = validating.required_calibration(area)
     standard = required_standard(area, options.standard)
     data, curves = validating.validate(area, calibration, options, standard, watch)
-    return StudyResult(message=validating.verdict(data), data=data, for_views={"curves": curves})
+    message = " ".join([validating.verdict(data), *calibration.doubts])
+    return StudyResult(message=message, data=data, for_views={"curves": curves})
 
 
 def _tested(studied: Studied[ValidateOptions]) -> Calibration:
@@ -162,8 +167,11 @@ PREDICT = StudyKind(
     run=_predict,
     views=prediction_views.views_of,
     needs="plan or none",
-    form=[Section("", ["standard", "plan", "growth"]), Section("Run", ["calls", "seed"], True)],
+    form=[
+        Section("", ["standard", "plan", "growth"]),
+        Section("Simulation", ["calls", "seed"], True),
+    ],
     reads=_MODEL | Reads(zones=["demand"], sites=["name"]),
-    defaults=_standard,
+    defaults=lambda subject: _standard(subject) | _tested_at(subject),
     presets=_predict_presets,
 )

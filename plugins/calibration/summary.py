@@ -27,7 +27,7 @@ _RANKS = 4
 def fit_data(area: Area, fit: Fit) -> Json:
     calibration = fit.calibration
     keys = ("name", "first_day", "last_day", "where", "calls", "classed_by", "districts")
-    more = ("by_hour", "passed_over", "load", "bursts", "assumed")
+    more = ("by_hour", "passed_over", "load", "bursts", "assumed", "doubts")
     return {key: getattr(calibration, key) for key in (*keys, *more)} | {
         "base": base_words(area),
         "trip": _TRIP_WORDS[fit.evidence.trip],
@@ -40,12 +40,12 @@ def fit_finding(data: Json, calibration: Calibration) -> str:
     which = f" with {'; '.join(calibration.where)}" if calibration.where else ""
     main = max((own for own in data["classes"] if own["counted"]), key=lambda own: own["calls"])
     trip = main["trip"]
-    whom = "" if main["name"] == "All calls" else f" ({main['name']})"
+    whom = "" if main["name"].endswith(" calls") else f" ({main['name']})"
     text = (
         f"Fitted to {count(calibration.calls, 'call')}{which} {calibration.period}. "
-        f"{data['trip']}{whom} "
-        f"has a median of {number(trip['near_minutes'], 1)} min at {number(trip['near'], 1)} "
-        f"{data['base']}, and {number(trip['far_minutes'], 1)} min at {number(trip['far'], 1)}."
+        f"{data['trip']}{whom} has a median of {number(trip['near_minutes'], 1)} min for a trip "
+        f"of {number(trip['near'], 1)} {data['base']}, and {number(trip['far_minutes'], 1)} min "
+        f"for one of {number(trip['far'], 1)}."
     )
     if calibration.knows_stations:
         chance = percent(calibration.passed_over)
@@ -86,7 +86,13 @@ def class_name(calibration: Calibration, own: CallClass) -> str:
     if own.name != OTHERS:
         return f"Priority {own.name}" if calibration.classed_by == "priority" else own.name
     is_alone = sum(other.counted == own.counted for other in calibration.classes) == 1
-    return "All calls" if is_alone and own.counted else "Other calls"
+    if is_alone and own.counted:
+        return (
+            "Chosen calls"
+            if calibration.where or calibration.hours or calibration.weekdays
+            else "All calls"
+        )
+    return "Other calls"
 
 
 def _class_data(calibration: Calibration, own: CallClass) -> Json:
@@ -96,7 +102,7 @@ def _class_data(calibration: Calibration, own: CallClass) -> Json:
         return {"mean_minutes": np.mean(spread), "p90_minutes": value_at(spread, SPREAD)[-1]}
 
     ends = np.array([float(f"{own.trip.reach * share:.1g}") for share in (0.2, 0.8)])
-    near, far = own.trip.table(ends, np.array([0.5]))[0]
+    near, far = own.trip.curve.at(ends)
     sent = [sum(need.vehicles.values()) for need in own.needs]
     return {
         "name": class_name(calibration, own),

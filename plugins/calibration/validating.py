@@ -102,6 +102,11 @@ def validate(
         "observed": figures_of(observed[counted], standard),
         "predicted": figures_of(played, standard) | _interval(played, standard, calibration),
         "naive": _naive(calibration, before, standard),
+        "over_longest": {
+            "minutes": longest,
+            "observed": (observed > longest).mean(),
+            "predicted": np.isnan(played).mean(),
+        },
         "districts": groups("district"),
         "hours": groups("hour") if evidence.record.has_hours else [],
         "call_error": _call_error(observed[counted], outcomes.response[:, counted], naive),
@@ -142,6 +147,13 @@ def verdict(data: Json) -> str:
         f"{number(observed['mean_minutes'])} observed. The fitted period itself had "
         f"{percent(data['naive']['within_standard'])}."
     )
+    over = data["over_longest"]
+    if over["predicted"] > 0.01:
+        text += (
+            f" Responses over {number(over['minutes'])} min do not count: "
+            f"{percent(over['predicted'])} of the played ones, and {percent(over['observed'])} of "
+            "the observed."
+        )
     if predicted["low"] <= observed["within_standard"] <= predicted["high"]:
         return text
     return (

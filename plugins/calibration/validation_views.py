@@ -9,8 +9,8 @@ from desktop_app.base.values import Json
 from desktop_app.base.words import count, number
 from desktop_app.drawing.frame import Key, Targets, as_percent, chart_axes
 from desktop_app.sdk.view_api import Column, Table, View
-from plugins.calibration import charts
-from plugins.calibration.charts import FEWEST, Series
+from plugins.common import beside
+from plugins.common.beside import FEWEST, Series
 
 _SIDES = {"observed": "Observed", "predicted": "Predicted", "naive": "As the fitted period"}
 
@@ -33,12 +33,12 @@ def views_of(data: Json, curves: Json) -> list[View]:
 
 
 def _draw_curves(figure: FigureBase, data: Json, curves: Json) -> None:
-    styles = charts.observed_line(), charts.modelled_line(), charts.earlier_line()
+    styles = beside.observed_line(), beside.modelled_line(), beside.earlier_line()
     series = [
         Series(label, curves[side], style) for (side, label), style in zip(_SIDES.items(), styles)
     ]
     heading = f"Predicted and observed, on {count(data['calls'], 'call')} that the fit never saw"
-    charts.draw_curves(figure, heading, series, data["standard"])
+    beside.draw_curves(figure, heading, series, data["standard"])
 
 
 def _draw_districts(figure: FigureBase, data: Json, districts: list[Json]) -> None:
@@ -47,7 +47,7 @@ def _draw_districts(figure: FigureBase, data: Json, districts: list[Json]) -> No
     series = _series(districts, "mean_minutes")
     error = f"{data['district_error']['predicted']:.2f}"
     heading = f"The districts' mean responses are predicted to {error} min, on average"
-    axes = charts.draw_rows(figure, heading, "Mean response (min)", names, series)
+    axes = beside.draw_rows(figure, heading, "Mean response (min)", names, series)
 
     def describe(at: int) -> str:
         lines = [f"{own.label}: {number(own.values[at] or np.nan)} min" for own in series]
@@ -72,7 +72,7 @@ def _draw_hours(figure: FigureBase, data: Json, hours: list[Json]) -> None:
 
 
 def _series(groups: list[Json], key: str) -> list[Series]:
-    styles = charts.observed_dot(), charts.modelled_dot(), charts.earlier_dot()
+    styles = beside.observed_dot(), beside.modelled_dot(), beside.earlier_dot()
     return [
         Series(label, [own[side][key] for own in groups], style)
         for (side, label), style in zip(_SIDES.items(), styles)

@@ -1,6 +1,7 @@
 """A site plan on the map, or as a diagram where places have no coordinates."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -54,8 +55,13 @@ def catchment_shades(shown: Shown, zones: Bools) -> list[Shade]:
     return [Shade(labels[at], zones & (own == at), theme().of_series(at)) for at in range(hues)]
 
 
-def draw_plan(figure: FigureBase, shown: Shown, heading: str, layers: Sequence[Layer]) -> None:
-    """Draw a site plan over these layers. Without coordinates, only the shades can be shown."""
+def draw_plan(
+    figure: FigureBase, shown: Shown, heading: str, layers: Sequence[Layer], movable: bool = False
+) -> None:
+    """Draw a site plan over these layers. Without coordinates, only the shades can be shown.
+
+    If `movable`, a station can be dragged on to another site.
+    """
     area = shown.area
     service = shown.service
     sites = sites_of(shown.area, shown.stations)
@@ -84,7 +90,10 @@ def draw_plan(figure: FigureBase, shown: Shown, heading: str, layers: Sequence[L
         if "vehicles" in station and len(sites) <= 120
     ]
     axes.add_artist(Texts(counts, axes.transData))
-    Targets(axes, "site", area.sites.ids, points, lambda site: _site_text(shown, sites, site))
+    targets = Targets(
+        axes, "site", area.sites.ids, points, lambda site: _site_text(shown, sites, site)
+    )
+    targets.movable = set(sites.tolist()) if movable else ()
 
 
 def _site_classes(shown: Shown, sites: Ints) -> list[_SiteClass]:
@@ -151,8 +160,9 @@ def _diagram(
     axes.plot(*segments(zones[backed], points[sites[service.backup[backed]]]), **spare)
     for shade, style in styles:
         axes.plot(*zones[shade.zones].T, **style)
+    measured = replace(area, unit="min") if service.unit == "min" else area
     times = zip(area.zones.labels, service.time)
-    names = [f"{short(name, 18)}: {area.trip(time)}" for name, time in times]
+    names = [f"{short(name, 18)}: {measured.trip(time)}" for name, time in times]
     labels_of(axes).add(points, area.sites.labels, strong=True, gap=13, first_side=1)
     labels_of(axes).add(zones, names, strong=True, gap=size / 2 + 5)
     Targets(axes, "zone", area.zones.ids, zones, lambda zone: zone_text(shown, zone))

@@ -17,7 +17,7 @@ from desktop_app.model.fleet import Crew
 from desktop_app.model.places import Places
 from desktop_app.model.week import duty_of
 from plugins.common.replay.rosters import crews_for
-from tests.helpers import example, imported, pdf_pages
+from tests.helpers import example, imported, pdf_pages, solve
 
 LATER = {"standard": 9, "first_day": "2026-04-05"}
 
@@ -150,6 +150,29 @@ def test_a_fleet_that_cannot_keep_up_is_told_what_it_needs(fitted):
 
     assert not found["keeps_up"]
     assert "at least 5 on duty" in found["warnings"][0]
+
+
+def test_a_fleet_that_the_log_contradicts_is_doubted_with_every_result_or_refused(logged, fitted):
+    def with_fleet(project, **changes):
+        crews = (Crew(site=site, vehicles=number) for site, number in (TODAY | changes).items())
+        return with_area(project, fleet=tuple(crews))
+
+    fit = sp.Study("Fit", "calibrate")
+    short = sp.run_study(with_fleet(logged(), Centre=1, Mill=1), fit)
+    misplaced = sp.run_study(with_fleet(logged(), Centre=1, Heath=3), fit)
+
+    assert fitted().area.calibration.doubts == ()
+    assert (
+        "smaller than the log shows"
+        in solve(short, "p-median", stations=2, travel="fitted").details["calibration"]
+    )
+    assert "away from Centre" in misplaced.area.calibration.doubts[0]
+    assert (
+        "not those that the model was fitted with"
+        in predicted(with_fleet(fitted(), Mill=3))["warnings"][0]
+    )
+    with pytest.raises(sp.InputError, match="smaller than the log shows"):
+        sp.run_study(with_fleet(logged(), Centre=1, Mill=0, Quarry=0, Harbour=1), fit)
 
 
 def test_shifts_and_types_in_the_fleet_table_count(fitted):

@@ -87,6 +87,16 @@ def test_new_scenarios_take_the_calibration_and_old_ones_keep_their_basis(comman
     assert [own["objective"] for own in again] == saved == sorted(set(saved))
 
 
+def test_todays_observed_figure_is_of_the_fitted_calls(command, logged):
+    sp.save_project(refitted(logged(), where=["priority=1"]), "p.json")
+
+    printed = command("solve", "p.json", "--plugin", "p-median", "--set", "stations=5", "--today")[
+        1
+    ]
+
+    assert "Observed in the kept calls, priority=1" in printed
+
+
 def test_a_result_gains_the_validations_error_without_ageing(command, fitted):
     scenario = sp.solve(fitted(), sp.Scenario("A", "p-median", FITTED | {"stations": 3}))
     test = sp.Study("Test", "validate", {"standard": 9, "first_day": "2026-04-05"})

@@ -40,10 +40,23 @@ def proposed_fleet(area: Area) -> tuple[list[Crew], list[str]]:
             "Station matches, or type the fleet."
         )
     notes = ["A log shows no idle vehicle, and a call sign may be a spare. Check the numbers."]
+    placed = jobs.group_by("type").agg(pl.col("site").count() / pl.len())
+    if roaming := sorted(placed.filter(pl.col("site") < 0.5)["type"]):
+        jobs = jobs.filter(~pl.col("type").is_in(roaming))
+        names = listing(own or "vehicles of no type" for own in roaming)
+        notes.append(
+            f"Left out, since most of their jobs have no site: {names}. A fit will leave them "
+            "out too, unless you add them."
+        )
     if jobs["unit"].count():
         days = sum((last - first).days + 1 for first, last in log.spans)
         found, more = _by_call_sign(jobs.drop_nulls("unit"), days, log.has_hours)
         notes += more
+    elif not jobs["clear"].count():
+        raise InputError(
+            "The log does not show how many vehicles a station has: that needs call signs or "
+            "clear times, and a site for most jobs. Type the fleet."
+        )
     else:
         found = _by_overlap(jobs.drop_nulls("site"))
         notes.append("It has no call signs, so a site has as many as were often away at once.")

@@ -65,6 +65,7 @@ _SCENARIO = [
     [
         Command("new-scenario", "&New scenario…", "project", "Ctrl+T"),
         Command("score-today", "Score &today", "scenario"),
+        Command("score-other", "Score an&other plan…", "scenario idle"),
     ],
     [
         Command("solve", "&Solve", "item idle", "F5"),

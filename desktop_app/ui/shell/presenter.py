@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from desktop_app.app.presenting import AREA, Part, Presented, State, present, states_of
+from desktop_app.app.presenting import AREA, Part, Presented, State, glance, present, states_of
 from desktop_app.app.session import Session
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError
@@ -94,6 +94,9 @@ class Presenter(QObject):
         wanted = not self._part_is_shown
 
         def work_out() -> dict[Part, State]:
+            if wanted and (rough := glance(work, part)):
+                task.job.later(partial(self._present, rough))
+                task.job.raise_if_stopped()
             if wanted:
                 task.job.later(partial(self._present, present(work, part)))
             return states_of(work)

@@ -39,6 +39,7 @@ class ProjectCommands:
             "solve": self._solve_or_run,
             "solve-all": self.scenarios.solve_all,
             "score-today": self.scenarios.score_today,
+            "score-other": self.scenarios.score_other,
             "new-study": self.studies.new,
             "next-view": partial(workspace.tabs.turn_by, 1),
             "previous-view": partial(workspace.tabs.turn_by, -1),

@@ -1,6 +1,7 @@
 """Add, solve, rename and delete scenarios. Studies are renamed and deleted in the same way."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtWidgets import QInputDialog
 
@@ -46,6 +47,20 @@ class ScenarioCommands(Commands):
     def score_today(self) -> None:
         scenario = self.chosen_scenario()
         self._add("Score", today_scenario(self.session.project, scenario))
+
+    def score_other(self) -> None:
+        name = self.chosen_scenario().name
+        others = [own for own in self.session.project.scenario_names if own != name]
+        if not others:
+            raise InputError("There is no other scenario. Make one, and solve it.")
+        label = f'Score this plan under the model of "{name}"'
+        other, agreed = QInputDialog.getItem(self.workspace, "Score", label, others, 0, False)
+        if agreed:
+            self.start_work(
+                "Solving",
+                lambda work: work.scoring_plan_of(name, other),
+                partial(self._add, "Score"),
+            )
 
     def solve(self) -> None:
         if not self.jobs.busy and self.workspace.commit() and (scenario := self.workspace.scenario):

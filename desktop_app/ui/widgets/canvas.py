@@ -1,6 +1,6 @@
 """A view on screen, with hover, selection and dragging, by mouse or keyboard."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -154,6 +154,9 @@ class Canvas(PictureView):
         if self._moved and press.hit and press.hit.targets.kind == "center":
             self._dragged = self.hit_at(pixel, ("ring",), 80)
             self.update()
+        elif self._moved and press.hit and press.hit.index in press.hit.targets.movable:
+            self._dragged = self.hit_at(pixel, (press.hit.targets.kind,), 40)
+            self.update()
         elif self._moved and press.frame is not None and press.frame < len(self.figure.axes):
             self.move_axes(self.figure.axes[press.frame], pixel - press.pixel, 1, pixel)
             self._press = press._replace(pixel=pixel)
@@ -166,8 +169,7 @@ class Canvas(PictureView):
         if press is None:
             return
         if dragged and press.hit:
-            goal = dragged.target
-            self.acted.emit(Target("ring", goal.id, goal.at, press.hit.target.id), None)
+            self.acted.emit(replace(dragged.target, dragged=press.hit.target.id), None)
         elif self.placing and not self._moved:
             self._place(press.pixel)
         elif not self._moved:

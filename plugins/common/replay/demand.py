@@ -1,5 +1,6 @@
 """The calls to come: drawn like those that the model was fitted to, at its rates."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -11,7 +12,6 @@ from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
 from plugins.common.replay.luck import stream_of
 from plugins.common.replay.places import CallPlaces
-from plugins.common.replay.rosters import Roster
 from solvers.arrays import Bools, Floats, Ints
 from solvers.dispatch.arrivals import arrival_times, drawn_by_hour
 from solvers.dispatch.system import Stream
@@ -45,12 +45,14 @@ class Demand:
     from_calls: bool
 
     @staticmethod
-    def of(area: Area, calibration: Calibration, most_places: int = 20_000) -> "Demand":
-        """Go by the zones' demand if the project no longer keeps the fitted calls."""
-        if area.call_log and area.call_log.period(calibration).days:
+    def of(
+        area: Area, calibration: Calibration, most_places: int = 20_000, named: str | None = None
+    ) -> "Demand":
+        """Go by the zones if a set of demand is `named`, or the fitted calls are not kept."""
+        if not named and area.call_log and area.call_log.period(calibration).days:
             with suppress(InputError):
                 return _from_calls(area, calibration, most_places)
-        return _from_zones(area, calibration)
+        return _from_zones(area, calibration, area.demand(named))
 
     @property
     def calls_per_hour(self) -> float:
@@ -61,21 +63,27 @@ class Demand:
         counted = np.array([own.counted for own in self.calibration.classes])
         return float(self.weight @ counted[self.call_class] / self.weight.sum())
 
-    def draw(self, roster: Roster, calls: int, growth: float, rng: np.random.Generator) -> Drawn:
+    def draw(
+        self, types: Sequence[str], calls: int, growth: float, rng: np.random.Generator
+    ) -> Drawn:
         """A run starts with every vehicle free, so it is given some more calls to settle in."""
         classes = self.calibration.classes
-        settling = int(min(calls, 50 + 12 * growth * self.calls_per_hour))
+        settling = settling_calls(calls, growth * self.calls_per_hour)
         week = growth * np.array(self.calibration.week)
         minute = arrival_times(week, settling + calls, rng, self.calibration.bursts)
         pattern = drawn_by_hour(self.hour, self.weight, (minute // 60 % 24).astype(np.intp), rng)
         call_class = self.call_class[pattern]
-        stream = stream_of(self.calibration, roster, minute, self.place[pattern], call_class, rng)
+        stream = stream_of(self.calibration, types, minute, self.place[pattern], call_class, rng)
         counted = np.array([own.counted for own in classes])[call_class]
         counted[:settling] = False
         order = stream.source
         return Drawn(
             stream, self.place[pattern[order]], counted[order], minute[settling], minute[-1]
         )
+
+
+def settling_calls(calls: int, an_hour: float) -> int:
+    return int(min(calls, 100 + 8 * an_hour))
 
 
 def _from_calls(area: Area, calibration: Calibration, most_places: int) -> Demand:
@@ -96,8 +104,7 @@ def _from_calls(area: Area, calibration: Calibration, most_places: int) -> Deman
     )
 
 
-def _from_zones(area: Area, calibration: Calibration) -> Demand:
-    demand = area.demand()
+def _from_zones(area: Area, calibration: Calibration, demand: Floats) -> Demand:
     if not demand.any():
         raise InputError("The project has neither the fitted calls nor zones with demand.")
     names = zone_districts(area, calibration)

@@ -148,7 +148,9 @@ def forecasts(
     runs = max(_FEWEST_RUNS, calls // _MOST_CALLS_A_RUN)
     for run, own_seed in enumerate(np.random.SeedSequence(seed).spawn(runs), 1):
         watch.step(f"Playing the calls: run {run} of {runs}")
-        drawn = demand.draw(rosters[0], calls // runs, growth, np.random.default_rng(own_seed))
+        drawn = demand.draw(
+            rosters[0].types, calls // runs, growth, np.random.default_rng(own_seed)
+        )
         for fielded, forecast in zip(fleets, found):
             geography = geographies[tuple(fielded.closed)]
             given = geography, trips, forecast.roster.fleet, drawn.stream, calibration.passed_over

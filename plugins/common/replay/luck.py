@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from desktop_app.model.calibration import OTHERS, CallClass, ClassedBy
-from plugins.common.replay.rosters import Roster
+from plugins.common.replay.rosters import suiting
 from solvers.arrays import Floats, Ints
 from solvers.dispatch.system import Requests, Stream, Trips
 from solvers.fitting.spreads import chances_together, middles, value_at
@@ -36,13 +36,16 @@ def trips_of(classes: Sequence[CallClass]) -> Trips:
 
 def stream_of(
     fitted: Fitted,
-    roster: Roster,
+    owned: Sequence[str],
     minute: Floats,
     place: Ints,
     call_class: Ints,
     rng: np.random.Generator,
 ) -> Stream:
-    """Each call gives only its time, place and class. Its vehicles share one luck on the road."""
+    """Each call gives only its time, place and class. Its vehicles share one luck on the road.
+
+    `owned` has the fleet's types.
+    """
     classes = fitted.classes
     patterns = [_wanted(need.vehicles) for own in classes for need in own.needs]
     first_pattern = np.cumsum([0, *(len(own.needs) for own in classes)])
@@ -71,7 +74,7 @@ def stream_of(
     requests = Requests(
         time=(minute + handling)[call],
         place=place[call].astype(np.intp),
-        suits=np.array([roster.suits(name) for name in types], dtype=np.intp)[wanted],
+        suits=np.array([suiting(owned, name) for name in types], dtype=np.intp)[wanted],
         rank=np.array([own.rank for own in classes], dtype=np.intp)[call_class[call]],
         call_class=call_class[call],
         level=(chance[call] * _LEVELS).astype(np.intp).clip(max=_LEVELS - 1),

@@ -15,7 +15,7 @@ from solvers.arrays import Floats, Ints
 from solvers.dispatch.system import Geography
 from solvers.watch import Watch
 
-_routed: Memo[Floats] = Memo(3)
+_routed: Memo[dict[tuple[float, ...], Floats]] = Memo(3)
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,18 @@ class CallPlaces:
             return zone_bases(closed_off, sites)[self.zone]
         if not (area.by_road and area.roads):
             return point_bases(area, points, sites, watch)
-        ends = digest_of_numbers(points, area.sites.xy[sites])
-        key = ends, area.roads.digest, area.unit, tuple(closed)
-        return _routed.recall(key, lambda: point_bases(area, points, sites, watch, closed))
+        # A what-if opens one site, and only that is routed.
+        key = digest_of_numbers(points), area.roads.digest, area.unit, tuple(closed)
+        known = _routed.recall(key, dict)
+        spots = [tuple(spot) for spot in area.sites.xy[sites].tolist()]
+        if new := [at for at, spot in enumerate(spots) if spot not in known]:
+            columns = point_bases(area, points, sites[new], watch, closed).T
+            known |= {spots[at]: column for at, column in zip(new, columns)}
+        return np.column_stack([known[spot] for spot in spots])
+
+    @staticmethod
+    def zone_bases(area: Area, sites: Ints) -> Floats:
+        return zone_bases(area, sites)
 
     def geography(self, bases: Floats, sites: Ints, factors: dict[str, float]) -> Geography:
         by_district = np.array([*(factors.get(name, 1.0) for name in self.districts), 1.0])

@@ -10,7 +10,7 @@ import polars as pl
 from desktop_app.base.errors import InputError
 from desktop_app.model import selection
 from desktop_app.model.area import Area
-from desktop_app.model.calibration import OTHERS, Calibration, CallClass
+from desktop_app.model.calibration import OTHERS, CallClass
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.periods import Period, Times
 from desktop_app.routing import kept_calls
@@ -89,10 +89,6 @@ def class_of(calls: pl.DataFrame, classed_by: str | None, classes: Sequence[Call
 
     found = calls.select(pl.when("chosen").then(among(True)).otherwise(among(False)))
     return found.to_series().to_numpy().astype(np.intp)
-
-
-def unit_types(calibration: Calibration) -> list[str]:
-    return selection.wishes_of(calibration.where).get("unit_type", [])
 
 
 def _places(area: Area, calls: pl.DataFrame, most: int) -> tuple[CallPlaces, Ints]:

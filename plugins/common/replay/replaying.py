@@ -41,7 +41,7 @@ def streams_of(record: Record, fitted: Fitted, roster: Roster, runs: int) -> Ite
     place: Ints = record.calls["place"].to_numpy()
     call_class = class_of(record.calls, fitted.classed_by, fitted.classes)
     for _ in range(runs):
-        yield stream_of(fitted, roster, record.minutes(rng), place, call_class, rng)
+        yield stream_of(fitted, roster.types, record.minutes(rng), place, call_class, rng)
 
 
 def is_farther(base: Floats, nearest: Floats) -> Floats:

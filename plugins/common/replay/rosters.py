@@ -3,15 +3,21 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import cycle, islice
 
 import numpy as np
+from pydantic import ValidationError
 
 from desktop_app.base.errors import InputError
+from desktop_app.base.values import digest_of
 from desktop_app.base.words import choose_from, listing
 from desktop_app.model.area import Area
-from desktop_app.model.fleet import MOST_AT_A_SITE, Crew
-from desktop_app.model.week import duty_of
-from solvers.arrays import Ints
+from desktop_app.model.calibration import Calibration
+from desktop_app.model.fleet import MOST_AT_A_SITE
+from desktop_app.model.fleet import Crew as Crew
+from desktop_app.model.scenario import Station
+from desktop_app.model.week import duty_of as duty_of
+from solvers.arrays import Floats, Ints
 from solvers.dispatch.system import ANY_TYPE, MOST_TYPES, Fleet
 
 
@@ -24,11 +30,13 @@ class Roster:
     fleet: Fleet
 
     @staticmethod
-    def of(area: Area, crews: Sequence[Crew], others: Sequence[Crew] = ()) -> "Roster":
+    def of(
+        area: Area, crews: Sequence[Crew], others: Sequence[Crew] = (), types: Sequence[str] = ()
+    ) -> "Roster":
         """Make room for the sites and types of `others` too, so that both meet the same luck."""
         every = [*crews, *others]
         sites = np.unique([_site_of(area, crew) for crew in every]).astype(np.intp)
-        types = tuple(sorted({crew.type.casefold() for crew in every}))
+        types = tuple(types or sorted({crew.type.casefold() for crew in every}))
         if len(types) > MOST_TYPES:
             raise InputError(f"The fleet has {len(types)} types. Use at most {MOST_TYPES}.")
         shifts = list(dict.fromkeys((crew.hours, crew.weekdays) for crew in crews))
@@ -49,11 +57,12 @@ class Roster:
     def vehicles(self) -> Ints:
         return np.diff(self.fleet.first)
 
-    def suits(self, wanted: str) -> int:
-        """Return the types that can go. A blank type, asked for or owned, matches any."""
-        if not wanted:
-            return ANY_TYPE
-        return sum(1 << at for at, own in enumerate(self.types) if own in ("", wanted.casefold()))
+
+def suiting(types: Sequence[str], wanted: str) -> int:
+    """Return the bits of the types that can go. A blank type, asked for or owned, matches any."""
+    if not wanted:
+        return ANY_TYPE
+    return sum(1 << at for at, own in enumerate(types) if own in ("", wanted.casefold()))
 
 
 def knows_fleet(area: Area) -> bool:
@@ -90,6 +99,18 @@ def vehicles_by_site(crews: Sequence[Crew]) -> dict[str, int]:
     return dict(found)
 
 
+def tallied(crews: Sequence[Crew]) -> Counter[tuple[str, str, str, str]]:
+    """Count the vehicles by site, type, hours and weekdays."""
+    found: Counter[tuple[str, str, str, str]] = Counter()
+    for crew in crews:
+        found[crew.site, crew.type, crew.hours, crew.weekdays] += crew.vehicles
+    return +found
+
+
+def fleet_digest(crews: Sequence[Crew]) -> str:
+    return digest_of(sorted(tallied(crews).items()))
+
+
 def crews_for(plan: Mapping[str, int], today: Sequence[Crew]) -> list[Crew]:
     """Give a plan's numbers their types and shifts.
 
@@ -119,3 +140,60 @@ def _site_of(area: Area, crew: Crew) -> int:
         hint = choose_from(crew.site, area.sites.ids)
         raise InputError(f'The fleet has vehicles at "{crew.site}", which is no site. {hint}')
     return area.sites.index[crew.site]
+
+
+def crews_in(stations: Sequence[Station], today: Sequence[Crew]) -> list[Crew]:
+    """Return a plan's crews. Each station has `vehicles`, and may list them as `crews`."""
+    for station in stations:
+        vehicles = station.get("vehicles")
+        if not isinstance(vehicles, int | np.integer) or not 1 <= vehicles <= MOST_AT_A_SITE:
+            raise InputError(
+                f'Give station {station["site"]} "vehicles", from 1 to {MOST_AT_A_SITE:,}.'
+            )
+    listed = []
+    for station in (own for own in stations if own.get("crews")):
+        try:
+            crews = [
+                Crew.model_validate(own | {"site": station["site"]}) for own in station["crews"]
+            ]
+        except (TypeError, ValidationError):
+            crews = []
+        if sum(crew.vehicles for crew in crews) != station["vehicles"]:
+            raise InputError(
+                f'The "crews" of station {station["site"]} do not add up to its "vehicles".'
+            )
+        listed += crews
+    rest = {own["site"]: int(own["vehicles"]) for own in stations if not own.get("crews")}
+    named = {crew.site for crew in listed}
+    return [*listed, *crews_for(rest, [crew for crew in today if crew.site not in named])]
+
+
+def shared_out(sites: Sequence[str], demand: Floats, today: Mapping[str, int]) -> dict[str, int]:
+    """For a plan that names no vehicles: stations keep theirs, and new ones share the rest."""
+    vehicles = {site: today.get(site, 1) for site in sites}
+    new = [sites[at] for at in np.argsort(-demand, kind="stable") if sites[at] not in today]
+    spare = sum(today.values()) - sum(vehicles.values())
+    for site in islice(cycle(new), max(spare, 0)):
+        vehicles[site] += 1
+    return vehicles
+
+
+def unit_types(calibration: Calibration | None) -> list[str]:
+    """Return the types of vehicle that a calibration is for; none if it is for all."""
+    if calibration is None:
+        return []
+    from desktop_app.model.selection import wishes_of
+
+    return wishes_of(calibration.where).get("unit_type", [])
+
+
+def night_of(day: str) -> str:
+    """Return the hours that a day shift, such as 8-20, leaves."""
+    duty = duty_of(day, "")[:24]
+    ends = np.flatnonzero(duty != np.roll(duty, 1))
+    if len(ends) != 2:
+        raise InputError(
+            f'Day shift (day): "{day}" is not one stretch of the day. Write it as 8-20.'
+        )
+    start, end = ends[::-1] if duty[ends[0]] else ends
+    return f"{start}-{end}"

@@ -1,4 +1,4 @@
-"""What the three studies' pictures share."""
+"""Pictures that set modelled figures beside observed or earlier ones."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

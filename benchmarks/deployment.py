@@ -1,0 +1,149 @@
+"""The deployment model: its plans beside other models', on small cases, and at full size."""
+
+import time
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+import stationplan as sp
+from benchmarks.cases import data
+from benchmarks.harness import row, solved, table
+from solvers import mip
+from solvers.covering.reduce import merge_zones
+
+_ASSUMED = {"standard": 8, "turnout": 1, "job_minutes": 55, "scatter": 0.3, "cap": 5}
+# What an earlier search of one move at a time found for Edmonton, by calls an hour and fleet.
+_EARLIER = {
+    (14, 28): [1, 3, 2, 4, 1, 2, 3, 2, 0, 1, 3, 1, 2, 0, 1, 1, 1],
+    (6, 14): [1, 2, 1, 2, 1, 1, 1, 1, 1, 0, 1, 1, 1, 0, 0, 0, 0],
+}
+
+
+def town(zones: int, sites: int, km: float, seed: int = 0) -> sp.Project:
+    """Return a synthetic town with a few dense centres, and trips at 1.5 min a km."""
+    rng = np.random.default_rng(seed)
+    points = rng.uniform(0, km, (zones, 2))
+    centres = rng.uniform(0.15 * km, 0.85 * km, (4, 2))
+    apart = np.linalg.norm(points[:, None] - centres, axis=2)
+    demand = (0.15 + np.exp(-((apart / (0.13 * km)) ** 2)).sum(axis=1)) * rng.lognormal(
+        0, 0.5, zones
+    )
+    spots = rng.uniform(0.05 * km, 0.95 * km, (sites, 2))
+    times = 1.5 * np.linalg.norm(points[:, None] - spots, axis=2)
+    return sp.build_project(
+        {"x": points[:, 0], "y": points[:, 1], "demand": demand},
+        {"x": spots[:, 0], "y": spots[:, 1]},
+        times,
+    )
+
+
+def stations_with(project: sp.Project, vehicles: Any) -> list[sp.Station]:
+    return [
+        {"site": site, "vehicles": int(own)}
+        for site, own in zip(project.area.sites.ids, vehicles)
+        if own
+    ]
+
+
+def share_of(
+    project: sp.Project, stations: list[sp.Station], given: dict[str, Any], seeds: int = 3
+) -> float:
+    """Score a plan on seeds that no search has used."""
+    scenarios = (
+        sp.Scenario("Score", "deployment", given | {"seed": 100 + at}) for at in range(seeds)
+    )
+    results = [sp.evaluate(project, scenario, stations).result for scenario in scenarios]
+    return 100 * float(np.mean([result.objective or 0 for result in results if result]))
+
+
+def run() -> None:
+    solved(town(10, 3, 10), "deployment", standard=8, fleet=4, total_calls=1)
+    titles = (
+        "`deployment`",
+        "seconds",
+        "expected covering",
+        "`batch-fleet`",
+        "`max-cover`",
+        "earlier search",
+    )
+    table("Calls in time, %", "case", *titles)
+    if folder := data("edmonton"):
+        edmonton = sp.import_files(
+            zones=folder / "edmonton_pop_densit.zip",
+            sites=folder / "stations_1.csv",
+            roads=folder / "edmonton_main_roads.osm",
+            demand_column="pop_2016",
+            say=len,
+        )
+        for (calls, fleet), plan in _EARLIER.items():
+            _beside_others(f"Edmonton, {fleet} vehicles", edmonton, calls, fleet, plan)
+    _beside_others("5,000 zones, 100 sites, 150 vehicles", town(5000, 100, 55), 75, 150)
+    _small_cases()
+
+
+def _beside_others(
+    name: str, project: sp.Project, calls: int, fleet: int, earlier: list[int] | None = None
+) -> None:
+    given = _ASSUMED | {"total_calls": calls, "fleet": fleet}
+    begun = time.perf_counter()
+    own = solved(project, "deployment", **given)
+    seconds = time.perf_counter() - begun
+    paper = {"urgent": 8, "ordinary": 60, "turnout": 1, "service_rate": 60 / 61, "cap": 5}
+    batch = solved(project, "batch-fleet", 60, total_calls=calls, fleet=fleet, **paper)
+    stations = min(fleet, len(project.area.sites))
+    cover = solved(project, "max-cover", 60, standard=8, turnout=1, stations=stations)
+    plans = [
+        _expected_cover(project, given),
+        batch.stations,
+        cover.stations,
+        stations_with(project, earlier or []),
+    ]
+    others = [f"{share_of(project, plan, given):.2f}" if plan else "" for plan in plans]
+    row(name, f"{share_of(project, own.stations, given):.2f}", f"{seconds:.1f}", *others)
+
+
+def _expected_cover(project: sp.Project, given: dict[str, Any]) -> list[sp.Station]:
+    """Solve Daskin's model on every zone, at about the fleet's true busy share."""
+    area = project.area
+    reach, demand = merge_zones(area.times() + given["turnout"] <= given["standard"], area.demand())
+    busy = given["total_calls"] * 61 / 60 / given["fleet"]
+    depth = 8
+    sites = len(area.sites)
+    worth = np.outer(demand, (1 - busy) * busy ** np.arange(depth)).ravel()
+    counted = sparse.kron(sparse.eye_array(len(demand)), np.ones((1, depth)))
+    model = mip.Model(
+        cost=np.append(np.zeros(sites), -worth),
+        rows=(
+            mip.Rows(sparse.hstack([-sparse.csr_array(reach.astype(float)), counted]), high=0),
+            mip.Rows(np.ones((1, sites)), given["fleet"], given["fleet"]),
+        ),
+        high=np.append(np.full(sites, given["cap"]), np.ones(len(worth))),
+        whole=np.arange(sites + len(worth)) < sites,
+    )
+    plan = mip.solve(model, sp.Watch(60)).plan
+    return [] if plan is None else stations_with(project, plan[:sites].round())
+
+
+def _small_cases() -> None:
+    losses = []
+    for seed in range(12):
+        project = town(30, 5, 12, seed)
+        fleet = 4 + seed % 3
+        given = _ASSUMED | {
+            "total_calls": fleet * (0.25 + 0.1 * (seed % 4)),
+            "fleet": fleet,
+            "cap": 9,
+        }
+        plans = [
+            stations_with(project, np.bincount(own))
+            for own in combinations_with_replacement(range(5), fleet)
+        ]
+        likely = sorted(plans, key=lambda plan: -share_of(project, plan, given, 1))[:4]
+        best = max(share_of(project, plan, given, 6) for plan in likely)
+        losses.append(
+            best - share_of(project, solved(project, "deployment", **given).stations, given, 6)
+        )
+    table("Against trying every plan", "cases", "mean loss, points", "worst")
+    row(len(losses), f"{np.mean(losses):.3f}", f"{max(losses):.3f}")

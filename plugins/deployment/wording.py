@@ -1,0 +1,117 @@
+"""Say what a plan does, and what to bear in mind."""
+
+from typing import Any
+
+from plugins.common.replay.rosters import knows_fleet
+from plugins.deployment.parameters import DeploymentParameters
+from solvers.deployment.trials import Goal
+from stationplan import Area
+from stationplan.words import listing, number, percent
+
+Json = dict[str, Any]
+SUBJECTS = {
+    "in-time": "Calls in time",
+    "mean": "The mean response",
+    "survival": "Survival of a cardiac arrest",
+}
+# A calibration has its own.
+ASSUMED = ("total_calls", "job_minutes", "scatter", "priorities", "needs", "day_share")
+
+
+def figure_text(goal: Goal, value: float) -> str:
+    if goal == "mean":
+        return f"{value:.2f} min"
+    return percent(min(max(value, 0), 1)) if goal == "in-time" else f"{100 * value:.2f}%"
+
+
+def change_text(goal: Goal, change: Json) -> str:
+    """Return, for example, "+2.2 points (+2.1 to +2.3)"."""
+    scale = 1 if goal == "mean" else 100
+    places = 1 if goal == "in-time" and change["high"] - change["low"] > 0.002 else 2
+    value, low, high = (
+        f"{scale * change[key]:+.{places}f}".replace("-", "−") for key in ("value", "low", "high")
+    )
+    return f"{value} {'min' if goal == 'mean' else 'points'} ({low} to {high})"
+
+
+def is_clear(change: Json) -> bool:
+    return not change["low"] <= 0 <= change["high"]
+
+
+def findings(given: DeploymentParameters, details: Json) -> list[str]:
+    goals: list[Goal] = list(dict.fromkeys([given.goal, "in-time"]))
+    lines = [_finding(given, details, goal) for goal in goals]
+    if given.floor and details["districts"]:
+        lines.append(_floor(given.floor, details["districts"]))
+    return lines
+
+
+def cautions(area: Area, given: DeploymentParameters, details: Json, shared: bool) -> list[str]:
+    lines = []
+    if not details["keeps_up"]:
+        lines.append(
+            "These vehicles cannot keep up with the calls, so waits would grow without end."
+        )
+    if details["unreached"] > 0:
+        lines.append(
+            f"No vehicle can reach {percent(details['unreached'])} of calls, which are late."
+        )
+    if shared:
+        lines.append("The plan named no vehicles, so they are shared out by the stations' calls.")
+    calibration = area.calibration
+    if calibration and not calibration.knows_fleet:
+        lines.append(
+            "The model was fitted without today's vehicles, so it understates what their number "
+            "does. Enter them under Sites or Fleet, and fit again."
+        )
+    elif details["today"] and not knows_fleet(area):
+        cannot = "" if details["today_keeps_up"] else ", which cannot keep up"
+        lines.append(f"Today is taken as one vehicle a station{cannot}.")
+    fields = type(given).model_fields
+    unused = [name for name in ASSUMED if getattr(given, name) != fields[name].default]
+    if calibration and unused:
+        lines.append(f"The calibration takes the place of {listing(unused)}.")
+    return lines
+
+
+def _finding(given: DeploymentParameters, details: Json, goal: Goal) -> str:
+    figure = details["predicted"][goal]
+    now = figure_text(goal, figure["value"])
+    interval = (
+        f"95% interval {figure_text(goal, figure['low'])} to {figure_text(goal, figure['high'])}"
+    )
+    subject = SUBJECTS[goal]
+    is_many = goal == "in-time"
+    change = details["change"] and details["change"][goal]
+    a_year = {"in-time": details["calls_a_year"], "survival": given.arrests}.get(goal)
+    if not change:
+        text = f"{subject} {'are' if is_many else 'is'} {now} (simulated; {interval})"
+        if goal == "survival" and a_year:
+            text += f", about {_rounded(a_year * figure['value'], 3)} survivors a year"
+        return f"{text}."
+    was = figure_text(goal, details["today"][goal]["value"])
+    if not is_clear(change):
+        return f"{subject} {'stay' if is_many else 'stays'} at about {now} (simulated; {interval})."
+    verb = "rise" if change["value"] > 0 else "fall"
+    text = (
+        f"{subject} {verb if is_many else verb + 's'} from {was} to {now} (simulated; {interval})"
+    )
+    if a_year:
+        noun = "" if is_many else " survivors"
+        more = "more" if verb == "rise" else "fewer"
+        text += f", about {_rounded(a_year * abs(change['value']), 2)} {more}{noun} a year"
+    return f"{text}."
+
+
+def _floor(floor: float, districts: list[Json]) -> str:
+    under = sorted(
+        (own for own in districts if own["in_time"] < floor), key=lambda own: own["in_time"]
+    )
+    if not under:
+        return f"Every district has at least {percent(floor)} in time."
+    names = listing((f"{own['name']} ({percent(own['in_time'])})" for own in under), 4)
+    return f"The floor of {percent(floor)} is not met in {names}."
+
+
+def _rounded(value: float, digits: int) -> str:
+    return number(float(f"{value:.{digits}g}"), 1)

@@ -1,0 +1,1 @@
+"""Place vehicles for nearest-free dispatch: covering models start, and the engine judges."""

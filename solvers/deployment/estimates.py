@@ -1,0 +1,147 @@
+"""Cheap estimates, which choose the plans that are worth playing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.deployment.rules import Kinds, Rules
+from solvers.deployment.trials import SLACK, Goal, World, survival
+
+_MOST_PLACES = 2500
+_LUCKS = 1500
+
+
+class Layer(NamedTuple):
+    """The requests that one kind can answer, by place, with a column per site from the nearest on.
+
+    `value` is what an answer from there is worth, and `work` the vehicles that it would keep busy.
+    `helps` marks the kinds that answer the same requests.
+    """
+
+    place: Ints
+    district: Ints
+    weight: Floats
+    sites: Ints
+    value: Floats
+    work: Floats
+    helps: Ints
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """There is a layer for each kind."""
+
+    layers: list[Layer]
+    passed_over: float
+
+    @staticmethod
+    def of(world: World, kinds: Kinds, goal: Goal) -> "Estimates":
+        layers = [_layer(world, kinds, kind, goal) for kind in range(len(kinds.type))]
+        return Estimates(layers, world.passed_over)
+
+    def gains(self, plan: Ints, stress: Floats, whole: bool = False) -> Floats:
+        """Return `move_gains` for each kind. `stress` weighs each district, and last none."""
+        from solvers.deployment.loops import move_gains
+
+        found = []
+        for kind, layer in enumerate(self.layers):
+            value = layer.value * (layer.weight * stress[layer.district])[:, None]
+            vehicles = layer.helps @ plan
+            gains = move_gains(layer.sites, value, layer.work, vehicles, self.passed_over, whole)
+            gains[:-1][plan[kind] == 0] = -np.inf
+            found.append(gains)
+        return np.array(found)
+
+    def moves(self, plan: Ints, stress: Floats, rules: Rules) -> Iterator[Ints]:
+        """Yield the plans that differ by one crew's site or kind, the likeliest first."""
+        gains = self.gains(plan, stress)
+        kinds, sites = plan.shape
+        cells = np.flatnonzero(plan > rules.low)
+        kind, site = np.divmod(cells, sites)
+        pairs = gains[kind, site, -1][:, None, None] + gains[:, -1, :-1]
+        pairs[np.arange(len(cells)), kind] = gains[kind, site, :-1]
+        can_go = np.broadcast_to(plan < rules.high, pairs.shape).copy()
+        if rules.leaving is not None and (rules.today - plan).clip(0).sum() >= rules.leaving:
+            can_go &= (plan > rules.today).flat[cells][:, None, None] | (plan < rules.today)
+        order = np.argsort(-pairs.ravel(), kind="stable")
+        for pair in order[can_go.ravel()[order]].tolist():
+            giver, taker = divmod(pair, kinds * sites)
+            if cells[giver] != taker:
+                moved = plan.copy()
+                moved.flat[cells[giver]] -= 1
+                moved.flat[taker] += 1
+                yield moved
+
+    def station_moves(self, plan: Ints, stress: Floats) -> Iterator[Ints]:
+        """Yield the plans that move a whole station to an empty site, the likeliest first."""
+        gains = self.gains(plan, stress, whole=True)[:, :-1, :-1]
+        gains = np.where(np.isfinite(gains), gains, 0).sum(axis=0)
+        givers = np.flatnonzero(plan.sum(axis=0) > 1)
+        takers = np.flatnonzero(plan.sum(axis=0) == 0)
+        for pair in np.argsort(-gains[np.ix_(givers, takers)].ravel(), kind="stable").tolist():
+            ends = [givers[pair // len(takers)], takers[pair % len(takers)]]
+            moved = plan.copy()
+            moved[:, ends] = plan[:, ends[::-1]]
+            yield moved
+
+    def steps(self, plan: Ints, stress: Floats, step: int) -> Iterator[Ints]:
+        """Yield the plans with one crew more, or one fewer, the likeliest first."""
+        gains = self.gains(plan, stress)
+        gains = gains[:, -1, :-1] if step > 0 else gains[:, :-1, -1]
+        for cell in np.argsort(-gains.ravel(), kind="stable").tolist():
+            changed = plan.copy()
+            changed.flat[cell] += step
+            yield changed
+
+
+def _layer(world: World, kinds: Kinds, kind: int, goal: Goal) -> Layer:
+    trial = world.sample
+    requests = trial.stream.requests
+    call = np.repeat(
+        np.arange(len(trial.counted)), np.diff(trial.stream.first, append=len(requests.time))
+    )
+    duty = kinds.duty[kind]
+    fits = requests.suits >> kinds.type[:, None] & 1 > 0
+    own = np.flatnonzero(fits[kind] & duty[(requests.time // 60).astype(np.intp) % len(duty)])
+    share = len(own) / len(trial.counted)
+    per_minute = len(own) / (np.ptp(requests.time) * duty.mean())
+    if len(own) == 0:
+        own = np.arange(len(call))
+    overlap = fits[:, own].mean(axis=1) * kinds.duty[:, duty].mean(axis=1)
+    while len(np.unique(requests.place[own])) > _MOST_PLACES:
+        own = own[: 4 * len(own) // 5]
+    place, first, which = np.unique(requests.place[own], return_index=True, return_inverse=True)
+    weight = np.bincount(which, trial.counted[call[own]]) * share / len(own)
+    geography = world.geography
+    trip = world.mean_trip(geography.base[place].astype(float)) * geography.factor[place, None]
+    routed = np.isfinite(trip)
+    trip = np.where(routed, trip, 0)
+
+    lucky = own[trial.counted[call[own]]][:_LUCKS]
+    grid = np.linspace(0, 1, 120) ** 2 * max(trip.max(), 1e-9)
+    response = trial.stream.delay[call[lucky], None] + _luck(world, lucky)[:, None] * grid
+    if goal == "in-time":
+        worth = (response <= trial.standard[call[lucky], None] * SLACK).astype(float)
+    else:
+        worth = -response / 10 if goal == "mean" else 10 * survival(response)
+    curve = worth.sum(axis=0) / max(len(lucky), 1)
+    # A slight slope keeps a nearer site ahead where both are in time, or both late.
+    value = np.interp(trip, grid, curve - curve[-1] + 1e-3 * (1 - grid / grid[-1])) * routed
+    rate = np.bincount(which) * per_minute / len(own)
+    work = world.load * rate[:, None] * (trip + requests.rest[own].mean()) * routed
+    helps = (overlap > 0.5) | (np.arange(len(overlap)) == kind)
+    sites = geography.site[place].astype(np.intp)
+    return Layer(
+        place, trial.district[call[own[first]]], weight, sites, value, work, helps.astype(np.intp)
+    )
+
+
+def _luck(world: World, requests: Ints) -> Floats:
+    """Return how many times the usual trip each of these requests of the sample would take."""
+    asked = world.sample.stream.requests
+    knot = len(world.trips.knots) // 2
+    own = world.trips.minutes[asked.call_class[requests], asked.level[requests], knot]
+    return own * asked.stretch[requests] / world.mean_trip(world.trips.knots[knot : knot + 1])

@@ -1,0 +1,166 @@
+"""Improve a plan one move at a time. Many moves race on a few calls, and the best on many."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.deployment.covering import capacity, expected_cover
+from solvers.deployment.estimates import Estimates
+from solvers.deployment.judge import Judge
+from solvers.deployment.rules import Rules
+from solvers.deployment.trials import Work
+from solvers.watch import Watch
+
+
+class Effort(NamedTuple):
+    """So many `moves` race. A third of them go on to each next number of `trials`."""
+
+    moves: int
+    trials: tuple[int, ...]
+
+
+_ROUGH = Effort(27, (1, 3, 9, 27))
+_CLOSE = Effort(54, (3, 9, 27, 81))
+_FINE = Effort(18, (27, 81, 243))
+_MOST_CALLS_HELD = 1_500_000
+_MOST_LOOKED_AT = 20_000
+# Covering is too hopeful by an amount that is not known, so it is tried at several busy shares.
+_BUSY_FACTORS = (1.0, 1.35, 0.6)
+
+
+@dataclass
+class Search:
+    """`found` is told of each better plan. The search ends at `budget` calls played in all."""
+
+    judge: Judge
+    estimates: Estimates
+    works: Sequence[Work]
+    watch: Watch
+    budget: float
+    found: Callable[[Ints], object] = lambda plan: None
+    rivals: list[Ints] = field(default_factory=list)
+    _races: int = 0
+
+    @property
+    def trials(self) -> range:
+        """Enough to tell close plans apart."""
+        return self._first(_CLOSE.trials[-1])
+
+    def starts(self, rules: Rules, fallback: Ints, most: int = 3) -> list[Ints]:
+        room = min(
+            (float((capacity(rules, own) * fallback).sum()) for own in self.works if own.asked),
+            default=10,
+        )
+        plans = []
+        for factor in _BUSY_FACTORS[:most]:
+            busy = float(np.clip(factor / max(room, 1e-9), 0.03, 0.9))
+            plan = expected_cover(rules, self.works, self.estimates, busy, self.watch)
+            if plan is not None and rules.allow(plan):
+                plans.append(plan)
+        return _distinct([*plans, fallback])
+
+    def best_of(self, plans: Sequence[Ints], trials: int = 9) -> Ints:
+        return plans[int(self.judge.scores(plans, self._first(trials)).argmax())]
+
+    def improved(self, plan: Ints, rules: Rules, share: float = 1.0) -> Ints:
+        """Spend at most this share of what is left of the budget."""
+        judge = self.judge
+        allowed = share * max(self.budget - judge.calls_played, 0)
+        begun = judge.calls_played
+        for effort, part in ((_ROUGH, 0.4), (_CLOSE, 0.85), (_FINE, 1.0)):
+            failures = 0
+            while failures < 2 and not self.watch.expired:
+                moves = self._moves(plan, rules, effort.moves * (1 + failures))
+                if not moves:
+                    return plan
+                # A second try goes on down the list, or looks again on other calls.
+                better = self._race(
+                    plan, moves[-effort.moves :] if effort is not _FINE else moves, rules, effort
+                )
+                failures = failures + 1 + (effort is _FINE) if better is plan else 0
+                if better is not plan:
+                    plan = better
+                    self.found(plan)
+                if judge.calls_played - begun > part * allowed:
+                    break
+        return plan
+
+    def stepped(self, plan: Ints, rules: Rules, step: int, tried: int = 6) -> Ints | None:
+        """Return the best plan with one crew more, or one fewer, if there is any."""
+        resized = rules.of_size(int(plan.sum()) + step)
+        steps = self.estimates.steps(plan, self._stress(plan), step)
+        plans = list(islice(filter(resized.allow, steps), tried)) if resized.size else []
+        return self.best_of(plans, 6) if len(plans) > 1 else next(iter(plans), None)
+
+    def runners_up(self, plan: Ints, rules: Rules, count: int) -> list[Ints]:
+        moves = _distinct(
+            [
+                *(own for own in self.rivals if rules.allow(own)),
+                *self._moves(plan, rules, 2 * count),
+            ]
+        )
+        moves = [own for own in moves if not np.array_equal(own, plan)]
+        scores = self.judge.scores(moves, self._first(27))
+        return [moves[at] for at in np.argsort(-scores, kind="stable")[:count]]
+
+    def _moves(self, plan: Ints, rules: Rules, count: int) -> list[Ints]:
+        stress = self._stress(plan)
+
+        def allowed(plans: Iterable[Ints], most: int) -> list[Ints]:
+            return list(islice(filter(rules.allow, islice(plans, _MOST_LOOKED_AT)), most))
+
+        singles = allowed(self.estimates.moves(plan, stress, rules), count)
+        # Where no further station may open, a station can only move whole.
+        is_full = (plan.sum(axis=0) > 0).sum() >= rules.sites.limit
+        wholes = allowed(self.estimates.station_moves(plan, stress), count // (2 if is_full else 9))
+        places = [*np.linspace(0, 1, len(singles)), *np.linspace(0, 1, len(wholes))]
+        moves = [*singles, *wholes]
+        return [moves[at] for at in np.argsort(places, kind="stable")[:count]]
+
+    def _race(self, plan: Ints, moves: list[Ints], rules: Rules, effort: Effort) -> Ints:
+        """Return the plan itself if no move beats it."""
+        judge = self.judge
+        last = self._first(effort.trials[-1])
+        self._races += 1
+        for size in effort.trials[:-1]:
+            # Each race starts on other trials, so that bad luck does not bar a move for good.
+            trials = sorted(
+                {(self._races * effort.trials[0] + at) % len(last) for at in range(size)}
+            )
+            order = np.argsort(-judge.scores(moves, trials), kind="stable")
+            moves = [moves[at] for at in order[: max(3, -(-len(moves) // 3))]]
+            if size == effort.trials[-3 if len(effort.trials) > 3 else 0]:
+                self.rivals = [plan, *moves]
+        best, *scores = judge.scores([plan, *moves], last)
+        winner = plan
+        # In a large area, moves that are far apart each bring their own gain.
+        for at in np.argsort(-np.array(scores), kind="stable"):
+            if scores[at] <= judge.scores([plan], last)[0]:
+                break
+            together = winner + moves[at] - plan
+            if rules.allow(together) and (score := judge.scores([together], last)[0]) > best:
+                best = score
+                winner = together
+        return winner
+
+    def _stress(self, plan: Ints) -> Floats:
+        """A call counts for more in a district that is short of its floor, or nearly so."""
+        judge = self.judge
+        if not judge.floors.any():
+            return np.ones(len(judge.floors) + 1)
+        trials = self._first(27)
+        calls = judge.calls(trials)
+        lacks = judge.floors - judge.shares(plan, trials)[1]
+        urgency = np.interp(lacks, [-0.03, 0], [0, 1]) * (judge.floors > 0)
+        return np.append(1 + 2 * urgency * calls.sum() / calls[:-1].clip(1), 1)
+
+    def _first(self, trials: int) -> range:
+        return range(min(trials, _MOST_CALLS_HELD // self.judge.calls_a_trial))
+
+
+def _distinct(plans: Iterable[Ints]) -> list[Ints]:
+    return list({plan.tobytes(): plan for plan in plans}.values())
