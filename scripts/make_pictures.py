@@ -71,6 +71,10 @@ def take_all(window: MainWindow, scratch: Path) -> None:
     shoot(window, "today.png")
     studies.add("calibrate")
     shoot(window, "calibration.png")
+    window.commands.scenarios.add("deployment")
+    workspace.panel.edited.emit("add", 3)
+    window.commands.scenarios.solve()
+    shoot(window, "deployment.png")
     contents = report.Contents(["Move two stations"])
     report.save_report(window.session.project, contents, scratch / "report.pdf")
     pages = [

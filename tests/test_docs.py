@@ -53,12 +53,10 @@ def test_links_and_pictures_lead_somewhere():
 
 
 def test_every_parameter_and_role_is_in_the_manual():
-    for scenario in example("synthetic-city").scenarios:
-        text = PAGES["docs/models.md"] + PAGES[f"docs/models/{scenario.plugin}.md"]
+    for plugin in {"deployment", *(own.plugin for own in example("synthetic-city").scenarios)}:
+        text = PAGES["docs/models.md"] + PAGES[f"docs/models/{plugin}.md"]
         assert [
-            name
-            for name in fields_of(plugin_named(scenario.plugin).parameters)
-            if f"`{name}`" not in text
+            name for name in fields_of(plugin_named(plugin).parameters) if f"`{name}`" not in text
         ] == []
     assert [
         role

@@ -82,10 +82,9 @@ def for_dispatch(area: Area, conditions: Conditions) -> Area:
     """Return the area for a model that turns base travel into responses itself."""
     calibration = fitted.calibration_for(area, conditions)
     area = with_closures(area, conditions, "sites")
-    if conditions.closed and isinstance(area.travel, TableTravel):
-        # Only the zones' times go round the closed roads.
-        area = replace(area, travel=replace(area.travel, routed=False))
-    return replace(area, calibrations=(calibration,) if calibration else ())
+    return replace(
+        area, calibrations=(calibration,) if calibration else (), closed=conditions.closed
+    )
 
 
 def with_closures(area: Area, conditions: Conditions, needs: str, job: Job | None = None) -> Area:

@@ -76,6 +76,7 @@ def only_read(area: Area, reads: Reads | None) -> Area:
         standards=area.standards if "standards" in reads.parts else (),
         fleet=area.fleet if "fleet" in reads.parts else (),
         calibrations=area.calibrations[-1:] if "calibration" in reads.parts else (),
+        closed=area.closed,
     )
 
 

@@ -48,6 +48,8 @@ class Area:
     fleet: tuple[Crew, ...] = ()
     # The last is the project's own. Earlier ones stay while a scenario is solved on them.
     calibrations: tuple[Calibration, ...] = ()
+    # Roads that `travel` goes round, in an area that is handed to a model. It is never saved.
+    closed: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Area: {len(self.zones)} zones, {len(self.sites)} sites, {len(self.rings)} rings>"

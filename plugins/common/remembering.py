@@ -11,4 +11,4 @@ __all__ = ["Memo", "contents_of"]
 
 def contents_of(area: Area) -> Hashable:
     """Return a key that changes when anything in the area does."""
-    return digest_read(area, None), area.by_road, area.calibration and area.calibration.digest
+    return digest_read(area, None), area.closed, area.calibration and area.calibration.digest

@@ -91,7 +91,7 @@ def _why_not(
         fits = any_plan(rules, ()) is not None
     least = least_size(rules, works)
     calls = f"{number(setting.source.counted_an_hour)} calls an hour"
-    if not (area.calibration or given.total_calls):
+    if not (area.calibration or given.total_calls or area.call_totals(given.demand)):
         calls += ", which is the zones' demand (if that is people, give total_calls)"
     if not fits:
         return _broken_rule(area, given, rules)

@@ -162,6 +162,7 @@ class Layout:
             addable=is_new & (not removes),
             size=asked_size(given, setting),
             leaving=leaving,
+            keeps_kinds=given.keeps_today and not removes,
             of_type=_of_type(
                 given, setting, {own: int(now[types == own].sum()) for own in set(types.tolist())}
             ),

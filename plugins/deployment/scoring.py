@@ -66,7 +66,8 @@ def evaluate(
     vehicles = sum(crew.vehicles for crew in crews)
     lead = f"{sentence(count(vehicles, 'vehicle'))} at {count(len(stations), 'station')}."
     if orders and setting.today and (given.keeps_today or knows_fleet(area)):
-        lead = orders_text(area, setting, orders)
+        ordered = orders_text(area, setting, orders)
+        lead = ordered if given.keeps_today else f"{lead} {ordered}"
     elif is_today:
         lead = f"Today's {lead[0].lower()}{lead[1:]}"
     shared = any("vehicles" not in station for station in stations)

@@ -92,6 +92,7 @@ def _allowed(rules: Rules, works: Sequence[Work], sized: bool = True) -> Model:
     left = every[cells + sites : 2 * cells + sites]
     by_kind = sparse.kron(sparse.eye_array(kinds), np.ones((1, sites))) @ plan
     vehicles = sparse.kron(np.ones((1, kinds)), sparse.eye_array(sites)) @ plan
+    now = rules.today.sum(axis=1).astype(float)
     rows = []
     for at, split in enumerate(splits):
         shared = every[2 * cells + sites + at * sites :][:sites]
@@ -102,7 +103,7 @@ def _allowed(rules: Rules, works: Sequence[Work], sized: bool = True) -> Model:
     rows += [
         Rows(vehicles - sparse.diags_array(caps.astype(float)) @ opened, high=0),
         Rows(vehicles - opened, low=0),
-        Rows(by_kind, high=np.where(rules.addable, np.inf, rules.today.sum(axis=1))),
+        Rows(by_kind, now * rules.keeps_kinds, np.where(rules.addable, np.inf, now)),
     ]
     rows += [
         replace(own, matrix=sparse.csr_array(own.matrix, dtype=float) @ opened)

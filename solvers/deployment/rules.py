@@ -64,7 +64,7 @@ class Rules:
     """A plan has `size` crews, each cell from `low` to `high`, and at most `caps` vehicles a site.
 
     At most `leaving` of `today`'s crews may go from where they are. Only `addable` kinds may
-    grow in number. `of_type` fixes the crews of some types.
+    grow in number, and with `keeps_kinds` none may shrink. `of_type` fixes the crews of some types.
     """
 
     kinds: Kinds
@@ -77,6 +77,7 @@ class Rules:
     size: int
     leaving: int | None = None
     of_type: Sequence[tuple[int, int]] = ()
+    keeps_kinds: bool = False
 
     def allow(self, plan: Ints) -> bool:
         if (plan < self.low).any() or (plan > self.high).any() or plan.sum() != self.size:
@@ -87,6 +88,7 @@ class Rules:
             (vehicles <= self.caps).all()
             and self.sites.allow(vehicles > 0)
             and (self.addable | (by_kind <= self.today.sum(axis=1))).all()
+            and (by_kind >= self.today.sum(axis=1) * self.keeps_kinds).all()
             and (self.leaving is None or (self.today - plan).clip(0).sum() <= self.leaving)
             and all(by_kind[self.kinds.type == own].sum() == size for own, size in self.of_type)
         )
@@ -98,4 +100,6 @@ class Rules:
     def loosened(self) -> "Rules":
         """Let today's crews go, and others come, as far as the sites allow."""
         high = np.maximum(self.high, self.addable[:, None] * self.caps * self.sites.usable)
-        return replace(self, low=np.zeros_like(self.low), high=high, leaving=None)
+        return replace(
+            self, low=np.zeros_like(self.low), high=high, leaving=None, keeps_kinds=False
+        )

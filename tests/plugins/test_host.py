@@ -33,14 +33,13 @@ def installed(monkeypatch):
     registry.plugin_named.cache_clear()
 
 
-@pytest.mark.parametrize("name", [*OURS, "expected-cover"])
+@pytest.mark.parametrize("name", [*OURS, "deployment", "expected-cover"])
 def test_each_plugin_passes_the_checks(name):
     if name not in OURS and name not in sp.plugin_names():
         pytest.skip("the example plugin is not installed")
-    # The fleet is proven much sooner without the inner candidates.
-    sp.check_plugin(
-        name, parameters={"must_close": ["S04", "S05", "S06"]} if name == "batch-fleet" else None
-    )
+    # The fleet is proven much sooner among today's stations.
+    quicker = {"keep_stations": True, "ordinary": 20}
+    sp.check_plugin(name, parameters=quicker if name == "batch-fleet" else None)
     assert name in sp.plugin_names()
 
 

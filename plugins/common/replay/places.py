@@ -35,6 +35,7 @@ class CallPlaces:
             return zone_bases(closed_off, sites)[self.zone]
         if not (area.by_road and area.roads):
             return point_bases(area, points, sites, watch)
+        closed = (*area.closed, *closed)
         # A what-if opens one site, and only that is routed.
         key = digest_of_numbers(points), area.roads.digest, area.unit, tuple(closed)
         known = _routed.recall(key, dict)
