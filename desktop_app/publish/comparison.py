@@ -118,9 +118,10 @@ def draw_gains(figure: FigureBase, before: NamedPlan, after: NamedPlan) -> None:
     if not has_map(area):
         _draw_gains_chart(figure, heading, before, after, describe)
         return
+    better, worse = ("Sooner", "Later") if new.unit else ("Nearer", "Further")
     shades = [
-        Shade(f"Nearer ({nearer.sum():,} zones)", nearer, theme().good, "^"),
-        Shade(f"Further ({further.sum():,})", further, theme().bad, "v", "////"),
+        Shade(f"{better} ({nearer.sum():,} zones)", nearer, theme().good, "^"),
+        Shade(f"{worse} ({further.sum():,})", further, theme().bad, "v", "////"),
         Shade("Unchanged", ~nearer & ~further, theme().road, hollow=True),
     ]
     was = _station_points(before.shown)

@@ -3,12 +3,14 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from plugins.common.calls import from_call_log
-from plugins.common.parameters import fitting_standard, fitting_stations, round_up
+from plugins.common.parameters import fitting_stations, round_up
 from plugins.common.replay.rosters import knows_fleet
 from plugins.deployment.parameters import DeploymentParameters
 from plugins.deployment.wording import ASSUMED
-from stationplan import Area, Curve, Reads, Section
+from stationplan import Area, Curve, Parameters, Reads, Section
 
 FORM = [
     Section("Question", ["standard", "add", "relocate", "fleet", "target"]),
@@ -27,12 +29,7 @@ READS = Reads(
 
 def defaults(area: Area) -> dict[str, object]:
     tested = area.calibration and area.calibration.tested
-    standard = (
-        tested.standard
-        if tested
-        else round_up(fitting_standard(area) * (area.minutes_per_unit() or 1))
-    )
-    given: dict[str, object] = {"standard": min(standard, 1440)}
+    given: dict[str, object] = {"standard": tested.standard if tested else _usual_standard(area)}
     calls = float(area.demand().sum())
     logged = area.call_totals().get("calls_per_hour")
     if not (logged or area.calibration) and calls > 10 * max(1, len(area.sites)):
@@ -41,6 +38,19 @@ def defaults(area: Area) -> dict[str, object]:
     if knows_fleet(area) or (area.calibration and area.sites.existing.any()):
         return given | {"add": 1}
     return given | {"fleet": min(math.ceil(2 * (logged or calls)) + fitting_stations(area), 1000)}
+
+
+def _usual_standard(area: Area) -> float:
+    """Return one that is in reach for most calls, and not for all."""
+    if not (len(area.zones) and len(area.sites) and area.travel):
+        return 8.0
+    today = np.flatnonzero(area.sites.existing)
+    nearest = Parameters().crisp(area.times(today if len(today) else None)).min(axis=1)
+    known = np.isfinite(nearest) & (area.demand() > 0)
+    if not known.any():
+        return 8.0
+    usual = np.quantile(nearest[known], 0.85, weights=area.demand()[known], method="inverted_cdf")
+    return min(round_up(1.2 * usual * (area.minutes_per_unit() or 1)), 1440)
 
 
 def derived(area: Area, given: dict[str, Any]) -> dict[str, tuple[Any, str]]:

@@ -200,7 +200,7 @@ VIEWS = (
         applies=lambda shown: len(shown.result.details.get("sizes", ())) > 1,
     ),
     View("Districts", draw_districts, applies=_has("districts")),
-    View("Orders", table=orders, applies=_has("orders")),
+    View("Orders", table=orders, applies=lambda shown: _has("today")(shown)),
     View("Next best", table=runners_up, applies=_has("runners_up")),
     View("Stations", table=stations, rows="site"),
     View(

@@ -29,7 +29,7 @@ def change_text(goal: Goal, change: Json) -> str:
     scale = 1 if goal == "mean" else 100
     places = 1 if goal == "in-time" and change["high"] - change["low"] > 0.002 else 2
     value, low, high = (
-        f"{scale * change[key]:+.{places}f}".replace("-", "−") for key in ("value", "low", "high")
+        f"{scale * change[key]:+z.{places}f}".replace("-", "−") for key in ("value", "low", "high")
     )
     return f"{value} {'min' if goal == 'mean' else 'points'} ({low} to {high})"
 

@@ -18,6 +18,7 @@ from solvers.watch import Watch
 
 _MOST_ZONES = 700
 _DEEPEST = 10
+_IN_REACH = 4
 # A count, and not a time, so that the same seed gives the same plan.
 _MOST_NODES = 200
 _KEEPS_UP = 1 + 1e-5
@@ -52,7 +53,7 @@ def expected_cover(
     covers = []
     worths = []
     for layer in in_use:
-        reach, weight = _reach(layer, _MOST_ZONES // len(in_use))
+        reach, weight = _reach(layer, _MOST_ZONES // len(in_use), rules.size)
         covers.append(sparse.kron(layer.helps[None], sparse.csr_array(reach.astype(float))))
         worths.append(np.outer(weight, (1 - busy) * busy ** np.arange(depth)).ravel())
     cover = sparse.vstack(covers)
@@ -69,14 +70,17 @@ def expected_cover(
     return _solved(model, rules, watch, mip_max_nodes=_MOST_NODES)
 
 
-def _reach(layer: Layer, most: int) -> tuple[Bools, Floats]:
-    """A site reaches a place if its answer is worth half of the best that any place gets."""
+def _reach(layer: Layer, most: int, size: int) -> tuple[Bools, Floats]:
+    """A site reaches a place if its answer is worth half of the best that any place gets.
+
+    Where that would put many vehicles in reach of all, nearly every plan would tie, so only the
+    nearest count.
+    """
     step = 1 + len(layer.place) // (2 * most)
+    share = min(max(_IN_REACH / size, 1.5 / layer.sites.shape[1]), 0.5)
+    least = max(0.5 * layer.value.max(), float(np.quantile(layer.value, 1 - share)), 1e-12)
     reach = np.zeros(layer.sites.shape, dtype=bool)
-    np.put_along_axis(reach, layer.sites, layer.value >= 0.5 * layer.value.max(), axis=1)
-    if layer.value.min() >= 0 and reach.mean() > 0.5:
-        # Where all are near enough, go by who is nearer.
-        np.put_along_axis(reach, layer.sites, layer.value >= np.quantile(layer.value, 0.75), axis=1)
+    np.put_along_axis(reach, layer.sites, layer.value >= least, axis=1)
     return merge_zones(reach[::step], layer.weight[::step] + 1e-9)
 
 

@@ -76,7 +76,7 @@ def place(
         if not watch.expired:
             watch.step("Trying the next-best plans, and other sizes")
             answer.runners_up = search.runners_up(answer.plan, rules, _RUNNERS_UP)
-            answer.sizes = _sizes(answer.plan, rules.loosened(), search)
+            answer.sizes = _sizes(answer.plan, rules, search)
     return answer
 
 
@@ -193,7 +193,10 @@ def _sizes(plan: Ints, rules: Rules, search: Search) -> list[Ints]:
         last: Ints | None = plan
         for count in range(1, stride * _CURVE_POINTS + 1):
             if last is not None and not search.watch.expired:
-                last = search.stepped(last, rules, step, 4 if stride == 1 else 1)
+                tried = 4 if stride == 1 else 1
+                # What the plan added goes before any of today's crews, as it would in practice.
+                kept = search.stepped(last, rules, step, tried)
+                last = search.stepped(last, rules.loosened(), step, tried) if kept is None else kept
                 if last is not None and count % stride == 0:
                     found.append(last)
     return sorted(found, key=np.sum)

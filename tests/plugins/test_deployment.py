@@ -165,6 +165,12 @@ def test_vehicles_are_taken_away_or_moved_and_no_others():
     assert sum(max(number - moved.get(site, 0), 0) for site, number in TODAY.items()) == 2
 
 
+def test_where_every_plan_is_in_time_the_vehicles_still_spread_out():
+    found = placed(town(300, 30, 20), standard=120, fleet=30, total_calls=3)
+
+    assert max(vehicles(found).values()) <= 3
+
+
 def test_the_fewest_vehicles_meet_the_target_and_one_fewer_does_not():
     found = on_the_line(target=0.9)
     size = sum(vehicles(found).values())
