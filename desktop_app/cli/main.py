@@ -51,6 +51,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "sweep": studying.sweep,
     "compare": studying.compare,
     "export": planning.export,
+    "drive-time": planning.drive_time,
     "plugins": planning.plugins,
     "studies": studying.studies,
     "examples": importing.examples,

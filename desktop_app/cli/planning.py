@@ -125,6 +125,52 @@ def export(
             )
 
 
+def drive_time(
+    project: flags.ProjectPath,
+    path: Annotated[Path, flags.output("GeoJSON or GPKG.")],
+    minutes: Annotated[str, typer.Option(metavar="LIST", help="Minutes of driving, such as 4,8.")],
+    today: Annotated[bool, typer.Option("--today", help="From today's stations.")] = False,
+    scenario: flags.OneScenario = None,
+    layer: Annotated[
+        str, typer.Option(metavar="WHAT", help="areas, streets or first-due.")
+    ] = "areas",
+    time_limit: flags.Limit = None,
+) -> None:
+    """Write the areas or streets that are reached from today's stations, or from a plan's."""
+    from desktop_app.cli.running import Run
+    from desktop_app.publish import drive_time_files
+    from desktop_app.publish.exporting import suffix_of
+
+    if today == (scenario is not None):
+        raise InputError("Give one of --today and --scenario NAME.")
+    suffix_of(path, drive_time_files.SUFFIXES)
+    try:
+        times = sorted({float(own) for own in minutes.split(",")})
+    except ValueError:
+        times = []
+    drive_time_files.check_request(layer, times)
+    with Run(project, time_limit) as run:
+        area = run.project.area
+        if scenario is None:
+            existing = area.sites.existing
+            if not existing.any():
+                raise InputError(
+                    "Nothing is marked as existing. Mark today's stations under Sites."
+                )
+            names = [label for label, own in zip(area.sites.labels, existing) if own]
+            points = area.sites.xy[existing]
+            closed: tuple[str, ...] = ()
+        else:
+            shown = run.work.plan(run.only(scenario))
+            names = shown.service.stations
+            points = shown.area.station_points(shown.stations)
+            closed = shown.conditions.closed
+        drive_time_files.export_drive_times(
+            area, names, points, closed, layer=layer, minutes=times, path=path
+        )
+        print(f"Wrote {path}")
+
+
 def plugins(
     name: Annotated[str | None, typer.Argument(help="A model whose parameters to list.")] = None,
 ) -> None:

@@ -25,19 +25,38 @@ if TYPE_CHECKING:
 
 
 def write_geojson(shown: Shown, tables: PlanTables, path: Path) -> None:
-    features = []
-    for kind, table, shapes in (
-        ("station", tables.stations, _station_shapes(shown)),
-        ("zone", tables.assignments, _zone_shapes(shown.area)),
-    ):
-        header, *rows = rows_of(table)
-        for shape, row in zip(shapes, rows):
-            geometry = None if shape is None else shape.__geo_interface__
-            properties = {"kind": kind, **dict(zip(map(str, header), row))}
-            features.append({"type": "Feature", "geometry": geometry, "properties": properties})
+    features = [
+        *_features(tables.stations, _station_shapes(shown), kind="station"),
+        *_features(tables.assignments, _zone_shapes(shown.area), kind="zone"),
+    ]
     figures = {label: value for label, value, _ in rows_of(tables.figures)[1:]}
+    _write_features(path, features, figures=figures)
+
+
+def write_shapes(name: str, table: Table, shapes: list[Geometry | None], path: Path) -> None:
+    """Write one layer, in degrees, as a GeoPackage or else as GeoJSON."""
+    if path.suffix.lower() != ".gpkg":
+        _write_features(path, _features(table, shapes))
+        return
+    with replacing(path) as draft, warnings.catch_warnings(action="ignore"):
+        _write_layer(draft, name, table, shapes, LON_LAT)
+
+
+def _features(table: Table, shapes: list[Geometry | None], **more: object) -> list[object]:
+    header, *rows = rows_of(table)
+    return [
+        {
+            "type": "Feature",
+            "geometry": None if shape is None else shape.__geo_interface__,
+            "properties": more | dict(zip(map(str, header), row)),
+        }
+        for shape, row in zip(shapes, rows)
+    ]
+
+
+def _write_features(path: Path, features: list[object], **more: object) -> None:
     with replacing(path) as draft:
-        stored = {"type": "FeatureCollection", "figures": figures, "features": features}
+        stored = {"type": "FeatureCollection", **more, "features": features}
         draft.write_text(json.dumps(stored, ensure_ascii=False), "utf-8", "backslashreplace")
 
 

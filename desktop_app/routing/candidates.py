@@ -1,10 +1,14 @@
 """Candidate sites for a study area that has too few."""
 
+import numpy as np
+
 from desktop_app.base.words import count, number
 from desktop_app.model import changes
 from desktop_app.model.area import Area
 from desktop_app.model.flat import FlatMap
+from desktop_app.model.scenario import free_name
 from desktop_app.routing import tiling
+from desktop_app.routing.building_sites import on_firm_ground, street_names
 
 _MOST_ZONES_AS_SITES = 1000
 
@@ -15,14 +19,31 @@ def with_candidates(area: Area, wish: str | None, spacing: float | None) -> tupl
     if wish == "zones" or (not wish and len(placed) <= _MOST_ZONES_AS_SITES):
         ids = [f"At {row['id']}" if len(area.sites) else row["id"] for row in placed]
         points = area.zones.xy[area.zones.located]
+        names = []
         where = "at the zones' centres"
     else:
         flat = FlatMap.of(area)
         zones = flat.flatten(area.zones.xy[area.zones.located])
         spacing = spacing or tiling.fitting_width(zones, 150)
-        points = flat.restore(tiling.grid_near(zones, spacing)).round(6)
-        ids = [f"G{at + 1}" for at in range(len(points))]
+        grid = tiling.grid_near(zones, spacing)
+        moved, is_firm = on_firm_ground(area, flat, grid, spacing)
         where = f"on a grid {number(spacing)} {'km' if area.crs else 'units'} apart"
+        if not is_firm.any():
+            moved = grid
+            is_firm[:] = True
+            where += ", though none lies by a junction or within a zone"
+        elif area.roads:
+            where += ", each moved to a junction of streets"
+        points = flat.restore(moved[is_firm]).round(6)
+        ids = [f"G{at + 1}" for at in np.flatnonzero(is_firm)]
+        names = street_names(area, points)
     rows = [{"id": name, "x": x, "y": y} for name, (x, y) in zip(ids, points.tolist())]
+    taken = set(area.sites.labels) - {
+        area.sites.labels[area.sites.index[own]] for own in ids if own in area.sites.index
+    }
+    for row, name in zip(rows, names):
+        if name:
+            row["name"] = free_name(name, taken)
+            taken.add(row["name"])
     area = changes.with_sites(area, changes.merged(area.sites, rows))
     return area, (f"Added {count(len(rows), 'candidate site')} {where}.")

@@ -13,6 +13,7 @@ from desktop_app.model.flat import FlatMap
 from desktop_app.model.places import Places
 from desktop_app.model.scenario import free_name
 from desktop_app.model.travel import KM_PER, DistanceTravel, Ring, TableTravel
+from desktop_app.routing.building_sites import street_names
 from desktop_app.routing.router import Router
 from solvers.arrays import Floats
 from solvers.watch import Watch
@@ -110,6 +111,8 @@ def with_site_at(area: Area, x: float, y: float) -> Area:
     """Add a candidate. Times that follow from a typed table are estimated, and marked so."""
     travel = area.travel
     row = {"id": free_name("New site", area.sites.ids), "x": x, "y": y}
+    if streets := street_names(area, np.array([[x, y]]))[0]:
+        row["name"] = free_name(streets, area.sites.labels)
     if area.by_road or not isinstance(travel, TableTravel):
         return with_sites(area, [*area.sites.rows, row])
     area = with_sites(area, [*area.sites.rows, row | {"estimated": True}])

@@ -17,6 +17,7 @@ def assumptions(
         _places(area, evidence),
         _stations(calibration, evidence),
         _fleet(calibration, evidence),
+        _idle_types(calibration, evidence),
         _jobs(calibration, options),
         _queue(calibration, options),
         "" if calibration.districts else "No districts are known, so trips are alike everywhere.",
@@ -65,6 +66,21 @@ def _fleet(calibration: Calibration, evidence: Evidence) -> str:
     return (
         "Vehicles are not given, so each station has one, and the fitted delays stand in for "
         f"queueing: {effect}. Enter the vehicles under Sites or Fleet, and fit again."
+    )
+
+
+def _idle_types(calibration: Calibration, evidence: Evidence) -> str:
+    sent = {
+        name.casefold()
+        for own in calibration.classes
+        for need in own.needs
+        for name in need.vehicles
+    }
+    idle = [name for name in evidence.roster.types if name and name not in sent]
+    if "" in sent or not idle:
+        return ""
+    return (
+        f"No logged call was sent the fleet's type {listing(idle, joint='or')}, so those never go."
     )
 
 

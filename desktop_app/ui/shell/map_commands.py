@@ -98,7 +98,7 @@ class MapCommands(Commands):
     def _add_site_at(self, x: float, y: float) -> None:
         before = self.session.area
         area = awaited(lambda: with_site_at(before, float(f"{x:.9g}"), float(f"{y:.9g}")))
-        name = area.sites.ids[-1]
+        name = area.sites.labels[-1]
         project = replace(self.session.project, area=area)
         scenario = self.workspace.scenario
         shown = self.workspace.shown
