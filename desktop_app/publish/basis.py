@@ -76,6 +76,7 @@ def on_one_basis(
     rescored = {name for name, words in differences.items() if words}
     if player and len(plans) > 1:
         sentences.append(f'Every plan is played on the same calls, as in "{lead.name}".')
+        rescored |= {plan.name for plan in plans if plan is not lead}
     for plan, case in () if player else zip(plans, cases):
         if names := scorer.overruled(_along_rings_of(case.area, plan.shown), case):
             judge = next(own for own, other in zip(plans, cases) if other is scorer.judge(case))

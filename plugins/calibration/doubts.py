@@ -1,6 +1,7 @@
 """Check a fit against its own log. A wrong fleet can match today, and still mispredict changes."""
 
 import numpy as np
+import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import listing, number, percent
@@ -20,6 +21,25 @@ _DOUBTFUL = 0.04
 _IMPOSSIBLE = 0.4
 _LARGE_CORRECTION = 0.12
 _REMEDY = "Correct the vehicles under Sites or Fleet, or choose other vehicles with unit_type."
+
+
+def station_doubts(area: Area, evidence: Evidence) -> list[str]:
+    """Raise InputError if much of the logged work was done from sites that have no vehicle."""
+    roster = evidence.roster
+    played = [name for name in evidence.jobs["type"].unique() if suiting(roster.types, name)]
+    sites = evidence.jobs.filter(pl.col("type").is_in(played))["site"].drop_nulls()
+    empty = sites.filter(~sites.is_in(roster.sites.tolist()))
+    share = len(empty) / max(len(sites), 1)
+    if share <= _DOUBTFUL:
+        return []
+    busiest = empty.value_counts().sort("count", "site", descending=True)["site"]
+    text = (
+        f"The fleet is smaller than the log shows: {percent(share)} of the jobs were from sites "
+        f"that have no vehicle today ({listing((area.sites.labels[own] for own in busiest), 4)})."
+    )
+    if share > _IMPOSSIBLE:
+        raise InputError(f"{text} {_REMEDY}")
+    return [f"{text} Predictions of changes will be wrong. {_REMEDY}"]
 
 
 def fleet_doubts(area: Area, evidence: Evidence) -> list[str]:

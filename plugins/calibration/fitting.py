@@ -19,7 +19,7 @@ from plugins.calibration.classes import (
     fit_trip,
     rounded_spread,
 )
-from plugins.calibration.doubts import fleet_doubts, replay_doubts
+from plugins.calibration.doubts import fleet_doubts, replay_doubts, station_doubts
 from plugins.calibration.evidence import Evidence, with_fleet_types
 from plugins.calibration.options import FitOptions
 from plugins.common.replay.record import MONDAY, Record
@@ -48,9 +48,9 @@ def fit(area: Area, options: FitOptions, watch: Watch) -> Fit:
     evidence = Evidence.of(area, options, watch)
     evidence.check_size()
     has_fleet = knows_fleet(area)
-    doubts = []
+    doubts = station_doubts(area, evidence)
     if has_fleet and evidence.knows_jobs:
-        doubts = fleet_doubts(area, evidence)
+        doubts += fleet_doubts(area, evidence)
         replay, load = _with_logged_jobs(evidence, options, watch)
     else:
         replay, load = _from_responses(evidence, options, has_fleet, watch)

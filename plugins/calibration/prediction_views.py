@@ -17,8 +17,7 @@ from plugins.common.beside import Series
 from plugins.common.lateness import late_shades
 
 Predicted = Studied[PredictOptions]
-# Played calls repeat the logged ones, so a zone is shaded only if it has this many of those.
-_FEWEST_LOGGED = 5
+_FEWEST_PLAYED = 30
 
 
 def views_of(studied: Predicted) -> list[View]:
@@ -38,8 +37,7 @@ def draw_late(figure: FigureBase, studied: Predicted) -> None:
     area = studied.subject.area
     data = studied.result.data
     calls, late = np.array(studied.result.for_views["zones"], dtype=float)
-    logged = calls / max(calls.sum(), 1) * (area.calibration.calls if area.calibration else 0)
-    share = np.where(logged >= _FEWEST_LOGGED, late / np.maximum(calls, 1), np.nan)
+    share = np.where(calls >= _FEWEST_PLAYED, late / np.maximum(calls, 1), np.nan)
     sites = _sites(studied)
     opened = np.isin(sites.ids, [own["site"] for own in data["stations"]])
     today = np.isin(sites.ids, list(studied.result.for_views["today"]))

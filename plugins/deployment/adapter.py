@@ -16,15 +16,20 @@ from solvers.arrays import Floats, Ints
 from solvers.deployment.covering import any_plan, capacity, least_size
 from solvers.deployment.placing import Answer, Question, place
 from solvers.deployment.rules import Rules
-from solvers.deployment.trials import Work, World
+from solvers.deployment.trials import Work, World, remote_works
 from stationplan import Area, InputError, Solution, Watch
 from stationplan.words import count, listing, number, percent
 
 # More vehicles at a site than it could ever need, for the best that its place allows.
 _PLENTY = 60
+_NEAR_THE_LIMIT = 0.015
 
 
 def solve(area: Area, given: DeploymentParameters, watch: Watch) -> Solution:
+    if not (given.fleet or given.target or given.keeps_today):
+        raise InputError(
+            "Give one of Fleet (fleet), Add (add), Move (relocate) and Target (target)."
+        )
     setting = setting_of(area, given)
     layout = Layout.of(area, given, setting)
     rules = layout.rules
@@ -36,13 +41,19 @@ def solve(area: Area, given: DeploymentParameters, watch: Watch) -> Solution:
         )
     if rules.size < 1:
         return plans.no_plan(
-            f"No plan exists: today has only {_crews(given, int(rules.today.sum()))}."
+            f"No plan exists: that leaves none of today's {_crews(given, int(rules.today.sum()))}."
         )
-    world = setting.source.world(np.arange(len(area.sites)), watch)
+    world = setting.source.world(rules.sites.usable, watch)
     works = _works(area, setting, world, rules)
     first = least_size(rules, works) if given.target else any_plan(rules, works)
     if first is None or first.sum() > rules.size:
         return plans.no_plan(_why_not(area, given, setting, rules, works))
+    if given.goal == "mean" and not given.target:
+        # A call that is not reached has no part in the mean, so none may be left out by choice.
+        reaching = [*works, *remote_works(world, works)]
+        if len(reaching) > len(works) and (everywhere := any_plan(rules, reaching)) is not None:
+            works = reaching
+            first = everywhere
     floors = None
     notes: list[str] = []
     if given.target or given.floor:
@@ -54,8 +65,14 @@ def solve(area: Area, given: DeploymentParameters, watch: Watch) -> Solution:
                 f"free at every usable site, {percent(share['value'])} are. Lower the target, "
                 "lengthen the standard, or add candidate sites."
             )
+        if given.target and given.target > share["value"] - _NEAR_THE_LIMIT:
+            notes.append(
+                f"The target is near the most that these sites allow, {percent(share['value'])}, "
+                "so the last vehicles add very little."
+            )
         if given.floor:
-            floors, notes = _floors(setting, best, given.floor)
+            floors, hopeless = _floors(setting, best, given.floor)
+            notes += hopeless
 
     def found(plan: Ints, share: float) -> None:
         watch.anew()
@@ -109,8 +126,8 @@ def _why_not(
     change = size - int(rules.today.sum())
     remedy = f"Set Add to {change} or more." if given.keeps_today else f"Raise Fleet to {size:,}."
     return (
-        f"No plan exists: {_crews(given, rules.size)} cannot keep up with {calls}. It takes at "
-        f"least {size:,}, which would be busy nearly all the time. {remedy}"
+        f"No plan exists: {_crews(given, rules.size)} cannot keep up with {calls}. To answer all "
+        f"that the sites can reach takes at least {size:,}, and waits would be long. {remedy}"
     )
 
 
@@ -123,7 +140,7 @@ def _broken_rule(area: Area, given: DeploymentParameters, rules: Rules) -> str:
     if rules.size > room and not given.target:
         return (
             f"No plan exists: the sites have room for {room:,}, and not for {crews}. Raise Cap or "
-            "Stations, or allow more sites."
+            "Stations, or allow more sites. A site's own cap, under Sites, overrides Cap."
         )
     if rules.size < sites.fewest:
         return (
@@ -154,7 +171,7 @@ def _floors(setting: Setting, best: Score, floor: float) -> tuple[Floats, list[s
     tally = grouped(best.total("by_place"), places.district, len(places.districts))
     hopeless = tally[IN_TIME] < floor * tally[CALLS]
     names = listing((name for name, own in zip(places.districts, hopeless) if own), 4)
-    note = f"No fleet at these sites can lift {names} to the floor, so that was not tried."
+    note = f"Of those, no fleet at these sites could lift {names}."
     return np.where(hopeless, 0.0, floor), [note] if hopeless.any() else []
 
 
@@ -201,14 +218,18 @@ def _notes(
             "in-time"
         )
         target = f"the target of {percent(given.target)}"
-        if share["value"] >= given.target:
+        if share["high"] >= given.target:
             notes.append(
-                f"No fleet of fewer than {_crews(given, size)} was found to meet {target}."
+                f"No fleet of fewer than {_crews(given, size)} was found to meet {target} with a "
+                "margin for chance, of a few tenths of a point."
             )
         else:
             notes.append(
                 f"This misses {target}, and no plan within the limits was found to meet it."
             )
+    moved = int((layout.rules.today - answer.plan).clip(0).sum())
+    if given.relocate and moved < (layout.rules.leaving or 0):
+        notes.append("No further move was found to help.")
     if unfair := details.get("without_floor"):
         price = unfair["change"]
         if unfair["crews"] < size:

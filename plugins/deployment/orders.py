@@ -1,6 +1,7 @@
 """A plan as orders: what to add, take away and move."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -46,7 +47,8 @@ def orders_between(
 
 def order_text(area: Area, setting: Setting, order: Order) -> str:
     def named(site: str) -> str:
-        return area.sites.labels[area.sites.index[site]]
+        label = area.sites.labels[area.sites.index[site]]
+        return f"station {label}" if label.isdigit() else label
 
     what = vehicles_text(order.kind, order.vehicles)
     if order.source and order.goal:
@@ -74,6 +76,26 @@ def orders_text(area: Area, setting: Setting, orders: Sequence[Order]) -> str:
         if own
     ]
     return f"{sentence(listing(parts))}, as the orders list."
+
+
+def fleet_text(setting: Setting, crews: Sequence[Crew]) -> str:
+    """Return, for example, "nine vehicles at four stations: six engines and three ladders"."""
+    types: Counter[str] = Counter()
+    for crew in crews:
+        types[crew.type] += crew.vehicles
+    stations = count(len({crew.site for crew in crews}), "station")
+    text = f"{count(types.total(), 'vehicle')} at {stations}"
+    if len(types) > 1:
+        each = (vehicles_text(Kind(name), number) for name, number in types.most_common())
+        text += f": {listing(each)}"
+    if setting.day:
+        shifts = setting.shifts(crews)
+        day, night = (
+            sum(number for (_, kind), number in shifts.items() if kind[1:] == (hours, ""))
+            for hours in (setting.day, setting.night)
+        )
+        text += f", with {day} on duty by day and {night} by night"
+    return f"{text}."
 
 
 def vehicles_text(kind: Kind, number: int) -> str:

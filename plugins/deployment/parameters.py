@@ -32,7 +32,7 @@ class DeploymentParameters(SiteParameters):
         "Fleet",
         "Place this many vehicles afresh.",
         unit="vehicles",
-        blank="today's",
+        blank="none",
         ge=1,
         le=MOST_CREWS,
     )
@@ -167,6 +167,13 @@ class DeploymentParameters(SiteParameters):
             raise ValueError(f"Give shares that add up to 1, or 100%. These add up to {total:g}")
         return entries
 
+    @field_validator("target", "floor", "day_share", mode="before")
+    @classmethod
+    def _a_share(cls, share: object) -> object:
+        if isinstance(share, int | float) and 1 < share < 100:
+            raise ValueError(f"Write a share as {share:g}% or {share / 100:g}")
+        return share
+
     @field_validator("needs")
     @classmethod
     def _names_with_vehicles(cls, entries: tuple[str, ...]) -> tuple[str, ...]:
@@ -180,10 +187,6 @@ class DeploymentParameters(SiteParameters):
             raise ValueError(
                 "Fleet (fleet) places every vehicle afresh, while Add (add) and Move (relocate) "
                 "start from today's. Clear one"
-            )
-        if (self.fleet, self.add, self.relocate, self.target) == (None,) * 4:
-            raise ValueError(
-                "Give one of Fleet (fleet), Add (add), Move (relocate) and Target (target)"
             )
         if self.target and self.add is not None and self.add < 1:
             raise ValueError("With a Target, Add is the most vehicles to add. Give 1 or more")

@@ -1,14 +1,21 @@
 """Score any plan by playing calls that no search saw, beside today's fleet on the same calls."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from plugins.common.plans import sites_of
+from plugins.common.plans import sites_of, zone_names
 from plugins.common.replay.rosters import Crew, knows_fleet, tallied
 from plugins.deployment import wording
-from plugins.deployment.orders import order_text, orders_between, orders_text, shift_text
+from plugins.deployment.orders import (
+    fleet_text,
+    order_text,
+    orders_between,
+    orders_text,
+    shift_text,
+)
 from plugins.deployment.parameters import DeploymentParameters
 from plugins.deployment.plans import crews_of, faults_of, stations_of
 from plugins.deployment.playing import CALLS, IN_TIME, MINUTES, REACHED, Score, grouped, score_of
@@ -17,7 +24,7 @@ from plugins.deployment.setting import REPORT_RUNS, Kind, Setting, setting_of, t
 from solvers.arrays import Floats
 from solvers.deployment.trials import Goal
 from stationplan import Area, Evaluation, InputError, Measure, Station
-from stationplan.words import count, sentence
+from stationplan.words import sentence
 
 GOALS: tuple[Goal, ...] = ("in-time", "mean", "survival")
 _GLANCE_RUNS = 5
@@ -64,17 +71,22 @@ def evaluate(
         "priorities": _priorities(setting, score),
     }
     vehicles = sum(crew.vehicles for crew in crews)
-    lead = f"{sentence(count(vehicles, 'vehicle'))} at {count(len(stations), 'station')}."
+    lead = sentence(fleet_text(setting, crews))
     if orders and setting.today and (given.keeps_today or knows_fleet(area)):
         ordered = orders_text(area, setting, orders)
         lead = ordered if given.keeps_today else f"{lead} {ordered}"
     elif is_today:
-        lead = f"Today's {lead[0].lower()}{lead[1:]}"
+        lead = f"Today's {fleet_text(setting, crews)}"
+    zones = grouped(score.total("by_place"), setting.source.places.zone, len(area.zones))
+    if (unreached := zones[REACHED] < zones[CALLS]).any():
+        details["unreached_in"] = zone_names(area, unreached)
     shared = any("vehicles" not in station for station in stations)
-    text = " ".join(
-        [lead, *wording.findings(given, details), *wording.cautions(area, given, details, shared)]
-    )
+    lines = [*wording.findings(given, details), *wording.cautions(area, given, details, shared)]
+    text = " ".join([lead, *lines])
     service = service_of(area, given, setting, sites_of(area, stations), score)
+    if not details["keeps_up"]:
+        # In a queue that never clears, times only tell how long the run was.
+        service = replace(service, whole={"demand_within": service.whole["demand_within"]})
     on_duty = score.roster.fleet.on_duty.mean(axis=1).sum() * score.total("minutes")
     measures = [
         Measure("vehicles", "Vehicles", vehicles),

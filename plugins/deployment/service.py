@@ -37,7 +37,11 @@ class PlayedService(Service):
         def measure(key: str, label: str, unit: str) -> Measure:
             value = figures.get(key, np.nan)
             return Measure(
-                key, label, float(value) if np.isfinite(value) else None, unit, "not known"
+                key,
+                label,
+                float(value) if np.isfinite(value) else None,
+                unit,
+                "not known" if not self.whole else "no limit",
             )
 
         return [

@@ -12,8 +12,8 @@ from plugins.common.replay.demand import Demand, settling_calls
 from plugins.common.replay.luck import trips_of
 from plugins.common.replay.places import CallPlaces
 from plugins.common.replay.rosters import duty_of, suiting
-from plugins.deployment.parameters import DeploymentParameters, needs_of, numbers_of
-from solvers.arrays import Floats, Ints
+from plugins.deployment.parameters import DeploymentParameters, needs_of, numbers_of, types_of
+from solvers.arrays import Bools, Floats, Ints
 from solvers.deployment.trials import Trial, Work, World, sampled_work, work_of
 from solvers.dispatch.arrivals import arrival_times
 from solvers.dispatch.system import ANY_TYPE, Geography, Requests, Stream, Trips
@@ -58,16 +58,15 @@ class Source(ABC):
         """Return the responses that these played ones stand for."""
         return played
 
-    def world(self, sites: Ints, watch: Watch) -> World:
-        geography = self.geography(sites, watch)
-        return World(
-            geography,
-            self.trips,
-            self.draw,
-            len(self.places.districts),
-            self.passed_over,
-            self.load,
-        )
+    def world(self, usable: Bools, watch: Watch) -> World:
+        """Every site has a column, but one that is not `usable` has no routes."""
+        geography = self.geography(np.arange(len(usable)), watch)
+        if not usable.all():
+            base = np.empty(geography.base.shape)
+            np.put_along_axis(base, geography.site, geography.base, axis=1)
+            geography = Geography.of(np.where(usable, base, np.inf), geography.factor)
+        districts = len(self.places.districts)
+        return World(geography, self.trips, self.draw, districts, self.passed_over, self.load)
 
     def _growth(self) -> Floats:
         """Return each place's factor."""
@@ -116,6 +115,7 @@ class Plain(Source):
         self._shares = np.array(list(shares.values())) / sum(shares.values())
         needs = _known(needs, self.classes, "Needs (needs)", "priority")
         self._needs = [[suiting(types, own) for own in needs.get(name, [""])] for name in shares]
+        _check_types(given, [own for name in shares for own in needs.get(name, [""])])
         self._standard = self._standards()
         alike = Trips.as_given()
         self.trips = alike._replace(minutes=alike.minutes.repeat(len(shares), axis=0))
@@ -202,6 +202,10 @@ class Fitted(Source):
         self._demand = replace(demand, weight=weight)
         self.counted_an_hour = self._factor * demand.calls_per_hour * self._demand.counted_share
         self.classes = [own.name if own.counted else "" for own in calibration.classes]
+        _check_types(
+            given,
+            [name for own in calibration.classes for need in own.needs for name in need.vehicles],
+        )
         self.trips = trips_of(calibration.classes)
         self.passed_over = calibration.passed_over
         self.load = calibration.load
@@ -233,6 +237,12 @@ class Fitted(Source):
 
     def minutes(self, played: Floats) -> Floats:
         return self._calibration.correction.applied(played)
+
+
+def _check_types(given: DeploymentParameters, needed: Sequence[str]) -> None:
+    """A type that no call asks for would never be sent."""
+    if "" not in needed:
+        _known(types_of(given.types), sorted(set(needed)), "Types (types)", "call for the type")
 
 
 def _profile(area: Area, given: DeploymentParameters) -> Floats:

@@ -13,22 +13,37 @@ from plugins.deployment.parameters import DeploymentParameters
 from solvers.arrays import Floats
 from stationplan import Column, Shown, Table, View
 from stationplan.charts import Key, Style, Targets, as_percent, chart_axes, marker, theme
-from stationplan.maps import draw_plan
+from stationplan.maps import Points, Shade, draw_plan
 from stationplan.words import percent
 
 Fleet = Shown[DeploymentParameters]
-# Played calls repeat the logged ones, so a zone has a figure only with this many of those.
-_FEWEST_LOGGED = 5
+_FEWEST_PLAYED = 30
 
 
 def draw_map(figure: FigureBase, shown: Fleet) -> None:
+    layers: list[Shade | Points] = [
+        *late_shades(1 - _chances(shown), "Few calls"),
+        *_changes(shown),
+    ]
     draw_plan(
-        figure,
-        shown,
-        "Vehicles, and the calls that are late, simulated",
-        late_shades(1 - _chances(shown), "Few calls"),
-        movable=True,
+        figure, shown, "Vehicles, and the calls that are late, simulated", layers, movable=True
     )
+
+
+def _changes(shown: Fleet) -> list[Points]:
+    """Ring the stations that gain and lose vehicles against today."""
+    sites = shown.area.sites
+    change = np.zeros(len(sites))
+    for crew in shown.evaluation.details["crews"] if shown.today else ():
+        change[sites.index[crew["site"]]] += crew["vehicles"]
+    for station in shown.today.stations if shown.today else ():
+        change[sites.index[station["site"]]] -= station["vehicles"]
+    look = theme()
+    bold: Style = {"markerfacecolor": "none", "markeredgewidth": 2}
+    return [
+        Points("More than today", sites.xy[change > 0], marker("o", look.accent, 21, True) | bold),
+        Points("Fewer", sites.xy[change < 0], marker("D", look.bad, 17, True) | bold),
+    ]
 
 
 def draw_sizes(figure: FigureBase, shown: Fleet) -> None:
@@ -181,11 +196,9 @@ def zones(shown: Fleet) -> Table:
 def _chances(shown: Fleet) -> Floats:
     service = shown.service
     assert service.chance is not None
-    calibration = shown.area.calibration
-    if calibration is None:
-        return service.chance
-    logged = calibration.calls * service.demand / shown.evaluation.details["calls_a_year"]
-    return np.where(logged >= _FEWEST_LOGGED, service.chance, np.nan)
+    details = shown.evaluation.details
+    played = details["calls_played"] * service.demand / details["calls_a_year"]
+    return np.where(played >= _FEWEST_PLAYED, service.chance, np.nan)
 
 
 def _has(key: str) -> Callable[[Fleet], bool]:

@@ -1,5 +1,6 @@
 """Say what a plan does, and what to bear in mind."""
 
+from collections import Counter
 from typing import Any
 
 from plugins.common.replay.rosters import knows_fleet
@@ -40,7 +41,12 @@ def is_clear(change: Json) -> bool:
 
 def findings(given: DeploymentParameters, details: Json) -> list[str]:
     goals: list[Goal] = list(dict.fromkeys([given.goal, "in-time"]))
-    lines = [_finding(given, details, goal) for goal in goals]
+    lines = [
+        _finding(given, details, goal) for goal in goals if goal != "mean" or details["keeps_up"]
+    ]
+    if details["priorities"] and (given.priorities or given.standards):
+        shares = (f"{own['name']} {percent(own['in_time'])}" for own in details["priorities"])
+        lines.append(f"In time by priority: {listing(shares)}.")
     if given.floor and details["districts"]:
         lines.append(_floor(given.floor, details["districts"]))
     return lines
@@ -53,11 +59,24 @@ def cautions(area: Area, given: DeploymentParameters, details: Json, shared: boo
             "These vehicles cannot keep up with the calls, so waits would grow without end."
         )
     if details["unreached"] > 0:
+        where = f", in {details['unreached_in']}" if "unreached_in" in details else ""
         lines.append(
-            f"No vehicle can reach {percent(details['unreached'])} of calls, which are late."
+            f"No vehicle of this plan has a route to {percent(details['unreached'])} of calls"
+            f"{where}. They are late, and not in the mean."
         )
+    vehicles: Counter[str] = Counter()
+    for crew in details["crews"]:
+        vehicles[area.sites.labels[area.sites.index[crew["site"]]]] += crew["vehicles"]
     if shared:
-        lines.append("The plan named no vehicles, so they are shared out by the stations' calls.")
+        numbers = listing((f"{name} ({number})" for name, number in vehicles.items()), 20)
+        lines.append(f"The plan named no vehicles, so they are shared out by calls: {numbers}.")
+    own_caps = dict(zip(area.sites.labels, area.sites.numbers("cap", 0)))
+    if over := [
+        name
+        for name, number in vehicles.items()
+        if given.cap and given.cap < number <= own_caps[name]
+    ]:
+        lines.append(f"A site's own cap overrides Cap at {listing(over, 4)}.")
     calibration = area.calibration
     if calibration and not calibration.knows_fleet:
         lines.append(
@@ -65,8 +84,9 @@ def cautions(area: Area, given: DeploymentParameters, details: Json, shared: boo
             "does. Enter them under Sites or Fleet, and fit again."
         )
     elif details["today"] and not knows_fleet(area):
-        cannot = "" if details["today_keeps_up"] else ", which cannot keep up"
-        lines.append(f"Today is taken as one vehicle a station{cannot}.")
+        lines.append("Today is taken as one vehicle a station.")
+    if details["today"] and not details["today_keeps_up"]:
+        lines.append("Today's fleet could not keep up with these calls, so no change is given.")
     fields = type(given).model_fields
     unused = [name for name in ASSUMED if getattr(given, name) != fields[name].default]
     if calibration and unused:
@@ -82,7 +102,7 @@ def _finding(given: DeploymentParameters, details: Json, goal: Goal) -> str:
     )
     subject = SUBJECTS[goal]
     is_many = goal == "in-time"
-    change = details["change"] and details["change"][goal]
+    change = details["today_keeps_up"] and details["change"][goal]
     a_year = {"in-time": details["calls_a_year"], "survival": given.arrests}.get(goal)
     if not change:
         text = f"{subject} {'are' if is_many else 'is'} {now} (simulated; {interval})"

@@ -1,6 +1,6 @@
 """The service that plans are tried on, and the work that it asks of each type of vehicle."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -13,6 +13,7 @@ from solvers.dispatch.system import ANY_TYPE, Geography, Stream, Trips
 Goal = Literal["in-time", "mean", "survival"]
 # Bases are held to single precision, and a response of exactly the standard is in time.
 SLACK = 1 + 1e-6
+_MOST_REMOTE = 30
 
 
 class Trial(NamedTuple):
@@ -105,3 +106,15 @@ def work_of(geography: Geography, trips: Floats, suits: int, asked: Floats, rest
     return Work(
         suits, total, np.minimum(reached / (minutes + 1e-9 * reached + 1e-300), 100 * total)
     )
+
+
+def remote_works(world: World, works: Sequence[Work]) -> list[Work]:
+    """Return work that asks for one vehicle within reach of each place that few sites reach."""
+    geography = world.geography
+    reach = np.zeros(geography.site.shape, dtype=bool)
+    np.put_along_axis(reach, geography.site, np.isfinite(geography.base), axis=1)
+    patterns = np.unique(reach[np.unique(world.sample.stream.requests.place)], axis=0)
+    remote = sorted((own for own in patterns if own.any()), key=np.sum)[:_MOST_REMOTE]
+    return [
+        Work(work.suits, 1.0, 100.0 * own) for work in works for own in remote if len(patterns) > 1
+    ]

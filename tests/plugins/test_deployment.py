@@ -194,6 +194,24 @@ def test_a_fleet_that_is_too_small_is_told_the_least_that_works():
     assert on_the_line(fleet=8, total_calls=9).details["keeps_up"]
 
 
+def test_the_mean_is_not_lowered_by_leaving_a_zone_out():
+    project = sp.build_project(
+        {"demand": [2, 0.5]}, {"id": list("AB")}, np.array([[4, np.inf], [np.inf, 4]])
+    )
+
+    assert vehicles(placed(project, fleet=3, goal="mean")) == {"A": 2, "B": 1}
+    assert "calls, in zone" in placed(project, fleet=3, must_close=["B"]).message
+
+
+def test_a_today_that_cannot_keep_up_is_not_quoted():
+    found = on_the_line(add=5, total_calls=6)
+    today = score(LINE, "deployment", None, standard=6, total_calls=6)
+
+    assert "no change is given" in found.message
+    assert " from " not in found.message
+    assert today.details["figures"]["mean"] is None
+
+
 def test_each_type_and_priority_is_planned_for():
     mix = {
         "priorities": ["Fire=30%", "Medical=70%"],
@@ -212,6 +230,8 @@ def test_each_type_and_priority_is_planned_for():
     ]
     assert [kind for _, kind in crews].count("Ladder") == 1
     assert ("D", "Ambulance") in crews
+    assert "one ladder" in found.message
+    assert "In time by priority: Fire" in found.message
     assert "Engine" in [kind for _, kind in crews]
     assert "at least 3" in on_the_line(fleet=2, **mix).message
 
@@ -330,6 +350,11 @@ def test_other_models_plans_are_played_and_no_always_free_figure_stands_beside(c
     ("asked", "words"),
     [
         ({}, "Give one of Fleet"),
+        ({"target": 80}, "as 80%"),
+        (
+            {"add": 1, "needs": ["Fire=Engine"], "types": ["Ladder"]},
+            'no call for the type "Ladder"',
+        ),
         ({"fleet": 3, "add": 1}, "Clear one"),
         ({"add": 1, "floor": 0.5}, "no districts"),
         ({"add": 1, "day": "0-24"}, "not one stretch"),
