@@ -105,7 +105,8 @@ class Service:
             while waiting and free:
                 at = heapq.heappop(waiting)[2]
                 call = calls[at]
-                unit = min(free, key=lambda own: _drive(free[own], call))
+                drives = {site: _drive(site, call) for site in set(free.values())}
+                unit = min(free, key=lambda own: drives[free[own]])
                 site = free.pop(unit)
                 en_route = now + chance.uniform(0.4, 1.4 if 7 <= now // 60 % 24 < 23 else 2.2)
                 slow = (1.15 if now // 60 % 24 in (7, 8, 16, 17) else 1) * (

@@ -74,6 +74,8 @@ def take_all(window: MainWindow, scratch: Path) -> None:
     window.commands.scenarios.add("deployment")
     workspace.panel.edited.emit("add", 3)
     window.commands.scenarios.solve()
+    settle(window)
+    workspace.tabs.turn_to("Map")
     shoot(window, "deployment.png")
     contents = report.Contents(["Move two stations"])
     report.save_report(window.session.project, contents, scratch / "report.pdf")

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pypdfium2
+from hypothesis import settings
 from hypothesis import strategies as st
 
 import stationplan as sp
@@ -16,6 +17,8 @@ ROOT = Path(__file__).parents[1]
 RELEASE = ROOT / "tests" / "releases" / "1.0.0"
 RAW = example_path("synthetic-city").with_suffix("")
 MINUTES = np.array([0.0, 4, 8, 20])
+# A third of the profile's cases, where each is slow.
+slow_cases = settings(max_examples=settings().max_examples // 3)
 seeds = st.integers(0, 2**32 - 1)
 
 

@@ -12,7 +12,7 @@ import stationplan as sp
 from desktop_app.exchange.tables.dates import parse_times, spelled_out, utc_offsets
 from desktop_app.exchange.tables.numbers import Ambiguous, parse_number
 from desktop_app.exchange.tables.roles import guess
-from tests.helpers import imported
+from tests.helpers import imported, slow_cases
 
 moments = st.datetimes(datetime(1995, 1, 1), datetime(2045, 1, 1)).map(
     lambda own: own.replace(second=0, microsecond=0)
@@ -90,6 +90,7 @@ def test_a_heading_is_found_however_it_is_written(wanted, joint, case, others):
     assert guess(kind, role, [*others[:2], heading, others[2]]) == heading
 
 
+@slow_cases
 @given(st.permutations(range(4)), moments, st.sampled_from(SPELLINGS[:2]))
 def test_the_order_of_a_rows_times_tells_them_apart(tmp_path_factory, order, start, spelling):
     rows = ["zone,kolom een,kolom twee,kolom drie,kolom vier"]

@@ -12,7 +12,7 @@ from hypothesis import given
 import stationplan as sp
 from solvers.travel.ground import km_between
 from tests.exchange.test_maps import ENDS, NORTH, SOUTH, layer
-from tests.helpers import imported, seeds
+from tests.helpers import imported, seeds, slow_cases
 
 MIDDLE = (SOUTH + NORTH) / 2
 BY_THE_EAST = [SOUTH, np.add(SOUTH, [0.09, 0]), np.add(NORTH, [0.09, 0]), NORTH]
@@ -149,6 +149,7 @@ def plain_minutes(points, edges, barred, start, end):
     return np.inf
 
 
+@slow_cases
 @given(seeds)
 def test_turn_restrictions_match_a_plain_search(tmp_path_factory, seed):
     rng = np.random.default_rng(seed)

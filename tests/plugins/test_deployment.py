@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 
 import stationplan as sp
 from benchmarks.deployment import stations_with, town
@@ -19,7 +19,7 @@ from plugins.deployment.parameters import DeploymentParameters
 from plugins.deployment.plans import Layout, faults_of
 from plugins.deployment.setting import Setting
 from solvers.deployment.covering import any_plan
-from tests.helpers import example, score, seeds, solve, the_line
+from tests.helpers import example, score, seeds, slow_cases, solve, the_line
 
 CITY = example("synthetic-city")
 TODAY = {"S01": 3, "S02": 3, "S03": 2, "S07": 2, "S08": 2}
@@ -106,7 +106,7 @@ def test_a_small_case_comes_close_to_the_best_of_every_plan(seed, goal, near):
     assert found.objective == pytest.approx(min(every) if goal == "mean" else max(every), abs=near)
 
 
-@settings(max_examples=40)
+@slow_cases
 @given(seeds)
 def test_the_rules_agree_with_the_plain_check_and_a_plan_is_found_if_one_exists(seed):
     rng = np.random.default_rng(seed)

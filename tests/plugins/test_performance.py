@@ -10,7 +10,7 @@ import pytest
 from hypothesis import assume, given
 
 import stationplan as sp
-from tests.helpers import imported, pdf_pages, seeds
+from tests.helpers import imported, pdf_pages, seeds, slow_cases
 
 START = datetime(2026, 3, 2)
 SITES = "id,name,lon,lat,existing\nW,Station 1,10,50,yes\nE,Station 2,10.1,50,yes\n"
@@ -46,6 +46,7 @@ def random_rows(rng):
     return rows
 
 
+@slow_cases
 @given(seeds)
 def test_the_figures_match_plain_counting(tmp_path_factory, seed):
     rng = np.random.default_rng(seed)

@@ -6,17 +6,17 @@ from pathlib import Path
 
 import pytest
 import shapely
-from hypothesis import given, settings
+from hypothesis import given
 
 import stationplan as sp
 from desktop_app.model.places import Places
 from desktop_app.routing.candidates import with_candidates
 from desktop_app.routing.drive_times import DriveTimes
-from tests.helpers import seeds
+from tests.helpers import seeds, slow_cases
 from tests.towns import junctions, plain_minutes, road_town
 
 
-@settings(max_examples=12)
+@slow_cases
 @given(seeds)
 def test_an_area_holds_the_junctions_that_are_reached_and_no_others(seed):
     area = road_town(seed).area
