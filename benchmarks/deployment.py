@@ -10,6 +10,7 @@ from scipy import sparse
 import stationplan as sp
 from benchmarks.cases import data
 from benchmarks.harness import row, solved, table
+from benchmarks.towns import stations_with, town
 from solvers import mip
 from solvers.covering.reduce import merge_zones
 
@@ -19,32 +20,6 @@ _EARLIER = {
     (14, 28): [1, 3, 2, 4, 1, 2, 3, 2, 0, 1, 3, 1, 2, 0, 1, 1, 1],
     (6, 14): [1, 2, 1, 2, 1, 1, 1, 1, 1, 0, 1, 1, 1, 0, 0, 0, 0],
 }
-
-
-def town(zones: int, sites: int, km: float, seed: int = 0) -> sp.Project:
-    """Return a synthetic town with a few dense centres, and trips at 1.5 min a km."""
-    rng = np.random.default_rng(seed)
-    points = rng.uniform(0, km, (zones, 2))
-    centres = rng.uniform(0.15 * km, 0.85 * km, (4, 2))
-    apart = np.linalg.norm(points[:, None] - centres, axis=2)
-    demand = (0.15 + np.exp(-((apart / (0.13 * km)) ** 2)).sum(axis=1)) * rng.lognormal(
-        0, 0.5, zones
-    )
-    spots = rng.uniform(0.05 * km, 0.95 * km, (sites, 2))
-    times = 1.5 * np.linalg.norm(points[:, None] - spots, axis=2)
-    return sp.build_project(
-        {"x": points[:, 0], "y": points[:, 1], "demand": demand},
-        {"x": spots[:, 0], "y": spots[:, 1]},
-        times,
-    )
-
-
-def stations_with(project: sp.Project, vehicles: Any) -> list[sp.Station]:
-    return [
-        {"site": site, "vehicles": int(own)}
-        for site, own in zip(project.area.sites.ids, vehicles)
-        if own
-    ]
 
 
 def share_of(

@@ -127,6 +127,7 @@ def caption(figure: FigureBase, heading: str, keys: Sequence[Key] = ()) -> tuple
             figure.add_artist(Rectangle((x + 1, y - 4.5), 14, 9, transform=points, **key.style))
         else:
             style: Any = key.style | {"solid_capstyle": "butt", "markevery": [1]}
+            style["markersize"] = min(style.get("markersize", 6), _LINE - 2)
             figure.add_artist(Line2D([x, x + 8, x + 16], [y] * 3, transform=points, **style))
     figure.add_artist(Texts(texts, points))
     legend_lines = row + 1 if keys else 0

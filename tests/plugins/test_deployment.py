@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 
 import stationplan as sp
-from benchmarks.deployment import stations_with, town
+from benchmarks.towns import stations_with, town
 from desktop_app.engine.job import Job
 from desktop_app.engine.solving import solve_scenario
 from desktop_app.engine.worker import Worker
