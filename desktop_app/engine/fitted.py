@@ -50,7 +50,7 @@ def site_travel(area: Area, calibration: Calibration) -> TableTravel:
     trip = calibration.whole.trip
     knots = knots_to(trip.reach)
     base = zone_bases(area)
-    factors = zone_factors(area, calibration, calibration.whole.districts)[:, None]
+    factors = zone_factors(area, calibration)[:, None]
     corners = np.empty((*base.shape, 4))
     for corner, minutes in enumerate(_rising(trip.table(knots, CORNERS))):
         corners[..., corner] = along_knots(base, knots, minutes) * factors
@@ -68,7 +68,7 @@ def with_fitted_rings(area: Area, calibration: Calibration) -> Area:
     fixed = np.maximum(near - pace * ends[0], 0)
     if isinstance(area.travel, DistanceTravel):
         pace /= area.travel.scale
-    factors = zone_factors(area, calibration, calibration.whole.districts)[:, None, None]
+    factors = zone_factors(area, calibration)[:, None, None]
     fitted = replace(area, unit="min", travel=None, calibrations=(calibration,))
 
     def in_minutes(ring: Ring) -> Ring:
@@ -91,14 +91,15 @@ def chances_in_time(
     base = np.column_stack([zone_bases(area, sites), no_route])[zones, station]
     trip = calibration.whole.trip
     knots = knots_to(trip.reach)
-    limit = standard / zone_factors(area, calibration, calibration.whole.districts)
+    limit = standard / zone_factors(area, calibration)
     in_time = np.zeros(len(zones))
     for minutes in _rising(trip.table(knots, middles(_SLICES))):
         in_time += along_knots(base, knots, minutes) <= limit
     return in_time / _SLICES
 
 
-def zone_factors(area: Area, calibration: Calibration, factors: dict[str, float]) -> Floats:
+def zone_factors(area: Area, calibration: Calibration) -> Floats:
+    factors = calibration.whole.districts
     return np.array([factors.get(own or "", 1.0) for own in zone_districts(area, calibration)])
 
 

@@ -1,7 +1,7 @@
 """The kept calls of some days, ready to be fitted or played again."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
@@ -39,9 +39,6 @@ class Record:
     def minutes(self, rng: np.random.Generator) -> Floats:
         minutes = self.calls["minute"].to_numpy()
         return minutes if self.has_hours else minutes + rng.uniform(0, 1440, len(minutes))
-
-    def latest(self, calls: int) -> "Record":
-        return replace(self, calls=self.calls.tail(calls))
 
 
 def record_of(
