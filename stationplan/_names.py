@@ -27,6 +27,7 @@ from desktop_app.sdk.plugin_api import (
     Evaluation,
     Finding,
     Plugin,
+    Question,
     Reads,
     Section,
     Shown,
@@ -34,7 +35,7 @@ from desktop_app.sdk.plugin_api import (
     Target,
 )
 from desktop_app.sdk.registry import plugin_names, study_kinds
-from desktop_app.sdk.study_api import Preset, Studied, StudyKind, Subject
+from desktop_app.sdk.study_api import Headlines, Preset, Studied, StudyKind, Subject
 from desktop_app.sdk.view_api import Column, Table, View
 from desktop_app.store.building import build_project
 from desktop_app.store.writing import save_project
@@ -53,6 +54,7 @@ __all__ = [
     "Edit",
     "Evaluation",
     "Finding",
+    "Headlines",
     "InputError",
     "Measure",
     "Options",
@@ -60,6 +62,7 @@ __all__ = [
     "Plugin",
     "Preset",
     "Project",
+    "Question",
     "Reads",
     "Result",
     "Scenario",

@@ -1,20 +1,27 @@
 """Maps made of layers, for a plugin's views. Points are in the area's own coordinates."""
 
-from desktop_app.drawing.basemap import Shade, has_map, site_style
+from desktop_app.drawing.basemap import has_map
 from desktop_app.drawing.layers import Hover, Lines, Points, draw_map, flatten
+from desktop_app.drawing.scales import Shade, late_shade, late_shades
+from desktop_app.drawing.stations import site_style
+from desktop_app.publish.changes import station_marks
 from desktop_app.publish.compare import zone_text
-from plugins.common.site_map import catchment_shades, draw_plan
+from desktop_app.publish.comparison import service_shades
+from plugins.common.site_map import draw_plan
 
 __all__ = [
     "Hover",
     "Lines",
     "Points",
     "Shade",
-    "catchment_shades",
     "draw_map",
     "draw_plan",
     "flatten",
     "has_map",
+    "late_shade",
+    "late_shades",
+    "service_shades",
     "site_style",
+    "station_marks",
     "zone_text",
 ]

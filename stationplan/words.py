@@ -3,6 +3,7 @@
 from desktop_app.base.words import (
     at_least,
     choose_from,
+    clock,
     count,
     every,
     exact,
@@ -10,12 +11,14 @@ from desktop_app.base.words import (
     number,
     percent,
     sentence,
+    span,
     verb,
 )
 
 __all__ = [
     "at_least",
     "choose_from",
+    "clock",
     "count",
     "every",
     "exact",
@@ -23,5 +26,6 @@ __all__ = [
     "number",
     "percent",
     "sentence",
+    "span",
     "verb",
 ]

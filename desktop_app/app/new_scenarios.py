@@ -5,16 +5,17 @@ from dataclasses import replace
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.engine.conditions import under
+from desktop_app.engine.conditions import settled, under
 from desktop_app.engine.fitted import calibration_for
+from desktop_app.engine.scoring import today_scenario
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Scenario, free_name
 from desktop_app.model.standards import main_standard
 from desktop_app.sdk.parameters import Conditions, fields_of
-from desktop_app.sdk.plugin_api import Plugin
-from desktop_app.sdk.registry import condition_fields, plugin_named
+from desktop_app.sdk.plugin_api import Plugin, Question
+from desktop_app.sdk.registry import blamed_on, condition_fields, plugin_named, working_plugins
 
 _FITTED = Conditions(travel="fitted")
 
@@ -39,6 +40,34 @@ def first_parameters(area: Area, plugin: Plugin) -> Json:
     """Return values that the scenario can be solved with at once. It may be slow."""
     seen = under(area, _FITTED, plugin.needs) if _takes_calibration(area, plugin) else area
     return plugin.defaults(seen) | from_project(area, plugin)
+
+
+def asked(project: Project, plugin_name: str, question: Question | None) -> Scenario:
+    """Return a new scenario for a question, or for a plugin's own. It may be slow."""
+    plugin = plugin_named(plugin_name)
+    area = project.area
+    try:
+        with blamed_on(plugin_name):
+            parameters = first_parameters(settled(area), plugin)
+    except InputError:
+        # The form will say what the study area still lacks.
+        parameters = from_project(area, plugin)
+    if question is None:
+        return Scenario(project.free_name(plugin.title), plugin_name, parameters)
+    scenario = Scenario(
+        project.free_name(question.name), plugin_name, parameters, question=question.key
+    )
+    scenario = scenario.with_parameters(question.presets)
+    if question.scores_today:
+        return replace(today_scenario(project, scenario), name=scenario.name)
+    return scenario
+
+
+def questions() -> list[tuple[str, Question]]:
+    """Return every plugin's questions, each with its plugin's name, in their order."""
+    plugins = working_plugins().working
+    found = [(name, own) for name, plugin in plugins.items() for own in plugin.questions]
+    return sorted(found, key=lambda pair: pair[1].rank)
 
 
 def with_calibration(project: Project, calibration: Calibration) -> Project:

@@ -15,12 +15,14 @@ from desktop_app.engine.case import Case
 from desktop_app.engine.scoring import is_current, score_plan, score_today, shown_plan
 from desktop_app.engine.stamps import stamp_fits
 from desktop_app.model.area import Area
-from desktop_app.model.scenario import proof_of
+from desktop_app.model.scenario import Scenario, proof_of
+from desktop_app.publish.changes import changes_of
+from desktop_app.publish.headlines import headlines_of
 from desktop_app.publish.road_check import road_check_sheet
 from desktop_app.publish.sheets import Sheet, area_sheet, plan_sheets, study_sheets
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.registry import blamed_on, plugin_named
-from desktop_app.sdk.study_api import Choices, Preset, Studied, Subject
+from desktop_app.sdk.study_api import Choices, Headlines, Preset, Studied, Subject
 
 State = Literal[
     "unsolved", "stale", "today", "lacks-sites", "optimal", "feasible", "infeasible", "stopped",
@@ -29,13 +31,16 @@ State = Literal[
 
 
 class Part(NamedTuple):
-    """A part of a project. A grid's `name` is its key."""
+    """A part of a project. A grid's `name` is its key, and a "kind" is a study yet to be made."""
 
-    kind: Literal["area", "grid", "scenario", "study"]
+    kind: Literal["area", "grid", "scenario", "study", "kind", "questions", "report"]
     name: str = ""
 
 
 AREA = Part("area")
+TODAY = Part("area", "today")
+QUESTIONS = Part("questions")
+REPORT = Part("report")
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,9 @@ class Presented:
     shown: Shown | None = None
     studied: Studied | None = None
     offered: Offered = field(default_factory=Offered)
+    headlines: Headlines | None = None
+    # What opens, closes and moves.
+    changes: Sequence[str] = ()
 
 
 def present(work: Work, part: Part) -> Presented:
@@ -79,11 +87,12 @@ def glance(work: Work, part: Part) -> Presented | None:
     if result is None or result.status != "scored" or result.inputs or result.is_today:
         return None
     with suppress(InputError):
-        case = Case.of(work.area, scenario, work.job)
-        if case.plugin.glance:
-            rough = replace(case, plugin=replace(case.plugin, evaluate=case.plugin.glance))
+        plugin = plugin_named(scenario.plugin)
+        if plugin.glance and not scenario.parameters.get("closed"):
+            case = Case.of(work.area, scenario, work.job)
+            rough = replace(case, plugin=replace(plugin, evaluate=plugin.glance))
             shown = replace(score_plan(rough, result.stations), today=score_today(rough))
-            return Presented(sheets=plan_sheets(scenario, shown), shown=shown)
+            return _plan(scenario, shown)
     return None
 
 
@@ -109,7 +118,7 @@ def _scenario(work: Work, name: str) -> Presented:
         Case.unrouted(work.area, scenario)
         result = scenario.result
         if shown := shown_plan(work.area, scenario, work.job):
-            return Presented(sheets=plan_sheets(scenario, shown), shown=shown)
+            return _plan(scenario, shown)
         if result is None:
             question = plugin_named(scenario.plugin).question
             return Presented("Not solved yet.", f"{question} Press Solve.")
@@ -120,6 +129,15 @@ def _scenario(work: Work, name: str) -> Presented:
     return Presented(
         "Out of date.",
         "The inputs changed after this was solved, so its result is hidden. Press Solve, or undo.",
+    )
+
+
+def _plan(scenario: Scenario, shown: Shown) -> Presented:
+    return Presented(
+        sheets=plan_sheets(scenario, shown),
+        shown=shown,
+        headlines=headlines_of(plugin_named(scenario.plugin), shown),
+        changes=[] if scenario.is_today else changes_of(shown),
     )
 
 
@@ -151,9 +169,12 @@ def _study(work: Work, name: str) -> Presented:
 
 
 def finding(work: Work, name: str, found: Studied) -> Presented:
-    sheets = study_sheets(work.project, work.project.study(name), found)
+    study = work.project.study(name)
+    sheets = study_sheets(work.project, study, found)
     heading = "" if found.result.complete else "Not finished."
-    return Presented(heading, found.result.message, sheets, studied=found)
+    with blamed_on(study.kind):
+        headlines = studies.kind_of(work.project, study).headlines(found)
+    return Presented(heading, found.result.message, sheets, studied=found, headlines=headlines)
 
 
 def _offered(work: Work, name: str, subject: Subject) -> Offered:

@@ -19,6 +19,24 @@ def number(value: float, places: int = 2) -> str:
     return "0" if text == "-0" else text
 
 
+def clock(minutes: float) -> str:
+    """Return "7:42". What a stopwatch would not show well stays a number of minutes."""
+    if not math.isfinite(minutes):
+        return number(minutes)
+    if abs(minutes) >= 120 or 0 < abs(minutes) < 1 / 120:
+        return f"{number(minutes)} min"
+    whole, seconds = divmod(round(abs(minutes) * 60), 60)
+    return f"{'−' if minutes < 0 else ''}{whole}:{seconds:02}"
+
+
+def span(value: float, unit: str = "min") -> str:
+    """Write a time or a distance for a sentence: "8 min", "7:42" or "3.2 km"."""
+    if not math.isfinite(value):
+        return number(value)
+    is_whole = abs(value - round(value)) < 1e-9
+    return clock(value) if unit == "min" and not is_whole else f"{number(value)} {unit}"
+
+
 def at_least(value: float) -> str:
     """Round up, so that a suggested standard really works."""
     step = Decimal("0.01") if value >= 1 else Decimal("0.0001")

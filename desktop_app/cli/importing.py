@@ -41,6 +41,7 @@ def import_files(
         Path | None, _file("A GeoTIFF or a layer, to sum into the zones or into hexagons.")
     ] = None,
     districts: Annotated[Path | None, _file("A layer of polygons that group the zones.")] = None,
+    water: Annotated[Path | None, _file("A layer of lakes, rivers and sea, for the maps.")] = None,
     rings: Annotated[Path | None, _file("Rings: a layer of lines, or a table of exits.")] = None,
     access: Annotated[Path | None, _file("Distances from the rings' exits to the zones.")] = None,
     update: Annotated[

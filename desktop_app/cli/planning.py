@@ -144,11 +144,8 @@ def drive_time(
     if today == (scenario is not None):
         raise InputError("Give one of --today and --scenario NAME.")
     suffix_of(path, drive_time_files.SUFFIXES)
-    try:
-        times = sorted({float(own) for own in minutes.split(",")})
-    except ValueError:
-        times = []
-    drive_time_files.check_request(layer, times)
+    drive_time_files.check_layer(layer)
+    times = drive_time_files.minutes_in(minutes)
     with Run(project, time_limit) as run:
         area = run.project.area
         if scenario is None:

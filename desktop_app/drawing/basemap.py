@@ -1,20 +1,19 @@
-"""The map under every plan: roads, shaded zones, sites and a scale bar. A layer is one artist."""
+"""The map under every plan: ground, shaded zones, roads, stations and a scale bar."""
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.backend_bases import RendererBase
 from matplotlib.colors import to_rgb
-from matplotlib.figure import FigureBase
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
-from matplotlib.patches import PathPatch, Rectangle
-from matplotlib.transforms import Affine2D
+from matplotlib.patches import PathPatch
 
-from desktop_app.base.words import count, listing, number, sentence
+from desktop_app.base.words import count
+from desktop_app.drawing.cards import LEGEND_POINTS, ScaleBar, add_legend_card
+from desktop_app.drawing.drive_layers import DriveLayers
 from desktop_app.drawing.frame import (
     Key,
     Style,
@@ -22,31 +21,23 @@ from desktop_app.drawing.frame import (
     fit_to,
     labels_of,
     marker,
-    notice,
     plain_axes,
+    room_in,
     segments,
     size_of,
 )
-from desktop_app.drawing.projection import Projection, projection_of
-from desktop_app.drawing.text import Text, Texts, pixels_per_point, width
+from desktop_app.drawing.ground import add_ground
+from desktop_app.drawing.map_options import Offer
+from desktop_app.drawing.projection import Projection, line_along, projection_of
+from desktop_app.drawing.scales import Shade
+from desktop_app.drawing.stations import StationMark, Stations
+from desktop_app.drawing.streets import RoadLines, StreetNames, flat_roads
 from desktop_app.drawing.theme import theme
 from desktop_app.model.area import Area
-from desktop_app.model.travel import KM_PER, DistanceTravel
-from solvers.arrays import Bools, Floats, Ints
+from solvers.arrays import Floats, Ints
 
 _MOST_SPOKES = 1500
-
-
-@dataclass(frozen=True)
-class Shade:
-    """A class of zones. `shape` and `hatch` back its colour; with no `label` it has no legend."""
-
-    label: str
-    zones: Bools
-    color: str
-    shape: str = "o"
-    hatch: str = ""
-    hollow: bool = False
+_ZONES_A_PATCH = 1000
 
 
 def has_map(area: Area) -> bool:
@@ -56,7 +47,22 @@ def has_map(area: Area) -> bool:
     )
 
 
+class MapFacts(Artist):
+    """Marks its axes as a map's, and tells the window about it."""
+
+    def __init__(
+        self, projection: Projection, offer: Offer, stations: Stations, closed: Sequence[str]
+    ) -> None:
+        super().__init__()
+        self.projection = projection
+        self.offer = offer
+        self.stations = stations
+        self.closed = closed
+
+
 class BaseMap:
+    """`offer` is given by a caller that has asked it about layers of its own."""
+
     def __init__(
         self,
         figure: FigureBase,
@@ -65,177 +71,159 @@ class BaseMap:
         shades: Sequence[Shade],
         describe: Callable[[int], str],
         keys: Sequence[Key] = (),
+        *,
+        stations: Sequence[StationMark] = (),
+        closed: Sequence[str] = (),
+        offer: Offer | None = None,
     ) -> None:
         self.area = area
+        self.offer = offer = offer or Offer()
         self.projection = projection_of(area)
         self.zones = self.projection.zones
         self.sites = self.projection.flatten(area.sites.xy)
         self.size = float(
             np.clip(min(size_of(figure)) / 4.5 / math.sqrt(len(area.zones) + 1), 2.5, 9)
         )
+        is_small = min(size_of(figure)) < 260
+        marks = Stations(stations, is_small)
+        drive = DriveLayers(area, marks.xy[marks.is_open], closed, offer)
         shades = [shade for shade in shades if shade.zones.any()]
-        self.axes = plain_axes(figure, heading, [*(self._key(s) for s in shades if s.label), *keys])
+        if drive.colours or not (shades and offer.shows("zones")):
+            offer.layers |= {"zones": False} if shades else {}
+            shades = []
+        keys = [*(self._key(own) for own in shades if own.label), *drive.keys, *keys, *marks.keys]
+        if closed and area.roads:
+            keys.append(Key(f"Closed: {count(len(closed), 'road')}", _closure()))
+        self._frame(figure, drive.colours or heading, keys)
+        add_ground(self.axes, area, self.projection, offer)
         for shade in shades:
             self._shade(shade)
-        roads = self.projection.road_lines(area.roads) if area.roads else ()
-        for lines, weight in zip(roads, (0.35, 0.9)):
-            self.line(lines, color=theme().road, linewidth=weight, zorder=2)
+        for artist in (*drive.artists, MapFacts(self.projection, offer, marks, closed)):
+            self.axes.add_artist(artist)
+        self._add_roads(closed)
         self.rings = {
             ring.id: self.projection.flatten(ring.path[:, :2])
             for ring in area.rings
             if ring.path is not None
         }
-        points = np.vstack(
-            [self.zones, self.sites, self.projection.outlines[0], *self.rings.values()]
-        )
-        if len(points) == 0 and roads:
-            points = np.hstack(roads).T
-        fit_to(self.axes, points[np.isfinite(points).all(axis=1)])
-        self.axes.add_artist(ScaleBar(area, self.projection))
+        self._fit()
+        if stations:
+            points = self.flatten(marks.xy)
+            marks.draw(self.axes, points)
+            marks.name(self.axes, points, offer.shows("names", not is_small))
         Targets(
             self.axes, "zone", area.zones.ids, self.zones, describe, finder=self.projection.zone_at
         )
+
+    def flatten(self, points: Floats) -> Floats:
+        return self.projection.flatten_known(points)
 
     def line(self, xy: Floats, **style: Any) -> None:
         # add_artist skips the pass over the data that add_line makes for autoscaling.
         self.axes.add_artist(Line2D(xy[0], xy[1], **style))
 
     def spokes(self, station: Ints, stations: Floats) -> None:
-        """Join each zone to its station, unless there are too many to make out."""
+        """Join each zone to its station. That is only usual where zones are a few points."""
         served = np.flatnonzero(station >= 0)
-        if len(served) <= _MOST_SPOKES:
+        usually = len(served) <= 300 and not self.projection.outlined.any()
+        if len(served) <= _MOST_SPOKES and self.offer.shows("spokes", usually):
             lines = segments(self.zones[served], stations[station[served]])
             weight = 1.0 if len(served) < 60 else 0.45
             self.line(lines, color=theme().muted, linewidth=weight, alpha=0.55, zorder=2.5)
 
     def name_zones(self) -> None:
-        labels_of(self.axes).add(self.zones, self.area.zones.labels, gap=self.size / 2 + 3)
+        """On a street map, the streets say more than the zones' codes."""
+        if self.area.roads is None:
+            labels_of(self.axes).add(self.zones, self.area.zones.labels, gap=self.size / 2 + 3)
+
+    def _frame(self, figure: FigureBase, heading: str, keys: Sequence[Key]) -> None:
+        self._fills = self.offer.options.fills and isinstance(figure, Figure)
+        if self._fills:
+            self.axes = figure.add_axes((0, 0, 1, 1), autoscale_on=False)
+            self.axes.set_axis_off()
+            add_legend_card(figure, heading, keys)
+        else:
+            self.axes = plain_axes(figure, heading, keys)
+        bar = ScaleBar(self.area, LEGEND_POINTS + 12 if self._fills else 0)
+        bar.set_animated(self._fills)
+        self.axes.add_artist(bar)
+
+    def _add_roads(self, closed: Sequence[str]) -> None:
+        roads = self.area.roads
+        if roads is None:
+            return
+        flat = flat_roads(roads, self.projection.flat.local)
+        if self.offer.shows("roads"):
+            self.axes.add_artist(lines := RoadLines(flat, 2))
+            lines.every_street = len(self.area.zones) == 0
+        if any(roads.titles) and self.offer.shows("street-names"):
+            labels_of(self.axes)
+            self.axes.add_artist(StreetNames(flat, 19.5))
+        for label in closed:
+            edges = np.flatnonzero(roads.called(label))
+            if len(edges):
+                line = line_along(roads.streets, flat.nodes, edges)
+                self.line(line.T, zorder=4.5, color=theme().ink, linewidth=3)
+                middle = edges[len(edges) // 2]
+                self.line(((flat.low + flat.high)[[middle]] / 2).T, zorder=6, **_closure())
+                self.line(
+                    ((flat.low + flat.high)[[middle]] / 2).T,
+                    zorder=6,
+                    **marker("_", theme().paper, 8) | {"markeredgewidth": 2.5},
+                )
+
+    def _fit(self) -> None:
+        outlines = self.projection.outlines[0]
+        points = np.vstack([self.zones, self.sites, outlines, *self.rings.values()])
+        if len(points) == 0 and self.area.roads:
+            points = flat_roads(self.area.roads, self.projection.flat.local).nodes
+        points = points[np.isfinite(points).all(axis=1)]
+        fit_to(self.axes, points, 0.03 if len(outlines) else 0.07)
+        if self._fills and len(points):
+            # Step aside from the legend, as far as there is room to spare.
+            left, right = self.axes.get_xlim()
+            spare = max(0, 0.95 * (right - points[:, 0].max()) - 0.05 * (right - left))
+            shift = min(spare, (right - left) * LEGEND_POINTS / 2 / room_in(self.axes)[0])
+            self.axes.set_xlim(left - shift, right - shift)
 
     def _key(self, shade: Shade) -> Key:
         if self.projection.outlined.all():
             return Key(shade.label, self._fill(shade) | {"edgecolor": theme().road}, patch=True)
-        return Key(shade.label, marker(shade.shape, shade.color, 7, shade.hollow))
+        return Key(shade.label, dot_style(shade, 7))
 
     def _fill(self, shade: Shade) -> Style:
-        strength = 0.12 if shade.hollow else 0.42
-        blend = np.array(to_rgb(shade.color)) * strength
+        look = theme()
+        color = look.late if shade.color == look.bad else shade.color
+        strength = 0.12 if shade.hollow else 1 if color in (*look.ramp, look.late) else 0.42
+        blend = np.array(to_rgb(color)) * strength + np.array(to_rgb(look.land)) * (1 - strength)
+        has_seams = len(self.zones) < 2000 and self.area.roads is None
         return {
-            "facecolor": tuple(blend + np.array(to_rgb(theme().paper)) * (1 - strength)),
-            "edgecolor": theme().paper,
+            "facecolor": tuple(blend),
+            "edgecolor": look.land if has_seams else tuple(blend),
             "linewidth": 0.5 if len(self.zones) < 2000 else 0,
-            "hatch": shade.hatch,
-            "hatchcolor": shade.color,
+            "hatch": look.hatch(shade.hatch),
+            "hatchcolor": look.ink,
         }
 
     def _shade(self, shade: Shade) -> None:
         outlined = self.projection.outlined
-        if (shade.zones & outlined).any():
-            self.axes.add_artist(
-                PathPatch(self.projection.shapes(shade.zones), **self._fill(shade))
-            )
+        picked = shade.zones & outlined
+        part = np.cumsum(picked) // _ZONES_A_PATCH
+        for own in np.unique(part[picked]):
+            path = self.projection.shapes(picked & (part == own))
+            self.axes.add_artist(PathPatch(path, **self._fill(shade)))
         if (dots := shade.zones & ~outlined).any():
-            style = marker(shade.shape, shade.color, self.size, shade.hollow)
-            style["markeredgewidth"] *= min(1, self.size / 5)
-            self.line(self.zones[dots].T, zorder=3, **style)
+            self.line(self.zones[dots].T, zorder=3, **dot_style(shade, self.size))
 
 
-class ScaleBar(Artist):
-    """Chooses its length when drawn, so that it follows the zoom."""
-
-    def __init__(self, area: Area, projection: Projection) -> None:
-        super().__init__()
-        self.projection = projection
-        self.theme = theme()
-        self.unit = "map units"
-        self.per_unit = 1.0
-        if area.crs:
-            self.unit = "mi" if area.unit == "mi" else "km"
-            self.per_unit = KM_PER[self.unit]
-        elif isinstance(area.travel, DistanceTravel):
-            self.unit = area.unit
-            self.per_unit = 1 / area.travel.scale
-        self.set_zorder(30)
-
-    def draw(self, renderer: RendererBase) -> None:
-        axes = self.axes
-        assert axes is not None
-        across = np.ptp(axes.get_xlim()) / self.per_unit
-        power = 10.0 ** math.floor(math.log10(across / 5))
-        length = max(step * power for step in (1, 2, 5) if step * power <= across / 4.99)
-        point = pixels_per_point(renderer)
-        points = Affine2D().scale(point).translate(axes.bbox.x0, axes.bbox.y0)
-        end = 4 + axes.bbox.width / point * length / across
-        label = f"{number(length, 4)} {self.unit}"
-        plate: Style = {"facecolor": self.theme.paper, "alpha": 0.8, "linewidth": 0}
-        Rectangle((0, 0), end + width(label, 8) + 9, 14, transform=points, **plate).draw(renderer)
-        bar = Line2D(
-            [4, 4, end, end], [9, 5, 5, 9], linewidth=1.2, color=self.theme.ink, transform=points
-        )
-        bar.draw(renderer)
-        Texts([Text(end + 5, 7, label, 8, color=self.theme.ink)], points).draw(renderer)
+def dot_style(shade: Shade, size: float) -> Style:
+    """The ramp's pale colours need a rim to show as points."""
+    style = marker(shade.shape, shade.color, size, shade.hollow)
+    if shade.color in theme().ramp:
+        style |= {"markeredgecolor": theme().deep, "markeredgewidth": 0.6}
+    style["markeredgewidth"] *= min(1, size / 5) ** 2
+    return style
 
 
-def site_style(opened: bool, crowded: bool = False) -> Style:
-    if opened:
-        edge = {"markeredgecolor": theme().paper, "markeredgewidth": 1}
-        return marker("s", theme().ink, 9 if crowded else 12) | edge
-    return marker("s", theme().muted, 4 if crowded else 7, hollow=True)
-
-
-def draw_area(
-    figure: FigureBase, area: Area, remark: str = "", more_keys: Sequence[Key] = ()
-) -> BaseMap | None:
-    """Draw the study area before any plan."""
-    if not (area.zones.located.any() or area.sites.located.any() or area.roads):
-        notice(figure, "There is no map yet: no zone or site has an x and a y.")
-        return None
-    existing = area.sites.existing
-    demand = area.demand()
-    groups = [("Existing station", existing, True), ("Candidate site", ~existing, False)]
-    styles = [
-        (name, sites, site_style(on, len(sites) > 150)) for name, sites, on in groups if sites.any()
-    ]
-    ring_style: Style = {"color": theme().doubtful, "linewidth": 2.5}
-    keys = [*more_keys, *(Key(name, style) for name, _, style in styles)]
-    if any(ring.path is not None for ring in area.rings):
-        keys.append(Key("Ring road", ring_style))
-    sizes = [
-        count(len(places), noun)
-        for places, noun in ((area.zones, "zone"), (area.sites, "site"))
-        if len(places)
-    ]
-    base = BaseMap(
-        figure,
-        area,
-        f"{remark} {sentence(listing(sizes)) or 'Roads'}",
-        _demand_shades(area),
-        lambda zone: f"Zone {area.zones.labels[zone]}\nDemand {number(demand[zone])}",
-        keys,
-    )
-    for path in base.rings.values():
-        base.line(np.vstack([path, path[:1]]).T, zorder=3, **ring_style)
-    for ring in area.rings:
-        exits = base.projection.flatten(
-            ring.points(np.array([way_out.at for way_out in ring.exits]))
-        )
-        base.line(exits.T, zorder=3.5, **marker("o", theme().ink, 5, hollow=True))
-    for _, sites, style in styles:
-        base.line(base.sites[sites].T, zorder=4, **style)
-    Targets(base.axes, "site", area.sites.ids, base.sites, lambda s: f"Site {area.sites.labels[s]}")
-    labels_of(base.axes).add(base.sites, area.sites.labels, strong=len(area.sites) <= 60, gap=8)
-    base.name_zones()
-    return base
-
-
-def _demand_shades(area: Area) -> list[Shade]:
-    demand = area.demand()
-    word = "Calls an hour" if "hours" in area.call_totals() else "Demand"
-    if len(np.unique(demand)) < 6:
-        return [Shade("Zone", area.zones.located, theme().good)]
-    low, high = np.quantile(demand, [1 / 3, 2 / 3], method="nearest")
-    middle = (demand > low) & (demand <= high)
-    return [
-        Shade(f"{word}: up to {number(low)}", demand <= low, theme().fair, hollow=True),
-        Shade(f"{number(low)} to {number(high)}", middle, theme().fair),
-        Shade(f"Over {number(high)}", demand > high, theme().good, "D", ".."),
-    ]
+def _closure() -> Style:
+    return marker("o", theme().ink, 13) | {"markeredgecolor": theme().paper, "markeredgewidth": 1}

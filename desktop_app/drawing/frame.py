@@ -57,6 +57,8 @@ class Targets(Artist):
         self.at = at
         # The points that can be dragged on to another.
         self.movable: Collection[int] = ()
+        # Those that are not drawn. They can only be dragged to.
+        self.unseen: Collection[int] = ()
         self._finder = finder
         self._to_data = axes.transData.inverted
         axes.add_artist(self)
@@ -123,15 +125,19 @@ def caption(figure: FigureBase, heading: str, keys: Sequence[Key] = ()) -> tuple
     for key, (x, line) in zip(keys, spots):
         y = _EDGE + (row - line + 0.3) * _LINE
         texts.append(Text(x + 20, y, fit(key.label, wide - x - 22, SIZE - 0.5), SIZE - 0.5))
-        if key.patch:
-            figure.add_artist(Rectangle((x + 1, y - 4.5), 14, 9, transform=points, **key.style))
-        else:
-            style: Any = key.style | {"solid_capstyle": "butt", "markevery": [1]}
-            style["markersize"] = min(style.get("markersize", 6), _LINE - 2)
-            figure.add_artist(Line2D([x, x + 8, x + 16], [y] * 3, transform=points, **style))
+        figure.add_artist(swatch(key, x, y, points))
     figure.add_artist(Texts(texts, points))
     legend_lines = row + 1 if keys else 0
     return _EDGE + len(lines) * _LINE + 4, _EDGE + legend_lines * _LINE
+
+
+def swatch(key: Key, x: float, y: float, points: Transform) -> Artist:
+    """Return a key's sample, 16 points wide."""
+    if key.patch:
+        return Rectangle((x + 1, y - 4.5), 14, 9, transform=points, **key.style)
+    style: Any = key.style | {"solid_capstyle": "butt", "markevery": [1]}
+    style["markersize"] = min(style.get("markersize", 6), _LINE - 2)
+    return Line2D([x, x + 8, x + 16], [y] * 3, transform=points, **style)
 
 
 def framed_box(

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
-from desktop_app.base.words import number
-from desktop_app.drawing.basemap import BaseMap, Shade
+from desktop_app.drawing.basemap import BaseMap
 from desktop_app.drawing.frame import Key, Style, Targets, labels_of
-from desktop_app.drawing.projection import line_along, projection_of
-from desktop_app.drawing.theme import theme
+from desktop_app.drawing.projection import projection_of
+from desktop_app.drawing.scales import Shade
+from desktop_app.drawing.stations import StationMark
 from desktop_app.model.area import Area
 from solvers.arrays import Floats
 
@@ -52,10 +52,7 @@ Layer = Shade | Points | Lines | Hover
 
 def flatten(area: Area, points: Floats) -> Floats:
     """Return the area's points as its maps place them: in km, or unchanged on a plane."""
-    flat = np.full((len(points), 2), np.nan)
-    known = np.isfinite(points).all(axis=1)
-    flat[known] = projection_of(area).flatten(points[known])
-    return flat
+    return projection_of(area).flatten_known(points)
 
 
 def draw_map(
@@ -64,26 +61,20 @@ def draw_map(
     heading: str,
     layers: Sequence[Layer],
     describe: Callable[[int], str] | None = None,
+    stations: Sequence[StationMark] = (),
+    closed: Sequence[str] = (),
 ) -> Axes:
     """Draw the roads, these layers from the bottom up, a legend and a scale bar.
 
-    `describe` gives what a zone says when it is pointed at.
+    `describe` gives what a zone says when it is pointed at. Drive times start from the
+    `stations`, and go round the `closed` roads.
     """
     shades = [layer for layer in layers if isinstance(layer, Shade)]
     describe = describe or (lambda zone: f"Zone {area.zones.labels[zone]}")
-    base = BaseMap(figure, area, heading, shades, describe, keys_of(layers))
-    add_layers(base.axes, layers, lambda points: flatten(area, points))
+    keys = keys_of(layers)
+    base = BaseMap(figure, area, heading, shades, describe, keys, stations=stations, closed=closed)
+    add_layers(base.axes, layers, base.flatten)
     return base.axes
-
-
-def closed_roads(area: Area, closed: Sequence[str]) -> list[Layer]:
-    if area.roads is None or not closed:
-        return []
-    streets = area.roads.streets
-    edges = np.any([area.roads.called(label) for label in closed], axis=0)
-    line = line_along(streets, area.from_lon_lat(streets.nodes), edges)
-    label = f"Closed: {number(streets.km[edges].sum(), 1)} km of road"
-    return [Lines(label, line, {"color": theme().ink, "linewidth": 2.6})]
 
 
 def keys_of(layers: Sequence[Layer]) -> list[Key]:

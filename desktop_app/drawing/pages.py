@@ -15,7 +15,7 @@ from desktop_app.base.words import choose_from
 from desktop_app.drawing import fonts
 from desktop_app.drawing.frame import in_points, panel, segments
 from desktop_app.drawing.text import Text, Texts, fit, printable, width, wrap
-from desktop_app.drawing.theme import LIGHT, SIZE, themed
+from desktop_app.drawing.theme import LIGHT, SIZE, Theme, themed
 from desktop_app.sdk.view_api import Column, Table, cell_text, is_numeric
 
 PAPERS = {"A4": (595.28, 841.89), "Letter": (612.0, 792.0)}
@@ -116,6 +116,7 @@ class Pages:
         self._y += height + 4
 
     def table(self, table: Table, heading: str = "") -> None:
+        table = table.for_reading
         rows = min(len(table), MOST_ROWS)
         if heading:
             self.keep(100 + _unbroken_height(rows))
@@ -131,9 +132,9 @@ class Pages:
             note = f"This is the start of a table of {size}. Export it to a spreadsheet for all."
             self.paragraph(note, _CELL, muted=True)
 
-    def figures(self) -> list[Figure]:
+    def figures(self, look: Theme = LIGHT) -> list[Figure]:
         high = max(self._y + _MARGIN, 200) if self._endless else self.high
-        with themed():
+        with themed(look):
             return [self._figure(page, at + 1, high) for at, page in enumerate(self._pages)]
 
     def _parts(self, table: Table, rows: int) -> list[list[_SetColumn]]:
@@ -151,10 +152,10 @@ class Pages:
     def _measured(self, column: Column, rows: int) -> _SetColumn:
         cells = [cell_text(column, row) for row in range(rows)]
         longest = [width(text, _CELL) for text in sorted(cells, key=len)[-4:]]
-        words = [width(word, _CELL, bold=True) for word in column.heading.split()]
+        words = [width(word, _CELL, bold=True) for word in column.shown_heading.split()]
         needed = max([10, *longest, *words])
         return _SetColumn(
-            heading=column.heading,
+            heading=column.shown_heading,
             cells=cells,
             wide=min(needed, self.room * 0.38) + _PAD + 1,
             align=1.0 if is_numeric(column) else 0.0,

@@ -1,6 +1,8 @@
 """From an area's coordinates to a flat map, with the shapes that are worth keeping."""
 
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 from matplotlib.path import Path
@@ -8,23 +10,24 @@ from matplotlib.path import Path
 from desktop_app.model.area import Area
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.places import Places
-from desktop_app.model.roads import Roads, Streets
+from desktop_app.model.roads import Streets
 from solvers.arrays import Bools, Floats, Ints
-from solvers.travel.ground import LocalMap
-
-_MAJOR = ("motorway", "trunk", "primary")
-# Past this many edges the small streets would only grey the map and slow it.
-_SMALLEST = ("residential", "service", "living_street", "unclassified")
-_MOST_EDGES = 120_000
 
 
 class Projection:
     def __init__(self, zones: Places, flat: FlatMap) -> None:
         self._places = zones
-        self._flat = flat
+        self.flat = flat
         self.flatten = flat.flatten
         self.restore = flat.restore
         self.zones = flat.flatten(zones.xy)
+
+    def flatten_known(self, points: Floats) -> Floats:
+        """A point without coordinates stays NaN."""
+        flat = np.full((len(points), 2), np.nan)
+        known = np.isfinite(points).all(axis=1)
+        flat[known] = self.flatten(points[known])
+        return flat
 
     @cached_property
     def outlines(self) -> tuple[Floats, np.ndarray, Ints]:
@@ -58,9 +61,16 @@ class Projection:
         points, codes, owner = self.outlines
         return Path(points[zones[owner]], codes[zones[owner]])
 
-    def road_lines(self, roads: Roads) -> tuple[Floats, Floats]:
-        """Return the minor and the major roads, each as one line broken by NaN."""
-        return _road_lines(roads, self._flat.local)
+    def path_of(self, shapes: Sequence[Any]) -> Path:
+        """Return Shapely polygons in degrees as one path, with their holes."""
+        import shapely
+
+        polygons = [own for own in shapely.get_parts(shapes) if own.geom_type == "Polygon"]
+        loops = shapely.get_rings(shapely.orient_polygons(np.array(polygons, dtype=object)))
+        points, loop = shapely.get_coordinates(loops, return_index=True)
+        codes = np.where(np.diff(loop, prepend=-1), Path.MOVETO, Path.LINETO)
+        codes[np.diff(loop, append=-1) != 0] = Path.CLOSEPOLY
+        return Path(self.flat.from_lon_lat(points), codes)
 
 
 def projection_of(area: Area) -> Projection:
@@ -70,21 +80,7 @@ def projection_of(area: Area) -> Projection:
 _projection = lru_cache(maxsize=4)(Projection)
 
 
-@lru_cache(maxsize=2)
-def _road_lines(roads: Roads, local: LocalMap) -> tuple[Floats, Floats]:
-    streets = roads.streets
-    major = roads.of_class(_MAJOR)
-    nodes = local.flatten(streets.nodes)
-    minor = ~major & ~left_off_maps(roads)
-    return line_along(streets, nodes, minor).T, line_along(streets, nodes, major).T
-
-
-def left_off_maps(roads: Roads) -> Bools:
-    """Return the smallest streets, if there are too many to draw under every plan."""
-    return roads.of_class(_SMALLEST) & ((~roads.of_class(_MAJOR)).sum() > _MOST_EDGES)
-
-
-def line_along(streets: Streets, nodes: Floats, edges: Bools) -> Floats:
+def line_along(streets: Streets, nodes: Floats, edges: Bools | Ints) -> Floats:
     """Return these edges as one line, broken by rows of NaN."""
     tail = streets.tail[edges]
     head = streets.head[edges]

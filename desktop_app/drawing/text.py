@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple, cast
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.colors import to_rgba
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
@@ -116,6 +117,7 @@ class _Group:
     strong: bool
     gap: float
     first_side: int
+    bold: bool
 
 
 @dataclass(frozen=True)
@@ -135,13 +137,15 @@ class _Label:
 class Labels(Artist):
     """Names beside points, the first ones first. One with no room waits for a closer zoom."""
 
-    MOST = 40
+    MOST = 60
     SIZE = 8.0
 
     def __init__(self) -> None:
         super().__init__()
         self.groups: list[_Group] = []
         self.placed: list[Box] = []
+        # All the room that names and marks take, which street names keep out of.
+        self.taken: Floats = np.zeros((0, 4))
         self.theme = theme()
         self.set_zorder(19)
 
@@ -152,14 +156,13 @@ class Labels(Artist):
         strong: bool = False,
         gap: float = 6,
         first_side: int = 0,
+        bold: bool = True,
     ) -> None:
-        """A strong group is bold, and named however many of its points are in view.
+        """A strong group may be bold, and is named however many of its points are in view.
 
         The sides are tried in turn: right, left, above and below.
         """
-        self.groups.append(
-            _Group(xy=xy, names=names, strong=strong, gap=gap, first_side=first_side)
-        )
+        self.groups.append(_Group(xy, names, strong, gap, first_side, strong and bold))
 
     def draw(self, renderer: RendererBase) -> None:
         self.placed = []
@@ -175,6 +178,7 @@ class Labels(Artist):
                     if box := self._place(renderer, label, taken):
                         taken = np.vstack([taken, box])
                         self.placed.append(box)
+        self.taken = taken
 
     def _in_view(self, strong: bool, point: float) -> list[_Label]:
         assert self.axes is not None
@@ -197,25 +201,52 @@ class Labels(Artist):
         assert self.axes is not None
         point = pixels_per_point(renderer)
         view = Box(*np.divide(self.axes.bbox.extents, point))
-        name = short(" ".join(label.name.split()), 28)
-        text = Text(0, 0, name, size=self.SIZE, bold=label.group.strong)
+        name = short(" ".join(label.name.split()), 36)
+        text = Text(0, 0, name, size=self.SIZE, bold=label.group.bold)
         wide = width(text.text, text.size, text.bold) + 3
         high = text.size + 3
         for box in _boxes_round(label, wide, high):
-            if _inside(box, view) and not _crosses(box, taken):
-                self._plate(renderer, np.array(box) * point)
-                x = (box.left + 1.5) * point
-                y = (box.bottom + high / 2) * point
-                _write(renderer, text, x, y, self.theme.ink)
+            if is_inside(box, view) and not crosses(box, taken):
+                text = replace(text, x=(box.left + box.right) / 2, y=box.bottom + high / 2)
+                write_with_halo(renderer, text, self.theme.ink, self.theme.paper)
                 return box
         return None
 
-    def _plate(self, renderer: RendererBase, box: Floats) -> None:
-        pen = renderer.new_gc()
-        pen.set_linewidth(0)
-        place = Affine2D().scale(*(box[2:] - box[:2])).translate(*box[:2])
-        renderer.draw_path(pen, Path.unit_rectangle(), place, to_rgba(self.theme.paper, 0.82))
-        pen.restore()
+
+def write_with_halo(
+    renderer: RendererBase, text: Text, ink: str, halo: str, degrees: float = 0
+) -> None:
+    """Write a text centred on its place, which is in points."""
+    fonts.cover(text.text)
+    words = printable(text.text)
+    outline = _outline(words, tuple(fonts.families()), text.bold)
+    if outline is None:
+        return
+    place = Affine2D().translate(-width(words, text.size, text.bold) / 2, -0.35 * text.size)
+    place = place.rotate_deg(degrees).translate(text.x, text.y).scale(pixels_per_point(renderer))
+    scaled = Affine2D().scale(text.size / text_to_path.FONT_SCALE) + place
+    pen = renderer.new_gc()
+    pen.set_foreground(to_rgba(halo, 0.85), isRGBA=True)
+    pen.set_linewidth(2.4)
+    pen.set_joinstyle("round")
+    pen.set_snap(False)
+    renderer.draw_path(pen, outline, scaled)
+    pen.set_linewidth(0)
+    pen.set_foreground(ink)
+    if isinstance(renderer, RendererAgg):
+        # On pixels, letters are nudged to the grid, and would part from their halo.
+        renderer.draw_path(pen, outline, scaled, to_rgba(ink))
+    else:
+        x, y = place.transform((0, 0))
+        y = renderer.get_canvas_width_height()[1] - y if renderer.flipy() else y
+        renderer.draw_text(pen, x, y, words, _font(text.size, text.bold), degrees)
+    pen.restore()
+
+
+@lru_cache(maxsize=5000)
+def _outline(text: str, families: tuple[str, ...], bold: bool) -> Path | None:
+    corners, codes = text_to_path.get_text_path(_font_of(families, SIZE, bold), text)
+    return Path(np.asarray(corners), codes) if len(codes) else None
 
 
 def pixels_per_point(renderer: RendererBase) -> float:
@@ -244,12 +275,12 @@ def _boxes_round(label: _Label, wide: float, high: float) -> list[Box]:
     ]
 
 
-def _inside(box: Box, view: Box) -> bool:
+def is_inside(box: Box, view: Box) -> bool:
     across = view.left <= box.left and box.right <= view.right
     return across and view.bottom <= box.bottom and box.top <= view.top
 
 
-def _crosses(box: Box, others: Floats) -> bool:
+def crosses(box: Box, others: Floats) -> bool:
     start_before_its_end = others[:, :2] < (box.right, box.top)
     end_after_its_start = others[:, 2:] > (box.left, box.bottom)
     return bool((start_before_its_end & end_after_its_start).all(axis=1).any())

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import matplotlib
+from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.typing import RcKeyType
 
 from desktop_app.drawing.fonts import families, quietly
@@ -27,9 +28,31 @@ class Theme:
     accent: str = "#009e73"
     # For telling stations apart. None of them is the colour of a late zone.
     series: tuple[str, ...] = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8a7f1e")
+    land: str = "#f2f3f0"
+    water: str = "#c2c8ca"
+    # Past the districts, where nothing is known.
+    beyond: str = "#e2e5e5"
+    street: str = "#ffffff"
+    # From the best served to the nearly late, and then late. Each step is darker than the last, so
+    # that a photocopy keeps their order.
+    ramp: tuple[str, ...] = ("#dcedf6", "#bddcee", "#9ac7e4", "#77b1d9")
+    late: str = "#e2713b"
+    # The ramp goes on to this, for lines and for gains.
+    deep: str = "#0b4f8a"
+    black_and_white: bool = False
 
     def of_series(self, index: int) -> str:
         return self.series[index % len(self.series)]
+
+    def along_ramp(self, steps: int, deep: bool = False) -> list[str]:
+        """Return so many colours of the ramp; `deep` ones are dark enough for thin lines."""
+        stops = (self.ramp[2], self.ramp[3], self.deep) if deep else self.ramp
+        scale = LinearSegmentedColormap.from_list("", stops)
+        return [to_hex(scale(at / max(steps - 1, 1))) for at in range(steps)]
+
+    def hatch(self, pattern: str) -> str:
+        """Return the pattern where it must stand in for a colour, and else none."""
+        return pattern if self.black_and_white else ""
 
 
 LIGHT = Theme()
@@ -43,9 +66,36 @@ DARK = replace(
     good="#2f96d6",
     fair="#a5d8f5",
     bad="#f0772a",
+    accent="#1cb88c",
     series=("#2f96d6", "#e69f00", "#1cb88c", "#cc79a7", "#a5d8f5", "#d6cc4a"),
+    land="#2a2e33",
+    water="#14181c",
+    beyond="#202428",
+    street="#6b747d",
+    ramp=("#2c3c4a", "#2f4f69", "#346288", "#3b78a8"),
+    late="#b85a26",
+    deep="#bfe3fa",
 )
-
+BLACK_AND_WHITE = replace(
+    LIGHT,
+    ink="#000000",
+    muted="#555555",
+    faint="#e0e0e0",
+    road="#a0a0a0",
+    good="#404040",
+    fair="#b0b0b0",
+    doubtful="#909090",
+    bad="#202020",
+    accent="#606060",
+    series=("#000000", "#909090", "#505050", "#b0b0b0", "#303030", "#707070"),
+    land="#ffffff",
+    water="#dddddd",
+    beyond="#f4f4f4",
+    ramp=("#f3f3f3", "#e0e0e0", "#cbcbcb", "#b4b4b4"),
+    late="#9a9a9a",
+    deep="#202020",
+    black_and_white=True,
+)
 _in_use = [LIGHT]
 # Matplotlib has one set of settings, so one thread draws at a time.
 _drawing = threading.RLock()

@@ -118,7 +118,12 @@ def shown_plan(area: Area, scenario: Scenario, job: Job | None = None) -> Shown 
     case = Case.of(area, scenario, job)
     evaluation = evaluate_plan(case, result.stations)
     today = None if scenario.is_today else score_today(case)
-    return Shown(case.area, case.parameters, result, evaluation, today, case.conditions)
+    when_open = None
+    # A solved plan was made for its closed roads, so only a given one can be said to lose by them.
+    if case.conditions.closed and result.status == "scored":
+        opened = replace(case, conditions=case.conditions.model_copy(update={"closed": ()}))
+        when_open = score_plan(opened, result.stations)
+    return Shown(case.area, case.parameters, result, evaluation, today, case.conditions, when_open)
 
 
 def views_of(scenario: Scenario, shown: Shown) -> list[View]:

@@ -1,6 +1,6 @@
 """Say how far a result's times can be trusted."""
 
-from desktop_app.base.words import count, number, percent
+from desktop_app.base.words import clock, count, number, percent, span
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration, Tested
 from desktop_app.sdk.plugin_api import Shown
@@ -39,15 +39,22 @@ def fitted_words(calibration: Calibration) -> str:
     return " ".join([fitted, test, *calibration.doubts])
 
 
+def is_coarse(shown: Shown) -> bool:
+    """A model that plays calls takes them from their own places, so zones do not limit it."""
+    is_fitted = shown.conditions.travel == "fitted" and not shown.service.unit
+    return is_fitted and _zones_a_station(shown) < _FEWEST_ZONES_A_STATION
+
+
+def _zones_a_station(shown: Shown) -> float:
+    return len(shown.area.zones) / max(len(shown.stations), int(shown.area.sites.existing.sum()), 1)
+
+
 def _coarseness(shown: Shown) -> str:
-    """A model that plays calls takes them from their own places."""
-    stations = max(len(shown.stations), int(shown.area.sites.existing.sum()), 1)
-    zones = len(shown.area.zones) / stations
-    if shown.service.unit or zones >= _FEWEST_ZONES_A_STATION:
+    if not is_coarse(shown):
         return ""
     return (
-        f" With only {number(zones, 1)} zones a station, these figures misjudge what a change "
-        "does. Use finer zones, and check the plan with Predict."
+        f" With only {number(_zones_a_station(shown), 1)} zones a station, these figures misjudge "
+        "what a change does. Use finer zones, and check the plan with Predict."
     )
 
 
@@ -60,6 +67,6 @@ def _error_words(tested: Tested) -> str:
     minutes = abs(predicted.mean_minutes - observed.mean_minutes)
     return (
         f"Validated on {count(tested.calls, 'other call')}, its error was {points:.1f} points "
-        f"({percent(predicted.within_standard)} predicted within {number(tested.standard)} min, "
-        f"{percent(observed.within_standard)} observed) and {minutes:.2f} min in the mean."
+        f"({percent(predicted.within_standard)} predicted within {span(tested.standard)}, "
+        f"{percent(observed.within_standard)} observed) and {clock(minutes)} in the mean."
     )

@@ -19,6 +19,7 @@ KINDS = {
     "roads": "Roads",
     "population": "Population",
     "districts": "Districts",
+    "water": "Water",
     "rings": "Ring line or exits",
     "access": "Ring access table",
 }

@@ -6,7 +6,7 @@ import numpy as np
 
 from desktop_app.base.errors import InputError
 from desktop_app.exchange.choices import Settings
-from desktop_app.exchange.noted import Noted
+from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers import ring_files
 from desktop_app.exchange.readers.locating import Located
 from desktop_app.exchange.readers.plane_units import travel_on_a_plane
@@ -63,6 +63,7 @@ def with_rings(
     area: Area, settings: Settings, records: Records | None, located: Located | None, watch: Watch
 ) -> Noted[Area]:
     rings: list[Ring] = [real_rings.ring_named(area, name, watch) for name in settings.ring]
+    notes: list[str] = []
     if points := settings.ring_through:
         if len(points) % 2:
             raise InputError(
@@ -70,10 +71,12 @@ def with_rings(
             )
         name = free_name("Ring", list(area.ring_index))
         rings.append(real_rings.ring_through(area, name, np.reshape(points, (-1, 2)), watch))
+        if missed := real_rings.missed_points(area, rings[-1], np.reshape(points, (-1, 2))):
+            notes.append(warning(missed))
     if records and located:
         rings += ring_files.rings_from_lines(area, records, located, watch)
     elif records:
         rings += ring_files.rings_from_exits(area, records, watch)
-    notes = [real_rings.ring_note(area, ring) for ring in rings if ring.path is not None]
+    notes += [real_rings.ring_note(area, ring) for ring in rings if ring.path is not None]
     by_id = {ring.id: ring for ring in (*area.rings, *rings)}
     return Noted(settled(replace(area, rings=tuple(by_id.values())), watch), notes)

@@ -8,12 +8,12 @@ import numpy as np
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError, Unsettled
-from desktop_app.base.words import count, number
+from desktop_app.base.words import count
 from desktop_app.exchange import completing
 from desktop_app.exchange.choices import Choices, Source
 from desktop_app.exchange.noted import Noted, Remark, Value, as_remark, warning
 from desktop_app.exchange.place_rows import with_place_rows
-from desktop_app.exchange.readers import districts, population, ring_files
+from desktop_app.exchange.readers import districts, population, ring_files, water
 from desktop_app.exchange.readers.call_zones import with_calls, with_kept_calls
 from desktop_app.exchange.readers.calls import CallFile
 from desktop_app.exchange.readers.locating import PLANE, Located, locate, strays
@@ -38,6 +38,7 @@ from desktop_app.model.checks import check_area
 from desktop_app.model.standards import with_preset
 from desktop_app.model.travel import TableTravel
 from desktop_app.routing import road_times
+from desktop_app.routing.building_sites import at_one_spot_words
 from solvers.arrays import Floats
 from solvers.watch import Watch
 
@@ -145,6 +146,10 @@ class _Import:
             self.area = self._noting(with_zones_along_roads(self.area, self.settings.hexagons))
         if "districts" in records:
             self._add_districts(located.get("districts"))
+        if "water" in records:
+            name = records["water"].name
+            wet = water.with_water_layer(self.area, name, located.get("water"), self.settings.add)
+            self.area = self._noting(wet)
         by_table = table is not None or self._keeps_table()
         self.area = self._noting(
             completing.with_sites_to_choose(self.area, self.settings, by_table)
@@ -155,6 +160,8 @@ class _Import:
         if preset := self.settings.standards:
             self.area = replace(self.area, standards=with_preset(self.area.standards, preset))
             self.notes.append(f"Added the standards of {preset}. Say which calls each is for.")
+        if "sites" in self.sources and (twins := at_one_spot_words(self.area)):
+            self.notes.append(warning(twins))
         check_area(self.area, "")
         return Imported(
             area=replace(self.area, sources=source_lines(self.area.sources, self.choices)),
@@ -221,7 +228,7 @@ class _Import:
 
     def _locate(self, found: list[Located | None]) -> dict[str, Located]:
         """Settle the area's coordinate system, and return each file's points in it."""
-        for kind in ("roads", "rings", "districts"):
+        for kind in ("roads", "rings", "districts", "water"):
             records = self.records.get(kind)
             if records and records.shapes is not None:
                 found = [*found, locate(records, records.sample, {})]
@@ -229,7 +236,9 @@ class _Import:
         source = self.sources.get("roads")
         if source and source.path and is_osm(source.path):
             read = self._noting(read_osm(source.path, self.watch))
-            self.area = replace(self.area, roads=read)
+            self.area = replace(self.area, roads=read.roads)
+            if read.water:
+                self.area = self._noting(water.with_water(self.area, source.name, read.water))
         elif source and not any(layer.kind == "roads" for layer in layers):
             raise InputError(
                 f"{source.name} holds no lines. Choose an OpenStreetMap file or a layer of roads."
@@ -365,6 +374,6 @@ class _Import:
         zones = count(len(area.zones), "zone", digits=True)
         sites = count(len(area.sites), "site", digits=True)
         return (
-            f"The study area has {zones} with a total demand of {number(area.demand().sum())}, "
+            f"The study area has {zones} with {area.demand_words(area.demand().sum())}, "
             f"and {sites}. Travel is in {area.unit}: {area.travel_basis}."
         )

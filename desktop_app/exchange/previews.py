@@ -24,6 +24,7 @@ from solvers.arrays import Floats
 from solvers.watch import Watch
 
 _MOST_VALUES = 200
+_WATER = "(?<![a-z])(area)?(water|hydro(graphy)?|lakes|rivers|ocean|sea|gewässer)(?![a-z])"
 _BY_NAME = {
     "times": "time|travel|matrix|distance|network|\\bod\\b",
     "calls": "call|incident|dispatch",
@@ -58,6 +59,8 @@ def kind_of(source: Source) -> str:
         import shapely
 
         dimension = shapely.get_dimensions(records.shapes).max()
+        if dimension == 2 and re.search(_WATER, source.name, re.I):
+            return "water"
         if dimension == 2:
             return "zones"
         if dimension == 1:

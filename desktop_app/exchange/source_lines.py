@@ -13,6 +13,7 @@ _SOURCE_PREFIXES = {
     "roads": "Roads",
     "population": "Population",
     "districts": "Districts",
+    "water": "Water",
     "rings": "Rings",
     "access": "Access",
 }

@@ -14,6 +14,7 @@ from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.base.words import choose_from, listing, number
+from desktop_app.model.backdrop import Backdrop
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.call_log import CallLog
 from desktop_app.model.fleet import Crew
@@ -21,6 +22,7 @@ from desktop_app.model.places import Places
 from desktop_app.model.roads import Roads
 from desktop_app.model.standards import Standard
 from desktop_app.model.travel import KM_PER, DistanceTravel, Ring, RoutedFrom, TableTravel, Unit
+from desktop_app.model.week import HOURS_A_YEAR
 from solvers.arrays import Floats, Ints
 from solvers.travel.ground import distance_table
 
@@ -50,6 +52,7 @@ class Area:
     calibrations: tuple[Calibration, ...] = ()
     # Roads that `travel` goes round, in an area that is handed to a model. It is never saved.
     closed: tuple[str, ...] = ()
+    backdrop: Backdrop = field(default_factory=Backdrop)
 
     def __repr__(self) -> str:
         return f"<Area: {len(self.zones)} zones, {len(self.sites)} sites, {len(self.rings)} rings>"
@@ -73,6 +76,20 @@ class Area:
         if name is None:
             return {key: value for key, value in calls.items() if key != "sets"}
         return dict(calls.get("sets", {}).get(name, {}))
+
+    @property
+    def knows_fleet(self) -> bool:
+        return bool(self.fleet) or bool((self.sites.numbers("vehicles", 0) > 0).any())
+
+    def calls_a_year(self, name: str | None = None) -> float | None:
+        """Return the calls a year for each unit of a set of demand; None unless it is calls."""
+        return HOURS_A_YEAR if "hours" in self.call_totals(name) else None
+
+    def demand_words(self, amount: float, name: str | None = None) -> str:
+        """Return "1,087 calls a year", or "a demand of 955"."""
+        if a_year := self.calls_a_year(name):
+            return f"{number(amount * a_year, 0 if amount * a_year >= 10 else 1)} calls a year"
+        return f"a demand of {number(amount)}"
 
     def times(self, sites: Ints | None = None) -> Floats:
         """Return a row per zone and a column per site, with a last axis if there are trapezoids."""

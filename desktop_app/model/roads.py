@@ -14,12 +14,16 @@ from numpy.typing import NDArray
 from desktop_app.base.values import Json, digest_of, digest_of_numbers, read_only
 from desktop_app.base.words import choose_from, listing
 from solvers.arrays import Bools, Floats, Ints
-from solvers.travel.ground import km_between
+from solvers.travel.ground import LocalMap, beside_edges, km_between
 
 OFF_ROAD = "off road"
 FERRY = "ferry"
 # Nobody joins or leaves these between junctions.
 NO_STOPPING = ("motorway", "motorway_link", FERRY)
+# One spot of a road, as in "Mill Road @ 36.90712 -76.09123": its latitude and longitude.
+_SPOT = re.compile(r"(.*?)\s*@\s*(-?\d+(?:\.\d+)?)\s+(-?\d+(?:\.\d+)?)")
+# How far a spot may lie from its road, and that road from its other carriageway.
+_BESIDE_KM = 0.06
 
 
 @dataclass(frozen=True)
@@ -94,13 +98,30 @@ class Roads:
         return np.array([kind.name in names for kind in self.classes])[self.streets.road_class]
 
     def called(self, label: str) -> Bools:
-        """Return the edges with this whole name or number, whatever its case and punctuation."""
+        """Return the edges with this whole name or number, whatever its case and punctuation.
+
+        A name with a spot gives only the edges that cross that spot.
+        """
+        if spot := _SPOT.fullmatch(label.strip()):
+            return self._at_spot(spot[1], np.array([float(spot[3]), float(spot[2])]))
         fits = np.zeros(len(self.names), dtype=bool)
         fits[self._by_label.get(folded(label), [])] = True
         return fits[self.streets.name]
 
     def has(self, label: str) -> bool:
-        return folded(label) in self._by_label
+        return bool(self.called(label).any()) if "@" in label else folded(label) in self._by_label
+
+    def spot_label(self, edge: int) -> str:
+        """Return what closes this edge's road at its middle, and nowhere else."""
+        streets = self.streets
+        x, y = (streets.nodes[streets.tail[edge]] + streets.nodes[streets.head[edge]]) / 2
+        return f"{self.titles[streets.name[edge]]} @ {y:.6f} {x:.6f}".strip()
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """What to call each of `names` on a map. Many layers write theirs in capitals."""
+        first = (name or numbers.split(";")[0].strip() for numbers, name in self.names)
+        return [_in_small_letters(own) if own.isupper() else own for own in first]
 
     def left_open(self, closed: Sequence[str]) -> list[str]:
         """Return the roads that are not closed, but whose names start like one that is."""
@@ -114,6 +135,8 @@ class Roads:
 
     def suggestion(self, slip: str) -> str:
         """Return a sentence that points from a slip to the roads that may be meant."""
+        if _SPOT.fullmatch(slip.strip()):
+            return "No such road passes that latitude and longitude. Click the road on the map."
         alike = [label for label in self.labels if folded(slip) in folded(label)]
         if alike and folded(slip):
             return f"Give each whole name, such as {listing(alike, 6, 'or')}."
@@ -139,6 +162,23 @@ class Roads:
     def digest(self) -> str:
         return digest_of(self.streets.digest, self._speeds, self.names, self.islands)
 
+    def _at_spot(self, name: str, lon_lat: Floats) -> Bools:
+        streets = self.streets
+        nodes = LocalMap(*lon_lat).flatten(streets.nodes)
+        km, share = beside_edges(nodes[streets.tail], nodes[streets.head])
+        near = km <= _BESIDE_KM
+        if name:
+            near &= self.called(name)
+        if not near.any():
+            return near
+        nearest = np.where(near, km, np.inf).argmin()
+        abreast = near & (streets.name == streets.name[nearest]) & (share > 0) & (share < 1)
+        # Roads without a name cannot be told apart, so only a twin on the same line goes too.
+        if not self.titles[streets.name[nearest]]:
+            abreast &= km <= km[nearest] + 1e-6
+        abreast[nearest] = True
+        return abreast
+
     @cached_property
     def _speeds(self) -> tuple[bool, list[tuple[str, float, float, float]]]:
         return self.use_limits, [
@@ -162,3 +202,14 @@ def folded(label: str) -> str:
 
 def _labels_of(numbers: str, name: str) -> set[str]:
     return {*map(str.strip, numbers.split(";")), name} - {""}
+
+
+def _in_small_letters(name: str) -> str:
+    """Leave codes such as A40, NW and US as they are."""
+
+    def word(found: re.Match[str]) -> str:
+        own = found[0]
+        is_code = own in ("NE", "NW", "SE", "SW", "US") or re.match(r"\D+\d", own)
+        return own if is_code else own.capitalize()
+
+    return re.sub(r"[\w']+", word, name)

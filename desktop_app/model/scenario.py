@@ -53,6 +53,8 @@ class Scenario:
     parameters: Json = field(default_factory=dict)
     result: Result | None = None
     extra: Json = field(default_factory=dict)
+    # The key of the plugin's question that it was started from.
+    question: str = ""
 
     @property
     def is_today(self) -> bool:

@@ -7,10 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from desktop_app.base.words import number, percent
+from desktop_app.base.words import clock, number, percent
+from desktop_app.model.week import HOURS_A_YEAR
 from solvers.arrays import Bools, Floats, Ints, within
 
 _NO_STANDARD = "no standard set"
+# A figure in this unit is shown as calls a year.
+CALLS_AN_HOUR = "calls an hour"
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Measure:
             return self.missing
         if self.unit == "%":
             return percent(self.value)
-        return f"{number(self.value)} {self.unit}".strip()
+        return self._written(self.value)
 
     def differs_from(self, other: Measure) -> bool:
         return bool(self._change(other))
@@ -42,9 +45,15 @@ class Measure:
         change = self._change(other)
         if not change:
             return "" if change is None else "same"
-        size = number(abs(change), 1) if self.unit == "%" else number(abs(change))
-        unit = "points" if self.unit == "%" else self.unit
-        return f"{'+' if change > 0 else '−'}{size} {unit}".strip()
+        size = (
+            f"{number(abs(change), 1)} points" if self.unit == "%" else self._written(abs(change))
+        )
+        return f"{'+' if change > 0 else '−'}{size}"
+
+    def _written(self, value: float) -> str:
+        if self.unit == CALLS_AN_HOUR:
+            return f"{number(value * HOURS_A_YEAR, 0)} a year"
+        return clock(value) if self.unit == "min" else f"{number(value)} {self.unit}".strip()
 
     def _change(self, other: Measure) -> float | None:
         """Subtract the figures as they are printed, so that a reader's sum agrees."""
@@ -52,6 +61,12 @@ class Measure:
             return None
         if self.unit == "%":
             return round(round(100 * self.value, 1) - round(100 * other.value, 1), 1)
+        if self.unit == CALLS_AN_HOUR:
+            return (
+                round(self.value * HOURS_A_YEAR) - round(other.value * HOURS_A_YEAR)
+            ) / HOURS_A_YEAR
+        if self.unit == "min" and ":" in self.text and ":" in other.text:
+            return (round(60 * self.value) - round(60 * other.value)) / 60
         smaller = min(abs(self.value), abs(other.value))
         if smaller < 1:
             return 0.0 if self.text == other.text else self.value - other.value
@@ -78,6 +93,8 @@ class Service:
     doubt: Floats | float = 0.0
     # That of the times, if it is not the area's.
     unit: str = ""
+    # The calls a year for each unit of `demand`, if that is not the area's own.
+    calls_a_year: float | None = None
 
     @staticmethod
     def of(

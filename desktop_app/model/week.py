@@ -7,19 +7,20 @@ import numpy as np
 from desktop_app.base.errors import InputError
 from solvers.arrays import Bools
 
-_DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+HOURS_A_YEAR = 8766
+DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 
 def weekdays_in(text: str | None) -> list[int]:
     days: set[int] = set()
     for part in (text or "mon-sun").lower().replace("–", "-").split(","):
         ends = [end.strip()[:3] for end in part.split("-")]
-        if len(ends) > 2 or not set(ends) <= set(_DAYS):
+        if len(ends) > 2 or not set(ends) <= set(DAYS):
             raise InputError(
                 f'"{text}" does not name weekdays. Write them such as mon-fri or sat,sun.'
             )
-        start = _DAYS.index(ends[0])
-        end = _DAYS.index(ends[-1])
+        start = DAYS.index(ends[0])
+        end = DAYS.index(ends[-1])
         days |= {(start + step) % 7 + 1 for step in range((end - start) % 7 + 1)}
     return sorted(days)
 

@@ -41,6 +41,13 @@ def against_today(shown: Shown) -> Comparison | None:
     return Comparison([NamedPlan("Today", shown.today), NamedPlan("This plan", shown)])
 
 
+def against_baseline(shown: Shown) -> Comparison | None:
+    """A what-if of closed roads is set against the same stations with them open."""
+    if shown.when_open is None:
+        return against_today(shown)
+    return Comparison([NamedPlan("Roads open", shown.when_open), NamedPlan("Roads closed", shown)])
+
+
 def on_one_basis(
     area: Area,
     scenarios: Sequence[Scenario],

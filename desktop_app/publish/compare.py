@@ -1,24 +1,19 @@
 """The tables and sentences that set plans side by side."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
-from desktop_app.base.words import count, listing, number, percent, sentence, verb
+from desktop_app.base.words import count, listing, number, percent, sentence, span, verb
 from desktop_app.model.scenario import proof_label
 from desktop_app.model.service import Measure, Service
 from desktop_app.publish.basis import Comparison
+from desktop_app.publish.changes import Held, held_by
 from desktop_app.publish.observed import observed_today
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.study_api import NamedPlan
 from desktop_app.sdk.view_api import Column, Table
 from solvers.arrays import Bools, within
-
-
-class _Held(NamedTuple):
-    label: str
-    vehicles: int | None
 
 
 def figures_table(comparison: Comparison) -> Table:
@@ -52,7 +47,7 @@ def district_table(plans: Sequence[NamedPlan]) -> Table:
         if len(plans) == 2 and unit == "%":
             columns.append(Column("Change", (100 * (values[1] - values[0])).round(1), "points"))
         elif len(plans) == 2:
-            columns.append(Column("Change", (values[1] - values[0]).round(2), unit))
+            columns.append(Column("Change", (values[1] - values[0]).round(3), unit))
         return columns
 
     columns = [Column("District", names)]
@@ -63,11 +58,11 @@ def district_table(plans: Sequence[NamedPlan]) -> Table:
 
 def stations_table(plans: Sequence[NamedPlan]) -> Table:
     """Return which stations each plan has, and which open and close against the first."""
-    held = [_stations(shown) for _, shown in plans]
+    held = [held_by(shown) for _, shown in plans]
     first = held[0]
     labels = {key: station.label for plan in held for key, station in plan.items()}
 
-    def state(plan: dict[str, _Held], key: str) -> str:
+    def state(plan: dict[str, Held], key: str) -> str:
         if key not in plan:
             return "closes" if key in first else ""
         word = "stays" if key in first else "opens"
@@ -91,8 +86,8 @@ def gains_and_losses(before: Service, after: Service) -> tuple[Bools, Bools]:
 
 def difference(before: NamedPlan, after: NamedPlan) -> str:
     """Say in a few sentences how one plan differs from another on the same basis."""
-    old = _stations(before.shown)
-    new = _stations(after.shown)
+    old = held_by(before.shown)
+    new = held_by(after.shown)
     name = "today" if before.shown.result.is_today else before.name
     moves = []
     if opens := len(new.keys() - old.keys()):
@@ -109,39 +104,65 @@ def difference(before: NamedPlan, after: NamedPlan) -> str:
     for key in dict.fromkeys([*headline, "demand_within", "mean"]):
         if key != "vehicles" and key in was and now[key].differs_from(was[key]):
             parts.append(f"{now[key].label}: from {was[key].text} to {now[key].text}.")
-    nearer, further = gains_and_losses(before.shown.service, after.shown.service)
+    parts += [who_gains(before, after), observed_today(before.shown)]
+    return " ".join(filter(None, parts))
+
+
+def who_gains(before: NamedPlan, after: NamedPlan) -> str:
+    old = before.shown.service
+    new = after.shown.service
+    nearer, further = gains_and_losses(old, new)
     gained = int(nearer.sum())
     lost = int(further.sum())
-    if gained or lost:
-        parts.append(
-            f"{sentence(count(gained, 'zone'))} {verb(gained, 'gains', 'gain')} and "
-            f"{count(lost, 'zone')} {verb(lost, 'loses', 'lose')}."
-        )
-    return " ".join([*parts, observed_today(before.shown)]).strip()
+    if not (gained or lost):
+        return ""
+    text = (
+        f"{sentence(count(gained, 'zone'))} {verb(gained, 'gains', 'gain')} and "
+        f"{count(lost, 'zone')} {verb(lost, 'loses', 'lose')}"
+    )
+    districts = np.array([name or "" for name in after.shown.area.zones.districts])
+    named = further & (districts != "")
+    if named.any():
+        lost_time = np.minimum(new.time[named] - old.time[named], 1e9) * new.demand[named]
+        names, district = np.unique(districts[named], return_inverse=True)
+        worst = names[np.argsort(-np.bincount(district, lost_time), kind="stable")]
+        text += f", {'mostly ' if len(worst) > 2 else ''}in {listing(worst[:2].tolist())}"
+    if cut_off := int((np.isfinite(old.time) & ~np.isfinite(new.time)).sum()):
+        text += f". {sentence(count(cut_off, 'zone'))} can no longer be reached"
+    return f"{text}."
 
 
 def zone_text(shown: Shown, zone: int) -> str:
     """Return what a zone tells when it is pointed at."""
     service = shown.service
     unit = shown.unit
-    share = percent(service.demand[zone] / max(service.demand.sum(), 1e-300))
-    lines = [f"Zone {shown.area.zones.labels[zone]}, with {share} of demand"]
+    lines = [f"Zone {shown.area.zones.labels[zone]}", _demand_text(shown, zone)]
+    if district := shown.area.zones.districts[zone]:
+        lines[0] += f", {district}"
+    if service.chance is not None and np.isfinite(service.chance[zone]):
+        lines.append(f"In time: {percent(service.chance[zone])} of calls")
     pairs = (
         ("Station", service.station, service.time),
         ("Backup", service.backup, service.backup_time),
     )
     for role, station, time in pairs:
         found = station[zone] >= 0
-        where = (
-            f"{service.stations[station[zone]]}, {number(time[zone])} {unit}" if found else "none"
-        )
+        where = f"{service.stations[station[zone]]}, {span(time[zone], unit)}" if found else "none"
         lines.append(f"{role}: {where}")
     if service.has_standard and not service.in_time[zone]:
-        lines.append(f"Beyond its standard of {number(service.standard[zone])} {unit}")
+        lines.append(f"Beyond its standard of {span(service.standard[zone], unit)}")
     return "\n".join(lines)
 
 
-def _fleet_change(old: dict[str, _Held], new: dict[str, _Held]) -> list[str]:
+def _demand_text(shown: Shown, zone: int) -> str:
+    service = shown.service
+    share = percent(service.demand[zone] / max(service.demand.sum(), 1e-300))
+    if a_year := shown.calls_a_year:
+        return f"{number(service.demand[zone] * a_year, 0)} calls a year, {share} of all"
+    return f"{share} of demand"
+
+
+def _fleet_change(old: dict[str, Held], new: dict[str, Held]) -> list[str]:
     """State both fleets, and name each station whose vehicles change."""
     if any(station.vehicles is None for station in (*old.values(), *new.values())):
         return []
@@ -166,17 +187,3 @@ def _fleet_change(old: dict[str, _Held], new: dict[str, _Held]) -> list[str]:
 
 def _measures(shown: Shown) -> dict[str, Measure]:
     return {measure.key: measure for measure in shown.measures}
-
-
-def _stations(shown: Shown) -> dict[str, _Held]:
-    """Return each station under a key that other plans share."""
-    held = {}
-    for station in shown.stations:
-        if "site" in station:
-            key = station["site"]
-            label = shown.area.sites.labels[shown.area.sites.index[key]]
-        else:
-            key = f"{station.get('ring')} at {number(station.get('at', 0))}"
-            label = key
-        held[key] = _Held(label, station.get("vehicles"))
-    return held

@@ -1,48 +1,33 @@
 """Pictures that set plans against each other."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 from matplotlib.figure import FigureBase
 
-from desktop_app.base.words import count, number, percent, sentence, short
-from desktop_app.drawing.basemap import BaseMap, Shade, has_map, site_style
+from desktop_app.base.words import count, number, percent, sentence, short, span
+from desktop_app.drawing.basemap import BaseMap, has_map
 from desktop_app.drawing.frame import (
     Key,
     Style,
     Targets,
     as_percent,
     chart_axes,
-    labels_of,
     marker,
     panels,
     row_axes,
     segments,
 )
-from desktop_app.drawing.projection import projection_of
+from desktop_app.drawing.scales import Shade, late_shade, late_shades, round_step, time_shades
 from desktop_app.drawing.theme import theme
-from desktop_app.model.service import Service
+from desktop_app.publish.changes import station_marks
 from desktop_app.publish.compare import gains_and_losses, zone_text
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.study_api import NamedPlan
-from solvers.arrays import Bools, Floats
+from solvers.arrays import Floats
 
 _DASHES = ("-", "--", "-.", ":")
-
-
-class _Stations(NamedTuple):
-    """Those of a plan's stations that are `picked`."""
-
-    label: str
-    points: Floats
-    service: Service
-    picked: Bools
-    style: Style
-
-
-def _station_points(shown: Shown) -> Floats:
-    return projection_of(shown.area).flatten(shown.area.station_points(shown.stations))
 
 
 def draw_reach(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
@@ -81,25 +66,27 @@ def draw_reach(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
     as_percent(axes.yaxis)
 
 
-def draw_side_by_side(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
-    for part, (name, shown) in zip(panels(figure, len(plans)), plans):
-        _draw_small_map(part, name, shown)
-
-
-def _draw_small_map(figure: FigureBase, name: str, shown: Shown) -> None:
+def service_shades(shown: Shown, usual: Shown | None = None) -> list[Shade]:
+    """Colour zones by their time. `usual` sets the scale, so that maps of several plans agree."""
     service = shown.service
-    late = ~service.in_time & service.has_standard
-    shades = [
-        Shade("In time" if service.has_standard else "Zone", ~late, theme().good),
-        Shade("Late", late, theme().bad, "x", "////"),
-    ]
-    heading = f"{short(name)}: {count(len(service.stations), 'station')}"
-    style = site_style(True, crowded=True)
-    keys = [Key("Station", style)]
-    base = BaseMap(figure, shown.area, heading, shades, lambda z: zone_text(shown, z), keys)
-    points = _station_points(shown)
-    base.line(points.T, zorder=5, **style)
-    labels_of(base.axes).add(points, service.stations, gap=7)
+    if service.unit and service.chance is not None:
+        return late_shades(1 - service.chance, "No calls")
+    scale = (usual or shown.today or shown).service.time
+    return time_shades(service.time, service.standard, shown.unit, scale)
+
+
+def draw_side_by_side(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
+    first = plans[0].shown
+    for part, (name, shown) in zip(panels(figure, len(plans)), plans):
+        BaseMap(
+            part,
+            shown.area,
+            f"{short(name)}: {count(len(shown.stations), 'station')}",
+            service_shades(shown, first),
+            partial(zone_text, shown),
+            stations=station_marks(shown, first),
+            closed=shown.conditions.closed,
+        )
 
 
 def draw_gains(figure: FigureBase, before: NamedPlan, after: NamedPlan) -> None:
@@ -107,41 +94,37 @@ def draw_gains(figure: FigureBase, before: NamedPlan, after: NamedPlan) -> None:
     old = before.shown.service
     new = after.shown.service
     area = after.shown.area
+    unit = after.shown.unit
     nearer, further = gains_and_losses(old, new)
     heading = f"Who gains and who loses, from {short(before.name)} to {short(after.name)}"
 
     def describe(zone: int) -> str:
-        return (
-            f"{zone_text(after.shown, zone)}\nBefore: {number(old.time[zone])} {after.shown.unit}"
-        )
+        return f"{zone_text(after.shown, zone)}\n{before.name}: {span(old.time[zone], unit)}"
 
     if not has_map(area):
         _draw_gains_chart(figure, heading, before, after, describe)
         return
-    better, worse = ("Sooner", "Later") if new.unit else ("Nearer", "Further")
+    better, worse = ("Sooner", "Later") if unit == "min" else ("Nearer", "Further")
+    reference = new.standard if new.has_standard else old.time[np.isfinite(old.time)]
+    step = round_step(float(reference.max(initial=0)) / 8)
+    with np.errstate(invalid="ignore"):
+        is_large = old.time - new.time > step
+    ramp = theme().ramp
     shades = [
-        Shade(f"{better} ({nearer.sum():,} zones)", nearer, theme().good, "^"),
-        Shade(f"{worse} ({further.sum():,})", further, theme().bad, "v", "////"),
+        Shade(f"{better} by over {span(step, unit)}", nearer & is_large, ramp[3], "^"),
+        Shade(f"{better} by less", nearer & ~is_large, ramp[1], "^"),
         Shade("Unchanged", ~nearer & ~further, theme().road, hollow=True),
+        late_shade(f"{worse}: {count(int(further.sum()), 'zone')}", further),
     ]
-    was = _station_points(before.shown)
-    now = _station_points(after.shown)
-    same = np.isclose(was[:, None], now[None]).all(axis=2)
-    stays = np.any(same, axis=0)
-    closes = ~np.any(same, axis=1)
-    kept = _Stations("Station stays", now, new, stays, site_style(True, crowded=True))
-    groups = [
-        kept,
-        _Stations("Station opens", now, new, ~stays, marker("P", theme().ink, 13)),
-        _Stations("Station closes", was, old, closes, marker("X", theme().ink, 11, hollow=True)),
-    ]
-    keys = [Key(group.label, group.style) for group in groups if group.picked.any()]
-    base = BaseMap(figure, area, sentence(heading), shades, describe, keys)
-    for group in reversed(groups):
-        points = group.points[group.picked]
-        base.line(points.T, zorder=5, **group.style)
-        names = [group.service.stations[at] for at in np.flatnonzero(group.picked)]
-        labels_of(base.axes).add(points, names, strong=group is not kept, gap=8)
+    BaseMap(
+        figure,
+        area,
+        sentence(heading),
+        shades,
+        describe,
+        stations=station_marks(after.shown, before.shown),
+        closed=after.shown.conditions.closed,
+    )
 
 
 def _draw_gains_chart(

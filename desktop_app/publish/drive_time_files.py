@@ -16,11 +16,19 @@ LAYERS = ("areas", "streets", "first-due")
 _LONGEST = 1440
 
 
-def check_request(layer: str, minutes: Sequence[float]) -> None:
+def check_layer(layer: str) -> None:
     if layer not in LAYERS:
         raise InputError(f'There is no layer "{layer}". Choose {listing(LAYERS, joint="or")}.')
+
+
+def minutes_in(text: str) -> list[float]:
+    try:
+        minutes = sorted({float(own) for own in text.split(",")})
+    except ValueError:
+        minutes = []
     if not (0 < len(minutes) <= 30 and all(0 < own <= _LONGEST for own in minutes)):
-        raise InputError("Give up to 30 numbers of minutes over 0, such as --minutes 4,8.")
+        raise InputError("Give up to 30 numbers of minutes over 0, such as 4,8.")
+    return minutes
 
 
 def export_drive_times(

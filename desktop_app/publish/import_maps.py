@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from matplotlib.figure import FigureBase
 
-from desktop_app.drawing.basemap import draw_area
+from desktop_app.drawing.area_map import draw_area
 from desktop_app.drawing.frame import Key, chart_axes, marker, notice, panels
 from desktop_app.drawing.theme import theme
 from desktop_app.model.area import Area

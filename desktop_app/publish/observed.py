@@ -6,7 +6,7 @@ import numpy as np
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.memo import Memo
-from desktop_app.base.words import number, percent
+from desktop_app.base.words import clock, percent, span
 from desktop_app.model.area import Area
 from desktop_app.model.standards import Standard, main_standard
 from desktop_app.sdk.plugin_api import Shown
@@ -37,19 +37,19 @@ def observed_today(shown: Shown) -> str:
         with suppress(InputError):
             minutes = _kept.recall(key, lambda: _kept_minutes(area, standard))
     source = ", ".join(["the kept calls", *standard.where])
-    clock = standard.clock
+    measured = standard.clock
     if totals.get("observed") and (shown.parameters.demand or len(minutes) == 0):
         counts = np.array(totals["observed"]["counts"], dtype=np.intp)
         minutes = np.repeat((np.arange(len(counts)) + 0.5) * totals["observed"]["step"], counts)
         source = "the call log"
-        clock = "response"
+        measured = "response"
     if len(minutes) < 5:
         return ""
-    figures = f"a mean of {number(float(minutes.mean()), 1)} min"
+    figures = f"a mean of {clock(float(minutes.mean()))}"
     if standard.share:
         share = percent(float(within(minutes, standard.minutes).mean()))
-        figures = f"{share} within {number(standard.minutes)} min, and {figures}"
-    return f"Today's figures are modelled. Observed in {source}, {_SPANS[clock]}: {figures}."
+        figures = f"{share} within {span(standard.minutes)}, and {figures}"
+    return f"Today's figures are modelled. Observed in {source}, {_SPANS[measured]}: {figures}."
 
 
 def _standard_of(shown: Shown) -> Standard:

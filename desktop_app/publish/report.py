@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import count
 from desktop_app.drawing.pages import Pages, picture_format, save_pages
+from desktop_app.drawing.theme import LIGHT, Theme
 from desktop_app.engine.case import derived_parameters
 from desktop_app.engine.conditions import settled
 from desktop_app.engine.scoring import is_current, shown_plan
@@ -39,7 +40,9 @@ class Contents:
     working: bool = False
 
 
-def sheet_pages(sheet: Sheet, project_name: str, paper: str, endless: bool = False) -> list[Figure]:
+def sheet_pages(
+    sheet: Sheet, project_name: str, paper: str, endless: bool = False, look: Theme = LIGHT
+) -> list[Figure]:
     pages = Pages(paper, _footer(project_name), landscape=bool(sheet.draw), endless=endless)
     pages.title(f"{sheet.caption.subject}: {sheet.title}")
     _add_caption(pages, sheet.caption)
@@ -47,11 +50,13 @@ def sheet_pages(sheet: Sheet, project_name: str, paper: str, endless: bool = Fal
         pages.picture(sheet.draw, max(pages.left - 0.01, 300))
     elif sheet.table:
         pages.table(sheet.table())
-    return pages.figures()
+    return pages.figures(look)
 
 
-def save_sheet(sheet: Sheet, project_name: str, path: Path, paper: str = "A4") -> None:
-    save_pages(sheet_pages(sheet, project_name, paper, picture_format(path) != "pdf"), path)
+def save_sheet(
+    sheet: Sheet, project_name: str, path: Path, paper: str = "A4", look: Theme = LIGHT
+) -> None:
+    save_pages(sheet_pages(sheet, project_name, paper, picture_format(path) != "pdf", look), path)
 
 
 def report_pages(project: Project, contents: Contents, paper: str = "A4") -> list[Figure]:
@@ -117,7 +122,7 @@ def _add_plan(
     pages.paragraph(sheets.settings_of(scenario, shown), 8, muted=True)
 
     def wanted(sheet: Sheet) -> bool:
-        if sheet.key == sheets.AGAINST_TODAY:
+        if sheet.key in (sheets.AGAINST_TODAY, sheets.EARLIER_MAP):
             return False
         return (working or not sheet.working) and (every_zone or sheet.rows != "zone")
 

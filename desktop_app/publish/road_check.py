@@ -10,7 +10,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, listing, number, sentence
 from desktop_app.drawing.frame import marker
 from desktop_app.drawing.layers import Hover, Layer, Lines, Points, draw_map
-from desktop_app.drawing.projection import left_off_maps, line_along
+from desktop_app.drawing.projection import line_along
 from desktop_app.drawing.theme import theme
 from desktop_app.model.area import Area
 from desktop_app.model.places import Places
@@ -35,7 +35,6 @@ def draw_road_check(figure: FigureBase, area: Area) -> None:
     faults = road_faults(roads)
     nodes = area.from_lon_lat(streets.nodes)
     lines = line_along(streets, nodes, faults.cut_off)
-    small_streets = line_along(streets, nodes, left_off_maps(roads))
     gaps = area.from_lon_lat(faults.gaps)
     codes = [mark for mark in roads.marks if mark.kind == "code"]
     joins = [mark for mark in roads.marks if mark.kind == "joined"]
@@ -45,7 +44,6 @@ def draw_road_check(figure: FigureBase, area: Area) -> None:
     )
     stranded, names = _on_islands(area)
     layers: list[Layer] = [
-        Lines("", small_streets, {"color": look.road, "linewidth": 0.35, "zorder": 2}),
         Lines("Cut off from the rest", lines, {"color": look.bad, "linewidth": 1.8}),
         Points("Ends that were joined", join_spots, marker("o", look.accent, 4)),
         Points(

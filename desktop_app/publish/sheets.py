@@ -1,14 +1,15 @@
 """A sheet is one picture or table with its caption: what a tab shows and a page prints."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from matplotlib.figure import FigureBase
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import choose_from, listing
-from desktop_app.drawing.basemap import draw_area
+from desktop_app.drawing.area_map import draw_area
+from desktop_app.drawing.map_options import MapOptions, draw_with
 from desktop_app.engine.case import Case
 from desktop_app.engine.scoring import views_of
 from desktop_app.engine.studies import kind_of
@@ -18,7 +19,7 @@ from desktop_app.model.project import Project
 from desktop_app.model.scenario import Scenario, proof_of
 from desktop_app.model.study import Study
 from desktop_app.publish import compare, comparison
-from desktop_app.publish.basis import against_today
+from desktop_app.publish.basis import against_baseline
 from desktop_app.publish.observed import observed_today
 from desktop_app.sdk.parameters import Options, described
 from desktop_app.sdk.plugin_api import Shown
@@ -27,6 +28,7 @@ from desktop_app.sdk.study_api import Studied
 from desktop_app.sdk.view_api import Table, View, key_of
 
 AGAINST_TODAY = "against-today"
+EARLIER_MAP = "earlier-map"
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class Caption:
 
 @dataclass(frozen=True)
 class Sheet:
+    """Maps that are set against each other have a `side`: -1 before, 1 after, 2 the difference."""
+
     key: str
     title: str
     caption: Caption
@@ -47,6 +51,9 @@ class Sheet:
     table: Callable[[], Table] | None = None
     working: bool = False
     rows: str = ""
+    side: int = 0
+    # What a tab says, if not its title.
+    tab: str = ""
 
 
 def sheets_of(views: Sequence[View], source: object, caption: Caption, author: str) -> list[Sheet]:
@@ -92,23 +99,37 @@ def result_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
 
 
 def today_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
-    found = against_today(shown)
+    found = against_baseline(shown)
     if found is None:
         return []
-    today, plan = found.plans
+    before, plan = found.plans
+    title = "Against open roads" if shown.when_open else "Against today"
     views = [
-        View("Against today", table=compare.figures_table, key=AGAINST_TODAY),
-        View("Gains and losses", lambda figure, _: comparison.draw_gains(figure, today, plan)),
+        View(title, table=compare.figures_table, key=AGAINST_TODAY),
+        View("Gains and losses", lambda figure, _: comparison.draw_gains(figure, before, plan)),
     ]
     if any(shown.area.zones.districts):
         views.append(View("By district", table=lambda own: compare.district_table(own.plans)))
-    caption = Caption(scenario.name, compare.difference(today, plan), settings_of(scenario, shown))
-    return sheets_of(views, found, caption, scenario.plugin)
+    caption = Caption(scenario.name, compare.difference(before, plan), settings_of(scenario, shown))
+    figures, gains, *rest = sheets_of(views, found, caption, scenario.plugin)
+    tab = "Who loses" if shown.when_open else "Difference"
+    return [figures, replace(gains, side=2, tab=tab), *rest]
 
 
 def plan_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
     """Return a plan's own sheets, and those that set it against today."""
-    return result_sheets(scenario, shown) + today_sheets(scenario, shown)
+    own = result_sheets(scenario, shown)
+    found = against_baseline(shown)
+    maps = [view for view in views_of(scenario, shown) if view.compares]
+    if found and maps:
+        before, plan = found.plans
+        caption = replace(own[0].caption, sentence=before.shown.result.message)
+        view = replace(maps[0], title=f"Map: {before.name.lower()}", key=EARLIER_MAP)
+        (earlier,) = sheets_of([view], before.shown, caption, scenario.plugin)
+        tab = plan.name if shown.when_open else "Plan"
+        own = [replace(one, side=1, tab=tab) if one.key == maps[0].key else one for one in own]
+        own.append(replace(earlier, side=-1, tab=before.name))
+    return own + today_sheets(scenario, shown)
 
 
 def study_sheets(project: Project, study: Study, studied: Studied) -> list[Sheet]:
@@ -134,6 +155,13 @@ def study_sheets(project: Project, study: Study, studied: Studied) -> list[Sheet
 def area_sheet(area: Area, remark: str = "") -> Sheet:
     caption = Caption("Study area", settings=f"Travel: {area.travel_basis}.")
     return Sheet("map", "Map", caption, draw=partial(draw_area, area=area, remark=remark))
+
+
+def with_layers(sheet: Sheet, options: MapOptions) -> Sheet:
+    """Return a sheet whose maps have these layers, laid out for a page."""
+    if sheet.draw is None:
+        return sheet
+    return replace(sheet, draw=partial(draw_with, replace(options, fills=False), sheet.draw))
 
 
 def sheet_named(sheets: Sequence[Sheet], name: str) -> Sheet:

@@ -2,17 +2,20 @@
 
 import numpy as np
 
+from desktop_app.base.words import count, listing, sentence
 from desktop_app.model.area import Area
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.roads import NO_STOPPING, Roads
 from desktop_app.routing.router import network_of
 from desktop_app.routing.zoning import has_outlines, zone_of
-from solvers.arrays import Bools, Floats, Ints
+from solvers.arrays import Bools, Floats, Ints, mask_of
+from solvers.travel.network import graph_of
 
 _JUNCTIONS_TRIED = 12
 _NAMES_WITHIN_KM = 0.4
 # A grid point is moved at most this share of a step, so two never end up on one spot.
 _FURTHEST_MOVE = 0.49
+_ONE_SPOT_KM = 0.05
 
 
 def on_firm_ground(
@@ -25,14 +28,14 @@ def on_firm_ground(
     from scipy.spatial import KDTree
 
     if area.roads is None:
-        return points, _in_zones(area, flat, points)
+        return points, _on_land(area, flat, points)
     spots = flat.from_lon_lat(area.roads.streets.nodes[_junctions(area.roads)])
     if len(spots) == 0:
-        return points, _in_zones(area, flat, points)
+        return points, _on_land(area, flat, points)
     tried = list(range(1, min(_JUNCTIONS_TRIED, len(spots)) + 1))
     apart, nearest = KDTree(spots).query(points, tried)
     fits = apart <= _FURTHEST_MOVE * spacing
-    fits[fits] = _in_zones(area, flat, spots[nearest[fits]])
+    fits[fits] = _on_land(area, flat, spots[nearest[fits]])
     return spots[nearest[np.arange(len(points)), fits.argmax(axis=1)]], fits.any(axis=1)
 
 
@@ -44,7 +47,7 @@ def street_names(area: Area, points: Floats) -> list[str]:
     if roads is None or len(points) == 0:
         return [""] * len(points)
     streets = roads.streets
-    labels = np.array([name or numbers for numbers, name in roads.names], dtype=object)
+    labels = np.array(roads.titles, dtype=object)
     edges = np.flatnonzero(~roads.of_class(NO_STOPPING) & (labels != "")[streets.name])
     if len(edges) == 0:
         return [""] * len(points)
@@ -58,6 +61,33 @@ def street_names(area: Area, points: Floats) -> list[str]:
     return [" & ".join(list(names)[:2]) for names in near]
 
 
+def sites_at_one_spot(area: Area) -> list[list[int]]:
+    """Return the groups of sites that lie within 50 m of each other, or on a plane coincide."""
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import KDTree
+
+    placed = np.flatnonzero(area.sites.located)
+    if len(placed) < 2:
+        return []
+    tree = KDTree(FlatMap.of(area).flatten(area.sites.xy[placed]))
+    pairs = tree.query_pairs(_ONE_SPOT_KM if area.crs else 0, output_type="ndarray")
+    graph = graph_of(pairs[:, 0], pairs[:, 1], np.ones(len(pairs)), len(placed))
+    _, spot = connected_components(graph, directed=False)
+    return [placed[spot == own].tolist() for own in np.flatnonzero(np.bincount(spot) > 1)]
+
+
+def at_one_spot_words(area: Area) -> str:
+    groups = sites_at_one_spot(area)
+    if not groups:
+        return ""
+    names = ["/".join(area.sites.labels[site] for site in group[:4]) for group in groups]
+    sites = count(sum(map(len, groups)), "site")
+    return (
+        f"{sentence(sites)} share a spot with another: {listing(names, 5)}. Closing one of them "
+        "would seem to cost nothing. If they are one station, keep one row under Sites."
+    )
+
+
 def _junctions(roads: Roads) -> Ints:
     streets = roads.streets
     ordinary = ~roads.of_class(NO_STOPPING)
@@ -67,7 +97,20 @@ def _junctions(roads: Roads) -> Ints:
     return np.flatnonzero((ways >= 3) & network_of(roads).main_part)
 
 
-def _in_zones(area: Area, flat: FlatMap, points: Floats) -> Bools:
-    if not (has_outlines(area) and len(points)):
-        return np.ones(len(points), dtype=bool)
-    return zone_of(area, flat, points, lenient=False) >= 0
+def _on_land(area: Area, flat: FlatMap, points: Floats) -> Bools:
+    """Return which points lie in the zones and the districts, and not in known water."""
+    import shapely
+
+    def inside(shapes: tuple[object, ...]) -> Bools:
+        spots = shapely.points(area.lon_lat(flat.restore(points)))
+        held, _ = shapely.STRtree(shapes).query(spots, "intersects")
+        return mask_of(held, len(points))
+
+    fits = np.ones(len(points), dtype=bool)
+    if len(points) == 0:
+        return fits
+    if has_outlines(area):
+        fits &= zone_of(area, flat, points, lenient=False) >= 0
+    if area.backdrop.districts:
+        fits &= inside(area.backdrop.districts)
+    return fits & ~inside(area.backdrop.water)

@@ -7,10 +7,17 @@ from desktop_app.model import changes
 from desktop_app.model.area import Area
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.scenario import free_name
+from desktop_app.model.travel import TableTravel
 from desktop_app.routing import tiling
 from desktop_app.routing.building_sites import on_firm_ground, street_names
 
 _MOST_ZONES_AS_SITES = 1000
+
+
+def can_take_candidates(area: Area) -> bool:
+    """A new site's times must follow from roads or from straight lines."""
+    has_typed_times = isinstance(area.travel, TableTravel) and not area.by_road
+    return bool(area.zones.located.any()) and not has_typed_times
 
 
 def with_candidates(area: Area, wish: str | None, spacing: float | None) -> tuple[Area, str]:

@@ -13,7 +13,10 @@ from desktop_app.model.travel import Ring, TableTravel
 from desktop_app.routing.ring_roads import RoadLoop, edges_on, roads_of
 from desktop_app.routing.router import Router
 from solvers.arrays import Bools, Floats
+from solvers.travel.ground import LocalMap, beside_edges
 from solvers.watch import Watch
+
+_LONGEST_EDGE_KM = 3.0
 
 
 def with_sites_closed_off(area: Area, labels: Sequence[str], watch: Watch) -> Area:
@@ -42,6 +45,16 @@ def with_rings_closed_off(area: Area, labels: Sequence[str], watch: Watch) -> Ar
         return replace(ring, access=_never_quicker(access, ring.access))
 
     return replace(area, rings=tuple(map(closed_off, area.rings)))
+
+
+def edge_near(area: Area, point: Floats, within_km: float) -> int | None:
+    """Return the edge of the roads that passes nearest to a point, if one is this near."""
+    streets = roads_of(area).streets
+    nodes = LocalMap(*area.lon_lat(point[None])[0]).flatten(streets.nodes)
+    is_near = abs(nodes).max(axis=1) <= within_km + _LONGEST_EDGE_KM
+    edges = np.flatnonzero(is_near[streets.tail] | is_near[streets.head])
+    km, _ = beside_edges(nodes[streets.tail[edges]], nodes[streets.head[edges]])
+    return int(edges[km.argmin()]) if km.min(initial=np.inf) <= within_km else None
 
 
 def closed_edges(area: Area, labels: Sequence[str]) -> Bools:

@@ -88,10 +88,17 @@ class DriveTimes:
             return [shapely.MultiPolygon()] * self.stations
         return list(map(self._in_degrees, ground.first_due(self.stations, minutes)))
 
+    def street_minutes(self) -> tuple[Ints, Floats]:
+        """Return the edges, and when the middle of each is reached."""
+        return self.edges, self._at_middles()[0]
+
+    def _at_middles(self) -> tuple[Floats, Ints]:
+        return self.reach.along(np.arange(len(self.edges)), np.full(len(self.edges), 0.5))
+
     def streets(self, minutes: float) -> tuple[Ints, Any, Floats, Ints]:
         """Return the edges whose middles are reached in time, with line, minutes and station."""
         reach = self.reach
-        time, station = reach.along(np.arange(len(self.edges)), np.full(len(self.edges), 0.5))
+        time, station = self._at_middles()
         own = time <= minutes
         ends = np.stack(
             [self.local.restore(reach.tail[own]), self.local.restore(reach.head[own])], axis=1

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import choose_from, count
+from desktop_app.base.words import choose_from, count, number
 from desktop_app.model.area import Area
 from desktop_app.model.cells import Cells
 from desktop_app.model.flat import FlatMap
@@ -16,7 +16,7 @@ from desktop_app.routing import ring_roads
 from desktop_app.routing.ring_roads import RoadLoop
 from desktop_app.routing.road_times import straight_lines
 from desktop_app.routing.router import Router, network_of
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 from solvers.travel import loop as loops
 from solvers.watch import Watch
 
@@ -45,7 +45,15 @@ def ring_through(area: Area, name: str, lon_lat: Floats, watch: Watch) -> Ring:
     roads = _roads_beside_zones(area)
     local = FlatMap.of(area)
     flat = local.from_lon_lat(roads.streets.nodes)
-    nodes = ring_roads.loop_through(roads, flat, local.from_lon_lat(lon_lat))
+    points = local.from_lon_lat(lon_lat)
+
+    def misses(loop: Ints) -> int:
+        return int(np.count_nonzero(loops.missed(flat[loop], points)))
+
+    nodes = ring_roads.loop_through(roads, flat, points)
+    if nodes is not None and misses(nodes):
+        onward = ring_roads.loop_through(roads, flat, points, onward=True)
+        nodes = onward if onward is not None and misses(onward) < misses(nodes) else nodes
     if nodes is None:
         raise InputError(
             "These points enclose nothing. Give three or more, in turn round the ring."
@@ -56,7 +64,7 @@ def ring_through(area: Area, name: str, lon_lat: Floats, watch: Watch) -> Ring:
     followed = loops.closed_loop(network_of(roads), flat, main) if main.any() else None
     if followed is not None:
         ratio = loops.enclosed(flat[followed]) / loops.enclosed(flat[nodes])
-        nodes = followed if abs(ratio - 1) < 0.1 else nodes
+        nodes = followed if abs(ratio - 1) < 0.1 and misses(followed) <= misses(nodes) else nodes
     return _ring_on(RoadLoop(area, roads, flat, nodes, named), name, watch)
 
 
@@ -100,6 +108,29 @@ def ring_note(area: Area, ring: Ring) -> str:
     return (
         f"Ring {ring.id} is {area.trip(ring.length)} round, with {count(len(ring.exits), 'exit')} "
         f"{how}."
+    )
+
+
+def missed_points(area: Area, ring: Ring, lon_lat: Floats) -> str:
+    """Say which of the points that a ring was asked to pass it does not, and why."""
+    assert ring.path is not None and area.roads is not None
+    local = FlatMap.of(area)
+    points = local.from_lon_lat(lon_lat)
+    nodes = local.from_lon_lat(area.roads.streets.nodes)
+    joined = network_of(area.roads).main_part
+    lines = []
+    for at, km in enumerate(loops.missed(local.flatten(ring.path[:, :2]), points)):
+        if not km:
+            continue
+        apart = np.hypot(*(nodes - points[at]).T)
+        why = "the ring would have to come back the way that it went there"
+        if apart.min() > km / 2:
+            why = f"the nearest road is {number(apart.min(), 1)} km from that point"
+        elif not joined[apart.argmin()]:
+            why = "the road there is cut off from the rest"
+        lines.append(f"The ring passes {number(km, 1)} km from point {at + 1}: {why}.")
+    return " ".join(
+        [*lines, "Move or drop such points, or keep the ring as it is."] if lines else []
     )
 
 

@@ -119,12 +119,12 @@ class RoadLoop:
         return router.join(np.array([point]))
 
 
-def loop_through(roads: Roads, flat: Floats, points: Floats) -> Ints | None:
+def loop_through(roads: Roads, flat: Floats, points: Floats, onward: bool = False) -> Ints | None:
     if len(points) < 3:
         return None
     # Squaring the pace keeps the way on the big road, where a short cut through town is as quick.
     cost = edge_costs(roads, "min")[0] ** 2 / np.maximum(roads.streets.km, 1e-9)
-    return loops.loop_through(network_of(roads), flat, cost, points)
+    return loops.loop_through(network_of(roads), flat, cost, points, onward)
 
 
 def edges_like(roads: Roads, label: str) -> Bools:

@@ -33,12 +33,13 @@ def parameter(
     *,
     unit: str = "",
     blank: str = "",
-    picks: Literal["", "sites", "demands", "roads", "filters", "offered"] = "",
+    picks: Literal["", "sites", "demands", "roads", "types", "filters", "offered"] = "",
     **limits: Any,
 ) -> Any:
-    """Describe a parameter. The unit "travel" is the area's; `blank` says what no value means.
+    """Describe a parameter. The unit "travel" is the area's, and "%" marks a share from 0 to 1.
 
-    `picks` draws its choices from the area, and `limits` are pydantic's, such as `ge=0`.
+    `blank` says what no value means. `picks` draws its choices from the area, and `limits` are
+    pydantic's, such as `ge=0`.
     """
     hints: dict[str, Any] = {"unit": unit, "blank": blank, "picks": picks}
     if unit == "travel":
@@ -157,7 +158,7 @@ class FormField:
     picks: str = ""
 
     def unit_in(self, area: Area) -> str:
-        return area.unit if self.unit == "travel" else self.unit
+        return {"travel": area.unit, "%": ""}.get(self.unit, self.unit)
 
     def parse(self, text: str) -> Any:
         """Read a typed value; None if it is blank."""
@@ -185,15 +186,20 @@ class FormField:
             return ", ".join(_quoted(self.format(item)) for item in value)
         if isinstance(value, bool):
             return "yes" if value else "no"
+        if self.unit == "%" and isinstance(value, int | float):
+            return f"{exact(100 * value)}%"
         return exact(value) if isinstance(value, float) else str(value)
 
     def brief(self, value: object) -> str:
         """Write a value for reading, not for editing."""
         if self.kind == "numbers" and isinstance(value, list | tuple):
             return ", ".join(f"{item:.4g}" for item in value)
-        return f"{value:.6g}" if isinstance(value, float) else self.format(value)
+        is_plain = isinstance(value, float) and self.unit != "%"
+        return f"{value:.6g}" if is_plain else self.format(value)
 
     def _number(self, text: str) -> float:
+        if self.unit in ("min", "travel") and (timed := re.fullmatch(r"(\d+):([0-5]\d)", text)):
+            return int(timed[1]) + int(timed[2]) / 60 if int(timed[2]) else int(timed[1])
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
             raise InputError(
                 f'{self.title} ({self.name}): "{text}" could be {text.replace(",", "")} or '
@@ -208,7 +214,8 @@ class FormField:
             raise InputError(
                 f'{self.title} ({self.name}): "{short(text)}" is not a number. Enter one such as 8.'
             ) from None
-        value = value / 100 if text.endswith("%") else value
+        is_percent = text.endswith("%") or (self.unit == "%" and value > 1)
+        value = value / 100 if is_percent else value
         return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 

@@ -25,6 +25,7 @@ Plan = TypeVar("Plan")
 Part = Literal[
     "travel", "rings", "roads", "calls", "speed", "call_log", "standards", "fleet", "calibration"
 ]
+Need = Literal["today", "fleet", "candidates", "roads", "rings"]
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,8 @@ class Evaluation:
     faults: Sequence[str] = ()
     measures: Sequence[Measure] = ()
     details: Json = field(default_factory=dict)
+    # A sentence for each change from today, where the stations alone do not tell them.
+    changes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,8 @@ class Shown(Generic[P]):
     # Today's stations under the same model, where there are any and this is another plan.
     today: Shown[P] | None = None
     conditions: Conditions = field(default_factory=Conditions)
+    # The same stations with every road open, where some are closed.
+    when_open: Shown[P] | None = None
 
     @property
     def service(self) -> Service:
@@ -84,6 +89,11 @@ class Shown(Generic[P]):
     def unit(self) -> str:
         """That of the service's times."""
         return self.service.unit or self.area.unit
+
+    @property
+    def calls_a_year(self) -> float | None:
+        """Those for each unit of the service's demand; None unless that counts calls."""
+        return self.service.calls_a_year or self.area.calls_a_year(self.parameters.demand)
 
     @property
     def measures(self) -> list[Measure]:
@@ -173,6 +183,26 @@ class Reads:
 
 
 @dataclass(frozen=True)
+class Question:
+    """A way into a plugin, in the planner's words. A scenario made from it is called `name`.
+
+    Its form leads with `fields`. `presets` are laid over the plugin's defaults, None clearing one.
+    The window offers to supply what it `needs`. Lower `rank` is listed first.
+    """
+
+    key: str
+    title: str
+    about: str
+    name: str
+    fields: Sequence[str]
+    presets: Json = field(default_factory=dict)
+    needs: Sequence[Need] = ()
+    rank: int = 100
+    # It solves nothing, and scores today's stations.
+    scores_today: bool = False
+
+
+@dataclass(frozen=True)
 class Plugin(Generic[P]):
     """A model. Register it under the entry-point group `stationplan.plugins`."""
 
@@ -204,6 +234,12 @@ class Plugin(Generic[P]):
     dispatches: bool = False
     # A rough `evaluate`, which the window shows while it waits for that.
     glance: Callable[[Area, P, list[Station]], Evaluation] | None = None
+    questions: Sequence[Question] = ()
+    # The keys of the measures that an answer leads with, before the usual ones.
+    headlines: Sequence[str] = ()
+
+    def question_named(self, key: str) -> Question | None:
+        return next((own for own in self.questions if own.key == key), None)
 
     def wants_more(self, parameters: P) -> bool:
         return self.maximises_for(parameters) if self.maximises_for else self.maximises

@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Generic
 
 from typing_extensions import TypeVar
 
-from desktop_app.base.words import number, percent
+from desktop_app.base.words import clock, number, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import FigureBase
@@ -23,12 +23,18 @@ Source = TypeVar("Source", default=Any, contravariant=True)
 class Column:
     """`values` is a list or an array. Numbers stay numbers, for sorting and export.
 
-    The unit "%" marks shares from 0 to 1.
+    The unit "%" marks shares from 0 to 1. One that is `only_exported` is not on screen or paper.
     """
 
     title: str
     values: Any
     unit: str = ""
+    only_exported: bool = False
+
+    @property
+    def shown_heading(self) -> str:
+        """Minutes are shown as 7:42, and exported as numbers."""
+        return self.title if self.unit == "min" else self.heading
 
     @property
     def heading(self) -> str:
@@ -41,6 +47,8 @@ def cell_text(column: Column, row: int) -> str:
         return value or ""
     if column.unit == "%":
         return "" if math.isnan(value) else percent(value)
+    if column.unit == "min":
+        return clock(value)
     return number(value, 4 if abs(value) < 1 else 2)
 
 
@@ -60,6 +68,10 @@ class Table:
     def __len__(self) -> int:
         return len(self.columns[0].values)
 
+    @property
+    def for_reading(self) -> Table:
+        return replace(self, columns=[own for own in self.columns if not own.only_exported])
+
 
 @dataclass(frozen=True)
 class View(Generic[Source]):
@@ -68,6 +80,7 @@ class View(Generic[Source]):
     `working` marks what shows a model's inner steps, for a class or an auditor. Programs find a
     view by its `key`, which by default follows from its title; set it before you change a title.
     `rows` says whether a table lists every "zone", or each "site" or "center" of the plan.
+    A map that `compares` is also drawn for today, on the same scale.
     """
 
     title: str
@@ -77,6 +90,7 @@ class View(Generic[Source]):
     working: bool = False
     key: str = ""
     rows: str = ""
+    compares: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "key", self.key or key_of(self.title))

@@ -15,6 +15,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.base.words import short
 from desktop_app.model.area import Area
+from desktop_app.model.backdrop import Backdrop
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.call_log import CallLog
 from desktop_app.model.checks import check_area, check_unique
@@ -100,7 +101,9 @@ def _area(stored: Json, where: str) -> Area:
     standards = _listed(Standard, stored.get("standards"))
     fleet = _listed(Crew, stored.get("fleet"))
     calibrations = _listed(Calibration, stored.get("calibrations"))
+    backdrop = Backdrop.read(stored.get("backdrop"))
     ours = {
+        "backdrop": backdrop,
         "call_log": keeps_calls,
         "standards": standards,
         "fleet": fleet,
@@ -123,6 +126,7 @@ def _area(stored: Json, where: str) -> Area:
         standards=standards,
         fleet=fleet,
         calibrations=calibrations,
+        backdrop=backdrop,
     )
     check_area(area, f"{where}.")
     return _with_origins(area, stored)
@@ -220,7 +224,10 @@ def _scenarios(stored: list[Json], where: str) -> tuple[Scenario, ...]:
         plugin = extra.pop("plugin")
         name = extra.pop("name", None) or free_name(plugin, [s.name for s in scenarios])
         parameters = extra.pop("parameters", {})
-        scenarios.append(Scenario(name, plugin, parameters, _take_result(extra, Result), extra))
+        is_ours = isinstance(extra.get("question"), str) and extra["question"]
+        question = extra.pop("question") if is_ours else ""
+        result = _take_result(extra, Result)
+        scenarios.append(Scenario(name, plugin, parameters, result, extra, question))
     check_unique([scenario.name for scenario in scenarios], f"{where}, scenarios", "name")
     return tuple(scenarios)
 

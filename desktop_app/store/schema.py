@@ -161,6 +161,13 @@ class CallsFile(CallTotalsFile):
 
 
 @_OPEN
+class BackdropFile(TypedDict):
+    water: str
+    districts: str
+    names: list[str]
+
+
+@_OPEN
 class AreaFile(TypedDict):
     unit: NotRequired[Literal["min", "km", "mi", "m"]]
     speed: NotRequired[Positive | None]
@@ -177,6 +184,7 @@ class AreaFile(TypedDict):
     standards: NotRequired[list[Standard] | Any]
     fleet: NotRequired[list[Crew] | Any]
     calibrations: NotRequired[list[Calibration] | Any]
+    backdrop: NotRequired[BackdropFile | Any]
 
 
 @_OPEN
@@ -184,6 +192,7 @@ class ScenarioFile(TypedDict):
     name: NotRequired[Id]
     plugin: Id
     parameters: NotRequired[dict[str, Any]]
+    question: NotRequired[str | Any]
     # A result that cannot be read is kept as it is, and counts as out of date.
     result: NotRequired[Result | Any]
 

@@ -94,6 +94,7 @@ def _area(area: Area) -> Json:
         standards=[own.model_dump(mode="json") for own in area.standards],
         fleet=[own.model_dump(mode="json", exclude_defaults=True) for own in area.fleet],
         calibrations=[own.model_dump(mode="json") for own in area.calibrations],
+        backdrop=area.backdrop and area.backdrop.stored,
         call_log=area.call_log and area.call_log.stored,
     )
     extra = dict(area.extra)
@@ -150,7 +151,7 @@ def _roads(roads: Roads) -> Json:
 def _scenario(scenario: Scenario) -> Json:
     stored = {"name": scenario.name, "plugin": scenario.plugin, "parameters": scenario.parameters}
     result = scenario.result and scenario.result.model_dump(exclude_unset=True)
-    return stored | scenario.extra | _present(result=result)
+    return stored | scenario.extra | _present(question=scenario.question, result=result)
 
 
 def _study(study: Study) -> Json:

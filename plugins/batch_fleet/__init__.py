@@ -23,6 +23,7 @@ plugin = site_plugin(
     defaults=form.defaults,
     derived=from_call_log,
     vehicles=True,
+    headlines=["response_rate", "vehicles"],
     curves=form.curves,
     formulate=adapter.formulate,
     assumptions=[

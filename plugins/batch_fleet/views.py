@@ -28,7 +28,7 @@ def draw_responses(figure: FigureBase, shown: Fleet) -> None:
     look = theme()
     rows = np.arange(len(shown.stations))
     fills: list[Style] = [
-        {"facecolor": color, "hatch": hatch, "hatchcolor": look.paper, "linewidth": 0}
+        {"facecolor": color, "hatch": look.hatch(hatch), "hatchcolor": look.paper, "linewidth": 0}
         for color, hatch in ((look.good, ""), (look.doubtful, ".."), (look.bad, "////"))
     ]
     keys = [Key(label, fill, patch=True) for label, fill in zip(_KINDS.values(), fills)]

@@ -23,7 +23,7 @@ from plugins.calibration.doubts import fleet_doubts, replay_doubts, station_doub
 from plugins.calibration.evidence import Evidence, with_fleet_types
 from plugins.calibration.options import FitOptions
 from plugins.common.replay.record import MONDAY, Record
-from plugins.common.replay.rosters import fleet_digest, knows_fleet, todays_crews
+from plugins.common.replay.rosters import fleet_digest, todays_crews
 from solvers.arrays import Bools, Floats
 from solvers.dispatch.system import Geography
 from solvers.fitting.rates import burstiness, week_rates
@@ -47,7 +47,7 @@ def fit(area: Area, options: FitOptions, watch: Watch) -> Fit:
     watch.step("Measuring the trips")
     evidence = Evidence.of(area, options, watch)
     evidence.check_size()
-    has_fleet = knows_fleet(area)
+    has_fleet = area.knows_fleet
     doubts = station_doubts(area, evidence)
     if has_fleet and evidence.knows_jobs:
         doubts += fleet_doubts(area, evidence)

@@ -8,11 +8,12 @@ import numpy as np
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import count, number, percent
+from desktop_app.base.words import clock, count, number, percent, span
 from desktop_app.engine.trust import fitted_words
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.fleet import Crew
 from desktop_app.model.study import StudyResult
+from desktop_app.model.week import HOURS_A_YEAR
 from desktop_app.sdk.study_api import Subject
 from plugins.calibration.options import PredictOptions, required_standard
 from plugins.calibration.plans import Plan, scenario_plan, typed_plan
@@ -31,7 +32,6 @@ from plugins.common.replay.tallies import SHARES
 from plugins.common.runs import half_width
 from solvers.watch import Watch
 
-_HOURS_A_YEAR = 8766
 _FEWEST_COUNTED = 200
 
 
@@ -70,7 +70,7 @@ def predict(subject: Subject, options: PredictOptions, watch: Watch) -> StudyRes
         others = run(fleets, growth=1.0)
     before = others[0] if others else None
 
-    a_year = _HOURS_A_YEAR * options.growth * demand.calls_per_hour * demand.counted_share
+    a_year = HOURS_A_YEAR * options.growth * demand.calls_per_hour * demand.counted_share
     data: Json = {
         "plan": plan.name,
         "standard": standard,
@@ -144,13 +144,13 @@ def _finding(data: Json, differs: bool) -> str:
     grown = f", and {number(data['growth'])} times the calls" if data["growth"] != 1 else ""
     text = (
         f"Predicted with {vehicles} at {count(len(data['stations']), 'station')}{grown}: "
-        f"{percent(predicted['within_standard'])} of calls within {number(data['standard'])} min "
+        f"{percent(predicted['within_standard'])} of calls within {span(data['standard'])} "
         f"(95% interval {percent(predicted['low'])} to {percent(predicted['high'])})."
     )
     if predicted["mean_minutes"] is not None and data["keeps_up"]:
         text += (
-            f" The mean is {number(predicted['mean_minutes'])} min, and nine in ten are reached "
-            f"within {number(predicted['p90_minutes'])} min."
+            f" The mean is {clock(predicted['mean_minutes'])}, and nine in ten are reached "
+            f"within {clock(predicted['p90_minutes'])}."
         )
     if data["unreached"]:
         text += f" No vehicle can reach {percent(data['unreached'])} of calls, which count as late."

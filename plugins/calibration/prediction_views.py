@@ -4,17 +4,18 @@ import numpy as np
 from matplotlib.figure import FigureBase
 
 from desktop_app.base.values import Json
-from desktop_app.base.words import number, percent
-from desktop_app.drawing.basemap import has_map, site_style
+from desktop_app.base.words import number, percent, span
+from desktop_app.drawing.basemap import has_map
 from desktop_app.drawing.frame import as_percent
-from desktop_app.drawing.layers import Layer, Points, draw_map
+from desktop_app.drawing.layers import draw_map
+from desktop_app.drawing.scales import late_shades
+from desktop_app.drawing.stations import StationMark
 from desktop_app.model.places import Places
 from desktop_app.sdk.study_api import Studied
 from desktop_app.sdk.view_api import Column, Table, View
 from plugins.calibration.options import PredictOptions
 from plugins.common import beside
 from plugins.common.beside import Series
-from plugins.common.lateness import late_shades
 
 Predicted = Studied[PredictOptions]
 _FEWEST_PLAYED = 30
@@ -39,23 +40,20 @@ def draw_late(figure: FigureBase, studied: Predicted) -> None:
     calls, late = np.array(studied.result.for_views["zones"], dtype=float)
     share = np.where(calls >= _FEWEST_PLAYED, late / np.maximum(calls, 1), np.nan)
     sites = _sites(studied)
-    opened = np.isin(sites.ids, [own["site"] for own in data["stations"]])
-    today = np.isin(sites.ids, list(studied.result.for_views["today"]))
-    layers: list[Layer] = [*late_shades(share, "Few calls")]
-    for label, is_open, is_today in (
-        ("Station", True, True),
-        ("New", True, False),
-        ("Closed", False, True),
-    ):
-        if (own := (opened == is_open) & (today == is_today)).any():
-            layers.append(Points(label, sites.xy[own], site_style(is_open, is_today)))
+    opened = {own["site"] for own in data["stations"]}
+    today = set(studied.result.for_views["today"])
+    marks = [
+        StationMark(label, x, y, int(site in today), int(site in opened))
+        for site, label, (x, y) in zip(sites.ids, sites.labels, sites.xy)
+        if site in opened | today
+    ]
 
     def describe(zone: int) -> str:
         figure = "Few calls" if np.isnan(share[zone]) else f"{percent(share[zone])} late, predicted"
         return f"Zone {area.zones.labels[zone]}\n{figure}"
 
-    heading = f"Calls not reached within {number(data['standard'])} min, predicted"
-    draw_map(figure, area, heading, layers, describe)
+    heading = f"Calls not reached within {span(data['standard'])}, predicted"
+    draw_map(figure, area, heading, late_shades(share, "Few calls"), describe, marks)
 
 
 def draw_responses(figure: FigureBase, studied: Predicted) -> None:
@@ -76,7 +74,7 @@ def draw_districts(figure: FigureBase, studied: Predicted) -> None:
             _sides(studied).items(), (beside.modelled_dot(), beside.observed_dot())
         )
     ]
-    heading = f"Calls reached within {number(data['standard'])} min, predicted by district"
+    heading = f"Calls reached within {span(data['standard'])}, predicted by district"
     axes = beside.draw_rows(
         figure, heading, "Share in time", [own["name"] for own in districts], series
     )

@@ -7,12 +7,13 @@ from datetime import timedelta
 import numpy as np
 
 from desktop_app.base.values import Json
+from desktop_app.base.words import span
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.selection import kept_log
 from desktop_app.model.standards import main_standard
 from desktop_app.model.study import StudyResult
 from desktop_app.sdk.plugin_api import Reads, Section
-from desktop_app.sdk.study_api import Preset, Studied, StudyKind, Subject
+from desktop_app.sdk.study_api import Headlines, Preset, Studied, StudyKind, Subject
 from plugins.calibration import fit_views, prediction_views, summary, validating, validation_views
 from plugins.calibration.fitting import fit
 from plugins.calibration.options import (
@@ -24,6 +25,7 @@ from plugins.calibration.options import (
     required_standard,
 )
 from plugins.calibration.predicting import predict
+from plugins.common.beside import three_figures
 from solvers.watch import Watch
 
 _RECORD = Reads(
@@ -128,6 +130,27 @@ def _tested_at(subject: Subject) -> Json:
     return {"standard": calibration.tested.standard}
 
 
+def _test_headlines(test: Json | None) -> Headlines | None:
+    if test is None:
+        return None
+    predicted, observed = (
+        three_figures(test[side], span(test["standard"])) for side in ("predicted", "observed")
+    )
+    note = "Predicted for calls that the fit never saw, with the error against the log."
+    return Headlines(predicted, note, observed, judged=False)
+
+
+def _predicted_headlines(studied: Studied[PredictOptions]) -> Headlines:
+    data = studied.result.data
+    limit = span(data["standard"])
+    figures = three_figures(data["predicted"], limit)
+    if not data["change"]:
+        return Headlines(figures, "Simulated.")
+    against = studied.result.for_views["against"].lower()
+    note = f"Simulated, with the change from {against}."
+    return Headlines(figures, note, three_figures(data["today"], limit))
+
+
 CALIBRATE = StudyKind(
     title="Fit the model",
     question="What model of delays, trips and jobs fits the calls, and does it predict later ones?",
@@ -142,6 +165,7 @@ CALIBRATE = StudyKind(
     defaults=_standard,
     presets=_fit_presets,
     calibrates=_fitted,
+    headlines=lambda studied: _test_headlines(studied.result.data["validation"]),
 )
 VALIDATE = StudyKind(
     title="Test the model",
@@ -159,6 +183,7 @@ VALIDATE = StudyKind(
     defaults=_standard,
     presets=_validate_presets,
     calibrates=_tested,
+    headlines=lambda studied: _test_headlines(studied.result.data),
 )
 PREDICT = StudyKind(
     title="Predict",
@@ -174,4 +199,5 @@ PREDICT = StudyKind(
     reads=_MODEL | Reads(zones=["demand"], sites=["name"]),
     defaults=lambda subject: _standard(subject) | _tested_at(subject),
     presets=_predict_presets,
+    headlines=_predicted_headlines,
 )

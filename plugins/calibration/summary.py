@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from desktop_app.base.values import Json
-from desktop_app.base.words import count, number, percent
+from desktop_app.base.words import clock, count, number, percent
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import OTHERS, Calibration, CallClass
 from desktop_app.routing.bases import base_words
@@ -43,8 +43,8 @@ def fit_finding(data: Json, calibration: Calibration) -> str:
     whom = "" if main["name"].endswith(" calls") else f" ({main['name']})"
     text = (
         f"Fitted to {count(calibration.calls, 'call')}{which} {calibration.period}. "
-        f"{data['trip']}{whom} has a median of {number(trip['near_minutes'], 1)} min for a trip "
-        f"of {number(trip['near'], 1)} {data['base']}, and {number(trip['far_minutes'], 1)} min "
+        f"{data['trip']}{whom} has a median of {clock(trip['near_minutes'])} for a trip "
+        f"of {number(trip['near'], 1)} {data['base']}, and {clock(trip['far_minutes'])} "
         f"for one of {number(trip['far'], 1)}."
     )
     if calibration.knows_stations:

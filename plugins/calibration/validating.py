@@ -9,7 +9,7 @@ import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import count, number, percent
+from desktop_app.base.words import clock, count, number, percent, span
 from desktop_app.model import selection
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration, Figures, Tested
@@ -141,9 +141,9 @@ def verdict(data: Json) -> str:
     text = (
         f"On {count(data['calls'], 'call')} from {data['first_day']} to {data['last_day']}, which "
         f"the fit never saw, the model predicts {percent(predicted['within_standard'])} within "
-        f"{number(data['standard'])} min (95% interval {percent(predicted['low'])} to "
+        f"{span(data['standard'])} (95% interval {percent(predicted['low'])} to "
         f"{percent(predicted['high'])}), and {percent(observed['within_standard'])} were observed. "
-        f"The mean is {number(predicted['mean_minutes'])} min predicted and "
+        f"The mean is {clock(predicted['mean_minutes'])} predicted and "
         f"{number(observed['mean_minutes'])} observed. The fitted period itself had "
         f"{percent(data['naive']['within_standard'])}."
     )

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import FigureBase
 
 from desktop_app.base.values import Json
-from desktop_app.base.words import count, number
+from desktop_app.base.words import clock, count, number, span
 from desktop_app.drawing.frame import Key, Targets, as_percent, chart_axes
 from desktop_app.sdk.view_api import Column, Table, View
 from plugins.common import beside
@@ -50,7 +50,7 @@ def _draw_districts(figure: FigureBase, data: Json, districts: list[Json]) -> No
     axes = beside.draw_rows(figure, heading, "Mean response (min)", names, series)
 
     def describe(at: int) -> str:
-        lines = [f"{own.label}: {number(own.values[at] or np.nan)} min" for own in series]
+        lines = [f"{own.label}: {clock(own.values[at] or np.nan)}" for own in series]
         return "\n".join([f"{names[at]}, {count(districts[at]['calls'], 'call')}", *lines])
 
     points = np.column_stack([np.array(series[0].values, dtype=float), np.arange(len(names))])
@@ -59,7 +59,7 @@ def _draw_districts(figure: FigureBase, data: Json, districts: list[Json]) -> No
 
 def _draw_hours(figure: FigureBase, data: Json, hours: list[Json]) -> None:
     series = _series(hours, "within_standard")
-    heading = f"Calls reached within {number(data['standard'])} min, by the hour of the day"
+    heading = f"Calls reached within {span(data['standard'])}, by the hour of the day"
     keys = [Key(own.label, own.style) for own in series]
     axes = chart_axes(figure, heading, "Hour of the day", "Share in time", keys)
     middles = [int(own["name"]) + 0.5 for own in hours]

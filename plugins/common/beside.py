@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 
-from desktop_app.base.words import number
+from desktop_app.base.values import Json
+from desktop_app.base.words import span
 from desktop_app.drawing.frame import (
     Key,
     Style,
@@ -18,6 +19,7 @@ from desktop_app.drawing.frame import (
     row_axes,
 )
 from desktop_app.drawing.theme import theme
+from desktop_app.model.service import Measure
 from plugins.common.replay.tallies import SHARES
 
 FEWEST = 5
@@ -27,6 +29,15 @@ class Series(NamedTuple):
     label: str
     values: Sequence[float | None]
     style: Style
+
+
+def three_figures(figures: Json, limit: str) -> list[Measure]:
+    """Return a share in time, a mean and a 90th percentile, for a study's headlines."""
+    return [
+        Measure("within", f"of calls within {limit}", figures["within_standard"], "%", "–"),
+        Measure("mean", "mean response", figures["mean_minutes"], "min", "–"),
+        Measure("p90", "90th percentile", figures["p90_minutes"], "min", "–"),
+    ]
 
 
 def observed_line() -> Style:
@@ -61,7 +72,7 @@ def draw_curves(
     keys = [Key(curve.label, curve.style) for curve in curves]
     limit: Style = {"color": theme().muted, "linewidth": 0.9}
     if standard:
-        keys.append(Key(f"Standard, {number(standard)} min", limit))
+        keys.append(Key(f"Standard, {span(standard)}", limit))
     axes = chart_axes(figure, heading, "Response (min)", "Calls reached", keys)
     for curve in curves:
         axes.plot(np.array(curve.values, dtype=float), SHARES, **curve.style)

@@ -7,6 +7,8 @@ import numpy as np
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.model.area import Area
+from desktop_app.model.service import CALLS_AN_HOUR as CALLS_AN_HOUR
+from desktop_app.model.week import HOURS_A_YEAR as HOURS_A_YEAR
 from desktop_app.sdk.parameters import parameter
 from solvers.arrays import Floats
 from solvers.fleet.queue import MOST_VEHICLES

@@ -1,10 +1,12 @@
 """What every model that chooses among sites takes, and the arrays that follow."""
 
+from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 from pydantic import model_validator
 
+from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.base.words import listing
 from desktop_app.model.area import Area
@@ -80,6 +82,55 @@ class StationsParameters(SiteParameters):
         blank="none",
         ge=0,
     )
+    add: int | None = parameter(
+        None,
+        "Add",
+        "Keep today's stations, and open this many more. It takes the place of Stations.",
+        unit="stations",
+        blank="none",
+        ge=0,
+        le=MOST_STATIONS,
+    )
+    close: int | None = parameter(
+        None,
+        "Close",
+        "Close this many of today's stations, and keep the rest. It takes the place of Stations.",
+        unit="stations",
+        blank="none",
+        ge=0,
+        le=MOST_STATIONS,
+    )
+
+    @property
+    def starts_from_today(self) -> bool:
+        return self.add is not None or self.close is not None
+
+    def rules(self, area: Area, most: int | None = None) -> SiteRules:
+        asked = int(area.sites.existing.sum()) + (self.add or 0) - (self.close or 0)
+        if self.starts_from_today and asked != self.stations:
+            raise InputError(
+                f"Add and Close make {asked:,} stations of today's, and Stations is "
+                f"{self.stations:,}. Clear Stations, or clear Add and Close."
+            )
+        return super().rules(area, most)
+
+
+def from_today(area: Area, given: Json) -> dict[str, tuple[Any, str]]:
+    """Return what Add and Close make of Stations and Move at most."""
+    asked = [given.get(name) for name in ("add", "close")]
+    if asked == [None, None]:
+        return {}
+    # A value that is no whole number is refused under its own name.
+    add, close = (max(0, int(own)) if isinstance(own, Integral) else 0 for own in asked)
+    today = int(area.sites.existing.sum())
+    stations = today + add - close
+    if stations < 1 or close > today:
+        raise InputError(
+            f"Close (close): there are {today:,} stations today, and one must be left. Close "
+            "fewer, or mark today's stations as existing under Sites."
+        )
+    source = "by Add and Close"
+    return {"stations": (stations, source), "moves": (close, source)}
 
 
 def required_standard() -> Any:

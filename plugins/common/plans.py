@@ -7,10 +7,19 @@ from typing import TypeVar
 import numpy as np
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import choose_from, count, listing, number, percent, sentence, verb
+from desktop_app.base.words import (
+    choose_from,
+    count,
+    listing,
+    percent,
+    sentence,
+    span,
+    verb,
+)
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Station
 from desktop_app.model.service import Service
+from desktop_app.publish.changes import station_title as station_title
 from desktop_app.sdk.plugin_api import Curve, Solution
 from plugins.common.parameters import SiteParameters, StationsParameters
 from solvers.arrays import Bools, Floats, Ints, mask_of
@@ -191,7 +200,7 @@ def stations_do(amount: int, one: str, many: str) -> str:
 
 def within_words(area: Area, standard: Floats) -> str:
     if (standard == standard[0]).all():
-        return f"within {number(standard[0])} {area.unit}"
+        return f"within {span(standard[0], area.unit)}"
     return "within their standards"
 
 
@@ -201,5 +210,10 @@ def around(value: float, steps: int = 9) -> list[float]:
 
 
 def stations_curves(area: Area, parameters: StationsParameters) -> list[Curve]:
+    if parameters.add:
+        return [Curve("What the next station buys", "add", range(max(parameters.add + 4, 6)))]
+    if parameters.close:
+        most = min(parameters.close + 6, int(area.sites.existing.sum()))
+        return [Curve("What the next closure costs", "close", range(most))]
     last = min(len(area.sites), max(parameters.stations + 5, 8))
     return [Curve("What the next station buys", "stations", range(max(1, last - 11), last + 1))]

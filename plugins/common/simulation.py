@@ -8,11 +8,19 @@ from pydantic import field_validator
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import count, number, percent
+from desktop_app.base.words import clock, count, percent
+from desktop_app.model.service import Measure
 from desktop_app.model.study import StudyResult
 from desktop_app.sdk.parameters import REQUIRED, Options, described, parameter
 from desktop_app.sdk.plugin_api import Plugin, Reads, Section, Shown
-from desktop_app.sdk.study_api import StudyAsAnalysis, StudyKind, Subject
+from desktop_app.sdk.study_api import (
+    Headlines,
+    Preset,
+    Studied,
+    StudyAsAnalysis,
+    StudyKind,
+    Subject,
+)
 from plugins.common import calls as call_parameters
 from plugins.common.plans import site_names, sites_of, zone_names
 from plugins.common.runs import interval, run_all
@@ -104,7 +112,7 @@ def _sentence(found: Simulated, options: SimulationOptions) -> str:
         f"The model predicts {percent(found.predicted)}{assuming}.",
     ]
     if area.minutes_per_unit():
-        parts.append(f"Nine in ten were reached within {number(found.tally.p90.mean(), 1)} min.")
+        parts.append(f"Nine in ten were reached within {clock(found.tally.p90.mean())}.")
     else:
         parts.append(
             f"Response times are left out: travel is in {area.unit} and the area has no speed."
@@ -167,6 +175,30 @@ def _vehicles(shown: Shown, options: SimulationOptions, sites: Ints) -> Ints:
     return np.broadcast_to(np.array(given, dtype=np.intp), len(sites))
 
 
+def _presets(subject: Subject) -> list[Preset]:
+    """The window starts from the first, which is how services really send their vehicles."""
+    return [
+        Preset("The nearest free vehicle goes", {"dispatch": "nearest-free"}),
+        Preset("Each zone waits for its own station", {"dispatch": "own-station"}),
+    ]
+
+
+def _headlines(studied: Studied[SimulationOptions]) -> Headlines:
+    data = studied.result.data
+    figures = [
+        Measure(key, label, data[key]["mean"], unit)
+        for key, label, unit in (
+            ("within_standard", "of calls in time", "%"),
+            ("mean_minutes", "mean response", "min"),
+            ("p90_minutes", "90th percentile", "min"),
+            ("answered_at_once", "answered at once", "%"),
+            ("waited", "of calls wait", "%"),
+        )
+        if data[key]
+    ]
+    return Headlines(figures[:3], "Simulated. The intervals are under Simulated figures.")
+
+
 def _offered_by(plugin: Plugin) -> bool:
     return any(analysis.name == _NAME for analysis in plugin.analyses)
 
@@ -179,12 +211,15 @@ SIMULATE = StudyKind(
     views=VIEWS,
     needs="plan",
     form=[
-        Section("Run", ["dispatch", "calls", "runs", "seed"]),
-        Section("Calls and vehicles", ["vehicles", "service_rate", "batch", "total_calls"]),
+        Section("", ["dispatch", "vehicles", "service_rate"]),
+        Section("Run", ["calls", "runs", "seed"]),
+        Section("Calls", ["batch", "total_calls"]),
         Section("Past the model", ["draw_travel", "variation", "by_hour"]),
     ],
     reads=Reads(sites=["existing", "vehicles"], parts=["calls", "speed", "travel"]),
     defaults=defaults,
+    presets=_presets,
     applies=_offered_by,
+    headlines=_headlines,
 )
 SIMULATION = StudyAsAnalysis.of(_NAME, SIMULATE)

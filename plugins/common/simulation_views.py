@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.figure import FigureBase
 
-from desktop_app.drawing.basemap import Shade
 from desktop_app.drawing.frame import Key, Style, as_percent, chart_axes
+from desktop_app.drawing.scales import late_shades
 from desktop_app.drawing.theme import theme
 from desktop_app.model.service import Measure
 from desktop_app.sdk.plugin_api import Shown
@@ -137,15 +137,8 @@ def _draw_times(figure: FigureBase, studied: Studied) -> None:
 
 
 def _draw_late(figure: FigureBase, studied: Studied) -> None:
-    look = theme()
     late = np.array(studied.result.for_views["late_by_zone"], dtype=float)
-    shades = [
-        Shade("Under 10% late", late < 0.1, look.good),
-        Shade("10% to 25%", (late >= 0.1) & (late < 0.25), look.fair, hollow=True),
-        Shade("25% to 50%", (late >= 0.25) & (late < 0.5), look.doubtful, "^", "\\\\"),
-        Shade("Half or more", late >= 0.5, look.bad, "x", "////"),
-        Shade("No calls", np.isnan(late), look.road, ".", hollow=True),
-    ]
+    shades = late_shades(late, "No calls")
     draw_plan(figure, _plan(studied), "The share of simulated calls that were late", shades)
 
 

@@ -1,7 +1,7 @@
 """A site plan on the map, or as a diagram where places have no coordinates."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,16 +9,23 @@ from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
-from desktop_app.base.words import count, percent, short
-from desktop_app.drawing.basemap import BaseMap, Shade, has_map, site_style
+from desktop_app.base.words import count, number, percent, sentence, short, span
+from desktop_app.drawing.basemap import BaseMap, dot_style, has_map
 from desktop_app.drawing.frame import Key, Style, Targets, labels_of, marker, plain_axes, segments
-from desktop_app.drawing.layers import Layer, add_layers, closed_roads, flatten, keys_of
-from desktop_app.drawing.text import Text, Texts
+from desktop_app.drawing.layers import Layer, add_layers, keys_of
+from desktop_app.drawing.map_options import Offer
+from desktop_app.drawing.scales import Shade
+from desktop_app.drawing.stations import Stations, site_style
 from desktop_app.drawing.theme import theme
+from desktop_app.publish.changes import station_marks, station_title
 from desktop_app.publish.compare import zone_text
+from desktop_app.publish.comparison import service_shades
 from desktop_app.sdk.plugin_api import Shown
-from plugins.common.plans import sites_of, within_words
+from plugins.common.plans import sites_of
 from solvers.arrays import Bools, Floats, Ints, mask_of
+
+# So few do not crowd a map, and are what a class wants to see.
+_FEW_SITES = 12
 
 
 class _SiteClass(NamedTuple):
@@ -28,17 +35,11 @@ class _SiteClass(NamedTuple):
 
 
 def draw_site_map(figure: FigureBase, shown: Shown) -> None:
-    """Draw each station's catchment, and the zones that are late."""
-    service = shown.service
-    late = ~service.in_time if service.has_standard else service.station < 0
-    label = (
-        f"Not {within_words(shown.area, service.standard)}" if service.has_standard else "No route"
-    )
-    shades = [*catchment_shades(shown, ~late), Shade(label, late, theme().bad, "x", "////")]
-    draw_plan(figure, shown, "Stations and the zones that each serves", shades)
+    word = "Time" if shown.unit == "min" else "Distance"
+    draw_plan(figure, shown, f"{word} from each zone's station, modelled", service_shades(shown))
 
 
-def catchment_shades(shown: Shown, zones: Bools) -> list[Shade]:
+def _catchment_shades(shown: Shown, zones: Bools) -> list[Shade]:
     """Colour zones by station, so that stations that back each other up differ."""
     service = shown.service
     hues = len(theme().series)
@@ -66,66 +67,75 @@ def draw_plan(
     service = shown.service
     sites = sites_of(shown.area, shown.stations)
     shades = [layer for layer in layers if isinstance(layer, Shade)]
-    classes = [own for own in _site_classes(shown, sites) if own.sites.any()]
+    marks = station_marks(shown)
+    offer = Offer()
+    idle = ~mask_of(sites, len(area.sites))
+    idle[sites_of(area, shown.today.stations if shown.today else [])] = False
+    few = len(area.sites) <= _FEW_SITES or not has_map(area)
+    hidden = idle & ~np.bool_(idle.any() and offer.shows("candidates", few))
+    classes = [own for own in _site_classes(shown, idle & ~hidden) if own.sites.any()]
     keys = [Key(own.label, own.style) for own in classes]
     if has_map(area):
-        layers = [*layers, *closed_roads(area, shown.conditions.closed)]
-        keys = keys_of(layers) + keys
-        base = BaseMap(figure, area, heading, shades, lambda zone: zone_text(shown, zone), keys)
+        if area.roads is None and offer.shows("first-due", False):
+            shades = _catchment_shades(shown, service.station >= 0)
+        base = BaseMap(
+            figure,
+            area,
+            heading,
+            shades,
+            partial(zone_text, shown),
+            keys_of(layers) + keys,
+            stations=marks,
+            closed=shown.conditions.closed,
+            offer=offer,
+        )
         axes = base.axes
-        add_layers(axes, layers, lambda xy: flatten(area, xy))
+        add_layers(axes, layers, base.flatten)
         points = base.sites
         base.spokes(service.station, points[sites])
-        labels_of(axes).add(points[sites], service.stations, strong=True, gap=10)
-        closed = np.flatnonzero(~mask_of(sites, len(points)))
-        labels_of(axes).add(points[closed], [area.sites.labels[at] for at in closed])
+        seen = np.flatnonzero(idle & ~hidden)
+        labels_of(axes).add(points[seen], [area.sites.labels[at] for at in seen])
         base.name_zones()
     else:
-        axes, points = _diagram(figure, shown, heading, shades, keys, sites)
+        stations = Stations(marks)
+        axes, points = _diagram(figure, shown, heading, shades, [*stations.keys, *keys], sites)
+        today = sites_of(area, shown.today.stations if shown.today else [])
+        stations.draw(axes, points[list(dict.fromkeys([*today, *sites]))])
     for own in classes:
-        axes.add_artist(Line2D(*points[own.sites].T, zorder=5, **own.style))
-    counts = [
-        Text(x, y, str(station["vehicles"]), 8, True, 0.5, theme().paper)
-        for (x, y), station in zip(points[sites], shown.stations)
-        if "vehicles" in station and len(sites) <= 120
-    ]
-    axes.add_artist(Texts(counts, axes.transData))
-    targets = Targets(
-        axes, "site", area.sites.ids, points, lambda site: _site_text(shown, sites, site)
-    )
+        axes.add_artist(Line2D(*points[own.sites].T, zorder=4.8, **own.style))
+    targets = Targets(axes, "site", area.sites.ids, points, partial(_site_text, shown, sites))
     targets.movable = set(sites.tolist()) if movable else ()
+    usable = shown.parameters.rules(area).usable
+    targets.unseen = set(np.flatnonzero(hidden & usable).tolist())
 
 
-def _site_classes(shown: Shown, sites: Ints) -> list[_SiteClass]:
-    places = shown.area.sites
+def _site_classes(shown: Shown, candidates: Bools) -> list[_SiteClass]:
     rules = shown.parameters.rules(shown.area)
-    opened = mask_of(sites, len(places))
-    crowded = len(places) > 150
-    idle = ~opened & rules.usable
-    ring = marker("s", theme().ink, 18, hollow=True) | {"markerfacecolor": "none"}
-    counted = any("vehicles" in station for station in shown.stations)
-    station = "Station, with its vehicles" if counted else "Station"
-    closed = marker("D", theme().ink, 7, hollow=True)
+    ring = marker("s", theme().ink, 19, hollow=True) | {"markerfacecolor": "none"}
+    crowded = len(shown.area.sites) > 100
     return [
-        _SiteClass("Candidate site", idle & ~places.existing, site_style(False, crowded)),
-        _SiteClass("Today's station, closed", idle & places.existing, closed),
-        _SiteClass("Barred", ~rules.usable, marker("X", theme().ink, 9, hollow=True)),
-        _SiteClass(station, opened, site_style(True, len(sites) > 120)),
+        _SiteClass("Candidate site", candidates & rules.usable, site_style(False, crowded)),
+        _SiteClass("Barred", ~rules.usable, marker("x", theme().ink, 8)),
         _SiteClass("Pinned", rules.pinned, ring),
     ]
 
 
 def _site_text(shown: Shown, sites: Ints, site: int) -> str:
-    label = shown.area.sites.labels[site]
+    label = sentence(station_title(shown.area.sites.labels[site]))
     service = shown.service
     if site not in sites:
-        return f"Site {label}, closed"
+        state = "Closed in this plan" if shown.area.sites.existing[site] else "Candidate site"
+        return f"{label}\n{state}\nClick to open it"
     station = int(np.flatnonzero(sites == site)[0])
     own = service.station == station
     vehicles = shown.stations[station].get("vehicles")
-    fleet = f", with {count(vehicles, 'vehicle')}" if vehicles else ""
     share = percent(service.share_of_demand(own) or 0)
-    return f"Station {label}{fleet}\nServes {count(int(own.sum()), 'zone')} and {share} of demand"
+    lines = [label, f"Nearest to {count(int(own.sum()), 'zone')}, with {share} of demand"]
+    if a_year := shown.calls_a_year:
+        lines.append(f"{number(service.demand[own].sum() * a_year, 0)} calls a year")
+    if vehicles:
+        lines.append(sentence(count(vehicles, "vehicle")))
+    return "\n".join([*lines, "Click to change it"])
 
 
 def _diagram(
@@ -140,7 +150,7 @@ def _diagram(
     area = shown.area
     service = shown.service
     size = float(np.clip(400 / len(area.zones), 3, 10))
-    styles = [(s, marker(s.shape, s.color, size, s.hollow)) for s in shades if s.zones.any()]
+    styles = [(s, dot_style(s, size)) for s in shades if s.zones.any()]
     own: Style = {"color": theme().muted, "linewidth": 1.4 if size > 6 else 0.4}
     spare: Style = own | {"linestyle": ":", "linewidth": own["linewidth"] * 0.8}
     backed = np.flatnonzero(service.backup_time <= service.standard)[:300]
@@ -160,9 +170,8 @@ def _diagram(
     axes.plot(*segments(zones[backed], points[sites[service.backup[backed]]]), **spare)
     for shade, style in styles:
         axes.plot(*zones[shade.zones].T, **style)
-    measured = replace(area, unit="min") if service.unit == "min" else area
     times = zip(area.zones.labels, service.time)
-    names = [f"{short(name, 18)}: {measured.trip(time)}" for name, time in times]
+    names = [f"{short(name, 18)}: {span(time, shown.unit)}" for name, time in times]
     labels_of(axes).add(points, area.sites.labels, strong=True, gap=13, first_side=1)
     labels_of(axes).add(zones, names, strong=True, gap=size / 2 + 5)
     Targets(axes, "zone", area.zones.ids, zones, lambda zone: zone_text(shown, zone))

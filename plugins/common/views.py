@@ -10,6 +10,7 @@ from desktop_app.publish.comparison import draw_reach
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.study_api import NamedPlan
 from desktop_app.sdk.view_api import Column, Table, View
+from plugins.common import next_station
 from plugins.common.site_map import draw_site_map
 from solvers.arrays import Ints
 
@@ -35,7 +36,7 @@ def loads(shown: Shown) -> dict[str, Column]:
         columns["vehicles"] = Column("Vehicles", vehicles)
     columns |= {
         "zones": Column("Zones", service.per_station(served)),
-        "demand": Column("Demand", demand),
+        "demand": Column("Demand", demand, only_exported=bool(shown.calls_a_year)),
         "share": Column("Share of demand", demand / max(service.demand.sum(), 1e-300), "%"),
         "mean": Column("Mean", service.per_station(service.demand * time) / known, unit),
         "longest": Column("Longest", longest, unit),
@@ -43,6 +44,8 @@ def loads(shown: Shown) -> dict[str, Column]:
     if service.has_standard:
         in_time = service.per_station(service.demand * service.in_time)
         columns["in_time"] = Column("Its demand in time", in_time / known, "%")
+    if a_year := shown.calls_a_year:
+        columns["calls"] = Column("Calls a year", (demand * a_year).round())
     return columns
 
 
@@ -70,7 +73,7 @@ def zones_table(shown: Shown, further: Sequence[Column] = ()) -> Table:
     if any(zones.districts):
         columns.append(Column("District", zones.districts))
     columns += [
-        Column("Demand", service.demand),
+        Column("Demand", service.demand, only_exported=bool(shown.calls_a_year)),
         Column("Station", named(service.station)),
         Column(word, service.time, unit),
     ]
@@ -81,11 +84,19 @@ def zones_table(shown: Shown, further: Sequence[Column] = ()) -> Table:
         Column("Backup", named(service.backup)),
         Column(f"Backup {word.lower()}", backup, unit),
     ]
-    return Table([*columns, *further], kind="zone", ids=zones.ids)
+    columns += further
+    if a_year := shown.calls_a_year:
+        columns.append(Column("Calls a year", (service.demand * a_year).round(1)))
+    return Table(columns, kind="zone", ids=zones.ids)
 
 
-MAP = View("Map", draw_site_map)
+MAP = View("Map", draw_site_map, compares=True)
 REACHED = View("Demand reached", draw_demand_reached)
 STATIONS = View("Stations", table=stations_table, rows="site")
 ZONES = View("Zones", table=zones_table, rows="zone")
-SITE_VIEWS = (MAP, REACHED, STATIONS, ZONES)
+NEXT_STATION = (
+    View("One more station", next_station.draw_gains, applies=next_station.has_surface),
+    View("Runners-up", table=next_station.gains_table, applies=next_station.has_candidates),
+    View("If one closed", table=next_station.losses_table, applies=next_station.has_stations),
+)
+SITE_VIEWS = (MAP, REACHED, STATIONS, ZONES, *NEXT_STATION)

@@ -23,6 +23,8 @@ plugin = Plugin(
     derived=form.derived,
     today=scoring.todays_stations,
     edits=edits.edits,
+    headlines=["survival"],
+    questions=form.QUESTIONS,
     curves=form.curves,
     assumptions=[
         "The nearest free vehicle that suits is sent, from its station. If none is free, calls "

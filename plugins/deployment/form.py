@@ -7,10 +7,9 @@ import numpy as np
 
 from plugins.common.calls import from_call_log
 from plugins.common.parameters import fitting_stations, round_up
-from plugins.common.replay.rosters import knows_fleet
 from plugins.deployment.parameters import DeploymentParameters
 from plugins.deployment.wording import ASSUMED
-from stationplan import Area, Curve, Parameters, Reads, Section
+from stationplan import Area, Curve, Parameters, Question, Reads, Section
 
 FORM = [
     Section("Question", ["standard", "add", "relocate", "fleet", "target"]),
@@ -19,6 +18,28 @@ FORM = [
     Section("Sites", ["cap", "stations", "must_open", "must_close", "moves"], folded=True),
     Section("Without a calibration", ["turnout", *ASSUMED], folded=True),
     Section("Demand and travel", ["demand", "rule", "level", "spread", "seed"], folded=True),
+]
+QUESTIONS = [
+    Question(
+        key="more-vehicles",
+        title="Where should more vehicles go?",
+        about="Adds to today's fleet, allowing for busy vehicles and for help between stations.",
+        name="More vehicles",
+        fields=["add", "types", "standard"],
+        presets={"fleet": None, "add": 1},
+        needs=["today", "fleet"],
+        rank=30,
+    ),
+    Question(
+        key="move-vehicles",
+        title="Which vehicles should move?",
+        about="Moves a few of today's vehicles to where more calls are reached in time.",
+        name="Move vehicles",
+        fields=["relocate", "standard"],
+        presets={"fleet": None, "add": None, "relocate": 2},
+        needs=["today", "fleet"],
+        rank=70,
+    ),
 ]
 READS = Reads(
     zones=["standard", "district", "x", "y", "outline"],
@@ -35,7 +56,7 @@ def defaults(area: Area) -> dict[str, object]:
     if not (logged or area.calibration) and calls > 10 * max(1, len(area.sites)):
         # Such demand is people, not calls. The form shows this guess, to be corrected.
         given["total_calls"] = calls = round_up(0.7 * fitting_stations(area))
-    if knows_fleet(area) or (area.calibration and area.sites.existing.any()):
+    if area.knows_fleet or (area.calibration and area.sites.existing.any()):
         return given | {"add": 1}
     return given | {"fleet": min(math.ceil(2 * (logged or calls)) + fitting_stations(area), 1000)}
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from plugins.common.plans import station_title
 from plugins.common.replay.rosters import Crew
 from plugins.deployment.setting import Kind, Setting
 from stationplan import Area
@@ -47,8 +48,7 @@ def orders_between(
 
 def order_text(area: Area, setting: Setting, order: Order) -> str:
     def named(site: str) -> str:
-        label = area.sites.labels[area.sites.index[site]]
-        return f"station {label}" if label.isdigit() else label
+        return station_title(area.sites.labels[area.sites.index[site]])
 
     what = vehicles_text(order.kind, order.vehicles)
     if order.source and order.goal:

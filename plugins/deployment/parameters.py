@@ -59,6 +59,7 @@ class DeploymentParameters(SiteParameters):
         "Target",
         "Find the fewest vehicles that have this share of calls in time, such as 90%. Fleet or "
         "Add is then the most.",
+        unit="%",
         blank="none",
         gt=0,
         lt=1,
@@ -72,6 +73,7 @@ class DeploymentParameters(SiteParameters):
         None,
         "Floor",
         "The share of calls in time that every district must have.",
+        unit="%",
         blank="none",
         gt=0,
         lt=1,
@@ -102,10 +104,12 @@ class DeploymentParameters(SiteParameters):
         ge=1,
         le=MOST_STATIONS,
     )
-    types: tuple[str, ...] = _entries(
+    types: tuple[str, ...] = parameter(
+        (),
         "Types",
         "The types that may be placed, such as Engine, Ladder. Engine=3 also fixes how many.",
-        "any in use",
+        blank="any in use",
+        picks="types",
     )
     day: str | None = parameter(
         None,
@@ -153,6 +157,7 @@ class DeploymentParameters(SiteParameters):
         None,
         "Calls by day",
         "The share of calls in the day shift.",
+        unit="%",
         blank="as logged, or even",
         gt=0,
         lt=1,

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from plugins.common.calls import HOURS_A_YEAR
 from plugins.common.plans import sites_of, zone_names
-from plugins.common.replay.rosters import Crew, knows_fleet, tallied
+from plugins.common.replay.rosters import Crew, tallied
 from plugins.deployment import wording
 from plugins.deployment.orders import (
     fleet_text,
@@ -19,7 +20,7 @@ from plugins.deployment.orders import (
 from plugins.deployment.parameters import DeploymentParameters
 from plugins.deployment.plans import crews_of, faults_of, stations_of
 from plugins.deployment.playing import CALLS, IN_TIME, MINUTES, REACHED, Score, grouped, score_of
-from plugins.deployment.service import HOURS_A_YEAR, service_of
+from plugins.deployment.service import service_of
 from plugins.deployment.setting import REPORT_RUNS, Kind, Setting, setting_of, todays_fleet
 from solvers.arrays import Floats
 from solvers.deployment.trials import Goal
@@ -72,7 +73,7 @@ def evaluate(
     }
     vehicles = sum(crew.vehicles for crew in crews)
     lead = sentence(fleet_text(setting, crews))
-    if orders and setting.today and (given.keeps_today or knows_fleet(area)):
+    if orders and setting.today and (given.keeps_today or area.knows_fleet):
         ordered = orders_text(area, setting, orders)
         lead = ordered if given.keeps_today else f"{lead} {ordered}"
     elif is_today:
@@ -109,9 +110,9 @@ def evaluate(
         survived = details["predicted"]["survival"]["value"]
         measures.insert(0, Measure("survival", "Cardiac arrests survived", survived, "%"))
     objective = details["predicted"][given.goal]["value"]
-    return Evaluation(
-        objective, text, service, faults_of(area, given, setting, crews), measures, details
-    )
+    faults = faults_of(area, given, setting, crews)
+    changes = [f"{order}." for order in details["orders"]]
+    return Evaluation(objective, text, service, faults, measures, details, changes)
 
 
 def _keeps_up(area: Area, score: Score) -> bool:

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from plugins.common.calls import HOURS_A_YEAR
 from plugins.deployment.parameters import DeploymentParameters
 from plugins.deployment.playing import CALLS, IN_TIME, MINUTES, REACHED, SQUARES, Score, grouped
 from plugins.deployment.setting import Setting
 from solvers.arrays import Bools, Floats, Ints
 from stationplan import Area, Measure, Service
 
-HOURS_A_YEAR = 8766
 _SHARES = np.linspace(0, 0.99, 100)
 
 
@@ -94,6 +94,7 @@ def service_of(
         # A tenth of a minute is the least change that is worth a colour.
         doubt=np.hypot(1.5 * spread / np.sqrt(reached) + 1 / reached, 0.07),
         unit="min",
+        calls_a_year=1.0,
     )
     parts = {name: getattr(played, name) for name in played.__dataclass_fields__}
     return PlayedService(**parts, whole=whole, curve=curve)

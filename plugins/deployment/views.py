@@ -7,43 +7,22 @@ import numpy as np
 from matplotlib.figure import FigureBase
 
 from plugins.common.beside import Series, draw_rows, modelled_dot, observed_dot
-from plugins.common.lateness import late_shades
 from plugins.deployment import wording
 from plugins.deployment.parameters import DeploymentParameters
 from solvers.arrays import Floats
 from stationplan import Column, Shown, Table, View
 from stationplan.charts import Key, Style, Targets, as_percent, chart_axes, marker, theme
-from stationplan.maps import Points, Shade, draw_plan
-from stationplan.words import percent
+from stationplan.maps import draw_plan, late_shades
+from stationplan.words import percent, span
 
 Fleet = Shown[DeploymentParameters]
 _FEWEST_PLAYED = 30
 
 
 def draw_map(figure: FigureBase, shown: Fleet) -> None:
-    layers: list[Shade | Points] = [
-        *late_shades(1 - _chances(shown), "Few calls"),
-        *_changes(shown),
-    ]
-    draw_plan(
-        figure, shown, "Vehicles, and the calls that are late, simulated", layers, movable=True
-    )
-
-
-def _changes(shown: Fleet) -> list[Points]:
-    """Ring the stations that gain and lose vehicles against today."""
-    sites = shown.area.sites
-    change = np.zeros(len(sites))
-    for crew in shown.evaluation.details["crews"] if shown.today else ():
-        change[sites.index[crew["site"]]] += crew["vehicles"]
-    for station in shown.today.stations if shown.today else ():
-        change[sites.index[station["site"]]] -= station["vehicles"]
-    look = theme()
-    bold: Style = {"markerfacecolor": "none", "markeredgewidth": 2}
-    return [
-        Points("More than today", sites.xy[change > 0], marker("o", look.accent, 21, True) | bold),
-        Points("Fewer", sites.xy[change < 0], marker("D", look.bad, 17, True) | bold),
-    ]
+    shades = late_shades(1 - _chances(shown), "Few calls")
+    heading = f"Calls not reached within {span(shown.parameters.standard)}, simulated"
+    draw_plan(figure, shown, heading, shades, movable=True)
 
 
 def draw_sizes(figure: FigureBase, shown: Fleet) -> None:
@@ -206,7 +185,7 @@ def _has(key: str) -> Callable[[Fleet], bool]:
 
 
 VIEWS = (
-    View("Map", draw_map),
+    View("Map", draw_map, compares=True),
     View(
         "Fleet size",
         draw_sizes,

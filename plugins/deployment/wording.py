@@ -3,11 +3,10 @@
 from collections import Counter
 from typing import Any
 
-from plugins.common.replay.rosters import knows_fleet
 from plugins.deployment.parameters import DeploymentParameters
 from solvers.deployment.trials import Goal
 from stationplan import Area
-from stationplan.words import listing, number, percent
+from stationplan.words import clock, listing, number, percent
 
 Json = dict[str, Any]
 SUBJECTS = {
@@ -21,7 +20,7 @@ ASSUMED = ("total_calls", "job_minutes", "scatter", "priorities", "needs", "day_
 
 def figure_text(goal: Goal, value: float) -> str:
     if goal == "mean":
-        return f"{value:.2f} min"
+        return clock(value)
     return percent(min(max(value, 0), 1)) if goal == "in-time" else f"{100 * value:.2f}%"
 
 
@@ -83,7 +82,7 @@ def cautions(area: Area, given: DeploymentParameters, details: Json, shared: boo
             "The model was fitted without today's vehicles, so it understates what their number "
             "does. Enter them under Sites or Fleet, and fit again."
         )
-    elif details["today"] and not knows_fleet(area):
+    elif details["today"] and not area.knows_fleet:
         lines.append("Today is taken as one vehicle a station.")
     if details["today"] and not details["today_keeps_up"]:
         lines.append("Today's fleet could not keep up with these calls, so no change is given.")

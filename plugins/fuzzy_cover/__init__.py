@@ -4,7 +4,7 @@ from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
 from plugins.fuzzy_cover import adapter, form
 from plugins.fuzzy_cover.parameters import CoverParameters
 from plugins.fuzzy_cover.views import VIEWS
-from stationplan import Reads
+from stationplan import Question, Reads
 
 plugin = site_plugin(
     title="Fewest stations",
@@ -17,6 +17,19 @@ plugin = site_plugin(
     views=VIEWS,
     reads=Reads(zones=["standard"], sites=["cost"]),
     defaults=form.defaults,
+    headlines=["stations"],
+    questions=[
+        Question(
+            key="fewest",
+            title="How few meet the standard?",
+            about="Finds the fewest stations that reach a share of demand in time, with proof.",
+            name="Fewest stations",
+            fields=["standard", "share"],
+            presets={"share": 0.9},
+            needs=["candidates"],
+            rank=40,
+        )
+    ],
     curves=form.curves,
     formulate=adapter.formulate,
     assumptions=[

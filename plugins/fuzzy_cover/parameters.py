@@ -9,7 +9,8 @@ class CoverParameters(SiteParameters):
     share: float = parameter(
         1.0,
         "Share of demand",
-        "How much demand must be in time, such as 0.9 or 90%. At 1, every zone must be.",
+        "How much demand must be in time, such as 90 or 90%. At 100%, every zone must be.",
+        unit="%",
         gt=0,
         le=1,
     )

@@ -11,7 +11,7 @@ from plugins.fuzzy_cover.parameters import CoverParameters
 from solvers.arrays import Floats, within
 from stationplan import Column, Shown, Table, View
 from stationplan.charts import Key, Style, Targets, marker, row_axes, theme
-from stationplan.maps import Shade, draw_plan, zone_text
+from stationplan.maps import Points, Shade, draw_plan, has_map, late_shade, zone_text
 from stationplan.words import listing, number
 
 Cover = Shown[CoverParameters]
@@ -26,21 +26,25 @@ def draw_coverage(figure: FigureBase, shown: Cover) -> None:
     backed = within(service.backup_time, service.standard)
     uncertain = is_uncertain(shown.area, shown.parameters)
     sure = "Surely in time" if uncertain else "In time"
-    shades = [
-        Shade(f"{sure}, with backup", (grade == 3) & backed, look.accent, "D", ".."),
-        Shade(sure, (grade == 3) & ~backed, look.good),
-        Shade("Probably, with backup", (grade == 2) & backed, look.fair, "D", "..", hollow=True),
-        Shade("Probably", (grade == 2) & ~backed, look.fair, hollow=True),
-        Shade("Only possibly, with backup", (grade == 1) & backed, look.doubtful, "v", "..\\\\"),
-        Shade("Only possibly", (grade == 1) & ~backed, look.doubtful, "^", "\\\\"),
-        Shade("Late", grade == 0, look.bad, "x", "////"),
+    best, good, fair, poor = look.ramp
+    zones = shown.area.zones
+    doubtful = backed & (grade > 0) & (grade < 3)
+    layers: list[Shade | Points] = [
+        Shade(f"{sure}, with backup", (grade == 3) & backed, best, "D"),
+        Shade(sure, (grade == 3) & ~backed, good),
     ]
-    draw_plan(
-        figure,
-        shown,
-        f"Which zones are reached {within_words(shown.area, service.standard)}",
-        shades,
+    for words, own, color in (("Probably", grade == 2, fair), ("Only possibly", grade == 1, poor)):
+        if has_map(shown.area):
+            layers.append(Shade(words, own, color))
+        else:
+            layers.append(Shade(f"{words}, with backup", own & backed, color, "D"))
+            layers.append(Shade(words, own & ~backed, color))
+    layers.append(late_shade("Late", grade == 0))
+    layers.append(
+        Points("Not sure, but with backup", zones.xy[doubtful], marker("D", look.deep, 3.5))
     )
+    heading = f"Which zones are reached {within_words(shown.area, service.standard)}, modelled"
+    draw_plan(figure, shown, heading, layers)
 
 
 def own_trapezoids(shown: Cover) -> Floats:
@@ -168,11 +172,12 @@ def has_alternatives(shown: Cover) -> bool:
 
 
 VIEWS = (
-    View("Coverage", draw_coverage),
+    View("Coverage", draw_coverage, compares=True),
     View("Against the standard", draw_trapezoids, applies=lambda shown: bool(shown.stations)),
     views.REACHED,
     views.STATIONS,
     View("Zones", table=zones_table, rows="zone"),
+    *views.NEXT_STATION,
     View("Optimal plans", table=plans_table, applies=has_alternatives),
     View("Sites in them", table=sites_table, applies=has_alternatives),
     View("Times by the rule", table=times_table, working=True),

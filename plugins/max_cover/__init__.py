@@ -1,10 +1,11 @@
 """Maximal covering."""
 
-from plugins.common.parameters import stations_defaults
+from plugins.common.parameters import from_today, stations_defaults
 from plugins.common.plans import noting_lack_of_sites
 from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
 from plugins.max_cover import adapter
 from plugins.max_cover.parameters import MaxCoverParameters
+from plugins.max_cover.questions import QUESTIONS
 from stationplan import Reads, Section
 
 plugin = site_plugin(
@@ -13,11 +14,13 @@ plugin = site_plugin(
     objective="Demand covered",
     maximises=True,
     parameters=MaxCoverParameters,
-    form=[Section("Goal", ["stations", "standard"])],
+    form=[Section("Goal", ["stations", "standard"]), Section("From today", ["add", "close"])],
     solve=noting_lack_of_sites(adapter.solve),
     evaluate=adapter.evaluate,
     reads=Reads(zones=["standard"]),
     defaults=stations_defaults,
+    derived=from_today,
+    questions=QUESTIONS,
     curves=adapter.curves,
     formulate=adapter.formulate,
     assumptions=[ALWAYS_FREE, "Demand beyond the standard counts for nothing, however near."],

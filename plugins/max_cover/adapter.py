@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from plugins.common import plans, textbook
+from plugins.common.calls import CALLS_AN_HOUR
 from plugins.common.parameters import standards
 from plugins.max_cover.parameters import MaxCoverParameters
 from solvers.arrays import within
-from solvers.covering.max_cover import most_demand
+from solvers.covering.max_cover import most_demand, quickest_of_equals
 from solvers.covering.set_cover import Cover, without_spares
 from solvers.watch import Watch
 from stationplan import Area, Curve, Evaluation, Measure, Solution, Station
@@ -40,7 +41,10 @@ def solve(area: Area, parameters: MaxCoverParameters, watch: Watch) -> Solution:
             message += f" The least standard that reaches any is {at_least(nearest)} {area.unit}."
     elif needed.sum() < rules.limit:
         message = f"{plans.stations_do(int(needed.sum()), 'is', 'are')} enough for that."
-    stations = plans.stations_at(area, plans.topped_up(times, demand, needed, rules))
+    opened = plans.topped_up(times, demand, needed, rules)
+    if parameters.starts_from_today:
+        opened = quickest_of_equals(times, reach, demand, opened, rules)
+    stations = plans.stations_at(area, opened)
     return Solution(found.status, stations, found.objective, found.bound, message)
 
 
@@ -52,16 +56,20 @@ def evaluate(area: Area, parameters: MaxCoverParameters, stations: list[Station]
     faults = plan.faults
     demand = plan.service.demand
     covered = float(demand[service.in_time].sum())
+    share = percent(service.share_of_demand(service.in_time) or 0)
+    reached = f"{number(covered)} of {number(demand.sum())} in demand"
+    measure = Measure("covered", "Demand covered", covered)
+    if a_year := area.calls_a_year(parameters.demand):
+        reached = (
+            f"{number(covered * a_year, 0)} of {number(demand.sum() * a_year, 0)} calls a year"
+        )
+        measure = Measure("covered", "Calls covered", covered, CALLS_AN_HOUR)
     text = (
-        f"{plans.stations_do(len(sites), 'reaches', 'reach')} {number(covered)} of "
-        f"{number(demand.sum())} in demand "
-        f"({percent(service.share_of_demand(service.in_time) or 0)})"
-        f" and {service.in_time.sum():,} of {count(len(demand), 'zone', digits=True)} "
+        f"{plans.stations_do(len(sites), 'reaches', 'reach')} {reached} ({share}) and "
+        f"{service.in_time.sum():,} of {count(len(demand), 'zone', digits=True)} "
         f"{plans.within_words(area, standard)}."
     )
-    return Evaluation(
-        covered, text, service, faults, [Measure("covered", "Demand covered", covered)]
-    )
+    return Evaluation(covered, text, service, faults, [measure])
 
 
 def curves(area: Area, parameters: MaxCoverParameters) -> list[Curve]:

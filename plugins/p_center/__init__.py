@@ -1,6 +1,6 @@
 """The p-center."""
 
-from plugins.common.parameters import StationsParameters, stations_defaults
+from plugins.common.parameters import StationsParameters, from_today, stations_defaults
 from plugins.common.plans import noting_lack_of_sites, stations_curves
 from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
 from plugins.p_center import adapter
@@ -11,11 +11,13 @@ plugin = site_plugin(
     question="With this many stations, how short can the longest trip be?",
     objective="Longest trip",
     parameters=StationsParameters,
-    form=[Section("Goal", ["stations", "standard"])],
+    form=[Section("Goal", ["stations", "standard"]), Section("From today", ["add", "close"])],
     solve=noting_lack_of_sites(adapter.solve),
     evaluate=adapter.evaluate,
     reads=Reads(zones=["standard"]),
     defaults=stations_defaults,
+    derived=from_today,
+    headlines=["longest"],
     curves=stations_curves,
     formulate=adapter.formulate,
     assumptions=[ALWAYS_FREE, "Every zone counts the same, even one without demand."],

@@ -14,7 +14,7 @@ from solvers.covering.p_center import least_longest
 from solvers.covering.set_cover import Cover, without_spares
 from solvers.watch import Watch
 from stationplan import Area, Evaluation, Solution, Station
-from stationplan.words import every
+from stationplan.words import every, span
 
 if TYPE_CHECKING:
     from pulp import LpProblem
@@ -55,7 +55,7 @@ def evaluate(area: Area, parameters: StationsParameters, stations: list[Station]
     furthest = np.flatnonzero(within(longest, service.time))
     text = (
         f"{plans.stations_do(len(sites), 'reaches', 'reach')} {every(len(demand), 'zone')} within "
-        f"{area.trip(longest)}, set by {plans.zone_names(area, furthest)}."
+        f"{span(longest, area.unit)}, set by {plans.zone_names(area, furthest)}."
     )
     details = {"furthest": [area.zones.ids[zone] for zone in furthest[:100]]}
     return Evaluation(longest, text, service, faults, details=details)

@@ -1,6 +1,6 @@
 """The p-median."""
 
-from plugins.common.parameters import stations_defaults
+from plugins.common.parameters import from_today, stations_defaults
 from plugins.common.plans import noting_lack_of_sites, stations_curves
 from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
 from plugins.p_median import adapter
@@ -13,12 +13,17 @@ plugin = site_plugin(
     question="With this many stations, how short can the mean trip be?",
     objective="Total of demand × trip",
     parameters=MedianParameters,
-    form=[Section("Goal", ["stations", "capacities", "standard"])],
+    form=[
+        Section("Goal", ["stations", "capacities", "standard"]),
+        Section("From today", ["add", "close"]),
+    ],
     solve=noting_lack_of_sites(adapter.solve),
     evaluate=adapter.evaluate,
     views=VIEWS,
     reads=adapter.reads,
     defaults=stations_defaults,
+    derived=from_today,
+    headlines=["mean"],
     curves=stations_curves,
     formulate=adapter.formulate,
     assumptions=[ALWAYS_FREE, "Zones count by their demand, so a small, far one may wait long."],

@@ -16,7 +16,7 @@ from solvers.covering.p_median import Assigned, least_time, least_time_within_ca
 from solvers.site_rules import SiteRules
 from solvers.watch import Watch
 from stationplan import Area, Evaluation, InputError, Measure, Reads, Service, Solution, Station
-from stationplan.words import at_least, count, listing, number, sentence, verb
+from stationplan.words import at_least, count, listing, number, sentence, span, verb
 
 if TYPE_CHECKING:
     from pulp import LpProblem
@@ -65,7 +65,7 @@ def evaluate(area: Area, parameters: MedianParameters, stations: list[Station]) 
         return Evaluation(None, text, service, faults)
     total = float(service.time[wanted] @ demand[wanted])
     word = "time" if area.unit == "min" else "distance"
-    mean = area.trip(total / demand.sum() if wanted.any() else 0)
+    mean = span(total / demand.sum() if wanted.any() else 0, area.unit)
     text = (
         f"{plans.stations_do(len(sites), 'gives', 'give')} a mean {word} of {mean} over all demand."
     )

@@ -18,4 +18,10 @@ def stations_table(shown: Shown[MedianParameters]) -> Table:
     return views.stations_table(shown, columns)
 
 
-VIEWS = (views.MAP, views.REACHED, View("Stations", table=stations_table, rows="site"), views.ZONES)
+VIEWS = (
+    views.MAP,
+    views.REACHED,
+    View("Stations", table=stations_table, rows="site"),
+    views.ZONES,
+    *views.NEXT_STATION,
+)

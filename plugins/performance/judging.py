@@ -4,7 +4,7 @@ import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import number
+from desktop_app.base.words import span
 from desktop_app.model.area import Area
 from desktop_app.model.standards import Standard, main_standard
 from desktop_app.routing.kept_calls import longest_for
@@ -36,7 +36,7 @@ def longest_of(options: TodayOptions, standard: Standard) -> float:
 
 def limit_text(standard: Standard) -> str:
     """Return, for example, "4 min of travel"."""
-    return f"{number(standard.minutes)} min{_WORDS.get(standard.clock, f' of {standard.clock}')}"
+    return f"{span(standard.minutes)}{_WORDS.get(standard.clock, f' of {standard.clock}')}"
 
 
 def judged(area: Area, options: TodayOptions, standard: Standard) -> Record:

@@ -7,14 +7,15 @@ import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import count, listing, number, percent
+from desktop_app.base.words import clock, count, listing, percent
 from desktop_app.model.area import Area
 from desktop_app.model.selection import kept_log
 from desktop_app.model.standards import Standard
 from desktop_app.model.study import StudyResult
 from desktop_app.publish.table_files import rows_text
 from desktop_app.sdk.plugin_api import Reads, Section, Target
-from desktop_app.sdk.study_api import Studied, StudyKind, Subject
+from desktop_app.sdk.study_api import Headlines, Studied, StudyKind, Subject
+from plugins.common.beside import three_figures
 from plugins.performance import causes, figures
 from plugins.performance.judging import (
     force_of,
@@ -131,14 +132,14 @@ def _finding(data: Json, record: Record, standard: Standard, options: TodayOptio
         return (
             f"{span}: {count(data['calls'], 'late call')} had this main cause: "
             f"{causes.TITLES[options.cause].lower()}. Their mean response was "
-            f"{number(response['mean_minutes'])} min."
+            f"{clock(response['mean_minutes'])}."
         )
     parts = [
         f"{span}: {percent(response['within_standard'])} of {count(data['calls'], 'call')} were "
         f"reached within {limit_text(standard)} (95% interval {percent(response['low'])} to "
         f"{percent(response['high'])}). The mean response was "
-        f"{number(response['mean_minutes'])} min, and nine in ten were reached within "
-        f"{number(response['p90_minutes'])} min."
+        f"{clock(response['mean_minutes'])}, and nine in ten were reached within "
+        f"{clock(response['p90_minutes'])}."
     ]
     if standard.name:
         which = f", for {'; '.join(standard.where)}" if standard.where else ""
@@ -153,6 +154,14 @@ def _finding(data: Json, record: Record, standard: Standard, options: TodayOptio
     if data["missing"]:
         parts.append(f"The log gives no {listing(data['missing'], joint='or')}.")
     return " ".join(parts)
+
+
+def _headlines(studied: Studied[TodayOptions]) -> Headlines | None:
+    data = studied.result.data
+    if data["calls"] < FEWEST:
+        return None
+    figures = three_figures(data["response"], studied.result.for_views["limit"])
+    return Headlines(figures, f"Observed in {count(data['calls'], 'call')}.")
 
 
 def _narrows(studied: Studied[TodayOptions], target: Target) -> Json:
@@ -186,8 +195,8 @@ PERFORMANCE = StudyKind(
     run=run,
     views=views_of,
     form=[
-        Section("", ["standard", "force", "by"]),
-        Section("Which calls", ["where", "first_day", "last_day", "weekdays", "hours", "cause"]),
+        Section("", ["standard", "where", "by"]),
+        Section("Which calls", ["force", "first_day", "last_day", "weekdays", "hours", "cause"]),
         Section("What counts", ["shortest", "longest"], True),
     ],
     reads=Reads(
@@ -197,4 +206,5 @@ PERFORMANCE = StudyKind(
     ),
     quick=True,
     narrows=_narrows,
+    headlines=_headlines,
 )

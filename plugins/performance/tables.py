@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from desktop_app.base.values import Json
-from desktop_app.base.words import exact, number, percent
+from desktop_app.base.words import clock, exact, number, percent
 from desktop_app.model.selection import kept_log
 from desktop_app.sdk.study_api import Studied
 from desktop_app.sdk.view_api import Column, Table
@@ -93,7 +93,7 @@ def standards(studied: Today) -> Table:
         if own["calls"] >= FEWEST:
             ends = f"{percent(own['low'])} to {percent(own['high'])}"
             observed = f"{percent(own['within_standard'])} ({ends})"
-            observed = observed if own["share"] else f"{number(own['mean_minutes'])} min"
+            observed = observed if own["share"] else f"{clock(own['mean_minutes'])}"
             verdict = "yes" if own["met"] else "no"
         rows.append(
             (own["name"], "; ".join(own["where"]) or "all", target, own["calls"], observed, verdict)

@@ -8,7 +8,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import FigureBase
 
 from desktop_app.base.words import count, number, percent
-from desktop_app.drawing.basemap import has_map, site_style
+from desktop_app.drawing.basemap import has_map
 from desktop_app.drawing.frame import (
     Key,
     Style,
@@ -19,11 +19,12 @@ from desktop_app.drawing.frame import (
     name_every_row,
     row_axes,
 )
-from desktop_app.drawing.layers import Layer, Points, draw_map
+from desktop_app.drawing.layers import draw_map
+from desktop_app.drawing.scales import late_shades
+from desktop_app.drawing.stations import StationMark
 from desktop_app.drawing.theme import theme
 from desktop_app.model.selection import kept_log
 from desktop_app.sdk.view_api import View
-from plugins.common.lateness import late_shades
 from plugins.performance import tables
 from plugins.performance.causes import TITLES
 from plugins.performance.figures import WEEKDAYS
@@ -117,9 +118,8 @@ def draw_late(figure: FigureBase, studied: Today) -> None:
         late[zone] = missed
     share = np.where(calls >= FEWEST, late / np.maximum(calls, 1), np.nan)
     stations = area.sites.existing | np.isin(area.sites.ids, list(kept_log(area).stations.values()))
-    layers: list[Layer] = [
-        *late_shades(share, f"Under {FEWEST} calls"),
-        Points("Station", area.sites.xy[stations], site_style(True, True)),
+    marks = [
+        StationMark(area.sites.labels[at], *area.sites.xy[at]) for at in np.flatnonzero(stations)
     ]
 
     def describe(zone: int) -> str:
@@ -127,7 +127,7 @@ def draw_late(figure: FigureBase, studied: Today) -> None:
         return f"Zone {area.zones.labels[zone]}\n{'Few calls' if calls[zone] < FEWEST else figures}"
 
     heading = f"Calls not reached within {studied.result.for_views['limit']}, observed"
-    draw_map(figure, area, heading, layers, describe)
+    draw_map(figure, area, heading, late_shades(share, f"Under {FEWEST} calls"), describe, marks)
 
 
 def views_of(studied: Today) -> list[View]:

@@ -3,7 +3,7 @@
 from plugins.ring_center import adapter, form, scoring, textbook
 from plugins.ring_center.parameters import RingParameters
 from plugins.ring_center.views import VIEWS
-from stationplan import Plugin, Reads
+from stationplan import Plugin, Question, Reads
 
 plugin = Plugin(
     title="Centers on ring roads",
@@ -19,6 +19,18 @@ plugin = Plugin(
     defaults=form.defaults,
     today=scoring.today,
     edits=scoring.edits,
+    headlines=["longest"],
+    questions=[
+        Question(
+            key="ring",
+            title="Where on the ring road?",
+            about="Places centers on a ring road, so that the furthest zone is nearest.",
+            name="On the ring road",
+            fields=["per_ring", "threshold"],
+            needs=["rings"],
+            rank=50,
+        )
+    ],
     curves=form.curves,
     formulate=textbook.formulate,
     assumptions=[

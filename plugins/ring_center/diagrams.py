@@ -1,6 +1,8 @@
 """Centers on their rings: as a schematic, and on the real map."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -27,10 +29,12 @@ from stationplan.maps import (
     Lines,
     Points,
     Shade,
-    catchment_shades,
     draw_map,
     flatten,
+    late_shade,
+    service_shades,
     site_style,
+    station_marks,
     zone_text,
 )
 from stationplan.words import count, listing, number, percent
@@ -89,15 +93,15 @@ def draw_ring_map(figure: FigureBase, shown: Rings) -> None:
     setting = [area.zones.index[zone] for zone in shown.evaluation.details.get("radius_set_by", ())]
     worst = mask_of(setting, len(area.zones))
     layers: list[Shade | Points | Lines | Hover] = [
-        *catchment_shades(shown, ~worst),
-        Shade("Sets the radius", worst, theme().bad, "x", "////"),
+        *(replace(own, zones=own.zones & ~worst) for own in service_shades(shown)),
+        late_shade("Sets the radius", worst),
         *_layers(shown, place, paper=False),
         *_hovers(shown, place),
     ]
     heading = "Centers, their stretches and their zones"
-    axes = draw_map(figure, area, heading, layers, lambda zone: zone_text(shown, zone))
-    centers = flatten(area, _center_points(shown, place))
-    label_points(axes, centers, shown.service.stations, strong=True, gap=10)
+    describe = partial(zone_text, shown)
+    marks = station_marks(shown)
+    axes = draw_map(figure, area, heading, layers, describe, marks, shown.conditions.closed)
     names = [area.zones.labels[zone] for zone in setting]
     label_points(axes, flatten(area, area.zones.xy[setting]), names)
 
@@ -139,8 +143,8 @@ def _layers(shown: Rings, place: Place, paper: bool) -> list[Points | Lines]:
         Lines("Barred", arcs(barred), band(look.bad, 6) | {"dashes": (0.4, 0.4)}),
         Lines("The paper's optimal positions", arcs(best, 0.84), band(look.good, 5)),
         Points("Exit", points(exits), marker("o", look.ink, 6, hollow=True)),
-        Points("Center", points(new), site_style(True)),
-        Points("Existing center", points(existing), diamond),
+        Points("Center", points(new if paper else []), site_style(True)),
+        Points("Existing center", points(existing if paper else []), diamond),
     ]
 
 

@@ -10,7 +10,7 @@ from solvers.arrays import Floats, within
 from solvers.ring.problem import Center, RingProblem
 from solvers.ring.road import RingRoad
 from stationplan import Area, Edit, Evaluation, InputError, Measure, Service, Shown, Station, Target
-from stationplan.words import choose_from, count, every, exact, number, sentence, verb
+from stationplan.words import choose_from, count, every, exact, number, sentence, span, verb
 
 # Positions this close, as a share of the ring, are the same place.
 _SAME = 1e-9
@@ -66,7 +66,7 @@ def evaluate(area: Area, parameters: RingParameters, stations: list[Station]) ->
     setting = np.flatnonzero(within(radius, weighted) & (problem.weight > 0))
     reach = (
         f"{verb(len(centers), 'reaches', 'reach')} {every(len(area.zones), 'zone')} within "
-        f"{area.trip(radius)}"
+        f"{span(radius, area.unit)}"
     )
     if parameters.weighted:
         reach = (

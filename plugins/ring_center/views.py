@@ -28,7 +28,7 @@ def draw_profiles(figure: FigureBase, shown: Rings) -> None:
     limit: Style = {"color": look.bad, "linestyle": ":", "linewidth": 1.6}
     barred: Style = {
         "facecolor": look.faint,
-        "hatch": "//",
+        "hatch": look.hatch("//"),
         "hatchcolor": look.road,
         "linewidth": 0,
     }
@@ -131,7 +131,7 @@ def has_radius(shown: Rings) -> bool:
 
 
 VIEWS = (
-    View("Map", diagrams.draw_ring_map, applies=on_the_map),
+    View("Map", diagrams.draw_ring_map, applies=on_the_map, compares=True),
     View("Rings", diagrams.draw_schematic),
     View("Along the ring", draw_profiles, applies=has_radius),
     View("Nesting", draw_nesting, applies=lambda shown: bool(two_exit_rings(shown))),

@@ -38,3 +38,34 @@ def most_demand(reach: Bools, demand: Floats, rules: SiteRules, watch: Watch) ->
         objective=reached,
         bound=reached if found.status == "optimal" else max(reached, covered(found.bound)),
     )
+
+
+def quickest_of_equals(
+    times: Floats, reach: Bools, demand: Floats, opened: Bools, rules: SiteRules
+) -> Bools:
+    """Swap stations while that covers as much and shortens the mean trip.
+
+    A new station is swapped only for a candidate, and one of today's only for another.
+    """
+    longest = times.max(where=np.isfinite(times), initial=0.0) or 1.0
+    times = np.minimum(times, 2 * longest)
+    opened = opened.copy()
+    while True:
+        covered = demand @ reach[:, opened].any(axis=1)
+        best = None
+        least = demand @ times[:, opened].min(axis=1, initial=2 * longest) * (1 - 1e-9)
+        for site in np.flatnonzero(opened & ~rules.pinned):
+            others = np.flatnonzero(~opened & rules.usable & (rules.today == rules.today[site]))
+            if len(others) == 0:
+                continue
+            rest = opened & (np.arange(len(opened)) != site)
+            covers = demand @ (reach[:, rest].any(axis=1, keepdims=True) | reach[:, others])
+            nearest = times[:, rest].min(axis=1, initial=2 * longest)
+            totals = demand @ np.minimum(nearest[:, None], times[:, others])
+            totals[covers < covered * (1 - 1e-12)] = np.inf
+            if totals.min() < least:
+                least = totals.min()
+                best = site, others[totals.argmin()]
+        if best is None:
+            return opened
+        opened[list(best)] = False, True

@@ -86,6 +86,13 @@ class LocalMap:
         return np.column_stack([x, y])
 
 
+def beside_edges(tail: Floats, head: Floats) -> tuple[Floats, Floats]:
+    """Return how far the origin of a flat map lies from each edge, and at what share of it."""
+    step = head - tail
+    share = (-(tail * step).sum(axis=1) / np.maximum((step * step).sum(axis=1), 1e-300)).clip(0, 1)
+    return np.hypot(*(tail + share[:, None] * step).T), share
+
+
 def _turn(degrees: Floats) -> Floats:
     """Go the short way round, for areas across the date line."""
     return degrees - 360 * np.round(degrees / 360)

@@ -10,11 +10,13 @@ import numpy as np
 import scipy
 
 from solvers.arrays import Bools, Floats, Ints, mask_of
+from solvers.travel.ground import beside_edges
 from solvers.travel.network import Network, graph_of
 
 # How much dearer it is to leave the named road, or to jump a gap in it, than to follow it.
 _DETOUR = 6.0
 _JUMP = 25.0
+_BACK = 1000.0
 _LONGEST_JUMP = 2.0
 # The other carriageway lies within this distance.
 _WIDTH = 0.35
@@ -72,14 +74,23 @@ def closed_loop(network: Network, flat: Floats, named: Bools) -> Ints | None:
     return best
 
 
-def loop_through(network: Network, flat: Floats, cost: Floats, points: Floats) -> Ints | None:
-    """Return the loop, anticlockwise, that joins the roads nearest to these points in turn."""
+def loop_through(
+    network: Network, flat: Floats, cost: Floats, points: Floats, onward: bool = False
+) -> Ints | None:
+    """Return the loop, anticlockwise, that joins the roads nearest to these points in turn.
+
+    Going `onward`, it leaves each point by another road than it came, where there is one.
+    """
     graph = graph_of(network.tail, network.head, cost, len(flat))
     part = scipy.sparse.csgraph.connected_components(graph, directed=False)[1]
     main = np.flatnonzero(part == np.bincount(part).argmax())
     stops = main[scipy.spatial.KDTree(flat[main]).query(points)[1]].tolist()
     loop: list[int] = []
     for start, end in pairwise([*stops, stops[0]]):
+        if onward:
+            used = mask_of(loop[1:], len(flat))
+            again = np.where(used[network.tail] | used[network.head], _BACK, 1)
+            graph = graph_of(network.tail, network.head, cost * again, len(flat))
         before = scipy.sparse.csgraph.dijkstra(graph, False, start, return_predecessors=True)[1]
         for node in _path(before, end)[:-1].tolist():
             # A click beside the ring leaves a spur, there and back.
@@ -92,6 +103,13 @@ def loop_through(network: Network, flat: Floats, cost: Floats, points: Floats) -
     if len(set(loop)) < 3 or abs(area := enclosed(flat[nodes])) < 1e-6:
         return None
     return nodes if area > 0 else nodes[::-1]
+
+
+def missed(line: Floats, points: Floats) -> Floats:
+    """Return how far a closed line passes from each point; 0 if a click could be that far out."""
+    ahead = np.roll(line, -1, axis=0)
+    km = np.array([beside_edges(line - point, ahead - point)[0].min() for point in points])
+    return np.where(km > max(0.1, 0.025 * np.ptp(points, axis=0).max()), km, 0.0)
 
 
 def interchanges(

@@ -12,6 +12,7 @@ from desktop_app.exchange.readers.locating import Located
 from desktop_app.exchange.readers.place_roles import telling_columns
 from desktop_app.exchange.tables.records import Records
 from desktop_app.model.area import Area
+from desktop_app.model.backdrop import as_polygons
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.places import Places
 from desktop_app.routing.zoning import has_outlines, zone_shapes
@@ -77,4 +78,10 @@ def with_districts(
         notes.append(
             warning(f"These zones lie in no district of {records.name}: {listing(outside, 6)}.")
         )
-    return Noted(replace(area, zones=Places(tuple(rows))), notes)
+    is_polygon = shapely.get_dimensions(located.shapes) == 2
+    backdrop = replace(
+        area.backdrop,
+        districts=tuple(as_polygons(located.shapes[is_polygon], bool(area.crs))),
+        names=tuple(name or "" for name, kept in zip(names, is_polygon) if kept),
+    )
+    return Noted(replace(area, zones=Places(tuple(rows)), backdrop=backdrop), notes)

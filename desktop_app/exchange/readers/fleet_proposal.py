@@ -10,6 +10,7 @@ from desktop_app.base.words import count, listing
 from desktop_app.model.area import Area
 from desktop_app.model.fleet import Crew
 from desktop_app.model.selection import kept_log
+from desktop_app.model.week import DAYS
 from solvers.arrays import Floats, Ints
 
 # A vehicle counts as off duty only where it would otherwise have had this many jobs.
@@ -17,7 +18,6 @@ _MISSED_JOBS = 8
 _SHORTEST_BREAK = 6
 # The rest are spares and visitors.
 _LEAST_SHARE_OF_DAYS = 0.15
-_DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 
 def proposed_fleet(area: Area) -> tuple[list[Crew], list[str]]:
@@ -94,7 +94,7 @@ def _by_call_sign(
                 site=own["site"].drop_nulls().mode().sort()[0],
                 type=own["type"].mode().sort()[0],
                 hours=f"{shift[0]}-{shift[1] + 1}" if shift else "",
-                weekdays=f"{_DAYS[week[0]]}-{_DAYS[week[1]]}" if week else "",
+                weekdays=f"{DAYS[week[0]]}-{DAYS[week[1]]}" if week else "",
             )
             found[crew] += 1
     notes = [

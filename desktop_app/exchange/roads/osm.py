@@ -5,7 +5,7 @@ from __future__ import annotations
 from array import array
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, listing
 from desktop_app.exchange.noted import Noted, warning
-from desktop_app.exchange.roads import osm_tags
+from desktop_app.exchange.roads import osm_tags, osm_water
 from desktop_app.exchange.roads.building import CLOSED, Edges, Way, build
 from desktop_app.exchange.roads.osm_files import Asides, asides_of, format_of, unzipped
 from desktop_app.exchange.roads.speeds import SPEEDS
@@ -39,6 +39,7 @@ class _Ways:
     placed: dict[int, tuple[float, float]] = field(default_factory=dict)
     crossing_minutes: dict[int, float] = field(default_factory=dict)
     shut: int = 0
+    waters: osm_water.Waters = field(default_factory=osm_water.Waters)
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,12 @@ class _Nodes:
         return found
 
 
-def read_osm(path: Path, watch: Watch) -> Noted[Roads]:
+class OsmMap(NamedTuple):
+    roads: Roads
+    water: list[Any]
+
+
+def read_osm(path: Path, watch: Watch) -> Noted[OsmMap]:
     import osmium
 
     name = path.name
@@ -82,13 +88,16 @@ def read_osm(path: Path, watch: Watch) -> Noted[Roads]:
             f'{name} may be cut short: its server says "{asides.remark}" Download a smaller area.'
         )
         notes.append(warning(text))
-    if len(nodes.ids) == 0:
+    if len(nodes.ids) == 0 or not driven.ways:
         raise InputError(
             " ".join(
                 [f"{name} holds no roads that can be driven.", *(notes or ["Choose another file."])]
             )
         )
     wanted = np.array(driven.node_ids)
+    with_shores = nodes
+    if driven.waters.nodes and (on_roads := np.isin(nodes.ids, wanted)).any():
+        nodes = _Nodes(nodes.ids[on_roads], nodes.lon_lat[on_roads])
     node = nodes.positions(wanted)
     if lacking := len(np.unique(wanted[node < 0])):
         notes.append(
@@ -110,7 +119,18 @@ def read_osm(path: Path, watch: Watch) -> Noted[Roads]:
     notes.append(built.note)
     if told := [count(size, noun) for noun, size in followed.items() if size]:
         notes.append(f"{name}: routes allow for {listing(told)}.")
-    return Noted(Roads(streets, built.classes, built.names), notes)
+    roads = Roads(streets, built.classes, built.names)
+    return Noted(OsmMap(roads, _water(driven.waters, with_shores, streets.nodes)), notes)
+
+
+def _water(waters: osm_water.Waters, nodes: _Nodes, roads: Floats) -> list[Any]:
+    ids = [node for way in waters.nodes.values() for node in way]
+    position = dict(zip(ids, nodes.positions(np.array(ids, dtype=np.int64)).tolist()))
+
+    def place(way: list[int]) -> Floats:
+        return nodes.lon_lat[[position[node] for node in way if position[node] >= 0]]
+
+    return waters.polygons(place, roads)
 
 
 # A restriction's rule, and its members' ids by role and kind.
@@ -124,7 +144,7 @@ def _read_ways(
 
     driven = _Ways()
     restrictions = []
-    tagged = osmium.filter.KeyFilter("highway", "route", "type")
+    tagged = osmium.filter.KeyFilter("highway", "route", "type", *osm_water.KEYS)
     for item in osmium.FileProcessor(file, osmium.osm.WAY | osmium.osm.RELATION).with_filter(
         tagged
     ):
@@ -134,8 +154,10 @@ def _read_ways(
             continue
         tags = {tag.k: tag.v for tag in item.tags}
         if kind == "way":
+            driven.waters.take_way(item, tags)
+            before = len(driven.ways)
             _add_way(driven, cast("osmium.osm.Way", item), tags)
-            if len(driven.ways) % 5000 == 0:
+            if len(driven.ways) > before and len(driven.ways) % 5000 == 0:
                 what = f"{name}, road nodes"
                 limits.check_count(
                     len(driven.node_ids), limits.ROAD_NODES, what, "Clip it to your area."
@@ -146,6 +168,12 @@ def _read_ways(
             for member in cast("osmium.osm.Relation", item).members:
                 members.setdefault((member.role, member.type), []).append(member.ref)
             restrictions.append((rule, members))
+        else:
+            driven.waters.take_relation(item, tags)
+    if lacking := driven.waters.lacking:
+        for shore in osmium.FileProcessor(file, osmium.osm.WAY):
+            if shore.id in lacking:
+                driven.waters.take_nodes(shore)
     return driven, restrictions
 
 
@@ -171,7 +199,7 @@ def _read_nodes(file: osmium.io.File, driven: _Ways) -> tuple[_Nodes, list[int]]
     """Also return the ids of the barriers."""
     import osmium
 
-    wanted = set(driven.node_ids)
+    wanted = set(driven.node_ids).union(*driven.waters.nodes.values())
     # The quick filter takes no negative ids, and its memory grows with how far ids are spread.
     quick = len(wanted) > 200_000 and min(wanted) > 0 and max(wanted) < 2**35
     among = osmium.filter.IdFilter(wanted) if quick else _Among(wanted)

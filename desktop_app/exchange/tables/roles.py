@@ -132,6 +132,7 @@ ROLES = {
     "districts": {
         "name": "district name districtname borough ward neighbou?rhood nhood .*name.* label id",
     },
+    "water": {},
     "rings": {
         "ring": "ring ringid road name ref",
         "exit": "exit exitid id junction interchange",

@@ -118,7 +118,7 @@ class ImportAssistant(QDialog):
         self.pages = {kind: SourcePage(kind) for kind in KINDS}
         self.slots = {kind: QPushButton(autoDefault=False) for kind in KINDS}
         self.answers = QHBoxLayout()
-        self.import_button = asking.button("Import", self._finish)
+        self.import_button = asking.button("Import", self._finish, role="main")
         self._lay_out()
         self.form.edited.connect(self.answer)
         self.remarks.answered.connect(self._take_answers)

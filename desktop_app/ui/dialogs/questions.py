@@ -1,11 +1,10 @@
-"""Choose a model or a kind of study by the question that it answers."""
+"""Choose a kind of study by the question that it answers."""
 
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QVBoxLayout, QWidget
 
-from desktop_app.sdk.plugin_api import Plugin
 from desktop_app.sdk.study_api import StudyKind
 from desktop_app.ui.widgets import asking
 
@@ -17,7 +16,7 @@ class Questions(QDialog):
         self,
         parent: QWidget,
         title: str,
-        offers: Mapping[str, Plugin | StudyKind],
+        offers: Mapping[str, StudyKind],
         failures: Sequence[str],
     ) -> None:
         super().__init__(parent)
@@ -26,8 +25,8 @@ class Questions(QDialog):
         listed.setWordWrap(True)
         listed.setSpacing(4)
         listed.setAccessibleName("Questions")
-        for name, offer in offers.items():
-            listed.addItem(f"{offer.title} ({name})\n{offer.question}".strip())
+        for offer in offers.values():
+            listed.addItem(f"{offer.title}\n{offer.question}".strip())
         listed.setCurrentRow(0)
         standard = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(standard.Ok | standard.Cancel)

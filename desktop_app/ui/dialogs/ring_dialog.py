@@ -1,6 +1,7 @@
 """Pick a ring in the roads, by its number or name or by clicking points along it."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from matplotlib.figure import FigureBase
@@ -8,8 +9,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QDialog, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from desktop_app.base.errors import InputError
-from desktop_app.drawing.basemap import draw_area
-from desktop_app.drawing.frame import marker
+from desktop_app.drawing.area_map import draw_area
+from desktop_app.drawing.frame import label_points, marker
 from desktop_app.drawing.theme import theme
 from desktop_app.model.area import Area
 from desktop_app.model.places import Places
@@ -57,6 +58,7 @@ class RingDialog(QDialog):
             self.find_button,
             asking.label("or click points in turn along the ring, and"),
             self.join_button,
+            asking.button("Drop the last", self._drop_last),
             asking.button("Clear", self._clear),
         ):
             top.addWidget(widget, isinstance(widget, QLabel))
@@ -90,15 +92,22 @@ class RingDialog(QDialog):
         self.jobs.start(
             "Finding the ring",
             lambda job: job.run(real_rings.ring_through, area, name, points),
-            self._show,
+            partial(self._show, by_points=True),
             self._fail,
         )
 
     def _add_point(self, x: float, y: float) -> None:
+        self.jobs.cancel()
         self._points.append((x, y))
         self._show(None)
 
+    def _drop_last(self) -> None:
+        self.jobs.cancel()
+        del self._points[-1:]
+        self._show(None)
+
     def _clear(self) -> None:
+        self.jobs.cancel()
         self._points.clear()
         self._show(None)
 
@@ -106,9 +115,14 @@ class RingDialog(QDialog):
         self._show(None)
         self.problem.say(str(error))
 
-    def _show(self, ring: Ring | None) -> None:
+    def _show(self, ring: Ring | None, by_points: bool = False) -> None:
         self.ring = ring
-        self.problem.say("")
+        missed = ""
+        if ring and by_points:
+            missed = real_rings.missed_points(
+                self._area, ring, self._area.lon_lat(np.array(self._points))
+            )
+        self.problem.say(missed)
         self.jobs.say(real_rings.ring_note(self._area, ring) if ring else "")
         self.add_button.setEnabled(ring is not None)
         self.join_button.setEnabled(len(self._points) > 2)
@@ -122,7 +136,9 @@ class RingDialog(QDialog):
     def _draw(self, figure: FigureBase) -> None:
         if base := draw_area(figure, replace(self._with_ring(), sites=Places())):
             points = base.projection.flatten(np.reshape(self._points, (-1, 2)))
-            base.line(points.T, zorder=6, **marker("X", theme().bad, 11))
+            base.line(points.T, zorder=6, **marker("X", theme().ink, 11))
+            numbers = [str(at) for at, _ in enumerate(points, 1)]
+            label_points(base.axes, points, numbers, strong=True, gap=9)
 
     def _keep(self) -> None:
         self.found.emit(self._with_ring())

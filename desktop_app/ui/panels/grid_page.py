@@ -26,7 +26,7 @@ class GridPage(QWidget):
         self.view.setModel(self.model)
         self.view.paste_wanted.connect(self.paste)
         self.view.clear_wanted.connect(self.clear)
-        self.view.entered_row.connect(lambda: self.view.edit(self.view.currentIndex()))
+        self.view.entered_row.connect(self.view.step_down)
         self._hint = asking.label()
         self.problem = Problem()
         self.delete_button = asking.button(

@@ -1,55 +1,50 @@
-"""A scenario's form, its Solve button, and the summary of its result."""
+"""A scenario's question, its few fields, and its answer."""
 
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QHBoxLayout, QSpinBox, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QSpinBox
 
+from desktop_app.app.preparing import can_refine, needs_fit
 from desktop_app.app.presenting import Presented
+from desktop_app.base.errors import InputError
 from desktop_app.engine.case import derived_parameters
+from desktop_app.engine.studies import kinds_for
+from desktop_app.engine.trust import is_coarse
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Scenario
 from desktop_app.sdk.parameters import fields_of
-from desktop_app.sdk.plugin_api import Section
+from desktop_app.sdk.plugin_api import Section, Shown
 from desktop_app.sdk.registry import condition_fields, plugin_named
-from desktop_app.ui.panels.summary import Remedy, Summary
+from desktop_app.ui.panels.side_panel import SidePanel
+from desktop_app.ui.panels.summary import Remedy
 from desktop_app.ui.widgets import asking
-from desktop_app.ui.widgets.form import Form, scrolling
+from desktop_app.ui.widgets.form import Form, leading
 
 
-class ScenarioPanel(QSplitter):
+class ScenarioPanel(SidePanel):
+    """`command_wanted` gives a key of the menus, and `study_wanted` a kind of study."""
+
     edited = Signal(str, object)
-    solve_wanted = Signal()
-    candidates_wanted = Signal()
+    command_wanted = Signal(str)
+    study_wanted = Signal(str)
 
     def __init__(self) -> None:
-        super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self.form: Form | None = None
-        self._built_for: tuple[str, list[str]] | None = None
-        self._name = ""
+        super().__init__()
+        self._built_for: tuple[object, ...] | None = None
+        self._scenario = Scenario("", "")
+        self._area = Area()
         # A parameter in the file that the plugin does not know.
         self._strange = ""
-        self._title = asking.label(bold=True)
-        self._scroll = scrolling()
-        self.solve_button = asking.button(
-            "Solve", self.solve_wanted.emit, "Solve around the pinned choices (F5)."
-        )
+        solve = partial(self.command_wanted.emit, "solve")
+        self.solve_button = asking.button("Solve", solve, "Find the answer (F5).", "main")
         self.limit = QSpinBox(maximum=86400, singleStep=30, prefix="Limit ", suffix=" s")
         self.limit.setSpecialValueText("No time limit")
         self.limit.setAccessibleName("Time limit in seconds")
-        self.summary = Summary()
-        upper = QWidget()
-        row = QHBoxLayout()
-        row.addWidget(self.solve_button, 1)
-        row.addWidget(self.limit)
-        column = QVBoxLayout(upper)
-        column.setContentsMargins(4, 6, 4, 4)
-        column.addWidget(self._title)
-        column.addWidget(self._scroll, 1)
-        column.addLayout(row)
-        self.addWidget(upper)
-        self.addWidget(self.summary)
-        self.setSizes([480, 520])
+        self.buttons.addWidget(self.solve_button, 1)
+        self.buttons.addWidget(self.limit)
 
     @property
     def time_limit(self) -> float | None:
@@ -58,16 +53,30 @@ class ScenarioPanel(QSplitter):
     def show_form(self, area: Area, scenario: Scenario) -> None:
         """Raise InputError if the scenario's plugin is missing or broken."""
         self.solve_button.setText("Score again" if scenario.is_today else "Solve")
+        is_another = scenario.name != self._scenario.name
+        self._scenario = scenario
+        self._area = area
         conditions = _conditions(area, scenario)
-        if (scenario.plugin, conditions) != self._built_for:
-            self._build_form(scenario.plugin, conditions)
+        wanted = scenario.plugin, scenario.question, conditions, "closed" in scenario.parameters
+        if wanted != self._built_for:
+            self._built_for = None
+            self._build_form(scenario, conditions)
+            self._built_for = wanted
         assert self.form is not None
-        if scenario.name != self._name:
+        if is_another:
             self.form.drop_typing()
-        self._name = scenario.name
+            self.verticalScrollBar().setValue(0)
+        plugin = plugin_named(scenario.plugin)
+        question = plugin.question_named(scenario.question)
+        title = "Today's stations" if scenario.is_today else plugin.title
+        is_asked = question and question.scores_today == scenario.is_today
+        self.title.setText(question.title if question and is_asked else title)
+        self.title.setToolTip(asking.tooltip(f"{plugin.question}\nModel: {scenario.plugin}"))
         unknown = [name for name in scenario.parameters if name not in self.form.fields]
         self._strange = unknown[0] if unknown else ""
-        derived = derived_parameters(area, scenario)
+        derived = {}
+        with suppress(InputError):
+            derived = derived_parameters(area, scenario)
         if scenario.parameters.get("travel") == "fitted" and "travel" in conditions:
             area = replace(area, unit="min")
             derived |= dict.fromkeys(("turnout", "spread"), (None, "not used on fitted times"))
@@ -75,37 +84,62 @@ class ScenarioPanel(QSplitter):
         self.form.show_values(scenario.parameters, area, derived, {"calibration": names})
 
     def show_presented(self, presented: Presented) -> None:
-        remedy = None
+        self.figures.show_headlines(presented.headlines)
         if presented.shown:
-            if presented.shown.result.lacks_sites:
-                remedy = Remedy("Add candidate sites", self.candidates_wanted.emit)
-            self.summary.show_plan(presented.shown, remedy)
+            self.summary.show_plan(presented, self._remedies(presented.shown), self._studies())
             return
-        if self._strange:
-            name = self._strange
-            remedy = Remedy(f'Remove "{name}"', lambda: self.edited.emit(name, None))
-        self.summary.say(presented.heading, presented.text, remedy)
+        remedies = []
+        if name := self._strange:
+            remedies.append(Remedy(f'Remove "{name}"', lambda: self.edited.emit(name, None)))
+        self.summary.say(presented.heading, presented.text, remedies)
 
-    def _build_form(self, plugin_name: str, conditions: list[str]) -> None:
-        self._built_for = None
+    def _remedies(self, shown: Shown) -> list[Remedy]:
+        area = self._area
+        commands = {}
+        if shown.result.lacks_sites:
+            commands["candidates"] = "Add candidate sites"
+        with suppress(InputError):
+            if is_coarse(shown) and can_refine(area):
+                commands["finer-zones"] = "Use finer zones"
+            if needs_fit(area):
+                commands["fit-model"] = "Fit the model to the log"
+        remedies = [
+            Remedy(words, partial(self.command_wanted.emit, key)) for key, words in commands.items()
+        ]
+        can_be_fitted = self.form and "travel" in self.form.fields and area.calibration
+        if can_be_fitted and shown.conditions.travel == "base":
+            remedies.append(
+                Remedy("Use the fitted times", partial(self.edited.emit, "travel", "fitted"))
+            )
+        return remedies
+
+    def _studies(self) -> list[Remedy]:
+        return [
+            Remedy(kind.title, partial(self.study_wanted.emit, name))
+            for name, kind in kinds_for(self._scenario).items()
+            if kind.needs != "area"
+            and (self._area.calibration or not (kind.reads and "calibration" in kind.reads.parts))
+        ]
+
+    def _build_form(self, scenario: Scenario, conditions: list[str]) -> None:
         self._strange = ""
-        self.form = None
-        self._title.setText(plugin_name)
-        self._scroll.setWidget(QWidget())
-        plugin = plugin_named(plugin_name)
-        fields = fields_of(plugin.parameters)
+        self.set_form(None)
+        self.title.setText(scenario.plugin)
+        plugin = plugin_named(scenario.plugin)
+        own = fields_of(plugin.parameters)
         offered = {
-            name: own for name, own in condition_fields(plugin).items() if name in conditions
+            name: one for name, one in condition_fields(plugin).items() if name in conditions
         }
         unfolded = [section for section in plugin.form if not section.folded]
         folded = [section for section in plugin.form if section.folded]
         sections = [*unfolded, Section("Conditions", list(offered)), *folded]
-        self.form = Form(fields | offered, sections if offered else plugin.form)
-        self.form.edited.connect(self.edited)
-        self._scroll.setWidget(self.form)
-        self._title.setText(f"{plugin.title} ({plugin_name})")
-        self._title.setToolTip(asking.tooltip(plugin.question))
-        self._built_for = plugin_name, conditions
+        question = plugin.question_named(scenario.question)
+        lead = list(question.fields if question else leading(own, plugin.form))
+        if "closed" in scenario.parameters and "closed" not in lead:
+            lead.append("closed")
+        form = Form(own | offered, sections if offered else plugin.form, lead)
+        form.edited.connect(self.edited)
+        self.set_form(form)
 
 
 def _conditions(area: Area, scenario: Scenario) -> list[str]:

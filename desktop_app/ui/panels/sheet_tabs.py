@@ -1,24 +1,17 @@
-"""Sheets under tabs: a picture, a table, or one above the other, with one selection."""
+"""A picture, with a drawer of tables under it. They share one selection."""
 
 from collections.abc import Sequence
 
 from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QHBoxLayout,
-    QSizePolicy,
-    QSplitter,
-    QTabBar,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSplitter, QVBoxLayout, QWidget
 
 from desktop_app.base.errors import InputError
-from desktop_app.publish.sheets import Sheet, sheet_named
+from desktop_app.publish.sheets import Sheet, sheet_named, with_layers
 from desktop_app.sdk.plugin_api import Target
 from desktop_app.sdk.view_api import Table
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.canvas import Canvas, Hit
+from desktop_app.ui.widgets.chips import Chips
 from desktop_app.ui.widgets.tables import ResultModel, TableView
 
 
@@ -34,26 +27,21 @@ class SheetTabs(QWidget):
         self.sheets: list[Sheet] = []
         self._key: object = None
         self._message = ""
-        # The keys last chosen, which carry over from plan to plan.
-        self._chosen = {"tab": "", "picture": "", "table": ""}
-        self.tabs = QTabBar(expanding=False, drawBase=False)
+        # The keys last chosen, which carry over from plan to plan. No table means a shut drawer.
+        self._picture_key = ""
+        self._table_key = ""
+        self._table_is_current = False
+        self.pictures = Chips("Pictures")
+        self.tables = Chips("Tables")
         self.canvas = Canvas()
         self.view = TableView("Table")
-        self.tabs.setAccessibleName("Views")
         self.model = ResultModel()
         self._note = asking.label(muted=True)
-        self.info = asking.label()
-        self.info.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.split = QCheckBox("Table below")
         self.working = QCheckBox("Working")
-        self.split.setToolTip("Show a picture and a table together.")
-        self.working.setToolTip("Add tabs with the model's inner steps.")
-        self._fit = asking.button(
-            "Fit", self.canvas.fit, "Undo all zooming. Scroll to zoom, and drag to pan."
-        )
+        self.working.setToolTip("Add the model's inner steps.")
         self._lay_out()
-        self.tabs.currentChanged.connect(self._turn)
-        self.split.toggled.connect(self._show)
+        self.pictures.chosen.connect(self.turn_to)
+        self.tables.chosen.connect(self._toggle_table)
         self.working.toggled.connect(self._fill)
         self.canvas.picked.connect(self._picked)
         self.canvas.acted.connect(self.acted)
@@ -63,95 +51,110 @@ class SheetTabs(QWidget):
 
     @property
     def sheet(self) -> Sheet | None:
-        return self.sheets[self.tabs.currentIndex()] if self.sheets else None
+        """The picture or the table that was chosen last, as it is on screen."""
+        table = self._table
+        if table and (self._table_is_current or self._picture is None):
+            return table
+        return self._picture and with_layers(self._picture, self.canvas.maps)
 
     def show_sheets(self, sheets: Sequence[Sheet], key: object = None, message: str = "") -> None:
         """Zoom and selection are kept while `key` stays the same."""
         if key != self._key:
             self.canvas.select("", set())
+        is_new = [own.key for own in sheets] != [own.key for own in self._all]
+        if is_new and sheets and sheets[0].table:
+            self._table_key = sheets[0].key
         self._all = sheets
         self._key = key
         self._message = message
-        self.info.clear()
         self._fill()
 
+    def start_afresh(self) -> None:
+        self._picture_key = ""
+        self._table_key = ""
+
+    def expect(self, key: str) -> None:
+        """Show this picture as soon as there is one."""
+        self._picture_key = key
+
     def turn_to(self, name: str) -> None:
-        self.tabs.setCurrentIndex(self.sheets.index(sheet_named(self.sheets, name)))
+        sheet = sheet_named(self.sheets, name)
+        self._table_is_current = sheet.draw is None
+        if sheet.draw:
+            self._picture_key = sheet.key
+        else:
+            self._table_key = sheet.key
+        self._show()
 
     def turn_by(self, step: int) -> None:
-        self.tabs.setCurrentIndex((self.tabs.currentIndex() + step) % max(1, len(self.sheets)))
+        if sheet := self.sheet:
+            keys = [own.key for own in self.sheets]
+            self.turn_to(keys[(keys.index(sheet.key) + step) % len(keys)])
+
+    @property
+    def _picture(self) -> Sheet | None:
+        pictures = [
+            own for own in self._all if own.draw and (self.working.isChecked() or not own.working)
+        ]
+        chosen = [own for own in pictures if own.key == self._picture_key]
+        return next(iter(chosen or pictures), None)
+
+    @property
+    def _table(self) -> Sheet | None:
+        tables = [own for own in self.sheets if not own.draw]
+        chosen = [own for own in tables if own.key == self._table_key]
+        return next(iter(chosen or ([] if self._picture else tables)), None)
 
     def _lay_out(self) -> None:
-        self._lower = QWidget()
-        lower = QVBoxLayout(self._lower)
-        lower.setContentsMargins(0, 0, 0, 0)
-        lower.addWidget(self._note)
-        lower.addWidget(self.view)
+        self._top = _bar(self.pictures)
+        self._bar = _bar(self.tables, self.working)
+        self._drawer = QWidget()
+        drawer = QVBoxLayout(self._drawer)
+        drawer.setContentsMargins(6, 4, 6, 0)
+        drawer.addWidget(self._note)
+        drawer.addWidget(self.view)
         self.view.verticalHeader().hide()
         self.view.setSelectionBehavior(TableView.SelectionBehavior.SelectRows)
         self.view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        parts = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        parts = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=2)
         parts.addWidget(self.canvas)
-        parts.addWidget(self._lower)
-        parts.setSizes([700, 300])
-        self.tools = QHBoxLayout()
-        self.tools.addWidget(self.info, 1)
-        # Room for two lines, so that a pick does not resize the picture.
-        self.info.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
-        for widget in (self.split, self.working, self._fit):
-            self.tools.addWidget(widget)
+        parts.addWidget(self._drawer)
+        parts.setSizes([600, 400])
         column = QVBoxLayout(self)
-        column.setContentsMargins(0, 4, 0, 0)
-        column.setSpacing(2)
-        column.addWidget(self.tabs)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self._top)
         column.addWidget(parts, 1)
-        column.addLayout(self.tools)
+        column.addWidget(self._bar)
 
     def _fill(self) -> None:
-        self.sheets = [
-            sheet for sheet in self._all if self.working.isChecked() or not sheet.working
-        ]
-        titles = [sheet.title for sheet in self.sheets]
-        self.tabs.blockSignals(True)
-        if list(map(asking.literal, titles)) != [
-            self.tabs.tabText(at) for at in range(self.tabs.count())
-        ]:
-            while self.tabs.count():
-                self.tabs.removeTab(0)
-            for title in titles:
-                self.tabs.addTab(asking.literal(title))
-        keys = [sheet.key for sheet in self.sheets]
-        chosen = self._chosen["tab"]
-        self.tabs.setCurrentIndex(keys.index(chosen) if chosen in keys else 0)
-        self.tabs.blockSignals(False)
-        self.tabs.setVisible(len(titles) > 1)
+        shown = [own for own in self._all if self.working.isChecked() or not own.working]
+        # Today, the plan and their difference stand together, at the front.
+        self.sheets = sorted(shown, key=lambda own: (own.draw is None, not own.side, own.side))
         self.working.setVisible(any(sheet.working for sheet in self._all))
-        self.split.setVisible(len({bool(sheet.draw) for sheet in self.sheets}) == 2)
         self._show()
 
-    def _turn(self) -> None:
-        if sheet := self.sheet:
-            self._chosen["tab"] = sheet.key
-            self._chosen["picture" if sheet.draw else "table"] = sheet.key
+    def _toggle_table(self, key: str) -> None:
+        if key == self._table_key:
+            self._table_key = ""
             self._show()
-
-    def _beside(self, part: str) -> Sheet | None:
-        """Return the picture or the table to show now."""
-        own = [sheet for sheet in self.sheets if bool(sheet.draw) == (part == "picture")]
-        if self.sheet in own:
-            return self.sheet
-        if not (own and self.split.isChecked()):
-            return None
-        return next((sheet for sheet in own if sheet.key == self._chosen[part]), own[0])
+        else:
+            self.turn_to(key)
 
     def _show(self) -> None:
-        picture = self._beside("picture")
-        table = self._beside("table")
+        picture = self._picture
+        table = self._table
+        pictures = {own.key: own.tab or own.title for own in self.sheets if own.draw}
+        tables = {own.key: own.title for own in self.sheets if not own.draw}
+        self.pictures.show_titles(pictures, picture.key if picture else "")
+        self.tables.show_titles(tables, table.key if table else "")
+        self._top.setVisible(len(pictures) > 1)
+        self._bar.setVisible(bool(tables) or not self.working.isHidden())
         self.canvas.setVisible(bool(picture) or not table)
-        self._fit.setVisible(bool(picture))
-        self._lower.setVisible(bool(table))
+        self._drawer.setVisible(bool(table))
         if picture and picture.draw:
-            self.canvas.show_picture(picture.draw, self._key and (self._key, picture.key))
+            zoom = "map" if picture.side else picture.key
+            self.canvas.show_picture(picture.draw, self._key and (self._key, zoom))
         elif not table:
             self.canvas.show_notice(self._message)
         if table:
@@ -192,12 +195,11 @@ class SheetTabs(QWidget):
     def _picked(self, hit: Hit | None) -> None:
         kind = hit.target.kind if hit and hit.target.kind != "ring" else ""
         self.canvas.select(kind, {hit.target.id} if hit and kind else set())
-        self.info.setText(hit.text.replace("\n", " · ") if hit else "")
-        self.info.setToolTip(asking.tooltip(hit.text if hit else ""))
-        if self._lower.isVisible():
+        if self._drawer.isVisible():
             fitting = next((sheet for sheet in self.sheets if kind and sheet.rows == kind), None)
             if fitting and kind != self.model.table.kind:
-                self._chosen["table"] = fitting.key
+                self._table_key = fitting.key
+                self.tables.show_titles(self.tables.titles, fitting.key)
                 self._show_table(fitting)
             self._choose_rows()
 
@@ -207,3 +209,12 @@ class SheetTabs(QWidget):
         if index.isValid() and table.kind:
             spot: QPoint = self.view.viewport().mapToGlobal(self.view.visualRect(index).center())
             self.acted.emit(Target(table.kind, table.ids[self.model.order[index.row()]]), spot)
+
+
+def _bar(*widgets: QWidget) -> QWidget:
+    bar = QWidget()
+    row = QHBoxLayout(bar)
+    row.setContentsMargins(6, 4, 6, 4)
+    for widget in widgets:
+        row.addWidget(widget)
+    return bar

@@ -5,28 +5,26 @@ from PySide6.QtWidgets import (
     QComboBox,
     QListWidget,
     QListWidgetItem,
-    QSplitter,
-    QVBoxLayout,
-    QWidget,
 )
 
 from desktop_app.app.presenting import Offered, Presented
 from desktop_app.base.errors import InputError
+from desktop_app.drawing.map_options import MapOptions
 from desktop_app.engine.studies import kind_of
 from desktop_app.model.area import Area
 from desktop_app.model.project import Project
 from desktop_app.model.study import Study
 from desktop_app.sdk.parameters import fields_of
 from desktop_app.sdk.study_api import StudyKind
-from desktop_app.ui.panels.summary import Summary
+from desktop_app.ui.panels.side_panel import SidePanel
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.canvas import Canvas
-from desktop_app.ui.widgets.form import Form, scrolling
+from desktop_app.ui.widgets.form import Form, leading
 
 _CHECK = Qt.CheckState
 
 
-class StudyPanel(QSplitter):
+class StudyPanel(SidePanel):
     edited = Signal(str, object)
     scenarios_chosen = Signal(object)
     preset_chosen = Signal(object)
@@ -34,22 +32,20 @@ class StudyPanel(QSplitter):
     keep_wanted = Signal()
 
     def __init__(self) -> None:
-        super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False)
-        self.form: Form | None = None
+        super().__init__()
         self._options: type | None = None
         self._study = Study("", "")
         self._area = Area()
         self._offered = Offered()
-        self._title = asking.label(bold=True)
         self.scenario = _narrow_box("Scenario to study")
         self.presets = _narrow_box("Usual choices")
         self.scenarios = QListWidget()
         self.scenarios.setAccessibleName("Scenarios to study")
         self.scenarios.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._scroll = scrolling()
-        self.run_button = asking.button("Run", self.run_wanted.emit, "Run this study (F5).")
-        self.summary = Summary()
+        self.run_button = asking.button("Run", self.run_wanted.emit, "Run this study (F5).", "main")
         self.preview = Canvas()
+        self.preview.maps = MapOptions()
+        self.preview.setMinimumSize(200, 320)
         self.keep_button = asking.button("Keep as a scenario", self.keep_wanted.emit)
         self._lay_out()
         self.scenario.activated.connect(
@@ -73,31 +69,29 @@ class StudyPanel(QSplitter):
         self._show_kind(kind)
         if kind.options is not self._options:
             self._options = kind.options
-            self.form = Form(fields_of(kind.options), kind.form)
-            self.form.edited.connect(self.edited)
-            self._scroll.setWidget(self.form)
+            fields = fields_of(kind.options)
+            form = Form(fields, kind.form, leading(fields, kind.form))
+            form.edited.connect(self.edited)
+            self.set_form(form)
         if another and self.form:
             self.form.drop_typing()
         self._show_scenarios(project.scenario_names, kind)
         self._show_options()
-        if another:
-            self._fit_form()
 
     def show_presented(self, presented: Presented) -> None:
+        self.figures.show_headlines(presented.headlines)
         self.summary.say(presented.heading, presented.text)
         self.preview.hide()
         self.keep_button.hide()
 
     def offer(self, offered: Offered) -> None:
-        more_presets = bool(offered.presets) != bool(self._offered.presets)
         self._offered = offered
         self._show_options()
-        if more_presets:
-            self._fit_form()
 
     def show_offer(self, name: str, presented: Presented, text: str) -> None:
         """Show a scenario that the study solved, and that the user may keep."""
         pictures = [sheet.draw for sheet in presented.sheets if sheet.draw]
+        self.figures.show_headlines(presented.headlines)
         self.summary.say(name, text)
         self.preview.setVisible(bool(pictures))
         self.keep_button.show()
@@ -105,42 +99,23 @@ class StudyPanel(QSplitter):
             self.preview.show_picture(pictures[0])
 
     def _lay_out(self) -> None:
-        upper = QWidget()
-        column = QVBoxLayout(upper)
-        column.setContentsMargins(4, 6, 4, 4)
-        for widget in (self._title, self.scenario, self.scenarios, self.presets):
-            column.addWidget(widget)
-        column.addWidget(self._scroll, 1)
-        column.addWidget(self.run_button)
-        lower = QWidget()
-        column = QVBoxLayout(lower)
-        column.setContentsMargins(0, 0, 4, 0)
-        column.addWidget(self.summary, 1)
-        column.addWidget(self.preview, 3)
-        column.addWidget(self.keep_button)
-        self.addWidget(upper)
-        self.addWidget(lower)
-
-    def _fit_form(self) -> None:
-        """Leave the room that the form does not need to the finding."""
-        parts = (self._title, self.scenario, self.presets, self.run_button, self.form)
-        needed = sum(part.sizeHint().height() + 8 for part in parts if part and not part.isHidden())
-        if not self.scenarios.isHidden():
-            needed += self.scenarios.maximumHeight() + 8
-        upper = min(needed + 12, self.height() * 2 // 3)
-        self.setSizes([upper, self.height() - upper])
+        for widget in (self.scenario, self.scenarios, self.presets):
+            self.above_form.addWidget(widget)
+        self.buttons.addWidget(self.run_button)
+        self.below.addWidget(self.keep_button)
+        self.below.addWidget(self.preview)
 
     def _show_kind(self, kind: StudyKind) -> None:
-        self._title.setText(kind.title)
-        self._title.setToolTip(asking.tooltip(kind.question))
+        self.title.setText(kind.title)
+        self.title.setToolTip(asking.tooltip(kind.question))
         self.scenario.setVisible(kind.needs in ("scenario", "plan", "plan or none"))
+        self.run_button.setVisible(not kind.quick)
         self.scenarios.setVisible(kind.needs == "plans")
 
     def _show_missing(self) -> None:
-        self._title.setText(self._study.kind)
+        self.title.setText(self._study.kind)
         self._options = None
-        self.form = None
-        self._scroll.setWidget(QWidget())
+        self.set_form(None)
         for widget in (self.scenario, self.scenarios, self.presets):
             widget.hide()
 

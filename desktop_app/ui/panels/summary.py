@@ -1,18 +1,20 @@
-"""What a panel says of its result."""
+"""What a panel says of its result, under the large figures."""
 
 from collections.abc import Callable, Sequence
 from html import escape
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QTextBrowser
-
+from desktop_app.app.presenting import Presented
 from desktop_app.engine.trust import trust_of
 from desktop_app.model.scenario import proof_of
-from desktop_app.publish.basis import against_today
-from desktop_app.publish.compare import difference
+from desktop_app.publish.basis import against_baseline
+from desktop_app.publish.compare import who_gains
 from desktop_app.publish.observed import observed_today
 from desktop_app.publish.sheets import travel_of
 from desktop_app.sdk.plugin_api import Shown
+from desktop_app.ui.widgets.prose import Prose
+
+_MOST_CHANGES = 12
 
 
 class Remedy(NamedTuple):
@@ -20,43 +22,62 @@ class Remedy(NamedTuple):
     act: Callable[[], object]
 
 
-class Summary(QTextBrowser):
+class Summary(Prose):
     def __init__(self) -> None:
-        super().__init__(openLinks=False)
-        self.setFrameShape(QTextBrowser.Shape.NoFrame)
-        self.setAccessibleName("Result")
-        self._remedy: Remedy | None = None
-        self.anchorClicked.connect(lambda link: self._remedy and self._remedy.act())
+        super().__init__("Result")
 
-    def say(self, heading: str, text: str, remedy: Remedy | None = None) -> None:
+    def say(self, heading: str, text: str, remedies: Sequence[Remedy] = ()) -> None:
         head = f"<p><b>{escape(heading)}</b></p>" if heading else ""
-        self.setHtml(head + _paragraphs(text.splitlines()) + self._link(remedy))
+        self.show_html(head + _paragraphs(text.splitlines()) + self._links(remedies))
 
-    def show_plan(self, shown: Shown, remedy: Remedy | None = None) -> None:
+    def show_plan(
+        self, presented: Presented, remedies: Sequence[Remedy], studies: Sequence[Remedy]
+    ) -> None:
+        shown = presented.shown
+        assert shown is not None
         result = shown.result
-        notes = list(filter(None, [observed_today(shown)]))
-        if today := against_today(shown):
-            notes.append(difference(*today.plans))
-        notes.append(trust_of(shown))
+        changes = list(presented.changes)
+        message = result.message
+        for change in changes:
+            message = message.replace(change, "")
+        if len(changes) > _MOST_CHANGES + 1:
+            changes[_MOST_CHANGES:] = [f"And {len(changes) - _MOST_CHANGES:,} more changes."]
+        if shown.when_open:
+            changes.insert(0, f"Closed: {'; '.join(shown.conditions.closed)}.")
+        elif shown.today and not changes:
+            changes = ["Keep today's stations as they are."]
+        if comparison := against_baseline(shown):
+            message = f"{message.strip()} {who_gains(*comparison.plans)}"
         seconds = "" if result.status == "scored" else f" Solved in {result.seconds:.2f} s."
-        notes.append(f"Travel: {travel_of(shown)}.{seconds}")
-        finding = f"<p>{escape(result.message)} <b>{escape(proof_of(result))}</b></p>"
-        self.setHtml(finding + self._link(remedy) + _figures(shown) + _paragraphs(notes))
+        notes = [
+            observed_today(shown.today or shown),
+            trust_of(shown),
+            f"Travel: {travel_of(shown)}.{seconds}",
+        ]
+        parts = [
+            "".join(f'<p style="margin: 0 0 3px 0"><b>{escape(own)}</b></p>' for own in changes),
+            f"<p>{escape(message.strip())} <i>{escape(proof_of(result))}</i></p>",
+            self._links(remedies),
+            _paragraphs(notes),
+            _figures(shown),
+            self._links(studies),
+        ]
+        self.show_html("".join(parts))
 
-    def _link(self, remedy: Remedy | None) -> str:
-        self._remedy = remedy
-        return f'<p><a href="remedy">{escape(remedy.words)}</a></p>' if remedy else ""
+    def _links(self, remedies: Sequence[Remedy]) -> str:
+        links = " · ".join(self.link(*remedy) for remedy in remedies)
+        return f"<p>{links}</p>" if links else ""
 
 
 def _figures(shown: Shown) -> str:
     rows = []
     before = {}
-    if shown.today:
-        rows.append(_row("", ["<i>Plan</i>", "<i>Today</i>"]))
-        before = {measure.key: measure.text for measure in shown.today.measures}
+    if earlier := shown.when_open or shown.today:
+        rows.append(_row("", [f"<i>{'Open' if shown.when_open else 'Today'}</i>", "<i>Plan</i>"]))
+        before = {measure.key: measure.text for measure in earlier.measures}
     for measure in shown.measures:
         if measure.applies:
-            texts = [measure.text, before.get(measure.key, "")] if shown.today else [measure.text]
+            texts = [before.get(measure.key, ""), measure.text] if earlier else [measure.text]
             rows.append(_row(measure.label, [escape(text) for text in texts]))
     return f'<table width="100%" cellspacing="0" cellpadding="2">{"".join(rows)}</table>'
 
@@ -67,4 +88,4 @@ def _row(label: str, cells: Sequence[str]) -> str:
 
 
 def _paragraphs(lines: Sequence[str]) -> str:
-    return "".join(f"<p>{escape(line)}</p>" for line in lines)
+    return "".join(f"<p>{escape(line)}</p>" for line in lines if line)

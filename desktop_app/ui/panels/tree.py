@@ -1,14 +1,18 @@
-"""The project's parts: the study area's tables, and the scenarios and studies with their state."""
+"""The parts of one step: the area's tables, or the scenarios and studies with their state."""
 
 from collections.abc import Mapping
 
 from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QColor, QKeyEvent
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from desktop_app.app.grids.catalogue import GRIDS
-from desktop_app.app.presenting import AREA, Part, State
+from desktop_app.app.presenting import Part, State
+from desktop_app.app.steps import parts_of, step_of
 from desktop_app.model.project import Project
+from desktop_app.ui.widgets import icons
 from desktop_app.ui.widgets.asking import tooltip
+from desktop_app.ui.widgets.looks import look
 
 _WORDS: dict[State, str] = {
     "unsolved": "unsolved",
@@ -24,74 +28,82 @@ _WORDS: dict[State, str] = {
     "partial": "unfinished",
     "done": "done",
 }
-_HEADINGS = {"grid": "Study area", "scenario": "Scenarios", "study": "Studies"}
+_ICONS = {
+    "area": "map-pin",
+    "grid": "table-2",
+    "scenario": "building-2",
+    "study": "chart-line",
+    "kind": "circle-dashed",
+    "questions": "plus",
+    "report": "file-text",
+}
 
 
 class Tree(QTreeWidget):
+    """A study that is yet to be made is chosen by a click or by Enter, and not in passing."""
+
     chosen = Signal(object)
 
     def __init__(self) -> None:
         super().__init__(columnCount=2)
+        self.setProperty("role", "side")
         self.setHeaderHidden(True)
         self.setRootIsDecorated(False)
-        self.setItemsExpandable(False)
-        self.setIndentation(10)
-        self.setAccessibleName("Project")
+        self.setAccessibleName("Parts of this step")
         self.header().setStretchLastSection(False)
+        self.header().setMinimumSectionSize(4)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        self.setWordWrap(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.parts: dict[Part, QTreeWidgetItem] = {}
-        self.currentItemChanged.connect(self._moved)
+        self._states: Mapping[Part, State] = {}
+        self.currentItemChanged.connect(lambda item: self._choose(item, to_make=False))
+        self.itemClicked.connect(lambda item: self._choose(item, to_make=True))
 
     def show_project(self, project: Project, current: Part) -> None:
-        area = project.area
-        grids = [grid for grid in GRIDS.values() if grid.applies(area)]
-        parts = [
-            AREA,
-            *(Part("grid", grid.key) for grid in grids),
-            *(Part("scenario", name) for name in project.scenario_names),
-            *(Part("study", name) for name in project.study_names),
-        ]
+        titles = parts_of(project, step_of(project, current))
         self.blockSignals(True)
-        if parts != list(self.parts):
-            self._build(parts)
-        for grid in grids:
-            size = grid.size(area)
-            self.parts[Part("grid", grid.key)].setText(1, "" if size is None else f"{size:,}")
-        self.setCurrentItem(self.parts.get(current, self.parts[AREA]))
+        if list(titles) != list(self.parts):
+            self._build(titles)
+        for part, item in self.parts.items():
+            item.setIcon(0, icons.icon(_ICONS[part.kind], look().muted))
+            item.setForeground(1, QColor(look().muted))
+            if part.kind == "grid":
+                size = GRIDS[part.name].size(project.area)
+                item.setText(1, "" if size is None else f"{size:,}")
+        self.setCurrentItem(self.parts.get(current, next(iter(self.parts.values()))))
         self.blockSignals(False)
 
     def show_states(self, states: Mapping[Part, State]) -> None:
         """A part that is not among them is still being checked."""
+        self._states = states
         for part, item in self.parts.items():
             if part.kind in ("scenario", "study"):
                 item.setText(1, _WORDS[states[part]] if part in states else "…")
+        self.scheduleDelayedItemsLayout()
 
-    def _build(self, parts: list[Part]) -> None:
-        notes = {part: item.text(1) for part, item in self.parts.items()}
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):
+            self._choose(self.currentItem(), to_make=True)
+        else:
+            super().keyPressEvent(event)
+
+    def _build(self, titles: Mapping[Part, str]) -> None:
         self.clear()
-        headings = {kind: QTreeWidgetItem(self, [title]) for kind, title in _HEADINGS.items()}
-        self.parts = {AREA: headings["grid"]}
-        for part in parts:
-            if part == AREA:
-                continue
-            title = GRIDS[part.name].title if part.kind == "grid" else part.name
-            item = QTreeWidgetItem(headings[part.kind], [title, notes.get(part, "")])
-            item.setSizeHint(0, QSize(0, self.fontMetrics().height() + 7))
+        self.parts = {}
+        for part, title in titles.items():
+            item = QTreeWidgetItem(self, [title, ""])
+            item.setSizeHint(0, QSize(0, 2 * self.fontMetrics().height() + 4))
             item.setToolTip(0, tooltip(title))
             item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            small = self.font()
+            small.setPointSizeF(small.pointSizeF() - 1)
+            item.setFont(1, small)
             self.parts[part] = item
-        bold = self.font()
-        bold.setBold(True)
-        for heading in headings.values():
-            heading.setSizeHint(0, QSize(0, self.fontMetrics().height() + 12))
-            heading.setFont(0, bold)
-            heading.setExpanded(True)
-        headings["scenario"].setFlags(Qt.ItemFlag.ItemIsEnabled)
-        headings["study"].setFlags(Qt.ItemFlag.ItemIsEnabled)
-        headings["study"].setHidden(headings["study"].childCount() == 0)
+        self.show_states(self._states)
 
-    def _moved(self, item: QTreeWidgetItem | None) -> None:
-        if part := next((part for part, own in self.parts.items() if own is item), None):
+    def _choose(self, item: QTreeWidgetItem | None, to_make: bool) -> None:
+        part = next((part for part, own in self.parts.items() if own is item), None)
+        if part and to_make == (part.kind == "kind"):
             self.chosen.emit(part)

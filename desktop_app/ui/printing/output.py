@@ -10,12 +10,13 @@ from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewDialog
 from PySide6.QtWidgets import QApplication, QWidget
 
 from desktop_app.base.errors import InputError
+from desktop_app.drawing.map_options import MapOptions
 from desktop_app.drawing.theme import LIGHT
 from desktop_app.publish import report
 from desktop_app.publish.sheets import Sheet
 from desktop_app.publish.table_files import csv_text
 from desktop_app.ui.printing.painter import paint_figure
-from desktop_app.ui.widgets.asking import paper
+from desktop_app.ui.widgets.asking import paper, print_look
 from desktop_app.ui.widgets.pictures import Order, drawn
 from desktop_app.ui.widgets.tasks import awaited
 
@@ -73,7 +74,9 @@ def send(printer: QPrinter, figures: Sequence[Figure]) -> None:
 
 
 def print_sheet(parent: QWidget, sheet: Sheet, project: str, preview: bool = False) -> None:
-    print_pages(parent, lambda size: report.sheet_pages(sheet, project, size), preview)
+    print_pages(
+        parent, lambda size: report.sheet_pages(sheet, project, size, look=print_look()), preview
+    )
 
 
 def copy_sheet(sheet: Sheet) -> str:
@@ -81,6 +84,6 @@ def copy_sheet(sheet: Sheet) -> str:
         table = sheet.table
         QApplication.clipboard().setText(awaited(lambda: csv_text(table(), "\t")))
     elif sheet.draw:
-        order = Order(sheet.draw, LIGHT, (1800, 1200), 200, {})
+        order = Order(sheet.draw, LIGHT, (1800, 1200), 200, {}, MapOptions())
         QApplication.clipboard().setImage(awaited(lambda: drawn(order)).image)
     return f"Copied {sheet.title}."

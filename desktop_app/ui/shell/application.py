@@ -22,6 +22,8 @@ from desktop_app.ui.widgets import asking
 
 def prepare(app: QApplication) -> None:
     app.setApplicationName("Stationplan")
+    # The one style that follows our own palette on every system.
+    app.setStyle("Fusion")
     # The window asks for Python's lock many times in one click, so no wait for it may be long.
     sys.setswitchinterval(0.0005)
     app.setWindowIcon(QIcon(str(asset("icon.svg"))))

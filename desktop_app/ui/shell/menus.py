@@ -1,4 +1,4 @@
-"""The menus and the toolbar, and when each of their commands applies."""
+"""The menus, and when each of their commands applies."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
@@ -10,10 +10,29 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from desktop_app.store.examples import EXAMPLES
-from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets import asking, icons
 from desktop_app.ui.widgets.looks import THEMES, apply_theme
 
 _KEY = QKeySequence.StandardKey
+_ICONS = {
+    "new": "file-plus",
+    "open": "folder-open",
+    "save": "save",
+    "import": "upload",
+    "report": "file-text",
+    "print-view": "printer",
+    "export-view": "download",
+    "undo": "undo-2",
+    "redo": "redo-2",
+    "new-scenario": "circle-help",
+    "solve": "play",
+    "stop": "square",
+    "layers": "layers",
+    "add-site": "map-pin-plus",
+    "close-road": "construction",
+    "fit": "maximize",
+    "manual": "book-open",
+}
 _STUDY_KEYS = {"compare": "Ctrl+K", "sweep": "Ctrl+G"}
 
 
@@ -44,6 +63,7 @@ _WRITING = [
         Command("preview-view", "Print pre&view…", "sheet", "Ctrl+Shift+P"),
         Command("export-view", "&Export this view…", "sheet", "Ctrl+E"),
         Command("export-plan", "Export the p&lan…", "plan", "Ctrl+Shift+E"),
+        Command("export-drive-times", "Export drive times…", "sheet"),
         Command("export-model", "Export the &model…", "scenario"),
     ],
 ]
@@ -59,11 +79,12 @@ _EDIT = [
 _DATA = [
     Command("import", "&Import data…", "", "Ctrl+I"),
     Command("candidates", "Add &candidate sites", "project"),
+    Command("standard", "Set the &standard…", "project"),
     Command("find-ring", "Find a &ring road…", "project"),
 ]
 _SCENARIO = [
     [
-        Command("new-scenario", "&New scenario…", "project", "Ctrl+T"),
+        Command("new-scenario", "&New question", "project", "Ctrl+T"),
         Command("score-today", "Score &today", "scenario"),
         Command("score-other", "Score an&other plan…", "scenario idle"),
     ],
@@ -74,9 +95,23 @@ _SCENARIO = [
     ],
 ]
 _VIEW = [
-    Command("next-view", "&Next view", "project", "Ctrl+Tab"),
-    Command("previous-view", "&Previous view", "project", "Ctrl+Shift+Tab"),
-    Command("fit", "&Fit the picture", "project", "Ctrl+0"),
+    [
+        Command("step-data", "&1 Data", "project", "Ctrl+1"),
+        Command("step-today", "&2 Today", "project", "Ctrl+2"),
+        Command("step-plan", "&3 Plan", "project", "Ctrl+3"),
+        Command("step-report", "&4 Report", "project", "Ctrl+4"),
+    ],
+    [
+        Command("next-view", "&Next view", "project", "Ctrl+PgDown"),
+        Command("previous-view", "&Previous view", "project", "Ctrl+PgUp"),
+        Command("next-pane", "Next pan&e", "project", "F6"),
+    ],
+    [
+        Command("layers", "&Layers", "map", "Ctrl+L"),
+        Command("add-site", "&Add a site on the map", "map", "Ctrl+Shift+A"),
+        Command("close-road", "&Close a road on the map", "map roads", "Ctrl+Shift+X"),
+        Command("fit", "&Fit the picture", "project", "Ctrl+0"),
+    ],
 ]
 _HELP = [Command("manual", "&Manual", "", "F1"), Command("about", "&About")]
 
@@ -99,40 +134,33 @@ class Menus(QObject):
         self._fill_file_menu(bar.addMenu("&File"))
         self._add(bar.addMenu("&Edit"), *_EDIT)
         self._add(bar.addMenu("&Data"), _DATA)
-        self._add(bar.addMenu("&Scenario"), *_SCENARIO)
+        self._add(bar.addMenu("&Plan"), *_SCENARIO)
         self._study_menu = bar.addMenu("S&tudy")
         self._add(self._study_menu, [Command("new-study", "&New study…", "project", "Ctrl+U")])
         self._study_menu.addSeparator()
         view = bar.addMenu("&View")
-        self._add(view, _VIEW)
+        self._add(view, *_VIEW)
+        view.addSeparator()
         theme = str(asking.settings().value("theme", "System"))
         _add_choice(view.addMenu("&Theme"), "theme", THEMES, theme, apply_theme)
         self._add(bar.addMenu("&Help"), _HELP)
-        self.toolbar = window.addToolBar("Tools")
-        self.toolbar.setObjectName("tools")
-        self.toolbar.setMovable(False)
-        self.toolbar.addActions([self.actions["import"], self.actions["new-scenario"]])
-        self.toolbar.addSeparator()
-        self.toolbar.addAction(self.actions["score-today"])
-        self._after_studies = self.toolbar.addSeparator()
-        self.toolbar.addAction(self.actions["report"])
+        for key, name in _ICONS.items():
+            icons.put_on(self.actions[key], name)
 
     def enable(self, having: Collection[str]) -> None:
         for command in self._commands:
             self.actions[command.key].setEnabled(set(command.needs.split()) <= set(having))
-        self.toolbar.setVisible("project" in having)
 
     def name_history(self, undo: str | None, redo: str | None) -> None:
         self.actions["undo"].setText(f"&Undo {asking.literal(undo or '')}".strip())
         self.actions["redo"].setText(f"&Redo {asking.literal(redo or '')}".strip())
 
     def offer_studies(self, titles: Mapping[str, str]) -> None:
-        """An entry stays once it has been offered, so that the toolbar does not jump about."""
+        """An entry stays once it has been offered, so that the menu does not jump about."""
         for name, title in titles.items():
             if name not in self._studies:
                 action = self._study_menu.addAction(title, partial(self.study_wanted.emit, name))
                 action.setShortcut(QKeySequence(_STUDY_KEYS.get(name, "")))
-                self.toolbar.insertAction(self._after_studies, action)
                 self._studies[name] = action
             self._studies[name].setText(asking.literal(title))
         for name, action in self._studies.items():
@@ -167,6 +195,8 @@ class Menus(QObject):
         self._add(examples, [_COPY_EXAMPLES])
         self._add(menu, *_WRITING)
         _add_choice(menu.addMenu("Paper"), "paper", ("A4", "Letter"), asking.paper(), str)
+        ink = str(asking.settings().value("ink", "Colour"))
+        _add_choice(menu.addMenu("Print in"), "ink", ("Colour", "Black and white"), ink, str)
         self._add(menu, [Command("quit", "&Quit", "", "Ctrl+Q")])
 
 

@@ -1,6 +1,7 @@
 """Print and export: a view, a plan, a model or the report."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.engine.job import Job
 from desktop_app.model.project import Project
 from desktop_app.publish import exporting, report
+from desktop_app.publish.drive_time_files import export_drive_times
 from desktop_app.ui.printing import output
 from desktop_app.ui.shell.commands import Commands
 from desktop_app.ui.widgets import asking
@@ -19,6 +21,7 @@ from desktop_app.ui.widgets import asking
 _PICTURES = {".pdf": "PDF", ".svg": "SVG drawing", ".png": "PNG picture"}
 _TABLES = {".xlsx": "Excel workbook", ".csv": "CSV table"}
 _PLANS = _TABLES | {".csv": "CSV tables", ".geojson": "GeoJSON", ".gpkg": "GeoPackage"}
+_DRIVE_LAYERS = {"areas": "areas", "timed-streets": "streets", "first-due": "first-due"}
 _MODELS = {".lp": "LP file", ".mps": "MPS file"}
 
 
@@ -49,16 +52,18 @@ class OutputCommands(Commands):
         if path is None:
             return
         table = sheet.table
+        look = asking.print_look()
+        layers = self.workspace.tabs.canvas.maps
         studied = self.workspace.presented.studied
         # A study that is still running has its findings in this process alone.
         is_local = studied and (self.jobs.busy or views_are_local(project, [part.name]))
         if table and path.suffix.lower() in _TABLES:
             self._write([path], lambda job: exporting.export_table(table(), sheet.title, path))
         elif is_local:
-            report.save_sheet(sheet, project.name, path, asking.paper())
+            report.save_sheet(sheet, project.name, path, asking.paper(), look)
             self.jobs.say(f"Wrote {path}")
         else:
-            write = partial(save_view, project, part, sheet.key, path, asking.paper())
+            write = partial(save_view, project, part, sheet.key, layers, path, asking.paper(), look)
             self._write([path], lambda job: job.call(write))
 
     def export_plan(self) -> None:
@@ -73,6 +78,35 @@ class OutputCommands(Commands):
         if asking.may_replace(self.workspace, [file for file in files if file != path]):
             write = partial(exporting.export_plan, scenario, shown, path)
             self._write(files, lambda job: job.call(write))
+
+    def export_drive_times(self) -> None:
+        """Write the drive-time layer that is on the map, or else its areas."""
+        area = self.session.area
+        canvas = self.workspace.tabs.canvas
+        facts = canvas.map_facts
+        if facts is None or "areas" not in facts.offer.layers:
+            raise InputError("Drive times need roads, and a map with stations. Show one first.")
+        on = [name for key, name in _DRIVE_LAYERS.items() if facts.offer.layers[key]]
+        layer = on[0] if on else "areas"
+        kinds = {".geojson": "GeoJSON", ".gpkg": "GeoPackage"}
+        path = asking.file_to_save(
+            self.workspace, f"Export the {layer} layer", f"Drive times, {layer}", kinds
+        )
+        if path is None:
+            return
+        stations = facts.stations
+        names = [mark.name for mark in stations.marks if mark.after]
+        write = partial(
+            export_drive_times,
+            replace(area, call_log=None),
+            names,
+            stations.xy[stations.is_open],
+            facts.closed,
+            layer=layer,
+            minutes=canvas.maps.minutes,
+            path=path,
+        )
+        self._write([path], lambda job: job.call(write))
 
     def export_model(self) -> None:
         scenario = self.chosen_scenario()

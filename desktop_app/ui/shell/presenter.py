@@ -49,7 +49,7 @@ class Presenter(QObject):
     def follow(self, part: Part) -> None:
         """Call it after every edit, and when another part is chosen."""
         self._part = part
-        self._part_is_shown = part.kind in ("area", "grid")
+        self._part_is_shown = part.kind not in ("scenario", "study")
         self._patience.start()
         if self._showing:
             self._showing.cancel()

@@ -3,8 +3,13 @@
 from collections.abc import Callable
 from functools import partial
 
+from desktop_app.app.presenting import Part
+from desktop_app.app.steps import STEPS, Step, parts_of
+from desktop_app.sdk.plugin_api import Need
+from desktop_app.sdk.registry import study_kind_named
 from desktop_app.ui.shell.map_commands import MapCommands
 from desktop_app.ui.shell.output_commands import OutputCommands
+from desktop_app.ui.shell.question_commands import QuestionCommands
 from desktop_app.ui.shell.scenario_commands import ScenarioCommands
 from desktop_app.ui.shell.study_commands import StudyCommands
 from desktop_app.ui.shell.workspace import Workspace
@@ -15,11 +20,14 @@ class ProjectCommands:
     def __init__(self, workspace: Workspace, jobs: Jobs) -> None:
         self._workspace = workspace
         self.scenarios = ScenarioCommands(workspace, jobs)
+        self.questions = QuestionCommands(workspace, jobs, self.scenarios.solve)
         self.studies = StudyCommands(workspace, jobs)
         self.map = MapCommands(workspace, jobs)
         self.output = OutputCommands(workspace, jobs)
-        workspace.panel.solve_wanted.connect(self.scenarios.solve)
-        workspace.area_panel.scenario_wanted.connect(self.scenarios.new)
+        canvas = workspace.tabs.canvas
+        workspace.steps.chosen.connect(self.go_to)
+        workspace.tree.chosen.connect(self.choose)
+        canvas.layer_list.export_wanted.connect(self.output.export_drive_times)
         self.by_key: dict[str, Callable[[], object]] = {
             "report": self.output.save_report,
             "report-all": partial(self.output.save_report, everything=True),
@@ -28,11 +36,18 @@ class ProjectCommands:
             "preview-view": partial(self.output.print_view, preview=True),
             "export-view": self.output.export_view,
             "export-plan": self.output.export_plan,
+            "export-drive-times": self.output.export_drive_times,
             "export-model": self.output.export_model,
             "copy-view": self.output.copy_view,
             "candidates": self.map.add_candidates,
-            "find-ring": self.map.find_ring,
-            "new-scenario": self.scenarios.new,
+            "find-ring": self.questions.find_ring,
+            "standard": self.questions.set_standard,
+            "mark-today": partial(self.questions.do_chore, "today"),
+            "take-fleet": partial(self.questions.do_chore, "fleet"),
+            "fit-model": self.questions.fit_model,
+            "finer-zones": self.questions.refine_zones,
+            "twins": self.questions.show_twins,
+            "new-scenario": self.questions.choose,
             "rename": self.scenarios.rename,
             "duplicate": self.scenarios.duplicate,
             "delete": self.scenarios.delete,
@@ -43,8 +58,42 @@ class ProjectCommands:
             "new-study": self.studies.new,
             "next-view": partial(workspace.tabs.turn_by, 1),
             "previous-view": partial(workspace.tabs.turn_by, -1),
-            "fit": workspace.tabs.canvas.fit,
-        }
+            "next-pane": workspace.focus_next_pane,
+            "fit": canvas.fit,
+            "layers": self.map.show_layers,
+            "add-site": partial(self.map.pick_up, self.map.add_site),
+            "close-road": partial(self.map.pick_up, self.map.close_road),
+        } | {f"step-{step}": partial(self.go_to, step) for step in STEPS}
+
+    def go_to(self, step: Step) -> None:
+        """Return to where the step was left, or else to its first part that shows something."""
+        workspace = self._workspace
+        parts = list(parts_of(workspace.session.project, step))
+        if step == "plan" and len(parts) > 1:
+            parts.append(parts.pop(0))
+        if step == "today":
+            parts.sort(key=lambda own: own.kind == "kind" and not study_kind_named(own.name).quick)
+        last = workspace.last_parts.get(step)
+        self.choose(last if last and last in parts else parts[0])
+        workspace.tree.setFocus()
+
+    def choose(self, part: Part) -> None:
+        if part.kind == "kind":
+            # Until the study is made, the window stays as it was.
+            self._workspace.refresh()
+            self.choose_study(part.name)
+        else:
+            self._workspace.choose(part)
+
+    def choose_study(self, name: str) -> None:
+        kind = self.studies.kinds()[name]
+        add = partial(self.studies.add, name)
+        is_new = all(own.kind != name for own in self._workspace.session.project.studies)
+        if is_new and kind.needs == "area" and kind.reads and "call_log" in kind.reads.parts:
+            needs: list[Need] = ["today", "fleet"] if "fleet" in kind.reads.parts else ["today"]
+            self.questions.prepare(kind.title, needs, add, fit=False)
+        else:
+            add()
 
     def _solve_or_run(self) -> None:
         if self._workspace.study:

@@ -5,45 +5,15 @@ from functools import partial
 
 from PySide6.QtWidgets import QInputDialog
 
-from desktop_app.app.new_scenarios import first_parameters, from_project
 from desktop_app.app.presenting import Part
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError
 from desktop_app.engine.scoring import today_scenario
 from desktop_app.model.scenario import Scenario, free_name
-from desktop_app.sdk.registry import blamed_on, plugin_named, working_plugins
-from desktop_app.ui.dialogs.questions import Questions
 from desktop_app.ui.shell.commands import Commands
-from desktop_app.ui.widgets import asking
-from desktop_app.ui.widgets.tasks import awaited
 
 
 class ScenarioCommands(Commands):
-    def new(self) -> None:
-        plugins, failures = working_plugins()
-        area = self.session.area
-
-        def order(name: str) -> tuple[bool, str]:
-            lacks_data = len(getattr(area, plugins[name].needs)) == 0
-            return lacks_data, plugins[name].title
-
-        offers = {name: plugins[name] for name in sorted(plugins, key=order)}
-        dialog = Questions(self.workspace, "New scenario", offers, failures)
-        dialog.chosen.connect(self.add)
-        asking.open_once(dialog)
-
-    def add(self, plugin_name: str) -> None:
-        plugin = plugin_named(plugin_name)
-        area = self.session.area
-        try:
-            with blamed_on(plugin_name):
-                parameters = awaited(lambda: first_parameters(area, plugin))
-        except InputError:
-            # The form will say what the study area still lacks.
-            parameters = from_project(area, plugin)
-        name = self.session.project.free_name(plugin.title)
-        self._add("Add", Scenario(name, plugin_name, parameters))
-
     def score_today(self) -> None:
         scenario = self.chosen_scenario()
         self._add("Score", today_scenario(self.session.project, scenario))

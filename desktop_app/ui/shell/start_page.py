@@ -8,7 +8,6 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
-    QCommandLinkButton,
     QGridLayout,
     QHBoxLayout,
     QLabel,
@@ -20,6 +19,14 @@ from desktop_app.base.words import short
 from desktop_app.store.examples import EXAMPLES, asset
 from desktop_app.ui.shell.files import Files
 from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets.cards import Card
+
+_ICONS = {
+    "Start from my data": "upload",
+    "Open a project": "folder-open",
+    "New empty project": "file-plus",
+    "Read the tutorial": "book-open",
+}
 
 
 class StartPage(QWidget):
@@ -47,7 +54,7 @@ class StartPage(QWidget):
             (Path(p).stem, short(str(Path(p).parent)), partial(files.open, Path(p)))
             for p in files.recent()[:4]
         ]
-        self.buttons: dict[str, QCommandLinkButton] = {}
+        self.buttons: dict[str, Card] = {}
         grid = QGridLayout()
         grid.setHorizontalSpacing(24)
         groups: dict[str, Any] = {"Begin": begin, "Examples": examples} | (
@@ -56,23 +63,21 @@ class StartPage(QWidget):
         for column, (heading, entries) in enumerate(groups.items()):
             grid.addWidget(asking.label(heading, bold=True, larger=2), 0, column)
             for row, (title, about, act) in enumerate(entries, 1):
-                made = self.buttons[title] = QCommandLinkButton(
-                    asking.literal(title), asking.literal(about)
-                )
-                made.setFixedSize(330, 76)
-                made.clicked.connect(lambda _=False, act=act: act())
+                icon = _ICONS.get(title, "building-2" if heading == "Examples" else "file-text")
+                made = self.buttons[title] = Card(title, about, icon, act)
+                made.setFixedWidth(330)
                 grid.addWidget(made, row, column)
-        icon = QLabel()
+        logo = QLabel()
         words = QVBoxLayout()
         head = QHBoxLayout()
-        icon.setPixmap(QIcon(str(asset("icon.svg"))).pixmap(72, 72))
+        logo.setPixmap(QIcon(str(asset("icon.svg"))).pixmap(72, 72))
         words.addWidget(asking.label("Stationplan", bold=True, larger=14))
         words.addWidget(
             asking.label(
-                "Where to put emergency stations and vehicles: proven, and printed.", larger=2
+                "How your service does today, and where to put its stations and vehicles.", larger=2
             )
         )
-        head.addWidget(icon)
+        head.addWidget(logo)
         head.addSpacing(12)
         head.addLayout(words, 1)
         middle = QWidget()

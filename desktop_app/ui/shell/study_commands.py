@@ -32,6 +32,7 @@ class StudyCommands(Commands):
         panel.preset_chosen.connect(self._take_preset)
         panel.run_wanted.connect(self.run)
         panel.keep_wanted.connect(self._keep)
+        workspace.panel.study_wanted.connect(self.add)
         workspace.tabs.canvas.picked.connect(self._preview)
 
     def kinds(self) -> dict[str, StudyKind]:
@@ -57,6 +58,7 @@ class StudyCommands(Commands):
                 return
         study = awaited(lambda: with_first_preset(project, new_study(project, kind_name, names)))
         self.workspace.part = Part("study", study.name)
+        self.workspace.tabs.start_afresh()
         self.session.change_study(f"Add {study.name}", study)
         if study.options:
             self.run()

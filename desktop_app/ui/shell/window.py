@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QEvent, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFileDialog, QLabel, QMainWindow
 
@@ -18,10 +18,10 @@ from desktop_app.ui.shell.document import Document
 from desktop_app.ui.shell.files import Files
 from desktop_app.ui.shell.menus import Menus
 from desktop_app.ui.shell.start_page import StartPage
-from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets import asking, icons
 from desktop_app.ui.widgets.form import Problem
 from desktop_app.ui.widgets.jobs import Jobs
-from desktop_app.ui.widgets.looks import apply_theme
+from desktop_app.ui.widgets.looks import apply_theme, style_sheet
 from desktop_app.ui.widgets.tasks import awaited
 
 if TYPE_CHECKING:
@@ -33,8 +33,9 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
-        if (theme := str(asking.settings().value("theme", "System"))) != "System":
-            apply_theme(theme)
+        apply_theme(str(asking.settings().value("theme", "System")))
+        self._rules = style_sheet()
+        self.setStyleSheet(self._rules)
         self.document = Document(self)
         self.session = self.document.session
         self.jobs = Jobs()
@@ -66,11 +67,11 @@ class MainWindow(QMainWindow):
         from desktop_app.ui.shell.workspace import Workspace
 
         workspace = Workspace(self.document)
-        workspace.restoreState(asking.stored_layout("columns"))
-        workspace.panel.restoreState(asking.stored_layout("panel"))
+        workspace.columns.restoreState(asking.stored_layout("step columns"))
+        workspace.tabs.canvas.drawn.connect(self.show_state)
         workspace.shown_changed.connect(self.show_state)
         workspace.presenter.busy_changed.connect(self._show_routing)
-        workspace.area_panel.import_wanted.connect(self.files.import_data)
+        workspace.command_wanted.connect(self._do)
         keys = ("new-scenario", "new-study", "rename", "duplicate", "delete")
         workspace.tree.addActions([self.menus.actions[key] for key in keys])
         return workspace
@@ -109,6 +110,8 @@ class MainWindow(QMainWindow):
                 "scenario": workspace.scenario,
                 "plan": workspace.shown,
                 "sheet": workspace.sheet,
+                "map": workspace.tabs.canvas.is_map,
+                "roads": session.area.by_road,
             }
             kinds = self.commands.studies.kinds()
             self.menus.offer_studies({key: kind.title for key, kind in kinds.items()})
@@ -128,9 +131,21 @@ class MainWindow(QMainWindow):
         stored = asking.settings()
         stored.setValue("geometry", self.saveGeometry())
         if self.has_project:
-            stored.setValue("columns", self.workspace.saveState())
-            stored.setValue("panel", self.workspace.panel.saveState())
+            stored.setValue("step columns", self.workspace.columns.saveState())
         self.shut_down()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ApplicationPaletteChange:
+            QTimer.singleShot(0, self, self._follow_theme)
+        return super().event(event)
+
+    def _follow_theme(self) -> None:
+        if style_sheet() != self._rules:
+            self._rules = style_sheet()
+            self.setStyleSheet(self._rules)
+            icons.recolour(self)
+            if self.has_project:
+                self.workspace.refresh()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(event.mimeData().hasUrls())
@@ -145,7 +160,7 @@ class MainWindow(QMainWindow):
         self.files.imported.connect(self._show_area)
         self.files.recovery.trouble.connect(self.warning.say)
         self.menus.wanted.connect(self._do)
-        self.menus.study_wanted.connect(lambda name: self.commands.studies.add(name))
+        self.menus.study_wanted.connect(lambda name: self.commands.choose_study(name))
         self.menus.example_wanted.connect(self.files.open_example)
         self.menus.file_wanted.connect(self.files.open)
 

@@ -1,15 +1,26 @@
-"""An open project: its tree, the part that is chosen, and that part's panel."""
+"""An open project: its steps, the part that is chosen, and that part's panel."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from desktop_app.app.grids.catalogue import GRIDS
 from desktop_app.app.grids.places import ZonesGrid
 from desktop_app.app.grids.printing import grid_sheet
 from desktop_app.app.grids.settings import with_setting
-from desktop_app.app.presenting import AREA, Part, Presented, area_sheets
+from desktop_app.app.presenting import (
+    AREA,
+    QUESTIONS,
+    REPORT,
+    TODAY,
+    Part,
+    Presented,
+    State,
+    area_sheets,
+)
+from desktop_app.app.steps import Step, checklists, step_of
 from desktop_app.base.errors import InputError
 from desktop_app.model.scenario import Scenario
 from desktop_app.model.study import Study
@@ -17,8 +28,11 @@ from desktop_app.publish.sheets import Sheet, area_sheet
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.ui.panels.area_panel import AreaPanel
 from desktop_app.ui.panels.grid_page import GridPage
+from desktop_app.ui.panels.question_page import QuestionPage
+from desktop_app.ui.panels.report_page import ReportPage
 from desktop_app.ui.panels.scenario_panel import ScenarioPanel
 from desktop_app.ui.panels.sheet_tabs import SheetTabs
+from desktop_app.ui.panels.step_bar import Checklist, StepBar
 from desktop_app.ui.panels.study_panel import StudyPanel
 from desktop_app.ui.panels.tree import Tree
 from desktop_app.ui.shell.document import Document
@@ -26,38 +40,47 @@ from desktop_app.ui.shell.presenter import Presenter
 from desktop_app.ui.widgets.form import Form
 
 
-class Workspace(QSplitter):
-    """`presented` is empty from an edit until what follows from it has been worked out."""
+class Workspace(QWidget):
+    """`presented` is empty from an edit until what follows from it has been worked out.
+
+    `command_wanted` gives a key of the menus.
+    """
 
     shown_changed = Signal()
+    part_chosen = Signal()
+    command_wanted = Signal(str)
 
     def __init__(self, document: Document) -> None:
-        super().__init__(childrenCollapsible=False)
+        super().__init__()
         self.session = document.session
         self.part = AREA
+        self.last_parts: dict[Step, Part] = {}
         self.presented = Presented()
+        self._states: Mapping[Part, State] = {}
         self.presenter = Presenter(self, self.session)
+        self.steps = StepBar()
         self.tree = Tree()
+        self.checklist = Checklist()
         self.tabs = SheetTabs()
         self.grid_page = GridPage()
+        self.question_page = QuestionPage()
+        self.report_page = ReportPage()
         self.panel = ScenarioPanel()
         self.study_panel = StudyPanel()
         self.area_panel = AreaPanel()
-        self._pages = _stack(self.tabs, self.grid_page)
+        self._pages = _stack(self.tabs, self.grid_page, self.question_page, self.report_page)
         self._panels = _stack(self.panel, self.study_panel, self.area_panel)
-        for widget in (self.tree, self._pages, self._panels):
-            self.addWidget(widget)
-        self.setStretchFactor(1, 1)
-        self.setSizes([215, 815, 336])
+        self._lay_out()
         document.changed.connect(self.refresh)
         self.presenter.routed.connect(self.refresh)
         self.presenter.presented.connect(self._take)
         self.presenter.waiting.connect(self._wait)
-        self.presenter.states_known.connect(self.tree.show_states)
-        self.tree.chosen.connect(self.choose)
+        self.presenter.states_known.connect(self._show_states)
         self.panel.edited.connect(self._set_parameter)
-        self.area_panel.form.edited.connect(self._set_setting)
+        self.area_panel.settings.edited.connect(self._set_setting)
         self.grid_page.edited.connect(self.session.change_area)
+        for source in (self.checklist, self.panel, self.area_panel, self.report_page):
+            source.command_wanted.connect(self.command_wanted)
 
     @property
     def busy(self) -> bool:
@@ -80,7 +103,7 @@ class Workspace(QSplitter):
         """What is on screen, for printing."""
         if self.part.kind == "grid":
             return grid_sheet(self.grid_page.model.grid)
-        return self.tabs.sheet
+        return self.tabs.sheet if self._pages.currentWidget() is self.tabs else None
 
     def start(self) -> None:
         project = self.session.project
@@ -88,12 +111,15 @@ class Workspace(QSplitter):
             self.part = Part("scenario", project.scenarios[0].name)
         else:
             self.part = AREA if len(project.area.zones) else Part("grid", ZonesGrid.key)
-        for form in (self.panel.form, self.study_panel.form, self.area_panel.form):
+        for form in (self.panel.form, self.study_panel.form, self.area_panel.settings):
             if form:
                 form.drop_typing()
         self.tabs.show_sheets([])
-        self.tabs.canvas.fit()
-        self.panel.summary.clear()
+        self.tabs.start_afresh()
+        self.tabs.canvas.forget_zooms()
+        self.panel.show_presented(Presented())
+        self.last_parts = {}
+        self._states = {}
         self.refresh()
         self.tree.show_states({})
         self.tree.setFocus()
@@ -109,6 +135,7 @@ class Workspace(QSplitter):
         if form := self._form():
             form.drop_typing()
         self.part = part
+        self.part_chosen.emit()
         self.refresh()
 
     def show_area(self) -> None:
@@ -118,10 +145,23 @@ class Workspace(QSplitter):
         project = self.session.project
         if not self._is(self.part.kind):
             last = project.scenario_names[-1:]
-            self.part = Part("scenario", last[0]) if last else AREA
+            instead = Part("scenario", last[0]) if last else QUESTIONS
+            self.part = {"scenario": instead, "study": instead if last else AREA}.get(
+                self.part.kind, AREA
+            )
         self.presented = Presented()
+        step = step_of(project, self.part)
+        self.last_parts[step] = self.part
+        self.steps.show_step(step)
         self.tree.show_project(project, self.part)
-        self._pages.setCurrentWidget(self.grid_page if self.part.kind == "grid" else self.tabs)
+        self._show_checklists()
+        pages = {
+            "grid": self.grid_page,
+            "questions": self.question_page,
+            "report": self.report_page,
+        }
+        self._pages.setCurrentWidget(pages.get(self.part.kind, self.tabs))
+        self._panels.setVisible(self.part.kind not in ("questions", "report"))
         # What is wrong with a scenario or a study is told when it is presented.
         with suppress(InputError):
             self._show_panel()
@@ -140,6 +180,52 @@ class Workspace(QSplitter):
             self.study_panel.show_presented(presented)
         self.tabs.show_sheets(sheets, self._zoom_key(), f"{presented.heading} {presented.text}")
         self.shown_changed.emit()
+
+    def focus_next_pane(self) -> None:
+        panes = [
+            self.tree,
+            self.checklist,
+            self._pages.currentWidget(),
+            self._panels.currentWidget(),
+        ]
+        panes = [own for own in panes if own.isVisible()]
+        focused = self.focusWidget()
+        now = [at for at, own in enumerate(panes) if own is focused or own.isAncestorOf(focused)]
+        pane = panes[(now[0] + 1) % len(panes) if now else 0]
+        inside = [self.tabs.canvas] if pane is self.tabs else []
+        for widget in (*inside, pane, *pane.findChildren(QWidget)):
+            if widget.isVisible() and widget.focusPolicy() & Qt.FocusPolicy.TabFocus:
+                widget.setFocus(Qt.FocusReason.TabFocusReason)
+                return
+
+    def _lay_out(self) -> None:
+        side = QWidget()
+        column = QVBoxLayout(side)
+        column.setContentsMargins(4, 6, 4, 4)
+        column.addWidget(self.tree, 1)
+        column.addWidget(self.checklist)
+        self.columns = QSplitter(childrenCollapsible=False, handleWidth=1)
+        for widget in (side, self._pages, self._panels):
+            self.columns.addWidget(widget)
+        self.columns.setStretchFactor(1, 1)
+        self.columns.setSizes([216, 800, 350])
+        whole = QVBoxLayout(self)
+        whole.setContentsMargins(0, 0, 0, 0)
+        whole.setSpacing(0)
+        whole.addWidget(self.steps)
+        whole.addWidget(self.columns, 1)
+
+    def _show_states(self, states: Mapping[Part, State]) -> None:
+        self.tree.show_states(states)
+        if states:
+            self._states = states
+        self._show_checklists()
+
+    def _show_checklists(self) -> None:
+        project = self.session.project
+        lists = checklists(project, self._states)
+        self.steps.show_checklists(lists)
+        self.checklist.show_items(lists[step_of(project, self.part)])
 
     def _take(self, presented: Presented) -> None:
         if self.part.kind == "study":
@@ -160,7 +246,9 @@ class Workspace(QSplitter):
         """Return whether the chosen part is of this kind, and still in the project."""
         project = self.session.project
         names = {
-            "area": [""],
+            "area": [AREA.name, TODAY.name],
+            "questions": [""],
+            "report": [""],
             "grid": [key for key, grid in GRIDS.items() if grid.applies(project.area)],
             "scenario": project.scenario_names,
             "study": project.study_names,
@@ -170,7 +258,7 @@ class Workspace(QSplitter):
     def _form(self) -> Form | None:
         if self.part.kind == "scenario":
             return self.panel.form
-        return self.study_panel.form if self.part.kind == "study" else self.area_panel.form
+        return self.study_panel.form if self.part.kind == "study" else self.area_panel.settings
 
     def _show_panel(self) -> None:
         project = self.session.project
@@ -180,13 +268,16 @@ class Workspace(QSplitter):
         elif study := self.study:
             self._panels.setCurrentWidget(self.study_panel)
             self.study_panel.show_form(project, study)
-        else:
+        elif self.part == QUESTIONS:
+            self.question_page.show_area(project.area)
+        elif self.part != REPORT:
             self._panels.setCurrentWidget(self.area_panel)
-            self.area_panel.show_project(project)
+            self.area_panel.show_project(project, self.part == TODAY)
             if self.part.kind == "grid":
                 self.grid_page.show_grid(GRIDS[self.part.name](project.area))
             else:
-                self.tabs.show_sheets(area_sheets(project.area), AREA)
+                sheets = area_sheets(project.area)
+                self.tabs.show_sheets(sheets[:1] if self.part == TODAY else sheets, AREA)
 
     def _set_parameter(self, name: str, value: object) -> None:
         if (scenario := self.scenario) and self.panel.form:
@@ -195,7 +286,7 @@ class Workspace(QSplitter):
             self.session.change_scenario(label, scenario.with_parameters({name: value}))
 
     def _set_setting(self, name: str, value: object) -> None:
-        form = self.area_panel.form
+        form = self.area_panel.settings
         try:
             changed = with_setting(self.session.project, name, value)
         except InputError as error:

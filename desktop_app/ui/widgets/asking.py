@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QDialog, QFileDialog, QLabel, QMessageBox, QPushBu
 
 from desktop_app.base.log import home
 from desktop_app.base.words import listing, verb
+from desktop_app.drawing.theme import BLACK_AND_WHITE, LIGHT, Theme
 
 Answer = TypeVar("Answer")
 
@@ -29,9 +30,15 @@ def paper() -> str:
     return str(settings().value("paper", "Letter" if american else "A4"))
 
 
+def print_look() -> Theme:
+    return BLACK_AND_WHITE if settings().value("ink") == "Black and white" else LIGHT
+
+
 def label(text: str = "", bold: bool = False, muted: bool = False, larger: float = 0) -> QLabel:
     made = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
     made.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    if muted:
+        made.setProperty("role", "muted")
     font = made.font()
     font.setBold(bold)
     font.setPointSizeF(max(1.0, font.pointSizeF() + larger - muted))
@@ -39,8 +46,10 @@ def label(text: str = "", bold: bool = False, muted: bool = False, larger: float
     return made
 
 
-def button(text: str, act: Callable[[], object], tip: str = "") -> QPushButton:
+def button(text: str, act: Callable[[], object], tip: str = "", role: str = "") -> QPushButton:
+    """`role` is one of those that `looks` has a rule for."""
     made = QPushButton(text, autoDefault=False)
+    made.setProperty("role", role)
     made.setToolTip(tip)
     made.clicked.connect(lambda: act())
     return made

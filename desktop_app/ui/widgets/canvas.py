@@ -1,18 +1,29 @@
 """A view on screen, with hover, selection and dragging, by mouse or keyboard."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from PySide6.QtCore import QPoint, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
-from PySide6.QtWidgets import QToolTip
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtGui import (
+    QAccessible,
+    QAccessibleAnnouncementEvent,
+    QColor,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QResizeEvent,
+    QWheelEvent,
+)
 
-from desktop_app.drawing.basemap import ScaleBar
+from desktop_app.drawing.basemap import MapFacts
 from desktop_app.drawing.frame import Targets
 from desktop_app.sdk.plugin_api import Target
-from desktop_app.ui.widgets.asking import tooltip
+from desktop_app.ui.widgets.map_controls import Floating, HoverCard, LayerList
 from desktop_app.ui.widgets.picture_view import PictureView
 from solvers.arrays import Floats
 
@@ -67,10 +78,13 @@ class Canvas(PictureView):
     picked = Signal(object)
     acted = Signal(object, object)
     placed = Signal(float, float)
+    cancelled = Signal()
 
     def __init__(self) -> None:
         super().__init__()
         self.placing = False
+        # While placing: what to say of the spot under the pointer.
+        self.describe_spot: Callable[[float, float], str] = lambda x, y: ""
         self.selection: tuple[str, set[str]] = ("", set())
         self._press: _Press | None = None
         self._dragged: Hit | None = None
@@ -83,10 +97,24 @@ class Canvas(PictureView):
             "Arrows pan. Plus and minus zoom, and 0 fits. Page Down steps through the sites, and "
             "Enter acts on one."
         )
+        self._add_controls()
+
+    @property
+    def map_facts(self) -> MapFacts | None:
+        return next(filter(None, map(_facts, self.figure.axes)), None)
 
     @property
     def is_map(self) -> bool:
-        return any(map(_scale_bar, self.figure.axes))
+        return self.map_facts is not None
+
+    @property
+    def reach_km(self) -> float:
+        """How far on the ground a click on this map may be from what it means."""
+        axes = self.figure.axes[0]
+        return float(_REACH * self.devicePixelRatioF() * np.ptp(axes.get_xlim()) / axes.bbox.width)
+
+    def switch_on(self, layer: str) -> None:
+        self.show_layers(replace(self.maps, switched={**self.maps.switched, layer: True}))
 
     def select(self, kind: str, ids: set[str]) -> None:
         self.selection = kind, ids
@@ -115,12 +143,29 @@ class Canvas(PictureView):
                 if (inside := own.holding(pixel)) is not None:
                     return Hit(own, inside)
                 apart = np.nan_to_num(np.hypot(*(_pixels(own, own.xy) - pixel).T), nan=np.inf)
+                if self._dragged_from is None:
+                    apart[list(own.unseen)] = np.inf
                 if apart.min() <= least:
                     best = Hit(own, int(apart.argmin()))
                     least = apart.min()
             if best:
                 return best
         return None
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.place_controls()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.card.hide()
+
+    def place_controls(self) -> None:
+        for own in (self.tools, self._zooms, self.layer_list):
+            own.adjustSize()
+        right = self.width() - 10
+        self.tools.move(right - self.tools.width(), 10)
+        self.layer_list.move(right - self.layer_list.width(), self.tools.geometry().bottom() + 6)
+        self._zooms.move(right - self._zooms.width(), self.height() - self._zooms.height() - 10)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
@@ -129,6 +174,15 @@ class Canvas(PictureView):
             marks.append(self._dragged)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(QColor(self.theme.ink), 1.2))
+            if source := self._dragged_from:
+                for at in source.targets.unseen:
+                    painter.drawEllipse(QPointF(self.spot_of(Hit(source.targets, at))), 3, 3)
+            if self.placing and self.hasFocus() and not self.underMouse():
+                # Enter acts here.
+                x, y = self.width() // 2, self.height() // 2
+                painter.drawLine(x - 12, y, x + 12, y)
+                painter.drawLine(x, y - 12, x, y + 12)
             for spot in (self.spot_of(hit) for hit in marks if hit.is_placed):
                 for color, wide in ((self.theme.paper, 5), (self.theme.ink, 2)):
                     painter.setPen(QPen(QColor(color), wide))
@@ -140,6 +194,7 @@ class Canvas(PictureView):
         frame = None if axes is None else self.figure.axes.index(axes)
         self._press = _Press(pixel, self.hit_at(pixel), frame)
         self._moved = False
+        self.card.hide()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
@@ -148,7 +203,7 @@ class Canvas(PictureView):
         pixel = self.pixel_at(event.position())
         press = self._press
         if press is None:
-            self._hover(self.hit_at(pixel), event.globalPosition().toPoint())
+            self._hover(pixel, event.position().toPoint())
             return
         self._moved |= bool(np.hypot(*(pixel - press.pixel)) > 4)
         if self._moved and press.hit and press.hit.targets.kind == "center":
@@ -177,6 +232,7 @@ class Canvas(PictureView):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         pixel = self.pixel_at(event.position())
+        self.card.hide()
         if axes := self._axes_at(pixel):
             self.move_axes(axes, np.zeros(2), 0.998 ** event.angleDelta().y(), pixel)
 
@@ -187,7 +243,9 @@ class Canvas(PictureView):
             for kind in _STATIONS
             for own in self.targets(kind)
             for at in range(len(own.xy))
+            if at not in own.unseen
         ]
+        self.card.hide()
         if key in _ARROWS:
             self.zoom(1, _ARROWS[key])
         elif event.text() in _ZOOMS:
@@ -196,7 +254,14 @@ class Canvas(PictureView):
             self.fit()
         elif key in _PAGES and stations:
             self._step = (self._step + _PAGES[key]) % len(stations)
-            self._choose(stations[self._step], act=False)
+            hit = stations[self._step]
+            self._choose(hit, act=False)
+            if hit.is_placed:
+                self.card.show_at(hit.text, self.spot_of(hit))
+            QAccessible.updateAccessibility(QAccessibleAnnouncementEvent(self, hit.text))
+        elif key == Qt.Key.Key_Escape and self.placing:
+            self.cancelled.emit()
+            event.ignore()
         elif key in _ENTER and self.placing and self.is_map:
             self._place(self.figure.axes[0].bbox.get_points().mean(axis=0))
         elif key in (*_ENTER, Qt.Key.Key_Menu) and stations:
@@ -210,8 +275,44 @@ class Canvas(PictureView):
         targets = self.targets(kind) if ids else []
         return [Hit(own, at) for own in targets for at, name in enumerate(own.ids) if name in ids]
 
-    def _hover(self, hit: Hit | None, spot: QPoint) -> None:
-        QToolTip.showText(spot, tooltip(hit.text) if hit else "", self)
+    @property
+    def _dragged_from(self) -> Hit | None:
+        hit = self._press.hit if self._press and self._moved else None
+        return hit if hit and hit.index in hit.targets.movable else None
+
+    def _add_controls(self) -> None:
+        self.card = HoverCard(self)
+        self.tools = Floating(self, across=True)
+        self.layers_button = self.tools.add_button("layers", "Layers", worded=True)
+        self.layers_button.setCheckable(True)
+        self.layer_list = LayerList(self)
+        self._zooms = Floating(self)
+        self._zooms.add_button("plus", "Zoom in").clicked.connect(lambda: self.zoom(0.6))
+        self._zooms.add_button("minus", "Zoom out").clicked.connect(lambda: self.zoom(1 / 0.6))
+        self._zooms.add_button("maximize", "See everything").clicked.connect(self.fit)
+        self.layers_button.toggled.connect(self._show_controls)
+        self.layer_list.changed.connect(self.show_layers)
+        self.layer_list.dismissed.connect(self.layers_button.click)
+        self.layer_list.dismissed.connect(self.setFocus)
+        self.drawn.connect(self._show_controls)
+        self._show_controls()
+
+    def _show_controls(self) -> None:
+        facts = self.map_facts if self.maps.fills else None
+        self.tools.setVisible(facts is not None)
+        self._zooms.setVisible(facts is not None)
+        self.layer_list.setVisible(facts is not None and self.layers_button.isChecked())
+        self.setAccessibleName("Map" if facts else "Picture")
+        if facts and facts.offer.options is self.maps:
+            self.layer_list.show_layers(facts.offer.layers, self.maps)
+        self.place_controls()
+
+    def _hover(self, pixel: Floats, spot: QPoint) -> None:
+        hit = None if self.placing else self.hit_at(pixel)
+        text = hit.text if hit else ""
+        if self.placing and (point := self._point_at(pixel)) is not None:
+            text = self.describe_spot(*point.tolist())
+        self.card.show_at(text, spot)
         if self.placing:
             self.setCursor(Qt.CursorShape.CrossCursor)
         elif hit and hit.targets.kind in _CLICKABLE:
@@ -225,17 +326,22 @@ class Canvas(PictureView):
             self.acted.emit(hit.target, self.mapToGlobal(self.spot_of(hit)))
 
     def _place(self, pixel: Floats) -> None:
-        axes = self._axes_at(pixel)
-        if axes and (bar := _scale_bar(axes)):
-            (point,) = bar.projection.restore(axes.transData.inverted().transform([pixel]))
+        if (point := self._point_at(pixel)) is not None:
             self.placed.emit(*point.tolist())
+
+    def _point_at(self, pixel: Floats) -> Floats | None:
+        """Return a pixel of a map in the area's coordinates."""
+        axes = self._axes_at(pixel)
+        if axes is None or (facts := _facts(axes)) is None:
+            return None
+        return facts.projection.restore(axes.transData.inverted().transform([pixel]))[0]
 
     def _axes_at(self, pixel: Floats) -> Axes | None:
         return next((axes for axes in self.figure.axes if axes.bbox.contains(*pixel)), None)
 
 
-def _scale_bar(axes: Axes) -> ScaleBar | None:
-    return next((artist for artist in axes.artists if isinstance(artist, ScaleBar)), None)
+def _facts(axes: Axes) -> MapFacts | None:
+    return next((artist for artist in axes.artists if isinstance(artist, MapFacts)), None)
 
 
 def _pixels(targets: Targets, points: Floats) -> Floats:

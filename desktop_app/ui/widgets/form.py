@@ -1,6 +1,7 @@
 """A form made from the description of its parameters."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import compress
 
@@ -52,12 +53,13 @@ class Problem(QLabel):
 class _Fold(QToolButton):
     """A section's heading, which hides and shows its fields."""
 
-    def __init__(self, section: Section, body: QWidget) -> None:
+    def __init__(self, section: Section, body: QWidget, bold: bool = True) -> None:
         super().__init__(autoRaise=True)
         self._body = body
-        bold = self.font()
-        bold.setBold(True)
-        self.setFont(bold)
+        font = self.font()
+        font.setBold(bold)
+        self.setFont(font)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setText(asking.literal(section.title))
         self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.clicked.connect(lambda: self.show_body(body.isHidden()))
@@ -65,15 +67,24 @@ class _Fold(QToolButton):
 
     def show_body(self, shown: bool) -> None:
         self._body.setVisible(shown)
+        self.setAccessibleDescription("Open" if shown else "Folded")
         self.setArrowType(Qt.ArrowType.DownArrow if shown else Qt.ArrowType.RightArrow)
 
 
 class Form(QWidget):
-    """`edited` gives a parameter's name and its new value, None meaning its default."""
+    """`edited` gives a parameter's name and its new value, None meaning its default.
+
+    If some fields `lead`, all the others are folded away under More options.
+    """
 
     edited = Signal(str, object)
 
-    def __init__(self, fields: Mapping[str, FormField], sections: Sequence[Section] = ()) -> None:
+    def __init__(
+        self,
+        fields: Mapping[str, FormField],
+        sections: Sequence[Section] = (),
+        lead: Sequence[str] = (),
+    ) -> None:
         super().__init__()
         self.fields = fields
         self._offered: Choices = {}
@@ -83,17 +94,32 @@ class Form(QWidget):
         self._sources: dict[str, QLabel] = {}
         self._folds: list[tuple[_Fold, Section]] = []
         self._faults: dict[str, str] = {}
+        self._focusable: list[QWidget] = []
         self._area = Area()
         self._values: Json = {}
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(6, 2, 6, 2)
         self._column.setSpacing(2)
         self._column.addWidget(self.problem)
+        self._lead = [name for name in lead if name in fields]
+        self.more: _Fold | None = None
+        column = self._column
+        if self._lead:
+            self._add_section(Section("", self._lead), column)
+        if self._lead and len(self._lead) < len(fields):
+            folded = QWidget(self)
+            self.more = _Fold(Section("More options", (), folded=True), folded, bold=False)
+            self._focusable.append(self.more)
+            column.addWidget(self.more)
+            column.addWidget(folded)
+            column = QVBoxLayout(folded)
+            column.setContentsMargins(6, 0, 0, 0)
+            column.setSpacing(2)
         placed = {name for section in sections for name in section.fields}
         rest = Section("More" if sections else "", [name for name in fields if name not in placed])
         for section in (*sections, rest):
-            if section.fields:
-                self._add_section(section)
+            if names := [name for name in section.fields if name not in self._lead]:
+                self._add_section(replace(section, fields=names), column)
         self._column.addStretch()
 
     def show_values(
@@ -134,6 +160,9 @@ class Form(QWidget):
         for fold, section in self._folds:
             if any(values.get(name) is not None and name not in before for name in section.fields):
                 fold.show_body(True)
+        if self.more:
+            others = [name for name in self.fields if name in values and name not in self._lead]
+            self.more.setText(f"More options ({len(others)} set)" if others else "More options")
         self.problem.say(" ".join(self._faults.values()))
 
     def drop_typing(self) -> None:
@@ -143,8 +172,11 @@ class Form(QWidget):
             if isinstance(widget, QLineEdit):
                 widget.setModified(False)
 
+    def in_tab_order(self) -> list[QWidget]:
+        return list(self._focusable)
+
     def unfold(self) -> None:
-        for fold, _ in self._folds:
+        for fold in filter(None, [self.more, *(own for own, _ in self._folds)]):
             fold.show_body(True)
 
     def commit(self) -> bool:
@@ -160,7 +192,7 @@ class Form(QWidget):
             return True
         return False
 
-    def _add_section(self, section: Section) -> None:
+    def _add_section(self, section: Section, column: QVBoxLayout) -> None:
         body = QWidget(self)
         rows = QFormLayout(body)
         rows.setContentsMargins(4, 0, 0, 6)
@@ -168,8 +200,9 @@ class Form(QWidget):
         rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         if section.title:
             self._folds.append((fold := _Fold(section, body), section))
-            self._column.addWidget(fold)
-        self._column.addWidget(body)
+            self._focusable.append(fold)
+            column.addWidget(fold)
+        column.addWidget(body)
         for name in section.fields:
             self._add_field(rows, self.fields[name])
 
@@ -179,20 +212,22 @@ class Form(QWidget):
         widget.setAccessibleName(field.title)
         widget.setAccessibleDescription(field.help)
         self.inputs[name] = widget
+        self._focusable.append(widget)
         self._units[name] = QLabel()
         self._sources[name] = asking.label(muted=True)
         line = QHBoxLayout()
         line.setSpacing(5)
         line.addWidget(widget, 1)
         line.addWidget(self._units[name])
-        if field.picks in ("sites", "roads"):
+        if field.picks in ("sites", "roads", "types"):
             pick = QToolButton()
             pick.setText("…")
             pick.setAccessibleName(f"Pick {field.picks} for {field.title}")
             pick.clicked.connect(lambda: self._pick(field))
             line.addWidget(pick)
+            self._focusable.append(pick)
         title = QLabel(asking.literal(field.title))
-        title.setMinimumWidth(self.fontMetrics().horizontalAdvance("Ordinary standard "))
+        title.setMinimumWidth(self.fontMetrics().horizontalAdvance("Move at most   "))
         title.setBuddy(widget)
         for part in (title, widget):
             part.setToolTip(asking.tooltip(field.help))
@@ -264,6 +299,8 @@ class Form(QWidget):
                 for name, label in zip(sites.ids, sites.labels)
             }
             groups["Today's stations"] = list(compress(sites.ids, sites.existing))
+        elif field.picks == "types":
+            labels = {crew.type: crew.type for crew in self._area.fleet if crew.type}
         else:
             labels = {name: name for name in awaited(lambda: roads.labels if roads else [])}
         picker = Picker(self, field.title, labels, self._values.get(field.name) or (), groups)
@@ -272,11 +309,21 @@ class Form(QWidget):
         picker.deleteLater()
 
 
-def scrolling(widget: QWidget | None = None) -> QScrollArea:
-    area = QScrollArea(widgetResizable=True)
+def leading(fields: Mapping[str, FormField], sections: Sequence[Section]) -> list[str]:
+    """Return the fields that a form starts with: its first section, and all that are required."""
+    first = sections[0].fields if sections else list(fields)
+    return list(dict.fromkeys([*first, *(name for name, own in fields.items() if own.required)]))
+
+
+def scrolling(widget: QWidget) -> QScrollArea:
+    area = QScrollArea()
+    make_scrolling(area)
+    area.setWidget(widget)
+    return area
+
+
+def make_scrolling(area: QScrollArea) -> None:
+    area.setWidgetResizable(True)
     area.setFrameShape(QScrollArea.Shape.NoFrame)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-    if widget:
-        area.setWidget(widget)
-    return area

@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from shiboken6 import isValid
 
 from desktop_app.drawing.frame import notice
-from desktop_app.drawing.theme import DARK, LIGHT, Theme
-from desktop_app.ui.widgets.looks import is_dark
+from desktop_app.drawing.map_options import MapOptions
+from desktop_app.drawing.theme import Theme
+from desktop_app.ui.widgets.looks import look
 from desktop_app.ui.widgets.pictures import Limits, Order, Paint, Picture, draw_later, set_limits
 from solvers.arrays import Floats
 
@@ -30,8 +31,9 @@ class PictureView(QWidget):
         self.figure = Figure()
         self._picture: Picture | None = None
         self._paint: Paint = lambda figure: None
-        self._key: object = None
         self._limits: dict[int, Limits] = {}
+        self._limits_by_key: dict[object, dict[int, Limits]] = {}
+        self.maps = MapOptions(fills=True)
         self._stale = False
         self._drawing = False
         self._timer = QTimer(self, singleShot=True)
@@ -41,18 +43,16 @@ class PictureView(QWidget):
 
     @property
     def theme(self) -> Theme:
-        return DARK if is_dark() else LIGHT
+        return look()
 
     @property
     def busy(self) -> bool:
         return self._drawing or (self._stale and self.isVisible())
 
     def show_picture(self, paint: Paint, key: object = None) -> None:
-        """The zoom is kept for as long as `key` stays the same."""
-        if key is None or key != self._key:
-            self._limits = {}
+        """Pictures with the same `key` share their zoom."""
+        self._limits = {} if key is None else self._limits_by_key.setdefault(key, {})
         self._paint = paint
-        self._key = key
         self._redraw()
 
     def show_notice(self, text: str) -> None:
@@ -60,9 +60,17 @@ class PictureView(QWidget):
         self._paint = partial(notice, text=text)
         self._redraw()
 
-    def fit(self) -> None:
-        self._limits = {}
+    def show_layers(self, options: MapOptions) -> None:
+        self.maps = options
         self._redraw()
+
+    def fit(self) -> None:
+        self._limits.clear()
+        self._redraw()
+
+    def forget_zooms(self) -> None:
+        self._limits_by_key.clear()
+        self.fit()
 
     def zoom(self, factor: float, shift: tuple[float, float] = (0, 0)) -> None:
         """Show `factor` times as much, moved by so many pixels."""
@@ -95,6 +103,8 @@ class PictureView(QWidget):
                 for axes, limits in zip(self.figure.axes, picture.limits):
                     if (axes.get_xlim(), axes.get_ylim()) != limits:
                         self._paint_moved(painter, picture, axes, limits)
+                if picture.cards:
+                    painter.drawImage(self._box(self.figure.bbox.get_points()), picture.cards)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._redraw()
@@ -119,7 +129,7 @@ class PictureView(QWidget):
         target = self._box(axes.transData.transform(np.transpose(was)))
         painter.save()
         painter.setClipRect(frame)
-        painter.fillRect(frame, QColor(self.theme.paper))
+        painter.fillRect(frame, QColor(self.theme.land if picture.cards else self.theme.paper))
         painter.drawImage(target, picture.image, source)
         painter.restore()
 
@@ -135,7 +145,7 @@ class PictureView(QWidget):
             return
         ratio = self.devicePixelRatioF()
         pixels = round(self.width() * ratio), round(self.height() * ratio)
-        order = Order(self._paint, self.theme, pixels, _DPI * ratio, dict(self._limits))
+        order = Order(self._paint, self.theme, pixels, _DPI * ratio, dict(self._limits), self.maps)
         self._stale = False
         self._drawing = True
         draw_later(order, partial(self._take, order))

@@ -12,6 +12,7 @@ from PySide6.QtGui import QImage
 
 from desktop_app.base.log import for_user
 from desktop_app.drawing.frame import notice
+from desktop_app.drawing.map_options import MapOptions, maps_with
 from desktop_app.drawing.theme import Theme, themed
 from desktop_app.ui.widgets.tasks import courier
 
@@ -35,14 +36,19 @@ class Order:
     pixels: tuple[int, int]
     dpi: float
     limits: Mapping[int, Limits]
+    maps: MapOptions
 
 
 @dataclass(frozen=True)
 class Picture:
-    """Once it is handed over, its figure belongs to the window's thread."""
+    """Once it is handed over, its figure belongs to the window's thread.
+
+    `cards` is what stays in place over a map that is being moved.
+    """
 
     figure: Figure
     image: QImage
+    cards: QImage | None
     limits: list[Limits]
 
 
@@ -78,14 +84,25 @@ def set_limits(figure: Figure, limits: Mapping[int, Limits]) -> None:
 
 def _drawn(order: Order, paint: Paint) -> Picture:
     wide, high = order.pixels
-    with themed(order.theme):
+    cards = None
+    with themed(order.theme), maps_with(order.maps):
         figure = Figure((wide / order.dpi, high / order.dpi), dpi=order.dpi)
         canvas = FigureCanvasAgg(figure)
         paint(figure)
         set_limits(figure, order.limits)
         canvas.draw()
+        image = _image(canvas, QImage.Format.Format_RGB32)
+        artists = [*figure.artists, *(own for axes in figure.axes for own in axes.artists)]
+        if floating := [artist for artist in artists if artist.get_animated()]:
+            canvas.get_renderer().clear()
+            for artist in floating:
+                artist.draw(canvas.get_renderer())
+            cards = _image(canvas, QImage.Format.Format_ARGB32_Premultiplied)
+    limits = [Limits(axes.get_xlim(), axes.get_ylim()) for axes in figure.axes]
+    return Picture(figure, image, cards, limits)
+
+
+def _image(canvas: FigureCanvasAgg, kind: QImage.Format) -> QImage:
     pixels = np.asarray(canvas.buffer_rgba())
     high, wide, _ = pixels.shape
-    image = QImage(pixels.data, wide, high, QImage.Format.Format_RGBA8888)
-    limits = [Limits(axes.get_xlim(), axes.get_ylim()) for axes in figure.axes]
-    return Picture(figure, image.convertToFormat(QImage.Format.Format_RGB32), limits)
+    return QImage(pixels.data, wide, high, QImage.Format.Format_RGBA8888).convertToFormat(kind)

@@ -15,7 +15,7 @@ from PySide6.QtCore import (
     Signal,
 )
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent
-from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QTableView
+from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QTableView, QWidget
 
 from desktop_app.app.grids.grid import Grid, Typed
 from desktop_app.publish.table_files import Cell, guarded, rows_text
@@ -30,7 +30,7 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 class ResultModel(QAbstractTableModel):
     def __init__(self, table: Table | None = None) -> None:
         super().__init__()
-        self.table = table if table is not None else Table([Column("", [])])
+        self.table = table.for_reading if table is not None else Table([Column("", [])])
         self.order = np.arange(len(self.table))
         self._numeric = [is_numeric(column) for column in self.table.columns]
 
@@ -49,7 +49,11 @@ class ResultModel(QAbstractTableModel):
         self, section: int, orientation: Qt.Orientation, role: int = _ROLE.DisplayRole
     ) -> object:
         across = orientation == Qt.Orientation.Horizontal
-        return self.table.columns[section].heading if across and role == _ROLE.DisplayRole else None
+        return (
+            self.table.columns[section].shown_heading
+            if across and role == _ROLE.DisplayRole
+            else None
+        )
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         if column < 0:
@@ -157,6 +161,18 @@ class TableView(QTableView):
         if editor and self.state() == self.State.EditingState:
             self.commitData(editor)
             self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
+
+    def step_down(self) -> None:
+        at = self.currentIndex()
+        below = at.sibling(at.row() + 1, at.column())
+        if below.isValid():
+            self.setCurrentIndex(below)
+
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        super().closeEditor(editor, hint)
+        # Qt gives this hint for Enter alone.
+        if hint == QAbstractItemDelegate.EndEditHint.SubmitModelCache:
+            self.step_down()
 
     def chosen_rows(self) -> list[int]:
         spans: Any = self.selectionModel().selection()

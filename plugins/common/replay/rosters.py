@@ -65,10 +65,6 @@ def suiting(types: Sequence[str], wanted: str) -> int:
     return sum(1 << at for at, own in enumerate(types) if own in ("", wanted.casefold()))
 
 
-def knows_fleet(area: Area) -> bool:
-    return bool(area.fleet) or bool((area.sites.numbers("vehicles", 0) > 0).any())
-
-
 def todays_crews(area: Area, types: Sequence[str] = ()) -> list[Crew]:
     """Return the fleet table's vehicles of these types, or else those of the sites."""
     if area.fleet:

@@ -1,0 +1,179 @@
+"""What a question needs of the project, and can take from the data that is there."""
+
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import count, listing
+from desktop_app.exchange.choices import Choices, Settings
+from desktop_app.exchange.noted import Noted
+from desktop_app.model.area import Area
+from desktop_app.model.changes import with_sites
+from desktop_app.model.flat import FlatMap
+from desktop_app.model.standards import Standard, main_standard
+from desktop_app.routing.candidates import can_take_candidates, with_candidates
+from desktop_app.sdk.plugin_api import Need
+from desktop_app.sdk.registry import working_study_kinds
+from desktop_app.sdk.study_api import StudyKind
+from solvers.arrays import Bools
+from solvers.watch import Watch
+
+Chore = Literal["today", "fleet", "candidates", "fit"]
+# The ids that Stationplan gives to the sites that it makes.
+_MADE_UP = re.compile(r"G\d+|At .*|New site.*")
+_MOST_CHOICES = 40
+
+
+class Preparation(NamedTuple):
+    """With `minutes`, they and the filters `where` become the project's standard."""
+
+    chores: Collection[Chore]
+    minutes: float | None = None
+    where: tuple[str, ...] = ()
+
+
+def chores_for(area: Area, needs: Collection[Need], fit: bool = True) -> dict[Chore, str]:
+    """Return what can be done for these needs, in the order that it would be."""
+    chores: dict[Chore, str] = {}
+    log = area.call_log
+    # Even a plan from scratch is set against today, and a fit starts from it.
+    marks = _could_be_stations(area) if "today" in needs or log else np.zeros(0, dtype=bool)
+    if marks.any():
+        chores["today"] = f"Take the {count(int(marks.sum()), 'imported site')} as today's stations"
+    fits = fit and needs_fit(area) and bool(marks.any() or area.sites.existing.any())
+    if ("fleet" in needs or fits) and can_propose_fleet(area):
+        chores["fleet"] = "Take today's vehicles from the log's call signs"
+    spare = (~area.sites.existing).sum() - marks.sum()
+    if "candidates" in needs and not spare and can_take_candidates(area):
+        chores["candidates"] = "Lay out candidate sites, on land and beside a road"
+    if fits:
+        chores["fit"] = "Fit the model to the log, and test it on the last quarter"
+    return chores
+
+
+def lack_for(area: Area, needs: Collection[Need]) -> str:
+    """Return what only the planner can supply, with what to do about it."""
+    if len(area.zones) == 0:
+        return "It needs zones or a call log. Import some under Data."
+    if "today" in needs and not (area.sites.existing.any() or _could_be_stations(area).any()):
+        return "It needs today's stations. Import them, or mark them as existing under Sites."
+    if "roads" in needs and not area.by_road:
+        return "It needs travel by road. Import roads under Data."
+    if "rings" in needs and not (area.rings or area.roads):
+        return "It needs a ring road. Import roads, or type a ring under Rings."
+    return ""
+
+
+def prepared(area: Area, wish: Preparation) -> Noted[Area]:
+    """Do all but the fit, which is a study of its own."""
+    from desktop_app.exchange.readers.fleet_proposal import proposed_fleet
+
+    notes: list[str] = []
+    chores = wish.chores
+    if wish.minutes:
+        area = _with_main_standard(area, wish.minutes, wish.where)
+    if "today" in chores:
+        marks = _could_be_stations(area)
+        rows = [
+            row | {"existing": True} if own else row for row, own in zip(area.sites.rows, marks)
+        ]
+        area = with_sites(area, rows)
+    if "fleet" in chores:
+        try:
+            crews, _ = proposed_fleet(area)
+        except InputError as error:
+            notes.append(str(error))
+        else:
+            area = replace(area, fleet=tuple(crews))
+            vehicles = count(sum(crew.vehicles for crew in crews), "vehicle")
+            notes.append(f"The log shows {vehicles} at stations. Check them under Data, Fleet.")
+    if "candidates" in chores:
+        area, note = with_candidates(area, "grid", None)
+        notes.append(note)
+    return Noted(area, notes)
+
+
+def can_propose_fleet(area: Area) -> bool:
+    log = area.call_log
+    if log is None or area.knows_fleet or not log.stations:
+        return False
+    vehicles = log.tables.vehicles
+    return bool(vehicles["unit"].count() or vehicles["clear"].count())
+
+
+def needs_fit(area: Area) -> bool:
+    """A fit for other calls than the standard's would answer another question."""
+    if area.call_log is None or fitting_kind() is None:
+        return False
+    standard = main_standard(area.standards)
+    if area.calibration:
+        return bool(
+            standard and standard.where and set(standard.where) != set(area.calibration.where)
+        )
+    vehicles = area.call_log.tables.vehicles
+    return bool(vehicles["arrival"].count() or vehicles["response"].count())
+
+
+def fitting_kind() -> str | None:
+    """Return the kind of study that makes a calibration from the log alone."""
+    kinds = working_study_kinds().working
+    return next((name for name, kind in kinds.items() if _makes_calibration(kind)), None)
+
+
+def kinds_of_calls(area: Area) -> dict[str, dict[str, int]]:
+    """Return the log's types of vehicle, priorities and types of call, each with its rows."""
+    if area.call_log is None:
+        return {}
+    calls, vehicles = area.call_log.tables
+    found = {}
+    for column in (vehicles["unit_type"], calls["priority"], calls["type"]):
+        sizes = column.drop_nulls().value_counts().sort("count", column.name, descending=True)
+        if len(sizes) > 1:
+            found[column.name] = dict(sizes.head(_MOST_CHOICES).iter_rows())
+    return found
+
+
+def _with_main_standard(area: Area, minutes: float, where: tuple[str, ...]) -> Area:
+    old = main_standard(area.standards)
+    if old is None:
+        first = Standard(name="First response", minutes=minutes, where=where)
+        return replace(area, standards=(first, *area.standards))
+    new = old.model_copy(update={"minutes": minutes, "where": where})
+    return replace(area, standards=tuple(new if own is old else own for own in area.standards))
+
+
+def can_refine(area: Area) -> bool:
+    """Only hexagons that were made for the kept calls can be made again."""
+    rows = area.zones.rows
+    are_hexagons = all(len((row.get("outline") or [[]])[0]) == 6 for row in rows)
+    has_other_demand = bool(area.zones.demand_sets) or area.calls_a_year() is None
+    return bool(area.call_log and rows and are_hexagons and not has_other_demand)
+
+
+def with_finer_zones(area: Area, watch: Watch) -> Area:
+    from desktop_app.exchange.importing import import_data
+
+    corners = FlatMap.of(area).flatten(np.array(area.zones.rows[0]["outline"][0]))
+    width = np.sqrt(3) * np.linalg.norm(corners[0] - corners[1])
+    settings = Settings(hexagons=float(f"{width / 2:.2g}"))
+    return import_data(area, Choices(settings=settings), watch).area
+
+
+def filters_text(where: Collection[str]) -> str:
+    return listing(own.replace("unit_type=", "").replace("=", " ") for own in where)
+
+
+def _makes_calibration(kind: StudyKind) -> bool:
+    return bool(kind.calibrates and kind.reads and "calibration" not in kind.reads.parts)
+
+
+def _could_be_stations(area: Area) -> Bools:
+    """Return the sites that came from a file, unless some are marked as today's already."""
+    is_imported = any(line.startswith("Sites:") for line in area.sources)
+    if area.sites.existing.any() or not is_imported:
+        return np.zeros(len(area.sites), dtype=bool)
+    return np.array([not _MADE_UP.fullmatch(site) for site in area.sites.ids], dtype=bool)

@@ -1,0 +1,39 @@
+"""The three figures that a plan's answer leads with."""
+
+from dataclasses import replace
+
+from desktop_app.base.words import span
+from desktop_app.model.service import Measure
+from desktop_app.sdk.plugin_api import Plugin, Shown
+from desktop_app.sdk.study_api import Headlines
+
+_USUAL = ("calls_within", "demand_within", "mean", "p90", "longest")
+
+
+def headlines_of(plugin: Plugin, shown: Shown) -> Headlines:
+    measures = {own.key: own for own in shown.measures if own.applies}
+    if "calls_within" in measures:
+        # It allows for the spread of responses, which the other share does not.
+        del measures["demand_within"]
+    keys = [key for key in dict.fromkeys([*plugin.headlines, *_USUAL]) if key in measures]
+    before = shown.when_open or shown.today
+    note = "Simulated" if plugin.dispatches else "Modelled"
+    if before:
+        note += f", with the change from {'open roads' if shown.when_open else 'today'}"
+    figures = [_briefly(measures[key], shown) for key in keys[:3]]
+    return Headlines(figures, f"{note}.", before.measures if before else ())
+
+
+def _briefly(measure: Measure, shown: Shown) -> Measure:
+    standards = shown.service.standards
+    within = f"within {span(standards[0], shown.unit)}" if len(standards) == 1 else "in time"
+    is_whole = shown.service.unit or shown.conditions.travel == "fitted"
+    trip = "response" if is_whole else "trip"
+    labels = {
+        "calls_within": f"of calls {within}",
+        "demand_within": f"of {'calls' if shown.calls_a_year else 'demand'} {within}",
+        "mean": f"mean {trip}",
+        "p90": "90th percentile",
+        "longest": f"longest {trip}",
+    }
+    return replace(measure, label=labels.get(measure.key, measure.label.lower()))

@@ -1,0 +1,124 @@
+"""Ask what counts as in time, and what may be taken from the data, before the work."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QVBoxLayout,
+    QWidget,
+)
+
+from desktop_app.app.preparing import Chore, Preparation, kinds_of_calls
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import clock
+from desktop_app.model.area import Area
+from desktop_app.model.standards import main_standard
+from desktop_app.publish.table_files import rows_text
+from desktop_app.sdk.parameters import Options, checked, fields_of, parameter
+from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets.form import Problem
+
+_ROLES = {
+    "unit_type": ("The first to arrive of", "any vehicle"),
+    "priority": ("For calls of priority", "any"),
+    "type": ("For calls of type", "any"),
+}
+
+
+class _Standard(Options):
+    minutes: float = parameter(
+        8.0, "Within", "From the call to the arrival.", unit="min", gt=0, le=1440
+    )
+
+
+class PreparationDialog(QDialog):
+    """`agreed` gives a Preparation."""
+
+    agreed = Signal(object)
+
+    def __init__(
+        self,
+        parent: QWidget,
+        title: str,
+        area: Area,
+        chores: Mapping[Chore, str],
+        with_standard: bool,
+    ) -> None:
+        super().__init__(parent, modal=True)
+        self.setWindowTitle(title)
+        self._area = area
+        self._with_standard = with_standard
+        standard = main_standard(area.standards)
+        self._where = standard.where if standard else ()
+        self.minutes = QLineEdit(clock(standard.minutes if standard else 8).removesuffix(" min"))
+        self.minutes.setAccessibleName("Minutes")
+        self.boxes: dict[str, QComboBox] = {}
+        self.ticks = {chore: QCheckBox(words) for chore, words in chores.items()}
+        for tick in self.ticks.values():
+            tick.setChecked(True)
+        self.problem = Problem()
+        self.go_button = asking.button("Go on", self._agree, role="main")
+        self.go_button.setDefault(True)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(20, 16, 20, 16)
+        column.setSpacing(8)
+        column.addWidget(asking.label(title, bold=True, larger=4))
+        if with_standard:
+            column.addWidget(asking.label("What counts as in time?", bold=True))
+            column.addLayout(self._standard_rows())
+        if chores:
+            column.addSpacing(4)
+            column.addWidget(asking.label("From your data, Stationplan will first:", bold=True))
+        for widget in (*self.ticks.values(), self.problem):
+            column.addWidget(widget)
+        foot = QHBoxLayout()
+        foot.addWidget(asking.label("Undo takes all this back.", muted=True), 1)
+        foot.addWidget(self.go_button)
+        foot.addWidget(asking.button("Cancel", self.reject))
+        column.addSpacing(6)
+        column.addLayout(foot)
+        self.setMinimumWidth(500)
+        self.minutes.selectAll()
+
+    def _standard_rows(self) -> QFormLayout:
+        rows = QFormLayout()
+        line = QHBoxLayout()
+        line.addWidget(self.minutes)
+        line.addWidget(asking.label("minutes, such as 8 or 7:30", muted=True), 2)
+        rows.addRow("Within", line)
+        for role, sizes in kinds_of_calls(self._area).items():
+            title, blank = _ROLES[role]
+            box = self.boxes[role] = QComboBox()
+            box.setAccessibleName(title)
+            box.addItem(blank, "")
+            for value, size in sizes.items():
+                wish = f"{role}={rows_text([[value]], ',').rstrip()}"
+                box.addItem(f"{value} ({size:,})", wish)
+            for wish in self._where:
+                if wish.startswith(f"{role}="):
+                    if box.findData(wish) < 0:
+                        box.addItem(wish.partition("=")[2], wish)
+                    box.setCurrentIndex(box.findData(wish))
+            rows.addRow(title, box)
+        return rows
+
+    def _agree(self) -> None:
+        minutes = None
+        try:
+            if self._with_standard:
+                typed = fields_of(_Standard)["minutes"].parse(self.minutes.text())
+                minutes = checked(_Standard, {"minutes": typed}, self._area).minutes
+        except InputError as error:
+            self.problem.say(str(error))
+            return
+        others = [own for own in self._where if own.partition("=")[0] not in self.boxes]
+        where = (*others, *filter(None, (box.currentData() for box in self.boxes.values())))
+        chores = [chore for chore, tick in self.ticks.items() if tick.isChecked()]
+        self.accept()
+        self.agreed.emit(Preparation(chores, minutes, where))

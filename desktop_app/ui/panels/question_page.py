@@ -1,0 +1,55 @@
+"""The questions that a new plan can start from."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QGridLayout, QScrollArea, QVBoxLayout, QWidget
+
+from desktop_app.app.new_scenarios import questions
+from desktop_app.app.preparing import lack_for
+from desktop_app.model.area import Area
+from desktop_app.sdk.registry import working_plugins
+from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets.cards import Card
+from desktop_app.ui.widgets.form import make_scrolling
+
+_ACROSS = 3
+
+
+class QuestionPage(QScrollArea):
+    """`asked` gives a plugin's name and its question's key, which is empty for the bare model."""
+
+    asked = Signal(str, str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        make_scrolling(self)
+        self.cards: dict[tuple[str, str], Card] = {}
+        plugins, failures = working_plugins()
+        body = QWidget()
+        body.setMaximumWidth(1250)
+        column = QVBoxLayout(body)
+        column.setContentsMargins(24, 14, 24, 14)
+        column.addWidget(asking.label("What do you want to know?", bold=True, larger=6))
+        asked = {(name, own.key): (own.title, own.about) for name, own in questions()}
+        column.addLayout(self._grid(asked, "circle-help"))
+        column.addSpacing(6)
+        column.addWidget(asking.label("Or plan afresh, from a model", bold=True, larger=1))
+        models = {(name, ""): (own.title, own.question) for name, own in plugins.items()}
+        column.addLayout(self._grid(models, "sparkles"))
+        for failure in failures:
+            column.addWidget(asking.label(failure))
+        column.addStretch()
+        self.setWidget(body)
+
+    def show_area(self, area: Area) -> None:
+        for name, question in questions():
+            self.cards[name, question.key].say(lack_for(area, question.needs) or question.about)
+
+    def _grid(self, offers: dict[tuple[str, str], tuple[str, str]], icon: str) -> QGridLayout:
+        grid = QGridLayout()
+        grid.setSpacing(8)
+        for at, (key, (title, about)) in enumerate(offers.items()):
+            self.cards[key] = Card(title, about, icon, partial(self.asked.emit, *key))
+            grid.addWidget(self.cards[key], *divmod(at, _ACROSS))
+        return grid

@@ -1,0 +1,159 @@
+"""Start a plan from a question, after taking from the data what it needs."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from functools import partial
+
+from desktop_app.app import preparing
+from desktop_app.app.new_scenarios import asked
+from desktop_app.app.new_studies import study_to_run, with_first_preset
+from desktop_app.app.preparing import Chore, Preparation
+from desktop_app.app.presenting import QUESTIONS, Part
+from desktop_app.app.work import Work
+from desktop_app.base.errors import InputError
+from desktop_app.model.area import Area
+from desktop_app.model.scenario import Scenario
+from desktop_app.model.standards import main_standard
+from desktop_app.routing.building_sites import at_one_spot_words
+from desktop_app.sdk.plugin_api import Need, Question
+from desktop_app.sdk.registry import plugin_named
+from desktop_app.ui.dialogs.preparation import PreparationDialog
+from desktop_app.ui.dialogs.ring_dialog import RingDialog
+from desktop_app.ui.shell.commands import Commands
+from desktop_app.ui.shell.workspace import Workspace
+from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets.jobs import Jobs
+from desktop_app.ui.widgets.tasks import awaited
+
+Then = Callable[[], object]
+
+
+class QuestionCommands(Commands):
+    def __init__(self, workspace: Workspace, jobs: Jobs, solve: Then) -> None:
+        super().__init__(workspace, jobs)
+        self._solve = solve
+        workspace.question_page.asked.connect(self.ask)
+
+    def choose(self) -> None:
+        self.workspace.choose(QUESTIONS)
+        next(iter(self.workspace.question_page.cards.values())).setFocus()
+
+    def ask(self, plugin_name: str, key: str = "") -> None:
+        """With no question's `key`, the model's form opens as it is, and nothing is solved."""
+        question = plugin_named(plugin_name).question_named(key)
+        if question is None:
+            self._show(awaited(lambda: asked(self.session.project, plugin_name, None)))
+            return
+        area = self.session.area
+        if lack := preparing.lack_for(area, question.needs):
+            raise InputError(lack)
+        if self.jobs.busy:
+            raise InputError("Wait for the work that is running, or stop it. Then ask again.")
+        if "rings" in question.needs and not area.rings:
+            self.find_ring(partial(self.ask, plugin_name, key))
+            return
+        self.prepare(question.title, question.needs, partial(self._answer, plugin_name, question))
+
+    def prepare(self, title: str, needs: Collection[Need], then: Then, fit: bool = True) -> None:
+        """Ask only if there is something to do, or no standard to judge the log by."""
+        area = self.session.area
+        chores = awaited(partial(preparing.chores_for, area, needs, fit))
+        lacks_standard = area.call_log is not None and main_standard(area.standards) is None
+        if chores or lacks_standard:
+            self._ask_first(title, chores, lacks_standard, then)
+        else:
+            then()
+
+    def set_standard(self) -> None:
+        self._ask_first("The standard", {}, True, lambda: None)
+
+    def fit_model(self) -> None:
+        kind = preparing.fitting_kind()
+        if kind is None or self.session.area.call_log is None:
+            raise InputError("A fit needs a call log whose calls are kept. Import one.")
+        self.prepare("Fit the model", ["today", "fleet"], partial(self._fit, None), fit=False)
+
+    def do_chore(self, chore: Chore) -> None:
+        self._carry_out(lambda: None, Preparation([chore]))
+
+    def refine_zones(self) -> None:
+        area = self.session.area
+
+        def keep(finer: Area) -> None:
+            if self.session.area is area:
+                self.session.change_area("Use finer zones", finer)
+                self._solve()
+
+        self.jobs.start(
+            "Making finer zones", lambda job: job.run(preparing.with_finer_zones, area), keep
+        )
+
+    def show_twins(self) -> None:
+        asking.warn(self.workspace, at_one_spot_words(self.session.area))
+
+    def find_ring(self, then: Then = lambda: None) -> None:
+        dialog = RingDialog(self.workspace, self.session.area)
+        dialog.found.connect(partial(self.session.change_area, "Add a ring road"))
+        dialog.accepted.connect(then)
+        asking.open_once(dialog)
+
+    def _ask_first(
+        self, title: str, chores: dict[Chore, str], with_standard: bool, then: Then
+    ) -> None:
+        dialog = PreparationDialog(self.workspace, title, self.session.area, chores, with_standard)
+        dialog.agreed.connect(partial(self._carry_out, then))
+        asking.open_once(dialog)
+
+    def _carry_out(self, then: Then, wish: Preparation) -> None:
+        before = self.session.area
+        done = awaited(partial(preparing.prepared, before, wish))
+        area, notes = done.value, done.notes
+        if area is not before:
+            self.session.change_area("Prepare the data", area)
+        self.jobs.say(" ".join(notes))
+        if "fit" in wish.chores:
+            self._fit(then)
+        else:
+            then()
+
+    def _fit(self, then: Then | None) -> None:
+        """With nothing to do `then`, the fit itself is shown."""
+        project = self.session.project
+        kind = preparing.fitting_kind()
+        assert kind is not None
+        study = awaited(lambda: with_first_preset(project, study_to_run(project, kind)))
+        if then is None:
+            self.workspace.part = Part("study", study.name)
+        self.session.change_study(f"Add {study.name}", study)
+
+        def go_on_without(error: InputError) -> None:
+            asking.warn(self.workspace, f"The model could not be fitted. {error}")
+            if then:
+                then()
+
+        self.start_work(
+            "Fitting the model",
+            lambda work: work.run(study.name),
+            lambda _: then and then(),
+            go_on_without,
+        )
+
+    def _answer(self, plugin_name: str, question: Question) -> None:
+        def first_scenario(work: Work) -> Scenario:
+            work.route()
+            return asked(work.project, plugin_name, question)
+
+        def show(scenario: Scenario) -> None:
+            self._show(replace(scenario, name=self.session.project.free_name(scenario.name)))
+            if question.scores_today:
+                self.workspace.command_wanted.emit("close-road")
+            else:
+                self._solve()
+
+        self.start_work("Working out travel times", first_scenario, show)
+
+    def _show(self, scenario: Scenario) -> None:
+        self.workspace.part = Part("scenario", scenario.name)
+        self.workspace.tabs.start_afresh()
+        self.session.change_scenario(f"Add {scenario.name}", scenario)
+        self.workspace.tree.setFocus()
