@@ -121,7 +121,7 @@ def actions(window: MainWindow, folder: Path) -> dict[str, Callable[[], object]]
             QApplication.processEvents()
 
     def add_scenario() -> None:
-        commands.scenarios.add("p-median")
+        commands.questions.ask("p-median")
 
     return {
         "Open": lambda: window.files.open(folder / "town.json"),

@@ -71,7 +71,7 @@ def take_all(window: MainWindow, scratch: Path) -> None:
     shoot(window, "today.png")
     studies.add("calibrate")
     shoot(window, "calibration.png")
-    window.commands.scenarios.add("deployment")
+    window.commands.questions.ask("deployment")
     workspace.panel.edited.emit("add", 3)
     window.commands.scenarios.solve()
     settle(window)

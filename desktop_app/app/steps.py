@@ -142,7 +142,9 @@ def _today(area: Area) -> list[Item]:
     items = []
     if standard := main_standard(area.standards):
         which = f" for {preparing.filters_text(standard.where)}" if standard.where else ""
-        items.append(Item("has", f"{span(standard.minutes)}{which}", "Change", "standard"))
+        items.append(
+            Item("has", f"a standard of {span(standard.minutes)}{which}", "Change", "standard")
+        )
     else:
         items.append(Item("has", "the log"))
         items.append(Item("lacks", "a standard", "Set it", "standard"))

@@ -11,7 +11,6 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 
-from desktop_app.base.words import count
 from desktop_app.drawing.cards import LEGEND_POINTS, ScaleBar, add_legend_card
 from desktop_app.drawing.drive_layers import DriveLayers
 from desktop_app.drawing.frame import (
@@ -93,7 +92,7 @@ class BaseMap:
             shades = []
         keys = [*(self._key(own) for own in shades if own.label), *drive.keys, *keys, *marks.keys]
         if closed and area.roads:
-            keys.append(Key(f"Closed: {count(len(closed), 'road')}", _closure()))
+            keys.append(Key("Closed road", _closure()))
         self._frame(figure, drive.colours or heading, keys)
         add_ground(self.axes, area, self.projection, offer)
         for shade in shades:
@@ -164,13 +163,10 @@ class BaseMap:
             if len(edges):
                 line = line_along(roads.streets, flat.nodes, edges)
                 self.line(line.T, zorder=4.5, color=theme().ink, linewidth=3)
-                middle = edges[len(edges) // 2]
-                self.line(((flat.low + flat.high)[[middle]] / 2).T, zorder=6, **_closure())
-                self.line(
-                    ((flat.low + flat.high)[[middle]] / 2).T,
-                    zorder=6,
-                    **marker("_", theme().paper, 8) | {"markeredgewidth": 2.5},
-                )
+                middle = (flat.low + flat.high)[edges[len(edges) // 2], :, None] / 2
+                bar = marker("_", theme().paper, 8) | {"markeredgewidth": 2.5}
+                self.line(middle, zorder=6, **_closure())
+                self.line(middle, zorder=6, **bar)
 
     def _fit(self) -> None:
         outlines = self.projection.outlines[0]
@@ -178,7 +174,11 @@ class BaseMap:
         if len(points) == 0 and self.area.roads:
             points = flat_roads(self.area.roads, self.projection.flat.local).nodes
         points = points[np.isfinite(points).all(axis=1)]
-        fit_to(self.axes, points, 0.03 if len(outlines) else 0.07)
+        if self._fills and len(points):
+            # The window's buttons float along the top.
+            top = points[:, 1].max() + 0.05 * np.ptp(points[:, 1])
+            points = np.vstack([points, [points[0, 0], top]])
+        fit_to(self.axes, points, 0.025 if len(outlines) else 0.07)
         if self._fills and len(points):
             # Step aside from the legend, as far as there is room to spare.
             left, right = self.axes.get_xlim()

@@ -10,7 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.patches import PathPatch
 
 from desktop_app.base.memo import Memo
-from desktop_app.base.words import span
+from desktop_app.base.words import number, span
 from desktop_app.drawing.frame import Key, Style
 from desktop_app.drawing.map_options import Offer
 from desktop_app.drawing.projection import projection_of
@@ -68,7 +68,7 @@ class DriveLayers:
         self.artists.append(ColouredRoads(flat, band, colors))
         labels = [
             f"Within {span(self._minutes[0])}",
-            *(f"{span(low)} to {span(high)}" for low, high in pairwise(self._minutes)),
+            *(f"{number(low)} to {span(high)}" for low, high in pairwise(self._minutes)),
             "Longer, or no route",
         ]
         self.keys += [Key(*own) for own in zip(labels, map(partial(_line, 2), colors))]

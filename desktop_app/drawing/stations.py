@@ -49,10 +49,10 @@ class Stations:
         self._counted = bool((after > 1).any()) and len(marks) <= _MOST_COUNTED and not small
         look = theme()
         kept = (before > 0) & self.is_open
-        crowded = small or (len(marks) > 30 and not self._counted) or len(marks) > _MOST_COUNTED
+        crowded = small or (len(marks) > 15 and not self._counted) or len(marks) > _MOST_COUNTED
         rim: Style = {"markeredgecolor": look.paper, "markeredgewidth": 1.5}
         ring: Style = {"markerfacecolor": "none", "markeredgewidth": 2.4}
-        name = "Station, with its vehicles" if self._counted else "Station"
+        name = "Station, and its vehicles if several" if self._counted else "Station"
         classes = [
             (name, kept, site_style(True, crowded)),
             ("Gains a vehicle", kept & (after > before), marker("o", look.accent, 22, True) | ring),
@@ -61,6 +61,7 @@ class Stations:
             ("New station", self.is_open & ~kept, marker("o", look.accent, 17) | rim),
         ]
         self._is_new = self.is_open & ~kept
+        self._small = kept & (after == 1) & (len(marks) > 15)
         self._classes = [own for own in classes if own[1].any()]
 
     @property
@@ -70,20 +71,18 @@ class Stations:
     def draw(self, axes: Axes, points: Floats) -> None:
         """`points` are the stations' places on these axes."""
         for _, picked, style in self._classes:
+            if style["marker"] == "s":
+                # Only a number needs the room.
+                plain = site_style(True, crowded=True)
+                axes.add_artist(Line2D(*points[self._small].T, zorder=5, **plain))
+                picked = picked & ~self._small
             axes.add_artist(Line2D(*points[picked].T, zorder=5, **style))
-        texts = [
-            Text(
-                x,
-                y,
-                str(vehicles) if self._counted else "+",
-                8 if self._counted else 11,
-                True,
-                0.5,
-                theme().paper,
-            )
-            for (x, y), vehicles, is_new in zip(points, self._after, self._is_new)
-            if vehicles and (self._counted or is_new)
-        ]
+        texts = []
+        for (x, y), vehicles, is_new in zip(points, self._after, self._is_new):
+            if self._counted and vehicles > 1:
+                texts.append(Text(x, y, str(vehicles), 8, True, 0.5, theme().paper))
+            elif is_new:
+                texts.append(Text(x, y, "+", 11, True, 0.5, theme().paper))
         axes.add_artist(Texts(texts, axes.transData))
 
     def name(self, axes: Axes, points: Floats, every: bool) -> None:

@@ -170,12 +170,19 @@ class Labels(Artist):
         # A station's name may cover a candidate's mark, but never the other way round.
         for strong in (True, False):
             seen = self._in_view(strong, pixels_per_point(renderer))
+            seen.sort(key=lambda label: not label.group.bold)
             taken = np.vstack([taken, np.reshape([label.mark for label in seen], (-1, 4))])
+            bold_marks = [label.mark for label in seen if label.group.bold]
             with fonts.quietly():
                 for label in seen:
                     if len(self.placed) >= self.MOST:
                         break
-                    if box := self._place(renderer, label, taken):
+                    box = self._place(renderer, label, taken)
+                    if box is None and label.group.bold:
+                        # What the map is about may cover a plain mark, though never a name.
+                        room = np.reshape([*self.placed, *bold_marks], (-1, 4))
+                        box = self._place(renderer, label, room)
+                    if box:
                         taken = np.vstack([taken, box])
                         self.placed.append(box)
         self.taken = taken

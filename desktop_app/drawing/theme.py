@@ -35,8 +35,8 @@ class Theme:
     street: str = "#ffffff"
     # From the best served to the nearly late, and then late. Each step is darker than the last, so
     # that a photocopy keeps their order.
-    ramp: tuple[str, ...] = ("#dcedf6", "#bddcee", "#9ac7e4", "#77b1d9")
-    late: str = "#e2713b"
+    ramp: tuple[str, ...] = ("#e0eff7", "#c6e1f1", "#a9cfe9", "#8cbcdf")
+    late: str = "#e8875a"
     # The ramp goes on to this, for lines and for gains.
     deep: str = "#0b4f8a"
     black_and_white: bool = False
@@ -73,7 +73,7 @@ DARK = replace(
     beyond="#202428",
     street="#6b747d",
     ramp=("#2c3c4a", "#2f4f69", "#346288", "#3b78a8"),
-    late="#b85a26",
+    late="#a8562c",
     deep="#bfe3fa",
 )
 BLACK_AND_WHITE = replace(

@@ -18,12 +18,13 @@ from desktop_app.engine.conditions import (
     under,
     with_closures,
 )
-from desktop_app.engine.fitted import calibration_for, chances_in_time
+from desktop_app.engine.fitted import calibration_for
 from desktop_app.engine.job import Job
 from desktop_app.engine.reads import digest_read, only_read
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.places import DEMAND_SET
+from desktop_app.model.roads import closure_words
 from desktop_app.model.scenario import Scenario, Station
 from desktop_app.model.service import Service
 from desktop_app.routing.bases import base_words
@@ -152,7 +153,7 @@ class Case:
         if self.calibration:
             parts.append("turned into whole responses by the calibration")
         if self.conditions.closed:
-            parts.append(f"with {listing(self.conditions.closed)} closed")
+            parts.append(f"with {listing(closure_words(self.conditions.closed))} closed")
             if self.area.roads and (alike := self.area.roads.left_open(self.conditions.closed)):
                 parts.append(f"but {listing(alike, 4)} open")
         return "; ".join(parts)
@@ -165,16 +166,24 @@ class Case:
             return self.plugin.today(area, self.parameters)
 
     def with_chances(self, service: Service, stations: list[Station]) -> Service:
-        """On fitted times, add each zone's chance of being reached in time."""
+        """On fitted times, add what follows from the spread of responses."""
         index = self.base.sites.index
         on_sites = all(station.get("site") in index for station in stations)
-        known = on_sites and len(stations) == len(service.stations) and service.has_standard
-        if not (self.calibration and known and service.chance is None):
+        responses = self.area.responses
+        known = on_sites and len(stations) == len(service.stations)
+        if not (responses and known and service.chance is None):
             return service
         sites = np.array([index[station["site"]] for station in stations], dtype=np.intp)
-        area = with_closures(self.base, self.conditions, self.plugin.needs)
-        chance = chances_in_time(area, self.calibration, sites, service.station, service.standard)
-        return replace(service, chance=chance)
+        if service.demand.any():
+            p90 = responses.percentile(np.append(sites, -1)[service.station], service.demand, 0.9)
+            service = replace(service, calls_p90=p90)
+        if not service.has_standard:
+            return service
+        zones = np.arange(len(service.station))
+        chances = np.column_stack(
+            [responses.chances(service.standard, sites), np.zeros(len(zones))]
+        )
+        return replace(service, chance=chances[zones, service.station])
 
 
 def derived_parameters(area: Area, scenario: Scenario) -> dict[str, tuple[object, str]]:

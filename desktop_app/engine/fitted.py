@@ -10,11 +10,12 @@ from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.cells import Cells
 from desktop_app.model.flat import FlatMap
+from desktop_app.model.responses import Responses
 from desktop_app.model.travel import DistanceTravel, Ring, TableTravel
 from desktop_app.routing.bases import base_words, check_base, zone_bases
 from desktop_app.routing.road_times import slowed
 from desktop_app.sdk.parameters import Conditions
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Floats
 from solvers.fitting.spreads import middles
 from solvers.fitting.trips import along_knots, knots_to
 
@@ -56,7 +57,9 @@ def site_travel(area: Area, calibration: Calibration) -> TableTravel:
         corners[..., corner] = along_knots(base, knots, minutes) * factors
         if corner:
             np.maximum(corners[..., corner], corners[..., corner - 1], out=corners[..., corner])
-    return TableTravel(Cells(corners), f"whole responses, fitted to {base_words(area)}")
+    responses = Responses(base, factors[:, 0], knots, _rising(trip.table(knots, middles(_SLICES))))
+    basis = f"whole responses, fitted to {base_words(area)}"
+    return TableTravel(Cells(corners), basis, responses=responses)
 
 
 def with_fitted_rings(area: Area, calibration: Calibration) -> Area:
@@ -80,22 +83,6 @@ def with_fitted_rings(area: Area, calibration: Calibration) -> Area:
         return replace(ring, routed_from=fitted.ring_inputs(ring))
 
     return replace(fitted, rings=tuple(map(in_minutes, area.rings)))
-
-
-def chances_in_time(
-    area: Area, calibration: Calibration, sites: Ints, station: Ints, standard: Floats
-) -> Floats:
-    """Return the chance that a call in each zone is in time, from its `station` among the sites."""
-    zones = np.arange(len(area.zones))
-    no_route = np.full(len(zones), np.inf)
-    base = np.column_stack([zone_bases(area, sites), no_route])[zones, station]
-    trip = calibration.whole.trip
-    knots = knots_to(trip.reach)
-    limit = standard / zone_factors(area, calibration)
-    in_time = np.zeros(len(zones))
-    for minutes in _rising(trip.table(knots, middles(_SLICES))):
-        in_time += along_knots(base, knots, minutes) <= limit
-    return in_time / _SLICES
 
 
 def zone_factors(area: Area, calibration: Calibration) -> Floats:

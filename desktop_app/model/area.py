@@ -19,6 +19,7 @@ from desktop_app.model.calibration import Calibration
 from desktop_app.model.call_log import CallLog
 from desktop_app.model.fleet import Crew
 from desktop_app.model.places import Places
+from desktop_app.model.responses import Responses
 from desktop_app.model.roads import Roads
 from desktop_app.model.standards import Standard
 from desktop_app.model.travel import KM_PER, DistanceTravel, Ring, RoutedFrom, TableTravel, Unit
@@ -112,6 +113,11 @@ class Area:
         )
         table *= self.travel.scale
         return table
+
+    @property
+    def responses(self) -> Responses | None:
+        """The spread behind the travel times, if they are fitted ones."""
+        return self.travel.responses if isinstance(self.travel, TableTravel) else None
 
     @property
     def fuzzy(self) -> bool:

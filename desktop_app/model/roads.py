@@ -195,6 +195,15 @@ class Roads:
         return found
 
 
+def closure_words(labels: Sequence[str]) -> list[str]:
+    """Return closed roads as a reader would name them, without a spot's coordinates."""
+    spots = [_SPOT.fullmatch(label.strip()) for label in labels]
+    return [
+        f"{spot[1] or 'a road with no name'} (at one spot)" if spot else label
+        for spot, label in zip(spots, labels)
+    ]
+
+
 def folded(label: str) -> str:
     """Return what two spellings of one road's name or number have in common."""
     return re.sub(r"\W+", "", label.casefold())

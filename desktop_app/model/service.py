@@ -95,6 +95,8 @@ class Service:
     unit: str = ""
     # The calls a year for each unit of `demand`, if that is not the area's own.
     calls_a_year: float | None = None
+    # The 90th percentile of calls, where their spread is known.
+    calls_p90: float | None = None
 
     @staticmethod
     def of(
@@ -188,6 +190,8 @@ class Service:
         if self.chance is not None and wanted.any():
             in_time = float(self.chance @ self.demand / self.demand.sum())
             calls.append(share("calls_within", "Calls in time, given their spread", in_time))
+        if self.calls_p90 is not None:
+            calls.append(timed("calls_p90", "90th percentile, given their spread", self.calls_p90))
         return [
             Measure("stations", "Stations", len(self.stations)),
             *calls,

@@ -69,7 +69,7 @@ def draw_reach(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
 def service_shades(shown: Shown, usual: Shown | None = None) -> list[Shade]:
     """Colour zones by their time. `usual` sets the scale, so that maps of several plans agree."""
     service = shown.service
-    if service.unit and service.chance is not None:
+    if service.chance is not None:
         return late_shades(1 - service.chance, "No calls")
     scale = (usual or shown.today or shown).service.time
     return time_shades(service.time, service.standard, shown.unit, scale)
@@ -97,6 +97,10 @@ def draw_gains(figure: FigureBase, before: NamedPlan, after: NamedPlan) -> None:
     unit = after.shown.unit
     nearer, further = gains_and_losses(old, new)
     heading = f"Who gains and who loses, from {short(before.name)} to {short(after.name)}"
+    if after.shown.when_open is before.shown:
+        heading = "Who loses while the road is closed"
+    elif after.shown.today is before.shown:
+        heading = "Who gains and who loses, against today"
 
     def describe(zone: int) -> str:
         return f"{zone_text(after.shown, zone)}\n{before.name}: {span(old.time[zone], unit)}"

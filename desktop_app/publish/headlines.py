@@ -2,19 +2,20 @@
 
 from dataclasses import replace
 
-from desktop_app.base.words import span
+from desktop_app.base.words import clock, span
 from desktop_app.model.service import Measure
 from desktop_app.sdk.plugin_api import Plugin, Shown
 from desktop_app.sdk.study_api import Headlines
 
-_USUAL = ("calls_within", "demand_within", "mean", "p90", "longest")
+_USUAL = ("calls_within", "demand_within", "mean", "calls_p90", "p90", "longest")
 
 
 def headlines_of(plugin: Plugin, shown: Shown) -> Headlines:
     measures = {own.key: own for own in shown.measures if own.applies}
-    if "calls_within" in measures:
-        # It allows for the spread of responses, which the other share does not.
-        del measures["demand_within"]
+    # These allow for the spread of responses, which the figures of whole zones do not.
+    for truer, plain in (("calls_within", "demand_within"), ("calls_p90", "p90")):
+        if truer in measures:
+            del measures[plain]
     keys = [key for key in dict.fromkeys([*plugin.headlines, *_USUAL]) if key in measures]
     before = shown.when_open or shown.today
     note = "Simulated" if plugin.dispatches else "Modelled"
@@ -26,13 +27,17 @@ def headlines_of(plugin: Plugin, shown: Shown) -> Headlines:
 
 def _briefly(measure: Measure, shown: Shown) -> Measure:
     standards = shown.service.standards
-    within = f"within {span(standards[0], shown.unit)}" if len(standards) == 1 else "in time"
+    within = "in time"
+    if len(standards) == 1:
+        limit = clock(standards[0]) if shown.unit == "min" else span(standards[0], shown.unit)
+        within = f"within\u00a0{limit}"
     is_whole = shown.service.unit or shown.conditions.travel == "fitted"
     trip = "response" if is_whole else "trip"
     labels = {
         "calls_within": f"of calls {within}",
         "demand_within": f"of {'calls' if shown.calls_a_year else 'demand'} {within}",
         "mean": f"mean {trip}",
+        "calls_p90": "90th percentile",
         "p90": "90th percentile",
         "longest": f"longest {trip}",
     }

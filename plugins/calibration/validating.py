@@ -144,7 +144,7 @@ def verdict(data: Json) -> str:
         f"{span(data['standard'])} (95% interval {percent(predicted['low'])} to "
         f"{percent(predicted['high'])}), and {percent(observed['within_standard'])} were observed. "
         f"The mean is {clock(predicted['mean_minutes'])} predicted and "
-        f"{number(observed['mean_minutes'])} observed. The fitted period itself had "
+        f"{clock(observed['mean_minutes'])} observed. The fitted period itself had "
         f"{percent(data['naive']['within_standard'])}."
     )
     over = data["over_longest"]

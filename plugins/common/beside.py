@@ -33,6 +33,7 @@ class Series(NamedTuple):
 
 def three_figures(figures: Json, limit: str) -> list[Measure]:
     """Return a share in time, a mean and a 90th percentile, for a study's headlines."""
+    limit = limit.replace(" ", "\u00a0", 1)
     return [
         Measure("within", f"of calls within {limit}", figures["within_standard"], "%", "–"),
         Measure("mean", "mean response", figures["mean_minutes"], "min", "–"),

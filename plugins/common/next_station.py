@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import FigureBase
@@ -9,7 +10,7 @@ from matplotlib.tri import Triangulation
 
 from desktop_app.base.words import number, span
 from desktop_app.drawing.basemap import BaseMap, has_map
-from desktop_app.drawing.frame import Key, Style, Targets, labels_of, marker
+from desktop_app.drawing.frame import Key, Style, Targets, labels_of, marker, write
 from desktop_app.drawing.scales import round_step
 from desktop_app.drawing.stations import site_style, todays_marks
 from desktop_app.drawing.theme import theme
@@ -33,6 +34,21 @@ class Effects:
     mean: Floats
 
 
+class _Served(NamedTuple):
+    """A row per zone. On fitted times the chance of being in time lies between 0 and 1."""
+
+    time: Floats
+    chance: Floats
+
+    @staticmethod
+    def of(shown: Shown, sites: Ints) -> "_Served":
+        standard = shown.service.standard
+        time = shown.parameters.times(shown.area, sites)
+        if shown.area.responses and shown.service.has_standard:
+            return _Served(time, shown.area.responses.chances(standard, sites))
+        return _Served(time, within(time, standard[:, None]).astype(float))
+
+
 def has_stations(shown: Shown) -> bool:
     return shown.area.sites.existing.sum() > 1 and bool(shown.service.demand.any())
 
@@ -49,28 +65,34 @@ def has_surface(shown: Shown) -> bool:
 def gains_of(shown: Shown) -> Effects:
     """Open each candidate in turn."""
     sites = _candidates(shown)
-    today = _todays_times(shown).min(axis=1)
-    after = np.minimum(today[:, None], shown.parameters.times(shown.area, sites))
-    return _effects(shown, sites, today, after)
+    today = _Served.of(shown, np.flatnonzero(shown.area.sites.existing))
+    before = _Served(today.time.min(axis=1, keepdims=True), today.chance.max(axis=1, keepdims=True))
+    new = _Served.of(shown, sites)
+    after = _Served(np.minimum(before.time, new.time), np.maximum(before.chance, new.chance))
+    return _effects(shown, sites, before, after)
 
 
 def losses_of(shown: Shown) -> Effects:
     """Close each of today's stations in turn."""
-    times = _todays_times(shown)
-    first, second = np.partition(times, 1, axis=1)[:, :2].T
-    is_own = times.argmin(axis=1)[:, None] == np.arange(times.shape[1])
-    after = np.where(is_own, second[:, None], first[:, None])
-    return _effects(shown, np.flatnonzero(shown.area.sites.existing), first, after)
+    sites = np.flatnonzero(shown.area.sites.existing)
+    today = _Served.of(shown, sites)
+    first, second = np.hsplit(np.argsort(today.time, axis=1, kind="stable")[:, :2], 2)
+    instead = np.where(first == np.arange(len(sites)), second, first)
+    before, after = (
+        _Served(*(np.take_along_axis(own, station, axis=1) for own in today))
+        for station in (first, instead)
+    )
+    return _effects(shown, sites, before, after)
 
 
 def gains_table(shown: Shown) -> Table:
     found = gains_of(shown)
-    note = f"Each candidate as one more station, the best first. {_BASIS}"
+    note = f"The change if one candidate opened, the best first. {_BASIS}"
     return _table(shown, Effects(*(own[:_LISTED] for own in vars(found).values())), "Site", note)
 
 
 def losses_table(shown: Shown) -> Table:
-    note = f"Each of today's stations closed alone, the least missed first. {_BASIS}"
+    note = f"The change if one of today's stations closed, the least missed first. {_BASIS}"
     return _table(shown, losses_of(shown), "Station", note)
 
 
@@ -84,7 +106,7 @@ def draw_gains(figure: FigureBase, shown: Shown) -> None:
     colors = [*look.ramp[1::2], *look.along_ramp(5, deep=True)[3:]]
     fills: list[Style] = [{"facecolor": color, "alpha": 0.8} for color in colors]
     keys = [Key(f"{words(low)} or more", fill, patch=True) for low, fill in zip(levels, fills)]
-    best = marker("o", look.accent, 10) | {"markeredgecolor": look.paper, "markeredgewidth": 1}
+    best = marker("o", look.accent, 14) | {"markeredgecolor": look.paper, "markeredgewidth": 1}
     candidate = site_style(False, crowded=True)
     keys += [Key("The best sites, by rank", best), Key("Candidate site", candidate)]
     base = BaseMap(
@@ -105,10 +127,9 @@ def draw_gains(figure: FigureBase, shown: Shown) -> None:
     base.line(points.T, zorder=4, **candidate)
     base.line(points[:_NAMED].T, zorder=5.5, **best)
     names = _names(shown, found.sites)
-    ranked = [f"{rank}. {name}" for rank, name in enumerate(names[:_NAMED], 1)]
-    labels = labels_of(base.axes)
-    labels.add(points[:_NAMED], ranked, strong=True, gap=8)
-    labels.groups.insert(0, labels.groups.pop())
+    for rank, (x, y) in enumerate(points[:_NAMED], 1):
+        write(base.axes, x, y, str(rank), 8, bold=True, color=look.paper)
+    labels_of(base.axes).add(points[:_NAMED], names[:_NAMED], strong=True, gap=10)
 
     def describe(at: int) -> str:
         return f"{names[at]}\nRank {at + 1} of {len(names)}\nGains {words(gain[at])}"
@@ -145,18 +166,12 @@ def _candidates(shown: Shown) -> Ints:
     return np.flatnonzero(~shown.area.sites.existing & shown.parameters.rules(shown.area).usable)
 
 
-def _todays_times(shown: Shown) -> Floats:
-    return shown.parameters.times(shown.area, np.flatnonzero(shown.area.sites.existing))
-
-
-def _effects(shown: Shown, sites: Ints, before: Floats, after: Floats) -> Effects:
+def _effects(shown: Shown, sites: Ints, before: _Served, after: _Served) -> Effects:
     """The mean is over the demand that has a route today. It is inf if some would lose it."""
     demand = shown.service.demand
-    standard = shown.service.standard
-    was_in_time = within(before, standard).astype(np.int8)
-    in_time = demand @ (within(after, standard[:, None]) - was_in_time[:, None])
-    counted = np.isfinite(before) & (demand > 0)
-    mean = demand[counted] @ (after[counted] - before[counted, None])
+    in_time = demand @ (after.chance - before.chance)
+    counted = np.isfinite(before.time[:, 0]) & (demand > 0)
+    mean = demand[counted] @ (after.time[counted] - before.time[counted])
     mean /= max(demand[counted].sum(), 1e-300)
     order = np.lexsort((mean, -(in_time / demand.sum()).round(12)))
     return Effects(sites[order], in_time[order], mean[order])
@@ -183,13 +198,13 @@ def _table(shown: Shown, found: Effects, noun: str, note: str) -> Table:
     ]
     if shown.service.has_standard:
         points = 100 * found.in_time / shown.service.demand.sum()
-        columns.append(Column("Change in time", points.round(2), "points"))
+        columns.append(Column("Share in time", points.round(2), "points"))
         if a_year := shown.calls_a_year:
-            columns.append(Column("Calls a year", (found.in_time * a_year).round()))
+            columns.append(Column("Calls in time a year", (found.in_time * a_year).round(1)))
     if shown.unit == "min":
-        columns.append(Column("Change in the mean", (60 * found.mean).round(1), "s"))
+        columns.append(Column("Mean", (60 * found.mean).round(1), "s"))
     else:
-        columns.append(Column("Change in the mean", found.mean, shown.unit))
+        columns.append(Column("Mean", found.mean, shown.unit))
     twins = {site: group for group in sites_at_one_spot(shown.area) for site in group}
     beside = [
         ", ".join(places.labels[other] for other in twins.get(site, ()) if other != site)

@@ -21,7 +21,7 @@ from desktop_app.publish.changes import station_marks, station_title
 from desktop_app.publish.compare import zone_text
 from desktop_app.publish.comparison import service_shades
 from desktop_app.sdk.plugin_api import Shown
-from plugins.common.plans import sites_of
+from plugins.common.plans import sites_of, within_words
 from solvers.arrays import Bools, Floats, Ints, mask_of
 
 # So few do not crowd a map, and are what a class wants to see.
@@ -36,7 +36,13 @@ class _SiteClass(NamedTuple):
 
 def draw_site_map(figure: FigureBase, shown: Shown) -> None:
     word = "Time" if shown.unit == "min" else "Distance"
-    draw_plan(figure, shown, f"{word} from each zone's station, modelled", service_shades(shown))
+    heading = f"{word} from each zone's station, modelled"
+    if shown.service.chance is not None:
+        limit = within_words(shown.area, shown.service.standard).replace(
+            "their standards", "the standard"
+        )
+        heading = f"Calls not reached {limit}, modelled"
+    draw_plan(figure, shown, heading, service_shades(shown))
 
 
 def _catchment_shades(shown: Shown, zones: Bools) -> list[Shade]:

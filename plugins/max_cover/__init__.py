@@ -14,7 +14,10 @@ plugin = site_plugin(
     objective="Demand covered",
     maximises=True,
     parameters=MaxCoverParameters,
-    form=[Section("Goal", ["stations", "standard"]), Section("From today", ["add", "close"])],
+    form=[
+        Section("Goal", ["stations", "standard"]),
+        Section("From today", ["add", "close", "chances"]),
+    ],
     solve=noting_lack_of_sites(adapter.solve),
     evaluate=adapter.evaluate,
     reads=Reads(zones=["standard"]),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,8 +12,8 @@ from plugins.common import plans, textbook
 from plugins.common.calls import CALLS_AN_HOUR
 from plugins.common.parameters import standards
 from plugins.max_cover.parameters import MaxCoverParameters
-from solvers.arrays import within
-from solvers.covering.max_cover import most_demand, quickest_of_equals
+from solvers.arrays import Floats, Ints, within
+from solvers.covering.max_cover import most_demand, most_likely, quickest_of_equals
 from solvers.covering.set_cover import Cover, without_spares
 from solvers.watch import Watch
 from stationplan import Area, Curve, Evaluation, Measure, Solution, Station
@@ -28,6 +29,13 @@ def solve(area: Area, parameters: MaxCoverParameters, watch: Watch) -> Solution:
         return conflict
     times = parameters.times(area)
     demand = area.demand(parameters.demand)
+    if (chances := _chances(area, parameters)) is not None:
+        named = partial(plans.stations_at, area)
+        likely = most_likely(chances, demand, rules, watch.relay(named))
+        if likely.plan is not None and parameters.starts_from_today:
+            opened = quickest_of_equals(times, chances, demand, likely.plan, rules)
+            likely = replace(likely, plan=opened)
+        return Solution.of(likely, named)
     reach = within(times, standards(area, parameters.standard)[:, None])
     found = most_demand(reach, demand, rules, watch.relay(partial(plans.stations_at, area)))
     assert found.plan is not None
@@ -55,8 +63,10 @@ def evaluate(area: Area, parameters: MaxCoverParameters, stations: list[Station]
     service = plan.service
     faults = plan.faults
     demand = plan.service.demand
-    covered = float(demand[service.in_time].sum())
-    share = percent(service.share_of_demand(service.in_time) or 0)
+    chances = _chances(area, parameters, sites)
+    in_time = service.in_time if chances is None else chances.max(axis=1, initial=0)
+    covered = float(demand[service.in_time].sum() if chances is None else demand @ in_time)
+    share = percent(covered / max(demand.sum(), 1e-300))
     reached = f"{number(covered)} of {number(demand.sum())} in demand"
     measure = Measure("covered", "Demand covered", covered)
     if a_year := area.calls_a_year(parameters.demand):
@@ -64,10 +74,10 @@ def evaluate(area: Area, parameters: MaxCoverParameters, stations: list[Station]
             f"{number(covered * a_year, 0)} of {number(demand.sum() * a_year, 0)} calls a year"
         )
         measure = Measure("covered", "Calls covered", covered, CALLS_AN_HOUR)
+    zones = f" and {service.in_time.sum():,} of {count(len(demand), 'zone', digits=True)}"
     text = (
-        f"{plans.stations_do(len(sites), 'reaches', 'reach')} {reached} ({share}) and "
-        f"{service.in_time.sum():,} of {count(len(demand), 'zone', digits=True)} "
-        f"{plans.within_words(area, standard)}."
+        f"{plans.stations_do(len(sites), 'reaches', 'reach')} {reached} ({share})"
+        f"{zones if chances is None else ''} {plans.within_words(area, standard)}."
     )
     return Evaluation(covered, text, service, faults, [measure])
 
@@ -80,6 +90,8 @@ def curves(area: Area, parameters: MaxCoverParameters) -> list[Curve]:
 
 
 def formulate(area: Area, parameters: MaxCoverParameters) -> LpProblem:
+    if (chances := _chances(area, parameters)) is not None:
+        return _model_of_chances(area, parameters, chances)
     reach = within(parameters.times(area), standards(area, parameters.standard)[:, None])
     rules = parameters.rules(area, parameters.stations)
     model, opened = textbook.site_model("max_cover", rules, reach, maximise=True)
@@ -88,3 +100,25 @@ def formulate(area: Area, parameters: MaxCoverParameters) -> LpProblem:
     for zone, sites in enumerate(reach):
         model += textbook.total(opened, sites) >= covered[zone], f"reach_{zone + 1}"
     return model
+
+
+def _model_of_chances(area: Area, parameters: MaxCoverParameters, chances: Floats) -> LpProblem:
+    import pulp
+
+    pairs = np.ones(chances.shape, dtype=bool)
+    rules = parameters.rules(area, parameters.stations)
+    model, opened = textbook.site_model("max_cover", rules, pairs, maximise=True)
+    worth = chances * area.demand(parameters.demand)[:, None]
+    model += pulp.lpSum(
+        textbook.total(list(choices.values()), worth[zone])
+        for zone, choices in textbook.assignments(model, opened, pairs).items()
+    )
+    return model
+
+
+def _chances(
+    area: Area, parameters: MaxCoverParameters, sites: Ints | None = None
+) -> Floats | None:
+    if not (parameters.chances and area.responses):
+        return None
+    return area.responses.chances(standards(area, parameters.standard), sites)

@@ -4,6 +4,7 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, mask_of
 from solvers.covering.least_total import least_total
+from solvers.covering.p_median import least_time
 from solvers.covering.reduce import merge_zones, useful_sites
 from solvers.site_rules import SiteRules
 from solvers.watch import Outcome, Watch
@@ -40,8 +41,21 @@ def most_demand(reach: Bools, demand: Floats, rules: SiteRules, watch: Watch) ->
     )
 
 
+def most_likely(chances: Floats, demand: Floats, rules: SiteRules, watch: Watch) -> Outcome[Bools]:
+    """Reach the most demand on average. `chances` has a row per zone and a column per site."""
+    best = chances.max(axis=1, where=rules.usable, initial=0)
+    most = float(demand @ best)
+    # What each zone loses against its best site is a time like any other.
+    regrets = (best[:, None] - chances).clip(0)
+    found = least_time(regrets, demand, rules, watch.relay(value=lambda lost: most - lost))
+    if found.objective is None:
+        return found
+    bound = None if found.bound is None else most - found.bound
+    return Outcome(found.status, found.plan, most - found.objective, bound)
+
+
 def quickest_of_equals(
-    times: Floats, reach: Bools, demand: Floats, opened: Bools, rules: SiteRules
+    times: Floats, reach: Bools | Floats, demand: Floats, opened: Bools, rules: SiteRules
 ) -> Bools:
     """Swap stations while that covers as much and shortens the mean trip.
 
@@ -51,7 +65,7 @@ def quickest_of_equals(
     times = np.minimum(times, 2 * longest)
     opened = opened.copy()
     while True:
-        covered = demand @ reach[:, opened].any(axis=1)
+        covered = demand @ reach[:, opened].max(axis=1, initial=0)
         best = None
         least = demand @ times[:, opened].min(axis=1, initial=2 * longest) * (1 - 1e-9)
         for site in np.flatnonzero(opened & ~rules.pinned):
@@ -59,7 +73,8 @@ def quickest_of_equals(
             if len(others) == 0:
                 continue
             rest = opened & (np.arange(len(opened)) != site)
-            covers = demand @ (reach[:, rest].any(axis=1, keepdims=True) | reach[:, others])
+            reached = reach[:, rest].max(axis=1, keepdims=True, initial=0)
+            covers = demand @ np.maximum(reached, reach[:, others])
             nearest = times[:, rest].min(axis=1, initial=2 * longest)
             totals = demand @ np.minimum(nearest[:, None], times[:, others])
             totals[covers < covered * (1 - 1e-12)] = np.inf

@@ -1,8 +1,12 @@
-import pytest
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QApplication, QFileDialog, QListWidget
+import re
 
+import pytest
+from PySide6.QtCore import QPoint, Qt, QUrl
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QApplication, QFileDialog
+
+from desktop_app.app.presenting import Part
+from desktop_app.app.steps import step_of
 from desktop_app.base.log import start_log
 from desktop_app.ui.shell.application import prepare
 from desktop_app.ui.shell.window import MainWindow
@@ -33,6 +37,7 @@ class Desk:
     result = property(lambda self: self.workspace.scenario.result)
     summary = property(lambda self: self.workspace.panel.summary.toPlainText())
     finding = property(lambda self: self.workspace.study_panel.summary.toPlainText())
+    figures = property(lambda self: self.workspace.panel.figures.text())
     status = property(lambda self: self.window.jobs.text.text())
 
     def _answer(self, parent, text, answers):
@@ -68,7 +73,18 @@ class Desk:
             self.bot.waitUntil(lambda: not any(own.busy for own in owners), timeout=120_000)
 
     def state(self, kind, name):
-        return self.workspace.tree.parts[kind, name].text(1)
+        """Return the word beside a part, which shows while its step does."""
+        tree = self.workspace.tree
+        if (kind, name) not in tree.parts:
+            self.workspace.tree.show_project(self.project, Part(kind, name))
+        word = tree.parts[kind, name].text(1)
+        tree.show_project(self.project, self.workspace.part)
+        return word
+
+    def step(self, name):
+        self.click(self.workspace.steps.buttons[name])
+        self.wait()
+        return QApplication.activeModalWidget()
 
     def load(self, project):
         self.window.document.load(project)
@@ -79,6 +95,8 @@ class Desk:
 
     def choose(self, kind, name=""):
         tree = self.workspace.tree
+        if (kind, name) not in tree.parts:
+            self.step(step_of(self.project, Part(kind, name)))
         self.click(tree.viewport(), tree.visualItemRect(tree.parts[kind, name]).center())
         self.wait()
 
@@ -111,11 +129,26 @@ class Desk:
         self.wait()
 
     def add_scenario(self, plugin, **values):
-        dialog = self.do("New scenario")
-        listed = dialog.findChild(QListWidget)
-        listed.setCurrentItem(listed.findItems(f"({plugin})", Qt.MatchFlag.MatchContains)[0])
-        dialog.accept()
+        self.ask(plugin)
+        self.workspace.panel.form.unfold()
         self.fill(**values)
+
+    def ask(self, plugin, question=""):
+        """Return the dialog that asks what may be prepared, if there is one."""
+        self.do("New question")
+        self.click(self.workspace.question_page.cards[plugin, question])
+        self.wait()
+        return QApplication.activeModalWidget()
+
+    def agree(self, dialog):
+        self.click(dialog.go_button)
+        self.wait()
+
+    def follow(self, prose, words):
+        """Click a link of the checklist or the summary."""
+        (key,) = re.findall(rf'href="([^"]+)"><span[^>]*>{re.escape(words)}<', prose.toHtml())
+        prose.anchorClicked.emit(QUrl(key))
+        self.wait()
 
     def solve(self):
         self.click(self.workspace.panel.solve_button)
@@ -130,6 +163,7 @@ class Desk:
         )
 
     def what_if(self, site, verb):
+        self.workspace.tabs.canvas.switch_on("candidates")
         self.click(self.workspace.tabs.canvas, self.spot("site", site))
         menu = self.window.commands.map.menu
         self.click(

@@ -36,7 +36,7 @@ class QuestionPage(QScrollArea):
         column.addSpacing(6)
         column.addWidget(asking.label("Or plan afresh, from a model", bold=True, larger=1))
         models = {(name, ""): (own.title, own.question) for name, own in plugins.items()}
-        column.addLayout(self._grid(models, "sparkles"))
+        column.addLayout(self._grid(models, "building-2"))
         for failure in failures:
             column.addWidget(asking.label(failure))
         column.addStretch()

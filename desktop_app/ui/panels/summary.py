@@ -5,7 +5,9 @@ from html import escape
 from typing import NamedTuple
 
 from desktop_app.app.presenting import Presented
+from desktop_app.base.words import listing
 from desktop_app.engine.trust import trust_of
+from desktop_app.model.roads import closure_words
 from desktop_app.model.scenario import proof_of
 from desktop_app.publish.basis import against_baseline
 from desktop_app.publish.compare import who_gains
@@ -43,11 +45,11 @@ class Summary(Prose):
         if len(changes) > _MOST_CHANGES + 1:
             changes[_MOST_CHANGES:] = [f"And {len(changes) - _MOST_CHANGES:,} more changes."]
         if shown.when_open:
-            changes.insert(0, f"Closed: {'; '.join(shown.conditions.closed)}.")
+            changes.insert(0, f"Closed: {listing(closure_words(shown.conditions.closed))}.")
         elif shown.today and not changes:
             changes = ["Keep today's stations as they are."]
         if comparison := against_baseline(shown):
-            message = f"{message.strip()} {who_gains(*comparison.plans)}"
+            message = f"{message.strip()} {who_gains(*comparison.plans) or ('No zone loses.' if shown.when_open else '')}"
         seconds = "" if result.status == "scored" else f" Solved in {result.seconds:.2f} s."
         notes = [
             observed_today(shown.today or shown),
@@ -57,10 +59,9 @@ class Summary(Prose):
         parts = [
             "".join(f'<p style="margin: 0 0 3px 0"><b>{escape(own)}</b></p>' for own in changes),
             f"<p>{escape(message.strip())} <i>{escape(proof_of(result))}</i></p>",
-            self._links(remedies),
+            self._links([*remedies, *studies]),
             _paragraphs(notes),
             _figures(shown),
-            self._links(studies),
         ]
         self.show_html("".join(parts))
 

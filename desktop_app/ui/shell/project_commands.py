@@ -63,7 +63,8 @@ class ProjectCommands:
             "layers": self.map.show_layers,
             "add-site": partial(self.map.pick_up, self.map.add_site),
             "close-road": partial(self.map.pick_up, self.map.close_road),
-        } | {f"step-{step}": partial(self.go_to, step) for step in STEPS}
+            **{f"step-{step}": partial(self.go_to, step) for step in STEPS},
+        }
 
     def go_to(self, step: Step) -> None:
         """Return to where the step was left, or else to its first part that shows something."""

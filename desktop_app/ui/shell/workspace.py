@@ -182,13 +182,8 @@ class Workspace(QWidget):
         self.shown_changed.emit()
 
     def focus_next_pane(self) -> None:
-        panes = [
-            self.tree,
-            self.checklist,
-            self._pages.currentWidget(),
-            self._panels.currentWidget(),
-        ]
-        panes = [own for own in panes if own.isVisible()]
+        every = self.tree, self.checklist, self._pages.currentWidget(), self._panels.currentWidget()
+        panes = [own for own in every if own and own.isVisible()]
         focused = self.focusWidget()
         now = [at for at, own in enumerate(panes) if own is focused or own.isAncestorOf(focused)]
         pane = panes[(now[0] + 1) % len(panes) if now else 0]

@@ -165,6 +165,7 @@ class Canvas(PictureView):
         right = self.width() - 10
         self.tools.move(right - self.tools.width(), 10)
         self.layer_list.move(right - self.layer_list.width(), self.tools.geometry().bottom() + 6)
+        self.layer_list.raise_()
         self._zooms.move(right - self._zooms.width(), self.height() - self._zooms.height() - 10)
 
     def paintEvent(self, event: QPaintEvent) -> None:

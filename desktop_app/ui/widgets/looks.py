@@ -41,6 +41,7 @@ QAbstractButton[role="step"]:focus {{ border-bottom-color: {ink}; }}
 QAbstractButton[role="chip"]:focus, QAbstractButton[role="card"]:focus {{ border-color: {ink}; }}
 QTreeWidget[role="side"] {{ border: none; }}
 QTreeWidget[role="side"]::item:selected {{ background: {tint}; color: {ink}; }}
+QTableView::item {{ padding: 0 5px; }}
 QTextBrowser[role="side"] {{ border: none; }}
 """
 
