@@ -14,6 +14,7 @@ NAMES = (
     "fleet",
     "imports",
     "window",
+    "map",
     "roads",
     "today",
     "calibration",

@@ -26,24 +26,24 @@ SITES = 40
 DEGREES = 0.5
 
 
-def street_grid() -> Roads:
-    """A synthetic grid of a million edges. Every 20th street is a main road."""
-    number = np.arange(SIDE**2).reshape(SIDE, SIDE)
-    up, across = np.divmod(number.ravel(), SIDE)
-    nodes = np.column_stack([across, up]) * DEGREES / SIDE + [10, 45]
+def street_grid(side: int = SIDE) -> Roads:
+    """A synthetic grid, by default of a million edges. Every 20th street is a main road."""
+    number = np.arange(side**2).reshape(side, side)
+    up, across = np.divmod(number.ravel(), side)
+    nodes = np.column_stack([across, up]) * DEGREES / side + [10, 45]
     nodes += np.random.default_rng(0).uniform(-2e-4, 2e-4, nodes.shape)
     tail = np.concatenate([number[:, :-1].ravel(), number.T[:, :-1].ravel()])
     head = np.concatenate([number[:, 1:].ravel(), number.T[:, 1:].ravel()])
-    street = np.arange(len(tail)) // (SIDE - 1)
+    street = np.arange(len(tail)) // (side - 1)
     road_class = np.select([street % 20 == 0, street % 10 == 0], [0, 1], 2)
     no_limit = np.zeros(len(tail))
     streets = Streets(nodes, tail, head, road_class, street, no_limit, no_limit > 0)
     speeds = {"primary": 60, "tertiary": 40, "residential": 30, OFF_ROAD: 25}
     classes = tuple(RoadClass(name, speed) for name, speed in speeds.items())
-    return Roads(streets, classes, tuple(("", f"Street {at}") for at in range(2 * SIDE)))
+    return Roads(streets, classes, tuple(("", f"Street {at}") for at in range(2 * side)))
 
 
-def large_town() -> sp.Project:
+def large_town(roads: Roads | None = None) -> sp.Project:
     rng = np.random.default_rng(0)
     up, across = np.divmod(np.arange(ZONES), 100)
     centres = (np.column_stack([across + up % 2 / 2, up]) + 0.5) * DEGREES / 101 + [10, 45]
@@ -55,7 +55,7 @@ def large_town() -> sp.Project:
         {"x": x, "y": y, "existing": np.arange(SITES) < 10},
         crs="EPSG:4326",
     )
-    area = routed(replace(project.area, roads=street_grid()), sp.Watch())
+    area = routed(replace(project.area, roads=roads or street_grid()), sp.Watch())
     scenario = sp.Scenario("Twelve", "max-cover", {"stations": 12, "standard": 10})
     return replace(project, area=area, scenarios=(scenario,))
 
@@ -120,6 +120,10 @@ def actions(window: MainWindow, folder: Path) -> dict[str, Callable[[], object]]
             workspace.tabs.view.verticalScrollBar().setValue(line)
             QApplication.processEvents()
 
+    def add_site() -> None:
+        commands.map.add_site.click()
+        workspace.tabs.canvas.placed.emit(10.2, 45.3)
+
     def add_scenario() -> None:
         commands.questions.ask("p-median")
 
@@ -127,7 +131,7 @@ def actions(window: MainWindow, folder: Path) -> dict[str, Callable[[], object]]
         "Open": lambda: window.files.open(folder / "town.json"),
         "Solve": commands.scenarios.solve,
         "What-if": what_if,
-        "Add site": lambda: workspace.tabs.canvas.placed.emit(10.2, 45.3),
+        "Add site": add_site,
         "Undo": window.session.undo,
         "Zoom": lambda: workspace.tabs.canvas.zoom(0.5),
         "Gains and losses": lambda: workspace.tabs.turn_to("Gains and losses"),
@@ -146,7 +150,7 @@ def actions(window: MainWindow, folder: Path) -> dict[str, Callable[[], object]]
         "Show the travel times": lambda: workspace.choose(Part("grid", "travel")),
         "Show the road speeds": lambda: workspace.choose(Part("grid", "speeds")),
         "Change a road speed": lambda: type_cell(2, 0, "25"),
-        "New scenario": add_scenario,
+        "New plan from a model": add_scenario,
         "Show a plan": lambda: workspace.choose(plan),
         "Export the map to PDF": writing("map.pdf", commands.output.export_view),
         "Copy the map": commands.output.copy_view,

@@ -94,7 +94,22 @@ def write_roads() -> None:
         f'<node id="{at}" lon="{x:.6f}" lat="{y:.6f}"/>' for at, (x, y) in enumerate(points, 1)
     ]
     head = '<?xml version="1.0" encoding="UTF-8"?>\n<osm version="0.6" generator="synthetic">'
-    (RAW / "roads.osm").write_text("\n".join([head, *lines, *ways, "</osm>\n"]), "utf-8")
+    shores, waters = water()
+    (RAW / "roads.osm").write_text(
+        "\n".join([head, *lines, *shores, *ways, *waters, "</osm>\n"]), "utf-8"
+    )
+
+
+def water() -> tuple[list[str], list[str]]:
+    """Return the nodes and the ways of a river, and of a lake that it runs into."""
+    along = np.linspace(-11, 11, 45)
+    river = shapely.LineString(np.column_stack([along, 0.55 * along + np.sin(along / 1.6) - 3.1]))
+    lake = shapely.Point(-7.4, -6.3).buffer(1.0, 5).union(shapely.Point(-8.4, -6.9).buffer(1.2, 5))
+    shore = SEA.restore(np.array(river.buffer(0.11, 1).union(lake).exterior.coords)[:-1])
+    ids = range(100_001, 100_001 + len(shore))
+    nodes = [f'<node id="{at}" lon="{x:.5f}" lat="{y:.5f}"/>' for at, (x, y) in zip(ids, shore)]
+    refs = "".join(f'<nd ref="{at}"/>' for at in (*ids, ids[0]))
+    return nodes, [f'<way id="100000">{refs}<tag k="natural" v="water"/></way>']
 
 
 def write_zones(rng: np.random.Generator) -> tuple[list[Any], Floats]:

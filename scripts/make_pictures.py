@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import pypdfium2
@@ -9,6 +10,7 @@ from PIL import Image
 from PySide6.QtWidgets import QApplication
 
 from desktop_app.app.presenting import Part
+from desktop_app.model.standards import Standard
 from desktop_app.publish import report
 from desktop_app.store.examples import example_path
 from desktop_app.ui.dialogs.import_assistant import ImportAssistant
@@ -47,12 +49,11 @@ def take_all(window: MainWindow, scratch: Path) -> None:
     workspace = window.workspace
     studies = window.commands.studies
     window.commands.scenarios.solve_all()
-    shoot(window, "window.png")
+    settle(window)
     for scenario, name in (("On the ring road", "ring.png"), ("Twelve ambulances", "fleet.png")):
         workspace.choose(Part("scenario", scenario))
         shoot(window, name)
     studies.add("simulate")
-    studies.run()
     shoot(window, "simulation.png")
     workspace.choose(Part("scenario", "Move two stations"))
     studies.add("sweep")
@@ -66,16 +67,20 @@ def take_all(window: MainWindow, scratch: Path) -> None:
     settle(window)
     workspace.tabs.turn_to("Gains and losses")
     shoot(window, "compare.png")
+    standard = Standard(name="First response", minutes=10)
+    window.session.change_area("", replace(window.session.area, standards=(standard,)))
     studies.add("performance")
-    workspace.study_panel.edited.emit("standard", 10)
     shoot(window, "today.png")
     studies.add("calibrate")
     shoot(window, "calibration.png")
-    window.commands.questions.ask("deployment")
+    window.commands.questions.choose()
+    shoot(window, "questions.png")
+    window.commands.questions.ask("max-cover", "move")
+    shoot(window, "window.png")
+    window.commands.questions.ask("deployment", "more-vehicles")
+    settle(window)
     workspace.panel.edited.emit("add", 3)
     window.commands.scenarios.solve()
-    settle(window)
-    workspace.tabs.turn_to("Map")
     shoot(window, "deployment.png")
     contents = report.Contents(["Move two stations"])
     report.save_report(window.session.project, contents, scratch / "report.pdf")

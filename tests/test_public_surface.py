@@ -41,7 +41,8 @@ def surface():
     }
     for name, model in (models | {"simulation": SimulationOptions}).items():
         found[f"parameters {name}"] = [
-            f.name + ("" if f.required else f"={f.format(f.default)}?")
+            f.name
+            + ("" if f.required else f"={dataclasses.replace(f, unit='').format(f.default)}?")
             for f in fields_of(model).values()
         ]
     return found

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from desktop_app.base.values import digest_of, digest_of_numbers
+from desktop_app.base.values import Json, digest_of, digest_of_numbers
 from desktop_app.model.area import Area
 from desktop_app.model.places import Places
 from desktop_app.model.travel import DistanceTravel, TableTravel
@@ -71,13 +71,24 @@ def only_read(area: Area, reads: Reads | None) -> Area:
         speed=area.speed if "speed" in reads.parts else None,
         crs=area.crs,
         roads=area.roads if "roads" in reads.parts else None,
-        calls=area.calls if "calls" in reads.parts else None,
+        calls=area.calls if "calls" in reads.parts else _periods(area),
         call_log=area.call_log if "call_log" in reads.parts else None,
         standards=area.standards if "standards" in reads.parts else (),
         fleet=area.fleet if "fleet" in reads.parts else (),
         calibrations=area.calibrations[-1:] if "calibration" in reads.parts else (),
         closed=area.closed,
     )
+
+
+def _periods(area: Area) -> Json | None:
+    """They tell which demand counts calls, and that belongs with the demand."""
+
+    def period(name: str | None) -> Json:
+        return {key: own for key, own in area.call_totals(name).items() if key == "hours"}
+
+    if not area.calls:
+        return None
+    return period(None) | {"sets": {name: period(name) for name in area.calls.get("sets", {})}}
 
 
 def _completed(area: Area, reads: Reads) -> Reads:

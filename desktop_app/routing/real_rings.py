@@ -123,7 +123,7 @@ def missed_points(area: Area, ring: Ring, lon_lat: Floats) -> str:
         if not km:
             continue
         apart = np.hypot(*(nodes - points[at]).T)
-        why = "the ring would have to come back the way that it went there"
+        why = "the only way on that was found goes back along the ring"
         if apart.min() > km / 2:
             why = f"the nearest road is {number(apart.min(), 1)} km from that point"
         elif not joined[apart.argmin()]:

@@ -99,4 +99,4 @@ NEXT_STATION = (
     View("Runners-up", table=next_station.gains_table, applies=next_station.has_candidates),
     View("If one closed", table=next_station.losses_table, applies=next_station.has_stations),
 )
-SITE_VIEWS = (MAP, REACHED, STATIONS, ZONES, *NEXT_STATION)
+SITE_VIEWS = (MAP, REACHED, STATIONS, ZONES)

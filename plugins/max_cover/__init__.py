@@ -3,6 +3,7 @@
 from plugins.common.parameters import from_today, stations_defaults
 from plugins.common.plans import noting_lack_of_sites
 from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
+from plugins.common.views import NEXT_STATION
 from plugins.max_cover import adapter
 from plugins.max_cover.parameters import MaxCoverParameters
 from plugins.max_cover.questions import QUESTIONS
@@ -20,6 +21,7 @@ plugin = site_plugin(
     ],
     solve=noting_lack_of_sites(adapter.solve),
     evaluate=adapter.evaluate,
+    more_views=NEXT_STATION,
     reads=Reads(zones=["standard"]),
     defaults=stations_defaults,
     derived=from_today,

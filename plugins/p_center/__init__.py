@@ -3,6 +3,7 @@
 from plugins.common.parameters import StationsParameters, from_today, stations_defaults
 from plugins.common.plans import noting_lack_of_sites, stations_curves
 from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
+from plugins.common.views import NEXT_STATION
 from plugins.p_center import adapter
 from stationplan import Reads, Section
 
@@ -14,6 +15,7 @@ plugin = site_plugin(
     form=[Section("Goal", ["stations", "standard"]), Section("From today", ["add", "close"])],
     solve=noting_lack_of_sites(adapter.solve),
     evaluate=adapter.evaluate,
+    more_views=NEXT_STATION,
     reads=Reads(zones=["standard"]),
     defaults=stations_defaults,
     derived=from_today,

@@ -189,7 +189,7 @@ def test_a_report_is_vector_text_with_the_finding_today_and_repeated_headers(com
         words in " ".join(pages)
         for words in ("By district", "Assumptions and proof", "Synthetic data")
     )
-    assert sum("Zone District Demand" in page for page in pages) >= 2
+    assert sum("Zone District Station" in page for page in pages) >= 2
     assert document[0].get_size() == (612, 792)
     assert not any(list(page.get_objects([pypdfium2.raw.FPDF_PAGEOBJ_IMAGE])) for page in document)
 
@@ -329,7 +329,7 @@ def test_compare_sets_plans_of_any_model_against_today(command):
     )
     assert status == 0
     assert "Mean: Against today, two stations open and one station closes" in out
-    assert "8 min 2 min 6 min" in " ".join(out.split())
+    assert "8:00 2:00 6:00" in " ".join(out.split())
 
 
 def test_plans_with_different_standards_are_all_scored_at_the_first(command):

@@ -65,7 +65,7 @@ def test_a_closed_road_is_drawn_and_its_namesakes_are_named():
     scenario = sp.solve(project, project.scenario("One"))
     assert "but High Street North open" in scenario.result.details["travel"]
     axes = sp.draw(project.with_scenario(scenario), "One").axes[0]
-    assert [len(line.get_xdata()) for line in axes.lines if line.get_linewidth() == 2.6] == [6]
+    assert [len(line.get_xdata()) for line in axes.lines if line.get_linewidth() == 3] == [6]
 
 
 @pytest.mark.parametrize("plugin", ["p-median", "p-center"])

@@ -170,7 +170,7 @@ def test_the_projects_standards_are_judged_saved_and_taken_by_new_scenarios(comm
     printed = command("solve", "p.json", "--plugin", "max-cover", "--set", "stations=1", "--today")[
         1
     ]
-    assert "from setting out to arrival: 40% within 4 min, and a mean of 4." in printed
+    assert "from setting out to arrival: 40% within 4 min, and a mean of 4:" in printed
 
 
 def test_no_farther_station_is_blamed_where_the_log_names_none(tmp_path):

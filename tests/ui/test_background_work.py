@@ -149,10 +149,7 @@ def test_too_few_sites_offers_candidates(desk):
     desk.load(road_town().with_scenario(TWO.with_parameters({"stations": 5})))
     desk.solve()
     assert desk.state("scenario", "Two") == "too few sites"
-    summary = desk.workspace.panel.summary
-    assert summary.find("Add candidate sites", summary.document().FindFlag.FindCaseSensitively)
-    summary.anchorClicked.emit("remedy")
-    desk.wait()
+    desk.follow(desk.workspace.panel.summary, "Add candidate sites")
     desk.solve()
     assert len(desk.result.stations) == 5
     assert desk.state("scenario", "Two") == "proven"
@@ -205,7 +202,7 @@ def test_an_outside_study_is_run_saved_aged_and_printed(example_study, desk, tmp
     desk.load(the_line())
     dialog = desk.do("New study")
     listed = dialog.findChild(QListWidget)
-    listed.setCurrentItem(listed.findItems("remote-zones", Qt.MatchFlag.MatchContains)[0])
+    listed.setCurrentItem(listed.findItems("Remote zones", Qt.MatchFlag.MatchContains)[0])
     dialog.accept()
     desk.do("Solve")
     assert "Every zone has a site within 8 min" in desk.finding

@@ -14,7 +14,7 @@ def test_a_fleet_is_placed_edited_and_dragged_and_its_figure_tightens(desk, monk
     desk.load(example("synthetic-city"))
     desk.add_scenario("deployment", standard=10, add=1)
     desk.solve()
-    assert desk.summary.startswith("Add one vehicle at Abbey. Calls in time rise from")
+    assert desk.summary.startswith("Add one vehicle at Abbey.\nCalls in time rise from")
     for sheet in [*desk.workspace.tabs.sheets[1:], desk.workspace.tabs.sheets[0]]:
         desk.workspace.tabs.turn_to(sheet.title)
         desk.wait()

@@ -9,7 +9,14 @@ import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QPageRanges, QWheelEvent
 from PySide6.QtPrintSupport import QPrinter, QPrintPreviewDialog
-from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QLineEdit, QTableView
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractSpinBox,
+    QApplication,
+    QComboBox,
+    QLineEdit,
+    QTableView,
+)
 
 import stationplan as sp
 from desktop_app.drawing.text import Labels
@@ -56,7 +63,8 @@ def test_the_whole_path_from_raw_files_to_a_report(desk, tmp_path):
     desk.solve()
     best = desk.result
     assert best.objective > today.objective
-    assert "Against today" in desk.summary
+    assert "change from today" in desk.figures
+    assert "Move Harbour to Foundry." in desk.summary
     desk.what_if(sites(best)[0], "Close")
     assert desk.result.objective < best.objective
     assert "Edited plan" in desk.summary
@@ -154,6 +162,8 @@ def test_a_vehicle_is_added_by_keyboard_and_simulated(desk):
     assert "uses 9 vehicles" in desk.summary
     predicted = desk.result.objective / 9
     desk.do("Simulate")
+    assert desk.workspace.study.result.data["dispatch"] == "nearest-free"
+    desk.bot.keyClicks(desk.workspace.study_panel.form.inputs["dispatch"], "o")
     desk.fill(desk.workspace.study_panel.form, calls=20_000)
     desk.click(desk.workspace.study_panel.run_button)
     desk.wait()
@@ -161,8 +171,8 @@ def test_a_vehicle_is_added_by_keyboard_and_simulated(desk):
     assert found["answered_at_once"]["mean"] == pytest.approx(predicted, abs=0.02)
     assert [sheet.title for sheet in desk.workspace.tabs.sheets] == [
         "Response times",
-        "Simulated figures",
         "Late calls",
+        "Simulated figures",
         "Busy time",
     ]
 
@@ -208,11 +218,12 @@ def test_a_site_added_on_the_map_can_be_opened(desk):
 def test_the_map_and_the_tables_share_a_selection(desk):
     desk.open_example("synthetic-city", "Shortest mean")
     tabs = desk.workspace.tabs
-    desk.click(tabs.split, QPoint(6, tabs.split.height() // 2))
+    desk.click(tabs.tables.buttons["zones"])
+    desk.bot.mouseMove(tabs.canvas, desk.spot("zone", "105"))
+    assert "Zone 105" in tabs.canvas.card.text()
+    assert "Backup:" in tabs.canvas.card.text()
     desk.click(tabs.canvas, desk.spot("zone", "105"))
     assert tabs.view.chosen_rows() == [104]
-    assert "Station:" in tabs.info.text()
-    assert "Backup:" in tabs.info.text()
     tabs.view.selectRow(2)
     assert tabs.canvas.selection == ("zone", {"003"})
 
@@ -302,15 +313,20 @@ def test_a_view_is_previewed_and_copied(desk, monkeypatch):
     assert QApplication.clipboard().text().startswith("Zone\tDemand\tStation")
 
 
-def test_every_field_has_a_name_and_the_window_fits_a_small_screen(desk):
-    desk.open_example("synthetic-city", "Twelve ambulances")
+def test_every_control_has_a_name_and_the_window_fits_a_small_screen(desk):
+    desk.window.files.open_example("synthetic-city")
+    desk.choose("scenario", "Twelve ambulances")
     fields = [
         widget
         for kind in (QLineEdit, QComboBox, QTableView, QAbstractSpinBox)
         for widget in desk.window.findChildren(kind)
     ]
+    buttons = [own for own in desk.window.findChildren(QAbstractButton) if own.isVisible()]
+    buttons = [own for own in buttons if own.focusPolicy() != Qt.FocusPolicy.NoFocus]
     assert len(fields) > 25
     assert all(widget.accessibleName() or widget.parent().accessibleName() for widget in fields)
+    assert len(buttons) > 10
+    assert all(own.accessibleName() or own.text() for own in buttons)
     assert desk.window.minimumSizeHint().width() < 1100
     assert desk.window.minimumSizeHint().height() < 700
 
@@ -320,6 +336,7 @@ def test_pictures_follow_the_theme(desk):
     for name, theme in (("Dark", DARK), ("Light", LIGHT), ("System", LIGHT)):
         desk.do(name)
         assert desk.workspace.tabs.canvas.grab().toImage().pixelColor(2, 2).name() == theme.paper
+        assert theme.faint in desk.window.styleSheet()
 
 
 def test_the_manual_opens_offline_with_its_pictures(desk):

@@ -7,7 +7,7 @@ from tests.helpers import example
 def test_one_click_fits_and_tests_and_new_scenarios_use_the_fit(desk):
     desk.load(example("synthetic-city"))
 
-    desk.do("Fit the model")
+    desk.agree(desk.do("Fit the model"))
 
     calibration = desk.project.area.calibration
     assert (calibration.last_day, calibration.tested.first_day) == ("2026-03-11", "2026-03-12")
@@ -27,7 +27,7 @@ def test_one_click_fits_and_tests_and_new_scenarios_use_the_fit(desk):
 def test_a_change_of_vehicles_is_predicted_and_undo_takes_the_fit_back(desk):
     desk.load(example("synthetic-city"))
     desk.choose("area")
-    desk.do("Fit the model")
+    desk.agree(desk.do("Fit the model"))
     desk.do("Undo")
     assert desk.project.area.calibration is None
     desk.do("Redo")

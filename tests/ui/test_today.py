@@ -1,8 +1,6 @@
 """From a raw log to how the service does today, in the window."""
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget
 
 import stationplan as sp
 from tests.helpers import RAW, example
@@ -12,13 +10,7 @@ from tests.ui.test_desk import drop
 def test_a_log_is_kept_studied_filtered_by_a_click_and_left_out_of_a_copy(desk, tmp_path):
     assistant = drop(desk, [RAW / "calls.csv", RAW / "zones.geojson", RAW / "stations.csv"])
     desk.click(assistant.import_button)
-    dialog = desk.do("New study")
-    listed = dialog.findChild(QListWidget)
-    listed.setCurrentItem(listed.findItems("performance", Qt.MatchFlag.MatchContains)[0])
-    dialog.accept()
-    desk.wait()
-    desk.workspace.study_panel.edited.emit("standard", 8)
-    desk.wait()
+    desk.agree(desk.step("today"))
     (study,) = desk.project.studies
     worst = min(study.result.data["groups"], key=lambda own: own["response"]["within_standard"])
     desk.workspace.tabs.turn_to("In time")

@@ -49,7 +49,8 @@ class Summary(Prose):
         elif shown.today and not changes:
             changes = ["Keep today's stations as they are."]
         if comparison := against_baseline(shown):
-            message = f"{message.strip()} {who_gains(*comparison.plans) or ('No zone loses.' if shown.when_open else '')}"
+            nobody = "No zone loses." if shown.when_open else ""
+            message = f"{message.strip()} {who_gains(*comparison.plans) or nobody}"
         seconds = "" if result.status == "scored" else f" Solved in {result.seconds:.2f} s."
         notes = [
             observed_today(shown.today or shown),

@@ -52,13 +52,23 @@ class QuestionCommands(Commands):
         if "rings" in question.needs and not area.rings:
             self.find_ring(partial(self.ask, plugin_name, key))
             return
-        self.prepare(question.title, question.needs, partial(self._answer, plugin_name, question))
+        then = partial(self._answer, plugin_name, question)
+        # A class's example has no service whose standard could be asked for.
+        is_real = area.crs is not None and area.unit == "min" and "standard" in question.fields
+        self.prepare(question.title, question.needs, then, wants_standard=is_real)
 
-    def prepare(self, title: str, needs: Collection[Need], then: Then, fit: bool = True) -> None:
-        """Ask only if there is something to do, or no standard to judge the log by."""
+    def prepare(
+        self,
+        title: str,
+        needs: Collection[Need],
+        then: Then,
+        fit: bool = True,
+        wants_standard: bool = False,
+    ) -> None:
+        """Ask only if there is something to do, or no standard to judge by."""
         area = self.session.area
         chores = awaited(partial(preparing.chores_for, area, needs, fit))
-        lacks_standard = area.call_log is not None and main_standard(area.standards) is None
+        lacks_standard = bool(wants_standard or area.call_log) and not main_standard(area.standards)
         if chores or lacks_standard:
             self._ask_first(title, chores, lacks_standard, then)
         else:

@@ -1,0 +1,134 @@
+"""Adding to and closing today's stations, against trying each."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given
+from matplotlib.figure import Figure
+
+import stationplan as sp
+from desktop_app.drawing.theme import BLACK_AND_WHITE, LIGHT, themed
+from desktop_app.engine.scoring import shown_plan
+from desktop_app.model.changes import with_zones
+from desktop_app.model.responses import Responses
+from desktop_app.publish.changes import changes_of
+from desktop_app.publish.sheets import sheet_titled
+from solvers.covering.max_cover import most_likely
+from solvers.fitting.trips import along_knots
+from solvers.site_rules import SiteRules
+from tests.helpers import score, seeds, sites, slow_cases, solve, the_line
+from tests.towns import road_town
+
+
+def town(seed):
+    rng = np.random.default_rng(seed)
+    times = rng.integers(1, 12, (9, 6)).astype(float)
+    return sp.build_project(
+        {"demand": rng.integers(1, 5, 9)}, {"existing": np.arange(6) < 3}, times
+    )
+
+
+def shown_of(project, **parameters):
+    scenario = sp.solve(project, sp.Scenario("It", "max-cover", {"standard": 4} | parameters))
+    return scenario, shown_plan(project.area, scenario)
+
+
+@slow_cases
+@given(seeds)
+def test_the_rankings_are_those_of_scoring_each_plan_and_lead_with_the_answer(seed):
+    project = town(seed)
+    today = {"S1", "S2", "S3"}
+
+    def figures(plan):
+        found = score(project, "max-cover", sorted(plan), standard=4, stations=6).details["figures"]
+        return np.array([100 * found["demand_within"], 60 * found["mean"]])
+
+    for view, question in (("Runners-up", {"add": 1}), ("If one closed", {"close": 1})):
+        scenario, shown = shown_of(project, **question)
+        table = sheet_titled(scenario, shown, view).table()
+        changes = [figures(today ^ {site}) - figures(today) for site in table.ids]
+
+        listed = np.column_stack([column.values for column in table.columns[2:]])
+        assert listed == pytest.approx(np.array(changes), abs=0.051)
+        assert figures(sites(scenario.result)) - figures(today) == pytest.approx(changes[0])
+
+
+def test_add_and_close_refuse_what_cannot_be():
+    project = the_line(existing=[1, 0, 1, 0])
+    with pytest.raises(sp.InputError, match="2 stations today"):
+        solve(project, "p-median", close=2)
+    with pytest.raises(sp.InputError, match="Clear Stations"):
+        solve(project, "p-median", add=1, stations=2)
+
+
+def test_changes_are_told_by_name():
+    project = the_line(existing=[1, 1, 0, 0], name=["Mill", "7", "Heath", "Port"])
+
+    assert changes_of(shown_of(project, add=1)[1]) == ["Open Port."]
+    assert changes_of(shown_of(project, close=1)[1]) == ["Close Mill."]
+    assert changes_of(shown_of(project, add=1, close=1)[1]) == ["Move Mill to Port."]
+    assert changes_of(shown_of(project, close=1, must_open=["A"])[1]) == ["Close station 7."]
+
+
+@given(seeds)
+def test_chances_and_the_percentile_are_those_of_counting_every_slice(seed):
+    rng = np.random.default_rng(seed)
+    knots = np.array([0.0, 1, 4, 8])
+    slices = np.cumsum(rng.uniform(0.1, 3, (7, 4)), axis=1)
+    base = np.where(rng.random((5, 3)) < 0.1, np.inf, rng.uniform(0, 12, (5, 3)))
+    base[:, 0] = rng.uniform(0, 12, 5)
+    responses = Responses(base, rng.choice([0.8, 1.0], 5), knots, slices)
+    standard = rng.uniform(0, 12, 5)
+    minutes = (
+        np.array([along_knots(base, knots, own) for own in slices]) * responses.factor[:, None]
+    )
+
+    assert responses.chances(standard) == pytest.approx((minutes <= standard[:, None]).mean(axis=0))
+    ninth = np.quantile(minutes[..., 0], 0.9, method="inverted_cdf")
+    assert responses.percentile(np.zeros(5, int), np.ones(5), 0.9) == pytest.approx(ninth, abs=0.01)
+
+
+@given(seeds)
+def test_the_most_likely_plan_is_the_best_of_all(seed):
+    rng = np.random.default_rng(seed)
+    chances = rng.random((7, 6)).round(1)
+    demand = rng.integers(0, 5, 7) + np.eye(7)[0]
+    none = np.zeros(6, dtype=bool)
+    rules = SiteRules(pinned=none, usable=~none, today=none, keep=0, most=2)
+
+    found = most_likely(chances, demand, rules, sp.Watch())
+
+    best = max(demand @ chances[:, plan].max(axis=1) for plan in combinations(range(6), 2))
+    assert found.status == "optimal"
+    assert found.objective == pytest.approx(best)
+    assert demand @ chances[:, found.plan].max(axis=1) == pytest.approx(best)
+
+
+def test_on_fitted_times_the_objective_is_the_calls_in_time(fitted):
+    given = {"standard": 9, "stations": 3, "travel": "fitted"}
+    by_zones = solve(fitted(), "max-cover", **given).details["figures"]
+    result = solve(fitted(), "max-cover", chances=True, **given)
+
+    share = result.objective / fitted().area.demand().sum()
+    assert result.status == "optimal"
+    assert share == pytest.approx(result.details["figures"]["calls_within"])
+    assert share >= by_zones["calls_within"]
+    assert "calls a year" in result.message
+
+
+@pytest.mark.parametrize(("look", "hatched"), [(LIGHT, False), (BLACK_AND_WHITE, True)])
+def test_only_black_and_white_is_hatched(look, hatched):
+    project = road_town()
+    corners = np.array([[-1, -1], [1, -1], [0, 1]]) / 500
+    rows = [
+        row | {"outline": [(corners + xy).tolist()]}
+        for row, xy in zip(project.area.zones.rows, project.area.zones.xy)
+    ]
+    project = replace(project, area=with_zones(project.area, rows))
+    sheet = sheet_titled(*shown_of(project, stations=1, standard=1), "Map")
+    with themed(look):
+        sheet.draw(figure := Figure())
+
+    assert any(patch.get_hatch() for patch in figure.axes[0].patches) == hatched
