@@ -12,7 +12,8 @@ from desktop_app.base.words import exact
 from desktop_app.drawing.frame import Key, Targets, as_percent, chart_axes, labels_of, marker
 from desktop_app.drawing.theme import theme
 from desktop_app.engine.sweep import Point
-from desktop_app.model.service import Measure
+from desktop_app.model.service import CALLS_AN_HOUR, Measure
+from desktop_app.model.week import HOURS_A_YEAR
 from desktop_app.sdk.parameters import FormField
 from desktop_app.sdk.plugin_api import Curve
 from desktop_app.sdk.view_api import Column
@@ -43,6 +44,9 @@ def draw_sweep(figure: FigureBase, swept: Swept) -> None:
     xy = np.array(
         [(point.value, point.figure(curve.measure)) for point in points], dtype=float
     ).reshape(-1, 2)
+    if unit == CALLS_AN_HOUR:
+        xy[:, 1] = (xy[:, 1] * HOURS_A_YEAR).round()
+        unit = "a year"
     status = np.array([point.status for point in points], dtype=str)
     groups = [
         ("Proven optimal", status == "optimal", marker("o", look.good, 7)),
@@ -60,7 +64,7 @@ def draw_sweep(figure: FigureBase, swept: Swept) -> None:
     high = max(curve.values)
     pad = 0.05 * (high - low) or 1.0
     axes.set(xlim=(low - pad, high + pad), ylim=axes.get_ylim())
-    shown_unit = "%" if unit == "%" else ""
+    shown_unit = unit if unit in ("%", "min") else ""
     texts = [Measure("", "", None if np.isnan(y) else y, shown_unit).text for y in xy[:, 1]]
     # Points without a plan sit on the axis.
     xy[np.isnan(xy[:, 1]), 1] = axes.get_ylim()[0]
@@ -70,7 +74,7 @@ def draw_sweep(figure: FigureBase, swept: Swept) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     if unit == "%":
         as_percent(axes.yaxis)
-    elif all(text.isdigit() for text in texts if text):
+    elif all(text.replace(",", "").isdigit() for text in texts if text):
         axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     labels_of(axes).add(xy, texts, gap=10, first_side=2)
 

@@ -15,6 +15,7 @@ from desktop_app.engine.scoring import evaluate_plan
 from desktop_app.engine.sweep import Point
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Result, Scenario, result_json
+from desktop_app.model.service import CALLS_AN_HOUR
 from desktop_app.model.study import StudyResult
 from desktop_app.publish.curves import Figure, Swept, draw_sweep
 from desktop_app.sdk.parameters import Options, fields_of, parameter, parse_settings
@@ -127,6 +128,10 @@ def _run(subject: Subject, options: SweepOptions, executor: Executor, watch: Wat
         points = sorted([*points, point], key=lambda own: own.value)
         if len(figures) == 1 and point.result.has_plan:
             figures += _figures_of(subject.area, point)
+            # An objective that counts calls is one of the figures too, which has its unit.
+            for key, label, unit in figures[1:]:
+                if unit == CALLS_AN_HOUR and point.figure(key) == point.result.objective:
+                    figures[0] = "objective", label, unit
         watch.so_far(_result(subject.area, curve, points, figures))
         watch.step(f"Solved {len(points)} of {len(curve.values)} points")
     return _result(subject.area, curve, points, figures)

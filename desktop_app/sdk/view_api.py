@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any, Generic
 from typing_extensions import TypeVar
 
 from desktop_app.base.words import clock, number, percent
+from desktop_app.model.service import CALLS_AN_HOUR
+from desktop_app.model.week import HOURS_A_YEAR
 
 if TYPE_CHECKING:
     from matplotlib.figure import FigureBase
@@ -33,8 +35,10 @@ class Column:
 
     @property
     def shown_heading(self) -> str:
-        """Minutes are shown as 7:42, and exported as numbers."""
-        return self.title if self.unit == "min" else self.heading
+        """Minutes are shown as 7:42 and calls by the year, and both exported as they are."""
+        return {"min": self.title, CALLS_AN_HOUR: f"{self.title} a year"}.get(
+            self.unit, self.heading
+        )
 
     @property
     def heading(self) -> str:
@@ -47,6 +51,8 @@ def cell_text(column: Column, row: int) -> str:
         return value or ""
     if column.unit == "%":
         return "" if math.isnan(value) else percent(value)
+    if column.unit == CALLS_AN_HOUR:
+        return number(value * HOURS_A_YEAR, 0)
     if column.unit == "min":
         return clock(value)
     return number(value, 4 if abs(value) < 1 else 2)

@@ -88,7 +88,8 @@ def loop_through(
     loop: list[int] = []
     for start, end in pairwise([*stops, stops[0]]):
         if onward:
-            used = mask_of(loop[1:], len(flat))
+            used = mask_of([*loop, *stops], len(flat))
+            used[[start, end]] = False
             again = np.where(used[network.tail] | used[network.head], _BACK, 1)
             graph = graph_of(network.tail, network.head, cost * again, len(flat))
         before = scipy.sparse.csgraph.dijkstra(graph, False, start, return_predecessors=True)[1]
