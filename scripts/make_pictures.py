@@ -5,13 +5,14 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-import pypdfium2
 from PIL import Image
 from PySide6.QtWidgets import QApplication
 
 from desktop_app.app.presenting import Part
+from desktop_app.app.scripting import save_report
+from desktop_app.model.report import ReportChoices
 from desktop_app.model.standards import Standard
-from desktop_app.publish import report
+from desktop_app.publish.typesetting.rasters import bookmarks, page_image
 from desktop_app.store.examples import example_path
 from desktop_app.ui.dialogs.import_assistant import ImportAssistant
 from desktop_app.ui.shell.application import prepare
@@ -82,12 +83,11 @@ def take_all(window: MainWindow, scratch: Path) -> None:
     workspace.panel.edited.emit("add", 3)
     window.commands.scenarios.solve()
     shoot(window, "deployment.png")
-    contents = report.Contents(["Move two stations"])
-    report.save_report(window.session.project, contents, scratch / "report.pdf")
-    pages = [
-        page.render(0.9).to_pil()
-        for page in list(pypdfium2.PdfDocument((scratch / "report.pdf").read_bytes()))[:3]
-    ]
+    choices = ReportChoices(title="Where our stations should stand", service="Synthetic city")
+    project = replace(window.session.project, report=choices)
+    save_report(project, scratch / "report.pdf", ["Move two stations"])
+    pdf = (scratch / "report.pdf").read_bytes()
+    pages = [page_image(pdf, at, 64) for at in (0, 1, bookmarks(pdf)[2])]
     spread = Image.new("RGB", (3 * pages[0].width + 16, pages[0].height + 8), "#9aa3ab")
     for at, page in enumerate(pages):
         spread.paste(page, (4 + at * (page.width + 4), 4))

@@ -19,6 +19,7 @@ from desktop_app.model.project import Project
 from desktop_app.model.scenario import Result, Scenario, Station
 from desktop_app.model.service import Measure, Service
 from desktop_app.model.study import Study, StudyResult
+from desktop_app.sdk.blocks import Headlines
 from desktop_app.sdk.parameters import REQUIRED, Options, Parameters, parameter
 from desktop_app.sdk.plugin_api import (
     Analysis,
@@ -35,7 +36,7 @@ from desktop_app.sdk.plugin_api import (
     Target,
 )
 from desktop_app.sdk.registry import plugin_names, study_kinds
-from desktop_app.sdk.study_api import Headlines, Preset, Studied, StudyKind, Subject
+from desktop_app.sdk.study_api import Preset, Studied, StudyKind, Subject
 from desktop_app.sdk.view_api import Column, Table, View
 from desktop_app.store.building import build_project
 from desktop_app.store.writing import save_project

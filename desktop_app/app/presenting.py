@@ -20,9 +20,10 @@ from desktop_app.publish.changes import changes_of
 from desktop_app.publish.headlines import headlines_of
 from desktop_app.publish.road_check import road_check_sheet
 from desktop_app.publish.sheets import Sheet, area_sheet, plan_sheets, study_sheets
+from desktop_app.sdk.blocks import Headlines
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.registry import blamed_on, plugin_named
-from desktop_app.sdk.study_api import Choices, Headlines, Preset, Studied, Subject
+from desktop_app.sdk.study_api import Choices, Preset, Studied, Subject
 
 State = Literal[
     "unsolved", "stale", "today", "lacks-sites", "optimal", "feasible", "infeasible", "stopped",

@@ -2,52 +2,163 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from desktop_app.app.work import Work
-from desktop_app.base.errors import InputError
-from desktop_app.engine.studies import kind_of
+from desktop_app.base.errors import InputError, PluginError
+from desktop_app.base.words import choose_from
+from desktop_app.engine.scoring import is_current
+from desktop_app.engine.studies import studied
 from desktop_app.model.project import Project
-from desktop_app.publish.report import Contents
+from desktop_app.model.report import PLAN, STUDY
+from desktop_app.publish.report.drafting import Contents
+from desktop_app.publish.report.outline import (
+    APPENDIX,
+    GROUNDS,
+    TEST,
+    Entry,
+    calibrating_studies,
+    known_kind,
+    names_in,
+    outline_of,
+    with_outline,
+)
+from desktop_app.publish.typesetting.setting import paper_named
+from desktop_app.sdk.registry import plugin_named
+
+Skip = Callable[[str], object]
 
 
-def prepare_report(
-    work: Work,
-    scenarios: Sequence[str],
-    studies: Sequence[str] | None = None,
-    working: bool = False,
-    skip: Callable[[str], object] | None = None,
-    whole: bool = False,
-) -> Contents:
-    """Unless `studies` are named, take those of these scenarios; for the `whole` project, all.
+@dataclass(frozen=True)
+class Wishes:
+    """What narrows or widens one report, beyond the project's own choices.
 
-    `skip` is told of each study that was not asked for by name and cannot be run.
+    Named `scenarios` bring their studies with them, unless `studies` are named too.
     """
-    asked = studies is not None
-    if studies is None:
-        studies = [
-            study.name
-            for study in work.project.studies
-            if whole or (study.scenarios and set(study.scenarios) <= set(scenarios))
-        ]
-    for name in scenarios:
-        work.solved(name)
-        work.job.raise_if_stopped()
-    ready = []
-    for name in sorted(studies, key=lambda name: _reads_calibration(work.project, name)):
+
+    scenarios: Sequence[str] = ()
+    studies: Sequence[str] | None = None
+    paper: str = "A4"
+    working: bool = False
+
+
+def prepare_report(work: Work, wishes: Wishes, skip: Skip | None = None) -> Contents:
+    """`skip` is told of each part that was not asked for by name, and cannot be worked out."""
+    contents = _contents(work.project, wishes)
+    keys = contents.keys
+    named = {PLAN + name for name in wishes.scenarios}
+    named |= {STUDY + name for name in wishes.studies or ()}
+    left_out = set()
+
+    def attempt(key: str, what: str, bring_up: Callable[[str], object], name: str) -> None:
         try:
-            work.studied(name)
-            ready.append(name)
+            bring_up(name)
         except InputError as error:
-            if asked or skip is None:
-                raise InputError(f'Study "{name}": {error}') from None
-            skip(f'The study "{name}" was left out. {error}')
+            is_optional = key.startswith(STUDY) or isinstance(error, PluginError)
+            if key in named or skip is None or not is_optional:
+                raise InputError(f'{what.capitalize()} "{name}": {error}') from None
+            skip(f'The {what} "{name}" was left out. {error}')
+            left_out.add(key)
         work.job.raise_if_stopped()
-    return Contents(scenarios, [name for name in studies if name in ready], working)
+
+    # A new fit dates every plan that uses it, so it comes first.
+    calibrating = calibrating_studies(work.project)
+    for name in calibrating:
+        if STUDY + name in keys or (TEST in keys and work.area.call_log):
+            attempt(STUDY + name, "study", work.studied, name)
+    for name in names_in(keys, PLAN):
+        attempt(PLAN + name, "scenario", work.solved, name)
+    for name in names_in(keys, STUDY):
+        if name not in calibrating:
+            attempt(STUDY + name, "study", work.studied, name)
+    return replace(contents, entries=[own for own in contents.entries if own.key not in left_out])
 
 
-def _reads_calibration(project: Project, name: str) -> bool:
-    """Such a study must wait for any that fits the calibration anew."""
-    with suppress(InputError):
-        reads = kind_of(project, project.study(name)).reads
-        return reads is not None and "calibration" in reads.parts
-    return False
+def ready_contents(work: Work, wishes: Wishes) -> tuple[Contents, list[str]]:
+    """Return what can be shown without solving or long runs, and the titles of the rest."""
+    contents = _contents(work.project, wishes)
+
+    def is_ready(key: str) -> bool:
+        name = key.partition(":")[2]
+        with suppress(InputError):
+            if key.startswith(PLAN):
+                return is_current(work.area, work.score(name), work.job)
+            if key.startswith(STUDY):
+                study = work.project.study(name)
+                kind = known_kind(work.project, study)
+                if kind and kind.quick and not study.scenarios:
+                    work.studied(name)
+                return studied(work.project, work.project.study(name), work.job) is not None
+            return True
+        return False
+
+    work.route()
+    ready = [own for own in contents.entries if is_ready(own.key)]
+    waiting = [own.title for own in contents.entries if own not in ready]
+    return replace(contents, entries=ready), waiting
+
+
+def study_contents(name: str, paper: str) -> Contents:
+    """Return one study with all its views, and no cover."""
+    entries = [Entry(STUDY + name, name), Entry(APPENDIX, "Appendix"), Entry(GROUNDS, "Data")]
+    return Contents(entries, paper_named(paper), has_cover=False)
+
+
+def with_sections(project: Project, keys: Sequence[str]) -> Project:
+    """Return the project with only these sections shown, in this order."""
+    entries = {entry.key: entry for entry in outline_of(project)}
+    for key in keys:
+        if key not in entries:
+            raise InputError(
+                f'The report has no section "{key}". {choose_from(key, list(entries))}'
+            )
+    order = dict.fromkeys([*keys, *entries])
+    chosen = [replace(entries[key], shown=key in keys) for key in order]
+    return replace(project, report=with_outline(project, chosen))
+
+
+def with_appendix(project: Project, shown: bool) -> Project:
+    entries = [
+        replace(own, shown=shown) if own.key == APPENDIX else own for own in outline_of(project)
+    ]
+    return replace(project, report=with_outline(project, entries))
+
+
+def check_reportable(project: Project) -> None:
+    if not (project.scenarios or project.studies or project.area.call_log):
+        raise InputError(
+            "There is nothing to report yet. Import a call log, or add a scenario: on the command "
+            "line, with solve --plugin NAME --save."
+        )
+
+
+def _contents(project: Project, wishes: Wishes) -> Contents:
+    check_reportable(project)
+    entries = outline_of(project)
+    for name in wishes.scenarios:
+        plugin_named(project.scenario(name).plugin)
+    # A study that fits or tests the model has a section of its own only when it is named.
+    known = {entry.key for entry in entries}
+    for study in map(project.study, wishes.studies or ()):
+        if STUDY + study.name not in known:
+            place = next(at for at, own in enumerate(entries) if own.key == GROUNDS)
+            entries.insert(place, Entry(STUDY + study.name, study.name))
+    wanted = [own for own in entries if _is_wanted(project, wishes, own)]
+    return Contents(wanted, paper_named(wishes.paper), wishes.working)
+
+
+def _is_wanted(project: Project, wishes: Wishes, entry: Entry) -> bool:
+    name = entry.key.partition(":")[2]
+    only_studies = bool(wishes.studies) and not wishes.scenarios
+    if entry.key == APPENDIX:
+        return entry.shown or wishes.working or only_studies
+    if entry.key.startswith(STUDY) and wishes.studies is not None:
+        return name in wishes.studies
+    if only_studies:
+        return entry.key == GROUNDS
+    if entry.key.startswith(PLAN) and wishes.scenarios:
+        return name in wishes.scenarios
+    if entry.key.startswith(STUDY) and wishes.scenarios:
+        about = set(project.study(name).scenarios)
+        return entry.shown and bool(about) and about <= set(wishes.scenarios)
+    return entry.shown

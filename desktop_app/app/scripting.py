@@ -10,7 +10,7 @@ from typing import TypeVar
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 
-from desktop_app.app.reporting import prepare_report
+from desktop_app.app.reporting import Wishes, prepare_report
 from desktop_app.app.work import work_on
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
@@ -26,7 +26,9 @@ from desktop_app.engine.worker import Worker, Workers
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Scenario, Station
 from desktop_app.model.study import Study
-from desktop_app.publish import report, sheets
+from desktop_app.publish import sheets
+from desktop_app.publish.report import drafting
+from desktop_app.publish.sheet_files import check_format
 from desktop_app.sdk.plugin_api import Curve
 from desktop_app.store import reading
 from desktop_app.store.building import without_blanks
@@ -137,7 +139,7 @@ def save_report(
     paper: str = "A4",
     studies: Sequence[Study | str] | None = None,
 ) -> None:
-    """Write a PDF of these scenarios and studies, or of all, working out what needs it."""
+    """Write the report as PDF, DOCX or XLSX: on these parts, or as the project chooses."""
     names = []
     for scenario in _several(scenarios or ()):
         scenario = _scenario(project, scenario)
@@ -148,10 +150,10 @@ def save_report(
         project = project if isinstance(study, str) else project.with_study(study)
         study_names.append(study if isinstance(study, str) else study.name)
     work = work_on(project)
-    whole = not (names or study_names)
-    names = project.scenario_names if whole else names
-    contents = prepare_report(work, names, None if studies is None else study_names, whole=whole)
-    report.save_report(work.project, contents, Path(path), paper)
+    wishes = Wishes(names, None if studies is None else study_names, paper)
+    check_format(Path(path), drafting.FORMATS)
+    contents = prepare_report(work, wishes)
+    drafting.save_report(work.project, contents, Path(path))
 
 
 class _ThemedFigure(Figure):

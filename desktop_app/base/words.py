@@ -3,9 +3,14 @@
 import difflib
 import math
 from collections.abc import Iterable, Sequence
+from datetime import date
 from decimal import ROUND_CEILING, Decimal
 
 _SMALL = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
+_MONTHS = (
+    "January", "February", "March", "April", "May", "June", "July", "August", "September",
+    "October", "November", "December",
+)  # fmt: skip
 
 
 def number(value: float, places: int = 2) -> str:
@@ -35,6 +40,27 @@ def span(value: float, unit: str = "min") -> str:
         return number(value)
     is_whole = abs(value - round(value)) < 1e-9
     return clock(value) if unit == "min" and not is_whole else f"{number(value)} {unit}"
+
+
+def day_words(day: date | str) -> str:
+    """Return "2 April 2020", whatever the system's language."""
+    day = date.fromisoformat(day) if isinstance(day, str) else day
+    return f"{day.day} {_MONTHS[day.month - 1]} {day.year}"
+
+
+def period_words(first: date | str, last: date | str) -> str:
+    if first == last:
+        return f"on {day_words(first)}"
+    return f"from {day_words(first)} to {day_words(last)}"
+
+
+def filter_words(where: Iterable[str]) -> str:
+    """Return "vehicle type ENGINE and priority 2 or 3"."""
+    parts = [text.partition("=") for text in where]
+    return listing(
+        f"{role.strip().replace('unit_type', 'vehicle type')} {values.replace(',', ' or ')}"
+        for role, _, values in parts
+    )
 
 
 def at_least(value: float) -> str:

@@ -213,8 +213,8 @@ def examples(folder: Annotated[Path, typer.Argument(help="Where to put them.")])
 
 
 def _draw_road_check(project: "Project", path: Path) -> None:
-    from desktop_app.publish.report import save_sheet
     from desktop_app.publish.road_check import road_check_sheet
+    from desktop_app.publish.sheet_files import save_sheet
 
     save_sheet(road_check_sheet(project.area), project.name, path)
     print(f"Wrote {path}")

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from desktop_app.base.log import for_user, start_log
-from desktop_app.cli import importing, modelling, planning, record, studying
+from desktop_app.cli import importing, modelling, planning, record, reporting, studying
 
 app = typer.Typer(
     help=(
@@ -38,7 +38,7 @@ def window(
 COMMANDS: dict[str, Callable[..., None]] = {
     "window": window,
     "solve": planning.solve,
-    "report": planning.report,
+    "report": reporting.report,
     "import": importing.import_files,
     "performance": record.performance,
     "fleet": modelling.fleet,

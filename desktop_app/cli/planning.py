@@ -47,55 +47,6 @@ def solve(
         run.finish(solved)
 
 
-def report(
-    project: flags.ProjectPath,
-    path: Annotated[Path, flags.output("A PDF; for one view, also SVG or PNG.")],
-    scenario: flags.OneScenario = None,
-    studies: Annotated[
-        list[str] | None,
-        typer.Option("--study", metavar="NAME", help="Print this study. Repeat it for several."),
-    ] = None,
-    view: Annotated[
-        str | None, typer.Option(metavar="TITLE", help="Print this one view only.")
-    ] = None,
-    paper: flags.Paper = "A4",
-    working: Annotated[
-        bool, typer.Option("--working", help="Add the model's inner steps.")
-    ] = False,
-    time_limit: flags.Limit = None,
-) -> None:
-    """Print a report, after solving and running what is out of date."""
-    from desktop_app.app.reporting import prepare_report
-    from desktop_app.cli.running import Run
-    from desktop_app.drawing.pages import FORMATS, picture_format
-    from desktop_app.publish import report as printing
-    from desktop_app.publish import sheets
-
-    picture_format(path, FORMATS if view else (".pdf",))
-    with Run(project, time_limit) as run:
-        names: list[str] = []
-        if view and studies:
-            if scenario or len(studies) > 1:
-                raise InputError("With --view, give one --scenario or one --study.")
-            found = run.work.studied(studies[0])
-            own = sheets.study_sheets(run.project, run.project.study(studies[0]), found)
-            printing.save_sheet(sheets.sheet_named(own, view), run.project.name, path, paper)
-        elif view:
-            names = [run.only(scenario)]
-            run.check(names)
-            shown = run.work.plan(names[0])
-            sheet = sheets.sheet_titled(run.project.scenario(names[0]), shown, view)
-            printing.save_sheet(sheet, run.project.name, path, paper)
-        else:
-            if scenario or not (studies or (run.project.studies and not run.project.scenarios)):
-                names = run.choose(scenario)
-            run.check(names)
-            contents = prepare_report(run.work, names, studies, working, run.skip, not scenario)
-            printing.save_report(run.project, contents, path, paper)
-        print(f"Wrote {path}")
-        run.finish([run.project.scenario(name) for name in names])
-
-
 def export(
     project: flags.ProjectPath,
     path: Annotated[

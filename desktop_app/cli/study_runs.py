@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from desktop_app.app.new_studies import new_study
+from desktop_app.app.reporting import study_contents
 from desktop_app.base.atomic import replacing
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
@@ -14,13 +15,14 @@ from desktop_app.cli.running import Run
 from desktop_app.cli.text import table_text
 from desktop_app.engine.studies import kind_of, scenarios_of
 from desktop_app.model.study import Study
-from desktop_app.publish import report
 from desktop_app.publish.exporting import export_table, suffix_of
+from desktop_app.publish.report.drafting import save_report
+from desktop_app.publish.sheet_files import save_sheet
 from desktop_app.publish.sheets import study_sheets
 from desktop_app.publish.table_files import write_workbook
 from desktop_app.sdk.parameters import fields_of, parse_settings
 
-_SUFFIXES = (".pdf", ".svg", ".png", ".csv", ".xlsx", ".json")
+_SUFFIXES = (".pdf", ".docx", ".svg", ".png", ".csv", ".xlsx", ".json")
 
 
 class StudyRun:
@@ -70,15 +72,15 @@ class StudyRun:
         if self._suffix == ".json":
             with replacing(path) as draft:
                 draft.write_text(self.json(), "utf-8")
-        elif self._suffix == ".pdf":
-            report.save_report(project, report.Contents(studies=[self._study.name]), path, paper)
+        elif self._suffix in (".pdf", ".docx"):
+            save_report(project, study_contents(self._study.name, paper), path)
         elif self._suffix == ".xlsx" and tables:
             write_workbook({title: make() for title, make in tables.items()}, path)
         elif self._suffix == ".csv" and tables:
             title, make = next(iter(tables.items()))
             export_table(make(), title, path)
         elif self._suffix in (".svg", ".png") and pictures:
-            report.save_sheet(pictures[0], project.name, path, paper)
+            save_sheet(pictures[0], project.name, path, paper)
         else:
             raise InputError(f"{path.name}: this study has no view of that kind. Write a PDF.")
 

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from pathlib import Path
 
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
@@ -36,6 +37,12 @@ def quietly() -> Iterator[None]:
 
 def families() -> list[str]:
     return list(_families)
+
+
+def added_folders() -> set[Path]:
+    """Return where the fonts lie that `cover` added."""
+    fonts = font_manager.fontManager.ttflist
+    return {Path(font.fname).parent for font in fonts if font.name in _families[1:]}
 
 
 def cover(text: str) -> str:

@@ -124,9 +124,25 @@ class Area:
         return isinstance(self.travel, TableTravel) and self.travel.cells.fuzzy
 
     @property
+    def road_basis(self) -> str:
+        if self.unit != "min":
+            return "the shortest way by road"
+
+        speeds = "the usual speed of each class of road"
+        if self.roads and self.roads.use_limits:
+            limited = self.roads.streets.limit > 0
+            if limited.all():
+                speeds = "speed limits"
+            elif limited.any():
+                speeds = f"speed limits where known, and else {speeds}"
+        return f"the quickest way by road, at {speeds}"
+
+    @property
     def travel_basis(self) -> str:
         if self.travel is None:
             return "no travel times"
+        if self.by_road:
+            return self.road_basis
         if self.travel.basis:
             return self.travel.basis
         if isinstance(self.travel, TableTravel):

@@ -10,8 +10,11 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.base.words import choose_from
 from desktop_app.model.area import Area
+from desktop_app.model.report import PLAN, STUDY, ReportChoices
 from desktop_app.model.scenario import Scenario, free_name
 from desktop_app.model.study import Study
+
+UNTITLED = "Untitled"
 
 Named = TypeVar("Named", bound=Scenario | Study)
 
@@ -20,11 +23,12 @@ Named = TypeVar("Named", bound=Scenario | Study)
 class Project:
     """Never changed: each step returns a new project that shares the rest."""
 
-    name: str = "Untitled"
+    name: str = UNTITLED
     area: Area = field(default_factory=Area)
     scenarios: tuple[Scenario, ...] = ()
     extra: Json = field(default_factory=dict)
     studies: tuple[Study, ...] = ()
+    report: ReportChoices = field(default_factory=ReportChoices)
 
     @property
     def scenario_names(self) -> list[str]:
@@ -47,12 +51,18 @@ class Project:
         """
         old_name = scenario.name if replacing is None else replacing
         studies = tuple(_following(study, old_name, scenario.name) for study in self.studies)
-        return replace(self, scenarios=_put(self.scenarios, scenario, old_name), studies=studies)
+        return replace(
+            self,
+            scenarios=_put(self.scenarios, scenario, old_name),
+            studies=studies,
+            report=self.report.following(PLAN, old_name, scenario.name),
+        )
 
     def with_study(self, study: Study, replacing: str | None = None) -> Project:
         """Return a copy with this study added, or in place of the one of its name."""
         old_name = study.name if replacing is None else replacing
-        return replace(self, studies=_put(self.studies, study, old_name))
+        report = self.report.following(STUDY, old_name, study.name)
+        return replace(self, studies=_put(self.studies, study, old_name), report=report)
 
     def without_scenario(self, name: str) -> Project:
         return replace(self, scenarios=tuple(s for s in self.scenarios if s.name != name))

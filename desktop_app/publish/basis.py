@@ -32,6 +32,8 @@ class Comparison:
     basis: str = ""
     # Plans that were solved on another basis, for which alone their proof holds.
     rescored: frozenset[str] = frozenset()
+    # Whether every plan is simulated on the same calls.
+    played: bool = False
 
 
 def against_today(shown: Shown) -> Comparison | None:
@@ -101,7 +103,7 @@ def on_one_basis(
         elif own:
             sentences.append(f'"{plan.name}" closes {listing(own)}, but is scored without that.')
             rescored.add(plan.name)
-    return Comparison(compared, " ".join(sentences), frozenset(rescored))
+    return Comparison(compared, " ".join(sentences), frozenset(rescored), is_played)
 
 
 class _Scorer:

@@ -75,18 +75,32 @@ def service_shades(shown: Shown, usual: Shown | None = None) -> list[Shade]:
     return time_shades(service.time, service.standard, shown.unit, scale)
 
 
+def draw_service(
+    figure: FigureBase, shown: Shown, heading: str = "", before: Shown | None = None
+) -> None:
+    """Draw a plan's map from its service alone, whatever its model."""
+    usual = (
+        "Time from each zone's station"
+        if shown.unit == "min"
+        else "Distance from each zone's station"
+    )
+    if shown.service.chance is not None:
+        usual = "Calls not reached in time"
+    BaseMap(
+        figure,
+        shown.area,
+        heading or f"{usual}, modelled",
+        service_shades(shown, before),
+        partial(zone_text, shown),
+        stations=station_marks(shown, before),
+        closed=shown.conditions.closed,
+    )
+
+
 def draw_side_by_side(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
-    first = plans[0].shown
     for part, (name, shown) in zip(panels(figure, len(plans)), plans):
-        BaseMap(
-            part,
-            shown.area,
-            f"{short(name)}: {count(len(shown.stations), 'station')}",
-            service_shades(shown, first),
-            partial(zone_text, shown),
-            stations=station_marks(shown, first),
-            closed=shown.conditions.closed,
-        )
+        heading = f"{short(name)}: {count(len(shown.stations), 'station')}"
+        draw_service(part, shown, heading, plans[0].shown)
 
 
 def draw_gains(figure: FigureBase, before: NamedPlan, after: NamedPlan) -> None:

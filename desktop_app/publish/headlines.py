@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from desktop_app.base.words import clock, span
 from desktop_app.model.service import Measure
+from desktop_app.sdk.blocks import Headlines
 from desktop_app.sdk.plugin_api import Plugin, Shown
-from desktop_app.sdk.study_api import Headlines
 
 _USUAL = ("calls_within", "demand_within", "mean", "calls_p90", "p90", "longest")
 
@@ -21,11 +21,11 @@ def headlines_of(plugin: Plugin, shown: Shown) -> Headlines:
     note = "Simulated" if plugin.dispatches else "Modelled"
     if before:
         note += f", with the change from {'open roads' if shown.when_open else 'today'}"
-    figures = [_briefly(measures[key], shown) for key in keys[:3]]
+    figures = [briefly(measures[key], shown) for key in keys[:3]]
     return Headlines(figures, f"{note}.", before.measures if before else ())
 
 
-def _briefly(measure: Measure, shown: Shown) -> Measure:
+def briefly(measure: Measure, shown: Shown) -> Measure:
     standards = shown.service.standards
     within = "in time"
     if len(standards) == 1:

@@ -6,7 +6,7 @@ import numpy as np
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.memo import Memo
-from desktop_app.base.words import clock, percent, span
+from desktop_app.base.words import clock, filter_words, percent, span
 from desktop_app.model.area import Area
 from desktop_app.model.standards import Standard, main_standard
 from desktop_app.sdk.plugin_api import Shown
@@ -36,7 +36,11 @@ def observed_today(shown: Shown) -> str:
         key = log.digest, places, standard.model_dump_json()
         with suppress(InputError):
             minutes = _kept.recall(key, lambda: _kept_minutes(area, standard))
-    source = ", ".join(["the kept calls", *standard.where])
+    source = (
+        f"the kept calls with {filter_words(standard.where)}"
+        if standard.where
+        else "the kept calls"
+    )
     measured = standard.clock
     if totals.get("observed") and (shown.parameters.demand or len(minutes) == 0):
         counts = np.array(totals["observed"]["counts"], dtype=np.intp)

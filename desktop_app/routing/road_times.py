@@ -33,13 +33,10 @@ def routed(area: Area, watch: Watch) -> Area:
 
 def by_road(area: Area, cells: Cells) -> TableTravel:
     """Return these cells as the times that the area's roads give as it now stands."""
-    basis = "the shortest way by road"
-    if area.unit == "min":
-        limited = area.roads is not None and area.roads.use_limits
-        speeds = "speed limits and class speeds" if limited else "class speeds"
-        basis = f"the quickest way by road, at {speeds}"
     extra = area.travel.extra if area.travel and area.by_road else {}
-    return TableTravel(cells, basis, routed=True, extra=extra, routed_from=area.travel_inputs())
+    return TableTravel(
+        cells, area.road_basis, routed=True, extra=extra, routed_from=area.travel_inputs()
+    )
 
 
 def without_estimates(sites: Places) -> Places:

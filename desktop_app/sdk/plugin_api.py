@@ -13,6 +13,7 @@ from desktop_app.base.values import Json
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Result, Station
 from desktop_app.model.service import Measure, Service
+from desktop_app.sdk.blocks import Block
 from desktop_app.sdk.parameters import Conditions, Options, Parameters
 from desktop_app.sdk.view_api import View
 from solvers.watch import Outcome, Status, Watch
@@ -216,7 +217,7 @@ class Plugin(Generic[P]):
     views: Sequence[View]
     maximises: bool = False
     needs: Literal["sites", "rings"] = "sites"
-    assumptions: Sequence[str] = ()
+    assumptions: Sequence[str] | Callable[[Shown[P]], Sequence[str]] = ()
     defaults: Callable[[Area], Json] = lambda area: {}
     # Values that the study area gives to parameters left blank, each with where it came from.
     derived: Callable[[Area, Json], dict[str, tuple[Any, str]]] = lambda area, given: {}
@@ -237,9 +238,14 @@ class Plugin(Generic[P]):
     questions: Sequence[Question] = ()
     # The keys of the measures that an answer leads with, before the usual ones.
     headlines: Sequence[str] = ()
+    # What the report has on a plan after its map. Without it, the plan's other pictures.
+    blocks: Callable[[Shown[P]], Sequence[Block]] | None = None
 
     def question_named(self, key: str) -> Question | None:
         return next((own for own in self.questions if own.key == key), None)
+
+    def assumed_for(self, shown: Shown[P]) -> Sequence[str]:
+        return self.assumptions(shown) if callable(self.assumptions) else self.assumptions
 
     def wants_more(self, parameters: P) -> bool:
         return self.maximises_for(parameters) if self.maximises_for else self.maximises

@@ -14,8 +14,8 @@ from desktop_app.base.values import Json
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.scenario import Scenario
-from desktop_app.model.service import CALLS_AN_HOUR, Measure
 from desktop_app.model.study import StudyResult
+from desktop_app.sdk.blocks import Block, Headlines
 from desktop_app.sdk.parameters import Options
 from desktop_app.sdk.plugin_api import Analysis, Finding, Plugin, Reads, Section, Shown, Target
 from desktop_app.sdk.view_api import View
@@ -59,30 +59,6 @@ class Preset:
 
 
 @dataclass(frozen=True)
-class Headlines:
-    """The large figures that an answer leads with, each against the one of its key in `before`.
-
-    `note` says whether they are observed or modelled. Unless `judged`, no change is good or bad.
-    """
-
-    figures: Sequence[Measure]
-    note: str
-    before: Sequence[Measure] = ()
-    judged: bool = True
-
-    def earlier(self, figure: Measure) -> Measure | None:
-        return next((own for own in self.before if own.key == figure.key), None)
-
-    def verdict(self, figure: Measure) -> int:
-        """Return 1 for a change for the better, -1 for the worse, and 0 for neither."""
-        was = self.earlier(figure)
-        if not (self.judged and was and figure.unit and figure.differs_from(was)):
-            return 0
-        assert figure.value is not None and was.value is not None
-        return 1 if (figure.value > was.value) == (figure.unit in ("%", CALLS_AN_HOUR)) else -1
-
-
-@dataclass(frozen=True)
 class StudyKind(Generic[Given]):
     """An analysis. Register it under the entry-point group `stationplan.studies`."""
 
@@ -114,6 +90,10 @@ class StudyKind(Generic[Given]):
     # A calibration, fitted or tested, that becomes the project's own.
     calibrates: Callable[[Studied[Given]], Calibration] | None = None
     headlines: Callable[[Studied[Given]], Headlines | None] = lambda studied: None
+    # Its section of the report. Without it, that has its finding, pictures and short tables.
+    blocks: Callable[[Studied[Given]], Sequence[Block]] | None = None
+    # The options under which it tells today's record, which the report then runs unasked.
+    record: Callable[[Subject], Json | None] = lambda subject: None
 
     def views_of(self, studied: Studied[Given]) -> list[View]:
         views = self.views(studied) if callable(self.views) else self.views

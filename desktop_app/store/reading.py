@@ -22,6 +22,7 @@ from desktop_app.model.checks import check_area, check_unique
 from desktop_app.model.fleet import Crew
 from desktop_app.model.places import Places
 from desktop_app.model.project import Project
+from desktop_app.model.report import ReportChoices
 from desktop_app.model.roads import Mark, RoadClass, Roads
 from desktop_app.model.scenario import Result, Scenario, free_name
 from desktop_app.model.standards import Standard
@@ -31,7 +32,7 @@ from desktop_app.store import schema
 from desktop_app.store.packed_roads import read_streets
 from desktop_app.store.packed_tables import read_cells
 
-Listed = TypeVar("Listed", Standard, Crew, Calibration)
+Listed = TypeVar("Listed", ReportChoices, Standard, Crew, Calibration)
 AnyResult = TypeVar("AnyResult", Result, StudyResult)
 
 
@@ -74,8 +75,10 @@ def read_project(stored: object, source: str) -> Project:
             f"{schema.VERSION}. Install a newer Stationplan to open it."
         )
     studies = stored["studies"] if schema.holds_studies(stored) else None
-    # Release 1.0 kept any key that it did not know, so "studies" may be another program's.
-    known = schema.ProjectFile.__annotations__.keys() - ({"studies"} if studies is None else set())
+    choices = _listed(ReportChoices, [stored.get("report_choices")])
+    # Release 1.0 kept any key that it did not know, so these may be another program's.
+    ours = {"studies": studies, "report_choices": choices}
+    known = [key for key in schema.ProjectFile.__annotations__ if ours.get(key, True)]
     try:
         schema.checker().validate_python({key: stored[key] for key in stored if key in known})
     except ValidationError as error:
@@ -86,6 +89,7 @@ def read_project(stored: object, source: str) -> Project:
         area=_area(stored.get("area", {}), f"{source}, area"),
         extra=_extra(stored, known, source),
         studies=_studies(studies or [], source),
+        report=choices[0] if choices else ReportChoices(),
     )
 
 

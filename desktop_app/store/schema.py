@@ -10,6 +10,7 @@ from desktop_app.base.values import Json
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.cells import LONGEST
 from desktop_app.model.fleet import Crew
+from desktop_app.model.report import ReportChoices
 from desktop_app.model.scenario import Result
 from desktop_app.model.standards import Standard
 from desktop_app.model.study import StudyResult
@@ -214,6 +215,7 @@ class ProjectFile(TypedDict):
     area: NotRequired[AreaFile]
     scenarios: NotRequired[list[ScenarioFile]]
     studies: NotRequired[list[StudyFile]]
+    report_choices: NotRequired[ReportChoices | Any]
 
 
 def holds_studies(stored: Json) -> bool:

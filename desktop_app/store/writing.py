@@ -33,6 +33,7 @@ _LINE_EACH = {
     "stations",
     "sources",
     "fleet",
+    "sections",
 }
 _LISTS_LAID_OUT = {"rings", "scenarios", "studies", "parts", "calibrations"}
 _LAID_OUT = {
@@ -42,6 +43,7 @@ _LAID_OUT = {
     "calls",
     "call_log",
     "result",
+    "report_choices",
     "times",
     "access",
 } | _LISTS_LAID_OUT
@@ -73,11 +75,13 @@ def stored_project(project: Project) -> Json:
         "area": _area(project.area),
         "scenarios": [_scenario(scenario) for scenario in project.scenarios],
     } | project.extra
-    if project.studies:
-        if "studies" in stored:
-            stored[free_name("other studies", stored)] = stored["studies"]
-        stored["studies"] = [_study(study) for study in project.studies]
-    return stored
+    ours = _present(
+        studies=[_study(study) for study in project.studies],
+        report_choices=project.report.model_dump(mode="json", exclude_defaults=True),
+    )
+    for key in ours.keys() & stored.keys():
+        stored[free_name(f"other {key}", stored)] = stored[key]
+    return stored | ours
 
 
 def _area(area: Area) -> Json:

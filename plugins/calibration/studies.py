@@ -12,8 +12,9 @@ from desktop_app.model.calibration import Calibration
 from desktop_app.model.selection import kept_log
 from desktop_app.model.standards import main_standard
 from desktop_app.model.study import StudyResult
+from desktop_app.sdk.blocks import Headlines
 from desktop_app.sdk.plugin_api import Reads, Section
-from desktop_app.sdk.study_api import Headlines, Preset, Studied, StudyKind, Subject
+from desktop_app.sdk.study_api import Preset, Studied, StudyKind, Subject
 from plugins.calibration import fit_views, prediction_views, summary, validating, validation_views
 from plugins.calibration.fitting import fit
 from plugins.calibration.options import (
@@ -25,6 +26,7 @@ from plugins.calibration.options import (
     required_standard,
 )
 from plugins.calibration.predicting import predict
+from plugins.calibration.report import blocks_of_test
 from plugins.common.beside import three_figures
 from solvers.watch import Watch
 
@@ -166,6 +168,9 @@ CALIBRATE = StudyKind(
     presets=_fit_presets,
     calibrates=_fitted,
     headlines=lambda studied: _test_headlines(studied.result.data["validation"]),
+    blocks=lambda studied: blocks_of_test(
+        studied.result.data["validation"], studied.result.for_views.get("curves")
+    ),
 )
 VALIDATE = StudyKind(
     title="Test the model",
@@ -184,6 +189,7 @@ VALIDATE = StudyKind(
     presets=_validate_presets,
     calibrates=_tested,
     headlines=lambda studied: _test_headlines(studied.result.data),
+    blocks=lambda studied: blocks_of_test(studied.result.data, studied.result.for_views["curves"]),
 )
 PREDICT = StudyKind(
     title="Predict",

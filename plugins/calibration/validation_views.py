@@ -20,7 +20,7 @@ def views_of(data: Json, curves: Json) -> list[View]:
     hours = [own for own in data["hours"] if own["calls"] >= FEWEST]
     if data["calls"] < FEWEST:
         return []
-    views = [View("The test", lambda figure, _: _draw_curves(figure, data, curves))]
+    views = [View("The test", lambda figure, _: draw_curves(figure, data, curves))]
     if districts:
         views.append(View("Districts", lambda figure, _: _draw_districts(figure, data, districts)))
     if len(hours) > 1:
@@ -32,7 +32,7 @@ def views_of(data: Json, curves: Json) -> list[View]:
     return views
 
 
-def _draw_curves(figure: FigureBase, data: Json, curves: Json) -> None:
+def draw_curves(figure: FigureBase, data: Json, curves: Json) -> None:
     styles = beside.observed_line(), beside.modelled_line(), beside.earlier_line()
     series = [
         Series(label, curves[side], style) for (side, label), style in zip(_SIDES.items(), styles)

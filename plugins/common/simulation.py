@@ -11,10 +11,10 @@ from desktop_app.base.values import Json
 from desktop_app.base.words import clock, count, percent
 from desktop_app.model.service import Measure
 from desktop_app.model.study import StudyResult
+from desktop_app.sdk.blocks import Headlines
 from desktop_app.sdk.parameters import REQUIRED, Options, described, parameter
 from desktop_app.sdk.plugin_api import Plugin, Reads, Section, Shown
 from desktop_app.sdk.study_api import (
-    Headlines,
     Preset,
     Studied,
     StudyAsAnalysis,

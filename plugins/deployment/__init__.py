@@ -2,7 +2,7 @@
 
 from plugins.deployment import adapter, edits, form, scoring
 from plugins.deployment.parameters import DeploymentParameters
-from plugins.deployment.views import VIEWS
+from plugins.deployment.views import VIEWS, report_blocks
 from stationplan import Plugin
 
 plugin = Plugin(
@@ -15,6 +15,7 @@ plugin = Plugin(
     evaluate=scoring.evaluate,
     glance=scoring.glance,
     views=VIEWS,
+    blocks=report_blocks,
     maximises=True,
     maximises_for=lambda given: given.goal != "mean",
     dispatches=True,

@@ -1,6 +1,7 @@
 """A fleet's map, its orders, its vehicles' work, and how it compares."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,10 @@ from plugins.deployment import wording
 from plugins.deployment.parameters import DeploymentParameters
 from solvers.arrays import Floats
 from stationplan import Column, Shown, Table, View
+from stationplan.blocks import Block, Heading, Picture, Rows
 from stationplan.charts import Key, Style, Targets, as_percent, chart_axes, marker, theme
 from stationplan.maps import draw_plan, late_shades
-from stationplan.words import percent, span
+from stationplan.words import count, percent, sentence, span
 
 Fleet = Shown[DeploymentParameters]
 _FEWEST_PLAYED = 30
@@ -137,6 +139,19 @@ def runners_up(shown: Fleet) -> Table:
         Column("Verdict", [verdict(own["change"]) for own in others]),
     ]
     return Table(columns, "Simulated on the same calls, with the 95% interval of each difference.")
+
+
+def report_blocks(shown: Fleet) -> list[Block]:
+    blocks: list[Block] = []
+    if len(shown.result.details.get("sizes", ())) > 1:
+        blocks.append(Picture(partial(draw_sizes, shown=shown), 0.35, view="fleet-size"))
+    if others := shown.result.details.get("runners_up"):
+        close = sum(not wording.is_clear(own["change"]) for own in others)
+        heading = "The plans that came next"
+        if close:
+            heading = f"{sentence(count(close, 'other plan'))} would do about as well"
+        blocks += [Heading(heading), Rows(runners_up(shown), view="next-best")]
+    return blocks
 
 
 def groups(shown: Fleet, key: str, title: str) -> Table:

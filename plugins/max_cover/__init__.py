@@ -28,5 +28,7 @@ plugin = site_plugin(
     questions=QUESTIONS,
     curves=adapter.curves,
     formulate=adapter.formulate,
+    # Its map says all that a council needs.
+    blocks=lambda shown: (),
     assumptions=[ALWAYS_FREE, "Demand beyond the standard counts for nothing, however near."],
 )

@@ -22,5 +22,7 @@ plugin = site_plugin(
     headlines=["longest"],
     curves=stations_curves,
     formulate=adapter.formulate,
+    # Its map says all that a council needs.
+    blocks=lambda shown: (),
     assumptions=[ALWAYS_FREE, "Every zone counts the same, even one without demand."],
 )

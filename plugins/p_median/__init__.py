@@ -26,5 +26,7 @@ plugin = site_plugin(
     headlines=["mean"],
     curves=stations_curves,
     formulate=adapter.formulate,
+    # Its map says all that a council needs.
+    blocks=lambda shown: (),
     assumptions=[ALWAYS_FREE, "Zones count by their demand, so a small, far one may wait long."],
 )

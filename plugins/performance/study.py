@@ -14,9 +14,8 @@ from desktop_app.model.standards import Standard
 from desktop_app.model.study import StudyResult
 from desktop_app.publish.table_files import rows_text
 from desktop_app.sdk.plugin_api import Reads, Section, Target
-from desktop_app.sdk.study_api import Headlines, Studied, StudyKind, Subject
-from plugins.common.beside import three_figures
-from plugins.performance import causes, figures
+from desktop_app.sdk.study_api import Studied, StudyKind, Subject
+from plugins.performance import causes, figures, report
 from plugins.performance.judging import (
     force_of,
     judged,
@@ -156,14 +155,6 @@ def _finding(data: Json, record: Record, standard: Standard, options: TodayOptio
     return " ".join(parts)
 
 
-def _headlines(studied: Studied[TodayOptions]) -> Headlines | None:
-    data = studied.result.data
-    if data["calls"] < FEWEST:
-        return None
-    figures = three_figures(data["response"], studied.result.for_views["limit"])
-    return Headlines(figures, f"Observed in {count(data['calls'], 'call')}.")
-
-
 def _narrows(studied: Studied[TodayOptions], target: Target) -> Json:
     """A second click on the same thing lifts its filter."""
     options = studied.options
@@ -206,5 +197,7 @@ PERFORMANCE = StudyKind(
     ),
     quick=True,
     narrows=_narrows,
-    headlines=_headlines,
+    headlines=report.headlines_of,
+    blocks=report.blocks_of,
+    record=report.record_options,
 )

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from desktop_app.base.values import Json
-from desktop_app.base.words import clock, exact, number, percent
+from desktop_app.base.words import clock, exact, filter_words, number, percent
 from desktop_app.model.selection import kept_log
 from desktop_app.sdk.study_api import Studied
 from desktop_app.sdk.view_api import Column, Table
@@ -67,9 +68,14 @@ def standards_of_cover(studied: Today) -> Table:
                 cells += [shown(own[step], "p90_minutes"), own[step]["calls"]] if own else [None, 0]
             rows.append((block["name"], _STEPS[step], *cells, targets.get(step)))
     names = [*(year["name"] for year in years), "All"]
-    titles = [title for name in names for title in (f"{name} (min)", f"{name}: calls")]
+    titles = [title for name in names for title in (name, f"{name}: calls")]
     note = f"{_FEW} Each total is the percentile of the totals, so the parts do not add up to it."
-    return _table(["Calls", "90th percentile", *titles, "Target (min)"], rows, note)
+    table = _table(["Calls", "90th percentile", *titles, "Target"], rows, note)
+    timed = [
+        replace(own, unit="min") if own.title in (*names, "Target") else own
+        for own in table.columns
+    ]
+    return replace(table, columns=timed)
 
 
 def _targets(data: Json) -> dict[str, float]:
@@ -96,7 +102,14 @@ def standards(studied: Today) -> Table:
             observed = observed if own["share"] else f"{clock(own['mean_minutes'])}"
             verdict = "yes" if own["met"] else "no"
         rows.append(
-            (own["name"], "; ".join(own["where"]) or "all", target, own["calls"], observed, verdict)
+            (
+                own["name"],
+                filter_words(own["where"]) or "all",
+                target,
+                own["calls"],
+                observed,
+                verdict,
+            )
         )
     return _table(
         ["Standard", "Which calls", "Target", "Calls", "Observed", "Met"], rows, _ALSO_FILTERED

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import FigureBase
 
+from desktop_app.base.values import Json
 from desktop_app.base.words import count, number, percent
 from desktop_app.drawing.basemap import has_map
 from desktop_app.drawing.frame import (
@@ -33,12 +34,16 @@ from solvers.arrays import Floats
 
 
 def draw_groups(figure: FigureBase, studied: Today) -> None:
+    data = studied.result.data
+    groups = [group for group in data["groups"] if group["calls"] >= FEWEST]
+    draw_some_groups(figure, studied, data["by"], groups)
+
+
+def draw_some_groups(figure: FigureBase, studied: Today, by: str, groups: list[Json]) -> None:
     look = theme()
     data = studied.result.data
-    by = data["by"]
-    groups = [group for group in data["groups"] if group["calls"] >= FEWEST]
     if by not in ("hour", "weekday", "month"):
-        groups.sort(key=lambda group: group["response"]["within_standard"])
+        groups = sorted(groups, key=lambda group: group["response"]["within_standard"])
     names = [group["name"] for group in groups]
     keys = ("within_standard", "low", "high")
     share, low, high = np.reshape(

@@ -54,8 +54,8 @@ _WRITING = [
         Command("save-without-calls", "Save a copy &without calls…", "project"),
     ],
     [
-        Command("report", "Report as P&DF…", "project idle", "Ctrl+R"),
-        Command("report-all", "Report on everything…", "project idle", "Ctrl+Shift+R"),
+        Command("report", "Report on &this…", "project idle", "Ctrl+R"),
+        Command("report-all", "Save the whole report…", "project idle", "Ctrl+Shift+R"),
         Command("print-report", "Print the report…", "project idle"),
     ],
     [

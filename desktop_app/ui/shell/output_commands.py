@@ -4,16 +4,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
-from desktop_app.app.outputs import save_view, views_are_local
-from desktop_app.app.reporting import prepare_report
+from desktop_app.app.outputs import elsewhere, save_view, views_are_local
+from desktop_app.app.reporting import Wishes, check_reportable, prepare_report
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError
 from desktop_app.engine.job import Job
-from desktop_app.model.project import Project
-from desktop_app.publish import exporting, report
+from desktop_app.publish import exporting
 from desktop_app.publish.drive_time_files import export_drive_times
+from desktop_app.publish.report import drafting
+from desktop_app.publish.sheet_files import save_sheet
 from desktop_app.ui.printing import output
 from desktop_app.ui.shell.commands import Commands
 from desktop_app.ui.widgets import asking
@@ -22,13 +22,8 @@ _PICTURES = {".pdf": "PDF", ".svg": "SVG drawing", ".png": "PNG picture"}
 _TABLES = {".xlsx": "Excel workbook", ".csv": "CSV table"}
 _PLANS = _TABLES | {".csv": "CSV tables", ".geojson": "GeoJSON", ".gpkg": "GeoPackage"}
 _DRIVE_LAYERS = {"areas": "areas", "timed-streets": "streets", "first-due": "first-due"}
+_REPORTS = {".pdf": "PDF", ".docx": "Word document", ".xlsx": "Excel workbook of its tables"}
 _MODELS = {".lp": "LP file", ".mps": "MPS file"}
-
-
-class _Prepared(NamedTuple):
-    project: Project
-    contents: report.Contents
-    left_out: list[str]
 
 
 class OutputCommands(Commands):
@@ -60,7 +55,7 @@ class OutputCommands(Commands):
         if table and path.suffix.lower() in _TABLES:
             self._write([path], lambda job: exporting.export_table(table(), sheet.title, path))
         elif is_local:
-            report.save_sheet(sheet, project.name, path, asking.paper(), look)
+            save_sheet(sheet, project.name, path, asking.paper(), look)
             self.jobs.say(f"Wrote {path}")
         else:
             write = partial(save_view, project, part, sheet.key, layers, path, asking.paper(), look)
@@ -115,61 +110,66 @@ class OutputCommands(Commands):
             self._write([path], lambda job: job.call(write))
 
     def save_report(self, everything: bool = False) -> None:
-        prepare = self._preparation(everything)
-        name = self.session.project.name
-        path = asking.file_to_save(self.workspace, "Save the report", name, {".pdf": "PDF"})
+        wishes = self._wishes(everything)
+        project = self.session.project
+        name = project.report.title or project.name
+        path = asking.file_to_save(self.workspace, "Save the report", name, _REPORTS)
         if path is None:
             return
 
-        def write(prepared: _Prepared) -> None:
-            project, contents, left_out = prepared
-            save = partial(report.save_report, project, contents, path, asking.paper())
-            if views_are_local(project, contents.studies):
-                save()
-                self._tell_written([path], left_out)
-            else:
-                self._write([path], lambda job: job.call(save), left_out)
+        def write(work: Work) -> list[str]:
+            left_out: list[str] = []
+            contents = prepare_report(work, wishes, left_out.append)
+            work.job.show(f"Writing {path.name}")
+            elsewhere(
+                work.job, work.project, partial(drafting.save_report, work.project, contents, path)
+            )
+            return left_out
 
-        self.start_work("Preparing the report", prepare, write)
+        self.start_work("Preparing the report", write, partial(self._tell_written, [path]))
 
     def print_report(self) -> None:
-        def preview(prepared: _Prepared) -> None:
-            self.jobs.say(" ".join(prepared.left_out))
-            pages = partial(report.report_pages, prepared.project, prepared.contents)
-            output.print_pages(self.workspace, pages, preview=True)
+        wishes = self._wishes(False)
 
-        self.start_work("Preparing the report", self._preparation(False), preview)
+        def prepare(work: Work) -> Callable[[str], bytes]:
+            left_out: list[str] = []
+            contents = prepare_report(work, wishes, left_out.append)
+            first = elsewhere(
+                work.job, work.project, partial(drafting.report_pdf, work.project, contents)
+            )
+            if left_out:
+                work.job.later(partial(asking.warn, self.workspace, "\n".join(left_out)))
 
-    def _preparation(self, everything: bool) -> Callable[[Work], _Prepared]:
+            def pdf_on(paper: str) -> bytes:
+                other = replace(contents, paper=paper)
+                return first if other == contents else drafting.report_pdf(work.project, other)
+
+            return pdf_on
+
+        def preview(pdf_on: Callable[[str], bytes]) -> None:
+            output.print_pages(self.workspace, pdf_on, wishes.paper, preview=True)
+
+        self.start_work("Preparing the report", prepare, preview)
+
+    def _wishes(self, everything: bool) -> Wishes:
         """The report is on the chosen scenario with its studies, or the chosen study, or all."""
         self.workspace.commit()
         project = self.session.project
+        check_reportable(project)
         kind, name = self.workspace.part
-        whole = everything or kind not in ("scenario", "study")
-        studies = None
-        if whole:
-            scenarios = project.scenario_names
-        elif kind == "scenario":
-            scenarios = [name]
-        else:
-            scenarios = []
-            studies = [name]
-        if not (project.scenarios or project.studies):
-            raise InputError("There is nothing to report yet. Add a scenario.")
-        working = self.workspace.tabs.working.isChecked()
+        whole = Wishes(paper=project.report.paper or asking.paper())
+        if everything or kind not in ("scenario", "study"):
+            return whole
 
-        def prepare(work: Work) -> _Prepared:
-            left_out: list[str] = []
-            contents = prepare_report(work, scenarios, studies, working, left_out.append, whole)
-            return _Prepared(work.project, contents, left_out)
+        narrowed = replace(whole, working=self.workspace.tabs.working.isChecked())
+        return (
+            replace(narrowed, scenarios=[name])
+            if kind == "scenario"
+            else replace(narrowed, studies=[name])
+        )
 
-        return prepare
-
-    def _write(
-        self, paths: Sequence[Path], write: Callable[[Job], object], notes: Sequence[str] = ()
-    ) -> None:
-        title = f"Writing {paths[0].name}"
-        self.jobs.start(title, write, lambda _: self._tell_written(paths, notes))
+    def _write(self, paths: Sequence[Path], write: Callable[[Job], object]) -> None:
+        self.jobs.start(f"Writing {paths[0].name}", write, lambda _: self._tell_written(paths, ()))
 
     def _tell_written(self, paths: Sequence[Path], notes: Sequence[str]) -> None:
         self.jobs.say(f"Wrote {', '.join(map(str, paths))}")

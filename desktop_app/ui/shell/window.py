@@ -123,6 +123,7 @@ class MainWindow(QMainWindow):
         self.files.recovery.close()
         if self.has_project:
             self.workspace.presenter.shut_down()
+            self.workspace.report_preview.stop()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.files.may_leave():

@@ -30,6 +30,7 @@ from desktop_app.ui.panels.area_panel import AreaPanel
 from desktop_app.ui.panels.grid_page import GridPage
 from desktop_app.ui.panels.question_page import QuestionPage
 from desktop_app.ui.panels.report_page import ReportPage
+from desktop_app.ui.panels.report_panel import ReportPanel
 from desktop_app.ui.panels.scenario_panel import ScenarioPanel
 from desktop_app.ui.panels.sheet_tabs import SheetTabs
 from desktop_app.ui.panels.step_bar import Checklist, StepBar
@@ -37,6 +38,7 @@ from desktop_app.ui.panels.study_panel import StudyPanel
 from desktop_app.ui.panels.tree import Tree
 from desktop_app.ui.shell.document import Document
 from desktop_app.ui.shell.presenter import Presenter
+from desktop_app.ui.shell.report_preview import ReportPreview
 from desktop_app.ui.widgets.form import Form
 
 
@@ -65,11 +67,13 @@ class Workspace(QWidget):
         self.grid_page = GridPage()
         self.question_page = QuestionPage()
         self.report_page = ReportPage()
+        self.report_panel = ReportPanel(self.session)
+        self.report_preview = ReportPreview(self.report_page, self.session)
         self.panel = ScenarioPanel()
         self.study_panel = StudyPanel()
         self.area_panel = AreaPanel()
         self._pages = _stack(self.tabs, self.grid_page, self.question_page, self.report_page)
-        self._panels = _stack(self.panel, self.study_panel, self.area_panel)
+        self._panels = _stack(self.panel, self.study_panel, self.area_panel, self.report_panel)
         self._lay_out()
         document.changed.connect(self.refresh)
         self.presenter.routed.connect(self.refresh)
@@ -79,12 +83,14 @@ class Workspace(QWidget):
         self.panel.edited.connect(self._set_parameter)
         self.area_panel.settings.edited.connect(self._set_setting)
         self.grid_page.edited.connect(self.session.change_area)
-        for source in (self.checklist, self.panel, self.area_panel, self.report_page):
+        self.report_panel.section_chosen.connect(self.report_preview.turn_to)
+        for source in (self.checklist, self.panel, self.area_panel, self.report_panel):
             source.command_wanted.connect(self.command_wanted)
 
     @property
     def busy(self) -> bool:
-        return self.presenter.busy or self.tabs.canvas.busy or self.study_panel.preview.busy
+        workers = self.presenter, self.tabs.canvas, self.study_panel.preview, self.report_preview
+        return any(own.busy for own in workers)
 
     @property
     def scenario(self) -> Scenario | None:
@@ -114,6 +120,8 @@ class Workspace(QWidget):
         for form in (self.panel.form, self.study_panel.form, self.area_panel.settings):
             if form:
                 form.drop_typing()
+        self.report_panel.drop_typing()
+        self.report_preview.forget()
         self.tabs.show_sheets([])
         self.tabs.start_afresh()
         self.tabs.canvas.forget_zooms()
@@ -127,6 +135,7 @@ class Workspace(QWidget):
     def commit(self) -> bool:
         """Take in what is still being typed, and return whether it could be read."""
         self.grid_page.view.finish_editing()
+        self.report_panel.commit()
         form = self._form()
         return form is None or form.commit()
 
@@ -161,7 +170,9 @@ class Workspace(QWidget):
             "report": self.report_page,
         }
         self._pages.setCurrentWidget(pages.get(self.part.kind, self.tabs))
-        self._panels.setVisible(self.part.kind not in ("questions", "report"))
+        self._panels.setVisible(self.part != QUESTIONS)
+        if self.part != REPORT:
+            self.report_preview.stop()
         # What is wrong with a scenario or a study is told when it is presented.
         with suppress(InputError):
             self._show_panel()
@@ -265,7 +276,11 @@ class Workspace(QWidget):
             self.study_panel.show_form(project, study)
         elif self.part == QUESTIONS:
             self.question_page.show_area(project.area)
-        elif self.part != REPORT:
+        elif self.part == REPORT:
+            self._panels.setCurrentWidget(self.report_panel)
+            self.report_panel.show_project()
+            self.report_preview.follow()
+        else:
             self._panels.setCurrentWidget(self.area_panel)
             self.area_panel.show_project(project, self.part == TODAY)
             if self.part.kind == "grid":

@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
 from desktop_app.model.service import Measure
-from desktop_app.sdk.study_api import Headlines
+from desktop_app.sdk.blocks import Headlines
 from desktop_app.ui.widgets.looks import is_dark, look
 
 _MARGIN = 6

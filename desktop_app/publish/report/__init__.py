@@ -1,0 +1,1 @@
+"""The report: which sections it has, and what each of them says."""

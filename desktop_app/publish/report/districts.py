@@ -1,0 +1,123 @@
+"""Who gains and who loses under a plan: by district, or else by zone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from desktop_app.base.words import count, listing, percent, sentence, verb
+from desktop_app.model.service import Measure, Service
+from desktop_app.publish.compare import gains_and_losses
+from desktop_app.publish.headlines import briefly
+from desktop_app.sdk.blocks import Block, Heading, Paragraph, Picture, Rows
+from desktop_app.sdk.plugin_api import Shown
+from desktop_app.sdk.view_api import Column, Table
+from solvers.arrays import Bools
+
+_MOST_LISTED = 14
+
+
+class _District(NamedTuple):
+    """`delay` is the growth of its mean trip."""
+
+    name: str
+    demand: float
+    delay: float
+    before: dict[str, Measure]
+    after: dict[str, Measure]
+
+
+def any_change(before: Shown, after: Shown) -> bool:
+    return bool(np.any(gains_and_losses(before.service, after.service)))
+
+
+def gains_and_losses_of(before: Shown, after: Shown, picture: Picture) -> list[Block]:
+    nearer, further = gains_and_losses(before.service, after.service)
+    changed = _changed_districts(before, after, nearer | further)
+    told = _shares_words(before, after, nearer, further)
+    if not changed:
+        heading = _counts_words(int(nearer.sum()), int(further.sum()), "zone")
+        return [Heading(heading), Paragraph(told), picture]
+
+    gaining = [own.name for own in changed if own.delay < 0]
+    losing = [own.name for own in reversed(changed) if own.delay > 0]
+    if gaining:
+        told += f" The mean improves most in {listing(gaining[:3])}."
+    if losing:
+        told += (
+            f" It worsens most in {listing(losing[:3])}."
+            if gaining
+            else f" The mean worsens most in {listing(losing[:3])}."
+        )
+    heading = _counts_words(len(gaining), len(losing), "district")
+    return [Heading(heading), Paragraph(told), picture, Rows(_table(changed, after))]
+
+
+def _counts_words(gaining: int, losing: int, noun: str) -> str:
+    gains = f"{count(gaining, noun)} {verb(gaining or 1, 'gains', 'gain')}"
+    loses = f"{count(losing, noun)} {verb(losing, 'loses', 'lose')}"
+    if not gaining:
+        return sentence(f"{loses}, and none gains")
+    return sentence(f"{gains}, and {loses if losing else 'none loses'}")
+
+
+def _shares_words(before: Shown, after: Shown, nearer: Bools, further: Bools) -> str:
+    what = "calls" if after.calls_a_year else "demand"
+    ways = ("sooner", "later") if after.unit == "min" else ("from nearer", "from further away")
+    lines = []
+    for zones, way in zip((nearer, further), ways):
+        if size := int(zones.sum()):
+            share = percent(after.service.share_of_demand(zones) or 0)
+            lines.append(
+                f"{sentence(count(size, 'zone'))}, with {share} of the {what}, "
+                f"{verb(size, 'is', 'are')} reached {way}."
+            )
+    if cut_off := int((np.isfinite(before.service.time) & ~np.isfinite(after.service.time)).sum()):
+        lines.append(f"{sentence(count(cut_off, 'zone'))} can no longer be reached.")
+    return " ".join(lines)
+
+
+def _changed_districts(before: Shown, after: Shown, moved: Bools) -> list[_District]:
+    """Return those whose mean changes by more than chance or rounding, from best to worst."""
+    names = np.array([name or "" for name in after.area.zones.districts])
+
+    def figures(service: Service, zones: Bools) -> dict[str, Measure]:
+        return {own.key: own for own in service.among(zones).measures(after.unit) if own.applies}
+
+    changed = []
+    for name in np.unique(names[moved & (names != "")]).tolist():
+        zones = names == name
+        old = figures(before.service, zones)
+        new = figures(after.service, zones)
+        if old["mean"].text != new["mean"].text:
+            was, now = (
+                np.inf if own["mean"].value is None else own["mean"].value for own in (old, new)
+            )
+            demand = float(after.service.demand[zones].sum())
+            changed.append(_District(name, demand, now - was, old, new))
+    return sorted(changed, key=lambda own: own.delay)
+
+
+def _table(changed: list[_District], after: Shown) -> Table:
+    listed = changed
+    note = "Modelled. A district that is not listed does not change."
+    if len(changed) > _MOST_LISTED:
+        losing = min(sum(own.delay > 0 for own in changed), _MOST_LISTED)
+        gaining = min(
+            sum(own.delay < 0 for own in changed), max(_MOST_LISTED - losing, _MOST_LISTED // 2)
+        )
+        listed = changed[:gaining] + changed[len(changed) - (_MOST_LISTED - gaining) :]
+        note = f"Modelled. Of {len(changed)} districts that change, these gain or lose the most."
+
+    columns = [Column("District", [own.name for own in listed])]
+    if a_year := after.calls_a_year:
+        columns.append(Column("Calls a year", [round(own.demand * a_year) for own in listed]))
+    shares = [key for key in ("calls_within", "demand_within") if key in listed[0].after]
+    was, now = ("open", "closed") if after.when_open else ("today", "planned")
+    for key in (*shares[:1], "mean"):
+        title = sentence(briefly(listed[0].after[key], after).label) if key == "mean" else "In time"
+        columns += [
+            Column(f"{title}, {was}", [own.before[key].text for own in listed]),
+            Column(f"{title}, {now}", [own.after[key].text for own in listed]),
+            Column("Change", [own.after[key].change_from(own.before[key]) for own in listed]),
+        ]
+    return Table(columns, note)

@@ -1,0 +1,182 @@
+"""Work out a report's sections, which is slow, and bind them as the planner chose, which is not."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+from desktop_app.base.atomic import replacing
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import day_words, short
+from desktop_app.drawing.theme import BLACK_AND_WHITE, LIGHT, Theme
+from desktop_app.engine.conditions import settled
+from desktop_app.model.project import UNTITLED, Project
+from desktop_app.model.report import PLAN, STUDY, TEXT
+from desktop_app.publish.report import appendix, options, studies, summary
+from desktop_app.publish.report.facts import Facts, Found
+from desktop_app.publish.report.grounds import grounds_of
+from desktop_app.publish.report.logos import logo_in
+from desktop_app.publish.report.outline import (
+    APPENDIX,
+    GROUNDS,
+    OPTIONS,
+    RECORD,
+    SUMMARY,
+    TEST,
+    Entry,
+    names_in,
+)
+from desktop_app.publish.sheet_files import check_format
+from desktop_app.publish.table_files import write_workbook
+from desktop_app.publish.typesetting.pdf import typeset
+from desktop_app.publish.typesetting.setting import (
+    Chapter,
+    Cover,
+    Document,
+    Page,
+    chapter_of,
+    pieces_of,
+)
+from desktop_app.sdk.blocks import Block, Paragraph
+
+FORMATS = (".pdf", ".docx", ".xlsx")
+
+
+@dataclass(frozen=True)
+class Contents:
+    """The sections of one report, all up to date. `working` adds the models' inner steps."""
+
+    entries: Sequence[Entry]
+    paper: str = "A4"
+    working: bool = False
+    has_cover: bool = True
+
+    @property
+    def keys(self) -> list[str]:
+        return [entry.key for entry in self.entries]
+
+
+@dataclass(frozen=True)
+class Draft:
+    """It has no chapter for a section with nothing to say."""
+
+    question: str
+    page: Page
+    chapters: dict[str, Chapter]
+
+
+def save_report(project: Project, contents: Contents, path: Path) -> None:
+    suffix = check_format(path, FORMATS)
+    if suffix == ".xlsx":
+        facts = _facts(project, contents)
+        annexes = appendix.annexes_of(facts, _found(facts, contents.keys))
+        write_workbook(appendix.tables_of(annexes, contents.working), path)
+        return
+
+    document = bound(project, contents, draft_of(project, contents))
+    if suffix == ".docx":
+        from desktop_app.publish.typesetting.word import as_docx
+
+        content = as_docx(document)
+    else:
+        content = typeset(document)
+    with replacing(path) as draft:
+        draft.write_bytes(content)
+
+
+def look_of(project: Project) -> Theme:
+    return BLACK_AND_WHITE if project.report.black_and_white else LIGHT
+
+
+def report_pdf(project: Project, contents: Contents) -> bytes:
+    return typeset(bound(project, contents, draft_of(project, contents)))
+
+
+def draft_of(project: Project, contents: Contents) -> Draft:
+    page = Page.of(contents.paper, look_of(project))
+    facts = _facts(project, contents)
+    found = _found(facts, contents.keys)
+    body = {key: _blocks(facts, found, key) for key in contents.keys}
+    if APPENDIX in body:
+        annexes = appendix.annexes_of(facts, found)
+        body[APPENDIX] = appendix.appendix_of(facts, annexes, body, contents.working)
+
+    chapters = {
+        entry.key: chapter_of(entry.title, body[entry.key], page)
+        for entry in contents.entries
+        if body[entry.key]
+    }
+    return Draft(summary.question_of(facts, list(found.values())), page, chapters)
+
+
+def bound(project: Project, contents: Contents, draft: Draft) -> Document:
+    chapters = []
+    for entry in contents.entries:
+        chapter = draft.chapters.get(entry.key)
+        if chapter is None and (entry.text.strip() or entry.key.startswith(TEXT)):
+            chapter = Chapter("", entry.title, [])
+        if chapter:
+            own = pieces_of([Paragraph(entry.text)], draft.page)
+            heading = entry.heading.strip() or chapter.heading
+            chapters.append(Chapter(chapter.label, heading, [*own, *chapter.pieces], entry.key))
+    if not chapters:
+        raise InputError("The report's sections have nothing to say yet. Choose others.")
+
+    cover = _cover(project, draft.question)
+    names = [short(cover.title, 50), short(cover.service, 30), short(cover.date, 20)]
+    footer = " · ".join(filter(None, names))
+    return Document(
+        cover.title, footer, draft.page, chapters, cover if contents.has_cover else None
+    )
+
+
+def _facts(project: Project, contents: Contents) -> Facts:
+    return Facts(replace(project, area=settled(project.area)), names_in(contents.keys, PLAN))
+
+
+def _found(facts: Facts, keys: Sequence[str]) -> dict[str, Found]:
+    """Return the study behind each section, leaving out any that repeats the record."""
+    found = {}
+    record = facts.record if RECORD in keys else None
+    if record:
+        found[RECORD] = record
+    for name in names_in(keys, STUDY):
+        own = facts.found(facts.project.study(name))
+        if not (record and own.studied.result.data == record.studied.result.data):
+            found[STUDY + name] = own
+    if TEST in keys and (test := studies.test_of(facts)):
+        found[TEST] = test
+    return found
+
+
+def _blocks(facts: Facts, found: dict[str, Found], key: str) -> list[Block]:
+    if key == SUMMARY:
+        return summary.summary_of(facts, list(found.values()))
+    if key == TEST:
+        return studies.test_section(facts)
+    if key in found:
+        return studies.blocks_of(facts, found[key])
+    if key == RECORD:
+        return options.modelled_today(facts)
+    if key == OPTIONS:
+        return options.compared(facts)
+    if key.startswith(PLAN):
+        return options.plan_section(facts, facts.project.scenario(key.removeprefix(PLAN)))
+    return grounds_of(facts) if key == GROUNDS else []
+
+
+def _cover(project: Project, question: str) -> Cover:
+    choices = project.report
+    name = project.name if project.name.strip() not in ("", UNTITLED) else ""
+    # It may be a file's or a folder's name.
+    if name.islower() and " " not in name:
+        name = re.sub("[-_]", " ", name).title()
+    return Cover(
+        title=choices.title.strip() or name or "A review of stations and response",
+        subtitle=question,
+        service=choices.service,
+        author=choices.author,
+        date=choices.date or day_words(date.today()),
+        logo=logo_in(choices.logo),
+    )

@@ -1,0 +1,188 @@
+"""All that a report draws on, worked out once: the plans on one basis, and today's record."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from desktop_app.base.errors import InputError
+from desktop_app.engine import studies
+from desktop_app.engine.job import Job
+from desktop_app.engine.scoring import is_current, shown_plan
+from desktop_app.model.project import Project
+from desktop_app.model.scenario import Scenario
+from desktop_app.model.service import Measure
+from desktop_app.model.study import Study
+from desktop_app.publish.basis import Comparison, on_one_basis
+from desktop_app.publish.changes import changes_of
+from desktop_app.publish.headlines import headlines_of
+from desktop_app.publish.report.outline import option_name
+from desktop_app.sdk.blocks import Headlines
+from desktop_app.sdk.plugin_api import Plugin, Shown
+from desktop_app.sdk.registry import blamed_on, plugin_named, working_study_kinds
+from desktop_app.sdk.study_api import NamedPlan, Studied, StudyKind, Subject
+
+_YARDSTICKS = ("calls_within", "demand_within", "mean")
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    """`own` is a plan as its scenario scores it, and `shown` on the basis that all share."""
+
+    scenario: Scenario
+    own: Shown
+    shown: Shown
+    rescored: bool = False
+    simulated: bool = False
+
+    @property
+    def name(self) -> str:
+        return option_name(self.scenario)
+
+    @property
+    def plugin(self) -> Plugin:
+        return plugin_named(self.scenario.plugin)
+
+    @property
+    def before(self) -> Shown | None:
+        return self.shown.when_open or self.shown.today
+
+    @property
+    def question(self) -> str:
+        asked = self.plugin.question_named(self.scenario.question)
+        return asked.title if asked else self.plugin.question
+
+    @cached_property
+    def changes(self) -> list[str]:
+        if self.scenario.is_today:
+            return []
+        return changes_of(self.own, None if self.own.today else self.shown.today)
+
+    @cached_property
+    def headlines(self) -> Headlines:
+        return headlines_of(replace(self.plugin, dispatches=self.simulated), self.shown)
+
+    def figure(self, key: str) -> Measure:
+        return next(own for own in self.shown.measures if own.key == key)
+
+
+class Found(NamedTuple):
+    study: Study
+    kind: StudyKind
+    studied: Studied
+
+
+class Facts:
+    """`names` are those of the scenarios to report on. They must be up to date."""
+
+    def __init__(self, project: Project, names: Sequence[str]) -> None:
+        self.project = project
+        self.area = project.area
+        self.scenarios = [project.scenario(name) for name in names]
+        self.plans: dict[str, Option] = {}
+        for scenario in self.scenarios:
+            if not is_current(self.area, scenario):
+                raise InputError(
+                    f'"{scenario.name}" is unsolved or out of date. Solve it, then print.'
+                )
+            if shown := shown_plan(self.area, scenario):
+                simulated = plugin_named(scenario.plugin).dispatches
+                self.plans[scenario.name] = Option(scenario, shown, shown, simulated=simulated)
+
+        self.comparison: Comparison | None = None
+        self.record_problem = ""
+        if len(self.options) > 1:
+            self._set_on_one_basis()
+
+    @property
+    def options(self) -> list[Option]:
+        """Today's stations are no option, even with roads closed."""
+        return [own for own in self.plans.values() if not own.scenario.is_today]
+
+    @property
+    def today(self) -> Shown | None:
+        return next((own.shown.today for own in self.options if own.shown.today), None)
+
+    @property
+    def yardstick(self) -> str:
+        """The key of the first usual figure that every option has."""
+        each = [
+            {measure.key for measure in own.shown.measures if measure.applies}
+            for own in self.options
+        ]
+        return next(key for key in _YARDSTICKS if all(key in keys for keys in each))
+
+    @property
+    def best(self) -> Option:
+        key = self.yardstick
+        sign = 1 if key == "mean" else -1
+
+        def shortfall(option: Option) -> float:
+            value = option.figure(key).value
+            return float("inf") if value is None else sign * value
+
+        return min(self.options, key=shortfall)
+
+    @property
+    def chosen(self) -> Option | None:
+        """The option that the planner recommends, if they named one."""
+        name = self.project.report.recommended
+        return next((own for own in self.options if own.scenario.name == name), None)
+
+    @property
+    def lead(self) -> Option | None:
+        if self.options:
+            return self.chosen or self.best
+        return min(self.plans.values(), key=lambda own: not own.shown.when_open, default=None)
+
+    @cached_property
+    def record(self) -> Found | None:
+        """Today's record, by the first kind of study that offers to tell it."""
+        subject = Subject(self.area, self.project.scenarios)
+        for name, kind in working_study_kinds().working.items():
+            try:
+                with blamed_on(name):
+                    options = kind.record(subject)
+                if options is not None:
+                    return self._run(Study(kind.title, name, options))
+            except InputError as error:
+                self.record_problem = str(error)
+        return None
+
+    def found(self, study: Study) -> Found:
+        studied = studies.studied(self.project, study)
+        if studied is None:
+            raise InputError(
+                f'"{study.name}" has not been run, or is out of date. Run it, then print.'
+            )
+        return Found(study, studies.kind_of(self.project, study), studied)
+
+    def _run(self, study: Study) -> Found:
+        with ThreadPoolExecutor(1) as pool:
+            result = studies.run_study(self.project, study, Job(), pool)
+        return self.found(replace(study, result=result))
+
+    def _set_on_one_basis(self) -> None:
+        options = self.options
+        named = [NamedPlan(own.name, own.own) for own in options]
+        self.comparison = found = on_one_basis(self.area, [own.scenario for own in options], named)
+        today = found.plans[0].shown if len(found.plans) > len(options) else None
+        for option, plan in zip(options, found.plans[-len(options) :]):
+            plugin = option.scenario.plugin
+            shown = replace(_as_of(plugin, plan.shown), today=today and _as_of(plugin, today))
+            self.plans[option.scenario.name] = Option(
+                option.scenario,
+                option.own,
+                shown,
+                rescored=option.name in found.rescored,
+                simulated=option.simulated or found.played,
+            )
+
+
+def _as_of(plugin: str, shown: Shown) -> Shown:
+    """A comparison marks each model's own figures with its name. Take this model's off."""
+    measures = [
+        replace(own, key=own.key.removeprefix(f"{plugin}.")) for own in shown.evaluation.measures
+    ]
+    return replace(shown, evaluation=replace(shown.evaluation, measures=measures))

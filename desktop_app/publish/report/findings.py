@@ -1,0 +1,138 @@
+"""Headings and sentences about a plan, each made from its figures."""
+
+from desktop_app.base.words import count, listing, number, percent, period_words, sentence, span
+from desktop_app.engine.trust import is_coarse
+from desktop_app.model.calibration import Tested
+from desktop_app.model.roads import closure_words
+from desktop_app.model.scenario import proof_of
+from desktop_app.model.service import Measure
+from desktop_app.publish.changes import station_marks
+from desktop_app.publish.report.facts import Option
+from desktop_app.sdk.blocks import Headlines
+
+_LONGEST_NAMED = 72
+
+
+def headline(option: Option) -> str:
+    return f"{action(option)}: {effect(option.headlines)}"
+
+
+def action(option: Option) -> str:
+    """Say in a line what a plan does: by name if that is short, and else by number."""
+    if option.shown.when_open and option.scenario.is_today:
+        return f"With {listing(closure_words(option.own.conditions.closed), 3)} closed"
+    if option.scenario.is_today:
+        return "Today's stations"
+    if not option.changes:
+        return "Keep today's stations"
+
+    steps = [line[0].lower() + line[1:].removesuffix(".") for line in option.changes]
+    named = listing(steps)
+    return sentence(named if len(steps) == 1 or len(named) <= _LONGEST_NAMED else _counted(option))
+
+
+def effect(headlines: Headlines) -> str:
+    """Return, for example, "the mean response falls from 7:42 to 7:10"."""
+    figure = next((own for own in headlines.figures if own.unit), headlines.figures[0])
+    was = headlines.earlier(figure)
+    if was is None or was.value is None or figure.value is None:
+        return f"{figure_name(figure)} is {figure.text}"
+    if not figure.differs_from(was):
+        return f"{figure_name(figure)} stays at {figure.text}"
+
+    moves = "rises" if figure.value > was.value else "falls"
+    return f"{figure_name(figure)} {moves} from {was.text} to {figure.text}"
+
+
+def figure_name(figure: Measure) -> str:
+    label = figure.label.partition(",")[0]
+    return f"the share {label}" if label.startswith("of ") else f"the {label}"
+
+
+def own_sentence(option: Option) -> str:
+    """A model's count of whole zones would seem to contradict a share of single calls."""
+    counts_calls = option.shown.service.chance is not None and not option.simulated
+    text = "" if counts_calls else option.shown.evaluation.sentence
+    return text.removeprefix(" ".join(option.changes)).strip()
+
+
+def remark(option: Option) -> str:
+    """Return what the solver added to the plan's own sentence."""
+    message = option.own.result.message
+    start = option.own.evaluation.sentence
+    return message.removeprefix(start).strip() if message.startswith(start) else ""
+
+
+def proof(option: Option) -> str:
+    result = option.own.result
+    if result.lacks_sites or result.status == "scored":
+        return proof_of(result)
+    if result.status == "optimal":
+        basis = ", on its own basis" if option.rescored else ""
+        return (
+            "Proven optimal: no other plan within the same limits answers its question "
+            f"better{basis}."
+        )
+    if result.bound is None or not result.objective:
+        return "Not proven: it is the best plan that the search found, and a better one may exist."
+
+    gap = abs(result.objective - result.bound) / abs(result.objective)
+    return f"Not proven: a better plan may exist, but none that is more than {percent(gap)} better."
+
+
+def trust(option: Option) -> str:
+    shown = option.shown
+    calibration = shown.area.calibration if shown.conditions.travel == "fitted" else None
+    lines = [f"The plan's figures are {'simulated' if option.simulated else 'modelled'}."]
+    if calibration is None:
+        lines.append(
+            "The travel behind them has not been fitted to the service's own calls, so real "
+            "responses are likely to be slower. They serve better to rank plans than to forecast."
+        )
+        return " ".join(lines)
+
+    period = period_words(calibration.first_day, calibration.last_day)
+    lines.append(f"The model was fitted to {count(calibration.calls, 'call')} {period}.")
+    tested = calibration.tested
+    lines.append(test_words(tested) if tested else "It has not been tested on other calls.")
+    if is_coarse(shown):
+        lines.append("The zones are large for so many stations, so the size of a change is rough.")
+    return " ".join([*lines, *calibration.doubts])
+
+
+def test_words(tested: Tested) -> str:
+    return (
+        f"Tested on {count(tested.calls, 'other call')}, it predicted "
+        f"{percent(tested.predicted.within_standard)} within {span(tested.standard)}, and "
+        f"{percent(tested.observed.within_standard)} were observed: it was {miss_words(tested)}."
+    )
+
+
+def miss_words(tested: Tested) -> str:
+    predicted = round(100 * tested.predicted.within_standard, 1)
+    points = round(predicted - round(100 * tested.observed.within_standard, 1), 1)
+    if points == 0:
+        return "right to a tenth of a point"
+
+    size = f"{number(abs(points), 1)} {'point' if abs(points) == 1 else 'points'}"
+    return f"{size} too {'hopeful' if points > 0 else 'cautious'}"
+
+
+def _counted(option: Option) -> str:
+    before = option.own.today or option.shown.today
+    marks = station_marks(option.own, before)
+    opened = sum(1 for mark in marks if mark.after and not (before and mark.before))
+    closed = sum(1 for mark in marks if mark.before and not mark.after)
+    moved = min(opened, closed)
+    stations = {"open": opened - moved, "close": closed - moved, "move": moved}
+    steps = [f"{verb} {count(size, 'station')}" for verb, size in stations.items() if size]
+
+    if all(
+        "vehicles" in own for own in (*option.own.stations, *(before.stations if before else ()))
+    ):
+        added = sum(max(mark.after - (mark.before if before else 0), 0) for mark in marks)
+        taken = sum(max(mark.before - mark.after, 0) for mark in marks)
+        shifted = min(added, taken)
+        vehicles = {"add": added - shifted, "withdraw": taken - shifted, "move": shifted}
+        steps += [f"{verb} {count(size, 'vehicle')}" for verb, size in vehicles.items() if size]
+    return listing(steps) or f"make {count(len(option.changes), 'change')}"

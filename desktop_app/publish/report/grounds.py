@@ -1,0 +1,116 @@
+"""What the figures rest on: the data, what was left out, what is assumed, and what is proven."""
+
+from collections.abc import Sequence
+
+from desktop_app.base.words import count, filter_words, listing, period_words, sentence, span, verb
+from desktop_app.engine.case import Case, derived_parameters
+from desktop_app.model.area import Area
+from desktop_app.model.scenario import proof_of
+from desktop_app.publish.report import findings
+from desktop_app.publish.report.facts import Facts, Option
+from desktop_app.publish.report.outline import option_name
+from desktop_app.sdk.blocks import Block, Heading, Paragraph, Points
+
+
+def grounds_of(facts: Facts) -> list[Block]:
+    area = facts.area
+    blocks: list[Block] = [
+        Heading(f"The figures rest on {listing(_sizes(area)) or 'no data'}"),
+        Points([*_log_lines(area), *(area.sources or ["The project names no source files."])]),
+    ]
+    if area.call_log and facts.record is None and facts.record_problem:
+        blocks.append(Paragraph(f"Today's record could not be worked out. {facts.record_problem}"))
+    if assumed := _assumptions(facts):
+        blocks += [Heading("What the model assumes"), Points(assumed)]
+    if facts.scenarios:
+        checked = "Every plan's figures were worked out again from the data, apart from the search."
+        blocks += [Heading(_proof_heading(facts)), Points(_proofs(facts))]
+        blocks += [Paragraph(checked)] if facts.plans else []
+    return blocks
+
+
+def _sizes(area: Area) -> list[str]:
+    calls = len(area.call_log.tables.calls) if area.call_log else area.call_totals().get("calls", 0)
+    stations = int(area.sites.existing.sum())
+    sizes = {
+        "call": int(calls),
+        "zone": len(area.zones),
+        "station": stations,
+        "candidate site": len(area.sites) - stations,
+        "ring road": len(area.rings),
+    }
+    return [count(size, noun) for noun, size in sizes.items() if size]
+
+
+def _log_lines(area: Area) -> list[str]:
+    log = area.call_log
+    if log is None:
+        source = area.call_totals().get("source")
+        return [f"The demand comes from {source}."] if source else []
+
+    periods = listing((period_words(*own) for own in log.spans), 4)
+    lines = [f"The call log has {count(len(log.tables.calls), 'call')} {periods}."]
+    left_out = [f"{size:,} ({why})" for why, size in log.left_out.items()]
+    lines.append(f"Rows left out when it was read: {listing(left_out, 20) or 'none'}.")
+    return lines
+
+
+def _assumptions(facts: Facts) -> list[str]:
+    """A line that holds for only some plans says for which."""
+    plans = list(facts.plans.values())
+    holders: dict[str, list[str]] = {}
+    for option in plans:
+        for line in dict.fromkeys(_assumed_by(facts, option)):
+            holders.setdefault(line, []).append(f'"{option.name}"')
+    return [
+        line if len(names) == len(plans) else f"{line} (For {listing(names)}.)"
+        for line, names in holders.items()
+    ]
+
+
+def _assumed_by(facts: Facts, option: Option) -> Sequence[str]:
+    scenario = option.scenario
+    case = Case.unrouted(facts.area, scenario)
+    lines = [f"Travel: {case.travel_basis}."]
+    if case.calibration and option.plugin.needs == "sites":
+        lines = [f"Travel: {facts.area.travel_basis}. The fit turns that into whole responses."]
+    standards = option.own.service.standards
+    if len(standards) == 1:
+        lines.append(f"The standard is {span(standards[0], option.own.unit)}.")
+    if turnout := getattr(option.own.parameters, "turnout", 0):
+        lines.append(f"A turnout of {span(turnout, option.own.unit)} is added to every trip.")
+    if calibration := case.calibration:
+        if calibration.where:
+            lines.append(f"The times are those of calls with {filter_words(calibration.where)}.")
+        lines += calibration.assumed
+    for name, (_, source) in derived_parameters(option.own.area, scenario).items():
+        if name not in scenario.parameters:
+            lines.append(f"{option.plugin.parameters.model_fields[name].title}: {source}.")
+    return [*lines, *option.plugin.assumed_for(option.own)]
+
+
+def _proof_heading(facts: Facts) -> str:
+    results = [own.own.result for own in facts.options]
+    proven = sum(own.status == "optimal" and not own.lacks_sites for own in results)
+    if len(results) < 2:
+        return "The plan is proven optimal" if proven else "No plan is proven optimal"
+    if not proven:
+        return "No option is proven optimal"
+    return (
+        f"{sentence(count(proven, 'option'))} of {len(results)} {verb(proven, 'is', 'are')} "
+        "proven optimal"
+    )
+
+
+def _proofs(facts: Facts) -> list[str]:
+    lines = []
+    for scenario in facts.scenarios:
+        assert scenario.result is not None
+        option = facts.plans.get(scenario.name)
+        told = (
+            f"{findings.proof(option)} {findings.remark(option)}"
+            if option
+            else proof_of(scenario.result)
+        )
+        lines.append(f"{option_name(scenario)}. {told}".strip())
+    return lines

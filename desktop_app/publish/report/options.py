@@ -1,0 +1,182 @@
+"""The options side by side, and each with its map."""
+
+from dataclasses import replace
+from functools import partial
+
+from matplotlib.figure import FigureBase
+
+from desktop_app.base.words import count, sentence
+from desktop_app.drawing.basemap import has_map
+from desktop_app.model.scenario import Scenario, proof_of
+from desktop_app.model.service import Measure
+from desktop_app.publish import comparison, sheets
+from desktop_app.publish.headlines import briefly
+from desktop_app.publish.report import districts, findings
+from desktop_app.publish.report.facts import Facts, Option
+from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Picture, Points, Rows
+from desktop_app.sdk.plugin_api import Shown
+from desktop_app.sdk.registry import blamed_on
+from desktop_app.sdk.study_api import NamedPlan
+from desktop_app.sdk.view_api import Column, Table
+
+_CHANGES_ABOVE_A_MAP = 4
+_SHORT_TABLE = 12
+
+
+def yardstick_name(facts: Facts) -> str:
+    best = facts.best
+    return findings.figure_name(briefly(best.figure(facts.yardstick), best.shown))
+
+
+def effect_on_yardstick(facts: Facts, option: Option) -> str:
+    figure = briefly(option.figure(facts.yardstick), option.shown)
+    return findings.effect(replace(option.headlines, figures=[figure]))
+
+
+def compared(facts: Facts) -> list[Block]:
+    """One option alone is set against today in its own section."""
+    if facts.comparison is None:
+        return []
+
+    best = facts.best
+    figure = best.figure(facts.yardstick)
+    tied = sum(not own.figure(facts.yardstick).differs_from(figure) for own in facts.options)
+    leads = f"{sentence(count(tied, 'option'))} tie" if tied > 1 else f'"{best.name}" does best'
+    plans = facts.comparison.plans
+    basis = "All are scored in the same way, so that they differ only by stations and vehicles."
+    return [
+        Heading(f"{leads} on {yardstick_name(facts)}, at {figure.text}"),
+        Points([f"{own.name}: {_uncapitalised(findings.action(own))}." for own in facts.options]),
+        Rows(_figures_table(facts)),
+        Paragraph(f"{basis} {facts.comparison.basis}", small=True),
+        Picture(partial(comparison.draw_reach, plans=plans), 0.45, fills=True),
+    ]
+
+
+def plan_section(facts: Facts, scenario: Scenario) -> list[Block]:
+    option = facts.plans.get(scenario.name)
+    if option is None:
+        return without_a_plan(scenario)
+
+    is_brief = len(option.changes) <= _CHANGES_ABOVE_A_MAP
+    blocks: list[Block] = [Heading(findings.headline(option))]
+    if is_brief and len(option.changes) > 1:
+        blocks.append(Points(option.changes))
+    if option is not facts.lead:
+        blocks += [Paragraph(findings.own_sentence(option)), option.headlines]
+    main = main_picture(option)
+    if main and has_map(facts.area):
+        share = 0.9 - 0.2 * (option is not facts.lead) - 0.02 * is_brief * len(option.changes)
+        blocks.append(replace(main, share=share, fills=True))
+    elif main:
+        blocks.append(main)
+
+    if not is_brief:
+        blocks += [
+            Heading(f"It makes {count(len(option.changes), 'change')}"),
+            Points(option.changes),
+        ]
+    if picture := gains_picture(option):
+        assert option.before is not None
+        blocks += districts.gains_and_losses_of(option.before, option.shown, picture)
+    return blocks + _supplied(option, main)
+
+
+def without_a_plan(scenario: Scenario) -> list[Block]:
+    result = scenario.result
+    assert result is not None
+    exists = result.status != "infeasible"
+    heading = "No plan was found in the time allowed" if exists else "No plan can do what was asked"
+    return [Heading(heading), Paragraph(result.message), Paragraph(proof_of(result))]
+
+
+def modelled_today(facts: Facts) -> list[Block]:
+    """Return how the service does today, where there is no log to tell it."""
+    lead = facts.lead
+    today = lead.shown.today if lead else None
+    has_section = any(own.is_today for own in facts.scenarios)
+    if lead is None or today is None or has_section:
+        return []
+
+    option = replace(
+        lead, own=lead.own.today or today, shown=today, rescored=lead.rescored or not lead.own.today
+    )
+    picture = main_picture(option)
+    return [
+        Heading(f"Today {findings.effect(option.headlines)}"),
+        Paragraph(
+            "These figures are what the model gives for today's stations. They are not observed."
+        ),
+        option.headlines,
+        *([replace(picture, share=0.66, fills=True)] if picture else []),
+    ]
+
+
+def main_picture(option: Option) -> Picture | None:
+    """A plugin's map shows its own scoring, so a plan that is scored otherwise gets a plain one."""
+    if option.rescored and has_map(option.shown.area):
+        return Picture(partial(comparison.draw_service, shown=option.shown))
+    return next(iter(_own_pictures(option)), None)
+
+
+def gains_picture(option: Option) -> Picture | None:
+    before = option.before
+    if before is None or not districts.any_change(before, option.shown):
+        return None
+
+    def draw(figure: FigureBase) -> None:
+        names = ("Roads open", "Roads closed") if option.shown.when_open else ("Today", option.name)
+        comparison.draw_gains(
+            figure, NamedPlan(names[0], before), NamedPlan(names[1], option.shown)
+        )
+
+    return Picture(draw, 0.5)
+
+
+def _own_pictures(option: Option) -> list[Picture]:
+    own = sheets.result_sheets(option.scenario, option.own)
+    return [Picture(one.draw, view=one.key) for one in own if one.draw and not one.working]
+
+
+def _supplied(option: Option, main: Picture | None) -> list[Block]:
+    blocks: list[Block]
+    if option.plugin.blocks:
+        with blamed_on(option.scenario.plugin):
+            blocks = list(option.plugin.blocks(option.own))
+    else:
+        blocks = [own for own in _own_pictures(option) if not (main and own.view == main.view)]
+        for sheet in sheets.result_sheets(option.scenario, option.own):
+            is_wanted = sheet.rows in ("site", "center") and not sheet.working
+            if sheet.table and is_wanted and len(option.own.stations) <= _SHORT_TABLE:
+                blocks.append(Rows(sheet.table(), sheet.title, sheet.key))
+    if blocks and option.rescored:
+        note = "What follows is worked out on this option's own basis, and not on the shared one."
+        blocks.insert(0, Paragraph(note, small=True))
+    return blocks
+
+
+def _figures_table(facts: Facts) -> Table:
+    assert facts.comparison is not None
+    names = [plan.name for plan in facts.comparison.plans]
+    shown: list[Shown] = [plan.shown for plan in facts.comparison.plans]
+    each = [{own.key: own for own in one.measures if own.applies} for one in shown]
+    p90 = "calls_p90" if all("calls_p90" in own for own in each) else "p90"
+    columns = [Column("Option", names)]
+    for key in dict.fromkeys(["stations", "vehicles", facts.yardstick, "mean", p90]):
+        figures = [own.get(key, Measure(key, "", None, missing="–")) for own in each]
+        labelled = next((own for own in figures if own.label), None)
+        if labelled is None:
+            continue
+
+        title = sentence(briefly(labelled, shown[-1]).label.removeprefix("of "))
+        columns.append(Column(title, [own.text for own in figures]))
+        if facts.today and key in (facts.yardstick, "mean"):
+            columns.append(
+                Column("Change", ["", *(own.change_from(figures[0]) for own in figures[1:])])
+            )
+    headlines: Headlines = facts.best.headlines
+    return Table(columns, headlines.note)
+
+
+def _uncapitalised(text: str) -> str:
+    return text[:1].lower() + text[1:]

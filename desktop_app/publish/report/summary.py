@@ -1,0 +1,105 @@
+"""The page that stands alone: the question, the answer, three figures, and how far they hold."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from desktop_app.base.words import count, listing, sentence, short
+from desktop_app.publish.observed import observed_today
+from desktop_app.publish.report import findings, options, studies
+from desktop_app.publish.report.facts import Facts, Found, Option
+from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Picture, Points
+
+_MOST_CHANGES = 6
+_MOST_RIVALS = 3
+# With more lines of lists than this, the page has no room for a picture.
+_LINES_BESIDE_A_PICTURE = 7
+
+
+def question_of(facts: Facts, found: Sequence[Found]) -> str:
+    if lead := facts.lead:
+        return "What do today's stations give?" if lead.scenario.is_today else lead.question
+    first = next(iter(found), None)
+    return first.kind.question if first else ""
+
+
+def summary_of(facts: Facts, found: Sequence[Found]) -> list[Block]:
+    """`found` has today's record and the studies, of which the first leads if no plan does."""
+    lead = facts.lead
+    if lead is None:
+        return _without_a_plan(facts, found)
+
+    changes = lead.changes
+    if len(changes) > _MOST_CHANGES + 1:
+        more = count(len(changes) - _MOST_CHANGES, "more change")
+        changes = [*changes[:_MOST_CHANGES], f"{sentence(more)}, listed with the plan's map."]
+    rivals = [own for own in facts.options if own is not lead]
+    effect = f"{sentence(findings.effect(lead.headlines))}."
+    blocks: list[Block] = [
+        Heading(findings.headline(lead) if lead.scenario.is_today else findings.action(lead)),
+        Heading("The question"),
+        Paragraph(question_of(facts, found)),
+        Heading("The answer" if lead.scenario.is_today else "The recommendation"),
+        Points(changes),
+        Paragraph(f"{findings.own_sentence(lead) or effect} {_why(facts, lead)}"),
+        lead.headlines,
+    ]
+    if rivals:
+        blocks += [Heading("The other options"), Points(_rivals(facts, rivals))]
+
+    unmet = findings.remark(lead) if lead.own.result.status == "feasible" else ""
+    today = lead.shown if lead.scenario.is_today and not lead.before else lead.before
+    blocks += [
+        Heading("How far the figures can be trusted"),
+        Paragraph(f"{findings.trust(lead)} {observed_today(today) if today else ''}"),
+        Paragraph(f"{findings.proof(lead)} {unmet}"),
+    ]
+    lines = len(changes) + (2 + 2 * len(rivals) if rivals else 0)
+    picture = options.gains_picture(lead) or options.main_picture(lead)
+    if picture and lines <= _LINES_BESIDE_A_PICTURE:
+        blocks.append(replace(picture, share=0.47 - 0.021 * lines, fills=True))
+    return blocks
+
+
+def _why(facts: Facts, lead: Option) -> str:
+    if len(facts.options) < 2:
+        return ""
+
+    among = f'This is "{lead.name}", one of {count(len(facts.options), "option")}.'
+    if facts.chosen:
+        return among
+    yardstick = options.yardstick_name(facts)
+    return f"{among} None does better on {yardstick}; what they cost is not weighed."
+
+
+def _rivals(facts: Facts, rivals: Sequence[Option]) -> list[str]:
+    lines = [
+        f"{short(own.name, 60)}. {findings.action(own)}: {options.effect_on_yardstick(facts, own)}."
+        for own in rivals[:_MOST_RIVALS]
+    ]
+    if rest := rivals[_MOST_RIVALS:]:
+        lines.append(f"Also compared: {listing((short(own.name) for own in rest), 4)}.")
+    return lines
+
+
+def _without_a_plan(facts: Facts, found: Sequence[Found]) -> list[Block]:
+    if facts.scenarios:
+        return options.without_a_plan(facts.scenarios[0])
+    if not found:
+        return []
+
+    heading, *rest = studies.blocks_of(facts, found[0])
+    told = [own for own in rest if isinstance(own, Paragraph)][:1]
+    figures = [own for own in rest if isinstance(own, Headlines)][:1]
+    others = [own for one in found for own in studies.blocks_of(facts, one)]
+    points = [own.text for own in others[1:] if isinstance(own, Heading)]
+    picture = next((own for own in rest if isinstance(own, Picture)), None)
+    return [
+        heading,
+        Heading("The question"),
+        Paragraph(question_of(facts, found)),
+        Heading("What was found"),
+        *told,
+        *figures,
+        Points([f"{line}." for line in points[:_MOST_CHANGES]]),
+        *([replace(picture, share=0.42, fills=True)] if picture else []),
+    ]

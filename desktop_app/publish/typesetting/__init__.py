@@ -1,0 +1,1 @@
+"""From blocks to pages, as PDF or DOCX."""

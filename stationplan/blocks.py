@@ -1,0 +1,5 @@
+"""The parts of a report, for a plugin's or a study's `blocks`."""
+
+from desktop_app.sdk.blocks import Block, Heading, Paragraph, Picture, Points, Rows
+
+__all__ = ["Block", "Heading", "Paragraph", "Picture", "Points", "Rows"]
