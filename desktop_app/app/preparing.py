@@ -9,6 +9,7 @@ import numpy as np
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, listing
+from desktop_app.engine.trust import FEWEST_ZONES_A_STATION
 from desktop_app.exchange.choices import Choices, Settings
 from desktop_app.exchange.noted import Noted
 from desktop_app.model.area import Area
@@ -16,13 +17,14 @@ from desktop_app.model.changes import with_sites
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.standards import Standard, main_standard
 from desktop_app.routing.candidates import can_take_candidates, with_candidates
+from desktop_app.routing.zoning import LEAST_FITTING_KM
 from desktop_app.sdk.plugin_api import Need
 from desktop_app.sdk.registry import working_study_kinds
 from desktop_app.sdk.study_api import StudyKind
 from solvers.arrays import Bools
 from solvers.watch import Watch
 
-Chore = Literal["today", "fleet", "candidates", "fit"]
+Chore = Literal["today", "fleet", "zones", "candidates", "fit"]
 # The ids that Stationplan gives to the sites that it makes.
 _MADE_UP = re.compile(r"G\d+|At .*|New site.*")
 _MOST_CHOICES = 40
@@ -48,7 +50,10 @@ def chores_for(area: Area, needs: Collection[Need], fit: bool = True) -> dict[Ch
     if ("fleet" in needs or fits) and can_propose_fleet(area):
         chores["fleet"] = "Take today's vehicles from the log's call signs"
     spare = (~area.sites.existing).sum() - marks.sum()
-    if "candidates" in needs and not spare and can_take_candidates(area):
+    # Either of these dates every answer, so the first question takes them along for the others.
+    if fits and can_refine(area) and _is_coarse(area, int(marks.sum())):
+        chores["zones"] = "Use finer zones, so that neighbouring stations can be told apart"
+    if ("candidates" in needs or fits) and not spare and can_take_candidates(area):
         chores["candidates"] = "Lay out candidate sites, on land and beside a road"
     if fits:
         chores["fit"] = "Fit the model to the log, and test it on the last quarter"
@@ -91,6 +96,8 @@ def prepared(area: Area, wish: Preparation) -> Noted[Area]:
             area = replace(area, fleet=tuple(crews))
             vehicles = count(sum(crew.vehicles for crew in crews), "vehicle")
             notes.append(f"The log shows {vehicles} at stations. Check them under Data, Fleet.")
+    if "zones" in chores:
+        area = with_finer_zones(area, Watch())
     if "candidates" in chores:
         area, note = with_candidates(area, "grid", None)
         notes.append(note)
@@ -151,16 +158,45 @@ def can_refine(area: Area) -> bool:
     rows = area.zones.rows
     are_hexagons = all(len((row.get("outline") or [[]])[0]) == 6 for row in rows)
     has_other_demand = bool(area.zones.demand_sets) or area.calls_a_year() is None
-    return bool(area.call_log and rows and are_hexagons and not has_other_demand)
+    is_made = bool(area.call_log and rows and are_hexagons and not has_other_demand)
+    return is_made and (area.crs is None or _width(area) > 1.05 * LEAST_FITTING_KM)
 
 
 def with_finer_zones(area: Area, watch: Watch) -> Area:
+    """Return the area with enough hexagons for its stations, or with the smallest allowed."""
     from desktop_app.exchange.importing import import_data
+    from desktop_app.exchange.readers.recounting import with_hexagons_at_calls
 
+    least = LEAST_FITTING_KM if area.crs else _width(area) / 16
+    width = _width(area)
+    while True:
+        width = max(float(f"{0.8 * width:.2g}"), least)
+        if width == least or not _is_coarse(
+            with_hexagons_at_calls(replace(area, travel=None, rings=()), width)
+        ):
+            return import_data(area, Choices(settings=Settings(hexagons=width)), watch).area
+
+
+def usual_vehicles(area: Area) -> str | None:
+    """Return the commonest type that comes from stations, if another large one does not."""
+    log = area.call_log
+    if log is None or not log.stations:
+        return None
+
+    vehicles = log.tables.vehicles.drop_nulls("unit_type")
+    based = vehicles.filter(vehicles[log.origin].is_in(list(log.stations)))["unit_type"]
+    if based.is_empty() or vehicles["unit_type"].n_unique() < 2 or len(based) > 0.9 * len(vehicles):
+        return None
+    return str(based.mode().sort()[0])
+
+
+def _is_coarse(area: Area, unmarked: int = 0) -> bool:
+    return len(area.zones) < FEWEST_ZONES_A_STATION * (area.sites.existing.sum() + unmarked)
+
+
+def _width(area: Area) -> float:
     corners = FlatMap.of(area).flatten(np.array(area.zones.rows[0]["outline"][0]))
-    width = np.sqrt(3) * np.linalg.norm(corners[0] - corners[1])
-    settings = Settings(hexagons=float(f"{width / 2:.2g}"))
-    return import_data(area, Choices(settings=settings), watch).area
+    return float(np.sqrt(3) * np.linalg.norm(corners[0] - corners[1]))
 
 
 def filters_text(where: Collection[str]) -> str:

@@ -8,7 +8,7 @@ from desktop_app.app import preparing
 from desktop_app.app.grids.catalogue import GRIDS
 from desktop_app.app.presenting import AREA, QUESTIONS, REPORT, TODAY, Part, State
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import count, sentence, span, verb
+from desktop_app.base.words import count, sentence, span
 from desktop_app.model.area import Area
 from desktop_app.model.project import Project
 from desktop_app.model.standards import main_standard
@@ -100,7 +100,7 @@ def status_of(items: list[Item]) -> str:
     has = [own.words for own in items if own.state == "has"]
     if lacks:
         return sentence(" · ".join([*has[:1], f"needs {lacks[0]}"]))
-    return sentence(", ".join(has[:3]))
+    return sentence(", ".join(own.partition(" for ")[0] for own in has[:3]))
 
 
 def _data(area: Area) -> list[Item]:
@@ -166,7 +166,7 @@ def _plan(project: Project, answered: list[str]) -> list[Item]:
     area = project.area
     items = [Item("has", count(len(answered), "answer", digits=True))] if answered else []
     if waiting := len(project.scenarios) - len(answered):
-        words = f"{verb(waiting, 'an answer', 'answers')} to {count(waiting, 'question')}"
+        words = f"{waiting} solved or brought up to date"
         items.append(Item("lacks", words, "Solve all", "solve-all"))
     if not project.scenarios:
         items.append(Item("lacks", "a question", "Choose one", "new-scenario"))

@@ -14,6 +14,8 @@ from desktop_app.drawing.stations import site_style, todays_marks
 from desktop_app.drawing.theme import theme
 from desktop_app.model.area import Area
 
+_FEW_CANDIDATES = 40
+
 
 def draw_area(
     figure: FigureBase, area: Area, remark: str = "", more_keys: Sequence[Key] = ()
@@ -24,7 +26,7 @@ def draw_area(
     sites = area.sites
     offer = Offer()
     # Under a remark it stands in for a plan, whose map would hide them too.
-    usually = not (remark and sites.existing.any())
+    usually = not (sites.existing.any() and (remark or (~sites.existing).sum() > _FEW_CANDIDATES))
     candidates = ~sites.existing & (sites.existing.all() or offer.shows("candidates", usually))
     candidate = site_style(False, len(sites) > 100)
     ring_style: Style = {"color": theme().doubtful, "linewidth": 2.5}

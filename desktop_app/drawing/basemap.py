@@ -195,6 +195,7 @@ class BaseMap:
         look = theme()
         color = look.late if shade.color == look.bad else shade.color
         strength = 0.12 if shade.hollow else 1 if color in (*look.ramp, look.late) else 0.42
+        strength = 0.7 if color == look.deep else strength
         blend = np.array(to_rgb(color)) * strength + np.array(to_rgb(look.land)) * (1 - strength)
         has_seams = len(self.zones) < 2000 and self.area.roads is None
         return {

@@ -35,8 +35,8 @@ class Theme:
     street: str = "#ffffff"
     # From the best served to the nearly late, and then late. Each step is darker than the last, so
     # that a photocopy keeps their order.
-    ramp: tuple[str, ...] = ("#e0eff7", "#c6e1f1", "#a9cfe9", "#8cbcdf")
-    late: str = "#e8875a"
+    ramp: tuple[str, ...] = ("#e3f1f8", "#bddcf0", "#94c4e5", "#6ba8d6")
+    late: str = "#de7442"
     # The ramp goes on to this, for lines and for gains.
     deep: str = "#0b4f8a"
     black_and_white: bool = False

@@ -27,7 +27,6 @@ from desktop_app.model.places import DEMAND_SET
 from desktop_app.model.roads import closure_words
 from desktop_app.model.scenario import Scenario, Station
 from desktop_app.model.service import Service
-from desktop_app.routing.bases import base_words
 from desktop_app.sdk.parameters import Conditions, Parameters, checked, field_named, fields_of
 from desktop_app.sdk.plugin_api import Plugin, Reads
 from desktop_app.sdk.registry import blamed_on, condition_fields, plugin_named, scenario_fields
@@ -147,11 +146,11 @@ class Case:
                 f"along the ring, then {'over the roads' if routed else 'by the access table'}"
             ]
         else:
-            parts = [base_words(area) if self.calibration else area.travel_basis]
+            parts = [area.travel_basis]
             if estimated := int(area.sites.numbers("estimated", 0).sum()):
                 parts.append(f"estimated for {count(estimated, 'site')}")
         if self.calibration:
-            parts.append("turned into whole responses by the calibration")
+            parts.append("with the delays and speeds of the calibration")
         if self.conditions.closed:
             parts.append(f"with {listing(closure_words(self.conditions.closed))} closed")
             if self.area.roads and (alike := self.area.roads.left_open(self.conditions.closed)):

@@ -75,7 +75,15 @@ def under(area: Area, conditions: Conditions, needs: str) -> Area:
     key = digest_read(area, _ROUTED | FITTED), conditions.closed, calibration.digest
     travel = _fitted.recall(key, lambda: fitted.site_travel(closed_off, calibration))
     # The rings go, since they are not measured in these minutes.
-    return replace(area, unit="min", travel=travel, rings=(), calibrations=(calibration,))
+    share = min(1.0, calibration.counted_an_hour / max(area.demand().sum(), 1e-300))
+    return replace(
+        area,
+        unit="min",
+        travel=travel,
+        rings=(),
+        calibrations=(calibration,),
+        fitted_share=share if calibration.where else 1.0,
+    )
 
 
 def for_dispatch(area: Area, conditions: Conditions) -> Area:

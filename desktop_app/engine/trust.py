@@ -1,11 +1,11 @@
 """Say how far a result's times can be trusted."""
 
-from desktop_app.base.words import clock, count, number, percent, span
+from desktop_app.base.words import clock, count, filter_words, number, percent, span
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration, Tested
 from desktop_app.sdk.plugin_api import Shown
 
-_FEWEST_ZONES_A_STATION = 12
+FEWEST_ZONES_A_STATION = 12
 
 
 def trust_in(area: Area, calibration: Calibration | None) -> str:
@@ -23,15 +23,20 @@ def trust_in(area: Area, calibration: Calibration | None) -> str:
 
 
 def trust_of(shown: Shown) -> str:
+    return f"{calibration_words(shown)} {coarseness(shown)}".strip()
+
+
+def calibration_words(shown: Shown) -> str:
     """The calibration may have been tested since the plan was solved."""
     if shown.conditions.travel == "fitted":
-        return trust_in(shown.area, shown.area.calibration) + _coarseness(shown)
+        return trust_in(shown.area, shown.area.calibration)
+
     said = shown.result.details.get("calibration")
     return str(said) if said and not shown.area.calibration else trust_in(shown.area, None)
 
 
 def fitted_words(calibration: Calibration) -> str:
-    which = f" with {'; '.join(calibration.where)}" if calibration.where else ""
+    which = f" with {filter_words(calibration.where)}" if calibration.where else ""
     calls = count(calibration.calls, "call")
     fitted = f"Times are calibrated: fitted to {calls}{which} {calibration.period}."
     tested = calibration.tested
@@ -42,18 +47,18 @@ def fitted_words(calibration: Calibration) -> str:
 def is_coarse(shown: Shown) -> bool:
     """A model that plays calls takes them from their own places, so zones do not limit it."""
     is_fitted = shown.conditions.travel == "fitted" and not shown.service.unit
-    return is_fitted and _zones_a_station(shown) < _FEWEST_ZONES_A_STATION
+    return is_fitted and _zones_a_station(shown) < FEWEST_ZONES_A_STATION
 
 
 def _zones_a_station(shown: Shown) -> float:
     return len(shown.area.zones) / max(len(shown.stations), int(shown.area.sites.existing.sum()), 1)
 
 
-def _coarseness(shown: Shown) -> str:
+def coarseness(shown: Shown) -> str:
     if not is_coarse(shown):
         return ""
     return (
-        f" With only {number(_zones_a_station(shown), 1)} zones a station, these figures misjudge "
+        f"With only {number(_zones_a_station(shown), 1)} zones a station, these figures misjudge "
         "what a change does. Use finer zones, and check the plan with Predict."
     )
 

@@ -54,6 +54,8 @@ class Area:
     # Roads that `travel` goes round, in an area that is handed to a model. It is never saved.
     closed: tuple[str, ...] = ()
     backdrop: Backdrop = field(default_factory=Backdrop)
+    # On fitted times, the share of the main demand that those times are of. It is never saved.
+    fitted_share: float = 1.0
 
     def __repr__(self) -> str:
         return f"<Area: {len(self.zones)} zones, {len(self.sites)} sites, {len(self.rings)} rings>"
@@ -84,7 +86,9 @@ class Area:
 
     def calls_a_year(self, name: str | None = None) -> float | None:
         """Return the calls a year for each unit of a set of demand; None unless it is calls."""
-        return HOURS_A_YEAR if "hours" in self.call_totals(name) else None
+        if "hours" not in self.call_totals(name):
+            return None
+        return HOURS_A_YEAR * (self.fitted_share if name is None else 1)
 
     def demand_words(self, amount: float, name: str | None = None) -> str:
         """Return "1,087 calls a year", or "a demand of 955"."""

@@ -198,5 +198,11 @@ class Calibration(_Fitted):
         return digest_of(self.model_dump(mode="json", exclude={"name", "tested"}))
 
     @property
+    def counted_an_hour(self) -> float:
+        """The rate of the calls that its figures are about."""
+        counted = sum(own.calls for own in self.classes if own.counted)
+        return float(np.mean(self.week)) * counted / max(sum(own.calls for own in self.classes), 1)
+
+    @property
     def period(self) -> str:
         return f"from {self.first_day} to {self.last_day}"

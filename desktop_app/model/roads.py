@@ -24,6 +24,7 @@ NO_STOPPING = ("motorway", "motorway_link", FERRY)
 _SPOT = re.compile(r"(.*?)\s*@\s*(-?\d+(?:\.\d+)?)\s+(-?\d+(?:\.\d+)?)")
 # How far a spot may lie from its road, and that road from its other carriageway.
 _BESIDE_KM = 0.06
+_WAY = re.compile(r"\s+((north|south|east|west)(bound)?|[nsew]b?)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -116,6 +117,17 @@ class Roads:
         streets = self.streets
         x, y = (streets.nodes[streets.tail[edge]] + streets.nodes[streets.head[edge]]) / 2
         return f"{self.titles[streets.name[edge]]} @ {y:.6f} {x:.6f}".strip()
+
+    def both_ways_at(self, edge: int) -> list[str]:
+        """Return labels for this spot on its road and on a twin that is named for the other way."""
+        streets = self.streets
+        middle = (streets.nodes[streets.tail[edge]] + streets.nodes[streets.head[edge]]) / 2
+        nodes = LocalMap(*middle).flatten(streets.nodes)
+        km, _ = beside_edges(nodes[streets.tail], nodes[streets.head])
+        title = self.titles[streets.name[edge]]
+        near = dict.fromkeys([title, *(self.titles[own] for own in streets.name[km <= _BESIDE_KM])])
+        twins = [own for own in near if own and _WAY.sub("", own) == _WAY.sub("", title)]
+        return [f"{own} @ {middle[1]:.6f} {middle[0]:.6f}" for own in twins]
 
     @cached_property
     def titles(self) -> list[str]:

@@ -141,6 +141,11 @@ class Service:
     def in_time(self) -> Bools:
         return within(self.time, self.standard)
 
+    @property
+    def share_in_time(self) -> Floats:
+        """Of each zone's demand: its calls' chance where that is known, and else all or none."""
+        return self.in_time.astype(float) if self.chance is None else self.chance
+
     def per_station(self, values: Floats | Bools) -> Floats:
         served = self.station >= 0
         return np.bincount(self.station[served], values[served], len(self.stations)).astype(float)
@@ -189,9 +194,9 @@ class Service:
         calls = []
         if self.chance is not None and wanted.any():
             in_time = float(self.chance @ self.demand / self.demand.sum())
-            calls.append(share("calls_within", "Calls in time, given their spread", in_time))
+            calls.append(share("calls_within", "Calls in time", in_time))
         if self.calls_p90 is not None:
-            calls.append(timed("calls_p90", "90th percentile, given their spread", self.calls_p90))
+            calls.append(timed("calls_p90", "90th percentile of calls", self.calls_p90))
         return [
             Measure("stations", "Stations", len(self.stations)),
             *calls,

@@ -8,7 +8,7 @@ import numpy as np
 from desktop_app.base.words import count, number
 from desktop_app.drawing.stations import StationMark
 from desktop_app.model.scenario import Station
-from desktop_app.routing.building_sites import street_names
+from desktop_app.routing.building_sites import spot_names, station_title
 from desktop_app.sdk.plugin_api import Shown
 
 
@@ -37,6 +37,9 @@ def station_marks(shown: Shown, before: Shown | None = None) -> list[StationMark
     new = held_by(shown)
     earlier = before or shown.today
     old = held_by(earlier) if earlier else new
+    if not earlier and not shown.result.is_today and shown.area.sites.existing.any():
+        # Its model cannot score today's stations, but beside them its own are new.
+        old = {}
     counted = all(own.vehicles is not None for own in (*old.values(), *new.values()))
     names = _names(shown, old, new)
 
@@ -87,11 +90,6 @@ def changes_of(shown: Shown, before: Shown | None = None) -> list[str]:
     return [*lines, *sorted(moves)]
 
 
-def station_title(label: str) -> str:
-    """A bare number is no name in a sentence."""
-    return f"station {label}" if label.isdigit() else label
-
-
 def _names(shown: Shown, old: dict[str, Held], new: dict[str, Held]) -> dict[str, str]:
     """A new site that has only a code is named by its nearest streets too."""
     sites = shown.area.sites
@@ -103,7 +101,7 @@ def _names(shown: Shown, old: dict[str, Held], new: dict[str, Held]) -> dict[str
         if key not in (*old, *existing) and own.label == key and math.isfinite(own.x)
     ]
     points = np.reshape([(new[key].x, new[key].y) for key in coded], (-1, 2))
-    for key, streets in zip(coded, street_names(shown.area, points)):
+    for key, streets in zip(coded, spot_names(shown.area, points)):
         if streets:
             names[key] = f"{streets} ({key})"
     return names

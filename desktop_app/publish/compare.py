@@ -10,6 +10,7 @@ from desktop_app.model.service import Measure, Service
 from desktop_app.publish.basis import Comparison
 from desktop_app.publish.changes import Held, held_by
 from desktop_app.publish.observed import observed_today
+from desktop_app.routing.building_sites import spot_names
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.study_api import NamedPlan
 from desktop_app.sdk.view_api import Column, Table
@@ -39,7 +40,7 @@ def district_table(plans: Sequence[NamedPlan]) -> Table:
 
     def by_district(service: Service, key: str) -> list[float | None]:
         among = (service.among(districts == name).measures(area.unit) for name in names)
-        return [next(m.value for m in measures if m.key == key) for measures in among]
+        return [next((m.value for m in measures if m.key == key), None) for measures in among]
 
     def columns_of(key: str, title: str, unit: str) -> list[Column]:
         values = np.array([by_district(shown.service, key) for _, shown in plans], dtype=float)
@@ -47,12 +48,18 @@ def district_table(plans: Sequence[NamedPlan]) -> Table:
         if len(plans) == 2 and unit == "%":
             columns.append(Column("Change", (100 * (values[1] - values[0])).round(1), "points"))
         elif len(plans) == 2:
-            columns.append(Column("Change", (values[1] - values[0]).round(3), unit))
+            steps = 60 if unit == "min" else 1000
+            columns.append(
+                Column("Change", (steps * (values[1] - values[0])).round() / steps, unit)
+            )
         return columns
 
     columns = [Column("District", names)]
     if plans[0].shown.service.has_standard:
-        columns += columns_of("demand_within", "within standard", "%")
+        by_calls = all(plan.shown.service.chance is not None for plan in plans)
+        columns += columns_of(
+            "calls_within" if by_calls else "demand_within", "within standard", "%"
+        )
     return Table([*columns, *columns_of("mean", "mean", plans[0].shown.unit)])
 
 
@@ -102,7 +109,7 @@ def difference(before: NamedPlan, after: NamedPlan) -> str:
     headline = [measure.key for measure in after.shown.evaluation.measures[:1]]
     headline += now.keys() & {"calls_within"}
     for key in dict.fromkeys([*headline, "demand_within", "mean"]):
-        if key != "vehicles" and key in was and now[key].differs_from(was[key]):
+        if key != "vehicles" and key in was.keys() & now.keys() and now[key].differs_from(was[key]):
             parts.append(f"{now[key].label}: from {was[key].text} to {now[key].text}.")
     parts += [who_gains(before, after), observed_today(before.shown)]
     return " ".join(filter(None, parts))
@@ -127,9 +134,29 @@ def who_gains(before: NamedPlan, after: NamedPlan) -> str:
         names, district = np.unique(districts[named], return_inverse=True)
         worst = names[np.argsort(-np.bincount(district, lost_time), kind="stable")]
         text += f", {'mostly ' if len(worst) > 2 else ''}in {listing(worst[:2].tolist())}"
+    if after.shown.when_open and lost:
+        text += f". {_worst_loss(old, after.shown, further)}"
     if cut_off := int((np.isfinite(old.time) & ~np.isfinite(new.time)).sum()):
         text += f". {sentence(count(cut_off, 'zone'))} can no longer be reached"
     return f"{text}."
+
+
+def _worst_loss(old: Service, after: Shown, further: Bools) -> str:
+    new = after.service
+    delay = np.subtract(new.time, old.time, out=np.zeros(len(further)), where=further)
+    worst = int(np.where(np.isfinite(delay), delay, -1).argmax())
+    text = f"They have {percent(new.share_of_demand(further) or 0)} of the demand"
+    if a_year := after.calls_a_year:
+        text = (
+            "They have "
+            f"{count(round(new.demand[further].sum() * a_year), 'call', digits=True)} a year"
+        )
+    if not 0 < delay[worst] < np.inf:
+        return text
+
+    (place,) = spot_names(after.area, after.area.zones.xy[[worst]])
+    where = place or f"zone {after.area.zones.labels[worst]}"
+    return f"{text}. The worst loss is {span(delay[worst], after.unit)}, at {where}"
 
 
 def zone_text(shown: Shown, zone: int) -> str:
@@ -149,7 +176,7 @@ def zone_text(shown: Shown, zone: int) -> str:
         found = station[zone] >= 0
         where = f"{service.stations[station[zone]]}, {span(time[zone], unit)}" if found else "none"
         lines.append(f"{role}: {where}")
-    if service.has_standard and not service.in_time[zone]:
+    if service.has_standard and service.chance is None and not service.in_time[zone]:
         lines.append(f"Beyond its standard of {span(service.standard[zone], unit)}")
     return "\n".join(lines)
 
@@ -186,4 +213,4 @@ def _fleet_change(old: dict[str, Held], new: dict[str, Held]) -> list[str]:
 
 
 def _measures(shown: Shown) -> dict[str, Measure]:
-    return {measure.key: measure for measure in shown.measures}
+    return {measure.key: measure for measure in shown.told_measures}

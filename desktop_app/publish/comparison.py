@@ -129,8 +129,8 @@ def draw_gains(figure: FigureBase, before: NamedPlan, after: NamedPlan) -> None:
         is_large = old.time - new.time > step
     ramp = theme().ramp
     shades = [
-        Shade(f"{better} by over {span(step, unit)}", nearer & is_large, ramp[3], "^"),
-        Shade(f"{better} by less", nearer & ~is_large, ramp[1], "^"),
+        Shade(f"{better} by over {span(step, unit)}", nearer & is_large, theme().deep, "^", "...."),
+        Shade(f"{better} by up to {span(step, unit)}", nearer & ~is_large, ramp[2], "^"),
         Shade("Unchanged", ~nearer & ~further, theme().road, hollow=True),
         late_shade(f"{worse}: {count(int(further.sum()), 'zone')}", further),
     ]

@@ -11,11 +11,7 @@ _USUAL = ("calls_within", "demand_within", "mean", "calls_p90", "p90", "longest"
 
 
 def headlines_of(plugin: Plugin, shown: Shown) -> Headlines:
-    measures = {own.key: own for own in shown.measures if own.applies}
-    # These allow for the spread of responses, which the figures of whole zones do not.
-    for truer, plain in (("calls_within", "demand_within"), ("calls_p90", "p90")):
-        if truer in measures:
-            del measures[plain]
+    measures = {own.key: own for own in shown.told_measures}
     keys = [key for key in dict.fromkeys([*plugin.headlines, *_USUAL]) if key in measures]
     before = shown.when_open or shown.today
     note = "Simulated" if plugin.dispatches else "Modelled"

@@ -6,6 +6,7 @@ from desktop_app.base.words import count, listing, sentence
 from desktop_app.model.area import Area
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.roads import NO_STOPPING, Roads
+from desktop_app.model.travel import KM_PER
 from desktop_app.routing.router import network_of
 from desktop_app.routing.zoning import has_outlines, zone_of
 from solvers.arrays import Bools, Floats, Ints, mask_of
@@ -16,6 +17,7 @@ _NAMES_WITHIN_KM = 0.4
 # A grid point is moved at most this share of a step, so two never end up on one spot.
 _FURTHEST_MOVE = 0.49
 _ONE_SPOT_KM = 0.05
+_BEARINGS = "E", "NE", "N", "NW", "W", "SW", "S", "SE"
 
 
 def on_firm_ground(
@@ -59,6 +61,31 @@ def street_names(area: Area, points: Floats) -> list[str]:
     )
     near = (dict.fromkeys(label[own[km <= _NAMES_WITHIN_KM]]) for km, own in zip(apart, nearest))
     return [" & ".join(list(names)[:2]) for names in near]
+
+
+def spot_names(area: Area, points: Floats) -> list[str]:
+    """Name points by their streets, or else from the nearest of today's stations."""
+    names = street_names(area, points)
+    stations = np.flatnonzero(area.sites.existing & area.sites.located)
+    if area.crs is None or len(stations) == 0 or all(names):
+        return names
+
+    flat = FlatMap.of(area)
+    spots = flat.flatten(area.sites.xy[stations]) @ [1, 1j]
+    unit = "mi" if area.unit == "mi" else "km"
+    for at, point in enumerate(flat.flatten(points) @ [1, 1j]):
+        if not names[at] and np.isfinite(point):
+            nearest = abs(point - spots).argmin()
+            way = point - spots[nearest]
+            bearing = _BEARINGS[round(float(np.angle(way)) / (np.pi / 4)) % 8]
+            station = station_title(area.sites.labels[stations[nearest]])
+            names[at] = f"{abs(way) / KM_PER[unit]:.1f} {unit} {bearing} of {station}"
+    return names
+
+
+def station_title(label: str) -> str:
+    """A bare number is no name in a sentence."""
+    return f"station {label}" if label.isdigit() else label
 
 
 def sites_at_one_spot(area: Area) -> list[list[int]]:

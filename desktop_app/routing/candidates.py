@@ -9,7 +9,7 @@ from desktop_app.model.flat import FlatMap
 from desktop_app.model.scenario import free_name
 from desktop_app.model.travel import TableTravel
 from desktop_app.routing import tiling
-from desktop_app.routing.building_sites import on_firm_ground, street_names
+from desktop_app.routing.building_sites import on_firm_ground, spot_names
 
 _MOST_ZONES_AS_SITES = 1000
 
@@ -43,7 +43,7 @@ def with_candidates(area: Area, wish: str | None, spacing: float | None) -> tupl
             where += ", each moved to a junction of streets"
         points = flat.restore(moved[is_firm]).round(6)
         ids = [f"G{at + 1}" for at in np.flatnonzero(is_firm)]
-        names = street_names(area, points)
+        names = spot_names(area, points)
     rows = [{"id": name, "x": x, "y": y} for name, (x, y) in zip(ids, points.tolist())]
     taken = set(area.sites.labels) - {
         area.sites.labels[area.sites.index[own]] for own in ids if own in area.sites.index

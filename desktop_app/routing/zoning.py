@@ -14,12 +14,12 @@ from solvers.arrays import Floats, Ints
 
 Shapes = NDArray[np.object_]
 # Smaller hexagons than this, in km, would come close to giving away addresses.
-_LEAST_FITTING_KM = 0.25
+LEAST_FITTING_KM = 0.25
 _call_zones: Memo[Ints] = Memo(2)
 
 
 def hexagon_width(area: Area, points: Floats, wish: float | None) -> float:
-    least = _LEAST_FITTING_KM if area.crs else 0.0
+    least = LEAST_FITTING_KM if area.crs else 0.0
     return wish or max(tiling.fitting_width(points, 200), least)
 
 

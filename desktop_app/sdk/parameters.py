@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import choose_from, exact, listing, short
+from desktop_app.base.words import choose_from, clock, exact, listing, short
 from desktop_app.model.area import Area
 from desktop_app.model.cells import LONGEST
 from solvers import fuzzy
@@ -188,6 +188,8 @@ class FormField:
             return "yes" if value else "no"
         if self.unit == "%" and isinstance(value, int | float):
             return f"{exact(100 * value)}%"
+        if self.unit in ("min", "travel") and isinstance(value, float) and _was_a_clock(value):
+            return clock(value)
         return exact(value) if isinstance(value, float) else str(value)
 
     def brief(self, value: object) -> str:
@@ -198,6 +200,13 @@ class FormField:
         return f"{value:.6g}" if is_plain else self.format(value)
 
     def _number(self, text: str) -> float:
+        if self.unit == "min":
+            text = re.sub(r"(?<=\d)\s*min(ute)?s?$", "", text)
+        if self.unit in ("min", "travel") and re.fullmatch(r"\d+:(\d|[6-9]\d)", text):
+            raise InputError(
+                f'{self.title} ({self.name}): in "{text}", give the seconds as 00 to 59, as '
+                "in 7:30."
+            )
         if self.unit in ("min", "travel") and (timed := re.fullmatch(r"(\d+):([0-5]\d)", text)):
             return int(timed[1]) + int(timed[2]) / 60 if int(timed[2]) else int(timed[1])
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
@@ -217,6 +226,12 @@ class FormField:
         is_percent = text.endswith("%") or (self.unit == "%" and value > 1)
         value = value / 100 if is_percent else value
         return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+
+def _was_a_clock(minutes: float) -> bool:
+    """6:32 has no short decimal, as 6.5 has."""
+    is_seconds = 0 < minutes < 120 and abs(60 * minutes - round(60 * minutes)) < 1e-9
+    return is_seconds and len(exact(minutes)) > 8
 
 
 def _split_names(text: str) -> list[str]:

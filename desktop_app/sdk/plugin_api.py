@@ -26,6 +26,8 @@ Plan = TypeVar("Plan")
 Part = Literal[
     "travel", "rings", "roads", "calls", "speed", "call_log", "standards", "fleet", "calibration"
 ]
+_TRUER = {"demand_within": "calls_within", "zones_within": "calls_within", "p90": "calls_p90"}
+
 Need = Literal["today", "fleet", "candidates", "roads", "rings"]
 
 
@@ -99,6 +101,13 @@ class Shown(Generic[P]):
     @property
     def measures(self) -> list[Measure]:
         return [*self.evaluation.measures, *self.service.measures(self.area.unit)]
+
+    @property
+    def told_measures(self) -> list[Measure]:
+        """Where single calls can be judged, figures of whole zones would only contradict them."""
+        measures = [own for own in self.measures if own.applies]
+        keys = {own.key for own in measures}
+        return [own for own in measures if _TRUER.get(own.key) not in keys]
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ _LEAST_GROWTH = 0.25
 _DOUBTFUL = 0.04
 _IMPOSSIBLE = 0.4
 _LARGE_CORRECTION = 0.12
-_REMEDY = "Correct the vehicles under Sites or Fleet, or choose other vehicles with unit_type."
+_REMEDY = "Correct the vehicles under Sites or Fleet, or fit for one type of vehicle (unit_type)."
 
 
 def station_doubts(area: Area, evidence: Evidence) -> list[str]:

@@ -144,7 +144,11 @@ def _gain_scale(shown: Shown, found: Effects) -> tuple[Floats, Callable[[float],
         return -np.nan_to_num(found.mean), lambda own: span(own, shown.unit), heading
     heading = "What one more station would bring within the standard, modelled"
     if a_year := shown.calls_a_year:
-        return found.in_time * a_year, lambda own: f"{number(own, 0)} calls a year", heading
+        return (
+            found.in_time * a_year,
+            lambda own: f"{number(own, 0 if own >= 10 else 1)} a year",
+            heading,
+        )
     points = 100 * found.in_time / shown.service.demand.sum()
     return points, lambda own: f"{number(own, 1)}% of demand", heading
 
@@ -200,7 +204,7 @@ def _table(shown: Shown, found: Effects, noun: str, note: str) -> Table:
         points = 100 * found.in_time / shown.service.demand.sum()
         columns.append(Column("Share in time", points.round(2), "points"))
         if a_year := shown.calls_a_year:
-            columns.append(Column("Calls in time a year", (found.in_time * a_year).round(1)))
+            columns.append(Column("Calls in time a year", (found.in_time * a_year).round()))
     if shown.unit == "min":
         columns.append(Column("Mean", (60 * found.mean).round(1), "s"))
     else:

@@ -19,7 +19,7 @@ from desktop_app.base.words import (
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Station
 from desktop_app.model.service import Service
-from desktop_app.publish.changes import station_title as station_title
+from desktop_app.routing.building_sites import station_title as station_title
 from desktop_app.sdk.plugin_api import Curve, Solution
 from plugins.common.parameters import SiteParameters, StationsParameters
 from solvers.arrays import Bools, Floats, Ints, mask_of
@@ -202,6 +202,18 @@ def within_words(area: Area, standard: Floats) -> str:
     if (standard == standard[0]).all():
         return f"within {span(standard[0], area.unit)}"
     return "within their standards"
+
+
+def spread_words(area: Area, standard: Floats, sites: Ints, demand: Floats) -> str:
+    """For a sentence that counts whole zones on fitted times, say what that means for calls."""
+    if area.responses is None or not demand.any():
+        return ""
+
+    chance = area.responses.chances(standard, sites).max(axis=1, initial=0)
+    return (
+        " That counts a zone whose usual response is in time. Single responses vary, so "
+        f"{percent(chance @ demand / demand.sum())} of calls would be."
+    )
 
 
 def around(value: float, steps: int = 9) -> list[float]:

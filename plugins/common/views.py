@@ -42,7 +42,7 @@ def loads(shown: Shown) -> dict[str, Column]:
         "longest": Column("Longest", longest, unit),
     }
     if service.has_standard:
-        in_time = service.per_station(service.demand * service.in_time)
+        in_time = service.per_station(service.demand * service.share_in_time)
         columns["in_time"] = Column("Its demand in time", in_time / known, "%")
     if a_year := shown.calls_a_year:
         columns["calls"] = Column("Calls a year", (demand * a_year).round())
@@ -77,7 +77,9 @@ def zones_table(shown: Shown, further: Sequence[Column] = ()) -> Table:
         Column("Station", named(service.station)),
         Column(word, service.time, unit),
     ]
-    if service.has_standard:
+    if service.chance is not None:
+        columns.append(Column("In time", service.chance, "%"))
+    elif service.has_standard:
         columns.append(Column("In time", np.where(service.in_time, "yes", "no").tolist()))
     backup = np.where(service.backup >= 0, service.backup_time, np.nan)
     columns += [

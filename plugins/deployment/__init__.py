@@ -1,6 +1,6 @@
 """Place the fleet for the way that it is really dispatched."""
 
-from plugins.deployment import adapter, edits, form, scoring
+from plugins.deployment import adapter, edits, form, scoring, wording
 from plugins.deployment.parameters import DeploymentParameters
 from plugins.deployment.views import VIEWS, report_blocks
 from stationplan import Plugin
@@ -27,13 +27,5 @@ plugin = Plugin(
     headlines=["survival"],
     questions=form.QUESTIONS,
     curves=form.curves,
-    assumptions=[
-        "The nearest free vehicle that suits is sent, from its station. If none is free, calls "
-        "wait by priority, and then in the order that they came.",
-        "Without a calibration, calls come at random at a steady rate, and trips and jobs are "
-        "lognormal.",
-        "No vehicle goes where it has no route, and none is moved to cover for another.",
-        "The figures are simulated on calls that the search never saw. Their intervals allow for "
-        "the simulation alone, and not for errors of the model.",
-    ],
+    assumptions=wording.assumptions,
 )

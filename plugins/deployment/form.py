@@ -15,7 +15,9 @@ FORM = [
     Section("Question", ["standard", "add", "relocate", "fleet", "target"]),
     Section("Goal", ["goal", "floor", "arrests", "growth", "growth_by"], folded=True),
     Section("Types, shifts and priorities", ["types", "day", "standards", "force"], folded=True),
-    Section("Sites", ["cap", "stations", "must_open", "must_close", "moves"], folded=True),
+    Section(
+        "Sites", ["new_sites", "cap", "stations", "must_open", "must_close", "moves"], folded=True
+    ),
     Section("Without a calibration", ["turnout", *ASSUMED], folded=True),
     Section("Demand and travel", ["demand", "rule", "level", "spread", "seed"], folded=True),
 ]
@@ -25,8 +27,8 @@ QUESTIONS = [
         title="Where should more vehicles go?",
         about="Adds to today's fleet, allowing for busy vehicles and for help between stations.",
         name="More vehicles",
-        fields=["add", "types", "standard"],
-        presets={"fleet": None, "add": 1},
+        fields=["add", "types", "standard", "new_sites"],
+        presets={"fleet": None, "add": 1, "new_sites": False},
         needs=["today", "fleet"],
         rank=30,
     ),
@@ -35,8 +37,8 @@ QUESTIONS = [
         title="Which vehicles should move?",
         about="Moves a few of today's vehicles to where more calls are reached in time.",
         name="Move vehicles",
-        fields=["relocate", "standard"],
-        presets={"fleet": None, "add": None, "relocate": 2},
+        fields=["relocate", "standard", "new_sites"],
+        presets={"fleet": None, "add": None, "relocate": 2, "new_sites": False},
         needs=["today", "fleet"],
         rank=70,
     ),

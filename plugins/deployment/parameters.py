@@ -104,6 +104,9 @@ class DeploymentParameters(SiteParameters):
         ge=1,
         le=MOST_STATIONS,
     )
+    new_sites: bool = parameter(
+        True, "New stations too", "Vehicles may also go to candidate sites, which must be built."
+    )
     types: tuple[str, ...] = parameter(
         (),
         "Types",

@@ -8,7 +8,7 @@ import numpy as np
 from plugins.common import plans
 from plugins.common.replay.rosters import Crew, crews_in, duty_of, shared_out, vehicles_by_site
 from plugins.deployment.parameters import MOST_CREWS, DeploymentParameters, types_of
-from plugins.deployment.setting import Kind, Setting
+from plugins.deployment.setting import Kind, Setting, todays_fleet
 from solvers.arrays import Ints
 from solvers.deployment.rules import Kinds, Rules, Split
 from solvers.site_rules import SiteRules
@@ -84,6 +84,9 @@ def site_rules(area: Area, given: DeploymentParameters, setting: Setting) -> Sit
     if (rules.pinned & empty).any():
         names = plans.site_names(area, rules.pinned & empty)
         raise InputError(f"{names} must open, but has a cap of 0 vehicles. Raise it under Sites.")
+    if not given.new_sites:
+        staffed = np.isin(area.sites.ids, [crew.site for crew in todays_fleet(area)])
+        empty = empty | ~(area.sites.existing | staffed | rules.pinned)
     return replace(rules, usable=rules.usable & ~empty)
 
 

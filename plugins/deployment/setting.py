@@ -19,7 +19,7 @@ REPORT_RUNS = 40
 _CALLS_A_RUN = 15_000
 # These change the question, but not the calls.
 _QUESTION = {"fleet", "add", "relocate", "target", "goal", "floor", "arrests", "cap", "stations"}
-_QUESTION |= {"must_open", "must_close", "moves"}
+_QUESTION |= {"must_open", "must_close", "moves", "new_sites"}
 
 
 class Kind(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any
 
 from plugins.deployment.parameters import DeploymentParameters
 from solvers.deployment.trials import Goal
-from stationplan import Area
+from stationplan import Area, Shown
 from stationplan.words import clock, listing, number, percent
 
 Json = dict[str, Any]
@@ -86,6 +86,11 @@ def cautions(area: Area, given: DeploymentParameters, details: Json, shared: boo
         lines.append("Today is taken as one vehicle a station.")
     if details["today"] and not details["today_keeps_up"]:
         lines.append("Today's fleet could not keep up with these calls, so no change is given.")
+    if given.total_calls and not (calibration or area.call_totals(given.demand)):
+        title = type(given).model_fields["total_calls"].title
+        lines.append(
+            f"No log gives the calls, so {given.total_calls:g} an hour are assumed ({title})."
+        )
     fields = type(given).model_fields
     unused = [name for name in ASSUMED if getattr(given, name) != fields[name].default]
     if calibration and unused:
@@ -134,3 +139,21 @@ def _floor(floor: float, districts: list[Json]) -> str:
 
 def _rounded(value: float, digits: int) -> str:
     return number(float(f"{value:.{digits}g}"), 1)
+
+
+def assumptions(shown: Shown[DeploymentParameters]) -> list[str]:
+    given = shown.parameters
+    lines = [
+        "The nearest free vehicle that suits is sent, from its station. If none is free, calls "
+        "wait by priority, and then in the order that they came.",
+        "No vehicle goes where it has no route, and none is moved to cover for another.",
+        "The figures are simulated on calls that the search never saw. Their intervals allow for "
+        "the simulation alone, and not for errors of the model.",
+    ]
+    if shown.area.calibration is None:
+        a_year = shown.evaluation.details["calls_a_year"]
+        lines.append(
+            f"About {_rounded(a_year, 2)} calls a year come at random, at a steady rate. A job "
+            f"takes {given.job_minutes:g} min on average, and trips and jobs vary at random."
+        )
+    return lines

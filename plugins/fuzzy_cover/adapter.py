@@ -17,7 +17,7 @@ from solvers.covering.alternatives import optimal_covers
 from solvers.covering.set_cover import Cover, cheapest_cover
 from solvers.watch import Watch
 from stationplan import Area, Evaluation, Measure, Solution, Station
-from stationplan.words import at_least, count, every, number, percent, verb
+from stationplan.words import at_least, count, every, number, percent, span, verb
 
 if TYPE_CHECKING:
     from pulp import LpProblem, LpVariable
@@ -76,7 +76,8 @@ def evaluate(area: Area, parameters: CoverParameters, stations: list[Station]) -
     if (area.sites.numbers("cost", 1) != 1).any():
         text += f", at a cost of {number(cost)}"
         measures.insert(0, Measure("cost", "Cost", cost))
-    return Evaluation(cost, f"{text}.", service, faults, measures)
+    text += f".{plans.spread_words(area, standard, sites, demand)}"
+    return Evaluation(cost, text, service, faults, measures)
 
 
 def is_uncertain(area: Area, parameters: CoverParameters) -> bool:
@@ -122,18 +123,28 @@ def _why_not(area: Area, parameters: CoverParameters, times: Floats, problem: Co
     counted = within(needed, standard)
     demand = problem.demand
     most = math.floor(1000 * demand[counted].sum() / demand.sum() + 1e-9) / 1000
-    fixes = [f"Lower the share to {most:g}"] if most > 0 else ["Allow more sites"]
+    share = percent(most) if area.responses else f"{most:g}"
+    fixes = [f"Lower the share to {share}"] if most > 0 else ["Allow more sites"]
     # Only zones without a standard of their own gain from a longer one.
     gain = np.flatnonzero(~counted & np.isnan(area.zones.numbers("standard")) & np.isfinite(needed))
     gain = gain[np.argsort(needed[gain])]
     enough = demand[counted].sum() + np.cumsum(demand[gain]) >= problem.needed * (1 - TOLERANCE)
     if enough.any():
-        fixes.append(f"raise the standard to {at_least(needed[gain[enough.argmax()]])} {area.unit}")
+        least = needed[gain[enough.argmax()]]
+        longer = (
+            span(math.ceil(60 * least) / 60) if area.responses else f"{at_least(least)} {area.unit}"
+        )
+        fixes.append(f"raise the standard to {longer}")
+    whole = (
+        " A zone counts whole if its usual response is in time, and else not at all."
+        if area.responses
+        else ""
+    )
     return (
         f"No plan reaches {percent(parameters.share)} of demand "
         f"{plans.within_words(area, standard)}."
         f" Even with every usable site open, {plans.zone_names(area, ~counted & (demand > 0))} "
-        f"would be missed. {', or '.join(fixes)}."
+        f"would be missed.{whole} {', or '.join(fixes)}."
     )
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from plugins.common import plans, textbook
-from plugins.common.calls import CALLS_AN_HOUR
+from plugins.common.calls import CALLS_AN_HOUR, HOURS_A_YEAR
 from plugins.common.parameters import standards
 from plugins.max_cover.parameters import MaxCoverParameters
 from solvers.arrays import Floats, Ints, within
@@ -73,12 +73,16 @@ def evaluate(area: Area, parameters: MaxCoverParameters, stations: list[Station]
         reached = (
             f"{number(covered * a_year, 0)} of {number(demand.sum() * a_year, 0)} calls a year"
         )
-        measure = Measure("covered", "Calls covered", covered, CALLS_AN_HOUR)
+        measure = Measure(
+            "covered", "Calls covered", covered * a_year / HOURS_A_YEAR, CALLS_AN_HOUR
+        )
     zones = f" and {service.in_time.sum():,} of {count(len(demand), 'zone', digits=True)}"
     text = (
         f"{plans.stations_do(len(sites), 'reaches', 'reach')} {reached} ({share})"
         f"{zones if chances is None else ''} {plans.within_words(area, standard)}."
     )
+    if chances is None:
+        text += plans.spread_words(area, standard, sites, demand)
     return Evaluation(covered, text, service, faults, [measure])
 
 

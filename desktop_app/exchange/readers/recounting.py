@@ -11,6 +11,7 @@ from desktop_app.model import selection
 from desktop_app.model.area import Area
 from desktop_app.model.changes import with_zones
 from desktop_app.model.flat import FlatMap
+from desktop_app.model.places import Row
 from desktop_app.routing import tiling
 from desktop_app.routing.zoning import hexagon_rows, zones_of_calls
 
@@ -26,7 +27,27 @@ def with_hexagons_at_calls(area: Area, width: float) -> Area:
         raise InputError("The kept calls have no coordinates, so no hexagons can be made for them.")
     flat = FlatMap.around(points[:1000].round(1) if area.crs else points[:1], area.crs)
     centres, _ = tiling.hexagons(flat.from_lon_lat(points), width)
-    return with_zones(area, hexagon_rows(flat, centres, width))
+    return with_zones(area, _in_known_districts(area, hexagon_rows(flat, centres, width)))
+
+
+def _in_known_districts(area: Area, rows: list[Row]) -> list[Row]:
+    """A new zone lies in the district that the project has drawn there, or else had there."""
+    import shapely
+
+    names = area.backdrop.names
+    shapes = area.backdrop.districts
+    if not shapes:
+        known = [
+            at for at, own in enumerate(area.zones.districts) if own and area.zones.located[at]
+        ]
+        names = tuple(str(area.zones.districts[at]) for at in known)
+        shapes = tuple(shapely.points(area.lon_lat(area.zones.xy[known])))
+    if not shapes:
+        return rows
+
+    points = shapely.points(area.lon_lat(np.array([(row["x"], row["y"]) for row in rows])))
+    nearest = shapely.STRtree(shapes).nearest(points)
+    return [row | {"district": names[at]} for row, at in zip(rows, nearest)]
 
 
 def recount(area: Area, settings: Settings) -> Tally:

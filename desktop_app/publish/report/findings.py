@@ -50,9 +50,8 @@ def figure_name(figure: Measure) -> str:
 
 
 def own_sentence(option: Option) -> str:
-    """A model's count of whole zones would seem to contradict a share of single calls."""
-    counts_calls = option.shown.service.chance is not None and not option.simulated
-    text = "" if counts_calls else option.shown.evaluation.sentence
+    """It would contradict the figures of a plan that is scored by another's standard."""
+    text = "" if option.rescored and not option.simulated else option.shown.evaluation.sentence
     return text.removeprefix(" ".join(option.changes)).strip()
 
 

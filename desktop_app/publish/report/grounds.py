@@ -72,8 +72,6 @@ def _assumed_by(facts: Facts, option: Option) -> Sequence[str]:
     scenario = option.scenario
     case = Case.unrouted(facts.area, scenario)
     lines = [f"Travel: {case.travel_basis}."]
-    if case.calibration and option.plugin.needs == "sites":
-        lines = [f"Travel: {facts.area.travel_basis}. The fit turns that into whole responses."]
     standards = option.own.service.standards
     if len(standards) == 1:
         lines.append(f"The standard is {span(standards[0], option.own.unit)}.")

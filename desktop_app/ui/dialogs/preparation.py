@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from desktop_app.app.preparing import Chore, Preparation, kinds_of_calls
+from desktop_app.app.preparing import Chore, Preparation, kinds_of_calls, usual_vehicles
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import clock
 from desktop_app.model.area import Area
@@ -56,6 +56,8 @@ class PreparationDialog(QDialog):
         self._with_standard = with_standard
         standard = main_standard(area.standards)
         self._where = standard.where if standard else ()
+        if with_standard and not standard and (usual := usual_vehicles(area)):
+            self._where = (f"unit_type={rows_text([[usual]], ',').rstrip()}",)
         self.minutes = QLineEdit(clock(standard.minutes if standard else 8).removesuffix(" min"))
         self.minutes.setAccessibleName("Minutes")
         self.boxes: dict[str, QComboBox] = {}

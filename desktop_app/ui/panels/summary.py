@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from desktop_app.app.presenting import Presented
 from desktop_app.base.words import listing
-from desktop_app.engine.trust import trust_of
+from desktop_app.engine.trust import calibration_words, coarseness
 from desktop_app.model.roads import closure_words
 from desktop_app.model.scenario import proof_of
 from desktop_app.publish.basis import against_baseline
@@ -42,8 +42,9 @@ class Summary(Prose):
         message = result.message
         for change in changes:
             message = message.replace(change, "")
-        if len(changes) > _MOST_CHANGES + 1:
-            changes[_MOST_CHANGES:] = [f"And {len(changes) - _MOST_CHANGES:,} more changes."]
+        further = changes[_MOST_CHANGES:] if len(changes) > _MOST_CHANGES + 1 else []
+        if further:
+            changes[_MOST_CHANGES:] = [f"And {len(further):,} more changes, listed below."]
         if shown.when_open:
             changes.insert(0, f"Closed: {listing(closure_words(shown.conditions.closed))}.")
         elif shown.today and not changes:
@@ -54,15 +55,16 @@ class Summary(Prose):
         seconds = "" if result.status == "scored" else f" Solved in {result.seconds:.2f} s."
         notes = [
             observed_today(shown.today or shown),
-            trust_of(shown),
+            calibration_words(shown),
             f"Travel: {travel_of(shown)}.{seconds}",
         ]
         parts = [
             "".join(f'<p style="margin: 0 0 3px 0"><b>{escape(own)}</b></p>' for own in changes),
             f"<p>{escape(message.strip())} <i>{escape(proof_of(result))}</i></p>",
+            f"<p><b>{escape(coarse)}</b></p>" if (coarse := coarseness(shown)) else "",
             self._links([*remedies, *studies]),
-            _paragraphs(notes),
             _figures(shown),
+            _paragraphs([*notes, *further]),
         ]
         self.show_html("".join(parts))
 
@@ -77,10 +79,9 @@ def _figures(shown: Shown) -> str:
     if earlier := shown.when_open or shown.today:
         rows.append(_row("", [f"<i>{'Open' if shown.when_open else 'Today'}</i>", "<i>Plan</i>"]))
         before = {measure.key: measure.text for measure in earlier.measures}
-    for measure in shown.measures:
-        if measure.applies:
-            texts = [before.get(measure.key, ""), measure.text] if earlier else [measure.text]
-            rows.append(_row(measure.label, [escape(text) for text in texts]))
+    for measure in shown.told_measures:
+        texts = [before.get(measure.key, ""), measure.text] if earlier else [measure.text]
+        rows.append(_row(measure.label, [escape(text) for text in texts]))
     return f'<table width="100%" cellspacing="0" cellpadding="2">{"".join(rows)}</table>'
 
 

@@ -13,8 +13,8 @@ from desktop_app.app.preparing import lack_for
 from desktop_app.app.presenting import Part
 from desktop_app.base.errors import InputError
 from desktop_app.engine.scoring import with_edit
-from desktop_app.model.roads import folded
-from desktop_app.model.scenario import Scenario
+from desktop_app.model.roads import closure_words, folded
+from desktop_app.model.scenario import Scenario, free_name
 from desktop_app.routing.candidates import can_take_candidates, with_candidates
 from desktop_app.routing.closures import edge_near
 from desktop_app.routing.road_times import with_site_at
@@ -146,10 +146,14 @@ class MapCommands(Commands):
         closed = list(scenario.parameters.get("closed", ())) if scenario else []
         title = roads.titles[roads.streets.name[edge]]
         choices = {f"Close {title or 'this road'} at this spot": [*closed, roads.spot_label(edge)]}
+        if len(twins := roads.both_ways_at(edge)) > 1:
+            choices = {"Close it both ways at this spot": [*closed, *twins]} | choices
         if roads.has(title) and folded(title) not in map(folded, closed):
             choices[f"Close all of {title}"] = [*closed, title]
-        for label in closed:
-            choices[f"Open {label} again"] = [own for own in closed if own != label]
+        for label, name in zip(closed, closure_words(closed)):
+            choices[free_name(f"Open {name} again", choices)] = [
+                own for own in closed if own != label
+            ]
         self.menu.clear()
         for words, labels in choices.items():
             self.menu.addAction(asking.literal(words), partial(self._close, words, labels))

@@ -1,5 +1,6 @@
 """A form made from the description of its parameters."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -32,6 +33,10 @@ from desktop_app.ui.widgets.tasks import awaited
 Derived = Mapping[str, tuple[object, str]]
 
 
+# A field's key is for the command line.
+_KEY_AFTER_A_TITLE = re.compile(r"^([^:(]+) \([a-z_]+\)(?=:)")
+
+
 class Problem(QLabel):
     """A message about bad input, which shows only while there is one."""
 
@@ -46,7 +51,7 @@ class Problem(QLabel):
         )
 
     def say(self, text: str) -> None:
-        self.setText(text)
+        self.setText(_KEY_AFTER_A_TITLE.sub(r"\1", text))
         self.setVisible(bool(text))
 
 
