@@ -82,7 +82,11 @@
       align: (x, y) => (
         (if columns.at(x).right { right } else { left }) + (if y == 0 { bottom } else { top })
       ),
-      inset: (x: 3pt, y: 3.6pt),
+      // Words that follow a figure stand clear of it.
+      inset: (x, y) => {
+        let follows = x > 0 and columns.at(x - 1).right and not columns.at(x).right
+        (left: if follows { 9pt } else { 3pt }, right: 3pt, y: 3.6pt)
+      },
       stroke: (x, y) => (bottom: if y == 0 { 0.9pt + deep } else { 0.4pt + faint }),
       table.header(..columns.map(column => text(size: 7.2pt, weight: "bold", column.heading))),
       ..range(size).map(row => columns.map(column => column.cells.at(row))).flatten(),
@@ -100,11 +104,12 @@
   v(-piece.high * 0.7pt)
   block(height: 1fr, above: 6pt, layout(room => align(center, image(
     piece.pdf,
+    page: piece.page,
     height: calc.min(room.height, piece.high * 1pt),
   ))))
   pagebreak(weak: true)
 } else {
-  block(above: 8pt, below: 8pt, image(piece.pdf, width: 100%))
+  block(above: 8pt, below: 8pt, image(piece.pdf, page: piece.page, width: 100%))
 }
 
 #let paragraph(piece) = {

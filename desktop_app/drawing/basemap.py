@@ -130,6 +130,16 @@ class BaseMap:
             weight = 1.0 if len(served) < 60 else 0.45
             self.line(lines, color=theme().muted, linewidth=weight, alpha=0.55, zorder=2.5)
 
+    def close_up(self, points: Floats) -> None:
+        """Show these flat points with their surroundings, if that is less than the whole."""
+        points = points[np.isfinite(points).all(axis=1)]
+        whole = np.ptp(self.zones[self.area.zones.located], axis=0)
+        if len(points) == 0 or (np.ptp(points, axis=0) > 0.6 * whole).any():
+            return
+
+        around = max(whole.max() / 12, np.ptp(points, axis=0).max() / 4)
+        fit_to(self.axes, np.vstack([points - around, points + around]), 0)
+
     def name_zones(self) -> None:
         """On a street map, the streets say more than the zones' codes."""
         if self.area.roads is None:

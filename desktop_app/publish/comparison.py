@@ -85,11 +85,14 @@ def draw_service(
         else "Distance from each zone's station"
     )
     if shown.service.chance is not None:
-        usual = "Calls not reached in time"
+        limits = shown.service.standards
+        usual = (
+            f"Calls not reached {f'within {span(limits[0])}' if len(limits) == 1 else 'in time'}"
+        )
     BaseMap(
         figure,
         shown.area,
-        heading or f"{usual}, modelled",
+        heading or f"{usual}, {'simulated' if shown.service.unit else 'modelled'}",
         service_shades(shown, before),
         partial(zone_text, shown),
         stations=station_marks(shown, before),
@@ -103,7 +106,9 @@ def draw_side_by_side(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
         draw_service(part, shown, heading, plans[0].shown)
 
 
-def draw_gains(figure: FigureBase, before: NamedPlan, after: NamedPlan) -> None:
+def draw_gains(
+    figure: FigureBase, before: NamedPlan, after: NamedPlan, close_up: bool = False
+) -> None:
     """Draw the zones that gain and lose: on the map if there is one, else as a chart."""
     old = before.shown.service
     new = after.shown.service
@@ -134,15 +139,12 @@ def draw_gains(figure: FigureBase, before: NamedPlan, after: NamedPlan) -> None:
         Shade("Unchanged", ~nearer & ~further, theme().road, hollow=True),
         late_shade(f"{worse}: {count(int(further.sum()), 'zone')}", further),
     ]
-    BaseMap(
-        figure,
-        area,
-        sentence(heading),
-        shades,
-        describe,
-        stations=station_marks(after.shown, before.shown),
-        closed=after.shown.conditions.closed,
-    )
+    marks = station_marks(after.shown, before.shown)
+    closed = after.shown.conditions.closed
+    base = BaseMap(figure, area, sentence(heading), shades, describe, stations=marks, closed=closed)
+    if close_up:
+        changed = np.reshape([(own.x, own.y) for own in marks if own.before != own.after], (-1, 2))
+        base.close_up(np.vstack([base.zones[nearer | further], base.flatten(changed)]))
 
 
 def _draw_gains_chart(

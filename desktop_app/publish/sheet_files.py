@@ -16,7 +16,7 @@ from desktop_app.drawing.theme import LIGHT, Theme, themed
 from desktop_app.model.project import UNTITLED
 from desktop_app.publish.sheets import Sheet
 from desktop_app.publish.typesetting.pdf import typeset
-from desktop_app.publish.typesetting.setting import Document, Page, chapter_of
+from desktop_app.publish.typesetting.setting import Document, Page, chapters_of
 from desktop_app.sdk.blocks import Block, Paragraph, Picture, Rows
 
 FORMATS = (".pdf", ".svg", ".png")
@@ -62,7 +62,7 @@ def _document(sheet: Sheet, project_name: str, paper: str, look: Theme) -> Docum
         blocks.append(Rows(sheet.table()))
     names = [] if project_name == UNTITLED else [short(project_name, 80)]
     footer = " · ".join([*names, "Stationplan", day_words(date.today())])
-    return Document(_title(sheet), footer, page, [chapter_of(_title(sheet), blocks, page)])
+    return Document(_title(sheet), footer, page, chapters_of([(_title(sheet), blocks)], page))
 
 
 def _drawn(sheet: Sheet, draw: Callable[[FigureBase], object], page: Page, kind: str) -> bytes:

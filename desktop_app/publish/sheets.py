@@ -58,6 +58,7 @@ class Sheet:
     side: int = 0
     # What a tab says, if not its title.
     tab: str = ""
+    minor: bool = False
 
 
 def sheets_of(views: Sequence[View], source: object, caption: Caption, author: str) -> list[Sheet]:
@@ -81,6 +82,7 @@ def sheets_of(views: Sequence[View], source: object, caption: Caption, author: s
             table=partial(table, view) if view.table else None,
             working=view.working,
             rows=view.rows,
+            minor=view.minor,
         )
         for view in views
     ]

@@ -39,7 +39,7 @@ class Picture:
     """
 
     draw: Callable[[FigureBase], object]
-    share: float = 0.45
+    share: float = 0.41
     fills: bool = False
     view: str = ""
 

@@ -64,6 +64,8 @@ class Evaluation:
     details: Json = field(default_factory=dict)
     # A sentence for each change from today, where the stations alone do not tell them.
     changes: Sequence[str] = ()
+    # The end of `sentence`, where that qualifies the finding.
+    caveats: str = ""
 
 
 @dataclass(frozen=True)

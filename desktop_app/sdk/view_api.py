@@ -86,7 +86,8 @@ class View(Generic[Source]):
     `working` marks what shows a model's inner steps, for a class or an auditor. Programs find a
     view by its `key`, which by default follows from its title; set it before you change a title.
     `rows` says whether a table lists every "zone", or each "site" or "center" of the plan.
-    A map that `compares` is also drawn for today, on the same scale.
+    A map that `compares` is also drawn for today, on the same scale. The report leaves a `minor`
+    view to its appendix.
     """
 
     title: str
@@ -97,6 +98,7 @@ class View(Generic[Source]):
     key: str = ""
     rows: str = ""
     compares: bool = False
+    minor: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "key", self.key or key_of(self.title))

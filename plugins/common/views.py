@@ -93,11 +93,11 @@ def zones_table(shown: Shown, further: Sequence[Column] = ()) -> Table:
 
 
 MAP = View("Map", draw_site_map, compares=True)
-REACHED = View("Demand reached", draw_demand_reached)
+REACHED = View("Demand reached", draw_demand_reached, minor=True)
 STATIONS = View("Stations", table=stations_table, rows="site")
 ZONES = View("Zones", table=zones_table, rows="zone")
 NEXT_STATION = (
-    View("One more station", next_station.draw_gains, applies=next_station.has_surface),
+    View("One more station", next_station.draw_gains, applies=next_station.has_surface, minor=True),
     View("Runners-up", table=next_station.gains_table, applies=next_station.has_candidates),
     View("If one closed", table=next_station.losses_table, applies=next_station.has_stations),
 )

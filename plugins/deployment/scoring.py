@@ -82,8 +82,8 @@ def evaluate(
     if (unreached := zones[REACHED] < zones[CALLS]).any():
         details["unreached_in"] = zone_names(area, unreached)
     shared = any("vehicles" not in station for station in stations)
-    lines = [*wording.findings(given, details), *wording.cautions(area, given, details, shared)]
-    text = " ".join([lead, *lines])
+    cautions = wording.cautions(area, given, details, shared)
+    text = " ".join([lead, *wording.findings(given, details), *cautions])
     service = service_of(area, given, setting, sites_of(area, stations), score)
     if not details["keeps_up"]:
         # In a queue that never clears, times only tell how long the run was.
@@ -112,7 +112,9 @@ def evaluate(
     objective = details["predicted"][given.goal]["value"]
     faults = faults_of(area, given, setting, crews)
     changes = [f"{order}." for order in details["orders"]]
-    return Evaluation(objective, text, service, faults, measures, details, changes)
+    return Evaluation(
+        objective, text, service, faults, measures, details, changes, " ".join(cautions)
+    )
 
 
 def _keeps_up(area: Area, score: Score) -> bool:

@@ -79,8 +79,8 @@ def blocks_of(studied: Today) -> list[Block]:
     blocks: list[Block] = [Heading(_finding(studied)), Paragraph(_counted(studied)), headlines]
     if has_map(studied.subject.area) and studied.result.for_views["zones"]:
         late = partial(views.draw_late, studied=studied)
-        blocks.append(Picture(late, 0.6, fills=True, view="late-calls"))
-    return [*blocks, *_districts(studied), *_causes(studied), *_cover(studied)]
+        blocks.append(Picture(late, 0.7, fills=True, view="late-calls"))
+    return [*blocks, *_cover(studied), *_causes(studied), *_districts(studied)]
 
 
 def _target(studied: Today) -> float | None:
@@ -163,7 +163,7 @@ def _districts(studied: Today) -> list[Block]:
     return [
         Heading(sentence(heading)),
         Paragraph(told),
-        Picture(draw, 0.13 + 0.0115 * len(charted)),
+        Picture(draw, 0.13 + 0.016 * len(charted)),
     ]
 
 

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import FigureBase
+from scipy.spatial import KDTree
 
 from desktop_app.base.values import Json
 from desktop_app.base.words import count, number, percent
@@ -24,6 +25,8 @@ from desktop_app.drawing.layers import draw_map
 from desktop_app.drawing.scales import late_shades
 from desktop_app.drawing.stations import StationMark
 from desktop_app.drawing.theme import theme
+from desktop_app.model.area import Area
+from desktop_app.model.flat import FlatMap
 from desktop_app.model.selection import kept_log
 from desktop_app.sdk.view_api import View
 from plugins.performance import tables
@@ -121,6 +124,9 @@ def draw_late(figure: FigureBase, studied: Today) -> None:
     for zone, size, missed in studied.result.for_views["zones"]:
         calls[zone] = size
         late[zone] = missed
+    is_sparse = np.median(calls[calls > 0]) < FEWEST
+    if is_sparse:
+        calls, late = _with_neighbours(area, np.array([calls, late]))
     share = np.where(calls >= FEWEST, late / np.maximum(calls, 1), np.nan)
     stations = area.sites.existing | np.isin(area.sites.ids, list(kept_log(area).stations.values()))
     marks = [
@@ -132,7 +138,23 @@ def draw_late(figure: FigureBase, studied: Today) -> None:
         return f"Zone {area.zones.labels[zone]}\n{'Few calls' if calls[zone] < FEWEST else figures}"
 
     heading = f"Calls not reached within {studied.result.for_views['limit']}, observed"
+    heading += ", in each zone with its neighbours" if is_sparse else ""
     draw_map(figure, area, heading, late_shades(share, f"Under {FEWEST} calls"), describe, marks)
+
+
+def _with_neighbours(area: Area, counts: Floats) -> Floats:
+    """Return each row summed over every zone and those that touch it."""
+    placed = np.flatnonzero(area.zones.located)
+    if len(placed) < 2:
+        return counts
+
+    tree = KDTree(FlatMap.of(area).flatten(area.zones.xy[placed]))
+    spacing = np.median(tree.query(tree.data, 2)[0][:, 1])
+    first, second = placed[tree.query_pairs(1.2 * spacing, output_type="ndarray")].T
+    sums = counts.copy()
+    np.add.at(sums.T, first, counts.T[second])
+    np.add.at(sums.T, second, counts.T[first])
+    return sums
 
 
 def views_of(studied: Today) -> list[View]:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from desktop_app.engine.case import derived_parameters
 from desktop_app.model.report import PLAN
 from desktop_app.model.scenario import free_name
 from desktop_app.publish import compare, sheets
@@ -23,6 +24,8 @@ class Annex(NamedTuple):
     key: str
     title: str
     sheets: Sequence[Sheet]
+    # Where the values that were left blank came from.
+    sources: str = ""
 
 
 def annexes_of(facts: Facts, found: Mapping[str, Found]) -> list[Annex]:
@@ -38,7 +41,15 @@ def annexes_of(facts: Facts, found: Mapping[str, Found]) -> list[Annex]:
         annexes.append(Annex(OPTIONS, "The options compared", [figures, stations]))
     for name, option in facts.plans.items():
         own = sheets.plan_sheets(option.scenario, option.own)
-        annexes.append(Annex(PLAN + name, name, [sheet for sheet in own if sheet.side in (0, 1)]))
+        derived = derived_parameters(option.own.area, option.scenario)
+        fields = option.plugin.parameters.model_fields
+        sources = [
+            f"{fields[key].title}: {source}."
+            for key, (_, source) in derived.items()
+            if key not in option.scenario.parameters
+        ]
+        own = [sheet for sheet in own if sheet.side in (0, 1)]
+        annexes.append(Annex(PLAN + name, name, own, " ".join(sources)))
     for key, one in found.items():
         own = sheets.study_sheets(facts.project, one.study, one.studied)
         annexes.append(Annex(key, one.study.name, own))
@@ -56,7 +67,7 @@ def appendix_of(
         seen = {own.view for own in body.get(annex.key, ()) if isinstance(own, Picture | Rows)}
         caption = annex.sheets[0].caption
         blocks += [Heading(annex.title), Paragraph(caption.sentence)]
-        blocks.append(Paragraph(caption.settings, small=True))
+        blocks.append(Paragraph(f"{caption.settings} {annex.sources}", small=True))
         for sheet in sorted(annex.sheets, key=lambda own: (own.working, own.rows == "zone")):
             is_wanted = (working or not sheet.working) and (lists_zones or sheet.rows != "zone")
             if sheet.key in seen or not is_wanted:

@@ -35,10 +35,10 @@ from desktop_app.publish.typesetting.setting import (
     Cover,
     Document,
     Page,
-    chapter_of,
-    pieces_of,
+    chapters_of,
+    paragraphs_of,
 )
-from desktop_app.sdk.blocks import Block, Paragraph
+from desktop_app.sdk.blocks import Block
 
 FORMATS = (".pdf", ".docx", ".xlsx")
 
@@ -102,11 +102,9 @@ def draft_of(project: Project, contents: Contents) -> Draft:
         annexes = appendix.annexes_of(facts, found)
         body[APPENDIX] = appendix.appendix_of(facts, annexes, body, contents.working)
 
-    chapters = {
-        entry.key: chapter_of(entry.title, body[entry.key], page)
-        for entry in contents.entries
-        if body[entry.key]
-    }
+    entries = [entry for entry in contents.entries if body[entry.key]]
+    written = chapters_of([(entry.title, body[entry.key]) for entry in entries], page)
+    chapters = {entry.key: chapter for entry, chapter in zip(entries, written)}
     return Draft(summary.question_of(facts, list(found.values())), page, chapters)
 
 
@@ -117,7 +115,7 @@ def bound(project: Project, contents: Contents, draft: Draft) -> Document:
         if chapter is None and (entry.text.strip() or entry.key.startswith(TEXT)):
             chapter = Chapter("", entry.title, [])
         if chapter:
-            own = pieces_of([Paragraph(entry.text)], draft.page)
+            own = paragraphs_of(entry.text)
             heading = entry.heading.strip() or chapter.heading
             chapters.append(Chapter(chapter.label, heading, [*own, *chapter.pieces], entry.key))
     if not chapters:

@@ -51,8 +51,16 @@ def figure_name(figure: Measure) -> str:
 
 def own_sentence(option: Option) -> str:
     """It would contradict the figures of a plan that is scored by another's standard."""
-    text = "" if option.rescored and not option.simulated else option.shown.evaluation.sentence
-    return text.removeprefix(" ".join(option.changes)).strip()
+    if option.rescored and not option.simulated:
+        return ""
+
+    evaluation = option.shown.evaluation
+    text = evaluation.sentence.removesuffix(evaluation.caveats)
+    return text.removeprefix(" ".join(evaluation.changes)).strip()
+
+
+def caveats(option: Option) -> str:
+    return option.shown.evaluation.caveats
 
 
 def remark(option: Option) -> str:

@@ -2,8 +2,17 @@
 
 from collections.abc import Sequence
 
-from desktop_app.base.words import count, filter_words, listing, period_words, sentence, span, verb
-from desktop_app.engine.case import Case, derived_parameters
+from desktop_app.base.words import (
+    count,
+    every,
+    filter_words,
+    listing,
+    period_words,
+    sentence,
+    span,
+    verb,
+)
+from desktop_app.engine.case import Case
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import proof_of
 from desktop_app.publish.report import findings
@@ -60,12 +69,20 @@ def _assumptions(facts: Facts) -> list[str]:
     plans = list(facts.plans.values())
     holders: dict[str, list[str]] = {}
     for option in plans:
-        for line in dict.fromkeys(_assumed_by(facts, option)):
+        for line in dict.fromkeys(filter(None, _assumed_by(facts, option))):
             holders.setdefault(line, []).append(f'"{option.name}"')
-    return [
-        line if len(names) == len(plans) else f"{line} (For {listing(names)}.)"
-        for line, names in holders.items()
-    ]
+
+    def for_whom(names: list[str]) -> str:
+        others = [own for own in (f'"{option.name}"' for option in plans) if own not in names]
+        if not others:
+            return ""
+        return (
+            f" (Not for {listing(others)}.)"
+            if len(others) < len(names)
+            else f" (For {listing(names)}.)"
+        )
+
+    return [line + for_whom(names) for line, names in holders.items()]
 
 
 def _assumed_by(facts: Facts, option: Option) -> Sequence[str]:
@@ -81,9 +98,7 @@ def _assumed_by(facts: Facts, option: Option) -> Sequence[str]:
         if calibration.where:
             lines.append(f"The times are those of calls with {filter_words(calibration.where)}.")
         lines += calibration.assumed
-    for name, (_, source) in derived_parameters(option.own.area, scenario).items():
-        if name not in scenario.parameters:
-            lines.append(f"{option.plugin.parameters.model_fields[name].title}: {source}.")
+    lines.append(findings.caveats(option))
     return [*lines, *option.plugin.assumed_for(option.own)]
 
 
@@ -94,10 +109,10 @@ def _proof_heading(facts: Facts) -> str:
         return "The plan is proven optimal" if proven else "No plan is proven optimal"
     if not proven:
         return "No option is proven optimal"
-    return (
-        f"{sentence(count(proven, 'option'))} of {len(results)} {verb(proven, 'is', 'are')} "
-        "proven optimal"
-    )
+    if proven == len(results):
+        return f"{sentence(every(proven, 'option'))} are proven optimal"
+    among = f"of the {count(len(results), 'option')}"
+    return f"{sentence(count(proven, among, among))} {verb(proven, 'is', 'are')} proven optimal"
 
 
 def _proofs(facts: Facts) -> list[str]:

@@ -49,7 +49,7 @@ def compared(facts: Facts) -> list[Block]:
         Points([f"{own.name}: {_uncapitalised(findings.action(own))}." for own in facts.options]),
         Rows(_figures_table(facts)),
         Paragraph(f"{basis} {facts.comparison.basis}", small=True),
-        Picture(partial(comparison.draw_reach, plans=plans), 0.45, fills=True),
+        Picture(partial(comparison.draw_reach, plans=plans), 0.5, fills=True),
     ]
 
 
@@ -127,15 +127,19 @@ def gains_picture(option: Option) -> Picture | None:
     def draw(figure: FigureBase) -> None:
         names = ("Roads open", "Roads closed") if option.shown.when_open else ("Today", option.name)
         comparison.draw_gains(
-            figure, NamedPlan(names[0], before), NamedPlan(names[1], option.shown)
+            figure, NamedPlan(names[0], before), NamedPlan(names[1], option.shown), close_up=True
         )
 
-    return Picture(draw, 0.5)
+    return Picture(draw, 0.5 if has_map(option.shown.area) else 0.35)
 
 
 def _own_pictures(option: Option) -> list[Picture]:
     own = sheets.result_sheets(option.scenario, option.own)
-    return [Picture(one.draw, view=one.key) for one in own if one.draw and not one.working]
+    return [
+        Picture(one.draw, view=one.key)
+        for one in own
+        if one.draw and not (one.working or one.minor)
+    ]
 
 
 def _supplied(option: Option, main: Picture | None) -> list[Block]:

@@ -91,7 +91,7 @@ def _usual_blocks(facts: Facts, found: Found) -> list[Block]:
             blocks.append(headlines)
 
     own = sheets.study_sheets(facts.project, found.study, found.studied)
-    own = [sheet for sheet in own if not sheet.working]
+    own = [sheet for sheet in own if not (sheet.working or sheet.minor)]
     pictures = [Picture(one.draw, 0.4, view=one.key) for one in own if one.draw]
     tables = [Rows(one.table(), one.title, one.key) for one in own if one.table]
     short = [rows for rows in tables if len(rows.table) <= _SHORT_TABLE]

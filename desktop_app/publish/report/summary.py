@@ -11,6 +11,7 @@ from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Picture
 
 _MOST_CHANGES = 6
 _MOST_RIVALS = 3
+_LONGEST_CAVEATS = 300
 # With more lines of lists than this, the page has no room for a picture.
 _LINES_BESIDE_A_PICTURE = 7
 
@@ -47,16 +48,19 @@ def summary_of(facts: Facts, found: Sequence[Found]) -> list[Block]:
         blocks += [Heading("The other options"), Points(_rivals(facts, rivals))]
 
     unmet = findings.remark(lead) if lead.own.result.status == "feasible" else ""
+    caveats = findings.caveats(lead)
+    if len(caveats) > _LONGEST_CAVEATS:
+        caveats = "Further cautions stand with the assumptions."
     today = lead.shown if lead.scenario.is_today and not lead.before else lead.before
     blocks += [
         Heading("How far the figures can be trusted"),
         Paragraph(f"{findings.trust(lead)} {observed_today(today) if today else ''}"),
-        Paragraph(f"{findings.proof(lead)} {unmet}"),
+        Paragraph(" ".join(filter(None, [findings.proof(lead), unmet, caveats]))),
     ]
     lines = len(changes) + (2 + 2 * len(rivals) if rivals else 0)
     picture = options.gains_picture(lead) or options.main_picture(lead)
     if picture and lines <= _LINES_BESIDE_A_PICTURE:
-        blocks.append(replace(picture, share=0.47 - 0.021 * lines, fills=True))
+        blocks.append(replace(picture, share=0.52 - 0.021 * lines, fills=True))
     return blocks
 
 

@@ -43,7 +43,7 @@ def typeset(document: Document, kind: Literal["pdf", "svg", "png"] = "pdf") -> b
 
 
 def _stored(value: object, folder: Path) -> object:
-    """Return a value as JSON can hold it, with each picture in a file of its own."""
+    """Return a value as JSON can hold it, with the pictures and the logo in files."""
     if isinstance(value, dict):
         stored: Json = {key: _stored(item, folder) for key, item in value.items()}
         if "text" in stored:
@@ -52,8 +52,9 @@ def _stored(value: object, folder: Path) -> object:
     if isinstance(value, list | tuple):
         return [_stored(item, folder) for item in value]
     if isinstance(value, bytes) and value:
-        name = f"{len(list(folder.iterdir()))}.{'pdf' if value.startswith(b'%PDF') else 'png'}"
-        (folder / name).write_bytes(value)
+        name = "pictures.pdf" if value.startswith(b"%PDF") else "logo.png"
+        if not (folder / name).exists():
+            (folder / name).write_bytes(value)
         return name
     if isinstance(value, bytes):
         return None

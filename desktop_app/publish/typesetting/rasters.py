@@ -33,4 +33,4 @@ def bookmarks(pdf: bytes) -> list[int]:
     import pypdfium2
 
     with _one_at_a_time, pypdfium2.PdfDocument(pdf) as pages:
-        return [mark.get_dest().get_index() for mark in pages.get_toc(max_depth=1)]
+        return [mark.get_dest().get_index() for mark in pages.get_toc() if mark.level == 0]

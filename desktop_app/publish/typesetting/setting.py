@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
 from desktop_app.base.errors import InputError
@@ -83,15 +84,30 @@ def paper_named(paper: str) -> str:
     raise InputError(f'"{paper}" is not a paper size. {choose_from(paper, list(PAPERS))}')
 
 
-def chapter_of(label: str, blocks: Sequence[Block], page: Page) -> Chapter:
-    """Without a Heading to start it, the label is its heading."""
-    if blocks and isinstance(blocks[0], Heading):
-        return Chapter(label, blocks[0].text, pieces_of(blocks[1:], page))
-    return Chapter("", label, pieces_of(blocks, page))
+def chapters_of(sections: Sequence[tuple[str, Sequence[Block]]], page: Page) -> list[Chapter]:
+    """Each section has a label, which is also its heading unless its first block is one."""
+    chapters = []
+    # Embedding the fonts is slow, so all the pictures are pages of one PDF.
+    buffer = io.BytesIO()
+    with themed(page.look), PdfPages(buffer) as pictures:
+        for label, blocks in sections:
+            first, *rest = blocks
+            if isinstance(first, Heading):
+                chapter = Chapter(label, first.text, _all_pieces(rest, page, pictures))
+            else:
+                chapter = Chapter("", label, _all_pieces(blocks, page, pictures))
+            chapters.append(chapter)
+
+    pdf = buffer.getvalue()
+    for piece in (piece for chapter in chapters for piece in chapter.pieces):
+        if piece["kind"] == "picture":
+            piece["pdf"] = pdf
+    return chapters
 
 
-def pieces_of(blocks: Sequence[Block], page: Page) -> list[Json]:
-    return [piece for block in blocks for piece in _pieces(block, page)]
+def paragraphs_of(text: str, small: bool = False) -> list[Json]:
+    lines = filter(str.strip, text.splitlines())
+    return [{"kind": "paragraph", "text": line.strip(), "small": small} for line in lines]
 
 
 def clean(text: str) -> str:
@@ -105,19 +121,22 @@ def reads_leftwards(text: str) -> bool:
     return next((own for own in directions if own in ("L", "R", "AL")), "L") != "L"
 
 
-def _pieces(block: Block, page: Page) -> list[Json]:
+def _all_pieces(blocks: Sequence[Block], page: Page, pictures: PdfPages) -> list[Json]:
+    return [piece for block in blocks for piece in _pieces(block, page, pictures)]
+
+
+def _pieces(block: Block, page: Page, pictures: PdfPages) -> list[Json]:
     match block:
         case Heading(text):
             return [{"kind": "subheading", "text": text}]
         case Paragraph(text, small):
-            lines = filter(str.strip, text.splitlines())
-            return [{"kind": "paragraph", "text": line, "small": small} for line in lines]
+            return paragraphs_of(text, small)
         case Points(lines):
             return [{"kind": "points", "lines": list(lines)}] if lines else []
         case Headlines():
             return [_figures(block)] if block.figures else []
         case Picture():
-            return [_picture(block, page)]
+            return [_picture(block, page, pictures)]
         case Rows():
             return _tables(block, page)
     raise TypeError(f"{type(block).__name__} is not a block of a report")
@@ -141,15 +160,16 @@ def _figures(headlines: Headlines) -> Json:
     return {"kind": "figures", "figures": figures, "note": headlines.note}
 
 
-def _picture(picture: Picture, page: Page) -> Json:
+def _picture(picture: Picture, page: Page, pictures: PdfPages) -> Json:
     wide, high = page.room
     high *= min(max(picture.share, 0.1), 0.92)
-    buffer = io.BytesIO()
+    figure = Figure((wide / 72, high / 72), dpi=72)
+    picture.draw(figure)
+    # Drawing it may have found letters that need further fonts.
     with themed(page.look):
-        figure = Figure((wide / 72, high / 72), dpi=72)
-        picture.draw(figure)
-        figure.savefig(buffer, format="pdf", dpi=200)
-    return {"kind": "picture", "pdf": buffer.getvalue(), "high": high, "fills": picture.fills}
+        pictures.savefig(figure, dpi=200)
+    place = pictures.get_pagecount()
+    return {"kind": "picture", "page": place, "high": high, "fills": picture.fills}
 
 
 def _tables(rows: Rows, page: Page) -> list[Json]:
@@ -159,9 +179,10 @@ def _tables(rows: Rows, page: Page) -> list[Json]:
     parts: list[list[Json]] = [[]]
     for column in table.columns:
         cells = [cell_text(column, row) for row in range(size)]
-        longest = max(map(len, [*cells, *column.shown_heading.split(), "    "]))
+        heading = column.shown_heading.replace("\u00a0", " ")
+        longest = max([4, *map(len, cells), *(len(word) + 1 for word in heading.split())])
         written = {
-            "heading": column.shown_heading,
+            "heading": heading,
             "cells": cells,
             "right": is_numeric(column) or all(map(_is_figure, cells)),
             "wide": min(longest, _MOST_LETTERS) * _LETTER + _PADDING,

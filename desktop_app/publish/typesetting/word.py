@@ -104,7 +104,7 @@ class _Writer:
 
     def picture(self, piece: Json) -> None:
         buffer = io.BytesIO()
-        page_image(piece["pdf"], 0, 220).save(buffer, "png", compress_level=3)
+        page_image(piece["pdf"], piece["page"] - 1, 220).save(buffer, "png", compress_level=3)
         # Word's lines are set less closely, so a picture that fills its page must give way.
         self.file.add_picture(buffer, width=Pt(self._room * (0.88 if piece["fills"] else 1)))
         self.file.paragraphs[-1].alignment = WD_ALIGN_PARAGRAPH.CENTER

@@ -44,7 +44,7 @@ class _Pages(QWidget):
 
     def place_of(self, page: int) -> QRect:
         size = self.images[0].size() if self.images else QSize(1, 1)
-        wide = min(self.width() - 2 * _GAP, 820)
+        wide = min(self.width() - 2 * _GAP, 660)
         high = wide * size.height() // size.width()
         return QRect((self.width() - wide) // 2, _GAP + page * (high + _GAP), wide, high)
 

@@ -52,7 +52,7 @@ class ReportPanel(QWidget):
         self.buttons = {
             key: asking.button(text, partial(self.command_wanted.emit, key), tip, role)
             for key, text, tip, role in (
-                ("report-all", "Save…", "As PDF or Word, or its tables for Excel.", "primary"),
+                ("report-all", "Save…", "As PDF or Word, or its tables for Excel.", "main"),
                 ("print-report", "Print…", "The same pages, on paper.", ""),
             )
         }

@@ -13,6 +13,7 @@ from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, listing, sentence
 from desktop_app.engine.worker import Worker
+from desktop_app.model.report import TEXT
 from desktop_app.publish.report import drafting
 from desktop_app.publish.report.drafting import Draft
 from desktop_app.publish.typesetting.pdf import typeset
@@ -78,10 +79,11 @@ class ReportPreview(QObject):
         contents, waiting = ready_contents(work, Wishes(paper=paper))
         project = work.project
         choices = project.report
+        drafted_keys = {key for key in contents.keys if not key.startswith(TEXT)}
         inputs = project.area, project.scenarios, project.studies, paper
         inputs_and_choices = (
             inputs,
-            set(contents.keys),
+            drafted_keys,
             choices.recommended,
             choices.black_and_white,
         )
