@@ -19,6 +19,7 @@ NAMES = (
     "today",
     "calibration",
     "deployment",
+    "report",
 )
 
 if __name__ == "__main__":

@@ -154,7 +154,7 @@ def actions(window: MainWindow, folder: Path) -> dict[str, Callable[[], object]]
         "Show a plan": lambda: workspace.choose(plan),
         "Export the map to PDF": writing("map.pdf", commands.output.export_view),
         "Copy the map": commands.output.copy_view,
-        "Report as PDF": writing("report.pdf", commands.output.save_report),
+        "The report": writing("report.pdf", commands.output.save_report),
         "Save": window.files.save,
     }
 

@@ -41,6 +41,7 @@ def build() -> None:
             f"--workpath={WORK}",
             f"--specpath={WORK}",
             "--collect-data=pyogrio",
+            "--collect-data=docx",
             "--recursive-copy-metadata=stationplan",
             f"--add-data={ROOT / 'assets'}{os.pathsep}assets",
             f"--add-data={ROOT / 'docs'}{os.pathsep}docs",

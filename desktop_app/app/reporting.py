@@ -63,9 +63,11 @@ def prepare_report(work: Work, wishes: Wishes, skip: Skip | None = None) -> Cont
 
     # A new fit dates every plan that uses it, so it comes first.
     calibrating = calibrating_studies(work.project)
+    unpinned = [own.name for own in work.project.scenarios if "calibration" not in own.parameters]
     for name in calibrating:
         if STUDY + name in keys or (TEST in keys and work.area.call_log):
             attempt(STUDY + name, "study", work.studied, name)
+    work.follow_latest_fit([name for name in unpinned if PLAN + name in keys])
     for name in names_in(keys, PLAN):
         attempt(PLAN + name, "scenario", work.solved, name)
     for name in names_in(keys, STUDY):

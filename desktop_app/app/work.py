@@ -133,6 +133,22 @@ class Work:
         found = studies.studied(self.project, study, self.job)
         return found if found and found.result.complete else self.run(name, executor)
 
+    def follow_latest_fit(self, names: Sequence[str]) -> None:
+        """Move these scenarios on from the earlier calibration that a new fit has held them to."""
+
+        def moved(project: Project) -> Project:
+            for scenario in project.scenarios:
+                if scenario.name in names and "calibration" in scenario.parameters:
+                    project = project.with_scenario(scenario.with_parameters({"calibration": None}))
+            return project
+
+        def keep(session: Session) -> None:
+            session.change("Use the new fit", moved(session.project))
+
+        if (project := moved(self.project)) is not self.project:
+            self.project = project
+            self._hand_in(keep)
+
     def _prepare(self, study: Study) -> None:
         self.route()
         scenarios = studies.scenarios_of(self.project, study)

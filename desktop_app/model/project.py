@@ -14,8 +14,6 @@ from desktop_app.model.report import PLAN, STUDY, ReportChoices
 from desktop_app.model.scenario import Scenario, free_name
 from desktop_app.model.study import Study
 
-UNTITLED = "Untitled"
-
 Named = TypeVar("Named", bound=Scenario | Study)
 
 
@@ -23,7 +21,7 @@ Named = TypeVar("Named", bound=Scenario | Study)
 class Project:
     """Never changed: each step returns a new project that shares the rest."""
 
-    name: str = UNTITLED
+    name: str = "Untitled"
     area: Area = field(default_factory=Area)
     scenarios: tuple[Scenario, ...] = ()
     extra: Json = field(default_factory=dict)
@@ -73,6 +71,9 @@ class Project:
     def free_name(self, wish: str) -> str:
         """Return a name like this one that no scenario has."""
         return free_name(wish, self.scenario_names)
+
+
+UNTITLED = Project().name
 
 
 def _find(items: Collection[Named], name: str, noun: str) -> Named:

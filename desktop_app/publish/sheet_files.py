@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable
 from datetime import date
+from html import escape
 from pathlib import Path
 
 from matplotlib.figure import Figure, FigureBase
@@ -16,7 +17,7 @@ from desktop_app.drawing.theme import LIGHT, Theme, themed
 from desktop_app.model.project import UNTITLED
 from desktop_app.publish.sheets import Sheet
 from desktop_app.publish.typesetting.pdf import typeset
-from desktop_app.publish.typesetting.setting import Document, Page, chapters_of
+from desktop_app.publish.typesetting.setting import Document, Page, chapters_of, clean
 from desktop_app.sdk.blocks import Block, Paragraph, Picture, Rows
 
 FORMATS = (".pdf", ".svg", ".png")
@@ -45,7 +46,7 @@ def save_sheet(
         content = _drawn(sheet, sheet.draw, Page.of(paper, look, landscape=True), suffix[1:])
     else:
         document = _document(sheet, project_name, paper, look)
-        content = typeset(document, "svg" if suffix == ".svg" else "png")
+        content = _as_svg(document) if suffix == ".svg" else typeset(document, "png")
     with replacing(path) as draft:
         draft.write_bytes(content)
 
@@ -63,6 +64,15 @@ def _document(sheet: Sheet, project_name: str, paper: str, look: Theme) -> Docum
     names = [] if project_name == UNTITLED else [short(project_name, 80)]
     footer = " · ".join([*names, "Stationplan", day_words(date.today())])
     return Document(_title(sheet), footer, page, chapters_of([(_title(sheet), blocks)], page))
+
+
+def _as_svg(document: Document) -> bytes:
+    """Typst draws letters as shapes, so the table's words are added for searches and readers."""
+    tables = [own for own in document.chapters[0].pieces if own["kind"] == "table"]
+    columns = [[own["heading"], *own["cells"]] for table in tables for own in table["columns"]]
+    words = "".join(f"<desc>{escape(clean(cell))}</desc>" for row in zip(*columns) for cell in row)
+    drawing = typeset(document, "svg").decode().rstrip().removesuffix("</svg>")
+    return f'<?xml version="1.0" encoding="utf-8"?>\n{drawing}{words}</svg>\n'.encode()
 
 
 def _drawn(sheet: Sheet, draw: Callable[[FigureBase], object], page: Page, kind: str) -> bytes:

@@ -98,7 +98,17 @@ STATIONS = View("Stations", table=stations_table, rows="site")
 ZONES = View("Zones", table=zones_table, rows="zone")
 NEXT_STATION = (
     View("One more station", next_station.draw_gains, applies=next_station.has_surface, minor=True),
-    View("Runners-up", table=next_station.gains_table, applies=next_station.has_candidates),
-    View("If one closed", table=next_station.losses_table, applies=next_station.has_stations),
+    View(
+        "Runners-up",
+        table=next_station.gains_table,
+        applies=next_station.has_candidates,
+        minor=True,
+    ),
+    View(
+        "If one closed",
+        table=next_station.losses_table,
+        applies=next_station.has_stations,
+        minor=True,
+    ),
 )
 SITE_VIEWS = (MAP, REACHED, STATIONS, ZONES)

@@ -178,8 +178,8 @@ VIEWS = (
     views.STATIONS,
     View("Zones", table=zones_table, rows="zone"),
     *views.NEXT_STATION,
-    View("Optimal plans", table=plans_table, applies=has_alternatives),
-    View("Sites in them", table=sites_table, applies=has_alternatives),
+    View("Optimal plans", table=plans_table, applies=has_alternatives, minor=True),
+    View("Sites in them", table=sites_table, applies=has_alternatives, minor=True),
     View("Times by the rule", table=times_table, working=True),
     View("Who covers whom", table=covers_table, working=True),
 )

@@ -138,8 +138,8 @@ VIEWS = (
     views.REACHED,
     View("Centers", table=tables.centers_table, rows="center"),
     views.ZONES,
-    View("Subsets", table=tables.subsets_table, applies=by_the_paper),
-    View("Optimal positions", table=tables.sets_table, applies=by_the_paper),
+    View("Subsets", table=tables.subsets_table, applies=by_the_paper, minor=True),
+    View("Optimal positions", table=tables.sets_table, applies=by_the_paper, minor=True),
     View("Least and largest", table=tables.extremes_table, working=True),
     View("V(i, j)", table=tables.positions_table, applies=has_radius, working=True),
 )

@@ -167,28 +167,14 @@ def test_an_unsettled_import_names_the_flag_that_settles_it(command, tmp_path):
 
 
 def test_a_report_is_vector_text_with_the_finding_today_and_repeated_headers(command):
-    assert (
-        command(
-            "report", CITY, "--scenario", "Move two stations", "-o", "r.pdf", "--paper", "Letter"
-        )[0]
-        == 0
-    )
+    flags = "--scenario", "Move two stations", "--paper", "Letter", "--appendix"
+    assert command("report", CITY, "-o", "r.pdf", *flags)[0] == 0
     pages = pdf_pages("r.pdf")
     document = pypdfium2.PdfDocument("r.pdf")
-    assert all(
-        words in pages[0]
-        for words in (
-            "Five stations reach",
-            "Proven optimal",
-            "Against today",
-            "Standard: 10 min",
-            "km",
-        )
-    )
-    assert all(
-        words in " ".join(pages)
-        for words in ("By district", "Assumptions and proof", "Synthetic data")
-    )
+    for words in ("Five stations reach", "Proven optimal", "from 73.5%", "Move Harbour", "km"):
+        assert words in pages[1]
+    for words in ("districts gain", "The standard is 10 min", "Synthetic data"):
+        assert words in " ".join(pages)
     assert sum("Zone District Station" in page for page in pages) >= 2
     assert document[0].get_size() == (612, 792)
     assert not any(list(page.get_objects([pypdfium2.raw.FPDF_PAGEOBJ_IMAGE])) for page in document)

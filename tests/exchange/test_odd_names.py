@@ -6,12 +6,11 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from matplotlib.figure import Figure
 from python_calamine import CalamineWorkbook
 
 import stationplan as sp
-from desktop_app.drawing.pages import save_pages
-from desktop_app.drawing.theme import themed
+from desktop_app.publish.sheet_files import save_sheet
+from desktop_app.publish.sheets import Caption, Sheet
 from tests.helpers import pdf_pages, the_line
 
 pytestmark = pytest.mark.parametrize("control", ["\x00", "\x01", "\x0b", "\x1b", "\uffff"])
@@ -45,10 +44,8 @@ def test_an_svg_parses_and_keeps_the_rest_of_the_name(command, project, view):
 
 @pytest.mark.filterwarnings("ignore:Glyph")
 def test_text_that_matplotlib_writes_itself_does_not_spoil_an_svg(name, tmp_path):
-    with themed():
-        figure = Figure()
-        figure.suptitle(name)
-    save_pages([figure], tmp_path / "title.svg")
+    sheet = Sheet("", "", Caption(), draw=lambda figure: figure.suptitle(name))
+    save_sheet(sheet, "", tmp_path / "title.svg")
     assert "North gate" in svg_texts(tmp_path / "title.svg")
 
 

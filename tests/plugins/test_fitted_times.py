@@ -8,8 +8,10 @@ import pytest
 
 import stationplan as sp
 from desktop_app.engine.case import Case
+from desktop_app.engine.scoring import shown_plan
 from desktop_app.model.places import Places
 from desktop_app.model.travel import DistanceTravel
+from desktop_app.publish.sheets import sheet_titled
 from tests.helpers import example, score, solve, the_line
 
 FITTED = {"travel": "fitted"}
@@ -94,7 +96,7 @@ def test_todays_observed_figure_is_of_the_fitted_calls(command, logged):
         1
     ]
 
-    assert "Observed in the kept calls, priority=1" in printed
+    assert "Observed in the kept calls with priority 1" in printed
 
 
 def test_a_result_gains_the_validations_error_without_ageing(command, fitted):
@@ -162,3 +164,20 @@ def test_a_damaged_calibration_is_kept_and_never_used(fitted, tmp_path):
 
     assert project.area.calibration is None
     assert json.loads(path.read_text())["area"]["calibrations"] == stored["area"]["calibrations"]
+
+
+def test_on_fitted_times_in_time_has_one_meaning_and_counts_the_fitted_calls(logged):
+    project = sp.run_study(logged(), sp.Study("Fit", "calibrate", {"where": ["priority=1"]}))
+    given = {"standard": 8, "travel": "fitted"}
+    scenario = sp.solve(project, sp.Scenario("Few", "fuzzy-cover", given | {"share": 0.3}))
+    shown = shown_plan(project.area, scenario)
+    told = {own.key: own for own in shown.told_measures}
+    assert "demand_within" not in told
+    assert f"so {told['calls_within'].text} of calls would be" in scenario.result.message
+
+    stations = sheet_titled(scenario, shown, "Stations").table()
+    columns = {own.title: own.values for own in stations.columns}
+    whole = np.average(columns["Its demand in time"], weights=columns["Calls a year"])
+    assert whole == pytest.approx(told["calls_within"].value, abs=1e-3)
+    urgent = (project.area.call_log.tables.calls["priority"] == "1").sum()
+    assert columns["Calls a year"].sum() == pytest.approx(urgent * 365 / 120, rel=0.03)

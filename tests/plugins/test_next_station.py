@@ -9,16 +9,18 @@ from hypothesis import given
 from matplotlib.figure import Figure
 
 import stationplan as sp
+from desktop_app.app import preparing
 from desktop_app.drawing.theme import BLACK_AND_WHITE, LIGHT, themed
 from desktop_app.engine.scoring import shown_plan
 from desktop_app.model.changes import with_zones
 from desktop_app.model.responses import Responses
 from desktop_app.publish.changes import changes_of
 from desktop_app.publish.sheets import sheet_titled
+from desktop_app.routing.building_sites import spot_names
 from solvers.covering.max_cover import most_likely
 from solvers.fitting.trips import along_knots
 from solvers.site_rules import SiteRules
-from tests.helpers import score, seeds, sites, slow_cases, solve, the_line
+from tests.helpers import RAW, score, seeds, sites, slow_cases, solve, the_line
 from tests.towns import road_town
 
 
@@ -132,3 +134,32 @@ def test_only_black_and_white_is_hatched(look, hatched):
         sheet.draw(figure := Figure())
 
     assert any(patch.get_hatch() for patch in figure.axes[0].patches) == hatched
+
+
+def test_finer_zones_are_fine_enough_at_once_and_keep_their_districts():
+    files = {"sites": RAW / "stations.csv", "calls": RAW / "calls.csv"}
+    area = sp.import_files(**files, hexagons=5, keep_calls=True, say=len).area
+    halves = [
+        own | {"district": "West" if own["x"] < area.zones.xy[:, 0].mean() else "East"}
+        for own in area.zones.rows
+    ]
+    area = with_zones(area, halves)
+    assert len(area.zones) < 60
+    finer = preparing.with_finer_zones(area, sp.Watch())
+    assert len(finer.zones) >= 60
+    assert finer.zones.districts[finer.zones.xy[:, 0].argmin()] == "West"
+    assert finer.zones.districts[finer.zones.xy[:, 0].argmax()] == "East"
+
+
+def test_a_site_with_no_street_is_named_from_the_nearest_station():
+    sites = {"id": ["7", "Far"], "x": [0, 1], "y": [50, 50], "existing": [True, True]}
+    area = sp.build_project({"x": [0], "y": [50]}, sites, crs="EPSG:4326").area
+    assert spot_names(area, np.array([[0, 50.018]])) == ["2.0 km N of station 7"]
+
+
+def test_vehicles_go_to_a_candidate_only_if_new_stations_are_allowed():
+    project = the_line(demand=(1, 0, 0, 1), existing=[True, False, False, False])
+    for allowed, used in ((True, ["A", "D"]), (False, ["A"])):
+        result = solve(project, "deployment", standard=5, add=1, total_calls=0.2, new_sites=allowed)
+        assert [own["site"] for own in result.stations] == used
+        assert "0.2 an hour are assumed" in result.message

@@ -72,7 +72,7 @@ def test_an_outside_study_needs_no_plan_on_the_command_line(example_study, comma
     status, printed, _ = command("study", "p.json", *arguments)
     assert (status, json.loads(printed)) == (0, {"nearest_site": {"Z2": 6}})
     assert command("report", "p.json", "-o", "r.pdf")[0] == 0
-    assert "No site is within 5 min of one zone." in pdf_pages("r.pdf")[0]
+    assert "No site is within 5 min of one zone" in pdf_pages("r.pdf")[1]
 
 
 def test_a_study_of_a_missing_kind_is_named_and_kept(command):

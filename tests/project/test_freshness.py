@@ -75,7 +75,7 @@ def test_a_result_whose_claims_were_changed_is_out_of_date(city):
 
 def test_a_solver_is_sent_only_what_it_reads(city):
     sent = Case.of(city.area, city.scenario("Shortest mean")).area_for_solver
-    assert (sent.roads, sent.calls, sent.rings) == (None, None, ())
+    assert (sent.roads, sent.call_totals(), sent.rings) == (None, {"hours": 336}, ())
     assert set(sent.zones.rows[0]) <= {"id", "name", "demand", "standard"}
 
 

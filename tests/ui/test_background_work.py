@@ -89,12 +89,12 @@ def test_stop_at_once_leaves_a_proven_plan(desk, held):
 def test_quit_asks_while_a_report_is_being_made(desk, held, tmp_path):
     desk.load(the_line().with_scenario(TWO))
     go = held("solved")
-    desk.start("Report as PDF", tmp_path / "r.pdf")
+    desk.start("Report on this", tmp_path / "r.pdf")
     desk.answers = ["Let it finish"]
     assert not desk.window.close()
     go.set()
     desk.wait()
-    assert "Two stations give" in pdf_pages(tmp_path / "r.pdf")[0]
+    assert "Two stations give" in pdf_pages(tmp_path / "r.pdf")[1]
 
 
 def test_recovered_work_does_not_overwrite_a_newer_file_unasked(desk, tmp_path, home):
@@ -212,7 +212,7 @@ def test_an_outside_study_is_run_saved_aged_and_printed(example_study, desk, tmp
     desk.wait()
     assert desk.state("study", "Remote zones") == "out of date"
     desk.choose("study", "Remote zones")
-    desk.do("Report as PDF", tmp_path / "r.pdf")
+    desk.do("Report on this", tmp_path / "r.pdf")
     assert "of one zone" in pdf_pages(tmp_path / "r.pdf")[0]
     desk.do("Export this view", tmp_path / "map.svg")
     assert "Remote" in (tmp_path / "map.svg").read_text("utf-8")
@@ -227,8 +227,8 @@ def test_a_first_release_analysis_still_shows_and_prints_its_own_views(
     desk.do("Next lease")
     desk.do("Solve")
     assert "The next lease costs 1.1." in desk.finding
-    desk.do("Report as PDF", tmp_path / "r.pdf")
-    assert "Next rent" in pdf_pages(tmp_path / "r.pdf")[0]
+    desk.do("Report on this", tmp_path / "r.pdf")
+    assert "Next rent" in pdf_pages(tmp_path / "r.pdf")[1]
 
 
 def test_the_assistant_asks_what_a_stations_capacity_is(desk, tmp_path):

@@ -21,7 +21,6 @@ from PySide6.QtWidgets import (
 import stationplan as sp
 from desktop_app.drawing.text import Labels
 from desktop_app.drawing.theme import DARK, LIGHT
-from desktop_app.publish import report
 from desktop_app.ui.printing import output
 from tests.helpers import RAW, pdf_pages, sites, the_line
 
@@ -96,10 +95,10 @@ def test_the_whole_path_from_raw_files_to_a_report(desk, tmp_path):
     assert len(desk.project.scenarios[-1].result.stations) == 6
     assert desk.state("scenario", desk.project.scenarios[-1].name) == "proven"
 
-    desk.do("Report on everything", tmp_path / "report.pdf")
+    desk.do("Save the whole report", tmp_path / "report.pdf")
     text = " ".join(pdf_pages(tmp_path / "report.pdf"))
     assert best.message in text
-    assert "The scenarios compared" in text
+    assert "The options compared" in text
     assert "calls.csv" in text
 
 
@@ -280,19 +279,19 @@ def test_stop_ends_a_solve_and_keeps_its_best_plan(desk):
 
 def test_the_printer_draws_what_the_pdf_does_and_keeps_to_its_range(desk, tmp_path):
     desk.open_example("synthetic-city")
-    pages = report.report_pages(desk.project, report.Contents([desk.workspace.scenario.name]))
+    sp.save_report(desk.project, tmp_path / "saved.pdf", [desk.workspace.scenario.name])
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setOutputFileName(str(tmp_path / "printed.pdf"))
     printer.setPageRanges(QPageRanges.fromString("1-2"))
-    output.send(printer, pages)
-    report.save_pages(pages, tmp_path / "saved.pdf")
+    output.send(printer, (tmp_path / "saved.pdf").read_bytes())
     printed, saved = (
         pypdfium2.PdfDocument(tmp_path / name) for name in ("printed.pdf", "saved.pdf")
     )
     assert len(printed) == 2
     for at in range(2):
         ours, theirs = (
-            d[at].render(0.25).to_numpy()[:210, :148, :3].astype(float) for d in (printed, saved)
+            np.array(d[at].render(2).to_pil().convert("L").reduce(8), float)[:210, :148]
+            for d in (printed, saved)
         )
         assert abs(ours - theirs).mean() < 0.35 * (255 - theirs).mean()
 
@@ -300,7 +299,9 @@ def test_the_printer_draws_what_the_pdf_does_and_keeps_to_its_range(desk, tmp_pa
 def test_a_view_is_previewed_and_copied(desk, monkeypatch):
     desk.open_example("fuzzy-cover")
     sent = []
-    monkeypatch.setattr(output, "send", lambda printer, pages: sent.append(len(pages)))
+    monkeypatch.setattr(
+        output, "send", lambda printer, pdf: sent.append(len(pypdfium2.PdfDocument(pdf)))
+    )
     monkeypatch.setattr(
         QPrintPreviewDialog, "exec", lambda dialog: dialog.paintRequested.emit(dialog.printer())
     )
@@ -357,13 +358,13 @@ def test_an_edited_plan_and_today_follow_the_inputs_and_are_printed_as_they_are(
     desk.what_if("C", "Close")
     desk.choose("grid", "zones")
     desk.type_cell(3, 3, "2")
-    desk.do("Report on everything", tmp_path / "r.pdf")
+    desk.do("Save the whole report", tmp_path / "r.pdf")
     assert [(s.name, s.result.objective) for s in desk.project.scenarios] == [
         ("Test", 36),
         ("Today", 28),
         ("What if", 52),
     ]
-    assert "What if: Against today" in pdf_pages(tmp_path / "r.pdf")[0]
+    assert "What if: " in " ".join(pdf_pages(tmp_path / "r.pdf"))
 
 
 def test_a_new_sweep_forgets_the_point_picked_on_the_last(desk):

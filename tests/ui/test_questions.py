@@ -39,7 +39,7 @@ def test_from_a_raw_log_to_where_one_more_vehicle_goes(desk, tmp_path):
     assert "needs a standard" in statuses(desk)[1]
 
     dialog = desk.ask("deployment", "more-vehicles")
-    assert list(dialog.ticks) == ["today", "fleet", "fit"]
+    assert list(dialog.ticks) == ["today", "fleet", "candidates", "fit"]
     desk.bot.keyClicks(dialog.minutes, "soon")
     desk.click(dialog.go_button)
     assert '"soon" is not a number' in dialog.problem.text()
@@ -48,7 +48,12 @@ def test_from_a_raw_log_to_where_one_more_vehicle_goes(desk, tmp_path):
 
     assert desk.summary.startswith("Add one vehicle at ")
     assert "of calls within\u00a09:30 +" in desk.figures
-    assert desk.workspace.scenario.parameters == {"standard": 9.5, "add": 1, "travel": "fitted"}
+    assert desk.workspace.scenario.parameters == {
+        "standard": 9.5,
+        "add": 1,
+        "travel": "fitted",
+        "new_sites": False,
+    }
     assert not any("needs" in status.lower() for status in statuses(desk))
     form = desk.workspace.panel.form
     assert [name for name, own in form.inputs.items() if own.isVisible()] == [

@@ -10,6 +10,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.engine import studies
 from desktop_app.engine.job import Job
 from desktop_app.engine.scoring import is_current, shown_plan
+from desktop_app.model.calibration import Calibration
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Scenario
 from desktop_app.model.service import Measure
@@ -135,6 +136,13 @@ class Facts:
         if self.options:
             return self.chosen or self.best
         return min(self.plans.values(), key=lambda own: not own.shown.when_open, default=None)
+
+    @property
+    def calibration(self) -> Calibration | None:
+        """The one that the leading plan uses, which may not be the project's latest."""
+        lead = self.lead
+        is_fitted = lead and lead.shown.conditions.travel == "fitted"
+        return (lead.shown.area if lead and is_fitted else self.area).calibration
 
     @cached_property
     def record(self) -> Found | None:

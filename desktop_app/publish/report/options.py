@@ -20,7 +20,7 @@ from desktop_app.sdk.study_api import NamedPlan
 from desktop_app.sdk.view_api import Column, Table
 
 _CHANGES_ABOVE_A_MAP = 4
-_SHORT_TABLE = 12
+_SHORT_TABLE = 30
 
 
 def yardstick_name(facts: Facts) -> str:
@@ -150,9 +150,9 @@ def _supplied(option: Option, main: Picture | None) -> list[Block]:
     else:
         blocks = [own for own in _own_pictures(option) if not (main and own.view == main.view)]
         for sheet in sheets.result_sheets(option.scenario, option.own):
-            is_wanted = sheet.rows in ("site", "center") and not sheet.working
-            if sheet.table and is_wanted and len(option.own.stations) <= _SHORT_TABLE:
-                blocks.append(Rows(sheet.table(), sheet.title, sheet.key))
+            is_wanted = not (sheet.working or sheet.minor or sheet.rows == "zone")
+            if is_wanted and sheet.table and len(table := sheet.table()) <= _SHORT_TABLE:
+                blocks.append(Rows(table, sheet.title, sheet.key))
     if blocks and option.rescored:
         note = "What follows is worked out on this option's own basis, and not on the shared one."
         blocks.insert(0, Paragraph(note, small=True))

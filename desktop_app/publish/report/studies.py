@@ -13,6 +13,7 @@ from desktop_app.sdk.registry import blamed_on
 
 _LONGEST_HEADING = 130
 _MOST_PICTURES = 3
+_MOST_TABLES = 2
 _SHORT_TABLE = 16
 
 
@@ -26,7 +27,7 @@ def blocks_of(facts: Facts, found: Found) -> list[Block]:
 
 def test_of(facts: Facts) -> Found | None:
     """Return the study that gave the project's model its test, if it still holds."""
-    tested = facts.area.calibration and facts.area.calibration.tested
+    tested = facts.calibration and facts.calibration.tested
     for name in reversed(calibrating_studies(facts.project) if tested else []):
         study = facts.project.study(name)
         kind = studies.kind_of(facts.project, study)
@@ -38,7 +39,7 @@ def test_of(facts: Facts) -> Found | None:
 
 def test_section(facts: Facts) -> list[Block]:
     """The calibration keeps its test's main figures, even in a copy without the calls."""
-    calibration = facts.area.calibration
+    calibration = facts.calibration
     if calibration is None:
         return []
 
@@ -95,4 +96,4 @@ def _usual_blocks(facts: Facts, found: Found) -> list[Block]:
     pictures = [Picture(one.draw, 0.4, view=one.key) for one in own if one.draw]
     tables = [Rows(one.table(), one.title, one.key) for one in own if one.table]
     short = [rows for rows in tables if len(rows.table) <= _SHORT_TABLE]
-    return [*blocks, *pictures[:1], *short[:1], *pictures[1:_MOST_PICTURES]]
+    return [*blocks, *pictures[:1], *short[:_MOST_TABLES], *pictures[1:_MOST_PICTURES]]

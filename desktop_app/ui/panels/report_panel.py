@@ -99,6 +99,7 @@ class ReportPanel(QWidget):
         form.setVerticalSpacing(4)
         self.cover = {name: QLineEdit(placeholderText=blank) for name, blank in _COVER.items()}
         for name, box in self.cover.items():
+            box.setAccessibleName(name.capitalize())
             self._watch(box)
             form.addRow(name.capitalize(), box)
         self.recommended = QComboBox(minimumContentsLength=12)
@@ -108,6 +109,7 @@ class ReportPanel(QWidget):
         self.recommended.activated.connect(
             lambda: self._set("recommended", self.recommended.currentData())
         )
+        self.recommended.setAccessibleName("Recommend")
         form.addRow("Recommend", self.recommended)
         column.addLayout(form)
 
