@@ -46,7 +46,7 @@ def draw_reach(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
     word = "Time" if unit == "min" else "Distance"
     heading = f"How much of the demand is reached, by {word.lower()}"
     is_whole = plans[0].shown.conditions.travel == "fitted" or services[0].unit
-    title = "Response" if is_whole else f"{word} from the station"
+    title = "Each zone's usual response" if is_whole else f"{word} from the station"
     axes = chart_axes(figure, heading, f"{title} ({unit})", "Demand reached", keys)
     for (name, _), service, style in zip(plans, services, styles):
         times, shares = service.reached()

@@ -65,7 +65,7 @@ def _fleet(calibration: Calibration, evidence: Evidence) -> str:
         effect = "more vehicles or calls change only which station comes"
     return (
         "Vehicles are not given, so each station has one, and the fitted delays stand in for "
-        f"queueing: {effect}. Enter the vehicles under Sites or Fleet, and fit again."
+        f"queueing: {effect}. A fit with the vehicles given would do better."
     )
 
 

@@ -215,10 +215,14 @@ def _causes(studied: Today) -> list[Block]:
         f"exceeds the usual time.{lacks}"
     )
     draw = partial(views.draw_causes, studied=studied)
+    heading = f"{_CAUSES[main]} is the commonest cause of lateness"
+    # Without a time of dispatch, a slow drive cannot be told from a slow start.
+    if main == "slow" and not studied.result.data["handling"]["calls"]:
+        heading = "Late calls were most often slow for their distance"
     return [
-        Heading(f"{_CAUSES[main]} is the commonest cause of lateness"),
+        Heading(heading),
         Paragraph(told),
-        Picture(draw, 0.1 + 0.022 * len(causes), view="why-late"),
+        Picture(draw, 0.11 + 0.03 * len(causes), view="why-late"),
     ]
 
 

@@ -79,6 +79,7 @@ def draw_causes(figure: FigureBase, studied: Today) -> None:
     heading = f"The main cause of each of {count(int(sizes.sum()), 'late call')}, observed"
     axes = row_axes(figure, heading, "Late calls", [TITLES[cause] for cause in order])
     rows = np.arange(len(order))
+    axes.set_yticks(rows)
     bars = axes.barh(rows, sizes, 0.6, color=theme().bad)
     axes.bar_label(bars, [percent(size / sizes.sum()) for size in sizes], padding=4)
     axes.set_xlim(0, 1.12 * sizes.max())

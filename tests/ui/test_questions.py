@@ -60,6 +60,7 @@ def test_from_a_raw_log_to_where_one_more_vehicle_goes(desk, tmp_path):
         "add",
         "types",
         "standard",
+        "new_sites",
     ]
 
 

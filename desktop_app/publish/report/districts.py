@@ -1,5 +1,6 @@
 """Who gains and who loses under a plan: by district, or else by zone."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +37,7 @@ def gains_and_losses_of(before: Shown, after: Shown, picture: Picture) -> list[B
     told = _shares_words(before, after, nearer, further)
     if not changed:
         heading = _counts_words(int(nearer.sum()), int(further.sum()), "zone")
-        return [Heading(heading), Paragraph(told), picture]
+        return [Heading(heading), Paragraph(told), replace(picture, share=1.5 * picture.share)]
 
     gaining = [own.name for own in changed if own.delay < 0]
     losing = [own.name for own in reversed(changed) if own.delay > 0]
@@ -49,6 +50,7 @@ def gains_and_losses_of(before: Shown, after: Shown, picture: Picture) -> list[B
             else f" The mean worsens most in {listing(losing[:3])}."
         )
     heading = _counts_words(len(gaining), len(losing), "district")
+    picture = replace(picture, share=picture.share + 0.018 * max(_MOST_LISTED - len(changed), 0))
     return [Heading(heading), Paragraph(told), picture, Rows(_table(changed, after))]
 
 

@@ -123,7 +123,8 @@ def bound(project: Project, contents: Contents, draft: Draft) -> Document:
 
     cover = _cover(project, draft.question)
     names = [short(cover.title, 50), short(cover.service, 30), short(cover.date, 20)]
-    footer = " · ".join(filter(None, names))
+    # The mark keeps a right-to-left name from drawing the date into its own order.
+    footer = " · ".join(own if own.isascii() else f"{own}\u200e" for own in names if own)
     return Document(
         cover.title, footer, draft.page, chapters, cover if contents.has_cover else None
     )

@@ -7,6 +7,8 @@ from matplotlib.figure import FigureBase
 
 from desktop_app.base.words import count, sentence
 from desktop_app.drawing.basemap import has_map
+from desktop_app.drawing.frame import as_percent, row_axes
+from desktop_app.drawing.theme import theme
 from desktop_app.model.scenario import Scenario, proof_of
 from desktop_app.model.service import Measure
 from desktop_app.publish import comparison, sheets
@@ -43,13 +45,17 @@ def compared(facts: Facts) -> list[Block]:
     tied = sum(not own.figure(facts.yardstick).differs_from(figure) for own in facts.options)
     leads = f"{sentence(count(tied, 'option'))} tie" if tied > 1 else f'"{best.name}" does best'
     plans = facts.comparison.plans
+    # On fitted times a curve of whole zones would contradict the figures of single calls.
+    by_zone = all(plan.shown.service.chance is None for plan in plans)
+    curves = [Picture(partial(comparison.draw_reach, plans=plans), 0.36)] if by_zone else []
     basis = "All are scored in the same way, so that they differ only by stations and vehicles."
     return [
         Heading(f"{leads} on {yardstick_name(facts)}, at {figure.text}"),
         Points([f"{own.name}: {_uncapitalised(findings.action(own))}." for own in facts.options]),
         Rows(_figures_table(facts)),
         Paragraph(f"{basis} {facts.comparison.basis}", small=True),
-        Picture(partial(comparison.draw_reach, plans=plans), 0.5, fills=True),
+        Picture(partial(_draw_bars, facts=facts), 0.12 + 0.035 * len(plans)),
+        *curves,
     ]
 
 
@@ -157,6 +163,28 @@ def _supplied(option: Option, main: Picture | None) -> list[Block]:
         note = "What follows is worked out on this option's own basis, and not on the shared one."
         blocks.insert(0, Paragraph(note, small=True))
     return blocks
+
+
+def _draw_bars(figure: FigureBase, facts: Facts) -> None:
+    assert facts.comparison is not None
+    plans = facts.comparison.plans
+    figures = [
+        next(own for own in plan.shown.measures if own.key == facts.yardstick) for plan in plans
+    ]
+    values = [own.value or 0 for own in figures]
+    look = theme()
+    heading = sentence(yardstick_name(facts).removeprefix("the "))
+    is_share = figures[0].unit == "%"
+    axes = row_axes(
+        figure, heading, "" if is_share else figures[0].unit, [plan.name for plan in plans]
+    )
+    colors = [look.road if plan.shown.result.is_today else look.good for plan in plans]
+    bars = axes.barh(range(len(plans)), values, 0.6, color=colors)
+    axes.bar_label(bars, [own.text for own in figures], padding=4)
+    axes.set_yticks(range(len(plans)))
+    axes.set_xlim(0, 1.12 * max(values) or 1)
+    if is_share:
+        as_percent(axes.xaxis)
 
 
 def _figures_table(facts: Facts) -> Table:

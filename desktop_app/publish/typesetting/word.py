@@ -45,6 +45,8 @@ class _Writer:
 
     def __init__(self, document: Document) -> None:
         self._document = document
+        # Whether the last picture took the rest of its page.
+        self._is_full = False
         self._room = document.page.room[0]
         self.file: Any = docx.Document()
         facts = self.file.core_properties
@@ -77,6 +79,7 @@ class _Writer:
         _mark_field(entries[-1], "end")
 
     def heading(self, label: str, text: str, at: int) -> None:
+        self._is_full = False
         lines = [self._add(label, "Label")] if label else []
         lines.append(self._add(text, "Heading 1"))
         lines[0].paragraph_format.page_break_before = bool(at or self._document.cover)
@@ -84,7 +87,8 @@ class _Writer:
         lines[-1]._p.append(_element("w:bookmarkEnd", id=str(at)))
 
     def subheading(self, piece: Json) -> None:
-        self._add(piece["text"], "Heading 2")
+        self._add(piece["text"], "Heading 2").paragraph_format.page_break_before = self._is_full
+        self._is_full = False
 
     def paragraph(self, piece: Json) -> None:
         self._add(piece["text"], "Note" if piece["small"] else "Normal")
@@ -103,6 +107,9 @@ class _Writer:
         self._add(piece["note"], "Note")
 
     def picture(self, piece: Json) -> None:
+        before = self.file.paragraphs[-1]
+        before.paragraph_format.keep_with_next = bool(before.text) and before.style.name == "Normal"
+        self._is_full = piece["fills"]
         buffer = io.BytesIO()
         page_image(piece["pdf"], piece["page"] - 1, 220).save(buffer, "png", compress_level=3)
         # Word's lines are set less closely, so a picture that fills its page must give way.
@@ -115,9 +122,13 @@ class _Writer:
             self._add(piece["title"], "Caption").paragraph_format.keep_with_next = True
         grid = self.file.add_table(0, len(columns), "Light List Accent 1")
         grid.autofit = False
-        shares = [own["wide"] * (2 if own["wraps"] else 1) for own in columns]
-        for column, share in zip(grid.columns, shares):
-            column.width = Pt(self._room * share / sum(shares))
+        wrapping = sum(own["wraps"] for own in columns)
+        fixed = sum(own["wide"] for own in columns if not own["wraps"])
+        # Word pads its cells more.
+        scale = 1.15 if wrapping else self._room / fixed
+        for column, own in zip(grid.columns, columns):
+            wide = (self._room - scale * fixed) / wrapping if own["wraps"] else scale * own["wide"]
+            column.width = Pt(max(wide, 30))
 
         plain = self.file.styles["Cell"].style_id
         figure = self.file.styles["Cell Figure"].style_id
