@@ -99,14 +99,16 @@
 }
 
 #let picture(piece) = if piece.fills {
-  // It shrinks to what is left of the page, and moves on if that is too little to read it in.
-  block(height: piece.high * 0.7pt, spacing: 0pt)
-  v(-piece.high * 0.7pt)
-  block(height: 1fr, above: 6pt, layout(room => align(center, image(
-    piece.pdf,
-    page: piece.page,
-    height: calc.min(room.height, piece.high * 1pt),
-  ))))
+  // It shrinks to what is left of the page, but never too far to be read.
+  let least = piece.high * 0.7pt
+  if not piece.spare {
+    block(height: least, spacing: 0pt)
+    v(-least)
+  }
+  block(height: 1fr, width: 100%, above: 6pt, layout(room => if room.height >= least - 20pt {
+    let high = calc.min(room.height, piece.high * 1pt)
+    align(center, image(piece.pdf, page: piece.page, height: high))
+  }))
   pagebreak(weak: true)
 } else {
   block(above: 8pt, below: 8pt, image(piece.pdf, page: piece.page, width: 100%))
@@ -119,10 +121,18 @@
   }))
 }
 
+#let points(piece) = {
+  let lines = piece.lines
+  if lines.len() > 8 and lines.all(line => line.len() < 60) {
+    let half = calc.ceil(lines.len() / 2)
+    grid(columns: (1fr, 1fr), list(..lines.slice(0, half)), list(..lines.slice(half)))
+  } else { list(..lines) }
+}
+
 #let kinds = (
   subheading: piece => heading(level: 2, piece.text),
   paragraph: paragraph,
-  points: piece => list(..piece.lines),
+  points: points,
   figures: figures,
   table: rows,
   picture: picture,

@@ -45,9 +45,12 @@ def fitted_words(calibration: Calibration) -> str:
 
 
 def is_coarse(shown: Shown) -> bool:
+    return shown.conditions.travel == "fitted" and has_few_zones(shown)
+
+
+def has_few_zones(shown: Shown) -> bool:
     """A model that plays calls takes them from their own places, so zones do not limit it."""
-    is_fitted = shown.conditions.travel == "fitted" and not shown.service.unit
-    return is_fitted and _zones_a_station(shown) < FEWEST_ZONES_A_STATION
+    return not shown.service.unit and _zones_a_station(shown) < FEWEST_ZONES_A_STATION
 
 
 def _zones_a_station(shown: Shown) -> float:

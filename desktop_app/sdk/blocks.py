@@ -42,6 +42,8 @@ class Picture:
     share: float = 0.41
     fills: bool = False
     view: str = ""
+    # One that fills is dropped, and not moved on, where too little is left.
+    spare: bool = False
 
 
 @dataclass(frozen=True)

@@ -75,7 +75,7 @@ def orders_text(area: Area, setting: Setting, orders: Sequence[Order]) -> str:
         for verb, own in groups.items()
         if own
     ]
-    return f"{sentence(listing(parts))}, as the orders list."
+    return f"{sentence(listing(parts))}."
 
 
 def fleet_text(setting: Setting, crews: Sequence[Crew]) -> str:

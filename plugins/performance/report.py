@@ -33,6 +33,7 @@ from plugins.performance.tables import FEWEST, Today
 
 _NIGHT = (22, 23, 0, 1, 2, 3, 4, 5)
 _MOST_CHARTED = 42
+_FEWEST_NAMED = 20
 _CAUSES = {
     "handling": "Call handling",
     "turnout": "Turnout",
@@ -137,8 +138,9 @@ def _districts(studied: Today) -> list[Block]:
         return float(group["response"]["within_standard"])
 
     groups.sort(key=share)
-    worst = groups[0]
-    best = groups[-1]
+    # The extremes of a few calls are mostly chance.
+    large = [own for own in groups if own["calls"] >= _FEWEST_NAMED]
+    worst, *_, best = large if len(large) > 1 else groups
     heading = (
         f"The share in time runs from {percent(share(worst))} to {percent(share(best))} by district"
     )
@@ -156,6 +158,8 @@ def _districts(studied: Today) -> list[Block]:
         f"in time, and {best['name']} best, with {percent(share(best))} of "
         f"{number(best['calls'])}. {night}"
     )
+    if 1 < len(large) < len(groups):
+        told = f"Of the districts with {_FEWEST_NAMED} calls or more, {told}"
     if len(groups) > _MOST_CHARTED:
         told += f" The chart shows the {_MOST_CHARTED} that do worst."
     charted = groups[:_MOST_CHARTED]

@@ -31,15 +31,12 @@ _YARDSTICKS = ("calls_within", "demand_within", "mean")
 class Option:
     """`own` is a plan as its scenario scores it, and `shown` on the basis that all share."""
 
+    name: str
     scenario: Scenario
     own: Shown
     shown: Shown
     rescored: bool = False
     simulated: bool = False
-
-    @property
-    def name(self) -> str:
-        return option_name(self.scenario)
 
     @property
     def plugin(self) -> Plugin:
@@ -89,7 +86,10 @@ class Facts:
                 )
             if shown := shown_plan(self.area, scenario):
                 simulated = plugin_named(scenario.plugin).dispatches
-                self.plans[scenario.name] = Option(scenario, shown, shown, simulated=simulated)
+                name = option_name(project, scenario)
+                self.plans[scenario.name] = Option(
+                    name, scenario, shown, shown, simulated=simulated
+                )
 
         self.comparison: Comparison | None = None
         self.record_problem = ""
@@ -180,6 +180,7 @@ class Facts:
             plugin = option.scenario.plugin
             shown = replace(_as_of(plugin, plan.shown), today=today and _as_of(plugin, today))
             self.plans[option.scenario.name] = Option(
+                option.name,
                 option.scenario,
                 option.own,
                 shown,

@@ -1,8 +1,8 @@
 """Headings and sentences about a plan, each made from its figures."""
 
 from desktop_app.base.words import count, listing, number, percent, period_words, sentence, span
-from desktop_app.engine.trust import is_coarse
-from desktop_app.model.calibration import Tested
+from desktop_app.engine.trust import has_few_zones
+from desktop_app.model.calibration import Calibration, Tested
 from desktop_app.model.roads import closure_words
 from desktop_app.model.scenario import proof_of
 from desktop_app.model.service import Measure
@@ -28,6 +28,9 @@ def action(option: Option) -> str:
 
     steps = [line[0].lower() + line[1:].removesuffix(".") for line in option.changes]
     named = listing(steps)
+    verbs, _, objects = zip(*(step.partition(" ") for step in steps))
+    if len(set(verbs)) == 1 and "," not in "".join(objects):
+        named = f"{verbs[0]} {listing(objects)}"
     return sentence(named if len(steps) == 1 or len(named) <= _LONGEST_NAMED else _counted(option))
 
 
@@ -96,15 +99,22 @@ def trust(option: Option) -> str:
             "The travel behind them has not been fitted to the service's own calls, so real "
             "responses are likely to be slower. They serve better to rank plans than to forecast."
         )
-        return " ".join(lines)
+    else:
+        tested = calibration.tested
+        lines.append(fitted_words(calibration))
+        lines.append(test_words(tested) if tested else "It has not been tested on other calls.")
+        lines += calibration.doubts
+    if shown.area.crs and has_few_zones(shown):
+        lines.append(
+            "The zones are large for so many stations, so a change may do more or less than it "
+            "seems to, and a closure may wrongly seem to cost nothing."
+        )
+    return " ".join(lines)
 
+
+def fitted_words(calibration: Calibration) -> str:
     period = period_words(calibration.first_day, calibration.last_day)
-    lines.append(f"The model was fitted to {count(calibration.calls, 'call')} {period}.")
-    tested = calibration.tested
-    lines.append(test_words(tested) if tested else "It has not been tested on other calls.")
-    if is_coarse(shown):
-        lines.append("The zones are large for so many stations, so the size of a change is rough.")
-    return " ".join([*lines, *calibration.doubts])
+    return f"The model was fitted to {count(calibration.calls, 'call')} {period}."
 
 
 def test_words(tested: Tested) -> str:

@@ -125,5 +125,5 @@ def _proofs(facts: Facts) -> list[str]:
             if option
             else proof_of(scenario.result)
         )
-        lines.append(f"{option_name(scenario)}. {told}".strip())
+        lines.append(f"{option_name(facts.project, scenario)}. {told}".strip())
     return lines

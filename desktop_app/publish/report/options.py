@@ -84,6 +84,8 @@ def plan_section(facts: Facts, scenario: Scenario) -> list[Block]:
         ]
     if picture := gains_picture(option):
         assert option.before is not None
+        # A long list of changes shares the page.
+        picture = picture if is_brief else replace(picture, share=0.8 * picture.share)
         blocks += districts.gains_and_losses_of(option.before, option.shown, picture)
     return blocks + _supplied(option, main)
 

@@ -1,5 +1,6 @@
 """The sections that a project's report can have, in the planner's order."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -8,9 +9,8 @@ from desktop_app.base.errors import InputError
 from desktop_app.engine.studies import kind_of
 from desktop_app.model.project import Project
 from desktop_app.model.report import PLAN, STUDY, TEXT, ReportChoices, SectionChoice
-from desktop_app.model.scenario import Scenario
+from desktop_app.model.scenario import Scenario, free_name
 from desktop_app.model.study import Study
-from desktop_app.sdk.registry import plugin_named
 from desktop_app.sdk.study_api import StudyKind
 
 SUMMARY = "summary"
@@ -76,13 +76,14 @@ def names_in(keys: Sequence[str], prefix: str) -> list[str]:
     return [key.removeprefix(prefix) for key in keys if key.startswith(prefix)]
 
 
-def option_name(scenario: Scenario) -> str:
+def option_name(project: Project, scenario: Scenario) -> str:
     """A scenario made on the command line bears its plugin's key, which tells a reader nothing."""
-    rest = scenario.name.removeprefix(scenario.plugin)
-    if rest != scenario.name and (not rest or rest.strip().isdigit()):
-        with suppress(InputError):
-            return plugin_named(scenario.plugin).title + rest
-    return scenario.name
+    if not re.fullmatch(rf"{re.escape(scenario.plugin)}( \d+)?", scenario.name):
+        return scenario.name
+
+    names = project.scenario_names
+    place = names.index(scenario.name) + 1
+    return free_name(f"Option {place}" if len(names) > 1 else "The plan", names)
 
 
 def known_kind(project: Project, study: Study) -> StudyKind | None:
@@ -110,7 +111,7 @@ def _usual(project: Project) -> list[Entry]:
         entries.append(Entry(RECORD, "How we do today"))
     if project.scenarios:
         entries.append(Entry(OPTIONS, "The options compared"))
-    entries += [Entry(PLAN + own.name, option_name(own)) for own in project.scenarios]
+    entries += [Entry(PLAN + own.name, option_name(project, own)) for own in project.scenarios]
     for study in project.studies:
         kind = known_kind(project, study)
         needs_calls = (

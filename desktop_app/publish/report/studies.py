@@ -2,7 +2,7 @@
 
 from desktop_app.base.words import count, period_words, span
 from desktop_app.engine import studies
-from desktop_app.model.calibration import Calibration, Figures
+from desktop_app.model.calibration import Figures
 from desktop_app.model.service import Measure
 from desktop_app.publish import sheets
 from desktop_app.publish.report import findings
@@ -43,7 +43,7 @@ def test_section(facts: Facts) -> list[Block]:
     if calibration is None:
         return []
 
-    fitted = _fitted_words(calibration)
+    fitted = findings.fitted_words(calibration)
     tested = calibration.tested
     if tested is None:
         lack = "No other calls have been set against it, so its error is not known."
@@ -66,11 +66,6 @@ def test_section(facts: Facts) -> list[Block]:
             else []
         ),
     ]
-
-
-def _fitted_words(calibration: Calibration) -> str:
-    period = period_words(calibration.first_day, calibration.last_day)
-    return f"The model was fitted to {count(calibration.calls, 'call')} {period}."
 
 
 def _three(figures: Figures, standard: float) -> list[Measure]:

@@ -12,8 +12,6 @@ from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Picture
 _MOST_CHANGES = 6
 _MOST_RIVALS = 3
 _LONGEST_CAVEATS = 300
-# With more lines of lists than this, the page has no room for a picture.
-_LINES_BESIDE_A_PICTURE = 7
 
 
 def question_of(facts: Facts, found: Sequence[Found]) -> str:
@@ -59,8 +57,10 @@ def summary_of(facts: Facts, found: Sequence[Found]) -> list[Block]:
     ]
     lines = len(changes) + (2 + 2 * len(rivals) if rivals else 0)
     picture = options.gains_picture(lead) or options.main_picture(lead)
-    if picture and lines <= _LINES_BESIDE_A_PICTURE:
-        blocks.append(replace(picture, share=0.52 - 0.021 * lines, fills=True))
+    if picture:
+        blocks.append(
+            replace(picture, share=max(0.52 - 0.021 * lines, 0.3), fills=True, spare=True)
+        )
     return blocks
 
 
@@ -105,5 +105,5 @@ def _without_a_plan(facts: Facts, found: Sequence[Found]) -> list[Block]:
         *told,
         *figures,
         Points([f"{line}." for line in points[:_MOST_CHANGES]]),
-        *([replace(picture, share=0.42, fills=True)] if picture else []),
+        *([replace(picture, share=0.45, fills=True, spare=True)] if picture else []),
     ]

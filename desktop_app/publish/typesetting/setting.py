@@ -169,7 +169,13 @@ def _picture(picture: Picture, page: Page, pictures: PdfPages) -> Json:
     with themed(page.look):
         pictures.savefig(figure, dpi=200)
     place = pictures.get_pagecount()
-    return {"kind": "picture", "page": place, "high": high, "fills": picture.fills}
+    return {
+        "kind": "picture",
+        "page": place,
+        "high": high,
+        "fills": picture.fills,
+        "spare": picture.spare,
+    }
 
 
 def _tables(rows: Rows, page: Page) -> list[Json]:

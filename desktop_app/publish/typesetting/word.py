@@ -107,6 +107,10 @@ class _Writer:
         self._add(piece["note"], "Note")
 
     def picture(self, piece: Json) -> None:
+        # Word cannot tell what is left of a page, and a small picture means that little is.
+        if piece["spare"] and piece["high"] < 0.36 * self._document.page.room[1]:
+            return
+
         before = self.file.paragraphs[-1]
         before.paragraph_format.keep_with_next = bool(before.text) and before.style.name == "Normal"
         self._is_full = piece["fills"]
