@@ -8,6 +8,7 @@ from pathlib import Path
 
 NAMES = (
     "known",
+    "records",
     "covering",
     "large",
     "rings",

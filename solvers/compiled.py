@@ -20,3 +20,10 @@ def compiled(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """For a step of a compiled loop. A call would count references to each of its arrays."""
     return numba.njit(inline="always")(function)
+
+
+@compiled
+def copy(source: Any, target: Any) -> None:
+    """Assigning one array to another takes Numba seconds to compile, each time."""
+    for at in range(len(source)):
+        target[at] = source[at]

@@ -12,14 +12,14 @@ from desktop_app.base.errors import InputError, NoPlan
 from desktop_app.base.values import Json
 from desktop_app.engine import studies
 from desktop_app.engine.case import Case
-from desktop_app.engine.scoring import is_current, score_plan, score_today, shown_plan
+from desktop_app.engine.scoring import is_current, rough_plan, shown_plan
 from desktop_app.engine.stamps import stamp_fits
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Scenario, proof_of
 from desktop_app.publish.changes import changes_of
 from desktop_app.publish.headlines import headlines_of
 from desktop_app.publish.road_check import road_check_sheet
-from desktop_app.publish.sheets import Sheet, area_sheet, plan_sheets, study_sheets
+from desktop_app.publish.sheets import Caption, Sheet, area_sheet, plan_sheets, study_sheets
 from desktop_app.sdk.blocks import Headlines
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.registry import blamed_on, plugin_named
@@ -91,10 +91,17 @@ def glance(work: Work, part: Part) -> Presented | None:
         plugin = plugin_named(scenario.plugin)
         if plugin.glance and not scenario.parameters.get("closed"):
             case = Case.of(work.area, scenario, work.job)
-            rough = replace(case, plugin=replace(plugin, evaluate=plugin.glance))
-            shown = replace(score_plan(rough, result.stations), today=score_today(rough))
-            return _plan(scenario, shown)
+            return _plan(scenario, rough_plan(case, result.stations))
     return None
+
+
+def best_so_far(scenario: Scenario, shown: Shown) -> Presented:
+    """It has a map and figures, but no plan to edit or export."""
+    whole = _plan(scenario, shown)
+    caption = Caption(scenario.name, "The best plan so far. It is not proven.")
+    pictures = [replace(own, caption=caption) for own in whole.sheets if own.draw]
+    text = "The search goes on. Stop keeps the best plan."
+    return Presented("The best plan so far", text, pictures[:1], headlines=whole.headlines)
 
 
 def area_sheets(area: Area) -> list[Sheet]:

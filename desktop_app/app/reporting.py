@@ -1,6 +1,6 @@
 """Choose what a report holds, and bring all of it up to date."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -67,13 +67,13 @@ def prepare_report(work: Work, wishes: Wishes, skip: Skip | None = None) -> Cont
     for name in calibrating:
         if STUDY + name in keys or (TEST in keys and work.area.call_log):
             attempt(STUDY + name, "study", work.studied, name)
-    work.follow_latest_fit([name for name in unpinned if PLAN + name in keys])
-    for name in names_in(keys, PLAN):
+    work.follow_latest_fit([name for name in unpinned if name in contents.scenarios])
+    for name in contents.scenarios:
         attempt(PLAN + name, "scenario", work.solved, name)
     for name in names_in(keys, STUDY):
         if name not in calibrating:
             attempt(STUDY + name, "study", work.studied, name)
-    return replace(contents, entries=[own for own in contents.entries if own.key not in left_out])
+    return _without(contents, left_out)
 
 
 def ready_contents(work: Work, wishes: Wishes) -> tuple[Contents, list[str]]:
@@ -95,9 +95,16 @@ def ready_contents(work: Work, wishes: Wishes) -> tuple[Contents, list[str]]:
         return False
 
     work.route()
-    ready = [own for own in contents.entries if is_ready(own.key)]
-    waiting = [own.title for own in contents.entries if own not in ready]
-    return replace(contents, entries=ready), waiting
+    titles = {own.key: own.title for own in outline_of(work.project)}
+    keys = dict.fromkeys([*contents.keys, *(PLAN + name for name in contents.scenarios)])
+    waiting = [key for key in keys if not is_ready(key)]
+    return _without(contents, waiting), [titles[key] for key in waiting]
+
+
+def _without(contents: Contents, keys: Collection[str]) -> Contents:
+    entries = [own for own in contents.entries if own.key not in keys]
+    scenarios = [name for name in contents.scenarios if PLAN + name not in keys]
+    return replace(contents, entries=entries, scenarios=scenarios)
 
 
 def study_contents(name: str, paper: str) -> Contents:
@@ -117,6 +124,16 @@ def with_sections(project: Project, keys: Sequence[str]) -> Project:
     order = dict.fromkeys([*keys, *entries])
     chosen = [replace(entries[key], shown=key in keys) for key in order]
     return replace(project, report=with_outline(project, chosen))
+
+
+def without_plans(project: Project, names: Sequence[str]) -> Project:
+    """Return the project with these scenarios neither shown nor compared."""
+    keys = [PLAN + project.scenario(name).name for name in names]
+    entries = [
+        replace(own, shown=False, compared=False) if own.key in keys else own
+        for own in outline_of(project)
+    ]
+    return replace(project, report=with_outline(project, entries))
 
 
 def with_appendix(project: Project, shown: bool) -> Project:
@@ -146,7 +163,11 @@ def _contents(project: Project, wishes: Wishes) -> Contents:
             place = next(at for at, own in enumerate(entries) if own.key == GROUNDS)
             entries.insert(place, Entry(STUDY + study.name, study.name))
     wanted = [own for own in entries if _is_wanted(project, wishes, own)]
-    return Contents(wanted, paper_named(wishes.paper), wishes.working)
+    scenarios = list(wishes.scenarios)
+    if not (scenarios or wishes.studies):
+        counted = {own.key for own in entries if own.shown or own.compared}
+        scenarios = [name for name in project.scenario_names if PLAN + name in counted]
+    return Contents(wanted, paper_named(wishes.paper), wishes.working, scenarios=scenarios)
 
 
 def _is_wanted(project: Project, wishes: Wishes, entry: Entry) -> bool:

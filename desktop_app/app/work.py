@@ -62,12 +62,12 @@ class Work:
             self._hand_in(partial(_keep_score, area=self.area, before=before, after=after))
         return after
 
-    def solve(self, name: str) -> Scenario:
+    def solve(self, name: str, so_far: Callable[[Shown], object] | None = None) -> Scenario:
         """Solve it again. A solve that is cut short never replaces a better answer."""
         self.route()
         before = self.project.scenario(name)
         job = replace(self.job, show=lambda text: self.job.show(f"{name}: {text}"))
-        result = solve_scenario(self.area, before, job)
+        result = solve_scenario(self.area, before, job, so_far)
         old = before.result
         case = Case.unrouted(self.area, before)
         if old and is_better(old, result, case.plugin.wants_more(case.parameters)):

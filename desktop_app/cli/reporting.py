@@ -51,6 +51,10 @@ def report(
             "test, assumptions, appendix.",
         ),
     ] = None,
+    leave_out: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="A scenario that is not to count among the options."),
+    ] = None,
     appendix: Annotated[
         bool | None, typer.Option("--appendix/--no-appendix", help="Add the full tables.")
     ] = None,
@@ -66,11 +70,9 @@ def report(
     """Write the report, after solving and running what is out of date."""
     from desktop_app.app import reporting
     from desktop_app.cli.running import Run
-    from desktop_app.model.report import PLAN
     from desktop_app.publish import sheet_files
     from desktop_app.publish.report import drafting
     from desktop_app.publish.report.logos import read_logo
-    from desktop_app.publish.report.outline import names_in
     from desktop_app.publish.typesetting.setting import paper_named
 
     sheet_files.check_format(path, sheet_files.FORMATS if view else drafting.FORMATS)
@@ -92,6 +94,8 @@ def report(
         changed = replace(run.project, report=choices)
         if sections:
             changed = reporting.with_sections(changed, sections)
+        if leave_out:
+            changed = reporting.without_plans(changed, leave_out)
         if appendix is not None:
             changed = reporting.with_appendix(changed, appendix)
         run.session.change("", changed)
@@ -103,7 +107,7 @@ def report(
             wishes = reporting.Wishes([scenario] if scenario else [], studies, paper, working)
             contents = reporting.prepare_report(run.work, wishes, run.skip)
             drafting.save_report(run.project, contents, path)
-            names = names_in(contents.keys, PLAN)
+            names = list(contents.scenarios)
         print(f"Wrote {path}")
         if save:
             run.save()

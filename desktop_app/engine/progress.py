@@ -1,12 +1,16 @@
 """Follow a solve in a worker, and keep its best plan so far in case it is stopped."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 from desktop_app.base.words import number, percent
 from desktop_app.model.scenario import Station
 from desktop_app.sdk.plugin_api import Solution
+
+_PAUSE = 0.3
 
 
 @dataclass
@@ -18,6 +22,24 @@ class Progress:
     bound: float | None = None
     impossible: str | None = None
     started: float = field(default_factory=time.perf_counter)
+
+    _shown: list[Station] | None = None
+    _next_showing: float = 0.0
+
+    @property
+    def is_worth_showing(self) -> bool:
+        """A solve that ends at once should not flicker."""
+        is_due = time.perf_counter() > max(self._next_showing, self.started + _PAUSE)
+        return is_due and self.stations is not self._shown
+
+    @contextmanager
+    def showing(self) -> Iterator[list[Station]]:
+        """Scoring a plan takes a core from the search, so it gets a fifth of the time at most."""
+        began = time.perf_counter()
+        self._shown = self.stations
+        yield self.stations or []
+        now = time.perf_counter()
+        self._next_showing = now + max(_PAUSE, 4 * (now - began))
 
     def take(self, kind: str, news: Any) -> None:
         """Take in what a solver told its Watch."""

@@ -60,6 +60,13 @@ def score_today(case: Case) -> Shown | None:
     return score_plan(case, stations, "today") if stations else None
 
 
+def rough_plan(case: Case, stations: list[Station]) -> Shown:
+    """Score a plan beside today's, as quickly as its model can."""
+    if glance := case.plugin.glance:
+        case = replace(case, plugin=replace(case.plugin, evaluate=glance))
+    return replace(score_plan(case, stations), today=score_today(case))
+
+
 def todays_result(case: Case) -> Result:
     return score_plan(case, _required_today(case), "today").result
 

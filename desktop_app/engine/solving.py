@@ -2,27 +2,37 @@
 
 import math
 import time
+from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
-from desktop_app.base.errors import PluginError, Stopped
+from desktop_app.base.errors import InputError, PluginError, Stopped
 from desktop_app.base.values import Json
 from desktop_app.engine.case import Case
 from desktop_app.engine.job import Job
 from desktop_app.engine.progress import Progress
-from desktop_app.engine.scoring import details_of, evaluate_afresh, todays_result
+from desktop_app.engine.scoring import details_of, evaluate_afresh, rough_plan, todays_result
 from desktop_app.engine.stamps import stamped
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Result, Scenario
-from desktop_app.sdk.plugin_api import Evaluation, Solution
+from desktop_app.sdk.plugin_api import Evaluation, Shown, Solution
 from desktop_app.sdk.registry import blamed_on, plugin_named
 from solvers.watch import GAP, Watch, gap_closed
 
 STOPPED = "Stopped before any plan was found. Solve again with more time."
 
 
-def solve_scenario(area: Area, scenario: Scenario, job: Job | None = None) -> Result:
-    """A solve that is stopped gives the best plan that it had reported."""
+def solve_scenario(
+    area: Area,
+    scenario: Scenario,
+    job: Job | None = None,
+    so_far: Callable[[Shown], object] | None = None,
+) -> Result:
+    """A solve that is stopped gives the best plan that it had reported.
+
+    `so_far` is shown a better plan now and then, scored from the inputs.
+    """
     job = job or Job()
     case = Case.of(area, scenario, job)
     if scenario.is_today:
@@ -32,6 +42,9 @@ def solve_scenario(area: Area, scenario: Scenario, job: Job | None = None) -> Re
     def listen(kind: str, news: object) -> None:
         progress.take(kind, news)
         job.show(progress.text)
+        if so_far and progress.is_worth_showing:
+            with progress.showing() as stations, suppress(InputError):
+                so_far(rough_plan(case, stations))
 
     order = case.plugin_name, case.area_for_solver, case.values
     if job.worker is None:

@@ -72,7 +72,7 @@ class Worker:
                 try:
                     kind, news = inbox.get(timeout=0.05)
                 except queue.Empty:
-                    continue
+                    kind, news = "quiet", None
                 if kind == "done":
                     return news
                 if kind == "error":

@@ -23,6 +23,8 @@ class SectionChoice(BaseModel):
     shown: bool | None = None
     heading: str = ""
     text: str = ""
+    # Whether a plan whose pages are not shown still counts among the options.
+    compared: bool = True
 
 
 class ReportChoices(BaseModel):

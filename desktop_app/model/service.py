@@ -48,7 +48,7 @@ class Measure:
         size = (
             f"{number(abs(change), 1)} points" if self.unit == "%" else self._written(abs(change))
         )
-        return f"{'+' if change > 0 else '−'}{size}"
+        return f"{'+' if change > 0 else '−'}{'1 point' if size == '1 points' else size}"
 
     def _written(self, value: float) -> str:
         if self.unit == CALLS_AN_HOUR:

@@ -21,6 +21,11 @@ _kept: Memo[Floats] = Memo(4)
 
 
 def observed_today(shown: Shown) -> str:
+    observed = observed_words(shown)
+    return observed and f"Today's figures are modelled. {observed}"
+
+
+def observed_words(shown: Shown) -> str:
     """Return nothing unless the plan is today's, and the log has response times."""
     area = shown.area
     if not shown.result.is_today:
@@ -37,9 +42,9 @@ def observed_today(shown: Shown) -> str:
         with suppress(InputError):
             minutes = _kept.recall(key, lambda: _kept_minutes(area, standard))
     source = (
-        f"the kept calls with {filter_words(standard.where)}"
+        f"the logged calls with {filter_words(standard.where)}"
         if standard.where
-        else "the kept calls"
+        else "the logged calls"
     )
     measured = standard.clock
     if totals.get("observed") and (shown.parameters.demand or len(minutes) == 0):
@@ -53,7 +58,7 @@ def observed_today(shown: Shown) -> str:
     if standard.share:
         share = percent(float(within(minutes, standard.minutes).mean()))
         figures = f"{share} within {span(standard.minutes)}, and {figures}"
-    return f"Today's figures are modelled. Observed in {source}, {_SPANS[measured]}: {figures}."
+    return f"Observed in {source}, {_SPANS[measured]}: {figures}."
 
 
 def _standard_of(shown: Shown) -> Standard:

@@ -14,10 +14,11 @@ from desktop_app.engine.case import Case
 from desktop_app.engine.scoring import evaluate_plan
 from desktop_app.engine.sweep import Point
 from desktop_app.model.area import Area
-from desktop_app.model.scenario import Result, Scenario, result_json
-from desktop_app.model.service import CALLS_AN_HOUR
+from desktop_app.model.scenario import Result, Scenario, proof_label, result_json
+from desktop_app.model.service import CALLS_AN_HOUR, Measure
 from desktop_app.model.study import StudyResult
 from desktop_app.publish.curves import Figure, Swept, draw_sweep
+from desktop_app.sdk.blocks import Block, Heading, Paragraph, Picture, Rows
 from desktop_app.sdk.parameters import Options, fields_of, parameter, parse_settings
 from desktop_app.sdk.plugin_api import Curve, Reads, Section, Target
 from desktop_app.sdk.registry import plugin_named, scenario_fields
@@ -116,6 +117,38 @@ def points_table(studied: Studied[SweepOptions]) -> Table:
             columns.append(Column(title, [point.figure(key) for point in points], unit))
     columns.append(Column("Bound", [point.result.bound for point in points]))
     return Table(columns, kind="point", ids=[exact(point.value) for point in points])
+
+
+def _blocks(studied: Studied[SweepOptions]) -> list[Block]:
+    """Tell the one figure that is drawn."""
+    swept = swept_of(studied)
+    key = swept.curve.measure
+    points = [own for own in swept.points if own.figure(key) is not None]
+    if len(points) < 2 or key not in swept.figures:
+        return []
+
+    label, unit = swept.figures[key]
+    figures = [Measure(key, label, own.figure(key), unit).text for own in points]
+    values = [f"{swept.field.brief(own.value)} {swept.unit}".strip() for own in points]
+    title = swept.field.title
+    columns = [
+        Column(title, values),
+        Column(label, figures),
+        Column("Proof", [proof_label(own.result) for own in points]),
+    ]
+    return [
+        Heading(
+            f"{label}: from {figures[0]} to {figures[-1]}, as {title} goes from {values[0]} to "
+            f"{values[-1]}"
+        ),
+        Paragraph(
+            f'Each point is the best plan found for "{studied.subject.scenarios[0].name}" '
+            "with that "
+            f"value. The figures are modelled. {studied.result.for_views['caution']}"
+        ),
+        Picture(lambda figure: draw_sweep(figure, swept), view="curve"),
+        Rows(Table(columns)),
+    ]
 
 
 def _run(subject: Subject, options: SweepOptions, executor: Executor, watch: Watch) -> StudyResult:
@@ -227,4 +260,5 @@ SWEEP = StudyKind(
     display=["show"],
     variants=_variants,
     offers=_offers,
+    blocks=_blocks,
 )

@@ -44,7 +44,7 @@ def blocks_of_test(test: Json | None, curves: Json | None) -> list[Block]:
     return [
         Heading(
             f"The model predicted {percent(predicted['within_standard'])} in time, and "
-            f"{percent(observed)} were"
+            f"{percent(observed)} were observed"
         ),
         Paragraph(" ".join(lines)),
         Picture(partial(draw_curves, data=test, curves=curves), 0.55, fills=True, view="the-test"),

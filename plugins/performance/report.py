@@ -32,6 +32,7 @@ from plugins.performance.figures import NOT_GIVEN
 from plugins.performance.tables import FEWEST, Today
 
 _NIGHT = (22, 23, 0, 1, 2, 3, 4, 5)
+_USUAL_MINUTES = 8
 _MOST_CHARTED = 42
 _FEWEST_NAMED = 20
 _CAUSES = {
@@ -60,7 +61,7 @@ def record_options(subject: Subject) -> Json | None:
                 if pace := 1 if unit == "min" else area.minutes_per_unit():
                     return {"standard": standard * pace}
     tested = area.calibration and area.calibration.tested
-    return {"standard": tested.standard} if tested else {}
+    return {"standard": tested.standard if tested else _USUAL_MINUTES}
 
 
 def headlines_of(studied: Today) -> Headlines | None:
@@ -122,6 +123,11 @@ def _counted(studied: Today) -> str:
     left_out = [
         f"{size:,} ({why})" for why, size in data["left_out"].items() if why not in log.left_out
     ]
+    if not studied.subject.area.standards:
+        limit = studied.result.for_views["limit"]
+        lines.append(
+            f"No standard of the service's own was entered, so this report judges by {limit}."
+        )
     if left_out:
         lines.append(f"Calls left out: {listing(left_out)}.")
     return " ".join(lines)
@@ -158,6 +164,8 @@ def _districts(studied: Today) -> list[Block]:
         f"in time, and {best['name']} best, with {percent(share(best))} of "
         f"{number(best['calls'])}. {night}"
     )
+    if few := sum(own["calls"] < FEWEST for own in studied.result.for_views["groups"]["district"]):
+        told += f" {sentence(count(few, 'further district'))} had under {FEWEST} calls."
     if 1 < len(large) < len(groups):
         told = f"Of the districts with {_FEWEST_NAMED} calls or more, {told}"
     if len(groups) > _MOST_CHARTED:
@@ -198,6 +206,11 @@ def _hours(studied: Today, night: str) -> list[Block]:
     worst = min(hours, key=lambda own: own["response"]["within_standard"])
     draw = partial(views.draw_some_groups, studied=studied, by="hour", groups=hours)
     heading = f"Calls were least often in time in the hour from {int(worst['name']):02}:00"
+    # Of 24 hours, one will often seem worse by chance, so its interval must fall well short.
+    whole = studied.result.data["response"]["within_standard"]
+    own = worst["response"]
+    if whole - own["within_standard"] < 1.6 * (own["high"] - own["within_standard"]):
+        heading = "No hour of the day is clearly the worst"
     return [Heading(heading), Paragraph(night), Picture(draw, 0.13 + 0.0115 * len(hours))]
 
 
@@ -236,13 +249,18 @@ def _cover(studied: Today) -> list[Block]:
     whole = next(own for own in table.columns if own.title == "All")
     kept = [at for at, value in enumerate(whole.values) if value is not None]
     columns = [replace(own, values=[own.values[at] for at in kept]) for own in table.columns]
-    names = columns[0].values
+    names = ["All calls" if own == columns[0].values[0] else own for own in columns[0].values]
     once = [name if at == 0 or name != names[at - 1] else "" for at, name in enumerate(names)]
     rest = [own for own in columns[1:] if any(value is not None for value in own.values)]
+    rest = [
+        replace(own, title=own.title.replace("All: calls", "Calls").replace(": calls", ", calls"))
+        for own in rest
+    ]
+    note = table.note if len(set(columns[1].values)) > 1 else "Observed."
     blocks: list[Block] = [
         Heading(f"Nine calls in ten were reached within {clock(data['response']['p90_minutes'])}"),
         Rows(
-            Table([Column("Calls", once), *rest], table.note),
+            Table([Column("Which calls", once), *rest], note),
             "Standards of Cover",
             "standards-of-cover",
         ),

@@ -15,6 +15,7 @@ from scipy import sparse
 
 from solvers import mip
 from solvers.arrays import Bools, Floats, Ints, mask_of
+from solvers.covering.reduce import equal_rows
 from solvers.covering.swaps import savings
 from solvers.site_rules import SiteRules
 
@@ -32,6 +33,7 @@ class Bound:
     use: Floats
     flip: Floats
     pace: float
+    way: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,9 @@ class Branch:
     rules: SiteRules
     prices: Floats
     all_or_nothing: bool
+    # The compiled climb goes on from these averages, of the slopes and of the sites' choices.
+    way: Floats | None = None
+    use: Floats | None = None
 
     @property
     def decided(self) -> bool:
@@ -80,6 +85,23 @@ class Branch:
             rules=rules,
             prices=np.minimum(self.prices, ceiling)[live],
             all_or_nothing=self.all_or_nothing,
+            way=None if self.way is None else self.way[live],
+            use=None if self.use is None else self.use[rest],
+        )
+
+    def merged(self) -> Branch:
+        """In covering, zones that the same sites reach are one. Few sites tell few apart."""
+        first, group = equal_rows(np.ascontiguousarray(self.costs.T == 0))
+        if len(first) > 0.9 * len(group):
+            return self
+
+        ceiling = np.bincount(group, self.ceiling).astype(float)
+        return replace(
+            self,
+            costs=(self.costs[:, first] > 0) * ceiling,
+            ceiling=ceiling,
+            prices=np.bincount(group, self.prices).astype(float),
+            way=None if self.way is None else np.bincount(group, self.way * self.ceiling) / ceiling,
         )
 
     def bound(self, known: float, enough: float, rounds: int, pace: float) -> Bound:
@@ -135,9 +157,41 @@ class Branch:
             prices=best_prices,
             chosen=inside,
             use=use,
-            flip=_flip_costs(best_saved, inside),
+            flip=flip_costs(best_saved, inside),
             pace=pace,
         )
+
+    def compiled_bound(self, known: float, enough: float, rounds: int, pace: float) -> Bound:
+        """As `bound`, but far quicker on large tables, and it gets nearer to the best prices."""
+        from solvers.covering import volume
+
+        sites, zones = self.costs.shape
+        floor = self.costs.min(axis=0)
+        prices = np.clip(self.prices, floor, self.ceiling)
+        stake = prices - floor
+        scale = np.minimum(stake + 0.5 * stake.mean() + 1e-12 * known, self.ceiling - floor)
+        way = np.zeros(zones) if self.way is None else self.way.copy()
+        # Only the prices of zones that often go unserved have far to rise.
+        room = np.where(way > 0.3, 2, 0.25) * scale
+        cap = self.ceiling if self.all_or_nothing else np.minimum(prices + room, self.ceiling)
+        climb = volume.Climb(
+            prices=prices,
+            way=way,
+            use=np.zeros(sites) if self.use is None else self.use.copy(),
+            saved=np.zeros(sites),
+            chosen=np.zeros(sites, dtype=bool),
+        )
+        value, pace = volume.climbed(
+            volume.pairs_below(self.costs, cap),
+            climb,
+            (floor, cap, scale),
+            (self.rules.today, self.rules.keep, self.rules.limit),
+            (known - self.offset, enough - self.offset),
+            rounds,
+            pace,
+        )
+        flip = flip_costs(climb.saved, climb.chosen)
+        return Bound(self.offset + value, prices, climb.chosen, climb.use, flip, pace, climb.way)
 
     def _saving(self) -> Callable[[Floats], Floats]:
         if not self.all_or_nothing:
@@ -182,7 +236,7 @@ class Branch:
         )
 
 
-def _flip_costs(saved: Floats, chosen: Bools) -> Floats:
+def flip_costs(saved: Floats, chosen: Bools) -> Floats:
     """Return how far the bound rises if each site trades places with its closest rival."""
     closing = saved - saved[~chosen].max()
     opening = saved[chosen].min() - saved

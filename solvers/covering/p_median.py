@@ -1,21 +1,27 @@
 """The p-median (Hakimi, 1964): the least total of demand × time, with or without capacities."""
 
 import math
+import threading
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from solvers import mip
-from solvers.arrays import TOLERANCE, Bools, Floats, Ints, within
+from solvers.arrays import TOLERANCE, Bools, Floats, Ints, mask_of, within
+from solvers.beside import Turns, beside
 from solvers.covering.least_total import least_total
 from solvers.covering.set_cover import Cover, any_cover
 from solvers.site_rules import SiteRules
-from solvers.watch import Outcome, Watch, gap_closed, settled
+from solvers.watch import GAP, Outcome, Watch, gap_closed, settled
 
 # HiGHS would need gigabytes for more, and would not finish.
 MOST_PAIRS = 1_500_000
+# From this many pairs on, the compiled loops repay the time that they take to load.
+_LARGE = 1500
+# The plan that ignores capacities is only a start.
+_FREE_SECONDS = 1.0
 
 
 class Assigned(NamedTuple):
@@ -53,7 +59,7 @@ def least_time_within_capacity(
     if not within(demand.sum(), capacity[roomiest].sum()):
         return Outcome("infeasible")
     fitting = np.where(within(demand[:, None], capacity), times, np.inf)
-    free = least_time(fitting, demand, rules, watch.quiet(watch.remaining / 3))
+    free = least_time(fitting, demand, rules, watch.quiet(min(watch.remaining / 3, _FREE_SECONDS)))
     if free.plan is None or free.bound is None:
         return Outcome(free.status)
     bound = free.bound
@@ -63,13 +69,18 @@ def least_time_within_capacity(
         packed = _packed(fitting, demand, capacity, opened)
         if packed is not None:
             best.offer(Assigned(opened, packed))
-    zone, site = np.nonzero(np.isfinite(fitting) & rules.usable & (demand > 0)[:, None])
-    proven = best.plan is not None and gap_closed(best.total, bound)
-    if not proven and len(zone) <= MOST_PAIRS:
-        found = _improve_by_mip(best, zone, site, rules)
-        if found.status == "infeasible" and best.plan is None:
-            return Outcome("infeasible")
-        bound = max(bound, found.bound or 0.0)
+    useful = np.isfinite(fitting) & rules.usable & (demand > 0)[:, None]
+    if best.plan is None or not gap_closed(best.total, bound):
+        best.bound = bound
+        if useful.sum() >= _LARGE:
+            _search_compiled(best, fitting, rules, [free.plan, roomiest])
+        if (useful.sum() < _LARGE or best.plan is None) and useful.sum() <= MOST_PAIRS:
+            zone, site = np.nonzero(useful)
+            found = _improve_by_mip(best, zone, site, rules)
+            if found.status == "infeasible" and best.plan is None:
+                return Outcome("infeasible")
+            best.raise_bound(found.bound or 0.0)
+        bound = best.bound
     if best.plan is None:
         return Outcome("stopped", bound=bound)
     return settled(best.plan, best.total, min(bound, best.total))
@@ -85,19 +96,86 @@ class _BestAssigned:
         self.watch = watch
         self.plan: Assigned | None = None
         self.total = math.inf
+        self.bound = 0.0
+        self.zones = np.flatnonzero(demand > 0)
+        # Whether every cost is a whole number, so that a better plan is better by at least 1.
+        self.is_whole = False
+        self._lock = threading.Lock()
+
+    @property
+    def enough(self) -> float:
+        """A bound this high leaves no room for a better plan."""
+        if self.plan is None:
+            return math.inf
+
+        slack = GAP / 2 * self.total
+        return self.total - max(slack, self.is_whole * (1 - 1e-6 - 1e-10 * self.total))
+
+    def offer_sites(self, sites: Ints, site: Ints) -> None:
+        """`site` is that of each zone with demand."""
+        assigned = np.full(len(self.demand), -1)
+        assigned[self.zones] = site
+        self.offer(Assigned(mask_of(sites, len(self.capacity)), assigned))
+
+    def raise_bound(self, bound: float) -> None:
+        with self._lock:
+            bound = self.total if bound >= self.enough else bound
+            if bound > self.bound:
+                self.bound = bound
+                self.watch.bound(self.bound)
 
     def offer(self, plan: Assigned) -> None:
-        zones = np.flatnonzero(self.demand > 0)
+        zones = self.zones
         total = float(self.times[zones, plan.site[zones]] @ self.demand[zones])
-        if total < self.total and len(self.overloaded(plan)) == 0:
-            self.plan = plan
-            self.total = total
-            self.watch.plan(plan, total)
+        with self._lock:
+            if total < self.total and len(self.overloaded(plan)) == 0:
+                self.plan = plan
+                self.total = total
+                self.watch.plan(plan, total)
 
     def overloaded(self, plan: Assigned) -> Ints:
-        zones = np.flatnonzero(self.demand > 0)
+        zones = self.zones
         load = np.bincount(plan.site[zones], self.demand[zones], len(self.capacity))
         return np.flatnonzero(~within(load.astype(float), self.capacity))
+
+
+def _search_compiled(
+    best: _BestAssigned, times: Floats, rules: SiteRules, starts: list[Bools]
+) -> None:
+    """Anneal on one core, while the other bounds by knapsacks. Once plans stop coming, both do."""
+    from solvers.capacities.proving import Proof
+    from solvers.capacities.searching import Annealer
+
+    watch = best.watch
+    demand = best.demand[best.zones]
+    costs = times[best.zones] * demand[:, None]
+    # A shade under the check's own limit, since loads are summed in another order there.
+    room = np.minimum(best.capacity, demand.sum()) * (1 + TOLERANCE / 2)
+    best.is_whole = all(np.allclose(row, row.round(), rtol=1e-13, atol=0) for row in costs)
+    annealer = Annealer(costs, demand, room, rules, best.offer_sites)
+    if best.plan is not None:
+        annealer.adopt(np.flatnonzero(best.plan.opened), best.plan.site[best.zones])
+    for opened in starts * 5:
+        if not watch.expired and best.plan is None:
+            annealer.start_from(opened)
+    if best.plan is None:
+        return
+
+    paid = costs[np.arange(len(demand)), best.plan.site[best.zones]]
+    loads = demand, _most_whole_load(best.capacity, demand)
+    proof = Proof(costs, loads, rules, paid + 0.3 * paid.mean(), best, annealer.take_hint)
+    turns = Turns()
+
+    def second_core() -> bool:
+        if turns.is_for_plans(best.total):
+            annealer.step()
+        else:
+            proof.tree.step()
+        return not watch.expired
+
+    with beside(second_core):
+        while proof.tree.step():
+            pass
 
 
 def _improve_by_mip(
@@ -112,12 +190,12 @@ def _improve_by_mip(
         assigned[zone[used]] = site[used]
         return Assigned(columns[:sites] > 0.5, assigned)
 
-    def on_report(kind: str, news: tuple[Floats, float]) -> None:
+    def on_report(kind: str, news: Any) -> None:
         if kind == "plan":
             columns, _ = news
             best.offer(plan_of(columns))
-        else:
-            best.watch.tell(kind, news)
+        elif kind == "bound":
+            best.raise_bound(news)
 
     model = _capacity_model(zone, site, best.times, best.demand, best.capacity, rules)
     start = None
@@ -164,6 +242,12 @@ def _most_load(capacity: Floats) -> Floats:
     return capacity * (1 + TOLERANCE)
 
 
+def _most_whole_load(capacity: Floats, demand: Floats) -> Floats:
+    """Whole loads cannot use a fraction of room, and bounds are tighter without it."""
+    most = _most_load(np.minimum(capacity, demand.sum()))
+    return np.floor(most) if (demand == demand.round()).all() else most
+
+
 def _capacity_model(
     zone: Ints, site: Ints, times: Floats, demand: Floats, capacity: Floats, rules: SiteRules
 ) -> mip.Model:
@@ -172,10 +256,7 @@ def _capacity_model(
     width = sites + len(pair)
     unit = demand[demand > 0].mean()
     _, row = np.unique(zone, return_inverse=True)
-    most_load = _most_load(np.minimum(capacity, demand.sum()))
-    if (demand == demand.round()).all():
-        # Whole loads cannot use a fraction of room, and HiGHS is quicker without it.
-        most_load = np.floor(most_load)
+    most_load = _most_whole_load(capacity, demand)
     room = sparse.diags_array(most_load / unit, shape=(sites, width))
     is_open = mip.entries(pair, site, 1, (len(pair), width))
     is_used = mip.entries(pair, sites + pair, 1, (len(pair), width))

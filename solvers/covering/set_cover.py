@@ -90,7 +90,7 @@ def cheapest_cover(problem: Cover, watch: Watch) -> Outcome[Bools]:
     return found if found.plan is None else replace(found, plan=widen(found.plan))
 
 
-def any_cover(problem: Cover, watch: Watch) -> Outcome[Bools]:
+def any_cover(problem: Cover, watch: Watch, is_unlikely: bool = False) -> Outcome[Bools]:
     """Return the first plan found within the limit on stations, or prove that there is none."""
     if not problem.rules.possible or not problem.met_by(problem.rules.usable):
         return Outcome("infeasible")
@@ -105,7 +105,12 @@ def any_cover(problem: Cover, watch: Watch) -> Outcome[Bools]:
             return Outcome("infeasible")
         opened = greedy_cover(core, favour=relaxed.x[: len(sites)] + 1e-3)
     if opened is None:
-        found = mip.solve(model, watch.quiet(), mip_max_improving_sols=1)
+        found = mip.solve(
+            model,
+            watch.quiet(),
+            mip_max_improving_sols=1,
+            **(mip.ONLY_PROVING if is_unlikely else {}),
+        )
         if found.plan is None:
             return Outcome(found.status)
         opened = found.plan[: len(sites)] > 0.5

@@ -31,9 +31,21 @@ def filled(costs: Floats, opened: Bools, rules: SiteRules, always: bool = True) 
     """Open the site that saves most until the limit; unless `always`, only while one saves."""
     opened = opened.copy()
     paid = paid_by_zones(costs, opened)
+    # A site's saving only falls, so an old one that is too low needs no new look.
+    saved = np.full(len(costs), np.inf)
+    batch = max(16, _BLOCK // max(1, len(paid)))
     while (allowed := rules.may_add(opened)).any():
         # With large costs, rounding can put a saving of nothing far below 0.
-        saved = np.where(allowed, savings(costs, paid), -np.inf)
+        saved[~allowed] = -np.inf
+        order = np.argsort(-saved, kind="stable")[: allowed.sum()]
+        best = -np.inf
+        for start in range(0, len(order), batch):
+            sites = order[start : start + batch]
+            if saved[sites[0]] <= best:
+                saved[order[start:]] = np.minimum(saved[order[start:]], np.nextafter(best, -np.inf))
+                break
+            saved[sites] = savings(costs[sites], paid)
+            best = max(best, saved[sites].max())
         site = saved.argmax()
         if not always and opened.any() and saved[site] <= 1e-12 * paid.sum():
             break

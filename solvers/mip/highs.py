@@ -12,6 +12,15 @@ from solvers.mip.model import Model
 from solvers.mip.scaling import WIDE_SPREAD, Scaled
 from solvers.watch import GAP, Outcome, Watch
 
+# For a model whose best plan is probably known already.
+ONLY_PROVING: dict[str, Any] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
 _STATUS = highspy.HighsModelStatus
 _NO_OPTIMUM = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible, _STATUS.kUnbounded)
 _HAS_PLAN = 2

@@ -96,7 +96,7 @@ def test_todays_observed_figure_is_of_the_fitted_calls(command, logged):
         1
     ]
 
-    assert "Observed in the kept calls with priority 1" in printed
+    assert "Observed in the logged calls with priority 1" in printed
 
 
 def test_a_result_gains_the_validations_error_without_ageing(command, fitted):

@@ -14,7 +14,7 @@ from PIL import Image
 from python_calamine import CalamineWorkbook
 
 import stationplan as sp
-from desktop_app.app.reporting import Wishes, prepare_report
+from desktop_app.app.reporting import Wishes, prepare_report, with_sections, without_plans
 from desktop_app.app.work import work_on
 from desktop_app.model.report import ReportChoices, SectionChoice
 from desktop_app.model.standards import Standard
@@ -276,3 +276,17 @@ def test_another_programs_key_of_the_same_name_survives(tmp_path):
     sp.save_project(replace(sp.open_project(path), report=ReportChoices(title="Ours")), path)
     stored = json.loads(path.read_text())
     assert (stored["report_choices"], stored["other report_choices"]) == ({"title": "Ours"}, [1])
+
+
+def test_a_plan_without_its_pages_is_still_an_option_unless_it_is_left_out(words):
+    short = with_sections(city(), ["summary"])
+    assert words(short) == {"summary": words(city())["summary"]}
+    assert words(without_plans(short, ["Add one"]))["summary"].startswith("Close ")
+
+
+def test_a_plan_for_a_closed_road_says_so_and_is_no_rival_of_the_others(words):
+    road = city().area.roads.labels[0]
+    works = replace(ADDING.with_parameters({"add": 3, "closed": [road]}), name="Works")
+    text = words(city().with_scenario(works))
+    assert text["plan:Works"].startswith(f"With {road} closed, open ")
+    assert text["summary"] == words(city())["summary"]

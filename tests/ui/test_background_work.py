@@ -242,3 +242,20 @@ def test_the_assistant_asks_what_a_stations_capacity_is(desk, tmp_path):
     desk.click(assistant.import_button)
     assert desk.project.area.sites.numbers("cap").tolist() == [3, 2]
     assert desk.project.area.sites.numbers("vehicles", 0).tolist() == [0, 0]
+
+
+def test_the_best_plan_so_far_is_on_the_map_while_the_search_runs(desk):
+    rng = np.random.default_rng(0)
+    places = [{"x": x, "y": y} for x, y in rng.random((2, 150, 2)).transpose(0, 2, 1)]
+    project = sp.build_project(*places, rng.integers(1, 1000, (150, 150)))
+    desk.load(project.with_scenario(sp.Scenario("Hard", "p-median", {"stations": 12})))
+    desk.click(desk.workspace.panel.solve_button)
+    desk.bot.waitUntil(lambda: "The best plan so far" in desk.summary, timeout=60_000)
+    assert "mean trip" in desk.figures
+    assert desk.workspace.sheet.title == "Map"
+    assert (desk.workspace.shown, desk.result) == (None, None)
+
+    desk.click(desk.window.jobs.stop_button)
+    desk.wait()
+    assert "so far" not in desk.summary
+    assert len(desk.result.stations) == 12

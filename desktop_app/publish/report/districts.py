@@ -101,14 +101,16 @@ def _changed_districts(before: Shown, after: Shown, moved: Bools) -> list[_Distr
 
 def _table(changed: list[_District], after: Shown) -> Table:
     listed = changed
-    note = "Modelled. A district that is not listed does not change."
+    note = "Modelled. In any other district the mean does not change."
+    if after.service.unit:
+        note = "Simulated. Other districts share in the change, by too little to tell from chance."
     if len(changed) > _MOST_LISTED:
         losing = min(sum(own.delay > 0 for own in changed), _MOST_LISTED)
         gaining = min(
             sum(own.delay < 0 for own in changed), max(_MOST_LISTED - losing, _MOST_LISTED // 2)
         )
         listed = changed[:gaining] + changed[len(changed) - (_MOST_LISTED - gaining) :]
-        note = f"Modelled. Of {len(changed)} districts that change, these gain or lose the most."
+        note = f"Of {len(changed)} districts that change, these gain or lose the most."
 
     columns = [Column("District", [own.name for own in listed])]
     if a_year := after.calls_a_year:

@@ -51,6 +51,8 @@ class Contents:
     paper: str = "A4"
     working: bool = False
     has_cover: bool = True
+    # Those that the summary and the comparison weigh, with or without pages of their own.
+    scenarios: Sequence[str] = ()
 
     @property
     def keys(self) -> list[str]:
@@ -131,7 +133,7 @@ def bound(project: Project, contents: Contents, draft: Draft) -> Document:
 
 
 def _facts(project: Project, contents: Contents) -> Facts:
-    return Facts(replace(project, area=settled(project.area)), names_in(contents.keys, PLAN))
+    return Facts(replace(project, area=settled(project.area)), contents.scenarios)
 
 
 def _found(facts: Facts, keys: Sequence[str]) -> dict[str, Found]:

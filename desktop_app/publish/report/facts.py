@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
 from desktop_app.engine import studies
 from desktop_app.engine.job import Job
 from desktop_app.engine.scoring import is_current, shown_plan
@@ -14,13 +15,14 @@ from desktop_app.model.calibration import Calibration
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Scenario
 from desktop_app.model.service import Measure
+from desktop_app.model.standards import main_standard
 from desktop_app.model.study import Study
 from desktop_app.publish.basis import Comparison, on_one_basis
 from desktop_app.publish.changes import changes_of
 from desktop_app.publish.headlines import headlines_of
 from desktop_app.publish.report.outline import option_name
 from desktop_app.sdk.blocks import Headlines
-from desktop_app.sdk.plugin_api import Plugin, Shown
+from desktop_app.sdk.plugin_api import Plugin, Question, Shown
 from desktop_app.sdk.registry import blamed_on, plugin_named, working_study_kinds
 from desktop_app.sdk.study_api import NamedPlan, Studied, StudyKind, Subject
 
@@ -49,7 +51,7 @@ class Option:
     @property
     def question(self) -> str:
         asked = self.plugin.question_named(self.scenario.question)
-        return asked.title if asked else self.plugin.question
+        return asked.title if asked else question_for(self.plugin, self.scenario.parameters)
 
     @cached_property
     def changes(self) -> list[str]:
@@ -98,8 +100,10 @@ class Facts:
 
     @property
     def options(self) -> list[Option]:
-        """Today's stations are no option, even with roads closed."""
-        return [own for own in self.plans.values() if not own.scenario.is_today]
+        """Today's stations are no option. Nor is a plan for closed roads, beside any other."""
+        plans = [own for own in self.plans.values() if not own.scenario.is_today]
+        fewest = min((own.own.conditions.closed for own in plans), key=len, default=())
+        return [own for own in plans if set(own.own.conditions.closed) == set(fewest)]
 
     @property
     def today(self) -> Shown | None:
@@ -172,7 +176,14 @@ class Facts:
         return self.found(replace(study, result=result))
 
     def _set_on_one_basis(self) -> None:
-        options = self.options
+        standard = main_standard(self.area.standards)
+
+        def is_less_true(option: Option) -> tuple[bool, bool]:
+            has_ours = standard and option.own.service.standards == [standard.minutes]
+            return option.own.conditions.travel != "fitted", not has_ours
+
+        # The first sets the basis.
+        options = sorted(self.options, key=is_less_true)
         named = [NamedPlan(own.name, own.own) for own in options]
         self.comparison = found = on_one_basis(self.area, [own.scenario for own in options], named)
         today = found.plans[0].shown if len(found.plans) > len(options) else None
@@ -187,6 +198,19 @@ class Facts:
                 rescored=option.name in found.rescored,
                 simulated=option.simulated or found.played,
             )
+
+
+def question_for(plugin: Plugin, parameters: Json) -> str:
+    """A scenario that was not started from a question may still set what one of them does."""
+
+    def numbers(question: Question) -> list[str]:
+        return [name for name, value in question.presets.items() if type(value) is int and value]
+
+    def is_set(name: str) -> bool:
+        return isinstance(parameters.get(name), int | float) and parameters[name] > 0
+
+    fitting = [own for own in plugin.questions if numbers(own) and all(map(is_set, numbers(own)))]
+    return max(fitting, key=lambda own: len(numbers(own))).title if fitting else plugin.question
 
 
 def _as_of(plugin: str, shown: Shown) -> Shown:

@@ -6,7 +6,9 @@ from desktop_app.model.calibration import Calibration, Tested
 from desktop_app.model.roads import closure_words
 from desktop_app.model.scenario import proof_of
 from desktop_app.model.service import Measure
+from desktop_app.model.standards import main_standard
 from desktop_app.publish.changes import station_marks
+from desktop_app.publish.observed import observed_words
 from desktop_app.publish.report.facts import Option
 from desktop_app.sdk.blocks import Headlines
 
@@ -19,14 +21,25 @@ def headline(option: Option) -> str:
 
 def action(option: Option) -> str:
     """Say in a line what a plan does: by name if that is short, and else by number."""
-    if option.shown.when_open and option.scenario.is_today:
-        return f"With {listing(closure_words(option.own.conditions.closed), 3)} closed"
+    closed = listing(closure_words(option.own.conditions.closed), 3)
+    if not closed:
+        return _change(option)
+
+    change = "" if option.scenario.is_today else f", {uncapitalised(_change(option))}"
+    return f"With {closed} closed{change}"
+
+
+def uncapitalised(text: str) -> str:
+    return text[:1].lower() + text[1:]
+
+
+def _change(option: Option) -> str:
     if option.scenario.is_today:
         return "Today's stations"
     if not option.changes:
         return "Keep today's stations"
 
-    steps = [line[0].lower() + line[1:].removesuffix(".") for line in option.changes]
+    steps = [uncapitalised(line).removesuffix(".") for line in option.changes]
     named = listing(steps)
     verbs, _, objects = zip(*(step.partition(" ") for step in steps))
     if len(set(verbs)) == 1 and "," not in "".join(objects):
@@ -78,7 +91,7 @@ def proof(option: Option) -> str:
     if result.lacks_sites or result.status == "scored":
         return proof_of(result)
     if result.status == "optimal":
-        basis = ", on its own basis" if option.rescored else ""
+        basis = ", as that was first posed" if option.rescored else ""
         return (
             "Proven optimal: no other plan within the same limits answers its question "
             f"better{basis}."
@@ -103,6 +116,8 @@ def trust(option: Option) -> str:
         tested = calibration.tested
         lines.append(fitted_words(calibration))
         lines.append(test_words(tested) if tested else "It has not been tested on other calls.")
+        if tested and option.before:
+            lines.append("That tests today's service. No log can test the size of a change.")
         lines += calibration.doubts
     if shown.area.crs and has_few_zones(shown):
         lines.append(
@@ -115,6 +130,27 @@ def trust(option: Option) -> str:
 def fitted_words(calibration: Calibration) -> str:
     period = period_words(calibration.first_day, calibration.last_day)
     return f"The model was fitted to {count(calibration.calls, 'call')} {period}."
+
+
+def against_the_record(option: Option) -> str:
+    """Say how the modelled figures stand to the observed ones, and to the service's target."""
+    shown = option.shown
+    today = shown if option.scenario.is_today and not option.before else option.before
+    lines = []
+    if observed := today and observed_words(today):
+        lines.append(f"{observed} The model has its own figures for today, so read the change.")
+    standard = main_standard(shown.area.standards)
+    share = next(
+        (own for own in shown.told_measures if own.key in ("calls_within", "demand_within")), None
+    )
+    is_whole = shown.conditions.travel == "fitted" and standard and standard.clock == "response"
+    if is_whole and standard and standard.share and shown.service.standards == [standard.minutes]:
+        is_met = share and (share.value or 0) >= standard.share - 1e-9
+        lines.append(
+            f"The plan {'meets' if is_met else 'is still short of'} the service's target of "
+            f"{percent(standard.share)}."
+        )
+    return " ".join(lines)
 
 
 def test_words(tested: Tested) -> str:

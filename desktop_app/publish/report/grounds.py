@@ -24,15 +24,21 @@ from desktop_app.sdk.blocks import Block, Heading, Paragraph, Points
 def grounds_of(facts: Facts) -> list[Block]:
     area = facts.area
     blocks: list[Block] = [
-        Heading(f"The figures rest on {listing(_sizes(area)) or 'no data'}"),
-        Points([*_log_lines(area), *(area.sources or ["The project names no source files."])]),
+        Heading(f"The data hold {listing(_sizes(area)) or 'nothing yet'}"),
+        Points(
+            [
+                *_log_lines(area),
+                *_fit_lines(facts),
+                *(area.sources or ["The project names no source files."]),
+            ]
+        ),
     ]
     if area.call_log and facts.record is None and facts.record_problem:
         blocks.append(Paragraph(f"Today's record could not be worked out. {facts.record_problem}"))
     if assumed := _assumptions(facts):
         blocks += [Heading("What the model assumes"), Points(assumed)]
     if facts.scenarios:
-        checked = "Every plan's figures were worked out again from the data, apart from the search."
+        checked = "Every plan's figures were checked by working them out again from the data."
         blocks += [Heading(_proof_heading(facts)), Points(_proofs(facts))]
         blocks += [Paragraph(checked)] if facts.plans else []
     return blocks
@@ -60,8 +66,23 @@ def _log_lines(area: Area) -> list[str]:
     periods = listing((period_words(*own) for own in log.spans), 4)
     lines = [f"The call log has {count(len(log.tables.calls), 'call')} {periods}."]
     left_out = [f"{size:,} ({why})" for why, size in log.left_out.items()]
-    lines.append(f"Rows left out when it was read: {listing(left_out, 20) or 'none'}.")
+    lines.append(
+        f"Rows left out when it was read: {listing(left_out, 20) or 'none'}. Today's record says "
+        "which calls it counts."
+    )
     return lines
+
+
+def _fit_lines(facts: Facts) -> list[str]:
+    calibration = facts.calibration
+    if calibration is None:
+        return []
+
+    tested = f", and its test {calibration.tested.calls:,} others" if calibration.tested else ""
+    return [
+        f"The fit used {count(calibration.calls, 'call')} with a recorded response{tested}. Calls "
+        "a year include those without one."
+    ]
 
 
 def _assumptions(facts: Facts) -> list[str]:
@@ -105,6 +126,8 @@ def _assumed_by(facts: Facts, option: Option) -> Sequence[str]:
 def _proof_heading(facts: Facts) -> str:
     results = [own.own.result for own in facts.options]
     proven = sum(own.status == "optimal" and not own.lacks_sites for own in results)
+    if not facts.plans:
+        return "There is no plan"
     if len(results) < 2:
         return "The plan is proven optimal" if proven else "No plan is proven optimal"
     if not proven:

@@ -12,7 +12,7 @@ from desktop_app.drawing.theme import theme
 from desktop_app.model.scenario import Scenario, proof_of
 from desktop_app.model.service import Measure
 from desktop_app.publish import comparison, sheets
-from desktop_app.publish.headlines import briefly
+from desktop_app.publish.headlines import briefly, headlines_of
 from desktop_app.publish.report import districts, findings
 from desktop_app.publish.report.facts import Facts, Option
 from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Picture, Points, Rows
@@ -51,7 +51,12 @@ def compared(facts: Facts) -> list[Block]:
     basis = "All are scored in the same way, so that they differ only by stations and vehicles."
     return [
         Heading(f"{leads} on {yardstick_name(facts)}, at {figure.text}"),
-        Points([f"{own.name}: {_uncapitalised(findings.action(own))}." for own in facts.options]),
+        Points(
+            [
+                f"{own.name}: {findings.uncapitalised(findings.action(own))}."
+                for own in facts.options
+            ]
+        ),
         Rows(_figures_table(facts)),
         Paragraph(f"{basis} {facts.comparison.basis}", small=True),
         Picture(partial(_draw_bars, facts=facts), 0.12 + 0.035 * len(plans)),
@@ -70,6 +75,13 @@ def plan_section(facts: Facts, scenario: Scenario) -> list[Block]:
         blocks.append(Points(option.changes))
     if option is not facts.lead:
         blocks += [Paragraph(findings.own_sentence(option)), option.headlines]
+    if option.rescored:
+        alone = findings.effect(headlines_of(option.plugin, option.own))
+        note = (
+            "These figures are on the basis that all options share. As it was first posed, "
+            f"{alone}."
+        )
+        blocks.append(Paragraph(note, small=True))
     main = main_picture(option)
     if main and has_map(facts.area):
         share = 0.9 - 0.2 * (option is not facts.lead) - 0.02 * is_brief * len(option.changes)
@@ -162,7 +174,7 @@ def _supplied(option: Option, main: Picture | None) -> list[Block]:
             if is_wanted and sheet.table and len(table := sheet.table()) <= _SHORT_TABLE:
                 blocks.append(Rows(table, sheet.title, sheet.key))
     if blocks and option.rescored:
-        note = "What follows is worked out on this option's own basis, and not on the shared one."
+        note = "What follows is worked out as this option was first posed."
         blocks.insert(0, Paragraph(note, small=True))
     return blocks
 
@@ -210,7 +222,3 @@ def _figures_table(facts: Facts) -> Table:
             )
     headlines: Headlines = facts.best.headlines
     return Table(columns, headlines.note)
-
-
-def _uncapitalised(text: str) -> str:
-    return text[:1].lower() + text[1:]

@@ -33,6 +33,7 @@ class Entry:
     shown: bool = True
     heading: str = ""
     text: str = ""
+    compared: bool = True
 
 
 def outline_of(project: Project) -> list[Entry]:
@@ -46,7 +47,11 @@ def outline_of(project: Project) -> list[Entry]:
         if entry:
             shown = entry.shown if choice.shown is None else choice.shown
             entries[entry.key] = replace(
-                entry, shown=shown, heading=choice.heading, text=choice.text
+                entry,
+                shown=shown,
+                heading=choice.heading,
+                text=choice.text,
+                compared=choice.compared,
             )
 
     order = list(entries)
@@ -66,7 +71,12 @@ def with_outline(project: Project, entries: Sequence[Entry]) -> ReportChoices:
 
     def choice_of(entry: Entry) -> SectionChoice:
         shown = None if entry.shown == usual.get(entry.key, True) else entry.shown
-        changes = {"shown": shown, "heading": entry.heading, "text": entry.text}
+        changes = {
+            "shown": shown,
+            "heading": entry.heading,
+            "text": entry.text,
+            "compared": entry.compared,
+        }
         return earlier.get(entry.key, SectionChoice(key=entry.key)).model_copy(update=changes)
 
     return project.report.changed(sections=tuple(map(choice_of, entries)))
@@ -114,13 +124,11 @@ def _usual(project: Project) -> list[Entry]:
     entries += [Entry(PLAN + own.name, option_name(project, own)) for own in project.scenarios]
     for study in project.studies:
         kind = known_kind(project, study)
-        needs_calls = (
-            kind and kind.reads and "call_log" in kind.reads.parts and kind.needs == "area"
-        )
+        reads_log = kind and kind.needs == "area" and kind.reads and "call_log" in kind.reads.parts
+        # The report compares the options itself.
+        is_spare = (kind and kind.needs == "plans") or (reads_log and not area.call_log)
         if study.name not in calibrating:
-            entries.append(
-                Entry(STUDY + study.name, study.name, bool(area.call_log or not needs_calls))
-            )
+            entries.append(Entry(STUDY + study.name, study.name, not is_spare))
     if area.calibration or (calibrating and area.call_log):
         entries.append(Entry(TEST, "The model's test"))
     entries.append(Entry(GROUNDS, "Data and assumptions"))

@@ -1,6 +1,6 @@
 """The sections that studies supply, the model's test among them."""
 
-from desktop_app.base.words import count, period_words, span
+from desktop_app.base.words import count, period_words, sentence, span
 from desktop_app.engine import studies
 from desktop_app.model.calibration import Figures
 from desktop_app.model.service import Measure
@@ -40,15 +40,13 @@ def test_of(facts: Facts) -> Found | None:
 def test_section(facts: Facts) -> list[Block]:
     """The calibration keeps its test's main figures, even in a copy without the calls."""
     calibration = facts.calibration
-    if calibration is None:
+    if calibration is None or calibration.tested is None:
         return []
 
     fitted = findings.fitted_words(calibration)
     tested = calibration.tested
-    if tested is None:
-        lack = "No other calls have been set against it, so its error is not known."
-        return [Heading("The model is fitted, but not yet tested"), Paragraph(f"{fitted} {lack}")]
-
+    if facts.plans and all(own.shown.conditions.travel == "base" for own in facts.plans.values()):
+        fitted = f"The plans in this report do not use the fitted model. {fitted}"
     period = period_words(tested.first_day, tested.last_day)
     note = "Predicted, with the error against what was observed."
     predicted = _three(tested.predicted, tested.standard)
@@ -83,12 +81,13 @@ def _usual_blocks(facts: Facts, found: Found) -> list[Block]:
     if len(first) > _LONGEST_HEADING or not first:
         blocks = [Heading(found.kind.question or found.study.name), Paragraph(message)]
     with blamed_on(found.study.kind):
-        if headlines := found.kind.headlines(found.studied):
-            blocks.append(headlines)
+        headlines = found.kind.headlines(found.studied)
+    if headlines and headlines.figures:
+        blocks = [Heading(sentence(findings.effect(headlines))), Paragraph(message), headlines]
 
     own = sheets.study_sheets(facts.project, found.study, found.studied)
     own = [sheet for sheet in own if not (sheet.working or sheet.minor)]
     pictures = [Picture(one.draw, 0.4, view=one.key) for one in own if one.draw]
     tables = [Rows(one.table(), one.title, one.key) for one in own if one.table]
-    short = [rows for rows in tables if len(rows.table) <= _SHORT_TABLE]
+    short = [rows for rows in tables if len(rows.table) <= _SHORT_TABLE and not headlines]
     return [*blocks, *pictures[:1], *short[:_MOST_TABLES], *pictures[1:_MOST_PICTURES]]

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from desktop_app.base.words import count, listing, sentence, short
-from desktop_app.publish.observed import observed_today
 from desktop_app.publish.report import findings, options, studies
-from desktop_app.publish.report.facts import Facts, Found, Option
+from desktop_app.publish.report.facts import Facts, Found, Option, question_for
 from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Picture, Points
+from desktop_app.sdk.registry import plugin_named
 
 _MOST_CHANGES = 6
 _MOST_RIVALS = 3
@@ -17,6 +17,10 @@ _LONGEST_CAVEATS = 300
 def question_of(facts: Facts, found: Sequence[Found]) -> str:
     if lead := facts.lead:
         return "What do today's stations give?" if lead.scenario.is_today else lead.question
+    if facts.scenarios:
+        scenario = facts.scenarios[0]
+        return question_for(plugin_named(scenario.plugin), scenario.parameters)
+
     first = next(iter(found), None)
     return first.kind.question if first else ""
 
@@ -49,10 +53,10 @@ def summary_of(facts: Facts, found: Sequence[Found]) -> list[Block]:
     caveats = findings.caveats(lead)
     if len(caveats) > _LONGEST_CAVEATS:
         caveats = "Further cautions stand with the assumptions."
-    today = lead.shown if lead.scenario.is_today and not lead.before else lead.before
     blocks += [
         Heading("How far the figures can be trusted"),
-        Paragraph(f"{findings.trust(lead)} {observed_today(today) if today else ''}"),
+        Paragraph(findings.trust(lead)),
+        Paragraph(findings.against_the_record(lead)),
         Paragraph(" ".join(filter(None, [findings.proof(lead), unmet, caveats]))),
     ]
     lines = len(changes) + (2 + 2 * len(rivals) if rivals else 0)

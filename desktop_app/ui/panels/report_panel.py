@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from desktop_app.app.session import Session
 from desktop_app.base.errors import InputError
-from desktop_app.model.report import TEXT, ReportChoices
+from desktop_app.model.report import PLAN, TEXT, ReportChoices
 from desktop_app.model.scenario import free_name
 from desktop_app.publish.report.logos import read_logo
 from desktop_app.publish.report.outline import Entry, outline_of, with_outline
@@ -143,6 +143,9 @@ class ReportPanel(QWidget):
         column.addWidget(asking.label("Sections", bold=True))
         column.addWidget(self.sections, 3)
         column.addLayout(_row(self.up, self.down, self.add, self.remove))
+        self.compared = QCheckBox("Still count it among the options")
+        self.compared.clicked.connect(self._compare)
+        column.addWidget(self.compared)
         column.addWidget(self.heading)
         column.addWidget(self.text, 1)
 
@@ -176,6 +179,8 @@ class ReportPanel(QWidget):
         self.up.setEnabled(at > 0)
         self.down.setEnabled(at < len(self._entries) - 1)
         self.remove.setEnabled(is_own)
+        self.compared.setVisible(entry.key.startswith(PLAN) and not entry.shown)
+        self.compared.setChecked(entry.compared)
         self.heading.setPlaceholderText(
             "Heading" if is_own else "Your own heading, in place of the finding"
         )
@@ -200,6 +205,12 @@ class ReportPanel(QWidget):
         self.commit()
         shown = [tick == Qt.CheckState.Checked for tick in ticks]
         self._arrange([replace(own, shown=on) for own, on in zip(self._entries, shown)])
+
+    def _compare(self, on: bool) -> None:
+        self.commit()
+        self._arrange(
+            [replace(own, compared=on) if own.key == self._key else own for own in self._entries]
+        )
 
     def _move(self, step: int) -> None:
         self.commit()

@@ -80,7 +80,7 @@ class ReportPreview(QObject):
         project = work.project
         choices = project.report
         drafted_keys = {key for key in contents.keys if not key.startswith(TEXT)}
-        inputs = project.area, project.scenarios, project.studies, paper
+        inputs = project.area, project.scenarios, project.studies, paper, set(contents.scenarios)
         inputs_and_choices = (
             inputs,
             drafted_keys,

@@ -5,15 +5,18 @@ from functools import partial
 
 from PySide6.QtWidgets import QInputDialog
 
-from desktop_app.app.presenting import Part
+from desktop_app.app.presenting import Part, Presented, best_so_far
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError
 from desktop_app.engine.scoring import today_scenario
 from desktop_app.model.scenario import Scenario, free_name
+from desktop_app.sdk.plugin_api import Shown
 from desktop_app.ui.shell.commands import Commands
 
 
 class ScenarioCommands(Commands):
+    _so_far: Presented | None = None
+
     def score_today(self) -> None:
         scenario = self.chosen_scenario()
         self._add("Score", today_scenario(self.session.project, scenario))
@@ -34,7 +37,7 @@ class ScenarioCommands(Commands):
 
     def solve(self) -> None:
         if not self.jobs.busy and self.workspace.commit() and (scenario := self.workspace.scenario):
-            self.start_work("Solving", lambda work: self._solve(work, scenario.name), self.jobs.say)
+            self.start_work("Solving", partial(self._solve, scenario), self.jobs.say)
 
     def solve_all(self) -> None:
         self.workspace.commit()
@@ -76,14 +79,29 @@ class ScenarioCommands(Commands):
         without = project.without_scenario if kind == "scenario" else project.without_study
         self.session.change(f"Delete {name}", without(name))
 
+    def _show_so_far(self, scenario: Scenario, presented: Presented) -> None:
+        """The planner may have moved on, or changed the question."""
+        if self.workspace.scenario is scenario:
+            self._so_far = presented
+            self.workspace.show_presented(presented)
+
+    def _drop_so_far(self) -> None:
+        if self.workspace.presented is self._so_far:
+            self.workspace.refresh()
+        self._so_far = None
+
     def _add(self, verb: str, scenario: Scenario) -> None:
         self.workspace.part = Part("scenario", scenario.name)
         self.session.change_scenario(f"{verb} {scenario.name}", scenario)
 
-    @staticmethod
-    def _solve(work: Work, name: str) -> str:
-        before = work.project.scenario(name).result
-        kept = work.solve(name).result is before
+    def _solve(self, scenario: Scenario, work: Work) -> str:
+        def show(shown: Shown) -> None:
+            work.job.later(partial(self._show_so_far, scenario, best_so_far(scenario, shown)))
+
+        try:
+            kept = work.solve(scenario.name, show).result is scenario.result
+        finally:
+            work.job.later(self._drop_so_far)
         if kept:
             return "The earlier result stays, since this solve found nothing better."
         return "Stopped." if work.job.stop.is_set() else ""

@@ -1,0 +1,49 @@
+"""Search for plans on a second core, while the first works on the bound."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+
+@contextmanager
+def beside(step: Callable[[], bool]) -> Iterator[None]:
+    """Repeat a short `step` in a thread, until it returns False or the block ends."""
+    ended = threading.Event()
+
+    def repeat() -> None:
+        while not ended.is_set() and step():
+            pass
+
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(repeat)
+        try:
+            yield
+        finally:
+            ended.set()
+        running.result()
+
+
+class Turns:
+    """The second core seeks plans while they keep coming, and then mostly helps to prove."""
+
+    def __init__(self) -> None:
+        self._started = self._gained = self._asked = time.monotonic()
+        self._best = math.inf
+        self._was_for_plans = True
+        # The time that is owed to the search for plans.
+        self._owed = 0.0
+
+    def is_for_plans(self, best: float) -> bool:
+        now = time.monotonic()
+        if best < self._best:
+            self._best = best
+            self._gained = now
+        is_fresh = now - self._gained < max(1.0, self._gained - self._started)
+        self._owed += (now - self._asked) * (-3 if self._was_for_plans else 1)
+        self._owed = 0 if is_fresh else self._owed
+        self._asked = now
+        self._was_for_plans = self._owed >= 0
+        return self._was_for_plans

@@ -1,0 +1,1 @@
+"""The least total time when stations can take only so much demand."""

@@ -1,0 +1,91 @@
+"""Drive the annealing in short steps, from the best starts that are known."""
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from solvers.arrays import Bools, Floats, Ints
+from solvers.capacities import annealing
+from solvers.site_rules import SiteRules
+
+# Is told each station's site, and each zone's site.
+Offer = Callable[[Ints, Ints], object]
+
+
+class Annealer:
+    """`costs` has a row per zone, and is infinite where a site cannot take a zone."""
+
+    def __init__(
+        self, costs: Floats, demand: Floats, room: Floats, rules: SiteRules, offer: Offer
+    ) -> None:
+        dearest = costs.max(where=np.isfinite(costs), initial=0.0) or 1.0
+        # It costs more than any whole plan that has routes.
+        barred = 2 * dearest * len(costs)
+        finite = costs if np.isfinite(costs).all() else np.minimum(costs, barred)
+        self._problem = annealing.Problem(
+            finite,
+            demand,
+            np.where(rules.usable, room, 0.0),
+            rules.pinned.copy(),
+            rules.today.copy(),
+            rules.keep,
+            float(dearest),
+        )
+        self._offer = offer
+        self._plan: annealing.Plan | None = None
+        self._best = annealing.Plan(np.zeros(0, np.intp), np.zeros(0, np.intp))
+        self._rounds = 1
+        self._steps = 0
+        self._favoured = np.zeros(0, np.intp)
+        self._hints: list[Bools] = []
+
+    def start_from(self, opened: Bools) -> None:
+        """Share all the zones among these stations, and go on from there if that is better."""
+        sites = np.flatnonzero(opened)
+        zones = np.arange(len(self._problem.demand))
+        plan = annealing.Plan(sites.copy(), np.zeros_like(zones))
+        total = annealing.shared_out(
+            self._problem, plan, np.arange(len(sites)), sites, zones, math.inf
+        )
+        if total < (annealing.total_of(self._problem, self._best) if self._plan else math.inf):
+            self.adopt(plan.sites, plan.sites[plan.station])
+            self._offer(plan.sites, plan.sites[plan.station])
+
+    def adopt(self, sites: Ints, site: Ints) -> None:
+        order = np.argsort(sites)
+        plan = annealing.Plan(sites.copy(), order[np.searchsorted(sites[order], site)])
+        if self._plan is None or annealing.total_of(self._problem, plan) < annealing.total_of(
+            self._problem, self._best
+        ):
+            self._plan = plan
+            self._best = annealing.Plan(plan.sites.copy(), plan.station.copy())
+
+    def take_hint(self, likely: Bools, favoured: Ints) -> None:
+        """Another thread may call this."""
+        self._hints[:] = [likely]
+        self._favoured = favoured
+
+    def step(self) -> None:
+        """Search for a twentieth of a second or so."""
+        if self._hints:
+            self.start_from(self._hints.pop())
+        if self._plan is None:
+            return
+
+        started = time.monotonic()
+        self._steps += 1
+        best = self._best
+        total = annealing.total_of(self._problem, best)
+        # The heat falls and rises again, so that the search both settles and gets away.
+        heat = (
+            0.05 * 0.85 ** (self._steps % 20) * total / max(len(best.sites), len(best.station) / 15)
+        )
+        annealing.searched(
+            self._problem, self._plan, best, self._rounds, heat, self._favoured, self._steps
+        )
+        if annealing.total_of(self._problem, best) < total:
+            self._offer(best.sites, best.sites[best.station])
+        is_quick = time.monotonic() < started + 0.05
+        self._rounds = 2 * self._rounds if is_quick else max(1, self._rounds * 2 // 3)
