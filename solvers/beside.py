@@ -7,6 +7,9 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
+# The compiled loops take about this long to load, so a middling case first has a plain try.
+LOADING_SECONDS = 0.6
+
 
 @contextmanager
 def beside(step: Callable[[], bool]) -> Iterator[None]:

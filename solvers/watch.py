@@ -101,6 +101,10 @@ class Watch:
         """Return a watch for a side problem, whose plans and bounds are not this one's."""
         return Watch(min(seconds, self.remaining))
 
+    def briefly(self, seconds: float) -> "Watch":
+        """Return a watch for a first try at this problem, whose news counts."""
+        return Watch(min(seconds, self.remaining), self._listener)
+
     @property
     def heard(self) -> bool:
         """Whether anyone listens, so that reports are worth making."""

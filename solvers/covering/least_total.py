@@ -13,7 +13,7 @@ import numpy as np
 
 from solvers import mip
 from solvers.arrays import Bools, Floats, mask_of
-from solvers.beside import Turns, beside
+from solvers.beside import LOADING_SECONDS, Turns, beside
 from solvers.best_first import BestFirst
 from solvers.covering.branch import Bound, Branch
 from solvers.covering.swaps import filled, paid_by_zones, swapped
@@ -23,7 +23,7 @@ from solvers.watch import GAP, Outcome, Watch
 # Branching wins with few stations to place. With many, HiGHS's cuts mend many small gaps at once.
 _FEW_STATIONS = 16
 _BRANCHES_FIRST = 60
-# From this many costs on, the compiled loops repay the time that they take to load.
+# From this many costs on, the compiled loops may repay the time that they take to load.
 _LARGE = 300_000
 
 
@@ -36,12 +36,21 @@ def least_total(
 ) -> Outcome[Bools]:
     """Solve for finite `costs`, a row per site. The gap is relative to `size` of the total."""
     is_large = costs.size >= _LARGE and 1 < rules.limit < rules.usable.sum()
-    search = (_LargeSearch if is_large else _Search)(costs, rules, watch, size)
-    search.offer(filled(costs, rules.pinned if start is None else start, rules))
-    watch.bound(search.low)
-    if search.run():
-        return Outcome("optimal", search.best, search.total, search.total)
-    return Outcome("feasible", search.best, search.total, min(search.low, search.total))
+    tries: list[tuple[type[_Search], Watch]] = [(_LargeSearch if is_large else _Search, watch)]
+    if is_large and costs.size < 4 * _LARGE:
+        tries.insert(0, (_Search, watch.briefly(LOADING_SECONDS)))
+    opened = filled(costs, rules.pinned if start is None else start, rules)
+    low = -math.inf
+    for kind, own in tries:
+        search = kind(costs, rules, own, size)
+        search.low = low = max(low, search.low)
+        search.offer(opened)
+        watch.bound(low)
+        if search.run():
+            return Outcome("optimal", search.best, search.total, search.total)
+        opened = search.best
+        low = search.low
+    return Outcome("feasible", opened, search.total, min(low, search.total))
 
 
 @dataclass(frozen=True)

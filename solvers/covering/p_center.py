@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
-from solvers.beside import beside
+from solvers.beside import LOADING_SECONDS, beside
 from solvers.covering.set_cover import Cover, any_cover
 from solvers.site_rules import SiteRules
 from solvers.watch import Outcome, Watch, settled
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from solvers.covering.weighting import Weighting
 
 
-# From this many times on, the compiled loops repay the time that they take to load.
+# From this many times on, the compiled loops may repay the time that they take to load.
 _LARGE = 300_000
 
 
@@ -27,12 +27,18 @@ def least_longest(times: Floats, rules: SiteRules, watch: Watch) -> Outcome[Bool
         return Outcome("infeasible")
 
     is_large = times.size >= _LARGE and 1 < rules.limit < rules.usable.sum()
-    search = (_LargeSearch if is_large else _Search)(np.ascontiguousarray(times), rules, watch)
+    times = np.ascontiguousarray(times)
+    search = _Search(times, rules, watch.briefly(LOADING_SECONDS) if is_large else watch)
     if np.isinf(search.low):
         return Outcome("infeasible")
 
     watch.bound(search.low)
-    is_proven = search.run()
+    is_proven = not (is_large and times.size >= 4 * _LARGE) and search.run()
+    if is_large and not is_proven:
+        plain = search
+        search = _LargeSearch(times, rules, watch)
+        search.low, search.high, search.best = plain.low, plain.high, plain.best
+        is_proven = search.run()
     if search.best is None:
         return Outcome("infeasible") if is_proven else Outcome("stopped", bound=search.low)
     return settled(search.best, search.high, search.high if is_proven else search.low)

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from solvers import mip
 from solvers.arrays import TOLERANCE, Bools, Floats, Ints, mask_of, within
-from solvers.beside import Turns, beside
+from solvers.beside import LOADING_SECONDS, Turns, beside
 from solvers.covering.least_total import least_total
 from solvers.covering.set_cover import Cover, any_cover
 from solvers.site_rules import SiteRules
@@ -18,7 +18,7 @@ from solvers.watch import GAP, Outcome, Watch, gap_closed, settled
 
 # HiGHS would need gigabytes for more, and would not finish.
 MOST_PAIRS = 1_500_000
-# From this many pairs on, the compiled loops repay the time that they take to load.
+# From this many pairs on, the compiled loops may repay the time that they take to load.
 _LARGE = 1500
 # The plan that ignores capacities is only a start.
 _FREE_SECONDS = 1.0
@@ -70,17 +70,26 @@ def least_time_within_capacity(
         if packed is not None:
             best.offer(Assigned(opened, packed))
     useful = np.isfinite(fitting) & rules.usable & (demand > 0)[:, None]
-    if best.plan is None or not gap_closed(best.total, bound):
-        best.bound = bound
-        if useful.sum() >= _LARGE:
-            _search_compiled(best, fitting, rules, [free.plan, roomiest])
-        if (useful.sum() < _LARGE or best.plan is None) and useful.sum() <= MOST_PAIRS:
-            zone, site = np.nonzero(useful)
-            found = _improve_by_mip(best, zone, site, rules)
-            if found.status == "infeasible" and best.plan is None:
-                return Outcome("infeasible")
-            best.raise_bound(found.bound or 0.0)
-        bound = best.bound
+    pairs = int(useful.sum())
+    best.bound = bound
+
+    def by_mip(seconds: float) -> bool:
+        """Return whether it is proven that no plan exists."""
+        if best.is_proven:
+            return False
+        zone, site = np.nonzero(useful)
+        found = _improve_by_mip(best, zone, site, rules, watch.briefly(seconds))
+        best.raise_bound(found.bound or 0.0)
+        return found.status == "infeasible" and best.plan is None
+
+    if pairs < 3 * _LARGE and by_mip(math.inf if pairs < _LARGE else 2 * LOADING_SECONDS):
+        return Outcome("infeasible")
+    if pairs >= _LARGE and not best.is_proven:
+        _search_compiled(best, fitting, rules, [free.plan, roomiest])
+        # Where the zones barely fit, only HiGHS may find how, or prove that they cannot.
+        if best.plan is None and pairs <= MOST_PAIRS and by_mip(math.inf):
+            return Outcome("infeasible")
+    bound = best.bound
     if best.plan is None:
         return Outcome("stopped", bound=bound)
     return settled(best.plan, best.total, min(bound, best.total))
@@ -110,6 +119,10 @@ class _BestAssigned:
 
         slack = GAP / 2 * self.total
         return self.total - max(slack, self.is_whole * (1 - 1e-6 - 1e-10 * self.total))
+
+    @property
+    def is_proven(self) -> bool:
+        return self.plan is not None and gap_closed(self.total, self.bound)
 
     def offer_sites(self, sites: Ints, site: Ints) -> None:
         """`site` is that of each zone with demand."""
@@ -158,7 +171,7 @@ def _search_compiled(
     for opened in starts * 5:
         if not watch.expired and best.plan is None:
             annealer.start_from(opened)
-    if best.plan is None:
+    if best.plan is None or watch.expired:
         return
 
     paid = costs[np.arange(len(demand)), best.plan.site[best.zones]]
@@ -179,7 +192,7 @@ def _search_compiled(
 
 
 def _improve_by_mip(
-    best: _BestAssigned, zone: Ints, site: Ints, rules: SiteRules
+    best: _BestAssigned, zone: Ints, site: Ints, rules: SiteRules, watch: Watch
 ) -> Outcome[Floats]:
     """Offer `best` the plans that HiGHS finds with these pairs of `zone` and `site`."""
     sites = len(best.capacity)
@@ -202,7 +215,7 @@ def _improve_by_mip(
     if best.plan is not None:
         start = np.append(best.plan.opened, best.plan.site[zone] == site)
     while True:
-        inner = Watch(best.watch.remaining, on_report)
+        inner = Watch(watch.remaining, on_report)
         found = mip.solve(model, inner, start, mip_feasibility_tolerance=1e-9)
         if found.plan is None:
             return found
