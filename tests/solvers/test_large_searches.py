@@ -10,8 +10,16 @@ import numpy as np
 import pytest
 from hypothesis import example, given
 
-from solvers.capacities import knapsacks, searching
-from solvers.covering import exchanges, least_total, p_center, p_median, weighting
+from solvers.capacities import knapsacks, least_time, searching
+from solvers.covering import (
+    exchanges,
+    large_search,
+    least_total,
+    p_center,
+    p_median,
+    search,
+    weighting,
+)
 from solvers.covering.max_cover import most_demand
 from solvers.site_rules import SiteRules
 from solvers.watch import Watch
@@ -110,7 +118,7 @@ def check_capacities(rng):
         return times[zones, plan.site] @ demand
 
     def solve(watch):
-        return p_median.least_time_within_capacity(times, demand, capacity, rules, watch)
+        return least_time.least_time_within_capacity(times, demand, capacity, rules, watch)
 
     checked(solve, min(map(least, plans(rules))), total, rules)
 
@@ -143,13 +151,15 @@ def test_each_compiled_search_agrees_with_trying_every_plan(seed):
     check_knapsack(rng)
     check_exchanges(rng, rules)
     with pytest.MonkeyPatch.context() as patch:
-        for module in (least_total, p_center, p_median):
+        for module in (least_total, p_center, least_time):
             patch.setattr(module, "_LARGE", 0)
-        patch.setattr(least_total, "_FEW_STATIONS", rng.choice([0, 99, 99]))
+        few = rng.choice([0, 99, 99])
+        for module in (search, large_search):
+            patch.setattr(module, "FEW_STATIONS", few)
         if rng.random() < 0.7:
             # Poor plans make the bounds and the branches do the work.
             patch.setattr(exchanges.Exchanges, "descended", lambda _, opened: opened)
-            patch.setattr(least_total._LargeSearch, "_second_core", lambda _: False)
+            patch.setattr(large_search.LargeSearch, "_second_core", lambda _: False)
             patch.setattr(p_center._LargeSearch, "_seek_plans", lambda _: False)
             patch.setattr(searching.Annealer, "step", lambda _: None)
         check_median(rng, rules)

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given, settings
 
 from solvers import mip
-from solvers.covering import least_total as search
+from solvers.covering import search
+from solvers.covering.least_total import least_total
 from solvers.covering.max_cover import most_demand
 from solvers.covering.reduce import hardest_zones, useful_sites
 from solvers.site_rules import SiteRules
@@ -42,11 +43,11 @@ def test_branching_and_the_radius_model_both_prove_the_optimum(branches, seed):
     rules = rules_for(rng, 16)
     bounds = []
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "_FEW_STATIONS", 99 * branches)
+        patch.setattr(search, "FEW_STATIONS", 99 * branches)
         patch.setattr(search, "_BRANCHES_FIRST", -1)
         # A poor first plan makes the proof do the work.
         patch.setattr(search, "swapped", lambda costs, opened, *_: opened)
-        found = search.least_total(
+        found = least_total(
             costs, rules, Watch(None, lambda kind, news: kind == "bound" and bounds.append(news))
         )
     best = by_textbook(costs, rules)
