@@ -60,7 +60,7 @@ class Exchanges:
         sites, zones = costs.shape
         size = int(opened.sum())
         # A zone is seldom served from far beyond its share of the sites, so its list is cut short.
-        most = min(sites, 40 + 5 * sites // size)
+        most = min(sites, 40 + 3 * sites // size)
         self._nearest = _nearest(costs, rules.usable, most)
         self._limits = Limits(
             rules.pinned.copy(), rules.usable.copy(), rules.today.copy(), rules.keep

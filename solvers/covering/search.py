@@ -94,7 +94,11 @@ class Search:
             prices=self.first_prices(),
             all_or_nothing=all(((row == 0) | (row == ceiling)).all() for row in self.costs),
         )
-        root = self.tightened(everything.deciding(rules.pinned, ~rules.usable), first=True)
+        # Deciding copies the table, which is worth sparing where it is large.
+        is_free = rules.usable.all() and not rules.pinned.any()
+        is_free = is_free and bool((self.costs.min(axis=0) < ceiling).all())
+        first = everything if is_free else everything.deciding(rules.pinned, ~rules.usable)
+        root = self.tightened(first, first=True)
         if root is None:
             return True
         few = root.branch.rules.limit <= FEW_STATIONS
