@@ -16,7 +16,7 @@ from solvers.best_first import BestFirst
 from solvers.covering.branch import Branch
 from solvers.covering.cover_tree import CoverTree
 from solvers.covering.exchanges import Exchanges
-from solvers.covering.search import FEW_STATIONS, Bounded, Search
+from solvers.covering.search import Bounded, Search
 
 # Each branch copies its table, so with more costs than this HiGHS takes over at once.
 _MOST_COPIED = 1_200_000
@@ -111,7 +111,7 @@ class LargeSearch(Search):
 
     def _tree_of(self, root: Bounded) -> BestFirst[Any]:
         branch = root.branch
-        if branch.all_or_nothing and branch.rules.limit <= FEW_STATIONS:
+        if branch.all_or_nothing and self._only_branches(root):
             covers = CoverTree(branch, self, partial(self._offer_in, branch))
             self._tree = BestFirst(self, covers.first, covers.split)
         else:

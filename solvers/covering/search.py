@@ -19,8 +19,10 @@ from solvers.site_rules import SiteRules
 from solvers.watch import GAP, Watch
 
 # Branching wins with few stations to place. With many, HiGHS's cuts mend many small gaps at once.
-FEW_STATIONS = 16
+_FEW_STATIONS = 16
 _BRANCHES_FIRST = 60
+# With more pairs than this in its model, HiGHS would fill the memory before it raised the bound.
+_MOST_MODELLED = 300_000
 
 
 @dataclass(frozen=True)
@@ -101,10 +103,14 @@ class Search:
         root = self.tightened(first, first=True)
         if root is None:
             return True
-        few = root.branch.rules.limit <= FEW_STATIONS
-        if self._branch(root, most=math.inf if few else _BRANCHES_FIRST):
+        if self._branch(root, most=math.inf if self._only_branches(root) else _BRANCHES_FIRST):
             return True
         return self._by_mip(root.branch, root.bound)
+
+    def _only_branches(self, root: Bounded) -> bool:
+        branch = root.branch
+        pairs = np.count_nonzero(branch.costs < root.bound.prices)
+        return branch.rules.limit <= _FEW_STATIONS or bool(pairs > _MOST_MODELLED)
 
     def _offer_in(self, branch: Branch, chosen: Bools, improve: bool = False) -> None:
         if improve:

@@ -153,9 +153,7 @@ def test_each_compiled_search_agrees_with_trying_every_plan(seed):
     with pytest.MonkeyPatch.context() as patch:
         for module in (least_total, p_center, least_time):
             patch.setattr(module, "_LARGE", 0)
-        few = rng.choice([0, 99, 99])
-        for module in (search, large_search):
-            patch.setattr(module, "FEW_STATIONS", few)
+        patch.setattr(search, "_FEW_STATIONS", rng.choice([0, 99, 99]))
         if rng.random() < 0.7:
             # Poor plans make the bounds and the branches do the work.
             patch.setattr(exchanges.Exchanges, "descended", lambda _, opened: opened)

@@ -43,7 +43,7 @@ def test_branching_and_the_radius_model_both_prove_the_optimum(branches, seed):
     rules = rules_for(rng, 16)
     bounds = []
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "FEW_STATIONS", 99 * branches)
+        patch.setattr(search, "_FEW_STATIONS", 99 * branches)
         patch.setattr(search, "_BRANCHES_FIRST", -1)
         # A poor first plan makes the proof do the work.
         patch.setattr(search, "swapped", lambda costs, opened, *_: opened)
