@@ -21,6 +21,7 @@ MOST_PAIRS = 1_500_000
 _LARGE = 1500
 # The plan that ignores capacities is only a start.
 _FREE_SECONDS = 1.0
+_FIRST_PLAN_SECONDS = 3.0
 
 
 class Assigned(NamedTuple):
@@ -39,6 +40,9 @@ def least_time_within_capacity(
         return Outcome("infeasible")
     fitting = np.where(within(demand[:, None], capacity), times, np.inf)
     free = least_time(fitting, demand, rules, watch.quiet(min(watch.remaining / 3, _FREE_SECONDS)))
+    if free.status == "stopped":
+        # Where routes are missing, even a plan that reaches every zone takes a search.
+        free = least_time(fitting, demand, rules, watch.quiet(min(watch.remaining / 2, 30)))
     if free.plan is None or free.bound is None:
         return Outcome(free.status)
     bound = free.bound
@@ -48,6 +52,8 @@ def least_time_within_capacity(
         packed = _packed(fitting, demand, capacity, opened)
         if packed is not None:
             best.offer(Assigned(opened, packed))
+    if best.plan is None and (packed := _crammed(fitting, demand, capacity, roomiest)) is not None:
+        best.offer(Assigned(roomiest, packed))
     useful = np.isfinite(fitting) & rules.usable & (demand > 0)[:, None]
     pairs = int(useful.sum())
     best.bound = bound
@@ -147,9 +153,18 @@ def _search_compiled(
     annealer = Annealer(costs, demand, room, rules, best.offer_sites)
     if best.plan is not None:
         annealer.adopt(np.flatnonzero(best.plan.opened), best.plan.site[best.zones])
-    for opened in starts * 5:
-        if not watch.expired and best.plan is None:
+    for turn, opened in enumerate(starts * 5):
+        if not watch.expired and (turn < len(starts) or not annealer.has_started):
             annealer.start_from(opened)
+    # A plan that fits may still use missing routes, which the annealing then works off.
+    for opened in () if annealer.has_started else starts:
+        for pack in (_packed, _crammed):
+            site = pack(np.minimum(times, 1e100), best.demand, best.capacity, opened)
+            if site is not None:
+                annealer.adopt(np.flatnonzero(opened), site[best.zones])
+    patience = watch.quiet(_FIRST_PLAN_SECONDS)
+    while best.plan is None and annealer.has_started and not patience.expired:
+        annealer.step()
     if best.plan is None or watch.expired:
         return
 
@@ -226,6 +241,21 @@ def _packed(times: Floats, demand: Floats, capacity: Floats, opened: Bools) -> I
                 return None
             site[zone] = stations[choice]
             room[choice] -= demand[zone]
+    return site
+
+
+def _crammed(times: Floats, demand: Floats, capacity: Floats, opened: Bools) -> Ints | None:
+    """Give each zone, largest first, to the station with most room, however far that is."""
+    stations = np.flatnonzero(opened)
+    routes = np.isfinite(times[:, stations])
+    room = _most_load(np.minimum(capacity[stations], demand.sum()))
+    site = np.full(len(demand), -1)
+    for zone in np.argsort(-demand, kind="stable")[: np.count_nonzero(demand)]:
+        choice = np.where(routes[zone], room, -1).argmax()
+        if not routes[zone, choice] or room[choice] < demand[zone]:
+            return None
+        site[zone] = stations[choice]
+        room[choice] -= demand[zone]
     return site
 
 

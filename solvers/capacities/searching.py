@@ -22,7 +22,7 @@ class Annealer:
     ) -> None:
         dearest = costs.max(where=np.isfinite(costs), initial=0.0) or 1.0
         # It costs more than any whole plan that has routes.
-        barred = 2 * dearest * len(costs)
+        self._barred = barred = 2 * dearest * len(costs)
         finite = costs if np.isfinite(costs).all() else np.minimum(costs, barred)
         self._problem = annealing.Problem(
             finite,
@@ -40,6 +40,10 @@ class Annealer:
         self._steps = 0
         self._favoured = np.zeros(0, np.intp)
         self._hints: list[Bools] = []
+
+    @property
+    def has_started(self) -> bool:
+        return self._plan is not None
 
     def start_from(self, opened: Bools) -> None:
         """Share all the zones among these stations, and go on from there if that is better."""
@@ -78,9 +82,13 @@ class Annealer:
         self._steps += 1
         best = self._best
         total = annealing.total_of(self._problem, best)
+        without_barred = total % self._barred
         # The heat falls and rises again, so that the search both settles and gets away.
         heat = (
-            0.05 * 0.85 ** (self._steps % 20) * total / max(len(best.sites), len(best.station) / 15)
+            0.05
+            * 0.85 ** (self._steps % 20)
+            * without_barred
+            / max(len(best.sites), len(best.station) / 15)
         )
         annealing.searched(
             self._problem, self._plan, best, self._rounds, heat, self._favoured, self._steps

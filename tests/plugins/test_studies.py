@@ -41,7 +41,7 @@ def test_a_study_is_saved_with_its_result_and_its_views(example_study, tmp_path,
     assert result == project.study(study.name).result
     assert sp.is_current(back, study.name)
     assert sp.draw(back, study.name).axes
-    sp.save_report(back, tmp_path / "p.pdf")
+    sp.save_report(back, tmp_path / "p.pdf", studies=back.study_names)
     assert result.message[:40] in " ".join(pdf_pages(tmp_path / "p.pdf"))
 
 

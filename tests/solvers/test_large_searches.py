@@ -1,6 +1,6 @@
 """The compiled searches, forced on to cases small enough to try every plan.
 
-They share one test, since each process that runs them must first compile them.
+Most share one test, since each process that runs them must first compile them.
 """
 
 from dataclasses import replace
@@ -163,3 +163,15 @@ def test_each_compiled_search_agrees_with_trying_every_plan(seed):
         check_median(rng, rules)
         check_cover(rng, rules)
         check_capacities(rng)
+
+
+def test_zones_that_barely_fit_have_a_plan_before_any_search(monkeypatch):
+    rng = np.random.default_rng(0)
+    demand = rng.uniform(0.1, 2, 300)
+    capacity = rng.uniform(0.5, 1.5, 20)
+    capacity *= 1.005 * demand.sum() / np.sort(capacity)[-8:].sum()
+    monkeypatch.setattr(least_time, "_packed", lambda *_: None)
+    found = least_time.least_time_within_capacity(
+        rng.random((300, 20)), demand, capacity, SiteRules.free(20, 8), Watch(0)
+    )
+    assert (np.bincount(found.plan.site, demand, 20) <= capacity).all()
