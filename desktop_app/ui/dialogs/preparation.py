@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
 
 from desktop_app.app.preparing import Chore, Preparation, kinds_of_calls, usual_vehicles
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import clock
+from desktop_app.base.words import clock, percent
 from desktop_app.model.area import Area
-from desktop_app.model.standards import main_standard
+from desktop_app.model.standards import Standard, main_standard
 from desktop_app.publish.table_files import rows_text
 from desktop_app.sdk.parameters import Options, checked, fields_of, parameter
 from desktop_app.ui.widgets import asking
@@ -94,6 +94,9 @@ class PreparationDialog(QDialog):
         line.addWidget(self.minutes)
         line.addWidget(asking.label("minutes, such as 8 or 7:30", muted=True), 2)
         rows.addRow("Within", line)
+        standard = main_standard(self._area.standards) or Standard(name="", minutes=1)
+        target = f"{percent(standard.share or 0)} of calls. Change that under Data, Standards."
+        rows.addRow("The target is", asking.label(target, muted=True))
         for role, sizes in kinds_of_calls(self._area).items():
             title, blank = _ROLES[role]
             box = self.boxes[role] = QComboBox()
