@@ -1,6 +1,8 @@
 """The commands that make a project: from a planner's files, or from the examples."""
 
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -225,4 +227,9 @@ def _flag(name: str, value: object) -> str:
     if value is True:
         return flag
     text = str(value)
-    return f"{flag} {text if text.endswith('…') else shlex.quote(text)}"
+    if text.endswith("…"):
+        return f"{flag} {text}"
+
+    # Windows' shells keep single quotes as part of the value.
+    quoted = subprocess.list2cmdline([text]) if sys.platform == "win32" else shlex.quote(text)
+    return f"{flag} {quoted}"

@@ -76,6 +76,8 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A console that lacks a letter must not end the run.
             stream.reconfigure(errors="backslashreplace")
+            if not stream.isatty():
+                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     start_log()
     try:
         app(_with_command(arguments), prog_name="stationplan")

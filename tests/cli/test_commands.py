@@ -15,7 +15,7 @@ from python_calamine import CalamineWorkbook
 
 import stationplan as sp
 from desktop_app.store.examples import example_path
-from tests.helpers import pdf_pages, the_line
+from tests.helpers import RAW, pdf_pages, the_line
 
 COVER = example_path("fuzzy-cover")
 CITY = example_path("synthetic-city")
@@ -326,3 +326,21 @@ def test_plans_with_different_standards_are_all_scored_at_the_first(command):
     assert 'all are scored as in "In 4": standard 4 min' in out
     assert "Demand covered: from 3 to 2." in out
     assert "75% 50%" in " ".join(out.split())
+
+
+def test_piped_output_is_utf_8_whatever_the_system_prefers(tmp_path):
+    scenario = sp.Scenario("Łódź", "p-median", {"stations": 1})
+    sp.save_project(the_line().with_scenario(scenario), tmp_path / "p.json")
+    done = subprocess.run(
+        [sys.executable, "-m", "stationplan", "solve", tmp_path / "p.json"],
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
+        capture_output=True,
+    )
+    assert "Łódź" in done.stdout.decode("utf-8")
+
+
+def test_roads_are_read_from_a_folder_with_an_accent(tmp_path):
+    (tmp_path / "città").mkdir()
+    copy = shutil.copy(RAW / "roads.osm", tmp_path / "città")
+    roads = [sp.import_files(roads=own, say=len).area.roads for own in (copy, RAW / "roads.osm")]
+    assert roads[0].digest == roads[1].digest

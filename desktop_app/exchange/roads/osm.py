@@ -26,6 +26,8 @@ from solvers.watch import Watch
 if TYPE_CHECKING:
     import osmium
 
+    _OsmFile = osmium.io.File | osmium.io.FileBuffer
+
 
 @dataclass
 class _Ways:
@@ -65,8 +67,11 @@ def read_osm(path: Path, watch: Watch) -> Noted[OsmMap]:
 
     name = path.name
     with unzipped(path) as inner:
-        file = osmium.io.File(str(inner.resolve()), format_of(inner))
         try:
+            file: _OsmFile = osmium.io.File(str(inner.resolve()), format_of(inner))
+            # On Windows, libosmium cannot open a path with an accent.
+            if not str(inner.resolve()).isascii():
+                file = osmium.io.FileBuffer(inner.read_bytes(), format_of(inner))
             asides = asides_of(inner)
             # Two passes, since files from Overpass list their ways before their nodes.
             driven, restrictions = _read_ways(file, name, asides, watch)
@@ -138,7 +143,7 @@ _Restriction = tuple[str, dict[tuple[str, str], list[int]]]
 
 
 def _read_ways(
-    file: osmium.io.File, name: str, asides: Asides, watch: Watch
+    file: _OsmFile, name: str, asides: Asides, watch: Watch
 ) -> tuple[_Ways, list[_Restriction]]:
     import osmium
 
@@ -195,7 +200,7 @@ def _add_way(driven: _Ways, item: osmium.osm.Way, tags: osm_tags.Tags) -> None:
         driven.crossing_minutes[at] = minutes
 
 
-def _read_nodes(file: osmium.io.File, driven: _Ways) -> tuple[_Nodes, list[int]]:
+def _read_nodes(file: _OsmFile, driven: _Ways) -> tuple[_Nodes, list[int]]:
     """Also return the ids of the barriers."""
     import osmium
 
