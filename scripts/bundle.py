@@ -1,59 +1,135 @@
-"""Build dist/stationplan: a folder that runs without Python, on systems like this one."""
+"""Build a folder that runs Stationplan without Python, on systems like this one.
 
-import os
+Run it with the Python of an environment that holds a plain install: pip install '.[bundle]'
+"""
+
+import argparse
+import re
 import shutil
-from importlib.metadata import distribution
+import sys
+import tempfile
+from importlib.metadata import version
 from pathlib import Path
 
 import PyInstaller.__main__
+from PyInstaller.building.api import COLLECT, EXE, PYZ
+from PyInstaller.building.build_main import Analysis
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
+
+import stationplan
 
 ROOT = Path(__file__).resolve().parents[1]
-WORK = ROOT / "build"
-BUNDLE = ROOT / "dist" / "stationplan"
-# PyInstaller cannot see what plugins, GDAL and Matplotlib load by name.
-PACKAGES = ("stationplan", "plugins", "desktop_app", "solvers", "pyogrio", "osmium", "imagecodecs")
-BACKENDS = ("pdf", "svg", "agg", "qtagg")
-UNUSED = (
-    "pandas",
+MOST_MEGABYTES = 850
+# Both programs start here. The one with no console is told by its name.
+ENTRY = """
+import sys
+from pathlib import Path
+from stationplan.__main__ import main, window_main
+
+window_main() if Path(sys.executable).stem.endswith("-window") else main()
+"""
+# What GDAL writes a grid of numbers with. The other codecs are for photographs and science.
+CODECS = ("imcd", "deflate", "zlib", "zstd", "lzma", "lerc", "shared", "shared_cython")
+UNUSED_MODULES = (
     "geopandas",
-    "tkinter",
-    "networkx",
-    "sklearn",
-    "pytest",
     "hypothesis",
-    "mypy",
     "IPython",
+    "mypy",
+    "networkx",
+    "pandas",
+    "PIL._avif",
+    "PIL._imagingtk",
+    "PIL.AvifImagePlugin",
+    "pip",
+    "pyogrio.tests",
+    "PySide6.QtNetwork",
+    "PySide6.QtOpenGL",
+    "pytest",
+    "setuptools",
+    "sklearn",
+    "tkinter",
+)
+# Other solvers and sample data; and what Qt has for other languages, networks and 3D.
+UNUSED_FILES = re.compile(
+    r"pulp/solverdir/|mpl-data/(sample_data|images)/|pyogrio/tests/|\.(pyi|pxd|pyx|pxi|lib)$"
+    r"|PySide6/(Qt/)?translations/|opengl32sw"
+    r"|plugins/(tls|networkinformation|generic|egldeviceintegrations|xcbglintegrations)/"
+    r"|plugins/platforms/(lib)?q(eglfs|linuxfb|minimal|vnc|vkkhr|direct2d)"
+    r"|plugins/platformthemes/libqgtk|Qt6(Network|EglFS|EglFs)"
 )
 
 
-def build() -> None:
-    WORK.mkdir(exist_ok=True)
-    entry = WORK / "entry.py"
-    entry.write_text("from stationplan.__main__ import main\n\nmain()\n")
-    PyInstaller.__main__.run(
-        [
-            str(entry),
-            "--name=stationplan",
-            "--noconfirm",
-            "--log-level=WARN",
-            f"--paths={ROOT}",
-            f"--distpath={BUNDLE.parent}",
-            f"--workpath={WORK}",
-            f"--specpath={WORK}",
-            "--collect-data=pyogrio",
-            "--collect-data=docx",
-            "--recursive-copy-metadata=stationplan",
-            f"--add-data={ROOT / 'assets'}{os.pathsep}assets",
-            f"--add-data={ROOT / 'docs'}{os.pathsep}docs",
-            *(f"--collect-submodules={name}" for name in PACKAGES),
-            *(f"--hidden-import=matplotlib.backends.backend_{name}" for name in BACKENDS),
-            *(f"--exclude-module={name}" for name in UNUSED),
-        ]
+def loaded_by_name() -> list[str]:
+    """Return the modules that PyInstaller cannot see, since no import statement names them."""
+    names = [f"matplotlib.backends.backend_{name}" for name in ("agg", "pdf", "svg")]
+    names += [f"imagecodecs._{name}" for name in CODECS]
+    for package in ("stationplan", "osmium", "tzdata"):
+        names += collect_submodules(package)
+    return names + collect_submodules("pyogrio", lambda name: ".tests" not in name)
+
+
+def assemble(entry: str) -> None:
+    """PyInstaller calls this, through the spec file that `build` writes."""
+    data = copy_metadata("stationplan", recursive=True)
+    for package in ("stationplan", "pyogrio", "docx", "tzdata"):
+        data += collect_data_files(package)
+    found = Analysis(
+        [entry],
+        datas=data,
+        hiddenimports=loaded_by_name(),
+        excludes=list(UNUSED_MODULES),
+        hooksconfig={"matplotlib": {"backends": ["Agg"]}},
     )
-    shutil.copy(ROOT / "LICENSE", BUNDLE)
-    shutil.copy(ROOT / "docs" / "licences.md", BUNDLE)
-    print(f"Built Stationplan {distribution('stationplan').version} in {BUNDLE}")
+    modules = PYZ(found.pure)
+    icon = str(ROOT / "assets" / "icon.ico") if sys.platform == "win32" else None
+    consoles = {"stationplan": True}
+    if sys.platform == "win32":
+        consoles["stationplan-window"] = False
+    programs = [
+        EXE(modules, found.scripts, exclude_binaries=True, name=name, console=console, icon=icon)
+        for name, console in consoles.items()
+    ]
+    files = [*found.binaries, *found.datas]
+    unused = {Path(name).name for name, *_ in files if is_unused(name)}
+    # A library also has a link to it, at the top of the folder.
+    kept = [
+        (name, source, kind)
+        for name, source, kind in files
+        if not (is_unused(name) or (kind == "SYMLINK" and name in unused))
+    ]
+    COLLECT(*programs, kept, name="stationplan")
+
+
+def is_unused(name: str) -> bool:
+    return bool(UNUSED_FILES.search(Path(name).as_posix()))
+
+
+def build(into: Path) -> Path:
+    with tempfile.TemporaryDirectory() as scratch:
+        entry = Path(scratch, "entry.py")
+        entry.write_text(ENTRY, "utf-8")
+        spec = Path(scratch, "stationplan.spec")
+        spec.write_text(f"import __main__\n__main__.assemble({str(entry)!r})\n", "utf-8")
+        places = [f"--distpath={into}", f"--workpath={scratch}"]
+        PyInstaller.__main__.run([str(spec), "--noconfirm", "--log-level=WARN", *places])
+    folder = into / "stationplan"
+    shutil.copy(ROOT / "LICENSE", folder)
+    shutil.copy(ROOT / "docs" / "licences.md", folder)
+    return folder
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--into", type=Path, default=ROOT / "dist", help="where the folder goes")
+    into = parser.parse_args().into
+    if not Path(stationplan.__file__).with_name("_lib").is_dir():
+        parser.error("this install is an editable one. First run: pip install '.[bundle]'")
+    folder = build(into)
+    megabytes = sum(path.lstat().st_size for path in folder.rglob("*")) / 1e6
+    print(f"Built Stationplan {version('stationplan')} in {folder}: {megabytes:.0f} MB")
+    if megabytes > MOST_MEGABYTES:
+        sys.exit(f"That is over the limit of {MOST_MEGABYTES} MB.")
 
 
 if __name__ == "__main__":
-    build()
+    main()

@@ -97,7 +97,7 @@ def sweep(
 ) -> list[Scenario]:
     """Return a solved scenario for each value, in order. By default all cores work."""
     curve = Curve("", parameter, [float(value) for value in values])
-    with nullcontext(executor) if executor else Workers() as pool:
+    with nullcontext(executor) if executor else Workers(project.area) as pool:
         points = sweep_points(project.area, _scenario(project, scenario), curve, pool, time_limit)
         solved = {point.value: point.scenario for point in points}
     return [solved[value] for value in curve.values]

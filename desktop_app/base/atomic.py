@@ -80,9 +80,12 @@ def _blamed_on(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        remedy = "Free some space, or choose another folder."
+        if isinstance(error, PermissionError):
+            remedy = "If it is open in Excel or another program, close it. Or save it elsewhere."
+        reason = str(error.strerror or error).rstrip(".")
         raise InputError(
-            f"{path} could not be written: {error.strerror or error}. Nothing was changed. "
-            "Free some space, close any program that has it open, or choose another folder."
+            f"{path} could not be written: {reason}. Nothing was changed. {remedy}"
         ) from None
 
 

@@ -38,6 +38,11 @@ def check_file(path: Path, limit: int = FILE_BYTES) -> None:
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file. Check its name and folder.") from None
     except OSError as error:
+        if isinstance(error, PermissionError) and not path.is_dir():
+            raise InputError(
+                f"{path} cannot be read. If it is open in Excel or another program, close it. "
+                "Otherwise ask for the right to read it."
+            ) from None
         raise InputError(f"{path} cannot be read: {error.strerror}. Choose another file.") from None
     if size == 0:
         raise InputError(f"{path.name} is empty. Choose another file.")

@@ -1,5 +1,8 @@
 """The arguments and flags that several commands share."""
 
+import re
+import shlex
+import sys
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -58,3 +61,22 @@ def given(**options: object) -> dict[str, object]:
 
 def output(help: str) -> Any:
     return typer.Option("--output", "-o", metavar="FILE", help=help)
+
+
+def as_typed(name: str, value: object) -> str:
+    """Return a flag as the user would type it into this system's shell."""
+    flag = f"--{name.replace('_', '-')}"
+    if value is True:
+        return flag
+    text = str(value)
+    is_example = text.endswith("…")
+    return f"{flag} {text if is_example else _quoted(text)}"
+
+
+def _quoted(text: str) -> str:
+    if sys.platform != "win32":
+        return shlex.quote(text)
+    # Only double quotes suit both cmd and PowerShell, which act on &, ( and commas too.
+    if re.fullmatch(r"[\w=:./-]+", text):
+        return text
+    return '"' + text.replace('"', '""') + '"'

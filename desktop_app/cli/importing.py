@@ -1,8 +1,5 @@
 """The commands that make a project: from a planner's files, or from the examples."""
 
-import shlex
-import subprocess
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,6 +7,7 @@ import typer
 
 from desktop_app.base.atomic import version_of
 from desktop_app.base.errors import InputError, Unsettled
+from desktop_app.cli.flags import as_typed
 
 if TYPE_CHECKING:
     from desktop_app.model.project import Project
@@ -191,8 +189,8 @@ def import_files(
     try:
         project, imported = imported_into(project, choices, Job(show=Ticker().show), name)
     except Unsettled as error:
-        raise InputError(f"{error} {settling(error, _flag)}") from None
-    print("\n".join(lines_of(imported, _flag)))
+        raise InputError(f"{error} {settling(error, as_typed)}") from None
+    print("\n".join(lines_of(imported, as_typed)))
     if road_check:
         _draw_road_check(project, road_check)
     if dry_run:
@@ -220,16 +218,3 @@ def _draw_road_check(project: "Project", path: Path) -> None:
 
     save_sheet(road_check_sheet(project.area), project.name, path)
     print(f"Wrote {path}")
-
-
-def _flag(name: str, value: object) -> str:
-    flag = f"--{name.replace('_', '-')}"
-    if value is True:
-        return flag
-    text = str(value)
-    if text.endswith("…"):
-        return f"{flag} {text}"
-
-    # Windows' shells keep single quotes as part of the value.
-    quoted = subprocess.list2cmdline([text]) if sys.platform == "win32" else shlex.quote(text)
-    return f"{flag} {quoted}"

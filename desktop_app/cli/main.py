@@ -3,6 +3,7 @@
 import io
 import sys
 from collections.abc import Callable
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -72,18 +73,40 @@ def main(arguments: list[str] | None = None) -> None:
 
         print(f"stationplan {version('stationplan')}")
         return
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # A console that lacks a letter must not end the run.
-            stream.reconfigure(errors="backslashreplace")
-            if not stream.isatty():
-                stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    _prepare_streams()
     start_log()
     try:
         app(_with_command(arguments), prog_name="stationplan")
     except Exception as error:
         print(for_user(error), file=sys.stderr)
         sys.exit(2)
+
+
+def window_main(arguments: list[str] | None = None) -> None:
+    """Open the window with no console behind it, so that a failure must be told in a box."""
+    from desktop_app.ui.shell.launch import tell_without_console
+
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if getattr(sys, "frozen", False):
+        # Workers run the console's program, and Numba keeps compiled loops for one program only.
+        sys.executable = str(Path(sys.executable).with_stem("stationplan"))
+    said = io.StringIO()
+    try:
+        with redirect_stdout(said), redirect_stderr(said):
+            main(["window", *arguments])
+    except SystemExit as ended:
+        # Warnings from a session that ended well would only alarm.
+        if said.getvalue() and (ended.code or {"-h", "--help"} & set(arguments)):
+            tell_without_console(said.getvalue().strip())
+        raise
+
+
+def _prepare_streams() -> None:
+    """Pipes get UTF-8 on every system, and a console that lacks a letter must not end the run."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            encoding = stream.encoding if stream.isatty() else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
 
 def _with_command(arguments: list[str]) -> list[str]:

@@ -124,7 +124,7 @@ def run_study(
             so_far(Studied(subject, options, parts[0]))
         job.raise_if_stopped()
 
-    pool = nullcontext(executor) if executor else Workers(stop=job.stop)
+    pool = nullcontext(executor) if executor else Workers(subject.area, job.stop)
     try:
         with blamed_on(study.kind), pool as workers:
             result = _as_saved(kind.run(subject, options, workers, Watch(None, listen)))

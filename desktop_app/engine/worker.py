@@ -20,14 +20,19 @@ from functools import partial
 from typing import IO, Any, TypeVar
 
 import numpy as np
+import psutil
 
 from desktop_app.base.errors import InputError, Stopped
 from desktop_app.base.log import for_user, start_log
+from desktop_app.model.area import Area
 from solvers.watch import Listener, Watch
 
 WORKER_FLAG = "--worker"
 # Time past the limit for a solver that does keep to it to hand in its own answer.
 _GRACE = 0.4
+# A worker with its libraries loaded, and what the hungriest solver adds for a zone and a site.
+_IDLE_BYTES = 400_000_000
+_BYTES_A_PAIR = 64
 Answer = TypeVar("Answer")
 # Orders for a worker, or its news as a kind and a value.
 Inbox = queue.SimpleQueue[tuple[Any, ...]]
@@ -119,11 +124,10 @@ class Worker:
 
 
 class Workers(ThreadPoolExecutor):
-    """An executor with a worker process per core, all killed when it is left or stopped."""
+    """An executor of worker processes, all killed when it is left or stopped."""
 
-    def __init__(self, count: int | None = None, stop: threading.Event | None = None) -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        count = count or cores or 1
+    def __init__(self, area: Area, stop: threading.Event | None = None) -> None:
+        count = room_for_workers(len(area.zones) * len(area.sites))
         super().__init__(count)
         self.stop = stop or threading.Event()
         self._left = False
@@ -157,6 +161,13 @@ class Workers(ThreadPoolExecutor):
         for worker in self._workers:
             worker.close()
         self.shutdown()
+
+
+def room_for_workers(pairs: int) -> int:
+    """Return one for each core, or as many as the free memory holds, for so many travel times."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    fitting = psutil.virtual_memory().available // (_IDLE_BYTES + _BYTES_A_PAIR * pairs)
+    return max(1, min(cores or 1, fitting))
 
 
 def serve() -> None:

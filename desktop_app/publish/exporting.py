@@ -71,6 +71,6 @@ def suffix_of(path: Path, allowed: Sequence[str]) -> str:
 
 def _mend_objsense(path: Path) -> None:
     """PuLP puts OBJSENSE before NAME, where some solvers refuse it."""
-    first, sense, name, *rest = path.read_text().split("\n")
-    if first.startswith("OBJSENSE"):
-        path.write_text("\n".join([name, first, sense, *rest]))
+    first, sense, name, *rest = path.read_bytes().splitlines(keepends=True)
+    if first.startswith(b"OBJSENSE"):
+        path.write_bytes(b"".join([name, first, sense, *rest]))

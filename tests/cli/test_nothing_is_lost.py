@@ -1,6 +1,7 @@
 """The commands never overwrite another writer's work, nor leave half of their own."""
 
 import os
+import sys
 import time
 from pathlib import Path
 
@@ -71,6 +72,20 @@ def test_a_csv_export_with_one_file_locked_changes_none(command, project, monkey
         "plan.csv": "old",
         "plan-figures.csv": "old",
     }
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows locks a file that is open")
+@pytest.mark.parametrize("held", ["plan.csv", "plan-assignments.csv", "plan-figures.csv"])
+def test_an_export_changes_nothing_while_windows_holds_one_file_open(command, project, held):
+    Path("plan.csv").write_text("old")
+    Path(held).write_text("old")
+    before = {path.name: path.read_bytes() for path in Path().iterdir()}
+    with Path(held).open("r+"):
+        status, _, errors = command("export", project, "-o", "plan.csv")
+    assert status == 2
+    assert f"{held} could not be written" in errors
+    assert "open in Excel" in errors
+    assert {path.name: path.read_bytes() for path in Path().iterdir()} == before
 
 
 def test_drafts_left_by_a_crash_are_cleared_and_fresh_ones_are_not(project):

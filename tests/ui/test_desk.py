@@ -332,6 +332,14 @@ def test_every_control_has_a_name_and_the_window_fits_a_small_screen(desk):
     assert desk.window.minimumSizeHint().height() < 700
 
 
+def test_no_command_has_a_key_that_macos_takes(desk):
+    # Qt's Ctrl is the Command key there.
+    taken = {"Ctrl+Tab", "Ctrl+Shift+Tab", "Ctrl+Space", "Ctrl+H", "Ctrl+M", "Ctrl+`"}
+    keys = {key.toString() for own in desk.window.menus.actions.values() for key in own.shortcuts()}
+    assert "Ctrl+I" in keys
+    assert not keys & taken
+
+
 def test_pictures_follow_the_theme(desk):
     desk.open_example("fuzzy-cover")
     for name, theme in (("Dark", DARK), ("Light", LIGHT), ("System", LIGHT)):

@@ -42,6 +42,14 @@ def launch(project: Path | None, screenshot: Path | None) -> int:
     return run(project, screenshot)
 
 
+def tell_without_console(message: str) -> None:
+    """Qt may be what failed, so on Windows this uses the system's own box."""
+    if sys.platform == "win32":
+        ctypes.windll.user32.MessageBoxW(None, message, "Stationplan", 0)
+    else:
+        print(message, file=sys.stderr)
+
+
 def missing_packages(libraries: dict[str, str]) -> list[str]:
     missing = []
     for library, package in libraries.items():

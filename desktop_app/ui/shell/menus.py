@@ -70,7 +70,7 @@ _WRITING = [
 _EDIT = [
     [Command("undo", "&Undo", "undo", _KEY.Undo), Command("redo", "&Redo", "redo", _KEY.Redo)],
     [
-        Command("rename", "Re&name…", "item", "Ctrl+M"),
+        Command("rename", "Re&name…", "item", "Ctrl+Shift+M"),
         Command("duplicate", "Du&plicate", "item", "Ctrl+D"),
         Command("delete", "&Delete", "item"),
     ],

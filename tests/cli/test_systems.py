@@ -1,0 +1,84 @@
+"""What differs between Windows, macOS and Linux, and between large and small machines."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import psutil
+import pytest
+
+import stationplan as sp
+from desktop_app.cli import flags
+from desktop_app.cli.main import window_main
+from desktop_app.engine.worker import room_for_workers
+from desktop_app.ui.shell import launch
+from tests.helpers import RAW
+
+
+@pytest.mark.parametrize(
+    ("system", "value", "typed"),
+    [
+        ("win32", "sites.id=Code", "--column sites.id=Code"),
+        ("win32", "sites.id=Station no", '--column "sites.id=Station no"'),
+        ("win32", "zones.id=R&D", '--column "zones.id=R&D"'),
+        ("win32", "zones.id=a,b", '--column "zones.id=a,b"'),
+        ("win32", "zones.id=Bob's", '--column "zones.id=Bob\'s"'),
+        ("linux", "sites.id=Station no", "--column 'sites.id=Station no'"),
+    ],
+)
+def test_a_hint_is_quoted_for_the_systems_shell(monkeypatch, system, value, typed):
+    monkeypatch.setattr(flags, "sys", SimpleNamespace(platform=system))
+    assert flags.as_typed("column", value) == typed
+
+
+def test_piped_output_is_utf8_whatever_the_code_page():
+    ended = subprocess.run(
+        [sys.executable, "-m", "stationplan", "solve", "Győr.json"],
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},
+        capture_output=True,
+    )
+    assert "Győr.json: there is no such file" in ended.stderr.decode("utf-8")
+
+
+def test_with_no_console_a_failure_to_start_is_told_in_a_box(monkeypatch):
+    def fail(project, screenshot):
+        raise sp.InputError("There is no display.")
+
+    told = []
+    monkeypatch.setattr(launch, "launch", fail)
+    monkeypatch.setattr(launch, "tell_without_console", told.append)
+    monkeypatch.setattr(sys, "stdout", None)
+    monkeypatch.setattr(sys, "stderr", None)
+    with pytest.raises(SystemExit) as ended:
+        window_main([])
+    assert (ended.value.code, told) == (2, ["There is no display."])
+
+
+def test_a_time_zone_needs_no_database_from_the_system(tmp_path):
+    command = [sys.executable, "-m", "stationplan", "import", "-o", tmp_path / "p.json"]
+    command += ["--calls", RAW / "calls.csv", "--timezone", "Azores"]
+    ended = subprocess.run(command, env=os.environ | {"PYTHONTZPATH": ""}, capture_output=True)
+    assert b"such as Atlantic/Azores" in ended.stderr
+
+
+@pytest.mark.parametrize(
+    ("gigabytes", "pairs", "workers"),
+    [(64, 1000, 16), (2, 1000, 4), (8, 25_000_000, 4), (1, 25_000_000, 1)],
+)
+def test_workers_are_capped_by_memory_as_well_as_cores(monkeypatch, gigabytes, pairs, workers):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda process: range(16), raising=False)
+    memory = SimpleNamespace(available=gigabytes * 10**9)
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: memory)
+    assert room_for_workers(pairs) == workers
+
+
+def test_a_file_that_excel_holds_cannot_be_read_and_the_message_says_why(command, monkeypatch):
+    def held(path, *arguments):
+        raise PermissionError(13, "Permission denied")
+
+    monkeypatch.setattr(Path, "open", held)
+    status, _, errors = command("import", "-o", "p.json", "--zones", "zones.xlsx")
+    assert status == 2
+    assert "zones.xlsx cannot be read. If it is open in Excel" in errors
