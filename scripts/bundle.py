@@ -6,6 +6,7 @@ Run it with the Python of an environment that holds a plain install: pip install
 import argparse
 import re
 import shutil
+import subprocess
 import sys
 import tempfile
 from importlib.metadata import version
@@ -45,6 +46,10 @@ UNUSED_MODULES = (
     "PySide6.QtNetwork",
     "PySide6.QtOpenGL",
     "pytest",
+    "readline",
+    "scipy.integrate",
+    "scipy.interpolate",
+    "scipy.stats",
     "setuptools",
     "sklearn",
     "tkinter",
@@ -55,8 +60,11 @@ UNUSED_FILES = re.compile(
     r"|PySide6/(Qt/)?translations/|opengl32sw"
     r"|plugins/(tls|networkinformation|generic|egldeviceintegrations|xcbglintegrations)/"
     r"|plugins/platforms/(lib)?q(eglfs|linuxfb|minimal|vnc|vkkhr|direct2d)"
-    r"|plugins/platformthemes/libqgtk|Qt6(Network|EglFS|EglFs)"
+    r"|plugins/platformthemes/libqgtk|plugins/imageformats/(lib)?q(webp|wbmp|gif|tga|tiff|icns)"
+    r"|Qt6(Network|EglFS|EglFs)"
 )
+# Every Linux desktop has the rest, in versions that suit its own fonts, drivers and printers.
+SYSTEM_LIBRARIES = ("bz2", "crypto", "expat", "ffi", "lzma", "sqlite3", "ssl", "xcb-", "xkbcommon")
 
 
 def loaded_by_name() -> list[str]:
@@ -73,6 +81,8 @@ def assemble(entry: str) -> None:
     data = copy_metadata("stationplan", recursive=True)
     for package in ("stationplan", "pyogrio", "docx", "tzdata"):
         data += collect_data_files(package)
+    # python-docx reaches its templates through this folder, so it must exist.
+    data += collect_data_files("docx", include_py_files=True, includes=["parts/__init__.py"])
     found = Analysis(
         [entry],
         datas=data,
@@ -80,6 +90,7 @@ def assemble(entry: str) -> None:
         excludes=list(UNUSED_MODULES),
         hooksconfig={"matplotlib": {"backends": ["Agg"]}},
     )
+    found.exclude_system_libraries([f"lib{name}*" for name in SYSTEM_LIBRARIES])
     modules = PYZ(found.pure)
     icon = str(ROOT / "assets" / "icon.ico") if sys.platform == "win32" else None
     consoles = {"stationplan": True}
@@ -104,6 +115,14 @@ def is_unused(name: str) -> bool:
     return bool(UNUSED_FILES.search(Path(name).as_posix()))
 
 
+def strip_symbols(folder: Path) -> None:
+    """The names of functions, which only a debugger reads, are a seventh of the folder."""
+    for library in folder.rglob("*.so*"):
+        # Those that a wheel brought along were patched in a way that stripping breaks.
+        if not library.is_symlink() and not library.parent.name.endswith(".libs"):
+            subprocess.run(["strip", "--strip-unneeded", library], check=True)
+
+
 def build(into: Path) -> Path:
     with tempfile.TemporaryDirectory() as scratch:
         entry = Path(scratch, "entry.py")
@@ -113,6 +132,8 @@ def build(into: Path) -> Path:
         places = [f"--distpath={into}", f"--workpath={scratch}"]
         PyInstaller.__main__.run([str(spec), "--noconfirm", "--log-level=WARN", *places])
     folder = into / "stationplan"
+    if sys.platform == "linux":
+        strip_symbols(folder)
     shutil.copy(ROOT / "LICENSE", folder)
     shutil.copy(ROOT / "docs" / "licences.md", folder)
     return folder

@@ -6,23 +6,29 @@ from dataclasses import replace
 from pathlib import Path
 
 from PIL import Image
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from desktop_app.app.presenting import Part
-from desktop_app.app.scripting import save_report
+from desktop_app.app.scripting import open_project, save_report
 from desktop_app.model.report import ReportChoices
-from desktop_app.model.standards import Standard
 from desktop_app.publish.typesetting.rasters import bookmarks, page_image
 from desktop_app.store.examples import example_path
 from desktop_app.ui.dialogs.import_assistant import ImportAssistant
+from desktop_app.ui.dialogs.preparation import PreparationDialog
 from desktop_app.ui.shell.application import prepare
 from desktop_app.ui.shell.window import MainWindow
 
 PICTURES = Path(__file__).parents[1] / "docs" / "pictures"
 
 
-def settle(owner: MainWindow | ImportAssistant) -> None:
-    while owner.busy if isinstance(owner, MainWindow) else owner.jobs.busy or owner.canvas.busy:
+def is_busy(owner: QWidget) -> bool:
+    if isinstance(owner, ImportAssistant):
+        return owner.jobs.busy or owner.canvas.busy
+    return isinstance(owner, MainWindow) and owner.busy
+
+
+def settle(owner: QWidget) -> None:
+    while is_busy(owner):
         QApplication.processEvents()
     for _ in range(10):
         QApplication.processEvents()
@@ -34,19 +40,89 @@ def keep(picture: Image.Image, name: str) -> None:
     )
 
 
-def shoot(widget: MainWindow | ImportAssistant, name: str) -> None:
+def shoot(widget: QWidget, name: str) -> None:
     settle(widget)
     widget.grab().save(str(PICTURES / name))
     keep(Image.open(PICTURES / name), name)
 
 
-def take_all(window: MainWindow, scratch: Path) -> None:
+def agree(window: MainWindow, minutes: str = "", picture: str = "") -> None:
+    """Go on from the dialog that asks what to take from the data, if one has opened."""
+    dialog = QApplication.activeModalWidget()
+    if isinstance(dialog, PreparationDialog):
+        dialog.minutes.setText(minutes or dialog.minutes.text())
+        if picture:
+            shoot(dialog, picture)
+        dialog.go_button.click()
+    settle(window)
+
+
+def ask(window: MainWindow, plugin: str, question: str) -> None:
+    window.commands.questions.ask(plugin, question)
+    agree(window)
+
+
+def follow_the_tutorial(window: MainWindow, scratch: Path) -> None:
     window.files.import_data(sorted(example_path("synthetic-city").with_suffix("").iterdir()))
     assistant = QApplication.activeModalWidget()
     assert isinstance(assistant, ImportAssistant)
     shoot(assistant, "import.png")
-    assistant.reject()
-    window.files.open_example("synthetic-city")
+    assistant.import_button.click()
+    settle(window)
+    window.commands.go_to("today")
+    agree(window, "10", "standard.png")
+    shoot(window, "today.png")
+    window.commands.questions.fit_model()
+    agree(window)
+    shoot(window, "calibration.png")
+    window.commands.questions.choose()
+    shoot(window, "questions.png")
+    ask(window, "max-cover", "move")
+    shoot(window, "window.png")
+    window.workspace.tabs.turn_to("Difference")
+    shoot(window, "difference.png")
+    ask(window, "deployment", "more-vehicles")
+    window.workspace.panel.edited.emit("add", 3)
+    window.commands.scenarios.solve()
+    shoot(window, "deployment.png")
+    window.commands.studies.add("compare")
+    shoot(window, "compare.png")
+    choices = ReportChoices(title="Where our stations should stand", service="Synthetic city")
+    project = replace(window.session.project, report=choices)
+    window.session.change("", project)
+    window.commands.go_to("report")
+    shoot(window, "report-step.png")
+    save_report(project, scratch / "report.pdf")
+    keep(spread_of((scratch / "report.pdf").read_bytes()), "report.png")
+
+
+def spread_of(pdf: bytes) -> Image.Image:
+    """Return the summary, today's record and the first plan, side by side."""
+    starts = bookmarks(pdf)
+    pages = [page_image(pdf, starts[section], 64) for section in (0, 1, 3)]
+    spread = Image.new("RGB", (3 * pages[0].width + 16, pages[0].height + 8), "#9aa3ab")
+    for at, page in enumerate(pages):
+        spread.paste(page, (4 + at * (page.width + 4), 4))
+    return spread
+
+
+def ask_the_other_questions(window: MainWindow) -> None:
+    workspace = window.workspace
+    ask(window, "max-cover", "new-station")
+    workspace.tabs.turn_to("One more station")
+    shoot(window, "new-station.png")
+    ask(window, "max-cover", "close")
+    workspace.tabs.turn_to("If one closed")
+    shoot(window, "close-station.png")
+    ask(window, "max-cover", "closure")
+    workspace.panel.edited.emit("closed", ["Ring Road"])
+    window.commands.map.put_tools_down()
+    workspace.tabs.expect("gains-and-losses")
+    shoot(window, "closed-road.png")
+
+
+def show_the_example(window: MainWindow) -> None:
+    window.document.load(open_project(example_path("synthetic-city")))
     workspace = window.workspace
     studies = window.commands.studies
     window.commands.scenarios.solve_all()
@@ -63,35 +139,6 @@ def take_all(window: MainWindow, scratch: Path) -> None:
     middle = canvas.figure.axes[0].bbox.get_points().mean(axis=0)
     canvas.picked.emit(canvas.hit_at(middle, ("point",), 999))
     shoot(window, "curve.png")
-    studies.add("compare")
-    workspace.study_panel.scenarios_chosen.emit(["Move two stations"])
-    settle(window)
-    workspace.tabs.turn_to("Gains and losses")
-    shoot(window, "compare.png")
-    standard = Standard(name="First response", minutes=10)
-    window.session.change_area("", replace(window.session.area, standards=(standard,)))
-    studies.add("performance")
-    shoot(window, "today.png")
-    studies.add("calibrate")
-    shoot(window, "calibration.png")
-    window.commands.questions.choose()
-    shoot(window, "questions.png")
-    window.commands.questions.ask("max-cover", "move")
-    shoot(window, "window.png")
-    window.commands.questions.ask("deployment", "more-vehicles")
-    settle(window)
-    workspace.panel.edited.emit("add", 3)
-    window.commands.scenarios.solve()
-    shoot(window, "deployment.png")
-    choices = ReportChoices(title="Where our stations should stand", service="Synthetic city")
-    project = replace(window.session.project, report=choices)
-    save_report(project, scratch / "report.pdf", ["Move two stations"])
-    pdf = (scratch / "report.pdf").read_bytes()
-    pages = [page_image(pdf, at, 64) for at in (0, 1, bookmarks(pdf)[2])]
-    spread = Image.new("RGB", (3 * pages[0].width + 16, pages[0].height + 8), "#9aa3ab")
-    for at, page in enumerate(pages):
-        spread.paste(page, (4 + at * (page.width + 4), 4))
-    keep(spread, "report.png")
 
 
 if __name__ == "__main__":
@@ -101,5 +148,7 @@ if __name__ == "__main__":
         main = MainWindow()
         main.resize(1366, 768)
         main.show()
-        take_all(main, Path(home))
+        follow_the_tutorial(main, Path(home))
+        ask_the_other_questions(main)
+        show_the_example(main)
         main.shut_down()

@@ -36,12 +36,12 @@ class Trial:
 
     def run(self, *arguments: str, program: Path | None = None) -> str:
         program = program or self.program
-        print(program.name, *map(ascii, arguments), flush=True)
+        print(program.name, *arguments[:1], flush=True)
         done = subprocess.run(
             [program, *arguments], cwd=self.folder, env=self.environment, capture_output=True
         )
         if done.returncode:
-            sys.exit(f"It ended with {done.returncode}:\n{done.stderr.decode()}{self.logged()}")
+            sys.exit(f"{arguments} failed:\n{done.stderr.decode(errors='replace')}{self.logged()}")
         return done.stdout.decode("utf-8")
 
     def logged(self) -> str:
@@ -62,9 +62,8 @@ class Trial:
             expect(statuses == {"optimal"}, f"{project.name} was not solved to a proof.")
 
     def from_log_to_report(self) -> None:
-        raw = self.folder / "synthetic-city"
-        files = [f"--zones={raw / 'zones.geojson'}", f"--sites={raw / 'stations.csv'}"]
-        files += [f"--calls={raw / 'calls.csv'}", f"--roads={raw / 'roads.osm'}"]
+        files = ["--zones=synthetic-city/zones.geojson", "--sites=synthetic-city/stations.csv"]
+        files += ["--calls=synthetic-city/calls.csv", "--roads=synthetic-city/roads.osm"]
         options = ["--keep-calls", "--timezone=Atlantic/Azores", "--ring=R1"]
         printed = self.run("import", "-o", CITY, *files, *options)
         expect(f"Wrote {CITY}" in printed, "Piped output lost a letter.")

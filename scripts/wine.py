@@ -34,7 +34,12 @@ def run(*command: object) -> None:
     subprocess.run([str(part) for part in command], check=True)
 
 
-def wine(*command: object, folder: Path = WORK, display: bool = False, **variables: str) -> None:
+def wine(
+    *command: object,
+    folder: Path = WORK,
+    display: bool = False,
+    variables: dict[str, str] | None = None,
+) -> None:
     """Run a Windows program. Python there starts only if all three of its streams are pipes."""
     words = ["wine", *map(str, command)]
     if display:
@@ -42,7 +47,7 @@ def wine(*command: object, folder: Path = WORK, display: bool = False, **variabl
     with subprocess.Popen(
         words,
         cwd=folder,
-        env=os.environ | ENVIRONMENT | variables,
+        env=os.environ | ENVIRONMENT | (variables or {}),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -120,7 +125,7 @@ def run_tests(arguments: list[str]) -> None:
     variables = {"PYTHONPATH": windows_path(ROOT), "STATIONPLAN_NEEDS_QT": "1"}
     if data := os.environ.get("STATIONPLAN_DATA"):
         variables["STATIONPLAN_DATA"] = windows_path(Path(data).resolve())
-    wine(python, "-m", "pytest", *arguments, folder=ROOT, **variables)
+    wine(python, "-m", "pytest", *arguments, folder=ROOT, variables=variables)
 
 
 def build_folder() -> None:

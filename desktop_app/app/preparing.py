@@ -7,17 +7,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from desktop_app.app.finer_zones import can_refine, has_coarse_zones, with_finer_zones
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import count, listing
-from desktop_app.engine.trust import FEWEST_ZONES_A_STATION
-from desktop_app.exchange.choices import Choices, Settings
+from desktop_app.base.words import count
 from desktop_app.exchange.noted import Noted
 from desktop_app.model.area import Area
 from desktop_app.model.changes import with_sites
-from desktop_app.model.flat import FlatMap
 from desktop_app.model.standards import Standard, main_standard
 from desktop_app.routing.candidates import can_take_candidates, with_candidates
-from desktop_app.routing.zoning import LEAST_FITTING_KM
 from desktop_app.sdk.plugin_api import Need
 from desktop_app.sdk.registry import working_study_kinds
 from desktop_app.sdk.study_api import StudyKind
@@ -51,7 +48,7 @@ def chores_for(area: Area, needs: Collection[Need], fit: bool = True) -> dict[Ch
         chores["fleet"] = "Take today's vehicles from the log's call signs"
     spare = (~area.sites.existing).sum() - marks.sum()
     # Either of these dates every answer, so the first question takes them along for the others.
-    if fits and can_refine(area) and _is_coarse(area, int(marks.sum())):
+    if fits and can_refine(area) and has_coarse_zones(area, int(marks.sum())):
         chores["zones"] = "Use finer zones, so that neighbouring stations can be told apart"
     if ("candidates" in needs or fits) and not spare and can_take_candidates(area):
         chores["candidates"] = "Lay out candidate sites, on land and beside a road"
@@ -153,30 +150,6 @@ def _with_main_standard(area: Area, minutes: float, where: tuple[str, ...]) -> A
     return replace(area, standards=tuple(new if own is old else own for own in area.standards))
 
 
-def can_refine(area: Area) -> bool:
-    """Only hexagons that were made for the kept calls can be made again."""
-    rows = area.zones.rows
-    are_hexagons = all(len((row.get("outline") or [[]])[0]) == 6 for row in rows)
-    has_other_demand = bool(area.zones.demand_sets) or area.calls_a_year() is None
-    is_made = bool(area.call_log and rows and are_hexagons and not has_other_demand)
-    return is_made and (area.crs is None or _width(area) > 1.05 * LEAST_FITTING_KM)
-
-
-def with_finer_zones(area: Area, watch: Watch) -> Area:
-    """Return the area with enough hexagons for its stations, or with the smallest allowed."""
-    from desktop_app.exchange.importing import import_data
-    from desktop_app.exchange.readers.recounting import with_hexagons_at_calls
-
-    least = LEAST_FITTING_KM if area.crs else _width(area) / 16
-    width = _width(area)
-    while True:
-        width = max(float(f"{0.8 * width:.2g}"), least)
-        if width == least or not _is_coarse(
-            with_hexagons_at_calls(replace(area, travel=None, rings=()), width)
-        ):
-            return import_data(area, Choices(settings=Settings(hexagons=width)), watch).area
-
-
 def usual_vehicles(area: Area) -> str | None:
     """Return the commonest type that comes from stations, if another large one does not."""
     log = area.call_log
@@ -188,19 +161,6 @@ def usual_vehicles(area: Area) -> str | None:
     if based.is_empty() or vehicles["unit_type"].n_unique() < 2 or len(based) > 0.9 * len(vehicles):
         return None
     return str(based.mode().sort()[0])
-
-
-def _is_coarse(area: Area, unmarked: int = 0) -> bool:
-    return len(area.zones) < FEWEST_ZONES_A_STATION * (area.sites.existing.sum() + unmarked)
-
-
-def _width(area: Area) -> float:
-    corners = FlatMap.of(area).flatten(np.array(area.zones.rows[0]["outline"][0]))
-    return float(np.sqrt(3) * np.linalg.norm(corners[0] - corners[1]))
-
-
-def filters_text(where: Collection[str]) -> str:
-    return listing(own.replace("unit_type=", "").replace("=", " ") for own in where)
 
 
 def _makes_calibration(kind: StudyKind) -> bool:

@@ -20,9 +20,10 @@ from desktop_app.engine.analyses import data_as_given
 from desktop_app.engine.case import Case
 from desktop_app.engine.conditions import settled
 from desktop_app.engine.job import Job
+from desktop_app.engine.pool import Workers
 from desktop_app.engine.solving import solve_scenario
 from desktop_app.engine.sweep import sweep_points
-from desktop_app.engine.worker import Worker, Workers
+from desktop_app.engine.worker import Worker
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Scenario, Station
 from desktop_app.model.study import Study

@@ -8,7 +8,7 @@ from desktop_app.app import preparing
 from desktop_app.app.grids.catalogue import GRIDS
 from desktop_app.app.presenting import AREA, QUESTIONS, REPORT, TODAY, Part, State
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import count, sentence, span
+from desktop_app.base.words import count, filter_words, sentence, span
 from desktop_app.model.area import Area
 from desktop_app.model.project import Project
 from desktop_app.model.standards import main_standard
@@ -141,7 +141,7 @@ def _today(area: Area) -> list[Item]:
         return [*items, Item("lacks", "a call log", "Import", "import")]
     items = []
     if standard := main_standard(area.standards):
-        which = f" for {preparing.filters_text(standard.where)}" if standard.where else ""
+        which = f" for {filter_words(standard.where)}" if standard.where else ""
         items.append(
             Item("has", f"a standard of {span(standard.minutes)}{which}", "Change", "standard")
         )

@@ -37,6 +37,11 @@ class NoPlan(InputError):
     """A scenario has no plan to go on with. Its inputs may be sound."""
 
 
+class NoStationsToday(InputError):
+    def __str__(self) -> str:
+        return "Nothing is marked as existing. Mark today's stations under Sites."
+
+
 class PluginError(InputError):
     """A plugin is missing, raised, or gave a plan that failed its check."""
 

@@ -1,8 +1,6 @@
 """The commands that fit a model to the kept calls, test it, and predict with it."""
 
 import sys
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +8,7 @@ import typer
 
 from desktop_app.base.errors import InputError
 from desktop_app.cli import flags
+from desktop_app.cli.study_request import StudyRequest
 from desktop_app.cli.studying import Output
 
 
@@ -28,7 +27,7 @@ def calibrate(
 ) -> None:
     """Fit a model of the service to its kept calls. With --save, later commands use it."""
     options = flags.given(first_day=first_day, last_day=last_day, weekdays=weekdays, hours=hours)
-    asked = _Asked(project, settings, as_json, path, paper, save)
+    asked = StudyRequest(project, settings, as_json, path, paper, save)
     asked.run("calibrate", options | flags.given(where=where), ("errors", "fitted"))
     if not save:
         print("The fit is not kept. Add --save to use it.", file=sys.stderr)
@@ -51,7 +50,7 @@ def validate(
     """Test the fitted model on calls that it never saw."""
     options = flags.given(standard=standard, where=where, weekdays=weekdays, hours=hours)
     options |= flags.given(first_day=first_day, last_day=last_day)
-    _Asked(project, settings, as_json, path, paper, save).run("validate", options)
+    StudyRequest(project, settings, as_json, path, paper, save).run("validate", options)
 
 
 def predict(
@@ -81,7 +80,7 @@ def predict(
     if [today, scenario is not None, bool(plan and plan.strip(", "))].count(True) != 1:
         raise InputError("Give one of --today, --scenario NAME and --plan SITE=N,SITE=N.")
     settings = [*(settings or ()), *([f"plan={plan}"] if plan else ())]
-    asked = _Asked(project, settings, as_json, path, paper, save, time_limit)
+    asked = StudyRequest(project, settings, as_json, path, paper, save, time_limit)
     options = flags.given(standard=standard, growth=growth, seed=seed)
     asked.run("predict", options, scenarios=[] if scenario is None else [scenario])
 
@@ -118,32 +117,3 @@ def fleet(
         export_table(table, grid.title, path)
     if save:
         session.save(project)
-
-
-@dataclass(frozen=True)
-class _Asked:
-    project: Path
-    settings: list[str] | None
-    as_json: bool
-    path: Path | None
-    paper: str
-    save: bool
-    time_limit: float | None = None
-
-    def run(
-        self,
-        kind: str,
-        options: dict[str, object],
-        tables: Collection[str] | None = None,
-        scenarios: Sequence[str] = (),
-    ) -> None:
-        from desktop_app.app.new_studies import study_to_run
-        from desktop_app.cli.running import Run
-        from desktop_app.cli.study_runs import StudyRun
-
-        with Run(self.project, self.time_limit) as run:
-            study = study_to_run(run.project, kind, scenarios)
-            chosen = StudyRun(run, study, self.settings, self.path, options)
-            chosen.conclude(
-                chosen.json() if self.as_json else chosen.text(tables), self.save, self.paper
-            )

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from desktop_app.base.errors import InputError
+from desktop_app.base.errors import InputError, NoStationsToday
 from desktop_app.cli import flags
 
 
@@ -102,9 +102,7 @@ def drive_time(
         if scenario is None:
             existing = area.sites.existing
             if not existing.any():
-                raise InputError(
-                    "Nothing is marked as existing. Mark today's stations under Sites."
-                )
+                raise NoStationsToday
             names = [label for label, own in zip(area.sites.labels, existing) if own]
             points = area.sites.xy[existing]
             closed: tuple[str, ...] = ()

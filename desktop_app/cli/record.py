@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from desktop_app.cli import flags
+from desktop_app.cli.study_request import StudyRequest
 from desktop_app.cli.studying import Output
 
 
@@ -30,16 +31,10 @@ def performance(
     save: flags.Save = False,
 ) -> None:
     """Show how the service does today, from its kept calls."""
-    from desktop_app.app.new_studies import new_study
-    from desktop_app.cli.running import Run
-    from desktop_app.cli.study_runs import StudyRun
-
     options = flags.given(first_day=first_day, last_day=last_day, weekdays=weekdays, hours=hours)
     options |= flags.given(standard=standard, where=where, by=by)
-    with Run(project, None) as run:
-        chosen = StudyRun(run, new_study(run.project, "performance"), settings, path, options)
-        shown = ("summary", "standards", "standards-of-cover", f"by-{by}", "causes", "left-out")
-        chosen.conclude(chosen.json() if as_json else chosen.text(shown), save, paper)
+    shown = ("summary", "standards", "standards-of-cover", f"by-{by}", "causes", "left-out")
+    StudyRequest(project, settings, as_json, path, paper, save).run("performance", options, shown)
 
 
 def without_calls(

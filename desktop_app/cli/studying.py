@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from desktop_app.base.errors import InputError
+from desktop_app.base.errors import NoStationsToday
 from desktop_app.cli import flags
 
 Output = Annotated[Path | None, flags.output("Also write a PDF, SVG, PNG, CSV, XLSX or JSON file.")]
@@ -133,7 +133,7 @@ def compare(
         run.check(names)
         cases = [Case.unrouted(run.project.area, run.project.scenario(name)) for name in names]
         if today and not any(case.todays_stations() for case in cases):
-            raise InputError("Nothing is marked as existing. Mark today's stations under Sites.")
+            raise NoStationsToday
         chosen = StudyRun(run, new_study(run.project, "compare", names), settings, path)
         chosen.conclude(chosen.json() if as_json else chosen.text(), save, paper)
 

@@ -9,7 +9,7 @@ from desktop_app.model.scenario import Scenario, proof_of
 from desktop_app.publish import compare
 from desktop_app.publish.basis import against_today
 from desktop_app.publish.observed import observed_today
-from desktop_app.sdk.parameters import FormField
+from desktop_app.sdk.form_field import FormField
 from desktop_app.sdk.view_api import Table, cell_text, is_numeric
 
 

@@ -16,7 +16,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
 from desktop_app.base.words import number, short
-from desktop_app.drawing.text import Labels, Text, Texts, fit, width, wrap
+from desktop_app.drawing.labels import Labels
+from desktop_app.drawing.text import Text, Texts, fit, width, wrap
 from desktop_app.drawing.theme import SIZE, theme
 from solvers.arrays import Floats
 

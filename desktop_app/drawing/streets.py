@@ -13,16 +13,9 @@ from matplotlib.path import Path
 
 from desktop_app.drawing import fonts
 from desktop_app.drawing.frame import labels_of
+from desktop_app.drawing.labels import Box, crosses, is_inside
 from desktop_app.drawing.projection import line_along
-from desktop_app.drawing.text import (
-    Box,
-    Text,
-    crosses,
-    is_inside,
-    pixels_per_point,
-    width,
-    write_with_halo,
-)
+from desktop_app.drawing.text import Text, pixels_per_point, width, write_with_halo
 from desktop_app.drawing.theme import theme
 from desktop_app.model.roads import FERRY, Roads
 from solvers.arrays import Floats, Ints

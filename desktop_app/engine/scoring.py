@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from desktop_app.base.errors import InputError
+from desktop_app.base.errors import InputError, NoStationsToday
 from desktop_app.base.memo import Memo
 from desktop_app.base.values import Json, digest_of
 from desktop_app.engine.case import Case
@@ -156,4 +156,4 @@ def _required_today(case: Case) -> list[Station]:
             "No ring has an existing center. Enter them under Rings. To set this plan against "
             "today's stations, score those under another model, and compare."
         )
-    raise InputError("Nothing is marked as existing. Mark today's stations under Sites.")
+    raise NoStationsToday

@@ -12,9 +12,9 @@ from desktop_app.engine.analyses import kind_of_analysis
 from desktop_app.engine.case import Case
 from desktop_app.engine.conditions import settled
 from desktop_app.engine.job import Job
+from desktop_app.engine.pool import Workers
 from desktop_app.engine.reads import digest_read
 from desktop_app.engine.scoring import shown_plan
-from desktop_app.engine.worker import Workers
 from desktop_app.model.area import Area
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Result, Scenario

@@ -14,11 +14,12 @@ from desktop_app.base.values import Json
 from desktop_app.base.words import choose_from, exact
 from desktop_app.engine.case import Case
 from desktop_app.engine.job import Job
+from desktop_app.engine.pool import Workers
 from desktop_app.engine.solving import conclude, find_solution, solve_scenario
-from desktop_app.engine.worker import Workers
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Result, Scenario
-from desktop_app.sdk.parameters import FormField, field_named
+from desktop_app.sdk.form_field import FormField
+from desktop_app.sdk.parameters import field_named
 from desktop_app.sdk.plugin_api import Curve, Solution
 from desktop_app.sdk.registry import blamed_on, plugin_named, scenario_fields
 from solvers.watch import Watch

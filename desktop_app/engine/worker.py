@@ -15,24 +15,17 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from functools import partial
 from typing import IO, Any, TypeVar
 
 import numpy as np
-import psutil
 
 from desktop_app.base.errors import InputError, Stopped
 from desktop_app.base.log import for_user, start_log
-from desktop_app.model.area import Area
 from solvers.watch import Listener, Watch
 
 WORKER_FLAG = "--worker"
 # Time past the limit for a solver that does keep to it to hand in its own answer.
 _GRACE = 0.4
-# A worker with its libraries loaded, and what the hungriest solver adds for a zone and a site.
-_IDLE_BYTES = 400_000_000
-_BYTES_A_PAIR = 64
 Answer = TypeVar("Answer")
 # Orders for a worker, or its news as a kind and a value.
 Inbox = queue.SimpleQueue[tuple[Any, ...]]
@@ -121,53 +114,6 @@ class Worker:
                 "The work ended abruptly, most likely for lack of memory. The project is "
                 "unchanged. Close other programs, or use fewer zones or sites."
             )
-
-
-class Workers(ThreadPoolExecutor):
-    """An executor of worker processes, all killed when it is left or stopped."""
-
-    def __init__(self, area: Area, stop: threading.Event | None = None) -> None:
-        count = room_for_workers(len(area.zones) * len(area.sites))
-        super().__init__(count)
-        self.stop = stop or threading.Event()
-        self._left = False
-        self._workers = [Worker() for _ in range(count)]
-        self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()
-        for worker in self._workers:
-            self._idle.put(worker)
-
-    def submit(
-        self, fn: Callable[..., Answer], /, *args: object, **kwargs: object
-    ) -> Future[Answer]:
-        return self.drive(lambda worker: worker.call(partial(fn, *args, **kwargs), self.stop))
-
-    def drive(self, use: Callable[[Worker], Answer]) -> Future[Answer]:
-        """Lend the next idle worker to `use`, in a thread of this process."""
-
-        def lend() -> Answer:
-            if self._left or self.stop.is_set():
-                raise Stopped
-            worker = self._idle.get()
-            try:
-                return use(worker)
-            finally:
-                self._idle.put(worker)
-
-        return super().submit(lend)
-
-    def __exit__(self, *details: object) -> None:
-        self._left = True
-        self.shutdown(wait=False, cancel_futures=True)
-        for worker in self._workers:
-            worker.close()
-        self.shutdown()
-
-
-def room_for_workers(pairs: int) -> int:
-    """Return one for each core, or as many as the free memory holds, for so many travel times."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    fitting = psutil.virtual_memory().available // (_IDLE_BYTES + _BYTES_A_PAIR * pairs)
-    return max(1, min(cores or 1, fitting))
 
 
 def serve() -> None:

@@ -13,7 +13,7 @@ import numpy as np
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import choose_from, listing, number
+from desktop_app.base.words import choose_from, number
 from desktop_app.model.backdrop import Backdrop
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.call_log import CallLog
@@ -106,10 +106,8 @@ class Area:
                 "The study area has no travel times. Import a travel table or roads, type the "
                 "times under Travel, or choose straight lines under Study area."
             )
-        for places, kind in ((self.zones, "zones"), (self.sites, "sites")):
-            if not places.located.all():
-                lost = listing(places.ids[at] for at in np.flatnonzero(~places.located))
-                raise InputError(f"Distances need an x and a y. Give them to these {kind}: {lost}.")
+        self.zones.check_located("zones", "Distances need")
+        self.sites.check_located("sites", "Distances need")
         ends = self.sites.xy if sites is None else self.sites.xy[sites]
         limits.check_travel_size(len(self.zones), len(ends))
         table = distance_table(

@@ -21,6 +21,11 @@ class FlatMap:
         return FlatMap(crs, LocalMap.around(lon_lat if crs else lon_lat[:0]))
 
     @staticmethod
+    def for_hexagons(lon_lat: Floats, crs: str | None) -> FlatMap:
+        """Its middle is rounded, so that no hexagon's place gives a point away."""
+        return FlatMap.around(lon_lat[:1000].round(1), crs)
+
+    @staticmethod
     def of(area: Area) -> FlatMap:
         for places in (area.zones, area.sites):
             if places.located.any():

@@ -10,7 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
+from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json, digest_of, digest_of_numbers, read_only
+from desktop_app.base.words import listing
 from solvers.arrays import Bools, Floats
 
 # One zone or site, with the fields of the project file.
@@ -65,6 +67,11 @@ class Places:
     @cached_property
     def demand_sets(self) -> list[str]:
         return list(dict.fromkeys(name for row in self.rows for name in row.get("demands") or ()))
+
+    def check_located(self, kind: str, needs: str) -> None:
+        if not self.located.all():
+            lost = listing(self.ids[at] for at in np.flatnonzero(~self.located))
+            raise InputError(f"{needs} an x and a y. Give them to these {kind}: {lost}.")
 
     def numbers(self, field: str, default: float = np.nan) -> Floats:
         """Return a copy of a column, with `default` where a place has no value."""

@@ -1,6 +1,7 @@
 """Choose among the kept calls by their roles, such as priority=3."""
 
 import csv
+import io
 from collections.abc import Sequence
 
 import polars as pl
@@ -43,6 +44,13 @@ def wishes_of(where: Sequence[str]) -> Wishes:
         values = [value.strip() for value in next(csv.reader([listed]))] or [""]
         wishes[role] = [value for value in values if value in wishes.get(role, values)]
     return wishes
+
+
+def filter_text(name: str, values: Sequence[str]) -> str:
+    """Write a filter as it is read, with quotes round a value that holds a comma."""
+    line = io.StringIO()
+    csv.writer(line).writerow(values)
+    return f"{name}={line.getvalue().rstrip()}"
 
 
 def passing(cells: pl.Series, role: str, values: Sequence[str]) -> pl.Series:

@@ -14,7 +14,7 @@ from desktop_app.drawing.theme import theme
 from desktop_app.engine.sweep import Point
 from desktop_app.model.service import CALLS_AN_HOUR, Measure
 from desktop_app.model.week import HOURS_A_YEAR
-from desktop_app.sdk.parameters import FormField
+from desktop_app.sdk.form_field import FormField
 from desktop_app.sdk.plugin_api import Curve
 from desktop_app.sdk.view_api import Column
 

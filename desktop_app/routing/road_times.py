@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import listing, number
+from desktop_app.base.words import number
 from desktop_app.model.area import Area
 from desktop_app.model.cells import Cell, Cells, corners
 from desktop_app.model.changes import with_sites
@@ -24,8 +24,8 @@ USUAL_DETOUR = 1.3
 
 def routed(area: Area, watch: Watch) -> Area:
     """Return the area with all its travel times worked out over its roads."""
-    for kind, places in (("zones", area.zones), ("sites", area.sites)):
-        _check_located(places, kind)
+    area.zones.check_located("zones", "Routing needs")
+    area.sites.check_located("sites", "Routing needs")
     router = Router(area)
     times = router.times(router.join(area.sites.xy), watch)
     return replace(area, sites=without_estimates(area.sites), travel=by_road(area, Cells(times)))
@@ -145,9 +145,3 @@ def _estimated(area: Area, table: Floats) -> Floats:
     pace = (total + prior * total.sum(axis=0) / length.sum()) / (length + prior)[:, None]
     estimate = pace * np.linalg.norm(zones - new, axis=1)[:, None]
     return np.where(np.isfinite(times).any(axis=1), estimate, np.inf)
-
-
-def _check_located(places: Places, kind: str) -> None:
-    if not places.located.all():
-        lost = listing(places.ids[at] for at in np.flatnonzero(~places.located))
-        raise InputError(f"Routing needs an x and a y. Give them to these {kind}: {lost}.")

@@ -9,7 +9,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 from desktop_app.base.errors import InputError, PluginError, Stopped
 from desktop_app.base.words import choose_from
-from desktop_app.sdk.parameters import Conditions, FormField, fields_of
+from desktop_app.sdk.form_field import FormField
+from desktop_app.sdk.parameters import Conditions, fields_of
 from desktop_app.sdk.plugin_api import Plugin
 from desktop_app.sdk.study_api import StudyKind
 

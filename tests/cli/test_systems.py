@@ -12,7 +12,7 @@ import pytest
 import stationplan as sp
 from desktop_app.cli import flags
 from desktop_app.cli.main import window_main
-from desktop_app.engine.worker import room_for_workers
+from desktop_app.engine.pool import room_for_workers
 from desktop_app.ui.shell import launch
 from tests.helpers import RAW
 

@@ -9,7 +9,7 @@ from hypothesis import given
 from matplotlib.figure import Figure
 
 import stationplan as sp
-from desktop_app.app import preparing
+from desktop_app.app import finer_zones
 from desktop_app.drawing.theme import BLACK_AND_WHITE, LIGHT, themed
 from desktop_app.engine.scoring import shown_plan
 from desktop_app.model.changes import with_zones
@@ -145,7 +145,7 @@ def test_finer_zones_are_fine_enough_at_once_and_keep_their_districts():
     ]
     area = with_zones(area, halves)
     assert len(area.zones) < 60
-    finer = preparing.with_finer_zones(area, sp.Watch())
+    finer = finer_zones.with_finer_zones(area, sp.Watch())
     assert len(finer.zones) >= 60
     assert finer.zones.districts[finer.zones.xy[:, 0].argmin()] == "West"
     assert finer.zones.districts[finer.zones.xy[:, 0].argmax()] == "East"

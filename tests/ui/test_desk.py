@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 import stationplan as sp
-from desktop_app.drawing.text import Labels
+from desktop_app.drawing.labels import Labels
 from desktop_app.drawing.theme import DARK, LIGHT
 from desktop_app.ui.printing import output
 from tests.helpers import RAW, pdf_pages, sites, the_line

@@ -160,8 +160,7 @@ def _by_place(area: Area, log: CallFile, located: Located) -> _Zoned:
     good = np.flatnonzero(~stray & ~blank & log.kept)
     if len(good) == 0:
         raise InputError(f"{log.records.name}: no call is left after the filters. Widen them.")
-    around = located.xy[good[:1000]].round(1) if area.crs else located.xy[good[:1]]
-    flat = FlatMap.around(around, area.crs)
+    flat = FlatMap.for_hexagons(located.xy[good], area.crs)
     points = flat.from_lon_lat(located.xy[good])
     zone = np.full(len(log.frame), -1)
     if log.settings.hexagons or len(area.zones) == 0:

@@ -142,14 +142,11 @@ def _id_column(records: Records, roles: Roles, wanted: Collection[str]) -> str |
     if any(hits.values()):
         return max(hits, key=lambda name: (hits[name], name == named))
     distinct = [name for name in telling_columns(records) if name in free]
-    if named is not None and not _is_no_id(sample[named]):
-        is_sure = plain(named) in _SURELY_IDS and records.shapes is None
-        if named in distinct or is_sure:
-            return named
-    other = guess(records.kind, "id", distinct)
-    if other is None and named is not None and not _is_no_id(sample[named]):
-        return named
     is_sure = named is not None and plain(named) in _SURELY_IDS and records.shapes is None
+    could_be = named is not None and not _is_no_id(sample[named])
+    other = guess(records.kind, "id", distinct)
+    if could_be and (named in distinct or is_sure or other is None):
+        return named
     return other or next(iter(distinct), named if is_sure else None)
 
 

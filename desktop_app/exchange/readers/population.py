@@ -123,7 +123,7 @@ def read_grid(area: Area, source: Source, calls: Floats, watch: Watch) -> Noted[
     )
 
 
-def _checked(name: str, cells: rasters.Cells) -> Noted[rasters.Cells]:
+def _checked(name: str, cells: rasters.GridCells) -> Noted[rasters.GridCells]:
     """Many grids do not declare the number that stands for no data."""
     notes: list[str] = []
     top = cells.values.max()
@@ -146,9 +146,7 @@ def with_people(
 ) -> Noted[Area]:
     """New hexagons also cover the `calls`. People are the main demand, unless there is one."""
     notes = []
-    flat = FlatMap.around(
-        people.points[:1000].round(1) if area.crs else people.points[:1], area.crs
-    )
+    flat = FlatMap.for_hexagons(people.points, area.crs)
     is_new = bool(settings.hexagons) or len(area.zones) == 0
     points = flat.from_lon_lat(people.points)
     shapes = _flat_shapes(people, flat)

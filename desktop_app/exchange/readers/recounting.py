@@ -25,7 +25,7 @@ def with_hexagons_at_calls(area: Area, width: float) -> Area:
     points = selection.kept_log(area).tables.calls.select("x", "y").drop_nulls().to_numpy()
     if len(points) == 0:
         raise InputError("The kept calls have no coordinates, so no hexagons can be made for them.")
-    flat = FlatMap.around(points[:1000].round(1) if area.crs else points[:1], area.crs)
+    flat = FlatMap.for_hexagons(points, area.crs)
     centres, _ = tiling.hexagons(flat.from_lon_lat(points), width)
     return with_zones(area, _in_known_districts(area, hexagon_rows(flat, centres, width)))
 

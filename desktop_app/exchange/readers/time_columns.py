@@ -78,10 +78,7 @@ def with_time_roles(records: Records, profiles: Profiles, roles: Roles) -> Noted
     if all(not is_open(records, roles, role) for role in EVENTS):
         return Noted(roles)
     timed = [name for name in free if profiles[name].timing in _TIMED]
-    known = {roles[role]: role for role in EVENTS if role in roles}
-    known = {
-        name: role for name, role in known.items() if profiles[name].timing_if_chosen in _TIMED
-    }
+    known = _timed_events(profiles, roles)
     columns = [profiles[name] for name in [*known, *timed]]
     has_day |= any(own.timing_if_chosen == "moment" for own in columns)
     if not (timed and has_day):
@@ -108,10 +105,7 @@ def with_time_roles(records: Records, profiles: Profiles, roles: Roles) -> Noted
 
 def en_route_column(profiles: Profiles, roles: Roles) -> str | None:
     """Return the column of times that can only be those at which the vehicles set out."""
-    known = {roles[role]: role for role in EVENTS if role in roles}
-    known = {
-        name: role for name, role in known.items() if profiles[name].timing_if_chosen in _TIMED
-    }
+    known = _timed_events(profiles, roles)
     free = [name for name in profiles.names if name not in roles.values()]
     free = [name for name in free if profiles[name].timing in _TIMED]
     free = [name for name in free if not _NO_EVENT.search(plain(name))]
@@ -123,6 +117,14 @@ def en_route_column(profiles: Profiles, roles: Roles) -> str | None:
     words = next(stage.words for stage in _STAGES if stage.role == "en_route")
     fitting = [name for name in between if re.search(words, plain(name))] or between
     return fitting[0] if len(fitting) == 1 else None
+
+
+def _timed_events(profiles: Profiles, roles: Roles) -> dict[str, str]:
+    """Return the role of each event's column that has times of day."""
+    events = {roles[role]: role for role in EVENTS if role in roles}
+    return {
+        name: role for name, role in events.items() if profiles[name].timing_if_chosen in _TIMED
+    }
 
 
 def _with_date(records: Records, profiles: Profiles, roles: Roles) -> Roles:

@@ -4,7 +4,6 @@ import bz2
 import gzip
 import html
 import re
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -46,8 +45,7 @@ def unzipped(path: Path) -> Iterator[Path]:
     if path.suffix.lower() != ".zip":
         yield path
         return
-    with tempfile.TemporaryDirectory(prefix="stationplan-") as folder:
-        held = archives.unpack(path, Path(folder))
+    with archives.unpacked(path) as held:
         names = [name for name in held if name.lower().endswith(_ENDINGS)]
         if len(names) != 1:
             raise InputError(f"{path.name} holds several road maps. Unpack it, and choose one.")

@@ -1,6 +1,8 @@
 """Open archives, refusing those that unpack to far more than their size."""
 
 import gzip
+import re
+import tempfile
 import zipfile
 import zlib
 from collections import Counter
@@ -15,6 +17,7 @@ from desktop_app.base.errors import InputError
 _HARMLESS = 20_000_000
 _MOST_MEMBERS = 10_000
 _BLOCK_BYTES = 1 << 22
+_NOT_ON_WINDOWS = re.compile(r'[:*?"<>|]')
 
 
 @contextmanager
@@ -40,12 +43,16 @@ def opened_zip(path: Path) -> Iterator[zipfile.ZipFile]:
         raise _damaged(path, error) from None
 
 
-def unpack(path: Path, folder: Path) -> dict[str, Path]:
-    """Unpack a .zip, .kmz or .gz file into `folder`, and return what it held, by name."""
-    if path.suffix.lower() == ".gz":
-        inner = _unpack_gzip(path, folder)
-        return {inner.name: inner}
-    return _unpack_zip(path, folder)
+@contextmanager
+def unpacked(path: Path) -> Iterator[dict[str, Path]]:
+    """Give the files of a .zip, .kmz or .gz file by name, for as long as the block lasts."""
+    # Windows will not delete a file that a reader has failed on, and that must not hide the error.
+    with tempfile.TemporaryDirectory(prefix="stationplan-", ignore_cleanup_errors=True) as folder:
+        if path.suffix.lower() == ".gz":
+            inner = _unpack_gzip(path, Path(folder))
+            yield {inner.name: inner}
+        else:
+            yield _unpack_zip(path, Path(folder))
 
 
 def _unpack_gzip(path: Path, folder: Path) -> Path:
@@ -71,7 +78,7 @@ def _unpack_zip(path: Path, folder: Path) -> dict[str, Path]:
     folders: dict[PurePosixPath, Path] = {}
     with opened_zip(path) as archive:
         for member in archive.infolist():
-            inside = PurePosixPath(member.filename.replace("\\", "/").replace(":", "_"))
+            inside = PurePosixPath(_NOT_ON_WINDOWS.sub("_", member.filename.replace("\\", "/")))
             if inside.name and not member.is_dir() and not inside.name.startswith("."):
                 # Folders are numbered, not named, so nothing lands outside.
                 place = folders.setdefault(inside.parent, folder / str(len(folders)))

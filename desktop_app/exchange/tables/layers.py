@@ -179,4 +179,6 @@ def _check_shapefile_parts(path: Path) -> None:
 
 
 def _beside(path: Path) -> dict[str, Path]:
-    return {own.suffix.lower(): own for own in path.parent.iterdir() if own.stem == path.stem}
+    # Paths, unlike their names, are equal in any case on Windows.
+    alike = (own for own in path.parent.iterdir() if own.with_suffix(path.suffix) == path)
+    return {own.suffix.lower(): own for own in alike}

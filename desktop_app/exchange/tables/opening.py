@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -138,8 +137,7 @@ def _pick(kind: str, source: Source, names: list[str], likely: Sequence[str] = (
 
 
 def _from_archive(kind: str, source: Source, path: Path) -> Records:
-    with tempfile.TemporaryDirectory(prefix="stationplan-") as folder:
-        held = archives.unpack(path, Path(folder))
+    with archives.unpacked(path) as held:
         for suffixes in (layers.SUFFIXES, spreadsheets.SUFFIXES, _TEXT_SUFFIXES):
             files = {name: file for name, file in held.items() if file.suffix.lower() in suffixes}
             if files:

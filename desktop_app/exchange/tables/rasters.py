@@ -27,7 +27,7 @@ _ADVICE = "Clip it to your area, or import zones, stations or roads with it."
 
 
 @dataclass(frozen=True)
-class Cells:
+class GridCells:
     """The cells that hold more than 0: their centres in `crs`, and a cell's two sides as rows."""
 
     centres: Floats
@@ -40,7 +40,7 @@ def is_raster(path: Path | None) -> bool:
     return path is not None and path.suffix.lower() in (".tif", ".tiff", ".geotiff")
 
 
-def read_cells(path: Path, crs: str | None, corners: Floats | None, watch: Watch) -> Cells:
+def read_cells(path: Path, crs: str | None, corners: Floats | None, watch: Watch) -> GridCells:
     """Read the first band: all of it, or what lies between two `corners` in degrees."""
     with _opened(path) as file:
         page = file.pages.first
@@ -76,7 +76,7 @@ def read_cells(path: Path, crs: str | None, corners: Floats | None, watch: Watch
             )
             watch.step(f"Reading {path.name}: {filled:,} cells")
     centres = origin + (np.concatenate(places) + 0.5) @ sides
-    return Cells(centres, np.concatenate(values), sides, crs)
+    return GridCells(centres, np.concatenate(values), sides, crs)
 
 
 @contextmanager

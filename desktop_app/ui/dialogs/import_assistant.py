@@ -32,18 +32,20 @@ from desktop_app.exchange.noted import Remark
 from desktop_app.exchange.readers.calls import filter_values
 from desktop_app.exchange.tables.rasters import is_raster
 from desktop_app.model.area import Area
+from desktop_app.model.selection import filter_text
 from desktop_app.publish.import_maps import draw_files, draw_imported
 from desktop_app.publish.road_check import draw_road_check
-from desktop_app.publish.table_files import rows_text
 from desktop_app.sdk.parameters import checked, fields_of
 from desktop_app.sdk.plugin_api import Section
 from desktop_app.ui.dialogs.remarks import Remarks
 from desktop_app.ui.dialogs.source_page import SourcePage
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.canvas import Canvas
-from desktop_app.ui.widgets.form import Form, Problem, scrolling
+from desktop_app.ui.widgets.form import Form
 from desktop_app.ui.widgets.jobs import Jobs
 from desktop_app.ui.widgets.picker import Picker
+from desktop_app.ui.widgets.problem import Problem
+from desktop_app.ui.widgets.scrolling import scrolling
 
 _FILES = (
     "Data (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.geojson *.json *.gpkg *.shp *.zip *.kml *.kmz "
@@ -321,7 +323,7 @@ class ImportAssistant(QDialog):
         if picker.exec():
             kept = [text for text in filters if text not in own]
             if 0 < len(picker.picked) < len(rows):
-                kept.append(f"{column}={rows_text([picker.picked], ',').rstrip()}")
+                kept.append(filter_text(column, picker.picked))
             self.answer("where", kept or None)
         picker.deleteLater()
 

@@ -18,11 +18,11 @@ from desktop_app.app.preparing import Chore, Preparation, kinds_of_calls, usual_
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import clock, percent
 from desktop_app.model.area import Area
+from desktop_app.model.selection import filter_text
 from desktop_app.model.standards import Standard, main_standard
-from desktop_app.publish.table_files import rows_text
 from desktop_app.sdk.parameters import Options, checked, fields_of, parameter
 from desktop_app.ui.widgets import asking
-from desktop_app.ui.widgets.form import Problem
+from desktop_app.ui.widgets.problem import Problem
 
 _ROLES = {
     "unit_type": ("The first to arrive of", "any vehicle"),
@@ -57,7 +57,7 @@ class PreparationDialog(QDialog):
         standard = main_standard(area.standards)
         self._where = standard.where if standard else ()
         if with_standard and not standard and (usual := usual_vehicles(area)):
-            self._where = (f"unit_type={rows_text([[usual]], ',').rstrip()}",)
+            self._where = (filter_text("unit_type", [usual]),)
         self.minutes = QLineEdit(clock(standard.minutes if standard else 8).removesuffix(" min"))
         self.minutes.setAccessibleName("Minutes")
         self.boxes: dict[str, QComboBox] = {}
@@ -103,7 +103,7 @@ class PreparationDialog(QDialog):
             box.setAccessibleName(title)
             box.addItem(blank, "")
             for value, size in sizes.items():
-                wish = f"{role}={rows_text([[value]], ',').rstrip()}"
+                wish = filter_text(role, [value])
                 box.addItem(f"{value} ({size:,})", wish)
             for wish in self._where:
                 if wish.startswith(f"{role}="):

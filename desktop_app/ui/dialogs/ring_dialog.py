@@ -19,8 +19,8 @@ from desktop_app.model.travel import Ring
 from desktop_app.routing import real_rings
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.canvas import Canvas
-from desktop_app.ui.widgets.form import Problem
 from desktop_app.ui.widgets.jobs import Jobs
+from desktop_app.ui.widgets.problem import Problem
 from desktop_app.ui.widgets.tasks import awaited
 
 

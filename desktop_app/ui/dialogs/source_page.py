@@ -11,8 +11,10 @@ from desktop_app.sdk.parameters import fields_of
 from desktop_app.sdk.plugin_api import Section
 from desktop_app.sdk.view_api import Column, Table
 from desktop_app.ui.widgets import asking
-from desktop_app.ui.widgets.form import Form, scrolling
-from desktop_app.ui.widgets.tables import ResultModel, TableView
+from desktop_app.ui.widgets.form import Form
+from desktop_app.ui.widgets.scrolling import scrolling
+from desktop_app.ui.widgets.table_models import ResultModel
+from desktop_app.ui.widgets.tables import TableView
 
 _TITLES = {
     "x": "x or longitude",

@@ -11,8 +11,9 @@ from desktop_app.app.grids.places import ZonesGrid
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.model.area import Area
 from desktop_app.ui.widgets import asking
-from desktop_app.ui.widgets.form import Problem
-from desktop_app.ui.widgets.tables import GridModel, TableView
+from desktop_app.ui.widgets.problem import Problem
+from desktop_app.ui.widgets.table_models import GridModel
+from desktop_app.ui.widgets.tables import TableView
 from desktop_app.ui.widgets.tasks import awaited
 
 

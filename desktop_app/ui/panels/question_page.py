@@ -11,7 +11,7 @@ from desktop_app.model.area import Area
 from desktop_app.sdk.registry import working_plugins
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.cards import Card
-from desktop_app.ui.widgets.form import make_scrolling
+from desktop_app.ui.widgets.scrolling import make_scrolling
 
 _ACROSS = 3
 

@@ -7,7 +7,8 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSpinBox
 
-from desktop_app.app.preparing import can_refine, needs_fit
+from desktop_app.app.finer_zones import can_refine
+from desktop_app.app.preparing import needs_fit
 from desktop_app.app.presenting import Presented
 from desktop_app.base.errors import InputError
 from desktop_app.engine.case import derived_parameters

@@ -12,7 +12,8 @@ from desktop_app.sdk.view_api import Table
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.canvas import Canvas, Hit
 from desktop_app.ui.widgets.chips import Chips
-from desktop_app.ui.widgets.tables import ResultModel, TableView
+from desktop_app.ui.widgets.table_models import ResultModel
+from desktop_app.ui.widgets.tables import TableView
 
 
 class SheetTabs(QWidget):

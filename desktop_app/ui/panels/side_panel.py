@@ -5,7 +5,8 @@ from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 from desktop_app.ui.panels.summary import Summary
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.figures import Figures
-from desktop_app.ui.widgets.form import Form, make_scrolling
+from desktop_app.ui.widgets.form import Form
+from desktop_app.ui.widgets.scrolling import make_scrolling
 
 
 class SidePanel(QScrollArea):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from desktop_app.app import preparing
+from desktop_app.app.finer_zones import with_finer_zones
 from desktop_app.app.new_scenarios import asked
 from desktop_app.app.new_studies import study_to_run, with_first_preset
 from desktop_app.app.preparing import Chore, Preparation
@@ -94,9 +95,7 @@ class QuestionCommands(Commands):
                 self.session.change_area("Use finer zones", finer)
                 self._solve()
 
-        self.jobs.start(
-            "Making finer zones", lambda job: job.run(preparing.with_finer_zones, area), keep
-        )
+        self.jobs.start("Making finer zones", lambda job: job.run(with_finer_zones, area), keep)
 
     def show_twins(self) -> None:
         asking.warn(self.workspace, at_one_spot_words(self.session.area))

@@ -19,9 +19,9 @@ from desktop_app.ui.shell.files import Files
 from desktop_app.ui.shell.menus import Menus
 from desktop_app.ui.shell.start_page import StartPage
 from desktop_app.ui.widgets import asking, icons
-from desktop_app.ui.widgets.form import Problem
 from desktop_app.ui.widgets.jobs import Jobs
 from desktop_app.ui.widgets.looks import apply_theme, style_sheet
+from desktop_app.ui.widgets.problem import Problem
 from desktop_app.ui.widgets.tasks import awaited
 
 if TYPE_CHECKING:

@@ -1,6 +1,5 @@
 """A form made from the description of its parameters."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -14,7 +13,6 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLineEdit,
-    QScrollArea,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -23,36 +21,15 @@ from PySide6.QtWidgets import (
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.model.area import Area
-from desktop_app.sdk.parameters import FormField
+from desktop_app.sdk.form_field import FormField
 from desktop_app.sdk.plugin_api import Section
 from desktop_app.sdk.study_api import Choices
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.picker import Picker
+from desktop_app.ui.widgets.problem import Problem
 from desktop_app.ui.widgets.tasks import awaited
 
 Derived = Mapping[str, tuple[object, str]]
-
-
-# A field's key is for the command line.
-_KEY_AFTER_A_TITLE = re.compile(r"^([^:(]+) \([a-z_]+\)(?=:)")
-
-
-class Problem(QLabel):
-    """A message about bad input, which shows only while there is one."""
-
-    def __init__(self) -> None:
-        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
-        self.setVisible(False)
-        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.setAccessibleName("Problem")
-        self.setStyleSheet(
-            "QLabel { border-left: 4px solid #d55e00; padding: 5px; "
-            "color: #1d2329; background: #fbe6d8; }"
-        )
-
-    def say(self, text: str) -> None:
-        self.setText(_KEY_AFTER_A_TITLE.sub(r"\1", text))
-        self.setVisible(bool(text))
 
 
 class _Fold(QToolButton):
@@ -318,17 +295,3 @@ def leading(fields: Mapping[str, FormField], sections: Sequence[Section]) -> lis
     """Return the fields that a form starts with: its first section, and all that are required."""
     first = sections[0].fields if sections else list(fields)
     return list(dict.fromkeys([*first, *(name for name, own in fields.items() if own.required)]))
-
-
-def scrolling(widget: QWidget) -> QScrollArea:
-    area = QScrollArea()
-    make_scrolling(area)
-    area.setWidget(widget)
-    return area
-
-
-def make_scrolling(area: QScrollArea) -> None:
-    area.setWidgetResizable(True)
-    area.setFrameShape(QScrollArea.Shape.NoFrame)
-    area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)

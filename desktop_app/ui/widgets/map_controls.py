@@ -24,7 +24,7 @@ from desktop_app.base.words import exact
 from desktop_app.drawing.map_options import COLOURINGS, LAYERS, MapOptions
 from desktop_app.publish.drive_time_files import minutes_in
 from desktop_app.ui.widgets import asking, icons
-from desktop_app.ui.widgets.form import Problem
+from desktop_app.ui.widgets.problem import Problem
 
 
 class Floating(QFrame):

@@ -1,0 +1,119 @@
+"""One parameter as text: how it is typed, and how it is shown."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import clock, exact, short
+from desktop_app.model.area import Area
+
+Kind = Literal["number", "integer", "boolean", "string", "numbers", "texts"]
+_TICKS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+# One name of a list: in double quotes, where a quote is doubled, or else up to the next comma.
+_NAME = re.compile(r'\s*(?:"((?:[^"]|"")*)"\s*(?=,|$)|([^,]*)),?')
+
+
+@dataclass(frozen=True)
+class FormField:
+    name: str
+    title: str
+    help: str
+    kind: Kind
+    required: bool
+    default: Any
+    choices: tuple[str, ...]
+    unit: str = ""
+    blank: str = ""
+    picks: str = ""
+
+    def unit_in(self, area: Area) -> str:
+        return {"travel": area.unit, "%": ""}.get(self.unit, self.unit)
+
+    def parse(self, text: str) -> Any:
+        """Read a typed value; None if it is blank."""
+        text = text.strip()
+        if not text or (text.lower() in ("none", "null") and not self.picks):
+            return None
+        if self.picks == "filters":
+            return [item.strip() for item in text.split(";") if item.strip()]
+        if self.kind == "texts":
+            return _split_names(text)
+        if self.kind == "numbers":
+            items = re.split(r"\s*;\s*" if ";" in text else r"[,\s]+", text.strip("[]() "))
+            return [self._number(item) for item in items]
+        if self.kind == "boolean":
+            return _TICKS.get(text.lower(), text)
+        return text if self.kind == "string" else self._number(text)
+
+    def format(self, value: object) -> str:
+        """Write a value as `parse` reads it."""
+        if value is None:
+            return ""
+        if isinstance(value, list | tuple):
+            if self.picks == "filters":
+                return "; ".join(map(str, value))
+            return ", ".join(_quoted(self.format(item)) for item in value)
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if self.unit == "%" and isinstance(value, int | float):
+            return f"{exact(100 * value)}%"
+        if self.unit in ("min", "travel") and isinstance(value, float) and _was_a_clock(value):
+            return clock(value)
+        return exact(value) if isinstance(value, float) else str(value)
+
+    def brief(self, value: object) -> str:
+        """Write a value for reading, not for editing."""
+        if self.kind == "numbers" and isinstance(value, list | tuple):
+            return ", ".join(f"{item:.4g}" for item in value)
+        is_plain = isinstance(value, float) and self.unit != "%"
+        return f"{value:.6g}" if is_plain else self.format(value)
+
+    def _number(self, text: str) -> float:
+        if self.unit == "min":
+            text = re.sub(r"(?<=\d)\s*min(ute)?s?$", "", text)
+        if self.unit in ("min", "travel") and re.fullmatch(r"\d+:(\d|[6-9]\d)", text):
+            raise InputError(
+                f'{self.title} ({self.name}): in "{text}", give the seconds as 00 to 59, as '
+                "in 7:30."
+            )
+        if self.unit in ("min", "travel") and (timed := re.fullmatch(r"(\d+):([0-5]\d)", text)):
+            return int(timed[1]) + int(timed[2]) / 60 if int(timed[2]) else int(timed[1])
+        if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+            raise InputError(
+                f'{self.title} ({self.name}): "{text}" could be {text.replace(",", "")} or '
+                f"{text.replace(',', '.')}. Enter one of those."
+            )
+        try:
+            plain = text.removesuffix("%")
+            value = float(plain.replace(",", "") if "." in plain else plain.replace(",", "."))
+            if not np.isfinite(value):
+                raise ValueError
+        except ValueError:
+            raise InputError(
+                f'{self.title} ({self.name}): "{short(text)}" is not a number. Enter one such as 8.'
+            ) from None
+        is_percent = text.endswith("%") or (self.unit == "%" and value > 1)
+        value = value / 100 if is_percent else value
+        return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+
+def _was_a_clock(minutes: float) -> bool:
+    """6:32 has no short decimal, as 6.5 has."""
+    is_seconds = 0 < minutes < 120 and abs(60 * minutes - round(60 * minutes)) < 1e-9
+    return is_seconds and len(exact(minutes)) > 8
+
+
+def _split_names(text: str) -> list[str]:
+    names = [quoted.replace('""', '"') or bare.strip() for quoted, bare in _NAME.findall(text)]
+    return [name for name in names if name]
+
+
+def _quoted(name: str) -> str:
+    if "," in name or '"' in name or name != name.strip():
+        return '"{}"'.format(name.replace('"', '""'))
+    return name
