@@ -79,7 +79,7 @@ def follow_the_tutorial(window: MainWindow, scratch: Path) -> None:
     shoot(window, "questions.png")
     ask(window, "max-cover", "move")
     shoot(window, "window.png")
-    window.workspace.tabs.turn_to("Difference")
+    window.workspace.tabs.turn_to("gains-and-losses")
     shoot(window, "difference.png")
     ask(window, "deployment", "more-vehicles")
     window.workspace.panel.edited.emit("add", 3)

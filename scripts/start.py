@@ -93,7 +93,7 @@ def install(targets: list[str]) -> None:
         pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
         if not run(*pip, *targets):
             sys.exit(
-                "The install failed. It needs the internet, or a mirror of PyPI, and 1 GB of disk."
+                "The install failed. It needs the internet, or a mirror of PyPI, and 2 GB of disk."
             )
         made_in.write_bytes(os.fsencode(ROOT))
         installed.write_text(wanted)

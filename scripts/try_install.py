@@ -103,10 +103,11 @@ def expect(holds: bool, fault: str) -> None:
 
 def can_write_in(folder: Path) -> bool:
     try:
-        with tempfile.TemporaryFile(dir=folder):
-            return True
+        (folder / "probe").touch()
     except PermissionError:
         return False
+    (folder / "probe").unlink()
+    return True
 
 
 def main() -> None:

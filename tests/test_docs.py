@@ -2,10 +2,12 @@
 
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 
 import stationplan as sp
+from desktop_app.app.new_scenarios import questions
 from desktop_app.exchange.tables.roles import ROLES
 from desktop_app.sdk.parameters import Conditions, fields_of
 from desktop_app.sdk.registry import plugin_named, study_kind_named
@@ -13,7 +15,7 @@ from tests.helpers import ROOT, example
 
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text("utf-8")
-    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+    for path in [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
 }
 
 
@@ -22,10 +24,15 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")])
-def test_the_commands_run(command, page):
+def test_the_commands_run_and_print_what_is_shown(command, page):
+    for name, table in re.findall(r"^`(\S+)`:\n\n```csv\n(.*?)^```", PAGES[page], re.S | re.M):
+        Path(name).write_text(table)
     for line in "".join(blocks(page, "console")).splitlines():
-        status, _, errors = command(*shlex.split(line.removeprefix("$ stationplan ")))
-        assert status == 0, (line, errors)
+        if line.startswith("$ "):
+            status, printed, errors = command(*shlex.split(line.removeprefix("$ stationplan ")))
+            assert status == 0, (line, errors)
+        else:
+            assert [part for part in line.split("…") if part.strip() not in printed] == []
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
@@ -48,8 +55,23 @@ def test_the_sample_file_solves(tmp_path):
 
 def test_links_and_pictures_lead_somewhere():
     for page, text in PAGES.items():
-        for link in re.findall(r"\]\(([^)#]+)\)", text):
-            assert ((ROOT / page).parent / link).exists(), (page, link)
+        for link, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text):
+            target = (ROOT / page).parent / link
+            assert target.exists(), (page, link)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
+                assert anchor in [own.replace("'", "").replace(" ", "-") for own in headings]
+
+
+def test_every_page_and_picture_is_linked_to():
+    links = " ".join(PAGES.values())
+    files = [*ROOT.glob("docs/**/*.md"), *ROOT.glob("docs/pictures/*")]
+    assert [path.name for path in files if not re.search(rf"[(/]{path.name}[)#]", links)] == []
+
+
+def test_every_question_of_the_window_has_a_page():
+    titles = [text.partition("\n")[0] for page, text in PAGES.items() if "/questions/" in page]
+    assert [own.title for _, own in questions() if f"# {own.title}" not in titles] == []
 
 
 def test_every_parameter_and_role_is_in_the_manual():
@@ -62,17 +84,11 @@ def test_every_parameter_and_role_is_in_the_manual():
         role
         for roles in ROLES.values()
         for role in roles
-        if f"`{role}`" not in PAGES["docs/data.md"]
+        if f"`{role}`" not in PAGES["docs/import-rules.md"]
     ] == []
 
 
 def test_every_condition_and_option_of_a_study_is_in_the_manual():
-    text = (
-        PAGES["docs/models.md"]
-        + PAGES["docs/studies.md"]
-        + PAGES["docs/today.md"]
-        + PAGES["docs/calibration.md"]
-        + PAGES["docs/models/simulation.md"]
-    )
+    text = "".join(own for page, own in PAGES.items() if re.match("docs/(models|questions)", page))
     models = [Conditions, *(study_kind_named(kind).options for kind in sp.study_kinds())]
     assert [name for model in models for name in fields_of(model) if f"`{name}`" not in text] == []

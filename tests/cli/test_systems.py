@@ -1,8 +1,10 @@
 """What differs between Windows, macOS and Linux, and between large and small machines."""
 
+import importlib
 import os
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -14,6 +16,7 @@ from desktop_app.cli import flags
 from desktop_app.cli.main import window_main
 from desktop_app.engine.pool import room_for_workers
 from desktop_app.ui.shell import launch
+from solvers import compiled
 from tests.helpers import RAW
 
 
@@ -82,3 +85,21 @@ def test_a_file_that_excel_holds_cannot_be_read_and_the_message_says_why(command
     status, _, errors = command("import", "-o", "p.json", "--zones", "zones.xlsx")
     assert status == 2
     assert "zones.xlsx cannot be read. If it is open in Excel" in errors
+
+
+def test_a_loop_in_a_folder_that_cannot_be_written_is_kept_for_the_user(tmp_path, monkeypatch):
+    (tmp_path / "fixed_loop.py").write_text(
+        "from solvers.compiled import compiled\n\n@compiled\ndef twice(x):\n    return 2 * x\n"
+    )
+    # A file in the way stops an administrator too.
+    (tmp_path / "__pycache__").touch()
+    monkeypatch.setattr(compiled, "user_cache_path", lambda *names: tmp_path / "cache")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert importlib.import_module("fixed_loop").twice(4) == 8
+    assert len(list(tmp_path.glob("cache/compiled/*/*.nbc"))) == 1
+
+
+def test_a_zip_may_hold_a_name_that_windows_refuses(tmp_path):
+    with zipfile.ZipFile(tmp_path / "zones.zip", "w") as archive:
+        archive.writestr("which?.csv", "id,x,y\nA,1,2\n")
+    assert sp.import_files(zones=tmp_path / "zones.zip").area.zones.ids == ["A"]

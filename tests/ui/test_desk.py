@@ -356,6 +356,8 @@ def test_the_manual_opens_offline_with_its_pictures(desk):
     for link, words in (("project.schema.json", '"$schema"'), ("tutorial.md", "synthetic")):
         pages.anchorClicked.emit(QUrl(link))
         assert words in pages.toPlainText()
+    pages.anchorClicked.emit(QUrl("../methods.md#deployment"))
+    assert pages.cursorForPosition(QPoint(10, 10)).block().text() == "deployment"
     desk.window.manual.close()
 
 

@@ -1,5 +1,6 @@
 """The manual, from the files that ship with the product."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +18,35 @@ from PySide6.QtWidgets import (
 
 from desktop_app.store.examples import asset
 
-_FIRST = ("tutorial.md", "models.md", "window.md", "data.md")
+# The planner's pages come first. A name that ends with / stands for the rest of its folder.
+_ORDER = (
+    "tutorial.md",
+    "data.md",
+    "questions/today.md",
+    "questions/trust.md",
+    "questions/",
+    "report.md",
+    "window.md",
+    "glossary.md",
+    "models.md",
+    "models/",
+    "methods.md",
+)
 
 
 def manual_folder() -> Path:
     return asset("").parent / "docs"
+
+
+def anchor_of(heading: str) -> str:
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+
+
+def _page_names() -> list[str]:
+    folder = manual_folder()
+    names = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.md"))
+    first = [name for start in _ORDER for name in names if name.startswith(start)]
+    return list(dict.fromkeys([*first, *names]))
 
 
 class _Pages(QTextBrowser):
@@ -38,14 +63,11 @@ class HelpDialog(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Stationplan manual")
-        rest = sorted(
-            path.relative_to(manual_folder()).as_posix() for path in manual_folder().rglob("*.md")
-        )
-        self.names = list(dict.fromkeys([*_FIRST, *(name for name in rest if "/" in name), *rest]))
+        self.names = _page_names()
         self.listed = QListWidget()
         self.pages = _Pages(openLinks=False)
         find = QLineEdit(placeholderText="Find on this page")
-        self.listed.setMaximumWidth(260)
+        self.listed.setMaximumWidth(300)
         for widget, name in ((self.listed, "Pages"), (self.pages, "Manual"), (find, "Find")):
             widget.setAccessibleName(name)
         self.listed.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -79,10 +101,20 @@ class HelpDialog(QDialog):
             self.pages.moveCursor(self.pages.textCursor().MoveOperation.Start)
             self.pages.find(text)
 
+    def _scroll_to(self, anchor: str) -> None:
+        """Qt gives the headings of Markdown no anchors."""
+        document = self.pages.document()
+        for number in range(document.blockCount()):
+            block = document.findBlockByNumber(number)
+            if block.blockFormat().headingLevel() and anchor_of(block.text()) == anchor:
+                top = document.documentLayout().blockBoundingRect(block).top()
+                self.pages.verticalScrollBar().setValue(round(top))
+
     def _follow(self, link: QUrl) -> None:
         name = next((name for name in self.names if Path(name).name == link.fileName()), None)
         if name:
             self.turn_to(name)
+            self._scroll_to(link.fragment())
         elif (file := manual_folder() / link.fileName()).is_file():
             self.listed.setCurrentRow(-1)
             self.pages.setPlainText(file.read_text("utf-8"))

@@ -42,7 +42,7 @@ class StartPage(QWidget):
             ("New empty project", "Type or paste zones, sites and times.", files.new),
             (
                 "Read the tutorial",
-                "From raw files to a printed plan in five minutes.",
+                "From a raw call log to a report, in ten minutes.",
                 partial(show_help, "tutorial.md"),
             ),
         ]
