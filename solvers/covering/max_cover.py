@@ -4,7 +4,6 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, mask_of
 from solvers.covering.least_total import least_total
-from solvers.covering.p_median import least_time
 from solvers.covering.reduce import merge_zones, useful_sites
 from solvers.site_rules import SiteRules
 from solvers.watch import Outcome, Watch
@@ -43,15 +42,22 @@ def most_demand(reach: Bools, demand: Floats, rules: SiteRules, watch: Watch) ->
 
 def most_likely(chances: Floats, demand: Floats, rules: SiteRules, watch: Watch) -> Outcome[Bools]:
     """Reach the most demand on average. `chances` has a row per zone and a column per site."""
+    if not rules.possible or rules.limit == 0:
+        return Outcome("infeasible")
+
     best = chances.max(axis=1, where=rules.usable, initial=0)
     most = float(demand @ best)
-    # What each zone loses against its best site is a time like any other.
-    regrets = (best[:, None] - chances).clip(0)
-    found = least_time(regrets, demand, rules, watch.relay(value=lambda lost: most - lost))
-    if found.objective is None:
-        return found
-    bound = None if found.bound is None else most - found.bound
-    return Outcome(found.status, found.plan, most - found.objective, bound)
+
+    def reached(lost: float) -> float:
+        return most - lost
+
+    # A site costs a zone what it loses against the zone's best site.
+    wanted = demand > 0
+    costs = np.ascontiguousarray((best[:, None] - chances).clip(0).T).compress(wanted, axis=1)
+    costs *= demand[wanted]
+    found = least_total(costs, rules, watch.relay(value=reached), size=reached)
+    assert found.objective is not None and found.bound is not None
+    return Outcome(found.status, found.plan, reached(found.objective), reached(found.bound))
 
 
 def quickest_of_equals(

@@ -35,13 +35,15 @@ def filled(costs: Floats, opened: Bools, rules: SiteRules, always: bool = True) 
     saved = np.full(len(costs), np.inf)
     batch = max(16, _BLOCK // max(1, len(paid)))
     while (allowed := rules.may_add(opened)).any():
-        # With large costs, rounding can put a saving of nothing far below 0.
+        # With large costs, rounding can put a saving of nothing far below 0. The rules only
+        # tighten as sites open, so a site that they bar is never wanted again.
         saved[~allowed] = -np.inf
         order = np.argsort(-saved, kind="stable")[: allowed.sum()]
         best = -np.inf
         for start in range(0, len(order), batch):
             sites = order[start : start + batch]
             if saved[sites[0]] <= best:
+                # An old saving that ties with the best must not win. No other is changed.
                 saved[order[start:]] = np.minimum(saved[order[start:]], np.nextafter(best, -np.inf))
                 break
             saved[sites] = savings(costs[sites], paid)

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from scipy.linalg import block_diag
 
 from solvers import mip
-from solvers.covering import search
+from solvers.covering import search, swaps
 from solvers.covering.least_total import least_total
-from solvers.covering.max_cover import most_demand
+from solvers.covering.max_cover import most_demand, most_likely
 from solvers.covering.reduce import hardest_zones, useful_sites
 from solvers.site_rules import SiteRules
 from solvers.watch import Watch
@@ -79,3 +80,39 @@ def test_reductions_keep_just_what_nothing_else_implies(seed):
     assert sorted(map(sorted, useful)) == sorted(
         sorted(z) for z in zones if not any(o > z for o in zones)
     )
+
+
+@given(seeds)
+def test_filling_opens_the_site_that_saves_most_though_it_looks_at_few(seed):
+    rng = np.random.default_rng(seed)
+    costs = rng.uniform(0, 50, (60, 40))
+    rules = rules_for(rng, 60)
+    plain = rules.pinned.copy()
+    while (allowed := rules.may_add(plain)).any():
+        totals = np.minimum(costs, swaps.paid_by_zones(costs, plain)).sum(axis=1)
+        plain[np.where(allowed, totals, np.inf).argmin()] = True
+    with pytest.MonkeyPatch.context() as patch:
+        # Small blocks leave most savings stale.
+        patch.setattr(swaps, "_BLOCK", 1)
+        assert swaps.filled(costs, rules.pinned, rules).tolist() == plain.tolist()
+
+
+def test_the_likeliest_plan_is_proven_against_what_it_reaches_and_not_what_it_misses():
+    # Sites C and D just beat A and B, and no single swap leads from one pair to the other.
+    rivals = [
+        [1, 0, 1, 0],
+        [1, 0, 0, 1],
+        [0, 1, 1, 0],
+        [0, 1, 0, 1],
+        [1, 0, 0, 0],
+        [0, 0, 1, 0],
+        [0, 0, 0, 1],
+    ]
+    # Each further zone has a site of its own, and is missed by every good plan.
+    chances = block_diag(rivals, np.eye(400))
+    demand = np.array([1, 1, 1, 1, 1e-4, 8e-5, 8e-5, *np.ones(400)])
+
+    found = most_likely(chances, demand, SiteRules.free(404, 2), Watch())
+
+    assert np.flatnonzero(found.plan).tolist() == [2, 3]
+    assert found.objective == pytest.approx(4.00016, rel=1e-9)
