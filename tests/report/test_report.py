@@ -16,14 +16,15 @@ from python_calamine import CalamineWorkbook
 import stationplan as sp
 from desktop_app.app.reporting import Wishes, prepare_report, with_sections, without_plans
 from desktop_app.app.work import work_on
+from desktop_app.engine.scoring import today_scenario
 from desktop_app.model.report import ReportChoices, SectionChoice
 from desktop_app.model.standards import Standard
-from desktop_app.publish.report import drafting
+from desktop_app.publish.report import districts, drafting
 from desktop_app.publish.report.outline import outline_of
 from desktop_app.publish.typesetting import setting
 from desktop_app.sdk.registry import plugin_named
 from stationplan import blocks
-from tests.helpers import example, pdf_pages, the_line
+from tests.helpers import MINUTES, example, pdf_pages, the_line
 from tests.towns import road_town
 
 MARKUP = '#panic("x") *bold* $x^2$ <b> & @ref \\n ]] // =1+1'
@@ -290,3 +291,61 @@ def test_a_plan_for_a_closed_road_says_so_and_is_no_rival_of_the_others(words):
     text = words(city().with_scenario(works))
     assert text["plan:Works"].startswith(f"With {road} closed, open ")
     assert text["summary"] == words(city())["summary"]
+
+
+def test_a_long_table_of_districts_still_says_that_it_is_modelled(words, monkeypatch):
+    monkeypatch.setattr(districts, "_MOST_LISTED", 2)
+    zones = {"id": list("ABCD"), "district": ["West", "West", "Middle", "East"]}
+    times = abs(MINUTES[:, None] - MINUTES)
+    project = sp.build_project(zones, {"existing": [True, False, False, False]}, times)
+    project = project.with_scenario(sp.Scenario("All", "p-median", {"stations": 4}))
+    assert "Modelled. Of 3 districts that change" in words(project)["plan:All"]
+
+
+def with_today(project):
+    return project.with_scenario(today_scenario(project, project.scenarios[0]))
+
+
+def test_the_summary_says_when_it_cannot_recommend_the_plan_that_was_chosen(words):
+    def summary(project):
+        return words(with_sections(project, ["summary"]))["summary"]
+
+    chosen = line(recommended="Other")
+    other = sp.Scenario("Other", "p-median", {"stations": 3})
+    impossible = other.with_parameters({"must_close": list("ABCD")})
+    assert "was chosen" not in summary(chosen.with_scenario(other))
+    assert "but it is left out" in summary(without_plans(chosen.with_scenario(other), ["Other"]))
+    assert "but it has no plan" in summary(chosen.with_scenario(impossible))
+    assert "but it is today's stations" in summary(with_today(line(recommended="Today")))
+
+    town = replace(road_town(), report=chosen.report, scenarios=())
+    town = town.with_scenario(sp.Scenario("One", "p-median", {"stations": 1}))
+    works = other.with_parameters({"closed": [town.area.roads.labels[0]]})
+    assert "but it is for other closed roads" in summary(town.with_scenario(works))
+
+
+def test_a_report_on_one_scenario_does_not_speak_of_the_one_that_was_chosen(words):
+    project = with_sections(with_today(line(recommended="Today")), ["summary"])
+    assert "was chosen" not in words(project, scenarios=["Second"])["summary"]
+
+
+def test_today_is_modelled_unless_a_scenario_of_today_has_its_own_pages(words):
+    project = with_today(line())
+    assert "today" not in words(with_sections(project, ["today", "plan:Today"]))
+
+    unticked = with_sections(project, ["today"])
+    assert words(unticked)["today"].startswith("Today the mean trip is 8:00")
+    assert words(without_plans(unticked, ["Second"]))["today"] == words(unticked)["today"]
+
+
+@pytest.mark.parametrize("scores_today", [True, False])
+def test_today_is_modelled_with_every_road_open_beside_a_closure(words, scores_today):
+    def today_beside(scenario):
+        return words(with_sections(replace(town, scenarios=(scenario,)), ["today"]))["today"]
+
+    town = road_town()
+    usual = sp.Scenario("Works", "p-median", {"stations": 1})
+    works = usual.with_parameters({"closed": town.area.roads.labels[::2]})
+    assert today_beside(today_scenario(town, works) if scores_today else works) == today_beside(
+        usual
+    )

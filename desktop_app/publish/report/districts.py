@@ -99,18 +99,24 @@ def _changed_districts(before: Shown, after: Shown, moved: Bools) -> list[_Distr
     return sorted(changed, key=lambda own: own.delay)
 
 
+def _most_changed(changed: list[_District]) -> list[_District]:
+    """Those that gain may have half of the rows, and any that those that lose leave over."""
+    losing = sum(own.delay > 0 for own in changed)
+    room = max(_MOST_LISTED - losing, _MOST_LISTED // 2)
+    gaining = min(sum(own.delay < 0 for own in changed), room)
+    return changed[:gaining] + changed[len(changed) - (_MOST_LISTED - gaining) :]
+
+
 def _table(changed: list[_District], after: Shown) -> Table:
     listed = changed
-    note = "Modelled. In any other district the mean does not change."
+    basis = "Modelled."
+    others = "In any other district the mean does not change."
     if after.service.unit:
-        note = "Simulated. Other districts share in the change, by too little to tell from chance."
+        basis = "Simulated."
+        others = "Other districts share in the change, by too little to tell from chance."
     if len(changed) > _MOST_LISTED:
-        losing = min(sum(own.delay > 0 for own in changed), _MOST_LISTED)
-        gaining = min(
-            sum(own.delay < 0 for own in changed), max(_MOST_LISTED - losing, _MOST_LISTED // 2)
-        )
-        listed = changed[:gaining] + changed[len(changed) - (_MOST_LISTED - gaining) :]
-        note = f"Of {len(changed)} districts that change, these gain or lose the most."
+        listed = _most_changed(changed)
+        others = f"Of {len(changed)} districts that change, these gain or lose the most."
 
     columns = [Column("District", [own.name for own in listed])]
     if a_year := after.calls_a_year:
@@ -124,4 +130,4 @@ def _table(changed: list[_District], after: Shown) -> Table:
             Column(f"{title}, {now}", [own.after[key].text for own in listed]),
             Column("Change", [own.after[key].change_from(own.before[key]) for own in listed]),
         ]
-    return Table(columns, note)
+    return Table(columns, f"{basis} {others}")

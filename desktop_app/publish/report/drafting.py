@@ -99,7 +99,7 @@ def draft_of(project: Project, contents: Contents) -> Draft:
     page = Page.of(contents.paper, look_of(project))
     facts = _facts(project, contents)
     found = _found(facts, contents.keys)
-    body = {key: _blocks(facts, found, key) for key in contents.keys}
+    body = {key: _blocks(facts, found, key, contents) for key in contents.keys}
     if APPENDIX in body:
         annexes = appendix.annexes_of(facts, found)
         body[APPENDIX] = appendix.appendix_of(facts, annexes, body, contents.working)
@@ -151,7 +151,7 @@ def _found(facts: Facts, keys: Sequence[str]) -> dict[str, Found]:
     return found
 
 
-def _blocks(facts: Facts, found: dict[str, Found], key: str) -> list[Block]:
+def _blocks(facts: Facts, found: dict[str, Found], key: str, contents: Contents) -> list[Block]:
     if key == SUMMARY:
         return summary.summary_of(facts, list(found.values()))
     if key == TEST:
@@ -159,7 +159,7 @@ def _blocks(facts: Facts, found: dict[str, Found], key: str) -> list[Block]:
     if key in found:
         return studies.blocks_of(facts, found[key])
     if key == RECORD:
-        return options.modelled_today(facts)
+        return options.modelled_today(facts, names_in(contents.keys, PLAN))
     if key == OPTIONS:
         return options.compared(facts)
     if key.startswith(PLAN):

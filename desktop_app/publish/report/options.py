@@ -1,5 +1,6 @@
 """The options side by side, and each with its map."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
 
@@ -9,6 +10,8 @@ from desktop_app.base.words import count, sentence
 from desktop_app.drawing.basemap import has_map
 from desktop_app.drawing.frame import as_percent, row_axes
 from desktop_app.drawing.theme import theme
+from desktop_app.engine.case import Case
+from desktop_app.engine.scoring import score_today
 from desktop_app.model.scenario import Scenario, proof_of
 from desktop_app.model.service import Measure
 from desktop_app.publish import comparison, sheets
@@ -110,17 +113,18 @@ def without_a_plan(scenario: Scenario) -> list[Block]:
     return [Heading(heading), Paragraph(result.message), Paragraph(proof_of(result))]
 
 
-def modelled_today(facts: Facts) -> list[Block]:
-    """Return how the service does today, where there is no log to tell it."""
-    lead = facts.lead
-    today = lead.shown.today if lead else None
-    has_section = any(own.is_today for own in facts.scenarios)
-    if lead is None or today is None or has_section:
+def modelled_today(facts: Facts, with_pages: Collection[str]) -> list[Block]:
+    """Return how the service does today, where there is no log to tell it.
+
+    `with_pages` names the scenarios that have a section, which may tell it already.
+    """
+    plans = [own for name, own in facts.plans.items() if name in with_pages]
+    if any(own.scenario.is_today and not own.own.conditions.closed for own in plans):
+        return []
+    option = _today_under_the_lead(facts)
+    if option is None:
         return []
 
-    option = replace(
-        lead, own=lead.own.today or today, shown=today, rescored=lead.rescored or not lead.own.today
-    )
     picture = main_picture(option)
     return [
         Heading(f"Today {findings.effect(option.headlines)}"),
@@ -130,6 +134,24 @@ def modelled_today(facts: Facts) -> list[Block]:
         option.headlines,
         *([replace(picture, share=0.66, fills=True)] if picture else []),
     ]
+
+
+def _today_under_the_lead(facts: Facts) -> Option | None:
+    """Return today's stations with every road open, as the leading plan's model scores them."""
+    lead = facts.lead
+    if lead is None:
+        return None
+    if lead.scenario.is_today or lead.own.conditions.closed:
+        scenario = lead.scenario.with_parameters({"closed": None})
+        today = score_today(Case.of(facts.area, scenario))
+        return today and Option(lead.name, scenario, today, today, simulated=lead.plugin.dispatches)
+
+    today = lead.shown.today
+    if today is None:
+        return None
+    if lead.own.today is None:
+        return replace(lead, own=today, shown=today, rescored=True)
+    return replace(lead, own=lead.own.today, shown=today)
 
 
 def main_picture(option: Option) -> Picture | None:

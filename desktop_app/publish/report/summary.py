@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from desktop_app.base.words import count, listing, sentence, short
+from desktop_app.model.report import PLAN
 from desktop_app.publish.report import findings, options, studies
 from desktop_app.publish.report.facts import Facts, Found, Option, question_for
+from desktop_app.publish.report.outline import outline_of
 from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Picture, Points
 from desktop_app.sdk.registry import plugin_named
 
@@ -46,6 +48,9 @@ def summary_of(facts: Facts, found: Sequence[Found]) -> list[Block]:
         Paragraph(f"{findings.own_sentence(lead) or effect} {_why(facts, lead)}"),
         lead.headlines,
     ]
+    if reason := _why_not_the_chosen(facts):
+        name = facts.project.report.recommended
+        blocks.append(Paragraph(f'"{name}" was chosen as the recommendation, but {reason}.'))
     if rivals:
         blocks += [Heading("The other options"), Points(_rivals(facts, rivals))]
 
@@ -77,6 +82,24 @@ def _why(facts: Facts, lead: Option) -> str:
         return among
     yardstick = options.yardstick_name(facts)
     return f"{among} None does better on {yardstick}; what they cost is not weighed."
+
+
+def _why_not_the_chosen(facts: Facts) -> str:
+    """Say nothing of a plan that a report on other scenarios was never meant to weigh."""
+    name = facts.project.report.recommended
+    option = facts.plans.get(name)
+    if option is facts.lead:
+        return ""
+    if option and option.scenario.is_today:
+        return "it is today's stations, and so no option"
+    if option:
+        return "it is for other closed roads than the options, so it is not set against them"
+    if any(own.name == name for own in facts.scenarios):
+        return "it has no plan"
+    entry = next((own for own in outline_of(facts.project) if own.key == PLAN + name), None)
+    if entry and not (entry.shown or entry.compared):
+        return "it is left out of this report"
+    return ""
 
 
 def _rivals(facts: Facts, rivals: Sequence[Option]) -> list[str]:
