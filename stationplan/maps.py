@@ -5,8 +5,8 @@ from desktop_app.drawing.layers import Hover, Lines, Points, draw_map, flatten
 from desktop_app.drawing.scales import Shade, late_shade, late_shades
 from desktop_app.drawing.stations import site_style
 from desktop_app.publish.changes import station_marks
-from desktop_app.publish.compare import zone_text
 from desktop_app.publish.comparison import service_shades
+from desktop_app.publish.zone_text import zone_text
 from plugins.common.site_map import draw_plan
 
 __all__ = [

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -67,7 +68,7 @@ def on_one_basis(
     lead = players[0] if is_played else lead
     readings = _readings(lead.shown)
     closed = [] if own_closures else _closed_in_all(plans)
-    shared = set(map(folded, closed))
+
     cases = [_case(area, own, readings, None if own_closures else closed) for own in scenarios]
     entries = list(zip(plans, cases))
     if with_today:
@@ -75,35 +76,70 @@ def on_one_basis(
     player = next(case for plan, case in zip(plans, cases) if plan is lead) if is_played else None
     scorer = _Scorer(lead.shown, cases, player)
     compared = [NamedPlan(plan.name, scorer.score(plan.shown, case)) for plan, case in entries]
+    remarks = _on_readings(plans, lead)
+    if not is_played:
+        remarks += _on_own_figures(plans, cases, scorer)
+    elif len(plans) > 1:
+        others = [plan.name for plan in plans if plan is not lead]
+        text = f'Every plan is played on the same calls, as in "{lead.name}".'
+        remarks.append(_Remark(text, others))
+    remarks += _on_closures(plans, closed, own_closures)
+
+    basis = " ".join(remark.text for remark in remarks)
+    rescored = frozenset(name for remark in remarks for name in remark.rescored)
+    return Comparison(compared, basis, rescored, is_played)
+
+
+class _Remark(NamedTuple):
+    """A sentence on the basis, and the plans that it takes off their own."""
+
+    text: str
+    rescored: Sequence[str] = ()
+
+
+def _on_readings(plans: Sequence[NamedPlan], lead: NamedPlan) -> list[_Remark]:
     differences = {plan.name: _differences(plan.shown, lead.shown) for plan in plans}
-    sentences = []
-    if differing := dict.fromkeys(word for words in differences.values() for word in words):
-        sentences.append(
-            f"The scenarios differ in {listing(differing)}, so all are scored as in "
-            f'"{lead.name}": {_described(lead.shown, list(differing))}.'
-        )
-    rescored = {name for name, words in differences.items() if words}
-    if player and len(plans) > 1:
-        sentences.append(f'Every plan is played on the same calls, as in "{lead.name}".')
-        rescored |= {plan.name for plan in plans if plan is not lead}
-    for plan, case in () if player else zip(plans, cases):
+    differing = list(dict.fromkeys(word for words in differences.values() for word in words))
+    if not differing:
+        return []
+    text = (
+        f"The scenarios differ in {listing(differing)}, so all are scored as in "
+        f'"{lead.name}": {_described(lead.shown, differing)}.'
+    )
+    return [_Remark(text, [name for name, words in differences.items() if words])]
+
+
+def _on_own_figures(
+    plans: Sequence[NamedPlan], cases: Sequence[Case], scorer: "_Scorer"
+) -> list[_Remark]:
+    remarks = []
+    for plan, case in zip(plans, cases):
         if names := scorer.overruled(_along_rings_of(case.area, plan.shown), case):
             judge = next(own for own, other in zip(plans, cases) if other is scorer.judge(case))
-            sentences.append(
+            text = (
                 f'The model\'s own figures for "{plan.name}" are worked out as in "{judge.name}": '
                 f"{_described(judge.shown, names)}."
             )
-            rescored.add(plan.name)
+            remarks.append(_Remark(text, [plan.name]))
+    return remarks
+
+
+def _on_closures(
+    plans: Sequence[NamedPlan], closed: Sequence[str], own_closures: bool
+) -> list[_Remark]:
+    """`closed` has the roads that are closed for every plan."""
+    remarks = []
     if closed:
-        sentences.append(f"Every plan is scored with {listing(closed)} closed.")
+        remarks.append(_Remark(f"Every plan is scored with {listing(closed)} closed."))
+    shared = set(map(folded, closed))
     for plan in plans:
         own = [road for road in plan.shown.conditions.closed if folded(road) not in shared]
         if own and own_closures:
-            sentences.append(f'"{plan.name}" is scored with {listing(own)} closed.')
+            remarks.append(_Remark(f'"{plan.name}" is scored with {listing(own)} closed.'))
         elif own:
-            sentences.append(f'"{plan.name}" closes {listing(own)}, but is scored without that.')
-            rescored.add(plan.name)
-    return Comparison(compared, " ".join(sentences), frozenset(rescored), is_played)
+            text = f'"{plan.name}" closes {listing(own)}, but is scored without that.'
+            remarks.append(_Remark(text, [plan.name]))
+    return remarks
 
 
 class _Scorer:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from desktop_app.base.words import count, listing, number, percent, sentence, span, verb
+from desktop_app.base.words import count, listing, percent, sentence, span, verb
 from desktop_app.model.scenario import proof_label
 from desktop_app.model.service import Measure, Service
 from desktop_app.publish.basis import Comparison
@@ -136,9 +136,15 @@ def who_gains(before: NamedPlan, after: NamedPlan) -> str:
         text += f", {'mostly ' if len(worst) > 2 else ''}in {listing(worst[:2].tolist())}"
     if after.shown.when_open and lost:
         text += f". {_worst_loss(old, after.shown, further)}"
-    if cut_off := int((np.isfinite(old.time) & ~np.isfinite(new.time)).sum()):
-        text += f". {sentence(count(cut_off, 'zone'))} can no longer be reached"
+    if cut_off := cut_off_words(old, new):
+        text += f". {cut_off}"
     return f"{text}."
+
+
+def cut_off_words(before: Service, after: Service) -> str:
+    """Return nothing unless some zones lose their last route."""
+    zones = int((np.isfinite(before.time) & ~np.isfinite(after.time)).sum())
+    return f"{sentence(count(zones, 'zone'))} can no longer be reached" if zones else ""
 
 
 def _worst_loss(old: Service, after: Shown, further: Bools) -> str:
@@ -157,36 +163,6 @@ def _worst_loss(old: Service, after: Shown, further: Bools) -> str:
     (place,) = spot_names(after.area, after.area.zones.xy[[worst]])
     where = place or f"zone {after.area.zones.labels[worst]}"
     return f"{text}. The worst loss is {span(delay[worst], after.unit)}, at {where}"
-
-
-def zone_text(shown: Shown, zone: int) -> str:
-    """Return what a zone tells when it is pointed at."""
-    service = shown.service
-    unit = shown.unit
-    lines = [f"Zone {shown.area.zones.labels[zone]}", _demand_text(shown, zone)]
-    if district := shown.area.zones.districts[zone]:
-        lines[0] += f", {district}"
-    if service.chance is not None and np.isfinite(service.chance[zone]):
-        lines.append(f"In time: {percent(service.chance[zone])} of calls")
-    pairs = (
-        ("Station", service.station, service.time),
-        ("Backup", service.backup, service.backup_time),
-    )
-    for role, station, time in pairs:
-        found = station[zone] >= 0
-        where = f"{service.stations[station[zone]]}, {span(time[zone], unit)}" if found else "none"
-        lines.append(f"{role}: {where}")
-    if service.has_standard and service.chance is None and not service.in_time[zone]:
-        lines.append(f"Beyond its standard of {span(service.standard[zone], unit)}")
-    return "\n".join(lines)
-
-
-def _demand_text(shown: Shown, zone: int) -> str:
-    service = shown.service
-    share = percent(service.demand[zone] / max(service.demand.sum(), 1e-300))
-    if a_year := shown.calls_a_year:
-        return f"{number(service.demand[zone] * a_year, 0)} calls a year, {share} of all"
-    return f"{share} of demand"
 
 
 def _fleet_change(old: dict[str, Held], new: dict[str, Held]) -> list[str]:

@@ -22,7 +22,8 @@ from desktop_app.drawing.frame import (
 from desktop_app.drawing.scales import Shade, late_shade, late_shades, round_step, time_shades
 from desktop_app.drawing.theme import theme
 from desktop_app.publish.changes import station_marks
-from desktop_app.publish.compare import gains_and_losses, zone_text
+from desktop_app.publish.compare import gains_and_losses
+from desktop_app.publish.zone_text import zone_text
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.study_api import NamedPlan
 from solvers.arrays import Floats
@@ -79,16 +80,11 @@ def draw_service(
     figure: FigureBase, shown: Shown, heading: str = "", before: Shown | None = None
 ) -> None:
     """Draw a plan's map from its service alone, whatever its model."""
-    usual = (
-        "Time from each zone's station"
-        if shown.unit == "min"
-        else "Distance from each zone's station"
-    )
+    usual = f"{'Time' if shown.unit == 'min' else 'Distance'} from each zone's station"
     if shown.service.chance is not None:
         limits = shown.service.standards
-        usual = (
-            f"Calls not reached {f'within {span(limits[0])}' if len(limits) == 1 else 'in time'}"
-        )
+        limit = f"within {span(limits[0])}" if len(limits) == 1 else "in time"
+        usual = f"Calls not reached {limit}"
     BaseMap(
         figure,
         shown.area,

@@ -1,7 +1,8 @@
-"""The three figures that a plan's answer leads with."""
+"""The three figures that the answer of a plan or a study leads with."""
 
 from dataclasses import replace
 
+from desktop_app.base.values import Json
 from desktop_app.base.words import clock, span
 from desktop_app.model.service import Measure
 from desktop_app.sdk.blocks import Headlines
@@ -38,3 +39,13 @@ def briefly(measure: Measure, shown: Shown) -> Measure:
         "longest": f"longest {trip}",
     }
     return replace(measure, label=labels.get(measure.key, measure.label.lower()))
+
+
+def three_figures(figures: Json, limit: str) -> list[Measure]:
+    """Return a share in time, a mean and a 90th percentile, for a study's headlines."""
+    limit = limit.replace(" ", "\u00a0", 1)
+    return [
+        Measure("within", f"of calls within {limit}", figures["within_standard"], "%", "–"),
+        Measure("mean", "mean response", figures["mean_minutes"], "min", "–"),
+        Measure("p90", "90th percentile", figures["p90_minutes"], "min", "–"),
+    ]

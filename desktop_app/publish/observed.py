@@ -41,11 +41,9 @@ def observed_words(shown: Shown) -> str:
         key = log.digest, places, standard.model_dump_json()
         with suppress(InputError):
             minutes = _kept.recall(key, lambda: _kept_minutes(area, standard))
-    source = (
-        f"the logged calls with {filter_words(standard.where)}"
-        if standard.where
-        else "the logged calls"
-    )
+    source = "the logged calls"
+    if standard.where:
+        source += f" with {filter_words(standard.where)}"
     measured = standard.clock
     if totals.get("observed") and (shown.parameters.demand or len(minutes) == 0):
         counts = np.array(totals["observed"]["counts"], dtype=np.intp)
@@ -64,11 +62,10 @@ def observed_words(shown: Shown) -> str:
 def _standard_of(shown: Shown) -> Standard:
     """Return the project's standard if the scenario has its minutes, else a plain one."""
     limits = shown.service.standards if shown.service.has_standard else ()
-    minutes = (
-        limits[0] * (1 if shown.unit == "min" else shown.area.minutes_per_unit() or 0)
-        if len(limits) == 1
-        else 0
-    )
+    minutes = 0.0
+    if len(limits) == 1:
+        pace = 1 if shown.unit == "min" else shown.area.minutes_per_unit()
+        minutes = limits[0] * (pace or 0)
     own = main_standard(shown.area.standards)
     if own and own.minutes == minutes:
         return own

@@ -1,6 +1,5 @@
 """A sheet is one picture or table with its caption: what a tab shows and a page prints."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -32,7 +31,7 @@ AGAINST_TODAY = "against-today"
 EARLIER_MAP = "earlier-map"
 
 # Release 1.0 saved these words with a result even where no road had a limit.
-_OLD_SPEEDS = re.compile("the quickest way by road, at speed limits and class speeds")
+_OLD_SPEEDS = "the quickest way by road, at speed limits and class speeds"
 
 
 @dataclass(frozen=True)
@@ -96,7 +95,7 @@ def settings_of(scenario: Scenario, shown: Shown) -> str:
 
 def travel_of(shown: Shown) -> str:
     said = shown.result.details.get("travel") or shown.area.travel_basis
-    return _OLD_SPEEDS.sub(shown.area.road_basis, said)
+    return said.replace(_OLD_SPEEDS, shown.area.road_basis)
 
 
 def result_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:

@@ -92,14 +92,15 @@ def swept_of(studied: Studied[SweepOptions]) -> Swept:
     curve = curve_of(studied.subject, studied.options)
     field = sweep.swept_field(scenario, curve.parameter)
     figures = {key: Figure(*own) for key, *own in studied.result.for_views["figures"]}
+    points = points_of(studied)
     show = studied.options.show
-    if show and show not in figures and any(point.result.has_plan for point in points_of(studied)):
+    if show and show not in figures and any(point.result.has_plan for point in points):
         raise InputError(f'Show: there is no figure "{show}". {choose_from(show, list(figures))}')
     if show and show in figures and show != curve.measure:
         title = f"{figures[show].label} against {field.title.lower()}"
         curve = replace(curve, measure=show, title=title)
     unit = field.unit_in(Case.unrouted(studied.subject.area, scenario).measured)
-    return Swept(curve, field, unit, figures, points_of(studied))
+    return Swept(curve, field, unit, figures, points)
 
 
 def points_table(studied: Studied[SweepOptions]) -> Table:

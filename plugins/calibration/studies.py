@@ -12,6 +12,7 @@ from desktop_app.model.calibration import Calibration
 from desktop_app.model.selection import kept_log
 from desktop_app.model.standards import main_standard
 from desktop_app.model.study import StudyResult
+from desktop_app.publish.headlines import three_figures
 from desktop_app.sdk.blocks import Headlines
 from desktop_app.sdk.plugin_api import Reads, Section
 from desktop_app.sdk.study_api import Preset, Studied, StudyKind, Subject
@@ -27,7 +28,6 @@ from plugins.calibration.options import (
 )
 from plugins.calibration.predicting import predict
 from plugins.calibration.report import blocks_of_test
-from plugins.common.beside import three_figures
 from solvers.watch import Watch
 
 _RECORD = Reads(

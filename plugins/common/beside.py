@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 
-from desktop_app.base.values import Json
 from desktop_app.base.words import span
 from desktop_app.drawing.frame import (
     Key,
@@ -19,7 +18,6 @@ from desktop_app.drawing.frame import (
     row_axes,
 )
 from desktop_app.drawing.theme import theme
-from desktop_app.model.service import Measure
 from plugins.common.replay.tallies import SHARES
 
 FEWEST = 5
@@ -29,16 +27,6 @@ class Series(NamedTuple):
     label: str
     values: Sequence[float | None]
     style: Style
-
-
-def three_figures(figures: Json, limit: str) -> list[Measure]:
-    """Return a share in time, a mean and a 90th percentile, for a study's headlines."""
-    limit = limit.replace(" ", "\u00a0", 1)
-    return [
-        Measure("within", f"of calls within {limit}", figures["within_standard"], "%", "–"),
-        Measure("mean", "mean response", figures["mean_minutes"], "min", "–"),
-        Measure("p90", "90th percentile", figures["p90_minutes"], "min", "–"),
-    ]
 
 
 def observed_line() -> Style:

@@ -14,7 +14,7 @@ from desktop_app.drawing.frame import Key, Style, Targets, labels_of, marker, wr
 from desktop_app.drawing.scales import round_step
 from desktop_app.drawing.stations import site_style, todays_marks
 from desktop_app.drawing.theme import theme
-from desktop_app.publish.compare import zone_text
+from desktop_app.publish.zone_text import zone_text
 from desktop_app.routing.building_sites import sites_at_one_spot, street_names
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.view_api import Column, Table

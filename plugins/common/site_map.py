@@ -18,8 +18,8 @@ from desktop_app.drawing.scales import Shade
 from desktop_app.drawing.stations import Stations, site_style
 from desktop_app.drawing.theme import theme
 from desktop_app.publish.changes import station_marks
-from desktop_app.publish.compare import zone_text
 from desktop_app.publish.comparison import service_shades
+from desktop_app.publish.zone_text import zone_text
 from desktop_app.routing.building_sites import station_title
 from desktop_app.sdk.plugin_api import Shown
 from plugins.common.plans import sites_of, within_words

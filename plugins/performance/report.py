@@ -22,11 +22,11 @@ from desktop_app.drawing.basemap import has_map
 from desktop_app.engine.case import Case
 from desktop_app.model.selection import kept_log
 from desktop_app.model.standards import main_standard
+from desktop_app.publish.headlines import three_figures
 from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Picture, Rows
 from desktop_app.sdk.parameters import fields_of
 from desktop_app.sdk.study_api import Subject
 from desktop_app.sdk.view_api import Column, Table
-from plugins.common.beside import three_figures
 from plugins.performance import tables, views
 from plugins.performance.figures import NOT_GIVEN
 from plugins.performance.tables import FEWEST, Today

@@ -7,8 +7,9 @@ from desktop_app.engine.case import derived_parameters
 from desktop_app.model.report import PLAN
 from desktop_app.model.scenario import free_name
 from desktop_app.publish import compare, sheets
-from desktop_app.publish.report.facts import Facts, Found
+from desktop_app.publish.report.facts import Facts
 from desktop_app.publish.report.outline import OPTIONS
+from desktop_app.publish.report.studies import Found
 from desktop_app.publish.sheets import Caption, Sheet
 from desktop_app.sdk.blocks import Block, Heading, Paragraph, Picture, Rows
 from desktop_app.sdk.view_api import Column, Table

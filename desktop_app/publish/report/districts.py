@@ -7,7 +7,7 @@ import numpy as np
 
 from desktop_app.base.words import count, listing, percent, sentence, verb
 from desktop_app.model.service import Measure, Service
-from desktop_app.publish.compare import gains_and_losses
+from desktop_app.publish.compare import cut_off_words, gains_and_losses
 from desktop_app.publish.headlines import briefly
 from desktop_app.sdk.blocks import Block, Heading, Paragraph, Picture, Rows
 from desktop_app.sdk.plugin_api import Shown
@@ -44,18 +44,14 @@ def gains_and_losses_of(before: Shown, after: Shown, picture: Picture) -> list[B
     if gaining:
         told += f" The mean improves most in {listing(gaining[:3])}."
     if losing:
-        told += (
-            f" It worsens most in {listing(losing[:3])}."
-            if gaining
-            else f" The mean worsens most in {listing(losing[:3])}."
-        )
+        told += f" {'It' if gaining else 'The mean'} worsens most in {listing(losing[:3])}."
     heading = _counts_words(len(gaining), len(losing), "district")
     picture = replace(picture, share=picture.share + 0.018 * max(_MOST_LISTED - len(changed), 0))
     return [Heading(heading), Paragraph(told), picture, Rows(_table(changed, after))]
 
 
 def _counts_words(gaining: int, losing: int, noun: str) -> str:
-    gains = f"{count(gaining, noun)} {verb(gaining or 1, 'gains', 'gain')}"
+    gains = f"{count(gaining, noun)} {verb(gaining, 'gains', 'gain')}"
     loses = f"{count(losing, noun)} {verb(losing, 'loses', 'lose')}"
     if not gaining:
         return sentence(f"{loses}, and none gains")
@@ -73,8 +69,8 @@ def _shares_words(before: Shown, after: Shown, nearer: Bools, further: Bools) ->
                 f"{sentence(count(size, 'zone'))}, with {share} of the {what}, "
                 f"{verb(size, 'is', 'are')} reached {way}."
             )
-    if cut_off := int((np.isfinite(before.service.time) & ~np.isfinite(after.service.time)).sum()):
-        lines.append(f"{sentence(count(cut_off, 'zone'))} can no longer be reached.")
+    if cut_off := cut_off_words(before.service, after.service):
+        lines.append(f"{cut_off}.")
     return " ".join(lines)
 
 

@@ -12,9 +12,9 @@ from desktop_app.base.words import day_words, short
 from desktop_app.drawing.theme import BLACK_AND_WHITE, LIGHT, Theme
 from desktop_app.engine.conditions import settled
 from desktop_app.model.project import UNTITLED, Project
-from desktop_app.model.report import PLAN, STUDY, TEXT
-from desktop_app.publish.report import appendix, options, studies, summary
-from desktop_app.publish.report.facts import Facts, Found
+from desktop_app.model.report import PLAN, TEXT
+from desktop_app.publish.report import appendix, options, summary
+from desktop_app.publish.report.facts import Facts
 from desktop_app.publish.report.grounds import grounds_of
 from desktop_app.publish.report.logos import logo_in
 from desktop_app.publish.report.outline import (
@@ -27,6 +27,7 @@ from desktop_app.publish.report.outline import (
     Entry,
     names_in,
 )
+from desktop_app.publish.report.studies import Studies, studies_of, test_section
 from desktop_app.publish.sheet_files import check_format
 from desktop_app.publish.table_files import write_workbook
 from desktop_app.publish.typesetting.pdf import typeset
@@ -72,7 +73,7 @@ def save_report(project: Project, contents: Contents, path: Path) -> None:
     suffix = check_format(path, FORMATS)
     if suffix == ".xlsx":
         facts = _facts(project, contents)
-        annexes = appendix.annexes_of(facts, _found(facts, contents.keys))
+        annexes = appendix.annexes_of(facts, studies_of(facts, contents.keys).found)
         write_workbook(appendix.tables_of(annexes, contents.working), path)
         return
 
@@ -98,8 +99,9 @@ def report_pdf(project: Project, contents: Contents) -> bytes:
 def draft_of(project: Project, contents: Contents) -> Draft:
     page = Page.of(contents.paper, look_of(project))
     facts = _facts(project, contents)
-    found = _found(facts, contents.keys)
-    body = {key: _blocks(facts, found, key, contents) for key in contents.keys}
+    studies = studies_of(facts, contents.keys)
+    found = studies.found
+    body = {key: _blocks(facts, studies, key, contents) for key in contents.keys}
     if APPENDIX in body:
         annexes = appendix.annexes_of(facts, found)
         body[APPENDIX] = appendix.appendix_of(facts, annexes, body, contents.working)
@@ -136,35 +138,21 @@ def _facts(project: Project, contents: Contents) -> Facts:
     return Facts(replace(project, area=settled(project.area)), contents.scenarios)
 
 
-def _found(facts: Facts, keys: Sequence[str]) -> dict[str, Found]:
-    """Return the study behind each section, leaving out any that repeats the record."""
-    found = {}
-    record = facts.record if RECORD in keys else None
-    if record:
-        found[RECORD] = record
-    for name in names_in(keys, STUDY):
-        own = facts.found(facts.project.study(name))
-        if not (record and own.studied.result.data == record.studied.result.data):
-            found[STUDY + name] = own
-    if TEST in keys and (test := studies.test_of(facts)):
-        found[TEST] = test
-    return found
-
-
-def _blocks(facts: Facts, found: dict[str, Found], key: str, contents: Contents) -> list[Block]:
+def _blocks(facts: Facts, studies: Studies, key: str, contents: Contents) -> list[Block]:
+    found = studies.found
     if key == SUMMARY:
         return summary.summary_of(facts, list(found.values()))
     if key == TEST:
-        return studies.test_section(facts)
+        return test_section(facts, found.get(TEST))
     if key in found:
-        return studies.blocks_of(facts, found[key])
+        return found[key].blocks
     if key == RECORD:
         return options.modelled_today(facts, names_in(contents.keys, PLAN))
     if key == OPTIONS:
         return options.compared(facts)
     if key.startswith(PLAN):
         return options.plan_section(facts, facts.project.scenario(key.removeprefix(PLAN)))
-    return grounds_of(facts) if key == GROUNDS else []
+    return grounds_of(facts, studies.record_problem) if key == GROUNDS else []
 
 
 def _cover(project: Project, question: str) -> Cover:

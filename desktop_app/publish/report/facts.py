@@ -1,30 +1,25 @@
-"""All that a report draws on, worked out once: the plans on one basis, and today's record."""
+"""The plans that a report draws on, worked out once and set on one basis."""
 
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.engine import studies
-from desktop_app.engine.job import Job
 from desktop_app.engine.scoring import is_current, shown_plan
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Scenario
 from desktop_app.model.service import Measure
 from desktop_app.model.standards import main_standard
-from desktop_app.model.study import Study
 from desktop_app.publish.basis import Comparison, on_one_basis
 from desktop_app.publish.changes import changes_of
 from desktop_app.publish.headlines import headlines_of
 from desktop_app.publish.report.outline import option_name
 from desktop_app.sdk.blocks import Headlines
 from desktop_app.sdk.plugin_api import Plugin, Question, Shown
-from desktop_app.sdk.registry import blamed_on, plugin_named, working_study_kinds
-from desktop_app.sdk.study_api import NamedPlan, Studied, StudyKind, Subject
+from desktop_app.sdk.registry import plugin_named
+from desktop_app.sdk.study_api import NamedPlan
 
 _YARDSTICKS = ("calls_within", "demand_within", "mean")
 
@@ -67,12 +62,6 @@ class Option:
         return next(own for own in self.shown.measures if own.key == key)
 
 
-class Found(NamedTuple):
-    study: Study
-    kind: StudyKind
-    studied: Studied
-
-
 class Facts:
     """`names` are those of the scenarios to report on. They must be up to date."""
 
@@ -82,34 +71,19 @@ class Facts:
         self.scenarios = [project.scenario(name) for name in names]
         self.plans: dict[str, Option] = {}
         for scenario in self.scenarios:
-            if not is_current(self.area, scenario):
-                raise InputError(
-                    f'"{scenario.name}" is unsolved or out of date. Solve it, then print.'
-                )
-            if shown := shown_plan(self.area, scenario):
-                simulated = plugin_named(scenario.plugin).dispatches
-                name = option_name(project, scenario)
-                self.plans[scenario.name] = Option(
-                    name, scenario, shown, shown, simulated=simulated
-                )
+            if option := _as_posed(project, scenario):
+                self.plans[scenario.name] = option
 
+        self.options = _options_among(self.plans.values())
         self.comparison: Comparison | None = None
-        self.record_problem = ""
         if len(self.options) > 1:
             self._set_on_one_basis()
-
-    @property
-    def options(self) -> list[Option]:
-        """Today's stations are no option. Nor is a plan for closed roads, beside any other."""
-        plans = [own for own in self.plans.values() if not own.scenario.is_today]
-        fewest = min((own.own.conditions.closed for own in plans), key=len, default=())
-        return [own for own in plans if set(own.own.conditions.closed) == set(fewest)]
 
     @property
     def today(self) -> Shown | None:
         return next((own.shown.today for own in self.options if own.shown.today), None)
 
-    @property
+    @cached_property
     def yardstick(self) -> str:
         """The key of the first usual figure that every option has."""
         each = [
@@ -118,7 +92,7 @@ class Facts:
         ]
         return next(key for key in _YARDSTICKS if all(key in keys for keys in each))
 
-    @property
+    @cached_property
     def best(self) -> Option:
         key = self.yardstick
         sign = 1 if key == "mean" else -1
@@ -135,7 +109,7 @@ class Facts:
         name = self.project.report.recommended
         return next((own for own in self.options if own.scenario.name == name), None)
 
-    @property
+    @cached_property
     def lead(self) -> Option | None:
         if self.options:
             return self.chosen or self.best
@@ -147,33 +121,6 @@ class Facts:
         lead = self.lead
         is_fitted = lead and lead.shown.conditions.travel == "fitted"
         return (lead.shown.area if lead and is_fitted else self.area).calibration
-
-    @cached_property
-    def record(self) -> Found | None:
-        """Today's record, by the first kind of study that offers to tell it."""
-        subject = Subject(self.area, self.project.scenarios)
-        for name, kind in working_study_kinds().working.items():
-            try:
-                with blamed_on(name):
-                    options = kind.record(subject)
-                if options is not None:
-                    return self._run(Study(kind.title, name, options))
-            except InputError as error:
-                self.record_problem = str(error)
-        return None
-
-    def found(self, study: Study) -> Found:
-        studied = studies.studied(self.project, study)
-        if studied is None:
-            raise InputError(
-                f'"{study.name}" has not been run, or is out of date. Run it, then print.'
-            )
-        return Found(study, studies.kind_of(self.project, study), studied)
-
-    def _run(self, study: Study) -> Found:
-        with ThreadPoolExecutor(1) as pool:
-            result = studies.run_study(self.project, study, Job(), pool)
-        return self.found(replace(study, result=result))
 
     def _set_on_one_basis(self) -> None:
         standard = main_standard(self.area.standards)
@@ -189,15 +136,31 @@ class Facts:
         today = found.plans[0].shown if len(found.plans) > len(options) else None
         for option, plan in zip(options, found.plans[-len(options) :]):
             plugin = option.scenario.plugin
-            shown = replace(_as_of(plugin, plan.shown), today=today and _as_of(plugin, today))
-            self.plans[option.scenario.name] = Option(
-                option.name,
-                option.scenario,
-                option.own,
-                shown,
+            self.plans[option.scenario.name] = replace(
+                option,
+                shown=replace(_as_of(plugin, plan.shown), today=today and _as_of(plugin, today)),
                 rescored=option.name in found.rescored,
                 simulated=option.simulated or found.played,
             )
+        self.options = [self.plans[own.scenario.name] for own in self.options]
+
+
+def _as_posed(project: Project, scenario: Scenario) -> Option | None:
+    """Return None if the scenario has no plan."""
+    if not is_current(project.area, scenario):
+        raise InputError(f'"{scenario.name}" is unsolved or out of date. Solve it, then print.')
+    shown = shown_plan(project.area, scenario)
+    if shown is None:
+        return None
+    simulated = plugin_named(scenario.plugin).dispatches
+    return Option(option_name(project, scenario), scenario, shown, shown, simulated=simulated)
+
+
+def _options_among(plans: Iterable[Option]) -> list[Option]:
+    """Today's stations are no option. Nor is a plan for closed roads, beside any other."""
+    planned = [option for option in plans if not option.scenario.is_today]
+    fewest = min((option.own.conditions.closed for option in planned), key=len, default=())
+    return [option for option in planned if set(option.own.conditions.closed) == set(fewest)]
 
 
 def question_for(plugin: Plugin, parameters: Json) -> str:

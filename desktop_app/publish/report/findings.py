@@ -11,6 +11,7 @@ from desktop_app.publish.changes import station_marks
 from desktop_app.publish.observed import observed_words
 from desktop_app.publish.report.facts import Option
 from desktop_app.sdk.blocks import Headlines
+from desktop_app.sdk.plugin_api import Shown
 
 _LONGEST_NAMED = 72
 
@@ -75,10 +76,6 @@ def own_sentence(option: Option) -> str:
     return text.removeprefix(" ".join(evaluation.changes)).strip()
 
 
-def caveats(option: Option) -> str:
-    return option.shown.evaluation.caveats
-
-
 def remark(option: Option) -> str:
     """Return what the solver added to the plan's own sentence."""
     message = option.own.result.message
@@ -139,18 +136,20 @@ def against_the_record(option: Option) -> str:
     lines = []
     if observed := today and observed_words(today):
         lines.append(f"{observed} The model has its own figures for today, so read the change.")
-    standard = main_standard(shown.area.standards)
-    share = next(
-        (own for own in shown.told_measures if own.key in ("calls_within", "demand_within")), None
-    )
-    is_whole = shown.conditions.travel == "fitted" and standard and standard.clock == "response"
-    if is_whole and standard and standard.share and shown.service.standards == [standard.minutes]:
-        is_met = share and (share.value or 0) >= standard.share - 1e-9
-        lines.append(
-            f"The plan {'meets' if is_met else 'is still short of'} the service's target of "
-            f"{percent(standard.share)}."
-        )
+    if target := _target_for(shown):
+        keys = ("calls_within", "demand_within")
+        share = next((own.value for own in shown.told_measures if own.key in keys), None)
+        verdict = "meets" if (share or 0) >= target - 1e-9 else "is still short of"
+        lines.append(f"The plan {verdict} the service's target of {percent(target)}.")
     return " ".join(lines)
+
+
+def _target_for(shown: Shown) -> float | None:
+    """The service's target applies only to whole responses, judged by its own minutes."""
+    standard = main_standard(shown.area.standards)
+    if standard is None or standard.clock != "response" or shown.conditions.travel != "fitted":
+        return None
+    return standard.share if shown.service.standards == [standard.minutes] else None
 
 
 def test_words(tested: Tested) -> str:
@@ -180,9 +179,8 @@ def _counted(option: Option) -> str:
     stations = {"open": opened - moved, "close": closed - moved, "move": moved}
     steps = [f"{verb} {count(size, 'station')}" for verb, size in stations.items() if size]
 
-    if all(
-        "vehicles" in own for own in (*option.own.stations, *(before.stations if before else ()))
-    ):
+    earlier = before.stations if before else []
+    if all("vehicles" in station for station in (*option.own.stations, *earlier)):
         added = sum(max(mark.after - (mark.before if before else 0), 0) for mark in marks)
         taken = sum(max(mark.before - mark.after, 0) for mark in marks)
         shifted = min(added, taken)

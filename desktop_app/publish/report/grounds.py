@@ -21,7 +21,7 @@ from desktop_app.publish.report.outline import option_name
 from desktop_app.sdk.blocks import Block, Heading, Paragraph, Points
 
 
-def grounds_of(facts: Facts) -> list[Block]:
+def grounds_of(facts: Facts, record_problem: str) -> list[Block]:
     area = facts.area
     blocks: list[Block] = [
         Heading(f"The data hold {listing(_sizes(area)) or 'nothing yet'}"),
@@ -33,14 +33,15 @@ def grounds_of(facts: Facts) -> list[Block]:
             ]
         ),
     ]
-    if area.call_log and facts.record is None and facts.record_problem:
-        blocks.append(Paragraph(f"Today's record could not be worked out. {facts.record_problem}"))
+    if area.call_log and record_problem:
+        blocks.append(Paragraph(f"Today's record could not be worked out. {record_problem}"))
     if assumed := _assumptions(facts):
         blocks += [Heading("What the model assumes"), Points(assumed)]
     if facts.scenarios:
         checked = "Every plan's figures were checked by working them out again from the data."
         blocks += [Heading(_proof_heading(facts)), Points(_proofs(facts))]
-        blocks += [Paragraph(checked)] if facts.plans else []
+        if facts.plans:
+            blocks.append(Paragraph(checked))
     return blocks
 
 
@@ -97,11 +98,9 @@ def _assumptions(facts: Facts) -> list[str]:
         others = [own for own in (f'"{option.name}"' for option in plans) if own not in names]
         if not others:
             return ""
-        return (
-            f" (Not for {listing(others)}.)"
-            if len(others) < len(names)
-            else f" (For {listing(names)}.)"
-        )
+        if len(others) < len(names):
+            return f" (Not for {listing(others)}.)"
+        return f" (For {listing(names)}.)"
 
     return [line + for_whom(names) for line, names in holders.items()]
 
@@ -119,7 +118,7 @@ def _assumed_by(facts: Facts, option: Option) -> Sequence[str]:
         if calibration.where:
             lines.append(f"The times are those of calls with {filter_words(calibration.where)}.")
         lines += calibration.assumed
-    lines.append(findings.caveats(option))
+    lines.append(option.shown.evaluation.caveats)
     return [*lines, *option.plugin.assumed_for(option.own)]
 
 

@@ -18,8 +18,8 @@ from desktop_app.publish import comparison, sheets
 from desktop_app.publish.headlines import briefly, headlines_of
 from desktop_app.publish.report import districts, findings
 from desktop_app.publish.report.facts import Facts, Option
-from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Picture, Points, Rows
-from desktop_app.sdk.plugin_api import Shown
+from desktop_app.publish.report.studies import short_tables
+from desktop_app.sdk.blocks import Block, Heading, Paragraph, Picture, Points, Rows
 from desktop_app.sdk.registry import blamed_on
 from desktop_app.sdk.study_api import NamedPlan
 from desktop_app.sdk.view_api import Column, Table
@@ -87,7 +87,10 @@ def plan_section(facts: Facts, scenario: Scenario) -> list[Block]:
         blocks.append(Paragraph(note, small=True))
     main = main_picture(option)
     if main and has_map(facts.area):
-        share = 0.9 - 0.2 * (option is not facts.lead) - 0.02 * is_brief * len(option.changes)
+        # The map gives way to the figures and the changes above it.
+        share = 0.9 if option is facts.lead else 0.7
+        if is_brief:
+            share -= 0.02 * len(option.changes)
         blocks.append(replace(main, share=share, fills=True))
     elif main:
         blocks.append(main)
@@ -144,7 +147,9 @@ def _today_under_the_lead(facts: Facts) -> Option | None:
     if lead.scenario.is_today or lead.own.conditions.closed:
         scenario = lead.scenario.with_parameters({"closed": None})
         today = score_today(Case.of(facts.area, scenario))
-        return today and Option(lead.name, scenario, today, today, simulated=lead.plugin.dispatches)
+        if today is None:
+            return None
+        return Option(lead.name, scenario, today, today, simulated=lead.plugin.dispatches)
 
     today = lead.shown.today
     if today is None:
@@ -175,13 +180,13 @@ def gains_picture(option: Option) -> Picture | None:
     return Picture(draw, 0.5 if has_map(option.shown.area) else 0.35)
 
 
+def _main_sheets(option: Option) -> list[sheets.Sheet]:
+    every = sheets.result_sheets(option.scenario, option.own)
+    return [sheet for sheet in every if not (sheet.working or sheet.minor)]
+
+
 def _own_pictures(option: Option) -> list[Picture]:
-    own = sheets.result_sheets(option.scenario, option.own)
-    return [
-        Picture(one.draw, view=one.key)
-        for one in own
-        if one.draw and not (one.working or one.minor)
-    ]
+    return [Picture(sheet.draw, view=sheet.key) for sheet in _main_sheets(option) if sheet.draw]
 
 
 def _supplied(option: Option, main: Picture | None) -> list[Block]:
@@ -191,10 +196,8 @@ def _supplied(option: Option, main: Picture | None) -> list[Block]:
             blocks = list(option.plugin.blocks(option.own))
     else:
         blocks = [own for own in _own_pictures(option) if not (main and own.view == main.view)]
-        for sheet in sheets.result_sheets(option.scenario, option.own):
-            is_wanted = not (sheet.working or sheet.minor or sheet.rows == "zone")
-            if is_wanted and sheet.table and len(table := sheet.table()) <= _SHORT_TABLE:
-                blocks.append(Rows(table, sheet.title, sheet.key))
+        views = [sheet for sheet in _main_sheets(option) if sheet.rows != "zone"]
+        blocks += short_tables(views, _SHORT_TABLE)
     if blocks and option.rescored:
         note = "What follows is worked out as this option was first posed."
         blocks.insert(0, Paragraph(note, small=True))
@@ -226,7 +229,7 @@ def _draw_bars(figure: FigureBase, facts: Facts) -> None:
 def _figures_table(facts: Facts) -> Table:
     assert facts.comparison is not None
     names = [plan.name for plan in facts.comparison.plans]
-    shown: list[Shown] = [plan.shown for plan in facts.comparison.plans]
+    shown = [plan.shown for plan in facts.comparison.plans]
     each = [{own.key: own for own in one.measures if own.applies} for one in shown]
     p90 = "calls_p90" if all("calls_p90" in own for own in each) else "p90"
     columns = [Column("Option", names)]
@@ -242,5 +245,4 @@ def _figures_table(facts: Facts) -> Table:
             columns.append(
                 Column("Change", ["", *(own.change_from(figures[0]) for own in figures[1:])])
             )
-    headlines: Headlines = facts.best.headlines
-    return Table(columns, headlines.note)
+    return Table(columns, facts.best.headlines.note)

@@ -1,15 +1,28 @@
 """The sections that studies supply, the model's test among them."""
 
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, period_words, sentence, span
 from desktop_app.engine import studies
-from desktop_app.model.calibration import Figures
-from desktop_app.model.service import Measure
+from desktop_app.engine.job import Job
+from desktop_app.model.project import Project
+from desktop_app.model.report import STUDY
+from desktop_app.model.study import Study
 from desktop_app.publish import sheets
+from desktop_app.publish.headlines import three_figures
 from desktop_app.publish.report import findings
-from desktop_app.publish.report.facts import Facts, Found
-from desktop_app.publish.report.outline import calibrating_studies
+from desktop_app.publish.report.facts import Facts
+from desktop_app.publish.report.outline import RECORD, TEST, calibrating_studies, names_in
+from desktop_app.publish.sheets import Sheet
 from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Picture, Rows
-from desktop_app.sdk.registry import blamed_on
+from desktop_app.sdk.registry import blamed_on, working_study_kinds
+from desktop_app.sdk.study_api import Studied, StudyKind, Subject
 
 _LONGEST_HEADING = 130
 _MOST_PICTURES = 3
@@ -17,27 +30,91 @@ _MOST_TABLES = 2
 _SHORT_TABLE = 16
 
 
-def blocks_of(facts: Facts, found: Found) -> list[Block]:
-    """The first is always a Heading."""
-    with blamed_on(found.study.kind):
-        blocks = list(found.kind.blocks(found.studied)) if found.kind.blocks else []
-    blocks = blocks or _usual_blocks(facts, found)
-    return blocks if isinstance(blocks[0], Heading) else [Heading(found.study.name), *blocks]
+@dataclass(frozen=True, eq=False)
+class Found:
+    """A study whose result is up to date."""
+
+    project: Project
+    study: Study
+    kind: StudyKind
+    studied: Studied
+
+    @staticmethod
+    def of(project: Project, study: Study) -> "Found":
+        studied = studies.studied(project, study)
+        if studied is None:
+            raise InputError(
+                f'"{study.name}" has not been run, or is out of date. Run it, then print.'
+            )
+        return Found(project, study, studies.kind_of(project, study), studied)
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        """The first is always a Heading."""
+        with blamed_on(self.study.kind):
+            blocks = list(self.kind.blocks(self.studied)) if self.kind.blocks else []
+        blocks = blocks or _usual_blocks(self)
+        return blocks if isinstance(blocks[0], Heading) else [Heading(self.study.name), *blocks]
 
 
-def test_of(facts: Facts) -> Found | None:
+class Studies(NamedTuple):
+    """The study behind each section's key, and why today's record has none, if it failed."""
+
+    found: dict[str, Found]
+    record_problem: str = ""
+
+
+def studies_of(facts: Facts, keys: Sequence[str]) -> Studies:
+    """A study that repeats today's record is left out."""
+    project = facts.project
+    found, record_problem = _record(project) if RECORD in keys else Studies({})
+    record = found.get(RECORD)
+    for name in names_in(keys, STUDY):
+        own = Found.of(project, project.study(name))
+        if not (record and own.studied.result.data == record.studied.result.data):
+            found[STUDY + name] = own
+    if TEST in keys and (test := _test_of(facts)):
+        found[TEST] = test
+    return Studies(found, record_problem)
+
+
+def _record(project: Project) -> Studies:
+    """Run today's record, by the first kind of study that offers to tell it."""
+    subject = Subject(project.area, project.scenarios)
+    problem = ""
+    for name, kind in working_study_kinds().working.items():
+        try:
+            with blamed_on(name):
+                options = kind.record(subject)
+            if options is not None:
+                return Studies({RECORD: _run(project, Study(kind.title, name, options))})
+        except InputError as error:
+            problem = str(error)
+    return Studies({}, problem)
+
+
+def _run(project: Project, study: Study) -> Found:
+    with ThreadPoolExecutor(1) as pool:
+        result = studies.run_study(project, study, Job(), pool)
+    return Found.of(project, replace(study, result=result))
+
+
+def _test_of(facts: Facts) -> Found | None:
     """Return the study that gave the project's model its test, if it still holds."""
+    project = facts.project
     tested = facts.calibration and facts.calibration.tested
-    for name in reversed(calibrating_studies(facts.project) if tested else []):
-        study = facts.project.study(name)
-        kind = studies.kind_of(facts.project, study)
-        studied = studies.studied(facts.project, study)
+    if not tested:
+        return None
+    for name in reversed(calibrating_studies(project)):
+        study = project.study(name)
+        kind = studies.kind_of(project, study)
+        studied = studies.studied(project, study)
         if studied and kind.calibrates and kind.calibrates(studied).tested == tested:
-            return Found(study, kind, studied)
+            return Found(project, study, kind, studied)
     return None
 
 
-def test_section(facts: Facts) -> list[Block]:
+def test_section(facts: Facts, found: Found | None) -> list[Block]:
     """The calibration keeps its test's main figures, even in a copy without the calls."""
     calibration = facts.calibration
     if calibration is None or calibration.tested is None:
@@ -49,32 +126,22 @@ def test_section(facts: Facts) -> list[Block]:
         fitted = f"The plans in this report do not use the fitted model. {fitted}"
     period = period_words(tested.first_day, tested.last_day)
     note = "Predicted, with the error against what was observed."
-    predicted = _three(tested.predicted, tested.standard)
-    found = test_of(facts)
+    predicted = three_figures(tested.predicted.model_dump(), span(tested.standard))
+    observed = three_figures(tested.observed.model_dump(), span(tested.standard))
+    # The section has a heading and figures of its own.
+    supplied = found.blocks[1:] if found else []
     return [
         Heading(f"On calls that it had never seen, the model was {findings.miss_words(tested)}"),
         Paragraph(
             f"{fitted} It then predicted {count(tested.calls, 'other call')} {period}, knowing "
             "only when and where each came, and of what kind it was."
         ),
-        Headlines(predicted, note, _three(tested.observed, tested.standard), judged=False),
-        *(
-            [own for own in blocks_of(facts, found)[1:] if not isinstance(own, Headlines)]
-            if found
-            else []
-        ),
+        Headlines(predicted, note, observed, judged=False),
+        *(block for block in supplied if not isinstance(block, Headlines)),
     ]
 
 
-def _three(figures: Figures, standard: float) -> list[Measure]:
-    return [
-        Measure("within", f"of calls within {span(standard)}", figures.within_standard, "%"),
-        Measure("mean", "mean response", figures.mean_minutes, "min"),
-        Measure("p90", "90th percentile", figures.p90_minutes, "min"),
-    ]
-
-
-def _usual_blocks(facts: Facts, found: Found) -> list[Block]:
+def _usual_blocks(found: Found) -> list[Block]:
     message = found.studied.result.message
     first, _, rest = message.replace(".\n", ". \n").partition(". ")
     blocks: list[Block] = [Heading(first.removesuffix(".")), Paragraph(rest)]
@@ -85,9 +152,14 @@ def _usual_blocks(facts: Facts, found: Found) -> list[Block]:
     if headlines and headlines.figures:
         blocks = [Heading(sentence(findings.effect(headlines))), Paragraph(message), headlines]
 
-    own = sheets.study_sheets(facts.project, found.study, found.studied)
+    own = sheets.study_sheets(found.project, found.study, found.studied)
     own = [sheet for sheet in own if not (sheet.working or sheet.minor)]
     pictures = [Picture(one.draw, 0.4, view=one.key) for one in own if one.draw]
-    tables = [Rows(one.table(), one.title, one.key) for one in own if one.table]
-    short = [rows for rows in tables if len(rows.table) <= _SHORT_TABLE and not headlines]
-    return [*blocks, *pictures[:1], *short[:_MOST_TABLES], *pictures[1:_MOST_PICTURES]]
+    tables = [] if headlines else list(islice(short_tables(own, _SHORT_TABLE), _MOST_TABLES))
+    return [*blocks, *pictures[:1], *tables, *pictures[1:_MOST_PICTURES]]
+
+
+def short_tables(views: Iterable[Sheet], most_rows: int) -> Iterator[Rows]:
+    for sheet in views:
+        if sheet.table and len(table := sheet.table()) <= most_rows:
+            yield Rows(table, sheet.title, sheet.key)

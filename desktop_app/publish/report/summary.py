@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from desktop_app.base.words import count, listing, sentence, short
 from desktop_app.model.report import PLAN
-from desktop_app.publish.report import findings, options, studies
-from desktop_app.publish.report.facts import Facts, Found, Option, question_for
+from desktop_app.publish.report import findings, options
+from desktop_app.publish.report.facts import Facts, Option, question_for
 from desktop_app.publish.report.outline import outline_of
+from desktop_app.publish.report.studies import Found
 from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Picture, Points
 from desktop_app.sdk.registry import plugin_named
 
@@ -55,7 +56,7 @@ def summary_of(facts: Facts, found: Sequence[Found]) -> list[Block]:
         blocks += [Heading("The other options"), Points(_rivals(facts, rivals))]
 
     unmet = findings.remark(lead) if lead.own.result.status == "feasible" else ""
-    caveats = findings.caveats(lead)
+    caveats = lead.shown.evaluation.caveats
     if len(caveats) > _LONGEST_CAVEATS:
         caveats = "Further cautions stand with the assumptions."
     blocks += [
@@ -118,10 +119,10 @@ def _without_a_plan(facts: Facts, found: Sequence[Found]) -> list[Block]:
     if not found:
         return []
 
-    heading, *rest = studies.blocks_of(facts, found[0])
+    heading, *rest = found[0].blocks
     told = [own for own in rest if isinstance(own, Paragraph)][:1]
     figures = [own for own in rest if isinstance(own, Headlines)][:1]
-    others = [own for one in found for own in studies.blocks_of(facts, one)]
+    others = [block for study in found for block in study.blocks]
     points = [own.text for own in others[1:] if isinstance(own, Heading)]
     picture = next((own for own in rest if isinstance(own, Picture)), None)
     return [
