@@ -29,6 +29,12 @@ def beside(step: Callable[[], bool]) -> Iterator[None]:
         running.result()
 
 
+def next_rounds(rounds: int, started: float) -> int:
+    """Size a step to about a twentieth of a second, from when the last of `rounds` `started`."""
+    is_quick = time.monotonic() < started + 0.05
+    return 2 * rounds if is_quick else max(1, rounds * 2 // 3)
+
+
 class Turns:
     """The second core seeks plans while they keep coming, and then mostly helps to prove."""
 

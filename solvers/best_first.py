@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from itertools import count
 from typing import Generic, Protocol, TypeVar
 
-from solvers.watch import Watch
+from solvers.watch import GAP, Watch
 
 Node = TypeVar("Node")
 
@@ -24,6 +24,16 @@ class Known(Protocol):
         """A bound this high leaves no room for a better plan."""
 
     def raise_bound(self, bound: float) -> None: ...
+
+
+def enough_for(total: float, size: float, is_whole: bool) -> float:
+    """Return the bound that proves a plan of this `total`. The gap is relative to `size`."""
+    noise = 1e-12 * total
+    slack = max(GAP / 2 * size, noise)
+    if is_whole:
+        # With whole costs, a better plan is better by at least 1.
+        slack = max(slack, 1 - 1e-6 - 100 * noise)
+    return total - slack
 
 
 class BestFirst(Generic[Node]):

@@ -12,7 +12,8 @@ from plugins.common import plans, remedies, textbook
 from plugins.common.parameters import standards
 from plugins.p_median.parameters import MedianParameters
 from solvers.arrays import Floats, Ints, within
-from solvers.capacities.least_time import Assigned, least_time_within_capacity
+from solvers.capacities.assigned import Assigned
+from solvers.capacities.least_time import least_time_within_capacity
 from solvers.covering.p_median import least_time
 from solvers.site_rules import SiteRules
 from solvers.watch import Watch

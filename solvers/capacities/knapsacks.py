@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.compiled import compiled, copy
-from solvers.covering.volume import Climb, Pairs, blend, choose, falling, savings_at, step
+from solvers.covering.volume import Climb, Pairs, blend, choose, falling, paced, savings_at, step
 
 # A knapsack that needs more steps than this is bounded as if zones could be split.
 _MOST_STEPS = 2000
@@ -31,9 +31,8 @@ def best_load(gain: Floats, size: Floats, room: float, taken: Floats) -> float:
             hope += gain[ahead]
             space -= size[ahead]
             ahead += 1
-        if hope + (gain[ahead] * space / size[ahead] if ahead < items else 0.0) > best * (
-            1 + 1e-13
-        ):
+        part = gain[ahead] * space / size[ahead] if ahead < items else 0.0
+        if hope + part > best * (1 + 1e-13):
             holds[at:ahead].fill(True)
             total = hope
             left = space
@@ -185,15 +184,11 @@ def climbed(
                     slope[pairs.zone[at]] -= shares[at]
         agreement = blend(climb, slope, chosen, scale, 0.1)
 
-        idle += 1
+        growth = 1.2 if turn and agreement >= 0 else 1.0
+        pace, idle = paced(pace, idle, value > best, growth, 10)
         if value > best:
             best = value
             copy(trial, climb.prices)
-            pace = min(pace * (1.2 if turn and agreement >= 0 else 1.0), 2.0)
-            idle = 0
-        if idle == 10:
-            pace *= 0.66
-            idle = 0
         if best >= enough or not step(climb, floor, cap, scale, pace * (known - best), trial):
             break
     return best, pace

@@ -65,19 +65,25 @@ class Proof:
         known = self._known
         rules = branch.rules
         at = np.flatnonzero(np.unpackbits(branch.alive, count=len(self._site)))
-        zeros = np.zeros(self._zones), np.zeros(self._sites), np.zeros(self._sites)
-        climb = volume.Climb(branch.prices.copy(), *zeros, np.zeros(self._sites, bool))
+        has_site = np.bincount(self._zone[at], minlength=self._zones) > 0
+        if not (rules.possible and has_site.all()):
+            return []
+        if len(at) == self._zones:
+            self._offer(at, rules)
+            return []
+
+        climb = volume.Climb(
+            prices=branch.prices.copy(),
+            way=np.zeros(self._zones),
+            use=np.zeros(self._sites),
+            saved=np.zeros(self._sites),
+            chosen=np.zeros(self._sites, bool),
+        )
         is_root = branch is self._root
         value = -math.inf
         pace = 0.3
-        while True:
-            sizes = np.bincount(self._zone[at], minlength=self._zones)
-            if not (rules.possible and sizes.all()):
-                return []
-            if len(at) == self._zones:
-                self._offer(at, rules)
-                return []
-
+        is_slow = False
+        while not is_slow:
             before = value
             value, pace = self._climb(at, rules, climb, pace)
             gap = known.enough - value
@@ -85,17 +91,13 @@ class Proof:
                 return []
             if is_root:
                 known.raise_bound(value)
-            is_slow = (
-                (value - before < 0.005 * gap and pace < 0.003)
-                if is_root
-                else value - before < 0.15 * gap
-            )
+                is_slow = value - before < 0.005 * gap and pace < 0.003
+            else:
+                is_slow = value - before < 0.15 * gap
             if is_root or (is_slow and self.tree.steps % 10 == 0):
                 self._hint(rules.best(-climb.use, rules.limit), np.flatnonzero(climb.use > 0.03))
             if known.watch.expired:
                 return [(value, branch)]
-            if is_slow:
-                break
 
         at, rules, lost = self._narrowed(at, rules, climb.prices)
         return [

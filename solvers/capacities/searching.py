@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
+from solvers.beside import next_rounds
 from solvers.capacities import annealing
 from solvers.site_rules import SiteRules
 
@@ -45,6 +46,10 @@ class Annealer:
     def has_started(self) -> bool:
         return self._plan is not None
 
+    @property
+    def _least(self) -> float:
+        return annealing.total_of(self._problem, self._best) if self.has_started else math.inf
+
     def start_from(self, opened: Bools) -> None:
         """Share all the zones among these stations, and go on from there if that is better."""
         sites = np.flatnonzero(opened)
@@ -53,16 +58,14 @@ class Annealer:
         total = annealing.shared_out(
             self._problem, plan, np.arange(len(sites)), sites, zones, math.inf
         )
-        if total < (annealing.total_of(self._problem, self._best) if self._plan else math.inf):
+        if total < self._least:
             self.adopt(plan.sites, plan.sites[plan.station])
             self._offer(plan.sites, plan.sites[plan.station])
 
     def adopt(self, sites: Ints, site: Ints) -> None:
         order = np.argsort(sites)
         plan = annealing.Plan(sites.copy(), order[np.searchsorted(sites[order], site)])
-        if self._plan is None or annealing.total_of(self._problem, plan) < annealing.total_of(
-            self._problem, self._best
-        ):
+        if annealing.total_of(self._problem, plan) < self._least:
             self._plan = plan
             self._best = annealing.Plan(plan.sites.copy(), plan.station.copy())
 
@@ -81,19 +84,14 @@ class Annealer:
         started = time.monotonic()
         self._steps += 1
         best = self._best
-        total = annealing.total_of(self._problem, best)
+        total = self._least
         without_barred = total % self._barred
         # The heat falls and rises again, so that the search both settles and gets away.
-        heat = (
-            0.05
-            * 0.85 ** (self._steps % 20)
-            * without_barred
-            / max(len(best.sites), len(best.station) / 15)
-        )
+        cooling = 0.85 ** (self._steps % 20)
+        heat = 0.05 * cooling * without_barred / max(len(best.sites), len(best.station) / 15)
         annealing.searched(
             self._problem, self._plan, best, self._rounds, heat, self._favoured, self._steps
         )
-        if annealing.total_of(self._problem, best) < total:
+        if self._least < total:
             self._offer(best.sites, best.sites[best.station])
-        is_quick = time.monotonic() < started + 0.05
-        self._rounds = 2 * self._rounds if is_quick else max(1, self._rounds * 2 // 3)
+        self._rounds = next_rounds(self._rounds, started)

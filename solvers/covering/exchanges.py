@@ -14,6 +14,10 @@ from solvers.compiled import compiled
 from solvers.site_rules import SiteRules
 
 _LONGEST_DESCENT = 40
+# These are NumPy's own, since Numba compiles a function anew for each plain constant passed to it.
+_PUT_IN = np.True_
+_TAKE_OUT = np.False_
+_NO_SLOT = np.intp(-1)
 
 
 class Nearest(NamedTuple):
@@ -115,7 +119,7 @@ def _nearest(costs: Floats, usable: Bools, most: int) -> Nearest:
 
 
 @compiled
-def _tally(nearest: Nearest, plan: Plan, zones: Ints, is_new: bool) -> None:
+def _tally(nearest: Nearest, plan: Plan, zones: Ints, is_new: np.bool_) -> None:
     """Take zones out of the tables, or find their two stations anew and put them in."""
     sign = 1.0 if is_new else -1.0
     for zone in zones:
@@ -169,7 +173,7 @@ def _start(nearest: Nearest, plan: Plan, stations: Ints) -> None:
     plan.gain[:] = 0
     plan.loss[:] = 0
     plan.extra[:] = 0
-    _tally(nearest, plan, np.arange(len(plan.paid)), len(stations) >= 0)
+    _tally(nearest, plan, np.arange(len(plan.paid)), _PUT_IN)
 
 
 @compiled
@@ -180,11 +184,11 @@ def _swap(nearest: Nearest, plan: Plan, slot: int, site: int) -> None:
         zones[size] = zone
         is_its = (plan.first[zone] == slot) | (plan.second[zone] == slot)
         size += is_its | (nearest.costs[site, zone] < plan.backup[zone])
-    _tally(nearest, plan, zones[:size], size < 0)
+    _tally(nearest, plan, zones[:size], _TAKE_OUT)
     plan.slot[plan.stations[slot]] = -1
     plan.stations[slot] = site
     plan.slot[site] = slot
-    _tally(nearest, plan, zones[:size], size >= 0)
+    _tally(nearest, plan, zones[:size], _PUT_IN)
     plan.stirred[slot] = True
 
 
@@ -196,7 +200,7 @@ def _must_stay_todays(plan: Plan, limits: Limits, slot: int) -> bool:
 
 
 @compiled
-def _best_swap(plan: Plan, limits: Limits, held: int, least: float) -> tuple[int, int]:
+def _best_swap(plan: Plan, limits: Limits, held: int | np.intp, least: float) -> tuple[int, int]:
     """Look at the stirred slots, and at the one that is missed least. The slot `held` stays."""
     size = len(plan.stations)
     plan.stirred[plan.loss[:size].argmin()] = True
@@ -225,12 +229,12 @@ def _best_swap(plan: Plan, limits: Limits, held: int, least: float) -> tuple[int
 
 @compiled
 def _settle(nearest: Nearest, plan: Plan, limits: Limits) -> None:
-    for turn in range(20 * len(plan.stations) + 100):
+    for _ in range(20 * len(plan.stations) + 100):
         least = 1e-9 * plan.paid.sum()
-        slot, site = _best_swap(plan, limits, -1 - turn, least)
+        slot, site = _best_swap(plan, limits, _NO_SLOT, least)
         if slot < 0:
             plan.stirred[:] = True
-            slot, site = _best_swap(plan, limits, -1 - turn, least)
+            slot, site = _best_swap(plan, limits, _NO_SLOT, least)
         if slot < 0:
             return
         _swap(nearest, plan, slot, site)

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from solvers import mip
-from solvers.arrays import Bools, Floats, mask_of
-from solvers.beside import Turns, beside
+from solvers.arrays import Bools, Floats
+from solvers.beside import Turns, beside, next_rounds
 from solvers.best_first import BestFirst
 from solvers.covering.branch import Branch
 from solvers.covering.cover_tree import CoverTree
@@ -44,7 +44,7 @@ class LargeSearch(Search):
         return first + 0.4 * np.minimum(second - first, 2 * first.mean())
 
     def _second_core(self) -> bool:
-        now = time.monotonic()
+        started = time.monotonic()
         tree = self._tree
         if not self._turns.is_for_plans(self.total) and tree:
             tree.step()
@@ -54,12 +54,8 @@ class LargeSearch(Search):
             self.offer(self._exchanges.descended(self._hints.pop()))
         heat = 0.003 * self.total / self.rules.limit
         self.offer(self._exchanges.shaken(self._rounds, heat, self._favoured))
-        is_quick = time.monotonic() < now + 0.05
-        self._rounds = 2 * self._rounds if is_quick else max(1, self._rounds * 2 // 3)
+        self._rounds = next_rounds(self._rounds, started)
         return not self.watch.expired
-
-    def _widened(self, branch: Branch, chosen: Bools) -> Bools:
-        return mask_of(np.append(branch.opened, branch.sites[chosen]), len(self.costs))
 
     def tightened(self, branch: Branch | None, first: bool) -> Bounded | None:
         pace = 0.3 if first else 0.06
@@ -100,20 +96,20 @@ class LargeSearch(Search):
                     branch = branch.merged()
         raise AssertionError
 
-    def _branch(self, root: Bounded, most: float) -> bool:
-        if math.isfinite(most) and root.branch.costs.size > _MOST_COPIED:
+    def _branch(self, root: Bounded, to_the_end: bool) -> bool:
+        if not to_the_end and root.branch.costs.size > _MOST_COPIED:
             return False
 
         try:
-            return super()._branch(root, most)
+            return super()._branch(root, to_the_end)
         finally:
             self._tree = None
 
-    def _tree_of(self, root: Bounded) -> BestFirst[Any]:
+    def _tree_of(self, root: Bounded, to_the_end: bool) -> BestFirst[Any]:
         branch = root.branch
-        if branch.all_or_nothing and self._only_branches(root):
+        if branch.all_or_nothing and to_the_end:
             covers = CoverTree(branch, self, partial(self._offer_in, branch))
             self._tree = BestFirst(self, covers.first, covers.split)
         else:
-            self._tree = super()._tree_of(root)
+            self._tree = super()._tree_of(root, to_the_end)
         return self._tree

@@ -26,9 +26,8 @@ def least_total(
     watch.plan(opened, paid_by_zones(costs, opened).sum())
     low = -math.inf
     for kind, own in _tries(costs, rules, watch):
-        search = kind(costs, rules, own, size)
+        search = kind(costs, rules, own, opened, size)
         search.low = low = max(low, search.low)
-        search.offer(opened)
         watch.bound(low)
         if search.run():
             return Outcome("optimal", search.best, search.total, search.total)

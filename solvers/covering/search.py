@@ -12,11 +12,11 @@ import numpy as np
 
 from solvers import mip
 from solvers.arrays import Bools, Floats, mask_of
-from solvers.best_first import BestFirst
+from solvers.best_first import BestFirst, enough_for
 from solvers.covering.branch import Bound, Branch
 from solvers.covering.swaps import paid_by_zones, swapped
 from solvers.site_rules import SiteRules
-from solvers.watch import GAP, Watch
+from solvers.watch import Watch
 
 # Branching wins with few stations to place. With many, HiGHS's cuts mend many small gaps at once.
 _FEW_STATIONS = 16
@@ -39,10 +39,17 @@ class _Choices(NamedTuple):
 
 
 class Search:
+    """`start` is a plan that keeps the rules, and has been reported already."""
+
     options: ClassVar[dict[str, Any]] = {}
 
     def __init__(
-        self, costs: Floats, rules: SiteRules, watch: Watch, size: Callable[[float], float]
+        self,
+        costs: Floats,
+        rules: SiteRules,
+        watch: Watch,
+        start: Bools,
+        size: Callable[[float], float],
     ) -> None:
         self.costs = costs
         self.rules = rules
@@ -50,20 +57,15 @@ class Search:
         self.size = size
         self.lock = threading.RLock()
         self._branches = 0
-        self.best = rules.pinned
-        self.total = math.inf
+        self.best = start
+        self.total = float(paid_by_zones(costs, start).sum())
         self.low = float(costs.min(axis=0, where=rules.usable[:, None], initial=np.inf).sum())
         self.whole = all((row == row.round()).all() for row in costs)
 
     @property
     def enough(self) -> float:
         """A bound this high leaves no room for a better plan."""
-        noise = 1e-12 * self.total
-        slack = max(GAP / 2 * self.size(self.total), noise)
-        if self.whole:
-            # With whole costs, a better plan is better by at least 1.
-            slack = max(slack, 1 - 1e-6 - 100 * noise)
-        return self.total - slack
+        return enough_for(self.total, self.size(self.total), self.whole)
 
     def offer(self, opened: Bools) -> None:
         total = float(paid_by_zones(self.costs, opened).sum())
@@ -103,7 +105,7 @@ class Search:
         root = self.tightened(first, first=True)
         if root is None:
             return True
-        if self._branch(root, most=math.inf if self._only_branches(root) else _BRANCHES_FIRST):
+        if self._branch(root, self._only_branches(root)):
             return True
         return self._by_mip(root.branch, root.bound)
 
@@ -116,7 +118,11 @@ class Search:
         if improve:
             chosen = swapped(branch.costs, chosen, branch.rules, self.watch)
         if branch.total(chosen) < self.total:
-            self.offer(mask_of(np.append(branch.opened, branch.sites[chosen]), len(self.costs)))
+            self.offer(self._widened(branch, chosen))
+
+    def _widened(self, branch: Branch, chosen: Bools) -> Bools:
+        """Return a choice among a branch's sites as a plan among all."""
+        return mask_of(np.append(branch.opened, branch.sites[chosen]), len(self.costs))
 
     def raise_bound(self, bound: float) -> None:
         with self.lock:
@@ -159,14 +165,15 @@ class Search:
                 branch = branch.deciding(settled & bound.chosen, settled & ~bound.chosen)
         raise AssertionError
 
-    def _branch(self, root: Bounded, most: float) -> bool:
-        """Return whether the search ended within so many branches."""
-        tree = self._tree_of(root)
+    def _branch(self, root: Bounded, to_the_end: bool) -> bool:
+        """Return whether the search ended. Unless `to_the_end`, it takes only a few branches."""
+        most = math.inf if to_the_end else _BRANCHES_FIRST
+        tree = self._tree_of(root, to_the_end)
         while self._branches <= most and tree.step():
             pass
         return tree.has_ended
 
-    def _tree_of(self, root: Bounded) -> BestFirst[Any]:
+    def _tree_of(self, root: Bounded, to_the_end: bool) -> BestFirst[Any]:
         return BestFirst[_Choices | None](self, None, partial(self._dive, root))
 
     def _dive(self, root: Bounded, choices: _Choices | None) -> Iterator[tuple[float, _Choices]]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.arrays import Bools, Floats, Ints
-from solvers.compiled import compiled, copy
+from solvers.compiled import compiled, copy, inlined
 
 
 class Pairs(NamedTuple):
@@ -128,6 +128,21 @@ def blend(climb: Climb, slope: Floats, chosen: Bools, scale: Floats, most: float
     return both
 
 
+@inlined
+def paced(
+    pace: float, idle: int, is_better: bool, growth: float, patience: int
+) -> tuple[float, int]:
+    """Return the next pace, and the count of `idle` rounds since the last change to it.
+
+    A better bound lengthens the steps by `growth`. After `patience` rounds with none, they shrink.
+    """
+    if is_better:
+        return min(pace * growth, 2.0), 0
+    if idle + 1 == patience:
+        return pace * 0.66, 0
+    return pace, idle + 1
+
+
 @compiled
 def step(
     climb: Climb, floor: Floats, cap: Floats, scale: Floats, rise: float, trial: Floats
@@ -182,17 +197,13 @@ def climbed(
                 )
         agreement = blend(climb, slope, chosen, scale, 0.15)
 
-        idle += 1
+        growth = 1.2 if turn and agreement >= 0 else 1.0
+        pace, idle = paced(pace, idle, value > best, growth, 10)
         if value > best:
             best = value
             copy(trial, climb.prices)
             copy(saved, climb.saved)
             copy(chosen, climb.chosen)
-            pace = min(pace * (1.2 if turn and agreement >= 0 else 1.0), 2.0)
-            idle = 0
-        if idle == 10:
-            pace *= 0.66
-            idle = 0
         if best >= enough or not step(climb, floor, cap, scale, pace * (known - best), trial):
             break
     return best, pace

@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.compiled import compiled, copy
-from solvers.covering.volume import Climb, Pairs, blend, pairs_below, savings_at, step
+from solvers.covering.volume import Climb, Pairs, blend, paced, pairs_below, savings_at, step
 from solvers.site_rules import SiteRules
 from solvers.watch import Watch
 
@@ -41,17 +41,15 @@ class Weighting:
         self._zones_of = _turned(self._sites_of, sites)
         self._rules = rules.pinned.copy(), rules.today.copy(), rules.keep
         self._state = _State(
-            np.zeros(sites, bool),
-            *(np.zeros(size, np.intp) for size in (zones, sites, zones, zones, sites)),
+            opened=np.zeros(sites, bool),
+            weight=np.ones(zones, np.intp),
+            score=np.diff(self._zones_of.starts),
+            reached=np.zeros(zones, np.intp),
+            owner=np.zeros(zones, np.intp),
+            moved=np.zeros(sites, np.intp),
         )
-        self._state.weight[:] = 1
-        self._state.score[:] = np.diff(self._zones_of.starts)
         self._turns = 0
         _open_all(self._sites_of, self._zones_of, self._state, np.flatnonzero(opened))
-
-    @property
-    def weight(self) -> Ints:
-        return self._state.weight
 
     def cover(self, turns: int) -> Bools | None:
         """Go on for so many swaps. None proves nothing."""
@@ -124,15 +122,11 @@ def _fewest(
                     slope[pairs.zone[at]] -= 1
         agreement = blend(climb, slope, chosen, cap, 0.03)
 
-        idle += 1
+        growth = 1.1 if turn and agreement >= 0 else 1.0
+        pace, idle = paced(pace, idle, value > best, growth, 30)
         if value > best:
             best = value
             copy(trial, climb.prices)
-            pace = min(pace * (1.1 if turn and agreement >= 0 else 1.0), 2.0)
-            idle = 0
-        if idle == 30:
-            pace *= 0.66
-            idle = 0
         if best >= enough or not step(climb, floor, cap, cap, pace * (1.02 * enough - best), trial):
             break
     return best, pace

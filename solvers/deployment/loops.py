@@ -6,8 +6,9 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.compiled import compiled, inlined
-from solvers.deployment.trials import SLACK
+from solvers.deployment.trials import ODDS_A_MINUTE, ODDS_AT_ONCE, SLACK
 
+# The goals, in the order of `trials.Goal`.
 IN_TIME, MEAN, SURVIVAL = range(3)
 # The minutes that a call counts as if no vehicle can reach it.
 UNREACHED = 240.0
@@ -17,13 +18,11 @@ _NEGLIGIBLE = 1e-3
 
 
 @compiled
-def worth(response: float, standard: float, goal: int) -> float:
-    """The goals are scaled so that a plan's choices matter about as much in each."""
-    if goal == IN_TIME:
-        return 1.0 if response <= standard * SLACK else 0.0
+def _worth(response: float, goal: int) -> float:
+    """These goals are scaled so that a plan's choices matter about as much as in IN_TIME."""
     if goal == MEAN:
         return -response / 10
-    return 10 / (1 + math.exp(0.679 + 0.262 * min(response, 1000.0)))
+    return 10 / (1 + math.exp(ODDS_AT_ONCE + ODDS_A_MINUTE * min(response, 1000.0)))
 
 
 @compiled
@@ -60,7 +59,7 @@ def totals(
         if goal == IN_TIME:
             found[-1] += in_time
         else:
-            found[-1] += worth(UNREACHED if soonest == np.inf else soonest, 0.0, goal)
+            found[-1] += _worth(UNREACHED if soonest == np.inf else soonest, goal)
     return found
 
 

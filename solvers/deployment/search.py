@@ -1,5 +1,6 @@
 """Improve a plan one move at a time. Many moves race on a few calls, and the best on many."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -17,15 +18,19 @@ from solvers.watch import Watch
 
 
 class Effort(NamedTuple):
-    """So many `moves` race. A third of them go on to each next number of `trials`."""
+    """So many `moves` race. A third of them go on to each next number of `trials`.
+
+    Those that are left after `rivals_after` trials are kept as runners-up.
+    """
 
     moves: int
     trials: tuple[int, ...]
+    rivals_after: int
 
 
-_ROUGH = Effort(27, (1, 3, 9, 27))
-_CLOSE = Effort(54, (3, 9, 27, 81))
-_FINE = Effort(18, (27, 81, 243))
+_ROUGH = Effort(27, (1, 3, 9, 27), rivals_after=3)
+_CLOSE = Effort(54, (3, 9, 27, 81), rivals_after=9)
+_FINE = Effort(18, (27, 81, 243), rivals_after=27)
 _MOST_CALLS_HELD = 1_500_000
 _MOST_LOOKED_AT = 20_000
 # Covering is too hopeful by an amount that is not known, so it is tried at several busy shares.
@@ -72,17 +77,19 @@ class Search:
         allowed = share * max(self.budget - judge.calls_played, 0)
         begun = judge.calls_played
         for effort, part in ((_ROUGH, 0.4), (_CLOSE, 0.85), (_FINE, 1.0)):
+            tries = 1 if effort is _FINE else 2
             failures = 0
-            while failures < 2 and not self.watch.expired:
+            while failures < tries and not self.watch.expired:
                 moves = self._moves(plan, rules, effort.moves * (1 + failures))
                 if not moves:
                     return plan
+
                 # A second try goes on down the list, or looks again on other calls.
-                better = self._race(
-                    plan, moves[-effort.moves :] if effort is not _FINE else moves, rules, effort
-                )
-                failures = failures + 1 + (effort is _FINE) if better is plan else 0
-                if better is not plan:
+                better = self._race(plan, moves[-effort.moves :], rules, effort)
+                if better is plan:
+                    failures += 1
+                else:
+                    failures = 0
                     plan = better
                     self.found(plan)
                 if judge.calls_played - begun > part * allowed:
@@ -132,8 +139,8 @@ class Search:
                 {(self._races * effort.trials[0] + at) % len(last) for at in range(size)}
             )
             order = np.argsort(-judge.scores(moves, trials), kind="stable")
-            moves = [moves[at] for at in order[: max(3, -(-len(moves) // 3))]]
-            if size == effort.trials[-3 if len(effort.trials) > 3 else 0]:
+            moves = [moves[at] for at in order[: max(3, math.ceil(len(moves) / 3))]]
+            if size == effort.rivals_after:
                 self.rivals = [plan, *moves]
         best, *scores = judge.scores([plan, *moves], last)
         winner = plan

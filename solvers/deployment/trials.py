@@ -9,10 +9,14 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.dispatch.system import ANY_TYPE, Geography, Stream, Trips
+from solvers.fitting.trips import along_knots
 
 Goal = Literal["in-time", "mean", "survival"]
 # Bases are held to single precision, and a response of exactly the standard is in time.
 SLACK = 1 + 1e-6
+# The log-odds against surviving a cardiac arrest: at once, and for each minute more.
+ODDS_AT_ONCE = 0.679
+ODDS_A_MINUTE = 0.262
 _MOST_REMOTE = 30
 
 
@@ -45,10 +49,7 @@ class World:
 
     def mean_trip(self, base: Floats) -> Floats:
         """Return the minutes of a usual trip. No route stays no route."""
-        knots = self.trips.knots
-        minutes = self._usual_trip
-        slope = max((minutes[-1] - minutes[-2]) / (knots[-1] - knots[-2]), 1e-9)
-        return np.interp(base, knots, minutes) + slope * np.maximum(base - knots[-1], 0)
+        return along_knots(base, self.trips.knots, self._usual_trip)
 
     @cached_property
     def sample(self) -> Trial:
@@ -75,7 +76,7 @@ class Work(NamedTuple):
 
 def survival(minutes: Floats | float) -> Floats:
     """Return the chance of surviving a cardiac arrest (De Maio and others, 2003)."""
-    return 1 / (1 + np.exp(0.679 + 0.262 * np.minimum(minutes, 1000)))
+    return 1 / (1 + np.exp(ODDS_AT_ONCE + ODDS_A_MINUTE * np.minimum(minutes, 1000)))
 
 
 def sampled_work(world: World, calls_a_minute: float) -> list[Work]:
@@ -87,9 +88,8 @@ def sampled_work(world: World, calls_a_minute: float) -> list[Work]:
     for suits in {ANY_TYPE, *np.unique(requests.suits).tolist()} - {0}:
         own = (requests.suits != 0) & (requests.suits & ~suits == 0)
         if own.any():
-            asked = np.bincount(requests.place[own], minlength=len(trips)) / len(
-                world.sample.counted
-            )
+            by_place = np.bincount(requests.place[own], minlength=len(trips))
+            asked = by_place / len(world.sample.counted)
             rest = world.load * float(requests.rest[own].mean())
             found.append(work_of(geography, trips, suits, asked * calls_a_minute, rest))
     return found

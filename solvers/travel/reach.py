@@ -63,17 +63,16 @@ class Ground:
         low = ends.min(axis=0) - margin
         high = ends.max(axis=0) + margin
         shape = np.ceil((high - low) / cell).astype(np.intp) + 1
-        near = (np.maximum(reach.tail, reach.head) >= low) & (
-            np.minimum(reach.tail, reach.head) <= high
-        )
-        streets = np.flatnonzero(near.all(axis=1))
-        steps = (2 * np.linalg.norm(reach.head - reach.tail, axis=1)[streets] / cell).astype(
-            np.intp
-        ) + 2
+        lowest = np.minimum(reach.tail, reach.head)
+        highest = np.maximum(reach.tail, reach.head)
+        streets = np.flatnonzero(((highest >= low) & (lowest <= high)).all(axis=1))
+
+        # Points at most half a cell apart mark every cell that a street crosses.
+        km = np.linalg.norm(reach.head - reach.tail, axis=1)[streets]
+        steps = (2 * km / cell).astype(np.intp) + 2
         street = np.repeat(streets, steps)
-        share = (np.arange(len(street)) - np.repeat(np.cumsum(steps) - steps, steps)) / np.repeat(
-            steps - 1, steps
-        )
+        step = np.arange(len(street)) - np.repeat(np.cumsum(steps) - steps, steps)
+        share = step / np.repeat(steps - 1, steps)
         points = reach.tail[street] + share[:, None] * (reach.head - reach.tail)[street]
         cells = np.round((points - low) / cell).astype(np.intp)
         inside = ((cells >= 0) & (cells < shape)).all(axis=1)

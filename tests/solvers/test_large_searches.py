@@ -170,7 +170,7 @@ def test_zones_that_barely_fit_have_a_plan_before_any_search(monkeypatch):
     demand = rng.uniform(0.1, 2, 300)
     capacity = rng.uniform(0.5, 1.5, 20)
     capacity *= 1.005 * demand.sum() / np.sort(capacity)[-8:].sum()
-    monkeypatch.setattr(least_time, "_packed", lambda *_: None)
+    monkeypatch.setattr(least_time, "packed", lambda *_: None)
     found = least_time.least_time_within_capacity(
         rng.random((300, 20)), demand, capacity, SiteRules.free(20, 8), Watch(0)
     )
