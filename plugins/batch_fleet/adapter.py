@@ -19,7 +19,7 @@ from solvers.fleet.auto import best_fleet
 from solvers.fleet.columns import list_catchments, whole_model
 from solvers.fleet.enumeration import enumerate_plans
 from solvers.fleet.genetic import Breeding, evolve
-from solvers.fleet.problem import FleetProblem
+from solvers.fleet.problem import FleetProblem, ValuedPlan
 from solvers.fleet.queue import Queue
 from solvers.fleet.simplified import simplified_stations
 from solvers.mip import as_pulp
@@ -111,7 +111,8 @@ def _smallest_fleet(
         watch.plan(named(best.plan), best.objective or 0)
         if high - low <= 1 or watch.expired:
             break
-        watch.step(f"Trying a fleet of {(middle := (low + high) // 2)}")
+        middle = (low + high) // 2
+        watch.step(f"Trying a fleet of {middle}")
         found = _search(replace(problem, fleet=middle), parameters, watch.quiet())
         if found.plan is not None and (found.objective or 0) >= needed:
             best = found
@@ -139,19 +140,19 @@ def _simplified(
             "The simplified method has one vehicle per station. Clear Target response."
         )
 
-    def under_full_model(opened: Bools) -> tuple[Ints, float] | None:
+    def under_full_model(opened: Bools) -> ValuedPlan | None:
         """One vehicle each, and more only where larger calls would swamp a station."""
         loads = problem.loads(np.flatnonzero(opened))
-        fewest = int(problem.queue.fewest_vehicles(loads[0]).sum()) if loads else 0
+        fewest = int(problem.queue.fewest_vehicles(loads.calls).sum()) if loads else 0
         return replace(problem, fleet=min(fewest, problem.fleet)).share_out(opened)
 
     def pass_on(kind: str, news: tuple[Bools, float]) -> None:
-        if kind == "plan" and (plan := under_full_model(news[0])):
-            watch.plan(with_vehicles(area, plan[0]), plan[1])
+        if kind == "plan" and (valued := under_full_model(news[0])):
+            watch.plan(with_vehicles(area, valued.plan), valued.value)
 
     found = simplified_stations(problem, Watch(watch.remaining, pass_on))
-    plan = None if found.plan is None else under_full_model(found.plan)
-    if found.plan is None or plan is None:
+    valued = None if found.plan is None else under_full_model(found.plan)
+    if found.plan is None or valued is None:
         reason = "The simplified model, with one vehicle per station, gives no plan that keeps up."
         return Solution(
             "stopped", message="" if watch.expired else f"{reason} Use the method auto."
@@ -160,12 +161,14 @@ def _simplified(
     details = {
         "simplified_objective": found.objective,
         "simplified_status": found.status,
-        "objective_with_whole_fleet": shared and shared[1],
+        "objective_with_whole_fleet": shared and shared.value,
     }
     message = (
         "The simplified model, with one vehicle per call, values it at "
         f"{number(found.objective or 0)}."
     )
-    if extra := int(plan[0].sum() - found.plan.sum()):
+    if extra := int(valued.plan.sum() - found.plan.sum()):
         message += f" {sentence(count(extra, 'vehicle'))} had to be added to keep up."
-    return Solution("feasible", with_vehicles(area, plan[0]), plan[1], None, message, details)
+    return Solution(
+        "feasible", with_vehicles(area, valued.plan), valued.value, None, message, details
+    )

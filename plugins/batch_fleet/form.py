@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from plugins.batch_fleet.parameters import FleetParameters
 from plugins.common.calls import from_call_log
-from plugins.common.parameters import fitting_standard, fitting_stations, round_up
-from plugins.common.plans import around
+from plugins.common.curves import around
+from plugins.common.first_values import fitting_standard, fitting_stations, round_up
 from solvers.fleet.queue import Queue
 from stationplan import Area, Curve, Section
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from plugins.batch_fleet.parameters import FleetParameters
 from plugins.common import plans
-from plugins.common.calls import calls_per_hour
+from plugins.common.calls import calls_per_hour, vehicles_at
 from solvers.arrays import TOLERANCE, Ints, within
 from solvers.fleet.queue import MOST_VEHICLES, Queue
 from solvers.site_rules import SiteRules
@@ -26,16 +26,12 @@ def rules_of(area: Area, parameters: FleetParameters) -> SiteRules:
             raise InputError("No site is marked as existing. Mark today's stations under Sites.")
         kept = rules.pinned | (rules.today & rules.usable)
         rules = replace(rules, pinned=kept, usable=kept)
-    empty = caps_of(area, parameters) == 0
-    if (rules.pinned & empty).any():
-        names = plans.site_names(area, rules.pinned & empty)
-        raise InputError(f"{names} must open, but has a cap of 0 vehicles. Raise it under Sites.")
-    return replace(rules, usable=rules.usable & ~empty)
+    return plans.with_room(area, rules, caps_of(area, parameters))
 
 
 def evaluate(area: Area, parameters: FleetParameters, stations: list[Station]) -> Evaluation:
     plan = plans.SitePlan.of(area, parameters, stations, parameters.urgent)
-    vehicles = _vehicles(stations)
+    vehicles = vehicles_at(stations, MOST_VEHICLES)
     calls = calls_per_hour(plan.service.demand, parameters.total_calls)
     sites = plan.sites
     service = replace(plan.service, demand=calls)
@@ -79,19 +75,9 @@ def evaluate(area: Area, parameters: FleetParameters, stations: list[Station]) -
     ]
     rows = [
         {"site": station["site"], "load": own, "busy": min(1.0, busy), "response": sent}
-        | dict(zip(("complete", "partial", "waiting"), queue.call_shares(own, station["vehicles"])))
+        | queue.call_shares(own, station["vehicles"])._asdict()
         for station, own, busy, sent in zip(
             stations, load.tolist(), (work / vehicles).tolist(), response.tolist()
         )
     ]
     return Evaluation(answered, text, service, faults, measures, {"per_station": rows})
-
-
-def _vehicles(stations: list[Station]) -> Ints:
-    for station in stations:
-        vehicles = station.get("vehicles")
-        if not isinstance(vehicles, int | np.integer) or not 1 <= vehicles <= MOST_VEHICLES:
-            raise InputError(
-                f'Give station {station["site"]} "vehicles", from 1 to {MOST_VEHICLES}.'
-            )
-    return np.array([station["vehicles"] for station in stations], dtype=np.intp)

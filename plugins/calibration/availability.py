@@ -116,15 +116,18 @@ class Replay:
         observed = self.calls["response"].to_numpy()[self.counts]
         if min(len(played), len(observed)) < FEWEST_CALLS:
             return Correction(played=(0,), observed=(0,))
-        ends = (np.append(0, np.quantile(own, _MATCHED)).round(3) for own in (played, observed))
-        return Correction(**dict(zip(("played", "observed"), map(tuple, ends))))
+
+        def matched(minutes: Floats) -> tuple[float, ...]:
+            return tuple(np.append(0, np.quantile(minutes, _MATCHED)).round(3))
+
+        return Correction(played=matched(played), observed=matched(observed))
 
     def chance_of_clean(self, passed_over: float, load: float) -> Floats:
         """Return the chance that each call had no wait, and a trip that the fit knows."""
         outcomes = self.outcomes(passed_over, load)
         clean = outcomes.wait < 1e-3
         if not self.evidence.knows_stations:
-            clean &= is_farther(outcomes.base, self._nearest) == 0
+            clean &= ~is_farther(outcomes.base, self._nearest)
         return clean.mean(axis=0)
 
     @cached_property
@@ -148,7 +151,7 @@ class Replay:
         base = outcomes.base[:, known]
         nearest = self._nearest[known]
         if self.evidence.knows_stations:
-            return is_farther(base, nearest)
+            return is_farther(base, nearest).astype(float)
         curve = self.fitted.classes[0].trip.curve
         farther = curve.at(base.clip(max=1e9)) - curve.at(nearest)
         return (outcomes.wait[:, known] + farther).clip(max=observed.max())
@@ -163,7 +166,7 @@ class Replay:
         calls = self.calls.filter(known)
         nearest = self._nearest[known]
         if by_station:
-            observed = is_farther(calls["came"].to_numpy(), nearest)
+            observed = is_farther(calls["came"].to_numpy(), nearest).astype(float)
         else:
             usual = np.median(self.outcomes(0, 0).response[:, known], axis=0)
             observed = calls["response"].to_numpy() - usual

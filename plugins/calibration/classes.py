@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import choose_from
 from desktop_app.model.calibration import OTHERS, CallClass, ClassedBy, Need, Trip
 from plugins.calibration.evidence import FEWEST_CALLS, Evidence
 from plugins.calibration.options import FitOptions
+from plugins.common.spelling import as_spelt
 from solvers.arrays import Bools, Floats, Ints
 from solvers.fitting import spreads, trips
 
@@ -143,12 +142,8 @@ def _levelled(usable: pl.DataFrame, column: str) -> tuple[pl.DataFrame, dict[str
 def _ranks(calls: pl.DataFrame, classed_by: str | None, given: Sequence[str]) -> dict[str, int]:
     """Codes run either way, so unless it is given, the order is read from the responses."""
     names = calls["name"].unique().sort().to_list()
-    folded = {name.casefold(): name for name in names if name}
-    for name in given:
-        if name.casefold() not in folded:
-            hint = choose_from(name, list(folded.values()))
-            raise InputError(f'Queue order (priorities): no call is of the class "{name}". {hint}')
-    order = [folded[name.casefold()] for name in given]
+    complaint = "Queue order (priorities): no call is of the class"
+    order = [as_spelt(name, names, complaint) for name in given]
     if not given and classed_by == "priority":
         means = calls.filter("counts").group_by("name").agg(pl.col("response").mean())
         order = means.sort("response", "name")["name"].to_list()[:100]

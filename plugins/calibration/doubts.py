@@ -90,9 +90,8 @@ def fleet_doubts(area: Area, evidence: Evidence) -> list[str]:
 def replay_doubts(calibration: Calibration, replay: Replay) -> list[str]:
     """Raise InputError if the fleet, when played, leaves a queue that the log does not have."""
     chosen = replay.calls["chosen"].to_numpy()
-    played = replay.outcomes(calibration.passed_over, calibration.load, 2).response[
-        :, replay.counts
-    ]
+    outcomes = replay.outcomes(calibration.passed_over, calibration.load, runs=2)
+    played = outcomes.response[:, replay.counts]
     logged = replay.calls["response"].to_numpy()[chosen] > LONGEST_MINUTES
     surplus = float((played > LONGEST_MINUTES).mean() - logged.mean()) if played.size else 0.0
     text = (

@@ -1,6 +1,6 @@
 """Fit a calibration to a period of the kept calls."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
@@ -138,14 +138,12 @@ def _surest(chance: Floats) -> Bools:
 
 def _rates(record: Record) -> tuple[list[float], float]:
     """Return the calls of each hour of the week, and how they bunch."""
-    dates = replace(record.period, weekdays=list(range(1, 8))).dates
-    days = np.array([(day - MONDAY.date()).days for day in dates])
+    days = np.array([(day - MONDAY.date()).days for day in record.dates])
     hour = (record.minutes(np.random.default_rng(0)) // 60).astype(np.intp)
     hour = hour[np.isin(hour // 24, days)]
     week = week_rates(hour // 24 % 7, hour % 24, np.bincount(days % 7, minlength=7))
-    return [float(f"{max(rate, 1e-9):.4g}") for rate in week], round(
-        burstiness(hour, days, week), 4
-    )
+    rates = [float(f"{max(rate, 1e-9):.4g}") for rate in week]
+    return rates, round(burstiness(hour, days, week), 4)
 
 
 def _whole(evidence: Evidence) -> Whole:

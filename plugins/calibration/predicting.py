@@ -18,6 +18,7 @@ from desktop_app.sdk.study_api import Subject
 from plugins.calibration.options import PredictOptions, required_standard
 from plugins.calibration.plans import Plan, scenario_plan, typed_plan
 from plugins.calibration.validating import required_calibration
+from plugins.common.intervals import half_width, points_text
 from plugins.common.replay.demand import Demand
 from plugins.common.replay.forecasts import Fielded, Forecast, forecasts
 from plugins.common.replay.rosters import (
@@ -29,7 +30,6 @@ from plugins.common.replay.rosters import (
     vehicles_by_site,
 )
 from plugins.common.replay.tallies import SHARES
-from plugins.common.runs import half_width
 from solvers.watch import Watch
 
 _FEWEST_COUNTED = 200
@@ -157,15 +157,8 @@ def _finding(data: Json, differs: bool) -> str:
     if not (change := data["change"]):
         return text
     against = "today's fleet on the same calls" if differs else "today's calls"
-    places = 1 if change["high"] - change["low"] > 0.002 else 2
-    points = [
-        f"{100 * change[key]:+.{places}f}".replace("-", "−")
-        for key in ("within_standard", "low", "high")
-    ]
-    text += (
-        f" Against {against} ({percent(data['today']['within_standard'])}), that is {points[0]} "
-        f"points ({points[1]} to {points[2]})"
-    )
+    points = points_text(change["within_standard"], change["low"], change["high"])
+    text += f" Against {against} ({percent(data['today']['within_standard'])}), that is {points}"
     if not differs:
         return f"{text}."
     if change["low"] <= 0 <= change["high"]:

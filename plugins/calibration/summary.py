@@ -1,7 +1,6 @@
 """Sum a fit up as plain data, with what its pictures set beside the log."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,8 +12,10 @@ from desktop_app.routing.bases import base_words
 from desktop_app.routing.kept_calls import LONGEST_MINUTES
 from plugins.calibration.fitting import Fit
 from plugins.common.replay.record import class_of
+from plugins.common.replay.replaying import is_farther
 from plugins.common.replay.tallies import SHARES
 from solvers.arrays import Floats
+from solvers.dispatch.system import WEEK_HOURS
 from solvers.fitting.spreads import value_at
 from solvers.fitting.trips import along_knots, knots_to
 
@@ -71,9 +72,8 @@ def fit_pictures(fit: Fit) -> Json:
     }
     if calibration.knows_stations:
         known = replay.counts & replay.calls["came"].is_not_null().to_numpy()
-        nearest = np.sort(fit.evidence.bases, axis=1)[
-            replay.calls["place"].to_numpy()[known], : _RANKS - 1
-        ]
+        place = replay.calls["place"].to_numpy()[known]
+        nearest = np.sort(fit.evidence.bases, axis=1)[place, : _RANKS - 1]
         came = replay.calls["came"].to_numpy()[known]
         found["came"] = {
             "observed": _rank_shares(came[None], nearest),
@@ -147,16 +147,15 @@ def _trips(fit: Fit) -> list[Json]:
 def _week(fit: Fit) -> list[float | None]:
     """Return the observed calls of each hour of the week."""
     record = fit.evidence.record
-    every_day = replace(record.period, weekdays=list(range(1, 8))).dates
-    days = np.repeat(np.bincount([day.weekday() for day in every_day], minlength=7), 24)
-    hour = (record.calls["minute"].to_numpy() // 60).astype(np.intp) % 168
+    days = np.repeat(np.bincount([day.weekday() for day in record.dates], minlength=7), 24)
+    hour = (record.calls["minute"].to_numpy() // 60).astype(np.intp) % WEEK_HOURS
     return [
         calls / seen if seen else None
-        for calls, seen in zip(np.bincount(hour, minlength=168), days)
+        for calls, seen in zip(np.bincount(hour, minlength=WEEK_HOURS), days)
     ]
 
 
 def _rank_shares(came: Floats, nearest: Floats) -> Floats:
     """Return how often the nearest station came, the second nearest, and so on."""
-    passed = (came[..., None] > nearest * (1 + 1e-5) + 1e-9).sum(axis=-1)
+    passed = is_farther(came[..., None], nearest).sum(axis=-1)
     return np.bincount(passed.ravel(), minlength=_RANKS) / max(passed.size, 1)

@@ -258,7 +258,7 @@ def _farther(calls: pl.DataFrame, outcomes: Outcomes, played: Floats) -> Json:
 
     def cost(response: Floats, base: Floats, nearest: Floats) -> Json:
         known = np.isfinite(response + base + nearest)
-        farther = is_farther(base, nearest)[known] > 0
+        farther = is_farther(base, nearest)[known]
         minutes = response[known]
         is_split = 0 < farther.sum() < len(farther)
         extra = minutes[farther].mean() - minutes[~farther].mean() if is_split else None

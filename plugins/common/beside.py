@@ -20,6 +20,7 @@ from desktop_app.drawing.frame import (
 from desktop_app.drawing.theme import theme
 from plugins.common.replay.tallies import SHARES
 
+# No times are given for fewer calls than this, so that none can be picked out.
 FEWEST = 5
 
 

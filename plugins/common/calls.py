@@ -1,5 +1,6 @@
 """The parameters of calls and vehicles, which the fleet model and the simulation share."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,11 @@ import numpy as np
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.model.area import Area
+from desktop_app.model.scenario import Station
 from desktop_app.model.service import CALLS_AN_HOUR as CALLS_AN_HOUR
 from desktop_app.model.week import HOURS_A_YEAR as HOURS_A_YEAR
 from desktop_app.sdk.parameters import parameter
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 from solvers.fleet.queue import MOST_VEHICLES
 
 
@@ -56,3 +58,18 @@ def from_call_log(area: Area, given: Json) -> dict[str, tuple[Any, str]]:
         keys["total_calls"] = "calls_per_hour"
     source = f"from {totals.get('source', 'the call log')}"
     return {field: (totals[key], source) for field, key in keys.items() if totals.get(key)}
+
+
+def logged_by_hour(area: Area, demand: str | None) -> Floats | None:
+    """Return the log's calls in each hour of the day: the chosen demand's, or else all."""
+    logged = area.call_totals(demand).get("by_hour") or area.call_totals().get("by_hour")
+    return np.array(logged, dtype=float) if logged and any(logged) else None
+
+
+def vehicles_at(stations: Sequence[Station], most: int) -> Ints:
+    """A plan from a file or a script may lack them, or have any value."""
+    for station in stations:
+        vehicles = station.get("vehicles")
+        if not isinstance(vehicles, int | np.integer) or not 1 <= vehicles <= most:
+            raise InputError(f'Give station {station["site"]} "vehicles", from 1 to {most:,}.')
+    return np.array([station["vehicles"] for station in stations], dtype=np.intp)

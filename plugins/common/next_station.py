@@ -48,6 +48,11 @@ class _Served(NamedTuple):
             return _Served(time, shown.area.responses.chances(standard, sites))
         return _Served(time, within(time, standard[:, None]).astype(float))
 
+    def by(self, column: Ints) -> "_Served":
+        """Return each zone's figures from the columns that its own row names."""
+        time = np.take_along_axis(self.time, column, axis=1)
+        return _Served(time, np.take_along_axis(self.chance, column, axis=1))
+
 
 def has_stations(shown: Shown) -> bool:
     return shown.area.sites.existing.sum() > 1 and bool(shown.service.demand.any())
@@ -78,17 +83,14 @@ def losses_of(shown: Shown) -> Effects:
     today = _Served.of(shown, sites)
     first, second = np.hsplit(np.argsort(today.time, axis=1, kind="stable")[:, :2], 2)
     instead = np.where(first == np.arange(len(sites)), second, first)
-    before, after = (
-        _Served(*(np.take_along_axis(own, station, axis=1) for own in today))
-        for station in (first, instead)
-    )
-    return _effects(shown, sites, before, after)
+    return _effects(shown, sites, today.by(first), today.by(instead))
 
 
 def gains_table(shown: Shown) -> Table:
     found = gains_of(shown)
     note = f"The change if one candidate opened, the best first. {_BASIS}"
-    return _table(shown, Effects(*(own[:_LISTED] for own in vars(found).values())), "Site", note)
+    best = Effects(found.sites[:_LISTED], found.in_time[:_LISTED], found.mean[:_LISTED])
+    return _table(shown, best, "Site", note)
 
 
 def losses_table(shown: Shown) -> Table:

@@ -20,7 +20,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.scenario import Station
 from desktop_app.model.service import Service
 from desktop_app.routing.building_sites import station_title as station_title
-from desktop_app.sdk.plugin_api import Curve, Solution
+from desktop_app.sdk.plugin_api import Solution
 from plugins.common.parameters import SiteParameters, StationsParameters
 from solvers.arrays import Bools, Floats, Ints, mask_of
 from solvers.covering.swaps import filled
@@ -114,6 +114,15 @@ def rule_faults(area: Area, rules: SiteRules, sites: Ints) -> list[str]:
     if rules.most is not None and len(sites) > rules.most:
         faults.append(f"It has {count(len(sites), 'station')}, where the limit is {rules.most}.")
     return faults
+
+
+def with_room(area: Area, rules: SiteRules, caps: Ints) -> SiteRules:
+    """Return the rules with every site barred that has a cap of no vehicles."""
+    empty = caps == 0
+    if (rules.pinned & empty).any():
+        names = site_names(area, rules.pinned & empty)
+        raise InputError(f"{names} must open, but has a cap of 0 vehicles. Raise it under Sites.")
+    return replace(rules, usable=rules.usable & ~empty)
 
 
 def rule_conflict(area: Area, rules: SiteRules) -> Solution | None:
@@ -214,18 +223,3 @@ def spread_words(area: Area, standard: Floats, sites: Ints, demand: Floats) -> s
         " That counts a zone whose usual response is in time. Single responses vary, so "
         f"{percent(chance @ demand / demand.sum())} of calls would be."
     )
-
-
-def around(value: float, steps: int = 9) -> list[float]:
-    """Return values for a curve, on both sides of this one."""
-    return sorted({float(f"{value * factor:.3g}") for factor in np.linspace(0.5, 1.5, steps)})
-
-
-def stations_curves(area: Area, parameters: StationsParameters) -> list[Curve]:
-    if parameters.add:
-        return [Curve("What the next station buys", "add", range(max(parameters.add + 4, 6)))]
-    if parameters.close:
-        most = min(parameters.close + 6, int(area.sites.existing.sum()))
-        return [Curve("What the next closure costs", "close", range(most))]
-    last = min(len(area.sites), max(parameters.stations + 5, 8))
-    return [Curve("What the next station buys", "stations", range(max(1, last - 11), last + 1))]

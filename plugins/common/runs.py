@@ -1,4 +1,4 @@
-"""Many independent runs of a simulation, pooled, with 95% intervals."""
+"""Many independent runs of a simulation, pooled."""
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -25,20 +25,6 @@ class Tally:
     busy: Floats
     calls: Floats
     late: Floats
-
-
-def interval(values: Floats) -> dict[str, float]:
-    mean = float(values.mean())
-    half = half_width(values)
-    return {"mean": mean, "low": max(0.0, mean - half), "high": mean + half}
-
-
-def half_width(values: Floats) -> float:
-    """Return half the 95% interval of the mean of independent runs."""
-    from scipy.special import stdtrit
-
-    size = len(values)
-    return float(stdtrit(size - 1, 0.975) * values.std(ddof=1) / np.sqrt(size))
 
 
 def run_all(

@@ -7,7 +7,8 @@ import numpy as np
 
 from desktop_app.base.values import Json
 from desktop_app.sdk.plugin_api import Shown
-from plugins.common.runs import QUANTILES, Tally, interval
+from plugins.common.intervals import interval
+from plugins.common.runs import QUANTILES, Tally
 from solvers.arrays import Floats, Ints
 from solvers.fleet.simulation import System
 
@@ -72,8 +73,8 @@ class Simulated:
     def _predicted_waiting(self) -> float:
         system = self.system
         load = self._per_station(system.calls)
-        waiting = []
-        for own, vehicles in zip(load, system.vehicles.tolist()):
-            _, _, share = system.queue.call_shares(own, vehicles)
-            waiting.append(share)
+        waiting = [
+            system.queue.call_shares(own, vehicles).waiting
+            for own, vehicles in zip(load, system.vehicles.tolist())
+        ]
         return float(load @ waiting / load.sum())

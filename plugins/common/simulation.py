@@ -22,8 +22,9 @@ from desktop_app.sdk.study_api import (
     Subject,
 )
 from plugins.common import calls as call_parameters
+from plugins.common.intervals import interval
 from plugins.common.plans import site_names, sites_of, zone_names
-from plugins.common.runs import interval, run_all
+from plugins.common.runs import run_all
 from plugins.common.simulated import Simulated
 from plugins.common.simulation_views import VIEWS
 from solvers.arrays import Ints, within
@@ -138,9 +139,8 @@ def _system(shown: Shown, options: SimulationOptions) -> tuple[System, Ints]:
     calls = call_parameters.calls_per_hour(service.demand, options.total_calls)
     if (lost := (calls > 0) & (service.station < 0)).any():
         raise InputError(f"No station has a route to {zone_names(area, lost)}. Open one that has.")
-    by_hour = area.call_totals(parameters.demand).get("by_hour")
-    by_hour = by_hour or area.call_totals().get("by_hour")
-    if options.by_hour and not any(by_hour or ()):
+    by_hour = call_parameters.logged_by_hour(area, parameters.demand)
+    if options.by_hour and by_hour is None:
         raise InputError(
             "Rates by hour need a call log with times of day. Import one, or untick it."
         )
@@ -158,7 +158,7 @@ def _system(shown: Shown, options: SimulationOptions) -> tuple[System, Ints]:
         nearest_free=options.dispatch == "nearest-free",
         trapezoids=trapezoids,
         variation=options.variation,
-        by_hour=np.array(by_hour, dtype=float) if options.by_hour else None,
+        by_hour=by_hour if options.by_hour else None,
         assigned=np.argsort(order)[service.station],
     )
     return system, order

@@ -77,7 +77,8 @@ def draw_plan(
     marks = station_marks(shown)
     offer = Offer()
     idle = ~mask_of(sites, len(area.sites))
-    idle[sites_of(area, shown.today.stations if shown.today else [])] = False
+    today = sites_of(area, shown.today.stations if shown.today else [])
+    idle[today] = False
     few = len(area.sites) <= _FEW_SITES or not has_map(area)
     hidden = idle & ~np.bool_(idle.any() and offer.shows("candidates", few))
     classes = [own for own in _site_classes(shown, idle & ~hidden) if own.sites.any()]
@@ -106,7 +107,6 @@ def draw_plan(
     else:
         stations = Stations(marks)
         axes, points = _diagram(figure, shown, heading, shades, [*stations.keys, *keys], sites)
-        today = sites_of(area, shown.today.stations if shown.today else [])
         stations.draw(axes, points[list(dict.fromkeys([*today, *sites]))])
     for own in classes:
         axes.add_artist(Line2D(*points[own.sites].T, zorder=4.8, **own.style))

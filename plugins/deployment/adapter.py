@@ -133,9 +133,9 @@ def _why_not(
 
 def _broken_rule(area: Area, given: DeploymentParameters, rules: Rules) -> str:
     sites = rules.sites
-    room = int(np.sort(rules.caps[sites.usable])[::-1][: sites.limit].sum()) * (
-        2 if given.day else 1
-    )
+    shifts_each = 2 if given.day else 1
+    roomiest = np.sort(rules.caps[sites.usable])[::-1][: sites.limit]
+    room = shifts_each * int(roomiest.sum())
     crews = _crews(given, rules.size)
     if rules.size > room and not given.target:
         return (
@@ -214,9 +214,8 @@ def _notes(
     notes = []
     size = int(answer.plan.sum())
     if given.target:
-        share = score_of(layout.area, layout.setting, layout.crews(answer.plan), brief=True).figure(
-            "in-time"
-        )
+        score = score_of(layout.area, layout.setting, layout.crews(answer.plan), brief=True)
+        share = score.figure("in-time")
         target = f"the target of {percent(given.target)}"
         if share["high"] >= given.target:
             notes.append(
@@ -234,7 +233,7 @@ def _notes(
         price = unfair["change"]
         if unfair["crews"] < size:
             notes.append(f"The floor costs {_crews(given, size - unfair['crews'])} more.")
-        elif wording.is_clear(price) and (price["value"] > 0) != (given.goal == "mean"):
+        elif wording.is_clear(price) and wording.is_gain(given.goal, price):
             notes.append(
                 "The price of the floor: a plan without it would give "
                 f"{wording.change_text(given.goal, price)}."

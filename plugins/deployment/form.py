@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from plugins.common.calls import from_call_log
-from plugins.common.parameters import fitting_stations, round_up
+from plugins.common.first_values import fitting_stations, round_up
 from plugins.deployment.parameters import DeploymentParameters
 from plugins.deployment.wording import ASSUMED
 from stationplan import Area, Curve, Parameters, Question, Reads, Section

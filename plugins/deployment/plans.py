@@ -42,10 +42,7 @@ def crews_of(
         nearest = Service.of(ids, given.crisp(area.times(sites)), area.demand(given.demand))
         load = nearest.per_station(nearest.demand) + 1e-9
         vehicles = shared_out(ids, load, {} if given.fleet else vehicles_by_site(setting.today))
-        wanted = (given.fleet or 0) // (2 if given.day else 1) or sum(
-            own.vehicles for own in setting.today
-        ) + (given.add or 0) // (2 if given.day else 1)
-        for _ in range(wanted - sum(vehicles.values())):
+        for _ in range(_whole_vehicles(given, setting) - sum(vehicles.values())):
             vehicles[ids[int(np.argmax(load / list(vehicles.values())))]] += 1
         stations = [{"site": site, "vehicles": number} for site, number in vehicles.items()]
     crews = [setting.normal(crew) for crew in crews_in(stations, setting.today)]
@@ -56,6 +53,14 @@ def crews_of(
                 f'The plan has a vehicle of the type "{crew.type}", which is not in use. {hint}'
             )
     return crews
+
+
+def _whole_vehicles(given: DeploymentParameters, setting: Setting) -> int:
+    """Return the fleet that is asked for, in vehicles that are always on duty."""
+    shifts_each = 2 if given.day else 1
+    if afresh := (given.fleet or 0) // shifts_each:
+        return afresh
+    return sum(crew.vehicles for crew in setting.today) + (given.add or 0) // shifts_each
 
 
 def asked_size(given: DeploymentParameters, setting: Setting) -> int:
@@ -73,21 +78,19 @@ def asked_size(given: DeploymentParameters, setting: Setting) -> int:
 def caps_of(area: Area, given: DeploymentParameters, setting: Setting) -> Ints:
     """A cap never turns out a vehicle that is to stay."""
     caps = np.minimum(area.sites.numbers("cap", given.cap or _NO_CAP), _NO_CAP).astype(np.intp)
-    for site, vehicles in vehicles_by_site(setting.today).items() if given.keeps_today else ():
-        caps[area.sites.index[site]] = max(caps[area.sites.index[site]], vehicles)
+    if given.keeps_today:
+        for site, vehicles in vehicles_by_site(setting.today).items():
+            at = area.sites.index[site]
+            caps[at] = max(caps[at], vehicles)
     return caps
 
 
 def site_rules(area: Area, given: DeploymentParameters, setting: Setting) -> SiteRules:
-    rules = given.rules(area, given.stations)
-    empty = caps_of(area, given, setting) == 0
-    if (rules.pinned & empty).any():
-        names = plans.site_names(area, rules.pinned & empty)
-        raise InputError(f"{names} must open, but has a cap of 0 vehicles. Raise it under Sites.")
-    if not given.new_sites:
-        staffed = np.isin(area.sites.ids, [crew.site for crew in todays_fleet(area)])
-        empty = empty | ~(area.sites.existing | staffed | rules.pinned)
-    return replace(rules, usable=rules.usable & ~empty)
+    rules = plans.with_room(area, given.rules(area, given.stations), caps_of(area, given, setting))
+    if given.new_sites:
+        return rules
+    staffed = np.isin(area.sites.ids, [crew.site for crew in todays_fleet(area)])
+    return replace(rules, usable=rules.usable & (area.sites.existing | staffed | rules.pinned))
 
 
 def may_leave(given: DeploymentParameters, setting: Setting) -> int:
@@ -193,11 +196,11 @@ def _of_type(
         for name, number in types_of(given.types).items()
     }
     step = -1 if (given.add or 0) < 0 else 1
-    fixed = [
-        (own, today[own] * given.keeps_today + step * number)
-        for own, number in named.items()
-        if number is not None
-    ]
+    fixed = []
+    for own, number in named.items():
+        if number is not None:
+            kept = today[own] if given.keeps_today else 0
+            fixed.append((own, kept + step * number))
     if named and step < 0:
         fixed += [(own, number) for own, number in today.items() if own not in named]
     return fixed

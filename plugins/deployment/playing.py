@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from plugins.common.intervals import half_width
 from plugins.common.replay.rosters import Crew, Roster, tallied
-from plugins.common.runs import half_width
 from plugins.deployment.setting import REPORT_RUNS, Setting
 from solvers.arrays import Floats, Ints
 from solvers.deployment.trials import SLACK, Goal, survival
@@ -21,21 +21,25 @@ from stationplan import Area, Watch
 # The rows of each tally.
 CALLS, IN_TIME, REACHED, MINUTES, SQUARES = range(5)
 _MOST_KEPT = 12
+_NOTHING = np.zeros(0)
 
 
 class Run(NamedTuple):
-    """What one run gave. `whole` is a tally, and `by_place` and `by_class` have one a column."""
+    """What one run gave. `whole` is a tally, and `by_place` and `by_class` have one a column.
+
+    A brief run has only the first three.
+    """
 
     whole: Floats
     survived: float
-    waited: float
-    by_place: Floats
-    by_class: Floats
-    answered: Floats
-    worked: Floats
-    asked: Floats
     minutes: float
-    responses: Floats
+    waited: float = 0.0
+    by_place: Floats = _NOTHING
+    by_class: Floats = _NOTHING
+    answered: Floats = _NOTHING
+    worked: Floats = _NOTHING
+    asked: Floats = _NOTHING
+    responses: Floats = _NOTHING
 
 
 @dataclass(frozen=True)
@@ -107,19 +111,7 @@ def _run(setting: Setting, roster: Roster, geography: Geography, brief: bool, nu
     minutes = np.where(reached, response, 0)
     rows = np.ones(len(minutes)), in_time[counted], reached, minutes, minutes**2
     whole = np.array([row.sum() for row in rows], dtype=float)
-    nothing = np.zeros(0)
-    run = Run(
-        whole,
-        float(survival(response).sum()),
-        0,
-        nothing,
-        nothing,
-        nothing,
-        nothing,
-        nothing,
-        trial.until - trial.since,
-        nothing,
-    )
+    run = Run(whole, float(survival(response).sum()), trial.until - trial.since)
     if brief:
         return run
     first = played.first_in[counted]

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from plugins.deployment.plans import crews_of, faults_of, stations_of
 from plugins.deployment.playing import CALLS, IN_TIME, MINUTES, REACHED, Score, grouped, score_of
 from plugins.deployment.service import service_of
 from plugins.deployment.setting import REPORT_RUNS, Kind, Setting, setting_of, todays_fleet
+from plugins.deployment.wording import Json
 from solvers.arrays import Floats
 from solvers.deployment.trials import Goal
 from stationplan import Area, Evaluation, InputError, Measure, Station
@@ -29,7 +29,6 @@ from stationplan.words import sentence
 
 GOALS: tuple[Goal, ...] = ("in-time", "mean", "survival")
 _GLANCE_RUNS = 5
-Json = dict[str, Any]
 
 
 def todays_stations(area: Area, given: DeploymentParameters) -> list[Station]:
@@ -56,7 +55,7 @@ def evaluate(
         score_of(area, setting, setting.today, runs) if setting.today and not is_today else None
     )
     orders = orders_between(area, setting, setting.today, crews)
-    details: dict[str, Any] = {
+    details: Json = {
         "goal": given.goal,
         "calls_a_year": HOURS_A_YEAR * setting.source.counted_an_hour,
         "calls_played": int(whole[CALLS]),
@@ -71,7 +70,6 @@ def evaluate(
         "districts": _districts(setting, score, before),
         "priorities": _priorities(setting, score),
     }
-    vehicles = sum(crew.vehicles for crew in crews)
     lead = sentence(fleet_text(setting, crews))
     if orders and setting.today and (given.keeps_today or area.knows_fleet):
         ordered = orders_text(area, setting, orders)
@@ -88,33 +86,34 @@ def evaluate(
     if not details["keeps_up"]:
         # In a queue that never clears, times only tell how long the run was.
         service = replace(service, whole={"demand_within": service.whole["demand_within"]})
-    on_duty = score.roster.fleet.on_duty.mean(axis=1).sum() * score.total("minutes")
-    measures = [
-        Measure("vehicles", "Vehicles", vehicles),
-        Measure(
-            "busy",
-            "Time busy, all vehicles",
-            min(float(score.total("worked").sum() / on_duty), 1),
-            "%",
-        ),
-        Measure(
-            "waited",
-            "Calls that wait for a vehicle",
-            float(score.total("waited") / whole[CALLS]),
-            "%",
-        ),
-    ]
-    if given.day:
-        measures.insert(1, Measure("shifts", "Shifts", setting.shifts(crews).total()))
-    if given.goal == "survival":
-        survived = details["predicted"]["survival"]["value"]
-        measures.insert(0, Measure("survival", "Cardiac arrests survived", survived, "%"))
+    measures = _measures(given, setting, crews, score)
     objective = details["predicted"][given.goal]["value"]
     faults = faults_of(area, given, setting, crews)
     changes = [f"{order}." for order in details["orders"]]
     return Evaluation(
         objective, text, service, faults, measures, details, changes, " ".join(cautions)
     )
+
+
+def _measures(
+    given: DeploymentParameters, setting: Setting, crews: Sequence[Crew], score: Score
+) -> list[Measure]:
+    measures = []
+    if given.goal == "survival":
+        survived = score.figure("survival")["value"]
+        measures.append(Measure("survival", "Cardiac arrests survived", survived, "%"))
+    measures.append(Measure("vehicles", "Vehicles", sum(crew.vehicles for crew in crews)))
+    if given.day:
+        measures.append(Measure("shifts", "Shifts", setting.shifts(crews).total()))
+
+    on_duty = score.roster.fleet.on_duty.mean(axis=1).sum() * score.total("minutes")
+    busy = min(float(score.total("worked").sum() / on_duty), 1)
+    waited = float(score.total("waited") / score.total("whole")[CALLS])
+    return [
+        *measures,
+        Measure("busy", "Time busy, all vehicles", busy, "%"),
+        Measure("waited", "Calls that wait for a vehicle", waited, "%"),
+    ]
 
 
 def _keeps_up(area: Area, score: Score) -> bool:

@@ -7,18 +7,18 @@ from typing import TypeVar
 
 import numpy as np
 
-from plugins.common.calls import calls_per_hour
+from plugins.common.calls import calls_per_hour, logged_by_hour
 from plugins.common.replay.demand import Demand, settling_calls
 from plugins.common.replay.luck import trips_of
-from plugins.common.replay.places import CallPlaces
+from plugins.common.replay.places import CallPlaces, zone_bases
 from plugins.common.replay.rosters import duty_of, suiting
+from plugins.common.spelling import as_spelt
 from plugins.deployment.parameters import DeploymentParameters, needs_of, numbers_of, types_of
 from solvers.arrays import Bools, Floats, Ints
 from solvers.deployment.trials import Trial, Work, World, sampled_work, work_of
-from solvers.dispatch.arrivals import arrival_times
-from solvers.dispatch.system import ANY_TYPE, Geography, Requests, Stream, Trips
+from solvers.dispatch.arrivals import arrival_times, asked_by
+from solvers.dispatch.system import ANY_TYPE, WEEK_HOURS, Geography, Requests, Stream, Trips
 from stationplan import Area, InputError, Watch
-from stationplan.words import choose_from
 
 _MOST_PLACES = 6000
 # The job's standard deviation is half of its mean.
@@ -102,11 +102,7 @@ class Plain(Source):
                 f"Travel is in {area.unit}, and responses need minutes. Enter a speed under "
                 "Study area."
             )
-        names = area.zones.districts
-        districts = sorted({name for name in names if name})
-        numbers = {name: at for at, name in enumerate(districts)}
-        district = np.array([numbers.get(name or "", -1) for name in names])
-        self.places = CallPlaces(np.arange(len(names)), district, districts)
+        self.places = CallPlaces.of_zones(area.zones.districts)
         self._rates = calls_per_hour(area.demand(given.demand), given.total_calls) * self._growth()
         self.counted_an_hour = float(self._rates.sum())
         needs = needs_of(given.needs)
@@ -135,18 +131,13 @@ class Plain(Source):
         settling = settling_calls(calls, self.counted_an_hour * max(given.job_minutes / 45, 1))
         size = settling + calls
         minute = arrival_times(self._week, size, rng)
-        zone = rng.permutation(
-            np.repeat(
-                np.arange(len(self._rates)), rng.multinomial(size, self._rates / self._rates.sum())
-            )
-        )
+        by_zone = rng.multinomial(size, self._rates / self._rates.sum())
+        zone = rng.permutation(np.repeat(np.arange(len(by_zone)), by_zone))
         priority = rng.choice(len(self._shares), size, p=self._shares)
-        lengths = np.array([len(own) for own in self._needs])
-        sizes = lengths[priority]
-        first = np.cumsum(sizes) - sizes
+        asked = asked_by(priority, [len(own) for own in self._needs])
+
         # From here on there is an entry per request.
-        call = np.repeat(np.arange(size), sizes)
-        turn = np.arange(len(call)) - first[call]
+        call = asked.call
         job = given.job_minutes * rng.lognormal(
             -_JOB_VARIANCE / 2, np.sqrt(_JOB_VARIANCE), len(call)
         )
@@ -155,7 +146,7 @@ class Plain(Source):
         requests = Requests(
             time=minute[call],
             place=zone[call],
-            suits=np.concatenate(self._needs)[(np.cumsum(lengths) - lengths)[rank] + turn],
+            suits=np.concatenate(self._needs)[asked.vehicle],
             rank=rank,
             call_class=rank,
             level=none,
@@ -165,7 +156,7 @@ class Plain(Source):
         )
         standard = self._standard[priority, zone]
         return Trial(
-            Stream(np.arange(size), np.full(size, float(given.turnout)), first, requests),
+            Stream(np.arange(size), np.full(size, float(given.turnout)), asked.first, requests),
             counted=np.arange(size) >= settling,
             standard=standard,
             force=standard if given.force is None else np.full(size, float(given.force)),
@@ -230,7 +221,7 @@ class Fitted(Source):
         )
 
     def usual_responses(self, sites: Ints) -> Floats:
-        return self._calibration.whole.trip.curve.at(self.places.zone_bases(self.area, sites))
+        return self._calibration.whole.trip.curve.at(zone_bases(self.area, sites))
 
     def works(self, world: World) -> list[Work]:
         return sampled_work(world, self._factor * self._demand.calls_per_hour / 60)
@@ -248,14 +239,14 @@ def _check_types(given: DeploymentParameters, needed: Sequence[str]) -> None:
 def _profile(area: Area, given: DeploymentParameters) -> Floats:
     """Return each hour's rate over the mean. It is steady unless there are shifts to plan."""
     if not given.day:
-        return np.ones(168)
+        return np.ones(WEEK_HOURS)
     if given.day_share:
         by_day = duty_of(given.day, "")
         return np.where(
             by_day, given.day_share / by_day.mean(), (1 - given.day_share) / (~by_day).mean()
         )
-    logged = area.call_totals(given.demand).get("by_hour") or area.call_totals().get("by_hour")
-    rates = np.tile(logged if logged and any(logged) else np.ones(24), 7).clip(1e-9)
+    logged = logged_by_hour(area, given.demand)
+    rates = np.tile(np.ones(24) if logged is None else logged, 7).clip(1e-9)
     return rates / rates.mean()
 
 
@@ -263,9 +254,5 @@ def _known(
     given: Mapping[str, Value], names: Sequence[str], field: str, noun: str
 ) -> dict[str, Value]:
     """Return the values under the names' own spelling."""
-    spelt = {name.casefold(): name for name in names if name}
-    for name in given:
-        if name.casefold() not in spelt:
-            hint = choose_from(name, list(spelt.values()))
-            raise InputError(f'{field}: there is no {noun} "{name}". {hint}')
-    return {spelt[name.casefold()]: value for name, value in given.items()}
+    complaint = f"{field}: there is no {noun}"
+    return {as_spelt(name, names, complaint): value for name, value in given.items()}

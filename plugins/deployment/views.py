@@ -129,7 +129,7 @@ def runners_up(shown: Fleet) -> Table:
     def verdict(change: dict[str, float]) -> str:
         if not wording.is_clear(change):
             return "no clear difference"
-        return "better on these calls" if (change["value"] > 0) != (goal == "mean") else "worse"
+        return "better on these calls" if wording.is_gain(goal, change) else "worse"
 
     columns = [
         Column("Change this plan so", [own["instead"] for own in others]),
@@ -143,7 +143,7 @@ def runners_up(shown: Fleet) -> Table:
 
 def report_blocks(shown: Fleet) -> list[Block]:
     blocks: list[Block] = []
-    if len(shown.result.details.get("sizes", ())) > 1:
+    if _has_sizes(shown):
         blocks.append(Picture(partial(draw_sizes, shown=shown), 0.35, view="fleet-size"))
     if others := shown.result.details.get("runners_up"):
         close = sum(not wording.is_clear(own["change"]) for own in others)
@@ -195,19 +195,19 @@ def _chances(shown: Fleet) -> Floats:
     return np.where(played >= _FEWEST_PLAYED, service.chance, np.nan)
 
 
+def _has_sizes(shown: Fleet) -> bool:
+    return len(shown.result.details.get("sizes", ())) > 1
+
+
 def _has(key: str) -> Callable[[Fleet], bool]:
     return lambda shown: bool(shown.evaluation.details.get(key) or shown.result.details.get(key))
 
 
 VIEWS = (
     View("Map", draw_map, compares=True),
-    View(
-        "Fleet size",
-        draw_sizes,
-        applies=lambda shown: len(shown.result.details.get("sizes", ())) > 1,
-    ),
+    View("Fleet size", draw_sizes, applies=_has_sizes),
     View("Districts", draw_districts, applies=_has("districts")),
-    View("Orders", table=orders, applies=lambda shown: _has("today")(shown)),
+    View("Orders", table=orders, applies=_has("today")),
     View("Next best", table=runners_up, applies=_has("runners_up")),
     View("Stations", table=stations, rows="site"),
     View(

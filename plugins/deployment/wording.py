@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any
 
+from plugins.common.intervals import points_text, signed_text
 from plugins.deployment.parameters import DeploymentParameters
 from solvers.deployment.trials import Goal
 from stationplan import Area, Shown
@@ -26,16 +27,22 @@ def figure_text(goal: Goal, value: float) -> str:
 
 def change_text(goal: Goal, change: Json) -> str:
     """Return, for example, "+2.2 points (+2.1 to +2.3)"."""
-    scale = 1 if goal == "mean" else 100
-    places = 1 if goal == "in-time" and change["high"] - change["low"] > 0.002 else 2
-    value, low, high = (
-        f"{scale * change[key]:+z.{places}f}".replace("-", "−") for key in ("value", "low", "high")
-    )
-    return f"{value} {'min' if goal == 'mean' else 'points'} ({low} to {high})"
+    value = change["value"]
+    low = change["low"]
+    high = change["high"]
+    if goal == "in-time":
+        return points_text(value, low, high)
+    if goal == "mean":
+        return signed_text(value, low, high, "min", 2)
+    return signed_text(100 * value, 100 * low, 100 * high, "points", 2)
 
 
 def is_clear(change: Json) -> bool:
     return not change["low"] <= 0 <= change["high"]
+
+
+def is_gain(goal: Goal, change: Json) -> bool:
+    return change["value"] < 0 if goal == "mean" else change["value"] > 0
 
 
 def findings(given: DeploymentParameters, details: Json) -> list[str]:
@@ -88,12 +95,12 @@ def cautions(area: Area, given: DeploymentParameters, details: Json, shared: boo
         lines.append("Today is taken as one vehicle a station.")
     if details["today"] and not details["today_keeps_up"]:
         lines.append("Today's fleet could not keep up with these calls, so no change is given.")
+    fields = type(given).model_fields
     if given.total_calls and not (calibration or area.call_totals(given.demand)):
-        title = type(given).model_fields["total_calls"].title
+        title = fields["total_calls"].title
         lines.append(
             f"No log gives the calls, so {given.total_calls:g} an hour are assumed ({title})."
         )
-    fields = type(given).model_fields
     unused = [name for name in ASSUMED if getattr(given, name) != fields[name].default]
     if calibration and unused:
         lines.append(f"The calibration takes the place of {listing(unused)}.")

@@ -17,7 +17,7 @@ from solvers.covering.alternatives import optimal_covers
 from solvers.covering.set_cover import Cover, cheapest_cover
 from solvers.watch import Watch
 from stationplan import Area, Evaluation, Measure, Solution, Station
-from stationplan.words import at_least, count, every, number, percent, span, verb
+from stationplan.words import at_least, count, every, number, percent, span
 
 if TYPE_CHECKING:
     from pulp import LpProblem, LpVariable
@@ -184,11 +184,9 @@ def _with_alternatives(
         message = (
             f"Of {count(size, 'optimal plan')} listed, it has the shortest mean; there may be more."
         )
+    elif size == 1:
+        message = "No other plan is optimal."
     else:
-        message = verb(
-            size,
-            "No other plan is optimal.",
-            f"Of all {count(size, 'optimal plan')}, it has the shortest mean.",
-        )
+        message = f"Of all {count(size, 'optimal plan')}, it has the shortest mean."
     stations = plans.stations_at(area, found.plans[order[0]])
     return replace(solution, stations=stations, message=message, details={"alternatives": details})

@@ -1,7 +1,7 @@
 """The covering form, its first values, and the curves that it offers."""
 
-from plugins.common.parameters import fitting_standard
-from plugins.common.plans import around
+from plugins.common.curves import around
+from plugins.common.first_values import fitting_standard
 from plugins.fuzzy_cover.adapter import is_uncertain
 from plugins.fuzzy_cover.parameters import CoverParameters
 from stationplan import Area, Curve, Section

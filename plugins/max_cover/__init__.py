@@ -1,6 +1,7 @@
 """Maximal covering."""
 
-from plugins.common.parameters import from_today, stations_defaults
+from plugins.common.first_values import stations_defaults
+from plugins.common.parameters import from_today
 from plugins.common.plans import noting_lack_of_sites
 from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
 from plugins.common.views import NEXT_STATION

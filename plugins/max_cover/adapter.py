@@ -10,6 +10,7 @@ import numpy as np
 
 from plugins.common import plans, textbook
 from plugins.common.calls import CALLS_AN_HOUR, HOURS_A_YEAR
+from plugins.common.curves import around, stations_curves
 from plugins.common.parameters import standards
 from plugins.max_cover.parameters import MaxCoverParameters
 from solvers.arrays import Floats, Ints, within
@@ -29,15 +30,15 @@ def solve(area: Area, parameters: MaxCoverParameters, watch: Watch) -> Solution:
         return conflict
     times = parameters.times(area)
     demand = area.demand(parameters.demand)
+    named = partial(plans.stations_at, area)
     if (chances := _chances(area, parameters)) is not None:
-        named = partial(plans.stations_at, area)
         likely = most_likely(chances, demand, rules, watch.relay(named))
         if likely.plan is not None and parameters.starts_from_today:
             opened = quickest_of_equals(times, chances, demand, likely.plan, rules)
             likely = replace(likely, plan=opened)
         return Solution.of(likely, named)
     reach = within(times, standards(area, parameters.standard)[:, None])
-    found = most_demand(reach, demand, rules, watch.relay(partial(plans.stations_at, area)))
+    found = most_demand(reach, demand, rules, watch.relay(named))
     assert found.plan is not None
     covered = reach[:, found.plan].any(axis=1) & (demand > 0)
     needed = without_spares(Cover(reach[covered], np.ones(reach.shape[1]), rules), found.plan)
@@ -52,8 +53,7 @@ def solve(area: Area, parameters: MaxCoverParameters, watch: Watch) -> Solution:
     opened = plans.topped_up(times, demand, needed, rules)
     if parameters.starts_from_today:
         opened = quickest_of_equals(times, reach, demand, opened, rules)
-    stations = plans.stations_at(area, opened)
-    return Solution(found.status, stations, found.objective, found.bound, message)
+    return Solution(found.status, named(opened), found.objective, found.bound, message)
 
 
 def evaluate(area: Area, parameters: MaxCoverParameters, stations: list[Station]) -> Evaluation:
@@ -64,8 +64,10 @@ def evaluate(area: Area, parameters: MaxCoverParameters, stations: list[Station]
     faults = plan.faults
     demand = plan.service.demand
     chances = _chances(area, parameters, sites)
-    in_time = service.in_time if chances is None else chances.max(axis=1, initial=0)
-    covered = float(demand[service.in_time].sum() if chances is None else demand @ in_time)
+    if chances is None:
+        covered = float(demand[service.in_time].sum())
+    else:
+        covered = float(demand @ chances.max(axis=1, initial=0))
     share = percent(covered / max(demand.sum(), 1e-300))
     reached = f"{number(covered)} of {number(demand.sum())} in demand"
     measure = Measure("covered", "Demand covered", covered)
@@ -87,10 +89,8 @@ def evaluate(area: Area, parameters: MaxCoverParameters, stations: list[Station]
 
 
 def curves(area: Area, parameters: MaxCoverParameters) -> list[Curve]:
-    standard = Curve(
-        "Demand covered against the standard", "standard", plans.around(parameters.standard)
-    )
-    return [*plans.stations_curves(area, parameters), standard]
+    standard = Curve("Demand covered against the standard", "standard", around(parameters.standard))
+    return [*stations_curves(area, parameters), standard]
 
 
 def formulate(area: Area, parameters: MaxCoverParameters) -> LpProblem:

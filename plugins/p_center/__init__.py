@@ -1,7 +1,9 @@
 """The p-center."""
 
-from plugins.common.parameters import StationsParameters, from_today, stations_defaults
-from plugins.common.plans import noting_lack_of_sites, stations_curves
+from plugins.common.curves import stations_curves
+from plugins.common.first_values import stations_defaults
+from plugins.common.parameters import StationsParameters, from_today
+from plugins.common.plans import noting_lack_of_sites
 from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
 from plugins.common.views import NEXT_STATION
 from plugins.p_center import adapter

@@ -1,7 +1,9 @@
 """The p-median."""
 
-from plugins.common.parameters import from_today, stations_defaults
-from plugins.common.plans import noting_lack_of_sites, stations_curves
+from plugins.common.curves import stations_curves
+from plugins.common.first_values import stations_defaults
+from plugins.common.parameters import from_today
+from plugins.common.plans import noting_lack_of_sites
 from plugins.common.site_plugin import ALWAYS_FREE, site_plugin
 from plugins.p_median import adapter
 from plugins.p_median.parameters import MedianParameters

@@ -42,11 +42,9 @@ def causes_of(calls: pl.DataFrame, clock: Clock) -> pl.Series:
 
 
 def _excess(own: pl.Series, every: pl.Series) -> Floats:
-    return (
-        (own - every.median()).fill_null(-np.inf).to_numpy()
-        if every.count()
-        else np.full(len(own), -np.inf)
-    )
+    if not every.count():
+        return np.full(len(own), -np.inf)
+    return (own - every.median()).fill_null(-np.inf).to_numpy()
 
 
 def _of_travel(parts: pl.DataFrame, own: pl.DataFrame) -> Floats:

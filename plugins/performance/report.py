@@ -27,9 +27,10 @@ from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Picture
 from desktop_app.sdk.parameters import fields_of
 from desktop_app.sdk.study_api import Subject
 from desktop_app.sdk.view_api import Column, Table
+from plugins.common.beside import FEWEST
 from plugins.performance import tables, views
 from plugins.performance.figures import NOT_GIVEN
-from plugins.performance.tables import FEWEST, Today
+from plugins.performance.tables import Today
 
 _NIGHT = (22, 23, 0, 1, 2, 3, 4, 5)
 _USUAL_MINUTES = 8

@@ -15,6 +15,7 @@ from desktop_app.model.study import StudyResult
 from desktop_app.publish.table_files import rows_text
 from desktop_app.sdk.plugin_api import Reads, Section, Target
 from desktop_app.sdk.study_api import Studied, StudyKind, Subject
+from plugins.common.beside import FEWEST
 from plugins.performance import causes, figures, report
 from plugins.performance.judging import (
     force_of,
@@ -26,7 +27,6 @@ from plugins.performance.judging import (
 )
 from plugins.performance.options import Grouping, TodayOptions
 from plugins.performance.record import Record
-from plugins.performance.tables import FEWEST
 from plugins.performance.views import views_of
 from plugins.performance.workload import busy_shares
 from solvers.watch import Watch

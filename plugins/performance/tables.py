@@ -9,12 +9,12 @@ from desktop_app.base.words import clock, exact, filter_words, number, percent
 from desktop_app.model.selection import kept_log
 from desktop_app.sdk.study_api import Studied
 from desktop_app.sdk.view_api import Column, Table
+from plugins.common.beside import FEWEST
 from plugins.performance.causes import TITLES
 from plugins.performance.figures import WEEKDAYS
 from plugins.performance.options import TodayOptions
 
 Today = Studied[TodayOptions]
-FEWEST = 5
 _FEW = f"Observed. Figures of fewer than {FEWEST} calls are left blank."
 _ALSO_FILTERED = (
     "The study's own filters apply too, but for that by cause. For a standard that is as long as "

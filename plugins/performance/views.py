@@ -29,10 +29,11 @@ from desktop_app.model.area import Area
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.selection import kept_log
 from desktop_app.sdk.view_api import View
+from plugins.common.beside import FEWEST
 from plugins.performance import tables
 from plugins.performance.causes import TITLES
 from plugins.performance.figures import WEEKDAYS
-from plugins.performance.tables import FEWEST, Today
+from plugins.performance.tables import Today
 from solvers.arrays import Floats
 
 

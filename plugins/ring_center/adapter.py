@@ -17,6 +17,9 @@ from solvers.watch import Outcome, Watch
 from stationplan import Area, Solution
 from stationplan.words import at_least, count, sentence, verb
 
+# Of centers on one ring.
+_ANY_NUMBER = 10**6
+
 
 def solve(area: Area, parameters: RingParameters, watch: Watch) -> Solution:
     problem = problem_of(area, parameters)
@@ -109,7 +112,7 @@ def _too_many_fixed(area: Area, problem: RingProblem) -> str:
 
 
 def _out_of_reach(area: Area, problem: RingProblem) -> str:
-    unlimited = replace(problem, most=None, per_ring=10**6)
+    unlimited = replace(problem, most=None, per_ring=_ANY_NUMBER)
     closest = closest_possible(unlimited)
     matters = np.isfinite(problem.reach(1.0))
     if (lost := np.isinf(closest) & matters).any():
@@ -145,7 +148,7 @@ def _too_few(area: Area, problem: RingProblem, watch: Watch) -> Solution:
             f"{area.trip(nearest.max())} away."
         )
         fixes.append(f"the threshold to {at_least(nearest.max())} {area.unit}")
-    for per_ring in (problem.per_ring, 10**6):
+    for per_ring in (problem.per_ring, _ANY_NUMBER):
         if centers := fewest_centers(replace(problem, most=None, per_ring=per_ring), np.inf, brief):
             busiest = int(np.bincount([ring for ring, _ in centers]).max())
             limits = []

@@ -1,5 +1,6 @@
 """Centers on their rings: as a schematic, and on the real map."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -62,11 +63,11 @@ def draw_schematic(figure: FigureBase, shown: Rings) -> None:
     wide, high = room_in(axes)
 
     def radius_for(across: int) -> float:
-        return min(wide / across / 2 - 36, (high / -(-count_rings // across) - 62) / 2)
+        return min(wide / across / 2 - 36, (high / math.ceil(count_rings / across) - 62) / 2)
 
     across = max(range(1, count_rings + 1), key=radius_for)
     radius = max(radius_for(across), 6)
-    cell = np.array([wide / across, high / -(-count_rings // across)])
+    cell = np.array([wide / across, high / math.ceil(count_rings / across)])
     row, column = np.divmod(np.arange(count_rings), across)
     middles = np.column_stack([(column + 0.5) * cell[0], high - (row + 0.5) * cell[1] + 12])
     axes.set(xlim=(0, wide), ylim=(0, high))

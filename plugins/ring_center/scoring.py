@@ -25,7 +25,7 @@ def problem_of(area: Area, parameters: RingParameters) -> RingProblem:
             *(() if parameters.move_existing else ring.existing),
             *(at for on, at in pins if on == index),
         ]
-        exits = np.array([way_out.at for way_out in ring.exits], dtype=float)
+        exits = ring.exit_positions
         access = parameters.crisp(ring.access.array)
         rings.append(RingRoad(ring.length, exits, access, ring.barred, tuple(dict.fromkeys(fixed))))
     demand = area.demand(parameters.demand)
@@ -131,20 +131,14 @@ def edits(shown: Shown[RingParameters], target: Target) -> list[Edit]:
         return []
     ring = area.ring_index[target.id]
     new = ring, float(f"{target.at:.6g}") % area.rings[ring].length
-    movable = (
-        [c for c in centers if c[0] == ring]
-        if target.dragged is None
-        else [centers[int(target.dragged)]]
-    )
-    moves = [
-        change(f"Slide {label_of(area, old)} to {number(new[1])}", old, new, is_pinned(old))
-        for old in movable
-    ]
-    return (
-        moves
-        if target.dragged
-        else [*moves, change(f"Add a center on {label_of(area, new)}", None, new)]
-    )
+
+    def slide(old: Center) -> Edit:
+        return change(f"Slide {label_of(area, old)} to {number(new[1])}", old, new, is_pinned(old))
+
+    if target.dragged is not None:
+        return [slide(centers[int(target.dragged)])]
+    slides = [slide(center) for center in centers if center[0] == ring]
+    return [*slides, change(f"Add a center on {label_of(area, new)}", None, new)]
 
 
 def _distances(area: Area, problem: RingProblem, centers: list[Center]) -> Floats:
@@ -153,7 +147,7 @@ def _distances(area: Area, problem: RingProblem, centers: list[Center]) -> Float
     for column, (index, at) in enumerate(centers):
         ring = area.rings[index]
         access = problem.rings[index].access
-        apart = abs(np.array([way_out.at for way_out in ring.exits]) - at)
+        apart = abs(ring.exit_positions - at)
         table[:, column] = (access + np.minimum(apart, ring.length - apart)).min(
             axis=1, initial=np.inf
         )

@@ -55,14 +55,8 @@ def draw_profiles(figure: FigureBase, shown: Rings) -> None:
         others = problem.nearest(centers[:index] + centers[index + 1 :])
         # Only zones that the other centers leave at the radius or near it can show.
         own = np.flatnonzero(problem.weighted(others) >= radius * (1 - 1e-9))
-        values = np.array(
-            [
-                (problem.weight[own] * np.minimum(road.distances_from(x, own), others[own])).max(
-                    initial=0
-                )
-                for x in at
-            ]
-        )
+        trips = (np.minimum(road.distances_from(x, own), others[own]) for x in at)
+        values = np.array([(problem.weight[own] * trip).max(initial=0) for trip in trips])
         values = np.maximum(values, np.delete(problem.weighted(others), own).max(initial=0))
         axes.plot(at, values, **curve)
         axes.axhline(radius, **level)

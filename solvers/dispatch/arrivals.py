@@ -1,4 +1,7 @@
-"""When calls come: at random, at a rate for each hour of the week."""
+"""When calls come, at a rate for each hour of the week, and the vehicles that they ask for."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +11,17 @@ from solvers.dispatch.system import WEEK_HOURS
 # The hours for which a burst, or a lull, lasts.
 BURST_HOURS = 2
 _MOST_HOURS = 2_000_000
+
+
+class Asked(NamedTuple):
+    """Call `c` makes the requests from `first[c]` on. The other two have an entry per request.
+
+    `vehicle` is a place among the vehicles of all the needs, laid end to end.
+    """
+
+    first: Ints
+    call: Ints
+    vehicle: Ints
 
 
 def arrival_times(week: Floats, calls: int, rng: np.random.Generator, bursts: float = 0) -> Floats:
@@ -40,3 +54,13 @@ def drawn_by_hour(hours: Ints, weights: Floats, wanted: Ints, rng: np.random.Gen
     high = np.where(is_empty, passed[-1], bounds[1:])[wanted]
     found = np.searchsorted(passed, low + rng.random(len(wanted)) * (high - low), "right") - 1
     return order[found.clip(max=len(order) - 1)]
+
+
+def asked_by(need: Ints, sizes: Sequence[int]) -> Asked:
+    """Make a request for each vehicle. Call `c` has `need[c]`, and need `n` `sizes[n]` vehicles."""
+    of_need = np.array(sizes)
+    of_call = of_need[need]
+    first = np.cumsum(of_call) - of_call
+    call = np.repeat(np.arange(len(need)), of_call)
+    turn = np.arange(len(call)) - first[call]
+    return Asked(first, call, (np.cumsum(of_need) - of_need)[need[call]] + turn)

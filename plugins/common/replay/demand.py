@@ -107,11 +107,7 @@ def _from_calls(area: Area, calibration: Calibration, most_places: int) -> Deman
 def _from_zones(area: Area, calibration: Calibration, demand: Floats) -> Demand:
     if not demand.any():
         raise InputError("The project has neither the fitted calls nor zones with demand.")
-    names = zone_districts(area, calibration)
-    districts = sorted({name for name in names if name})
-    numbers = {name: at for at, name in enumerate(districts)}
-    zones = np.arange(len(demand))
-    places = CallPlaces(zones, np.array([numbers.get(own or "", -1) for own in names]), districts)
+    places = CallPlaces.of_zones(zone_districts(area, calibration))
     weight = demand[:, None] * [own.calls for own in calibration.classes]
     place, call_class = np.nonzero(weight)
     hour = np.full(len(place), _ANY_HOUR)

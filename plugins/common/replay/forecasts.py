@@ -10,11 +10,11 @@ from desktop_app.base.values import Json
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.fleet import Crew
+from plugins.common.intervals import half_width
 from plugins.common.replay.demand import Demand, Drawn
 from plugins.common.replay.luck import trips_of
 from plugins.common.replay.rosters import Roster
 from plugins.common.replay.tallies import Tally, fit_error
-from plugins.common.runs import half_width
 from solvers.arrays import Floats, within
 from solvers.dispatch.playing import Played, play
 from solvers.watch import Watch

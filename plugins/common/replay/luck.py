@@ -8,6 +8,7 @@ import numpy as np
 from desktop_app.model.calibration import OTHERS, CallClass, ClassedBy
 from plugins.common.replay.rosters import suiting
 from solvers.arrays import Floats, Ints
+from solvers.dispatch.arrivals import asked_by
 from solvers.dispatch.system import Requests, Stream, Trips
 from solvers.fitting.spreads import chances_together, middles, value_at
 from solvers.fitting.trips import knots_to
@@ -64,13 +65,11 @@ def stream_of(
     source = np.argsort(minute + handling, kind="stable")
     types = sorted({name for own in patterns for name in own})
     listed = np.array([types.index(name) for own in patterns for name in own])
-    lengths = np.array([len(own) for own in patterns])
-    sizes = lengths[pattern[source]]
-    first = np.cumsum(sizes) - sizes
+    asked = asked_by(pattern[source], [len(own) for own in patterns])
+
     # From here on there is an entry per request.
-    call = np.repeat(source, sizes)
-    turn = np.arange(len(call)) - np.repeat(first, sizes)
-    wanted = listed[(np.cumsum(lengths) - lengths)[pattern[call]] + turn]
+    call = source[asked.call]
+    wanted = listed[asked.vehicle]
     requests = Requests(
         time=(minute + handling)[call],
         place=place[call].astype(np.intp),
@@ -82,7 +81,7 @@ def stream_of(
         rest=turnout[call] + _jobs(classes, types, call_class[call], wanted, rng),
         dice=rng.integers(2**62, size=len(minute))[call],
     )
-    return Stream(source, (handling + turnout)[source], first, requests)
+    return Stream(source, (handling + turnout)[source], asked.first, requests)
 
 
 def _wanted(vehicles: dict[str, int]) -> list[str]:

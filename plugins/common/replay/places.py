@@ -9,7 +9,8 @@ from desktop_app.base.memo import Memo
 from desktop_app.base.values import digest_of_numbers
 from desktop_app.engine.conditions import with_closures
 from desktop_app.model.area import Area
-from desktop_app.routing.bases import point_bases, zone_bases
+from desktop_app.routing.bases import point_bases
+from desktop_app.routing.bases import zone_bases as zone_bases
 from desktop_app.sdk.parameters import Conditions
 from solvers.arrays import Floats, Ints
 from solvers.dispatch.system import Geography
@@ -26,6 +27,14 @@ class CallPlaces:
     district: Ints
     districts: Sequence[str]
     points: Floats | None = None
+
+    @staticmethod
+    def of_zones(names: Sequence[str | None]) -> "CallPlaces":
+        """`names` has each zone's district, if it has one."""
+        districts = sorted({name for name in names if name})
+        numbers = {name: at for at, name in enumerate(districts)}
+        district = np.array([numbers.get(name or "", -1) for name in names])
+        return CallPlaces(np.arange(len(names)), district, districts)
 
     def bases(self, area: Area, sites: Ints, watch: Watch, closed: Sequence[str] = ()) -> Floats:
         """Return a row per place, and a column for each of these sites."""
@@ -44,10 +53,6 @@ class CallPlaces:
             columns = point_bases(area, points, sites[new], watch, closed).T
             known |= {spots[at]: column for at, column in zip(new, columns)}
         return np.column_stack([known[spot] for spot in spots])
-
-    @staticmethod
-    def zone_bases(area: Area, sites: Ints) -> Floats:
-        return zone_bases(area, sites)
 
     def geography(self, bases: Floats, sites: Ints, factors: dict[str, float]) -> Geography:
         by_district = np.array([*(factors.get(name, 1.0) for name in self.districts), 1.0])

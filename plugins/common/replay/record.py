@@ -1,8 +1,8 @@
 """The kept calls of some days, ready to be fitted or played again."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import datetime
+from dataclasses import dataclass, replace
+from datetime import date, datetime
 
 import numpy as np
 import polars as pl
@@ -35,6 +35,11 @@ class Record:
     places: CallPlaces
     period: Period
     has_hours: bool
+
+    @property
+    def dates(self) -> list[date]:
+        """The days of `calls`, whichever weekdays are chosen."""
+        return replace(self.period, weekdays=list(range(1, 8))).dates
 
     def minutes(self, rng: np.random.Generator) -> Floats:
         minutes = self.calls["minute"].to_numpy()

@@ -8,7 +8,7 @@ import numpy as np
 from plugins.common.replay.luck import Fitted, stream_of
 from plugins.common.replay.record import Record, class_of
 from plugins.common.replay.rosters import Roster
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 from solvers.dispatch.playing import Played
 from solvers.dispatch.system import Geography, Stream
 
@@ -44,6 +44,6 @@ def streams_of(record: Record, fitted: Fitted, roster: Roster, runs: int) -> Ite
         yield stream_of(fitted, roster.types, record.minutes(rng), place, call_class, rng)
 
 
-def is_farther(base: Floats, nearest: Floats) -> Floats:
+def is_farther(base: Floats, nearest: Floats) -> Bools:
     """The engine holds bases to single precision."""
-    return (base > nearest * (1 + 1e-5) + 1e-9).astype(float)
+    return base > nearest * (1 + 1e-5) + 1e-9

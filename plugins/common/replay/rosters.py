@@ -17,6 +17,7 @@ from desktop_app.model.fleet import MOST_AT_A_SITE
 from desktop_app.model.fleet import Crew as Crew
 from desktop_app.model.scenario import Station
 from desktop_app.model.week import duty_of as duty_of
+from plugins.common.calls import vehicles_at
 from solvers.arrays import Floats, Ints
 from solvers.dispatch.system import ANY_TYPE, MOST_TYPES, Fleet
 
@@ -140,12 +141,7 @@ def _site_of(area: Area, crew: Crew) -> int:
 
 def crews_in(stations: Sequence[Station], today: Sequence[Crew]) -> list[Crew]:
     """Return a plan's crews. Each station has `vehicles`, and may list them as `crews`."""
-    for station in stations:
-        vehicles = station.get("vehicles")
-        if not isinstance(vehicles, int | np.integer) or not 1 <= vehicles <= MOST_AT_A_SITE:
-            raise InputError(
-                f'Give station {station["site"]} "vehicles", from 1 to {MOST_AT_A_SITE:,}.'
-            )
+    vehicles = vehicles_at(stations, MOST_AT_A_SITE).tolist()
     listed = []
     for station in (own for own in stations if own.get("crews")):
         try:
@@ -159,7 +155,7 @@ def crews_in(stations: Sequence[Station], today: Sequence[Crew]) -> list[Crew]:
                 f'The "crews" of station {station["site"]} do not add up to its "vehicles".'
             )
         listed += crews
-    rest = {own["site"]: int(own["vehicles"]) for own in stations if not own.get("crews")}
+    rest = {own["site"]: size for own, size in zip(stations, vehicles) if not own.get("crews")}
     named = {crew.site for crew in listed}
     return [*listed, *crews_for(rest, [crew for crew in today if crew.site not in named])]
 
