@@ -7,7 +7,7 @@ import numpy as np
 
 from desktop_app.base.words import count, listing, percent, sentence, verb
 from desktop_app.model.service import Measure, Service
-from desktop_app.publish.compare import gains_and_losses
+from desktop_app.publish.compare import cut_off_words, gains_and_losses
 from desktop_app.publish.headlines import briefly
 from desktop_app.sdk.blocks import Block, Heading, Paragraph, Picture, Rows
 from desktop_app.sdk.plugin_api import Shown
@@ -44,18 +44,14 @@ def gains_and_losses_of(before: Shown, after: Shown, picture: Picture) -> list[B
     if gaining:
         told += f" The mean improves most in {listing(gaining[:3])}."
     if losing:
-        told += (
-            f" It worsens most in {listing(losing[:3])}."
-            if gaining
-            else f" The mean worsens most in {listing(losing[:3])}."
-        )
+        told += f" {'It' if gaining else 'The mean'} worsens most in {listing(losing[:3])}."
     heading = _counts_words(len(gaining), len(losing), "district")
     picture = replace(picture, share=picture.share + 0.018 * max(_MOST_LISTED - len(changed), 0))
     return [Heading(heading), Paragraph(told), picture, Rows(_table(changed, after))]
 
 
 def _counts_words(gaining: int, losing: int, noun: str) -> str:
-    gains = f"{count(gaining, noun)} {verb(gaining or 1, 'gains', 'gain')}"
+    gains = f"{count(gaining, noun)} {verb(gaining, 'gains', 'gain')}"
     loses = f"{count(losing, noun)} {verb(losing, 'loses', 'lose')}"
     if not gaining:
         return sentence(f"{loses}, and none gains")
@@ -73,8 +69,8 @@ def _shares_words(before: Shown, after: Shown, nearer: Bools, further: Bools) ->
                 f"{sentence(count(size, 'zone'))}, with {share} of the {what}, "
                 f"{verb(size, 'is', 'are')} reached {way}."
             )
-    if cut_off := int((np.isfinite(before.service.time) & ~np.isfinite(after.service.time)).sum()):
-        lines.append(f"{sentence(count(cut_off, 'zone'))} can no longer be reached.")
+    if cut_off := cut_off_words(before.service, after.service):
+        lines.append(f"{cut_off}.")
     return " ".join(lines)
 
 
@@ -99,18 +95,24 @@ def _changed_districts(before: Shown, after: Shown, moved: Bools) -> list[_Distr
     return sorted(changed, key=lambda own: own.delay)
 
 
+def _most_changed(changed: list[_District]) -> list[_District]:
+    """Those that gain may have half of the rows, and any that those that lose leave over."""
+    losing = sum(own.delay > 0 for own in changed)
+    room = max(_MOST_LISTED - losing, _MOST_LISTED // 2)
+    gaining = min(sum(own.delay < 0 for own in changed), room)
+    return changed[:gaining] + changed[len(changed) - (_MOST_LISTED - gaining) :]
+
+
 def _table(changed: list[_District], after: Shown) -> Table:
     listed = changed
-    note = "Modelled. In any other district the mean does not change."
+    basis = "Modelled."
+    others = "In any other district the mean does not change."
     if after.service.unit:
-        note = "Simulated. Other districts share in the change, by too little to tell from chance."
+        basis = "Simulated."
+        others = "Other districts share in the change, by too little to tell from chance."
     if len(changed) > _MOST_LISTED:
-        losing = min(sum(own.delay > 0 for own in changed), _MOST_LISTED)
-        gaining = min(
-            sum(own.delay < 0 for own in changed), max(_MOST_LISTED - losing, _MOST_LISTED // 2)
-        )
-        listed = changed[:gaining] + changed[len(changed) - (_MOST_LISTED - gaining) :]
-        note = f"Of {len(changed)} districts that change, these gain or lose the most."
+        listed = _most_changed(changed)
+        others = f"Of {len(changed)} districts that change, these gain or lose the most."
 
     columns = [Column("District", [own.name for own in listed])]
     if a_year := after.calls_a_year:
@@ -124,4 +126,4 @@ def _table(changed: list[_District], after: Shown) -> Table:
             Column(f"{title}, {now}", [own.after[key].text for own in listed]),
             Column("Change", [own.after[key].change_from(own.before[key]) for own in listed]),
         ]
-    return Table(columns, note)
+    return Table(columns, f"{basis} {others}")

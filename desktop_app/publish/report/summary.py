@@ -4,8 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from desktop_app.base.words import count, listing, sentence, short
-from desktop_app.publish.report import findings, options, studies
-from desktop_app.publish.report.facts import Facts, Found, Option, question_for
+from desktop_app.model.report import PLAN
+from desktop_app.publish.report import findings, options
+from desktop_app.publish.report.facts import Facts, Option, question_for
+from desktop_app.publish.report.outline import outline_of
+from desktop_app.publish.report.studies import Found
 from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Picture, Points
 from desktop_app.sdk.registry import plugin_named
 
@@ -46,11 +49,14 @@ def summary_of(facts: Facts, found: Sequence[Found]) -> list[Block]:
         Paragraph(f"{findings.own_sentence(lead) or effect} {_why(facts, lead)}"),
         lead.headlines,
     ]
+    if reason := _why_not_the_chosen(facts):
+        name = facts.project.report.recommended
+        blocks.append(Paragraph(f'"{name}" was chosen as the recommendation, but {reason}.'))
     if rivals:
         blocks += [Heading("The other options"), Points(_rivals(facts, rivals))]
 
     unmet = findings.remark(lead) if lead.own.result.status == "feasible" else ""
-    caveats = findings.caveats(lead)
+    caveats = lead.shown.evaluation.caveats
     if len(caveats) > _LONGEST_CAVEATS:
         caveats = "Further cautions stand with the assumptions."
     blocks += [
@@ -79,6 +85,24 @@ def _why(facts: Facts, lead: Option) -> str:
     return f"{among} None does better on {yardstick}; what they cost is not weighed."
 
 
+def _why_not_the_chosen(facts: Facts) -> str:
+    """Say nothing of a plan that a report on other scenarios was never meant to weigh."""
+    name = facts.project.report.recommended
+    option = facts.plans.get(name)
+    if option is facts.lead:
+        return ""
+    if option and option.scenario.is_today:
+        return "it is today's stations, and so no option"
+    if option:
+        return "it is for other closed roads than the options, so it is not set against them"
+    if any(own.name == name for own in facts.scenarios):
+        return "it has no plan"
+    entry = next((own for own in outline_of(facts.project) if own.key == PLAN + name), None)
+    if entry and not (entry.shown or entry.compared):
+        return "it is left out of this report"
+    return ""
+
+
 def _rivals(facts: Facts, rivals: Sequence[Option]) -> list[str]:
     lines = [
         f"{short(own.name, 60)}. {findings.action(own)}: {options.effect_on_yardstick(facts, own)}."
@@ -95,10 +119,10 @@ def _without_a_plan(facts: Facts, found: Sequence[Found]) -> list[Block]:
     if not found:
         return []
 
-    heading, *rest = studies.blocks_of(facts, found[0])
+    heading, *rest = found[0].blocks
     told = [own for own in rest if isinstance(own, Paragraph)][:1]
     figures = [own for own in rest if isinstance(own, Headlines)][:1]
-    others = [own for one in found for own in studies.blocks_of(facts, one)]
+    others = [block for study in found for block in study.blocks]
     points = [own.text for own in others[1:] if isinstance(own, Heading)]
     picture = next((own for own in rest if isinstance(own, Picture)), None)
     return [
