@@ -91,6 +91,8 @@ def follow_the_tutorial(window: MainWindow, scratch: Path) -> None:
     project = replace(window.session.project, report=choices)
     window.session.change("", project)
     window.commands.go_to("report")
+    settle(window)
+    window.workspace.report_preview.turn_to("summary")
     shoot(window, "report-step.png")
     save_report(project, scratch / "report.pdf")
     keep(spread_of((scratch / "report.pdf").read_bytes()), "report.png")

@@ -4,36 +4,14 @@ from typing import Literal
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Floats
 
 Rule = Literal["signed-distance", "possibility", "necessity", "credibility"]
-
-
-def add(first: Floats, second: Floats) -> Floats:
-    return first + second
-
-
-def subtract(first: Floats, second: Floats) -> Floats:
-    return first - second[..., ::-1]
-
-
-def multiply(trapezoids: Floats, factor: float) -> Floats:
-    return factor * (trapezoids if factor >= 0 else trapezoids[..., ::-1])
-
-
-def alpha_cut(trapezoids: Floats, alpha: float) -> tuple[Floats, Floats]:
-    """Return the least and the largest time whose membership is at least `alpha`."""
-    return _between(trapezoids, 0, 1, alpha), _between(trapezoids, 3, 2, alpha)
 
 
 def signed_distance(trapezoids: Floats) -> Floats:
     a, b, c, d = np.moveaxis(trapezoids, -1, 0)
     return ((a + d) + (b + c)) / 4
-
-
-def rank(trapezoids: Floats) -> Ints:
-    """Return the order of a list of trapezoids, least signed distance first."""
-    return np.argsort(signed_distance(trapezoids), kind="stable")
 
 
 def crisp(trapezoids: Floats, rule: Rule, level: float) -> Floats:

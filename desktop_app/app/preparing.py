@@ -164,7 +164,7 @@ def usual_vehicles(area: Area) -> str | None:
 
 
 def _makes_calibration(kind: StudyKind) -> bool:
-    return bool(kind.calibrates and kind.reads and "calibration" not in kind.reads.parts)
+    return bool(kind.calibrates and kind.reads and not kind.reads_calibration)
 
 
 def _could_be_stations(area: Area) -> Bools:

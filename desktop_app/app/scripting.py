@@ -28,8 +28,8 @@ from desktop_app.model.project import Project
 from desktop_app.model.scenario import Scenario, Station
 from desktop_app.model.study import Study
 from desktop_app.publish import sheets
+from desktop_app.publish.endings import suffix_of
 from desktop_app.publish.report import drafting
-from desktop_app.publish.sheet_files import check_format
 from desktop_app.sdk.plugin_api import Curve
 from desktop_app.store import reading
 from desktop_app.store.building import without_blanks
@@ -152,7 +152,7 @@ def save_report(
         study_names.append(study if isinstance(study, str) else study.name)
     work = work_on(project)
     wishes = Wishes(names, None if studies is None else study_names, paper)
-    check_format(Path(path), drafting.FORMATS)
+    suffix_of(Path(path), drafting.FORMATS)
     contents = prepare_report(work, wishes)
     drafting.save_report(work.project, contents, Path(path))
 

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import ROUND_CEILING, Decimal
@@ -32,6 +33,12 @@ def clock(minutes: float) -> str:
         return f"{number(minutes)} min"
     whole, seconds = divmod(round(abs(minutes) * 60), 60)
     return f"{'−' if minutes < 0 else ''}{whole}:{seconds:02}"
+
+
+def clock_minutes(text: str) -> float | None:
+    """Return 7.5 for "7:30", and None for a text that is no such time."""
+    timed = re.fullmatch(r"\s*(\d+):([0-5]\d)\s*", text)
+    return int(timed[1]) + int(timed[2]) / 60 if timed else None
 
 
 def span(value: float, unit: str = "min") -> str:

@@ -58,8 +58,9 @@ def export(
     """Write a plan's stations, assignments and figures, or its model, for other programs."""
     from desktop_app.cli.running import Run
     from desktop_app.publish import exporting
+    from desktop_app.publish.endings import suffix_of
 
-    suffix = exporting.suffix_of(path, exporting.SUFFIXES + exporting.MODEL_SUFFIXES)
+    suffix = suffix_of(path, exporting.SUFFIXES + exporting.MODEL_SUFFIXES)
     with Run(project, time_limit) as run:
         name = run.only(scenario)
         run.check([name])
@@ -90,7 +91,7 @@ def drive_time(
     """Write the areas or streets that are reached from today's stations, or from a plan's."""
     from desktop_app.cli.running import Run
     from desktop_app.publish import drive_time_files
-    from desktop_app.publish.exporting import suffix_of
+    from desktop_app.publish.endings import suffix_of
 
     if today == (scenario is not None):
         raise InputError("Give one of --today and --scenario NAME.")

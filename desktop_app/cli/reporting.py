@@ -71,11 +71,12 @@ def report(
     from desktop_app.app import reporting
     from desktop_app.cli.running import Run
     from desktop_app.publish import sheet_files
+    from desktop_app.publish.endings import suffix_of
     from desktop_app.publish.report import drafting
     from desktop_app.publish.report.logos import read_logo
     from desktop_app.publish.typesetting.setting import paper_named
 
-    sheet_files.check_format(path, sheet_files.FORMATS if view else drafting.FORMATS)
+    suffix_of(path, sheet_files.FORMATS if view else drafting.FORMATS)
     source = context.get_parameter_source("paper")
     with Run(project, time_limit) as run:
         given = {

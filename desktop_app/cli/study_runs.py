@@ -15,7 +15,8 @@ from desktop_app.cli.running import Run
 from desktop_app.cli.text import table_text
 from desktop_app.engine.studies import kind_of, scenarios_of
 from desktop_app.model.study import Study
-from desktop_app.publish.exporting import export_table, suffix_of
+from desktop_app.publish.endings import suffix_of
+from desktop_app.publish.exporting import export_table
 from desktop_app.publish.report.drafting import save_report
 from desktop_app.publish.sheet_files import save_sheet
 from desktop_app.publish.sheets import study_sheets

@@ -29,6 +29,7 @@ def result_text(area: Area, scenario: Scenario) -> str:
         lines += filter(None, [observed_today(shown)])
         if today := against_today(shown):
             lines.append(compare.difference(*today.plans))
+            lines += filter(None, [observed_today(today.plans[0].shown)])
     lines.append(f"Travel: {result.details.get('travel', area.travel_basis)}.")
     lines += filter(None, [trust_of(shown) if shown else result.details.get("calibration")])
     return "\n  ".join([f"{scenario.name} ({scenario.plugin})", *lines])

@@ -82,6 +82,13 @@ def result_json(scenario: Scenario) -> Json:
     return head | {key: getattr(scenario.result, key) for key in keys}
 
 
+def gap_of(result: Result) -> float | None:
+    """Return how far a plan is from its bound, as a share of its own value."""
+    if result.bound is None or not result.objective:
+        return None
+    return abs(result.objective - result.bound) / abs(result.objective)
+
+
 def proof_of(result: Result) -> str:
     """Say in plain words how far a result is proven."""
     label = proof_label(result)
@@ -91,9 +98,8 @@ def proof_of(result: Result) -> str:
         return f"{label}, so there was nothing to choose."
     if result.status != "feasible":
         return f"{label}."
-    if result.bound is None or not result.objective:
+    if result.bound is None or (gap := gap_of(result)) is None:
         return f"{label}: a better plan may exist."
-    gap = abs(result.objective - result.bound) / abs(result.objective)
     return f"{label}: no plan can beat {number(result.bound)}, a gap of {percent(gap)}."
 
 

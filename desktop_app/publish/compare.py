@@ -9,7 +9,6 @@ from desktop_app.model.scenario import proof_label
 from desktop_app.model.service import Measure, Service
 from desktop_app.publish.basis import Comparison
 from desktop_app.publish.changes import Held, held_by
-from desktop_app.publish.observed import observed_today
 from desktop_app.routing.building_sites import spot_names
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.study_api import NamedPlan
@@ -111,7 +110,7 @@ def difference(before: NamedPlan, after: NamedPlan) -> str:
     for key in dict.fromkeys([*headline, "demand_within", "mean"]):
         if key != "vehicles" and key in was.keys() & now.keys() and now[key].differs_from(was[key]):
             parts.append(f"{now[key].label}: from {was[key].text} to {now[key].text}.")
-    parts += [who_gains(before, after), observed_today(before.shown)]
+    parts.append(who_gains(before, after))
     return " ".join(filter(None, parts))
 
 

@@ -10,6 +10,7 @@ from desktop_app.engine.trust import trust_of
 from desktop_app.model.study import StudyResult
 from desktop_app.publish import compare, comparison
 from desktop_app.publish.basis import Comparison, on_one_basis
+from desktop_app.publish.observed import observed_today
 from desktop_app.sdk.parameters import Options, parameter
 from desktop_app.sdk.plugin_api import Reads
 from desktop_app.sdk.study_api import NamedPlan, Studied, StudyKind, Subject
@@ -54,7 +55,8 @@ def comparison_of(subject: Subject, options: CompareOptions) -> Comparison:
 def findings(found: Comparison) -> str:
     first, *others = found.plans
     lines = [f"{other.name}: {compare.difference(first, other)}" for other in others]
-    return "\n".join([found.basis, *lines, trust_of(found.plans[-1].shown)]).strip()
+    lines += [observed_today(first.shown), trust_of(found.plans[-1].shown)]
+    return "\n".join(filter(None, [found.basis, *lines]))
 
 
 def views_of(found: Comparison) -> list[View]:

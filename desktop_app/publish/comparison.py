@@ -15,10 +15,13 @@ from desktop_app.drawing.frame import (
     as_percent,
     chart_axes,
     marker,
+    panel,
     panels,
     row_axes,
     segments,
+    size_of,
 )
+from desktop_app.drawing.map_options import Offer
 from desktop_app.drawing.scales import Shade, late_shade, late_shades, round_step, time_shades
 from desktop_app.drawing.theme import theme
 from desktop_app.publish.changes import station_marks
@@ -29,6 +32,7 @@ from desktop_app.sdk.study_api import NamedPlan
 from solvers.arrays import Floats
 
 _DASHES = ("-", "--", "-.", ":")
+_BUTTON_POINTS = 34
 
 
 def draw_reach(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
@@ -97,6 +101,10 @@ def draw_service(
 
 
 def draw_side_by_side(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
+    if Offer().options.fills:
+        # The window's buttons float at the top and on the right.
+        wide, high = size_of(figure)
+        figure = panel(figure, 0, 0, 1 - _BUTTON_POINTS / wide, 1 - _BUTTON_POINTS / high)
     for part, (name, shown) in zip(panels(figure, len(plans)), plans):
         heading = f"{short(name)}: {count(len(shown.stations), 'station')}"
         draw_service(part, shown, heading, plans[0].shown)

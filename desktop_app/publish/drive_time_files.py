@@ -1,11 +1,10 @@
 """Write drive times from some stations for a GIS."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import listing
+from desktop_app.base.words import clock_minutes, listing
 from desktop_app.model.area import Area
 from desktop_app.publish.map_files import write_shapes
 from desktop_app.routing.drive_times import DriveTimes
@@ -24,17 +23,12 @@ def check_layer(layer: str) -> None:
 
 def minutes_in(text: str) -> list[float]:
     try:
-        minutes = sorted({_minutes(own) for own in text.split(",")})
+        minutes = sorted({clock_minutes(own) or float(own) for own in text.split(",")})
     except ValueError:
         minutes = []
     if not (0 < len(minutes) <= 30 and all(0 < own <= _LONGEST for own in minutes)):
         raise InputError("Give up to 30 numbers of minutes over 0, such as 4,8.")
     return minutes
-
-
-def _minutes(text: str) -> float:
-    timed = re.fullmatch(r"\s*(\d+):([0-5]\d)\s*", text)
-    return int(timed[1]) + int(timed[2]) / 60 if timed else float(text)
 
 
 def export_drive_times(

@@ -1,14 +1,13 @@
 """Export a plan, a table or a model, in the format that a file's name asks for."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from desktop_app.base.atomic import replacing
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import listing
 from desktop_app.engine.case import Case
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Scenario
+from desktop_app.publish.endings import suffix_of
 from desktop_app.publish.map_files import write_geojson, write_geopackage
 from desktop_app.publish.plan_tables import PlanTables, plan_tables
 from desktop_app.publish.table_files import write_csv, write_workbook
@@ -61,12 +60,6 @@ def export_table(table: Table, title: str, path: Path) -> None:
         write_csv({path: table})
     else:
         write_workbook({title: table}, path)
-
-
-def suffix_of(path: Path, allowed: Sequence[str]) -> str:
-    if path.suffix.lower() not in allowed:
-        raise InputError(f"{path.name}: end the file's name with {listing(allowed, joint='or')}.")
-    return path.suffix.lower()
 
 
 def _mend_objsense(path: Path) -> None:

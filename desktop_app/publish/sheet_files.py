@@ -9,12 +9,12 @@ from pathlib import Path
 from matplotlib.figure import Figure, FigureBase
 
 from desktop_app.base.atomic import replacing
-from desktop_app.base.errors import InputError
 from desktop_app.base.words import day_words, short
 from desktop_app.drawing.frame import in_points, panel
 from desktop_app.drawing.text import Text, Texts, printable, wrap
 from desktop_app.drawing.theme import LIGHT, Theme, themed
 from desktop_app.model.project import UNTITLED
+from desktop_app.publish.endings import suffix_of
 from desktop_app.publish.sheets import Sheet
 from desktop_app.publish.typesetting.pdf import typeset
 from desktop_app.publish.typesetting.setting import Document, Page, chapters_of, clean
@@ -25,13 +25,6 @@ FORMATS = (".pdf", ".svg", ".png")
 _EDGE = 30
 
 
-def check_format(path: Path, allowed: tuple[str, ...] = FORMATS) -> str:
-    suffix = path.suffix.lower()
-    if suffix not in allowed:
-        raise InputError(f"{path.name}: end the file's name with {' or '.join(allowed)}.")
-    return suffix
-
-
 def sheet_pdf(sheet: Sheet, project_name: str, paper: str, look: Theme = LIGHT) -> bytes:
     return typeset(_document(sheet, project_name, paper, look))
 
@@ -39,7 +32,7 @@ def sheet_pdf(sheet: Sheet, project_name: str, paper: str, look: Theme = LIGHT) 
 def save_sheet(
     sheet: Sheet, project_name: str, path: Path, paper: str = "A4", look: Theme = LIGHT
 ) -> None:
-    suffix = check_format(path)
+    suffix = suffix_of(path, FORMATS)
     if suffix == ".pdf":
         content = sheet_pdf(sheet, project_name, paper, look)
     elif sheet.draw:

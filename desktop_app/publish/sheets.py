@@ -116,7 +116,8 @@ def today_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
     ]
     if any(shown.area.zones.districts):
         views.append(View("By district", table=lambda own: compare.district_table(own.plans)))
-    caption = Caption(scenario.name, compare.difference(before, plan), settings_of(scenario, shown))
+    sentence = f"{compare.difference(before, plan)} {observed_today(before.shown)}".strip()
+    caption = Caption(scenario.name, sentence, settings_of(scenario, shown))
     figures, gains, *rest = sheets_of(views, found, caption, scenario.plugin)
     tab = "Who loses" if shown.when_open else "Difference"
     return [figures, replace(gains, side=2, tab=tab), *rest]

@@ -52,6 +52,11 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text[1:]) else text
 
 
+def tab_name(title: str) -> str:
+    """Return a name that Excel takes for a sheet."""
+    return "".join(letter for letter in title if letter not in "[]:*?/\\'")[:31]
+
+
 def write_workbook(tables: dict[str, Table], path: Path) -> None:
     import xlsxwriter
 
@@ -63,7 +68,7 @@ def write_workbook(tables: dict[str, Table], path: Path) -> None:
         bold = book.add_format({"bold": True})
         share = book.add_format({"num_format": "0.0%"})
         for title, table in tables.items():
-            sheet = book.add_worksheet("".join(c for c in title if c not in "[]:*?/\\'")[:31])
+            sheet = book.add_worksheet(tab_name(title))
             for row, cells in enumerate(rows_of(table)):
                 for at, (cell, column) in enumerate(zip(cells, table.columns)):
                     if isinstance(cell, str):

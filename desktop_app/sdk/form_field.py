@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import clock, exact, short
+from desktop_app.base.words import clock, clock_minutes, exact, short
 from desktop_app.model.area import Area
 
 Kind = Literal["number", "integer", "boolean", "string", "numbers", "texts"]
@@ -81,8 +81,8 @@ class FormField:
                 f'{self.title} ({self.name}): in "{text}", give the seconds as 00 to 59, as '
                 "in 7:30."
             )
-        if self.unit in ("min", "travel") and (timed := re.fullmatch(r"(\d+):([0-5]\d)", text)):
-            return int(timed[1]) + int(timed[2]) / 60 if int(timed[2]) else int(timed[1])
+        if self.unit in ("min", "travel") and (minutes := clock_minutes(text)) is not None:
+            return int(minutes) if minutes.is_integer() else minutes
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
             raise InputError(
                 f'{self.title} ({self.name}): "{text}" could be {text.replace(",", "")} or '

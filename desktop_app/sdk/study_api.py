@@ -95,6 +95,11 @@ class StudyKind(Generic[Given]):
     # The options under which it tells today's record, which the report then runs unasked.
     record: Callable[[Subject], Json | None] = lambda subject: None
 
+    @property
+    def reads_calibration(self) -> bool:
+        """A kind that tests a fit does, and one that makes it does not."""
+        return self.reads is not None and "calibration" in self.reads.parts
+
     def views_of(self, studied: Studied[Given]) -> list[View]:
         views = self.views(studied) if callable(self.views) else self.views
         return [view for view in views if view.applies(studied)]

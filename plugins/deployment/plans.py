@@ -35,7 +35,7 @@ def stations_of(area: Area, crews: Sequence[Crew]) -> list[Station]:
 def crews_of(
     area: Area, given: DeploymentParameters, setting: Setting, stations: list[Station]
 ) -> list[Crew]:
-    """A plan from another model may name no vehicles. It is given those that are asked for here."""
+    """A plan from another model may name no vehicles. It gets `fleet`, or else today's."""
     sites = plans.sites_of(area, stations)
     if any("vehicles" not in station for station in stations):
         ids = [station["site"] for station in stations]
@@ -56,11 +56,11 @@ def crews_of(
 
 
 def _whole_vehicles(given: DeploymentParameters, setting: Setting) -> int:
-    """Return the fleet that is asked for, in vehicles that are always on duty."""
+    """Those of `add` do not count, or a move would be credited with vehicles that it lacks."""
     shifts_each = 2 if given.day else 1
     if afresh := (given.fleet or 0) // shifts_each:
         return afresh
-    return sum(crew.vehicles for crew in setting.today) + (given.add or 0) // shifts_each
+    return sum(crew.vehicles for crew in setting.today)
 
 
 def asked_size(given: DeploymentParameters, setting: Setting) -> int:

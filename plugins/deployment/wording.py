@@ -77,7 +77,9 @@ def cautions(area: Area, given: DeploymentParameters, details: Json, shared: boo
         numbers = listing((f"{name} ({number})" for name, number in vehicles.items()), 20)
         if len(set(vehicles.values())) == 1:
             numbers = f"{max(vehicles.values())} at each station"
-        lines.append(f"The plan named no vehicles, so they are shared out by calls: {numbers}.")
+        lines.append(
+            f"The plan named no vehicles, so it is played with {vehicles.total():,}: {numbers}."
+        )
     own_caps = dict(zip(area.sites.labels, area.sites.numbers("cap", 0)))
     if over := [
         name

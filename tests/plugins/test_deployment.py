@@ -346,6 +346,14 @@ def test_other_models_plans_are_played_and_no_always_free_figure_stands_beside(c
     assert "zones_within" not in today
 
 
+def test_a_plan_of_stations_is_not_credited_with_another_options_vehicles():
+    stations = ["S01", "S03", "S07", "S08", "S17"]
+    scored = sp.evaluate(CITY, sp.Scenario("", "deployment", {"standard": 10, "add": 3}), stations)
+
+    assert scored.result.details["figures"]["vehicles"] == 12
+    assert "so it is played with 12: Harbour (3)" in scored.result.message
+
+
 @pytest.mark.parametrize(
     ("asked", "words"),
     [

@@ -4,21 +4,6 @@ import pytest
 from solvers import fuzzy
 
 FIRST = np.array([1.0, 2, 5, 12])
-SECOND = np.array([2.0, 3, 4, 6])
-
-
-def test_arithmetic_follows_the_corners():
-    assert fuzzy.add(FIRST, SECOND).tolist() == [3, 5, 9, 18]
-    assert fuzzy.subtract(FIRST, SECOND).tolist() == [-5, -2, 2, 10]
-    assert fuzzy.multiply(FIRST, -2).tolist() == [-24, -10, -4, -2]
-
-
-def test_an_alpha_cut_narrows_from_both_ends():
-    assert [float(end) for end in fuzzy.alpha_cut(FIRST[None], 0.5) for end in end] == [1.5, 8.5]
-
-
-def test_ranking_goes_by_signed_distance():
-    assert fuzzy.rank(np.array([FIRST, SECOND])).tolist() == [1, 0]
 
 
 @pytest.mark.parametrize(

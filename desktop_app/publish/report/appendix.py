@@ -11,6 +11,7 @@ from desktop_app.publish.report.facts import Facts
 from desktop_app.publish.report.outline import OPTIONS
 from desktop_app.publish.report.studies import Found
 from desktop_app.publish.sheets import Caption, Sheet
+from desktop_app.publish.table_files import tab_name
 from desktop_app.sdk.blocks import Block, Heading, Paragraph, Picture, Rows
 from desktop_app.sdk.view_api import Column, Table
 
@@ -87,8 +88,7 @@ def tables_of(annexes: Sequence[Annex], working: bool) -> dict[str, Table]:
     for at, annex in enumerate(annexes, 1):
         for sheet in annex.sheets:
             if sheet.table and (working or not sheet.working):
-                plain = "".join(own for own in sheet.title if own not in "[]:*?/\\'")
-                name = free_name(f"{at} {plain}"[:_SHEET_NAME].strip(), tables)
+                name = free_name(tab_name(f"{at} {sheet.title}")[:_SHEET_NAME].strip(), tables)
                 tables[name] = sheet.table()
                 rows.append((name, annex.title, sheet.title, tables[name].note))
     titles = "Sheet", "Part", "Table", "Note"

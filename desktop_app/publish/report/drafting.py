@@ -13,6 +13,7 @@ from desktop_app.drawing.theme import BLACK_AND_WHITE, LIGHT, Theme
 from desktop_app.engine.conditions import settled
 from desktop_app.model.project import UNTITLED, Project
 from desktop_app.model.report import PLAN, TEXT
+from desktop_app.publish.endings import suffix_of
 from desktop_app.publish.report import appendix, options, summary
 from desktop_app.publish.report.facts import Facts
 from desktop_app.publish.report.grounds import grounds_of
@@ -28,7 +29,6 @@ from desktop_app.publish.report.outline import (
     names_in,
 )
 from desktop_app.publish.report.studies import Studies, studies_of, test_section
-from desktop_app.publish.sheet_files import check_format
 from desktop_app.publish.table_files import write_workbook
 from desktop_app.publish.typesetting.pdf import typeset
 from desktop_app.publish.typesetting.setting import (
@@ -70,7 +70,7 @@ class Draft:
 
 
 def save_report(project: Project, contents: Contents, path: Path) -> None:
-    suffix = check_format(path, FORMATS)
+    suffix = suffix_of(path, FORMATS)
     if suffix == ".xlsx":
         facts = _facts(project, contents)
         annexes = appendix.annexes_of(facts, studies_of(facts, contents.keys).found)

@@ -4,7 +4,7 @@ from desktop_app.base.words import count, listing, number, percent, period_words
 from desktop_app.engine.trust import has_few_zones
 from desktop_app.model.calibration import Calibration, Tested
 from desktop_app.model.roads import closure_words
-from desktop_app.model.scenario import proof_of
+from desktop_app.model.scenario import gap_of, proof_of
 from desktop_app.model.service import Measure
 from desktop_app.model.standards import main_standard
 from desktop_app.publish.changes import station_marks
@@ -93,10 +93,8 @@ def proof(option: Option) -> str:
             "Proven optimal: no other plan within the same limits answers its question "
             f"better{basis}."
         )
-    if result.bound is None or not result.objective:
+    if (gap := gap_of(result)) is None:
         return "Not proven: it is the best plan that the search found, and a better one may exist."
-
-    gap = abs(result.objective - result.bound) / abs(result.objective)
     return f"Not proven: a better plan may exist, but none that is more than {percent(gap)} better."
 
 

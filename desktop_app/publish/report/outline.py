@@ -20,6 +20,7 @@ TEST = "test"
 GROUNDS = "assumptions"
 APPENDIX = "appendix"
 
+_RECORD_TITLE = "How we do today"
 # With fewer zones than this no table is long, so the appendix is usual.
 _FEW_ZONES = 30
 
@@ -106,9 +107,7 @@ def calibrating_studies(project: Project) -> list[str]:
     """Return those that fit the model, and then those that test it."""
     kinds = {study.name: known_kind(project, study) for study in project.studies}
     tests = {
-        name: bool(kind.reads and "calibration" in kind.reads.parts)
-        for name, kind in kinds.items()
-        if kind and kind.calibrates
+        name: kind.reads_calibration for name, kind in kinds.items() if kind and kind.calibrates
     }
     return sorted(tests, key=tests.__getitem__)
 
@@ -118,7 +117,7 @@ def _usual(project: Project) -> list[Entry]:
     calibrating = calibrating_studies(project)
     entries = [Entry(SUMMARY, "Summary")]
     if area.call_log or project.scenarios:
-        entries.append(Entry(RECORD, "How we do today"))
+        entries.append(Entry(RECORD, _RECORD_TITLE))
     if project.scenarios:
         entries.append(Entry(OPTIONS, "The options compared"))
     entries += [Entry(PLAN + own.name, option_name(project, own)) for own in project.scenarios]
@@ -128,7 +127,9 @@ def _usual(project: Project) -> list[Entry]:
         # The report compares the options itself.
         is_spare = (kind and kind.needs == "plans") or (reads_log and not area.call_log)
         if study.name not in calibrating:
-            entries.append(Entry(STUDY + study.name, study.name, not is_spare))
+            is_taken = study.name == _RECORD_TITLE
+            title = f"{study.name}, as filtered" if is_taken else study.name
+            entries.append(Entry(STUDY + study.name, title, not is_spare))
     if area.calibration or (calibrating and area.call_log):
         entries.append(Entry(TEST, "The model's test"))
     entries.append(Entry(GROUNDS, "Data and assumptions"))

@@ -118,8 +118,7 @@ class ScenarioPanel(SidePanel):
         return [
             Remedy(kind.title, partial(self.study_wanted.emit, name))
             for name, kind in kinds_for(self._scenario).items()
-            if kind.needs != "area"
-            and (self._area.calibration or not (kind.reads and "calibration" in kind.reads.parts))
+            if kind.needs != "area" and (self._area.calibration or not kind.reads_calibration)
         ]
 
     def _build_form(self, scenario: Scenario, conditions: list[str]) -> None:
