@@ -36,7 +36,7 @@ class Trial:
 
     def run(self, *arguments: str, program: Path | None = None) -> str:
         program = program or self.program
-        print(program.name, *arguments[:1], flush=True)
+        print(program.name, *map(ascii, arguments[:1]), flush=True)
         done = subprocess.run(
             [program, *arguments], cwd=self.folder, env=self.environment, capture_output=True
         )
