@@ -20,6 +20,14 @@ def log_path() -> Path:
     return home() / "stationplan.log"
 
 
+class _SharedLog(RotatingFileHandler):
+    """The window and its workers write to one file. Windows cannot rotate it while it is open."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        super().emit(record)
+        self.close()
+
+
 def start_log() -> None:
     log = logging.getLogger("stationplan")
     log.propagate = False
@@ -27,7 +35,7 @@ def start_log() -> None:
     # A home that cannot be written must not stop the work.
     with suppress(OSError):
         home().mkdir(parents=True, exist_ok=True)
-        handler = RotatingFileHandler(log_path(), "a", 1_000_000, 1, "utf-8", delay=True)
+        handler = _SharedLog(log_path(), "a", 1_000_000, 1, "utf-8", delay=True)
         handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
         log.addHandler(handler)
         logging.raiseExceptions = False

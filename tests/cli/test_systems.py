@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 import stationplan as sp
+from desktop_app.base.log import for_user, log_path, start_log
 from desktop_app.cli import flags
 from desktop_app.cli.main import window_main
 from desktop_app.engine.pool import room_for_workers
@@ -103,3 +104,11 @@ def test_a_zip_may_hold_a_name_that_windows_refuses(tmp_path):
     with zipfile.ZipFile(tmp_path / "zones.zip", "w") as archive:
         archive.writestr("which?.csv", "id,x,y\nA,1,2\n")
     assert sp.import_files(zones=tmp_path / "zones.zip").area.zones.ids == ["A"]
+
+
+def test_the_log_is_not_held_open_between_errors():
+    start_log()
+    for word in ("first", "second"):
+        for_user(ValueError(word))
+        assert word in log_path().read_text("utf-8")
+        log_path().unlink()
