@@ -4,6 +4,7 @@ Run it with the Python of an environment that holds a plain install: pip install
 """
 
 import argparse
+import os
 import re
 import shutil
 import subprocess
@@ -123,7 +124,15 @@ def strip_symbols(folder: Path) -> None:
             subprocess.run(["strip", "--strip-unneeded", library], check=True)
 
 
+def show_conda_libraries() -> None:
+    """Conda's Python for Windows keeps its own libraries where PyInstaller does not look."""
+    libraries = Path(sys.base_prefix, "Library", "bin")
+    if libraries.is_dir():
+        os.environ["PATH"] += f"{os.pathsep}{libraries}"
+
+
 def build(into: Path) -> Path:
+    show_conda_libraries()
     with tempfile.TemporaryDirectory() as scratch:
         entry = Path(scratch, "entry.py")
         entry.write_text(ENTRY, "utf-8")
