@@ -83,8 +83,11 @@ def set_up_windows() -> None:
     exports.write_text(
         "LIBRARY bcryptprimitives.dll\nEXPORTS\nProcessPrng = advapi32.SystemFunction036\n"
     )
-    library = DRIVE / "windows" / "system32" / "bcryptprimitives.dll"
+    system = DRIVE / "windows" / "system32"
+    library = system / "bcryptprimitives.dll"
     run("ld", "-m", "i386pep", "--shared", "-e", "0", "-o", library, exports)
+    # Windows has its C library here, and the folder counts on that.
+    shutil.copy(python / "ucrtbase.dll", system)
     ready.touch()
 
 
