@@ -28,6 +28,14 @@ ENVIRONMENT = {
     # Without bytecode, each worker would take 20 s to start.
     "PYTHONDONTWRITEBYTECODE": "",
 }
+# Qt aborts when it asks Wine 8 for the desktop's colours. The folder cannot be told not to ask.
+ON_SCREEN = """
+from PySide6.QtGui import QGuiApplication
+from stationplan.__main__ import main
+
+QGuiApplication.setDesktopSettingsAware(False)
+main()
+"""
 
 
 def run(*command: object) -> None:
@@ -113,13 +121,18 @@ def install(name: str, extra: str, *plugins: Path) -> Path:
 
 def try_program(program: Path, picture: str) -> None:
     script = windows_path(ROOT / "scripts" / "try_install.py")
-    kept = ["--picture", windows_path(WORK / picture), "--on-screen"]
-    wine(r"C:\python\python.exe", script, windows_path(program), *kept, display=True)
+    kept = ["--picture", windows_path(WORK / picture)]
+    wine(r"C:\python\python.exe", script, windows_path(program), *kept)
     print(f"The window's picture is {WORK / picture}")
 
 
 def try_wheel() -> None:
-    try_program(install("plain", "").with_stem("stationplan"), "wheel.png")
+    python = install("plain", "")
+    try_program(python.with_stem("stationplan"), "wheel.png")
+    picture = WORK / "on-screen.png"
+    project = windows_path(ROOT / "assets" / "examples" / "ring-roads.json")
+    wine(python, "-c", ON_SCREEN, project, "--screenshot", windows_path(picture), display=True)
+    print(f"The picture of a window on the screen is {picture}")
 
 
 def run_tests(arguments: list[str]) -> None:
