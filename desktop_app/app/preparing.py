@@ -9,10 +9,11 @@ import numpy as np
 
 from desktop_app.app.finer_zones import can_refine, has_coarse_zones, with_finer_zones
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import count
+from desktop_app.base.words import count, listing
 from desktop_app.exchange.noted import Noted
 from desktop_app.model.area import Area
 from desktop_app.model.changes import with_sites
+from desktop_app.model.selection import wishes_of
 from desktop_app.model.standards import Standard, main_standard
 from desktop_app.routing.candidates import can_take_candidates, with_candidates
 from desktop_app.sdk.plugin_api import Need
@@ -35,7 +36,9 @@ class Preparation(NamedTuple):
     where: tuple[str, ...] = ()
 
 
-def chores_for(area: Area, needs: Collection[Need], fit: bool = True) -> dict[Chore, str]:
+def chores_for(
+    area: Area, needs: Collection[Need], fit: bool = True, is_first_question: bool = False
+) -> dict[Chore, str]:
     """Return what can be done for these needs, in the order that it would be."""
     chores: dict[Chore, str] = {}
     log = area.call_log
@@ -48,7 +51,8 @@ def chores_for(area: Area, needs: Collection[Need], fit: bool = True) -> dict[Ch
         chores["fleet"] = "Take today's vehicles from the log's call signs"
     spare = (~area.sites.existing).sum() - marks.sum()
     # Either of these dates every answer, so the first question takes them along for the others.
-    if fits and can_refine(area) and has_coarse_zones(area, int(marks.sum())):
+    is_early = fits or (is_first_question and area.calibration is not None)
+    if is_early and can_refine(area) and has_coarse_zones(area, int(marks.sum())):
         chores["zones"] = "Use finer zones, so that neighbouring stations can be told apart"
     if ("candidates" in needs or fits) and not spare and can_take_candidates(area):
         chores["candidates"] = "Lay out candidate sites, on land and beside a road"
@@ -72,8 +76,6 @@ def lack_for(area: Area, needs: Collection[Need]) -> str:
 
 def prepared(area: Area, wish: Preparation) -> Noted[Area]:
     """Do all but the fit, which is a study of its own."""
-    from desktop_app.exchange.readers.fleet_proposal import proposed_fleet
-
     notes: list[str] = []
     chores = wish.chores
     if wish.minutes:
@@ -85,20 +87,36 @@ def prepared(area: Area, wish: Preparation) -> Noted[Area]:
         ]
         area = with_sites(area, rows)
     if "fleet" in chores:
-        try:
-            crews, _ = proposed_fleet(area)
-        except InputError as error:
-            notes.append(str(error))
-        else:
-            area = replace(area, fleet=tuple(crews))
-            vehicles = count(sum(crew.vehicles for crew in crews), "vehicle")
-            notes.append(f"The log shows {vehicles} at stations. Check them under Data, Fleet.")
+        area, note = _with_logged_fleet(area)
+        notes.append(note)
     if "zones" in chores:
         area = with_finer_zones(area, Watch())
     if "candidates" in chores:
         area, note = with_candidates(area, "grid", None)
         notes.append(note)
     return Noted(area, notes)
+
+
+def _with_logged_fleet(area: Area) -> tuple[Area, str]:
+    from desktop_app.exchange.readers.fleet_proposal import proposed_fleet
+
+    try:
+        crews, _ = proposed_fleet(area)
+    except InputError as error:
+        return area, str(error)
+
+    standard = main_standard(area.standards)
+    wanted = wishes_of(standard.where).get("unit_type", []) if standard else []
+    found = {crew.type.casefold() for crew in crews}
+    # A fleet without the standard's vehicles could not be fitted.
+    if wanted and "" not in found and found.isdisjoint(own.casefold() for own in wanted):
+        return area, (
+            f"No fleet was taken, since the log ties few jobs of {listing(wanted)} to a station. "
+            "Type those vehicles under Data, Fleet."
+        )
+    vehicles = count(sum(crew.vehicles for crew in crews), "vehicle")
+    note = f"The log shows {vehicles} at stations. Check them under Data, Fleet."
+    return replace(area, fleet=tuple(crews)), note
 
 
 def can_propose_fleet(area: Area) -> bool:

@@ -19,6 +19,8 @@ from desktop_app.sdk.registry import working_study_kinds
 Step = Literal["data", "today", "plan", "report"]
 STEPS: dict[Step, str] = {"data": "Data", "today": "Today", "plan": "Plan", "report": "Report"}
 _ANSWERED = ("optimal", "feasible", "scored", "today")
+# Solving these again would change nothing.
+_DEAD_ENDS = ("infeasible", "lacks-sites")
 
 
 class Item(NamedTuple):
@@ -86,7 +88,7 @@ def checklists(project: Project, states: Mapping[Part, State]) -> dict[Step, lis
     lists: dict[Step, list[Item]] = {
         "data": _data(area),
         "today": [Item("lacks", "a call log that can be read", "Import it again", "import")],
-        "plan": _plan(project, answered),
+        "plan": _plan(project, answered, states),
         "report": _report(project, answered),
     }
     with suppress(InputError):
@@ -162,10 +164,15 @@ def _today(area: Area) -> list[Item]:
     return items
 
 
-def _plan(project: Project, answered: list[str]) -> list[Item]:
+def _plan(project: Project, answered: list[str], states: Mapping[Part, State]) -> list[Item]:
     area = project.area
     items = [Item("has", count(len(answered), "answer", digits=True))] if answered else []
-    if waiting := len(project.scenarios) - len(answered):
+    dead_ends = [
+        own for own in project.scenario_names if states.get(Part("scenario", own)) in _DEAD_ENDS
+    ]
+    if dead_ends:
+        items.append(Item("has", f"{count(len(dead_ends), 'question', digits=True)} with no plan"))
+    if waiting := len(project.scenarios) - len(answered) - len(dead_ends):
         words = f"{waiting} solved or brought up to date"
         items.append(Item("lacks", words, "Solve all", "solve-all"))
     if not project.scenarios:

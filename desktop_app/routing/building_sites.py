@@ -41,6 +41,17 @@ def on_firm_ground(
     return spots[nearest[np.arange(len(points)), fits.argmax(axis=1)]], fits.any(axis=1)
 
 
+def at_a_station(area: Area, flat: FlatMap, points: Floats) -> Bools:
+    """Return which flat points share a spot with one of today's stations."""
+    from scipy.spatial import KDTree
+
+    stations = area.sites.xy[area.sites.existing & area.sites.located]
+    if len(stations) == 0:
+        return np.zeros(len(points), dtype=bool)
+    apart, _ = KDTree(flat.flatten(stations)).query(points)
+    return np.asarray(apart <= (_ONE_SPOT_KM if area.crs else 0))
+
+
 def street_names(area: Area, points: Floats) -> list[str]:
     """Return, for example, "Mill Road & Harbour Road" for each point; blank where none is near."""
     from scipy.spatial import KDTree

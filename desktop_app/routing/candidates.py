@@ -9,7 +9,7 @@ from desktop_app.model.flat import FlatMap
 from desktop_app.model.scenario import free_name
 from desktop_app.model.travel import TableTravel
 from desktop_app.routing import tiling
-from desktop_app.routing.building_sites import on_firm_ground, spot_names
+from desktop_app.routing.building_sites import at_a_station, on_firm_ground, spot_names
 
 _MOST_ZONES_AS_SITES = 1000
 
@@ -41,6 +41,7 @@ def with_candidates(area: Area, wish: str | None, spacing: float | None) -> tupl
             where += ", though none lies by a junction or within a zone"
         elif area.roads:
             where += ", each moved to a junction of streets"
+        is_firm &= ~at_a_station(area, flat, moved)
         points = flat.restore(moved[is_firm]).round(6)
         ids = [f"G{at + 1}" for at in np.flatnonzero(is_firm)]
         names = spot_names(area, points)

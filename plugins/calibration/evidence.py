@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import count
+from desktop_app.base.words import count, listing
 from desktop_app.model.area import Area
 from desktop_app.model.selection import kept_log, wishes_of
 from desktop_app.routing import kept_calls
@@ -130,8 +130,9 @@ def with_fleet_types(area: Area, where: tuple[str, ...]) -> tuple[str, ...]:
     shared = [own for own in wanted if own.casefold() in owned]
     if not shared:
         raise InputError(
-            f"No vehicle in the fleet table is of a type in the log ({', '.join(wanted)})."
-            " Under Fleet, write the types as the log does, or leave them blank."
+            f"The fleet table has no vehicle of the log's type {listing(wanted, joint='or')}. "
+            "Under Fleet, add them, or write the types as the log does. To fit without a fleet, "
+            "delete its rows."
         )
     quoted = ",".join(f'"{own}"' if "," in own else own for own in shared)
     return (*(own for own in where if "unit_type" not in wishes_of([own])), f"unit_type={quoted}")

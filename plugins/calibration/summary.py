@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from desktop_app.base.values import Json
-from desktop_app.base.words import clock, count, number, percent
+from desktop_app.base.words import clock, count, filter_words, number, percent
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import OTHERS, Calibration, CallClass
 from desktop_app.routing.bases import base_words
@@ -38,7 +38,7 @@ def fit_data(area: Area, fit: Fit) -> Json:
 
 
 def fit_finding(data: Json, calibration: Calibration) -> str:
-    which = f" with {'; '.join(calibration.where)}" if calibration.where else ""
+    which = f" with {filter_words(calibration.where)}" if calibration.where else ""
     main = max((own for own in data["classes"] if own["counted"]), key=lambda own: own["calls"])
     trip = main["trip"]
     whom = "" if main["name"].endswith(" calls") else f" ({main['name']})"

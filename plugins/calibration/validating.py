@@ -9,7 +9,7 @@ import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import clock, count, number, percent, span
+from desktop_app.base.words import clock, count, filter_words, number, percent, span
 from desktop_app.model import selection
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration, Figures, Tested
@@ -63,7 +63,7 @@ def validate(
     if not counted.any():
         raise InputError(
             "No call with a response is left to test on. The calibration's own filters apply "
-            f"too ({'; '.join(calibration.where) or 'none'}). Widen the days or the filters."
+            f"too ({filter_words(calibration.where) or 'none'}). Widen the days or the filters."
         )
     outcomes = _replayed(evidence, calibration, judged, watch)
     # The rule of what counts is the same for both, and no observed time selects a played call.

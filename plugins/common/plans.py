@@ -158,24 +158,30 @@ def no_plan(message: str) -> Solution:
 def noting_lack_of_sites(
     solve: Callable[[Area, Counted, Watch], Solution],
 ) -> Callable[[Area, Counted, Watch], Solution]:
-    """Return a solver that says so when it is asked for more stations than there are sites."""
+    """Return a solver that says so when the sites are too few to leave it any choice."""
 
     def solve_and_note(area: Area, parameters: Counted, watch: Watch) -> Solution:
         solution = solve(area, parameters, watch)
         usable = parameters.rules(area).usable
-        if parameters.stations <= usable.sum() or not solution.stations:
+        lack = _lack_of_sites(area, parameters, usable)
+        if not (lack and solution.stations):
             return solution
-        sites = count(int(usable.sum()), "usable site")
-        if area.sites.existing[usable].all():
-            sites += ", and no candidates beyond today's stations"
-        note = (
-            f"{sentence(count(parameters.stations, 'station'))} were asked for, but the area has "
-            f"only {sites}. Add candidate sites."
-        )
-        message = f"{solution.message} {note}".strip()
+        message = f"{solution.message} {lack} Add candidate sites.".strip()
         return replace(solution, message=message, details=solution.details | {"lacks_sites": True})
 
     return solve_and_note
+
+
+def _lack_of_sites(area: Area, parameters: StationsParameters, usable: Bools) -> str:
+    has_candidates = not area.sites.existing[usable].all()
+    if parameters.stations > usable.sum():
+        asked = sentence(count(parameters.stations, "station"))
+        sites = count(int(usable.sum()), "usable site")
+        beyond = "" if has_candidates else ", and no candidates beyond today's stations"
+        return f"{asked} were asked for, but the area has only {sites}{beyond}."
+    if parameters.stations == usable.sum() and parameters.moves and not has_candidates:
+        return "There is nowhere to move to, since every usable site is a station today."
+    return ""
 
 
 def topped_up(times: Floats, demand: Floats, opened: Bools, rules: SiteRules) -> Bools:

@@ -7,7 +7,7 @@ import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import clock, count, listing, percent
+from desktop_app.base.words import clock, count, filter_words, listing, percent
 from desktop_app.model.area import Area
 from desktop_app.model.selection import kept_log
 from desktop_app.model.standards import Standard
@@ -141,7 +141,7 @@ def _finding(data: Json, record: Record, standard: Standard, options: TodayOptio
         f"{clock(response['p90_minutes'])}."
     ]
     if standard.name:
-        which = f", for {'; '.join(standard.where)}" if standard.where else ""
+        which = f", for {filter_words(standard.where)}" if standard.where else ""
         parts.append(f'The standard is "{standard.name}"{which}.')
     if data["causes"] and (main := max(data["causes"], key=data["causes"].get)) != "unknown":
         share = percent(data["causes"][main] / sum(data["causes"].values()))

@@ -87,6 +87,9 @@ def _tables(rows: pl.DataFrame) -> Tables:
     rows = rows.with_columns(received=pl.col("start"))
     for step in (step for step in STEPS if step in rows.columns):
         seconds = ((pl.col(step) - pl.col("start")).dt.total_milliseconds() / 1000).round()
+        if step == "clear":
+            # Cut to the same limit as its dispatch, it would make a job of no length.
+            seconds = pl.when(seconds.abs() <= _LONGEST_SECONDS).then(seconds)
         rows = rows.with_columns(seconds.clip(-_LONGEST_SECONDS, _LONGEST_SECONDS).alias(step))
     lacking = [name for name in [*of_calls, *of_vehicles] if name not in rows.columns]
     rows = rows.with_columns(pl.lit(None).alias(name) for name in lacking)

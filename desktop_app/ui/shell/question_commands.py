@@ -68,7 +68,8 @@ class QuestionCommands(Commands):
     ) -> None:
         """Ask only if there is something to do, or no standard to judge by."""
         area = self.session.area
-        chores = awaited(partial(preparing.chores_for, area, needs, fit))
+        is_first_question = fit and not self.session.project.scenarios
+        chores = awaited(partial(preparing.chores_for, area, needs, fit, is_first_question))
         lacks_standard = bool(wants_standard or area.call_log) and not main_standard(area.standards)
         if chores or lacks_standard:
             self._ask_first(title, chores, lacks_standard, then)
