@@ -24,7 +24,7 @@ from desktop_app.publish.report.outline import outline_of
 from desktop_app.publish.typesetting import setting
 from desktop_app.sdk.registry import plugin_named
 from stationplan import blocks
-from tests.helpers import MINUTES, example, pdf_pages, the_line
+from tests.helpers import MINUTES, RAW, example, pdf_pages, the_line
 from tests.towns import road_town
 
 MARKUP = '#panic("x") *bold* $x^2$ <b> & @ref \\n ]] // =1+1'
@@ -349,3 +349,12 @@ def test_today_is_modelled_with_every_road_open_beside_a_closure(words, scores_t
     assert today_beside(today_scenario(town, works) if scores_today else works) == today_beside(
         usual
     )
+
+
+def test_a_plan_from_coarse_zones_says_so_when_it_is_simulated_beside_another(words):
+    files = {"sites": RAW / "stations.csv", "calls": RAW / "calls.csv"}
+    project = sp.import_files(**files, hexagons=5, keep_calls=True, say=len)
+    staying = sp.Scenario("Stay", "deployment", {"add": 0, "standard": 8, "new_sites": False})
+    said = words(replace(project, scenarios=(ADDING, staying)))["summary"]
+    assert "simulated" in said
+    assert "chosen on zones that are large" in said

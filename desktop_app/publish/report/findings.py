@@ -119,6 +119,11 @@ def trust(option: Option) -> str:
             "The zones are large for so many stations, so a change may do more or less than it "
             "seems to, and a closure may wrongly seem to cost nothing."
         )
+    elif shown.area.crs and has_few_zones(option.own):
+        lines.append(
+            "The plan was chosen on zones that are large for so many stations, and finer ones "
+            "may give a better plan."
+        )
     return " ".join(lines)
 
 
