@@ -355,6 +355,10 @@ def test_a_plan_from_coarse_zones_says_so_when_it_is_simulated_beside_another(wo
     files = {"sites": RAW / "stations.csv", "calls": RAW / "calls.csv"}
     project = sp.import_files(**files, hexagons=5, keep_calls=True, say=len)
     staying = sp.Scenario("Stay", "deployment", {"add": 0, "standard": 8, "new_sites": False})
-    said = words(replace(project, scenarios=(ADDING, staying)))["summary"]
-    assert "simulated" in said
-    assert "chosen on zones that are large" in said
+    project = replace(project, scenarios=(ADDING, staying))
+    warning = "chosen on zones that are large"
+    assert warning in words(project)["summary"]
+
+    said = words(replace(project, report=ReportChoices(recommended="Stay")))
+    assert warning not in said["summary"]
+    assert " ".join(said.values()).count(warning) == 1

@@ -87,6 +87,17 @@ def proof(option: Option) -> str:
     result = option.own.result
     if result.lacks_sites or result.status == "scored":
         return proof_of(result)
+    # Simulated figures do not suffer from large zones, but the choice of the plan still did.
+    if option.own.area.crs and has_few_zones(option.own) and not has_few_zones(option.shown):
+        return (
+            f"{_optimality(option)} It was chosen on zones that are large for so many stations, "
+            "and finer ones may give a better plan."
+        )
+    return _optimality(option)
+
+
+def _optimality(option: Option) -> str:
+    result = option.own.result
     if result.status == "optimal":
         basis = ", as that was first posed" if option.rescored else ""
         return (
@@ -118,11 +129,6 @@ def trust(option: Option) -> str:
         lines.append(
             "The zones are large for so many stations, so a change may do more or less than it "
             "seems to, and a closure may wrongly seem to cost nothing."
-        )
-    elif shown.area.crs and has_few_zones(option.own):
-        lines.append(
-            "The plan was chosen on zones that are large for so many stations, and finer ones "
-            "may give a better plan."
         )
     return " ".join(lines)
 
