@@ -92,9 +92,15 @@ def pmed(folder: Path, name: str) -> Project:
 
 
 def tsplib(folder: Path, name: str) -> Project:
-    lines = map(str.split, (folder / f"{name}.tsp").read_text().splitlines())
+    return build_project(times=tsplib_distances(folder / f"{name}.tsp", 0.5))
+
+
+def tsplib_distances(path: Path, rounding: float) -> Any:
+    """The p-median papers round distances down, and the p-center papers to the nearest."""
+    text = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    lines = map(bytes.split, text.splitlines())
     points = np.array([line[1:] for line in lines if line and line[0].isdigit()], dtype=float)
-    return build_project(times=np.floor(cdist(points, points) + 0.5))
+    return np.floor(cdist(points, points) + rounding)
 
 
 def _points(xy: Any) -> dict[str, Any]:

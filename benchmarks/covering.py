@@ -63,13 +63,9 @@ def run() -> None:
         objective = (
             f"{ours.value.objective:,.10g}{' (unproven)' * (ours.value.status != 'optimal')}"
         )
-        agrees = (
-            ""
-            if peer.value is None
-            else "yes"
-            if math.isclose(peer.value, ours.value.objective, rel_tol=1e-5)
-            else "NO"
-        )
+        agrees = ""
+        if peer.value is not None:
+            agrees = "yes" if math.isclose(peer.value, ours.value.objective, rel_tol=1e-5) else "NO"
         ratios.append(peer.seconds / ours.seconds)
         row(name, plugin, objective, ours.time, peer.time, ratio(peer, ours.seconds), agrees)
     print(

@@ -15,11 +15,6 @@ from solvers import mip
 from solvers.covering.reduce import merge_zones
 
 _ASSUMED = {"standard": 8, "turnout": 1, "job_minutes": 55, "scatter": 0.3, "cap": 5}
-# What an earlier search of one move at a time found for Edmonton, by calls an hour and fleet.
-_EARLIER = {
-    (14, 28): [1, 3, 2, 4, 1, 2, 3, 2, 0, 1, 3, 1, 2, 0, 1, 1, 1],
-    (6, 14): [1, 2, 1, 2, 1, 1, 1, 1, 1, 0, 1, 1, 1, 0, 0, 0, 0],
-}
 
 
 def share_of(
@@ -35,14 +30,7 @@ def share_of(
 
 def run() -> None:
     solved(town(10, 3, 10), "deployment", standard=8, fleet=4, total_calls=1)
-    titles = (
-        "`deployment`",
-        "seconds",
-        "expected covering",
-        "`batch-fleet`",
-        "`max-cover`",
-        "earlier search",
-    )
+    titles = "`deployment`", "seconds", "expected covering", "`batch-fleet`", "`max-cover`"
     table("Calls in time, %", "case", *titles)
     if folder := data("edmonton"):
         edmonton = sp.import_files(
@@ -52,15 +40,13 @@ def run() -> None:
             demand_column="pop_2016",
             say=len,
         )
-        for (calls, fleet), plan in _EARLIER.items():
-            _beside_others(f"Edmonton, {fleet} vehicles", edmonton, calls, fleet, plan)
+        for calls, fleet in ((14, 28), (6, 14)):
+            _beside_others(f"Edmonton, {fleet} vehicles", edmonton, calls, fleet)
     _beside_others("5,000 zones, 100 sites, 150 vehicles", town(5000, 100, 55), 75, 150)
     _small_cases()
 
 
-def _beside_others(
-    name: str, project: sp.Project, calls: int, fleet: int, earlier: list[int] | None = None
-) -> None:
+def _beside_others(name: str, project: sp.Project, calls: int, fleet: int) -> None:
     given = _ASSUMED | {"total_calls": calls, "fleet": fleet}
     begun = time.perf_counter()
     own = solved(project, "deployment", **given)
@@ -69,12 +55,7 @@ def _beside_others(
     batch = solved(project, "batch-fleet", 60, total_calls=calls, fleet=fleet, **paper)
     stations = min(fleet, len(project.area.sites))
     cover = solved(project, "max-cover", 60, standard=8, turnout=1, stations=stations)
-    plans = [
-        _expected_cover(project, given),
-        batch.stations,
-        cover.stations,
-        stations_with(project, earlier or []),
-    ]
+    plans = [_expected_cover(project, given), batch.stations, cover.stations]
     others = [f"{share_of(project, plan, given):.2f}" if plan else "" for plan in plans]
     row(name, f"{share_of(project, own.stations, given):.2f}", f"{seconds:.1f}", *others)
 

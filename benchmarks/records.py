@@ -1,6 +1,5 @@
 """The literature's hard cases, beside release 1.0 and the textbook model in plain HiGHS."""
 
-import gzip
 import io
 import os
 import subprocess
@@ -123,10 +122,8 @@ def _cases() -> Iterator[Case]:
 
 
 def _points(path: Path, rounding: float) -> dict[str, Any]:
-    text = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
-    lines = map(bytes.split, text.splitlines())
-    points = np.array([line[1:] for line in lines if line and line[0].isdigit()], dtype=float)
-    return {"times": np.floor(cdist(points, points) + rounding), "demand": np.ones(len(points))}
+    times = cases.tsplib_distances(path, rounding)
+    return {"times": times, "demand": np.ones(len(times))}
 
 
 def _with_capacities(words: list[str], is_block: bool) -> dict[str, Any]:
