@@ -16,7 +16,9 @@ from desktop_app.engine.scoring import is_current, rough_plan, shown_plan
 from desktop_app.engine.stamps import stamp_fits
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Scenario, proof_of
+from desktop_app.publish.basis import against_baseline
 from desktop_app.publish.changes import changes_of
+from desktop_app.publish.compare import who_gains
 from desktop_app.publish.headlines import headlines_of
 from desktop_app.publish.road_check import road_check_sheet
 from desktop_app.publish.sheets import Caption, Sheet, area_sheet, plan_sheets, study_sheets
@@ -66,6 +68,8 @@ class Presented:
     headlines: Headlines | None = None
     # What opens, closes and moves.
     changes: Sequence[str] = ()
+    # Who gains and who loses.
+    gains: str = ""
 
 
 def present(work: Work, part: Part) -> Presented:
@@ -146,7 +150,15 @@ def _plan(scenario: Scenario, shown: Shown) -> Presented:
         shown=shown,
         headlines=headlines_of(plugin_named(scenario.plugin), shown),
         changes=[] if scenario.is_today else changes_of(shown),
+        gains=_gains(shown),
     )
+
+
+def _gains(shown: Shown) -> str:
+    comparison = against_baseline(shown)
+    if comparison is None:
+        return ""
+    return who_gains(*comparison.plans) or ("No zone loses." if shown.when_open else "")
 
 
 def _study(work: Work, name: str) -> Presented:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from PySide6.QtCore import Qt
 
 import stationplan as sp
 from desktop_app.drawing.streets import StreetNames
+from desktop_app.routing import building_sites
 from tests.helpers import RAW, sites, the_line
 from tests.towns import road_town
 from tests.ui.test_desk import drop
@@ -136,7 +138,15 @@ def test_layers_are_switched_by_keyboard_and_drive_times_exported(desk, tmp_path
     assert [own["properties"]["minutes"] for own in features] == [1, 3]
 
 
-def test_a_road_is_closed_by_a_click_and_the_losers_are_shown(desk):
+def test_a_road_is_closed_by_a_click_and_the_losers_are_shown(desk, monkeypatch):
+    search = building_sites.street_names
+    threads = set()
+
+    def watched(area, points):
+        threads.add(threading.current_thread())
+        return search(area, points)
+
+    monkeypatch.setattr(building_sites, "street_names", watched)
     project = road_town(zones=25, sites=1)
     desk.load(project)
     canvas = desk.workspace.tabs.canvas
@@ -157,6 +167,10 @@ def test_a_road_is_closed_by_a_click_and_the_losers_are_shown(desk):
     assert "(at one spot)" in desk.summary
     assert "change from open roads" in desk.figures
     assert "Later:" in legend(desk)
+    assert "The worst loss is" in desk.summary
+    # On a large network, naming that place would hold the window for a second.
+    assert threads
+    assert threading.main_thread() not in threads
 
 
 def test_views_that_do_not_fit_go_into_a_menu(desk):

@@ -9,8 +9,6 @@ from desktop_app.base.words import listing
 from desktop_app.engine.trust import calibration_words, coarseness
 from desktop_app.model.roads import closure_words
 from desktop_app.model.scenario import proof_of
-from desktop_app.publish.basis import against_baseline
-from desktop_app.publish.compare import who_gains
 from desktop_app.publish.observed import observed_today
 from desktop_app.publish.sheets import travel_of
 from desktop_app.sdk.plugin_api import Shown
@@ -49,9 +47,7 @@ class Summary(Prose):
             changes.insert(0, f"Closed: {listing(closure_words(shown.conditions.closed))}.")
         elif shown.today and not changes:
             changes = ["Keep today's stations as they are."]
-        if comparison := against_baseline(shown):
-            nobody = "No zone loses." if shown.when_open else ""
-            message = f"{message.strip()} {who_gains(*comparison.plans) or nobody}"
+        message = f"{message.strip()} {presented.gains}"
         seconds = "" if result.status == "scored" else f" Solved in {result.seconds:.2f} s."
         notes = [
             observed_today(shown.today or shown),
