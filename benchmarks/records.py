@@ -147,7 +147,8 @@ def _city(zones: int, sites: int, sharing: int = 0) -> dict[str, Any]:
 def _compile() -> None:
     for plugin in ("p-median", "p-center", "max-cover"):
         _ours(Case("", plugin, 10, dict, 60), _city(2000, 200))
-    _ours(Case("", "p-median", 5, dict, 60), _city(80, 30, 5))
+    # HiGHS alone would prove a smaller one, and leave the loops uncompiled.
+    _ours(Case("", "p-median", 10, dict, 60), _city(100, 50, 10))
 
 
 def _measure(case: Case, folder: Path) -> None:
