@@ -1,6 +1,10 @@
 """Where a station could be built, and what to call the spot."""
 
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
 import numpy as np
+from numpy.typing import NDArray
 
 from desktop_app.base.words import count, listing, sentence
 from desktop_app.model.area import Area
@@ -11,6 +15,9 @@ from desktop_app.routing.router import network_of
 from desktop_app.routing.zoning import has_outlines, zone_of
 from solvers.arrays import Bools, Floats, Ints, mask_of
 from solvers.travel.network import graph_of
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
 
 _JUNCTIONS_TRIED = 12
 _NAMES_WITHIN_KM = 0.4
@@ -54,24 +61,28 @@ def at_a_station(area: Area, flat: FlatMap, points: Floats) -> Bools:
 
 def street_names(area: Area, points: Floats) -> list[str]:
     """Return, for example, "Mill Road & Harbour Road" for each point; blank where none is near."""
+    if area.roads is None or len(points) == 0:
+        return [""] * len(points)
+    flat = FlatMap.of(area)
+    ends, label = _named_ends(area.roads, flat)
+    if len(label) == 0:
+        return [""] * len(points)
+    apart, nearest = ends.query(flat.flatten(points), list(range(1, min(60, len(label)) + 1)))
+    near = (dict.fromkeys(label[own[km <= _NAMES_WITHIN_KM]]) for km, own in zip(apart, nearest))
+    return [" & ".join(list(names)[:2]) for names in near]
+
+
+# Each drawing of a plan asks again, and a large network takes a second.
+@lru_cache(maxsize=1)
+def _named_ends(roads: Roads, flat: FlatMap) -> tuple["KDTree", NDArray[np.object_]]:
+    """Return the ends of the named streets' edges, and the name at each."""
     from scipy.spatial import KDTree
 
-    roads = area.roads
-    if roads is None or len(points) == 0:
-        return [""] * len(points)
     streets = roads.streets
     labels = np.array(roads.titles, dtype=object)
     edges = np.flatnonzero(~roads.of_class(NO_STOPPING) & (labels != "")[streets.name])
-    if len(edges) == 0:
-        return [""] * len(points)
-    flat = FlatMap.of(area)
     ends = flat.from_lon_lat(streets.nodes[np.append(streets.tail[edges], streets.head[edges])])
-    label = np.tile(labels[streets.name[edges]], 2)
-    apart, nearest = KDTree(ends).query(
-        flat.flatten(points), list(range(1, min(60, len(ends)) + 1))
-    )
-    near = (dict.fromkeys(label[own[km <= _NAMES_WITHIN_KM]]) for km, own in zip(apart, nearest))
-    return [" & ".join(list(names)[:2]) for names in near]
+    return KDTree(ends), np.tile(labels[streets.name[edges]], 2)
 
 
 def spot_names(area: Area, points: Floats) -> list[str]:

@@ -16,7 +16,7 @@ from desktop_app.model.changes import with_zones
 from desktop_app.model.responses import Responses
 from desktop_app.publish.changes import changes_of
 from desktop_app.publish.sheets import sheet_titled
-from desktop_app.routing.building_sites import spot_names
+from desktop_app.routing.building_sites import spot_names, street_names
 from solvers.covering.max_cover import most_likely
 from solvers.fitting.trips import along_knots
 from solvers.site_rules import SiteRules
@@ -155,6 +155,13 @@ def test_a_site_with_no_street_is_named_from_the_nearest_station():
     sites = {"id": ["7", "Far"], "x": [0, 1], "y": [50, 50], "existing": [True, True]}
     area = sp.build_project({"x": [0], "y": [50]}, sites, crs="EPSG:4326").area
     assert spot_names(area, np.array([[0, 50.018]])) == ["2.0 km N of station 7"]
+
+
+def test_a_spot_takes_its_name_from_the_roads_as_they_are_now():
+    area = road_town().area
+    for name in ("Mill Road", "", "Quay"):
+        roads = replace(area.roads, names=(("", name),) * len(area.roads.names))
+        assert street_names(replace(area, roads=roads), area.sites.xy[:1]) == [name]
 
 
 def test_vehicles_go_to_a_candidate_only_if_new_stations_are_allowed():
