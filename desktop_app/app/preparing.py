@@ -13,6 +13,7 @@ from desktop_app.base.words import count, listing
 from desktop_app.exchange.noted import Noted
 from desktop_app.model.area import Area
 from desktop_app.model.changes import with_sites
+from desktop_app.model.fleet import crews_of_types
 from desktop_app.model.selection import wishes_of
 from desktop_app.model.standards import Standard, main_standard
 from desktop_app.routing.candidates import can_take_candidates, with_candidates
@@ -107,9 +108,8 @@ def _with_logged_fleet(area: Area) -> tuple[Area, str]:
 
     standard = main_standard(area.standards)
     wanted = wishes_of(standard.where).get("unit_type", []) if standard else []
-    found = {crew.type.casefold() for crew in crews}
     # A fleet without the standard's vehicles could not be fitted.
-    if wanted and "" not in found and found.isdisjoint(own.casefold() for own in wanted):
+    if wanted and not crews_of_types(crews, wanted):
         return area, (
             f"No fleet was taken, since the log ties few jobs of {listing(wanted)} to a station. "
             "Type those vehicles under Data, Fleet."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -19,3 +20,9 @@ class Crew(BaseModel):
     type: str = ""
     hours: str = ""
     weekdays: str = ""
+
+
+def crews_of_types(crews: Sequence[Crew], types: Sequence[str]) -> list[Crew]:
+    """A crew with no type suits any, and with no `types` every crew does."""
+    wanted = {"", *(own.casefold() for own in types)}
+    return [own for own in crews if not types or own.type.casefold() in wanted]

@@ -13,7 +13,7 @@ from desktop_app.base.values import digest_of
 from desktop_app.base.words import choose_from, listing
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
-from desktop_app.model.fleet import MOST_AT_A_SITE
+from desktop_app.model.fleet import MOST_AT_A_SITE, crews_of_types
 from desktop_app.model.fleet import Crew as Crew
 from desktop_app.model.scenario import Station
 from desktop_app.model.week import duty_of as duty_of
@@ -69,8 +69,7 @@ def suiting(types: Sequence[str], wanted: str) -> int:
 def todays_crews(area: Area, types: Sequence[str] = ()) -> list[Crew]:
     """Return the fleet table's vehicles of these types, or else those of the sites."""
     if area.fleet:
-        wanted = {"", *(own.casefold() for own in types)}
-        crews = [own for own in area.fleet if not types or own.type.casefold() in wanted]
+        crews = crews_of_types(area.fleet, types)
         lack = f"The fleet has no vehicle{f' of type {listing(types)}' if types else ''}."
         remedy = "Add some under Fleet."
     else:
