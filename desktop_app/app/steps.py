@@ -82,13 +82,16 @@ def record_kinds(area: Area) -> dict[str, str]:
 
 def checklists(project: Project, states: Mapping[Part, State]) -> dict[Step, list[Item]]:
     area = project.area
-    answered = [
-        own for own in project.scenario_names if states.get(Part("scenario", own)) in _ANSWERED
-    ]
+
+    def scenarios_that_are(wanted: tuple[str, ...]) -> list[str]:
+        names = project.scenario_names
+        return [own for own in names if states.get(Part("scenario", own)) in wanted]
+
+    answered = scenarios_that_are(_ANSWERED)
     lists: dict[Step, list[Item]] = {
         "data": _data(area),
         "today": [Item("lacks", "a call log that can be read", "Import it again", "import")],
-        "plan": _plan(project, answered, states),
+        "plan": _plan(project, answered, scenarios_that_are(_DEAD_ENDS)),
         "report": _report(project, answered),
     }
     with suppress(InputError):
@@ -164,12 +167,9 @@ def _today(area: Area) -> list[Item]:
     return items
 
 
-def _plan(project: Project, answered: list[str], states: Mapping[Part, State]) -> list[Item]:
+def _plan(project: Project, answered: list[str], dead_ends: list[str]) -> list[Item]:
     area = project.area
     items = [Item("has", count(len(answered), "answer", digits=True))] if answered else []
-    dead_ends = [
-        own for own in project.scenario_names if states.get(Part("scenario", own)) in _DEAD_ENDS
-    ]
     if dead_ends:
         items.append(Item("has", f"{count(len(dead_ends), 'question', digits=True)} with no plan"))
     if waiting := len(project.scenarios) - len(answered) - len(dead_ends):
