@@ -1,4 +1,4 @@
-"""How well the fitted model predicts, and how fast it is fitted and played."""
+"""How well the fitted model predicts, and how fast it is fitted and simulated."""
 
 import tempfile
 from collections.abc import Generator
@@ -13,8 +13,8 @@ from benchmarks.cases import data
 from benchmarks.harness import row, table, timed
 from benchmarks.logs import CASES, fitted, found_by, validated
 from benchmarks.service import CHANGES, LOGS, TODAY, Service
-from solvers.dispatch.playing import play
-from solvers.dispatch.system import ANY_TYPE, Fleet, Geography, Requests, Stream, Trips
+from solvers.simulation.dispatch import simulate_stream
+from solvers.simulation.inputs import ANY_TYPE, Fleet, Geography, Requests, Stream, Trips
 
 SERVICES = {
     "quiet": Service(2.5),
@@ -92,7 +92,7 @@ def _engine_speed() -> None:
     titles = "calls an hour", "calls that wait", "million calls a second", "SimPy", "same waits"
     table("The engine: 30 stations, 60 vehicles, one core", *titles)
     for rate in (20, 40, 56):
-        run = partial(play, geography, Trips.as_given(), Fleet.alike(vehicles))
+        run = partial(simulate_stream, geography, Trips.as_given(), Fleet.alike(vehicles))
         few = _stream(rate, 30_000)
         own_waits = run(few).wait
         peer = timed(partial(_with_simpy, geography, vehicles, few.requests))
@@ -107,13 +107,13 @@ def _stream(an_hour: float, size: int) -> Stream:
     requests = Requests(
         time=np.cumsum(rng.exponential(60 / an_hour, size)),
         place=rng.integers(0, 2000, size),
-        suits=none + ANY_TYPE,
+        eligible=none + ANY_TYPE,
         rank=rng.integers(0, 2, size),
         call_class=none,
-        level=none,
-        stretch=rng.lognormal(0, 0.3, size),
-        rest=rng.gamma(4, 11, size),
-        dice=none,
+        quantile=none,
+        travel_factor=rng.lognormal(0, 0.3, size),
+        service_time=rng.gamma(4, 11, size),
+        seed=none,
     )
     return Stream(np.arange(size), np.zeros(size), np.arange(size), requests)
 
@@ -121,26 +121,28 @@ def _stream(an_hour: float, size: int) -> Stream:
 def _with_simpy(geography: Geography, vehicles: Any, requests: Requests) -> list[float]:
     import simpy
 
-    world = simpy.Environment()
-    fleet = simpy.PriorityResource(world, int(vehicles.sum()))
+    problem = simpy.Environment()
+    fleet = simpy.PriorityResource(problem, int(vehicles.sum()))
     free = vehicles.tolist()
     waits = [0.0] * len(requests.time)
-    nearest = [list(zip(*own)) for own in zip(geography.site.tolist(), geography.base.tolist())]
+    nearest = [
+        list(zip(*own)) for own in zip(geography.site.tolist(), geography.raw_travel.tolist())
+    ]
 
     def answer(call: int) -> Generator[Any, None, None]:
         with fleet.request(int(requests.rank[call])) as turn:
             yield turn
             site, base = next(own for own in nearest[requests.place[call]] if free[own[0]])
-            waits[call] = world.now - requests.time[call]
+            waits[call] = problem.now - requests.time[call]
             free[site] -= 1
-            yield world.timeout(base * requests.stretch[call] + requests.rest[call])
+            yield problem.timeout(base * requests.travel_factor[call] + requests.service_time[call])
             free[site] += 1
 
     def ring() -> Generator[Any, None, None]:
         for call, time in enumerate(requests.time):
-            yield world.timeout(time - world.now)
-            world.process(answer(call))
+            yield problem.timeout(time - problem.now)
+            problem.process(answer(call))
 
-    world.process(ring())
-    world.run()
+    problem.process(ring())
+    problem.run()
     return waits

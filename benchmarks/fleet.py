@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from solvers.fleet.simulation import System, simulate
 
 from benchmarks import cases
 from benchmarks.harness import apart, ratio, row, solved, table, timed
 from solvers.fleet.queue import Queue
-from solvers.fleet.simulation import System, simulate
 from stationplan import Result
 
 

@@ -27,7 +27,7 @@ sp.check_plugin("p-center")
 """
 
 
-class Trial:
+class Replication:
     def __init__(self, program: Path, folder: Path) -> None:
         self.program = program
         self.folder = folder
@@ -120,7 +120,7 @@ def main() -> None:
     program = given.program.absolute()
     expect(not (given.read_only and can_write_in(program.parent)), "Its folder can be written.")
     with tempfile.TemporaryDirectory(prefix="plan é ő ") as scratch:
-        trial = Trial(program, Path(scratch))
+        trial = Replication(program, Path(scratch))
         trial.run("examples", ".")
         if (python := program.with_stem("python")).exists():
             trial.script(python)

@@ -2,11 +2,11 @@
 
 from importlib import import_module
 
-from plugins import __name__ as _plugins
+from plugins.models import __name__ as _models
 
 
 def __getattr__(name: str) -> object:
     """Load only the plugin that is asked for."""
     if name.startswith("_"):
         raise AttributeError(name)
-    return import_module(f"{_plugins}.{name}").plugin
+    return import_module(f"{_models}.{name}").plugin

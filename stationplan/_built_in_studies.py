@@ -2,8 +2,9 @@
 
 from desktop_app.publish.compare_study import COMPARE
 from desktop_app.publish.sweep_study import SWEEP
-from plugins.calibration.studies import CALIBRATE, PREDICT, VALIDATE
-from plugins.common.simulation import SIMULATE
-from plugins.performance.study import PERFORMANCE
+from plugins.studies.calibration.studies import CALIBRATE, VALIDATE
+from plugins.studies.performance.study import PERFORMANCE
+from plugins.studies.prediction.predict import PREDICT
+from plugins.studies.prediction.simulate import SIMULATE
 
 __all__ = ["CALIBRATE", "COMPARE", "PERFORMANCE", "PREDICT", "SIMULATE", "SWEEP", "VALIDATE"]

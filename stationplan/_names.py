@@ -14,6 +14,8 @@ from desktop_app.app.scripting import (
     sweep,
 )
 from desktop_app.base.errors import InputError
+from desktop_app.kit.plans import SitePlan
+from desktop_app.kit.site_plugin import site_plugin
 from desktop_app.model.area import Area
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Result, Scenario, Station
@@ -22,11 +24,9 @@ from desktop_app.model.study import Study, StudyResult
 from desktop_app.sdk.blocks import Headlines
 from desktop_app.sdk.parameters import REQUIRED, Options, Parameters, parameter
 from desktop_app.sdk.plugin_api import (
-    Analysis,
     Curve,
     Edit,
     Evaluation,
-    Finding,
     Plugin,
     Question,
     Reads,
@@ -36,25 +36,21 @@ from desktop_app.sdk.plugin_api import (
     Target,
 )
 from desktop_app.sdk.registry import plugin_names, study_kinds
+from desktop_app.sdk.site_parameters import SiteParameters
 from desktop_app.sdk.study_api import Preset, Studied, StudyKind, Subject
 from desktop_app.sdk.view_api import Column, Table, View
 from desktop_app.store.building import build_project
 from desktop_app.store.writing import save_project
-from plugins.common.parameters import SiteParameters
-from plugins.common.plans import SitePlan
-from plugins.common.site_plugin import site_plugin
 from solvers.mip import solve_pulp
 from solvers.watch import Watch
 
 __all__ = [
     "REQUIRED",
-    "Analysis",
     "Area",
     "Column",
     "Curve",
     "Edit",
     "Evaluation",
-    "Finding",
     "Headlines",
     "InputError",
     "Measure",

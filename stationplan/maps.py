@@ -3,19 +3,22 @@
 from desktop_app.drawing.basemap import has_map
 from desktop_app.drawing.layers import Hover, Lines, Points, draw_map, flatten
 from desktop_app.drawing.scales import Shade, late_shade, late_shades
-from desktop_app.drawing.stations import site_style
+from desktop_app.drawing.stations import StationMark, site_style
+from desktop_app.kit.site_map import draw_plan, draw_site_map
 from desktop_app.publish.changes import station_marks
-from desktop_app.publish.comparison import service_shades
+from desktop_app.publish.comparison import draw_service, service_shades
 from desktop_app.publish.zone_text import zone_text
-from plugins.common.site_map import draw_plan
 
 __all__ = [
     "Hover",
     "Lines",
     "Points",
     "Shade",
+    "StationMark",
     "draw_map",
     "draw_plan",
+    "draw_service",
+    "draw_site_map",
     "flatten",
     "has_map",
     "late_shade",

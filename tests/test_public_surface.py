@@ -15,7 +15,7 @@ import stationplan as sp
 from desktop_app.cli.main import app
 from desktop_app.sdk.parameters import fields_of
 from desktop_app.sdk.registry import plugin_named
-from plugins.common.simulation import SimulationOptions
+from plugins.studies.prediction.simulate import SimulationOptions
 from tests.helpers import RELEASE, ROOT, example, the_line
 
 RECORD = RELEASE / "surface.json"

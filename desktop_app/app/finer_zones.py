@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from desktop_app.engine.trust import FEWEST_ZONES_A_STATION
 from desktop_app.exchange.choices import Choices, Settings
 from desktop_app.model.area import Area
 from desktop_app.model.flat import FlatMap
 from desktop_app.routing.zoning import LEAST_FITTING_KM
 from solvers.watch import Watch
+
+FEWEST_ZONES_A_STATION = 12
 
 
 def can_refine(area: Area) -> bool:

@@ -5,41 +5,41 @@ from dataclasses import replace
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
+from desktop_app.base.words import choose_from
 from desktop_app.engine.conditions import settled, under
-from desktop_app.engine.fitted import calibration_for
+from desktop_app.engine.fits import is_fit_for_use, saved_fit
 from desktop_app.engine.scoring import today_scenario
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
+from desktop_app.model.changes import with_fleet_at_sites
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Scenario, free_name
 from desktop_app.model.standards import main_standard
-from desktop_app.sdk.parameters import Conditions, fields_of
+from desktop_app.sdk.parameters import Conditions
 from desktop_app.sdk.plugin_api import Plugin, Question
 from desktop_app.sdk.registry import blamed_on, condition_fields, plugin_named, working_plugins
 
-_FITTED = Conditions(travel="fitted")
-
 
 def from_project(area: Area, plugin: Plugin) -> Json:
-    """Return the project's standard and its calibration, as parameters."""
+    """Return what a new scenario must be told. Its standard and its times follow by default."""
     given: Json = {}
-    if _takes_calibration(area, plugin):
+    # Fitted times are minutes, so beside a table of distances they are never taken unsaid.
+    if area.calibration and area.unit != "min" and "travel" in condition_fields(plugin):
         given["travel"] = "fitted"
-        area = replace(area, unit="min")
-    standard = main_standard(area.standards)
-    field = fields_of(plugin.parameters).get("standard")
-    is_in_minutes = field is not None and field.unit_in(area) == "min"
-    # Fitted times run from the call, so a standard for the drive alone would be far too tight.
-    on_its_clock = standard is not None and (standard.clock == "response" or not given)
-    if standard and is_in_minutes and on_its_clock:
-        given["standard"] = standard.minutes
+    if area.closed_vehicles:
+        given["closed_vehicles"] = area.closed_vehicles
     return given
 
 
 def first_parameters(area: Area, plugin: Plugin) -> Json:
     """Return values that the scenario can be solved with at once. It may be slow."""
-    seen = under(area, _FITTED, plugin.needs) if _takes_calibration(area, plugin) else area
-    return plugin.defaults(seen) | from_project(area, plugin)
+    seen = with_fleet_at_sites(area)
+    if is_fit_for_use(area) and not plugin.dispatches and "travel" in condition_fields(plugin):
+        seen = under(seen, Conditions(), plugin.needs, area.calibration)
+    given = plugin.defaults(seen)
+    if main_standard(area.standards) and seen.minutes_per_unit():
+        given = {name: value for name, value in given.items() if name != "standard"}
+    return given | from_project(area, plugin)
 
 
 def asked(project: Project, plugin_name: str, question: Question | None) -> Scenario:
@@ -63,11 +63,32 @@ def asked(project: Project, plugin_name: str, question: Question | None) -> Scen
     return scenario
 
 
-def questions() -> list[tuple[str, Question]]:
-    """Return every plugin's questions, each with its plugin's name, in their order."""
+def questions(area: Area | None = None) -> list[tuple[str, Question]]:
+    """Return the questions for an area, or all, each with its plugin's name, in their order.
+
+    Where there is a log, one that needs it takes the place of any other of its key.
+    """
     plugins = working_plugins().working
-    found = [(name, own) for name, plugin in plugins.items() for own in plugin.questions]
+    found = [(name, question) for name, plugin in plugins.items() for question in plugin.questions]
+    if area is not None:
+        has_log = bool(area.call_log or area.calibration)
+        on_the_log = {question.key for _, question in found if "log" in question.needs}
+        found = [
+            pair
+            for pair in found
+            if pair[1].key not in on_the_log or ("log" in pair[1].needs) == has_log
+        ]
     return sorted(found, key=lambda pair: pair[1].rank)
+
+
+def question_for(area: Area, key: str, plugin: str = "") -> tuple[str, Question]:
+    """Return the question of this key, with its plugin's name: this plugin's, if it is asked here."""
+    found = [pair for pair in questions(area) if pair[1].key == key]
+    found = found or [pair for pair in questions() if pair[1].key == key]
+    if not found:
+        keys = list(dict.fromkeys(question.key for _, question in questions()))
+        raise InputError(f'There is no question "{key}". {choose_from(key, keys)}')
+    return next((pair for pair in found if pair[0] == plugin), found[0])
 
 
 def with_calibration(project: Project, calibration: Calibration) -> Project:
@@ -86,21 +107,16 @@ def with_calibration(project: Project, calibration: Calibration) -> Project:
 
 def _held_to(area: Area, scenario: Scenario) -> Scenario:
     """One whose calibration no longer fits the area's travel moves on to the new one."""
-    if scenario.parameters.get("travel") != "fitted":
-        return scenario
+    solved_on = scenario.result.parameters.get("travel") if scenario.result else None
     with suppress(InputError):
-        if {"travel", "calibration"} <= condition_fields(plugin_named(scenario.plugin)).keys():
+        plugin = plugin_named(scenario.plugin)
+        travel = scenario.parameters.get("travel") or (None if plugin.dispatches else solved_on)
+        if travel == "fitted" and {"travel", "calibration"} <= condition_fields(plugin).keys():
             return scenario.with_parameters({"calibration": _name_in_use(area, scenario)})
     return scenario
 
 
 def _name_in_use(area: Area, scenario: Scenario) -> str | None:
-    conditions = _FITTED.model_copy(update={"calibration": scenario.parameters.get("calibration")})
     with suppress(InputError):
-        calibration = calibration_for(area, conditions)
-        return calibration.name if calibration else None
+        return saved_fit(area, scenario.parameters.get("calibration")).name
     return None
-
-
-def _takes_calibration(area: Area, plugin: Plugin) -> bool:
-    return area.calibration is not None and "travel" in condition_fields(plugin)

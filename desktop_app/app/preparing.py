@@ -8,58 +8,66 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from desktop_app.app.finer_zones import can_refine, has_coarse_zones, with_finer_zones
+from desktop_app.app.new_studies import study_to_run, with_first_preset
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, listing
+from desktop_app.engine.fits import can_be_fitted, is_fit_for_use
 from desktop_app.exchange.noted import Noted
 from desktop_app.model.area import Area
 from desktop_app.model.changes import with_sites
-from desktop_app.model.fleet import crews_of_types
-from desktop_app.model.selection import wishes_of
-from desktop_app.model.standards import Standard, main_standard
+from desktop_app.model.deployment import ClosedVehicles, Deployment
+from desktop_app.model.project import Project
+from desktop_app.model.scenario import free_name
+from desktop_app.model.selection import filter_text, filters_of
+from desktop_app.model.standards import PRESETS, Clock, Standard, leading_standard, main_standard
+from desktop_app.model.study import Study
 from desktop_app.routing.candidates import can_take_candidates, with_candidates
-from desktop_app.sdk.plugin_api import Need
-from desktop_app.sdk.registry import working_study_kinds
-from desktop_app.sdk.study_api import StudyKind
+from desktop_app.sdk.plugin_api import Need, Question
 from solvers.arrays import Bools
 from solvers.watch import Watch
 
-Chore = Literal["today", "fleet", "zones", "candidates", "fit"]
+SetupStep = Literal["today", "fleet", "zones", "candidates", "fit"]
 # The ids that Stationplan gives to the sites that it makes.
 _MADE_UP = re.compile(r"G\d+|At .*|New site.*")
 _MOST_CHOICES = 40
+_FIRST = "First response"
+USUAL_MINUTES = 8.0
+FIT = "calibrate"
 
 
 class Preparation(NamedTuple):
-    """With `minutes`, they and the filters `where` become the project's standard."""
+    """With `minutes`, they, the filters `where` and the `clock` become the project's standard."""
 
-    chores: Collection[Chore]
+    setup: Collection[SetupStep]
     minutes: float | None = None
     where: tuple[str, ...] = ()
+    clock: Clock = "response"
+    closed_vehicles: ClosedVehicles | None = None
 
 
-def chores_for(
+def setup_steps(
     area: Area, needs: Collection[Need], fit: bool = True, is_first_question: bool = False
-) -> dict[Chore, str]:
+) -> dict[SetupStep, str]:
     """Return what can be done for these needs, in the order that it would be."""
-    chores: dict[Chore, str] = {}
+    setup: dict[SetupStep, str] = {}
     log = area.call_log
     # Even a plan from scratch is set against today, and a fit starts from it.
     marks = _could_be_stations(area) if "today" in needs or log else np.zeros(0, dtype=bool)
     if marks.any():
-        chores["today"] = f"Take the {count(int(marks.sum()), 'imported site')} as today's stations"
+        setup["today"] = f"Take the {count(int(marks.sum()), 'imported site')} as today's stations"
     fits = fit and needs_fit(area) and bool(marks.any() or area.sites.existing.any())
     if ("fleet" in needs or fits) and can_propose_fleet(area):
-        chores["fleet"] = "Take today's vehicles from the log's call signs"
+        setup["fleet"] = "Take today's vehicles from the log's call signs"
     spare = (~area.sites.existing).sum() - marks.sum()
     # Either of these dates every answer, so the first question takes them along for the others.
     is_early = fits or (is_first_question and area.calibration is not None)
     if is_early and can_refine(area) and has_coarse_zones(area, int(marks.sum())):
-        chores["zones"] = "Use finer zones, so that neighbouring stations can be told apart"
+        setup["zones"] = "Use finer zones, so that neighbouring stations can be told apart"
     if ("candidates" in needs or fits) and not spare and can_take_candidates(area):
-        chores["candidates"] = "Lay out candidate sites, on land and beside a road"
+        setup["candidates"] = "Lay out candidate sites, on land and beside a road"
     if fits:
-        chores["fit"] = "Fit the model to the log, and test it on the last quarter"
-    return chores
+        setup["fit"] = "Fit the model to the log, and test it on the last quarter"
+    return setup
 
 
 def lack_for(area: Area, needs: Collection[Need]) -> str:
@@ -68,6 +76,8 @@ def lack_for(area: Area, needs: Collection[Need]) -> str:
         return "It needs zones or a call log. Import some under Data."
     if "today" in needs and not (area.sites.existing.any() or _could_be_stations(area).any()):
         return "It needs today's stations. Import them, or mark them as existing under Sites."
+    if "log" in needs and not (area.call_log or area.calibration):
+        return "It needs a call log whose calls are kept. Import one under Data."
     if "roads" in needs and not area.by_road:
         return "It needs travel by road. Import roads under Data."
     if "rings" in needs and not (area.rings or area.roads):
@@ -78,21 +88,23 @@ def lack_for(area: Area, needs: Collection[Need]) -> str:
 def prepared(area: Area, wish: Preparation) -> Noted[Area]:
     """Do all but the fit, which is a study of its own."""
     notes: list[str] = []
-    chores = wish.chores
+    setup = wish.setup
     if wish.minutes:
-        area = _with_main_standard(area, wish.minutes, wish.where)
-    if "today" in chores:
+        area = _with_main_standard(area, wish)
+    if wish.closed_vehicles:
+        area = replace(area, closed_vehicles=wish.closed_vehicles)
+    if "today" in setup:
         marks = _could_be_stations(area)
         rows = [
             row | {"existing": True} if own else row for row, own in zip(area.sites.rows, marks)
         ]
         area = with_sites(area, rows)
-    if "fleet" in chores:
+    if "fleet" in setup:
         area, note = _with_logged_fleet(area)
         notes.append(note)
-    if "zones" in chores:
+    if "zones" in setup:
         area = with_finer_zones(area, Watch())
-    if "candidates" in chores:
+    if "candidates" in setup:
         area, note = with_candidates(area, "grid", None)
         notes.append(note)
     return Noted(area, notes)
@@ -102,21 +114,21 @@ def _with_logged_fleet(area: Area) -> tuple[Area, str]:
     from desktop_app.exchange.readers.fleet_proposal import proposed_fleet
 
     try:
-        crews, _ = proposed_fleet(area)
+        units, _ = proposed_fleet(area)
     except InputError as error:
         return area, str(error)
 
     standard = main_standard(area.standards)
-    wanted = wishes_of(standard.where).get("unit_type", []) if standard else []
+    wanted = filters_of(standard.where).get("unit_type", []) if standard else []
     # A fleet without the standard's vehicles could not be fitted.
-    if wanted and not crews_of_types(crews, wanted):
+    if wanted and not Deployment.of(units).of_types(wanted):
         return area, (
             f"No fleet was taken, since the log ties few jobs of {listing(wanted)} to a station. "
             "Type those vehicles under Data, Fleet."
         )
-    vehicles = count(sum(crew.vehicles for crew in crews), "vehicle")
+    vehicles = count(sum(unit.vehicles for unit in units), "vehicle")
     note = f"The log shows {vehicles} at stations. Check them under Data, Fleet."
-    return replace(area, fleet=tuple(crews)), note
+    return replace(area, fleet=tuple(units)), note
 
 
 def can_propose_fleet(area: Area) -> bool:
@@ -129,21 +141,41 @@ def can_propose_fleet(area: Area) -> bool:
 
 def needs_fit(area: Area) -> bool:
     """A fit for other calls than the standard's would answer another question."""
-    if area.call_log is None or fitting_kind() is None:
+    if not can_be_fitted(area):
         return False
-    standard = main_standard(area.standards)
+    if area.calibration is None or not is_fit_for_use(area):
+        return True
+    wanted = filters_of(leading_standard(area.standards).where)
+    fitted = filters_of(area.calibration.where)
+    return any(
+        role not in fitted or (role != "unit_type" and set(values) != set(fitted[role]))
+        for role, values in wanted.items()
+    )
+
+
+def lacks_standard(area: Area, question: Question | None = None) -> bool:
+    """A class's example has no service whose standard could be asked for."""
+    is_real = area.crs is not None and area.unit == "min"
+    is_wanted = area.call_log or (is_real and question and "standard" in question.fields)
+    return bool(is_wanted) and main_standard(area.standards) is None
+
+
+def lacks_rule(area: Area, question: Question | None) -> bool:
+    """Return whether it is still to be asked what happens to a closed station's vehicles."""
+    return bool(question and "closed_vehicles" in question.fields) and area.closed_vehicles is None
+
+
+def usual_filters(area: Area) -> tuple[str, ...]:
+    """Return the calls that a first standard is offered for."""
     if area.calibration:
-        return bool(
-            standard and standard.where and set(standard.where) != set(area.calibration.where)
-        )
-    vehicles = area.call_log.tables.vehicles
-    return bool(vehicles["arrival"].count() or vehicles["response"].count())
+        return area.calibration.where
+    usual = _usual_vehicles(area)
+    return (filter_text("unit_type", [usual]),) if usual else ()
 
 
-def fitting_kind() -> str | None:
-    """Return the kind of study that makes a calibration from the log alone."""
-    kinds = working_study_kinds().working
-    return next((name for name, kind in kinds.items() if _makes_calibration(kind)), None)
+def fit_study(project: Project) -> Study:
+    """Return the study that makes the usual fit, and tests it."""
+    return with_first_preset(project, study_to_run(project, FIT))
 
 
 def kinds_of_calls(area: Area) -> dict[str, dict[str, int]]:
@@ -159,16 +191,23 @@ def kinds_of_calls(area: Area) -> dict[str, dict[str, int]]:
     return found
 
 
-def _with_main_standard(area: Area, minutes: float, where: tuple[str, ...]) -> Area:
+def _with_main_standard(area: Area, wish: Preparation) -> Area:
+    """A standard that is changed is no longer the one that it was named for."""
     old = main_standard(area.standards)
+    given = {"minutes": wish.minutes, "where": wish.where, "clock": wish.clock}
+    new = (old or Standard(name=_FIRST, minutes=1)).model_copy(update=given)
     if old is None:
-        first = Standard(name="First response", minutes=minutes, where=where)
-        return replace(area, standards=(first, *area.standards))
-    new = old.model_copy(update={"minutes": minutes, "where": where})
+        return replace(area, standards=(new, *area.standards))
+    if (new.minutes, new.clock) != (old.minutes, old.clock) and any(
+        old.name == own.name for preset in PRESETS.values() for own in preset
+    ):
+        new = new.model_copy(
+            update={"name": free_name(_FIRST, [own.name for own in area.standards])}
+        )
     return replace(area, standards=tuple(new if own is old else own for own in area.standards))
 
 
-def usual_vehicles(area: Area) -> str | None:
+def _usual_vehicles(area: Area) -> str | None:
     """Return the commonest type that comes from stations, if another large one does not."""
     log = area.call_log
     if log is None or not log.stations:
@@ -179,10 +218,6 @@ def usual_vehicles(area: Area) -> str | None:
     if based.is_empty() or vehicles["unit_type"].n_unique() < 2 or len(based) > 0.9 * len(vehicles):
         return None
     return str(based.mode().sort()[0])
-
-
-def _makes_calibration(kind: StudyKind) -> bool:
-    return bool(kind.calibrates and kind.reads and not kind.reads_calibration)
 
 
 def _could_be_stations(area: Area) -> Bools:

@@ -16,15 +16,15 @@ from desktop_app.engine.scoring import is_current, rough_plan, shown_plan
 from desktop_app.engine.stamps import stamp_fits
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Scenario, proof_of
-from desktop_app.publish.basis import against_baseline
-from desktop_app.publish.changes import changes_of
+from desktop_app.publish.changes import orders_of
 from desktop_app.publish.compare import who_gains
 from desktop_app.publish.headlines import headlines_of
 from desktop_app.publish.road_check import road_check_sheet
 from desktop_app.publish.sheets import Caption, Sheet, area_sheet, plan_sheets, study_sheets
+from desktop_app.publish.side_by_side import against_baseline
 from desktop_app.sdk.blocks import Headlines
 from desktop_app.sdk.plugin_api import Shown
-from desktop_app.sdk.registry import blamed_on, plugin_named
+from desktop_app.sdk.registry import blamed_on, plugin_named, study_kind_named
 from desktop_app.sdk.study_api import Choices, Preset, Studied, Subject
 
 State = Literal[
@@ -149,7 +149,7 @@ def _plan(scenario: Scenario, shown: Shown) -> Presented:
         sheets=plan_sheets(scenario, shown),
         shown=shown,
         headlines=headlines_of(plugin_named(scenario.plugin), shown),
-        changes=[] if scenario.is_today else changes_of(shown),
+        changes=orders_of(shown),
         gains=_gains(shown),
     )
 
@@ -166,7 +166,7 @@ def _study(work: Work, name: str) -> Presented:
     offered = Offered()
     try:
         work.route()
-        kind = studies.kind_of(work.project, study)
+        kind = study_kind_named(study.kind)
         for scenario in studies.scenarios_of(work.project, study):
             work.score(scenario.name)
         subject = studies.subject_of(work.project, study, work.job)
@@ -193,13 +193,13 @@ def finding(work: Work, name: str, found: Studied) -> Presented:
     sheets = study_sheets(work.project, study, found)
     heading = "" if found.result.complete else "Not finished."
     with blamed_on(study.kind):
-        headlines = studies.kind_of(work.project, study).headlines(found)
+        headlines = study_kind_named(study.kind).headlines(found)
     return Presented(heading, found.result.message, sheets, studied=found, headlines=headlines)
 
 
 def _offered(work: Work, name: str, subject: Subject) -> Offered:
     study = work.project.study(name)
-    kind = studies.kind_of(work.project, study)
+    kind = study_kind_named(study.kind)
     with blamed_on(study.kind):
         choices = kind.choices(subject, study.result)
         return Offered(kind.defaults(subject), kind.presets(subject), choices)

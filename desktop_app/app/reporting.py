@@ -23,14 +23,14 @@ from desktop_app.publish.report.outline import (
     outline_of,
     with_outline,
 )
-from desktop_app.publish.typesetting.setting import paper_named
+from desktop_app.publish.typesetting.document import paper_named
 from desktop_app.sdk.registry import plugin_named
 
 Skip = Callable[[str], object]
 
 
 @dataclass(frozen=True)
-class Wishes:
+class ReportRequest:
     """What narrows or widens one report, beyond the project's own choices.
 
     Named `scenarios` bring their studies with them, unless `studies` are named too.
@@ -42,12 +42,12 @@ class Wishes:
     working: bool = False
 
 
-def prepare_report(work: Work, wishes: Wishes, skip: Skip | None = None) -> Contents:
+def prepare_report(work: Work, request: ReportRequest, skip: Skip | None = None) -> Contents:
     """`skip` is told of each part that was not asked for by name, and cannot be worked out."""
-    contents = _contents(work.project, wishes)
+    contents = _contents(work.project, request)
     keys = contents.keys
-    named = {PLAN + name for name in wishes.scenarios}
-    named |= {STUDY + name for name in wishes.studies or ()}
+    named = {PLAN + name for name in request.scenarios}
+    named |= {STUDY + name for name in request.studies or ()}
     left_out = set()
 
     def attempt(key: str, what: str, bring_up: Callable[[str], object], name: str) -> None:
@@ -61,13 +61,12 @@ def prepare_report(work: Work, wishes: Wishes, skip: Skip | None = None) -> Cont
             left_out.add(key)
         work.job.raise_if_stopped()
 
-    # A new fit dates every plan that uses it, so it comes first.
+    # A fit and its test stand as they were made. Only one that is named, or never ran, is run.
     calibrating = calibrating_studies(work.project)
-    unpinned = [own.name for own in work.project.scenarios if "calibration" not in own.parameters]
     for name in calibrating:
-        if STUDY + name in keys or (TEST in keys and work.area.call_log):
+        is_new = work.project.study(name).result is None and TEST in keys and work.area.call_log
+        if STUDY + name in keys or (is_new and work.area.calibration is None):
             attempt(STUDY + name, "study", work.studied, name)
-    work.follow_latest_fit([name for name in unpinned if name in contents.scenarios])
     for name in contents.scenarios:
         attempt(PLAN + name, "scenario", work.solved, name)
     for name in names_in(keys, STUDY):
@@ -76,9 +75,9 @@ def prepare_report(work: Work, wishes: Wishes, skip: Skip | None = None) -> Cont
     return _without(contents, left_out)
 
 
-def ready_contents(work: Work, wishes: Wishes) -> tuple[Contents, list[str]]:
+def ready_contents(work: Work, request: ReportRequest) -> tuple[Contents, list[str]]:
     """Return what can be shown without solving or long runs, and the titles of the rest."""
-    contents = _contents(work.project, wishes)
+    contents = _contents(work.project, request)
 
     def is_ready(key: str) -> bool:
         name = key.partition(":")[2]
@@ -151,37 +150,37 @@ def check_reportable(project: Project) -> None:
         )
 
 
-def _contents(project: Project, wishes: Wishes) -> Contents:
+def _contents(project: Project, request: ReportRequest) -> Contents:
     check_reportable(project)
     entries = outline_of(project)
-    for name in wishes.scenarios:
+    for name in request.scenarios:
         plugin_named(project.scenario(name).plugin)
     # A study that fits or tests the model has a section of its own only when it is named.
     known = {entry.key for entry in entries}
-    for study in map(project.study, wishes.studies or ()):
+    for study in map(project.study, request.studies or ()):
         if STUDY + study.name not in known:
             place = next(at for at, own in enumerate(entries) if own.key == GROUNDS)
             entries.insert(place, Entry(STUDY + study.name, study.name))
-    wanted = [own for own in entries if _is_wanted(project, wishes, own)]
-    scenarios = list(wishes.scenarios)
-    if not (scenarios or wishes.studies):
+    wanted = [own for own in entries if _is_wanted(project, request, own)]
+    scenarios = list(request.scenarios)
+    if not (scenarios or request.studies):
         counted = {own.key for own in entries if own.shown or own.compared}
         scenarios = [name for name in project.scenario_names if PLAN + name in counted]
-    return Contents(wanted, paper_named(wishes.paper), wishes.working, scenarios=scenarios)
+    return Contents(wanted, paper_named(request.paper), request.working, scenarios=scenarios)
 
 
-def _is_wanted(project: Project, wishes: Wishes, entry: Entry) -> bool:
+def _is_wanted(project: Project, request: ReportRequest, entry: Entry) -> bool:
     name = entry.key.partition(":")[2]
-    only_studies = bool(wishes.studies) and not wishes.scenarios
+    only_studies = bool(request.studies) and not request.scenarios
     if entry.key == APPENDIX:
-        return entry.shown or wishes.working or only_studies
-    if entry.key.startswith(STUDY) and wishes.studies is not None:
-        return name in wishes.studies
+        return entry.shown or request.working or only_studies
+    if entry.key.startswith(STUDY) and request.studies is not None:
+        return name in request.studies
     if only_studies:
         return entry.key == GROUNDS
-    if entry.key.startswith(PLAN) and wishes.scenarios:
-        return name in wishes.scenarios
-    if entry.key.startswith(STUDY) and wishes.scenarios:
+    if entry.key.startswith(PLAN) and request.scenarios:
+        return name in request.scenarios
+    if entry.key.startswith(STUDY) and request.scenarios:
         about = set(project.study(name).scenarios)
-        return entry.shown and bool(about) and about <= set(wishes.scenarios)
+        return entry.shown and bool(about) and about <= set(request.scenarios)
     return entry.shown

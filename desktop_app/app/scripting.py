@@ -10,13 +10,12 @@ from typing import TypeVar
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 
-from desktop_app.app.reporting import Wishes, prepare_report
+from desktop_app.app.reporting import ReportRequest, prepare_report
 from desktop_app.app.work import work_on
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.drawing.theme import themed
 from desktop_app.engine import scoring, studies
-from desktop_app.engine.analyses import data_as_given
 from desktop_app.engine.case import Case
 from desktop_app.engine.conditions import settled
 from desktop_app.engine.job import Job
@@ -61,8 +60,9 @@ def evaluate(
         without_blanks(own) if isinstance(own, Mapping) else {"site": str(own)}
         for own in _several(stations)
     ]
+    case = Case.of(project.area, scenario)
     return replace(
-        scenario, result=scoring.score_plan(Case.of(project.area, scenario), plan).result
+        scenario, result=scoring.with_figures(case, scoring.score_plan(case, plan).result)
     )
 
 
@@ -111,7 +111,7 @@ def simulate(
     scenario = _scenario(project, scenario)
     study = Study("Simulation", "simulate", options, [scenario.name])
     work = work_on(project.with_scenario(scenario).with_study(study))
-    return data_as_given(work.run(study.name, executor).result)
+    return work.run(study.name, executor).result.data
 
 
 def draw(
@@ -151,9 +151,9 @@ def save_report(
         project = project if isinstance(study, str) else project.with_study(study)
         study_names.append(study if isinstance(study, str) else study.name)
     work = work_on(project)
-    wishes = Wishes(names, None if studies is None else study_names, paper)
+    request = ReportRequest(names, None if studies is None else study_names, paper)
     suffix_of(Path(path), drafting.FORMATS)
-    contents = prepare_report(work, wishes)
+    contents = prepare_report(work, request)
     drafting.save_report(work.project, contents, Path(path))
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from desktop_app.base.errors import InputError
-from desktop_app.engine.studies import kind_of
 from desktop_app.model.project import Project
 from desktop_app.model.study import Study
+from desktop_app.sdk.registry import study_kind_named
 from desktop_app.store.writing import save_project
 
 
@@ -21,7 +21,7 @@ def _without_calls(project: Project) -> Project:
 
     def cleared(study: Study) -> Study:
         try:
-            reads = kind_of(project, study).reads
+            reads = study_kind_named(study.kind).reads
         except InputError:
             reads = None
         return study if reads and "call_log" not in reads.parts else replace(study, result=None)

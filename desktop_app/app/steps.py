@@ -8,7 +8,7 @@ from desktop_app.app import preparing
 from desktop_app.app.grids.catalogue import GRIDS
 from desktop_app.app.presenting import AREA, QUESTIONS, REPORT, TODAY, Part, State
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import count, filter_words, sentence, span
+from desktop_app.base.words import count, filter_words, sentence
 from desktop_app.model.area import Area
 from desktop_app.model.project import Project
 from desktop_app.model.standards import main_standard
@@ -117,7 +117,7 @@ def _data(area: Area) -> list[Item]:
     else:
         items.append(Item("lacks", "a call log or zones", "Import", "import"))
     stations = int(area.sites.existing.sum())
-    could_mark = "today" in preparing.chores_for(area, ["today"], fit=False)
+    could_mark = "today" in preparing.setup_steps(area, ["today"], fit=False)
     if stations:
         items.insert(1, Item("has", count(stations, "station", digits=True)))
     elif could_mark:
@@ -147,9 +147,7 @@ def _today(area: Area) -> list[Item]:
     items = []
     if standard := main_standard(area.standards):
         which = f" for {filter_words(standard.where)}" if standard.where else ""
-        items.append(
-            Item("has", f"a standard of {span(standard.minutes)}{which}", "Change", "standard")
-        )
+        items.append(Item("has", f"a standard of {standard.limit}{which}", "Change", "standard"))
     else:
         items.append(Item("has", "the log"))
         items.append(Item("lacks", "a standard", "Set it", "standard"))

@@ -25,7 +25,7 @@ from desktop_app.model.project import Project
 from desktop_app.model.scenario import Result, Scenario
 from desktop_app.model.study import Study, StudyResult
 from desktop_app.sdk.plugin_api import Edit, Shown
-from desktop_app.sdk.registry import plugin_named
+from desktop_app.sdk.registry import plugin_named, study_kind_named
 from desktop_app.sdk.study_api import Studied, StudyKind
 
 Item = TypeVar("Item", Scenario, Study)
@@ -117,7 +117,7 @@ class Work:
         if earlier and earlier.result.complete and not result.complete:
             return earlier
         self.project = self.project.with_study(replace(before, result=result))
-        kind = studies.kind_of(self.project, before)
+        kind = study_kind_named(before.kind)
         keep = partial(_keep_finding, before=before, result=result, kind=kind)
         if kind.calibrates and result.complete:
             calibration = kind.calibrates(self._studied(name))
@@ -133,26 +133,10 @@ class Work:
         found = studies.studied(self.project, study, self.job)
         return found if found and found.result.complete else self.run(name, executor)
 
-    def follow_latest_fit(self, names: Sequence[str]) -> None:
-        """Move these scenarios on from the earlier calibration that a new fit has held them to."""
-
-        def moved(project: Project) -> Project:
-            for scenario in project.scenarios:
-                if scenario.name in names and "calibration" in scenario.parameters:
-                    project = project.with_scenario(scenario.with_parameters({"calibration": None}))
-            return project
-
-        def keep(session: Session) -> None:
-            session.change("Use the new fit", moved(session.project))
-
-        if (project := moved(self.project)) is not self.project:
-            self.project = project
-            self._hand_in(keep)
-
     def _prepare(self, study: Study) -> None:
         self.route()
         scenarios = studies.scenarios_of(self.project, study)
-        if studies.needs_plans(studies.kind_of(self.project, study)):
+        if studies.needs_plans(study_kind_named(study.kind)):
             for scenario in scenarios:
                 self.solved(scenario.name)
                 self.job.raise_if_stopped()

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import ROUND_CEILING, Decimal
 
+from desktop_app.base.errors import InputError
+
 _SMALL = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
 _MONTHS = (
     "January", "February", "March", "April", "May", "June", "July", "August", "September",
@@ -122,3 +124,11 @@ def choose_from(wrong: str, known: Sequence[str]) -> str:
     close = difflib.get_close_matches(wrong, known[:2000], n=1, cutoff=0.7)
     hint = f'Did you mean "{close[0]}"? ' if close else ""
     return f"{hint}Choose from {listing(known, 25, 'or')}." if known else "There are none."
+
+
+def as_spelt(typed: str, names: Iterable[str], complaint: str) -> str:
+    """`complaint` starts the message for a name that is not known, and the name follows it."""
+    spelt = {name.casefold(): name for name in names if name}
+    if typed.casefold() not in spelt:
+        raise InputError(f'{complaint} "{typed}". {choose_from(typed, list(spelt.values()))}')
+    return spelt[typed.casefold()]

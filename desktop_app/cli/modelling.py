@@ -76,7 +76,7 @@ def predict(
     time_limit: flags.Limit = None,
     save: flags.Save = False,
 ) -> None:
-    """Predict how a plan would do, with the fitted model."""
+    """Predict how a plan would do, on the model that is fitted to the kept calls."""
     if [today, scenario is not None, bool(plan and plan.strip(", "))].count(True) != 1:
         raise InputError("Give one of --today, --scenario NAME and --plan SITE=N,SITE=N.")
     settings = [*(settings or ()), *([f"plan={plan}"] if plan else ())]

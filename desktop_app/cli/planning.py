@@ -14,6 +14,12 @@ def solve(
     project: flags.ProjectPath,
     scenario: flags.OneScenario = None,
     plugin: flags.NewPlugin = None,
+    question: Annotated[
+        str | None,
+        typer.Option(
+            metavar="KEY", help="Ask a question as the window does, such as new-station or close."
+        ),
+    ] = None,
     settings: flags.Settings = None,
     time_limit: flags.Limit = None,
     as_json: flags.AsJson = False,
@@ -23,16 +29,20 @@ def solve(
         str | None, typer.Option(metavar="NAME", help="Score this scenario's plan; do not solve.")
     ] = None,
 ) -> None:
-    """Solve every scenario, or one."""
+    """Solve every scenario, or one, or answer a question."""
     from desktop_app.cli.running import Run
     from desktop_app.cli.text import result_text
     from desktop_app.model.scenario import result_json
 
     with Run(project, time_limit) as run:
-        names = run.choose(scenario, plugin, settings)
+        if question and (scenario or plugin):
+            raise InputError("Give one of --question, --scenario and --plugin.")
+        names = run.choose(run.ask(question, settings) if question else scenario, plugin, settings)
         run.check(names)
-        if plan_of and (today or not (scenario or plugin)):
-            raise InputError("With --plan-of, give --scenario or --plugin, and not --today.")
+        if plan_of and (today or not (scenario or plugin or question)):
+            raise InputError(
+                "With --plan-of, give --scenario, --plugin or --question, and not --today."
+            )
         if plan_of:
             solved = [run.plan_of(names[0], plan_of)]
         else:

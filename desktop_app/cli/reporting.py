@@ -74,7 +74,7 @@ def report(
     from desktop_app.publish.endings import suffix_of
     from desktop_app.publish.report import drafting
     from desktop_app.publish.report.logos import read_logo
-    from desktop_app.publish.typesetting.setting import paper_named
+    from desktop_app.publish.typesetting.document import paper_named
 
     suffix_of(path, sheet_files.FORMATS if view else drafting.FORMATS)
     source = context.get_parameter_source("paper")
@@ -105,8 +105,10 @@ def report(
         if view:
             names = _write_view(run, scenario, studies or [], view, path, paper)
         else:
-            wishes = reporting.Wishes([scenario] if scenario else [], studies, paper, working)
-            contents = reporting.prepare_report(run.work, wishes, run.skip)
+            request = reporting.ReportRequest(
+                [scenario] if scenario else [], studies, paper, working
+            )
+            contents = reporting.prepare_report(run.work, request, run.skip)
             drafting.save_report(run.project, contents, path)
             names = list(contents.scenarios)
         print(f"Wrote {path}")

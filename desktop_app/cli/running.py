@@ -9,19 +9,21 @@ from pathlib import Path
 
 import typer
 
-from desktop_app.app.new_scenarios import from_project
+from desktop_app.app.new_scenarios import asked, from_project, question_for
 from desktop_app.app.session import Session
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError, NoPlan, PluginError
-from desktop_app.base.words import listing
+from desktop_app.base.words import filter_words, listing, span
 from desktop_app.engine.case import Case
 from desktop_app.engine.job import Job
 from desktop_app.engine.scoring import today_scenario
 from desktop_app.engine.worker import Worker
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Scenario
-from desktop_app.sdk.parameters import parse_settings
+from desktop_app.model.study import Study
+from desktop_app.sdk.parameters import checked, parse_settings
 from desktop_app.sdk.registry import plugin_named, scenario_fields
+from desktop_app.sdk.simulation_parameters import SimulationParameters
 
 # Work on a table this small ends before a worker could start, and before Ctrl+C is wanted.
 _SMALL = 2000
@@ -89,6 +91,40 @@ class Run(AbstractContextManager["Run"]):
             self.session.change_scenario("", scenario.with_parameters(parse_settings(own, texts)))
         return [scenario.name for scenario in chosen]
 
+    def ask(self, key: str, settings: list[str] | None) -> str:
+        """Prepare as the window would, with its first answers, and return the new scenario's name."""
+        from desktop_app.app import preparing
+
+        area = self.project.area
+        plugin, question = question_for(area, key)
+        if lack := preparing.lack_for(area, question.needs):
+            raise InputError(lack)
+        typed = parse_settings(scenario_fields(plugin_named(plugin)), settings or ())
+        steps = preparing.setup_steps(area, question.needs, True, not self.project.scenarios)
+        wish = preparing.Preparation(steps)
+        where = preparing.usual_filters(area)
+        # Minutes that are typed are this question's own, unless the fit must be told its vehicles.
+        if preparing.lacks_standard(area, question) and (where or not typed.get("standard")):
+            minutes = checked(
+                SimulationParameters, {"standard": typed.get("standard")}, area
+            ).standard
+            wish = wish._replace(minutes=minutes or preparing.USUAL_MINUTES, where=where)
+            self._tell(
+                f"Set the standard to {span(wish.minutes or 0)}, for {filter_words(where) or 'all calls'}."
+            )
+        done = preparing.prepared(area, wish)
+        self._tell(*(f"{words}." for words in steps.values()), *done.notes)
+        self.session.change_area("", done.value)
+        if "fit" in steps:
+            study = preparing.fit_study(self.project)
+            if not self.project.area.standards:
+                study = study.with_options({"standard": typed.get("standard")})
+            self._fit(study)
+        self.work.route()
+        scenario = asked(self.project, plugin, question)
+        self.session.change_scenario("", scenario)
+        return scenario.name
+
     def only(self, name: str | None) -> str:
         names = self.choose(name)
         if len(names) > 1:
@@ -125,6 +161,19 @@ class Run(AbstractContextManager["Run"]):
             raise typer.Exit(2)
         planned = all(scenario.result and scenario.result.has_plan for scenario in solved)
         raise typer.Exit(0 if planned else 1)
+
+    def _fit(self, study: Study) -> None:
+        self.session.change_study("", study)
+        try:
+            self.work.run(study.name)
+        except InputError as error:
+            self._tell(f"The model could not be fitted as it stands. {error}")
+            self.session.change("", self.project.without_study(study.name))
+
+    @staticmethod
+    def _tell(*lines: str) -> None:
+        for line in lines:
+            print(line, file=sys.stderr)
 
     def _usable(self) -> list[Scenario]:
         usable = []

@@ -13,7 +13,7 @@ from desktop_app.base.values import Json
 from desktop_app.base.words import listing
 from desktop_app.cli.running import Run
 from desktop_app.cli.text import table_text
-from desktop_app.engine.studies import kind_of, scenarios_of
+from desktop_app.engine.studies import scenarios_of
 from desktop_app.model.study import Study
 from desktop_app.publish.endings import suffix_of
 from desktop_app.publish.exporting import export_table
@@ -22,6 +22,7 @@ from desktop_app.publish.sheet_files import save_sheet
 from desktop_app.publish.sheets import study_sheets
 from desktop_app.publish.table_files import write_workbook
 from desktop_app.sdk.parameters import fields_of, parse_settings
+from desktop_app.sdk.registry import study_kind_named
 
 _SUFFIXES = (".pdf", ".docx", ".svg", ".png", ".csv", ".xlsx", ".json")
 
@@ -41,7 +42,7 @@ class StudyRun:
         self._path = path
         self._suffix = path and suffix_of(path, _SUFFIXES)
         scenarios_of(run.project, study)
-        kind = kind_of(run.project, study)
+        kind = study_kind_named(study.kind)
         if kind.needs != "scenario":
             run.check(study.scenarios)
         options = parse_settings(fields_of(kind.options), settings or ()) | (given or {})
@@ -101,7 +102,7 @@ def chosen_study(
         return replace(study, scenarios=scenarios) if scenarios else study
     if name in project.study_names:
         raise InputError(f'A study is already named "{name}". Leave out --kind to run it again.')
-    needs = kind_of(project, Study("", kind, {}, scenarios or ())).needs
+    needs = study_kind_named(kind).needs
     if scenarios is None and needs not in ("area", "plan or none"):
         scenarios = run.choose(None) if needs == "plans" else [run.only(None)]
     study = new_study(project, kind, scenarios or ())

@@ -45,7 +45,7 @@ def simulate(
     project: flags.ProjectPath,
     scenario: flags.OneScenario = None,
     dispatch: Annotated[
-        str | None, typer.Option(metavar="RULE", help="own-station (the default) or nearest-free.")
+        str | None, typer.Option(metavar="RULE", help="nearest-free (the default) or own-station.")
     ] = None,
     calls: Annotated[int | None, typer.Option(metavar="N", help="Calls over all runs.")] = None,
     seed: flags.Seed = None,

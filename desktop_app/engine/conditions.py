@@ -12,14 +12,15 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.memo import Memo
 from desktop_app.engine import fitted
 from desktop_app.engine.job import Job
-from desktop_app.engine.reads import digest_read
 from desktop_app.model.area import Area
+from desktop_app.model.calibration import Calibration
 from desktop_app.model.cells import Cells
 from desktop_app.model.roads import folded
 from desktop_app.model.travel import DistanceTravel, Ring, TableTravel
 from desktop_app.routing import closures, settling
 from desktop_app.sdk.parameters import Conditions
 from desktop_app.sdk.plugin_api import Reads
+from desktop_app.sdk.reads import digest_read
 from solvers.watch import Watch
 
 _ROUTED = Reads(zones=["x", "y"], sites=["x", "y"], parts=["travel", "rings", "roads"])
@@ -61,13 +62,11 @@ def check_conditions(area: Area, conditions: Conditions, needs: str) -> None:
             "Closed roads (closed): this scenario's travel does not follow the roads, so closing "
             "one would change nothing. Choose roads under Travel by, or leave this blank."
         )
-    fitted.calibration_for(area, conditions)
 
 
-def under(area: Area, conditions: Conditions, needs: str) -> Area:
+def under(area: Area, conditions: Conditions, needs: str, calibration: Calibration | None) -> Area:
     """Return a settled area as it would be under these conditions."""
     closed_off = with_closures(area, conditions, needs)
-    calibration = fitted.calibration_for(area, conditions)
     if calibration is None:
         return closed_off
     if needs == "rings":
@@ -86,9 +85,8 @@ def under(area: Area, conditions: Conditions, needs: str) -> Area:
     )
 
 
-def for_dispatch(area: Area, conditions: Conditions) -> Area:
+def for_dispatch(area: Area, conditions: Conditions, calibration: Calibration | None) -> Area:
     """Return the area for a model that turns base travel into responses itself."""
-    calibration = fitted.calibration_for(area, conditions)
     area = with_closures(area, conditions, "sites")
     return replace(
         area, calibrations=(calibration,) if calibration else (), closed=conditions.closed

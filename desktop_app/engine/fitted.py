@@ -4,17 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from desktop_app.base.errors import InputError
-from desktop_app.base.words import choose_from
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.cells import Cells
-from desktop_app.model.flat import FlatMap
-from desktop_app.model.responses import Responses
+from desktop_app.model.response_spread import ResponseSpread
 from desktop_app.model.travel import DistanceTravel, Ring, TableTravel
-from desktop_app.routing.bases import base_words, check_base, zone_bases
+from desktop_app.routing.bases import base_words, zone_bases
 from desktop_app.routing.road_times import slowed
-from desktop_app.sdk.parameters import Conditions
+from desktop_app.routing.zoning import zone_districts
 from solvers.arrays import Floats
 from solvers.fitting.spreads import middles
 from solvers.fitting.trips import along_knots, knots_to
@@ -22,29 +19,6 @@ from solvers.fitting.trips import along_knots, knots_to
 # The shares of responses that are quicker than each corner of a trapezoid.
 CORNERS = np.array([0.1, 0.3, 0.7, 0.9])
 _SLICES = 200
-
-
-def calibration_for(area: Area, conditions: Conditions) -> Calibration | None:
-    """Return None on base times. Raise InputError if fitted ones cannot be had."""
-    if conditions.travel == "base":
-        return None
-    if area.calibration is None:
-        raise InputError(
-            "Times (travel): the project has no calibration. Fit one to its kept calls "
-            "(calibrate --save), or choose base."
-        )
-    named = {own.name: own for own in area.calibrations}
-    name = conditions.calibration or area.calibration.name
-    if name not in named:
-        hint = choose_from(name, list(named))
-        raise InputError(f'Calibration (calibration): there is none named "{name}". {hint}')
-    check_base(area, named[name])
-    if area.unit != "min" and np.isfinite(area.zones.numbers("standard")).any():
-        raise InputError(
-            f"Times (travel): fitted times are minutes, but some zones have their own standard in "
-            f"{area.unit}. Clear those under Zones, or choose base."
-        )
-    return named[name]
 
 
 def site_travel(area: Area, calibration: Calibration) -> TableTravel:
@@ -57,7 +31,9 @@ def site_travel(area: Area, calibration: Calibration) -> TableTravel:
         corners[..., corner] = along_knots(base, knots, minutes) * factors
         if corner:
             np.maximum(corners[..., corner], corners[..., corner - 1], out=corners[..., corner])
-    responses = Responses(base, factors[:, 0], knots, _rising(trip.table(knots, middles(_SLICES))))
+    responses = ResponseSpread(
+        base, factors[:, 0], knots, _rising(trip.table(knots, middles(_SLICES)))
+    )
     basis = f"whole responses, fitted to {base_words(area)}"
     return TableTravel(Cells(corners), basis, responses=responses)
 
@@ -88,22 +64,6 @@ def with_fitted_rings(area: Area, calibration: Calibration) -> Area:
 def zone_factors(area: Area, calibration: Calibration) -> Floats:
     factors = calibration.whole.districts
     return np.array([factors.get(own or "", 1.0) for own in zone_districts(area, calibration)])
-
-
-def zone_districts(area: Area, calibration: Calibration) -> list[str | None]:
-    """A zone has its own district if the fit knows that, or else that of the calls around it."""
-    districts = list(area.zones.districts)
-    anchors = calibration.whole.anchors
-    unknown = [own not in calibration.whole.districts for own in districts]
-    zones = np.flatnonzero(area.zones.located & np.array(unknown, dtype=bool))
-    if anchors and len(zones):
-        from scipy.spatial import KDTree
-
-        flat = FlatMap.of(area)
-        tree = KDTree(flat.from_lon_lat(np.array([anchor[1:] for anchor in anchors])))
-        for zone, nearest in zip(zones, tree.query(flat.flatten(area.zones.xy[zones]))[1]):
-            districts[zone] = anchors[nearest][0]
-    return districts
 
 
 def _rising(table: Floats) -> Floats:

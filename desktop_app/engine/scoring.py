@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from desktop_app.base.errors import InputError, NoStationsToday
 from desktop_app.base.memo import Memo
-from desktop_app.base.values import Json, digest_of
+from desktop_app.base.values import Json, digest_of, plain
 from desktop_app.engine.case import Case
 from desktop_app.engine.job import Job
-from desktop_app.engine.stamps import stamp_fits, stamped
+from desktop_app.engine.performance import with_performance
+from desktop_app.engine.stamps import has_older_figures, stamp_fits, stamped
 from desktop_app.model.area import Area
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Result, Scenario, Station
@@ -23,8 +24,6 @@ def evaluate_afresh(case: Case, stations: list[Station]) -> Evaluation:
     area = case.area
     with blamed_on(case.plugin_name):
         evaluation = case.plugin.evaluate(area, case.parameters, stations)
-    if case.calibration:
-        evaluation = replace(evaluation, service=case.with_chances(evaluation.service, stations))
     return _evaluations.put(_key(case, stations), evaluation)
 
 
@@ -51,7 +50,7 @@ def score_plan(case: Case, stations: list[Station], origin: str = "edited") -> S
         | {"origin": origin, "faults": list(evaluation.faults)},
     )
     result = stamped(case, result)
-    return Shown(case.area, case.parameters, result, evaluation, conditions=case.conditions)
+    return Shown(case.area, case.parameters, result, evaluation, conditions=case.resolved)
 
 
 def score_today(case: Case) -> Shown | None:
@@ -64,43 +63,57 @@ def rough_plan(case: Case, stations: list[Station]) -> Shown:
     """Score a plan beside today's, as quickly as its model can."""
     if glance := case.plugin.glance:
         case = replace(case, plugin=replace(case.plugin, evaluate=glance))
-    return replace(score_plan(case, stations), today=score_today(case))
+    return with_performance(case, replace(score_plan(case, stations), today=score_today(case)))
 
 
 def todays_result(case: Case) -> Result:
-    return score_plan(case, _required_today(case), "today").result
+    return with_figures(case, score_plan(case, _required_today(case), "today").result)
 
 
 def today_scenario(project: Project, scenario: Scenario) -> Scenario:
     """Return a scenario that holds today's stations under this one's model, yet to be scored."""
     stations = _required_today(Case.unrouted(project.area, scenario))
     name = scenario.name if scenario.is_today else project.free_name("Today")
-    return replace(scenario, name=name, result=_unscored(stations, "today"))
+    return replace(scenario, name=name, result=_unscored(scenario, stations, "today"))
 
 
 def with_edit(scenario: Scenario, edit: Edit) -> Scenario:
     """Return the scenario after a what-if, yet to be scored."""
     edited = scenario.with_parameters(edit.parameters)
-    return replace(edited, result=_unscored(edit.stations, "edited"))
+    return replace(edited, result=_unscored(scenario, edit.stations, "edited"))
 
 
 def scored(area: Area, scenario: Scenario, job: Job | None = None) -> Scenario:
-    """Bring today's plan or an edited one up to date. Solving it would throw the edits away."""
+    """Bring a result's figures up to date, and keep its plan. Solving it would throw edits away."""
     result = scenario.result
-    if result is None or result.status != "scored":
+    if result is None or not result.has_plan:
+        return scenario
+    if result.status != "scored" and not is_current(area, scenario, job):
         return scenario
     case = Case.of(area, scenario, job)
     if holds(case, result):
-        return scenario
-    result = todays_result(case) if result.is_today else score_plan(case, result.stations).result
-    return replace(scenario, result=result)
+        result = _restated(case, result)
+        newer = result if result.performance is None else with_figures(case, result)
+    elif result.is_today:
+        newer = todays_result(case)
+    else:
+        newer = with_figures(case, score_plan(case, result.stations).result)
+    return scenario if newer == scenario.result else replace(scenario, result=newer)
+
+
+def with_figures(case: Case, result: Result) -> Result:
+    """Return the result with its plan's `performance`."""
+    if not result.has_plan:
+        return result
+    performance = _shown(case, result).performance
+    return result.model_copy(update={"performance": plain(performance and performance.as_json())})
 
 
 def holds(case: Case, result: Result) -> bool:
     """Return whether the result is the one that these inputs give."""
     if not stamp_fits(case, result):
         return False
-    if not result.has_plan:
+    if not result.has_plan or has_older_figures(case, result):
         return True
     # A plugin may read more than it says, and the first release's stamp covers less.
     now = evaluate_plan(case, result.stations).objective
@@ -123,14 +136,38 @@ def shown_plan(area: Area, scenario: Scenario, job: Job | None = None) -> Shown 
     if result is None or not result.has_plan or not is_current(area, scenario, job):
         return None
     case = Case.of(area, scenario, job)
+    return _shown(case, _restated(case, result))
+
+
+def shown_today(case: Case) -> Shown | None:
+    today = score_today(case)
+    return today and _shown(case, today.result)
+
+
+def _shown(case: Case, result: Result) -> Shown:
     evaluation = evaluate_plan(case, result.stations)
-    today = None if scenario.is_today else score_today(case)
+    today = None if result.is_today else score_today(case)
     when_open = None
     # A solved plan was made for its closed roads, so only a given one can be said to lose by them.
     if case.conditions.closed and result.status == "scored":
-        opened = replace(case, conditions=case.conditions.model_copy(update={"closed": ()}))
-        when_open = score_plan(opened, result.stations)
-    return Shown(case.area, case.parameters, result, evaluation, today, case.conditions, when_open)
+        when_open = score_plan(
+            case.with_roads_open, result.stations, result.details.get("origin", "edited")
+        )
+    shown = Shown(case.area, case.parameters, result, evaluation, today, case.resolved, when_open)
+    return with_performance(case, shown)
+
+
+def _restated(case: Case, result: Result) -> Result:
+    """A plan that release 1.1 simulated is kept, and gets its figures from today's simulator."""
+    if not has_older_figures(case, result):
+        return result
+    newer = score_plan(case, result.stations, result.details.get("origin", "edited")).result
+    if result.status != "scored":
+        details = details_of(case, evaluate_plan(case, result.stations)) | {"searched": True}
+        newer = stamped(
+            case, newer.model_copy(update={"status": result.status, "details": details})
+        )
+    return newer
 
 
 def views_of(scenario: Scenario, shown: Shown) -> list[View]:
@@ -144,8 +181,9 @@ def _key(case: Case, stations: list[Station]) -> tuple[object, ...]:
     return case.plugin.evaluate, case.inputs, digest_of(names, stations)
 
 
-def _unscored(stations: list[Station], origin: str) -> Result:
-    return Result(status="scored", stations=stations, details={"origin": origin})
+def _unscored(scenario: Scenario, stations: list[Station], origin: str) -> Result:
+    travel = {"travel": "base"} if scenario.was_solved_on_base else {}
+    return Result(status="scored", stations=stations, details={"origin": origin}, parameters=travel)
 
 
 def _required_today(case: Case) -> list[Station]:

@@ -12,7 +12,13 @@ from desktop_app.base.values import Json
 from desktop_app.engine.case import Case
 from desktop_app.engine.job import Job
 from desktop_app.engine.progress import Progress
-from desktop_app.engine.scoring import details_of, evaluate_afresh, rough_plan, todays_result
+from desktop_app.engine.scoring import (
+    details_of,
+    evaluate_afresh,
+    rough_plan,
+    todays_result,
+    with_figures,
+)
 from desktop_app.engine.stamps import stamped
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Result, Scenario
@@ -37,6 +43,9 @@ def solve_scenario(
     case = Case.of(area, scenario, job)
     if scenario.is_today:
         return todays_result(case)
+    # The worker fits first, since it is not free once the solve has begun.
+    order = case.plugin_name, case.area_for_solver, case.values
+    _ = case.simulates or case.fit
     progress = Progress(case.plugin.wants_more(case.parameters))
 
     def listen(kind: str, news: object) -> None:
@@ -46,7 +55,6 @@ def solve_scenario(
             with progress.showing() as stations, suppress(InputError):
                 so_far(rough_plan(case, stations))
 
-    order = case.plugin_name, case.area_for_solver, case.values
     if job.worker is None:
         solution = find_solution(*order, Watch(job.time_limit))
         return conclude(case, solution, progress.started)
@@ -71,7 +79,7 @@ def conclude(case: Case, solution: Solution, started: float) -> Result:
     objective = None
     bound = solution.bound
     message = solution.message or STOPPED
-    details = solution.details
+    details = solution.details | ({"searched": True} if case.simulates else {})
     if status in ("optimal", "feasible"):
         evaluation = evaluate_afresh(case, solution.stations)
         noise = _noise(case, evaluation)
@@ -90,7 +98,7 @@ def conclude(case: Case, solution: Solution, started: float) -> Result:
         message=message,
         details=details,
     )
-    return stamped(case, result)
+    return with_figures(case, stamped(case, result))
 
 
 def is_better(old: Result, new: Result, maximises: bool) -> bool:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.values import digest_of
+from desktop_app.base.values import digest_of, plain
 from desktop_app.engine.case import Case
 from desktop_app.engine.trust import trust_in
 from desktop_app.model.area import Area
@@ -20,14 +20,32 @@ def stamped(case: Case, result: Result) -> Result:
         "travel": case.travel_basis,
         "calibration": trust_in(case.base, case.calibration),
     }
-    return result.model_copy(update={"inputs": _stamp(case, result), "details": details})
+    parameters = plain(case.parameters.model_dump(mode="json"), strict=False)
+    if "travel" not in parameters:
+        parameters["travel"] = case.resolved.travel
+    update = {"inputs": _stamp(case, result), "details": details, "parameters": parameters}
+    return result.model_copy(update=update)
+
+
+def has_older_figures(case: Case, result: Result) -> bool:
+    return case.simulates and bool(result.inputs) and not result.parameters
 
 
 def stamp_fits(case: Case, result: Result) -> bool:
     if not case.is_routed:
         return False
+    if has_older_figures(case, result):
+        fitted = case.calibration if case.conditions.travel == "fitted" else None
+        reads = case.reads and replace(
+            case.reads, parts=[part for part in case.reads.parts if part != "standards"]
+        )
+        return result.inputs == _stamp(case, result, case.digest(case.base, reads, fitted))
     if result.inputs.startswith(_SECOND):
-        return result.inputs == _stamp(case, result)
+        now = plain(case.parameters.model_dump(mode="json"), strict=False)
+        has_same_defaults = all(
+            now.get(name, value) == value for name, value in result.parameters.items()
+        )
+        return has_same_defaults and result.inputs == _stamp(case, result)
     if case.conditions.closed or case.calibration or not result.inputs:
         return False
     needs = case.plugin.needs
@@ -73,8 +91,8 @@ def _with_known_origins(area: Area) -> Area:
     return replace(area, travel=travel, rings=rings)
 
 
-def _stamp(case: Case, result: Result) -> str:
+def _stamp(case: Case, result: Result, inputs: str | None = None) -> str:
     """Cover the result's own claims too, so that one changed in a text editor is out of date."""
     claims = result.status, result.objective, result.bound, result.stations, result.message
     today = case.todays_stations() if result.is_today else None
-    return _SECOND + digest_of(case.inputs, claims, today)
+    return _SECOND + digest_of(inputs or case.inputs, claims, today)

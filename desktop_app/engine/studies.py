@@ -2,58 +2,45 @@
 
 import time
 from collections.abc import Callable
-from concurrent.futures import Executor
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import nullcontext
 
 from desktop_app.base.errors import InputError, NoPlan, PluginError, Stopped
 from desktop_app.base.values import Json, digest_of, plain
 from desktop_app.base.words import count
-from desktop_app.engine.analyses import kind_of_analysis
 from desktop_app.engine.case import Case
 from desktop_app.engine.conditions import settled
 from desktop_app.engine.job import Job
 from desktop_app.engine.pool import Workers
-from desktop_app.engine.reads import digest_read
 from desktop_app.engine.scoring import shown_plan
 from desktop_app.model.area import Area
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Result, Scenario
 from desktop_app.model.study import Study, StudyResult
 from desktop_app.sdk.parameters import Options, checked
+from desktop_app.sdk.reads import digest_read
 from desktop_app.sdk.registry import blamed_on, plugin_named, study_kind_named, working_study_kinds
 from desktop_app.sdk.study_api import NamedPlan, Studied, StudyKind, Subject
 from solvers.watch import Watch
 
 
-def kind_of(project: Project, study: Study) -> StudyKind:
-    """The plugin of the study's scenario may have an analysis of that name, which then runs."""
-    if len(study.scenarios) == 1 and study.scenarios[0] in project.scenario_names:
-        plugin = plugin_named(project.scenario(study.scenarios[0]).plugin)
-        for analysis in plugin.analyses:
-            if analysis.name == study.kind:
-                return kind_of_analysis(analysis)
-    return study_kind_named(study.kind)
-
-
-def kinds_for(scenario: Scenario | None) -> dict[str, StudyKind]:
-    """Return the kinds of study that can be made of this scenario, or of none."""
-    kinds = working_study_kinds().working
+def kinds_for(area: Area, scenario: Scenario | None) -> dict[str, StudyKind]:
+    """Return the kinds of study that the window offers for this scenario, or for none."""
     try:
         plugin = plugin_named(scenario.plugin) if scenario else None
     except PluginError:
         plugin = None
-    usable = {
+    return {
         name: kind
-        for name, kind in kinds.items()
+        for name, kind in working_study_kinds().working.items()
         if kind.needs in ("area", "plan or none", "plans") or (plugin and kind.applies(plugin))
+        if kind.offered(area, plugin)
     }
-    analyses = plugin.analyses if plugin else ()
-    return usable | {analysis.name: kind_of_analysis(analysis) for analysis in analyses}
 
 
 def scenarios_of(project: Project, study: Study) -> list[Scenario]:
     """Raise InputError unless the study names the scenarios that its kind needs."""
-    kind = kind_of(project, study)
+    kind = study_kind_named(study.kind)
     scenarios = [project.scenario(name) for name in study.scenarios]
     if kind.needs == "area" and scenarios:
         raise InputError(f'"{study.name}" studies the area as a whole. Name no scenario.')
@@ -82,7 +69,7 @@ def subject_of(project: Project, study: Study, job: Job | None = None) -> Subjec
     """Raise NoPlan if the study needs a plan that is missing or out of date."""
     area = settled(project.area, job)
     scenarios = scenarios_of(project, study)
-    needed = scenarios if needs_plans(kind_of(project, study)) else []
+    needed = scenarios if needs_plans(study_kind_named(study.kind)) else []
     plans = [required_plan(area, scenario, job) for scenario in needed]
     return Subject(area, scenarios, plans, job.time_limit if job else None)
 
@@ -111,7 +98,7 @@ def run_study(
 ) -> StudyResult:
     """Its plans must be solved. If it is stopped, return the part that it reported, if any."""
     started = time.perf_counter()
-    kind = kind_of(project, study)
+    kind = study_kind_named(study.kind)
     subject = subject_of(project, study, job)
     options = options_of(kind, study, subject)
     parts: list[StudyResult] = []
@@ -127,7 +114,10 @@ def run_study(
     pool = nullcontext(executor) if executor else Workers(subject.area, job.stop)
     try:
         with blamed_on(study.kind), pool as workers:
-            result = _as_saved(kind.run(subject, options, workers, Watch(None, listen)))
+            if kind.in_worker and job.worker:
+                result = job.run(_run_alone, study.kind, subject, options)
+            else:
+                result = _as_saved(kind.run(subject, options, workers, Watch(None, listen)))
     except (Stopped, KeyboardInterrupt):
         if not parts:
             raise
@@ -144,13 +134,18 @@ def studied(project: Project, study: Study, job: Job | None = None) -> Studied |
     if result is None:
         return None
     try:
-        kind = kind_of(project, study)
+        kind = study_kind_named(study.kind)
         subject = subject_of(project, study, job)
         if result.inputs != _stamp(kind, study, subject, result):
             return None
         return Studied(subject, options_of(kind, study, subject), result)
     except InputError:
         return None
+
+
+def _run_alone(name: str, subject: Subject, options: Options, watch: Watch) -> StudyResult:
+    with blamed_on(name), ThreadPoolExecutor(1) as executor:
+        return _as_saved(study_kind_named(name).run(subject, options, executor, watch))
 
 
 def _as_saved(result: StudyResult) -> StudyResult:
@@ -170,7 +165,7 @@ def _stamp(kind: StudyKind, study: Study, subject: Subject, result: StudyResult)
     given: Json = options.model_dump(mode="json", exclude_defaults=True, exclude=set(kind.display))
     with blamed_on(study.kind):
         scenarios = [*subject.scenarios, *kind.variants(subject, options)]
-    facts = {
+    facts: Json = {
         "kind": study.kind,
         "options": given,
         "area": digest_read(subject.area, kind.reads),
@@ -179,6 +174,15 @@ def _stamp(kind: StudyKind, study: Study, subject: Subject, result: StudyResult)
         # Several plans can only be told apart by name.
         "names": study.scenarios if kind.needs == "plans" else None,
     }
+    # A plan's figures rest on more than its model reads.
+    if needs_plans(kind) or (scenarios and (subject.area.call_log or subject.area.calibration)):
+        calibration = subject.area.calibration
+        conditions = [scenario.parameters for scenario in subject.scenarios]
+        facts["figures"] = (
+            digest_read(subject.area, None),
+            calibration and calibration.digest,
+            conditions,
+        )
     return digest_of(facts, result.message, result.data, result.complete)
 
 

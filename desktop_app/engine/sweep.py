@@ -21,10 +21,11 @@ from desktop_app.model.scenario import Result, Scenario
 from desktop_app.sdk.form_field import FormField
 from desktop_app.sdk.parameters import field_named
 from desktop_app.sdk.plugin_api import Curve, Solution
-from desktop_app.sdk.registry import blamed_on, plugin_named, scenario_fields
+from desktop_app.sdk.registry import blamed_on, condition_fields, plugin_named, scenario_fields
 from solvers.watch import Watch
 
 _MOST_POINTS = 1000
+_SIMULATED = {"demand_within": "within_standard", "mean": "mean_minutes", "p90": "p90_minutes"}
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,9 @@ class Point:
     def figure(self, key: str) -> float | None:
         if key == "objective":
             return self.result.objective
+        performance = self.result.performance
+        if performance and performance["simulated"] and key in _SIMULATED:
+            return performance["plan"][_SIMULATED[key]]
         return self.result.details.get("figures", {}).get(key)
 
 
@@ -65,7 +69,9 @@ def swept_field(scenario: Scenario, parameter: str) -> FormField:
 def curves_of(area: Area, scenario: Scenario) -> list[Curve]:
     case = Case.unrouted(area, scenario)
     with blamed_on(scenario.plugin):
-        return case.plugin.curves(case.area if case.calibration else area, case.parameters)
+        return case.plugin.curves(
+            case.area if case.conditions.travel == "fitted" else case.with_fleet, case.parameters
+        )
 
 
 def parse_values(field: FormField, text: str) -> list[float]:
@@ -81,6 +87,13 @@ def scenarios_along(scenario: Scenario, curve: Curve) -> dict[float, Scenario]:
     field = swept_field(scenario, curve.parameter)
     limits.check_count(len(curve.values), _MOST_POINTS, "Points in the sweep", "Use fewer.")
     held = scenario.with_parameters(curve.settings)
+    plugin = plugin_named(scenario.plugin)
+    if (
+        scenario.was_solved_on_base
+        and "travel" in condition_fields(plugin)
+        and not plugin.dispatches
+    ):
+        held = replace(held, parameters={"travel": "base"} | held.parameters)
     return {
         value: replace(
             held.with_parameters({field.name: field.parse(exact(value))}),
@@ -101,6 +114,8 @@ def sweep_points(
     """Yield each point as it is solved. The time limit is for each."""
     scenarios = scenarios_along(scenario, curve)
     cases = {value: Case.of(area, own) for value, own in scenarios.items()}
+    # One fit serves every point.
+    _ = [case.fit for case in cases.values()]
     futures = {
         _submit(executor, cases[value], scenarios[value], time_limit): value for value in cases
     }

@@ -1,11 +1,9 @@
 """Say how far a result's times can be trusted."""
 
-from desktop_app.base.words import clock, count, filter_words, number, percent, span
+from desktop_app.base.words import clock, count, filter_words, percent
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration, Tested
 from desktop_app.sdk.plugin_api import Shown
-
-FEWEST_ZONES_A_STATION = 12
 
 
 def trust_in(area: Area, calibration: Calibration | None) -> str:
@@ -23,16 +21,19 @@ def trust_in(area: Area, calibration: Calibration | None) -> str:
 
 
 def trust_of(shown: Shown) -> str:
-    return f"{calibration_words(shown)} {coarseness(shown)}".strip()
+    """Say what the plan's figures rest on."""
+    if shown.setup is None:
+        return trust_in(shown.area, calibration_of(shown))
+    if calibration := shown.setup.area.calibration:
+        return fitted_words(calibration)
+    return "These calls are assumed, and the times are uncalibrated, so likely too short."
 
 
-def calibration_words(shown: Shown) -> str:
-    """The calibration may have been tested since the plan was solved."""
-    if shown.conditions.travel == "fitted":
-        return trust_in(shown.area, shown.area.calibration)
-
-    said = shown.result.details.get("calibration")
-    return str(said) if said and not shown.area.calibration else trust_in(shown.area, None)
+def calibration_of(shown: Shown) -> Calibration | None:
+    """Return the one behind the plan's figures."""
+    if shown.setup:
+        return shown.setup.area.calibration
+    return shown.area.calibration if shown.conditions.travel == "fitted" else None
 
 
 def fitted_words(calibration: Calibration) -> str:
@@ -44,37 +45,16 @@ def fitted_words(calibration: Calibration) -> str:
     return " ".join([fitted, test, *calibration.doubts])
 
 
-def is_coarse(shown: Shown) -> bool:
-    return shown.conditions.travel == "fitted" and has_few_zones(shown)
-
-
-def has_few_zones(shown: Shown) -> bool:
-    """A model that plays calls takes them from their own places, so zones do not limit it."""
-    return not shown.service.unit and _zones_a_station(shown) < FEWEST_ZONES_A_STATION
-
-
-def _zones_a_station(shown: Shown) -> float:
-    return len(shown.area.zones) / max(len(shown.stations), int(shown.area.sites.existing.sum()), 1)
-
-
-def coarseness(shown: Shown) -> str:
-    if not is_coarse(shown):
-        return ""
-    return (
-        f"With only {number(_zones_a_station(shown), 1)} zones a station, these figures misjudge "
-        "what a change does. Use finer zones, and check the plan with Predict."
-    )
-
-
 def _error_words(tested: Tested) -> str:
     predicted = tested.predicted
     observed = tested.observed
     points = abs(
-        round(100 * predicted.within_standard, 1) - round(100 * observed.within_standard, 1)
+        round(100 * (predicted.within_standard or 0), 1)
+        - round(100 * (observed.within_standard or 0), 1)
     )
-    minutes = abs(predicted.mean_minutes - observed.mean_minutes)
+    minutes = abs((predicted - observed).mean_minutes or 0)
     return (
         f"Validated on {count(tested.calls, 'other call')}, its error was {points:.1f} points "
-        f"({percent(predicted.within_standard)} predicted within {span(tested.standard)}, "
-        f"{percent(observed.within_standard)} observed) and {clock(minutes)} in the mean."
+        f"({percent(predicted.within_standard or 0)} predicted within {tested.limit}, "
+        f"{percent(observed.within_standard or 0)} observed) and {clock(minutes)} in the mean."
     )

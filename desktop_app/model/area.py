@@ -17,9 +17,9 @@ from desktop_app.base.words import choose_from, number
 from desktop_app.model.backdrop import Backdrop
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.call_log import CallLog
-from desktop_app.model.fleet import Crew
+from desktop_app.model.deployment import MOST_AT_A_SITE, ClosedVehicles, Deployment, UnitGroup
 from desktop_app.model.places import Places
-from desktop_app.model.responses import Responses
+from desktop_app.model.response_spread import ResponseSpread
 from desktop_app.model.roads import Roads
 from desktop_app.model.standards import Standard
 from desktop_app.model.travel import KM_PER, DistanceTravel, Ring, RoutedFrom, TableTravel, Unit
@@ -48,7 +48,7 @@ class Area:
     extra: Json = field(default_factory=dict)
     call_log: CallLog | None = None
     standards: tuple[Standard, ...] = ()
-    fleet: tuple[Crew, ...] = ()
+    fleet: tuple[UnitGroup, ...] = ()
     # The last is the project's own. Earlier ones stay while a scenario is solved on them.
     calibrations: tuple[Calibration, ...] = ()
     # Roads that `travel` goes round, in an area that is handed to a model. It is never saved.
@@ -56,6 +56,8 @@ class Area:
     backdrop: Backdrop = field(default_factory=Backdrop)
     # On fitted times, the share of the main demand that those times are of. It is never saved.
     fitted_share: float = 1.0
+    # What the planner said happens to a closed station's vehicles. New scenarios start from it.
+    closed_vehicles: ClosedVehicles | None = None
 
     def __repr__(self) -> str:
         return f"<Area: {len(self.zones)} zones, {len(self.sites)} sites, {len(self.rings)} rings>"
@@ -83,6 +85,20 @@ class Area:
     @property
     def knows_fleet(self) -> bool:
         return bool(self.fleet) or bool((self.sites.numbers("vehicles", 0) > 0).any())
+
+    @cached_property
+    def deployment(self) -> Deployment:
+        """Today's vehicles: those of the fleet table, or else of the sites, or one a station."""
+        if self.fleet:
+            return Deployment.of(self.fleet)
+        given = self.sites.numbers("vehicles")
+        vehicles = np.where(np.isnan(given), self.sites.existing, given).clip(max=MOST_AT_A_SITE)
+        # A candidate that is marked as such has no vehicle today, whatever its number.
+        vehicles *= [row.get("existing") is not False for row in self.sites.rows]
+        sites = np.flatnonzero(vehicles)
+        return Deployment.of(
+            UnitGroup(site=self.sites.ids[at], vehicles=vehicles[at]) for at in sites
+        )
 
     def calls_a_year(self, name: str | None = None) -> float | None:
         """Return the calls a year for each unit of a set of demand; None unless it is calls."""
@@ -117,7 +133,7 @@ class Area:
         return table
 
     @property
-    def responses(self) -> Responses | None:
+    def response_spread(self) -> ResponseSpread | None:
         """The spread behind the travel times, if they are fitted ones."""
         return self.travel.responses if isinstance(self.travel, TableTravel) else None
 

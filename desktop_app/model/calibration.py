@@ -9,6 +9,8 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from desktop_app.base.values import digest_of
+from desktop_app.model.performance import Figures
+from desktop_app.model.standards import Clock, Standard
 from solvers.arrays import Floats
 from solvers.fitting.spreads import BANDS
 from solvers.fitting.trips import Band, Curve, trip_table
@@ -56,7 +58,7 @@ class Trip(_Fitted):
         return trip_table(self.curve, self.bands, knots, chances)
 
 
-class Need(_Fitted):
+class ResponsePlan(_Fitted):
     """So many `calls` were sent these vehicles, by type."""
 
     vehicles: dict[str, Annotated[int, Field(ge=1, le=100)]] = Field(min_length=1)
@@ -79,7 +81,7 @@ class CallClass(_Fitted):
     turnout: Spread | None
     trip: Trip
     together: tuple[Annotated[int, Field(ge=0, le=10**9)], ...]
-    needs: tuple[Need, ...] = Field(min_length=1)
+    needs: tuple[ResponsePlan, ...] = Field(min_length=1)
     jobs: dict[str, Spread]
 
     @model_validator(mode="after")
@@ -108,8 +110,13 @@ class Correction(_Fitted):
             raise ValueError("its minutes must rise, in pairs")
         return self
 
+    @property
+    def table(self) -> Floats:
+        """A row of simulated minutes, and a row of what is added to each."""
+        return np.array([self.played, np.subtract(self.observed, self.played)], dtype=float)
+
     def applied(self, response: Floats) -> Floats:
-        return response + np.interp(response, self.played, np.subtract(self.observed, self.played))
+        return response + np.interp(response, *self.table)
 
     def undone(self, response: Floats) -> Floats:
         return response + np.interp(
@@ -117,10 +124,7 @@ class Correction(_Fitted):
         )
 
 
-class Figures(_Fitted):
-    within_standard: Share
-    mean_minutes: Amount
-    p90_minutes: Amount
+NO_CORRECTION = Correction(played=(0,), observed=(0,))
 
 
 class Tested(_Fitted):
@@ -132,6 +136,11 @@ class Tested(_Fitted):
     standard: Positive
     observed: Figures
     predicted: Figures
+    clock: Clock = "response"
+
+    @property
+    def limit(self) -> str:
+        return Standard(name="", minutes=self.standard, clock=self.clock).limit
 
 
 class Whole(_Fitted):
@@ -202,6 +211,16 @@ class Calibration(_Fitted):
         """The rate of the calls that its figures are about."""
         counted = sum(own.calls for own in self.classes if own.counted)
         return float(np.mean(self.week)) * counted / max(sum(own.calls for own in self.classes), 1)
+
+    @property
+    def clocks(self) -> tuple[Clock, ...]:
+        """Those that the log told apart. Any other lies within the trip."""
+        parts = self.classes[0].delays
+        by_dispatch: tuple[Clock, ...] = (
+            ("handling", "from dispatch") if "handling" in parts else ()
+        )
+        by_turnout: tuple[Clock, ...] = ("turnout", "travel") if "turnout" in parts else ()
+        return "response", *by_dispatch, *by_turnout
 
     @property
     def period(self) -> str:

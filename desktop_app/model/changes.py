@@ -62,3 +62,29 @@ def _taken(cells: Cells, rows: Ints, columns: Ints) -> Cells:
     if np.array_equal(rows, np.arange(high)) and np.array_equal(columns, np.arange(wide)):
         return cells
     return cells.take(rows, columns)
+
+
+def with_fleet_at_sites(area: Area) -> Area:
+    """Return the area with today's stations and their vehicles as the fleet table has them."""
+    if not area.fleet:
+        return area
+    vehicles = area.deployment.by_site
+
+    def as_in_table(row: Row) -> Row:
+        if row["id"] in vehicles:
+            return row | {"existing": True, "vehicles": vehicles[row["id"]]}
+        return row | {"existing": False, "vehicles": 0} if row.get("existing") else row
+
+    rows = tuple(map(as_in_table, area.sites.rows))
+    return area if rows == area.sites.rows else replace(area, sites=Places(rows))
+
+
+def with_growth(area: Area, growth: float) -> Area:
+    """Return the area with every set of demand multiplied."""
+
+    def grown(row: Row) -> Row:
+        sets = {name: growth * (value or 0) for name, value in (row.get("demands") or {}).items()}
+        demand = 1 if row.get("demand") is None else row["demand"]
+        return row | {"demand": growth * demand, "demands": sets}
+
+    return area if growth == 1 else replace(area, zones=Places(tuple(map(grown, area.zones.rows))))

@@ -29,6 +29,9 @@ class Result(BaseModel):
     message: str = ""
     details: Json = {}
     inputs: str = ""
+    # Every parameter as it was solved, so that a default which changes later is noticed.
+    parameters: Json = {}
+    performance: Json | None = None
 
     @property
     def has_plan(self) -> bool:
@@ -37,6 +40,11 @@ class Result(BaseModel):
     @property
     def is_today(self) -> bool:
         return self.details.get("origin") == "today"
+
+    @property
+    def is_searched(self) -> bool:
+        """Whether it comes from a search on simulated calls, which proves nothing."""
+        return bool(self.details.get("searched"))
 
     @property
     def lacks_sites(self) -> bool:
@@ -61,6 +69,16 @@ class Scenario:
         """Whether it holds today's stations, which solving scores again and never moves."""
         return self.result is not None and self.result.is_today
 
+    @property
+    def was_solved_on_base(self) -> bool:
+        """Such a scenario stays on those times when a fit comes. Releases before 1.2 knew no other."""
+        result = self.result
+        if result is None:
+            return False
+        return (
+            result.parameters.get("travel") == "base" if result.parameters else bool(result.inputs)
+        )
+
     def with_parameters(self, changes: Json) -> Scenario:
         """Return a copy with these parameters changed; None restores a default."""
         return replace(self, parameters=with_changes(self.parameters, changes))
@@ -77,7 +95,16 @@ def free_name(wish: str, taken: Collection[str]) -> str:
 
 def result_json(scenario: Scenario) -> Json:
     """Return a solved scenario as the commands print it."""
-    keys = ("status", "objective", "bound", "seconds", "stations", "message", "details")
+    keys = (
+        "status",
+        "objective",
+        "bound",
+        "seconds",
+        "stations",
+        "message",
+        "details",
+        "performance",
+    )
     head = {"name": scenario.name, "plugin": scenario.plugin}
     return head | {key: getattr(scenario.result, key) for key in keys}
 
@@ -96,6 +123,8 @@ def proof_of(result: Result) -> str:
         return f"{label}, {'scored as they are' if result.is_today else 'not optimised'}."
     if result.lacks_sites:
         return f"{label}, so there was nothing to choose."
+    if result.is_searched and result.status == "feasible":
+        return f"{label}: it is the best plan that the search found."
     if result.status != "feasible":
         return f"{label}."
     if result.bound is None or (gap := gap_of(result)) is None:
@@ -108,6 +137,8 @@ def proof_label(result: Result) -> str:
         return "Today's stations" if result.is_today else "Edited plan"
     if result.lacks_sites:
         return "Too few sites"
+    if result.is_searched and result.status == "infeasible":
+        return "No plan was found"
     return {
         "optimal": "Proven optimal",
         "feasible": "Not proven",

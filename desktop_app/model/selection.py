@@ -9,10 +9,10 @@ import polars as pl
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import choose_from, listing
 from desktop_app.model.area import Area
-from desktop_app.model.call_log import CallLog, Tables
+from desktop_app.model.call_log import CallLog
 
 ROLES = ("priority", "type", "district", "station", "unit_type")
-Wishes = dict[str, list[str]]
+Filters = dict[str, list[str]]
 
 
 def kept_log(area: Area) -> CallLog:
@@ -30,9 +30,9 @@ def site_ids(area: Area) -> dict[str, str]:
     return dict(zip(sites.labels, sites.ids)) | {own: own for own in sites.ids}
 
 
-def wishes_of(where: Sequence[str]) -> Wishes:
+def filters_of(where: Sequence[str]) -> Filters:
     """Read filters such as `type=Fire,Rescue`. Two on one role must both hold."""
-    wishes: Wishes = {}
+    filters: Filters = {}
     for text in where:
         role, sign, listed = text.partition("=")
         role = role.strip().casefold().replace(" ", "_").replace("-", "_")
@@ -42,8 +42,8 @@ def wishes_of(where: Sequence[str]) -> Wishes:
                 f"is {listing(ROLES, joint='or')}."
             )
         values = [value.strip() for value in next(csv.reader([listed]))] or [""]
-        wishes[role] = [value for value in values if value in wishes.get(role, values)]
-    return wishes
+        filters[role] = [value for value in values if value in filters.get(role, values)]
+    return filters
 
 
 def filter_text(name: str, values: Sequence[str]) -> str:
@@ -55,7 +55,7 @@ def filter_text(name: str, values: Sequence[str]) -> str:
 
 def passing(cells: pl.Series, role: str, values: Sequence[str]) -> pl.Series:
     """Return the rows with one of these values, in any case. No value means a blank."""
-    known = cells.drop_nulls().unique().sort().to_list()
+    known = sorted(cells.unique().drop_nulls())
     if not known:
         raise InputError(
             f"The kept calls have no {role}. Import the log again, and choose a column for it "
@@ -69,30 +69,19 @@ def passing(cells: pl.Series, role: str, values: Sequence[str]) -> pl.Series:
     return cells.is_in([own for own in known if own.casefold() in folded]).fill_null("" in values)
 
 
-def vehicles_of(tables: Tables, wishes: Wishes) -> pl.DataFrame:
-    vehicles = tables.vehicles
-    if "unit_type" not in wishes:
+def of_unit_types(vehicles: pl.DataFrame, filters: Filters) -> pl.DataFrame:
+    if "unit_type" not in filters:
         return vehicles
-    return vehicles.filter(passing(vehicles["unit_type"], "unit_type", wishes["unit_type"]))
+    return vehicles.filter(passing(vehicles["unit_type"], "unit_type", filters["unit_type"]))
 
 
-def with_first_vehicle(area: Area, vehicles: pl.DataFrame) -> pl.DataFrame:
-    """Return each call with the first of these vehicles to arrive. One with none is left out.
-
-    `site` is the vehicle's matched site, and `station` the name of that, or else the log's.
-    """
-    log = kept_log(area)
-    first = vehicles.filter(pl.col("call").diff().fill_null(1) != 0)
-    index = area.sites.index
-    sites = {name: index[site] for name, site in log.stations.items() if site in index}
-    site = first[log.origin].replace_strict(sites, default=None, return_dtype=pl.Int64)
-    label = pl.Series(area.sites.labels, dtype=pl.String).gather(site)
-    first = first.with_columns(site=site, station=label.fill_null(first["station"]))
-    return log.tables.calls[first["call"]].hstack(first)
-
-
-def chosen(calls: pl.DataFrame, wishes: Wishes) -> pl.Series:
+def chosen(calls: pl.DataFrame, filters: Filters) -> pl.Series:
     kept = pl.repeat(True, len(calls), eager=True)
-    for role in wishes.keys() - {"unit_type"}:
-        kept &= passing(calls[role], role, wishes[role])
+    for role in filters.keys() - {"unit_type"}:
+        kept &= passing(calls[role], role, filters[role])
     return kept
+
+
+def unit_types(where: Sequence[str]) -> list[str]:
+    """Return the types of vehicle that these filters choose; none if they choose all."""
+    return filters_of(where).get("unit_type", [])

@@ -11,7 +11,7 @@ from desktop_app.base.words import clock, number, percent
 from desktop_app.model.week import HOURS_A_YEAR
 from solvers.arrays import Bools, Floats, Ints, within
 
-_NO_STANDARD = "no standard set"
+NO_STANDARD_SET = "no standard set"
 # A figure in this unit is shown as calls a year.
 CALLS_AN_HOUR = "calls an hour"
 
@@ -28,7 +28,7 @@ class Measure:
 
     @property
     def applies(self) -> bool:
-        return self.value is not None or self.missing != _NO_STANDARD
+        return self.value is not None or self.missing != NO_STANDARD_SET
 
     @property
     def text(self) -> str:
@@ -77,8 +77,8 @@ class Measure:
 class Service:
     """Per zone: its `station` and `backup` as indexes into `stations` (-1: none), and their times.
 
-    `standard` is NaN for a zone that has none. Where the spread of responses is known, `chance`
-    is that of a call being in time.
+    `standard` is NaN for a zone that has none. Where it is simulated, `chance` is that
+    of a call being in time.
     """
 
     stations: list[str]
@@ -95,8 +95,6 @@ class Service:
     unit: str = ""
     # The calls a year for each unit of `demand`, if that is not the area's own.
     calls_a_year: float | None = None
-    # The 90th percentile of calls, where their spread is known.
-    calls_p90: float | None = None
 
     @staticmethod
     def of(
@@ -144,7 +142,7 @@ class Service:
     @property
     def share_in_time(self) -> Floats:
         """Of each zone's demand: its calls' chance where that is known, and else all or none."""
-        return self.in_time.astype(float) if self.chance is None else self.chance
+        return self.in_time.astype(float) if self.chance is None else np.nan_to_num(self.chance)
 
     def per_station(self, values: Floats | Bools) -> Floats:
         served = self.station >= 0
@@ -163,7 +161,6 @@ class Service:
             backup_time=self.backup_time[zones],
             demand=self.demand[zones],
             standard=self.standard[zones],
-            chance=None if self.chance is None else self.chance[zones],
         )
 
     def reached(self) -> tuple[Floats, Floats]:
@@ -189,17 +186,10 @@ class Service:
         def share(key: str, label: str, value: float | None) -> Measure:
             if self.has_standard:
                 return Measure(key, label, value, "%", "no demand")
-            return Measure(key, label, None, "%", _NO_STANDARD)
+            return Measure(key, label, None, "%", NO_STANDARD_SET)
 
-        calls = []
-        if self.chance is not None and wanted.any():
-            in_time = float(self.chance @ self.demand / self.demand.sum())
-            calls.append(share("calls_within", "Calls in time", in_time))
-        if self.calls_p90 is not None:
-            calls.append(timed("calls_p90", "90th percentile of calls", self.calls_p90))
         return [
             Measure("stations", "Stations", len(self.stations)),
-            *calls,
             share(
                 "demand_within", "Demand within the standard", self.share_of_demand(self.in_time)
             ),

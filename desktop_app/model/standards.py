@@ -5,7 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from desktop_app.base.words import span
+
 Clock = Literal["response", "from dispatch", "travel", "turnout", "handling"]
+ArrivalClock = Literal["response", "from dispatch", "travel"]
 PresetName = Literal["nfpa-1710", "nfpa-1720", "england", "dutch-a1"]
 
 
@@ -20,6 +23,20 @@ class Standard(BaseModel):
     clock: Clock = "response"
     force: Annotated[int, Field(ge=1, le=100)] = 1
     where: tuple[str, ...] = ()
+
+    @property
+    def is_set(self) -> bool:
+        return bool(self.name or self.share)
+
+    @property
+    def limit(self) -> str:
+        """For example, "8 min" or "4 min of travel"."""
+        words = {"response": "", "from dispatch": " of dispatch"}
+        return f"{span(self.minutes)}{words.get(self.clock, f' of {self.clock}')}"
+
+
+# It stands in where there is none, so that a mean and a percentile can still be had.
+NO_STANDARD = Standard(name="", minutes=1440, share=None)
 
 
 PRESETS: dict[PresetName, tuple[Standard, ...]] = {
@@ -55,3 +72,19 @@ def main_standard(standards: Sequence[Standard]) -> Standard | None:
     """Return the first that sets a share for the arrival of the first vehicle."""
     arrivals = [own for own in standards if own.clock not in ("turnout", "handling")]
     return next((own for own in arrivals if own.share and own.force == 1), None)
+
+
+def leading_standard(
+    standards: Sequence[Standard], minutes: float | None = None, clock: Clock | None = None
+) -> Standard:
+    """Return the project's main standard, or one of these minutes for the same calls.
+
+    Minutes that are given run from the call, unless a `clock` is given too.
+    """
+    main = main_standard(standards)
+    if minutes is None and (main is None or clock in (None, main.clock)):
+        return main or NO_STANDARD.model_copy(update={"clock": clock or "response"})
+    main = main or Standard(name="", minutes=1)
+    wanted = {"minutes": main.minutes if minutes is None else minutes, "clock": clock or "response"}
+    same = main.model_copy(update=wanted)
+    return main if same == main else same.model_copy(update={"name": ""})

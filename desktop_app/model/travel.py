@@ -9,7 +9,7 @@ import numpy as np
 
 from desktop_app.base.values import Json, digest_of, digest_of_numbers, read_only
 from desktop_app.model.cells import Cells
-from desktop_app.model.responses import Responses
+from desktop_app.model.response_spread import ResponseSpread
 from desktop_app.model.roads import Roads
 from solvers.arrays import Bools, Floats, Ints
 
@@ -69,7 +69,7 @@ class TableTravel:
     extra: Json = field(default_factory=dict)
     routed_from: RoutedFrom | None = None
     # What fitted times were made from. It is never saved.
-    responses: Responses | None = None
+    responses: ResponseSpread | None = None
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from desktop_app.base.words import count, number
 from desktop_app.drawing.stations import StationMark
+from desktop_app.model.pairs import nearest_pairs
 from desktop_app.model.scenario import Station
 from desktop_app.routing.building_sites import spot_names, station_title
 from desktop_app.sdk.plugin_api import Shown
@@ -60,6 +61,7 @@ def station_marks(shown: Shown, before: Shown | None = None) -> list[StationMark
 
 def changes_of(shown: Shown, before: Shown | None = None) -> list[str]:
     """Return a sentence for each change from today. With no today, the stations that open."""
+    shown = shown.judged
     if shown.evaluation.changes and before is None:
         return list(shown.evaluation.changes)
     earlier = before or shown.today
@@ -69,16 +71,13 @@ def changes_of(shown: Shown, before: Shown | None = None) -> list[str]:
     opening = [key for key in new if key not in old]
     closing = [key for key in old if key not in new]
 
-    def apart(pair: tuple[str, str]) -> float:
-        was, now = old[pair[0]], new[pair[1]]
-        return float(np.nan_to_num(math.dist((was.x, was.y), (now.x, now.y))))
-
     moves = []
-    for source, goal in sorted(((a, b) for a in closing for b in opening), key=apart):
-        if source in closing and goal in opening:
-            closing.remove(source)
-            opening.remove(goal)
-            moves.append(f"Move {names[source]} to {names[goal]}{_with_vehicles(new[goal])}.")
+    for source, goal in nearest_pairs(
+        closing, opening, {key: own[2:] for key, own in (old | new).items()}
+    ):
+        closing.remove(source)
+        opening.remove(goal)
+        moves.append(f"Move {names[source]} to {names[goal]}{_with_vehicles(new[goal])}.")
     lines = [f"Open {names[key]}{_with_vehicles(new[key])}." for key in opening]
     lines += [f"Close {names[key]}." for key in closing]
     for key in new.keys() & old.keys():
@@ -88,6 +87,14 @@ def changes_of(shown: Shown, before: Shown | None = None) -> list[str]:
             order = f"Add {vehicles} at" if now > was else f"Take {vehicles} from"
             moves.append(f"{order} {names[key]}.")
     return [*lines, *sorted(moves)]
+
+
+def orders_of(shown: Shown) -> list[str]:
+    """Return the changes from today, and then what happens to a closed station's vehicles."""
+    if shown.result.is_today:
+        return []
+    staffing = shown.performance.staffing if shown.performance else ""
+    return [*changes_of(shown), *filter(None, [staffing])]
 
 
 def _names(shown: Shown, old: dict[str, Held], new: dict[str, Held]) -> dict[str, str]:

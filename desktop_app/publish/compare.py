@@ -1,14 +1,16 @@
 """The tables and sentences that set plans side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from desktop_app.base.words import count, listing, percent, sentence, span, verb
+from desktop_app.model.performance import Group
 from desktop_app.model.scenario import proof_label
 from desktop_app.model.service import Measure, Service
-from desktop_app.publish.basis import Comparison
 from desktop_app.publish.changes import Held, held_by
+from desktop_app.publish.side_by_side import Comparison
+from desktop_app.publish.verdict_words import kind_of_figures
 from desktop_app.routing.building_sites import spot_names
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.study_api import NamedPlan
@@ -18,48 +20,53 @@ from solvers.arrays import Bools, within
 
 def figures_table(comparison: Comparison) -> Table:
     """Return a column of figures per plan, and for two plans the change between them."""
-    measured = [_measures(shown) for _, shown in comparison.plans]
-    labels = {key: m.label for measures in measured for key, m in measures.items() if m.applies}
+    plans = comparison.plans
+    measured = [_measures(shown) for _, shown in plans]
+    labels = {key: m.label for measures in measured for key, m in measures.items()}
     rows = [[measures.get(key, Measure(key, "", None)) for key in labels] for measures in measured]
     columns = [Column("Figure", [*labels.values(), "Proof"])]
-    for (name, shown), row in zip(comparison.plans, rows):
+    for (name, shown), row in zip(plans, rows):
         proof = proof_label(shown.result)
-        if name in comparison.rescored and shown.result.status == "optimal":
-            proof = "Proven on its own basis"
+        if shown.has_own_objective and shown.result.status == "optimal":
+            proof = "Only of its own objective"
         columns.append(Column(name, [*(measure.text for measure in row), proof]))
     if len(rows) == 2:
         columns.append(Column("Change", [*(new.change_from(old) for old, new in zip(*rows)), ""]))
-    return Table(columns)
+    kinds = dict.fromkeys(kind_of_figures(shown) for _, shown in plans)
+    return Table(columns, f"{sentence(listing(map(str.lower, kinds)))}.")
+
+
+def districts_of(shown: Shown) -> Mapping[str, Group]:
+    outcome = shown.judged.outcome
+    return outcome.districts if outcome else {}
 
 
 def district_table(plans: Sequence[NamedPlan]) -> Table:
-    area = plans[0].shown.area
-    districts = np.array([name or "(no district)" for name in area.zones.districts])
-    names = np.unique(districts).tolist()
-
-    def by_district(service: Service, key: str) -> list[float | None]:
-        among = (service.among(districts == name).measures(area.unit) for name in names)
-        return [next((m.value for m in measures if m.key == key), None) for measures in among]
+    districts = [districts_of(shown) for _, shown in plans]
+    names = list(dict.fromkeys(name for named in districts for name in named))
 
     def columns_of(key: str, title: str, unit: str) -> list[Column]:
-        values = np.array([by_district(shown.service, key) for _, shown in plans], dtype=float)
-        columns = [Column(f"{plan.name}: {title}", own, unit) for plan, own in zip(plans, values)]
+        values = np.array(
+            [
+                [getattr(named[name].figures, key) if name in named else None for name in names]
+                for named in districts
+            ],
+            dtype=float,
+        )
+        if np.isnan(values).all():
+            return []
+        columns = [Column(f"{plan.name}: {title}", row, unit) for plan, row in zip(plans, values)]
+        # The figures are subtracted as they are printed, so that a reader's sum agrees.
         if len(plans) == 2 and unit == "%":
-            columns.append(Column("Change", (100 * (values[1] - values[0])).round(1), "points"))
-        elif len(plans) == 2:
-            steps = 60 if unit == "min" else 1000
             columns.append(
-                Column("Change", (steps * (values[1] - values[0])).round() / steps, unit)
+                Column("Change", np.diff((100 * values).round(1), axis=0)[0].round(1), "points")
             )
+        elif len(plans) == 2:
+            columns.append(Column("Change", np.diff((60 * values).round(), axis=0)[0] / 60, unit))
         return columns
 
-    columns = [Column("District", names)]
-    if plans[0].shown.service.has_standard:
-        by_calls = all(plan.shown.service.chance is not None for plan in plans)
-        columns += columns_of(
-            "calls_within" if by_calls else "demand_within", "within standard", "%"
-        )
-    return Table([*columns, *columns_of("mean", "mean", plans[0].shown.unit)])
+    shares = columns_of("within_standard", "within standard", "%")
+    return Table([Column("District", names), *shares, *columns_of("mean_minutes", "mean", "min")])
 
 
 def stations_table(plans: Sequence[NamedPlan]) -> Table:
@@ -90,8 +97,8 @@ def gains_and_losses(before: Service, after: Service) -> tuple[Bools, Bools]:
     return nearer, np.isfinite(before.time) & ~within(after.time, before.time + doubt)
 
 
-def difference(before: NamedPlan, after: NamedPlan) -> str:
-    """Say in a few sentences how one plan differs from another on the same basis."""
+def difference(before: NamedPlan, after: NamedPlan, share: str = "") -> str:
+    """Say in a few sentences how one plan differs from another. `share` tells the calls in time."""
     old = held_by(before.shown)
     new = held_by(after.shown)
     name = "today" if before.shown.result.is_today else before.name
@@ -102,12 +109,11 @@ def difference(before: NamedPlan, after: NamedPlan) -> str:
         moves.append(f"{count(closes, 'station')} {verb(closes, 'closes', 'close')}")
     fleet = _fleet_change(old, new)
     still = "no station opens or closes" if fleet else "the stations are the same"
-    parts = [f"Against {name}, {listing(moves) or still}.", *fleet]
+    parts = [f"Against {name}, {listing(moves) or still}.", *fleet, share]
     was = _measures(before.shown)
     now = _measures(after.shown)
     headline = [measure.key for measure in after.shown.evaluation.measures[:1]]
-    headline += now.keys() & {"calls_within"}
-    for key in dict.fromkeys([*headline, "demand_within", "mean"]):
+    for key in dict.fromkeys([*headline, *["demand_within"] * (not share), "mean"]):
         if key != "vehicles" and key in was.keys() & now.keys() and now[key].differs_from(was[key]):
             parts.append(f"{now[key].label}: from {was[key].text} to {now[key].text}.")
     parts.append(who_gains(before, after))
@@ -126,13 +132,8 @@ def who_gains(before: NamedPlan, after: NamedPlan) -> str:
         f"{sentence(count(gained, 'zone'))} {verb(gained, 'gains', 'gain')} and "
         f"{count(lost, 'zone')} {verb(lost, 'loses', 'lose')}"
     )
-    districts = np.array([name or "" for name in after.shown.area.zones.districts])
-    named = further & (districts != "")
-    if named.any():
-        lost_time = np.minimum(new.time[named] - old.time[named], 1e9) * new.demand[named]
-        names, district = np.unique(districts[named], return_inverse=True)
-        worst = names[np.argsort(-np.bincount(district, lost_time), kind="stable")]
-        text += f", {'mostly ' if len(worst) > 2 else ''}in {listing(worst[:2].tolist())}"
+    if lost and (worst := _losing_districts(before.shown, after.shown)):
+        text += f", {'mostly ' if len(worst) > 2 else ''}in {listing(worst[:2])}"
     if after.shown.when_open and lost:
         text += f". {_worst_loss(old, after.shown, further)}"
     if cut_off := cut_off_words(old, new):
@@ -188,4 +189,15 @@ def _fleet_change(old: dict[str, Held], new: dict[str, Held]) -> list[str]:
 
 
 def _measures(shown: Shown) -> dict[str, Measure]:
-    return {measure.key: measure for measure in shown.told_measures}
+    return {measure.key: measure for measure in shown.measures if measure.applies}
+
+
+def _losing_districts(before: Shown, after: Shown) -> list[str]:
+    """Return those whose mean grows by a second or more, by the time that their calls lose."""
+    was = districts_of(before)
+    lost = {}
+    for name, (calls, figures) in districts_of(after).items():
+        delay = (figures - was[name].figures).mean_minutes if name in was else None
+        if delay and delay >= 1 / 60:
+            lost[name] = delay * (calls or 1)
+    return sorted(lost, key=lost.__getitem__, reverse=True)

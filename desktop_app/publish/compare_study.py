@@ -5,14 +5,16 @@ from concurrent.futures import Executor
 from typing import Literal
 
 from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
 from desktop_app.drawing.basemap import has_map
 from desktop_app.engine.trust import trust_of
 from desktop_app.model.study import StudyResult
 from desktop_app.publish import compare, comparison
-from desktop_app.publish.basis import Comparison, on_one_basis
-from desktop_app.publish.observed import observed_today
+from desktop_app.publish.observed import observed_words
+from desktop_app.publish.side_by_side import Comparison, with_today_first
+from desktop_app.publish.verdict_words import figures_sentence
 from desktop_app.sdk.parameters import Options, parameter
-from desktop_app.sdk.plugin_api import Reads
+from desktop_app.sdk.plugin_api import Reads, Shown
 from desktop_app.sdk.study_api import NamedPlan, Studied, StudyKind, Subject
 from desktop_app.sdk.view_api import View
 from solvers.watch import Watch
@@ -26,24 +28,22 @@ class CompareOptions(Options):
     )
     own_closures: bool = parameter(
         False,
-        "Keep each scenario's closed roads",
-        "Shows what a closure costs. Without it, every plan drives on the same roads.",
+        "Against open roads",
+        "Score today with every road open, to show what a closure costs.",
     )
 
 
 def comparison_of(subject: Subject, options: CompareOptions) -> Comparison:
-    found = on_one_basis(
-        subject.area,
-        subject.scenarios,
-        subject.plans,
-        with_today=options.against == "today",
-        own_closures=options.own_closures,
-    )
+    found = Comparison(list(subject.plans))
+    if options.against == "today":
+        found = with_today_first(
+            subject.area, subject.scenarios, subject.plans, options.own_closures
+        )
     if len(found.plans) < 2:
         shown = subject.plans[0].shown
         advice = "Choose another scenario"
         if options.against == "today" and shown.result.is_today and shown.conditions.closed:
-            advice += ", or keep this one's closed roads (own_closures)"
+            advice += ", or set it against open roads (own_closures)"
         elif options.against == "today" and not shown.result.is_today:
             on_rings = any("ring" in station for station in shown.stations)
             where = "centers under Rings" if on_rings else "stations as existing under Sites"
@@ -53,9 +53,18 @@ def comparison_of(subject: Subject, options: CompareOptions) -> Comparison:
 
 
 def findings(found: Comparison) -> str:
-    first, *others = found.plans
-    lines = [f"{other.name}: {compare.difference(first, other)}" for other in others]
-    lines += [observed_today(first.shown), trust_of(found.plans[-1].shown)]
+    lines = []
+    for plan, (_, shown) in list(zip(found.plans, found.own))[1:]:
+        before = found.before(plan)
+        performance = shown.performance
+        told = performance and shown.setup and before.shown is plan.shown.today
+        figures = (
+            f"{figures_sentence(performance)} {performance.staffing}".strip()
+            if performance and told
+            else ""
+        )
+        lines.append(f"{plan.name}: {compare.difference(before, plan, figures)}")
+    lines += [observed_words(found.own[0].shown), trust_of(found.own[-1].shown)]
     return "\n".join(filter(None, [found.basis, *lines]))
 
 
@@ -66,7 +75,9 @@ def views_of(found: Comparison) -> list[View]:
 
     def gains(other: NamedPlan) -> View:
         title = f"Gains and losses: {other.name}" if len(others) > 1 else "Gains and losses"
-        return View(title, lambda figure, _: comparison.draw_gains(figure, first, other))
+        return View(
+            title, lambda figure, _: comparison.draw_gains(figure, found.before(other), other)
+        )
 
     views = [View("Figures", table=lambda _: compare.figures_table(found))]
     if has_map(area):
@@ -74,7 +85,7 @@ def views_of(found: Comparison) -> list[View]:
     views += map(gains, others)
     views.append(View("Demand reached", lambda figure, _: comparison.draw_reach(figure, plans)))
     views.append(View("Stations", table=lambda _: compare.stations_table(plans)))
-    if any(area.zones.districts):
+    if compare.districts_of(first.shown):
         views.append(View("By district", table=lambda _: compare.district_table(plans)))
     return views
 
@@ -83,15 +94,35 @@ def _run(
     subject: Subject, options: CompareOptions, executor: Executor, watch: Watch
 ) -> StudyResult:
     found = comparison_of(subject, options)
-    plans = [
-        {
+    models = {scenario.name: scenario.plugin for scenario in subject.scenarios}
+
+    def entry(name: str, shown: Shown) -> Json:
+        # Today has each model's own figures, as the first scenario of that model has them.
+        own: list[tuple[str, Shown | None]] = [(models[name], shown)] if name in models else []
+        if shown.result.is_today and not own:
+            own = [
+                (models[other], plan.when_open if plan.result.is_today else plan.today)
+                for other, plan in subject.plans
+            ][::-1]
+        figures = {
+            f"{model}.{m.key}": m.value
+            for model, plan in own
+            if plan
+            for m in plan.evaluation.measures
+        }
+        figures |= {measure.key: measure.value for measure in shown.judged.measures}
+        performance = shown.performance
+        if performance and performance.vehicles:
+            figures["vehicles"] = performance.vehicles
+        return {
             "name": name,
             "today": shown.result.is_today,
             "stations": shown.stations,
-            "figures": {measure.key: measure.value for measure in shown.measures},
+            "figures": figures,
+            "performance": performance and performance.as_json(),
         }
-        for name, shown in found.plans
-    ]
+
+    plans = [entry(*plan) for plan in found.own]
     return StudyResult(message=findings(found), data={"basis": found.basis, "plans": plans})
 
 
@@ -106,6 +137,6 @@ COMPARE = StudyKind(
     run=_run,
     views=_views,
     needs="plans",
-    reads=Reads(sites=["existing", "vehicles", "name"]),
+    reads=Reads(),
     quick=True,
 )

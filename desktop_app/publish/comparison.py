@@ -24,8 +24,10 @@ from desktop_app.drawing.frame import (
 from desktop_app.drawing.map_options import Offer
 from desktop_app.drawing.scales import Shade, late_shade, late_shades, round_step, time_shades
 from desktop_app.drawing.theme import theme
+from desktop_app.model.standards import NO_STANDARD
 from desktop_app.publish.changes import station_marks
 from desktop_app.publish.compare import gains_and_losses
+from desktop_app.publish.verdict_words import kind_of_figures
 from desktop_app.publish.zone_text import zone_text
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.study_api import NamedPlan
@@ -52,6 +54,9 @@ def draw_reach(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
     heading = f"How much of the demand is reached, by {word.lower()}"
     is_whole = plans[0].shown.conditions.travel == "fitted" or services[0].unit
     title = "Each zone's usual response" if is_whole else f"{word} from the station"
+    if plans[0].shown.setup:
+        heading = "How soon calls are reached, simulated"
+        title = "Time on the standard's clock"
     axes = chart_axes(figure, heading, f"{title} ({unit})", "Demand reached", keys)
     for (name, _), service, style in zip(plans, services, styles):
         times, shares = service.reached()
@@ -75,9 +80,17 @@ def service_shades(shown: Shown, usual: Shown | None = None) -> list[Shade]:
     """Colour zones by their time. `usual` sets the scale, so that maps of several plans agree."""
     service = shown.service
     if service.chance is not None:
-        return late_shades(1 - service.chance, "No calls")
+        return late_shades(1 - service.chance, "Few calls")
     scale = (usual or shown.today or shown).service.time
     return time_shades(service.time, service.standard, shown.unit, scale)
+
+
+def within_the_standard(shown: Shown) -> str:
+    """Return, for example, "within 4 min of travel", for a simulated plan as it is judged."""
+    limits = shown.service.standards
+    if len(limits) != 1 or shown.outcome is None:
+        return "in time"
+    return f"within {NO_STANDARD.model_copy(update={'minutes': limits[0], 'clock': shown.outcome.clock}).limit}"
 
 
 def draw_service(
@@ -86,13 +99,11 @@ def draw_service(
     """Draw a plan's map from its service alone, whatever its model."""
     usual = f"{'Time' if shown.unit == 'min' else 'Distance'} from each zone's station"
     if shown.service.chance is not None:
-        limits = shown.service.standards
-        limit = f"within {span(limits[0])}" if len(limits) == 1 else "in time"
-        usual = f"Calls not reached {limit}"
+        usual = f"Calls not reached {within_the_standard(shown)}"
     BaseMap(
         figure,
         shown.area,
-        heading or f"{usual}, {'simulated' if shown.service.unit else 'modelled'}",
+        heading or f"{usual}, {kind_of_figures(shown).lower()}",
         service_shades(shown, before),
         partial(zone_text, shown),
         stations=station_marks(shown, before),

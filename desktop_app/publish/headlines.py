@@ -5,20 +5,23 @@ from dataclasses import replace
 from desktop_app.base.values import Json
 from desktop_app.base.words import clock, span
 from desktop_app.model.service import Measure
+from desktop_app.publish.verdict_words import kind_of_figures
 from desktop_app.sdk.blocks import Headlines
 from desktop_app.sdk.plugin_api import Plugin, Shown
 
-_USUAL = ("calls_within", "demand_within", "mean", "calls_p90", "p90", "longest")
+_USUAL = ("demand_within", "mean", "p90", "longest")
 
 
 def headlines_of(plugin: Plugin, shown: Shown) -> Headlines:
-    measures = {own.key: own for own in shown.told_measures}
-    keys = [key for key in dict.fromkeys([*plugin.headlines, *_USUAL]) if key in measures]
-    before = shown.when_open or shown.today
-    note = "Simulated" if plugin.dispatches else "Modelled"
+    """Return the plan's figures, after any of its model's own that it asks to lead with."""
+    judged = shown.judged
+    before = judged.when_open or judged.today
+    note = kind_of_figures(shown)
     if before:
         note += f", with the change from {'open roads' if shown.when_open else 'today'}"
-    figures = [briefly(measures[key], shown) for key in keys[:3]]
+    measures = {measure.key: measure for measure in judged.measures if measure.applies}
+    keys = [key for key in dict.fromkeys([*plugin.headlines, *_USUAL]) if key in measures]
+    figures = [briefly(measures[key], judged) for key in keys[:3]]
     return Headlines(figures, f"{note}.", before.measures if before else ())
 
 
@@ -29,12 +32,16 @@ def briefly(measure: Measure, shown: Shown) -> Measure:
         limit = clock(standards[0]) if shown.unit == "min" else span(standards[0], shown.unit)
         within = f"within\u00a0{limit}"
     is_whole = shown.service.unit or shown.conditions.travel == "fitted"
-    trip = "response" if is_whole else "trip"
+    trip = "response" if is_whole else "drive"
+    clock_name = shown.outcome.clock if shown.outcome else "response"
+    if is_whole and clock_name != "response":
+        trip = "travel" if clock_name == "travel" else "time from dispatch"
+        within += " of travel" if clock_name == "travel" else " of dispatch"
+    elif not is_whole and len(standards) == 1:
+        within += " of driving"
     labels = {
-        "calls_within": f"of calls {within}",
         "demand_within": f"of {'calls' if shown.calls_a_year else 'demand'} {within}",
         "mean": f"mean {trip}",
-        "calls_p90": "90th percentile",
         "p90": "90th percentile",
         "longest": f"longest {trip}",
     }

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 def write_geojson(shown: Shown, tables: PlanTables, path: Path) -> None:
     features = [
-        *_features(tables.stations, _station_shapes(shown), kind="station"),
+        *_features(tables.stations, _station_shapes(shown, tables.stations), kind="station"),
         *_features(tables.assignments, _zone_shapes(shown.area), kind="zone"),
     ]
     figures = {label: value for label, value, _ in rows_of(tables.figures)[1:]}
@@ -62,7 +62,7 @@ def _write_features(path: Path, features: list[object], **more: object) -> None:
 
 def write_geopackage(shown: Shown, tables: PlanTables, path: Path) -> None:
     crs = LON_LAT if shown.area.crs else None
-    stations = _station_shapes(shown)
+    stations = _station_shapes(shown, tables.stations)
     zones = _zone_shapes(shown.area)
     with replacing(path) as draft, warnings.catch_warnings(action="ignore"):
         _write_layer(draft, "stations", tables.stations, stations, crs)
@@ -92,8 +92,13 @@ def _array(cells: Sequence[Cell]) -> NDArray[np.generic]:
     return np.array(cells, dtype=float)
 
 
-def _station_shapes(shown: Shown) -> list[Geometry | None]:
-    return [_point(shown.area, xy) for xy in shown.area.station_points(shown.stations)]
+def _station_shapes(shown: Shown, table: Table) -> list[Geometry | None]:
+    stations = (
+        [{"site": site} for site in table.ids]
+        if table.kind == "site" and table.ids
+        else shown.stations
+    )
+    return [_point(shown.area, xy) for xy in shown.area.station_points(stations)]
 
 
 def _zone_shapes(area: Area) -> list[Geometry | None]:

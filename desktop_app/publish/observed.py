@@ -5,82 +5,62 @@ from contextlib import suppress
 import numpy as np
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.memo import Memo
 from desktop_app.base.words import clock, filter_words, percent, span
 from desktop_app.model.area import Area
-from desktop_app.model.standards import Standard, main_standard
+from desktop_app.model.performance import Figures
+from desktop_app.model.standards import Standard
 from desktop_app.sdk.plugin_api import Shown
-from solvers.arrays import Floats, within
+from solvers.arrays import within
 
 _SPANS = {
     "response": "from call to arrival",
     "from dispatch": "from dispatch to arrival",
     "travel": "from setting out to arrival",
 }
-_kept: Memo[Floats] = Memo(4)
-
-
-def observed_today(shown: Shown) -> str:
-    observed = observed_words(shown)
-    return observed and f"Today's figures are modelled. {observed}"
+_FEWEST_CALLS = 5
 
 
 def observed_words(shown: Shown) -> str:
-    """Return nothing unless the plan is today's, and the log has response times."""
-    area = shown.area
-    if not shown.result.is_today:
+    """Return the log's own figures by the plan's standard; nothing if it has no response times."""
+    if shown.performance is None:
         return ""
-    standard = _standard_of(shown)
-    if shown.conditions.travel == "fitted" and area.calibration:
-        changes = {"where": area.calibration.where, "clock": "response"}
-        standard = standard.model_copy(update=changes)
-    totals = area.call_totals(shown.parameters.demand)
-    minutes = np.zeros(0)
-    if log := area.call_log:
-        places = area.zones.whole_digest, area.sites.whole_digest
-        key = log.digest, places, standard.model_dump_json()
-        with suppress(InputError):
-            minutes = _kept.recall(key, lambda: _kept_minutes(area, standard))
+    standard = shown.performance.standard
     source = "the logged calls"
     if standard.where:
         source += f" with {filter_words(standard.where)}"
-    measured = standard.clock
-    if totals.get("observed") and (shown.parameters.demand or len(minutes) == 0):
-        counts = np.array(totals["observed"]["counts"], dtype=np.intp)
-        minutes = np.repeat((np.arange(len(counts)) + 0.5) * totals["observed"]["step"], counts)
+    figures = _of_kept_calls(shown.setup.area if shown.setup else shown.area, standard)
+    if figures is None:
+        standard = standard.model_copy(update={"clock": "response"})
         source = "the call log"
-        measured = "response"
-    if len(minutes) < 5:
+        figures = _of_totals(shown.area, shown.parameters.demand, standard)
+    if figures is None or figures.mean_minutes is None:
         return ""
-    figures = f"a mean of {clock(float(minutes.mean()))}"
-    if standard.share:
-        share = percent(float(within(minutes, standard.minutes).mean()))
-        figures = f"{share} within {span(standard.minutes)}, and {figures}"
-    return f"Observed in {source}, {_SPANS[measured]}: {figures}."
+    text = f"a mean of {clock(figures.mean_minutes)}"
+    if standard.is_set:
+        text = (
+            f"{percent(figures.within_standard or 0)} within {span(standard.minutes)}, and {text}"
+        )
+    return f"Observed today in {source}, {_SPANS[standard.clock]}: {text}."
 
 
-def _standard_of(shown: Shown) -> Standard:
-    """Return the project's standard if the scenario has its minutes, else a plain one."""
-    limits = shown.service.standards if shown.service.has_standard else ()
-    minutes = 0.0
-    if len(limits) == 1:
-        pace = 1 if shown.unit == "min" else shown.area.minutes_per_unit()
-        minutes = limits[0] * (pace or 0)
-    own = main_standard(shown.area.standards)
-    if own and own.minutes == minutes:
-        return own
-    if 0 < minutes <= 1440:
-        return Standard(name="", minutes=minutes)
-    return Standard(name="", minutes=1, share=None)
+def _of_kept_calls(area: Area, standard: Standard) -> Figures | None:
+    if area.call_log is None:
+        return None
+    from desktop_app.calls.measures import Counted, Exceptions, judge, measure
+    from desktop_app.calls.responses import observe
+
+    counted = Counted().under(standard.minutes) if standard.is_set else Counted()
+    with suppress(InputError):
+        calls = judge(observe(area), standard, Exceptions.of_zones(area), counted).calls
+        return measure(calls) if len(calls) >= _FEWEST_CALLS else None
+    return None
 
 
-def _kept_minutes(area: Area, standard: Standard) -> Floats:
-    from desktop_app.model import selection
-    from desktop_app.routing import kept_calls
-
-    wishes = selection.wishes_of(standard.where)
-    vehicles = selection.vehicles_of(selection.kept_log(area).tables, wishes)
-    calls = kept_calls.call_rows(area, vehicles)
-    longest = kept_calls.longest_for(standard.minutes)
-    counted = calls.filter(selection.chosen(calls, wishes), kept_calls.counts(longest=longest))
-    return counted[standard.clock.replace(" ", "_")].drop_nulls().to_numpy()
+def _of_totals(area: Area, demand: str | None, standard: Standard) -> Figures | None:
+    observed = area.call_totals(demand).get("observed")
+    if not observed or sum(observed["counts"]) < _FEWEST_CALLS:
+        return None
+    counts = np.array(observed["counts"])
+    minutes = (np.arange(len(counts)) + 0.5) * observed["step"]
+    share, mean = np.average([within(minutes, standard.minutes), minutes], axis=1, weights=counts)
+    return Figures(float(share), float(mean))

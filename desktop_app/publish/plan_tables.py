@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from desktop_app.engine.scoring import views_of
-from desktop_app.model.scenario import Scenario, proof_of
+from desktop_app.model.scenario import Scenario
+from desktop_app.publish.changes import orders_of
 from desktop_app.publish.sheets import travel_of
+from desktop_app.publish.verdict_words import finding_of, kind_of_figures, proof_words
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.registry import blamed_on
 from desktop_app.sdk.view_api import Column, Table
@@ -22,15 +24,16 @@ class PlanTables(NamedTuple):
 
 def plan_tables(scenario: Scenario, shown: Shown) -> PlanTables:
     """Use the plugin's own tables of its stations and zones, where it has them."""
-    service = shown.service
+    service = shown.judged.service
     with blamed_on(scenario.plugin):
         views = [view for view in views_of(scenario, shown) if not view.working]
         own = [view.table(shown) for view in views if view.table]
 
     def own_or(usual: Table, kinds: tuple[str, ...]) -> Table:
-        return next((t for t in own if t.kind in kinds and len(t) == len(usual)), usual)
+        sizes = len(usual), len(service.stations)
+        return next((t for t in own if t.kind in kinds and len(t) in sizes[: len(kinds)]), usual)
 
-    stations = Table([Column("Station", service.stations)])
+    stations = Table([Column("Station", shown.service.stations)])
     names = np.array([*service.stations, None], dtype=object)[service.station]
     zones = [Column("Zone", shown.area.zones.ids), Column("Station", names)]
     assignments = Table([*zones, Column("Trip", service.time)])
@@ -43,13 +46,22 @@ def plan_tables(scenario: Scenario, shown: Shown) -> PlanTables:
 
 def _figures(scenario: Scenario, shown: Shown) -> Table:
     result = shown.result
-    rows = [
+    rows: list[tuple[str, object, str]] = [
         ("Scenario", scenario.name, ""),
-        ("Finding", result.message, ""),
-        ("Proof", proof_of(result), ""),
+        ("Finding", finding_of(shown), ""),
+        ("Proof", proof_words(shown), ""),
+        *(("Order", order, "") for order in orders_of(shown) if shown.setup),
+        ("Figures", kind_of_figures(shown), ""),
         ("Travel", travel_of(shown), ""),
         ("Objective", result.objective, ""),
-        *((m.label, m.value, "share" if m.unit == "%" else m.unit) for m in shown.measures),
     ]
+    for plan, suffix in (
+        (shown.judged, ""),
+        (shown.judged.today if shown.setup else None, ", today"),
+    ):
+        measures = plan.measures if plan else ()
+        rows += [
+            (m.label + suffix, m.value, "share" if m.unit == "%" else m.unit) for m in measures
+        ]
     labels, values, units = zip(*rows)
     return Table([Column("Figure", labels), Column("Value", values), Column("Unit", units)])

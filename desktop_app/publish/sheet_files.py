@@ -16,8 +16,8 @@ from desktop_app.drawing.theme import LIGHT, Theme, themed
 from desktop_app.model.project import UNTITLED
 from desktop_app.publish.endings import suffix_of
 from desktop_app.publish.sheets import Sheet
+from desktop_app.publish.typesetting.document import Document, Page, chapters_of, clean
 from desktop_app.publish.typesetting.pdf import typeset
-from desktop_app.publish.typesetting.setting import Document, Page, chapters_of, clean
 from desktop_app.sdk.blocks import Block, Paragraph, Picture, Rows
 
 FORMATS = (".pdf", ".svg", ".png")

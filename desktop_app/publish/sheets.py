@@ -12,18 +12,18 @@ from desktop_app.drawing.area_map import draw_area
 from desktop_app.drawing.map_options import MapOptions, draw_with
 from desktop_app.engine.case import Case
 from desktop_app.engine.scoring import views_of
-from desktop_app.engine.studies import kind_of
 from desktop_app.engine.trust import trust_in, trust_of
 from desktop_app.model.area import Area
 from desktop_app.model.project import Project
-from desktop_app.model.scenario import Scenario, proof_of
+from desktop_app.model.scenario import Scenario
 from desktop_app.model.study import Study
 from desktop_app.publish import compare, comparison
-from desktop_app.publish.basis import against_baseline
-from desktop_app.publish.observed import observed_today
+from desktop_app.publish.observed import observed_words
+from desktop_app.publish.side_by_side import against_baseline
+from desktop_app.publish.verdict_words import finding_of, proof_words
 from desktop_app.sdk.parameters import Options, described
 from desktop_app.sdk.plugin_api import Shown
-from desktop_app.sdk.registry import blamed_on, plugin_named
+from desktop_app.sdk.registry import blamed_on, plugin_named, study_kind_named
 from desktop_app.sdk.study_api import Studied
 from desktop_app.sdk.view_api import Table, View, key_of
 
@@ -99,7 +99,7 @@ def travel_of(shown: Shown) -> str:
 
 
 def result_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
-    sentence = f"{shown.result.message} {proof_of(shown.result)} {observed_today(shown)}".strip()
+    sentence = f"{finding_of(shown)} {proof_words(shown)} {observed_words(shown) * shown.result.is_today}".strip()
     caption = Caption(scenario.name, sentence, settings_of(scenario, shown))
     return sheets_of(views_of(scenario, shown), shown, caption, scenario.plugin)
 
@@ -114,9 +114,9 @@ def today_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
         View(title, table=compare.figures_table, key=AGAINST_TODAY),
         View("Gains and losses", lambda figure, _: comparison.draw_gains(figure, before, plan)),
     ]
-    if any(shown.area.zones.districts):
+    if compare.districts_of(shown):
         views.append(View("By district", table=lambda own: compare.district_table(own.plans)))
-    sentence = f"{compare.difference(before, plan)} {observed_today(before.shown)}".strip()
+    sentence = f"{compare.difference(before, plan)} {observed_words(shown)}".strip()
     caption = Caption(scenario.name, sentence, settings_of(scenario, shown))
     figures, gains, *rest = sheets_of(views, found, caption, scenario.plugin)
     tab = "Who loses" if shown.when_open else "Difference"
@@ -128,11 +128,12 @@ def plan_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
     own = result_sheets(scenario, shown)
     found = against_baseline(shown)
     maps = [view for view in views_of(scenario, shown) if view.compares]
-    if found and maps:
+    baseline = shown.when_open or shown.today
+    if found and maps and baseline:
         before, plan = found.plans
-        caption = replace(own[0].caption, sentence=before.shown.result.message)
+        caption = replace(own[0].caption, sentence=finding_of(baseline))
         view = replace(maps[0], title=f"Map: {before.name.lower()}", key=EARLIER_MAP)
-        (earlier,) = sheets_of([view], before.shown, caption, scenario.plugin)
+        (earlier,) = sheets_of([view], baseline, caption, scenario.plugin)
         tab = plan.name if shown.when_open else "Plan"
         own = [replace(one, side=1, tab=tab) if one.key == maps[0].key else one for one in own]
         own.append(replace(earlier, side=-1, tab=before.name))
@@ -140,7 +141,7 @@ def plan_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
 
 
 def study_sheets(project: Project, study: Study, studied: Studied) -> list[Sheet]:
-    kind = kind_of(project, study)
+    kind = study_kind_named(study.kind)
     with blamed_on(study.kind):
         views = kind.views_of(studied)
     subject = studied.subject
@@ -153,8 +154,8 @@ def study_sheets(project: Project, study: Study, studied: Studied) -> list[Sheet
         case = Case.unrouted(subject.area, subject.scenarios[0])
         values = _listed(case.parameters, case.measured) or "default parameters"
         settings.append(f"The scenario has {values}. Travel: {case.travel_basis}.")
-        if not kind.reads or "calibration" not in kind.reads.parts:
-            settings.append(trust_in(subject.area, case.calibration))
+        if not subject.plans:
+            settings.append(trust_in(subject.area, case.fit))
     caption = Caption(study.name, studied.result.message, " ".join(settings))
     return sheets_of(views, studied, caption, study.kind)
 

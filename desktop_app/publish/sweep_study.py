@@ -11,7 +11,7 @@ from desktop_app.base.values import Json
 from desktop_app.base.words import choose_from, exact, listing
 from desktop_app.engine import sweep
 from desktop_app.engine.case import Case
-from desktop_app.engine.scoring import evaluate_plan
+from desktop_app.engine.scoring import shown_plan
 from desktop_app.engine.sweep import Point
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Result, Scenario, proof_label, result_json
@@ -79,10 +79,11 @@ def curve_of(subject: Subject, options: SweepOptions) -> Curve:
 def points_of(studied: Studied[SweepOptions]) -> list[Point]:
     curve = curve_of(studied.subject, studied.options)
     scenarios = sweep.scenarios_along(studied.subject.scenarios[0], curve)
+    solved = studied.result.for_views.get("parameters", {})
     points = []
     for point, stamp in zip(studied.result.data["points"], studied.result.for_views["stamps"]):
         fields = {key: point[key] for key in point if key in Result.model_fields}
-        result = Result(**fields, inputs=stamp)
+        result = Result(**fields, inputs=stamp, parameters=solved.get(stamp, {}))
         points.append(Point(point["value"], replace(scenarios[point["value"]], result=result)))
     return points
 
@@ -145,7 +146,7 @@ def _blocks(studied: Studied[SweepOptions]) -> list[Block]:
         Paragraph(
             f'Each point is the best plan found for "{studied.subject.scenarios[0].name}" '
             "with that "
-            f"value. The figures are modelled. {studied.result.for_views['caution']}"
+            f"value. {studied.result.for_views['caution']}"
         ),
         Picture(lambda figure: draw_sweep(figure, swept), view="curve"),
         Rows(Table(columns)),
@@ -184,14 +185,21 @@ def _result(
     return StudyResult(
         message=f"{text} {caution}".strip(),
         data={"parameter": curve.parameter, "points": listed},
-        for_views={"stamps": stamps, "figures": list(figures), "caution": caution},
+        for_views={
+            "stamps": stamps,
+            "parameters": {point.result.inputs: point.result.parameters for point in points},
+            "figures": list(figures),
+            "caution": caution,
+        },
         complete=len(points) == len(curve.values),
     )
 
 
 def _figures_of(area: Area, point: Point) -> list[tuple[str, str, str]]:
-    evaluation = evaluate_plan(Case.of(area, point.scenario), point.result.stations)
-    measures = [*evaluation.measures, *evaluation.service.measures(area.unit)]
+    """Where plans are simulated, the model keeps only the figures of its objective."""
+    shown = shown_plan(area, point.scenario)
+    assert shown is not None
+    measures = [*shown.evaluation.measures, *shown.judged.service.measures(shown.area.unit)]
     return [(m.key, m.label, m.unit) for m in measures if m.value is not None]
 
 

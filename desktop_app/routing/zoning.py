@@ -7,6 +7,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.memo import Memo
 from desktop_app.base.words import count, number
 from desktop_app.model.area import Area
+from desktop_app.model.calibration import Calibration
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.places import Row
 from desktop_app.routing import tiling
@@ -15,12 +16,16 @@ from solvers.arrays import Floats, Ints
 Shapes = NDArray[np.object_]
 # Smaller hexagons than this, in km, would come close to giving away addresses.
 LEAST_FITTING_KM = 0.25
+ZONES_A_STATION = 25
+_USUAL_HEXAGONS = 200
 _call_zones: Memo[Ints] = Memo(2)
 
 
-def hexagon_width(area: Area, points: Floats, wish: float | None) -> float:
+def hexagon_width(area: Area, points: Floats, wish: float | None, stations: int = 0) -> float:
+    """Return a width at which a zone is much smaller than the ground of one of the stations."""
     least = LEAST_FITTING_KM if area.crs else 0.0
-    return wish or max(tiling.fitting_width(points, 200), least)
+    cells = max(_USUAL_HEXAGONS, ZONES_A_STATION * stations)
+    return wish or max(tiling.fitting_width(points, cells), least)
 
 
 def hexagon_note(area: Area, width: float, where: str) -> str:
@@ -62,10 +67,13 @@ def zone_of(area: Area, flat: FlatMap, points: Floats, lenient: bool = True) -> 
     spacing = tree.query(centres, 2)[0][:, 1].max()
     furthest = max(3 * spacing, 10.0 if area.crs else 0.0)
     zone = np.where(apart <= furthest, placed[nearest], -1)
-    if has_outlines(area):
-        margin = 0.25 if area.crs else spacing / 10
-        zone = _within_outlines(zone_shapes(area, flat), points, margin if lenient else 0)
-    return zone
+    outlined = np.flatnonzero([bool(row.get("outline")) for row in area.zones.rows])
+    if len(outlined) == 0:
+        return zone
+    margin = (0.25 if area.crs else spacing / 10) if lenient else 0
+    inside = _within_outlines(zone_shapes(area, flat, outlined), points, margin)
+    # A zone that is only a point takes nothing from within another's outline.
+    return np.where(inside >= 0, outlined[inside], np.where(np.isin(zone, outlined), -1, zone))
 
 
 def zones_of_calls(area: Area) -> Ints:
@@ -90,11 +98,11 @@ def has_outlines(area: Area) -> bool:
     return all(row.get("outline") for row in area.zones.rows)
 
 
-def zone_shapes(area: Area, flat: FlatMap) -> Shapes:
+def zone_shapes(area: Area, flat: FlatMap, zones: Ints | None = None) -> Shapes:
     import shapely
 
     shapes = []
-    for row in area.zones.rows:
+    for row in area.zones.rows if zones is None else (area.zones.rows[at] for at in zones):
         loops = [flat.flatten(np.array([*loop, loop[0]])) for loop in row["outline"]]
         lines = shapely.multilinestrings([shapely.linestrings(loop) for loop in loops])
         shapes.append(shapely.build_area(lines))
@@ -121,3 +129,37 @@ def _within_outlines(shapes: Shapes, points: Floats, margin: float) -> Ints:
     )
     zone[left[near]] = owner
     return zone
+
+
+def points_within(area: Area, zones: Ints, each: int) -> Floats:
+    """Return so many points for each zone, in degrees, spread over its outline if it has one."""
+    import shapely
+
+    points = np.repeat(area.zones.xy[zones, None], each, axis=1)
+    outlined = np.flatnonzero([bool(area.zones.rows[at].get("outline")) for at in zones])
+    if each > 1 and len(outlined):
+        flat = FlatMap.of(area)
+        # Steps of these irrational sizes fill a square evenly, however many are taken.
+        square = (np.arange(8.0 * each)[:, None] * np.array([0.7548776662, 0.5698402910]) + 0.5) % 1
+        for at, shape in zip(outlined, zone_shapes(area, flat, zones[outlined])):
+            low, high = np.reshape(shape.bounds, (2, 2))
+            tried = low + square * (high - low)
+            if len(inside := tried[shapely.contains_xy(shape, tried)]):
+                points[at] = flat.restore(np.resize(inside, (each, 2)))
+    return area.lon_lat(points.reshape(-1, 2))
+
+
+def zone_districts(area: Area, calibration: Calibration) -> list[str | None]:
+    """A zone has its own district if the fit knows that, or else that of the calls around it."""
+    districts = list(area.zones.districts)
+    anchors = calibration.whole.anchors
+    unknown = [own not in calibration.whole.districts for own in districts]
+    zones = np.flatnonzero(area.zones.located & np.array(unknown, dtype=bool))
+    if anchors and len(zones):
+        from scipy.spatial import KDTree
+
+        flat = FlatMap.of(area)
+        tree = KDTree(flat.from_lon_lat(np.array([anchor[1:] for anchor in anchors])))
+        for zone, nearest in zip(zones, tree.query(flat.flatten(area.zones.xy[zones]))[1]):
+            districts[zone] = anchors[nearest][0]
+    return districts

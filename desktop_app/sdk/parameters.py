@@ -15,6 +15,8 @@ from desktop_app.base.values import Json
 from desktop_app.base.words import choose_from, listing, short
 from desktop_app.model.area import Area
 from desktop_app.model.cells import LONGEST
+from desktop_app.model.deployment import MOST_AT_A_SITE, ClosedVehicles
+from desktop_app.model.standards import ArrivalClock
 from desktop_app.sdk.form_field import FormField
 from solvers import fuzzy
 from solvers.arrays import Floats
@@ -54,6 +56,15 @@ class Options(BaseModel):
         if isinstance(value, bool) and fields_of(cls)[str(info.field_name)].kind != "boolean":
             raise ValueError("Give a value, not true or false")
         return value
+
+
+class PeriodOptions(Options):
+    """The days and hours of a call log that count."""
+
+    first_day: str | None = parameter(None, "First day", "Such as 2026-01-31.", blank="the log's")
+    last_day: str | None = parameter(None, "Last day", "It is included.", blank="the log's")
+    weekdays: str | None = parameter(None, "Weekdays", "Such as mon-fri or sat,sun.", blank="all")
+    hours: str | None = parameter(None, "Hours", "Such as 8-18, or 22-6 for nights.", blank="all")
 
 
 class Parameters(Options):
@@ -115,7 +126,36 @@ class Parameters(Options):
         return times * fuzzy.crisp(np.array([self.spread]), self.rule, self.level)[0]
 
 
-class Conditions(Options):
+class Outlook(Options):
+    """What any plan is judged under, whichever model made it."""
+
+    growth: float = parameter(
+        1.0, "Growth", "Calls grow by this factor, such as 1.2.", unit="× calls", ge=0.01, le=100
+    )
+    clock: ArrivalClock | None = parameter(
+        None,
+        "Clock",
+        "What the standard's minutes count. Without it, the project's standard keeps its own "
+        "clock, and minutes that you type run from the call.",
+        blank="as the standard has it",
+    )
+    closed_vehicles: ClosedVehicles = parameter(
+        "withdrawn",
+        "Their vehicles are",
+        "What happens to a closed station's vehicles: withdrawn, or moved to where they help "
+        "most. A station that moves takes its own along.",
+    )
+    new_vehicles: int = parameter(
+        1,
+        "A new station gets",
+        "They are of the commonest type, and always on duty.",
+        unit="vehicles",
+        ge=1,
+        le=MOST_AT_A_SITE,
+    )
+
+
+class Conditions(Outlook):
     """What a scenario is solved under. Its plugin is handed the area as it would then be."""
 
     closed: tuple[str, ...] = parameter(
@@ -125,16 +165,17 @@ class Conditions(Options):
         blank="none",
         picks="roads",
     )
-    travel: Literal["base", "fitted"] = parameter(
-        "base",
+    travel: Literal["base", "fitted"] | None = parameter(
+        None,
         "Times",
         "base: the study area's own travel. fitted: whole responses in minutes, from call to "
         "arrival, as the calibration gives them.",
+        blank="fitted, where they can be",
     )
     calibration: str | None = parameter(
         None,
         "Calibration",
-        "The name of an earlier calibration, which fitted times then keep to.",
+        "The name of an earlier calibration, which the scenario then keeps to.",
         blank="the latest",
         picks="offered",
     )

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, Literal
 
 from typing_extensions import TypeVar
 
 from desktop_app.base.values import Json
 from desktop_app.model.area import Area
+from desktop_app.model.performance import Outcome, Performance
 from desktop_app.model.scenario import Result, Station
 from desktop_app.model.service import Measure, Service
 from desktop_app.sdk.blocks import Block
-from desktop_app.sdk.parameters import Conditions, Options, Parameters
+from desktop_app.sdk.parameters import Conditions, Parameters
+from desktop_app.sdk.simulation_parameters import Setup, SimulationParameters
 from desktop_app.sdk.view_api import View
-from solvers.watch import Outcome, Status, Watch
+from solvers import watch
+from solvers.watch import Status, Watch
 
 if TYPE_CHECKING:
     import pulp
@@ -26,9 +29,8 @@ Plan = TypeVar("Plan")
 Part = Literal[
     "travel", "rings", "roads", "calls", "speed", "call_log", "standards", "fleet", "calibration"
 ]
-_TRUER = {"demand_within": "calls_within", "zones_within": "calls_within", "p90": "calls_p90"}
 
-Need = Literal["today", "fleet", "candidates", "roads", "rings"]
+Need = Literal["today", "fleet", "candidates", "roads", "rings", "log"]
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Solution:
     details: Json = field(default_factory=dict)
 
     @staticmethod
-    def of(outcome: Outcome[Plan], stations: Callable[[Plan], list[Station]]) -> Solution:
+    def of(outcome: watch.Outcome[Plan], stations: Callable[[Plan], list[Station]]) -> Solution:
         """Return a solver's outcome, with its plan turned into stations."""
         plan = [] if outcome.plan is None else stations(outcome.plan)
         return Solution(outcome.status, plan, outcome.objective, outcome.bound)
@@ -81,6 +83,47 @@ class Shown(Generic[P]):
     conditions: Conditions = field(default_factory=Conditions)
     # The same stations with every road open, where some are closed.
     when_open: Shown[P] | None = None
+    # The plan's one set of figures. Whatever else is here is the model's own.
+    performance: Performance | None = None
+    # What those figures were simulated on, if they were.
+    setup: Setup | None = None
+    # For a plan as it is `judged`, all of its figures.
+    outcome: Outcome | None = None
+
+    @cached_property
+    def judged(self) -> Shown[P]:
+        """The plan with the service, the vehicles and the today of its `performance`."""
+        performance = self.performance
+        if performance is None:
+            return self
+        today = self.today and self.today.judged
+        if today is None and self.setup and performance.today and not self.result.is_today:
+            # Its model cannot score today's stations, but the simulator can.
+            result = Result(status="scored", details={"origin": "today"})
+            evaluation = Evaluation(
+                None, "", performance.today.service, (), performance.today.measures
+            )
+            alone = replace(performance, plan=performance.today, staffing="")
+            today = replace(
+                self, result=result, evaluation=evaluation, when_open=None, performance=alone
+            ).judged
+        outcome = performance.plan
+        measures = outcome.measures if self.has_own_objective else self.evaluation.measures
+        return replace(
+            self,
+            area=self.setup.area if self.setup else self.area,
+            result=self.result.model_copy(update={"stations": outcome.stations}),
+            evaluation=replace(self.evaluation, service=outcome.service, measures=measures),
+            today=today,
+            when_open=self.when_open and self.when_open.judged,
+            performance=None,
+            outcome=outcome,
+        )
+
+    @property
+    def has_own_objective(self) -> bool:
+        """Whether its model has figures of its own, which stand beside simulated ones."""
+        return self.setup is not None and not isinstance(self.parameters, SimulationParameters)
 
     @property
     def service(self) -> Service:
@@ -103,13 +146,6 @@ class Shown(Generic[P]):
     @property
     def measures(self) -> list[Measure]:
         return [*self.evaluation.measures, *self.service.measures(self.area.unit)]
-
-    @property
-    def told_measures(self) -> list[Measure]:
-        """Where single calls can be judged, figures of whole zones would only contradict them."""
-        measures = [own for own in self.measures if own.applies]
-        keys = {own.key for own in measures}
-        return [own for own in measures if _TRUER.get(own.key) not in keys]
 
 
 @dataclass(frozen=True)
@@ -155,27 +191,6 @@ class Curve:
 
 
 @dataclass(frozen=True)
-class Finding:
-    """What an analysis found. `data` is what the command line prints as JSON."""
-
-    sentence: str
-    views: Sequence[View]
-    data: Json
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """Further work on one plugin's plans. It runs as a study whose views are not saved."""
-
-    name: str
-    title: str
-    options: type[Options]
-    form: Sequence[Section]
-    run: Callable[[Shown, Any, Executor, Watch], Finding]
-    defaults: Callable[[Shown], Json] = lambda shown: {}
-
-
-@dataclass(frozen=True)
 class Reads:
     """What some work reads of the area: columns of its zones and sites, and other `parts`.
 
@@ -199,7 +214,8 @@ class Question:
     """A way into a plugin, in the planner's words. A scenario made from it is called `name`.
 
     Its form leads with `fields`. `presets` are laid over the plugin's defaults, None clearing one.
-    The window offers to supply what it `needs`. Lower `rank` is listed first.
+    The window offers to supply what it `needs`. Lower `rank` is listed first. Of two with one
+    `key`, one that needs a "log" is asked where the project has one.
     """
 
     key: str
@@ -235,13 +251,12 @@ class Plugin(Generic[P]):
     today: Callable[[Area, P], list[Station]] = lambda area, parameters: []
     edits: Callable[[Shown[P], Target], list[Edit]] = lambda shown, target: []
     curves: Callable[[Area, P], list[Curve]] = lambda area, parameters: []
-    analyses: Sequence[Analysis] = ()
     formulate: Callable[[Area, P], pulp.LpProblem] | None = None
     # Beyond the ids, the chosen demand and the travel that it needs. None means everything.
     reads: Reads | Callable[[P], Reads] | None = None
     # For a model whose objective depends on its parameters. It overrides `maximises`.
     maximises_for: Callable[[P], bool] | None = None
-    # It plays calls itself, so its solver's figures are not those of `evaluate`. On fitted times
+    # It simulates calls itself, so its solver's figures are not those of `evaluate`. On fitted times
     # it gets the base travel with `area.calibration`, and on base times no calibration.
     dispatches: bool = False
     # A rough `evaluate`, which the window shows while it waits for that.

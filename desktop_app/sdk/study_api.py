@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
-from functools import partial
+from dataclasses import dataclass
 from typing import Any, Generic, Literal, NamedTuple
 
 from typing_extensions import TypeVar
@@ -17,7 +16,7 @@ from desktop_app.model.scenario import Scenario
 from desktop_app.model.study import StudyResult
 from desktop_app.sdk.blocks import Block, Headlines
 from desktop_app.sdk.parameters import Options
-from desktop_app.sdk.plugin_api import Analysis, Finding, Plugin, Reads, Section, Shown, Target
+from desktop_app.sdk.plugin_api import Plugin, Reads, Section, Shown, Target
 from desktop_app.sdk.view_api import View
 from solvers.watch import Watch
 
@@ -79,6 +78,10 @@ class StudyKind(Generic[Given]):
     applies: Callable[[Plugin], bool] = lambda plugin: True
     # Options that only its views read, so that changing them needs no new run.
     display: Sequence[str] = ()
+    # Whether the window offers it for this area and model. Commands and scripts can run it anyway.
+    offered: Callable[[Area, Plugin | None], bool] = lambda area, plugin: True
+    # It runs in a process of its own, which Stop kills. Its executor then has one thread.
+    in_worker: bool = False
     # The window runs a quick study unasked.
     quick: bool = False
     # Further scenarios that it solves, whose inputs it therefore reads too.
@@ -95,48 +98,6 @@ class StudyKind(Generic[Given]):
     # The options under which it tells today's record, which the report then runs unasked.
     record: Callable[[Subject], Json | None] = lambda subject: None
 
-    @property
-    def reads_calibration(self) -> bool:
-        """A kind that tests a fit does, and one that makes it does not."""
-        return self.reads is not None and "calibration" in self.reads.parts
-
     def views_of(self, studied: Studied[Given]) -> list[View]:
         views = self.views(studied) if callable(self.views) else self.views
         return [view for view in views if view.applies(studied)]
-
-
-@dataclass(frozen=True)
-class StudyAsAnalysis(Analysis):
-    """A study of one plan, in the form that `Plugin.analyses` has always held."""
-
-    kind: StudyKind = field(kw_only=True)
-
-    @staticmethod
-    def of(name: str, kind: StudyKind) -> StudyAsAnalysis:
-        def subject_of(shown: Shown) -> Subject:
-            return Subject(shown.area, plans=[NamedPlan("", shown)])
-
-        def run(shown: Shown, options: Options, executor: Executor, watch: Watch) -> Finding:
-            result = kind.run(subject_of(shown), options, executor, watch)
-            studied = Studied(subject_of(shown), options, result)
-            views = [bound_to(studied, view) for view in kind.views_of(studied)]
-            return Finding(result.message, views, result.data)
-
-        def defaults(shown: Shown) -> Json:
-            return kind.defaults(subject_of(shown))
-
-        return StudyAsAnalysis(name, kind.title, kind.options, kind.form, run, defaults, kind=kind)
-
-
-def bound_to(source: object, view: View) -> View:
-    """Return a view that draws from this source, whatever it is handed."""
-
-    def call(make: Callable[..., Any], *arguments: object) -> Any:
-        return make(*arguments[:-1], source)
-
-    return replace(
-        view,
-        draw=view.draw and partial(call, view.draw),
-        table=view.table and partial(call, view.table),
-        applies=partial(call, view.applies),
-    )

@@ -19,7 +19,7 @@ from desktop_app.model.backdrop import Backdrop
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.call_log import CallLog
 from desktop_app.model.checks import check_area, check_unique
-from desktop_app.model.fleet import Crew
+from desktop_app.model.deployment import UnitGroup
 from desktop_app.model.places import Places
 from desktop_app.model.project import Project
 from desktop_app.model.report import ReportChoices
@@ -32,7 +32,7 @@ from desktop_app.store import schema
 from desktop_app.store.packed_roads import read_streets
 from desktop_app.store.packed_tables import read_cells
 
-Listed = TypeVar("Listed", ReportChoices, Standard, Crew, Calibration)
+Listed = TypeVar("Listed", ReportChoices, Standard, UnitGroup, Calibration)
 AnyResult = TypeVar("AnyResult", Result, StudyResult)
 
 
@@ -74,11 +74,7 @@ def read_project(stored: object, source: str) -> Project:
             f"{source} has format version {version}, and this Stationplan reads up to "
             f"{schema.VERSION}. Install a newer Stationplan to open it."
         )
-    studies = stored["studies"] if schema.holds_studies(stored) else None
-    choices = _listed(ReportChoices, [stored.get("report_choices")])
-    # Release 1.0 kept any key that it did not know, so these may be another program's.
-    ours = {"studies": studies, "report_choices": choices}
-    known = [key for key in schema.ProjectFile.__annotations__ if ours.get(key, True)]
+    known = schema.ProjectFile.__annotations__
     try:
         schema.checker().validate_python({key: stored[key] for key in stored if key in known})
     except ValidationError as error:
@@ -88,8 +84,8 @@ def read_project(stored: object, source: str) -> Project:
         scenarios=_scenarios(stored.get("scenarios", []), source),
         area=_area(stored.get("area", {}), f"{source}, area"),
         extra=_extra(stored, known, source),
-        studies=_studies(studies or [], source),
-        report=choices[0] if choices else ReportChoices(),
+        studies=_studies(stored.get("studies", []), source),
+        report=_read(ReportChoices, stored.get("report_choices", {}), f"{source}, report_choices"),
     )
 
 
@@ -100,20 +96,13 @@ def _area(stored: Json, where: str) -> Area:
         if not row.keys() <= _PLACE_KEYS:
             _extra(row, _PLACE_KEYS, where)
     rings = stored.get("rings", [])
-    # Release 1.0 kept any key that it did not know, so these may be another program's.
-    keeps_calls = isinstance(stored.get("call_log"), dict) and "vehicles" in stored["call_log"]
-    standards = _listed(Standard, stored.get("standards"))
-    fleet = _listed(Crew, stored.get("fleet"))
-    calibrations = _listed(Calibration, stored.get("calibrations"))
-    backdrop = Backdrop.read(stored.get("backdrop"))
-    ours = {
-        "backdrop": backdrop,
-        "call_log": keeps_calls,
-        "standards": standards,
-        "fleet": fleet,
-        "calibrations": calibrations,
-    }
-    known = [key for key in schema.AreaFile.__annotations__ if ours.get(key, True)]
+    known = schema.AreaFile.__annotations__
+
+    def listed(model: type[Listed], key: str) -> tuple[Listed, ...]:
+        return tuple(
+            _read(model, row, f"{where}.{key}[{at}]") for at, row in enumerate(stored.get(key, ()))
+        )
+
     area = Area(
         zones=zones,
         sites=sites,
@@ -126,11 +115,12 @@ def _area(stored: Json, where: str) -> Area:
         calls=stored.get("calls") and _extra(stored["calls"], (), where),
         sources=tuple(stored.get("sources", ())),
         extra=_extra(stored, known, where),
-        call_log=CallLog(_extra(stored["call_log"], (), where)) if keeps_calls else None,
-        standards=standards,
-        fleet=fleet,
-        calibrations=calibrations,
-        backdrop=backdrop,
+        call_log=CallLog(_extra(stored["call_log"], (), where)) if "call_log" in stored else None,
+        standards=listed(Standard, "standards"),
+        fleet=listed(UnitGroup, "fleet"),
+        calibrations=listed(Calibration, "calibrations"),
+        backdrop=Backdrop.read(stored.get("backdrop")),
+        closed_vehicles=stored.get("closed_vehicles"),
     )
     check_area(area, f"{where}.")
     return _with_origins(area, stored)
@@ -139,11 +129,11 @@ def _area(stored: Json, where: str) -> Area:
 _PLACE_KEYS = {*schema.ZoneFile.__annotations__, *schema.SiteFile.__annotations__}
 
 
-def _listed(model: type[Listed], stored: object) -> tuple[Listed, ...]:
+def _read(model: type[Listed], stored: object, where: str) -> Listed:
     try:
-        return tuple(map(model.model_validate, stored if isinstance(stored, list) else ()))
-    except ValidationError:
-        return ()
+        return model.model_validate(stored)
+    except ValidationError as error:
+        raise InputError(f"{where}.{_explain(error)}") from None
 
 
 def _with_origins(area: Area, stored: Json) -> Area:

@@ -3,13 +3,21 @@
 from functools import cache
 from typing import Annotated, Any, Literal, NotRequired
 
-from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, WithJsonSchema, with_config
+from pydantic import (
+    AfterValidator,
+    ConfigDict,
+    Field,
+    SkipValidation,
+    TypeAdapter,
+    WithJsonSchema,
+    with_config,
+)
 from typing_extensions import TypedDict
 
 from desktop_app.base.values import Json
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.cells import LONGEST
-from desktop_app.model.fleet import Crew
+from desktop_app.model.deployment import ClosedVehicles, UnitGroup
 from desktop_app.model.report import ReportChoices
 from desktop_app.model.scenario import Result
 from desktop_app.model.standards import Standard
@@ -181,10 +189,11 @@ class AreaFile(TypedDict):
     calls: NotRequired[CallsFile | None]
     sources: NotRequired[list[str]]
     # It is checked when first needed, so that a project opens even if its calls are damaged.
-    call_log: NotRequired[Any]
-    standards: NotRequired[list[Standard] | Any]
-    fleet: NotRequired[list[Crew] | Any]
-    calibrations: NotRequired[list[Calibration] | Any]
+    call_log: NotRequired[Json]
+    standards: NotRequired[list[SkipValidation[Standard]]]
+    fleet: NotRequired[list[SkipValidation[UnitGroup]]]
+    calibrations: NotRequired[list[SkipValidation[Calibration]]]
+    closed_vehicles: NotRequired[ClosedVehicles]
     backdrop: NotRequired[BackdropFile | Any]
 
 
@@ -215,14 +224,7 @@ class ProjectFile(TypedDict):
     area: NotRequired[AreaFile]
     scenarios: NotRequired[list[ScenarioFile]]
     studies: NotRequired[list[StudyFile]]
-    report_choices: NotRequired[ReportChoices | Any]
-
-
-def holds_studies(stored: Json) -> bool:
-    studies = stored.get("studies")
-    return isinstance(studies, list) and any(
-        isinstance(study, dict) and "kind" in study for study in studies
-    )
+    report_choices: NotRequired[SkipValidation[ReportChoices]]
 
 
 @cache

@@ -11,7 +11,7 @@ from desktop_app.base.values import Json
 from desktop_app.model.area import Area
 from desktop_app.model.project import Project
 from desktop_app.model.roads import Roads
-from desktop_app.model.scenario import Scenario, free_name
+from desktop_app.model.scenario import Scenario
 from desktop_app.model.study import Study
 from desktop_app.model.travel import DistanceTravel, Ring, RoutedFrom, TableTravel
 from desktop_app.store.packed_roads import stored_streets
@@ -79,8 +79,6 @@ def stored_project(project: Project) -> Json:
         studies=[_study(study) for study in project.studies],
         report_choices=project.report.model_dump(mode="json", exclude_defaults=True),
     )
-    for key in ours.keys() & stored.keys():
-        stored[free_name(f"other {key}", stored)] = stored[key]
     return stored | ours
 
 
@@ -97,14 +95,12 @@ def _area(area: Area) -> Json:
         roads=area.roads and _roads(area.roads),
         standards=[own.model_dump(mode="json") for own in area.standards],
         fleet=[own.model_dump(mode="json", exclude_defaults=True) for own in area.fleet],
-        calibrations=[own.model_dump(mode="json") for own in area.calibrations],
+        calibrations=[own.model_dump(mode="json", exclude_unset=True) for own in area.calibrations],
+        closed_vehicles=area.closed_vehicles,
         backdrop=area.backdrop and area.backdrop.stored,
         call_log=area.call_log and area.call_log.stored,
     )
-    extra = dict(area.extra)
-    for key in extra.keys() & optional.keys():
-        extra[free_name(f"other {key}", extra)] = extra.pop(key)
-    return {"unit": area.unit} | optional | extra
+    return {"unit": area.unit} | optional | area.extra
 
 
 def _travel(area: Area, travel: TableTravel | DistanceTravel) -> Json:

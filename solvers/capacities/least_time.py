@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from solvers.arrays import TOLERANCE, Bools, Floats, within
-from solvers.beside import LOADING_SECONDS, Turns, beside
 from solvers.capacities.assigned import Assigned, BestAssigned
 from solvers.capacities.exact import improve_by_mip
 from solvers.capacities.packing import crammed, most_whole_load, packed
 from solvers.covering.p_median import least_time
+from solvers.second_core import LOADING_SECONDS, Turns, beside
 from solvers.site_rules import SiteRules
 from solvers.watch import Outcome, Watch, settled
 

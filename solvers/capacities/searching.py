@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
-from solvers.beside import next_rounds
 from solvers.capacities import annealing
+from solvers.second_core import next_rounds
 from solvers.site_rules import SiteRules
 
 # Is told each station's site, and each zone's site.

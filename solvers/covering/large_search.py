@@ -11,12 +11,12 @@ import numpy as np
 
 from solvers import mip
 from solvers.arrays import Bools, Floats
-from solvers.beside import Turns, beside, next_rounds
 from solvers.best_first import BestFirst
 from solvers.covering.branch import Branch
 from solvers.covering.cover_tree import CoverTree
 from solvers.covering.exchanges import Exchanges
 from solvers.covering.search import Bounded, Search
+from solvers.second_core import Turns, beside, next_rounds
 
 # Each branch copies its table, so with more costs than this HiGHS takes over at once.
 _MOST_COPIED = 1_200_000

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Iterator
 
 from solvers.arrays import Bools, Floats
-from solvers.beside import LOADING_SECONDS
 from solvers.covering.search import Search
 from solvers.covering.swaps import filled, paid_by_zones
+from solvers.second_core import LOADING_SECONDS
 from solvers.site_rules import SiteRules
 from solvers.watch import Outcome, Watch
 

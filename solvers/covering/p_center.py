@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
-from solvers.beside import LOADING_SECONDS, beside
 from solvers.covering.set_cover import Cover, any_cover
+from solvers.second_core import LOADING_SECONDS, beside
 from solvers.site_rules import SiteRules
 from solvers.watch import Outcome, Watch, settled
 

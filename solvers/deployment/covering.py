@@ -11,8 +11,8 @@ from solvers import mip
 from solvers.arrays import Bools, Floats, Ints
 from solvers.covering.reduce import merge_zones
 from solvers.deployment.estimates import Estimates, Layer
-from solvers.deployment.rules import Rules
-from solvers.deployment.trials import Work
+from solvers.deployment.problem import Work
+from solvers.deployment.rules import Rules, UnitKinds
 from solvers.mip import Model, Rows
 from solvers.watch import Watch
 
@@ -24,10 +24,9 @@ _MOST_NODES = 200
 _KEEPS_UP = 1 + 1e-5
 
 
-def capacity(rules: Rules, work: Work) -> Floats:
+def capacity(kinds: UnitKinds, work: Work) -> Floats:
     """Return the share of this work that one crew of each kind at each site can do."""
-    kinds = rules.kinds
-    suited = work.suits >> kinds.type & 1
+    suited = work.eligible >> kinds.type & 1
     return (suited * kinds.duty.mean(axis=1))[:, None] * work.done / work.asked
 
 
@@ -114,7 +113,9 @@ def _allowed(rules: Rules, works: Sequence[Work], sized: bool = True) -> Model:
         for own in rules.sites.rows()
     ]
     rows += [
-        Rows(capacity(rules, work).reshape(1, -1), low=_KEEPS_UP) for work in works if work.asked
+        Rows(capacity(rules.kinds, work).reshape(1, -1), low=_KEEPS_UP)
+        for work in works
+        if work.asked
     ]
     rows.append(
         Rows(np.ones((1, cells)), rules.size if sized else 1, rules.size if sized else np.inf)

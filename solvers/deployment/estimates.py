@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.deployment.rules import Kinds, Rules
-from solvers.deployment.trials import SLACK, Goal, World, survival
+from solvers.deployment.goals import FROM_DISPATCH, RESPONSE, SLACK, Goal, survival
+from solvers.deployment.problem import PlacementProblem
+from solvers.deployment.rules import Rules, UnitKinds
 
 _MOST_PLACES = 2500
-_LUCKS = 1500
+_SAMPLED_TRIPS = 1500
 
 
 class Layer(NamedTuple):
@@ -38,9 +39,9 @@ class Estimates:
     passed_over: float
 
     @staticmethod
-    def of(world: World, kinds: Kinds, goal: Goal) -> "Estimates":
-        layers = [_layer(world, kinds, kind, goal) for kind in range(len(kinds.type))]
-        return Estimates(layers, world.passed_over)
+    def of(problem: PlacementProblem, kinds: UnitKinds, goal: Goal) -> "Estimates":
+        layers = [_layer(problem, kinds, kind, goal) for kind in range(len(kinds.type))]
+        return Estimates(layers, problem.passed_over)
 
     def gains(self, plan: Ints, stress: Floats, whole: bool = False) -> Floats:
         """Return `move_gains` for each kind. `stress` weighs each district, and last none."""
@@ -50,10 +51,19 @@ class Estimates:
         for kind, layer in enumerate(self.layers):
             value = layer.value * (layer.weight * stress[layer.district])[:, None]
             vehicles = layer.helps @ plan
-            gains = move_gains(layer.sites, value, layer.work, vehicles, self.passed_over, whole)
+            gains = move_gains(layer.sites, value, layer.work, vehicles, self.passed_over, whole, 0)
             gains[:-1][plan[kind] == 0] = -np.inf
             found.append(gains)
         return np.array(found)
+
+    def additions(self, plan: Ints, kind: int) -> Floats:
+        """Return the gain of one more vehicle of a kind at each site."""
+        from solvers.deployment.loops import move_gains
+
+        layer = self.layers[kind]
+        value = layer.value * layer.weight[:, None]
+        given = layer.sites, value, layer.work, layer.helps @ plan, self.passed_over
+        return move_gains(*given, False, plan.shape[1])[-1, :-1]
 
     def moves(self, plan: Ints, stress: Floats, rules: Rules) -> Iterator[Ints]:
         """Yield the plans that differ by one crew's site or kind, the likeliest first."""
@@ -97,16 +107,14 @@ class Estimates:
             yield changed
 
 
-def _layer(world: World, kinds: Kinds, kind: int, goal: Goal) -> Layer:
-    trial = world.sample
-    requests = trial.stream.requests
-    call = np.repeat(
-        np.arange(len(trial.counted)), np.diff(trial.stream.first, append=len(requests.time))
-    )
+def _layer(problem: PlacementProblem, kinds: UnitKinds, kind: int, goal: Goal) -> Layer:
+    replication = problem.sample
+    requests = replication.stream.requests
+    call = replication.stream.call
     duty = kinds.duty[kind]
-    fits = requests.suits >> kinds.type[:, None] & 1 > 0
+    fits = requests.eligible >> kinds.type[:, None] & 1 > 0
     own = np.flatnonzero(fits[kind] & duty[(requests.time // 60).astype(np.intp) % len(duty)])
-    share = len(own) / len(trial.counted)
+    share = len(own) / len(replication.counted)
     per_minute = len(own) / (np.ptp(requests.time) * duty.mean())
     if len(own) == 0:
         own = np.arange(len(call))
@@ -114,34 +122,52 @@ def _layer(world: World, kinds: Kinds, kind: int, goal: Goal) -> Layer:
     while len(np.unique(requests.place[own])) > _MOST_PLACES:
         own = own[: 4 * len(own) // 5]
     place, first, which = np.unique(requests.place[own], return_index=True, return_inverse=True)
-    weight = np.bincount(which, trial.counted[call[own]]) * share / len(own)
-    geography = world.geography
-    trip = world.mean_trip(geography.base[place].astype(float)) * geography.factor[place, None]
+    counts = replication.counted[call[own]] & replication.judged[own]
+    weight = np.bincount(which, counts) * share / len(own)
+    geography = problem.geography
+    trip = (
+        problem.mean_trip(geography.raw_travel[place].astype(float)) * geography.factor[place, None]
+    )
     routed = np.isfinite(trip)
     trip = np.where(routed, trip, 0)
 
-    lucky = own[trial.counted[call[own]]][:_LUCKS]
+    sampled = own[counts][:_SAMPLED_TRIPS]
     grid = np.linspace(0, 1, 120) ** 2 * max(trip.max(), 1e-9)
-    response = trial.stream.delay[call[lucky], None] + _luck(world, lucky)[:, None] * grid
+    stream = replication.stream
+    delay = stream.turnout * (problem.clock >= FROM_DISPATCH) + stream.handling * (
+        problem.clock == RESPONSE
+    )
+    response = delay[call[sampled], None] + _trip_factors(problem, sampled)[:, None] * grid
+    response += np.interp(response, *problem.correction)
     if goal == "in-time":
-        worth = (response <= trial.standard[call[lucky], None] * SLACK).astype(float)
+        worth = (response <= replication.standard[call[sampled], None] * SLACK).astype(float)
     else:
         worth = -response / 10 if goal == "mean" else 10 * survival(response)
-    curve = worth.sum(axis=0) / max(len(lucky), 1)
+    curve = worth.sum(axis=0) / max(len(sampled), 1)
     # A slight slope keeps a nearer site ahead where both are in time, or both late.
     value = np.interp(trip, grid, curve - curve[-1] + 1e-3 * (1 - grid / grid[-1])) * routed
     rate = np.bincount(which) * per_minute / len(own)
-    work = world.load * rate[:, None] * (trip + requests.rest[own].mean()) * routed
+    work = problem.busy_factor * rate[:, None] * (trip + requests.service_time[own].mean()) * routed
     helps = (overlap > 0.5) | (np.arange(len(overlap)) == kind)
     sites = geography.site[place].astype(np.intp)
     return Layer(
-        place, trial.district[call[own[first]]], weight, sites, value, work, helps.astype(np.intp)
+        place,
+        replication.district[call[own[first]]],
+        weight,
+        sites,
+        value,
+        work,
+        helps.astype(np.intp),
     )
 
 
-def _luck(world: World, requests: Ints) -> Floats:
+def _trip_factors(problem: PlacementProblem, requests: Ints) -> Floats:
     """Return how many times the usual trip each of these requests of the sample would take."""
-    asked = world.sample.stream.requests
-    knot = len(world.trips.knots) // 2
-    own = world.trips.minutes[asked.call_class[requests], asked.level[requests], knot]
-    return own * asked.stretch[requests] / world.mean_trip(world.trips.knots[knot : knot + 1])
+    asked = problem.sample.stream.requests
+    knot = len(problem.trips.knots) // 2
+    own = problem.trips.minutes[asked.call_class[requests], asked.quantile[requests], knot]
+    return (
+        own
+        * asked.travel_factor[requests]
+        / problem.mean_trip(problem.trips.knots[knot : knot + 1])
+    )

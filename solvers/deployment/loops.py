@@ -1,4 +1,4 @@
-"""The compiled loops of the search: a plan's score on a trial, and estimates of its moves."""
+"""The compiled loops of the search: a plan's score on a replication, and estimates of its moves."""
 
 import math
 
@@ -6,10 +6,21 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.compiled import compiled, inlined
-from solvers.deployment.trials import ODDS_A_MINUTE, ODDS_AT_ONCE, SLACK
+from solvers.deployment.goals import (
+    FROM_DISPATCH,
+    IN_TIME,
+    MINUTES,
+    ODDS_A_MINUTE,
+    ODDS_AT_ONCE,
+    REACHED,
+    RESPONSE,
+    SLACK,
+    SURVIVED,
+    WORTH,
+)
 
-# The goals, in the order of `trials.Goal`.
-IN_TIME, MEAN, SURVIVAL = range(3)
+# The goals, in the order of `goals.Goal`.
+_SHARE, _MEAN, _SURVIVAL = range(3)
 # The minutes that a call counts as if no vehicle can reach it.
 UNREACHED = 240.0
 # Among plans that are otherwise equal, every vehicle should arrive soon.
@@ -19,8 +30,8 @@ _NEGLIGIBLE = 1e-3
 
 @compiled
 def _worth(response: float, goal: int) -> float:
-    """These goals are scaled so that a plan's choices matter about as much as in IN_TIME."""
-    if goal == MEAN:
+    """These goals are scaled so that a plan's choices matter about as much as for the share."""
+    if goal == _MEAN:
         return -response / 10
     return 10 / (1 + math.exp(ODDS_AT_ONCE + ODDS_A_MINUTE * min(response, 1000.0)))
 
@@ -30,48 +41,84 @@ def totals(
     asked: Floats,
     start: Floats,
     trip: Floats,
-    suits: Ints,
     first: Ints,
-    delay: Floats,
+    handling: Floats,
+    turnout: Floats,
     counted: Bools,
+    judged: Bools,
     standard: Floats,
-    force: Floats,
+    force: float,
     district: Ints,
+    clock: int,
+    correction: Floats,
     districts: int,
     goal: int,
 ) -> Floats:
-    """Return the calls in time of each district and of none, and last the worth of all calls."""
-    found = np.zeros(districts + 2)
+    """The search's quick copy of the rule by which responses are judged."""
+    found = np.zeros(IN_TIME + districts + 1)
     for call in range(len(first)):
         if not counted[call]:
             continue
         end = first[call + 1] if call + 1 < len(first) else len(asked)
         soonest = np.inf
+        minutes = np.inf
         latest = 0.0
         for request in range(first[call], end):
-            if suits[request]:
-                arrival = delay[call] + start[request] - asked[request] + trip[request]
-                soonest = min(soonest, arrival)
-                latest = max(latest, arrival)
-                found[-1] -= _TIE_BREAK * min(arrival, UNREACHED)
-        in_time = soonest <= standard[call] * SLACK and latest <= force[call] * SLACK
-        found[district[call] if district[call] >= 0 else districts] += in_time
-        if goal == IN_TIME:
-            found[-1] += in_time
+            if not judged[request]:
+                continue
+            on_clock = trip[request] + (turnout[call] if clock >= FROM_DISPATCH else 0.0)
+            arrival = (
+                handling[call] + start[request] - asked[request] + turnout[call] + trip[request]
+            )
+            if clock == RESPONSE:
+                on_clock = arrival + _added(correction, arrival)
+            if arrival < soonest:
+                soonest = arrival
+                minutes = on_clock
+            latest = max(latest, on_clock)
+            found[WORTH] -= _TIE_BREAK * min(on_clock, UNREACHED)
+        in_time = minutes <= standard[call] * SLACK and latest <= force * SLACK
+        found[IN_TIME + (district[call] if district[call] >= 0 else districts)] += in_time
+        if minutes < np.inf:
+            found[REACHED] += 1
+            found[MINUTES] += minutes
+        if goal == _SHARE:
+            found[WORTH] += in_time
         else:
-            found[-1] += _worth(UNREACHED if soonest == np.inf else soonest, goal)
+            worth = _worth(UNREACHED if minutes == np.inf else minutes, goal)
+            found[WORTH] += worth
+            found[SURVIVED] += worth / 10 if goal == _SURVIVAL else 0.0
     return found
+
+
+@inlined
+def _added(correction: Floats, minutes: float) -> float:
+    """`np.interp` of one value, which Numba would make an array for."""
+    for knot in range(1, correction.shape[1]):
+        if minutes < correction[0, knot]:
+            along = (minutes - correction[0, knot - 1]) / (
+                correction[0, knot] - correction[0, knot - 1]
+            )
+            return correction[1, knot - 1] + along * (correction[1, knot] - correction[1, knot - 1])
+    return correction[1, -1]
 
 
 @compiled
 def move_gains(
-    sites: Ints, value: Floats, work: Floats, vehicles: Ints, passed_over: float, whole: bool
+    sites: Ints,
+    value: Floats,
+    work: Floats,
+    vehicles: Ints,
+    passed_over: float,
+    whole: bool,
+    first_row: int,
 ) -> Floats:
     """Estimate what it gains to take a vehicle from a site (row), and to add one at a site.
 
     The last row takes none, and the last column adds none. With `whole`, all of a site's vehicles
     go. Each site is taken to be a loss system of its own, which is too hopeful, but ranks well.
-    `sites`, `value` and `work` have a row per place, from the nearest site on.
+    `sites`, `value` and `work` have a row per place, from the nearest site on. Rows before
+    `first_row` are not worked out.
     """
     places, ranks = sites.shape
     size = len(vehicles)
@@ -94,7 +141,7 @@ def move_gains(
     gains = np.full((size + 1, size + 1), -np.inf)
     passed_by_rank = np.empty(ranks)
     freed = np.empty(size)
-    for giver in range(size + 1):
+    for giver in range(first_row, size + 1):
         if giver < size and vehicles[giver] == 0:
             continue
         now = busy.copy()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Bools, Ints
-from solvers.dispatch.system import Fleet
+from solvers.simulation.inputs import Fleet
 from solvers.site_rules import SiteRules
 
 
@@ -21,7 +21,7 @@ class Split(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Kinds:
+class UnitKinds:
     """Each kind is a type of vehicle on a shift. `duty` marks its hours of the week."""
 
     type: Ints
@@ -67,7 +67,7 @@ class Rules:
     grow in number, and with `keeps_kinds` none may shrink. `of_type` fixes the crews of some types.
     """
 
-    kinds: Kinds
+    kinds: UnitKinds
     sites: SiteRules
     today: Ints
     low: Ints

@@ -11,53 +11,60 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.deployment.covering import capacity, expected_cover
 from solvers.deployment.estimates import Estimates
-from solvers.deployment.judge import Judge
+from solvers.deployment.evaluator import Evaluator
+from solvers.deployment.problem import Work
 from solvers.deployment.rules import Rules
-from solvers.deployment.trials import Work
 from solvers.watch import Watch
 
 
-class Effort(NamedTuple):
-    """So many `moves` race. A third of them go on to each next number of `trials`.
+class Race(NamedTuple):
+    """So many `moves` race. A third of them go on to each next number of `replications`.
 
-    Those that are left after `rivals_after` trials are kept as runners-up.
+    Those that are left after `rivals_after` replications are kept as runners-up.
     """
 
     moves: int
-    trials: tuple[int, ...]
+    replications: tuple[int, ...]
     rivals_after: int
 
 
-_ROUGH = Effort(27, (1, 3, 9, 27), rivals_after=3)
-_CLOSE = Effort(54, (3, 9, 27, 81), rivals_after=9)
-_FINE = Effort(18, (27, 81, 243), rivals_after=27)
+ROUGH = Race(27, (1, 3, 9, 27), rivals_after=3)
+CLOSE = Race(54, (3, 9, 27, 81), rivals_after=9)
+FINE = Race(18, (27, 81, 243), rivals_after=27)
 _MOST_CALLS_HELD = 1_500_000
 _MOST_LOOKED_AT = 20_000
+# From a plan, the best so far and a further move from the plan, to one with both, if it is allowed.
+Together = Callable[[Ints, Ints, Ints], Ints | None]
 # Covering is too hopeful by an amount that is not known, so it is tried at several busy shares.
 _BUSY_FACTORS = (1.0, 1.35, 0.6)
 
 
 @dataclass
 class Search:
-    """`found` is told of each better plan. The search ends at `budget` calls played in all."""
+    """`found` is told of each better plan. The search ends at `budget` calls simulated in all."""
 
-    judge: Judge
+    evaluator: Evaluator
     estimates: Estimates
     works: Sequence[Work]
     watch: Watch
     budget: float
     found: Callable[[Ints], object] = lambda plan: None
+    effort: float = 1.0
     rivals: list[Ints] = field(default_factory=list)
     _races: int = 0
 
     @property
-    def trials(self) -> range:
+    def replications(self) -> range:
         """Enough to tell close plans apart."""
-        return self._first(_CLOSE.trials[-1])
+        return self._first(CLOSE.replications[-1])
 
     def starts(self, rules: Rules, fallback: Ints, most: int = 3) -> list[Ints]:
         room = min(
-            (float((capacity(rules, own) * fallback).sum()) for own in self.works if own.asked),
+            (
+                float((capacity(rules.kinds, own) * fallback).sum())
+                for own in self.works
+                if own.asked
+            ),
             default=10,
         )
         plans = []
@@ -68,31 +75,36 @@ class Search:
                 plans.append(plan)
         return _distinct([*plans, fallback])
 
-    def best_of(self, plans: Sequence[Ints], trials: int = 9) -> Ints:
-        return plans[int(self.judge.scores(plans, self._first(trials)).argmax())]
+    def best_of(self, plans: Sequence[Ints], replications: int = 9) -> Ints:
+        return plans[int(self.evaluator.scores(plans, self._first(replications)).argmax())]
 
     def improved(self, plan: Ints, rules: Rules, share: float = 1.0) -> Ints:
         """Spend at most this share of what is left of the budget."""
-        judge = self.judge
-        allowed = share * max(self.budget - judge.calls_played, 0)
-        begun = judge.calls_played
-        for effort, part in ((_ROUGH, 0.4), (_CLOSE, 0.85), (_FINE, 1.0)):
-            tries = 1 if effort is _FINE else 2
+        evaluator = self.evaluator
+        allowed = share * max(self.budget - evaluator.calls_simulated, 0)
+        begun = evaluator.calls_simulated
+
+        def together(plan: Ints, winner: Ints, move: Ints) -> Ints | None:
+            both = winner + move - plan
+            return both if rules.allow(both) else None
+
+        for race, part in ((ROUGH, 0.4), (CLOSE, 0.85), (FINE, 1.0)):
+            tries = 1 if race is FINE else 2
             failures = 0
             while failures < tries and not self.watch.expired:
-                moves = self._moves(plan, rules, effort.moves * (1 + failures))
+                moves = self._moves(plan, rules, race.moves * (1 + failures))
                 if not moves:
                     return plan
 
                 # A second try goes on down the list, or looks again on other calls.
-                better = self._race(plan, moves[-effort.moves :], rules, effort)
+                better = self.raced(plan, moves[-race.moves :], race, together)
                 if better is plan:
                     failures += 1
                 else:
                     failures = 0
                     plan = better
                     self.found(plan)
-                if judge.calls_played - begun > part * allowed:
+                if evaluator.calls_simulated - begun > part * allowed:
                     break
         return plan
 
@@ -111,7 +123,7 @@ class Search:
             ]
         )
         moves = [own for own in moves if not np.array_equal(own, plan)]
-        scores = self.judge.scores(moves, self._first(27))
+        scores = self.evaluator.scores(moves, self._first(27))
         return [moves[at] for at in np.argsort(-scores, kind="stable")[:count]]
 
     def _moves(self, plan: Ints, rules: Rules, count: int) -> list[Ints]:
@@ -128,45 +140,46 @@ class Search:
         moves = [*singles, *wholes]
         return [moves[at] for at in np.argsort(places, kind="stable")[:count]]
 
-    def _race(self, plan: Ints, moves: list[Ints], rules: Rules, effort: Effort) -> Ints:
-        """Return the plan itself if no move beats it."""
-        judge = self.judge
-        last = self._first(effort.trials[-1])
+    def raced(self, plan: Ints, moves: list[Ints], race: Race, together: Together) -> Ints:
+        """Return the best of the moves, joined by others that gain too, or else the plan itself."""
+        evaluator = self.evaluator
+        last = self._first(race.replications[-1])
         self._races += 1
-        for size in effort.trials[:-1]:
-            # Each race starts on other trials, so that bad luck does not bar a move for good.
-            trials = sorted(
-                {(self._races * effort.trials[0] + at) % len(last) for at in range(size)}
+        for size in race.replications[:-1]:
+            # Each race starts on other replications, so that an unlucky draw does not bar a move for good.
+            replications = sorted(
+                {(self._races * race.replications[0] + at) % len(last) for at in self._first(size)}
             )
-            order = np.argsort(-judge.scores(moves, trials), kind="stable")
+            order = np.argsort(-evaluator.scores(moves, replications), kind="stable")
             moves = [moves[at] for at in order[: max(3, math.ceil(len(moves) / 3))]]
-            if size == effort.rivals_after:
+            if size == race.rivals_after:
                 self.rivals = [plan, *moves]
-        best, *scores = judge.scores([plan, *moves], last)
+        best, *scores = evaluator.scores([plan, *moves], last)
         winner = plan
         # In a large area, moves that are far apart each bring their own gain.
         for at in np.argsort(-np.array(scores), kind="stable"):
-            if scores[at] <= judge.scores([plan], last)[0]:
+            if scores[at] <= evaluator.scores([plan], last)[0]:
                 break
-            together = winner + moves[at] - plan
-            if rules.allow(together) and (score := judge.scores([together], last)[0]) > best:
+            both = together(plan, winner, moves[at])
+            if both is not None and (score := evaluator.scores([both], last)[0]) > best:
                 best = score
-                winner = together
+                winner = both
         return winner
 
     def _stress(self, plan: Ints) -> Floats:
         """A call counts for more in a district that is short of its floor, or nearly so."""
-        judge = self.judge
-        if not judge.floors.any():
-            return np.ones(len(judge.floors) + 1)
-        trials = self._first(27)
-        calls = judge.calls(trials)
-        lacks = judge.floors - judge.shares(plan, trials)[1]
-        urgency = np.interp(lacks, [-0.03, 0], [0, 1]) * (judge.floors > 0)
+        evaluator = self.evaluator
+        if not evaluator.floors.any():
+            return np.ones(len(evaluator.floors) + 1)
+        replications = self._first(27)
+        calls = evaluator.calls(replications)
+        lacks = evaluator.floors - evaluator.shares(plan, replications)[1]
+        urgency = np.interp(lacks, [-0.03, 0], [0, 1]) * (evaluator.floors > 0)
         return np.append(1 + 2 * urgency * calls.sum() / calls[:-1].clip(1), 1)
 
-    def _first(self, trials: int) -> range:
-        return range(min(trials, _MOST_CALLS_HELD // self.judge.calls_a_trial))
+    def _first(self, replications: int) -> range:
+        wanted = min(replications, max(math.ceil(self.effort * replications), 3))
+        return range(min(wanted, _MOST_CALLS_HELD // self.evaluator.replication_calls))
 
 
 def _distinct(plans: Iterable[Ints]) -> list[Ints]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.dispatch.arrivals import BURST_HOURS
+from solvers.simulation.arrivals import BURST_HOURS
 
 
 def week_rates(weekday: Ints, hour: Ints, days: Ints) -> Floats:

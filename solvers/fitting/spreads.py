@@ -30,10 +30,6 @@ def value_at(spread: Sequence[float] | Floats, chance: Floats) -> Floats:
     return values[below] + (position - below) * steps[below]
 
 
-def share_up_to(spread: Sequence[float] | Floats, value: float) -> float:
-    return float(np.interp(value, spread, middles(len(spread)), left=0, right=1))
-
-
 def middles(slices: int) -> Floats:
     return (np.arange(slices) + 0.5) / slices
 

@@ -70,9 +70,9 @@ def test_nights_a_priority_and_new_zones_need_no_second_import(tmp_path):
     zones = "id,lon,lat\nA,10.02,50\nB,10.0805,50\n"
     area = imported(tmp_path, calls=written(ROWS), keep_calls=True).area
     area = imported(tmp_path, area, zones=zones).area
-    wishes = {"hours": "22-6", "where": ("priority=high",)}
-    nights = imported(tmp_path, area, demand_set="nights", **wishes).area
-    again = imported(tmp_path, zones=zones, calls=written(ROWS), **wishes).area
+    request = {"hours": "22-6", "where": ("priority=high",)}
+    nights = imported(tmp_path, area, demand_set="nights", **request).area
+    again = imported(tmp_path, zones=zones, calls=written(ROWS), **request).area
     assert area.calls["calls"] == 49
     assert nights.demand("nights") == pytest.approx(again.demand())
     for total in ("service_rate", "batch", "hours"):

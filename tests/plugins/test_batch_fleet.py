@@ -8,8 +8,8 @@ from hypothesis import given, settings
 
 import stationplan as sp
 from benchmarks import cases
-from plugins.batch_fleet.adapter import formulate, problem_of
-from plugins.batch_fleet.parameters import FleetParameters
+from plugins.models.batch_fleet.adapter import formulate, problem_of
+from plugins.models.batch_fleet.parameters import FleetParameters
 from solvers.fleet import columns
 from solvers.fleet.auto import search_and_bound
 from solvers.fleet.least_fleet import least_fleet

@@ -12,11 +12,11 @@ import pytest
 import stationplan as sp
 from benchmarks.logs import CASES, validated
 from benchmarks.service import CHANGES, TODAY, Service
+from desktop_app.calls.fleets import crews_for
 from desktop_app.model.call_log import CallLog, Tables
-from desktop_app.model.fleet import Crew
+from desktop_app.model.deployment import UnitGroup
 from desktop_app.model.places import Places
 from desktop_app.model.week import duty_of
-from plugins.common.replay.rosters import crews_for
 from tests.helpers import example, imported, pdf_pages, solve
 
 LATER = {"standard": 9, "first_day": "2026-04-05"}
@@ -154,7 +154,9 @@ def test_a_fleet_that_cannot_keep_up_is_told_what_it_needs(fitted):
 
 def test_a_fleet_that_the_log_contradicts_is_doubted_with_every_result_or_refused(logged, fitted):
     def with_fleet(project, **changes):
-        crews = (Crew(site=site, vehicles=number) for site, number in (TODAY | changes).items())
+        crews = (
+            UnitGroup(site=site, vehicles=number) for site, number in (TODAY | changes).items()
+        )
         return with_area(project, fleet=tuple(crews))
 
     fit = sp.Study("Fit", "calibrate")
@@ -182,14 +184,14 @@ def test_a_fleet_that_the_log_contradicts_is_doubted_with_every_result_or_refuse
 
 
 def test_shifts_and_types_in_the_fleet_table_count(fitted):
-    crews = [Crew(site=site, vehicles=number) for site, number in TODAY.items()]
-    by_day = Crew(site="Beacon", hours="8-20")
+    crews = [UnitGroup(site=site, vehicles=number) for site, number in TODAY.items()]
+    by_day = UnitGroup(site="Beacon", hours="8-20")
 
     def share(*more):
         return predicted(with_area(fitted(), fleet=(*crews, *more)))["predicted"]["within_standard"]
 
     assert share() == predicted(fitted())["predicted"]["within_standard"]
-    assert share() + 0.02 < share(by_day) < share(Crew(site="Beacon")) - 0.01
+    assert share() + 0.02 < share(by_day) < share(UnitGroup(site="Beacon")) - 0.01
 
 
 def test_a_night_shift_belongs_to_the_day_that_it_starts():
@@ -199,12 +201,15 @@ def test_a_night_shift_belongs_to_the_day_that_it_starts():
 
 
 def test_a_moved_vehicle_keeps_its_type_and_shift():
-    today = [Crew(site="A", vehicles=2, type="Engine"), Crew(site="B", type="Ladder", hours="8-20")]
+    today = [
+        UnitGroup(site="A", vehicles=2, type="Engine"),
+        UnitGroup(site="B", type="Ladder", hours="8-20"),
+    ]
 
     assert crews_for({"A": 2, "C": 2}, today) == [
         today[0],
-        Crew(site="C", type="Ladder", hours="8-20"),
-        Crew(site="C", type="Engine"),
+        UnitGroup(site="C", type="Ladder", hours="8-20"),
+        UnitGroup(site="C", type="Engine"),
     ]
 
 
@@ -241,11 +246,11 @@ def test_a_fleet_is_proposed_edited_in_a_file_and_played_by_type(command):
     assert sp.open_project("p.json").area.fleet == ()
     assert command("fleet", "p.json", "--file", "fleet.csv", "--save")[0] == 0
 
-    engines = Crew(site="W", type="Engine"), Crew(site="E", type="Engine")
+    engines = UnitGroup(site="W", type="Engine"), UnitGroup(site="E", type="Engine")
     project = sp.open_project("p.json")
     assert project.area.fleet == (
         engines[0],
-        Crew(site="W", type="Ladder", hours="8-20"),
+        UnitGroup(site="W", type="Ladder", hours="8-20"),
         engines[1],
     )
     only_engines = sp.run_study(with_area(project, fleet=engines), sp.Study("Fit", "calibrate"))

@@ -14,10 +14,10 @@ from benchmarks.towns import stations_with, town
 from desktop_app.engine.job import Job
 from desktop_app.engine.solving import solve_scenario
 from desktop_app.engine.worker import Worker
-from desktop_app.model.fleet import Crew
-from plugins.deployment.parameters import DeploymentParameters
-from plugins.deployment.plans import Layout, faults_of
-from plugins.deployment.setting import Setting
+from desktop_app.model.deployment import UnitGroup
+from plugins.models.deployment.parameters import DeploymentParameters
+from plugins.models.deployment.plans import Layout, faults_of
+from plugins.models.deployment.units import Setting
 from solvers.deployment.covering import any_plan
 from tests.helpers import example, score, seeds, slow_cases, solve, the_line
 
@@ -253,7 +253,10 @@ def test_shifts_follow_the_calls():
 
 
 def test_a_moved_vehicle_keeps_its_own_type_and_shift():
-    fleet = Crew(site="A", vehicles=2, type="Medic"), Crew(site="A", type="Medic", hours="7-23")
+    fleet = (
+        UnitGroup(site="A", vehicles=2, type="Medic"),
+        UnitGroup(site="A", type="Medic", hours="7-23"),
+    )
     project = replace(LINE, area=replace(LINE.area, fleet=fleet))
 
     found = placed(project, standard=6, total_calls=1, relocate=1)

@@ -13,7 +13,7 @@ from desktop_app.app import finer_zones
 from desktop_app.drawing.theme import BLACK_AND_WHITE, LIGHT, themed
 from desktop_app.engine.scoring import shown_plan
 from desktop_app.model.changes import with_zones
-from desktop_app.model.responses import Responses
+from desktop_app.model.response_spread import ResponseSpread
 from desktop_app.publish.changes import changes_of
 from desktop_app.publish.sheets import sheet_titled
 from desktop_app.routing.building_sites import spot_names, street_names
@@ -81,7 +81,7 @@ def test_chances_and_the_percentile_are_those_of_counting_every_slice(seed):
     slices = np.cumsum(rng.uniform(0.1, 3, (7, 4)), axis=1)
     base = np.where(rng.random((5, 3)) < 0.1, np.inf, rng.uniform(0, 12, (5, 3)))
     base[:, 0] = rng.uniform(0, 12, 5)
-    responses = Responses(base, rng.choice([0.8, 1.0], 5), knots, slices)
+    responses = ResponseSpread(base, rng.choice([0.8, 1.0], 5), knots, slices)
     standard = rng.uniform(0, 12, 5)
     minutes = (
         np.array([along_knots(base, knots, own) for own in slices]) * responses.factor[:, None]

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 
 import stationplan as sp
-from plugins.ring_center.parameters import RingParameters
-from plugins.ring_center.textbook import formulate
+from plugins.models.ring_center.parameters import RingParameters
+from plugins.models.ring_center.textbook import formulate
 from tests.helpers import example, score, seeds, solve
 
 PAPER = example("ring-roads")

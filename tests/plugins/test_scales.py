@@ -12,8 +12,8 @@ import stationplan as sp
 from desktop_app.base.errors import PluginError
 from desktop_app.engine.case import Case
 from desktop_app.engine.solving import conclude
-from plugins.batch_fleet.adapter import problem_of
-from plugins.batch_fleet.parameters import FleetParameters
+from plugins.models.batch_fleet.adapter import problem_of
+from plugins.models.batch_fleet.parameters import FleetParameters
 from solvers.fleet.auto import search_and_bound
 from solvers.fleet.problem import BestPlan
 from tests.helpers import ROOT, allowed_plans, random_area, seeds, solve, the_line

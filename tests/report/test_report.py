@@ -14,14 +14,14 @@ from PIL import Image
 from python_calamine import CalamineWorkbook
 
 import stationplan as sp
-from desktop_app.app.reporting import Wishes, prepare_report, with_sections, without_plans
+from desktop_app.app.reporting import ReportRequest, prepare_report, with_sections, without_plans
 from desktop_app.app.work import work_on
 from desktop_app.engine.scoring import today_scenario
 from desktop_app.model.report import ReportChoices, SectionChoice
 from desktop_app.model.standards import Standard
 from desktop_app.publish.report import districts, drafting
 from desktop_app.publish.report.outline import outline_of
-from desktop_app.publish.typesetting import setting
+from desktop_app.publish.typesetting import document as setting
 from desktop_app.sdk.registry import plugin_named
 from stationplan import blocks
 from tests.helpers import MINUTES, RAW, example, pdf_pages, the_line
@@ -60,9 +60,9 @@ def words(monkeypatch):
     """Give each section's text by its key, without drawing the pictures."""
     monkeypatch.setattr(setting, "_picture", lambda *_: {"kind": "skipped"})
 
-    def of(project, **wishes):
+    def of(project, **request):
         work = work_on(project)
-        contents = prepare_report(work, Wishes(**wishes))
+        contents = prepare_report(work, ReportRequest(**request))
         chapters = drafting.draft_of(work.project, contents).chapters
         return {
             key: f"{own.heading}\n{json.dumps(own.pieces, ensure_ascii=False)}".replace("\xa0", " ")

@@ -7,36 +7,38 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solvers.dispatch.arrivals import arrival_times, drawn_by_hour
-from solvers.dispatch.playing import play
-from solvers.dispatch.system import ANY_TYPE, Fleet, Geography, Requests, Stream, Trips
 from solvers.fleet import simulation
 from solvers.fleet.queue import Queue
+from solvers.simulation.arrivals import arrival_times, drawn_by_hour
+from solvers.simulation.dispatch import simulate_stream
+from solvers.simulation.inputs import ANY_TYPE, Fleet, Geography, Requests, Stream, Trips
 
 
-def stream(time, rest, place=0, suits=ANY_TYPE, rank=0, stretch=1.0, first=None, seed=0):
+def stream(time, rest, place=0, eligible=ANY_TYPE, rank=0, travel_factor=1.0, first=None, seed=0):
     def each(value, kind=np.intp):
         return np.broadcast_to(value, len(time)).astype(kind)
 
-    dice = np.random.default_rng(seed).integers(2**62, size=len(time))
+    seed = np.random.default_rng(seed).integers(2**62, size=len(time))
     requests = Requests(
         time=each(time, float),
         place=each(place),
-        suits=each(suits),
+        eligible=each(eligible),
         rank=each(rank),
         call_class=each(0),
-        level=each(0),
-        stretch=each(stretch, float),
-        rest=each(rest, float),
-        dice=dice,
+        quantile=each(0),
+        travel_factor=each(travel_factor, float),
+        service_time=each(rest, float),
+        seed=seed,
     )
     first = np.arange(len(time)) if first is None else np.array(first)
     return Stream(np.arange(len(first)), np.zeros(len(first)), first, requests)
 
 
-def played(times, vehicles, calls, **more):
+def simulated(times, vehicles, calls, **more):
     geography = Geography.of(np.array(times, dtype=float))
-    return play(geography, Trips.as_given(), Fleet.alike(np.array(vehicles)), calls, **more)
+    return simulate_stream(
+        geography, Trips.as_given(), Fleet.alike(np.array(vehicles)), calls, **more
+    )
 
 
 def minute_by_minute(times, vehicles, duties, requests):
@@ -49,7 +51,8 @@ def minute_by_minute(times, vehicles, duties, requests):
         return [
             at
             for at, (site, kind, _) in enumerate(vehicles)
-            if requests.suits[request] >> kind & 1 and times[requests.place[request], site] < np.inf
+            if requests.eligible[request] >> kind & 1
+            and times[requests.place[request], site] < np.inf
         ]
 
     def try_to_send(request, now):
@@ -61,7 +64,7 @@ def minute_by_minute(times, vehicles, duties, requests):
         ]
         if ready:
             trip, site, at = min(ready)
-            free_at[at] = now + trip + requests.rest[request]
+            free_at[at] = now + trip + requests.service_time[request]
             sent[request] = site, now
         return bool(ready)
 
@@ -88,14 +91,14 @@ def test_it_sends_what_a_plain_simulator_sends(seed):
     duties = [np.ones(168, bool), np.arange(168) % 3 > 0, np.arange(168) % 4 == 1]
     calls = stream(
         time=np.sort(rng.integers(0, 400, 40)),
-        rest=rng.integers(1, 60, 40),
+        service_time=rng.integers(1, 60, 40),
         place=rng.integers(0, 4, 40),
-        suits=rng.choice([1, 2, ANY_TYPE], 40),
+        eligible=rng.choice([1, 2, ANY_TYPE], 40),
         rank=rng.integers(0, 3, 40),
     )
     fleet = Fleet.of(3, site, kind, shift, duties)
 
-    found = play(Geography.of(times), Trips.as_given(), fleet, calls)
+    found = simulate_stream(Geography.of(times), Trips.as_given(), fleet, calls)
 
     sites = np.append(fleet.site, -1)[found.vehicle]
     plain = minute_by_minute(times, list(zip(site, kind, shift)), duties, calls.requests)
@@ -114,7 +117,7 @@ def poisson_calls(an_hour, size=600_000, **more):
 
 
 def test_one_station_waits_as_erlang_says():
-    wait = played([[0]], [4], poisson_calls(2.6)).wait
+    wait = simulated([[0]], [4], poisson_calls(2.6)).wait
 
     assert (wait > 0).mean() == pytest.approx(erlang_c(4, 2.6), abs=0.006)
     assert wait.mean() == pytest.approx(60 * erlang_c(4, 2.6) / (4 - 2.6), rel=0.04)
@@ -122,7 +125,7 @@ def test_one_station_waits_as_erlang_says():
 
 def test_priorities_wait_as_cobham_says():
     rank = (np.random.default_rng(2).random(600_000) < 0.7).astype(int)
-    wait = played([[0]], [4], poisson_calls(2.8, rank=rank)).wait
+    wait = simulated([[0]], [4], poisson_calls(2.8, rank=rank)).wait
 
     base = 60 * erlang_c(4, 2.8) / 4
     urgent = 0.3 * 2.8 / 4
@@ -133,7 +136,7 @@ def test_priorities_wait_as_cobham_says():
 def test_fixed_jobs_wait_as_pollaczek_and_khinchine_say():
     times = np.cumsum(np.random.default_rng(3).exponential(100, 400_000))
 
-    assert played([[10]], [1], stream(times, 50)).wait.mean() == pytest.approx(45, rel=0.03)
+    assert simulated([[10]], [1], stream(times, 50)).wait.mean() == pytest.approx(45, rel=0.03)
 
 
 @given(st.integers(0, 10**6))
@@ -147,14 +150,14 @@ def test_it_agrees_with_the_fleet_models_simulator_on_the_same_calls(seed):
     job = rng.exponential(60, len(asked))
 
     station, start = simulation._nearest_free(system, zone, asked, job)
-    found = played(times, vehicles, stream(asked, job, zone, stretch=0))
+    found = simulated(times, vehicles, stream(asked, job, zone, travel_factor=0))
 
     assert Fleet.alike(vehicles).site[found.vehicle].tolist() == station.tolist()
     assert found.start == pytest.approx(start)
 
 
 def test_a_call_is_reached_by_the_first_of_its_vehicles():
-    found = played([[7, 3]], [1, 1], stream([0, 0, 0, 1], 30, first=[0, 3]))
+    found = simulated([[7, 3]], [1, 1], stream([0, 0, 0, 1], 30, first=[0, 3]))
 
     assert found.response.tolist() == [3, 36 + 7]
 
@@ -164,8 +167,10 @@ def test_a_site_is_passed_over_by_its_chance_and_alike_in_two_plans():
     both = Geography.of(np.array([[2.0, 5.0]]), key=np.array([4, 9]))
     with_another = Geography.of(np.array([[9.0, 2.0, 5.0]]), key=np.array([1, 4, 9]))
 
-    two = play(both, Trips.as_given(), Fleet.alike(np.array([1, 1])), calls, 0.2)
-    three = play(with_another, Trips.as_given(), Fleet.alike(np.array([0, 3, 1])), calls, 0.2)
+    two = simulate_stream(both, Trips.as_given(), Fleet.alike(np.array([1, 1])), calls, 0.2)
+    three = simulate_stream(
+        with_another, Trips.as_given(), Fleet.alike(np.array([0, 3, 1])), calls, 0.2
+    )
 
     # When both are passed over, the nearer goes after all.
     assert (two.trip == 5).mean() == pytest.approx(0.2 * 0.8, abs=0.005)
@@ -176,16 +181,18 @@ def test_a_trip_follows_its_table_and_goes_on_straight():
     trips = Trips(np.array([0.0, 1, 3]), np.array([[[2.0, 4, 5]]]))
     geography = Geography.of(np.array([[0.5], [2], [7]]), factor=np.array([1, 1, 2]))
 
-    found = play(geography, trips, Fleet.alike(np.array([3])), stream([0, 0, 0], 1, [0, 1, 2]))
+    found = simulate_stream(
+        geography, trips, Fleet.alike(np.array([3])), stream([0, 0, 0], 1, [0, 1, 2])
+    )
 
     assert found.trip.tolist() == [3, 4.5, 14]
 
 
 def test_a_stream_that_does_not_fit_never_reaches_the_compiled_loop():
     with pytest.raises(ValueError, match="does not fit"):
-        played([[1]], [1], stream([0], 5, place=1))
+        simulated([[1]], [1], stream([0], 5, place=1))
     with pytest.raises(ValueError, match="does not fit"):
-        played([[1]], [1], stream([0], np.nan))
+        simulated([[1]], [1], stream([0], np.nan))
 
 
 @pytest.mark.parametrize("bursts", [0, 0.2])

@@ -1,6 +1,6 @@
 """From kept calls to a tested model and a prediction, in the window."""
 
-from desktop_app.model.fleet import Crew
+from desktop_app.model.deployment import UnitGroup
 from tests.helpers import example
 
 
@@ -60,4 +60,4 @@ def test_the_fleet_is_proposed_typed_and_follows_a_renamed_site(desk):
     desk.choose("grid", "sites")
     desk.type_cell(0, 0, "Port")
 
-    assert desk.project.area.fleet[0] == Crew(site="Port", vehicles=3, hours="8-20")
+    assert desk.project.area.fleet[0] == UnitGroup(site="Port", vehicles=3, hours="8-20")

@@ -15,7 +15,7 @@ from desktop_app.exchange.readers.fleet_proposal import proposed_fleet
 from desktop_app.exchange.tables.opening import open_records
 from desktop_app.exchange.tables.records import ROW
 from desktop_app.model.area import Area
-from desktop_app.model.fleet import MOST_AT_A_SITE, Crew
+from desktop_app.model.deployment import MOST_AT_A_SITE, UnitGroup
 from desktop_app.model.selection import site_ids
 from desktop_app.model.week import hours_in, weekdays_in
 from solvers.watch import Watch
@@ -99,14 +99,14 @@ class FleetGrid(Grid):
                 crews.append(self._crew({}, {"site": ""} | typed, where))
         return replace(self.area, fleet=tuple(crews))
 
-    def _crew(self, before: Json, typed: dict[str, str], where: Callable[[str], str]) -> Crew:
+    def _crew(self, before: Json, typed: dict[str, str], where: Callable[[str], str]) -> UnitGroup:
         values = dict(before)
         for field, text in typed.items():
             try:
                 values[field] = self._value(field, text)
             except InputError as error:
                 raise InputError(f"{where(field)}: {error}") from None
-        return Crew.model_validate(values)
+        return UnitGroup.model_validate(values)
 
     def _value(self, field: str, text: str) -> str | int:
         if field == "site":

@@ -11,7 +11,7 @@ from desktop_app.base.values import Json
 from desktop_app.base.words import listing, number, percent
 from desktop_app.exchange.tables.numbers import parse_cell, parse_number
 from desktop_app.model.area import Area
-from desktop_app.model.selection import wishes_of
+from desktop_app.model.selection import filters_of
 from desktop_app.model.standards import Clock, Standard
 
 _ADVICE = {
@@ -75,7 +75,7 @@ class StandardsGrid(Grid):
 def _value(field: str, text: str) -> object:
     if field == "where":
         filters = [own.strip() for own in text.split(";") if own.strip()]
-        wishes_of(filters)
+        filters_of(filters)
         return filters
     if field == "share":
         if text.casefold() == "mean":

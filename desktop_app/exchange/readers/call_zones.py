@@ -11,7 +11,7 @@ from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.call_totals import Tally
 from desktop_app.exchange.readers.calls import CallFile
 from desktop_app.exchange.readers.ids import as_id, loose_id
-from desktop_app.exchange.readers.keeping import kept_calls
+from desktop_app.exchange.readers.kept_calls import kept_calls
 from desktop_app.exchange.readers.locating import Located, strays
 from desktop_app.exchange.readers.merging import joined
 from desktop_app.exchange.readers.recounting import recount, with_hexagons_at_calls
@@ -35,6 +35,9 @@ from desktop_app.sdk.parameters import checked
 from solvers.arrays import Bools, Ints
 
 _SELECTING = {"where", "first_day", "last_day", "weekdays", "hours"}
+
+# A longer list of sites, with none marked as existing, is mostly candidates.
+_MOST_UNMARKED = 200
 
 
 @dataclass(frozen=True)
@@ -164,7 +167,8 @@ def _by_place(area: Area, log: CallFile, located: Located) -> _Zoned:
     points = flat.from_lon_lat(located.xy[good])
     zone = np.full(len(log.frame), -1)
     if log.settings.hexagons or len(area.zones) == 0:
-        width = hexagon_width(area, points, log.settings.hexagons)
+        stations = int(area.sites.existing.sum()) or min(len(area.sites), _MOST_UNMARKED)
+        width = hexagon_width(area, points, log.settings.hexagons, stations)
         centres, zone[good] = tiling.hexagons(points, width)
         area = with_zones(area, hexagon_rows(flat, centres, width))
         notes.append(hexagon_note(area, width, "where there were calls"))

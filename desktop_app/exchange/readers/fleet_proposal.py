@@ -8,7 +8,7 @@ import polars as pl
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, listing
 from desktop_app.model.area import Area
-from desktop_app.model.fleet import Crew
+from desktop_app.model.deployment import UnitGroup
 from desktop_app.model.selection import kept_log
 from desktop_app.model.week import DAYS
 from solvers.arrays import Floats, Ints
@@ -20,7 +20,7 @@ _SHORTEST_BREAK = 6
 _LEAST_SHARE_OF_DAYS = 0.15
 
 
-def proposed_fleet(area: Area) -> tuple[list[Crew], list[str]]:
+def proposed_fleet(area: Area) -> tuple[list[UnitGroup], list[str]]:
     """Return the crews, and what the planner should check."""
     log = kept_log(area)
     calls, vehicles = log.tables
@@ -66,10 +66,10 @@ def proposed_fleet(area: Area) -> tuple[list[Crew], list[str]]:
 
 def _by_call_sign(
     jobs: pl.DataFrame, days: int, has_hours: bool
-) -> tuple[Counter[Crew], list[str]]:
+) -> tuple[Counter[UnitGroup], list[str]]:
     hours = _tally(jobs["sent"].dt.hour(), 24)
     weekdays = _tally(jobs["sent"].dt.weekday() - 1, 7)
-    found: Counter[Crew] = Counter()
+    found: Counter[UnitGroup] = Counter()
     # In a quiet service, even a regular vehicle has few days with a call.
     usual = min(days, len(jobs) / jobs["unit"].n_unique())
     homeless = []
@@ -90,7 +90,7 @@ def _by_call_sign(
                 if days >= 28
                 else None
             )
-            crew = Crew(
+            crew = UnitGroup(
                 site=own["site"].drop_nulls().mode().sort()[0],
                 type=own["type"].mode().sort()[0],
                 hours=f"{shift[0]}-{shift[1] + 1}" if shift else "",
@@ -117,8 +117,8 @@ def _on_duty(jobs: Ints, everyones: Ints, shortest: int) -> tuple[int, int] | No
     return int(idle[-1] + 1) % len(jobs), last
 
 
-def _by_overlap(jobs: pl.DataFrame) -> Counter[Crew]:
-    found: Counter[Crew] = Counter()
+def _by_overlap(jobs: pl.DataFrame) -> Counter[UnitGroup]:
+    found: Counter[UnitGroup] = Counter()
     for (site, kind), own in jobs.partition_by("site", "type", as_dict=True).items():
         timed = own.filter(pl.col("clear") > pl.col("sent"))
         starts = np.sort(timed["sent"].to_numpy())
@@ -126,7 +126,7 @@ def _by_overlap(jobs: pl.DataFrame) -> Counter[Crew]:
             np.sort(timed["clear"].to_numpy()), starts, "right"
         )
         number = int(np.quantile(away, 0.99, method="lower")) if len(away) else 1
-        found[Crew(site=str(site), type=str(kind))] = number
+        found[UnitGroup(site=str(site), type=str(kind))] = number
     return found
 
 

@@ -7,7 +7,7 @@ import polars as pl
 
 from desktop_app.base.words import count, listing
 from desktop_app.exchange.noted import Noted, warning
-from desktop_app.exchange.readers.keeping import in_order, packed
+from desktop_app.exchange.readers.kept_calls import in_order, packed
 from desktop_app.model.call_log import CallLog
 
 # A place that was corrected moves by less than this: about 400 m, or 400 units of a plane.

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from desktop_app.base.errors import InputError
+from desktop_app.calls.responses import first_arrivals, observe
 from desktop_app.exchange.choices import Settings, Source
 from desktop_app.exchange.readers.call_totals import Holds, Tally, tally_calls
 from desktop_app.exchange.tables.records import ROW, Records
@@ -54,11 +55,11 @@ def recount(area: Area, settings: Settings) -> Tally:
     """Here a filter names a role, and not a column."""
     log = selection.kept_log(area)
     calls, every_vehicle = log.tables
-    wishes = selection.wishes_of(settings.where)
-    vehicles = selection.vehicles_of(log.tables, wishes)
-    firsts = selection.with_first_vehicle(area, vehicles)
+    filters = selection.filters_of(settings.where)
+    vehicles = selection.of_unit_types(log.tables.vehicles, filters)
+    firsts = first_arrivals(observe(area), filters)
     wanted = np.zeros(len(calls), dtype=bool)
-    wanted[firsts["call"].filter(selection.chosen(firsts, wishes)).to_numpy()] = True
+    wanted[firsts["call"].to_numpy()] = True
     call = vehicles["call"]
     start = calls["received"].gather(call)
     rows = pl.DataFrame({ROW: call, "call": call, "start": start, "kept": wanted[call.to_numpy()]})
@@ -66,7 +67,7 @@ def recount(area: Area, settings: Settings) -> Tally:
     for step in ("dispatch", "arrival", "clear"):
         after = (vehicles[step].cast(pl.Int64) * 1000).cast(pl.Duration("ms"))
         rows = rows.with_columns((start + after).alias(step))
-    counted = bool(calls["count"].count()) and "unit_type" not in wishes
+    counted = bool(calls["count"].count()) and "unit_type" not in filters
     if counted:
         rows = rows.with_columns(count=calls["count"].gather(call))
     holds = Holds(

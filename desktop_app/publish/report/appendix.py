@@ -43,12 +43,12 @@ def annexes_of(facts: Facts, found: Mapping[str, Found]) -> list[Annex]:
         annexes.append(Annex(OPTIONS, "The options compared", [figures, stations]))
     for name, option in facts.plans.items():
         own = sheets.plan_sheets(option.scenario, option.own)
-        derived = derived_parameters(option.own.area, option.scenario)
+        derived = derived_parameters(facts.area, option.scenario)
         fields = option.plugin.parameters.model_fields
         sources = [
             f"{fields[key].title}: {source}."
             for key, (_, source) in derived.items()
-            if key not in option.scenario.parameters
+            if key in fields and key not in option.scenario.parameters
         ]
         own = [sheet for sheet in own if sheet.side in (0, 1)]
         annexes.append(Annex(PLAN + name, name, own, " ".join(sources)))

@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from desktop_app.base.words import count, listing, percent, sentence, verb
-from desktop_app.model.service import Measure, Service
-from desktop_app.publish.compare import cut_off_words, gains_and_losses
+from desktop_app.model.performance import Figures
+from desktop_app.model.service import Measure
+from desktop_app.publish.compare import cut_off_words, districts_of, gains_and_losses
 from desktop_app.publish.headlines import briefly
+from desktop_app.publish.verdict_words import kind_of_figures
 from desktop_app.sdk.blocks import Block, Heading, Paragraph, Picture, Rows
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.view_api import Column, Table
@@ -21,7 +23,7 @@ class _District(NamedTuple):
     """`delay` is the growth of its mean trip."""
 
     name: str
-    demand: float
+    calls: float | None
     delay: float
     before: dict[str, Measure]
     after: dict[str, Measure]
@@ -33,7 +35,7 @@ def any_change(before: Shown, after: Shown) -> bool:
 
 def gains_and_losses_of(before: Shown, after: Shown, picture: Picture) -> list[Block]:
     nearer, further = gains_and_losses(before.service, after.service)
-    changed = _changed_districts(before, after, nearer | further)
+    changed = _changed_districts(before, after)
     told = _shares_words(before, after, nearer, further)
     if not changed:
         heading = _counts_words(int(nearer.sum()), int(further.sum()), "zone")
@@ -74,24 +76,27 @@ def _shares_words(before: Shown, after: Shown, nearer: Bools, further: Bools) ->
     return " ".join(lines)
 
 
-def _changed_districts(before: Shown, after: Shown, moved: Bools) -> list[_District]:
-    """Return those whose mean changes by more than chance or rounding, from best to worst."""
-    names = np.array([name or "" for name in after.area.zones.districts])
+def _changed_districts(before: Shown, after: Shown) -> list[_District]:
+    """Return those whose mean changes by a second or more, from best to worst."""
 
-    def figures(service: Service, zones: Bools) -> dict[str, Measure]:
-        return {own.key: own for own in service.among(zones).measures(after.unit) if own.applies}
+    def measures(figures: Figures) -> dict[str, Measure]:
+        mean = Measure("mean", "Mean", figures.mean_minutes, "min", "no route")
+        share = Measure("demand_within", "In time", figures.within_standard, "%")
+        return {"mean": mean} | ({} if share.value is None else {share.key: share})
 
+    earlier = districts_of(before)
     changed = []
-    for name in np.unique(names[moved & (names != "")]).tolist():
-        zones = names == name
-        old = figures(before.service, zones)
-        new = figures(after.service, zones)
-        if old["mean"].text != new["mean"].text:
-            was, now = (
-                np.inf if own["mean"].value is None else own["mean"].value for own in (old, new)
+    for name, (calls, figures) in districts_of(after).items():
+        was, now = (
+            np.inf if own.mean_minutes is None else own.mean_minutes
+            for own in (earlier[name].figures, figures)
+        )
+        if was != now and abs(now - was) >= 1 / 60:
+            changed.append(
+                _District(
+                    name, calls, now - was, measures(earlier[name].figures), measures(figures)
+                )
             )
-            demand = float(after.service.demand[zones].sum())
-            changed.append(_District(name, demand, now - was, old, new))
     return sorted(changed, key=lambda own: own.delay)
 
 
@@ -105,19 +110,16 @@ def _most_changed(changed: list[_District]) -> list[_District]:
 
 def _table(changed: list[_District], after: Shown) -> Table:
     listed = changed
-    basis = "Modelled."
-    others = "In any other district the mean does not change."
-    if after.service.unit:
-        basis = "Simulated."
-        others = "Other districts share in the change, by too little to tell from chance."
+    basis = f"{kind_of_figures(after)}."
+    others = "In any other district the mean changes by less than a second."
     if len(changed) > _MOST_LISTED:
         listed = _most_changed(changed)
         others = f"Of {len(changed)} districts that change, these gain or lose the most."
 
     columns = [Column("District", [own.name for own in listed])]
-    if a_year := after.calls_a_year:
-        columns.append(Column("Calls a year", [round(own.demand * a_year) for own in listed]))
-    shares = [key for key in ("calls_within", "demand_within") if key in listed[0].after]
+    if after.calls_a_year:
+        columns.append(Column("Calls a year", [round(own.calls or 0) for own in listed]))
+    shares = [key for key in ["demand_within"] if key in listed[0].after]
     was, now = ("open", "closed") if after.when_open else ("today", "planned")
     for key in (*shares[:1], "mean"):
         title = sentence(briefly(listed[0].after[key], after).label) if key == "mean" else "In time"

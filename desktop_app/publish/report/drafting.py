@@ -30,8 +30,7 @@ from desktop_app.publish.report.outline import (
 )
 from desktop_app.publish.report.studies import Studies, studies_of, test_section
 from desktop_app.publish.table_files import write_workbook
-from desktop_app.publish.typesetting.pdf import typeset
-from desktop_app.publish.typesetting.setting import (
+from desktop_app.publish.typesetting.document import (
     Chapter,
     Cover,
     Document,
@@ -39,6 +38,7 @@ from desktop_app.publish.typesetting.setting import (
     chapters_of,
     paragraphs_of,
 )
+from desktop_app.publish.typesetting.pdf import typeset
 from desktop_app.sdk.blocks import Block
 
 FORMATS = (".pdf", ".docx", ".xlsx")

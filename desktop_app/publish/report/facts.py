@@ -1,39 +1,38 @@
-"""The plans that a report draws on, worked out once and set on one basis."""
+"""The plans that a report draws on, worked out once."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.engine.scoring import is_current, shown_plan
+from desktop_app.engine.trust import calibration_of
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Scenario
 from desktop_app.model.service import Measure
-from desktop_app.model.standards import main_standard
-from desktop_app.publish.basis import Comparison, on_one_basis
-from desktop_app.publish.changes import changes_of
+from desktop_app.publish.changes import changes_of, orders_of
 from desktop_app.publish.headlines import headlines_of
 from desktop_app.publish.report.outline import option_name
+from desktop_app.publish.side_by_side import Comparison, with_today_first
 from desktop_app.sdk.blocks import Headlines
 from desktop_app.sdk.plugin_api import Plugin, Question, Shown
 from desktop_app.sdk.registry import plugin_named
 from desktop_app.sdk.study_api import NamedPlan
 
-_YARDSTICKS = ("calls_within", "demand_within", "mean")
-
 
 @dataclass(frozen=True, eq=False)
 class Option:
-    """`own` is a plan as its scenario scores it, and `shown` on the basis that all share."""
+    """`own` is a plan as its model has it, and `shown` as it is judged."""
 
     name: str
     scenario: Scenario
     own: Shown
-    shown: Shown
-    rescored: bool = False
-    simulated: bool = False
+
+    @property
+    def shown(self) -> Shown:
+        return self.own.judged
 
     @property
     def plugin(self) -> Plugin:
@@ -52,11 +51,15 @@ class Option:
     def changes(self) -> list[str]:
         if self.scenario.is_today:
             return []
-        return changes_of(self.own, None if self.own.today else self.shown.today)
+        return changes_of(self.own)
+
+    @property
+    def orders(self) -> list[str]:
+        return orders_of(self.own)
 
     @cached_property
     def headlines(self) -> Headlines:
-        return headlines_of(replace(self.plugin, dispatches=self.simulated), self.shown)
+        return headlines_of(self.plugin, self.own)
 
     def figure(self, key: str) -> Measure:
         return next(own for own in self.shown.measures if own.key == key)
@@ -77,7 +80,9 @@ class Facts:
         self.options = _options_among(self.plans.values())
         self.comparison: Comparison | None = None
         if len(self.options) > 1:
-            self._set_on_one_basis()
+            scenarios = [option.scenario for option in self.options]
+            named = [NamedPlan(option.name, option.own) for option in self.options]
+            self.comparison = with_today_first(self.area, scenarios, named)
 
     @property
     def today(self) -> Shown | None:
@@ -85,21 +90,33 @@ class Facts:
 
     @cached_property
     def yardstick(self) -> str:
-        """The key of the first usual figure that every option has."""
+        """The key of the share in time, if every option has the same standard, or else of the mean."""
         each = [
             {measure.key for measure in own.shown.measures if measure.applies}
             for own in self.options
         ]
-        return next(key for key in _YARDSTICKS if all(key in keys for keys in each))
+        limits = {
+            (*own.shown.service.standards, own.shown.outcome and own.shown.outcome.clock)
+            for own in self.options
+        }
+        return (
+            "demand_within"
+            if len(limits) == 1 and all("demand_within" in keys for keys in each)
+            else "mean"
+        )
 
     @cached_property
     def best(self) -> Option:
         key = self.yardstick
+        has_today = all(option.shown.today for option in self.options)
         sign = 1 if key == "mean" else -1
 
         def shortfall(option: Option) -> float:
             value = option.figure(key).value
-            return float("inf") if value is None else sign * value
+            # Options may differ in their calls, so each is weighed by its change from today.
+            today = option.shown.today if has_today else None
+            before = next(own.value for own in today.measures if own.key == key) if today else 0
+            return float("inf") if value is None else sign * (value - (before or 0))
 
         return min(self.options, key=shortfall)
 
@@ -119,30 +136,7 @@ class Facts:
     def calibration(self) -> Calibration | None:
         """The one that the leading plan uses, which may not be the project's latest."""
         lead = self.lead
-        is_fitted = lead and lead.shown.conditions.travel == "fitted"
-        return (lead.shown.area if lead and is_fitted else self.area).calibration
-
-    def _set_on_one_basis(self) -> None:
-        standard = main_standard(self.area.standards)
-
-        def is_less_true(option: Option) -> tuple[bool, bool]:
-            has_ours = standard and option.own.service.standards == [standard.minutes]
-            return option.own.conditions.travel != "fitted", not has_ours
-
-        # The first sets the basis.
-        options = sorted(self.options, key=is_less_true)
-        named = [NamedPlan(own.name, own.own) for own in options]
-        self.comparison = found = on_one_basis(self.area, [own.scenario for own in options], named)
-        today = found.plans[0].shown if len(found.plans) > len(options) else None
-        for option, plan in zip(options, found.plans[-len(options) :]):
-            plugin = option.scenario.plugin
-            self.plans[option.scenario.name] = replace(
-                option,
-                shown=replace(_as_of(plugin, plan.shown), today=today and _as_of(plugin, today)),
-                rescored=option.name in found.rescored,
-                simulated=option.simulated or found.played,
-            )
-        self.options = [self.plans[own.scenario.name] for own in self.options]
+        return (lead and calibration_of(lead.own)) or self.area.calibration
 
 
 def _as_posed(project: Project, scenario: Scenario) -> Option | None:
@@ -152,8 +146,7 @@ def _as_posed(project: Project, scenario: Scenario) -> Option | None:
     shown = shown_plan(project.area, scenario)
     if shown is None:
         return None
-    simulated = plugin_named(scenario.plugin).dispatches
-    return Option(option_name(project, scenario), scenario, shown, shown, simulated=simulated)
+    return Option(option_name(project, scenario), scenario, shown)
 
 
 def _options_among(plans: Iterable[Option]) -> list[Option]:
@@ -174,11 +167,3 @@ def question_for(plugin: Plugin, parameters: Json) -> str:
 
     fitting = [own for own in plugin.questions if numbers(own) and all(map(is_set, numbers(own)))]
     return max(fitting, key=lambda own: len(numbers(own))).title if fitting else plugin.question
-
-
-def _as_of(plugin: str, shown: Shown) -> Shown:
-    """A comparison marks each model's own figures with its name. Take this model's off."""
-    measures = [
-        replace(own, key=own.key.removeprefix(f"{plugin}.")) for own in shown.evaluation.measures
-    ]
-    return replace(shown, evaluation=replace(shown.evaluation, measures=measures))

@@ -1,17 +1,16 @@
 """Headings and sentences about a plan, each made from its figures."""
 
-from desktop_app.base.words import count, listing, number, percent, period_words, sentence, span
-from desktop_app.engine.trust import has_few_zones
+from desktop_app.base.words import count, listing, number, percent, period_words, sentence
+from desktop_app.engine.trust import calibration_of
 from desktop_app.model.calibration import Calibration, Tested
 from desktop_app.model.roads import closure_words
 from desktop_app.model.scenario import gap_of, proof_of
 from desktop_app.model.service import Measure
-from desktop_app.model.standards import main_standard
 from desktop_app.publish.changes import station_marks
 from desktop_app.publish.observed import observed_words
 from desktop_app.publish.report.facts import Option
+from desktop_app.publish.verdict_words import figures_sentence, kind_of_figures
 from desktop_app.sdk.blocks import Headlines
-from desktop_app.sdk.plugin_api import Shown
 
 _LONGEST_NAMED = 72
 
@@ -67,13 +66,21 @@ def figure_name(figure: Measure) -> str:
 
 
 def own_sentence(option: Option) -> str:
-    """It would contradict the figures of a plan that is scored by another's standard."""
-    if option.rescored and not option.simulated:
-        return ""
+    """Return what the plan does, without its orders and caveats."""
+    performance = option.own.performance
+    if performance and option.own.has_own_objective:
+        return figures_sentence(performance)
 
-    evaluation = option.shown.evaluation
+    evaluation = option.own.evaluation
     text = evaluation.sentence.removesuffix(evaluation.caveats)
-    return text.removeprefix(" ".join(evaluation.changes)).strip()
+    for order in option.orders:
+        text = text.replace(order, "")
+    return text.strip()
+
+
+def caveats(option: Option) -> str:
+    performance = option.own.performance
+    return " ".join(performance.warnings if performance else ()) or option.own.evaluation.caveats
 
 
 def remark(option: Option) -> str:
@@ -87,32 +94,21 @@ def proof(option: Option) -> str:
     result = option.own.result
     if result.lacks_sites or result.status == "scored":
         return proof_of(result)
-    # Simulated figures do not suffer from large zones, but the choice of the plan still did.
-    if option.own.area.crs and has_few_zones(option.own) and not has_few_zones(option.shown):
+    if result.status == "optimal" and option.own.has_own_objective:
         return (
-            f"{_optimality(option)} It was chosen on zones that are large for so many stations, "
-            "and finer ones may give a better plan."
+            f"Proven optimal for its model's own objective, {option.plugin.objective.lower()}, "
+            "and not for the simulated figures."
         )
-    return _optimality(option)
-
-
-def _optimality(option: Option) -> str:
-    result = option.own.result
     if result.status == "optimal":
-        basis = ", as that was first posed" if option.rescored else ""
-        return (
-            "Proven optimal: no other plan within the same limits answers its question "
-            f"better{basis}."
-        )
+        return "Proven optimal: no other plan within the same limits answers its question better."
     if (gap := gap_of(result)) is None:
         return "Not proven: it is the best plan that the search found, and a better one may exist."
     return f"Not proven: a better plan may exist, but none that is more than {percent(gap)} better."
 
 
 def trust(option: Option) -> str:
-    shown = option.shown
-    calibration = shown.area.calibration if shown.conditions.travel == "fitted" else None
-    lines = [f"The plan's figures are {'simulated' if option.simulated else 'modelled'}."]
+    calibration = calibration_of(option.own)
+    lines = [f"The plan's figures are {kind_of_figures(option.own).lower()}."]
     if calibration is None:
         lines.append(
             "The travel behind them has not been fitted to the service's own calls, so real "
@@ -125,11 +121,6 @@ def trust(option: Option) -> str:
         if tested and option.before:
             lines.append("That tests today's service. No log can test the size of a change.")
         lines += calibration.doubts
-    if shown.area.crs and has_few_zones(shown):
-        lines.append(
-            "The zones are large for so many stations, so a change may do more or less than it "
-            "seems to, and a closure may wrongly seem to cost nothing."
-        )
     return " ".join(lines)
 
 
@@ -140,38 +131,28 @@ def fitted_words(calibration: Calibration) -> str:
 
 def against_the_record(option: Option) -> str:
     """Say how the modelled figures stand to the observed ones, and to the service's target."""
-    shown = option.shown
-    today = shown if option.scenario.is_today and not option.before else option.before
+    performance = option.own.performance
     lines = []
-    if observed := today and observed_words(today):
+    if (option.before or option.scenario.is_today) and (observed := observed_words(option.own)):
         lines.append(f"{observed} The model has its own figures for today, so read the change.")
-    if target := _target_for(shown):
-        keys = ("calls_within", "demand_within")
-        share = next((own.value for own in shown.told_measures if own.key in keys), None)
-        verdict = "meets" if (share or 0) >= target - 1e-9 else "is still short of"
-        lines.append(f"The plan {verdict} the service's target of {percent(target)}.")
+    if performance and performance.simulated and performance.standard.name:
+        standard = performance.standard
+        verdict = "meets" if performance.plan.figures.meet(standard) else "is still short of"
+        lines.append(f"The plan {verdict} the service's target of {percent(standard.share or 0)}.")
     return " ".join(lines)
-
-
-def _target_for(shown: Shown) -> float | None:
-    """The service's target applies only to whole responses, judged by its own minutes."""
-    standard = main_standard(shown.area.standards)
-    if standard is None or standard.clock != "response" or shown.conditions.travel != "fitted":
-        return None
-    return standard.share if shown.service.standards == [standard.minutes] else None
 
 
 def test_words(tested: Tested) -> str:
     return (
         f"Tested on {count(tested.calls, 'other call')}, it predicted "
-        f"{percent(tested.predicted.within_standard)} within {span(tested.standard)}, and "
-        f"{percent(tested.observed.within_standard)} were observed: it was {miss_words(tested)}."
+        f"{percent(tested.predicted.within_standard or 0)} within {tested.limit}, and "
+        f"{percent(tested.observed.within_standard or 0)} were observed: it was {miss_words(tested)}."
     )
 
 
 def miss_words(tested: Tested) -> str:
-    predicted = round(100 * tested.predicted.within_standard, 1)
-    points = round(predicted - round(100 * tested.observed.within_standard, 1), 1)
+    predicted = round(100 * (tested.predicted.within_standard or 0), 1)
+    points = round(predicted - round(100 * (tested.observed.within_standard or 0), 1), 1)
     if points == 0:
         return "right to a tenth of a point"
 
@@ -180,8 +161,8 @@ def miss_words(tested: Tested) -> str:
 
 
 def _counted(option: Option) -> str:
-    before = option.own.today or option.shown.today
-    marks = station_marks(option.own, before)
+    before = option.shown.today
+    marks = station_marks(option.shown, before)
     opened = sum(1 for mark in marks if mark.after and not (before and mark.before))
     closed = sum(1 for mark in marks if mark.before and not mark.after)
     moved = min(opened, closed)
@@ -189,7 +170,7 @@ def _counted(option: Option) -> str:
     steps = [f"{verb} {count(size, 'station')}" for verb, size in stations.items() if size]
 
     earlier = before.stations if before else []
-    if all("vehicles" in station for station in (*option.own.stations, *earlier)):
+    if all("vehicles" in station for station in (*option.shown.stations, *earlier)):
         added = sum(max(mark.after - (mark.before if before else 0), 0) for mark in marks)
         taken = sum(max(mark.before - mark.after, 0) for mark in marks)
         shifted = min(added, taken)

@@ -13,6 +13,7 @@ from desktop_app.base.words import (
     verb,
 )
 from desktop_app.engine.case import Case
+from desktop_app.engine.trust import calibration_of
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import proof_of
 from desktop_app.publish.report import findings
@@ -109,17 +110,26 @@ def _assumed_by(facts: Facts, option: Option) -> Sequence[str]:
     scenario = option.scenario
     case = Case.unrouted(facts.area, scenario)
     lines = [f"Travel: {case.travel_basis}."]
-    standards = option.own.service.standards
-    if len(standards) == 1:
+    setup = option.own.setup
+    standards = option.shown.service.standards
+    if option.own.performance and setup and standards:
+        lines.append(f"The standard is {option.own.performance.standard.limit}.")
+    elif len(standards) == 1:
         lines.append(f"The standard is {span(standards[0], option.own.unit)}.")
-    if turnout := getattr(option.own.parameters, "turnout", 0):
+    if turnout := getattr(setup.parameters if setup else option.own.parameters, "turnout", 0):
         lines.append(f"A turnout of {span(turnout, option.own.unit)} is added to every trip.")
-    if calibration := case.calibration:
+    if calibration := calibration_of(option.own):
         if calibration.where:
             lines.append(f"The times are those of calls with {filter_words(calibration.where)}.")
         lines += calibration.assumed
-    lines.append(option.shown.evaluation.caveats)
-    return [*lines, *option.plugin.assumed_for(option.own)]
+    lines.append(findings.caveats(option))
+    assumed = option.plugin.assumed_for(option.own)
+    if option.own.has_own_objective:
+        assumed = [
+            f"In choosing the plan, and not in its figures: {findings.uncapitalised(line)}"
+            for line in assumed
+        ]
+    return [*lines, *assumed]
 
 
 def _proof_heading(facts: Facts) -> str:
@@ -127,6 +137,8 @@ def _proof_heading(facts: Facts) -> str:
     proven = sum(own.status == "optimal" and not own.lacks_sites for own in results)
     if not facts.plans:
         return "There is no plan"
+    if any(own.own.setup for own in facts.options):
+        return "The figures are simulated, and none is proven"
     if len(results) < 2:
         return "The plan is proven optimal" if proven else "No plan is proven optimal"
     if not proven:

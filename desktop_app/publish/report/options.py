@@ -11,11 +11,11 @@ from desktop_app.drawing.basemap import has_map
 from desktop_app.drawing.frame import as_percent, row_axes
 from desktop_app.drawing.theme import theme
 from desktop_app.engine.case import Case
-from desktop_app.engine.scoring import score_today
+from desktop_app.engine.scoring import shown_today
 from desktop_app.model.scenario import Scenario, proof_of
 from desktop_app.model.service import Measure
 from desktop_app.publish import comparison, sheets
-from desktop_app.publish.headlines import briefly, headlines_of
+from desktop_app.publish.headlines import briefly
 from desktop_app.publish.report import districts, findings
 from desktop_app.publish.report.facts import Facts, Option
 from desktop_app.publish.report.studies import short_tables
@@ -48,8 +48,8 @@ def compared(facts: Facts) -> list[Block]:
     tied = sum(not own.figure(facts.yardstick).differs_from(figure) for own in facts.options)
     leads = f"{sentence(count(tied, 'option'))} tie" if tied > 1 else f'"{best.name}" does best'
     plans = facts.comparison.plans
-    # On fitted times a curve of whole zones would contradict the figures of single calls.
-    by_zone = all(plan.shown.service.chance is None for plan in plans)
+    # Simulated curves lie too close together to tell apart.
+    by_zone = all(plan.shown.setup is None for plan in plans)
     curves = [Picture(partial(comparison.draw_reach, plans=plans), 0.36)] if by_zone else []
     basis = "All are scored in the same way, so that they differ only by stations and vehicles."
     return [
@@ -61,7 +61,7 @@ def compared(facts: Facts) -> list[Block]:
             ]
         ),
         Rows(_figures_table(facts)),
-        Paragraph(f"{basis} {facts.comparison.basis}", small=True),
+        Paragraph(facts.comparison.basis or basis, small=True),
         Picture(partial(_draw_bars, facts=facts), 0.12 + 0.035 * len(plans)),
         *curves,
     ]
@@ -74,17 +74,10 @@ def plan_section(facts: Facts, scenario: Scenario) -> list[Block]:
 
     is_brief = len(option.changes) <= _CHANGES_ABOVE_A_MAP
     blocks: list[Block] = [Heading(findings.headline(option))]
-    if is_brief and len(option.changes) > 1:
-        blocks.append(Points(option.changes))
+    if is_brief and len(option.orders) > 1:
+        blocks.append(Points(option.orders))
     if option is not facts.lead:
         blocks += [Paragraph(findings.own_sentence(option)), option.headlines]
-    if option.rescored:
-        alone = findings.effect(headlines_of(option.plugin, option.own))
-        note = (
-            "These figures are on the basis that all options share. As it was first posed, "
-            f"{alone}."
-        )
-        blocks.append(Paragraph(note, small=True))
     main = main_picture(option)
     if main and has_map(facts.area):
         # The map gives way to the figures and the changes above it.
@@ -98,7 +91,7 @@ def plan_section(facts: Facts, scenario: Scenario) -> list[Block]:
     if not is_brief:
         blocks += [
             Heading(f"It makes {count(len(option.changes), 'change')}"),
-            Points(option.changes),
+            Points(option.orders),
         ]
     if picture := gains_picture(option):
         assert option.before is not None
@@ -140,29 +133,19 @@ def modelled_today(facts: Facts, with_pages: Collection[str]) -> list[Block]:
 
 
 def _today_under_the_lead(facts: Facts) -> Option | None:
-    """Return today's stations with every road open, as the leading plan's model scores them."""
+    """Return today's stations with every road open, as the leading plan is judged."""
     lead = facts.lead
     if lead is None:
         return None
-    if lead.scenario.is_today or lead.own.conditions.closed:
-        scenario = lead.scenario.with_parameters({"closed": None})
-        today = score_today(Case.of(facts.area, scenario))
-        if today is None:
-            return None
-        return Option(lead.name, scenario, today, today, simulated=lead.plugin.dispatches)
-
-    today = lead.shown.today
-    if today is None:
-        return None
-    if lead.own.today is None:
-        return replace(lead, own=today, shown=today, rescored=True)
-    return replace(lead, own=lead.own.today, shown=today)
+    scenario = lead.scenario.with_parameters({"closed": None})
+    today = shown_today(Case.of(facts.area, scenario))
+    return Option(lead.name, scenario, today) if today else None
 
 
 def main_picture(option: Option) -> Picture | None:
-    """A plugin's map shows its own scoring, so a plan that is scored otherwise gets a plain one."""
-    if option.rescored and has_map(option.shown.area):
-        return Picture(partial(comparison.draw_service, shown=option.shown))
+    """A model's own map may show its own objective, so a simulated plan's is drawn from its figures."""
+    if option.own.has_own_objective and has_map(option.shown.area):
+        return Picture(partial(comparison.draw_service, shown=option.shown), view="map")
     return next(iter(_own_pictures(option)), None)
 
 
@@ -198,9 +181,6 @@ def _supplied(option: Option, main: Picture | None) -> list[Block]:
         blocks = [own for own in _own_pictures(option) if not (main and own.view == main.view)]
         views = [sheet for sheet in _main_sheets(option) if sheet.rows != "zone"]
         blocks += short_tables(views, _SHORT_TABLE)
-    if blocks and option.rescored:
-        note = "What follows is worked out as this option was first posed."
-        blocks.insert(0, Paragraph(note, small=True))
     return blocks
 
 
@@ -231,9 +211,8 @@ def _figures_table(facts: Facts) -> Table:
     names = [plan.name for plan in facts.comparison.plans]
     shown = [plan.shown for plan in facts.comparison.plans]
     each = [{own.key: own for own in one.measures if own.applies} for one in shown]
-    p90 = "calls_p90" if all("calls_p90" in own for own in each) else "p90"
     columns = [Column("Option", names)]
-    for key in dict.fromkeys(["stations", "vehicles", facts.yardstick, "mean", p90]):
+    for key in dict.fromkeys(["stations", "vehicles", facts.yardstick, "mean", "p90"]):
         figures = [own.get(key, Measure(key, "", None, missing="–")) for own in each]
         labelled = next((own for own in figures if own.label), None)
         if labelled is None:
@@ -242,7 +221,13 @@ def _figures_table(facts: Facts) -> Table:
         title = sentence(briefly(labelled, shown[-1]).label.removeprefix("of "))
         columns.append(Column(title, [own.text for own in figures]))
         if facts.today and key in (facts.yardstick, "mean"):
-            columns.append(
-                Column("Change", ["", *(own.change_from(figures[0]) for own in figures[1:])])
-            )
+            befores = [
+                facts.comparison.before(plan).shown.measures for plan in facts.comparison.plans
+            ]
+            earlier = [
+                next((own for own in one if own.key == key), Measure(key, "", None))
+                for one in befores
+            ]
+            changes = [now.change_from(then) for now, then in zip(figures, earlier)]
+            columns.append(Column("Change", ["", *changes[1:]]))
     return Table(columns, facts.best.headlines.note)

@@ -6,11 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from desktop_app.base.errors import InputError
-from desktop_app.engine.studies import kind_of
 from desktop_app.model.project import Project
 from desktop_app.model.report import PLAN, STUDY, TEXT, ReportChoices, SectionChoice
 from desktop_app.model.scenario import Scenario, free_name
 from desktop_app.model.study import Study
+from desktop_app.sdk.registry import study_kind_named
 from desktop_app.sdk.study_api import StudyKind
 
 SUMMARY = "summary"
@@ -99,7 +99,7 @@ def option_name(project: Project, scenario: Scenario) -> str:
 
 def known_kind(project: Project, study: Study) -> StudyKind | None:
     with suppress(InputError):
-        return kind_of(project, study)
+        return study_kind_named(study.kind)
     return None
 
 
@@ -107,7 +107,9 @@ def calibrating_studies(project: Project) -> list[str]:
     """Return those that fit the model, and then those that test it."""
     kinds = {study.name: known_kind(project, study) for study in project.studies}
     tests = {
-        name: kind.reads_calibration for name, kind in kinds.items() if kind and kind.calibrates
+        name: bool(kind.reads and "calibration" in kind.reads.parts)
+        for name, kind in kinds.items()
+        if kind and kind.calibrates
     }
     return sorted(tests, key=tests.__getitem__)
 

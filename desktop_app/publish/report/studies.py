@@ -2,15 +2,17 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import count, period_words, sentence, span
+from desktop_app.base.words import count, period_words, sentence
 from desktop_app.engine import studies
 from desktop_app.engine.job import Job
+from desktop_app.engine.trust import calibration_of
 from desktop_app.model.project import Project
 from desktop_app.model.report import STUDY
 from desktop_app.model.study import Study
@@ -21,8 +23,8 @@ from desktop_app.publish.report.facts import Facts
 from desktop_app.publish.report.outline import RECORD, TEST, calibrating_studies, names_in
 from desktop_app.publish.sheets import Sheet
 from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Picture, Rows
-from desktop_app.sdk.registry import blamed_on, working_study_kinds
-from desktop_app.sdk.study_api import Studied, StudyKind, Subject
+from desktop_app.sdk.registry import blamed_on, study_kind_named, working_study_kinds
+from desktop_app.sdk.study_api import NamedPlan, Studied, StudyKind, Subject
 
 _LONGEST_HEADING = 130
 _MOST_PICTURES = 3
@@ -46,7 +48,7 @@ class Found:
             raise InputError(
                 f'"{study.name}" has not been run, or is out of date. Run it, then print.'
             )
-        return Found(project, study, studies.kind_of(project, study), studied)
+        return Found(project, study, study_kind_named(study.kind), studied)
 
     @cached_property
     def blocks(self) -> list[Block]:
@@ -67,7 +69,7 @@ class Studies(NamedTuple):
 def studies_of(facts: Facts, keys: Sequence[str]) -> Studies:
     """A study that repeats today's record is left out."""
     project = facts.project
-    found, record_problem = _record(project) if RECORD in keys else Studies({})
+    found, record_problem = _record(facts) if RECORD in keys else Studies({})
     record = found.get(RECORD)
     for name in names_in(keys, STUDY):
         own = Found.of(project, project.study(name))
@@ -78,9 +80,11 @@ def studies_of(facts: Facts, keys: Sequence[str]) -> Studies:
     return Studies(found, record_problem)
 
 
-def _record(project: Project) -> Studies:
+def _record(facts: Facts) -> Studies:
     """Run today's record, by the first kind of study that offers to tell it."""
-    subject = Subject(project.area, project.scenarios)
+    project = facts.project
+    plans = [NamedPlan(name, option.own) for name, option in facts.plans.items()]
+    subject = Subject(project.area, project.scenarios, plans)
     problem = ""
     for name, kind in working_study_kinds().working.items():
         try:
@@ -100,17 +104,22 @@ def _run(project: Project, study: Study) -> Found:
 
 
 def _test_of(facts: Facts) -> Found | None:
-    """Return the study that gave the project's model its test, if it still holds."""
+    """Return the study that gave the project's model its test."""
     project = facts.project
     tested = facts.calibration and facts.calibration.tested
     if not tested:
         return None
     for name in reversed(calibrating_studies(project)):
         study = project.study(name)
-        kind = studies.kind_of(project, study)
-        studied = studies.studied(project, study)
-        if studied and kind.calibrates and kind.calibrates(studied).tested == tested:
-            return Found(project, study, kind, studied)
+        kind = study_kind_named(study.kind)
+        # A test stands as it was made, whatever has changed since.
+        with suppress(InputError):
+            subject = Subject(project.area)
+            studied = study.result and Studied(
+                subject, studies.options_of(kind, study, subject), study.result
+            )
+            if studied and kind.calibrates and kind.calibrates(studied).tested == tested:
+                return Found(project, study, kind, studied)
     return None
 
 
@@ -122,12 +131,12 @@ def test_section(facts: Facts, found: Found | None) -> list[Block]:
 
     fitted = findings.fitted_words(calibration)
     tested = calibration.tested
-    if facts.plans and all(own.shown.conditions.travel == "base" for own in facts.plans.values()):
+    if facts.plans and not any(calibration_of(own.own) for own in facts.plans.values()):
         fitted = f"The plans in this report do not use the fitted model. {fitted}"
     period = period_words(tested.first_day, tested.last_day)
     note = "Predicted, with the error against what was observed."
-    predicted = three_figures(tested.predicted.model_dump(), span(tested.standard))
-    observed = three_figures(tested.observed.model_dump(), span(tested.standard))
+    predicted = three_figures(tested.predicted.as_json(), tested.limit)
+    observed = three_figures(tested.observed.as_json(), tested.limit)
     # The section has a heading and figures of its own.
     supplied = found.blocks[1:] if found else []
     return [

@@ -38,6 +38,7 @@ def summary_of(facts: Facts, found: Sequence[Found]) -> list[Block]:
     if len(changes) > _MOST_CHANGES + 1:
         more = count(len(changes) - _MOST_CHANGES, "more change")
         changes = [*changes[:_MOST_CHANGES], f"{sentence(more)}, listed with the plan's map."]
+    changes = [*changes, *lead.orders[len(lead.changes) :]]
     rivals = [own for own in facts.options if own is not lead]
     effect = f"{sentence(findings.effect(lead.headlines))}."
     blocks: list[Block] = [
@@ -55,8 +56,8 @@ def summary_of(facts: Facts, found: Sequence[Found]) -> list[Block]:
     if rivals:
         blocks += [Heading("The other options"), Points(_rivals(facts, rivals))]
 
-    unmet = findings.remark(lead) if lead.own.result.status == "feasible" else ""
-    caveats = lead.shown.evaluation.caveats
+    unmet = findings.remark(lead) if lead.own.result.is_searched else ""
+    caveats = findings.caveats(lead)
     if len(caveats) > _LONGEST_CAVEATS:
         caveats = "Further cautions stand with the assumptions."
     blocks += [

@@ -10,7 +10,7 @@ import matplotlib
 
 from desktop_app.base.values import Json
 from desktop_app.drawing import fonts
-from desktop_app.publish.typesetting.setting import MARGIN, Document, clean, reads_leftwards
+from desktop_app.publish.typesetting.document import MARGIN, Document, clean, reads_leftwards
 from desktop_app.store.examples import asset
 
 

@@ -14,14 +14,14 @@ from docx.oxml.ns import qn
 from docx.shared import Pt, RGBColor
 
 from desktop_app.base.values import Json
-from desktop_app.publish.typesetting.rasters import page_image
-from desktop_app.publish.typesetting.setting import (
+from desktop_app.publish.typesetting.document import (
     MARGIN,
     Cover,
     Document,
     clean,
     reads_leftwards,
 )
+from desktop_app.publish.typesetting.rasters import page_image
 
 # A paragraph, a run or a cell of python-docx.
 Part = Any

@@ -14,7 +14,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from desktop_app.app.preparing import Chore, Preparation, kinds_of_calls, usual_vehicles
+from desktop_app.app.preparing import (
+    USUAL_MINUTES,
+    Preparation,
+    SetupStep,
+    kinds_of_calls,
+    usual_filters,
+)
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import clock, percent
 from desktop_app.model.area import Area
@@ -29,12 +35,19 @@ _ROLES = {
     "priority": ("For calls of priority", "any"),
     "type": ("For calls of type", "any"),
 }
+_CLOCKS = {
+    "response": "from the call",
+    "from dispatch": "from dispatch",
+    "travel": "from setting out: travel alone",
+}
+_FATES = {
+    "withdrawn": "They are withdrawn",
+    "moved": "They move to the stations where they help most",
+}
 
 
 class _Standard(Options):
-    minutes: float = parameter(
-        8.0, "Within", "From the call to the arrival.", unit="min", gt=0, le=1440
-    )
+    minutes: float = parameter(8.0, "Within", "Up to the first arrival.", unit="min", gt=0, le=1440)
 
 
 class PreparationDialog(QDialog):
@@ -47,21 +60,24 @@ class PreparationDialog(QDialog):
         parent: QWidget,
         title: str,
         area: Area,
-        chores: Mapping[Chore, str],
+        setup: Mapping[SetupStep, str],
         with_standard: bool,
+        with_rule: bool = False,
     ) -> None:
         super().__init__(parent, modal=True)
         self.setWindowTitle(title)
         self._area = area
         self._with_standard = with_standard
         standard = main_standard(area.standards)
-        self._where = standard.where if standard else ()
-        if with_standard and not standard and (usual := usual_vehicles(area)):
-            self._where = (filter_text("unit_type", [usual]),)
-        self.minutes = QLineEdit(clock(standard.minutes if standard else 8).removesuffix(" min"))
+        self._where = standard.where if standard else usual_filters(area)
+        self.clock = _choice("Counted", _CLOCKS, standard.clock if standard else "response")
+        self.closed_vehicles = _choice("Its vehicles", _FATES, "withdrawn") if with_rule else None
+        self.minutes = QLineEdit(
+            clock(standard.minutes if standard else USUAL_MINUTES).removesuffix(" min")
+        )
         self.minutes.setAccessibleName("Minutes")
         self.boxes: dict[str, QComboBox] = {}
-        self.ticks = {chore: QCheckBox(words) for chore, words in chores.items()}
+        self.ticks = {setup_step: QCheckBox(words) for setup_step, words in setup.items()}
         for tick in self.ticks.values():
             tick.setChecked(True)
         self.problem = Problem()
@@ -74,7 +90,13 @@ class PreparationDialog(QDialog):
         if with_standard:
             column.addWidget(asking.label("What counts as in time?", bold=True))
             column.addLayout(self._standard_rows())
-        if chores:
+        if self.closed_vehicles:
+            column.addSpacing(4)
+            column.addWidget(
+                asking.label("When a station closes, what of its vehicles?", bold=True)
+            )
+            column.addWidget(self.closed_vehicles)
+        if setup:
             column.addSpacing(4)
             column.addWidget(asking.label("From your data, Stationplan will first:", bold=True))
         for widget in (*self.ticks.values(), self.problem):
@@ -94,6 +116,8 @@ class PreparationDialog(QDialog):
         line.addWidget(self.minutes)
         line.addWidget(asking.label("minutes, such as 8 or 7:30", muted=True), 2)
         rows.addRow("Within", line)
+        if self.clock.currentIndex() or _has_dispatch_times(self._area):
+            rows.addRow("Counted", self.clock)
         standard = main_standard(self._area.standards) or Standard(name="", minutes=1)
         target = f"{percent(standard.share or 0)} of calls. Change that under Data, Standards."
         rows.addRow("The target is", asking.label(target, muted=True))
@@ -124,6 +148,20 @@ class PreparationDialog(QDialog):
             return
         others = [own for own in self._where if own.partition("=")[0] not in self.boxes]
         where = (*others, *filter(None, (box.currentData() for box in self.boxes.values())))
-        chores = [chore for chore, tick in self.ticks.items() if tick.isChecked()]
+        setup = [setup_step for setup_step, tick in self.ticks.items() if tick.isChecked()]
+        fate = self.closed_vehicles.currentData() if self.closed_vehicles else None
         self.accept()
-        self.agreed.emit(Preparation(chores, minutes, where))
+        self.agreed.emit(Preparation(setup, minutes, where, self.clock.currentData(), fate))
+
+
+def _choice(name: str, labels: Mapping[str, str], chosen: str) -> QComboBox:
+    box = QComboBox()
+    box.setAccessibleName(name)
+    for value, label in labels.items():
+        box.addItem(label, value)
+    box.setCurrentIndex(box.findData(chosen))
+    return box
+
+
+def _has_dispatch_times(area: Area) -> bool:
+    return area.call_log is not None and area.call_log.tables.vehicles["dispatch"].count() > 0

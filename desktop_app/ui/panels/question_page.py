@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QScrollArea, QVBoxLayout, QWidget
 
-from desktop_app.app.new_scenarios import questions
+from desktop_app.app.new_scenarios import question_for, questions
 from desktop_app.app.preparing import lack_for
 from desktop_app.model.area import Area
 from desktop_app.sdk.registry import working_plugins
@@ -31,7 +31,14 @@ class QuestionPage(QScrollArea):
         column = QVBoxLayout(body)
         column.setContentsMargins(24, 14, 24, 14)
         column.addWidget(asking.label("What do you want to know?", bold=True, larger=6))
-        asked = {(name, own.key): (own.title, own.about) for name, own in questions()}
+        # A question that is answered otherwise where there is a log still has one card.
+        plain = {own.key for _, own in questions(Area())}
+        listed = [
+            (name, own)
+            for name, own in questions()
+            if "log" not in own.needs or own.key not in plain
+        ]
+        asked = {(name, own.key): (own.title, own.about) for name, own in listed}
         column.addLayout(self._grid(asked, "circle-help"))
         column.addSpacing(6)
         column.addWidget(asking.label("Or plan afresh, from a model", bold=True, larger=1))
@@ -43,8 +50,10 @@ class QuestionPage(QScrollArea):
         self.setWidget(body)
 
     def show_area(self, area: Area) -> None:
-        for name, question in questions():
-            self.cards[name, question.key].say(lack_for(area, question.needs) or question.about)
+        for (name, key), card in self.cards.items():
+            if key:
+                _, question = question_for(area, key, name)
+                card.say(lack_for(area, question.needs) or question.about)
 
     def _grid(self, offers: dict[tuple[str, str], tuple[str, str]], icon: str) -> QGridLayout:
         grid = QGridLayout()

@@ -23,7 +23,7 @@ from desktop_app.model.report import PLAN, TEXT, ReportChoices
 from desktop_app.model.scenario import free_name
 from desktop_app.publish.report.logos import read_logo
 from desktop_app.publish.report.outline import Entry, outline_of, with_outline
-from desktop_app.publish.typesetting.setting import PAPERS
+from desktop_app.publish.typesetting.document import PAPERS
 from desktop_app.ui.widgets import asking
 
 _COVER = {"title": "the project's name", "service": "", "author": "", "date": "the day of writing"}

@@ -7,15 +7,14 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSpinBox
 
-from desktop_app.app.finer_zones import can_refine
 from desktop_app.app.preparing import needs_fit
 from desktop_app.app.presenting import Presented
 from desktop_app.base.errors import InputError
 from desktop_app.engine.case import derived_parameters
 from desktop_app.engine.studies import kinds_for
-from desktop_app.engine.trust import is_coarse
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Scenario
+from desktop_app.model.standards import leading_standard, main_standard
 from desktop_app.sdk.parameters import fields_of
 from desktop_app.sdk.plugin_api import Section, Shown
 from desktop_app.sdk.registry import condition_fields, plugin_named
@@ -58,7 +57,13 @@ class ScenarioPanel(SidePanel):
         self._scenario = scenario
         self._area = area
         conditions = _conditions(area, scenario)
-        wanted = scenario.plugin, scenario.question, conditions, "closed" in scenario.parameters
+        wanted = (
+            scenario.plugin,
+            scenario.question,
+            conditions,
+            "closed" in scenario.parameters,
+            leading_standard(area.standards).clock,
+        )
         if wanted != self._built_for:
             self._built_for = None
             self._build_form(scenario, conditions)
@@ -80,7 +85,9 @@ class ScenarioPanel(SidePanel):
             derived = derived_parameters(area, scenario)
         if scenario.parameters.get("travel") == "fitted" and "travel" in conditions:
             area = replace(area, unit="min")
-            derived |= dict.fromkeys(("turnout", "spread"), (None, "not used on fitted times"))
+        standard = main_standard(area.standards)
+        if standard and "standard" in self.form.fields and "standard" not in derived:
+            derived["standard"] = None, f"the project's, {standard.limit}"
         names = {own.name: own.name for own in area.calibrations}
         self.form.show_values(scenario.parameters, area, derived, {"calibration": names})
 
@@ -100,15 +107,17 @@ class ScenarioPanel(SidePanel):
         if shown.result.lacks_sites:
             commands["candidates"] = "Add candidate sites"
         with suppress(InputError):
-            if is_coarse(shown) and can_refine(area):
-                commands["finer-zones"] = "Use finer zones"
-            if needs_fit(area):
+            if needs_fit(area) and shown.setup is None:
                 commands["fit-model"] = "Fit the model to the log"
         remedies = [
             Remedy(words, partial(self.command_wanted.emit, key)) for key, words in commands.items()
         ]
         can_be_fitted = self.form and "travel" in self.form.fields and area.calibration
-        if can_be_fitted and shown.conditions.travel == "base":
+        if (
+            can_be_fitted
+            and shown.conditions.travel == "base"
+            and not getattr(shown.parameters, "turnout", 0)
+        ):
             remedies.append(
                 Remedy("Use the fitted times", partial(self.edited.emit, "travel", "fitted"))
             )
@@ -117,8 +126,8 @@ class ScenarioPanel(SidePanel):
     def _studies(self) -> list[Remedy]:
         return [
             Remedy(kind.title, partial(self.study_wanted.emit, name))
-            for name, kind in kinds_for(self._scenario).items()
-            if kind.needs != "area" and (self._area.calibration or not kind.reads_calibration)
+            for name, kind in kinds_for(self._area, self._scenario).items()
+            if kind.needs != "area"
         ]
 
     def _build_form(self, scenario: Scenario, conditions: list[str]) -> None:
@@ -135,6 +144,9 @@ class ScenarioPanel(SidePanel):
         sections = [*unfolded, Section("Conditions", list(offered)), *folded]
         question = plugin.question_named(scenario.question)
         lead = list(question.fields if question else leading(own, plugin.form))
+        main = main_standard(self._area.standards)
+        if "standard" in lead and "clock" in own | offered and main and main.clock != "response":
+            lead.insert(lead.index("standard") + 1, "clock")
         if "closed" in scenario.parameters and "closed" not in lead:
             lead.append("closed")
         form = Form(own | offered, sections if offered else plugin.form, lead)
@@ -147,6 +159,10 @@ def _conditions(area: Area, scenario: Scenario) -> list[str]:
     useful = {
         "closed": area.roads,
         "travel": area.calibration,
+        **dict.fromkeys(
+            ("growth", "clock", "closed_vehicles", "new_vehicles"),
+            area.call_log or area.calibration,
+        ),
         "calibration": area.calibrations[1:],
     }
     return [name for name, use in useful.items() if use or name in scenario.parameters]

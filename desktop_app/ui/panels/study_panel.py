@@ -10,11 +10,11 @@ from PySide6.QtWidgets import (
 from desktop_app.app.presenting import Offered, Presented
 from desktop_app.base.errors import InputError
 from desktop_app.drawing.map_options import MapOptions
-from desktop_app.engine.studies import kind_of
 from desktop_app.model.area import Area
 from desktop_app.model.project import Project
 from desktop_app.model.study import Study
 from desktop_app.sdk.parameters import fields_of
+from desktop_app.sdk.registry import study_kind_named
 from desktop_app.sdk.study_api import StudyKind
 from desktop_app.ui.panels.side_panel import SidePanel
 from desktop_app.ui.widgets import asking
@@ -62,7 +62,7 @@ class StudyPanel(SidePanel):
         if another:
             self._offered = Offered()
         try:
-            kind = kind_of(project, study)
+            kind = study_kind_named(study.kind)
         except InputError:
             self._show_missing()
             raise

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from desktop_app.app.presenting import Presented
 from desktop_app.base.words import listing
-from desktop_app.engine.trust import calibration_words, coarseness
+from desktop_app.engine.trust import trust_of
 from desktop_app.model.roads import closure_words
-from desktop_app.model.scenario import proof_of
-from desktop_app.publish.observed import observed_today
+from desktop_app.publish.observed import observed_words
 from desktop_app.publish.sheets import travel_of
+from desktop_app.publish.verdict_words import finding_of, proof_words
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.ui.widgets.prose import Prose
 
@@ -37,30 +37,34 @@ class Summary(Prose):
         assert shown is not None
         result = shown.result
         changes = list(presented.changes)
-        message = result.message
-        for change in changes:
+        rule = (
+            [changes.pop()] if changes and shown.performance and shown.performance.staffing else []
+        )
+        message = finding_of(shown)
+        for change in (*changes, *rule):
             message = message.replace(change, "")
         further = changes[_MOST_CHANGES:] if len(changes) > _MOST_CHANGES + 1 else []
         if further:
             changes[_MOST_CHANGES:] = [f"And {len(further):,} more changes, listed below."]
+        changes += rule
         if shown.when_open:
             changes.insert(0, f"Closed: {listing(closure_words(shown.conditions.closed))}.")
-        elif shown.today and not changes:
+        elif shown.judged.today and not changes:
             changes = ["Keep today's stations as they are."]
         message = f"{message.strip()} {presented.gains}"
         seconds = "" if result.status == "scored" else f" Solved in {result.seconds:.2f} s."
+        proof = proof_words(shown)
         notes = [
-            observed_today(shown.today or shown),
-            calibration_words(shown),
+            observed_words(shown) if shown.judged.today or result.is_today else "",
+            trust_of(shown),
             f"Travel: {travel_of(shown)}.{seconds}",
         ]
         parts = [
             "".join(f'<p style="margin: 0 0 3px 0"><b>{escape(own)}</b></p>' for own in changes),
-            f"<p>{escape(message.strip())} <i>{escape(proof_of(result))}</i></p>",
-            f"<p><b>{escape(coarse)}</b></p>" if (coarse := coarseness(shown)) else "",
+            f"<p>{escape(message.strip())} <i>{escape(proof * (not shown.has_own_objective))}</i></p>",
             self._links([*remedies, *studies]),
-            _figures(shown),
-            _paragraphs([*notes, *further]),
+            _figures(shown.judged),
+            _paragraphs([proof * shown.has_own_objective, *notes, *further]),
         ]
         self.show_html("".join(parts))
 
@@ -75,7 +79,7 @@ def _figures(shown: Shown) -> str:
     if earlier := shown.when_open or shown.today:
         rows.append(_row("", [f"<i>{'Open' if shown.when_open else 'Today'}</i>", "<i>Plan</i>"]))
         before = {measure.key: measure.text for measure in earlier.measures}
-    for measure in shown.told_measures:
+    for measure in (own for own in shown.measures if own.applies):
         texts = [before.get(measure.key, ""), measure.text] if earlier else [measure.text]
         rows.append(_row(measure.label, [escape(text) for text in texts]))
     return f'<table width="100%" cellspacing="0" cellpadding="2">{"".join(rows)}</table>'

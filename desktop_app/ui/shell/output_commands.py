@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from desktop_app.app.outputs import elsewhere, save_view, views_are_local
-from desktop_app.app.reporting import Wishes, check_reportable, prepare_report
+from desktop_app.app.outputs import save_view
+from desktop_app.app.reporting import ReportRequest, check_reportable, prepare_report
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError
 from desktop_app.engine.job import Job
@@ -51,7 +51,7 @@ class OutputCommands(Commands):
         layers = self.workspace.tabs.canvas.maps
         studied = self.workspace.presented.studied
         # A study that is still running has its findings in this process alone.
-        is_local = studied and (self.jobs.busy or views_are_local(project, [part.name]))
+        is_local = studied and self.jobs.busy
         if table and path.suffix.lower() in _TABLES:
             self._write([path], lambda job: exporting.export_table(table(), sheet.title, path))
         elif is_local:
@@ -110,7 +110,7 @@ class OutputCommands(Commands):
             self._write([path], lambda job: job.call(write))
 
     def save_report(self, everything: bool = False) -> None:
-        wishes = self._wishes(everything)
+        request = self._request(everything)
         project = self.session.project
         name = project.report.title or project.name
         path = asking.file_to_save(self.workspace, "Save the report", name, _REPORTS)
@@ -119,24 +119,20 @@ class OutputCommands(Commands):
 
         def write(work: Work) -> list[str]:
             left_out: list[str] = []
-            contents = prepare_report(work, wishes, left_out.append)
+            contents = prepare_report(work, request, left_out.append)
             work.job.show(f"Writing {path.name}")
-            elsewhere(
-                work.job, work.project, partial(drafting.save_report, work.project, contents, path)
-            )
+            work.job.call(partial(drafting.save_report, work.project, contents, path))
             return left_out
 
         self.start_work("Preparing the report", write, partial(self._tell_written, [path]))
 
     def print_report(self) -> None:
-        wishes = self._wishes(False)
+        request = self._request(False)
 
         def prepare(work: Work) -> Callable[[str], bytes]:
             left_out: list[str] = []
-            contents = prepare_report(work, wishes, left_out.append)
-            first = elsewhere(
-                work.job, work.project, partial(drafting.report_pdf, work.project, contents)
-            )
+            contents = prepare_report(work, request, left_out.append)
+            first = work.job.call(partial(drafting.report_pdf, work.project, contents))
             if left_out:
                 work.job.later(partial(asking.warn, self.workspace, "\n".join(left_out)))
 
@@ -147,17 +143,17 @@ class OutputCommands(Commands):
             return pdf_on
 
         def preview(pdf_on: Callable[[str], bytes]) -> None:
-            output.print_pages(self.workspace, pdf_on, wishes.paper, preview=True)
+            output.print_pages(self.workspace, pdf_on, request.paper, preview=True)
 
         self.start_work("Preparing the report", prepare, preview)
 
-    def _wishes(self, everything: bool) -> Wishes:
+    def _request(self, everything: bool) -> ReportRequest:
         """The report is on the chosen scenario with its studies, or the chosen study, or all."""
         self.workspace.commit()
         project = self.session.project
         check_reportable(project)
         kind, name = self.workspace.part
-        whole = Wishes(paper=project.report.paper or asking.paper())
+        whole = ReportRequest(paper=project.report.paper or asking.paper())
         if everything or kind not in ("scenario", "study"):
             return whole
 

@@ -5,19 +5,14 @@ from dataclasses import replace
 from functools import partial
 
 from desktop_app.app import preparing
-from desktop_app.app.finer_zones import with_finer_zones
-from desktop_app.app.new_scenarios import asked
-from desktop_app.app.new_studies import study_to_run, with_first_preset
-from desktop_app.app.preparing import Chore, Preparation
+from desktop_app.app.new_scenarios import asked, question_for
+from desktop_app.app.preparing import Preparation, SetupStep
 from desktop_app.app.presenting import QUESTIONS, Part
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError
-from desktop_app.model.area import Area
 from desktop_app.model.scenario import Scenario
-from desktop_app.model.standards import main_standard
 from desktop_app.routing.building_sites import at_one_spot_words
 from desktop_app.sdk.plugin_api import Need, Question
-from desktop_app.sdk.registry import plugin_named
 from desktop_app.ui.dialogs.preparation import PreparationDialog
 from desktop_app.ui.dialogs.ring_dialog import RingDialog
 from desktop_app.ui.shell.commands import Commands
@@ -41,11 +36,11 @@ class QuestionCommands(Commands):
 
     def ask(self, plugin_name: str, key: str = "") -> None:
         """With no question's `key`, the model's form opens as it is, and nothing is solved."""
-        question = plugin_named(plugin_name).question_named(key)
-        if question is None:
+        if not key:
             self._show(awaited(lambda: asked(self.session.project, plugin_name, None)))
             return
         area = self.session.area
+        plugin_name, question = question_for(area, key, plugin_name)
         if lack := preparing.lack_for(area, question.needs):
             raise InputError(lack)
         if self.jobs.busy:
@@ -54,9 +49,7 @@ class QuestionCommands(Commands):
             self.find_ring(partial(self.ask, plugin_name, key))
             return
         then = partial(self._answer, plugin_name, question)
-        # A class's example has no service whose standard could be asked for.
-        is_real = area.crs is not None and area.unit == "min" and "standard" in question.fields
-        self.prepare(question.title, question.needs, then, wants_standard=is_real)
+        self.prepare(question.title, question.needs, then, question=question)
 
     def prepare(
         self,
@@ -64,15 +57,16 @@ class QuestionCommands(Commands):
         needs: Collection[Need],
         then: Then,
         fit: bool = True,
-        wants_standard: bool = False,
+        question: Question | None = None,
     ) -> None:
         """Ask only if there is something to do, or no standard to judge by."""
         area = self.session.area
         is_first_question = fit and not self.session.project.scenarios
-        chores = awaited(partial(preparing.chores_for, area, needs, fit, is_first_question))
-        lacks_standard = bool(wants_standard or area.call_log) and not main_standard(area.standards)
-        if chores or lacks_standard:
-            self._ask_first(title, chores, lacks_standard, then)
+        setup = awaited(partial(preparing.setup_steps, area, needs, fit, is_first_question))
+        lacks_standard = preparing.lacks_standard(area, question)
+        lacks_rule = preparing.lacks_rule(area, question)
+        if setup or lacks_standard or lacks_rule:
+            self._ask_first(title, setup, lacks_standard, then, lacks_rule)
         else:
             then()
 
@@ -80,23 +74,12 @@ class QuestionCommands(Commands):
         self._ask_first("The standard", {}, True, lambda: None)
 
     def fit_model(self) -> None:
-        kind = preparing.fitting_kind()
-        if kind is None or self.session.area.call_log is None:
+        if self.session.area.call_log is None:
             raise InputError("A fit needs a call log whose calls are kept. Import one.")
         self.prepare("Fit the model", ["today", "fleet"], partial(self._fit, None), fit=False)
 
-    def do_chore(self, chore: Chore) -> None:
-        self._carry_out(lambda: None, Preparation([chore]))
-
-    def refine_zones(self) -> None:
-        area = self.session.area
-
-        def keep(finer: Area) -> None:
-            if self.session.area is area:
-                self.session.change_area("Use finer zones", finer)
-                self._solve()
-
-        self.jobs.start("Making finer zones", lambda job: job.run(with_finer_zones, area), keep)
+    def do_setup_step(self, setup_step: SetupStep) -> None:
+        self._carry_out(lambda: None, Preparation([setup_step]))
 
     def show_twins(self) -> None:
         asking.warn(self.workspace, at_one_spot_words(self.session.area))
@@ -108,9 +91,16 @@ class QuestionCommands(Commands):
         asking.open_once(dialog)
 
     def _ask_first(
-        self, title: str, chores: dict[Chore, str], with_standard: bool, then: Then
+        self,
+        title: str,
+        setup: dict[SetupStep, str],
+        with_standard: bool,
+        then: Then,
+        with_rule: bool = False,
     ) -> None:
-        dialog = PreparationDialog(self.workspace, title, self.session.area, chores, with_standard)
+        dialog = PreparationDialog(
+            self.workspace, title, self.session.area, setup, with_standard, with_rule
+        )
         dialog.agreed.connect(partial(self._carry_out, then))
         asking.open_once(dialog)
 
@@ -121,7 +111,7 @@ class QuestionCommands(Commands):
         if area is not before:
             self.session.change_area("Prepare the data", area)
         self.jobs.say(" ".join(notes))
-        if "fit" in wish.chores:
+        if "fit" in wish.setup:
             self._fit(then)
         else:
             then()
@@ -129,9 +119,7 @@ class QuestionCommands(Commands):
     def _fit(self, then: Then | None) -> None:
         """With nothing to do `then`, the fit itself is shown."""
         project = self.session.project
-        kind = preparing.fitting_kind()
-        assert kind is not None
-        study = awaited(lambda: with_first_preset(project, study_to_run(project, kind)))
+        study = awaited(partial(preparing.fit_study, project))
         if then is None:
             self.workspace.part = Part("study", study.name)
         self.session.change_study(f"Add {study.name}", study)

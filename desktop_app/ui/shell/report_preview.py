@@ -6,8 +6,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QImage
 
-from desktop_app.app.outputs import elsewhere
-from desktop_app.app.reporting import Wishes, ready_contents
+from desktop_app.app.reporting import ReportRequest, ready_contents
 from desktop_app.app.session import Session
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError
@@ -76,7 +75,7 @@ class ReportPreview(QObject):
         self._page.pages.show_images([])
 
     def _preview(self, work: Work, paper: str, dots: float) -> _Previewed:
-        contents, waiting = ready_contents(work, Wishes(paper=paper))
+        contents, waiting = ready_contents(work, ReportRequest(paper=paper))
         project = work.project
         choices = project.report
         drafted_keys = {key for key in contents.keys if not key.startswith(TEXT)}
@@ -89,7 +88,7 @@ class ReportPreview(QObject):
         )
         drafted = self._drafted
         if drafted is None or drafted[0] != inputs_and_choices:
-            draft = elsewhere(work.job, project, partial(drafting.draft_of, project, contents))
+            draft = work.job.call(partial(drafting.draft_of, project, contents))
             self._drafted = drafted = inputs_and_choices, draft
 
         document = drafting.bound(project, contents, drafted[1])

@@ -8,10 +8,10 @@ from desktop_app.app.presenting import Part, Presented, finding, present
 from desktop_app.app.work import Work, work_on
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.engine.studies import kind_of, kinds_for
+from desktop_app.engine.studies import kinds_for
 from desktop_app.model.scenario import Scenario, proof_of
 from desktop_app.model.study import Study
-from desktop_app.sdk.registry import blamed_on, working_study_kinds
+from desktop_app.sdk.registry import blamed_on, study_kind_named, working_study_kinds
 from desktop_app.sdk.study_api import Studied, StudyKind
 from desktop_app.ui.dialogs.questions import Questions
 from desktop_app.ui.shell.commands import Commands
@@ -37,7 +37,7 @@ class StudyCommands(Commands):
 
     def kinds(self) -> dict[str, StudyKind]:
         """Return the kinds of study that can be started from the chosen part."""
-        return kinds_for(self._scenario())
+        return kinds_for(self.session.area, self._scenario())
 
     def new(self) -> None:
         dialog = Questions(
@@ -60,7 +60,7 @@ class StudyCommands(Commands):
         self.workspace.part = Part("study", study.name)
         self.workspace.tabs.start_afresh()
         self.session.change_study(f"Add {study.name}", study)
-        if study.options:
+        if study.options and not kind.quick:
             self.run()
 
     def run(self) -> None:
@@ -129,7 +129,7 @@ class StudyCommands(Commands):
             return
         project = self.session.project
         with blamed_on(study.kind):
-            kind = kind_of(project, study)
+            kind = study_kind_named(study.kind)
             narrower = kind.narrows(studied, hit.target)
             offer = kind.offers(studied, hit.target)
         if narrower:

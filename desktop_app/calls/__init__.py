@@ -1,0 +1,1 @@
+"""The kept calls: select them, observe and evaluator their responses, and fit a model to them."""

@@ -1,0 +1,107 @@
+"""Say what a fit took from the log, and what it had to assume."""
+
+from desktop_app.base.words import count, listing, number, percent
+from desktop_app.calls.fit.classes import USUAL_JOB
+from desktop_app.calls.fit.options import FitOptions
+from desktop_app.calls.fit.training import TrainingCalls
+from desktop_app.model.area import Area
+from desktop_app.model.calibration import OTHERS, Calibration
+from desktop_app.routing.bases import base_words, takes_points
+
+
+def assumptions(
+    area: Area, calibration: Calibration, training: TrainingCalls, options: FitOptions
+) -> list[str]:
+    lines = [
+        _parts(training),
+        _places(area, training),
+        _stations(calibration, training),
+        _fleet(calibration, training),
+        _idle_types(calibration, training),
+        _jobs(calibration, options),
+        _queue(calibration, options),
+        "" if calibration.districts else "No districts are known, so trips are alike everywhere.",
+        "" if training.record.has_hours else "The log has no times of day, so calls come evenly.",
+    ]
+    return [line for line in lines if line]
+
+
+def _parts(training: TrainingCalls) -> str:
+    if not training.parts:
+        return (
+            "The log gives one time for a call, so handling and turnout lie in the trip's fixed "
+            "part, and every response is on the log's own clock."
+        )
+    if "turnout" not in training.parts:
+        return "The log has no time en route, so turnout lies in the trip's fixed part."
+    return ""
+
+
+def _places(area: Area, training: TrainingCalls) -> str:
+    goal = "each call's own place" if takes_points(area) else "each call's zone"
+    text = f"Trips are measured in {base_words(area)}, to {goal}."
+    if lost := training.counted["nearest"].null_count():
+        text += f" That leaves out {count(lost, 'call')} with no place or no route."
+    return text
+
+
+def _stations(calibration: Calibration, training: TrainingCalls) -> str:
+    if calibration.knows_stations:
+        return ""
+    known = training.counted["came"].count() / len(training.counted)
+    said = f"names a known station for only {percent(known)} of calls"
+    return (
+        f"The log {said if known else 'does not say which station came'}, so trips are fitted "
+        "from the nearest, and their spread holds the times that it was passed over."
+    )
+
+
+def _fleet(calibration: Calibration, training: TrainingCalls) -> str:
+    if calibration.knows_fleet:
+        vehicles = count(int(training.engine_fleet.vehicles.sum()), "vehicle")
+        return f"The fleet is {vehicles}, which answer no calls but those in the log."
+    effect = "the number of vehicles and growth in calls change next to nothing"
+    if calibration.load:
+        effect = "more vehicles or calls change only which station comes"
+    return (
+        "Vehicles are not given, so each station has one, and the fitted delays stand in for "
+        f"queueing: {effect}. A fit with the vehicles given would do better."
+    )
+
+
+def _idle_types(calibration: Calibration, training: TrainingCalls) -> str:
+    sent = {
+        name.casefold()
+        for own in calibration.classes
+        for need in own.needs
+        for name in need.vehicles
+    }
+    idle = [name for name in training.engine_fleet.types if name and name not in sent]
+    if "" in sent or not idle:
+        return ""
+    return (
+        f"No logged call was sent the fleet's type {listing(idle, joint='or')}, so those never go."
+    )
+
+
+def _jobs(calibration: Calibration, options: FitOptions) -> str:
+    if calibration.knows_jobs:
+        return "Job length is not used, since the log has them." if options.job_minutes else ""
+    lack = "The log does not say when vehicles clear."
+    minutes = number(calibration.load * (options.job_minutes or USUAL_JOB), 0)
+    if not calibration.knows_fleet:
+        busy = f"A station is busy for about {minutes} min after each call, as the next calls show."
+        return f"{lack} {busy}" if calibration.load else lack
+    if calibration.load == 1:
+        return f"{lack} A job is taken to last {minutes} min on average (job_minutes)."
+    return f"{lack} From how calls fare after another nearby, a job lasts about {minutes} min."
+
+
+def _queue(calibration: Calibration, options: FitOptions) -> str:
+    ranks = {own.name: own.rank for own in calibration.classes if own.name != OTHERS}
+    if not calibration.knows_fleet or options.priorities:
+        return ""
+    if len(set(ranks.values())) < 2:
+        return "Calls that must wait are served in the order that they came."
+    order = listing(sorted(ranks, key=ranks.__getitem__), joint="then")
+    return f"Calls that must wait go by priority, the quickest in the log first: {order}."

@@ -1,0 +1,213 @@
+"""Fit how often the nearest station cannot come, by simulating the fitted period's calls again."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from desktop_app.calls.fit.classes import Classes
+from desktop_app.calls.fit.replay import Outcomes, is_farther, replayed_calls
+from desktop_app.calls.fit.training import FEWEST_CALLS, TrainingCalls
+from desktop_app.calls.measures import LONGEST_MINUTES
+from desktop_app.calls.streams import trips_of
+from desktop_app.model.calibration import NO_CORRECTION, Correction
+from solvers.arrays import Bools, Floats, Ints
+from solvers.simulation.dispatch import simulate_stream
+from solvers.simulation.inputs import Geography, Stream, Trips
+
+_CALLS_PLAYED = 240_000
+_MOST_PASSED_OVER = 0.8
+# Where the fleet is not given, logged delays hold the waits, so the model may add next to none.
+_MOST_WAITING = 0.005
+# Standard errors by which another busy_factor must explain the calls better than the assumed one.
+_CLEARLY = 2.0
+_MATCHED = (0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
+
+
+@dataclass(frozen=True)
+class Replay:
+    """The latest `calls` of the training, under the classes fitted so far."""
+
+    training: TrainingCalls
+    fitted: Classes
+    calls: pl.DataFrame
+
+    @cached_property
+    def geography(self) -> Geography:
+        training = self.training
+        places = training.record.places
+        return places.geography(training.bases, training.engine_fleet.sites, self.fitted.districts)
+
+    def outcomes(self, passed_over: float, busy_factor: float, runs: int | None = None) -> Outcomes:
+        fleet = self.training.engine_fleet.fleet
+        simulated = [
+            simulate_stream(self.geography, self._trips, fleet, stream, passed_over, busy_factor)
+            for stream in self._streams[:runs]
+        ]
+        return Outcomes.of(simulated, self.geography)
+
+    def passed_over(self, busy_factor: float) -> float:
+        """Return the chance at which the stations that come are as far off as in the log."""
+        if not self.training.knows_stations:
+            return 0.0
+        known = self.counts & self.calls["came"].is_not_null().to_numpy()
+        nearest = self._nearest[known]
+        extra = self.calls["came"].to_numpy()[known] - nearest
+        # A vehicle logged under a station across the city was on the road, and not there.
+        most = max(float(np.quantile(extra, 0.99)), 1e-9)
+        observed = extra.clip(0, most).mean()
+        runs = max(2, len(self._streams) // 4)
+
+        def surplus(chance: float) -> float:
+            base = self.outcomes(chance, busy_factor, runs).base[:, known]
+            return float((base - nearest).clip(0, most).mean() - observed)
+
+        if surplus(0) >= 0:
+            return 0.0
+        return round(crossing(surplus, 0, _MOST_PASSED_OVER, 9), 3)
+
+    def busy_factor(self, knows_fleet: bool) -> float:
+        """Return the length of a job, as a factor, that best explains which calls fared worse.
+
+        A call that follows another in its area fares worse for as long as a vehicle is away.
+        """
+        assumed = 1.0 if knows_fleet else 0.0
+        longest = 1.0 if self.training.knows_jobs else 3.0
+        errors = {assumed: self._errors(assumed)[0]}
+        for busy_factor in longest / 1.4 ** np.arange(7, -1, -1):
+            errors_here, waiting = self._errors(busy_factor)
+            if waiting > (0.7 if knows_fleet else _MOST_WAITING):
+                break
+            errors[float(busy_factor)] = errors_here
+        best = min(errors, key=lambda busy_factor: errors[busy_factor].sum())
+        return round(best, 3) if _is_clear(errors[assumed] - errors[best]) else assumed
+
+    def sharper_busy_factor(self, busy_factor: float) -> float:
+        """Return the busy_factor at which calls at busy moments fare as much worse as in the log.
+
+        Least squares is drawn towards too light a busy_factor, by all that the model cannot foresee.
+        """
+        known, _, group = self._setbacks
+        half = len(self._streams) // 2
+        busy = self._played_setbacks(
+            self.outcomes(self.passed_over(busy_factor), busy_factor, half)
+        )
+        busy = _within(group, busy.mean(axis=0))
+        observed = self.calls["response"].to_numpy()[known]
+
+        def surplus(busy_factor: float) -> Floats:
+            simulated = self.outcomes(self.passed_over(busy_factor), busy_factor).response[
+                half:, known
+            ]
+            counts = simulated <= LONGEST_MINUTES
+            means = np.where(counts, simulated, 0).sum(axis=0) / counts.sum(axis=0).clip(1)
+            return busy * (np.where(counts.any(axis=0), means, LONGEST_MINUTES) - observed)
+
+        low = busy_factor / 1.5
+        high = busy_factor * 1.8
+        if not (_is_clear(surplus(high)) or _is_clear(-surplus(low))):
+            return busy_factor
+        found = crossing(lambda own: surplus(own).sum(), low, high)
+        is_pinned_down = _is_clear(surplus(1.4 * found)) and _is_clear(-surplus(found / 1.4))
+        return round(found, 3) if is_pinned_down else busy_factor
+
+    def correction(self, passed_over: float, busy_factor: float) -> Correction:
+        """Return what makes the simulated responses spread just as the observed ones did."""
+        simulated = self.outcomes(passed_over, busy_factor).response[:, self.counts]
+        simulated = simulated[simulated <= LONGEST_MINUTES]
+        observed = self.calls["response"].to_numpy()[self.counts]
+        if min(len(simulated), len(observed)) < FEWEST_CALLS:
+            return NO_CORRECTION
+
+        def matched(minutes: Floats) -> tuple[float, ...]:
+            return tuple(np.append(0, np.quantile(minutes, _MATCHED)).round(3))
+
+        return Correction(played=matched(simulated), observed=matched(observed))
+
+    def chance_of_clean(self, passed_over: float, busy_factor: float) -> Floats:
+        """Return the chance that each call had no wait, and a trip that the fit knows."""
+        outcomes = self.outcomes(passed_over, busy_factor)
+        clean = outcomes.wait < 1e-3
+        if not self.training.knows_stations:
+            clean &= ~is_farther(outcomes.base, self._nearest)
+        return clean.mean(axis=0)
+
+    @cached_property
+    def counts(self) -> Bools:
+        wanted = pl.col("chosen") & pl.col("counts") & pl.col("nearest").is_not_null()
+        return self.calls.select(wanted).to_series().to_numpy()
+
+    def _errors(self, busy_factor: float) -> tuple[Floats, float]:
+        """Return each call's squared error under this busy_factor, and the share of calls that wait."""
+        outcomes = self.outcomes(self.passed_over(busy_factor), busy_factor)
+        _, observed, group = self._setbacks
+        simulated = self._played_setbacks(outcomes)
+        error = _within(group, observed - simulated.mean(axis=0))
+        sizes = np.bincount(group)[group]
+        # The mean of a few runs is noisy, which would otherwise count against a heavy busy_factor.
+        noise = simulated.var(axis=0, ddof=1) / len(simulated) * (1 - 1 / sizes)
+        return error**2 - noise, float((outcomes.wait > 1e-3).mean())
+
+    def _played_setbacks(self, outcomes: Outcomes) -> Floats:
+        known, observed, _ = self._setbacks
+        base = outcomes.base[:, known]
+        nearest = self._nearest[known]
+        if self.training.knows_stations:
+            return is_farther(base, nearest).astype(float)
+        curve = self.fitted.classes[0].trip.curve
+        farther = curve.at(base.clip(max=1e9)) - curve.at(nearest)
+        return (outcomes.wait[:, known] + farther).clip(max=observed.max())
+
+    @cached_property
+    def _setbacks(self) -> tuple[Bools, Floats, Ints]:
+        """Return the calls that tell, how much worse than usual each fared, and its like calls."""
+        by_station = self.training.knows_stations
+        known = (
+            self.counts & self.calls["came" if by_station else "nearest"].is_not_null().to_numpy()
+        )
+        calls = self.calls.filter(known)
+        nearest = self._nearest[known]
+        if by_station:
+            observed = is_farther(calls["came"].to_numpy(), nearest).astype(float)
+        else:
+            usual = np.median(self.outcomes(0, 0).response[:, known], axis=0)
+            observed = calls["response"].to_numpy() - usual
+            observed = observed.clip(*np.quantile(observed, [0.02, 0.98]))
+        # Rush hours and far corners are slow for other reasons, so only like calls are compared.
+        third = np.searchsorted(np.quantile(nearest, [1 / 3, 2 / 3]), nearest)
+        quarter = calls["received"].dt.hour().to_numpy() // 6
+        group = (calls["nearest_site"].to_numpy() * 3 + third) * 4 + quarter
+        return known, observed, group
+
+    @cached_property
+    def _nearest(self) -> Floats:
+        return self.calls["nearest"].to_numpy()
+
+    @cached_property
+    def _trips(self) -> Trips:
+        return trips_of(self.fitted.classes)
+
+    @cached_property
+    def _streams(self) -> list[Stream]:
+        runs = int(np.clip(_CALLS_PLAYED // len(self.calls), 6, 40))
+        record = replace(self.training.record, calls=self.calls)
+        types = self.training.engine_fleet.types
+        return [calls.for_fleet(types) for calls in replayed_calls(record, self.fitted, runs)]
+
+
+def crossing(rising: Callable[[float], float], low: float, high: float, steps: int = 7) -> float:
+    """Return about where a rising function passes 0, or the nearer end. It may be noisy."""
+    for _ in range(steps):
+        middle = (low + high) / 2
+        low, high = (low, middle) if rising(middle) > 0 else (middle, high)
+    return (low + high) / 2
+
+
+def _within(group: Ints, values: Floats) -> Floats:
+    return values - np.bincount(group, values)[group] / np.bincount(group)[group]
+
+
+def _is_clear(gains: Floats) -> bool:
+    return bool(gains.sum() > _CLEARLY * gains.std() * np.sqrt(len(gains)))

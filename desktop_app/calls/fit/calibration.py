@@ -1,0 +1,173 @@
+"""Fit a calibration to a period of the kept calls."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from desktop_app.calls.fit import logged_jobs
+from desktop_app.calls.fit.assumptions import assumptions
+from desktop_app.calls.fit.availability import Replay
+from desktop_app.calls.fit.classes import (
+    Classes,
+    fit_classes,
+    fit_factors,
+    fit_trip,
+    rounded_spread,
+)
+from desktop_app.calls.fit.options import FitOptions
+from desktop_app.calls.fit.training import TrainingCalls, with_fleet_types
+from desktop_app.calls.fit.warnings import fleet_warnings, replay_warnings, station_warnings
+from desktop_app.calls.fleets import required_fleet
+from desktop_app.calls.period_calls import MONDAY, PeriodCalls
+from desktop_app.model.area import Area
+from desktop_app.model.calibration import Calibration, Whole
+from desktop_app.model.selection import unit_types
+from desktop_app.routing.bases import base_of
+from solvers.arrays import Bools, Floats
+from solvers.fitting.rates import burstiness, week_rates
+from solvers.simulation.inputs import Geography
+from solvers.watch import Watch
+
+_MOST_REPLAYED = 30_000
+_SURE = 0.9
+_ANCHOR_CELLS = 40
+_FEWEST_IN_A_CELL = 5
+
+
+@dataclass(frozen=True)
+class Fit:
+    calibration: Calibration
+    training: TrainingCalls
+    replay: Replay
+
+
+def fit(area: Area, options: FitOptions, watch: Watch) -> Fit:
+    options = options.model_copy(update={"where": with_fleet_types(area, options.where)})
+    watch.step("Measuring the trips")
+    training = TrainingCalls.of(area, options, watch)
+    training.check_size()
+    has_fleet = area.knows_fleet
+    warnings = station_warnings(area, training)
+    if has_fleet and training.knows_jobs:
+        warnings += fleet_warnings(area, training)
+        replay, busy_factor = _with_logged_jobs(training, options, watch)
+    else:
+        replay, busy_factor = _from_responses(training, options, has_fleet, watch)
+    watch.step("Fitting how often stations are passed over")
+    passed_over = replay.passed_over(busy_factor)
+
+    period = training.record.period
+    week, bursts = _rates(training.record)
+    calibration = Calibration(
+        name=f"{period.first} to {period.last}",
+        first_day=period.first.isoformat(),
+        last_day=period.last.isoformat(),
+        weekdays=options.weekdays,
+        hours=options.hours,
+        where=options.where,
+        calls=len(training.counted),
+        base=base_of(area),
+        classed_by=replay.fitted.classed_by,
+        classes=replay.fitted.classes,
+        districts=replay.fitted.districts,
+        by_hour=replay.fitted.by_hour,
+        week=tuple(week),
+        bursts=bursts,
+        passed_over=passed_over,
+        load=busy_factor,
+        knows_fleet=has_fleet,
+        knows_jobs=training.knows_jobs,
+        knows_stations=training.knows_stations,
+        correction=replay.correction(passed_over, busy_factor),
+        whole=_whole(training),
+        responses=rounded_spread(training.counted["response"].to_numpy()),
+        fleet=required_fleet(area, unit_types(options.where)).digest,
+        assumed=(),
+    )
+    assumed = assumptions(area, calibration, training, options)
+    warnings += replay_warnings(calibration, replay)
+    return Fit(calibration.changed(assumed=assumed, doubts=warnings), training, replay)
+
+
+def _with_logged_jobs(
+    training: TrainingCalls, options: FitOptions, watch: Watch
+) -> tuple[Replay, float]:
+    """What the engine adds, a wait or a farther station, must not be in the fitted times too."""
+    watch.step("Fitting delays and trips")
+    geography = Geography.of(training.bases)
+    clean = logged_jobs.found_free(training)
+    busy_factor = logged_jobs.unlogged_busy_factor(training, geography, clean)
+    if not training.knows_stations:
+        clean &= logged_jobs.nearest_came(training, geography, busy_factor)
+    return _replay(training, fit_classes(training, options, clean)), busy_factor
+
+
+def _from_responses(
+    training: TrainingCalls, options: FitOptions, has_fleet: bool, watch: Watch
+) -> tuple[Replay, float]:
+    """The log does not show which calls had a setback, so that is found by simulating them."""
+    watch.step("Fitting delays and trips")
+    replay = _replay(training, fit_classes(training, options, np.ones(len(training.calls), bool)))
+    watch.step("Fitting how long vehicles are away")
+    is_given = has_fleet and options.job_minutes is not None
+    busy_factor = 1.0 if is_given else replay.busy_factor(has_fleet)
+
+    def on_clean_calls() -> Replay:
+        watch.step("Fitting again, on the calls that found a vehicle free")
+        every = Replay(training, replay.fitted, training.calls)
+        clean = _surest(every.chance_of_clean(replay.passed_over(busy_factor), busy_factor))
+        return _replay(training, fit_classes(training, options, clean))
+
+    if has_fleet or (busy_factor and not training.knows_stations):
+        replay = on_clean_calls()
+    if has_fleet and not is_given:
+        busy_factor = replay.sharper_busy_factor(busy_factor)
+        replay = on_clean_calls()
+    return replay, busy_factor
+
+
+def _replay(training: TrainingCalls, fitted: Classes) -> Replay:
+    return Replay(training, fitted, training.calls.tail(_MOST_REPLAYED))
+
+
+def _surest(chance: Floats) -> Bools:
+    """In a busy service few calls are sure, so the likeliest fifth must do."""
+    return chance >= min(_SURE, float(np.quantile(chance, 0.8)))
+
+
+def _rates(record: PeriodCalls) -> tuple[list[float], float]:
+    """Return the calls of each hour of the week, and how they bunch."""
+    days = np.array([(day - MONDAY.date()).days for day in record.dates])
+    hour = (record.minutes(np.random.default_rng(0)) // 60).astype(np.intp)
+    hour = hour[np.isin(hour // 24, days)]
+    week = week_rates(hour // 24 % 7, hour % 24, np.bincount(days % 7, minlength=7))
+    rates = [float(f"{max(rate, 1e-9):.4g}") for rate in week]
+    return rates, round(burstiness(hour, days, week), 4)
+
+
+def _whole(training: TrainingCalls) -> Whole:
+    calls = training.counted.drop_nulls("nearest")
+    base = calls["nearest"].to_numpy()
+    minutes = calls["response"].to_numpy()
+    districts = fit_factors(calls["district"], base, minutes, np.zeros(len(calls), np.intp))
+    factor = calls["district"].replace_strict(districts, default=1.0, return_dtype=pl.Float64)
+    trip = fit_trip(base, minutes / factor.fill_null(1.0).to_numpy())
+    return Whole(
+        trip=trip, districts=districts, anchors=tuple(_anchors(calls)) if districts else ()
+    )
+
+
+def _anchors(calls: pl.DataFrame) -> list[tuple[str, float, float]]:
+    """Each is the mean of several calls, so that none can be picked out."""
+
+    def cell(axis: str) -> pl.Expr:
+        width = (pl.col(axis).quantile(0.99) - pl.col(axis).quantile(0.01)) / _ANCHOR_CELLS
+        return (pl.col(axis) // width.clip(1e-9)).alias(f"cell {axis}")
+
+    located = calls.drop_nulls(["x", "y", "district"])
+    means = pl.len(), pl.col("x", "y").mean().round(4)
+    cells = located.group_by("district", cell("x"), cell("y")).agg(*means)
+    wholes = located.group_by("district").agg(*means)
+    anchors = pl.concat([cells, wholes], how="diagonal").filter(pl.col("len") >= _FEWEST_IN_A_CELL)
+    return anchors.select("district", "x", "y").unique().sort(pl.all()).rows()

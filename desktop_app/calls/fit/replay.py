@@ -1,0 +1,52 @@
+"""Simulate recorded calls again and again, each time with fresh random draws."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from desktop_app.calls.period_calls import PeriodCalls, class_of
+from desktop_app.calls.streams import DrawnCalls, Fitted, drawn_calls
+from solvers.arrays import Bools, Floats, Ints
+from solvers.simulation.dispatch import SimulationResult
+from solvers.simulation.inputs import Geography
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """A row per run, and a column per recorded call. `base` is from the site that came first."""
+
+    response: Floats
+    wait: Floats
+    base: Floats
+
+    @staticmethod
+    def of(runs: Iterable[SimulationResult], geography: Geography) -> "Outcomes":
+        found = []
+        for simulated in runs:
+            calls = simulated.stream.source
+            first = simulated.first_in
+            near = simulated.nearness[first]
+            came = geography.raw_travel[simulated.stream.requests.place[first], near]
+            own = np.empty((3, len(calls)))
+            own[:, calls] = (
+                simulated.response,
+                simulated.wait[first],
+                np.where(near >= 0, came, np.inf),
+            )
+            found.append(own)
+        return Outcomes(*np.stack(found, axis=1))
+
+
+def replayed_calls(record: PeriodCalls, fitted: Fitted, runs: int) -> Iterator[DrawnCalls]:
+    """The seed is fixed, and nothing is read of how a call went."""
+    rng = np.random.default_rng(0)
+    place: Ints = record.calls["place"].to_numpy()
+    call_class = class_of(record.calls, fitted.classed_by, fitted.classes)
+    for _ in range(runs):
+        yield drawn_calls(fitted, record.minutes(rng), place, call_class, rng)
+
+
+def is_farther(base: Floats, nearest: Floats) -> Bools:
+    """The engine holds bases to single precision."""
+    return base > nearest * (1 + 1e-5) + 1e-9

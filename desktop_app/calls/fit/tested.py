@@ -1,0 +1,67 @@
+"""A fit with its test, and the one that a project gets without asking."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from datetime import timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
+from desktop_app.calls.fit import validation
+from desktop_app.calls.fit.calibration import Fit, fit
+from desktop_app.calls.fit.options import Chosen, FitOptions
+from desktop_app.model.area import Area
+from desktop_app.model.calibration import Calibration
+from desktop_app.model.selection import kept_log
+from desktop_app.model.standards import Standard, leading_standard
+from solvers.watch import Watch
+
+
+class TestedFit(NamedTuple):
+    """`test` and `curves` are as `validate` gives them, if there was a test."""
+
+    fit: Fit
+    calibration: Calibration
+    test: Json | None = None
+    curves: Json | None = None
+
+
+def fit_and_test(area: Area, options: FitOptions, watch: Watch) -> TestedFit:
+    found = fit(area, options, watch)
+    calibration = found.calibration
+    later = validation.day_after(area, calibration)
+    if not (options.test and later):
+        return TestedFit(found, calibration)
+    standard = leading_standard(area.standards, options.standard)
+    if not standard.is_set or standard.clock not in calibration.clocks:
+        standard = Standard(name="", minutes=math.ceil(np.quantile(calibration.responses, 0.75)))
+    test, curves = validation.validate(area, calibration, Chosen(first_day=later), standard, watch)
+    return TestedFit(found, calibration.changed(tested=validation.tested_by(test)), test, curves)
+
+
+def usual_options(area: Area) -> list[Json]:
+    """Return the options of a fit for the main standard's calls: the best first, then a fallback."""
+    days = kept_log(area).period(Chosen()).dates
+    where = leading_standard(area.standards).where
+    which: Json = {"where": list(where)} if where else {}
+    whole = which | {"test": False}
+    if len(days) < 2:
+        return [whole]
+    last = days[-max(1, round(len(days) / 4))] - timedelta(1)
+    return [which | {"last_day": last.isoformat(), "test": True}, whole]
+
+
+def usual_fit(area: Area, watch: Watch) -> Calibration:
+    """Return the fit that needs no choices. A fleet table that the log rules out is not fitted."""
+    *tries, last = [
+        (fitted, FitOptions.model_validate(options))
+        for fitted in ([area, replace(area, fleet=())] if area.fleet else [area])
+        for options in usual_options(area)
+    ]
+    for fitted, options in tries:
+        with suppress(InputError):
+            return fit_and_test(fitted, options, watch).calibration
+    return fit_and_test(*last, watch).calibration

@@ -1,0 +1,134 @@
+"""The table of responses, which the log and the simulator both give.
+
+It has a row for each vehicle that was sent. A call's rows stand together, the first to arrive
+first. `call` numbers the calls; `priority`, `type`, `district` and `zone` describe them;
+`unit_type` and `site` describe the vehicle; and a column for each clock has its minutes, which
+are null where they are not known and inf where no vehicle can come.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.memo import Memo
+from desktop_app.model import selection
+from desktop_app.model.area import Area
+from desktop_app.model.calibration import Correction
+from desktop_app.model.selection import Filters
+from desktop_app.model.standards import Clock
+from desktop_app.routing.zoning import zones_of_calls
+from solvers.arrays import Ints
+from solvers.simulation.dispatch import SimulationResult
+
+Responses = pl.DataFrame
+LABELS = ("priority", "type", "district")
+_observed: Memo[Responses] = Memo(2)
+
+
+def column_of(clock: Clock) -> str:
+    return clock.replace(" ", "_")
+
+
+def observe(area: Area) -> Responses:
+    """Return the responses in the kept log. `station` is the name of the site, or else the log's.
+
+    Without a district in the log, a call has its zone's.
+    """
+    log = selection.kept_log(area)
+    key = log.digest, area.zones.whole_digest, area.sites.whole_digest, area.crs
+    return _observed.recall(key, lambda: _from_log(area))
+
+
+def first_arrivals(responses: Responses, filters: Filters) -> Responses:
+    """Return a row for each chosen call: that of the first to arrive of the chosen vehicles."""
+    vehicles = selection.of_unit_types(responses, filters)
+    firsts = vehicles.filter(pl.col("call").cast(pl.Int64).diff().fill_null(1) != 0)
+    return firsts.filter(selection.chosen(firsts, filters))
+
+
+def check_responses(responses: Responses) -> None:
+    if not responses["response"].count():
+        raise InputError(
+            "The kept calls have no times of arrival and no response times. Import the log again, "
+            "and choose a column for one of them (--column calls.arrival or calls.response)."
+        )
+
+
+def simulated_responses(
+    results: Sequence[SimulationResult],
+    rows: Sequence[Ints],
+    unit_types: pl.Series,
+    calls: pl.DataFrame,
+    sites: Ints,
+    clocks: Sequence[Clock],
+    correction: Correction,
+) -> Responses:
+    """Return the responses of some replications, with each one's `replication`, `vehicle` and `wait`.
+
+    `rows` has, for each call of each, its row of `calls`, or -1 to leave it out. `unit_types` has
+    the type that each of their requests asked for, and `sites` the site of each vehicle.
+    """
+    parts = []
+    calls_before = 0
+    requests_before = 0
+    for replication, (result, row) in enumerate(zip(results, rows)):
+        stream = result.stream
+        order = result.by_arrival
+        order = order[row[stream.call[order]] >= 0]
+        call = stream.call[order]
+        parts.append(
+            {
+                "call": calls_before + call,
+                "replication": np.full(len(call), replication),
+                "row": row[call],
+                "request": requests_before + order,
+                "vehicle": result.vehicle[order],
+                "wait": result.wait[order],
+                "handling": stream.handling[call] + result.wait[order],
+                "turnout": stream.turnout[call],
+                "travel": result.trip[order],
+            }
+        )
+        calls_before += len(row)
+        requests_before += len(stream.call)
+    found = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    found["from_dispatch"] = found["turnout"] + found["travel"]
+    found["response"] = correction.applied(found["handling"] + found["from_dispatch"])
+    found["site"] = np.append(sites, -1)[found["vehicle"]]
+    table = pl.DataFrame(found).with_columns(unit_type=unit_types.gather(found["request"]))
+    unknown = {"handling", "turnout", "travel", "from_dispatch"} - set(map(column_of, clocks))
+    table = table.with_columns(pl.lit(None, pl.Float64).alias(name) for name in unknown)
+    return table.drop("request").hstack(calls[found["row"]])
+
+
+def _from_log(area: Area) -> Responses:
+    log = selection.kept_log(area)
+    calls, vehicles = log.tables
+    zone = pl.Series("zone", zones_of_calls(area))
+    calls = calls.select(*LABELS, zone=zone.set(zone < 0, None))
+    if not calls["district"].count():
+        districts = pl.Series([name or None for name in area.zones.districts], dtype=pl.String)
+        calls = calls.with_columns(district=districts.gather(calls["zone"]))
+    index = area.sites.index
+    sites = {name: index[site] for name, site in log.stations.items() if site in index}
+    site = vehicles[log.origin].replace_strict(sites, default=None, return_dtype=pl.Int64)
+    label = pl.Series(area.sites.labels, dtype=pl.String).gather(site)
+    vehicles = vehicles.select(
+        "call",
+        pl.col("unit_type").cast(pl.Categorical),
+        site=site,
+        station=label.fill_null(vehicles["station"]).cast(pl.Categorical),
+        handling=_minutes_between(pl.lit(0), pl.col("dispatch")),
+        turnout=_minutes_between(pl.col("dispatch"), pl.col("en_route")),
+        travel=_minutes_between(pl.col("en_route"), pl.col("arrival")),
+        from_dispatch=_minutes_between(pl.col("dispatch"), pl.col("arrival")),
+        response=pl.coalesce("arrival", "response") / 60,
+    )
+    return vehicles.hstack(calls.cast(dict.fromkeys(LABELS, pl.Categorical))[vehicles["call"]])
+
+
+def _minutes_between(start: pl.Expr, end: pl.Expr) -> pl.Expr:
+    """Times that run backwards were not recorded."""
+    return pl.when(end >= start).then((end - start) / 60)

@@ -1,0 +1,1 @@
+"""Simulate a deployment and measure it. Every simulated figure comes from here."""

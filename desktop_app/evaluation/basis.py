@@ -1,0 +1,187 @@
+"""All that a plan is judged on: the service model, the standards, today's fleet and the calls."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.memo import Memo
+from desktop_app.base.words import as_spelt, filter_words, listing
+from desktop_app.calls.measures import Exceptions, judge
+from desktop_app.calls.responses import Responses
+from desktop_app.evaluation.service_model import Draw, ServiceModel
+from desktop_app.model import selection
+from desktop_app.model.area import Area
+from desktop_app.model.deployment import Deployment
+from desktop_app.model.performance import Outcome
+from desktop_app.model.selection import unit_types
+from desktop_app.model.standards import Standard, leading_standard, main_standard
+from desktop_app.sdk.reads import digest_read
+from desktop_app.sdk.simulation_parameters import SimulationParameters, numbers_of
+
+_REPLICATIONS = 20
+_CALLS_A_STATION = 4000
+_USUAL_CALLS = 200_000, 400_000
+# No more are held in memory at once.
+_CALLS_A_BLOCK = 1_000_000
+# The parameters that choose among plans, and change no plan's figures.
+_RULES = {"must_open", "must_close", "moves"}
+
+
+class Selection(NamedTuple):
+    """A standard as the simulated calls can be filtered, of which only the fit's may be `chosen`."""
+
+    standard: Standard
+    only_chosen: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """Every plan meets the same calls, with the same random draws, whatever other plans there are."""
+
+    model: ServiceModel
+    replications: int = _REPLICATIONS
+    # It tells this basis from any other, without holding on to its calls.
+    key: object = field(default_factory=object, init=False)
+    outcomes: Memo[Outcome] = field(default_factory=lambda: Memo(16), init=False)
+
+    @staticmethod
+    def of(area: Area, parameters: SimulationParameters) -> Basis:
+        """The area's calibration, if it has one, is the one that is used."""
+        settings = parameters.model_dump_json(
+            include=set(SimulationParameters.model_fields) - _RULES
+        )
+        key = digest_read(area, None), area.closed, area.calibration and area.calibration.digest
+        return _bases.recall((key, settings), lambda: Basis(ServiceModel.of(area, parameters)))
+
+    @property
+    def area(self) -> Area:
+        return self.model.area
+
+    @property
+    def parameters(self) -> SimulationParameters:
+        return self.model.parameters
+
+    @cached_property
+    def today(self) -> Deployment:
+        """Those of today's vehicles that the model is for."""
+        return self.area.deployment.of_types(unit_types(self._fitted_calls))
+
+    @cached_property
+    def standard(self) -> Standard:
+        """The leading one. Without a fit, no call has a kind that a filter could choose."""
+        standard = leading_standard(
+            self.area.standards, self.parameters.standard, self.parameters.clock
+        )
+        where = (standard.where or self._fitted_calls) if self.model.calibration else ()
+        standard = standard.model_copy(update={"where": where})
+        self.selection(standard)
+        return standard
+
+    @cached_property
+    def exceptions(self) -> Exceptions:
+        """Those to the leading standard."""
+        names = [call_class.name for call_class in self.model.classes]
+        complaint = "Own standards (standards): there is no priority"
+        by_class = numbers_of(self.parameters.standards)
+        return replace(
+            Exceptions.of_zones(self.area),
+            by_class={
+                as_spelt(name, names, complaint): minutes for name, minutes in by_class.items()
+            },
+            whole_force=self.parameters.force or np.inf,
+        )
+
+    @cached_property
+    def calls(self) -> int:
+        """How many the figures rest on."""
+        usual = np.clip(_CALLS_A_STATION * len(self.today.by_site), *_USUAL_CALLS)
+        return self.parameters.calls or int(usual)
+
+    def blocks(self) -> Iterator[Sequence[Draw]]:
+        """Yield the calls that give every figure, which no search sees."""
+        if self.calls <= _CALLS_A_BLOCK:
+            yield self._held
+            return
+        for seed in self._seeds(max(self.replications, self.calls // _CALLS_A_BLOCK)):
+            yield [self._draw(*seed)]
+
+    @property
+    def search_seed(self) -> np.random.SeedSequence:
+        return np.random.SeedSequence([self.parameters.seed, 2])
+
+    def judge(self, responses: Responses, standard: Standard | None = None) -> pl.DataFrame:
+        """Return the judged calls of the leading standard, or of one of the project's."""
+        exceptions = self.exceptions
+        if standard:
+            is_main = standard is main_standard(self.area.standards)
+            exceptions = Exceptions(exceptions.by_zone) if is_main else Exceptions()
+        standard, only_chosen = self.selection(standard or self.standard)
+        if only_chosen and not self.model.demand.patterns["chosen"].all():
+            responses = responses.filter("chosen")
+        calls = judge(responses, standard, exceptions).calls
+        if calls.is_empty():
+            raise InputError(
+                "None of the simulated calls is of the standard's kind. Raise Calls (calls)."
+            )
+        return calls
+
+    def selection(self, standard: Standard) -> Selection:
+        """Raise InputError if the model cannot judge this standard."""
+        name = f'"{standard.name or standard.limit}"'
+        if standard.clock not in self.model.clocks:
+            raise InputError(
+                f'The log gives no time on the clock "{standard.clock}", which {name} needs. '
+                "Change that under Standards, or enter a standard for the whole response."
+            )
+        wanted = _folded(standard.where)
+        fitted = _folded(self._fitted_calls)
+        if "station" in wanted or (wanted and not self.model.calibration):
+            raise InputError(
+                f"{name} is for calls with {filter_words(standard.where)}, which these simulated "
+                "calls do not tell apart. Change that under Standards."
+            )
+        types = wanted.pop("unit_type", set())
+        simulated = fitted.pop("unit_type", set())
+        if types and simulated and not types & simulated:
+            raise InputError(
+                f"{name} is for vehicles of type {listing(unit_types(standard.where), joint='or')}, "
+                "which the model was not fitted for. Fit it again for those."
+            )
+        only_chosen = wanted in ({}, fitted)
+        filters = {} if only_chosen else wanted
+        if types and not (simulated and simulated <= types):
+            filters = filters | {"unit_type": types & simulated or types}
+        where = tuple(
+            selection.filter_text(role, sorted(values)) for role, values in filters.items()
+        )
+        return Selection(standard.model_copy(update={"where": where}), only_chosen)
+
+    @property
+    def _fitted_calls(self) -> tuple[str, ...]:
+        return self.model.calibration.where if self.model.calibration else ()
+
+    @cached_property
+    def _held(self) -> list[Draw]:
+        return [self._draw(*seed) for seed in self._seeds(self.replications)]
+
+    def _seeds(self, count: int) -> list[tuple[int, np.random.SeedSequence]]:
+        seeds = np.random.SeedSequence([self.parameters.seed, 1]).spawn(count)
+        return [((self.calls + at) // count, seed) for at, seed in enumerate(seeds)]
+
+    def _draw(self, calls: int, seed: np.random.SeedSequence) -> Draw:
+        return self.model.draw(calls, np.random.default_rng(seed))
+
+
+_bases: Memo[Basis] = Memo(3)
+
+
+def _folded(where: Sequence[str]) -> dict[str, set[str]]:
+    filters = selection.filters_of(where)
+    return {role: {value.casefold() for value in values} for role, values in filters.items()}

@@ -1,0 +1,216 @@
+"""The calls to come: where, when in the day, and of what kind."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from desktop_app.base.errors import InputError
+from desktop_app.calls.period_calls import class_of, period_calls
+from desktop_app.calls.places import CallPlaces
+from desktop_app.calls.responses import LABELS
+from desktop_app.model.area import Area
+from desktop_app.model.calibration import Calibration, CallClass
+from desktop_app.routing.bases import takes_points
+from desktop_app.routing.zoning import points_within, zone_districts, zones_of_calls
+from solvers.arrays import Floats, Ints
+
+_MOST_PLACES = 10_000
+_POINTS_A_ZONE = 12
+# The logged calls that lend their hours and kinds to a zone that has none.
+_LENT_CALLS = 240
+# With fewer calls than this to an hour of the day, its own places would repeat too often.
+_FEWEST_AN_HOUR = 20
+_ANY_HOUR = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """Calls are drawn from `patterns` by `weight`, each at its `place` and `hour` of the day.
+
+    A pattern also has a `call_class`, the labels of a response, and whether it is one of the
+    `chosen` calls of the fit. The usual rate of calls is multiplied by `factor`.
+    """
+
+    places: CallPlaces
+    patterns: pl.DataFrame
+    factor: float = 1.0
+    from_calls: bool = False
+
+    @staticmethod
+    def fitted(area: Area, calibration: Calibration, named: str | None) -> Demand:
+        """Return the fitted calls at their own places, or within the zones if they are not kept."""
+        if area.call_log and area.call_log.period(calibration).days:
+            with suppress(InputError):
+                return _following_zones(area, _from_calls(area, calibration), named)
+        demand = area.demand(named)
+        if not demand.any():
+            raise InputError("The project has neither the fitted calls nor zones with demand.")
+        zones = np.flatnonzero(demand)
+        places = _within(area, zones, zone_districts(area, calibration))
+        shares = [call_class.calls for call_class in calibration.classes]
+        found = _of_zones(places, demand, calibration.classes, shares, calibration.classed_by)
+        counted = None if named else area.call_totals().get("calls_per_hour")
+        return replace(found, factor=demand.sum() / counted if counted else 1.0)
+
+    @staticmethod
+    def assumed(
+        area: Area, demand: Floats, classes: Sequence[CallClass], shares: Sequence[float]
+    ) -> Demand:
+        return _of_zones(
+            CallPlaces.of_zones(area.zones.districts), demand, classes, shares, "priority"
+        )
+
+    def grown(self, growth: float, by_district: Mapping[str, float]) -> Demand:
+        factors = np.array([*(by_district.get(name, 1.0) for name in self.places.districts), 1.0])
+        return self._weighted(growth * factors[self.places.district][self.column("place")])
+
+    def column(self, name: str) -> NDArray[Any]:
+        return self.patterns[name].to_numpy()
+
+    def _weighted(self, factors: Floats) -> Demand:
+        weight = self.column("weight")
+        patterns = self.patterns.with_columns(weight=weight * factors)
+        return replace(
+            self, patterns=patterns, factor=self.factor * float(weight @ factors / weight.sum())
+        )
+
+
+def _from_calls(area: Area, calibration: Calibration) -> Demand:
+    record = period_calls(area, calibration, calibration.where, _MOST_PLACES)
+    calls = record.calls
+    by_hour = record.has_hours and (calibration.hours or len(calls) >= 24 * _FEWEST_AN_HOUR)
+    call_class = class_of(calls, calibration.classed_by, calibration.classes)
+    patterns = calls.select(
+        "place",
+        "chosen",
+        "priority",
+        "type",
+        "zone",
+        call_class=call_class,
+        hour=pl.col("received").dt.hour().cast(pl.Int64)
+        if by_hour
+        else pl.lit(_ANY_HOUR, pl.Int64),
+        weight=pl.lit(1.0),
+    )
+    return Demand(
+        record.places, _labelled(patterns, record.places, calibration.classes), from_calls=True
+    )
+
+
+def _following_zones(area: Area, logged: Demand, named: str | None) -> Demand:
+    """Return the demand with what the planner has changed under Zones, or with a named set."""
+    zone = zones_of_calls(area)
+    counts = np.bincount(zone[zone >= 0], minlength=len(area.zones)).astype(float)
+    wanted = _wanted_calls(area, counts, named)
+    if wanted is None:
+        return logged
+    patterns = logged.patterns
+    drawn_in = patterns["zone"].fill_null(-1).to_numpy()
+    outside = 0.0 if named else 1.0
+    found = logged._weighted(np.append(wanted / counts.clip(1), outside)[drawn_in])
+    has_none = np.bincount(drawn_in[drawn_in >= 0], minlength=len(counts)) == 0
+    added = np.where(has_none, wanted - counts, 0) * len(patterns) / len(zone)
+    if not (added > 0).any():
+        return found
+
+    places = _within(area, np.flatnonzero(added > 0), _districts_of_zones(area, logged.places))
+    joined = logged.places.joined(places)
+    each = np.bincount(places.zone)[places.zone]
+    lent = max(1, _LENT_CALLS // int(each.max()))
+    place = np.repeat(np.arange(len(places.zone)), lent)
+    # Steps of the golden ratio spread each zone's share over all the hours.
+    like = (np.arange(len(place)) * 0.6180339887 % 1 * len(patterns)).astype(np.intp)
+    more = patterns.sort("hour", maintain_order=True)[like].with_columns(
+        place=len(logged.places.zone) + place,
+        zone=places.zone[place],
+        weight=(added[places.zone] / each / lent)[place],
+    )
+    more = more.with_columns(district=joined.district_names(more["place"].to_numpy()))
+    factor = found.factor + added.clip(0).sum() / len(patterns)
+    return Demand(joined, pl.concat([found.patterns, more.cast(patterns.schema)]), factor, True)
+
+
+def _wanted_calls(area: Area, counts: Floats, named: str | None) -> Floats | None:
+    """Return the calls that the log would have in each zone, or None if that is what it has."""
+    demand = area.demand(named)
+    if not demand.any():
+        raise InputError("No zone has any calls. Give the zones their demand under Zones.")
+    if not counts.any():
+        return None
+    counted = area.call_totals().get("calls_per_hour")
+    if named:
+        return demand * counts.sum() / demand.sum()
+    if not counted:
+        # The demand is people, so only a zone without calls needs a guess.
+        return np.where(counts > 0, counts, demand * counts.sum() / demand.sum())
+    wanted = demand * counts.sum() / counted
+    # Kept places are rounded, which moves a few calls over each zone's edge.
+    is_near = (abs(wanted - counts) <= 3 + 3 * np.sqrt(counts)).all()
+    return None if is_near and np.isclose(demand.sum(), counted, rtol=1e-6) else wanted
+
+
+def _districts_of_zones(area: Area, logged: CallPlaces) -> list[str | None]:
+    """A zone that names no district lies in that of the nearest logged call."""
+    names = list(area.zones.districts)
+    if logged.points is not None and (logged.district >= 0).any():
+        from scipy.spatial import KDTree
+
+        known = logged.district >= 0
+        zones = np.flatnonzero(area.zones.located)
+        nearest = KDTree(logged.points[known]).query(area.lon_lat(area.zones.xy[zones]))[1]
+        for zone, district in zip(zones, logged.district[known][nearest]):
+            names[zone] = names[zone] or logged.districts[district]
+    return names
+
+
+def _within(area: Area, zones: Ints, districts: Sequence[str | None]) -> CallPlaces:
+    """Return places spread over these zones. A typed table has trips to the zones alone."""
+    places = CallPlaces.of_zones(districts)
+    if not takes_points(area):
+        return CallPlaces(zones, places.district[zones], places.districts)
+    area.zones.check_located("zones", "Trips need")
+    each = int(np.clip(_MOST_PLACES // len(zones), 1, _POINTS_A_ZONE))
+    zone = np.repeat(zones, each)
+    return CallPlaces(
+        zone, places.district[zone], places.districts, points_within(area, zones, each)
+    )
+
+
+def _of_zones(
+    places: CallPlaces,
+    demand: Floats,
+    classes: Sequence[CallClass],
+    shares: Sequence[float],
+    classed_by: str | None,
+) -> Demand:
+    weight = (demand[places.zone] / np.bincount(places.zone)[places.zone])[:, None] * shares
+    place, call_class = np.nonzero(weight)
+    names = pl.Series([own.name or None for own in classes], dtype=pl.String).gather(call_class)
+    patterns = pl.DataFrame({"place": place, "call_class": call_class}).with_columns(
+        **{
+            role: names if role == classed_by else pl.lit(None, pl.String)
+            for role in ("priority", "type")
+        },
+        chosen=np.array([own.counted for own in classes])[call_class],
+        zone=places.zone[place],
+        hour=pl.lit(_ANY_HOUR, pl.Int64),
+        weight=weight[place, call_class],
+    )
+    return Demand(places, _labelled(patterns, places, classes))
+
+
+def _labelled(
+    patterns: pl.DataFrame, places: CallPlaces, classes: Sequence[CallClass]
+) -> pl.DataFrame:
+    names = pl.Series([call_class.name for call_class in classes], dtype=pl.String)
+    return patterns.with_columns(
+        names.gather(patterns["call_class"]).alias("class"),
+        district=places.district_names(patterns["place"].to_numpy()),
+    ).cast(dict.fromkeys((*LABELS, "class"), pl.Categorical))

@@ -1,0 +1,66 @@
+"""A plan's one set of figures, as simulated beside today's fleet."""
+
+from desktop_app.base.words import percent
+from desktop_app.evaluation.basis import Basis
+from desktop_app.evaluation.simulation import outcome_of
+from desktop_app.evaluation.staffing import Staffing, staffed
+from desktop_app.evaluation.stations import listed_in, sites_of
+from desktop_app.model.deployment import Deployment
+from desktop_app.model.performance import Performance
+from desktop_app.model.scenario import Station
+
+
+def deployment_of(basis: Basis, stations: list[Station]) -> Deployment:
+    """Return a plan's own vehicles, or those that the rule gives it if it names none."""
+    sites_of(basis.area, stations)
+    if all("vehicles" in station for station in stations):
+        return listed_in(stations, basis.today)
+    return staffed(basis, {station["site"] for station in stations})
+
+
+def performance_of(basis: Basis, deployment: Deployment) -> Performance:
+    plan = outcome_of(basis, deployment)
+    today = outcome_of(basis, basis.today) if basis.today else None
+    staffing = Staffing.of(basis, deployment.by_site)
+    # The rule is told only of a plan that follows it.
+    moves = basis.parameters.closed_vehicles == "moved"
+    kept = staffing.placed.total() + moves * len(staffing.spare)
+    follows = deployment.tally >= staffing.placed and deployment.vehicles == kept
+    warnings = list(plan.shortfalls)
+    if today and today.shortfalls and today is not plan:
+        warnings.append("Today's fleet could not keep up with these calls.")
+    if plan.unreached:
+        warnings.append(
+            f"No vehicle of this plan has a route to {percent(plan.unreached)} of calls. They are "
+            "late, and not in the mean."
+        )
+    warnings += _on_the_model(basis, deployment)
+    return Performance(
+        True, basis.standard, plan, today, staffing.words(basis) if follows else "", warnings
+    )
+
+
+def _on_the_model(basis: Basis, deployment: Deployment) -> list[str]:
+    calibration = basis.model.calibration
+    area = basis.area
+    parameters = basis.parameters
+    lines = []
+    if calibration is None:
+        if basis.today and not area.knows_fleet:
+            lines.append("Today is taken as one vehicle a station.")
+        if parameters.total_calls and not area.call_totals(parameters.demand):
+            lines.append(
+                f"No log gives the calls, so {parameters.total_calls:g} an hour are assumed."
+            )
+        return lines
+    is_changed = deployment != basis.today or parameters.growth != 1
+    if calibration.fleet != basis.today.digest:
+        lines.append("Today's vehicles are not those that the model was fitted with.")
+    elif is_changed and not calibration.knows_fleet:
+        lines.append(
+            "Today's vehicles were not given, so each station is taken to have one, and the "
+            "effect of more or fewer vehicles or calls is understated."
+        )
+    if not basis.model.demand.from_calls:
+        lines.append("The fitted calls are not kept, so calls are spread over the zones.")
+    return lines

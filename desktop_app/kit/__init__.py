@@ -1,0 +1,1 @@
+"""What models that choose among sites share: checks, what-ifs, views and first values."""

@@ -1,0 +1,141 @@
+"""What a model that searches on the simulator gets for free."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
+from desktop_app.base.words import number
+from desktop_app.evaluation.basis import Basis
+from desktop_app.evaluation.stations import stations_of
+from desktop_app.kit.first_values import round_up
+from desktop_app.model.area import Area
+from desktop_app.model.performance import Performance
+from desktop_app.model.scenario import Result, Station
+from desktop_app.model.selection import unit_types
+from desktop_app.model.standards import main_standard
+from desktop_app.publish.verdict_words import about
+from desktop_app.sdk.parameters import Conditions, Parameters
+from desktop_app.sdk.plugin_api import Evaluation, Plugin, Reads, Section, Shown
+from desktop_app.sdk.simulation_parameters import Setup, SimulationParameters
+
+_FORM = [
+    Section(
+        "Calls",
+        [
+            "clock",
+            "growth",
+            "growth_by",
+            "standards",
+            "force",
+            "total_calls",
+            "job_minutes",
+            "demand",
+        ],
+        folded=True,
+    ),
+    Section(
+        "In place of a fit",
+        [
+            "turnout",
+            "scatter",
+            "priorities",
+            "needs",
+            "day",
+            "day_share",
+            "rule",
+            "level",
+            "spread",
+        ],
+        folded=True,
+    ),
+    Section("Simulation", ["effort", "calls", "seed"], folded=True),
+]
+_READS = Reads(
+    zones=["standard", "district", "x", "y", "outline"],
+    sites=["existing", "vehicles", "cap", "x", "y"],
+    parts=["calls", "speed", "fleet", "calibration", "call_log", "roads", "standards"],
+)
+
+
+def simulated_plugin(*, form: Sequence[Section], **parts: Any) -> Plugin:
+    """Return a Plugin whose parameters extend SimulationParameters, with the usual fields."""
+    placed = {name for section in form for name in section.fields}
+    known = parts["parameters"].model_fields.keys() - placed
+    rest = [
+        Section(own.title, [name for name in own.fields if name in known], True) for own in _FORM
+    ]
+    usual: dict[str, Any] = {
+        "dispatches": True,
+        "reads": _READS,
+        "today": _todays_stations,
+        "assumptions": _assumptions,
+    }
+    return Plugin(form=[*form, *rest], **(usual | parts))
+
+
+def required_basis(area: Area, parameters: SimulationParameters) -> Basis:
+    """Raise InputError unless there is a standard to plan to."""
+    basis = Basis.of(area, parameters)
+    if not basis.standard.is_set:
+        raise InputError(
+            "Give a value for Standard (standard), or give the project one under Standards."
+        )
+    return basis
+
+
+def first_standard(area: Area) -> Json:
+    """Where the project has none, return one that is in reach for most calls, and not for all."""
+    if main_standard(area.standards):
+        return {}
+    if area.calibration and area.calibration.tested:
+        return {"standard": area.calibration.tested.standard}
+    if area.call_log or not (len(area.zones) and len(area.sites) and area.travel):
+        return {"standard": 8.0}
+    today = np.flatnonzero(area.sites.existing)
+    nearest = Parameters().crisp(area.times(today if len(today) else None)).min(axis=1)
+    known = np.isfinite(nearest) & (area.demand() > 0)
+    if not known.any():
+        return {"standard": 8.0}
+    usual = np.quantile(nearest[known], 0.85, weights=area.demand()[known], method="inverted_cdf")
+    return {"standard": min(round_up(1.2 * usual * (area.minutes_per_unit() or 1)), 1440)}
+
+
+def shown_of(setup: Setup, performance: Performance) -> Shown:
+    """Return a plan that belongs to no scenario, for the views and words that take one."""
+    plan = performance.plan
+    result = Result(
+        status="scored",
+        stations=plan.stations,
+        details={"origin": "today" if plan is performance.today else "edited"},
+    )
+    evaluation = Evaluation(None, "", plan.service, (), plan.measures)
+    conditions = Conditions(closed=setup.area.closed)
+    return Shown(
+        *setup, result, evaluation, conditions=conditions, performance=performance, setup=setup
+    )
+
+
+def _todays_stations(area: Area, parameters: SimulationParameters) -> list[Station]:
+    types = unit_types(area.calibration.where) if area.calibration else []
+    return stations_of(area, area.deployment.of_types(types))
+
+
+def _assumptions(shown: Shown[SimulationParameters]) -> list[str]:
+    lines = [
+        "The nearest free vehicle that suits is sent, from its station. If none is free, calls "
+        "wait by priority, and then in the order that they came.",
+        "No vehicle goes where it has no route, and none is moved to cover for another.",
+        "The figures are simulated on calls that the search never saw. Their intervals allow for "
+        "the simulation alone, and not for errors of the model.",
+    ]
+    if shown.area.calibration is None:
+        model = Basis.of(shown.area, shown.parameters).model
+        rate = "a steady rate" if np.ptp(model.week) == 0 else "rates that change with the hour"
+        lines.append(
+            f"About {number(about(model.calls_an_hour), 2)} calls an hour come at random, at {rate}. "
+            f"A job takes {model.job_minutes:.0f} min on average, and trips and jobs vary at random."
+        )
+    return lines

@@ -1,0 +1,114 @@
+"""The part of an area that some work reads: a digest of it, and an area that holds it alone."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from desktop_app.base.values import Json, digest_of, digest_of_numbers
+from desktop_app.model.area import Area
+from desktop_app.model.places import Places
+from desktop_app.model.travel import DistanceTravel, TableTravel
+from desktop_app.sdk.plugin_api import Reads
+
+_PLACE = Reads(zones=["x", "y"], sites=["x", "y"])
+
+
+def digest_read(area: Area, reads: Reads | None) -> str:
+    """Return a text that changes when anything that is read does.
+
+    None reads everything but the calibration, since a new one leaves earlier scenarios as they are.
+    """
+    if reads is None:
+        parts = Reads(
+            parts=["travel", "rings", "roads", "calls", "speed", "call_log", "standards", "fleet"]
+        )
+        places = area.zones.whole_digest, area.sites.whole_digest
+        paths = [digest_of_numbers(ring.path) for ring in area.rings if ring.path is not None]
+        return digest_of(digest_read(area, parts), places, paths, area.crs, area.extra)
+    reads = _completed(area, reads)
+    facts: dict[str, object] = {
+        "unit": area.unit,
+        "zones": _columns(area.zones, {"id", *reads.zones}),
+    }
+    if reads.sites:
+        facts["sites"] = _columns(area.sites, set(reads.sites))
+    if "x" in (*reads.zones, *reads.sites):
+        facts["crs"] = area.crs
+    if "travel" in reads.parts:
+        facts["travel"] = _travel(area)
+    if "rings" in reads.parts:
+        facts["rings"] = [ring.digest for ring in area.rings]
+    if "roads" in reads.parts:
+        facts["roads"] = area.roads and area.roads.digest
+    if "calls" in reads.parts:
+        facts["calls"] = area.calls
+    if "call_log" in reads.parts and area.call_log:
+        facts["call_log"] = area.call_log.digest
+    if "standards" in reads.parts and area.standards:
+        facts["standards"] = [own.model_dump(mode="json") for own in area.standards]
+    if "standards" in reads.parts and np.isfinite(area.zones.numbers("standard")).any():
+        facts["zones' standards"] = area.zones.column_digest("standard")
+    if "fleet" in reads.parts and area.fleet:
+        facts["fleet"] = [own.model_dump(mode="json") for own in area.fleet]
+    if "calibration" in reads.parts and area.calibration:
+        facts["calibration"] = area.calibration.digest
+    if "speed" in reads.parts:
+        facts["speed"] = area.speed and float(area.speed)
+    return digest_of(facts)
+
+
+def only_read(area: Area, reads: Reads | None) -> Area:
+    """Return the area without what is not read. Places keep their ids and names."""
+    if reads is None:
+        return area
+    reads = _completed(area, reads)
+    travel = area.travel if "travel" in reads.parts else None
+    if isinstance(travel, TableTravel):
+        travel = replace(travel, routed_from=None)
+    rings = area.rings if "rings" in reads.parts else ()
+    return Area(
+        zones=area.zones.with_only([*reads.zones, *["standard"] * ("standards" in reads.parts)]),
+        sites=area.sites.with_only(reads.sites),
+        travel=travel,
+        rings=tuple(replace(ring, routed_from=None) for ring in rings),
+        unit=area.unit,
+        speed=area.speed if "speed" in reads.parts else None,
+        crs=area.crs,
+        roads=area.roads if "roads" in reads.parts else None,
+        calls=area.calls if "calls" in reads.parts else _periods(area),
+        call_log=area.call_log if "call_log" in reads.parts else None,
+        standards=area.standards if "standards" in reads.parts else (),
+        fleet=area.fleet if "fleet" in reads.parts else (),
+        calibrations=area.calibrations[-1:] if "calibration" in reads.parts else (),
+        closed=area.closed,
+    )
+
+
+def _periods(area: Area) -> Json | None:
+    """They tell which demand counts calls, and that belongs with the demand."""
+
+    def period(name: str | None) -> Json:
+        return {key: own for key, own in area.call_totals(name).items() if key == "hours"}
+
+    if not area.calls:
+        return None
+    return period(None) | {"sets": {name: period(name) for name in area.calls.get("sets", {})}}
+
+
+def _completed(area: Area, reads: Reads) -> Reads:
+    """Travel names the sites, and distances follow from the coordinates."""
+    if reads.sites or "travel" in reads.parts:
+        reads |= Reads(sites=["id"])
+    if "travel" in reads.parts and isinstance(area.travel, DistanceTravel):
+        reads |= _PLACE
+    return reads
+
+
+def _columns(places: Places, columns: set[str]) -> dict[str, str]:
+    return {column: places.column_digest(column) for column in columns}
+
+
+def _travel(area: Area) -> object:
+    if isinstance(area.travel, TableTravel):
+        return area.travel.cells.digest
+    return area.travel and [area.travel.metric, float(area.travel.scale)]

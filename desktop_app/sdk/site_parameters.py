@@ -1,0 +1,139 @@
+"""What every model that chooses among sites takes, and the arrays that follow."""
+
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.values import Json
+from desktop_app.base.words import listing
+from desktop_app.model.area import Area
+from desktop_app.sdk.parameters import REQUIRED, Parameters, parameter
+from solvers.arrays import Floats, Ints, mask_of
+from solvers.site_rules import SiteRules
+
+MOST_STATIONS = 1_000_000
+
+
+class SiteParameters(Parameters):
+    must_open: tuple[str, ...] = parameter(
+        (), "Must open", "Sites that every plan keeps.", blank="none", picks="sites"
+    )
+    must_close: tuple[str, ...] = parameter(
+        (), "Must close", "Sites that no plan may use.", blank="none", picks="sites"
+    )
+    moves: int | None = parameter(
+        None,
+        "Move at most",
+        "How many of today's stations may close. 0 keeps them all.",
+        unit="of today's",
+        blank="any number",
+        ge=0,
+        le=MOST_STATIONS,
+    )
+    turnout: float = parameter(
+        0.0, "Turnout", "Time to get going, added to every trip.", unit="travel", ge=0
+    )
+
+    @model_validator(mode="after")
+    def _not_both(self) -> Self:
+        if both := [site for site in self.must_open if site in self.must_close]:
+            raise ValueError(f"Must open and Must close both name {listing(both)}. Remove one")
+        return self
+
+    def times(self, area: Area, sites: Ints | None = None) -> Floats:
+        """Return one time for each zone (row) and site, turnout included."""
+        times = self.crisp(area.times(sites))
+        return times + self.turnout if self.turnout else times
+
+    def uncertain_times(self, area: Area, sites: Ints) -> Floats:
+        return self.trapezoids(area.times(sites)) + self.turnout
+
+    def rules(self, area: Area, most: int | None = None) -> SiteRules:
+        index = area.sites.index
+        size = len(area.sites)
+        today = area.sites.existing.copy()
+        keep = 0 if self.moves is None else max(0, int(today.sum()) - self.moves)
+        return SiteRules(
+            pinned=mask_of([index[site] for site in self.must_open], size),
+            usable=~mask_of([index[site] for site in self.must_close], size),
+            today=today,
+            keep=keep,
+            most=most,
+        )
+
+
+class StationsParameters(SiteParameters):
+    """For the models that place a given number of stations."""
+
+    stations: int = parameter(
+        REQUIRED, "Stations", "The most stations that a plan may open.", ge=1, le=MOST_STATIONS
+    )
+    standard: float | None = parameter(
+        None,
+        "Standard",
+        "Only for the figures: which zones count as in time. It does not change the plan.",
+        unit="travel",
+        blank="none",
+        ge=0,
+    )
+    add: int | None = parameter(
+        None,
+        "Add",
+        "Keep today's stations, and open this many more. It takes the place of Stations.",
+        unit="stations",
+        blank="none",
+        ge=0,
+        le=MOST_STATIONS,
+    )
+    close: int | None = parameter(
+        None,
+        "Close",
+        "Close this many of today's stations, and keep the rest. It takes the place of Stations.",
+        unit="stations",
+        blank="none",
+        ge=0,
+        le=MOST_STATIONS,
+    )
+
+    @property
+    def starts_from_today(self) -> bool:
+        return self.add is not None or self.close is not None
+
+    def rules(self, area: Area, most: int | None = None) -> SiteRules:
+        asked = int(area.sites.existing.sum()) + (self.add or 0) - (self.close or 0)
+        if self.starts_from_today and asked != self.stations:
+            raise InputError(
+                f"Add and Close make {asked:,} stations of today's, and Stations is "
+                f"{self.stations:,}. Clear Stations, or clear Add and Close."
+            )
+        return super().rules(area, most)
+
+
+def from_today(area: Area, given: Json) -> dict[str, tuple[Any, str]]:
+    """Return what Add and Close make of Stations and Move at most."""
+    asked = [given.get(name) for name in ("add", "close")]
+    if asked == [None, None]:
+        return {}
+    # A value that is no whole number is refused under its own name.
+    add, close = (max(0, int(own)) if isinstance(own, Integral) else 0 for own in asked)
+    today = int(area.sites.existing.sum())
+    stations = today + add - close
+    if stations < 1 or close > today:
+        raise InputError(
+            f"Close (close): there are {today:,} stations today, and one must be left. Close "
+            "fewer, or mark today's stations as existing under Sites."
+        )
+    source = "by Add and Close"
+    return {"stations": (stations, source), "moves": (close, source)}
+
+
+def required_standard() -> Any:
+    help = "The longest trip that counts as in time. A zone's own standard overrides it."
+    return parameter(REQUIRED, "Standard", help, unit="travel", ge=0)
+
+
+def standards(area: Area, standard: float | None) -> Floats:
+    return area.zones.numbers("standard", np.nan if standard is None else standard)

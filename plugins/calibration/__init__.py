@@ -1,1 +1,0 @@
-"""The studies that fit a model to the record, test it on other calls, and predict with it."""

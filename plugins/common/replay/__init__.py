@@ -1,1 +1,0 @@
-"""Play calls, recorded or drawn, against any fleet under a fitted model of the service."""

@@ -1,0 +1,111 @@
+"""A plan as orders: what to add, take away and move."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from plugins.models.deployment.units import Units
+from stationplan import Area
+from stationplan.evaluation import Deployment, UnitKind, nearest_pairs
+from stationplan.kit import station_title
+from stationplan.words import count, listing, sentence
+
+_MOST_SPELT_OUT = 5
+
+
+class Order(NamedTuple):
+    """With no `source` vehicles are added, and with no `goal` they are taken away."""
+
+    vehicles: int
+    kind: UnitKind
+    source: str | None
+    goal: str | None
+
+
+def orders_between(area: Area, units: Units, before: Deployment, after: Deployment) -> list[Order]:
+    """Like vehicles that leave and come are paired as moves, the shortest first."""
+    old = units.shifts(before)
+    new = units.shifts(after)
+    leaving = units.joined(old - new).tally
+    coming = units.joined(new - old).tally
+    points = dict(zip(area.sites.ids, area.sites.xy.tolist()))
+    moves = []
+    for kind in dict.fromkeys(kind for _, kind in leaving):
+        sources, goals = (
+            [site for site, own in side.elements() if own == kind] for side in (leaving, coming)
+        )
+        for (source, goal), vehicles in Counter(nearest_pairs(sources, goals, points)).items():
+            moves.append(Order(vehicles, kind, source, goal))
+            leaving[source, kind] -= vehicles
+            coming[goal, kind] -= vehicles
+    added = [Order(number, kind, None, site) for (site, kind), number in coming.items() if number]
+    taken = [Order(number, kind, site, None) for (site, kind), number in leaving.items() if number]
+    return [*added, *taken, *moves]
+
+
+def order_text(area: Area, units: Units, order: Order) -> str:
+    def named(site: str) -> str:
+        return station_title(area.sites.labels[area.sites.index[site]])
+
+    what = vehicles_text(order.kind, order.vehicles)
+    if order.source and order.goal:
+        text = f"move {what} from {named(order.source)} to {named(order.goal)}"
+    elif order.goal:
+        text = f"add {what} at {named(order.goal)}"
+    else:
+        text = f"take {what} from {named(order.source or '')}"
+    return f"{text} {shift_text(units, order.kind)}".strip()
+
+
+def orders_text(area: Area, units: Units, orders: Sequence[Order]) -> str:
+    if not orders:
+        return "Keep every vehicle where it is."
+    if len(orders) <= _MOST_SPELT_OUT:
+        return " ".join(f"{sentence(order_text(area, units, order))}." for order in orders)
+    groups = {
+        "add": [own for own in orders if not own.source],
+        "take away": [own for own in orders if not own.goal],
+        "move": [own for own in orders if own.source and own.goal],
+    }
+    parts = [
+        f"{verb} {count(sum(order.vehicles for order in own), 'vehicle')}"
+        for verb, own in groups.items()
+        if own
+    ]
+    return f"{sentence(listing(parts))}."
+
+
+def fleet_text(units: Units, deployment: Deployment) -> str:
+    """Return, for example, "nine vehicles at four stations: six engines and three ladders"."""
+    types = deployment.by_type
+    stations = count(len(deployment.by_site), "station")
+    text = f"{count(types.total(), 'vehicle')} at {stations}"
+    if len(types) > 1:
+        each = (vehicles_text(UnitKind(name), number) for name, number in types.most_common())
+        text += f": {listing(each)}"
+    if units.day:
+        shifts = units.shifts(deployment)
+        day, night = (
+            sum(number for (_, kind), number in shifts.items() if kind[1:] == (hours, ""))
+            for hours in (units.day, units.night)
+        )
+        text += f", with {day} on duty by day and {night} by night"
+    return f"{text}."
+
+
+def vehicles_text(kind: UnitKind, number: int) -> str:
+    """A code such as ALS is no noun."""
+    name = kind.type
+    if not name:
+        return count(number, "vehicle")
+    is_noun = name.isalpha() and len(name) > 3 and name[-1].casefold() not in "sxy"
+    return count(number, name.lower() if is_noun else f"{name} vehicle")
+
+
+def shift_text(units: Units, kind: UnitKind) -> str:
+    if units.day and not kind.weekdays:
+        known = {units.day: "by day", units.night: "by night", "": "by day and night"}
+        if kind.hours in known:
+            return known[kind.hours]
+    shift = ", ".join(filter(None, [kind.weekdays, kind.hours]))
+    return f"({shift})" if shift else ""

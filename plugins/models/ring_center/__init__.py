@@ -1,0 +1,40 @@
+"""Centers on ring roads."""
+
+from plugins.models.ring_center import adapter, form, scoring, textbook
+from plugins.models.ring_center.parameters import RingParameters
+from plugins.models.ring_center.views import VIEWS
+from stationplan import Plugin, Question, Reads
+
+plugin = Plugin(
+    title="Centers on ring roads",
+    question="Where on the ring roads should centers stand, so that the furthest zone is nearest?",
+    objective="Radius",
+    needs="rings",
+    parameters=RingParameters,
+    form=form.FORM,
+    solve=adapter.solve,
+    evaluate=scoring.evaluate,
+    views=VIEWS,
+    reads=Reads(),
+    defaults=form.defaults,
+    today=scoring.today,
+    edits=scoring.edits,
+    headlines=["longest"],
+    questions=[
+        Question(
+            key="ring",
+            title="Where on the ring road?",
+            about="Places centers on a ring road, so that the furthest zone is nearest.",
+            name="On the ring road",
+            fields=["per_ring", "threshold"],
+            needs=["rings"],
+            rank=50,
+        )
+    ],
+    curves=form.curves,
+    formulate=textbook.formulate,
+    assumptions=[
+        "A vehicle can set off either way round the ring, and leaves it only at an exit.",
+        "Each zone is served by its nearest center, which always has a vehicle free.",
+    ],
+)

@@ -1,0 +1,31 @@
+"""Open, close and move stations, by what the simulator makes of each plan."""
+
+from plugins.models.stations import adapter, form
+from plugins.models.stations.parameters import StationParameters
+from stationplan.evaluation import (
+    DISTRICTS,
+    NEXT_BEST,
+    ORDERS,
+    TABLES,
+    first_standard,
+    runners_up_blocks,
+    simulated_plugin,
+)
+from stationplan.kit import MAP, NEXT_STATION, REACHED, ZONES
+
+plugin = simulated_plugin(
+    title="Open and close stations",
+    question="Which stations should open, close or move, when vehicles can be busy?",
+    objective="Simulated share of calls in time",
+    maximises=True,
+    parameters=StationParameters,
+    form=form.FORM,
+    solve=adapter.solve,
+    evaluate=adapter.evaluate,
+    views=(MAP, DISTRICTS, REACHED, ORDERS, NEXT_BEST, *NEXT_STATION, *TABLES, ZONES),
+    blocks=runners_up_blocks,
+    defaults=lambda area: first_standard(area) | {"add": 1},
+    edits=adapter.edits,
+    questions=form.QUESTIONS,
+    curves=form.curves,
+)

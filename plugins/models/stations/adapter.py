@@ -1,0 +1,159 @@
+"""Search for the stations to open and close, and score any plan of them."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from plugins.models.stations.parameters import StationParameters
+from solvers.arrays import Bools, Ints
+from solvers.deployment.stations import StationSearch
+from solvers.site_rules import SiteRules
+from stationplan import (
+    Area,
+    Edit,
+    Evaluation,
+    InputError,
+    Shown,
+    Solution,
+    Station,
+    Target,
+    Watch,
+    kit,
+)
+from stationplan.evaluation import (
+    Basis,
+    Deployment,
+    Setup,
+    changes_of,
+    deployment_of,
+    figures_sentence,
+    outcome_of,
+    performance_of,
+    required_basis,
+    roughly_staffed,
+    screened,
+    shown_of,
+    staffed,
+    station_space,
+    stations_of,
+)
+from stationplan.kit import site_edits, sites_of
+from stationplan.words import count, percent
+
+_CALLS_TO_SEARCH = 1.5e7
+_MOST_SPELT_OUT = 12
+
+
+def solve(area: Area, given: StationParameters, watch: Watch) -> Solution:
+    basis = required_basis(area, given)
+    rules = _rules(area, given, basis)
+    if conflict := kit.rule_conflict(area, rules):
+        return conflict
+    target = given.share or basis.standard.share or 0.9
+    if not given.starts_from_today:
+        most = outcome_of(basis, _fleet(basis, rules.usable)).values["in-time"]
+        if most < target:
+            return kit.no_plan(
+                f"No plan has {percent(target)} of calls within {basis.standard.limit}. With all "
+                f"{count(rules.limit, 'usable site')} open, {percent(most)} are. Lower Share, "
+                "lengthen the standard, or add candidate sites."
+            )
+
+    def report(plan: Ints) -> None:
+        watch.anew()
+        watch.plan(
+            stations_of(area, space.deployment(plan)), search.evaluator.shares(plan, range(3))[0]
+        )
+
+    space = station_space(basis)
+    watch.step("Measuring the trips")
+    problem = space.problem(rules.usable, watch)
+    with space.search(problem, max(basis.today.vehicles, 1), "in-time", watch) as search:
+        search.budget = given.effort * _CALLS_TO_SEARCH
+        search.effort = given.effort
+        search.found = report
+        chooser = StationSearch(search, partial(roughly_staffed, space, search))
+        opened = chooser.best(rules) if given.starts_from_today else chooser.fewest(rules, target)
+        others = (
+            []
+            if watch.expired
+            else chooser.runners_up(opened, replace(rules, most=int(opened.sum())))
+        )
+    fleet = _fleet(basis, opened)
+    details: dict[str, Any] = {"runners_up": _runners_up(basis, opened, others)}
+    message = ""
+    if not given.starts_from_today:
+        message = f"No plan of fewer stations was found to have {percent(target)} in time, with a margin for chance."
+    elif (given.add or 0) > (rules.usable & ~rules.today).sum():
+        message = "There are too few candidate sites for that. Add some."
+        details["lacks_sites"] = True
+    return Solution("feasible", stations_of(area, fleet), message=message, details=details)
+
+
+def evaluate(area: Area, given: StationParameters, stations: list[Station]) -> Evaluation:
+    basis = required_basis(area, given)
+    performance = performance_of(basis, deployment_of(basis, stations))
+    plan = performance.plan
+    changes = changes_of(shown_of(Setup(area, given), performance))
+    lead = " ".join(changes)
+    if plan is performance.today or len(changes) > _MOST_SPELT_OUT:
+        whose = "Today there are" if plan is performance.today else "The plan has"
+        lead = f"{whose} {count(plan.deployment.vehicles, 'vehicle')} at {count(len(plan.stations), 'station')}."
+    caveats = " ".join(performance.warnings)
+    text = " ".join(
+        filter(None, [lead, performance.staffing, figures_sentence(performance), caveats])
+    )
+    faults = kit.rule_faults(area, _rules(area, given, basis), sites_of(area, stations))
+    return Evaluation(
+        plan.values["in-time"], text, plan.service, faults, plan.measures, caveats=caveats
+    )
+
+
+def edits(shown: Shown[StationParameters], target: Target) -> list[Edit]:
+    """The vehicles follow from the sites, so an edit names only those."""
+    return [
+        replace(edit, stations=[{"site": station["site"]} for station in edit.stations])
+        for edit in site_edits(shown, target)
+        if edit.stations
+    ]
+
+
+def _rules(area: Area, given: StationParameters, basis: Basis) -> SiteRules:
+    """Today's stations are those that have vehicles of the kind that is simulated."""
+    today = np.isin(area.sites.ids, list(basis.today.by_site))
+    stations = int(today.sum())
+    rules = kit.with_room(
+        area, given.rules(area), area.sites.numbers("cap", 1).astype(np.intp) + today
+    )
+    rules = replace(rules, today=today, usable=rules.usable & (today | ~area.sites.existing))
+    if not given.starts_from_today:
+        return replace(rules, keep=0 if given.moves is None else max(stations - given.moves, 0))
+    keep = stations - (given.close or 0)
+    if keep < 0 or keep + (given.add or 0) < 1:
+        raise InputError(
+            f"Close (close): there are {stations:,} stations today, and one must be left. Close "
+            "fewer, or mark today's stations as existing under Sites."
+        )
+    # Without Add, a candidate cannot open.
+    usable = rules.usable & (today | rules.pinned | bool(given.add))
+    return replace(rules, usable=usable, keep=keep, most=keep + (given.add or 0))
+
+
+def _fleet(basis: Basis, opened: Bools) -> Deployment:
+    return staffed(basis, {basis.area.sites.ids[site] for site in np.flatnonzero(opened)})
+
+
+def _runners_up(basis: Basis, opened: Bools, others: list[Bools]) -> list[dict[str, Any]]:
+    """Score the plans that came next, on the calls that give every figure."""
+    area = basis.area
+    own, *scores = screened(basis, [_fleet(basis, sites) for sites in (opened, *others)])
+    found: list[dict[str, Any]] = [
+        {
+            "instead": f"Have {kit.site_names(area, other & ~opened)} open, and not {kit.site_names(area, opened & ~other)}.",
+            "change": score.change_from(own, "in-time")._asdict(),
+        }
+        for other, score in zip(others, scores)
+    ]
+    return sorted(found, key=lambda other: -other["change"]["value"])

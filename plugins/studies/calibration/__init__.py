@@ -1,0 +1,1 @@
+"""Fit the model, and test it."""

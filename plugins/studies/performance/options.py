@@ -1,0 +1,43 @@
+"""What the Today study is asked."""
+
+from typing import Literal
+
+from stationplan import parameter
+from stationplan.calls import PeriodOptions
+
+Grouping = Literal["district", "station", "priority", "type", "hour", "weekday", "month"]
+Cause = Literal["handling", "turnout", "distance", "busy", "slow", "travel", "unknown"]
+
+
+class TodayOptions(PeriodOptions):
+    standard: float | None = parameter(
+        None,
+        "Standard",
+        "The longest response that is in time, from the call to the first arrival.",
+        unit="min",
+        blank="the project's",
+        gt=0,
+        le=1440,
+    )
+    force: int | None = parameter(
+        None, "Full force", "The vehicles that must arrive.", blank="the project's", ge=2, le=100
+    )
+    where: tuple[str, ...] = parameter(
+        (),
+        "Only",
+        "ROLE=A,B, by priority, type, district, station or unit_type. Put ; between two.",
+        picks="filters",
+        blank="all calls",
+    )
+    cause: Cause | None = parameter(
+        None, "Late through", "Only the late calls with this main cause.", blank="all calls"
+    )
+    by: Grouping | None = parameter(
+        None, "Chart by", "What to group the calls by.", blank="district, or else hour"
+    )
+    shortest: float = parameter(
+        0, "Count over", "A shorter or equal response is left out.", unit="min", ge=0
+    )
+    longest: float = parameter(
+        60, "Count up to", "A longer response is left out.", unit="min", gt=0
+    )

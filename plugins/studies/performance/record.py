@@ -1,0 +1,133 @@
+"""A row for each call, with its times in minutes, and the choice of those that count."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from scipy.spatial import KDTree
+
+from plugins.studies.performance.options import TodayOptions
+from plugins.studies.performance.workload import jobs_of, others_open
+from stationplan import Area, InputError
+from stationplan.calls import (
+    Counted,
+    Exceptions,
+    Filters,
+    FlatMap,
+    Period,
+    Standard,
+    check_responses,
+    filters_of,
+    first_arrivals,
+    judge,
+    kept_log,
+    leading_standard,
+    nth_vehicle,
+    observe,
+    of_unit_types,
+)
+from stationplan.kit import Memo
+
+PARTS = ("handling", "turnout", "travel")
+
+
+@dataclass(frozen=True)
+class _Details:
+    """What the log says of each call besides its response."""
+
+    calls: pl.DataFrame
+    jobs: pl.DataFrame
+
+
+@dataclass(frozen=True)
+class Record:
+    """`calls` are those that count. `jobs` are those of every call, chosen or not."""
+
+    calls: pl.DataFrame
+    left_out: dict[str, int]
+    jobs: pl.DataFrame
+    period: Period
+
+
+_details: Memo[_Details] = Memo(3)
+
+
+def record_of(area: Area, options: TodayOptions, standard: Standard, force: int | None) -> Record:
+    """Return the standard's calls, with `judged` for their time on its clock, and `late`."""
+    log = kept_log(area)
+    standard = standard.model_copy(update={"where": (*options.where, *standard.where)})
+    filters = filters_of(standard.where)
+    if options.hours and not log.has_hours:
+        raise InputError("The kept calls have no times of day. Leave Hours blank.")
+    responses = observe(area)
+    check_responses(responses)
+    period = log.period(options)
+    in_period = log.tables.calls.select(period.holds(pl.col("received"))).to_series()
+    is_main = not standard.name or standard.name == leading_standard(area.standards).name
+    calls, left_out = judge(
+        responses,
+        standard,
+        Exceptions.of_zones(area) if is_main else None,
+        counted_by(options, standard),
+        in_period,
+    )
+    if calls.is_empty():
+        raise InputError(
+            f"No call is left to count, of {sum(left_out.values()):,} chosen. The log runs from "
+            f"{log.spans[0][0]} to {log.spans[-1][1]}. Widen the filters."
+        )
+    places = area.zones.whole_digest, area.sites.whole_digest, area.crs
+    key = log.digest, places, str(filters.get("unit_type")), force
+    details = _details.recall(key, lambda: _details_of(area, filters, force))
+    rows = details.calls["call"].search_sorted(calls["call"])
+    calls = calls.with_columns(judged="minutes").hstack(details.calls.drop("call")[rows])
+    return Record(calls, left_out, details.jobs, period)
+
+
+def counted_by(options: TodayOptions, standard: Standard) -> Counted:
+    return Counted(options.shortest, options.longest).under(standard.minutes)
+
+
+def _details_of(area: Area, filters: Filters, force: int | None) -> _Details:
+    tables = kept_log(area).tables
+    vehicles = of_unit_types(tables.vehicles, filters)
+    responses = of_unit_types(observe(area), filters)
+    calls = first_arrivals(responses, {}).select("call", "site")
+    calls = calls.hstack(tables.calls.select("received", "x", "y")[calls["call"]])
+    received = pl.col("received").dt
+    calls = calls.with_columns(_distances(area, calls)).select(
+        pl.col("call", "nearest", "nearest_km", "came_km"),
+        hour=received.hour(),
+        weekday=received.weekday(),
+        month=received.date().dt.truncate("1mo"),
+        year=received.year(),
+        others_open=others_open(tables.calls, vehicles).gather(calls["call"]),
+    )
+    last = responses.filter(nth_vehicle(force)) if force else responses.clear()
+    full = last.select("call", full_travel="travel", full_response="response")
+    calls = calls.join(full, on="call", how="left", maintain_order="left")
+    return _Details(calls, jobs_of(tables.calls, vehicles))
+
+
+def _distances(area: Area, calls: pl.DataFrame) -> list[pl.Series]:
+    """Return each call's nearest station, and its km from that and from the one that came."""
+    sites = area.sites
+    came = calls["site"].fill_null(-1).to_numpy()
+    in_use = sites.existing | np.isin(np.arange(len(sites)), came)
+    stations = np.flatnonzero(in_use & sites.located)
+    points = calls.select("x", "y").to_numpy()
+    placed = np.isfinite(points).all(axis=1)
+    nearest, nearest_km, came_km = np.full((3, len(calls)), np.nan)
+    if len(stations) and placed.any():
+        flat = FlatMap.of(area)
+        spots = np.full((len(sites) + 1, 2), np.nan)
+        spots[stations] = flat.flatten(sites.xy[stations])
+        points = flat.from_lon_lat(points[placed])
+        nearest_km[placed], found = KDTree(spots[stations]).query(points, workers=-1)
+        nearest[placed] = stations[found]
+        came_km[placed] = np.linalg.norm(spots[came[placed]] - points, axis=1)
+    return [
+        pl.Series("nearest", nearest).fill_nan(None).cast(pl.Int64),
+        pl.Series("nearest_km", nearest_km).fill_nan(None),
+        pl.Series("came_km", came_km).fill_nan(None),
+    ]

@@ -1,0 +1,204 @@
+"""The Today study: what the kept calls show of the service."""
+
+from concurrent.futures import Executor
+from typing import get_args
+
+import polars as pl
+
+from plugins.studies.performance import causes, figures, report
+from plugins.studies.performance.options import Grouping, TodayOptions
+from plugins.studies.performance.record import Record, counted_by
+from plugins.studies.performance.verdicts import (
+    force_of,
+    judged,
+    standard_of,
+    verdicts,
+)
+from plugins.studies.performance.views import views_of
+from plugins.studies.performance.workload import busy_shares
+from solvers.watch import Watch
+from stationplan import (
+    Area,
+    InputError,
+    Reads,
+    Section,
+    Studied,
+    StudyKind,
+    StudyResult,
+    Subject,
+    Target,
+)
+from stationplan.calls import Standard, filter_text, kept_log
+from stationplan.charts import FEWEST
+from stationplan.kit import Json
+from stationplan.words import clock, count, filter_words, listing, percent
+
+_NEEDED_FOR = {
+    "handling": "time of dispatch",
+    "turnout": "time en route",
+    "others_open": "time clear",
+    "station": "responding station",
+    "district": "district",
+    "priority": "priority",
+    "type": "type of call",
+}
+
+
+def run(subject: Subject, options: TodayOptions, executor: Executor, watch: Watch) -> StudyResult:
+    area = subject.area
+    log = kept_log(area)
+    standard = standard_of(area, options)
+    record = judged(area, options, standard)
+    calls = _with_causes(record.calls, standard, options)
+    known = [name for name in get_args(Grouping) if calls[name].count()]
+    known = [name for name in known if name != "hour" or log.has_hours]
+    if options.by and options.by not in known:
+        raise InputError(
+            f"These calls have no {options.by}. Group them by {listing(known, joint='or')}."
+        )
+    by = options.by or next(name for name in ("district", "hour", "weekday") if name in known)
+    groups = figures.grouped(calls, [*known, "year"])
+    late = dict(calls["cause"].drop_nulls().value_counts().iter_rows())
+    data: Json = {
+        "calls": len(calls),
+        "left_out": record.left_out | log.left_out,
+        **figures.whole_figures(calls),
+        "standard": standard.model_dump(mode="json"),
+        "standards": verdicts(area, options),
+        "force": force_of(area, options),
+        "counted": {"over": options.shortest, "up_to": counted_by(options, standard).longest},
+        "by": by,
+        "groups": groups[by],
+        "causes": {cause: late[cause] for cause in causes.TITLES if cause in late},
+        "vehicles": busy_shares(record.jobs, record.period),
+        "others_open": _others_open(calls),
+        "own_areas": _own_areas(area, calls),
+        "missing": [words for name, words in _NEEDED_FOR.items() if not calls[name].count()],
+    }
+    if data["force"] and not data["full_response"]["calls"]:
+        data["missing"].append("arrival of a full force")
+    call_class = next((name for name in ("priority", "type") if name in known), None)
+    zones = calls.drop_nulls("zone").group_by("zone").agg(pl.len(), pl.col("late").sum())
+    for_views = {
+        "limit": standard.limit,
+        "groups": groups,
+        "classes": figures.classes(calls, call_class, groups) if call_class else [],
+        "zones": zones.sort("zone").rows(),
+        "week": _week(calls, record) if log.has_hours else [],
+    }
+    return StudyResult(
+        message=_finding(data, record, standard, options), data=data, for_views=for_views
+    )
+
+
+def _with_causes(calls: pl.DataFrame, standard: Standard, options: TodayOptions) -> pl.DataFrame:
+    calls = calls.with_columns(causes.causes_of(calls, standard.clock))
+    if options.cause:
+        calls = calls.filter(pl.col("cause") == options.cause)
+        if calls.is_empty():
+            raise InputError(f'No late call has the cause "{options.cause}". Choose another.')
+    return calls
+
+
+def _others_open(calls: pl.DataFrame) -> list[Json]:
+    counts = calls.drop_nulls("others_open").group_by("others_open")
+    table = counts.agg(calls=pl.len(), within_standard=1 - pl.col("late").mean())
+    return table.sort("others_open").to_dicts()
+
+
+def _own_areas(area: Area, calls: pl.DataFrame) -> list[Json]:
+    """A station's area holds the calls that are nearer to it than to any other."""
+    answered = calls.select("nearest", "site").drop_nulls().group_by("nearest")
+    table = answered.agg(pl.len(), (pl.col("site") == pl.col("nearest")).mean()).sort("nearest")
+    return [
+        {"site": area.sites.ids[site], "calls": size, "answered_by_it": share}
+        for site, size, share in table.iter_rows()
+    ]
+
+
+def _week(calls: pl.DataFrame, record: Record) -> list[tuple[int, int, float]]:
+    """Return each weekday and hour, with its calls an hour."""
+    days = [day.isoweekday() for day in record.period.dates]
+    table = calls.group_by("weekday", "hour").len().sort("weekday", "hour")
+    return [(weekday, hour, size / days.count(weekday)) for weekday, hour, size in table.rows()]
+
+
+def _finding(data: Json, record: Record, standard: Standard, options: TodayOptions) -> str:
+    response = data["response"]
+    period = record.period
+    span = f"Observed from {period.first} to {period.last}"
+    if data["calls"] < FEWEST:
+        return f"{span}: there are too few calls to show figures for. Widen the filters."
+    if options.cause:
+        return (
+            f"{span}: {count(data['calls'], 'late call')} had this main cause: "
+            f"{causes.TITLES[options.cause].lower()}. Their mean response was "
+            f"{clock(response['mean_minutes'])}."
+        )
+    parts = [
+        f"{span}: {percent(response['within_standard'])} of {count(data['calls'], 'call')} were "
+        f"reached within {standard.limit} (95% interval {percent(response['low'])} to "
+        f"{percent(response['high'])}). The mean response was "
+        f"{clock(response['mean_minutes'])}, and nine in ten were reached within "
+        f"{clock(response['p90_minutes'])}."
+    ]
+    if standard.name:
+        which = f", for {filter_words(standard.where)}" if standard.where else ""
+        parts.append(f'The standard is "{standard.name}"{which}.')
+    if data["causes"] and (main := max(data["causes"], key=data["causes"].get)) != "unknown":
+        share = percent(data["causes"][main] / sum(data["causes"].values()))
+        parts.append(
+            f"The commonest cause of a late call ({share}): {causes.TITLES[main].lower()}."
+        )
+    if left_out := sum(record.left_out.values()):
+        parts.append(f"Left out: {count(left_out, 'call')}.")
+    if data["missing"]:
+        parts.append(f"The log gives no {listing(data['missing'], joint='or')}.")
+    return " ".join(parts)
+
+
+def _narrows(studied: Studied[TodayOptions], target: Target) -> Json:
+    """A second click on the same thing lifts its filter."""
+    options = studied.options
+    name = target.id
+    if target.kind in ("district", "station", "priority", "type"):
+        wish = filter_text(target.kind, [name.replace(figures.NOT_GIVEN, "")])
+        others = [own for own in options.where if not own.startswith(f"{target.kind}=")]
+        return {"where": (others if wish in options.where else [*others, wish]) or None}
+    if target.kind == "hour":
+        changes = {"hours": f"{name}-{int(name) + 1}"}
+    elif target.kind == "weekday":
+        changes = {"weekdays": name[:3].lower()}
+    elif target.kind == "month":
+        last = pl.Series([f"{name}-01"]).str.to_date().dt.month_end()[0]
+        changes = {"first_day": f"{name}-01", "last_day": last.isoformat()}
+    elif target.kind == "cause":
+        changes = {"cause": name}
+    else:
+        return {}
+    is_set = all(getattr(options, key) == value for key, value in changes.items())
+    return dict.fromkeys(changes) if is_set else changes
+
+
+PERFORMANCE = StudyKind(
+    title="How we do today",
+    question="How does the service do today, and where is the time lost?",
+    options=TodayOptions,
+    run=run,
+    views=views_of,
+    form=[
+        Section("", ["standard", "where", "by"]),
+        Section("Which calls", ["force", "first_day", "last_day", "weekdays", "hours", "cause"]),
+        Section("What counts", ["shortest", "longest"], True),
+    ],
+    reads=Reads(
+        zones=["x", "y", "outline", "district"],
+        sites=["x", "y", "name", "existing"],
+        parts=["call_log", "standards"],
+    ),
+    quick=True,
+    narrows=_narrows,
+    headlines=report.headlines_of,
+    blocks=report.blocks_of,
+    record=report.record_options,
+)

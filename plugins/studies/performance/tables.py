@@ -1,0 +1,226 @@
+"""The Today study's tables. None gives the times of only a few calls."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from plugins.studies.performance.causes import TITLES
+from plugins.studies.performance.figures import WEEKDAYS
+from plugins.studies.performance.options import TodayOptions
+from stationplan import Column, Studied, Table
+from stationplan.calls import kept_log
+from stationplan.charts import FEWEST
+from stationplan.kit import Json
+from stationplan.words import clock, exact, filter_words, number, percent
+
+Today = Studied[TodayOptions]
+_FEW = f"Observed. Figures of fewer than {FEWEST} calls are left blank."
+_ALSO_FILTERED = (
+    "The study's own filters apply too, but for that by cause. For a standard that is as long as "
+    "the longest response that counts, responses count up to three times the standard."
+)
+_STEPS = {
+    "handling": "Call handling",
+    "turnout": "Turnout",
+    "travel": "Travel, first vehicle",
+    "full_travel": "Travel, full force",
+    "response": "Total, first vehicle",
+    "full_response": "Total, full force",
+}
+
+
+def shown(figures: Json, key: str) -> float | None:
+    return figures.get(key) if figures["calls"] >= FEWEST else None
+
+
+def summary(studied: Today) -> Table:
+    data = studied.result.data
+    response = data["response"]
+    shares = [100 * response[key] for key in ("within_standard", "low", "high")]
+    rows = [(f"Reached within {studied.result.for_views['limit']} (%)", *shares, data["calls"])]
+    for step in ("response", "handling", "turnout", "travel", "full_travel", "full_response"):
+        for figure, words in (("mean", "mean"), ("p90", "90th percentile")):
+            if (value := shown(data[step], f"{figure}_minutes")) is not None:
+                ends = data[step].get(f"{figure}_interval", (None, None))
+                rows.append((f"{_STEPS[step]}: {words} (min)", value, *ends, data[step]["calls"]))
+    note = "Low and High are the 95% interval."
+    return _table(["Figure", "Observed", "Low", "High", "Calls"], rows, note)
+
+
+def standards_of_cover(studied: Today) -> Table:
+    """One block is for all the calls, and one for each large class of them."""
+    data = studied.result.data
+    years = studied.result.for_views["groups"]["year"]
+    years = years if len(years) > 1 else []
+    blocks: list[Json] = [
+        data | {"name": "All chosen", "years": years},
+        *studied.result.for_views["classes"],
+    ]
+    targets = _targets(data)
+    rows = []
+    for block in blocks:
+        by_year = {own["name"]: own for own in block["years"]}
+        periods = [*(by_year.get(year["name"]) for year in years), block]
+        for step in (step for step in _STEPS if block[step]["calls"]):
+            cells: list[float | None] = []
+            for own in periods:
+                cells += [shown(own[step], "p90_minutes"), own[step]["calls"]] if own else [None, 0]
+            rows.append((block["name"], _STEPS[step], *cells, targets.get(step)))
+    names = [*(year["name"] for year in years), "All"]
+    titles = [title for name in names for title in (name, f"{name}: calls")]
+    note = f"{_FEW} Each total is the percentile of the totals, so the parts do not add up to it."
+    table = _table(["Calls", "90th percentile", *titles, "Target"], rows, note)
+    timed = [
+        replace(own, unit="min") if own.title in (*names, "Target") else own
+        for own in table.columns
+    ]
+    return replace(table, columns=timed)
+
+
+def _targets(data: Json) -> dict[str, float]:
+    """Where two standards differ, neither is the target of all these calls."""
+    minutes = defaultdict(set)
+    for own in [data["standard"], *data["standards"]]:
+        fits = own["share"] == 0.9 and own["force"] in (1, data["force"])
+        if fits and own["where"] in ([], data["standard"]["where"]):
+            minutes[f"{'full_' if own['force'] > 1 else ''}{own['clock']}"].add(own["minutes"])
+    return {step: min(own) for step, own in minutes.items() if len(own) == 1}
+
+
+def standards(studied: Today) -> Table:
+    rows = []
+    for own in studied.result.data["standards"]:
+        share = percent(own["share"]) if own["share"] else "mean"
+        force = f", {own['force']} vehicles" if own["force"] > 1 else ""
+        target = f"{share} in {number(own['minutes'])} min, {own['clock']}{force}"
+        observed = own.get("problem", "too few calls")
+        verdict = ""
+        if own["calls"] >= FEWEST:
+            ends = f"{percent(own['low'])} to {percent(own['high'])}"
+            observed = f"{percent(own['within_standard'])} ({ends})"
+            observed = observed if own["share"] else f"{clock(own['mean_minutes'])}"
+            verdict = "yes" if own["met"] else "no"
+        rows.append(
+            (
+                own["name"],
+                filter_words(own["where"]) or "all",
+                target,
+                own["calls"],
+                observed,
+                verdict,
+            )
+        )
+    return _table(
+        ["Standard", "Which calls", "Target", "Calls", "Observed", "Met"], rows, _ALSO_FILTERED
+    )
+
+
+def by_group(grouping: str, studied: Today) -> Table:
+    groups = studied.result.for_views["groups"][grouping]
+
+    def column(title: str, step: str, key: str, unit: str) -> Column:
+        return Column(title, [shown(group[step], key) for group in groups], unit)
+
+    names = [group["name"] for group in groups]
+    columns = [
+        Column(grouping.capitalize(), names),
+        Column("Calls", [group["calls"] for group in groups]),
+        column("In time", "response", "within_standard", "%"),
+        column("Low", "response", "low", "%"),
+        column("High", "response", "high", "%"),
+        column("Mean", "response", "mean_minutes", "min"),
+        column("90th", "response", "p90_minutes", "min"),
+    ]
+    parts = {"handling": "Handling", "turnout": "Turnout", "travel": "Travel"}
+    for step, title in (parts | {"full_response": "Force"}).items():
+        if studied.result.data[step]["calls"]:
+            columns.append(column(title, step, "p90_minutes", "min"))
+    note = "Low and High are the 95% interval. The columns after 90th are 90th percentiles too."
+    return Table(columns, f"{_FEW} {note}", grouping, names)
+
+
+def late_causes(studied: Today) -> Table:
+    causes = studied.result.data["causes"]
+    late = sum(causes.values())
+    columns = [
+        Column("Main cause", [TITLES[cause] for cause in causes]),
+        Column("Late calls", list(causes.values())),
+        Column("Share of them", [size / late for size in causes.values()], "%"),
+    ]
+    note = "The main cause is the part of a response with the largest excess over its median."
+    return Table(columns, note, "cause", list(causes))
+
+
+def week(studied: Today) -> Table:
+    rates = {(day, hour): rate for day, hour, rate in studied.result.for_views["week"]}
+    days = [
+        Column(name, [rates.get((day, hour), 0) for hour in range(24)])
+        for day, name in enumerate(WEEKDAYS, 1)
+    ]
+    return Table([Column("Hour", list(range(24))), *days], "Counted calls an hour, observed.")
+
+
+def vehicles(studied: Today) -> Table:
+    units = studied.result.data["vehicles"]
+    columns = [
+        Column("Vehicle", [own["unit"] for own in units]),
+        Column("Jobs", [own["jobs"] for own in units]),
+        Column("Busy", [own["busy"] for own in units], "%"),
+    ]
+    note = (
+        "Observed from dispatch to clear, on calls of every kind, over all the chosen hours. A "
+        "vehicle that is staffed part-time is busier while on duty."
+    )
+    return Table(columns, note)
+
+
+def overlaps(studied: Today) -> Table:
+    rows = studied.result.data["others_open"]
+    total = sum(row["calls"] for row in rows)
+    columns = [
+        Column("Other calls open", [row["others_open"] for row in rows]),
+        Column("Calls", [row["calls"] for row in rows]),
+        Column("Share of calls", [row["calls"] / total for row in rows], "%"),
+        Column("In time", [shown(row, "within_standard") for row in rows], "%"),
+    ]
+    return Table(columns, f"{_FEW} A call is open until its last vehicle is clear.")
+
+
+def own_areas(studied: Today) -> Table:
+    sites = studied.subject.area.sites
+    rows = studied.result.data["own_areas"]
+    columns = [
+        Column("Station", [sites.labels[sites.index[row["site"]]] for row in rows]),
+        Column("Calls in its area", [row["calls"] for row in rows]),
+        Column("Reached first from it", [shown(row, "answered_by_it") for row in rows], "%"),
+    ]
+    note = "A station's area is where it is the nearest in a straight line."
+    return Table(columns, f"{_FEW} {note} Only calls whose first vehicle has a station count.")
+
+
+def matches(studied: Today) -> Table:
+    area = studied.subject.area
+    log = kept_log(area)
+    labels = dict(zip(area.sites.ids, area.sites.labels))
+    sites = log.stations
+    logged = log.tables.vehicles[log.origin].drop_nulls().value_counts().sort(log.origin)
+    rows = [
+        (name, labels.get(sites.get(name, ""), "no match"), size) for name, size in logged.rows()
+    ]
+    note = "Correct one under Station matches, or with import --update --match NAME=SITE."
+    return _table(["In the log", "Site", "Rows"], rows, note)
+
+
+def left_out(studied: Today) -> Table:
+    counted = studied.result.data["counted"]
+    rows = [("Counted", studied.result.data["calls"])]
+    rows += [(f"Left out: {why}", size) for why, size in studied.result.data["left_out"].items()]
+    rule = f"over {exact(counted['over'])} and at most {exact(counted['up_to'])} min"
+    note = f"A call counts if its response is {rule}. Rows left out on import are of the whole log."
+    return _table(["Calls", "Number"], rows, note)
+
+
+def _table(titles: Sequence[str], rows: Sequence[Sequence[object]], note: str = "") -> Table:
+    return Table(
+        [Column(title, [row[at] for row in rows]) for at, title in enumerate(titles)], note
+    )

@@ -1,0 +1,47 @@
+"""Set the calls against a standard, and against each of the project's own."""
+
+from plugins.studies.performance.figures import in_time
+from plugins.studies.performance.options import TodayOptions
+from plugins.studies.performance.record import Record, record_of
+from stationplan import Area, InputError
+from stationplan.calls import Standard, main_standard, measure
+from stationplan.kit import Json
+
+
+def standard_of(area: Area, options: TodayOptions) -> Standard:
+    """Minutes that are typed are for all calls, and run from the call."""
+    if options.standard:
+        return Standard(name="", minutes=options.standard)
+    if standard := main_standard(area.standards):
+        return standard
+    raise InputError(
+        "Enter a standard in minutes, such as 8, or give the project one under Standards."
+    )
+
+
+def force_of(area: Area, options: TodayOptions) -> int | None:
+    return options.force or next((own.force for own in area.standards if own.force > 1), None)
+
+
+def judged(area: Area, options: TodayOptions, standard: Standard) -> Record:
+    force = standard.force if standard.force > 1 else force_of(area, options)
+    return record_of(area, options, standard, force)
+
+
+def verdicts(area: Area, options: TodayOptions) -> list[Json]:
+    found = []
+    for standard in area.standards:
+        verdict = standard.model_dump(mode="json") | {"calls": 0}
+        try:
+            calls = judged(area, options, standard).calls
+        except InputError as error:
+            found.append(verdict | {"problem": str(error)})
+            continue
+        figures = measure(calls)
+        told = {
+            "mean_minutes": figures.mean_minutes,
+            "calls": len(calls),
+            "met": figures.meet(standard),
+        }
+        found.append(verdict | in_time(float(calls["late"].sum()), len(calls)) | told)
+    return found

@@ -1,1 +1,0 @@
-"""Play a stream of calls against a fleet, sending the nearest free vehicles that suit."""

@@ -1,0 +1,99 @@
+"""Simulate a stream against a fleet, and say how each call fared."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.simulation.inputs import Fleet, Geography, Stream, Trips
+
+
+@dataclass(frozen=True)
+class SimulationResult:
+    """There is an entry per request. One that no vehicle can reach has vehicle -1, and inf.
+
+    `nearness` is the place of the vehicle's site in the geography's row: 0 for the nearest.
+    """
+
+    stream: Stream
+    vehicle: Ints
+    start: Floats
+    trip: Floats
+    nearness: Ints
+
+    @cached_property
+    def wait(self) -> Floats:
+        return self.start - self.stream.requests.time
+
+    @cached_property
+    def response(self) -> Floats:
+        """For each call, the minutes until its first vehicle arrives."""
+        return self.stream.handling + self.stream.turnout + self._reached[self.first_in]
+
+    @cached_property
+    def first_in(self) -> Ints:
+        """For each call, the request whose vehicle arrives first."""
+        return self.by_arrival[self.stream.first]
+
+    @cached_property
+    def by_arrival(self) -> Ints:
+        """The requests, call by call, with each call's first vehicle to arrive first."""
+        call = self.stream.call
+        order = np.arange(len(call))
+        shared = np.flatnonzero(np.bincount(call)[call] > 1)
+        # Complex numbers sort by one part and then the other, and far quicker than `lexsort`.
+        keys = call[shared] + 1j * self._reached[shared].clip(max=1e300)
+        order[shared] = shared[np.argsort(keys, kind="stable")]
+        return order
+
+    def busy_minutes(
+        self, vehicles: int, since: float, until: float, busy_factor: float = 1.0
+    ) -> Floats:
+        """Return each vehicle's busy minutes between these times."""
+        sent = self.vehicle >= 0
+        start = self.start[sent]
+        end = start + busy_factor * (self.trip + self.stream.requests.service_time)[sent]
+        minutes = end.clip(since, until) - start.clip(since, until)
+        return np.bincount(self.vehicle[sent], minutes, vehicles).astype(float)
+
+    @cached_property
+    def _reached(self) -> Floats:
+        return self.wait + self.trip
+
+
+def simulate_stream(
+    geography: Geography,
+    trips: Trips,
+    fleet: Fleet,
+    stream: Stream,
+    passed_over: float = 0.0,
+    busy_factor: float = 1.0,
+) -> SimulationResult:
+    """Send the nearest free vehicle that eligible. If none is free, the call waits by its rank.
+
+    Each site is `passed_over` with that chance. `busy_factor` scales the time that a vehicle is busy.
+    A vehicle finishes its job after its shift ends, and is back at its site once it is free.
+    """
+    from solvers.simulation.loop import dispatch
+
+    _check(geography, trips, fleet, stream)
+    found = dispatch(
+        geography, trips, fleet, stream.requests, float(passed_over), float(busy_factor)
+    )
+    return SimulationResult(stream, *found)
+
+
+def _check(geography: Geography, trips: Trips, fleet: Fleet, stream: Stream) -> None:
+    """The compiled loop checks no index, and would never end on a time that is not finite."""
+    requests = stream.requests
+    limits = (
+        (requests.place, len(geography.site)),
+        (requests.call_class, trips.minutes.shape[0]),
+        (requests.quantile, trips.minutes.shape[1]),
+    )
+    fits = len(requests.time) > 0 and len(fleet.first) == geography.site.shape[1] + 1
+    fits = fits and all(own.min() >= 0 and own.max() < limit for own, limit in limits)
+    total = requests.time[-1:].sum() + requests.service_time.sum() + requests.travel_factor.sum()
+    if not (fits and np.isfinite(total + trips.minutes.sum() + geography.factor.sum())):
+        raise ValueError("The stream does not fit the geography, the trips or the fleet.")

@@ -1,0 +1,146 @@
+"""What the dispatch engine is given. Times are in minutes, counted from a Monday at midnight."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.arrays import Bools, Floats, Ints
+
+WEEK_HOURS = 168
+# A vehicle's type is one bit, and a request names the bits that suit it.
+ANY_TYPE = -1
+MOST_TYPES = 62
+
+
+class Geography(NamedTuple):
+    """For each place, its sites from the nearest on: `site` lists them, and `raw_travel` how far.
+
+    `factor` scales every trip to a place. A site's `key` fixes its random draws in any plan.
+    """
+
+    site: NDArray[np.int32]
+    raw_travel: NDArray[np.float32]
+    factor: Floats
+    key: Ints
+
+    @staticmethod
+    def of(
+        raw_travel: Floats, factor: Floats | None = None, key: Ints | None = None
+    ) -> "Geography":
+        """`raw_travel` has a row per place and a column per site; inf means no route."""
+        order = np.argsort(raw_travel, axis=1, kind="stable")
+        return Geography(
+            site=order.astype(np.int32, order="C"),
+            raw_travel=np.take_along_axis(raw_travel, order, axis=1).astype(np.float32, order="C"),
+            factor=np.ones(len(raw_travel)) if factor is None else np.array(factor, dtype=float),
+            key=np.arange(raw_travel.shape[1]) if key is None else np.array(key, dtype=np.intp),
+        )
+
+
+class Trips(NamedTuple):
+    """`minutes` has a trip for each class, quantile and knot of raw travel.
+
+    A trip is a straight line between two knots, and goes on straight past the last.
+    """
+
+    knots: Floats
+    minutes: Floats
+
+    @staticmethod
+    def as_given() -> "Trips":
+        """Return trips that take exactly the raw travel."""
+        return Trips(np.array([0.0, 1.0]), np.array([[[0.0, 1.0]]]))
+
+
+class Fleet(NamedTuple):
+    """The vehicles of site `s` are those from `first[s]` up to `first[s + 1]`.
+
+    `hours_off` has a row per shift: for each hour of the week, the hours until it is on duty.
+    """
+
+    first: Ints
+    type_bit: Ints
+    shift: Ints
+    hours_off: Ints
+
+    @staticmethod
+    def of(
+        sites: int,
+        site: Ints,
+        vehicle_type: Ints | None = None,
+        shift: Ints | None = None,
+        duties: Sequence[Bools] = (),
+    ) -> "Fleet":
+        """There is an entry per vehicle. `duties` marks each shift's hours of the week."""
+        order = np.argsort(site, kind="stable")
+        alike = np.zeros(len(site), dtype=np.intp)
+        duties = duties or [np.ones(WEEK_HOURS, dtype=bool)]
+        return Fleet(
+            first=np.searchsorted(site[order], np.arange(sites + 1)),
+            type_bit=1 << (alike if vehicle_type is None else vehicle_type)[order],
+            shift=(alike if shift is None else shift)[order],
+            hours_off=np.array([_hours_off(duty) for duty in duties]),
+        )
+
+    @staticmethod
+    def alike(vehicles: Ints) -> "Fleet":
+        """Return so many vehicles at each site, of one type and always on duty."""
+        return Fleet.of(len(vehicles), np.repeat(np.arange(len(vehicles)), vehicles))
+
+    @property
+    def site(self) -> Ints:
+        return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
+
+    @property
+    def on_duty(self) -> Bools:
+        """A row per vehicle, and a column per hour of the week."""
+        return (self.hours_off == 0)[self.shift]
+
+
+class Requests(NamedTuple):
+    """An entry for each vehicle that is asked for, with all of its random draws."""
+
+    # When it is asked for, in rising order.
+    time: Floats
+    place: Ints
+    # The bits of the types that can go.
+    eligible: Ints
+    # The lowest leaves the queue first.
+    rank: Ints
+    # These two choose its row of the trips, which `travel_factor` then scales.
+    call_class: Ints
+    quantile: Ints
+    travel_factor: Floats
+    # The minutes that its vehicle is busy besides the trip.
+    service_time: Floats
+    # It decides which sites are passed over.
+    seed: Ints
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Calls, in the order in which they ask for vehicles. Nothing in it depends on a plan."""
+
+    # Which of the given calls each is.
+    source: Ints
+    handling: Floats
+    turnout: Floats
+    # Call `c` makes the requests from `first[c]` on.
+    first: Ints
+    requests: Requests
+
+    @cached_property
+    def call(self) -> Ints:
+        """The call of each request."""
+        sizes = np.diff(self.first, append=len(self.requests.time))
+        return np.repeat(np.arange(len(sizes)), sizes)
+
+
+def _hours_off(duty: Bools) -> Ints:
+    hours = np.flatnonzero(np.tile(duty, 2))
+    now = np.arange(WEEK_HOURS)
+    return hours[np.searchsorted(hours, now)] - now

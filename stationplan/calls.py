@@ -1,0 +1,68 @@
+"""The kept calls: select them, observe and judge their responses, and fit a model to them."""
+
+from desktop_app.calls.fit.options import FitOptions, ValidateOptions
+from desktop_app.calls.fit.summary import fit_data, fit_finding, fit_pictures
+from desktop_app.calls.fit.tested import fit_and_test, usual_options
+from desktop_app.calls.fit.validation import (
+    day_after,
+    fit_error,
+    limit_of,
+    required_calibration,
+    tested_by,
+    validate,
+    verdict,
+)
+from desktop_app.calls.measures import Counted, Exceptions, judge, measure, nth_vehicle
+from desktop_app.calls.responses import check_responses, first_arrivals, observe
+from desktop_app.model.calibration import Calibration
+from desktop_app.model.flat import FlatMap
+from desktop_app.model.periods import Period
+from desktop_app.model.selection import (
+    Filters,
+    filter_text,
+    filters_of,
+    kept_log,
+    of_unit_types,
+    site_ids,
+)
+from desktop_app.model.standards import Clock, Standard, leading_standard, main_standard
+from desktop_app.sdk.parameters import PeriodOptions
+
+__all__ = [
+    "Calibration",
+    "Clock",
+    "Counted",
+    "Exceptions",
+    "Filters",
+    "FitOptions",
+    "FlatMap",
+    "Period",
+    "PeriodOptions",
+    "Standard",
+    "ValidateOptions",
+    "check_responses",
+    "day_after",
+    "filter_text",
+    "filters_of",
+    "first_arrivals",
+    "fit_and_test",
+    "fit_data",
+    "fit_error",
+    "fit_finding",
+    "fit_pictures",
+    "judge",
+    "kept_log",
+    "leading_standard",
+    "limit_of",
+    "main_standard",
+    "measure",
+    "nth_vehicle",
+    "observe",
+    "of_unit_types",
+    "required_calibration",
+    "site_ids",
+    "tested_by",
+    "usual_options",
+    "validate",
+    "verdict",
+]

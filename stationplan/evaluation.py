@@ -1,0 +1,96 @@
+"""Simulate any deployment and measure it, or search on the simulator."""
+
+from desktop_app.base.intervals import half_width
+from desktop_app.engine.performance import todays_setup
+from desktop_app.engine.trust import trust_of
+from desktop_app.evaluation.basis import Basis
+from desktop_app.evaluation.demand import Demand
+from desktop_app.evaluation.performance import deployment_of, performance_of
+from desktop_app.evaluation.search import SearchSpace, screened
+from desktop_app.evaluation.service_model import (
+    ServiceModel,
+    assumed_class,
+    logged_week,
+    plans_of_sizes,
+)
+from desktop_app.evaluation.simulation import outcome_of, simulate_fleet
+from desktop_app.evaluation.staffing import roughly_staffed, staffed, station_space
+from desktop_app.evaluation.stations import stations_of
+from desktop_app.kit.runners_up import NEXT_BEST, SUBJECTS, change_text, is_gain, runners_up_blocks
+from desktop_app.kit.simulated_plugin import (
+    first_standard,
+    required_basis,
+    shown_of,
+    simulated_plugin,
+)
+from desktop_app.kit.simulated_views import (
+    DISTRICTS,
+    ORDERS,
+    TABLES,
+    districts_table,
+    draw_districts,
+    has_districts,
+    workloads_table,
+)
+from desktop_app.model.deployment import MOST_AT_A_SITE, Deployment, UnitKind
+from desktop_app.model.pairs import nearest_pairs
+from desktop_app.model.performance import SHARES, Estimate, Group, Outcome, Performance, Samples
+from desktop_app.publish.changes import changes_of
+from desktop_app.publish.verdict_words import figures_sentence, finding_of, kind_of_figures
+from desktop_app.sdk.simulation_parameters import MOST_CALLS, Setup, SimulationParameters, effort
+
+__all__ = [
+    "DISTRICTS",
+    "MOST_AT_A_SITE",
+    "MOST_CALLS",
+    "NEXT_BEST",
+    "ORDERS",
+    "SHARES",
+    "SUBJECTS",
+    "TABLES",
+    "Basis",
+    "Demand",
+    "Deployment",
+    "Estimate",
+    "Group",
+    "Outcome",
+    "Performance",
+    "Samples",
+    "SearchSpace",
+    "ServiceModel",
+    "Setup",
+    "SimulationParameters",
+    "UnitKind",
+    "assumed_class",
+    "change_text",
+    "changes_of",
+    "deployment_of",
+    "districts_table",
+    "draw_districts",
+    "effort",
+    "figures_sentence",
+    "finding_of",
+    "first_standard",
+    "half_width",
+    "has_districts",
+    "is_gain",
+    "kind_of_figures",
+    "logged_week",
+    "nearest_pairs",
+    "outcome_of",
+    "performance_of",
+    "plans_of_sizes",
+    "required_basis",
+    "roughly_staffed",
+    "runners_up_blocks",
+    "screened",
+    "shown_of",
+    "simulate_fleet",
+    "simulated_plugin",
+    "staffed",
+    "station_space",
+    "stations_of",
+    "todays_setup",
+    "trust_of",
+    "workloads_table",
+]
