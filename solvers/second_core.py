@@ -1,6 +1,7 @@
 """Search for plans on a second core, while the first works on the bound."""
 
 import math
+import os
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -56,3 +57,8 @@ class Turns:
         self._asked = now
         self._was_for_plans = self._owed >= 0
         return self._was_for_plans
+
+
+def all_cores() -> ThreadPoolExecutor:
+    """Return threads for the compiled loops, which release Python's lock."""
+    return ThreadPoolExecutor(min(os.cpu_count() or 1, 8))

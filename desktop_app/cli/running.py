@@ -95,6 +95,8 @@ class Run(AbstractContextManager["Run"]):
         """Prepare as the window would, with its first answers, and return the new scenario's name."""
         from desktop_app.app import preparing
 
+        if self._job.worker:
+            self._job.worker.warm()
         area = self.project.area
         plugin, question = question_for(area, key)
         if lack := preparing.lack_for(area, question.needs):

@@ -24,6 +24,7 @@ from desktop_app.model.selection import unit_types
 from desktop_app.model.standards import Standard, leading_standard, main_standard
 from desktop_app.sdk.reads import digest_read
 from desktop_app.sdk.simulation_parameters import SimulationParameters, numbers_of
+from solvers.second_core import all_cores
 
 _REPLICATIONS = 20
 _CALLS_A_STATION = 4000
@@ -169,7 +170,8 @@ class Basis:
 
     @cached_property
     def _held(self) -> list[Draw]:
-        return [self._draw(*seed) for seed in self._seeds(self.replications)]
+        with all_cores() as threads:
+            return list(threads.map(self._draw, *zip(*self._seeds(self.replications))))
 
     def _seeds(self, count: int) -> list[tuple[int, np.random.SeedSequence]]:
         seeds = np.random.SeedSequence([self.parameters.seed, 1]).spawn(count)

@@ -20,11 +20,12 @@ from desktop_app.model.week import duty_of
 from solvers.arrays import Bools, Floats, Ints, mask_of
 from solvers.deployment import goals
 from solvers.deployment.estimates import Estimates
-from solvers.deployment.evaluator import Evaluator, all_cores
+from solvers.deployment.evaluator import Evaluator
 from solvers.deployment.goals import Goal
 from solvers.deployment.problem import PlacementProblem, Replication
 from solvers.deployment.rules import Split, UnitKinds
 from solvers.deployment.search import Search
+from solvers.second_core import all_cores
 from solvers.watch import Watch
 
 _CLOCKS = {"travel": goals.TRAVEL, "from dispatch": goals.FROM_DISPATCH}

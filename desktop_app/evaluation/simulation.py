@@ -21,8 +21,8 @@ from desktop_app.model.service import Measure
 from desktop_app.model.standards import Standard
 from desktop_app.model.week import HOURS_A_YEAR
 from solvers.arrays import Floats
-from solvers.deployment.evaluator import all_cores
 from solvers.deployment.goals import survival
+from solvers.second_core import all_cores
 from solvers.watch import Watch
 
 _KEPT = ("replication", "district", "zone", "class", "vehicle", "wait", "minutes", "late")

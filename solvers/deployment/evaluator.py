@@ -1,8 +1,7 @@
 """Score plans on the search's own calls, which are the same for every plan."""
 
-import os
 from collections.abc import Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 
 import numpy as np
 
@@ -15,11 +14,6 @@ from solvers.deployment.rules import UnitKinds
 # Against one point of calls in time: a point that a district lacks, and 1% of work left undone.
 _SHORTFALL = 2.0
 _OVERLOAD = 10.0
-
-
-def all_cores() -> ThreadPoolExecutor:
-    """Return threads for the compiled loops, which release Python's lock."""
-    return ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
 
 
 class Evaluator:

@@ -8,11 +8,12 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.deployment.covering import any_plan
 from solvers.deployment.estimates import Estimates
-from solvers.deployment.evaluator import Evaluator, all_cores
+from solvers.deployment.evaluator import Evaluator
 from solvers.deployment.goals import Goal
 from solvers.deployment.problem import PlacementProblem, Work
 from solvers.deployment.rules import Rules
 from solvers.deployment.search import Search
+from solvers.second_core import all_cores
 from solvers.watch import Watch
 
 _RUNNERS_UP = 4

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import polars as pl
@@ -14,6 +14,7 @@ from desktop_app.calls.measures import LONGEST_MINUTES
 from desktop_app.calls.streams import trips_of
 from desktop_app.model.calibration import NO_CORRECTION, Correction
 from solvers.arrays import Bools, Floats, Ints
+from solvers.second_core import all_cores
 from solvers.simulation.dispatch import simulate_stream
 from solvers.simulation.inputs import Geography, Stream, Trips
 
@@ -41,12 +42,12 @@ class Replay:
         return places.geography(training.bases, training.engine_fleet.sites, self.fitted.districts)
 
     def outcomes(self, passed_over: float, busy_factor: float, runs: int | None = None) -> Outcomes:
-        fleet = self.training.engine_fleet.fleet
-        simulated = [
-            simulate_stream(self.geography, self._trips, fleet, stream, passed_over, busy_factor)
-            for stream in self._streams[:runs]
-        ]
-        return Outcomes.of(simulated, self.geography)
+        given = self.geography, self._trips, self.training.engine_fleet.fleet
+        simulate = partial(
+            simulate_stream, *given, passed_over=passed_over, busy_factor=busy_factor
+        )
+        with all_cores() as threads:
+            return Outcomes.of(threads.map(simulate, self._streams[:runs]), self.geography)
 
     def passed_over(self, busy_factor: float) -> float:
         """Return the chance at which the stations that come are as far off as in the log."""
