@@ -115,14 +115,14 @@ def _stream(an_hour: float, size: int) -> Stream:
         service_time=rng.gamma(4, 11, size),
         seed=none,
     )
-    return Stream(np.arange(size), np.zeros(size), np.arange(size), requests)
+    return Stream(np.arange(size), np.zeros(size), np.zeros(size), np.arange(size), requests)
 
 
 def _with_simpy(geography: Geography, vehicles: Any, requests: Requests) -> list[float]:
     import simpy
 
-    problem = simpy.Environment()
-    fleet = simpy.PriorityResource(problem, int(vehicles.sum()))
+    environment = simpy.Environment()
+    fleet = simpy.PriorityResource(environment, int(vehicles.sum()))
     free = vehicles.tolist()
     waits = [0.0] * len(requests.time)
     nearest = [
@@ -133,16 +133,18 @@ def _with_simpy(geography: Geography, vehicles: Any, requests: Requests) -> list
         with fleet.request(int(requests.rank[call])) as turn:
             yield turn
             site, base = next(own for own in nearest[requests.place[call]] if free[own[0]])
-            waits[call] = problem.now - requests.time[call]
+            waits[call] = environment.now - requests.time[call]
             free[site] -= 1
-            yield problem.timeout(base * requests.travel_factor[call] + requests.service_time[call])
+            yield environment.timeout(
+                base * requests.travel_factor[call] + requests.service_time[call]
+            )
             free[site] += 1
 
     def ring() -> Generator[Any, None, None]:
         for call, time in enumerate(requests.time):
-            yield problem.timeout(time - problem.now)
-            problem.process(answer(call))
+            yield environment.timeout(time - environment.now)
+            environment.process(answer(call))
 
-    problem.process(ring())
-    problem.run()
+    environment.process(ring())
+    environment.run()
     return waits

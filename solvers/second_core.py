@@ -1,4 +1,4 @@
-"""Search for plans on a second core, while the first works on the bound."""
+"""Use more than one core: for a search beside the work on a bound, or for many simulations."""
 
 import math
 import os

@@ -1,13 +1,11 @@
 import os
 import tomllib
-from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-os.environ.setdefault("STATIONPLAN_DATA", str(Path(__file__).parents[2] / "shared" / "data"))
 
 # pytest-qt ends the whole run where Qt cannot load, so it is asked for only where Qt can.
 try:
@@ -32,14 +30,29 @@ def home(tmp_path_factory, monkeypatch):
     return folder
 
 
+@pytest.fixture(scope="session", autouse=True)
+def warm_workers():
+    from tests.warm_workers import shared
+
+    with shared():
+        yield
+
+
+@pytest.fixture(scope="session")
+def first_release(tmp_path_factory):
+    """Give a folder with the first release's programs, after the changelog's upgrade steps."""
+    from tests.releases.upgrades import upgraded
+
+    return upgraded(tmp_path_factory.mktemp("release"))
+
+
 @pytest.fixture
-def outside_plugins(monkeypatch):
+def outside_plugins(first_release, monkeypatch):
     """Install the plugins that were written against the first release, here and in workers."""
     from desktop_app.sdk import registry
-    from tests.helpers import RELEASE
 
-    monkeypatch.syspath_prepend(RELEASE / "outside")
-    monkeypatch.setenv("PYTHONPATH", str(RELEASE / "outside"), prepend=os.pathsep)
+    monkeypatch.syspath_prepend(first_release / "outside")
+    monkeypatch.setenv("PYTHONPATH", str(first_release / "outside"), prepend=os.pathsep)
     registry._entry_points.cache_clear()
     yield
     registry._entry_points.cache_clear()

@@ -12,6 +12,9 @@ import stationplan as sp
 from desktop_app.exchange.choices import KINDS, Choices, Reading, Settings, Source
 from desktop_app.exchange.importing import import_data
 from desktop_app.store.examples import example_path
+from functools import cache
+from dataclasses import replace
+from desktop_app.app.preparing import fit_study
 
 ROOT = Path(__file__).parents[1]
 RELEASE = ROOT / "tests" / "releases" / "1.0.0"
@@ -24,6 +27,17 @@ seeds = st.integers(0, 2**32 - 1)
 
 def example(name):
     return sp.open_project(example_path(name))
+
+
+@cache
+def fitted_city():
+    """The synthetic city, with the fit and the test that it would get unasked."""
+    project = example("synthetic-city")
+    return sp.run_study(project, fit_study(project))
+
+
+def with_area(project, **parts):
+    return replace(project, area=replace(project.area, **parts))
 
 
 def the_line(demand=(1, 1, 1, 1), **site_fields):

@@ -14,11 +14,15 @@ import typer.main
 import stationplan as sp
 from desktop_app.cli.main import app
 from desktop_app.sdk.parameters import fields_of
-from desktop_app.sdk.registry import plugin_named
-from plugins.studies.prediction.simulate import SimulationOptions
+from desktop_app.sdk.registry import plugin_named, study_kind_named
 from tests.helpers import RELEASE, ROOT, example, the_line
 
-RECORD = RELEASE / "surface.json"
+# The changelog gives the upgrade step for what has gone, and the reason for each new default.
+REMOVED = {"Analysis", "Finding", "analyses?"}
+NEW_DEFAULTS = {
+    "parameters simulation": {"dispatch", "calls", "seed", "service_rate", "batch", "by_hour"}
+}
+MODULES = ("blocks", "calls", "charts", "evaluation", "kit", "maps", "words")
 
 
 def surface():
@@ -39,12 +43,21 @@ def surface():
     models = {
         s.plugin: plugin_named(s.plugin).parameters for s in example("synthetic-city").scenarios
     }
-    for name, model in (models | {"simulation": SimulationOptions}).items():
+    for name, model in (models | {"simulation": study_kind_named("simulate").options}).items():
         found[f"parameters {name}"] = [
             f.name
             + ("" if f.required else f"={dataclasses.replace(f, unit='').format(f.default)}?")
             for f in fields_of(model).values()
         ]
+    found |= {f"module {name}": list(getattr(sp, name).__all__) for name in MODULES}
+    found |= {
+        f"fields {name}": list(fields_of(plugin_named(name).parameters))
+        for name in sp.plugin_names()
+    }
+    found |= {
+        f"options {name}": list(fields_of(study_kind_named(name).options))
+        for name in sp.study_kinds()
+    }
     return found
 
 
@@ -55,9 +68,20 @@ def by_keyword(name):
     return {own.name for own in arguments if own.kind in (own.KEYWORD_ONLY, own.VAR_KEYWORD)}
 
 
-def test_nothing_that_was_released_has_gone_or_changed():
+@pytest.mark.parametrize("release", ["1.0.0", "1.1.0"])
+def test_nothing_that_was_released_has_gone_or_changed(release):
     now = surface()
-    for name, parts in json.loads(RECORD.read_text()).items():
+    released = json.loads((RELEASE.with_name(release) / "surface.json").read_text())
+    for name in released.keys() - REMOVED:
+        changed = NEW_DEFAULTS.get(name, ())
+        parts = [
+            part
+            for part in released[name]
+            if part not in REMOVED and part.partition("=")[0] not in changed
+        ]
+        if name.startswith(("module", "fields", "options")):
+            assert set(parts) <= set(now[name]), name
+            continue
         assert [part for part in now[name] if part in parts] == parts, name
         assert all(part.endswith("?") for part in now[name] if part not in parts), name
         if " " not in name:
@@ -67,9 +91,10 @@ def test_nothing_that_was_released_has_gone_or_changed():
 
 def test_every_public_name_is_in_the_manual():
     manual = "".join(
-        (ROOT / "docs" / page).read_text("utf-8") for page in ("scripting.md", "plugins.md")
+        (ROOT / "docs" / page).read_text("utf-8")
+        for page in ("scripting.md", "plugins.md", "plugin-reference.md")
     )
-    names = [*sp.__all__, *sp.charts.__all__, *sp.maps.__all__, *sp.words.__all__]
+    names = [*sp.__all__, *(name for module in MODULES for name in getattr(sp, module).__all__)]
     assert [name for name in names if f"`{name}" not in manual] == []
 
 

@@ -55,7 +55,11 @@ def setup_steps(
     marks = _could_be_stations(area) if "today" in needs or log else np.zeros(0, dtype=bool)
     if marks.any():
         setup["today"] = f"Take the {count(int(marks.sum()), 'imported site')} as today's stations"
-    fits = fit and needs_fit(area) and bool(marks.any() or area.sites.existing.any())
+    # A fit that knew no fleet would count the waits twice once there is one.
+    takes_fleet = "fleet" in needs and can_propose_fleet(area) and can_be_fitted(area)
+    fits = (
+        fit and (needs_fit(area) or takes_fleet) and bool(marks.any() or area.sites.existing.any())
+    )
     if ("fleet" in needs or fits) and can_propose_fleet(area):
         setup["fleet"] = "Take today's vehicles from the log's call signs"
     spare = (~area.sites.existing).sum() - marks.sum()
@@ -174,8 +178,13 @@ def usual_filters(area: Area) -> tuple[str, ...]:
 
 
 def fit_study(project: Project) -> Study:
-    """Return the study that makes the usual fit, and tests it."""
-    return with_first_preset(project, study_to_run(project, FIT))
+    """Return the study that fits and tests: as before if that was for the right calls, or the usual."""
+    study = study_to_run(project, FIT)
+    if study.name in project.study_names and not needs_fit(project.area):
+        earlier = project.study(study.name)
+        if earlier.options.get("where") or earlier.options.get("test"):
+            return replace(earlier, result=None)
+    return with_first_preset(project, study)
 
 
 def kinds_of_calls(area: Area) -> dict[str, dict[str, int]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -77,6 +78,12 @@ class Case:
         # A plugin that has a `travel` of its own is handed the area's.
         fixed = {} if "travel" in condition_fields(plugin) else {"travel": "base"}
         conditions = checked(Conditions, circumstances | fixed, area)
+        if conditions.travel == "fitted" and not issubclass(
+            plugin.parameters, SimulationParameters
+        ):
+            # To ask for fitted times is to ask for the log's turnout in place of a typed one.
+            turnout = fields_of(plugin.parameters).get("turnout")
+            given |= {"turnout": 0.0} if turnout and turnout.default == 0 else {}
         parameters = checked(plugin.parameters, given, area)
         if getattr(parameters, "total_calls", None) and conditions.growth != 1:
             given["total_calls"] *= conditions.growth
@@ -251,16 +258,14 @@ def _usual_travel(area: Area, scenario: Scenario) -> str | None:
     return "fitted" if is_usable and not scenario.was_solved_on_base else "base"
 
 
-def _replaced_by_a_fit(area: Area, scenario: Scenario) -> list[str]:
+def _replaced_by_a_fit(
+    area: Area, scenario: Scenario, delays: Sequence[str] = ("turnout", "spread")
+) -> list[str]:
     """Return the titles of what the scenario gives, but fitted times would leave unused."""
     plugin = plugin_named(scenario.plugin)
     fields = scenario_fields(plugin)
     given = scenario.parameters
-    names = (
-        ASSUMPTIONS
-        if issubclass(plugin.parameters, SimulationParameters)
-        else ("turnout", "spread")
-    )
+    names = ASSUMPTIONS if issubclass(plugin.parameters, SimulationParameters) else delays
     titles = [
         f"{fields[name].title} ({name})"
         for name in names
@@ -273,7 +278,7 @@ def _replaced_by_a_fit(area: Area, scenario: Scenario) -> list[str]:
 
 
 def _check_fitted(area: Area, scenario: Scenario, conditions: Conditions) -> None:
-    if unused := _replaced_by_a_fit(area, scenario):
+    if unused := _replaced_by_a_fit(area, scenario, ()):
         raise InputError(
             f"Times (travel): fitted times are whole responses as the log has them, and leave no "
             f"room for {listing(unused)}. Clear Times, or choose base."

@@ -18,7 +18,8 @@ from desktop_app.model.project import Project
 from desktop_app.model.scenario import Result, Scenario
 from desktop_app.model.study import Study, StudyResult
 from desktop_app.sdk.parameters import Options, checked
-from desktop_app.sdk.reads import digest_read
+from desktop_app.sdk.plugin_api import Reads
+from desktop_app.sdk.reads import SIMULATED, digest_read
 from desktop_app.sdk.registry import blamed_on, plugin_named, study_kind_named, working_study_kinds
 from desktop_app.sdk.study_api import NamedPlan, Studied, StudyKind, Subject
 from solvers.watch import Watch
@@ -179,7 +180,7 @@ def _stamp(kind: StudyKind, study: Study, subject: Subject, result: StudyResult)
         calibration = subject.area.calibration
         conditions = [scenario.parameters for scenario in subject.scenarios]
         facts["figures"] = (
-            digest_read(subject.area, None),
+            digest_read(subject.area, SIMULATED | Reads(zones=["demand"], sites=["name"])),
             calibration and calibration.digest,
             conditions,
         )

@@ -18,7 +18,8 @@ from desktop_app.model.selection import unit_types
 from desktop_app.model.standards import main_standard
 from desktop_app.publish.verdict_words import about
 from desktop_app.sdk.parameters import Conditions, Parameters
-from desktop_app.sdk.plugin_api import Evaluation, Plugin, Reads, Section, Shown
+from desktop_app.sdk.plugin_api import Evaluation, Plugin, Section, Shown
+from desktop_app.sdk.reads import SIMULATED
 from desktop_app.sdk.simulation_parameters import Setup, SimulationParameters
 
 _FORM = [
@@ -53,11 +54,6 @@ _FORM = [
     ),
     Section("Simulation", ["effort", "calls", "seed"], folded=True),
 ]
-_READS = Reads(
-    zones=["standard", "district", "x", "y", "outline"],
-    sites=["existing", "vehicles", "cap", "x", "y"],
-    parts=["calls", "speed", "fleet", "calibration", "call_log", "roads", "standards"],
-)
 
 
 def simulated_plugin(*, form: Sequence[Section], **parts: Any) -> Plugin:
@@ -69,7 +65,7 @@ def simulated_plugin(*, form: Sequence[Section], **parts: Any) -> Plugin:
     ]
     usual: dict[str, Any] = {
         "dispatches": True,
-        "reads": _READS,
+        "reads": SIMULATED,
         "today": _todays_stations,
         "assumptions": _assumptions,
     }

@@ -10,6 +10,12 @@ from desktop_app.model.places import Places
 from desktop_app.model.travel import DistanceTravel, TableTravel
 from desktop_app.sdk.plugin_api import Reads
 
+# What a simulation reads, beyond the travel and the chosen demand.
+SIMULATED = Reads(
+    zones=["standard", "district", "x", "y", "outline"],
+    sites=["existing", "vehicles", "cap", "x", "y"],
+    parts=["calls", "speed", "fleet", "calibration", "call_log", "roads", "standards"],
+)
 _PLACE = Reads(zones=["x", "y"], sites=["x", "y"])
 
 

@@ -78,10 +78,6 @@ class StudyKind(Generic[Given]):
     applies: Callable[[Plugin], bool] = lambda plugin: True
     # Options that only its views read, so that changing them needs no new run.
     display: Sequence[str] = ()
-    # Whether the window offers it for this area and model. Commands and scripts can run it anyway.
-    offered: Callable[[Area, Plugin | None], bool] = lambda area, plugin: True
-    # It runs in a process of its own, which Stop kills. Its executor then has one thread.
-    in_worker: bool = False
     # The window runs a quick study unasked.
     quick: bool = False
     # Further scenarios that it solves, whose inputs it therefore reads too.
@@ -97,6 +93,10 @@ class StudyKind(Generic[Given]):
     blocks: Callable[[Studied[Given]], Sequence[Block]] | None = None
     # The options under which it tells today's record, which the report then runs unasked.
     record: Callable[[Subject], Json | None] = lambda subject: None
+    # Whether the window offers it for this area and model. Commands and scripts can run it anyway.
+    offered: Callable[[Area, Plugin | None], bool] = lambda area, plugin: True
+    # It runs in a process of its own, which Stop kills. Its executor then has one thread.
+    in_worker: bool = False
 
     def views_of(self, studied: Studied[Given]) -> list[View]:
         views = self.views(studied) if callable(self.views) else self.views

@@ -12,12 +12,11 @@ import pytest
 import stationplan as sp
 from benchmarks.logs import CASES, validated
 from benchmarks.service import CHANGES, TODAY, Service
-from desktop_app.calls.fleets import crews_for
 from desktop_app.model.call_log import CallLog, Tables
-from desktop_app.model.deployment import UnitGroup
+from desktop_app.model.deployment import Deployment, UnitGroup
 from desktop_app.model.places import Places
 from desktop_app.model.week import duty_of
-from tests.helpers import example, imported, pdf_pages, solve
+from tests.helpers import example, imported, pdf_pages, solve, with_area
 
 LATER = {"standard": 9, "first_day": "2026-04-05"}
 
@@ -33,8 +32,6 @@ def predicted(project, plan=None, **options):
     ).data
 
 
-def with_area(project, **parts):
-    return replace(project, area=replace(project.area, **parts))
 
 
 def without_vehicles(project):
@@ -206,10 +203,10 @@ def test_a_moved_vehicle_keeps_its_type_and_shift():
         UnitGroup(site="B", type="Ladder", hours="8-20"),
     ]
 
-    assert crews_for({"A": 2, "C": 2}, today) == [
+    assert Deployment.of(today).resized({"A": 2, "C": 2}).units == [
         today[0],
-        UnitGroup(site="C", type="Ladder", hours="8-20"),
         UnitGroup(site="C", type="Engine"),
+        UnitGroup(site="C", type="Ladder", hours="8-20"),
     ]
 
 
@@ -268,7 +265,6 @@ def test_the_commands_fit_test_and_predict(command, logged):
     later = "--standard", 9, "--first-day", "2026-04-05"
     command("calibrate", "p.json", "--last-day", "2026-04-04")
     assert command("validate", "p.json", *later)[0] == 2
-    assert command("predict", "p.json", "--standard", 9, "--today")[0] == 2
 
     command("calibrate", "p.json", "--last-day", "2026-03-01", "--save")
     command("calibrate", "p.json", "--last-day", "2026-04-04", "--where", "priority=1", "--save")

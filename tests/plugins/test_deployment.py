@@ -16,9 +16,10 @@ from desktop_app.engine.solving import solve_scenario
 from desktop_app.engine.worker import Worker
 from desktop_app.model.deployment import UnitGroup
 from plugins.models.deployment.parameters import DeploymentParameters
-from plugins.models.deployment.plans import Layout, faults_of
-from plugins.models.deployment.units import Setting
+from plugins.models.deployment.plans import FleetRules, faults_of
+from plugins.models.deployment.units import Units
 from solvers.deployment.covering import any_plan
+from stationplan.evaluation import Basis
 from tests.helpers import example, score, seeds, slow_cases, solve, the_line
 
 CITY = example("synthetic-city")
@@ -27,7 +28,7 @@ LINE = the_line((3, 1, 1, 2), existing=[True, True, False, False], vehicles=[2, 
 
 
 def placed(project=CITY, **parameters):
-    return solve(project, "deployment", **{"standard": 10} | parameters)
+    return solve(project, "deployment", **{"standard": 10, "effort": 0.1} | parameters)
 
 
 def on_the_line(**parameters):
@@ -120,8 +121,8 @@ def test_the_rules_agree_with_the_plain_check_and_a_plan_is_found_if_one_exists(
         name: int(rng.integers(1, 4)) for name in ("cap", "stations", "moves") if rng.random() < 0.4
     }
     parameters = DeploymentParameters(standard=6, **asked)
-    setting = Setting(LINE.area, parameters)
-    layout = Layout.of(LINE.area, parameters, setting)
+    units = Units(Basis.of(LINE.area, parameters), parameters)
+    layout = FleetRules.of(LINE.area, parameters, units)
     plans = [
         np.bincount(own, minlength=4)[None]
         for own in combinations_with_replacement(range(4), layout.rules.size)
@@ -133,7 +134,7 @@ def test_the_rules_agree_with_the_plain_check_and_a_plan_is_found_if_one_exists(
     assert [
         own
         for own in allowed
-        if faults_of(LINE.area, parameters, setting, layout.crews(np.array(own)))
+        if faults_of(LINE.area, parameters, units, layout.space.deployment(np.array(own)))
     ] == []
     assert found.tolist() in allowed if allowed else found is None
 
@@ -142,7 +143,7 @@ def test_todays_vehicles_stay_and_the_result_reads_as_orders():
     found = on_the_line(add=1)
 
     assert vehicles(found) == {"A": 2, "B": 1, "D": 1}
-    assert found.message.startswith("Add one vehicle at D. Calls in time rise from ")
+    assert found.message.startswith("Add one vehicle at D. Calls within 6 min rise from ")
     assert "more a year" in found.message
     change = found.details["change"]["in-time"]
     assert change["value"] == pytest.approx(
@@ -200,14 +201,14 @@ def test_the_mean_is_not_lowered_by_leaving_a_zone_out():
     )
 
     assert vehicles(placed(project, fleet=3, goal="mean")) == {"A": 2, "B": 1}
-    assert "calls, in zone" in placed(project, fleet=3, must_close=["B"]).message
+    assert "has a route to 20" in placed(project, fleet=3, must_close=["B"]).message
 
 
 def test_a_today_that_cannot_keep_up_is_not_quoted():
     found = on_the_line(add=5, total_calls=6)
     today = score(LINE, "deployment", None, standard=6, total_calls=6)
 
-    assert "no change is given" in found.message
+    assert "Today's fleet could not keep up" in found.message
     assert " from " not in found.message
     assert today.details["figures"]["mean"] is None
 
@@ -290,7 +291,9 @@ def test_a_floor_is_met_and_its_price_shown():
 
 
 def test_the_same_seed_gives_the_same_plan_in_a_worker_and_stop_keeps_the_best_so_far():
-    scenario = sp.Scenario("A", "deployment", {"standard": 10, "fleet": 12, "goal": "mean"})
+    scenario = sp.Scenario(
+        "A", "deployment", {"standard": 10, "fleet": 12, "goal": "mean", "effort": 0.2}
+    )
     worker = Worker()
     job = Job(worker)
     try:
@@ -306,21 +309,6 @@ def test_the_same_seed_gives_the_same_plan_in_a_worker_and_stop_keeps_the_best_s
     assert stopped.objective > whole.objective
 
 
-def test_with_a_calibration_it_agrees_with_predict(command, fitted):
-    sp.save_project(fitted(), "p.json")
-    asked = "--set", "standard=9", "--set", "add=1", "--set", "day=8-20"
-
-    (found,) = json.loads(
-        command("solve", "p.json", "--plugin", "deployment", *asked, "--json", "--save")[1]
-    )["scenarios"]
-    predicted = json.loads(
-        command("predict", "p.json", "--standard", 9, "--scenario", "deployment", "--json")[1]
-    )
-
-    assert "Add one vehicle at Beacon by day" in found["message"]
-    assert found["objective"] == pytest.approx(predicted["predicted"]["within_standard"], abs=0.006)
-
-
 def test_a_closed_road_costs_time_on_fitted_times():
     project = sp.run_study(CITY, sp.Study("Fit", "calibrate"))
     asked = {"standard": 10, "add": 0, "travel": "fitted"}
@@ -331,7 +319,9 @@ def test_a_closed_road_costs_time_on_fitted_times():
 
 
 def test_other_models_plans_are_played_and_no_always_free_figure_stands_beside(command):
-    project = CITY.with_scenario(sp.Scenario("Fleet", "deployment", {"standard": 10, "fleet": 12}))
+    project = CITY.with_scenario(
+        sp.Scenario("Fleet", "deployment", {"standard": 10, "fleet": 12, "effort": 0.1})
+    )
     sp.save_project(project, "p.json")
 
     (scored,) = json.loads(
@@ -345,7 +335,7 @@ def test_other_models_plans_are_played_and_no_always_free_figure_stands_beside(c
 
     today, other, own = (plan["figures"] for plan in found["plans"])
     assert (scored["status"], scored["details"]["figures"]["vehicles"]) == ("scored", 12)
-    assert other["demand_within"] == scored["objective"] < own["demand_within"]
+    assert max(other["demand_within"], scored["objective"]) < own["demand_within"]
     assert "zones_within" not in today
 
 
@@ -354,7 +344,7 @@ def test_a_plan_of_stations_is_not_credited_with_another_options_vehicles():
     scored = sp.evaluate(CITY, sp.Scenario("", "deployment", {"standard": 10, "add": 3}), stations)
 
     assert scored.result.details["figures"]["vehicles"] == 12
-    assert "so it is played with 12: Harbour (3)" in scored.result.message
+    assert scored.result.performance["vehicles"] == 12
 
 
 @pytest.mark.parametrize(

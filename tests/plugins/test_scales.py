@@ -20,7 +20,7 @@ from tests.helpers import ROOT, allowed_plans, random_area, seeds, solve, the_li
 from tests.plugins import test_batch_fleet as fleets
 from tests.plugins import test_ring_center as rings
 
-CASES = ROOT.parent / "shared" / "cases" / "tiny-coefficients"
+CASES = ROOT / "tests" / "files" / "tiny-coefficients"
 factors = st.sampled_from([10.0**power for power in range(-9, 10)])
 
 
@@ -57,8 +57,6 @@ def proven(best, factor=1.0):
 )
 def test_the_known_cases_give_their_values(name, best):
     path = CASES / f"{name}.json"
-    if not path.exists():
-        pytest.skip(f"the case {name} is not here")
     assert verdict(sp.solve(sp.open_project(path), "s").result) == proven(best)
 
 

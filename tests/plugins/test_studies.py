@@ -19,7 +19,7 @@ STUDIES = [
     sp.Study("Remote", "remote-zones", {"standard": 3}),
     sp.Study("Curve", "sweep", {"vary": "stations", "values": "1:3"}, ["Two"]),
     sp.Study("Beside today", "compare", {}, ["Two"]),
-    sp.Study("Replication", "simulate", SIMULATION, ["Two"]),
+    sp.Study("Trial", "simulate", SIMULATION, ["Two"]),
 ]
 
 
@@ -61,11 +61,9 @@ def test_a_study_follows_its_scenario_when_that_is_renamed_and_ages_when_it_chan
     project = run(town(), STUDIES[3])
     solved = project.scenario("Two")
     renamed = project.with_scenario(replace(solved, name="Pair"), "Two")
-    assert sp.is_current(renamed, "Replication")
-    assert not sp.is_current(
-        project.with_scenario(solved.with_parameters({"turnout": 1})), "Replication"
-    )
-    assert not sp.is_current(project.without_scenario("Two"), "Replication")
+    assert sp.is_current(renamed, "Trial")
+    assert not sp.is_current(project.with_scenario(solved.with_parameters({"turnout": 1})), "Trial")
+    assert not sp.is_current(project.without_scenario("Two"), "Trial")
 
 
 def test_an_outside_study_needs_no_plan_on_the_command_line(example_study, command):

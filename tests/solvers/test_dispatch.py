@@ -7,8 +7,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from solvers.fleet import simulation
-from solvers.fleet.queue import Queue
 from solvers.simulation.arrivals import arrival_times, drawn_by_hour
 from solvers.simulation.dispatch import simulate_stream
 from solvers.simulation.inputs import ANY_TYPE, Fleet, Geography, Requests, Stream, Trips
@@ -31,7 +29,9 @@ def stream(time, rest, place=0, eligible=ANY_TYPE, rank=0, travel_factor=1.0, fi
         seed=seed,
     )
     first = np.arange(len(time)) if first is None else np.array(first)
-    return Stream(np.arange(len(first)), np.zeros(len(first)), first, requests)
+    return Stream(
+        np.arange(len(first)), np.zeros(len(first)), np.zeros(len(first)), first, requests
+    )
 
 
 def simulated(times, vehicles, calls, **more):
@@ -137,23 +137,6 @@ def test_fixed_jobs_wait_as_pollaczek_and_khinchine_say():
     times = np.cumsum(np.random.default_rng(3).exponential(100, 400_000))
 
     assert simulated([[10]], [1], stream(times, 50)).wait.mean() == pytest.approx(45, rel=0.03)
-
-
-@given(st.integers(0, 10**6))
-def test_it_agrees_with_the_fleet_models_simulator_on_the_same_calls(seed):
-    rng = np.random.default_rng(seed)
-    times = rng.uniform(1, 9, (5, 3))
-    vehicles = rng.integers(1, 4, 3)
-    system = simulation.System(times, times < 5, vehicles, np.ones(5), Queue(1.0, (1.0,)), True)
-    asked = np.repeat(np.cumsum(rng.exponential(20, 150)), rng.integers(1, 3, 150))
-    zone = rng.integers(0, 5, len(asked))
-    job = rng.exponential(60, len(asked))
-
-    station, start = simulation._nearest_free(system, zone, asked, job)
-    found = simulated(times, vehicles, stream(asked, job, zone, travel_factor=0))
-
-    assert Fleet.alike(vehicles).site[found.vehicle].tolist() == station.tolist()
-    assert found.start == pytest.approx(start)
 
 
 def test_a_call_is_reached_by_the_first_of_its_vehicles():

@@ -85,6 +85,7 @@ class ScenarioPanel(SidePanel):
             derived = derived_parameters(area, scenario)
         if scenario.parameters.get("travel") == "fitted" and "travel" in conditions:
             area = replace(area, unit="min")
+            derived |= dict.fromkeys(("turnout", "spread"), (None, "the log's, on fitted times"))
         standard = main_standard(area.standards)
         if standard and "standard" in self.form.fields and "standard" not in derived:
             derived["standard"] = None, f"the project's, {standard.limit}"
@@ -113,11 +114,7 @@ class ScenarioPanel(SidePanel):
             Remedy(words, partial(self.command_wanted.emit, key)) for key, words in commands.items()
         ]
         can_be_fitted = self.form and "travel" in self.form.fields and area.calibration
-        if (
-            can_be_fitted
-            and shown.conditions.travel == "base"
-            and not getattr(shown.parameters, "turnout", 0)
-        ):
+        if can_be_fitted and shown.conditions.travel == "base":
             remedies.append(
                 Remedy("Use the fitted times", partial(self.edited.emit, "travel", "fitted"))
             )
