@@ -1,6 +1,6 @@
 """Compile a hot loop with Numba, and keep the machine code for the next run."""
 
-import os
+import hashlib
 import sys
 from collections.abc import Callable
 from functools import cache
@@ -15,13 +15,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def compiled(function: Function) -> Function:
     """The loop lets other threads run, the window's among them."""
-    source = Path(sys.modules[function.__module__].__file__ or "")
     # A bundle names its files from the working folder, which would get a cache of its own.
-    function.__code__ = function.__code__.replace(co_filename=str(source))
+    source = sys.modules[function.__module__].__file__ or ""
+    function.__code__ = function.__code__.replace(co_filename=source)
     chosen = numba.config.CACHE_DIR
-    if not (chosen or _can_write_in(source.parent / "__pycache__")):
-        # Numba would find that out too, but on Windows its way of asking never ends.
-        numba.config.CACHE_DIR = str(user_cache_path("Stationplan", False) / "compiled")
+    numba.config.CACHE_DIR = str(_cache_folder(chosen))
     try:
         return numba.njit(cache=True, nogil=True)(function)
     except RuntimeError:
@@ -32,15 +30,11 @@ def compiled(function: Function) -> Function:
 
 
 @cache
-def _can_write_in(folder: Path) -> bool:
-    probe = folder / f"probe-{os.getpid()}"
-    try:
-        folder.mkdir(exist_ok=True)
-        probe.touch()
-        probe.unlink()
-    except OSError:
-        return False
-    return True
+def _cache_folder(chosen: str) -> Path:
+    """Numba notices no change to what a loop reads from another file, so the name covers all."""
+    sources = b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.rglob("*.py"))))
+    root = Path(chosen or user_cache_path("Stationplan", False) / "compiled")
+    return root / hashlib.sha256(sources).hexdigest()[:16]
 
 
 def inlined(function: Function) -> Function:

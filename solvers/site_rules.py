@@ -1,11 +1,16 @@
 """Which sites a plan must, may and may not open."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
-from solvers.mip import Rows
+
+if TYPE_CHECKING:
+    from solvers.mip import Rows
 
 
 @dataclass(frozen=True)
@@ -80,6 +85,8 @@ class SiteRules:
 
     def rows(self) -> tuple[Rows, ...]:
         """Return the constraints on a model whose first columns open the sites."""
+        from solvers.mip import Rows
+
         rows = []
         if self.keep:
             rows.append(Rows(self.today[None, :], low=self.keep))

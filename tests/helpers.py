@@ -1,5 +1,7 @@
 """Small cases and plain methods that many tests share."""
 
+from dataclasses import replace
+from functools import cache
 from itertools import combinations
 from pathlib import Path
 
@@ -9,12 +11,10 @@ from hypothesis import settings
 from hypothesis import strategies as st
 
 import stationplan as sp
+from desktop_app.app.preparing import fit_study
 from desktop_app.exchange.choices import KINDS, Choices, Reading, Settings, Source
 from desktop_app.exchange.importing import import_data
 from desktop_app.store.examples import example_path
-from functools import cache
-from dataclasses import replace
-from desktop_app.app.preparing import fit_study
 
 ROOT = Path(__file__).parents[1]
 RELEASE = ROOT / "tests" / "releases" / "1.0.0"

@@ -18,7 +18,7 @@ from desktop_app.sdk.registry import plugin_named, study_kind_named
 from tests.helpers import RELEASE, ROOT, example, the_line
 
 # The changelog gives the upgrade step for what has gone, and the reason for each new default.
-REMOVED = {"Analysis", "Finding", "analyses?"}
+REMOVED = {"Analysis", "Finding", "analyses?", "calls_p90?"}
 NEW_DEFAULTS = {
     "parameters simulation": {"dispatch", "calls", "seed", "service_rate", "batch", "by_hour"}
 }
@@ -64,7 +64,11 @@ def surface():
 def by_keyword(name):
     """Return the arguments that have no position to keep."""
     thing = getattr(sp, name)
-    arguments = inspect.signature(thing).parameters.values() if inspect.isfunction(thing) else ()
+    arguments = (
+        inspect.signature(thing).parameters.values()
+        if inspect.isfunction(thing) or dataclasses.is_dataclass(thing)
+        else ()
+    )
     return {own.name for own in arguments if own.kind in (own.KEYWORD_ONLY, own.VAR_KEYWORD)}
 
 

@@ -19,6 +19,9 @@ from desktop_app.sdk.view_api import View
 
 _evaluations: Memo[Evaluation] = Memo(64)
 
+# What a search of release 1.1 found beside its plan. Only a new search could find it again.
+_SEARCH_KEYS = ("runners_up", "sizes", "crews_placed", "without_floor")
+
 
 def evaluate_afresh(case: Case, stations: list[Station]) -> Evaluation:
     area = case.area
@@ -163,7 +166,10 @@ def _restated(case: Case, result: Result) -> Result:
         return result
     newer = score_plan(case, result.stations, result.details.get("origin", "edited")).result
     if result.status != "scored":
-        details = details_of(case, evaluate_plan(case, result.stations)) | {"searched": True}
+        found = {key: result.details[key] for key in _SEARCH_KEYS if key in result.details}
+        details = (
+            details_of(case, evaluate_plan(case, result.stations)) | found | {"searched": True}
+        )
         newer = stamped(
             case, newer.model_copy(update={"status": result.status, "details": details})
         )

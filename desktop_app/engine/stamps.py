@@ -10,7 +10,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Result, Scenario
 from desktop_app.model.travel import RoutedFrom, TableTravel
-from desktop_app.store.first_stamp import first_stamp
+from desktop_app.store.older_projects import first_stamp
 
 _SECOND = "2:"
 

@@ -56,9 +56,10 @@ def simulated_service(
         np.bincount(zone, weights, zones + 1)[:zones]
         for weights in (None, calls["late"].to_numpy(), is_reached, known, known**2)
     )
-    limits = basis.exceptions.limits(
-        pl.DataFrame({"zone": range(zones), "class": None}), basis.standard
+    of_no_class = pl.DataFrame(
+        {"zone": range(zones), "class": pl.Series([None] * zones, dtype=str)}
     )
+    limits = basis.exceptions.limits(of_no_class, basis.standard)
     nearest = Service.of(
         [area.sites.labels[site] for site in sites],
         basis.model.usual_minutes(sites, basis.standard.clock),

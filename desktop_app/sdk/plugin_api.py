@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, Literal
 
@@ -251,6 +251,7 @@ class Plugin(Generic[P]):
     today: Callable[[Area, P], list[Station]] = lambda area, parameters: []
     edits: Callable[[Shown[P], Target], list[Edit]] = lambda shown, target: []
     curves: Callable[[Area, P], list[Curve]] = lambda area, parameters: []
+    _: KW_ONLY
     formulate: Callable[[Area, P], pulp.LpProblem] | None = None
     # Beyond the ids, the chosen demand and the travel that it needs. None means everything.
     reads: Reads | Callable[[P], Reads] | None = None

@@ -29,6 +29,7 @@ from desktop_app.model.standards import Standard
 from desktop_app.model.study import Study, StudyResult
 from desktop_app.model.travel import DistanceTravel, Exit, Ring, RoutedFrom, TableTravel
 from desktop_app.store import schema
+from desktop_app.store.older_projects import migrated
 from desktop_app.store.packed_roads import read_streets
 from desktop_app.store.packed_tables import read_cells
 
@@ -74,6 +75,7 @@ def read_project(stored: object, source: str) -> Project:
             f"{source} has format version {version}, and this Stationplan reads up to "
             f"{schema.VERSION}. Install a newer Stationplan to open it."
         )
+    stored = migrated(stored)
     known = schema.ProjectFile.__annotations__
     try:
         schema.checker().validate_python({key: stored[key] for key in stored if key in known})

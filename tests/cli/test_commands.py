@@ -51,6 +51,7 @@ def test_solve_prints_the_agreed_json(command):
         "stations",
         "message",
         "details",
+        "performance",
     ]
     assert (status, result["status"], result["objective"], result["bound"]) == (0, "optimal", 2, 2)
     assert result["message"] == "Two stations reach all six zones within 5 min."
@@ -80,7 +81,7 @@ def test_no_plan_is_status_1_with_every_key(command):
         (["solve", COVER, "--today"], "Nothing is marked as existing"),
         (["report", COVER, "-o", "plan.doc"], ".pdf"),
         (["report", COVER, "-o", "missing/plan.pdf"], "could not be written"),
-        (["simulate", COVER], "Service rate"),
+        (["simulate", COVER, "--dispatch", "random"], "Dispatch"),
         (["simulate", CITY], "Choose a scenario"),
         (["sweep", COVER, "--parameter", "rule", "--values", "1,2"], "not a number"),
         (["import", "-o", "p.json"], "at least one file"),
@@ -209,7 +210,7 @@ def test_users_text_stays_text_everywhere(command, tmp_path):
     assert [
         row[1]
         for row in CalamineWorkbook.from_path("p.xlsx")
-        .get_sheet_by_name("Stations")
+        .get_sheet_by_name("Stations", load_merged_cells=False)
         .to_python()[1:]
     ] == AWKWARD
     features = json.loads((tmp_path / "p.geojson").read_text("utf-8"))["features"]
@@ -275,7 +276,7 @@ def test_simulate_agrees_with_the_model_and_repeats_with_its_seed(command):
     ]
     first, again, helped = (
         json.loads(command(*arguments, *more)[1])
-        for more in ([], [], ["--dispatch", "nearest-free"])
+        for more in (["--dispatch", "own-station"], ["--dispatch", "own-station"], [])
     )
     assert first == again
     assert first["answered_at_once"]["mean"] == pytest.approx(7.369660 / 9, abs=0.006)
@@ -318,14 +319,14 @@ def test_compare_sets_plans_of_any_model_against_today(command):
     assert "8:00 2:00 6:00" in " ".join(out.split())
 
 
-def test_plans_with_different_standards_are_all_scored_at_the_first(command):
+def test_plans_with_different_standards_each_keep_their_own(command):
     scenarios = (
         sp.Scenario(f"In {s}", "max-cover", {"stations": 1, "standard": s}) for s in (4, 12)
     )
     out = command("compare", saved(*scenarios))[1]
-    assert 'all are scored as in "In 4": standard 4 min' in out
-    assert "Demand covered: from 3 to 2." in out
-    assert "75% 50%" in " ".join(out.split())
+    assert "The plans differ in standard, and each keeps its own." in out
+    assert "Demand covered: from 3 to 4." in out
+    assert "75% 100%" in " ".join(out.split())
 
 
 def test_piped_output_is_utf_8_whatever_the_system_prefers(tmp_path):

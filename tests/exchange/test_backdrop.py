@@ -87,7 +87,7 @@ def test_another_programs_backdrop_and_question_are_kept(tmp_path):
     sp.save_project(sp.open_project(tmp_path / "p.json"), tmp_path / "p.json")
 
     saved = json.loads((tmp_path / "p.json").read_text())
-    assert saved["area"]["backdrop"] == {"water": "blue"}
+    assert saved["area"]["other backdrop"] == {"water": "blue"}
     assert saved["scenarios"][0]["question"] == {"by": "council"}
 
 

@@ -59,7 +59,11 @@ def test_a_workbook_parses_and_keeps_the_rest_of_the_name(command, project):
     with zipfile.ZipFile("plan.xlsx") as book:
         for part in book.namelist():
             ElementTree.fromstring(book.read(part))
-    rows = CalamineWorkbook.from_path("plan.xlsx").get_sheet_by_name("Stations").to_python()
+    rows = (
+        CalamineWorkbook.from_path("plan.xlsx")
+        .get_sheet_by_name("Stations", load_merged_cells=False)
+        .to_python()
+    )
     assert rows[1][1].startswith("North")
     assert rows[1][1].endswith("gate")
 

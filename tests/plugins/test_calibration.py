@@ -32,8 +32,6 @@ def predicted(project, plan=None, **options):
     ).data
 
 
-
-
 def without_vehicles(project):
     rows = ({key: row[key] for key in row if key != "vehicles"} for row in project.area.sites.rows)
     return with_area(project, sites=Places(tuple(rows)))
@@ -326,6 +324,7 @@ def test_trips_go_by_road_and_any_plan_is_predicted():
         {"closed": ["Ring Road", "Harbour Road"]}
     )
     project = project.with_scenario(replace(closing, name="Closed"))
+    project = replace(project, area=replace(project.area, closed_vehicles="moved"))
 
     found = {
         name: run(project, "predict", [name], standard=10, calls=20_000).data
@@ -338,7 +337,8 @@ def test_trips_go_by_road_and_any_plan_is_predicted():
         12,
     ]
     assert len({data["predicted"]["within_standard"] for data in found.values()}) == 4
-    assert len({data["today"]["within_standard"] for data in found.values()}) == 1
+    today = {name: data["today"]["within_standard"] for name, data in found.items()}
+    assert today.pop("Closed") < min(today.values()) == max(today.values())
 
 
 def test_a_log_of_zones_is_fitted_on_a_typed_table(tmp_path):

@@ -30,27 +30,33 @@ def closing(**closed):
     return project
 
 
-def test_a_model_setting_that_is_overruled_is_named_and_a_goal_is_not():
+def test_no_plans_own_figure_is_worked_out_on_anothers_settings():
     project = the_line()
     for name, own in {"A": {}, "Busier": {"busy": 0.6}, "Larger": {"fleet": 4}}.items():
         parameters = {"standard": 5, "fleet": 3, "busy": 0.3} | own
         project = project.with_scenario(sp.Scenario(name, "expected-cover", parameters))
-    basis = found(project, "compare", ["A", "Busier", "Larger"]).data["basis"]
-    assert basis.startswith('The model\'s own figures for "Busier" are worked out as in "A": busy')
-    assert "Larger" not in basis
+
+    plans = found(project, "compare", ["A", "Busier", "Larger"]).data["plans"]
+
+    for plan in plans:
+        alone = sp.solve(project, plan["name"]).result.details["figures"]
+        assert alone.items() <= plan["figures"].items()
+    assert plans[0]["figures"] != plans[1]["figures"]
 
 
-def test_roads_closed_for_all_and_roads_opened_again_are_both_named():
+def test_each_plans_closed_roads_are_named():
     project = closing(One=["Row 2"], Two=["Row 2", "Lane 1"])
-    assert found(project, "compare", ["One", "Two"]).data["basis"] == (
-        'Every plan is scored with Row 2 closed. "Two" closes Lane 1, but is scored without that.'
+    assert (
+        found(project, "compare", ["One", "Two"])
+        .data["basis"]
+        .endswith('"One" has Row 2 closed. "Two" has Row 2 and Lane 1 closed.')
     )
 
 
 def test_what_a_closure_costs_today_is_set_against_open_roads():
     project = closing(One=["Row 1", "Row 2", "Row 3"])
     project = project.with_scenario(today_scenario(project, project.scenario("One")))
-    with pytest.raises(sp.InputError, match="keep this one's closed roads"):
+    with pytest.raises(sp.InputError, match="set it against open roads"):
         found(project, "compare", ["Today"])
     opened, closed = found(project, "compare", ["Today"], own_closures=True).data["plans"]
     assert (opened["name"], closed["name"]) == ("Today, roads open", "Today")

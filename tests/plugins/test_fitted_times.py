@@ -11,7 +11,6 @@ from desktop_app.engine.case import Case
 from desktop_app.engine.scoring import shown_plan
 from desktop_app.model.places import Places
 from desktop_app.model.travel import DistanceTravel
-from desktop_app.publish.sheets import sheet_titled
 from tests.helpers import example, score, solve, the_line
 
 FITTED = {"travel": "fitted"}
@@ -31,12 +30,13 @@ def test_todays_stations_on_fitted_times_give_the_observed_figures(fitted):
     today = sp.Study("Today", "performance", {"standard": 9, "last_day": "2026-04-04"})
     observed = sp.run_study(project, today).study("Today").result.data["response"]
 
-    base = score(project, "p-median", None, stations=5, standard=9).details["figures"]
-    figures = score(project, "p-median", None, stations=5, standard=9, **FITTED).details["figures"]
+    base = score(project, "p-median", None, stations=5, standard=9, travel="base")
+    figures = score(project, "p-median", None, stations=5, standard=9).details["figures"]
 
-    assert base["mean"] < observed["mean_minutes"] - 3
+    assert base.details["figures"]["mean"] < observed["mean_minutes"] - 3
+    assert not base.performance["simulated"]
     assert figures["mean"] == pytest.approx(observed["mean_minutes"], rel=0.1)
-    assert figures["calls_within"] == pytest.approx(observed["within_standard"], abs=0.02)
+    assert figures["demand_within"] == pytest.approx(observed["within_standard"], abs=0.02)
 
 
 def test_every_model_is_solved_on_fitted_times(city):
@@ -46,7 +46,7 @@ def test_every_model_is_solved_on_fitted_times(city):
             scenario = scenario.with_parameters({"keep_stations": True})
         longer = {key: value for key, value in standards.items() if key in scenario.parameters}
         solved = sp.solve(city, scenario.with_parameters(FITTED | longer))
-        base = sp.solve(city, scenario.with_parameters(longer))
+        base = sp.solve(city, scenario.with_parameters(longer | {"travel": "base"}))
 
         assert solved.result.has_plan, scenario.name
         assert sp.is_current(city, solved)
@@ -73,10 +73,10 @@ def test_covering_takes_its_trapezoids_from_the_fitted_spread(fitted):
     assert "surely" in cautious.details["figures"]
 
 
-def test_new_scenarios_take_the_calibration_and_old_ones_keep_their_basis(command, logged):
+def test_new_scenarios_take_the_latest_fit_and_old_ones_keep_theirs(command, logged):
     sp.save_project(logged(), "p.json")
     new = "solve", "p.json", "--plugin", "p-median", "--set", "stations=3", "--save"
-    assert "uncalibrated, and likely too short" in command(*new)[1]
+    assert "uncalibrated, and likely too short" in command(*new, "--set", "travel=base")[1]
     command("calibrate", "p.json", "--where", "priority=1", "--save")
     assert "not yet validated" in command(*new)[1]
     command("calibrate", "p.json", "--where", "priority=2", "--save")
@@ -96,7 +96,7 @@ def test_todays_observed_figure_is_of_the_fitted_calls(command, logged):
         1
     ]
 
-    assert "Observed in the logged calls with priority 1" in printed
+    assert "Observed today in the logged calls with priority 1" in printed
 
 
 def test_a_result_gains_the_validations_error_without_ageing(command, fitted):
@@ -109,20 +109,18 @@ def test_a_result_gains_the_validations_error_without_ageing(command, fitted):
     assert "its error was" in command("solve", "p.json")[1]
 
 
-def test_plans_on_base_and_fitted_times_are_compared_on_one_basis(city):
-    ring = city.scenario("On the ring road")
-    lead = city.scenario("Shortest mean").with_parameters(FITTED)
-    project = city.with_scenario(lead).with_scenario(
-        replace(ring, name="Fitted ring").with_parameters(FITTED)
-    )
-    names = ["Shortest mean", "Nobody far", "On the ring road", "Fitted ring"]
+def test_plans_on_base_and_fitted_times_keep_their_own_and_the_comparison_says_so(city):
+    fitted = city.scenario("Shortest mean")
+    project = city.with_scenario(replace(fitted, name="Driven").with_parameters({"travel": "base"}))
+    names = ["Shortest mean", "Driven"]
 
     found = sp.run_study(project, sp.Study("C", "compare", {}, names)).study("C").result.data
 
-    figures = {plan["name"]: plan["figures"] for plan in found["plans"]}
-    assert "travel fitted" in found["basis"]
-    assert figures["Shortest mean"]["mean"] < figures["Nobody far"]["mean"]
-    assert figures["Fitted ring"]["longest"] <= figures["On the ring road"]["longest"]
+    assert [plan["performance"] for plan in found["plans"][1:]] == [
+        sp.solve(project, name).result.performance for name in names
+    ]
+    assert '"Driven" has' in found["basis"]
+    assert "driving time" in found["basis"]
 
 
 def test_distances_become_minutes(logged):
@@ -151,7 +149,7 @@ def test_a_zones_district_ages_a_fitted_result(city):
     assert not sp.is_current(replace(city, area=replace(city.area, zones=Places(rows))), solved)
 
 
-def test_a_damaged_calibration_is_kept_and_never_used(fitted, tmp_path):
+def test_a_damaged_calibration_is_refused_by_its_row(fitted, tmp_path):
     path = tmp_path / "p.json"
     sp.save_project(fitted(), path)
     assert sp.open_project(path).area.calibration == fitted().area.calibration
@@ -159,11 +157,8 @@ def test_a_damaged_calibration_is_kept_and_never_used(fitted, tmp_path):
     stored["area"]["calibrations"][0]["classes"][0]["together"] = [1]
     path.write_text(json.dumps(stored))
 
-    project = sp.open_project(path)
-    sp.save_project(project, path)
-
-    assert project.area.calibration is None
-    assert json.loads(path.read_text())["area"]["calibrations"] == stored["area"]["calibrations"]
+    with pytest.raises(sp.InputError, match=r"calibrations\[0\].classes\[0\]"):
+        sp.open_project(path)
 
 
 def test_on_fitted_times_in_time_has_one_meaning_and_counts_the_fitted_calls(logged):
@@ -171,13 +166,13 @@ def test_on_fitted_times_in_time_has_one_meaning_and_counts_the_fitted_calls(log
     given = {"standard": 8, "travel": "fitted"}
     scenario = sp.solve(project, sp.Scenario("Few", "fuzzy-cover", given | {"share": 0.3}))
     shown = shown_plan(project.area, scenario)
-    told = {own.key: own for own in shown.told_measures}
-    assert "demand_within" not in told
-    assert f"so {told['calls_within'].text} of calls would be" in scenario.result.message
+    share = scenario.result.performance["plan"]["within_standard"]
+    assert shown.judged.service.measures("min")[0].value == share
 
-    stations = sheet_titled(scenario, shown, "Stations").table()
-    columns = {own.title: own.values for own in stations.columns}
-    whole = np.average(columns["Its demand in time"], weights=columns["Calls a year"])
-    assert whole == pytest.approx(told["calls_within"].value, abs=1e-3)
+    service = shown.judged.service
+    known = np.isfinite(service.chance)
+    assert np.average(service.chance[known], weights=service.demand[known]) == pytest.approx(
+        share, abs=2e-3
+    )
     urgent = (project.area.call_log.tables.calls["priority"] == "1").sum()
-    assert columns["Calls a year"].sum() == pytest.approx(urgent * 365 / 120, rel=0.03)
+    assert service.demand.sum() == pytest.approx(urgent * 365 / 120, rel=0.03)

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 import stationplan as sp
 from desktop_app.app import finer_zones
 from desktop_app.drawing.theme import BLACK_AND_WHITE, LIGHT, themed
+from desktop_app.engine.case import Case
 from desktop_app.engine.scoring import shown_plan
 from desktop_app.model.changes import with_zones
 from desktop_app.model.response_spread import ResponseSpread
@@ -20,6 +21,7 @@ from desktop_app.routing.building_sites import spot_names, street_names
 from solvers.covering.max_cover import most_likely
 from solvers.fitting.trips import along_knots
 from solvers.site_rules import SiteRules
+from stationplan.kit import sites_of
 from tests.helpers import RAW, score, seeds, sites, slow_cases, solve, the_line
 from tests.towns import road_town
 
@@ -75,7 +77,7 @@ def test_changes_are_told_by_name():
 
 
 @given(seeds)
-def test_chances_and_the_percentile_are_those_of_counting_every_slice(seed):
+def test_chances_are_those_of_counting_every_slice(seed):
     rng = np.random.default_rng(seed)
     knots = np.array([0.0, 1, 4, 8])
     slices = np.cumsum(rng.uniform(0.1, 3, (7, 4)), axis=1)
@@ -88,8 +90,6 @@ def test_chances_and_the_percentile_are_those_of_counting_every_slice(seed):
     )
 
     assert responses.chances(standard) == pytest.approx((minutes <= standard[:, None]).mean(axis=0))
-    ninth = np.quantile(minutes[..., 0], 0.9, method="inverted_cdf")
-    assert responses.percentile(np.zeros(5, int), np.ones(5), 0.9) == pytest.approx(ninth, abs=0.01)
 
 
 @given(seeds)
@@ -110,13 +110,19 @@ def test_the_most_likely_plan_is_the_best_of_all(seed):
 
 def test_on_fitted_times_the_objective_is_the_calls_in_time(fitted):
     given = {"standard": 9, "stations": 3, "travel": "fitted"}
-    by_zones = solve(fitted(), "max-cover", **given).details["figures"]
+    by_zones = solve(fitted(), "max-cover", **given).stations
     result = solve(fitted(), "max-cover", chances=True, **given)
 
     share = result.objective / fitted().area.demand().sum()
     assert result.status == "optimal"
-    assert share == pytest.approx(result.details["figures"]["calls_within"])
-    assert share >= by_zones["calls_within"]
+    area = Case.of(fitted().area, sp.Scenario("", "max-cover", given)).area
+    chances = area.travel.responses.chances(
+        np.full(len(area.zones), 9), sites_of(area, result.stations)
+    )
+    assert share == pytest.approx(np.average(chances.max(axis=1), weights=area.demand()))
+    assert (
+        result.objective >= score(fitted(), "max-cover", by_zones, chances=True, **given).objective
+    )
     assert "calls a year" in result.message
 
 

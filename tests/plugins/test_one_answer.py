@@ -8,7 +8,9 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import stationplan as sp
+from desktop_app.app.reporting import ReportRequest, prepare_report
 from desktop_app.app.work import work_on
+from desktop_app.engine.conditions import settled
 from desktop_app.model.changes import with_zones
 from desktop_app.model.deployment import UnitGroup
 from desktop_app.model.standards import Standard
@@ -17,8 +19,6 @@ from desktop_app.publish.headlines import headlines_of
 from desktop_app.sdk.registry import plugin_named
 from stationplan.words import percent
 from tests.helpers import example, fitted_city, pdf_pages, the_line, with_area
-from desktop_app.engine.conditions import settled
-from desktop_app.app.reporting import ReportRequest, prepare_report
 
 # Today's stations but S08, which has two of the twelve vehicles.
 SITES = ["S01", "S02", "S03", "S07"]
@@ -106,8 +106,12 @@ def answered(condition):
     project = replace(project, area=settled(project.area))
     for model, own in MODELS.items():
         # The fleet model takes only plans that name their vehicles.
-        plan = work_on(project).plan("stations").judged.stations if model == "batch-fleet" else SITES
-        project = project.with_scenario(sp.evaluate(project, sp.Scenario(model, model, own | given), plan))
+        plan = (
+            work_on(project).plan("stations").judged.stations if model == "batch-fleet" else SITES
+        )
+        project = project.with_scenario(
+            sp.evaluate(project, sp.Scenario(model, model, own | given), plan)
+        )
     return project
 
 
@@ -120,7 +124,11 @@ def found_by(project, kind, scenarios, **options):
 
 
 def figures_in(path, sheet):
-    rows = CalamineWorkbook.from_path(path).get_sheet_by_name(sheet).to_python()
+    rows = (
+        CalamineWorkbook.from_path(path)
+        .get_sheet_by_name(sheet, load_merged_cells=False)
+        .to_python()
+    )
     return {row[0]: row[1:] for row in rows}
 
 
@@ -134,14 +142,17 @@ def test_every_route_gives_the_same_figure_and_the_condition_counts(condition, t
     predicted = found_by(project, "predict", ["p-median"])
     today, *compared = found_by(project, "compare", list(MODELS))["plans"]
 
-    routes = {model: project.scenario(model).result.performance["plan"]["within_standard"] for model in MODELS}
+    routes = {
+        model: project.scenario(model).result.performance["plan"]["within_standard"]
+        for model in MODELS
+    }
     routes |= {f"compare {plan['name']}": plan["figures"]["demand_within"] for plan in compared}
     routes |= {
         "its objective": project.scenario("deployment").result.objective,
         "the headline": headlines_of(plugin_named("max-cover"), shown).figures[0].value,
         "predict": predicted["predicted"]["within_standard"],
         "simulate": sp.simulate(project, "fuzzy-cover")["within_standard"]["mean"],
-        "the export": figures_in(tmp_path / "plan.xlsx", "figures")["Calls in time"][0],
+        "the export": figures_in(tmp_path / "plan.xlsx", "Figures")["Calls in time"][0],
     }
     assert routes == pytest.approx(dict.fromkeys(routes, share), abs=1e-12)
     assert [plan["performance"] for plan in compared] == [performance] * len(MODELS)
@@ -172,14 +183,18 @@ def test_the_report_has_the_same_figure_whichever_options_stand_beside_it(tmp_pa
 
 
 def test_the_vehicles_follow_the_rule_and_the_fleet_table():
-    assert [answer(own)["vehicles"] for own in ("as it is", "vehicles that move", "a fleet table")] == [10, 12, 8]
+    assert [
+        answer(own)["vehicles"] for own in ("as it is", "vehicles that move", "a fleet table")
+    ] == [10, 12, 8]
     table = with_area(city(), fleet=(UnitGroup(site="S01", vehicles=3), UnitGroup(site="S02")))
 
     today = sp.evaluate(table, "Twelve ambulances")
 
     assert today.result.stations == [{"site": "S01", "vehicles": 3}, {"site": "S02", "vehicles": 1}]
     assert today.result.performance["vehicles"] == 4
-    assert [own["vehicles"] for own in sp.simulate(table, today, service_rate=3, calls=2000)["stations"]] == [3, 1]
+    assert [
+        own["vehicles"] for own in sp.simulate(table, today, service_rate=3, calls=2000)["stations"]
+    ] == [3, 1]
 
 
 def test_a_station_that_moves_takes_its_vehicles_and_a_new_one_gets_its_own():
@@ -235,7 +250,9 @@ def test_a_log_is_fitted_unasked_and_saving_that_fit_changes_no_figure(command):
     assert sp.open_project("p.json").area.calibration.tested.standard == 10
     assert (found["plugin"], found["status"], found["bound"]) == ("stations", "feasible", None)
     assert found["performance"]["today"] == unsaved["plan"]
-    assert unsaved["plan"]["within_standard"] == pytest.approx(observed["within_standard"], abs=0.03)
+    assert unsaved["plan"]["within_standard"] == pytest.approx(
+        observed["within_standard"], abs=0.03
+    )
     assert predicted["change"] == found["performance"]["change"]
 
 
@@ -267,7 +284,9 @@ def test_a_blank_force_is_no_limit():
     given = {"standard": 9, "add": 0, "total_calls": 0.01, "needs": ["Fire=5"], "scatter": 0}
 
     def share(**more):
-        return sp.evaluate(project, sp.Scenario("A", "deployment", given | more | {"calls": 4000})).result.objective
+        return sp.evaluate(
+            project, sp.Scenario("A", "deployment", given | more | {"calls": 4000})
+        ).result.objective
 
     assert share() == share(force=1440) > 0.95
     assert share(force=9) == 0
@@ -283,7 +302,10 @@ def test_with_no_log_a_figure_is_called_driving_time(command):
     performance = found["performance"]
     assert (found["plugin"], found["status"]) == ("max-cover", "optimal")
     assert (performance["simulated"], performance["clock"]) == (False, "travel")
-    assert (performance["today"]["within_standard"], performance["plan"]["within_standard"]) == (0.75, 1)
+    assert (performance["today"]["within_standard"], performance["plan"]["within_standard"]) == (
+        0.75,
+        1,
+    )
     assert "Figures: driving time" in command(*asked)[1]
     assert 'Did you mean "close"' in command("solve", "p.json", "--question", "closed")[2]
 
@@ -302,6 +324,10 @@ def test_a_report_leaves_the_fit_and_its_test_as_they_were_made():
 def test_a_copy_without_calls_gives_about_the_same_change():
     copy = with_area(city(), call_log=None)
 
-    change = sp.evaluate(copy, sp.Scenario("A", "stations", {"close": 1}), SITES).result.performance["change"]
+    change = sp.evaluate(
+        copy, sp.Scenario("A", "stations", {"close": 1}), SITES
+    ).result.performance["change"]
 
-    assert change["within_standard"] == pytest.approx(answer("as it is")["change"]["within_standard"], rel=0.15)
+    assert change["within_standard"] == pytest.approx(
+        answer("as it is")["change"]["within_standard"], rel=0.15
+    )

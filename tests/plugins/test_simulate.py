@@ -69,7 +69,7 @@ def test_zones_that_capacity_sends_elsewhere_are_simulated_there():
             executor,
             vehicles=[4],
             service_rate=2,
-            calls=20_000,
+            calls=100_000,
             dispatch="own-station",
         )
     assert [station["busy"]["mean"] for station in found["stations"]] == pytest.approx(

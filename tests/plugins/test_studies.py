@@ -11,7 +11,7 @@ from desktop_app.app.work import work_on
 from desktop_app.engine.job import Job
 from desktop_app.model.changes import with_zones
 from desktop_app.sdk.registry import plugin_named
-from tests.helpers import example, pdf_pages, the_line
+from tests.helpers import pdf_pages, the_line
 
 TWO = sp.Scenario("Two", "p-median", {"stations": 2, "standard": 5})
 SIMULATION = {"calls": 2000, "runs": 2, "vehicles": [3], "service_rate": 2}
@@ -95,20 +95,18 @@ def test_stop_keeps_the_points_so_far_but_never_replaces_a_whole_curve():
     assert stopped(run(town(), STUDIES[1])).complete
 
 
-def test_plans_with_different_turnouts_are_compared_on_one_basis():
-    project = example("synthetic-city")
-    slow = sp.Scenario("Eight", "max-cover", {"stations": 8, "standard": 10, "turnout": 4})
-    quick = sp.Scenario("Two", "max-cover", {"stations": 2, "standard": 10})
-    project = replace(project, scenarios=(slow, quick))
-    own = [sp.solve(project, name).result.objective for name in ("Eight", "Two")]
-    result = run(project, sp.Study("C", "compare", {}, ["Eight", "Two"])).study("C").result
-    shares = {plan["name"]: plan["figures"]["demand_within"] for plan in result.data["plans"]}
-    on_its_basis = sp.evaluate(project, slow, sp.solve(project, quick).result.stations).result
-    assert own[0] != own[1]
-    assert list(shares) == ["Today", "Eight", "Two"]
-    assert shares["Two"] == pytest.approx(on_its_basis.details["figures"]["demand_within"])
-    assert shares["Two"] < shares["Eight"]
-    assert "differ in turnout" in result.message
+def test_plans_with_different_turnouts_keep_their_own_figures_and_the_difference_is_named():
+    slow = sp.Scenario("Slow", "max-cover", {"stations": 2, "standard": 9, "turnout": 4})
+    quick = sp.Scenario("Quick", "max-cover", {"stations": 1, "standard": 9})
+    project = replace(the_line(), scenarios=(slow, quick))
+    alone = {own.name: sp.solve(project, own).result.objective / 4 for own in (slow, quick)}
+
+    result = run(project, sp.Study("C", "compare", {}, ["Slow", "Quick"])).study("C").result
+
+    assert {
+        plan["name"]: plan["figures"]["demand_within"] for plan in result.data["plans"]
+    } == alone
+    assert "with a turnout of 4" in result.data["basis"]
 
 
 def test_a_comparison_states_both_fleets_and_names_each_vehicle_that_moves():

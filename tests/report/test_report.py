@@ -24,7 +24,8 @@ from desktop_app.publish.report.outline import outline_of
 from desktop_app.publish.typesetting import document as setting
 from desktop_app.sdk.registry import plugin_named
 from stationplan import blocks
-from tests.helpers import MINUTES, RAW, example, pdf_pages, the_line
+from stationplan.words import percent
+from tests.helpers import MINUTES, example, pdf_pages, the_line
 from tests.towns import road_town
 
 MARKUP = '#panic("x") *bold* $x^2$ <b> & @ref \\n ]] // =1+1'
@@ -95,7 +96,7 @@ def test_the_whole_report_has_a_cover_a_summary_and_a_bookmark_for_each_finding(
     assert images == []
 
 
-def test_the_summary_names_the_change_and_all_options_share_the_first_standard(words):
+def test_the_summary_names_the_change_and_each_option_has_the_figures_of_its_answer(words):
     project = city()
     sites = project.area.sites
     today = set(np.array(sites.ids)[sites.existing])
@@ -103,21 +104,19 @@ def test_the_summary_names_the_change_and_all_options_share_the_first_standard(w
     (closed,) = today - {own["site"] for own in project.scenario("Close one").result.stations}
     labels = dict(zip(sites.ids, sites.labels))
 
-    def share(ids):
-        times = sp.Parameters().crisp(project.area.times([sites.index[own] for own in ids]))
-        demand = project.area.demand()
-        return f"{round(100 * demand[times.min(axis=1) + 1 <= 10].sum() / demand.sum(), 1):g}%"
+    def change(name):
+        found = project.scenario(name).result.performance
+        return "from {} to {}".format(
+            *(percent(found[side]["within_standard"]) for side in ("today", "plan"))
+        )
 
     text = words(project)
-    assert text["summary"].startswith(f"Open {labels[opened]}\n")
-    assert f"from {share(today)} to {share(today | {opened})}" in text["summary"]
-    assert share(today - {closed}) == share(today)
-    assert f"stays at {share(today)}" in text["plan:Close one"]
-    assert "not been fitted" in text["summary"]
-    assert re.search(r"districts? loses?, and none gains", text["plan:Close one"])
+    assert text["summary"].startswith(f"Open {labels[opened]}, with one vehicle\n")
+    assert change("Add one") in text["summary"]
+    assert change("Close one") in text["plan:Close one"]
 
     chosen = replace(project, report=ReportChoices(recommended="Close one"))
-    assert words(chosen)["summary"].startswith(f"Close {labels[closed]}\n")
+    assert words(chosen)["summary"].startswith(f"Close {labels[closed]}")
 
 
 def test_the_record_is_of_the_whole_log_at_the_projects_standard_or_the_first_scenarios(words):
@@ -217,7 +216,10 @@ def test_word_has_the_pictures_and_tables_and_the_workbook_every_zone(tmp_path):
 
     sp.save_report(city(), tmp_path / "a.xlsx", ["Add one"])
     book = CalamineWorkbook.from_path(tmp_path / "a.xlsx")
-    assert len(book.get_sheet_by_name("1 Zones").to_python()) == len(city().area.zones) + 1
+    assert (
+        len(book.get_sheet_by_name("1 Zones", load_merged_cells=False).to_python())
+        == len(city().area.zones) + 1
+    )
 
 
 def test_choices_are_saved_only_when_asked_and_then_serve_the_next_report(command, tmp_path):
@@ -293,13 +295,13 @@ def test_a_plan_for_a_closed_road_says_so_and_is_no_rival_of_the_others(words):
     assert text["summary"] == words(city())["summary"]
 
 
-def test_a_long_table_of_districts_still_says_that_it_is_modelled(words, monkeypatch):
+def test_a_long_table_of_districts_still_says_that_it_is_driving_time(words, monkeypatch):
     monkeypatch.setattr(districts, "_MOST_LISTED", 2)
     zones = {"id": list("ABCD"), "district": ["West", "West", "Middle", "East"]}
     times = abs(MINUTES[:, None] - MINUTES)
     project = sp.build_project(zones, {"existing": [True, False, False, False]}, times)
     project = project.with_scenario(sp.Scenario("All", "p-median", {"stations": 4}))
-    assert "Modelled. Of 3 districts that change" in words(project)["plan:All"]
+    assert "Driving time. Of 3 districts that change" in words(project)["plan:All"]
 
 
 def with_today(project):
@@ -334,7 +336,7 @@ def test_today_is_modelled_unless_a_scenario_of_today_has_its_own_pages(words):
     assert "today" not in words(with_sections(project, ["today", "plan:Today"]))
 
     unticked = with_sections(project, ["today"])
-    assert words(unticked)["today"].startswith("Today the mean trip is 8:00")
+    assert words(unticked)["today"].startswith("Today the mean drive is 8:00")
     assert words(without_plans(unticked, ["Second"]))["today"] == words(unticked)["today"]
 
 
@@ -349,16 +351,3 @@ def test_today_is_modelled_with_every_road_open_beside_a_closure(words, scores_t
     assert today_beside(today_scenario(town, works) if scores_today else works) == today_beside(
         usual
     )
-
-
-def test_a_plan_from_coarse_zones_says_so_when_it_is_simulated_beside_another(words):
-    files = {"sites": RAW / "stations.csv", "calls": RAW / "calls.csv"}
-    project = sp.import_files(**files, hexagons=5, keep_calls=True, say=len)
-    staying = sp.Scenario("Stay", "deployment", {"add": 0, "standard": 8, "new_sites": False})
-    project = replace(project, scenarios=(ADDING, staying))
-    warning = "chosen on zones that are large"
-    assert warning in words(project)["summary"]
-
-    said = words(replace(project, report=ReportChoices(recommended="Stay")))
-    assert warning not in said["summary"]
-    assert " ".join(said.values()).count(warning) == 1

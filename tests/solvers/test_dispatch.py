@@ -12,7 +12,9 @@ from solvers.simulation.dispatch import simulate_stream
 from solvers.simulation.inputs import ANY_TYPE, Fleet, Geography, Requests, Stream, Trips
 
 
-def stream(time, rest, place=0, eligible=ANY_TYPE, rank=0, travel_factor=1.0, first=None, seed=0):
+def stream(
+    time, service_time, place=0, eligible=ANY_TYPE, rank=0, travel_factor=1.0, first=None, seed=0
+):
     def each(value, kind=np.intp):
         return np.broadcast_to(value, len(time)).astype(kind)
 
@@ -25,7 +27,7 @@ def stream(time, rest, place=0, eligible=ANY_TYPE, rank=0, travel_factor=1.0, fi
         call_class=each(0),
         quantile=each(0),
         travel_factor=each(travel_factor, float),
-        service_time=each(rest, float),
+        service_time=each(service_time, float),
         seed=seed,
     )
     first = np.arange(len(time)) if first is None else np.array(first)

@@ -251,7 +251,7 @@ def test_the_best_plan_so_far_is_on_the_map_while_the_search_runs(desk):
     desk.load(project.with_scenario(sp.Scenario("Hard", "p-median", {"stations": 12})))
     desk.click(desk.workspace.panel.solve_button)
     desk.bot.waitUntil(lambda: "The best plan so far" in desk.summary, timeout=60_000)
-    assert "mean trip" in desk.figures
+    assert "mean drive" in desk.figures
     assert desk.workspace.sheet.title == "Map"
     assert (desk.workspace.shown, desk.result) == (None, None)
 

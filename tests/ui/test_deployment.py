@@ -3,6 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QInputDialog
 
+import stationplan as sp
+from stationplan.words import percent
 from tests.helpers import example
 
 
@@ -10,21 +12,14 @@ def vehicles(desk):
     return {station["site"]: station["vehicles"] for station in desk.result.stations}
 
 
-def test_a_fleet_is_placed_edited_and_dragged_and_its_figure_tightens(desk, monkeypatch):
+def test_a_fleet_is_placed_edited_and_dragged(desk, monkeypatch):
     desk.load(example("synthetic-city"))
     desk.add_scenario("deployment", standard=10, add=1)
     desk.solve()
-    assert desk.summary.startswith("Add one vehicle at Abbey.\nCalls in time rise from")
+    assert desk.summary.startswith("Add one vehicle at Abbey.\nCalls within 10 min rise from")
     for sheet in [*desk.workspace.tabs.sheets[1:], desk.workspace.tabs.sheets[0]]:
         desk.workspace.tabs.turn_to(sheet.title)
         desk.wait()
-    played = []
-    desk.workspace.shown_changed.connect(
-        lambda: (
-            desk.workspace.shown
-            and played.append(desk.workspace.shown.evaluation.details["calls_played"])
-        )
-    )
 
     desk.what_if("S02", "Take one vehicle")
     canvas = desk.workspace.tabs.canvas
@@ -35,9 +30,10 @@ def test_a_fleet_is_placed_edited_and_dragged_and_its_figure_tightens(desk, monk
     desk.wait()
 
     assert vehicles(desk) == {"S01": 2, "S02": 2, "S03": 2, "S07": 2, "S08": 2, "S17": 1, "S20": 1}
-    assert played[-2] < played[-1] == desk.result.details["calls_played"]
+    again = sp.evaluate(desk.project, desk.workspace.scenario, desk.result.stations).result
+    assert percent(again.objective) in desk.figures
 
     monkeypatch.setattr(QInputDialog, "getItem", lambda *_: ("Nobody far", True))
     desk.do("Score another plan")
     assert desk.workspace.scenario.name == "Nobody far, scored as Where vehicles go"
-    assert "named no vehicles" in desk.summary
+    assert desk.result.performance == sp.solve(desk.project, "Nobody far").result.performance

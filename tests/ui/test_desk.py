@@ -63,7 +63,7 @@ def test_the_whole_path_from_raw_files_to_a_report(desk, tmp_path):
     best = desk.result
     assert best.objective > today.objective
     assert "change from today" in desk.figures
-    assert "Move Harbour to Foundry." in desk.summary
+    assert "Move Harbour to Foundry, with three vehicles." in desk.summary
     desk.what_if(sites(best)[0], "Close")
     assert desk.result.objective < best.objective
     assert "Edited plan" in desk.summary
@@ -160,7 +160,7 @@ def test_a_vehicle_is_added_by_keyboard_and_simulated(desk):
     assert desk.result.objective > before
     assert "uses 9 vehicles" in desk.summary
     predicted = desk.result.objective / 9
-    desk.do("Simulate")
+    desk.do("Predict")
     assert desk.workspace.study.result.data["dispatch"] == "nearest-free"
     desk.bot.keyClicks(desk.workspace.study_panel.form.inputs["dispatch"], "o")
     desk.fill(desk.workspace.study_panel.form, calls=20_000)

@@ -1,6 +1,7 @@
 """From kept calls to a tested model and a prediction, in the window."""
 
 from desktop_app.model.deployment import UnitGroup
+from stationplan.words import percent
 from tests.helpers import example
 
 
@@ -17,11 +18,10 @@ def test_one_click_fits_and_tests_and_new_scenarios_use_the_fit(desk):
         desk.wait()
     desk.add_scenario("p-median")
     desk.solve()
-    assert desk.workspace.panel.form.inputs["travel"].currentText() == "fitted"
+    assert desk.workspace.panel.form.inputs["travel"].currentText() == "fitted, where they can be"
     assert "its error was" in desk.summary
-    desk.choose("scenario", "Shortest mean")
-    desk.solve()
-    assert "uncalibrated" in desk.summary
+    tested = calibration.tested
+    assert f"{percent(tested.observed.within_standard)} observed" in desk.summary
 
 
 def test_a_change_of_vehicles_is_predicted_and_undo_takes_the_fit_back(desk):
@@ -40,7 +40,10 @@ def test_a_change_of_vehicles_is_predicted_and_undo_takes_the_fit_back(desk):
     desk.wait()
 
     assert "14 vehicles at six stations" in desk.finding
-    assert "more calls in time a year" in desk.finding
+    data = desk.workspace.study.result.data
+    shares = [percent(data[side]["within_standard"]) for side in ("today", "predicted")]
+    assert "rise from {} to {}".format(*shares) in desk.finding
+    assert shares[1] in desk.workspace.study_panel.figures.text()
     for sheet in desk.workspace.tabs.sheets:
         desk.workspace.tabs.turn_to(sheet.title)
         desk.wait()

@@ -50,7 +50,7 @@ def frame_of_columns(columns: dict[str, list[str]], numbers: range) -> pl.DataFr
 
 def stripped(frame: pl.DataFrame) -> pl.DataFrame:
     """Strip the spaces round each cell, and make the empty ones null."""
-    text = pl.col(pl.String).str.strip_chars(" \t\r\n\u00a0\u200b\u200e\u200f\ufeff")
+    text = pl.col(pl.String).str.strip_chars(" \t\r\n\u00a0\u200b\u200e\u200f\ufeff\x1a")
     return frame.with_columns(text.replace("", None))
 
 

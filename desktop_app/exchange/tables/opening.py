@@ -23,10 +23,9 @@ from desktop_app.exchange.tables.headers import (
     unique_names,
     usual_width,
 )
-from desktop_app.exchange.tables.large_files import read_in_parts
 from desktop_app.exchange.tables.records import ROW, ROWS_PER_FILE, Loader, Records
 from desktop_app.exchange.tables.roles import known_names
-from desktop_app.exchange.tables.text_tables import TextRow, TextTable
+from desktop_app.exchange.tables.text_tables import BATCH, TextRow, TextTable
 from solvers.watch import Watch
 
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".tab")
@@ -34,8 +33,6 @@ _WORKBOOK_SIGNS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
 # What a sheet of each kind may be called. The other kinds go by their first four letters.
 _SHEET_NAMES = {"times": "time|travel|matrix|distance", "sites": "site|station"}
 _SAMPLE = 3000
-# Polars takes over from the csv module where a file is larger than this.
-_LARGE = 1_000_000
 
 
 def open_records(kind: str, source: Source, name: str | None = None) -> Records:
@@ -156,35 +153,37 @@ def _from_archive(kind: str, source: Source, path: Path) -> Records:
 
 def _from_text(kind: str, source: Source, name: str) -> Records:
     table = TextTable(source, name)
-    if source.path is None or source.path.stat().st_size < _LARGE:
-        rows = table.rows("".join(table.chunks()), 1)
-        records = _from_rows(kind, source, name, table.head[:1] + rows[1:])
-        records.notes += _encoding_notes(table)
-    else:
-        records = _from_large_text(kind, table)
+    head = next(table.batches())
+    records = _from_rows(kind, source, name, head)
     records.separator = table.separator
-    return records
-
-
-def _from_large_text(kind: str, table: TextTable) -> Records:
-    records = _from_rows(kind, table.source, table.name, table.head)
-    # Which rows to skip is known only once they are all read.
-    records.notes = _encoding_notes(table)
+    read_as = []
+    if not (table.encoding.startswith("utf") or source.reading.encoding):
+        read_as = [
+            f"{name} was read as {table.encoding}. If names look wrong, choose its encoding."
+        ]
+    if len(head) < BATCH:
+        records.notes += read_as
+        return records
 
     def load(columns: Sequence[str], watch: Watch) -> pl.DataFrame:
-        trimmed = trim(records, read_in_parts(table, records, columns, watch))
+        wanted = list(dict.fromkeys([records.header[0], *columns]))
+        skip = header_row(source, name, head) + 1
+        done = 0
+        parts = []
+        for rows in table.batches():
+            parts.append(frame_of_rows(records, rows[skip:], done + skip + 1, wanted))
+            done += len(rows)
+            skip = 0
+            watch.step(f"Reading {name}: {done:,} rows")
+        trimmed = trim(records, pl.concat(parts, rechunk=True))
         # In place, since copies of these records share the list.
-        records.notes[:] = _encoding_notes(table) + trimmed.notes
+        records.notes[:] = trimmed.notes + read_as
         return trimmed.value
 
+    # Which rows to skip is known only once they are all read.
+    records.notes = list(read_as)
     records.load = load
     return records
-
-
-def _encoding_notes(table: TextTable) -> list[str]:
-    if table.encoding.startswith("utf") or table.source.reading.encoding:
-        return []
-    return [f"{table.name} was read as {table.encoding}. If names look wrong, choose its encoding."]
 
 
 def _from_rows(kind: str, source: Source, name: str, rows: list[TextRow]) -> Records:

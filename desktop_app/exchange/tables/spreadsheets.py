@@ -10,7 +10,7 @@ from typing import IO
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
-from desktop_app.exchange.tables.archives import opened_zip
+from desktop_app.exchange.tables.archives import names_inside, opened_zip
 from desktop_app.exchange.tables.xlsx_details import add_leading_zeros, column_number
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -32,16 +32,18 @@ def read_workbook(path: Path) -> Workbook:
         zipped = file.read(2) == b"PK"
     if zipped:
         _check_extent(path)
+    # The reader cannot tell which cells of an ODS file are merged.
+    merges = not (zipped and "content.xml" in names_inside(path))
     sheets = {}
     try:
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             visible = SheetVisibleEnum.Visible
             hidden = {own.name for own in book.sheets_metadata if own.visible != visible}
             for name in book.sheet_names:
-                sheet = book.get_sheet_by_name(name)
+                sheet = book.get_sheet_by_name(name, load_merged_cells=merges)
                 cells = sheet.to_python(skip_empty_area=False)
                 rows = [[cell_text(cell) for cell in row] for row in cells]
-                _fill_merged(rows, sheet.merged_cell_ranges or ())
+                _fill_merged(rows, sheet.merged_cell_ranges if merges else ())
                 if rows:
                     sheets[name] = rows
     except KeyboardInterrupt:

@@ -8,22 +8,26 @@ import threading
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain, islice
 from typing import TextIO
+
+import chardet
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.exchange.choices import Source
 
 TextRow = list[str]
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_SCRIPTS = ["cp1251", "cp1256", "cp1253", "cp1255", "cp874", "cp932", "gb18030", "big5", "cp949"]
-_CHUNK = 16_000_000
+# Those in which Windows saves text. With rarer ones among them, short tables are misread.
+_ENCODINGS = [
+    *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
+    *(f"cp{page}" for page in (874, 932, 949, 1250, 1251, 1252, 1253, 1254, 1255, 1256, 1257)),
+    *("gb18030", "big5hkscs"),
+]
+BATCH = 5000
 _LONGEST_ROW = 20_000_000
+# A row put after the file's own. An open quote swallows it.
+_END = "\0\0"
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 _FIELD_LIMIT_LOCK = threading.RLock()
 
@@ -44,80 +48,62 @@ class TextTable:
     def __init__(self, source: Source, name: str) -> None:
         self.source = source
         self.name = name
-        self.encoding = _encoding(source, name)
-        head = next(self.chunks(400_000), "")
+        self.encoding = _encoding(source)
+        with self._opened() as file:
+            head = file.read(400_000)
         if "\0" in head:
             raise InputError(
                 f"{name} is not a text table. Save it as CSV or XLSX, or give its encoding."
             )
-        stated = re.match(r'"?sep=(.)"?\s*\n', head)
-        given = source.reading.separator
-        if stated and not given:
-            given = stated[1]
+        self._stated = re.match(r'"?sep=(.)"?\s*\n', head)
+        given = source.reading.separator or (self._stated[1] if self._stated else "")
         self.separator = _SEPARATOR_NAMES.get(given, given) if given else _separator(head)
         if len(self.separator) != 1 or self.separator in '"\r\n' or not self.separator.isascii():
             raise InputError(f'"{given}" is no separator. Give one character, such as ; or tab.')
-        self.head = self.rows(head, 1)
-        if stated:
-            self.head[0] = []
 
-    def chunks(self, size: int = _CHUNK) -> Iterator[str]:
-        """Yield the text in parts that end with a whole row."""
+    def batches(self) -> Iterator[list[TextRow]]:
+        """Yield all the rows, BATCH at a time."""
+        with self._opened() as file:
+            lines = chain(file, [_END])
+            reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
+            done = 0
+            while True:
+                rows: list[TextRow] = []
+                try:
+                    with long_cells():
+                        rows.extend(islice(reader, BATCH))
+                except csv.Error as error:
+                    where = f"{self.name}, row {done + len(rows) + 1}"
+                    raise InputError(f"{where}: {error}. Check its quotes.") from None
+                if self._stated and not done:
+                    rows[0] = []
+                done += len(rows)
+                widest = max(map(len, rows))
+                limits.check_count(widest, limits.COLUMNS, f"{self.name}, columns", "Use fewer.")
+                limits.check_count(done - 1, limits.ROWS, f"{self.name}, rows", "Split the file.")
+                if rows[-1] == [_END]:
+                    yield rows[:-1]
+                    return
+                if rows[-1] and rows[-1][-1].endswith(_END):
+                    raise InputError(f"{self.name}, row {done}: a quote is never closed. Close it.")
+                yield rows
+
+    @contextmanager
+    def _opened(self) -> Iterator[TextIO]:
+        path = self.source.path
         try:
-            with self._open() as file:
-                while text := file.read(size):
-                    text += file.readline(_LONGEST_ROW)
-                    yield text + _rest_of_quote(text, file)
+            with (
+                path.open(encoding=self.encoding) if path else io.StringIO(self.source.text, None)
+            ) as file:
+                yield file
         except UnicodeError:
             raise InputError(
                 f"{self.name} is not all in the encoding {self.encoding}. Choose its encoding, or "
                 "save it as UTF-8."
             ) from None
 
-    def rows(self, text: str, first: int) -> list[TextRow]:
-        """Split text into rows, the first of which has the number `first`."""
-        rows: list[TextRow] = []
-        reader = csv.reader(
-            io.StringIO(text.rstrip("\x1a")), delimiter=self.separator, skipinitialspace=True
-        )
-        try:
-            with long_cells():
-                for row in reader:
-                    limits.check_count(
-                        len(row), limits.COLUMNS, f"{self.name}, columns", "Use fewer."
-                    )
-                    rows.append(row)
-        except csv.Error as error:
-            raise InputError(
-                f"{self.name}, row {first + len(rows)}: {error}. Check its quotes."
-            ) from None
-        last_cell = rows[-1][-1] if rows and rows[-1] else ""
-        if "\n" in last_cell.strip() and text.count('"') % 2:
-            raise InputError(
-                f"{self.name}, row {first + len(rows) - 1}: a quote is never closed. Close it."
-            )
-        return rows
 
-    def _open(self) -> TextIO:
-        if self.source.path is None:
-            return io.StringIO(self.source.text, newline=None)
-        return self.source.path.open(encoding=self.encoding)
-
-
-def _rest_of_quote(text: str, file: TextIO) -> str:
-    """Read on until a quote that `text` leaves open is closed."""
-    lines: list[str] = []
-    quotes = text.count('"')
-    while quotes % 2 and len(lines) < 1000:
-        line = file.readline(_LONGEST_ROW)
-        if not line:
-            break
-        lines.append(line)
-        quotes += line.count('"')
-    return "".join(lines)
-
-
-def _encoding(source: Source, name: str) -> str:
+def _encoding(source: Source) -> str:
     if given := source.reading.encoding:
         try:
             "".encode(given)
@@ -128,37 +114,16 @@ def _encoding(source: Source, name: str) -> str:
             ) from None
     if source.path is None:
         return "utf-8"
+
+    def is_telling(text: bytes) -> bool:
+        return not text.isascii() or b"\0" in text
+
+    # Cells of plain ASCII say nothing of the encoding, and would drown the few that do.
     with source.path.open("rb") as file:
-        block = file.read(1 << 20)
-        for mark, encoding in _MARKS:
-            if block.startswith(mark):
-                return encoding
-        for side, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-            if block[side:2000:2].count(0) > len(block[:2000]) / 3:
-                return encoding
-        decoder = codecs.getincrementaldecoder("utf-8")()
-        try:
-            while block:
-                decoder.decode(block)
-                block = file.read(1 << 22)
-        except UnicodeDecodeError:
-            return _older_encoding(block[: block.rfind(b"\n") + 1] or block)
-    return "utf-8"
-
-
-def _older_encoding(data: bytes) -> str:
-    """Western text has its accents here and there. Only whole words of them suggest more."""
-    for encoding, year in (("cp932", "年"), ("gb18030", "年"), ("cp949", "년")):
-        if re.search(rb"\d{4}%s ?\d" % re.escape(year.encode(encoding)), data):
-            return encoding
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", data)]
-    if sum(size for size in runs if size >= 3) > sum(runs) / 2:
-        from charset_normalizer import from_bytes
-
-        words = b" ".join(re.findall(rb"[^\n,;\t]*[\x80-\xff][^\n,;\t]*", data[:200_000]))
-        if best := from_bytes(words, cp_isolation=_SCRIPTS).best():
-            return best.encoding
-    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+        lines = b"".join(islice(filter(is_telling, file), 2000))
+    cells = b"".join(filter(is_telling, re.findall(rb"[^\n,;\t]*[\n,;\t]?", lines[:2_000_000])))
+    found = chardet.detect(cells, include_encodings=_ENCODINGS, compat_names=False)
+    return found["encoding"] or "utf-8"
 
 
 def _separator(text: str) -> str:

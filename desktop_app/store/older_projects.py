@@ -1,0 +1,43 @@
+"""What opens the projects of release 1.0."""
+
+import hashlib
+import json
+
+from desktop_app.base.values import Json
+from desktop_app.model.area import Area
+from desktop_app.model.scenario import Result
+
+# 1.0 kept any key that it did not know. These have since become ours, each with a telling field.
+_LISTS = {"studies": "kind", "fleet": "site", "standards": "minutes", "calibrations": "classes"}
+_RECORDS = {"call_log": "vehicles", "backdrop": "names"}
+
+
+def migrated(stored: Json) -> Json:
+    """Return the file with another program's use of one of our keys moved to "other <key>"."""
+    stored = _set_aside(stored, ("studies", "report_choices"))
+    if isinstance(stored.get("area"), dict):
+        keys = "fleet", "standards", "calibrations", *_RECORDS
+        stored["area"] = _set_aside(stored["area"], keys)
+    return stored
+
+
+def _set_aside(stored: Json, keys: tuple[str, ...]) -> Json:
+    return {
+        f"other {key}" if key in keys and not _is_ours(key, value) else key: value
+        for key, value in stored.items()
+    }
+
+
+def _is_ours(key: str, value: object) -> bool:
+    if key not in _LISTS:
+        return isinstance(value, dict) and (key not in _RECORDS or _RECORDS[key] in value)
+    return isinstance(value, list) and (
+        not value or any(isinstance(row, dict) and _LISTS[key] in row for row in value)
+    )
+
+
+def first_stamp(area: Area, needs: str, plugin: str, parameters: Json, result: Result) -> str:
+    """Return 1.0's stamp, for the `parameters` that are not at their defaults. Never change it."""
+    inputs = area.digest([needs]), plugin, parameters
+    claims = result.status, result.objective, result.bound, result.stations, result.message
+    return hashlib.sha256(json.dumps([inputs, claims], sort_keys=True).encode()).hexdigest()[:32]
