@@ -53,7 +53,9 @@ class BestFirst(Generic[Node]):
     @property
     def has_ended(self) -> bool:
         with self._lock:
-            low = min([*self._taken.values(), *(own[0] for own in self._waiting[:1]), math.inf])
+            low = min(
+                [*self._taken.values(), *(branch[0] for branch in self._waiting[:1]), math.inf]
+            )
         self._known.raise_bound(low)
         return low >= self._known.enough
 
@@ -74,7 +76,7 @@ class BestFirst(Generic[Node]):
         bound, turn, node = taken
         parts = list(self._split(node)) if bound < self._known.enough else []
         with self._lock:
-            for own, part in parts:
-                heapq.heappush(self._waiting, (max(own, bound), next(self._turns), part))
+            for part_bound, part in parts:
+                heapq.heappush(self._waiting, (max(part_bound, bound), next(self._turns), part))
             del self._taken[turn]
         return True

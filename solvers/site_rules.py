@@ -24,7 +24,7 @@ class SiteRules:
     most: int | None = None
 
     @staticmethod
-    def free(sites: int, most: int | None = None) -> "SiteRules":
+    def free(sites: int, most: int | None = None) -> SiteRules:
         nothing = np.zeros(sites, dtype=bool)
         return SiteRules(pinned=nothing, usable=~nothing, today=nothing, most=most)
 
@@ -78,7 +78,7 @@ class SiteRules:
         opened[still_closed[:room]] = True
         return opened
 
-    def among(self, sites: Ints) -> "SiteRules":
+    def among(self, sites: Ints) -> SiteRules:
         return replace(
             self, pinned=self.pinned[sites], usable=self.usable[sites], today=self.today[sites]
         )

@@ -58,7 +58,7 @@ def imported_into(
 def lines_of(imported: "Imported", spell: Spell) -> list[str]:
     """Return what to tell of an import: its notes, then its warnings, and a summary."""
     lines = []
-    for remark in sorted(imported.remarks, key=lambda own: own.level != "note"):
+    for remark in sorted(imported.remarks, key=lambda remark: remark.level != "note"):
         ways = []
         for label, choices in remark.answers.items():
             options = " ".join(_option(choice, value, spell) for choice, value in choices.items())

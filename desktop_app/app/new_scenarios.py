@@ -82,7 +82,7 @@ def questions(area: Area | None = None) -> list[tuple[str, Question]]:
 
 
 def question_for(area: Area, key: str, plugin: str = "") -> tuple[str, Question]:
-    """Return the question of this key, with its plugin's name: this plugin's, if it is asked here."""
+    """Return the question of this key, with its plugin's name: `plugin`, if that asks it."""
     found = [pair for pair in questions(area) if pair[1].key == key]
     found = found or [pair for pair in questions() if pair[1].key == key]
     if not found:
@@ -100,8 +100,8 @@ def with_calibration(project: Project, calibration: Calibration) -> Project:
         return replace(project, area=replace(area, calibrations=(*area.calibrations[:-1], same)))
     scenarios = tuple(_held_to(area, scenario) for scenario in project.scenarios)
     wanted = [scenario.parameters.get("calibration") for scenario in scenarios]
-    kept = [own for own in area.calibrations if own.name in wanted]
-    new = calibration.changed(name=free_name(calibration.name, [own.name for own in kept]))
+    kept = [calibration for calibration in area.calibrations if calibration.name in wanted]
+    new = calibration.changed(name=free_name(calibration.name, [earlier.name for earlier in kept]))
     return replace(project, area=replace(area, calibrations=(*kept, new)), scenarios=scenarios)
 
 

@@ -24,7 +24,7 @@ def new_study(project: Project, kind: str, scenarios: Sequence[str] = ()) -> Stu
 def study_to_run(project: Project, kind: str, scenarios: Sequence[str] = ()) -> Study:
     """A project has one calibration, so a study that fits or tests it replaces the last such."""
     study = new_study(project, kind, scenarios)
-    earlier = [own.name for own in project.studies if own.kind == kind]
+    earlier = [study.name for study in project.studies if study.kind == kind]
     if earlier and study_kind_named(study.kind).calibrates:
         return replace(study, name=earlier[-1])
     return study

@@ -100,7 +100,8 @@ def prepared(area: Area, wish: Preparation) -> Noted[Area]:
     if "today" in setup:
         marks = _could_be_stations(area)
         rows = [
-            row | {"existing": True} if own else row for row, own in zip(area.sites.rows, marks)
+            row | {"existing": True} if is_marked else row
+            for row, is_marked in zip(area.sites.rows, marks)
         ]
         area = with_sites(area, rows)
     if "fleet" in setup:
@@ -178,7 +179,7 @@ def usual_filters(area: Area) -> tuple[str, ...]:
 
 
 def fit_study(project: Project) -> Study:
-    """Return the study that fits and tests: as before if that was for the right calls, or the usual."""
+    """Return the study that fits and tests: the last, if that was for the right calls."""
     study = study_to_run(project, FIT)
     if study.name in project.study_names and not needs_fit(project.area):
         earlier = project.study(study.name)
@@ -208,12 +209,14 @@ def _with_main_standard(area: Area, wish: Preparation) -> Area:
     if old is None:
         return replace(area, standards=(new, *area.standards))
     if (new.minutes, new.clock) != (old.minutes, old.clock) and any(
-        old.name == own.name for preset in PRESETS.values() for own in preset
+        old.name == listed.name for preset in PRESETS.values() for listed in preset
     ):
         new = new.model_copy(
-            update={"name": free_name(_FIRST, [own.name for own in area.standards])}
+            update={"name": free_name(_FIRST, [standard.name for standard in area.standards])}
         )
-    return replace(area, standards=tuple(new if own is old else own for own in area.standards))
+    return replace(
+        area, standards=tuple(new if standard is old else standard for standard in area.standards)
+    )
 
 
 def _usual_vehicles(area: Area) -> str | None:

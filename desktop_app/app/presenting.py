@@ -102,7 +102,9 @@ def glance(work: Work, part: Part) -> Presented | None:
 def best_so_far(scenario: Scenario, shown: Shown) -> Presented:
     """It has a map and figures, but no plan to edit or export."""
     caption = Caption(scenario.name, "The best plan so far. It is not proven.")
-    pictures = [replace(own, caption=caption) for own in plan_sheets(scenario, shown) if own.draw]
+    pictures = [
+        replace(sheet, caption=caption) for sheet in plan_sheets(scenario, shown) if sheet.draw
+    ]
     text = "The search goes on. Stop keeps the best plan."
     headlines = headlines_of(plugin_named(scenario.plugin), shown)
     return Presented("The best plan so far", text, pictures[:1], headlines=headlines)

@@ -94,14 +94,14 @@ def ready_contents(work: Work, request: ReportRequest) -> tuple[Contents, list[s
         return False
 
     work.route()
-    titles = {own.key: own.title for own in outline_of(work.project)}
+    titles = {entry.key: entry.title for entry in outline_of(work.project)}
     keys = dict.fromkeys([*contents.keys, *(PLAN + name for name in contents.scenarios)])
     waiting = [key for key in keys if not is_ready(key)]
     return _without(contents, waiting), [titles[key] for key in waiting]
 
 
 def _without(contents: Contents, keys: Collection[str]) -> Contents:
-    entries = [own for own in contents.entries if own.key not in keys]
+    entries = [entry for entry in contents.entries if entry.key not in keys]
     scenarios = [name for name in contents.scenarios if PLAN + name not in keys]
     return replace(contents, entries=entries, scenarios=scenarios)
 
@@ -129,15 +129,16 @@ def without_plans(project: Project, names: Sequence[str]) -> Project:
     """Return the project with these scenarios neither shown nor compared."""
     keys = [PLAN + project.scenario(name).name for name in names]
     entries = [
-        replace(own, shown=False, compared=False) if own.key in keys else own
-        for own in outline_of(project)
+        replace(entry, shown=False, compared=False) if entry.key in keys else entry
+        for entry in outline_of(project)
     ]
     return replace(project, report=with_outline(project, entries))
 
 
 def with_appendix(project: Project, shown: bool) -> Project:
     entries = [
-        replace(own, shown=shown) if own.key == APPENDIX else own for own in outline_of(project)
+        replace(entry, shown=shown) if entry.key == APPENDIX else entry
+        for entry in outline_of(project)
     ]
     return replace(project, report=with_outline(project, entries))
 
@@ -159,12 +160,12 @@ def _contents(project: Project, request: ReportRequest) -> Contents:
     known = {entry.key for entry in entries}
     for study in map(project.study, request.studies or ()):
         if STUDY + study.name not in known:
-            place = next(at for at, own in enumerate(entries) if own.key == GROUNDS)
+            place = next(at for at, entry in enumerate(entries) if entry.key == GROUNDS)
             entries.insert(place, Entry(STUDY + study.name, study.name))
-    wanted = [own for own in entries if _is_wanted(project, request, own)]
+    wanted = [entry for entry in entries if _is_wanted(project, request, entry)]
     scenarios = list(request.scenarios)
     if not (scenarios or request.studies):
-        counted = {own.key for own in entries if own.shown or own.compared}
+        counted = {entry.key for entry in entries if entry.shown or entry.compared}
         scenarios = [name for name in project.scenario_names if PLAN + name in counted]
     return Contents(wanted, paper_named(request.paper), request.working, scenarios=scenarios)
 

@@ -57,8 +57,8 @@ def evaluate(
     if stations is None:
         return scoring.scored(project.area, scoring.today_scenario(project, scenario))
     plan = [
-        without_blanks(own) if isinstance(own, Mapping) else {"site": str(own)}
-        for own in _several(stations)
+        without_blanks(station) if isinstance(station, Mapping) else {"site": str(station)}
+        for station in _several(stations)
     ]
     case = Case.of(project.area, scenario)
     return replace(
@@ -121,9 +121,9 @@ def draw(
     figure: Figure | None = None,
 ) -> Figure:
     """Draw a view of a plan or a study, by its title or key; by default the first picture."""
-    own = _sheets(project, _item(project, scenario))
-    own = [sheets.sheet_named(own, view)] if view else own
-    paint = next((sheet.draw for sheet in own if sheet.draw), None)
+    offered = _sheets(project, _item(project, scenario))
+    offered = [sheets.sheet_named(offered, view)] if view else offered
+    paint = next((sheet.draw for sheet in offered if sheet.draw), None)
     if paint is None:
         what = f'"{view}" is a table, not a picture' if view else "It has no picture"
         raise InputError(f"{what}. Choose another view.")

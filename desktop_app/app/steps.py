@@ -48,21 +48,25 @@ def parts_of(project: Project, step: Step) -> dict[Part, str]:
     """Return what a step lists, each with its title."""
     area = project.area
     if step == "data":
-        grids = {Part("grid", key): own.title for key, own in GRIDS.items() if own.applies(area)}
+        grids = {Part("grid", key): grid.title for key, grid in GRIDS.items() if grid.applies(area)}
         return {AREA: "Study area"} | grids
     if step == "report":
         return {REPORT: "The report"}
-    studies = [own for own in project.studies if step_of(project, Part("study", own.name)) == step]
+    studies = [
+        study for study in project.studies if step_of(project, Part("study", study.name)) == step
+    ]
     if step == "plan":
         parts = {QUESTIONS: "New question"}
         parts |= {Part("scenario", name): name for name in project.scenario_names}
-        return parts | {Part("study", own.name): own.name for own in studies}
+        return parts | {Part("study", study.name): study.name for study in studies}
     parts = {}
     for kind, title in record_kinds(area).items():
-        made = {Part("study", own.name): own.name for own in studies if own.kind == kind}
+        made = {Part("study", study.name): study.name for study in studies if study.kind == kind}
         parts |= made or {Part("kind", kind): title}
     return (
-        parts | {Part("study", own.name): own.name for own in studies} | {TODAY: "Today's stations"}
+        parts
+        | {Part("study", study.name): study.name for study in studies}
+        | {TODAY: "Today's stations"}
     )
 
 
@@ -76,7 +80,7 @@ def record_kinds(area: Area) -> dict[str, str]:
         and (area.call_log or not (kind.reads and "call_log" in kind.reads.parts))
     ]
     return {
-        name: kinds[name].title for name in sorted(usable, key=lambda own: not kinds[own].quick)
+        name: kinds[name].title for name in sorted(usable, key=lambda key: not kinds[key].quick)
     }
 
 
@@ -85,7 +89,7 @@ def checklists(project: Project, states: Mapping[Part, State]) -> dict[Step, lis
 
     def scenarios_that_are(wanted: tuple[str, ...]) -> list[str]:
         names = project.scenario_names
-        return [own for own in names if states.get(Part("scenario", own)) in wanted]
+        return [name for name in names if states.get(Part("scenario", name)) in wanted]
 
     answered = scenarios_that_are(_ANSWERED)
     lists: dict[Step, list[Item]] = {
@@ -101,11 +105,11 @@ def checklists(project: Project, states: Mapping[Part, State]) -> dict[Step, lis
 
 def status_of(items: list[Item]) -> str:
     """Return a line for the bar of steps."""
-    lacks = [own.words for own in items if own.state == "lacks"]
-    has = [own.words for own in items if own.state == "has"]
+    lacks = [item.words for item in items if item.state == "lacks"]
+    has = [item.words for item in items if item.state == "has"]
     if lacks:
         return sentence(" · ".join([*has[:1], f"needs {lacks[0]}"]))
-    return sentence(", ".join(own.partition(" for ")[0] for own in has[:3]))
+    return sentence(", ".join(words.partition(" for ")[0] for words in has[:3]))
 
 
 def _data(area: Area) -> list[Item]:

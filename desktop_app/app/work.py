@@ -179,7 +179,9 @@ def _keep_score(session: Session, area: Area, before: Scenario, after: Scenario)
 
 
 def _keep_result(session: Session, before: Scenario, result: Result) -> None:
-    now = _now(session.project.scenarios, before, lambda own: own.parameters is before.parameters)
+    now = _now(
+        session.project.scenarios, before, lambda scenario: scenario.parameters is before.parameters
+    )
     if now is None or now.plugin != before.plugin:
         return
     # A what-if or another answer that came meanwhile is the planner's newer choice.
@@ -195,7 +197,7 @@ def _keep_finding(
     calibration: Calibration | None = None,
     replacing: Calibration | None = None,
 ) -> None:
-    now = _now(session.project.studies, before, lambda own: own.options is before.options)
+    now = _now(session.project.studies, before, lambda study: study.options is before.options)
     if now is None or now.kind != before.kind or now.result is not before.result:
         return
     # A result for options that were since changed or undone must not replace one that fits.

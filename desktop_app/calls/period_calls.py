@@ -90,7 +90,11 @@ def class_of(calls: pl.DataFrame, classed_by: str | None, classes: Sequence[Call
     names = pl.col(classed_by) if classed_by else pl.lit(OTHERS)
 
     def among(counted: bool) -> pl.Expr:
-        index = {own.name: at for at, own in enumerate(classes) if own.counted == counted}
+        index = {
+            call_class.name: at
+            for at, call_class in enumerate(classes)
+            if call_class.counted == counted
+        }
         return names.fill_null(OTHERS).replace_strict(index, default=index[OTHERS])
 
     found = calls.select(pl.when("chosen").then(among(True)).otherwise(among(False)))

@@ -65,7 +65,7 @@ def simulated_responses(
     clocks: Sequence[Clock],
     correction: Correction,
 ) -> Responses:
-    """Return the responses of some replications, with each one's `replication`, `vehicle` and `wait`.
+    """Return simulated responses, which also have a `replication`, a `vehicle` and a `wait`.
 
     `rows` has, for each call of each, its row of `calls`, or -1 to leave it out. `unit_types` has
     the type that each of their requests asked for, and `sites` the site of each vehicle.

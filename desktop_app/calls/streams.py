@@ -54,8 +54,10 @@ def asked_types(drawn: Sequence[DrawnCalls]) -> pl.Series:
 
 
 def trips_of(classes: Sequence[CallClass]) -> Trips:
-    knots = knots_to(max(own.trip.reach for own in classes))
-    minutes = np.array([own.trip.table(knots, middles(QUANTILES)) for own in classes], order="C")
+    knots = knots_to(max(call_class.trip.reach for call_class in classes))
+    minutes = np.array(
+        [call_class.trip.table(knots, middles(QUANTILES)) for call_class in classes], order="C"
+    )
     return Trips(knots, minutes)
 
 
@@ -68,24 +70,24 @@ def drawn_calls(
 ) -> DrawnCalls:
     """Each call gives only its time, place and class. Its vehicles meet the same traffic."""
     classes = fitted.classes
-    patterns = [_wanted(need.vehicles) for own in classes for need in own.needs]
-    first_pattern = np.cumsum([0, *(len(own.needs) for own in classes)])
+    patterns = [_wanted(need.vehicles) for call_class in classes for need in call_class.needs]
+    first_pattern = np.cumsum([0, *(len(call_class.needs) for call_class in classes)])
     handling, turnout, chance = np.zeros((3, len(minute)))
     pattern = np.zeros(len(minute), dtype=np.intp)
-    for at, own in enumerate(classes):
+    for at, kind in enumerate(classes):
         calls = np.flatnonzero(call_class == at)
-        chances = chances_together(own.together, len(own.delays) + 1, len(calls), rng)
-        for (name, spread), part in zip(own.delays.items(), chances):
+        chances = chances_together(kind.together, len(kind.delays) + 1, len(calls), rng)
+        for (name, spread), part in zip(kind.delays.items(), chances):
             (handling if name == "handling" else turnout)[calls] = value_at(spread, part)
         chance[calls] = chances[-1]
-        weights = np.array([need.calls for need in own.needs])
+        weights = np.array([need.calls for need in kind.needs])
         drawn = rng.choice(len(weights), len(calls), p=weights / weights.sum())
         pattern[calls] = first_pattern[at] + drawn
 
     source = np.argsort(minute + handling, kind="stable")
-    types = sorted({name for own in patterns for name in own})
-    listed = np.array([types.index(name) for own in patterns for name in own])
-    asked = asked_by(pattern[source], [len(own) for own in patterns])
+    types = sorted({name for pattern in patterns for name in pattern})
+    listed = np.array([types.index(name) for pattern in patterns for name in pattern])
+    asked = asked_by(pattern[source], [len(pattern) for pattern in patterns])
 
     # From here on there is an entry per request.
     call = source[asked.call]
@@ -94,7 +96,7 @@ def drawn_calls(
         time=(minute + handling)[call],
         place=place[call].astype(np.intp),
         eligible=np.full(len(call), ANY_TYPE),
-        rank=np.array([own.rank for own in classes], dtype=np.intp)[call_class[call]],
+        rank=np.array([call_class.rank for call_class in classes], dtype=np.intp)[call_class[call]],
         call_class=call_class[call],
         quantile=(chance[call] * QUANTILES).astype(np.intp).clip(max=QUANTILES - 1),
         travel_factor=np.array(fitted.by_hour)[(minute // 60 % 24).astype(np.intp)[call]],
@@ -119,8 +121,8 @@ def _jobs(
     chance = rng.random(len(wanted))
     kind = call_class * len(types) + wanted
     jobs = np.empty(len(wanted))
-    for own in np.flatnonzero(np.bincount(kind)).tolist():
-        known = classes[own // len(types)].jobs
-        alike = kind == own
-        jobs[alike] = value_at(known.get(types[own % len(types)], known[OTHERS]), chance[alike])
+    for code in np.flatnonzero(np.bincount(kind)).tolist():
+        known = classes[code // len(types)].jobs
+        alike = kind == code
+        jobs[alike] = value_at(known.get(types[code % len(types)], known[OTHERS]), chance[alike])
     return jobs

@@ -175,8 +175,10 @@ def import_files(
     from desktop_app.model.project import Project
     from desktop_app.store.writing import write_project
 
-    own = ("output", "update", "dry_run", "name", "road_check")
-    choices = choices_of({key: value for key, value in context.params.items() if key not in own})
+    not_choices = ("output", "update", "dry_run", "name", "road_check")
+    choices = choices_of(
+        {key: value for key, value in context.params.items() if key not in not_choices}
+    )
     if not (choices.sources or update or add):
         raise InputError(
             "Give at least one file, with --zones, --sites, --times, --calls or --roads."

@@ -114,7 +114,7 @@ def drive_time(
             existing = area.sites.existing
             if not existing.any():
                 raise NoStationsToday
-            names = [label for label, own in zip(area.sites.labels, existing) if own]
+            names = [label for label, is_today in zip(area.sites.labels, existing) if is_today]
             points = area.sites.xy[existing]
             closed: tuple[str, ...] = ()
         else:

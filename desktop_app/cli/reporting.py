@@ -90,7 +90,7 @@ def report(
             "black_and_white": black_and_white,
         }
         choices = run.project.report.changed(
-            **{key: own for key, own in given.items() if own is not None}
+            **{key: value for key, value in given.items() if value is not None}
         )
         changed = replace(run.project, report=choices)
         if sections:
@@ -131,8 +131,8 @@ def _write_view(
     names = [] if studies else [run.only(scenario)]
     if studies:
         found = run.work.studied(studies[0])
-        own = sheets.study_sheets(run.project, run.project.study(studies[0]), found)
-        sheet = sheets.sheet_named(own, view)
+        offered = sheets.study_sheets(run.project, run.project.study(studies[0]), found)
+        sheet = sheets.sheet_named(offered, view)
     else:
         run.check(names)
         shown = run.work.plan(names[0])

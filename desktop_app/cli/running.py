@@ -82,17 +82,19 @@ class Run(AbstractContextManager["Run"]):
             chosen = [self.project.scenario(name)] if name else self._usable()
         fields = [scenario_fields(plugin_named(scenario.plugin)) for scenario in chosen]
         known = set[str]().union(*fields)
-        for scenario, own in zip(chosen, fields):
+        for scenario, declared in zip(chosen, fields):
             # Among several models, an override goes to those that have it.
-            others = known - own.keys()
+            others = known - declared.keys()
             texts = [
                 text for text in settings or () if text.partition("=")[0].strip() not in others
             ]
-            self.session.change_scenario("", scenario.with_parameters(parse_settings(own, texts)))
+            self.session.change_scenario(
+                "", scenario.with_parameters(parse_settings(declared, texts))
+            )
         return [scenario.name for scenario in chosen]
 
     def ask(self, key: str, settings: list[str] | None) -> str:
-        """Prepare as the window would, with its first answers, and return the new scenario's name."""
+        """Prepare as the window would by default, and return the new scenario's name."""
         from desktop_app.app import preparing
 
         if self._job.worker:
@@ -112,7 +114,8 @@ class Run(AbstractContextManager["Run"]):
             ).standard
             wish = wish._replace(minutes=minutes or preparing.USUAL_MINUTES, where=where)
             self._tell(
-                f"Set the standard to {span(wish.minutes or 0)}, for {filter_words(where) or 'all calls'}."
+                f"Set the standard to {span(wish.minutes or 0)}, for "
+                f"{filter_words(where) or 'all calls'}."
             )
         done = preparing.prepared(area, wish)
         self._tell(*(f"{words}." for words in steps.values()), *done.notes)

@@ -56,8 +56,10 @@ class StudyRun:
 
     def text(self, keys: Collection[str] | None = None) -> str:
         """Return the finding and its tables, or only those with these keys."""
-        sheets = [own for own in self._sheets if keys is None or own.key in keys]
-        tables = [table_text(own.table()) for own in sheets if own.table and not own.working]
+        sheets = [sheet for sheet in self._sheets if keys is None or sheet.key in keys]
+        tables = [
+            table_text(sheet.table()) for sheet in sheets if sheet.table and not sheet.working
+        ]
         return "\n\n".join([self.studied.result.message, *tables])
 
     def conclude(self, printed: str, save: bool, paper: str = "A4") -> None:

@@ -150,5 +150,5 @@ def studies(
         print(fields_text(fields_of(study_kind_named(kind).options).values()))
         return
     working, failures = working_study_kinds()
-    lines = [f"{key:<13} {own.question}" for key, own in working.items()]
+    lines = [f"{key:<13} {study_kind.question}" for key, study_kind in working.items()]
     print("\n".join([*lines, *failures]))

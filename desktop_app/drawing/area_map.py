@@ -33,7 +33,11 @@ def draw_area(
     keys = [*more_keys, *([Key("Candidate site", candidate)] if candidates.any() else [])]
     if any(ring.path is not None for ring in area.rings):
         keys.append(Key("Ring road", ring_style))
-    sizes = [count(len(own), noun) for own, noun in ((area.zones, "zone"), (sites, "site")) if own]
+    sizes = [
+        count(len(places), noun)
+        for places, noun in ((area.zones, "zone"), (sites, "site"))
+        if places
+    ]
     heading = f"{remark} {sentence(listing(sizes)) or 'Roads'}"
     demand = area.demand()
 

@@ -90,7 +90,12 @@ class BaseMap:
         if drive.colours or not (shades and offer.shows("zones")):
             offer.layers |= {"zones": False} if shades else {}
             shades = []
-        keys = [*(self._key(own) for own in shades if own.label), *drive.keys, *keys, *marks.keys]
+        keys = [
+            *(self._key(shade) for shade in shades if shade.label),
+            *drive.keys,
+            *keys,
+            *marks.keys,
+        ]
         if closed and area.roads:
             keys.append(Key("Closed road", _closure()))
         self._frame(figure, drive.colours or heading, keys)
@@ -220,8 +225,8 @@ class BaseMap:
         outlined = self.projection.outlined
         picked = shade.zones & outlined
         part = np.cumsum(picked) // _ZONES_A_PATCH
-        for own in np.unique(part[picked]):
-            path = self.projection.shapes(picked & (part == own))
+        for number in np.unique(part[picked]):
+            path = self.projection.shapes(picked & (part == number))
             self.axes.add_artist(PathPatch(path, **self._fill(shade)))
         if (dots := shade.zones & ~outlined).any():
             self.line(self.zones[dots].T, zorder=3, **dot_style(shade, self.size))

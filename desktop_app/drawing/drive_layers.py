@@ -71,7 +71,7 @@ class DriveLayers:
             *(f"{number(low)} to {span(high)}" for low, high in pairwise(self._minutes)),
             "Longer, or no route",
         ]
-        self.keys += [Key(*own) for own in zip(labels, map(partial(_line, 2), colors))]
+        self.keys += [Key(*pair) for pair in zip(labels, map(partial(_line, 2), colors))]
 
     def _add_first_due(self) -> None:
         longest = max(self._minutes)

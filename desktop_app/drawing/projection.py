@@ -65,7 +65,7 @@ class Projection:
         """Return Shapely polygons in degrees as one path, with their holes."""
         import shapely
 
-        polygons = [own for own in shapely.get_parts(shapes) if own.geom_type == "Polygon"]
+        polygons = [part for part in shapely.get_parts(shapes) if part.geom_type == "Polygon"]
         loops = shapely.get_rings(shapely.orient_polygons(np.array(polygons, dtype=object)))
         points, loop = shapely.get_coordinates(loops, return_index=True)
         codes = np.where(np.diff(loop, prepend=-1), Path.MOVETO, Path.LINETO)

@@ -35,7 +35,7 @@ def time_shades(time: Floats, standard: Floats, unit: str, usual: Floats) -> lis
     if not np.isfinite(standard).all():
         longest = usual.max(where=np.isfinite(usual), initial=0)
         limits = round_step(longest / 4) * np.arange(1.0, 4)
-        shades = _bands(time, limits, [span(own, unit) for own in limits])
+        shades = _bands(time, limits, [span(limit, unit) for limit in limits])
         beyond = np.isfinite(time) & ~within(time, limits[-1])
         shades.append(Shade(f"Over {span(limits[-1], unit)}", beyond, ramp[-1]))
         return [*shades, late_shade("No route", ~np.isfinite(time))]
@@ -43,7 +43,7 @@ def time_shades(time: Floats, standard: Floats, unit: str, usual: Floats) -> lis
     late = ~within(time, standard)
     if (standard == standard[0]).all():
         limits = standard[0] * quarters
-        shades = _bands(time, limits, [span(own, unit) for own in limits])
+        shades = _bands(time, limits, [span(limit, unit) for limit in limits])
         return [*shades, late_shade(f"Late: over {span(standard[0], unit)}", late)]
     names = ["25%", "50%", "75%", "100% of its standard"]
     return [*_bands(time, quarters[:, None] * standard, names), late_shade("Late", late)]
@@ -62,7 +62,7 @@ def late_shades(share: Floats, unknown: str) -> list[Shade]:
 def amount_shades(amounts: Floats, noun: str) -> list[Shade]:
     """Colour zones by quarters of their number."""
     limits = np.unique(np.quantile(amounts, [0.25, 0.5, 0.75, 1], method="higher"))
-    names = [number(own, 0 if own >= 10 else 2) for own in limits]
+    names = [number(limit, 0 if limit >= 10 else 2) for limit in limits]
     return _bands(amounts, limits, [f"{name} {noun}" for name in names])
 
 

@@ -78,12 +78,12 @@ def draw_rows(
     figure: FigureBase, heading: str, title: str, names: Sequence[str], series: Sequence[Series]
 ) -> Axes:
     """Draw a row for each name, with a line between the first two series."""
-    axes = row_axes(figure, heading, title, names, [Key(own.label, own.style) for own in series])
+    axes = row_axes(figure, heading, title, names, [Key(line.label, line.style) for line in series])
     rows = np.arange(len(names))
     name_every_row(axes, names)
-    values = np.array([own.values for own in series], dtype=float)
+    values = np.array([line.values for line in series], dtype=float)
     if len(series) > 1:
         axes.hlines(rows, values[0], values[1], color=theme().road, linewidth=1.5)
-    for own, row in reversed(list(zip(series, values))):
-        axes.plot(row, rows, **own.style)
+    for line, row in reversed(list(zip(series, values))):
+        axes.plot(row, rows, **line.style)
     return axes

@@ -62,7 +62,7 @@ class Stations:
         ]
         self._is_new = self.is_open & ~kept
         self._small = kept & (after == 1) & (len(marks) > 15)
-        self._classes = [own for own in classes if own[1].any()]
+        self._classes = [call_class for call_class in classes if call_class[1].any()]
 
     @property
     def keys(self) -> list[Key]:

@@ -58,7 +58,10 @@ def flat_roads(roads: Roads, local: LocalMap) -> FlatRoads:
     tail = nodes[streets.tail]
     head = nodes[streets.head]
     known = {"tertiary": _MINOR, FERRY: _MINOR} | _RANKS
-    ranks = [known.get(own.name, np.searchsorted(_SPEEDS, own.speed)) for own in roads.classes]
+    ranks = [
+        known.get(call_class.name, np.searchsorted(_SPEEDS, call_class.speed))
+        for call_class in roads.classes
+    ]
     rank = np.array(ranks, dtype=np.intp)[streets.road_class]
     return FlatRoads(roads, nodes, np.minimum(tail, head), np.maximum(tail, head), rank)
 
@@ -112,10 +115,10 @@ class RoadLines(_OnRoads):
         wide = self.thickness(renderer)
         if self.every_street or len(minor) <= _MOST_MINOR:
             self.stroke(renderer, minor, Pen(look.ink, 0.45 * wide, 0.2))
-        for own, weight in ((middle, 0.8), (major, 1.35)):
-            self.stroke(renderer, own, Pen(look.ink, weight * wide + 0.8, 0.2))
-        for own, weight in ((middle, 0.8), (major, 1.35)):
-            self.stroke(renderer, own, Pen(look.street, weight * wide))
+        for roads, weight in ((middle, 0.8), (major, 1.35)):
+            self.stroke(renderer, roads, Pen(look.ink, weight * wide + 0.8, 0.2))
+        for roads, weight in ((middle, 0.8), (major, 1.35)):
+            self.stroke(renderer, roads, Pen(look.street, weight * wide))
 
 
 class ColouredRoads(_OnRoads):
@@ -130,9 +133,9 @@ class ColouredRoads(_OnRoads):
         edges = self.in_view()
         wide = self.thickness(renderer)
         for band, color in reversed(list(enumerate(self._colors))):
-            own = edges[self._band[edges] == band]
+            in_band = edges[self._band[edges] == band]
             for is_minor, weight in ((True, 0.7), (False, 1.4)):
-                picked = own[(self.flat.rank[own] == _MINOR) == is_minor]
+                picked = in_band[(self.flat.rank[in_band] == _MINOR) == is_minor]
                 self.stroke(renderer, picked, Pen(color, weight * wide))
 
 
@@ -146,7 +149,7 @@ class StreetNames(_OnRoads):
         metres = self.metres_a_point(renderer)
         point = pixels_per_point(renderer)
         edges = self.in_view()
-        edges = edges[np.array([bool(own) for own in flat.roads.titles])[streets.name[edges]]]
+        edges = edges[np.array([bool(title) for title in flat.roads.titles])[streets.name[edges]]]
         name = streets.name[edges]
         weight = np.bincount(name, streets.km[edges] * 5.0 ** flat.rank[edges])
         view = Box(*np.divide(self.axes.bbox.extents, point))
@@ -160,8 +163,8 @@ class StreetNames(_OnRoads):
                     break
                 if title in self.named:
                     continue
-                own = edges[name == at]
-                ends = flat.nodes[[streets.tail[own], streets.head[own]]].reshape(-1, 2)
+                named = edges[name == at]
+                ends = flat.nodes[[streets.tail[named], streets.head[named]]].reshape(-1, 2)
                 ends = (self.axes.transData.transform(ends) / point).reshape(2, -1, 2)
                 if (boxes := self._write(renderer, title, ends, view, taken)) is not None:
                     taken = np.vstack([taken, boxes])
@@ -185,7 +188,7 @@ class StreetNames(_OnRoads):
                 continue
             steps = centre + np.linspace(-half, half, 2 + int(half / 4))[:, None] * along
             boxes = np.hstack([steps - 6, steps + 6])
-            if all(is_inside(Box(*own), view) and not crosses(Box(*own), taken) for own in boxes):
+            if all(is_inside(Box(*box), view) and not crosses(Box(*box), taken) for box in boxes):
                 degrees = float(np.degrees(np.arctan2(along[1], along[0])))
                 text = Text(centre[0], centre[1], title, _NAME_SIZE)
                 write_with_halo(renderer, text, self.theme.muted, self.theme.paper, degrees)

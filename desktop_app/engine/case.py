@@ -155,13 +155,13 @@ class Case:
 
     @cached_property
     def reads(self) -> Reads | None:
-        own = self.plugin.reads
-        if own is None:
+        declared = self.plugin.reads
+        if declared is None:
             return None
         with blamed_on(self.plugin_name):
-            own = own(self.parameters) if callable(own) else own
+            declared = declared(self.parameters) if callable(declared) else declared
         demand = self.parameters.demand
-        return own | Reads(
+        return declared | Reads(
             zones=["demand" if demand is None else DEMAND_SET + demand],
             parts=["rings" if self.plugin.needs == "rings" else "travel"],
         )

@@ -61,7 +61,7 @@ def fit_for(area: Area, name: str | None, job: Job | None = None) -> Calibration
 
 
 def is_fit_for_use(area: Area) -> bool:
-    """Return whether the latest calibration is of today's travel, and of the standard's vehicles."""
+    """Return whether the latest fit is of today's travel, and of the standard's vehicles."""
     from desktop_app.model.selection import unit_types
 
     calibration = area.calibration

@@ -63,7 +63,9 @@ def with_fitted_rings(area: Area, calibration: Calibration) -> Area:
 
 def zone_factors(area: Area, calibration: Calibration) -> Floats:
     factors = calibration.whole.districts
-    return np.array([factors.get(own or "", 1.0) for own in zone_districts(area, calibration)])
+    return np.array(
+        [factors.get(district or "", 1.0) for district in zone_districts(area, calibration)]
+    )
 
 
 def _rising(table: Floats) -> Floats:

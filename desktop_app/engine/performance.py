@@ -21,7 +21,7 @@ from desktop_app.sdk.simulation_parameters import Setup, SimulationParameters
 
 
 def with_performance(case: Case, shown: Shown) -> Shown:
-    """Return the plan with its figures. Today's own plan with closed roads is set against open ones."""
+    """Return the plan with its figures. Today with closed roads is set against open ones."""
     when_open = shown.when_open and with_performance(case.with_roads_open, shown.when_open)
     shown = replace(shown, when_open=when_open)
     warnings = []
@@ -46,7 +46,7 @@ def with_performance(case: Case, shown: Shown) -> Shown:
 
 
 def todays_setup(area: Area) -> Setup:
-    """Return what a plan is simulated on that belongs to no scenario. It may fit the model first."""
+    """Return what a plan of no scenario is simulated on. It may fit the model first."""
     if not (area.calibration or can_be_fitted(area)):
         raise InputError(
             "The project has no calibration, and keeps no calls to fit one to. Import a call log "

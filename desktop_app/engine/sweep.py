@@ -113,7 +113,7 @@ def sweep_points(
 ) -> Iterator[Point]:
     """Yield each point as it is solved. The time limit is for each."""
     scenarios = scenarios_along(scenario, curve)
-    cases = {value: Case.of(area, own) for value, own in scenarios.items()}
+    cases = {value: Case.of(area, varied) for value, varied in scenarios.items()}
     # One fit serves every point.
     _ = [case.fit for case in cases.values()]
     futures = {

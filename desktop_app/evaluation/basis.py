@@ -36,7 +36,7 @@ _RULES = {"must_open", "must_close", "moves"}
 
 
 class Selection(NamedTuple):
-    """A standard as the simulated calls can be filtered, of which only the fit's may be `chosen`."""
+    """A standard with the filters that simulated calls need, beyond the fit's `chosen`."""
 
     standard: Standard
     only_chosen: bool
@@ -44,7 +44,7 @@ class Selection(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """Every plan meets the same calls, with the same random draws, whatever other plans there are."""
+    """The calls and random draws that every plan meets, whatever other plans there are."""
 
     model: ServiceModel
     replications: int = _REPLICATIONS
@@ -152,7 +152,8 @@ class Basis:
         simulated = fitted.pop("unit_type", set())
         if types and simulated and not types & simulated:
             raise InputError(
-                f"{name} is for vehicles of type {listing(unit_types(standard.where), joint='or')}, "
+                f"{name} is for vehicles of type "
+                f"{listing(unit_types(standard.where), joint='or')}, "
                 "which the model was not fitted for. Fit it again for those."
             )
         only_chosen = wanted in ({}, fitted)

@@ -192,13 +192,15 @@ def _of_zones(
 ) -> Demand:
     weight = (demand[places.zone] / np.bincount(places.zone)[places.zone])[:, None] * shares
     place, call_class = np.nonzero(weight)
-    names = pl.Series([own.name or None for own in classes], dtype=pl.String).gather(call_class)
+    names = pl.Series([call_class.name or None for call_class in classes], dtype=pl.String).gather(
+        call_class
+    )
     patterns = pl.DataFrame({"place": place, "call_class": call_class}).with_columns(
         **{
             role: names if role == classed_by else pl.lit(None, pl.String)
             for role in ("priority", "type")
         },
-        chosen=np.array([own.counted for own in classes])[call_class],
+        chosen=np.array([call_class.counted for call_class in classes])[call_class],
         zone=places.zone[place],
         hour=pl.lit(_ANY_HOUR, pl.Int64),
         weight=weight[place, call_class],

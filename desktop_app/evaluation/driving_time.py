@@ -21,12 +21,12 @@ def driving_outcome(
 
     def held_to(standard: Standard) -> Service:
         limit = standard.minutes / (pace or np.nan)
-        own = (
+        limits = (
             area.zones.numbers("standard", limit)
             if standard is main
             else np.full(len(area.zones), limit)
         )
-        return replace(service, standard=own, chance=None)
+        return replace(service, standard=limits, chance=None)
 
     def figures(served: Service) -> Figures:
         values = {measure.key: measure.value for measure in served.measures(area.unit)}

@@ -23,7 +23,10 @@ def one_change_each(setup: Setup, sites: Ints) -> Floats:
         ]
         before, *after = screened(basis, [basis.today, *fleets])
         return np.array(
-            [[own.values[key] - before.values[key] for own in after] for key in ("in-time", "mean")]
+            [
+                [sample.values[key] - before.values[key] for sample in after]
+                for key in ("in-time", "mean")
+            ]
         )
 
     return _found.recall((basis.key, sites.tobytes()), changes)

@@ -24,7 +24,7 @@ from solvers.deployment.evaluator import Evaluator
 from solvers.deployment.goals import Goal
 from solvers.deployment.problem import PlacementProblem, Replication
 from solvers.deployment.rules import Split, UnitKinds
-from solvers.deployment.search import Search
+from solvers.deployment.search import FleetSearch
 from solvers.second_core import all_cores
 from solvers.watch import Watch
 
@@ -86,13 +86,13 @@ class SearchSpace:
     @contextmanager
     def search(
         self, problem: PlacementProblem, vehicles: int, goal: Goal, watch: Watch
-    ) -> Iterator[Search]:
+    ) -> Iterator[FleetSearch]:
         """Give a search for fleets of about so many vehicles, with no budget yet."""
         with all_cores() as threads:
             evaluator = Evaluator(
                 problem, self.rows, vehicles, (), goal, self.basis.search_seed, threads
             )
-            yield Search(evaluator, Estimates.of(problem, self.rows, goal), (), watch, 0)
+            yield FleetSearch(evaluator, Estimates.of(problem, self.rows, goal), (), watch, 0)
 
     def replication(self, draw: Draw, types: Sequence[str]) -> Replication:
         counts, limits, district = self._by_pattern

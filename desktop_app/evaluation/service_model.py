@@ -116,7 +116,10 @@ class ServiceModel:
     def usual_minutes(self, sites: Ints, clock: Clock) -> Floats:
         """Return the mean time to each zone from each of these sites, with a vehicle free."""
         parts = {"response": ("handling", "turnout"), "from dispatch": ("turnout",)}.get(clock, ())
-        delays = [sum(np.mean(own.delays.get(part, 0)) for part in parts) for own in self.classes]
+        delays = [
+            sum(np.mean(call_class.delays.get(part, 0)) for part in parts)
+            for call_class in self.classes
+        ]
         trip = self._class_shares @ self.trips.minutes.mean(axis=1)
         return self._class_shares @ np.array(delays) + along_knots(
             self.zone_travel(sites), self.trips.knots, trip
@@ -212,12 +215,14 @@ def _fitted(area: Area, parameters: SimulationParameters, calibration: Calibrati
         return model
     scale = parameters.job_minutes / max(model.job_minutes, 1e-9)
     classes = [
-        own.model_copy(
+        call_class.model_copy(
             update={
-                "jobs": {name: tuple(scale * np.array(jobs)) for name, jobs in own.jobs.items()}
+                "jobs": {
+                    name: tuple(scale * np.array(jobs)) for name, jobs in call_class.jobs.items()
+                }
             }
         )
-        for own in model.classes
+        for call_class in model.classes
     ]
     return replace(model, classes=classes, busy_factor=1.0)
 

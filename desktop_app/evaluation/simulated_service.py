@@ -57,7 +57,7 @@ def simulated_service(
         for weights in (None, calls["late"].to_numpy(), is_reached, known, known**2)
     )
     of_no_class = pl.DataFrame(
-        {"zone": range(zones), "class": pl.Series([None] * zones, dtype=str)}
+        {"zone": range(zones), "class": pl.Series([None] * zones, dtype=pl.String)}
     )
     limits = basis.exceptions.limits(of_no_class, basis.standard)
     nearest = Service.of(

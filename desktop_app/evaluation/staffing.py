@@ -15,7 +15,7 @@ from desktop_app.evaluation.search import SearchSpace
 from desktop_app.model.deployment import MOST_AT_A_SITE, Deployment, UnitKind
 from desktop_app.model.pairs import nearest_pairs
 from solvers.arrays import Bools, Ints
-from solvers.deployment.search import Search
+from solvers.deployment.search import FleetSearch
 from solvers.watch import Watch
 
 # So many likely stations are simulated for each vehicle that moves.
@@ -90,7 +90,7 @@ def station_space(basis: Basis) -> SearchSpace:
     return SearchSpace(basis, list(dict.fromkeys(kinds)))
 
 
-def roughly_staffed(space: SearchSpace, search: Search, opened: Bools) -> Ints:
+def roughly_staffed(space: SearchSpace, search: FleetSearch, opened: Bools) -> Ints:
     """As `staffed`, for a search: vehicles that move go where estimates alone send them."""
     basis = space.basis
     staffing = Staffing.of(basis, {basis.area.sites.ids[site] for site in np.flatnonzero(opened)})
@@ -100,7 +100,7 @@ def roughly_staffed(space: SearchSpace, search: Search, opened: Bools) -> Ints:
 
 
 def _moved(
-    space: SearchSpace, search: Search, plan: Ints, spare: list[UnitKind], tried: int
+    space: SearchSpace, search: FleetSearch, plan: Ints, spare: list[UnitKind], tried: int
 ) -> Ints:
     """Add each vehicle in turn, at an open station that has room."""
     caps = space.basis.area.sites.numbers("cap", MOST_AT_A_SITE)

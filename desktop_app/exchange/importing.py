@@ -18,7 +18,7 @@ from desktop_app.exchange.readers.call_zones import with_calls, with_kept_calls
 from desktop_app.exchange.readers.calls import CallFile
 from desktop_app.exchange.readers.locating import PLANE, Located, locate, strays
 from desktop_app.exchange.readers.place_roles import demand_notes
-from desktop_app.exchange.readers.places import PlaceFile
+from desktop_app.exchange.readers.places import PlaceList
 from desktop_app.exchange.readers.reconciling import reconcile
 from desktop_app.exchange.readers.recounting import asks_for_some_calls
 from desktop_app.exchange.readers.station_matching import with_matches
@@ -196,12 +196,12 @@ class _Import:
         self.notes += step.notes
         return step.value
 
-    def _place_files(self, table_ids: set[str]) -> dict[str, PlaceFile]:
-        files: dict[str, PlaceFile] = {}
+    def _place_files(self, table_ids: set[str]) -> dict[str, PlaceList]:
+        files: dict[str, PlaceList] = {}
         for kind in ("zones", "sites"):
             if kind in self.records:
                 wanted = table_ids or getattr(self.area, kind).index
-                files[kind] = PlaceFile(self.records[kind], wanted, self.area.unit, self.watch)
+                files[kind] = PlaceList(self.records[kind], wanted, self.area.unit, self.watch)
         if "zones" in files and not self.sources.keys() & {"calls", "population"}:
             zones = files["zones"]
             zones.notes += demand_notes(
@@ -272,7 +272,7 @@ class _Import:
         return layers
 
     def _add_places(
-        self, kind: str, file: PlaceFile, located: Located | None, needs_place: bool
+        self, kind: str, file: PlaceList, located: Located | None, needs_place: bool
     ) -> None:
         old = getattr(self.area, kind)
         self.columns[kind] = file.roles

@@ -26,8 +26,8 @@ def site_edits(shown: Shown, target: Target, fresh: Station | None = None) -> li
         opened = sorted([*plan, added], key=lambda station: index[station["site"]])
         closed = shown.stations
 
-    pinned = [own for own in given.must_open if own != site]
-    barred = [own for own in given.must_close if own != site]
+    pinned = [other for other in given.must_open if other != site]
+    barred = [other for other in given.must_close if other != site]
     free = _rules(pinned, barred)
     if is_open:
         edits = [Edit(f"Close {label}", closed, free)]
@@ -47,7 +47,7 @@ def site_edits(shown: Shown, target: Target, fresh: Station | None = None) -> li
 def vehicle_edits(shown: Shown, target: Target) -> list[Edit]:
     """Offer a site's what-ifs, and one vehicle more or fewer at a station."""
     edits = site_edits(shown, target, {"vehicles": 1})
-    station = next((own for own in shown.stations if own["site"] == target.id), None)
+    station = next((station for station in shown.stations if station["site"] == target.id), None)
     if not edits or station is None:
         return edits
     label = shown.area.sites.labels[shown.area.sites.index[target.id]]
@@ -57,7 +57,7 @@ def vehicle_edits(shown: Shown, target: Target) -> list[Edit]:
         vehicles = station["vehicles"] + step
         if 1 <= vehicles <= MOST_VEHICLES:
             changed = station | {"vehicles": vehicles}
-            plan = [changed if own is station else own for own in shown.stations]
+            plan = [changed if other is station else other for other in shown.stations]
             changes.append(Edit(words, plan))
     open_or_close, *rules = edits
     return [open_or_close, *changes, *rules]

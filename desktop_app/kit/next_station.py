@@ -79,7 +79,7 @@ def gains_table(shown: Shown) -> Table:
 
 
 def losses_table(shown: Shown) -> Table:
-    note = f"The change if one of today's stations closed, the least missed first. {_basis_words(shown)}"
+    note = f"The change if one station closed, the least missed first. {_basis_words(shown)}"
     return _table(shown, losses_of(shown), "Station", note)
 
 
@@ -128,16 +128,16 @@ def _gain_scale(shown: Shown, found: Effects) -> tuple[Floats, Callable[[float],
     """Where no site brings more demand in time, the gain is in the mean trip."""
     if not found.in_time.any():
         heading = "What one more station would take off the mean"
-        return -np.nan_to_num(found.mean), lambda own: span(own, shown.judged.unit), heading
+        return -np.nan_to_num(found.mean), lambda gain: span(gain, shown.judged.unit), heading
     heading = "What one more station would bring within the standard"
     if a_year := _calls_a_year(shown):
         return (
             found.in_time * a_year,
-            lambda own: f"{number(own, 0 if own >= 10 else 1)} a year",
+            lambda gain: f"{number(gain, 0 if gain >= 10 else 1)} a year",
             heading,
         )
     points = 100 * found.in_time
-    return points, lambda own: f"{number(own, 1)}% of demand", heading
+    return points, lambda gain: f"{number(gain, 1)}% of demand", heading
 
 
 def _mesh(points: Floats, values: Floats) -> tuple[Triangulation, Floats] | None:

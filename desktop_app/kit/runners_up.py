@@ -40,7 +40,7 @@ def _table(shown: Shown) -> Table:
         return "better on these calls" if is_gain(goal, change) else "worse"
 
     columns = [
-        Column("Change this plan so", [own["instead"] for own in others]),
+        Column("Change this plan so", [other["instead"] for other in others]),
         Column(SUBJECTS[goal], [change_text(goal, change) for change in changes]),
         Column("Verdict", list(map(verdict, changes))),
     ]

@@ -61,7 +61,8 @@ def simulated_plugin(*, form: Sequence[Section], **parts: Any) -> Plugin:
     placed = {name for section in form for name in section.fields}
     known = parts["parameters"].model_fields.keys() - placed
     rest = [
-        Section(own.title, [name for name in own.fields if name in known], True) for own in _FORM
+        Section(section.title, [name for name in section.fields if name in known], True)
+        for section in _FORM
     ]
     usual: dict[str, Any] = {
         "dispatches": True,
@@ -131,7 +132,7 @@ def _assumptions(shown: Shown[SimulationParameters]) -> list[str]:
         model = Basis.of(shown.area, shown.parameters).model
         rate = "a steady rate" if np.ptp(model.week) == 0 else "rates that change with the hour"
         lines.append(
-            f"About {number(about(model.calls_an_hour), 2)} calls an hour come at random, at {rate}. "
-            f"A job takes {model.job_minutes:.0f} min on average, and trips and jobs vary at random."
+            f"About {number(about(model.calls_an_hour), 2)} calls an hour come at random, at "
+            f"{rate}. A job takes {model.job_minutes:.0f} min on average, and trips and jobs vary."
         )
     return lines

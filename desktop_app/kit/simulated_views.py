@@ -137,7 +137,7 @@ TABLES = (
     View(
         "Vehicles",
         table=vehicles_table,
-        applies=lambda shown: any("crews" in own for own in shown.judged.stations),
+        applies=lambda shown: any("crews" in station for station in shown.judged.stations),
     ),
     View(
         "Priorities",

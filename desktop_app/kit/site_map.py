@@ -59,9 +59,11 @@ def _catchment_shades(shown: Shown, zones: Bools) -> list[Shade]:
     for station in np.argsort(-(shared > 0).sum(axis=1), kind="stable"):
         clash = np.bincount(hue[:-1], shared[station] + 1e-3, hues + 1)
         hue[station] = clash[:hues].argmin()
-    own = hue[service.station]
+    station_hue = hue[service.station]
     labels = ["Zones, coloured by station", *[""] * (hues - 1)]
-    return [Shade(labels[at], zones & (own == at), theme().of_series(at)) for at in range(hues)]
+    return [
+        Shade(labels[at], zones & (station_hue == at), theme().of_series(at)) for at in range(hues)
+    ]
 
 
 def draw_plan(
@@ -82,8 +84,8 @@ def draw_plan(
     idle[today] = False
     few = len(area.sites) <= _FEW_SITES or not has_map(area)
     hidden = idle & ~np.bool_(idle.any() and offer.shows("candidates", few))
-    classes = [own for own in _site_classes(shown, idle & ~hidden) if own.sites.any()]
-    keys = [Key(own.label, own.style) for own in classes]
+    classes = [group for group in _site_classes(shown, idle & ~hidden) if group.sites.any()]
+    keys = [Key(call_class.label, call_class.style) for call_class in classes]
     if has_map(area):
         if area.roads is None and offer.shows("first-due", False):
             shades = _catchment_shades(shown, service.station >= 0)
@@ -109,8 +111,8 @@ def draw_plan(
         stations = Stations(marks)
         axes, points = _diagram(figure, shown, heading, shades, [*stations.keys, *keys], sites)
         stations.draw(axes, points[list(dict.fromkeys([*today, *sites]))])
-    for own in classes:
-        axes.add_artist(Line2D(*points[own.sites].T, zorder=4.8, **own.style))
+    for call_class in classes:
+        axes.add_artist(Line2D(*points[call_class.sites].T, zorder=4.8, **call_class.style))
     targets = Targets(axes, "site", area.sites.ids, points, partial(_site_text, shown, sites))
     targets.movable = set(sites.tolist()) if movable else ()
     usable = shown.parameters.rules(area).usable
@@ -135,12 +137,12 @@ def _site_text(shown: Shown, sites: Ints, site: int) -> str:
         state = "Closed in this plan" if shown.area.sites.existing[site] else "Candidate site"
         return f"{label}\n{state}\nClick to open it"
     station = int(np.flatnonzero(sites == site)[0])
-    own = service.station == station
+    served = service.station == station
     vehicles = shown.stations[station].get("vehicles")
-    share = percent(service.share_of_demand(own) or 0)
-    lines = [label, f"Nearest to {count(int(own.sum()), 'zone')}, with {share} of demand"]
+    share = percent(service.share_of_demand(served) or 0)
+    lines = [label, f"Nearest to {count(int(served.sum()), 'zone')}, with {share} of demand"]
     if a_year := shown.calls_a_year:
-        lines.append(f"{number(service.demand[own].sum() * a_year, 0)} calls a year")
+        lines.append(f"{number(service.demand[served].sum() * a_year, 0)} calls a year")
     if vehicles:
         lines.append(sentence(count(vehicles, "vehicle")))
     return "\n".join([*lines, "Click to change it"])
@@ -159,11 +161,11 @@ def _diagram(
     service = shown.service
     size = float(np.clip(400 / len(area.zones), 3, 10))
     styles = [(s, dot_style(s, size)) for s in shades if s.zones.any()]
-    own: Style = {"color": theme().muted, "linewidth": 1.4 if size > 6 else 0.4}
-    spare: Style = own | {"linestyle": ":", "linewidth": own["linewidth"] * 0.8}
+    spoke: Style = {"color": theme().muted, "linewidth": 1.4 if size > 6 else 0.4}
+    spare: Style = spoke | {"linestyle": ":", "linewidth": spoke["linewidth"] * 0.8}
     backed = np.flatnonzero(service.backup_time <= service.standard)[:300]
     legend = [Key(s.label, style | {"markersize": 7}) for s, style in styles if s.label]
-    legend += [*keys, Key("Its station", own)]
+    legend += [*keys, Key("Its station", spoke)]
     if len(backed):
         legend.append(Key("Backup in time", spare))
     axes = plain_axes(figure, heading, legend)
@@ -174,7 +176,7 @@ def _diagram(
     heights = (np.arange(len(area.sites)) + 0.5) / len(area.sites)
     points = np.column_stack([np.zeros(len(heights)), heights])
     served = np.flatnonzero(service.station >= 0)
-    axes.plot(*segments(zones[served], points[home[served]]), **own)
+    axes.plot(*segments(zones[served], points[home[served]]), **spoke)
     axes.plot(*segments(zones[backed], points[sites[service.backup[backed]]]), **spare)
     for shade, style in styles:
         axes.plot(*zones[shade.zones].T, **style)

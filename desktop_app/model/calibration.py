@@ -13,7 +13,7 @@ from desktop_app.model.performance import Figures
 from desktop_app.model.standards import Clock, Standard
 from solvers.arrays import Floats
 from solvers.fitting.spreads import BANDS
-from solvers.fitting.trips import Band, Curve, trip_table
+from solvers.fitting.trips import Band, TripCurve, trip_table
 
 Amount = Annotated[float, Field(ge=0, le=1e12)]
 Positive = Annotated[float, Field(gt=0, le=1e12)]
@@ -47,8 +47,8 @@ class Trip(_Fitted):
         return self
 
     @property
-    def curve(self) -> Curve:
-        return Curve(self.fixed, self.root, self.pace, self.reach)
+    def curve(self) -> TripCurve:
+        return TripCurve(self.fixed, self.root, self.pace, self.reach)
 
     @property
     def bands(self) -> list[Band]:
@@ -192,7 +192,10 @@ class Calibration(_Fitted):
 
     @model_validator(mode="after")
     def _has_a_class_for_any_call(self) -> Self:
-        if {own.counted for own in self.classes if own.name == OTHERS} != {True, False}:
+        if {call_class.counted for call_class in self.classes if call_class.name == OTHERS} != {
+            True,
+            False,
+        }:
             raise ValueError("it lacks the classes for other calls")
         return self
 
@@ -209,8 +212,12 @@ class Calibration(_Fitted):
     @property
     def counted_an_hour(self) -> float:
         """The rate of the calls that its figures are about."""
-        counted = sum(own.calls for own in self.classes if own.counted)
-        return float(np.mean(self.week)) * counted / max(sum(own.calls for own in self.classes), 1)
+        counted = sum(call_class.calls for call_class in self.classes if call_class.counted)
+        return (
+            float(np.mean(self.week))
+            * counted
+            / max(sum(call_class.calls for call_class in self.classes), 1)
+        )
 
     @property
     def clocks(self) -> tuple[Clock, ...]:

@@ -101,7 +101,7 @@ class CallLog:
     @property
     def left_out(self) -> dict[str, int]:
         """The rows of the files that were not kept, by reason."""
-        return {key: own for key, own in self._facts("left_out").items() if isinstance(own, int)}
+        return {key: size for key, size in self._facts("left_out").items() if isinstance(size, int)}
 
     @property
     def stations(self) -> dict[str, str]:
@@ -133,7 +133,8 @@ class CallLog:
 
     def _unpack(self) -> Tables:
         calls, vehicles = (
-            _read(name, self.stored.get(name), own) for name, own in zip(Tables._fields, columns())
+            _read(name, self.stored.get(name), wanted)
+            for name, wanted in zip(Tables._fields, columns())
         )
         if calls.is_empty() or calls["received"].has_nulls():
             raise _damaged("a call has no time")

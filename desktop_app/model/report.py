@@ -54,9 +54,9 @@ class ReportChoices(BaseModel):
         old_key = prefix + old_name
         new_key = prefix + new_name
         sections = tuple(
-            own.model_copy(update={"key": new_key}) if own.key == old_key else own
-            for own in self.sections
-            if own.key != new_key
+            section.model_copy(update={"key": new_key}) if section.key == old_key else section
+            for section in self.sections
+            if section.key != new_key
         )
         is_recommended = prefix == PLAN and self.recommended == old_name
         return self.changed(

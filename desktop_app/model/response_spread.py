@@ -22,12 +22,12 @@ class ResponseSpread:
     def chances(self, standard: Floats, sites: Ints | None = None) -> Floats:
         """Return the chance that a call in each zone is in time, from each of these sites."""
         base = self.base if sites is None else self.base[:, sites]
-        limits, own = np.unique(standard / self.factor, return_inverse=True)
+        limits, limit_of = np.unique(standard / self.factor, return_inverse=True)
         # A slice rises with the base, so each is in time up to some base.
         furthest = np.sort([self._furthest(minutes, limits) for minutes in self.slices], axis=0)
         late = np.empty(base.shape)
         for at, bases in enumerate(furthest.T):
-            late[own == at] = np.searchsorted(bases, base[own == at])
+            late[limit_of == at] = np.searchsorted(bases, base[limit_of == at])
         return 1 - late / len(self.slices)
 
     def _furthest(self, minutes: Floats, limits: Floats) -> Floats:

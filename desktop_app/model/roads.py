@@ -125,15 +125,17 @@ class Roads:
         nodes = LocalMap(*middle).flatten(streets.nodes)
         km, _ = beside_edges(nodes[streets.tail], nodes[streets.head])
         title = self.titles[streets.name[edge]]
-        near = dict.fromkeys([title, *(self.titles[own] for own in streets.name[km <= _BESIDE_KM])])
-        twins = [own for own in near if own and _WAY.sub("", own) == _WAY.sub("", title)]
-        return [f"{own} @ {middle[1]:.6f} {middle[0]:.6f}" for own in twins]
+        near = dict.fromkeys(
+            [title, *(self.titles[street] for street in streets.name[km <= _BESIDE_KM])]
+        )
+        twins = [other for other in near if other and _WAY.sub("", other) == _WAY.sub("", title)]
+        return [f"{twin} @ {middle[1]:.6f} {middle[0]:.6f}" for twin in twins]
 
     @cached_property
     def titles(self) -> list[str]:
         """What to call each of `names` on a map. Many layers write theirs in capitals."""
         first = (name or numbers.split(";")[0].strip() for numbers, name in self.names)
-        return [_in_small_letters(own) if own.isupper() else own for own in first]
+        return [_in_small_letters(word) if word.isupper() else word for word in first]
 
     def left_open(self, closed: Sequence[str]) -> list[str]:
         """Return the roads that are not closed, but whose names start like one that is."""
@@ -229,8 +231,8 @@ def _in_small_letters(name: str) -> str:
     """Leave codes such as A40, NW and US as they are."""
 
     def word(found: re.Match[str]) -> str:
-        own = found[0]
-        is_code = own in ("NE", "NW", "SE", "SW", "US") or re.match(r"\D+\d", own)
-        return own if is_code else own.capitalize()
+        nearest = found[0]
+        is_code = nearest in ("NE", "NW", "SE", "SW", "US") or re.match(r"\D+\d", nearest)
+        return nearest if is_code else nearest.capitalize()
 
     return re.sub(r"[\w']+", word, name)

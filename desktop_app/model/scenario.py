@@ -71,7 +71,7 @@ class Scenario:
 
     @property
     def was_solved_on_base(self) -> bool:
-        """Such a scenario stays on those times when a fit comes. Releases before 1.2 knew no other."""
+        """Whether it was solved on base times, which it then keeps when a fit comes."""
         result = self.result
         if result is None:
             return False

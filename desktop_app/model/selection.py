@@ -27,7 +27,7 @@ def kept_log(area: Area) -> CallLog:
 def site_ids(area: Area) -> dict[str, str]:
     """Return the id that each site's name or id stands for. An id goes before a name."""
     sites = area.sites
-    return dict(zip(sites.labels, sites.ids)) | {own: own for own in sites.ids}
+    return dict(zip(sites.labels, sites.ids)) | {site: site for site in sites.ids}
 
 
 def filters_of(where: Sequence[str]) -> Filters:
@@ -62,11 +62,13 @@ def passing(cells: pl.Series, role: str, values: Sequence[str]) -> pl.Series:
             f"(--column calls.{role}=NAME)."
         )
     folded = {value.casefold(): value for value in values if value}
-    for key in folded.keys() - {own.casefold() for own in known}:
+    for key in folded.keys() - {name.casefold() for name in known}:
         raise InputError(
             f'No kept call has the {role} "{folded[key]}". {choose_from(folded[key], known)}'
         )
-    return cells.is_in([own for own in known if own.casefold() in folded]).fill_null("" in values)
+    return cells.is_in([name for name in known if name.casefold() in folded]).fill_null(
+        "" in values
+    )
 
 
 def of_unit_types(vehicles: pl.DataFrame, filters: Filters) -> pl.DataFrame:

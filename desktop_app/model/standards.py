@@ -65,13 +65,13 @@ PRESETS: dict[PresetName, tuple[Standard, ...]] = {
 def with_preset(standards: Sequence[Standard], preset: PresetName) -> tuple[Standard, ...]:
     """One that is there already keeps its edits."""
     names = {standard.name for standard in standards}
-    return (*standards, *(own for own in PRESETS[preset] if own.name not in names))
+    return (*standards, *(standard for standard in PRESETS[preset] if standard.name not in names))
 
 
 def main_standard(standards: Sequence[Standard]) -> Standard | None:
     """Return the first that sets a share for the arrival of the first vehicle."""
-    arrivals = [own for own in standards if own.clock not in ("turnout", "handling")]
-    return next((own for own in arrivals if own.share and own.force == 1), None)
+    arrivals = [standard for standard in standards if standard.clock not in ("turnout", "handling")]
+    return next((arrival for arrival in arrivals if arrival.share and arrival.force == 1), None)
 
 
 def leading_standard(

@@ -41,21 +41,21 @@ def station_marks(shown: Shown, before: Shown | None = None) -> list[StationMark
     if not earlier and not shown.result.is_today and shown.area.sites.existing.any():
         # Its model cannot score today's stations, but beside them its own are new.
         old = {}
-    counted = all(own.vehicles is not None for own in (*old.values(), *new.values()))
+    counted = all(station.vehicles is not None for station in (*old.values(), *new.values()))
     names = _names(shown, old, new)
 
-    def size(own: Held | None) -> int:
-        return 0 if own is None else (own.vehicles or 0) if counted else 1
+    def size(station: Held | None) -> int:
+        return 0 if station is None else (station.vehicles or 0) if counted else 1
 
     return [
         StationMark(
-            own.label if key in old else names[key],
-            own.x,
-            own.y,
+            station.label if key in old else names[key],
+            station.x,
+            station.y,
             size(old.get(key)),
             size(new.get(key)),
         )
-        for key, own in (old | new).items()
+        for key, station in (old | new).items()
     ]
 
 
@@ -73,7 +73,7 @@ def changes_of(shown: Shown, before: Shown | None = None) -> list[str]:
 
     moves = []
     for source, goal in nearest_pairs(
-        closing, opening, {key: own[2:] for key, own in (old | new).items()}
+        closing, opening, {key: station[2:] for key, station in (old | new).items()}
     ):
         closing.remove(source)
         opening.remove(goal)
@@ -100,12 +100,12 @@ def orders_of(shown: Shown) -> list[str]:
 def _names(shown: Shown, old: dict[str, Held], new: dict[str, Held]) -> dict[str, str]:
     """A new site that has only a code is named by its nearest streets too."""
     sites = shown.area.sites
-    names = {key: station_title(own.label) for key, own in (old | new).items()}
+    names = {key: station_title(station.label) for key, station in (old | new).items()}
     existing = {key for key in new if key in sites.index and sites.existing[sites.index[key]]}
     coded = [
         key
-        for key, own in new.items()
-        if key not in (*old, *existing) and own.label == key and math.isfinite(own.x)
+        for key, station in new.items()
+        if key not in (*old, *existing) and station.label == key and math.isfinite(station.x)
     ]
     points = np.reshape([(new[key].x, new[key].y) for key in coded], (-1, 2))
     for key, streets in zip(coded, spot_names(shown.area, points)):
@@ -120,5 +120,5 @@ def _key(station: Station) -> str:
     return f"{station.get('ring')} at {number(station.get('at', 0))}"
 
 
-def _with_vehicles(own: Held) -> str:
-    return "" if own.vehicles is None else f", with {count(own.vehicles, 'vehicle')}"
+def _with_vehicles(station: Held) -> str:
+    return "" if station.vehicles is None else f", with {count(station.vehicles, 'vehicle')}"

@@ -98,15 +98,15 @@ def _run(
 
     def entry(name: str, shown: Shown) -> Json:
         # Today has each model's own figures, as the first scenario of that model has them.
-        own: list[tuple[str, Shown | None]] = [(models[name], shown)] if name in models else []
-        if shown.result.is_today and not own:
-            own = [
+        by_model: list[tuple[str, Shown | None]] = [(models[name], shown)] if name in models else []
+        if shown.result.is_today and not by_model:
+            by_model = [
                 (models[other], plan.when_open if plan.result.is_today else plan.today)
                 for other, plan in subject.plans
             ][::-1]
         figures = {
             f"{model}.{m.key}": m.value
-            for model, plan in own
+            for model, plan in by_model
             if plan
             for m in plan.evaluation.measures
         }

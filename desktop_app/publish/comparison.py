@@ -24,7 +24,7 @@ from desktop_app.drawing.frame import (
 from desktop_app.drawing.map_options import Offer
 from desktop_app.drawing.scales import Shade, late_shade, late_shades, round_step, time_shades
 from desktop_app.drawing.theme import theme
-from desktop_app.model.standards import NO_STANDARD
+from desktop_app.model.standards import Standard
 from desktop_app.publish.changes import station_marks
 from desktop_app.publish.compare import gains_and_losses
 from desktop_app.publish.verdict_words import kind_of_figures
@@ -90,7 +90,7 @@ def within_the_standard(shown: Shown) -> str:
     limits = shown.service.standards
     if len(limits) != 1 or shown.outcome is None:
         return "in time"
-    return f"within {NO_STANDARD.model_copy(update={'minutes': limits[0], 'clock': shown.outcome.clock}).limit}"
+    return f"within {Standard(name='', minutes=limits[0], clock=shown.outcome.clock).limit}"
 
 
 def draw_service(
@@ -158,7 +158,9 @@ def draw_gains(
     closed = after.shown.conditions.closed
     base = BaseMap(figure, area, sentence(heading), shades, describe, stations=marks, closed=closed)
     if close_up:
-        changed = np.reshape([(own.x, own.y) for own in marks if own.before != own.after], (-1, 2))
+        changed = np.reshape(
+            [(mark.x, mark.y) for mark in marks if mark.before != mark.after], (-1, 2)
+        )
         base.close_up(np.vstack([base.zones[nearer | further], base.flatten(changed)]))
 
 

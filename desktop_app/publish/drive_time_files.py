@@ -23,10 +23,10 @@ def check_layer(layer: str) -> None:
 
 def minutes_in(text: str) -> list[float]:
     try:
-        minutes = sorted({clock_minutes(own) or float(own) for own in text.split(",")})
+        minutes = sorted({clock_minutes(part) or float(part) for part in text.split(",")})
     except ValueError:
         minutes = []
-    if not (0 < len(minutes) <= 30 and all(0 < own <= _LONGEST for own in minutes)):
+    if not (0 < len(minutes) <= 30 and all(0 < limit <= _LONGEST for limit in minutes)):
         raise InputError("Give up to 30 numbers of minutes over 0, such as 4,8.")
     return minutes
 

@@ -20,14 +20,14 @@ def draw_imported(figure: FigureBase, area: Area, calls: Floats) -> None:
 
 def draw_files(figure: FigureBase, points: Mapping[str, Floats]) -> None:
     """Draw each file's points on axes of its own, since they may not yet fit one map."""
-    placed = {name: own for name, own in points.items() if len(own)}
+    placed = {name: spots for name, spots in points.items() if len(spots)}
     if not placed:
         notice(figure, "The map will show once the problem above is settled.")
         return
-    for part, (name, own) in zip(panels(figure, len(placed), 1.3), placed.items()):
+    for part, (name, spots) in zip(panels(figure, len(placed), 1.3), placed.items()):
         axes = chart_axes(
             part, f"{name}, as it is read now", "x or longitude", "y or latitude", left=70
         )
-        axes.plot(*own.T, **marker("o", theme().good, 5 if len(own) < 200 else 2))
+        axes.plot(*spots.T, **marker("o", theme().good, 5 if len(spots) < 200 else 2))
         axes.locator_params(nbins=4)
         axes.margins(0.1)

@@ -27,11 +27,11 @@ def plan_tables(scenario: Scenario, shown: Shown) -> PlanTables:
     service = shown.judged.service
     with blamed_on(scenario.plugin):
         views = [view for view in views_of(scenario, shown) if not view.working]
-        own = [view.table(shown) for view in views if view.table]
+        tables = [view.table(shown) for view in views if view.table]
 
     def own_or(usual: Table, kinds: tuple[str, ...]) -> Table:
         sizes = len(usual), len(service.stations)
-        return next((t for t in own if t.kind in kinds and len(t) in sizes[: len(kinds)]), usual)
+        return next((t for t in tables if t.kind in kinds and len(t) in sizes[: len(kinds)]), usual)
 
     stations = Table([Column("Station", shown.service.stations)])
     names = np.array([*service.stations, None], dtype=object)[service.station]

@@ -61,8 +61,10 @@ def _document(sheet: Sheet, project_name: str, paper: str, look: Theme) -> Docum
 
 def _as_svg(document: Document) -> bytes:
     """Typst draws letters as shapes, so the table's words are added for searches and readers."""
-    tables = [own for own in document.chapters[0].pieces if own["kind"] == "table"]
-    columns = [[own["heading"], *own["cells"]] for table in tables for own in table["columns"]]
+    tables = [piece for piece in document.chapters[0].pieces if piece["kind"] == "table"]
+    columns = [
+        [column["heading"], *column["cells"]] for table in tables for column in table["columns"]
+    ]
     words = "".join(f"<desc>{escape(clean(cell))}</desc>" for row in zip(*columns) for cell in row)
     drawing = typeset(document, "svg").decode().rstrip().removesuffix("</svg>")
     return f'<?xml version="1.0" encoding="utf-8"?>\n{drawing}{words}</svg>\n'.encode()

@@ -99,7 +99,8 @@ def travel_of(shown: Shown) -> str:
 
 
 def result_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
-    sentence = f"{finding_of(shown)} {proof_words(shown)} {observed_words(shown) * shown.result.is_today}".strip()
+    observed = observed_words(shown) if shown.result.is_today else ""
+    sentence = f"{finding_of(shown)} {proof_words(shown)} {observed}".strip()
     caption = Caption(scenario.name, sentence, settings_of(scenario, shown))
     return sheets_of(views_of(scenario, shown), shown, caption, scenario.plugin)
 
@@ -115,7 +116,9 @@ def today_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
         View("Gains and losses", lambda figure, _: comparison.draw_gains(figure, before, plan)),
     ]
     if compare.districts_of(shown):
-        views.append(View("By district", table=lambda own: compare.district_table(own.plans)))
+        views.append(
+            View("By district", table=lambda compared: compare.district_table(compared.plans))
+        )
     sentence = f"{compare.difference(before, plan)} {observed_words(shown)}".strip()
     caption = Caption(scenario.name, sentence, settings_of(scenario, shown))
     figures, gains, *rest = sheets_of(views, found, caption, scenario.plugin)
@@ -125,19 +128,21 @@ def today_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
 
 def plan_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
     """Return a plan's own sheets, and those that set it against today."""
-    own = result_sheets(scenario, shown)
+    of_plan = result_sheets(scenario, shown)
     found = against_baseline(shown)
     maps = [view for view in views_of(scenario, shown) if view.compares]
     baseline = shown.when_open or shown.today
     if found and maps and baseline:
         before, plan = found.plans
-        caption = replace(own[0].caption, sentence=finding_of(baseline))
+        caption = replace(of_plan[0].caption, sentence=finding_of(baseline))
         view = replace(maps[0], title=f"Map: {before.name.lower()}", key=EARLIER_MAP)
         (earlier,) = sheets_of([view], baseline, caption, scenario.plugin)
         tab = plan.name if shown.when_open else "Plan"
-        own = [replace(one, side=1, tab=tab) if one.key == maps[0].key else one for one in own]
-        own.append(replace(earlier, side=-1, tab=before.name))
-    return own + today_sheets(scenario, shown)
+        of_plan = [
+            replace(one, side=1, tab=tab) if one.key == maps[0].key else one for one in of_plan
+        ]
+        of_plan.append(replace(earlier, side=-1, tab=before.name))
+    return of_plan + today_sheets(scenario, shown)
 
 
 def study_sheets(project: Project, study: Study, studied: Studied) -> list[Sheet]:

@@ -26,7 +26,7 @@ class Comparison:
         return [NamedPlan(name, shown.judged) for name, shown in self.own]
 
     def before(self, plan: NamedPlan) -> NamedPlan:
-        """Return what a plan is set against: the first, or today under the plan's own conditions."""
+        """Return what a plan is set against: the first, or today under the plan's conditions."""
         first = self.plans[0]
         today = plan.shown.today
         same_roads = plan.shown.conditions.closed == first.shown.conditions.closed
@@ -40,12 +40,14 @@ class Comparison:
     def basis(self) -> str:
         """Say how the plans' conditions differ, if they do."""
         conditions = [_conditions(shown) for _, shown in self.own if shown.performance]
-        differing = [key for key in conditions[0] if len({own[key] for own in conditions}) > 1]
+        differing = [
+            key for key in conditions[0] if len({condition[key] for condition in conditions}) > 1
+        ]
         if not differing:
             return ""
         lines = [
-            f'"{name}" has {listing(own[key] for key in differing)}.'
-            for (name, _), own in zip(self.own, conditions)
+            f'"{name}" has {listing(values[key] for key in differing)}.'
+            for (name, _), values in zip(self.own, conditions)
         ]
         return " ".join(
             [f"The plans differ in {listing(differing)}, and each keeps its own.", *lines]

@@ -92,7 +92,7 @@ def swept_of(studied: Studied[SweepOptions]) -> Swept:
     (scenario,) = studied.subject.scenarios
     curve = curve_of(studied.subject, studied.options)
     field = sweep.swept_field(scenario, curve.parameter)
-    figures = {key: Figure(*own) for key, *own in studied.result.for_views["figures"]}
+    figures = {key: Figure(*parts) for key, *parts in studied.result.for_views["figures"]}
     points = points_of(studied)
     show = studied.options.show
     if show and show not in figures and any(point.result.has_plan for point in points):
@@ -125,18 +125,18 @@ def _blocks(studied: Studied[SweepOptions]) -> list[Block]:
     """Tell the one figure that is drawn."""
     swept = swept_of(studied)
     key = swept.curve.measure
-    points = [own for own in swept.points if own.figure(key) is not None]
+    points = [point for point in swept.points if point.figure(key) is not None]
     if len(points) < 2 or key not in swept.figures:
         return []
 
     label, unit = swept.figures[key]
-    figures = [Measure(key, label, own.figure(key), unit).text for own in points]
-    values = [f"{swept.field.brief(own.value)} {swept.unit}".strip() for own in points]
+    figures = [Measure(key, label, point.figure(key), unit).text for point in points]
+    values = [f"{swept.field.brief(point.value)} {swept.unit}".strip() for point in points]
     title = swept.field.title
     columns = [
         Column(title, values),
         Column(label, figures),
-        Column("Proof", [proof_label(own.result) for own in points]),
+        Column("Proof", [proof_label(point.result) for point in points]),
     ]
     return [
         Heading(
@@ -160,7 +160,7 @@ def _run(subject: Subject, options: SweepOptions, executor: Executor, watch: Wat
     points: list[Point] = []
     watch.step("Solving the first points")
     for point in sweep.sweep_points(subject.area, scenario, curve, executor, subject.time_limit):
-        points = sorted([*points, point], key=lambda own: own.value)
+        points = sorted([*points, point], key=lambda point: point.value)
         if len(figures) == 1 and point.result.has_plan:
             figures += _figures_of(subject.area, point)
             # An objective that counts calls is one of the figures too, which has its unit.

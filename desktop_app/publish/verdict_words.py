@@ -22,10 +22,10 @@ def proof_words(shown: Shown) -> str:
     proof = proof_of(shown.result)
     if not shown.has_own_objective:
         return proof
-    own = f"By the model's own objective, which is not simulated: {shown.result.message}"
+    objective = f"By the model's own objective, which is not simulated: {shown.result.message}"
     if shown.result.status != "optimal" or shown.result.lacks_sites:
-        return f"{own} {proof}"
-    return f"{own} Proven optimal for that objective alone."
+        return f"{objective} {proof}"
+    return f"{objective} Proven optimal for that objective alone."
 
 
 def kind_of_figures(shown: Shown) -> str:

@@ -68,7 +68,9 @@ def street_names(area: Area, points: Floats) -> list[str]:
     if len(label) == 0:
         return [""] * len(points)
     apart, nearest = ends.query(flat.flatten(points), list(range(1, min(60, len(label)) + 1)))
-    near = (dict.fromkeys(label[own[km <= _NAMES_WITHIN_KM]]) for km, own in zip(apart, nearest))
+    near = (
+        dict.fromkeys(label[nodes[km <= _NAMES_WITHIN_KM]]) for km, nodes in zip(apart, nearest)
+    )
     return [" & ".join(list(names)[:2]) for names in near]
 
 
@@ -122,7 +124,7 @@ def sites_at_one_spot(area: Area) -> list[list[int]]:
     pairs = tree.query_pairs(_ONE_SPOT_KM if area.crs else 0, output_type="ndarray")
     graph = graph_of(pairs[:, 0], pairs[:, 1], np.ones(len(pairs)), len(placed))
     _, spot = connected_components(graph, directed=False)
-    return [placed[spot == own].tolist() for own in np.flatnonzero(np.bincount(spot) > 1)]
+    return [placed[spot == shared].tolist() for shared in np.flatnonzero(np.bincount(spot) > 1)]
 
 
 def at_one_spot_words(area: Area) -> str:

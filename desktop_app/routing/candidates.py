@@ -47,7 +47,7 @@ def with_candidates(area: Area, wish: str | None, spacing: float | None) -> tupl
         names = spot_names(area, points)
     rows = [{"id": name, "x": x, "y": y} for name, (x, y) in zip(ids, points.tolist())]
     taken = set(area.sites.labels) - {
-        area.sites.labels[area.sites.index[own]] for own in ids if own in area.sites.index
+        area.sites.labels[area.sites.index[site]] for site in ids if site in area.sites.index
     }
     for row, name in zip(rows, names):
         if name:

@@ -35,11 +35,11 @@ def with_rings_closed_off(area: Area, labels: Sequence[str], watch: Watch) -> Ar
     def closed_off(ring: Ring) -> Ring:
         loop = RoadLoop.under(area, ring)
         on_ring = edges_on(loop.roads, loop.nodes) & loop.named
-        own = [label for label in labels if (loop.roads.called(label) & on_ring).any()]
-        if own:
+        on_it = [label for label in labels if (loop.roads.called(label) & on_ring).any()]
+        if on_it:
             raise InputError(
-                f"Closed roads (closed): {listing(own)} is part of the ring {ring.id}, which must "
-                "stay open. Close other roads, or use a model that chooses among sites."
+                f"Closed roads (closed): {listing(on_it)} is part of the ring {ring.id}, which "
+                "must stay open. Close other roads, or use a model that chooses among sites."
             )
         access = loop.access(router, ring.exit_positions, watch)
         return replace(ring, access=_never_quicker(access, ring.access))

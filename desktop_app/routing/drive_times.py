@@ -49,13 +49,13 @@ class DriveTimes:
         arcs = network_of(roads).graph(np.where(shut, np.inf, minutes)).tocoo()
         # Each station gets a node of its own, so that its way to the road counts.
         first = len(streets.nodes)
-        own = first + np.arange(len(points))
-        tail = np.append(arcs.row, own)
+        sources = first + np.arange(len(points))
+        tail = np.append(arcs.row, sources)
         head = np.append(arcs.col, starts.nodes)
         cost = np.append(arcs.data, off_road * starts.km)
         is_open = np.isfinite(cost)
         graph = graph_of(tail[is_open], head[is_open], cost[is_open], first + len(points))
-        time, _, source = dijkstra(graph, indices=own, min_only=True, return_predecessors=True)
+        time, _, source = dijkstra(graph, indices=sources, min_only=True, return_predecessors=True)
         source = np.where(source >= first, source - first, -1)
         local = LocalMap.around(area.lon_lat(points))
         nodes = local.flatten(streets.nodes)
@@ -77,8 +77,8 @@ class DriveTimes:
         """Each holds the streets that are reached in its time, and the blocks between them."""
         ground = Ground.of(self.reach, max(minutes))
         return [
-            self._in_degrees(ground.within(own) if ground else shapely.MultiPolygon())
-            for own in minutes
+            self._in_degrees(ground.within(limit) if ground else shapely.MultiPolygon())
+            for limit in minutes
         ]
 
     def first_due(self, minutes: float) -> list[Any]:
@@ -99,11 +99,17 @@ class DriveTimes:
         """Return the edges whose middles are reached in time, with line, minutes and station."""
         reach = self.reach
         time, station = self._at_middles()
-        own = time <= minutes
+        reached = time <= minutes
         ends = np.stack(
-            [self.local.restore(reach.tail[own]), self.local.restore(reach.head[own])], axis=1
+            [self.local.restore(reach.tail[reached]), self.local.restore(reach.head[reached])],
+            axis=1,
         )
-        return self.edges[own], shapely.linestrings(ends.round(7)), time[own], station[own]
+        return (
+            self.edges[reached],
+            shapely.linestrings(ends.round(7)),
+            time[reached],
+            station[reached],
+        )
 
     def _in_degrees(self, shape: Any) -> Any:
         shape = shapely.transform(shape, lambda km: self.local.restore(km).round(6))

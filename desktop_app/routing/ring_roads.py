@@ -92,7 +92,7 @@ class RoadLoop:
         return replace(
             ring,
             length=length,
-            exits=tuple(replace(own, at=moved(own.at) % length) for own in ring.exits),
+            exits=tuple(replace(way_out, at=moved(way_out.at) % length) for way_out in ring.exits),
             barred=tuple((moved(start), moved(end)) for start, end in ring.barred),
             existing=tuple(moved(at) % length for at in ring.existing),
             path=self.path,
@@ -105,9 +105,9 @@ class RoadLoop:
         starts = [self._starts(router, position) for position in positions]
         if not starts:
             return router.times(router.join(np.zeros((0, 2))), watch, zones)
-        nodes = np.concatenate([own.nodes for own in starts])
-        every = Joins(nodes, np.concatenate([own.km for own in starts]))
-        firsts = np.cumsum([0, *(len(own.nodes) for own in starts[:-1])])
+        nodes = np.concatenate([start.nodes for start in starts])
+        every = Joins(nodes, np.concatenate([start.km for start in starts]))
+        firsts = np.cumsum([0, *(len(start.nodes) for start in starts[:-1])])
         return np.minimum.reduceat(router.times(every, watch, zones), firsts, axis=1)
 
     def _starts(self, router: Router, position: float) -> Joins:

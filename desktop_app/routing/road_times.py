@@ -73,7 +73,7 @@ def at_speed(area: Area, speed: float | None) -> Area:
         area = replace(area, travel=_lines_at(area, area.travel, old, new))
     # On a plane, a ring without a speed takes a minute for each unit.
     factor = (old or 60) / new
-    rings = (slowed(own, factor) if _is_straight(own) else own for own in area.rings)
+    rings = (slowed(ring, factor) if _is_straight(ring) else ring for ring in area.rings)
     return replace(area, rings=tuple(rings))
 
 

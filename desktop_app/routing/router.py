@@ -133,8 +133,8 @@ def _neighbours(starts: Joins, ends: Joins) -> tuple[Ints, Ints, Floats]:
     )
     furthest = np.nan_to_num(zone_legs + np.nanmax(site_legs, initial=0), nan=0)
     near = scipy.spatial.KDTree(sites).query_ball_point(zones, furthest + 1e-9)
-    rows = np.repeat(np.arange(len(zones)), [len(own) for own in near])
-    columns = np.array([site for own in near for site in own], dtype=np.intp)
+    rows = np.repeat(np.arange(len(zones)), [len(sites) for sites in near])
+    columns = np.array([site for sites in near for site in sites], dtype=np.intp)
     km = np.linalg.norm(zones[rows] - sites[columns], axis=1)
     direct = km <= zone_legs[rows] + site_legs[columns]
     return rows[direct], columns[direct], km[direct]

@@ -24,7 +24,9 @@ def settled(area: Area, watch: Watch) -> Area:
     if area.owes_travel:
         area = replace(area, travel=_travel(area, watch))
     if any(map(area.owes_access, area.rings)):
-        rings = (_ring(area, own, watch) if area.owes_access(own) else own for own in area.rings)
+        rings = (
+            _ring(area, ring, watch) if area.owes_access(ring) else ring for ring in area.rings
+        )
         area = replace(area, rings=tuple(rings))
     return area
 

@@ -153,7 +153,7 @@ def zone_districts(area: Area, calibration: Calibration) -> list[str | None]:
     """A zone has its own district if the fit knows that, or else that of the calls around it."""
     districts = list(area.zones.districts)
     anchors = calibration.whole.anchors
-    unknown = [own not in calibration.whole.districts for own in districts]
+    unknown = [district not in calibration.whole.districts for district in districts]
     zones = np.flatnonzero(area.zones.located & np.array(unknown, dtype=bool))
     if anchors and len(zones):
         from scipy.spatial import KDTree

@@ -68,7 +68,7 @@ class Headlines:
     judged: bool = True
 
     def earlier(self, figure: Measure) -> Measure | None:
-        return next((own for own in self.before if own.key == figure.key), None)
+        return next((measure for measure in self.before if measure.key == figure.key), None)
 
     def verdict(self, figure: Measure) -> int:
         """Return 1 for a change for the better, -1 for the worse, and 0 for neither."""

@@ -51,10 +51,10 @@ def calls_per_hour(demand: Floats, total: float | None) -> Floats:
 def from_call_log(area: Area, given: Json) -> dict[str, tuple[Any, str]]:
     """Return what the call log says of the chosen demand, or else of all its calls."""
     name = given.get("demand")
-    own = area.call_totals(name if isinstance(name, str) else None)
-    totals = own or area.call_totals()
+    logged = area.call_totals(name if isinstance(name, str) else None)
+    totals = logged or area.call_totals()
     keys = {"batch": "batch", "service_rate": "service_rate"}
-    if not own:
+    if not logged:
         keys["total_calls"] = "calls_per_hour"
     source = f"from {totals.get('source', 'the call log')}"
     return {field: (totals[key], source) for field, key in keys.items() if totals.get(key)}

@@ -257,7 +257,7 @@ class Plugin(Generic[P]):
     reads: Reads | Callable[[P], Reads] | None = None
     # For a model whose objective depends on its parameters. It overrides `maximises`.
     maximises_for: Callable[[P], bool] | None = None
-    # It simulates calls itself, so its solver's figures are not those of `evaluate`. On fitted times
+    # It simulates calls itself, so its solver's figures are not `evaluate`'s. On fitted times
     # it gets the base travel with `area.calibration`, and on base times no calibration.
     dispatches: bool = False
     # A rough `evaluate`, which the window shows while it waits for that.
@@ -269,7 +269,7 @@ class Plugin(Generic[P]):
     blocks: Callable[[Shown[P]], Sequence[Block]] | None = None
 
     def question_named(self, key: str) -> Question | None:
-        return next((own for own in self.questions if own.key == key), None)
+        return next((question for question in self.questions if question.key == key), None)
 
     def assumed_for(self, shown: Shown[P]) -> Sequence[str]:
         return self.assumptions(shown) if callable(self.assumptions) else self.assumptions

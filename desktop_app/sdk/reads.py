@@ -51,11 +51,11 @@ def digest_read(area: Area, reads: Reads | None) -> str:
     if "call_log" in reads.parts and area.call_log:
         facts["call_log"] = area.call_log.digest
     if "standards" in reads.parts and area.standards:
-        facts["standards"] = [own.model_dump(mode="json") for own in area.standards]
+        facts["standards"] = [standard.model_dump(mode="json") for standard in area.standards]
     if "standards" in reads.parts and np.isfinite(area.zones.numbers("standard")).any():
         facts["zones' standards"] = area.zones.column_digest("standard")
     if "fleet" in reads.parts and area.fleet:
-        facts["fleet"] = [own.model_dump(mode="json") for own in area.fleet]
+        facts["fleet"] = [unit.model_dump(mode="json") for unit in area.fleet]
     if "calibration" in reads.parts and area.calibration:
         facts["calibration"] = area.calibration.digest
     if "speed" in reads.parts:
@@ -94,7 +94,7 @@ def _periods(area: Area) -> Json | None:
     """They tell which demand counts calls, and that belongs with the demand."""
 
     def period(name: str | None) -> Json:
-        return {key: own for key, own in area.call_totals(name).items() if key == "hours"}
+        return {key: value for key, value in area.call_totals(name).items() if key == "hours"}
 
     if not area.calls:
         return None

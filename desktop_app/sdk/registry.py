@@ -60,8 +60,8 @@ def working_study_kinds() -> Installed[StudyKind]:
 
 def condition_fields(plugin: Plugin) -> dict[str, FormField]:
     """A plugin that has a parameter of a condition's name keeps its own."""
-    own = fields_of(plugin.parameters)
-    return {name: field for name, field in fields_of(Conditions).items() if name not in own}
+    declared = fields_of(plugin.parameters)
+    return {name: field for name, field in fields_of(Conditions).items() if name not in declared}
 
 
 def scenario_fields(plugin: Plugin) -> dict[str, FormField]:

@@ -118,7 +118,7 @@ def from_today(area: Area, given: Json) -> dict[str, tuple[Any, str]]:
     if asked == [None, None]:
         return {}
     # A value that is no whole number is refused under its own name.
-    add, close = (max(0, int(own)) if isinstance(own, Integral) else 0 for own in asked)
+    add, close = (max(0, int(value)) if isinstance(value, Integral) else 0 for value in asked)
     today = int(area.sites.existing.sum())
     stations = today + add - close
     if stations < 1 or close > today:

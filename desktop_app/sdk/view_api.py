@@ -76,7 +76,9 @@ class Table:
 
     @property
     def for_reading(self) -> Table:
-        return replace(self, columns=[own for own in self.columns if not own.only_exported])
+        return replace(
+            self, columns=[column for column in self.columns if not column.only_exported]
+        )
 
 
 @dataclass(frozen=True)

@@ -109,7 +109,9 @@ def _area(stored: Json, where: str) -> Area:
         zones=zones,
         sites=sites,
         travel=_travel(stored.get("travel"), len(zones), len(sites), f"{where}.travel"),
-        rings=tuple(_ring(own, len(zones), f"{where}.rings[{at}]") for at, own in enumerate(rings)),
+        rings=tuple(
+            _ring(ring, len(zones), f"{where}.rings[{at}]") for at, ring in enumerate(rings)
+        ),
         unit=stored.get("unit", "min"),
         speed=stored.get("speed"),
         crs=stored.get("crs"),
@@ -207,8 +209,8 @@ def _roads(stored: Json | None, where: str) -> Roads | None:
         _extra(stored, schema.RoadsFile.__annotations__, where),
         islands=stored.get("islands", False),
         marks=tuple(
-            Mark(own["kind"], own["x"], own["y"], own.get("text", ""))
-            for own in stored.get("marks", ())
+            Mark(mark["kind"], mark["x"], mark["y"], mark.get("text", ""))
+            for mark in stored.get("marks", ())
         ),
     )
 

@@ -20,7 +20,7 @@ from desktop_app.store.schema import VERSION
 
 # A script's parameters may be NumPy values.
 _line = json.JSONEncoder(
-    ensure_ascii=False, allow_nan=False, default=lambda own: own.tolist()
+    ensure_ascii=False, allow_nan=False, default=lambda array: array.tolist()
 ).encode
 # A list of these gets a line per item, so that the file can be read and compared.
 _LINE_EACH = {
@@ -93,9 +93,12 @@ def _area(area: Area) -> Json:
         rings=[_ring(area, ring) for ring in area.rings],
         calls=area.calls,
         roads=area.roads and _roads(area.roads),
-        standards=[own.model_dump(mode="json") for own in area.standards],
-        fleet=[own.model_dump(mode="json", exclude_defaults=True) for own in area.fleet],
-        calibrations=[own.model_dump(mode="json", exclude_unset=True) for own in area.calibrations],
+        standards=[standard.model_dump(mode="json") for standard in area.standards],
+        fleet=[unit.model_dump(mode="json", exclude_defaults=True) for unit in area.fleet],
+        calibrations=[
+            calibration.model_dump(mode="json", exclude_unset=True)
+            for calibration in area.calibrations
+        ],
         closed_vehicles=area.closed_vehicles,
         backdrop=area.backdrop and area.backdrop.stored,
         call_log=area.call_log and area.call_log.stored,

@@ -29,7 +29,7 @@ class Problem(NamedTuple):
     dearest: float
 
 
-class Plan(NamedTuple):
+class Allocation(NamedTuple):
     """Each station's site, and each zone's station. Both change in place."""
 
     sites: Ints
@@ -38,7 +38,13 @@ class Plan(NamedTuple):
 
 @compiled
 def searched(
-    problem: Problem, plan: Plan, best: Plan, rounds: int, heat: float, favoured: Ints, seed: int
+    problem: Problem,
+    plan: Allocation,
+    best: Allocation,
+    rounds: int,
+    heat: float,
+    favoured: Ints,
+    seed: int,
 ) -> None:
     """Go on from `plan`, and copy any that beats `best` there. `heat` is a loss to tolerate."""
     np.random.seed(seed)
@@ -62,7 +68,7 @@ def searched(
 
 
 @compiled
-def total_of(problem: Problem, plan: Plan) -> float:
+def total_of(problem: Problem, plan: Allocation) -> float:
     total = 0.0
     for zone in range(len(plan.station)):
         total += problem.costs[zone, plan.sites[plan.station[zone]]]
@@ -72,8 +78,8 @@ def total_of(problem: Problem, plan: Plan) -> float:
 @compiled
 def _zones_of(station: Ints, region: Ints, stations: int) -> Ints:
     inside = np.zeros(stations, np.bool_)
-    for own in region:
-        inside[own] = True
+    for member in region:
+        inside[member] = True
     zones = np.empty(len(station) + 1, np.intp)
     size = 0
     for zone in range(len(station)):
@@ -102,7 +108,7 @@ def _nearest(problem: Problem, zone: int, sites: Ints) -> Ints:
 
 
 @compiled
-def _region(problem: Problem, plan: Plan, favoured: Ints) -> tuple[Ints, Ints]:
+def _region(problem: Problem, plan: Allocation, favoured: Ints) -> tuple[Ints, Ints]:
     """Return the stations near a zone, and every station's site after one has perhaps moved."""
     costs = problem.costs
     sites = plan.sites.copy()
@@ -142,14 +148,14 @@ def _region(problem: Problem, plan: Plan, favoured: Ints) -> tuple[Ints, Ints]:
 
 @compiled
 def _centre(
-    problem: Problem, sites: Ints, region: Ints, zones: Ints, own: Ints, load: Floats, price: float
+    problem: Problem, sites: Ints, region: Ints, zones: Ints, home: Ints, load: Floats, price: float
 ) -> None:
     """Move each station to the site that is cheapest for its zones."""
     width = len(problem.room)
     totals = np.zeros((len(region), width))
     for at in range(len(zones)):
         row = problem.costs[zones[at]]
-        total = totals[own[at]]
+        total = totals[home[at]]
         for site in range(width):
             total[site] += row[site]
     for at in range(len(region)):
@@ -165,7 +171,7 @@ def _centre(
 
 @compiled
 def shared_out(
-    problem: Problem, plan: Plan, region: Ints, sites: Ints, zones: Ints, bar: float
+    problem: Problem, plan: Allocation, region: Ints, sites: Ints, zones: Ints, bar: float
 ) -> float:
     """Share these zones among the region's stations, starting from these `sites`.
 
@@ -178,29 +184,29 @@ def shared_out(
     costs = np.empty((size, len(region)))
     choices = np.empty((size, min(_CHOICES, len(region))), np.intp)
     _look_up(problem, sites, region, zones, costs, choices)
-    own = np.empty(size, np.intp)
+    home = np.empty(size, np.intp)
     demand = np.empty(size)
     load = np.zeros(len(region))
     room = np.zeros(len(region))
     usual = 0.0
     for at in range(size):
-        own[at] = choices[at, 0]
+        home[at] = choices[at, 0]
         demand[at] = problem.demand[zones[at]]
-        load[own[at]] += demand[at]
-        usual += min(costs[at, own[at]], problem.dearest) / size
+        load[home[at]] += demand[at]
+        usual += min(costs[at, home[at]], problem.dearest) / size
     usual = max(usual, 1e-4 * problem.dearest / len(problem.room))
     price = usual * size / demand.sum() * (0.2 + np.random.random())
     heat = usual * (0.05 + 0.25 * np.random.random())
     found = np.inf
     for sweep in range(_SWEEPS):
         if sweep % 9 == 6:
-            _centre(problem, sites, region, zones, own, load, price)
+            _centre(problem, sites, region, zones, home, load, price)
             _look_up(problem, sites, region, zones, costs, choices)
         for at in range(len(region)):
             room[at] = problem.room[sites[region[at]]]
         # Large regions leave little to chance, and need the cold sooner.
         heat *= 0.9 if size < 200 else 0.84
-        cost, kept = _sweep(costs, choices, demand, room, own, load, price, heat, min(bar, found))
+        cost, kept = _sweep(costs, choices, demand, room, home, load, price, heat, min(bar, found))
         if cost < np.inf:
             found = cost
             copy(sites, plan.sites)
@@ -243,29 +249,29 @@ def _sweep(
     choices: Ints,
     demand: Floats,
     room: Floats,
-    own: Ints,
+    home: Ints,
     load: Floats,
     price: float,
     heat: float,
     bar: float,
 ) -> tuple[float, Ints]:
     """Offer each zone its other stations, alone or in exchange. Return the best that fits."""
-    size = len(own)
+    size = len(home)
     total = 0.0
     members = np.empty((len(room), size), np.intp)
     counts = np.zeros(len(room), np.intp)
     for at in range(size):
-        total += costs[at, own[at]]
-        members[own[at], counts[own[at]]] = at
-        counts[own[at]] += 1
+        total += costs[at, home[at]]
+        members[home[at], counts[home[at]]] = at
+        counts[home[at]] += 1
     found = np.inf
-    kept = own.copy()
+    kept = home.copy()
     if total < bar and _fits(load, room):
         found = bar = total
 
     for at in range(size):
         for choice in range(choices.shape[1]):
-            old = own[at]
+            old = home[at]
             new = choices[at, choice]
             if new == old:
                 continue
@@ -284,7 +290,7 @@ def _sweep(
                 other = members[new, (first + place) % counts[new]] if place >= 0 else -1
                 change = alone
                 moved = demand[at]
-                if other >= 0 and own[other] != new:
+                if other >= 0 and home[other] != new:
                     continue
                 if other >= 0:
                     change += costs[other, old] - costs[other, new]
@@ -300,13 +306,13 @@ def _sweep(
             if best > 6 * heat or (best > 0 and best > -heat * np.log(np.random.random())):
                 continue
 
-            own[at] = new
+            home[at] = new
             if partner >= 0:
-                own[partner] = old
+                home[partner] = old
             load[old] -= best_moved
             load[new] += best_moved
             total += best_change
             if total < bar and _fits(load, room):
                 found = bar = total
-                copy(own, kept)
+                copy(home, kept)
     return found, kept

@@ -49,9 +49,9 @@ def improve_by_mip(
             return found
         # These loads passed only by HiGHS's tolerance, so rule each of them out.
         for station in overloaded:
-            own = (site == station) & (plan.site[zone] == station)
-            row = np.append(np.zeros(sites), own)
-            model = model.with_rows(mip.Rows(row[None, :], high=own.sum() - 1.0))
+            served = (site == station) & (plan.site[zone] == station)
+            row = np.append(np.zeros(sites), served)
+            model = model.with_rows(mip.Rows(row[None, :], high=served.sum() - 1.0))
 
 
 def _capacity_model(

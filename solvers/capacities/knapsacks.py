@@ -8,7 +8,16 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.compiled import compiled, copy
-from solvers.covering.volume import Climb, Pairs, blend, choose, falling, paced, savings_at, step
+from solvers.covering.volume import (
+    Climb,
+    SortedPairs,
+    blend,
+    choose,
+    falling,
+    paced,
+    savings_at,
+    step,
+)
 
 # A knapsack that needs more steps than this is bounded as if zones could be split.
 _MOST_STEPS = 2000
@@ -62,7 +71,7 @@ def best_load(gain: Floats, size: Floats, room: float, taken: Floats) -> float:
 
 @compiled
 def _gainful(
-    pairs: Pairs, site: int, prices: Floats, demand: Floats
+    pairs: SortedPairs, site: int, prices: Floats, demand: Floats
 ) -> tuple[Ints, Floats, Floats]:
     """Return the pairs that gain a site anything, in the knapsack's order, with gains and sizes."""
     found = np.empty(pairs.starts[site + 1] - pairs.starts[site], np.intp)
@@ -85,7 +94,7 @@ def _gainful(
 
 
 @compiled
-def exact_savings(pairs: Pairs, prices: Floats, demand: Floats, room: Floats) -> Floats:
+def exact_savings(pairs: SortedPairs, prices: Floats, demand: Floats, room: Floats) -> Floats:
     saved = np.zeros(len(room))
     taken = np.zeros(len(demand))
     for site in range(len(room)):
@@ -96,7 +105,7 @@ def exact_savings(pairs: Pairs, prices: Floats, demand: Floats, room: Floats) ->
 
 @compiled
 def forcing_costs(
-    pairs: Pairs, prices: Floats, demand: Floats, room: Floats, saved: Floats, slack: Floats
+    pairs: SortedPairs, prices: Floats, demand: Floats, room: Floats, saved: Floats, slack: Floats
 ) -> Floats:
     """Return the least that each pair's site would lose by having to take its zone.
 
@@ -110,8 +119,8 @@ def forcing_costs(
         found, gain, size = _gainful(pairs, site, prices, demand)
         for at in range(pairs.starts[site], pairs.starts[site + 1]):
             zone = pairs.zone[at]
-            own = prices[zone] - pairs.cost[at]
-            lost[at] = max(-own, 0.0)
+            surplus = prices[zone] - pairs.cost[at]
+            lost[at] = max(-surplus, 0.0)
             if lost[at] >= slack[site]:
                 continue
 
@@ -122,13 +131,13 @@ def forcing_costs(
                 others += found[item] != at
             left = max(room[site] - demand[zone], 0.0)
             rest = best_load(other_gain[:others], other_size[:others], left, taken)
-            lost[at] = max(saved[site] - own - rest, lost[at])
+            lost[at] = max(saved[site] - surplus - rest, lost[at])
     return lost
 
 
 @compiled
 def climbed(
-    pairs: Pairs,
+    pairs: SortedPairs,
     climb: Climb,
     limits: tuple[Floats, Floats, Floats],
     loads: tuple[Floats, Floats],

@@ -57,9 +57,9 @@ class Proof:
         self._root = _Branch(alive, replace(rules, most=rules.limit), prices)
         self.tree = BestFirst(known, self._root, self._children)
 
-    def _listed(self, at: Ints) -> volume.Pairs:
+    def _listed(self, at: Ints) -> volume.SortedPairs:
         starts = np.searchsorted(self._site[at], np.arange(self._sites + 1))
-        return volume.Pairs(starts, self._zone[at], self._cost[at])
+        return volume.SortedPairs(starts, self._zone[at], self._cost[at])
 
     def _children(self, branch: _Branch) -> list[tuple[float, _Branch]]:
         known = self._known
@@ -101,8 +101,8 @@ class Proof:
 
         at, rules, lost = self._narrowed(at, rules, climb.prices)
         return [
-            (value, _Branch(np.packbits(mask_of(own, len(self._site))), its, climb.prices))
-            for own, its in self._halves(at, rules, climb.use, lost)
+            (value, _Branch(np.packbits(mask_of(half, len(self._site))), its, climb.prices))
+            for half, its in self._halves(at, rules, climb.use, lost)
         ]
 
     def _climb(

@@ -35,8 +35,8 @@ class Annealer:
             float(dearest),
         )
         self._offer = offer
-        self._plan: annealing.Plan | None = None
-        self._best = annealing.Plan(np.zeros(0, np.intp), np.zeros(0, np.intp))
+        self._plan: annealing.Allocation | None = None
+        self._best = annealing.Allocation(np.zeros(0, np.intp), np.zeros(0, np.intp))
         self._rounds = 1
         self._steps = 0
         self._favoured = np.zeros(0, np.intp)
@@ -54,7 +54,7 @@ class Annealer:
         """Share all the zones among these stations, and go on from there if that is better."""
         sites = np.flatnonzero(opened)
         zones = np.arange(len(self._problem.demand))
-        plan = annealing.Plan(sites.copy(), np.zeros_like(zones))
+        plan = annealing.Allocation(sites.copy(), np.zeros_like(zones))
         total = annealing.shared_out(
             self._problem, plan, np.arange(len(sites)), sites, zones, math.inf
         )
@@ -64,10 +64,10 @@ class Annealer:
 
     def adopt(self, sites: Ints, site: Ints) -> None:
         order = np.argsort(sites)
-        plan = annealing.Plan(sites.copy(), order[np.searchsorted(sites[order], site)])
+        plan = annealing.Allocation(sites.copy(), order[np.searchsorted(sites[order], site)])
         if annealing.total_of(self._problem, plan) < self._least:
             self._plan = plan
-            self._best = annealing.Plan(plan.sites.copy(), plan.station.copy())
+            self._best = annealing.Allocation(plan.sites.copy(), plan.station.copy())
 
     def take_hint(self, likely: Bools, favoured: Ints) -> None:
         """Another thread may call this."""

@@ -82,7 +82,7 @@ class CoverTree:
                 replace(halves[0], pinned=pinned | site),
                 replace(halves[0], usable=usable & ~site),
             ]
-        return [(value, Node(own, shares, ways, use)) for own in halves]
+        return [(value, Node(half, shares, ways, use)) for half in halves]
 
     def _climbed(self, rules: SiteRules, free: Ints, zones: Ints, climb: volume.Climb) -> float:
         """Return the bound, once more rounds would add little to it."""
@@ -106,7 +106,7 @@ class CoverTree:
 
 
 @compiled
-def _among(pairs: volume.Pairs, sites: Ints, zones: Ints, every: int) -> volume.Pairs:
+def _among(pairs: volume.SortedPairs, sites: Ints, zones: Ints, every: int) -> volume.SortedPairs:
     """Return the pairs of these sites and zones, numbered anew."""
     place = np.full(every, -1, np.intp)
     for at in range(len(zones)):
@@ -119,4 +119,4 @@ def _among(pairs: volume.Pairs, sites: Ints, zones: Ints, every: int) -> volume.
             listed[size] = place[zone]
             size += place[zone] >= 0
         starts[at + 1] = size
-    return volume.Pairs(starts, listed, np.zeros(0))
+    return volume.SortedPairs(starts, listed, np.zeros(0))

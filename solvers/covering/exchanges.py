@@ -138,15 +138,15 @@ def _tally(nearest: Nearest, plan: Plan, zones: Ints, is_new: np.bool_) -> None:
                     paid = cost[at]
             for slot in range(len(plan.stations) if second == len(plan.stations) else 0):
                 # The list may have been cut short before these.
-                own = (
+                stays = (
                     nearest.costs[plan.stations[slot], zone]
                     if len(site) and cost[-1] > cost[0]
                     else backup
                 )
-                if slot != first and own < paid:
-                    second, backup, first, paid = first, paid, slot, own
-                elif slot != first and own < backup:
-                    second, backup = slot, own
+                if slot != first and stays < paid:
+                    second, backup, first, paid = first, paid, slot, stays
+                elif slot != first and stays < backup:
+                    second, backup = slot, stays
             plan.first[zone] = first
             plan.second[zone] = second
             plan.paid[zone] = paid

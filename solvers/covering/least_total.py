@@ -25,8 +25,8 @@ def least_total(
     opened = filled(costs, rules.pinned if start is None else start, rules)
     watch.plan(opened, paid_by_zones(costs, opened).sum())
     low = -math.inf
-    for kind, own in _tries(costs, rules, watch):
-        search = kind(costs, rules, own, opened, size)
+    for kind, tried in _tries(costs, rules, watch):
+        search = kind(costs, rules, tried, opened, size)
         search.low = low = max(low, search.low)
         watch.bound(low)
         if search.run():

@@ -181,11 +181,11 @@ def _worst_served(times: Floats, opened: Bools, trial: float) -> Ints:
     """Return each station's furthest zone beyond `trial`, so that one round mends many places."""
     if not opened.any():
         return np.zeros(0, dtype=np.intp)
-    own = times[:, opened]
-    nearest = own.min(axis=1)
+    opened_times = times[:, opened]
+    nearest = opened_times.min(axis=1)
     late = np.flatnonzero(nearest > trial)
     late = late[np.argsort(-nearest[late], kind="stable")]
-    _, first_of_station = np.unique(own[late].argmin(axis=1), return_index=True)
+    _, first_of_station = np.unique(opened_times[late].argmin(axis=1), return_index=True)
     return late[first_of_station]
 
 
@@ -208,10 +208,10 @@ def _centred(times: Floats, opened: Bools, rules: SiteRules) -> Bools:
         moved = False
         owner = times[:, stations].argmin(axis=1)
         for index, station in enumerate(stations):
-            own = owner == index
-            if not (own.any() and rules.may_drop(opened)[station]):
+            served = owner == index
+            if not (served.any() and rules.may_drop(opened)[station]):
                 continue
-            longest = times[own].max(axis=0)
+            longest = times[served].max(axis=0)
             free = rules.usable & ~opened
             site = np.where(free, longest, np.inf).argmin()
             if free[site] and longest[site] < longest[station]:

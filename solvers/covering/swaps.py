@@ -64,11 +64,11 @@ def swapped(costs: Floats, opened: Bools, rules: SiteRules, watch: Watch) -> Boo
     step = max(1, 4 * _BLOCK // max(1, len(zones)))
     while not watch.expired and (opened & ~rules.pinned).any():
         stations = np.flatnonzero(opened)
-        own = costs[stations]
-        owner = own.argmin(axis=0)
-        first = own[owner, zones]
-        own[owner, zones] = ceiling
-        second = own.min(axis=0)
+        opened_costs = costs[stations]
+        owner = opened_costs.argmin(axis=0)
+        first = opened_costs[owner, zones]
+        opened_costs[owner, zones] = ceiling
+        second = opened_costs.min(axis=0)
         member = np.zeros((len(zones), len(stations)))
         member[zones, owner] = 1
         # After a swap, the closed station's zones pay between their first and second cost.

@@ -12,7 +12,7 @@ from solvers.arrays import Bools, Floats, Ints
 from solvers.compiled import compiled, copy, inlined
 
 
-class Pairs(NamedTuple):
+class SortedPairs(NamedTuple):
     """Site s has the `zone` and `cost` from `starts[s]` up to `starts[s + 1]`.
 
     In covering, no pair costs anything, and `cost` may be empty.
@@ -34,7 +34,7 @@ class Climb(NamedTuple):
 
 
 @compiled
-def pairs_below(costs: Floats, cap: Floats) -> Pairs:
+def pairs_below(costs: Floats, cap: Floats) -> SortedPairs:
     """`costs` has a row per site. No dearer pair matters while prices stay within `cap`."""
     sites, zones = costs.shape
     starts = np.zeros(sites + 1, np.intp)
@@ -52,7 +52,7 @@ def pairs_below(costs: Floats, cap: Floats) -> Pairs:
             zone[filled] = at
             cost[filled] = costs[site, at]
             filled += costs[site, at] < cap[at]
-    return Pairs(starts, zone, cost)
+    return SortedPairs(starts, zone, cost)
 
 
 @compiled
@@ -66,11 +66,11 @@ def falling(values: Floats) -> Ints:
         stride = 3 * stride + 1
     while stride:
         for at in range(stride, len(values)):
-            own = order[at]
-            while at >= stride and values[order[at - stride]] < values[own]:
+            column = order[at]
+            while at >= stride and values[order[at - stride]] < values[column]:
                 order[at] = order[at - stride]
                 at -= stride
-            order[at] = own
+            order[at] = column
         stride //= 3
     return order
 
@@ -89,7 +89,7 @@ def choose(saved: Floats, today: Bools, keep: int, count: int, chosen: Bools) ->
 
 
 @compiled
-def savings_at(pairs: Pairs, prices: Floats, saved: Floats) -> None:
+def savings_at(pairs: SortedPairs, prices: Floats, saved: Floats) -> None:
     for site in range(len(saved)):
         zone = pairs.zone[pairs.starts[site] : pairs.starts[site + 1]]
         cost = pairs.cost[pairs.starts[site] : pairs.starts[site + 1]]
@@ -164,7 +164,7 @@ def step(
 
 @compiled
 def climbed(
-    pairs: Pairs,
+    pairs: SortedPairs,
     climb: Climb,
     limits: tuple[Floats, Floats, Floats],
     rules: tuple[Bools, int, int],

@@ -9,7 +9,7 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.compiled import compiled, copy
-from solvers.covering.volume import Climb, Pairs, blend, paced, pairs_below, savings_at, step
+from solvers.covering.volume import Climb, SortedPairs, blend, paced, pairs_below, savings_at, step
 from solvers.site_rules import SiteRules
 from solvers.watch import Watch
 
@@ -82,7 +82,7 @@ def needs_more(
 
 
 @compiled
-def _turned(pairs: Pairs, size: int) -> Pairs:
+def _turned(pairs: SortedPairs, size: int) -> SortedPairs:
     """Return the same pairs listed by their other end, at no cost."""
     starts = np.zeros(size + 1, np.intp)
     for at in range(pairs.starts[-1]):
@@ -94,12 +94,12 @@ def _turned(pairs: Pairs, size: int) -> Pairs:
         for at in range(pairs.starts[row], pairs.starts[row + 1]):
             other[filled[pairs.zone[at]]] = row
             filled[pairs.zone[at]] += 1
-    return Pairs(starts, other, np.zeros(0))
+    return SortedPairs(starts, other, np.zeros(0))
 
 
 @compiled
 def _fewest(
-    pairs: Pairs, climb: Climb, pinned: Bools, enough: float, pace: float
+    pairs: SortedPairs, climb: Climb, pinned: Bools, enough: float, pace: float
 ) -> tuple[float, float]:
     zones = len(climb.prices)
     floor = np.zeros(zones)
@@ -133,11 +133,11 @@ def _fewest(
 
 
 @compiled
-def _flip(sites_of: Pairs, zones_of: Pairs, state: _State, site: int) -> None:
+def _flip(sites_of: SortedPairs, zones_of: SortedPairs, state: _State, site: int) -> None:
     """Open a closed site, or close an open one. Its own score stays as it is."""
     sign = -1 if state.opened[site] else 1
     state.opened[site] = sign > 0
-    own = state.score[site]
+    site_score = state.score[site]
     for zone in zones_of.zone[zones_of.starts[site] : zones_of.starts[site + 1]]:
         others = state.reached[zone] - (sign < 0)
         other = state.owner[zone] - (sign < 0) * site
@@ -149,19 +149,19 @@ def _flip(sites_of: Pairs, zones_of: Pairs, state: _State, site: int) -> None:
             state.score[other] -= weight
         state.reached[zone] += sign
         state.owner[zone] += sign * site
-    state.score[site] = own
+    state.score[site] = site_score
 
 
 @compiled
-def _open_all(sites_of: Pairs, zones_of: Pairs, state: _State, sites: Ints) -> None:
+def _open_all(sites_of: SortedPairs, zones_of: SortedPairs, state: _State, sites: Ints) -> None:
     for site in sites:
         _flip(sites_of, zones_of, state, site)
 
 
 @compiled
 def _search(
-    sites_of: Pairs,
-    zones_of: Pairs,
+    sites_of: SortedPairs,
+    zones_of: SortedPairs,
     state: _State,
     rules: tuple[Bools, Bools, int],
     first: int,

@@ -10,8 +10,8 @@ from scipy import sparse
 from solvers import mip
 from solvers.arrays import Bools, Floats, Ints
 from solvers.covering.reduce import merge_zones
-from solvers.deployment.estimates import Estimates, Layer
-from solvers.deployment.problem import Work
+from solvers.deployment.estimates import CoverLayer, Estimates
+from solvers.deployment.problem import OfferedLoad
 from solvers.deployment.rules import Rules, UnitKinds
 from solvers.mip import Model, Rows
 from solvers.watch import Watch
@@ -24,13 +24,13 @@ _MOST_NODES = 200
 _KEEPS_UP = 1 + 1e-5
 
 
-def capacity(kinds: UnitKinds, work: Work) -> Floats:
+def capacity(kinds: UnitKinds, work: OfferedLoad) -> Floats:
     """Return the share of this work that one crew of each kind at each site can do."""
     suited = work.eligible >> kinds.type & 1
     return (suited * kinds.duty.mean(axis=1))[:, None] * work.done / work.asked
 
 
-def least_size(rules: Rules, works: Sequence[Work]) -> Ints | None:
+def least_size(rules: Rules, works: Sequence[OfferedLoad]) -> Ints | None:
     """Return a smallest plan that keeps the rules and keeps up with the work, of any size."""
     model = _allowed(rules, works, sized=False)
     cost = np.zeros(len(model.cost))
@@ -38,17 +38,17 @@ def least_size(rules: Rules, works: Sequence[Work]) -> Ints | None:
     return _solved(replace(model, cost=cost), rules, Watch())
 
 
-def any_plan(rules: Rules, works: Sequence[Work]) -> Ints | None:
+def any_plan(rules: Rules, works: Sequence[OfferedLoad]) -> Ints | None:
     return _solved(_allowed(rules, works), rules, Watch())
 
 
 def expected_cover(
-    rules: Rules, works: Sequence[Work], estimates: Estimates, busy: float, watch: Watch
+    rules: Rules, works: Sequence[OfferedLoad], estimates: Estimates, busy: float, watch: Watch
 ) -> Ints | None:
     """Each further vehicle within reach of a place counts for `busy` times the one before."""
     model = _allowed(rules, works)
     depth = int(np.clip(np.log(0.02) / np.log(busy), 2, min(_DEEPEST, max(rules.size, 2))))
-    in_use = [own for own, high in zip(estimates.layers, rules.high) if high.any()]
+    in_use = [layer for layer, high in zip(estimates.layers, rules.high) if high.any()]
     covers = []
     worths = []
     for layer in in_use:
@@ -69,7 +69,7 @@ def expected_cover(
     return _solved(model, rules, watch, mip_max_nodes=_MOST_NODES)
 
 
-def _reach(layer: Layer, most: int, size: int) -> tuple[Bools, Floats]:
+def _reach(layer: CoverLayer, most: int, size: int) -> tuple[Bools, Floats]:
     """A site reaches a place if its answer is worth half of the best that any place gets.
 
     Where that would put many vehicles in reach of all, nearly every plan would tie, so only the
@@ -83,7 +83,7 @@ def _reach(layer: Layer, most: int, size: int) -> tuple[Bools, Floats]:
     return merge_zones(reach[::step], layer.weight[::step] + 1e-9)
 
 
-def _allowed(rules: Rules, works: Sequence[Work], sized: bool = True) -> Model:
+def _allowed(rules: Rules, works: Sequence[OfferedLoad], sized: bool = True) -> Model:
     """The columns are the plan, which sites open, the crews that leave, and the shared vehicles."""
     kinds, sites = rules.low.shape
     cells = kinds * sites
@@ -109,8 +109,8 @@ def _allowed(rules: Rules, works: Sequence[Work], sized: bool = True) -> Model:
         Rows(by_kind, now * rules.keeps_kinds, np.where(rules.addable, np.inf, now)),
     ]
     rows += [
-        replace(own, matrix=sparse.csr_array(own.matrix, dtype=float) @ opened)
-        for own in rules.sites.rows()
+        replace(constraint, matrix=sparse.csr_array(constraint.matrix, dtype=float) @ opened)
+        for constraint in rules.sites.rows()
     ]
     rows += [
         Rows(capacity(rules.kinds, work).reshape(1, -1), low=_KEEPS_UP)
@@ -123,8 +123,8 @@ def _allowed(rules: Rules, works: Sequence[Work], sized: bool = True) -> Model:
     if rules.leaving is not None:
         rows.append(Rows(plan + left, low=rules.today.ravel().astype(float)))
         rows.append(Rows(np.ones((1, cells)) @ left, high=rules.leaving))
-    for own, crews in rules.of_type if sized else ():
-        rows.append(Rows((rules.kinds.type == own)[None] @ by_kind, crews, crews))
+    for unit_type, crews in rules.of_type if sized else ():
+        rows.append(Rows((rules.kinds.type == unit_type)[None] @ by_kind, crews, crews))
     low = np.zeros(size)
     low[: cells + sites] = np.append(rules.low, rules.sites.pinned)
     most = np.minimum(rules.high, caps)

@@ -1,4 +1,4 @@
-"""Cheap estimates, which choose the plans that are worth playing."""
+"""Cheap estimates, which choose the plans that are worth simulating."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ _MOST_PLACES = 2500
 _SAMPLED_TRIPS = 1500
 
 
-class Layer(NamedTuple):
+class CoverLayer(NamedTuple):
     """The requests that one kind can answer, by place, with a column per site from the nearest on.
 
     `value` is what an answer from there is worth, and `work` the vehicles that it would keep busy.
@@ -35,7 +35,7 @@ class Layer(NamedTuple):
 class Estimates:
     """There is a layer for each kind."""
 
-    layers: list[Layer]
+    layers: list[CoverLayer]
     passed_over: float
 
     @staticmethod
@@ -107,23 +107,23 @@ class Estimates:
             yield changed
 
 
-def _layer(problem: PlacementProblem, kinds: UnitKinds, kind: int, goal: Goal) -> Layer:
+def _layer(problem: PlacementProblem, kinds: UnitKinds, kind: int, goal: Goal) -> CoverLayer:
     replication = problem.sample
     requests = replication.stream.requests
     call = replication.stream.call
     duty = kinds.duty[kind]
     fits = requests.eligible >> kinds.type[:, None] & 1 > 0
-    own = np.flatnonzero(fits[kind] & duty[(requests.time // 60).astype(np.intp) % len(duty)])
-    share = len(own) / len(replication.counted)
-    per_minute = len(own) / (np.ptp(requests.time) * duty.mean())
-    if len(own) == 0:
-        own = np.arange(len(call))
-    overlap = fits[:, own].mean(axis=1) * kinds.duty[:, duty].mean(axis=1)
-    while len(np.unique(requests.place[own])) > _MOST_PLACES:
-        own = own[: 4 * len(own) // 5]
-    place, first, which = np.unique(requests.place[own], return_index=True, return_inverse=True)
-    counts = replication.counted[call[own]] & replication.judged[own]
-    weight = np.bincount(which, counts) * share / len(own)
+    chosen = np.flatnonzero(fits[kind] & duty[(requests.time // 60).astype(np.intp) % len(duty)])
+    share = len(chosen) / len(replication.counted)
+    per_minute = len(chosen) / (np.ptp(requests.time) * duty.mean())
+    if len(chosen) == 0:
+        chosen = np.arange(len(call))
+    overlap = fits[:, chosen].mean(axis=1) * kinds.duty[:, duty].mean(axis=1)
+    while len(np.unique(requests.place[chosen])) > _MOST_PLACES:
+        chosen = chosen[: 4 * len(chosen) // 5]
+    place, first, which = np.unique(requests.place[chosen], return_index=True, return_inverse=True)
+    counts = replication.counted[call[chosen]] & replication.judged[chosen]
+    weight = np.bincount(which, counts) * share / len(chosen)
     geography = problem.geography
     trip = (
         problem.mean_trip(geography.raw_travel[place].astype(float)) * geography.factor[place, None]
@@ -131,7 +131,7 @@ def _layer(problem: PlacementProblem, kinds: UnitKinds, kind: int, goal: Goal) -
     routed = np.isfinite(trip)
     trip = np.where(routed, trip, 0)
 
-    sampled = own[counts][:_SAMPLED_TRIPS]
+    sampled = chosen[counts][:_SAMPLED_TRIPS]
     grid = np.linspace(0, 1, 120) ** 2 * max(trip.max(), 1e-9)
     stream = replication.stream
     delay = stream.turnout * (problem.clock >= FROM_DISPATCH) + stream.handling * (
@@ -146,13 +146,15 @@ def _layer(problem: PlacementProblem, kinds: UnitKinds, kind: int, goal: Goal) -
     curve = worth.sum(axis=0) / max(len(sampled), 1)
     # A slight slope keeps a nearer site ahead where both are in time, or both late.
     value = np.interp(trip, grid, curve - curve[-1] + 1e-3 * (1 - grid / grid[-1])) * routed
-    rate = np.bincount(which) * per_minute / len(own)
-    work = problem.busy_factor * rate[:, None] * (trip + requests.service_time[own].mean()) * routed
+    rate = np.bincount(which) * per_minute / len(chosen)
+    work = (
+        problem.busy_factor * rate[:, None] * (trip + requests.service_time[chosen].mean()) * routed
+    )
     helps = (overlap > 0.5) | (np.arange(len(overlap)) == kind)
     sites = geography.site[place].astype(np.intp)
-    return Layer(
+    return CoverLayer(
         place,
-        replication.district[call[own[first]]],
+        replication.district[call[chosen[first]]],
         weight,
         sites,
         value,
@@ -165,9 +167,9 @@ def _trip_factors(problem: PlacementProblem, requests: Ints) -> Floats:
     """Return how many times the usual trip each of these requests of the sample would take."""
     asked = problem.sample.stream.requests
     knot = len(problem.trips.knots) // 2
-    own = problem.trips.minutes[asked.call_class[requests], asked.quantile[requests], knot]
+    trip = problem.trips.minutes[asked.call_class[requests], asked.quantile[requests], knot]
     return (
-        own
+        trip
         * asked.travel_factor[requests]
         / problem.mean_trip(problem.trips.knots[knot : knot + 1])
     )

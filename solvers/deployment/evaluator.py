@@ -8,7 +8,7 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.deployment.covering import capacity
 from solvers.deployment.goals import IN_TIME, WORTH, Goal
-from solvers.deployment.problem import PlacementProblem, Replication, Work
+from solvers.deployment.problem import OfferedLoad, PlacementProblem, Replication
 from solvers.deployment.rules import UnitKinds
 
 # Against one point of calls in time: a point that a district lacks, and 1% of work left undone.
@@ -27,7 +27,7 @@ class Evaluator:
         problem: PlacementProblem,
         kinds: UnitKinds,
         vehicles: int,
-        works: Sequence[Work],
+        works: Sequence[OfferedLoad],
         goal: Goal,
         seed: np.random.SeedSequence,
         threads: Executor,
@@ -55,7 +55,7 @@ class Evaluator:
                 .clip(0)[calls[:-1] > 0]
                 .sum()
             )
-            undone = sum(max(1 - (own * plan).sum(), 0) for own in self._capacities)
+            undone = sum(max(1 - (each * plan).sum(), 0) for each in self._capacities)
             scores.append(
                 totals[WORTH] / max(calls.sum(), 1) - _SHORTFALL * lacks - _OVERLOAD * undone
             )
@@ -88,16 +88,19 @@ class Evaluator:
         self.calls(replications)
         known = [self._totals.setdefault(plan.tobytes(), {}) for plan in plans]
         jobs = []
-        for plan, own in zip(plans, known):
-            wanted = [replication for replication in replications if replication not in own]
+        for plan, totals in zip(plans, known):
+            wanted = [replication for replication in replications if replication not in totals]
             self.calls_simulated += len(wanted) * self.replication_calls
             for start in range(0, len(wanted), 8):
                 jobs.append(
-                    self._threads.submit(self._simulate, plan, wanted[start : start + 8], own)
+                    self._threads.submit(self._simulate, plan, wanted[start : start + 8], totals)
                 )
         for job in jobs:
             job.result()
-        return [np.sum([own[replication] for replication in replications], axis=0) for own in known]
+        return [
+            np.sum([totals[replication] for replication in replications], axis=0)
+            for totals in known
+        ]
 
     def _simulate(self, plan: Ints, replications: Sequence[int], found: dict[int, Floats]) -> None:
         fleet = self._kinds.fleet(plan)

@@ -12,7 +12,7 @@ SLACK = 1 + 1e-6
 # The log-odds against surviving a cardiac arrest: at once, and for each minute more.
 ODDS_AT_ONCE = 0.679
 ODDS_A_MINUTE = 0.262
-# The entries of `PlacementProblem.totals`. From IN_TIME on there is one a district, and one for none.
+# The entries of `PlacementProblem.totals`. From IN_TIME on, one a district and one for none.
 WORTH, REACHED, MINUTES, SURVIVED, IN_TIME = range(5)
 # The parts of a response that a clock counts: the trip, turnout too, or all.
 TRAVEL, FROM_DISPATCH, RESPONSE = range(3)

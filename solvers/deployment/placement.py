@@ -10,9 +10,9 @@ from solvers.deployment.covering import any_plan
 from solvers.deployment.estimates import Estimates
 from solvers.deployment.evaluator import Evaluator
 from solvers.deployment.goals import Goal
-from solvers.deployment.problem import PlacementProblem, Work
+from solvers.deployment.problem import OfferedLoad, PlacementProblem
 from solvers.deployment.rules import Rules
-from solvers.deployment.search import Search
+from solvers.deployment.search import FleetSearch
 from solvers.second_core import all_cores
 from solvers.watch import Watch
 
@@ -21,7 +21,7 @@ _CURVE_POINTS = 4
 
 
 @dataclass(frozen=True)
-class Task:
+class PlacementTask:
     """With a `target` share of calls in time, the rules' size is the most, and `first` the least.
 
     `first` is any plan that keeps the rules. `floors` has a share for each district, or 0.
@@ -29,7 +29,7 @@ class Task:
 
     problem: PlacementProblem
     rules: Rules
-    works: Sequence[Work]
+    works: Sequence[OfferedLoad]
     goal: Goal
     first: Ints
     floors: Floats | None = None
@@ -48,7 +48,7 @@ class Placement:
 
 
 def place(
-    task: Task,
+    task: PlacementTask,
     seed: np.random.SeedSequence,
     watch: Watch,
     found: Callable[[Ints, float], object] = lambda plan, share: None,
@@ -65,7 +65,7 @@ def place(
 
         estimates = Estimates.of(task.problem, rules.kinds, task.goal)
         budget = _budget(task, rules)
-        search = Search(evaluator, estimates, task.works, watch, budget, tell, task.effort)
+        search = FleetSearch(evaluator, estimates, task.works, watch, budget, tell, task.effort)
         if task.target:
             answer = Placement(_fewest(task, search))
             rules = rules.of_size(int(answer.plan.sum()))
@@ -83,12 +83,12 @@ def place(
     return answer
 
 
-def _budget(task: Task, rules: Rules) -> float:
+def _budget(task: PlacementTask, rules: Rules) -> float:
     """Return the calls to simulate, which grow with the number of moves that there are."""
     return task.effort * float(np.clip(2.5e4 * (rules.high > 0).sum() * rules.size, 1.2e7, 3.5e8))
 
 
-def _best(task: Task, search: Search, tell: Callable[[Ints], None]) -> Ints:
+def _best(task: PlacementTask, search: FleetSearch, tell: Callable[[Ints], None]) -> Ints:
     rules = task.rules
     search.watch.step("Solving covering models")
     starts = search.starts(rules, task.first)
@@ -100,7 +100,7 @@ def _best(task: Task, search: Search, tell: Callable[[Ints], None]) -> Ints:
     return search.improved(plan, rules)
 
 
-def _fewest(task: Task, search: Search) -> Ints:
+def _fewest(task: PlacementTask, search: FleetSearch) -> Ints:
     """Return the largest plan that is allowed if even that misses the target."""
     rules = task.rules
     tell = search.found
@@ -145,7 +145,7 @@ def _fewest(task: Task, search: Search) -> Ints:
     return plan
 
 
-def _topped_up(plan: Ints, task: Task, search: Search) -> Ints:
+def _topped_up(plan: Ints, task: PlacementTask, search: FleetSearch) -> Ints:
     """Add crews until the target is met, for as long as they help."""
     while (
         plan.sum() < task.rules.size and not search.watch.expired and not _meets(task, search, plan)
@@ -160,7 +160,9 @@ def _topped_up(plan: Ints, task: Task, search: Search) -> Ints:
     return plan
 
 
-def _meets(task: Task, search: Search, plan: Ints, replications: int | None = None) -> bool:
+def _meets(
+    task: PlacementTask, search: FleetSearch, plan: Ints, replications: int | None = None
+) -> bool:
     """There is a margin, since the figure that is reported comes from other calls."""
     evaluator = search.evaluator
     some = search.replications[:replications]
@@ -169,7 +171,7 @@ def _meets(task: Task, search: Search, plan: Ints, replications: int | None = No
     return share - margin >= (task.target or 0) and bool((by_district >= evaluator.floors).all())
 
 
-def _fair(plan: Ints, task: Task, rules: Rules, search: Search) -> Placement:
+def _fair(plan: Ints, task: PlacementTask, rules: Rules, search: FleetSearch) -> Placement:
     evaluator = search.evaluator
     floors = task.floors
     assert floors is not None
@@ -184,7 +186,7 @@ def _fair(plan: Ints, task: Task, rules: Rules, search: Search) -> Placement:
     return Placement(_topped_up(fair, task, search) if task.target else fair, unfair=plan)
 
 
-def _sizes(plan: Ints, rules: Rules, search: Search) -> list[Ints]:
+def _sizes(plan: Ints, rules: Rules, search: FleetSearch) -> list[Ints]:
     """Return this plan with the most useful crews added, or the least useful taken away."""
     stride = max(1, round(plan.sum() / 25))
     found = [plan]

@@ -75,7 +75,7 @@ class PlacementProblem:
         )
 
 
-class Work(NamedTuple):
+class OfferedLoad(NamedTuple):
     """The requests a minute that these types must answer, and those that a vehicle can, by site.
 
     In a full queue a vehicle takes whichever call is next, so its trips are those to all places.
@@ -86,7 +86,7 @@ class Work(NamedTuple):
     done: Floats
 
 
-def sampled_work(problem: PlacementProblem, calls_a_minute: float) -> list[Work]:
+def sampled_work(problem: PlacementProblem, calls_a_minute: float) -> list[OfferedLoad]:
     """Return the work of each set of types that is asked for, and of all together."""
     geography = problem.geography
     requests = problem.sample.stream.requests
@@ -97,16 +97,18 @@ def sampled_work(problem: PlacementProblem, calls_a_minute: float) -> list[Work]
     )
     found = []
     for eligible in {ANY_TYPE, *np.unique(requests.eligible).tolist()} - {0}:
-        own = (requests.eligible != 0) & (requests.eligible & ~eligible == 0)
-        if own.any():
-            by_place = np.bincount(requests.place[own], minlength=len(trips))
+        of_types = (requests.eligible != 0) & (requests.eligible & ~eligible == 0)
+        if of_types.any():
+            by_place = np.bincount(requests.place[of_types], minlength=len(trips))
             asked = by_place / len(problem.sample.counted)
-            rest = problem.busy_factor * float(requests.service_time[own].mean())
+            rest = problem.busy_factor * float(requests.service_time[of_types].mean())
             found.append(work_of(geography, trips, eligible, asked * calls_a_minute, rest))
     return found
 
 
-def work_of(geography: Geography, trips: Floats, eligible: int, asked: Floats, rest: float) -> Work:
+def work_of(
+    geography: Geography, trips: Floats, eligible: int, asked: Floats, rest: float
+) -> OfferedLoad:
     """`asked` has each place's requests a minute, and `rest` is a job's length less its trip."""
     sites = geography.site.shape[1]
     routed = np.isfinite(geography.raw_travel)
@@ -114,21 +116,21 @@ def work_of(geography: Geography, trips: Floats, eligible: int, asked: Floats, r
     reached = np.bincount(geography.site[routed], weight, sites)
     minutes = np.bincount(geography.site[routed], weight * (trips[routed] + rest), sites)
     total = float(asked[routed[:, 0]].sum())
-    return Work(
+    return OfferedLoad(
         eligible, total, np.minimum(reached / (minutes + 1e-9 * reached + 1e-300), 100 * total)
     )
 
 
-def remote_works(problem: PlacementProblem, works: Sequence[Work]) -> list[Work]:
+def remote_works(problem: PlacementProblem, works: Sequence[OfferedLoad]) -> list[OfferedLoad]:
     """Return work that asks for one vehicle within reach of each place that few sites reach."""
     geography = problem.geography
     reach = np.zeros(geography.site.shape, dtype=bool)
     np.put_along_axis(reach, geography.site, np.isfinite(geography.raw_travel), axis=1)
     patterns = np.unique(reach[np.unique(problem.sample.stream.requests.place)], axis=0)
-    remote = sorted((own for own in patterns if own.any()), key=np.sum)[:_MOST_REMOTE]
+    remote = sorted((pattern for pattern in patterns if pattern.any()), key=np.sum)[:_MOST_REMOTE]
     return [
-        Work(work.eligible, 1.0, 100.0 * own)
+        OfferedLoad(work.eligible, 1.0, 100.0 * place)
         for work in works
-        for own in remote
+        for place in remote
         if len(patterns) > 1
     ]

@@ -90,7 +90,10 @@ class Rules:
             and (self.addable | (by_kind <= self.today.sum(axis=1))).all()
             and (by_kind >= self.today.sum(axis=1) * self.keeps_kinds).all()
             and (self.leaving is None or (self.today - plan).clip(0).sum() <= self.leaving)
-            and all(by_kind[self.kinds.type == own].sum() == size for own, size in self.of_type)
+            and all(
+                by_kind[self.kinds.type == unit_type].sum() == size
+                for unit_type, size in self.of_type
+            )
         )
 
     def of_size(self, size: int) -> "Rules":

@@ -12,7 +12,7 @@ from solvers.arrays import Floats, Ints
 from solvers.deployment.covering import capacity, expected_cover
 from solvers.deployment.estimates import Estimates
 from solvers.deployment.evaluator import Evaluator
-from solvers.deployment.problem import Work
+from solvers.deployment.problem import OfferedLoad
 from solvers.deployment.rules import Rules
 from solvers.watch import Watch
 
@@ -40,12 +40,12 @@ _BUSY_FACTORS = (1.0, 1.35, 0.6)
 
 
 @dataclass
-class Search:
+class FleetSearch:
     """`found` is told of each better plan. The search ends at `budget` calls simulated in all."""
 
     evaluator: Evaluator
     estimates: Estimates
-    works: Sequence[Work]
+    works: Sequence[OfferedLoad]
     watch: Watch
     budget: float
     found: Callable[[Ints], object] = lambda plan: None
@@ -61,9 +61,9 @@ class Search:
     def starts(self, rules: Rules, fallback: Ints, most: int = 3) -> list[Ints]:
         room = min(
             (
-                float((capacity(rules.kinds, own) * fallback).sum())
-                for own in self.works
-                if own.asked
+                float((capacity(rules.kinds, work) * fallback).sum())
+                for work in self.works
+                if work.asked
             ),
             default=10,
         )
@@ -118,11 +118,11 @@ class Search:
     def runners_up(self, plan: Ints, rules: Rules, count: int) -> list[Ints]:
         moves = _distinct(
             [
-                *(own for own in self.rivals if rules.allow(own)),
+                *(rival for rival in self.rivals if rules.allow(rival)),
                 *self._moves(plan, rules, 2 * count),
             ]
         )
-        moves = [own for own in moves if not np.array_equal(own, plan)]
+        moves = [move for move in moves if not np.array_equal(move, plan)]
         scores = self.evaluator.scores(moves, self._first(27))
         return [moves[at] for at in np.argsort(-scores, kind="stable")[:count]]
 
@@ -146,7 +146,7 @@ class Search:
         last = self._first(race.replications[-1])
         self._races += 1
         for size in race.replications[:-1]:
-            # Each race starts on other replications, so that an unlucky draw does not bar a move for good.
+            # Each race starts on other replications, so that no draw bars a move for good.
             replications = sorted(
                 {(self._races * race.replications[0] + at) % len(last) for at in self._first(size)}
             )

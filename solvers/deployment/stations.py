@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.covering.max_cover import most_likely
-from solvers.deployment.search import CLOSE, FINE, ROUGH, Search
+from solvers.deployment.search import CLOSE, FINE, ROUGH, FleetSearch
 from solvers.site_rules import SiteRules
 
 _RUNNERS_UP = 4
@@ -18,7 +18,7 @@ _RUNNERS_UP = 4
 class StationSearch:
     """`staffed` gives the plan of vehicles that goes with some open sites."""
 
-    search: Search
+    search: FleetSearch
     staffed: Callable[[Bools], Ints]
 
     def best(self, rules: SiteRules) -> Bools:

@@ -18,7 +18,7 @@ _MOST_BANDS = 6
 _HALF_TRUSTED = 20
 
 
-class Curve(NamedTuple):
+class TripCurve(NamedTuple):
     """The median: a fixed part, a part by the root of the base, and a part by the base itself.
 
     Past `reach`, where few trips were seen, it goes on straight, at its slope halfway there.
@@ -47,7 +47,7 @@ class Band(NamedTuple):
     ratios: Sequence[float]
 
 
-def fit_curve(base: Floats, minutes: Floats) -> Curve:
+def fit_curve(base: Floats, minutes: Floats) -> TripCurve:
     """Make the absolute error of the logarithm least, so that stray times do not pull it."""
     step = 1 + len(base) // _MOST_FOR_CURVE
     reach = max(float(np.quantile(base, 0.99)), 1e-6)
@@ -68,7 +68,7 @@ def fit_curve(base: Floats, minutes: Floats) -> Curve:
         ftol=1e-7,
     )
     fixed, root, pace = found.x.tolist()
-    return Curve(fixed, root / np.sqrt(reach) if bend.any() else 0.0, pace / reach, reach)
+    return TripCurve(fixed, root / np.sqrt(reach) if bend.any() else 0.0, pace / reach, reach)
 
 
 def fit_bands(base: Floats, ratios: Floats) -> list[Band]:
@@ -77,8 +77,8 @@ def fit_bands(base: Floats, ratios: Floats) -> list[Band]:
     edges = np.unique(np.quantile(base, np.arange(1, count) / count))
     band = np.searchsorted(edges, base)
     return [
-        Band(float(np.median(base[band == own])), spread_of(ratios[band == own]).tolist())
-        for own in np.unique(band)
+        Band(float(np.median(base[band == number])), spread_of(ratios[band == number]).tolist())
+        for number in np.unique(band)
     ]
 
 
@@ -91,11 +91,11 @@ def district_factors(district: Ints, ratios: Floats, districts: int) -> Floats:
     return 1 + np.bincount(district[known], excess, districts) / (calls + _HALF_TRUSTED)
 
 
-def trip_table(curve: Curve, bands: Sequence[Band], knots: Floats, chances: Floats) -> Floats:
+def trip_table(curve: TripCurve, bands: Sequence[Band], knots: Floats, chances: Floats) -> Floats:
     """Return a row per chance and a column per knot. The last two knots lie past every band."""
     middles = [band.middle for band in bands]
     ratios = np.array([value_at(band.ratios, chances) for band in bands])
-    weights = np.array([np.interp(knots, middles, own) for own in np.eye(len(bands))])
+    weights = np.array([np.interp(knots, middles, weights) for weights in np.eye(len(bands))])
     return ratios.T @ weights * curve.at(knots)
 
 
@@ -116,6 +116,6 @@ def chances_of(base: Floats, ratios: Floats, bands: Sequence[Band]) -> Floats:
     nearest = np.searchsorted((middles[1:] + middles[:-1]) / 2, base)
     chances = np.empty(len(base))
     for at, band in enumerate(bands):
-        own = nearest == at
-        chances[own] = np.searchsorted(band.ratios, ratios[own]) / len(band.ratios)
+        members = nearest == at
+        chances[members] = np.searchsorted(band.ratios, ratios[members]) / len(band.ratios)
     return chances

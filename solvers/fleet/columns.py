@@ -50,8 +50,8 @@ def list_catchments(problem: FleetProblem) -> Catchments | None:
     sizes = []
     entries = 0
     for site in np.flatnonzero(rules.usable).tolist():
-        own = by_site[starts[site] : starts[site + 1]]
-        rank = problem.rank[pairs.zone[own]]
+        site_pairs = by_site[starts[site] : starts[site + 1]]
+        rank = problem.rank[pairs.zone[site_pairs]]
         keeps = rank[:, site, None] <= rank
         rivals = np.flatnonzero(rules.usable & ~keeps.all(axis=0))
         masks = _as_numbers(keeps[:, rivals].T)
@@ -59,10 +59,13 @@ def list_catchments(problem: FleetProblem) -> Catchments | None:
         found = set(_as_numbers(np.atleast_2d(largest)))
         for mask in set(masks):
             found |= {catchment & mask for catchment in found}
-            if len(sites) + len(found) > MOST_CATCHMENTS or len(found) * len(own) > _MOST_ENTRIES:
+            if (
+                len(sites) + len(found) > MOST_CATCHMENTS
+                or len(found) * len(site_pairs) > _MOST_ENTRIES
+            ):
                 return None
-        holds = _as_rows(sorted(found), len(own))
-        members.append(own[np.nonzero(holds)[1]])
+        holds = _as_rows(sorted(found), len(site_pairs))
+        members.append(site_pairs[np.nonzero(holds)[1]])
         sizes.append(holds.sum(axis=1))
         sites += [site] * len(found)
         entries += len(members[-1])

@@ -35,11 +35,11 @@ def least_fleet(problem: FleetProblem, watch: Watch, enough: bool = False) -> Ou
             return settled(opened, float(needed.sum()), None if enough else found.bound)
         # The model lets a station be busy all the time; rule that out for each such catchment.
         for site in short:
-            own = sites + np.flatnonzero(used & (pairs.site == site))
+            columns = sites + np.flatnonzero(used & (pairs.site == site))
             row = np.zeros((1, len(model.cost)))
-            row[0, own] = -needed[site]
+            row[0, columns] = -needed[site]
             row[0, width + site] = 1
-            model = model.with_rows(mip.Rows(row, low=float(needed[site] * (1 - len(own)))))
+            model = model.with_rows(mip.Rows(row, low=float(needed[site] * (1 - len(columns)))))
 
 
 def _model(problem: FleetProblem, pairs: Pairs, enough: bool) -> mip.Model:

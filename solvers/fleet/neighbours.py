@@ -19,11 +19,11 @@ def broken_rules(shares: Floats, rank: Ints, calls: Floats, most: int) -> sparse
     zones, sites = rank.shape
     blocks = [sparse.csr_array((0, zones * sites))]
     for site in range(sites):
-        own = np.flatnonzero(shares[:, site] > 0.03)
-        further = rank[own] >= rank[own, site, None]
+        served = np.flatnonzero(shares[:, site] > 0.03)
+        further = rank[served] >= rank[served, site, None]
         nearer = rank <= rank[:, site, None]
-        excess = shares[own, site, None] - further @ (shares * nearer).T
-        weight = np.minimum(calls[own, None], calls)
+        excess = shares[served, site, None] - further @ (shares * nearer).T
+        weight = np.minimum(calls[served, None], calls)
         worst = np.argsort(-excess * np.sqrt(weight), axis=1)[:, :most]
         first, place = np.nonzero(np.take_along_axis(excess, worst, axis=1) > 0.02)
         second = worst[first, place]
@@ -31,6 +31,6 @@ def broken_rules(shares: Floats, rank: Ints, calls: Floats, most: int) -> sparse
         weight = weight[first, second]
         shape = (len(rule), zones * sites)
         row, other = np.nonzero(further[first] & nearer[second])
-        taken = mip.entries(rule, own[first] * sites + site, weight, shape)
+        taken = mip.entries(rule, served[first] * sites + site, weight, shape)
         blocks.append(taken - mip.entries(row, second[row] * sites + other, weight[row], shape))
     return sparse.vstack(blocks, format="csr")

@@ -26,10 +26,10 @@ def simplified_stations(problem: FleetProblem, watch: Watch) -> Outcome[Bools]:
     used = [model.add_variable(f"used_{pair}", 0, 1) for pair in range(pairs.count)]
     gains = []
     for site in sites:
-        own = np.flatnonzero(pairs.site == site)
-        load = pulp.lpSum(problem.calls[pairs.zone[pair]] * used[pair] for pair in own)
+        pairs_of = np.flatnonzero(pairs.site == site)
+        load = pulp.lpSum(problem.calls[pairs.zone[pair]] * used[pair] for pair in pairs_of)
         model += load <= rate * (1 - 1e-6) * opened[site]
-        for pair in own:
+        for pair in pairs_of:
             # The station's response if it serves this zone, else 0: a product made linear.
             answered = model.add_variable(f"answered_{pair}", 0, 1)
             model += answered <= used[pair]
@@ -37,10 +37,12 @@ def simplified_stations(problem: FleetProblem, watch: Watch) -> Outcome[Bools]:
             model += used[pair] <= opened[site]
             gains.append(problem.urgent_calls[pairs.zone[pair], site] * answered)
     for zone in range(pairs.zones):
-        own = np.flatnonzero(pairs.zone == zone)
-        model += pulp.lpSum(used[pair] for pair in own) == 1
-        for nearer, pair in enumerate(own, 1):
-            model += pulp.lpSum(used[other] for other in own[:nearer]) >= opened[pairs.site[pair]]
+        pairs_of = np.flatnonzero(pairs.zone == zone)
+        model += pulp.lpSum(used[pair] for pair in pairs_of) == 1
+        for nearer, pair in enumerate(pairs_of, 1):
+            model += (
+                pulp.lpSum(used[other] for other in pairs_of[:nearer]) >= opened[pairs.site[pair]]
+            )
     model += pulp.lpSum(opened) <= min(problem.fleet, rules.limit)
     model += pulp.lpSum(opened[site] for site in sites if rules.today[site]) >= rules.keep
     model += pulp.lpSum(gains)

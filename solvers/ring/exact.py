@@ -122,13 +122,13 @@ class _Search:
         for index in range(len(problem.fixed), len(centers)):
             ring_index, _ = centers[index]
             ring = problem.rings[ring_index]
-            own = np.flatnonzero(owner == index)
+            served = np.flatnonzero(owner == index)
             pieces = ring.pieces
             if np.isfinite(problem.threshold):
-                pieces = ring.serving(own, np.full(len(own), problem.threshold))
-            own = own[problem.weight[own] > 0]
-            if len(own) and len(pieces):
-                at = best_position(ring, own, problem.weight[own], pieces)
+                pieces = ring.serving(served, np.full(len(served), problem.threshold))
+            served = served[problem.weight[served] > 0]
+            if len(served) and len(pieces):
+                at = best_position(ring, served, problem.weight[served], pieces)
                 centers[index] = ring_index, at
         return centers
 

@@ -55,9 +55,9 @@ class RingProblem:
     def stretch(self, centers: list[Center], index: int, radius: float) -> Floats:
         """Return the pieces where one center can stand, the others staying, within `radius`."""
         reach = self.reach(radius)
-        own = unserved(self.nearest(centers[:index] + centers[index + 1 :]), reach)
+        left = unserved(self.nearest(centers[:index] + centers[index + 1 :]), reach)
         ring, _ = centers[index]
-        return self.rings[ring].serving(own, reach[own])
+        return self.rings[ring].serving(left, reach[left])
 
     def nudged(self, centers: list[Center], demand: Floats) -> list[Center]:
         """Slide each free center within its stretch, while that shortens the mean distance."""

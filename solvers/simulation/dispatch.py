@@ -70,9 +70,9 @@ def simulate_stream(
     passed_over: float = 0.0,
     busy_factor: float = 1.0,
 ) -> SimulationResult:
-    """Send the nearest free vehicle that eligible. If none is free, the call waits by its rank.
+    """Send the nearest free vehicle of an eligible type. If none is, the call waits by its rank.
 
-    Each site is `passed_over` with that chance. `busy_factor` scales the time that a vehicle is busy.
+    Each site is `passed_over` with that chance. `busy_factor` scales a vehicle's busy time.
     A vehicle finishes its job after its shift ends, and is back at its site once it is free.
     """
     from solvers.simulation.loop import dispatch
@@ -93,7 +93,7 @@ def _check(geography: Geography, trips: Trips, fleet: Fleet, stream: Stream) -> 
         (requests.quantile, trips.minutes.shape[1]),
     )
     fits = len(requests.time) > 0 and len(fleet.first) == geography.site.shape[1] + 1
-    fits = fits and all(own.min() >= 0 and own.max() < limit for own, limit in limits)
+    fits = fits and all(values.min() >= 0 and values.max() < limit for values, limit in limits)
     total = requests.time[-1:].sum() + requests.service_time.sum() + requests.travel_factor.sum()
     if not (fits and np.isfinite(total + trips.minutes.sum() + geography.factor.sum())):
         raise ValueError("The stream does not fit the geography, the trips or the fleet.")

@@ -116,13 +116,13 @@ def dispatch(
             if fresh:
                 ahead = request
             elif can_come:
-                own = ranks[request]
+                its_rank = ranks[request]
                 behind[request] = _NONE
-                if heads[own] == _NONE:
-                    heads[own] = request
+                if heads[its_rank] == _NONE:
+                    heads[its_rank] = request
                 else:
-                    behind[tails[own]] = request
-                tails[own] = request
+                    behind[tails[its_rank]] = request
+                tails[its_rank] = request
                 waiting += 1
             continue
 

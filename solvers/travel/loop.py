@@ -121,14 +121,16 @@ def interchanges(
     head = network.head
     aside, stop = scipy.spatial.KDTree(flat[loop]).query(flat)
     on_loop = mask_of(loop, len(flat))
-    own = (named & (aside[tail] < _WIDTH) & (aside[head] < _WIDTH)) | on_loop[tail] & on_loop[head]
-    ring_nodes = np.unique(np.concatenate([tail[own], head[own], loop]))
+    is_part = (named & (aside[tail] < _WIDTH) & (aside[head] < _WIDTH)) | on_loop[tail] & on_loop[
+        head
+    ]
+    ring_nodes = np.unique(np.concatenate([tail[is_part], head[is_part], loop]))
     km = np.linalg.norm(flat[tail] - flat[head], axis=1)
-    ramps = network.graph(np.where(ramp & ~own, km, np.inf))
+    ramps = network.graph(np.where(ramp & ~is_part, km, np.inf))
     reached = scipy.sparse.csgraph.dijkstra(
         ramps, indices=ring_nodes, min_only=True, limit=_LONGEST_RAMP
     )
-    onward = ~own & ~ramp
+    onward = ~is_part & ~ramp
     leaves = mask_of(np.append(tail[onward], head[onward & ~network.one_way]), len(flat))
     landings = np.flatnonzero(np.isfinite(reached) & leaves & network.main_part)
     if len(landings) == 0:

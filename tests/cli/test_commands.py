@@ -172,9 +172,14 @@ def test_a_report_is_vector_text_with_the_finding_today_and_repeated_headers(com
     assert command("report", CITY, "-o", "r.pdf", *flags)[0] == 0
     pages = pdf_pages("r.pdf")
     document = pypdfium2.PdfDocument("r.pdf")
-    for words in ("Five stations reach", "Proven optimal", "from 73.5%", "Move Harbour", "km"):
+    for words in ("(simulated)", "Proven optimal for its model", "Move Harbour", "km"):
         assert words in pages[1]
-    for words in ("districts gain", "The standard is 10 min", "Synthetic data"):
+    for words in (
+        "Five stations reach",
+        "districts gain",
+        "The standard is 10 min",
+        "Synthetic data",
+    ):
         assert words in " ".join(pages)
     assert sum("Zone District Station" in page for page in pages) >= 2
     assert document[0].get_size() == (612, 792)

@@ -324,7 +324,8 @@ def test_trips_go_by_road_and_any_plan_is_predicted():
         {"closed": ["Ring Road", "Harbour Road"]}
     )
     project = project.with_scenario(replace(closing, name="Closed"))
-    project = replace(project, area=replace(project.area, closed_vehicles="moved"))
+    ring = project.scenario("On the ring road").with_parameters({"closed_vehicles": "moved"})
+    project = project.with_scenario(ring)
 
     found = {
         name: run(project, "predict", [name], standard=10, calls=20_000).data

@@ -33,8 +33,8 @@ def test_todays_stations_on_fitted_times_give_the_observed_figures(fitted):
     base = score(project, "p-median", None, stations=5, standard=9, travel="base")
     figures = score(project, "p-median", None, stations=5, standard=9).details["figures"]
 
-    assert base.details["figures"]["mean"] < observed["mean_minutes"] - 3
-    assert not base.performance["simulated"]
+    assert base.details["figures"] | {"total": 0} == figures | {"total": 0}
+    assert base.details["figures"]["total"] < figures["total"]
     assert figures["mean"] == pytest.approx(observed["mean_minutes"], rel=0.1)
     assert figures["demand_within"] == pytest.approx(observed["within_standard"], abs=0.02)
 

@@ -136,14 +136,14 @@ def test_the_record_is_of_the_whole_log_at_the_projects_standard_or_the_first_sc
     assert "study:Same" not in text
 
 
-def test_a_new_fit_comes_before_the_plans_and_its_test_outlives_the_calls(words):
+def test_the_report_tells_the_fit_that_the_plans_used_and_its_test_outlives_the_calls(words):
     fit = sp.Study("Fit", "calibrate", {"last_day": "2026-03-11", "test": True, "standard": 10})
     fitted = sp.run_study(replace(city(), scenarios=()), fit)
     plan = ADDING.with_parameters({"travel": "fitted"})
     project = fitted.with_scenario(sp.solve(fitted, plan))
     project = project.with_study(fit.with_options({"last_day": "2026-03-10"}))
     text = words(project)
-    assert "to 10 March 2026" in text["summary"]
+    assert "to 11 March 2026" in text["summary"]
     assert re.match("On calls that it had never seen, the model was", text["test"])
 
     tested = fitted.area.calibration.tested

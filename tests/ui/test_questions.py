@@ -51,7 +51,7 @@ def test_from_a_raw_log_to_where_one_more_vehicle_goes(desk, tmp_path):
     assert desk.summary.startswith("Add one vehicle at ")
     assert "of calls within\u00a09:30 +" in desk.figures
     assert desk.workspace.scenario.parameters == {"add": 1, "new_sites": False}
-    assert desk.result.performance["standard"] == 9.5
+    assert desk.workspace.shown.performance.standard.minutes == 9.5
     assert not any("needs" in status.lower() for status in statuses(desk))
     form = desk.workspace.panel.form
     assert [name for name, own in form.inputs.items() if own.isVisible()] == [

@@ -63,7 +63,7 @@ class FleetGrid(Grid):
         return self._labels[text] if is_named else text
 
     def without(self, rows: set[int]) -> Area:
-        kept = (own for at, own in enumerate(self.area.fleet) if at not in rows)
+        kept = (unit for at, unit in enumerate(self.area.fleet) if at not in rows)
         return replace(self.area, fleet=tuple(kept))
 
     def read(self, path: Path) -> Area:

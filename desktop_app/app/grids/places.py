@@ -60,7 +60,7 @@ class _PlacesGrid(Grid):
                 demands = (rows[row].get("demands") or {}) | {field.removeprefix(_SET): value or 0}
                 rows[row] = rows[row] | {"demands": demands}
             elif value is None:
-                rows[row] = {key: own for key, own in rows[row].items() if key != field}
+                rows[row] = {key: value for key, value in rows[row].items() if key != field}
             else:
                 rows[row] = rows[row] | {field: value}
         taken = {row.get("id") for row in rows}

@@ -160,10 +160,10 @@ class ExitsGrid(Grid):
         area = self.area
         rings = []
         for ring in area.rings:
-            own = [(way_out, source) for name, way_out, source in rows if name == ring.id]
-            columns = np.array([source for _, source in own], dtype=np.intp)
+            ring_rows = [(way_out, source) for name, way_out, source in rows if name == ring.id]
+            columns = np.array([source for _, source in ring_rows], dtype=np.intp)
             taken = ring_taken(ring, np.arange(len(area.zones)), columns)
-            rings.append(replace(taken, exits=tuple(way_out for way_out, _ in own)))
+            rings.append(replace(taken, exits=tuple(way_out for way_out, _ in ring_rows)))
         return replace(area, rings=tuple(rings))
 
 

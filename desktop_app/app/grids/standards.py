@@ -48,13 +48,20 @@ class StandardsGrid(Grid):
         return len(area.standards)
 
     def text(self, row: int, column: int) -> str:
-        own = self.area.standards[row]
-        share = percent(own.share) if own.share else "mean"
-        cells = own.name, "; ".join(own.where), own.clock, number(own.minutes, 4), share, own.force
+        standard = self.area.standards[row]
+        share = percent(standard.share) if standard.share else "mean"
+        cells = (
+            standard.name,
+            "; ".join(standard.where),
+            standard.clock,
+            number(standard.minutes, 4),
+            share,
+            standard.force,
+        )
         return str(cells[column])
 
     def without(self, rows: set[int]) -> Area:
-        kept = (own for at, own in enumerate(self.area.standards) if at not in rows)
+        kept = (standard for at, standard in enumerate(self.area.standards) if at not in rows)
         return replace(self.area, standards=tuple(kept))
 
     def _edited(self, cells: Typed) -> Area:
@@ -74,7 +81,7 @@ class StandardsGrid(Grid):
 
 def _value(field: str, text: str) -> object:
     if field == "where":
-        filters = [own.strip() for own in text.split(";") if own.strip()]
+        filters = [part.strip() for part in text.split(";") if part.strip()]
         filters_of(filters)
         return filters
     if field == "share":

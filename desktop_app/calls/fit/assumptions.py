@@ -72,8 +72,8 @@ def _fleet(calibration: Calibration, training: TrainingCalls) -> str:
 def _idle_types(calibration: Calibration, training: TrainingCalls) -> str:
     sent = {
         name.casefold()
-        for own in calibration.classes
-        for need in own.needs
+        for call_class in calibration.classes
+        for need in call_class.needs
         for name in need.vehicles
     }
     idle = [name for name in training.engine_fleet.types if name and name not in sent]
@@ -98,7 +98,11 @@ def _jobs(calibration: Calibration, options: FitOptions) -> str:
 
 
 def _queue(calibration: Calibration, options: FitOptions) -> str:
-    ranks = {own.name: own.rank for own in calibration.classes if own.name != OTHERS}
+    ranks = {
+        call_class.name: call_class.rank
+        for call_class in calibration.classes
+        if call_class.name != OTHERS
+    }
     if not calibration.knows_fleet or options.priorities:
         return ""
     if len(set(ranks.values())) < 2:

@@ -22,7 +22,7 @@ _CALLS_PLAYED = 240_000
 _MOST_PASSED_OVER = 0.8
 # Where the fleet is not given, logged delays hold the waits, so the model may add next to none.
 _MOST_WAITING = 0.005
-# Standard errors by which another busy_factor must explain the calls better than the assumed one.
+# Standard errors by which another busy factor must explain the calls better than the assumed one.
 _CLEARLY = 2.0
 _MATCHED = (0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
 
@@ -86,9 +86,9 @@ class Replay:
         return round(best, 3) if _is_clear(errors[assumed] - errors[best]) else assumed
 
     def sharper_busy_factor(self, busy_factor: float) -> float:
-        """Return the busy_factor at which calls at busy moments fare as much worse as in the log.
+        """Return the busy factor at which calls at busy moments fare as much worse as in the log.
 
-        Least squares is drawn towards too light a busy_factor, by all that the model cannot foresee.
+        Least squares is drawn towards too light a factor, by all that the model cannot foresee.
         """
         known, _, group = self._setbacks
         half = len(self._streams) // 2
@@ -110,7 +110,7 @@ class Replay:
         high = busy_factor * 1.8
         if not (_is_clear(surplus(high)) or _is_clear(-surplus(low))):
             return busy_factor
-        found = crossing(lambda own: surplus(own).sum(), low, high)
+        found = crossing(lambda factor: surplus(factor).sum(), low, high)
         is_pinned_down = _is_clear(surplus(1.4 * found)) and _is_clear(-surplus(found / 1.4))
         return round(found, 3) if is_pinned_down else busy_factor
 
@@ -141,13 +141,13 @@ class Replay:
         return self.calls.select(wanted).to_series().to_numpy()
 
     def _errors(self, busy_factor: float) -> tuple[Floats, float]:
-        """Return each call's squared error under this busy_factor, and the share of calls that wait."""
+        """Return each call's squared error under this factor, and the share of calls that wait."""
         outcomes = self.outcomes(self.passed_over(busy_factor), busy_factor)
         _, observed, group = self._setbacks
         simulated = self._played_setbacks(outcomes)
         error = _within(group, observed - simulated.mean(axis=0))
         sizes = np.bincount(group)[group]
-        # The mean of a few runs is noisy, which would otherwise count against a heavy busy_factor.
+        # The mean of a few runs is noisy, which would otherwise count against a heavy busy factor.
         noise = simulated.var(axis=0, ddof=1) / len(simulated) * (1 - 1 / sizes)
         return error**2 - noise, float((outcomes.wait > 1e-3).mean())
 

@@ -97,8 +97,10 @@ def fit_factors(names: pl.Series, base: Floats, minutes: Floats, group: Ints) ->
     for _ in range(2):
         level = minutes / np.append(factors, 1)[district]
         ratios = np.empty(len(base))
-        for own in (group == at for at in np.unique(group)):
-            ratios[own] = minutes[own] / trips.fit_curve(base[own], level[own]).at(base[own])
+        for members in (group == at for at in np.unique(group)):
+            ratios[members] = minutes[members] / trips.fit_curve(base[members], level[members]).at(
+                base[members]
+            )
         factors = trips.district_factors(district, ratios, len(districts)).clip(0.05)
     return dict(zip(districts, _rounded(factors)))
 
@@ -124,7 +126,7 @@ def _is_in_class(name: str, large: list[str]) -> pl.Expr:
 
 
 def _enough(*choices: pl.DataFrame) -> pl.DataFrame:
-    return next((own for own in choices if len(own) >= _FEWEST_FOR_A_CLASS), choices[-1])
+    return next((choice for choice in choices if len(choice) >= _FEWEST_FOR_A_CLASS), choices[-1])
 
 
 def _levelled(usable: pl.DataFrame, column: str) -> tuple[pl.DataFrame, dict[str, float]]:
@@ -200,9 +202,9 @@ def _jobs(
     every = training.jobs.drop_nulls("job")
     jobs = _enough(every.filter(pl.col("row").is_in(rows.implode())), every)
     found = {OTHERS: rounded_spread(jobs["job"].to_numpy())}
-    for (name,), own in sorted(jobs.partition_by("type", as_dict=True).items()):
-        if name and len(own) >= FEWEST_CALLS:
-            found[str(name)] = rounded_spread(own["job"].to_numpy())
+    for (name,), of_type in sorted(jobs.partition_by("type", as_dict=True).items()):
+        if name and len(of_type) >= FEWEST_CALLS:
+            found[str(name)] = rounded_spread(of_type["job"].to_numpy())
     return found
 
 

@@ -28,14 +28,14 @@ def found_free(training: TrainingCalls) -> Bools:
     hour = (minute // 60).astype(np.intp) % WEEK_HOURS
     clean = np.ones(len(training.calls), dtype=bool)
     for types in np.unique(eligible[eligible != 0]):
-        own = eligible == types
-        timed = own & np.isfinite(free)
-        taken = np.searchsorted(np.sort(minute[timed]), minute[own], "left")
-        taken -= np.searchsorted(np.sort(free[timed]), minute[own], "right")
+        of_type = eligible == types
+        timed = of_type & np.isfinite(free)
+        taken = np.searchsorted(np.sort(minute[timed]), minute[of_type], "left")
+        taken -= np.searchsorted(np.sort(free[timed]), minute[of_type], "right")
         on_duty = engine_fleet.fleet.on_duty[engine_fleet.fleet.type_bit & types != 0].sum(axis=0)
         # The last free vehicle may go to another call while this one is handled.
-        spare = on_duty[hour[own]] > 3
-        clean[jobs["row"].to_numpy()[own][taken >= on_duty[hour[own]] - spare]] = False
+        spare = on_duty[hour[of_type]] > 3
+        clean[jobs["row"].to_numpy()[of_type][taken >= on_duty[hour[of_type]] - spare]] = False
     return clean
 
 
@@ -108,5 +108,5 @@ def _simulated(
 
 def _eligible(training: TrainingCalls) -> Ints:
     types = training.jobs["type"]
-    eligible = {own: eligible_types(training.engine_fleet.types, own) for own in types.unique()}
+    eligible = {name: eligible_types(training.engine_fleet.types, name) for name in types.unique()}
     return types.replace_strict(eligible, return_dtype=pl.Int64).to_numpy()

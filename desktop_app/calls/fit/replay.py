@@ -28,13 +28,13 @@ class Outcomes:
             first = simulated.first_in
             near = simulated.nearness[first]
             came = geography.raw_travel[simulated.stream.requests.place[first], near]
-            own = np.empty((3, len(calls)))
-            own[:, calls] = (
+            parts = np.empty((3, len(calls)))
+            parts[:, calls] = (
                 simulated.response,
                 simulated.wait[first],
                 np.where(near >= 0, came, np.inf),
             )
-            found.append(own)
+            found.append(parts)
         return Outcomes(*np.stack(found, axis=1))
 
 

@@ -33,13 +33,20 @@ def fit_data(area: Area, fit: Fit) -> Json:
         "base": base_words(area),
         "trip": _TRIP_WORDS[fit.training.trip],
         "calls_per_hour": np.mean(calibration.week),
-        "classes": [_class_data(calibration, own) for own in calibration.classes if own.calls],
+        "classes": [
+            _class_data(calibration, call_class)
+            for call_class in calibration.classes
+            if call_class.calls
+        ],
     }
 
 
 def fit_finding(data: Json, calibration: Calibration) -> str:
     which = f" with {filter_words(calibration.where)}" if calibration.where else ""
-    main = max((own for own in data["classes"] if own["counted"]), key=lambda own: own["calls"])
+    main = max(
+        (call_class for call_class in data["classes"] if call_class["counted"]),
+        key=lambda row: row["calls"],
+    )
     trip = main["trip"]
     whom = "" if main["name"].endswith(" calls") else f" ({main['name']})"
     text = (
@@ -82,11 +89,15 @@ def fit_pictures(fit: Fit) -> Json:
     return found
 
 
-def class_name(calibration: Calibration, own: CallClass) -> str:
-    if own.name != OTHERS:
-        return f"Priority {own.name}" if calibration.classed_by == "priority" else own.name
-    is_alone = sum(other.counted == own.counted for other in calibration.classes) == 1
-    if is_alone and own.counted:
+def class_name(calibration: Calibration, call_class: CallClass) -> str:
+    if call_class.name != OTHERS:
+        return (
+            f"Priority {call_class.name}"
+            if calibration.classed_by == "priority"
+            else call_class.name
+        )
+    is_alone = sum(other.counted == call_class.counted for other in calibration.classes) == 1
+    if is_alone and call_class.counted:
         return (
             "Chosen calls"
             if calibration.where or calibration.hours or calibration.weekdays
@@ -95,26 +106,26 @@ def class_name(calibration: Calibration, own: CallClass) -> str:
     return "Other calls"
 
 
-def _class_data(calibration: Calibration, own: CallClass) -> Json:
+def _class_data(calibration: Calibration, call_class: CallClass) -> Json:
     def minutes(spread: Sequence[float] | None) -> Json | None:
         if spread is None:
             return None
         return {"mean_minutes": np.mean(spread), "p90_minutes": value_at(spread, SPREAD)[-1]}
 
-    ends = np.array([float(f"{own.trip.reach * share:.1g}") for share in (0.2, 0.8)])
-    near, far = own.trip.curve.at(ends)
-    sent = [sum(need.vehicles.values()) for need in own.needs]
+    ends = np.array([float(f"{call_class.trip.reach * share:.1g}") for share in (0.2, 0.8)])
+    near, far = call_class.trip.curve.at(ends)
+    sent = [sum(need.vehicles.values()) for need in call_class.needs]
     return {
-        "name": class_name(calibration, own),
-        "counted": own.counted,
-        "calls": own.calls,
-        "rank": own.rank,
-        "handling": minutes(own.handling),
-        "turnout": minutes(own.turnout),
-        "trip": own.trip.curve._asdict()
+        "name": class_name(calibration, call_class),
+        "counted": call_class.counted,
+        "calls": call_class.calls,
+        "rank": call_class.rank,
+        "handling": minutes(call_class.handling),
+        "turnout": minutes(call_class.turnout),
+        "trip": call_class.trip.curve._asdict()
         | {"near": ends[0], "near_minutes": near, "far": ends[1], "far_minutes": far},
-        "job": minutes(own.jobs[OTHERS]) if calibration.knows_jobs else None,
-        "vehicles": np.average(sent, weights=[need.calls for need in own.needs]),
+        "job": minutes(call_class.jobs[OTHERS]) if calibration.knows_jobs else None,
+        "vehicles": np.average(sent, weights=[need.calls for need in call_class.needs]),
     }
 
 
@@ -127,13 +138,13 @@ def _trips(fit: Fit) -> list[Json]:
     call_class = class_of(calls, calibration.classed_by, calibration.classes)
     found = []
     for at in np.argsort(-np.bincount(call_class), kind="stable")[:4]:
-        own = calls.filter(call_class == at).sort(column, maintain_order=True)
-        bins = min(len(own) // (2 * _FEWEST_FOR_A_POINT), 14)
+        of_class = calls.filter(call_class == at).sort(column, maintain_order=True)
+        bins = min(len(of_class) // (2 * _FEWEST_FOR_A_POINT), 14)
         if bins < 2:
             continue
         points = [
             [np.median(part[:, 0]), *np.quantile(part[:, 1], SPREAD)]
-            for part in np.array_split(own.select(column, training.trip).to_numpy(), bins)
+            for part in np.array_split(of_class.select(column, training.trip).to_numpy(), bins)
         ]
         trip = calibration.classes[at].trip
         knots = knots_to(trip.reach)

@@ -43,7 +43,7 @@ def fit_and_test(area: Area, options: FitOptions, watch: Watch) -> TestedFit:
 
 
 def usual_options(area: Area) -> list[Json]:
-    """Return the options of a fit for the main standard's calls: the best first, then a fallback."""
+    """Return the options of a fit for the main standard's calls, the best first."""
     days = kept_log(area).period(Chosen()).dates
     where = leading_standard(area.standards).where
     which: Json = {"where": list(where)} if where else {}

@@ -124,17 +124,20 @@ def with_fleet_types(area: Area, where: tuple[str, ...]) -> tuple[str, ...]:
     owned = {unit.type.casefold() for unit in area.fleet if unit.vehicles}
     logged = kept_log(area).tables.vehicles["unit_type"].drop_nulls().unique().sort().to_list()
     wanted = filters_of(where).get("unit_type", logged)
-    if not (owned and logged) or "" in owned or all(own.casefold() in owned for own in wanted):
+    if not (owned and logged) or "" in owned or all(name.casefold() in owned for name in wanted):
         return where
-    shared = [own for own in wanted if own.casefold() in owned]
+    shared = [name for name in wanted if name.casefold() in owned]
     if not shared:
         raise InputError(
             f"The fleet table has no vehicle of the log's type {listing(wanted, joint='or')}. "
             "Under Fleet, add them, or write the types as the log does. To fit without a fleet, "
             "delete its rows."
         )
-    quoted = ",".join(f'"{own}"' if "," in own else own for own in shared)
-    return (*(own for own in where if "unit_type" not in filters_of([own])), f"unit_type={quoted}")
+    quoted = ",".join(f'"{name}"' if "," in name else name for name in shared)
+    return (
+        *(wish for wish in where if "unit_type" not in filters_of([wish])),
+        f"unit_type={quoted}",
+    )
 
 
 def _known(bases: Floats, known: Bools) -> pl.Series:

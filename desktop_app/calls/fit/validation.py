@@ -145,7 +145,7 @@ def _with_tested(area: Area, calls: pl.DataFrame, options: Chosen) -> pl.DataFra
 def _replayed(
     training: TrainingCalls, calls: pl.DataFrame, calibration: Calibration, watch: Watch
 ) -> Responses:
-    """Return the tested calls' simulated responses, with the raw travel from the site that `came`."""
+    """Return the tested calls' simulated responses. `came` is the raw travel of each."""
     record = training.record
     fleet = training.engine_fleet
     geography = record.places.geography(training.bases, fleet.sites, calibration.districts)
@@ -234,8 +234,8 @@ def verdict(data: Json) -> str:
     if over["predicted"] > 0.01:
         text += (
             f" Responses over {number(over['minutes'])} min do not count: "
-            f"{percent(over['predicted'])} of the simulated ones, and {percent(over['observed'])} of "
-            "the observed."
+            f"{percent(over['predicted'])} of the simulated ones, and "
+            f"{percent(over['observed'])} of the observed."
         )
     if predicted["low"] <= observed["within_standard"] <= predicted["high"]:
         return text
@@ -294,12 +294,12 @@ def _district_error(data: Json) -> Json | None:
     def error(side: str) -> float:
         misses = [
             abs(
-                (own[side]["mean_minutes"] or data[side]["mean_minutes"])
-                - own["observed"]["mean_minutes"]
+                (district[side]["mean_minutes"] or data[side]["mean_minutes"])
+                - district["observed"]["mean_minutes"]
             )
-            for own in districts
+            for district in districts
         ]
-        return float(np.average(misses, weights=[own["calls"] for own in districts]))
+        return float(np.average(misses, weights=[district["calls"] for district in districts]))
 
     return {side: error(side) for side in ("predicted", "naive")}
 

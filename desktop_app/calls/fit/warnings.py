@@ -37,7 +37,7 @@ def station_warnings(area: Area, training: TrainingCalls) -> list[str]:
     busiest = empty.value_counts().sort("count", "site", descending=True)["site"]
     text = (
         f"The fleet is smaller than the log shows: {percent(share)} of the jobs were from sites "
-        f"that have no vehicle today ({listing((area.sites.labels[own] for own in busiest), 4)})."
+        f"that have no vehicle today ({listing((area.sites.labels[at] for at in busiest), 4)})."
     )
     if share > _IMPOSSIBLE:
         raise InputError(f"{text} {_REMEDY}")
@@ -53,14 +53,14 @@ def fleet_warnings(area: Area, training: TrainingCalls) -> list[str]:
     free = jobs["free"].to_numpy()
     hour = (sent // 60).astype(np.intp) % WEEK_HOURS
 
-    def beyond(own: Bools, vehicles: Bools) -> float:
+    def beyond(chosen: Bools, vehicles: Bools) -> float:
         """Return the share of these jobs that began with all of these vehicles away or off."""
-        away = np.searchsorted(np.sort(sent[own]), sent[own], "left")
-        away -= np.searchsorted(np.sort(free[own]), sent[own] + 1, "right")
+        away = np.searchsorted(np.sort(sent[chosen]), sent[chosen], "left")
+        away -= np.searchsorted(np.sort(free[chosen]), sent[chosen] + 1, "right")
         # A crew may take a call a little before or after its shift.
         on_duty = fleet.on_duty[vehicles].sum(axis=0)
         on_duty = np.max([np.roll(on_duty, shift) for shift in (-1, 0, 1)], axis=0)
-        return float((away >= on_duty[hour[own]]).mean()) if own.sum() >= 30 else 0.0
+        return float((away >= on_duty[hour[chosen]]).mean()) if chosen.sum() >= 30 else 0.0
 
     names = jobs["type"].to_numpy().astype(str)
     warnings = []
@@ -80,9 +80,9 @@ def fleet_warnings(area: Area, training: TrainingCalls) -> list[str]:
             warnings.append(f"{text} Predictions of changes will be wrong. {_REMEDY}")
     site = jobs["site"].fill_null(-1).to_numpy()
     short = [
-        area.sites.labels[own]
-        for at, own in enumerate(engine_fleet.sites)
-        if beyond(site == own, fleet.site == at) > 3 * _DOUBTFUL
+        area.sites.labels[index]
+        for at, index in enumerate(engine_fleet.sites)
+        if beyond(site == index, fleet.site == at) > 3 * _DOUBTFUL
     ]
     if short and not warnings:
         warnings.append(

@@ -68,7 +68,7 @@ def _with_call_number(records: Records, profiles: Profiles, roles: Roles) -> Not
     if not is_open(records, roles, "incident") or "calls" in roles or not place:
         return Noted(roles)
     free = [name for name in profiles.names if name not in roles.values()]
-    for name in filter(lambda own: _CALL_NUMBER.search(plain(own)), free):
+    for name in filter(lambda heading: _CALL_NUMBER.search(plain(heading)), free):
         numbers = sample[name].n_unique()
         placed = sample.select(name, *place).n_unique()
         if max(0.9 * placed, len(sample) / 30) <= numbers < 0.98 * len(sample):

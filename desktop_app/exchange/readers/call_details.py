@@ -75,7 +75,7 @@ def kinds_in(records: Records, frame: pl.DataFrame, roles: Roles) -> Noted[dict[
         if len(personal):
             text = f'{count(len(personal), "value")} under "{cells.name}" may name someone'
             notes.append(warning(f"{records.name}: {text}, and will be kept as blank."))
-        blanks = [own for own in kinds if own.casefold() in MISSING]
+        blanks = [kind for kind in kinds if kind.casefold() in MISSING]
         found[role] = _spelled_alike(cells.set(cells.is_in(blanks).fill_null(False) | hidden, None))
     return Noted(found, notes)
 

@@ -86,13 +86,13 @@ def read_times(
             "which is too long for a response. Check those columns."
         )
         notes.append(warning(text, {"Leave out the arrivals": {"calls.column.arrival": ""}}))
-    offsets = {role: own for role, own in offsets.items() if role in timed}
+    offsets = {role: offset for role, offset in offsets.items() if role in timed}
     if timezone:
         _check_timezone(timezone)
         for role in [role for role in found if role in timed]:
-            earlier = next(found[own] for own in found if own in timed)
+            earlier = next(found[role] for role in found if role in timed)
             found[role], offsets[role] = _in_zone(found[role], offsets.get(role), timezone, earlier)
-    elif offsets and not any(own.abs().max() for own in offsets.values()):
+    elif offsets and not any(offset.abs().max() for offset in offsets.values()):
         text = (
             f"{records.name}: its times are in UTC, so the hours of the day may not be the "
             "service's own. Give its time zone (--timezone), such as America/Chicago."
@@ -134,11 +134,11 @@ def _from_parts(frame: pl.DataFrame, roles: Roles) -> pl.Series:
     names = {name: month_number(name) for name in month.drop_nulls().unique().head(200)}
     named = month.replace_strict(names, default=None, return_dtype=pl.Int64)
     day, month, year = (
-        own.cast(pl.Float64, strict=False).cast(pl.Int64, strict=False)
-        for own in (day, month, year)
+        part.cast(pl.Float64, strict=False).cast(pl.Int64, strict=False)
+        for part in (day, month, year)
     )
     year += 2000 * (year < 100).cast(pl.Int64)
-    parts = [own.cast(pl.String) for own in (year, month.fill_null(named), day)]
+    parts = [part.cast(pl.String) for part in (year, month.fill_null(named), day)]
     written = parts[0] + "-" + parts[1] + "-" + parts[2]
     return written.str.to_datetime("%Y-%m-%d", time_unit="ms", strict=False)
 

@@ -147,7 +147,7 @@ def _by_name(area: Area, log: CallFile) -> _Zoned:
     distinct = names.drop_nulls().unique().sort()
     if len(area.zones) == 0:
         area = with_zones(area, [{"id": as_id(name)} for name in distinct])
-    loose = {loose_id(own): at for own, at in area.zones.index.items()}
+    loose = {loose_id(zone_id): at for zone_id, at in area.zones.index.items()}
     index = {
         name: area.zones.index.get(as_id(name), loose.get(loose_id(name), -1)) for name in distinct
     }

@@ -43,7 +43,7 @@ def proposed_fleet(area: Area) -> tuple[list[UnitGroup], list[str]]:
     placed = jobs.group_by("type").agg(pl.col("site").count() / pl.len())
     if roaming := sorted(placed.filter(pl.col("site") < 0.5)["type"]):
         jobs = jobs.filter(~pl.col("type").is_in(roaming))
-        names = listing(own or "vehicles of no type" for own in roaming)
+        names = listing(name or "vehicles of no type" for name in roaming)
         notes.append(
             f"Left out, since most of their jobs have no site: {names}. A fit will leave them "
             "out too, unless you add them."
@@ -61,7 +61,9 @@ def proposed_fleet(area: Area) -> tuple[list[UnitGroup], list[str]]:
         found = _by_overlap(jobs.drop_nulls("site"))
         notes.append("It has no call signs, so a site has as many as were often away at once.")
     crews = [crew.model_copy(update={"vehicles": number}) for crew, number in found.items()]
-    return sorted(crews, key=lambda own: (area.sites.index[own.site], own.type, own.hours)), notes
+    return sorted(
+        crews, key=lambda unit: (area.sites.index[unit.site], unit.type, unit.hours)
+    ), notes
 
 
 def _by_call_sign(
@@ -74,25 +76,25 @@ def _by_call_sign(
     usual = min(days, len(jobs) / jobs["unit"].n_unique())
     homeless = []
     rare = []
-    for (unit,), own in sorted(jobs.partition_by("unit", as_dict=True).items()):
-        if not own["site"].count():
+    for (unit,), unit_jobs in sorted(jobs.partition_by("unit", as_dict=True).items()):
+        if not unit_jobs["site"].count():
             homeless.append(str(unit))
-        elif own["sent"].dt.date().n_unique() < _LEAST_SHARE_OF_DAYS * usual:
+        elif unit_jobs["sent"].dt.date().n_unique() < _LEAST_SHARE_OF_DAYS * usual:
             rare.append(str(unit))
         else:
             shift = (
-                _on_duty(_tally(own["sent"].dt.hour(), 24), hours, _SHORTEST_BREAK)
+                _on_duty(_tally(unit_jobs["sent"].dt.hour(), 24), hours, _SHORTEST_BREAK)
                 if has_hours
                 else None
             )
             week = (
-                _on_duty(_tally(own["sent"].dt.weekday() - 1, 7), weekdays, 1)
+                _on_duty(_tally(unit_jobs["sent"].dt.weekday() - 1, 7), weekdays, 1)
                 if days >= 28
                 else None
             )
             crew = UnitGroup(
-                site=own["site"].drop_nulls().mode().sort()[0],
-                type=own["type"].mode().sort()[0],
+                site=unit_jobs["site"].drop_nulls().mode().sort()[0],
+                type=unit_jobs["type"].mode().sort()[0],
                 hours=f"{shift[0]}-{shift[1] + 1}" if shift else "",
                 weekdays=f"{DAYS[week[0]]}-{DAYS[week[1]]}" if week else "",
             )
@@ -119,8 +121,8 @@ def _on_duty(jobs: Ints, everyones: Ints, shortest: int) -> tuple[int, int] | No
 
 def _by_overlap(jobs: pl.DataFrame) -> Counter[UnitGroup]:
     found: Counter[UnitGroup] = Counter()
-    for (site, kind), own in jobs.partition_by("site", "type", as_dict=True).items():
-        timed = own.filter(pl.col("clear") > pl.col("sent"))
+    for (site, kind), site_jobs in jobs.partition_by("site", "type", as_dict=True).items():
+        timed = site_jobs.filter(pl.col("clear") > pl.col("sent"))
         starts = np.sort(timed["sent"].to_numpy())
         away = np.arange(1, len(starts) + 1) - np.searchsorted(
             np.sort(timed["clear"].to_numpy()), starts, "right"

@@ -55,7 +55,9 @@ def _same_calls(old: pl.DataFrame, new: pl.DataFrame, has_hours: bool) -> pl.Dat
     """Pair calls of the same time and place; then, of the rest, those of the same time nearby."""
 
     def paired(old: pl.DataFrame, new: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
-        old, new = (own.with_columns(turn=pl.int_range(pl.len()).over(keys)) for own in (old, new))
+        old, new = (
+            table.with_columns(turn=pl.int_range(pl.len()).over(keys)) for table in (old, new)
+        )
         return old.join(new, on=[*keys, "turn"], suffix="_new", nulls_equal=True)
 
     exact = paired(old, new, ["received", "x", "y", "zone"]).select("call", "call_new")

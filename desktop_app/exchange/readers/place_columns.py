@@ -75,12 +75,12 @@ def with_place_roles(records: Records, profiles: Profiles, roles: Roles) -> Note
 def system_by_twin(records: Records, x: str, y: str) -> str | None:
     """Return the system of a pair of columns, if rows also give their place in degrees."""
     profiles = Profiles(records)
-    own = Pair(x, y)
-    if _in_degrees(profiles, own):
+    pair = Pair(x, y)
+    if _in_degrees(profiles, pair):
         return None
     for twin in _pairs(profiles, profiles.names):
         if _in_degrees(profiles, twin):
-            return system_between(_xy(profiles, own), _xy(profiles, twin))
+            return system_between(_xy(profiles, pair), _xy(profiles, twin))
     return None
 
 
@@ -107,7 +107,9 @@ def _pairs(profiles: Profiles, names: list[str]) -> list[Pair]:
             if partner and profiles[name].is_numeric and profiles[partner].is_numeric:
                 pairs.append(Pair(name, partner))
     # Three axes are no map.
-    solid = {tuple("x" if word == "z" else word for word in own) for own in by_words if "z" in own}
+    solid = {
+        tuple("x" if word == "z" else word for word in words) for words in by_words if "z" in words
+    }
     flat = [pair for pair in pairs if tuple(words_of(pair.x)) not in solid]
     return [pair for pair in flat or pairs if plain(pair.x) != "e" or _filled(profiles, pair) > 9]
 

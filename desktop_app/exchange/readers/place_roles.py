@@ -138,7 +138,9 @@ def _id_column(records: Records, roles: Roles, wanted: Collection[str]) -> str |
     free = [name for name in records.header if name not in taken]
     sought = set(map(loose_id, wanted))
     cells = {name: sample[name].drop_nulls() for name in free if sought}
-    hits = {name: sum(loose_id(cell) in sought for cell in own) for name, own in cells.items()}
+    hits = {
+        name: sum(loose_id(cell) in sought for cell in column) for name, column in cells.items()
+    }
     if any(hits.values()):
         return max(hits, key=lambda name: (hits[name], name == named))
     distinct = [name for name in telling_columns(records) if name in free]

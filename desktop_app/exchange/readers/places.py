@@ -45,7 +45,7 @@ def _check_header(records: Records) -> None:
         )
 
 
-class PlaceFile:
+class PlaceList:
     """The rows of a zones or sites file, before their coordinates are settled."""
 
     def __init__(self, records: Records, wanted: Collection[str], unit: str, watch: Watch) -> None:
@@ -94,7 +94,7 @@ class PlaceFile:
         if column := self.roles.get("demand"):
             demand = np.nan_to_num(amounts(records, self.frame, column))
             each = [demand[at.to_list()] for at in parts["\0at"]]
-            totals = [own[0] if (own == own[0]).all() else own.sum() for own in each]
+            totals = [values[0] if (values == values[0]).all() else values.sum() for values in each]
             frame = frame.with_columns(pl.Series(column, [f"{total:.6f}" for total in totals]))
         merged = ids.filter(ids.is_duplicated()).unique(maintain_order=True).to_list()
         self.notes.append(f"{records.name}: the parts of {listing(merged, 5)} are each one zone.")

@@ -39,7 +39,9 @@ def _in_known_districts(area: Area, rows: list[Row]) -> list[Row]:
     shapes = area.backdrop.districts
     if not shapes:
         known = [
-            at for at, own in enumerate(area.zones.districts) if own and area.zones.located[at]
+            at
+            for at, district in enumerate(area.zones.districts)
+            if district and area.zones.located[at]
         ]
         names = tuple(str(area.zones.districts[at]) for at in known)
         shapes = tuple(shapely.points(area.lon_lat(area.zones.xy[known])))

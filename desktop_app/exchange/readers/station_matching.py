@@ -35,8 +35,8 @@ def with_matches(area: Area, corrections: Sequence[str]) -> Noted[Area]:
 
 
 def _words(text: str) -> _Words:
-    words = [own for own in words_of(text.removesuffix(".0")) if own not in _FILLERS]
-    return tuple((own.lstrip("0") or "0") if own.isdigit() else own for own in words)
+    words = [word for word in words_of(text.removesuffix(".0")) if word not in _FILLERS]
+    return tuple((word.lstrip("0") or "0") if word.isdigit() else word for word in words)
 
 
 def _sites_by_words(area: Area) -> dict[_Words, set[str]]:
@@ -55,7 +55,12 @@ def _by_name(area: Area, names: Sequence[str]) -> dict[str, str]:
     matched = {}
     for name in names:
         words = _words(name)
-        starting = {site for own in sites if own[: len(words)] == words for site in sites[own]}
+        starting = {
+            site
+            for spelling in sites
+            if spelling[: len(words)] == words
+            for site in sites[spelling]
+        }
         fitting = {name} if name in area.sites.index else sites.get(words) or starting
         if len(fitting) == 1 and (words or name in fitting):
             (matched[name],) = fitting
@@ -66,7 +71,7 @@ def _by_call_sign(area: Area, log: CallLog) -> dict[str, str]:
     calls, vehicles = log.tables
     numbered: dict[str, set[str]] = defaultdict(set)
     for words, sites in _sites_by_words(area).items():
-        if len(numbers := [own for own in words if own.isdigit()]) == 1:
+        if len(numbers := [word for word in words if word.isdigit()]) == 1:
             numbered[numbers[0]] |= sites
     places = calls.select("x", "y")[vehicles["call"]].with_columns(vehicles["unit"])
     middles = places.drop_nulls("unit").group_by("unit").agg(pl.col("x", "y").median()).sort("unit")

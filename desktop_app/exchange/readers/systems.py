@@ -38,9 +38,11 @@ def is_inhabited(point: Floats) -> bool:
     if not -57 < latitude < 81:
         return False
     national = (
-        own for own in _systems() if own.size < _NATIONAL and not own.name.startswith("WGS")
+        system
+        for system in _systems()
+        if system.size < _NATIONAL and not system.name.startswith("WGS")
     )
-    return any(own.holds(longitude, latitude) for own in national)
+    return any(system.holds(longitude, latitude) for system in national)
 
 
 def system_between(xy: Floats, lon_lat: Floats) -> str | None:
@@ -84,7 +86,7 @@ def _readings(point: tuple[float, ...], place: tuple[float, ...]) -> list[tuple[
         return not common, int(system.code.removeprefix("EPSG:"))
 
     readings = []
-    for system in sorted((own for own in _systems() if own.holds(*place)), key=rarity):
+    for system in sorted((system for system in _systems() if system.holds(*place)), key=rarity):
         try:
             with warnings.catch_warnings(action="ignore"):
                 spot = np.array(Proj(system.code)(point[0], point[1], inverse=True))
@@ -102,7 +104,7 @@ def _systems() -> list[System]:
 
     listed = query_crs_info("EPSG", PJType.PROJECTED_CRS)
     return [
-        System(f"EPSG:{own.code}", own.name, *own.area_of_use.bounds)
-        for own in listed
-        if own.area_of_use
+        System(f"EPSG:{system.code}", system.name, *system.area_of_use.bounds)
+        for system in listed
+        if system.area_of_use
     ]

@@ -80,7 +80,7 @@ def with_time_roles(records: Records, profiles: Profiles, roles: Roles) -> Noted
     timed = [name for name in free if profiles[name].timing in _TIMED]
     known = _timed_events(profiles, roles)
     columns = [profiles[name] for name in [*known, *timed]]
-    has_day |= any(own.timing_if_chosen == "moment" for own in columns)
+    has_day |= any(column.timing_if_chosen == "moment" for column in columns)
     if not (timed and has_day):
         return Noted(roles)
     lags = _lags(columns, known)
@@ -176,9 +176,9 @@ def _minutes(profile: Profile) -> Floats:
 
 def _lags(columns: list[Profile], known: dict[str, str]) -> dict[str, float]:
     """Return the usual minutes after the first, of the columns that keep in step in each row."""
-    minutes = {own.name: _minutes(own) for own in columns}
-    on_clock = {own.name for own in columns if own.timing_if_chosen == "clock"}
-    coarse = {own.name for own in columns if clocks.are_whole_hours(own.cells)}
+    minutes = {column.name: _minutes(column) for column in columns}
+    on_clock = {column.name for column in columns if column.timing_if_chosen == "clock"}
+    coarse = {column.name for column in columns if clocks.are_whole_hours(column.cells)}
 
     def after(first: str) -> dict[str, float]:
         lags = {}
@@ -204,7 +204,7 @@ def _lags(columns: list[Profile], known: dict[str, str]) -> dict[str, float]:
     # Of two columns with the same times, the known one or the first stands for both.
     distinct: list[str] = []
     for name in lags:
-        if name in known or not any(_same(minutes[own], minutes[name]) for own in distinct):
+        if name in known or not any(_same(minutes[other], minutes[name]) for other in distinct):
             distinct.append(name)
     kept = sorted(distinct[:_MOST_COLUMNS], key=lags.__getitem__)
     return {name: lags[name] - lags[kept[0]] for name in kept}
@@ -230,7 +230,9 @@ def _by_order(lags: dict[str, float], known: dict[str, str]) -> dict[str, str]:
         return dict(known)
     least, best = min(orders, key=lambda order: order[0])
     rivals = [roles for misfit, roles in orders if misfit < least + _CLEAR_LEAD]
-    return {name: role for name, role in best.items() if all(own[name] == role for own in rivals)}
+    return {
+        name: role for name, role in best.items() if all(rival[name] == role for rival in rivals)
+    }
 
 
 def _misfit(lags: dict[str, float], stages: tuple[_Stage, ...]) -> float:

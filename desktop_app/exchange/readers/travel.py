@@ -12,7 +12,7 @@ from desktop_app.base.words import listing, short
 from desktop_app.exchange.choices import Settings
 from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.ids import as_id, loose_id
-from desktop_app.exchange.readers.travel_columns import Times, TravelColumns
+from desktop_app.exchange.readers.travel_columns import TravelCells, TravelColumns
 from desktop_app.exchange.readers.travel_matrix import heading_column, read_matrix
 from desktop_app.exchange.readers.travel_pairs import MOST_ID_COLUMNS, read_pairs, value_columns
 from desktop_app.exchange.tables.records import Records
@@ -41,7 +41,7 @@ class TravelReader:
 
     def read(
         self, zones: Collection[str], sites: Collection[str], settings: Settings, unit: Unit | None
-    ) -> Noted[Times]:
+    ) -> Noted[TravelCells]:
         read = read_pairs if self._in_pairs() else read_matrix
         return read(self.columns, set(zones), set(sites), settings, unit)
 

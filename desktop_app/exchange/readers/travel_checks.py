@@ -11,7 +11,7 @@ from desktop_app.exchange.choices import Settings
 from desktop_app.exchange.noted import Answers, Noted, question, warning
 from desktop_app.exchange.readers.ids import loose_id
 from desktop_app.exchange.readers.travel import TravelReader
-from desktop_app.exchange.readers.travel_columns import Times
+from desktop_app.exchange.readers.travel_columns import TravelCells
 from desktop_app.exchange.readers.travel_units import (
     KM,
     MINUTES,
@@ -51,7 +51,7 @@ class _Lines:
 
 def read_checked(
     table: TravelReader, area: Area, settings: Settings, unit: Unit | None
-) -> Noted[Times]:
+) -> Noted[TravelCells]:
     """Read a table. Where its unit is clearly another, read it again in that."""
     name = table.records.name
     table.columns.go_by_names(area.zones, area.sites)
@@ -80,7 +80,9 @@ def _can_become(table_unit: str, unit: Unit | None, settings: Settings) -> bool:
     return is_time(unit) and settings.speed is not None
 
 
-def _read(table: TravelReader, area: Area, settings: Settings, unit: Unit | None) -> Noted[Times]:
+def _read(
+    table: TravelReader, area: Area, settings: Settings, unit: Unit | None
+) -> Noted[TravelCells]:
     read = table.read(area.zones.ids, area.sites.ids, settings, unit)
     times = read.value
     values = times.values
@@ -107,12 +109,12 @@ def _is_placeholder(value: float) -> bool:
     return overflows or bool(nines) or value >= 1e6
 
 
-def _plain_numbers(times: Times) -> Floats:
+def _plain_numbers(times: TravelCells) -> Floats:
     usual = times.values if times.values.ndim == 2 else times.values[..., 1]
     return usual / times.scale.factor
 
 
-def _straight_lines(area: Area, times: Times) -> _Lines | None:
+def _straight_lines(area: Area, times: TravelCells) -> _Lines | None:
     def placed(places: Places, ids: list[str], most: int) -> tuple[Ints, Floats]:
         index = {loose_id(name): at for at, name in enumerate(places.ids) if places.located[at]}
         found = [at for at, name in enumerate(ids) if loose_id(name) in index]
@@ -140,14 +142,14 @@ def _fits_lines(unit: str, per_km: float) -> bool:
     return low <= per_km * (MINUTES | KM)[unit] <= high
 
 
-def _possible_units(times: Times) -> list[str]:
+def _possible_units(times: TravelCells) -> list[str]:
     heading = times.scale.heading
     if names_a_time(heading):
         return list(MINUTES)
     return list(KM) if names_a_distance(heading) else [*MINUTES, *KM]
 
 
-def _other_unit(table: TravelReader, times: Times, lines: _Lines | None) -> Noted[str | None]:
+def _other_unit(table: TravelReader, times: TravelCells, lines: _Lines | None) -> Noted[str | None]:
     """Return the one unit that fits, with the training, where the unit that was taken cannot."""
     taken = times.scale.read_as
     if lines:
@@ -166,7 +168,7 @@ def _is_far_out(unit: str, per_km: float) -> bool:
     return not any(_fits_lines(unit, per_km * slack) for slack in (1 / 3, 1, 3))
 
 
-def _by_distance_beside(table: TravelReader, times: Times) -> Noted[str | None]:
+def _by_distance_beside(table: TravelReader, times: TravelCells) -> Noted[str | None]:
     """A column of distances gives the speed that each unit of time would mean."""
     frame = table.columns.frame
     heading = times.scale.heading
@@ -182,8 +184,12 @@ def _by_distance_beside(table: TravelReader, times: Times) -> Noted[str | None]:
     pace = np.median(time[known] / distance[known])
     stated = unit_in(beside[0])
     lengths = [stated] if stated else ["m", "km", "mi"]
-    lengths = [own for own in lengths if np.median(distance[known]) * KM[own] < _LONGEST_KM]
-    fitting = {unit for unit in MINUTES for own in lengths if _fits_lines(unit, pace / KM[own])}
+    lengths = [
+        length for length in lengths if np.median(distance[known]) * KM[length] < _LONGEST_KM
+    ]
+    fitting = {
+        unit for unit in MINUTES for length in lengths if _fits_lines(unit, pace / KM[length])
+    }
     if len(fitting) != 1 or times.scale.read_as in fitting:
         return Noted(None)
     (unit,) = fitting
@@ -192,7 +198,7 @@ def _by_distance_beside(table: TravelReader, times: Times) -> Noted[str | None]:
     )
 
 
-def _doubts(name: str, times: Times, lines: _Lines | None) -> list[str]:
+def _doubts(name: str, times: TravelCells, lines: _Lines | None) -> list[str]:
     scale = times.scale
     taken = scale.read_as
     numbers = _plain_numbers(times)
@@ -213,12 +219,12 @@ def _doubts(name: str, times: Times, lines: _Lines | None) -> list[str]:
         doubt = f'"{scale.heading}" sounds like a distance'
     else:
         return []
-    units = dict.fromkeys([*(own for own in _possible_units(times) if own != "h"), taken])
+    units = dict.fromkeys([*(unit for unit in _possible_units(times) if unit != "h"), taken])
     answers: Answers = {f"In {NAMES[unit]}": {"table_unit": unit} for unit in units}
     return [question(f"{name} {how} in {NAMES[taken]}, but {doubt}.", answers)]
 
 
-def _misfits(name: str, times: Times, lines: _Lines) -> list[str]:
+def _misfits(name: str, times: TravelCells, lines: _Lines) -> list[str]:
     """Warn of a table that does not follow the map, and of pairs that nothing could drive."""
     known = np.isfinite(lines.km)
     km = lines.km[known]

@@ -30,7 +30,7 @@ _ADVICE = (
 
 
 @dataclass(frozen=True)
-class Times:
+class TravelCells:
     """`values` has a row for each of `zones` and a column for each of `sites`.
 
     A `whole` table is a matrix, with a cell for every pair. It has no `roles`.

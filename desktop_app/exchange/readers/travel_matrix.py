@@ -12,7 +12,7 @@ from desktop_app.base.words import listing
 from desktop_app.exchange.choices import Settings
 from desktop_app.exchange.noted import Noted
 from desktop_app.exchange.readers.ids import as_id, shared_ids
-from desktop_app.exchange.readers.travel_columns import IdColumn, Times, TravelColumns
+from desktop_app.exchange.readers.travel_columns import IdColumn, TravelCells, TravelColumns
 from desktop_app.exchange.readers.travel_units import table_scale
 from desktop_app.exchange.tables.records import ROW
 from desktop_app.exchange.tables.roles import plain
@@ -27,7 +27,7 @@ _NO_PLACE = re.compile(
 
 def read_matrix(
     table: TravelColumns, zones: set[str], sites: set[str], settings: Settings, unit: Unit | None
-) -> Noted[Times]:
+) -> Noted[TravelCells]:
     records = table.records
     known = zones | sites
     corner = heading_column(table, known)
@@ -64,7 +64,7 @@ def read_matrix(
             f"{records.name}: the ids do not show what its rows are. If they are not "
             f"{'sites' if by_site else 'zones'}, set Matrix rows (--rows)."
         )
-    times = Times(
+    times = TravelCells(
         zones=across if by_site else down,
         sites=down if by_site else across,
         values=values.swapaxes(0, 1) if by_site else values,

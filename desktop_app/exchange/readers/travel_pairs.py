@@ -12,7 +12,7 @@ from desktop_app.base.words import listing
 from desktop_app.exchange.choices import Settings
 from desktop_app.exchange.noted import Noted, offer, taking, warning
 from desktop_app.exchange.readers.ids import shared_ids
-from desktop_app.exchange.readers.travel_columns import IdColumn, Times, TravelColumns
+from desktop_app.exchange.readers.travel_columns import IdColumn, TravelCells, TravelColumns
 from desktop_app.exchange.readers.travel_units import names_a_distance, names_a_time, table_scale
 from desktop_app.exchange.tables.records import ROW
 from desktop_app.exchange.tables.roles import guess, guesses, plain
@@ -27,7 +27,7 @@ MOST_ID_COLUMNS = 12
 
 def read_pairs(
     table: TravelColumns, zones: set[str], sites: set[str], settings: Settings, unit: Unit | None
-) -> Noted[Times]:
+) -> Noted[TravelCells]:
     name = table.records.name
     values = value_columns(table, unit)
     ends = _end_columns(table, zones, sites, values)
@@ -51,7 +51,7 @@ def read_pairs(
     limits.check_travel_size(len(zone.ids), len(site.ids))
     cells = [table.times(column, scale.value, settings) for column in values]
     per_row = cells[0] if len(cells) == 1 else _trapezoids(table, cells, values)
-    times = Times(
+    times = TravelCells(
         zones=zone.ids,
         sites=site.ids,
         values=_as_matrix(table, zone, site, per_row),

@@ -28,14 +28,14 @@ def with_water(area: Area, name: str, shapes: list[Any]) -> Noted[Area]:
     import shapely
 
     polygons = as_polygons(np.array(shapes, dtype=object), bool(area.crs))
-    points = np.vstack([own.xy[own.located] for own in (area.zones, area.sites)])
+    points = np.vstack([places.xy[places.located] for places in (area.zones, area.sites)])
     points = area.lon_lat(points)
     if area.roads:
         points = np.vstack([points, area.roads.streets.nodes])
     if len(points) and (margin := np.ptp(points, axis=0).max()):
         near = shapely.box(*(points.min(axis=0) - margin), *(points.max(axis=0) + margin))
         polygons = shapely.intersection(polygons, near)
-    water = tuple(own for own in shapely.get_parts(polygons) if own.area > 0)
+    water = tuple(polygon for polygon in shapely.get_parts(polygons) if polygon.area > 0)
     if not water:
         return Noted(area, [warning(f"{name} has no water near the study area, so none is drawn.")])
     bodies = count(len(water), "body of water", "bodies of water")

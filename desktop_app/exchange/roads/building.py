@@ -80,10 +80,10 @@ def build(
     class_index = {kind.name: at for at, kind in enumerate(classes)}
     name_index: dict[tuple[str, str], int] = {}
     way_name = np.array(
-        [name_index.setdefault((own.number, own.name), len(name_index)) for own in ways]
+        [name_index.setdefault((way.number, way.name), len(name_index)) for way in ways]
     )
-    way_class = np.array([class_index.get(own.road_class, 0) for own in ways])
-    limit = np.array([(own.forward, own.backward) for own in ways])
+    way_class = np.array([class_index.get(way.road_class, 0) for way in ways])
+    limit = np.array([(way.forward, way.backward) for way in ways])
     whole = np.isin(way_class, [class_index.get(kind, -1) for kind in NO_STOPPING])
     edges = _in_pieces(edges, whole[edges.way], name)
     forward, backward = limit[edges.way].T

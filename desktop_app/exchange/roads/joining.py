@@ -79,7 +79,7 @@ def with_ends_joined(
     chosen = first[allowed[first]]
     onto = chosen[~at_corner[chosen]]
     together = chosen[at_corner[chosen]]
-    edges = _cut(edges, NearMisses(*(own[onto] for own in near)))
+    edges = _cut(edges, NearMisses(*(array[onto] for array in near)))
     links = sparse.coo_array(
         (np.ones(len(together)), (near.node[together], corner[together])), (size, size)
     )

@@ -113,7 +113,7 @@ def directions_of(codes: Collection[str]) -> dict[str, Direction | None]:
     if {"n", "s"} <= used or {"e", "w"} <= used:
         # These are points of the compass, as in an address.
         meanings = {"": "both"}
-    found = {code: meanings.get(own) for code, own in bare.items()}
+    found = {code: meanings.get(word) for code, word in bare.items()}
     for code in codes:
         if re.fullmatch(r"-?[01](\.0)?", code):
             by_number: dict[int, Direction] = {-1: "backward", 0: "both", 1: "forward"}

@@ -102,8 +102,8 @@ class LayerWays:
     def _tags(self) -> list[dict[str, str]]:
         """GDAL packs the tags that have no column of their own into one."""
         packed = [
-            dict(re.findall(r'"([^"]+)"=>"([^"]*)"', own)) if own else {}
-            for own in self._cells("tags")
+            dict(re.findall(r'"([^"]+)"=>"([^"]*)"', tags)) if tags else {}
+            for tags in self._cells("tags")
         ]
         for name in self._tag_columns:
             for tags, value in zip(packed, self._frame[name]):

@@ -84,7 +84,7 @@ def read_lines(
         notes.append(
             f"{name}: line ends within {number(metres)} m of another line were joined, in {places}."
         )
-    if strange := sorted(own for own in classes if not layer_codes.like(own)):
+    if strange := sorted(call_class for call_class in classes if not layer_codes.like(call_class)):
         notes.append(
             f"{name}: the classes {listing(strange, 6)} are not known, so they get 40 km/h. Set "
             "their speeds under Road speeds, or with --road-speed."
@@ -134,7 +134,7 @@ def _joined(points: _Points, ways: list[Way], table: LayerWays, metres: float) -
     heights = points.heights + _STOREY * _levels(points, table)
     first, node = joining.nodes_of(points.lon_lat, heights)
     edges = Edges.along(points.lon_lat[first], node, points.line, points.feature)
-    like = {own: layer_codes.like(own) for own in {way.road_class for way in ways}}
+    like = {name: layer_codes.like(name) for name in {way.road_class for way in ways}}
     motorway, ramp, ferry = (
         np.array([like[way.road_class] == kind for way in ways])
         for kind in ("motorway", "motorway_link", FERRY)
@@ -166,6 +166,8 @@ def _levels(points: _Points, table: LayerWays) -> Floats:
 
 def _speeds_of(classes: set[str], heading: str) -> dict[str, float]:
     usual: dict[str, float] = {**SPEEDS, **SLOW_SPEEDS}
-    speeds = {own: usual[like] for own in classes if (like := layer_codes.like(own))}
+    speeds = {
+        call_class: usual[like] for call_class in classes if (like := layer_codes.like(call_class))
+    }
     # A layer whose classes are only now understood still takes a speed for plain "road".
     return speeds | ({"road": usual["road"]} if re.fullmatch("(?i)mtfcc", heading) else {})

@@ -195,7 +195,9 @@ def _add_way(driven: _Ways, item: osmium.osm.Way, tags: osm_tags.Tags) -> None:
     driven.node_ids.extend(node.ref for node in item.nodes)
     driven.sizes.append(len(item.nodes))
     if item.nodes[0].location.valid() or item.nodes[-1].location.valid():
-        driven.placed |= {own.ref: (own.lon, own.lat) for own in item.nodes if own.location.valid()}
+        driven.placed |= {
+            node.ref: (node.lon, node.lat) for node in item.nodes if node.location.valid()
+        }
     if way.road_class == FERRY and (minutes := osm_tags.crossing_minutes(tags.get("duration", ""))):
         driven.crossing_minutes[at] = minutes
 
@@ -234,8 +236,8 @@ class _Among:
 def _with_ferry_speeds(driven: _Ways, edges: Edges) -> list[Way]:
     ways = list(driven.ways)
     for at, minutes in driven.crossing_minutes.items():
-        own = edges.way == at
-        km = km_between(edges.nodes[edges.tail[own]], edges.nodes[edges.head[own]]).sum()
+        of_way = edges.way == at
+        km = km_between(edges.nodes[edges.tail[of_way]], edges.nodes[edges.head[of_way]]).sum()
         forward, backward = (
             CLOSED if limit == CLOSED else float(60 * km / minutes)
             for limit in (ways[at].forward, ways[at].backward)

@@ -55,7 +55,7 @@ def unzipped(path: Path) -> Iterator[Path]:
 def format_of(path: Path) -> str:
     """Return the format as osmium names it."""
     name = path.name.lower()
-    return next((own for own in ("pbf", "osm.gz", "osm.bz2") if name.endswith(own)), "osm")
+    return next((ending for ending in ("pbf", "osm.gz", "osm.bz2") if name.endswith(ending)), "osm")
 
 
 def asides_of(path: Path) -> Asides:

@@ -36,7 +36,7 @@ class Waters:
 
     def take_relation(self, relation: Any, tags: Mapping[str, str]) -> None:
         if tags.get("type") == "multipolygon" and _LAKES & tags.items():
-            self.lakes.append([own.ref for own in relation.members if own.type == "w"])
+            self.lakes.append([member.ref for member in relation.members if member.type == "w"])
 
     def take_nodes(self, way: Any) -> None:
         self.nodes[way.id] = [node.ref for node in way.nodes]
@@ -58,7 +58,7 @@ class Waters:
         found += [line.buffer(_BANK_DEGREES, 2) for line in lines(self.rivers)]
         if coasts := lines(self.coasts):
             found += _sea(coasts, roads)
-        return [own for own in found if own.area > 0]
+        return [polygon for polygon in found if polygon.area > 0]
 
 
 def _sea(coasts: list[Any], roads: Floats) -> list[Any]:

@@ -51,7 +51,7 @@ class _Graph:
         return self._arcs(self._by_way[way])
 
     def _arcs(self, places: Ints) -> list[_Arc]:
-        columns = (own[places].tolist() for own in (self._edge, self._tail, self._head))
+        columns = (array[places].tolist() for array in (self._edge, self._tail, self._head))
         return [_Arc(*values) for values in zip(*columns)]
 
 
@@ -87,7 +87,7 @@ def with_turns(streets: Streets, way: Ints, turns: Iterable[Turn]) -> tuple[Stre
             # Any stretch at the end of the way so far may be the start of a barred path.
             endings = [(*path[at:], arc) for at in range(len(path) + 1)]
             if not barred.intersection(endings):
-                head = next((copy_of[own] for own in endings if own in copy_of), arc.head)
+                head = next((copy_of[ending] for ending in endings if ending in copy_of), arc.head)
                 arcs.append(_Arc(arc.edge, copy_of[path], head))
     replaced = [path[0] for path in approaches if len(path) == 1]
     copied = [path[-1].head for path in approaches]
@@ -102,10 +102,10 @@ def _turns_in_the_road(graph: _Graph, junctions: Iterable[int]) -> Iterator[_Pat
             while arc not in seen:
                 seen.add(arc)
                 leaving = graph.leaving(arc.head)
-                onward = [own for own in leaving if own.head != arc.tail]
+                onward = [onward for onward in leaving if onward.head != arc.tail]
                 if len(onward) != 1 or graph.way[onward[0].edge] != graph.way[arc.edge]:
                     break
-                yield from ((arc, own) for own in leaving if own.head == arc.tail)
+                yield from ((arc, onward) for onward in leaving if onward.head == arc.tail)
                 arc = onward[0]
 
 

@@ -88,7 +88,10 @@ def _unpack_zip(path: Path, folder: Path) -> dict[str, Path]:
                     while block := packed.read(_BLOCK_BYTES):
                         file.write(block)
     uses = Counter(inside.name for inside in found)
-    return {own.name if uses[own.name] == 1 else str(own): file for own, file in found.items()}
+    return {
+        member.name if uses[member.name] == 1 else str(member): file
+        for member, file in found.items()
+    }
 
 
 def _check_unpacked(path: Path, size: int) -> None:

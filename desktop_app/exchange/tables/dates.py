@@ -103,8 +103,8 @@ def _starts_with_year(cells: pl.Series) -> bool:
 def utc_offsets(cells: pl.Series) -> pl.Series | None:
     """Return the minutes by which each time says that it is ahead of UTC; None if none says."""
 
-    def read(own: pl.Series) -> pl.Series:
-        _, _, name, sign, hours, minutes = own.str.extract_groups(_ZONE).struct.unnest()
+    def read(texts: pl.Series) -> pl.Series:
+        _, _, name, sign, hours, minutes = texts.str.extract_groups(_ZONE).struct.unnest()
         named = name.str.to_uppercase().replace_strict(_ZONE_NAMES, default=None)
         size = hours.cast(pl.Int64) * 60 + minutes.cast(pl.Int64).fill_null(0)
         return (size * sign.replace_strict({"+": 1, "-": -1}, default=None)).fill_null(named)
@@ -139,7 +139,7 @@ def _runs_past_midnight(columns: list[pl.Series], order: str) -> bool:
     """A job from 23:58 on 04/02 to 00:30 on 04/03 shows which number is the day."""
     times = [parse_times(cells.head(50_000), order) for cells in columns]
     # A date without a time stands at midnight, and shows nothing.
-    times = [own for own in times if (own != own.dt.truncate("1d")).any()]
+    times = [parsed for parsed in times if (parsed != parsed.dt.truncate("1d")).any()]
     return any(
         ((first.dt.date() != then.dt.date()) & ((then - first).abs() < timedelta(hours=6))).any()
         for first, then in pairwise(times)

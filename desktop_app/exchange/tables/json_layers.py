@@ -82,9 +82,9 @@ def _parsed(path: Path) -> _Json:
             if error.msg != "Extra data":
                 raise
         items = []
-        for line, own in enumerate(text.split("\n")):  # noqa: B007
-            if own := own.strip("\x1e\r\t ,"):
-                items.append(json.loads(own))
+        for line, record in enumerate(text.split("\n")):  # noqa: B007
+            if record := record.strip("\x1e\r\t ,"):
+                items.append(json.loads(record))
         return items
     except json.JSONDecodeError as error:
         raise InputError(
@@ -155,8 +155,8 @@ def _esri_shape(geometry: _Json) -> "Geometry | None":
     if "rings" in geometry:
         loops = [shapely.Polygon(loop) for loop in _in_two_dimensions(geometry["rings"])]
         # Outer rings run clockwise, and holes the other way.
-        holes = [own for own in loops if own.exterior.is_ccw]
-        outer = [own for own in loops if not own.exterior.is_ccw]
+        holes = [loop for loop in loops if loop.exterior.is_ccw]
+        outer = [loop for loop in loops if not loop.exterior.is_ccw]
         whole = shapely.union_all(shapely.make_valid(outer or holes))
         return (
             whole.difference(shapely.union_all(shapely.make_valid(holes)))
@@ -173,7 +173,9 @@ def _esri_shape(geometry: _Json) -> "Geometry | None":
 def _write_out_dates(head: _Json, records: list[dict[str, object]]) -> None:
     start = datetime(1970, 1, 1, tzinfo=UTC)
     dated = [
-        own["name"] for own in head.get("fields", ()) if own.get("type") == "esriFieldTypeDate"
+        field["name"]
+        for field in head.get("fields", ())
+        if field.get("type") == "esriFieldTypeDate"
     ]
     for name in dated:
         for record in records:

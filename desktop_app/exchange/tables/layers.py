@@ -75,7 +75,7 @@ def _read_with_gdal(
     values = {key: numbers} if key else {}
     values |= dict(zip(details["fields"], columns))
     fields = {
-        str(own): [cell_text(cell) for cell in cells.tolist()] for own, cells in values.items()
+        str(name): [cell_text(cell) for cell in cells.tolist()] for name, cells in values.items()
     }
     shapes = None if wkb is None else shapely.from_wkb(wkb, on_invalid="fix")
     crs = details["crs"]
@@ -119,7 +119,7 @@ def _read_kml(path: Path) -> Layer:
             shapes.append(folder.shapes)
             crs = folder.crs
             for at in range(folder.size):
-                record = {own: cells[at] for own, cells in folder.fields.items()}
+                record = {name: cells[at] for name, cells in folder.fields.items()}
                 balloon = record.get("description") or record.get("Description") or ""
                 records.append({**record, **_in_balloon(balloon)})
     fields = as_fields(records)
@@ -180,5 +180,5 @@ def _check_shapefile_parts(path: Path) -> None:
 
 def _beside(path: Path) -> dict[str, Path]:
     # Paths, unlike their names, are equal in any case on Windows.
-    alike = (own for own in path.parent.iterdir() if own.with_suffix(path.suffix) == path)
-    return {own.suffix.lower(): own for own in alike}
+    alike = (file for file in path.parent.iterdir() if file.with_suffix(path.suffix) == path)
+    return {file.suffix.lower(): file for file in alike}

@@ -66,12 +66,12 @@ class Ambiguous(ValueError):
 def parse_number(text: str, decimal: str | None) -> float:
     """Raise ValueError if it is no number, and Ambiguous if only `decimal` could tell which."""
     text = _bare(text)
-    for mark, own, rival in ((",", "comma", "point"), (".", "point", "comma")):
+    for mark, mine, rival in ((",", "comma", "point"), (".", "point", "comma")):
         if re.fullmatch(_GROUPED % re.escape(mark), text):
             small = float(text.replace(mark, "."))
             large = float(text.replace(mark, ""))
             if decimal is None:
-                raise Ambiguous("decimal", {f"{small:g}": own, f"{large:g}": rival})
+                raise Ambiguous("decimal", {f"{small:g}": mine, f"{large:g}": rival})
             return small if (decimal == "comma") == (mark == ",") else large
     if _COMMA.fullmatch(text) or _COMMA_WITH_EXPONENT.fullmatch(text):
         text = text.replace(".", "").replace(",", ".").replace(" ", "")

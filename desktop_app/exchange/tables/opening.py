@@ -107,7 +107,7 @@ def _joined(kind: str, source: Source, paths: list[Path]) -> Records:
         for at, part in enumerate(parts):
             own_names = {name: part.column(name) for name in columns}
             frame = part.load(list(own_names.values()), watch)
-            renamed = [pl.col(own).alias(name) for name, own in own_names.items()]
+            renamed = [pl.col(column).alias(name) for name, column in own_names.items()]
             frames.append(frame.select(*renamed, pl.col(ROW) + at * ROWS_PER_FILE))
             notes.extend(note for note in part.notes if note not in notes)
         return pl.concat(frames)

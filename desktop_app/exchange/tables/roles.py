@@ -175,6 +175,6 @@ def guesses(kind: str, role: str, header: list[str]) -> Iterator[str]:
     forms = {name: (plain(name), plain(re.sub(r"[(\[].*", "", name))) for name in header}
     for pattern in ROLES[kind][role].split():
         matches = re.compile(pattern).fullmatch
-        for name in [name for name, own in forms.items() if any(map(matches, own))]:
+        for name in [name for name, spellings in forms.items() if any(map(matches, spellings))]:
             del forms[name]
             yield name

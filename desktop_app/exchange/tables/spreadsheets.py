@@ -38,7 +38,7 @@ def read_workbook(path: Path) -> Workbook:
     try:
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             visible = SheetVisibleEnum.Visible
-            hidden = {own.name for own in book.sheets_metadata if own.visible != visible}
+            hidden = {sheet.name for sheet in book.sheets_metadata if sheet.visible != visible}
             for name in book.sheet_names:
                 sheet = book.get_sheet_by_name(name, load_merged_cells=merges)
                 cells = sheet.to_python(skip_empty_area=False)

@@ -120,9 +120,10 @@ def _encoding(source: Source) -> str:
 
     # Cells of plain ASCII say nothing of the encoding, and would drown the few that do.
     with source.path.open("rb") as file:
-        lines = b"".join(islice(filter(is_telling, file), 2000))
-    cells = b"".join(filter(is_telling, re.findall(rb"[^\n,;\t]*[\n,;\t]?", lines[:2_000_000])))
-    found = chardet.detect(cells, include_encodings=_ENCODINGS, compat_names=False)
+        lines = b"".join(islice((line for line in file if is_telling(line)), 2000))
+    cells = re.findall(rb"[^\n,;\t]*[\n,;\t]?", lines[:2_000_000])
+    sample = b"".join(cell for cell in cells if is_telling(cell))
+    found = chardet.detect(sample, include_encodings=_ENCODINGS, compat_names=False)
     return found["encoding"] or "utf-8"
 
 

@@ -53,7 +53,7 @@ def _padded_styles(styles: bytes) -> dict[bytes, int]:
             formats[_attribute(tag, b"numFmtId")] = len(code)
     listed = styles.partition(b"<cellXfs")[2].partition(b"</cellXfs>")[0]
     used = [_attribute(tag, b"numFmtId") for tag in re.findall(rb"<xf\b[^>]*>", listed)]
-    return {str(at).encode(): formats[own] for at, own in enumerate(used) if own in formats}
+    return {str(at).encode(): formats[style] for at, style in enumerate(used) if style in formats}
 
 
 def _sheet_parts(archive: zipfile.ZipFile) -> dict[str, str]:

@@ -42,7 +42,7 @@ def annexes_of(facts: Facts, found: Mapping[str, Found]) -> list[Annex]:
         )
         annexes.append(Annex(OPTIONS, "The options compared", [figures, stations]))
     for name, option in facts.plans.items():
-        own = sheets.plan_sheets(option.scenario, option.own)
+        views = sheets.plan_sheets(option.scenario, option.own)
         derived = derived_parameters(facts.area, option.scenario)
         fields = option.plugin.parameters.model_fields
         sources = [
@@ -50,11 +50,11 @@ def annexes_of(facts: Facts, found: Mapping[str, Found]) -> list[Annex]:
             for key, (_, source) in derived.items()
             if key in fields and key not in option.scenario.parameters
         ]
-        own = [sheet for sheet in own if sheet.side in (0, 1)]
-        annexes.append(Annex(PLAN + name, name, own, " ".join(sources)))
+        views = [sheet for sheet in views if sheet.side in (0, 1)]
+        annexes.append(Annex(PLAN + name, name, views, " ".join(sources)))
     for key, one in found.items():
-        own = sheets.study_sheets(facts.project, one.study, one.studied)
-        annexes.append(Annex(key, one.study.name, own))
+        views = sheets.study_sheets(facts.project, one.study, one.studied)
+        annexes.append(Annex(key, one.study.name, views))
     return [annex for annex in annexes if annex.sheets]
 
 
@@ -66,11 +66,13 @@ def appendix_of(
     if not lists_zones:
         blocks.append(Paragraph("The tables of every zone are in the report's spreadsheet."))
     for annex in annexes:
-        seen = {own.view for own in body.get(annex.key, ()) if isinstance(own, Picture | Rows)}
+        seen = {
+            block.view for block in body.get(annex.key, ()) if isinstance(block, Picture | Rows)
+        }
         caption = annex.sheets[0].caption
         blocks += [Heading(annex.title), Paragraph(caption.sentence)]
         blocks.append(Paragraph(f"{caption.settings} {annex.sources}", small=True))
-        for sheet in sorted(annex.sheets, key=lambda own: (own.working, own.rows == "zone")):
+        for sheet in sorted(annex.sheets, key=lambda sheet: (sheet.working, sheet.rows == "zone")):
             is_wanted = (working or not sheet.working) and (lists_zones or sheet.rows != "zone")
             if sheet.key in seen or not is_wanted:
                 continue

@@ -41,8 +41,8 @@ def gains_and_losses_of(before: Shown, after: Shown, picture: Picture) -> list[B
         heading = _counts_words(int(nearer.sum()), int(further.sum()), "zone")
         return [Heading(heading), Paragraph(told), replace(picture, share=1.5 * picture.share)]
 
-    gaining = [own.name for own in changed if own.delay < 0]
-    losing = [own.name for own in reversed(changed) if own.delay > 0]
+    gaining = [district.name for district in changed if district.delay < 0]
+    losing = [district.name for district in reversed(changed) if district.delay > 0]
     if gaining:
         told += f" The mean improves most in {listing(gaining[:3])}."
     if losing:
@@ -88,8 +88,8 @@ def _changed_districts(before: Shown, after: Shown) -> list[_District]:
     changed = []
     for name, (calls, figures) in districts_of(after).items():
         was, now = (
-            np.inf if own.mean_minutes is None else own.mean_minutes
-            for own in (earlier[name].figures, figures)
+            np.inf if side.mean_minutes is None else side.mean_minutes
+            for side in (earlier[name].figures, figures)
         )
         if was != now and abs(now - was) >= 1 / 60:
             changed.append(
@@ -97,14 +97,14 @@ def _changed_districts(before: Shown, after: Shown) -> list[_District]:
                     name, calls, now - was, measures(earlier[name].figures), measures(figures)
                 )
             )
-    return sorted(changed, key=lambda own: own.delay)
+    return sorted(changed, key=lambda district: district.delay)
 
 
 def _most_changed(changed: list[_District]) -> list[_District]:
     """Those that gain may have half of the rows, and any that those that lose leave over."""
-    losing = sum(own.delay > 0 for own in changed)
+    losing = sum(district.delay > 0 for district in changed)
     room = max(_MOST_LISTED - losing, _MOST_LISTED // 2)
-    gaining = min(sum(own.delay < 0 for own in changed), room)
+    gaining = min(sum(district.delay < 0 for district in changed), room)
     return changed[:gaining] + changed[len(changed) - (_MOST_LISTED - gaining) :]
 
 
@@ -116,16 +116,19 @@ def _table(changed: list[_District], after: Shown) -> Table:
         listed = _most_changed(changed)
         others = f"Of {len(changed)} districts that change, these gain or lose the most."
 
-    columns = [Column("District", [own.name for own in listed])]
+    columns = [Column("District", [district.name for district in listed])]
     if after.calls_a_year:
-        columns.append(Column("Calls a year", [round(own.calls or 0) for own in listed]))
+        columns.append(Column("Calls a year", [round(district.calls or 0) for district in listed]))
     shares = [key for key in ["demand_within"] if key in listed[0].after]
     was, now = ("open", "closed") if after.when_open else ("today", "planned")
     for key in (*shares[:1], "mean"):
         title = sentence(briefly(listed[0].after[key], after).label) if key == "mean" else "In time"
         columns += [
-            Column(f"{title}, {was}", [own.before[key].text for own in listed]),
-            Column(f"{title}, {now}", [own.after[key].text for own in listed]),
-            Column("Change", [own.after[key].change_from(own.before[key]) for own in listed]),
+            Column(f"{title}, {was}", [district.before[key].text for district in listed]),
+            Column(f"{title}, {now}", [district.after[key].text for district in listed]),
+            Column(
+                "Change",
+                [district.after[key].change_from(district.before[key]) for district in listed],
+            ),
         ]
     return Table(columns, f"{basis} {others}")

@@ -32,7 +32,7 @@ from desktop_app.publish.report.studies import Studies, studies_of, test_section
 from desktop_app.publish.table_files import write_workbook
 from desktop_app.publish.typesetting.document import (
     Chapter,
-    Cover,
+    CoverPage,
     Document,
     Page,
     chapters_of,
@@ -119,16 +119,16 @@ def bound(project: Project, contents: Contents, draft: Draft) -> Document:
         if chapter is None and (entry.text.strip() or entry.key.startswith(TEXT)):
             chapter = Chapter("", entry.title, [])
         if chapter:
-            own = paragraphs_of(entry.text)
+            written = paragraphs_of(entry.text)
             heading = entry.heading.strip() or chapter.heading
-            chapters.append(Chapter(chapter.label, heading, [*own, *chapter.pieces], entry.key))
+            chapters.append(Chapter(chapter.label, heading, [*written, *chapter.pieces], entry.key))
     if not chapters:
         raise InputError("The report's sections have nothing to say yet. Choose others.")
 
     cover = _cover(project, draft.question)
     names = [short(cover.title, 50), short(cover.service, 30), short(cover.date, 20)]
     # The mark keeps a right-to-left name from drawing the date into its own order.
-    footer = " · ".join(own if own.isascii() else f"{own}\u200e" for own in names if own)
+    footer = " · ".join(name if name.isascii() else f"{name}\u200e" for name in names if name)
     return Document(
         cover.title, footer, draft.page, chapters, cover if contents.has_cover else None
     )
@@ -155,13 +155,13 @@ def _blocks(facts: Facts, studies: Studies, key: str, contents: Contents) -> lis
     return grounds_of(facts, studies.record_problem) if key == GROUNDS else []
 
 
-def _cover(project: Project, question: str) -> Cover:
+def _cover(project: Project, question: str) -> CoverPage:
     choices = project.report
     name = project.name if project.name.strip() not in ("", UNTITLED) else ""
     # It may be a file's or a folder's name.
     if name.islower() and " " not in name:
         name = re.sub("[-_]", " ", name).title()
-    return Cover(
+    return CoverPage(
         title=choices.title.strip() or name or "A review of stations and response",
         subtitle=question,
         service=choices.service,

@@ -62,7 +62,7 @@ class Option:
         return headlines_of(self.plugin, self.own)
 
     def figure(self, key: str) -> Measure:
-        return next(own for own in self.shown.measures if own.key == key)
+        return next(measure for measure in self.shown.measures if measure.key == key)
 
 
 class Facts:
@@ -86,18 +86,18 @@ class Facts:
 
     @property
     def today(self) -> Shown | None:
-        return next((own.shown.today for own in self.options if own.shown.today), None)
+        return next((option.shown.today for option in self.options if option.shown.today), None)
 
     @cached_property
     def yardstick(self) -> str:
-        """The key of the share in time, if every option has the same standard, or else of the mean."""
+        """The key of the share in time if the options have one standard, or else of the mean."""
         each = [
-            {measure.key for measure in own.shown.measures if measure.applies}
-            for own in self.options
+            {measure.key for measure in option.shown.measures if measure.applies}
+            for option in self.options
         ]
         limits = {
-            (*own.shown.service.standards, own.shown.outcome and own.shown.outcome.clock)
-            for own in self.options
+            (*option.shown.service.standards, option.shown.outcome and option.shown.outcome.clock)
+            for option in self.options
         }
         return (
             "demand_within"
@@ -115,7 +115,11 @@ class Facts:
             value = option.figure(key).value
             # Options may differ in their calls, so each is weighed by its change from today.
             today = option.shown.today if has_today else None
-            before = next(own.value for own in today.measures if own.key == key) if today else 0
+            before = (
+                next(measure.value for measure in today.measures if measure.key == key)
+                if today
+                else 0
+            )
             return float("inf") if value is None else sign * (value - (before or 0))
 
         return min(self.options, key=shortfall)
@@ -124,13 +128,13 @@ class Facts:
     def chosen(self) -> Option | None:
         """The option that the planner recommends, if they named one."""
         name = self.project.report.recommended
-        return next((own for own in self.options if own.scenario.name == name), None)
+        return next((option for option in self.options if option.scenario.name == name), None)
 
     @cached_property
     def lead(self) -> Option | None:
         if self.options:
             return self.chosen or self.best
-        return min(self.plans.values(), key=lambda own: not own.shown.when_open, default=None)
+        return min(self.plans.values(), key=lambda option: not option.shown.when_open, default=None)
 
     @property
     def calibration(self) -> Calibration | None:
@@ -165,5 +169,13 @@ def question_for(plugin: Plugin, parameters: Json) -> str:
     def is_set(name: str) -> bool:
         return isinstance(parameters.get(name), int | float) and parameters[name] > 0
 
-    fitting = [own for own in plugin.questions if numbers(own) and all(map(is_set, numbers(own)))]
-    return max(fitting, key=lambda own: len(numbers(own))).title if fitting else plugin.question
+    fitting = [
+        question
+        for question in plugin.questions
+        if numbers(question) and all(map(is_set, numbers(question)))
+    ]
+    return (
+        max(fitting, key=lambda question: len(numbers(question))).title
+        if fitting
+        else plugin.question
+    )

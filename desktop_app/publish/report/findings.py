@@ -49,7 +49,7 @@ def _change(option: Option) -> str:
 
 def effect(headlines: Headlines) -> str:
     """Return, for example, "the mean response falls from 7:42 to 7:10"."""
-    figure = next((own for own in headlines.figures if own.unit), headlines.figures[0])
+    figure = next((figure for figure in headlines.figures if figure.unit), headlines.figures[0])
     was = headlines.earlier(figure)
     if was is None or was.value is None or figure.value is None:
         return f"{figure_name(figure)} is {figure.text}"
@@ -146,7 +146,8 @@ def test_words(tested: Tested) -> str:
     return (
         f"Tested on {count(tested.calls, 'other call')}, it predicted "
         f"{percent(tested.predicted.within_standard or 0)} within {tested.limit}, and "
-        f"{percent(tested.observed.within_standard or 0)} were observed: it was {miss_words(tested)}."
+        f"{percent(tested.observed.within_standard or 0)} were observed: it was "
+        f"{miss_words(tested)}."
     )
 
 
@@ -174,6 +175,8 @@ def _counted(option: Option) -> str:
         added = sum(max(mark.after - (mark.before if before else 0), 0) for mark in marks)
         taken = sum(max(mark.before - mark.after, 0) for mark in marks)
         shifted = min(added, taken)
-        vehicles = {"add": added - shifted, "withdraw": taken - shifted, "move": shifted}
+        vehicles = {"add": added - shifted, "withdraw": taken - shifted}
+        # A station that moves takes its vehicles along.
+        vehicles["move"] = 0 if moved else shifted
         steps += [f"{verb} {count(size, 'vehicle')}" for verb, size in vehicles.items() if size]
     return listing(steps) or f"make {count(len(option.changes), 'change')}"

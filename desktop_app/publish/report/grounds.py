@@ -19,6 +19,7 @@ from desktop_app.model.scenario import proof_of
 from desktop_app.publish.report import findings
 from desktop_app.publish.report.facts import Facts, Option
 from desktop_app.publish.report.outline import option_name
+from desktop_app.publish.verdict_words import proof_words
 from desktop_app.sdk.blocks import Block, Heading, Paragraph, Points
 
 
@@ -65,7 +66,7 @@ def _log_lines(area: Area) -> list[str]:
         source = area.call_totals().get("source")
         return [f"The demand comes from {source}."] if source else []
 
-    periods = listing((period_words(*own) for own in log.spans), 4)
+    periods = listing((period_words(*span) for span in log.spans), 4)
     lines = [f"The call log has {count(len(log.tables.calls), 'call')} {periods}."]
     left_out = [f"{size:,} ({why})" for why, size in log.left_out.items()]
     lines.append(
@@ -96,7 +97,7 @@ def _assumptions(facts: Facts) -> list[str]:
             holders.setdefault(line, []).append(f'"{option.name}"')
 
     def for_whom(names: list[str]) -> str:
-        others = [own for own in (f'"{option.name}"' for option in plans) if own not in names]
+        others = [name for name in (f'"{option.name}"' for option in plans) if name not in names]
         if not others:
             return ""
         if len(others) < len(names):
@@ -133,11 +134,11 @@ def _assumed_by(facts: Facts, option: Option) -> Sequence[str]:
 
 
 def _proof_heading(facts: Facts) -> str:
-    results = [own.own.result for own in facts.options]
-    proven = sum(own.status == "optimal" and not own.lacks_sites for own in results)
+    results = [option.own.result for option in facts.options]
+    proven = sum(result.status == "optimal" and not result.lacks_sites for result in results)
     if not facts.plans:
         return "There is no plan"
-    if any(own.own.setup for own in facts.options):
+    if any(option.own.setup for option in facts.options):
         return "The figures are simulated, and none is proven"
     if len(results) < 2:
         return "The plan is proven optimal" if proven else "No plan is proven optimal"
@@ -159,5 +160,7 @@ def _proofs(facts: Facts) -> list[str]:
             if option
             else proof_of(scenario.result)
         )
+        if option and option.own.has_own_objective:
+            told = proof_words(option.own)
         lines.append(f"{option_name(facts.project, scenario)}. {told}".strip())
     return lines

@@ -45,7 +45,7 @@ def compared(facts: Facts) -> list[Block]:
 
     best = facts.best
     figure = best.figure(facts.yardstick)
-    tied = sum(not own.figure(facts.yardstick).differs_from(figure) for own in facts.options)
+    tied = sum(not option.figure(facts.yardstick).differs_from(figure) for option in facts.options)
     leads = f"{sentence(count(tied, 'option'))} tie" if tied > 1 else f'"{best.name}" does best'
     plans = facts.comparison.plans
     # Simulated curves lie too close together to tell apart.
@@ -56,8 +56,8 @@ def compared(facts: Facts) -> list[Block]:
         Heading(f"{leads} on {yardstick_name(facts)}, at {figure.text}"),
         Points(
             [
-                f"{own.name}: {findings.uncapitalised(findings.action(own))}."
-                for own in facts.options
+                f"{option.name}: {findings.uncapitalised(findings.action(option))}."
+                for option in facts.options
             ]
         ),
         Rows(_figures_table(facts)),
@@ -114,8 +114,8 @@ def modelled_today(facts: Facts, with_pages: Collection[str]) -> list[Block]:
 
     `with_pages` names the scenarios that have a section, which may tell it already.
     """
-    plans = [own for name, own in facts.plans.items() if name in with_pages]
-    if any(own.scenario.is_today and not own.own.conditions.closed for own in plans):
+    plans = [option for name, option in facts.plans.items() if name in with_pages]
+    if any(plan.scenario.is_today and not plan.own.conditions.closed for plan in plans):
         return []
     option = _today_under_the_lead(facts)
     if option is None:
@@ -143,7 +143,7 @@ def _today_under_the_lead(facts: Facts) -> Option | None:
 
 
 def main_picture(option: Option) -> Picture | None:
-    """A model's own map may show its own objective, so a simulated plan's is drawn from its figures."""
+    """Return the map of the plan's figures, in place of one of its model's own objective."""
     if option.own.has_own_objective and has_map(option.shown.area):
         return Picture(partial(comparison.draw_service, shown=option.shown), view="map")
     return next(iter(_own_pictures(option)), None)
@@ -178,7 +178,9 @@ def _supplied(option: Option, main: Picture | None) -> list[Block]:
         with blamed_on(option.scenario.plugin):
             blocks = list(option.plugin.blocks(option.own))
     else:
-        blocks = [own for own in _own_pictures(option) if not (main and own.view == main.view)]
+        blocks = [
+            picture for picture in _own_pictures(option) if not (main and picture.view == main.view)
+        ]
         views = [sheet for sheet in _main_sheets(option) if sheet.rows != "zone"]
         blocks += short_tables(views, _SHORT_TABLE)
     return blocks
@@ -188,9 +190,10 @@ def _draw_bars(figure: FigureBase, facts: Facts) -> None:
     assert facts.comparison is not None
     plans = facts.comparison.plans
     figures = [
-        next(own for own in plan.shown.measures if own.key == facts.yardstick) for plan in plans
+        next(measure for measure in plan.shown.measures if measure.key == facts.yardstick)
+        for plan in plans
     ]
-    values = [own.value or 0 for own in figures]
+    values = [figure.value or 0 for figure in figures]
     look = theme()
     heading = sentence(yardstick_name(facts).removeprefix("the "))
     is_share = figures[0].unit == "%"
@@ -199,7 +202,7 @@ def _draw_bars(figure: FigureBase, facts: Facts) -> None:
     )
     colors = [look.road if plan.shown.result.is_today else look.good for plan in plans]
     bars = axes.barh(range(len(plans)), values, 0.6, color=colors)
-    axes.bar_label(bars, [own.text for own in figures], padding=4)
+    axes.bar_label(bars, [figure.text for figure in figures], padding=4)
     axes.set_yticks(range(len(plans)))
     axes.set_xlim(0, 1.12 * max(values) or 1)
     if is_share:
@@ -210,22 +213,22 @@ def _figures_table(facts: Facts) -> Table:
     assert facts.comparison is not None
     names = [plan.name for plan in facts.comparison.plans]
     shown = [plan.shown for plan in facts.comparison.plans]
-    each = [{own.key: own for own in one.measures if own.applies} for one in shown]
+    each = [{measure.key: measure for measure in one.measures if measure.applies} for one in shown]
     columns = [Column("Option", names)]
     for key in dict.fromkeys(["stations", "vehicles", facts.yardstick, "mean", "p90"]):
-        figures = [own.get(key, Measure(key, "", None, missing="–")) for own in each]
-        labelled = next((own for own in figures if own.label), None)
+        figures = [measures.get(key, Measure(key, "", None, missing="–")) for measures in each]
+        labelled = next((figure for figure in figures if figure.label), None)
         if labelled is None:
             continue
 
         title = sentence(briefly(labelled, shown[-1]).label.removeprefix("of "))
-        columns.append(Column(title, [own.text for own in figures]))
+        columns.append(Column(title, [figure.text for figure in figures]))
         if facts.today and key in (facts.yardstick, "mean"):
             befores = [
                 facts.comparison.before(plan).shown.measures for plan in facts.comparison.plans
             ]
             earlier = [
-                next((own for own in one if own.key == key), Measure(key, "", None))
+                next((measure for measure in one if measure.key == key), Measure(key, "", None))
                 for one in befores
             ]
             changes = [now.change_from(then) for now, then in zip(figures, earlier)]

@@ -122,7 +122,10 @@ def _usual(project: Project) -> list[Entry]:
         entries.append(Entry(RECORD, _RECORD_TITLE))
     if project.scenarios:
         entries.append(Entry(OPTIONS, "The options compared"))
-    entries += [Entry(PLAN + own.name, option_name(project, own)) for own in project.scenarios]
+    entries += [
+        Entry(PLAN + scenario.name, option_name(project, scenario))
+        for scenario in project.scenarios
+    ]
     for study in project.studies:
         kind = known_kind(project, study)
         reads_log = kind and kind.needs == "area" and kind.reads and "call_log" in kind.reads.parts

@@ -72,9 +72,9 @@ def studies_of(facts: Facts, keys: Sequence[str]) -> Studies:
     found, record_problem = _record(facts) if RECORD in keys else Studies({})
     record = found.get(RECORD)
     for name in names_in(keys, STUDY):
-        own = Found.of(project, project.study(name))
-        if not (record and own.studied.result.data == record.studied.result.data):
-            found[STUDY + name] = own
+        one = Found.of(project, project.study(name))
+        if not (record and one.studied.result.data == record.studied.result.data):
+            found[STUDY + name] = one
     if TEST in keys and (test := _test_of(facts)):
         found[TEST] = test
     return Studies(found, record_problem)
@@ -131,7 +131,7 @@ def test_section(facts: Facts, found: Found | None) -> list[Block]:
 
     fitted = findings.fitted_words(calibration)
     tested = calibration.tested
-    if facts.plans and not any(calibration_of(own.own) for own in facts.plans.values()):
+    if facts.plans and not any(calibration_of(plan.own) for plan in facts.plans.values()):
         fitted = f"The plans in this report do not use the fitted model. {fitted}"
     period = period_words(tested.first_day, tested.last_day)
     note = "Predicted, with the error against what was observed."
@@ -161,10 +161,10 @@ def _usual_blocks(found: Found) -> list[Block]:
     if headlines and headlines.figures:
         blocks = [Heading(sentence(findings.effect(headlines))), Paragraph(message), headlines]
 
-    own = sheets.study_sheets(found.project, found.study, found.studied)
-    own = [sheet for sheet in own if not (sheet.working or sheet.minor)]
-    pictures = [Picture(one.draw, 0.4, view=one.key) for one in own if one.draw]
-    tables = [] if headlines else list(islice(short_tables(own, _SHORT_TABLE), _MOST_TABLES))
+    views = sheets.study_sheets(found.project, found.study, found.studied)
+    views = [sheet for sheet in views if not (sheet.working or sheet.minor)]
+    pictures = [Picture(one.draw, 0.4, view=one.key) for one in views if one.draw]
+    tables = [] if headlines else list(islice(short_tables(views, _SHORT_TABLE), _MOST_TABLES))
     return [*blocks, *pictures[:1], *tables, *pictures[1:_MOST_PICTURES]]
 
 

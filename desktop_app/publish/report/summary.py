@@ -39,7 +39,7 @@ def summary_of(facts: Facts, found: Sequence[Found]) -> list[Block]:
         more = count(len(changes) - _MOST_CHANGES, "more change")
         changes = [*changes[:_MOST_CHANGES], f"{sentence(more)}, listed with the plan's map."]
     changes = [*changes, *lead.orders[len(lead.changes) :]]
-    rivals = [own for own in facts.options if own is not lead]
+    rivals = [option for option in facts.options if option is not lead]
     effect = f"{sentence(findings.effect(lead.headlines))}."
     blocks: list[Block] = [
         Heading(findings.headline(lead) if lead.scenario.is_today else findings.action(lead)),
@@ -96,9 +96,9 @@ def _why_not_the_chosen(facts: Facts) -> str:
         return "it is today's stations, and so no option"
     if option:
         return "it is for other closed roads than the options, so it is not set against them"
-    if any(own.name == name for own in facts.scenarios):
+    if any(scenario.name == name for scenario in facts.scenarios):
         return "it has no plan"
-    entry = next((own for own in outline_of(facts.project) if own.key == PLAN + name), None)
+    entry = next((entry for entry in outline_of(facts.project) if entry.key == PLAN + name), None)
     if entry and not (entry.shown or entry.compared):
         return "it is left out of this report"
     return ""
@@ -106,11 +106,12 @@ def _why_not_the_chosen(facts: Facts) -> str:
 
 def _rivals(facts: Facts, rivals: Sequence[Option]) -> list[str]:
     lines = [
-        f"{short(own.name, 60)}. {findings.action(own)}: {options.effect_on_yardstick(facts, own)}."
-        for own in rivals[:_MOST_RIVALS]
+        f"{short(rival.name, 60)}. {findings.action(rival)}: "
+        f"{options.effect_on_yardstick(facts, rival)}."
+        for rival in rivals[:_MOST_RIVALS]
     ]
     if rest := rivals[_MOST_RIVALS:]:
-        lines.append(f"Also compared: {listing((short(own.name) for own in rest), 4)}.")
+        lines.append(f"Also compared: {listing((short(rival.name) for rival in rest), 4)}.")
     return lines
 
 
@@ -121,11 +122,11 @@ def _without_a_plan(facts: Facts, found: Sequence[Found]) -> list[Block]:
         return []
 
     heading, *rest = found[0].blocks
-    told = [own for own in rest if isinstance(own, Paragraph)][:1]
-    figures = [own for own in rest if isinstance(own, Headlines)][:1]
+    told = [block for block in rest if isinstance(block, Paragraph)][:1]
+    figures = [block for block in rest if isinstance(block, Headlines)][:1]
     others = [block for study in found for block in study.blocks]
-    points = [own.text for own in others[1:] if isinstance(own, Heading)]
-    picture = next((own for own in rest if isinstance(own, Picture)), None)
+    points = [other.text for other in others[1:] if isinstance(other, Heading)]
+    picture = next((block for block in rest if isinstance(block, Picture)), None)
     return [
         heading,
         Heading("The question"),

@@ -49,7 +49,7 @@ class Page:
 
 
 @dataclass(frozen=True)
-class Cover:
+class CoverPage:
     title: str
     subtitle: str = ""
     service: str = ""
@@ -74,7 +74,7 @@ class Document:
     footer: str
     page: Page
     chapters: Sequence[Chapter]
-    cover: Cover | None = None
+    cover: CoverPage | None = None
 
 
 def paper_named(paper: str) -> str:
@@ -118,7 +118,9 @@ def clean(text: str) -> str:
 def reads_leftwards(text: str) -> bool:
     """The first letter decides, as in Unicode's own rule."""
     directions = (unicodedata.bidirectional(letter) for letter in text)
-    return next((own for own in directions if own in ("L", "R", "AL")), "L") != "L"
+    return (
+        next((direction for direction in directions if direction in ("L", "R", "AL")), "L") != "L"
+    )
 
 
 def _all_pieces(blocks: Sequence[Block], page: Page, pictures: PdfPages) -> list[Json]:
@@ -194,7 +196,7 @@ def _tables(rows: Rows, page: Page) -> list[Json]:
             "wide": min(longest, _MOST_LETTERS) * _LETTER + _PADDING,
             "wraps": longest > _MOST_LETTERS,
         }
-        if sum(own["wide"] for own in (*parts[-1], written)) > page.room[0]:
+        if sum(column["wide"] for column in (*parts[-1], written)) > page.room[0]:
             parts.append([parts[0][0]])
         if len(parts) > _MOST_PARTS:
             break

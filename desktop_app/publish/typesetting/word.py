@@ -16,7 +16,7 @@ from docx.shared import Pt, RGBColor
 from desktop_app.base.values import Json
 from desktop_app.publish.typesetting.document import (
     MARGIN,
-    Cover,
+    CoverPage,
     Document,
     clean,
     reads_leftwards,
@@ -57,7 +57,7 @@ class _Writer:
         self._set_styles()
         self._set_page()
 
-    def cover(self, cover: Cover) -> None:
+    def cover(self, cover: CoverPage) -> None:
         if cover.logo:
             logo = self.file.add_picture(io.BytesIO(cover.logo))
             scale = min(Pt(200) / logo.width, Pt(64) / logo.height)
@@ -126,17 +126,19 @@ class _Writer:
             self._add(piece["title"], "Caption").paragraph_format.keep_with_next = True
         grid = self.file.add_table(0, len(columns), "Light List Accent 1")
         grid.autofit = False
-        wrapping = sum(own["wraps"] for own in columns)
-        fixed = sum(own["wide"] for own in columns if not own["wraps"])
+        wrapping = sum(column["wraps"] for column in columns)
+        fixed = sum(column["wide"] for column in columns if not column["wraps"])
         # Word pads its cells more.
         scale = 1.15 if wrapping else self._room / fixed
-        for column, own in zip(grid.columns, columns):
-            wide = (self._room - scale * fixed) / wrapping if own["wraps"] else scale * own["wide"]
+        for column, cells in zip(grid.columns, columns):
+            wide = (
+                (self._room - scale * fixed) / wrapping if cells["wraps"] else scale * cells["wide"]
+            )
             column.width = Pt(max(wide, 30))
 
         plain = self.file.styles["Cell"].style_id
         figure = self.file.styles["Cell Figure"].style_id
-        for texts in zip(*([own["heading"], *own["cells"]] for own in columns)):
+        for texts in zip(*([column["heading"], *column["cells"]] for column in columns)):
             for cell, text, column in zip(grid.add_row().cells, texts, columns):
                 # Looking a style up by its name is too slow for thousands of cells.
                 cell.paragraphs[0]._p.style = figure if column["right"] else plain

@@ -44,7 +44,7 @@ from desktop_app.ui.widgets.canvas import Canvas
 from desktop_app.ui.widgets.form import Form
 from desktop_app.ui.widgets.jobs import Jobs
 from desktop_app.ui.widgets.picker import Picker
-from desktop_app.ui.widgets.problem import Problem
+from desktop_app.ui.widgets.problem import ErrorLabel
 from desktop_app.ui.widgets.scrolling import scrolling
 
 _FILES = (
@@ -109,7 +109,7 @@ class ImportAssistant(QDialog):
         self.choices = Choices(settings=_USUAL)
         self.outcome: Imported | None = None
         self.jobs = Jobs()
-        self.problem = Problem()
+        self.problem = ErrorLabel()
         self.canvas = Canvas()
         self.form = Form(fields_of(Settings), _SECTIONS)
         self.remarks = Remarks()
@@ -272,7 +272,9 @@ class ImportAssistant(QDialog):
         self._offer_filters(seen["calls"].categories if "calls" in seen else [])
         if isinstance(outcome, InputError):
             self._fail(outcome)
-            points = {self.choices.sources[kind].name: own.points for kind, own in seen.items()}
+            points = {
+                self.choices.sources[kind].name: preview.points for kind, preview in seen.items()
+            }
             self.canvas.show_picture(partial(draw_files, points=points))
             return
         questions = [remark for remark in outcome.remarks if remark.level == "question"]
@@ -316,12 +318,14 @@ class ImportAssistant(QDialog):
 
     def _pick_values(self, column: str, rows: dict[str, int]) -> None:
         filters = self.choices.settings.where
-        own = [text for text in filters if text.partition("=")[0].casefold() == column.casefold()]
-        picked = [value for text in own for value in filter_values(text)]
+        of_column = [
+            text for text in filters if text.partition("=")[0].casefold() == column.casefold()
+        ]
+        picked = [value for text in of_column for value in filter_values(text)]
         labels = {value: f"{value or '(blank)'}  ({size:,})" for value, size in rows.items()}
         picker = Picker(self, f"Keep the calls by {column}", labels, picked, {"All": list(rows)})
         if picker.exec():
-            kept = [text for text in filters if text not in own]
+            kept = [text for text in filters if text not in of_column]
             if 0 < len(picker.picked) < len(rows):
                 kept.append(filter_text(column, picker.picked))
             self.answer("where", kept or None)

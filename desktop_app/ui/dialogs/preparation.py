@@ -28,7 +28,7 @@ from desktop_app.model.selection import filter_text
 from desktop_app.model.standards import Standard, main_standard
 from desktop_app.sdk.parameters import Options, checked, fields_of, parameter
 from desktop_app.ui.widgets import asking
-from desktop_app.ui.widgets.problem import Problem
+from desktop_app.ui.widgets.problem import ErrorLabel
 
 _ROLES = {
     "unit_type": ("The first to arrive of", "any vehicle"),
@@ -80,7 +80,7 @@ class PreparationDialog(QDialog):
         self.ticks = {setup_step: QCheckBox(words) for setup_step, words in setup.items()}
         for tick in self.ticks.values():
             tick.setChecked(True)
-        self.problem = Problem()
+        self.problem = ErrorLabel()
         self.go_button = asking.button("Go on", self._agree, role="main")
         self.go_button.setDefault(True)
         column = QVBoxLayout(self)
@@ -146,7 +146,7 @@ class PreparationDialog(QDialog):
         except InputError as error:
             self.problem.say(str(error))
             return
-        others = [own for own in self._where if own.partition("=")[0] not in self.boxes]
+        others = [wish for wish in self._where if wish.partition("=")[0] not in self.boxes]
         where = (*others, *filter(None, (box.currentData() for box in self.boxes.values())))
         setup = [setup_step for setup_step, tick in self.ticks.items() if tick.isChecked()]
         fate = self.closed_vehicles.currentData() if self.closed_vehicles else None

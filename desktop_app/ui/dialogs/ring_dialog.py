@@ -20,7 +20,7 @@ from desktop_app.routing import real_rings
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.canvas import Canvas
 from desktop_app.ui.widgets.jobs import Jobs
-from desktop_app.ui.widgets.problem import Problem
+from desktop_app.ui.widgets.problem import ErrorLabel
 from desktop_app.ui.widgets.tasks import awaited
 
 
@@ -37,7 +37,7 @@ class RingDialog(QDialog):
         self.setWindowTitle("Find a ring road")
         self._area = area
         self.jobs = Jobs()
-        self.problem = Problem()
+        self.problem = ErrorLabel()
         self.ring: Ring | None = None
         self._points: list[tuple[float, float]] = []
         self.road = QComboBox(editable=True)

@@ -11,7 +11,7 @@ from desktop_app.app.grids.places import ZonesGrid
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.model.area import Area
 from desktop_app.ui.widgets import asking
-from desktop_app.ui.widgets.problem import Problem
+from desktop_app.ui.widgets.problem import ErrorLabel
 from desktop_app.ui.widgets.table_models import GridModel
 from desktop_app.ui.widgets.tables import TableView
 from desktop_app.ui.widgets.tasks import awaited
@@ -29,7 +29,7 @@ class GridPage(QWidget):
         self.view.clear_wanted.connect(self.clear)
         self.view.entered_row.connect(self.view.step_down)
         self._hint = asking.label()
-        self.problem = Problem()
+        self.problem = ErrorLabel()
         self.delete_button = asking.button(
             "Delete rows", self.delete_rows, "Remove the selected rows."
         )
@@ -92,7 +92,9 @@ class GridPage(QWidget):
         except InputError as error:
             grid = self.model.grid
             if isinstance(error, Unsettled) and error.answers:
-                labels: dict[str | None, str] = {own: own for own in list(error.answers)[:4]}
+                labels: dict[str | None, str] = {
+                    answer: answer for answer in list(error.answers)[:4]
+                }
                 answer = asking.choose(self, str(error), labels | {None: "Cancel"})
                 if answer is not None:
                     grid.answers[error.choice] = error.answers[answer]

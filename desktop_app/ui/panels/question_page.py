@@ -32,17 +32,19 @@ class QuestionPage(QScrollArea):
         column.setContentsMargins(24, 14, 24, 14)
         column.addWidget(asking.label("What do you want to know?", bold=True, larger=6))
         # A question that is answered otherwise where there is a log still has one card.
-        plain = {own.key for _, own in questions(Area())}
+        plain = {question.key for _, question in questions(Area())}
         listed = [
-            (name, own)
-            for name, own in questions()
-            if "log" not in own.needs or own.key not in plain
+            (name, question)
+            for name, question in questions()
+            if "log" not in question.needs or question.key not in plain
         ]
-        asked = {(name, own.key): (own.title, own.about) for name, own in listed}
+        asked = {
+            (name, question.key): (question.title, question.about) for name, question in listed
+        }
         column.addLayout(self._grid(asked, "circle-help"))
         column.addSpacing(6)
         column.addWidget(asking.label("Or plan afresh, from a model", bold=True, larger=1))
-        models = {(name, ""): (own.title, own.question) for name, own in plugins.items()}
+        models = {(name, ""): (plugin.title, plugin.question) for name, plugin in plugins.items()}
         column.addLayout(self._grid(models, "building-2"))
         for failure in failures:
             column.addWidget(asking.label(failure))

@@ -84,7 +84,7 @@ class ReportPanel(QWidget):
 
         self._typing.stop()
         typed = partial(replace, heading=self.heading.text(), text=self.text.toPlainText())
-        entries = [typed(own) if own.key == self._key else own for own in self._entries]
+        entries = [typed(entry) if entry.key == self._key else entry for entry in self._entries]
         project = self._session.project
         choices = project.report if entries == self._entries else with_outline(project, entries)
         self._change(
@@ -204,12 +204,15 @@ class ReportPanel(QWidget):
         ticks = [self.sections.item(at).checkState() for at in range(self.sections.count())]
         self.commit()
         shown = [tick == Qt.CheckState.Checked for tick in ticks]
-        self._arrange([replace(own, shown=on) for own, on in zip(self._entries, shown)])
+        self._arrange([replace(entry, shown=on) for entry, on in zip(self._entries, shown)])
 
     def _compare(self, on: bool) -> None:
         self.commit()
         self._arrange(
-            [replace(own, compared=on) if own.key == self._key else own for own in self._entries]
+            [
+                replace(entry, compared=on) if entry.key == self._key else entry
+                for entry in self._entries
+            ]
         )
 
     def _move(self, step: int) -> None:

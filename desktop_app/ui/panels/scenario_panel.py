@@ -89,7 +89,7 @@ class ScenarioPanel(SidePanel):
         standard = main_standard(area.standards)
         if standard and "standard" in self.form.fields and "standard" not in derived:
             derived["standard"] = None, f"the project's, {standard.limit}"
-        names = {own.name: own.name for own in area.calibrations}
+        names = {calibration.name: calibration.name for calibration in area.calibrations}
         self.form.show_values(scenario.parameters, area, derived, {"calibration": names})
 
     def show_presented(self, presented: Presented) -> None:
@@ -132,7 +132,7 @@ class ScenarioPanel(SidePanel):
         self.set_form(None)
         self.title.setText(scenario.plugin)
         plugin = plugin_named(scenario.plugin)
-        own = fields_of(plugin.parameters)
+        declared = fields_of(plugin.parameters)
         offered = {
             name: one for name, one in condition_fields(plugin).items() if name in conditions
         }
@@ -140,13 +140,18 @@ class ScenarioPanel(SidePanel):
         folded = [section for section in plugin.form if section.folded]
         sections = [*unfolded, Section("Conditions", list(offered)), *folded]
         question = plugin.question_named(scenario.question)
-        lead = list(question.fields if question else leading(own, plugin.form))
+        lead = list(question.fields if question else leading(declared, plugin.form))
         main = main_standard(self._area.standards)
-        if "standard" in lead and "clock" in own | offered and main and main.clock != "response":
+        if (
+            "standard" in lead
+            and "clock" in declared | offered
+            and main
+            and main.clock != "response"
+        ):
             lead.insert(lead.index("standard") + 1, "clock")
         if "closed" in scenario.parameters and "closed" not in lead:
             lead.append("closed")
-        form = Form(own | offered, sections if offered else plugin.form, lead)
+        form = Form(declared | offered, sections if offered else plugin.form, lead)
         form.edited.connect(self.edited)
         self.set_form(form)
 

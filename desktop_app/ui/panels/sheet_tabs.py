@@ -62,7 +62,7 @@ class SheetTabs(QWidget):
         """Zoom and selection are kept while `key` stays the same."""
         if key != self._key:
             self.canvas.select("", set())
-        is_new = [own.key for own in sheets] != [own.key for own in self._all]
+        is_new = [sheet.key for sheet in sheets] != [sheet.key for sheet in self._all]
         if is_new and sheets and sheets[0].table:
             self._table_key = sheets[0].key
         self._all = sheets
@@ -89,21 +89,23 @@ class SheetTabs(QWidget):
 
     def turn_by(self, step: int) -> None:
         if sheet := self.sheet:
-            keys = [own.key for own in self.sheets]
+            keys = [sheet.key for sheet in self.sheets]
             self.turn_to(keys[(keys.index(sheet.key) + step) % len(keys)])
 
     @property
     def _picture(self) -> Sheet | None:
         pictures = [
-            own for own in self._all if own.draw and (self.working.isChecked() or not own.working)
+            sheet
+            for sheet in self._all
+            if sheet.draw and (self.working.isChecked() or not sheet.working)
         ]
-        chosen = [own for own in pictures if own.key == self._picture_key]
+        chosen = [picture for picture in pictures if picture.key == self._picture_key]
         return next(iter(chosen or pictures), None)
 
     @property
     def _table(self) -> Sheet | None:
-        tables = [own for own in self.sheets if not own.draw]
-        chosen = [own for own in tables if own.key == self._table_key]
+        tables = [sheet for sheet in self.sheets if not sheet.draw]
+        chosen = [table for table in tables if table.key == self._table_key]
         return next(iter(chosen or ([] if self._picture else tables)), None)
 
     def _lay_out(self) -> None:
@@ -129,9 +131,11 @@ class SheetTabs(QWidget):
         column.addWidget(self._bar)
 
     def _fill(self) -> None:
-        shown = [own for own in self._all if self.working.isChecked() or not own.working]
+        shown = [sheet for sheet in self._all if self.working.isChecked() or not sheet.working]
         # Today, the plan and their difference stand together, at the front.
-        self.sheets = sorted(shown, key=lambda own: (own.draw is None, not own.side, own.side))
+        self.sheets = sorted(
+            shown, key=lambda sheet: (sheet.draw is None, not sheet.side, sheet.side)
+        )
         self.working.setVisible(any(sheet.working for sheet in self._all))
         self._show()
 
@@ -145,8 +149,8 @@ class SheetTabs(QWidget):
     def _show(self) -> None:
         picture = self._picture
         table = self._table
-        pictures = {own.key: own.tab or own.title for own in self.sheets if own.draw}
-        tables = {own.key: own.title for own in self.sheets if not own.draw}
+        pictures = {sheet.key: sheet.tab or sheet.title for sheet in self.sheets if sheet.draw}
+        tables = {sheet.key: sheet.title for sheet in self.sheets if not sheet.draw}
         self.pictures.show_titles(pictures, picture.key if picture else "")
         self.tables.show_titles(tables, table.key if table else "")
         self._top.setVisible(len(pictures) > 1)
@@ -183,8 +187,8 @@ class SheetTabs(QWidget):
     def _choose_rows(self) -> None:
         kind, ids = self.canvas.selection
         table = self.model.table
-        own = enumerate(self.model.order.tolist()) if kind and kind == table.kind else ()
-        self.view.choose_rows([row for row, at in own if table.ids[at] in ids])
+        rows = enumerate(self.model.order.tolist()) if kind and kind == table.kind else ()
+        self.view.choose_rows([row for row, at in rows if table.ids[at] in ids])
         self.canvas.select(kind, ids)
 
     def _rows_chosen(self) -> None:

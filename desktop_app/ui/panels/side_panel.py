@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from desktop_app.ui.panels.summary import Summary
 from desktop_app.ui.widgets import asking
-from desktop_app.ui.widgets.figures import Figures
+from desktop_app.ui.widgets.figures import HeadlineFigures
 from desktop_app.ui.widgets.form import Form
 from desktop_app.ui.widgets.scrolling import make_scrolling
 
@@ -16,7 +16,7 @@ class SidePanel(QScrollArea):
         self.form: Form | None = None
         self.title = asking.label(bold=True, larger=3)
         self.title.setContentsMargins(6, 0, 6, 2)
-        self.figures = Figures()
+        self.figures = HeadlineFigures()
         self.summary = Summary()
         self.above_form = QVBoxLayout()
         self.buttons = QHBoxLayout()

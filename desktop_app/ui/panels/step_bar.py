@@ -78,7 +78,7 @@ class Checklist(Prose):
         }
         leads = {"has": "", "lacks": "needs ", "optional": "could use "}
         rows = []
-        for item in sorted(items, key=lambda own: list(signs).index(own.state)):
+        for item in sorted(items, key=lambda item: list(signs).index(item.state)):
             sign, color = signs[item.state]
             words = escape(sentence(leads[item.state] + item.words))
             if item.command:

@@ -155,7 +155,7 @@ class StudyPanel(SidePanel):
 
     def _ticked(self, item: QListWidgetItem) -> None:
         items = map(self.scenarios.item, range(self.scenarios.count()))
-        names = [own.text() for own in items if own.checkState() == _CHECK.Checked]
+        names = [item.text() for item in items if item.checkState() == _CHECK.Checked]
         self.scenarios_chosen.emit(names)
 
     def _take_preset(self, at: int) -> None:

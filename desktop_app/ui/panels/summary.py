@@ -60,8 +60,11 @@ class Summary(Prose):
             f"Travel: {travel_of(shown)}.{seconds}",
         ]
         parts = [
-            "".join(f'<p style="margin: 0 0 3px 0"><b>{escape(own)}</b></p>' for own in changes),
-            f"<p>{escape(message.strip())} <i>{escape(proof * (not shown.has_own_objective))}</i></p>",
+            "".join(
+                f'<p style="margin: 0 0 3px 0"><b>{escape(change)}</b></p>' for change in changes
+            ),
+            f"<p>{escape(message.strip())} "
+            f"<i>{'' if shown.has_own_objective else escape(proof)}</i></p>",
             self._links([*remedies, *studies]),
             _figures(shown.judged),
             _paragraphs([proof * shown.has_own_objective, *notes, *further]),
@@ -79,7 +82,7 @@ def _figures(shown: Shown) -> str:
     if earlier := shown.when_open or shown.today:
         rows.append(_row("", [f"<i>{'Open' if shown.when_open else 'Today'}</i>", "<i>Plan</i>"]))
         before = {measure.key: measure.text for measure in earlier.measures}
-    for measure in (own for own in shown.measures if own.applies):
+    for measure in (measure for measure in shown.measures if measure.applies):
         texts = [before.get(measure.key, ""), measure.text] if earlier else [measure.text]
         rows.append(_row(measure.label, [escape(text) for text in texts]))
     return f'<table width="100%" cellspacing="0" cellpadding="2">{"".join(rows)}</table>'

@@ -104,6 +104,6 @@ class Tree(QTreeWidget):
         self.show_states(self._states)
 
     def _choose(self, item: QTreeWidgetItem | None, to_make: bool) -> None:
-        part = next((part for part, own in self.parts.items() if own is item), None)
+        part = next((part for part, listed in self.parts.items() if listed is item), None)
         if part and to_make == (part.kind == "kind"):
             self.chosen.emit(part)

@@ -16,7 +16,7 @@ from desktop_app.publish.sheets import Sheet
 from desktop_app.publish.table_files import csv_text
 from desktop_app.publish.typesetting.rasters import page_image, page_sizes
 from desktop_app.ui.widgets.asking import paper, print_look
-from desktop_app.ui.widgets.pictures import Order, drawn
+from desktop_app.ui.widgets.pictures import RenderRequest, drawn
 from desktop_app.ui.widgets.tasks import awaited
 
 _PRINTED_DOTS = 300
@@ -98,6 +98,6 @@ def copy_sheet(sheet: Sheet) -> str:
         table = sheet.table
         QApplication.clipboard().setText(awaited(lambda: csv_text(table(), "\t")))
     elif sheet.draw:
-        order = Order(sheet.draw, LIGHT, (1800, 1200), 200, {}, MapOptions())
+        order = RenderRequest(sheet.draw, LIGHT, (1800, 1200), 200, {}, MapOptions())
         QApplication.clipboard().setImage(awaited(lambda: drawn(order)).image)
     return f"Copied {sheet.title}."

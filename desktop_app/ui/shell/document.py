@@ -6,7 +6,7 @@ from desktop_app.app.session import OnDisk, Session
 from desktop_app.model.project import Project
 
 
-class Document(QObject):
+class OpenProject(QObject):
     changed = Signal()
     loaded = Signal()
     saved = Signal()

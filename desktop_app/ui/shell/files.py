@@ -18,7 +18,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.project import Project
 from desktop_app.store.examples import example_path
 from desktop_app.store.writing import write_project
-from desktop_app.ui.shell.document import Document
+from desktop_app.ui.shell.document import OpenProject
 from desktop_app.ui.shell.recovery import Recovery
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.jobs import Jobs
@@ -31,7 +31,7 @@ class Files(QObject):
     imported = Signal()
 
     def __init__(
-        self, window: QWidget, document: Document, jobs: Jobs, commit: Callable[[], object]
+        self, window: QWidget, document: OpenProject, jobs: Jobs, commit: Callable[[], object]
     ) -> None:
         super().__init__(window)
         self._window = window

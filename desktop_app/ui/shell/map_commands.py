@@ -54,7 +54,7 @@ class MapCommands(Commands):
 
     def show_layers(self) -> None:
         self.canvas.layers_button.click()
-        ticks = [own for own in self.canvas.layer_list.ticks.values() if own.isVisible()]
+        ticks = [tick for tick in self.canvas.layer_list.ticks.values() if tick.isVisible()]
         (ticks[0] if ticks else self.canvas).setFocus()
 
     def offer_edits(self, target: Target, spot: QPoint | None) -> None:
@@ -152,7 +152,7 @@ class MapCommands(Commands):
             choices[f"Close all of {title}"] = [*closed, title]
         for label, name in zip(closed, closure_words(closed)):
             choices[free_name(f"Open {name} again", choices)] = [
-                own for own in closed if own != label
+                road for road in closed if road != label
             ]
         self.menu.clear()
         for words, labels in choices.items():

@@ -72,7 +72,9 @@ class ProjectCommands:
         if step == "plan" and len(parts) > 1:
             parts.append(parts.pop(0))
         if step == "today":
-            parts.sort(key=lambda own: own.kind == "kind" and not study_kind_named(own.name).quick)
+            parts.sort(
+                key=lambda part: part.kind == "kind" and not study_kind_named(part.name).quick
+            )
         last = workspace.last_parts.get(step)
         self.choose(last if last and last in parts else parts[0])
         workspace.tree.setFocus()
@@ -88,7 +90,7 @@ class ProjectCommands:
     def choose_study(self, name: str) -> None:
         kind = self.studies.kinds()[name]
         add = partial(self.studies.add, name)
-        is_new = all(own.kind != name for own in self._workspace.session.project.studies)
+        is_new = all(study.kind != name for study in self._workspace.session.project.studies)
         if is_new and kind.needs == "area" and kind.reads and "call_log" in kind.reads.parts:
             needs: list[Need] = ["today", "fleet"] if "fleet" in kind.reads.parts else ["today"]
             self.questions.prepare(kind.title, needs, add, fit=False)

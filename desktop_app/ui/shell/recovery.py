@@ -10,7 +10,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from desktop_app.app.recovering import for_recovery
 from desktop_app.base.log import home
 from desktop_app.store.writing import save_project
-from desktop_app.ui.shell.document import Document
+from desktop_app.ui.shell.document import OpenProject
 
 _TROUBLE = "Unsaved work cannot be kept against a crash. Free some disk space, or save now."
 
@@ -23,7 +23,7 @@ class Recovery(QObject):
 
     trouble = Signal(str)
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: OpenProject) -> None:
         super().__init__(document)
         self._session = document.session
         self._folder = home() / "recovery"

@@ -23,7 +23,7 @@ class ScenarioCommands(Commands):
 
     def score_other(self) -> None:
         name = self.chosen_scenario().name
-        others = [own for own in self.session.project.scenario_names if own != name]
+        others = [other for other in self.session.project.scenario_names if other != name]
         if not others:
             raise InputError("There is no other scenario. Make one, and solve it.")
         label = f'Score this plan under the model of "{name}"'

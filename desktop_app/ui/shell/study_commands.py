@@ -104,8 +104,10 @@ class StudyCommands(Commands):
         if kind.needs != "plans":
             return [scenario.name] if scenario else []
         scenarios = self.session.project.scenarios
-        planned = [own for own in scenarios if own.result and own.result.has_plan]
-        return [own.name for own in scenarios if own in planned or own is scenario]
+        planned = [
+            scenario for scenario in scenarios if scenario.result and scenario.result.has_plan
+        ]
+        return [other.name for other in scenarios if other in planned or other is scenario]
 
     def _set_option(self, name: str, value: object) -> None:
         form = self.workspace.study_panel.form

@@ -14,14 +14,14 @@ from PySide6.QtWidgets import QFileDialog, QLabel, QMainWindow
 from desktop_app.base.log import log_path
 from desktop_app.store.examples import copy_examples
 from desktop_app.ui.dialogs.help import HelpDialog
-from desktop_app.ui.shell.document import Document
+from desktop_app.ui.shell.document import OpenProject
 from desktop_app.ui.shell.files import Files
 from desktop_app.ui.shell.menus import Menus
 from desktop_app.ui.shell.start_page import StartPage
 from desktop_app.ui.widgets import asking, icons
 from desktop_app.ui.widgets.jobs import Jobs
 from desktop_app.ui.widgets.looks import apply_theme, style_sheet
-from desktop_app.ui.widgets.problem import Problem
+from desktop_app.ui.widgets.problem import ErrorLabel
 from desktop_app.ui.widgets.tasks import awaited
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ class MainWindow(QMainWindow):
         apply_theme(str(asking.settings().value("theme", "System")))
         self._rules = style_sheet()
         self.setStyleSheet(self._rules)
-        self.document = Document(self)
+        self.document = OpenProject(self)
         self.session = self.document.session
         self.jobs = Jobs()
         self.has_project = False
@@ -46,7 +46,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self.start_page)
         self.routing_note = QLabel("Working out travel times…")
         self.routing_note.hide()
-        self.warning = Problem()
+        self.warning = ErrorLabel()
         self.warning.setWordWrap(False)
         self.statusBar().addWidget(self.jobs, 1)
         self.statusBar().addPermanentWidget(self.routing_note)
@@ -166,7 +166,7 @@ class MainWindow(QMainWindow):
         self.menus.file_wanted.connect(self.files.open)
 
     def _do(self, key: str) -> None:
-        own: dict[str, Callable[[], object]] = {
+        slots: dict[str, Callable[[], object]] = {
             "new": self.files.new,
             "open": self.files.open,
             "save": self.files.save,
@@ -181,7 +181,7 @@ class MainWindow(QMainWindow):
             "manual": self.show_help,
             "about": self._show_about,
         }
-        command = own[key] if key in own else self.commands.by_key[key]
+        command = slots[key] if key in slots else self.commands.by_key[key]
         command()
 
     def _commit(self) -> None:

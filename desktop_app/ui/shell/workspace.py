@@ -36,7 +36,7 @@ from desktop_app.ui.panels.sheet_tabs import SheetTabs
 from desktop_app.ui.panels.step_bar import Checklist, StepBar
 from desktop_app.ui.panels.study_panel import StudyPanel
 from desktop_app.ui.panels.tree import Tree
-from desktop_app.ui.shell.document import Document
+from desktop_app.ui.shell.document import OpenProject
 from desktop_app.ui.shell.presenter import Presenter
 from desktop_app.ui.shell.report_preview import ReportPreview
 from desktop_app.ui.widgets.form import Form
@@ -52,7 +52,7 @@ class Workspace(QWidget):
     part_chosen = Signal()
     command_wanted = Signal(str)
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: OpenProject) -> None:
         super().__init__()
         self.session = document.session
         self.part = AREA
@@ -90,7 +90,7 @@ class Workspace(QWidget):
     @property
     def busy(self) -> bool:
         workers = self.presenter, self.tabs.canvas, self.study_panel.preview, self.report_preview
-        return any(own.busy for own in workers)
+        return any(worker.busy for worker in workers)
 
     @property
     def scenario(self) -> Scenario | None:
@@ -194,9 +194,9 @@ class Workspace(QWidget):
 
     def focus_next_pane(self) -> None:
         every = self.tree, self.checklist, self._pages.currentWidget(), self._panels.currentWidget()
-        panes = [own for own in every if own and own.isVisible()]
+        panes = [widget for widget in every if widget and widget.isVisible()]
         focused = self.focusWidget()
-        now = [at for at, own in enumerate(panes) if own is focused or own.isAncestorOf(focused)]
+        now = [at for at, pane in enumerate(panes) if pane is focused or pane.isAncestorOf(focused)]
         pane = panes[(now[0] + 1) % len(panes) if now else 0]
         inside = [self.tabs.canvas] if pane is self.tabs else []
         for widget in (*inside, pane, *pane.findChildren(QWidget)):

@@ -51,9 +51,9 @@ class Hit:
 
     @property
     def target(self) -> Target:
-        own = self.targets
-        at = None if own.at is None else float(own.at[self.index])
-        return Target(own.kind, own.ids[self.index] if own.ids else "", at)
+        find = self.targets
+        at = None if find.at is None else float(find.at[self.index])
+        return Target(find.kind, find.ids[self.index] if find.ids else "", at)
 
     @property
     def text(self) -> str:
@@ -123,7 +123,7 @@ class Canvas(PictureView):
     def targets(self, kind: str) -> list[Targets]:
         artists = [artist for axes in self.figure.axes for artist in axes.artists]
         found = [artist for artist in artists if isinstance(artist, Targets)]
-        return [own for own in found if own.kind == kind and len(own.xy)]
+        return [group for group in found if group.kind == kind and len(group.xy)]
 
     def spot_of(self, hit: Hit) -> QPoint:
         return self.point_at(_pixels(hit.targets, hit.targets.xy[hit.index])).toPoint()
@@ -137,16 +137,16 @@ class Canvas(PictureView):
             best = None
             # A zone is a whole outline, so its point can be some way off.
             least = (1 if kind in _CLICKABLE else 4) * reach * self.devicePixelRatioF()
-            for own in self.targets(kind):
-                if own.axes is not self._axes_at(pixel) and kind != "point":
+            for group in self.targets(kind):
+                if group.axes is not self._axes_at(pixel) and kind != "point":
                     continue
-                if (inside := own.holding(pixel)) is not None:
-                    return Hit(own, inside)
-                apart = np.nan_to_num(np.hypot(*(_pixels(own, own.xy) - pixel).T), nan=np.inf)
+                if (inside := group.holding(pixel)) is not None:
+                    return Hit(group, inside)
+                apart = np.nan_to_num(np.hypot(*(_pixels(group, group.xy) - pixel).T), nan=np.inf)
                 if self._dragged_from is None:
-                    apart[list(own.unseen)] = np.inf
+                    apart[list(group.unseen)] = np.inf
                 if apart.min() <= least:
-                    best = Hit(own, int(apart.argmin()))
+                    best = Hit(group, int(apart.argmin()))
                     least = apart.min()
             if best:
                 return best
@@ -160,8 +160,8 @@ class Canvas(PictureView):
         self.card.hide()
 
     def place_controls(self) -> None:
-        for own in (self.tools, self._zooms, self.layer_list):
-            own.adjustSize()
+        for widget in (self.tools, self._zooms, self.layer_list):
+            widget.adjustSize()
         right = self.width() - 10
         self.tools.move(right - self.tools.width(), 10)
         self.layer_list.move(right - self.layer_list.width(), self.tools.geometry().bottom() + 6)
@@ -240,11 +240,11 @@ class Canvas(PictureView):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = Qt.Key(event.key())
         stations = [
-            Hit(own, at)
+            Hit(group, at)
             for kind in _STATIONS
-            for own in self.targets(kind)
-            for at in range(len(own.xy))
-            if at not in own.unseen
+            for group in self.targets(kind)
+            for at in range(len(group.xy))
+            if at not in group.unseen
         ]
         self.card.hide()
         if key in _ARROWS:
@@ -274,7 +274,12 @@ class Canvas(PictureView):
     def _selected(self) -> list[Hit]:
         kind, ids = self.selection
         targets = self.targets(kind) if ids else []
-        return [Hit(own, at) for own in targets for at, name in enumerate(own.ids) if name in ids]
+        return [
+            Hit(target, at)
+            for target in targets
+            for at, name in enumerate(target.ids)
+            if name in ids
+        ]
 
     @property
     def _dragged_from(self) -> Hit | None:

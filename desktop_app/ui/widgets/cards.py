@@ -30,8 +30,8 @@ class Card(QPushButton):
         for part in (self.title, self.about):
             words.addWidget(part)
         words.addStretch()
-        for own in (picture, self.title, self.about):
-            own.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        for widget in (picture, self.title, self.about):
+            widget.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(12, 4, 10, 6)
         self._row.addWidget(picture)

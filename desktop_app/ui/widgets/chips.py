@@ -58,7 +58,7 @@ class Chips(QWidget):
         return made
 
     def _arrange(self) -> None:
-        widths = {key: own.sizeHint().width() + _GAP for key, own in self.buttons.items()}
+        widths = {key: button.sizeHint().width() + _GAP for key, button in self.buttons.items()}
         room = self.width()
         if sum(widths.values()) > room:
             room -= self.more.sizeHint().width()

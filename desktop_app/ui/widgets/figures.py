@@ -14,7 +14,7 @@ _WRAPPED = Qt.TextFlag.TextWordWrap.value | Qt.AlignmentFlag.AlignTop.value
 _VERDICTS = {1: ("#00734f", "#4fd6ac"), -1: ("#b34700", "#f59a5b")}
 
 
-class Figures(QLabel):
+class HeadlineFigures(QLabel):
     """Its text is what a screen reader says."""
 
     def __init__(self) -> None:
@@ -28,7 +28,8 @@ class Figures(QLabel):
         self.setVisible(bool(headlines and headlines.figures))
         if headlines:
             each = (
-                f"{own.text} {own.label} {self._change(own)}".strip() for own in headlines.figures
+                f"{figure.text} {figure.label} {self._change(figure)}".strip()
+                for figure in headlines.figures
             )
             self.setText(f"{'; '.join(each)}. {headlines.note}")
         self.updateGeometry()
@@ -51,8 +52,8 @@ class Figures(QLabel):
         theme = look()
         line = self.fontMetrics().lineSpacing()
         wide = (self.width() - 2 * _MARGIN) / len(headlines.figures)
-        large = self._font([own.text for own in headlines.figures], 2.2, wide - 10)
-        bold = self._font([self._change(own) for own in headlines.figures], 1.05, wide - 6)
+        large = self._font([figure.text for figure in headlines.figures], 2.2, wide - 10)
+        bold = self._font([self._change(figure) for figure in headlines.figures], 1.05, wide - 6)
         small = self.font()
         small.setPointSizeF(small.pointSizeF() - 0.5)
         with QPainter(self) as painter:

@@ -26,7 +26,7 @@ from desktop_app.sdk.plugin_api import Section
 from desktop_app.sdk.study_api import Choices
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.picker import Picker
-from desktop_app.ui.widgets.problem import Problem
+from desktop_app.ui.widgets.problem import ErrorLabel
 from desktop_app.ui.widgets.tasks import awaited
 
 Derived = Mapping[str, tuple[object, str]]
@@ -70,7 +70,7 @@ class Form(QWidget):
         super().__init__()
         self.fields = fields
         self._offered: Choices = {}
-        self.problem = Problem()
+        self.problem = ErrorLabel()
         self.inputs: dict[str, QWidget] = {}
         self._units: dict[str, QLabel] = {}
         self._sources: dict[str, QLabel] = {}
@@ -158,7 +158,7 @@ class Form(QWidget):
         return list(self._focusable)
 
     def unfold(self) -> None:
-        for fold in filter(None, [self.more, *(own for own, _ in self._folds)]):
+        for fold in filter(None, [self.more, *(fold for fold, _ in self._folds)]):
             fold.show_body(True)
 
     def commit(self) -> bool:
@@ -294,4 +294,6 @@ class Form(QWidget):
 def leading(fields: Mapping[str, FormField], sections: Sequence[Section]) -> list[str]:
     """Return the fields that a form starts with: its first section, and all that are required."""
     first = sections[0].fields if sections else list(fields)
-    return list(dict.fromkeys([*first, *(name for name, own in fields.items() if own.required)]))
+    return list(
+        dict.fromkeys([*first, *(name for name, field in fields.items() if field.required)])
+    )

@@ -24,7 +24,7 @@ from desktop_app.base.words import exact
 from desktop_app.drawing.map_options import COLOURINGS, LAYERS, MapOptions
 from desktop_app.publish.drive_time_files import minutes_in
 from desktop_app.ui.widgets import asking, icons
-from desktop_app.ui.widgets.problem import Problem
+from desktop_app.ui.widgets.problem import ErrorLabel
 
 
 class Floating(QFrame):
@@ -64,7 +64,7 @@ class HoverCard(QLabel):
             return
         metrics = self.fontMetrics()
         cut = Qt.TextElideMode.ElideRight
-        title, *rest = (escape(metrics.elidedText(own, cut, 330)) for own in text.splitlines())
+        title, *rest = (escape(metrics.elidedText(line, cut, 330)) for line in text.splitlines())
         self.setText("<br>".join([f"<b>{title}</b>", *rest]))
         self.adjustSize()
         x = (
@@ -96,7 +96,7 @@ class LayerList(Floating):
         self.minutes = QLineEdit()
         self.minutes.setAccessibleName("Minutes of driving")
         self.minutes.editingFinished.connect(self._take_minutes)
-        self.problem = Problem()
+        self.problem = ErrorLabel()
         self.problem.setMaximumWidth(220)
         self.export_button = asking.button("Export drive times…", self.export_wanted.emit)
         self._driving = QWidget()
@@ -128,7 +128,7 @@ class LayerList(Floating):
         on = self.ticks[key].isChecked()
         switched = dict(self._options.switched)
         if key in COLOURINGS:
-            switched = {name: own for name, own in switched.items() if name not in COLOURINGS}
+            switched = {name: is_on for name, is_on in switched.items() if name not in COLOURINGS}
         self._options = replace(self._options, switched=switched | {key: on})
         self.changed.emit(self._options)
 

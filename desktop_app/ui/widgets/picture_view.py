@@ -14,7 +14,14 @@ from desktop_app.drawing.frame import notice
 from desktop_app.drawing.map_options import MapOptions
 from desktop_app.drawing.theme import Theme
 from desktop_app.ui.widgets.looks import look
-from desktop_app.ui.widgets.pictures import Limits, Order, Paint, Picture, draw_later, set_limits
+from desktop_app.ui.widgets.pictures import (
+    AxisLimits,
+    Paint,
+    Rendering,
+    RenderRequest,
+    draw_later,
+    set_limits,
+)
 from solvers.arrays import Floats
 
 _DPI = 96
@@ -29,10 +36,10 @@ class PictureView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.figure = Figure()
-        self._picture: Picture | None = None
+        self._picture: Rendering | None = None
         self._paint: Paint = lambda figure: None
-        self._limits: dict[int, Limits] = {}
-        self._limits_by_key: dict[object, dict[int, Limits]] = {}
+        self._limits: dict[int, AxisLimits] = {}
+        self._limits_by_key: dict[object, dict[int, AxisLimits]] = {}
         self.maps = MapOptions(fills=True)
         self._stale = False
         self._drawing = False
@@ -81,7 +88,7 @@ class PictureView(QWidget):
         corners = centre + (axes.bbox.get_points() - shift - centre) * zoom
         low, high = axes.transData.inverted().transform(corners)
         if 1e-7 < abs(high[0] - low[0]) < 1e13:
-            limits = Limits((low[0], high[0]), (low[1], high[1]))
+            limits = AxisLimits((low[0], high[0]), (low[1], high[1]))
             self._limits[self.figure.axes.index(axes)] = limits
             axes.set(xlim=limits.x, ylim=limits.y)
             self.update()
@@ -122,7 +129,9 @@ class PictureView(QWidget):
             self._redraw()
         super().changeEvent(event)
 
-    def _paint_moved(self, painter: QPainter, picture: Picture, axes: Axes, was: Limits) -> None:
+    def _paint_moved(
+        self, painter: QPainter, picture: Rendering, axes: Axes, was: AxisLimits
+    ) -> None:
         frame = self._box(axes.bbox.get_points())
         ratio = self.devicePixelRatioF()
         source = QRectF(frame.topLeft() * ratio, frame.size() * ratio)
@@ -145,12 +154,14 @@ class PictureView(QWidget):
             return
         ratio = self.devicePixelRatioF()
         pixels = round(self.width() * ratio), round(self.height() * ratio)
-        order = Order(self._paint, self.theme, pixels, _DPI * ratio, dict(self._limits), self.maps)
+        order = RenderRequest(
+            self._paint, self.theme, pixels, _DPI * ratio, dict(self._limits), self.maps
+        )
         self._stale = False
         self._drawing = True
         draw_later(order, partial(self._take, order))
 
-    def _take(self, order: Order, picture: Picture) -> None:
+    def _take(self, order: RenderRequest, picture: Rendering) -> None:
         if not isValid(self):
             return
         self._drawing = False

@@ -20,7 +20,7 @@ Paint = Callable[[FigureBase], object]
 _thread = ThreadPoolExecutor(1)
 
 
-class Limits(NamedTuple):
+class AxisLimits(NamedTuple):
     """What one axes shows."""
 
     x: tuple[float, float]
@@ -28,19 +28,19 @@ class Limits(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Order:
+class RenderRequest:
     """`pixels` are the device's. `limits` holds each axes that the user has moved, by its place."""
 
     paint: Paint
     theme: Theme
     pixels: tuple[int, int]
     dpi: float
-    limits: Mapping[int, Limits]
+    limits: Mapping[int, AxisLimits]
     maps: MapOptions
 
 
 @dataclass(frozen=True)
-class Picture:
+class Rendering:
     """Once it is handed over, its figure belongs to the window's thread.
 
     `cards` is what stays in place over a map that is being moved.
@@ -49,10 +49,10 @@ class Picture:
     figure: Figure
     image: QImage
     cards: QImage | None
-    limits: list[Limits]
+    limits: list[AxisLimits]
 
 
-def draw_later(order: Order, done: Callable[[Picture], object]) -> None:
+def draw_later(order: RenderRequest, done: Callable[[Rendering], object]) -> None:
     send = courier()
 
     def draw() -> None:
@@ -62,7 +62,7 @@ def draw_later(order: Order, done: Callable[[Picture], object]) -> None:
     _thread.submit(draw)
 
 
-def drawn(order: Order) -> Picture:
+def drawn(order: RenderRequest) -> Rendering:
     """A view that fails gives a picture of its message."""
     try:
         return _drawn(order, order.paint)
@@ -71,7 +71,7 @@ def drawn(order: Order) -> Picture:
         return _drawn(order, lambda figure: notice(figure, text))
 
 
-def set_limits(figure: Figure, limits: Mapping[int, Limits]) -> None:
+def set_limits(figure: Figure, limits: Mapping[int, AxisLimits]) -> None:
     for index, axes in enumerate(figure.axes):
         if index in limits:
             x, y = limits[index]
@@ -82,7 +82,7 @@ def set_limits(figure: Figure, limits: Mapping[int, Limits]) -> None:
             axes.set(xlim=x, ylim=y)
 
 
-def _drawn(order: Order, paint: Paint) -> Picture:
+def _drawn(order: RenderRequest, paint: Paint) -> Rendering:
     wide, high = order.pixels
     cards = None
     with themed(order.theme), maps_with(order.maps):
@@ -92,14 +92,14 @@ def _drawn(order: Order, paint: Paint) -> Picture:
         set_limits(figure, order.limits)
         canvas.draw()
         image = _image(canvas, QImage.Format.Format_RGB32)
-        artists = [*figure.artists, *(own for axes in figure.axes for own in axes.artists)]
+        artists = [*figure.artists, *(artist for axes in figure.axes for artist in axes.artists)]
         if floating := [artist for artist in artists if artist.get_animated()]:
             canvas.get_renderer().clear()
             for artist in floating:
                 artist.draw(canvas.get_renderer())
             cards = _image(canvas, QImage.Format.Format_ARGB32_Premultiplied)
-    limits = [Limits(axes.get_xlim(), axes.get_ylim()) for axes in figure.axes]
-    return Picture(figure, image, cards, limits)
+    limits = [AxisLimits(axes.get_xlim(), axes.get_ylim()) for axes in figure.axes]
+    return Rendering(figure, image, cards, limits)
 
 
 def _image(canvas: FigureCanvasAgg, kind: QImage.Format) -> QImage:

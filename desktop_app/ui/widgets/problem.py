@@ -11,14 +11,14 @@ from PySide6.QtWidgets import (
 _KEY_AFTER_A_TITLE = re.compile(r"^([^:(]+) \([a-z_]+\)(?=:)")
 
 
-class Problem(QLabel):
+class ErrorLabel(QLabel):
     """It shows only while there is something to say."""
 
     def __init__(self) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
         self.setVisible(False)
         self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.setAccessibleName("Problem")
+        self.setAccessibleName("ErrorLabel")
         self.setStyleSheet(
             "QLabel { border-left: 4px solid #d55e00; padding: 5px; "
             "color: #1d2329; background: #fbe6d8; }"

@@ -73,9 +73,9 @@ def evaluate(area: Area, parameters: FleetParameters, stations: list[Station]) -
         ),
     ]
     rows = [
-        {"site": station["site"], "load": own, "busy": min(1.0, busy), "response": sent}
-        | queue.call_shares(own, station["vehicles"])._asdict()
-        for station, own, busy, sent in zip(
+        {"site": station["site"], "load": calls, "busy": min(1.0, busy), "response": sent}
+        | queue.call_shares(calls, station["vehicles"])._asdict()
+        for station, calls, busy, sent in zip(
             stations, load.tolist(), (work / vehicles).tolist(), response.tolist()
         )
     ]

@@ -11,8 +11,8 @@ from plugins.models.deployment.plans import FleetRules
 from plugins.models.deployment.units import Units
 from solvers.arrays import Floats, Ints
 from solvers.deployment.covering import any_plan, capacity, least_size
-from solvers.deployment.placement import Placement, Task, place
-from solvers.deployment.problem import PlacementProblem, Work, remote_works, sampled_work
+from solvers.deployment.placement import Placement, PlacementTask, place
+from solvers.deployment.problem import OfferedLoad, PlacementProblem, remote_works, sampled_work
 from solvers.deployment.rules import Rules
 from stationplan import Area, InputError, Solution, Watch, kit
 from stationplan.evaluation import (
@@ -89,7 +89,9 @@ def solve(area: Area, given: DeploymentParameters, watch: Watch) -> Solution:
         watch.anew()
         watch.plan(layout.stations(plan), share)
 
-    task = Task(problem, rules, works, given.goal, first, floors, given.target, given.effort)
+    task = PlacementTask(
+        problem, rules, works, given.goal, first, floors, given.target, given.effort
+    )
     answer = place(task, basis.search_seed, watch, found)
     details = {} if watch.expired else _beside(layout, units, answer)
     notes += _notes(layout, given, answer, details)
@@ -98,7 +100,7 @@ def solve(area: Area, given: DeploymentParameters, watch: Watch) -> Solution:
     )
 
 
-def _works(basis: Basis, problem: PlacementProblem, rules: Rules) -> list[Work]:
+def _works(basis: Basis, problem: PlacementProblem, rules: Rules) -> list[OfferedLoad]:
     """Return the work that a plan must keep up with."""
     calibration = basis.model.calibration
     calls_a_minute = basis.model.calls_an_hour / 60
@@ -113,7 +115,7 @@ def _works(basis: Basis, problem: PlacementProblem, rules: Rules) -> list[Work]:
 
 
 def _why_not(
-    area: Area, given: DeploymentParameters, basis: Basis, rules: Rules, works: list[Work]
+    area: Area, given: DeploymentParameters, basis: Basis, rules: Rules, works: list[OfferedLoad]
 ) -> str:
     if given.target:
         unloaded = least_size(rules, ())
@@ -196,13 +198,13 @@ def _beside(layout: FleetRules, units: Units, answer: Placement) -> dict[str, An
     goal = units.given.goal
     chosen = space.deployment(answer.plan)
     others = [*answer.runners_up, *([] if answer.unfair is None else [answer.unfair])]
-    own, *scores = screened(basis, [chosen, *map(space.deployment, [*others, *answer.sizes])])
+    planned, *scores = screened(basis, [chosen, *map(space.deployment, [*others, *answer.sizes])])
 
     def choice(plan: Ints, score: Samples) -> dict[str, Any]:
         orders = orders_between(basis.area, units, chosen, space.deployment(plan))
         return {
             "crews": int(plan.sum()),
-            "change": score.change_from(own, goal)._asdict(),
+            "change": score.change_from(planned, goal)._asdict(),
             "instead": orders_text(basis.area, units, orders),
             "stations": layout.stations(plan),
         }
@@ -217,7 +219,7 @@ def _beside(layout: FleetRules, units: Units, answer: Placement) -> dict[str, An
         "sizes": [
             {
                 "crews": int(plan.sum()),
-                "in_time_change": score.change_from(own, "in-time")._asdict(),
+                "in_time_change": score.change_from(planned, "in-time")._asdict(),
             }
             for plan, score in zip(answer.sizes, scores[len(others) :])
         ],

@@ -32,7 +32,7 @@ def orders_between(area: Area, units: Units, before: Deployment, after: Deployme
     moves = []
     for kind in dict.fromkeys(kind for _, kind in leaving):
         sources, goals = (
-            [site for site, own in side.elements() if own == kind] for side in (leaving, coming)
+            [site for site, held in side.elements() if held == kind] for side in (leaving, coming)
         )
         for (source, goal), vehicles in Counter(nearest_pairs(sources, goals, points)).items():
             moves.append(Order(vehicles, kind, source, goal))
@@ -63,14 +63,14 @@ def orders_text(area: Area, units: Units, orders: Sequence[Order]) -> str:
     if len(orders) <= _MOST_SPELT_OUT:
         return " ".join(f"{sentence(order_text(area, units, order))}." for order in orders)
     groups = {
-        "add": [own for own in orders if not own.source],
-        "take away": [own for own in orders if not own.goal],
-        "move": [own for own in orders if own.source and own.goal],
+        "add": [order for order in orders if not order.source],
+        "take away": [order for order in orders if not order.goal],
+        "move": [order for order in orders if order.source and order.goal],
     }
     parts = [
-        f"{verb} {count(sum(order.vehicles for order in own), 'vehicle')}"
-        for verb, own in groups.items()
-        if own
+        f"{verb} {count(sum(order.vehicles for order in group), 'vehicle')}"
+        for verb, group in groups.items()
+        if group
     ]
     return f"{sentence(listing(parts))}."
 

@@ -46,7 +46,12 @@ class Units:
     def addable(self) -> list[str]:
         """The types that may be placed. One that no call asks for would never be sent."""
         model = self.basis.model
-        needed = [name for own in model.classes for plan in own.needs for name in plan.vehicles]
+        needed = [
+            name
+            for call_class in model.classes
+            for plan in call_class.needs
+            for name in plan.vehicles
+        ]
         asked = list(types_of(self.given.types))
         if "" not in needed:
             asked = [
@@ -69,7 +74,7 @@ class Units:
         return [UnitKind(name, hours) for name in self.addable for hours in shifts]
 
     def shifts(self, deployment: Deployment) -> Shifts:
-        """With a day shift, a vehicle that is always on duty counts once by day and once by night."""
+        """Count the shifts. With a day shift, a vehicle that is always on duty works two."""
         found: Shifts = Counter()
         for site, kind, vehicles in deployment.counts:
             for part in self._parts(kind):

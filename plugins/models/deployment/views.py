@@ -22,9 +22,9 @@ def draw_sizes(figure: FigureBase, shown: Fleet) -> None:
     given = shown.parameters
     details = shown.evaluation.details
     sizes = shown.result.details["sizes"]
-    own = details["predicted"]["in-time"]["value"]
+    share = details["predicted"]["in-time"]["value"]
     crews = [size["crews"] for size in sizes]
-    shares = np.array([own + size["in_time_change"]["value"] for size in sizes]).clip(0, 1)
+    shares = np.array([share + size["in_time_change"]["value"] for size in sizes]).clip(0, 1)
     line: Style = {"color": look.good, "marker": "o", "markersize": 4, "linewidth": 1.8}
     chosen = marker("D", look.ink, 8)
     limit: Style = {"color": look.bad, "linestyle": "--", "linewidth": 1}
@@ -39,7 +39,7 @@ def draw_sizes(figure: FigureBase, shown: Fleet) -> None:
         figure, "What a larger or a smaller fleet would do, simulated", noun, "Calls in time", keys
     )
     axes.plot(crews, shares, **line)
-    axes.plot(shown.result.details["crews_placed"], own, **chosen)
+    axes.plot(shown.result.details["crews_placed"], share, **chosen)
     if given.target:
         axes.axhline(given.target, **limit)
     axes.set_xticks(crews)

@@ -32,12 +32,15 @@ def draw_coverage(figure: FigureBase, shown: Cover) -> None:
         Shade(f"{sure}, with backup", (grade == 3) & backed, best, "D"),
         Shade(sure, (grade == 3) & ~backed, good),
     ]
-    for words, own, color in (("Probably", grade == 2, fair), ("Only possibly", grade == 1, poor)):
+    for words, graded, color in (
+        ("Probably", grade == 2, fair),
+        ("Only possibly", grade == 1, poor),
+    ):
         if has_map(shown.area):
-            layers.append(Shade(words, own, color))
+            layers.append(Shade(words, graded, color))
         else:
-            layers.append(Shade(f"{words}, with backup", own & backed, color, "D"))
-            layers.append(Shade(words, own & ~backed, color))
+            layers.append(Shade(f"{words}, with backup", graded & backed, color, "D"))
+            layers.append(Shade(words, graded & ~backed, color))
     layers.append(late_shade("Late", grade == 0))
     layers.append(
         Points("Not sure, but with backup", zones.xy[doubtful], marker("D", look.deep, 3.5))

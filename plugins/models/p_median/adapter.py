@@ -126,8 +126,8 @@ def _assigned_stations(area: Area, times: Floats, plan: Assigned) -> list[Statio
     sites = np.flatnonzero(opened)
     sent = (site >= 0) & (site != sites[times[:, sites].argmin(axis=1)])
     stations = kit.stations_at(area, opened)
-    for station, own in zip(stations, sites):
-        if taken := [area.zones.ids[zone] for zone in np.flatnonzero(sent & (site == own))]:
+    for station, index in zip(stations, sites):
+        if taken := [area.zones.ids[zone] for zone in np.flatnonzero(sent & (site == index))]:
             station["takes"] = taken
     return stations
 

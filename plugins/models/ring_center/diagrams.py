@@ -94,7 +94,7 @@ def draw_ring_map(figure: FigureBase, shown: Rings) -> None:
     setting = [area.zones.index[zone] for zone in shown.evaluation.details.get("radius_set_by", ())]
     worst = mask_of(setting, len(area.zones))
     layers: list[Shade | Points | Lines | Hover] = [
-        *(replace(own, zones=own.zones & ~worst) for own in service_shades(shown)),
+        *(replace(shade, zones=shade.zones & ~worst) for shade in service_shades(shown)),
         late_shade("Sets the radius", worst),
         *_layers(shown, place, paper=False),
         *_hovers(shown, place),
@@ -130,7 +130,7 @@ def _layers(shown: Rings, place: Place, paper: bool) -> list[Points | Lines]:
 
     optimal = shown.result.details.get("V", {}) if paper else {}
     slack = f", with {percent(shown.parameters.slack)} slack" if shown.parameters.slack else ""
-    sliding = [(ring, arc) for (ring, _), own in zip(centers, stretches(shown)) for arc in own]
+    sliding = [(ring, arc) for (ring, _), arcs in zip(centers, stretches(shown)) for arc in arcs]
     existing = [center for center in centers if center[1] in rings[center[0]].existing]
     every = list(enumerate(rings))
     barred = [(on, arc) for on, ring in every for arc in ring.barred]
@@ -184,9 +184,11 @@ def _name_centers_and_exits(axes: Axes, shown: Rings, place: Place) -> None:
         _name_outside(axes, spot, number(at), _turn(area, ring, np.array([at]))[0], strong=True)
     if sum(len(ring.exits) for ring in area.rings) > _MOST_NAMED_EXITS:
         return
-    for index, own in enumerate(area.rings):
-        spots = place(index, own.exit_positions, 1.0)
-        for way_out, spot, turn in zip(own.exits, spots, _turn(area, index, own.exit_positions)):
+    for index, other_ring in enumerate(area.rings):
+        spots = place(index, other_ring.exit_positions, 1.0)
+        for way_out, spot, turn in zip(
+            other_ring.exits, spots, _turn(area, index, other_ring.exit_positions)
+        ):
             _name_outside(axes, spot[None], way_out.id, turn, strong=False)
 
 
@@ -210,13 +212,15 @@ def _name_outside(axes: Axes, spot: Floats, name: str, turn: float, strong: bool
 def _captions(shown: Rings, ring: int) -> list[str]:
     area = shown.area
     name = shown.area.rings[ring].id
-    own = [at for at, station in enumerate(shown.stations) if station["ring"] == name]
-    zones = np.flatnonzero(np.isin(shown.service.station, own))
+    on_ring = [at for at, station in enumerate(shown.stations) if station["ring"] == name]
+    zones = np.flatnonzero(np.isin(shown.service.station, on_ring))
 
     def names(labels: Sequence[str]) -> str:
         return listing(labels) if 0 < len(labels) <= 6 else count(len(labels), "zone")
 
-    lines = [f"Nearest for {names([area.zones.labels[z] for z in zones])}" if own else "No center"]
+    lines = [
+        f"Nearest for {names([area.zones.labels[z] for z in zones])}" if on_ring else "No center"
+    ]
     if "P" in shown.result.details:
         served = [
             area.zones.labels[area.zones.index[zone]] for zone in shown.result.details["P"][name]

@@ -112,20 +112,23 @@ def edits(shown: Shown[RingParameters], target: Target) -> list[Edit]:
         return any(_same(area, _pin(area, text), center) for text in shown.parameters.pinned)
 
     if target.kind == "center":
-        own = centers[int(target.id)]
-        name = label_of(area, own)
-        pinned = is_pinned(own)
-        length = area.rings[own[0]].length
+        held = centers[int(target.id)]
+        name = label_of(area, held)
+        pinned = is_pinned(held)
+        length = area.rings[held[0]].length
         steps = [("anticlockwise", 1), ("clockwise", -1)]
         return [
-            change(f"{'Unpin' if pinned else 'Pin'} the center on {name}", own, own, not pinned),
+            change(f"{'Unpin' if pinned else 'Pin'} the center on {name}", held, held, not pinned),
             *(
                 change(
-                    f"Slide it {way}", own, (own[0], (own[1] + sign * length / 50) % length), pinned
+                    f"Slide it {way}",
+                    held,
+                    (held[0], (held[1] + sign * length / 50) % length),
+                    pinned,
                 )
                 for way, sign in steps
             ),
-            change(f"Remove the center on {name}", own, None),
+            change(f"Remove the center on {name}", held, None),
         ]
     if target.kind != "ring" or target.at is None:
         return []

@@ -45,7 +45,9 @@ def centers_table(shown: Rings) -> Table:
 def sets_table(shown: Rings) -> Table:
     details = shown.result.details
     zones = shown.area.zones
-    served = [[zones.labels[zones.index[zone]] for zone in own] for own in details["P"].values()]
+    served = [
+        [zones.labels[zones.index[zone]] for zone in members] for members in details["P"].values()
+    ]
     columns = [
         Column("Ring", list(details["V"])),
         Column("Optimal positions V", [arcs_text(arcs) for arcs in details["V"].values()]),
@@ -98,7 +100,7 @@ def _nearest_exit(shown: Rings, station: Station) -> str:
     ring = shown.area.rings[shown.area.ring_index[station["ring"]]]
     half = ring.length / 2
     ahead = {e.id: (station["at"] - e.at + half) % ring.length - half for e in ring.exits}
-    name = min(ahead, key=lambda own: abs(ahead[own]), default="")
+    name = min(ahead, key=lambda index: abs(ahead[index]), default="")
     if not name or number(ahead[name]) == "0":
         return name
     return f"{shown.area.trip(abs(ahead[name]))} {'past' if ahead[name] > 0 else 'before'} {name}"

@@ -85,7 +85,10 @@ def solve(area: Area, given: StationParameters, watch: Watch) -> Solution:
     details: dict[str, Any] = {"runners_up": _runners_up(basis, opened, others)}
     message = ""
     if not given.starts_from_today:
-        message = f"No plan of fewer stations was found to have {percent(target)} in time, with a margin for chance."
+        message = (
+            f"No plan of fewer stations was found to have {percent(target)} in time, with a margin "
+            "for chance."
+        )
     elif (given.add or 0) > (rules.usable & ~rules.today).sum():
         message = "There are too few candidate sites for that. Add some."
         details["lacks_sites"] = True
@@ -100,7 +103,8 @@ def evaluate(area: Area, given: StationParameters, stations: list[Station]) -> E
     lead = " ".join(changes)
     if plan is performance.today or len(changes) > _MOST_SPELT_OUT:
         whose = "Today there are" if plan is performance.today else "The plan has"
-        lead = f"{whose} {count(plan.deployment.vehicles, 'vehicle')} at {count(len(plan.stations), 'station')}."
+        vehicles = count(plan.deployment.vehicles, "vehicle")
+        lead = f"{whose} {vehicles} at {count(len(plan.stations), 'station')}."
     caveats = " ".join(performance.warnings)
     text = " ".join(
         filter(None, [lead, performance.staffing, figures_sentence(performance), caveats])
@@ -148,11 +152,12 @@ def _fleet(basis: Basis, opened: Bools) -> Deployment:
 def _runners_up(basis: Basis, opened: Bools, others: list[Bools]) -> list[dict[str, Any]]:
     """Score the plans that came next, on the calls that give every figure."""
     area = basis.area
-    own, *scores = screened(basis, [_fleet(basis, sites) for sites in (opened, *others)])
+    planned, *scores = screened(basis, [_fleet(basis, sites) for sites in (opened, *others)])
     found: list[dict[str, Any]] = [
         {
-            "instead": f"Have {kit.site_names(area, other & ~opened)} open, and not {kit.site_names(area, opened & ~other)}.",
-            "change": score.change_from(own, "in-time")._asdict(),
+            "instead": f"Have {kit.site_names(area, other & ~opened)} open, and not "
+            f"{kit.site_names(area, opened & ~other)}.",
+            "change": score.change_from(planned, "in-time")._asdict(),
         }
         for other, score in zip(others, scores)
     ]

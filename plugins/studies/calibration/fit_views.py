@@ -62,7 +62,7 @@ def draw_responses(figure: FigureBase, studied: Fitted) -> None:
         Series("Observed", curves["observed"], charts.observed_line()),
         Series("The fitted parts together", curves["fitted"], charts.modelled_line()),
     ]
-    heading = "The fitted period played again. Predictions are corrected for the gap"
+    heading = "The fitted period simulated again. Predictions are corrected for the gap"
     charts.draw_curves(figure, heading, series, studied.options.standard)
 
 
@@ -104,19 +104,19 @@ def classes(studied: Fitted) -> Table:
     rows: list[Json] = data["classes"]
     columns = [
         Column(
-            "Class", [own["name"] + ("" if own["counted"] else " (not chosen)") for own in rows]
+            "Class", [row["name"] + ("" if row["counted"] else " (not chosen)") for row in rows]
         ),
-        Column("Calls played", [own["calls"] for own in rows]),
+        Column("Calls simulated", [row["calls"] for row in rows]),
     ]
     for part in ("handling", "turnout", "job"):
         if rows[0][part]:
             columns.append(
-                Column(part.capitalize(), [own[part]["mean_minutes"] for own in rows], "min")
+                Column(part.capitalize(), [row[part]["mean_minutes"] for row in rows], "min")
             )
     for key in ("fixed", "root", "pace"):
-        values = [round(own["trip"][key], 4) for own in rows]
+        values = [round(row["trip"][key], 4) for row in rows]
         columns.append(Column(key.capitalize(), values))
-    columns.append(Column("Vehicles a call", [own["vehicles"] for own in rows]))
+    columns.append(Column("Vehicles a call", [row["vehicles"] for row in rows]))
     note = (
         f"Fitted. Times are means. {data['trip']} has a median of about fixed + root × √b + "
         f"pace × b minutes, where b is the trip in {data['base']}."

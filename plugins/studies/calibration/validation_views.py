@@ -15,8 +15,8 @@ _SIDES = {"observed": "Observed", "predicted": "Predicted", "naive": "As the fit
 
 
 def views_of(data: Json, curves: Json) -> list[View]:
-    districts = [own for own in data["districts"] if own["calls"] >= FEWEST]
-    hours = [own for own in data["hours"] if own["calls"] >= FEWEST]
+    districts = [district for district in data["districts"] if district["calls"] >= FEWEST]
+    hours = [hour for hour in data["hours"] if hour["calls"] >= FEWEST]
     if data["calls"] < FEWEST:
         return []
     views = [View("The test", lambda figure, _: draw_curves(figure, data, curves))]
@@ -41,15 +41,15 @@ def draw_curves(figure: FigureBase, data: Json, curves: Json) -> None:
 
 
 def _draw_districts(figure: FigureBase, data: Json, districts: list[Json]) -> None:
-    districts = sorted(districts, key=lambda own: -own["observed"]["mean_minutes"])
-    names = [own["name"] for own in districts]
+    districts = sorted(districts, key=lambda district: -district["observed"]["mean_minutes"])
+    names = [district["name"] for district in districts]
     series = _series(districts, "mean_minutes")
     error = f"{data['district_error']['predicted']:.2f}"
     heading = f"The districts' mean responses are predicted to {error} min, on average"
     axes = charts.draw_rows(figure, heading, "Mean response (min)", names, series)
 
     def describe(at: int) -> str:
-        lines = [f"{own.label}: {clock(own.values[at] or np.nan)}" for own in series]
+        lines = [f"{side.label}: {clock(side.values[at] or np.nan)}" for side in series]
         return "\n".join([f"{names[at]}, {count(districts[at]['calls'], 'call')}", *lines])
 
     points = np.column_stack([np.array(series[0].values, dtype=float), np.arange(len(names))])
@@ -59,11 +59,11 @@ def _draw_districts(figure: FigureBase, data: Json, districts: list[Json]) -> No
 def _draw_hours(figure: FigureBase, data: Json, hours: list[Json]) -> None:
     series = _series(hours, "within_standard")
     heading = f"Calls reached within {limit_of(data)}, by the hour of the day"
-    keys = [Key(own.label, own.style) for own in series]
+    keys = [Key(side.label, side.style) for side in series]
     axes = chart_axes(figure, heading, "Hour of the day", "Share in time", keys)
-    middles = [int(own["name"]) + 0.5 for own in hours]
-    for own in reversed(series):
-        axes.plot(middles, np.array(own.values, dtype=float), **own.style)
+    middles = [int(hour["name"]) + 0.5 for hour in hours]
+    for side in reversed(series):
+        axes.plot(middles, np.array(side.values, dtype=float), **side.style)
     axes.set(xlim=(0, 24), xticks=range(0, 25, 3))
     low, high = axes.get_ylim()
     axes.set_ylim(max(low - 0.1, 0), min(high + 0.1, 1.01))
@@ -73,7 +73,7 @@ def _draw_hours(figure: FigureBase, data: Json, hours: list[Json]) -> None:
 def _series(groups: list[Json], key: str) -> list[Series]:
     styles = charts.observed_dot(), charts.modelled_dot(), charts.earlier_dot()
     return [
-        Series(label, [own[side][key] for own in groups], style)
+        Series(label, [group[side][key] for group in groups], style)
         for (side, label), style in zip(_SIDES.items(), styles)
     ]
 
@@ -83,7 +83,8 @@ def _errors(data: Json) -> Table:
 
     def add(label: str, values: list[float | None], scale: int = 1) -> None:
         observed, predicted, naive = (
-            None if own is None else round(scale * own, 2 if scale == 1 else 1) for own in values
+            None if value is None else round(scale * value, 2 if scale == 1 else 1)
+            for value in values
         )
         error = None if observed is None or predicted is None else round(predicted - observed, 2)
         rows.append((label, observed, predicted, error, naive))
@@ -96,8 +97,10 @@ def _errors(data: Json) -> Table:
     add("Mean (min)", [data[side]["mean_minutes"] for side in _SIDES])
     add("90th percentile (min)", [data[side]["p90_minutes"] for side in _SIDES])
     if farther := data["farther_station"]:
-        add("A farther station came (%)", [*(own["share"] for own in farther.values()), None], 100)
-        add("What that cost (min)", [*(own["minutes"] for own in farther.values()), None])
+        add(
+            "A farther station came (%)", [*(side["share"] for side in farther.values()), None], 100
+        )
+        add("What that cost (min)", [*(side["minutes"] for side in farther.values()), None])
     for key, label in (("district_error", "a district's mean"), ("call_error", "one call, median")):
         if misses := data[key]:
             add(f"Miss of {label} (min)", [None, misses["predicted"], misses["naive"]])
@@ -108,8 +111,8 @@ def _errors(data: Json) -> Table:
 
 def _by_group(word: str, groups: list[Json], _: object) -> Table:
     columns = [
-        Column(word.capitalize(), [own["name"] for own in groups]),
-        Column("Calls", [own["calls"] for own in groups]),
+        Column(word.capitalize(), [group["name"] for group in groups]),
+        Column("Calls", [group["calls"] for group in groups]),
     ]
     for key, title, unit in (("within_standard", "In time", "%"), ("mean_minutes", "Mean", "min")):
         for side, label in (
@@ -117,6 +120,8 @@ def _by_group(word: str, groups: list[Json], _: object) -> Table:
             ("predicted", "predicted"),
             ("naive", "before"),
         ):
-            columns.append(Column(f"{title}, {label}", [own[side][key] for own in groups], unit))
+            columns.append(
+                Column(f"{title}, {label}", [group[side][key] for group in groups], unit)
+            )
     note = f'"Before" is the fitted period. Each {word} shown has {FEWEST} calls or more.'
     return Table(columns, note)

@@ -125,7 +125,7 @@ def _counted(studied: Today) -> str:
 
 def _districts(studied: Today) -> list[Block]:
     groups = studied.result.for_views["groups"].get("district", [])
-    groups = [own for own in groups if own["calls"] >= FEWEST and own["name"] != NOT_GIVEN]
+    groups = [group for group in groups if group["calls"] >= FEWEST and group["name"] != NOT_GIVEN]
     night = _night_and_day(studied)
     if len(groups) < 2:
         return _hours(studied, night)
@@ -135,13 +135,13 @@ def _districts(studied: Today) -> list[Block]:
 
     groups.sort(key=share)
     # The extremes of a few calls are mostly chance.
-    large = [own for own in groups if own["calls"] >= _FEWEST_NAMED]
+    large = [group for group in groups if group["calls"] >= _FEWEST_NAMED]
     worst, *_, best = large if len(large) > 1 else groups
     heading = (
         f"The share in time runs from {percent(share(worst))} to {percent(share(best))} by district"
     )
     if target := _target(studied):
-        missing = sum(share(own) < target - 1e-9 for own in groups)
+        missing = sum(share(group) < target - 1e-9 for group in groups)
         heading = (
             f"{count(missing, 'district')} of {len(groups)} {verb(missing, 'misses', 'miss')} "
             "the target"
@@ -154,7 +154,9 @@ def _districts(studied: Today) -> list[Block]:
         f"in time, and {best['name']} best, with {percent(share(best))} of "
         f"{number(best['calls'])}. {night}"
     )
-    if few := sum(own["calls"] < FEWEST for own in studied.result.for_views["groups"]["district"]):
+    if few := sum(
+        district["calls"] < FEWEST for district in studied.result.for_views["groups"]["district"]
+    ):
         told += f" {sentence(count(few, 'further district'))} had under {FEWEST} calls."
     if 1 < len(large) < len(groups):
         told = f"Of the districts with {_FEWEST_NAMED} calls or more, {told}"
@@ -173,12 +175,12 @@ def _night_and_day(studied: Today) -> str:
     hours = studied.result.for_views["groups"].get("hour", [])
     shares = []
     for at_night in (True, False):
-        own = [hour for hour in hours if (int(hour["name"]) in _NIGHT) == at_night]
-        calls = sum(hour["calls"] for hour in own)
+        chosen = [hour for hour in hours if (int(hour["name"]) in _NIGHT) == at_night]
+        calls = sum(hour["calls"] for hour in chosen)
         if calls < FEWEST:
             return ""
         shares.append(
-            sum(hour["calls"] * hour["response"]["within_standard"] for hour in own) / calls
+            sum(hour["calls"] * hour["response"]["within_standard"] for hour in chosen) / calls
         )
     return (
         f"At night, from 22:00 to 06:00, {percent(shares[0])} of calls were in time, against "
@@ -188,18 +190,20 @@ def _night_and_day(studied: Today) -> str:
 
 def _hours(studied: Today, night: str) -> list[Block]:
     hours = [
-        own for own in studied.result.for_views["groups"].get("hour", []) if own["calls"] >= FEWEST
+        hour
+        for hour in studied.result.for_views["groups"].get("hour", [])
+        if hour["calls"] >= FEWEST
     ]
     if len(hours) < 2:
         return []
 
-    worst = min(hours, key=lambda own: own["response"]["within_standard"])
+    worst = min(hours, key=lambda group: group["response"]["within_standard"])
     draw = partial(views.draw_some_groups, studied=studied, by="hour", groups=hours)
     heading = f"Calls were least often in time in the hour from {int(worst['name']):02}:00"
     # Of 24 hours, one will often seem worse by chance, so its interval must fall well short.
     whole = studied.result.data["response"]["within_standard"]
-    own = worst["response"]
-    if whole - own["within_standard"] < 1.6 * (own["high"] - own["within_standard"]):
+    times = worst["response"]
+    if whole - times["within_standard"] < 1.6 * (times["high"] - times["within_standard"]):
         heading = "No hour of the day is clearly the worst"
     return [Heading(heading), Paragraph(night), Picture(draw, 0.13 + 0.0115 * len(hours))]
 
@@ -236,15 +240,19 @@ def _causes(studied: Today) -> list[Block]:
 def _cover(studied: Today) -> list[Block]:
     data = studied.result.data
     table = tables.standards_of_cover(studied)
-    whole = next(own for own in table.columns if own.title == "All")
+    whole = next(column for column in table.columns if column.title == "All")
     kept = [at for at, value in enumerate(whole.values) if value is not None]
-    columns = [replace(own, values=[own.values[at] for at in kept]) for own in table.columns]
-    names = ["All calls" if own == columns[0].values[0] else own for own in columns[0].values]
+    columns = [
+        replace(column, values=[column.values[at] for at in kept]) for column in table.columns
+    ]
+    names = ["All calls" if value == columns[0].values[0] else value for value in columns[0].values]
     once = [name if at == 0 or name != names[at - 1] else "" for at, name in enumerate(names)]
-    rest = [own for own in columns[1:] if any(value is not None for value in own.values)]
+    rest = [column for column in columns[1:] if any(value is not None for value in column.values)]
     rest = [
-        replace(own, title=own.title.replace("All: calls", "Calls").replace(": calls", ", calls"))
-        for own in rest
+        replace(
+            column, title=column.title.replace("All: calls", "Calls").replace(": calls", ", calls")
+        )
+        for column in rest
     ]
     note = table.note if len(set(columns[1].values)) > 1 else "Observed."
     blocks: list[Block] = [

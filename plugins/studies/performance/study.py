@@ -163,7 +163,7 @@ def _narrows(studied: Studied[TodayOptions], target: Target) -> Json:
     name = target.id
     if target.kind in ("district", "station", "priority", "type"):
         wish = filter_text(target.kind, [name.replace(figures.NOT_GIVEN, "")])
-        others = [own for own in options.where if not own.startswith(f"{target.kind}=")]
+        others = [other for other in options.where if not other.startswith(f"{target.kind}=")]
         return {"where": (others if wish in options.where else [*others, wish]) or None}
     if target.kind == "hour":
         changes = {"hours": f"{name}-{int(name) + 1}"}

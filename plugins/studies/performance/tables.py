@@ -59,20 +59,24 @@ def standards_of_cover(studied: Today) -> Table:
     targets = _targets(data)
     rows = []
     for block in blocks:
-        by_year = {own["name"]: own for own in block["years"]}
+        by_year = {year["name"]: year for year in block["years"]}
         periods = [*(by_year.get(year["name"]) for year in years), block]
         for step in (step for step in _STEPS if block[step]["calls"]):
             cells: list[float | None] = []
-            for own in periods:
-                cells += [shown(own[step], "p90_minutes"), own[step]["calls"]] if own else [None, 0]
+            for period in periods:
+                cells += (
+                    [shown(period[step], "p90_minutes"), period[step]["calls"]]
+                    if period
+                    else [None, 0]
+                )
             rows.append((block["name"], _STEPS[step], *cells, targets.get(step)))
     names = [*(year["name"] for year in years), "All"]
     titles = [title for name in names for title in (name, f"{name}: calls")]
     note = f"{_FEW} Each total is the percentile of the totals, so the parts do not add up to it."
     table = _table(["Calls", "90th percentile", *titles, "Target"], rows, note)
     timed = [
-        replace(own, unit="min") if own.title in (*names, "Target") else own
-        for own in table.columns
+        replace(column, unit="min") if column.title in (*names, "Target") else column
+        for column in table.columns
     ]
     return replace(table, columns=timed)
 
@@ -80,32 +84,34 @@ def standards_of_cover(studied: Today) -> Table:
 def _targets(data: Json) -> dict[str, float]:
     """Where two standards differ, neither is the target of all these calls."""
     minutes = defaultdict(set)
-    for own in [data["standard"], *data["standards"]]:
-        fits = own["share"] == 0.9 and own["force"] in (1, data["force"])
-        if fits and own["where"] in ([], data["standard"]["where"]):
-            minutes[f"{'full_' if own['force'] > 1 else ''}{own['clock']}"].add(own["minutes"])
-    return {step: min(own) for step, own in minutes.items() if len(own) == 1}
+    for standard in [data["standard"], *data["standards"]]:
+        fits = standard["share"] == 0.9 and standard["force"] in (1, data["force"])
+        if fits and standard["where"] in ([], data["standard"]["where"]):
+            minutes[f"{'full_' if standard['force'] > 1 else ''}{standard['clock']}"].add(
+                standard["minutes"]
+            )
+    return {step: min(limits) for step, limits in minutes.items() if len(limits) == 1}
 
 
 def standards(studied: Today) -> Table:
     rows = []
-    for own in studied.result.data["standards"]:
-        share = percent(own["share"]) if own["share"] else "mean"
-        force = f", {own['force']} vehicles" if own["force"] > 1 else ""
-        target = f"{share} in {number(own['minutes'])} min, {own['clock']}{force}"
-        observed = own.get("problem", "too few calls")
+    for standard in studied.result.data["standards"]:
+        share = percent(standard["share"]) if standard["share"] else "mean"
+        force = f", {standard['force']} vehicles" if standard["force"] > 1 else ""
+        target = f"{share} in {number(standard['minutes'])} min, {standard['clock']}{force}"
+        observed = standard.get("problem", "too few calls")
         verdict = ""
-        if own["calls"] >= FEWEST:
-            ends = f"{percent(own['low'])} to {percent(own['high'])}"
-            observed = f"{percent(own['within_standard'])} ({ends})"
-            observed = observed if own["share"] else f"{clock(own['mean_minutes'])}"
-            verdict = "yes" if own["met"] else "no"
+        if standard["calls"] >= FEWEST:
+            ends = f"{percent(standard['low'])} to {percent(standard['high'])}"
+            observed = f"{percent(standard['within_standard'])} ({ends})"
+            observed = observed if standard["share"] else f"{clock(standard['mean_minutes'])}"
+            verdict = "yes" if standard["met"] else "no"
         rows.append(
             (
-                own["name"],
-                filter_words(own["where"]) or "all",
+                standard["name"],
+                filter_words(standard["where"]) or "all",
                 target,
-                own["calls"],
+                standard["calls"],
                 observed,
                 verdict,
             )
@@ -163,9 +169,9 @@ def week(studied: Today) -> Table:
 def vehicles(studied: Today) -> Table:
     units = studied.result.data["vehicles"]
     columns = [
-        Column("Vehicle", [own["unit"] for own in units]),
-        Column("Jobs", [own["jobs"] for own in units]),
-        Column("Busy", [own["busy"] for own in units], "%"),
+        Column("Vehicle", [unit["unit"] for unit in units]),
+        Column("Jobs", [unit["jobs"] for unit in units]),
+        Column("Busy", [unit["busy"] for unit in units], "%"),
     ]
     note = (
         "Observed from dispatch to clear, on calls of every kind, over all the chosen hours. A "

@@ -20,7 +20,9 @@ def standard_of(area: Area, options: TodayOptions) -> Standard:
 
 
 def force_of(area: Area, options: TodayOptions) -> int | None:
-    return options.force or next((own.force for own in area.standards if own.force > 1), None)
+    return options.force or next(
+        (standard.force for standard in area.standards if standard.force > 1), None
+    )
 
 
 def judged(area: Area, options: TodayOptions, standard: Standard) -> Record:

@@ -46,7 +46,7 @@ def draw_some_groups(figure: FigureBase, studied: Today, by: str, groups: list[J
     names = [group["name"] for group in groups]
     keys = ("within_standard", "low", "high")
     share, low, high = np.reshape(
-        [[own["response"][key] for key in keys] for own in groups], (-1, 3)
+        [[group["response"][key] for key in keys] for group in groups], (-1, 3)
     ).T
     dot = marker("o", look.good, 6)
     whole: Style = {"color": look.muted, "linestyle": "--", "linewidth": 1}

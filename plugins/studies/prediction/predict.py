@@ -66,7 +66,7 @@ def _run(
     data: Json = {
         "plan": "This plan"
         if options.plan
-        else next((own.name for own in subject.plans), "Today's fleet"),
+        else next((plan.name for plan in subject.plans), "Today's fleet"),
         "standard": performance.standard.minutes if performance.standard.is_set else None,
         "limit": performance.standard.limit,
         "growth": basis.parameters.growth if basis else shown.conditions.growth,
@@ -110,7 +110,9 @@ def _margin(basis: Basis, outcome: Outcome) -> Json:
     half = high - share
     if calibration:
         # The log's rate of calls times its jobs' length may be out by this share.
-        error = 1.96 * math.sqrt(1.5 / max(sum(own.calls for own in calibration.classes), 1))
+        error = 1.96 * math.sqrt(
+            1.5 / max(sum(call_class.calls for call_class in calibration.classes), 1)
+        )
         error = error if calibration.knows_jobs else math.hypot(error, _GUESSED_JOB_ERROR)
         brief = replace(
             basis.model, parameters=basis.parameters.model_copy(update={"calls": 50_000})
@@ -148,7 +150,8 @@ def _finding(shown: Shown, data: Json) -> str:
     lines = [f"Predicted with {fleet}{grown}.", performance.staffing, figures_sentence(performance)]
     if predicted["low"] is not None:
         lines.append(
-            f"The share has a 95% interval of {percent(predicted['low'])} to {percent(predicted['high'])}."
+            f"The share has a 95% interval of {percent(predicted['low'])} to "
+            f"{percent(predicted['high'])}."
         )
         if "without_growth" in data:
             lines.append(

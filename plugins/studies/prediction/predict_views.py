@@ -50,7 +50,9 @@ def _summary(studied: Predicted) -> Table:
         for side in sides.values()
     ]
     columns = [Column("Figure", [label for _, label, _ in rows])]
-    columns += [Column(name, [own.text for own in side]) for name, side in zip(sides, measures)]
+    columns += [
+        Column(name, [measure.text for measure in side]) for name, side in zip(sides, measures)
+    ]
     if len(measures) == 2:
         columns.append(Column("Change", [now.change_from(then) for then, now in zip(*measures)]))
     return Table(columns, f"{studied.result.for_views['kind']}.")

@@ -1,4 +1,4 @@
-"""The fleet paper's service on the simulator: a job's length holds its trip, and may be exponential."""
+"""The fleet paper's service on the simulator, in which a job's length holds its trip."""
 
 from dataclasses import dataclass, replace
 from typing import Literal

@@ -100,7 +100,8 @@ def _run(
     notes = list(outcome.shortfalls)
     if options.dispatch == "own-station" and swamped.any():
         notes = [
-            f"{site_names(shown.area, sites[swamped])} cannot keep up, so waits grow with the length of the run."
+            f"{site_names(shown.area, sites[swamped])} cannot keep up, so waits grow with the "
+            "length of the run."
         ]
     message = " ".join(
         [_finding(shown, data, urgent[:, sites].all()), *notes, _settings(shown, options)]
@@ -195,9 +196,7 @@ def _finding(shown: Shown, data: Json, all_in_reach: object) -> str:
     if data["p90_minutes"]:
         parts.append(f"Nine in ten were reached within {clock(data['p90_minutes']['mean'])}.")
     elif shown.area.minutes_per_unit() is None:
-        parts.append(
-            f"Response times are left out: travel is in {shown.area.unit} and the area has no speed."
-        )
+        parts.append(f"Response times are left out: travel is in {shown.area.unit}, with no speed.")
     return " ".join(parts)
 
 

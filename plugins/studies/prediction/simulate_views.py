@@ -90,9 +90,9 @@ def _busy(studied: Studied) -> Table:
     busy = [station["busy"] for station in stations]
     columns = [
         Column("Vehicles", [station["vehicles"] for station in stations]),
-        Column("Time busy, simulated", [own["mean"] for own in busy], "%"),
-        Column("From", [own["low"] for own in busy], "%"),
-        Column("To", [min(1.0, own["high"]) for own in busy], "%"),
+        Column("Time busy, simulated", [share["mean"] for share in busy], "%"),
+        Column("From", [share["low"] for share in busy], "%"),
+        Column("To", [min(1.0, share["high"]) for share in busy], "%"),
         Column("Time busy, model", studied.result.for_views["model_busy"], "%"),
     ]
     return stations_table(replace(_plan(studied), setup=None), columns)
@@ -117,13 +117,13 @@ def _draw_times(figure: FigureBase, studied: Studied) -> None:
         curves.append((key("Observed in the call log", look.accent, "-."), observed))
     rule: Style = {"color": look.ink, "linestyle": ":", "linewidth": 1.2}
     standards = [standard * minutes for standard in shown.service.standards]
-    keys = [own for own, _ in curves]
+    keys = [entry for entry, _ in curves]
     if standards:
         keys.append(Key("Standard", rule))
     heading = "How soon calls are reached"
     axes = chart_axes(figure, heading, "Response time (min)", "Calls reached", keys)
-    for own, curve in curves:
-        axes.step(*curve, where="post", **own.style)
+    for entry, curve in curves:
+        axes.step(*curve, where="post", **entry.style)
     for standard in standards:
         axes.axvline(standard, **rule)
     p90 = studied.result.data["p90_minutes"]["mean"]
