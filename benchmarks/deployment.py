@@ -1,7 +1,12 @@
 """The deployment model: its plans beside other models', on small cases, and at full size."""
 
+import json
+import subprocess
+import sys
+import tempfile
 import time
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, compress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -44,6 +49,8 @@ def run() -> None:
             _beside_others(f"Edmonton, {fleet} vehicles", edmonton, calls, fleet)
     _beside_others("5,000 zones, 100 sites, 150 vehicles", town(5000, 100, 55), 75, 150)
     _small_cases()
+    if logs := data("logs"):
+        _london_closures(logs / "london")
 
 
 def _beside_others(name: str, project: sp.Project, calls: int, fleet: int) -> None:
@@ -103,3 +110,43 @@ def _small_cases() -> None:
         )
     table("Against trying every plan", "cases", "mean loss, points", "worst")
     row(len(losses), f"{np.mean(losses):.3f}", f"{max(losses):.3f}")
+
+
+def _london_closures(folder: Path) -> None:
+    """Each is a whole command on the raw import, with its fit and its test."""
+    table("London: five closures", "asked by", "change, points", "closed", "seconds")
+    calls = [f"--calls={folder / f'calls-{part}.csv.gz'}" for part in (1, 2)]
+    routes = {
+        "`--question close`": ["--question=close", "--set=close=5"],
+        "`deployment`": ["--question=more-vehicles", "--set=add=-5"],
+        "`max-cover`": ["--plugin=max-cover", "--set=close=5", "--set=add=0"],
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, "london.json")
+        sites = f"--sites={folder / 'stations.csv'}"
+        _command(
+            "import",
+            "-o",
+            path,
+            *calls,
+            sites,
+            "--existing",
+            "--crs=calls=EPSG:27700",
+            "--keep-calls",
+        )
+        places = sp.open_project(path).area.sites
+        for name, asked in routes.items():
+            begun = time.perf_counter()
+            printed = _command("solve", path, *asked, "--set=standard=6", "--json")
+            seconds = time.perf_counter() - begun
+            (found,) = json.loads(printed)["scenarios"]
+            kept = {station["site"] for station in found["stations"]}
+            today = compress(zip(places.ids, places.labels), places.existing)
+            closed = ", ".join(label for site, label in today if site not in kept)
+            change = 100 * found["performance"]["change"]["within_standard"]
+            row(name, f"{change:.2f}", closed, f"{seconds:.1f}")
+
+
+def _command(*arguments: object) -> str:
+    command = [sys.executable, "-m", "stationplan", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout

@@ -132,7 +132,7 @@ def show_the_example(window: MainWindow) -> None:
     for scenario, name in (("On the ring road", "ring.png"), ("Twelve ambulances", "fleet.png")):
         workspace.choose(Part("scenario", scenario))
         shoot(window, name)
-    studies.add("simulate")
+    studies.add("predict")
     shoot(window, "simulation.png")
     workspace.choose(Part("scenario", "Move two stations"))
     studies.add("sweep")

@@ -10,7 +10,7 @@ from pathlib import Path
 from desktop_app.app import scripting
 from desktop_app.base.values import Json
 from desktop_app.engine.case import Case
-from desktop_app.engine.scoring import is_current, scored, shown_plan, with_edit
+from desktop_app.engine.scoring import is_current, score_plan, shown_plan
 from desktop_app.engine.sweep import curves_of, numeric_fields
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Scenario
@@ -86,8 +86,9 @@ def _check_edits(project: Project, solved: Scenario, shown: Shown) -> None:
     sign = -1 if plugin.wants_more(shown.parameters) else 1
     best = shown.result.objective or 0
     for edit in (edit for target in targets for edit in plugin.edits(shown, target)):
-        result = scored(project.area, with_edit(solved, edit)).result
-        if result and result.objective is not None and not result.details["faults"]:
+        case = Case.of(project.area, solved.with_parameters(edit.parameters))
+        result = score_plan(case, edit.stations).result
+        if result.objective is not None and not result.details["faults"]:
             better = sign * (best - result.objective) > 1e-6 * abs(best)
             beaten = better and shown.result.status == "optimal"
             _require(not beaten, f'"{edit.label}" beats the plan that it called optimal.')

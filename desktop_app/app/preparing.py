@@ -18,7 +18,7 @@ from desktop_app.model.changes import with_sites
 from desktop_app.model.deployment import ClosedVehicles, Deployment
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import free_name
-from desktop_app.model.selection import filter_text, filters_of
+from desktop_app.model.selection import filter_text, filters_of, kept_log
 from desktop_app.model.standards import PRESETS, Clock, Standard, leading_standard, main_standard
 from desktop_app.model.study import Study
 from desktop_app.routing.candidates import can_take_candidates, with_candidates
@@ -180,12 +180,19 @@ def usual_filters(area: Area) -> tuple[str, ...]:
 
 def fit_study(project: Project) -> Study:
     """Return the study that fits and tests: the last, if that was for the right calls."""
+    area = project.area
     study = study_to_run(project, FIT)
-    if study.name in project.study_names and not needs_fit(project.area):
-        earlier = project.study(study.name)
-        if earlier.options.get("where") or earlier.options.get("test"):
-            return replace(earlier, result=None)
-    return with_first_preset(project, study)
+    usual = with_first_preset(project, study)
+    if study.name not in project.study_names or area.calibration is None or needs_fit(area):
+        return usual
+    earlier = replace(project.study(study.name), result=None)
+    if not (earlier.options.get("where") or earlier.options.get("test")):
+        return usual
+    seen = (area.calibration.tested or area.calibration).last_day
+    if seen >= kept_log(area).spans[-1][1].isoformat():
+        return earlier
+    # Later calls have come, so the days are chosen anew.
+    return earlier.with_options({key: usual.options.get(key) for key in ("last_day", "test")})
 
 
 def kinds_of_calls(area: Area) -> dict[str, dict[str, int]]:

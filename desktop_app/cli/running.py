@@ -118,7 +118,7 @@ class Run(AbstractContextManager["Run"]):
                 f"{filter_words(where) or 'all calls'}."
             )
         done = preparing.prepared(area, wish)
-        self._tell(*(f"{words}." for words in steps.values()), *done.notes)
+        self._tell(*(f"Preparing: {words}." for words in steps.values()), *done.notes)
         self.session.change_area("", done.value)
         if "fit" in steps:
             study = preparing.fit_study(self.project)

@@ -122,7 +122,7 @@ def compare(
     as_json: flags.AsJson = False,
     save: flags.Save = False,
 ) -> None:
-    """Score scenarios on one basis, against today or else against the first."""
+    """Set scenarios side by side, against today or else against the first."""
     from desktop_app.app.new_studies import new_study
     from desktop_app.cli.running import Run
     from desktop_app.cli.study_runs import StudyRun

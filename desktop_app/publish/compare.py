@@ -102,6 +102,8 @@ def difference(before: NamedPlan, after: NamedPlan, share: str = "") -> str:
     old = held_by(before.shown)
     new = held_by(after.shown)
     name = "today" if before.shown.result.is_today else before.name
+    if after.shown.when_open is before.shown:
+        name = "open roads"
     moves = []
     if opens := len(new.keys() - old.keys()):
         moves.append(f"{count(opens, 'station')} {verb(opens, 'opens', 'open')}")
@@ -162,7 +164,7 @@ def _worst_loss(old: Service, after: Shown, further: Bools) -> str:
 
     (place,) = spot_names(after.area, after.area.zones.xy[[worst]])
     where = place or f"zone {after.area.zones.labels[worst]}"
-    return f"{text}. The worst loss is {span(delay[worst], after.unit)}, at {where}"
+    return f"{text}. The worst loss is {span(delay[worst], after.unit)} ({where})"
 
 
 def _fleet_change(old: dict[str, Held], new: dict[str, Held]) -> list[str]:

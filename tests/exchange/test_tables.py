@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import stationplan as sp
 from desktop_app.base.errors import Unsettled
-from desktop_app.exchange.tables import opening
+from desktop_app.exchange.tables import opening, text_tables
+from desktop_app.exchange.tables.text_tables import BATCH
 from tests.helpers import RAW, ROOT, imported
 
 ZONES = "id,name,x,y,demand\n007,Zürich,1.5,2,1200.5\n010,B,30,4.25,3\n011,C,5,60,0\n"
@@ -95,11 +96,49 @@ def test_a_large_file_read_in_parts_matches_one_read_whole(tmp_path, monkeypatch
         for at in range(20_000)
     ]
     text = "A title\nid,name,x,y,demand\n" + "\n".join(lines) + "\nTotal,,,,5\n"
-    whole = imported(tmp_path, zones=text, candidates="none").area.zones.rows
-    monkeypatch.setattr(opening, "_LARGE", 0)
-    assert imported(tmp_path, zones=text, candidates="none").area.zones.rows == whole
+    in_parts = imported(tmp_path, zones=text, candidates="none").area.zones.rows
     with pytest.raises(sp.InputError, match="row 20023,"):
         imported(tmp_path, zones=text.replace(",19999\n", ",many\n"))
+    for module in (opening, text_tables):
+        monkeypatch.setattr(module, "BATCH", 10**6)
+    assert imported(tmp_path, zones=text, candidates="none").area.zones.rows == in_parts
+    assert len(in_parts) == 20_000
+
+
+@pytest.mark.parametrize("size", [40, BATCH - 2, BATCH - 1, BATCH, 3 * BATCH])
+def test_inch_marks_ragged_rows_and_open_quotes_mean_the_same_at_every_size(tmp_path, size):
+    lines = [f'{at},{at % 97},{at % 89},1,6" main' for at in range(size)]
+
+    def zones(last):
+        text = "\n".join(["id,x,y,demand,remarks", *lines[:-1], last])
+        return imported(tmp_path, zones=text, candidates="none").area.zones
+
+    assert len(zones(lines[-1])) == size
+    with pytest.raises(sp.InputError, match=f"row {size + 1} has 6 cells"):
+        zones("Z,1,2,1,250,big")
+    with pytest.raises(sp.InputError, match=f"row {size + 1}: a quote is never closed"):
+        zones('Z,1,2,1,"big\nY,1,3,1,small')
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1252", "Tromsø Bodø Ålesund"),
+        ("cp1252", "Málaga Coruña Logroño Cádiz Almería"),
+        ("cp1250", "Łódź Gdańsk Białystok"),
+        ("cp1251", "Москва Казань Тверь"),
+        ("cp1254", "İstanbul Eskişehir Muğla"),
+        ("cp932", "東京 大阪 名古屋"),
+        ("utf-16-be", "Genève Zürich"),
+    ],
+)
+def test_names_are_read_rightly_however_late_they_come(tmp_path, encoding, names):
+    every = [f"Zone {at}" for at in range(3000)] + names.split()
+    text = "id,name,x,y\n" + "".join(f"{at},{name},{at},1\n" for at, name in enumerate(every))
+
+    zones = imported(tmp_path, zones=text.encode(encoding), candidates="none").area.zones
+
+    assert zones.labels == every
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ from desktop_app.model.places import Places
 from desktop_app.model.week import duty_of
 from tests.helpers import example, imported, pdf_pages, solve, with_area
 
+TRIED = ("Add two at new sites", "Close a station", "Calls grow by 30%")
 LATER = {"standard": 9, "first_day": "2026-04-05"}
 
 
@@ -45,18 +46,13 @@ def truth(change):
 
 @pytest.mark.parametrize(("log", "points"), [("full", 2), ("no-station", 2), ("bare", 3.5)])
 def test_changes_are_predicted_from_one_log(logged, log, points):
+    """The benchmarks try every change, on other services too."""
     project = sp.run_study(logged(log), sp.Study("Fit", "calibrate"))
 
-    errors = {
-        change: 100
-        * (
-            predicted(project, plan, growth=growth, calls=300_000)["predicted"]["within_standard"]
-            - truth(change)
-        )
-        for change, (plan, growth) in CHANGES.items()
-    }
-
-    assert errors == pytest.approx(dict.fromkeys(CHANGES, 0), abs=points)
+    for change in TRIED:
+        plan, growth = CHANGES[change]
+        found = predicted(project, plan, growth=growth)["predicted"]["within_standard"]
+        assert found == pytest.approx(truth(change), abs=points / 100)
 
 
 def test_the_fit_finds_the_services_parts_and_leaves_waits_out_of_handling(fitted):

@@ -33,10 +33,10 @@ def test_todays_stations_on_fitted_times_give_the_observed_figures(fitted):
     base = score(project, "p-median", None, stations=5, standard=9, travel="base")
     figures = score(project, "p-median", None, stations=5, standard=9).details["figures"]
 
-    assert base.details["figures"] | {"total": 0} == figures | {"total": 0}
     assert base.details["figures"]["total"] < figures["total"]
-    assert figures["mean"] == pytest.approx(observed["mean_minutes"], rel=0.1)
-    assert figures["demand_within"] == pytest.approx(observed["within_standard"], abs=0.02)
+    figures = base.performance["plan"]
+    assert figures["mean_minutes"] == pytest.approx(observed["mean_minutes"], rel=0.1)
+    assert figures["within_standard"] == pytest.approx(observed["within_standard"], abs=0.02)
 
 
 def test_every_model_is_solved_on_fitted_times(city):
@@ -76,7 +76,7 @@ def test_covering_takes_its_trapezoids_from_the_fitted_spread(fitted):
 def test_new_scenarios_take_the_latest_fit_and_old_ones_keep_theirs(command, logged):
     sp.save_project(logged(), "p.json")
     new = "solve", "p.json", "--plugin", "p-median", "--set", "stations=3", "--save"
-    assert "uncalibrated, and likely too short" in command(*new, "--set", "travel=base")[1]
+    assert "its error was" in command(*new, "--set", "travel=base")[1]
     command("calibrate", "p.json", "--where", "priority=1", "--save")
     assert "not yet validated" in command(*new)[1]
     command("calibrate", "p.json", "--where", "priority=2", "--save")
@@ -109,18 +109,13 @@ def test_a_result_gains_the_validations_error_without_ageing(command, fitted):
     assert "its error was" in command("solve", "p.json")[1]
 
 
-def test_plans_on_base_and_fitted_times_keep_their_own_and_the_comparison_says_so(city):
-    fitted = city.scenario("Shortest mean")
-    project = city.with_scenario(replace(fitted, name="Driven").with_parameters({"travel": "base"}))
-    names = ["Shortest mean", "Driven"]
+def test_a_plan_has_the_same_figures_whichever_times_its_model_chose_it_on(city):
+    fitted = sp.solve(city, city.scenario("Shortest mean").with_parameters(FITTED))
 
-    found = sp.run_study(project, sp.Study("C", "compare", {}, names)).study("C").result.data
+    driven = sp.evaluate(city, fitted.with_parameters({"travel": "base"}), fitted.result.stations)
 
-    assert [plan["performance"] for plan in found["plans"][1:]] == [
-        sp.solve(project, name).result.performance for name in names
-    ]
-    assert '"Driven" has' in found["basis"]
-    assert "driving time" in found["basis"]
+    assert driven.result.performance == fitted.result.performance
+    assert driven.result.objective < fitted.result.objective
 
 
 def test_distances_become_minutes(logged):

@@ -33,13 +33,14 @@ def installed(monkeypatch):
     registry.plugin_named.cache_clear()
 
 
-@pytest.mark.parametrize("name", [*OURS, "deployment", "expected-cover"])
+@pytest.mark.parametrize("name", [*OURS, "deployment", "stations", "expected-cover"])
 def test_each_plugin_passes_the_checks(name):
     if name not in OURS and name not in sp.plugin_names():
         pytest.skip("the example plugin is not installed")
     # The fleet is proven much sooner among today's stations.
-    quicker = {"keep_stations": True, "ordinary": 20}
-    sp.check_plugin(name, parameters=quicker if name == "batch-fleet" else None)
+    quicker = {"batch-fleet": {"keep_stations": True, "ordinary": 20}}
+    quicker |= {model: {"effort": 0.1, "calls": 20_000} for model in ("deployment", "stations")}
+    sp.check_plugin(name, parameters=quicker.get(name))
     assert name in sp.plugin_names()
 
 

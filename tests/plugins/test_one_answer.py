@@ -8,6 +8,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import stationplan as sp
+from desktop_app.app.preparing import fit_study
 from desktop_app.app.reporting import ReportRequest, prepare_report
 from desktop_app.app.work import work_on
 from desktop_app.engine.conditions import settled
@@ -18,7 +19,7 @@ from desktop_app.publish.exporting import export_plan
 from desktop_app.publish.headlines import headlines_of
 from desktop_app.sdk.registry import plugin_named
 from stationplan.words import percent
-from tests.helpers import example, fitted_city, pdf_pages, the_line, with_area
+from tests.helpers import RAW, example, fitted_city, pdf_pages, the_line, with_area
 
 # Today's stations but S08, which has two of the twelve vehicles.
 SITES = ["S01", "S02", "S03", "S07"]
@@ -331,3 +332,18 @@ def test_a_copy_without_calls_gives_about_the_same_change():
     assert change["within_standard"] == pytest.approx(
         answer("as it is")["change"]["within_standard"], rel=0.15
     )
+
+
+def test_fitting_again_takes_in_the_calls_that_have_come_since(tmp_path):
+    title, header, *rows = (RAW / "calls.csv").read_text("utf-8").splitlines()
+    (tmp_path / "early.csv").write_text("\n".join([title, header, *rows[: len(rows) // 2]]))
+    options = {"keep_calls": True, "say": len}
+    early = sp.import_files(calls=tmp_path / "early.csv", sites=RAW / "stations.csv", **options)
+    early = sp.run_study(early, fit_study(early))
+    assert fit_study(early).options == early.studies[0].options
+
+    later = sp.import_files(early, calls=RAW / "calls.csv", add=True, **options)
+    later = sp.run_study(later, fit_study(later))
+
+    assert early.area.calibration.last_day < later.area.calibration.last_day == "2026-03-11"
+    assert later.area.calibration.tested.last_day == "2026-03-15"

@@ -174,3 +174,24 @@ def test_a_damaged_packed_table_is_named_and_never_solved(tmp_path, damage):
     damage(content["area"]["travel"]["times"])
     with pytest.raises(sp.InputError, match=r"area\.travel\.times: the packed table is damaged"):
         sp.solve(opened(tmp_path, content), "Mean")
+
+
+@pytest.mark.parametrize("key", ["fleet", "standards", "calibrations", "call_log", "backdrop"])
+@pytest.mark.parametrize("value", ["theirs", [{"kept by": "another program"}], {"a": 1}])
+def test_another_programs_key_of_a_name_that_became_ours_is_set_aside(tmp_path, key, value):
+    path = tmp_path / "p.json"
+    path.write_text(json.dumps({"format": "stationplan", "version": 1, "area": {key: value}}))
+
+    sp.save_project(sp.open_project(path), path)
+
+    area = json.loads(path.read_text())["area"]
+    assert (area[f"other {key}"], key in area) == (value, False)
+
+
+def test_a_bad_row_of_our_own_fleet_is_named_and_not_set_aside(tmp_path):
+    area = {"sites": [{"id": "A"}], "fleet": [{"site": "A"}, {"site": "A", "vehicles": "two"}]}
+    path = tmp_path / "p.json"
+    path.write_text(json.dumps({"format": "stationplan", "version": 1, "area": area}))
+
+    with pytest.raises(sp.InputError, match=r'fleet\[1\].vehicles: "two" does not fit'):
+        sp.open_project(path)

@@ -159,6 +159,10 @@ def test_closed_roads_give_the_times_of_a_town_without_them(seed, closed):
 @pytest.mark.parametrize("name", [s.name for s in example("synthetic-city").scenarios[:5]])
 def test_every_site_model_is_handed_the_area_under_its_closures(name):
     project = example("synthetic-city")
+    if project.scenario(name).plugin == "batch-fleet":
+        # The fleet is proven much sooner among today's stations.
+        quicker = {"keep_stations": True, "ordinary": 40}
+        project = project.with_scenario(project.scenario(name).with_parameters(quicker))
     scenario = project.scenario(name).with_parameters({"closed": ["ring road"]})
     closed = sp.solve(project, scenario).result
     detours = Case.of(project.area, scenario).area.times()

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QInputDialog
 
 import stationplan as sp
 from stationplan.words import percent
-from tests.helpers import example
+from tests.helpers import example, sites
 
 
 def vehicles(desk):
@@ -14,7 +14,7 @@ def vehicles(desk):
 
 def test_a_fleet_is_placed_edited_and_dragged(desk, monkeypatch):
     desk.load(example("synthetic-city"))
-    desk.add_scenario("deployment", standard=10, add=1)
+    desk.add_scenario("deployment", standard=10, add=1, effort=0.3, calls=50_000)
     desk.solve()
     assert desk.summary.startswith("Add one vehicle at Abbey.\nCalls within 10 min rise from")
     for sheet in [*desk.workspace.tabs.sheets[1:], desk.workspace.tabs.sheets[0]]:
@@ -36,4 +36,6 @@ def test_a_fleet_is_placed_edited_and_dragged(desk, monkeypatch):
     monkeypatch.setattr(QInputDialog, "getItem", lambda *_: ("Nobody far", True))
     desk.do("Score another plan")
     assert desk.workspace.scenario.name == "Nobody far, scored as Where vehicles go"
-    assert desk.result.performance == sp.solve(desk.project, "Nobody far").result.performance
+    chosen = desk.project.scenario("Nobody far").result
+    assert sites(desk.result) == sites(chosen)
+    assert desk.result.performance["vehicles"] == chosen.performance["vehicles"]

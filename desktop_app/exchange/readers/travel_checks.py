@@ -150,15 +150,15 @@ def _possible_units(times: TravelCells) -> list[str]:
 
 
 def _other_unit(table: TravelReader, times: TravelCells, lines: _Lines | None) -> Noted[str | None]:
-    """Return the one unit that fits, with the training, where the unit that was taken cannot."""
+    """Return the one unit that fits, with the evidence, where the unit that was taken cannot."""
     taken = times.scale.read_as
     if lines:
         per_km = float(np.nanmedian(lines.numbers / lines.km))
         fitting = [unit for unit in _possible_units(times) if _fits_lines(unit, per_km)]
-        # Only a great misfit is clear training: a detour round a bay can triple a trip.
+        # Only a great misfit is clear evidence: a detour round a bay can triple a trip.
         if len(fitting) == 1 and _is_far_out(taken, per_km):
-            training = f"it has {number(per_km)} for each km of straight line"
-            return Noted(fitting[0], [f"{training}, so it is read in {NAMES[fitting[0]]}."])
+            evidence = f"it has {number(per_km)} for each km of straight line"
+            return Noted(fitting[0], [f"{evidence}, so it is read in {NAMES[fitting[0]]}."])
     elif not times.scale.stated and is_time(taken):
         return _by_distance_beside(table, times)
     return Noted(None)

@@ -21,7 +21,7 @@ TextRow = list[str]
 # Those in which Windows saves text. With rarer ones among them, short tables are misread.
 _ENCODINGS = [
     *("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
-    *(f"cp{page}" for page in (874, 932, 949, 1250, 1251, 1252, 1253, 1254, 1255, 1256, 1257)),
+    *(f"cp{page}" for page in (874, 932, 949, 1250, 1251, 1252, 1253, 1254, 1255, 1256)),
     *("gb18030", "big5hkscs"),
 ]
 BATCH = 5000
@@ -118,11 +118,12 @@ def _encoding(source: Source) -> str:
     def is_telling(text: bytes) -> bool:
         return not text.isascii() or b"\0" in text
 
-    # Cells of plain ASCII say nothing of the encoding, and would drown the few that do.
+    # The header tells the language. Other cells of plain ASCII would drown the few that tell more.
     with source.path.open("rb") as file:
+        header = file.readline(2000)
         lines = b"".join(islice((line for line in file if is_telling(line)), 2000))
     cells = re.findall(rb"[^\n,;\t]*[\n,;\t]?", lines[:2_000_000])
-    sample = b"".join(cell for cell in cells if is_telling(cell))
+    sample = header + b"".join(cell for cell in cells if is_telling(cell))
     found = chardet.detect(sample, include_encodings=_ENCODINGS, compat_names=False)
     return found["encoding"] or "utf-8"
 

@@ -26,7 +26,7 @@ plugin = Plugin(
             title="Where on the ring road?",
             about="Places centers on a ring road, so that the furthest zone is nearest.",
             name="On the ring road",
-            fields=["per_ring", "threshold"],
+            fields=["per_ring", "threshold", "closed_vehicles"],
             needs=["rings"],
             rank=50,
         )
