@@ -45,7 +45,11 @@ SCENARIOS: list[tuple[str, str, dict[str, Any]]] = [
         "batch-fleet",
         {"urgent": 10, "ordinary": 14, "fleet": 12, "cap": 4, "turnout": 1},
     ),
-    ("On the ring road", "ring-center", {"centers": 3, "per_ring": 3, "slack": 0.05}),
+    (
+        "On the ring road",
+        "ring-center",
+        {"centers": 3, "per_ring": 3, "slack": 0.05, "closed_vehicles": "moved"},
+    ),
 ]
 
 

@@ -63,11 +63,10 @@ class Summary(Prose):
             "".join(
                 f'<p style="margin: 0 0 3px 0"><b>{escape(change)}</b></p>' for change in changes
             ),
-            f"<p>{escape(message.strip())} "
-            f"<i>{'' if shown.has_own_objective else escape(proof)}</i></p>",
+            f"<p>{escape(message.strip())} <i>{escape(proof)}</i></p>",
             self._links([*remedies, *studies]),
             _figures(shown.judged),
-            _paragraphs([proof * shown.has_own_objective, *notes, *further]),
+            _paragraphs([*notes, *further]),
         ]
         self.show_html("".join(parts))
 
