@@ -3,14 +3,32 @@
 import hashlib
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core.caching import FunctionCache
 from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """One that is damaged or cannot be written only means compiling again."""
+
+    def load_overload(self, *signature: object) -> object:
+        try:
+            return super().load_overload(*signature)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *code: object) -> None:
+        with suppress(Exception):
+            super().save_overload(*code)
 
 
 def compiled(function: Function) -> Function:
@@ -18,23 +36,25 @@ def compiled(function: Function) -> Function:
     # A bundle names its files from the working folder, which would get a cache of its own.
     source = sys.modules[function.__module__].__file__ or ""
     function.__code__ = function.__code__.replace(co_filename=source)
+    loop = numba.njit(nogil=True)(function)
     chosen = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder(chosen))
-    try:
-        return numba.njit(cache=True, nogil=True)(function)
-    except RuntimeError:
-        # No folder can be written, so it is compiled anew in each process.
-        return numba.njit(nogil=True)(function)
-    finally:
-        numba.config.CACHE_DIR = chosen
+    folder = Path(chosen or user_cache_path("Stationplan", False) / "compiled", _sources_digest())
+    numba.config.CACHE_DIR = str(folder)
+    with suppress(OSError, RuntimeError):
+        folder.mkdir(parents=True, exist_ok=True)
+        kept = _Cache(function)
+        # Where that folder cannot be written, Numba takes one that an upgrade would not renew.
+        if Path(kept.cache_path).is_relative_to(folder):
+            loop._cache = kept
+    numba.config.CACHE_DIR = chosen
+    return loop
 
 
 @cache
-def _cache_folder(chosen: str) -> Path:
-    """Numba notices no change to what a loop reads from another file, so the name covers all."""
+def _sources_digest() -> str:
+    """Numba notices no change to what a loop reads from another file, so this covers them all."""
     sources = b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.rglob("*.py"))))
-    root = Path(chosen or user_cache_path("Stationplan", False) / "compiled")
-    return root / hashlib.sha256(sources).hexdigest()[:16]
+    return hashlib.sha256(sources).hexdigest()[:16]
 
 
 def inlined(function: Function) -> Function:

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 
 # The compiled loops take about this long to load, so a middling case first has a plain try.
 LOADING_SECONDS = 0.6
+# Set for a worker that shares the cores with others.
+THREADS = "STATIONPLAN_THREADS"
 
 
 @contextmanager
@@ -61,4 +63,8 @@ class Turns:
 
 def all_cores() -> ThreadPoolExecutor:
     """Return threads for the compiled loops, which release Python's lock."""
-    return ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+    return ThreadPoolExecutor(int(os.environ.get(THREADS, 0)) or min(cores(), 8))
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

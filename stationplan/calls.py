@@ -12,11 +12,13 @@ from desktop_app.calls.fit.validation import (
     validate,
     verdict,
 )
-from desktop_app.calls.measures import Counted, Exceptions, judge, measure, nth_vehicle
+from desktop_app.calls.measures import Counted, Exceptions, judge, measure, nth_vehicle, tail_of
 from desktop_app.calls.responses import check_responses, first_arrivals, observe
 from desktop_app.model.calibration import Calibration
+from desktop_app.model.disclosure import check_enough, is_pool, pooled, too_small
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.periods import Period
+from desktop_app.model.presets import verdict_on
 from desktop_app.model.selection import (
     Filters,
     filter_text,
@@ -40,6 +42,7 @@ __all__ = [
     "PeriodOptions",
     "Standard",
     "ValidateOptions",
+    "check_enough",
     "check_responses",
     "day_after",
     "filter_text",
@@ -50,6 +53,7 @@ __all__ = [
     "fit_error",
     "fit_finding",
     "fit_pictures",
+    "is_pool",
     "judge",
     "kept_log",
     "leading_standard",
@@ -59,10 +63,14 @@ __all__ = [
     "nth_vehicle",
     "observe",
     "of_unit_types",
+    "pooled",
     "required_calibration",
     "site_ids",
+    "tail_of",
     "tested_by",
+    "too_small",
     "usual_options",
     "validate",
     "verdict",
+    "verdict_on",
 ]

@@ -16,7 +16,6 @@ from desktop_app.drawing.frame import (
     write,
 )
 from desktop_app.drawing.series import (
-    FEWEST,
     Series,
     draw_curves,
     draw_rows,
@@ -28,6 +27,7 @@ from desktop_app.drawing.series import (
     observed_line,
 )
 from desktop_app.drawing.theme import theme
+from desktop_app.model.disclosure import FEWEST
 
 __all__ = [
     "FEWEST",

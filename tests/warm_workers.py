@@ -35,7 +35,7 @@ def shared():
         with lock:
             self.path = getattr(self, "path", os.environ.get("PYTHONPATH"))
             fitting = [own for own in idle if own[0] == self.path and own[1].poll() is None]
-            if fitting and self._process is None and not self._closed:
+            if fitting and self._process is None and not self.closed:
                 idle.remove(fitting[-1])
                 _, self._process, self._inbox = fitting[-1]
                 self.is_taken_over = True
@@ -58,7 +58,7 @@ def shared():
     def left_idle(self):
         with lock:
             if self._process and not getattr(self, "is_busy", False):
-                self._closed = True
+                self.closed = True
                 idle.append((self.path, self._process, self._inbox))
                 self._process = None
             if len(idle) > _MOST_IDLE:

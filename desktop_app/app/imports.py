@@ -106,7 +106,7 @@ def back_up(path: Path) -> Path:
     """Return a copy of the file. No earlier backup is ever replaced."""
     for backup in _backup_names(path):
         if not backup.exists():
-            with replacing(backup) as draft:
+            with replacing(backup, mode=path.stat().st_mode & 0o777) as draft:
                 shutil.copyfile(path, draft)
             break
         if backup.is_file() and filecmp.cmp(path, backup, shallow=False):

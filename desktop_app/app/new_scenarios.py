@@ -1,13 +1,12 @@
-"""What a new scenario takes from its project, and what earlier ones keep when that changes."""
+"""What a new scenario takes from its project, and what a new fit replaces."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.base.words import choose_from
 from desktop_app.engine.conditions import settled, under
-from desktop_app.engine.fits import is_fit_for_use, saved_fit
+from desktop_app.engine.fits import is_fit_for_use
 from desktop_app.engine.scoring import today_scenario
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
@@ -92,31 +91,13 @@ def question_for(area: Area, key: str, plugin: str = "") -> tuple[str, Question]
 
 
 def with_calibration(project: Project, calibration: Calibration) -> Project:
-    """Make it the project's own. A scenario on the fitted times of an earlier one keeps those."""
+    """Make it the project's own. An earlier one is kept only for a scenario that names it."""
     area = project.area
     latest = area.calibration
     if latest and latest.digest == calibration.digest:
         same = latest.changed(tested=calibration.tested or latest.tested)
         return replace(project, area=replace(area, calibrations=(*area.calibrations[:-1], same)))
-    scenarios = tuple(_held_to(area, scenario) for scenario in project.scenarios)
-    wanted = [scenario.parameters.get("calibration") for scenario in scenarios]
+    wanted = [scenario.parameters.get("calibration") for scenario in project.scenarios]
     kept = [calibration for calibration in area.calibrations if calibration.name in wanted]
     new = calibration.changed(name=free_name(calibration.name, [earlier.name for earlier in kept]))
-    return replace(project, area=replace(area, calibrations=(*kept, new)), scenarios=scenarios)
-
-
-def _held_to(area: Area, scenario: Scenario) -> Scenario:
-    """One whose calibration no longer fits the area's travel moves on to the new one."""
-    solved_on = scenario.result.parameters.get("travel") if scenario.result else None
-    with suppress(InputError):
-        plugin = plugin_named(scenario.plugin)
-        travel = scenario.parameters.get("travel") or (None if plugin.dispatches else solved_on)
-        if travel == "fitted" and {"travel", "calibration"} <= condition_fields(plugin).keys():
-            return scenario.with_parameters({"calibration": _name_in_use(area, scenario)})
-    return scenario
-
-
-def _name_in_use(area: Area, scenario: Scenario) -> str | None:
-    with suppress(InputError):
-        return saved_fit(area, scenario.parameters.get("calibration")).name
-    return None
+    return replace(project, area=replace(area, calibrations=(*kept, new)))

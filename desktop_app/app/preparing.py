@@ -1,13 +1,12 @@
 """What a question needs of the project, and can take from the data that is there."""
 
-import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from desktop_app.app.finer_zones import can_refine, has_coarse_zones, with_finer_zones
+from desktop_app.app.finer_zones import finer_width, with_finer_zones
 from desktop_app.app.new_studies import study_to_run, with_first_preset
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, listing
@@ -16,10 +15,12 @@ from desktop_app.exchange.noted import Noted
 from desktop_app.model.area import Area
 from desktop_app.model.changes import with_sites
 from desktop_app.model.deployment import ClosedVehicles, Deployment
+from desktop_app.model.places import origin_of
+from desktop_app.model.presets import PUBLISHED, codes_in
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import free_name
 from desktop_app.model.selection import filter_text, filters_of, kept_log
-from desktop_app.model.standards import PRESETS, Clock, Standard, leading_standard, main_standard
+from desktop_app.model.standards import Clock, Standard, leading_standard, main_standard
 from desktop_app.model.study import Study
 from desktop_app.routing.candidates import can_take_candidates, with_candidates
 from desktop_app.sdk.plugin_api import Need, Question
@@ -27,9 +28,6 @@ from solvers.arrays import Bools
 from solvers.watch import Watch
 
 SetupStep = Literal["today", "fleet", "zones", "candidates", "fit"]
-# The ids that Stationplan gives to the sites that it makes.
-_MADE_UP = re.compile(r"G\d+|At .*|New site.*")
-_MOST_CHOICES = 40
 _FIRST = "First response"
 USUAL_MINUTES = 8.0
 FIT = "calibrate"
@@ -43,6 +41,7 @@ class Preparation(NamedTuple):
     where: tuple[str, ...] = ()
     clock: Clock = "response"
     closed_vehicles: ClosedVehicles | None = None
+    share: float | None = None
 
 
 def setup_steps(
@@ -65,7 +64,7 @@ def setup_steps(
     spare = (~area.sites.existing).sum() - marks.sum()
     # Either of these dates every answer, so the first question takes them along for the others.
     is_early = fits or (is_first_question and area.calibration is not None)
-    if is_early and can_refine(area) and has_coarse_zones(area, int(marks.sum())):
+    if is_early and finer_width(area, int(marks.sum())):
         setup["zones"] = "Use finer zones, so that neighbouring stations can be told apart"
     if ("candidates" in needs or fits) and not spare and can_take_candidates(area):
         setup["candidates"] = "Lay out candidate sites, on land and beside a road"
@@ -195,29 +194,24 @@ def fit_study(project: Project) -> Study:
     return earlier.with_options({key: usual.options.get(key) for key in ("last_day", "test")})
 
 
-def kinds_of_calls(area: Area) -> dict[str, dict[str, int]]:
-    """Return the log's types of vehicle, priorities and types of call, each with its rows."""
-    if area.call_log is None:
-        return {}
-    calls, vehicles = area.call_log.tables
-    found = {}
-    for column in (vehicles["unit_type"], calls["priority"], calls["type"]):
-        sizes = column.drop_nulls().value_counts().sort("count", column.name, descending=True)
-        if len(sizes) > 1:
-            found[column.name] = dict(sizes.head(_MOST_CHOICES).iter_rows())
-    return found
+def kinds_of_calls(area: Area) -> dict[str, Mapping[str, int]]:
+    """Return the log's codes for each role that has several, each with its rows."""
+    return {role: codes for role, codes in codes_in(area).items() if len(codes) > 1}
 
 
 def _with_main_standard(area: Area, wish: Preparation) -> Area:
     """A standard that is changed is no longer the one that it was named for."""
     old = main_standard(area.standards)
     given = {"minutes": wish.minutes, "where": wish.where, "clock": wish.clock}
+    given |= {"share": wish.share} if wish.share else {}
     new = (old or Standard(name=_FIRST, minutes=1)).model_copy(update=given)
     if old is None:
         return replace(area, standards=(new, *area.standards))
-    if (new.minutes, new.clock) != (old.minutes, old.clock) and any(
-        old.name == listed.name for preset in PRESETS.values() for listed in preset
-    ):
+    if (new.minutes, new.clock, new.share) != (
+        old.minutes,
+        old.clock,
+        old.share,
+    ) and old.name in PUBLISHED:
         new = new.model_copy(
             update={"name": free_name(_FIRST, [standard.name for standard in area.standards])}
         )
@@ -244,4 +238,4 @@ def _could_be_stations(area: Area) -> Bools:
     is_imported = any(line.startswith("Sites:") for line in area.sources)
     if area.sites.existing.any() or not is_imported:
         return np.zeros(len(area.sites), dtype=bool)
-    return np.array([not _MADE_UP.fullmatch(site) for site in area.sites.ids], dtype=bool)
+    return np.array([origin_of(row) == "file" for row in area.sites.rows], dtype=bool)

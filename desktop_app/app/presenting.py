@@ -215,6 +215,13 @@ def _scenario_state(work: Work, name: str) -> State:
         return "stale"
     if result.is_today:
         return "today"
+    if (
+        result.status == "optimal"
+        and (result.performance or {}).get("simulated")
+        and not result.lacks_sites
+    ):
+        # Its proof is of its model's own objective, and not of the figures that it shows.
+        return "done"
     return "lacks-sites" if result.lacks_sites else result.status
 
 

@@ -146,8 +146,8 @@ def with_appendix(project: Project, shown: bool) -> Project:
 def check_reportable(project: Project) -> None:
     if not (project.scenarios or project.studies or project.area.call_log):
         raise InputError(
-            "There is nothing to report yet. Import a call log, or add a scenario: on the command "
-            "line, with solve --plugin NAME --save."
+            "There is nothing to report yet. Import a call log, or add a scenario "
+            "(solve --plugin NAME --save)."
         )
 
 

@@ -3,7 +3,11 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from desktop_app.base.errors import InputError
+from desktop_app.model.calibration import Calibration
+from desktop_app.model.disclosure import coarse
 from desktop_app.model.project import Project
 from desktop_app.model.study import Study
 from desktop_app.sdk.registry import study_kind_named
@@ -28,5 +32,24 @@ def _without_calls(project: Project) -> Project:
 
     if project.area.call_log is None:
         return project
-    area = replace(project.area, call_log=None)
+    named = set(project.area.call_log.tables.calls["district"].unique()) | set(
+        project.area.zones.districts
+    )
+    fits = tuple(
+        _coarsened(fit, named, bool(project.area.crs)) for fit in project.area.calibrations
+    )
+    area = replace(project.area, call_log=None, calibrations=fits)
     return replace(project, area=area, studies=tuple(map(cleared, project.studies)))
+
+
+def _coarsened(fit: Calibration, named: set[str | None], on_earth: bool) -> Calibration:
+    """A fit of release 1.1 may hold a caller's home, or a label of a single call."""
+
+    def kept(factors: dict[str, float]) -> dict[str, float]:
+        return {name: factor for name, factor in factors.items() if name in named}
+
+    anchors = [anchor for anchor in fit.whole.anchors if anchor[0] in named]
+    points = coarse(np.reshape([anchor[1:] for anchor in anchors], (-1, 2)), on_earth).tolist()
+    moved = tuple((anchor[0], x, y) for anchor, (x, y) in zip(anchors, points))
+    whole = fit.whole.model_copy(update={"anchors": moved, "districts": kept(fit.whole.districts)})
+    return fit.changed(whole=whole, districts=kept(fit.districts))

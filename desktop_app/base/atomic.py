@@ -36,19 +36,19 @@ def version_of(path: Path) -> Version:
 
 
 @contextmanager
-def replacing(path: Path, seen: Version | None = None) -> Iterator[Path]:
+def replacing(path: Path, seen: Version | None = None, mode: int = 0o666) -> Iterator[Path]:
     """Give a draft to write beside `path`, and swap it in only once it is on the disk.
 
     Raise ChangedOnDisk if the file is no longer the version `seen`, which by default is the one
-    that was there when the writing began.
+    that was there when the writing began. A new file gets at most the permissions of `mode`.
     """
-    with replacing_all([path], None if seen is None else [seen]) as (draft,):
+    with replacing_all([path], None if seen is None else [seen], mode) as (draft,):
         yield draft
 
 
 @contextmanager
 def replacing_all(
-    paths: Sequence[Path], seen: Sequence[Version] | None = None
+    paths: Sequence[Path], seen: Sequence[Version] | None = None, mode: int = 0o666
 ) -> Iterator[list[Path]]:
     """Replace all these files, or none of them."""
     # Writing through a link keeps the link.
@@ -56,9 +56,11 @@ def replacing_all(
     drafts = [_draft_beside(target) for target in targets]
     versions = seen or [version_of(target) for target in targets]
     try:
-        for path, target in zip(paths, targets):
+        for path, target, draft in zip(paths, targets, drafts):
             with _blamed_on(path):
                 _check_writable(target)
+                # Nobody may read the draft who may not read the file.
+                draft.touch(target.stat().st_mode & 0o777 if target.exists() else mode)
         _clear_abandoned_drafts(targets[0].parent)
         with _blamed_on(paths[0]):
             yield drafts
@@ -122,6 +124,7 @@ def _swap_all(paths: Sequence[Path], targets: list[Path], drafts: list[Path]) ->
         for path, target, draft in zip(paths, targets, drafts):
             with _blamed_on(path):
                 if target in earlier:
+                    earlier[target].touch(0o600)
                     shutil.copy(target, earlier[target])
                 _swap(draft, target)
             swapped.append(target)

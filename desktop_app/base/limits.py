@@ -8,10 +8,15 @@ FILE_BYTES = 4_000_000_000
 PROJECT_BYTES = 2_000_000_000
 UNPACKED_BYTES = 1_000_000_000
 UNPACK_RATIO = 200
+# Small files can pack very well and do no harm.
+_HARMLESS_BYTES = 20_000_000
 NESTING = 100
 PLACES = 1_000_000
 TRAVEL_CELLS = 100_000_000
 SHEET_CELLS = 50_000_000
+SHEET_LETTERS = 500_000_000
+LOGO_PIXELS = 25_000_000
+LOG_DAYS = 36_525
 COLUMNS = 20_000
 ROWS = 20_000_000
 KEPT_ROWS = 10_000_000
@@ -23,6 +28,11 @@ RASTER_PEOPLED = 10_000_000
 def check_count(count: float, limit: int, what: str, remedy: str) -> None:
     if count > limit:
         raise InputError(f"{what}: {count:,.0f} is past the limit of {limit:,}. {remedy}")
+
+
+def most_unpacked(packed: int) -> int:
+    """Return the most bytes that so many may unpack to."""
+    return min(UNPACKED_BYTES, max(_HARMLESS_BYTES, UNPACK_RATIO * packed))
 
 
 def check_travel_size(zones: int, sites: int) -> None:

@@ -1,5 +1,6 @@
 """Where unexpected errors are written down."""
 
+import errno
 import logging
 import os
 from contextlib import suppress
@@ -45,6 +46,8 @@ def for_user(error: BaseException) -> InputError:
     """Return the error as the user is told of it. One that nothing foresaw is logged first."""
     if isinstance(error, InputError):
         return error
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return InputError("There is no room on the disk. Nothing was changed. Free some space.")
     logging.getLogger("stationplan").error("Unexpected error", exc_info=error)
     return InputError(
         f"Something went wrong ({type(error).__name__}: {error}). Your project is unchanged. "

@@ -132,3 +132,9 @@ def as_spelt(typed: str, names: Iterable[str], complaint: str) -> str:
     if typed.casefold() not in spelt:
         raise InputError(f'{complaint} "{typed}". {choose_from(typed, list(spelt.values()))}')
     return spelt[typed.casefold()]
+
+
+def without_flags(text: str) -> str:
+    """Return a message for the window, without what only the command line has a use for."""
+    text = re.sub(r"^([^:(]+) \([a-z_]+\)(?=:)", r"\1", text)
+    return re.sub(r" \((?:[a-z]+ )*--[a-z][^()]*\)", "", text)

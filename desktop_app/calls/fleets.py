@@ -69,7 +69,7 @@ def required_fleet(area: Area, types: Sequence[str] = ()) -> Deployment:
         raise InputError(f"The fleet has no vehicle{which}. Add some under Fleet.")
     raise InputError(
         "The project has no stations today. Mark them as existing under Sites, or import them "
-        "with --sites and --existing."
+        "as today's stations (--sites FILE --existing)."
     )
 
 

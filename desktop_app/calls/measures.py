@@ -17,11 +17,11 @@ from desktop_app.model.standards import Standard
 from solvers.arrays import Floats
 from solvers.deployment.goals import SLACK
 
-LONGEST_MINUTES = 60
+_LEAST_TAIL = 60.0
 _MINUTES = pl.col("minutes").filter(pl.col("minutes").is_finite())
 _FIGURES = {
     "within_standard": (~pl.col("late")).sum() / pl.len(),
-    "mean_minutes": _MINUTES.mean(),
+    "mean_minutes": pl.col("minutes").filter("in_mean").mean(),
     "p90_minutes": _MINUTES.quantile(0.9, "linear"),
 }
 
@@ -48,6 +48,10 @@ class Exceptions:
             )
         return Exceptions(by_zone * (pace or 1))
 
+    @property
+    def owners(self) -> list[str]:
+        return ["zone"] * bool(np.isfinite(self.by_zone).any()) + ["priority"] * bool(self.by_class)
+
     def limits(self, calls: pl.DataFrame, standard: Standard) -> Floats:
         """Return the minutes within which each call is in time."""
         limits = np.full(len(calls), float(standard.minutes))
@@ -60,14 +64,10 @@ class Exceptions:
 
 
 class Counted(NamedTuple):
-    """A logged response counts if it is over `shortest` and at most `longest`. Others are slips."""
+    """A logged response counts if it is over `shortest` and at most `longest`."""
 
     shortest: float = 0
-    longest: float = LONGEST_MINUTES
-
-    def under(self, minutes: float) -> "Counted":
-        """Leaving out all that is over the standard would leave no call late."""
-        return self if minutes < self.longest else self._replace(longest=3 * minutes)
+    longest: float = np.inf
 
     @property
     def rule(self) -> pl.Expr:
@@ -75,7 +75,7 @@ class Counted(NamedTuple):
 
 
 class Judged(NamedTuple):
-    """A row for each call, with its `minutes` and whether it was `late`, and those left out."""
+    """A row for each call, with its `minutes`, `late` and `in_mean`; and the calls left out."""
 
     calls: pl.DataFrame
     left_out: dict[str, int]
@@ -128,8 +128,16 @@ def judge(
     if exceptions.whole_force < np.inf:
         slow = vehicles.filter(minutes > exceptions.whole_force * SLACK)["call"]
         late |= calls["call"].is_in(slow.implode()).to_numpy()
+    in_mean = calls["minutes"] <= (tail_of(calls["minutes"]) if counted else np.finfo(float).max)
     reasons = {reason: int(size) for reason, size in left_out.items() if size}
-    return Judged(calls.with_columns(late=pl.Series(late, dtype=pl.Boolean)), reasons)
+    return Judged(
+        calls.with_columns(late=pl.Series(late, dtype=pl.Boolean), in_mean=in_mean), reasons
+    )
+
+
+def tail_of(minutes: pl.Series) -> float:
+    """Return the minutes past which a logged time is taken for a slip: late, but in no mean."""
+    return max(_LEAST_TAIL, 10 * (minutes.filter(minutes.is_finite()).quantile(0.9) or 0))
 
 
 def nth_vehicle(place: int) -> pl.Expr:

@@ -3,7 +3,8 @@
 It has a row for each vehicle that was sent. A call's rows stand together, the first to arrive
 first. `call` numbers the calls; `priority`, `type`, `district` and `zone` describe them;
 `unit_type` and `site` describe the vehicle; and a column for each clock has its minutes, which
-are null where they are not known and inf where no vehicle can come.
+are null where they are not known and inf where no vehicle can come. Handling ends, and the clock
+"from dispatch" starts, when the first vehicle is dispatched; each one is `sent` in its turn.
 """
 
 from collections.abc import Sequence
@@ -78,6 +79,7 @@ def simulated_responses(
         order = result.by_arrival
         order = order[row[stream.call[order]] >= 0]
         call = stream.call[order]
+        least_wait = np.minimum.reduceat(result.wait, stream.first)
         parts.append(
             {
                 "call": calls_before + call,
@@ -86,7 +88,8 @@ def simulated_responses(
                 "request": requests_before + order,
                 "vehicle": result.vehicle[order],
                 "wait": result.wait[order],
-                "handling": stream.handling[call] + result.wait[order],
+                "handling": stream.handling[call] + least_wait[call],
+                "sent": stream.handling[call] + result.wait[order],
                 "turnout": stream.turnout[call],
                 "travel": result.trip[order],
             }
@@ -94,8 +97,9 @@ def simulated_responses(
         calls_before += len(row)
         requests_before += len(stream.call)
     found = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    found["from_dispatch"] = found["turnout"] + found["travel"]
-    found["response"] = correction.applied(found["handling"] + found["from_dispatch"])
+    arrival = found["sent"] + found["turnout"] + found["travel"]
+    found["from_dispatch"] = arrival - np.nan_to_num(found["handling"], posinf=0)
+    found["response"] = correction.applied(arrival)
     found["site"] = np.append(sites, -1)[found["vehicle"]]
     table = pl.DataFrame(found).with_columns(unit_type=unit_types.gather(found["request"]))
     unknown = {"handling", "turnout", "travel", "from_dispatch"} - set(map(column_of, clocks))
@@ -115,15 +119,17 @@ def _from_log(area: Area) -> Responses:
     sites = {name: index[site] for name, site in log.stations.items() if site in index}
     site = vehicles[log.origin].replace_strict(sites, default=None, return_dtype=pl.Int64)
     label = pl.Series(area.sites.labels, dtype=pl.String).gather(site)
+    first_dispatch = pl.col("dispatch").min().over("call")
     vehicles = vehicles.select(
         "call",
         pl.col("unit_type").cast(pl.Categorical),
         site=site,
         station=label.fill_null(vehicles["station"]).cast(pl.Categorical),
-        handling=_minutes_between(pl.lit(0), pl.col("dispatch")),
+        handling=_minutes_between(pl.lit(0), first_dispatch),
+        sent=_minutes_between(pl.lit(0), pl.col("dispatch")),
         turnout=_minutes_between(pl.col("dispatch"), pl.col("en_route")),
         travel=_minutes_between(pl.col("en_route"), pl.col("arrival")),
-        from_dispatch=_minutes_between(pl.col("dispatch"), pl.col("arrival")),
+        from_dispatch=_minutes_between(first_dispatch, pl.col("arrival")),
         response=pl.coalesce("arrival", "response") / 60,
     )
     return vehicles.hstack(calls.cast(dict.fromkeys(LABELS, pl.Categorical))[vehicles["call"]])

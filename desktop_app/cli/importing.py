@@ -128,6 +128,10 @@ def import_files(
     standards: Annotated[
         str | None, _option("", "Add nfpa-1710, nfpa-1720, england or dutch-a1.", "PRESET")
     ] = None,
+    codes: Annotated[
+        list[str] | None,
+        _option("", "What a preset means in the log, such as emergency=3.", "MEANING=A,B"),
+    ] = None,
     duration_unit: Annotated[
         str | None, _option("Calls", "what a response's length is given in.", "s|min")
     ] = None,

@@ -56,7 +56,7 @@ def simulate(
     time_limit: flags.Limit = None,
     save: flags.Save = False,
 ) -> None:
-    """Test a plan by simulating its calls."""
+    """Simulate a plan on stated calls, beside the queue model. With a log, use predict."""
     from desktop_app.app.new_studies import new_study
     from desktop_app.cli.running import Run
     from desktop_app.cli.study_runs import StudyRun

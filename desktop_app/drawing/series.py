@@ -21,7 +21,6 @@ from desktop_app.drawing.theme import theme
 from desktop_app.model.performance import SHARES
 
 # No times are given for fewer calls than this, so that none can be picked out.
-FEWEST = 5
 
 
 class Series(NamedTuple):
@@ -63,7 +62,7 @@ def draw_curves(
     limit: Style = {"color": theme().muted, "linewidth": 0.9}
     if standard:
         keys.append(Key(f"Standard, {span(standard)}", limit))
-    axes = chart_axes(figure, heading, "Response (min)", "Calls reached", keys)
+    axes = chart_axes(figure, heading, "Minutes", "Calls reached", keys)
     for curve in curves:
         axes.plot(np.array(curve.values, dtype=float), SHARES, **curve.style)
     if standard:

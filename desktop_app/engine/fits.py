@@ -61,15 +61,28 @@ def fit_for(area: Area, name: str | None, job: Job | None = None) -> Calibration
 
 
 def is_fit_for_use(area: Area) -> bool:
-    """Return whether the latest fit is of today's travel, and of the standard's vehicles."""
+    """Return whether the latest fit is of today's travel and vehicles, and of the standard's."""
     from desktop_app.model.selection import unit_types
 
     calibration = area.calibration
     if calibration is None or calibration.base != base_of(area):
         return False
+    # A fit that knew no fleet holds the waits in its delays, and a fleet would add them again.
+    if (
+        area.knows_fleet
+        and not calibration.knows_fleet
+        and calibration.fleet != _fleet_digest(area, calibration)
+    ):
+        return False
     wanted = {name.casefold() for name in unit_types(leading_standard(area.standards).where)}
     fitted = {name.casefold() for name in unit_types(calibration.where)}
     return not wanted or bool(wanted & fitted)
+
+
+def _fleet_digest(area: Area, calibration: Calibration) -> str:
+    from desktop_app.model.selection import unit_types
+
+    return area.deployment.of_types(unit_types(calibration.where)).digest
 
 
 def _usual_fit(area: Area, watch: Watch) -> Calibration | str:

@@ -50,7 +50,7 @@ def todays_setup(area: Area) -> Setup:
     if not (area.calibration or can_be_fitted(area)):
         raise InputError(
             "The project has no calibration, and keeps no calls to fit one to. Import a call log "
-            "with Keep the calls ticked, or with --keep-calls."
+            "with Keep the calls ticked (--keep-calls)."
         )
     fitted = for_dispatch(with_fleet_at_sites(area), Conditions(), fit_for(area, None))
     return Setup(fitted, SimulationParameters())

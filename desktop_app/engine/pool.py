@@ -1,6 +1,5 @@
 """Several workers as an executor, as many as the cores and the memory allow."""
 
-import os
 import queue
 import threading
 from collections.abc import Callable
@@ -12,6 +11,7 @@ import psutil
 from desktop_app.base.errors import Stopped
 from desktop_app.engine.worker import Answer, Worker
 from desktop_app.model.area import Area
+from solvers.second_core import cores
 
 # A worker with its libraries loaded, and what the hungriest solver adds for a zone and a site.
 _IDLE_BYTES = 400_000_000
@@ -26,7 +26,7 @@ class Workers(ThreadPoolExecutor):
         super().__init__(count)
         self.stop = stop or threading.Event()
         self._left = False
-        self._workers = [Worker() for _ in range(count)]
+        self._workers = [Worker(max(1, cores() // count)) for _ in range(count)]
         self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()
         for worker in self._workers:
             self._idle.put(worker)
@@ -60,6 +60,5 @@ class Workers(ThreadPoolExecutor):
 
 def room_for_workers(pairs: int) -> int:
     """Return one for each core, or as many as the free memory holds, for so many travel times."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     fitting = psutil.virtual_memory().available // (_IDLE_BYTES + _BYTES_A_PAIR * pairs)
-    return max(1, min(cores or 1, fitting))
+    return max(1, min(cores(), fitting))

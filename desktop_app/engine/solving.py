@@ -63,6 +63,9 @@ def solve_scenario(
             find_solution, *order, listener=listen, time_limit=job.time_limit, stop=job.stop
         )
     except (Stopped, KeyboardInterrupt):
+        if job.worker.closed:
+            # Nobody waits for this answer, and scoring it could take seconds.
+            raise
         solution = progress.solution()
     return conclude(case, solution, progress.started)
 

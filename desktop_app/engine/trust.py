@@ -22,6 +22,8 @@ def trust_in(area: Area, calibration: Calibration | None) -> str:
 
 def trust_of(shown: Shown) -> str:
     """Say what the plan's figures rest on."""
+    if shown.setup and (name := shown.conditions.calibration) and shown.setup.area.calibration:
+        return f'This plan keeps to the fit "{name}". {fitted_words(shown.setup.area.calibration)}'
     if shown.setup is None:
         return trust_in(shown.area, calibration_of(shown))
     if calibration := shown.setup.area.calibration:
@@ -56,5 +58,6 @@ def _error_words(tested: Tested) -> str:
     return (
         f"Validated on {count(tested.calls, 'other call')}, its error was {points:.1f} points "
         f"({percent(predicted.within_standard or 0)} predicted within {tested.limit}, "
-        f"{percent(observed.within_standard or 0)} observed) and {clock(minutes)} in the mean."
+        f"{percent(observed.within_standard or 0)} observed) and {clock(minutes)} in the "
+        f"mean.{tested.beyond_chance}"
     )

@@ -21,6 +21,7 @@ import numpy as np
 
 from desktop_app.base.errors import InputError, Stopped
 from desktop_app.base.log import for_user, start_log
+from solvers.second_core import THREADS
 from solvers.watch import Listener, Watch
 
 WORKER_FLAG = "--worker"
@@ -34,18 +35,19 @@ Inbox = queue.SimpleQueue[tuple[Any, ...]]
 class Worker:
     """One process, kept warm between jobs. `stop` may be called from any thread."""
 
-    def __init__(self) -> None:
+    def __init__(self, threads: int = 0) -> None:
+        self._threads = threads
         self._process: subprocess.Popen[bytes] | None = None
         self._inbox: Inbox = queue.SimpleQueue()
         self._lock = threading.Lock()
-        self._closed = False
+        self.closed = False
 
     def warm(self) -> tuple["subprocess.Popen[bytes]", Inbox]:
         with self._lock:
-            if self._closed:
+            if self.closed:
                 raise Stopped
             if self._process is None or self._process.poll() is not None:
-                self._process = _start()
+                self._process = _start(self._threads)
                 self._inbox = queue.SimpleQueue()
                 reading = (self._process.stdout, self._inbox)
                 threading.Thread(target=_read, args=reading, daemon=True).start()
@@ -104,7 +106,7 @@ class Worker:
 
     def close(self) -> None:
         """Stop for good, so that a thread which is late cannot start another process."""
-        self._closed = True
+        self.closed = True
         self.stop()
 
     def _raise_unless_stopped(self, process: "subprocess.Popen[bytes]") -> None:
@@ -157,14 +159,14 @@ def _call(job: Callable[[], Answer], watch: Watch) -> Answer:
     return job()
 
 
-def _start() -> "subprocess.Popen[bytes]":
+def _start(threads: int) -> "subprocess.Popen[bytes]":
     if getattr(sys, "frozen", False):
         command = [sys.executable, WORKER_FLAG]
     else:
         # -P keeps a user's own `numpy.py` or `random.py` from hiding the real one.
         command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
     # Workers already fill the cores; threads within each would only fight over them.
-    environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+    environment = {"OPENBLAS_NUM_THREADS": "1", THREADS: str(threads), **os.environ}
     return subprocess.Popen(
         command,
         stdin=subprocess.PIPE,

@@ -56,7 +56,8 @@ class Demand:
         places = _within(area, zones, zone_districts(area, calibration))
         shares = [call_class.calls for call_class in calibration.classes]
         found = _of_zones(places, demand, calibration.classes, shares, calibration.classed_by)
-        counted = None if named else area.call_totals().get("calls_per_hour")
+        is_calls = not named or area.call_totals(named).get("typed")
+        counted = area.call_totals().get("calls_per_hour") if is_calls else None
         return replace(found, factor=demand.sum() / counted if counted else 1.0)
 
     @staticmethod
@@ -145,7 +146,7 @@ def _wanted_calls(area: Area, counts: Floats, named: str | None) -> Floats | Non
     if not counts.any():
         return None
     counted = area.call_totals().get("calls_per_hour")
-    if named:
+    if named and not area.call_totals(named).get("typed"):
         return demand * counts.sum() / demand.sum()
     if not counted:
         # The demand is people, so only a zone without calls needs a guess.

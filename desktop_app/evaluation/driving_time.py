@@ -6,6 +6,7 @@ import numpy as np
 
 from desktop_app.model.area import Area
 from desktop_app.model.performance import Figures, Group, Outcome, Verdict
+from desktop_app.model.presets import verdict_on
 from desktop_app.model.scenario import Station
 from desktop_app.model.service import Service
 from desktop_app.model.standards import Standard, main_standard
@@ -42,7 +43,11 @@ def driving_outcome(
         found = figures(held_to(standard))
         met = found.meet(standard)
         # A drive that is in time says nothing of the whole response.
-        return Verdict(standard, found, met if standard.clock == "travel" or not met else None)
+        return Verdict(
+            standard,
+            found,
+            *verdict_on(area, standard, met if standard.clock == "travel" or not met else None),
+        )
 
     if main and pace and not service.has_standard:
         service = held_to(main)

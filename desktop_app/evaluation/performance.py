@@ -1,12 +1,12 @@
 """A plan's one set of figures, as simulated beside today's fleet."""
 
-from desktop_app.base.words import percent
+from desktop_app.base.words import number, percent
 from desktop_app.evaluation.basis import Basis
 from desktop_app.evaluation.simulation import outcome_of
 from desktop_app.evaluation.staffing import Staffing, staffed
 from desktop_app.evaluation.stations import listed_in, sites_of
 from desktop_app.model.deployment import Deployment
-from desktop_app.model.performance import Performance
+from desktop_app.model.performance import OTHER_FLEET, Performance
 from desktop_app.model.scenario import Station
 
 
@@ -36,8 +36,21 @@ def performance_of(basis: Basis, deployment: Deployment) -> Performance:
         )
     warnings += _on_the_model(basis, deployment)
     return Performance(
-        True, basis.standard, plan, today, staffing.words(basis) if follows else "", warnings
+        True,
+        basis.standard,
+        plan,
+        today,
+        staffing.words(basis) if follows else "",
+        warnings,
+        _growth_words(basis),
+        basis.exceptions.owners,
     )
+
+
+def _growth_words(basis: Basis) -> str:
+    given = basis.parameters
+    whole = [f"{number(given.growth)} times today's calls"] * (given.growth != 1)
+    return " and ".join(whole + ["the growth by district"] * bool(given.growth_by))
 
 
 def _on_the_model(basis: Basis, deployment: Deployment) -> list[str]:
@@ -55,7 +68,7 @@ def _on_the_model(basis: Basis, deployment: Deployment) -> list[str]:
         return lines
     is_changed = deployment != basis.today or parameters.growth != 1
     if calibration.fleet != basis.today.digest:
-        lines.append("Today's vehicles are not those that the model was fitted with.")
+        lines.append(OTHER_FLEET)
     elif is_changed and not calibration.knows_fleet:
         lines.append(
             "Today's vehicles were not given, so each station is taken to have one, and the "

@@ -17,6 +17,7 @@ from desktop_app.evaluation.simulated_service import simulated_service
 from desktop_app.evaluation.stations import stations_of
 from desktop_app.model.deployment import Deployment
 from desktop_app.model.performance import Figures, Group, Outcome, Verdict, Workload
+from desktop_app.model.presets import verdict_on
 from desktop_app.model.service import Measure
 from desktop_app.model.standards import Standard
 from desktop_app.model.week import HOURS_A_YEAR
@@ -25,7 +26,17 @@ from solvers.deployment.goals import survival
 from solvers.second_core import all_cores
 from solvers.watch import Watch
 
-_KEPT = ("replication", "district", "zone", "class", "vehicle", "wait", "minutes", "late")
+_KEPT = (
+    "replication",
+    "district",
+    "zone",
+    "class",
+    "vehicle",
+    "wait",
+    "minutes",
+    "late",
+    "in_mean",
+)
 _WAITED = (pl.col("wait").is_finite() & (pl.col("wait") > 1e-3)).mean()
 _SURVIVED = pl.col("survived").mean()
 # The key of each of an outcome's samples, and its column.
@@ -100,7 +111,9 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
         minutes.append(times)
         for at, standard in enumerate(basis.area.standards):
             try:
-                by_standard[at].append(basis.judge(responses, standard).select("minutes", "late"))
+                by_standard[at].append(
+                    basis.judge(responses, standard).select("minutes", "late", "in_mean")
+                )
             except InputError as error:
                 problems[at] = str(error)
     calls = pl.concat(judged)
@@ -127,7 +140,9 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
         if at in problems:
             return Verdict(standard, problem=problems[at])
         figures = told(measure(pl.concat(by_standard[at])), standard)
-        return Verdict(standard, figures, bool(figures.meet(standard)))
+        return Verdict(
+            standard, figures, *verdict_on(basis.area, standard, bool(figures.meet(standard)))
+        )
 
     figures = measure(calls)
     more = {"survival": _SURVIVED, "waited": _WAITED}

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal, cast
 
 from desktop_app.base.words import listing
-from desktop_app.model.standards import PresetName
+from desktop_app.model.presets import PresetName
 from desktop_app.model.travel import Unit
 from desktop_app.sdk.parameters import Options, parameter
 
@@ -135,6 +135,14 @@ class Settings(Options):
     )
     standards: PresetName | None = parameter(
         None, "Add standards", "A preset, to edit under Standards.", blank="none"
+    )
+    codes: tuple[str, ...] = parameter(
+        (),
+        "The presets' codes",
+        "MEANING=A,B says which of the log's codes a preset means, such as emergency=3. Put ; "
+        "between two.",
+        picks="filters",
+        blank="ask",
     )
     duration_unit: Literal["s", "min"] | None = parameter(
         None, "Responses are in", "For a log that gives each as a length of time.", blank="find it"

@@ -1,18 +1,28 @@
-"""What an import adds once its places are known: candidate sites, travel and rings."""
+"""What an import adds once its places are known: candidate sites, travel, rings and standards."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from desktop_app.base.errors import InputError
+from desktop_app.base.words import filter_words, listing
 from desktop_app.exchange.choices import Settings
 from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers import ring_files
+from desktop_app.exchange.readers.calls import filter_values
 from desktop_app.exchange.readers.locating import Located
 from desktop_app.exchange.readers.plane_units import travel_on_a_plane
 from desktop_app.exchange.roads.reach import reach_notes
 from desktop_app.exchange.tables.records import Records
 from desktop_app.model.area import Area
+from desktop_app.model.presets import (
+    MEANINGS,
+    codes_in,
+    open_meanings,
+    with_codes,
+    with_evident_codes,
+    with_preset,
+)
 from desktop_app.model.scenario import free_name
 from desktop_app.model.travel import Ring
 from desktop_app.routing import real_rings, road_times
@@ -80,3 +90,26 @@ def with_rings(
     notes += [real_rings.ring_note(area, ring) for ring in rings if ring.path is not None]
     by_id = {ring.id: ring for ring in (*area.rings, *rings)}
     return Noted(settled(replace(area, rings=tuple(by_id.values())), watch), notes)
+
+
+def with_standards(area: Area, settings: Settings) -> Noted[Area]:
+    """Add a preset, and tell the published standards which of the log's codes they mean."""
+    before = area.standards
+    area = with_preset(area, settings.standards) if settings.standards else with_evident_codes(area)
+    area = with_codes(
+        area, {text.partition("=")[0].strip(): filter_values(text) for text in settings.codes}
+    )
+    notes: list[str] = [
+        f'"{standard.name}" is for {filter_words(standard.where) or "all calls"}.'
+        for standard in area.standards
+        if standard not in before
+    ]
+    for name in open_meanings(area, area.standards):
+        meaning = MEANINGS[name]
+        codes = listing(codes_in(area)[meaning.role], 8)
+        text = (
+            f"{meaning.question} The log has {codes}. There is no verdict until you say "
+            f"(--codes {name}=A,B)."
+        )
+        notes.append(warning(text))
+    return Noted(area, notes)

@@ -35,7 +35,6 @@ from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.rasters import is_raster
 from desktop_app.model.area import LON_LAT, Area
 from desktop_app.model.checks import check_area
-from desktop_app.model.standards import with_preset
 from desktop_app.model.travel import TableTravel
 from desktop_app.routing import road_times
 from desktop_app.routing.building_sites import at_one_spot_words
@@ -157,9 +156,8 @@ class _Import:
         limits.check_travel_size(len(self.area.zones), len(self.area.sites))
         self._add_travel(by_table)
         self._add_rings(located.get("rings"))
-        if preset := self.settings.standards:
-            self.area = replace(self.area, standards=with_preset(self.area.standards, preset))
-            self.notes.append(f"Added the standards of {preset}. Say which calls each is for.")
+        if self.settings.standards or self.settings.codes or "calls" in self.sources:
+            self.area = self._noting(completing.with_standards(self.area, self.settings))
         if "sites" in self.sources and (twins := at_one_spot_words(self.area)):
             self.notes.append(warning(twins))
         check_area(self.area, "")
@@ -202,7 +200,9 @@ class _Import:
             if kind in self.records:
                 wanted = table_ids or getattr(self.area, kind).index
                 files[kind] = PlaceList(self.records[kind], wanted, self.area.unit, self.watch)
-        if "zones" in files and not self.sources.keys() & {"calls", "population"}:
+        if "zones" in files and not (
+            self.sources.keys() & {"calls", "population"} or files["zones"].sets
+        ):
             zones = files["zones"]
             zones.notes += demand_notes(
                 zones.records, Profiles(zones.records), zones.roles, "demand"
@@ -277,7 +277,14 @@ class _Import:
         old = getattr(self.area, kind)
         self.columns[kind] = file.roles
         rows = file.rows(located, needs_place)
-        placed = with_place_rows(self.area, kind, rows, self.settings, self.earlier_demand)
+        placed = with_place_rows(
+            self.area,
+            kind,
+            rows,
+            self.settings,
+            self.earlier_demand,
+            file.records.source.path is None,
+        )
         self.area = self._noting(placed)
         self.notes += file.notes
         fresh = sum(row["id"] not in old.index for row in rows)

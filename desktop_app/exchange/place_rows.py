@@ -4,19 +4,29 @@ from dataclasses import replace
 
 import numpy as np
 
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import number
 from desktop_app.exchange.choices import Settings
 from desktop_app.exchange.noted import Noted
 from desktop_app.model import changes
 from desktop_app.model.area import LON_LAT, Area
-from desktop_app.model.places import Row
+from desktop_app.model.places import Row, origin_of
+from desktop_app.model.week import HOURS_A_YEAR
+
+# The totals of a set of demand that was entered as calls a year.
+_TYPED = {"hours": HOURS_A_YEAR, "typed": True}
 
 
 def with_place_rows(
-    area: Area, kind: str, rows: list[Row], settings: Settings, demand_name: str
+    area: Area, kind: str, rows: list[Row], settings: Settings, demand_name: str, is_pasted: bool
 ) -> Noted[Area]:
     """`rows` are in degrees or on a plane. `demand_name` is their demand's, if calls outrank it."""
     old = getattr(area, kind)
     rows = [_in_area(area, row) for row in rows]
+    if kind == "sites":
+        rows = [row | {"origin": "file"} if origin_of(row) == "made" else row for row in rows]
+    if kind == "zones" and settings.add and area.calls_a_year():
+        area, rows = _as_calls(area, rows, is_pasted)
     if kind == "sites" and settings.existing:
         rows = [row | {"existing": True} for row in rows]
     if settings.add:
@@ -25,6 +35,34 @@ def with_place_rows(
         return _with_earlier_calls(area, rows, demand_name)
     with_places = changes.with_zones if kind == "zones" else changes.with_sites
     return Noted(with_places(area, rows))
+
+
+def _as_calls(area: Area, rows: list[Row], is_pasted: bool) -> tuple[Area, list[Row]]:
+    """Demand is kept in calls an hour. What is pasted is in calls a year, as the table shows it."""
+    rows = [row if row["id"] in area.zones.index else {"demand": 0} | row for row in rows]
+    if not is_pasted:
+        if max(row.get("demand", 0) for row in rows) > (whole := area.demand().sum()):
+            raise InputError(
+                f"The project's demand is in calls an hour, {number(whole)} in all, and one of "
+                f"these zones has more. Divide calls a year by {HOURS_A_YEAR:,}, or paste them "
+                "under Zones."
+            )
+        return area, rows
+    names = {name for row in rows for name in row.get("demands", ())}
+    sets = dict.fromkeys(names - set(area.zones.demand_sets), _TYPED)
+    if sets and area.calls:
+        area = replace(area, calls=area.calls | {"sets": area.calls.get("sets", {}) | sets})
+
+    def hourly(row: Row) -> Row:
+        changed: Row = {"demand": row["demand"] / HOURS_A_YEAR} if "demand" in row else {}
+        if "demands" in row:
+            changed["demands"] = {
+                name: calls / (area.calls_a_year(name) or 1)
+                for name, calls in row["demands"].items()
+            }
+        return row | changed
+
+    return area, list(map(hourly, rows))
 
 
 def _with_earlier_calls(area: Area, rows: list[Row], demand_name: str) -> Noted[Area]:
@@ -38,7 +76,10 @@ def _with_earlier_calls(area: Area, rows: list[Row], demand_name: str) -> Noted[
         remedy = "The kept calls are counted again." if area.call_log else "Import the log again."
         note = f"The earlier zones' call totals and sets of demand went with them. {remedy}"
         return Noted(changes.with_zones(replace(area, calls=None), rows), [note])
-    rows = [{"demands": old[row["id"]].get("demands") or {}} | row for row in rows]
+    rows = [
+        row | {"demands": (old[row["id"]].get("demands") or {}) | row.get("demands", {})}
+        for row in rows
+    ]
     notes = []
     if area.call_totals():
         for row in rows:

@@ -19,6 +19,7 @@ from desktop_app.evaluation.stations import sites_of
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Station
 from desktop_app.model.service import Service
+from desktop_app.routing.building_sites import station_title
 from desktop_app.sdk.plugin_api import Solution
 from desktop_app.sdk.site_parameters import SiteParameters, StationsParameters
 from solvers.arrays import Bools, Floats, Ints, mask_of
@@ -63,7 +64,8 @@ def stations_at(area: Area, opened: Bools) -> list[Station]:
 
 
 def site_names(area: Area, sites: Bools | Ints) -> str:
-    return listing(area.sites.labels[at] for at in np.arange(len(area.sites))[sites])
+    labels = (area.sites.labels[at] for at in np.arange(len(area.sites))[sites])
+    return listing(map(station_title, labels))
 
 
 def zone_names(area: Area, zones: Bools | Ints) -> str:

@@ -35,7 +35,7 @@ def draw_districts(figure: FigureBase, shown: Shown) -> None:
     series = [Series("This plan", [planned[name] for name in names], modelled_dot())]
     if today := _today(performance):
         series.append(Series("Today", [shares(today)[name] for name in names], observed_dot()))
-    heading = f"Calls within {performance.standard.limit} by district, simulated"
+    heading = f"Calls within {performance.limit} by district, simulated"
     if floor := getattr(shown.parameters, "floor", None):
         heading += f", with the floor of {percent(floor)}"
     axes = draw_rows(figure, heading, "Share in time", names, series)

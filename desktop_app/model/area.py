@@ -249,9 +249,11 @@ class Area:
 def transform(points: Floats, source: str, target: str) -> Floats:
     if source == target or len(points) == 0:
         return points
-    from pyproj import Transformer
+    from pyproj import Transformer, network
     from pyproj.exceptions import ProjError
 
+    # With PROJ_NETWORK=ON, as conda sets it, PROJ would fetch grids.
+    network.set_network_enabled(False)  # type: ignore[attr-defined]
     try:
         transformer = Transformer.from_crs(source, target, always_xy=True)
     except ProjError:

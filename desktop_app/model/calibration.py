@@ -21,6 +21,7 @@ Share = Annotated[float, Field(ge=0, le=1)]
 Day = Annotated[str, Field(pattern=r"^\d{4}-\d\d-\d\d$")]
 # The means of equally likely slices, from the least up.
 Spread = Annotated[tuple[Amount, ...], Field(min_length=1, max_length=1000)]
+Anchors = tuple[tuple[str, float, float], ...]
 ClassedBy = Literal["priority", "type"] | None
 # The name of the class that stands for the calls of every other.
 OTHERS = ""
@@ -137,6 +138,15 @@ class Tested(_Fitted):
     observed: Figures
     predicted: Figures
     clock: Clock = "response"
+    # The 95% interval of the predicted share.
+    low: Share = 0
+    high: Share = 1
+
+    @property
+    def beyond_chance(self) -> str:
+        """A sentence to follow the figures, if the test was failed."""
+        is_within = self.low <= (self.observed.within_standard or 0) <= self.high
+        return "" if is_within else " That miss is more than chance would give."
 
     @property
     def limit(self) -> str:
@@ -151,7 +161,7 @@ class Whole(_Fitted):
 
     trip: Trip
     districts: dict[str, Positive]
-    anchors: tuple[tuple[str, float, float], ...]
+    anchors: Anchors
 
 
 class Calibration(_Fitted):

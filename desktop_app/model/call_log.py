@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import hashlib
 import io
+import re
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
@@ -14,6 +15,7 @@ from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.base.memo import Memo
 from desktop_app.base.values import Json, digest_of
+from desktop_app.model.disclosure import rare_values
 
 if TYPE_CHECKING:
     import polars as pl
@@ -70,7 +72,20 @@ class CallLog:
         """Raise InputError if they are damaged or too large."""
         if self.stored.get("checksum") != self._checksum:
             raise _damaged("their checksum does not fit")
-        return _unpacked.recall(self._checksum, self._unpack)
+        return _unpacked.recall((self._checksum, bool(self.stored.get("pooled"))), self._unpack)
+
+    @cached_property
+    def codes(self) -> dict[str, dict[str, int]]:
+        """The values of each role that a filter can name, the commonest first, with their rows."""
+        calls, vehicles = self.tables
+        labels = vehicles["unit_type"], *calls.select("priority", "type", "district")
+        counted = (column.drop_nulls().value_counts() for column in labels)
+        return {
+            sizes.columns[0]: dict(
+                sizes.sort("count", sizes.columns[0], descending=True).iter_rows()
+            )
+            for sizes in counted
+        }
 
     @property
     def source(self) -> str:
@@ -86,11 +101,14 @@ class CallLog:
         whole = [self.stored.get("first_day"), self.stored.get("last_day")]
         try:
             spans = self.stored.get("spans") or [whole]
-            return sorted(
+            found = sorted(
                 (date.fromisoformat(one), date.fromisoformat(last)) for one, last in spans
             )
         except (TypeError, ValueError):
             raise _damaged("their first and last day cannot be read") from None
+        days = (max(last for _, last in found) - found[0][0]).days
+        limits.check_count(days, limits.LOG_DAYS, "Days that the kept calls cover", _REMEDY)
+        return found
 
     def period(self, wished: Times) -> Period:
         from desktop_app.model.periods import Period
@@ -141,7 +159,31 @@ class CallLog:
         call = vehicles["call"]
         if call.has_nulls() or not call.is_sorted() or (call >= len(calls)).any():
             raise _damaged("a vehicle belongs to no call")
-        return Tables(calls, vehicles)
+        tables = Tables(calls, vehicles)
+        # Releases before 1.2 kept every label.
+        return tables if self.stored.get("pooled") else without_rare_labels(tables)
+
+
+def without_rare_labels(tables: Tables, earlier: Tables | None = None) -> Tables:
+    """Blank the labels that few calls have, unless the `earlier` calls have them too."""
+    calls = tables.calls.with_row_index("call")
+
+    def blanked(table: pl.DataFrame, known: pl.DataFrame | None, *roles: str) -> pl.DataFrame:
+        for role in roles:
+            labels = table[role]
+            rare = rare_values(
+                labels, table["call"], () if known is None else set(known[role].unique())
+            )
+            if role in ("unit", "station"):
+                # A call sign or a station's code is no name, and a spare one is worth keeping.
+                rare = [label for label in rare if re.fullmatch(r"\D+ \D+", label)]
+            table = table.with_columns(labels.set(labels.is_in(rare).fill_null(False), None))
+        return table
+
+    return Tables(
+        blanked(calls, earlier and earlier.calls, "priority", "type", "district").drop("call"),
+        blanked(tables.vehicles, earlier and earlier.vehicles, "unit_type", "unit", "station"),
+    )
 
 
 def _packed(table: pl.DataFrame) -> str:

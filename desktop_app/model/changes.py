@@ -39,6 +39,10 @@ def merged(old: Places, rows: Sequence[Row]) -> list[Row]:
     """Return the old places with these rows' fields laid over them, then the new ones."""
     found = {row["id"]: row for row in old.rows}
     changed = {row["id"]: found.get(row["id"], {}) | row for row in rows}
+    for row in rows:
+        if "demands" in row:
+            earlier = found.get(row["id"], {}).get("demands") or {}
+            changed[row["id"]]["demands"] = earlier | row["demands"]
     return list((found | changed).values())
 
 

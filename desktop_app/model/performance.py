@@ -18,6 +18,7 @@ from solvers.arrays import Floats
 
 # The points of a curve of responses. Its very ends would be single calls.
 SHARES = np.linspace(0.02, 0.98, 49)
+OTHER_FLEET = "Today's vehicles are not those that the model was fitted with."
 
 
 @dataclass(frozen=True)
@@ -133,6 +134,14 @@ class Performance:
     # How a plan of stations got its vehicles, where some close.
     staffing: str = ""
     warnings: Sequence[str] = ()
+    # How the calls differ from today's, such as "1.2 times today's calls".
+    growth: str = ""
+    # Whose own standards take the place of the leading one: "zone", "priority" or both.
+    exceptions: Sequence[str] = ()
+
+    @property
+    def limit(self) -> str:
+        return self.standard.limit_but(self.exceptions)
 
     @property
     def change(self) -> Estimate | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
@@ -131,3 +132,9 @@ class Places:
     @cached_property
     def _digests(self) -> dict[str, str]:
         return {}
+
+
+def origin_of(site: Row) -> str:
+    """Return "file" or "made". Before 1.2, only its id told that Stationplan had made a site."""
+    is_made = re.fullmatch(r"G\d+|At .*|New site.*", site["id"])
+    return str(site.get("origin") or ("made" if is_made else "file"))

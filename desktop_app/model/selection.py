@@ -10,6 +10,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.words import choose_from, listing
 from desktop_app.model.area import Area
 from desktop_app.model.call_log import CallLog
+from desktop_app.model.standards import role_of
 
 ROLES = ("priority", "type", "district", "station", "unit_type")
 Filters = dict[str, list[str]]
@@ -18,8 +19,8 @@ Filters = dict[str, list[str]]
 def kept_log(area: Area) -> CallLog:
     if area.call_log is None:
         raise InputError(
-            "The project keeps no calls. Import a call log with Keep the calls ticked, or with "
-            "--keep-calls."
+            "The project keeps no calls. Import a call log with Keep the calls ticked "
+            "(--keep-calls)."
         )
     return area.call_log
 
@@ -34,8 +35,8 @@ def filters_of(where: Sequence[str]) -> Filters:
     """Read filters such as `type=Fire,Rescue`. Two on one role must both hold."""
     filters: Filters = {}
     for text in where:
-        role, sign, listed = text.partition("=")
-        role = role.strip().casefold().replace(" ", "_").replace("-", "_")
+        _, sign, listed = text.partition("=")
+        role = role_of(text)
         if not sign or role not in ROLES:
             raise InputError(
                 f'"{text}" is not a filter on the kept calls. Write it as ROLE=A,B, where the role '

@@ -9,7 +9,6 @@ from desktop_app.base.words import span
 
 Clock = Literal["response", "from dispatch", "travel", "turnout", "handling"]
 ArrivalClock = Literal["response", "from dispatch", "travel"]
-PresetName = Literal["nfpa-1710", "nfpa-1720", "england", "dutch-a1"]
 
 
 class Standard(BaseModel):
@@ -29,43 +28,29 @@ class Standard(BaseModel):
         return bool(self.name or self.share)
 
     @property
+    def roles(self) -> list[str]:
+        """The role that each filter is on."""
+        return [role_of(wish) for wish in self.where]
+
+    @property
     def limit(self) -> str:
         """For example, "8 min" or "4 min of travel"."""
         words = {"response": "", "from dispatch": " of dispatch"}
         return f"{span(self.minutes)}{words.get(self.clock, f' of {self.clock}')}"
 
+    def limit_but(self, owners: Sequence[str]) -> str:
+        """For example, "6 min (or the zone's own standard)"."""
+        return (
+            f"{self.limit} (or the {' or '.join(owners)}'s own standard)" if owners else self.limit
+        )
+
+
+def role_of(wish: str) -> str:
+    return wish.partition("=")[0].strip().casefold().replace(" ", "_").replace("-", "_")
+
 
 # It stands in where there is none, so that a mean and a percentile can still be had.
 NO_STANDARD = Standard(name="", minutes=1440, share=None)
-
-
-PRESETS: dict[PresetName, tuple[Standard, ...]] = {
-    "nfpa-1710": (
-        Standard(name="NFPA 1710, first engine", minutes=4, clock="travel"),
-        Standard(name="NFPA 1710, full alarm", minutes=8, clock="travel", force=4),
-        Standard(name="NFPA 1710, turnout for fire", minutes=80 / 60, clock="turnout"),
-        Standard(name="NFPA 1710, turnout for medical", minutes=1, clock="turnout"),
-    ),
-    "nfpa-1720": (
-        Standard(name="NFPA 1720, urban", minutes=9, clock="from dispatch"),
-        Standard(name="NFPA 1720, suburban", minutes=10, share=0.8, clock="from dispatch"),
-        Standard(name="NFPA 1720, rural", minutes=14, share=0.8, clock="from dispatch"),
-    ),
-    "england": (
-        Standard(name="Category 1", minutes=15),
-        Standard(name="Category 1, mean", minutes=7, share=None),
-        Standard(name="Category 2", minutes=40),
-        Standard(name="Category 2, mean", minutes=18, share=None),
-        Standard(name="Category 3", minutes=120),
-    ),
-    "dutch-a1": (Standard(name="A1", minutes=15, share=0.95),),
-}
-
-
-def with_preset(standards: Sequence[Standard], preset: PresetName) -> tuple[Standard, ...]:
-    """One that is there already keeps its edits."""
-    names = {standard.name for standard in standards}
-    return (*standards, *(standard for standard in PRESETS[preset] if standard.name not in names))
 
 
 def main_standard(standards: Sequence[Standard]) -> Standard | None:

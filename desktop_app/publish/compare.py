@@ -11,7 +11,7 @@ from desktop_app.model.service import Measure, Service
 from desktop_app.publish.changes import Held, held_by
 from desktop_app.publish.side_by_side import Comparison
 from desktop_app.publish.verdict_words import kind_of_figures
-from desktop_app.routing.building_sites import spot_names
+from desktop_app.routing.building_sites import spot_names, station_title
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.study_api import NamedPlan
 from desktop_app.sdk.view_api import Column, Table
@@ -135,7 +135,8 @@ def who_gains(before: NamedPlan, after: NamedPlan) -> str:
         f"{count(lost, 'zone')} {verb(lost, 'loses', 'lose')}"
     )
     if lost and (worst := _losing_districts(before.shown, after.shown)):
-        text += f", {'mostly ' if len(worst) > 2 else ''}in {listing(worst[:2])}"
+        lose = f"{verb(len(worst), 'loses', 'lose')} {'most' if len(worst) > 2 else 'overall'}"
+        text += f". Of the districts, {listing(worst[:2])} {lose}"
     if after.shown.when_open and lost:
         text += f". {_worst_loss(old, after.shown, further)}"
     if cut_off := cut_off_words(old, new):
@@ -153,10 +154,10 @@ def _worst_loss(old: Service, after: Shown, further: Bools) -> str:
     new = after.service
     delay = np.subtract(new.time, old.time, out=np.zeros(len(further)), where=further)
     worst = int(np.where(np.isfinite(delay), delay, -1).argmax())
-    text = f"They have {percent(new.share_of_demand(further) or 0)} of the demand"
+    text = f"The zones that lose have {percent(new.share_of_demand(further) or 0)} of the demand"
     if a_year := after.calls_a_year:
         text = (
-            "They have "
+            "The zones that lose have "
             f"{count(round(new.demand[further].sum() * a_year), 'call', digits=True)} a year"
         )
     if not 0 < delay[worst] < np.inf:
@@ -176,7 +177,7 @@ def _fleet_change(old: dict[str, Held], new: dict[str, Held]) -> list[str]:
     if was == now:
         return []
     steps = {key: now.get(key, 0) - was.get(key, 0) for key in old | new}
-    labels = {key: station.label for key, station in (old | new).items()}
+    labels = {key: station_title(station.label) for key, station in (old | new).items()}
     gains = [f"{step} at {labels[key]}" for key, step in steps.items() if step > 0]
     losses = [f"{-step} at {labels[key]}" for key, step in steps.items() if step < 0]
     before = sum(was.values())

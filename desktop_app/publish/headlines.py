@@ -17,8 +17,11 @@ def headlines_of(plugin: Plugin, shown: Shown) -> Headlines:
     judged = shown.judged
     before = judged.when_open or judged.today
     note = kind_of_figures(shown)
+    growth = shown.performance.growth if shown.performance else ""
+    note += f" on {growth}" * bool(growth)
     if before:
-        note += f", with the change from {'open roads' if shown.when_open else 'today'}"
+        against = "open roads" if shown.when_open else "today's fleet" if growth else "today"
+        note += f", with the change from {against}"
     measures = {measure.key: measure for measure in judged.measures if measure.applies}
     keys = [key for key in dict.fromkeys([*plugin.headlines, *_USUAL]) if key in measures]
     figures = [briefly(measures[key], judged) for key in keys[:3]]
@@ -50,9 +53,11 @@ def briefly(measure: Measure, shown: Shown) -> Measure:
 
 def three_figures(figures: Json, limit: str) -> list[Measure]:
     """Return a share in time, a mean and a 90th percentile, for a study's headlines."""
-    limit = limit.replace(" ", "\u00a0", 1)
+    names = {" of travel": "travel", " of dispatch": "time from dispatch"}
+    trip = next((name for words, name in names.items() if words in limit), "response")
+    within = "in time" if "own standard" in limit else "within " + limit.replace(" ", "\u00a0", 1)
     return [
-        Measure("within", f"of calls within {limit}", figures["within_standard"], "%", "–"),
-        Measure("mean", "mean response", figures["mean_minutes"], "min", "–"),
+        Measure("within", f"of calls {within}", figures["within_standard"], "%", "–"),
+        Measure("mean", f"mean {trip}", figures["mean_minutes"], "min", "–"),
         Measure("p90", "90th percentile", figures["p90_minutes"], "min", "–"),
     ]

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import json
+import shutil
+import tempfile
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,6 +28,10 @@ if TYPE_CHECKING:
 
 
 def write_geojson(shown: Shown, tables: PlanTables, path: Path) -> None:
+    if shown.area.crs is None and shown.area.zones.located.any():
+        raise InputError(
+            "GeoJSON is always in degrees, and this project lies on a plane. Choose GeoPackage."
+        )
     features = [
         *_features(tables.stations, _station_shapes(shown, tables.stations), kind="station"),
         *_features(tables.assignments, _zone_shapes(shown.area), kind="zone"),
@@ -38,8 +45,17 @@ def write_shapes(name: str, table: Table, shapes: list[Geometry | None], path: P
     if path.suffix.lower() != ".gpkg":
         _write_features(path, _features(table, shapes))
         return
-    with replacing(path) as draft, warnings.catch_warnings(action="ignore"):
+    with _package(path) as draft:
         _write_layer(draft, name, table, shapes, LON_LAT)
+
+
+@contextmanager
+def _package(path: Path) -> Iterator[Path]:
+    """pyogrio drops all of a path before a "!", so it never sees the user's own."""
+    with replacing(path) as draft, tempfile.TemporaryDirectory() as folder:
+        with warnings.catch_warnings(action="ignore"):
+            yield Path(folder, "layers.gpkg")
+        shutil.copyfile(Path(folder, "layers.gpkg"), draft)
 
 
 def _features(table: Table, shapes: list[Geometry | None], **more: object) -> list[object]:
@@ -64,7 +80,7 @@ def write_geopackage(shown: Shown, tables: PlanTables, path: Path) -> None:
     crs = LON_LAT if shown.area.crs else None
     stations = _station_shapes(shown, tables.stations)
     zones = _zone_shapes(shown.area)
-    with replacing(path) as draft, warnings.catch_warnings(action="ignore"):
+    with _package(path) as draft:
         _write_layer(draft, "stations", tables.stations, stations, crs)
         _write_layer(draft, "assignments", tables.assignments, zones, crs)
         _write_layer(draft, "figures", tables.figures, None, None)

@@ -5,8 +5,9 @@ from contextlib import suppress
 import numpy as np
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import clock, filter_words, percent, span
+from desktop_app.base.words import clock, filter_words, percent
 from desktop_app.model.area import Area
+from desktop_app.model.disclosure import FEWEST
 from desktop_app.model.performance import Figures
 from desktop_app.model.standards import Standard
 from desktop_app.sdk.plugin_api import Shown
@@ -17,7 +18,6 @@ _SPANS = {
     "from dispatch": "from dispatch to arrival",
     "travel": "from setting out to arrival",
 }
-_FEWEST_CALLS = 5
 
 
 def observed_words(shown: Shown) -> str:
@@ -37,9 +37,9 @@ def observed_words(shown: Shown) -> str:
         return ""
     text = f"a mean of {clock(figures.mean_minutes)}"
     if standard.is_set:
-        text = (
-            f"{percent(figures.within_standard or 0)} within {span(standard.minutes)}, and {text}"
-        )
+        on_no_clock = standard.model_copy(update={"clock": "response"})
+        limit = on_no_clock.limit_but(["zone"] * ("zone" in shown.performance.exceptions))
+        text = f"{percent(figures.within_standard or 0)} within {limit}, and {text}"
     return f"Observed today in {source}, {_SPANS[standard.clock]}: {text}."
 
 
@@ -49,16 +49,15 @@ def _of_kept_calls(area: Area, standard: Standard) -> Figures | None:
     from desktop_app.calls.measures import Counted, Exceptions, judge, measure
     from desktop_app.calls.responses import observe
 
-    counted = Counted().under(standard.minutes) if standard.is_set else Counted()
     with suppress(InputError):
-        calls = judge(observe(area), standard, Exceptions.of_zones(area), counted).calls
-        return measure(calls) if len(calls) >= _FEWEST_CALLS else None
+        calls = judge(observe(area), standard, Exceptions.of_zones(area), Counted()).calls
+        return measure(calls) if len(calls) >= FEWEST else None
     return None
 
 
 def _of_totals(area: Area, demand: str | None, standard: Standard) -> Figures | None:
     observed = area.call_totals(demand).get("observed")
-    if not observed or sum(observed["counts"]) < _FEWEST_CALLS:
+    if not observed or sum(observed["counts"]) < FEWEST:
         return None
     counts = np.array(observed["counts"])
     minutes = (np.arange(len(counts)) + 0.5) * observed["step"]

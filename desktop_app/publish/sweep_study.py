@@ -67,8 +67,7 @@ def curve_of(subject: Subject, options: SweepOptions) -> Curve:
         curve = replace(offered[0], settings=offered[0].settings | held)
     else:
         raise InputError(
-            "Give the parameter to vary and its values, such as --parameter standard --values "
-            "4:12:2."
+            "Give the parameter to vary and its values (--parameter standard --values 4:12:2)."
         )
     if options.values:
         field = sweep.swept_field(scenario, curve.parameter)
@@ -118,6 +117,26 @@ def points_table(studied: Studied[SweepOptions]) -> Table:
             title = f"{label} in the plan" if label == swept.field.title else label
             columns.append(Column(title, [point.figure(key) for point in points], unit))
     columns.append(Column("Bound", [point.result.bound for point in points]))
+    sites = studied.subject.area.sites
+    labels = dict(zip(sites.ids, sites.labels))
+    plans = [
+        [labels[station["site"]] for station in point.result.stations if "site" in station]
+        for point in points
+    ]
+    today = [label for label, exists in zip(sites.labels, sites.existing) if exists]
+    if any(plans):
+        columns.append(
+            Column(
+                "Opens", [", ".join(name for name in plan if name not in today) for plan in plans]
+            )
+        )
+    if any(plans) and today:
+        columns.append(
+            Column(
+                "Closes",
+                [", ".join(name for name in today if plan and name not in plan) for plan in plans],
+            )
+        )
     return Table(columns, kind="point", ids=[exact(point.value) for point in points])
 
 

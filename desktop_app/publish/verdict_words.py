@@ -43,18 +43,24 @@ def about(calls: float) -> float:
 
 def figures_sentence(performance: Performance) -> str:
     """Return, for example, "Calls within 6 min fall from 70.1% to 69.6% (simulated)…"."""
+    text = _figures_sentence(performance)
+    if text and performance.growth:
+        return f"With {performance.growth}, {text[0].lower()}{text[1:]}"
+    return text
+
+
+def _figures_sentence(performance: Performance) -> str:
     plan = performance.plan
     today = performance.today
-    standard = performance.standard
     is_compared = today is not None and today is not plan and not today.shortfalls
     if plan.figures.within_standard is None:
         mean = plan.figures.mean_minutes
         was = today.figures.mean_minutes if today and is_compared else None
-        before = "" if was is None else f", against {clock(was)} today"
+        before = "" if was is None else f", against {clock(was)} with today's fleet"
         return "" if mean is None else f"The mean response is {clock(mean)} (simulated){before}."
 
     now = Measure("", "", plan.figures.within_standard, "%")
-    subject = f"Calls within {standard.limit}"
+    subject = f"Calls within {performance.limit}"
     change = performance.change
     if not (today and change and is_compared):
         return f"{subject} are {now.text} (simulated)."

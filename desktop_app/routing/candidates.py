@@ -6,6 +6,7 @@ from desktop_app.base.words import count, number
 from desktop_app.model import changes
 from desktop_app.model.area import Area
 from desktop_app.model.flat import FlatMap
+from desktop_app.model.places import origin_of
 from desktop_app.model.scenario import free_name
 from desktop_app.model.travel import TableTravel
 from desktop_app.routing import tiling
@@ -45,7 +46,12 @@ def with_candidates(area: Area, wish: str | None, spacing: float | None) -> tupl
         points = flat.restore(moved[is_firm]).round(6)
         ids = [f"G{at + 1}" for at in np.flatnonzero(is_firm)]
         names = spot_names(area, points)
-    rows = [{"id": name, "x": x, "y": y} for name, (x, y) in zip(ids, points.tolist())]
+    # A site that was made before is laid out anew, and one from a file stays as it is.
+    imported = [row["id"] for row in area.sites.rows if origin_of(row) == "file"]
+    ids = [free_name(name, imported) for name in ids]
+    rows = [
+        {"id": name, "x": x, "y": y, "origin": "made"} for name, (x, y) in zip(ids, points.tolist())
+    ]
     taken = set(area.sites.labels) - {
         area.sites.labels[area.sites.index[site]] for site in ids if site in area.sites.index
     }

@@ -107,7 +107,7 @@ def slowed(ring: Ring, factor: float) -> Ring:
 def with_site_at(area: Area, x: float, y: float) -> Area:
     """Add a candidate. Times that follow from a typed table are estimated, and marked so."""
     travel = area.travel
-    row = {"id": free_name("New site", area.sites.ids), "x": x, "y": y}
+    row = {"id": free_name("New site", area.sites.ids), "x": x, "y": y, "origin": "made"}
     if streets := street_names(area, np.array([[x, y]]))[0]:
         row["name"] = free_name(streets, area.sites.labels)
     if area.by_road or not isinstance(travel, TableTravel):

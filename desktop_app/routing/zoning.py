@@ -8,10 +8,11 @@ from desktop_app.base.memo import Memo
 from desktop_app.base.words import count, number
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
+from desktop_app.model.disclosure import FEWEST
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.places import Row
 from desktop_app.routing import tiling
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 
 Shapes = NDArray[np.object_]
 # Smaller hexagons than this, in km, would come close to giving away addresses.
@@ -30,6 +31,11 @@ def hexagon_width(area: Area, points: Floats, wish: float | None, stations: int 
 
 def hexagon_note(area: Area, width: float, where: str) -> str:
     unit = "km" if area.crs else "units"
+    if any(len(row["outline"][0]) > 6 for row in area.zones.rows):
+        return (
+            f"There are {count(len(area.zones), 'zone')} {where}: hexagons {number(width)} {unit} "
+            f"wide, joined where they hold under {FEWEST} calls."
+        )
     return (
         f"The zones are {count(len(area.zones), 'hexagon')}, {number(width)} {unit} wide, {where}."
     )
@@ -76,6 +82,21 @@ def zone_of(area: Area, flat: FlatMap, points: Floats, lenient: bool = True) -> 
     return np.where(inside >= 0, outlined[inside], np.where(np.isin(zone, outlined), -1, zone))
 
 
+def made_for_calls(area: Area) -> Bools:
+    return np.isfinite(area.zones.numbers("hexagons"))
+
+
+def zone_of_calls(area: Area, flat: FlatMap, points: Floats) -> Ints:
+    """As `zone_of`. Calls too few to have had a zone made for them count in the nearest."""
+    from scipy.spatial import KDTree
+
+    zone = zone_of(area, flat, points)
+    if len(made := np.flatnonzero(made_for_calls(area))):
+        nearest = KDTree(flat.flatten(area.zones.xy[made])).query(points[zone < 0])[1]
+        zone[zone < 0] = made[nearest]
+    return zone
+
+
 def zones_of_calls(area: Area) -> Ints:
     """Return the zone of each kept call, or -1."""
     log = area.call_log
@@ -88,7 +109,7 @@ def zones_of_calls(area: Area) -> Ints:
         placed = np.isfinite(points).all(axis=1)
         if placed.any() and len(area.zones) and area.zones.located.all():
             flat = FlatMap.of(area)
-            zone[placed] = zone_of(area, flat, flat.from_lon_lat(points[placed]))
+            zone[placed] = zone_of_calls(area, flat, flat.from_lon_lat(points[placed]))
         return zone
 
     return _call_zones.recall((log.digest, area.zones.whole_digest, area.crs), find)

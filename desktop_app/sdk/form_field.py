@@ -39,7 +39,7 @@ class FormField:
         text = text.strip()
         if not text or (text.lower() in ("none", "null") and not self.picks):
             return None
-        if self.picks == "filters":
+        if self.picks in ("filters", "calls"):
             return [item.strip() for item in text.split(";") if item.strip()]
         if self.kind == "texts":
             return _split_names(text)
@@ -55,7 +55,7 @@ class FormField:
         if value is None:
             return ""
         if isinstance(value, list | tuple):
-            if self.picks == "filters":
+            if self.picks in ("filters", "calls"):
                 return "; ".join(map(str, value))
             return ", ".join(_quoted(self.format(item)) for item in value)
         if isinstance(value, bool):

@@ -31,7 +31,7 @@ def parameter(
     *,
     unit: str = "",
     blank: str = "",
-    picks: Literal["", "sites", "demands", "roads", "types", "filters", "offered"] = "",
+    picks: Literal["", "sites", "demands", "roads", "types", "filters", "calls", "offered"] = "",
     **limits: Any,
 ) -> Any:
     """Describe a parameter. The unit "travel" is the area's, and "%" marks a share from 0 to 1.

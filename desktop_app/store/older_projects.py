@@ -1,4 +1,4 @@
-"""What opens the projects of release 1.0."""
+"""What opens the projects of earlier releases."""
 
 import hashlib
 import json

@@ -69,7 +69,8 @@ def _pack(array: NDArray[np.generic]) -> str:
 
 def _unpack(text: str, record: np.dtype[np.void]) -> NDArray[np.void]:
     unpacker = zlib.decompressobj()
-    data = unpacker.decompress(base64.b64decode(text), limits.UNPACKED_BYTES)
+    packed = base64.b64decode(text)
+    data = unpacker.decompress(packed, limits.most_unpacked(len(packed)))
     if not unpacker.eof:
         raise ValueError("its data is cut short or too large")
     return np.frombuffer(data, record)

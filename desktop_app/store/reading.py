@@ -123,7 +123,7 @@ def _area(stored: Json, where: str) -> Area:
         standards=listed(Standard, "standards"),
         fleet=listed(UnitGroup, "fleet"),
         calibrations=listed(Calibration, "calibrations"),
-        backdrop=Backdrop.read(stored.get("backdrop")),
+        backdrop=_backdrop(stored.get("backdrop"), f"{where}.backdrop"),
         closed_vehicles=stored.get("closed_vehicles"),
     )
     check_area(area, f"{where}.")
@@ -138,6 +138,15 @@ def _read(model: type[Listed], stored: object, where: str) -> Listed:
         return model.model_validate(stored)
     except ValidationError as error:
         raise InputError(f"{where}.{_explain(error)}") from None
+
+
+def _backdrop(stored: Json | None, where: str) -> Backdrop:
+    try:
+        return Backdrop.read(stored) if stored else Backdrop()
+    except ValueError as error:
+        raise InputError(
+            f"{where} is damaged: {error}. Delete it; no figure depends on it."
+        ) from None
 
 
 def _with_origins(area: Area, stored: Json) -> Area:

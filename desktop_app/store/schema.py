@@ -71,6 +71,7 @@ class ZoneFile(PlaceFile):
     demands: NotRequired[dict[str, Amount] | None]
     standard: NotRequired[Amount | None]
     district: NotRequired[str | None]
+    hexagons: NotRequired[Positive | Any]
     outline: NotRequired[list[Annotated[list[Point], Field(min_length=3)]] | None]
 
 
@@ -81,6 +82,7 @@ class SiteFile(PlaceFile):
     vehicles: NotRequired[Count | None]
     cap: NotRequired[Count | None]
     capacity: NotRequired[Amount | None]
+    origin: NotRequired[Literal["file", "made"] | Any]
     estimated: NotRequired[bool | None]
 
 
@@ -194,7 +196,7 @@ class AreaFile(TypedDict):
     fleet: NotRequired[list[SkipValidation[UnitGroup]]]
     calibrations: NotRequired[list[SkipValidation[Calibration]]]
     closed_vehicles: NotRequired[ClosedVehicles]
-    backdrop: NotRequired[BackdropFile | Any]
+    backdrop: NotRequired[BackdropFile]
 
 
 @_OPEN

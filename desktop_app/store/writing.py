@@ -56,9 +56,11 @@ def save_project(project: Project, path: Path | str) -> None:
     write_project(project, Path(path))
 
 
-def write_project(project: Project, path: Path, seen: Version | None = None) -> Version:
+def write_project(
+    project: Project, path: Path, seen: Version | None = None, mode: int = 0o666
+) -> Version:
     """Replace only the version `seen`, if one is given, and return the version written."""
-    with replacing(path, seen) as draft:
+    with replacing(path, seen, mode) as draft:
         with draft.open("wb") as file:
             for text in _layout(stored_project(project), "area", ""):
                 file.write(text.encode(errors="backslashreplace"))

@@ -63,10 +63,15 @@ def totals(
         soonest = np.inf
         minutes = np.inf
         latest = 0.0
+        dispatched = np.inf
+        for request in range(first[call], end):
+            dispatched = min(dispatched, start[request])
         for request in range(first[call], end):
             if not judged[request]:
                 continue
-            on_clock = trip[request] + (turnout[call] if clock >= FROM_DISPATCH else 0.0)
+            on_clock = trip[request]
+            if clock == FROM_DISPATCH and start[request] < np.inf:
+                on_clock += start[request] - dispatched + turnout[call]
             arrival = (
                 handling[call] + start[request] - asked[request] + turnout[call] + trip[request]
             )

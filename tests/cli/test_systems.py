@@ -95,7 +95,6 @@ def test_a_loop_in_a_folder_that_cannot_be_written_is_kept_for_the_user(tmp_path
     # A file in the way stops an administrator too.
     (tmp_path / "__pycache__").touch()
     monkeypatch.setattr(compiled, "user_cache_path", lambda *names: tmp_path / "cache")
-    monkeypatch.setattr(compiled, "_cache_folder", compiled._cache_folder.__wrapped__)
     monkeypatch.syspath_prepend(tmp_path)
     assert importlib.import_module("fixed_loop").twice(4) == 8
     assert len(list(tmp_path.glob("cache/compiled/*/*/*.nbc"))) == 1

@@ -1,6 +1,6 @@
 """Today's vehicles by type and shift, as a table."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -16,6 +16,7 @@ from desktop_app.exchange.tables.opening import open_records
 from desktop_app.exchange.tables.records import ROW
 from desktop_app.model.area import Area
 from desktop_app.model.deployment import MOST_AT_A_SITE, UnitGroup
+from desktop_app.model.presets import codes_in
 from desktop_app.model.selection import site_ids
 from desktop_app.model.week import hours_in, weekdays_in
 from solvers.watch import Watch
@@ -28,7 +29,8 @@ class FleetGrid(Grid):
     key = "fleet"
     title = "Fleet"
     hint = (
-        "Today's vehicles, for the fitted model. Write types as the log does, hours such as 8-20 "
+        "Today's vehicles, for the fitted model. Pick each one's site and type. Write hours such "
+        "as 8-20 "
         "and weekdays such as mon-fri. Blank means any. While this is empty, Sites gives the fleet."
     )
     grows = True
@@ -61,6 +63,12 @@ class FleetGrid(Grid):
         # A name that two sites share would not be read back as this one.
         is_named = column == 0 and self._ids.get(self._labels.get(text, "")) == text
         return self._labels[text] if is_named else text
+
+    def choices(self, column: int) -> Sequence[str]:
+        if _FIELDS[column] == "site":
+            return self.area.sites.labels
+        types = [*codes_in(self.area).get("unit_type", ()), *self.area.deployment.by_type]
+        return list(filter(None, dict.fromkeys(types))) if _FIELDS[column] == "type" else ()
 
     def without(self, rows: set[int]) -> Area:
         kept = (unit for at, unit in enumerate(self.area.fleet) if at not in rows)

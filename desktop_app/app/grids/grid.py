@@ -58,6 +58,13 @@ class Grid(ABC):
     def proposed(self) -> Area:
         return self.area
 
+    def choices(self, column: int) -> Sequence[str]:
+        """Return the values that a column's cells are picked from, if there is a list."""
+        return ()
+
+    def holds_filters(self, column: int) -> bool:
+        return False
+
     @abstractmethod
     def text(self, row: int, column: int) -> str: ...
 

@@ -23,16 +23,27 @@ class _PlacesGrid(Grid):
         super().__init__(area)
         self.places: Places = getattr(area, f"{self.kind}s")
         self.names = self.places.ids
-        self.headers = [*self.fields, *(_SET + name for name in self.places.demand_sets)]
+        self._fields = [*self.fields, *(_SET + name for name in self.places.demand_sets)]
+        sets = {"demand": None} | {_SET + name: name for name in self.places.demand_sets}
+        # Calls are kept by the hour, and shown by the year.
+        self._per_year = {
+            field: factor for field, name in sets.items() if (factor := area.calls_a_year(name))
+        }
+        self.headers = [
+            f"{field} (calls a year)" if field in self._per_year else field
+            for field in self._fields
+        ]
 
     def text(self, row: int, column: int) -> str:
-        field = self.headers[column]
+        field = self._fields[column]
         place = self.places.rows[row]
         value = (
             (place.get("demands") or {}).get(field.removeprefix(_SET))
             if field.startswith(_SET)
             else place.get(field)
         )
+        if field in self._per_year and value is not None:
+            value = round(value * self._per_year[field], 1)
         if isinstance(value, bool):
             return "yes" if value else "no"
         return "" if value is None else value if isinstance(value, str) else exact(value)
@@ -49,8 +60,10 @@ class _PlacesGrid(Grid):
         for (row, column), text in cells.items():
             if row >= len(rows):
                 continue
-            field = self.headers[column]
+            field = self._fields[column]
             value = self._value(row, column, text) if text else None
+            if field in self._per_year:
+                value = float(value or 0) / self._per_year[field]
             if field == "id" and value is None and row < len(self.names):
                 raise InputError(
                     f"{self.title}, row {row + 1}: the id cannot be blank. To remove the row, use "
@@ -69,7 +82,9 @@ class _PlacesGrid(Grid):
             for at in range(1, 2 * len(rows) + 2)
             if (name := f"{self.kind[0].upper()}{at}") not in taken
         )
+        blank = {"demand": 0} if self.kind == "zone" and "demand" in self._per_year else {}
         rows = [row if "id" in row else {"id": next(fresh)} | row for row in rows]
+        rows[len(self.names) :] = [row | (blank | row) for row in rows[len(self.names) :]]
         return self._with(rows, [at if at < len(self.names) else -1 for at in range(len(rows))])
 
     def _imported(self, text: str, rows: list[list[str]]) -> Area | None:
@@ -81,7 +96,7 @@ class _PlacesGrid(Grid):
         )
 
     def _value(self, row: int, column: int, text: str) -> str | float:
-        field = self.headers[column]
+        field = self._fields[column]
         if field in ("id", "name", "district"):
             return text
         if field == "existing":
@@ -113,8 +128,8 @@ class ZonesGrid(_PlacesGrid):
     kind = "zone"
     fields = ("id", "x", "y", "demand", "standard", "district", "name")
     hint = (
-        "Where calls come from. Type in the last row to add a zone, or paste a table. A blank "
-        "demand counts as 1."
+        "Where calls come from. Type in the last row to add a zone, or paste a table. A column "
+        'such as "demand 2036" becomes a set of demand. Unless it is calls, a blank demand is 1.'
     )
 
     @staticmethod

@@ -9,8 +9,8 @@ from desktop_app.base.values import Json
 from desktop_app.model.area import Area
 from desktop_app.model.cells import Cells
 from desktop_app.model.checks import check_area
+from desktop_app.model.presets import PresetName, with_preset
 from desktop_app.model.project import Project
-from desktop_app.model.standards import PresetName, with_preset
 from desktop_app.model.travel import DistanceTravel, TableTravel, Unit
 from desktop_app.routing.road_times import at_speed, by_road, straight_lines, without_estimates
 from desktop_app.sdk.parameters import Options, checked, parameter
@@ -86,7 +86,7 @@ def with_setting(project: Project, name: str, value: Any) -> Project:
             )
         area = replace(area, travel=replace(area.travel, scale=value or 1, basis=None))
     elif name == "standards":
-        area = replace(area, standards=with_preset(area.standards, value)) if value else area
+        area = with_preset(area, value) if value else area
     elif name == "speed":
         area = at_speed(area, value)
     elif name == "use_limits":

@@ -1,5 +1,6 @@
 """The project's standards, as a table."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import get_args
 
@@ -30,7 +31,7 @@ class StandardsGrid(Grid):
     title = "Standards"
     hint = (
         "The first is the project's own: new scenarios and How we do today start from it. Add "
-        "presets under Study area, and then say which calls each is for, such as priority=1."
+        "presets under Study area. Double-click a clock, or Which calls, to pick from a list."
     )
     grows = True
 
@@ -59,6 +60,12 @@ class StandardsGrid(Grid):
             standard.force,
         )
         return str(cells[column])
+
+    def choices(self, column: int) -> Sequence[str]:
+        return get_args(Clock) if _FIELDS[column] == "clock" else ()
+
+    def holds_filters(self, column: int) -> bool:
+        return _FIELDS[column] == "where" and self.area.call_log is not None
 
     def without(self, rows: set[int]) -> Area:
         kept = (standard for at, standard in enumerate(self.area.standards) if at not in rows)

@@ -86,7 +86,7 @@ def _idle_types(calibration: Calibration, training: TrainingCalls) -> str:
 
 def _jobs(calibration: Calibration, options: FitOptions) -> str:
     if calibration.knows_jobs:
-        return "Job length is not used, since the log has them." if options.job_minutes else ""
+        return ""
     lack = "The log does not say when vehicles clear."
     minutes = number(calibration.load * (options.job_minutes or USUAL_JOB), 0)
     if not calibration.knows_fleet:

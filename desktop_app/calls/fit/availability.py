@@ -10,7 +10,6 @@ import polars as pl
 from desktop_app.calls.fit.classes import Classes
 from desktop_app.calls.fit.replay import Outcomes, is_farther, replayed_calls
 from desktop_app.calls.fit.training import FEWEST_CALLS, TrainingCalls
-from desktop_app.calls.measures import LONGEST_MINUTES
 from desktop_app.calls.streams import trips_of
 from desktop_app.model.calibration import NO_CORRECTION, Correction
 from solvers.arrays import Bools, Floats, Ints
@@ -18,7 +17,7 @@ from solvers.second_core import all_cores
 from solvers.simulation.dispatch import simulate_stream
 from solvers.simulation.inputs import Geography, Stream, Trips
 
-_CALLS_PLAYED = 240_000
+_CALLS_SIMULATED = 240_000
 _MOST_PASSED_OVER = 0.8
 # Where the fleet is not given, logged delays hold the waits, so the model may add next to none.
 _MOST_WAITING = 0.005
@@ -83,7 +82,7 @@ class Replay:
                 break
             errors[float(busy_factor)] = errors_here
         best = min(errors, key=lambda busy_factor: errors[busy_factor].sum())
-        return round(best, 3) if _is_clear(errors[assumed] - errors[best]) else assumed
+        return round(best, 3) if is_clear(errors[assumed] - errors[best]) else assumed
 
     def sharper_busy_factor(self, busy_factor: float) -> float:
         """Return the busy factor at which calls at busy moments fare as much worse as in the log.
@@ -92,7 +91,7 @@ class Replay:
         """
         known, _, group = self._setbacks
         half = len(self._streams) // 2
-        busy = self._played_setbacks(
+        busy = self._simulated_setbacks(
             self.outcomes(self.passed_over(busy_factor), busy_factor, half)
         )
         busy = _within(group, busy.mean(axis=0))
@@ -102,22 +101,37 @@ class Replay:
             simulated = self.outcomes(self.passed_over(busy_factor), busy_factor).response[
                 half:, known
             ]
-            counts = simulated <= LONGEST_MINUTES
+            counts = simulated <= self.training.longest
             means = np.where(counts, simulated, 0).sum(axis=0) / counts.sum(axis=0).clip(1)
-            return busy * (np.where(counts.any(axis=0), means, LONGEST_MINUTES) - observed)
+            return busy * (np.where(counts.any(axis=0), means, self.training.longest) - observed)
 
         low = busy_factor / 1.5
         high = busy_factor * 1.8
-        if not (_is_clear(surplus(high)) or _is_clear(-surplus(low))):
+        if not (is_clear(surplus(high)) or is_clear(-surplus(low))):
             return busy_factor
         found = crossing(lambda factor: surplus(factor).sum(), low, high)
-        is_pinned_down = _is_clear(surplus(1.4 * found)) and _is_clear(-surplus(found / 1.4))
+        is_pinned_down = is_clear(surplus(1.4 * found)) and is_clear(-surplus(found / 1.4))
         return round(found, 3) if is_pinned_down else busy_factor
+
+    def goes_by_priority(self, busy_factor: float) -> bool:
+        """Return False if the classes' responses are clearly those of first come, first served."""
+        classes = tuple(kind.model_copy(update={"rank": 0}) for kind in self.fitted.classes)
+        if classes == self.fitted.classes:
+            return True
+        in_turn = replace(self, fitted=replace(self.fitted, classes=classes))
+        observed = self.calls["response"].to_numpy()[self.counts]
+        ranked, unranked = (
+            replay.outcomes(0, busy_factor).response[:, self.counts].clip(max=self.training.longest)
+            for replay in (self, in_turn)
+        )
+        return not is_clear(
+            (ranked.mean(axis=0) - observed) ** 2 - (unranked.mean(axis=0) - observed) ** 2
+        )
 
     def correction(self, passed_over: float, busy_factor: float) -> Correction:
         """Return what makes the simulated responses spread just as the observed ones did."""
         simulated = self.outcomes(passed_over, busy_factor).response[:, self.counts]
-        simulated = simulated[simulated <= LONGEST_MINUTES]
+        simulated = simulated[simulated <= self.training.longest]
         observed = self.calls["response"].to_numpy()[self.counts]
         if min(len(simulated), len(observed)) < FEWEST_CALLS:
             return NO_CORRECTION
@@ -144,14 +158,14 @@ class Replay:
         """Return each call's squared error under this factor, and the share of calls that wait."""
         outcomes = self.outcomes(self.passed_over(busy_factor), busy_factor)
         _, observed, group = self._setbacks
-        simulated = self._played_setbacks(outcomes)
+        simulated = self._simulated_setbacks(outcomes)
         error = _within(group, observed - simulated.mean(axis=0))
         sizes = np.bincount(group)[group]
         # The mean of a few runs is noisy, which would otherwise count against a heavy busy factor.
         noise = simulated.var(axis=0, ddof=1) / len(simulated) * (1 - 1 / sizes)
         return error**2 - noise, float((outcomes.wait > 1e-3).mean())
 
-    def _played_setbacks(self, outcomes: Outcomes) -> Floats:
+    def _simulated_setbacks(self, outcomes: Outcomes) -> Floats:
         known, observed, _ = self._setbacks
         base = outcomes.base[:, known]
         nearest = self._nearest[known]
@@ -192,7 +206,7 @@ class Replay:
 
     @cached_property
     def _streams(self) -> list[Stream]:
-        runs = int(np.clip(_CALLS_PLAYED // len(self.calls), 6, 40))
+        runs = int(np.clip(_CALLS_SIMULATED // len(self.calls), 6, 40))
         record = replace(self.training.record, calls=self.calls)
         types = self.training.engine_fleet.types
         return [calls.for_fleet(types) for calls in replayed_calls(record, self.fitted, runs)]
@@ -210,5 +224,5 @@ def _within(group: Ints, values: Floats) -> Floats:
     return values - np.bincount(group, values)[group] / np.bincount(group)[group]
 
 
-def _is_clear(gains: Floats) -> bool:
+def is_clear(gains: Floats) -> bool:
     return bool(gains.sum() > _CLEARLY * gains.std() * np.sqrt(len(gains)))

@@ -1,10 +1,13 @@
 """Fit a calibration to a period of the kept calls."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import filter_words
 from desktop_app.calls.fit import logged_jobs
 from desktop_app.calls.fit.assumptions import assumptions
 from desktop_app.calls.fit.availability import Replay
@@ -21,7 +24,8 @@ from desktop_app.calls.fit.warnings import fleet_warnings, replay_warnings, stat
 from desktop_app.calls.fleets import required_fleet
 from desktop_app.calls.period_calls import MONDAY, PeriodCalls
 from desktop_app.model.area import Area
-from desktop_app.model.calibration import Calibration, Whole
+from desktop_app.model.calibration import Anchors, Calibration, Whole
+from desktop_app.model.disclosure import FEWEST, coarse
 from desktop_app.model.selection import unit_types
 from desktop_app.routing.bases import base_of
 from solvers.arrays import Bools, Floats
@@ -31,8 +35,6 @@ from solvers.watch import Watch
 
 _MOST_REPLAYED = 30_000
 _SURE = 0.9
-_ANCHOR_CELLS = 40
-_FEWEST_IN_A_CELL = 5
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,11 @@ def fit(area: Area, options: FitOptions, watch: Watch) -> Fit:
     watch.step("Measuring the trips")
     training = TrainingCalls.of(area, options, watch)
     training.check_size()
+    if training.knows_jobs and options.job_minutes:
+        raise InputError(
+            "Job length (job_minutes): the log has the jobs' own lengths. Clear it. To try longer "
+            "or shorter jobs, give a plan its own Job length."
+        )
     has_fleet = area.knows_fleet
     warnings = station_warnings(area, training)
     if has_fleet and training.knows_jobs:
@@ -60,7 +67,9 @@ def fit(area: Area, options: FitOptions, watch: Watch) -> Fit:
     period = training.record.period
     week, bursts = _rates(training.record)
     calibration = Calibration(
-        name=f"{period.first} to {period.last}",
+        name=", ".join(
+            filter(None, [f"{period.first} to {period.last}", filter_words(options.where)])
+        ),
         first_day=period.first.isoformat(),
         last_day=period.last.isoformat(),
         weekdays=options.weekdays,
@@ -80,7 +89,7 @@ def fit(area: Area, options: FitOptions, watch: Watch) -> Fit:
         knows_jobs=training.knows_jobs,
         knows_stations=training.knows_stations,
         correction=replay.correction(passed_over, busy_factor),
-        whole=_whole(training),
+        whole=_whole(area, training),
         responses=rounded_spread(training.counted["response"].to_numpy()),
         fleet=required_fleet(area, unit_types(options.where)).digest,
         assumed=(),
@@ -97,10 +106,10 @@ def _with_logged_jobs(
     watch.step("Fitting delays and trips")
     geography = Geography.of(training.bases)
     clean = logged_jobs.found_free(training)
-    busy_factor = logged_jobs.unlogged_busy_factor(training, geography, clean)
+    by_priority, busy_factor = logged_jobs.queue_of(training, geography, clean)
     if not training.knows_stations:
         clean &= logged_jobs.nearest_came(training, geography, busy_factor)
-    return _replay(training, fit_classes(training, options, clean)), busy_factor
+    return _replay(training, fit_classes(training, options, clean, by_priority)), busy_factor
 
 
 def _from_responses(
@@ -113,11 +122,13 @@ def _from_responses(
     is_given = has_fleet and options.job_minutes is not None
     busy_factor = 1.0 if is_given else replay.busy_factor(has_fleet)
 
+    by_priority = not has_fleet or replay.goes_by_priority(busy_factor)
+
     def on_clean_calls() -> Replay:
         watch.step("Fitting again, on the calls that found a vehicle free")
         every = Replay(training, replay.fitted, training.calls)
         clean = _surest(every.chance_of_clean(replay.passed_over(busy_factor), busy_factor))
-        return _replay(training, fit_classes(training, options, clean))
+        return _replay(training, fit_classes(training, options, clean, by_priority))
 
     if has_fleet or (busy_factor and not training.knows_stations):
         replay = on_clean_calls()
@@ -146,28 +157,24 @@ def _rates(record: PeriodCalls) -> tuple[list[float], float]:
     return rates, round(burstiness(hour, days, week), 4)
 
 
-def _whole(training: TrainingCalls) -> Whole:
+def _whole(area: Area, training: TrainingCalls) -> Whole:
     calls = training.counted.drop_nulls("nearest")
     base = calls["nearest"].to_numpy()
     minutes = calls["response"].to_numpy()
     districts = fit_factors(calls["district"], base, minutes, np.zeros(len(calls), np.intp))
     factor = calls["district"].replace_strict(districts, default=1.0, return_dtype=pl.Float64)
     trip = fit_trip(base, minutes / factor.fill_null(1.0).to_numpy())
-    return Whole(
-        trip=trip, districts=districts, anchors=tuple(_anchors(calls)) if districts else ()
-    )
+    return Whole(trip=trip, districts=districts, anchors=_anchors(area, calls, districts))
 
 
-def _anchors(calls: pl.DataFrame) -> list[tuple[str, float, float]]:
-    """Each is the mean of several calls, so that none can be picked out."""
-
-    def cell(axis: str) -> pl.Expr:
-        width = (pl.col(axis).quantile(0.99) - pl.col(axis).quantile(0.01)) / _ANCHOR_CELLS
-        return (pl.col(axis) // width.clip(1e-9)).alias(f"cell {axis}")
-
-    located = calls.drop_nulls(["x", "y", "district"])
-    means = pl.len(), pl.col("x", "y").mean().round(4)
-    cells = located.group_by("district", cell("x"), cell("y")).agg(*means)
-    wholes = located.group_by("district").agg(*means)
-    anchors = pl.concat([cells, wholes], how="diagonal").filter(pl.col("len") >= _FEWEST_IN_A_CELL)
-    return anchors.select("district", "x", "y").unique().sort(pl.all()).rows()
+def _anchors(area: Area, calls: pl.DataFrame, districts: Collection[str]) -> Anchors:
+    """Return the cells of a coarse grid in which a district had calls from several places."""
+    places = calls.filter(pl.col("district").is_in(list(districts))).select("district", "x", "y")
+    places = places.drop_nulls().unique()
+    x, y = coarse(places.select("x", "y").to_numpy(), bool(area.crs)).T
+    cells = places.with_columns(x=x, y=y)
+    # A district with no such cell has the one at its middle.
+    middles = cells.group_by("district").agg(pl.len(), pl.col("x", "y").quantile(0.5, "lower"))
+    anchors = pl.concat([cells.group_by(pl.all()).len(), middles], how="diagonal")
+    anchors = anchors.filter(pl.col("len") >= FEWEST).drop("len")
+    return tuple(anchors.unique().sort(pl.all()).rows())

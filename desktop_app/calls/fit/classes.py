@@ -12,6 +12,7 @@ from desktop_app.base.words import as_spelt
 from desktop_app.calls.fit.options import FitOptions
 from desktop_app.calls.fit.training import FEWEST_CALLS, TrainingCalls
 from desktop_app.model.calibration import OTHERS, CallClass, ClassedBy, ResponsePlan, Trip
+from desktop_app.model.disclosure import FEWEST
 from solvers.arrays import Bools, Floats, Ints
 from solvers.fitting import spreads, trips
 
@@ -31,7 +32,9 @@ class Classes:
     by_hour: tuple[float, ...]
 
 
-def fit_classes(training: TrainingCalls, options: FitOptions, clean: Bools) -> Classes:
+def fit_classes(
+    training: TrainingCalls, options: FitOptions, clean: Bools, by_priority: bool = True
+) -> Classes:
     """Delays and trips are fitted on the `clean` calls, whose times hold no wait."""
     classed_by = _classed_by(training)
     calls = training.calls.with_row_index("row").with_columns(
@@ -48,7 +51,7 @@ def fit_classes(training: TrainingCalls, options: FitOptions, clean: Bools) -> C
     usable, districts = _levelled(usable, "district")
     usable, spans = _levelled(usable, "span")
     by_hour = tuple(spans.get(str(hour // span), 1.0) for hour in range(24))
-    ranks = _ranks(calls, classed_by, options.priorities)
+    ranks = _ranks(calls, classed_by if by_priority else None, options.priorities)
     needs = _needs(training)
     classes = []
     for counted in (True, False):
@@ -88,7 +91,8 @@ def fit_factors(names: pl.Series, base: Floats, minutes: Floats, group: Ints) ->
 
     Each `group` has its own curve. Curves and factors are fitted in turn, since they overlap.
     """
-    districts = names.drop_nulls().unique().sort().to_list()
+    sizes = names.alias("name").drop_nulls().value_counts()
+    districts = sorted(name for name, size in sizes.iter_rows() if size >= FEWEST)
     if len(districts) < 2:
         return {}
     numbers = {name: at for at, name in enumerate(districts)}

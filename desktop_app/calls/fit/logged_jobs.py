@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from desktop_app.calls.fit.availability import crossing
+from desktop_app.calls.fit.availability import crossing, is_clear
 from desktop_app.calls.fit.training import TrainingCalls
 from desktop_app.calls.fleets import eligible_types
 from solvers.arrays import Bools, Floats, Ints
@@ -39,33 +39,38 @@ def found_free(training: TrainingCalls) -> Bools:
     return clean
 
 
-def unlogged_busy_factor(training: TrainingCalls, geography: Geography, clean: Bools) -> float:
-    """Return the factor on the logged jobs at which calls wait as long as the log shows.
+def queue_of(training: TrainingCalls, geography: Geography, clean: Bools) -> tuple[bool, float]:
+    """Return whether waiting calls go by priority, and the factor on the logged jobs.
 
     Restocking, meals and repairs take a vehicle away without a line in the log. The wait shows in
     how much longer the calls took that were not `clean`.
     """
-    calls = training.calls.with_columns(clean=clean, delay=pl.col("handling").clip(0, 60))
+    calls = training.calls.with_columns(clean=clean, delay=pl.col("sent").clip(0, training.longest))
     usual = pl.col("delay").filter("clean").mean().over("priority")
-    calls = calls.with_columns(usual=usual.fill_null(0))
+    whole = pl.col("delay").mean().over("priority").fill_null(0)
+    calls = calls.with_columns(usual=usual.fill_null(0), rank=whole.rank("dense"))
     telling = calls.select(~pl.col("clean") & pl.col("delay").is_not_null()).to_series().to_numpy()
     if telling.sum() < _FEWEST_WAITING or not training.parts:
-        return 1.0
+        return True, 1.0
     observed = (calls["delay"] - calls["usual"]).to_numpy()[telling].clip(max=_LONGEST_WAIT)
     row = training.jobs["row"].to_numpy()
     asked = training.jobs["minute"].to_numpy() + calls["usual"].to_numpy()[row]
-    rank = calls["usual"].rank("dense").to_numpy().astype(np.intp)[row] - 1
+    rank = calls["rank"].to_numpy().astype(np.intp)[row] - 1
 
-    def surplus(busy_factor: float) -> Floats:
-        simulated = _simulated(training, geography, asked, rank, busy_factor)
+    def surplus(by_priority: bool, busy_factor: float) -> Floats:
+        simulated = _simulated(training, geography, asked, rank * by_priority, busy_factor)
         wait = np.full(len(calls), float(_LONGEST_WAIT))
         np.minimum.at(wait, simulated.stream.source, simulated.wait)
         return wait[telling] - observed
 
-    as_logged = surplus(1)
-    if abs(as_logged.mean()) <= 3 * as_logged.std() / np.sqrt(len(as_logged)):
-        return 1.0
-    return round(crossing(lambda busy_factor: surplus(busy_factor).mean(), *_LOADS, 8), 3)
+    def factor_for(by_priority: bool) -> float:
+        as_logged = surplus(by_priority, 1)
+        if abs(as_logged.mean()) <= 3 * as_logged.std() / np.sqrt(len(as_logged)):
+            return 1.0
+        return round(crossing(lambda factor: surplus(by_priority, factor).mean(), *_LOADS, 8), 3)
+
+    ranked, in_turn = ((kind, factor_for(kind)) for kind in (True, False))
+    return in_turn if is_clear(surplus(*ranked) ** 2 - surplus(*in_turn) ** 2) else ranked
 
 
 def nearest_came(training: TrainingCalls, geography: Geography, busy_factor: float) -> Bools:

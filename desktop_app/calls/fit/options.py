@@ -16,7 +16,7 @@ class Chosen(PeriodOptions):
         "Only",
         "ROLE=A,B, by priority, type, district or unit_type. Put ; between two. Other calls "
         "still keep vehicles busy.",
-        picks="filters",
+        picks="calls",
         blank="all calls",
     )
 

@@ -8,7 +8,6 @@ from desktop_app.base.values import Json
 from desktop_app.base.words import clock, count, filter_words, number, percent
 from desktop_app.calls.fit.calibration import Fit
 from desktop_app.calls.fit.replay import is_farther
-from desktop_app.calls.measures import LONGEST_MINUTES
 from desktop_app.calls.period_calls import class_of
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import OTHERS, Calibration, CallClass
@@ -66,7 +65,7 @@ def fit_pictures(fit: Fit) -> Json:
     replay = fit.replay
     outcomes = replay.outcomes(calibration.passed_over, calibration.load)
     simulated = outcomes.response[:, replay.counts]
-    counted = simulated[simulated <= LONGEST_MINUTES]
+    counted = simulated[simulated <= fit.training.longest]
     observed = replay.calls["response"].to_numpy()[replay.counts]
     found: Json = {
         "responses": {

@@ -10,7 +10,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, listing
 from desktop_app.calls.fit.options import Chosen
 from desktop_app.calls.fleets import EngineFleet, required_fleet
-from desktop_app.calls.measures import Counted
+from desktop_app.calls.measures import Counted, tail_of
 from desktop_app.calls.period_calls import PeriodCalls, period_calls
 from desktop_app.calls.responses import check_responses
 from desktop_app.model.area import Area
@@ -37,6 +37,8 @@ class TrainingCalls:
     # The vehicles' column that says where they came from, and the site of each of its values.
     origin: str
     sites: dict[str, int]
+    # A longer response is taken for a slip, and is not fitted.
+    longest: float
 
     @staticmethod
     def of(area: Area, options: Chosen, watch: Watch) -> "TrainingCalls":
@@ -50,8 +52,11 @@ class TrainingCalls:
         place = record.calls["place"].to_numpy()
         placed = record.calls["placed"].to_numpy()
         column = np.searchsorted(sites, came).clip(max=len(sites) - 1)
+        longest = tail_of(record.calls.filter("chosen")["response"])
         calls = record.calls.with_columns(
-            counts=Counted().rule,
+            counts=Counted(0, longest).rule,
+            # The time until a second page is a turnout that failed, so the parts still add up.
+            turnout=pl.col("turnout") + pl.col("sent") - pl.col("handling"),
             nearest_site=bases.argmin(axis=1)[place],
             nearest=_known(bases.min(axis=1)[place], placed),
             came=_known(every[place, column], placed & (sites[column] == came)),
@@ -59,7 +64,7 @@ class TrainingCalls:
         log = kept_log(area)
         index = area.sites.index
         matched = {name: index[site] for name, site in log.stations.items() if site in index}
-        return TrainingCalls(record, calls, engine_fleet, bases, log.origin, matched)
+        return TrainingCalls(record, calls, engine_fleet, bases, log.origin, matched, longest)
 
     @cached_property
     def counted(self) -> pl.DataFrame:

@@ -10,17 +10,18 @@ import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import clock, count, filter_words, number, percent
+from desktop_app.base.words import clock, count, filter_words, percent
 from desktop_app.calls.fit.options import Chosen
 from desktop_app.calls.fit.replay import is_farther, replayed_calls
 from desktop_app.calls.fit.training import TrainingCalls
-from desktop_app.calls.measures import Counted, Exceptions, figures_in, judge, measure, measure_by
+from desktop_app.calls.measures import Counted, figures_in, judge, measure, measure_by
 from desktop_app.calls.period_calls import period_calls
 from desktop_app.calls.responses import Responses, first_arrivals, observe, simulated_responses
 from desktop_app.calls.streams import asked_types, trips_of
 from desktop_app.model import selection
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration, Tested
+from desktop_app.model.disclosure import FEWEST, check_enough, too_small
 from desktop_app.model.performance import SHARES, Figures
 from desktop_app.model.selection import unit_types
 from desktop_app.model.standards import Standard
@@ -36,8 +37,7 @@ _CALLS_SIMULATED = 300_000
 def required_calibration(area: Area) -> Calibration:
     if area.calibration is None:
         raise InputError(
-            "The project has no calibration. Run the study Fit the model first, or "
-            "`stationplan calibrate PROJECT --save`."
+            "The project has no calibration. Run the study Fit the model first (calibrate --save)."
         )
     check_base(area, area.calibration)
     return area.calibration
@@ -63,34 +63,36 @@ def validate(
     training = TrainingCalls.of(area, as_fitted, watch)
     calls = _with_tested(area, training.calls, options)
     standard = standard.model_copy(update={"where": ()})
-    counted = Counted().under(standard.minutes)
     # The rule of what counts is the same for both, and no observed time selects a simulated call.
-    judged = partial(
-        judge, standard=standard, exceptions=Exceptions.of_zones(area), counted=counted
-    )
+    judged = partial(judge, standard=standard, counted=Counted())
     observed = judged(calls.filter("tested")).calls
     if observed.is_empty():
         raise InputError(
             "No call with a response is left to test on. The calibration's own filters apply "
             f"too ({filter_words(calibration.where) or 'none'}). Widen the days or the filters."
         )
+    check_enough(len(observed))
     replayed = _replayed(training, calls, calibration, watch)
     predicted = judged(replayed).calls
-    if predicted.is_empty():
+    if not predicted["in_mean"].any():
         raise InputError(
-            f"The model reaches no call within {number(counted.longest)} min. Check today's "
-            "vehicles, and that the stations have routes to the calls."
+            "The model reaches no call. Check today's vehicles, and that the stations have routes "
+            "to the calls."
         )
     before = _fitted_calls(area, calibration, options)
     sides = {"observed": observed, "predicted": predicted, "naive": judged(before).calls}
     # Where the fitted calls are no longer kept, the fit's own spread of responses stands in.
     naive = sides["naive"]
+    if len(naive) < FEWEST:
+        naive = sides["naive"] = naive.clear()
     if naive.is_empty() and standard.clock == "response":
         minutes = value_at(calibration.responses, middles(1000))
-        naive = pl.DataFrame({"minutes": minutes, "late": minutes > standard.minutes})
+        naive = pl.DataFrame(
+            {"minutes": minutes, "late": minutes > standard.minutes, "in_mean": True}
+        )
 
     period = training.record.period
-    over = pl.col("response").fill_null(0) > counted.longest
+    over = pl.col("response").fill_null(0) > training.longest
     data: Json = {
         "calls": len(observed),
         "standard": standard.minutes,
@@ -101,7 +103,7 @@ def validate(
         "predicted": measure(predicted).as_json() | _interval(predicted, calibration),
         "naive": measure(naive).as_json(),
         "over_longest": {
-            "minutes": counted.longest,
+            "minutes": training.longest,
             "observed": calls.filter("tested").select(over.mean()).item(),
             "predicted": first_arrivals(replayed, {}).select(over.mean()).item(),
         },
@@ -185,10 +187,12 @@ def _fitted_calls(area: Area, calibration: Calibration, options: Chosen) -> pl.D
 
 
 def _groups(sides: dict[str, pl.DataFrame], column: str) -> list[Json]:
-    rows = {
-        side: {row[column]: row for row in measure_by(calls, column).to_dicts()}
-        for side, calls in sides.items()
-    }
+    def shown(calls: pl.DataFrame) -> dict[object, Json]:
+        groups = measure_by(calls, column).to_dicts()
+        hidden = too_small([*(group["calls"] for group in groups), calls[column].null_count()])
+        return {group[column]: group for group, hide in zip(groups, hidden) if not hide}
+
+    rows = {side: shown(calls) for side, calls in sides.items()}
     return [
         {"name": str(name), "calls": observed["calls"]}
         | {
@@ -215,7 +219,10 @@ def fit_error(share: float, calls: int) -> float:
 def tested_by(data: Json) -> Tested:
     facts = ("first_day", "last_day", "calls", "standard", "clock")
     sides = {side: figures_in(data[side]) for side in ("observed", "predicted")}
-    return Tested.model_validate({key: data[key] for key in facts if key in data} | sides)
+    interval = {end: data["predicted"][end] for end in ("low", "high")}
+    return Tested.model_validate(
+        {key: data[key] for key in facts if key in data} | sides | interval
+    )
 
 
 def verdict(data: Json) -> str:
@@ -230,13 +237,6 @@ def verdict(data: Json) -> str:
         f"{clock(observed['mean_minutes'])} observed. The fitted period itself had "
         f"{percent(data['naive']['within_standard'])}."
     )
-    over = data["over_longest"]
-    if over["predicted"] > 0.01:
-        text += (
-            f" Responses over {number(over['minutes'])} min do not count: "
-            f"{percent(over['predicted'])} of the simulated ones, and "
-            f"{percent(over['observed'])} of the observed."
-        )
     if predicted["low"] <= observed["within_standard"] <= predicted["high"]:
         return text
     return (
@@ -275,10 +275,10 @@ def _farther(observed: pl.DataFrame, predicted: pl.DataFrame) -> Json:
 
     def cost(calls: pl.DataFrame) -> Json:
         minutes, came, nearest = (
-            calls.select("minutes", "came", "nearest").drop_nulls().to_numpy().T
+            calls.filter("in_mean").select("minutes", "came", "nearest").drop_nulls().to_numpy().T
         )
         farther = is_farther(came, nearest)
-        is_split = 0 < farther.sum() < len(farther)
+        is_split = FEWEST <= farther.sum() <= len(farther) - FEWEST
         extra = minutes[farther].mean() - minutes[~farther].mean() if is_split else None
         return {"share": farther.mean() if len(farther) else None, "minutes": extra}
 
@@ -305,4 +305,5 @@ def _district_error(data: Json) -> Json | None:
 
 
 def _quantiles(calls: pl.DataFrame) -> Floats:
-    return np.quantile(calls["minutes"].to_numpy(), SHARES) if len(calls) else np.zeros(0)
+    minutes = calls.filter("in_mean")["minutes"].to_numpy()
+    return np.quantile(minutes, SHARES) if len(minutes) else np.zeros(0)

@@ -8,7 +8,6 @@ from desktop_app.base.words import listing, number, percent
 from desktop_app.calls.fit.availability import Replay
 from desktop_app.calls.fit.training import TrainingCalls
 from desktop_app.calls.fleets import eligible_types
-from desktop_app.calls.measures import LONGEST_MINUTES
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
 from solvers.arrays import Bools
@@ -19,6 +18,7 @@ _LEAST_GROWTH = 0.25
 # Shares of jobs, or of calls. Spares and visitors account for a few.
 _DOUBTFUL = 0.04
 _IMPOSSIBLE = 0.4
+_LONG_WAIT = 60
 _LARGE_CORRECTION = 0.12
 _REMEDY = "Correct the vehicles under Sites or Fleet, or fit for one type of vehicle (unit_type)."
 
@@ -96,11 +96,11 @@ def replay_warnings(calibration: Calibration, replay: Replay) -> list[str]:
     chosen = replay.calls["chosen"].to_numpy()
     outcomes = replay.outcomes(calibration.passed_over, calibration.load, runs=2)
     simulated = outcomes.response[:, replay.counts]
-    logged = replay.calls["response"].to_numpy()[chosen] > LONGEST_MINUTES
-    surplus = float((simulated > LONGEST_MINUTES).mean() - logged.mean()) if simulated.size else 0.0
+    logged = replay.calls["response"].to_numpy()[chosen] > _LONG_WAIT
+    surplus = float((simulated > _LONG_WAIT).mean() - logged.mean()) if simulated.size else 0.0
     text = (
         f"With this fleet, {percent(surplus)} more of the calls would wait over "
-        f"{LONGEST_MINUTES} min than the log shows."
+        f"{_LONG_WAIT} min than the log shows."
     )
     if surplus > _IMPOSSIBLE / 2:
         raise InputError(f"{text} {_REMEDY}")

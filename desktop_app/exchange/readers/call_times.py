@@ -12,7 +12,7 @@ from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.columns import Roles
 from desktop_app.exchange.readers.time_columns import DATE_PARTS, EVENTS
 from desktop_app.exchange.tables import clocks, dates
-from desktop_app.exchange.tables.months import month_number
+from desktop_app.exchange.tables.months import month_numbers
 from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.records import ROW, Records
 
@@ -67,6 +67,8 @@ def read_times(
                 offsets[role] = offset
         elif day is not None:
             found[role] = clocks.on_day(cells, day)
+            if (offset := dates.utc_offsets(cells, of_numbers=False)) is not None:
+                offsets[role] = offset
             if clocks.are_whole_hours(cells):
                 coarse.add(role)
             elif role != "received" and "received" in timed and _is_apart(found[role], day):
@@ -89,9 +91,11 @@ def read_times(
     offsets = {role: offset for role, offset in offsets.items() if role in timed}
     if timezone:
         _check_timezone(timezone)
-        for role in [role for role in found if role in timed]:
-            earlier = next(found[role] for role in found if role in timed)
-            found[role], offsets[role] = _in_zone(found[role], offsets.get(role), timezone, earlier)
+        steps = {role: times for role, times in found.items() if role in timed}
+        for role, is_second in zip(steps, _in_second_hour(list(steps.values()), timezone)):
+            found[role], offsets[role] = _in_zone(
+                found[role], offsets.get(role), timezone, is_second
+            )
     elif offsets and not any(offset.abs().max() for offset in offsets.values()):
         text = (
             f"{records.name}: its times are in UTC, so the hours of the day may not be the "
@@ -131,7 +135,7 @@ def _durations_note(records: Records, column: str) -> str:
 
 def _from_parts(frame: pl.DataFrame, roles: Roles) -> pl.Series:
     day, month, year = (frame[roles[role]] for role in DATE_PARTS)
-    names = {name: month_number(name) for name in month.drop_nulls().unique().head(200)}
+    names = month_numbers(month.drop_nulls().unique().head(200))
     named = month.replace_strict(names, default=None, return_dtype=pl.Int64)
     day, month, year = (
         part.cast(pl.Float64, strict=False).cast(pl.Int64, strict=False)
@@ -157,12 +161,27 @@ def _check_timezone(name: str) -> None:
         raise InputError(f'"{name}" is not a time zone. Write one such as {example}.') from None
 
 
+def _in_second_hour(steps: list[pl.Series], timezone: str) -> list[pl.Series]:
+    """For the hour that comes twice, mark the times that make each row's job the shortest."""
+    if not steps:
+        return []
+    backwards = [(times < steps[0]).fill_null(False) for times in steps]
+    table = pl.DataFrame({str(at): times for at, times in enumerate(steps)})
+    first, last = (
+        times.dt.replace_time_zone(timezone, ambiguous="null", non_existent="null")
+        for times in (steps[0], table.max_horizontal())
+    )
+    # A row that begins in that hour, and runs on past it with no step back, began in the second.
+    goes_back = pl.select(pl.any_horizontal(backwards)).to_series()
+    runs_on = first.is_null() & last.is_not_null() & ~goes_back
+    return [back | runs_on for back in backwards]
+
+
 def _in_zone(
-    times: pl.Series, offset: pl.Series | None, timezone: str, first: pl.Series
+    times: pl.Series, offset: pl.Series | None, timezone: str, is_second: pl.Series
 ) -> tuple[pl.Series, pl.Series]:
-    """Return the times on this zone's clock, and its offsets. `first` has each row's first."""
-    # Of the hour that comes twice, a time that runs backwards belongs to the second.
-    turn = (times < first).replace_strict({True: "latest"}, default="earliest")
+    """Return the times on this zone's clock, and its offsets."""
+    turn = is_second.replace_strict({True: "latest"}, default="earliest")
     zoned = times.dt.replace_time_zone(timezone, ambiguous=turn, non_existent="null")
     utc = zoned.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
     if offset is not None:

@@ -14,7 +14,11 @@ from desktop_app.exchange.readers.ids import as_id, loose_id
 from desktop_app.exchange.readers.kept_calls import kept_calls
 from desktop_app.exchange.readers.locating import Located, strays
 from desktop_app.exchange.readers.merging import joined
-from desktop_app.exchange.readers.recounting import recount, with_hexagons_at_calls
+from desktop_app.exchange.readers.recounting import (
+    in_known_districts,
+    recount,
+    with_hexagons_at_calls,
+)
 from desktop_app.exchange.tables.records import ROW
 from desktop_app.model.area import Area
 from desktop_app.model.call_log import CallLog
@@ -22,13 +26,14 @@ from desktop_app.model.changes import with_zones
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.places import Places
 from desktop_app.model.scenario import free_name
-from desktop_app.routing import tiling
+from desktop_app.routing.call_hexagons import width_of, zone_rows
 from desktop_app.routing.zoning import (
     hexagon_note,
-    hexagon_rows,
     hexagon_width,
+    made_for_calls,
     with_set,
     zone_of,
+    zone_of_calls,
     zones_of_calls,
 )
 from desktop_app.sdk.parameters import checked
@@ -105,7 +110,7 @@ def with_kept_calls(area: Area, settings: Settings, earlier: str) -> Noted[Area]
 def _cannot_add(area: Area, log: CallFile) -> InputError:
     fault = "only their totals were kept. Import all the logs together, or keep this one"
     if area.call_log:
-        fault = "its calls are not being kept. Add --keep-calls, or count it"
+        fault = "its calls are not being kept. Keep them (--keep-calls), or count it"
     return InputError(
         f"{log.records.name} cannot be added to the calls that are there: {fault} under a name."
     )
@@ -169,12 +174,16 @@ def _by_place(area: Area, log: CallFile, located: Located) -> _Zoned:
     if log.settings.hexagons or len(area.zones) == 0:
         stations = int(area.sites.existing.sum()) or min(len(area.sites), _MOST_UNMARKED)
         width = hexagon_width(area, points, log.settings.hexagons, stations)
-        centres, zone[good] = tiling.hexagons(points, width)
-        area = with_zones(area, hexagon_rows(flat, centres, width))
+        area = with_zones(area, zone_rows(flat, points, width))
         notes.append(hexagon_note(area, width, "where there were calls"))
-    else:
-        zone[good] = zone_of(area, flat, points)
-        notes += _left_out(log, (zone < 0) & ~stray & ~blank, "outside the zones")
+    elif (made := width_of(area)) and len(outside := points[zone_of(area, flat, points) < 0]):
+        marked = [row | {"hexagons": made} for row in area.zones.rows]
+        rows = area.zones.rows if made_for_calls(area).any() else marked
+        more = in_known_districts(area, zone_rows(flat, outside, made, area))
+        area = with_zones(area, [*rows, *more])
+        notes += [f"Added {count(len(more), 'zone')} where these calls reach further."] * bool(more)
+    zone[good] = zone_of_calls(area, flat, points)
+    notes += _left_out(log, (zone < 0) & ~stray & ~blank, "outside the zones")
     return _Zoned(area, zone, notes)
 
 

@@ -5,13 +5,15 @@ import polars as pl
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
+from desktop_app.base.words import count, verb
 from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.call_details import kinds_in, response_seconds
 from desktop_app.exchange.readers.call_totals import Tally
 from desktop_app.exchange.readers.calls import CallFile
 from desktop_app.exchange.readers.locating import Located, strays
 from desktop_app.model.area import LON_LAT, Area
-from desktop_app.model.call_log import STEPS, CallLog, Tables, columns
+from desktop_app.model.call_log import STEPS, CallLog, Tables, columns, without_rare_labels
+from desktop_app.model.disclosure import FEWEST
 from solvers.arrays import Floats
 
 # About 55 m of latitude.
@@ -37,7 +39,20 @@ def kept_calls(
     rows = rows.filter(
         ~pl.col("repeat"), pl.col("start").dt.date().is_between(period.first, period.last)
     )
-    tables = _tables(rows)
+    read = _tables(rows)
+    tables = without_rare_labels(
+        read, area.call_log.tables if area.call_log and file.settings.add else None
+    )
+    notes = list(details.notes)
+    if rare := sum(
+        sum(now.null_count().row(0)) - sum(was.null_count().row(0))
+        for was, now in zip(read, tables)
+    ):
+        notes.append(
+            f"{name}: {count(rare, 'label')} that under {FEWEST} calls share could name someone, "
+            "so "
+            f"{verb(rare, 'is', 'are')} kept as blank."
+        )
     facts = {
         "source": name,
         "first_day": period.first.isoformat(),
@@ -45,7 +60,7 @@ def kept_calls(
         "has_hours": tally.holds.hours,
         "left_out": {reason: int(size) for reason, size in left_out.items() if size},
     }
-    return Noted(packed(tables, facts), details.notes)
+    return Noted(packed(tables, facts), notes)
 
 
 def rounded(points: Floats, on_earth: bool) -> Floats:
@@ -117,4 +132,4 @@ def packed(tables: Tables, facts: dict[str, object]) -> CallLog:
         raise InputError("No call is left to keep after the filters. Widen them.")
     remedy = "Keep fewer years, or import the totals alone."
     limits.check_count(len(tables.vehicles), limits.KEPT_ROWS, "Rows to keep", remedy)
-    return CallLog.of(tables, facts)
+    return CallLog.of(tables, facts | {"pooled": True})

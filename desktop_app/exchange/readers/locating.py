@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from desktop_app.base import limits
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import number, short
 from desktop_app.exchange.noted import Noted, warning
@@ -237,6 +238,11 @@ def _outlines(cells: pl.Series) -> Shapes | None:
         return None
     import shapely
 
+    # GEOS reads collections by recursion, which a deep one would overflow.
+    nested = cells.str.count_matches("(?i)collection").fill_null(0).to_numpy().max()
+    limits.check_count(
+        nested, limits.NESTING, f'"{cells.name}", collections in one shape', "Flatten it."
+    )
     texts = np.array(cells.to_list(), dtype=object)
     return shapely.force_2d(shapely.from_wkt(texts, on_invalid="fix"))
 

@@ -19,6 +19,7 @@ from desktop_app.exchange.readers.ids import as_id
 from desktop_app.exchange.readers.locating import Located, locate, strays
 from desktop_app.exchange.readers.place_roles import NO, YES, place_roles, telling_columns
 from desktop_app.exchange.tables.numbers import MISSING, amounts, parse_cell, parse_number
+from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.records import ROW, Records
 from desktop_app.exchange.tables.roles import guess, known_names
 from desktop_app.model.area import LON_LAT
@@ -28,6 +29,7 @@ from solvers.watch import Watch
 # The corners of one loop of an outline, each as x and y.
 _Loop = list[list[float]]
 
+_DEMAND_SET = r"(?i)demand[ :_]+([^(]+?)(?: \(.*\))?"
 _BLANK_MEANS = {"demand": 0, "cost": 1}
 
 
@@ -53,7 +55,8 @@ class PlaceList:
         _check_header(records)
         proposed = place_roles(records, wanted)
         self.roles = proposed.value
-        self.frame = records.load(list(self.roles.values()), watch)
+        self.sets = self._demand_sets()
+        self.frame = records.load([*self.roles.values(), *self.sets], watch)
         limits.check_count(len(self.frame), limits.PLACES, f"{records.name}, rows", "Use fewer.")
         self.notes = proposed.notes
         if records.kind == "zones" and records.shapes is not None and "id" in self.roles:
@@ -66,6 +69,10 @@ class PlaceList:
                 for row, value in zip(self._rows, self._values(role, column, unit)):
                     if value is not None:
                         row[role] = value
+        for column, name in self.sets.items():
+            for row, value in zip(self._rows, self._values("demand", column, unit)):
+                row.setdefault("demands", {})[name] = value or 0
+            self.notes.append(f'{records.name}: "{column}" is kept as the set of demand "{name}".')
         self.notes += self._doubt_capacity()
         if "vehicles" in self.roles and "existing" not in self.roles:
             self.notes.append(
@@ -73,6 +80,26 @@ class PlaceList:
             )
             for row in self._rows:
                 row["existing"] = row.get("vehicles", 0) > 0
+
+    def _demand_sets(self) -> dict[str, str]:
+        """Return the name that each further column such as "demand 2036" gives its set."""
+        records = self.records
+        found = (re.fullmatch(_DEMAND_SET, column) for column in records.header)
+        profiles = Profiles(records)
+        sets = {match[0]: match[1] for match in found if match and profiles[match[0]].is_numeric}
+        # Pasted into the table, such a column stands beside the demand that is there.
+        if (
+            records.source.path is None
+            and "demand" not in records.source.columns
+            and self.roles.get("demand") in sets
+        ):
+            del self.roles["demand"]
+        is_zones = records.kind == "zones"
+        return {
+            column: name
+            for column, name in sets.items()
+            if is_zones and column not in self.roles.values()
+        }
 
     def _merge_parts(self) -> None:
         """Make one zone of the polygons that share an id. A demand on each alike counts once."""

@@ -13,8 +13,8 @@ from desktop_app.model.area import Area
 from desktop_app.model.changes import with_zones
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.places import Row
-from desktop_app.routing import tiling
-from desktop_app.routing.zoning import hexagon_rows, zones_of_calls
+from desktop_app.routing.call_hexagons import zone_rows
+from desktop_app.routing.zoning import zones_of_calls
 
 
 def asks_for_some_calls(settings: Settings) -> bool:
@@ -27,11 +27,11 @@ def with_hexagons_at_calls(area: Area, width: float) -> Area:
     if len(points) == 0:
         raise InputError("The kept calls have no coordinates, so no hexagons can be made for them.")
     flat = FlatMap.for_hexagons(points, area.crs)
-    centres, _ = tiling.hexagons(flat.from_lon_lat(points), width)
-    return with_zones(area, _in_known_districts(area, hexagon_rows(flat, centres, width)))
+    rows = zone_rows(flat, flat.from_lon_lat(points), width)
+    return with_zones(area, in_known_districts(area, rows))
 
 
-def _in_known_districts(area: Area, rows: list[Row]) -> list[Row]:
+def in_known_districts(area: Area, rows: list[Row]) -> list[Row]:
     """A new zone lies in the district that the project has drawn there, or else had there."""
     import shapely
 
@@ -45,7 +45,7 @@ def _in_known_districts(area: Area, rows: list[Row]) -> list[Row]:
         ]
         names = tuple(str(area.zones.districts[at]) for at in known)
         shapes = tuple(shapely.points(area.lon_lat(area.zones.xy[known])))
-    if not shapes:
+    if not (shapes and rows):
         return rows
 
     points = shapely.points(area.lon_lat(np.array([(row["x"], row["y"]) for row in rows])))

@@ -120,8 +120,8 @@ def _notes(area: Area, log: CallLog, names: Sequence[str]) -> list[str]:
         notes[0] += f" Among them, {listing(inexact, 6)}."
     if lost := [name for name in names if name not in matches and name not in log.corrected]:
         text = (
-            f"These {kind} match no site: {listing(lost, 10)}. Give theirs under Station matches, "
-            "or with --match NAME=SITE."
+            f"These {kind} match no site: {listing(lost, 10)}. Give theirs under Station matches "
+            "(--match NAME=SITE)."
         )
         notes.append(warning(text) if log.origin == "station" else text)
     return notes

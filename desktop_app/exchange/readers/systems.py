@@ -76,7 +76,7 @@ def systems_near(point: Floats, lon_lat: Floats, km: float, distinct: bool = Tru
 
 @lru_cache(maxsize=8)
 def _readings(point: tuple[float, ...], place: tuple[float, ...]) -> list[tuple[System, Floats]]:
-    from pyproj import Proj
+    from pyproj import Proj, network
     from pyproj.exceptions import ProjError
 
     def rarity(system: System) -> tuple[bool, int]:
@@ -85,6 +85,7 @@ def _readings(point: tuple[float, ...], place: tuple[float, ...]) -> list[tuple[
         )
         return not common, int(system.code.removeprefix("EPSG:"))
 
+    network.set_network_enabled(False)  # type: ignore[attr-defined]
     readings = []
     for system in sorted((system for system in _systems() if system.holds(*place)), key=rarity):
         try:

@@ -12,7 +12,7 @@ from desktop_app.base.words import listing, number
 from desktop_app.exchange.noted import Answers, Noted, offer, warning
 from desktop_app.exchange.readers.columns import Roles, is_open
 from desktop_app.exchange.tables import clocks
-from desktop_app.exchange.tables.months import month_number
+from desktop_app.exchange.tables.months import month_numbers
 from desktop_app.exchange.tables.profiles import Profile, Profiles
 from desktop_app.exchange.tables.records import Records
 from desktop_app.exchange.tables.roles import plain
@@ -61,7 +61,7 @@ def fits_time_role(role: str, profile: Profile) -> bool:
     if role == "day":
         return profile.is_whole(1, 31)
     if role == "month":
-        named = [month_number(cell) for cell in profile.cells.drop_nulls().unique()]
+        named = list(month_numbers(profile.cells.drop_nulls().unique()).values())
         return profile.is_whole(1, 12) or (bool(named) and all(named))
     if role == "year":
         return profile.is_whole(1950, 2100) or profile.is_whole(0, 99)

@@ -87,7 +87,7 @@ def read_lines(
     if strange := sorted(call_class for call_class in classes if not layer_codes.like(call_class)):
         notes.append(
             f"{name}: the classes {listing(strange, 6)} are not known, so they get 40 km/h. Set "
-            "their speeds under Road speeds, or with --road-speed."
+            "their speeds under Road speeds (--road-speed)."
         )
     marks += [Mark("joined", x, y) for x, y in joined.spots[:_MOST_MARKS].round(6).tolist()]
     roads = Roads(built.streets, built.classes, built.names, marks=tuple(marks))

@@ -4,6 +4,8 @@ import bz2
 import gzip
 import html
 import re
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -43,13 +45,20 @@ def is_osm(path: Path | None) -> bool:
 def unzipped(path: Path) -> Iterator[Path]:
     limits.check_file(path)
     if path.suffix.lower() != ".zip":
-        yield path
+        # Osmium would fetch a name that starts with "http:".
+        yield path.absolute()
         return
-    with archives.unpacked(path) as held:
-        names = [name for name in held if name.lower().endswith(_ENDINGS)]
-        if len(names) != 1:
-            raise InputError(f"{path.name} holds several road maps. Unpack it, and choose one.")
-        yield held[names[0]]
+    maps = [
+        file for name, file in archives.members_of(path).items() if name.lower().endswith(_ENDINGS)
+    ]
+    if len(maps) != 1:
+        raise InputError(f"{path.name} holds several road maps. Unpack it, and choose one.")
+    # Windows will not delete a file that a reader has failed on, and that must not hide the error.
+    with tempfile.TemporaryDirectory(prefix="stationplan-", ignore_cleanup_errors=True) as folder:
+        roads = Path(folder, f"roads.{format_of(Path(maps[0].name))}")
+        with archives.checked(maps[0]).open("rb") as packed, roads.open("wb") as file:
+            shutil.copyfileobj(packed, file)
+        yield roads
 
 
 def format_of(path: Path) -> str:

@@ -77,8 +77,10 @@ def turn_rule(tags: Tags) -> str | None:
     """Return "no" or "only" for a restriction that binds an emergency vehicle."""
     excepted = set(re.split(r"\s*;\s*", tags.get("except", "")))
     keys = [*(f"restriction:{vehicle}" for vehicle in _VEHICLES), "restriction"]
-    rule = next((tags[key] for key in keys if key in tags), "").partition("_")[0]
-    return rule if rule in ("no", "only") and not excepted & set(_VEHICLES) else None
+    value = next((tags[key] for key in keys if key in tags), "")
+    rule = re.fullmatch(r"(no|only)_(left_turn|right_turn|u_turn|straight_on|entry|exit)", value)
+    binds = tags.get("type", "restriction") in keys and not excepted & set(_VEHICLES)
+    return rule[1] if rule and binds else None
 
 
 def crossing_minutes(text: str) -> float | None:

@@ -5,12 +5,13 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from itertools import pairwise, product
 
+import numpy as np
 import polars as pl
 
-from desktop_app.exchange.tables.months import month_number
+from desktop_app.exchange.tables.months import month_numbers
 
 _DAY_AND_MONTH = r"^(\d{1,2})[/.\-](\d{1,2})[/.\-]\d{2}(?:\d{2})?(?:\D|$)"
-_SHORT_DATE = r"^(\d\d)[/\-](\d\d)[/\-](\d\d)\b"
+_SHORT_DATE = r"^(\d\d)[/.\-](\d\d)[/.\-](\d\d)\b"
 _CLOCKS = (
     "%H:%M:%S",
     "%H:%M",
@@ -92,15 +93,19 @@ def spelled_out(cells: pl.Series) -> pl.Series:
 
 
 def _starts_with_year(cells: pl.Series) -> bool:
-    """Of 25-03-12 and 25-03-13, the number that changes is the day."""
+    """Of 25-03-12 and 25-03-13, the number that changes is the day: the log is then the shorter."""
     parts = cells.str.head(9).unique().str.extract_groups(_SHORT_DATE).struct.unnest().drop_nulls()
     first, middle, last = (part.cast(pl.Int32) for part in parts)
     if not ((first > 12) & (middle <= 12) & last.is_between(1, 31)).all():
         return False
-    return first.n_unique() < last.n_unique() and (last.n_unique() > 20 or middle.n_unique() <= 2)
+    year_first, day_first = (
+        np.ptp((372 * year + 31 * middle + day).to_numpy())
+        for year, day in ((first, last), (last, first))
+    )
+    return bool(year_first < day_first)
 
 
-def utc_offsets(cells: pl.Series) -> pl.Series | None:
+def utc_offsets(cells: pl.Series, of_numbers: bool = True) -> pl.Series | None:
     """Return the minutes by which each time says that it is ahead of UTC; None if none says."""
 
     def read(texts: pl.Series) -> pl.Series:
@@ -110,7 +115,7 @@ def utc_offsets(cells: pl.Series) -> pl.Series | None:
         return (size * sign.replace_strict({"+": 1, "-": -1}, default=None)).fill_null(named)
 
     sample = cells.drop_nulls().head(200)
-    if _from_numbers(sample, spreadsheet_days=False).count() > len(sample) / 2:
+    if of_numbers and _from_numbers(sample, spreadsheet_days=False).count() > len(sample) / 2:
         return pl.zeros(len(cells), pl.Int64, eager=True)
     return read(cells) if read(sample).count() else None
 
@@ -184,7 +189,8 @@ def _tidy(cells: pl.Series) -> pl.Series:
 
 def _in_english(cells: pl.Series) -> pl.Series:
     word = cells.str.extract(r"(\p{L}{3,})")
-    months = {name: month_number(name) for name in word.drop_nulls().unique().head(200)}
+    has_dots = cells.drop_nulls().head(200).str.contains(r"\d{4}\.").any()
+    months = month_numbers(word.drop_nulls().unique().head(200), has_dots)
     english = {name: _ENGLISH[month - 1] for name, month in months.items() if month}
     month = word.replace_strict(english, default=None, return_dtype=pl.String).fill_null(word)
     before, after = cells.str.extract_groups(r"^(.*?)\p{L}{3,}\.?(.*)$").struct.unnest()

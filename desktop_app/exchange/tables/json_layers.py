@@ -11,6 +11,7 @@ import numpy as np
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.exchange.noted import warning
+from desktop_app.exchange.tables.archives import File
 from desktop_app.exchange.tables.layer import Layer, as_fields
 from desktop_app.model.area import LON_LAT
 
@@ -31,10 +32,11 @@ _MALFORMED = (
 )
 
 
-def read_json(path: Path) -> Layer:
+def read_json(path: File) -> Layer:
     import shapely
 
-    limits.check_file(path, limits.UNPACKED_BYTES)
+    if isinstance(path, Path):
+        limits.check_file(path, limits.UNPACKED_BYTES)
     at = 0
     try:
         stored = _parsed(path)
@@ -68,7 +70,7 @@ def read_json(path: Path) -> Layer:
     return Layer(as_fields(records), shapes, crs, len(records), notes)
 
 
-def _parsed(path: Path) -> _Json:
+def _parsed(path: File) -> _Json:
     data = path.read_bytes()
     try:
         text = data.decode(json.detect_encoding(data))

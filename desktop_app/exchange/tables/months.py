@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
 # How each month's names begin, without accents.
 _STARTS = (
@@ -19,6 +20,9 @@ _STARTS = (
     "dec dez dic des gru pro joulu дек груд δεκ ara dets",
 )
 
+_CROATIAN = ("sij", "vel", "ozu", "tra", "svi", "lip", "srp", "kol", "ruj", "lis", "stu", "pro")
+_ONLY_CROATIAN = r"sij|vel|ozu|tra|svi|lipa?nj|srpa?nj|kol|ruj|stu|prosina?ca?$"
+
 
 def month_number(name: str) -> int | None:
     """Return 3 for "March", "März" or "mars"; None if it is no month."""
@@ -27,6 +31,16 @@ def month_number(name: str) -> int | None:
     if not starts or not re.fullmatch(r"[^\W\d_]{3,12}", word):
         return None
     return _MONTH_OF[max(starts, key=len)]
+
+
+def month_numbers(names: Iterable[str], is_croatian: bool = False) -> dict[str, int | None]:
+    """Read a column's months together, since Croatian gives Polish and Czech names to others."""
+    words = {name: _bare(name).strip(". ") for name in names}
+    is_croatian = is_croatian or any(re.match(_ONLY_CROATIAN, word) for word in words.values())
+    if is_croatian and all(word[:3] in _CROATIAN for word in words.values()):
+        return {name: _CROATIAN.index(word[:3]) + 1 for name, word in words.items()}
+    is_unsure = set(words.values()) <= {"lip", "srp", "lis", "listopad"}
+    return {name: None if is_unsure else month_number(name) for name in words}
 
 
 def _bare(text: str) -> str:

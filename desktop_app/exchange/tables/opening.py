@@ -15,6 +15,7 @@ from desktop_app.base.words import listing
 from desktop_app.exchange.choices import Source
 from desktop_app.exchange.noted import warning
 from desktop_app.exchange.tables import archives, layers, spreadsheets, xlsx_details
+from desktop_app.exchange.tables.archives import File
 from desktop_app.exchange.tables.frames import frame_of_columns, frame_of_rows, trim
 from desktop_app.exchange.tables.headers import (
     clean_name,
@@ -43,19 +44,22 @@ def open_records(kind: str, source: Source, name: str | None = None) -> Records:
     if source.more:
         return _joined(kind, source, [path, *source.more])
     limits.check_file(path)
-    suffix = path.suffix.lower()
-    if suffix in (".zip", ".kmz", ".gz"):
+    if path.suffix.lower() in (".zip", ".kmz", ".gz"):
         return _from_archive(kind, source, path)
-    if suffix in layers.SUFFIXES:
+    return _from_file(kind, source, name, path)
+
+
+def _from_file(kind: str, source: Source, name: str, path: File) -> Records:
+    if path.suffix.lower() in layers.SUFFIXES:
         return _from_layer(kind, source, name, path)
     with path.open("rb") as file:
         is_workbook = file.read(4) in _WORKBOOK_SIGNS
     if is_workbook:
         return _from_workbook(kind, source, name, path)
-    return _from_text(kind, source, name)
+    return _from_text(kind, source, name, path)
 
 
-def _from_layer(kind: str, source: Source, name: str, path: Path) -> Records:
+def _from_layer(kind: str, source: Source, name: str, path: File) -> Records:
     import shapely
 
     chosen = _pick(kind, source, layers.layer_names(path), layers.shaped_layers(path))
@@ -80,7 +84,7 @@ def _from_layer(kind: str, source: Source, name: str, path: Path) -> Records:
     )
 
 
-def _from_workbook(kind: str, source: Source, name: str, path: Path) -> Records:
+def _from_workbook(kind: str, source: Source, name: str, path: File) -> Records:
     book = spreadsheets.read_workbook(path)
     sheets = book.sheets
     shown = [title for title in sheets if title not in book.hidden]
@@ -134,25 +138,21 @@ def _pick(kind: str, source: Source, names: list[str], likely: Sequence[str] = (
 
 
 def _from_archive(kind: str, source: Source, path: Path) -> Records:
-    with archives.unpacked(path) as held:
-        for suffixes in (layers.SUFFIXES, spreadsheets.SUFFIXES, _TEXT_SUFFIXES):
-            files = {name: file for name, file in held.items() if file.suffix.lower() in suffixes}
-            if files:
-                break
-        reading = source.reading
-        if len(files) == 1 and reading.sheet not in files:
-            (inner,) = files.values()
-        else:
-            inner = files[_pick(kind, source, list(files))]
-            reading = reading.model_copy(update={"sheet": None})
-        records = open_records(kind, replace(source, path=inner, reading=reading), path.name)
-        # The folder goes away, so everything is read now.
-        frame = records.load(records.header, Watch())
-        return replace(records, load=_loader(frame))
+    held = archives.members_of(path)
+    for suffixes in (layers.SUFFIXES, spreadsheets.SUFFIXES, _TEXT_SUFFIXES):
+        files = {name: file for name, file in held.items() if file.suffix.lower() in suffixes}
+        if files:
+            break
+    if len(files) == 1 and source.reading.sheet not in files:
+        (inner,) = files.values()
+    else:
+        inner = files[_pick(kind, source, list(files))]
+        source = replace(source, reading=source.reading.model_copy(update={"sheet": None}))
+    return _from_file(kind, source, path.name, archives.checked(inner))
 
 
-def _from_text(kind: str, source: Source, name: str) -> Records:
-    table = TextTable(source, name)
+def _from_text(kind: str, source: Source, name: str, path: File | None = None) -> Records:
+    table = TextTable(source, name, path)
     head = next(table.batches())
     records = _from_rows(kind, source, name, head)
     records.separator = table.separator

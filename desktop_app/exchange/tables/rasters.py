@@ -22,7 +22,10 @@ if TYPE_CHECKING:
     from tifffile import TiffFile, TiffPage
 
 _USER_DEFINED = 32767
+_METADATA_TAG = 42112
 _NODATA_TAG = 42113
+# By EPSG's code for the unit.
+_METRES = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937, 9036: 1000.0}
 _ADVICE = "Clip it to your area, or import zones, stations or roads with it."
 
 
@@ -50,7 +53,11 @@ def read_cells(path: Path, crs: str | None, corners: Floats | None, watch: Watch
             raise InputError(
                 f"{path.name} is a picture in colours. Choose a grid of people per cell."
             )
+        _refuse_masks(path, file)
         crs = _system(path.name, keys, crs)
+        unit = _length_of_unit(path.name, keys, crs)
+        origin, sides = unit * origin, unit * sides
+        scale, offset = _band_scale(page)
         low, high = _window(page, origin, sides, crs, corners)
         limits.check_count(
             float(np.prod(high - low)), limits.RASTER_CELLS, f"{path.name}, cells to read", _ADVICE
@@ -65,11 +72,12 @@ def read_cells(path: Path, crs: str | None, corners: Floats | None, watch: Watch
         values = [np.zeros(0)]
         filled = 0
         for corner, block in _blocks(file, page, low, high):
-            rows, columns = np.nonzero(_counts(page, block))
+            people = scale * block.astype(float) + offset
+            rows, columns = np.nonzero(_has_data(page, block) & (people > 0))
             place = np.column_stack([columns, rows]) + corner
             inside = ((place >= low) & (place < high)).all(axis=1)
             places.append(place[inside])
-            values.append(block[rows, columns][inside].astype(float))
+            values.append(people[rows, columns][inside])
             filled += int(inside.sum())
             limits.check_count(
                 filled, limits.RASTER_PEOPLED, f"{path.name}, cells with people", _ADVICE
@@ -135,6 +143,37 @@ def _system(name: str, keys: dict[str, object], chosen: str | None) -> str:
     raise Unsettled(message, "population.crs", {})
 
 
+def _refuse_masks(path: Path, file: TiffFile) -> None:
+    has_alpha = {1, 2} & set(file.pages.first.extrasamples)
+    is_beside = path.with_name(f"{path.name}.msk").exists()
+    if has_alpha or is_beside or any(page.aspage().is_mask for page in file.pages[:50]):
+        raise InputError(
+            f"{path.name} hides some cells with a mask. Export it with a no-data value instead."
+        )
+
+
+def _band_scale(page: TiffPage) -> tuple[float, float]:
+    """Return the factor and the offset that turn the first band's numbers into people."""
+    text = str(page.tags[_METADATA_TAG].value) if _METADATA_TAG in page.tags else ""
+    items = re.findall(r'<Item(?=[^>]*sample="0")[^>]*role="(scale|offset)"[^>]*>([^<]+)', text)
+    found = {role: float(value) for role, value in items}
+    return found.get("scale", 1.0), found.get("offset", 0.0)
+
+
+def _length_of_unit(name: str, keys: dict[str, object], crs: str) -> float:
+    """Return the file's unit of length in that of its coordinate system."""
+    from pyproj import CRS
+
+    code = keys.get("ProjLinearUnitsGeoKey")
+    if not isinstance(code, int) or keys.get("GTModelTypeGeoKey") == 2:
+        return 1.0
+    metres = keys.get("ProjLinearUnitSizeGeoKey") or _METRES.get(code)
+    if not isinstance(metres, float):
+        raise InputError(f"{name} is in a unit of length that is not known. Export it in metres.")
+    system = CRS(crs)
+    return metres / system.axis_info[0].unit_conversion_factor if system.is_projected else 1.0
+
+
 def _window(
     page: TiffPage, origin: Floats, sides: Floats, crs: str, corners: Floats | None
 ) -> tuple[Floats, Floats]:
@@ -166,9 +205,8 @@ def _blocks(
                 yield np.array([column * wide, row * tall]), block[0, :, :, 0]
 
 
-def _counts(page: TiffPage, block: Floats) -> Bools:
-    """Return the cells that hold people, not the number that stands for no data."""
-    holds = np.isfinite(block) & (block > 0) & (block < 1e9)
+def _has_data(page: TiffPage, block: Floats) -> Bools:
+    holds = np.isfinite(block) & (block < 1e9)
     if _NODATA_TAG in page.tags:
         holds &= ~np.isclose(block, float(str(page.tags[_NODATA_TAG].value).replace(",", ".")))
     return holds

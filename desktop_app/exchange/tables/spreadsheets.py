@@ -1,17 +1,15 @@
 """Read XLSX, XLS and ODS workbooks as rows of text."""
 
 import math
-import re
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import time, timedelta
-from pathlib import Path
-from typing import IO
 
-from desktop_app.base import limits
 from desktop_app.base.errors import InputError
-from desktop_app.exchange.tables.archives import names_inside, opened_zip
-from desktop_app.exchange.tables.xlsx_details import add_leading_zeros, column_number
+from desktop_app.exchange.tables.archives import File, is_zip, names_inside
+from desktop_app.exchange.tables.sheet_sizes import check_sizes
+from desktop_app.exchange.tables.xlsx_details import add_leading_zeros
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _Place = tuple[int, int]
@@ -25,13 +23,12 @@ class Workbook:
     hidden: set[str]
 
 
-def read_workbook(path: Path) -> Workbook:
+def read_workbook(path: File) -> Workbook:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    with path.open("rb") as file:
-        zipped = file.read(2) == b"PK"
+    zipped = is_zip(path)
     if zipped:
-        _check_extent(path)
+        check_sizes(path)
     # The reader cannot tell which cells of an ODS file are merged.
     merges = not (zipped and "content.xml" in names_inside(path))
     sheets = {}
@@ -43,6 +40,7 @@ def read_workbook(path: Path) -> Workbook:
                 sheet = book.get_sheet_by_name(name, load_merged_cells=merges)
                 cells = sheet.to_python(skip_empty_area=False)
                 rows = [[cell_text(cell) for cell in row] for row in cells]
+                _leave_in_doubt(cells, rows)
                 _fill_merged(rows, sheet.merged_cell_ranges if merges else ())
                 if rows:
                     sheets[name] = rows
@@ -67,6 +65,23 @@ def _fill_merged(rows: list[list[str]], ranges: Iterable[tuple[_Place, _Place]])
                 row[left] = rows[top][left]
 
 
+def _leave_in_doubt(cells: Sequence[Sequence[object]], rows: list[list[str]]) -> None:
+    """A typed 7:30 is stored as hours and minutes, whichever was meant, so it loses its ":00".
+
+    Such a column has no seconds, and mostly runs to hours.
+    """
+    clocks: defaultdict[int, list[list[str]]] = defaultdict(list)
+    for values, row in zip(cells, rows):
+        for column, cell in enumerate(values):
+            if isinstance(cell, time | timedelta):
+                clocks[column].append(row)
+    for column, timed in clocks.items():
+        short = sum(row[column].startswith("0:") for row in timed)
+        if short < len(timed) / 2 and all(row[column].endswith(":00") for row in timed):
+            for row in timed:
+                row[column] = row[column].removesuffix(":00")
+
+
 def cell_text(cell: object) -> str:
     if isinstance(cell, float):
         if math.isnan(cell):
@@ -80,67 +95,5 @@ def cell_text(cell: object) -> str:
         )
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(round(cell.total_seconds(), 3), 60)
-        text = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
-        # A typed 7:30 is stored as hours and minutes, whichever was meant, so keep it in doubt.
-        return text.removesuffix(":00") if minutes >= 60 else text
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
     return "" if cell is None else str(cell)
-
-
-def _check_extent(path: Path) -> None:
-    """A sheet is read as a full rectangle, so one far cell could take all the memory."""
-    with opened_zip(path) as archive:
-        for name in archive.namelist():
-            if name == "content.xml" or (name.endswith(".xml") and "sheets/" in name):
-                with archive.open(name) as file:
-                    cells = _ods_extent(file) if name == "content.xml" else _xlsx_extent(file)
-                remedy = "Clear stray cells far from the table, or save it as CSV."
-                limits.check_count(
-                    cells, limits.SHEET_CELLS, f"{path.name}, cells in a sheet", remedy
-                )
-
-
-def _blocks(file: IO[bytes]) -> Iterator[bytes]:
-    rest = b""
-    while block := file.read(1 << 22):
-        whole, mark, tail = (rest + block).rpartition(b"<")
-        yield whole
-        rest = (mark + tail)[:100_000]
-
-
-def _xlsx_extent(file: IO[bytes]) -> int:
-    rows = 0
-    columns = 0
-    for block in _blocks(file):
-        places = re.findall(rb"""[<:]c [^>]*?\br=["']([A-Z]+)(\d{1,12})["'][^>]*(?<!/)>""", block)
-        if places:
-            used = {letters for letters, _ in places}
-            last = max(used, key=lambda letters: (len(letters), letters))
-            columns = max(columns, column_number(last[:8]))
-            rows = max(rows, *(int(row) for _, row in places))
-    return rows * columns
-
-
-def _ods_extent(file: IO[bytes]) -> int:
-    row = 0
-    column = 0
-    rows = 0
-    columns = 0
-    for block in _blocks(file):
-        for kind, details in re.findall(
-            rb"<table:(?:covered-)?table(-row|-cell)?[ >/]([^<]*)", block
-        ):
-            repeated = re.search(rb'repeated=["\'](\d{1,12})', details)
-            step = int(repeated[1]) if repeated else 1
-            if kind == b"-cell":
-                column += step
-            elif kind == b"-row":
-                row += step
-                column = 0
-            else:
-                # A new sheet starts.
-                row = 0
-                column = 0
-            if kind == b"-cell" and b"value" in details:
-                rows = max(rows, row)
-                columns = max(columns, column)
-    return rows * columns

@@ -16,6 +16,7 @@ import chardet
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.exchange.choices import Source
+from desktop_app.exchange.tables.archives import File
 
 TextRow = list[str]
 # Those in which Windows saves text. With rarer ones among them, short tables are misread.
@@ -45,10 +46,11 @@ def long_cells() -> Iterator[None]:
 
 
 class TextTable:
-    def __init__(self, source: Source, name: str) -> None:
+    def __init__(self, source: Source, name: str, path: File | None) -> None:
+        self._path = path
         self.source = source
         self.name = name
-        self.encoding = _encoding(source)
+        self.encoding = _encoding(source, path)
         with self._opened() as file:
             head = file.read(400_000)
         if "\0" in head:
@@ -90,10 +92,12 @@ class TextTable:
 
     @contextmanager
     def _opened(self) -> Iterator[TextIO]:
-        path = self.source.path
+        path = self._path
         try:
             with (
-                path.open(encoding=self.encoding) if path else io.StringIO(self.source.text, None)
+                io.TextIOWrapper(path.open("rb"), self.encoding)
+                if path
+                else io.StringIO(self.source.text, None)
             ) as file:
                 yield file
         except UnicodeError:
@@ -103,7 +107,7 @@ class TextTable:
             ) from None
 
 
-def _encoding(source: Source) -> str:
+def _encoding(source: Source, path: File | None) -> str:
     if given := source.reading.encoding:
         try:
             "".encode(given)
@@ -112,14 +116,14 @@ def _encoding(source: Source) -> str:
             raise InputError(
                 f'"{given}" is not an encoding. Use one such as utf-8 or cp1252.'
             ) from None
-    if source.path is None:
+    if path is None:
         return "utf-8"
 
     def is_telling(text: bytes) -> bool:
         return not text.isascii() or b"\0" in text
 
     # The header tells the language. Other cells of plain ASCII would drown the few that tell more.
-    with source.path.open("rb") as file:
+    with path.open("rb") as file:
         header = file.readline(2000)
         lines = b"".join(islice((line for line in file if is_telling(line)), 2000))
     cells = re.findall(rb"[^\n,;\t]*[\n,;\t]?", lines[:2_000_000])

@@ -3,14 +3,13 @@
 import html
 import re
 import zipfile
-from pathlib import Path
 
-from desktop_app.exchange.tables.archives import opened_zip
+from desktop_app.exchange.tables.archives import File, is_zip, opened_zip
 
 
-def broken_cells(path: Path) -> list[str]:
+def broken_cells(path: File) -> list[str]:
     """Return the cells of an XLSX file that the reader gives as blank, though they are not."""
-    if path.suffix.lower() not in (".xlsx", ".xlsm") or not zipfile.is_zipfile(path):
+    if path.suffix.lower() not in (".xlsx", ".xlsm") or not is_zip(path):
         return []
     error = rb'<c r="(\w+)"[^>]*(?: t="e"|>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>)'
     with opened_zip(path) as archive:
@@ -18,14 +17,14 @@ def broken_cells(path: Path) -> list[str]:
         return [cell.decode() for sheet in sheets for cell in re.findall(error, sheet)]
 
 
-def counts_from_1904(path: Path) -> bool:
-    if not zipfile.is_zipfile(path):
+def counts_from_1904(path: File) -> bool:
+    if not is_zip(path):
         return False
     with opened_zip(path) as archive:
         return bool(re.search(rb'date1904="(1|true)"', _part(archive, "xl/workbook.xml")))
 
 
-def add_leading_zeros(path: Path, sheets: dict[str, list[list[str]]]) -> None:
+def add_leading_zeros(path: File, sheets: dict[str, list[list[str]]]) -> None:
     """Write 00101 where the sheet stores 101 under the format 00000."""
     with opened_zip(path) as archive:
         digits = _padded_styles(_part(archive, "xl/styles.xml"))

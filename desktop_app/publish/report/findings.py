@@ -3,6 +3,7 @@
 from desktop_app.base.words import count, listing, number, percent, period_words, sentence
 from desktop_app.engine.trust import calibration_of
 from desktop_app.model.calibration import Calibration, Tested
+from desktop_app.model.presets import verdict_on
 from desktop_app.model.roads import closure_words
 from desktop_app.model.scenario import gap_of, proof_of
 from desktop_app.model.service import Measure
@@ -137,8 +138,10 @@ def against_the_record(option: Option) -> str:
         lines.append(f"{observed} The model has its own figures for today, so read the change.")
     if performance and performance.simulated and performance.standard.name:
         standard = performance.standard
-        verdict = "meets" if performance.plan.figures.meet(standard) else "is still short of"
-        lines.append(f"The plan {verdict} the service's target of {percent(standard.share or 0)}.")
+        met, _ = verdict_on(option.shown.area, standard, performance.plan.figures.meet(standard))
+        if met is not None:
+            verdict = "meets" if met else "is still short of"
+            lines.append(f"The plan {verdict} the target of {percent(standard.share or 0)}.")
     return " ".join(lines)
 
 
@@ -147,7 +150,7 @@ def test_words(tested: Tested) -> str:
         f"Tested on {count(tested.calls, 'other call')}, it predicted "
         f"{percent(tested.predicted.within_standard or 0)} within {tested.limit}, and "
         f"{percent(tested.observed.within_standard or 0)} were observed: it was "
-        f"{miss_words(tested)}."
+        f"{miss_words(tested)}.{tested.beyond_chance}"
     )
 
 

@@ -2,9 +2,11 @@
 
 import base64
 import io
+import warnings
 from pathlib import Path
 from typing import BinaryIO
 
+from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 
 _LONGEST_SIDE = 900
@@ -35,7 +37,14 @@ def _as_png(source: Path | BinaryIO) -> bytes | None:
 
     buffer = io.BytesIO()
     try:
-        with Image.open(source, formats=["PNG", "JPEG", "GIF", "BMP", "TIFF", "WEBP"]) as image:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            Image.open(source, formats=["PNG", "JPEG", "GIF", "BMP", "TIFF", "WEBP"]) as image,
+        ):
+            pixels = image.width * image.height
+            limits.check_count(
+                pixels, limits.LOGO_PIXELS, "The logo's pixels", "Use a smaller one."
+            )
             upright = ImageOps.exif_transpose(image).convert("RGBA")
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
         return None

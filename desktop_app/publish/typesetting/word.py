@@ -25,6 +25,8 @@ from desktop_app.publish.typesetting.rasters import page_image
 
 # A paragraph, a run or a cell of python-docx.
 Part = Any
+# Word refuses a paragraph's properties in another order.
+_AFTER_BIDI = ("w:spacing", "w:ind", "w:jc", "w:outlineLvl", "w:rPr")
 
 
 def as_docx(document: Document) -> bytes:
@@ -148,8 +150,6 @@ class _Writer:
 
     def _add(self, text: str, style: str = "Normal") -> Part:
         paragraph = self.file.add_paragraph(style=style)
-        if reads_leftwards(text) and style == "Normal":
-            paragraph._p.get_or_add_pPr().append(_element("w:bidi"))
         _write(paragraph, text)
         return paragraph
 
@@ -176,6 +176,10 @@ class _Writer:
             style.font.size = Pt(size)
             style.font.bold = bold
             style.font.name = "Calibri"
+            # Right-to-left letters have a weight and a size of their own.
+            style.font.cs_bold = bold
+            style.element.rPr.remove_all("w:szCs")
+            style.element.rPr.sz.addnext(_element("w:szCs", val=str(round(2 * size))))
             style.paragraph_format.space_after = Pt(after)
             style.paragraph_format.line_spacing = 1
             if color:
@@ -203,6 +207,8 @@ class _Writer:
 
 def _write(paragraph: Part, text: str) -> list[Part]:
     """Word orders right-to-left words properly only in a run that is marked as such."""
+    if reads_leftwards(text):
+        paragraph._p.get_or_add_pPr().insert_element_before(_element("w:bidi"), *_AFTER_BIDI)
     runs = []
     is_leftwards = False
 

@@ -224,7 +224,11 @@ class ImportAssistant(QDialog):
 
     def _fill_menu(self, menu: QMenu, kind: str) -> None:
         def choose() -> None:
-            if path := asking.file_to_open(self, f"Choose a file: {KINDS[kind]}", _FILES):
+            title = f"Choose a file: {KINDS[kind]}"
+            if kind == "calls":
+                if paths := asking.files_to_open(self, title, _FILES):
+                    self.set_source(kind, Source(paths[0], more=tuple(paths[1:])))
+            elif path := asking.file_to_open(self, title, _FILES):
                 self.set_source(kind, Source(path))
 
         menu.clear()

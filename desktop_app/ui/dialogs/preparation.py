@@ -25,7 +25,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.words import clock, percent
 from desktop_app.model.area import Area
 from desktop_app.model.selection import filter_text
-from desktop_app.model.standards import Standard, main_standard
+from desktop_app.model.standards import main_standard
 from desktop_app.sdk.parameters import Options, checked, fields_of, parameter
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.problem import ErrorLabel
@@ -48,6 +48,7 @@ _FATES = {
 
 class _Standard(Options):
     minutes: float = parameter(8.0, "Within", "Up to the first arrival.", unit="min", gt=0, le=1440)
+    share: float = parameter(0.9, "The target", "The share of calls.", unit="%", gt=0, le=1)
 
 
 class PreparationDialog(QDialog):
@@ -76,6 +77,8 @@ class PreparationDialog(QDialog):
             clock(standard.minutes if standard else USUAL_MINUTES).removesuffix(" min")
         )
         self.minutes.setAccessibleName("Minutes")
+        self.share = QLineEdit(percent(standard.share or 0.9 if standard else 0.9))
+        self.share.setAccessibleName("The target")
         self.boxes: dict[str, QComboBox] = {}
         self.ticks = {setup_step: QCheckBox(words) for setup_step, words in setup.items()}
         for tick in self.ticks.values():
@@ -118,10 +121,13 @@ class PreparationDialog(QDialog):
         rows.addRow("Within", line)
         if self.clock.currentIndex() or _has_dispatch_times(self._area):
             rows.addRow("Counted", self.clock)
-        standard = main_standard(self._area.standards) or Standard(name="", minutes=1)
-        target = f"{percent(standard.share or 0)} of calls. Change that under Data, Standards."
-        rows.addRow("The target is", asking.label(target, muted=True))
+        line = QHBoxLayout()
+        line.addWidget(self.share)
+        line.addWidget(asking.label("of calls", muted=True), 2)
+        rows.addRow("The target is", line)
         for role, sizes in kinds_of_calls(self._area).items():
+            if role not in _ROLES:
+                continue
             title, blank = _ROLES[role]
             box = self.boxes[role] = QComboBox()
             box.setAccessibleName(title)
@@ -138,11 +144,18 @@ class PreparationDialog(QDialog):
         return rows
 
     def _agree(self) -> None:
-        minutes = None
+        minutes = share = None
         try:
             if self._with_standard:
-                typed = fields_of(_Standard)["minutes"].parse(self.minutes.text())
-                minutes = checked(_Standard, {"minutes": typed}, self._area).minutes
+                texts = {
+                    "minutes": self.minutes.text(),
+                    "share": self.share.text().rstrip("% ") + "%",
+                }
+                typed = {
+                    name: fields_of(_Standard)[name].parse(text) for name, text in texts.items()
+                }
+                given = checked(_Standard, typed, self._area)
+                minutes, share = given.minutes, given.share
         except InputError as error:
             self.problem.say(str(error))
             return
@@ -151,7 +164,7 @@ class PreparationDialog(QDialog):
         setup = [setup_step for setup_step, tick in self.ticks.items() if tick.isChecked()]
         fate = self.closed_vehicles.currentData() if self.closed_vehicles else None
         self.accept()
-        self.agreed.emit(Preparation(setup, minutes, where, self.clock.currentData(), fate))
+        self.agreed.emit(Preparation(setup, minutes, where, self.clock.currentData(), fate, share))
 
 
 def _choice(name: str, labels: Mapping[str, str], chosen: str) -> QComboBox:

@@ -6,6 +6,7 @@ from html import escape
 from PySide6.QtCore import QUrl, Signal
 from PySide6.QtWidgets import QTabWidget, QTextBrowser
 
+from desktop_app.base.words import without_flags
 from desktop_app.exchange.noted import Remark
 
 
@@ -46,7 +47,7 @@ class Remarks(QTabWidget):
             for label, choices in remark.answers.items():
                 links.append(f'<a href="{len(self._remedies)}">{escape(label)}</a>')
                 self._remedies.append(choices)
-            items.append(f"<li>{escape(remark)} {' · '.join(links)}</li>")
+            items.append(f"<li>{escape(without_flags(remark))} {' · '.join(links)}</li>")
         return f'<ul style="-qt-list-indent: 0; margin-left: 16px">{"".join(items)}</ul>'
 
     def _follow(self, link: QUrl) -> None:

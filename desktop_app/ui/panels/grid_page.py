@@ -3,14 +3,16 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QApplication, QHBoxLayout, QVBoxLayout, QWidget
 
 from desktop_app.app.grids.grid import Grid, Typed
 from desktop_app.app.grids.places import ZonesGrid
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.model.area import Area
+from desktop_app.publish.table_files import unguarded
 from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets.code_pickers import ListedCells, pick_filters
 from desktop_app.ui.widgets.problem import ErrorLabel
 from desktop_app.ui.widgets.table_models import GridModel
 from desktop_app.ui.widgets.tables import TableView
@@ -25,6 +27,8 @@ class GridPage(QWidget):
         self.model = GridModel(ZonesGrid(Area()), self._type)
         self.view = TableView("Study area table")
         self.view.setModel(self.model)
+        self.view.setItemDelegate(ListedCells(self))
+        self.view.doubleClicked.connect(self._pick_filters)
         self.view.paste_wanted.connect(self.paste)
         self.view.clear_wanted.connect(self.clear)
         self.view.entered_row.connect(self.view.step_down)
@@ -65,7 +69,13 @@ class GridPage(QWidget):
         row = min(self.view.chosen_rows(), default=len(grid.names) if grid.grows else 0)
         column = min(self.view.chosen_columns(), default=0)
         text = QApplication.clipboard().text()
-        if text.strip():
+        cells = [
+            (at, column) for at in self.view.chosen_rows() for column in self.view.chosen_columns()
+        ]
+        cells = [cell for cell in cells if cell[0] < len(grid.names)]
+        if len(cells) > 1 and text.strip() and not {"\t", "\n"} & set(text.strip()):
+            self._type(dict.fromkeys(cells, unguarded(text.strip())))
+        elif text.strip():
             self._try("Paste into", lambda: awaited(lambda: grid.pasted(text, row, column)))
 
     def propose(self) -> None:
@@ -82,6 +92,15 @@ class GridPage(QWidget):
     def delete_rows(self) -> None:
         if rows := {row for row in self.view.chosen_rows() if row < len(self.model.grid.names)}:
             self._try("Delete from", lambda: self.model.grid.without(rows))
+
+    def _pick_filters(self, index: QModelIndex) -> None:
+        grid = self.model.grid
+        if not grid.holds_filters(index.column()):
+            return
+        self.view.finish_editing()
+        where = [wish.strip() for wish in index.data().split(";") if wish.strip()]
+        if (picked := pick_filters(self, grid.area, where)) is not None:
+            self._type({(index.row(), index.column()): "; ".join(picked)})
 
     def _type(self, cells: Typed) -> None:
         self._try("Edit", lambda: self.model.grid.edited(cells))

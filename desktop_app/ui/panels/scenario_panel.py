@@ -13,6 +13,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.engine.case import derived_parameters
 from desktop_app.engine.studies import kinds_for
 from desktop_app.model.area import Area
+from desktop_app.model.performance import OTHER_FLEET
 from desktop_app.model.scenario import Scenario
 from desktop_app.model.standards import leading_standard, main_standard
 from desktop_app.sdk.parameters import fields_of
@@ -110,11 +111,14 @@ class ScenarioPanel(SidePanel):
         with suppress(InputError):
             if needs_fit(area) and shown.setup is None:
                 commands["fit-model"] = "Fit the model to the log"
+            elif shown.performance and area.call_log and OTHER_FLEET in shown.performance.warnings:
+                commands["fit-model"] = "Fit it again"
         remedies = [
             Remedy(words, partial(self.command_wanted.emit, key)) for key, words in commands.items()
         ]
         can_be_fitted = self.form and "travel" in self.form.fields and area.calibration
-        if can_be_fitted and shown.conditions.travel == "base":
+        is_whole = shown.performance and shown.performance.standard.clock == "response"
+        if can_be_fitted and is_whole and shown.conditions.travel == "base":
             remedies.append(
                 Remedy("Use the fitted times", partial(self.edited.emit, "travel", "fitted"))
             )

@@ -20,6 +20,7 @@ class SheetTabs(QWidget):
     """`acted` gives a Target and the place for its menu, from the picture or from a table."""
 
     acted = Signal(object, object)
+    point_chosen = Signal(object)
     turned = Signal()
 
     def __init__(self) -> None:
@@ -196,6 +197,8 @@ class SheetTabs(QWidget):
             self.canvas.select(
                 table.kind, {table.ids[self.model.order[row]] for row in self.view.chosen_rows()}
             )
+            if table.kind == "point" and len(rows := self.view.chosen_rows()) == 1:
+                self.point_chosen.emit(Target("point", table.ids[self.model.order[rows[0]]]))
 
     def _picked(self, hit: Hit | None) -> None:
         kind = hit.target.kind if hit and hit.target.kind != "ring" else ""

@@ -5,7 +5,7 @@ from html import escape
 from typing import NamedTuple
 
 from desktop_app.app.presenting import Presented
-from desktop_app.base.words import listing
+from desktop_app.base.words import listing, without_flags
 from desktop_app.engine.trust import trust_of
 from desktop_app.model.roads import closure_words
 from desktop_app.publish.observed import observed_words
@@ -28,7 +28,7 @@ class Summary(Prose):
 
     def say(self, heading: str, text: str, remedies: Sequence[Remedy] = ()) -> None:
         head = f"<p><b>{escape(heading)}</b></p>" if heading else ""
-        self.show_html(head + _paragraphs(text.splitlines()) + self._links(remedies))
+        self.show_html(head + _paragraphs(without_flags(text).splitlines()) + self._links(remedies))
 
     def show_plan(
         self, presented: Presented, remedies: Sequence[Remedy], studies: Sequence[Remedy]

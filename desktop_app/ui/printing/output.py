@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache, partial
 
 from PySide6.QtCore import QRectF, QSizeF, Qt
-from PySide6.QtGui import QImage, QPageLayout, QPageSize, QPainter
+from PySide6.QtGui import QImage, QPageLayout, QPageSize, QPaintEngine, QPainter
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter, QPrintPreviewDialog
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -20,6 +20,7 @@ from desktop_app.ui.widgets.pictures import RenderRequest, drawn
 from desktop_app.ui.widgets.tasks import awaited
 
 _PRINTED_DOTS = 300
+_SHOWN_DOTS = 110
 
 
 def print_pages(
@@ -66,11 +67,13 @@ def send(printer: QPrinter, pdf: bytes) -> None:
 
     try:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        # The preview's own Print button comes here again, with the real engine.
+        is_preview = painter.paintEngine().type() == QPaintEngine.Type.Picture
         whole = QRectF(printer.pageLayout().fullRectPixels(printer.resolution()))
         for place, at in enumerate(wanted):
             if place:
                 printer.newPage()
-            image = page_picture(pdf, at, _PRINTED_DOTS)
+            image = page_picture(pdf, at, _SHOWN_DOTS if is_preview else _PRINTED_DOTS)
             room = QRectF(whole)
             room.setSize(
                 QSizeF(image.size()).scaled(whole.size(), Qt.AspectRatioMode.KeepAspectRatio)

@@ -8,8 +8,9 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from desktop_app.app.recovering import for_recovery
+from desktop_app.base.atomic import Version
 from desktop_app.base.log import home
-from desktop_app.store.writing import save_project
+from desktop_app.store.writing import write_project
 from desktop_app.ui.shell.document import OpenProject
 
 _TROUBLE = "Unsaved work cannot be kept against a crash. Free some disk space, or save now."
@@ -30,7 +31,7 @@ class Recovery(QObject):
         self.path = self._folder / f"{uuid.uuid4().hex}.json"
         self._lock = _lock_of(self.path)
         self._writer = ThreadPoolExecutor(1)
-        self._writing: Future[None] | None = None
+        self._writing: Future[Version] | None = None
         self._closed = False
         self._timer = QTimer(self, singleShot=True, interval=2000)
         self._timer.timeout.connect(self.keep_now)
@@ -61,7 +62,9 @@ class Recovery(QObject):
         if not (self._lock.isLocked() or self._lock.tryLock(0)):
             self._warn()
             return
-        self._writing = self._writer.submit(save_project, for_recovery(session), self.path)
+        self._writing = self._writer.submit(
+            write_project, for_recovery(session), self.path, mode=0o600
+        )
         self._checker.start()
 
     def take_over(self, path: Path) -> None:

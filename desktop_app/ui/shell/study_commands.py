@@ -11,13 +11,14 @@ from desktop_app.base.values import Json
 from desktop_app.engine.studies import kinds_for
 from desktop_app.model.scenario import Scenario, proof_of
 from desktop_app.model.study import Study
+from desktop_app.publish.verdict_words import finding_of, proof_words
+from desktop_app.sdk.plugin_api import Target
 from desktop_app.sdk.registry import blamed_on, study_kind_named, working_study_kinds
 from desktop_app.sdk.study_api import Studied, StudyKind
 from desktop_app.ui.dialogs.questions import Questions
 from desktop_app.ui.shell.commands import Commands
 from desktop_app.ui.shell.workspace import Workspace
 from desktop_app.ui.widgets import asking
-from desktop_app.ui.widgets.canvas import Hit
 from desktop_app.ui.widgets.jobs import Jobs
 from desktop_app.ui.widgets.tasks import awaited
 
@@ -33,7 +34,8 @@ class StudyCommands(Commands):
         panel.run_wanted.connect(self.run)
         panel.keep_wanted.connect(self._keep)
         workspace.panel.study_wanted.connect(self.add)
-        workspace.tabs.canvas.picked.connect(self._preview)
+        workspace.tabs.canvas.picked.connect(lambda hit: self._preview(hit.target) if hit else None)
+        workspace.tabs.point_chosen.connect(self._preview)
 
     def kinds(self) -> dict[str, StudyKind]:
         """Return the kinds of study that can be started from the chosen part."""
@@ -124,16 +126,16 @@ class StudyCommands(Commands):
             self.session.change_study(f"Change {study.name}", replace(study, options=dict(options)))
             self.run()
 
-    def _preview(self, hit: Hit | None) -> None:
+    def _preview(self, target: Target) -> None:
         study = self.workspace.study
         studied = self.workspace.presented.studied
-        if hit is None or study is None or studied is None:
+        if study is None or studied is None:
             return
         project = self.session.project
         with blamed_on(study.kind):
             kind = study_kind_named(study.kind)
-            narrower = kind.narrows(studied, hit.target)
-            offer = kind.offers(studied, hit.target)
+            narrower = kind.narrows(studied, target)
+            offer = kind.offers(studied, target)
         if narrower:
             self.session.change_study(f"Filter {study.name}", study.with_options(narrower))
         if offer is None or offer.result is None:
@@ -141,7 +143,12 @@ class StudyCommands(Commands):
         self._offer = offer
         work = work_on(project.with_scenario(offer))
         presented = awaited(lambda: present(work, Part("scenario", offer.name)))
-        text = f"{offer.result.message} {proof_of(offer.result)}"
+        shown = presented.shown
+        text = (
+            f"{finding_of(shown)} {proof_words(shown)}"
+            if shown
+            else f"{offer.result.message} {proof_of(offer.result)}"
+        )
         self.workspace.study_panel.show_offer(offer.name, presented, text)
 
     def _keep(self) -> None:

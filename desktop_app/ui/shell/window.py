@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QEvent, QSize, QTimer
+from PySide6.QtCore import QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFileDialog, QLabel, QMainWindow
 
@@ -159,6 +159,8 @@ class MainWindow(QMainWindow):
         self.document.saved.connect(self.show_state)
         self.jobs.busy_changed.connect(self.show_state)
         self.files.imported.connect(self._show_area)
+        # The assistant closes first.
+        self.files.imported.connect(self.workspace.ask_codes, Qt.ConnectionType.QueuedConnection)
         self.files.recovery.trouble.connect(self.warning.say)
         self.menus.wanted.connect(self._do)
         self.menus.study_wanted.connect(lambda name: self.commands.choose_study(name))

@@ -39,6 +39,7 @@ from desktop_app.ui.panels.tree import Tree
 from desktop_app.ui.shell.document import OpenProject
 from desktop_app.ui.shell.presenter import Presenter
 from desktop_app.ui.shell.report_preview import ReportPreview
+from desktop_app.ui.widgets.code_pickers import with_codes_asked
 from desktop_app.ui.widgets.form import Form
 
 
@@ -303,7 +304,15 @@ class Workspace(QWidget):
             self.area_panel.show_project(self.session.project)
             form.problem.say(str(error))
         else:
+            has_more = len(changed.area.standards) > len(self.session.area.standards)
             self.session.change(f"Change {form.fields[name].title}", changed)
+            if has_more:
+                self.ask_codes()
+
+    def ask_codes(self) -> None:
+        area = self.session.area
+        if (told := with_codes_asked(self, area)) is not area:
+            self.session.change_area("Say what the standards mean", told)
 
 
 def _stack(*pages: QWidget) -> QStackedWidget:

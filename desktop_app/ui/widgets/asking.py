@@ -10,7 +10,7 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QDialog, QFileDialog, QLabel, QMessageBox, QPushButton, QWidget
 
 from desktop_app.base.log import home
-from desktop_app.base.words import listing, verb
+from desktop_app.base.words import listing, verb, without_flags
 from desktop_app.drawing.theme import BLACK_AND_WHITE, LIGHT, Theme
 
 Answer = TypeVar("Answer")
@@ -70,7 +70,7 @@ def open_once(dialog: QDialog) -> None:
 
 
 def warn(parent: QWidget | None, text: str) -> None:
-    box = QMessageBox(QMessageBox.Icon.Warning, "Stationplan", text, parent=parent)
+    box = QMessageBox(QMessageBox.Icon.Warning, "Stationplan", without_flags(text), parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.exec()
 
@@ -96,6 +96,11 @@ def may_replace(parent: QWidget, paths: Sequence[Path]) -> bool:
     text = f"{listing(names)} {verb(len(names), 'exists', 'exist')}."
     replace = verb(len(names), "Replace it", "Replace them")
     return choose(parent, text, {True: replace, False: "Cancel"})
+
+
+def files_to_open(parent: QWidget, title: str, kinds: str) -> list[Path]:
+    names, _ = QFileDialog.getOpenFileNames(parent, title, _folder(), f"{kinds};;All files (*)")
+    return list(filter(None, map(_remembered, names)))
 
 
 def file_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:

@@ -40,7 +40,9 @@ class HeadlineFigures(QLabel):
         if self.headlines is None:
             return QSize()
         notes = 1 + (len(self.headlines.note) > 52)
-        return QSize(300, round(line * (4.6 + 1.2 * bool(self.headlines.before) + notes)))
+        return QSize(
+            300, round(line * (2.6 + self._label_lines + 1.2 * bool(self.headlines.before) + notes))
+        )
 
     def minimumSizeHint(self) -> QSize:
         return self.sizeHint()
@@ -74,9 +76,21 @@ class HeadlineFigures(QLabel):
                     colors[is_dark()],
                     QRectF(x, 2.25 * line, wide, 1.3 * line),
                 )
-                write(figure.label, small, theme.ink, QRectF(x, y, wide - 6, 2.1 * line))
-            foot = QRectF(_MARGIN, y + 2.2 * line, self.width() - 2 * _MARGIN, 2 * line)
+                write(
+                    figure.label,
+                    small,
+                    theme.ink,
+                    QRectF(x, y, wide - 6, (self._label_lines + 0.1) * line),
+                )
+            foot = QRectF(
+                _MARGIN, y + (self._label_lines + 0.2) * line, self.width() - 2 * _MARGIN, 2 * line
+            )
             write(headlines.note, small, theme.muted, foot)
+
+    @property
+    def _label_lines(self) -> int:
+        figures = self.headlines.figures if self.headlines else ()
+        return 2 + any(len(figure.label) > 24 for figure in figures)
 
     def _change(self, figure: Measure) -> str:
         was = self.headlines and self.headlines.earlier(figure)

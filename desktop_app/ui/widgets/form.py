@@ -21,10 +21,12 @@ from PySide6.QtWidgets import (
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.model.area import Area
+from desktop_app.model.presets import codes_in
 from desktop_app.sdk.form_field import FormField
 from desktop_app.sdk.plugin_api import Section
 from desktop_app.sdk.study_api import Choices
 from desktop_app.ui.widgets import asking
+from desktop_app.ui.widgets.code_pickers import pick_filters
 from desktop_app.ui.widgets.picker import Picker
 from desktop_app.ui.widgets.problem import ErrorLabel
 from desktop_app.ui.widgets.tasks import awaited
@@ -201,7 +203,7 @@ class Form(QWidget):
         line.setSpacing(5)
         line.addWidget(widget, 1)
         line.addWidget(self._units[name])
-        if field.picks in ("sites", "roads", "types"):
+        if field.picks in ("sites", "roads", "types", "calls"):
             pick = QToolButton()
             pick.setText("…")
             pick.setAccessibleName(f"Pick {field.picks} for {field.title}")
@@ -272,6 +274,11 @@ class Form(QWidget):
             self.edited.emit(field.name, value)
 
     def _pick(self, field: FormField) -> None:
+        if field.picks == "calls":
+            where = pick_filters(self, self._area, self._values.get(field.name) or ())
+            if where is not None:
+                self._set(field, where)
+            return
         sites = self._area.sites
         roads = self._area.roads
         groups = {}
@@ -282,7 +289,8 @@ class Form(QWidget):
             }
             groups["Today's stations"] = list(compress(sites.ids, sites.existing))
         elif field.picks == "types":
-            labels = {crew.type: crew.type for crew in self._area.fleet if crew.type}
+            types = [*self._area.deployment.by_type, *codes_in(self._area).get("unit_type", ())]
+            labels = {name: name for name in types if name}
         else:
             labels = {name: name for name in awaited(lambda: roads.labels if roads else [])}
         picker = Picker(self, field.title, labels, self._values.get(field.name) or (), groups)

@@ -47,7 +47,13 @@ class Picker(QDialog):
             button = asking.button(words, partial(self._pick_only, names))
             buttons.addButton(button, QDialogButtonBox.ButtonRole.ResetRole)
         column = QVBoxLayout(self)
-        for widget in (self.search, self.listed, self._more, buttons):
+        for widget in (
+            asking.label(title, bold=True),
+            self.search,
+            self.listed,
+            self._more,
+            buttons,
+        ):
             column.addWidget(widget)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)

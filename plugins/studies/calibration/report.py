@@ -7,7 +7,7 @@ from stationplan.blocks import Block, Heading, Paragraph, Picture
 from stationplan.calls import limit_of
 from stationplan.charts import FEWEST
 from stationplan.kit import Json
-from stationplan.words import clock, count, number, percent
+from stationplan.words import clock, count, percent
 
 
 def blocks_of_test(test: Json | None, curves: Json | None) -> list[Block]:
@@ -31,16 +31,8 @@ def blocks_of_test(test: Json | None, curves: Json | None) -> list[Block]:
     if errors := test["district_error"]:
         lines.append(
             f"Across {count(len(test['districts']), 'district')}, the model missed a "
-            "district's mean "
-            f"response by {clock(errors['predicted'])} on average, and that simple guess by "
+            f"district's mean by {clock(errors['predicted'])} on average, and that simple guess by "
             f"{clock(errors['naive'])}."
-        )
-    over = test["over_longest"]
-    if over["predicted"] > 0.01:
-        lines.append(
-            f"Responses over {number(over['minutes'])} min do not count: "
-            f"{percent(over['predicted'])} "
-            f"of those predicted, and {percent(over['observed'])} of those observed."
         )
     return [
         Heading(

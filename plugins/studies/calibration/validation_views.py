@@ -45,8 +45,8 @@ def _draw_districts(figure: FigureBase, data: Json, districts: list[Json]) -> No
     names = [district["name"] for district in districts]
     series = _series(districts, "mean_minutes")
     error = f"{data['district_error']['predicted']:.2f}"
-    heading = f"The districts' mean responses are predicted to {error} min, on average"
-    axes = charts.draw_rows(figure, heading, "Mean response (min)", names, series)
+    heading = f"The districts' means are predicted to {error} min, on average"
+    axes = charts.draw_rows(figure, heading, "Mean (min)", names, series)
 
     def describe(at: int) -> str:
         lines = [f"{side.label}: {clock(side.values[at] or np.nan)}" for side in series]

@@ -24,6 +24,7 @@ def causes_of(calls: pl.DataFrame, clock: Clock) -> pl.Series:
     """Return a cause for each late call, among the parts on this clock, and null for the rest."""
     late = calls["late"]
     # Where the log has no finer times, what is left of the response stands for travel.
+    calls = calls.with_columns(turnout=pl.col("turnout") + pl.col("sent") - pl.col("handling"))
     rest = calls["response"] - calls["handling"].fill_null(0) - calls["turnout"].fill_null(0)
     parts = calls.select("handling", "turnout", "nearest_km", "came_km").with_columns(drive=rest)
     late_parts = parts.filter(late)

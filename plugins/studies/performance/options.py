@@ -26,7 +26,7 @@ class TodayOptions(PeriodOptions):
         (),
         "Only",
         "ROLE=A,B, by priority, type, district, station or unit_type. Put ; between two.",
-        picks="filters",
+        picks="calls",
         blank="all calls",
     )
     cause: Cause | None = parameter(
@@ -38,6 +38,6 @@ class TodayOptions(PeriodOptions):
     shortest: float = parameter(
         0, "Count over", "A shorter or equal response is left out.", unit="min", ge=0
     )
-    longest: float = parameter(
-        60, "Count up to", "A longer response is left out.", unit="min", gt=0
+    longest: float | None = parameter(
+        None, "Count up to", "A longer response is left out.", unit="min", blank="no limit", gt=0
     )

@@ -16,6 +16,7 @@ from stationplan.calls import (
     FlatMap,
     Period,
     Standard,
+    check_enough,
     check_responses,
     filters_of,
     first_arrivals,
@@ -68,7 +69,7 @@ def record_of(area: Area, options: TodayOptions, standard: Standard, force: int 
         responses,
         standard,
         Exceptions.of_zones(area) if is_main else None,
-        counted_by(options, standard),
+        Counted(options.shortest, options.longest or np.inf),
         in_period,
     )
     if calls.is_empty():
@@ -76,16 +77,13 @@ def record_of(area: Area, options: TodayOptions, standard: Standard, force: int 
             f"No call is left to count, of {sum(left_out.values()):,} chosen. The log runs from "
             f"{log.spans[0][0]} to {log.spans[-1][1]}. Widen the filters."
         )
+    check_enough(len(calls))
     places = area.zones.whole_digest, area.sites.whole_digest, area.crs
     key = log.digest, places, str(filters.get("unit_type")), force
     details = _details.recall(key, lambda: _details_of(area, filters, force))
     rows = details.calls["call"].search_sorted(calls["call"])
     calls = calls.with_columns(judged="minutes").hstack(details.calls.drop("call")[rows])
     return Record(calls, left_out, details.jobs, period)
-
-
-def counted_by(options: TodayOptions, standard: Standard) -> Counted:
-    return Counted(options.shortest, options.longest).under(standard.minutes)
 
 
 def _details_of(area: Area, filters: Filters, force: int | None) -> _Details:

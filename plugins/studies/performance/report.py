@@ -8,7 +8,7 @@ from plugins.studies.performance.figures import NOT_GIVEN
 from plugins.studies.performance.tables import Today
 from stationplan import Column, Headlines, Subject, Table
 from stationplan.blocks import Block, Heading, Paragraph, Picture, Rows, three_figures
-from stationplan.calls import kept_log, main_standard
+from stationplan.calls import is_pool, kept_log, main_standard
 from stationplan.charts import FEWEST
 from stationplan.kit import Json
 from stationplan.maps import has_map
@@ -54,18 +54,16 @@ def record_options(subject: Subject) -> Json | None:
     return {"standard": tested.standard if tested else _USUAL_MINUTES}
 
 
-def headlines_of(studied: Today) -> Headlines | None:
+def headlines_of(studied: Today) -> Headlines:
     data = studied.result.data
-    if data["calls"] < FEWEST:
-        return None
-
-    figures = three_figures(data["response"], studied.result.for_views["limit"])
+    found = studied.result.for_views
+    figures = three_figures(found.get("judged") or data["response"], found["limit"])
     return Headlines(figures, f"Observed in {count(data['calls'], 'call')}.")
 
 
 def blocks_of(studied: Today) -> list[Block]:
     headlines = headlines_of(studied)
-    if headlines is None or studied.options.cause:
+    if studied.options.cause:
         return []
 
     blocks: list[Block] = [Heading(_finding(studied)), Paragraph(_counted(studied)), headlines]
@@ -78,7 +76,12 @@ def blocks_of(studied: Today) -> list[Block]:
 def _target(studied: Today) -> float | None:
     """Only a standard of the project's own has a share that the service set itself."""
     standard = studied.result.data["standard"]
-    return standard["share"] if standard["name"] else None
+    verdicts = [
+        row.get("met")
+        for row in studied.result.data["standards"]
+        if row["name"] == standard["name"]
+    ]
+    return standard["share"] if verdicts and verdicts[0] is not None else None
 
 
 def _finding(studied: Today) -> str:
@@ -118,6 +121,8 @@ def _counted(studied: Today) -> str:
         lines.append(
             f"No standard of the service's own was entered, so this report judges by {limit}."
         )
+    if slips := data["slips"]["calls"]:
+        lines.append(f"The mean leaves out {count(slips, 'late response')} far beyond the rest.")
     if left_out:
         lines.append(f"Calls left out: {listing(left_out)}.")
     return " ".join(lines)
@@ -125,7 +130,7 @@ def _counted(studied: Today) -> str:
 
 def _districts(studied: Today) -> list[Block]:
     groups = studied.result.for_views["groups"].get("district", [])
-    groups = [group for group in groups if group["calls"] >= FEWEST and group["name"] != NOT_GIVEN]
+    groups = [group for group in groups if group["name"] != NOT_GIVEN]
     night = _night_and_day(studied)
     if len(groups) < 2:
         return _hours(studied, night)
@@ -154,10 +159,6 @@ def _districts(studied: Today) -> list[Block]:
         f"in time, and {best['name']} best, with {percent(share(best))} of "
         f"{number(best['calls'])}. {night}"
     )
-    if few := sum(
-        district["calls"] < FEWEST for district in studied.result.for_views["groups"]["district"]
-    ):
-        told += f" {sentence(count(few, 'further district'))} had under {FEWEST} calls."
     if 1 < len(large) < len(groups):
         told = f"Of the districts with {_FEWEST_NAMED} calls or more, {told}"
     if len(groups) > _MOST_CHARTED:
@@ -171,8 +172,13 @@ def _districts(studied: Today) -> list[Block]:
     ]
 
 
-def _night_and_day(studied: Today) -> str:
+def _single_hours(studied: Today) -> list[Json]:
     hours = studied.result.for_views["groups"].get("hour", [])
+    return [hour for hour in hours if not is_pool(hour["name"])]
+
+
+def _night_and_day(studied: Today) -> str:
+    hours = _single_hours(studied)
     shares = []
     for at_night in (True, False):
         chosen = [hour for hour in hours if (int(hour["name"]) in _NIGHT) == at_night]
@@ -189,11 +195,7 @@ def _night_and_day(studied: Today) -> str:
 
 
 def _hours(studied: Today, night: str) -> list[Block]:
-    hours = [
-        hour
-        for hour in studied.result.for_views["groups"].get("hour", [])
-        if hour["calls"] >= FEWEST
-    ]
+    hours = _single_hours(studied)
     if len(hours) < 2:
         return []
 
@@ -256,7 +258,10 @@ def _cover(studied: Today) -> list[Block]:
     ]
     note = table.note if len(set(columns[1].values)) > 1 else "Observed."
     blocks: list[Block] = [
-        Heading(f"Nine calls in ten were reached within {clock(data['response']['p90_minutes'])}"),
+        Heading(
+            f"Nine calls in ten were reached within {clock(data['response']['p90_minutes'])} of "
+            "the call"
+        ),
         Rows(
             Table([Column("Which calls", once), *rest], note),
             "Standards of Cover",

@@ -7,7 +7,7 @@ import polars as pl
 
 from plugins.studies.performance import causes, figures, report
 from plugins.studies.performance.options import Grouping, TodayOptions
-from plugins.studies.performance.record import Record, counted_by
+from plugins.studies.performance.record import Record
 from plugins.studies.performance.verdicts import (
     force_of,
     judged,
@@ -28,8 +28,16 @@ from stationplan import (
     Subject,
     Target,
 )
-from stationplan.calls import Standard, filter_text, kept_log
-from stationplan.charts import FEWEST
+from stationplan.calls import (
+    Exceptions,
+    Standard,
+    check_enough,
+    filter_text,
+    is_pool,
+    kept_log,
+    tail_of,
+    too_small,
+)
 from stationplan.kit import Json
 from stationplan.words import clock, count, filter_words, listing, percent
 
@@ -59,6 +67,7 @@ def run(subject: Subject, options: TodayOptions, executor: Executor, watch: Watc
     by = options.by or next(name for name in ("district", "hour", "weekday") if name in known)
     groups = figures.grouped(calls, [*known, "year"])
     late = dict(calls["cause"].drop_nulls().value_counts().iter_rows())
+    tail = tail_of(calls["response"])
     data: Json = {
         "calls": len(calls),
         "left_out": record.left_out | log.left_out,
@@ -66,7 +75,8 @@ def run(subject: Subject, options: TodayOptions, executor: Executor, watch: Watc
         "standard": standard.model_dump(mode="json"),
         "standards": verdicts(area, options),
         "force": force_of(area, options),
-        "counted": {"over": options.shortest, "up_to": counted_by(options, standard).longest},
+        "counted": {"over": options.shortest, "up_to": options.longest},
+        "slips": {"over": tail, "calls": int((calls["response"] > tail).sum())},
         "by": by,
         "groups": groups[by],
         "causes": {cause: late[cause] for cause in causes.TITLES if cause in late},
@@ -79,15 +89,17 @@ def run(subject: Subject, options: TodayOptions, executor: Executor, watch: Watc
         data["missing"].append("arrival of a full force")
     call_class = next((name for name in ("priority", "type") if name in known), None)
     zones = calls.drop_nulls("zone").group_by("zone").agg(pl.len(), pl.col("late").sum())
+    limit = standard.limit_but(Exceptions.of_zones(area).owners)
     for_views = {
-        "limit": standard.limit,
+        "limit": limit,
+        "judged": figures.on_the_clock(calls),
         "groups": groups,
         "classes": figures.classes(calls, call_class, groups) if call_class else [],
         "zones": zones.sort("zone").rows(),
         "week": _week(calls, record) if log.has_hours else [],
     }
     return StudyResult(
-        message=_finding(data, record, standard, options), data=data, for_views=for_views
+        message=_finding(data, record, standard, limit, options), data=data, for_views=for_views
     )
 
 
@@ -97,23 +109,30 @@ def _with_causes(calls: pl.DataFrame, standard: Standard, options: TodayOptions)
         calls = calls.filter(pl.col("cause") == options.cause)
         if calls.is_empty():
             raise InputError(f'No late call has the cause "{options.cause}". Choose another.')
+        check_enough(len(calls))
     return calls
 
 
 def _others_open(calls: pl.DataFrame) -> list[Json]:
     counts = calls.drop_nulls("others_open").group_by("others_open")
     table = counts.agg(calls=pl.len(), within_standard=1 - pl.col("late").mean())
-    return table.sort("others_open").to_dicts()
+    return _without_small(table.sort("others_open").to_dicts(), "within_standard")
+
+
+def _without_small(rows: list[Json], figure: str) -> list[Json]:
+    hidden = too_small([row["calls"] for row in rows])
+    return [row | {figure: None} if hide else row for row, hide in zip(rows, hidden)]
 
 
 def _own_areas(area: Area, calls: pl.DataFrame) -> list[Json]:
     """A station's area holds the calls that are nearer to it than to any other."""
     answered = calls.select("nearest", "site").drop_nulls().group_by("nearest")
     table = answered.agg(pl.len(), (pl.col("site") == pl.col("nearest")).mean()).sort("nearest")
-    return [
+    rows = [
         {"site": area.sites.ids[site], "calls": size, "answered_by_it": share}
         for site, size, share in table.iter_rows()
     ]
+    return _without_small(rows, "answered_by_it")
 
 
 def _week(calls: pl.DataFrame, record: Record) -> list[tuple[int, int, float]]:
@@ -123,28 +142,35 @@ def _week(calls: pl.DataFrame, record: Record) -> list[tuple[int, int, float]]:
     return [(weekday, hour, size / days.count(weekday)) for weekday, hour, size in table.rows()]
 
 
-def _finding(data: Json, record: Record, standard: Standard, options: TodayOptions) -> str:
+def _finding(
+    data: Json, record: Record, standard: Standard, limit: str, options: TodayOptions
+) -> str:
     response = data["response"]
     period = record.period
     span = f"Observed from {period.first} to {period.last}"
-    if data["calls"] < FEWEST:
-        return f"{span}: there are too few calls to show figures for. Widen the filters."
     if options.cause:
         return (
             f"{span}: {count(data['calls'], 'late call')} had this main cause: "
             f"{causes.TITLES[options.cause].lower()}. Their mean response was "
             f"{clock(response['mean_minutes'])}."
         )
+    whole = "The mean response" if standard.clock == "response" else "From the call, the mean"
     parts = [
         f"{span}: {percent(response['within_standard'])} of {count(data['calls'], 'call')} were "
-        f"reached within {standard.limit} (95% interval {percent(response['low'])} to "
-        f"{percent(response['high'])}). The mean response was "
+        f"reached within {limit} (95% interval {percent(response['low'])} to "
+        f"{percent(response['high'])}). {whole} was "
         f"{clock(response['mean_minutes'])}, and nine in ten were reached within "
         f"{clock(response['p90_minutes'])}."
     ]
-    if standard.name:
-        which = f", for {filter_words(standard.where)}" if standard.where else ""
-        parts.append(f'The standard is "{standard.name}"{which}.')
+    which = f"for {filter_words(standard.where)}" if standard.where else ""
+    if named := ", ".join(filter(None, [standard.name and f'"{standard.name}"', which])):
+        parts.append(f"The standard is {named}.")
+    if slips := data["slips"]["calls"]:
+        parts.append(
+            "Far beyond the rest, so counted as late but not in the mean: "
+            f"{count(slips, 'response')} "
+            f"over {data['slips']['over']:,.0f} min."
+        )
     if data["causes"] and (main := max(data["causes"], key=data["causes"].get)) != "unknown":
         share = percent(data["causes"][main] / sum(data["causes"].values()))
         parts.append(
@@ -161,6 +187,8 @@ def _narrows(studied: Studied[TodayOptions], target: Target) -> Json:
     """A second click on the same thing lifts its filter."""
     options = studied.options
     name = target.id
+    if is_pool(name):
+        return {}
     if target.kind in ("district", "station", "priority", "type"):
         wish = filter_text(target.kind, [name.replace(figures.NOT_GIVEN, "")])
         others = [other for other in options.where if not other.startswith(f"{target.kind}=")]

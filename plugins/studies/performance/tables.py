@@ -14,11 +14,7 @@ from stationplan.kit import Json
 from stationplan.words import clock, exact, filter_words, number, percent
 
 Today = Studied[TodayOptions]
-_FEW = f"Observed. Figures of fewer than {FEWEST} calls are left blank."
-_ALSO_FILTERED = (
-    "The study's own filters apply too, but for that by cause. For a standard that is as long as "
-    "the longest response that counts, responses count up to three times the standard."
-)
+_FEW = f"Observed. Groups of fewer than {FEWEST} calls are pooled, or left blank."
 _STEPS = {
     "handling": "Call handling",
     "turnout": "Turnout",
@@ -29,10 +25,6 @@ _STEPS = {
 }
 
 
-def shown(figures: Json, key: str) -> float | None:
-    return figures.get(key) if figures["calls"] >= FEWEST else None
-
-
 def summary(studied: Today) -> Table:
     data = studied.result.data
     response = data["response"]
@@ -40,7 +32,7 @@ def summary(studied: Today) -> Table:
     rows = [(f"Reached within {studied.result.for_views['limit']} (%)", *shares, data["calls"])]
     for step in ("response", "handling", "turnout", "travel", "full_travel", "full_response"):
         for figure, words in (("mean", "mean"), ("p90", "90th percentile")):
-            if (value := shown(data[step], f"{figure}_minutes")) is not None:
+            if (value := data[step][f"{figure}_minutes"]) is not None:
                 ends = data[step].get(f"{figure}_interval", (None, None))
                 rows.append((f"{_STEPS[step]}: {words} (min)", value, *ends, data[step]["calls"]))
     note = "Low and High are the 95% interval."
@@ -65,9 +57,7 @@ def standards_of_cover(studied: Today) -> Table:
             cells: list[float | None] = []
             for period in periods:
                 cells += (
-                    [shown(period[step], "p90_minutes"), period[step]["calls"]]
-                    if period
-                    else [None, 0]
+                    [period[step]["p90_minutes"], period[step]["calls"]] if period else [None, 0]
                 )
             rows.append((block["name"], _STEPS[step], *cells, targets.get(step)))
     names = [*(year["name"] for year in years), "All"]
@@ -99,33 +89,35 @@ def standards(studied: Today) -> Table:
         share = percent(standard["share"]) if standard["share"] else "mean"
         force = f", {standard['force']} vehicles" if standard["force"] > 1 else ""
         target = f"{share} in {number(standard['minutes'])} min, {standard['clock']}{force}"
-        observed = standard.get("problem", "too few calls")
-        verdict = ""
-        if standard["calls"] >= FEWEST:
+        observed = ""
+        verdict = {True: "yes", False: "no"}.get(standard.get("met")) or "no verdict"
+        if standard["calls"]:
             ends = f"{percent(standard['low'])} to {percent(standard['high'])}"
             observed = f"{percent(standard['within_standard'])} ({ends})"
             observed = observed if standard["share"] else f"{clock(standard['mean_minutes'])}"
-            verdict = "yes" if standard["met"] else "no"
         rows.append(
             (
                 standard["name"],
-                filter_words(standard["where"]) or "all",
-                target,
-                standard["calls"],
-                observed,
                 verdict,
+                observed,
+                target,
+                filter_words(standard["where"]) or "all",
+                standard["calls"],
             )
         )
-    return _table(
-        ["Standard", "Which calls", "Target", "Calls", "Observed", "Met"], rows, _ALSO_FILTERED
-    )
+    reasons: dict[str, list[str]] = defaultdict(list)
+    for standard in studied.result.data["standards"]:
+        if "problem" in standard:
+            reasons[standard["problem"]].append(standard["name"])
+    note = " ".join(f"{'; '.join(names)}: {reason}" for reason, names in reasons.items())
+    return _table(["Standard", "Met", "Observed", "Target", "Which calls", "Calls"], rows, note)
 
 
 def by_group(grouping: str, studied: Today) -> Table:
     groups = studied.result.for_views["groups"][grouping]
 
     def column(title: str, step: str, key: str, unit: str) -> Column:
-        return Column(title, [shown(group[step], key) for group in groups], unit)
+        return Column(title, [group[step][key] for group in groups], unit)
 
     names = [group["name"] for group in groups]
     columns = [
@@ -187,7 +179,7 @@ def overlaps(studied: Today) -> Table:
         Column("Other calls open", [row["others_open"] for row in rows]),
         Column("Calls", [row["calls"] for row in rows]),
         Column("Share of calls", [row["calls"] / total for row in rows], "%"),
-        Column("In time", [shown(row, "within_standard") for row in rows], "%"),
+        Column("In time", [row["within_standard"] for row in rows], "%"),
     ]
     return Table(columns, f"{_FEW} A call is open until its last vehicle is clear.")
 
@@ -198,7 +190,7 @@ def own_areas(studied: Today) -> Table:
     columns = [
         Column("Station", [sites.labels[sites.index[row["site"]]] for row in rows]),
         Column("Calls in its area", [row["calls"] for row in rows]),
-        Column("Reached first from it", [shown(row, "answered_by_it") for row in rows], "%"),
+        Column("Reached first from it", [row["answered_by_it"] for row in rows], "%"),
     ]
     note = "A station's area is where it is the nearest in a straight line."
     return Table(columns, f"{_FEW} {note} Only calls whose first vehicle has a station count.")
@@ -213,7 +205,7 @@ def matches(studied: Today) -> Table:
     rows = [
         (name, labels.get(sites.get(name, ""), "no match"), size) for name, size in logged.rows()
     ]
-    note = "Correct one under Station matches, or with import --update --match NAME=SITE."
+    note = "Correct one under Station matches, in the import assistant."
     return _table(["In the log", "Site", "Rows"], rows, note)
 
 
@@ -221,7 +213,8 @@ def left_out(studied: Today) -> Table:
     counted = studied.result.data["counted"]
     rows = [("Counted", studied.result.data["calls"])]
     rows += [(f"Left out: {why}", size) for why, size in studied.result.data["left_out"].items()]
-    rule = f"over {exact(counted['over'])} and at most {exact(counted['up_to'])} min"
+    most = f" and at most {exact(counted['up_to'])}" if counted["up_to"] else ""
+    rule = f"over {exact(counted['over'])}{most} min"
     note = f"A call counts if its response is {rule}. Rows left out on import are of the whole log."
     return _table(["Calls", "Number"], rows, note)
 

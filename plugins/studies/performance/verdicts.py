@@ -4,19 +4,28 @@ from plugins.studies.performance.figures import in_time
 from plugins.studies.performance.options import TodayOptions
 from plugins.studies.performance.record import Record, record_of
 from stationplan import Area, InputError
-from stationplan.calls import Standard, main_standard, measure
+from stationplan.calls import (
+    Standard,
+    filters_of,
+    leading_standard,
+    measure,
+    verdict_on,
+)
 from stationplan.kit import Json
 
 
 def standard_of(area: Area, options: TodayOptions) -> Standard:
-    """Minutes that are typed are for all calls, and run from the call."""
-    if options.standard:
-        return Standard(name="", minutes=options.standard)
-    if standard := main_standard(area.standards):
+    """Minutes that are typed run from the call, and are for the project's standard's calls."""
+    standard = leading_standard(area.standards, options.standard)
+    if not standard.is_set:
+        raise InputError(
+            "Enter a standard in minutes, such as 8, or give the project one under Standards."
+        )
+    if options.standard is None:
         return standard
-    raise InputError(
-        "Enter a standard in minutes, such as 8, or give the project one under Standards."
-    )
+    chosen = filters_of(options.where)
+    where = tuple(wish for wish, role in zip(standard.where, standard.roles) if role not in chosen)
+    return standard.model_copy(update={"name": "", "where": where})
 
 
 def force_of(area: Area, options: TodayOptions) -> int | None:
@@ -40,10 +49,7 @@ def verdicts(area: Area, options: TodayOptions) -> list[Json]:
             found.append(verdict | {"problem": str(error)})
             continue
         figures = measure(calls)
-        told = {
-            "mean_minutes": figures.mean_minutes,
-            "calls": len(calls),
-            "met": figures.meet(standard),
-        }
-        found.append(verdict | in_time(float(calls["late"].sum()), len(calls)) | told)
+        met, problem = verdict_on(area, standard, figures.meet(standard))
+        told = {"mean_minutes": figures.mean_minutes, "calls": len(calls), "met": met}
+        found.append(verdict | in_time(calls) | told | ({"problem": problem} if problem else {}))
     return found

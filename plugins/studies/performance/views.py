@@ -34,8 +34,7 @@ from stationplan.words import count, number, percent
 
 def draw_groups(figure: FigureBase, studied: Today) -> None:
     data = studied.result.data
-    groups = [group for group in data["groups"] if group["calls"] >= FEWEST]
-    draw_some_groups(figure, studied, data["by"], groups)
+    draw_some_groups(figure, studied, data["by"], data["groups"])
 
 
 def draw_some_groups(figure: FigureBase, studied: Today, by: str, groups: list[Json]) -> None:
@@ -159,12 +158,9 @@ def views_of(studied: Today) -> list[View]:
     found = studied.result.for_views
     area = studied.subject.area
     log = kept_log(area)
-    if data["calls"] < FEWEST:
-        return [View("Left out", table=tables.left_out)]
-    charted = any(group["calls"] >= FEWEST for group in data["groups"])
     offered = [
         (View("Late calls", draw_late), has_map(area) and found["zones"]),
-        (View("In time", draw_groups), charted),
+        (View("In time", draw_groups), True),
         (View("Why late", draw_causes), data["causes"]),
         (View("The week", draw_week), found["week"]),
         (View("Summary", table=tables.summary), True),

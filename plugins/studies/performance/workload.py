@@ -7,6 +7,7 @@ import polars as pl
 
 from solvers.arrays import Ints
 from stationplan.calls import Period
+from stationplan.charts import FEWEST
 from stationplan.kit import Json
 
 # In seconds. A longer job was never closed in the log.
@@ -43,6 +44,7 @@ def busy_shares(jobs: pl.DataFrame, period: Period) -> list[Json]:
         .filter(busy > 0)
         .group_by("unit")
         .agg(pl.col("busy").sum() / before[-1], jobs=pl.len())
+        .filter(pl.col("jobs") >= FEWEST)
     )
     return shares.sort("busy", "unit", descending=[True, False]).to_dicts()
 

@@ -34,7 +34,7 @@ from stationplan.evaluation import (
     trust_of,
 )
 from stationplan.kit import Json
-from stationplan.words import clock, count, number, percent
+from stationplan.words import clock, count, percent
 
 _STRAINED_REPLICATIONS = 5
 _GUESSED_JOB_ERROR = 0.1
@@ -68,7 +68,7 @@ def _run(
         if options.plan
         else next((plan.name for plan in subject.plans), "Today's fleet"),
         "standard": performance.standard.minutes if performance.standard.is_set else None,
-        "limit": performance.standard.limit,
+        "limit": performance.limit,
         "growth": basis.parameters.growth if basis else shown.conditions.growth,
         "calls_a_year": plan.calls_a_year,
         "predicted": told["plan"] | margins[0],
@@ -143,11 +143,10 @@ def _finding(shown: Shown, data: Json) -> str:
     assert performance is not None
     plan = performance.plan
     predicted = data["predicted"]
-    grown = f", and {number(data['growth'])} times the calls" if data["growth"] != 1 else ""
     fleet = (
         f"{count(plan.deployment.vehicles, 'vehicle')} at {count(len(plan.stations), 'station')}"
     )
-    lines = [f"Predicted with {fleet}{grown}.", performance.staffing, figures_sentence(performance)]
+    lines = [f"Predicted with {fleet}.", performance.staffing, figures_sentence(performance)]
     if predicted["low"] is not None:
         lines.append(
             f"The share has a 95% interval of {percent(predicted['low'])} to "

@@ -192,7 +192,10 @@ def _finding(shown: Shown, data: Json, all_in_reach: object) -> str:
         f"The model predicts {percent(data['model'])}{assuming}.",
     ]
     if data["within_standard"]:
-        parts.append(f"{percent(data['within_standard']['mean'])} of calls were in time.")
+        parts.append(
+            f"{percent(data['within_standard']['mean'])} of calls were reached within the "
+            "standard, waits included."
+        )
     if data["p90_minutes"]:
         parts.append(f"Nine in ten were reached within {clock(data['p90_minutes']['mean'])}.")
     elif shown.area.minutes_per_unit() is None:
@@ -210,7 +213,7 @@ def _headlines(studied: Studied[SimulationOptions]) -> Headlines:
     figures = [
         Measure(key, label, data[key]["mean"], unit)
         for key, label, unit in (
-            ("within_standard", "of calls in time", "%"),
+            ("within_standard", "of calls in time, waits included", "%"),
             ("mean_minutes", "mean response", "min"),
             ("p90_minutes", "90th percentile", "min"),
             ("answered_at_once", "answered at once", "%"),

@@ -1,0 +1,183 @@
+"""Published standards, the codes of a log that each means, and when one can have a verdict."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from desktop_app.base.errors import InputError
+from desktop_app.base.words import as_spelt, listing
+from desktop_app.model.area import Area
+from desktop_app.model.standards import Clock, Standard
+
+PresetName = Literal["nfpa-1710", "nfpa-1720", "england", "dutch-a1"]
+
+
+class Meaning(NamedTuple):
+    """Something that a standard speaks of, which each log has its own codes for."""
+
+    role: str
+    question: str
+    # Codes that can mean nothing else.
+    evident: str = "(?!)"
+
+
+def _category(number: int) -> Meaning:
+    return Meaning(
+        "priority", f"Which priorities are category {number}?", rf"(c|cat|category)? ?{number}"
+    )
+
+
+MEANINGS = {
+    "engine": Meaning("unit_type", "Which vehicles are engines?", r"engine|pump(er)?"),
+    "emergency": Meaning("priority", "Which priorities are emergencies?"),
+    "structure-fire": Meaning(
+        "type", "Which calls are fires in buildings?", r"(structure|building) fire"
+    ),
+    "fire": Meaning("type", "Which calls are fires?"),
+    "medical": Meaning("type", "Which calls are medical?", r"medical( incident)?|ems"),
+    **{
+        kind: Meaning("district", f"Which districts are {kind}?", kind)
+        for kind in ("urban", "suburban", "rural")
+    },
+    **{f"category-{number}": _category(number) for number in range(1, 5)},
+    "a1": Meaning("priority", "Which priorities are A1?", "a1"),
+}
+
+
+class _Published(NamedTuple):
+    """With `staff`, so many people must have arrived, which no log here shows."""
+
+    name: str
+    minutes: float
+    means: tuple[str, ...]
+    share: float | None = 0.9
+    clock: Clock = "response"
+    force: int = 1
+    staff: int = 0
+
+
+_PRESETS: dict[PresetName, tuple[_Published, ...]] = {
+    "nfpa-1710": (
+        _Published("NFPA 1710, first engine", 4, ("engine", "emergency"), clock="travel"),
+        _Published(
+            "NFPA 1710, full alarm", 8, ("structure-fire", "emergency"), 0.9, "travel", 4, staff=16
+        ),
+        _Published("NFPA 1710, turnout for fire", 80 / 60, ("fire", "emergency"), clock="turnout"),
+        _Published("NFPA 1710, turnout for medical", 1, ("medical", "emergency"), clock="turnout"),
+    ),
+    "nfpa-1720": (
+        _Published(
+            "NFPA 1720, urban", 9, ("urban", "structure-fire"), 0.9, "from dispatch", staff=15
+        ),
+        _Published(
+            "NFPA 1720, suburban",
+            10,
+            ("suburban", "structure-fire"),
+            0.8,
+            "from dispatch",
+            staff=10,
+        ),
+        _Published(
+            "NFPA 1720, rural", 14, ("rural", "structure-fire"), 0.8, "from dispatch", staff=6
+        ),
+    ),
+    "england": (
+        _Published("Category 1", 15, ("category-1",)),
+        _Published("Category 1, mean", 7, ("category-1",), None),
+        _Published("Category 2", 40, ("category-2",)),
+        _Published("Category 2, mean", 18, ("category-2",), None),
+        _Published("Category 3", 120, ("category-3",)),
+        _Published("Category 4", 180, ("category-4",)),
+    ),
+    "dutch-a1": (_Published("A1", 15, ("a1",), 0.95),),
+}
+# A standard is held to the published one for as long as it bears that name.
+PUBLISHED = {published.name: published for preset in _PRESETS.values() for published in preset}
+
+
+def with_preset(area: Area, preset: PresetName) -> Area:
+    """Add a preset's standards. One that is there already keeps its edits."""
+    names = {standard.name for standard in area.standards}
+    added = (
+        Standard(name=name, minutes=minutes, share=share, clock=clock, force=force)
+        for name, minutes, _, share, clock, force, _ in _PRESETS[preset]
+        if name not in names
+    )
+    return with_evident_codes(replace(area, standards=(*area.standards, *added)))
+
+
+def codes_in(area: Area) -> Mapping[str, Mapping[str, int]]:
+    return area.call_log.codes if area.call_log else {}
+
+
+def open_meanings(area: Area, standards: Sequence[Standard]) -> list[str]:
+    """Return those that the log has several codes for, and some standard has not been told."""
+    return list(
+        dict.fromkeys(
+            meaning
+            for standard in standards
+            if standard.name in PUBLISHED
+            for meaning in PUBLISHED[standard.name].means
+            if len(codes_in(area).get(role := MEANINGS[meaning].role, ())) > 1
+            and role not in standard.roles
+        )
+    )
+
+
+def with_codes(area: Area, codes: Mapping[str, Sequence[str]]) -> Area:
+    """Return the area with each published standard for these codes of what it means."""
+    from desktop_app.model.selection import filter_text
+
+    standards = list(area.standards)
+    for typed, values in codes.items():
+        meaning = as_spelt(typed, list(MEANINGS), "Codes (codes): no standard speaks of")
+        role = MEANINGS[meaning].role
+        known = list(codes_in(area).get(role, ()))
+        spelt = [
+            as_spelt(value, known, f"Codes (codes): no kept call has the {role}")
+            for value in values
+        ]
+        meant = [
+            at
+            for at, standard in enumerate(standards)
+            if standard.name in PUBLISHED and meaning in PUBLISHED[standard.name].means
+        ]
+        if not meant:
+            raise InputError(
+                f'Codes (codes): none of the project\'s standards speaks of "{meaning}". Add its '
+                "preset."
+            )
+        for at in meant:
+            others = [
+                wish
+                for wish, named in zip(standards[at].where, standards[at].roles)
+                if named != role
+            ]
+            standards[at] = standards[at].model_copy(
+                update={"where": (*others, filter_text(role, spelt))}
+            )
+    return replace(area, standards=tuple(standards))
+
+
+def with_evident_codes(area: Area) -> Area:
+    for meaning in open_meanings(area, area.standards):
+        role, _, evident = MEANINGS[meaning]
+        if codes := [code for code in codes_in(area)[role] if re.fullmatch(evident, code, re.I)]:
+            told = with_codes(area, {meaning: codes}).standards
+            kept = (old if role in old.roles else new for old, new in zip(area.standards, told))
+            area = replace(area, standards=tuple(kept))
+    return area
+
+
+def verdict_on(area: Area, standard: Standard, met: bool | None) -> tuple[bool | None, str]:
+    """Return the verdict that figures allow under a standard's name, or why they allow none."""
+    if unknown := open_meanings(area, [standard]):
+        questions = listing(
+            MEANINGS[meaning].question[:-1].replace("W", "w", 1) for meaning in unknown
+        )
+        return None, f"It is not yet said {questions}."
+    staff = PUBLISHED[standard.name].staff if standard.name in PUBLISHED else 0
+    if staff and met:
+        return None, f"It also asks for {staff} people on scene, and the calls count only vehicles."
+    return met, ""
