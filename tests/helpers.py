@@ -115,3 +115,8 @@ def pdf_pages(path):
     """Return each page's text."""
     document = pypdfium2.PdfDocument(Path(path).read_bytes())
     return [" ".join(page.get_textpage().get_text_range().split()) for page in document]
+
+
+def on_earth(project):
+    """Return the project with its coordinates read as degrees."""
+    return with_area(project, crs="EPSG:4326")

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import filter_words, listing
+from desktop_app.base.words import filter_words, listing, verb
 from desktop_app.exchange.choices import Settings
 from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers import ring_files
@@ -99,10 +99,14 @@ def with_standards(area: Area, settings: Settings) -> Noted[Area]:
     area = with_codes(
         area, {text.partition("=")[0].strip(): filter_values(text) for text in settings.codes}
     )
+    meant: dict[str, list[str]] = {}
+    for standard in area.standards:
+        if standard not in before and not open_meanings(area, [standard]):
+            calls = filter_words(standard.where) or "all calls"
+            meant.setdefault(calls, []).append(f'"{standard.name}"')
     notes: list[str] = [
-        f'"{standard.name}" is for {filter_words(standard.where) or "all calls"}.'
-        for standard in area.standards
-        if standard not in before
+        f"{listing(names)} {verb(len(names), 'is', 'are')} for {calls}."
+        for calls, names in meant.items()
     ]
     for name in open_meanings(area, area.standards):
         meaning = MEANINGS[name]

@@ -33,8 +33,8 @@ def hexagon_note(area: Area, width: float, where: str) -> str:
     unit = "km" if area.crs else "units"
     if any(len(row["outline"][0]) > 6 for row in area.zones.rows):
         return (
-            f"There are {count(len(area.zones), 'zone')} {where}: hexagons {number(width)} {unit} "
-            f"wide, joined where they hold under {FEWEST} calls."
+            f"The area has {count(len(area.zones), 'zone')} {where}: hexagons {number(width)} "
+            f"{unit} wide, joined where they hold under {FEWEST} calls."
         )
     return (
         f"The zones are {count(len(area.zones), 'hexagon')}, {number(width)} {unit} wide, {where}."

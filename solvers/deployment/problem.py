@@ -1,6 +1,6 @@
 """The service that plans are tried on, and the work that it asks of each type of vehicle."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, get_args
@@ -121,16 +121,20 @@ def work_of(
     )
 
 
-def remote_works(problem: PlacementProblem, works: Sequence[OfferedLoad]) -> list[OfferedLoad]:
-    """Return work that asks for one vehicle within reach of each place that few sites reach."""
+def remote_works(problem: PlacementProblem) -> list[OfferedLoad]:
+    """Return work that asks for a first vehicle within reach of each place that few sites reach."""
     geography = problem.geography
+    sample = problem.sample
+    requests = sample.stream.requests
     reach = np.zeros(geography.site.shape, dtype=bool)
     np.put_along_axis(reach, geography.site, np.isfinite(geography.raw_travel), axis=1)
-    patterns = np.unique(reach[np.unique(problem.sample.stream.requests.place)], axis=0)
+    patterns = np.unique(reach[np.unique(requests.place)], axis=0)
     remote = sorted((pattern for pattern in patterns if pattern.any()), key=np.sum)[:_MOST_REMOTE]
+    # Any one of a call's vehicles stops its clock.
+    firsts = np.bitwise_or.reduceat(requests.eligible * sample.judged, sample.stream.first)
     return [
-        OfferedLoad(work.eligible, 1.0, 100.0 * place)
-        for work in works
+        OfferedLoad(eligible, 1.0, 100.0 * place)
+        for eligible in np.unique(firsts[sample.counted & (firsts != 0)]).tolist()
         for place in remote
         if len(patterns) > 1
     ]

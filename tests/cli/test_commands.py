@@ -15,7 +15,7 @@ from python_calamine import CalamineWorkbook
 
 import stationplan as sp
 from desktop_app.store.examples import example_path
-from tests.helpers import RAW, pdf_pages, the_line
+from tests.helpers import RAW, on_earth, pdf_pages, the_line
 
 COVER = example_path("fuzzy-cover")
 CITY = example_path("synthetic-city")
@@ -206,7 +206,9 @@ def test_any_view_prints_alone(command, tmp_path, suffix, head):
 
 
 def test_users_text_stays_text_everywhere(command, tmp_path):
-    path = saved(sp.Scenario("$x$", "p-median", {"stations": 4}), project=the_line(name=AWKWARD))
+    path = saved(
+        sp.Scenario("$x$", "p-median", {"stations": 4}), project=on_earth(the_line(name=AWKWARD))
+    )
     for name in ("p.csv", "p.xlsx", "p.geojson", "p.gpkg"):
         assert command("export", path, "-o", name)[0] == 0
     assert [
@@ -350,3 +352,36 @@ def test_roads_are_read_from_a_folder_with_an_accent(tmp_path):
     copy = shutil.copy(RAW / "roads.osm", tmp_path / "città")
     roads = [sp.import_files(roads=own, say=len).area.roads for own in (copy, RAW / "roads.osm")]
     assert roads[0].digest == roads[1].digest
+
+
+def test_a_plane_is_not_exported_as_geojson_which_readers_take_for_degrees(command, tmp_path):
+    path = saved(sp.Scenario("Plan", "p-median", {"stations": 2}), project=the_line())
+    status, _, errors = command("export", path, "-o", "p.geojson")
+    assert (status, "GeoPackage" in errors, (tmp_path / "p.geojson").exists()) == (2, True, False)
+
+
+def test_stations_with_ids_like_those_of_made_sites_are_still_todays(command, tmp_path):
+    (tmp_path / "stations.csv").write_text("id,lon,lat\nG21,-30.01,45\nG22,-29.99,45.01\n")
+    command(
+        "import",
+        "-o",
+        "p.json",
+        "--calls",
+        RAW / "calls.csv",
+        "--sites",
+        "stations.csv",
+        "--keep-calls",
+    )
+    command(
+        "solve",
+        "p.json",
+        "--question",
+        "close",
+        "--set",
+        "close=1",
+        "--set",
+        "standard=9",
+        "--save",
+    )
+    sites = sp.open_project("p.json").area.sites
+    assert [name for name, is_open in zip(sites.ids, sites.existing) if is_open] == ["G21", "G22"]

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -112,3 +113,32 @@ def test_the_log_is_not_held_open_between_errors():
         for_user(ValueError(word))
         assert word in log_path().read_text("utf-8")
         log_path().unlink()
+
+
+@pytest.fixture
+def loop_in(tmp_path):
+    """Give a function that runs, in a new process, a loop whose constant is in another file."""
+    shutil.copy(compiled.__file__, tmp_path / "compiled.py")
+    (tmp_path / "loop.py").write_text(
+        "from compiled import compiled\nfrom constant import FACTOR\n\n"
+        "@compiled\ndef scaled(x):\n    return FACTOR * x\n"
+    )
+
+    def run(factor):
+        (tmp_path / "constant.py").write_text(f"FACTOR = {factor}\n")
+        command = [sys.executable, "-B", "-c", "import loop; print(loop.scaled(4))"]
+        cache = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.run(command, cwd=tmp_path, env=cache, capture_output=True).stdout.strip()
+
+    return run
+
+
+def test_a_damaged_cache_or_one_from_before_an_upgrade_is_compiled_again(loop_in, tmp_path):
+    assert loop_in(2) == b"8"
+    kept = list(tmp_path.glob("cache/*/*/*.nb?"))
+    assert len(kept) == 2
+    for path in kept:
+        path.write_bytes(b"")
+    assert loop_in(2) == b"8"
+    assert all(path.stat().st_size for path in kept)
+    assert loop_in(3) == b"12"

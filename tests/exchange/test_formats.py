@@ -140,3 +140,31 @@ def test_plain_day_numbers_follow_the_workbooks_own_epoch(tmp_path):
         sheet.write_column(0, 0, ["zone", "A", "A"])
         sheet.write_column(0, 1, ["received", 44_268.25, 44_268.5])
     assert "from 2025-03-14" in " ".join(imported(tmp_path, calls=tmp_path / "c.xlsx").notes)
+
+
+def test_a_workbooks_response_of_over_an_hour_keeps_its_hour(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "calls.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["zone", "received", "response time"])
+        for row, minutes in enumerate([20, 65, 20, 65, 8], 1):
+            sheet.write_row(row, 0, ["A", f"2026-01-0{row} 10:00"])
+            sheet.write_number(row, 2, minutes / 1440, book.add_format({"num_format": "h:mm:ss"}))
+
+    area = imported(tmp_path, calls=tmp_path / "calls.xlsx", keep_calls=True).area
+    assert (area.call_log.tables.vehicles["response"] / 60).to_list() == [20, 65, 20, 65, 8]
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".kml"])
+def test_an_exclamation_mark_in_a_path_is_only_a_letter(tmp_path, monkeypatch, suffix):
+    monkeypatch.chdir(tmp_path)
+    points = [shapely.Point(SOUTH), shapely.Point(NORTH)]
+    layer(tmp_path / f"zones{suffix}", points, code=["Right", "One"])
+    for path in list(tmp_path.iterdir()):
+        path.rename(f"new!{path.name}")
+    layer(tmp_path / f"zones{suffix}", points[:1], code=["Wrong"])
+
+    assert len(imported(tmp_path, zones=tmp_path / f"new!zones{suffix}").area.zones) == 2
+
+
+def test_plain_ascii_is_not_said_to_be_in_some_code_page(tmp_path):
+    assert "encoding" not in " ".join(imported(tmp_path, zones="id,x,y\nA,1,2\n").notes)

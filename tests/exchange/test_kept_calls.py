@@ -96,7 +96,7 @@ def test_stations_are_matched_by_name_or_call_sign_and_can_be_corrected(tmp_path
     ("cell", "unit"), [("330", None), ("5.5", None), ("0:05:30", None), ("330", "s")]
 )
 def test_a_response_may_be_a_length_of_time(tmp_path, cell, unit):
-    log = "zone,received,response time\n" + f"A,2026-03-02 10:00,{cell}\n" * 3
+    log = "zone,received,response time\n" + f"A,2026-03-02 10:00,{cell}\n" * 5
     area = imported(tmp_path, calls=log, keep_calls=True, duration_unit=unit).area
     assert today(area, standard=5.5)["response"]["mean_minutes"] == 5.5
     assert today(area, standard=5.5)["response"]["within_standard"] == 1
@@ -163,3 +163,51 @@ def test_an_address_among_the_codes_is_not_kept(tmp_path):
     log = "zone,received,type\n" + "".join(f"A,2026-03-02 10:00,{own}\n" for own in kinds)
     calls = imported(tmp_path, calls=log, keep_calls=True).area.call_log.tables.calls
     assert set(calls["type"]) == {"111 Building fire", None}
+
+
+def test_a_later_log_that_reaches_further_gives_what_the_whole_log_does(tmp_path):
+    rng = np.random.default_rng(0)
+
+    def rows(month, *middles):
+        return "".join(
+            f"{x:.4f},{y:.4f},2026-{month}-{1 + at % 31:02} 10:{at % 60:02}\n"
+            for middle in middles
+            for at, (x, y) in enumerate(rng.normal((middle, 50), 0.005, (200, 2)))
+        )
+
+    header, first, second = "lon,lat,received\n", rows("07", 10), rows("08", 10, 10.3)
+    whole = imported(tmp_path, calls=header + first + second, keep_calls=True).area
+    start = imported(tmp_path, calls=header + first, keep_calls=True).area
+    parts = imported(tmp_path, start, calls=header + second, keep_calls=True, add=True).area
+
+    def by_town(area):
+        return np.bincount(area.zones.xy[:, 0] > 10.15, area.demand())
+
+    assert by_town(parts) == pytest.approx(by_town(whole), rel=1e-3)
+
+
+@pytest.mark.parametrize("keep_calls", [False, True])
+def test_a_month_that_is_missing_from_one_file_does_not_lower_the_rate(tmp_path, keep_calls):
+    days = [f"2026-{month}-{day:02}" for month in ("01", "03") for day in range(1, 32)]
+    log = "".join(f"A,{day} {hour:02}:30\n" for day in days for hour in range(0, 24, 4))
+    found = imported(tmp_path, calls="zone,received\n" + log, keep_calls=keep_calls)
+
+    assert found.area.demand().sum() == pytest.approx(0.25)
+    assert "between 2026-01-31 and 2026-03-01" in " ".join(found.notes)
+    assert not keep_calls or len(found.area.call_log.spans) == 2
+
+
+def test_a_quiet_fortnight_of_a_quiet_service_is_no_gap(tmp_path):
+    log = "".join(f"A,2026-01-{day:02} 10:30\n" for day in (1, 2, 4, 5, 7, 21, 23, 24, 27, 30))
+    assert imported(tmp_path, calls="zone,received\n" + log).area.calls["hours"] == 30 * 24
+
+
+def test_named_vehicles_at_one_time_and_place_are_one_call(tmp_path):
+    log = "".join(
+        f"{zone},{unit}{zone},2026-01-05 10:{minute:02}:10\n"
+        for minute in range(20)
+        for zone in "AB"
+        for unit in ("E", "M")
+    )
+    calls = imported(tmp_path, calls="zone,unit,received\n" + log).area.calls
+    assert (calls["calls"], calls["batch"]) == (40, [0, 1])

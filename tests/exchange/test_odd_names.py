@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook
 import stationplan as sp
 from desktop_app.publish.sheet_files import save_sheet
 from desktop_app.publish.sheets import Caption, Sheet
-from tests.helpers import pdf_pages, the_line
+from tests.helpers import on_earth, pdf_pages, the_line
 
 pytestmark = pytest.mark.parametrize("control", ["\x00", "\x01", "\x0b", "\x1b", "\uffff"])
 
@@ -25,7 +25,7 @@ def name(control):
 def project(name, tmp_path):
     scenario = sp.Scenario("Plan", "p-median", {"stations": 4})
     path = tmp_path / "odd.json"
-    sp.save_project(the_line(name=[name, "B", "C", "D"]).with_scenario(scenario), path)
+    sp.save_project(on_earth(the_line(name=[name, "B", "C", "D"])).with_scenario(scenario), path)
     return path
 
 

@@ -181,3 +181,36 @@ def test_an_address_that_comes_twice_is_no_call_number(tmp_path):
     rows = [f"{at // 2} High St,Z{at // 2 % 7},2025-03-12 10:{at:02}" for at in range(2, 42)]
     log = "\n".join(["Incident_Location,zone,received", *rows])
     assert imported(tmp_path, calls=log).area.calls["calls"] == 40
+
+
+def kept(tmp_path, log, **settings):
+    return imported(tmp_path, calls=log, keep_calls=True, **settings).area.call_log.tables
+
+
+def test_a_time_of_day_in_utc_beside_a_date_is_turned_too(tmp_path):
+    rows = "".join(f"A,2026-01-0{day},18:10:00Z,18:16:00Z\n" for day in range(1, 7))
+    calls, _ = kept(tmp_path, "zone,date,received,on scene\n" + rows, timezone="America/Chicago")
+    assert calls["received"][0] == datetime(2026, 1, 1, 12, 10)
+
+
+@pytest.mark.parametrize("timezone", ["America/Chicago", None])
+def test_a_response_as_the_clocks_go_back_gains_no_hour(tmp_path, timezone):
+    rows = "".join(f"A,2026-10-31 1{at}:10:00,2026-10-31 1{at}:16:00\n" for at in range(9))
+    rows += "A,2026-11-01 01:57:00,2026-11-01 02:03:00\n"
+    _, vehicles = kept(tmp_path, "zone,received,on scene\n" + rows, timezone=timezone)
+    assert vehicles["arrival"].unique().to_list() == [360]
+
+
+@pytest.mark.parametrize(
+    ("cells", "first"),
+    [
+        (["13. listopada 2024. 10:00", "14. studenoga 2024. 10:00"], datetime(2024, 10, 13, 10)),
+        (["13. 10. 2024. u 10:00", "14.10.2024. 10:00"], datetime(2024, 10, 13, 10)),
+        (["13 listopada 2024 10:00", "14 grudnia 2024 10:00"], datetime(2024, 11, 13, 10)),
+        (["24.01.13 10:00", "24.01.14 10:00", "24.01.27 10:00"], datetime(2024, 1, 13, 10)),
+        (["24.01.13 10:00", "25.01.13 10:00", "27.01.13 10:00"], datetime(2013, 1, 24, 10)),
+    ],
+)
+def test_a_date_that_reads_two_ways_is_settled_by_its_neighbours(tmp_path, cells, first):
+    calls, _ = kept(tmp_path, "zone,received\n" + "".join(f"A,{cell}\n" for cell in cells))
+    assert calls["received"][0] == first

@@ -15,7 +15,7 @@ CELL = 0.005
 HALVES = [shapely.box(-3, 53, -2.95, 53.1), shapely.box(-2.95, 53, -2.9, 53.1)]
 
 
-def raster(path, people, **options):
+def raster(path, people, more=(), **options):
     """Twenty cells each way cover the two halves."""
     keys = [1, 1, 0, 3, 1024, 0, 1, 2, 1025, 0, 1, 1, 2048, 0, 1, 4326]
     tags = [
@@ -23,6 +23,7 @@ def raster(path, people, **options):
         (33922, "d", 6, (0, 0, 0, -3, 53.1, 0)),
         (34735, "H", len(keys), keys),
         (42113, "s", 0, "65535"),
+        *more,
     ]
     tifffile.imwrite(path, people.astype(np.float32), extratags=tags, **options)
     return path
@@ -91,3 +92,36 @@ def test_codes_for_no_data_are_not_people(tmp_path):
     table = "lon,lat,population\n-2.99,53.05,-1\n-2.91,53.05,7\n"
     found = imported(tmp_path, zones=halves(tmp_path), population=table)
     assert found.area.demand().tolist() == [0, 7]
+
+
+def test_a_bands_scale_and_offset_are_applied_and_a_mask_is_refused(tmp_path):
+    items = "".join(
+        f'<Item name="{role.upper()}" sample="0" role="{role}">{value}</Item>'
+        for role, value in (("scale", 0.1), ("offset", 2))
+    )
+    metadata = (42112, "s", 0, f"<GDALMetadata>{items}</GDALMetadata>")
+    grid = raster(tmp_path / "people.tif", np.full((20, 20), 30), [metadata])
+    assert imported(tmp_path, zones=grid).area.demand().sum() == pytest.approx(400 * 5, abs=0.5)
+
+    (tmp_path / "people.tif.msk").touch()
+    with pytest.raises(sp.InputError, match="mask"):
+        imported(tmp_path, zones=grid)
+
+
+def test_a_grid_in_feet_lies_where_the_same_in_metres_does(tmp_path):
+    def middle(unit, metres):
+        keys = [1, 1, 0, 3, 1024, 0, 1, 1, 3072, 0, 1, 32630, 3076, 0, 1, unit]
+        tags = [
+            (33550, "d", 3, (500 / metres, 500 / metres, 0)),
+            (33922, "d", 6, (0, 0, 0, 500_000 / metres, 5_880_000 / metres, 0)),
+            (34735, "H", len(keys), keys),
+        ]
+        tifffile.imwrite(tmp_path / "p.tif", np.ones((8, 8), np.float32), extratags=tags)
+        return imported(tmp_path, zones=tmp_path / "p.tif", hexagons=1).area.zones.xy.mean(axis=0)
+
+    assert middle(9002, 0.3048) == pytest.approx(middle(9001, 1), abs=1e-3)
+
+
+def test_a_grid_of_densities_is_refused(tmp_path):
+    with pytest.raises(sp.InputError, match="people a km²"):
+        imported(tmp_path, zones=raster(tmp_path / "gbr_pd_2020.tif", np.ones((20, 20))))

@@ -264,3 +264,20 @@ def test_one_line_with_a_bad_point_is_named_and_left_out(tmp_path):
     found = imported(tmp_path, roads=roads, **ENDS)
     assert found.area.times()[0, 0] == pytest.approx(ROUND, abs=0.05)
     assert "feature 1: a point is not on the earth" in " ".join(found.notes)
+
+
+@pytest.mark.parametrize(
+    ("tags", "expected"),
+    [
+        ({"restriction": "no_straight_on"}, ROUND),
+        ({"restriction": "no_right_turn_on_red"}, STRAIGHT),
+        ({"type": "restriction:hgv", "restriction": "no_straight_on"}, STRAIGHT),
+    ],
+)
+def test_a_restriction_for_red_lights_or_lorries_bars_no_turn(tmp_path, tags, expected):
+    nodes = [*(node(at, point) for at, point in enumerate(BY_THE_EAST, 1)), node(5, MIDDLE)]
+    ways = [way(1, [1, 5], ROAD), way(3, [5, 4], ROAD), way(2, [1, 2, 3, 4], ROAD)]
+    parts = [*nodes, *ways, restriction(1, 1, [("node", 5)], 3, tags)]
+    assert minutes(tmp_path, osm_file(tmp_path / "r.osm", parts)) == pytest.approx(
+        expected, abs=0.05
+    )

@@ -51,8 +51,8 @@ def test_changes_are_predicted_from_one_log(logged, log, points):
 
     for change in TRIED:
         plan, growth = CHANGES[change]
-        found = predicted(project, plan, growth=growth)["predicted"]["within_standard"]
-        assert found == pytest.approx(truth(change), abs=points / 100)
+        found = predicted(project, plan, growth=growth, calls=400_000)["predicted"]
+        assert found["within_standard"] == pytest.approx(truth(change), abs=points / 100)
 
 
 def test_the_fit_finds_the_services_parts_and_leaves_waits_out_of_handling(fitted):

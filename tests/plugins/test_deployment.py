@@ -20,7 +20,7 @@ from plugins.models.deployment.plans import FleetRules, faults_of
 from plugins.models.deployment.units import Units
 from solvers.deployment.covering import any_plan
 from stationplan.evaluation import Basis
-from tests.helpers import example, score, seeds, slow_cases, solve, the_line
+from tests.helpers import example, score, seeds, sites, slow_cases, solve, the_line, with_area
 
 CITY = example("synthetic-city")
 TODAY = {"S01": 3, "S02": 3, "S03": 2, "S07": 2, "S08": 2}
@@ -367,3 +367,26 @@ def test_a_plan_of_stations_is_not_credited_with_another_options_vehicles():
 def test_a_slip_is_refused_with_a_remedy(asked, words):
     with pytest.raises(sp.InputError, match=words):
         on_the_line(**asked)
+
+
+def test_the_mean_needs_only_a_first_vehicle_within_reach_of_every_zone():
+    times = np.array([[2, 9, 20], [np.inf, 9, 20], [20, 9, 2], [20, 9, np.inf]])
+    stations = {"id": ["West", "Middle", "East"], "existing": [True, True, False]}
+    project = sp.build_project({"demand": [5, 1, 20, 1]}, stations, times)
+    fleet = [("West", "L"), ("West", "E"), ("Middle", "E"), ("Middle", "E")]
+    groups = tuple(UnitGroup(site=site, type=kind) for site, kind in fleet)
+    calls = {"total_calls": 0.2, "priorities": ["F=20%", "M=80%"], "needs": ["F=E+L", "M=E"]}
+
+    result = solve(
+        with_area(project, fleet=groups), "deployment", goal="mean", relocate=1, standard=7, **calls
+    )
+
+    assert sorted(sites(result)) == ["East", "Middle", "West"]
+    assert result.objective < 8
+
+
+def test_a_target_that_today_meets_needs_no_more_vehicles():
+    project = the_line(existing=[True] * 4, vehicles=[2] * 4)
+    result = solve(project, "deployment", add=10, target=0.5, standard=9, total_calls=1)
+    assert "Today's fleet already meets" in result.message
+    assert sum(station["vehicles"] for station in result.stations) == 8

@@ -73,20 +73,22 @@ def test_covering_takes_its_trapezoids_from_the_fitted_spread(fitted):
     assert "surely" in cautious.details["figures"]
 
 
-def test_new_scenarios_take_the_latest_fit_and_old_ones_keep_theirs(command, logged):
+def test_every_scenario_takes_the_latest_fit_unless_it_names_one(command, logged):
     sp.save_project(logged(), "p.json")
     new = "solve", "p.json", "--plugin", "p-median", "--set", "stations=3", "--save"
-    assert "its error was" in command(*new, "--set", "travel=base")[1]
     command("calibrate", "p.json", "--where", "priority=1", "--save")
+    first = sp.open_project("p.json").area.calibrations[-1].name
+    assert "priority 1" in first
     assert "not yet validated" in command(*new)[1]
+    command(*new, "--set", f"calibration={first}")
+    before = [scenario.result.objective for scenario in sp.open_project("p.json").scenarios]
+
     command("calibrate", "p.json", "--where", "priority=2", "--save")
-    command(*new)
 
     project = sp.open_project("p.json")
-    saved = [scenario.result.objective for scenario in project.scenarios]
-    again = json.loads(command("solve", "p.json", "--json")[1])["scenarios"]
-    assert all(sp.is_current(project, scenario) for scenario in project.scenarios)
-    assert [own["objective"] for own in again] == saved == sorted(set(saved))
+    assert [sp.is_current(project, scenario) for scenario in project.scenarios] == [False, True]
+    latest, named = json.loads(command("solve", "p.json", "--json")[1])["scenarios"]
+    assert before[0] == before[1] == named["objective"] != latest["objective"]
 
 
 def test_todays_observed_figure_is_of_the_fitted_calls(command, logged):

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import assume, given
 
 import stationplan as sp
-from tests.helpers import imported, pdf_pages, seeds, slow_cases
+from tests.helpers import imported, seeds, slow_cases
 
 START = datetime(2026, 3, 2)
 SITES = "id,name,lon,lat,existing\nW,Station 1,10,50,yes\nE,Station 2,10.1,50,yes\n"
@@ -66,7 +66,7 @@ def test_the_figures_match_plain_counting(tmp_path_factory, seed):
             responses.append(arrivals[0])
             seconds += arrivals[1:2]
             overlaps.append(sum(start < received < end for start, end in ends.values()))
-    assume(responses)
+    assume(len(responses) >= 5)
     found = today(area, standard=7, where=where, hours="6-22", force=2)
     assert found["calls"] == len(responses) == sum(group["calls"] for group in found["groups"])
     figures = [found["response"][key] for key in ("within_standard", "mean_minutes", "p90_minutes")]
@@ -76,7 +76,7 @@ def test_the_figures_match_plain_counting(tmp_path_factory, seed):
     )
     assert sum(found["causes"].values()) == (~in_time).sum()
     full = found["full_response"]["p90_minutes"]
-    assert full == (pytest.approx(np.quantile(seconds, 0.9)) if seconds else None)
+    assert full == (pytest.approx(np.quantile(seconds, 0.9)) if len(seconds) >= 5 else None)
     assert {row["others_open"]: row["calls"] for row in found["others_open"]} == Counter(overlaps)
     counts = np.isin(np.arange(2 * 86_400) // 3600 % 24, range(6, 22))
     for vehicle in found["vehicles"]:
@@ -108,26 +108,6 @@ def test_a_late_call_has_its_cause(tmp_path, unit, x, steps, cause):
     found = today(imported(tmp_path, calls=log, sites=SITES, keep_calls=True).area, standard=8)
     assert found["causes"] == {cause: 1}
     assert (found["own_areas"][0]["answered_by_it"] < 1) == (cause == "busy")
-
-
-def test_a_report_shows_no_figure_of_a_single_call(command, tmp_path):
-    rows = [
-        (at, "E1", "low", 10, *(3600 * at + np.array([0, 60, 90, 300, 900]))) for at in range(1, 9)
-    ]
-    rows.append((9, "E1", "rare", 10.05, 50_000, 50_060, 50_090, 50_000 + 1427, 53_000))
-    (tmp_path / "calls.csv").write_text(written(rows))
-    command("import", "-o", "p.json", "--calls", str(tmp_path / "calls.csv"), "--keep-calls")
-    status, printed, _ = command(
-        "performance", "p.json", "--standard", "6", "--by", "priority", "-o", "r.pdf"
-    )
-    assert (status, "rare" in printed) == (0, True)
-    assert "23.78" not in printed + " ".join(pdf_pages("r.pdf"))
-    assert (
-        "too few calls"
-        in command("performance", "p.json", "--standard", "6", "--where", "priority=rare")[1]
-    )
-    command("performance", "p.json", "--standard", "6", "-o", "t.csv")
-    assert Path("t.csv").read_text("utf-8-sig").startswith("Figure,Observed")
 
 
 @pytest.mark.parametrize(

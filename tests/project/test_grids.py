@@ -59,3 +59,16 @@ def test_slower_streets_route_again_and_a_new_name_does_not():
     change = settled(slow).times() - area.times()
     assert change.min() > -1e-9
     assert change.mean() > 1
+
+
+def test_demand_from_a_log_is_shown_typed_and_pasted_in_calls_a_year():
+    area = example("synthetic-city").area
+    grid = ZonesGrid(area)
+    column = grid.headers.index("demand (calls a year)")
+    typed = grid.edited({(0, column): "33"})
+    assert typed.demand()[0] * 8766 == pytest.approx(33, rel=1e-3)
+
+    name = area.zones.ids[1]
+    pasted = grid.pasted(f"id\tdemand\tdemand 2036\n{name}\t40\t55\n", 0, 0)
+    assert pasted.demand()[1] * 8766 == pytest.approx(40, rel=1e-3)
+    assert pasted.demand("2036")[1] * 8766 == pytest.approx(55, rel=1e-3)

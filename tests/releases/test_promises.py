@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -182,7 +183,13 @@ def test_a_later_command_prints_what_its_manual_promised(command, tmp_path, run)
     new = json.loads(out)
     assert status == run["status"]
     if run["arguments"][0] == "performance":
-        assert list(differences(old, new)) == []
+        # The changelog has these: wider intervals, handling to the first dispatch, and the blanks
+        # for a small group, a preset's verdict and the longest response that counts.
+        truer = re.compile(
+            r"(\.low|\.high|_interval\[\d\]|handling\S*) was "
+            r"|(others_open\S*|\.met|up_to) was .* None$"
+        )
+        assert [line for line in differences(old, new) if not truer.search(line)] == []
     elif run["arguments"][0] == "solve":
         ((old,), (new,)) = old["scenarios"], new["scenarios"]
         assert old.keys() <= new.keys()

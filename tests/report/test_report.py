@@ -202,6 +202,8 @@ def test_users_text_stays_text_in_pdf_and_word(tmp_path, paper, wide):
     assert {(MARKUP, "Title"), (MARKUP, "Heading 1"), (MARKUP, "Normal")} <= styles
     runs = [run for own in document.paragraphs for run in own.runs if ARABIC in run.text]
     assert [run.font.rtl for run in runs] == [True, True]
+    assert all(run._r.getparent().pPr.xpath("w:bidi") for run in runs)
+    assert document.styles["Title"].element.rPr.xpath("w:szCs")
     assert round(document.sections[0].page_width.pt) == wide
 
 

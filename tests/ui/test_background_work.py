@@ -114,12 +114,12 @@ def test_recovered_work_does_not_overwrite_a_newer_file_unasked(desk, tmp_path, 
 
 
 def test_a_full_disk_is_told_of_and_tried_again(desk):
-    def full(project, path):
+    def full(project, path, mode):
         raise sp.InputError("No space left on device")
 
     desk.load(the_line().with_scenario(TWO))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(recovery, "save_project", full)
+        patch.setattr(recovery, "write_project", full)
         desk.fill(stations=3)
         desk.bot.waitUntil(desk.window.warning.isVisible, timeout=20_000)
     desk.bot.waitUntil(desk.window.warning.isHidden, timeout=20_000)

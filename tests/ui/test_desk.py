@@ -93,7 +93,7 @@ def test_the_whole_path_from_raw_files_to_a_report(desk, tmp_path):
     desk.wait()
     assert len(desk.workspace.study.result.data["points"]) == 10
     assert len(desk.project.scenarios[-1].result.stations) == 6
-    assert desk.state("scenario", desk.project.scenarios[-1].name) == "proven"
+    assert desk.state("scenario", desk.project.scenarios[-1].name) == "done"
 
     desk.do("Save the whole report", tmp_path / "report.pdf")
     text = " ".join(pdf_pages(tmp_path / "report.pdf"))

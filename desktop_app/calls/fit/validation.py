@@ -53,6 +53,8 @@ def validate(
     area: Area, calibration: Calibration, options: Chosen, standard: Standard, watch: Watch
 ) -> tuple[Json, Json]:
     """Return what the command prints, and the curves that the views draw."""
+    if not (options.first_day or options.last_day):
+        options = options.model_copy(update={"first_day": day_after(area, calibration)})
     _check_unseen(area, calibration, options)
     _check_filters(calibration, options)
     days = {"first_day": options.first_day, "last_day": options.last_day}

@@ -92,6 +92,8 @@ def _with_call_number(records: Records, profiles: Profiles, roles: Roles) -> Not
         return Noted(roles | {"incident": (named or coded)[0]})
     if calls > 0.9 * len(sample) or profiles[roles["received"]].timing_if_chosen == "day":
         return Noted(roles)
+    if "unit" in roles:
+        return Noted(roles | {"incident": roles["received"]})
     text = (
         f"{records.name}: many rows share a time and a place, as the vehicles of one call would, "
         "but no column numbers the calls. Each row counts as a call."

@@ -38,7 +38,13 @@ def call_rows(
         notes += dated.notes
     if "incident" not in roles:
         return Noted(rows.with_columns(call=pl.col(ROW), repeat=False), notes)
-    rows = _with_call_numbers(rows, frame[roles["incident"]])
+    incidents = frame[roles["incident"]]
+    if roles["incident"] == roles.get("received"):
+        # Two calls can come at one moment, but not at one place too.
+        place = [roles[role] for role in ("x", "y", "point", "zone") if role in roles]
+        joined = pl.concat_str(incidents, *frame.select(place), separator="|", ignore_nulls=True)
+        incidents = pl.select(joined).to_series().set(incidents.is_null(), None)
+    rows = _with_call_numbers(rows, incidents)
     if "unit" not in roles:
         return Noted(rows.with_columns(repeat=False), notes)
     again = ~pl.struct("call", "unit").is_first_distinct() & pl.col("unit").is_not_null()

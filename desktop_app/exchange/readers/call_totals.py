@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
@@ -20,6 +22,9 @@ from solvers.fleet.queue import MOST_VEHICLES
 _STEP = 0.25
 _LONGEST_RESPONSE = 180
 _LONGEST_JOB = 1440
+# So many days without a call, in which so many calls were due, are missing from the log.
+_GAP_DAYS = 7
+_GAP_CALLS = 25
 
 # By the names that the project file gives them.
 Totals = dict[str, object]
@@ -45,7 +50,11 @@ class Tally:
 
     def same_figures(self, other: Tally) -> bool:
         unnamed = {"source": ""}
-        return self.per_zone == other.per_zone and self.totals | unnamed == other.totals | unnamed
+        first, second = (
+            (tally.per_zone, tally.totals | unnamed, tally.period and len(tally.period.spans))
+            for tally in (self, other)
+        )
+        return first == second
 
 
 @dataclass(frozen=True)
@@ -77,7 +86,7 @@ def tally_calls(
     clocks_gained = _clocks_gained(rows, period) if period else 0
     notes = []
     if period:
-        notes += [] if kept_period else _date_notes(records, rows)
+        notes += [] if kept_period else _date_notes(records, rows, period)
         if holds.hours and not (
             kept_period or settings.period or settings.first_day or settings.last_day
         ):
@@ -136,7 +145,8 @@ def _one_row_per_call(rows: pl.DataFrame) -> pl.DataFrame:
 def _period(records: Records, settings: Settings, rows: pl.DataFrame) -> Period | None:
     if "start" in rows.columns:
         days = _days(rows)
-        return Period.of(settings, days[0], days[-1])
+        spans = [] if settings.period else _spans(days, rows["call"].n_unique())
+        return replace(Period.of(settings, days[0], days[-1]), spans=spans)
     if settings.first_day or settings.last_day or settings.weekdays or settings.hours:
         raise _no_times(records, "dates")
     return None
@@ -170,19 +180,27 @@ def _days(rows: pl.DataFrame) -> pl.Series:
     return rows["start"].dt.date().drop_nulls().unique().sort()
 
 
-def _date_notes(records: Records, rows: pl.DataFrame) -> list[str]:
+def _spans(days: pl.Series, calls: int) -> list[tuple[date, date]]:
+    """Return the stretches that a log covers, or none if it has no gap."""
+    empty = days.diff().dt.total_days().to_numpy()[1:] - 1
+    # The longest wait is left out of the rate, or it would hide itself.
+    daily = calls / (len(days) + empty.sum() - empty.max(initial=0))
+    is_gap = (empty > _GAP_DAYS) & (empty * daily >= _GAP_CALLS)
+    ends = np.flatnonzero(is_gap).tolist()
+    edges = pairwise([-1, *ends, len(days) - 1])
+    return [(days[before + 1], days[last]) for before, last in edges] if ends else []
+
+
+def _date_notes(records: Records, rows: pl.DataFrame, period: Period) -> list[str]:
     notes: list[str] = []
     if undated := rows.filter(pl.col("start").is_null(), "kept")[ROW].to_list():
         where = f"{records.name}, {records.rows_text(undated)}"
         notes.append(warning(f"{where}: no time of call, so skipped."))
-    days = _days(rows)
-    gap = days.diff().dt.total_days().max() or 0
-    if isinstance(gap, int) and gap > max(30, len(days)):
-        text = (
-            f"{records.name} has no calls for {gap:,} days on end, which count towards its "
-            "period. If that is a slip, set the first and last day."
+    if gaps := [f"{end} and {start}" for (_, end), (start, _) in pairwise(period.spans)]:
+        notes.append(
+            f"{records.name} has no calls between {'; '.join(gaps[:4])}, so those days do not "
+            "count."
         )
-        notes.append(warning(text))
     return notes
 
 

@@ -50,16 +50,18 @@ def kept_calls(
     ):
         notes.append(
             f"{name}: {count(rare, 'label')} that under {FEWEST} calls share could name someone, "
-            "so "
-            f"{verb(rare, 'is', 'are')} kept as blank."
+            f"so {verb(rare, 'is', 'are')} kept as blank."
         )
-    facts = {
+    facts: dict[str, object] = {
         "source": name,
         "first_day": period.first.isoformat(),
         "last_day": period.last.isoformat(),
         "has_hours": tally.holds.hours,
         "left_out": {reason: int(size) for reason, size in left_out.items() if size},
     }
+    spans = [(max(first, period.first), min(last, period.last)) for first, last in period.spans]
+    if spans := [span for span in spans if span[0] <= span[1]]:
+        facts["spans"] = [[day.isoformat() for day in span] for span in spans]
     return Noted(packed(tables, facts), notes)
 
 

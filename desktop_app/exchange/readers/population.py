@@ -133,11 +133,10 @@ def _checked(name: str, cells: rasters.GridCells) -> Noted[rasters.GridCells]:
         size = count(int((~others).sum()), "cell")
         notes.append(warning(f"{name}: {number(top)} is read as no data, in {size}."))
     if re.search(r"(?i)dens|_pd_", name):
-        text = (
-            f"{name} is read as people in each cell, but its name suggests people a km². If so, "
-            "choose its publisher's grid of counts."
+        raise InputError(
+            f"{name}: by its name it holds people a km², and not people in each cell. Choose its "
+            "publisher's grid of counts. If it does hold counts, rename it."
         )
-        notes.append(warning(text))
     return Noted(cells, notes)
 
 

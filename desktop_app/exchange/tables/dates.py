@@ -72,6 +72,7 @@ _TIDYING = (
     (r"^(\d{1,2})\. ?(\p{L})", "${1} ${2}"),
     (r"(\d)\. (\d+)\. (\d{4})", "${1}.${2}.${3}"),
 )
+_DOTTED_YEAR = r"(\D\d{4})\.(?: u)?( |$)"
 _ENGLISH = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _MOST_SPELLINGS = 12
 
@@ -184,12 +185,15 @@ def _tidy(cells: pl.Series) -> pl.Series:
         if sample.str.contains(pattern).any():
             cells = cells.str.replace_all(pattern, replacement)
             sample = sample.str.replace_all(pattern, replacement)
-    return _in_english(cells) if sample.str.contains(r"\p{L}{3}").any() else cells
+    cells = _in_english(cells) if sample.str.contains(r"\p{L}{3}").any() else cells
+    # The dot after the year goes last, since it tells Croatian months from Polish ones.
+    has_dots = sample.str.contains(_DOTTED_YEAR).any()
+    return cells.str.replace(_DOTTED_YEAR, "${1}${2}") if has_dots else cells
 
 
 def _in_english(cells: pl.Series) -> pl.Series:
     word = cells.str.extract(r"(\p{L}{3,})")
-    has_dots = cells.drop_nulls().head(200).str.contains(r"\d{4}\.").any()
+    has_dots = cells.drop_nulls().head(200).str.contains(_DOTTED_YEAR).any()
     months = month_numbers(word.drop_nulls().unique().head(200), has_dots)
     english = {name: _ENGLISH[month - 1] for name, month in months.items() if month}
     month = word.replace_strict(english, default=None, return_dtype=pl.String).fill_null(word)

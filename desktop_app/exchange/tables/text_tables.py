@@ -129,7 +129,7 @@ def _encoding(source: Source, path: File | None) -> str:
     cells = re.findall(rb"[^\n,;\t]*[\n,;\t]?", lines[:2_000_000])
     sample = header + b"".join(cell for cell in cells if is_telling(cell))
     found = chardet.detect(sample, include_encodings=_ENCODINGS, compat_names=False)
-    return found["encoding"] or "utf-8"
+    return (found["encoding"] if is_telling(sample) else None) or "utf-8"
 
 
 def _separator(text: str) -> str:

@@ -61,7 +61,7 @@ def solve(area: Area, given: DeploymentParameters, watch: Watch) -> Solution:
         return kit.no_plan(_why_not(area, given, basis, rules, works))
     if given.goal == "mean" and not given.target:
         # A call that is not reached has no part in the mean, so none may be left out by choice.
-        reaching = [*works, *remote_works(problem, works)]
+        reaching = [*works, *remote_works(problem)]
         if len(reaching) > len(works) and (everywhere := any_plan(rules, reaching)) is not None:
             works = reaching
             first = everywhere
