@@ -27,10 +27,17 @@ from desktop_app.model.selection import (
     of_unit_types,
     site_ids,
 )
-from desktop_app.model.standards import Clock, Standard, leading_standard, main_standard
+from desktop_app.model.standards import (
+    ArrivalClock,
+    Clock,
+    Standard,
+    leading_standard,
+    main_standard,
+)
 from desktop_app.sdk.parameters import PeriodOptions
 
 __all__ = [
+    "ArrivalClock",
     "Calibration",
     "Clock",
     "Counted",

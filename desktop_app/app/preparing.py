@@ -67,7 +67,7 @@ def setup_steps(
     if is_early and finer_width(area, int(marks.sum())):
         setup["zones"] = "Use finer zones, so that neighbouring stations can be told apart"
     if ("candidates" in needs or fits) and not spare and can_take_candidates(area):
-        setup["candidates"] = "Lay out candidate sites, on land and beside a road"
+        setup["candidates"] = "Lay out candidate sites" + ", beside roads" * bool(area.roads)
     if fits:
         setup["fit"] = "Fit the model to the log, and test it on the last quarter"
     return setup

@@ -12,6 +12,7 @@ from desktop_app.model import changes
 from desktop_app.model.area import LON_LAT, Area
 from desktop_app.model.places import Row, origin_of
 from desktop_app.model.week import HOURS_A_YEAR
+from desktop_app.routing.candidates import with_sites_near
 
 # The totals of a set of demand that was entered as calls a year.
 _TYPED = {"hours": HOURS_A_YEAR, "typed": True}
@@ -31,6 +32,9 @@ def with_place_rows(
         rows = [row | {"existing": True} for row in rows]
     if settings.add:
         rows = changes.merged(old, rows)
+        if kind == "zones":
+            rows = _with_todays_demand(area, rows) if is_pasted else rows
+            return Noted(with_sites_near(changes.with_zones(area, rows), old))
     elif kind == "zones" and (area.calls or old.demand_sets):
         return _with_earlier_calls(area, rows, demand_name)
     with_places = changes.with_zones if kind == "zones" else changes.with_sites
@@ -98,3 +102,17 @@ def _in_area(area: Area, row: Row) -> Row:
     if loops:
         moved["outline"] = loops
     return moved
+
+
+def _with_todays_demand(area: Area, rows: list[Row]) -> list[Row]:
+    """A zone that a new set of demand does not name keeps its demand there."""
+    names = {name for row in rows for name in row.get("demands") or ()}
+    new = sorted(names - set(area.zones.demand_sets))
+    return (
+        [
+            row | {"demands": dict.fromkeys(new, row.get("demand", 1)) | (row.get("demands") or {})}
+            for row in rows
+        ]
+        if new
+        else rows
+    )

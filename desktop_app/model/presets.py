@@ -177,7 +177,21 @@ def verdict_on(area: Area, standard: Standard, met: bool | None) -> tuple[bool |
             MEANINGS[meaning].question[:-1].replace("W", "w", 1) for meaning in unknown
         )
         return None, f"It is not yet said {questions}."
-    staff = PUBLISHED[standard.name].staff if standard.name in PUBLISHED else 0
-    if staff and met:
+    published = PUBLISHED.get(standard.name)
+    if not (published and met):
+        return met, ""
+    if _asks_less(standard, published):
+        return None, "It now asks less than the published standard. Give it a name of your own."
+    if staff := published.staff:
         return None, f"It also asks for {staff} people on scene, and the calls count only vehicles."
     return met, ""
+
+
+def _asks_less(standard: Standard, published: _Published) -> bool:
+    if standard.clock != published.clock or (standard.share is None) != (published.share is None):
+        return True
+    return (
+        standard.minutes > published.minutes + 0.01
+        or (standard.share or 0) < (published.share or 0)
+        or standard.force < published.force
+    )

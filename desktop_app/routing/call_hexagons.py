@@ -12,7 +12,11 @@ from desktop_app.routing.zoning import made_for_calls, zone_of
 from solvers.arrays import Floats, Ints
 
 # A sparse zone is a block of hexagons so many across.
-_BLOCKS = (2, 4, 8, 16)
+_BLOCKS = (2, 4, 8)
+# One home can make many calls, so a zone needs so many spots too, of a tenth of a hexagon each.
+_FEWEST_SPOTS = 3
+# A log with fewer spots than this gives districts' centres, and no homes.
+_SPOTS_OF_HOMES = 50
 # On this lattice, a hexagon's centre and its corners are all whole numbers.
 _STEP = np.array([1 / 2, 1 / (2 * np.sqrt(3))])
 _CORNERS = np.array([(1, 1), (0, 2), (-1, 1), (-1, -1), (0, -2), (1, -1)])
@@ -38,18 +42,26 @@ def zone_rows(flat: FlatMap, points: Floats, width: float, beside: Area | None =
 
     With an area, they continue its hexagons, and leave out the ground of its zones.
     """
+    from scipy.spatial import KDTree
+
     step = width * _STEP
     origin = np.zeros(2) if beside is None else _a_centre(beside, flat)
     centres, owner = tiling.hexagons(points - origin, width)
     cells = (centres / step).round().astype(np.intp)
     calls = np.bincount(owner)
-    is_left = calls < FEWEST
+    spots = _spots_in(owner, points, width)
+    is_left = (calls < FEWEST) | (spots < _FEWEST_SPOTS)
     zones = [(cell, cell[None]) for cell in cells[~is_left]]
     taken = set(map(tuple, cells[~is_left].tolist()))
     for size in _BLOCKS:
+        if size > _BLOCKS[0] and zones:
+            # A large block for the stragglers at a town's edge would reach far out to sea.
+            near = KDTree(np.array(list(taken)) * _STEP).query(cells * _STEP)[0]
+            is_left &= near > size / 2
         left = np.flatnonzero(is_left)
         blocks, block = np.unique(_block_of(cells[left], size), axis=0, return_inverse=True)
-        for at in np.flatnonzero(np.bincount(block, calls[left]) >= FEWEST):
+        is_enough = np.bincount(block, calls[left]) >= FEWEST
+        for at in np.flatnonzero(is_enough & (np.bincount(block, spots[left]) >= _FEWEST_SPOTS)):
             members = left[block == at]
             ground = _cells_of(blocks[at], size, taken)
             if beside is not None:
@@ -73,7 +85,7 @@ def zone_rows(flat: FlatMap, points: Floats, width: float, beside: Area | None =
     first = 1 + max(
         (int(name[1:]) for name in ids if name[0] == "H" and name[1:].isdecimal()), default=0
     )
-    spots = placed(np.reshape([centre for centre, _ in zones], (-1, 2)))
+    middles = placed(np.reshape([centre for centre, _ in zones], (-1, 2)))
     return [
         {
             "id": f"H{at}",
@@ -82,8 +94,17 @@ def zone_rows(flat: FlatMap, points: Floats, width: float, beside: Area | None =
             "hexagons": width,
             "outline": list(map(placed, _loops(ground))),
         }
-        for at, ((x, y), (_, ground)) in enumerate(zip(spots, zones), first)
+        for at, ((x, y), (_, ground)) in enumerate(zip(middles, zones), first)
     ]
+
+
+def _spots_in(owner: Ints, points: Floats, width: float) -> Ints:
+    """Return how many distinct spots each hexagon's calls came from."""
+    x, y = (points // (width / 10)).astype(np.int64).T
+    first = np.unique(x * 2**32 + y, return_index=True)[1]
+    if len(first) < _SPOTS_OF_HOMES:
+        return np.full(owner.max() + 1, _FEWEST_SPOTS)
+    return np.bincount(owner[first], minlength=owner.max() + 1)
 
 
 def _a_centre(area: Area, flat: FlatMap) -> Floats:

@@ -6,7 +6,7 @@ from desktop_app.base.words import count, number
 from desktop_app.model import changes
 from desktop_app.model.area import Area
 from desktop_app.model.flat import FlatMap
-from desktop_app.model.places import origin_of
+from desktop_app.model.places import Places, origin_of
 from desktop_app.model.scenario import free_name
 from desktop_app.model.travel import TableTravel
 from desktop_app.routing import tiling
@@ -61,3 +61,24 @@ def with_candidates(area: Area, wish: str | None, spacing: float | None) -> tupl
             taken.add(row["name"])
     area = changes.with_sites(area, changes.merged(area.sites, rows))
     return area, (f"Added {count(len(rows), 'candidate site')} {where}.")
+
+
+def with_sites_near(area: Area, before: Places) -> Area:
+    """Where candidates were laid out, give one to each newly placed zone that has no site near."""
+    from scipy.spatial import KDTree
+
+    placed = {name for name, located in zip(before.ids, before.located) if located}
+    new = [at for at in np.flatnonzero(area.zones.located) if area.zones.ids[at] not in placed]
+    is_laid_out = any(origin_of(row) == "made" for row in area.sites.rows)
+    if not (new and is_laid_out and can_take_candidates(area) and area.sites.located.sum() > 1):
+        return area
+    flat = FlatMap.of(area)
+    sites = KDTree(flat.flatten(area.sites.xy[area.sites.located]))
+    spacing = np.median(sites.query(sites.data, 2)[0][:, 1])
+    far = np.array(new)[sites.query(flat.flatten(area.zones.xy[new]))[0] > spacing]
+    rows = [
+        {"id": free_name(f"At {zone['id']}", area.sites.ids), "origin": "made"}
+        | {axis: zone[axis] for axis in "xy"}
+        for zone in map(area.zones.rows.__getitem__, far)
+    ]
+    return changes.with_sites(area, changes.merged(area.sites, rows)) if rows else area

@@ -137,7 +137,7 @@ class Outlook(Options):
         "Clock",
         "What the standard's minutes count. Without it, the project's standard keeps its own "
         "clock, and minutes that you type run from the call.",
-        blank="as the standard has it",
+        blank="from the call, if minutes are typed",
     )
     closed_vehicles: ClosedVehicles = parameter(
         "withdrawn",

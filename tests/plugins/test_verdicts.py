@@ -2,6 +2,7 @@
 
 import heapq
 import json
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -154,3 +155,14 @@ def test_todays_intervals_hold_95_times_in_100_where_calls_queue(load):
         )
 
     assert (np.mean(held, axis=0) >= 0.88).all()
+
+
+def test_a_preset_that_is_eased_is_not_met_under_its_name(tmp_path):
+    area = imported(
+        tmp_path, calls=written(one_vehicle([20] * 20)), keep_calls=True, standards="dutch-a1"
+    ).area
+    eased = area.standards[0].model_copy(update={"minutes": 30})
+
+    assert verdicts(replace(area, standards=(eased,)))["A1"]["met"] is None
+    ours = eased.model_copy(update={"name": "Ours"})
+    assert verdicts(replace(area, standards=(ours,)))["Ours"]["met"] is True

@@ -6,6 +6,7 @@ from desktop_app.app.grids.places import SitesGrid, ZonesGrid
 from desktop_app.app.grids.rings import ExitsGrid, RingsGrid
 from desktop_app.app.grids.travel import SpeedsGrid, TravelGrid
 from desktop_app.engine.conditions import settled
+from desktop_app.routing.candidates import with_candidates
 from tests.helpers import example, the_line
 
 
@@ -72,3 +73,11 @@ def test_demand_from_a_log_is_shown_typed_and_pasted_in_calls_a_year():
     pasted = grid.pasted(f"id\tdemand\tdemand 2036\n{name}\t40\t55\n", 0, 0)
     assert pasted.demand()[1] * 8766 == pytest.approx(40, rel=1e-3)
     assert pasted.demand("2036")[1] * 8766 == pytest.approx(55, rel=1e-3)
+    assert pasted.demand("2036")[2:] == pytest.approx(area.demand()[2:])
+
+
+def test_a_suburb_that_is_far_from_every_candidate_gets_one():
+    area, _ = with_candidates(example("synthetic-city").area, "grid", None)
+    x, y = area.zones.xy[0]
+    rows = f"id\tx\ty\tdemand\nFar\t{x + 0.3}\t{y}\t500\nNear\t{x}\t{y + 0.001}\t500\n"
+    assert ZonesGrid(area).pasted(rows, 0, 0).sites.ids == [*area.sites.ids, "At Far"]

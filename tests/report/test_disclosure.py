@@ -16,6 +16,7 @@ import pytest
 import shapely
 from hypothesis import given
 from hypothesis import strategies as st
+from python_calamine import CalamineWorkbook
 
 import stationplan as sp
 from desktop_app.base.atomic import replacing
@@ -35,10 +36,10 @@ SECONDS = 1427
 SECRETS = ("Maternity", "Farmland", "Ms Ferreira", "23:47", "23.78")
 
 
-def log(caller=0):
+def log(caller=0, home=HOME):
     """Seven hundred calls in a town, so many more from one home, and one at a far farm."""
     rng = np.random.default_rng(3)
-    points = [*rng.normal((10, 50), (0.02, 0.012), (700, 2)).round(5).tolist(), *[HOME] * caller]
+    points = [*rng.normal((10, 50), (0.02, 0.012), (700, 2)).round(5).tolist(), *[home] * caller]
     calls = []
     for x, y in points:
         station = "West" if x < 10 else "East"
@@ -198,3 +199,22 @@ def test_a_private_projects_backup_is_private_too(command, saved):
     assert command("import", "-o", saved, "--zones", "sites.csv")[0] == 0
     with replacing(Path(saved)) as draft:
         assert [path.stat().st_mode & 0o777 for path in [draft, *Path().glob("p*")]] == [0o600] * 3
+
+
+def test_a_frequent_caller_far_from_town_gets_no_zone(tmp_path):
+    home = (9.8, 49.9)
+    area = imported(tmp_path, calls=log(60, home), sites=SITES).area
+    assert km_between(area.zones.xy, np.array([home])).min() > 2
+
+
+def test_two_workbooks_do_not_give_its_time_by_subtraction(command, saved):
+    def groups(*where):
+        command("performance", saved, "--by", "district", *where, "-o", "t.xlsx")
+        book = CalamineWorkbook.from_path("t.xlsx")
+        tables = (book.get_sheet_by_name(name).to_python() for name in book.sheet_names)
+        header, *rows = next(table for table in tables if table[0][0] == "District")
+        return {row[0]: row[1] * row[header.index("Mean (min)")] for row in rows}
+
+    ((pool, minutes),) = (item for item in groups().items() if "others" in item[0])
+    (alone,) = groups("--where", f"district={pool.split()[0]}").values()
+    assert abs(minutes - alone - SECONDS / 60) > 0.1

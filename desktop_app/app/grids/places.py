@@ -11,6 +11,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.cells import LONGEST
 from desktop_app.model.changes import with_sites, with_zones
 from desktop_app.model.places import Places, Row
+from desktop_app.routing.candidates import with_sites_near
 
 _SET = "demand: "
 
@@ -118,8 +119,10 @@ class _PlacesGrid(Grid):
         )
 
     def _with(self, rows: list[Row], came_from: list[int]) -> Area:
-        change = with_zones if self.kind == "zone" else with_sites
-        return change(self.area, rows, np.array(came_from, dtype=np.intp))
+        places = np.array(came_from, dtype=np.intp)
+        if self.kind == "zone":
+            return with_sites_near(with_zones(self.area, rows, places), self.places)
+        return with_sites(self.area, rows, places)
 
 
 class ZonesGrid(_PlacesGrid):
@@ -128,8 +131,9 @@ class ZonesGrid(_PlacesGrid):
     kind = "zone"
     fields = ("id", "x", "y", "demand", "standard", "district", "name")
     hint = (
-        "Where calls come from. Type in the last row to add a zone, or paste a table. A column "
-        'such as "demand 2036" becomes a set of demand. Unless it is calls, a blank demand is 1.'
+        "Where calls come from. Type in the last row to add a zone, or paste a table. Beside ids, "
+        'a column such as "demand 2036" becomes a set of demand. Unless it is calls, a blank '
+        "demand is 1."
     )
 
     @staticmethod

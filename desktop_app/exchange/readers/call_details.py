@@ -25,6 +25,7 @@ _PERSONAL = (
     r"\bblock of\b|\w(straße|strasse|straat|weg) \d|\b(mr|mrs|ms|miss|herr|frau)\.? \w|\w@\w|\d{7}"
 )
 _CLOCK = r"^(?:(\d+):)?(\d+):([0-5]\d(?:\.\d+)?)$"
+_UNITS = {"s": "seconds", "min": "minutes"}
 
 
 def detail_roles(records: Records, profiles: Profiles, roles: Roles) -> Roles:
@@ -102,9 +103,9 @@ def response_seconds(
     notes = list(read.notes)
     if unit is None:
         unit = _unit_of(records, column, float(np.nanmedian([*read.value[read.value > 0], 0])))
-        words, other = ("seconds", "min") if unit == "s" else ("minutes", "s")
-        text = f'{records.name}: "{column}" is read as the response, in {words}.'
-        notes.append(offer(text, {"It is not": {"duration_unit": other}}))
+        other = "min" if unit == "s" else "s"
+        text = f'{records.name}: "{column}" is read as the response, in {_UNITS[unit]}.'
+        notes.append(offer(text, {f"It is in {_UNITS[other]}": {"duration_unit": other}}))
     # Minutes written as 7.99999999 are a whole number of seconds.
     lengths = (read.value * (60 if unit == "min" else 1)).round(3)
     return Noted(pl.Series(lengths).fill_nan(None), notes)

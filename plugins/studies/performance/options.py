@@ -3,7 +3,7 @@
 from typing import Literal
 
 from stationplan import parameter
-from stationplan.calls import PeriodOptions
+from stationplan.calls import ArrivalClock, PeriodOptions
 
 Grouping = Literal["district", "station", "priority", "type", "hour", "weekday", "month"]
 Cause = Literal["handling", "turnout", "distance", "busy", "slow", "travel", "unknown"]
@@ -13,11 +13,14 @@ class TodayOptions(PeriodOptions):
     standard: float | None = parameter(
         None,
         "Standard",
-        "The longest response that is in time, from the call to the first arrival.",
+        "The longest time to the first arrival that is in time.",
         unit="min",
         blank="the project's",
         gt=0,
         le=1440,
+    )
+    clock: ArrivalClock | None = parameter(
+        None, "Clock", "What the minutes count.", blank="from the call, if minutes are typed"
     )
     force: int | None = parameter(
         None, "Full force", "The vehicles that must arrive.", blank="the project's", ge=2, le=100

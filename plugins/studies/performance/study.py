@@ -215,7 +215,7 @@ PERFORMANCE = StudyKind(
     run=run,
     views=views_of,
     form=[
-        Section("", ["standard", "where", "by"]),
+        Section("", ["standard", "clock", "where", "by"]),
         Section("Which calls", ["force", "first_day", "last_day", "weekdays", "hours", "cause"]),
         Section("What counts", ["shortest", "longest"], True),
     ],

@@ -117,7 +117,11 @@ def by_group(grouping: str, studied: Today) -> Table:
     groups = studied.result.for_views["groups"][grouping]
 
     def column(title: str, step: str, key: str, unit: str) -> Column:
-        return Column(title, [group[step][key] for group in groups], unit)
+        values = [group[step][key] for group in groups]
+        if unit == "min":
+            # Finer means would give a call away to anyone who subtracts two such tables.
+            values = [value and round(60 * value) / 60 for value in values]
+        return Column(title, values, unit)
 
     names = [group["name"] for group in groups]
     columns = [

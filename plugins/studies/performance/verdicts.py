@@ -1,5 +1,7 @@
 """Set the calls against a standard, and against each of the project's own."""
 
+from collections.abc import Sequence
+
 from plugins.studies.performance.figures import in_time
 from plugins.studies.performance.options import TodayOptions
 from plugins.studies.performance.record import Record, record_of
@@ -16,7 +18,7 @@ from stationplan.kit import Json
 
 def standard_of(area: Area, options: TodayOptions) -> Standard:
     """Minutes that are typed run from the call, and are for the project's standard's calls."""
-    standard = leading_standard(area.standards, options.standard)
+    standard = leading_standard(area.standards, options.standard, options.clock)
     if not standard.is_set:
         raise InputError(
             "Enter a standard in minutes, such as 8, or give the project one under Standards."
@@ -29,9 +31,18 @@ def standard_of(area: Area, options: TodayOptions) -> Standard:
 
 
 def force_of(area: Area, options: TodayOptions) -> int | None:
-    return options.force or next(
-        (standard.force for standard in area.standards if standard.force > 1), None
+    """A standard's force is of its own vehicles, and means nothing among others."""
+
+    def types(where: Sequence[str]) -> set[str]:
+        return set(filters_of(where).get("unit_type", ()))
+
+    chosen = types(options.where) or types(leading_standard(area.standards).where)
+    forces = (
+        standard.force
+        for standard in area.standards
+        if standard.force > 1 and types(standard.where) == chosen
     )
+    return options.force or next(forces, None)
 
 
 def judged(area: Area, options: TodayOptions, standard: Standard) -> Record:

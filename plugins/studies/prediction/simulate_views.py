@@ -13,6 +13,10 @@ from stationplan.evaluation import SHARES
 from stationplan.kit import stations_table
 from stationplan.maps import draw_plan, late_shades
 
+_QUEUE_MODEL = (
+    "In the queue model no station helps another, so more calls wait. Its times are travel alone."
+)
+
 
 class _Reached(NamedTuple):
     """The share of calls reached by each time."""
@@ -78,11 +82,11 @@ def _figures(studied: Studied) -> Table:
         Column("Figure", [row.label for row in rows]),
         Column("Simulated", [text(row, data[row.key]["mean"]) for row in rows]),
         Column("95% interval", [span(row) for row in rows]),
-        Column("Model", [row.text for row in rows]),
+        Column("Queue model", [row.text for row in rows]),
     ]
     if observed := _observed_figures(shown):
         columns.append(Column("Call log", [text(row, observed.get(row.key)) for row in rows]))
-    return Table(columns, "The model's times are travel alone, with no wait for a vehicle.")
+    return Table(columns, _QUEUE_MODEL)
 
 
 def _busy(studied: Studied) -> Table:
