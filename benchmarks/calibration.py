@@ -58,6 +58,7 @@ def _imported(folder: Path, log: str) -> sp.Project:
 
 def _changes(folder: Path) -> None:
     table("Mean / worst error over the changes, in points", "service", "true shares, %", *LOGS)
+    intervals: dict[str, list[tuple[bool, float]]] = {log: [] for log in LOGS}
     for name, service in SERVICES.items():
         # Another log than the one that the tests, and the method's design, have seen.
         service.write(folder, days=120, seed=2)
@@ -70,8 +71,15 @@ def _changes(folder: Path) -> None:
                 typed = [f"{site}={number}" for site, number in plan.items()]
                 found = found_by(project, "predict", standard=9, plan=typed, growth=growth)
                 errors.append(abs(100 * found["predicted"]["within_standard"] - truth))
+                if plan != TODAY:
+                    low, high = (100 * found["change"][end] for end in ("low", "high"))
+                    intervals[log].append((low <= truth - truths[0] <= high, (high - low) / 2))
             cells.append(f"{np.mean(errors):.1f} / {max(errors):.1f}")
         row(name, f"{min(truths):.0f} to {max(truths):.0f}", *cells)
+    table("Intervals on those changes", "log", "held the truth", "median half width, points")
+    for log, tried in intervals.items():
+        held, widths = zip(*tried)
+        row(log, f"{sum(held)} of {len(held)}", f"{np.median(widths):.1f}")
 
 
 def _fitting_speed(folder: Path) -> None:

@@ -1,5 +1,6 @@
 """The kept calls: select them, observe and judge their responses, and fit a model to them."""
 
+from desktop_app.calls.fit.changes import change_words
 from desktop_app.calls.fit.options import FitOptions, ValidateOptions
 from desktop_app.calls.fit.summary import fit_data, fit_finding, fit_pictures
 from desktop_app.calls.fit.tested import fit_and_test, usual_options
@@ -49,6 +50,7 @@ __all__ = [
     "PeriodOptions",
     "Standard",
     "ValidateOptions",
+    "change_words",
     "check_enough",
     "check_responses",
     "day_after",

@@ -1,6 +1,7 @@
 """What a question needs of the project, and can take from the data that is there."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -9,12 +10,12 @@ import numpy as np
 from desktop_app.app.finer_zones import finer_width, with_finer_zones
 from desktop_app.app.new_studies import study_to_run, with_first_preset
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import count, listing
+from desktop_app.base.words import count
 from desktop_app.engine.fits import can_be_fitted, is_fit_for_use
 from desktop_app.exchange.noted import Noted
 from desktop_app.model.area import Area
 from desktop_app.model.changes import with_sites
-from desktop_app.model.deployment import ClosedVehicles, Deployment
+from desktop_app.model.deployment import ClosedVehicles
 from desktop_app.model.places import origin_of
 from desktop_app.model.presets import PUBLISHED, codes_in
 from desktop_app.model.project import Project
@@ -27,7 +28,7 @@ from desktop_app.sdk.plugin_api import Need, Question
 from solvers.arrays import Bools
 from solvers.watch import Watch
 
-SetupStep = Literal["today", "fleet", "zones", "candidates", "fit"]
+SetupStep = Literal["today", "zones", "candidates", "fit"]
 _FIRST = "First response"
 USUAL_MINUTES = 8.0
 FIT = "calibrate"
@@ -54,13 +55,7 @@ def setup_steps(
     marks = _could_be_stations(area) if "today" in needs or log else np.zeros(0, dtype=bool)
     if marks.any():
         setup["today"] = f"Take the {count(int(marks.sum()), 'imported site')} as today's stations"
-    # A fit that knew no fleet would count the waits twice once there is one.
-    takes_fleet = "fleet" in needs and can_propose_fleet(area) and can_be_fitted(area)
-    fits = (
-        fit and (needs_fit(area) or takes_fleet) and bool(marks.any() or area.sites.existing.any())
-    )
-    if ("fleet" in needs or fits) and can_propose_fleet(area):
-        setup["fleet"] = "Take today's vehicles from the log's call signs"
+    fits = fit and needs_fit(area) and bool(marks.any() or area.sites.existing.any())
     spare = (~area.sites.existing).sum() - marks.sum()
     # Either of these dates every answer, so the first question takes them along for the others.
     is_early = fits or (is_first_question and area.calibration is not None)
@@ -103,9 +98,6 @@ def prepared(area: Area, wish: Preparation) -> Noted[Area]:
             for row, is_marked in zip(area.sites.rows, marks)
         ]
         area = with_sites(area, rows)
-    if "fleet" in setup:
-        area, note = _with_logged_fleet(area)
-        notes.append(note)
     if "zones" in setup:
         area = with_finer_zones(area, Watch())
     if "candidates" in setup:
@@ -114,33 +106,33 @@ def prepared(area: Area, wish: Preparation) -> Noted[Area]:
     return Noted(area, notes)
 
 
-def _with_logged_fleet(area: Area) -> tuple[Area, str]:
-    from desktop_app.exchange.readers.fleet_proposal import proposed_fleet
+def vehicles_to_confirm(area: Area) -> dict[str, int]:
+    """Return a guess at each station's vehicles, unless the planner or the log gives them."""
+    if area.knows_fleet or not area.deployment:
+        return {}
+    if area.calibration and not needs_fit(area):
+        return {} if area.calibration.knows_fleet else dict(area.deployment.by_site)
+    area = replace(area, calibrations=())
+    if can_be_fitted(area):
+        from desktop_app.calls.fit import fleets, options, training
 
-    try:
-        units, _ = proposed_fleet(area)
-    except InputError as error:
-        return area, str(error)
-
-    standard = main_standard(area.standards)
-    wanted = filters_of(standard.where).get("unit_type", []) if standard else []
-    # A fleet without the standard's vehicles could not be fitted.
-    if wanted and not Deployment.of(units).of_types(wanted):
-        return area, (
-            f"No fleet was taken, since the log ties few jobs of {listing(wanted)} to a station. "
-            "Type those vehicles under Data, Fleet."
-        )
-    vehicles = count(sum(unit.vehicles for unit in units), "vehicle")
-    note = f"The log shows {vehicles} at stations. Check them under Data, Fleet."
-    return replace(area, fleet=tuple(units)), note
+        chosen = options.Chosen(where=leading_standard(area.standards).where)
+        if fleets.shown_fleet(area, chosen):
+            return {}
+        with suppress(InputError):
+            calls = training.TrainingCalls.of(area, chosen, Watch())
+            area = replace(area, fleet=fleets.suggested_fleet(area, calls))
+    return dict(area.deployment.by_site)
 
 
-def can_propose_fleet(area: Area) -> bool:
-    log = area.call_log
-    if log is None or area.knows_fleet or not log.stations:
-        return False
-    vehicles = log.tables.vehicles
-    return bool(vehicles["unit"].count() or vehicles["clear"].count())
+def with_vehicles(area: Area, vehicles: Mapping[str, int]) -> Area:
+    rows = [
+        row | {"vehicles": vehicles[row["id"]], "existing": vehicles[row["id"]] > 0}
+        if row["id"] in vehicles
+        else row
+        for row in area.sites.rows
+    ]
+    return with_sites(area, rows)
 
 
 def needs_fit(area: Area) -> bool:

@@ -164,8 +164,8 @@ def _today(area: Area) -> list[Item]:
         items.append(Item("lacks", words, "Fit and test", "fit-model"))
     if area.knows_fleet:
         items.append(Item("has", "the fleet"))
-    elif preparing.can_propose_fleet(area):
-        items.append(Item("optional", "today's vehicles", "Take them from the log", "take-fleet"))
+    elif area.calibration and area.calibration.knows_fleet:
+        items.append(Item("has", "the fleet, from the log"))
     return items
 
 

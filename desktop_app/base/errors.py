@@ -48,3 +48,7 @@ class PluginError(InputError):
 
 class Stopped(Exception):
     """The work was killed, by Stop or at its deadline."""
+
+
+class Misfit(InputError):
+    """The stations or vehicles, as entered, cannot have given the log. No plan can be trusted."""

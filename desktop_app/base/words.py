@@ -138,3 +138,8 @@ def without_flags(text: str) -> str:
     """Return a message for the window, without what only the command line has a use for."""
     text = re.sub(r"^([^:(]+) \([a-z_]+\)(?=:)", r"\1", text)
     return re.sub(r" \((?:[a-z]+ )*--[a-z][^()]*\)", "", text)
+
+
+def seconds_text(minutes: float) -> str:
+    """Write a change in minutes as, for example, "+63 s"."""
+    return f"{60 * minutes:+z.0f} s".replace("-", "−")

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
-from desktop_app.base.errors import InputError
+from desktop_app.base.errors import InputError, Misfit
 from desktop_app.base.words import choose_from, listing
+from desktop_app.calls.period_calls import MONDAY
 from desktop_app.model.area import Area
-from desktop_app.model.deployment import Deployment
+from desktop_app.model.deployment import Deployment, UnitGroup, eras_of
+from desktop_app.model.periods import Period
 from desktop_app.model.week import duty_of
 from solvers.arrays import Ints
 from solvers.simulation.inputs import ANY_TYPE, MOST_TYPES, Fleet
@@ -29,15 +32,21 @@ class EngineFleet:
     @staticmethod
     def of(area: Area, deployment: Deployment, sites: Ints | None = None) -> "EngineFleet":
         """Without `sites`, there is a column for each site that has a vehicle."""
-        counts = deployment.counts
-        at = np.array([site_index(area, site) for site, *_ in counts], dtype=np.intp)
+        return EngineFleet.of_units(area, deployment.units, sites)
+
+    @staticmethod
+    def of_units(
+        area: Area, units: Sequence[UnitGroup], sites: Ints | None = None
+    ) -> "EngineFleet":
+        """Their dates are kept, for calls that are timed as the log's are."""
+        at = np.array([site_index(area, unit.site) for unit in units], dtype=np.intp)
         sites = np.unique(at) if sites is None else sites
-        kinds = [kind for _, kind, _ in counts]
+        kinds = [unit.kind for unit in units]
         types = tuple(sorted({kind.type.casefold() for kind in kinds}))
         if len(types) > MOST_TYPES:
             raise InputError(f"The fleet has {len(types)} types. Use at most {MOST_TYPES}.")
         shifts = list(dict.fromkeys(kind[1:] for kind in kinds))
-        unit = np.repeat(np.arange(len(counts)), [vehicles for *_, vehicles in counts])
+        unit = np.repeat(np.arange(len(units)), [group.vehicles for group in units])
         unit = unit[np.argsort(at[unit], kind="stable")]
         fleet = Fleet.of(
             len(sites),
@@ -46,11 +55,24 @@ class EngineFleet:
             np.array([shifts.index(kind[1:]) for kind in kinds], dtype=np.intp)[unit],
             [duty_of(*shift) for shift in shifts],
         )
+        if any(group.first_day or group.last_day for group in units):
+            dates = [
+                (
+                    minute_of(group.first_day or date.min),
+                    minute_of(group.last_day or date.max) + 1440,
+                )
+                for group in units
+            ]
+            fleet = fleet._replace(dates=np.array(dates, dtype=float)[unit])
         return EngineFleet(sites, types, fleet, unit)
 
     @property
     def vehicles(self) -> Ints:
         return np.diff(self.fleet.first)
+
+
+def minute_of(day: date) -> int:
+    return 1440 * (day - MONDAY.date()).days
 
 
 def eligible_types(types: Sequence[str], wanted: str) -> int:
@@ -60,13 +82,18 @@ def eligible_types(types: Sequence[str], wanted: str) -> int:
     return sum(1 << at for at, name in enumerate(types) if name in ("", wanted.casefold()))
 
 
-def required_fleet(area: Area, types: Sequence[str] = ()) -> Deployment:
-    """Return today's vehicles of these types. Raise InputError if there are none."""
-    if today := area.deployment.of_types(types):
-        return today
+def required_units(area: Area, types: Sequence[str], period: Period) -> list[UnitGroup]:
+    """Return the vehicles of these types that served then. Raise InputError if a day had none."""
+    units = [unit for unit in area.units_of(types) if unit.serves_within(period.first, period.last)]
+    eras = eras_of(units, period.first, period.last)
+    if all(eras.values()):
+        return units if len(eras) > 1 else eras[period.first].units
     if area.fleet:
         which = f" of type {listing(types)}" if types else ""
-        raise InputError(f"The fleet has no vehicle{which}. Add some under Fleet.")
+        when = f" on {min(day for day, fleet in eras.items() if not fleet)}" * bool(
+            area.units_of(types)
+        )
+        raise Misfit(f"The fleet has no vehicle{which}{when}. Add some under Fleet.")
     raise InputError(
         "The project has no stations today. Mark them as existing under Sites, or import them "
         "as today's stations (--sites FILE --existing)."

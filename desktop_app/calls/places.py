@@ -9,6 +9,8 @@ import polars as pl
 from desktop_app.base.memo import Memo
 from desktop_app.base.values import digest_of_numbers
 from desktop_app.model.area import Area
+from desktop_app.model.detours import Detours
+from desktop_app.model.waters import Bridges
 from desktop_app.routing.bases import point_bases, zone_bases
 from solvers.arrays import Floats, Ints
 from solvers.simulation.inputs import Geography
@@ -51,13 +53,20 @@ class CallPlaces:
         names = pl.Series([*self.districts, None], dtype=pl.String)
         return names.gather(self.district[places] % len(names))
 
-    def bases(self, area: Area, sites: Ints, watch: Watch) -> Floats:
+    def detoured(self, area: Area, bases: Floats, sites: Ints, detours: Detours | None) -> Floats:
+        if detours is None or self.points is None:
+            return bases
+        return detours.applied(bases, self.points, area.lon_lat(area.sites.xy[sites]))
+
+    def bases(
+        self, area: Area, sites: Ints, watch: Watch, bridges: Bridges | None = None
+    ) -> Floats:
         """Return a row per place, and a column for each of these sites."""
         points = self.points
         if points is None:
             return zone_bases(area, sites)[self.zone]
         if not (area.by_road and area.roads):
-            return point_bases(area, points, sites, watch)
+            return point_bases(area, points, sites, watch, bridges=bridges or ())
         # A what-if opens one site, and only that is routed.
         key = digest_of_numbers(points), area.roads.digest, area.unit, area.closed
         known = _routed.recall(key, dict)

@@ -112,7 +112,7 @@ def fleet(
     table = grid_table(FleetGrid(session.area))
     print("\n".join([table_text(table), *grid.warnings]))
     if not session.area.fleet:
-        print("The table is empty, so each site's own number of vehicles counts.")
+        print("The table is empty, so the sites' own numbers of vehicles count, or else the log's.")
     if path:
         export_table(table, grid.title, path)
     if save:

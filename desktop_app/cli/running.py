@@ -12,7 +12,7 @@ import typer
 from desktop_app.app.new_scenarios import asked, from_project, question_for
 from desktop_app.app.session import Session
 from desktop_app.app.work import Work
-from desktop_app.base.errors import InputError, NoPlan, PluginError
+from desktop_app.base.errors import InputError, Misfit, NoPlan, PluginError
 from desktop_app.base.words import filter_words, listing, span
 from desktop_app.engine.case import Case
 from desktop_app.engine.job import Job
@@ -171,6 +171,8 @@ class Run(AbstractContextManager["Run"]):
         self.session.change_study("", study)
         try:
             self.work.run(study.name)
+        except Misfit:
+            raise
         except InputError as error:
             self._tell(f"The model could not be fitted as it stands. {error}")
             self.session.change("", self.project.without_study(study.name))

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from desktop_app.base.errors import InputError
+from desktop_app.base.errors import InputError, Misfit
 from desktop_app.base.values import Json, digest_of
 from desktop_app.base.words import count, listing
 from desktop_app.engine.conditions import (
@@ -137,9 +136,13 @@ class Case:
         """The calibration that a plan can be simulated on, whichever times its model reads."""
         if self.conditions.calibration:
             return saved_fit(self.base, self.conditions.calibration)
-        with suppress(InputError):
+        try:
             if self.base.calibration or can_be_fitted(self.base):
                 return fit_for(self.base, None, self.job)
+        except InputError as error:
+            # Assumed calls may stand in for a log that is too small, but not for one that objects.
+            if isinstance(error, Misfit) and self.plugin.dispatches:
+                raise
         return None
 
     @property

@@ -18,7 +18,7 @@ _FITTED_FROM = Reads(
     zones=["x", "y", "outline", "district"], parts=["call_log", "roads", "fleet", "standards"]
 )
 # The fit, or why there is none.
-_fits: Memo[Calibration | str] = Memo(8)
+_fits: Memo[Calibration | InputError] = Memo(8)
 
 
 def can_be_fitted(area: Area) -> bool:
@@ -55,49 +55,51 @@ def fit_for(area: Area, name: str | None, job: Job | None = None) -> Calibration
     found = _fits.recall(
         _key(area), lambda: (job or Job()).run(_usual_fit, replace(area, calibrations=()))
     )
-    if isinstance(found, str):
-        raise InputError(found)
+    if isinstance(found, InputError):
+        raise type(found)(str(found))
     return found
 
 
 def is_fit_for_use(area: Area) -> bool:
     """Return whether the latest fit is of today's travel and vehicles, and of the standard's."""
-    from desktop_app.model.selection import unit_types
+    from desktop_app.model.selection import has_other_fleet, unit_types
 
     calibration = area.calibration
     if calibration is None or calibration.base != base_of(area):
         return False
-    # A fit that knew no fleet holds the waits in its delays, and a fleet would add them again.
-    if (
-        area.knows_fleet
-        and not calibration.knows_fleet
-        and calibration.fleet != _fleet_digest(area, calibration)
-    ):
+    # A fit that was told no fleet made up for its guess in other ways, such as in its delays.
+    is_corrected = calibration.logged_fleet and has_other_fleet(area, calibration)
+    if area.knows_fleet and (is_corrected or not calibration.knows_fleet):
+        return False
+    if (area.waters is None) != (calibration.bridges is None):
         return False
     wanted = {name.casefold() for name in unit_types(leading_standard(area.standards).where)}
     fitted = {name.casefold() for name in unit_types(calibration.where)}
     return not wanted or bool(wanted & fitted)
 
 
-def _fleet_digest(area: Area, calibration: Calibration) -> str:
-    from desktop_app.model.selection import unit_types
-
-    return area.deployment.of_types(unit_types(calibration.where)).digest
-
-
-def _usual_fit(area: Area, watch: Watch) -> Calibration | str:
+def _usual_fit(area: Area, watch: Watch) -> Calibration | InputError:
     from desktop_app.calls.fit.tested import usual_fit
 
     try:
         return usual_fit(area, watch)
     except InputError as error:
-        return str(error)
+        return error
 
 
 def _key(area: Area) -> object:
     """Candidate sites play no part in a fit, so adding one calls for no other."""
     log = area.call_log
-    known = {*area.deployment.by_site, *(log.stations.values() if log else ())}
+    known = {
+        *area.deployment.by_site,
+        *(unit.site for unit in area.fleet),
+        *(log.stations.values() if log else ()),
+    }
     stations = [(at, repr(row)) for at, row in enumerate(area.sites.rows) if row["id"] in known]
     reads = _FITTED_FROM if takes_points(area) else _FITTED_FROM | Reads(parts=["travel"])
-    return digest_read(area, reads), base_of(area), tuple(stations)
+    return (
+        digest_read(area, reads),
+        base_of(area),
+        tuple(stations),
+        area.waters and area.waters.digest,
+    )

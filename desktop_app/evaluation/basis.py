@@ -13,6 +13,7 @@ import polars as pl
 from desktop_app.base.errors import InputError
 from desktop_app.base.memo import Memo
 from desktop_app.base.words import as_spelt, filter_words, listing
+from desktop_app.calls.fleets import EngineFleet
 from desktop_app.calls.measures import Exceptions, judge
 from desktop_app.calls.responses import Responses
 from desktop_app.evaluation.service_model import Draw, ServiceModel
@@ -24,7 +25,10 @@ from desktop_app.model.selection import unit_types
 from desktop_app.model.standards import Standard, leading_standard, main_standard
 from desktop_app.sdk.reads import digest_read
 from desktop_app.sdk.simulation_parameters import SimulationParameters, numbers_of
+from solvers.arrays import Ints
 from solvers.second_core import all_cores
+from solvers.simulation.inputs import Geography
+from solvers.watch import Watch
 
 _REPLICATIONS = 20
 _CALLS_A_STATION = 4000
@@ -51,6 +55,7 @@ class Basis:
     # It tells this basis from any other, without holding on to its calls.
     key: object = field(default_factory=object, init=False)
     outcomes: Memo[Outcome] = field(default_factory=lambda: Memo(16), init=False)
+    _geographies: Memo[Geography] = field(default_factory=lambda: Memo(2), init=False)
 
     @staticmethod
     def of(area: Area, parameters: SimulationParameters) -> Basis:
@@ -104,6 +109,20 @@ class Basis:
         """How many the figures rest on."""
         usual = np.clip(_CALLS_A_STATION * len(self.today.by_site), *_USUAL_CALLS)
         return self.parameters.calls or int(usual)
+
+    @cached_property
+    def grounds(self) -> Ints:
+        """The site of today's first station for each place, or -1."""
+        if not self.today:
+            return np.full(len(self.model.demand.places.zone), -1)
+        geography = self.geography(EngineFleet.of(self.area, self.today).sites)
+        return geography.key[geography.site[:, 0]]
+
+    def geography(self, sites: Ints) -> Geography:
+        model = self.model
+        return self._geographies.recall(
+            sites.tobytes(), lambda: model.geography(model.raw_travel(sites, Watch()), sites)
+        )
 
     def blocks(self) -> Iterator[Sequence[Draw]]:
         """Yield the calls that give every figure, which no search sees."""

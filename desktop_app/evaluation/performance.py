@@ -1,6 +1,7 @@
 """A plan's one set of figures, as simulated beside today's fleet."""
 
 from desktop_app.base.words import number, percent
+from desktop_app.calls.fit.assumptions import fleet_assumption
 from desktop_app.evaluation.basis import Basis
 from desktop_app.evaluation.simulation import outcome_of
 from desktop_app.evaluation.staffing import Staffing, staffed
@@ -8,6 +9,7 @@ from desktop_app.evaluation.stations import listed_in, sites_of
 from desktop_app.model.deployment import Deployment
 from desktop_app.model.performance import OTHER_FLEET, Performance
 from desktop_app.model.scenario import Station
+from desktop_app.model.selection import has_other_fleet
 
 
 def deployment_of(basis: Basis, stations: list[Station]) -> Deployment:
@@ -67,13 +69,10 @@ def _on_the_model(basis: Basis, deployment: Deployment) -> list[str]:
             )
         return lines
     is_changed = deployment != basis.today or parameters.growth != 1
-    if calibration.fleet != basis.today.digest:
+    if has_other_fleet(area, calibration):
         lines.append(OTHER_FLEET)
-    elif is_changed and not calibration.knows_fleet:
-        lines.append(
-            "Today's vehicles were not given, so each station is taken to have one, and the "
-            "effect of more or fewer vehicles or calls is understated."
-        )
+    elif not area.knows_fleet and (is_changed or calibration.logged_fleet):
+        lines.append(fleet_assumption(area, calibration))
     if not basis.model.demand.from_calls:
         lines.append("The fitted calls are not kept, so calls are spread over the zones.")
     return lines

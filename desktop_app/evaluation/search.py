@@ -26,6 +26,7 @@ from solvers.deployment.problem import PlacementProblem, Replication
 from solvers.deployment.rules import Split, UnitKinds
 from solvers.deployment.search import FleetSearch
 from solvers.second_core import all_cores
+from solvers.simulation.inputs import Geography
 from solvers.watch import Watch
 
 _CLOCKS = {"travel": goals.TRAVEL, "from dispatch": goals.FROM_DISPATCH}
@@ -67,18 +68,20 @@ class SearchSpace:
 
     def problem(self, usable: Bools, watch: Watch) -> PlacementProblem:
         """Every site has a column, but one that is not `usable` has no routes."""
-        basis = self.basis
-        model = basis.model
+        model = self.basis.model
         raw_travel = np.full((len(model.demand.places.zone), len(usable)), np.inf)
         raw_travel[:, usable] = model.raw_travel(np.flatnonzero(usable), watch)
-        clock = _CLOCKS.get(basis.standard.clock, goals.RESPONSE)
+        return self.problem_on(model.geography(raw_travel, np.arange(len(usable))))
+
+    def problem_on(self, geography: Geography) -> PlacementProblem:
+        model = self.basis.model
+        clock = _CLOCKS.get(self.basis.standard.clock, goals.RESPONSE)
         return PlacementProblem(
-            model.geography(raw_travel, np.arange(len(usable))),
+            geography,
             model.trips,
             lambda calls, rng: self.replication(model.draw(calls, rng), self.types),
             len(model.demand.places.districts),
-            model.passed_over,
-            model.busy_factor,
+            model.downtime,
             clock,
             model.correction.table * (clock == goals.RESPONSE),
         )
@@ -144,19 +147,17 @@ def screened(basis: Basis, deployments: Sequence[Deployment]) -> list[Samples]:
             replications = [by_types[engine.types] for engine in engines]
             calls.append(replications[0].counted.sum())
             totals.append(list(threads.map(problem.totals, fleets, replications)))
+    return [goal_samples(total, np.array(calls)) for total in np.swapaxes(totals, 0, 1)]
 
-    def samples(total: Floats) -> Samples:
-        parts = {
-            "in-time": (total[:, goals.IN_TIME :].sum(axis=1), np.array(calls)),
-            "mean": (total[:, goals.MINUTES], total[:, goals.REACHED]),
-            "survival": (total[:, goals.SURVIVED], np.array(calls)),
-        }
-        return Samples(
-            {
-                goal: float(part.sum() / max(whole.sum(), 1))
-                for goal, (part, whole) in parts.items()
-            },
-            {goal: part / whole.clip(1) for goal, (part, whole) in parts.items()},
-        )
 
-    return [samples(total) for total in np.swapaxes(totals, 0, 1)]
+def goal_samples(totals: Floats, calls: Ints) -> Samples:
+    """`totals` has a row for each replication, which had so many counted `calls`."""
+    parts = {
+        "in-time": (totals[:, goals.IN_TIME :].sum(axis=1), calls),
+        "mean": (totals[:, goals.MINUTES], totals[:, goals.REACHED]),
+        "survival": (totals[:, goals.SURVIVED], calls),
+    }
+    return Samples(
+        {goal: float(part.sum() / max(whole.sum(), 1)) for goal, (part, whole) in parts.items()},
+        {goal: part / whole.clip(1) for goal, (part, whole) in parts.items()},
+    )

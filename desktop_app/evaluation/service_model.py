@@ -37,7 +37,7 @@ from solvers.fitting.spreads import BANDS, lognormal_spread, middles
 from solvers.fitting.trips import along_knots
 from solvers.simulation.arrivals import arrival_times, drawn_by_hour
 from solvers.simulation.dispatch import SimulationResult, simulate_stream
-from solvers.simulation.inputs import WEEK_HOURS, Fleet, Geography, Stream, Trips
+from solvers.simulation.inputs import WEEK_HOURS, Downtime, Fleet, Geography, Stream, Trips
 from solvers.watch import Watch
 
 
@@ -63,8 +63,7 @@ class ServiceModel:
     by_hour: Sequence[float] = (1.0,) * 24
     districts: dict[str, float] = field(default_factory=dict)
     overdispersion: float = 0.0
-    passed_over: float = 0.0
-    busy_factor: float = 1.0
+    downtime: Downtime = field(default_factory=Downtime)
     correction: Correction = NO_CORRECTION
     clocks: Sequence[Clock] = get_args(Clock)
     calibration: Calibration | None = None
@@ -102,7 +101,9 @@ class ServiceModel:
     def raw_travel(self, sites: Ints, watch: Watch) -> Floats:
         """Return a row per place, and a column for each of these sites."""
         if self.calibration:
-            return self.demand.places.bases(self.area, sites, watch)
+            places = self.demand.places
+            bases = places.bases(self.area, sites, watch, self.calibration.bridges)
+            return places.detoured(self.area, bases, sites, self.calibration.detours)
         return self.zone_travel(sites)
 
     def zone_travel(self, sites: Ints) -> Floats:
@@ -141,9 +142,7 @@ class ServiceModel:
         return Draw(drawn, pattern[drawn.stream.source], minute[warm_up], minute[-1])
 
     def dispatch(self, geography: Geography, fleet: Fleet, stream: Stream) -> SimulationResult:
-        return simulate_stream(
-            geography, self.trips, fleet, stream, self.passed_over, self.busy_factor
-        )
+        return simulate_stream(geography, self.trips, fleet, stream, self.downtime)
 
     @cached_property
     def _class_shares(self) -> Floats:
@@ -205,8 +204,7 @@ def _fitted(area: Area, parameters: SimulationParameters, calibration: Calibrati
         calibration.by_hour,
         calibration.districts,
         calibration.bursts,
-        calibration.passed_over,
-        calibration.load,
+        calibration.downtime,
         calibration.correction,
         calibration.clocks,
         calibration,
@@ -224,7 +222,7 @@ def _fitted(area: Area, parameters: SimulationParameters, calibration: Calibrati
         )
         for call_class in model.classes
     ]
-    return replace(model, classes=classes, busy_factor=1.0)
+    return replace(model, classes=classes, downtime=model.downtime.loaded(1))
 
 
 def _assumed(area: Area, parameters: SimulationParameters) -> ServiceModel:

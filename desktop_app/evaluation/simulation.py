@@ -15,8 +15,9 @@ from desktop_app.calls.streams import asked_types
 from desktop_app.evaluation.basis import Basis
 from desktop_app.evaluation.simulated_service import simulated_service
 from desktop_app.evaluation.stations import stations_of
+from desktop_app.evaluation.uncertainty import swings_of
 from desktop_app.model.deployment import Deployment
-from desktop_app.model.performance import Figures, Group, Outcome, Verdict, Workload
+from desktop_app.model.performance import Figures, Group, Outcome, Samples, Verdict, Workload
 from desktop_app.model.presets import verdict_on
 from desktop_app.model.service import Measure
 from desktop_app.model.standards import Standard
@@ -24,7 +25,6 @@ from desktop_app.model.week import HOURS_A_YEAR
 from solvers.arrays import Floats
 from solvers.deployment.goals import survival
 from solvers.second_core import all_cores
-from solvers.watch import Watch
 
 _KEPT = (
     "replication",
@@ -61,10 +61,11 @@ def simulate_fleet(basis: Basis, deployment: Deployment) -> Iterator[Simulation]
     model = basis.model
     engine = EngineFleet.of(basis.area, deployment)
     fleet = engine.fleet
-    geography = model.geography(model.raw_travel(engine.sites, Watch()), engine.sites)
+    geography = basis.geography(engine.sites)
     labels = model.demand.patterns.select(*LABELS, "zone", "class", "chosen")
     # Without a fleet the busy factor is only a device, and a job is as long as it is.
-    factor = model.busy_factor if model.calibration and model.calibration.knows_fleet else 1.0
+    is_known = model.calibration and model.calibration.knows_fleet
+    downtime = model.downtime if is_known else model.downtime.loaded(1)
     done = 0
     for draws in basis.blocks():
         with all_cores() as threads:
@@ -83,7 +84,7 @@ def simulate_fleet(basis: Basis, deployment: Deployment) -> Iterator[Simulation]
         )
         minutes = [
             [
-                result.busy_minutes(len(engine.unit), draw.since, until, factor)
+                result.busy_minutes(len(engine.unit), draw.since, until, downtime)
                 for until in (draw.until, np.inf)
             ]
             for result, draw in zip(results, draws)
@@ -150,6 +151,10 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
     runs = measure_by(calls, "replication", **more)
     stations = stations_of(basis.area, deployment)
     site = engine.fleet.site
+    usual = Samples(
+        {key: np.nan if whole[name] is None else whole[name] for key, name in _SAMPLES.items()},
+        {key: runs[name].to_numpy().astype(float) for key, name in _SAMPLES.items()},
+    )
     return Outcome(
         stations=stations,
         service=simulated_service(basis, engine.sites, calls, a_year, told(figures)),
@@ -164,10 +169,9 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
         ],
         classes=groups("class"),
         workloads=_workloads(deployment, engine, calls, on_duty, busy),
-        values={
-            key: np.nan if whole[name] is None else whole[name] for key, name in _SAMPLES.items()
-        },
-        samples={key: runs[name].to_numpy().astype(float) for key, name in _SAMPLES.items()},
+        values=usual.values,
+        samples=usual.samples,
+        swings=swings_of(basis, engine, calls, usual),
         busy={
             station["site"]: (
                 busy[:, site == at].sum(axis=1) / on_duty[:, site == at].sum(axis=1)

@@ -1,6 +1,7 @@
 """What a model that searches on the simulator gets for free."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,15 @@ import numpy as np
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.base.words import number
+from desktop_app.calls.fit.warnings import check_record
 from desktop_app.evaluation.basis import Basis
+from desktop_app.evaluation.simulation import outcome_of
 from desktop_app.evaluation.stations import stations_of
 from desktop_app.kit.first_values import round_up
 from desktop_app.model.area import Area
 from desktop_app.model.performance import Performance
 from desktop_app.model.scenario import Result, Station
-from desktop_app.model.selection import unit_types
+from desktop_app.model.selection import has_other_fleet, unit_types
 from desktop_app.model.standards import main_standard
 from desktop_app.publish.verdict_words import about
 from desktop_app.sdk.parameters import Conditions, Parameters
@@ -22,6 +25,7 @@ from desktop_app.sdk.plugin_api import Evaluation, Plugin, Section, Shown
 from desktop_app.sdk.reads import SIMULATED
 from desktop_app.sdk.simulation_parameters import Setup, SimulationParameters
 
+_CHECKED_CALLS = 20_000
 _FORM = [
     Section(
         "Calls",
@@ -74,12 +78,19 @@ def simulated_plugin(*, form: Sequence[Section], **parts: Any) -> Plugin:
 
 
 def required_basis(area: Area, parameters: SimulationParameters) -> Basis:
-    """Raise InputError unless there is a standard to plan to."""
+    """Raise InputError unless there is a standard to plan to, and a model to trust."""
     basis = Basis.of(area, parameters)
     if not basis.standard.is_set:
         raise InputError(
             "Give a value for Standard (standard), or give the project one under Standards."
         )
+    calibration = area.calibration
+    if calibration and has_other_fleet(area, calibration):
+        # The fit vouched for another fleet, so this one must be held against the log too.
+        plain = SimulationParameters().model_copy(update={"standard": 1, "calls": _CHECKED_CALLS})
+        brief = Basis.of(replace(area, standards=()), plain)
+        if brief.today:
+            check_record(calibration, outcome_of(brief, brief.today).values["mean"])
     return basis
 
 
@@ -126,7 +137,7 @@ def _assumptions(shown: Shown[SimulationParameters]) -> list[str]:
         "wait by priority, and then in the order that they came.",
         "No vehicle goes where it has no route, and none is moved to cover for another.",
         "The figures are simulated on calls that the search never saw. Their intervals allow for "
-        "the simulation alone, and not for errors of the model.",
+        "chance in the simulation and in any fit, but not for what the model leaves out.",
     ]
     if shown.area.calibration is None:
         model = Basis.of(shown.area, shown.parameters).model

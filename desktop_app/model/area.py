@@ -4,25 +4,34 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
-from desktop_app.base.values import Json
+from desktop_app.base.values import Json, digest_of
 from desktop_app.base.words import choose_from, number
 from desktop_app.model.backdrop import Backdrop
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.call_log import CallLog
-from desktop_app.model.deployment import MOST_AT_A_SITE, ClosedVehicles, Deployment, UnitGroup
+from desktop_app.model.deployment import (
+    MOST_AT_A_SITE,
+    ClosedVehicles,
+    Deployment,
+    UnitGroup,
+    at_stations,
+    eras_of,
+)
 from desktop_app.model.places import Places
 from desktop_app.model.response_spread import ResponseSpread
 from desktop_app.model.roads import Roads
 from desktop_app.model.standards import Standard
 from desktop_app.model.travel import KM_PER, DistanceTravel, Ring, RoutedFrom, TableTravel, Unit
+from desktop_app.model.waters import Bridges, Waters
 from desktop_app.model.week import HOURS_A_YEAR
 from solvers.arrays import Floats, Ints
 from solvers.travel.ground import distance_table
@@ -88,9 +97,12 @@ class Area:
 
     @cached_property
     def deployment(self) -> Deployment:
-        """Today's vehicles: those of the fleet table, or else of the sites, or one a station."""
+        """Today's vehicles: the fleet table's, or else the sites', the log's, or one a station."""
         if self.fleet:
-            return Deployment.of(self.fleet)
+            return Deployment.of(unit for unit in self.fleet if unit.last_day is None)
+        if not self.knows_fleet and self.calibration and self.calibration.logged_fleet:
+            stations = {self.sites.ids[at] for at in np.flatnonzero(self.sites.existing)}
+            return at_stations(self.calibration.logged_fleet, stations)
         given = self.sites.numbers("vehicles")
         vehicles = np.where(np.isnan(given), self.sites.existing, given).clip(max=MOST_AT_A_SITE)
         # A candidate that is marked as such has no vehicle today, whatever its number.
@@ -99,6 +111,17 @@ class Area:
         return Deployment.of(
             UnitGroup(site=self.sites.ids[at], vehicles=vehicles[at]) for at in sites
         )
+
+    def units_of(self, types: Sequence[str]) -> list[UnitGroup]:
+        """Return the vehicles of these types, past ones too, with their dates."""
+        units = self.fleet or self.deployment.units
+        return [unit for unit in units if Deployment.of([unit]).of_types(types)]
+
+    def fleet_digest(self, types: Sequence[str], first_day: str, last_day: str) -> str:
+        """Return a text that changes with the vehicles that served on these days."""
+        eras = eras_of(self.units_of(types), *map(date.fromisoformat, (first_day, last_day)))
+        digests = [(day.isoformat(), fleet.digest) for day, fleet in eras.items()]
+        return digests[0][1] if len(digests) == 1 else digest_of(digests)
 
     def calls_a_year(self, name: str | None = None) -> float | None:
         """Return the calls a year for each unit of a set of demand; None unless it is calls."""
@@ -126,11 +149,28 @@ class Area:
         self.sites.check_located("sites", "Distances need")
         ends = self.sites.xy if sites is None else self.sites.xy[sites]
         limits.check_travel_size(len(self.zones), len(ends))
-        table = distance_table(
-            self.lon_lat(self.zones.xy), self.lon_lat(ends), self.travel.metric, bool(self.crs)
-        )
+        table = self.distances(self.lon_lat(self.zones.xy), self.lon_lat(ends))
         table *= self.travel.scale
         return table
+
+    def distances(self, points: Floats, sites: Floats, bridges: Bridges = ()) -> Floats:
+        """Return a row per point and a column per site, going round any water but for `bridges`."""
+        table = self.straight_distances(points, sites)
+        if self.waters:
+            table += self.waters.detours(points, sites, bridges)
+        return table
+
+    def straight_distances(self, points: Floats, sites: Floats) -> Floats:
+        metric = self.travel.metric if isinstance(self.travel, DistanceTravel) else "euclidean"
+        return distance_table(points, sites, metric, bool(self.crs))
+
+    @cached_property
+    def waters(self) -> Waters | None:
+        """Water is in the way only of straight lines, where no roads show its bridges."""
+        is_in_the_way = isinstance(self.travel, DistanceTravel) and self.roads is None
+        return (
+            Waters(self.backdrop, bool(self.crs)) if is_in_the_way and self.backdrop.water else None
+        )
 
     @property
     def response_spread(self) -> ResponseSpread | None:

@@ -9,11 +9,15 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from desktop_app.base.values import digest_of
+from desktop_app.model.deployment import UnitGroup
+from desktop_app.model.detours import Detours
 from desktop_app.model.performance import Figures
 from desktop_app.model.standards import Clock, Standard
+from desktop_app.model.waters import Bridges
 from solvers.arrays import Floats
 from solvers.fitting.spreads import BANDS
 from solvers.fitting.trips import Band, TripCurve, trip_table
+from solvers.simulation.inputs import Downtime
 
 Amount = Annotated[float, Field(ge=0, le=1e12)]
 Positive = Annotated[float, Field(gt=0, le=1e12)]
@@ -128,6 +132,48 @@ class Correction(_Fitted):
 NO_CORRECTION = Correction(played=(0,), observed=(0,))
 
 
+class Absences(_Fitted):
+    """The chances that a whole `station`, and that each `vehicle`, is away on unlogged work.
+
+    `by_hour` scales both. `errors` has their standard errors, and then their correlation.
+    """
+
+    station: Share = 0
+    vehicle: Share = 0
+    by_hour: tuple[Amount, ...] = Field(default=(1.0,) * 24, min_length=24, max_length=24)
+    errors: tuple[Amount, Amount, Annotated[float, Field(ge=-1, le=1)]] = (0, 0, 0)
+
+    def none_of(self, vehicles: int) -> float:
+        """Return the chance that so many free vehicles at a station are all away."""
+        return self.station + (1 - self.station) * self.vehicle**vehicles
+
+    def moved(self, first: float, second: float) -> Absences:
+        """Return those that lie so many standard errors off."""
+        of_station, of_vehicle, together = self.errors
+        vehicle = together * first + np.sqrt(1 - together**2) * second
+        chances = {
+            "station": self.station + of_station * first,
+            "vehicle": self.vehicle + of_vehicle * vehicle,
+        }
+        return self.model_copy(update=chances)
+
+    def downtime(self, home: float = 0, busy_factor: float = 1) -> Downtime:
+        station, vehicle = np.outer([self.station, self.vehicle], self.by_hour).clip(0, 0.95)
+        return Downtime(station, vehicle, float(home), float(busy_factor))
+
+
+class Errors(_Fitted):
+    """Standard errors, as shares: of the vehicles' `load`, and of the base of all trips.
+
+    A `route` leads from a station into another's ground, and a `new_route` from a new site.
+    """
+
+    load: Share = 0
+    pace: Share = 0
+    route: Share = 0
+    new_route: Share = 0
+
+
 class Tested(_Fitted):
     """How well a calibration predicted calls that it never saw."""
 
@@ -169,7 +215,8 @@ class Calibration(_Fitted):
 
     `districts` and `by_hour` stretch the trips to a district, and at an hour of the day.
     `bursts` is the variance of a passing factor on the rates. `load` scales the time that a
-    vehicle is busy, for what the log or the fleet does not show.
+    vehicle is busy, for what the log or the fleet does not show. `passed_over` is the chance
+    that a station with one vehicle free does not go; with no `absences`, it holds for any number.
     """
 
     name: str
@@ -199,6 +246,15 @@ class Calibration(_Fitted):
     assumed: tuple[str, ...]
     doubts: tuple[str, ...] = ()
     tested: Tested | None = None
+    absences: Absences | None = None
+    # The share of its trip out for which a vehicle that has cleared is still away.
+    drive_home: Share | None = None
+    detours: Detours | None = None
+    # Where the log showed that water is crossed, if travel had to go round any.
+    bridges: Bridges | None = None
+    # Today's vehicles as the log has them, where the planner gave none.
+    logged_fleet: tuple[UnitGroup, ...] | None = None
+    errors: Errors | None = None
 
     @model_validator(mode="after")
     def _has_a_class_for_any_call(self) -> Self:
@@ -211,13 +267,26 @@ class Calibration(_Fitted):
 
     def changed(self, **fields: object) -> Calibration:
         """Unlike `model_copy`, this leaves the cached digest behind."""
-        kept = {name: value for name, value in self if name != "digest"}
+        kept = {
+            name: value for name, value in self if name != "digest" and name not in self._unused
+        }
         return Calibration.model_validate(kept | fields)
 
     @cached_property
     def digest(self) -> str:
         """Testing it changes no result."""
-        return digest_of(self.model_dump(mode="json", exclude={"name", "tested"}))
+        return digest_of(self.model_dump(mode="json", exclude={"name", "tested", *self._unused}))
+
+    @property
+    def _unused(self) -> set[str]:
+        """The parts that it lacks, as every fit of release 1.1 does."""
+        parts = ("absences", "drive_home", "detours", "bridges", "logged_fleet", "errors")
+        return {name for name in parts if getattr(self, name) is None}
+
+    @property
+    def downtime(self) -> Downtime:
+        absences = self.absences or Absences(station=self.passed_over)
+        return absences.downtime(self.drive_home or 0, self.load)
 
     @property
     def counted_an_hour(self) -> float:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 from functools import cached_property
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from desktop_app.base.values import digest_of
+from desktop_app.model.week import duty_of
 
 MOST_AT_A_SITE = 1000
 ClosedVehicles = Literal["withdrawn", "moved"]
@@ -28,7 +30,10 @@ class UnitKind(NamedTuple):
 
 
 class UnitGroup(BaseModel):
-    """Like vehicles at one site. `hours` is as in 8-20, and `weekdays` as in mon-fri."""
+    """Like vehicles at one site. `hours` is as in 8-20, and `weekdays` as in mon-fri.
+
+    They were in service from `first_day` to `last_day`, both included. Today's have no last day.
+    """
 
     model_config = ConfigDict(frozen=True, extra="allow")
 
@@ -37,10 +42,21 @@ class UnitGroup(BaseModel):
     type: str = ""
     hours: str = ""
     weekdays: str = ""
+    first_day: date | None = None
+    last_day: date | None = None
+
+    @model_validator(mode="after")
+    def _ends_after_it_starts(self) -> Self:
+        if self.first_day and self.last_day and self.last_day < self.first_day:
+            raise ValueError("its last day is before its first")
+        return self
 
     @property
     def kind(self) -> UnitKind:
         return UnitKind(self.type, self.hours, self.weekdays)
+
+    def serves_within(self, first: date, last: date) -> bool:
+        return (self.first_day or first) <= last and (self.last_day or last) >= first
 
 
 @dataclass(frozen=True)
@@ -80,6 +96,14 @@ class Deployment:
         return Counter(site for site, _, vehicles in self.counts for _ in range(vehicles))
 
     @property
+    def hours_by_site(self) -> Counter[str]:
+        """The hours a week for which each site's vehicles are on duty, all told."""
+        hours: Counter[str] = Counter()
+        for site, kind, vehicles in self.counts:
+            hours[site] += vehicles * int(duty_of(kind.hours, kind.weekdays).sum())
+        return hours
+
+    @property
     def by_type(self) -> Counter[str]:
         return Counter(kind.type for _, kind, vehicles in self.counts for _ in range(vehicles))
 
@@ -114,3 +138,25 @@ class Deployment:
         for site in sorted(room.elements()):
             counts[site, leaving.pop(0) if leaving else new] += 1
         return Deployment.of_counts(counts)
+
+
+def at_stations(units: Iterable[UnitGroup], stations: Collection[str]) -> Deployment:
+    """Return those that are at these stations. One that has none gets one of the usual type."""
+    known = Deployment.of(unit for unit in units if unit.site in stations)
+    usual = UnitKind(known.commonest_type)
+    others = set(stations) - set(known.by_site)
+    return Deployment.of([*known.units, *map(usual.at, others)])
+
+
+def eras_of(units: Sequence[UnitGroup], first: date, last: date) -> dict[date, Deployment]:
+    """Return each fleet that there was between two days, under the day on which it began."""
+    ends = (
+        unit.last_day + timedelta(1) for unit in units if unit.last_day and unit.last_day < last
+    )
+    starts = {first, *ends, *(unit.first_day for unit in units if unit.first_day)}
+    eras: dict[date, Deployment] = {}
+    for day in sorted(day for day in starts if first <= day <= last):
+        fleet = Deployment.of(unit for unit in units if unit.serves_within(day, day))
+        if fleet != next(reversed(eras.values()), None):
+            eras[day] = fleet
+    return eras

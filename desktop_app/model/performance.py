@@ -87,18 +87,25 @@ class Workload(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Simulated values, such as "in-time" and "mean": over all calls, and in each replication."""
+    """Simulated values, such as "in-time" and "mean": over all calls, and in each replication.
+
+    Two plans' `swings` differ by the standard error that the fit leaves in the change between them.
+    """
 
     values: Mapping[str, float] = field(default_factory=dict)
     samples: Mapping[str, Floats] = field(default_factory=dict)
+    swings: Mapping[str, Floats] = field(default_factory=dict)
 
     def estimate(self, key: str) -> Estimate:
         return Estimate.of(self.values[key], self.samples[key])
 
     def change_from(self, other: Samples, key: str) -> Estimate:
-        """Both met the same calls, so the interval is that of the paired differences."""
+        """Both met the same calls, so the simulation's noise is that of the paired differences."""
         change = self.values[key] - other.values[key]
-        return Estimate.of(change, self.samples[key] - other.samples[key])
+        half = half_width(self.samples[key] - other.samples[key])
+        if key in self.swings and key in other.swings:
+            half = float(np.hypot(half, 2 * np.linalg.norm(self.swings[key] - other.swings[key])))
+        return Estimate(change, change - half, change + half)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -3,12 +3,14 @@
 import csv
 import io
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import choose_from, listing
 from desktop_app.model.area import Area
+from desktop_app.model.calibration import Calibration
 from desktop_app.model.call_log import CallLog
 from desktop_app.model.standards import role_of
 
@@ -88,3 +90,10 @@ def chosen(calls: pl.DataFrame, filters: Filters) -> pl.Series:
 def unit_types(where: Sequence[str]) -> list[str]:
     """Return the types of vehicle that these filters choose; none if they choose all."""
     return filters_of(where).get("unit_type", [])
+
+
+def has_other_fleet(area: Area, calibration: Calibration) -> bool:
+    """Return whether the vehicles of the fitted days are now given otherwise than in the fit."""
+    days = calibration.first_day, calibration.last_day
+    fitted = replace(area, calibrations=(calibration,))
+    return calibration.fleet != fitted.fleet_digest(unit_types(calibration.where), *days)

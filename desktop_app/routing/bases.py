@@ -15,10 +15,10 @@ from desktop_app.base.words import listing
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.travel import DistanceTravel
+from desktop_app.model.waters import Bridges
 from desktop_app.routing.closures import closed_edges
 from desktop_app.routing.router import Router
 from solvers.arrays import Floats, Ints
-from solvers.travel.ground import distance_table
 from solvers.watch import Watch
 
 
@@ -59,7 +59,12 @@ def zone_bases(area: Area, sites: Ints | None = None) -> Floats:
 
 
 def point_bases(
-    area: Area, points: Floats, sites: Ints, watch: Watch, closed: Sequence[str] = ()
+    area: Area,
+    points: Floats,
+    sites: Ints,
+    watch: Watch,
+    closed: Sequence[str] = (),
+    bridges: Bridges = (),
 ) -> Floats:
     """Return a row per point and a column per site. Points are in degrees, or on the plane."""
     if lost := [area.sites.ids[site] for site in sites if not area.sites.located[site]]:
@@ -67,7 +72,7 @@ def point_bases(
     limits.check_travel_size(len(points), len(sites))
     starts = area.sites.xy[sites]
     if isinstance(area.travel, DistanceTravel):
-        return distance_table(points, area.lon_lat(starts), area.travel.metric, bool(area.crs))
+        return area.distances(points, area.lon_lat(starts), bridges)
     points = area.from_lon_lat(points)
     router = Router(area)
     bases = router.usual_times(router.join(starts), points, watch)

@@ -6,6 +6,7 @@ import numpy as np
 
 from desktop_app.base.values import Json, digest_of, digest_of_numbers
 from desktop_app.model.area import Area
+from desktop_app.model.backdrop import Backdrop
 from desktop_app.model.places import Places
 from desktop_app.model.travel import DistanceTravel, TableTravel
 from desktop_app.sdk.plugin_api import Reads
@@ -55,7 +56,7 @@ def digest_read(area: Area, reads: Reads | None) -> str:
     if "standards" in reads.parts and np.isfinite(area.zones.numbers("standard")).any():
         facts["zones' standards"] = area.zones.column_digest("standard")
     if "fleet" in reads.parts and area.fleet:
-        facts["fleet"] = [unit.model_dump(mode="json") for unit in area.fleet]
+        facts["fleet"] = [unit.model_dump(mode="json", exclude_none=True) for unit in area.fleet]
     if "calibration" in reads.parts and area.calibration:
         facts["calibration"] = area.calibration.digest
     if "speed" in reads.parts:
@@ -87,6 +88,7 @@ def only_read(area: Area, reads: Reads | None) -> Area:
         fleet=area.fleet if "fleet" in reads.parts else (),
         calibrations=area.calibrations[-1:] if "calibration" in reads.parts else (),
         closed=area.closed,
+        backdrop=area.backdrop if travel and area.waters else Backdrop(),
     )
 
 
@@ -117,4 +119,5 @@ def _columns(places: Places, columns: set[str]) -> dict[str, str]:
 def _travel(area: Area) -> object:
     if isinstance(area.travel, TableTravel):
         return area.travel.cells.digest
-    return area.travel and [area.travel.metric, float(area.travel.scale)]
+    water = [area.waters.digest] if area.waters else []
+    return area.travel and [area.travel.metric, float(area.travel.scale), *water]

@@ -36,12 +36,14 @@ class Estimates:
     """There is a layer for each kind."""
 
     layers: list[CoverLayer]
-    passed_over: float
+    # The chances that a station is away, and that a vehicle is.
+    away: tuple[float, float]
 
     @staticmethod
     def of(problem: PlacementProblem, kinds: UnitKinds, goal: Goal) -> "Estimates":
         layers = [_layer(problem, kinds, kind, goal) for kind in range(len(kinds.type))]
-        return Estimates(layers, problem.passed_over)
+        downtime = problem.downtime
+        return Estimates(layers, (downtime.station.mean(), downtime.vehicle.mean()))
 
     def gains(self, plan: Ints, stress: Floats, whole: bool = False) -> Floats:
         """Return `move_gains` for each kind. `stress` weighs each district, and last none."""
@@ -51,7 +53,7 @@ class Estimates:
         for kind, layer in enumerate(self.layers):
             value = layer.value * (layer.weight * stress[layer.district])[:, None]
             vehicles = layer.helps @ plan
-            gains = move_gains(layer.sites, value, layer.work, vehicles, self.passed_over, whole, 0)
+            gains = move_gains(layer.sites, value, layer.work, vehicles, self.away, whole, 0)
             gains[:-1][plan[kind] == 0] = -np.inf
             found.append(gains)
         return np.array(found)
@@ -62,7 +64,7 @@ class Estimates:
 
         layer = self.layers[kind]
         value = layer.value * layer.weight[:, None]
-        given = layer.sites, value, layer.work, layer.helps @ plan, self.passed_over
+        given = layer.sites, value, layer.work, layer.helps @ plan, self.away
         return move_gains(*given, False, plan.shape[1])[-1, :-1]
 
     def moves(self, plan: Ints, stress: Floats, rules: Rules) -> Iterator[Ints]:
@@ -148,7 +150,9 @@ def _layer(problem: PlacementProblem, kinds: UnitKinds, kind: int, goal: Goal) -
     value = np.interp(trip, grid, curve - curve[-1] + 1e-3 * (1 - grid / grid[-1])) * routed
     rate = np.bincount(which) * per_minute / len(chosen)
     work = (
-        problem.busy_factor * rate[:, None] * (trip + requests.service_time[chosen].mean()) * routed
+        rate[:, None]
+        * problem.downtime.busy_minutes(trip, requests.service_time[chosen].mean())
+        * routed
     )
     helps = (overlap > 0.5) | (np.arange(len(overlap)) == kind)
     sites = geography.site[place].astype(np.intp)

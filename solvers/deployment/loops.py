@@ -114,7 +114,7 @@ def move_gains(
     value: Floats,
     work: Floats,
     vehicles: Ints,
-    passed_over: float,
+    away: tuple[float, float],
     whole: bool,
     first_row: int,
 ) -> Floats:
@@ -139,9 +139,9 @@ def move_gains(
                 if passed < _NEGLIGIBLE:
                     break
         for site in range(size):
-            busy[site] = (busy[site] + _all_busy(vehicles[site], offered[site], passed_over)) / 2
+            busy[site] = (busy[site] + _all_busy(vehicles[site], offered[site], away)) / 2
     for site in range(size):
-        busy[site] = _all_busy(vehicles[site], offered[site], passed_over)
+        busy[site] = _all_busy(vehicles[site], offered[site], away)
 
     gains = np.full((size + 1, size + 1), -np.inf)
     passed_by_rank = np.empty(ranks)
@@ -152,9 +152,9 @@ def move_gains(
         now = busy.copy()
         moved = vehicles[giver] if whole and giver < size else 1
         if giver < size:
-            now[giver] = _all_busy(vehicles[giver] - moved, offered[giver], passed_over)
+            now[giver] = _all_busy(vehicles[giver] - moved, offered[giver], away)
         for site in range(size):
-            freed[site] = now[site] - _all_busy(vehicles[site] + moved, offered[site], passed_over)
+            freed[site] = now[site] - _all_busy(vehicles[site] + moved, offered[site], away)
         gains[giver] = 0
         total = 0.0
         for place in range(places):
@@ -177,9 +177,14 @@ def move_gains(
 
 
 @inlined
-def _all_busy(vehicles: int, offered: float, passed_over: float) -> float:
-    """Erlang's loss formula."""
-    chance = 1.0
+def _all_busy(vehicles: int, offered: float, away: tuple[float, float]) -> float:
+    """Return the chance that none can go, with as many busy as in Erlang's loss system."""
+    station, vehicle = away
+    weight = total = absent = 1.0
     for count in range(1, vehicles + 1):
-        chance = offered * chance / (count + offered * chance)
-    return passed_over + (1 - passed_over) * chance
+        weight *= offered / count
+        total += weight
+        absent = absent * vehicle + weight
+        # Only the ratios matter, and a large station's terms would overflow.
+        weight, absent, total = weight / total, absent / total, 1.0
+    return station + (1 - station) * absent

@@ -10,7 +10,7 @@ import numpy as np
 from solvers.arrays import Bools, Floats, Ints
 from solvers.deployment.goals import RESPONSE, Goal
 from solvers.fitting.trips import along_knots
-from solvers.simulation.inputs import ANY_TYPE, Fleet, Geography, Stream, Trips
+from solvers.simulation.inputs import ANY_TYPE, Downtime, Fleet, Geography, Stream, Trips
 
 _MOST_REMOTE = 30
 
@@ -37,8 +37,7 @@ class PlacementProblem:
     trips: Trips
     draw: Callable[[int, np.random.Generator], Replication]
     districts: int = 0
-    passed_over: float = 0.0
-    busy_factor: float = 1.0
+    downtime: Downtime = field(default_factory=Downtime)
     clock: int = RESPONSE
     # A row of simulated minutes on that clock, and a row of what is added to each.
     correction: Floats = field(default_factory=lambda: np.zeros((2, 1)))
@@ -50,9 +49,7 @@ class PlacementProblem:
 
         stream = replication.stream
         requests = stream.requests
-        _, start, trip, _ = dispatch(
-            self.geography, self.trips, fleet, requests, self.passed_over, self.busy_factor
-        )
+        _, start, trip, _ = dispatch(self.geography, self.trips, fleet, requests, self.downtime)
         times = requests.time, start, trip, stream.first, stream.handling, stream.turnout
         rule = self.clock, self.correction, self.districts, get_args(Goal).index(goal)
         return totals(*times, *replication[1:], *rule)
@@ -90,18 +87,15 @@ def sampled_work(problem: PlacementProblem, calls_a_minute: float) -> list[Offer
     """Return the work of each set of types that is asked for, and of all together."""
     geography = problem.geography
     requests = problem.sample.stream.requests
-    trips = (
-        problem.busy_factor
-        * problem.mean_trip(geography.raw_travel.clip(max=1e12))
-        * geography.factor[:, None]
-    )
+    out = problem.mean_trip(geography.raw_travel.clip(max=1e12)) * geography.factor[:, None]
+    trips = problem.downtime.busy_minutes(out, 0)
     found = []
     for eligible in {ANY_TYPE, *np.unique(requests.eligible).tolist()} - {0}:
         of_types = (requests.eligible != 0) & (requests.eligible & ~eligible == 0)
         if of_types.any():
             by_place = np.bincount(requests.place[of_types], minlength=len(trips))
             asked = by_place / len(problem.sample.counted)
-            rest = problem.busy_factor * float(requests.service_time[of_types].mean())
+            rest = problem.downtime.busy_factor * float(requests.service_time[of_types].mean())
             found.append(work_of(geography, trips, eligible, asked * calls_a_minute, rest))
     return found
 

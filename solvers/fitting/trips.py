@@ -35,6 +35,13 @@ class TripCurve(NamedTuple):
             self.fixed + self.root * np.sqrt(seen) + self.pace * seen + self.slope * (base - seen)
         )
 
+    def base_for(self, minutes: Floats) -> Floats:
+        """Undo `at`. Minutes under the fixed part have a base of 0."""
+        farthest = self.at(np.array(self.reach))
+        within = minutes.clip(self.fixed, farthest) - self.fixed
+        root = 2 * within / (self.root + np.sqrt(self.root**2 + 4 * self.pace * within) + 1e-300)
+        return root**2 + (minutes - farthest).clip(0) / self.slope
+
     @property
     def slope(self) -> float:
         return self.pace + self.root / np.sqrt(2 * self.reach)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.simulation.inputs import Fleet, Geography, Stream, Trips
+from solvers.simulation.inputs import Downtime, Fleet, Geography, Stream, Trips
 
 
 @dataclass(frozen=True)
@@ -48,12 +48,12 @@ class SimulationResult:
         return order
 
     def busy_minutes(
-        self, vehicles: int, since: float, until: float, busy_factor: float = 1.0
+        self, vehicles: int, since: float, until: float, downtime: Downtime = Downtime()
     ) -> Floats:
         """Return each vehicle's busy minutes between these times."""
         sent = self.vehicle >= 0
         start = self.start[sent]
-        end = start + busy_factor * (self.trip + self.stream.requests.service_time)[sent]
+        end = start + downtime.busy_minutes(self.trip, self.stream.requests.service_time)[sent]
         minutes = end.clip(since, until) - start.clip(since, until)
         return np.bincount(self.vehicle[sent], minutes, vehicles).astype(float)
 
@@ -67,20 +67,16 @@ def simulate_stream(
     trips: Trips,
     fleet: Fleet,
     stream: Stream,
-    passed_over: float = 0.0,
-    busy_factor: float = 1.0,
+    downtime: Downtime = Downtime(),
 ) -> SimulationResult:
     """Send the nearest free vehicle of an eligible type. If none is, the call waits by its rank.
 
-    Each site is `passed_over` with that chance. `busy_factor` scales a vehicle's busy time.
     A vehicle finishes its job after its shift ends, and is back at its site once it is free.
     """
     from solvers.simulation.loop import dispatch
 
     _check(geography, trips, fleet, stream)
-    found = dispatch(
-        geography, trips, fleet, stream.requests, float(passed_over), float(busy_factor)
-    )
+    found = dispatch(geography, trips, fleet, stream.requests, downtime)
     return SimulationResult(stream, *found)
 
 

@@ -60,12 +60,14 @@ class Fleet(NamedTuple):
     """The vehicles of site `s` are those from `first[s]` up to `first[s + 1]`.
 
     `hours_off` has a row per shift: for each hour of the week, the hours until it is on duty.
+    If `dates` has rows, they are the minutes from and until which each vehicle is in service.
     """
 
     first: Ints
     type_bit: Ints
     shift: Ints
     hours_off: Ints
+    dates: Floats = np.zeros((0, 2))
 
     @staticmethod
     def of(
@@ -100,6 +102,36 @@ class Fleet(NamedTuple):
         """A row per vehicle, and a column per hour of the week."""
         return (self.hours_off == 0)[self.shift]
 
+    def on_duty_at(self, minutes: Floats, vehicles: Bools) -> Ints:
+        """Return how many of these vehicles are on duty at each of these times."""
+        hour = (minutes // 60).astype(np.intp) % WEEK_HOURS
+        if len(self.dates) == 0:
+            return self.on_duty[vehicles].sum(axis=0)[hour]
+        found = np.zeros(len(minutes), dtype=np.intp)
+        for since, until in np.unique(self.dates[vehicles], axis=0):
+            alike = vehicles & (self.dates == (since, until)).all(axis=1)
+            found += self.on_duty[alike].sum(axis=0)[hour] * (minutes >= since) * (minutes < until)
+        return found
+
+
+class Downtime(NamedTuple):
+    """What keeps a vehicle from a call, beyond the jobs as they are given.
+
+    For each hour of the day, a whole `station` is away with one chance, and each `vehicle` with
+    another. The drive `home` takes this share of the trip out, and `busy_factor` scales it all.
+    """
+
+    station: Floats = np.zeros(24)
+    vehicle: Floats = np.zeros(24)
+    home: float = 0.0
+    busy_factor: float = 1.0
+
+    def loaded(self, busy_factor: float) -> "Downtime":
+        return self._replace(busy_factor=float(busy_factor))
+
+    def busy_minutes(self, trip: Floats, service_time: Floats | float) -> Floats:
+        return self.busy_factor * ((1 + self.home) * trip + service_time)
+
 
 class Requests(NamedTuple):
     """An entry for each vehicle that is asked for, with all of its random draws."""
@@ -117,7 +149,7 @@ class Requests(NamedTuple):
     travel_factor: Floats
     # The minutes that its vehicle is busy besides the trip.
     service_time: Floats
-    # It decides which sites are passed over.
+    # It decides which stations and vehicles are away.
     seed: Ints
 
 

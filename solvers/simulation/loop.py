@@ -4,11 +4,13 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.compiled import compiled, inlined
-from solvers.simulation.inputs import WEEK_HOURS, Fleet, Geography, Requests, Trips
+from solvers.simulation.inputs import WEEK_HOURS, Downtime, Fleet, Geography, Requests, Trips
 
 _NONE = -1
 # Long enough to move the clock, so that a vehicle coming free is always an event.
 _SHORTEST_JOB = 1e-6
+# It keeps the keys of a site's vehicles apart from those of the sites.
+_BAYS = 2**32
 
 
 @compiled
@@ -17,13 +19,13 @@ def dispatch(
     trips: Trips,
     fleet: Fleet,
     requests: Requests,
-    passed_over: float,
-    busy_factor: float,
+    downtime: Downtime,
 ) -> tuple[Ints, Floats, Floats, Ints]:
     """Return each request's vehicle, when it is sent, its trip, and how near its site was."""
     sites, raw_travels, factors, keys = geography
     knots, minutes = trips
-    first, type_bit, shift, hours_off = fleet
+    first, type_bit, shift, hours_off, dates = fleet
+    station_away, vehicle_away, home, busy_factor = downtime
     times, places, eligible, ranks, classes, quantiles, travel_factors, service_times, seed = (
         requests
     )
@@ -33,6 +35,10 @@ def dispatch(
     trip = np.full(size, np.inf)
     nearness = np.full(size, _NONE)
     free_at = np.full(len(type_bit), -np.inf)
+    retires = np.full(len(type_bit), np.inf)
+    for vehicle in range(len(dates)):
+        free_at[vehicle] = dates[vehicle, 0]
+        retires[vehicle] = dates[vehicle, 1]
     has_shifts = hours_off.max() > 0
     # The queue of each rank is a chain of requests, oldest first.
     heads = np.full(ranks.max() + 1, _NONE)
@@ -54,6 +60,8 @@ def dispatch(
                 ready = max(free_at[vehicle], clock)
                 if has_shifts:
                     ready = _on_duty_from(hours_off, shift[vehicle], ready)
+                if ready >= retires[vehicle]:
+                    continue
                 if clock < ready < soonest:
                     soonest = ready
                     fresh = 0
@@ -87,7 +95,9 @@ def dispatch(
             clock = times[request]
 
         place = places[request]
-        hour = int(clock // 60) % WEEK_HOURS if has_shifts else 0
+        hour = int(clock // 60) % WEEK_HOURS
+        of_station = station_away[hour % 24]
+        of_vehicle = vehicle_away[hour % 24]
         chosen = _NONE
         column = _NONE
         can_come = False
@@ -96,16 +106,21 @@ def dispatch(
                 break
             site = sites[place, near]
             free = _NONE
+            is_passed = True
             for vehicle in range(first[site], first[site + 1]):
-                if type_bit[vehicle] & eligible[request]:
+                if type_bit[vehicle] & eligible[request] and clock < retires[vehicle]:
                     can_come = True
                     if free_at[vehicle] <= clock and hours_off[shift[vehicle], hour] == 0:
                         free = vehicle
-                        break
+                        bay = keys[site] + _BAYS * (1 + vehicle - first[site])
+                        is_passed = of_vehicle > 0 and _chance(seed[request], bay) < of_vehicle
+                        if not is_passed:
+                            break
             if free == _NONE:
                 continue
-            is_passed = passed_over > 0 and _chance(seed[request], keys[site]) < passed_over
-            # If every site with a free vehicle is passed over, the nearest goes after all.
+            if of_station > 0 and _chance(seed[request], keys[site]) < of_station:
+                is_passed = True
+            # If every free vehicle is away, the nearest is called back.
             if chosen == _NONE or not is_passed:
                 chosen = free
                 column = near
@@ -147,7 +162,8 @@ def dispatch(
         start[request] = clock
         trip[request] = drive
         nearness[request] = column
-        free_at[chosen] = clock + max(busy_factor * (drive + service_times[request]), _SHORTEST_JOB)
+        busy = busy_factor * ((1 + home) * drive + service_times[request])
+        free_at[chosen] = clock + max(busy, _SHORTEST_JOB)
     return sent, start, trip, nearness
 
 

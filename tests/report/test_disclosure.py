@@ -211,7 +211,10 @@ def test_two_workbooks_do_not_give_its_time_by_subtraction(command, saved):
     def groups(*where):
         command("performance", saved, "--by", "district", *where, "-o", "t.xlsx")
         book = CalamineWorkbook.from_path("t.xlsx")
-        tables = (book.get_sheet_by_name(name).to_python() for name in book.sheet_names)
+        tables = (
+            book.get_sheet_by_name(name, load_merged_cells=False).to_python()
+            for name in book.sheet_names
+        )
         header, *rows = next(table for table in tables if table[0][0] == "District")
         return {row[0]: row[1] * row[header.index("Mean (min)")] for row in rows}
 

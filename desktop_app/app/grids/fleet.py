@@ -3,15 +3,19 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from pathlib import Path
+
+import polars as pl
 
 from desktop_app.app.grids.grid import Grid, Typed, typed_number
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.base.words import choose_from, listing
+from desktop_app.calls.fleet_proposal import proposed_fleet
 from desktop_app.exchange.choices import Source
-from desktop_app.exchange.readers.fleet_proposal import proposed_fleet
+from desktop_app.exchange.tables.dates import parse_times
 from desktop_app.exchange.tables.opening import open_records
 from desktop_app.exchange.tables.records import ROW
 from desktop_app.model.area import Area
@@ -21,23 +25,24 @@ from desktop_app.model.selection import site_ids
 from desktop_app.model.week import hours_in, weekdays_in
 from solvers.watch import Watch
 
-_FIELDS = ("site", "type", "vehicles", "hours", "weekdays")
-_ALSO_CALLED = {"station": "site", "unit type": "type", "shift": "hours", "days": "weekdays"}
+_FIELDS = ("site", "type", "vehicles", "hours", "weekdays", "first_day", "last_day")
+_ALSO_CALLED = {"station": "site", "unit_type": "type", "shift": "hours", "days": "weekdays"}
+_ALSO_CALLED |= {"from": "first_day", "until": "last_day", "to": "last_day"}
 
 
 class FleetGrid(Grid):
     key = "fleet"
     title = "Fleet"
     hint = (
-        "Today's vehicles, for the fitted model. Pick each one's site and type. Write hours such "
-        "as 8-20 "
-        "and weekdays such as mon-fri. Blank means any. While this is empty, Sites gives the fleet."
+        "Pick each vehicle's site and type. Write hours such as 8-20, and weekdays such as "
+        "mon-fri; blank means any. Give days, such as 2026-01-31, to those that came or went. "
+        "While this is empty, Sites or the log gives the fleet."
     )
     grows = True
 
     def __init__(self, area: Area) -> None:
         super().__init__(area)
-        self.headers = [field.capitalize() for field in _FIELDS]
+        self.headers = list(map(_title, _FIELDS))
         self.names = [str(at) for at, _ in enumerate(area.fleet, 1)]
         self._ids = site_ids(area)
         self._labels = dict(zip(area.sites.ids, area.sites.labels))
@@ -48,7 +53,7 @@ class FleetGrid(Grid):
 
     @staticmethod
     def size(area: Area) -> int:
-        return sum(crew.vehicles for crew in area.fleet)
+        return area.deployment.vehicles if area.fleet else 0
 
     @property
     def offer(self) -> str:
@@ -59,7 +64,8 @@ class FleetGrid(Grid):
         return replace(self.area, fleet=tuple(crews))
 
     def text(self, row: int, column: int) -> str:
-        text = str(getattr(self.area.fleet[row], _FIELDS[column]))
+        value = getattr(self.area.fleet[row], _FIELDS[column])
+        text = "" if value is None else str(value)
         # A name that two sites share would not be read back as this one.
         is_named = column == 0 and self._ids.get(self._labels.get(text, "")) == text
         return self._labels[text] if is_named else text
@@ -81,8 +87,8 @@ class FleetGrid(Grid):
         columns = {field: name for name, field in reversed(fields.items()) if field in _FIELDS}
         if not {"site", "vehicles"} <= columns.keys():
             raise InputError(
-                f"{records.name} needs the columns Site and Vehicles, and may have Type, Hours and "
-                f"Weekdays. It has {listing(records.header)}."
+                f"{records.name} needs the columns Site and Vehicles, and may have Type, Hours, "
+                f"Weekdays, First day and Last day. It has {listing(records.header)}."
             )
         if unused := [name for name in records.header if name not in columns.values()]:
             self.warnings = [f"{records.name}: not read are {listing(unused)}."]
@@ -100,7 +106,7 @@ class FleetGrid(Grid):
         crews = list(self.area.fleet)
         for row in sorted({row for row, _ in cells}):
             typed = {_FIELDS[column]: text for (at, column), text in cells.items() if at == row}
-            where = partial(lambda at, field: f"Fleet, row {at + 1}, {field.capitalize()}", row)
+            where = partial(lambda at, field: f"Fleet, row {at + 1}, {_title(field)}", row)
             if row < len(crews):
                 crews[row] = self._crew(crews[row].model_dump(), typed, where)
             elif any(typed.values()):
@@ -114,9 +120,15 @@ class FleetGrid(Grid):
                 values[field] = self._value(field, text)
             except InputError as error:
                 raise InputError(f"{where(field)}: {error}") from None
+        first, last = values.get("first_day"), values.get("last_day")
+        if first and last and last < first:
+            raise InputError(
+                f"{where('last_day' if 'last_day' in typed else 'first_day')}: {last} is before "
+                f"{first}. The last day must not come first."
+            )
         return UnitGroup.model_validate(values)
 
-    def _value(self, field: str, text: str) -> str | int:
+    def _value(self, field: str, text: str) -> str | int | date | None:
         if field == "site":
             if text not in self._ids:
                 lack = f'there is no site "{text}".' if text else "enter the site first."
@@ -124,6 +136,8 @@ class FleetGrid(Grid):
             return self._ids[text]
         if field == "vehicles":
             return _vehicles(text)
+        if field.endswith("_day"):
+            return _day(text) if text else None
         if field == "hours":
             hours_in(text)
         elif field == "weekdays":
@@ -132,8 +146,22 @@ class FleetGrid(Grid):
 
 
 def _field_of(header: str) -> str:
-    name = header.strip().casefold().replace("_", " ")
+    name = header.strip().casefold().replace(" ", "_")
     return _ALSO_CALLED.get(name, name)
+
+
+def _title(field: str) -> str:
+    return field.capitalize().replace("_", " ")
+
+
+def _day(text: str) -> date:
+    cells = pl.Series([text])
+    days = {parse_times(cells, order).dt.date()[0] for order in ("dmy", "mdy")} - {None}
+    if len(days) != 1:
+        doubt = "could be read two ways" if days else "is not a day"
+        raise InputError(f'"{text}" {doubt}. Write it as year-month-day, such as 2026-01-31.')
+    day: date = days.pop()
+    return day
 
 
 def _vehicles(text: str) -> int:

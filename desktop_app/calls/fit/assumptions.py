@@ -6,6 +6,7 @@ from desktop_app.calls.fit.options import FitOptions
 from desktop_app.calls.fit.training import TrainingCalls
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import OTHERS, Calibration
+from desktop_app.model.selection import unit_types
 from desktop_app.routing.bases import base_words, takes_points
 
 
@@ -16,7 +17,6 @@ def assumptions(
         _parts(training),
         _places(area, training),
         _stations(calibration, training),
-        _fleet(calibration, training),
         _idle_types(calibration, training),
         _jobs(calibration, options),
         _queue(calibration, options),
@@ -40,6 +40,8 @@ def _parts(training: TrainingCalls) -> str:
 def _places(area: Area, training: TrainingCalls) -> str:
     goal = "each call's own place" if takes_points(area) else "each call's zone"
     text = f"Trips are measured in {base_words(area)}, to {goal}."
+    if area.waters:
+        text += " They go round water, except where the log shows that it is crossed."
     if lost := training.counted["nearest"].null_count():
         text += f" That leaves out {count(lost, 'call')} with no place or no route."
     return text
@@ -56,16 +58,22 @@ def _stations(calibration: Calibration, training: TrainingCalls) -> str:
     )
 
 
-def _fleet(calibration: Calibration, training: TrainingCalls) -> str:
+def fleet_assumption(area: Area, calibration: Calibration) -> str:
+    """Say what stands for the fleet that the planner did not give."""
+    fleet = area.deployment.of_types(unit_types(calibration.where))
+    stations = fleet.by_site
+    whole = f"{count(fleet.vehicles, 'vehicle')} at {count(len(stations), 'station')}"
     if calibration.knows_fleet:
-        vehicles = count(int(training.engine_fleet.vehicles.sum()), "vehicle")
-        return f"The fleet is {vehicles}, which answer no calls but those in the log."
-    effect = "the number of vehicles and growth in calls change next to nothing"
-    if calibration.load:
-        effect = "more vehicles or calls change only which station comes"
+        return f"Today's fleet is taken from the log: {whole}."
+    if calibration.logged_fleet:
+        doubles = count(sum(vehicles > 1 for vehicles in stations.values()), "station")
+        return (
+            f"Today's fleet was not given. The log suggests two vehicles at {doubles} and one at "
+            f"the others, which makes {whole}."
+        )
     return (
-        "Vehicles are not given, so each station has one, and the fitted delays stand in for "
-        f"queueing: {effect}. A fit with the vehicles given would do better."
+        f"Today's fleet was not given, and the log does not show it, so it is taken as {whole}. "
+        "The effect of more or fewer vehicles or calls is understated."
     )
 
 

@@ -7,18 +7,18 @@ from functools import cached_property, partial
 import numpy as np
 import polars as pl
 
+from desktop_app.calls.fit.absences import Detoured
 from desktop_app.calls.fit.classes import Classes
 from desktop_app.calls.fit.replay import Outcomes, is_farther, replayed_calls
 from desktop_app.calls.fit.training import FEWEST_CALLS, TrainingCalls
 from desktop_app.calls.streams import trips_of
-from desktop_app.model.calibration import NO_CORRECTION, Correction
+from desktop_app.model.calibration import NO_CORRECTION, Absences, Calibration, Correction
 from solvers.arrays import Bools, Floats, Ints
 from solvers.second_core import all_cores
 from solvers.simulation.dispatch import simulate_stream
 from solvers.simulation.inputs import Geography, Stream, Trips
 
 _CALLS_SIMULATED = 240_000
-_MOST_PASSED_OVER = 0.8
 # Where the fleet is not given, logged delays hold the waits, so the model may add next to none.
 _MOST_WAITING = 0.005
 # Standard errors by which another busy factor must explain the calls better than the assumed one.
@@ -40,33 +40,37 @@ class Replay:
         places = training.record.places
         return places.geography(training.bases, training.engine_fleet.sites, self.fitted.districts)
 
-    def outcomes(self, passed_over: float, busy_factor: float, runs: int | None = None) -> Outcomes:
-        given = self.geography, self._trips, self.training.engine_fleet.fleet
-        simulate = partial(
-            simulate_stream, *given, passed_over=passed_over, busy_factor=busy_factor
-        )
-        with all_cores() as threads:
-            return Outcomes.of(threads.map(simulate, self._streams[:runs]), self.geography)
+    def as_fitted(self, calibration: Calibration, runs: int | None = None) -> Outcomes:
+        return self.outcomes(calibration.absences or Absences(), calibration.load, runs)
 
-    def passed_over(self, busy_factor: float) -> float:
-        """Return the chance at which the stations that come are as far off as in the log."""
+    def outcomes(self, absences: Absences, busy_factor: float, runs: int | None = None) -> Outcomes:
+        given = self.geography, self._trips, self.training.engine_fleet.fleet
+        downtime = absences.downtime(self.training.home, busy_factor)
+        with all_cores() as threads:
+            results = threads.map(
+                partial(simulate_stream, *given, downtime=downtime), self._streams[:runs]
+            )
+            return Outcomes.of(results, self.geography)
+
+    def absences(self, busy_factor: float, by_hour: bool = False) -> Absences:
+        """Return those at which the stations that come are as far off as in the log."""
         if not self.training.knows_stations:
-            return 0.0
+            return Absences()
         known = self.counts & self.calls["came"].is_not_null().to_numpy()
         nearest = self._nearest[known]
         extra = self.calls["came"].to_numpy()[known] - nearest
         # A vehicle logged under a station across the city was on the road, and not there.
-        most = max(float(np.quantile(extra, 0.99)), 1e-9)
-        observed = extra.clip(0, most).mean()
+        most = max(float(np.quantile(extra, 0.995)), 1e-9)
         runs = max(2, len(self._streams) // 4)
 
-        def surplus(chance: float) -> float:
-            base = self.outcomes(chance, busy_factor, runs).base[:, known]
-            return float((base - nearest).clip(0, most).mean() - observed)
+        def simulated(absences: Absences) -> Floats:
+            base = self.outcomes(absences, busy_factor, runs).base[:, known]
+            return (base - nearest).clip(0, most).mean(axis=0)
 
-        if surplus(0) >= 0:
-            return 0.0
-        return round(crossing(surplus, 0, _MOST_PASSED_OVER, 9), 3)
+        vehicles = self.training.vehicles_at_nearest[-len(self.calls) :][known]
+        hour = self.calls["received"].dt.hour().to_numpy()[known].astype(np.intp)
+        detoured = Detoured(extra.clip(0, most), vehicles, hour, simulated)
+        return detoured.fitted(by_hour and self.training.record.has_hours)
 
     def busy_factor(self, knows_fleet: bool) -> float:
         """Return the length of a job, as a factor, that best explains which calls fared worse.
@@ -92,13 +96,13 @@ class Replay:
         known, _, group = self._setbacks
         half = len(self._streams) // 2
         busy = self._simulated_setbacks(
-            self.outcomes(self.passed_over(busy_factor), busy_factor, half)
+            self.outcomes(self.absences(busy_factor), busy_factor, half)
         )
         busy = _within(group, busy.mean(axis=0))
         observed = self.calls["response"].to_numpy()[known]
 
         def surplus(busy_factor: float) -> Floats:
-            simulated = self.outcomes(self.passed_over(busy_factor), busy_factor).response[
+            simulated = self.outcomes(self.absences(busy_factor), busy_factor).response[
                 half:, known
             ]
             counts = simulated <= self.training.longest
@@ -121,16 +125,23 @@ class Replay:
         in_turn = replace(self, fitted=replace(self.fitted, classes=classes))
         observed = self.calls["response"].to_numpy()[self.counts]
         ranked, unranked = (
-            replay.outcomes(0, busy_factor).response[:, self.counts].clip(max=self.training.longest)
+            replay.outcomes(Absences(), busy_factor)
+            .response[:, self.counts]
+            .clip(max=self.training.longest)
             for replay in (self, in_turn)
         )
         return not is_clear(
             (ranked.mean(axis=0) - observed) ** 2 - (unranked.mean(axis=0) - observed) ** 2
         )
 
-    def correction(self, passed_over: float, busy_factor: float) -> Correction:
-        """Return what makes the simulated responses spread just as the observed ones did."""
-        simulated = self.outcomes(passed_over, busy_factor).response[:, self.counts]
+    def correction(self, absences: Absences, busy_factor: float) -> Correction:
+        """Return what makes the simulated responses spread just as the observed ones did.
+
+        Every figure is of all the chosen calls, so those with no recorded time are simulated too.
+        """
+        simulated = self.outcomes(absences, busy_factor).response[
+            :, self.calls["chosen"].to_numpy()
+        ]
         simulated = simulated[simulated <= self.training.longest]
         observed = self.calls["response"].to_numpy()[self.counts]
         if min(len(simulated), len(observed)) < FEWEST_CALLS:
@@ -141,9 +152,9 @@ class Replay:
 
         return Correction(played=matched(simulated), observed=matched(observed))
 
-    def chance_of_clean(self, passed_over: float, busy_factor: float) -> Floats:
+    def chance_of_clean(self, absences: Absences, busy_factor: float) -> Floats:
         """Return the chance that each call had no wait, and a trip that the fit knows."""
-        outcomes = self.outcomes(passed_over, busy_factor)
+        outcomes = self.outcomes(absences, busy_factor)
         clean = outcomes.wait < 1e-3
         if not self.training.knows_stations:
             clean &= ~is_farther(outcomes.base, self._nearest)
@@ -156,7 +167,7 @@ class Replay:
 
     def _errors(self, busy_factor: float) -> tuple[Floats, float]:
         """Return each call's squared error under this factor, and the share of calls that wait."""
-        outcomes = self.outcomes(self.passed_over(busy_factor), busy_factor)
+        outcomes = self.outcomes(self.absences(busy_factor), busy_factor)
         _, observed, group = self._setbacks
         simulated = self._simulated_setbacks(outcomes)
         error = _within(group, observed - simulated.mean(axis=0))
@@ -187,7 +198,7 @@ class Replay:
         if by_station:
             observed = is_farther(calls["came"].to_numpy(), nearest).astype(float)
         else:
-            usual = np.median(self.outcomes(0, 0).response[:, known], axis=0)
+            usual = np.median(self.outcomes(Absences(), 0).response[:, known], axis=0)
             observed = calls["response"].to_numpy() - usual
             observed = observed.clip(*np.quantile(observed, [0.02, 0.98]))
         # Rush hours and far corners are slow for other reasons, so only like calls are compared.
@@ -206,7 +217,7 @@ class Replay:
 
     @cached_property
     def _streams(self) -> list[Stream]:
-        runs = int(np.clip(_CALLS_SIMULATED // len(self.calls), 6, 40))
+        runs = int(np.clip(_CALLS_SIMULATED // len(self.calls), 2, 40))
         record = replace(self.training.record, calls=self.calls)
         types = self.training.engine_fleet.types
         return [calls.for_fleet(types) for calls in replayed_calls(record, self.fitted, runs)]

@@ -1,7 +1,8 @@
 """Fit a calibration to a period of the kept calls."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
@@ -9,8 +10,9 @@ import polars as pl
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import filter_words
 from desktop_app.calls.fit import logged_jobs
-from desktop_app.calls.fit.assumptions import assumptions
+from desktop_app.calls.fit.assumptions import assumptions, fleet_assumption
 from desktop_app.calls.fit.availability import Replay
+from desktop_app.calls.fit.bridges import learned_bridges
 from desktop_app.calls.fit.classes import (
     Classes,
     fit_classes,
@@ -18,10 +20,12 @@ from desktop_app.calls.fit.classes import (
     fit_trip,
     rounded_spread,
 )
+from desktop_app.calls.fit.detours import learned_detours
+from desktop_app.calls.fit.errors import errors_of
+from desktop_app.calls.fit.fleets import shown_fleet, suggested_fleet
 from desktop_app.calls.fit.options import FitOptions
 from desktop_app.calls.fit.training import TrainingCalls, with_fleet_types
 from desktop_app.calls.fit.warnings import fleet_warnings, replay_warnings, station_warnings
-from desktop_app.calls.fleets import required_fleet
 from desktop_app.calls.period_calls import MONDAY, PeriodCalls
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Anchors, Calibration, Whole
@@ -34,6 +38,7 @@ from solvers.simulation.inputs import Geography
 from solvers.watch import Watch
 
 _MOST_REPLAYED = 30_000
+_MOST_FOR_ABSENCES = 120_000
 _SURE = 0.9
 
 
@@ -45,24 +50,48 @@ class Fit:
 
 
 def fit(area: Area, options: FitOptions, watch: Watch) -> Fit:
-    options = options.model_copy(update={"where": with_fleet_types(area, options.where)})
+    """Vehicles that the planner did not give are those that the log shows, or else suggests."""
+    area = replace(area, calibrations=())
     watch.step("Measuring the trips")
-    training = TrainingCalls.of(area, options, watch)
+    if area.knows_fleet:
+        return _fit(area, options, True, watch)
+    found = None
+    if units := shown_fleet(area, options):
+        with suppress(InputError):
+            found = _fit(replace(area, fleet=units), options, True, watch)
+    if found is None:
+        units = suggested_fleet(area, TrainingCalls.of(area, options, watch))
+        found = _fit(replace(area, fleet=units), options, False, watch)
+    calibration = found.calibration.changed(logged_fleet=units) if units else found.calibration
+    assumed = fleet_assumption(replace(area, calibrations=(calibration,)), calibration)
+    return replace(found, calibration=calibration.changed(assumed=(assumed, *calibration.assumed)))
+
+
+def _fit(area: Area, options: FitOptions, has_fleet: bool, watch: Watch) -> Fit:
+    options = options.model_copy(update={"where": with_fleet_types(area, options.where)})
+    plain = training = TrainingCalls.of(area, options, watch)
     training.check_size()
     if training.knows_jobs and options.job_minutes:
         raise InputError(
             "Job length (job_minutes): the log has the jobs' own lengths. Clear it. To try longer "
             "or shorter jobs, give a plan its own Job length."
         )
-    has_fleet = area.knows_fleet
     warnings = station_warnings(area, training)
     if has_fleet and training.knows_jobs:
         warnings += fleet_warnings(area, training)
+    watch.step("Learning barriers and detours")
+    bridges = learned_bridges(area, plain) if area.waters else None
+    bridged = plain.bridged(area, bridges)
+    detours = learned_detours(area, bridged)
+    training = bridged.detoured(area, detours)
+    if has_fleet and training.knows_jobs:
+        training = replace(training, home=logged_jobs.drive_home(training))
         replay, busy_factor = _with_logged_jobs(training, options, watch)
     else:
         replay, busy_factor = _from_responses(training, options, has_fleet, watch)
-    watch.step("Fitting how often stations are passed over")
-    passed_over = replay.passed_over(busy_factor)
+    watch.step("Fitting how often vehicles are away")
+    every = Replay(training, replay.fitted, training.calls.tail(_MOST_FOR_ABSENCES))
+    absences = every.absences(busy_factor, by_hour=True)
 
     period = training.record.period
     week, bursts = _rates(training.record)
@@ -83,16 +112,21 @@ def fit(area: Area, options: FitOptions, watch: Watch) -> Fit:
         by_hour=replay.fitted.by_hour,
         week=tuple(week),
         bursts=bursts,
-        passed_over=passed_over,
+        passed_over=round(absences.none_of(1), 3),
         load=busy_factor,
         knows_fleet=has_fleet,
         knows_jobs=training.knows_jobs,
         knows_stations=training.knows_stations,
-        correction=replay.correction(passed_over, busy_factor),
-        whole=_whole(area, training),
+        correction=every.correction(absences, busy_factor),
+        whole=_whole(area, plain),
         responses=rounded_spread(training.counted["response"].to_numpy()),
-        fleet=required_fleet(area, unit_types(options.where)).digest,
+        fleet=area.fleet_digest(unit_types(options.where), f"{period.first}", f"{period.last}"),
         assumed=(),
+        absences=absences,
+        drive_home=training.home,
+        detours=detours,
+        bridges=bridges,
+        errors=errors_of(bridged, busy_factor),
     )
     assumed = assumptions(area, calibration, training, options)
     warnings += replay_warnings(calibration, replay)
@@ -118,7 +152,7 @@ def _from_responses(
     """The log does not show which calls had a setback, so that is found by simulating them."""
     watch.step("Fitting delays and trips")
     replay = _replay(training, fit_classes(training, options, np.ones(len(training.calls), bool)))
-    watch.step("Fitting how long vehicles are away")
+    watch.step("Fitting how long jobs last")
     is_given = has_fleet and options.job_minutes is not None
     busy_factor = 1.0 if is_given else replay.busy_factor(has_fleet)
 
@@ -127,7 +161,7 @@ def _from_responses(
     def on_clean_calls() -> Replay:
         watch.step("Fitting again, on the calls that found a vehicle free")
         every = Replay(training, replay.fitted, training.calls)
-        clean = _surest(every.chance_of_clean(replay.passed_over(busy_factor), busy_factor))
+        clean = _surest(every.chance_of_clean(replay.absences(busy_factor), busy_factor))
         return _replay(training, fit_classes(training, options, clean, by_priority))
 
     if has_fleet or (busy_factor and not training.knows_stations):

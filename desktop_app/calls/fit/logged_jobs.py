@@ -4,15 +4,50 @@ import numpy as np
 import polars as pl
 
 from desktop_app.calls.fit.availability import crossing, is_clear
+from desktop_app.calls.fit.replay import is_farther
 from desktop_app.calls.fit.training import TrainingCalls
 from desktop_app.calls.fleets import eligible_types
 from solvers.arrays import Bools, Floats, Ints
 from solvers.simulation.dispatch import SimulationResult, simulate_stream
-from solvers.simulation.inputs import WEEK_HOURS, Geography, Requests, Stream, Trips
+from solvers.simulation.inputs import Downtime, Geography, Requests, Stream, Trips
 
 _LOADS = (0.5, 1.5)
 _LONGEST_WAIT = 20
 _FEWEST_WAITING = 30
+
+
+def drive_home(training: TrainingCalls) -> float:
+    """Return the share of the drive home in which a vehicle is not sent, as far as the log shows.
+
+    Calls that find a station's only free vehicle still on its way are set against those that find
+    it home. If the log does not say who came, or shows no clear difference, it is none.
+    """
+    if not training.knows_stations:
+        return 0.0
+    jobs = training.jobs.drop_nulls("free").with_columns(back=pl.col("free") + pl.col("drive"))
+    jobs = jobs.filter(pl.col("type") == jobs["type"].mode().sort()[0])
+    calls = training.calls.with_row_index("row").with_columns(on_duty=training.vehicles_at_nearest)
+    # The first dispatch, since a call that had to wait was sent what came free.
+    asked = pl.col("minute") + pl.col("handling").quantile(0.3).fill_null(0)
+    calls = calls.with_columns(asked=asked).drop_nulls(["came", "nearest"])
+    calls = calls.filter(pl.col("row").is_in(jobs["row"].implode()))
+    missed, homing = [], []
+    for (column,), near in calls.partition_by("nearest_site", as_dict=True).items():
+        own = jobs.filter(pl.col("site") == training.engine_fleet.sites[int(str(column))])
+        now, received = near.select("asked", "minute").to_numpy().T
+        begun = np.searchsorted(np.sort(own["minute"].to_numpy()), received, "left")
+        cleared, back = (
+            np.searchsorted(np.sort(own[end].to_numpy()), now) for end in ("free", "back")
+        )
+        is_last: Bools = near["on_duty"].to_numpy() - (begun - cleared) == 1
+        missed += is_farther(near["came"].to_numpy(), near["nearest"].to_numpy())[is_last].tolist()
+        homing += np.asarray(cleared > back)[is_last].tolist()
+    was_missed, is_homing = np.array([missed, homing], dtype=bool)
+    on_the_way, at_home = was_missed[is_homing], was_missed[~is_homing]
+    if min(len(on_the_way), len(at_home)) < _FEWEST_WAITING or at_home.all():
+        return 0.0
+    more = on_the_way - at_home.mean()
+    return round(float(more.mean() / (1 - at_home.mean())), 2) if is_clear(more) else 0.0
 
 
 def found_free(training: TrainingCalls) -> Bools:
@@ -24,18 +59,18 @@ def found_free(training: TrainingCalls) -> Bools:
     jobs = training.jobs
     eligible = _eligible(training)
     minute = jobs["minute"].to_numpy()
-    free = jobs["free"].to_numpy()
-    hour = (minute // 60).astype(np.intp) % WEEK_HOURS
+    free = jobs["back"].to_numpy()
+    fleet = engine_fleet.fleet
     clean = np.ones(len(training.calls), dtype=bool)
     for types in np.unique(eligible[eligible != 0]):
         of_type = eligible == types
         timed = of_type & np.isfinite(free)
         taken = np.searchsorted(np.sort(minute[timed]), minute[of_type], "left")
         taken -= np.searchsorted(np.sort(free[timed]), minute[of_type], "right")
-        on_duty = engine_fleet.fleet.on_duty[engine_fleet.fleet.type_bit & types != 0].sum(axis=0)
+        on_duty = fleet.on_duty_at(minute[of_type], fleet.type_bit & types != 0)
         # The last free vehicle may go to another call while this one is handled.
-        spare = on_duty[hour[of_type]] > 3
-        clean[jobs["row"].to_numpy()[of_type][taken >= on_duty[hour[of_type]] - spare]] = False
+        spare = on_duty > 3
+        clean[jobs["row"].to_numpy()[of_type][taken >= on_duty - spare]] = False
     return clean
 
 
@@ -100,14 +135,15 @@ def _simulated(
         call_class=none,
         quantile=none,
         travel_factor=np.zeros(len(jobs)),
-        service_time=(jobs["free"] - jobs["sent"])
+        service_time=(jobs["back"] - jobs["sent"])
         .fill_null(strategy="mean")
         .to_numpy(writable=True),
         seed=none,
     )
     stream = Stream(row, np.zeros(len(jobs)), np.zeros(len(jobs)), np.arange(len(jobs)), requests)
+    fleet = training.engine_fleet.fleet
     return simulate_stream(
-        geography, Trips.as_given(), training.engine_fleet.fleet, stream, busy_factor=busy_factor
+        geography, Trips.as_given(), fleet, stream, Downtime().loaded(busy_factor)
     )
 
 

@@ -30,6 +30,13 @@ def fit_data(area: Area, fit: Fit) -> Json:
     more = ("by_hour", "passed_over", "load", "bursts", "assumed", "doubts")
     return {key: getattr(calibration, key) for key in (*keys, *more)} | {
         "base": base_words(area),
+        "absences": calibration.absences and calibration.absences.model_dump(exclude={"errors"}),
+        "drive_home": calibration.drive_home,
+        "detours": calibration.detours is not None,
+        "fleet": [
+            unit.model_dump(mode="json", exclude_none=True)
+            for unit in calibration.logged_fleet or ()
+        ],
         "trip": _TRIP_WORDS[fit.training.trip],
         "calls_per_hour": np.mean(calibration.week),
         "classes": [
@@ -54,16 +61,20 @@ def fit_finding(data: Json, calibration: Calibration) -> str:
         f"of {number(trip['near'], 1)} {data['base']}, and {clock(trip['far_minutes'])} "
         f"for one of {number(trip['far'], 1)}."
     )
-    if calibration.knows_stations:
-        chance = percent(calibration.passed_over)
-        text += f" A station with a vehicle free is passed over {chance} of the time."
+    if (absences := calibration.absences) and calibration.passed_over:
+        text += (
+            f" A station is away on unlogged work {percent(absences.none_of(1))} of the time with "
+            f"one vehicle, and {percent(absences.none_of(2))} with two."
+        )
+    if calibration.detours:
+        text += " Barriers and detours are learned from who came, and how long they took."
     return text
 
 
 def fit_pictures(fit: Fit) -> Json:
     calibration = fit.calibration
     replay = fit.replay
-    outcomes = replay.outcomes(calibration.passed_over, calibration.load)
+    outcomes = replay.as_fitted(calibration)
     simulated = outcomes.response[:, replay.counts]
     counted = simulated[simulated <= fit.training.longest]
     observed = replay.calls["response"].to_numpy()[replay.counts]
@@ -78,8 +89,8 @@ def fit_pictures(fit: Fit) -> Json:
     }
     if calibration.knows_stations:
         known = replay.counts & replay.calls["came"].is_not_null().to_numpy()
-        place = replay.calls["place"].to_numpy()[known]
-        nearest = np.sort(fit.training.bases, axis=1)[place, : _RANKS - 1]
+        rows = len(fit.training.calls) - len(known) + np.flatnonzero(known)
+        _, nearest = fit.training.nearest_stations(rows, _RANKS - 1)
         came = replay.calls["came"].to_numpy()[known]
         found["came"] = {
             "observed": _rank_shares(came[None], nearest),

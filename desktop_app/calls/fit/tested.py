@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from dataclasses import replace
 from datetime import timedelta
 from typing import NamedTuple
 
@@ -55,13 +54,9 @@ def usual_options(area: Area) -> list[Json]:
 
 
 def usual_fit(area: Area, watch: Watch) -> Calibration:
-    """Return the fit that needs no choices. A fleet table that the log rules out is not fitted."""
-    *tries, last = [
-        (fitted, FitOptions.model_validate(options))
-        for fitted in ([area, replace(area, fleet=())] if area.fleet else [area])
-        for options in usual_options(area)
-    ]
-    for fitted, options in tries:
+    """Return the fit that needs no choices."""
+    *tries, last = map(FitOptions.model_validate, usual_options(area))
+    for options in tries:
         with suppress(InputError):
-            return fit_and_test(fitted, options, watch).calibration
-    return fit_and_test(*last, watch).calibration
+            return fit_and_test(area, options, watch).calibration
+    return fit_and_test(area, last, watch).calibration

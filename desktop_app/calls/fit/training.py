@@ -1,21 +1,25 @@
 """What a period of the log can tell: each call's times, beside the trips that it could have had."""
 
-from dataclasses import dataclass
+import statistics
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
-from desktop_app.base.errors import InputError
+from desktop_app.base.errors import InputError, Misfit
 from desktop_app.base.words import count, listing
 from desktop_app.calls.fit.options import Chosen
-from desktop_app.calls.fleets import EngineFleet, required_fleet
+from desktop_app.calls.fleets import EngineFleet, minute_of, required_units
 from desktop_app.calls.measures import Counted, tail_of
 from desktop_app.calls.period_calls import PeriodCalls, period_calls
-from desktop_app.calls.responses import check_responses
+from desktop_app.calls.responses import Responses, check_responses, observe
 from desktop_app.model.area import Area
-from desktop_app.model.selection import filters_of, kept_log, unit_types
-from solvers.arrays import Bools, Floats
+from desktop_app.model.deployment import eras_of
+from desktop_app.model.detours import Detours
+from desktop_app.model.selection import filters_of, kept_log, of_unit_types, unit_types
+from desktop_app.model.waters import Bridges
+from solvers.arrays import Bools, Floats, Ints
 from solvers.watch import Watch
 
 FEWEST_CALLS = 30
@@ -26,45 +30,151 @@ _LONGEST_JOB = 1440
 
 @dataclass(frozen=True)
 class TrainingCalls:
-    """`calls` adds to the record's: whether each `counts`, its `nearest` site's column and base,
-    and the base from the site that `came`. `bases` has a row per place and a column per site.
+    """`every` has a row per place, and a column for each of `columns`: the sites that had a vehicle
+    or sent one. `in_service` marks the fleet's sites in each era, which begin at the `changes`.
     """
 
     record: PeriodCalls
-    calls: pl.DataFrame
     engine_fleet: EngineFleet
-    bases: Floats
+    columns: Ints
+    every: Floats
+    changes: Floats
+    in_service: Bools
+    # Every simulated vehicle's response to the record's calls.
+    responses: Responses
     # The vehicles' column that says where they came from, and the site of each of its values.
     origin: str
     sites: dict[str, int]
-    # A longer response is taken for a slip, and is not fitted.
-    longest: float
+    # The share of its trip for which a vehicle that has cleared is still away.
+    home: float = 0.0
 
     @staticmethod
     def of(area: Area, options: Chosen, watch: Watch) -> "TrainingCalls":
         record = period_calls(area, options, options.where)
         check_responses(record.calls)
-        engine_fleet = EngineFleet.of(area, required_fleet(area, unit_types(options.where)))
+        period = record.period
+        units = required_units(area, unit_types(options.where), period)
+        engine_fleet = EngineFleet.of_units(area, units)
+        eras = eras_of(units, period.first, period.last)
+        ids = [area.sites.ids[site] for site in engine_fleet.sites]
         came = record.calls["site"].fill_null(-1).to_numpy()
-        sites = np.union1d(engine_fleet.sites, came[np.append(area.sites.located, False)[came]])
-        every = record.places.bases(area, sites, watch)
-        bases = every[:, np.searchsorted(sites, engine_fleet.sites)]
-        place = record.calls["place"].to_numpy()
-        placed = record.calls["placed"].to_numpy()
-        column = np.searchsorted(sites, came).clip(max=len(sites) - 1)
-        longest = tail_of(record.calls.filter("chosen")["response"])
-        calls = record.calls.with_columns(
-            counts=Counted(0, longest).rule,
-            # The time until a second page is a turnout that failed, so the parts still add up.
-            turnout=pl.col("turnout") + pl.col("sent") - pl.col("handling"),
-            nearest_site=bases.argmin(axis=1)[place],
-            nearest=_known(bases.min(axis=1)[place], placed),
-            came=_known(every[place, column], placed & (sites[column] == came)),
-        )
+        columns = np.union1d(engine_fleet.sites, came[np.append(area.sites.located, False)[came]])
         log = kept_log(area)
         index = area.sites.index
-        matched = {name: index[site] for name, site in log.stations.items() if site in index}
-        return TrainingCalls(record, calls, engine_fleet, bases, log.origin, matched, longest)
+        return TrainingCalls(
+            record,
+            engine_fleet,
+            columns,
+            record.places.bases(area, columns, watch),
+            np.array([minute_of(day) for day in eras][1:], dtype=float),
+            np.array([np.isin(ids, list(fleet.by_site)) for fleet in eras.values()]),
+            of_unit_types(observe(area), filters_of(options.where)),
+            log.origin,
+            {name: index[site] for name, site in log.stations.items() if site in index},
+        )
+
+    @staticmethod
+    def as_fitted(area: Area, options: Chosen, watch: Watch) -> "TrainingCalls":
+        """Return them with the bridges and detours of the area's calibration."""
+        calibration = area.calibrations[-1]
+        training = TrainingCalls.of(area, options, watch).bridged(area, calibration.bridges)
+        return training.detoured(area, calibration.detours)
+
+    def bridged(self, area: Area, bridges: Bridges | None) -> "TrainingCalls":
+        if not bridges:
+            return self
+        return replace(self, every=self.record.places.bases(area, self.columns, Watch(), bridges))
+
+    def detoured(self, area: Area, detours: Detours | None) -> "TrainingCalls":
+        every = self.record.places.detoured(area, self.every, self.columns, detours)
+        return replace(self, every=every) if detours else self
+
+    @cached_property
+    def bases(self) -> Floats:
+        """A row per place, and a column for each of the fleet's sites."""
+        return self.every[:, np.searchsorted(self.columns, self.engine_fleet.sites)]
+
+    @cached_property
+    def longest(self) -> float:
+        """A longer response is taken for a slip, and is not fitted."""
+        return tail_of(self.record.calls.filter("chosen")["response"])
+
+    @cached_property
+    def calls(self) -> pl.DataFrame:
+        """The record's, with whether each `counts`; the column and base of the `nearest` station
+        of its day; and the base from the site that `came`.
+        """
+        calls = self.record.calls
+        came = calls["site"].fill_null(-1).to_numpy()
+        placed = calls["placed"].to_numpy()
+        column = np.searchsorted(self.columns, came).clip(max=len(self.columns) - 1)
+        nearest, bases = self.nearest_stations(np.arange(len(calls)), 1)
+        return calls.with_columns(
+            counts=Counted(0, self.longest).rule,
+            # The time until a second page is a turnout that failed, so the parts still add up.
+            turnout=pl.col("turnout") + pl.col("sent") - pl.col("handling"),
+            nearest_site=nearest[:, 0],
+            nearest=_known(bases[:, 0], placed),
+            came=_known(
+                self.every[calls["place"], column], placed & (self.columns[column] == came)
+            ),
+        )
+
+    def nearest_stations(self, rows: Ints, most: int) -> tuple[Ints, Floats]:
+        """Return the columns and bases of the nearest that were in service for these calls."""
+        place, minute = (self.record.calls[name].to_numpy()[rows] for name in ("place", "minute"))
+        era = np.searchsorted(self.changes, minute, "right")
+        most = min(most, self.bases.shape[1])
+        columns, bases = np.zeros((len(rows), most), dtype=np.intp), np.zeros((len(rows), most))
+        for at in np.unique(era):
+            places, owner = np.unique(place[era == at], return_inverse=True)
+            table = np.where(self.in_service[at], self.bases[places], np.inf)
+            order = table.argmin(axis=1)[:, None] if most == 1 else table.argsort(axis=1)[:, :most]
+            columns[era == at] = order[owner]
+            bases[era == at] = np.take_along_axis(table, order, axis=1)[owner]
+        return columns, bases
+
+    @cached_property
+    def vehicles_at_nearest(self) -> Ints:
+        """For each call, how many of the commonest type were on duty at its nearest station."""
+        fleet = self.engine_fleet.fleet
+        usual = fleet.type_bit == statistics.mode(fleet.type_bit)
+        nearest, minute = (self.calls[name].to_numpy() for name in ("nearest_site", "minute"))
+        found = np.zeros(len(nearest), dtype=np.intp)
+        for column in np.unique(nearest):
+            near = nearest == column
+            found[near] = fleet.on_duty_at(minute[near], usual & (fleet.site == column))
+        return found
+
+    @cached_property
+    def trips(self) -> pl.DataFrame:
+        """The `minutes` and `base` of each station's first vehicle to a call, and its `column`.
+
+        A second vehicle from the same station is the slower of two, so it tells little.
+        """
+        calls = self.calls.with_row_index("row").filter("counts", "placed")
+        sites = pl.DataFrame({"site": self.engine_fleet.sites}).with_row_index("column")
+        trips = self.responses.select(
+            "call",
+            "site",
+            minutes=self.trip,
+            is_first=pl.col("call").is_first_distinct(),
+            is_leader=pl.struct("call", "site").is_first_distinct(),
+        )
+        # Without its own clock, a later vehicle's time would hold the wait until it was asked for.
+        is_prompt = self.responses.select((pl.col("sent") - pl.col("handling")).fill_null(0) < 1)
+        trips = trips.filter(
+            pl.col("is_first") | (pl.col("is_leader") & is_prompt.to_series()),
+            pl.col("minutes").is_between(0, self.longest, "right"),
+        )
+        trips = trips.join(sites, on="site", maintain_order="left").join(
+            calls.select("call", "row", "place", "minute", "priority"),
+            on="call",
+            maintain_order="left",
+        )
+        trips = trips.cast({"column": pl.Int64})
+        base = self.bases[trips["place"].to_numpy(), trips["column"].to_numpy()]
+        return trips.with_columns(base=base).filter(pl.col("base").is_finite())
 
     @cached_property
     def counted(self) -> pl.DataFrame:
@@ -94,12 +204,15 @@ class TrainingCalls:
         """Each vehicle's `job` after arrival, and the minutes at which it was `sent` and `free`.
 
         A vehicle that was called off has no arrival, so the usual time to arrive is taken away.
+        `drive` is its trip out, and it is `back` once it has driven home.
         """
         sent = pl.col("dispatch").fill_null(0)
         arrival = pl.coalesce("arrival", "response")
         arrival = arrival.fill_null(sent + (arrival - sent).median())
         is_whole = ((pl.col("clear") - sent) / 60).is_between(0, _LONGEST_JOB, "right")
-        calls = self.calls.with_row_index("row").select("row", "call", "minute")
+        free = pl.when(is_whole).then(pl.col("minute") + pl.col("clear") / 60)
+        drive = ((arrival - pl.coalesce("en_route", sent)) / 60).clip(0, 60).fill_null(0)
+        calls = self.record.calls.with_row_index("row").select("row", "call", "minute")
         return self.record.vehicles.join(calls, on="call", maintain_order="left").select(
             "row",
             "minute",
@@ -109,7 +222,9 @@ class TrainingCalls:
             type=pl.col("unit_type").fill_null(""),
             job=pl.when(is_whole).then((pl.col("clear") - arrival).clip(0) / 60),
             sent=pl.col("minute") + sent / 60,
-            free=pl.when(is_whole).then(pl.col("minute") + pl.col("clear") / 60),
+            free=free,
+            drive=drive,
+            back=free + self.home * drive,
         )
 
     @property
@@ -133,7 +248,7 @@ def with_fleet_types(area: Area, where: tuple[str, ...]) -> tuple[str, ...]:
         return where
     shared = [name for name in wanted if name.casefold() in owned]
     if not shared:
-        raise InputError(
+        raise Misfit(
             f"The fleet table has no vehicle of the log's type {listing(wanted, joint='or')}. "
             "Under Fleet, add them, or write the types as the log does. To fit without a fleet, "
             "delete its rows."

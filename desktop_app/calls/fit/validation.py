@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
 
@@ -11,6 +12,7 @@ import polars as pl
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.base.words import clock, count, filter_words, percent
+from desktop_app.calls.fit.changes import across_a_change, change_words
 from desktop_app.calls.fit.options import Chosen
 from desktop_app.calls.fit.replay import is_farther, replayed_calls
 from desktop_app.calls.fit.training import TrainingCalls
@@ -21,6 +23,7 @@ from desktop_app.calls.streams import asked_types, trips_of
 from desktop_app.model import selection
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration, Tested
+from desktop_app.model.deployment import Deployment
 from desktop_app.model.disclosure import FEWEST, check_enough, too_small
 from desktop_app.model.performance import SHARES, Figures
 from desktop_app.model.selection import unit_types
@@ -62,7 +65,8 @@ def validate(
         where=calibration.where, weekdays=calibration.weekdays, hours=calibration.hours, **days
     )
     watch.step("Measuring the trips")
-    training = TrainingCalls.of(area, as_fitted, watch)
+    area = replace(area, calibrations=(calibration,))
+    training = TrainingCalls.as_fitted(area, as_fitted, watch)
     calls = _with_tested(area, training.calls, options)
     standard = standard.model_copy(update={"where": ()})
     # The rule of what counts is the same for both, and no observed time selects a simulated call.
@@ -115,6 +119,13 @@ def validate(
         "farther_station": _farther(observed, predicted) if training.knows_stations else None,
     }
     data["district_error"] = _district_error(data)
+
+    def replayed_with(fleet: Deployment) -> tuple[TrainingCalls, pl.DataFrame]:
+        other = TrainingCalls.as_fitted(replace(area, fleet=tuple(fleet.units)), as_fitted, watch)
+        return other, judged(_replayed(other, calls, calibration, watch)).calls
+
+    if len(sides["naive"]):
+        data |= across_a_change(area, training, sides, replayed_with)
     curves = {side: _quantiles(calls) for side, calls in (sides | {"naive": naive}).items()}
     return data, curves
 
@@ -160,11 +171,7 @@ def _replayed(
     for run, replication in enumerate(drawn, 1):
         watch.step(f"Simulating the calls: run {run} of {runs}")
         stream = replication.for_fleet(fleet.types)
-        results.append(
-            simulate_stream(
-                geography, trips, fleet.fleet, stream, calibration.passed_over, calibration.load
-            )
-        )
+        results.append(simulate_stream(geography, trips, fleet.fleet, stream, calibration.downtime))
     row = np.where(calls["tested"], np.arange(len(calls)), -1)
     responses = simulated_responses(
         results,
@@ -239,12 +246,12 @@ def verdict(data: Json) -> str:
         f"{clock(observed['mean_minutes'])} observed. The fitted period itself had "
         f"{percent(data['naive']['within_standard'])}."
     )
-    if predicted["low"] <= observed["within_standard"] <= predicted["high"]:
-        return text
-    return (
-        f"{text} The miss is more than chance alone would give. The service may have changed "
-        "between the periods, or today's stations and vehicles may not be as entered."
-    )
+    if not predicted["low"] <= observed["within_standard"] <= predicted["high"]:
+        text += (
+            " The miss is more than chance alone would give. The service may have changed "
+            "between the periods, or the stations and vehicles may not be as entered."
+        )
+    return f"{change_words(data)} {text}".strip()
 
 
 def _check_unseen(area: Area, calibration: Calibration, options: Chosen) -> None:

@@ -3,15 +3,14 @@
 import numpy as np
 import polars as pl
 
-from desktop_app.base.errors import InputError
-from desktop_app.base.words import listing, number, percent
+from desktop_app.base.errors import Misfit
+from desktop_app.base.words import clock, listing, number, percent
 from desktop_app.calls.fit.availability import Replay
 from desktop_app.calls.fit.training import TrainingCalls
 from desktop_app.calls.fleets import eligible_types
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
 from solvers.arrays import Bools
-from solvers.simulation.inputs import WEEK_HOURS
 
 # A response that grows by less than this over the distances seen hardly depends on the stations.
 _LEAST_GROWTH = 0.25
@@ -20,47 +19,53 @@ _DOUBTFUL = 0.04
 _IMPOSSIBLE = 0.4
 _LONG_WAIT = 60
 _LARGE_CORRECTION = 0.12
-_REMEDY = "Correct the vehicles under Sites or Fleet, or fit for one type of vehicle (unit_type)."
+_LARGEST_CORRECTION = 0.3
+_REMEDY = (
+    "Correct the vehicles under Sites or Fleet, with their days if they changed, or fit for one "
+    "type of vehicle (unit_type)."
+)
 
 
 def station_warnings(area: Area, training: TrainingCalls) -> list[str]:
-    """Raise InputError if much of the logged work was done from sites that have no vehicle."""
+    """Raise Misfit if much of the logged work was done from sites that have no vehicle."""
     engine_fleet = training.engine_fleet
     simulated = [
         name for name in training.jobs["type"].unique() if eligible_types(engine_fleet.types, name)
     ]
-    sites = training.jobs.filter(pl.col("type").is_in(simulated))["site"].drop_nulls()
-    empty = sites.filter(~sites.is_in(engine_fleet.sites.tolist()))
+    jobs = training.jobs.filter(pl.col("type").is_in(simulated)).drop_nulls("site")
+    sites = jobs["site"]
+    era = np.searchsorted(training.changes, jobs["minute"].to_numpy(), "right")
+    in_service = np.zeros((len(training.in_service), len(area.sites)), dtype=bool)
+    in_service[:, engine_fleet.sites] = training.in_service
+    empty = sites.filter(~in_service[era, sites.to_numpy()])
     share = len(empty) / max(len(sites), 1)
     if share <= _DOUBTFUL:
         return []
     busiest = empty.value_counts().sort("count", "site", descending=True)["site"]
     text = (
         f"The fleet is smaller than the log shows: {percent(share)} of the jobs were from sites "
-        f"that have no vehicle today ({listing((area.sites.labels[at] for at in busiest), 4)})."
+        f"that had no vehicle ({listing((area.sites.labels[at] for at in busiest), 4)})."
     )
     if share > _IMPOSSIBLE:
-        raise InputError(f"{text} {_REMEDY}")
+        raise Misfit(f"{text} {_REMEDY}")
     return [f"{text} Predictions of changes will be wrong. {_REMEDY}"]
 
 
 def fleet_warnings(area: Area, training: TrainingCalls) -> list[str]:
-    """Raise InputError if the logged jobs are far more than the fleet could have done."""
+    """Raise Misfit if the logged jobs are far more than the fleet could have done."""
     engine_fleet = training.engine_fleet
     fleet = engine_fleet.fleet
     jobs = training.jobs.drop_nulls("free")
     sent = jobs["sent"].to_numpy()
     free = jobs["free"].to_numpy()
-    hour = (sent // 60).astype(np.intp) % WEEK_HOURS
 
     def beyond(chosen: Bools, vehicles: Bools) -> float:
         """Return the share of these jobs that began with all of these vehicles away or off."""
         away = np.searchsorted(np.sort(sent[chosen]), sent[chosen], "left")
         away -= np.searchsorted(np.sort(free[chosen]), sent[chosen] + 1, "right")
         # A crew may take a call a little before or after its shift.
-        on_duty = fleet.on_duty[vehicles].sum(axis=0)
-        on_duty = np.max([np.roll(on_duty, shift) for shift in (-1, 0, 1)], axis=0)
-        return float((away >= on_duty[hour[chosen]]).mean()) if chosen.sum() >= 30 else 0.0
+        around = [fleet.on_duty_at(sent[chosen] + shift, vehicles) for shift in (-60, 0, 60)]
+        return float((away >= np.max(around, axis=0)).mean()) if chosen.sum() >= 30 else 0.0
 
     names = jobs["type"].to_numpy().astype(str)
     warnings = []
@@ -75,7 +80,7 @@ def fleet_warnings(area: Area, training: TrainingCalls) -> list[str]:
             "with every such vehicle already away or off duty."
         )
         if share > _IMPOSSIBLE:
-            raise InputError(f"{text} {_REMEDY}")
+            raise Misfit(f"{text} {_REMEDY}")
         if share > _DOUBTFUL:
             warnings.append(f"{text} Predictions of changes will be wrong. {_REMEDY}")
     site = jobs["site"].fill_null(-1).to_numpy()
@@ -91,10 +96,20 @@ def fleet_warnings(area: Area, training: TrainingCalls) -> list[str]:
     return warnings
 
 
+def check_record(calibration: Calibration, mean: float) -> None:
+    """Raise Misfit if the model's mean response, as the service was, is far from the log's."""
+    observed = float(np.mean(calibration.responses))
+    if abs(mean / observed - 1) > _LARGEST_CORRECTION:
+        raise Misfit(
+            f"With this fleet the model's mean response is {clock(mean)}, where the log has "
+            f"{clock(observed)}. No plan could be trusted. {_REMEDY}"
+        )
+
+
 def replay_warnings(calibration: Calibration, replay: Replay) -> list[str]:
-    """Raise InputError if the fleet, when simulated, leaves a queue that the log does not have."""
+    """Raise Misfit if the fleet, when simulated, leaves a queue that the log does not have."""
     chosen = replay.calls["chosen"].to_numpy()
-    outcomes = replay.outcomes(calibration.passed_over, calibration.load, runs=2)
+    outcomes = replay.as_fitted(calibration, runs=2)
     simulated = outcomes.response[:, replay.counts]
     logged = replay.calls["response"].to_numpy()[chosen] > _LONG_WAIT
     surplus = float((simulated > _LONG_WAIT).mean() - logged.mean()) if simulated.size else 0.0
@@ -102,11 +117,18 @@ def replay_warnings(calibration: Calibration, replay: Replay) -> list[str]:
         f"With this fleet, {percent(surplus)} more of the calls would wait over "
         f"{_LONG_WAIT} min than the log shows."
     )
-    if surplus > _IMPOSSIBLE / 2:
-        raise InputError(f"{text} {_REMEDY}")
-    warnings = [f"{text} {_REMEDY}"] if surplus > _DOUBTFUL else []
+    if surplus > _DOUBTFUL:
+        raise Misfit(f"{text} {_REMEDY}")
+    if simulated.size:
+        check_record(
+            calibration,
+            float(calibration.correction.applied(simulated[np.isfinite(simulated)]).mean()),
+        )
+    warnings = []
     median = np.median(calibration.responses)
     gap = float(calibration.correction.undone(np.array(median)) / median - 1)
+    if abs(gap) > _LARGEST_CORRECTION:
+        check_record(calibration, (1 + gap) * float(np.mean(calibration.responses)))
     if abs(gap) > _LARGE_CORRECTION:
         warnings.append(
             f"The fitted parts miss the log's median response by {number(abs(gap) * median, 1)} "

@@ -17,7 +17,8 @@ from desktop_app.exchange.tables.records import Records
 from desktop_app.exchange.tables.roles import guesses, words_of
 
 KINDS = ("priority", "type", "unit_type", "station", "district")
-DETAILS = ("en_route", "response", *KINDS)
+# The second vehicle's come first, so that they are never taken for the first one's.
+DETAILS = ("en_route", "second_response", "second_station", "response", *KINDS)
 _MOST_KINDS = 2000
 _LONGEST_KIND = 100
 _PERSONAL = (
@@ -33,7 +34,7 @@ def detail_roles(records: Records, profiles: Profiles, roles: Roles) -> Roles:
         profile = profiles[column]
         if role == "en_route":
             return profile.timing_if_chosen in ("moment", "clock")
-        if role == "response":
+        if role.endswith("response"):
             is_length = profile.is_numeric or profile.cells.str.contains(_CLOCK).any()
             return "arrival" not in roles and is_length
         return not is_free_text(records.sample[column])
@@ -59,13 +60,13 @@ def is_free_text(cells: pl.Series) -> bool:
 def kinds_in(records: Records, frame: pl.DataFrame, roles: Roles) -> Noted[dict[str, pl.Series]]:
     found = {}
     notes: list[str] = []
-    for role in (role for role in ("unit", *KINDS) if role in roles):
+    for role in (role for role in ("unit", *KINDS, "second_station") if role in roles):
         cells = frame[roles[role]]
         kinds = cells.drop_nulls().unique()
         # A station or a vehicle may well be named after its street.
         personal = (
             kinds[:0]
-            if role in ("unit", "station")
+            if role in ("unit", "station", "second_station")
             else kinds.filter(kinds.str.contains(_PERSONAL) & kinds.str.contains("[ @]"))
         )
         hidden = cells.is_in(personal.to_list()).fill_null(False)
@@ -109,6 +110,11 @@ def response_seconds(
     # Minutes written as 7.99999999 are a whole number of seconds.
     lengths = (read.value * (60 if unit == "min" else 1)).round(3)
     return Noted(pl.Series(lengths).fill_nan(None), notes)
+
+
+def unit_of(records: Records, frame: pl.DataFrame, column: str) -> str:
+    values = frame[column].cast(pl.Float64, strict=False)
+    return _unit_of(records, column, float(np.median([0, *values.filter(values > 0).head(5000)])))
 
 
 def _unit_of(records: Records, column: str, usual: float) -> str:

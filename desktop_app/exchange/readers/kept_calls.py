@@ -7,7 +7,7 @@ from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, verb
 from desktop_app.exchange.noted import Noted, warning
-from desktop_app.exchange.readers.call_details import kinds_in, response_seconds
+from desktop_app.exchange.readers.call_details import kinds_in, response_seconds, unit_of
 from desktop_app.exchange.readers.call_totals import Tally
 from desktop_app.exchange.readers.calls import CallFile
 from desktop_app.exchange.readers.locating import Located, strays
@@ -88,6 +88,11 @@ def _details(
         seconds = response_seconds(file.records, file.frame, column, file.settings.duration_unit)
         found["response"] = seconds.value
         notes += seconds.notes
+        if second := file.roles.get("second_response"):
+            unit = file.settings.duration_unit or unit_of(file.records, file.frame, column)
+            found["second_response"] = response_seconds(
+                file.records, file.frame, second, unit
+            ).value
     if located:
         points = np.where(strays(located)[:, None], np.nan, located.xy)
         x, y = rounded(points, located.crs == LON_LAT).T
@@ -114,7 +119,15 @@ def _tables(rows: pl.DataFrame) -> Tables:
     calls = rows.group_by("call", maintain_order=True).agg(
         pl.col(of_calls.names()).drop_nulls().first()
     )
-    return in_order(calls, rows.select(of_vehicles.names()))
+    vehicles = rows.select(of_vehicles.names())
+    if "second_response" in rows.columns:
+        paired = rows.filter(
+            pl.col("response") > 0, pl.col("second_response") >= pl.col("response")
+        )
+        station = "second_station" if "second_station" in rows.columns else None
+        paired = paired.select("call", "unit_type", response="second_response", station=station)
+        vehicles = pl.concat([vehicles, paired], how="diagonal_relaxed")
+    return in_order(calls, vehicles)
 
 
 def in_order(calls: pl.DataFrame, vehicles: pl.DataFrame) -> Tables:

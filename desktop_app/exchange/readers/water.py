@@ -1,4 +1,4 @@
-"""Keep a layer of water for the maps, and to keep candidate sites on land."""
+"""Keep a layer of water for the maps, and to keep candidate sites and straight lines on land."""
 
 from dataclasses import replace
 from typing import Any
@@ -40,4 +40,9 @@ def with_water(area: Area, name: str, shapes: list[Any]) -> Noted[Area]:
         return Noted(area, [warning(f"{name} has no water near the study area, so none is drawn.")])
     bodies = count(len(water), "body of water", "bodies of water")
     area = replace(area, backdrop=replace(area.backdrop, water=water))
-    return Noted(area, [f"{name} gives the maps {bodies}."])
+    rule = (
+        ""
+        if area.roads
+        else " Travel in straight lines goes round, so leave a gap for each bridge."
+    )
+    return Noted(area, [f"{name} gives the maps {bodies}.{rule}"])

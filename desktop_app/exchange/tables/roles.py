@@ -96,6 +96,8 @@ ROLES = {
         "en_route": f"(time)?(enroute|responding|mobile){_TIME}",
         "response": "response(time)?(in)?(s|secs?|seconds|mins?|minutes)? .*responsetime.* "
         ".*attendancetime.*",
+        "second_response": "(second|2nd).*(attendance|response)time.*",
+        "second_station": "(second|2nd).*station(id|name)?",
         "priority": "finalpriority priority (call|incident|response)priority .*priority.* prio "
         "urgency urgentie",
         "type": "calltype incidenttype type incidentgroup (call|incident)(category|group|class) "

@@ -120,7 +120,7 @@ def trust(option: Option) -> str:
         lines.append(fitted_words(calibration))
         lines.append(test_words(tested) if tested else "It has not been tested on other calls.")
         if tested and option.before:
-            lines.append("That tests today's service. No log can test the size of a change.")
+            lines.append("That tests the service as it was, and not this plan.")
         lines += calibration.doubts
     return " ".join(lines)
 

@@ -38,6 +38,8 @@ _TITLES = {
     "type": "type of call",
     "unit_type": "type of vehicle",
     "station": "station that came",
+    "second_response": "second vehicle's response",
+    "second_station": "second vehicle's station",
     "clear": "time clear",
     "minutes": "minutes to drive it",
     "minutes_back": "minutes the other way",

@@ -43,7 +43,6 @@ class ProjectCommands:
             "find-ring": self.questions.find_ring,
             "standard": self.questions.set_standard,
             "mark-today": partial(self.questions.do_setup_step, "today"),
-            "take-fleet": partial(self.questions.do_setup_step, "fleet"),
             "fit-model": self.questions.fit_model,
             "twins": self.questions.show_twins,
             "new-scenario": self.questions.choose,

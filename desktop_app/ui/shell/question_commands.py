@@ -9,12 +9,13 @@ from desktop_app.app.new_scenarios import asked, question_for
 from desktop_app.app.preparing import Preparation, SetupStep
 from desktop_app.app.presenting import QUESTIONS, Part
 from desktop_app.app.work import Work
-from desktop_app.base.errors import InputError
+from desktop_app.base.errors import InputError, Misfit
 from desktop_app.model.scenario import Scenario
 from desktop_app.routing.building_sites import at_one_spot_words
 from desktop_app.sdk.plugin_api import Need, Question
 from desktop_app.ui.dialogs.preparation import PreparationDialog
 from desktop_app.ui.dialogs.ring_dialog import RingDialog
+from desktop_app.ui.dialogs.vehicles import VehiclesDialog
 from desktop_app.ui.shell.commands import Commands
 from desktop_app.ui.shell.workspace import Workspace
 from desktop_app.ui.widgets import asking
@@ -65,21 +66,22 @@ class QuestionCommands(Commands):
         setup = awaited(partial(preparing.setup_steps, area, needs, fit, is_first_question))
         lacks_standard = preparing.lacks_standard(area, question)
         lacks_rule = preparing.lacks_rule(area, question)
+        carry_out = partial(self._carry_out, then, "fleet" in needs)
         if setup or lacks_standard or lacks_rule:
-            self._ask_first(title, setup, lacks_standard, then, lacks_rule)
+            self._ask_first(title, setup, lacks_standard, carry_out, lacks_rule)
         else:
-            then()
+            carry_out(Preparation(()))
 
     def set_standard(self) -> None:
-        self._ask_first("The standard", {}, True, lambda: None)
+        self._ask_first("The standard", {}, True, partial(self._carry_out, lambda: None, False))
 
     def fit_model(self) -> None:
         if self.session.area.call_log is None:
             raise InputError("A fit needs a call log whose calls are kept. Import one.")
-        self.prepare("Fit the model", ["today", "fleet"], partial(self._fit, None), fit=False)
+        self.prepare("Fit the model", ["today"], partial(self._fit, None), fit=False)
 
     def do_setup_step(self, setup_step: SetupStep) -> None:
-        self._carry_out(lambda: None, Preparation([setup_step]))
+        self._carry_out(lambda: None, False, Preparation([setup_step]))
 
     def show_twins(self) -> None:
         asking.warn(self.workspace, at_one_spot_words(self.session.area))
@@ -95,23 +97,35 @@ class QuestionCommands(Commands):
         title: str,
         setup: dict[SetupStep, str],
         with_standard: bool,
-        then: Then,
+        carry_out: Callable[[Preparation], object],
         with_rule: bool = False,
     ) -> None:
         dialog = PreparationDialog(
             self.workspace, title, self.session.area, setup, with_standard, with_rule
         )
-        dialog.agreed.connect(partial(self._carry_out, then))
+        dialog.agreed.connect(carry_out)
         asking.open_once(dialog)
 
-    def _carry_out(self, then: Then, wish: Preparation) -> None:
+    def _carry_out(self, then: Then, needs_fleet: bool, wish: Preparation) -> None:
         before = self.session.area
         done = awaited(partial(preparing.prepared, before, wish))
         area, notes = done.value, done.notes
         if area is not before:
             self.session.change_area("Prepare the data", area)
         self.jobs.say(" ".join(notes))
-        if "fit" in wish.setup:
+        if needs_fleet and (suggested := awaited(partial(preparing.vehicles_to_confirm, area))):
+            dialog = VehiclesDialog(self.workspace, area, suggested)
+            dialog.agreed.connect(partial(self._take_vehicles, then))
+            asking.open_once(dialog)
+        elif "fit" in wish.setup:
+            self._fit(then)
+        else:
+            then()
+
+    def _take_vehicles(self, then: Then, vehicles: dict[str, int]) -> None:
+        area = preparing.with_vehicles(self.session.area, vehicles)
+        self.session.change_area("Enter today's vehicles", area)
+        if preparing.needs_fit(area):
             self._fit(then)
         else:
             then()
@@ -126,7 +140,7 @@ class QuestionCommands(Commands):
 
         def go_on_without(error: InputError) -> None:
             asking.warn(self.workspace, f"The model could not be fitted. {error}")
-            if then:
+            if then and not isinstance(error, Misfit):
                 then()
 
         self.start_work(

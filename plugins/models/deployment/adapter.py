@@ -106,7 +106,7 @@ def _works(basis: Basis, problem: PlacementProblem, rules: Rules) -> list[Offere
     calls_a_minute = basis.model.calls_an_hour / 60
     if calibration and not calibration.knows_fleet and calibration.knows_jobs:
         # The fit has lighter jobs than the log's. Those bind unless they swamp today's stand-in.
-        logged = sampled_work(replace(problem, busy_factor=1.0), calls_a_minute)
+        logged = sampled_work(replace(problem, downtime=problem.downtime.loaded(1)), calls_a_minute)
         if all(
             (capacity(rules.kinds, work) * rules.today).sum() > 1 for work in logged if work.asked
         ):

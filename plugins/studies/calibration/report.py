@@ -2,9 +2,10 @@
 
 from functools import partial
 
+from plugins.studies.calibration.change_views import draw_change
 from plugins.studies.calibration.validation_views import draw_curves
 from stationplan.blocks import Block, Heading, Paragraph, Picture
-from stationplan.calls import limit_of
+from stationplan.calls import change_words, limit_of
 from stationplan.charts import FEWEST
 from stationplan.kit import Json
 from stationplan.words import clock, count, percent
@@ -34,7 +35,15 @@ def blocks_of_test(test: Json | None, curves: Json | None) -> list[Block]:
             f"district's mean by {clock(errors['predicted'])} on average, and that simple guess by "
             f"{clock(errors['naive'])}."
         )
+    change: list[Block] = []
+    if test.get("change"):
+        change = [
+            Heading("The fleet changed, and the model's forecast can be set against what followed"),
+            Paragraph(change_words(test)),
+            Picture(partial(draw_change, data=test), 0.6, view="the-change"),
+        ]
     return [
+        *change,
         Heading(
             f"The model predicted {percent(predicted['within_standard'])} in time, and "
             f"{percent(observed)} were observed"

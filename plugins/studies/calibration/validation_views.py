@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import FigureBase
 
+from plugins.studies.calibration import change_views
 from stationplan import Column, Table, View, charts
 from stationplan.calls import limit_of
 from stationplan.charts import FEWEST, Key, Series, Targets, as_percent, chart_axes
@@ -19,7 +20,8 @@ def views_of(data: Json, curves: Json) -> list[View]:
     hours = [hour for hour in data["hours"] if hour["calls"] >= FEWEST]
     if data["calls"] < FEWEST:
         return []
-    views = [View("The test", lambda figure, _: draw_curves(figure, data, curves))]
+    views = change_views.views_of(data)
+    views.append(View("The test", lambda figure, _: draw_curves(figure, data, curves)))
     if districts:
         views.append(View("Districts", lambda figure, _: _draw_districts(figure, data, districts)))
     if len(hours) > 1:

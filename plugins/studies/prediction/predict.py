@@ -120,7 +120,10 @@ def _margin(basis: Basis, outcome: Outcome) -> Json:
         usual, strained = (
             screened(
                 Basis(
-                    replace(brief, busy_factor=factor * brief.busy_factor), _STRAINED_REPLICATIONS
+                    replace(
+                        brief, downtime=brief.downtime.loaded(factor * brief.downtime.busy_factor)
+                    ),
+                    _STRAINED_REPLICATIONS,
                 ),
                 [outcome.deployment],
             )[0]

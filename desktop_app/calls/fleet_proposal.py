@@ -9,6 +9,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, listing
 from desktop_app.model.area import Area
 from desktop_app.model.deployment import UnitGroup
+from desktop_app.model.periods import Period
 from desktop_app.model.selection import kept_log
 from desktop_app.model.week import DAYS
 from solvers.arrays import Floats, Ints
@@ -20,10 +21,15 @@ _SHORTEST_BREAK = 6
 _LEAST_SHARE_OF_DAYS = 0.15
 
 
-def proposed_fleet(area: Area) -> tuple[list[UnitGroup], list[str]]:
-    """Return the crews, and what the planner should check."""
+def proposed_fleet(area: Area, period: Period | None = None) -> tuple[list[UnitGroup], list[str]]:
+    """Return the crews, and what the planner should check. With a period, only its days count."""
     log = kept_log(area)
     calls, vehicles = log.tables
+    spans = log.spans
+    if period:
+        spans = [(max(first, period.first), min(last, period.last)) for first, last in spans]
+        is_within = calls["received"].dt.date().is_between(period.first, period.last)
+        vehicles = vehicles.filter(is_within.gather(vehicles["call"]))
     sites = {name: site for name, site in log.stations.items() if site in area.sites.index}
     received = pl.lit(calls["received"].gather(vehicles["call"]))
     sent = received + pl.duration(seconds=pl.col("dispatch").fill_null(0))
@@ -49,7 +55,7 @@ def proposed_fleet(area: Area) -> tuple[list[UnitGroup], list[str]]:
             "out too, unless you add them."
         )
     if jobs["unit"].count():
-        days = sum((last - first).days + 1 for first, last in log.spans)
+        days = sum(max((last - first).days + 1, 0) for first, last in spans)
         found, more = _by_call_sign(jobs.drop_nulls("unit"), days, log.has_hours)
         notes += more
     elif not jobs["clear"].count():

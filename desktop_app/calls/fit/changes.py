@@ -1,0 +1,209 @@
+"""Set the predicted effect of a change in the fleet beside the observed one, by district."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+
+from desktop_app.base.values import Json
+from desktop_app.base.words import count, seconds_text
+from desktop_app.calls.fit.training import TrainingCalls
+from desktop_app.model.area import Area
+from desktop_app.model.deployment import Deployment, UnitGroup, eras_of
+from desktop_app.model.disclosure import too_small
+from desktop_app.model.selection import unit_types
+from solvers.arrays import Bools, Floats
+
+# What befell the station that is nearest to a call, and how a district of such calls is told.
+KINDS = {
+    "closed": "where a station closed",
+    "opened": "where a station opened",
+    "lost": "that lost vehicles",
+    "gained": "that gained vehicles",
+    "beside": "beside those",
+    "untouched": "that were not touched",
+    "all": "in all",
+}
+# A district is of a kind if this share of its calls are.
+_LEAST_SHARE = 0.25
+# It is untouched if its mean should change by less than this share.
+_UNTOUCHED = 0.01
+_MOST_FLEETS = 4
+_FIGURES = {
+    "minutes": pl.col("minutes").filter("in_mean").mean(),
+    "share": (~pl.col("late")).mean(),
+}
+
+
+def across_a_change(
+    area: Area,
+    training: TrainingCalls,
+    sides: Mapping[str, pl.DataFrame],
+    replayed_with: Callable[[Deployment], tuple[TrainingCalls, pl.DataFrame]],
+) -> Json:
+    """Return nothing unless the tested days had another fleet than the area's fitted ones."""
+    calibration = area.calibrations[-1]
+    units = area.units_of(unit_types(calibration.where))
+    then = _days_of(units, *map(date.fromisoformat, (calibration.first_day, calibration.last_day)))
+    now = _days_of(units, training.record.period.first, training.record.period.last)
+    if then.keys() == now.keys() or not all(then):
+        return {}
+    (before, longest), (after, _) = (fleets.most_common(1)[0] for fleets in (then, now))
+    replays = {fleet: replayed_with(fleet) for fleet, _ in then.most_common(_MOST_FLEETS)}
+    # Each fleet keeps its replications in proportion to its days.
+    replication = pl.col("replication")
+    unchanged = pl.concat(
+        calls.filter(replication <= then[fleet] / longest * replication.max())
+        for fleet, (_, calls) in replays.items()
+    )
+    was, since = (
+        [area.sites.ids[site] for site in each.engine_fleet.sites[each.calls["nearest_site"]]]
+        for each in (replays[before][0], training)
+    )
+    observed = sides["observed"]
+    observed = observed.with_columns(kind=_kinds(before, after, was, since).gather(observed["row"]))
+    return _changes(observed, sides["naive"], sides["predicted"], unchanged)
+
+
+def _days_of(units: Sequence[UnitGroup], first: date, last: date) -> Counter[Deployment]:
+    eras = eras_of(units, first, last)
+    days: Counter[Deployment] = Counter()
+    for (start, fleet), end in zip(eras.items(), [*list(eras)[1:], last + timedelta(1)]):
+        days[fleet] += (end - start).days
+    return days
+
+
+def _kinds(
+    before: Deployment, after: Deployment, was: Sequence[str], now: Sequence[str]
+) -> pl.Series:
+    """Return the kind of each call, given its nearest site before the change and after."""
+    then, since = before.hours_by_site, after.hours_by_site
+
+    def kind(old: str, new: str) -> str | None:
+        if old not in since or new not in then:
+            return "closed" if old not in since else "opened"
+        return None if since[old] == then[old] else "lost" if since[old] < then[old] else "gained"
+
+    return pl.Series([kind(*sites) for sites in zip(was, now)], dtype=pl.String)
+
+
+def _changes(
+    observed: pl.DataFrame,
+    earlier: pl.DataFrame,
+    predicted: pl.DataFrame,
+    unchanged: pl.DataFrame,
+) -> Json:
+    """Return the `change` of each district, and of the districts of each kind.
+
+    `observed` are the test's judged calls, with their `kind`, and `earlier` the fitted period's.
+    The test's calls are `predicted` with their own fleet, and `unchanged` with the earlier one.
+    """
+    sides = {"now": observed, "then": earlier, "model": predicted, "base": unchanged}
+    table = observed.group_by(_name()).agg(
+        pl.col("x", "y").median(),
+        *((pl.col("kind") == kind).fill_null(False).mean().alias(kind) for kind in list(KINDS)[:4]),
+    )
+    for side, calls in sides.items():
+        table = table.join(_by_district(calls, side), on="name")
+    table = table.sort("name")
+    if table.is_empty():
+        return {"change": [], "change_by_kind": [], "drift_minutes": None}
+
+    def change(figure: str, after: str, before: str) -> Floats:
+        return (table[f"{after} {figure}"] - table[f"{before} {figure}"]).to_numpy()
+
+    expected = {figure: change(figure, "model", "base") for figure in _FIGURES}
+    shares = table.select(list(KINDS)[:4]).to_numpy()
+    is_small = abs(expected["minutes"]) < _UNTOUCHED * table["base minutes"].to_numpy()
+    others = np.where(is_small & (shares.sum(axis=1) < _LEAST_SHARE), "untouched", "beside")
+    kinds = np.where(
+        shares.max(axis=1) >= _LEAST_SHARE, np.array(list(KINDS))[shares.argmax(axis=1)], others
+    )
+    untouched = kinds == "untouched"
+    noise = sum(table[f"{side} noise"].to_numpy() for side in ("now", "then"))
+    like = _likeness(table, untouched)
+    surprises = {figure: change(figure, "now", "then") - expected[figure] for figure in _FIGURES}
+    drift = {figure: like @ surprise for figure, surprise in surprises.items()}
+    seen = {figure: change(figure, "now", "then") - drift[figure] for figure in _FIGURES}
+    # Districts also drift by themselves, by more than the chance in their calls.
+    apart = ((seen["minutes"] - expected["minutes"]) ** 2 - noise)[untouched]
+    variance = noise + max(float(apart.mean()) if len(apart) > 1 else 0, 0)
+    weights = table["then calls"].to_numpy()
+
+    def summed(chosen: Bools) -> Json:
+        shares = chosen * weights / (chosen @ weights)
+        found: Json = {"calls": int(table["now calls"].filter(chosen).sum())}
+        for figure in _FIGURES:
+            found[f"predicted_{figure}"] = float(shares @ expected[figure])
+            found[f"observed_{figure}"] = float(shares @ seen[figure])
+        return found | {
+            "give_or_take": float(2 * np.sqrt((shares - shares @ like) ** 2 @ variance))
+        }
+
+    groups = {kind: (kinds == kind) | (kind == "all") for kind in KINDS}
+    return {
+        "change": [
+            {"name": name, "kind": str(kinds[at])} | summed(np.arange(len(table)) == at)
+            for at, name in enumerate(table["name"])
+        ],
+        "change_by_kind": [
+            {"kind": kind, "name": f"{count(int(chosen.sum()), 'district')} {KINDS[kind]}"}
+            | summed(chosen)
+            for kind, chosen in groups.items()
+            if chosen.any()
+        ],
+        "drift_minutes": float(np.average(drift["minutes"], weights=weights))
+        if untouched.any()
+        else None,
+    }
+
+
+def change_words(data: Json) -> str:
+    """Return what was expected of a change, and what was seen."""
+    groups = [group for group in data.get("change_by_kind", ()) if group["kind"] != "untouched"]
+    told = [
+        f"{group['name']}, {seconds_text(group['predicted_minutes'])} expected and "
+        f"{seconds_text(group['observed_minutes'])} seen, give or take "
+        f"{60 * group['give_or_take']:.0f}"
+        for group in groups
+        if group["kind"] != "beside" and (group["kind"] != "all" or len(groups) > 2)
+    ]
+    if not told:
+        return ""
+    drift = data["drift_minutes"]
+    net = (
+        "No district was untouched, so what was seen includes any drift."
+        if drift is None
+        else f"That is net of a drift of {seconds_text(drift)} in untouched districts."
+    )
+    return f"The fleet changed. In the mean response: {'; '.join(told)}. {net}"
+
+
+def _name() -> pl.Expr:
+    return pl.col("district").cast(pl.String).fill_null("The whole area").alias("name")
+
+
+def _by_district(calls: pl.DataFrame, side: str) -> pl.DataFrame:
+    minutes = pl.col("minutes").filter("in_mean")
+    figures = _FIGURES | {"calls": pl.len(), "noise": minutes.var() / minutes.len()}
+    table = (
+        calls.group_by(_name())
+        .agg(figure.alias(f"{side} {key}") for key, figure in figures.items())
+        .sort("name")
+    )
+    table = table.filter(~too_small(table[f"{side} calls"].to_list())).drop_nulls()
+    return table.filter(pl.col("name") != "The whole area") if len(table) > 1 else table
+
+
+def _likeness(table: pl.DataFrame, untouched: Bools) -> Floats:
+    """Return each district's (row) weights on the untouched others. The nearer count for more."""
+    points = np.nan_to_num(table.select("x", "y").cast(pl.Float64).to_numpy())
+    apart = ((points[:, None] - points) ** 2).sum(axis=2)
+    near = np.quantile(apart, 0.25) + 1e-12
+    calls = 1 / (1 / table["now calls"] + 1 / table["then calls"]).to_numpy()
+    weights = untouched * calls / (apart + near)
+    if untouched.sum() > 1:
+        np.fill_diagonal(weights, 0)
+    return weights / weights.sum(axis=1, keepdims=True).clip(1e-300)

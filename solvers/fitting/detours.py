@@ -1,0 +1,158 @@
+"""Learn where trips are longer than they look, from who comes and how long they take.
+
+The logarithm of a trip's time gains three terms: one for its cell of a grid, one for its station,
+and one for the pair. Each is a smoothed mean of the evidence, shrunk towards none.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit
+
+from solvers.arrays import Bools, Floats, Ints
+
+# These gave the best likelihood on alternate weeks of a year of calls, when fitted on the others.
+# The spread of a dispatcher's error in the logarithm of a time, and the weight of who came.
+_DOUBT = 0.05
+_CHOICE_WEIGHT = 0.3
+# A cell's or a station's own term is half trusted with so many calls.
+_HALF_TRUSTED = 30
+_ROUNDS = 5
+
+
+class Smoothing(NamedTuple):
+    """A layer of the pairs' terms, which spread by about `prior` and are smoothed over `cells`."""
+
+    prior: float
+    cells: float
+
+
+_TRIED = ((Smoothing(0.08, 3), Smoothing(0.13, 0.7)), (Smoothing(0.13, 3),), (Smoothing(0.04, 3),))
+
+
+class Evidence(NamedTuple):
+    """There is an entry for each trip. `ratio` is its time over that of like trips.
+
+    `rivals` are the nearest stations, and `lead` how much quicker each looks, in logarithms.
+    `ready` is the chance that it could have come in place of the `station` that did.
+    """
+
+    cell: Ints
+    station: Ints
+    ratio: Floats
+    rivals: Ints
+    lead: Floats
+    ready: Floats
+
+    def part(self, chosen: Bools) -> "Evidence":
+        return Evidence(*(column[chosen] for column in self))  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class Terms:
+    """`pairs` has a row for each station, and a column for each cell."""
+
+    cells: Floats
+    stations: Floats
+    pairs: Floats
+
+    def at(self, station: Ints, cell: Ints) -> Floats:
+        return self.cells[cell] + self.stations[station] + self.pairs[station, cell]
+
+    def misfit(self, trips: Evidence, variance: float) -> Floats:
+        """Return each trip's negative log-likelihood."""
+        late = trips.ratio - np.exp(self.at(trips.station, trips.cell))
+        beaten = trips.ready * expit(self.leads(trips) / _DOUBT)
+        return late**2 / (2 * variance) - np.log1p(-beaten).sum(axis=1)
+
+    def leads(self, trips: Evidence) -> Floats:
+        own = self.at(trips.station, trips.cell)
+        return trips.lead + own[:, None] - self.at(trips.rivals, trips.cell[:, None])
+
+
+def fit_detours(
+    trips: Evidence, held_out: Bools, stations: int, shape: tuple[int, int], fewest: int
+) -> Terms | None:
+    """Return None unless terms that are fitted without the `held_out` trips clearly suit those.
+
+    A cell that has under `fewest` trips around it gets no term.
+    """
+    fitted, tested = trips.part(~held_out), trips.part(held_out)
+    if min(len(fitted.cell), len(tested.cell)) < _HALF_TRUSTED:
+        return None
+    variance = max(float(trips.ratio.var()), 1e-3)
+    plain = _none(stations, shape).misfit(tested, variance)
+    gains = {
+        tried: plain - _fitted(fitted, stations, shape, tried, variance).misfit(tested, variance)
+        for tried in _TRIED
+    }
+    best = max(gains, key=lambda tried: gains[tried].sum())
+    if gains[best].sum() <= 2 * gains[best].std() * np.sqrt(len(plain)):
+        return None
+    terms = _fitted(trips, stations, shape, best, variance)
+    is_known = _smoothed(np.bincount(trips.cell, minlength=shape[0] * shape[1]), shape, 1) >= fewest
+    return Terms(terms.cells * is_known, terms.stations, terms.pairs * is_known)
+
+
+def _none(stations: int, shape: tuple[int, int]) -> Terms:
+    cells = shape[0] * shape[1]
+    return Terms(np.zeros(cells), np.zeros(stations), np.zeros((stations, cells), np.float32))
+
+
+def _fitted(
+    trips: Evidence,
+    stations: int,
+    shape: tuple[int, int],
+    layers: Sequence[Smoothing],
+    variance: float,
+) -> Terms:
+    terms = _none(stations, shape)
+    cell, station = trips.cell, trips.station
+    size = len(terms.cells)
+    finest = max(layers[-1].cells, 1)
+    by_cell = _smoothed(np.bincount(cell, minlength=size), shape, finest) + _HALF_TRUSTED
+    by_station = np.bincount(station, minlength=stations) + _HALF_TRUSTED
+    pairs = (np.column_stack([station, trips.rivals]) * size + cell[:, None]).ravel()
+    weight = _CHOICE_WEIGHT * variance
+    parts = [terms.pairs.copy() for _ in layers]
+
+    def excess() -> Floats:
+        return trips.ratio / np.exp(terms.at(station, cell)) - 1
+
+    def by_pair(own: Floats, of_rivals: Floats) -> Floats:
+        values = np.column_stack([own, of_rivals]).ravel()
+        summed: NDArray[Any] = np.bincount(pairs, values, stations * size).astype(np.float32)
+        return summed.reshape(stations, -1)
+
+    for turn in range(_ROUNDS):
+        in_cells = np.bincount(cell, excess() + terms.cells[cell], size)
+        terms.cells[:] = _smoothed(in_cells, shape, finest) / by_cell
+        terms.stations[:] = np.bincount(station, excess() + terms.stations[station], stations)
+        terms.stations[:] /= by_station
+        # At first the doubt is wide, or a station across a river would look too near to be moved.
+        doubt = _DOUBT * max(1, 4 * 0.6**turn)
+        for part, (prior, cells) in zip(parts, layers):
+            ahead = expit(terms.leads(trips) / doubt)
+            pull = trips.ready * ahead * (1 - ahead) / doubt / (1 - trips.ready * ahead)
+            slope = by_pair(excess() - weight * pull.sum(axis=1), weight * pull)
+            firmness = by_pair(1 + 2 * weight * (pull**2).sum(axis=1), 2 * weight * pull**2)
+            sums, weights = (
+                _smoothed(each, shape, cells) for each in (slope + firmness * part, firmness)
+            )
+            part[:] = sums / (weights + variance / prior**2)
+            terms.pairs[:] = np.sum(parts, axis=0).clip(-1.2, 1.2)
+    return terms
+
+
+def _smoothed(values: Floats | Ints, shape: tuple[int, int], cells: float) -> Floats:
+    """Sum each row over a bell round each cell, with a weight of 1 at its middle."""
+
+    def bell(size: int) -> Floats:
+        steps = np.subtract.outer(np.arange(size), np.arange(size)) / cells
+        return (np.exp(-(steps**2) / 2) * (abs(steps) <= 3)).astype(np.float32)
+
+    grids = values.astype(np.float32, copy=False).reshape(-1, *shape)
+    return (bell(shape[0]) @ grids @ bell(shape[1])).reshape(values.shape)
