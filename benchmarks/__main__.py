@@ -19,6 +19,7 @@ NAMES = (
     "roads",
     "today",
     "calibration",
+    "changes",
     "deployment",
     "report",
 )

@@ -14,6 +14,7 @@ import polars as pl
 
 import stationplan as sp
 from benchmarks.cases import data
+from benchmarks.harness import row, table
 from benchmarks.logs import fitted, found_by
 from desktop_app.model.deployment import UnitGroup
 
@@ -21,8 +22,8 @@ CHANGED = date(2014, 1, 9)
 LAST_FITTED = "2013-03-31"
 GROUPS = {
     "closed": "Station closed",
-    "lost": "Lost an engine",
-    "gained": "Gained an engine",
+    "lost an engine": "Lost an engine",
+    "gained an engine": "Gained an engine",
     "neighbour": "Beside a closure",
 }
 
@@ -47,10 +48,10 @@ def london(folder: Path) -> sp.Project:
         "engines_after": {"first_day": CHANGED},
     }
     fleet = [
-        UnitGroup.model_validate({"site": row["ground"], "vehicles": row[column]} | days)
-        for row in pl.read_csv(folder / "grounds.csv").iter_rows(named=True)
+        UnitGroup.model_validate({"site": ground["ground"], "vehicles": ground[column]} | days)
+        for ground in pl.read_csv(folder / "grounds.csv").iter_rows(named=True)
         for column, days in eras.items()
-        if row[column]
+        if ground[column]
     ]
     return replace(project, area=replace(project.area, fleet=tuple(fleet)))
 
@@ -94,27 +95,19 @@ def mean_of(grounds: pl.DataFrame, column: str) -> float:
     return float(np.average(grounds[column], weights=grounds["calls"]))
 
 
-def main() -> None:
+def run() -> None:
     folder = data("logs/london-changes")
     if folder is None:
-        raise SystemExit("The data set logs/london-changes is not here.")
+        print("\nLondon's logs of before and after are not here.")
+        return
     grounds, seconds, _ = record(folder)
-    columns = "mean predicted", "observed mean", "share predicted", "observed share"
-    print(
-        "| Grounds | Number | Predicted, s | Observed, s | Predicted, points | Observed, points |"
-    )
-    print("|---|---|---|---|---|---|")
-    groups = {
-        title: grounds.filter(pl.col("group").str.starts_with(key)) for key, title in GROUPS.items()
-    }
-    closed = groups["Station closed"]
+    titles = "predicted, s", "observed, s", "predicted, points", "observed, points"
+    table("London's changes of 2014", "grounds", "number", *titles)
+    groups = {title: grounds.filter(group=group) for group, title in GROUPS.items()}
+    closed = grounds.filter(group="closed")
     singles = {str(name): closed.filter(ground=name) for name in closed["ground"]}
+    columns = "mean predicted", "observed mean", "share predicted", "observed share"
     for title, rows in (groups | {"All": grounds} | singles).items():
-        figures = " | ".join(f"{mean_of(rows, column):+.1f}" for column in columns)
-        print(f"| {title} | {len(rows)} | {figures} |")
+        row(title, str(len(rows)), *(f"{mean_of(rows, column):+.1f}" for column in columns))
     miss = abs(closed["mean predicted"] - closed["observed mean"]).to_numpy().mean()
     print(f"\nEach closure is missed by {miss:.1f} s on average. The fit took {seconds:.1f} s.")
-
-
-if __name__ == "__main__":
-    main()

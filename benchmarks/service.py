@@ -64,6 +64,8 @@ class Run(NamedTuple):
 class Service:
     calls_per_hour: float = 4.5
     job_minutes: float = 42.0
+    # Whether a vehicle that has cleared takes no call until it is back at its station.
+    drives_home: bool = False
 
     def calls(self, days: int, seed: int, growth: float = 1.0) -> list[Call]:
         chance = random.Random(seed)
@@ -116,8 +118,9 @@ class Service:
                 job = self.job_minutes * (1.2 if call.urgent else 0.85)
                 cleared = arrived + chance.weibullvariate(job / 0.9, 1.5)
                 runs.append(Run(at, unit, site, now, en_route, arrived, cleared))
+                back = self.drives_home * (arrived - en_route)
                 repairs = chance.uniform(30, 120) if chance.random() < 0.03 else 0
-                heapq.heappush(events, (cleared + repairs, next(order), unit))
+                heapq.heappush(events, (cleared + repairs + back, next(order), unit))
         return runs
 
     def truth(

@@ -1,7 +1,7 @@
 """Learn where trips are longer than they look, from who comes and how long they take.
 
 The logarithm of a trip's time gains three terms: one for its cell of a grid, one for its station,
-and one for the pair. Each is a smoothed mean of the evidence, shrunk towards none.
+and one for the pair. But for barriers, each is a smoothed mean of the evidence, shrunk towards 0.
 """
 
 from collections.abc import Sequence
@@ -21,6 +21,9 @@ _CHOICE_WEIGHT = 0.3
 # A cell's or a station's own term is half trusted with so many calls.
 _HALF_TRUSTED = 30
 _ROUNDS = 5
+# A station that comes under a fifth as often as it should, of so many times, has a barrier.
+_FEWEST_MISSED = 4
+_BARRIER_STEP = 0.2
 
 
 class Smoothing(NamedTuple):
@@ -37,7 +40,7 @@ class Evidence(NamedTuple):
     """There is an entry for each trip. `ratio` is its time over that of like trips.
 
     `rivals` are the nearest stations, and `lead` how much quicker each looks, in logarithms.
-    `ready` is the chance that it could have come in place of the `station` that did.
+    `ready` is the chance that each could be sent.
     """
 
     cell: Ints
@@ -46,6 +49,11 @@ class Evidence(NamedTuple):
     rivals: Ints
     lead: Floats
     ready: Floats
+
+    @property
+    def passed(self) -> Floats:
+        """As `ready`, without the station that came."""
+        return self.ready * (self.rivals != self.station[:, None])
 
     def part(self, chosen: Bools) -> "Evidence":
         return Evidence(*(column[chosen] for column in self))  # type: ignore[arg-type]
@@ -65,7 +73,7 @@ class Terms:
     def misfit(self, trips: Evidence, variance: float) -> Floats:
         """Return each trip's negative log-likelihood."""
         late = trips.ratio - np.exp(self.at(trips.station, trips.cell))
-        beaten = trips.ready * expit(self.leads(trips) / _DOUBT)
+        beaten = trips.passed * expit(self.leads(trips) / _DOUBT)
         return late**2 / (2 * variance) - np.log1p(-beaten).sum(axis=1)
 
     def leads(self, trips: Evidence) -> Floats:
@@ -85,14 +93,21 @@ def fit_detours(
         return None
     variance = max(float(trips.ratio.var()), 1e-3)
     plain = _none(stations, shape).misfit(tested, variance)
-    gains = {
-        tried: plain - _fitted(fitted, stations, shape, tried, variance).misfit(tested, variance)
-        for tried in _TRIED
-    }
-    best = max(gains, key=lambda tried: gains[tried].sum())
-    if gains[best].sum() <= 2 * gains[best].std() * np.sqrt(len(plain)):
+    none = _none(stations, shape).pairs
+    barriers = _barriers(fitted, stations, shape)
+
+    def gain(barriers: Floats, layers: Sequence[Smoothing]) -> Floats:
+        return plain - _fitted(fitted, barriers, shape, layers, variance).misfit(tested, variance)
+
+    gains = {layers: gain(none, layers) for layers in _TRIED}
+    best = max(gains, key=lambda layers: gains[layers].sum())
+    with_barriers = gain(barriers, best) if barriers.any() else gains[best]
+    has_barriers = with_barriers.sum() >= gains[best].sum()
+    gained = with_barriers if has_barriers else gains[best]
+    if gained.sum() <= 2 * gained.std() * np.sqrt(len(plain)):
         return None
-    terms = _fitted(trips, stations, shape, best, variance)
+    barriers = _barriers(trips, stations, shape) if has_barriers else none
+    terms = _fitted(trips, barriers, shape, best, variance)
     is_known = _smoothed(np.bincount(trips.cell, minlength=shape[0] * shape[1]), shape, 1) >= fewest
     return Terms(terms.cells * is_known, terms.stations, terms.pairs * is_known)
 
@@ -102,13 +117,40 @@ def _none(stations: int, shape: tuple[int, int]) -> Terms:
     return Terms(np.zeros(cells), np.zeros(stations), np.zeros((stations, cells), np.float32))
 
 
+def _barriers(trips: Evidence, stations: int, shape: tuple[int, int]) -> Floats:
+    """Lengthen a station's trips to where it should often come and does not, until it should not.
+
+    No time shows such a detour, and it is far too large to be reached by shrunken steps.
+    """
+    terms = _none(stations, shape)
+    size = len(terms.cells)
+    pairs = trips.rivals * size + trips.cell[:, None]
+
+    def around(pairs: Ints, weights: Floats) -> Floats:
+        counts = np.bincount(pairs.ravel(), weights.ravel(), stations * size)
+        return _smoothed(counts.reshape(stations, size), shape, 0.7)
+
+    came = around(trips.station * size + trips.cell, np.ones(len(trips.cell)))
+    for _ in range(_ROUNDS):
+        order = np.argsort(-terms.leads(trips), axis=1)
+        ready = np.take_along_axis(trips.ready, order, axis=1)
+        chances = ready * np.cumprod(1 - ready, axis=1) / (1 - ready)
+        due = around(np.take_along_axis(pairs, order, axis=1), chances)
+        is_barred = (due >= _FEWEST_MISSED) & (came < due / 5)
+        if not is_barred.any():
+            break
+        terms.pairs[is_barred] += _BARRIER_STEP
+    return terms.pairs
+
+
 def _fitted(
     trips: Evidence,
-    stations: int,
+    barriers: Floats,
     shape: tuple[int, int],
     layers: Sequence[Smoothing],
     variance: float,
 ) -> Terms:
+    stations = len(barriers)
     terms = _none(stations, shape)
     cell, station = trips.cell, trips.station
     size = len(terms.cells)
@@ -118,6 +160,8 @@ def _fitted(
     pairs = (np.column_stack([station, trips.rivals]) * size + cell[:, None]).ravel()
     weight = _CHOICE_WEIGHT * variance
     parts = [terms.pairs.copy() for _ in layers]
+    passed = trips.passed
+    terms.pairs[:] = barriers
 
     def excess() -> Floats:
         return trips.ratio / np.exp(terms.at(station, cell)) - 1
@@ -136,14 +180,14 @@ def _fitted(
         doubt = _DOUBT * max(1, 4 * 0.6**turn)
         for part, (prior, cells) in zip(parts, layers):
             ahead = expit(terms.leads(trips) / doubt)
-            pull = trips.ready * ahead * (1 - ahead) / doubt / (1 - trips.ready * ahead)
+            pull = passed * ahead * (1 - ahead) / doubt / (1 - passed * ahead)
             slope = by_pair(excess() - weight * pull.sum(axis=1), weight * pull)
             firmness = by_pair(1 + 2 * weight * (pull**2).sum(axis=1), 2 * weight * pull**2)
             sums, weights = (
                 _smoothed(each, shape, cells) for each in (slope + firmness * part, firmness)
             )
             part[:] = sums / (weights + variance / prior**2)
-            terms.pairs[:] = np.sum(parts, axis=0).clip(-1.2, 1.2)
+            terms.pairs[:] = sum(parts, barriers).clip(-1.2, 1.2)
     return terms
 
 

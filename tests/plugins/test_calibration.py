@@ -160,7 +160,7 @@ def test_a_fleet_that_the_log_contradicts_is_doubted_with_every_result_or_refuse
         in solve(short, "p-median", stations=2, travel="fitted").details["calibration"]
     )
     assert (
-        "no vehicle today (Mill)"
+        "had no vehicle (Mill)"
         in sp.run_study(
             with_fleet(logged("one-time"), Mill=0, Heath=3), fit
         ).area.calibration.doubts[0]

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from solvers.simulation.arrivals import arrival_times, drawn_by_hour
 from solvers.simulation.dispatch import simulate_stream
-from solvers.simulation.inputs import ANY_TYPE, Fleet, Geography, Requests, Stream, Trips
+from solvers.simulation.inputs import ANY_TYPE, Downtime, Fleet, Geography, Requests, Stream, Trips
 
 
 def stream(
@@ -43,39 +43,42 @@ def simulated(times, vehicles, calls, **more):
     )
 
 
-def minute_by_minute(times, vehicles, duties, requests):
+def minute_by_minute(times, vehicles, duties, requests, dates, home):
     """All times are whole minutes. Each vehicle is a site, a type and a shift."""
-    free_at = [0] * len(vehicles)
+    free_at = [since for since, _ in dates]
     sent = {}
     waiting = []
 
-    def able(request):
+    def able(request, now):
         return [
             at
             for at, (site, kind, _) in enumerate(vehicles)
             if requests.eligible[request] >> kind & 1
             and times[requests.place[request], site] < np.inf
+            and now < dates[at][1]
         ]
 
     def try_to_send(request, now):
         trips = times[requests.place[request]]
         ready = [
             (trips[vehicles[at][0]], vehicles[at][0], at)
-            for at in able(request)
+            for at in able(request, now)
             if free_at[at] <= now and duties[vehicles[at][2]][now // 60 % 168]
         ]
         if ready:
             trip, site, at = min(ready)
-            free_at[at] = now + trip + requests.service_time[request]
+            free_at[at] = now + (1 + home) * trip + requests.service_time[request]
             sent[request] = site, now
         return bool(ready)
 
     now = 0
     while now <= requests.time[-1] or waiting:
         waiting.sort(key=lambda request: (requests.rank[request], request))
-        waiting = [request for request in waiting if not try_to_send(request, now)]
+        waiting = [
+            request for request in waiting if able(request, now) and not try_to_send(request, now)
+        ]
         for request in np.flatnonzero(requests.time == now):
-            if able(request) and not try_to_send(request, now):
+            if able(request, now) and not try_to_send(request, now):
                 waiting.append(request)
         now += 1
     return [sent.get(request, (-1, np.inf)) for request in range(len(requests.time))]
@@ -99,11 +102,18 @@ def test_it_sends_what_a_plain_simulator_sends(seed):
         rank=rng.integers(0, 3, 40),
     )
     fleet = Fleet.of(3, site, kind, shift, duties)
+    dates = np.column_stack([rng.choice([0, 0, 150], size), rng.choice([9999, 9999, 250], size)])
+    fleet = fleet._replace(dates=dates.astype(float))
+    home = float(rng.integers(2))
 
-    found = simulate_stream(Geography.of(times), Trips.as_given(), fleet, calls)
+    found = simulate_stream(
+        Geography.of(times), Trips.as_given(), fleet, calls, Downtime(home=home)
+    )
 
     sites = np.append(fleet.site, -1)[found.vehicle]
-    plain = minute_by_minute(times, list(zip(site, kind, shift)), duties, calls.requests)
+    plain = minute_by_minute(
+        times, list(zip(site, kind, shift)), duties, calls.requests, dates, home
+    )
     assert list(zip(sites, found.start)) == plain
 
 
@@ -147,19 +157,35 @@ def test_a_call_is_reached_by_the_first_of_its_vehicles():
     assert found.response.tolist() == [3, 36 + 7]
 
 
-def test_a_site_is_passed_over_by_its_chance_and_alike_in_two_plans():
+def test_a_station_is_away_by_its_chance_and_alike_in_two_plans():
     calls = stream(np.arange(50_000) * 100, 10)
     both = Geography.of(np.array([[2.0, 5.0]]), key=np.array([4, 9]))
     with_another = Geography.of(np.array([[9.0, 2.0, 5.0]]), key=np.array([1, 4, 9]))
+    away = Downtime(station=np.full(24, 0.2))
 
-    two = simulate_stream(both, Trips.as_given(), Fleet.alike(np.array([1, 1])), calls, 0.2)
+    two = simulate_stream(both, Trips.as_given(), Fleet.alike(np.array([1, 1])), calls, away)
     three = simulate_stream(
-        with_another, Trips.as_given(), Fleet.alike(np.array([0, 3, 1])), calls, 0.2
+        with_another, Trips.as_given(), Fleet.alike(np.array([0, 3, 1])), calls, away
     )
 
-    # When both are passed over, the nearer goes after all.
+    # When both are away, the nearer is called back.
     assert (two.trip == 5).mean() == pytest.approx(0.2 * 0.8, abs=0.005)
     assert two.trip.tolist() == three.trip.tolist()
+
+
+@pytest.mark.parametrize("vehicles", [1, 2, 3])
+def test_each_vehicle_is_away_by_the_chance_of_its_hour(vehicles):
+    time = np.arange(60_000) * 103
+    by_day = np.arange(24) >= 12
+    away = Downtime(station=0.1 * by_day, vehicle=0.3 * by_day)
+
+    found = simulated([[2] + [5] * 9], [vehicles] + [9] * 9, stream(time, 10), downtime=away)
+
+    missed = found.trip == 5
+    assert not missed[time // 60 % 24 < 12].any()
+    assert missed[time // 60 % 24 >= 12].mean() == pytest.approx(
+        0.1 + 0.9 * 0.3**vehicles, abs=0.008
+    )
 
 
 def test_a_trip_follows_its_table_and_goes_on_straight():

@@ -1,11 +1,17 @@
 """Ask where vehicles go, and try others on the map."""
 
+from dataclasses import replace
+from datetime import date
+
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QInputDialog
+from PySide6.QtWidgets import QApplication, QInputDialog
 
 import stationplan as sp
+from desktop_app.model.deployment import UnitGroup
+from desktop_app.model.standards import Standard
 from stationplan.words import percent
-from tests.helpers import example, sites
+from tests.helpers import example, imported, sites, with_area
+from tests.plugins import river_town as town
 
 
 def vehicles(desk):
@@ -39,3 +45,40 @@ def test_a_fleet_is_placed_edited_and_dragged(desk, monkeypatch):
     chosen = desk.project.scenario("Nobody far").result
     assert sites(desk.result) == sites(chosen)
     assert desk.result.performance["vehicles"] == chosen.performance["vehicles"]
+
+
+def test_the_window_asks_for_vehicles_that_the_log_cannot_show_and_only_for_advice_on_them(
+    desk, tmp_path
+):
+    log = town.log(calls=3000, seconds=True)
+    area = imported(
+        tmp_path, calls=log, sites=town.sites({}, {"Plot": (0.5, 0)}), keep_calls=True
+    ).area
+    standards = (Standard(name="Ours", minutes=5),)
+    desk.load(sp.Project(area=replace(area, standards=standards, closed_vehicles="withdrawn")))
+
+    desk.agree(desk.ask("max-cover", "close"))
+    assert QApplication.activeModalWidget() is None
+    assert "two vehicles at five stations" in desk.summary
+
+    dialog = desk.ask("deployment", "more-vehicles")
+    assert {site: box.value() for site, box in dialog.boxes.items()} == town.TODAY
+    dialog.boxes["Works"].setValue(3)
+    desk.agree(dialog)
+
+    assert desk.project.area.calibration.knows_fleet
+    assert desk.workspace.shown.performance.vehicles == sum(town.TODAY.values()) + 2 + 1
+    assert desk.ask("deployment", "move-vehicles") is None
+
+
+def test_a_vehicles_days_are_typed_under_fleet_and_a_past_one_is_not_todays(desk):
+    fleet = (UnitGroup(site="S01", vehicles=2), UnitGroup(site="S02"))
+    desk.load(with_area(example("synthetic-city"), fleet=fleet))
+    desk.choose("grid", "fleet")
+
+    desk.type_cell(1, 6, "03/04/2026")
+    assert "could be read two ways" in desk.workspace.grid_page.problem.text()
+    desk.type_cell(1, 6, "13/03/2026")
+
+    assert desk.project.area.fleet[1].last_day == date(2026, 3, 13)
+    assert desk.project.area.deployment.by_site == {"S01": 2}

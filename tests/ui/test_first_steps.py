@@ -40,7 +40,6 @@ def fit_and_test(desk, vehicles=""):
     desk.agree(dialog)
     desk.workspace.command_wanted.emit("fit-model")
     desk.wait()
-    desk.agree(QApplication.activeModalWidget())
 
 
 def test_vehicles_with_no_station_are_fitted_without_a_fleet_of_others(desk, tmp_path):

@@ -41,7 +41,7 @@ def test_from_a_raw_log_to_where_one_more_vehicle_goes(desk, tmp_path):
     assert "needs a standard" in statuses(desk)[1]
 
     dialog = desk.ask("deployment", "more-vehicles")
-    assert list(dialog.ticks) == ["today", "fleet", "candidates", "fit"]
+    assert list(dialog.ticks) == ["today", "candidates", "fit"]
     desk.bot.keyClicks(dialog.minutes, "soon")
     desk.click(dialog.go_button)
     assert '"soon" is not a number' in dialog.problem.text()

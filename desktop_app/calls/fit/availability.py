@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -23,7 +24,18 @@ _CALLS_SIMULATED = 240_000
 _MOST_WAITING = 0.005
 # Standard errors by which another busy factor must explain the calls better than the assumed one.
 _CLEARLY = 2.0
+# A load's error where jobs were stretched to suit the waits, and where little shows their length.
+STRETCHED = 0.03
+UNPINNED = 0.2
+_LIGHTEST = 0.05
 _MATCHED = (0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
+
+
+class Load(NamedTuple):
+    """The factor on a vehicle's busy time, and its standard error as a share of it."""
+
+    factor: float
+    error: float
 
 
 @dataclass(frozen=True)
@@ -86,9 +98,12 @@ class Replay:
                 break
             errors[float(busy_factor)] = errors_here
         best = min(errors, key=lambda busy_factor: errors[busy_factor].sum())
+        while knows_fleet and best == min(errors) > _LIGHTEST:
+            errors[best / 1.8] = self._errors(best / 1.8)[0]
+            best = min(errors, key=lambda busy_factor: errors[busy_factor].sum())
         return round(best, 3) if is_clear(errors[assumed] - errors[best]) else assumed
 
-    def sharper_busy_factor(self, busy_factor: float) -> float:
+    def sharper_busy_factor(self, busy_factor: float) -> Load:
         """Return the busy factor at which calls at busy moments fare as much worse as in the log.
 
         Least squares is drawn towards too light a factor, by all that the model cannot foresee.
@@ -112,10 +127,16 @@ class Replay:
         low = busy_factor / 1.5
         high = busy_factor * 1.8
         if not (is_clear(surplus(high)) or is_clear(-surplus(low))):
-            return busy_factor
+            return Load(busy_factor, UNPINNED)
         found = crossing(lambda factor: surplus(factor).sum(), low, high)
-        is_pinned_down = is_clear(surplus(1.4 * found)) and is_clear(-surplus(found / 1.4))
-        return round(found, 3) if is_pinned_down else busy_factor
+        heavy, light = surplus(1.4 * found), surplus(found / 1.4)
+        if not (is_clear(heavy) and is_clear(-light)):
+            return Load(busy_factor, UNPINNED)
+        slope = (heavy - light).sum() / (2 * np.log(1.4))
+        error = surplus(found).std() * np.sqrt(len(heavy)) / slope
+        # Without the station that came, a wait is easily taken for a long trip.
+        least = STRETCHED if self.training.knows_stations else 2.5 * STRETCHED
+        return Load(round(found, 3), float(np.clip(error, least, UNPINNED)))
 
     def goes_by_priority(self, busy_factor: float) -> bool:
         """Return False if the classes' responses are clearly those of first come, first served."""

@@ -11,7 +11,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.words import filter_words
 from desktop_app.calls.fit import logged_jobs
 from desktop_app.calls.fit.assumptions import assumptions, fleet_assumption
-from desktop_app.calls.fit.availability import Replay
+from desktop_app.calls.fit.availability import STRETCHED, UNPINNED, Load, Replay
 from desktop_app.calls.fit.bridges import learned_bridges
 from desktop_app.calls.fit.classes import (
     Classes,
@@ -86,12 +86,12 @@ def _fit(area: Area, options: FitOptions, has_fleet: bool, watch: Watch) -> Fit:
     training = bridged.detoured(area, detours)
     if has_fleet and training.knows_jobs:
         training = replace(training, home=logged_jobs.drive_home(training))
-        replay, busy_factor = _with_logged_jobs(training, options, watch)
+        replay, load = _with_logged_jobs(training, options, watch)
     else:
-        replay, busy_factor = _from_responses(training, options, has_fleet, watch)
+        replay, load = _from_responses(training, options, has_fleet, watch)
     watch.step("Fitting how often vehicles are away")
     every = Replay(training, replay.fitted, training.calls.tail(_MOST_FOR_ABSENCES))
-    absences = every.absences(busy_factor, by_hour=True)
+    absences = every.absences(load.factor, by_hour=True)
 
     period = training.record.period
     week, bursts = _rates(training.record)
@@ -113,11 +113,11 @@ def _fit(area: Area, options: FitOptions, has_fleet: bool, watch: Watch) -> Fit:
         week=tuple(week),
         bursts=bursts,
         passed_over=round(absences.none_of(1), 3),
-        load=busy_factor,
+        load=load.factor,
         knows_fleet=has_fleet,
         knows_jobs=training.knows_jobs,
         knows_stations=training.knows_stations,
-        correction=every.correction(absences, busy_factor),
+        correction=every.correction(absences, load.factor),
         whole=_whole(area, plain),
         responses=rounded_spread(training.counted["response"].to_numpy()),
         fleet=area.fleet_digest(unit_types(options.where), f"{period.first}", f"{period.last}"),
@@ -126,7 +126,7 @@ def _fit(area: Area, options: FitOptions, has_fleet: bool, watch: Watch) -> Fit:
         drive_home=training.home,
         detours=detours,
         bridges=bridges,
-        errors=errors_of(bridged, busy_factor),
+        errors=errors_of(bridged, load.error),
     )
     assumed = assumptions(area, calibration, training, options)
     warnings += replay_warnings(calibration, replay)
@@ -135,7 +135,7 @@ def _fit(area: Area, options: FitOptions, has_fleet: bool, watch: Watch) -> Fit:
 
 def _with_logged_jobs(
     training: TrainingCalls, options: FitOptions, watch: Watch
-) -> tuple[Replay, float]:
+) -> tuple[Replay, Load]:
     """What the engine adds, a wait or a farther station, must not be in the fitted times too."""
     watch.step("Fitting delays and trips")
     geography = Geography.of(training.bases)
@@ -143,19 +143,20 @@ def _with_logged_jobs(
     by_priority, busy_factor = logged_jobs.queue_of(training, geography, clean)
     if not training.knows_stations:
         clean &= logged_jobs.nearest_came(training, geography, busy_factor)
-    return _replay(training, fit_classes(training, options, clean, by_priority)), busy_factor
+    replay = _replay(training, fit_classes(training, options, clean, by_priority))
+    return replay, Load(busy_factor, STRETCHED * (busy_factor != 1))
 
 
 def _from_responses(
     training: TrainingCalls, options: FitOptions, has_fleet: bool, watch: Watch
-) -> tuple[Replay, float]:
+) -> tuple[Replay, Load]:
     """The log does not show which calls had a setback, so that is found by simulating them."""
     watch.step("Fitting delays and trips")
     replay = _replay(training, fit_classes(training, options, np.ones(len(training.calls), bool)))
     watch.step("Fitting how long jobs last")
     is_given = has_fleet and options.job_minutes is not None
     busy_factor = 1.0 if is_given else replay.busy_factor(has_fleet)
-
+    error = STRETCHED if is_given else UNPINNED
     by_priority = not has_fleet or replay.goes_by_priority(busy_factor)
 
     def on_clean_calls() -> Replay:
@@ -167,9 +168,9 @@ def _from_responses(
     if has_fleet or (busy_factor and not training.knows_stations):
         replay = on_clean_calls()
     if has_fleet and not is_given:
-        busy_factor = replay.sharper_busy_factor(busy_factor)
+        busy_factor, error = replay.sharper_busy_factor(busy_factor)
         replay = on_clean_calls()
-    return replay, busy_factor
+    return replay, Load(busy_factor, error)
 
 
 def _replay(training: TrainingCalls, fitted: Classes) -> Replay:

@@ -81,7 +81,7 @@ def _evidence(training: TrainingCalls, trips: pl.DataFrame, curve: TripCurve) ->
     logs = np.log(curve.at(np.where(is_routed, bases, 1e9)))
     is_first = trips["is_first"].to_numpy()
     # Which station sends a second vehicle depends on what the first has left.
-    could_come = is_routed & is_first[:, None] & (rivals != station[:, None])
+    could_come = is_routed & is_first[:, None]
     ready = _readiness(station[is_first], rivals[is_first], logs[is_first])[rivals] * could_come
     lead = np.log(curve.at(base))[:, None] - logs
     return Evidence(

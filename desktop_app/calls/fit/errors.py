@@ -8,13 +8,9 @@ from desktop_app.model.calibration import Errors
 from desktop_app.model.disclosure import FEWEST
 from solvers.fitting.trips import fit_curve
 
-# Of the load: where jobs were stretched to suit the waits, and where their length was inferred.
-_STRETCHED = 0.03
-_INFERRED = 0.2
 
-
-def errors_of(training: TrainingCalls, busy_factor: float) -> Errors:
-    """`training` has the plain bases, with no detours."""
+def errors_of(training: TrainingCalls, load: float) -> Errors:
+    """`training` has the plain bases, with no detours. `load` is the error of the busy factor."""
     calls = training.counted.with_columns(base=pl.coalesce("came", "nearest"), trip=training.trip)
     calls = calls.drop_nulls(["base", "trip", "nearest"])
     base, minutes = calls.select("base", "trip").to_numpy().T
@@ -37,7 +33,6 @@ def errors_of(training: TrainingCalls, busy_factor: float) -> Errors:
     between = max(float(np.nansum((means - 1) ** 2 - variance / sizes) / max(len(sizes), 1)), 1e-4)
     helps = routes.filter("is_help")["len"].to_numpy()
     seen = helps @ helps / helps.sum() if len(helps) else 0
-    load = (0 if busy_factor == 1 else _STRETCHED) if training.knows_jobs else _INFERRED
     found = {
         "load": np.hypot(load, np.sqrt(2 / len(training.calls))),
         "pace": min(np.sqrt(variance / len(base)) / max(np.log(usual).std(), 1e-9), 0.3),

@@ -70,6 +70,9 @@ def _seldom_misses(training: TrainingCalls) -> Bools:
     calls = np.bincount(nearest[is_clear, 0], minlength=size)
     misses = np.bincount(nearest[is_clear, 0], missed[is_clear], size)
     known = calls >= 30
+    rates = misses / calls.clip(1)
+    # A station beside a barrier misses far more often than any other, whatever it has.
+    known &= rates < 1.6 * np.quantile(rates[known] if known.any() else rates, 0.75)
     has_two = np.zeros(size, dtype=bool)
     if known.sum() >= _FEWEST_STATIONS:
         has_two[known] = _lower_of_two_groups(misses[known], calls[known])
@@ -79,8 +82,6 @@ def _seldom_misses(training: TrainingCalls) -> Bools:
 def _lower_of_two_groups(misses: Floats | Ints, calls: Ints) -> Bools:
     """Fit two bells to the logarithms of the rates, and set them against one."""
     logs = np.log((misses + 0.5) / (calls + 1))
-    # A station behind a barrier misses far more often than any other.
-    logs = logs.clip(*np.quantile(logs, [0.03, 0.97]))
     noise = 1 / (misses + 0.5)
 
     def likelihood(middles: Floats, spread: float) -> Floats:
