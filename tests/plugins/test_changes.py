@@ -197,7 +197,7 @@ def test_a_test_across_a_change_sets_the_expected_beside_the_seen(command, chang
         assert 60 * change[name]["predicted_minutes"] == pytest.approx(truth, rel=0.3, abs=3)
     assert 60 * test["drift_minutes"] == pytest.approx(-20, abs=4)
     expected = (
-        f"where a station closed, +{60 * change['Abbey']['predicted_minutes']:.0f} s expected"
+        f"where a station closed, +{60 * change['Abbey']['predicted_minutes']:.0f} s were expected"
     )
     assert expected in command("validate", "p.json", "--standard", "5", "-o", "t.pdf")[1]
     assert "Abbey" in pdf_pages("t.pdf")[0]

@@ -35,11 +35,16 @@ class Detoured:
     hour: Ints
     simulated: Callable[[Absences], Floats]
 
-    def fitted(self, by_hour: bool) -> Absences:
-        """Return the absences at which stations come from as far off as in the log."""
+    def fitted(self, by_hour: bool, near: Absences | None = None) -> Absences:
+        """Return the absences at which stations come from as far off as in the log.
+
+        `near` is the answer to a like question, from which one step is enough.
+        """
         none = self.simulated(Absences())
         if (self.extra - none).mean() <= 0:
             return Absences()
+        if near and near.none_of(1):
+            return self._solved(near, steps=1)
         found = self._solved(Absences(station=_STEP, vehicle=2 * _STEP))
         if by_hour:
             found = self._solved(found.model_copy(update={"by_hour": self._hours(found, none)}))
@@ -63,10 +68,10 @@ class Detoured:
             (share - _WHOLE_SHARE) / _WHOLE_DOUBT,
         )
 
-    def _solved(self, start: Absences) -> Absences:
+    def _solved(self, start: Absences, steps: int = 3) -> Absences:
         """Gauss and Newton's method, with steps that are wide enough to rise above the noise."""
         chances = np.array([start.station, start.vehicle])
-        for _ in range(3):
+        for _ in range(steps):
             misses = self._misses(start, chances)
             slopes = np.array([self._misses(start, chances + step) for step in _STEP * np.eye(2)])
             slopes = (slopes - misses).T / _STEP

@@ -64,7 +64,9 @@ class Replay:
             )
             return Outcomes.of(results, self.geography)
 
-    def absences(self, busy_factor: float, by_hour: bool = False) -> Absences:
+    def absences(
+        self, busy_factor: float, by_hour: bool = False, near: Absences | None = None
+    ) -> Absences:
         """Return those at which the stations that come are as far off as in the log."""
         if not self.training.knows_stations:
             return Absences()
@@ -82,7 +84,7 @@ class Replay:
         vehicles = self.training.vehicles_at_nearest[-len(self.calls) :][known]
         hour = self.calls["received"].dt.hour().to_numpy()[known].astype(np.intp)
         detoured = Detoured(extra.clip(0, most), vehicles, hour, simulated)
-        return detoured.fitted(by_hour and self.training.record.has_hours)
+        return detoured.fitted(by_hour and self.training.record.has_hours, near)
 
     def busy_factor(self, knows_fleet: bool) -> float:
         """Return the length of a job, as a factor, that best explains which calls fared worse.
@@ -91,15 +93,23 @@ class Replay:
         """
         assumed = 1.0 if knows_fleet else 0.0
         longest = 1.0 if self.training.knows_jobs else 3.0
-        errors = {assumed: self._errors(assumed)[0]}
+        absences = None
+
+        def errors_at(busy_factor: float) -> tuple[Floats, float]:
+            nonlocal absences
+            absences = self.absences(busy_factor, near=absences)
+            return self._errors(absences, busy_factor)
+
+        errors = {assumed: errors_at(assumed)[0]}
+        absences = None
         for busy_factor in longest / 1.4 ** np.arange(7, -1, -1):
-            errors_here, waiting = self._errors(busy_factor)
+            errors_here, waiting = errors_at(busy_factor)
             if waiting > (0.7 if knows_fleet else _MOST_WAITING):
                 break
             errors[float(busy_factor)] = errors_here
         best = min(errors, key=lambda busy_factor: errors[busy_factor].sum())
         while knows_fleet and best == min(errors) > _LIGHTEST:
-            errors[best / 1.8] = self._errors(best / 1.8)[0]
+            errors[best / 1.8] = self._errors(self.absences(best / 1.8), best / 1.8)[0]
             best = min(errors, key=lambda busy_factor: errors[busy_factor].sum())
         return round(best, 3) if is_clear(errors[assumed] - errors[best]) else assumed
 
@@ -186,9 +196,9 @@ class Replay:
         wanted = pl.col("chosen") & pl.col("counts") & pl.col("nearest").is_not_null()
         return self.calls.select(wanted).to_series().to_numpy()
 
-    def _errors(self, busy_factor: float) -> tuple[Floats, float]:
+    def _errors(self, absences: Absences, busy_factor: float) -> tuple[Floats, float]:
         """Return each call's squared error under this factor, and the share of calls that wait."""
-        outcomes = self.outcomes(self.absences(busy_factor), busy_factor)
+        outcomes = self.outcomes(absences, busy_factor)
         _, observed, group = self._setbacks
         simulated = self._simulated_setbacks(outcomes)
         error = _within(group, observed - simulated.mean(axis=0))

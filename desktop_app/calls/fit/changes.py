@@ -24,8 +24,9 @@ KINDS = {
     "gained": "that gained vehicles",
     "beside": "beside those",
     "untouched": "that were not touched",
-    "all": "in all",
+    "all": "together",
 }
+_DIRECT = ["closed", "opened", "lost", "gained"]
 # A district is of a kind if this share of its calls are.
 _LEAST_SHARE = 0.25
 # It is untouched if its mean should change by less than this share.
@@ -103,7 +104,7 @@ def _changes(
     sides = {"now": observed, "then": earlier, "model": predicted, "base": unchanged}
     table = observed.group_by(_name()).agg(
         pl.col("x", "y").median(),
-        *((pl.col("kind") == kind).fill_null(False).mean().alias(kind) for kind in list(KINDS)[:4]),
+        *((pl.col("kind") == kind).fill_null(False).mean().alias(kind) for kind in _DIRECT),
     )
     for side, calls in sides.items():
         table = table.join(_by_district(calls, side), on="name")
@@ -115,11 +116,11 @@ def _changes(
         return (table[f"{after} {figure}"] - table[f"{before} {figure}"]).to_numpy()
 
     expected = {figure: change(figure, "model", "base") for figure in _FIGURES}
-    shares = table.select(list(KINDS)[:4]).to_numpy()
+    shares = table.select(_DIRECT).to_numpy()
     is_small = abs(expected["minutes"]) < _UNTOUCHED * table["base minutes"].to_numpy()
     others = np.where(is_small & (shares.sum(axis=1) < _LEAST_SHARE), "untouched", "beside")
     kinds = np.where(
-        shares.max(axis=1) >= _LEAST_SHARE, np.array(list(KINDS))[shares.argmax(axis=1)], others
+        shares.max(axis=1) >= _LEAST_SHARE, np.array(_DIRECT)[shares.argmax(axis=1)], others
     )
     untouched = kinds == "untouched"
     noise = sum(table[f"{side} noise"].to_numpy() for side in ("now", "then"))
@@ -162,15 +163,15 @@ def _changes(
 
 def change_words(data: Json) -> str:
     """Return what was expected of a change, and what was seen."""
-    groups = [group for group in data.get("change_by_kind", ()) if group["kind"] != "untouched"]
-    told = [
-        f"{group['name']}, {seconds_text(group['predicted_minutes'])} expected and "
+    direct = [group for group in data.get("change_by_kind", ()) if group["kind"] in _DIRECT]
+    whole = [group for group in data.get("change_by_kind", ()) if group["kind"] == "all"]
+    lines = [
+        f"In {group['name']}, {seconds_text(group['predicted_minutes'])} were expected and "
         f"{seconds_text(group['observed_minutes'])} seen, give or take "
-        f"{60 * group['give_or_take']:.0f}"
-        for group in groups
-        if group["kind"] != "beside" and (group["kind"] != "all" or len(groups) > 2)
+        f"{60 * group['give_or_take']:.0f}."
+        for group in direct or whole
     ]
-    if not told:
+    if not lines:
         return ""
     drift = data["drift_minutes"]
     net = (
@@ -178,7 +179,7 @@ def change_words(data: Json) -> str:
         if drift is None
         else f"That is net of a drift of {seconds_text(drift)} in untouched districts."
     )
-    return f"The fleet changed. In the mean response: {'; '.join(told)}. {net}"
+    return " ".join(["The fleet changed, and with it the mean response.", *lines, net])
 
 
 def _name() -> pl.Expr:

@@ -14,6 +14,8 @@ from solvers.fitting.trips import TripCurve, fit_curve
 
 _RIVALS = 5
 _CELLS_A_SPACING = 7
+# Finer cells than the trips can fill would only cost time.
+_TERMS_A_TRIP = 30
 # As with hexagons, finer cells would come close to giving away addresses.
 _LEAST_KM = 0.25
 # A station is clearly the nearest if the next takes this much longer, in logarithms.
@@ -26,7 +28,8 @@ def learned_detours(area: Area, training: TrainingCalls) -> Detours | None:
     if points is None or not training.knows_stations:
         return None
     stations = area.lon_lat(area.sites.xy[training.engine_fleet.sites])
-    grid = _grid(points, stations, bool(area.crs))
+    most = int(np.clip(_TERMS_A_TRIP * len(training.trips), MOST_TERMS / 20, MOST_TERMS))
+    grid = _grid(points, stations, bool(area.crs), most)
     trips = training.trips.with_columns(cell=grid.cell_of(points)[training.trips["place"]])
     trips = trips.filter(pl.col("cell") >= 0)
     firsts = trips.filter("is_first")
@@ -54,14 +57,14 @@ def spacing_of(stations: Floats, points: Floats) -> float:
     return max(2 * float(np.median(KDTree(stations).query(points)[0])), 1e-3)
 
 
-def _grid(points: Floats, stations: Floats, on_earth: bool) -> Grid:
+def _grid(points: Floats, stations: Floats, on_earth: bool, most_terms: int) -> Grid:
     low, high = np.quantile(points, [0.001, 0.999], axis=0)
     # The corner must not be that of one far call.
     corner = coarse((low - (high - low) / 20)[None], on_earth)[0]
     whole = Grid(on_earth=on_earth, corner=corner.tolist(), width=1, shape=(1, 1))
     extent = whole.flat((high + (high - low) / 20)[None])[0].clip(1e-3)
     spacing = spacing_of(whole.flat(stations), whole.flat(points))
-    least = max(_LEAST_KM * on_earth, np.sqrt(extent.prod() * (1 + len(stations)) / MOST_TERMS))
+    least = max(_LEAST_KM * on_earth, np.sqrt(extent.prod() * (1 + len(stations)) / most_terms))
     width = float(f"{max(spacing / _CELLS_A_SPACING, 1.1 * least, extent.max() / 400):.2g}")
     shape = tuple(int(side // width) + 1 for side in extent)
     return whole.model_copy(update={"width": width, "shape": shape})

@@ -47,9 +47,10 @@ def required_calibration(area: Area) -> Calibration:
 
 
 def day_after(area: Area, calibration: Calibration) -> str | None:
-    """Return None if the log ends with the fitted period."""
+    """Return the log's first day after the fitted period, if it has any."""
     day = date.fromisoformat(calibration.last_day) + timedelta(1)
-    return day.isoformat() if day <= selection.kept_log(area).spans[-1][1] else None
+    later = (max(day, first) for first, last in selection.kept_log(area).spans if day <= last)
+    return next(map(date.isoformat, later), None)
 
 
 def validate(
