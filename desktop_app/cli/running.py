@@ -53,6 +53,9 @@ class Run(AbstractContextManager["Run"]):
         small = time_limit is None and len(area.zones) * max(len(area.sites), 10) <= _SMALL
         self._job = Job(None if small else Worker(), time_limit, Ticker().show)
         self._skipped = False
+        if self._job.worker and area.call_log and not area.calibration:
+            # A fit is likely, and the worker can start while this process loads the rest.
+            self._job.worker.warm()
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         if self._job.worker:

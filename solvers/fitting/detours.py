@@ -6,6 +6,7 @@ and one for the pair. But for barriers, each is a smoothed mean of the evidence,
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from scipy.special import expit
 
 from solvers.arrays import Bools, Floats, Ints
+from solvers.second_core import all_cores
 
 # These gave the best likelihood on alternate weeks of a year of calls, when fitted on the others.
 # The spread of a dispatcher's error in the logarithm of a time, and the weight of who came.
@@ -99,7 +101,8 @@ def fit_detours(
     def gain(barriers: Floats, layers: Sequence[Smoothing]) -> Floats:
         return plain - _fitted(fitted, barriers, shape, layers, variance).misfit(tested, variance)
 
-    gains = {layers: gain(none, layers) for layers in _TRIED}
+    with all_cores() as threads:
+        gains = dict(zip(_TRIED, threads.map(partial(gain, none), _TRIED)))
     best = max(gains, key=lambda layers: gains[layers].sum())
     with_barriers = gain(barriers, best) if barriers.any() else gains[best]
     has_barriers = with_barriers.sum() >= gains[best].sum()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ import polars as pl
 
 from desktop_app.calls.fit.absences import Detoured
 from desktop_app.calls.fit.classes import Classes
-from desktop_app.calls.fit.replay import Outcomes, is_farther, replayed_calls
+from desktop_app.calls.fit.replay import Outcomes, is_farther, replayed_calls, run_of
 from desktop_app.calls.fit.training import FEWEST_CALLS, TrainingCalls
 from desktop_app.calls.streams import trips_of
 from desktop_app.model.calibration import NO_CORRECTION, Absences, Calibration, Correction
@@ -58,11 +58,12 @@ class Replay:
     def outcomes(self, absences: Absences, busy_factor: float, runs: int | None = None) -> Outcomes:
         given = self.geography, self._trips, self.training.engine_fleet.fleet
         downtime = absences.downtime(self.training.home, busy_factor)
+
+        def run(stream: Stream) -> Floats:
+            return run_of(simulate_stream(*given, stream, downtime), self.geography)
+
         with all_cores() as threads:
-            results = threads.map(
-                partial(simulate_stream, *given, downtime=downtime), self._streams[:runs]
-            )
-            return Outcomes.of(results, self.geography)
+            return Outcomes(*np.stack(list(threads.map(run, self._streams[:runs])), axis=1))
 
     def absences(
         self, busy_factor: float, by_hour: bool = False, near: Absences | None = None

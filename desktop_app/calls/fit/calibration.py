@@ -152,21 +152,25 @@ def _from_responses(
 ) -> tuple[Replay, Load]:
     """The log does not show which calls had a setback, so that is found by simulating them."""
     watch.step("Fitting delays and trips")
-    replay = _replay(training, fit_classes(training, options, np.ones(len(training.calls), bool)))
+    # A fit that only leads to another needs no more than the calls that are simulated again.
+    latest = np.arange(len(training.calls)) >= len(training.calls) - _MOST_REPLAYED
+    replay = _replay(training, fit_classes(training, options, latest | (not has_fleet)))
     watch.step("Fitting how long jobs last")
     is_given = has_fleet and options.job_minutes is not None
     busy_factor = 1.0 if is_given else replay.busy_factor(has_fleet)
     error = STRETCHED if is_given else UNPINNED
     by_priority = not has_fleet or replay.goes_by_priority(busy_factor)
 
-    def on_clean_calls() -> Replay:
+    def on_clean_calls(is_rough: bool = False) -> Replay:
         watch.step("Fitting again, on the calls that found a vehicle free")
-        every = Replay(training, replay.fitted, training.calls)
-        clean = _surest(every.chance_of_clean(replay.absences(busy_factor), busy_factor))
+        tried = replay if is_rough else Replay(training, replay.fitted, training.calls)
+        clean = np.zeros(len(training.calls), dtype=bool)
+        chance = tried.chance_of_clean(replay.absences(busy_factor), busy_factor)
+        clean[-len(chance) :] = _surest(chance)
         return _replay(training, fit_classes(training, options, clean, by_priority))
 
     if has_fleet or (busy_factor and not training.knows_stations):
-        replay = on_clean_calls()
+        replay = on_clean_calls(is_rough=has_fleet and not is_given)
     if has_fleet and not is_given:
         busy_factor, error = replay.sharper_busy_factor(busy_factor)
         replay = on_clean_calls()

@@ -1,6 +1,6 @@
 """Simulate recorded calls again and again, each time with fresh random draws."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,22 +20,19 @@ class Outcomes:
     wait: Floats
     base: Floats
 
-    @staticmethod
-    def of(runs: Iterable[SimulationResult], geography: Geography) -> "Outcomes":
-        found = []
-        for simulated in runs:
-            calls = simulated.stream.source
-            first = simulated.first_in
-            near = simulated.nearness[first]
-            came = geography.raw_travel[simulated.stream.requests.place[first], near]
-            parts = np.empty((3, len(calls)))
-            parts[:, calls] = (
-                simulated.response,
-                simulated.wait[first],
-                np.where(near >= 0, came, np.inf),
-            )
-            found.append(parts)
-        return Outcomes(*np.stack(found, axis=1))
+
+def run_of(simulated: SimulationResult, geography: Geography) -> Floats:
+    """Return a row for each field of `Outcomes`."""
+    first = simulated.first_in
+    near = simulated.nearness[first]
+    came = geography.raw_travel[simulated.stream.requests.place[first], near]
+    parts = np.empty((3, len(first)))
+    parts[:, simulated.stream.source] = (
+        simulated.response,
+        simulated.wait[first],
+        np.where(near >= 0, came, np.inf),
+    )
+    return parts
 
 
 def replayed_calls(record: PeriodCalls, fitted: Fitted, runs: int) -> Iterator[DrawnCalls]:
