@@ -120,7 +120,7 @@ def _data(area: Area) -> list[Item]:
         items.append(Item("has", count(len(area.zones), "zone", digits=True)))
     else:
         items.append(Item("lacks", "a call log or zones", "Import", "import"))
-    stations = int(area.sites.existing.sum())
+    stations = area.stations_today
     could_mark = "today" in preparing.setup_steps(area, ["today"], fit=False)
     if stations:
         items.insert(1, Item("has", count(stations, "station", digits=True)))

@@ -112,6 +112,10 @@ class Area:
             UnitGroup(site=self.sites.ids[at], vehicles=vehicles[at]) for at in sites
         )
 
+    @property
+    def stations_today(self) -> int:
+        return len(self.deployment.by_site) if self.fleet else int(self.sites.existing.sum())
+
     def units_of(self, types: Sequence[str]) -> list[UnitGroup]:
         """Return the vehicles of these types, past ones too, with their dates."""
         units = self.fleet or self.deployment.units

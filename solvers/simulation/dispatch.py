@@ -8,6 +8,8 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.simulation.inputs import Downtime, Fleet, Geography, Stream, Trips
 
+_NO_DOWNTIME = Downtime()
+
 
 @dataclass(frozen=True)
 class SimulationResult:
@@ -48,7 +50,7 @@ class SimulationResult:
         return order
 
     def busy_minutes(
-        self, vehicles: int, since: float, until: float, downtime: Downtime = Downtime()
+        self, vehicles: int, since: float, until: float, downtime: Downtime = _NO_DOWNTIME
     ) -> Floats:
         """Return each vehicle's busy minutes between these times."""
         sent = self.vehicle >= 0
@@ -67,7 +69,7 @@ def simulate_stream(
     trips: Trips,
     fleet: Fleet,
     stream: Stream,
-    downtime: Downtime = Downtime(),
+    downtime: Downtime = _NO_DOWNTIME,
 ) -> SimulationResult:
     """Send the nearest free vehicle of an eligible type. If none is, the call waits by its rank.
 

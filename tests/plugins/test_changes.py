@@ -263,3 +263,33 @@ def test_londons_changes_are_predicted_from_the_year_before(public):
     assert -26 <= predicted["gained an engine"] <= -12
     seen = {group["kind"]: 60 * group["observed_minutes"] for group in test["change_by_kind"]}
     assert seen["closed"] == pytest.approx(69.5, abs=10)
+
+
+def test_a_fleet_whose_days_the_log_contradicts_is_doubted_by_name(changed_town):
+    project, _ = changed_town
+    undated = with_area(
+        project, fleet=tuple(UnitGroup(site=site, vehicles=size) for site, size in TODAY.items())
+    )
+    tested = logs.fitted(undated, last_day="2026-05-04", test=True).area.calibration
+    assert [doubt.split(" of the last")[0] for doubt in tested.doubts] == ["Abbey answered none"]
+
+    fleet = tuple(unit for unit in project.area.fleet if unit.site != "Ford")
+    (doubt,) = logs.fitted(
+        with_area(project, fleet=fleet), last_day="2026-02-01"
+    ).area.calibration.doubts
+    assert "had no vehicle (Ford)" in doubt
+
+
+def test_tested_days_from_before_the_change_do_not_water_it_down(changed_town):
+    project, plan = changed_town
+    test = found_by(logs.fitted(project, last_day="2026-03-01"), "validate", standard=5)
+
+    closed = test["change_by_kind"][0]
+    truth = true_seconds(plan, "Abbey") - true_seconds(TODAY, "Abbey")
+    assert test["changed_sites"] == {
+        "closed": ["Abbey"],
+        "opened": [],
+        "lost": ["Lodge"],
+        "gained": [],
+    }
+    assert 60 * closed["observed_minutes"] == pytest.approx(truth, abs=12)

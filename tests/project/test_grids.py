@@ -1,7 +1,10 @@
+from datetime import date
+
 import numpy as np
 import pytest
 
 import stationplan as sp
+from desktop_app.app.grids.fleet import FleetGrid
 from desktop_app.app.grids.places import SitesGrid, ZonesGrid
 from desktop_app.app.grids.rings import ExitsGrid, RingsGrid
 from desktop_app.app.grids.travel import SpeedsGrid, TravelGrid
@@ -81,3 +84,29 @@ def test_a_suburb_that_is_far_from_every_candidate_gets_one():
     x, y = area.zones.xy[0]
     rows = f"id\tx\ty\tdemand\nFar\t{x + 0.3}\t{y}\t500\nNear\t{x}\t{y + 0.001}\t500\n"
     assert ZonesGrid(area).pasted(rows, 0, 0).sites.ids == [*area.sites.ids, "At Far"]
+
+
+def test_a_fleet_is_pasted_by_its_headings_and_a_count_is_no_type():
+    grid = FleetGrid(the_line().area)
+    area = grid.pasted("Station\tVehicles\tUntil\nA\t2\t\nB\t3\t2020-01-08\n", 0, 0)
+
+    assert [(unit.vehicles, unit.last_day) for unit in area.fleet] == [
+        (2, None),
+        (3, date(2020, 1, 8)),
+    ]
+    with pytest.raises(sp.InputError, match="is a number, and no type"):
+        grid.pasted("A\t2\nB\t3\n", 0, 0)
+    with pytest.raises(sp.InputError, match="still to come"):
+        FleetGrid(area).edited({(0, 6): "2999-01-01"})
+
+
+def test_sites_show_the_fleet_tables_vehicles_and_refuse_others():
+    area = FleetGrid(the_line(existing=[True] * 4).area).pasted(
+        "site\tvehicles\nA\t2\nB\t1\n", 0, 0
+    )
+    grid = SitesGrid(area)
+
+    assert [(grid.text(row, 3), grid.text(row, 4)) for row in (0, 2)] == [("yes", "2"), ("", "")]
+    assert area.stations_today == 2
+    with pytest.raises(sp.InputError, match="Change them there"):
+        grid.edited({(2, 3): "yes"})

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -27,7 +27,7 @@ from solvers.watch import Watch
 
 _FIELDS = ("site", "type", "vehicles", "hours", "weekdays", "first_day", "last_day")
 _ALSO_CALLED = {"station": "site", "unit_type": "type", "shift": "hours", "days": "weekdays"}
-_ALSO_CALLED |= {"from": "first_day", "until": "last_day", "to": "last_day"}
+_ALSO_CALLED |= {"engines": "vehicles", "from": "first_day", "until": "last_day", "to": "last_day"}
 
 
 class FleetGrid(Grid):
@@ -82,7 +82,19 @@ class FleetGrid(Grid):
 
     def read(self, path: Path) -> Area:
         """Return the area with this file's table as its fleet."""
-        records = open_records("fleet", Source(path))
+        return replace(self.area, fleet=self._crews_in(Source(path)))
+
+    def _imported(self, text: str, rows: list[list[str]]) -> Area | None:
+        """A pasted table takes the place of the rows of the sites that it names."""
+        if not {"site", "vehicles"} <= set(map(_field_of, rows[0])):
+            return None
+        crews = self._crews_in(Source(text=text))
+        named = {crew.site for crew in crews}
+        others = (crew for crew in self.area.fleet if crew.site not in named)
+        return replace(self.area, fleet=(*others, *crews))
+
+    def _crews_in(self, source: Source) -> tuple[UnitGroup, ...]:
+        records = open_records("fleet", source)
         fields = {name: _field_of(name) for name in records.header}
         columns = {field: name for name, field in reversed(fields.items()) if field in _FIELDS}
         if not {"site", "vehicles"} <= columns.keys():
@@ -100,7 +112,7 @@ class FleetGrid(Grid):
                 crews.append(self._crew({}, cells, where))
         if not crews:
             raise InputError(f"{records.name} has no rows. List the vehicles under its header.")
-        return replace(self.area, fleet=tuple(crews))
+        return tuple(crews)
 
     def _edited(self, cells: Typed) -> Area:
         crews = list(self.area.fleet)
@@ -137,12 +149,27 @@ class FleetGrid(Grid):
         if field == "vehicles":
             return _vehicles(text)
         if field.endswith("_day"):
-            return _day(text) if text else None
+            return self._past_day(text) if text else None
+        if field == "type" and text.isdecimal() and text not in self.choices(_FIELDS.index(field)):
+            raise InputError(
+                f'"{text}" is a number, and no type of vehicle. To paste sites and their vehicles, '
+                "copy them with the headings Site and Vehicles."
+            )
         if field == "hours":
             hours_in(text)
         elif field == "weekdays":
             weekdays_in(text)
         return text
+
+    def _past_day(self, text: str) -> date:
+        day = _day(text)
+        log = self.area.call_log
+        if day > max(date.today(), log.spans[-1][1] if log else date.min) + timedelta(1):
+            raise InputError(
+                f"{day} is still to come, and would change today's fleet. Give only the days of "
+                "changes that have been made, and try the others as a plan."
+            )
+        return day
 
 
 def _field_of(header: str) -> str:

@@ -1,5 +1,8 @@
 """Zones and sites as editable tables."""
 
+from collections import Counter
+from functools import cached_property
+
 import numpy as np
 
 from desktop_app.app.grids.grid import Grid, Typed, typed_number
@@ -13,6 +16,7 @@ from desktop_app.model.changes import with_sites, with_zones
 from desktop_app.model.places import Places, Row
 from desktop_app.routing.candidates import with_sites_near
 
+_OF_THE_FLEET = ("existing", "vehicles")
 _SET = "demand: "
 
 
@@ -154,6 +158,28 @@ class SitesGrid(_PlacesGrid):
     @staticmethod
     def size(area: Area) -> int:
         return len(area.sites)
+
+    def text(self, row: int, column: int) -> str:
+        if self.area.fleet and self._fields[column] in _OF_THE_FLEET:
+            vehicles = self._by_site[self.names[row]]
+            return (str(vehicles) if self._fields[column] == "vehicles" else "yes") * bool(vehicles)
+        return super().text(row, column)
+
+    @cached_property
+    def _by_site(self) -> Counter[str]:
+        return self.area.deployment.by_site
+
+    def _edited(self, cells: Typed) -> Area:
+        if not self.area.fleet:
+            return super()._edited(cells)
+        own = {at: text for at, text in cells.items() if self._fields[at[1]] not in _OF_THE_FLEET}
+        for (row, column), text in cells.items() - own.items():
+            if text != (self.text(row, column) if row < len(self.names) else ""):
+                raise InputError(
+                    "The table Fleet says where today's stations and vehicles are. Change them "
+                    "there."
+                )
+        return super()._edited(own)
 
 
 def _tick(text: str) -> bool:

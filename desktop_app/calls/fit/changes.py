@@ -8,12 +8,13 @@ import numpy as np
 import polars as pl
 
 from desktop_app.base.values import Json
-from desktop_app.base.words import count, seconds_text
+from desktop_app.base.words import count, listing, seconds_text
 from desktop_app.calls.fit.training import TrainingCalls
 from desktop_app.model.area import Area
 from desktop_app.model.deployment import Deployment, UnitGroup, eras_of
-from desktop_app.model.disclosure import too_small
+from desktop_app.model.disclosure import FEWEST, too_small
 from desktop_app.model.selection import unit_types
+from desktop_app.routing.building_sites import station_title
 from solvers.arrays import Bools, Floats
 
 # What befell the station that is nearest to a call, and how a district of such calls is told.
@@ -28,7 +29,7 @@ KINDS = {
 }
 _DIRECT = ["closed", "opened", "lost", "gained"]
 # A district is of a kind if this share of its calls are.
-_LEAST_SHARE = 0.25
+_LEAST_SHARE = 0.4
 # It is untouched if its mean should change by less than this share.
 _UNTOUCHED = 0.01
 _MOST_FLEETS = 4
@@ -44,28 +45,51 @@ def across_a_change(
     sides: Mapping[str, pl.DataFrame],
     replayed_with: Callable[[Deployment], tuple[TrainingCalls, pl.DataFrame]],
 ) -> Json:
-    """Return nothing unless the tested days had another fleet than the area's fitted ones."""
+    """Compare the tested days that had another fleet than the fitted ones, if there are any."""
     calibration = area.calibrations[-1]
     units = area.units_of(unit_types(calibration.where))
     then = _days_of(units, *map(date.fromisoformat, (calibration.first_day, calibration.last_day)))
-    now = _days_of(units, training.record.period.first, training.record.period.last)
-    if then.keys() == now.keys() or not all(then):
+    eras = eras_of(units, training.record.period.first, training.record.period.last)
+    before, longest = then.most_common(1)[0]
+    fleets = list(eras.values())
+    era = np.searchsorted(training.changes, training.calls["minute"].to_numpy(), "right")
+    is_changed = np.array([fleet != before for fleet in fleets])[era]
+    changed = pl.col("row").is_in(np.flatnonzero(is_changed))
+    observed = sides["observed"].filter(changed)
+    if len(observed) < FEWEST or not all(then):
         return {}
-    (before, longest), (after, _) = (fleets.most_common(1)[0] for fleets in (then, now))
+    after = fleets[np.bincount(era[is_changed]).argmax()]
     replays = {fleet: replayed_with(fleet) for fleet, _ in then.most_common(_MOST_FLEETS)}
     # Each fleet keeps its replications in proportion to its days.
     replication = pl.col("replication")
     unchanged = pl.concat(
-        calls.filter(replication <= then[fleet] / longest * replication.max())
+        calls.filter(changed, replication <= then[fleet] / longest * replication.max())
         for fleet, (_, calls) in replays.items()
     )
     was, since = (
         [area.sites.ids[site] for site in each.engine_fleet.sites[each.calls["nearest_site"]]]
         for each in (replays[before][0], training)
     )
-    observed = sides["observed"]
-    observed = observed.with_columns(kind=_kinds(before, after, was, since).gather(observed["row"]))
-    return _changes(observed, sides["naive"], sides["predicted"], unchanged)
+    observed = observed.hstack(_kinds(before, after, was, since)[observed["row"]])
+    found = _changes(observed, sides["naive"], sides["predicted"].filter(changed), unchanged)
+    return found | {"changed_sites": _changed_sites(area, before, after)}
+
+
+def _changed_sites(area: Area, before: Deployment, after: Deployment) -> dict[str, list[str]]:
+    then, since = before.hours_by_site, after.hours_by_site
+    found: dict[str, list[str]] = {kind: [] for kind in _DIRECT}
+    for site, label in zip(area.sites.ids, area.sites.labels):
+        if kind := _kind(then[site], since[site]):
+            found[kind].append(label)
+    return found
+
+
+def _kind(hours_then: int, hours_since: int) -> str | None:
+    if hours_then == hours_since:
+        return None
+    if hours_then and hours_since:
+        return "lost" if hours_since < hours_then else "gained"
+    return "closed" if hours_then else "opened"
 
 
 def _days_of(units: Sequence[UnitGroup], first: date, last: date) -> Counter[Deployment]:
@@ -78,16 +102,12 @@ def _days_of(units: Sequence[UnitGroup], first: date, last: date) -> Counter[Dep
 
 def _kinds(
     before: Deployment, after: Deployment, was: Sequence[str], now: Sequence[str]
-) -> pl.Series:
-    """Return the kind of each call, given its nearest site before the change and after."""
+) -> pl.DataFrame:
+    """Return each call's `kind` and the site that `changed`, from its nearest before and after."""
     then, since = before.hours_by_site, after.hours_by_site
-
-    def kind(old: str, new: str) -> str | None:
-        if old not in since or new not in then:
-            return "closed" if old not in since else "opened"
-        return None if since[old] == then[old] else "lost" if since[old] < then[old] else "gained"
-
-    return pl.Series([kind(*sites) for sites in zip(was, now)], dtype=pl.String)
+    sites = [new if since[old] and not then[new] else old for old, new in zip(was, now)]
+    kinds = pl.Series([_kind(then[site], since[site]) for site in sites], dtype=pl.String)
+    return pl.DataFrame({"kind": kinds, "changed": sites})
 
 
 def _changes(
@@ -102,9 +122,16 @@ def _changes(
     The test's calls are `predicted` with their own fleet, and `unchanged` with the earlier one.
     """
     sides = {"now": observed, "then": earlier, "model": predicted, "base": unchanged}
-    table = observed.group_by(_name()).agg(
-        pl.col("x", "y").median(),
-        *((pl.col("kind") == kind).fill_null(False).mean().alias(kind) for kind in _DIRECT),
+    # However large it is, a district that holds most of a changed station's calls is of its kind.
+    calls_here = pl.len().over("changed", "district")
+    is_home = calls_here == calls_here.max().over("changed")
+    table = (
+        observed.with_columns(is_home=is_home)
+        .group_by(_name())
+        .agg(
+            pl.col("x", "y").median(),
+            *(_share_of(kind) for kind in _DIRECT),
+        )
     )
     for side, calls in sides.items():
         table = table.join(_by_district(calls, side), on="name")
@@ -119,9 +146,8 @@ def _changes(
     shares = table.select(_DIRECT).to_numpy()
     is_small = abs(expected["minutes"]) < _UNTOUCHED * table["base minutes"].to_numpy()
     others = np.where(is_small & (shares.sum(axis=1) < _LEAST_SHARE), "untouched", "beside")
-    kinds = np.where(
-        shares.max(axis=1) >= _LEAST_SHARE, np.array(_DIRECT)[shares.argmax(axis=1)], others
-    )
+    is_of_kind = shares >= _LEAST_SHARE
+    kinds = np.where(is_of_kind.any(axis=1), np.array(_DIRECT)[is_of_kind.argmax(axis=1)], others)
     untouched = kinds == "untouched"
     noise = sum(table[f"{side} noise"].to_numpy() for side in ("now", "then"))
     like = _likeness(table, untouched)
@@ -179,7 +205,21 @@ def change_words(data: Json) -> str:
         if drift is None
         else f"That is net of a drift of {seconds_text(drift)} in untouched districts."
     )
-    return " ".join(["The fleet changed, and with it the mean response.", *lines, net])
+    sites = data["changed_sites"]
+    made = [
+        f"{listing(map(station_title, sites[kind]), 10)} {kind}"
+        if kind in ("closed", "opened")
+        else f"{count(len(sites[kind]), 'station')} {kind} vehicles"
+        for kind in _DIRECT
+        if sites[kind]
+    ]
+    start = f"The fleet changed: {'; '.join(made)}." if made else "The fleet changed."
+    return " ".join([start, "These are the changes in the mean response.", *lines, net])
+
+
+def _share_of(kind: str) -> pl.Expr:
+    is_of_kind = (pl.col("kind") == kind).fill_null(False)
+    return pl.max_horizontal(is_of_kind.mean(), (is_of_kind & pl.col("is_home")).any()).alias(kind)
 
 
 def _name() -> pl.Expr:

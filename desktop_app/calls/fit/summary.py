@@ -66,6 +66,8 @@ def fit_finding(data: Json, calibration: Calibration) -> str:
             f" A station is away on unlogged work {percent(absences.none_of(1))} of the time with "
             f"one vehicle, and {percent(absences.none_of(2))} with two."
         )
+    if calibration.bridges:
+        text += f" The log shows water being crossed at {count(len(calibration.bridges), 'place')}."
     if calibration.detours:
         text += " Barriers and detours are learned from who came, and how long they took."
     return text

@@ -38,7 +38,9 @@ def fit_and_test(area: Area, options: FitOptions, watch: Watch) -> TestedFit:
     if not standard.is_set or standard.clock not in calibration.clocks:
         standard = Standard(name="", minutes=math.ceil(np.quantile(calibration.responses, 0.75)))
     test, curves = validation.validate(area, calibration, Chosen(first_day=later), standard, watch)
-    return TestedFit(found, calibration.changed(tested=validation.tested_by(test)), test, curves)
+    doubts = tuple(dict.fromkeys([*calibration.doubts, *test["doubts"]]))
+    tested = calibration.changed(tested=validation.tested_by(test), doubts=doubts)
+    return TestedFit(found, tested, test, curves)
 
 
 def usual_options(area: Area) -> list[Json]:

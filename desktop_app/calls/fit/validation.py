@@ -16,6 +16,7 @@ from desktop_app.calls.fit.changes import across_a_change, change_words
 from desktop_app.calls.fit.options import Chosen
 from desktop_app.calls.fit.replay import is_farther, replayed_calls
 from desktop_app.calls.fit.training import TrainingCalls
+from desktop_app.calls.fit.warnings import silent_stations
 from desktop_app.calls.measures import Counted, figures_in, judge, measure, measure_by
 from desktop_app.calls.period_calls import period_calls
 from desktop_app.calls.responses import Responses, first_arrivals, observe, simulated_responses
@@ -114,6 +115,7 @@ def validate(
             "observed": calls.filter("tested").select(over.mean()).item(),
             "predicted": first_arrivals(replayed, {}).select(over.mean()).item(),
         },
+        "doubts": silent_stations(area, training),
         "districts": _groups(sides, "district"),
         "hours": _groups(sides, "hour") if training.record.has_hours else [],
         "call_error": _call_error(observed, predicted, naive),

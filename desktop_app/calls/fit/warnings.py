@@ -4,12 +4,13 @@ import numpy as np
 import polars as pl
 
 from desktop_app.base.errors import Misfit
-from desktop_app.base.words import clock, listing, number, percent
+from desktop_app.base.words import clock, listing, number, percent, sentence
 from desktop_app.calls.fit.availability import Replay
 from desktop_app.calls.fit.training import TrainingCalls
 from desktop_app.calls.fleets import eligible_types
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
+from desktop_app.routing.building_sites import station_title
 from solvers.arrays import Bools
 
 # A response that grows by less than this over the distances seen hardly depends on the stations.
@@ -18,37 +19,66 @@ _LEAST_GROWTH = 0.25
 _DOUBTFUL = 0.04
 _IMPOSSIBLE = 0.4
 _LONG_WAIT = 60
+_FEWEST_JOBS = 40
 _LARGE_CORRECTION = 0.12
 _LARGEST_CORRECTION = 0.3
 _REMEDY = (
     "Correct the vehicles under Sites or Fleet, with their days if they changed, or fit for one "
-    "type of vehicle (unit_type)."
+    "type of vehicle."
 )
 
 
 def station_warnings(area: Area, training: TrainingCalls) -> list[str]:
-    """Raise Misfit if much of the logged work was done from sites that have no vehicle."""
+    """Raise Misfit if much of the logged work was done from sites that had no vehicle."""
     engine_fleet = training.engine_fleet
     simulated = [
         name for name in training.jobs["type"].unique() if eligible_types(engine_fleet.types, name)
     ]
-    jobs = training.jobs.filter(pl.col("type").is_in(simulated)).drop_nulls("site")
-    sites = jobs["site"]
-    era = np.searchsorted(training.changes, jobs["minute"].to_numpy(), "right")
+    jobs = training.jobs.filter(pl.col("type").is_in(simulated))
+    placed = jobs.drop_nulls("site")
+    era = np.searchsorted(training.changes, placed["minute"].to_numpy(), "right")
     in_service = np.zeros((len(training.in_service), len(area.sites)), dtype=bool)
     in_service[:, engine_fleet.sites] = training.in_service
-    empty = sites.filter(~in_service[era, sites.to_numpy()])
-    share = len(empty) / max(len(sites), 1)
-    if share <= _DOUBTFUL:
-        return []
-    busiest = empty.value_counts().sort("count", "site", descending=True)["site"]
+    empty = placed["site"].filter(~in_service[era, placed["site"].to_numpy()])
+    share = len(empty) / max(len(jobs), 1)
+    counts = empty.value_counts().sort("count", "site", descending=True)
+    usual = len(jobs) / len(engine_fleet.sites)
+    if share <= _DOUBTFUL and not (counts["count"] >= max(_FEWEST_JOBS, usual / 4)).any():
+        return silent_stations(area, training)
+    busiest = listing((station_title(area.sites.labels[at]) for at in counts["site"]), 4)
     text = (
         f"The fleet is smaller than the log shows: {percent(share)} of the jobs were from sites "
-        f"that had no vehicle ({listing((area.sites.labels[at] for at in busiest), 4)})."
+        f"that had no vehicle ({busiest})."
     )
     if share > _IMPOSSIBLE:
         raise Misfit(f"{text} {_REMEDY}")
-    return [f"{text} Predictions of changes will be wrong. {_REMEDY}"]
+    return [
+        f"{text} Predictions of changes will be wrong. {_REMEDY}",
+        *silent_stations(area, training),
+    ]
+
+
+def silent_stations(area: Area, training: TrainingCalls) -> list[str]:
+    """Name today's stations that have stopped answering the calls which are nearest to them."""
+    if not training.knows_stations:
+        return []
+    calls = training.calls.drop_nulls("site")
+    sites = training.engine_fleet.sites
+    last_job = training.jobs.group_by(nearest="site").agg(last=pl.col("minute").max())
+    calls = calls.select("minute", nearest=pl.Series(sites[calls["nearest_site"]]))
+    since = calls.join(last_job, on="nearest", how="left")
+    missed = since.filter(pl.col("minute") > pl.col("last").fill_null(0))["nearest"].value_counts()
+    today = area.deployment.by_site
+    names = [
+        station_title(area.sites.labels[site])
+        for site, unanswered in sorted(missed.iter_rows())
+        if unanswered >= _FEWEST_JOBS and area.sites.ids[site] in today
+    ]
+    text = (
+        f"{sentence(listing(names, 10))} answered none of the last {_FEWEST_JOBS} calls or more "
+        "nearby. Give a station that has closed its last day under Fleet."
+    )
+    return [text] if names else []
 
 
 def fleet_warnings(area: Area, training: TrainingCalls) -> list[str]:

@@ -49,7 +49,7 @@ def grounds_of(facts: Facts, record_problem: str) -> list[Block]:
 
 def _sizes(area: Area) -> list[str]:
     calls = len(area.call_log.tables.calls) if area.call_log else area.call_totals().get("calls", 0)
-    stations = int(area.sites.existing.sum())
+    stations = area.stations_today
     sizes = {
         "call": int(calls),
         "zone": len(area.zones),

@@ -45,7 +45,7 @@ class AreaPanel(SidePanel):
         lines = [
             f"{zones}, with {area.demand_words(area.demand().sum())}.",
             f"{sentence(count(len(area.sites), 'site'))}, with "
-            f"{count(int(area.sites.existing.sum()), 'station')} today.",
+            f"{count(area.stations_today, 'station')} today.",
             f"Travel: {area.travel_basis}.",
         ]
         if is_today and area.call_log is None:

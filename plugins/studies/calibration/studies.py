@@ -86,7 +86,7 @@ def _validate(
             "Standards."
         )
     data, curves = validate(area, calibration, options, standard, watch)
-    message = " ".join([verdict(data), *calibration.doubts])
+    message = " ".join([verdict(data), *dict.fromkeys([*data["doubts"], *calibration.doubts])])
     return StudyResult(message=message, data=data, for_views={"curves": curves})
 
 
