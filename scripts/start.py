@@ -121,7 +121,9 @@ def main(arguments: list[str]) -> int:
     if sys.platform == "linux":
         bring_libraries(window=not testing)
     if testing:
-        return subprocess.run([PYTHON, "-m", "pytest", "-n", "auto", *rest], cwd=ROOT).returncode
+        return subprocess.run(
+            [PYTHON, "-m", "pytest", "-n", "auto", "--dist", "worksteal", *rest], cwd=ROOT
+        ).returncode
     return subprocess.run([PYTHON.with_stem("stationplan"), *rest]).returncode
 
 

@@ -13,6 +13,8 @@ from solvers.arrays import Floats, Ints
 
 # A sparse zone is a block of hexagons so many across.
 _BLOCKS = (2, 4, 8)
+# The largest blocks would fill the map, which this share of the calls is not worth.
+_STRAY_SHARE = 0.01
 # One home can make many calls, so a zone needs so many spots too, of a tenth of a hexagon each.
 _FEWEST_SPOTS = 3
 # A log with fewer spots than this gives districts' centres, and no homes.
@@ -58,6 +60,8 @@ def zone_rows(flat: FlatMap, points: Floats, width: float, beside: Area | None =
             # A large block for the stragglers at a town's edge would reach far out to sea.
             near = KDTree(np.array(list(taken)) * _STEP).query(cells * _STEP)[0]
             is_left &= near > size / 2
+        if size == _BLOCKS[-1] and calls[is_left].sum() < _STRAY_SHARE * len(points):
+            break
         left = np.flatnonzero(is_left)
         blocks, block = np.unique(_block_of(cells[left], size), axis=0, return_inverse=True)
         is_enough = np.bincount(block, calls[left]) >= FEWEST
