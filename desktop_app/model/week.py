@@ -30,7 +30,7 @@ def hours_in(text: str | None) -> list[int]:
     for part in (text or "0-24").replace("–", "-").split(","):
         ends = re.fullmatch(r"\s*(\d\d?)(?::00)?\s*-\s*(\d\d?)(?::00)?\s*", part)
         times = [int(time) for time in ends.groups()] if ends else []
-        if len(set(times)) != 2 or max(times) > 24:
+        if not times or max(times) > 24:
             raise InputError(
                 f'"{text}" does not name hours. Write whole ones, such as 8-18 or 22-6.'
             )
@@ -44,6 +44,8 @@ def duty_of(hours: str, weekdays: str) -> Bools:
     worked = hours_in(hours)
     first_off = next((hour for hour in range(24) if hour not in worked), 0)
     past_midnight = first_off if 23 in worked else 0
+    if len(worked) == 24 and (start := re.match(r"\s*(\d+)[^,]*$", hours)):
+        past_midnight = int(start[1]) % 24
     duty = np.zeros(7 * 24, dtype=bool)
     for day in weekdays_in(weekdays):
         for hour in worked:

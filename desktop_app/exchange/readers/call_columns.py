@@ -1,6 +1,7 @@
 """Which of a log's columns plays which role, by their headings and their values."""
 
 import re
+from collections.abc import Callable
 
 import polars as pl
 
@@ -14,6 +15,7 @@ from desktop_app.exchange.readers.time_columns import (
     fits_time_role,
     with_time_roles,
 )
+from desktop_app.exchange.tables.layouts import Layout, layout_of
 from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.records import Records
 from desktop_app.exchange.tables.roles import plain
@@ -42,6 +44,8 @@ def call_roles(records: Records, with_details: bool = False) -> Noted[Roles]:
             return profile.is_whole(0, 1e6)
         return fits_place_role(role, profile)
 
+    if known := layout_of([name for name in records.header if records.sample[name].count()]):
+        return _by_layout(records, profiles, *known, fits, with_details)
     placed = with_place_roles(records, profiles, roles_of(records, fits=fits))
     timed = with_time_roles(records, profiles, placed.value)
     roles = dict(timed.value)
@@ -58,6 +62,26 @@ def call_roles(records: Records, with_details: bool = False) -> Noted[Roles]:
     notes = placed.notes + timed.notes + joined.notes + _unused_counts(records, profiles, roles)
     details = detail_roles(records, profiles, joined.value) if with_details else {}
     return Noted(in_order(records, joined.value | details), notes)
+
+
+def _by_layout(
+    records: Records,
+    profiles: Profiles,
+    layout: Layout,
+    columns: Roles,
+    fits: Callable[[str, str], bool],
+    with_details: bool,
+) -> Noted[Roles]:
+    """A time that the layout lacks stays unread, whatever other columns of times there are."""
+    chosen = {records.column(name) for name in records.source.columns.values() if name}
+    columns = {role: name for role, name in columns.items() if name not in chosen}
+    roles = roles_of(records, dict.fromkeys((*EVENTS, "date"), "") | columns, fits)
+    placed = Noted(roles) if layout.millionths else with_place_roles(records, profiles, roles)
+    details = detail_roles(records, profiles, placed.value) if with_details else {}
+    if "en_route" not in columns:
+        details.pop("en_route", None)
+    notes = [f"{records.name} has the layout of {layout.name}.", *placed.notes]
+    return Noted(in_order(records, placed.value | details), notes)
 
 
 def _with_call_number(records: Records, profiles: Profiles, roles: Roles) -> Noted[Roles]:

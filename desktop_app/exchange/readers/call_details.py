@@ -25,6 +25,7 @@ _PERSONAL = (
     r"(?i)\d+\w? .*\w (st|street|ave?|avenue|rd|road|dr|drive|blvd|ln|lane|way|ct|pl|close)\b|"
     r"\bblock of\b|\w(straße|strasse|straat|weg) \d|\b(mr|mrs|ms|miss|herr|frau)\.? \w|\w@\w|\d{7}"
 )
+_CALL_SIGN = r"^\p{L}{1,10}[ -]?\d{1,4}\p{L}?$"
 _CLOCK = r"^(?:(\d+):)?(\d+):([0-5]\d(?:\.\d+)?)$"
 _UNITS = {"s": "seconds", "min": "minutes"}
 
@@ -70,7 +71,10 @@ def kinds_in(records: Records, frame: pl.DataFrame, roles: Roles) -> Noted[dict[
             else kinds.filter(kinds.str.contains(_PERSONAL) & kinds.str.contains("[ @]"))
         )
         hidden = cells.is_in(personal.to_list()).fill_null(False)
-        if hidden.sum() > cells.count() / 5 or is_free_text(cells.filter(~hidden)):
+        is_coded = role == "unit" and kinds.str.contains(_CALL_SIGN).all()
+        if hidden.sum() > cells.count() / 5 or (
+            is_free_text(cells.filter(~hidden)) and not is_coded
+        ):
             text = f'"{cells.name}" looks like free text, so it is not kept as the {role}.'
             notes.append(warning(f"{records.name}: {text}"))
             continue

@@ -14,6 +14,8 @@ from desktop_app.exchange.tables.records import ROW, Records
 
 # Rows of one number further apart than this are two calls: many services number each day anew.
 _SAME_CALL = pl.duration(hours=6)
+_SAME_MOMENT = pl.duration(minutes=10)
+_PLACEHOLDER = pl.duration(days=366)
 
 
 def call_rows(
@@ -34,27 +36,50 @@ def call_rows(
         notes += sent.notes
     if starts := start_columns(rows):
         dated = _without_stray_dates(records, rows.with_columns(start=pl.coalesce(starts)))
-        rows = dated.value
+        # Some systems write a day such as 1900-01-01 for a step that never came.
+        steps = (
+            role for role in ("dispatch", "en_route", "arrival", "clear") if role in rows.columns
+        )
+        is_real = {
+            role: ~(pl.col(role) < pl.col("start") - _PLACEHOLDER).fill_null(False)
+            for role in steps
+        }
+        rows = dated.value.with_columns(pl.when(real).then(role) for role, real in is_real.items())
         notes += dated.notes
     if "incident" not in roles:
         return Noted(rows.with_columns(call=pl.col(ROW), repeat=False), notes)
     incidents = frame[roles["incident"]]
-    if roles["incident"] == roles.get("received"):
+    columns = [roles[role] for role in ("x", "y", "point", "zone") if role in roles]
+    place = frame.select(pl.concat_str(columns, separator="|")).to_series() if columns else None
+    if place is not None and roles["incident"] == roles.get("received"):
         # Two calls can come at one moment, but not at one place too.
-        place = [roles[role] for role in ("x", "y", "point", "zone") if role in roles]
-        joined = pl.concat_str(incidents, *frame.select(place), separator="|", ignore_nulls=True)
-        incidents = pl.select(joined).to_series().set(incidents.is_null(), None)
-    rows = _with_call_numbers(rows, incidents)
-    if "unit" not in roles:
-        return Noted(rows.with_columns(repeat=False), notes)
-    again = ~pl.struct("call", "unit").is_first_distinct() & pl.col("unit").is_not_null()
-    rows = rows.with_columns(unit=frame[roles["unit"]]).with_columns(repeat=again)
-    if repeats := rows.filter("repeat")[ROW].to_list():
-        notes.append(
-            f"{records.name}, {records.rows_text(repeats)}: the same vehicle at the same call "
-            "again, so skipped."
+        incidents = incidents + "|" + place.fill_null("")
+    rows = _with_call_numbers(rows, incidents, place)
+    if "unit" in roles:
+        rows = rows.with_columns(unit=frame[roles["unit"]])
+        again = _is_not_the_one_that_came(rows) & pl.col("unit").is_not_null()
+        told = "the same vehicle at the same call again, so skipped. One that arrived is kept."
+    elif "arrival" in rows.columns and "count" not in roles:
+        # A row for each patient or exposure repeats the call's own times.
+        again = (
+            ~pl.struct("call", *times.by_role).is_first_distinct() & pl.col("arrival").is_not_null()
         )
+        told = "the same call with the same times again, so skipped."
+    else:
+        return Noted(rows.with_columns(repeat=False), notes)
+    rows = rows.with_columns(repeat=again)
+    if repeats := rows.filter("repeat")[ROW].to_list():
+        notes.append(f"{records.name}, {records.rows_text(repeats)}: {told}")
     return Noted(rows, notes)
+
+
+def _is_not_the_one_that_came(rows: pl.DataFrame) -> pl.Series:
+    """A vehicle that is stood down and sent again has two rows, and only one arrival."""
+    order = rows.with_row_index("at")
+    if "arrival" in rows.columns:
+        order = order.sort("arrival", nulls_last=True, maintain_order=True)
+    marked = order.select("at", again=~pl.struct("call", "unit").is_first_distinct())
+    return marked.sort("at")["again"]
 
 
 def start_columns(rows: pl.DataFrame) -> list[str]:
@@ -65,7 +90,9 @@ def start_columns(rows: pl.DataFrame) -> list[str]:
     return timed or others[:1]
 
 
-def _with_call_numbers(rows: pl.DataFrame, incidents: pl.Series) -> pl.DataFrame:
+def _with_call_numbers(
+    rows: pl.DataFrame, incidents: pl.Series, place: pl.Series | None
+) -> pl.DataFrame:
     """Give the rows of one call the same `call`, and the same `start`."""
     unknown = incidents.str.to_lowercase().is_in([*MISSING, "0"]).fill_null(False)
     numbers = incidents.set(unknown, None).rank("dense").cast(pl.Int64)
@@ -74,6 +101,17 @@ def _with_call_numbers(rows: pl.DataFrame, incidents: pl.Series) -> pl.DataFrame
     if "start" not in rows.columns:
         return rows
     first = pl.col("start").min().over("call")
+    if place is not None and "received" in rows.columns and rows["call"].is_duplicated().any():
+        # Agencies that share a log may share numbers. Their calls differ in time and in place.
+        rows = rows.with_columns(place=place.rank("dense"))
+        is_later = pl.col("start") - first > _SAME_MOMENT
+        is_elsewhere = pl.col("place") != pl.col("place").sort_by("start").first().over("call")
+        other = pl.when(is_later & is_elsewhere).then("place")
+        rows = (
+            rows.with_columns(other=other)
+            .with_columns(call=pl.struct("call", "other").rank("dense").cast(pl.Int64))
+            .drop("place", "other")
+        )
     if rows.select((pl.col("start") - first > _SAME_CALL).any()).item():
         fresh = (pl.col("call").diff() != 0) | (pl.col("start").diff() > _SAME_CALL)
         rows = rows.sort("call", "start").with_columns(call=fresh.fill_null(False).cum_sum())

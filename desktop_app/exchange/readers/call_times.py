@@ -80,7 +80,7 @@ def read_times(
         notes += _check_unread(records, frame[ROW], cells, found[role])
         if found[role].dt.time().cast(pl.Int64).max():
             timed.add(role)
-        if role in ("date", "received") or day is None:
+        if role in ("date", "received" if "received" in roles else "dispatch") or day is None:
             day = found[role]
     if {"received", "arrival"} <= timed and _is_apart(found["arrival"], found["received"]):
         text = (

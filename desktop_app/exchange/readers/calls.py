@@ -9,18 +9,22 @@ import numpy as np
 import polars as pl
 
 from desktop_app.base.errors import InputError, Unsettled
-from desktop_app.base.words import choose_from, listing
+from desktop_app.base.words import choose_from, listing, percent
 from desktop_app.exchange.choices import Settings
+from desktop_app.exchange.noted import warning
 from desktop_app.exchange.readers.call_columns import call_roles
 from desktop_app.exchange.readers.call_rows import call_rows, start_columns
 from desktop_app.exchange.readers.call_times import dated_columns, read_times
 from desktop_app.exchange.readers.call_totals import Holds, Tally, tally_calls
 from desktop_app.exchange.readers.locating import locate
 from desktop_app.exchange.tables import dates
+from desktop_app.exchange.tables.layouts import layout_of
 from desktop_app.exchange.tables.records import Records
 from desktop_app.exchange.tables.text_tables import long_cells
 from solvers.arrays import Bools, Ints
 from solvers.watch import Watch
+
+_PILE = 0.05
 
 
 @dataclass(frozen=True)
@@ -40,10 +44,11 @@ class CallFile:
         self.notes = proposed.notes
         filters = [_parse_filter(records, text) for text in settings.where]
         columns = [*self.roles.values(), *(wanted.column for wanted in filters)]
-        self.frame = records.load(columns, watch)
+        self.frame = _in_degrees(records, records.load(columns, watch), self.roles)
         self.located = locate(records, self.frame, self.roles)
         if self.located is None and "zone" not in self.roles:
             raise self._no_places()
+        self.notes += _pile(records, self.frame, self.roles)
         self.kept = np.ones(len(self.frame), dtype=bool)
         for wanted in filters:
             self.kept &= self._passing(wanted)
@@ -116,6 +121,40 @@ class CallFile:
                     f"{choose_from(value, known)}"
                 )
         return cells.is_in([value.lower() for value in wanted.values]).to_numpy()
+
+
+def _in_degrees(records: Records, frame: pl.DataFrame, roles: dict[str, str]) -> pl.DataFrame:
+    known = layout_of(records.header)
+    if not (known and known[0].millionths and {"x", "y"} <= roles.keys()):
+        return frame
+    x, y = (frame[roles[axis]].cast(pl.Float64, strict=False) for axis in "xy")
+    if not (y.abs() > 1e6).any():
+        return frame
+    return frame.with_columns((-x.abs() / 1e6).cast(pl.String), (y / 1e6).cast(pl.String))
+
+
+def _pile(records: Records, frame: pl.DataFrame, roles: dict[str, str]) -> list[str]:
+    """A geocoder puts each address that it cannot find on one point, such as the town's middle."""
+    place = list(dict.fromkeys(roles[role] for role in ("x", "y", "point") if role in roles))
+    if not place:
+        return []
+    calls = frame.unique(roles["incident"]) if "incident" in roles else frame
+    calls = calls.select(place).drop_nulls()
+    placed = calls.filter(pl.any_horizontal(pl.all().str.contains("[1-9]")))
+    sizes = (
+        placed.group_by(place)
+        .agg(pl.len().alias("\0calls"))["\0calls"]
+        .top_k(5)
+        .sort(descending=True)
+    )
+    if len(sizes) < 5 or sizes[0] < max(10, _PILE * len(calls), 5 * sizes[-1]):
+        return []
+    text = (
+        f"{records.name}: {percent(sizes[0] / len(calls))} of the calls share one point. If that "
+        "is "
+        "where a geocoder puts what it cannot find, blank those places, or they will draw stations."
+    )
+    return [warning(text)]
 
 
 def _parse_filter(records: Records, text: str) -> _Filter:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from desktop_app.base.errors import Unsettled
 from desktop_app.base.words import listing, number
 from desktop_app.exchange.noted import Answers, Noted, offer, warning
 from desktop_app.exchange.readers.columns import Roles, is_open
@@ -51,6 +52,12 @@ _STAGES = (
     ),
 )
 _NO_EVENT = re.compile("updat|modif|loaded|asof|export|birth|dob|geburt|edited|import|watch")
+# Steps between the scene and the end of a job, which are no arrival and no time clear.
+_LATER_STEP = re.compile(
+    "^(?!.*(clear|avail|free|frei))"
+    ".*(hospital|destination|patient|klinik|krankenhaus|hôpital|ziekenhuis|(depart|left|leav).*scene)"
+)
+_ON_SCENE = re.compile("^(?!.*clear).*(scene|arriv|eintreff|vorort)")
 # An order must fit this much better than the next to be taken.
 _CLEAR_LEAD = 0.4
 _MOST_COLUMNS = 8
@@ -73,8 +80,18 @@ def fits_time_role(role: str, profile: Profile) -> bool:
 def with_time_roles(records: Records, profiles: Profiles, roles: Roles) -> Noted[Roles]:
     roles = _with_date(records, profiles, roles)
     has_day = "date" in roles or "day" in roles
-    free = [name for name in profiles.names if name not in roles.values()]
-    free = [name for name in free if not _NO_EVENT.search(plain(name))]
+    # Where no column numbers the calls, their time may be chosen to.
+    used = {
+        name
+        for role, name in roles.items()
+        if role != "incident" or role not in records.source.columns
+    }
+    free = [name for name in profiles.names if name not in used]
+    free = [
+        name
+        for name in free
+        if not (_NO_EVENT.search(plain(name)) or _LATER_STEP.search(plain(name)))
+    ]
     if all(not is_open(records, roles, role) for role in EVENTS):
         return Noted(roles)
     timed = [name for name in free if profiles[name].timing in _TIMED]
@@ -99,7 +116,18 @@ def with_time_roles(records: Records, profiles: Profiles, roles: Roles) -> Noted
         elif not is_open(records, roles, role):
             del taken[role]
     roles = roles | taken
-    unused = [name for name in timed if name in lags and name not in roles.values()]
+    arrivals = [name for name in timed if name in lags and _ON_SCENE.search(plain(name))]
+    if len(arrivals) > 1 and ("arrival" in taken or is_open(records, roles, "arrival")):
+        arrivals = [name for name in arrivals if name != roles.get("received")]
+        if len(arrivals) > 1:
+            raise Unsettled(
+                f"{records.name}: {listing(map(_quoted, arrivals))} could each be the "
+                "arrival that counts. Choose one.",
+                "calls.column.arrival",
+                {name: name for name in arrivals},
+            )
+    in_use = (*roles.values(), en_route_column(profiles, roles))
+    unused = [name for name in timed if name in lags and name not in in_use]
     return Noted(roles, _notes(records, roles, taken, unused, lags))
 
 
@@ -117,6 +145,10 @@ def en_route_column(profiles: Profiles, roles: Roles) -> str | None:
     words = next(stage.words for stage in _STAGES if stage.role == "en_route")
     fitting = [name for name in between if re.search(words, plain(name))] or between
     return fitting[0] if len(fitting) == 1 else None
+
+
+def _quoted(name: str) -> str:
+    return f'"{name}"'
 
 
 def _timed_events(profiles: Profiles, roles: Roles) -> dict[str, str]:

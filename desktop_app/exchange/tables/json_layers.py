@@ -13,6 +13,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.exchange.noted import warning
 from desktop_app.exchange.tables.archives import File
 from desktop_app.exchange.tables.layer import Layer, as_fields
+from desktop_app.exchange.tables.layouts import neris_rows
 from desktop_app.model.area import LON_LAT
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def read_json(path: File) -> Layer:
         stored = _parsed(path)
         head = stored if isinstance(stored, dict) else {}
         _refuse_other_kinds(path.name, head)
-        features = _features(stored)
+        features = neris_rows(stored) or _features(stored)
         shapes = np.full(len(features), None, dtype=object)
         records = []
         with warnings.catch_warnings(action="ignore"):

@@ -19,6 +19,10 @@ from solvers.arrays import Floats
 Timing = Literal["moment", "day", "clock", ""]
 MOST_COLUMNS = 200
 _SAMPLE = 400
+# A bare number under one of these is a length of time, and never a time of day.
+_LENGTH_WORDS = re.compile(
+    "processing|handling|duration|elapsed|turnout|travel|seconds|minutes|dauer"
+)
 _TIME_WORDS = re.compile(
     r"time|date|dttm|stamp|when|zeit|datum|uhr|heure|hora|fecha|tijd|tid\b|klo|godz|czas|^ora|hour|"
     r"alarm|arriv|receiv|creat|dispatch|clear|scene|時|время|дата"
@@ -64,7 +68,9 @@ class Profile:
 
     @cached_property
     def timing(self) -> Timing:
-        return self._timing(bool(_TIME_WORDS.search(plain(self.name))))
+        found = self._timing(bool(_TIME_WORDS.search(plain(self.name))))
+        is_length = self.is_numeric and _LENGTH_WORDS.search(plain(self.name))
+        return "" if found == "clock" and is_length else found
 
     @cached_property
     def timing_if_chosen(self) -> Timing:

@@ -90,7 +90,7 @@ ROLES = {
         "month": "month mm monat mois maand mes mês mese månad (call|incident|cal)month",
         "year": "year yyyy yr jahr année annee an jaar año ano anno år (call|incident|cal)year",
         "dispatch": f"dispatch(ed)?{_TIME} (time)?(dispatched|assigned|mobili[sz]ed){_TIME}",
-        "arrival": f"onscene{_TIME} (time)?(arriv(ed|al|e)|atscene){_TIME}",
+        "arrival": f"onscene{_TIME} (time)?(arriv(ed|al|e)((at|on)?scene)?|atscene){_TIME}",
         "clear": f"available{_TIME} "
         f"(time)?(clear(ed)?|closed?|free|inservice|finished|completed){_TIME}",
         "en_route": f"(time)?(enroute|responding|mobile){_TIME}",

@@ -1,0 +1,187 @@
+"""Synthetic logs in the layouts and shapes that dispatch systems export."""
+
+import json
+from datetime import datetime, timedelta
+
+import numpy as np
+import pytest
+
+from desktop_app.base.errors import Unsettled
+from desktop_app.model.week import duty_of
+from tests.helpers import imported
+from tests.plugins.test_performance import today
+
+CALLS = 40
+# Minutes after the call. The arrival and all after it come up to six minutes later.
+STEPS = {"call": 0, "entry": 0.5, "sent": 1, "out": 2, "scene": 4, "patient": 6, "left": 20}
+STEPS |= {"hospital": 33, "clear": 50}
+MEAN = np.mean([4 + at % 7 for at in range(CALLS)])
+JOB = MEAN - 4 + 49
+
+
+def call(at, start=datetime(2026, 3, 13, 23, 58)):
+    received = start + timedelta(hours=at)
+    times = {
+        step: received + timedelta(minutes=minutes + (at % 7) * (minutes >= 4))
+        for step, minutes in STEPS.items()
+    }
+    x, y = round(-77 + at % 9 / 200, 4), round(39 + at % 5 / 200, 4)
+    place = {"x": x, "y": y, "point": f'"{y}, {x}"', "X": round(-1e6 * x), "Y": round(1e6 * y)}
+    return times | place | {"number": 7000 + at, "unit": f"PM{at:03}", "date": received.date()}
+
+
+def log(headings, calls=None):
+    """`headings` has the key of each column's cells."""
+    rows = (
+        ",".join(str(row[key]) for key in headings.values())
+        for row in calls or map(call, range(CALLS))
+    )
+    return "\n".join([",".join(headings), *rows])
+
+
+def read(tmp_path, text, **more):
+    found = imported(tmp_path, calls=text, keep_calls=True, **more)
+    response = today(found.area, standard=8)["response"]
+    return found, (response["calls"], pytest.approx(response["mean_minutes"]))
+
+
+def named(names, keys):
+    return dict(zip(names.split("|"), keys.split(), strict=True))
+
+
+PLAIN = named(
+    "incident|lon|lat|unit|received|dispatched|on scene|clear",
+    "number x y unit call sent scene clear",
+)
+LAYOUTS = {
+    "NERIS": named(
+        "incident_neris_id|dispatch_point|dispatch_time_call_create|dispatch_time_call_arrival|"
+        "unit_id_reported|time_dispatch|time_enroute_to_scene|time_on_scene|time_arrived_hospital|"
+        "time_unit_clear",
+        "number point entry call unit sent out scene hospital clear",
+    ),
+    "NEMSIS 3": named(
+        "Incident (eResponse.03)|GPS (eScene.11)|Call Sign (eResponse.14)|PSAP (eTimes.01)|"
+        "Notified (eTimes.03)|En Route (eTimes.05)|Arrived (eTimes.06)|Arrived (eTimes.07)|"
+        "Back (eTimes.13)",
+        "number point unit call sent out scene patient clear",
+    ),
+    "Tyler New World": named(
+        "CallNumber|LatitudeY|LongitudeX|UnitNumber|CreateDateTime|DispatchDateTime|"
+        "EnrouteDateTime|ArriveDateTime|TransportDateTime|ClearDateTime",
+        "number y x unit call sent out scene left clear",
+    ),
+    "CentralSquare": named(
+        "Master_Incident_Number|Latitude|Longitude|Radio_Name|Response_Date|Time_Assigned|"
+        "Time_Enroute|Time_ArrivedAtScene|Time_Depart_Scene|Time_Call_Cleared",
+        "number Y X unit call sent out scene left clear",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_a_standard_layout_is_known_by_name(tmp_path, name):
+    found, figures = read(tmp_path, log(LAYOUTS[name]))
+    area = found.area
+
+    assert figures == (CALLS, MEAN)
+    assert f"layout of {name}" in " ".join(found.notes)
+    assert 60 / area.calls["service_rate"] == pytest.approx(JOB)
+    assert today(area, standard=8)["turnout"]["mean_minutes"] == 1
+    assert area.zones.xy.mean(axis=0) == pytest.approx([-76.98, 39.01], abs=0.02)
+    assert area.call_log.tables.vehicles["unit"].n_unique() == CALLS
+
+
+def test_a_time_that_a_layout_lacks_is_not_taken_from_another_column(tmp_path):
+    headings = {name: key for name, key in LAYOUTS["NERIS"].items() if key != "clear"}
+    assert "service_rate" not in read(tmp_path, log(headings))[0].area.calls
+
+
+def test_neris_as_json_has_a_row_for_each_vehicle(tmp_path):
+    def incident(row):
+        sent = {"dispatch": f"{row['sent']:%FT%T}Z"}
+        units = [
+            {"reported_unit_id": unit, "on_scene": f"{row[step]:%FT%T}Z"} | sent
+            for unit, step in (("L1", "patient"), ("E1", "scene"))
+        ]
+        point = {"crs": 4326, "geometry": {"type": "Point", "coordinates": [row["x"], row["y"]]}}
+        dispatch = {"call_arrival": f"{row['call']:%FT%T}Z", "unit_responses": units}
+        return {"base": {"point": point}, "dispatch": dispatch}
+
+    path = tmp_path / "calls.json"
+    path.write_text(json.dumps([incident(call(at)) for at in range(CALLS)]))
+
+    found, figures = read(tmp_path, path)
+    assert (figures, found.area.calls["batch"]) == ((CALLS, MEAN), [0, 1])
+
+
+def test_the_patient_and_the_hospital_are_no_arrival_and_no_time_clear(tmp_path):
+    headings = named(
+        "lon|lat|Call in|Crew sent|Crew en route|Reached patient|Reached scene|Left scene|At "
+        "hospital",
+        "x y call sent out patient scene left hospital",
+    )
+    found, figures = read(tmp_path, log(headings))
+
+    assert figures == (CALLS, MEAN)
+    assert "service_rate" not in found.area.calls
+    assert "unused" not in " ".join(found.notes)
+
+
+def test_two_arrivals_are_asked_about(tmp_path):
+    text = log(named("lon|lat|received|car on scene|pump on scene", "x y call scene patient"))
+    with pytest.raises(Unsettled, match="could each be the arrival"):
+        read(tmp_path, text)
+    assert read(tmp_path, text, columns={"calls": {"arrival": "car on scene"}})[1] == (CALLS, MEAN)
+
+
+def test_a_length_in_bare_numbers_is_no_time_of_day(tmp_path):
+    calls = [call(at) | {"none": 0, "taken": 4 + at % 7} for at in range(CALLS)]
+    headings = named("lon|lat|Date|Processing Time|Response minutes", "x y call none taken")
+    assert read(tmp_path, log(headings, calls))[0].area.call_log.has_hours
+
+
+def test_clock_times_with_no_time_received_pass_midnight(tmp_path):
+    calls = [call(at) for at in range(CALLS)]
+    calls = [
+        row | {"date": row["sent"].date(), "sent": row["sent"].time(), "scene": row["scene"].time()}
+        for row in calls
+    ]
+    text = log(named("lon|lat|date|dispatched|on scene", "x y date sent scene"), calls)
+    assert read(tmp_path, text)[1] == (CALLS, MEAN - 1)
+
+
+@pytest.mark.parametrize(("unit", "arrival"), [(None, ""), ("E9", "1900-01-01 00:00:00")])
+def test_a_vehicle_that_was_stood_down_hides_no_arrival(tmp_path, unit, arrival):
+    calls = [call(at) for at in range(CALLS)]
+    stood_down = [row | {"unit": unit or row["unit"], "scene": arrival} for row in calls[::3]]
+    assert read(tmp_path, log(PLAIN, [*stood_down, *calls]))[1] == (CALLS, MEAN)
+
+
+def test_two_agencies_calls_of_one_number_stay_apart(tmp_path):
+    later = datetime(2026, 3, 14, 0, 43)
+    others = [call(at, later) | {"x": -77.1} for at in range(CALLS)]
+    assert read(tmp_path, log(PLAIN, [*map(call, range(CALLS)), *others]))[1] == (2 * CALLS, MEAN)
+
+
+def test_a_row_for_each_patient_is_no_second_vehicle(tmp_path):
+    headings = {name: key for name, key in PLAIN.items() if key != "unit"}
+    found, figures = read(tmp_path, log(headings, map(call, [*range(CALLS), 3, 9])))
+    assert (figures, "batch" in found.area.calls) == ((CALLS, MEAN), False)
+
+
+def test_the_time_of_a_call_can_number_it_and_still_start_its_clock(tmp_path):
+    text = log(named("lon|lat|T0|T1|T2", "x y call sent scene"))
+    assert read(tmp_path, text, columns={"calls": {"incident": "T0"}})[1] == (CALLS, MEAN)
+
+
+def test_a_pile_of_calls_on_one_point_is_told_of(tmp_path):
+    calls = [call(at) | ({"x": -77.05, "y": 39.05} if at % 4 == 0 else {}) for at in range(CALLS)]
+    assert "25% of the calls share one point" in " ".join(
+        read(tmp_path, log(PLAIN, calls))[0].notes
+    )
+    assert "one point" not in " ".join(read(tmp_path, log(PLAIN))[0].notes)
+
+
+def test_a_shift_of_24_hours_runs_from_its_start():
+    assert np.flatnonzero(duty_of("7-7", "mon-tue")).tolist() == list(range(7, 55))
