@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
+import stationplan as sp
 from desktop_app.base.errors import Unsettled
 from desktop_app.model.week import duty_of
 from tests.helpers import imported
@@ -185,3 +186,39 @@ def test_a_pile_of_calls_on_one_point_is_told_of(tmp_path):
 
 def test_a_shift_of_24_hours_runs_from_its_start():
     assert np.flatnonzero(duty_of("7-7", "mon-tue")).tolist() == list(range(7, 55))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_calls_and_their_vehicles_in_two_files_are_joined(command, tmp_path, order):
+    calls = [call(at) for at in range(CALLS)]
+    seconds = [row | {"unit": "L1", "scene": row["patient"]} for row in calls[:10]]
+    vehicles = named("Incident No|unit|dispatched|on scene|clear", "number unit sent scene clear")
+    (tmp_path / "a.csv").write_text(log(named("incident|lon|lat|received", "number x y call")))
+    (tmp_path / "b.csv").write_text(log(vehicles, [*seconds, *calls, call(99)]))
+    first, second = ("a.csv", "b.csv")[::order]
+
+    _, *told = command(
+        "import", "-o", "p.json", "--keep-calls", "--calls", first, "--calls", second
+    )
+
+    area = sp.open_project("p.json").area
+    assert today(area, standard=8)["response"]["mean_minutes"] == pytest.approx(MEAN)
+    assert (area.calls["calls"], area.calls["batch"]) == (CALLS, [0.75, 0.25])
+    assert "b.csv: one row of no call" in "".join(told)
+
+
+@pytest.mark.parametrize("words", ["Received|Dispatched|On scene|Clear", "Received|DP|OS|AV"])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_row_for_each_status_is_read_as_a_row_for_each_vehicle(tmp_path, words, order):
+    rows = [
+        row | {"status": status, "time": row[step]} | ({"unit": ""} if step == "call" else {})
+        for row in map(call, range(CALLS))
+        for status, step in named(words, "call sent scene clear").items()
+    ]
+    text = log(
+        named("incident|lon|lat|unit|status|time", "number x y unit status time"), rows[::order]
+    )
+
+    found, figures = read(tmp_path, text)
+    assert figures == (CALLS, MEAN)
+    assert 60 / found.area.calls["service_rate"] == pytest.approx(JOB)

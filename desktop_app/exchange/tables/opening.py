@@ -14,7 +14,7 @@ from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import listing
 from desktop_app.exchange.choices import Source
 from desktop_app.exchange.noted import warning
-from desktop_app.exchange.tables import archives, layers, spreadsheets, xlsx_details
+from desktop_app.exchange.tables import archives, layers, log_shapes, spreadsheets, xlsx_details
 from desktop_app.exchange.tables.archives import File
 from desktop_app.exchange.tables.frames import frame_of_columns, frame_of_rows, trim
 from desktop_app.exchange.tables.headers import (
@@ -37,6 +37,11 @@ _SAMPLE = 3000
 
 
 def open_records(kind: str, source: Source, name: str | None = None) -> Records:
+    records = _opened(kind, source, name)
+    return log_shapes.by_vehicle(records) if kind == "calls" and records.shapes is None else records
+
+
+def _opened(kind: str, source: Source, name: str | None) -> Records:
     path = source.path
     name = name or source.name
     if path is None:
@@ -100,15 +105,26 @@ def _from_workbook(kind: str, source: Source, name: str, path: File) -> Records:
 
 
 def _joined(kind: str, source: Source, paths: list[Path]) -> Records:
-    parts = [open_records(kind, replace(source, path=path, more=())) for path in paths]
+    parts = [_opened(kind, replace(source, path=path, more=()), None) for path in paths]
     repeated = len({path.resolve() for path in paths}) < len(paths)
     if repeated or any(part.shapes is not None for part in parts):
         raise InputError(f"{source.name}: only different tables can be joined. Name each once.")
+    sides: dict[bool, dict[int, Records]] = {True: {}, False: {}}
+    for at, part in enumerate(parts):
+        sides[kind != "calls" or log_shapes.are_of_one_kind(parts[0], part)][at] = part
+    whole = replace(_stacked(sides[True]), name=source.name, source=source)
+    if not sides[False]:
+        return whole
+    return log_shapes.calls_with_vehicles(_stacked(sides[True]), _stacked(sides[False]), whole)
+
+
+def _stacked(parts: dict[int, Records]) -> Records:
+    """Each part is under its place among the source's files."""
     notes: list[str] = []
 
     def load(columns: Sequence[str], watch: Watch) -> pl.DataFrame:
         frames = []
-        for at, part in enumerate(parts):
+        for at, part in parts.items():
             own_names = {name: part.column(name) for name in columns}
             frame = part.load(list(own_names.values()), watch)
             renamed = [pl.col(column).alias(name) for name, column in own_names.items()]
@@ -116,7 +132,7 @@ def _joined(kind: str, source: Source, paths: list[Path]) -> Records:
             notes.extend(note for note in part.notes if note not in notes)
         return pl.concat(frames)
 
-    return replace(parts[0], name=source.name, source=source, load=load, notes=notes)
+    return replace(next(iter(parts.values())), load=load, notes=notes)
 
 
 def _pick(kind: str, source: Source, names: list[str], likely: Sequence[str] = ()) -> str:
