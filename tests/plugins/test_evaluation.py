@@ -199,7 +199,7 @@ def test_londons_raw_files_give_five_closures_that_lose_about_half_a_point(publi
     )[1]
 
     performance = json.loads(printed)["scenarios"][0]["performance"]
-    assert performance["vehicles"] == 97
+    assert performance["vehicles"] == 142 - 5
     assert performance["today"]["within_standard"] == pytest.approx(0.703, abs=0.015)
     assert -0.006 < performance["change"]["within_standard"] < -0.004
 

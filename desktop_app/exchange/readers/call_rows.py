@@ -1,5 +1,7 @@
 """A log's rows with their times read, and with the rows of one call joined."""
 
+from datetime import timedelta
+
 import polars as pl
 
 from desktop_app.exchange.noted import Noted, warning
@@ -13,8 +15,8 @@ from desktop_app.exchange.tables.numbers import (
 from desktop_app.exchange.tables.records import ROW, Records
 
 # Rows of one number further apart than this are two calls: many services number each day anew.
-_SAME_CALL = pl.duration(hours=6)
-_SAME_MOMENT = pl.duration(minutes=10)
+_SAME_CALL = timedelta(hours=6)
+_SAME_MOMENT = timedelta(minutes=10)
 _PLACEHOLDER = pl.duration(days=366)
 
 
@@ -101,7 +103,8 @@ def _with_call_numbers(
     if "start" not in rows.columns:
         return rows
     first = pl.col("start").min().over("call")
-    if place is not None and "received" in rows.columns and rows["call"].is_duplicated().any():
+    spread = rows.select((pl.col("start") - first).max()).item() or timedelta()
+    if place is not None and "received" in rows.columns and spread > _SAME_MOMENT:
         # Agencies that share a log may share numbers. Their calls differ in time and in place.
         rows = rows.with_columns(place=place.rank("dense"))
         is_later = pl.col("start") - first > _SAME_MOMENT
@@ -112,7 +115,7 @@ def _with_call_numbers(
             .with_columns(call=pl.struct("call", "other").rank("dense").cast(pl.Int64))
             .drop("place", "other")
         )
-    if rows.select((pl.col("start") - first > _SAME_CALL).any()).item():
+    if spread > _SAME_CALL:
         fresh = (pl.col("call").diff() != 0) | (pl.col("start").diff() > _SAME_CALL)
         rows = rows.sort("call", "start").with_columns(call=fresh.fill_null(False).cum_sum())
         rows = rows.sort(ROW)

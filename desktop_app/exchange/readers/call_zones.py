@@ -26,6 +26,7 @@ from desktop_app.model.changes import with_zones
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.places import Places
 from desktop_app.model.scenario import free_name
+from desktop_app.routing import tiling
 from desktop_app.routing.call_hexagons import width_of, zone_rows
 from desktop_app.routing.zoning import (
     hexagon_note,
@@ -176,7 +177,11 @@ def _by_place(area: Area, log: CallFile, located: Located) -> _Zoned:
         width = hexagon_width(area, points, log.settings.hexagons, stations)
         area = with_zones(area, zone_rows(flat, points, width))
         notes.append(hexagon_note(area, width, "where there were calls"))
-    elif (made := width_of(area)) and len(outside := points[zone_of(area, flat, points) < 0]):
+        # These zones are whole hexagons, so one test serves all the calls of each.
+        centres, owner = tiling.hexagons(points, width)
+        zone[good] = zone_of_calls(area, flat, centres)[owner]
+        return _Zoned(area, zone, notes)
+    if (made := width_of(area)) and len(outside := points[zone_of(area, flat, points) < 0]):
         marked = [row | {"hexagons": made} for row in area.zones.rows]
         rows = area.zones.rows if made_for_calls(area).any() else marked
         more = in_known_districts(area, zone_rows(flat, outside, made, area))
