@@ -126,8 +126,8 @@ def _encoding(source: Source, path: File | None) -> str:
     with path.open("rb") as file:
         header = file.readline(2000)
         blocks = iter(lambda: file.read(1 << 16) + file.readline(), b"")
-        telling = (line for block in blocks if is_telling(block) for line in block.splitlines(True))
-        lines = b"".join(islice(filter(is_telling, telling), 2000))
+        near = (line for block in blocks if is_telling(block) for line in block.splitlines(True))
+        lines = b"".join(islice((line for line in near if is_telling(line)), 2000))
     cells = re.findall(rb"[^\n,;\t]*[\n,;\t]?", lines[:2_000_000])
     sample = header + b"".join(cell for cell in cells if is_telling(cell))
     found = chardet.detect(sample, include_encodings=_ENCODINGS, compat_names=False)
