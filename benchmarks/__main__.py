@@ -14,6 +14,7 @@ NAMES = (
     "rings",
     "fleet",
     "imports",
+    "addresses",
     "window",
     "map",
     "roads",

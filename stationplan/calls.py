@@ -16,6 +16,7 @@ from desktop_app.calls.fit.validation import (
 from desktop_app.calls.measures import Counted, Exceptions, judge, measure, nth_vehicle, tail_of
 from desktop_app.calls.responses import check_responses, first_arrivals, observe
 from desktop_app.model.calibration import Calibration
+from desktop_app.model.call_log import CallLog
 from desktop_app.model.disclosure import check_enough, is_pool, pooled, too_small
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.periods import Period
@@ -34,12 +35,14 @@ from desktop_app.model.standards import (
     Standard,
     leading_standard,
     main_standard,
+    response_span,
 )
 from desktop_app.sdk.parameters import PeriodOptions
 
 __all__ = [
     "ArrivalClock",
     "Calibration",
+    "CallLog",
     "Clock",
     "Counted",
     "Exceptions",
@@ -74,6 +77,7 @@ __all__ = [
     "of_unit_types",
     "pooled",
     "required_calibration",
+    "response_span",
     "site_ids",
     "tail_of",
     "tested_by",

@@ -7,6 +7,7 @@ import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, listing
+from desktop_app.calls.fit.options import Chosen
 from desktop_app.model.area import Area
 from desktop_app.model.deployment import UnitGroup
 from desktop_app.model.periods import Period
@@ -25,7 +26,7 @@ def proposed_fleet(area: Area, period: Period | None = None) -> tuple[list[UnitG
     """Return the crews, and what the planner should check. With a period, only its days count."""
     log = kept_log(area)
     calls, vehicles = log.tables
-    spans = log.spans
+    spans = log.period(Chosen()).spans
     if period:
         spans = [(max(first, period.first), min(last, period.last)) for first, last in spans]
         is_within = calls["received"].dt.date().is_between(period.first, period.last)

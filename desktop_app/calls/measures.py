@@ -100,8 +100,10 @@ def judge(
     left_out = {}
     if counted:
         response = calls["response"]
+        unreceived = (response.is_null() & calls["from_dispatch"].is_not_null()).sum()
         left_out = {
-            "no arrival": response.null_count(),
+            "no arrival": response.null_count() - unreceived,
+            "no time received": unreceived,
             f"response of {exact(counted.shortest)} min or less": (
                 response <= counted.shortest
             ).sum(),

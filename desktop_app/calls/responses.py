@@ -5,6 +5,7 @@ first. `call` numbers the calls; `priority`, `type`, `district` and `zone` descr
 `unit_type` and `site` describe the vehicle; and a column for each clock has its minutes, which
 are null where they are not known and inf where no vehicle can come. Handling ends, and the clock
 "from dispatch" starts, when the first vehicle is dispatched; each one is `sent` in its turn.
+A log that starts at dispatch has no handling, and its `response` runs from then.
 """
 
 from collections.abc import Sequence
@@ -99,7 +100,10 @@ def simulated_responses(
     found = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     arrival = found["sent"] + found["turnout"] + found["travel"]
     found["from_dispatch"] = arrival - np.nan_to_num(found["handling"], posinf=0)
-    found["response"] = correction.applied(arrival)
+    if results[0].stream.from_dispatch:
+        found["response"] = found["from_dispatch"] = correction.applied(found["from_dispatch"])
+    else:
+        found["response"] = correction.applied(arrival)
     found["site"] = np.append(sites, -1)[found["vehicle"]]
     table = pl.DataFrame(found).with_columns(unit_type=unit_types.gather(found["request"]))
     unknown = {"handling", "turnout", "travel", "from_dispatch"} - set(map(column_of, clocks))
@@ -110,27 +114,35 @@ def simulated_responses(
 def _from_log(area: Area) -> Responses:
     log = selection.kept_log(area)
     calls, vehicles = log.tables
+    # Such a call's response would be on another clock than the others'.
+    is_whole = pl.lit(~calls["unreceived"].fill_null(False).gather(vehicles["call"]))
     zone = pl.Series("zone", zones_of_calls(area))
     calls = calls.select(*LABELS, zone=zone.set(zone < 0, None))
     if not calls["district"].count():
-        districts = pl.Series([name or None for name in area.zones.districts], dtype=pl.String)
-        calls = calls.with_columns(district=districts.gather(calls["zone"]))
+        districts = pl.Series("district", area.zones.districts, pl.String)
+        calls = calls.with_columns(districts.gather(calls["zone"]))
     index = area.sites.index
     sites = {name: index[site] for name, site in log.stations.items() if site in index}
     site = vehicles[log.origin].replace_strict(sites, default=None, return_dtype=pl.Int64)
     label = pl.Series(area.sites.labels, dtype=pl.String).gather(site)
     first_dispatch = pl.col("dispatch").min().over("call")
+    handling = pl.when(is_whole & (log.starts != "dispatch")).then(first_dispatch)
+    response = pl.coalesce("arrival", "response")
+    # A length of time can be set beside the other times only if it is known where it starts.
+    arrival = response if log.starts else pl.col("arrival")
     vehicles = vehicles.select(
         "call",
         pl.col("unit_type").cast(pl.Categorical),
         site=site,
         station=label.fill_null(vehicles["station"]).cast(pl.Categorical),
-        handling=_minutes_between(pl.lit(0), first_dispatch),
+        handling=_minutes_between(pl.lit(0), handling),
         sent=_minutes_between(pl.lit(0), pl.col("dispatch")),
         turnout=_minutes_between(pl.col("dispatch"), pl.col("en_route")),
-        travel=_minutes_between(pl.col("en_route"), pl.col("arrival")),
-        from_dispatch=_minutes_between(first_dispatch, pl.col("arrival")),
-        response=pl.coalesce("arrival", "response") / 60,
+        travel=_minutes_between(pl.col("en_route"), arrival),
+        from_dispatch=_minutes_between(
+            pl.lit(0) if log.starts == "dispatch" else first_dispatch, arrival
+        ),
+        response=pl.when(is_whole).then(response / 60),
     )
     return vehicles.hstack(calls.cast(dict.fromkeys(LABELS, pl.Categorical))[vehicles["call"]])
 

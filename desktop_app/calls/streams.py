@@ -9,6 +9,7 @@ import polars as pl
 
 from desktop_app.calls.fleets import eligible_types
 from desktop_app.model.calibration import OTHERS, CallClass, ClassedBy
+from desktop_app.model.standards import Start
 from solvers.arrays import Floats, Ints
 from solvers.fitting.spreads import chances_together, middles, value_at
 from solvers.fitting.trips import knots_to
@@ -29,6 +30,9 @@ class Fitted(Protocol):
 
     @property
     def by_hour(self) -> Sequence[float]: ...
+
+    @property
+    def starts(self) -> Start: ...
 
 
 @dataclass(frozen=True)
@@ -103,7 +107,8 @@ def drawn_calls(
         service_time=turnout[call] + _jobs(classes, types, call_class[call], wanted, rng),
         seed=rng.integers(2**62, size=len(minute))[call],
     )
-    stream = Stream(source, handling[source], turnout[source], asked.first, requests)
+    from_dispatch = fitted.starts == "dispatch"
+    stream = Stream(source, handling[source], turnout[source], asked.first, requests, from_dispatch)
     return DrawnCalls(stream, wanted, types)
 
 

@@ -37,6 +37,10 @@ def import_files(
         list[Path] | None, _file("A call log. Repeat it for a log in several files.")
     ] = None,
     roads: Annotated[Path | None, _file("OpenStreetMap data or a layer of lines.")] = None,
+    addresses: Annotated[
+        Path | None, _file("Address points, streets with number ranges, or OpenStreetMap data.")
+    ] = None,
+    hospitals: Annotated[Path | None, _file("Hospitals: their names and places.")] = None,
     population: Annotated[
         Path | None, _file("A GeoTIFF or a layer, to sum into the zones or into hexagons.")
     ] = None,
@@ -134,6 +138,9 @@ def import_files(
     ] = None,
     duration_unit: Annotated[
         str | None, _option("Calls", "what a response's length is given in.", "s|min")
+    ] = None,
+    response_starts: Annotated[
+        str | None, _option("Calls", "where a response's length begins.", "received|dispatch")
     ] = None,
     match: Annotated[
         list[str] | None, _option("Calls", "a logged station's or call sign's site.", "NAME=SITE")

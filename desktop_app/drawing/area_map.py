@@ -33,6 +33,8 @@ def draw_area(
     keys = [*more_keys, *([Key("Candidate site", candidate)] if candidates.any() else [])]
     if any(ring.path is not None for ring in area.rings):
         keys.append(Key("Ring road", ring_style))
+    hospital = marker("P", theme().accent, 11) | {"markeredgecolor": theme().paper}
+    keys += [Key("Hospital", hospital)] * bool(len(area.hospitals))
     sizes = [
         count(len(places), noun)
         for places, noun in ((area.zones, "zone"), (sites, "site"))
@@ -61,6 +63,10 @@ def draw_area(
     targets.unseen = set(np.flatnonzero(~sites.existing & ~candidates).tolist())
     names = [sites.labels[at] for at in np.flatnonzero(candidates)]
     labels_of(base.axes).add(base.sites[candidates], names)
+    if len(area.hospitals):
+        hospitals = base.flatten(area.hospitals.xy)
+        base.line(hospitals.T, zorder=4, **hospital)
+        labels_of(base.axes).add(hospitals, area.hospitals.labels)
     base.name_zones()
     return base
 

@@ -22,10 +22,11 @@ _fits: Memo[Calibration | InputError] = Memo(8)
 
 
 def can_be_fitted(area: Area) -> bool:
-    """Return whether the project keeps calls that say when a vehicle came."""
-    if area.call_log is None:
+    """Return whether the project keeps calls that say where they were, and when a vehicle came."""
+    log = area.call_log
+    if log is None or not (log.has_dates and log.has_places):
         return False
-    vehicles = area.call_log.tables.vehicles
+    vehicles = log.tables.vehicles
     return bool(vehicles["arrival"].count() or vehicles["response"].count())
 
 
@@ -70,6 +71,9 @@ def is_fit_for_use(area: Area) -> bool:
     # A fit that was told no fleet made up for its guess in other ways, such as in its delays.
     is_corrected = calibration.logged_fleet and has_other_fleet(area, calibration)
     if area.knows_fleet and (is_corrected or not calibration.knows_fleet):
+        return False
+    said = area.call_log.stored.get("starts") if area.call_log else None
+    if said and (said == "dispatch") != (calibration.starts == "dispatch"):
         return False
     if (area.waters is None) != (calibration.bridges is None):
         return False

@@ -83,7 +83,7 @@ class Basis:
     def standard(self) -> Standard:
         """The leading one. Without a fit, no call has a kind that a filter could choose."""
         standard = leading_standard(
-            self.area.standards, self.parameters.standard, self.parameters.clock
+            self.area.standards, self.parameters.standard, self.parameters.clock, self.model.starts
         )
         where = (standard.where or self._fitted_calls) if self.model.calibration else ()
         standard = standard.model_copy(update={"where": where})

@@ -46,7 +46,8 @@ class Demand:
     @staticmethod
     def fitted(area: Area, calibration: Calibration, named: str | None) -> Demand:
         """Return the fitted calls at their own places, or within the zones if they are not kept."""
-        if area.call_log and area.call_log.period(calibration).days:
+        log = area.call_log
+        if log and log.has_dates and log.has_places and log.period(calibration).days:
             with suppress(InputError):
                 return _following_zones(area, _from_calls(area, calibration), named)
         demand = area.demand(named)

@@ -75,7 +75,8 @@ class SearchSpace:
 
     def problem_on(self, geography: Geography) -> PlacementProblem:
         model = self.basis.model
-        clock = _CLOCKS.get(self.basis.standard.clock, goals.RESPONSE)
+        clock = _CLOCKS.get(self.basis.standard.shown_clock, goals.RESPONSE)
+        whole = goals.FROM_DISPATCH if model.starts == "dispatch" else goals.RESPONSE
         return PlacementProblem(
             geography,
             model.trips,
@@ -83,7 +84,7 @@ class SearchSpace:
             len(model.demand.places.districts),
             model.downtime,
             clock,
-            model.correction.table * (clock == goals.RESPONSE),
+            model.correction.table * (clock == whole),
         )
 
     @contextmanager

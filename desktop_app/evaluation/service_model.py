@@ -27,7 +27,7 @@ from desktop_app.model.calibration import (
     ResponsePlan,
     Trip,
 )
-from desktop_app.model.standards import Clock
+from desktop_app.model.standards import Clock, Start
 from desktop_app.model.week import duty_of
 from desktop_app.routing.bases import zone_bases
 from desktop_app.sdk.call_rates import calls_per_hour, logged_by_hour
@@ -83,6 +83,10 @@ class ServiceModel:
             for name, factor in numbers_of(parameters.growth_by).items()
         }
         return replace(model, demand=model.demand.grown(parameters.growth, growth))
+
+    @property
+    def starts(self) -> Start:
+        return self.calibration.starts if self.calibration else None
 
     @property
     def calls_an_hour(self) -> float:

@@ -81,4 +81,4 @@ def simulated_service(
     ordered = np.sort(minutes[is_reached])
     curve = ordered[(SHARES * len(ordered)).astype(np.intp)] if len(ordered) else ordered
     parts = {name: getattr(service, name) for name in service.__dataclass_fields__}
-    return SimulatedService(**parts, figures=figures, clock=basis.standard.clock, curve=curve)
+    return SimulatedService(**parts, figures=figures, clock=basis.standard.shown_clock, curve=curve)

@@ -179,7 +179,7 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
             for at, station in enumerate(stations)
         },
         calls_a_year=a_year * len(calls),
-        clock=basis.standard.clock,
+        clock=basis.standard.shown_clock,
         unreached=float(np.isinf(calls["minutes"].to_numpy()).mean()),
         shortfalls=shortfalls,
     )

@@ -17,6 +17,8 @@ KINDS = {
     "times": "Travel table",
     "calls": "Call log",
     "roads": "Roads",
+    "addresses": "Addresses",
+    "hospitals": "Hospitals",
     "population": "Population",
     "districts": "Districts",
     "water": "Water",
@@ -146,6 +148,12 @@ class Settings(Options):
     )
     duration_unit: Literal["s", "min"] | None = parameter(
         None, "Responses are in", "For a log that gives each as a length of time.", blank="find it"
+    )
+    response_starts: Literal["received", "dispatch", "unknown"] | None = parameter(
+        None,
+        "Responses start at",
+        "Where a logged length of time begins: when the call is received, or at dispatch.",
+        blank="ask",
     )
     match: tuple[str, ...] = parameter(
         (),

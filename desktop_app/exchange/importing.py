@@ -10,9 +10,13 @@ from desktop_app.base import limits
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import count
 from desktop_app.exchange import completing
+from desktop_app.exchange.addresses import references
+from desktop_app.exchange.addresses.placing import Geocoder, Rows, placed
+from desktop_app.exchange.addresses.references import AddressFile
 from desktop_app.exchange.choices import Choices, Source
+from desktop_app.exchange.log_choices import choices_made, with_earlier_choices
 from desktop_app.exchange.noted import Noted, Remark, Value, as_remark, warning
-from desktop_app.exchange.place_rows import with_place_rows
+from desktop_app.exchange.place_rows import in_area, with_place_rows
 from desktop_app.exchange.readers import districts, population, ring_files, water
 from desktop_app.exchange.readers.call_zones import with_calls, with_kept_calls
 from desktop_app.exchange.readers.calls import CallFile
@@ -34,7 +38,9 @@ from desktop_app.exchange.tables.opening import open_records
 from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.rasters import is_raster
 from desktop_app.model.area import LON_LAT, Area
+from desktop_app.model.changes import merged
 from desktop_app.model.checks import check_area
+from desktop_app.model.places import Places
 from desktop_app.model.travel import TableTravel
 from desktop_app.routing import road_times
 from desktop_app.routing.building_sites import at_one_spot_words
@@ -69,7 +75,7 @@ def import_data(area: Area, choices: Choices, watch: Watch) -> Imported:
 
 def has_records(kind: str, source: Source) -> bool:
     """A road map and a grid are read in ways of their own."""
-    return not (kind == "roads" and is_osm(source.path)) and not (
+    return not (kind in ("roads", "addresses") and is_osm(source.path)) and not (
         kind == "population" and is_raster(source.path)
     )
 
@@ -96,14 +102,15 @@ def _call_points(log: CallFile | None, located: Located | None) -> Floats:
 
 class _Import:
     def __init__(self, area: Area, choices: Choices, watch: Watch) -> None:
-        choices = with_zones_as_people(choices)
+        remembered = with_earlier_choices(with_zones_as_people(choices), area.log_choices)
+        choices = remembered.value
         brings_zones = choices.sources.keys() & {"zones", "calls", "times", "population", "access"}
         self.area = without_stand_ins(area) if brings_zones or choices.settings.hexagons else area
         self.choices = choices
         self.watch = watch
         self.sources = choices.sources
         self.settings = choices.settings
-        self.notes: list[str] = []
+        self.notes = remembered.notes
         self.columns: dict[str, dict[str, str]] = {}
         self.records = {
             kind: open_records(kind, source)
@@ -122,8 +129,15 @@ class _Import:
             if "population" in records
             else None
         )
-        located = self._locate([file.located for file in (*files.values(), log, people) if file])
+        known = None
+        if source := self.sources.get("addresses"):
+            known = references.of_file(source, records.get("addresses"), self.watch)
+        layers = [file.located for file in (*files.values(), log, people, known) if file]
+        located = self._locate(layers)
+        self._place_by_address(known, located, files, log)
         needs_place = table is None and not self._keeps_table()
+        if hospitals := files.pop("hospitals", None):
+            self._add_hospitals(hospitals, located.get("hospitals"))
         for kind, file in files.items():
             self._add_places(kind, file, located.get(kind), needs_place)
         if "roads" in located and "roads" in records:
@@ -174,7 +188,52 @@ class _Import:
         if "population" in self.sources:
             # Its hexagons serve the calls too.
             settings = settings.model_copy(update={"hexagons": None})
-        return CallFile(self.records["calls"], settings, self.watch)
+        has_reference = "addresses" in self.sources
+        return CallFile(self.records["calls"], settings, self.watch, has_reference)
+
+    def _place_by_address(
+        self,
+        known: AddressFile | None,
+        located: dict[str, Located],
+        files: dict[str, PlaceList],
+        log: CallFile | None,
+    ) -> None:
+        wanting = {
+            kind: Rows(file.records, file.frame, file.roles, np.ones(len(file.frame), dtype=bool))
+            for kind, file in files.items()
+        }
+        if log:
+            wanting["calls"] = Rows(log.records, log.frame, log.roles, log.kept)
+        has_addresses = any("address" in rows.roles for rows in wanting.values())
+        if known and not has_addresses:
+            raise InputError(
+                f"{known.located.name} is for placing calls, sites or hospitals, and none that is "
+                "given has a column of addresses. Choose one (--column calls.address=NAME)."
+            )
+        if known:
+            self.columns["addresses"] = known.roles
+        elif has_addresses:
+            known = references.of_road_map(
+                self.area, self.sources.get("roads"), self.records.get("roads"), self.watch
+            )
+        geocoder = (
+            Geocoder(known, located.get(known.located.kind, known.located)) if known else None
+        )
+        for kind, rows in wanting.items():
+            if found := self._noting(placed(rows, located.get(kind), geocoder, self.watch)):
+                located[kind] = found
+
+    def _add_hospitals(self, file: PlaceList, located: Located | None) -> None:
+        if located is None:
+            raise InputError(
+                f"{file.records.name} gives no place for its hospitals. Choose columns for x and "
+                "y, or place them by their addresses (--addresses)."
+            )
+        self.columns["hospitals"] = file.roles
+        rows = [in_area(self.area, row) for row in file.rows(located, True)]
+        rows = merged(self.area.hospitals, rows) if self.settings.add else rows
+        self.area = replace(self.area, hospitals=Places(tuple(rows)))
+        self.notes += [*file.notes, f"The project has {count(len(rows), 'hospital')}."]
 
     def _counts_kept_calls(self) -> bool:
         if self.area.call_log is None or "population" in self.sources:
@@ -196,9 +255,9 @@ class _Import:
 
     def _place_files(self, table_ids: set[str]) -> dict[str, PlaceList]:
         files: dict[str, PlaceList] = {}
-        for kind in ("zones", "sites"):
+        for kind in ("zones", "sites", "hospitals"):
             if kind in self.records:
-                wanted = table_ids or getattr(self.area, kind).index
+                wanted = (kind != "hospitals" and table_ids) or getattr(self.area, kind).index
                 files[kind] = PlaceList(self.records[kind], wanted, self.area.unit, self.watch)
         if "zones" in files and not (
             self.sources.keys() & {"calls", "population"} or files["zones"].sets
@@ -257,7 +316,7 @@ class _Import:
         if area.roads and "roads" not in self.records:
             nodes = area.roads.streets.nodes
             layers.append(Located(kind="", name="the road map", xy=nodes, crs=LON_LAT, sure=True))
-        for kind in ("zones", "sites"):
+        for kind in ("zones", "sites", "hospitals"):
             places = getattr(area, kind)
             if places.located.any() and (kind not in self.sources or self.settings.add):
                 layer = Located(
@@ -277,7 +336,7 @@ class _Import:
         old = getattr(self.area, kind)
         self.columns[kind] = file.roles
         rows = file.rows(located, needs_place)
-        placed = with_place_rows(
+        added = with_place_rows(
             self.area,
             kind,
             rows,
@@ -285,7 +344,7 @@ class _Import:
             self.earlier_demand,
             file.records.source.path is None,
         )
-        self.area = self._noting(placed)
+        self.area = self._noting(added)
         self.notes += file.notes
         fresh = sum(row["id"] not in old.index for row in rows)
         if fresh and self._keeps_table() and "times" not in self.sources:
@@ -323,8 +382,8 @@ class _Import:
             self.columns["population"] = file.roles
             self.notes += file.notes
         else:
-            placed = self.area.zones.located.any() or self.area.sites.located.any() or len(calls)
-            if placed and self.area.crs is None:
+            is_placed = self.area.zones.located.any() or self.area.sites.located.any() or len(calls)
+            if is_placed and self.area.crs is None:
                 raise InputError(
                     "A population grid lies on the earth, and the other files on a plane. Give "
                     "their coordinate system, such as EPSG:27700."
@@ -340,6 +399,8 @@ class _Import:
         self.columns["calls"] = log.roles
         self.notes += log.notes
         self.area = self._noting(with_calls(self.area, log, located, self.earlier_demand))
+        if not (self.settings.demand_set and self.area.log_choices):
+            self.area = replace(self.area, log_choices=choices_made(log))
 
     def _add_districts(self, located: Located | None) -> None:
         records = self.records["districts"]

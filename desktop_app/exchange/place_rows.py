@@ -23,7 +23,7 @@ def with_place_rows(
 ) -> Noted[Area]:
     """`rows` are in degrees or on a plane. `demand_name` is their demand's, if calls outrank it."""
     old = getattr(area, kind)
-    rows = [_in_area(area, row) for row in rows]
+    rows = [in_area(area, row) for row in rows]
     if kind == "sites":
         rows = [row | {"origin": "file"} if origin_of(row) == "made" else row for row in rows]
     if kind == "zones" and settings.add and area.calls_a_year():
@@ -93,7 +93,7 @@ def _with_earlier_calls(area: Area, rows: list[Row], demand_name: str) -> Noted[
     return Noted(changes.with_zones(area, rows), notes)
 
 
-def _in_area(area: Area, row: Row) -> Row:
+def in_area(area: Area, row: Row) -> Row:
     if "x" not in row or area.crs in (None, LON_LAT):
         return row
     x, y = area.from_lon_lat(np.array([[row["x"], row["y"]]]))[0].tolist()

@@ -2,17 +2,19 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from desktop_app.base.errors import InputError
+from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.exchange.choices import Choices, Source
 from desktop_app.exchange.importing import Imported, import_data
+from desktop_app.exchange.log_choices import with_earlier_choices
 from desktop_app.exchange.readers.call_columns import call_roles
 from desktop_app.exchange.readers.columns import roles_of
 from desktop_app.exchange.readers.locating import locate
 from desktop_app.exchange.readers.place_roles import place_roles
+from desktop_app.exchange.readers.timeline import Step, timeline_of
 from desktop_app.exchange.roads.osm_files import is_osm
 from desktop_app.exchange.tables.opening import open_records
 from desktop_app.exchange.tables.profiles import Profiles
@@ -29,6 +31,8 @@ _BY_NAME = {
     "times": "time|travel|matrix|distance|network|\\bod\\b",
     "calls": "call|incident|dispatch",
     "zones": "zone|tract|demand|census|district|pop",
+    "hospitals": "hospital|klinik|krankenh|ziekenhuis",
+    "addresses": "address|adress",
     "sites": "site|station|store|facilit|candidate|base",
 }
 
@@ -42,6 +46,7 @@ class Preview:
     points: Floats = field(default_factory=lambda: np.zeros((0, 2)))
     # The columns with few enough values to filter by.
     categories: list[str] = field(default_factory=list)
+    timeline: list[Step] = field(default_factory=list)
 
 
 def kind_of(source: Source) -> str:
@@ -61,6 +66,8 @@ def kind_of(source: Source) -> str:
         dimension = shapely.get_dimensions(records.shapes).max()
         if dimension == 2 and re.search(_WATER, source.name, re.I):
             return "water"
+        if "addresses" in named and guess("addresses", "address", records.header):
+            return "addresses"
         if dimension == 2:
             return "zones"
         if dimension == 1:
@@ -85,13 +92,16 @@ def _kind_by_columns(records: Records, named: list[str]) -> str:
         or (timed and dated and is_long)
     ):
         return "calls"
-    if placed:
+    is_listing = len(records.sample) > 300 and not named and not has("zones", "demand")
+    if placed and is_listing and has("sites", "address"):
+        return "addresses"
+    if placed or has("sites", "address"):
         named = [kind for kind in named if kind != "times"]
     if named:
         return named[0]
     if has("zones", "demand"):
         return "zones"
-    return "sites" if placed else "times"
+    return "sites" if placed or has("sites", "address") else "times"
 
 
 def kinds_of(sources: list[Source], watch: Watch) -> list[str]:
@@ -111,7 +121,8 @@ def trial_import(
     area: Area, choices: Choices, watch: Watch
 ) -> tuple[dict[str, Preview], Imported | InputError]:
     """Return each file's preview, even if the import fails, so that columns can be chosen."""
-    previews = {kind: _preview(kind, source) for kind, source in choices.sources.items()}
+    sources = with_earlier_choices(choices, area.log_choices).value.sources
+    previews = {kind: _preview(kind, source) for kind, source in sources.items()}
     try:
         return previews, import_data(area, choices, watch)
     except InputError as error:
@@ -123,9 +134,9 @@ def _preview(kind: str, source: Source) -> Preview:
         return Preview()
     try:
         records = open_records(kind, source)
-        roles = _proposed_roles(records)
     except InputError:
         return Preview()
+    roles = _proposed_roles(records)
     rows = records.sample.select(records.header[:200]).head(50).rows()
     points = np.zeros((0, 2))
     with suppress(InputError):
@@ -136,7 +147,8 @@ def _preview(kind: str, source: Source) -> Preview:
     categories = [
         name for name, size in sizes.items() if size <= most and records.sample[name].count()
     ]
-    return Preview(records.header, rows, roles, points, categories)
+    timeline = timeline_of(records, Profiles(records), roles) if kind == "calls" else []
+    return Preview(records.header, rows, roles, points, categories, timeline)
 
 
 def values_of(source: Source, column: str, watch: Watch) -> dict[str, int]:
@@ -146,8 +158,14 @@ def values_of(source: Source, column: str, watch: Watch) -> dict[str, int]:
 
 
 def _proposed_roles(records: Records) -> dict[str, str]:
-    if records.kind in ("zones", "sites"):
-        return place_roles(records).value
-    if records.kind == "calls":
-        return call_roles(records, with_details=True).value
-    return roles_of(records)
+    """Where the arrival is still to be chosen, the other columns are shown without it."""
+    with suppress(InputError):
+        if records.kind in ("zones", "sites", "hospitals"):
+            return place_roles(records).value
+        if records.kind != "calls":
+            return roles_of(records)
+        with suppress(Unsettled):
+            return call_roles(records, with_details=True).value
+        source = replace(records.source, columns=records.source.columns | {"arrival": ""})
+        return call_roles(replace(records, source=source), with_details=True).value
+    return {}

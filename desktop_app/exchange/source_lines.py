@@ -11,6 +11,8 @@ _SOURCE_PREFIXES = {
     "times": "Times",
     "calls": "Calls",
     "roads": "Roads",
+    "addresses": "Addresses",
+    "hospitals": "Hospitals",
     "population": "Population",
     "districts": "Districts",
     "water": "Water",
@@ -22,9 +24,9 @@ _SOURCE_PREFIXES = {
 def source_lines(earlier: tuple[str, ...], choices: Choices) -> tuple[str, ...]:
     files = {kind: source for kind, source in choices.sources.items() if source.path}
     fresh = {kind: f"{_SOURCE_PREFIXES[kind]}: {source.name}" for kind, source in files.items()}
-    if "roads" in files and is_osm(files["roads"].path):
+    for kind in (kind for kind, source in files.items() if is_osm(source.path)):
         credit = "such data is © OpenStreetMap contributors (ODbL)"
-        fresh["roads"] += f", in OpenStreetMap format; {credit}"
+        fresh[kind] += f", in OpenStreetMap format; {credit}"
     kept = list(earlier)
     if not (choices.settings.add or choices.settings.demand_set):
         replaced = {_SOURCE_PREFIXES[kind].lower() for kind in fresh}

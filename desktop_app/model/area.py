@@ -29,7 +29,7 @@ from desktop_app.model.deployment import (
 from desktop_app.model.places import Places
 from desktop_app.model.response_spread import ResponseSpread
 from desktop_app.model.roads import Roads
-from desktop_app.model.standards import Standard
+from desktop_app.model.standards import Standard, Start
 from desktop_app.model.travel import KM_PER, DistanceTravel, Ring, RoutedFrom, TableTravel, Unit
 from desktop_app.model.waters import Bridges, Waters
 from desktop_app.model.week import HOURS_A_YEAR
@@ -67,6 +67,9 @@ class Area:
     fitted_share: float = 1.0
     # What the planner said happens to a closed station's vehicles. New scenarios start from it.
     closed_vehicles: ClosedVehicles | None = None
+    hospitals: Places = field(default_factory=Places)
+    # What the planner chose about the last log's columns, for the next file that has them.
+    log_choices: Json = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Area: {len(self.zones)} zones, {len(self.sites)} sites, {len(self.rings)} rings>"
@@ -83,6 +86,13 @@ class Area:
     @property
     def calibration(self) -> Calibration | None:
         return self.calibrations[-1] if self.calibrations else None
+
+    @property
+    def starts(self) -> Start:
+        """Where the logged responses begin, if that is known."""
+        if self.call_log:
+            return self.call_log.starts
+        return self.calibration.starts if self.calibration else self.call_totals().get("starts")
 
     def call_totals(self, name: str | None = None) -> Json:
         """Return what a call log said about a set of demand; empty if it came from no log."""

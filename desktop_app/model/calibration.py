@@ -12,7 +12,7 @@ from desktop_app.base.values import digest_of
 from desktop_app.model.deployment import UnitGroup
 from desktop_app.model.detours import Detours
 from desktop_app.model.performance import Figures
-from desktop_app.model.standards import Clock, Standard
+from desktop_app.model.standards import Clock, Standard, Start
 from desktop_app.model.waters import Bridges
 from solvers.arrays import Floats
 from solvers.fitting.spreads import BANDS
@@ -184,6 +184,7 @@ class Tested(_Fitted):
     observed: Figures
     predicted: Figures
     clock: Clock = "response"
+    starts: Start = None
     # The 95% interval of the predicted share.
     low: Share = 0
     high: Share = 1
@@ -196,7 +197,7 @@ class Tested(_Fitted):
 
     @property
     def limit(self) -> str:
-        return Standard(name="", minutes=self.standard, clock=self.clock).limit
+        return Standard(name="", minutes=self.standard, clock=self.clock, starts=self.starts).limit
 
 
 class Whole(_Fitted):
@@ -255,6 +256,8 @@ class Calibration(_Fitted):
     # Today's vehicles as the log has them, where the planner gave none.
     logged_fleet: tuple[UnitGroup, ...] | None = None
     errors: Errors | None = None
+    # Where the log's response began. From dispatch, it holds no wait for the first vehicle.
+    starts: Start = None
 
     @model_validator(mode="after")
     def _has_a_class_for_any_call(self) -> Self:
@@ -281,7 +284,7 @@ class Calibration(_Fitted):
     def _unused(self) -> set[str]:
         """The parts that it lacks, as every fit of release 1.1 does."""
         parts = ("absences", "drive_home", "detours", "bridges", "logged_fleet", "errors")
-        return {name for name in parts if getattr(self, name) is None}
+        return {name for name in (*parts, "starts") if getattr(self, name) is None}
 
     @property
     def downtime(self) -> Downtime:
@@ -302,9 +305,9 @@ class Calibration(_Fitted):
     def clocks(self) -> tuple[Clock, ...]:
         """Those that the log told apart. Any other lies within the trip."""
         parts = self.classes[0].delays
-        by_dispatch: tuple[Clock, ...] = (
-            ("handling", "from dispatch") if "handling" in parts else ()
-        )
+        by_dispatch: tuple[Clock, ...] = ("from dispatch",) if self.starts == "dispatch" else ()
+        if "handling" in parts:
+            by_dispatch = "handling", "from dispatch"
         by_turnout: tuple[Clock, ...] = ("turnout", "travel") if "turnout" in parts else ()
         return "response", *by_dispatch, *by_turnout
 

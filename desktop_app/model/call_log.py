@@ -16,6 +16,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.memo import Memo
 from desktop_app.base.values import Json, digest_of
 from desktop_app.model.disclosure import rare_values
+from desktop_app.model.standards import Start
 
 if TYPE_CHECKING:
     import polars as pl
@@ -23,7 +24,11 @@ if TYPE_CHECKING:
     from desktop_app.model.periods import Period, Times
 
 # A vehicle's times, in whole seconds after its call was received.
-STEPS = ("dispatch", "en_route", "arrival", "clear")
+STEPS = ("dispatch", "en_route", "arrival", "left_scene", "at_hospital", "clear")
+# The calls of a log without dates are all given this day.
+NO_DAY = date(2001, 1, 1)
+# Release 1.1 kept none of these.
+_ADDED = ("unreceived", "left_scene", "at_hospital", "hospital", "staff")
 _REMEDY = "The rest of the project is whole. Import the call log again, keeping its calls."
 
 
@@ -35,7 +40,10 @@ class Tables(NamedTuple):
 
 
 def columns() -> tuple[pl.Schema, pl.Schema]:
-    """Return all that is kept of a call and of a vehicle. Places are in degrees, or on a plane."""
+    """Return all that is kept of a call and of a vehicle. Places are in degrees, or on a plane.
+
+    A call is `unreceived` if it lacks the time received that others have. It starts at dispatch.
+    """
     import polars as pl
 
     calls = {"received": pl.Datetime("ms"), "x": pl.Float64(), "y": pl.Float64()}
@@ -43,9 +51,9 @@ def columns() -> tuple[pl.Schema, pl.Schema]:
     vehicles: dict[str, pl.DataType] = {"call": pl.UInt32()}
     vehicles |= dict.fromkeys(("unit", "unit_type", "station"), pl.String())
     vehicles |= dict.fromkeys(STEPS, pl.Int32())
-    return pl.Schema(calls | {"count": pl.Int32()}), pl.Schema(
-        vehicles | {"response": pl.Float64()}
-    )
+    calls |= {"count": pl.Int32(), "unreceived": pl.Boolean()}
+    vehicles |= {"response": pl.Float64(), "hospital": pl.String(), "staff": pl.Int32()}
+    return pl.Schema(calls), pl.Schema(vehicles)
 
 
 _unpacked: Memo[Tables] = Memo(2)
@@ -96,6 +104,26 @@ class CallLog:
         return bool(self.stored.get("has_hours", True))
 
     @property
+    def has_dates(self) -> bool:
+        return bool(self.stored.get("has_dates", True))
+
+    @property
+    def has_places(self) -> bool:
+        calls = self.tables.calls
+        return bool(calls["x"].count() or calls["zone"].count())
+
+    @cached_property
+    def starts(self) -> Start:
+        """Where a response begins. Calls that are all dispatched at once were not timed before."""
+        if self.stored.get("starts") in ("received", "dispatch"):
+            return self.stored["starts"]
+        vehicles = self.tables.vehicles
+        if not vehicles["arrival"].count():
+            return None
+        firsts = vehicles.group_by("call").min()["dispatch"]
+        return "dispatch" if firsts.count() and not firsts.abs().max() else "received"
+
+    @property
     def spans(self) -> list[tuple[date, date]]:
         """The first and the last day of each stretch that the log covers."""
         whole = [self.stored.get("first_day"), self.stored.get("last_day")]
@@ -113,6 +141,11 @@ class CallLog:
     def period(self, wished: Times) -> Period:
         from desktop_app.model.periods import Period
 
+        if not self.has_dates:
+            raise InputError(
+                "The kept calls have no dates, so they give only today's record, as a whole. "
+                "Import the log again with its dates (--column calls.date=NAME)."
+            )
         spans = self.spans
         return replace(Period.of(wished, spans[0][0], spans[-1][1]), spans=spans)
 
@@ -182,7 +215,14 @@ def without_rare_labels(tables: Tables, earlier: Tables | None = None) -> Tables
 
     return Tables(
         blanked(calls, earlier and earlier.calls, "priority", "type", "district").drop("call"),
-        blanked(tables.vehicles, earlier and earlier.vehicles, "unit_type", "unit", "station"),
+        blanked(
+            tables.vehicles,
+            earlier and earlier.vehicles,
+            "unit_type",
+            "unit",
+            "station",
+            "hospital",
+        ),
     )
 
 
@@ -206,6 +246,8 @@ def _read(name: str, text: object, wanted: pl.Schema) -> pl.DataFrame:
         table = pl.scan_parquet(io.BytesIO(base64.b64decode(str(text), validate=True)))
         rows = table.select(pl.len()).collect().item()
         limits.check_count(rows, limits.KEPT_ROWS, f"Rows of kept {name}", _REMEDY)
+        lacking = (wanted.keys() & _ADDED) - table.collect_schema().keys()
+        table = table.with_columns(pl.lit(None, wanted[name]).alias(name) for name in lacking)
         found = table.collect_schema()
         if wrong := [column for column, kind in wanted.items() if found.get(column) != kind]:
             raise _damaged(f'their column "{wrong[0]}" is missing or of the wrong kind')

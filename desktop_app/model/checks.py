@@ -13,7 +13,11 @@ from desktop_app.model.travel import Ring
 
 def check_area(area: Area, where: str) -> None:
     """Refuse what the schema cannot see: repeated ids, and points or exits out of range."""
-    for kind, places in (("zones", area.zones), ("sites", area.sites)):
+    for kind, places in (
+        ("zones", area.zones),
+        ("sites", area.sites),
+        ("hospitals", area.hospitals),
+    ):
         limits.check_count(len(places), limits.PLACES, f"{where}{kind}", "Use fewer.")
         check_unique(places.ids, f"{where}{kind}", "id")
         off_the_earth = (abs(places.xy) > [360, 90]).any(axis=1)

@@ -182,6 +182,8 @@ def verdict_on(area: Area, standard: Standard, met: bool | None) -> tuple[bool |
         return met, ""
     if _asks_less(standard, published):
         return None, "It now asks less than the published standard. Give it a name of your own."
+    if standard.clock == "response" and area.starts == "dispatch":
+        return None, "It counts from the call, and the log's responses start at dispatch."
     if staff := published.staff:
         return None, f"It also asks for {staff} people on scene, and the calls count only vehicles."
     return met, ""

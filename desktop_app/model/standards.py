@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
+from pydantic.json_schema import SkipJsonSchema
 
 from desktop_app.base.words import span
 
 Clock = Literal["response", "from dispatch", "travel", "turnout", "handling"]
 ArrivalClock = Literal["response", "from dispatch", "travel"]
+# Where a log's response begins. A length of time may not say.
+Start = Literal["received", "dispatch"] | None
 
 
 class Standard(BaseModel):
@@ -22,6 +25,14 @@ class Standard(BaseModel):
     clock: Clock = "response"
     force: Annotated[int, Field(ge=1, le=100)] = 1
     where: tuple[str, ...] = ()
+    # That of the calls that it is held to. It words the standard, and is never saved.
+    starts: SkipJsonSchema[Start] = Field(default=None, exclude=True)
+
+    @property
+    def shown_clock(self) -> Clock:
+        """The clock to name: the whole response of a log that starts at dispatch runs from then."""
+        is_late = self.clock == "response" and self.starts == "dispatch"
+        return "from dispatch" if is_late else self.clock
 
     @property
     def is_set(self) -> bool:
@@ -36,13 +47,21 @@ class Standard(BaseModel):
     def limit(self) -> str:
         """For example, "8 min" or "4 min of travel"."""
         words = {"response": "", "from dispatch": " of dispatch"}
-        return f"{span(self.minutes)}{words.get(self.clock, f' of {self.clock}')}"
+        return f"{span(self.minutes)}{words.get(self.shown_clock, f' of {self.clock}')}"
 
     def limit_but(self, owners: Sequence[str]) -> str:
         """For example, "6 min (or the zone's own standard)"."""
         return (
             f"{self.limit} (or the {' or '.join(owners)}'s own standard)" if owners else self.limit
         )
+
+
+def response_span(starts: Start) -> str:
+    """Return a sentence on what a response is, which claims no start that the log did not give."""
+    if starts is None:
+        return "A response is the time to the first arrival, as the log gives it."
+    since = "the call" if starts == "received" else "dispatch"
+    return f"A response runs from {since} to the first arrival."
 
 
 def role_of(wish: str) -> str:
@@ -60,16 +79,21 @@ def main_standard(standards: Sequence[Standard]) -> Standard | None:
 
 
 def leading_standard(
-    standards: Sequence[Standard], minutes: float | None = None, clock: Clock | None = None
+    standards: Sequence[Standard],
+    minutes: float | None = None,
+    clock: Clock | None = None,
+    starts: Start = None,
 ) -> Standard:
     """Return the project's main standard, or one of these minutes for the same calls.
 
-    Minutes that are given run from the call, unless a `clock` is given too.
+    Minutes that are given are for the whole response, unless a `clock` is given too.
     """
     main = main_standard(standards)
     if minutes is None and (main is None or clock in (None, main.clock)):
-        return main or NO_STANDARD.model_copy(update={"clock": clock or "response"})
-    main = main or Standard(name="", minutes=1)
-    wanted = {"minutes": main.minutes if minutes is None else minutes, "clock": clock or "response"}
-    same = main.model_copy(update=wanted)
-    return main if same == main else same.model_copy(update={"name": ""})
+        found = main or NO_STANDARD.model_copy(update={"clock": clock or "response"})
+    else:
+        main = main or Standard(name="", minutes=1)
+        wanted = {"minutes": minutes or main.minutes, "clock": clock or "response"}
+        same = main.model_copy(update=wanted)
+        found = main if same == main else same.model_copy(update={"name": ""})
+    return found.model_copy(update={"starts": starts}) if starts else found

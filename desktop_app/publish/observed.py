@@ -14,9 +14,9 @@ from desktop_app.sdk.plugin_api import Shown
 from solvers.arrays import within
 
 _SPANS = {
-    "response": "from call to arrival",
-    "from dispatch": "from dispatch to arrival",
-    "travel": "from setting out to arrival",
+    "response": ", from call to arrival",
+    "from dispatch": ", from dispatch to arrival",
+    "travel": ", from setting out to arrival",
 }
 
 
@@ -28,8 +28,11 @@ def observed_words(shown: Shown) -> str:
     source = "the logged calls"
     if standard.where:
         source += f" with {filter_words(standard.where)}"
-    figures = _of_kept_calls(shown.setup.area if shown.setup else shown.area, standard)
+    area = shown.setup.area if shown.setup else shown.area
+    figures = _of_kept_calls(area, standard)
+    starts = area.starts
     if figures is None:
+        starts = shown.area.call_totals(shown.parameters.demand).get("starts")
         standard = standard.model_copy(update={"clock": "response"})
         source = "the call log"
         figures = _of_totals(shown.area, shown.parameters.demand, standard)
@@ -37,10 +40,11 @@ def observed_words(shown: Shown) -> str:
         return ""
     text = f"a mean of {clock(figures.mean_minutes)}"
     if standard.is_set:
-        on_no_clock = standard.model_copy(update={"clock": "response"})
+        on_no_clock = standard.model_copy(update={"clock": "response", "starts": None})
         limit = on_no_clock.limit_but(["zone"] * ("zone" in shown.performance.exceptions))
         text = f"{percent(figures.within_standard or 0)} within {limit}, and {text}"
-    return f"Observed today in {source}, {_SPANS[standard.clock]}: {text}."
+    span = _SPANS[standard.model_copy(update={"starts": starts}).shown_clock]
+    return f"Observed today in {source}{span * bool(starts)}: {text}."
 
 
 def _of_kept_calls(area: Area, standard: Standard) -> Figures | None:

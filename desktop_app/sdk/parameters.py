@@ -136,8 +136,8 @@ class Outlook(Options):
         None,
         "Clock",
         "What the standard's minutes count. Without it, the project's standard keeps its own "
-        "clock, and minutes that you type run from the call.",
-        blank="from the call, if minutes are typed",
+        "clock, and minutes that you type are for the whole response.",
+        blank="the whole response, for typed minutes",
     )
     closed_vehicles: ClosedVehicles = parameter(
         "withdrawn",

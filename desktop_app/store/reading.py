@@ -94,7 +94,8 @@ def read_project(stored: object, source: str) -> Project:
 def _area(stored: Json, where: str) -> Area:
     zones = Places(tuple(stored.get("zones", ())))
     sites = Places(tuple(stored.get("sites", ())))
-    for row in (*zones.rows, *sites.rows):
+    hospitals = Places(tuple(stored.get("hospitals", ())))
+    for row in (*zones.rows, *sites.rows, *hospitals.rows):
         if not row.keys() <= _PLACE_KEYS:
             _extra(row, _PLACE_KEYS, where)
     rings = stored.get("rings", [])
@@ -125,6 +126,8 @@ def _area(stored: Json, where: str) -> Area:
         calibrations=listed(Calibration, "calibrations"),
         backdrop=_backdrop(stored.get("backdrop"), f"{where}.backdrop"),
         closed_vehicles=stored.get("closed_vehicles"),
+        hospitals=hospitals,
+        log_choices=_extra(stored.get("log_choices", {}), (), where),
     )
     check_area(area, f"{where}.")
     return _with_origins(area, stored)

@@ -164,6 +164,7 @@ class CallTotalsFile(TypedDict):
     service_rate: NotRequired[Positive]
     by_hour: NotRequired[Annotated[list[Amount], Field(min_length=24, max_length=24)]]
     observed: NotRequired[ObservedFile]
+    starts: NotRequired[Literal["received", "dispatch"]]
 
 
 @_OPEN
@@ -185,6 +186,7 @@ class AreaFile(TypedDict):
     crs: NotRequired[Id | None]
     zones: NotRequired[list[Annotated[ZoneFile, AfterValidator(giving_way)]]]
     sites: NotRequired[list[SiteFile]]
+    hospitals: NotRequired[list[PlaceFile]]
     travel: NotRequired[TravelFile | None]
     rings: NotRequired[list[RingFile]]
     roads: NotRequired[RoadsFile | None]
@@ -192,6 +194,7 @@ class AreaFile(TypedDict):
     sources: NotRequired[list[str]]
     # It is checked when first needed, so that a project opens even if its calls are damaged.
     call_log: NotRequired[Json]
+    log_choices: NotRequired[Json]
     standards: NotRequired[list[SkipValidation[Standard]]]
     fleet: NotRequired[list[SkipValidation[UnitGroup]]]
     calibrations: NotRequired[list[SkipValidation[Calibration]]]

@@ -26,6 +26,7 @@ _line = json.JSONEncoder(
 _LINE_EACH = {
     "zones",
     "sites",
+    "hospitals",
     "times",
     "access",
     "exits",
@@ -91,6 +92,7 @@ def _area(area: Area) -> Json:
         sources=list(area.sources),
         zones=list(area.zones.rows),
         sites=list(area.sites.rows),
+        hospitals=list(area.hospitals.rows),
         travel=area.travel and _travel(area, area.travel),
         rings=[_ring(area, ring) for ring in area.rings],
         calls=area.calls,
@@ -103,6 +105,7 @@ def _area(area: Area) -> Json:
         ],
         closed_vehicles=area.closed_vehicles,
         backdrop=area.backdrop and area.backdrop.stored,
+        log_choices=area.log_choices,
         call_log=area.call_log and area.call_log.stored,
     )
     return {"unit": area.unit} | optional | area.extra

@@ -76,7 +76,8 @@ def totals(
                 handling[call] + start[request] - asked[request] + turnout[call] + trip[request]
             )
             if clock == RESPONSE:
-                on_clock = arrival + _added(correction, arrival)
+                on_clock = arrival
+            on_clock += _added(correction, on_clock)
             if arrival < soonest:
                 soonest = arrival
                 minutes = on_clock

@@ -31,7 +31,11 @@ class SimulationResult:
     @cached_property
     def response(self) -> Floats:
         """For each call, the minutes until its first vehicle arrives."""
-        return self.stream.handling + self.stream.turnout + self._reached[self.first_in]
+        stream = self.stream
+        before = stream.handling
+        if stream.from_dispatch:
+            before = -np.nan_to_num(np.minimum.reduceat(self.wait, stream.first), posinf=0)
+        return before + stream.turnout + self._reached[self.first_in]
 
     @cached_property
     def first_in(self) -> Ints:

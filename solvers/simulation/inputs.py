@@ -164,6 +164,8 @@ class Stream:
     # Call `c` makes the requests from `first[c]` on.
     first: Ints
     requests: Requests
+    # Whether a response starts only once its first vehicle is sent.
+    from_dispatch: bool = False
 
     @cached_property
     def call(self) -> Ints:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import stationplan as sp
-from desktop_app.base.errors import Unsettled
+from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.model.week import duty_of
 from tests.helpers import imported
 from tests.plugins.test_performance import today
@@ -66,6 +66,13 @@ LAYOUTS = {
         "Notified (eTimes.03)|En Route (eTimes.05)|Arrived (eTimes.06)|Arrived (eTimes.07)|"
         "Back (eTimes.13)",
         "number point unit call sent out scene patient clear",
+    ),
+    "ImageTrend": named(
+        "Basic Incident Number (FD1)|Basic Incident Latitude (FD1.69)|Basic Incident Longitude "
+        "(FD1.69)|Apparatus Resource ID (FD18.1)|Basic Incident Alarm Date Time (FD1.26)|Basic "
+        "Incident PSAP Date Time (FD1.51)|Dispatch (FD18.3)|En Route (FD18.10)|Arrival (FD18.4)|"
+        "Clear (FD18.5)|In Service (FD18.5.1)",
+        "number y x unit entry call sent out scene left clear",
     ),
     "Tyler New World": named(
         "CallNumber|LatitudeY|LongitudeX|UnitNumber|CreateDateTime|DispatchDateTime|"
@@ -131,7 +138,7 @@ def test_the_patient_and_the_hospital_are_no_arrival_and_no_time_clear(tmp_path)
 
 def test_two_arrivals_are_asked_about(tmp_path):
     text = log(named("lon|lat|received|car on scene|pump on scene", "x y call scene patient"))
-    with pytest.raises(Unsettled, match="could each be the arrival"):
+    with pytest.raises(Unsettled, match="could be the arrival"):
         read(tmp_path, text)
     assert read(tmp_path, text, columns={"calls": {"arrival": "car on scene"}})[1] == (CALLS, MEAN)
 
@@ -222,3 +229,128 @@ def test_a_row_for_each_status_is_read_as_a_row_for_each_vehicle(tmp_path, words
     found, figures = read(tmp_path, text)
     assert figures == (CALLS, MEAN)
     assert 60 / found.area.calls["service_rate"] == pytest.approx(JOB)
+
+
+def test_nfirs_is_joined_to_its_addresses_and_its_agencies_stay_apart(tmp_path):
+    def stamped(at, agency):
+        row = call(at, datetime(2026, 3, 2, 1 + agency))
+        stamps = {step: f"{row[step]:%m%d%Y%H%M}" for step in ("call", "scene", "left", "clear")}
+        return row | stamps | {"agency": agency, "house": at + 1, "street": "ELM", "kind": "ST"}
+
+    calls = [stamped(at, agency) for at in range(CALLS) for agency in (1, 2)]
+    basic = "FDID|INC_NO|ALARM|ARRIVAL|INC_CONT|LU_CLEAR", "agency number call scene left clear"
+    where = "FDID|INC_NO|NUM_MILE|STREETNAME|STREETTYPE", "agency number house street kind"
+    for name, columns in {"basicincident.txt": basic, "incidentaddress.txt": where}.items():
+        (tmp_path / name).write_text(log(named(*columns), calls).replace(",", "^"))
+    houses = (f"{house} Elm Street,{-77 + house / 1000},39" for house in range(1, CALLS + 1))
+    (tmp_path / "points.csv").write_text("\n".join(["address,lon,lat", *houses]))
+    said = []
+
+    area = sp.import_files(
+        calls=[tmp_path / "basicincident.txt", tmp_path / "incidentaddress.txt"],
+        addresses=tmp_path / "points.csv",
+        keep_calls=True,
+        say=said.append,
+    ).area
+
+    figures = today(area, standard=8)["response"]
+    assert (figures["calls"], figures["mean_minutes"]) == (2 * CALLS, pytest.approx(MEAN))
+    assert "layout of NFIRS" in " ".join(said)
+    assert area.call_log.spans[0][0].isoformat() == "2026-03-02"
+    assert area.call_log.tables.calls["x"].count() == 2 * CALLS
+
+
+def test_the_hospital_its_times_and_the_staff_are_kept(tmp_path):
+    more = named("Left scene|Arrived hospital|Hospital|Crew size", "left hospital which crew")
+    calls = [call(at) | {"which": ("North", "South")[at % 2], "crew": 2} for at in range(CALLS)]
+    (tmp_path / "h.csv").write_text("name,lat,lon\nNorth,39.02,-76.99\nSouth,39,-76.98")
+    area = read(tmp_path, log(PLAIN | more, calls), hospitals=tmp_path / "h.csv")[0].area
+    sp.save_project(sp.Project(area=area), tmp_path / "p.json")
+
+    area = sp.open_project(tmp_path / "p.json").area
+    kept = area.call_log.tables.vehicles.select("left_scene", "at_hospital", "hospital", "staff")
+    assert kept.row(1) == (21 * 60, 34 * 60, "South", 2)
+    assert area.hospitals.ids == ["North", "South"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("Alarm", lambda at: 1 + at % 3),
+        ("Call Time", lambda at: f"00:0{1 + at % 3}:{10 + at}"),
+        ("Dispatch Time", lambda at: 20 + at),
+        ("Dispatch Code", lambda at: 1000 + 100 * (at % 12) + at),
+    ],
+)
+def test_a_code_or_a_length_is_no_time_of_day(tmp_path, heading, cell):
+    calls = [call(at) | {"odd": cell(at)} for at in range(CALLS)]
+    headings = named(f"lon|lat|{heading}|Date|on scene", "x y odd call scene")
+    found, figures = read(tmp_path, log(headings, calls))
+    assert (figures, heading in found.columns["calls"].values()) == ((CALLS, MEAN), False)
+
+
+@pytest.mark.parametrize("never", ["00:00:00", "23:59:59"])
+def test_midnight_for_a_vehicle_that_never_came_is_no_arrival(tmp_path, never):
+    calls = [call(at) for at in range(CALLS)]
+    calls = [row | {"call": row["call"].time(), "scene": row["scene"].time()} for row in calls]
+    stood_down = [row | {"scene": never} for row in calls[::3]]
+    text = log(named("lon|lat|date|received|on scene", "x y date call scene"), calls + stood_down)
+    assert read(tmp_path, text)[1] == (CALLS, MEAN)
+
+
+def test_headings_that_the_order_of_the_times_belies_are_asked_about(tmp_path):
+    text = log(named("lon|lat|received|dispatched|arrival", "x y call scene sent"))
+    with pytest.raises(Unsettled, match='usually comes 6 min before "dispatched"'):
+        read(tmp_path, text)
+
+
+def test_next_months_file_is_read_as_the_last_one_was(tmp_path):
+    headings = named("lon|lat|received|car on scene|pump on scene", "x y call scene patient")
+    chosen = {"calls": {"arrival": "car on scene"}}
+    area = read(tmp_path, log(headings), columns=chosen, timezone="America/New_York")[0].area
+    sp.save_project(sp.Project(area=area), tmp_path / "p.json")
+    area = sp.open_project(tmp_path / "p.json").area
+    april = [call(at, datetime(2026, 4, 13)) for at in range(CALLS)]
+
+    found, figures = read(tmp_path, log(headings, april), area=area, add=True)
+
+    assert figures == (2 * CALLS, MEAN)
+    assert "timezone America/New_York" in " ".join(found.notes)
+    assert read(tmp_path, log(PLAIN), area=found.area)[0].area.log_choices == {}
+
+
+def test_a_field_more_than_the_header_is_refused(tmp_path):
+    calls = [call(at) | {"shape": "c(1, 2)"} for at in range(CALLS)]
+    with pytest.raises(InputError, match="rows have 10 fields and its header 9"):
+        read(tmp_path, log({"Nr": "number"} | PLAIN | {"clear": "shape"}, calls))
+
+
+def test_a_row_number_is_no_stations_number(tmp_path):
+    sites = ",Firehouses,lat,lon\n0,Town Station 1,39.02,-77\n1,Town Station 2,39,-76.97"
+    calls = [call(at) | {"from": 1 + at % 2} for at in range(CALLS)]
+    text = log(PLAIN | {"station": "from"}, calls)
+    for listed in (sites, f"id{sites}".replace("Firehouses", "name")):
+        area = read(tmp_path, text, sites=listed, existing=True)[0].area
+        names = dict(zip(area.sites.ids, area.sites.labels))
+        matches = {logged: names[site] for logged, site in area.call_log.stations.items()}
+        assert matches == {"1": "Town Station 1", "2": "Town Station 2"}
+
+
+def test_of_several_censuses_the_latest_is_the_demand(tmp_path):
+    zones = 'Ward,1990 Population,2020 Population\nAsh,"12,400","18,900"\nBirch,"22,010","20,300"'
+    area = imported(tmp_path, zones=zones).area
+    assert (area.zones.ids, area.demand().tolist()) == (["Ash", "Birch"], [18_900, 20_300])
+
+
+@pytest.mark.parametrize("ends", ["origin,destination", "destination,origin"])
+def test_the_map_shows_which_way_a_table_of_shared_ids_runs(tmp_path, ends):
+    zones, sites = np.random.default_rng(1).uniform([10, 45], [10.2, 45.15], (2, 6, 2)).round(4)
+    minutes = (np.linalg.norm((zones[:, None] - sites) * [79, 111], axis=2) * 2).round(1)
+    zones, sites = (
+        "id,lon,lat\n" + "\n".join(f"{at},{x},{y}" for at, (x, y) in enumerate(points))
+        for points in (zones, sites)
+    )
+    pairs = (f"{zone},{site},{time}" for (zone, site), time in np.ndenumerate(minutes))
+    times = "\n".join([f"{ends},minutes", *pairs])
+    area = imported(tmp_path, zones=zones, sites=sites, times=times).area
+    assert area.times() == pytest.approx(minutes)

@@ -27,10 +27,15 @@ def assumptions(
 
 
 def _parts(training: TrainingCalls) -> str:
+    if training.starts == "dispatch":
+        text = (
+            "The log starts at dispatch, so no figure holds call handling or a wait for a vehicle."
+        )
+        return text + " Turnout lies in the trip's fixed part." * (not training.parts)
     if not training.parts:
         return (
-            "The log gives one time for a call, so handling and turnout lie in the trip's fixed "
-            "part, and every response is on the log's own clock."
+            "The log gives one time for a call, so all that comes before the drive lies in the "
+            "trip's fixed part, and every response is on the log's own clock."
         )
     if "turnout" not in training.parts:
         return "The log has no time en route, so turnout lies in the trip's fixed part."

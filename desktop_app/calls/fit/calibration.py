@@ -127,6 +127,7 @@ def _fit(area: Area, options: FitOptions, has_fleet: bool, watch: Watch) -> Fit:
         detours=detours,
         bridges=bridges,
         errors=errors_of(bridged, load.error),
+        starts=training.starts,
     )
     assumed = assumptions(area, calibration, training, options)
     warnings += replay_warnings(calibration, replay)

@@ -13,6 +13,7 @@ from desktop_app.calls.fit.options import FitOptions
 from desktop_app.calls.fit.training import FEWEST_CALLS, TrainingCalls
 from desktop_app.model.calibration import OTHERS, CallClass, ClassedBy, ResponsePlan, Trip
 from desktop_app.model.disclosure import FEWEST
+from desktop_app.model.standards import Start
 from solvers.arrays import Bools, Floats, Ints
 from solvers.fitting import spreads, trips
 
@@ -30,6 +31,7 @@ class Classes:
     classes: tuple[CallClass, ...]
     districts: dict[str, float]
     by_hour: tuple[float, ...]
+    starts: Start
 
 
 def fit_classes(
@@ -73,7 +75,7 @@ def fit_classes(
                     **_times(timed, training.parts),
                 )
             )
-    return Classes(classed_by, tuple(classes), districts, by_hour)
+    return Classes(classed_by, tuple(classes), districts, by_hour, training.starts)
 
 
 def fit_trip(base: Floats, minutes: Floats) -> Trip:

@@ -85,7 +85,7 @@ def queue_of(training: TrainingCalls, geography: Geography, clean: Bools) -> tup
     whole = pl.col("delay").mean().over("priority").fill_null(0)
     calls = calls.with_columns(usual=usual.fill_null(0), rank=whole.rank("dense"))
     telling = calls.select(~pl.col("clean") & pl.col("delay").is_not_null()).to_series().to_numpy()
-    if telling.sum() < _FEWEST_WAITING or not training.parts:
+    if telling.sum() < _FEWEST_WAITING or "handling" not in training.parts:
         return True, 1.0
     observed = (calls["delay"] - calls["usual"]).to_numpy()[telling].clip(max=_LONGEST_WAIT)
     row = training.jobs["row"].to_numpy()

@@ -6,7 +6,7 @@ from desktop_app.sdk.parameters import PeriodOptions, parameter
 
 
 def _standard(blank: str = "the project's") -> Any:
-    help = "The longest response that is in time, from the call to the first arrival."
+    help = "The longest response that is in time, up to the first arrival."
     return parameter(None, "Standard", help, unit="min", blank=blank, gt=0, le=1440)
 
 

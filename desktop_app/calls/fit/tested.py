@@ -34,9 +34,10 @@ def fit_and_test(area: Area, options: FitOptions, watch: Watch) -> TestedFit:
     later = validation.day_after(area, calibration)
     if not (options.test and later):
         return TestedFit(found, calibration)
-    standard = leading_standard(area.standards, options.standard)
+    standard = leading_standard(area.standards, options.standard, starts=area.starts)
     if not standard.is_set or standard.clock not in calibration.clocks:
-        standard = Standard(name="", minutes=math.ceil(np.quantile(calibration.responses, 0.75)))
+        minutes = math.ceil(np.quantile(calibration.responses, 0.75))
+        standard = Standard(name="", minutes=minutes, starts=area.starts)
     test, curves = validation.validate(area, calibration, Chosen(first_day=later), standard, watch)
     doubts = tuple(dict.fromkeys([*calibration.doubts, *test["doubts"]]))
     tested = calibration.changed(tested=validation.tested_by(test), doubts=doubts)

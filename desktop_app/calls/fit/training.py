@@ -18,6 +18,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.deployment import eras_of
 from desktop_app.model.detours import Detours
 from desktop_app.model.selection import filters_of, kept_log, of_unit_types, unit_types
+from desktop_app.model.standards import Start
 from desktop_app.model.waters import Bridges
 from solvers.arrays import Bools, Floats, Ints
 from solvers.watch import Watch
@@ -26,6 +27,8 @@ FEWEST_CALLS = 30
 # A part counts as logged if this share of the calls have it.
 _MOST = 0.8
 _LONGEST_JOB = 1440
+# The minutes from a call's first dispatch to this vehicle's.
+_AFTER_THE_FIRST = pl.col("sent") - pl.col("handling").fill_null(0)
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class TrainingCalls:
     # The vehicles' column that says where they came from, and the site of each of its values.
     origin: str
     sites: dict[str, int]
+    starts: Start
     # The share of its trip for which a vehicle that has cleared is still away.
     home: float = 0.0
 
@@ -71,6 +75,7 @@ class TrainingCalls:
             of_unit_types(observe(area), filters_of(options.where)),
             log.origin,
             {name: index[site] for name, site in log.stations.items() if site in index},
+            log.starts,
         )
 
     @staticmethod
@@ -112,7 +117,7 @@ class TrainingCalls:
         return calls.with_columns(
             counts=Counted(0, self.longest).rule,
             # The time until a second page is a turnout that failed, so the parts still add up.
-            turnout=pl.col("turnout") + pl.col("sent") - pl.col("handling"),
+            turnout=pl.col("turnout") + _AFTER_THE_FIRST,
             nearest_site=nearest[:, 0],
             nearest=_known(bases[:, 0], placed),
             came=_known(
@@ -162,7 +167,7 @@ class TrainingCalls:
             is_leader=pl.struct("call", "site").is_first_distinct(),
         )
         # Without its own clock, a later vehicle's time would hold the wait until it was asked for.
-        is_prompt = self.responses.select((pl.col("sent") - pl.col("handling")).fill_null(0) < 1)
+        is_prompt = self.responses.select(_AFTER_THE_FIRST.fill_null(0) < 1)
         trips = trips.filter(
             pl.col("is_first") | (pl.col("is_leader") & is_prompt.to_series()),
             pl.col("minutes").is_between(0, self.longest, "right"),
@@ -191,13 +196,17 @@ class TrainingCalls:
         def has(*columns: str) -> bool:
             return len(self.counted.drop_nulls(list(columns))) >= _MOST * len(self.counted)
 
+        if self.starts == "dispatch":
+            return ("turnout",) if has("turnout", "travel") else ()
         if has("handling", "turnout", "travel"):
             return "handling", "turnout"
         return ("handling",) if has("handling", "from_dispatch") else ()
 
     @property
     def trip(self) -> str:
-        return ("response", "from_dispatch", "travel")[len(self.parts)]
+        if "turnout" in self.parts:
+            return "travel"
+        return "from_dispatch" if self.parts else "response"
 
     @cached_property
     def jobs(self) -> pl.DataFrame:

@@ -105,6 +105,7 @@ def validate(
         "calls": len(observed),
         "standard": standard.minutes,
         "clock": standard.clock,
+        "starts": calibration.starts,
         "first_day": period.first.isoformat(),
         "last_day": period.last.isoformat(),
         "observed": measure(observed).as_json(),
@@ -135,7 +136,8 @@ def validate(
 
 def limit_of(test: Json) -> str:
     """Return the minutes and the clock that a test was judged by."""
-    return Standard(name="", minutes=test["standard"], clock=test.get("clock", "response")).limit
+    clock = test.get("clock", "response")
+    return Standard(name="", minutes=test["standard"], clock=clock, starts=test.get("starts")).limit
 
 
 def _check_filters(calibration: Calibration, options: Chosen) -> None:
@@ -229,7 +231,7 @@ def fit_error(share: float, calls: int) -> float:
 
 
 def tested_by(data: Json) -> Tested:
-    facts = ("first_day", "last_day", "calls", "standard", "clock")
+    facts = ("first_day", "last_day", "calls", "standard", "clock", "starts")
     sides = {side: figures_in(data[side]) for side in ("observed", "predicted")}
     interval = {end: data["predicted"][end] for end in ("low", "high")}
     return Tested.model_validate(

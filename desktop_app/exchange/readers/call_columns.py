@@ -5,20 +5,24 @@ from collections.abc import Callable
 
 import polars as pl
 
+from desktop_app.base.errors import InputError
 from desktop_app.exchange.noted import Noted, offer, taking, warning
 from desktop_app.exchange.readers.call_details import DETAILS, detail_roles
 from desktop_app.exchange.readers.columns import Roles, in_order, is_open, roles_of
 from desktop_app.exchange.readers.place_columns import fits_place_role, with_place_roles
-from desktop_app.exchange.readers.time_columns import (
+from desktop_app.exchange.readers.timeline import (
     DATE_PARTS,
     EVENTS,
+    STEP_TITLES,
+    checked_timeline,
     fits_time_role,
+    with_steps_between,
     with_time_roles,
 )
 from desktop_app.exchange.tables.layouts import Layout, layout_of
 from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.records import Records
-from desktop_app.exchange.tables.roles import plain
+from desktop_app.exchange.tables.roles import ADDRESS, plain
 from solvers.fleet.queue import MOST_VEHICLES
 
 _CALL_NUMBER = re.compile(
@@ -35,7 +39,7 @@ def call_roles(records: Records, with_details: bool = False) -> Noted[Roles]:
 
     def fits(role: str, column: str) -> bool:
         profile = profiles[column]
-        if role in DETAILS:
+        if role in DETAILS or role in ADDRESS:
             return False
         if role in ("date", *DATE_PARTS, *EVENTS):
             # A column that is blank at the top of a long log may yet hold times further down.
@@ -44,9 +48,28 @@ def call_roles(records: Records, with_details: bool = False) -> Noted[Roles]:
             return profile.is_whole(0, 1e6)
         return fits_place_role(role, profile)
 
-    if known := layout_of([name for name in records.header if records.sample[name].count()]):
-        return _by_layout(records, profiles, *known, fits, with_details)
-    placed = with_place_roles(records, profiles, roles_of(records, fits=fits))
+    if known := layout_in(records):
+        found = _by_layout(records, profiles, *known, fits, with_details)
+    else:
+        found = _by_headings(records, profiles, roles_of(records, fits=fits))
+    roles = _with_one_response(records, found.value)
+    details = detail_roles(records, profiles, roles) if with_details else {}
+    if known:
+        roles = roles | {role: name for role, name in details.items() if role not in STEP_TITLES}
+        return Noted(in_order(records, roles), found.notes)
+    roles = roles | details
+    # These are found even if they are not read, so that they are not offered for other steps.
+    every = with_steps_between(records, profiles, detail_roles(records, profiles, roles) | roles)
+    notes = found.notes + checked_timeline(records, profiles, every, with_details)
+    return Noted(in_order(records, every if with_details else roles), notes)
+
+
+def layout_in(records: Records) -> tuple[Layout, Roles] | None:
+    return layout_of([name for name in records.header if records.sample[name].count()])
+
+
+def _by_headings(records: Records, profiles: Profiles, named: Roles) -> Noted[Roles]:
+    placed = with_place_roles(records, profiles, named)
     timed = with_time_roles(records, profiles, placed.value)
     roles = dict(timed.value)
     chosen = records.source.columns
@@ -60,8 +83,19 @@ def call_roles(records: Records, with_details: bool = False) -> Noted[Roles]:
         roles["calls"] = roles.pop("count")
     joined = _with_call_number(records, profiles, roles)
     notes = placed.notes + timed.notes + joined.notes + _unused_counts(records, profiles, roles)
-    details = detail_roles(records, profiles, joined.value) if with_details else {}
-    return Noted(in_order(records, joined.value | details), notes)
+    return Noted(joined.value, notes)
+
+
+def _with_one_response(records: Records, roles: Roles) -> Roles:
+    """A length of time and a time of arrival may be on two clocks."""
+    if not {"response", "arrival"} <= roles.keys():
+        return roles
+    if "arrival" in records.source.columns:
+        raise InputError(
+            f'{records.name}: "{roles["arrival"]}" and "{roles["response"]}" would both give the '
+            "response. Choose none for one of them."
+        )
+    return {role: name for role, name in roles.items() if role != "arrival"}
 
 
 def _by_layout(
@@ -74,14 +108,14 @@ def _by_layout(
 ) -> Noted[Roles]:
     """A time that the layout lacks stays unread, whatever other columns of times there are."""
     chosen = {records.column(name) for name in records.source.columns.values() if name}
-    columns = {role: name for role, name in columns.items() if name not in chosen}
+    columns = {
+        role: name
+        for role, name in columns.items()
+        if name not in chosen and role not in ADDRESS and (with_details or role not in DETAILS)
+    }
     roles = roles_of(records, dict.fromkeys((*EVENTS, "date"), "") | columns, fits)
     placed = Noted(roles) if layout.millionths else with_place_roles(records, profiles, roles)
-    details = detail_roles(records, profiles, placed.value) if with_details else {}
-    if "en_route" not in columns:
-        details.pop("en_route", None)
-    notes = [f"{records.name} has the layout of {layout.name}.", *placed.notes]
-    return Noted(in_order(records, placed.value | details), notes)
+    return Noted(placed.value, [f"{records.name} has the layout of {layout.name}.", *placed.notes])
 
 
 def _with_call_number(records: Records, profiles: Profiles, roles: Roles) -> Noted[Roles]:

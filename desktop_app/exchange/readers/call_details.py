@@ -10,15 +10,16 @@ from desktop_app.base.errors import Unsettled
 from desktop_app.base.words import count
 from desktop_app.exchange.noted import Noted, offer, warning
 from desktop_app.exchange.readers.columns import Roles, is_open
-from desktop_app.exchange.readers.time_columns import en_route_column
 from desktop_app.exchange.tables.numbers import MISSING, numbers_but_for_slips, parse_number
 from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.records import Records
 from desktop_app.exchange.tables.roles import guesses, words_of
 
-KINDS = ("priority", "type", "unit_type", "station", "district")
+KINDS = ("priority", "type", "unit_type", "station", "district", "hospital")
 # The second vehicle's come first, so that they are never taken for the first one's.
-DETAILS = ("en_route", "second_response", "second_station", "response", *KINDS)
+_STEPS = ("en_route", "left_scene", "at_hospital")
+DETAILS = (*_STEPS, "second_response", "second_station", "response", *KINDS, "staff")
+MOST_STAFF = 200
 _MOST_KINDS = 2000
 _LONGEST_KIND = 100
 _PERSONAL = (
@@ -33,12 +34,14 @@ _UNITS = {"s": "seconds", "min": "minutes"}
 def detail_roles(records: Records, profiles: Profiles, roles: Roles) -> Roles:
     def fits(role: str, column: str) -> bool:
         profile = profiles[column]
-        if role == "en_route":
-            return profile.timing_if_chosen in ("moment", "clock")
+        if role in _STEPS:
+            return profile.timing_if_chosen in ("moment", "clock") and not profile.is_no_clock
+        if role == "staff":
+            return profile.is_whole(0, MOST_STAFF)
         if role.endswith("response"):
             is_length = profile.is_numeric or profile.cells.str.contains(_CLOCK).any()
             return "arrival" not in roles and is_length
-        return not is_free_text(records.sample[column])
+        return not (is_free_text(records.sample[column]) or profile.timing)
 
     found: Roles = {}
     for role in (role for role in DETAILS if is_open(records, roles, role)):
@@ -46,8 +49,6 @@ def detail_roles(records: Records, profiles: Profiles, roles: Roles) -> Roles:
         fitting = (name for name in guesses("calls", role, free) if fits(role, name))
         if column := next((name for name in fitting if profiles[name].filled), None):
             found[role] = column
-    if is_open(records, roles | found, "en_route") and (column := en_route_column(profiles, roles)):
-        found["en_route"] = column
     return found
 
 
@@ -67,7 +68,7 @@ def kinds_in(records: Records, frame: pl.DataFrame, roles: Roles) -> Noted[dict[
         # A station or a vehicle may well be named after its street.
         personal = (
             kinds[:0]
-            if role in ("unit", "station", "second_station")
+            if role in ("unit", "station", "second_station", "hospital")
             else kinds.filter(kinds.str.contains(_PERSONAL) & kinds.str.contains("[ @]"))
         )
         hidden = cells.is_in(personal.to_list()).fill_null(False)

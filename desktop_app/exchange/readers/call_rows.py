@@ -13,11 +13,14 @@ from desktop_app.exchange.tables.numbers import (
     parse_number,
 )
 from desktop_app.exchange.tables.records import ROW, Records
+from desktop_app.exchange.tables.roles import ADDRESS
+from desktop_app.model.call_log import STEPS
 
 # Rows of one number further apart than this are two calls: many services number each day anew.
 _SAME_CALL = timedelta(hours=6)
 _SAME_MOMENT = timedelta(minutes=10)
 _PLACEHOLDER = pl.duration(days=366)
+_LIKELY = dict.fromkeys(("dispatch", "en_route", "arrival"), timedelta(hours=1))
 
 
 def call_rows(
@@ -38,20 +41,19 @@ def call_rows(
         notes += sent.notes
     if starts := start_columns(rows):
         dated = _without_stray_dates(records, rows.with_columns(start=pl.coalesce(starts)))
-        # Some systems write a day such as 1900-01-01 for a step that never came.
-        steps = (
-            role for role in ("dispatch", "en_route", "arrival", "clear") if role in rows.columns
+        rows = dated.value.with_columns(
+            pl.when(~_is_placeholder(rows[role], role in times.exact)).then(role)
+            for role in STEPS
+            if role in rows.columns
         )
-        is_real = {
-            role: ~(pl.col(role) < pl.col("start") - _PLACEHOLDER).fill_null(False)
-            for role in steps
-        }
-        rows = dated.value.with_columns(pl.when(real).then(role) for role, real in is_real.items())
         notes += dated.notes
     if "incident" not in roles:
         return Noted(rows.with_columns(call=pl.col(ROW), repeat=False), notes)
     incidents = frame[roles["incident"]]
     columns = [roles[role] for role in ("x", "y", "point", "zone") if role in roles]
+    columns = columns or [roles[role] for role in ADDRESS if role in roles][:1]
+    if "agency" in roles and "received" in rows.columns and frame[roles["agency"]].n_unique() > 1:
+        incidents = _by_agency(incidents, frame[roles["agency"]], rows["received"])
     place = frame.select(pl.concat_str(columns, separator="|")).to_series() if columns else None
     if place is not None and roles["incident"] == roles.get("received"):
         # Two calls can come at one moment, but not at one place too.
@@ -73,6 +75,27 @@ def call_rows(
     if repeats := rows.filter("repeat")[ROW].to_list():
         notes.append(f"{records.name}, {records.rows_text(repeats)}: {told}")
     return Noted(rows, notes)
+
+
+def _is_placeholder(times: pl.Series, is_exact: bool) -> pl.Expr:
+    """For a step that never came, systems write a day such as 1900-01-01, or midnight."""
+    time = pl.col(times.name)
+    after = time - pl.col("start")
+    at_midnight = (time.dt.hour() == 0) & (time.dt.minute() == 0) & (time.dt.second() == 0)
+    at_midnight |= (time.dt.hour() == 23) & (time.dt.minute() == 59) & (time.dt.second() == 59)
+    is_unlikely = at_midnight & ~after.is_between(timedelta(), _LIKELY.get(times.name, _SAME_CALL))
+    # Where most are placeholders, one that falls soon after its call is too.
+    is_midnight = is_unlikely | (at_midnight & (is_unlikely.sum() > 4 + pl.len() / 200))
+    return ((after.abs() > _PLACEHOLDER) | (is_midnight & is_exact)).fill_null(False)
+
+
+def _by_agency(incidents: pl.Series, agencies: pl.Series, received: pl.Series) -> pl.Series:
+    """Two agencies at one call have one time received. With two times, they have two calls."""
+    table = pl.DataFrame({"incident": incidents, "agency": agencies, "received": received})
+    first = pl.col("received").min().over("incident", "agency").cast(pl.String).fill_null("")
+    is_shared = pl.col("agency").n_unique().over("incident") > 1
+    named = pl.when(is_shared).then(pl.col("incident") + "|" + first).otherwise("incident")
+    return table.select(named).to_series()
 
 
 def _is_not_the_one_that_came(rows: pl.DataFrame) -> pl.Series:

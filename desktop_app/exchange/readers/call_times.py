@@ -10,13 +10,14 @@ from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import count, sentence
 from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.columns import Roles
-from desktop_app.exchange.readers.time_columns import DATE_PARTS, EVENTS
+from desktop_app.exchange.readers.timeline import DATE_PARTS, STEP_TITLES
 from desktop_app.exchange.tables import clocks, dates
 from desktop_app.exchange.tables.months import month_numbers
 from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.records import ROW, Records
+from desktop_app.model.call_log import NO_DAY
 
-TIMES = ("date", *EVENTS, "en_route")
+TIMES = ("date", *STEP_TITLES)
 _MINUTE = 60_000
 _LONGEST_STEP_MINUTES = 240
 _FROM_1904 = 1462 * 1440 * _MINUTE
@@ -33,6 +34,7 @@ class CallTimes:
     offset: pl.Series | None
     timed: frozenset[str]
     exact: frozenset[str]
+    has_dates: bool
 
 
 def dated_columns(frame: pl.DataFrame, roles: Roles) -> list[pl.Series]:
@@ -53,8 +55,14 @@ def read_times(
         day = _from_parts(frame, roles)
         found["date"] = day
         notes += _check_unread(records, frame[ROW], frame[roles["day"]], day)
-    for role in (role for role in TIMES if role in roles):
-        cells = frame[roles[role]]
+    columns = {role: roles[role] for role in TIMES if role in roles}
+    has_dates = day is not None or any(
+        profiles[name].timing_if_chosen != "clock" for name in columns.values()
+    )
+    if not has_dates:
+        day = pl.repeat(NO_DAY, len(frame), eager=True).cast(pl.Datetime("ms"))
+    for role, name in columns.items():
+        cells = frame[name]
         if profiles[cells.name].timing_if_chosen != "clock":
             cells = dates.spelled_out(cells)
             found[role] = dates.parse_times(cells, order)
@@ -89,7 +97,7 @@ def read_times(
         )
         notes.append(warning(text, {"Leave out the arrivals": {"calls.column.arrival": ""}}))
     offsets = {role: offset for role, offset in offsets.items() if role in timed}
-    if timezone:
+    if timezone and has_dates:
         _check_timezone(timezone)
         steps = {role: times for role, times in found.items() if role in timed}
         for role, is_second in zip(steps, _in_second_hour(list(steps.values()), timezone)):
@@ -106,7 +114,9 @@ def read_times(
     for role, offset in offsets.items():
         assert first is not None
         found[role] += ((first - offset).fill_null(0) * _MINUTE).cast(pl.Duration("ms"))
-    return Noted(CallTimes(found, first, frozenset(timed), frozenset(timed - coarse)), notes)
+    return Noted(
+        CallTimes(found, first, frozenset(timed), frozenset(timed - coarse), has_dates), notes
+    )
 
 
 def _is_apart(times: pl.Series, start: pl.Series) -> bool:

@@ -15,6 +15,7 @@ from desktop_app.exchange.choices import Settings
 from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.tables.records import ROW, Records
 from desktop_app.model.periods import Period
+from desktop_app.model.standards import Start
 from solvers.arrays import Floats
 from solvers.fleet.queue import MOST_VEHICLES
 
@@ -59,12 +60,14 @@ class Tally:
 
 @dataclass(frozen=True)
 class Holds:
-    """What a log really shows: vehicles a call, times of day, response times, and jobs' lengths."""
+    """What a log really shows: vehicles a call, times of day, responses, jobs, and days."""
 
     sizes: bool
     hours: bool
     responses: bool
     jobs: bool
+    dates: bool
+    starts: Start
 
 
 def tally_calls(
@@ -82,7 +85,7 @@ def tally_calls(
     if settings.hours and not holds.hours:
         raise _no_times(records, "times of day")
     every_row = rows
-    period = kept_period or _period(records, settings, rows)
+    period = kept_period or _period(records, settings, rows, holds)
     clocks_gained = _clocks_gained(rows, period) if period else 0
     notes = []
     if period:
@@ -127,7 +130,7 @@ def tally_calls(
     if period and holds.hours:
         totals |= _by_hour(calls, period)
     if holds.responses:
-        totals |= _observed(calls)
+        totals |= _observed(calls, holds.starts)
     per_zone = np.bincount(calls["zone"].to_numpy(), calls["weight"].to_numpy(), zones)
     return Tally(per_zone.tolist(), hours, totals, notes, every_row, holds, period)
 
@@ -136,14 +139,18 @@ def _one_row_per_call(rows: pl.DataFrame) -> pl.DataFrame:
     """`size` is the vehicles sent, and `weight` the number of calls that the row stands for."""
     size = pl.col("count").max() if "count" in rows.columns else pl.len()
     weight = pl.col("calls").max() if "calls" in rows.columns else pl.lit(1)
-    times = [pl.col(role).min() for role in ("start", "arrival") if role in rows.columns]
+    times = [
+        pl.col(role).min() for role in ("start", "received", "arrival") if role in rows.columns
+    ]
     zone = pl.col("zone").filter(pl.col("zone") >= 0).first()
     calls = rows.group_by("call").agg(zone, *times, size=size, weight=weight.fill_null(0))
     return calls.drop_nulls("zone")
 
 
-def _period(records: Records, settings: Settings, rows: pl.DataFrame) -> Period | None:
-    if "start" in rows.columns:
+def _period(
+    records: Records, settings: Settings, rows: pl.DataFrame, holds: Holds
+) -> Period | None:
+    if holds.dates:
         days = _days(rows)
         spans = [] if settings.period else _spans(days, rows["call"].n_unique())
         return replace(Period.of(settings, days[0], days[-1]), spans=spans)
@@ -274,12 +281,14 @@ def _by_hour(calls: pl.DataFrame, period: Period) -> Totals:
     return {"by_hour": (counts / period.days).tolist()}
 
 
-def _observed(calls: pl.DataFrame) -> Totals:
+def _observed(calls: pl.DataFrame, starts: Start) -> Totals:
+    if starts == "received" and "received" in calls.columns:
+        calls = calls.drop_nulls("received")
     minutes = _minutes(calls["arrival"] - calls["start"])
     steps = (np.minimum(minutes[minutes >= 0], _LONGEST_RESPONSE) / _STEP).astype(np.intp)
     if len(steps) == 0:
         return {}
-    return {"observed": {"step": _STEP, "counts": np.bincount(steps).tolist()}}
+    return {"observed": {"step": _STEP, "counts": np.bincount(steps).tolist()}, "starts": starts}
 
 
 def _minutes(durations: pl.Series) -> Floats:

@@ -58,6 +58,8 @@ class _Zoned:
 def with_calls(area: Area, log: CallFile, located: Located | None, earlier: str) -> Noted[Area]:
     """Add a log's totals. The demand that they displace is kept as a set named `earlier`."""
     settings = log.settings
+    if located is None and "zone" not in log.roles:
+        return _with_unplaced_calls(area, log)
     notes = []
     adds = settings.add and settings.keep_calls and area.call_log is not None
     if not adds and (replaced := area.call_totals(settings.demand_set)):
@@ -89,6 +91,22 @@ def with_calls(area: Area, log: CallFile, located: Located | None, earlier: str)
         notes.append(f"The kept calls are still those of {area.call_log.source}.")
     counted = _with_demand(area, tally, settings.demand_set, earlier)
     return Noted(counted.value, notes + tally.notes + kept.notes + counted.notes)
+
+
+def _with_unplaced_calls(area: Area, log: CallFile) -> Noted[Area]:
+    """They give today's record, and leave the zones and their demand as they are."""
+    tally = log.tally(np.zeros(len(log.frame), dtype=np.intp), 1)
+    kept = kept_calls(area, log, None, tally) if log.settings.keep_calls else Noted(None)
+    if kept.value is None or not (tally.holds.responses or "response" in log.roles):
+        raise log.no_places()
+    found = Noted(kept.value)
+    if area.call_log and log.settings.add:
+        found = joined(area.call_log, kept.value)
+    elif area.call_log:
+        found.notes.append(f"This replaces the kept calls of {area.call_log.source}.")
+    text = f"{log.no_places()} Until then, it gives today's record, and no map or plan."
+    notes = [*tally.notes, *kept.notes, *found.notes, warning(text)]
+    return Noted(replace(area, call_log=found.value), notes)
 
 
 def with_kept_calls(area: Area, settings: Settings, earlier: str) -> Noted[Area]:

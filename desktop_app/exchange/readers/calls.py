@@ -9,22 +9,21 @@ import numpy as np
 import polars as pl
 
 from desktop_app.base.errors import InputError, Unsettled
-from desktop_app.base.words import choose_from, listing, percent
+from desktop_app.base.words import choose_from, listing
+from desktop_app.exchange.addresses.columns import address_roles, street_columns
 from desktop_app.exchange.choices import Settings
-from desktop_app.exchange.noted import warning
-from desktop_app.exchange.readers.call_columns import call_roles
+from desktop_app.exchange.readers.call_columns import call_roles, layout_in
 from desktop_app.exchange.readers.call_rows import call_rows, start_columns
 from desktop_app.exchange.readers.call_times import dated_columns, read_times
 from desktop_app.exchange.readers.call_totals import Holds, Tally, tally_calls
 from desktop_app.exchange.readers.locating import locate
+from desktop_app.exchange.readers.response_start import on_one_clock
 from desktop_app.exchange.tables import dates
 from desktop_app.exchange.tables.layouts import layout_of
 from desktop_app.exchange.tables.records import Records
 from desktop_app.exchange.tables.text_tables import long_cells
 from solvers.arrays import Bools, Ints
 from solvers.watch import Watch
-
-_PILE = 0.05
 
 
 @dataclass(frozen=True)
@@ -36,19 +35,26 @@ class _Filter:
 
 
 class CallFile:
-    def __init__(self, records: Records, settings: Settings, watch: Watch) -> None:
+    def __init__(
+        self, records: Records, settings: Settings, watch: Watch, has_addresses: bool = False
+    ) -> None:
         self.records = records
         self.settings = settings
         proposed = call_roles(records, settings.keep_calls)
         self.roles = proposed.value
         self.notes = proposed.notes
+        known = layout_in(records)
+        self.roles |= address_roles(records, self.roles, has_addresses, known[1] if known else {})
+        # That of the day and the month, once it is settled.
+        self.order = settings.dates or (known and known[0].order)
         filters = [_parse_filter(records, text) for text in settings.where]
-        columns = [*self.roles.values(), *(wanted.column for wanted in filters)]
+        columns = [
+            *self.roles.values(),
+            *street_columns(records, self.roles),
+            *(wanted.column for wanted in filters),
+        ]
         self.frame = _in_degrees(records, records.load(columns, watch), self.roles)
         self.located = locate(records, self.frame, self.roles)
-        if self.located is None and "zone" not in self.roles:
-            raise self._no_places()
-        self.notes += _pile(records, self.frame, self.roles)
         self.kept = np.ones(len(self.frame), dtype=bool)
         for wanted in filters:
             self.kept &= self._passing(wanted)
@@ -56,7 +62,11 @@ class CallFile:
     def tally(self, zone: Ints, zones: int) -> Tally:
         """Count the calls, given each row's zone or -1."""
         written = dated_columns(self.frame, self.roles)
-        orders = [self.settings.dates] if self.settings.dates else dates.possible_orders(written)
+        orders = dates.possible_orders(written)
+        if self.settings.dates or (self.order and len(orders) > 1):
+            orders = [str(self.order)]
+        elif len(orders) == 1 and dates.has_day_and_month(written):
+            self.order = orders[0]
         tallies = []
         errors = []
         for order in orders:
@@ -80,8 +90,10 @@ class CallFile:
 
     def _tally(self, zone: Ints, zones: int, order: str) -> Tally:
         records = self.records
-        times = read_times(records, self.frame, self.roles, order, self.settings.timezone)
-        read = call_rows(records, self.frame, self.roles, times.value)
+        timed = read_times(records, self.frame, self.roles, order, self.settings.timezone)
+        clocked = on_one_clock(records, self.roles, timed.value, self.settings.response_starts)
+        times, starts = clocked.value
+        read = call_rows(records, self.frame, self.roles, times)
         kept = pl.Series(self.kept) & ~read.value["repeat"]
         rows = read.value.with_columns(zone=pl.Series(zone), kept=kept)
         start = next(iter(start_columns(rows)), "")
@@ -89,15 +101,22 @@ class CallFile:
         several_rows = rows.filter(~pl.col("repeat"))["call"].is_duplicated().any()
         holds = Holds(
             sizes="count" in self.roles or several_rows,
-            hours=start in times.value.timed,
-            responses={start, "arrival"} <= times.value.exact and start != "arrival",
-            jobs={"dispatch", "clear"} <= times.value.exact,
+            hours=start in times.timed,
+            responses=bool(starts) and "arrival" in times.exact,
+            jobs={"dispatch", "clear"} <= times.exact,
+            dates=bool(start) and times.has_dates,
+            starts=starts,
         )
         tally = tally_calls(records, self.settings, rows, zones, holds)
-        return replace(tally, notes=times.notes + read.notes + tally.notes)
+        return replace(tally, notes=timed.notes + clocked.notes + read.notes + tally.notes)
 
-    def _no_places(self) -> InputError:
+    def no_places(self) -> InputError:
         name = self.records.name
+        if "address" in self.roles:
+            return InputError(
+                f'{name}: no call has a place. To place them by "{self.roles["address"]}", give '
+                "address points, streets with number ranges, or OpenStreetMap data (--addresses)."
+            )
         if placing := [
             f'"{self.roles[role]}"' for role in ("x", "y", "point") if role in self.roles
         ]:
@@ -107,7 +126,8 @@ class CallFile:
             )
         return InputError(
             f"{name}: no column gives the calls' places. Choose columns for x and y, for a point "
-            f"such as (51.5, -0.1), or for the zone, among {listing(self.records.header, 12)}."
+            f"such as (51.5, -0.1), for the address or for the zone, among "
+            f"{listing(self.records.header, 12)}."
         )
 
     def _passing(self, wanted: _Filter) -> Bools:
@@ -131,30 +151,6 @@ def _in_degrees(records: Records, frame: pl.DataFrame, roles: dict[str, str]) ->
     if not (y.abs() > 1e6).any():
         return frame
     return frame.with_columns((-x.abs() / 1e6).cast(pl.String), (y / 1e6).cast(pl.String))
-
-
-def _pile(records: Records, frame: pl.DataFrame, roles: dict[str, str]) -> list[str]:
-    """A geocoder puts each address that it cannot find on one point, such as the town's middle."""
-    place = list(dict.fromkeys(roles[role] for role in ("x", "y", "point") if role in roles))
-    if not place:
-        return []
-    calls = frame.unique(roles["incident"]) if "incident" in roles else frame
-    calls = calls.select(place).drop_nulls()
-    placed = calls.filter(pl.any_horizontal(pl.all().str.contains("[1-9]")))
-    sizes = (
-        placed.group_by(place)
-        .agg(pl.len().alias("\0calls"))["\0calls"]
-        .top_k(5)
-        .sort(descending=True)
-    )
-    if len(sizes) < 5 or sizes[0] < max(10, _PILE * len(calls), 5 * sizes[-1]):
-        return []
-    text = (
-        f"{records.name}: {percent(sizes[0] / len(calls))} of the calls share one point. If that "
-        "is "
-        "where a geocoder puts what it cannot find, blank those places, or they will draw stations."
-    )
-    return [warning(text)]
 
 
 def _parse_filter(records: Records, text: str) -> _Filter:

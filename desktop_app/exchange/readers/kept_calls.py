@@ -7,12 +7,17 @@ from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, verb
 from desktop_app.exchange.noted import Noted, warning
-from desktop_app.exchange.readers.call_details import kinds_in, response_seconds, unit_of
+from desktop_app.exchange.readers.call_details import (
+    MOST_STAFF,
+    kinds_in,
+    response_seconds,
+    unit_of,
+)
 from desktop_app.exchange.readers.call_totals import Tally
 from desktop_app.exchange.readers.calls import CallFile
 from desktop_app.exchange.readers.locating import Located, strays
 from desktop_app.model.area import LON_LAT, Area
-from desktop_app.model.call_log import STEPS, CallLog, Tables, columns, without_rare_labels
+from desktop_app.model.call_log import NO_DAY, STEPS, CallLog, Tables, columns, without_rare_labels
 from desktop_app.model.disclosure import FEWEST
 from solvers.arrays import Floats
 
@@ -27,18 +32,25 @@ def kept_calls(
     """Keep the rows that pass the filters on columns and on the first and last day."""
     name = file.records.name
     period = tally.period
-    if period is None or "calls" in file.roles:
-        lack = "no dates" if period is None else "totals, and not single calls"
+    has_responses = tally.holds.responses or "response" in file.roles
+    if "calls" in file.roles or not (period or has_responses):
+        lack = "totals, and not single calls" if "calls" in file.roles else "no dates or responses"
         return Noted(None, [warning(f"{name} holds {lack}, so only its totals are kept.")])
+    first, last = (period.first, period.last) if period else (NO_DAY, NO_DAY)
     details = _details(area, file, located, tally)
     rows = tally.rows.with_columns(**details.value, wanted=pl.Series(file.kept)).filter("wanted")
+    if "start" not in rows.columns:
+        rows = rows.with_columns(start=pl.lit(NO_DAY).cast(pl.Datetime("ms")))
+    if "received" in rows.columns and tally.holds.starts == "received" and tally.holds.responses:
+        rows = rows.with_columns(unreceived=pl.col("received").count().over("call") == 0)
+    if not tally.holds.responses:
+        # Without the minute at which a call began, its arrival tells nothing.
+        rows = rows.drop("arrival", strict=False)
     left_out = {
         "rows with no time of call": rows["start"].null_count(),
         "rows that repeat a vehicle": rows.drop_nulls("start")["repeat"].sum(),
     }
-    rows = rows.filter(
-        ~pl.col("repeat"), pl.col("start").dt.date().is_between(period.first, period.last)
-    )
+    rows = rows.filter(~pl.col("repeat"), pl.col("start").dt.date().is_between(first, last))
     read = _tables(rows)
     tables = without_rare_labels(
         read, area.call_log.tables if area.call_log and file.settings.add else None
@@ -54,12 +66,14 @@ def kept_calls(
         )
     facts: dict[str, object] = {
         "source": name,
-        "first_day": period.first.isoformat(),
-        "last_day": period.last.isoformat(),
+        "first_day": first.isoformat(),
+        "last_day": last.isoformat(),
         "has_hours": tally.holds.hours,
+        "has_dates": period is not None,
+        "starts": tally.holds.starts,
         "left_out": {reason: int(size) for reason, size in left_out.items() if size},
     }
-    spans = [(max(first, period.first), min(last, period.last)) for first, last in period.spans]
+    spans = [(max(start, first), min(end, last)) for start, end in period.spans] if period else []
     if spans := [span for span in spans if span[0] <= span[1]]:
         facts["spans"] = [[day.isoformat() for day in span] for span in spans]
     return Noted(packed(tables, facts), notes)
@@ -98,7 +112,10 @@ def _details(
         x, y = rounded(points, located.crs == LON_LAT).T
         found |= {"x": pl.Series(x).fill_nan(None), "y": pl.Series(y).fill_nan(None)}
     found["zone"] = blank
-    if located is None or not area.zones.located.all():
+    if column := file.roles.get("staff"):
+        staff = file.frame[column].cast(pl.Float64, strict=False)
+        found["staff"] = staff.set(~staff.is_between(1, MOST_STAFF).fill_null(False), None).round()
+    if ("zone" in file.roles and located is None) or (located and not area.zones.located.all()):
         zone = tally.rows["zone"]
         found["zone"] = pl.Series(area.zones.ids).gather(zone.set(zone < 0, None))
     return Noted(found, notes)
@@ -109,7 +126,7 @@ def _tables(rows: pl.DataFrame) -> Tables:
     rows = rows.with_columns(received=pl.col("start"))
     for step in (step for step in STEPS if step in rows.columns):
         seconds = ((pl.col(step) - pl.col("start")).dt.total_milliseconds() / 1000).round()
-        if step == "clear":
+        if step in ("left_scene", "at_hospital", "clear"):
             # Cut to the same limit as its dispatch, it would make a job of no length.
             seconds = pl.when(seconds.abs() <= _LONGEST_SECONDS).then(seconds)
         rows = rows.with_columns(seconds.clip(-_LONGEST_SECONDS, _LONGEST_SECONDS).alias(step))

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import polars as pl
 
+from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, listing
 from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.kept_calls import in_order, packed
@@ -18,6 +19,7 @@ _SHORTEST_GAP_DAYS = 7
 
 def joined(earlier: CallLog, later: CallLog) -> Noted[CallLog]:
     """Where both have a call, the later file's version of it and of each vehicle holds."""
+    _check_alike(earlier, later)
     old = earlier.tables.calls.with_row_index("call")
     new = later.tables.calls.with_row_index("call", len(old))
     pairs = _same_calls(old, new, earlier.has_hours and later.has_hours)
@@ -43,12 +45,28 @@ def joined(earlier: CallLog, later: CallLog) -> Noted[CallLog]:
         "spans": [[day.isoformat() for day in span] for span in spans],
         "has_hours": earlier.has_hours and later.has_hours,
         "left_out": left_out,
+        "starts": earlier.starts and later.starts,
     }
     note = f"{later.source} adds {count(len(new) - len(pairs), 'call')} to the {len(old):,} kept."
     notes = [f"{note} Another {len(pairs):,} were there already." if len(pairs) else note]
     for (_, end), (start, _) in pairwise(spans):
         notes.append(f"The days between {end} and {start} are in no log, and do not count.")
     return Noted(packed(in_order(calls, vehicles), facts), notes + _other_roles(earlier, later))
+
+
+def _check_alike(earlier: CallLog, later: CallLog) -> None:
+    if not (earlier.has_dates and later.has_dates):
+        raise InputError(
+            f"{later.source} cannot be added to the kept calls, since one of them has no dates. "
+            "Import the files together."
+        )
+    if earlier.starts and later.starts and earlier.starts != later.starts:
+        words = {"received": "the call", "dispatch": "dispatch"}
+        raise InputError(
+            f"The kept responses run from {words[earlier.starts]}, and those in {later.source} "
+            f"from {words[later.starts]}, so they cannot be counted together. Check its columns of "
+            "times, or import both to start at dispatch (--response-starts dispatch)."
+        )
 
 
 def _same_calls(old: pl.DataFrame, new: pl.DataFrame, has_hours: bool) -> pl.DataFrame:
@@ -85,7 +103,9 @@ def _spans(spans: list[tuple[date, date]]) -> list[tuple[date, date]]:
 
 def _other_roles(earlier: CallLog, later: CallLog) -> list[str]:
     def roles(log: CallLog) -> set[str]:
-        return {cells.name for table in log.tables for cells in table if cells.count()}
+        return {cells.name for table in log.tables for cells in table if cells.count()} - {
+            "unreceived"
+        }
 
     if lacking := sorted(roles(earlier) - roles(later)):
         return [warning(f"{later.source} lacks what the kept calls have: {listing(lacking)}.")]

@@ -13,7 +13,7 @@ from desktop_app.exchange.readers.place_columns import fits_place_role, with_pla
 from desktop_app.exchange.tables.numbers import MISSING
 from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.records import Records
-from desktop_app.exchange.tables.roles import guess, guesses, plain
+from desktop_app.exchange.tables.roles import ADDRESS, guess, guesses, names_people, plain
 
 YES = {
     "yes",
@@ -52,6 +52,7 @@ NO = {
 
 
 _NO_COUNT = re.compile("dens|perkm|persq|pct|percent|share|area|length|shape|change|growth|year")
+_ROW_NUMBERS = re.compile(r"column\d+|unnamed\d+|x1?|row(no|number)?")
 # A slip under one of these headings is reported. Under another, it shows that the guess was wrong.
 _SURELY_IDS = ("id", "zoneid", "zone", "zonecode", "siteid", "site", "stationid", "station")
 
@@ -62,6 +63,8 @@ def place_roles(records: Records, wanted: Collection[str] = ()) -> Noted[Roles]:
     unfit: dict[str, str] = {}
 
     def fits(role: str, column: str) -> bool:
+        if role in ADDRESS:
+            return False
         if not _holds_values_for(role, profiles, column):
             unfit.setdefault(role, column)
             return False
@@ -143,7 +146,11 @@ def _id_column(records: Records, roles: Roles, wanted: Collection[str]) -> str |
     }
     if any(hits.values()):
         return max(hits, key=lambda name: (hits[name], name == named))
-    distinct = [name for name in telling_columns(records) if name in free]
+    telling = [name for name in telling_columns(records) if not names_people(name)]
+    distinct = [name for name in telling if name in free]
+    # A program's row numbers would be taken for the numbers of stations.
+    distinct.sort(key=lambda name: bool(_ROW_NUMBERS.fullmatch(plain(name))))
+    distinct += [name for name in telling if name == roles.get("district")]
     is_sure = named is not None and plain(named) in _SURELY_IDS and records.shapes is None
     could_be = named is not None and not _is_no_id(sample[named])
     other = guess(records.kind, "id", distinct)

@@ -14,14 +14,15 @@ import polars as pl
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import count, listing, short
+from desktop_app.exchange.addresses.columns import address_roles, street_columns
 from desktop_app.exchange.noted import Answers, question, warning
 from desktop_app.exchange.readers.ids import as_id
 from desktop_app.exchange.readers.locating import Located, locate, strays
 from desktop_app.exchange.readers.place_roles import NO, YES, place_roles, telling_columns
-from desktop_app.exchange.tables.numbers import MISSING, amounts, parse_cell, parse_number
+from desktop_app.exchange.tables.numbers import MISSING, Parser, amounts, parse_cell, parse_number
 from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.records import ROW, Records
-from desktop_app.exchange.tables.roles import guess, known_names
+from desktop_app.exchange.tables.roles import ADDRESS, guess, known_names, names_people
 from desktop_app.model.area import LON_LAT
 from desktop_app.model.places import Row
 from solvers.watch import Watch
@@ -55,8 +56,11 @@ class PlaceList:
         _check_header(records)
         proposed = place_roles(records, wanted)
         self.roles = proposed.value
+        if records.kind != "zones":
+            self.roles |= address_roles(records, self.roles, False, {})
         self.sets = self._demand_sets()
-        self.frame = records.load([*self.roles.values(), *self.sets], watch)
+        columns = [*self.roles.values(), *street_columns(records, self.roles), *self.sets]
+        self.frame = records.load(columns, watch)
         limits.check_count(len(self.frame), limits.PLACES, f"{records.name}, rows", "Use fewer.")
         self.notes = proposed.notes
         if records.kind == "zones" and records.shapes is not None and "id" in self.roles:
@@ -65,7 +69,7 @@ class PlaceList:
         self.located = locate(records, self.frame, self.roles)
         self._rows: list[Row] = [{"id": name} for name in self._ids()]
         for role, column in self.roles.items():
-            if role not in ("id", "x", "y", "point"):
+            if role not in ("id", "x", "y", "point", *ADDRESS):
                 for row, value in zip(self._rows, self._values(role, column, unit)):
                     if value is not None:
                         row[role] = value
@@ -210,7 +214,9 @@ class PlaceList:
             return [cell and as_id(cell) for cell in frame[column]]
         if role == "existing":
             return self._ticks(frame[column])
-        parse = partial(_one_time, unit=unit) if role == "standard" else parse_number
+        parse: Parser[float] = partial(_one_time, unit=unit) if role == "standard" else parse_number
+        if role == "demand" and names_people(column):
+            parse = _people
         values = amounts(records, frame, column, whole=role in ("vehicles", "cap"), parse=parse)
         blank = np.isnan(values)
         if role in _BLANK_MEANS and blank.any():
@@ -237,6 +243,11 @@ def _as_stored(value: float) -> float | None:
     if math.isnan(value):
         return None
     return int(value) if value.is_integer() else value
+
+
+def _people(text: str, decimal: str | None) -> float:
+    """People come whole, so 12,400 of them are thousands."""
+    return parse_number(text, decimal or ("point" if "," in text else "comma"))
 
 
 def _one_time(text: str, decimal: str | None, unit: str) -> float:

@@ -69,14 +69,20 @@ def recount(area: Area, settings: Settings) -> Tally:
     for step in ("dispatch", "arrival", "clear"):
         after = (vehicles[step].cast(pl.Int64) * 1000).cast(pl.Duration("ms"))
         rows = rows.with_columns((start + after).alias(step))
+    rows = rows.with_columns(
+        received=pl.when(~calls["unreceived"].fill_null(False).gather(call)).then("start")
+    )
     counted = bool(calls["count"].count()) and "unit_type" not in filters
     if counted:
         rows = rows.with_columns(count=calls["count"].gather(call))
     holds = Holds(
         sizes=counted or len(every_vehicle) > len(calls),
         hours=log.has_hours,
-        responses=log.has_hours and bool(vehicles["arrival"].count()),
+        responses=bool(log.has_hours and log.starts and vehicles["arrival"].count()),
+        dates=log.has_dates,
+        starts=log.starts,
         jobs=bool(vehicles["dispatch"].count() and vehicles["clear"].count()),
     )
     records = Records("calls", log.source, Source(), [], pl.DataFrame(), lambda *_: pl.DataFrame())
-    return tally_calls(records, settings, rows, len(area.zones), holds, log.period(settings))
+    period = log.period(settings) if log.has_dates else None
+    return tally_calls(records, settings, rows, len(area.zones), holds, period)

@@ -20,6 +20,7 @@ from desktop_app.model.selection import kept_log, site_ids
 _FILLERS = {"station", "stn", "sta", "fire", "ambulance", "ems", "no", "number", "wache", "fs"}
 # A call sign's number counts only if its station is among the nearest to the vehicle's calls.
 _NEAREST = 3
+_NUMBERED = re.compile(r"(?i)(?:station|stn|sta|house|wache|fs)\W*(?:no\W*|number )?0*(\d+)\b")
 _Words = tuple[str, ...]
 
 
@@ -50,8 +51,19 @@ def _sites_by_words(area: Area) -> dict[_Words, set[str]]:
     return found
 
 
+def _named_by_number(area: Area) -> dict[str, set[str]]:
+    """A site called "Fire Station 2" is station 2, whatever row number its id may be."""
+    sites = area.sites
+    found = defaultdict(set)
+    for at in np.flatnonzero(sites.existing | (not sites.existing.any())):
+        if named := _NUMBERED.search(sites.labels[at]):
+            found[named[1]].add(sites.ids[at])
+    return found
+
+
 def _by_name(area: Area, names: Sequence[str]) -> dict[str, str]:
     sites = _sites_by_words(area)
+    numbered = _named_by_number(area)
     matched = {}
     for name in names:
         words = _words(name)
@@ -61,7 +73,9 @@ def _by_name(area: Area, names: Sequence[str]) -> dict[str, str]:
             if spelling[: len(words)] == words
             for site in sites[spelling]
         }
-        fitting = {name} if name in area.sites.index else sites.get(words) or starting
+        by_id = {name} if name in area.sites.index else sites.get(words)
+        number = words[0] if len(words) == 1 else ""
+        fitting = numbered.get(number) or by_id or starting
         if len(fitting) == 1 and (words or name in fitting):
             (matched[name],) = fitting
     return matched
@@ -73,6 +87,7 @@ def _by_call_sign(area: Area, log: CallLog) -> dict[str, str]:
     for words, sites in _sites_by_words(area).items():
         if len(numbers := [word for word in words if word.isdigit()]) == 1:
             numbered[numbers[0]] |= sites
+    numbered |= _named_by_number(area)
     places = calls.select("x", "y")[vehicles["call"]].with_columns(vehicles["unit"])
     middles = places.drop_nulls("unit").group_by("unit").agg(pl.col("x", "y").median()).sort("unit")
     matched = {}

@@ -58,6 +58,17 @@ def read_checked(
     read = _read(table, area, settings, unit)
     times = read.value
     lines = _straight_lines(area, times)
+    if lines and (turned := _turned(table, area, times, lines)):
+        table.columns.ends = turned
+        read = _read(table, area, settings, unit)
+        times = read.value
+        lines = _straight_lines(area, times)
+        text = f'{name}: "{turned["zone"]}" is read as the zone, since that fits the map.'
+        as_named: dict[str, object] = {
+            "times.column.zone": turned["site"],
+            "times.column.site": turned["zone"],
+        }
+        read.notes.append(warning(text, {"Read it the other way": as_named}))
     notes = read.notes
     if not (settings.table_unit or table.columns.has_units):
         verdict = _other_unit(table, times, lines)
@@ -72,6 +83,29 @@ def read_checked(
         else:
             notes += _doubts(name, times, lines)
     return Noted(times, notes + (_misfits(name, times, lines) if lines else []))
+
+
+def _turned(
+    table: TravelReader, area: Area, times: TravelCells, lines: _Lines
+) -> dict[str, str] | None:
+    """Where zones and sites share their ids, only the map shows which column is which."""
+    is_open = not (times.whole or table.records.source.columns.keys() & {"zone", "site"})
+    if not (is_open and set(times.zones) == set(times.sites)):
+        return None
+    other = replace(times, zones=times.sites, sites=times.zones, values=times.values.swapaxes(0, 1))
+    across = _straight_lines(area, other)
+    if across and _agreement(across) > _agreement(lines) + 0.2:
+        return {"zone": times.roles["site"], "site": times.roles["zone"]}
+    return None
+
+
+def _agreement(lines: _Lines) -> float:
+    """Return the rank correlation of the times with the straight lines, or 1 if they are few."""
+    known = np.isfinite(lines.km)
+    km = lines.km[known]
+    numbers = lines.numbers[known]
+    varied = len(km) >= 12 and np.ptp(numbers) > 0 and km.max() > 3 * km.min()
+    return float(np.corrcoef(_ranks(km), _ranks(numbers))[0, 1]) if varied else 1.0
 
 
 def _can_become(table_unit: str, unit: Unit | None, settings: Settings) -> bool:
@@ -226,11 +260,7 @@ def _doubts(name: str, times: TravelCells, lines: _Lines | None) -> list[str]:
 
 def _misfits(name: str, times: TravelCells, lines: _Lines) -> list[str]:
     """Warn of a table that does not follow the map, and of pairs that nothing could drive."""
-    known = np.isfinite(lines.km)
-    km = lines.km[known]
-    numbers = lines.numbers[known]
-    varied = len(km) >= 12 and np.ptp(numbers) > 0 and km.max() > 3 * km.min()
-    if varied and np.corrcoef(_ranks(km), _ranks(numbers))[0, 1] < 0.3:
+    if _agreement(lines) < 0.3:
         text = (
             f"{name} hardly follows the straight lines between its places: near pairs are no "
             "quicker than far ones. Check its ids, and which way its rows and columns run."

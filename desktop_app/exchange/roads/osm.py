@@ -15,7 +15,7 @@ from desktop_app.base.words import count, listing
 from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.roads import osm_tags, osm_water
 from desktop_app.exchange.roads.building import CLOSED, Edges, Way, build
-from desktop_app.exchange.roads.osm_files import Asides, asides_of, format_of, unzipped
+from desktop_app.exchange.roads.osm_files import Asides, asides_of, opened
 from desktop_app.exchange.roads.speeds import SPEEDS
 from desktop_app.exchange.roads.turns import Turn, with_turns
 from desktop_app.model.roads import FERRY, Roads
@@ -26,7 +26,7 @@ from solvers.watch import Watch
 if TYPE_CHECKING:
     import osmium
 
-    _OsmFile = osmium.io.File | osmium.io.FileBuffer
+    from desktop_app.exchange.roads.osm_files import OsmFile
 
 
 @dataclass
@@ -63,30 +63,12 @@ class OsmMap(NamedTuple):
 
 
 def read_osm(path: Path, watch: Watch) -> Noted[OsmMap]:
-    import osmium
-
     name = path.name
-    with unzipped(path) as inner:
-        try:
-            file: _OsmFile = osmium.io.File(str(inner.resolve()), format_of(inner))
-            # On Windows, libosmium cannot open a path with an accent.
-            if not str(inner.resolve()).isascii():
-                file = osmium.io.FileBuffer(inner.read_bytes(), format_of(inner))
-            asides = asides_of(inner)
-            # Two passes, since files from Overpass list their ways before their nodes.
-            driven, restrictions = _read_ways(file, name, asides, watch)
-            nodes, barriers = _read_nodes(file, driven)
-        except (
-            RuntimeError,
-            ValueError,
-            IndexError,
-            OSError,
-            EOFError,
-            osmium.InvalidLocationError,
-        ) as error:
-            raise InputError(
-                f"{name} cannot be read as OpenStreetMap data ({error}). Download it again."
-            ) from None
+    with opened(path) as (file, inner):
+        asides = asides_of(inner)
+        # Two passes, since files from Overpass list their ways before their nodes.
+        driven, restrictions = _read_ways(file, name, asides, watch)
+        nodes, barriers = _read_nodes(file, driven)
     notes: list[str] = []
     if asides.remark:
         text = (
@@ -143,7 +125,7 @@ _Restriction = tuple[str, dict[tuple[str, str], list[int]]]
 
 
 def _read_ways(
-    file: _OsmFile, name: str, asides: Asides, watch: Watch
+    file: OsmFile, name: str, asides: Asides, watch: Watch
 ) -> tuple[_Ways, list[_Restriction]]:
     import osmium
 
@@ -202,7 +184,7 @@ def _add_way(driven: _Ways, item: osmium.osm.Way, tags: osm_tags.Tags) -> None:
         driven.crossing_minutes[at] = minutes
 
 
-def _read_nodes(file: _OsmFile, driven: _Ways) -> tuple[_Nodes, list[int]]:
+def _read_nodes(file: OsmFile, driven: _Ways) -> tuple[_Nodes, list[int]]:
     """Also return the ids of the barriers."""
     import osmium
 

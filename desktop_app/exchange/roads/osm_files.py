@@ -1,5 +1,7 @@
 """Tell an OpenStreetMap file by its content, and read what its XML says beside the data."""
 
+from __future__ import annotations
+
 import bz2
 import gzip
 import html
@@ -10,10 +12,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError
 from desktop_app.exchange.tables import archives
+
+if TYPE_CHECKING:
+    import osmium
+
+    OsmFile = osmium.io.File | osmium.io.FileBuffer
 
 _ENDINGS = (".osm", ".pbf", ".osm.gz", ".osm.bz2", ".osm.xml")
 _DELETED = re.compile(rb"""<(way|relation)\s[^>]*\baction=["']delete[^>]*>""")
@@ -42,7 +50,32 @@ def is_osm(path: Path | None) -> bool:
 
 
 @contextmanager
-def unzipped(path: Path) -> Iterator[Path]:
+def opened(path: Path) -> Iterator[tuple[OsmFile, Path]]:
+    """Give the file for osmium to read, as often as it needs, and where it lies unpacked."""
+    import osmium
+
+    with _unzipped(path) as inner:
+        try:
+            file: OsmFile = osmium.io.File(str(inner.resolve()), format_of(inner))
+            # On Windows, libosmium cannot open a path with an accent.
+            if not str(inner.resolve()).isascii():
+                file = osmium.io.FileBuffer(inner.read_bytes(), format_of(inner))
+            yield file, inner
+        except (
+            RuntimeError,
+            ValueError,
+            IndexError,
+            OSError,
+            EOFError,
+            osmium.InvalidLocationError,
+        ) as error:
+            raise InputError(
+                f"{path.name} cannot be read as OpenStreetMap data ({error}). Download it again."
+            ) from None
+
+
+@contextmanager
+def _unzipped(path: Path) -> Iterator[Path]:
     limits.check_file(path)
     if path.suffix.lower() != ".zip":
         # Osmium would fetch a name that starts with "http:".

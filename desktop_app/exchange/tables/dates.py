@@ -121,13 +121,16 @@ def utc_offsets(cells: pl.Series, of_numbers: bool = True) -> pl.Series | None:
     return read(cells) if read(sample).count() else None
 
 
+def has_day_and_month(columns: list[pl.Series]) -> bool:
+    """Return whether any is written so that the order of the two matters."""
+    return any(
+        cells.drop_nulls().head(1000).str.contains(_DAY_AND_MONTH).any() for cells in columns
+    )
+
+
 def possible_orders(columns: list[pl.Series]) -> list[str]:
     """Return which of "dmy" and "mdy" the dates allow; one if it makes no difference."""
-    columns = [
-        cells
-        for cells in columns
-        if cells.drop_nulls().head(1000).str.contains(_DAY_AND_MONTH).any()
-    ]
+    columns = [cells for cells in columns if has_day_and_month([cells])]
     for cells in columns:
         days = cells.str.head(11).unique()
         parts = days.str.extract_groups(_DAY_AND_MONTH).struct.unnest().cast(pl.Int32)

@@ -16,6 +16,8 @@ class Layout(NamedTuple):
     name: str
     headings: dict[str, str]
     millionths: bool = False
+    # Of the day and the month, where the standard fixes it.
+    order: str | None = None
 
 
 LAYOUTS = (
@@ -29,7 +31,13 @@ LAYOUTS = (
             "dispatch": "timedispatch",
             "en_route": "timeenroutetoscene",
             "arrival": "timeonscene",
+            "left_scene": "timeenroutehospital",
+            "at_hospital": "timearrivedhospital",
             "clear": "timeunitclear",
+            "staff": "unitstaffingreported",
+            "type": "dispatchincidenttype",
+            "hospital": "hospitaldestination",
+            "address": "dispatchlocation",
         },
     ),
     # ImageTrend ends its own words with these codes.
@@ -43,8 +51,52 @@ LAYOUTS = (
             "dispatch": ".*etimes03",
             "en_route": ".*etimes05",
             "arrival": ".*etimes06",
+            "left_scene": ".*etimes09",
+            "at_hospital": ".*etimes11",
             "clear": ".*etimes13",
+            "priority": ".*edispatch05",
+            "type": ".*edispatch01",
+            "hospital": ".*edisposition01 .*edisposition02",
+            "address": ".*escene15",
+            "town": ".*escene17",
         },
+    ),
+    # Its alarm is when the fire service learns of the call, and its PSAP's time comes before.
+    Layout(
+        "ImageTrend",
+        {
+            "incident": ".*numberfd1",
+            "x": ".*longitudefd169",
+            "y": ".*latitudefd169",
+            "unit": ".*fd181",
+            "received": ".*timefd151 .*timefd126",
+            "dispatch": ".*fd183",
+            "en_route": ".*fd1810",
+            "arrival": ".*fd184 basic.*arrivaldatetimefd\\d+",
+            "left_scene": ".*fd172",
+            "at_hospital": ".*fd173",
+            "clear": ".*fd1851 .*fd185",
+            "type": ".*typefd121 .*fd121",
+            "unit_type": ".*fd182",
+            "address": ".*streetnamefd112",
+            "house_number": ".*streetnumberfd110",
+            "town": ".*citynamefd116",
+        },
+    ),
+    Layout(
+        "NFIRS",
+        {
+            "incident": "incno",
+            "agency": "fdid",
+            "received": "alarm",
+            "arrival": "arrival",
+            "clear": "luclear",
+            "type": "inctype",
+            "address": "streetname",
+            "house_number": "nummile",
+            "cross_street": "xstreet",
+        },
+        order="mdy",
     ),
     Layout(
         "Tyler New World",
@@ -57,6 +109,8 @@ LAYOUTS = (
             "dispatch": "dispatchdatetime",
             "en_route": "enroutedatetime",
             "arrival": "arrivedatetime",
+            "left_scene": "transportdatetime",
+            "at_hospital": "athospitaldatetime",
             "clear": "cleardatetime",
         },
     ),
@@ -71,6 +125,8 @@ LAYOUTS = (
             "dispatch": "timeassigned",
             "en_route": "timeenroute",
             "arrival": "timearrivedatscene",
+            "left_scene": "timedepartscene",
+            "at_hospital": "timearrivedestination",
             "clear": "timecallcleared",
         },
         millionths=True,
@@ -84,6 +140,23 @@ _NERIS_UNIT = {
     "enroute_to_scene": "time_enroute_to_scene",
     "on_scene": "time_on_scene",
     "unit_clear": "time_unit_clear",
+    "staffing": "unit_staffing_reported",
+}
+_NERIS_PATIENT = {
+    "enroute_to_hospital": "time_enroute_hospital",
+    "arrived_at_hospital": "time_arrived_hospital",
+    "hospital_destination": "hospital_destination",
+}
+_TELLING = {
+    "incident",
+    "agency",
+    "point",
+    "unit",
+    "received",
+    "dispatch",
+    "en_route",
+    "arrival",
+    "clear",
 }
 _FEWEST_HEADINGS = 4
 
@@ -101,7 +174,7 @@ def layout_of(header: Sequence[str]) -> tuple[Layout, dict[str, str]] | None:
             )
             if column := next(fitting, None):
                 columns[role] = column
-        if "arrival" in columns and len(columns.keys() - {"x", "y"}) >= _FEWEST_HEADINGS:
+        if "arrival" in columns and len(columns.keys() & _TELLING) >= _FEWEST_HEADINGS:
             return layout, columns
     return None
 
@@ -124,5 +197,10 @@ def neris_rows(stored: Any) -> list[dict[str, object]] | None:
             "dispatch_time_call_arrival": dispatch.get("call_arrival"),
         }
         for unit in dispatch.get("unit_responses") or [{}]:
-            rows.append(call | {name: unit.get(key) for key, name in _NERIS_UNIT.items()})
+            patient = (unit.get("med_responses") or [{}])[0]
+            rows.append(
+                call
+                | {name: unit.get(key) for key, name in _NERIS_UNIT.items()}
+                | {name: patient.get(key) for key, name in _NERIS_PATIENT.items()}
+            )
     return rows

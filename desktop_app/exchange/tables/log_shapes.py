@@ -33,26 +33,45 @@ def are_of_one_kind(first: Records, second: Records) -> bool:
 
 def calls_with_vehicles(first: Records, second: Records, whole: Records) -> Records:
     """Join the two on the incident. `whole` lends its name and its source."""
-    parts = sorted((first, second), key=lambda part: bool(guess("calls", "unit", part.header)))
-    (calls, key), (vehicles, other_key) = (
-        (part.load(part.header, Watch()), _incident(part)) for part in parts
+    tables = [(part, part.load(part.header, Watch()), _incident(part)) for part in (first, second)]
+    # The calls are the table in which fewer numbers repeat.
+    tables.sort(
+        key=lambda table: (
+            table[1][table[2]].is_duplicated().sum(),
+            bool(guess("calls", "unit", table[0].header)),
+        )
     )
+    (of_calls, calls, key), (of_vehicles, vehicles, other_key) = tables
+    vehicles = vehicles.select(
+        pl.col(other_key).alias(key),
+        *(name for name in of_vehicles.header if name not in (other_key, key)),
+        ROW,
+    )
+    keys = [key]
     if calls[key].drop_nulls().is_duplicated().any():
+        # Agencies, days or exposures may share a number.
+        keys += [name for name in of_calls.header if name in vehicles.columns and name != key]
+        calls = calls.unique(of_calls.header, keep="first", maintain_order=True)
+    if calls.drop_nulls(key).select(keys).is_duplicated().any():
         raise InputError(
-            f'{parts[0].name}: a number under "{key}" comes twice, so its vehicles cannot be told '
+            f'{of_calls.name}: a number under "{key}" comes twice, so its vehicles cannot be told '
             "apart. Export a number that is unique, or one file with a row for each vehicle."
         )
-    vehicles = vehicles.select(
-        pl.col(other_key).alias(key), *(name for name in parts[1].header if name != other_key), ROW
-    )
+    numbered = vehicles.drop_nulls(key)
     joined = calls.join(
-        vehicles, on=key, how="left", suffix=" of the vehicle", maintain_order="left_right"
+        numbered,
+        on=keys,
+        how="left",
+        suffix=" of the vehicle",
+        nulls_equal=True,
+        maintain_order="left_right",
     )
     own_row = f"{ROW} of the vehicle"
     joined = joined.with_columns(pl.coalesce(own_row, ROW).alias(ROW)).drop(own_row)
-    notes = [*first.notes, *second.notes, f'{whole.name} are joined on "{key}".']
-    if strays := len(vehicles.join(calls, on=key, how="anti")):
-        notes.append(warning(f"{parts[1].name}: {count(strays, 'row')} of no call, so skipped."))
+    quoted = listing(f'"{name}"' for name in keys)
+    notes = [*first.notes, *second.notes, f"{whole.name} are joined on {quoted}."]
+    if strays := len(vehicles) - len(numbered.join(calls, on=keys, how="semi", nulls_equal=True)):
+        notes.append(warning(f"{of_vehicles.name}: {count(strays, 'row')} of no call, so skipped."))
     return _of_frame(whole, joined, notes)
 
 

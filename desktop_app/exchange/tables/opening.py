@@ -205,7 +205,7 @@ def _from_text(kind: str, source: Source, name: str, path: File | None = None) -
 def _from_rows(kind: str, source: Source, name: str, rows: list[TextRow]) -> Records:
     top = header_row(source, name, rows)
     body = rows[top + 1 :]
-    header = _header(rows[top], body)
+    header = _header(name, rows[top], body)
     records = Records(
         kind=kind,
         name=name,
@@ -227,18 +227,24 @@ def _from_rows(kind: str, source: Source, name: str, rows: list[TextRow]) -> Rec
     return records
 
 
-def _header(top: TextRow, body: list[TextRow]) -> list[str]:
+def _header(name: str, top: TextRow, body: list[TextRow]) -> list[str]:
     """Return a name for each column that the table uses."""
     cells = [clean_name(cell) for cell in top]
     usual = usual_width(body)
     widest = max(row_width(row) for row in (top, *body[: _SAMPLE - 1]))
-    width = min(widest, max(len(cells), usual))
-    one_short = width > len(cells) and len(cells) == usual - 1
-    if one_short and not known_names(cells[:1]):
-        # R leaves out the heading of its row names.
+    if usual <= len(cells):
+        return unique_names(cells[:widest])
+    rows = [row for row in body[:200] if row]
+    is_split = any(cell.count("(") != cell.count(")") for cell in rows[0])
+    # R leaves out the heading of its row names.
+    has_row_names = cells[0] and len({row[0] for row in rows}) == len(rows)
+    if usual == len(cells) + 1 and has_row_names and not (is_split or known_names(cells[:1])):
         return unique_names(["", *cells])
-    padded = cells + [""] * width
-    return unique_names(padded[:width])
+    raise InputError(
+        f"{name}: its rows have {usual} fields and its header {len(cells)}, so the headings may "
+        "stand over the wrong columns. Put quotes round cells that hold the separator, or give "
+        "every column a heading."
+    )
 
 
 def _loader(frame: pl.DataFrame) -> Loader:

@@ -19,10 +19,13 @@ from solvers.arrays import Floats
 Timing = Literal["moment", "day", "clock", ""]
 MOST_COLUMNS = 200
 _SAMPLE = 400
-# A bare number under one of these is a length of time, and never a time of day.
-_LENGTH_WORDS = re.compile(
-    "processing|handling|duration|elapsed|turnout|travel|seconds|minutes|dauer"
+# A bare number under one of these is a length of time or a code, and never a time of day.
+_NO_CLOCK_WORDS = re.compile(
+    "processing|handling|duration|elapsed|turnout|travel|seconds|minutes|dauer|"
+    "(code|level|type|priority|mode|zone|id|no|number|count)$"
 )
+_SMALL_HOURS = 4 * 3_600_000
+_TELLING = 20
 _TIME_WORDS = re.compile(
     r"time|date|dttm|stamp|when|zeit|datum|uhr|heure|hora|fecha|tijd|tid\b|klo|godz|czas|^ora|hour|"
     r"alarm|arriv|receiv|creat|dispatch|clear|scene|時|время|дата"
@@ -69,8 +72,18 @@ class Profile:
     @cached_property
     def timing(self) -> Timing:
         found = self._timing(bool(_TIME_WORDS.search(plain(self.name))))
-        is_length = self.is_numeric and _LENGTH_WORDS.search(plain(self.name))
-        return "" if found == "clock" and is_length else found
+        return "" if found == "clock" and self.is_no_clock else found
+
+    @cached_property
+    def is_no_clock(self) -> bool:
+        """Read as times of day, lengths and codes stay in the small hours, or take few values."""
+        if self.timing_if_chosen != "clock":
+            return False
+        if self.is_numeric and _NO_CLOCK_WORDS.search(plain(self.name)):
+            return True
+        times = clocks.since_midnight(self.cells).drop_nulls()
+        is_early = (times.quantile(0.9) or 0) < _SMALL_HOURS
+        return len(times) >= _TELLING and (is_early or (self.is_numeric and times.n_unique() < 6))
 
     @cached_property
     def timing_if_chosen(self) -> Timing:

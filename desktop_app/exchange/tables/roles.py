@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from datetime import date
 
 # Each role has patterns for a name in lower case, without spaces or signs.
 _PLACE = {
@@ -13,6 +14,15 @@ _PLACE = {
     "y(coord|coordinate|pos|km|m) (point|centroid|coord)y .*latitude.* .{3,}lat",
     "point": "location latlon latlong latlng lonlat coordinates coords point geometry geom wkt "
     "thegeom caselocation position",
+}
+ADDRESS = {
+    "address": "(full|site|street|incident|call|scene|property)?addr(ess)?(line)?1? "
+    "(full)?(street|st|road)(name)? adres(se)? anschrift stra(ss|ß)e straat(naam)? calle "
+    "dirección .*address location",
+    "house_number": "(house|street|address|addr?|civic)(number|num|no|nr) nummile hausnummer "
+    "huisnummer",
+    "cross_street": "(cross|x)st(reet)?(name)?1?",
+    "town": "(incident|scene|post|postal)?(city|town|locality)(name)? ort woonplaats",
 }
 _TIME = "(dttm|date(and)?time|timestamp|time|at|date)?"
 _PEOPLE = (
@@ -28,6 +38,7 @@ _MORE_PEOPLE = (
     r"befolkning folkmängd ludność liczbaludności p0010001 p1001n b01003001e?"
 )
 _VEHICLES = "vehicles|units|ambulances|apparatus|appliances|pumps|engines|resources|fahrzeuge"
+_HOSPITAL = "hospital|destination|klinik|krankenhaus|hôpital|ziekenhuis"
 _SENT = "(count|sent|respond(ing|ed)|dispatched|attend(ing|ed)|assigned|mobili[sz]ed|onscene|used)"
 ROLES = {
     "zones": {
@@ -50,6 +61,26 @@ ROLES = {
         "vehicles": "vehicles ambulances units engines appliances trucks numvehicles",
         "cap": "cap maxvehicles bays",
         "capacity": "capacity",
+        **ADDRESS,
+    },
+    "hospitals": {
+        "id": "name hospital(name)? facility(name)? .*name id code",
+        **_PLACE,
+        **ADDRESS,
+    },
+    "addresses": {
+        **_PLACE,
+        **ADDRESS,
+        "address": "full(street)?name " + ADDRESS["address"] + " addrstreet name",
+        "house_number": ADDRESS["house_number"] + " addrhousenumber number",
+        "left_from": "(l|lf|left)(f|fr|from|low)(add|addr|address|hn|num)? "
+        "(from|fr|low)(add|addr|address)?(l|left)",
+        "left_to": "(l|lf|left)(t|to|high)(add|addr|address|hn|num)? "
+        "(to|high)(add|addr|address)?(l|left)",
+        "right_from": "(r|rt|right)(f|fr|from|low)(add|addr|address|hn|num)? "
+        "(from|fr|low)(add|addr|address)?(r|right)",
+        "right_to": "(r|rt|right)(t|to|high)(add|addr|address|hn|num)? "
+        "(to|high)(add|addr|address)?(r|right)",
     },
     "times": {
         "zone": "zone zoneid toid to destination destinationid destinationname dest destid "
@@ -73,8 +104,11 @@ ROLES = {
     "calls": {
         **_PLACE,
         "zone": "zone zoneid",
+        **ADDRESS,
+        "agency": "agency(id|name|code)? fdid fdnerisid department(id|name)?",
         "incident": "callnumber callno callid incident(number|no|num|id|ref)? event(number|id)? "
-        "cad.*(number|id) call",
+        "cad.*(number|id) call incno masterincidentnumber incidentnerisid "
+        ".*eresponse03 .*numberfd1",
         "unit": "unit unitid callsign vehicle vehicleid apparatus(id)? resource(code|id)? "
         "fahrzeug funkrufname unidad",
         "count": "vehicles units ambulances (num|n|numberof)(vehicles|units|pumps.*) "
@@ -94,8 +128,13 @@ ROLES = {
         "clear": f"available{_TIME} "
         f"(time)?(clear(ed)?|closed?|free|inservice|finished|completed){_TIME}",
         "en_route": f"(time)?(enroute|responding|mobile){_TIME}",
+        "left_scene": "(?!.*(clear|avail)).*((depart|left|leav).*scene|scene(depart|left)|"
+        f"enroute(to)?(hospital|destination)).* (time)?transport(ing|ed)?{_TIME}",
+        "at_hospital": "(?!.*(enroute|depart|left|leav|clear|avail|free|frei|handover|transfer))"
+        f".*({_HOSPITAL}).*",
         "response": "response(time)?(in)?(s|secs?|seconds|mins?|minutes)? .*responsetime.* "
-        ".*attendancetime.*",
+        ".*attendancetime.* "
+        "(?!.*(clear|hospital)).*(call|received|dispatch|alarm)to(arriv|onscene).*",
         "second_response": "(second|2nd).*(attendance|response)time.*",
         "second_station": "(second|2nd).*station(id|name)?",
         "priority": "finalpriority priority (call|incident|response)priority .*priority.* prio "
@@ -106,6 +145,9 @@ ROLES = {
         "station": "(responding|home|unit|from)station(id|name)? .*deployedfromstation "
         "station(id|name|no|number)? wache",
         "district": "district(name)? borough(name)? neighbo.* ward(name)? municipality stadtteil",
+        "hospital": f"(transport|receiving|destination)?({_HOSPITAL})(name|code|id)? transportedto",
+        "staff": "staff(ing|count)? crew(size|count) personnel(count)? firefighters "
+        "(num|no|numberof)(of)?(staff|personnel|crew|people)",
     },
     "roads": {
         "speed": "maxspeed speed speedlimit speed.* spd.* kmh kph mph limit postedspeed "
@@ -148,7 +190,12 @@ ROLES = {
         "time": "access distance time minutes km",
     },
 }
-_NAMES = {name for roles in ROLES.values() for names in roles.values() for name in names.split()}
+_NAMES = {
+    name
+    for kind in ROLES.keys() - {"addresses", "hospitals"}
+    for names in ROLES[kind].values()
+    for name in names.split()
+}
 # The rest could as well be a place's id.
 _USUAL = {name for name in _NAMES if name.isalpha()} - {*"abcdz", "an", "dd", "mm"}
 
@@ -177,6 +224,18 @@ def guesses(kind: str, role: str, header: list[str]) -> Iterator[str]:
     forms = {name: (plain(name), plain(re.sub(r"[(\[].*", "", name))) for name in header}
     for pattern in ROLES[kind][role].split():
         matches = re.compile(pattern).fullmatch
-        for name in [name for name, spellings in forms.items() if any(map(matches, spellings))]:
+        fitting = [name for name, spellings in forms.items() if any(map(matches, spellings))]
+        # Of several years' counts, the latest is the best.
+        for name in sorted(fitting, key=_year, reverse=True):
             del forms[name]
             yield name
+
+
+def names_people(heading: str) -> bool:
+    return any(re.fullmatch(form, plain(heading)) for form in f"{_PEOPLE} {_MORE_PEOPLE}".split())
+
+
+def _year(heading: str) -> str:
+    year = re.search(r"(?<!\d)(19|20)\d\d(?!\d)", heading)
+    is_past = year and names_people(heading) and int(year[0]) <= date.today().year
+    return year[0] if year and is_past else ""

@@ -67,7 +67,8 @@ def _log_lines(area: Area) -> list[str]:
         return [f"The demand comes from {source}."] if source else []
 
     periods = listing((period_words(*span) for span in log.spans), 4)
-    lines = [f"The call log has {count(len(log.tables.calls), 'call')} {periods}."]
+    calls = count(len(log.tables.calls), "call")
+    lines = [f"The call log has {calls} {periods if log.has_dates else 'with no dates'}."]
     left_out = [f"{size:,} ({why})" for why, size in log.left_out.items()]
     lines.append(
         f"Rows left out when it was read: {listing(left_out, 20) or 'none'}. Today's record says "

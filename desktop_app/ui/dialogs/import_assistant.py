@@ -39,6 +39,7 @@ from desktop_app.sdk.parameters import checked, fields_of
 from desktop_app.sdk.plugin_api import Section
 from desktop_app.ui.dialogs.remarks import Remarks
 from desktop_app.ui.dialogs.source_page import SourcePage
+from desktop_app.ui.dialogs.timeline import Timeline
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.canvas import Canvas
 from desktop_app.ui.widgets.form import Form
@@ -67,6 +68,7 @@ _SECTIONS = [
             "timezone",
             "period",
             "duration_unit",
+            "response_starts",
             "match",
         ],
         True,
@@ -114,6 +116,7 @@ class ImportAssistant(QDialog):
         self.form = Form(fields_of(Settings), _SECTIONS)
         self.remarks = Remarks()
         self.road_check = Canvas()
+        self.timeline = Timeline()
         self.tabs = QTabWidget()
         self.filter_button = QPushButton("Keep only some calls…", autoDefault=False)
         self.filter_button.setMenu(QMenu(self))
@@ -124,6 +127,7 @@ class ImportAssistant(QDialog):
         self._lay_out()
         self.form.edited.connect(self.answer)
         self.remarks.answered.connect(self._take_answers)
+        self.timeline.answered.connect(self._take_answers)
         self.finished.connect(self.jobs.shut_down)
         self.resize(parent.window().size() * 0.96)
         self.jobs.warm()
@@ -185,7 +189,12 @@ class ImportAssistant(QDialog):
     def _lay_out(self) -> None:
         side = QWidget()
         files = QGridLayout()
-        self.tabs.addTab(self.canvas, "Map")
+        overview = QWidget()
+        side_by_side = QHBoxLayout(overview)
+        side_by_side.setContentsMargins(0, 0, 0, 0)
+        side_by_side.addWidget(self.canvas, 1)
+        side_by_side.addWidget(self.timeline)
+        self.tabs.addTab(overview, "Map")
         self.tabs.addTab(self.road_check, "Road check")
         for row, (kind, title) in enumerate(KINDS.items()):
             menu = QMenu(self)
@@ -246,6 +255,8 @@ class ImportAssistant(QDialog):
         self._fail(None)
         self.form.show_values(choices.settings.model_dump(exclude_defaults=True), self._area)
         self.filter_button.setVisible("calls" in choices.sources)
+        if "calls" not in choices.sources:
+            self.timeline.show_steps([])
         for kind in KINDS:
             source = choices.sources.get(kind)
             self.slots[kind].setText(asking.literal(short(source.name, 20)) if source else "none")
@@ -273,6 +284,7 @@ class ImportAssistant(QDialog):
                 outcome.columns.get(kind, {}) if isinstance(outcome, Imported) else preview.roles
             )
             self.pages[kind].show_source(self.choices.sources[kind], preview, taken)
+        self.timeline.show_steps(seen["calls"].timeline if "calls" in seen else [])
         self._offer_filters(seen["calls"].categories if "calls" in seen else [])
         if isinstance(outcome, InputError):
             self._fail(outcome)
@@ -352,7 +364,9 @@ class ImportAssistant(QDialog):
                         asking.literal(short(words)), partial(self.answer, error.choice, value)
                     )
                 )
-            if page := self.pages.get(error.choice.split(".")[0]):
+            if error.choice == "calls.column.arrival":
+                self.tabs.setCurrentIndex(0)
+            elif page := self.pages.get(error.choice.split(".")[0]):
                 self.tabs.setCurrentWidget(page)
                 page.form.unfold()
 

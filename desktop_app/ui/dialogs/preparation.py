@@ -36,7 +36,6 @@ _ROLES = {
     "type": ("For calls of type", "any"),
 }
 _CLOCKS = {
-    "response": "from the call",
     "from dispatch": "from dispatch",
     "travel": "from setting out: travel alone",
 }
@@ -71,7 +70,7 @@ class PreparationDialog(QDialog):
         self._with_standard = with_standard
         standard = main_standard(area.standards)
         self._where = standard.where if standard else usual_filters(area)
-        self.clock = _choice("Counted", _CLOCKS, standard.clock if standard else "response")
+        self.clock = _choice("Counted", _clocks(area), standard.clock if standard else "response")
         self.closed_vehicles = _choice("Its vehicles", _FATES, "withdrawn") if with_rule else None
         self.minutes = QLineEdit(
             clock(standard.minutes if standard else USUAL_MINUTES).removesuffix(" min")
@@ -178,3 +177,11 @@ def _choice(name: str, labels: Mapping[str, str], chosen: str) -> QComboBox:
 
 def _has_dispatch_times(area: Area) -> bool:
     return area.call_log is not None and area.call_log.tables.vehicles["dispatch"].count() > 0
+
+
+def _clocks(area: Area) -> dict[str, str]:
+    whole = {
+        "received": "from the call",
+        "dispatch": "the whole response, which starts at dispatch",
+    }
+    return {"response": whole.get(area.starts or "", "the whole response")} | _CLOCKS

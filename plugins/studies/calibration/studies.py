@@ -79,7 +79,7 @@ def _validate(
 ) -> StudyResult:
     area = subject.area
     calibration = required_calibration(area)
-    standard = leading_standard(area.standards, options.standard)
+    standard = leading_standard(area.standards, options.standard, starts=area.starts)
     if not standard.is_set:
         raise InputError(
             "Enter a standard in minutes, such as 8 (--standard), or give the project one under "
@@ -104,7 +104,7 @@ def _validate_presets(subject: Subject) -> list[Preset]:
 
 
 def _standard(subject: Subject) -> Json:
-    """Minutes that are given run from the call, so a standard on another clock is left blank."""
+    """Given minutes are for the whole response, so a standard on another clock is left blank."""
     standard = main_standard(subject.area.standards)
     return {"standard": standard.minutes} if standard and standard.clock == "response" else {}
 

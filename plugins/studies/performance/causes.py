@@ -24,7 +24,9 @@ def causes_of(calls: pl.DataFrame, clock: Clock) -> pl.Series:
     """Return a cause for each late call, among the parts on this clock, and null for the rest."""
     late = calls["late"]
     # Where the log has no finer times, what is left of the response stands for travel.
-    calls = calls.with_columns(turnout=pl.col("turnout") + pl.col("sent") - pl.col("handling"))
+    calls = calls.with_columns(
+        turnout=pl.col("turnout") + pl.col("sent") - pl.col("handling").fill_null(0)
+    )
     rest = calls["response"] - calls["handling"].fill_null(0) - calls["turnout"].fill_null(0)
     parts = calls.select("handling", "turnout", "nearest_km", "came_km").with_columns(drive=rest)
     late_parts = parts.filter(late)
@@ -37,7 +39,7 @@ def causes_of(calls: pl.DataFrame, clock: Clock) -> pl.Series:
     names = list(TITLES)
     # With neither a dispatch time nor a place, the response cannot be split at all.
     unsplit = np.where(
-        late_parts["handling"].is_null(), names.index("unknown"), names.index("travel")
+        calls.filter(late)["from_dispatch"].is_null(), names.index("unknown"), names.index("travel")
     )
     of_travel = _of_travel(parts, late_parts)
     of_travel = np.where(of_travel < 0, unsplit, names.index("distance") + of_travel)

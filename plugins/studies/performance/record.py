@@ -47,7 +47,8 @@ class Record:
     calls: pl.DataFrame
     left_out: dict[str, int]
     jobs: pl.DataFrame
-    period: Period
+    # None where the log has no dates.
+    period: Period | None
 
 
 _details: Memo[_Details] = Memo(3)
@@ -62,8 +63,11 @@ def record_of(area: Area, options: TodayOptions, standard: Standard, force: int 
         raise InputError("The kept calls have no times of day. Leave Hours blank.")
     responses = observe(area)
     check_responses(responses)
-    period = log.period(options)
-    in_period = log.tables.calls.select(period.holds(pl.col("received"))).to_series()
+    asks_for_days = options.first_day or options.last_day or options.weekdays or options.hours
+    period = log.period(options) if log.has_dates or asks_for_days else None
+    in_period = None
+    if period:
+        in_period = log.tables.calls.select(period.holds(pl.col("received"))).to_series()
     is_main = not standard.name or standard.name == leading_standard(area.standards).name
     calls, left_out = judge(
         responses,
@@ -73,9 +77,10 @@ def record_of(area: Area, options: TodayOptions, standard: Standard, force: int 
         in_period,
     )
     if calls.is_empty():
+        days = f" The log runs from {log.spans[0][0]} to {log.spans[-1][1]}." * log.has_dates
         raise InputError(
-            f"No call is left to count, of {sum(left_out.values()):,} chosen. The log runs from "
-            f"{log.spans[0][0]} to {log.spans[-1][1]}. Widen the filters."
+            f"No call is left to count, of {sum(left_out.values()):,} chosen.{days} Widen the "
+            "filters."
         )
     check_enough(len(calls))
     places = area.zones.whole_digest, area.sites.whole_digest, area.crs
@@ -87,18 +92,20 @@ def record_of(area: Area, options: TodayOptions, standard: Standard, force: int 
 
 
 def _details_of(area: Area, filters: Filters, force: int | None) -> _Details:
-    tables = kept_log(area).tables
-    vehicles = of_unit_types(tables.vehicles, filters)
+    log = kept_log(area)
+    tables = log.tables
+    # Without dates, it cannot be told which jobs overlapped.
+    vehicles = of_unit_types(tables.vehicles, filters).filter(log.has_dates)
     responses = of_unit_types(observe(area), filters)
     calls = first_arrivals(responses, {}).select("call", "site")
     calls = calls.hstack(tables.calls.select("received", "x", "y")[calls["call"]])
-    received = pl.col("received").dt
+    day = pl.when(log.has_dates).then("received").dt
     calls = calls.with_columns(_distances(area, calls)).select(
         pl.col("call", "nearest", "nearest_km", "came_km"),
-        hour=received.hour(),
-        weekday=received.weekday(),
-        month=received.date().dt.truncate("1mo"),
-        year=received.year(),
+        hour=pl.col("received").dt.hour(),
+        weekday=day.weekday(),
+        month=day.date().dt.truncate("1mo"),
+        year=day.year(),
         others_open=others_open(tables.calls, vehicles).gather(calls["call"]),
     )
     last = responses.filter(nth_vehicle(force)) if force else responses.clear()

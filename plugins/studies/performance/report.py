@@ -8,7 +8,7 @@ from plugins.studies.performance.figures import NOT_GIVEN
 from plugins.studies.performance.tables import Today
 from stationplan import Column, Headlines, Subject, Table
 from stationplan.blocks import Block, Heading, Paragraph, Picture, Rows, three_figures
-from stationplan.calls import is_pool, kept_log, main_standard
+from stationplan.calls import is_pool, kept_log, main_standard, response_span
 from stationplan.charts import FEWEST
 from stationplan.kit import Json
 from stationplan.maps import has_map
@@ -99,17 +99,18 @@ def _counted(studied: Today) -> str:
     data = studied.result.data
     options = studied.options
     log = kept_log(studied.subject.area)
-    period = log.period(options)
+    days = "with no dates"
+    if log.has_dates:
+        period = log.period(options)
+        days = period_words(period.first, period.last)
     where = [*options.where, *data["standard"]["where"]]
     which = [f"with {filter_words(where)}"] if where else []
     which += [f"on {options.weekdays}"] if options.weekdays else []
     which += [f"in the hours {options.hours}"] if options.hours else []
-    calls = ", ".join(
-        [f"{count(data['calls'], 'call')} {period_words(period.first, period.last)}", *which]
-    )
+    calls = ", ".join([f"{count(data['calls'], 'call')} {days}", *which])
     response = data["response"]
     lines = [
-        f"The record covers {calls}. A response runs from the call to the first arrival. Allowing "
+        f"The record covers {calls}. {response_span(log.starts)} Allowing "
         f"for chance, the share in time lies between {percent(response['low'])} and "
         f"{percent(response['high'])} (95% interval)."
     ]

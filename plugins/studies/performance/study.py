@@ -29,7 +29,9 @@ from stationplan import (
     Target,
 )
 from stationplan.calls import (
+    CallLog,
     Exceptions,
+    Period,
     Standard,
     check_enough,
     filter_text,
@@ -42,7 +44,7 @@ from stationplan.kit import Json
 from stationplan.words import clock, count, filter_words, listing, percent
 
 _NEEDED_FOR = {
-    "handling": "time of dispatch",
+    "sent": "time of dispatch",
     "turnout": "time en route",
     "others_open": "time clear",
     "station": "responding station",
@@ -61,15 +63,16 @@ def run(subject: Subject, options: TodayOptions, executor: Executor, watch: Watc
     known = [name for name in get_args(Grouping) if calls[name].count()]
     known = [name for name in known if name != "hour" or log.has_hours]
     if options.by and options.by not in known:
-        raise InputError(
-            f"These calls have no {options.by}. Group them by {listing(known, joint='or')}."
-        )
-    by = options.by or next(name for name in ("district", "hour", "weekday") if name in known)
+        others = f"Group them by {listing(known, joint='or')}." if known else "Leave that blank."
+        raise InputError(f"These calls have no {options.by}. {others}")
+    usual = (name for name in ("district", "hour", "weekday", *known) if name in known)
+    by: str = next(usual, "district") if options.by is None else options.by
     groups = figures.grouped(calls, [*known, "year"])
     late = dict(calls["cause"].drop_nulls().value_counts().iter_rows())
     tail = tail_of(calls["response"])
     data: Json = {
         "calls": len(calls),
+        "starts": log.starts,
         "left_out": record.left_out | log.left_out,
         **figures.whole_figures(calls),
         "standard": standard.model_dump(mode="json"),
@@ -78,12 +81,12 @@ def run(subject: Subject, options: TodayOptions, executor: Executor, watch: Watc
         "counted": {"over": options.shortest, "up_to": options.longest},
         "slips": {"over": tail, "calls": int((calls["response"] > tail).sum())},
         "by": by,
-        "groups": groups[by],
+        "groups": groups.get(by, []),
         "causes": {cause: late[cause] for cause in causes.TITLES if cause in late},
         "vehicles": busy_shares(record.jobs, record.period),
         "others_open": _others_open(calls),
         "own_areas": _own_areas(area, calls),
-        "missing": [words for name, words in _NEEDED_FOR.items() if not calls[name].count()],
+        "missing": _missing(log, calls),
     }
     if data["force"] and not data["full_response"]["calls"]:
         data["missing"].append("arrival of a full force")
@@ -96,11 +99,23 @@ def run(subject: Subject, options: TodayOptions, executor: Executor, watch: Watc
         "groups": groups,
         "classes": figures.classes(calls, call_class, groups) if call_class else [],
         "zones": zones.sort("zone").rows(),
-        "week": _week(calls, record) if log.has_hours else [],
+        "week": _week(calls, record.period) if log.has_hours and record.period else [],
     }
     return StudyResult(
         message=_finding(data, record, standard, limit, options), data=data, for_views=for_views
     )
+
+
+def _missing(log: CallLog, calls: pl.DataFrame) -> list[str]:
+    lacks = {
+        "date": not log.has_dates,
+        "place": not log.has_places,
+        "time received": log.starts == "dispatch",
+    }
+    lacks |= {words: not calls[name].count() for name, words in _NEEDED_FOR.items()}
+    lacks["time of dispatch"] &= log.starts != "dispatch"
+    lacks["time clear"] = not log.tables.vehicles["clear"].count()
+    return [words for words, is_lacking in lacks.items() if is_lacking]
 
 
 def _with_causes(calls: pl.DataFrame, standard: Standard, options: TodayOptions) -> pl.DataFrame:
@@ -135,9 +150,9 @@ def _own_areas(area: Area, calls: pl.DataFrame) -> list[Json]:
     return _without_small(rows, "answered_by_it")
 
 
-def _week(calls: pl.DataFrame, record: Record) -> list[tuple[int, int, float]]:
+def _week(calls: pl.DataFrame, period: Period) -> list[tuple[int, int, float]]:
     """Return each weekday and hour, with its calls an hour."""
-    days = [day.isoweekday() for day in record.period.dates]
+    days = [day.isoweekday() for day in period.dates]
     table = calls.group_by("weekday", "hour").len().sort("weekday", "hour")
     return [(weekday, hour, size / days.count(weekday)) for weekday, hour, size in table.rows()]
 
@@ -147,14 +162,18 @@ def _finding(
 ) -> str:
     response = data["response"]
     period = record.period
-    span = f"Observed from {period.first} to {period.last}"
+    span = f"Observed from {period.first} to {period.last}" if period else "Observed in the log"
     if options.cause:
         return (
             f"{span}: {count(data['calls'], 'late call')} had this main cause: "
             f"{causes.TITLES[options.cause].lower()}. Their mean response was "
             f"{clock(response['mean_minutes'])}."
         )
-    whole = "The mean response" if standard.clock == "response" else "From the call, the mean"
+    whole = "The mean response"
+    if data["starts"] == "dispatch":
+        whole = "From dispatch, the mean response"
+    elif data["starts"] and standard.clock != "response":
+        whole = "From the call, the mean"
     parts = [
         f"{span}: {percent(response['within_standard'])} of {count(data['calls'], 'call')} were "
         f"reached within {limit} (95% interval {percent(response['low'])} to "

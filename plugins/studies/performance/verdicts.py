@@ -17,8 +17,8 @@ from stationplan.kit import Json
 
 
 def standard_of(area: Area, options: TodayOptions) -> Standard:
-    """Minutes that are typed run from the call, and are for the project's standard's calls."""
-    standard = leading_standard(area.standards, options.standard, options.clock)
+    """Typed minutes are for the whole response, and for the project's standard's calls."""
+    standard = leading_standard(area.standards, options.standard, options.clock, area.starts)
     if not standard.is_set:
         raise InputError(
             "Enter a standard in minutes, such as 8, or give the project one under Standards."

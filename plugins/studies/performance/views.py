@@ -160,7 +160,7 @@ def views_of(studied: Today) -> list[View]:
     log = kept_log(area)
     offered = [
         (View("Late calls", draw_late), has_map(area) and found["zones"]),
-        (View("In time", draw_groups), True),
+        (View("In time", draw_groups), data["groups"]),
         (View("Why late", draw_causes), data["causes"]),
         (View("The week", draw_week), found["week"]),
         (View("Summary", table=tables.summary), True),

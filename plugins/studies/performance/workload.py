@@ -24,8 +24,8 @@ def jobs_of(calls: pl.DataFrame, vehicles: pl.DataFrame) -> pl.DataFrame:
     return jobs.select(pl.col("unit").cast(pl.Categorical), start, pl.max_horizontal("end", start))
 
 
-def busy_shares(jobs: pl.DataFrame, period: Period) -> list[Json]:
-    if jobs.is_empty() or not period.days:
+def busy_shares(jobs: pl.DataFrame, period: Period | None) -> list[Json]:
+    if jobs.is_empty() or not (period and period.days):
         return []
     first = (period.first - _EPOCH).days * 24
     hour = np.arange(first, ((period.last - _EPOCH).days + 1) * 24)

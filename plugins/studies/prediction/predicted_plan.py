@@ -22,7 +22,7 @@ class PredictOptions(Options):
     standard: float | None = parameter(
         None,
         "Standard",
-        "The longest response that is in time, from the call to the first arrival.",
+        "The longest response that is in time, up to the first arrival.",
         unit="min",
         blank="the scenario's or the project's",
         gt=0,

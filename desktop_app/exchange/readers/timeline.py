@@ -1,4 +1,4 @@
-"""Find a log's columns of dates and times by their values, and tell them apart by their order."""
+"""A log's columns of times in their order, and which step of a call each is."""
 
 import math
 import re
@@ -20,7 +20,25 @@ from desktop_app.exchange.tables.roles import plain
 from solvers.arrays import Floats
 
 EVENTS = ("received", "dispatch", "arrival", "clear")
+# Every step that is read, in order, with its name for the planner.
+STEP_TITLES = {
+    "received": "Call received",
+    "dispatch": "Dispatched",
+    "en_route": "En route",
+    "arrival": "On scene",
+    "left_scene": "Left the scene",
+    "at_hospital": "At hospital",
+    "clear": "Clear",
+}
 DATE_PARTS = ("day", "month", "year")
+
+
+class Step(NamedTuple):
+    """A column of times, its usual minutes after the first, and its role, if it is read."""
+
+    column: str
+    minutes: float
+    role: str
 
 
 class _Stage(NamedTuple):
@@ -57,10 +75,20 @@ _LATER_STEP = re.compile(
     "^(?!.*(clear|avail|free|frei))"
     ".*(hospital|destination|patient|klinik|krankenhaus|hôpital|ziekenhuis|(depart|left|leav).*scene)"
 )
-_ON_SCENE = re.compile("^(?!.*clear).*(scene|arriv|eintreff|vorort)")
+_ON_SCENE = re.compile(
+    "^(?!.*(clear|route|second|2nd|third|last|quarters|station|base|stag|call|psap))"
+    ".*(scene|arriv|eintreff|vorort)"
+)
+# A step, the two that it lies between, and its words.
+_BETWEEN = (
+    ("dispatch", "en_route", "arrival", _STAGES[3].words),
+    ("arrival", "left_scene", "at_hospital", "scene|transport|depart|leav|left|abfahrt"),
+)
+_SAME_MINUTES = 0.5
 # An order must fit this much better than the next to be taken.
 _CLEAR_LEAD = 0.4
-_MOST_COLUMNS = 8
+_MOST_COLUMNS = len(_STAGES)
+_MOST_SHOWN = 16
 _TIMED = ("moment", "clock")
 
 
@@ -74,41 +102,40 @@ def fits_time_role(role: str, profile: Profile) -> bool:
         return profile.is_whole(1950, 2100) or profile.is_whole(0, 99)
     if role == "date":
         return profile.timing_if_chosen in ("day", "moment")
-    return profile.timing_if_chosen != ""
+    # A later step may be written as 0:07:30 from the call.
+    is_wrong = profile.is_no_clock and (role == "received" or profile.is_numeric)
+    return profile.timing_if_chosen != "" and not is_wrong
 
 
 def with_time_roles(records: Records, profiles: Profiles, roles: Roles) -> Noted[Roles]:
+    """Name the steps that the headings leave open, where their order allows one reading."""
     roles = _with_date(records, profiles, roles)
-    has_day = "date" in roles or "day" in roles
-    # Where no column numbers the calls, their time may be chosen to.
-    used = {
+    if is_open(records, roles, "received") and "date" in roles:
+        # A date with its time of day is the time received, if it comes before every other.
+        as_received = roles | {"received": roles["date"]}
+        steps = timeline_of(records, profiles, as_received)
+        if len(steps) > 1 and steps[0].role == "received" and steps[1].minutes > 0:
+            roles = as_received
+    timed = [
         name
-        for role, name in roles.items()
-        if role != "incident" or role not in records.source.columns
-    }
-    free = [name for name in profiles.names if name not in used]
-    free = [
-        name
-        for name in free
-        if not (_NO_EVENT.search(plain(name)) or _LATER_STEP.search(plain(name)))
+        for name in _free_times(records, profiles, roles)
+        if not _LATER_STEP.search(plain(name))
     ]
-    if all(not is_open(records, roles, role) for role in EVENTS):
+    if not timed:
         return Noted(roles)
-    timed = [name for name in free if profiles[name].timing in _TIMED]
     known = _timed_events(profiles, roles)
-    columns = [profiles[name] for name in [*known, *timed]]
-    has_day |= any(column.timing_if_chosen == "moment" for column in columns)
-    if not (timed and has_day):
-        return Noted(roles)
-    lags = _lags(columns, known)
+    lags = _lags([profiles[name] for name in [*known, *timed]], known)
     alarm = roles.get("received", "")
     is_guess = plain(alarm).startswith("alarm") and "received" not in records.source.columns
     if is_guess and lags.get(alarm, 0) > 0:
         # The alarm is the call in some services, and the dispatch in those that log a time before.
         del known[alarm]
         del roles["received"]
-    found = _by_order(lags, known)
-    taken = {role: name for name, role in found.items() if role in EVENTS and name not in known}
+    taken = {
+        role: name
+        for name, role in _by_order(lags, known).items()
+        if role in EVENTS and name not in known
+    }
     for role in list(taken):
         by_date_alone = role in roles and roles[role] not in known
         if by_date_alone and role not in records.source.columns:
@@ -116,39 +143,120 @@ def with_time_roles(records: Records, profiles: Profiles, roles: Roles) -> Noted
         elif not is_open(records, roles, role):
             del taken[role]
     roles = roles | taken
-    arrivals = [name for name in timed if name in lags and _ON_SCENE.search(plain(name))]
-    if len(arrivals) > 1 and ("arrival" in taken or is_open(records, roles, "arrival")):
-        arrivals = [name for name in arrivals if name != roles.get("received")]
-        if len(arrivals) > 1:
-            raise Unsettled(
-                f"{records.name}: {listing(map(_quoted, arrivals))} could each be the "
-                "arrival that counts. Choose one.",
-                "calls.column.arrival",
-                {name: name for name in arrivals},
+    arrivals = [name for name in lags if _ON_SCENE.search(plain(name))]
+    arrivals = [name for name in arrivals if name == roles.get("arrival") or name not in known]
+    if len(arrivals) > 1 and "arrival" not in records.source.columns:
+        raise _which_arrival(records, arrivals)
+    told = [
+        f'"{name}" ({role}, {number(lags[name], 1)} min)'
+        for role, name in taken.items()
+        if role != "received"
+    ]
+    note = f"{records.name}: by the order of each row's times, {listing(told)}."
+    return Noted(roles, [note] * bool(told))
+
+
+def timeline_of(records: Records, profiles: Profiles, roles: Roles) -> list[Step]:
+    """Return the columns of times that keep in step with each other, the earliest first."""
+    steps = {roles[role]: role for role in STEP_TITLES if role in roles}
+    steps = {
+        name: role
+        for name, role in steps.items()
+        if profiles[name].timing_if_chosen in _TIMED and not profiles[name].is_no_clock
+    }
+    columns = [profiles[name] for name in [*steps, *_free_times(records, profiles, roles)]]
+    lags = _lags(columns, steps, _MOST_SHOWN) if columns else {}
+    order = {role: at for at, role in enumerate(STEP_TITLES)}
+    timeline = [Step(name, minutes, steps.get(name, "")) for name, minutes in lags.items()]
+    return sorted(timeline, key=lambda step: (step.minutes, order.get(step.role, len(order))))
+
+
+def with_steps_between(records: Records, profiles: Profiles, roles: Roles) -> Roles:
+    """The one column between dispatch and arrival is the time en route, and so on."""
+    timeline = timeline_of(records, profiles, roles)
+    minutes = {step.role: step.minutes for step in timeline}
+    for before, role, after, words in _BETWEEN:
+        since, until = (minutes.get(end, math.nan) for end in (before, after))
+        between = [
+            step.column for step in timeline if not step.role and since <= step.minutes < until
+        ]
+        fitting = [name for name in between if re.search(words, plain(name))]
+        if role == "en_route":
+            fitting = fitting or between
+        if len(fitting) == 1 and is_open(records, roles, role):
+            roles = roles | {role: fitting[0]}
+    return roles
+
+
+def checked_timeline(
+    records: Records, profiles: Profiles, roles: Roles, needs_arrival: bool
+) -> list[str]:
+    """Ask where the order belies the headings, or leaves the arrival open. Name what is left."""
+    timeline = timeline_of(records, profiles, roles)
+    named = [step for step in timeline if step.role]
+    order = list(STEP_TITLES)
+    notes: list[str] = []
+    for first, then in combinations(named, 2):
+        is_backwards = order.index(first.role) > order.index(then.role)
+        if is_backwards and then.minutes - first.minutes > _SAME_MINUTES:
+            text = (
+                f'{records.name}: "{first.column}" is read as {first.role}, but usually comes '
+                f'{number(then.minutes - first.minutes, 1)} min before "{then.column}", which is '
+                f"read as {then.role}."
             )
-    in_use = (*roles.values(), en_route_column(profiles, roles))
-    unused = [name for name in timed if name in lags and name not in in_use]
-    return Noted(roles, _notes(records, roles, taken, unused, lags))
+            roles_at_odds = {first.role, then.role}
+            if "arrival" in roles_at_odds and not roles_at_odds & records.source.columns.keys():
+                columns = [step.column for step in timeline[1:]]
+                raise _which_arrival(records, columns, f"{text} Choose the arrival.")
+            notes.append(warning(f"{text} Check both."))
+
+    def open_roles(step: Step) -> list[str]:
+        before = [order.index(other.role) for other in named if other.minutes < step.minutes]
+        after = [order.index(other.role) for other in named if other.minutes > step.minutes]
+        fitting = order[max(before, default=-1) + 1 : min(after, default=len(order))]
+        return [role for role in fitting if role in EVENTS and is_open(records, roles, role)]
+
+    spare = {
+        step: open_roles(step)
+        for step in timeline
+        if not (step.role or _LATER_STEP.search(plain(step.column)))
+    }
+    arrivals = [step.column for step in spare if "arrival" in spare[step] and step.minutes > 0]
+    if arrivals and needs_arrival and "response" not in roles:
+        raise _which_arrival(records, arrivals)
+    for step, lacking in spare.items():
+        text = (
+            f'{records.name}: "{step.column}" holds times, usually {number(step.minutes, 1)} min '
+            "after the first, and went unused."
+        )
+        answers: Answers = {
+            f"Take it as {role}": {f"calls.column.{role}": step.column} for role in lacking
+        }
+        notes += [(warning if "received" in lacking else offer)(text, answers)] * bool(lacking)
+    return notes
 
 
-def en_route_column(profiles: Profiles, roles: Roles) -> str | None:
-    """Return the column of times that can only be those at which the vehicles set out."""
-    known = _timed_events(profiles, roles)
-    free = [name for name in profiles.names if name not in roles.values()]
-    free = [name for name in free if profiles[name].timing in _TIMED]
-    free = [name for name in free if not _NO_EVENT.search(plain(name))]
-    if not (free and {"dispatch", "arrival"} <= set(known.values())):
-        return None
-    lags = _lags([profiles[name] for name in [*known, *free]], known)
-    sent, there = (lags.get(roles[role], math.nan) for role in ("dispatch", "arrival"))
-    between = [name for name in free if sent <= lags.get(name, math.nan) < there]
-    words = next(stage.words for stage in _STAGES if stage.role == "en_route")
-    fitting = [name for name in between if re.search(words, plain(name))] or between
-    return fitting[0] if len(fitting) == 1 else None
+def _which_arrival(records: Records, columns: list[str], text: str = "") -> Unsettled:
+    quoted = listing((f'"{name}"' for name in columns), joint="or")
+    text = text or f"{records.name}: {quoted} could be the arrival that counts. Say which."
+    answers: dict[str, object] = {name: name for name in columns}
+    return Unsettled(text, "calls.column.arrival", answers | {"None of them": ""})
 
 
-def _quoted(name: str) -> str:
-    return f'"{name}"'
+def _free_times(records: Records, profiles: Profiles, roles: Roles) -> list[str]:
+    # Where no column numbers the calls, their time may be chosen to.
+    used = {
+        name
+        for role, name in roles.items()
+        if role != "incident" or role not in records.source.columns
+    }
+    used |= {roles[role] for role in STEP_TITLES if role in roles}
+    free = [name for name in profiles.names if name not in used]
+    return [
+        name
+        for name in free
+        if not _NO_EVENT.search(plain(name)) and profiles[name].timing in _TIMED
+    ]
 
 
 def _timed_events(profiles: Profiles, roles: Roles) -> dict[str, str]:
@@ -206,7 +314,9 @@ def _minutes(profile: Profile) -> Floats:
     return profile.moments.cast(pl.Int64).cast(pl.Float64).to_numpy() / 60_000
 
 
-def _lags(columns: list[Profile], known: dict[str, str]) -> dict[str, float]:
+def _lags(
+    columns: list[Profile], known: dict[str, str], most: int = _MOST_COLUMNS
+) -> dict[str, float]:
     """Return the usual minutes after the first, of the columns that keep in step in each row."""
     minutes = {column.name: _minutes(column) for column in columns}
     on_clock = {column.name for column in columns if column.timing_if_chosen == "clock"}
@@ -238,7 +348,7 @@ def _lags(columns: list[Profile], known: dict[str, str]) -> dict[str, float]:
     for name in lags:
         if name in known or not any(_same(minutes[other], minutes[name]) for other in distinct):
             distinct.append(name)
-    kept = sorted(distinct[:_MOST_COLUMNS], key=lags.__getitem__)
+    kept = sorted(distinct[:most], key=lags.__getitem__)
     return {name: lags[name] - lags[kept[0]] for name in kept}
 
 
@@ -276,24 +386,3 @@ def _misfit(lags: dict[str, float], stages: tuple[_Stage, ...]) -> float:
             usual = stage.minutes - stages[at - 1].minutes
             misfit += math.log((times[at] - times[at - 1] + 0.5) / (usual + 0.5)) ** 2
     return misfit
-
-
-def _notes(
-    records: Records, roles: Roles, taken: Roles, unsure: list[str], lags: dict[str, float]
-) -> list[str]:
-    notes: list[str] = []
-    later = {role: name for role, name in taken.items() if role != "received"}
-    if later:
-        told = [f'"{name}" ({role}, {number(lags[name], 1)} min)' for role, name in later.items()]
-        notes.append(f"{records.name}: by the order of each row's times, {listing(told)}.")
-    lacking = [role for role in EVENTS if is_open(records, roles, role)]
-    for name in unsure if lacking else ():
-        text = (
-            f'{records.name}: "{name}" holds times, usually {number(lags[name], 1)} min after the '
-            "first, and went unused."
-        )
-        answers: Answers = {
-            f"Take it as {role}": {f"calls.column.{role}": name} for role in lacking
-        }
-        notes.append(warning(text, answers) if "received" in lacking else offer(text, answers))
-    return notes

@@ -1,0 +1,1 @@
+"""Place calls and sites from their addresses, offline. No address is kept."""
