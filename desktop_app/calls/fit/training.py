@@ -27,8 +27,7 @@ FEWEST_CALLS = 30
 # A part counts as logged if this share of the calls have it.
 _MOST = 0.8
 _LONGEST_JOB = 1440
-# The minutes from a call's first dispatch to this vehicle's.
-_AFTER_THE_FIRST = pl.col("sent") - pl.col("handling").fill_null(0)
+_FIRST_SENT = pl.col("handling").fill_null(0)
 
 
 @dataclass(frozen=True)
@@ -117,7 +116,7 @@ class TrainingCalls:
         return calls.with_columns(
             counts=Counted(0, self.longest).rule,
             # The time until a second page is a turnout that failed, so the parts still add up.
-            turnout=pl.col("turnout") + _AFTER_THE_FIRST,
+            turnout=pl.col("turnout") + pl.col("sent") - _FIRST_SENT,
             nearest_site=nearest[:, 0],
             nearest=_known(bases[:, 0], placed),
             came=_known(
@@ -167,7 +166,7 @@ class TrainingCalls:
             is_leader=pl.struct("call", "site").is_first_distinct(),
         )
         # Without its own clock, a later vehicle's time would hold the wait until it was asked for.
-        is_prompt = self.responses.select(_AFTER_THE_FIRST.fill_null(0) < 1)
+        is_prompt = self.responses.select((pl.col("sent") - _FIRST_SENT).fill_null(0) < 1)
         trips = trips.filter(
             pl.col("is_first") | (pl.col("is_leader") & is_prompt.to_series()),
             pl.col("minutes").is_between(0, self.longest, "right"),

@@ -84,8 +84,9 @@ def _is_placeholder(times: pl.Series, is_exact: bool) -> pl.Expr:
     at_midnight = (time.dt.hour() == 0) & (time.dt.minute() == 0) & (time.dt.second() == 0)
     at_midnight |= (time.dt.hour() == 23) & (time.dt.minute() == 59) & (time.dt.second() == 59)
     is_unlikely = at_midnight & ~after.is_between(timedelta(), _LIKELY.get(times.name, _SAME_CALL))
-    # Where most are placeholders, one that falls soon after its call is too.
-    is_midnight = is_unlikely | (at_midnight & (is_unlikely.sum() > 4 + pl.len() / 200))
+    # One may be chance. Where many are placeholders, one that falls soon after its call is too.
+    is_midnight = is_unlikely & (is_unlikely.sum() > 1)
+    is_midnight |= at_midnight & (is_unlikely.sum() > 4 + pl.len() / 200)
     return ((after.abs() > _PLACEHOLDER) | (is_midnight & is_exact)).fill_null(False)
 
 

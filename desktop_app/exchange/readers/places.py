@@ -215,7 +215,7 @@ class PlaceList:
         if role == "existing":
             return self._ticks(frame[column])
         parse: Parser[float] = partial(_one_time, unit=unit) if role == "standard" else parse_number
-        if role == "demand" and names_people(column):
+        if role == "demand" and names_people(column) and records.separator != ";":
             parse = _people
         values = amounts(records, frame, column, whole=role in ("vehicles", "cap"), parse=parse)
         blank = np.isnan(values)
