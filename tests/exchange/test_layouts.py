@@ -354,3 +354,13 @@ def test_the_map_shows_which_way_a_table_of_shared_ids_runs(tmp_path, ends):
     times = "\n".join([f"{ends},minutes", *pairs])
     area = imported(tmp_path, zones=zones, sites=sites, times=times).area
     assert area.times() == pytest.approx(minutes)
+
+
+def test_a_step_that_only_long_jobs_have_keeps_its_place(tmp_path):
+    calls = [call(at) for at in range(CALLS)]
+    calls = [
+        row | {"hospital": "", "clear": row["left"]} if at % 3 else row
+        for at, row in enumerate(calls)
+    ]
+    found, _ = read(tmp_path, log(PLAIN | {"at hospital": "hospital"}, calls))
+    assert [remark for remark in found.remarks if remark.level == "warning"] == []

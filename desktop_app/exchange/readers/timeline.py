@@ -2,7 +2,7 @@
 
 import math
 import re
-from itertools import combinations
+from itertools import accumulate, combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -340,16 +340,18 @@ def _lags(
         return name in known, name not in coarse, spread > 60, len(after(name)), spread
 
     in_step = after(max(minutes, key=merit))
-    # Each pair of columns is filled in other rows, so only lags from the earliest keep their order.
-    earliest = min(in_step, key=lambda name: sum(lag < 0 for lag in after(name).values()))
-    lags = {name: lag for name, lag in (in_step | after(earliest)).items() if name in in_step}
     # Of two columns with the same times, the known one or the first stands for both.
     distinct: list[str] = []
-    for name in lags:
+    for name in in_step:
         if name in known or not any(_same(minutes[other], minutes[name]) for other in distinct):
             distinct.append(name)
-    kept = sorted(distinct[:most], key=lags.__getitem__)
-    return {name: lags[name] - lags[kept[0]] for name in kept}
+    # Only some rows reach a hospital, so columns are compared in pairs, on the rows that have both.
+    gaps = {name: after(name) for name in distinct[:most]}
+    kept = sorted(
+        gaps, key=lambda name: (sum(gaps[name].get(other, 0) < 0 for other in gaps), in_step[name])
+    )
+    steps = (gaps[one].get(then, in_step[then] - in_step[one]) for one, then in pairwise(kept))
+    return dict(zip(kept, accumulate((max(step, 0) for step in steps), initial=0.0)))
 
 
 def _same(first: Floats, second: Floats) -> bool:
