@@ -13,6 +13,7 @@ from desktop_app.calls.fit.validation import (
     validate,
     verdict,
 )
+from desktop_app.calls.full_force import APART
 from desktop_app.calls.measures import Counted, Exceptions, judge, measure, nth_vehicle, tail_of
 from desktop_app.calls.responses import check_responses, first_arrivals, observe
 from desktop_app.model.calibration import Calibration
@@ -40,6 +41,7 @@ from desktop_app.model.standards import (
 from desktop_app.sdk.parameters import PeriodOptions
 
 __all__ = [
+    "APART",
     "ArrivalClock",
     "Calibration",
     "CallLog",

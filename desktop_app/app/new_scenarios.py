@@ -65,17 +65,16 @@ def asked(project: Project, plugin_name: str, question: Question | None) -> Scen
 def questions(area: Area | None = None) -> list[tuple[str, Question]]:
     """Return the questions for an area, or all, each with its plugin's name, in their order.
 
-    Where there is a log, one that needs it takes the place of any other of its key.
+    Where plans are simulated, one that needs a log takes the place of any other of its key.
     """
     plugins = working_plugins().working
     found = [(name, question) for name, plugin in plugins.items() for question in plugin.questions]
     if area is not None:
-        has_log = bool(area.call_log or area.calibration)
         on_the_log = {question.key for _, question in found if "log" in question.needs}
         found = [
             pair
             for pair in found
-            if pair[1].key not in on_the_log or ("log" in pair[1].needs) == has_log
+            if pair[1].key not in on_the_log or ("log" in pair[1].needs) == area.is_simulated
         ]
     return sorted(found, key=lambda pair: pair[1].rank)
 

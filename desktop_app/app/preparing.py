@@ -70,12 +70,14 @@ def setup_steps(
 
 def lack_for(area: Area, needs: Collection[Need]) -> str:
     """Return what only the planner can supply, with what to do about it."""
+    if len(area.zones) == 0 and area.call_log:
+        return "The log has no places. Import it with coordinates or addresses, or import zones."
     if len(area.zones) == 0:
         return "It needs zones or a call log. Import some under Data."
     if "today" in needs and not (area.sites.existing.any() or _could_be_stations(area).any()):
         return "It needs today's stations. Import them, or mark them as existing under Sites."
-    if "log" in needs and not (area.call_log or area.calibration):
-        return "It needs a call log whose calls are kept. Import one under Data."
+    if "log" in needs and not area.is_simulated:
+        return "It needs a call log with dates, whose calls are kept. Import one under Data."
     if "roads" in needs and not area.by_road:
         return "It needs travel by road. Import roads under Data."
     if "rings" in needs and not (area.rings or area.roads):

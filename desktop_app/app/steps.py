@@ -119,7 +119,8 @@ def _data(area: Area) -> list[Item]:
     if len(area.zones):
         items.append(Item("has", count(len(area.zones), "zone", digits=True)))
     else:
-        items.append(Item("lacks", "a call log or zones", "Import", "import"))
+        lack = "places for the calls" if area.call_log else "a call log or zones"
+        items.append(Item("lacks", lack, "Import", "import"))
     stations = area.stations_today
     could_mark = "today" in preparing.setup_steps(area, ["today"], fit=False)
     if stations:

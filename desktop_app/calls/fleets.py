@@ -1,5 +1,6 @@
 """A deployment as the simulator takes it."""
 
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -10,18 +11,18 @@ from desktop_app.base.errors import InputError, Misfit
 from desktop_app.base.words import choose_from, listing
 from desktop_app.calls.period_calls import MONDAY
 from desktop_app.model.area import Area
-from desktop_app.model.deployment import Deployment, UnitGroup, eras_of
+from desktop_app.model.deployment import Deployment, UnitGroup, UnitKind, eras_of
 from desktop_app.model.periods import Period
 from desktop_app.model.week import duty_of
-from solvers.arrays import Ints
-from solvers.simulation.inputs import ANY_TYPE, MOST_TYPES, Fleet
+from solvers.arrays import Bools, Ints
+from solvers.simulation.inputs import ANY_TYPE, MOST_TYPES, Crews, Fleet
 
 
 @dataclass(frozen=True)
 class EngineFleet:
     """The engine's columns are these `sites` of the area, and its types these `types`.
 
-    `unit` has each vehicle's place among the deployment's units.
+    `unit` has each vehicle's place among the deployment's units, or -1 for a neighbour's.
     """
 
     sites: Ints
@@ -30,32 +31,36 @@ class EngineFleet:
     unit: Ints
 
     @staticmethod
-    def of(area: Area, deployment: Deployment, sites: Ints | None = None) -> "EngineFleet":
+    def of(
+        area: Area, deployment: Deployment, sites: Ints | None = None, types: Sequence[str] = ()
+    ) -> "EngineFleet":
         """Without `sites`, there is a column for each site that has a vehicle."""
-        return EngineFleet.of_units(area, deployment.units, sites)
+        return EngineFleet.of_units(area, deployment.units, sites, types)
 
     @staticmethod
     def of_units(
-        area: Area, units: Sequence[UnitGroup], sites: Ints | None = None
+        area: Area, own: Sequence[UnitGroup], sites: Ints | None = None, types: Sequence[str] = ()
     ) -> "EngineFleet":
         """Their dates are kept, for calls that are timed as the log's are."""
+        units = [*own, *area.neighbours.units]
         at = np.array([site_index(area, unit.site) for unit in units], dtype=np.intp)
         sites = np.unique(at) if sites is None else sites
         kinds = [unit.kind for unit in units]
-        types = tuple(sorted({kind.type.casefold() for kind in kinds}))
-        if len(types) > MOST_TYPES:
-            raise InputError(f"The fleet has {len(types)} types. Use at most {MOST_TYPES}.")
-        shifts = list(dict.fromkeys(kind[1:] for kind in kinds))
+        types = tuple(types) or types_of(area, kinds)
+        delays = area.sites.numbers("aid_delay", 0)[at].tolist()
+        rows = [(kind._replace(type=""), delay) for kind, delay in zip(kinds, delays)]
+        shifts = {row: at for at, row in enumerate(dict.fromkeys(rows))}
         unit = np.repeat(np.arange(len(units)), [group.vehicles for group in units])
         unit = unit[np.argsort(at[unit], kind="stable")]
         fleet = Fleet.of(
             len(sites),
             np.searchsorted(sites, at[unit]),
             np.array([types.index(kind.type.casefold()) for kind in kinds], dtype=np.intp)[unit],
-            np.array([shifts.index(kind[1:]) for kind in kinds], dtype=np.intp)[unit],
-            [duty_of(*shift) for shift in shifts],
+            np.array([shifts[row] for row in rows], dtype=np.intp)[unit],
+            [duty_of(kind.hours, kind.weekdays) for kind, _ in shifts],
+            crews_of(*zip(*shifts)) if shifts else None,
         )
-        if any(group.first_day or group.last_day for group in units):
+        if any(group.first_day or group.last_day for group in own):
             dates = [
                 (
                     minute_of(group.first_day or date.min),
@@ -64,11 +69,38 @@ class EngineFleet:
                 for group in units
             ]
             fleet = fleet._replace(dates=np.array(dates, dtype=float)[unit])
-        return EngineFleet(sites, types, fleet, unit)
+        return EngineFleet(sites, types, fleet, np.where(unit < len(own), unit, -1))
 
     @property
-    def vehicles(self) -> Ints:
-        return np.diff(self.fleet.first)
+    def is_ours(self) -> Bools:
+        return self.unit >= 0
+
+    @property
+    def our_columns(self) -> Ints:
+        return np.unique(self.fleet.site[self.is_ours])
+
+
+def types_of(area: Area, kinds: Sequence[UnitKind]) -> tuple[str, ...]:
+    """Return the engine's types for these kinds, and for the neighbours'."""
+    names = [*(kind.type for kind in kinds), *area.neighbours.by_type]
+    types = tuple(sorted({name.casefold() for name in names}))
+    if len(types) > MOST_TYPES:
+        raise InputError(f"The fleet has {len(types)} types. Use at most {MOST_TYPES}.")
+    return types
+
+
+def crews_of(kinds: Sequence[UnitKind], delays: Sequence[float] = ()) -> Crews:
+    # A crew's number follows from its name alone, so that it has the same draws in every plan.
+    names = (kind.crew.casefold().encode(errors="replace") for kind in kinds)
+    return Crews(
+        staff=np.array([kind.staff or 0 for kind in kinds], dtype=float),
+        available=np.array([kind.available for kind in kinds], dtype=float),
+        turnout=np.array([kind.turnout for kind in kinds], dtype=float),
+        crew=np.array(
+            [1 + zlib.crc32(name) % 2**30 if name else 0 for name in names], dtype=np.intp
+        ),
+        delay=np.array(delays or [0] * len(kinds), dtype=float),
+    )
 
 
 def minute_of(day: date) -> int:
@@ -88,7 +120,7 @@ def required_units(area: Area, types: Sequence[str], period: Period) -> list[Uni
     eras = eras_of(units, period.first, period.last)
     if all(eras.values()):
         return units if len(eras) > 1 else eras[period.first].units
-    if area.fleet:
+    if area.own_fleet:
         which = f" of type {listing(types)}" if types else ""
         when = f" on {min(day for day, fleet in eras.items() if not fleet)}" * bool(
             area.units_of(types)

@@ -9,6 +9,7 @@ import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import exact
+from desktop_app.calls.full_force import force_times
 from desktop_app.calls.responses import Responses, column_of, first_arrivals
 from desktop_app.model import selection
 from desktop_app.model.area import Area
@@ -113,27 +114,29 @@ def judge(
     minutes = pl.col(column_of(standard.clock)).alias("minutes")
     lack = f'time on the clock "{standard.clock}"'
     vehicles = selection.of_unit_types(responses, filters)
-    if standard.force > 1 and standard.clock not in ("handling", "turnout"):
-        lack = "full force"
-        last = vehicles.filter(nth_vehicle(standard.force)).select("call", minutes)
-        calls = calls.join(last, on="call", how="left", maintain_order="left")
-    else:
+    calls = calls.with_columns(limit=exceptions.limits(calls, standard))
+    if standard.asks.is_single:
         calls = calls.with_columns(minutes)
+    else:
+        calls = force_times(vehicles, calls.drop_nulls("response"), standard)
+        left_out |= dict(calls["apart"].drop_nulls().value_counts().sort("apart").rows())
+        calls = calls.filter(pl.col("apart").is_null()).drop("apart")
     left_out[f"no {lack}"] = calls["minutes"].null_count()
-    if len(calls) and not calls["minutes"].count():
+    if len(calls) and not responses[column_of(standard.clock)].count():
         raise InputError(
             f'The calls give no {lack}, which "{standard.name or standard.limit}" needs. Change '
             "that under Standards, or enter a standard for the whole response."
         )
     calls = calls.drop_nulls("minutes")
-    late = calls["minutes"].to_numpy() > exceptions.limits(calls, standard) * SLACK
+    late = calls["minutes"].to_numpy() > calls["limit"].to_numpy() * SLACK
     if exceptions.whole_force < np.inf:
         slow = vehicles.filter(minutes > exceptions.whole_force * SLACK)["call"]
         late |= calls["call"].is_in(slow.implode()).to_numpy()
     in_mean = calls["minutes"] <= (tail_of(calls["minutes"]) if counted else np.finfo(float).max)
     reasons = {reason: int(size) for reason, size in left_out.items() if size}
     return Judged(
-        calls.with_columns(late=pl.Series(late, dtype=pl.Boolean), in_mean=in_mean), reasons
+        calls.drop("limit").with_columns(late=pl.Series(late, dtype=pl.Boolean), in_mean=in_mean),
+        reasons,
     )
 
 

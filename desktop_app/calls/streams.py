@@ -1,5 +1,6 @@
 """Draw all that befalls each call under a fitted model, before any vehicle is sent."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -7,16 +8,25 @@ from typing import Protocol
 import numpy as np
 import polars as pl
 
+from desktop_app.calls.assignments import Assignments
 from desktop_app.calls.fleets import eligible_types
-from desktop_app.model.calibration import OTHERS, CallClass, ClassedBy
+from desktop_app.model.calibration import (
+    OTHERS,
+    CallClass,
+    ClassedBy,
+    Following,
+    ResponsePlan,
+    usual_turnout,
+)
 from desktop_app.model.standards import Start
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 from solvers.fitting.spreads import chances_together, middles, value_at
 from solvers.fitting.trips import knots_to
 from solvers.simulation.arrivals import asked_by
-from solvers.simulation.inputs import ANY_TYPE, Requests, Stream, Trips
+from solvers.simulation.inputs import ANY_TYPE, PROBE, Followers, Requests, Stream, Trips
 
 QUANTILES = 400
+_MOST_FOR_PEOPLE = 40
 
 
 class Fitted(Protocol):
@@ -70,32 +80,44 @@ def drawn_calls(
     minute: Floats,
     place: Ints,
     call_class: Ints,
+    assignments: Assignments,
     rng: np.random.Generator,
+    probes: Bools | None = None,
 ) -> DrawnCalls:
-    """Each call gives only its time, place and class. Its vehicles meet the same traffic."""
+    """Each call gives only its time, place, class and assignment. `probes` keep no vehicle busy."""
     classes = fitted.classes
-    patterns = [_wanted(need.vehicles) for call_class in classes for need in call_class.needs]
-    first_pattern = np.cumsum([0, *(len(call_class.needs) for call_class in classes)])
+    kinds = assignments.types
+    patterns = [_wanted(need, assignments.least_staff) for kind in kinds for need in kind.needs]
+    first_pattern = np.cumsum([0, *(len(kind.needs) for kind in kinds)])
     handling, turnout, chance = np.zeros((3, len(minute)))
+    turnout_factor = np.ones(len(minute))
     pattern = np.zeros(len(minute), dtype=np.intp)
-    for at, kind in enumerate(classes):
-        calls = np.flatnonzero(call_class == at)
-        chances = chances_together(kind.together, len(kind.delays) + 1, len(calls), rng)
-        for (name, spread), part in zip(kind.delays.items(), chances):
-            (handling if name == "handling" else turnout)[calls] = value_at(spread, part)
-        chance[calls] = chances[-1]
+    for at, kind in enumerate(kinds):
+        if at < len(classes):
+            known = classes[at]
+            calls = np.flatnonzero(call_class == at)
+            chances = chances_together(known.together, len(known.delays) + 1, len(calls), rng)
+            for (name, spread), part in zip(known.delays.items(), chances):
+                (handling if name == "handling" else turnout)[calls] = value_at(spread, part)
+            chance[calls] = chances[-1]
+        calls = np.flatnonzero(assignments.index == at)
         weights = np.array([need.calls for need in kind.needs])
         drawn = rng.choice(len(weights), len(calls), p=weights / weights.sum())
         pattern[calls] = first_pattern[at] + drawn
+    usual = usual_turnout(classes)
+    if classes[0].turnout and usual:
+        turnout_factor = turnout / usual
 
     source = np.argsort(minute + handling, kind="stable")
-    types = sorted({name for pattern in patterns for name in pattern})
-    listed = np.array([types.index(name) for pattern in patterns for name in pattern])
+    types = sorted({name for pattern in patterns for name, _ in pattern})
+    listed = np.array([types.index(name) for pattern in patterns for name, _ in pattern])
+    people = np.array([staff for pattern in patterns for _, staff in pattern], dtype=float)
     asked = asked_by(pattern[source], [len(pattern) for pattern in patterns])
 
     # From here on there is an entry per request.
     call = source[asked.call]
     wanted = listed[asked.vehicle]
+    service_time = turnout[call] + _jobs(classes, types, call_class[call], wanted, rng)
     requests = Requests(
         time=(minute + handling)[call],
         place=place[call].astype(np.intp),
@@ -104,16 +126,56 @@ def drawn_calls(
         call_class=call_class[call],
         quantile=(chance[call] * QUANTILES).astype(np.intp).clip(max=QUANTILES - 1),
         travel_factor=np.array(fitted.by_hour)[(minute // 60 % 24).astype(np.intp)[call]],
-        service_time=turnout[call] + _jobs(classes, types, call_class[call], wanted, rng),
+        service_time=service_time
+        if probes is None
+        else np.where(probes[call], PROBE, service_time),
         seed=rng.integers(2**62, size=len(minute))[call],
+        usual_turnout=usual,
+        turnout_factor=turnout_factor[call],
     )
+    if people.any():
+        requests = requests._replace(staff=people[asked.vehicle], leader=asked.first[asked.call])
     from_dispatch = fitted.starts == "dispatch"
     stream = Stream(source, handling[source], turnout[source], asked.first, requests, from_dispatch)
+    if len(call) > len(minute):
+        followers = _followers(classes, assignments.of(source), stream, rng)
+        stream = replace(stream, followers=followers)
     return DrawnCalls(stream, wanted, types)
 
 
-def _wanted(vehicles: dict[str, int]) -> list[str]:
-    return [name for name, number in vehicles.items() for _ in range(number)]
+def _wanted(need: ResponsePlan, least_staff: int) -> list[tuple[str, int]]:
+    """Return each request's type, and the people with whom its call no longer needs it."""
+    fixed = [(name, 0) for name, number in need.vehicles.items() for _ in range(number)]
+    most = min(math.ceil((need.staff or 0) / least_staff), _MOST_FOR_PEOPLE)
+    return fixed + [("", need.staff or 0)] * (most - len(fixed))
+
+
+def _followers(
+    classes: Sequence[CallClass], assignments: Assignments, stream: Stream, rng: np.random.Generator
+) -> Followers:
+    """Where the log did not time them, later vehicles vary as first ones do, but each by itself."""
+    call = stream.call
+    of_turnout, of_trip = rng.random((2, len(call)))
+    of_off, of_after, rounding = rng.random((3, len(stream.first)))
+    later, factor = np.zeros(len(call)), np.ones(len(call))
+    off, after = np.zeros((2, len(stream.first)))
+    kinds = assignments.index * len(classes) + stream.requests.call_class[stream.first]
+    is_shared = np.diff(stream.first, append=len(call)) > 1
+    for code in np.unique(kinds[is_shared]).tolist():
+        known = classes[code % len(classes)]
+        middle = np.array(known.trip.ratios[len(known.trip.ratios) // 2])
+        following = assignments.types[code // len(classes)].following or Following(
+            turnout=known.turnout, ratios=tuple(middle / max(np.median(middle), 1e-9))
+        )
+        calls = is_shared & (kinds == code)
+        requests = calls[call]
+        factor[requests] = value_at(following.ratios, of_trip[requests])
+        if following.turnout:
+            own = value_at(following.turnout, of_turnout[requests])
+            later[requests] = own - stream.turnout[call[requests]]
+        off[calls] = value_at(following.off, of_off[calls])
+        after[calls] = value_at(following.after, of_after[calls])
+    return Followers(later, factor, off, after, rounding)
 
 
 def _jobs(

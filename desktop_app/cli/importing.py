@@ -130,7 +130,8 @@ def import_files(
         bool, _option("Calls", "store their times and rounded places.", None, "--keep-calls")
     ] = False,
     standards: Annotated[
-        str | None, _option("", "Add nfpa-1710, nfpa-1720, england or dutch-a1.", "PRESET")
+        str | None,
+        _option("", "Add nfpa-1710, nfpa-1720, nfpa-1750, england or dutch-a1.", "PRESET"),
     ] = None,
     codes: Annotated[
         list[str] | None,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from desktop_app.evaluation.service_model import Draw, ServiceModel
 from desktop_app.model import selection
 from desktop_app.model.area import Area
 from desktop_app.model.deployment import Deployment
+from desktop_app.model.forces import Force
 from desktop_app.model.performance import Outcome
 from desktop_app.model.selection import unit_types
 from desktop_app.model.standards import Standard, leading_standard, main_standard
@@ -81,14 +83,65 @@ class Basis:
 
     @cached_property
     def standard(self) -> Standard:
-        """The leading one. Without a fit, no call has a kind that a filter could choose."""
+        """The leading one: that which is aimed at, or else the project's own."""
+        parameters = self.parameters
         standard = leading_standard(
-            self.area.standards, self.parameters.standard, self.parameters.clock, self.model.starts
+            [self.aimed_at] if self.aimed_at else self.area.standards,
+            parameters.standard,
+            parameters.clock or (self.aimed_at.clock if self.aimed_at else None),
+            self.model.starts,
         )
-        where = (standard.where or self._fitted_calls) if self.model.calibration else ()
+        if self.model.calibration:
+            where = standard.where or self._fitted_calls
+        else:
+            # Assumed calls may not have the kinds that its filters choose.
+            where = standard.where if self._tells_apart(standard.where) else ()
         standard = standard.model_copy(update={"where": where})
         self.selection(standard)
         return standard
+
+    @cached_property
+    def aimed_at(self) -> Standard | None:
+        if self.parameters.aim is None:
+            return None
+        named = {standard.name: standard for standard in self.area.standards}
+        standard = named[as_spelt(self.parameters.aim, named, "Aim at (aim): there is no standard")]
+        if standard.clock in ("turnout", "handling"):
+            raise InputError(
+                f'Aim at (aim): "{standard.name}" is met before a vehicle sets out, so no plan of '
+                "stations changes it. Choose a standard for an arrival."
+            )
+        # A standard for the mean is aimed at by the share of calls within its minutes.
+        return standard if standard.share else standard.model_copy(update={"share": 0.5})
+
+    @cached_property
+    def held(self) -> list[Standard]:
+        """The project's other standards, which a plan that aims at one must not set back."""
+        held = []
+        for standard in self.area.standards if self.aimed_at else ():
+            if standard.name != self.standard.name and standard.clock not in (
+                "turnout",
+                "handling",
+            ):
+                with suppress(InputError):
+                    self.selection(standard)
+                    held.append(standard)
+        return held
+
+    def exceptions_to(self, standard: Standard) -> Exceptions:
+        """A zone's own minutes stand in for those of the project's own standard alone."""
+        if standard is self.standard:
+            return self.exceptions
+        is_main = standard is main_standard(self.area.standards)
+        return Exceptions(Exceptions.of_zones(self.area).by_zone) if is_main else Exceptions()
+
+    def _tells_apart(self, where: Sequence[str]) -> bool:
+        with suppress(InputError):
+            filters = selection.filters_of(where)
+            owned = {name.casefold() for name in self.area.deployment.by_type}
+            if "station" not in filters and _folded(where).get("unit_type", set()) <= owned:
+                return bool(selection.chosen(self.model.demand.patterns, filters).any())
+        return False
 
     @cached_property
     def exceptions(self) -> Exceptions:
@@ -96,8 +149,10 @@ class Basis:
         names = [call_class.name for call_class in self.model.classes]
         complaint = "Own standards (standards): there is no priority"
         by_class = numbers_of(self.parameters.standards)
+        main = main_standard(self.area.standards)
+        is_main = not (self.aimed_at and main) or self.aimed_at.name == main.name
         return replace(
-            Exceptions.of_zones(self.area),
+            Exceptions.of_zones(self.area) if is_main else Exceptions(),
             by_class={
                 as_spelt(name, names, complaint): minutes for name, minutes in by_class.items()
             },
@@ -138,10 +193,7 @@ class Basis:
 
     def judge(self, responses: Responses, standard: Standard | None = None) -> pl.DataFrame:
         """Return the judged calls of the leading standard, or of one of the project's."""
-        exceptions = self.exceptions
-        if standard:
-            is_main = standard is main_standard(self.area.standards)
-            exceptions = Exceptions(exceptions.by_zone) if is_main else Exceptions()
+        exceptions = self.exceptions_to(standard or self.standard)
         standard, only_chosen = self.selection(standard or self.standard)
         if only_chosen and not self.model.demand.patterns["chosen"].all():
             responses = responses.filter("chosen")
@@ -162,7 +214,7 @@ class Basis:
             )
         wanted = _folded(standard.where)
         fitted = _folded(self._fitted_calls)
-        if "station" in wanted or (wanted and not self.model.calibration):
+        if "station" in wanted or not (self.model.calibration or self._tells_apart(standard.where)):
             raise InputError(
                 f"{name} is for calls with {filter_words(standard.where)}, which these simulated "
                 "calls do not tell apart. Change that under Standards."
@@ -175,6 +227,7 @@ class Basis:
                 f"{listing(unit_types(standard.where), joint='or')}, "
                 "which the model was not fitted for. Fit it again for those."
             )
+        self._check_force(standard, name, types, simulated)
         only_chosen = wanted in ({}, fitted)
         filters = {} if only_chosen else wanted
         if types and not (simulated and simulated <= types):
@@ -182,7 +235,31 @@ class Basis:
         where = tuple(
             selection.filter_text(role, sorted(values)) for role, values in filters.items()
         )
-        return Selection(standard.model_copy(update={"where": where}), only_chosen)
+        staff = standard.staff if self.area.deployment.has_staff else None
+        chosen = {"where": where, "staff": staff, "starts": self.model.starts}
+        if standard.asks == Force(2) and not standard.only_if_sent and "type" not in filters:
+            # Its type is that of the fit's own calls, and still makes a missing second one late.
+            chosen["where"] = (*where, selection.filter_text("type", sorted(wanted["type"])))
+        return Selection(standard.model_copy(update=chosen), only_chosen)
+
+    def _check_force(
+        self, standard: Standard, name: str, types: set[str], simulated: set[str]
+    ) -> None:
+        """A force that counts vehicles which are not simulated would seem never to come."""
+        fleet = self.area.deployment
+        counted = {kind.casefold() for kind in standard.asks.types}
+        if not (counted or types or standard.asks.is_single):
+            by_staff = standard.staff and fleet.has_staff
+            counted = {
+                kind.type.casefold() for _, kind, _ in fleet.counts if kind.staff or not by_staff
+            }
+        owned = simulated or {kind.casefold() for kind in fleet.by_type}
+        if lacking := sorted(counted - owned - {""}) if "" not in owned else []:
+            remedy = "Fit it again for those." if simulated else "Add them under Fleet."
+            raise InputError(
+                f"{name} counts vehicles of type {listing(lacking)}, which are not simulated. "
+                f"{remedy}"
+            )
 
     @property
     def _fitted_calls(self) -> tuple[str, ...]:

@@ -14,12 +14,13 @@ from numpy.typing import NDArray
 from desktop_app.base.errors import InputError
 from desktop_app.calls.period_calls import class_of, period_calls
 from desktop_app.calls.places import CallPlaces
-from desktop_app.calls.responses import LABELS
+from desktop_app.calls.responses import LABELS, settings_of
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration, CallClass
-from desktop_app.routing.bases import takes_points
+from desktop_app.model.week import HOURS_A_YEAR
+from desktop_app.routing.bases import takes_points, zone_bases
 from desktop_app.routing.zoning import points_within, zone_districts, zones_of_calls
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 
 _MOST_PLACES = 10_000
 _POINTS_A_ZONE = 12
@@ -42,6 +43,8 @@ class Demand:
     patterns: pl.DataFrame
     factor: float = 1.0
     from_calls: bool = False
+    # So many places, at the end, are those of aid given to neighbours.
+    aid: int = 0
 
     @staticmethod
     def fitted(area: Area, calibration: Calibration, named: str | None) -> Demand:
@@ -72,6 +75,41 @@ class Demand:
     def grown(self, growth: float, by_district: Mapping[str, float]) -> Demand:
         factors = np.array([*(by_district.get(name, 1.0) for name in self.places.districts), 1.0])
         return self._weighted(growth * factors[self.places.district][self.column("place")])
+
+    def in_settings(self, area: Area) -> Demand:
+        setting = settings_of(area, self.patterns["zone"]).cast(pl.Categorical)
+        return replace(self, patterns=self.patterns.with_columns(setting=setting))
+
+    def with_aid(self, area: Area, calls_an_hour: float) -> Demand:
+        """Add the calls that our vehicles answer for neighbours, at those neighbours' stations.
+
+        `calls_an_hour` are our own. Aid is of the commonest class, and comes at any hour.
+        """
+        an_hour = area.sites.numbers("aid_given", 0) * area.sites.neighbours / HOURS_A_YEAR
+        sites = np.flatnonzero(an_hour)
+        if not len(sites):
+            return self
+        zones = zone_bases(area, sites).argmin(axis=0)
+        points = None if self.places.points is None else area.lon_lat(area.sites.xy[sites])
+        places = self.places.joined(CallPlaces(zones, np.full(len(sites), -1), [], points))
+        by_class = self.patterns.group_by("call_class", "class", "hour").agg(pl.col("weight").sum())
+        usual = by_class.group_by("call_class", "class").agg(pl.col("weight").sum())
+        usual = usual.sort("weight", "call_class").tail(1).drop("weight")
+        hours = by_class.group_by("hour").agg(pl.col("weight").sum()).sort("hour")
+        shares = an_hour[sites] / calls_an_hour
+        more = pl.DataFrame(
+            {"place": len(self.places.zone) + np.arange(len(sites)), "share": shares}
+        )
+        more = more.join(hours, how="cross").join(usual, how="cross")
+        more = more.with_columns(pl.col("weight") * pl.col("share"), chosen=False).drop("share")
+        patterns = pl.concat([self.patterns, more], how="diagonal_relaxed")
+        factor = self.factor * (1 + shares.sum())
+        return replace(self, places=places, patterns=patterns, factor=factor, aid=len(sites))
+
+    @property
+    def is_aid(self) -> Bools:
+        """Mark the patterns of aid given."""
+        return self.column("place") >= len(self.places.zone) - self.aid
 
     def column(self, name: str) -> NDArray[Any]:
         return self.patterns[name].to_numpy()
@@ -217,4 +255,5 @@ def _labelled(
     return patterns.with_columns(
         names.gather(patterns["call_class"]).alias("class"),
         district=places.district_names(patterns["place"].to_numpy()),
+        setting=pl.lit(None, pl.String),
     ).cast(dict.fromkeys((*LABELS, "class"), pl.Categorical))

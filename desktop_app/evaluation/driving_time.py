@@ -38,7 +38,11 @@ def driving_outcome(
         return Figures(values["demand_within"], *minutes)
 
     def verdict(standard: Standard) -> Verdict:
-        if standard.where or standard.force > 1 or standard.clock in ("handling", "turnout"):
+        if (
+            standard.where
+            or not standard.asks.is_single
+            or standard.clock in ("handling", "turnout")
+        ):
             return Verdict(standard, problem="Driving time alone cannot judge it.")
         found = figures(held_to(standard))
         met = found.meet(standard)

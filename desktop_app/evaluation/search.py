@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from desktop_app.calls.fleets import EngineFleet, site_index
+from desktop_app.calls.fleets import EngineFleet, crews_of, site_index, types_of
+from desktop_app.evaluation.aims import Aim
 from desktop_app.evaluation.basis import Basis
 from desktop_app.evaluation.service_model import Draw
-from desktop_app.model import selection
 from desktop_app.model.deployment import Deployment, UnitKind
 from desktop_app.model.performance import Samples
 from desktop_app.model.week import duty_of
@@ -26,10 +26,11 @@ from solvers.deployment.problem import PlacementProblem, Replication
 from solvers.deployment.rules import Split, UnitKinds
 from solvers.deployment.search import FleetSearch
 from solvers.second_core import all_cores
-from solvers.simulation.inputs import Geography
+from solvers.simulation.inputs import Fleet, Geography
 from solvers.watch import Watch
 
-_CLOCKS = {"travel": goals.TRAVEL, "from dispatch": goals.FROM_DISPATCH}
+# A rare standard's calls are made up to this share of a search's, by calls that add no load.
+_LEAST_SHARE = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,13 +43,21 @@ class SearchSpace:
 
     @cached_property
     def types(self) -> tuple[str, ...]:
-        return tuple(sorted({kind.type.casefold() for kind in self.kinds}))
+        return types_of(
+            self.basis.area, [*self.kinds, *(unit.kind for unit in self.basis.today.units)]
+        )
 
     @cached_property
     def rows(self) -> UnitKinds:
         types = np.array([self.types.index(kind.type.casefold()) for kind in self.kinds])
         duty = np.array([duty_of(kind.hours, kind.weekdays) for kind in self.kinds])
-        return UnitKinds(types, duty, self.splits)
+        neighbours = self.fleet(Deployment()) if self.basis.area.neighbours else None
+        return UnitKinds(types, duty, crews_of(self.kinds), self.splits, neighbours)
+
+    def fleet(self, deployment: Deployment) -> Fleet:
+        """Return it as the engine takes it here, with the neighbours' vehicles."""
+        area = self.basis.area
+        return EngineFleet.of(area, deployment, np.arange(len(area.sites)), self.types).fleet
 
     def plan(self, counts: Counter[tuple[str, UnitKind]]) -> Ints:
         area = self.basis.area
@@ -69,23 +78,31 @@ class SearchSpace:
     def problem(self, usable: Bools, watch: Watch) -> PlacementProblem:
         """Every site has a column, but one that is not `usable` has no routes."""
         model = self.basis.model
+        sites = self.basis.area.sites
+        usable = usable | sites.neighbours
+        if self.basis.held:
+            usable |= np.isin(sites.ids, list(self.basis.today.by_site))
         raw_travel = np.full((len(model.demand.places.zone), len(usable)), np.inf)
         raw_travel[:, usable] = model.raw_travel(np.flatnonzero(usable), watch)
-        return self.problem_on(model.geography(raw_travel, np.arange(len(usable))))
+        problem = self.problem_on(model.geography(raw_travel, np.arange(len(usable))))
+        if not (self.basis.held and self.basis.today):
+            return problem
+        shares = [standard.share or 1 for standard in self.basis.held]
+        return replace(problem, held_shares=shares, baseline=self.fleet(self.basis.today))
 
     def problem_on(self, geography: Geography) -> PlacementProblem:
         model = self.basis.model
-        clock = _CLOCKS.get(self.basis.standard.shown_clock, goals.RESPONSE)
-        whole = goals.FROM_DISPATCH if model.starts == "dispatch" else goals.RESPONSE
-        return PlacementProblem(
-            geography,
-            model.trips,
-            lambda calls, rng: self.replication(model.draw(calls, rng), self.types),
-            len(model.demand.places.districts),
-            model.downtime,
-            clock,
-            model.correction.table * (clock == whole),
-        )
+        held = self.basis.held if self.basis.today else []
+
+        def draw(calls: int, rng: np.random.Generator) -> Replication:
+            weight = model.demand.column("weight")
+            of_kind = weight * self._aims[0].counts / weight.sum()
+            lacking = _LEAST_SHARE / max(of_kind.sum(), 1e-300) - 1
+            probes = calls * of_kind * lacking if lacking > 1 else None
+            return self.replication(model.draw(calls, rng, probes), self.types, len(held))
+
+        districts = len(model.demand.places.districts)
+        return PlacementProblem(geography, model.trips, draw, districts, model.downtime)
 
     @contextmanager
     def search(
@@ -94,37 +111,22 @@ class SearchSpace:
         """Give a search for fleets of about so many vehicles, with no budget yet."""
         with all_cores() as threads:
             evaluator = Evaluator(
-                problem, self.rows, vehicles, (), goal, self.basis.search_seed, threads
+                problem, self.rows.fleet, vehicles, (), goal, self.basis.search_seed, threads
             )
             yield FleetSearch(evaluator, Estimates.of(problem, self.rows, goal), (), watch, 0)
 
-    def replication(self, draw: Draw, types: Sequence[str]) -> Replication:
-        counts, limits, district = self._by_pattern
-        stream = draw.calls.for_fleet(types)
-        standard, _ = self.basis.selection(self.basis.standard)
-        wanted = selection.filters_of(standard.where).get("unit_type")
-        is_judged = np.array([not wanted or name.casefold() in wanted for name in draw.calls.types])
-        judged = is_judged[draw.calls.wanted]
-        counted = (
-            (draw.pattern >= 0)
-            & counts[draw.pattern]
-            & np.logical_or.reduceat(judged, stream.first)
-        )
-        force = self.basis.exceptions.whole_force
-        return Replication(
-            stream, counted, judged, limits[draw.pattern], force, district[draw.pattern]
-        )
+    def replication(self, draw: Draw, types: Sequence[str], held: int = 0) -> Replication:
+        """It has the first so many of the `held` standards."""
+        demand = self.basis.model.demand
+        target, *others = (aim.target(draw, types) for aim in self._aims[: 1 + held])
+        others = [other._replace(counted=other.counted & ~draw.is_probe) for other in others]
+        district = demand.places.district[demand.column("place")][draw.pattern]
+        return Replication(draw.calls.for_fleet(types), target, district, tuple(others))
 
     @cached_property
-    def _by_pattern(self) -> tuple[Bools, Floats, Ints]:
-        """Whether each pattern of calls counts, its minutes, and its district."""
+    def _aims(self) -> list[Aim]:
         basis = self.basis
-        demand = basis.model.demand
-        standard, only_chosen = basis.selection(basis.standard)
-        counts = selection.chosen(demand.patterns, selection.filters_of(standard.where))
-        counts &= demand.patterns["chosen"] | (not only_chosen)
-        limits = basis.exceptions.limits(demand.patterns, standard)
-        return counts.to_numpy(), limits, demand.places.district[demand.column("place")]
+        return [Aim.of(basis, standard) for standard in (basis.standard, *basis.held)]
 
 
 def screened(basis: Basis, deployments: Sequence[Deployment]) -> list[Samples]:
@@ -138,7 +140,6 @@ def screened(basis: Basis, deployments: Sequence[Deployment]) -> list[Samples]:
     ]
     fleets = [engine.fleet for engine in engines]
     totals = []
-    calls = []
     with all_cores() as threads:
         for draw in (draw for draws in basis.blocks() for draw in draws):
             by_types = {
@@ -146,13 +147,13 @@ def screened(basis: Basis, deployments: Sequence[Deployment]) -> list[Samples]:
                 for types in {engine.types for engine in engines}
             }
             replications = [by_types[engine.types] for engine in engines]
-            calls.append(replications[0].counted.sum())
             totals.append(list(threads.map(problem.totals, fleets, replications)))
-    return [goal_samples(total, np.array(calls)) for total in np.swapaxes(totals, 0, 1)]
+    return [goal_samples(total) for total in np.swapaxes(totals, 0, 1)]
 
 
-def goal_samples(totals: Floats, calls: Ints) -> Samples:
-    """`totals` has a row for each replication, which had so many counted `calls`."""
+def goal_samples(totals: Floats) -> Samples:
+    """`totals` has a row for each replication, and no held standard."""
+    calls = totals[:, goals.JUDGED]
     parts = {
         "in-time": (totals[:, goals.IN_TIME :].sum(axis=1), calls),
         "mean": (totals[:, goals.MINUTES], totals[:, goals.REACHED]),

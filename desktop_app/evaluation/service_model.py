@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -13,9 +15,12 @@ from scipy.special import ndtri
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import as_spelt
+from desktop_app.calls.assignments import Assignments
 from desktop_app.calls.fit.classes import USUAL_JOB
+from desktop_app.calls.places import CallPlaces
 from desktop_app.calls.streams import QUANTILES, DrawnCalls, drawn_calls, trips_of
 from desktop_app.evaluation.demand import Demand
+from desktop_app.model import selection
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import (
     NO_CORRECTION,
@@ -27,12 +32,15 @@ from desktop_app.model.calibration import (
     ResponsePlan,
     Trip,
 )
+from desktop_app.model.forces import Force
+from desktop_app.model.selection import unit_types
 from desktop_app.model.standards import Clock, Start
+from desktop_app.model.travel import DistanceTravel
 from desktop_app.model.week import duty_of
 from desktop_app.routing.bases import zone_bases
 from desktop_app.sdk.call_rates import calls_per_hour, logged_by_hour
 from desktop_app.sdk.simulation_parameters import SimulationParameters, needs_of, numbers_of
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 from solvers.fitting.spreads import BANDS, lognormal_spread, middles
 from solvers.fitting.trips import along_knots
 from solvers.simulation.arrivals import arrival_times, drawn_by_hour
@@ -42,12 +50,13 @@ from solvers.watch import Watch
 
 
 class Draw(NamedTuple):
-    """One replication's calls. `pattern` has each one's row of the demand, or -1 in the warm-up."""
+    """One replication's calls. `pattern` has each one's row of the demand, or -1 if unjudged."""
 
     calls: DrawnCalls
     pattern: Ints
     since: float
     until: float
+    is_probe: Bools
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +91,28 @@ class ServiceModel:
             as_spelt(name, districts, complaint): factor
             for name, factor in numbers_of(parameters.growth_by).items()
         }
-        return replace(model, demand=model.demand.grown(parameters.growth, growth))
+        model = replace(model, demand=model.demand.grown(parameters.growth, growth))
+        return replace(
+            model, demand=model.demand.with_aid(area, model.calls_an_hour).in_settings(area)
+        )
+
+    @cached_property
+    def assignments(self) -> Assignments:
+        """For each pattern of calls. The first response plan that fits it goes before the log."""
+        patterns = self.demand.patterns
+        found = Assignments.logged(self.classes, self.demand.column("call_class"), patterns["type"])
+        staff = [kind.staff for _, kind, _ in self.area.deployment.counts if kind.staff]
+        found = replace(found, least_staff=min(staff, default=1))
+        for where, force in reversed(_forces_to_send(self)):
+            if force.staff and not staff:
+                raise InputError(
+                    f"A response plan asks for {force.staff} people, and no vehicle has its staff. "
+                    "Enter those under Fleet."
+                )
+            with suppress(InputError):
+                calls = selection.chosen(patterns, selection.filters_of(where)).to_numpy()
+                found = found.sending(force, calls & ~self.demand.is_aid)
+        return found
 
     @property
     def starts(self) -> Start:
@@ -104,11 +134,20 @@ class ServiceModel:
 
     def raw_travel(self, sites: Ints, watch: Watch) -> Floats:
         """Return a row per place, and a column for each of these sites."""
+        places = self.demand.places
+        raw_travel = self.travel_to(places, sites, watch)
+        # Aid is asked for because the neighbour's own vehicles are not enough.
+        raw_travel[len(places.zone) - self.demand.aid :, self.area.sites.neighbours[sites]] = np.inf
+        return raw_travel
+
+    def travel_to(self, places: CallPlaces, sites: Ints, watch: Watch) -> Floats:
         if self.calibration:
-            places = self.demand.places
             bases = places.bases(self.area, sites, watch, self.calibration.bridges)
-            return places.detoured(self.area, bases, sites, self.calibration.detours)
-        return self.zone_travel(sites)
+            return np.array(places.detoured(self.area, bases, sites, self.calibration.detours))
+        if places.points is None:
+            return self.zone_travel(sites)[places.zone]
+        scale = self.area.travel.scale if isinstance(self.area.travel, DistanceTravel) else 1
+        return places.bases(self.area, sites, watch) * scale * (self.area.minutes_per_unit() or 1)
 
     def zone_travel(self, sites: Ints) -> Floats:
         if self.calibration:
@@ -130,8 +169,11 @@ class ServiceModel:
             self.zone_travel(sites), self.trips.knots, trip
         )
 
-    def draw(self, calls: int, rng: np.random.Generator) -> Draw:
-        """A replication starts with every vehicle free, so it gets more calls as a warm-up."""
+    def draw(self, calls: int, rng: np.random.Generator, probes: Floats | None = None) -> Draw:
+        """A replication starts with every vehicle free, so it gets more calls as a warm-up.
+
+        `probes` has, for each pattern, the calls to add that meet the service but do not load it.
+        """
         demand = self.demand
         warm_up = int(
             min(calls, 100 + 8 * self.calls_an_hour * max(self.job_minutes / USUAL_JOB, 1))
@@ -139,11 +181,28 @@ class ServiceModel:
         minute = arrival_times(self.week * demand.factor, warm_up + calls, rng, self.overdispersion)
         hour = (minute // 60 % 24).astype(np.intp)
         pattern = drawn_by_hour(demand.column("hour"), demand.column("weight"), hour, rng)
-        drawn = drawn_calls(
-            self, minute, demand.column("place")[pattern], demand.column("call_class")[pattern], rng
-        )
+        since, until = minute[warm_up], minute[-1]
+        if probes is not None:
+            added = np.repeat(
+                np.arange(len(probes)), (probes + rng.random(len(probes))).astype(np.intp)
+            )
+            # A whole number of weeks from some real call, a probe has its hour, and no tie to it.
+            weeks = max(int((until - since) // (60 * WEEK_HOURS)), 1)
+            like = minute[rng.integers(warm_up, len(minute), len(added))] + rng.uniform(
+                -30, 30, len(added)
+            )
+            shifted = like - since + 60 * WEEK_HOURS * rng.integers(weeks, size=len(added))
+            span = min(60 * WEEK_HOURS * weeks, until - since)
+            minute = np.append(minute, since + shifted % span)
+            pattern = np.append(pattern, added)
+        is_probe = np.arange(len(minute)) >= warm_up + calls
+        place, call_class = (demand.column(name)[pattern] for name in ("place", "call_class"))
+        assignments = self.assignments.of(pattern)
+        drawn = drawn_calls(self, minute, place, call_class, assignments, rng, is_probe)
+        pattern[demand.is_aid[pattern]] = -1
         pattern[:warm_up] = -1
-        return Draw(drawn, pattern[drawn.stream.source], minute[warm_up], minute[-1])
+        source = drawn.stream.source
+        return Draw(drawn, pattern[source], since, until, is_probe[source])
 
     def dispatch(self, geography: Geography, fleet: Fleet, stream: Stream) -> SimulationResult:
         return simulate_stream(geography, self.trips, fleet, stream, self.downtime)
@@ -154,6 +213,47 @@ class ServiceModel:
             self.demand.column("call_class"), self.demand.column("weight"), len(self.classes)
         )
         return weights / weights.sum()
+
+
+def _forces_to_send(model: ServiceModel) -> list[tuple[Sequence[str], Force]]:
+    """Return the response plans. With no fit, calls also take what their standards ask."""
+    area = model.area
+    simulated = {
+        name.casefold() for name in unit_types(model.calibration.where if model.calibration else ())
+    }
+    plans = []
+    for plan in area.response_plans:
+        types = {
+            name: number
+            for name, number in plan.types.items()
+            if not simulated or name.casefold() in simulated
+        }
+        if types or not plan.types:
+            plans.append((plan.where, plan.force._replace(types=types)))
+    if model.calibration or model.parameters.needs:
+        return list(plans)
+    has_staff = area.deployment.has_staff
+    forces = [
+        (standard.where, standard.asks._replace(staff=standard.asks.staff if has_staff else None))
+        for standard in area.standards
+        if not (standard.only_if_sent and area.call_totals().get("batch"))
+    ]
+    forces = [(where, force) for where, force in forces if not force.is_single]
+    # Standards for the same calls are all served by the largest of each part.
+    return [
+        *plans,
+        *(
+            (where, _covering(forces, where))
+            for where, _ in sorted(forces, key=lambda pair: not pair[0])
+        ),
+    ]
+
+
+def _covering(forces: Sequence[tuple[Sequence[str], Force]], where: Sequence[str]) -> Force:
+    alike = [force for other, force in forces if other == where or not other]
+    types = reduce(or_, (Counter(force.types) for force in alike))
+    staff = max(force.staff or 0 for force in alike)
+    return Force(max(force.vehicles for force in alike), dict(types), staff or None)
 
 
 def assumed_class(
@@ -239,6 +339,11 @@ def _assumed(area: Area, parameters: SimulationParameters) -> ServiceModel:
     own_totals = area.call_totals(parameters.demand)
     totals = own_totals or area.call_totals()
     total = parameters.total_calls or (None if own_totals else totals.get("calls_per_hour"))
+    if totals.get("calls") and "hours" not in totals and not parameters.total_calls:
+        raise InputError(
+            "The log has no dates, so it is not known how often calls come. Give Total calls "
+            "(total_calls), or import it again with its period (--period)."
+        )
     rates = calls_per_hour(area.demand(parameters.demand), total)
     needs = needs_of(parameters.needs)
     shares = numbers_of(parameters.priorities) or {next(iter(needs), OTHERS): 1.0}

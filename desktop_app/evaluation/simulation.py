@@ -78,7 +78,7 @@ def simulate_fleet(basis: Basis, deployment: Deployment) -> Iterator[Simulation]
             [draw.pattern for draw in draws],
             asked_types([draw.calls for draw in draws]),
             labels,
-            engine.sites[fleet.site],
+            engine,
             model.clocks,
             model.correction,
         )
@@ -89,7 +89,7 @@ def simulate_fleet(basis: Basis, deployment: Deployment) -> Iterator[Simulation]
             ]
             for result, draw in zip(results, draws)
         ]
-        on_duty = np.outer([draw.until - draw.since for draw in draws], fleet.on_duty.mean(axis=1))
+        on_duty = np.outer([draw.until - draw.since for draw in draws], fleet.presence)
         busy, offered = np.swapaxes(minutes, 0, 1)
         yield Simulation(
             responses.with_columns(pl.col("replication") + done), on_duty, busy, offered
@@ -151,20 +151,33 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
     runs = measure_by(calls, "replication", **more)
     stations = stations_of(basis.area, deployment)
     site = engine.fleet.site
+    ours = engine.is_ours
+    by_neighbours = float(np.append(~ours, False)[calls["vehicle"].to_numpy()].mean())
     usual = Samples(
         {key: np.nan if whole[name] is None else whole[name] for key, name in _SAMPLES.items()},
         {key: runs[name].to_numpy().astype(float) for key, name in _SAMPLES.items()},
     )
     return Outcome(
         stations=stations,
-        service=simulated_service(basis, engine.sites, calls, a_year, told(figures)),
+        service=simulated_service(
+            basis, engine.sites[engine.our_columns], calls, a_year, told(figures)
+        ),
         figures=told(figures),
         districts=groups("district"),
         verdicts=[verdict(*numbered) for numbered in enumerate(basis.area.standards)],
         deployment=deployment,
         measures=[
             Measure("vehicles", "Vehicles", deployment.vehicles),
-            Measure("busy", "Time busy, all vehicles", min(busy.sum() / on_duty.sum(), 1), "%"),
+            *[Measure("staff", "People on duty", round(deployment.staff, 1))]
+            * deployment.has_staff,
+            *[Measure("aid", "Calls that a neighbour reaches first", by_neighbours, "%")]
+            * (not ours.all()),
+            Measure(
+                "busy",
+                "Time busy, all vehicles",
+                _share(busy[:, ours].sum(), on_duty[:, ours].sum()),
+                "%",
+            ),
             Measure("waited", "Calls that wait for a vehicle", whole["waited"], "%"),
         ],
         classes=groups("class"),
@@ -174,9 +187,9 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
         swings=swings_of(basis, engine, calls, usual),
         busy={
             station["site"]: (
-                busy[:, site == at].sum(axis=1) / on_duty[:, site == at].sum(axis=1)
+                busy[:, site == at].sum(axis=1) / on_duty[:, site == at].sum(axis=1).clip(1e-9)
             ).clip(max=1)
-            for at, station in enumerate(stations)
+            for at, station in zip(engine.our_columns, stations)
         },
         calls_a_year=a_year * len(calls),
         clock=basis.standard.shown_clock,
@@ -185,19 +198,22 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
     )
 
 
+def _share(part: float, whole: float) -> float:
+    return min(part / max(whole, 1e-9), 1)
+
+
 def _workloads(
     deployment: Deployment, engine: EngineFleet, calls: pl.DataFrame, on_duty: Floats, busy: Floats
 ) -> list[Workload]:
     """Like vehicles at one site take turns, so they share one figure."""
-    shares = np.bincount(engine.unit, busy.sum(axis=0)) / np.bincount(
-        engine.unit, on_duty.sum(axis=0)
-    )
-    vehicle = calls["vehicle"].to_numpy()
-    first_to = np.bincount(engine.unit[vehicle[vehicle >= 0]], minlength=len(shares)) / len(calls)
-    return [
-        Workload(deployment.units[at], min(float(shares[at]), 1), float(first_to[at]))
-        for at in dict.fromkeys(engine.unit.tolist())
-    ]
+    first = np.append(engine.unit, -1)[calls["vehicle"].to_numpy()]
+    first_to = np.bincount(first[first >= 0], minlength=len(deployment.units)) / len(calls)
+    workloads = []
+    for at in dict.fromkeys(engine.unit[engine.is_ours].tolist()):
+        alike = engine.unit == at
+        share = _share(busy[:, alike].sum(), on_duty[:, alike].sum())
+        workloads.append(Workload(deployment.units[at], share, float(first_to[at])))
+    return workloads
 
 
 def _shortfalls(
@@ -207,13 +223,13 @@ def _shortfalls(
     # One vehicle a station is only a stand-in for a fleet, and may well be too few.
     if calibration and not calibration.knows_fleet and deployment.vehicles >= basis.today.vehicles:
         return []
-    duty = engine.fleet.on_duty.mean(axis=1)
+    duty = engine.fleet.presence
     lines = []
     for at, name in enumerate(engine.types):
         vehicles = engine.fleet.type_bit == 1 << at
         present = duty[vehicles].sum()
-        work = present * offered[:, vehicles].sum() / on_duty[:, vehicles].sum()
-        if work >= present:
+        work = present * offered[:, vehicles].sum() / max(on_duty[:, vehicles].sum(), 1e-9)
+        if work >= present > 0:
             lines.append(
                 f"These vehicles cannot keep up: the work needs at least {int(work) + 1:,}"
                 f"{f' of type {name}' if name else ''} on duty through the week, and there are "

@@ -51,7 +51,7 @@ class Staffing(NamedTuple):
             else:
                 spare += [kind] * vehicles
         for site in set(opening) - set(moves.values()):
-            placed[site, UnitKind(today.commonest_type)] = basis.parameters.new_vehicles
+            placed[site, today.usual_kind()] = basis.parameters.new_vehicles
         return Staffing(placed, spare, len(closing) - len(moves))
 
     def words(self, basis: Basis) -> str:
@@ -86,7 +86,7 @@ def staffed(basis: Basis, sites: Collection[str]) -> Deployment:
 
 def station_space(basis: Basis) -> SearchSpace:
     """Return the kinds of vehicle that a plan of stations can have."""
-    kinds = [UnitKind(basis.today.commonest_type), *(kind for _, kind, _ in basis.today.counts)]
+    kinds = [basis.today.usual_kind(), *(kind for _, kind, _ in basis.today.counts)]
     return SearchSpace(basis, list(dict.fromkeys(kinds)))
 
 

@@ -21,13 +21,19 @@ def sites_of(area: Area, stations: list[Station]) -> Ints:
         if not isinstance(name, str) or name not in area.sites.index:
             hint = choose_from(str(name), area.sites.ids)
             raise InputError(f'The plan has a station at "{name}", which is no site. {hint}')
+    if theirs := [
+        str(name) for name in names if area.sites.neighbours[area.sites.index[str(name)]]
+    ]:
+        raise InputError(
+            f"{theirs[0]} is a neighbour's station, and can be in no plan. Leave it out."
+        )
     if len(set(names)) < len(names):
         raise InputError("The plan has two stations at one site. List each site once.")
     return np.array([area.sites.index[str(name)] for name in names], dtype=np.intp)
 
 
 def stations_of(area: Area, deployment: Deployment) -> list[Station]:
-    """Return the stations in the area's order. They list `crews` if any has a type or a shift."""
+    """Return the stations in order. They list `crews` if any has a type, a shift or staff."""
     is_plain = all(kind == UnitKind("") for _, kind, _ in deployment.counts)
     vehicles = deployment.by_site
     stations = []

@@ -46,7 +46,7 @@ def swings_of(
         totals = list(
             threads.map(lambda other, run: other.totals(engine.fleet, run), problems, replications)
         )
-    others = goal_samples(np.array(totals), np.array([run.counted.sum() for run in replications]))
+    others = goal_samples(np.array(totals))
     zones = measure_by(calls, "zone")
     weights = np.sqrt(zones["calls"].to_numpy() / len(calls) / calibration.calls)
     swings = {}

@@ -19,6 +19,7 @@ from desktop_app.model.presets import (
     MEANINGS,
     codes_in,
     open_meanings,
+    role_meant,
     with_codes,
     with_evident_codes,
     with_preset,
@@ -110,7 +111,7 @@ def with_standards(area: Area, settings: Settings) -> Noted[Area]:
     ]
     for name in open_meanings(area, area.standards):
         meaning = MEANINGS[name]
-        codes = listing(codes_in(area)[meaning.role], 8)
+        codes = listing(codes_in(area)[role_meant(area, name)], 8)
         text = (
             f"{meaning.question} The log has {codes}. There is no verdict until you say "
             f"(--codes {name}=A,B)."

@@ -158,7 +158,7 @@ def values_of(source: Source, column: str, watch: Watch) -> dict[str, int]:
 
 
 def _proposed_roles(records: Records) -> dict[str, str]:
-    """Where the arrival is still to be chosen, the other columns are shown without it."""
+    """Where the arrival or the response is still to be chosen, the rest is shown."""
     with suppress(InputError):
         if records.kind in ("zones", "sites", "hospitals"):
             return place_roles(records).value
@@ -166,6 +166,8 @@ def _proposed_roles(records: Records) -> dict[str, str]:
             return roles_of(records)
         with suppress(Unsettled):
             return call_roles(records, with_details=True).value
-        source = replace(records.source, columns=records.source.columns | {"arrival": ""})
+        source = replace(
+            records.source, columns=records.source.columns | {"arrival": "", "response": ""}
+        )
         return call_roles(replace(records, source=source), with_details=True).value
     return {}

@@ -26,6 +26,7 @@ from desktop_app.model.deployment import (
     at_stations,
     eras_of,
 )
+from desktop_app.model.forces import CallPlan
 from desktop_app.model.places import Places
 from desktop_app.model.response_spread import ResponseSpread
 from desktop_app.model.roads import Roads
@@ -68,6 +69,9 @@ class Area:
     # What the planner said happens to a closed station's vehicles. New scenarios start from it.
     closed_vehicles: ClosedVehicles | None = None
     hospitals: Places = field(default_factory=Places)
+    # Places at special risk, such as care homes.
+    risks: Places = field(default_factory=Places)
+    response_plans: tuple[CallPlan, ...] = ()
     # What the planner chose about the last log's columns, for the next file that has them.
     log_choices: Json = field(default_factory=dict)
 
@@ -103,13 +107,45 @@ class Area:
 
     @property
     def knows_fleet(self) -> bool:
-        return bool(self.fleet) or bool((self.sites.numbers("vehicles", 0) > 0).any())
+        given = (self.sites.numbers("vehicles", 0) > 0) & ~self.sites.neighbours
+        return bool(self.own_fleet) or bool(given.any())
+
+    @cached_property
+    def own_fleet(self) -> tuple[UnitGroup, ...]:
+        """The rows of the fleet table that are not at a neighbour's station."""
+        others = {self.sites.ids[at] for at in np.flatnonzero(self.sites.neighbours)}
+        return tuple(unit for unit in self.fleet if unit.site not in others)
+
+    @cached_property
+    def neighbours(self) -> Deployment:
+        """Their vehicles: the fleet table's, or else the site's number of our usual kind."""
+        units = []
+        for at in np.flatnonzero(self.sites.neighbours):
+            site = self.sites.ids[at]
+            listed = [unit for unit in self.fleet if unit.site == site and unit.last_day is None]
+            vehicles = min(int(self.sites.numbers("vehicles", 1)[at]), MOST_AT_A_SITE)
+            units += listed or [self.deployment.usual_kind().at(site, vehicles)]
+        return Deployment.of(units)
+
+    @property
+    def is_simulated(self) -> bool:
+        """Whether the planner's questions are answered on the simulator."""
+        log = self.call_log
+        has_calls = log is not None and log.has_dates and len(self.zones) > 0
+        return has_calls or self.calibration is not None or self.has_crews
+
+    @property
+    def has_crews(self) -> bool:
+        """Whether the planner has said anything that only the simulator can allow for."""
+        asks_for_people = any(standard.staff or standard.types for standard in self.standards)
+        has_crews = any(unit.kind.has_crew for unit in self.fleet)
+        return has_crews or bool(self.neighbours) or (asks_for_people and bool(self.fleet))
 
     @cached_property
     def deployment(self) -> Deployment:
         """Today's vehicles: the fleet table's, or else the sites', the log's, or one a station."""
-        if self.fleet:
-            return Deployment.of(unit for unit in self.fleet if unit.last_day is None)
+        if self.own_fleet:
+            return Deployment.of(unit for unit in self.own_fleet if unit.last_day is None)
         if not self.knows_fleet and self.calibration and self.calibration.logged_fleet:
             stations = {self.sites.ids[at] for at in np.flatnonzero(self.sites.existing)}
             return at_stations(self.calibration.logged_fleet, stations)
@@ -117,18 +153,18 @@ class Area:
         vehicles = np.where(np.isnan(given), self.sites.existing, given).clip(max=MOST_AT_A_SITE)
         # A candidate that is marked as such has no vehicle today, whatever its number.
         vehicles *= [row.get("existing") is not False for row in self.sites.rows]
-        sites = np.flatnonzero(vehicles)
+        sites = np.flatnonzero(vehicles * ~self.sites.neighbours)
         return Deployment.of(
             UnitGroup(site=self.sites.ids[at], vehicles=vehicles[at]) for at in sites
         )
 
     @property
     def stations_today(self) -> int:
-        return len(self.deployment.by_site) if self.fleet else int(self.sites.existing.sum())
+        return len(self.deployment.by_site) if self.own_fleet else int(self.sites.existing.sum())
 
     def units_of(self, types: Sequence[str]) -> list[UnitGroup]:
         """Return the vehicles of these types, past ones too, with their dates."""
-        units = self.fleet or self.deployment.units
+        units = self.own_fleet or self.deployment.units
         return [unit for unit in units if Deployment.of([unit]).of_types(types)]
 
     def fleet_digest(self, types: Sequence[str], first_day: str, last_day: str) -> str:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from desktop_app.base.values import digest_of
 from desktop_app.model.deployment import UnitGroup
 from desktop_app.model.detours import Detours
+from desktop_app.model.forces import People
 from desktop_app.model.performance import Figures
+from desktop_app.model.sparse import Sparse
 from desktop_app.model.standards import Clock, Standard, Start
 from desktop_app.model.waters import Bridges
 from solvers.arrays import Floats
@@ -29,9 +32,11 @@ Anchors = tuple[tuple[str, float, float], ...]
 ClassedBy = Literal["priority", "type"] | None
 # The name of the class that stands for the calls of every other.
 OTHERS = ""
+# The minutes of a trip that are taken for turnout, where a log does not time that.
+UNTIMED_TURNOUT = 1.0
 
 
-class _Fitted(BaseModel):
+class _Fitted(Sparse):
     model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
 
 
@@ -64,10 +69,32 @@ class Trip(_Fitted):
 
 
 class ResponsePlan(_Fitted):
-    """So many `calls` were sent these vehicles, by type."""
+    """So many `calls` were sent these vehicles, by type, and more until they had the `staff`."""
 
+    added = ("staff",)
+    staff: People | None = None
     vehicles: dict[str, Annotated[int, Field(ge=1, le=100)]] = Field(min_length=1)
     calls: Positive
+
+
+class Following(_Fitted):
+    """The vehicles that come after a call's first.
+
+    Each sets out a `turnout` after the call's first dispatch, and takes a ratio of the median trip.
+    A share of a call's are called `off`, or never arrive, and clear so many minutes `after`.
+    """
+
+    turnout: Spread | None
+    ratios: Spread
+    off: Spread = (0,)
+    after: Spread = (0,)
+
+
+class CallType(_Fitted):
+    """What the calls of one type, within a class, were sent."""
+
+    needs: tuple[ResponsePlan, ...] = Field(min_length=1)
+    following: Following | None = None
 
 
 class CallClass(_Fitted):
@@ -78,6 +105,7 @@ class CallClass(_Fitted):
     how quick each of their parts was.
     """
 
+    added = ("following", "types")
     name: str
     counted: bool
     calls: Annotated[int, Field(ge=0)]
@@ -88,6 +116,8 @@ class CallClass(_Fitted):
     together: tuple[Annotated[int, Field(ge=0, le=10**9)], ...]
     needs: tuple[ResponsePlan, ...] = Field(min_length=1)
     jobs: dict[str, Spread]
+    following: Following | None = None
+    types: dict[str, CallType] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _can_be_drawn(self) -> Self:
@@ -100,6 +130,15 @@ class CallClass(_Fitted):
     def delays(self) -> dict[str, Spread]:
         parts = {"handling": self.handling, "turnout": self.turnout}
         return {name: spread for name, spread in parts.items() if spread}
+
+
+def usual_turnout(classes: Sequence[CallClass]) -> float:
+    """Return the mean minutes that a crew's own turnout takes the place of."""
+    timed = [call_class for call_class in classes if call_class.turnout]
+    if not timed:
+        return UNTIMED_TURNOUT
+    means = [np.mean(call_class.turnout or 0) for call_class in timed]
+    return float(np.average(means, weights=[call_class.calls + 1e-9 for call_class in timed]))
 
 
 class Correction(_Fitted):

@@ -108,6 +108,10 @@ class CallLog:
         return bool(self.stored.get("has_dates", True))
 
     @property
+    def lacks_received(self) -> bool:
+        return self.starts == "dispatch" and not self.stored.get("has_received")
+
+    @property
     def has_places(self) -> bool:
         calls = self.tables.calls
         return bool(calls["x"].count() or calls["zone"].count())

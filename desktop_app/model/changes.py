@@ -70,14 +70,15 @@ def _taken(cells: Cells, rows: Ints, columns: Ints) -> Cells:
 
 def with_fleet_at_sites(area: Area) -> Area:
     """Return the area with today's stations and their vehicles as the fleet table has them."""
-    if not area.fleet:
+    if not area.own_fleet:
         return area
     vehicles = area.deployment.by_site
 
     def as_in_table(row: Row) -> Row:
         if row["id"] in vehicles:
             return row | {"existing": True, "vehicles": vehicles[row["id"]]}
-        return row | {"existing": False, "vehicles": 0} if row.get("existing") else row
+        is_ours = row.get("existing") and row.get("aid_delay") is None
+        return row | {"existing": False, "vehicles": 0} if is_ours else row
 
     rows = tuple(map(as_in_table, area.sites.rows))
     return area if rows == area.sites.rows else replace(area, sites=Places(rows))

@@ -17,6 +17,7 @@ def check_area(area: Area, where: str) -> None:
         ("zones", area.zones),
         ("sites", area.sites),
         ("hospitals", area.hospitals),
+        ("risks", area.risks),
     ):
         limits.check_count(len(places), limits.PLACES, f"{where}{kind}", "Use fewer.")
         check_unique(places.ids, f"{where}{kind}", "id")

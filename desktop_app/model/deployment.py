@@ -9,33 +9,55 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+import numpy as np
+from pydantic import ConfigDict, Field, model_validator
 
 from desktop_app.base.values import digest_of
+from desktop_app.model.forces import People
+from desktop_app.model.sparse import Sparse
 from desktop_app.model.week import duty_of
+from solvers.arrays import Floats
 
 MOST_AT_A_SITE = 1000
+# A crew that takes this long to turn out comes from home or work.
+ON_CALL_MINUTES = 3
 ClosedVehicles = Literal["withdrawn", "moved"]
 
 
 class UnitKind(NamedTuple):
-    """A type of vehicle on a shift."""
+    """A type of vehicle on a shift, with its crew."""
 
     type: str
     hours: str = ""
     weekdays: str = ""
+    staff: int | None = None
+    available: float = 1.0
+    turnout: float | None = None
+    crew: str = ""
 
     def at(self, site: str, vehicles: int = 1) -> UnitGroup:
         return UnitGroup(site=site, vehicles=vehicles, **self._asdict())
 
+    @property
+    def has_crew(self) -> bool:
+        """Whether anything is said of its people."""
+        return self != UnitKind(*self[:3])
 
-class UnitGroup(BaseModel):
+    @property
+    def is_on_call(self) -> bool:
+        return self.available < 1 or (self.turnout or 0) >= ON_CALL_MINUTES
+
+
+class UnitGroup(Sparse):
     """Like vehicles at one site. `hours` is as in 8-20, and `weekdays` as in mon-fri.
 
     They were in service from `first_day` to `last_day`, both included. Today's have no last day.
+    Each has `staff` people, who are `available` in that share of its hours, and may take their own
+    `turnout`. Of a site's rows with one name of `crew`, only one vehicle can be out.
     """
 
-    model_config = ConfigDict(frozen=True, extra="allow")
+    model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
+    added = ("staff", "available", "turnout", "crew")
 
     site: Annotated[str, Field(min_length=1)]
     vehicles: Annotated[int, Field(ge=0, le=MOST_AT_A_SITE)] = 1
@@ -44,6 +66,10 @@ class UnitGroup(BaseModel):
     weekdays: str = ""
     first_day: date | None = None
     last_day: date | None = None
+    staff: People | None = None
+    available: Annotated[float, Field(ge=0, le=1)] = 1.0
+    turnout: Annotated[float, Field(ge=0, le=240)] | None = None
+    crew: str = ""
 
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
@@ -53,7 +79,7 @@ class UnitGroup(BaseModel):
 
     @property
     def kind(self) -> UnitKind:
-        return UnitKind(self.type, self.hours, self.weekdays)
+        return UnitKind(*(getattr(self, name) for name in UnitKind._fields))
 
     def serves_within(self, first: date, last: date) -> bool:
         return (self.first_day or first) <= last and (self.last_day or last) >= first
@@ -74,7 +100,8 @@ class Deployment:
 
     @staticmethod
     def of_counts(counts: Counter[tuple[str, UnitKind]]) -> Deployment:
-        return Deployment(tuple(sorted((*key, size) for key, size in (+counts).items())))
+        rows = ((*key, size) for key, size in (+counts).items())
+        return Deployment(tuple(sorted(rows, key=lambda row: (row[0], *row[1][:3], repr(row[1])))))
 
     def __bool__(self) -> bool:
         return bool(self.counts)
@@ -113,7 +140,37 @@ class Deployment:
 
     @property
     def digest(self) -> str:
-        return digest_of([((site, *kind), vehicles) for site, kind, vehicles in self.counts])
+        return digest_of(
+            [
+                ((site, *(kind if kind.has_crew else kind[:3])), vehicles)
+                for site, kind, vehicles in self.counts
+            ]
+        )
+
+    @property
+    def has_staff(self) -> bool:
+        return any(kind.staff for _, kind, _ in self.counts)
+
+    @property
+    def staff(self) -> float:
+        """The people on duty, on average over the week. A shared crew counts once."""
+        people: dict[object, Floats] = {}
+        for at, (site, kind, vehicles) in enumerate(self.counts):
+            crews = 1 if kind.crew else vehicles
+            week = crews * (kind.staff or 0) * duty_of(kind.hours, kind.weekdays)
+            key = (site, kind.crew) if kind.crew else at
+            people[key] = np.maximum(people.get(key, 0), week)
+        return float(sum(week.mean() for week in people.values()))
+
+    def usual_kind(self, name: str | None = None) -> UnitKind:
+        """Return a new vehicle of a type, or the commonest: always on duty, crewed as most are."""
+        name = self.commonest_type if name is None else name
+        crews: Counter[UnitKind] = Counter()
+        for _, kind, vehicles in self.counts:
+            if kind.type.casefold() == name.casefold():
+                hours = vehicles * int(duty_of(kind.hours, kind.weekdays).sum())
+                crews[kind._replace(type=name, hours="", weekdays="", crew="")] += hours
+        return crews.most_common(1)[0][0] if crews else UnitKind(name)
 
     def of_types(self, types: Sequence[str]) -> Deployment:
         """Return the vehicles of these types, or all if none is named. A blank type suits any."""
@@ -134,7 +191,7 @@ class Deployment:
             counts[site, kind] = min(present, room[site])
             room[site] -= counts[site, kind]
             leaving += [kind] * (present - counts[site, kind])
-        new = UnitKind(self.commonest_type)
+        new = self.usual_kind()
         for site in sorted(room.elements()):
             counts[site, leaving.pop(0) if leaving else new] += 1
         return Deployment.of_counts(counts)
@@ -143,7 +200,7 @@ class Deployment:
 def at_stations(units: Iterable[UnitGroup], stations: Collection[str]) -> Deployment:
     """Return those that are at these stations. One that has none gets one of the usual type."""
     known = Deployment.of(unit for unit in units if unit.site in stations)
-    usual = UnitKind(known.commonest_type)
+    usual = known.usual_kind()
     others = set(stations) - set(known.by_site)
     return Deployment.of([*known.units, *map(usual.at, others)])
 

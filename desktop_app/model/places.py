@@ -59,7 +59,20 @@ class Places:
 
     @cached_property
     def existing(self) -> Bools:
-        return read_only(self.numbers("existing", 0) > 0)
+        return read_only((self.numbers("existing", 0) > 0) & ~self.neighbours)
+
+    @cached_property
+    def neighbours(self) -> Bools:
+        """The stations of other services. They answer after a delay, and are in no plan."""
+        return read_only(np.isfinite(self.numbers("aid_delay")))
+
+    @cached_property
+    def settings(self) -> list[str | None]:
+        """Such as urban or rural."""
+        return [text if isinstance(text := row.get("setting"), str) else None for row in self.rows]
+
+    def has(self, field: str) -> bool:
+        return field in self._fields and any(row.get(field) is not None for row in self.rows)
 
     @cached_property
     def districts(self) -> list[str | None]:

@@ -1,6 +1,7 @@
 """Published standards, the codes of a log that each means, and when one can have a verdict."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
@@ -10,7 +11,7 @@ from desktop_app.base.words import as_spelt, listing
 from desktop_app.model.area import Area
 from desktop_app.model.standards import Clock, Standard
 
-PresetName = Literal["nfpa-1710", "nfpa-1720", "england", "dutch-a1"]
+PresetName = Literal["nfpa-1710", "nfpa-1720", "nfpa-1750", "england", "dutch-a1"]
 
 
 class Meaning(NamedTuple):
@@ -37,7 +38,7 @@ MEANINGS = {
     "fire": Meaning("type", "Which calls are fires?"),
     "medical": Meaning("type", "Which calls are medical?", r"medical( incident)?|ems"),
     **{
-        kind: Meaning("district", f"Which districts are {kind}?", kind)
+        kind: Meaning("district", f"Which areas are {kind}?", kind)
         for kind in ("urban", "suburban", "rural")
     },
     **{f"category-{number}": _category(number) for number in range(1, 5)},
@@ -46,7 +47,7 @@ MEANINGS = {
 
 
 class _Published(NamedTuple):
-    """With `staff`, so many people must have arrived, which no log here shows."""
+    """With `staff`, so many people must have arrived."""
 
     name: str
     minutes: float
@@ -60,6 +61,14 @@ class _Published(NamedTuple):
 _PRESETS: dict[PresetName, tuple[_Published, ...]] = {
     "nfpa-1710": (
         _Published("NFPA 1710, first engine", 4, ("engine", "emergency"), clock="travel"),
+        _Published(
+            "NFPA 1710, second engine",
+            6,
+            ("engine", "structure-fire", "emergency"),
+            0.9,
+            "travel",
+            2,
+        ),
         _Published(
             "NFPA 1710, full alarm", 8, ("structure-fire", "emergency"), 0.9, "travel", 4, staff=16
         ),
@@ -92,6 +101,8 @@ _PRESETS: dict[PresetName, tuple[_Published, ...]] = {
     ),
     "dutch-a1": (_Published("A1", 15, ("a1",), 0.95),),
 }
+# It takes the place of both. Its own figures are not known here, so these keep their names.
+_PRESETS["nfpa-1750"] = _PRESETS["nfpa-1710"] + _PRESETS["nfpa-1720"]
 # A standard is held to the published one for as long as it bears that name.
 PUBLISHED = {published.name: published for preset in _PRESETS.values() for published in preset}
 
@@ -100,15 +111,26 @@ def with_preset(area: Area, preset: PresetName) -> Area:
     """Add a preset's standards. One that is there already keeps its edits."""
     names = {standard.name for standard in area.standards}
     added = (
-        Standard(name=name, minutes=minutes, share=share, clock=clock, force=force)
-        for name, minutes, _, share, clock, force, _ in _PRESETS[preset]
+        Standard(
+            name=name, minutes=minutes, share=share, clock=clock, force=force, staff=staff or None
+        )
+        for name, minutes, _, share, clock, force, staff in _PRESETS[preset]
         if name not in names
     )
     return with_evident_codes(replace(area, standards=(*area.standards, *added)))
 
 
 def codes_in(area: Area) -> Mapping[str, Mapping[str, int]]:
-    return area.call_log.codes if area.call_log else {}
+    settings = Counter(filter(None, area.zones.settings))
+    return (area.call_log.codes if area.call_log else {}) | (
+        {"setting": settings} if settings else {}
+    )
+
+
+def role_meant(area: Area, meaning: str) -> str:
+    """Urban and rural go by the zones' settings, where they have any."""
+    role = MEANINGS[meaning].role
+    return "setting" if role == "district" and area.zones.has("setting") else role
 
 
 def open_meanings(area: Area, standards: Sequence[Standard]) -> list[str]:
@@ -119,8 +141,8 @@ def open_meanings(area: Area, standards: Sequence[Standard]) -> list[str]:
             for standard in standards
             if standard.name in PUBLISHED
             for meaning in PUBLISHED[standard.name].means
-            if len(codes_in(area).get(role := MEANINGS[meaning].role, ())) > 1
-            and role not in standard.roles
+            if len(codes_in(area).get(role := role_meant(area, meaning), ())) > 1
+            and not {role, MEANINGS[meaning].role} & set(standard.roles)
         )
     )
 
@@ -132,7 +154,7 @@ def with_codes(area: Area, codes: Mapping[str, Sequence[str]]) -> Area:
     standards = list(area.standards)
     for typed, values in codes.items():
         meaning = as_spelt(typed, list(MEANINGS), "Codes (codes): no standard speaks of")
-        role = MEANINGS[meaning].role
+        role = role_meant(area, meaning)
         known = list(codes_in(area).get(role, ()))
         spelt = [
             as_spelt(value, known, f"Codes (codes): no kept call has the {role}")
@@ -162,12 +184,17 @@ def with_codes(area: Area, codes: Mapping[str, Sequence[str]]) -> Area:
 
 def with_evident_codes(area: Area) -> Area:
     for meaning in open_meanings(area, area.standards):
-        role, _, evident = MEANINGS[meaning]
+        role, evident = role_meant(area, meaning), MEANINGS[meaning].evident
         if codes := [code for code in codes_in(area)[role] if re.fullmatch(evident, code, re.I)]:
             told = with_codes(area, {meaning: codes}).standards
             kept = (old if role in old.roles else new for old, new in zip(area.standards, told))
             area = replace(area, standards=tuple(kept))
     return area
+
+
+def knows_staff(area: Area) -> bool:
+    log = area.call_log
+    return area.deployment.has_staff or bool(log and log.tables.vehicles["staff"].count())
 
 
 def verdict_on(area: Area, standard: Standard, met: bool | None) -> tuple[bool | None, str]:
@@ -177,6 +204,13 @@ def verdict_on(area: Area, standard: Standard, met: bool | None) -> tuple[bool |
             MEANINGS[meaning].question[:-1].replace("W", "w", 1) for meaning in unknown
         )
         return None, f"It is not yet said {questions}."
+    if standard.asks.staff and not knows_staff(area):
+        lack = (
+            f"It asks for {standard.staff} people on scene, and only vehicles can be counted. "
+            "Enter "
+            "their staff under Fleet."
+        )
+        return (None, lack) if met else (met, "")
     published = PUBLISHED.get(standard.name)
     if not (published and met):
         return met, ""
@@ -184,8 +218,8 @@ def verdict_on(area: Area, standard: Standard, met: bool | None) -> tuple[bool |
         return None, "It now asks less than the published standard. Give it a name of your own."
     if standard.clock == "response" and area.starts == "dispatch":
         return None, "It counts from the call, and the log's responses start at dispatch."
-    if staff := published.staff:
-        return None, f"It also asks for {staff} people on scene, and the calls count only vehicles."
+    if published.staff and not standard.staff:
+        return None, f"It also asks for {published.staff} people on scene. Add them to its force."
     return met, ""
 
 
@@ -195,5 +229,6 @@ def _asks_less(standard: Standard, published: _Published) -> bool:
     return (
         standard.minutes > published.minutes + 0.01
         or (standard.share or 0) < (published.share or 0)
-        or standard.force < published.force
+        or (standard.staff or published.staff) < published.staff
+        or (standard.force < published.force and not standard.staff)
     )

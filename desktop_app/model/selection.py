@@ -14,7 +14,7 @@ from desktop_app.model.calibration import Calibration
 from desktop_app.model.call_log import CallLog
 from desktop_app.model.standards import role_of
 
-ROLES = ("priority", "type", "district", "station", "unit_type")
+ROLES = ("priority", "type", "district", "setting", "station", "unit_type")
 Filters = dict[str, list[str]]
 
 
@@ -59,6 +59,8 @@ def filter_text(name: str, values: Sequence[str]) -> str:
 def passing(cells: pl.Series, role: str, values: Sequence[str]) -> pl.Series:
     """Return the rows with one of these values, in any case. No value means a blank."""
     known = sorted(cells.unique().drop_nulls())
+    if not known and role == "setting":
+        raise InputError("No zone has a setting, such as urban or rural. Enter those under Zones.")
     if not known:
         raise InputError(
             f"The kept calls have no {role}. Import the log again, and choose a column for it "

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import ConfigDict, Field
 from pydantic.json_schema import SkipJsonSchema
 
 from desktop_app.base.words import span
+from desktop_app.model.forces import Force, People, Types
+from desktop_app.model.sparse import Sparse
 
 Clock = Literal["response", "from dispatch", "travel", "turnout", "handling"]
 ArrivalClock = Literal["response", "from dispatch", "travel"]
@@ -14,16 +16,22 @@ ArrivalClock = Literal["response", "from dispatch", "travel"]
 Start = Literal["received", "dispatch"] | None
 
 
-class Standard(BaseModel):
-    """With no `share`, it is the mean that must be within `minutes`. `where` is as in a filter."""
+class Standard(Sparse):
+    """With no `share`, it is the mean that must be within `minutes`. `where` is as in a filter.
+
+    Its clock stops once `force` vehicles have come, with the `types` and the `staff`.
+    """
 
     model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
+    added = ("staff", "types")
 
     name: str
     minutes: Annotated[float, Field(gt=0, le=1440)]
     share: Annotated[float, Field(gt=0, le=1)] | None = 0.9
     clock: Clock = "response"
     force: Annotated[int, Field(ge=1, le=100)] = 1
+    staff: People | None = None
+    types: Types = Field(default_factory=dict)
     where: tuple[str, ...] = ()
     # That of the calls that it is held to. It words the standard, and is never saved.
     starts: SkipJsonSchema[Start] = Field(default=None, exclude=True)
@@ -33,6 +41,17 @@ class Standard(BaseModel):
         """The clock to name: the whole response of a log that starts at dispatch runs from then."""
         is_late = self.clock == "response" and self.starts == "dispatch"
         return "from dispatch" if is_late else self.clock
+
+    @property
+    def asks(self) -> Force:
+        """What must arrive. Turnout and handling are those of the first vehicle."""
+        is_arrival = self.clock not in ("turnout", "handling")
+        return Force(self.force, self.types, self.staff) if is_arrival else Force()
+
+    @property
+    def only_if_sent(self) -> bool:
+        """A second vehicle is asked only of calls that were sent one, or of a named type."""
+        return self.asks == Force(2) and "type" not in self.roles
 
     @property
     def is_set(self) -> bool:
@@ -47,7 +66,8 @@ class Standard(BaseModel):
     def limit(self) -> str:
         """For example, "8 min" or "4 min of travel"."""
         words = {"response": "", "from dispatch": " of dispatch"}
-        return f"{span(self.minutes)}{words.get(self.shown_clock, f' of {self.clock}')}"
+        limit = f"{span(self.minutes)}{words.get(self.shown_clock, f' of {self.clock}')}"
+        return limit if self.asks.is_single else f"{limit} for {self.asks.words}"
 
     def limit_but(self, owners: Sequence[str]) -> str:
         """For example, "6 min (or the zone's own standard)"."""
@@ -73,9 +93,10 @@ NO_STANDARD = Standard(name="", minutes=1440, share=None)
 
 
 def main_standard(standards: Sequence[Standard]) -> Standard | None:
-    """Return the first that sets a share for the arrival of the first vehicle."""
+    """Return the first that sets a share for the first vehicle's arrival, or else for a force's."""
     arrivals = [standard for standard in standards if standard.clock not in ("turnout", "handling")]
-    return next((arrival for arrival in arrivals if arrival.share and arrival.force == 1), None)
+    shares = (arrival for arrival in arrivals if arrival.share)
+    return min(shares, key=lambda arrival: not arrival.asks.is_single, default=None)
 
 
 def leading_standard(

@@ -1,10 +1,12 @@
 """Weekdays and hours as a planner types them. Monday is weekday 1."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 
 from desktop_app.base.errors import InputError
+from desktop_app.base.values import read_only
 from solvers.arrays import Bools
 
 HOURS_A_YEAR = 8766
@@ -39,6 +41,7 @@ def hours_in(text: str | None) -> list[int]:
     return sorted(hours)
 
 
+@lru_cache(maxsize=1024)
 def duty_of(hours: str, weekdays: str) -> Bools:
     """Mark a shift's hours of the week. One that passes midnight belongs to its first day."""
     worked = hours_in(hours)
@@ -50,4 +53,4 @@ def duty_of(hours: str, weekdays: str) -> Bools:
     for day in weekdays_in(weekdays):
         for hour in worked:
             duty[(24 * (day - 1 + (hour < past_midnight)) + hour) % len(duty)] = True
-    return duty
+    return read_only(duty)

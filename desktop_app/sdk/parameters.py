@@ -31,7 +31,9 @@ def parameter(
     *,
     unit: str = "",
     blank: str = "",
-    picks: Literal["", "sites", "demands", "roads", "types", "filters", "calls", "offered"] = "",
+    picks: Literal[
+        "", "sites", "demands", "roads", "types", "filters", "calls", "offered", "standards"
+    ] = "",
     **limits: Any,
 ) -> Any:
     """Describe a parameter. The unit "travel" is the area's, and "%" marks a share from 0 to 1.
@@ -137,7 +139,7 @@ class Outlook(Options):
         "Clock",
         "What the standard's minutes count. Without it, the project's standard keeps its own "
         "clock, and minutes that you type are for the whole response.",
-        blank="the whole response, for typed minutes",
+        blank="as the standard has it",
     )
     closed_vehicles: ClosedVehicles = parameter(
         "withdrawn",

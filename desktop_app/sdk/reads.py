@@ -57,6 +57,8 @@ def digest_read(area: Area, reads: Reads | None) -> str:
         facts["zones' standards"] = area.zones.column_digest("standard")
     if "fleet" in reads.parts and area.fleet:
         facts["fleet"] = [unit.model_dump(mode="json", exclude_none=True) for unit in area.fleet]
+    if "fleet" in reads.parts and area.response_plans:
+        facts["response plans"] = [plan.model_dump(mode="json") for plan in area.response_plans]
     if "calibration" in reads.parts and area.calibration:
         facts["calibration"] = area.calibration.digest
     if "speed" in reads.parts:
@@ -86,6 +88,7 @@ def only_read(area: Area, reads: Reads | None) -> Area:
         call_log=area.call_log if "call_log" in reads.parts else None,
         standards=area.standards if "standards" in reads.parts else (),
         fleet=area.fleet if "fleet" in reads.parts else (),
+        response_plans=area.response_plans if "fleet" in reads.parts else (),
         calibrations=area.calibrations[-1:] if "calibration" in reads.parts else (),
         closed=area.closed,
         backdrop=area.backdrop if travel and area.waters else Backdrop(),
@@ -104,7 +107,17 @@ def _periods(area: Area) -> Json | None:
 
 
 def _completed(area: Area, reads: Reads) -> Reads:
-    """Travel names the sites, and distances follow from the coordinates."""
+    """Travel names the sites, and distances follow from the coordinates.
+
+    Staff, neighbours and settings are read with the rest only where there are any, so that results from
+    before there could be stay current.
+    """
+    if "call_log" in reads.parts and any(unit.staff for unit in area.fleet):
+        reads |= Reads(parts=["fleet"])
+    if ("existing" in reads.sites or "fleet" in reads.parts) and area.sites.has("aid_delay"):
+        reads |= Reads(sites=["aid_delay", "aid_given", "vehicles"])
+    if "standards" in reads.parts and area.zones.has("setting"):
+        reads |= Reads(zones=["setting"])
     if reads.sites or "travel" in reads.parts:
         reads |= Reads(sites=["id"])
     if "travel" in reads.parts and isinstance(area.travel, DistanceTravel):

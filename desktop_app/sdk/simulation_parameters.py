@@ -37,6 +37,14 @@ class SimulationParameters(SiteParameters, Outlook):
         gt=0,
         le=1440,
     )
+    aim: str | None = parameter(
+        None,
+        "Aim at",
+        "One of the project's standards. The others are held: none should fall under both its "
+        "target and what it is today.",
+        blank="the project's own",
+        picks="standards",
+    )
     day: str | None = parameter(
         None,
         "Day shift",

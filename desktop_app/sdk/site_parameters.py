@@ -54,11 +54,22 @@ class SiteParameters(Parameters):
     def rules(self, area: Area, most: int | None = None) -> SiteRules:
         index = area.sites.index
         size = len(area.sites)
+        if theirs := [
+            site
+            for site in (*self.must_open, *self.must_close)
+            if area.sites.neighbours[index[site]]
+        ]:
+            raise InputError(
+                f"{listing(theirs)}: a neighbour's station is in no plan, so it cannot be opened "
+                "or "
+                "closed. Take it out of Must open and Must close."
+            )
         today = area.sites.existing.copy()
         keep = 0 if self.moves is None else max(0, int(today.sum()) - self.moves)
         return SiteRules(
             pinned=mask_of([index[site] for site in self.must_open], size),
-            usable=~mask_of([index[site] for site in self.must_close], size),
+            usable=~mask_of([index[site] for site in self.must_close], size)
+            & ~area.sites.neighbours,
             today=today,
             keep=keep,
             most=most,

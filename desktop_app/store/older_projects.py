@@ -5,6 +5,7 @@ import json
 
 from desktop_app.base.values import Json
 from desktop_app.model.area import Area
+from desktop_app.model.forces import CallPlan
 from desktop_app.model.scenario import Result
 
 # A release keeps any key that it does not know. These are now ours, each with a telling field.
@@ -16,7 +17,15 @@ def migrated(stored: Json) -> Json:
     """Return the file with another program's use of one of our keys moved to "other <key>"."""
     stored = _set_aside(stored, ("studies", "report_choices"))
     if isinstance(stored.get("area"), dict):
-        keys = "fleet", "standards", "calibrations", "hospitals", *_RECORDS
+        keys = (
+            "fleet",
+            "standards",
+            "calibrations",
+            "hospitals",
+            "risks",
+            "response_plans",
+            *_RECORDS,
+        )
         stored["area"] = _set_aside(stored["area"], keys)
     return stored
 
@@ -29,7 +38,12 @@ def _set_aside(stored: Json, keys: tuple[str, ...]) -> Json:
 
 
 def _is_ours(key: str, value: object) -> bool:
-    if key == "hospitals":
+    if key == "response_plans":
+        fields = CallPlan.model_fields.keys()
+        return isinstance(value, list) and all(
+            isinstance(row, dict) and row.keys() <= fields for row in value
+        )
+    if key in ("hospitals", "risks"):
         return isinstance(value, list) and all(map(_is_a_place, value))
     if key not in _LISTS:
         return isinstance(value, dict) and (key not in _RECORDS or _RECORDS[key] in value)

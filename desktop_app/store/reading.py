@@ -20,6 +20,7 @@ from desktop_app.model.calibration import Calibration
 from desktop_app.model.call_log import CallLog
 from desktop_app.model.checks import check_area, check_unique
 from desktop_app.model.deployment import UnitGroup
+from desktop_app.model.forces import CallPlan
 from desktop_app.model.places import Places
 from desktop_app.model.project import Project
 from desktop_app.model.report import ReportChoices
@@ -33,7 +34,7 @@ from desktop_app.store.older_projects import migrated
 from desktop_app.store.packed_roads import read_streets
 from desktop_app.store.packed_tables import read_cells
 
-Listed = TypeVar("Listed", ReportChoices, Standard, UnitGroup, Calibration)
+Listed = TypeVar("Listed", ReportChoices, Standard, UnitGroup, Calibration, CallPlan)
 AnyResult = TypeVar("AnyResult", Result, StudyResult)
 
 
@@ -95,7 +96,8 @@ def _area(stored: Json, where: str) -> Area:
     zones = Places(tuple(stored.get("zones", ())))
     sites = Places(tuple(stored.get("sites", ())))
     hospitals = Places(tuple(stored.get("hospitals", ())))
-    for row in (*zones.rows, *sites.rows, *hospitals.rows):
+    risks = Places(tuple(stored.get("risks", ())))
+    for row in (*zones.rows, *sites.rows, *hospitals.rows, *risks.rows):
         if not row.keys() <= _PLACE_KEYS:
             _extra(row, _PLACE_KEYS, where)
     rings = stored.get("rings", [])
@@ -127,6 +129,8 @@ def _area(stored: Json, where: str) -> Area:
         backdrop=_backdrop(stored.get("backdrop"), f"{where}.backdrop"),
         closed_vehicles=stored.get("closed_vehicles"),
         hospitals=hospitals,
+        risks=risks,
+        response_plans=listed(CallPlan, "response_plans"),
         log_choices=_extra(stored.get("log_choices", {}), (), where),
     )
     check_area(area, f"{where}.")

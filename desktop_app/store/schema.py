@@ -18,6 +18,7 @@ from desktop_app.base.values import Json
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.cells import LONGEST
 from desktop_app.model.deployment import ClosedVehicles, UnitGroup
+from desktop_app.model.forces import CallPlan
 from desktop_app.model.report import ReportChoices
 from desktop_app.model.scenario import Result
 from desktop_app.model.standards import Standard
@@ -71,6 +72,7 @@ class ZoneFile(PlaceFile):
     demands: NotRequired[dict[str, Amount] | None]
     standard: NotRequired[Amount | None]
     district: NotRequired[str | None]
+    setting: NotRequired[str | Any]
     hexagons: NotRequired[Positive | Any]
     outline: NotRequired[list[Annotated[list[Point], Field(min_length=3)]] | None]
 
@@ -82,6 +84,8 @@ class SiteFile(PlaceFile):
     vehicles: NotRequired[Count | None]
     cap: NotRequired[Count | None]
     capacity: NotRequired[Amount | None]
+    aid_delay: NotRequired[Annotated[float, Field(ge=0, le=240)] | None]
+    aid_given: NotRequired[Annotated[float, Field(ge=0, le=1e6)] | None]
     origin: NotRequired[Literal["file", "made"] | Any]
     estimated: NotRequired[bool | None]
 
@@ -187,6 +191,7 @@ class AreaFile(TypedDict):
     zones: NotRequired[list[Annotated[ZoneFile, AfterValidator(giving_way)]]]
     sites: NotRequired[list[SiteFile]]
     hospitals: NotRequired[list[PlaceFile]]
+    risks: NotRequired[list[PlaceFile]]
     travel: NotRequired[TravelFile | None]
     rings: NotRequired[list[RingFile]]
     roads: NotRequired[RoadsFile | None]
@@ -197,6 +202,7 @@ class AreaFile(TypedDict):
     log_choices: NotRequired[Json]
     standards: NotRequired[list[SkipValidation[Standard]]]
     fleet: NotRequired[list[SkipValidation[UnitGroup]]]
+    response_plans: NotRequired[list[SkipValidation[CallPlan]]]
     calibrations: NotRequired[list[SkipValidation[Calibration]]]
     closed_vehicles: NotRequired[ClosedVehicles]
     backdrop: NotRequired[BackdropFile]

@@ -27,6 +27,8 @@ _LINE_EACH = {
     "zones",
     "sites",
     "hospitals",
+    "risks",
+    "response_plans",
     "times",
     "access",
     "exits",
@@ -93,12 +95,16 @@ def _area(area: Area) -> Json:
         zones=list(area.zones.rows),
         sites=list(area.sites.rows),
         hospitals=list(area.hospitals.rows),
+        risks=list(area.risks.rows),
         travel=area.travel and _travel(area, area.travel),
         rings=[_ring(area, ring) for ring in area.rings],
         calls=area.calls,
         roads=area.roads and _roads(area.roads),
         standards=[standard.model_dump(mode="json") for standard in area.standards],
         fleet=[unit.model_dump(mode="json", exclude_defaults=True) for unit in area.fleet],
+        response_plans=[
+            plan.model_dump(mode="json", exclude_defaults=True) for plan in area.response_plans
+        ],
         calibrations=[
             calibration.model_dump(mode="json", exclude_unset=True)
             for calibration in area.calibrations

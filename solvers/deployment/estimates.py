@@ -29,6 +29,8 @@ class CoverLayer(NamedTuple):
     value: Floats
     work: Floats
     helps: Ints
+    # So many of these vehicles make the force, on average.
+    depth: float
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,9 @@ class Estimates:
         for kind, layer in enumerate(self.layers):
             value = layer.value * (layer.weight * stress[layer.district])[:, None]
             vehicles = layer.helps @ plan
-            gains = move_gains(layer.sites, value, layer.work, vehicles, self.away, whole, 0)
+            gains = move_gains(
+                layer.sites, value, layer.work, vehicles, self._away(layer), whole, 0
+            )
             gains[:-1][plan[kind] == 0] = -np.inf
             found.append(gains)
         return np.array(found)
@@ -64,8 +68,13 @@ class Estimates:
 
         layer = self.layers[kind]
         value = layer.value * layer.weight[:, None]
-        given = layer.sites, value, layer.work, layer.helps @ plan, self.away
+        given = layer.sites, value, layer.work, layer.helps @ plan, self._away(layer)
         return move_gains(*given, False, plan.shape[1])[-1, :-1]
+
+    def _away(self, layer: CoverLayer) -> tuple[float, float]:
+        """The third vehicle is about as far off as the first, were two in three away."""
+        station, vehicle = self.away
+        return station, 1 - (1 - vehicle) / layer.depth
 
     def moves(self, plan: Ints, stress: Floats, rules: Rules) -> Iterator[Ints]:
         """Yield the plans that differ by one crew's site or kind, the likeliest first."""
@@ -117,7 +126,7 @@ def _layer(problem: PlacementProblem, kinds: UnitKinds, kind: int, goal: Goal) -
     fits = requests.eligible >> kinds.type[:, None] & 1 > 0
     chosen = np.flatnonzero(fits[kind] & duty[(requests.time // 60).astype(np.intp) % len(duty)])
     share = len(chosen) / len(replication.counted)
-    per_minute = len(chosen) / (np.ptp(requests.time) * duty.mean())
+    per_minute = replication.is_real[chosen].sum() / (np.ptp(requests.time) * duty.mean())
     if len(chosen) == 0:
         chosen = np.arange(len(call))
     overlap = fits[:, chosen].mean(axis=1) * kinds.duty[:, duty].mean(axis=1)
@@ -136,24 +145,23 @@ def _layer(problem: PlacementProblem, kinds: UnitKinds, kind: int, goal: Goal) -
     sampled = chosen[counts][:_SAMPLED_TRIPS]
     grid = np.linspace(0, 1, 120) ** 2 * max(trip.max(), 1e-9)
     stream = replication.stream
-    delay = stream.turnout * (problem.clock >= FROM_DISPATCH) + stream.handling * (
-        problem.clock == RESPONSE
+    target = replication.target
+    delay = stream.turnout * (target.clock >= FROM_DISPATCH) + stream.handling * (
+        target.clock == RESPONSE
     )
     response = delay[call[sampled], None] + _trip_factors(problem, sampled)[:, None] * grid
-    response += np.interp(response, *problem.correction)
+    response += np.interp(response, *target.correction)
     if goal == "in-time":
-        worth = (response <= replication.standard[call[sampled], None] * SLACK).astype(float)
+        worth = (response <= target.minutes[call[sampled], None] * SLACK).astype(float)
     else:
         worth = -response / 10 if goal == "mean" else 10 * survival(response)
     curve = worth.sum(axis=0) / max(len(sampled), 1)
     # A slight slope keeps a nearer site ahead where both are in time, or both late.
     value = np.interp(trip, grid, curve - curve[-1] + 1e-3 * (1 - grid / grid[-1])) * routed
-    rate = np.bincount(which) * per_minute / len(chosen)
-    work = (
-        rate[:, None]
-        * problem.downtime.busy_minutes(trip, requests.service_time[chosen].mean())
-        * routed
-    )
+    is_real = replication.is_real[chosen]
+    rate = np.bincount(which, is_real) * per_minute / max(is_real.sum(), 1)
+    job = requests.service_time[chosen[is_real]].sum() / max(is_real.sum(), 1)
+    work = rate[:, None] * problem.downtime.busy_minutes(trip, job) * routed
     helps = (overlap > 0.5) | (np.arange(len(overlap)) == kind)
     sites = geography.site[place].astype(np.intp)
     return CoverLayer(
@@ -164,6 +172,9 @@ def _layer(problem: PlacementProblem, kinds: UnitKinds, kind: int, goal: Goal) -
         value,
         work,
         helps.astype(np.intp),
+        max(counts.sum() / max(len(np.unique(call[chosen[counts]])), 1), 1)
+        if target.is_force
+        else 1,
     )
 
 

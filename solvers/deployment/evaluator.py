@@ -1,33 +1,38 @@
 """Score plans on the search's own calls, which are the same for every plan."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.deployment.covering import capacity
-from solvers.deployment.goals import IN_TIME, WORTH, Goal
-from solvers.deployment.problem import OfferedLoad, PlacementProblem, Replication
-from solvers.deployment.rules import UnitKinds
+from solvers.deployment.goals import JUDGED, WORTH, Goal
+from solvers.deployment.problem import PlacementProblem, Replication
+from solvers.simulation.inputs import Fleet
 
-# Against one point of calls in time: a point that a district lacks, and 1% of work left undone.
+# Against one point of calls in time: a point that a district lacks, 1% of work left undone, and a
+# point that a held standard loses.
 _SHORTFALL = 2.0
 _OVERLOAD = 10.0
+_LOSS = 20.0
+# A held standard that loses less is level, within the noise of the search.
+_LEVEL = 0.0003
+_BASELINE = np.zeros(0, dtype=np.intp)
 
 
 class Evaluator:
     """A plan is simulated on as many replications as is asked, and never twice on one.
 
-    `floors` has the share of calls in time that each district should have.
+    `fleet_of` gives a plan's vehicles. Each of `capacities` has the share of some work that each
+    cell of a plan can do. `floors` has the share of calls in time that each district should have.
     """
 
     def __init__(
         self,
         problem: PlacementProblem,
-        kinds: UnitKinds,
+        fleet_of: Callable[[Ints], Fleet],
         vehicles: int,
-        works: Sequence[OfferedLoad],
+        capacities: Sequence[Floats],
         goal: Goal,
         seed: np.random.SeedSequence,
         threads: Executor,
@@ -36,8 +41,8 @@ class Evaluator:
         self.floors = np.zeros(problem.districts)
         self.replication_calls = int(np.clip(80 * vehicles, 3000, 40_000))
         self._problem = problem
-        self._kinds = kinds
-        self._capacities = [capacity(kinds, work) for work in works if work.asked]
+        self._fleet_of = fleet_of
+        self._capacities = capacities
         self._goal = goal
         self._seed = seed
         self._threads = threads
@@ -46,27 +51,30 @@ class Evaluator:
         self._totals: dict[bytes, dict[int, Floats]] = {}
 
     def scores(self, plans: Sequence[Ints], replications: Sequence[int]) -> Floats:
-        """Return what each plan is worth, less what it lacks of the floors and of keeping up."""
+        """Return what each plan is worth, less what it lacks of what must hold."""
+        problem = self._problem
         calls = self.calls(replications)
+        kept = np.zeros(0)
+        if problem.baseline:
+            (before,) = self._simulated([_BASELINE], replications)
+            kept = np.minimum(problem.held_shares, problem.held(before)) - _LEVEL
         scores = []
         for plan, totals in zip(plans, self._simulated(plans, replications)):
-            lacks = (
-                (self.floors - totals[IN_TIME:-1] / calls[:-1].clip(1))
-                .clip(0)[calls[:-1] > 0]
-                .sum()
-            )
+            shares = problem.in_time(totals)[:-1] / calls[:-1].clip(1)
+            lacks = (self.floors - shares).clip(0)[calls[:-1] > 0].sum()
             undone = sum(max(1 - (each * plan).sum(), 0) for each in self._capacities)
-            scores.append(
-                totals[WORTH] / max(calls.sum(), 1) - _SHORTFALL * lacks - _OVERLOAD * undone
-            )
+            lost = (kept - problem.held(totals)).clip(0).sum()
+            worth = totals[WORTH] / max(totals[JUDGED], 1)
+            scores.append(worth - _SHORTFALL * lacks - _OVERLOAD * undone - _LOSS * lost)
         return np.array(scores)
 
     def shares(self, plan: Ints, replications: Sequence[int]) -> tuple[float, Floats]:
         """Return the share of calls in time, in all and by district. Without calls it is 1."""
-        in_time = self._simulated([plan], replications)[0][IN_TIME:]
+        (totals,) = self._simulated([plan], replications)
+        in_time = self._problem.in_time(totals)
         calls = self.calls(replications)
         by_district = np.where(calls > 0, in_time / calls.clip(1), 1)
-        return float(in_time.sum() / max(calls.sum(), 1)), by_district[:-1]
+        return float(in_time.sum() / max(totals[JUDGED], 1)), by_district[:-1]
 
     def share_error(self, plan: Ints, replications: Sequence[int]) -> float:
         shares = [self.shares(plan, [replication])[0] for replication in replications]
@@ -103,6 +111,6 @@ class Evaluator:
         ]
 
     def _simulate(self, plan: Ints, replications: Sequence[int], found: dict[int, Floats]) -> None:
-        fleet = self._kinds.fleet(plan)
+        fleet = (plan is _BASELINE and self._problem.baseline) or self._fleet_of(plan)
         for at in replications:
             found[at] = self._problem.totals(fleet, self._replications[at], self._goal)

@@ -4,11 +4,14 @@ import math
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Ints
+from solvers.arrays import Floats, Ints
 from solvers.compiled import compiled, inlined
 from solvers.deployment.goals import (
+    BY_ITS_TYPE,
+    COUNTED,
     FROM_DISPATCH,
     IN_TIME,
+    JUDGED,
     MINUTES,
     ODDS_A_MINUTE,
     ODDS_AT_ONCE,
@@ -16,8 +19,12 @@ from solvers.deployment.goals import (
     RESPONSE,
     SLACK,
     SURVIVED,
+    TYPED,
+    UNCOUNTED,
     WORTH,
+    Target,
 )
+from solvers.simulation.inputs import NEEDLESS
 
 # The goals, in the order of `goals.Goal`.
 _SHARE, _MEAN, _SURVIVAL = range(3)
@@ -26,6 +33,10 @@ UNREACHED = 240.0
 # Among plans that are otherwise equal, every vehicle should arrive soon.
 _TIE_BREAK = 1e-4
 _NEGLIGIBLE = 1e-3
+# A force may lack two people, and the first of them must be seen to help.
+_PART_OF_A_FORCE = 0.1
+_MOST_SENT = 256
+_STOOD_DOWN = 1e300
 
 
 @compiled
@@ -38,52 +49,80 @@ def _worth(response: float, goal: int) -> float:
 
 @compiled
 def totals(
-    asked: Floats,
-    start: Floats,
-    trip: Floats,
-    first: Ints,
-    handling: Floats,
-    turnout: Floats,
-    counted: Bools,
-    judged: Bools,
-    standard: Floats,
-    force: float,
-    district: Ints,
-    clock: int,
-    correction: Floats,
+    times: tuple[Floats, Floats, Floats, Floats, Floats],
+    sent: Ints,
+    calls: tuple[Ints, Floats, Floats, Ints],
+    vehicles: tuple[Ints, Floats],
+    target: Target,
     districts: int,
     goal: int,
 ) -> Floats:
-    """The search's quick copy of the rule by which responses are judged."""
+    """The search's quick copy of the rule by which responses are judged.
+
+    `vehicles` has each one's place in the target, and its staff.
+    """
+    asked, start, later, trip, off = times
+    first, handling, turnout, district = calls
+    place_of, staff = vehicles
+    counted, limits, places, _, clock, correction, all_within = target[:7]
+    is_force = target.vehicles > 1 or target.staff > 0 or len(target.typed) > 0
     found = np.zeros(IN_TIME + districts + 1)
+    # A row for each of a call's vehicles: its arrival, its minutes, its place and its staff.
+    force = np.empty((_MOST_SENT, 4))
+    lacking = np.empty(len(target.typed), np.intp)
     for call in range(len(first)):
         if not counted[call]:
             continue
         end = first[call + 1] if call + 1 < len(first) else len(asked)
+        limit = limits[call] * SLACK
         soonest = np.inf
         minutes = np.inf
         latest = 0.0
         dispatched = np.inf
+        size = coming = 0
         for request in range(first[call], end):
             dispatched = min(dispatched, start[request])
         for request in range(first[call], end):
-            if not judged[request]:
+            vehicle = sent[request]
+            place = places[request]
+            if place == BY_ITS_TYPE:
+                place = place_of[vehicle] if vehicle >= 0 else COUNTED
+            if place == UNCOUNTED or vehicle == NEEDLESS:
                 continue
-            on_clock = trip[request]
-            if clock == FROM_DISPATCH and start[request] < np.inf:
-                on_clock += start[request] - dispatched + turnout[call]
-            arrival = (
-                handling[call] + start[request] - asked[request] + turnout[call] + trip[request]
-            )
-            if clock == RESPONSE:
-                on_clock = arrival
-            on_clock += _added(correction, on_clock)
-            if arrival < soonest:
-                soonest = arrival
-                minutes = on_clock
-            latest = max(latest, on_clock)
-            found[WORTH] -= _TIE_BREAK * min(on_clock, UNREACHED)
-        in_time = minutes <= standard[call] * SLACK and latest <= force * SLACK
+            out = turnout[call] + later[request]
+            arrival = handling[call] + start[request] - asked[request] + out + trip[request]
+            is_off = not np.isnan(off[request])
+            on_clock = off[request] - out if is_off else trip[request]
+            if clock == FROM_DISPATCH and vehicle >= 0:
+                on_clock += start[request] - dispatched + out
+            elif clock == RESPONSE:
+                on_clock += handling[call] + start[request] - asked[request] + out
+            if is_off:
+                # It ranks after all that come, and only if it was stood down in time.
+                arrival = _STOOD_DOWN if on_clock <= limit else np.inf
+            else:
+                on_clock += _added(correction, on_clock)
+                coming += 1
+                latest = max(latest, on_clock)
+                found[WORTH] -= _TIE_BREAK * min(on_clock, UNREACHED)
+                if arrival < soonest:
+                    soonest = arrival
+                    minutes = on_clock
+            if is_force and size < _MOST_SENT:
+                force[size, 0] = arrival
+                force[size, 1] = on_clock
+                force[size, 2] = place
+                force[size, 3] = staff[vehicle] if vehicle >= 0 else 0.0
+                size += 1
+        if coming == 0 or (is_force and target.only_if_sent and size < target.vehicles):
+            continue
+        if is_force:
+            minutes, share = _force_minutes(force, size, target, lacking, limit)
+            if np.isnan(minutes):
+                continue
+            found[WORTH] += _PART_OF_A_FORCE * share
+        in_time = minutes <= limit and latest <= all_within * SLACK
+        found[JUDGED] += 1
         found[IN_TIME + (district[call] if district[call] >= 0 else districts)] += in_time
         if minutes < np.inf:
             found[REACHED] += 1
@@ -95,6 +134,42 @@ def totals(
             found[WORTH] += worth
             found[SURVIVED] += worth / 10 if goal == _SURVIVAL else 0.0
     return found
+
+
+@compiled
+def _force_minutes(
+    force: Floats, size: int, target: Target, lacking: Ints, limit: float
+) -> tuple[float, float]:
+    """Return when the force is whole: inf if never, and NaN if it was stood down in time.
+
+    Also return the share of its people, or else of its vehicles, that came in time.
+    """
+    wanted = 0
+    for place in range(len(lacking)):
+        lacking[place] = target.typed[place]
+        wanted += target.typed[place]
+    typed = wanted
+    minutes = people = in_time = 0.0
+    for count in range(1, size + 1):
+        row = 0
+        for other in range(size):
+            row = other if force[other, 0] < force[row, 0] else row
+        arrival = force[row, 0]
+        if arrival == np.inf:
+            break
+        force[row, 0] = np.inf
+        minutes = max(minutes, force[row, 1])
+        people += force[row, 3]
+        place = int(force[row, 2]) - TYPED
+        if place >= 0 and lacking[place] > 0:
+            lacking[place] -= 1
+            wanted -= 1
+        if minutes <= limit and arrival < _STOOD_DOWN:
+            by_vehicles = (typed - wanted) / typed if typed else count / target.vehicles
+            in_time = min(people / target.staff if target.staff else by_vehicles, 1.0)
+        if count >= target.vehicles and people >= target.staff and wanted == 0:
+            return np.nan if arrival == _STOOD_DOWN else minutes, in_time
+    return np.inf, in_time
 
 
 @inlined

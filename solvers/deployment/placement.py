@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.deployment.covering import any_plan
+from solvers.deployment.covering import any_plan, capacity
 from solvers.deployment.estimates import Estimates
 from solvers.deployment.evaluator import Evaluator
 from solvers.deployment.goals import Goal
@@ -55,9 +55,10 @@ def place(
 ) -> Placement:
     """The answer depends on the seed alone, unless time runs out. `found` hears better plans."""
     rules = task.rules.of_size(int(task.first.sum())) if task.target else task.rules
+    capacities = [capacity(rules.kinds, work) for work in task.works if work.asked]
     with all_cores() as threads:
         evaluator = Evaluator(
-            task.problem, rules.kinds, rules.size, task.works, task.goal, seed, threads
+            task.problem, rules.kinds.fleet, rules.size, capacities, task.goal, seed, threads
         )
 
         def tell(plan: Ints) -> None:

@@ -1,6 +1,6 @@
 """The service that plans are tried on, and the work that it asks of each type of vehicle."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, get_args
@@ -8,25 +8,36 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
-from solvers.deployment.goals import RESPONSE, Goal
+from solvers.deployment.goals import IN_TIME, JUDGED, UNCOUNTED, Goal, Target
 from solvers.fitting.trips import along_knots
-from solvers.simulation.inputs import ANY_TYPE, Downtime, Fleet, Geography, Stream, Trips
+from solvers.simulation.dispatch import simulate_stream
+from solvers.simulation.inputs import ANY_TYPE, PROBE, Downtime, Fleet, Geography, Stream, Trips
 
 _MOST_REMOTE = 30
 
 
 class Replication(NamedTuple):
-    """One run of calls. `judged` has an entry per request, and the other arrays one per call."""
+    """One run of calls, with the `target` to aim at and those to be `held`."""
 
     stream: Stream
-    counted: Bools
-    # The requests whose vehicles the standard is about.
-    judged: Bools
-    # The minutes within which the first of those must be there, and the last.
-    standard: Floats
-    force: float
-    # -1 for a call that has none.
+    target: Target
+    # For each call; -1 for one that has none.
     district: Ints
+    held: tuple[Target, ...] = ()
+
+    @property
+    def counted(self) -> Bools:
+        return self.target.counted
+
+    @property
+    def judged(self) -> Bools:
+        """The requests whose vehicles the standard may be about."""
+        return self.target.asked != UNCOUNTED
+
+    @property
+    def is_real(self) -> Bools:
+        """The requests that keep a vehicle busy."""
+        return self.stream.requests.service_time != PROBE
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,21 +49,40 @@ class PlacementProblem:
     draw: Callable[[int, np.random.Generator], Replication]
     districts: int = 0
     downtime: Downtime = field(default_factory=Downtime)
-    clock: int = RESPONSE
-    # A row of simulated minutes on that clock, and a row of what is added to each.
-    correction: Floats = field(default_factory=lambda: np.zeros((2, 1)))
+    # A held standard may not fall under both its share and what the baseline has.
+    held_shares: Sequence[float] = ()
+    baseline: Fleet | None = None
 
     def totals(self, fleet: Fleet, replication: Replication, goal: Goal = "survival") -> Floats:
-        """Simulate a fleet, and sum up how the counted calls fared. Only its goal sums SURVIVED."""
+        """Simulate a fleet, and sum up how the counted calls fared. Only its goal sums SURVIVED.
+
+        At the end stand the calls in time and the calls judged of each held standard.
+        """
         from solvers.deployment.loops import totals
-        from solvers.simulation.loop import dispatch
 
         stream = replication.stream
-        requests = stream.requests
-        _, start, trip, _ = dispatch(self.geography, self.trips, fleet, requests, self.downtime)
-        times = requests.time, start, trip, stream.first, stream.handling, stream.turnout
-        rule = self.clock, self.correction, self.districts, get_args(Goal).index(goal)
-        return totals(*times, *replication[1:], *rule)
+        result = simulate_stream(self.geography, self.trips, fleet, stream, self.downtime, True)
+        times = stream.requests.time, result.start, result.later, result.trip, result.off
+        calls = stream.first, stream.handling, stream.turnout, replication.district
+        types = np.log2(fleet.type_bit).astype(np.intp)
+
+        def of(target: Target, goal: Goal) -> Floats:
+            vehicles = target.owned[types], fleet.staff
+            rule = target, self.districts, get_args(Goal).index(goal)
+            return totals(times, result.vehicle, calls, vehicles, *rule)
+
+        held = [of(target, "in-time") for target in replication.held]
+        ends = [value for found in held for value in (found[IN_TIME:].sum(), found[JUDGED])]
+        return np.append(of(replication.target, goal), ends)
+
+    def in_time(self, totals: Floats) -> Floats:
+        """Return the calls in time of each district, and last of none."""
+        return totals[..., IN_TIME : IN_TIME + self.districts + 1]
+
+    def held(self, totals: Floats) -> Floats:
+        """Return the share in time of each held standard."""
+        in_time, judged = totals[IN_TIME + self.districts + 1 :].reshape(-1, 2).T
+        return np.asarray(in_time / judged.clip(1))
 
     def mean_trip(self, base: Floats) -> Floats:
         """Return the minutes of a usual trip. No route stays no route."""
@@ -86,15 +116,19 @@ class OfferedLoad(NamedTuple):
 def sampled_work(problem: PlacementProblem, calls_a_minute: float) -> list[OfferedLoad]:
     """Return the work of each set of types that is asked for, and of all together."""
     geography = problem.geography
-    requests = problem.sample.stream.requests
+    sample = problem.sample
+    requests = sample.stream.requests
+    # A request for more people may prove needless, so it is no sure work.
+    is_sent = sample.is_real & (requests.staff == 0 if len(requests.staff) else True)
+    calls = sample.is_real[sample.stream.first].sum()
     out = problem.mean_trip(geography.raw_travel.clip(max=1e12)) * geography.factor[:, None]
     trips = problem.downtime.busy_minutes(out, 0)
     found = []
     for eligible in {ANY_TYPE, *np.unique(requests.eligible).tolist()} - {0}:
-        of_types = (requests.eligible != 0) & (requests.eligible & ~eligible == 0)
+        of_types = (requests.eligible != 0) & (requests.eligible & ~eligible == 0) & is_sent
         if of_types.any():
             by_place = np.bincount(requests.place[of_types], minlength=len(trips))
-            asked = by_place / len(problem.sample.counted)
+            asked = by_place / calls
             rest = problem.downtime.busy_factor * float(requests.service_time[of_types].mean())
             found.append(work_of(geography, trips, eligible, asked * calls_a_minute, rest))
     return found

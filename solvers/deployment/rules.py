@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Bools, Ints
-from solvers.simulation.inputs import Fleet
+from solvers.simulation.inputs import Crews, Fleet
 from solvers.site_rules import SiteRules
 
 
@@ -26,7 +26,10 @@ class UnitKinds:
 
     type: Ints
     duty: Bools
+    crews: Crews
     splits: Sequence[Split] = ()
+    # The vehicles that answer beside any plan's.
+    neighbours: Fleet | None = None
 
     def joined(self, plan: Ints) -> Ints:
         """Return the plan in vehicles, with crews by day and by night sharing one."""
@@ -52,7 +55,8 @@ class UnitKinds:
         kinds, sites = joined.shape
         kind = np.repeat(np.tile(np.arange(kinds), sites), joined.T.ravel())
         first = np.append(0, np.cumsum(joined.sum(axis=0)))
-        return Fleet(first, 1 << self.type[kind], kind, self._hours_off)
+        ours = Fleet(first, 1 << self.type[kind], kind, self._hours_off, self.crews)
+        return ours.joined(self.neighbours) if self.neighbours else ours
 
     @cached_property
     def _hours_off(self) -> Ints:

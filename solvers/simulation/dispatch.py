@@ -13,16 +13,21 @@ _NO_DOWNTIME = Downtime()
 
 @dataclass(frozen=True)
 class SimulationResult:
-    """There is an entry per request. One that no vehicle can reach has vehicle -1, and inf.
+    """There is an entry per request. One that gets no vehicle has a negative `vehicle`, and inf.
 
-    `nearness` is the place of the vehicle's site in the geography's row: 0 for the nearest.
+    `nearness` is the place of the vehicle's site in the geography's row: 0 for the nearest. It
+    turns out `later` than its call's turnout, and may be called `off` so long after it is sent.
+    `job` has the minutes by which its trip and its turnout keep it busy.
     """
 
     stream: Stream
     vehicle: Ints
     start: Floats
+    later: Floats
     trip: Floats
+    off: Floats
     nearness: Ints
+    job: tuple[Floats, Floats]
 
     @cached_property
     def wait(self) -> Floats:
@@ -48,8 +53,9 @@ class SimulationResult:
         call = self.stream.call
         order = np.arange(len(call))
         shared = np.flatnonzero(np.bincount(call)[call] > 1)
+        reached = np.where(np.isnan(self.off), self._reached.clip(max=1e300), 2e300)
         # Complex numbers sort by one part and then the other, and far quicker than `lexsort`.
-        keys = call[shared] + 1j * self._reached[shared].clip(max=1e300)
+        keys = call[shared] + 1j * reached[shared]
         order[shared] = shared[np.argsort(keys, kind="stable")]
         return order
 
@@ -59,13 +65,14 @@ class SimulationResult:
         """Return each vehicle's busy minutes between these times."""
         sent = self.vehicle >= 0
         start = self.start[sent]
-        end = start + downtime.busy_minutes(self.trip, self.stream.requests.service_time)[sent]
-        minutes = end.clip(since, until) - start.clip(since, until)
+        trip, later = self.job
+        busy = downtime.busy_minutes(trip, self.stream.requests.service_time + later)[sent]
+        minutes = (start + busy.clip(0)).clip(since, until) - start.clip(since, until)
         return np.bincount(self.vehicle[sent], minutes, vehicles).astype(float)
 
     @cached_property
     def _reached(self) -> Floats:
-        return self.wait + self.trip
+        return self.wait + self.later + self.trip
 
 
 def simulate_stream(
@@ -74,16 +81,26 @@ def simulate_stream(
     fleet: Fleet,
     stream: Stream,
     downtime: Downtime = _NO_DOWNTIME,
+    is_checked: bool = False,
 ) -> SimulationResult:
-    """Send the nearest free vehicle of an eligible type. If none is, the call waits by its rank.
+    """Send the free vehicle of an eligible type that is likely to come soonest.
 
-    A vehicle finishes its job after its shift ends, and is back at its site once it is free.
+    If none is free, the call waits by its rank. A vehicle finishes its job after its shift ends,
+    and is back at its site once it is free.
     """
-    from solvers.simulation.loop import dispatch
+    from solvers.simulation.loop import dispatch, follow
 
-    _check(geography, trips, fleet, stream)
-    found = dispatch(geography, trips, fleet, stream.requests, downtime)
-    return SimulationResult(stream, *found)
+    if not is_checked:
+        _check(geography, trips, fleet, stream)
+    requests = stream.requests
+    vehicle, start, later, trip, nearness = sent = dispatch(
+        geography, trips, fleet, requests, downtime
+    )
+    if stream.followers:
+        own = follow(geography, trips, requests, stream.followers, stream.first, sent)
+    else:
+        own = later, trip, np.full(len(trip), np.nan)
+    return SimulationResult(stream, vehicle, start, *own, nearness, (trip, later))
 
 
 def _check(geography: Geography, trips: Trips, fleet: Fleet, stream: Stream) -> None:

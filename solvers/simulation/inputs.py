@@ -14,6 +14,11 @@ WEEK_HOURS = 168
 # A vehicle's type is one bit, and a request names the bits that suit it.
 ANY_TYPE = -1
 MOST_TYPES = 62
+# In place of a request's vehicle: none could come, or the call had its people without one.
+NO_VEHICLE = -1
+NEEDLESS = -2
+# A request with this service time is answered like any other, but keeps no vehicle busy.
+PROBE = -1e9
 
 
 class Geography(NamedTuple):
@@ -56,6 +61,26 @@ class Trips(NamedTuple):
         return Trips(np.array([0.0, 1.0]), np.array([[[0.0, 1.0]]]))
 
 
+class Crews(NamedTuple):
+    """There is an entry for each of a fleet's shifts.
+
+    `staff` is 0 and `turnout` NaN where they are not given. A crew is `available` in this share
+    of its hours. Vehicles of one site with the same `crew`, over 0, go only one at a time. A
+    neighbour's come after a `delay`.
+    """
+
+    staff: Floats
+    available: Floats
+    turnout: Floats
+    crew: Ints
+    delay: Floats
+
+    @staticmethod
+    def plain(shifts: int) -> "Crews":
+        none = np.zeros(shifts)
+        return Crews(none, none + 1, none + np.nan, none.astype(np.intp), none)
+
+
 class Fleet(NamedTuple):
     """The vehicles of site `s` are those from `first[s]` up to `first[s + 1]`.
 
@@ -67,6 +92,7 @@ class Fleet(NamedTuple):
     type_bit: Ints
     shift: Ints
     hours_off: Ints
+    crews: Crews
     dates: Floats = np.zeros((0, 2))
 
     @staticmethod
@@ -76,6 +102,7 @@ class Fleet(NamedTuple):
         vehicle_type: Ints | None = None,
         shift: Ints | None = None,
         duties: Sequence[Bools] = (),
+        crews: Crews | None = None,
     ) -> "Fleet":
         """There is an entry per vehicle. `duties` marks each shift's hours of the week."""
         order = np.argsort(site, kind="stable")
@@ -86,12 +113,33 @@ class Fleet(NamedTuple):
             type_bit=1 << (alike if vehicle_type is None else vehicle_type)[order],
             shift=(alike if shift is None else shift)[order],
             hours_off=np.array([_hours_off(duty) for duty in duties]),
+            crews=crews or Crews.plain(len(duties)),
         )
 
     @staticmethod
     def alike(vehicles: Ints) -> "Fleet":
         """Return so many vehicles at each site, of one type and always on duty."""
         return Fleet.of(len(vehicles), np.repeat(np.arange(len(vehicles)), vehicles))
+
+    def joined(self, other: "Fleet") -> "Fleet":
+        """Return both, on the same sites and types. Neither has dates."""
+        order = np.argsort(np.append(self.site, other.site), kind="stable")
+        return Fleet(
+            self.first + other.first,
+            np.append(self.type_bit, other.type_bit)[order],
+            np.append(self.shift, other.shift + len(self.hours_off))[order],
+            np.vstack([self.hours_off, other.hours_off]),
+            Crews._make(map(np.append, self.crews, other.crews)),
+        )
+
+    @property
+    def staff(self) -> Floats:
+        return self.crews.staff[self.shift]
+
+    @property
+    def presence(self) -> Floats:
+        """The share of the week in which each vehicle has its crew."""
+        return self.on_duty.mean(axis=1) * self.crews.available[self.shift]
 
     @property
     def site(self) -> Ints:
@@ -151,6 +199,27 @@ class Requests(NamedTuple):
     service_time: Floats
     # It decides which stations and vehicles are away.
     seed: Ints
+    # The service's mean turnout, and each call's as a factor on that, or on a crew's own.
+    usual_turnout: float = 0.0
+    turnout_factor: Floats = np.zeros(0)
+    # A request with `staff` is needless once its call has so many. Its call's start at `leader`.
+    staff: Floats = np.zeros(0)
+    leader: Ints = np.zeros(0, dtype=np.intp)
+
+
+class Followers(NamedTuple):
+    """What befalls the vehicles that come after a call's first.
+
+    For each request: the minutes by which it sets out `later`, and a `factor` on its median trip.
+    For each call: the share of them that are called `off`, so many minutes `after` they are sent,
+    and a draw from 0 to 1 by which that share is rounded.
+    """
+
+    later: Floats
+    factor: Floats
+    off: Floats
+    after: Floats
+    rounding: Floats
 
 
 @dataclass(frozen=True)
@@ -166,6 +235,7 @@ class Stream:
     requests: Requests
     # Whether a response starts only once its first vehicle is sent.
     from_dispatch: bool = False
+    followers: Followers | None = None
 
     @cached_property
     def call(self) -> Ints:

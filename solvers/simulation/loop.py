@@ -4,13 +4,24 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.compiled import compiled, inlined
-from solvers.simulation.inputs import WEEK_HOURS, Downtime, Fleet, Geography, Requests, Trips
+from solvers.simulation.inputs import (
+    NEEDLESS,
+    WEEK_HOURS,
+    Downtime,
+    Fleet,
+    Followers,
+    Geography,
+    Requests,
+    Trips,
+)
 
 _NONE = -1
 # Long enough to move the clock, so that a vehicle coming free is always an event.
 _SHORTEST_JOB = 1e-6
 # It keeps the keys of a site's vehicles apart from those of the sites.
 _BAYS = 2**32
+# A crew is there, or not, for a block of so many minutes at a time.
+_BLOCK = 240.0
 
 
 @compiled
@@ -20,18 +31,23 @@ def dispatch(
     fleet: Fleet,
     requests: Requests,
     downtime: Downtime,
-) -> tuple[Ints, Floats, Floats, Ints]:
-    """Return each request's vehicle, when it is sent, its trip, and how near its site was."""
+) -> tuple[Ints, Floats, Floats, Floats, Ints]:
+    """Return each request's vehicle, when it is sent, how much later than usual it turns out, its
+    trip, and how near its site was.
+    """
     sites, raw_travels, factors, keys = geography
     knots, minutes = trips
-    first, type_bit, shift, hours_off, dates = fleet
+    first, type_bit, shift, hours_off, crews, dates = fleet
+    staff, available, own_turnout, crew, delay = crews
     station_away, vehicle_away, home, busy_factor = downtime
     times, places, eligible, ranks, classes, quantiles, travel_factors, service_times, seed = (
-        requests
+        requests[:9]
     )
+    usual_turnout, turnout_factors, people, leaders = requests[9:]
     size = len(times)
     sent = np.full(size, _NONE)
     start = np.full(size, np.inf)
+    later = np.zeros(size)
     trip = np.full(size, np.inf)
     nearness = np.full(size, _NONE)
     free_at = np.full(len(type_bit), -np.inf)
@@ -39,7 +55,24 @@ def dispatch(
     for vehicle in range(len(dates)):
         free_at[vehicle] = dates[vehicle, 0]
         retires[vehicle] = dates[vehicle, 1]
-    has_shifts = hours_off.max() > 0
+    is_on_call = available.min() < 1
+    has_shifts = is_on_call or hours_off.max() > 0
+    # How much later than usual each shift turns out. If any does, the nearest may not be soonest.
+    slower = np.zeros(len(delay))
+    lag = np.zeros(len(delay))
+    for row in range(len(delay)):
+        if not np.isnan(own_turnout[row]):
+            slower[row] = own_turnout[row] - usual_turnout
+        lag[row] = slower[row] + delay[row]
+    least_lag = lag.min()
+    has_lags = lag.max() > least_lag
+    crew_keys = np.zeros(len(type_bit), np.intp)
+    for site in range(len(first) - 1):
+        for vehicle in range(first[site], first[site + 1]):
+            bay = -crew[shift[vehicle]] if crew[shift[vehicle]] else 1 + vehicle - first[site]
+            crew_keys[vehicle] = keys[site] + _BAYS * bay
+            if available[shift[vehicle]] == 0:
+                retires[vehicle] = -np.inf
     # The queue of each rank is a chain of requests, oldest first.
     heads = np.full(ranks.max() + 1, _NONE)
     tails = heads.copy()
@@ -58,8 +91,11 @@ def dispatch(
             soonest = np.inf
             for vehicle in range(len(free_at)):
                 ready = max(free_at[vehicle], clock)
-                if has_shifts:
+                while has_shifts and ready < retires[vehicle]:
                     ready = _on_duty_from(hours_off, shift[vehicle], ready)
+                    if _is_raised(seed[0], crew_keys[vehicle], ready, available[shift[vehicle]]):
+                        break
+                    ready = (ready // _BLOCK + 1) * _BLOCK
                 if ready >= retires[vehicle]:
                     continue
                 if clock < ready < soonest:
@@ -101,31 +137,64 @@ def dispatch(
         chosen = _NONE
         column = _NONE
         can_come = False
-        for near in range(sites.shape[1]):
+        wants_people = len(people) > 0 and people[request] > 0
+        if wants_people:
+            brought = 0.0
+            for other in range(leaders[request], request):
+                brought += staff[shift[sent[other]]] if sent[other] >= 0 else 0.0
+            if brought >= people[request]:
+                chosen = NEEDLESS
+        best = np.inf
+        drive = 0.0
+        for near in range(0 if chosen == NEEDLESS else sites.shape[1]):
             if raw_travels[place, near] == np.inf:
                 break
+            if has_lags:
+                middle = minutes.shape[1] // 2
+                drive = _trip(knots, minutes, classes[request], middle, raw_travels[place, near])
+                drive *= factors[place] * travel_factors[request]
+                if drive + least_lag >= best:
+                    break
             site = sites[place, near]
             free = _NONE
             is_passed = True
             for vehicle in range(first[site], first[site + 1]):
-                if type_bit[vehicle] & eligible[request] and clock < retires[vehicle]:
-                    can_come = True
-                    if free_at[vehicle] <= clock and hours_off[shift[vehicle], hour] == 0:
-                        free = vehicle
-                        bay = keys[site] + _BAYS * (1 + vehicle - first[site])
-                        is_passed = of_vehicle > 0 and _chance(seed[request], bay) < of_vehicle
-                        if not is_passed:
-                            break
+                row = shift[vehicle]
+                if type_bit[vehicle] & eligible[request] == 0 or clock >= retires[vehicle]:
+                    continue
+                if wants_people and staff[row] == 0:
+                    continue
+                can_come = True
+                if free_at[vehicle] > clock or hours_off[row, hour]:
+                    continue
+                if is_on_call and not _is_raised(
+                    seed[0], crew_keys[vehicle], clock, available[row]
+                ):
+                    continue
+                bay = keys[site] + _BAYS * (1 + vehicle - first[site])
+                is_away = of_vehicle > 0 and _chance(seed[request], bay) < of_vehicle
+                if is_passed or (not is_away and lag[row] < lag[shift[free]]):
+                    free = vehicle
+                    is_passed = is_away
+                if not (is_passed or has_lags):
+                    break
             if free == _NONE:
                 continue
             if of_station > 0 and _chance(seed[request], keys[site]) < of_station:
                 is_passed = True
+            is_sooner = not is_passed and drive + lag[shift[free]] < best
             # If every free vehicle is away, the nearest is called back.
-            if chosen == _NONE or not is_passed:
+            if chosen == _NONE or is_sooner:
                 chosen = free
                 column = near
-            if not is_passed:
-                break
+            if is_sooner:
+                best = drive + lag[shift[free]]
+                if not has_lags:
+                    break
+        if wants_people and chosen >= 0:
+            # A vehicle that is back from this call shows that the call is over.
+            for other in range(leaders[request], request):
+                chosen = NEEDLESS if sent[other] == chosen else chosen
 
         if chosen == _NONE:
             if fresh:
@@ -149,22 +218,103 @@ def dispatch(
             if tails[rank] == request:
                 tails[rank] = ahead
             waiting -= 1
-            fresh = fresh - 1 if waiting else 0
-        raw_travel = raw_travels[place, column]
-        knot = 0
-        while knot < len(knots) - 2 and knots[knot + 1] < raw_travel:
-            knot += 1
-        low = minutes[classes[request], quantiles[request], knot]
-        high = minutes[classes[request], quantiles[request], knot + 1]
-        along = (raw_travel - knots[knot]) / (knots[knot + 1] - knots[knot])
-        drive = (low + along * (high - low)) * factors[place] * travel_factors[request]
+            fresh = fresh - (chosen >= 0) if waiting else 0
         sent[request] = chosen
+        if chosen == NEEDLESS:
+            continue
+        raw_travel = raw_travels[place, column]
+        drive = _trip(knots, minutes, classes[request], quantiles[request], raw_travel)
+        drive = drive * factors[place] * travel_factors[request]
+        row = shift[chosen]
         start[request] = clock
+        later[request] = delay[row] + slower[row] * (
+            turnout_factors[request] if len(turnout_factors) else 1.0
+        )
         trip[request] = drive
         nearness[request] = column
-        busy = busy_factor * ((1 + home) * drive + service_times[request])
+        busy = busy_factor * ((1 + home) * drive + service_times[request] + later[request])
         free_at[chosen] = clock + max(busy, _SHORTEST_JOB)
-    return sent, start, trip, nearness
+        if crew[row]:
+            site = sites[place, column]
+            for vehicle in range(first[site], first[site + 1]):
+                if crew[shift[vehicle]] == crew[row]:
+                    free_at[vehicle] = max(free_at[vehicle], free_at[chosen])
+    return sent, start, later, trip, nearness
+
+
+@compiled
+def follow(
+    geography: Geography,
+    trips: Trips,
+    requests: Requests,
+    followers: Followers,
+    first: Ints,
+    dispatched: tuple[Ints, Floats, Floats, Floats, Ints],
+) -> tuple[Floats, Floats, Floats]:
+    """Return each request's extra turnout, its trip, and when it is called off, or NaN.
+
+    A call's first vehicle keeps its times, which are fitted to first arrivals. Each other has its
+    own, but does not pass that one. Those that would come last are the ones called off.
+    """
+    sent, start, later, trip, nearness = dispatched
+    later = later.copy()
+    trip = trip.copy()
+    off = np.full(len(sent), np.nan)
+    knots, minutes = trips
+    for call in range(len(first)):
+        begin = first[call]
+        end = first[call + 1] if call + 1 < len(first) else len(sent)
+        if end - begin == 1:
+            continue
+        leader = _NONE
+        soonest = np.inf
+        for request in range(begin, end):
+            if start[request] + later[request] + trip[request] < soonest:
+                soonest = start[request] + later[request] + trip[request]
+                leader = request
+        coming = 0
+        for request in range(begin, end):
+            if request == leader or sent[request] < 0:
+                continue
+            place = requests.place[request]
+            raw_travel = geography.raw_travel[place, nearness[request]]
+            middle = minutes.shape[1] // 2
+            drive = _trip(knots, minutes, requests.call_class[request], middle, raw_travel)
+            drive *= geography.factor[place] * requests.travel_factor[request]
+            later[request] += followers.later[request]
+            least = soonest - start[request] - later[request] + _SHORTEST_JOB / 1000
+            trip[request] = max(drive * followers.factor[request], least)
+            for other in range(begin, end):
+                # A vehicle that comes back to its own call adds nothing to the force.
+                if sent[other] == sent[request] and start[other] < start[request]:
+                    trip[request] = np.inf
+            coming += trip[request] < np.inf
+        for _ in range(int(followers.off[call] * coming + followers.rounding[call])):
+            last = _NONE
+            latest = -np.inf
+            for request in range(begin, end):
+                arrival = start[request] + later[request] + trip[request]
+                if request != leader and np.isnan(off[request]) and latest < arrival < np.inf:
+                    last = request
+                    latest = arrival
+            if last != _NONE:
+                off[last] = followers.after[call]
+    return later, trip, off
+
+
+@inlined
+def _trip(knots: Floats, minutes: Floats, call_class: int, quantile: int, raw: float) -> float:
+    knot = 0
+    while knot < len(knots) - 2 and knots[knot + 1] < raw:
+        knot += 1
+    low = minutes[call_class, quantile, knot]
+    high = minutes[call_class, quantile, knot + 1]
+    return float(low + (raw - knots[knot]) / (knots[knot + 1] - knots[knot]) * (high - low))
+
+
+@inlined
+def _is_raised(seed: int, key: int, time: float, available: float) -> bool:
+    return available == 1 or _chance(seed + _BAYS * int(time // _BLOCK), key) < available
 
 
 @inlined

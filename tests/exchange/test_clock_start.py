@@ -1,6 +1,7 @@
 """Where a log's clock starts, and logs that lack places or dates. All the calls are synthetic."""
 
 import json
+import re
 from datetime import datetime
 
 import pytest
@@ -39,9 +40,7 @@ def test_a_log_with_no_time_received_runs_from_dispatch_everywhere(command, tmp_
     assert all("8 min of dispatch" in text for text in (told, report))
     assert "from dispatch" in answer
     assert "A response runs from dispatch" in report
-    assert not any(
-        "from the call" in text or "from call" in text for text in (told, answer, report)
-    )
+    assert re.findall(r".{0,40}(?:from|of) the call\b", told + answer + report) == []
 
 
 def test_a_wait_for_a_vehicle_is_no_part_of_a_simulated_response_from_dispatch(tmp_path):
@@ -151,5 +150,7 @@ def test_without_dates_a_plan_is_judged_by_driving_time_and_days_cannot_be_chose
     result = sp.solve(sp.Project(area=area), sp.Scenario("S", "p-median", {"stations": 1}))
 
     assert result.result.status == "optimal"
+    with pytest.raises(InputError, match="how often calls come"):
+        sp.solve(sp.Project(area=area), sp.Scenario("S", "deployment", {"add": 1, "standard": 8}))
     with pytest.raises(InputError, match="have no dates"):
         today(area, standard=8, weekdays="mon")

@@ -364,3 +364,61 @@ def test_a_step_that_only_long_jobs_have_keeps_its_place(tmp_path):
     ]
     found, _ = read(tmp_path, log(PLAIN | {"at hospital": "hospital"}, calls))
     assert [remark for remark in found.remarks if remark.level == "warning"] == []
+
+
+def with_lengths(headings, **cells):
+    calls = [
+        call(at)
+        | {"taken": 240 + 60 * (at % 7), "other": 480}
+        | {k: v(at) for k, v in cells.items()}
+        for at in range(CALLS)
+    ]
+    return log(named(f"lon|lat|received|{headings}", "x y call other taken"), calls)
+
+
+def test_of_two_lengths_a_target_is_never_the_response_and_a_rival_is_asked_about(tmp_path):
+    assert read(tmp_path, with_lengths("Target Response Time|Response Secs"))[1] == (CALLS, MEAN)
+    with pytest.raises(Unsettled, match="could be the response"):
+        read(tmp_path, with_lengths("Unit Response Time|Total Response Time"))
+
+
+def test_nines_or_a_copy_of_the_dispatch_are_no_arrival(tmp_path):
+    text = with_lengths("Other|Response Secs", taken=lambda at: 300 if at % 4 else 9999)
+    calls = [call(at, datetime(2026, 3, 14, 1, 2, 3)) for at in range(CALLS)]
+    copies = [row | {"number": row["number"] + 99, "scene": row["sent"]} for row in calls[::4]]
+
+    assert read(tmp_path, text)[1] == (30, 5)
+    assert read(tmp_path, log(PLAIN, calls + copies))[1] == (CALLS, MEAN)
+
+
+def test_a_page_is_a_dispatch_and_an_alarm_is_asked_about(tmp_path):
+    keys = "x y sent out scene"
+    paged, figures = read(
+        tmp_path, log(named("lon|lat|Time Paged|Time Mobile|In Attendance", keys))
+    )
+    alarm, _ = read(tmp_path, log(named("lon|lat|Alarm Time|En Route|Arrival", keys)))
+
+    assert (figures, paged.area.starts) == ((CALLS, MEAN - 1), "dispatch")
+    assert [remark.level for remark in alarm.remarks if "may be the dispatch" in remark] == [
+        "question"
+    ]
+
+
+def test_times_in_utc_beside_local_ones_need_the_time_zone(tmp_path):
+    calls = [call(at) | {"call": call(at)["call"] - timedelta(hours=1)} for at in range(CALLS)]
+    text = log(
+        named("lon|lat|received_utc|dispatched_local|on_scene_local", "x y call sent scene"), calls
+    )
+
+    with pytest.raises(Unsettled, match="time zone"):
+        read(tmp_path, text)
+    assert read(tmp_path, text, timezone="Europe/Paris")[1] == (CALLS, MEAN)
+
+
+def test_two_files_are_joined_though_one_has_lost_its_zeros(tmp_path):
+    padded = [call(at) | {"number": f"00{7000 + at}"} for at in range(CALLS)]
+    (tmp_path / "a.csv").write_text(log(named("Ref|lon|lat|received", "number x y call"), padded))
+    (tmp_path / "b.csv").write_text(log(named("Ref|unit|on scene", "number unit scene")))
+    files = [tmp_path / "a.csv", tmp_path / "b.csv"]
+    area = sp.import_files(calls=files, keep_calls=True, say=str).area
+    assert today(area, standard=8)["response"]["mean_minutes"] == pytest.approx(MEAN)

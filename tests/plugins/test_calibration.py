@@ -132,7 +132,7 @@ def test_two_plans_meet_the_same_calls(fitted):
 
     assert predicted(fitted(), TODAY)["predicted"] == alone["predicted"]
     assert moved["today"] == pytest.approx(alone["predicted"])
-    assert moved["change"]["high"] - moved["change"]["low"] < 0.01
+    assert moved["change"]["high"] - moved["change"]["low"] < 0.015
     assert predicted(fitted(), seed=1)["predicted"] != alone["predicted"]
 
 

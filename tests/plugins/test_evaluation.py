@@ -30,8 +30,8 @@ def plainly(rows, standard, by_zone):
         sent = [row for row in rows if row["call"] == call]
         sent = [row for row in sent if all(row[role] == value for role, value in wanted.items())]
         place = 0 if standard.clock == "turnout" else standard.force - 1
-        if len(sent) > place:
-            minutes = sent[place][standard.clock]
+        if len(sent) > place or (sent and standard.force > 2):
+            minutes = sent[place][standard.clock] if len(sent) > place else np.inf
             limit = by_zone.get(sent[0]["zone"], standard.minutes)
             found.append((minutes, minutes > limit))
     return found
@@ -50,7 +50,10 @@ def test_responses_are_judged_as_a_plain_loop_judges_them(seed):
             times = {
                 "response": float(response),
                 "turnout": rng.uniform(0, 9),
-                "travel": response - rng.random(),
+                "travel": response - 0.5,
+                "sent": 0.0,
+                "staff": None,
+                "called_off": None,
             }
             rows.append(labels | times | {"unit_type": unit_type})
     where = [text for text in ("priority=A", "unit_type=E") if rng.random() < 0.5]
@@ -60,10 +63,11 @@ def test_responses_are_judged_as_a_plain_loop_judges_them(seed):
     calls = judge(pl.DataFrame(rows), standard, Exceptions(np.array([np.nan, 5, np.nan]))).calls
 
     minutes, late = zip(*plainly(rows, standard, {1: 5}))
+    came = [time for time in minutes if time < np.inf]
     figures = measure(calls)
     assert calls.select("minutes", "late").rows() == list(zip(minutes, late))
     assert list(figures.as_json().values()) == pytest.approx(
-        [1 - np.mean(late), np.mean(minutes), np.quantile(minutes, 0.9)]
+        [1 - np.mean(late), np.mean(came), np.quantile(came, 0.9)]
     )
 
 

@@ -289,7 +289,8 @@ def test_a_blank_force_is_no_limit():
             project, sp.Scenario("A", "deployment", given | more | {"calls": 4000})
         ).result.objective
 
-    assert share() == share(force=1440) > 0.95
+    # A vehicle that has to come twice makes no force, so a few calls never have one.
+    assert share() >= share(force=1440) > 0.99
     assert share(force=9) == 0
 
 

@@ -146,7 +146,7 @@ def test_the_projects_standards_are_judged_saved_and_taken_by_new_scenarios(comm
     command("import", "-o", "p.json", "--update", "--standards", "nfpa-1710")
     found = json.loads(command("performance", "p.json", "--json")[1])
     assert found["response"]["within_standard"] == pytest.approx(0.4)
-    assert [own.get("met") for own in found["standards"]] == [False, None, True, False]
+    assert [own.get("met") for own in found["standards"]] == [False, None, None, True, False]
     printed = command("solve", "p.json", "--plugin", "max-cover", "--set", "stations=1", "--today")[
         1
     ]

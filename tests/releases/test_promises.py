@@ -184,10 +184,12 @@ def test_a_later_command_prints_what_its_manual_promised(command, tmp_path, run)
     assert status == run["status"]
     if run["arguments"][0] == "performance":
         # The changelog has these: wider intervals, handling to the first dispatch, and the blanks
-        # for a small group, a preset's verdict and the longest response that counts.
+        # for a small group, a preset's verdict and the longest response that counts. A force
+        # that never came is late, where its call was left out.
         truer = re.compile(
             r"(\.low|\.high|_interval\[\d\]|handling\S*) was "
             r"|(others_open\S*|\.met|up_to) was .* None$"
+            r"|standards\[3\]\.calls was 0"
         )
         assert [line for line in differences(old, new) if not truer.search(line)] == []
     elif run["arguments"][0] == "solve":

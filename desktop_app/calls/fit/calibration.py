@@ -58,10 +58,10 @@ def fit(area: Area, options: FitOptions, watch: Watch) -> Fit:
     found = None
     if units := shown_fleet(area, options):
         with suppress(InputError):
-            found = _fit(replace(area, fleet=units), options, True, watch)
+            found = _fit(replace(area, fleet=(*area.fleet, *units)), options, True, watch)
     if found is None:
         units = suggested_fleet(area, TrainingCalls.of(area, options, watch))
-        found = _fit(replace(area, fleet=units), options, False, watch)
+        found = _fit(replace(area, fleet=(*area.fleet, *units)), options, False, watch)
     calibration = found.calibration.changed(logged_fleet=units) if units else found.calibration
     assumed = fleet_assumption(replace(area, calibrations=(calibration,)), calibration)
     return replace(found, calibration=calibration.changed(assumed=(assumed, *calibration.assumed)))

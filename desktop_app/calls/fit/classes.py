@@ -1,6 +1,5 @@
 """Fit each class of call: its delays, its trips, the vehicles that it needs, and their jobs."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,18 +8,19 @@ import polars as pl
 
 from desktop_app.base.values import Json
 from desktop_app.base.words import as_spelt
+from desktop_app.calls.fit.following import Sent
 from desktop_app.calls.fit.options import FitOptions
 from desktop_app.calls.fit.training import FEWEST_CALLS, TrainingCalls
-from desktop_app.model.calibration import OTHERS, CallClass, ClassedBy, ResponsePlan, Trip
+from desktop_app.model.calibration import OTHERS, UNTIMED_TURNOUT, CallClass, ClassedBy, Trip
 from desktop_app.model.disclosure import FEWEST
 from desktop_app.model.standards import Start
 from solvers.arrays import Bools, Floats, Ints
 from solvers.fitting import spreads, trips
+from solvers.simulation.inputs import WEEK_HOURS
 
 USUAL_JOB = 45.0
 _FEWEST_FOR_A_CLASS = 50
 _MOST_CLASSES = 8
-_MOST_VEHICLES = 20
 # With so many calls, so many hours of the day share a factor on their trips.
 _SPANS = ((5000, 1), (600, 4), (0, 24))
 
@@ -44,6 +44,7 @@ def fit_classes(
         base="came" if training.knows_stations else "nearest",
         trip=training.trip,
     )
+    calls = _without_own_turnouts(calls, training)
     usable = calls.filter("counts", clean).drop_nulls(["base", "trip", *training.parts])
     if usable["chosen"].sum() < FEWEST_CALLS:
         usable = calls.filter("counts").drop_nulls(["base", "trip", *training.parts])
@@ -54,7 +55,9 @@ def fit_classes(
     usable, spans = _levelled(usable, "span")
     by_hour = tuple(spans.get(str(hour // span), 1.0) for hour in range(24))
     ranks = _ranks(calls, classed_by if by_priority else None, options.priorities)
-    needs = _needs(training)
+    level = calls["district"].replace_strict(districts, default=1.0, return_dtype=pl.Float64)
+    hour = calls["received"].dt.hour().to_numpy()
+    vehicles = Sent(training, level.fill_null(1.0).to_numpy() * np.array(by_hour)[hour])
     classes = []
     for counted in (True, False):
         side = pl.col("chosen") == counted
@@ -64,18 +67,47 @@ def fit_classes(
             sources = [usable.filter(side, _is_in_class(name, names)), usable.filter(side)]
             timed = _enough(*sources, usable.filter("chosen"))
             sent = _enough(members, calls.filter(side), calls)["row"]
+            times = _times(timed, training.parts)
             classes.append(
                 CallClass(
                     name=name,
                     counted=counted,
                     calls=len(members),
                     rank=ranks.get(name, _usual_rank(members, ranks)),
-                    needs=_tallied(needs.gather(sent)),
+                    needs=vehicles.needs(sent),
+                    following=vehicles.following(sent, times["trip"]),
+                    types=vehicles.types(members, times["trip"]),
                     jobs=_jobs(training, sent, options),
-                    **_times(timed, training.parts),
+                    **times,
                 )
             )
     return Classes(classed_by, tuple(classes), districts, by_hour, training.starts)
+
+
+def _without_own_turnouts(calls: pl.DataFrame, training: TrainingCalls) -> pl.DataFrame:
+    """The engine adds what a crew takes beyond the service's turnout, so the fit takes it out."""
+    engine = training.engine_fleet
+    fleet = engine.fleet
+    own = np.nan_to_num(fleet.crews.turnout[fleet.shift], nan=-1)
+    delay = fleet.crews.delay[fleet.shift]
+    if (own < 0).all() and not delay.any():
+        return calls
+    hour = (calls["minute"].to_numpy() // 60).astype(np.intp) % WEEK_HOURS
+    came = calls["site"].fill_null(-1).to_numpy()
+    slower = np.full((2, len(calls)), np.inf)
+    for vehicle, (site, duty) in enumerate(zip(engine.sites[fleet.site], fleet.on_duty)):
+        rows = (came == site) & duty[hour]
+        slower[:, rows] = np.minimum(slower[:, rows], [[own[vehicle]], [delay[vehicle]]])
+    turnout, delays = np.where(np.isfinite(slower), slower, [[-1], [0]])
+    if "turnout" not in training.parts:
+        extra = np.where(turnout < 0, 0, turnout - UNTIMED_TURNOUT) + delays
+        return calls.with_columns((pl.col("trip") - pl.Series(extra)).clip(0.1))
+    is_own = pl.Series((turnout >= 0) | (delays > 0))
+    usual = calls["turnout"].filter(~is_own).drop_nulls()
+    if len(usual) < FEWEST_CALLS:
+        return calls
+    lent = usual.gather(np.arange(len(calls)) % len(usual))
+    return calls.with_columns(turnout=lent.zip_with(is_own, calls["turnout"]))
 
 
 def fit_trip(base: Floats, minutes: Floats) -> Trip:
@@ -176,27 +208,6 @@ def _times(calls: pl.DataFrame, parts: tuple[str, ...]) -> Json:
         "trip": trip,
         "together": spreads.joint_counts([*delays.values(), quantiles]).tolist(),
     }
-
-
-def _needs(training: TrainingCalls) -> pl.Series:
-    """Return the types that each call was sent, with a line for each vehicle."""
-    sent = training.jobs.group_by("row").agg(pl.col("type").head(_MOST_VEHICLES).sort()).sort("row")
-    types = sent["type"]
-    if (training.jobs["type"] == "").all():
-        # A log with one row a call may still say how many vehicles went.
-        sizes = np.maximum(
-            types.list.len().to_numpy(), training.calls["count"].fill_null(1).to_numpy()
-        )
-        return pl.Series(["\n" * (size - 1) for size in sizes.clip(1, _MOST_VEHICLES).tolist()])
-    return types.list.join("\n")
-
-
-def _tallied(needs: pl.Series) -> tuple[ResponsePlan, ...]:
-    tally = needs.rename("types").value_counts().sort("count", "types", descending=True)
-    return tuple(
-        ResponsePlan(vehicles=Counter(types.split("\n")), calls=calls)
-        for types, calls in tally.rows()
-    )
 
 
 def _jobs(

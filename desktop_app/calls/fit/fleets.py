@@ -45,7 +45,9 @@ def suggested_fleet(area: Area, training: TrainingCalls) -> tuple[UnitGroup, ...
         return ()
     sites = (area.sites.ids[site] for site in training.engine_fleet.sites)
     return tuple(
-        UnitGroup(site=site, vehicles=1 + two) for site, two in zip(sites, has_two.tolist())
+        UnitGroup(site=site, vehicles=1 + two)
+        for site, two in zip(sites, has_two.tolist())
+        if site in area.deployment.by_site
     )
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from desktop_app.calls.assignments import Assignments
 from desktop_app.calls.period_calls import PeriodCalls, class_of
 from desktop_app.calls.streams import DrawnCalls, Fitted, drawn_calls
 from solvers.arrays import Bools, Floats, Ints
@@ -40,8 +41,9 @@ def replayed_calls(record: PeriodCalls, fitted: Fitted, runs: int) -> Iterator[D
     rng = np.random.default_rng(0)
     place: Ints = record.calls["place"].to_numpy()
     call_class = class_of(record.calls, fitted.classed_by, fitted.classes)
+    assignments = Assignments.logged(fitted.classes, call_class, record.calls["type"])
     for _ in range(runs):
-        yield drawn_calls(fitted, record.minutes(rng), place, call_class, rng)
+        yield drawn_calls(fitted, record.minutes(rng), place, call_class, assignments, rng)
 
 
 def is_farther(base: Floats, nearest: Floats) -> Bools:

@@ -249,7 +249,7 @@ class TrainingCalls:
 
 def with_fleet_types(area: Area, where: tuple[str, ...]) -> tuple[str, ...]:
     """Vehicles of a type that the fleet table lacks are not simulated, so they must not count."""
-    owned = {unit.type.casefold() for unit in area.fleet if unit.vehicles}
+    owned = {unit.type.casefold() for unit in area.own_fleet if unit.vehicles}
     logged = kept_log(area).tables.vehicles["unit_type"].drop_nulls().unique().sort().to_list()
     wanted = filters_of(where).get("unit_type", logged)
     if not (owned and logged) or "" in owned or all(name.casefold() in owned for name in wanted):

@@ -183,11 +183,12 @@ def _replayed(
         [row[result.stream.source] for result in results],
         asked_types(drawn),
         calls.select(pl.col("district").cast(pl.Categorical), "zone", "hour", "place", "nearest"),
-        fleet.fleet.site,
+        fleet,
         calibration.clocks,
         calibration.correction,
     )
-    came = training.bases[responses["place"].to_numpy(), responses["site"].to_numpy()]
+    column = np.append(fleet.fleet.site, -1)[responses["vehicle"].to_numpy()]
+    came = training.bases[responses["place"].to_numpy(), column]
     return responses.with_columns(came=came)
 
 

@@ -39,6 +39,7 @@ def station_warnings(area: Area, training: TrainingCalls) -> list[str]:
     era = np.searchsorted(training.changes, placed["minute"].to_numpy(), "right")
     in_service = np.zeros((len(training.in_service), len(area.sites)), dtype=bool)
     in_service[:, engine_fleet.sites] = training.in_service
+    in_service[:, area.sites.neighbours] = True
     empty = placed["site"].filter(~in_service[era, placed["site"].to_numpy()])
     share = len(empty) / max(len(jobs), 1)
     counts = empty.value_counts().sort("count", "site", descending=True)

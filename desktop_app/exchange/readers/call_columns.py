@@ -59,7 +59,9 @@ def call_roles(records: Records, with_details: bool = False) -> Noted[Roles]:
         return Noted(in_order(records, roles), found.notes)
     roles = roles | details
     # These are found even if they are not read, so that they are not offered for other steps.
-    every = with_steps_between(records, profiles, detail_roles(records, profiles, roles) | roles)
+    every = with_steps_between(
+        records, profiles, detail_roles(records, profiles, roles, False) | roles
+    )
     notes = found.notes + checked_timeline(records, profiles, every, with_details)
     return Noted(in_order(records, every if with_details else roles), notes)
 

@@ -7,31 +7,36 @@ import numpy as np
 import polars as pl
 
 from desktop_app.base.errors import Unsettled
-from desktop_app.base.words import count
+from desktop_app.base.words import count, listing
 from desktop_app.exchange.noted import Noted, offer, warning
 from desktop_app.exchange.readers.columns import Roles, is_open
 from desktop_app.exchange.tables.numbers import MISSING, numbers_but_for_slips, parse_number
 from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.records import Records
-from desktop_app.exchange.tables.roles import guesses, words_of
+from desktop_app.exchange.tables.roles import guesses, plain, words_of
+from desktop_app.model.forces import MOST_STAFF
+from solvers.arrays import Floats
 
 KINDS = ("priority", "type", "unit_type", "station", "district", "hospital")
 # The second vehicle's come first, so that they are never taken for the first one's.
 _STEPS = ("en_route", "left_scene", "at_hospital")
 DETAILS = (*_STEPS, "second_response", "second_station", "response", *KINDS, "staff")
-MOST_STAFF = 200
 _MOST_KINDS = 2000
 _LONGEST_KIND = 100
 _PERSONAL = (
     r"(?i)\d+\w? .*\w (st|street|ave?|avenue|rd|road|dr|drive|blvd|ln|lane|way|ct|pl|close)\b|"
     r"\bblock of\b|\w(straße|strasse|straat|weg) \d|\b(mr|mrs|ms|miss|herr|frau)\.? \w|\w@\w|\d{7}"
 )
+_NO_RESPONSE = re.compile(
+    "target|goal|standard|limit|turnout|travel|handling|processing|valid|met$"
+)
+_LATER = re.compile("second(?!s)|2nd|third|3rd")
 _CALL_SIGN = r"^\p{L}{1,10}[ -]?\d{1,4}\p{L}?$"
 _CLOCK = r"^(?:(\d+):)?(\d+):([0-5]\d(?:\.\d+)?)$"
 _UNITS = {"s": "seconds", "min": "minutes"}
 
 
-def detail_roles(records: Records, profiles: Profiles, roles: Roles) -> Roles:
+def detail_roles(records: Records, profiles: Profiles, roles: Roles, asks: bool = True) -> Roles:
     def fits(role: str, column: str) -> bool:
         profile = profiles[column]
         if role in _STEPS:
@@ -40,15 +45,24 @@ def detail_roles(records: Records, profiles: Profiles, roles: Roles) -> Roles:
             return profile.is_whole(0, MOST_STAFF)
         if role.endswith("response"):
             is_length = profile.is_numeric or profile.cells.str.contains(_CLOCK).any()
-            return "arrival" not in roles and is_length
+            return "arrival" not in roles and is_length and not _NO_RESPONSE.search(plain(column))
         return not (is_free_text(records.sample[column]) or profile.timing)
 
     found: Roles = {}
     for role in (role for role in DETAILS if is_open(records, roles, role)):
         free = [name for name in profiles.names if name not in (roles | found).values()]
         fitting = (name for name in guesses("calls", role, free) if fits(role, name))
-        if column := next((name for name in fitting if profiles[name].filled), None):
-            found[role] = column
+        columns = [name for name in fitting if profiles[name].filled]
+        rivals = [name for name in columns if not _LATER.search(plain(name))]
+        if role == "response" and asks and len(rivals) > 1:
+            quoted = listing((f'"{name}"' for name in rivals), joint="or")
+            raise Unsettled(
+                f"{records.name}: {quoted} could be the response that counts. Say which.",
+                "calls.column.response",
+                {name: name for name in rivals},
+            )
+        if columns := rivals if role == "response" else columns:
+            found[role] = columns[0]
     return found
 
 
@@ -107,6 +121,10 @@ def response_seconds(
         return Noted(3600 * hours.fill_null(0) + 60 * minutes + seconds)
     read = numbers_but_for_slips(records, frame, column, max(1, len(frame) // 10), parse_number)
     notes = list(read.notes)
+    if (placeholder := _placeholder(read.value)) is not None:
+        read.value[read.value == placeholder] = np.nan
+        text = f'{records.name}: {placeholder:.0f} under "{column}" is read as no arrival.'
+        notes.append(warning(text))
     if unit is None:
         unit = _unit_of(records, column, float(np.nanmedian([*read.value[read.value > 0], 0])))
         other = "min" if unit == "s" else "s"
@@ -115,6 +133,16 @@ def response_seconds(
     # Minutes written as 7.99999999 are a whole number of seconds.
     lengths = (read.value * (60 if unit == "min" else 1)).round(3)
     return Noted(pl.Series(lengths).fill_nan(None), notes)
+
+
+def _placeholder(lengths: Floats) -> float | None:
+    """Return a number of nines that comes far more often than those around it, and is long."""
+    for nines in (99, 999, 9999, 99_999, 999_999):
+        around = (abs(lengths - nines) <= 5) & (lengths != nines)
+        is_long = nines > 3 * np.nanmedian([*lengths[(lengths > 0) & (lengths != nines)][:9999], 0])
+        if is_long and (lengths == nines).sum() >= max(2, 2 * around.sum()):
+            return nines
+    return None
 
 
 def unit_of(records: Records, frame: pl.DataFrame, column: str) -> str:

@@ -20,6 +20,7 @@ from desktop_app.model.call_log import STEPS
 _SAME_CALL = timedelta(hours=6)
 _SAME_MOMENT = timedelta(minutes=10)
 _PLACEHOLDER = pl.duration(days=366)
+_COPIED = 0.1
 _LIKELY = dict.fromkeys(("dispatch", "en_route", "arrival"), timedelta(hours=1))
 
 
@@ -47,6 +48,14 @@ def call_rows(
             if role in rows.columns
         )
         notes += dated.notes
+        if {"dispatch", "arrival"} <= set(rows.columns) and _copies_dispatch(rows):
+            rows = rows.with_columns(
+                pl.when(pl.col("arrival") != pl.col("dispatch")).then("arrival")
+            )
+            text = f'"{roles["arrival"]}" often repeats "{roles["dispatch"]}" to the second'
+            notes.append(
+                warning(f"{records.name}: {text}. Those rows are read as having no arrival.")
+            )
     if "incident" not in roles:
         return Noted(rows.with_columns(call=pl.col(ROW), repeat=False), notes)
     incidents = frame[roles["incident"]]
@@ -88,6 +97,13 @@ def _is_placeholder(times: pl.Series, is_exact: bool) -> pl.Expr:
     is_midnight = is_unlikely & (is_unlikely.sum() > 1)
     is_midnight |= at_midnight & (is_unlikely.sum() > 4 + pl.len() / 200)
     return ((after.abs() > _PLACEHOLDER) | (is_midnight & is_exact)).fill_null(False)
+
+
+def _copies_dispatch(rows: pl.DataFrame) -> bool:
+    """A few crews come upon a call themselves. Where many seem to, the arrival was filled in."""
+    arrival = rows["arrival"]
+    has_seconds = (arrival.dt.second() != 0).sum() > arrival.count() / 2
+    return has_seconds and (arrival == rows["dispatch"]).sum() >= max(5, _COPIED * arrival.count())
 
 
 def _by_agency(incidents: pl.Series, agencies: pl.Series, received: pl.Series) -> pl.Series:

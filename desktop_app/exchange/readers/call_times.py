@@ -1,5 +1,6 @@
 """Read a log's times onto the service's own clock, so that hours and lengths both come right."""
 
+import re
 from dataclasses import dataclass
 from difflib import get_close_matches
 from zoneinfo import available_timezones
@@ -15,6 +16,7 @@ from desktop_app.exchange.tables import clocks, dates
 from desktop_app.exchange.tables.months import month_numbers
 from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.records import ROW, Records
+from desktop_app.exchange.tables.roles import plain
 from desktop_app.model.call_log import NO_DAY
 
 TIMES = ("date", *STEP_TITLES)
@@ -96,7 +98,16 @@ def read_times(
             "which is too long for a response. Check those columns."
         )
         notes.append(warning(text, {"Leave out the arrivals": {"calls.column.arrival": ""}}))
-    offsets = {role: offset for role, offset in offsets.items() if role in timed}
+    in_utc = {role for role in timed if re.search("utc|gmt", plain(columns.get(role, "")))}
+    offsets = dict.fromkeys(in_utc, pl.zeros(len(frame), pl.Int64, eager=True)) | offsets
+    offsets = {role: offsets[role] for role in TIMES if role in timed and role in offsets}
+    if not timezone and in_utc and any("local" in plain(columns.get(role, "")) for role in timed):
+        raise Unsettled(
+            f"{records.name} has some times in UTC and others on the local clock. Give its time "
+            "zone, such as Europe/Paris.",
+            "timezone",
+            {},
+        )
     if timezone and has_dates:
         _check_timezone(timezone)
         steps = {role: times for role, times in found.items() if role in timed}

@@ -8,7 +8,6 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, verb
 from desktop_app.exchange.noted import Noted, warning
 from desktop_app.exchange.readers.call_details import (
-    MOST_STAFF,
     kinds_in,
     response_seconds,
     unit_of,
@@ -19,6 +18,7 @@ from desktop_app.exchange.readers.locating import Located, strays
 from desktop_app.model.area import LON_LAT, Area
 from desktop_app.model.call_log import NO_DAY, STEPS, CallLog, Tables, columns, without_rare_labels
 from desktop_app.model.disclosure import FEWEST
+from desktop_app.model.forces import MOST_STAFF
 from solvers.arrays import Floats
 
 # About 55 m of latitude.
@@ -71,6 +71,7 @@ def kept_calls(
         "has_hours": tally.holds.hours,
         "has_dates": period is not None,
         "starts": tally.holds.starts,
+        "has_received": "received" in file.roles,
         "left_out": {reason: int(size) for reason, size in left_out.items() if size},
     }
     spans = [(max(start, first), min(end, last)) for start, end in period.spans] if period else []

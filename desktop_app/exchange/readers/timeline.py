@@ -10,7 +10,7 @@ import polars as pl
 
 from desktop_app.base.errors import Unsettled
 from desktop_app.base.words import listing, number
-from desktop_app.exchange.noted import Answers, Noted, offer, warning
+from desktop_app.exchange.noted import Answers, Noted, offer, question, warning
 from desktop_app.exchange.readers.columns import Roles, is_open
 from desktop_app.exchange.tables import clocks
 from desktop_app.exchange.tables.months import month_numbers
@@ -57,9 +57,9 @@ _STAGES = (
         "dispatch",
         2,
         0,
-        "dispatch|assign|mobili|alarmier|dispo|notif|despach|salida|engag|opdracht",
+        "dispatch|assign|mobili|paged|toned|alarmier|dispo|notif|despach|salida|engag|opdracht",
     ),
-    _Stage("en_route", 3, 0.5, "enroute|respon|turnout|ausr[uü]|départ|vertrek|status3"),
+    _Stage("en_route", 3, 0.5, "enroute|respon|mobile|turnout|ausr[uü]|départ|vertrek|status3"),
     _Stage(
         "arrival", 8.5, 0, "scene|arriv|eintreff|ankunft|vorort|lieux|llegada|terplaatse|status4"
     ),
@@ -69,7 +69,9 @@ _STAGES = (
         "clear", 50, 0, "clear|clos|left$|avail|inservice|ende|frei|fin$|finish|einde|vrij|libre"
     ),
 )
-_NO_EVENT = re.compile("updat|modif|loaded|asof|export|birth|dob|geburt|edited|import|watch")
+_NO_EVENT = re.compile(
+    "updat|modif|loaded|asof|export|birth|dob|geburt|edited|import|watch|estimat|expect|^eta|target"
+)
 # Steps between the scene and the end of a job, which are no arrival and no time clear.
 _LATER_STEP = re.compile(
     "^(?!.*(clear|avail|free|frei))"
@@ -209,6 +211,17 @@ def checked_timeline(
                 columns = [step.column for step in timeline[1:]]
                 raise _which_arrival(records, columns, f"{text} Choose the arrival.")
             notes.append(warning(f"{text} Check both."))
+
+    steps = {step.role: step.column for step in named}
+    alarm = steps.get("received", "")
+    is_guess = plain(alarm).startswith("alarm") and "received" not in records.source.columns
+    if is_guess and "en_route" in steps and "dispatch" not in steps:
+        readings: Answers = {
+            "It is when the call was received": {"calls.column.received": alarm},
+            "It is the dispatch": {"calls.column.received": "", "calls.column.dispatch": alarm},
+        }
+        text = f'{records.name}: "{alarm}" is read as the call, but may be the dispatch.'
+        notes.append(question(text, readings))
 
     def open_roles(step: Step) -> list[str]:
         before = [order.index(other.role) for other in named if other.minutes < step.minutes]

@@ -33,7 +33,13 @@ def are_of_one_kind(first: Records, second: Records) -> bool:
 
 def calls_with_vehicles(first: Records, second: Records, whole: Records) -> Records:
     """Join the two on the incident. `whole` lends its name and its source."""
-    tables = [(part, part.load(part.header, Watch()), _incident(part)) for part in (first, second)]
+    shared = [name for name in first.header if name in second.header]
+    tables = []
+    for part in (first, second):
+        key = _incident(part, shared)
+        # A spreadsheet drops the zeros in front of a number.
+        number = pl.col(key).str.replace(r"^0*(\d+)(\.0)?$", "${1}")
+        tables.append((part, part.load(part.header, Watch()).with_columns(number), key))
     # The calls are the table in which fewer numbers repeat.
     tables.sort(
         key=lambda table: (
@@ -71,6 +77,12 @@ def calls_with_vehicles(first: Records, second: Records, whole: Records) -> Reco
     quoted = listing(f'"{name}"' for name in keys)
     notes = [*first.notes, *second.notes, f"{whole.name} are joined on {quoted}."]
     if strays := len(vehicles) - len(numbered.join(calls, on=keys, how="semi", nulls_equal=True)):
+        if strays == len(vehicles):
+            raise InputError(
+                f'{of_vehicles.name}: no number under "{other_key}" is one of those under "{key}" '
+                "in "
+                f"{of_calls.name}. Export both for the same days, with the same numbers."
+            )
         notes.append(warning(f"{of_vehicles.name}: {count(strays, 'row')} of no call, so skipped."))
     return _of_frame(whole, joined, notes)
 
@@ -117,13 +129,16 @@ def by_vehicle(records: Records) -> Records:
     return _of_frame(records, rows.sort(ROW), [*records.notes, note])
 
 
-def _incident(records: Records) -> str:
+def _incident(records: Records, shared: list[str]) -> str:
     chosen = records.source.columns.get("incident")
     if column := chosen if chosen in records.header else guess("calls", "incident", records.header):
         return column
+    if len(shared) == 1:
+        return shared[0]
     raise InputError(
         f"{records.name} has other columns than the rest of the log, and none that numbers the "
-        'calls, to join them on. Head that column "incident" in both.'
+        "calls, to join them on. Choose it (--column calls.incident=NAME), under one heading in "
+        "both."
     )
 
 

@@ -24,7 +24,7 @@ ADDRESS = {
     "cross_street": "(cross|x)st(reet)?(name)?1?",
     "town": "(incident|scene|post|postal)?(city|town|locality)(name)? ort woonplaats",
 }
-_TIME = "(dttm|date(and)?time|timestamp|time|at|date)?"
+_TIME = "(dttm|date(and)?time|timestamp|time|at|date)?(utc|gmt|local)?"
 _PEOPLE = (
     r"population pop pop(ulation)?\d+ incidents residents totalpop.* poptotal einwohner habitants "
     "población"
@@ -107,7 +107,7 @@ ROLES = {
         **ADDRESS,
         "agency": "agency(id|name|code)? fdid fdnerisid department(id|name)?",
         "incident": "callnumber callno callid incident(number|no|num|id|ref)? event(number|id)? "
-        "cad.*(number|id) call incno masterincidentnumber incidentnerisid "
+        "cad.*(number|id|no|nr) call incno masterincidentnumber incidentnerisid "
         ".*eresponse03 .*numberfd1",
         "unit": "unit unitid callsign vehicle vehicleid apparatus(id)? resource(code|id)? "
         "fahrzeug funkrufname unidad",
@@ -123,8 +123,10 @@ ROLES = {
         "day": "day dayofmonth dd tag jour dag día dia giorno (call|incident)day",
         "month": "month mm monat mois maand mes mês mese månad (call|incident|cal)month",
         "year": "year yyyy yr jahr année annee an jaar año ano anno år (call|incident|cal)year",
-        "dispatch": f"dispatch(ed)?{_TIME} (time)?(dispatched|assigned|mobili[sz]ed){_TIME}",
-        "arrival": f"onscene{_TIME} (time)?(arriv(ed|al|e)((at|on)?scene)?|atscene){_TIME}",
+        "dispatch": f"dispatch(ed)?{_TIME} "
+        f"(time)?(dispatched|assigned|mobili[sz]ed|paged|toned(out)?|alerted){_TIME}",
+        "arrival": f"onscene{_TIME} "
+        f"(time)?(arriv(ed|al|e)((at|on)?scene)?|atscene|inattendance){_TIME}",
         "clear": f"available{_TIME} "
         f"(time)?(clear(ed)?|closed?|free|inservice|finished|completed){_TIME}",
         "en_route": f"(time)?(enroute|responding|mobile){_TIME}",
@@ -133,6 +135,7 @@ ROLES = {
         "at_hospital": "(?!.*(enroute|depart|left|leav|clear|avail|free|frei|handover|transfer))"
         f".*({_HOSPITAL}).*",
         "response": "response(time)?(in)?(s|secs?|seconds|mins?|minutes)? .*responsetime.* "
+        ".*response(secs|seconds|mins|minutes).* "
         ".*attendancetime.* "
         "(?!.*(clear|hospital)).*(call|received|dispatch|alarm)to(arriv|onscene).*",
         "second_response": "(second|2nd).*(attendance|response)time.*",

@@ -226,7 +226,7 @@ class Form(QWidget):
             tick = QCheckBox(asking.literal(field.title))
             tick.clicked.connect(lambda on: self._set(field, on))
             return tick
-        if field.choices or field.picks in ("demands", "offered"):
+        if field.choices or field.picks in ("demands", "offered", "standards"):
             box = QComboBox(minimumContentsLength=8)
             box.setSizeAdjustPolicy(
                 QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
@@ -245,6 +245,8 @@ class Form(QWidget):
             box.addItem(field.blank, None)
         if field.picks == "offered":
             labels = dict(self._offered.get(field.name, {}))
+        elif field.picks == "standards":
+            labels = {standard.name: standard.name for standard in self._area.standards}
         else:
             labels = {name: name for name in field.choices or self._area.zones.demand_sets}
         if value:

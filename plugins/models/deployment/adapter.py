@@ -21,7 +21,6 @@ from stationplan.evaluation import (
     Estimate,
     Outcome,
     Samples,
-    UnitKind,
     change_text,
     is_gain,
     outcome_of,
@@ -175,7 +174,9 @@ def _at_best(layout: FleetRules) -> Outcome:
     rules = layout.rules
     sites = np.array(space.basis.area.sites.ids)[rules.sites.usable].tolist()
     types = dict.fromkeys(kind.type for kind, most in zip(space.kinds, rules.high) if most.any())
-    plenty = Deployment.of(UnitKind(name).at(site, _PLENTY) for site in sites for name in types)
+    plenty = Deployment.of(
+        space.basis.today.usual_kind(name).at(site, _PLENTY) for site in sites for name in types
+    )
     return outcome_of(space.basis, plenty)
 
 

@@ -86,7 +86,7 @@ def fleet_text(units: Units, deployment: Deployment) -> str:
     if units.day:
         shifts = units.shifts(deployment)
         day, night = (
-            sum(number for (_, kind), number in shifts.items() if kind[1:] == (hours, ""))
+            sum(number for (_, kind), number in shifts.items() if kind[1:3] == (hours, ""))
             for hours in (units.day, units.night)
         )
         text += f", with {day} on duty by day and {night} by night"

@@ -10,7 +10,7 @@ from solvers.arrays import Ints
 from solvers.deployment.rules import Rules, Split
 from solvers.site_rules import SiteRules
 from stationplan import Area, InputError, Station, kit
-from stationplan.evaluation import Deployment, SearchSpace, UnitKind, stations_of
+from stationplan.evaluation import Deployment, SearchSpace, stations_of
 from stationplan.words import count
 
 _NO_CAP = 1000
@@ -87,8 +87,9 @@ class FleetRules:
         today = units.shifts(units.today)
         names = list(dict.fromkeys([*units.new_kinds, *(kind for _, kind in today)]))
         splits = []
-        for name in dict.fromkeys(kind.type for kind in names) if units.day else ():
-            three = [UnitKind(name, hours) for hours in ("", units.day, units.night)]
+        always = dict.fromkeys(kind._replace(hours="", weekdays="") for kind in names)
+        for whole in always if units.day else ():
+            three = [whole._replace(hours=hours) for hours in ("", units.day, units.night)]
             names += [kind for kind in three if kind not in names]
             splits.append(Split(*map(names.index, three)))
         space = SearchSpace(units.basis, names, splits)
@@ -107,6 +108,9 @@ class FleetRules:
                 low = staying
             elif leaving == -(given.add or 0):
                 high = staying
+        # Apart from the vehicles that share its crew, one would get a crew for nothing.
+        shares_a_crew = np.array([bool(kind.crew) for kind in names])
+        high = np.where(shares_a_crew[:, None], np.minimum(high, staying), high)
         rules = Rules(
             kinds=space.rows,
             sites=sites,

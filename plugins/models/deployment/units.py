@@ -71,7 +71,11 @@ class Units:
     @cached_property
     def new_kinds(self) -> list[UnitKind]:
         shifts = (self.day, self.night) if self.day else ("",)
-        return [UnitKind(name, hours) for name in self.addable for hours in shifts]
+        return [
+            self.today.usual_kind(name)._replace(hours=hours)
+            for name in self.addable
+            for hours in shifts
+        ]
 
     def shifts(self, deployment: Deployment) -> Shifts:
         """Count the shifts. With a day shift, a vehicle that is always on duty works two."""
@@ -85,11 +89,11 @@ class Units:
         """Undo `shifts`: a crew by day and one by night share a vehicle."""
         found = +shifts
         for site, kind in list(found):
-            if self.day and kind == UnitKind(kind.type, self.day):
-                night = site, UnitKind(kind.type, self.night)
+            if self.day and kind[1:3] == (self.day, ""):
+                night = site, kind._replace(hours=self.night)
                 both = min(found[site, kind], found[night])
                 found.subtract(
-                    {(site, kind): both, night: both, (site, UnitKind(kind.type)): -both}
+                    {(site, kind): both, night: both, (site, kind._replace(hours="")): -both}
                 )
         return Deployment.of_counts(found)
 
@@ -102,4 +106,4 @@ class Units:
             for hours in (self.day, self.night)
             if duty.all() or (duty == duty_of(hours, "")).all()
         ]
-        return [UnitKind(kind.type, hours) for hours in halves] or [kind]
+        return [kind._replace(hours=hours, weekdays="") for hours in halves] or [kind]

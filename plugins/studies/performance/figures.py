@@ -40,7 +40,7 @@ def whole_figures(calls: pl.DataFrame) -> Json:
 
 def on_the_clock(calls: pl.DataFrame) -> Json:
     """Return the figures of the time that the standard counts."""
-    return _times(calls["judged"]) | in_time(calls)
+    return _times(calls["judged"].filter(calls["judged"].is_finite())) | in_time(calls)
 
 
 def grouped(calls: pl.DataFrame, columns: list[str]) -> dict[str, list[Json]]:

@@ -20,7 +20,7 @@ class TodayOptions(PeriodOptions):
         le=1440,
     )
     clock: ArrivalClock | None = parameter(
-        None, "Clock", "What the minutes count.", blank="the whole response, for typed minutes"
+        None, "Clock", "What the minutes count.", blank="as the standard has it"
     )
     force: int | None = parameter(
         None, "Full force", "The vehicles that must arrive.", blank="the project's", ge=2, le=100

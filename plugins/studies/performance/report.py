@@ -258,10 +258,10 @@ def _cover(studied: Today) -> list[Block]:
         for column in rest
     ]
     note = table.note if len(set(columns[1].values)) > 1 else "Observed."
+    since = {"received": " of the call", "dispatch": " of dispatch"}.get(data.get("starts", ""), "")
     blocks: list[Block] = [
         Heading(
-            f"Nine calls in ten were reached within {clock(data['response']['p90_minutes'])} of "
-            "the call"
+            f"Nine calls in ten were reached within {clock(data['response']['p90_minutes'])}{since}"
         ),
         Rows(
             Table([Column("Which calls", once), *rest], note),

@@ -110,7 +110,7 @@ def _missing(log: CallLog, calls: pl.DataFrame) -> list[str]:
     lacks = {
         "date": not log.has_dates,
         "place": not log.has_places,
-        "time received": log.starts == "dispatch",
+        "time received": log.lacks_received,
     }
     lacks |= {words: not calls[name].count() for name, words in _NEEDED_FOR.items()}
     lacks["time of dispatch"] &= log.starts != "dispatch"

@@ -8,10 +8,10 @@ from plugins.studies.performance.causes import TITLES
 from plugins.studies.performance.figures import WEEKDAYS
 from plugins.studies.performance.options import TodayOptions
 from stationplan import Column, Studied, Table
-from stationplan.calls import kept_log
+from stationplan.calls import APART, Standard, kept_log
 from stationplan.charts import FEWEST
 from stationplan.kit import Json
-from stationplan.words import clock, exact, filter_words, number, percent
+from stationplan.words import clock, exact, filter_words, listing, number, percent
 
 Today = Studied[TodayOptions]
 _FEW = f"Observed. Groups of fewer than {FEWEST} calls are pooled, or left blank."
@@ -87,7 +87,8 @@ def standards(studied: Today) -> Table:
     rows = []
     for standard in studied.result.data["standards"]:
         share = percent(standard["share"]) if standard["share"] else "mean"
-        force = f", {standard['force']} vehicles" if standard["force"] > 1 else ""
+        asks = Standard.model_validate(standard).asks
+        force = "" if asks.is_single else f", {asks.words}"
         target = f"{share} in {number(standard['minutes'])} min, {standard['clock']}{force}"
         observed = ""
         verdict = {True: "yes", False: "no"}.get(standard.get("met")) or "no verdict"
@@ -109,7 +110,13 @@ def standards(studied: Today) -> Table:
     for standard in studied.result.data["standards"]:
         if "problem" in standard:
             reasons[standard["problem"]].append(standard["name"])
-    note = " ".join(f"{'; '.join(names)}: {reason}" for reason, names in reasons.items())
+    notes = [f"{'; '.join(names)}: {reason}" for reason, names in reasons.items()]
+    for standard in studied.result.data["standards"]:
+        never = {"the force never came, so late": standard.get("never")}
+        sizes = never | {f"{why}, so apart": standard.get("left_out", {}).get(why) for why in APART}
+        if told := [f"{size:,} ({why})" for why, size in sizes.items() if size]:
+            notes.append(f"{standard['name']}: {listing(told)}.")
+    note = " ".join(notes)
     return _table(["Standard", "Met", "Observed", "Target", "Which calls", "Calls"], rows, note)
 
 

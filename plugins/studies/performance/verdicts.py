@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from plugins.studies.performance.figures import in_time
+from plugins.studies.performance.figures import in_time, on_the_clock
 from plugins.studies.performance.options import TodayOptions
 from plugins.studies.performance.record import Record, record_of
 from stationplan import Area, InputError
@@ -55,12 +55,18 @@ def verdicts(area: Area, options: TodayOptions) -> list[Json]:
     for standard in area.standards:
         verdict = standard.model_dump(mode="json") | {"calls": 0}
         try:
-            calls = judged(area, options, standard).calls
+            record = judged(area, options, standard)
         except InputError as error:
             found.append(verdict | {"problem": str(error)})
             continue
+        calls = record.calls
         figures = measure(calls)
         met, problem = verdict_on(area, standard, figures.meet(standard))
-        told = {"mean_minutes": figures.mean_minutes, "calls": len(calls), "met": met}
+        told: Json = {"mean_minutes": figures.mean_minutes, "calls": len(calls), "met": met}
+        told |= {
+            "mean_interval": on_the_clock(calls).get("mean_interval"),
+            "left_out": record.left_out,
+        }
+        told["never"] = int(calls["judged"].is_infinite().sum())
         found.append(verdict | in_time(calls) | told | ({"problem": problem} if problem else {}))
     return found

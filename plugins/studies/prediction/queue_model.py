@@ -109,10 +109,10 @@ class QueueModel(ServiceModel):
     def dispatch(self, geography: Geography, fleet: Fleet, stream: Stream) -> SimulationResult:
         """The trip is part of the job, so it is added only once the vehicles have been sent."""
         requests = stream.requests
-        timeless = replace(
-            stream, requests=requests._replace(travel_factor=np.zeros(len(requests.time)))
+        timeless = requests._replace(travel_factor=np.zeros(len(requests.time)))
+        result = super().dispatch(
+            geography, fleet, replace(stream, requests=timeless, followers=None)
         )
-        result = super().dispatch(geography, fleet, timeless)
         route = requests.place, geography.key[geography.site[requests.place, result.nearness]]
         trip = self.minutes[route]
         if self.trapezoids is not None:
@@ -123,7 +123,7 @@ class QueueModel(ServiceModel):
         less_trip = replace(
             stream, requests=requests._replace(service_time=requests.service_time - trip)
         )
-        return replace(result, stream=less_trip, trip=trip)
+        return replace(result, stream=less_trip, trip=trip, job=(trip, result.later))
 
 
 def stated_calls(shown: Shown, options: SimulationOptions) -> tuple[Queue, Floats]:

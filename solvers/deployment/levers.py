@@ -1,0 +1,95 @@
+"""Choose among single changes to a fleet, each with a cost, by what the simulator makes of them."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solvers.arrays import Bools, Floats, Ints
+from solvers.deployment.evaluator import Evaluator
+from solvers.watch import Watch
+
+# All the levers race on a few replications, and a third of them on each next number.
+_RACE = (3, 9, 27)
+# Once they have been ranked, only so many of the best are tried again at each step.
+_TRIED_AGAIN = 12
+_SWAPS = 2
+
+
+@dataclass
+class LeverSearch:
+    """A plan counts how often each lever is pulled, and `allows` says which plans can be.
+
+    With `must_spend`, levers are pulled even if they do harm, and then the least is sought.
+    """
+
+    evaluator: Evaluator
+    costs: Floats
+    allows: Callable[[Ints], bool]
+    must_spend: bool
+    watch: Watch
+    effort: float = 1.0
+    # What each lever gained for its cost, when it was last tried.
+    _known: Floats = field(default_factory=lambda: np.zeros(0))
+
+    def best(self, budget: float) -> Ints:
+        """Fill the budget by gain for cost, and then try doing without each choice."""
+        self._known = np.full(len(self.costs), np.inf)
+        none = np.zeros(len(self.costs), dtype=np.intp)
+        every = np.ones(len(self.costs), dtype=bool)
+        plans = [self._filled(none, budget, every)]
+        # Cheap levers may use up what one dear lever would have used better.
+        for cost in np.unique(self.costs[self.costs <= budget])[:0:-1][:2]:
+            first = self._stepped(none, budget, self.costs >= cost)
+            plans += [] if first is None else [self._filled(first, budget, every)]
+        plan = self._best_of(plans)
+        for _ in range(_SWAPS * (plan.sum() > 1)):
+            better = self._best_of([plan, *self._swapped(plan, budget)])
+            if better is plan:
+                break
+            plan = better
+        return plan
+
+    def _filled(self, plan: Ints, budget: float, among: Bools) -> Ints:
+        while not self.watch.expired and (more := self._stepped(plan, budget, among)) is not None:
+            plan = more
+        return plan
+
+    def _stepped(self, plan: Ints, budget: float, among: Bools) -> Ints | None:
+        """Return the plan with the lever that gains most for its cost, if any is left."""
+        self.watch.step(f"Simulating change {plan.sum() + 1:,}")
+        affordable = np.flatnonzero(among & (self.costs <= budget - self.costs @ plan + 1e-9))
+        ranked = affordable[np.argsort(-self._known[affordable], kind="stable")]
+        levers = np.array([at for at in ranked if self.allows(_pulled(plan, at))], dtype=np.intp)
+        levers = levers[: max(int(np.isinf(self._known[levers]).sum()), _TRIED_AGAIN)]
+        if not len(levers):
+            return None
+        for size in _RACE:
+            plans = [plan, *(_pulled(plan, at) for at in levers)]
+            before, *after = self.evaluator.scores(plans, self._first(size))
+            self._known[levers] = (np.array(after) - before) / self.costs[levers].clip(1e-9)
+            order = np.argsort(-self._known[levers], kind="stable")
+            levers = levers[order[: max(4, len(levers) // 3)]]
+        return _pulled(plan, levers[0]) if self.must_spend or self._known[levers[0]] > 0 else None
+
+    def _swapped(self, plan: Ints, budget: float) -> Iterator[Ints]:
+        pulled = np.flatnonzero(plan)
+        without = [_pulled(plan, at, -1) for at in pulled.tolist()]
+        allowed = [at for at, fewer in enumerate(without) if self.allows(fewer)]
+        scores = self.evaluator.scores([without[at] for at in allowed], self._first(_RACE[1]))
+        for at in (allowed[place] for place in np.argsort(-scores, kind="stable")[:3]):
+            other = self._filled(without[at], budget, np.arange(len(plan)) != pulled[at])
+            if not self.must_spend or self.costs @ other >= self.costs @ plan:
+                yield other
+
+    def _best_of(self, plans: list[Ints]) -> Ints:
+        return plans[int(self.evaluator.scores(plans, self._first(_RACE[-1])).argmax())]
+
+    def _first(self, replications: int) -> range:
+        return range(int(np.clip(round(self.effort * replications), 2, 10 * replications)))
+
+
+def _pulled(plan: Ints, lever: int, times: int = 1) -> Ints:
+    changed = plan.copy()
+    changed[lever] += times
+    return changed
