@@ -18,6 +18,7 @@ from desktop_app.evaluation.staffing import roughly_staffed, staffed, station_sp
 from desktop_app.evaluation.stations import stations_of
 from desktop_app.kit.runners_up import NEXT_BEST, SUBJECTS, change_text, is_gain, runners_up_blocks
 from desktop_app.kit.simulated_plugin import (
+    first_calls,
     first_standard,
     required_basis,
     shown_of,
@@ -32,10 +33,13 @@ from desktop_app.kit.simulated_views import (
     has_districts,
     workloads_table,
 )
-from desktop_app.model.deployment import MOST_AT_A_SITE, Deployment, UnitKind
+from desktop_app.model.deployment import MOST_AT_A_SITE, Deployment, UnitKind, vehicles_text
 from desktop_app.model.pairs import nearest_pairs
 from desktop_app.model.performance import SHARES, Estimate, Group, Outcome, Performance, Samples
+from desktop_app.model.week import span_of
 from desktop_app.publish.changes import changes_of
+from desktop_app.publish.force_views import force_views
+from desktop_app.publish.road_miles import road_miles_views
 from desktop_app.publish.verdict_words import figures_sentence, finding_of, kind_of_figures
 from desktop_app.sdk.simulation_parameters import MOST_CALLS, Setup, SimulationParameters, effort
 
@@ -70,7 +74,9 @@ __all__ = [
     "effort",
     "figures_sentence",
     "finding_of",
+    "first_calls",
     "first_standard",
+    "force_views",
     "half_width",
     "has_districts",
     "is_gain",
@@ -81,16 +87,19 @@ __all__ = [
     "performance_of",
     "plans_of_sizes",
     "required_basis",
+    "road_miles_views",
     "roughly_staffed",
     "runners_up_blocks",
     "screened",
     "shown_of",
     "simulate_fleet",
     "simulated_plugin",
+    "span_of",
     "staffed",
     "station_space",
     "stations_of",
     "todays_setup",
     "trust_of",
+    "vehicles_text",
     "workloads_table",
 ]

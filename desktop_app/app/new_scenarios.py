@@ -1,5 +1,6 @@
 """What a new scenario takes from its project, and what a new fit replaces."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from desktop_app.base.errors import InputError
@@ -57,6 +58,8 @@ def asked(project: Project, plugin_name: str, question: Question | None) -> Scen
         project.free_name(question.name), plugin_name, parameters, question=question.key
     )
     scenario = scenario.with_parameters(question.presets)
+    with suppress(InputError), blamed_on(plugin_name):
+        scenario = scenario.with_parameters(question.first_values(settled(area)))
     if question.scores_today:
         return replace(today_scenario(project, scenario), name=scenario.name)
     return scenario

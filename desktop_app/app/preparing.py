@@ -1,6 +1,6 @@
 """What a question needs of the project, and can take from the data that is there."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Literal, NamedTuple
@@ -15,7 +15,7 @@ from desktop_app.engine.fits import can_be_fitted, is_fit_for_use
 from desktop_app.exchange.noted import Noted
 from desktop_app.model.area import Area
 from desktop_app.model.changes import with_sites
-from desktop_app.model.deployment import ClosedVehicles
+from desktop_app.model.deployment import ClosedVehicles, UnitGroup
 from desktop_app.model.places import origin_of
 from desktop_app.model.presets import PUBLISHED, codes_in
 from desktop_app.model.project import Project
@@ -56,7 +56,7 @@ def setup_steps(
     if marks.any():
         setup["today"] = f"Take the {count(int(marks.sum()), 'imported site')} as today's stations"
     fits = fit and needs_fit(area) and bool(marks.any() or area.sites.existing.any())
-    spare = (~area.sites.existing).sum() - marks.sum()
+    spare = area.sites.candidates.sum() - marks.sum()
     # Either of these dates every answer, so the first question takes them along for the others.
     is_early = fits or (is_first_question and area.calibration is not None)
     if is_early and finer_width(area, int(marks.sum())):
@@ -78,6 +78,11 @@ def lack_for(area: Area, needs: Collection[Need]) -> str:
         return "It needs today's stations. Import them, or mark them as existing under Sites."
     if "log" in needs and not area.is_simulated:
         return "It needs a call log with dates, whose calls are kept. Import one under Data."
+    if "staff" in needs and not any(standard.asks.staff for standard in area.standards):
+        return (
+            "It needs a standard that counts people. Give one a Force such as 16 people under "
+            "Standards, or add NFPA's."
+        )
     if "roads" in needs and not area.by_road:
         return "It needs travel by road. Import roads under Data."
     if "rings" in needs and not (area.rings or area.roads):
@@ -135,6 +140,23 @@ def with_vehicles(area: Area, vehicles: Mapping[str, int]) -> Area:
         for row in area.sites.rows
     ]
     return with_sites(area, rows)
+
+
+def units_to_staff(area: Area) -> Sequence[UnitGroup]:
+    """Return the vehicles whose staff must be asked for; none if the planner or the log says."""
+    units: Sequence[UnitGroup] = area.own_fleet
+    if not area.knows_fleet and area.call_log:
+        from desktop_app.calls.fit import fleets, options
+
+        units = fleets.shown_fleet(replace(area, calibrations=()), options.Chosen())
+    units = units or area.deployment.units
+    return () if any(unit.staff for unit in units) else units
+
+
+def with_staff(area: Area, units: Sequence[UnitGroup], by_type: Mapping[str, int]) -> Area:
+    staffed = (unit.model_copy(update={"staff": by_type.get(unit.type) or None}) for unit in units)
+    theirs = (unit for unit in area.fleet if unit not in area.own_fleet)
+    return replace(area, fleet=(*staffed, *theirs))
 
 
 def needs_fit(area: Area) -> bool:
@@ -232,4 +254,4 @@ def _could_be_stations(area: Area) -> Bools:
     is_imported = any(line.startswith("Sites:") for line in area.sources)
     if area.sites.existing.any() or not is_imported:
         return np.zeros(len(area.sites), dtype=bool)
-    return np.array([origin_of(row) == "file" for row in area.sites.rows], dtype=bool)
+    return area.sites.candidates & [origin_of(row) == "file" for row in area.sites.rows]

@@ -39,10 +39,12 @@ class Assignments:
         before, owner = np.unique(self.index[calls], return_inverse=True)
         index = self.index.copy()
         index[calls] = len(self.types) + owner
-        followings = [self.types[at].following for at in before]
-        if not stood_down:
-            followings = [known and known.model_copy(update={"off": (0,)}) for known in followings]
-        added = [CallType(needs=needs, following=following) for following in followings]
+        added = []
+        for known in (self.types[at] for at in before):
+            following = known.following
+            if following and not stood_down:
+                following = following.model_copy(update={"off": ((0,), (0,))})
+            added.append(known.model_copy(update={"needs": needs, "following": following}))
         return replace(self, types=[*self.types, *added], index=index)
 
     def of(self, rows: Ints) -> "Assignments":

@@ -7,12 +7,13 @@ import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, listing
-from desktop_app.calls.fit.options import Chosen
+from desktop_app.calls.logged_crews import usual_staff, with_crews
 from desktop_app.model.area import Area
 from desktop_app.model.deployment import UnitGroup
 from desktop_app.model.periods import Period
 from desktop_app.model.selection import kept_log
 from desktop_app.model.week import DAYS
+from desktop_app.sdk.parameters import PeriodOptions
 from solvers.arrays import Floats, Ints
 
 # A vehicle counts as off duty only where it would otherwise have had this many jobs.
@@ -26,7 +27,7 @@ def proposed_fleet(area: Area, period: Period | None = None) -> tuple[list[UnitG
     """Return the crews, and what the planner should check. With a period, only its days count."""
     log = kept_log(area)
     calls, vehicles = log.tables
-    spans = log.period(Chosen()).spans
+    spans = log.period(PeriodOptions()).spans
     if period:
         spans = [(max(first, period.first), min(last, period.last)) for first, last in spans]
         is_within = calls["received"].dt.date().is_between(period.first, period.last)
@@ -36,6 +37,9 @@ def proposed_fleet(area: Area, period: Period | None = None) -> tuple[list[UnitG
     sent = received + pl.duration(seconds=pl.col("dispatch").fill_null(0))
     jobs = vehicles.select(
         "unit",
+        "call",
+        "staff",
+        turnout=(pl.col("en_route") - pl.col("dispatch")) / 60,
         site=pl.col(log.origin).replace_strict(sites, default=None, return_dtype=pl.String),
         type=pl.col("unit_type").fill_null(""),
         sent=sent,
@@ -57,7 +61,8 @@ def proposed_fleet(area: Area, period: Period | None = None) -> tuple[list[UnitG
         )
     if jobs["unit"].count():
         days = sum(max((last - first).days + 1, 0) for first, last in spans)
-        found, more = _by_call_sign(jobs.drop_nulls("unit"), days, log.has_hours)
+        signs, more = _by_call_sign(jobs.drop_nulls("unit"), days, log.has_hours)
+        found = Counter(with_crews(area, signs, jobs.drop_nulls("unit")))
         notes += more
     elif not jobs["clear"].count():
         raise InputError(
@@ -75,10 +80,10 @@ def proposed_fleet(area: Area, period: Period | None = None) -> tuple[list[UnitG
 
 def _by_call_sign(
     jobs: pl.DataFrame, days: int, has_hours: bool
-) -> tuple[Counter[UnitGroup], list[str]]:
+) -> tuple[dict[str, UnitGroup], list[str]]:
     hours = _tally(jobs["sent"].dt.hour(), 24)
     weekdays = _tally(jobs["sent"].dt.weekday() - 1, 7)
-    found: Counter[UnitGroup] = Counter()
+    found = {}
     # In a quiet service, even a regular vehicle has few days with a call.
     usual = min(days, len(jobs) / jobs["unit"].n_unique())
     homeless = []
@@ -99,13 +104,12 @@ def _by_call_sign(
                 if days >= 28
                 else None
             )
-            crew = UnitGroup(
+            found[str(unit)] = UnitGroup(
                 site=unit_jobs["site"].drop_nulls().mode().sort()[0],
                 type=unit_jobs["type"].mode().sort()[0],
                 hours=f"{shift[0]}-{shift[1] + 1}" if shift else "",
                 weekdays=f"{DAYS[week[0]]}-{DAYS[week[1]]}" if week else "",
             )
-            found[crew] += 1
     notes = [
         f"Left out, {reason}: {count(len(units), 'call sign')} ({listing(units, 5)})."
         for reason, units in (("with no site", homeless), ("as seldom used", rare))
@@ -135,7 +139,7 @@ def _by_overlap(jobs: pl.DataFrame) -> Counter[UnitGroup]:
             np.sort(timed["clear"].to_numpy()), starts, "right"
         )
         number = int(np.quantile(away, 0.99, method="lower")) if len(away) else 1
-        found[UnitGroup(site=str(site), type=str(kind))] = number
+        found[UnitGroup(site=str(site), type=str(kind), staff=usual_staff(site_jobs))] = number
     return found
 
 

@@ -9,11 +9,10 @@ import numpy as np
 
 from desktop_app.base.errors import InputError, Misfit
 from desktop_app.base.words import choose_from, listing
-from desktop_app.calls.period_calls import MONDAY
 from desktop_app.model.area import Area
 from desktop_app.model.deployment import Deployment, UnitGroup, UnitKind, eras_of
 from desktop_app.model.periods import Period
-from desktop_app.model.week import duty_of
+from desktop_app.model.week import MONDAY, duty_of
 from solvers.arrays import Bools, Ints
 from solvers.simulation.inputs import ANY_TYPE, MOST_TYPES, Crews, Fleet
 
@@ -92,10 +91,11 @@ def types_of(area: Area, kinds: Sequence[UnitKind]) -> tuple[str, ...]:
 def crews_of(kinds: Sequence[UnitKind], delays: Sequence[float] = ()) -> Crews:
     # A crew's number follows from its name alone, so that it has the same draws in every plan.
     names = (kind.crew.casefold().encode(errors="replace") for kind in kinds)
+    weeks = [kind.by_hour for kind in kinds]
     return Crews(
         staff=np.array([kind.staff or 0 for kind in kinds], dtype=float),
-        available=np.array([kind.available for kind in kinds], dtype=float),
-        turnout=np.array([kind.turnout for kind in kinds], dtype=float),
+        available=np.array([available for available, _ in weeks]),
+        turnout=np.array([turnout for _, turnout in weeks]),
         crew=np.array(
             [1 + zlib.crc32(name) % 2**30 if name else 0 for name in names], dtype=np.intp
         ),

@@ -26,8 +26,7 @@ def force_times(vehicles: Responses, calls: pl.DataFrame, standard: Standard) ->
     if force.vehicles > 1 and len(vehicles) == vehicles["call"].n_unique():
         raise InputError(
             f'The calls give only their first vehicle, and "{standard.name or standard.limit}" '
-            "needs "
-            "the others. Change that under Standards, or enter a standard for the first."
+            "needs the others. Change that under Standards, or enter a standard for the first."
         )
     types = [
         (selection.passing(vehicles["unit_type"], "unit_type", [name]).alias(f"is {name}"), number)

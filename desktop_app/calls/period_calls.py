@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -15,10 +15,10 @@ from desktop_app.model.area import Area
 from desktop_app.model.calibration import OTHERS, CallClass
 from desktop_app.model.flat import FlatMap
 from desktop_app.model.periods import Period, Times
+from desktop_app.model.week import MONDAY
 from desktop_app.routing.bases import takes_points
 from solvers.arrays import Floats, Ints
 
-MONDAY = datetime(1900, 1, 1)
 _MOST_PLACES = 20_000
 
 

@@ -20,7 +20,7 @@ from desktop_app.model.calibration import (
 )
 from desktop_app.model.standards import Start
 from solvers.arrays import Bools, Floats, Ints
-from solvers.fitting.spreads import chances_together, middles, value_at
+from solvers.fitting.spreads import chances_together, going_with, middles, value_at
 from solvers.fitting.trips import knots_to
 from solvers.simulation.arrivals import asked_by
 from solvers.simulation.inputs import ANY_TYPE, PROBE, Followers, Requests, Stream, Trips
@@ -97,6 +97,10 @@ def drawn_calls(
             known = classes[at]
             calls = np.flatnonzero(call_class == at)
             chances = chances_together(known.together, len(known.delays) + 1, len(calls), rng)
+            index = assignments.index[calls]
+            for own in np.flatnonzero(np.bincount(index)).tolist():
+                for part, standing in zip(chances, kinds[own].standing):
+                    part[index == own] = value_at(standing, part[index == own])
             for (name, spread), part in zip(known.delays.items(), chances):
                 (handling if name == "handling" else turnout)[calls] = value_at(spread, part)
             chance[calls] = chances[-1]
@@ -160,7 +164,8 @@ def _followers(
     later, factor = np.zeros(len(call)), np.ones(len(call))
     off, after = np.zeros((2, len(stream.first)))
     kinds = assignments.index * len(classes) + stream.requests.call_class[stream.first]
-    is_shared = np.diff(stream.first, append=len(call)) > 1
+    sizes = np.diff(stream.first, append=len(call))
+    is_shared = sizes > 1
     for code in np.unique(kinds[is_shared]).tolist():
         known = classes[code % len(classes)]
         middle = np.array(known.trip.ratios[len(known.trip.ratios) // 2])
@@ -169,12 +174,15 @@ def _followers(
         )
         calls = is_shared & (kinds == code)
         requests = calls[call]
-        factor[requests] = value_at(following.ratios, of_trip[requests])
+        first = (stream.requests.quantile[requests] + 0.5) / QUANTILES
+        chance = going_with(first, of_trip[requests], following.alike)
+        factor[requests] = value_at(following.ratios, chance)
         if following.turnout:
             own = value_at(following.turnout, of_turnout[requests])
             later[requests] = own - stream.turnout[call[requests]]
-        off[calls] = value_at(following.off, of_off[calls])
-        after[calls] = value_at(following.after, of_after[calls])
+        for at, sized in enumerate((calls & (sizes == 2), calls & (sizes > 2))):
+            off[sized] = value_at(following.off[at], of_off[sized])
+            after[sized] = value_at(following.after[at], of_after[sized])
     return Followers(later, factor, off, after, rounding)
 
 

@@ -41,6 +41,9 @@ def import_files(
         Path | None, _file("Address points, streets with number ranges, or OpenStreetMap data.")
     ] = None,
     hospitals: Annotated[Path | None, _file("Hospitals: their names and places.")] = None,
+    risks: Annotated[
+        Path | None, _file("Places at special risk, such as care homes: names, kinds and places.")
+    ] = None,
     population: Annotated[
         Path | None, _file("A GeoTIFF or a layer, to sum into the zones or into hexagons.")
     ] = None,

@@ -93,12 +93,16 @@ def fleet(
     file: Annotated[
         Path | None, typer.Option("--file", metavar="FILE", help="Read the table from this file.")
     ] = None,
+    response_plans: Annotated[
+        bool, typer.Option("--response-plans", help="Take the table of what calls are sent.")
+    ] = False,
     path: Annotated[Path | None, flags.output("Also write the table as CSV or XLSX.")] = None,
     save: Annotated[bool, typer.Option("--save", help="Keep it as the project's fleet.")] = False,
 ) -> None:
     """Show the fleet table, propose one from the log, or read one from a file."""
     from desktop_app.app.grids.fleet import FleetGrid
     from desktop_app.app.grids.printing import grid_table
+    from desktop_app.app.grids.response_plans import ResponsePlansGrid
     from desktop_app.app.session import Session
     from desktop_app.cli.text import table_text
     from desktop_app.publish.exporting import export_table
@@ -106,12 +110,13 @@ def fleet(
     if propose and file:
         raise InputError("Give --propose or --file, not both.")
     session = Session.of_file(project)
-    grid = FleetGrid(session.area)
+    kind = ResponsePlansGrid if response_plans else FleetGrid
+    grid = kind(session.area)
     if propose or file:
         session.change_area("", grid.read(file) if file else grid.proposed())
-    table = grid_table(FleetGrid(session.area))
+    table = grid_table(kind(session.area))
     print("\n".join([table_text(table), *grid.warnings]))
-    if not session.area.fleet:
+    if not (session.area.fleet or response_plans):
         print("The table is empty, so the sites' own numbers of vehicles count, or else the log's.")
     if path:
         export_table(table, grid.title, path)

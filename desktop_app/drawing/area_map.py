@@ -8,6 +8,7 @@ from matplotlib.figure import FigureBase
 from desktop_app.base.words import count, listing, sentence
 from desktop_app.drawing.basemap import BaseMap
 from desktop_app.drawing.frame import Key, Style, Targets, labels_of, marker, notice
+from desktop_app.drawing.layers import Points, add_layers, keys_of
 from desktop_app.drawing.map_options import Offer
 from desktop_app.drawing.scales import Shade, amount_shades
 from desktop_app.drawing.stations import site_style, todays_marks
@@ -26,15 +27,19 @@ def draw_area(
     sites = area.sites
     offer = Offer()
     # Under a remark it stands in for a plan, whose map would hide them too.
-    usually = not (sites.existing.any() and (remark or (~sites.existing).sum() > _FEW_CANDIDATES))
-    candidates = ~sites.existing & (sites.existing.all() or offer.shows("candidates", usually))
+    spare = sites.candidates
+    usually = not (sites.existing.any() and (remark or spare.sum() > _FEW_CANDIDATES))
+    candidates = spare & (spare.any() and offer.shows("candidates", usually))
     candidate = site_style(False, len(sites) > 100)
     ring_style: Style = {"color": theme().doubtful, "linewidth": 2.5}
     keys = [*more_keys, *([Key("Candidate site", candidate)] if candidates.any() else [])]
     if any(ring.path is not None for ring in area.rings):
         keys.append(Key("Ring road", ring_style))
-    hospital = marker("P", theme().accent, 11) | {"markeredgecolor": theme().paper}
-    keys += [Key("Hospital", hospital)] * bool(len(area.hospitals))
+    landmarks = [
+        Points("Hospital", area.hospitals.xy, _rimmed("P"), area.hospitals.labels),
+        risk_points(area),
+    ]
+    keys += keys_of(landmarks)
     sizes = [
         count(len(places), noun)
         for places, noun in ((area.zones, "zone"), (sites, "site"))
@@ -48,6 +53,7 @@ def draw_area(
 
     def describe_site(site: int) -> str:
         kind = "Today's station" if sites.existing[site] else "Candidate site"
+        kind = "A neighbour's station" if sites.neighbours[site] else kind
         return f"{sites.labels[site]}\n{kind}"
 
     shades = _demand_shades(area)
@@ -60,15 +66,20 @@ def draw_area(
         base.line(exits.T, zorder=3.5, **marker("o", theme().ink, 5, hollow=True))
     base.line(base.sites[candidates].T, zorder=4, **candidate)
     targets = Targets(base.axes, "site", sites.ids, base.sites, describe_site)
-    targets.unseen = set(np.flatnonzero(~sites.existing & ~candidates).tolist())
+    targets.unseen = set(np.flatnonzero(spare & ~candidates).tolist())
     names = [sites.labels[at] for at in np.flatnonzero(candidates)]
     labels_of(base.axes).add(base.sites[candidates], names)
-    if len(area.hospitals):
-        hospitals = base.flatten(area.hospitals.xy)
-        base.line(hospitals.T, zorder=4, **hospital)
-        labels_of(base.axes).add(hospitals, area.hospitals.labels)
+    add_layers(base.axes, [layer for layer in landmarks if len(layer.xy)], base.flatten)
     base.name_zones()
     return base
+
+
+def risk_points(area: Area) -> Points:
+    return Points("Place at risk", area.risks.xy, _rimmed("^"), area.risks.labels)
+
+
+def _rimmed(shape: str) -> Style:
+    return marker(shape, theme().accent, 11) | {"markeredgecolor": theme().paper}
 
 
 def _demand_shades(area: Area) -> list[Shade]:

@@ -96,6 +96,9 @@ class BaseMap:
             *keys,
             *marks.keys,
         ]
+        neighbours = np.flatnonzero(area.sites.neighbours)
+        neighbour = marker("s", theme().ink, 8, hollow=True)
+        keys += [Key("Neighbour's station", neighbour)] * bool(len(neighbours))
         if closed and area.roads:
             keys.append(Key("Closed road", _closure()))
         self._frame(figure, drive.colours or heading, keys)
@@ -111,6 +114,10 @@ class BaseMap:
             if ring.path is not None
         }
         self._fit()
+        if len(neighbours):
+            self.line(self.sites[neighbours].T, zorder=5, **neighbour)
+            names = [area.sites.labels[at] for at in neighbours]
+            labels_of(self.axes).add(self.sites[neighbours], names)
         if stations:
             points = self.flatten(marks.xy)
             marks.draw(self.axes, points)

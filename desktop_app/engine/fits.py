@@ -63,7 +63,7 @@ def fit_for(area: Area, name: str | None, job: Job | None = None) -> Calibration
 
 def is_fit_for_use(area: Area) -> bool:
     """Return whether the latest fit is of today's travel and vehicles, and of the standard's."""
-    from desktop_app.model.selection import has_other_fleet, unit_types
+    from desktop_app.model.selection import calls_to_fit, has_other_fleet, unit_types
 
     calibration = area.calibration
     if calibration is None or calibration.base != base_of(area):
@@ -79,7 +79,8 @@ def is_fit_for_use(area: Area) -> bool:
         return False
     wanted = {name.casefold() for name in unit_types(leading_standard(area.standards).where)}
     fitted = {name.casefold() for name in unit_types(calibration.where)}
-    return not wanted or bool(wanted & fitted)
+    of_forces = {name.casefold() for name in unit_types(calls_to_fit(area))} - wanted
+    return not wanted or (bool(wanted & fitted) and of_forces <= fitted)
 
 
 def _usual_fit(area: Area, watch: Watch) -> Calibration | InputError:

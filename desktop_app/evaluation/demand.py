@@ -43,8 +43,8 @@ class Demand:
     patterns: pl.DataFrame
     factor: float = 1.0
     from_calls: bool = False
-    # So many places, at the end, are those of aid given to neighbours.
-    aid: int = 0
+    # The places of aid given to neighbours.
+    aid: range = range(0)
 
     @staticmethod
     def fitted(area: Area, calibration: Calibration, named: str | None) -> Demand:
@@ -104,12 +104,37 @@ class Demand:
         more = more.with_columns(pl.col("weight") * pl.col("share"), chosen=False).drop("share")
         patterns = pl.concat([self.patterns, more], how="diagonal_relaxed")
         factor = self.factor * (1 + shares.sum())
-        return replace(self, places=places, patterns=patterns, factor=factor, aid=len(sites))
+        aid = range(len(self.places.zone), len(places.zone))
+        return replace(self, places=places, patterns=patterns, factor=factor, aid=aid)
+
+    def at(self, area: Area, zones: Ints, points: Floats) -> CallPlaces:
+        """Return places in these zones, and at these points if trips are measured to points."""
+        known = CallPlaces.of_zones(_districts_of_zones(area, self.places))
+        points = area.lon_lat(points)
+        has_points = takes_points(area) and np.isfinite(points).all()
+        return CallPlaces(
+            zones, known.district[zones], known.districts, points if has_points else None
+        )
+
+    def with_probes(self, area: Area, places: CallPlaces, like: Bools, each: int) -> Demand:
+        """Add so many patterns of no weight at each of these places, `like` some of its own."""
+        joined = self.places.joined(places)
+        place = np.repeat(np.arange(len(places.zone)), each)
+        weight = np.cumsum(self.column("weight") * like)
+        more = self.patterns[np.searchsorted(weight, _evenly(len(place)) * weight[-1], "right")]
+        more = more.with_columns(
+            place=len(self.places.zone) + place,
+            zone=places.zone[place],
+            district=places.district_names(place),
+            weight=0.0,
+        )
+        patterns = pl.concat([self.patterns, more.cast(self.patterns.schema)])
+        return replace(self, places=joined, patterns=patterns).in_settings(area)
 
     @property
     def is_aid(self) -> Bools:
         """Mark the patterns of aid given."""
-        return self.column("place") >= len(self.places.zone) - self.aid
+        return np.isin(self.column("place"), self.aid)
 
     def column(self, name: str) -> NDArray[Any]:
         return self.patterns[name].to_numpy()
@@ -165,8 +190,7 @@ def _following_zones(area: Area, logged: Demand, named: str | None) -> Demand:
     each = np.bincount(places.zone)[places.zone]
     lent = max(1, _LENT_CALLS // int(each.max()))
     place = np.repeat(np.arange(len(places.zone)), lent)
-    # Steps of the golden ratio spread each zone's share over all the hours.
-    like = (np.arange(len(place)) * 0.6180339887 % 1 * len(patterns)).astype(np.intp)
+    like = (_evenly(len(place)) * len(patterns)).astype(np.intp)
     more = patterns.sort("hour", maintain_order=True)[like].with_columns(
         place=len(logged.places.zone) + place,
         zone=places.zone[place],
@@ -175,6 +199,11 @@ def _following_zones(area: Area, logged: Demand, named: str | None) -> Demand:
     more = more.with_columns(district=joined.district_names(more["place"].to_numpy()))
     factor = found.factor + added.clip(0).sum() / len(patterns)
     return Demand(joined, pl.concat([found.patterns, more.cast(patterns.schema)]), factor, True)
+
+
+def _evenly(size: int) -> Floats:
+    """Steps of the golden ratio spread any run of them over all of 0 to 1."""
+    return np.arange(size, dtype=float) * 0.6180339887 % 1
 
 
 def _wanted_calls(area: Area, counts: Floats, named: str | None) -> Floats | None:

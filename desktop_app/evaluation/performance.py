@@ -6,10 +6,14 @@ from desktop_app.evaluation.basis import Basis
 from desktop_app.evaluation.simulation import outcome_of
 from desktop_app.evaluation.staffing import Staffing, staffed
 from desktop_app.evaluation.stations import listed_in, sites_of
+from desktop_app.model.calibration import UNTIMED_TURNOUT
 from desktop_app.model.deployment import Deployment
-from desktop_app.model.performance import OTHER_FLEET, Performance
+from desktop_app.model.performance import OTHER_FLEET, Outcome, Performance
 from desktop_app.model.scenario import Station
 from desktop_app.model.selection import has_other_fleet
+
+# A share that falls by less is level, within what the search can tell.
+_LEVEL = 0.002
 
 
 def deployment_of(basis: Basis, stations: list[Station]) -> Deployment:
@@ -31,12 +35,17 @@ def performance_of(basis: Basis, deployment: Deployment) -> Performance:
     warnings = list(plan.shortfalls)
     if today and today.shortfalls and today is not plan:
         warnings.append("Today's fleet could not keep up with these calls.")
-    if plan.unreached:
+    if plan.unreached and not basis.standard.asks.is_single:
+        warnings.append(
+            f"The force is never whole at {percent(plan.unreached)} of calls. They are late, and "
+            "not in the mean."
+        )
+    elif plan.unreached:
         warnings.append(
             f"No vehicle of this plan has a route to {percent(plan.unreached)} of calls. They are "
             "late, and not in the mean."
         )
-    warnings += _on_the_model(basis, deployment)
+    warnings += _set_back(basis, plan, today) + _on_the_model(basis, deployment)
     return Performance(
         True,
         basis.standard,
@@ -47,6 +56,19 @@ def performance_of(basis: Basis, deployment: Deployment) -> Performance:
         _growth_words(basis),
         basis.exceptions.owners,
     )
+
+
+def _set_back(basis: Basis, plan: Outcome, today: Outcome | None) -> list[str]:
+    """Name each held standard that falls under both its target and what it is today."""
+    lines = []
+    for now, then in zip(plan.verdicts, today.verdicts if today else ()):
+        share, was = now.figures.within_standard, then.figures.within_standard
+        is_held = now.standard in basis.held and share is not None
+        if is_held and was and (share or 0) < min(was, now.standard.share or 1) - _LEVEL:
+            lines.append(
+                f'"{now.standard.name}" falls from {percent(was)} to {percent(share or 0)}.'
+            )
+    return lines
 
 
 def _growth_words(basis: Basis) -> str:
@@ -73,6 +95,10 @@ def _on_the_model(basis: Basis, deployment: Deployment) -> list[str]:
         lines.append(OTHER_FLEET)
     elif not area.knows_fleet and (is_changed or calibration.logged_fleet):
         lines.append(fleet_assumption(area, calibration))
+    if "turnout" not in calibration.clocks and any(unit.turnout for unit in deployment.units):
+        lines.append(
+            f"The log has no turnouts, so the usual one is taken as {UNTIMED_TURNOUT:g} min."
+        )
     if not basis.model.demand.from_calls:
         lines.append("The fitted calls are not kept, so calls are spread over the zones.")
     return lines

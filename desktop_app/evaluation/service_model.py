@@ -76,6 +76,8 @@ class ServiceModel:
     correction: Correction = NO_CORRECTION
     clocks: Sequence[Clock] = get_args(Clock)
     calibration: Calibration | None = None
+    # What is sent to the patterns of no weight, which only probes are drawn from.
+    probe_force: Force | None = None
 
     @staticmethod
     def of(area: Area, parameters: SimulationParameters) -> ServiceModel:
@@ -112,6 +114,8 @@ class ServiceModel:
             with suppress(InputError):
                 calls = selection.chosen(patterns, selection.filters_of(where)).to_numpy()
                 found = found.sending(force, calls & ~self.demand.is_aid)
+        if self.probe_force:
+            return found.sending(self.probe_force, self.demand.column("weight") == 0, False)
         return found
 
     @property
@@ -137,7 +141,8 @@ class ServiceModel:
         places = self.demand.places
         raw_travel = self.travel_to(places, sites, watch)
         # Aid is asked for because the neighbour's own vehicles are not enough.
-        raw_travel[len(places.zone) - self.demand.aid :, self.area.sites.neighbours[sites]] = np.inf
+        aid = self.demand.aid
+        raw_travel[aid.start : aid.stop, self.area.sites.neighbours[sites]] = np.inf
         return raw_travel
 
     def travel_to(self, places: CallPlaces, sites: Ints, watch: Watch) -> Floats:

@@ -19,12 +19,15 @@ KINDS = {
     "roads": "Roads",
     "addresses": "Addresses",
     "hospitals": "Hospitals",
+    "risks": "Places at risk",
     "population": "Population",
     "districts": "Districts",
     "water": "Water",
     "rings": "Ring line or exits",
     "access": "Ring access table",
 }
+# Lists of named places that are neither zones nor sites, each with what one is called.
+LANDMARKS = {"hospitals": ("hospital", "hospitals"), "risks": ("place at risk", "places at risk")}
 
 
 class Reading(Options):

@@ -8,12 +8,13 @@ import numpy as np
 
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError, Unsettled
+from desktop_app.base.values import Json
 from desktop_app.base.words import count
 from desktop_app.exchange import completing
 from desktop_app.exchange.addresses import references
 from desktop_app.exchange.addresses.placing import Geocoder, Rows, placed
 from desktop_app.exchange.addresses.references import AddressFile
-from desktop_app.exchange.choices import Choices, Source
+from desktop_app.exchange.choices import LANDMARKS, Choices, Source
 from desktop_app.exchange.log_choices import choices_made, with_earlier_choices
 from desktop_app.exchange.noted import Noted, Remark, Value, as_remark, warning
 from desktop_app.exchange.place_rows import in_area, with_place_rows
@@ -136,8 +137,8 @@ class _Import:
         located = self._locate(layers)
         self._place_by_address(known, located, files, log)
         needs_place = table is None and not self._keeps_table()
-        if hospitals := files.pop("hospitals", None):
-            self._add_hospitals(hospitals, located.get("hospitals"))
+        for kind in [kind for kind in LANDMARKS if kind in files]:
+            self._add_landmarks(kind, files.pop(kind), located.get(kind))
         for kind, file in files.items():
             self._add_places(kind, file, located.get(kind), needs_place)
         if "roads" in located and "roads" in records:
@@ -207,7 +208,7 @@ class _Import:
         has_addresses = any("address" in rows.roles for rows in wanting.values())
         if known and not has_addresses:
             raise InputError(
-                f"{known.located.name} is for placing calls, sites or hospitals, and none that is "
+                f"{known.located.name} is for placing calls or sites, and no file that is "
                 "given has a column of addresses. Choose one (--column calls.address=NAME)."
             )
         if known:
@@ -223,17 +224,18 @@ class _Import:
             if found := self._noting(placed(rows, located.get(kind), geocoder, self.watch)):
                 located[kind] = found
 
-    def _add_hospitals(self, file: PlaceList, located: Located | None) -> None:
+    def _add_landmarks(self, kind: str, file: PlaceList, located: Located | None) -> None:
         if located is None:
             raise InputError(
-                f"{file.records.name} gives no place for its hospitals. Choose columns for x and "
+                f"{file.records.name} gives no place for its rows. Choose columns for x and "
                 "y, or place them by their addresses (--addresses)."
             )
-        self.columns["hospitals"] = file.roles
+        self.columns[kind] = file.roles
         rows = [in_area(self.area, row) for row in file.rows(located, True)]
-        rows = merged(self.area.hospitals, rows) if self.settings.add else rows
-        self.area = replace(self.area, hospitals=Places(tuple(rows)))
-        self.notes += [*file.notes, f"The project has {count(len(rows), 'hospital')}."]
+        rows = merged(getattr(self.area, kind), rows) if self.settings.add else rows
+        places: Json = {kind: Places(tuple(rows))}
+        self.area = replace(self.area, **places)
+        self.notes += [*file.notes, f"The project has {count(len(rows), *LANDMARKS[kind])}."]
 
     def _counts_kept_calls(self) -> bool:
         if self.area.call_log is None or "population" in self.sources:
@@ -255,9 +257,9 @@ class _Import:
 
     def _place_files(self, table_ids: set[str]) -> dict[str, PlaceList]:
         files: dict[str, PlaceList] = {}
-        for kind in ("zones", "sites", "hospitals"):
+        for kind in ("zones", "sites", *LANDMARKS):
             if kind in self.records:
-                wanted = (kind != "hospitals" and table_ids) or getattr(self.area, kind).index
+                wanted = (kind not in LANDMARKS and table_ids) or getattr(self.area, kind).index
                 files[kind] = PlaceList(self.records[kind], wanted, self.area.unit, self.watch)
         if "zones" in files and not (
             self.sources.keys() & {"calls", "population"} or files["zones"].sets
@@ -316,7 +318,7 @@ class _Import:
         if area.roads and "roads" not in self.records:
             nodes = area.roads.streets.nodes
             layers.append(Located(kind="", name="the road map", xy=nodes, crs=LON_LAT, sure=True))
-        for kind in ("zones", "sites", "hospitals"):
+        for kind in ("zones", "sites", *LANDMARKS):
             places = getattr(area, kind)
             if places.located.any() and (kind not in self.sources or self.settings.add):
                 layer = Located(

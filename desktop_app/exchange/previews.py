@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from desktop_app.base.errors import InputError, Unsettled
-from desktop_app.exchange.choices import Choices, Source
+from desktop_app.exchange.choices import LANDMARKS, Choices, Source
 from desktop_app.exchange.importing import Imported, import_data
 from desktop_app.exchange.log_choices import with_earlier_choices
 from desktop_app.exchange.readers.call_columns import call_roles
@@ -32,6 +32,7 @@ _BY_NAME = {
     "calls": "call|incident|dispatch",
     "zones": "zone|tract|demand|census|district|pop",
     "hospitals": "hospital|klinik|krankenh|ziekenhuis",
+    "risks": "risk|hazard|care.?home|nursing|high.?rise",
     "addresses": "address|adress",
     "sites": "site|station|store|facilit|candidate|base",
 }
@@ -160,7 +161,7 @@ def values_of(source: Source, column: str, watch: Watch) -> dict[str, int]:
 def _proposed_roles(records: Records) -> dict[str, str]:
     """Where the arrival or the response is still to be chosen, the rest is shown."""
     with suppress(InputError):
-        if records.kind in ("zones", "sites", "hospitals"):
+        if records.kind in ("zones", "sites", *LANDMARKS):
             return place_roles(records).value
         if records.kind != "calls":
             return roles_of(records)

@@ -13,6 +13,7 @@ _SOURCE_PREFIXES = {
     "roads": "Roads",
     "addresses": "Addresses",
     "hospitals": "Hospitals",
+    "risks": "Risks",
     "population": "Population",
     "districts": "Districts",
     "water": "Water",

@@ -13,7 +13,7 @@ from desktop_app.calls.fit.warnings import check_record
 from desktop_app.evaluation.basis import Basis
 from desktop_app.evaluation.simulation import outcome_of
 from desktop_app.evaluation.stations import stations_of
-from desktop_app.kit.first_values import round_up
+from desktop_app.kit.first_values import fitting_stations, round_up
 from desktop_app.model.area import Area
 from desktop_app.model.performance import Performance
 from desktop_app.model.scenario import Result, Station
@@ -26,10 +26,15 @@ from desktop_app.sdk.reads import SIMULATED
 from desktop_app.sdk.simulation_parameters import Setup, SimulationParameters
 
 _CHECKED_CALLS = 20_000
+_ON_CREWS = (
+    "Where crews differ in turnout, or neighbours answer after a delay, the vehicle that should "
+    "come soonest goes. A crew on call is there, or not, for four hours at a time."
+)
 _FORM = [
     Section(
         "Calls",
         [
+            "aim",
             "clock",
             "growth",
             "growth_by",
@@ -94,6 +99,14 @@ def required_basis(area: Area, parameters: SimulationParameters) -> Basis:
     return basis
 
 
+def first_calls(area: Area) -> Json:
+    """Where the demand is people, return a guess at the calls, for the form to show."""
+    is_logged = area.call_totals().get("calls_per_hour") or area.calibration
+    if is_logged or area.demand().sum() <= 10 * max(1, len(area.sites)):
+        return {}
+    return {"total_calls": round_up(0.7 * fitting_stations(area))}
+
+
 def first_standard(area: Area) -> Json:
     """Where the project has none, return one that is in reach for most calls, and not for all."""
     if main_standard(area.standards):
@@ -135,6 +148,7 @@ def _assumptions(shown: Shown[SimulationParameters]) -> list[str]:
     lines = [
         "The nearest free vehicle that suits is sent, from its station. If none is free, calls "
         "wait by priority, and then in the order that they came.",
+        *[_ON_CREWS] * shown.area.has_crews,
         "No vehicle goes where it has no route, and none is moved to cover for another.",
         "The figures are simulated on calls that the search never saw. Their intervals allow for "
         "chance in the simulation and in any fit, but not for what the model leaves out.",

@@ -81,6 +81,10 @@ def vehicles_table(shown: Shown) -> Table:
         Column("Vehicles", [unit.vehicles for unit in units]),
         Column("Each is busy", [load.busy for load in workloads], "%"),
     ]
+    if any(unit.staff for unit in units):
+        columns.insert(-1, Column("Staff", [unit.staff for unit in units]))
+    if any(unit.kind.is_on_call for unit in units):
+        columns.insert(-1, Column("Crewing", [unit.kind.crewing for unit in units]))
     return Table(columns, _BUSY)
 
 

@@ -79,7 +79,7 @@ def draw_plan(
     shades = [layer for layer in layers if isinstance(layer, Shade)]
     marks = station_marks(shown)
     offer = Offer()
-    idle = ~mask_of(sites, len(area.sites))
+    idle = ~mask_of(sites, len(area.sites)) & ~area.sites.neighbours
     today = sites_of(area, shown.today.stations if shown.today else [])
     idle[today] = False
     few = len(area.sites) <= _FEW_SITES or not has_map(area)
@@ -125,7 +125,9 @@ def _site_classes(shown: Shown, candidates: Bools) -> list[_SiteClass]:
     crowded = len(shown.area.sites) > 100
     return [
         _SiteClass("Candidate site", candidates & rules.usable, site_style(False, crowded)),
-        _SiteClass("Barred", ~rules.usable, marker("x", theme().ink, 8)),
+        _SiteClass(
+            "Barred", ~rules.usable & ~shown.area.sites.neighbours, marker("x", theme().ink, 8)
+        ),
         _SiteClass("Pinned", rules.pinned, ring),
     ]
 
@@ -133,6 +135,8 @@ def _site_classes(shown: Shown, candidates: Bools) -> list[_SiteClass]:
 def _site_text(shown: Shown, sites: Ints, site: int) -> str:
     label = sentence(station_title(shown.area.sites.labels[site]))
     service = shown.service
+    if shown.area.sites.neighbours[site]:
+        return f"{label}\nA neighbour's station"
     if site not in sites:
         state = "Closed in this plan" if shown.area.sites.existing[site] else "Candidate site"
         return f"{label}\n{state}\nClick to open it"

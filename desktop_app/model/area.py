@@ -137,9 +137,9 @@ class Area:
     @property
     def has_crews(self) -> bool:
         """Whether the planner has said anything that only the simulator can allow for."""
-        asks_for_people = any(standard.staff or standard.types for standard in self.standards)
+        asks_for_types = any(standard.types for standard in self.standards)
         has_crews = any(unit.kind.has_crew for unit in self.fleet)
-        return has_crews or bool(self.neighbours) or (asks_for_people and bool(self.fleet))
+        return has_crews or bool(self.neighbours) or (asks_for_types and bool(self.fleet))
 
     @cached_property
     def deployment(self) -> Deployment:

@@ -81,20 +81,28 @@ class Following(_Fitted):
     """The vehicles that come after a call's first.
 
     Each sets out a `turnout` after the call's first dispatch, and takes a ratio of the median trip.
-    A share of a call's are called `off`, or never arrive, and clear so many minutes `after`.
+    That ratio goes with the first one's, by the correlation `alike`. A share of a call's are called
+    `off`, or never arrive, and clear so many minutes `after`. Each of those two has a spread for
+    calls that were sent two vehicles, and one for those that were sent more.
     """
 
     turnout: Spread | None
     ratios: Spread
-    off: Spread = (0,)
-    after: Spread = (0,)
+    alike: Annotated[float, Field(ge=-1, le=1)] = 0
+    off: tuple[Spread, Spread] = ((0,), (0,))
+    after: tuple[Spread, Spread] = ((0,), (0,))
 
 
 class CallType(_Fitted):
-    """What the calls of one type, within a class, were sent."""
+    """What the calls of one type, within a class, were sent.
+
+    `standing` has, for each delay and for the trip, where its calls stood among the class's, from
+    0 for the quickest to 1.
+    """
 
     needs: tuple[ResponsePlan, ...] = Field(min_length=1)
     following: Following | None = None
+    standing: tuple[Spread, ...] = ()
 
 
 class CallClass(_Fitted):

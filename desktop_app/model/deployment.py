@@ -13,10 +13,12 @@ import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
 from desktop_app.base.values import digest_of
+from desktop_app.base.words import count
 from desktop_app.model.forces import People
 from desktop_app.model.sparse import Sparse
-from desktop_app.model.week import duty_of
+from desktop_app.model.week import duty_of, shares_by_span, span_of
 from solvers.arrays import Floats
+from solvers.simulation.inputs import WEEK_HOURS
 
 MOST_AT_A_SITE = 1000
 # A crew that takes this long to turn out comes from home or work.
@@ -34,6 +36,8 @@ class UnitKind(NamedTuple):
     available: float = 1.0
     turnout: float | None = None
     crew: str = ""
+    available_at: str = ""
+    crewed: str = ""
 
     def at(self, site: str, vehicles: int = 1) -> UnitGroup:
         return UnitGroup(site=site, vehicles=vehicles, **self._asdict())
@@ -45,19 +49,40 @@ class UnitKind(NamedTuple):
 
     @property
     def is_on_call(self) -> bool:
-        return self.available < 1 or (self.turnout or 0) >= ON_CALL_MINUTES
+        """Whether its crew must be raised, in some hours at least."""
+        is_slow = (self.turnout or 0) >= ON_CALL_MINUTES
+        return is_slow or self.available < 1 or bool(self.available_at)
+
+    @property
+    def crewing(self) -> str:
+        if not self.is_on_call:
+            return "whole-time"
+        return "day-crewed" if self.crewed else "on call"
+
+    @property
+    def by_hour(self) -> tuple[Floats, Floats]:
+        """For each hour of the week, the chance of its crew, and its own turnout or NaN."""
+        available = np.full(WEEK_HOURS, self.available)
+        for span, share in shares_by_span(self.available_at).items():
+            available[span_of(span)] = share
+        turnout = np.full(WEEK_HOURS, self.turnout, dtype=float)
+        if self.crewed:
+            available[span_of(self.crewed)], turnout[span_of(self.crewed)] = 1, np.nan
+        # A queue would wait for years on a rarer crew.
+        return available.round(3), turnout
 
 
 class UnitGroup(Sparse):
     """Like vehicles at one site. `hours` is as in 8-20, and `weekdays` as in mon-fri.
 
     They were in service from `first_day` to `last_day`, both included. Today's have no last day.
-    Each has `staff` people, who are `available` in that share of its hours, and may take their own
-    `turnout`. Of a site's rows with one name of `crew`, only one vehicle can be out.
+    Each has `staff` people, who are `available` in that share of its hours, or as `available_at`
+    says of some, and may take their own `turnout`. In the hours that it is `crewed`, they are at
+    the station, and neither holds. Of a site's rows with one name of `crew`, only one can be out.
     """
 
     model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
-    added = ("staff", "available", "turnout", "crew")
+    added = ("staff", "available", "turnout", "crew", "available_at", "crewed")
 
     site: Annotated[str, Field(min_length=1)]
     vehicles: Annotated[int, Field(ge=0, le=MOST_AT_A_SITE)] = 1
@@ -70,6 +95,8 @@ class UnitGroup(Sparse):
     available: Annotated[float, Field(ge=0, le=1)] = 1.0
     turnout: Annotated[float, Field(ge=0, le=240)] | None = None
     crew: str = ""
+    available_at: str = ""
+    crewed: str = ""
 
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
@@ -153,11 +180,13 @@ class Deployment:
 
     @property
     def staff(self) -> float:
-        """The people on duty, on average over the week. A shared crew counts once."""
+        """The people at stations, on average over the week. A shared crew counts once."""
         people: dict[object, Floats] = {}
         for at, (site, kind, vehicles) in enumerate(self.counts):
             crews = 1 if kind.crew else vehicles
             week = crews * (kind.staff or 0) * duty_of(kind.hours, kind.weekdays)
+            if kind.is_on_call:
+                week = week * (span_of(kind.crewed) if kind.crewed else 0)
             key = (site, kind.crew) if kind.crew else at
             people[key] = np.maximum(people.get(key, 0), week)
         return float(sum(week.mean() for week in people.values()))
@@ -175,7 +204,7 @@ class Deployment:
     def of_types(self, types: Sequence[str]) -> Deployment:
         """Return the vehicles of these types, or all if none is named. A blank type suits any."""
         wanted = {"", *(name.casefold() for name in types)}
-        suiting = (count for count in self.counts if count[1].type.casefold() in wanted)
+        suiting = (row for row in self.counts if row[1].type.casefold() in wanted)
         return Deployment(tuple(suiting)) if types else self
 
     def resized(self, vehicles: Mapping[str, int]) -> Deployment:
@@ -217,3 +246,12 @@ def eras_of(units: Sequence[UnitGroup], first: date, last: date) -> dict[date, D
         if fleet != next(reversed(eras.values()), None):
             eras[day] = fleet
     return eras
+
+
+def vehicles_text(kind: UnitKind, number: int) -> str:
+    """A code such as ALS is no noun."""
+    name = kind.type
+    if not name:
+        return count(number, "vehicle")
+    is_noun = name.isalpha() and len(name) > 3 and name[-1].casefold() not in "sxy"
+    return count(number, name.lower() if is_noun else f"{name} vehicle")

@@ -66,6 +66,10 @@ class Places:
         """The stations of other services. They answer after a delay, and are in no plan."""
         return read_only(np.isfinite(self.numbers("aid_delay")))
 
+    @property
+    def candidates(self) -> Bools:
+        return ~self.existing & ~self.neighbours
+
     @cached_property
     def settings(self) -> list[str | None]:
         """Such as urban or rural."""

@@ -192,23 +192,24 @@ def with_evident_codes(area: Area) -> Area:
     return area
 
 
-def knows_staff(area: Area) -> bool:
-    log = area.call_log
+def knows_staff(area: Area, is_observed: bool) -> bool:
+    log = area.call_log if is_observed else None
     return area.deployment.has_staff or bool(log and log.tables.vehicles["staff"].count())
 
 
-def verdict_on(area: Area, standard: Standard, met: bool | None) -> tuple[bool | None, str]:
+def verdict_on(
+    area: Area, standard: Standard, met: bool | None, is_observed: bool = False
+) -> tuple[bool | None, str]:
     """Return the verdict that figures allow under a standard's name, or why they allow none."""
     if unknown := open_meanings(area, [standard]):
         questions = listing(
             MEANINGS[meaning].question[:-1].replace("W", "w", 1) for meaning in unknown
         )
         return None, f"It is not yet said {questions}."
-    if standard.asks.staff and not knows_staff(area):
+    if standard.asks.staff and not knows_staff(area, is_observed):
         lack = (
             f"It asks for {standard.staff} people on scene, and only vehicles can be counted. "
-            "Enter "
-            "their staff under Fleet."
+            "Enter their staff under Fleet."
         )
         return (None, lack) if met else (met, "")
     published = PUBLISHED.get(standard.name)

@@ -12,7 +12,7 @@ from desktop_app.base.words import choose_from, listing
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.call_log import CallLog
-from desktop_app.model.standards import role_of
+from desktop_app.model.standards import leading_standard, role_of
 
 ROLES = ("priority", "type", "district", "setting", "station", "unit_type")
 Filters = dict[str, list[str]]
@@ -99,3 +99,39 @@ def has_other_fleet(area: Area, calibration: Calibration) -> bool:
     days = calibration.first_day, calibration.last_day
     fitted = replace(area, calibrations=(calibration,))
     return calibration.fleet != fitted.fleet_digest(unit_types(calibration.where), *days)
+
+
+def calls_to_fit(area: Area) -> tuple[str, ...]:
+    """Return the main standard's filters. They let in every type that a force counts."""
+    where = leading_standard(area.standards).where
+    log = area.call_log
+    if not (log and unit_types(where)):
+        return where
+    if area.own_fleet:
+        owned = {kind.type.casefold(): bool(kind.staff) for _, kind, _ in area.deployment.counts}
+    else:
+        # The fit takes its fleet from the log, and keeps the types that have stations.
+        vehicles = log.tables.vehicles
+        based = vehicles.filter(vehicles[log.origin].is_in(list(log.stations)))
+        shares = based["unit_type"].drop_nulls().value_counts().rows()
+        has_staff = bool(based["staff"].count())
+        owned = {
+            name.casefold(): has_staff
+            for name, size in shares
+            if 2 * size >= log.codes["unit_type"][name]
+        }
+    counted = set()
+    for standard in area.standards:
+        force = standard.asks
+        named = [*force.types, *unit_types(standard.where) * area.has_crews]
+        counted |= {name.casefold() for name in named}
+        if force.staff and not unit_types(standard.where):
+            counted |= {name for name, has_staff in owned.items() if has_staff}
+    counted -= {name.casefold() for name in unit_types(where)}
+    more = sorted(
+        name for name in log.codes["unit_type"] if name.casefold() in counted & owned.keys()
+    )
+    if not more:
+        return where
+    others = (wish for wish in where if role_of(wish) != "unit_type")
+    return (*others, filter_text("unit_type", [*unit_types(where), *more]))

@@ -1,6 +1,7 @@
 """Weekdays and hours as a planner types them. Monday is weekday 1."""
 
 import re
+from datetime import datetime
 from functools import lru_cache
 
 import numpy as np
@@ -10,6 +11,8 @@ from desktop_app.base.values import read_only
 from solvers.arrays import Bools
 
 HOURS_A_YEAR = 8766
+# The simulator's minutes count from here.
+MONDAY = datetime(1900, 1, 1)
 DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 
@@ -54,3 +57,23 @@ def duty_of(hours: str, weekdays: str) -> Bools:
         for hour in worked:
             duty[(24 * (day - 1 + (hour < past_midnight)) + hour) % len(duty)] = True
     return read_only(duty)
+
+
+def span_of(text: str) -> Bools:
+    """Mark the hours of the week in such as "mon-fri 8-18", "8-18" or "sat-sun"."""
+    weekdays, hours = re.match(r"(\D*)(.*)", text, re.S).groups()  # type: ignore[union-attr]
+    return duty_of(hours.strip(), weekdays.strip(" ,"))
+
+
+def shares_by_span(text: str) -> dict[str, float]:
+    """Read such as "mon-fri 8-18=60%; sat-sun=0.8"."""
+    shares = {}
+    for part in filter(str.strip, text.split(";")):
+        span, _, share = (side.strip() for side in part.rpartition("="))
+        read = re.fullmatch(r"(\d*\.?\d+)\s*(%?)", share)
+        value = float(read[1]) / (100 if read[2] else 1) if read else 2
+        if not span or value > 1:
+            raise InputError(f'Write hours and a share as in mon-fri 8-18=60%, and not "{part}".')
+        span_of(span)
+        shares[span] = value
+    return shares

@@ -18,7 +18,9 @@ from desktop_app.model.project import Project
 from desktop_app.model.scenario import Scenario
 from desktop_app.model.study import Study
 from desktop_app.publish import compare, comparison
+from desktop_app.publish.force_views import force_views
 from desktop_app.publish.observed import observed_words
+from desktop_app.publish.road_miles import road_miles_views
 from desktop_app.publish.side_by_side import against_baseline
 from desktop_app.publish.verdict_words import finding_of, proof_words
 from desktop_app.sdk.parameters import Options, described
@@ -102,7 +104,8 @@ def result_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
     observed = observed_words(shown) if shown.result.is_today else ""
     sentence = f"{finding_of(shown)} {proof_words(shown)} {observed}".strip()
     caption = Caption(scenario.name, sentence, settings_of(scenario, shown))
-    return sheets_of(views_of(scenario, shown), shown, caption, scenario.plugin)
+    views = [*views_of(scenario, shown), *force_views(shown), *road_miles_views(shown)]
+    return sheets_of(views, shown, caption, scenario.plugin)
 
 
 def today_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:

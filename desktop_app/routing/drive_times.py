@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 from desktop_app.base.errors import InputError
 from desktop_app.model.area import Area
 from desktop_app.model.roads import FERRY
+from desktop_app.model.travel import Unit
 from desktop_app.routing.closures import closed_edges
 from desktop_app.routing.router import Router, edge_costs, network_of
 from solvers.arrays import Floats, Ints
@@ -32,7 +33,10 @@ class DriveTimes:
     stations: int
 
     @staticmethod
-    def of(area: Area, points: Floats, closed: Sequence[str] = ()) -> "DriveTimes":
+    def of(
+        area: Area, points: Floats, closed: Sequence[str] = (), unit: Unit = "min"
+    ) -> "DriveTimes":
+        """In another `unit`, the way is the shortest, and all "minutes" are lengths."""
         roads = area.roads
         if roads is None:
             raise InputError(
@@ -45,7 +49,7 @@ class DriveTimes:
         streets = roads.streets
         shut = closed_edges(area, closed) if closed else np.zeros(len(streets.tail), dtype=bool)
         starts = Router(area, shut if closed else None).join(points)
-        minutes, off_road = edge_costs(roads, "min")
+        minutes, off_road = edge_costs(roads, unit)
         arcs = network_of(roads).graph(np.where(shut, np.inf, minutes)).tocoo()
         # Each station gets a node of its own, so that its way to the road counts.
         first = len(streets.nodes)

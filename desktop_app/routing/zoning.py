@@ -184,3 +184,15 @@ def zone_districts(area: Area, calibration: Calibration) -> list[str | None]:
         for zone, nearest in zip(zones, tree.query(flat.flatten(area.zones.xy[zones]))[1]):
             districts[zone] = anchors[nearest][0]
     return districts
+
+
+def nearest_zones(area: Area, xy: Floats) -> Ints:
+    """Return the zone that holds each of these points, or else the nearest, however far."""
+    from scipy.spatial import KDTree
+
+    flat = FlatMap.of(area)
+    points = flat.flatten(xy)
+    placed = np.flatnonzero(area.zones.located)
+    nearest = placed[KDTree(flat.flatten(area.zones.xy[placed])).query(points)[1]]
+    zone = zone_of(area, flat, points)
+    return np.where(zone < 0, nearest, zone)

@@ -30,7 +30,7 @@ Part = Literal[
     "travel", "rings", "roads", "calls", "speed", "call_log", "standards", "fleet", "calibration"
 ]
 
-Need = Literal["today", "fleet", "candidates", "roads", "rings", "log"]
+Need = Literal["today", "fleet", "staff", "candidates", "roads", "rings", "log"]
 
 
 @dataclass(frozen=True)
@@ -228,6 +228,8 @@ class Question:
     rank: int = 100
     # It solves nothing, and scores today's stations.
     scores_today: bool = False
+    # Presets that depend on the study area.
+    first_values: Callable[[Area], Json] = lambda area: {}
 
 
 @dataclass(frozen=True)

@@ -109,8 +109,8 @@ def _periods(area: Area) -> Json | None:
 def _completed(area: Area, reads: Reads) -> Reads:
     """Travel names the sites, and distances follow from the coordinates.
 
-    Staff, neighbours and settings are read with the rest only where there are any, so that results from
-    before there could be stay current.
+    Staff, neighbours and settings are read with the rest only where there are any, so that
+    results from before there could be stay current.
     """
     if "call_log" in reads.parts and any(unit.staff for unit in area.fleet):
         reads |= Reads(parts=["fleet"])

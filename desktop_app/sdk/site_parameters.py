@@ -61,8 +61,7 @@ class SiteParameters(Parameters):
         ]:
             raise InputError(
                 f"{listing(theirs)}: a neighbour's station is in no plan, so it cannot be opened "
-                "or "
-                "closed. Take it out of Must open and Must close."
+                "or closed. Take it out of Must open and Must close."
             )
         today = area.sites.existing.copy()
         keep = 0 if self.moves is None else max(0, int(today.sum()) - self.moves)

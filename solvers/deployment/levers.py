@@ -31,13 +31,16 @@ class LeverSearch:
     effort: float = 1.0
     # What each lever gained for its cost, when it was last tried.
     _known: Floats = field(default_factory=lambda: np.zeros(0))
+    _alone: Floats = field(default_factory=lambda: np.zeros(0))
 
     def best(self, budget: float) -> Ints:
         """Fill the budget by gain for cost, and then try doing without each choice."""
         self._known = np.full(len(self.costs), np.inf)
         none = np.zeros(len(self.costs), dtype=np.intp)
         every = np.ones(len(self.costs), dtype=bool)
-        plans = [self._filled(none, budget, every)]
+        first = self._stepped(none, budget, every)
+        self._alone = self._known.copy()
+        plans = [none if first is None else self._filled(first, budget, every)]
         # Cheap levers may use up what one dear lever would have used better.
         for cost in np.unique(self.costs[self.costs <= budget])[:0:-1][:2]:
             first = self._stepped(none, budget, self.costs >= cost)
@@ -49,6 +52,11 @@ class LeverSearch:
                 break
             plan = better
         return plan
+
+    def ranked(self, most: int) -> list[int]:
+        """Return the levers that gained most for their cost, when each was tried alone."""
+        order = np.argsort(-self._alone, kind="stable")
+        return [at for at in order.tolist() if np.isfinite(self._alone[at])][:most]
 
     def _filled(self, plan: Ints, budget: float, among: Bools) -> Ints:
         while not self.watch.expired and (more := self._stepped(plan, budget, among)) is not None:

@@ -67,3 +67,11 @@ def chances_together(
         shares = np.moveaxis(table, part, 0).reshape(BANDS, -1).sum(axis=1) / table.sum()
         chances[part] = (np.cumsum(shares) - shares)[band] + shares[band] * chances[part]
     return chances
+
+
+def going_with(leading: Floats, own: Floats, correlation: float) -> Floats:
+    """Return chances that go with the leading ones, made from independent ones."""
+    first = scipy.special.ndtri(leading)
+    first = (first - first.mean()) / (first.std() or 1)
+    apart = np.sqrt(1 - correlation**2) * scipy.special.ndtri(own)
+    return np.asarray(scipy.special.ndtr(correlation * first + apart))

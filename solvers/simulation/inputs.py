@@ -64,9 +64,9 @@ class Trips(NamedTuple):
 class Crews(NamedTuple):
     """There is an entry for each of a fleet's shifts.
 
-    `staff` is 0 and `turnout` NaN where they are not given. A crew is `available` in this share
-    of its hours. Vehicles of one site with the same `crew`, over 0, go only one at a time. A
-    neighbour's come after a `delay`.
+    `available` and `turnout` have a column for each hour of the week: the chance that a crew is
+    there, and its own minutes or NaN. `staff` is 0 where it is not given. Vehicles of one site with
+    the same `crew`, over 0, go only one at a time. A neighbour's come after a `delay`.
     """
 
     staff: Floats
@@ -78,7 +78,8 @@ class Crews(NamedTuple):
     @staticmethod
     def plain(shifts: int) -> "Crews":
         none = np.zeros(shifts)
-        return Crews(none, none + 1, none + np.nan, none.astype(np.intp), none)
+        week = np.ones((shifts, WEEK_HOURS))
+        return Crews(none, week, week * np.nan, none.astype(np.intp), none)
 
 
 class Fleet(NamedTuple):
@@ -129,7 +130,7 @@ class Fleet(NamedTuple):
             np.append(self.type_bit, other.type_bit)[order],
             np.append(self.shift, other.shift + len(self.hours_off))[order],
             np.vstack([self.hours_off, other.hours_off]),
-            Crews._make(map(np.append, self.crews, other.crews)),
+            Crews._make(map(np.concatenate, zip(self.crews, other.crews))),
         )
 
     @property
@@ -139,7 +140,7 @@ class Fleet(NamedTuple):
     @property
     def presence(self) -> Floats:
         """The share of the week in which each vehicle has its crew."""
-        return self.on_duty.mean(axis=1) * self.crews.available[self.shift]
+        return (self.on_duty * self.crews.available[self.shift]).mean(axis=1)
 
     @property
     def site(self) -> Ints:

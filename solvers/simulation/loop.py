@@ -58,12 +58,13 @@ def dispatch(
     is_on_call = available.min() < 1
     has_shifts = is_on_call or hours_off.max() > 0
     # How much later than usual each shift turns out. If any does, the nearest may not be soonest.
-    slower = np.zeros(len(delay))
-    lag = np.zeros(len(delay))
+    lag = np.zeros(available.shape)
+    is_ever_there = np.zeros(len(delay), np.bool_)
     for row in range(len(delay)):
-        if not np.isnan(own_turnout[row]):
-            slower[row] = own_turnout[row] - usual_turnout
-        lag[row] = slower[row] + delay[row]
+        for hour in range(WEEK_HOURS):
+            own = own_turnout[row, hour]
+            lag[row, hour] = delay[row] + (0.0 if np.isnan(own) else own - usual_turnout)
+            is_ever_there[row] |= hours_off[row, hour] == 0 and available[row, hour] > 0
     least_lag = lag.min()
     has_lags = lag.max() > least_lag
     crew_keys = np.zeros(len(type_bit), np.intp)
@@ -71,7 +72,7 @@ def dispatch(
         for vehicle in range(first[site], first[site + 1]):
             bay = -crew[shift[vehicle]] if crew[shift[vehicle]] else 1 + vehicle - first[site]
             crew_keys[vehicle] = keys[site] + _BAYS * bay
-            if available[shift[vehicle]] == 0:
+            if not is_ever_there[shift[vehicle]]:
                 retires[vehicle] = -np.inf
     # The queue of each rank is a chain of requests, oldest first.
     heads = np.full(ranks.max() + 1, _NONE)
@@ -93,9 +94,10 @@ def dispatch(
                 ready = max(free_at[vehicle], clock)
                 while has_shifts and ready < retires[vehicle]:
                     ready = _on_duty_from(hours_off, shift[vehicle], ready)
-                    if _is_raised(seed[0], crew_keys[vehicle], ready, available[shift[vehicle]]):
+                    chance = available[shift[vehicle], int(ready // 60) % WEEK_HOURS]
+                    if _is_raised(seed[0], crew_keys[vehicle], ready, chance):
                         break
-                    ready = (ready // _BLOCK + 1) * _BLOCK
+                    ready = (ready // 60 + 1) * 60
                 if ready >= retires[vehicle]:
                     continue
                 if clock < ready < soonest:
@@ -168,12 +170,12 @@ def dispatch(
                 if free_at[vehicle] > clock or hours_off[row, hour]:
                     continue
                 if is_on_call and not _is_raised(
-                    seed[0], crew_keys[vehicle], clock, available[row]
+                    seed[0], crew_keys[vehicle], clock, available[row, hour]
                 ):
                     continue
                 bay = keys[site] + _BAYS * (1 + vehicle - first[site])
                 is_away = of_vehicle > 0 and _chance(seed[request], bay) < of_vehicle
-                if is_passed or (not is_away and lag[row] < lag[shift[free]]):
+                if is_passed or (not is_away and lag[row, hour] < lag[shift[free], hour]):
                     free = vehicle
                     is_passed = is_away
                 if not (is_passed or has_lags):
@@ -182,13 +184,13 @@ def dispatch(
                 continue
             if of_station > 0 and _chance(seed[request], keys[site]) < of_station:
                 is_passed = True
-            is_sooner = not is_passed and drive + lag[shift[free]] < best
+            is_sooner = not is_passed and drive + lag[shift[free], hour] < best
             # If every free vehicle is away, the nearest is called back.
             if chosen == _NONE or is_sooner:
                 chosen = free
                 column = near
             if is_sooner:
-                best = drive + lag[shift[free]]
+                best = drive + lag[shift[free], hour]
                 if not has_lags:
                     break
         if wants_people and chosen >= 0:
@@ -227,7 +229,7 @@ def dispatch(
         drive = drive * factors[place] * travel_factors[request]
         row = shift[chosen]
         start[request] = clock
-        later[request] = delay[row] + slower[row] * (
+        later[request] = delay[row] + (lag[row, hour] - delay[row]) * (
             turnout_factors[request] if len(turnout_factors) else 1.0
         )
         trip[request] = drive

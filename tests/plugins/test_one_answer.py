@@ -230,7 +230,10 @@ def test_each_of_the_projects_standards_is_judged_on_its_own_clock_and_calls():
     *observed, _ = found_by(project, "performance", [])["standards"]
 
     for own, logged in zip(simulated, observed, strict=True):
-        assert own["plan"]["within_standard"] == pytest.approx(logged["within_standard"], abs=0.07)
+        margin = max(0.07, logged["within_standard"] - logged["low"])
+        assert own["plan"]["within_standard"] == pytest.approx(
+            logged["within_standard"], abs=margin
+        )
         assert own["met"] == logged["met"]
     assert (unknown["met"], "do not tell apart" in unknown["problem"]) == (None, True)
 

@@ -4,6 +4,7 @@ from desktop_app.app.grids.fleet import FleetGrid
 from desktop_app.app.grids.grid import Grid
 from desktop_app.app.grids.matches import MatchesGrid
 from desktop_app.app.grids.places import SitesGrid, ZonesGrid
+from desktop_app.app.grids.response_plans import ResponsePlansGrid
 from desktop_app.app.grids.rings import ExitsGrid, RingsGrid
 from desktop_app.app.grids.standards import StandardsGrid
 from desktop_app.app.grids.travel import AccessGrid, SpeedsGrid, TravelGrid
@@ -20,6 +21,7 @@ GRIDS: dict[str, type[Grid]] = {
         AccessGrid,
         StandardsGrid,
         FleetGrid,
+        ResponsePlansGrid,
         MatchesGrid,
     )
 }

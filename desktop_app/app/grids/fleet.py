@@ -12,22 +12,27 @@ import polars as pl
 from desktop_app.app.grids.grid import Grid, Typed, typed_number
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import choose_from, listing
+from desktop_app.base.words import choose_from, exact, listing
 from desktop_app.calls.fleet_proposal import proposed_fleet
 from desktop_app.exchange.choices import Source
 from desktop_app.exchange.tables.dates import parse_times
+from desktop_app.exchange.tables.numbers import parse_time
 from desktop_app.exchange.tables.opening import open_records
 from desktop_app.exchange.tables.records import ROW
 from desktop_app.model.area import Area
 from desktop_app.model.deployment import MOST_AT_A_SITE, UnitGroup
+from desktop_app.model.forces import MOST_STAFF
 from desktop_app.model.presets import codes_in
 from desktop_app.model.selection import site_ids
-from desktop_app.model.week import hours_in, weekdays_in
+from desktop_app.model.week import hours_in, shares_by_span, span_of, weekdays_in
 from solvers.watch import Watch
 
-_FIELDS = ("site", "type", "vehicles", "hours", "weekdays", "first_day", "last_day")
+_OF_VEHICLES = ("site", "type", "vehicles", "hours", "weekdays", "first_day", "last_day")
+_OF_CREWS = ("staff", "turnout", "available", "crewed", "crew")
+_FIELDS = (*_OF_VEHICLES, *_OF_CREWS)
 _ALSO_CALLED = {"station": "site", "unit_type": "type", "shift": "hours", "days": "weekdays"}
 _ALSO_CALLED |= {"engines": "vehicles", "from": "first_day", "until": "last_day", "to": "last_day"}
+_ALSO_CALLED |= {"people": "staff", "staffing": "staff", "availability": "available"}
 
 
 class FleetGrid(Grid):
@@ -39,6 +44,13 @@ class FleetGrid(Grid):
         "While this is empty, Sites or the log gives the fleet."
     )
     grows = True
+    extras = range(len(_OF_VEHICLES), len(_FIELDS))
+    extras_title = "Crews"
+    extras_hint = (
+        "Staff counts the people on each vehicle. A crew on call has its own Turnout in minutes, "
+        "and is Available such as 90%; mon-fri 8-18=60%, except in any hours that it is Crewed. "
+        "A site's rows with one name of Crew share their people."
+    )
 
     def __init__(self, area: Area) -> None:
         super().__init__(area)
@@ -49,7 +61,7 @@ class FleetGrid(Grid):
 
     @staticmethod
     def applies(area: Area) -> bool:
-        return bool(area.fleet or area.call_log or area.calibration)
+        return bool(area.fleet or area.call_log or area.calibration or area.standards)
 
     @staticmethod
     def size(area: Area) -> int:
@@ -61,11 +73,22 @@ class FleetGrid(Grid):
 
     def proposed(self) -> Area:
         crews, self.warnings = proposed_fleet(self.area)
+        staff = {
+            name: self.area.deployment.usual_kind(name).staff
+            for name in self.area.deployment.by_type
+        }
+        crews = [
+            unit.model_copy(update={"staff": unit.staff or staff.get(unit.type)}) for unit in crews
+        ]
         return replace(self.area, fleet=tuple(crews))
 
     def text(self, row: int, column: int) -> str:
-        value = getattr(self.area.fleet[row], _FIELDS[column])
-        text = "" if value is None else str(value)
+        unit = self.area.fleet[row]
+        if _FIELDS[column] == "available":
+            share = f"{100 * unit.available:g}%" * (unit.available < 1)
+            return "; ".join(filter(None, [share, unit.available_at]))
+        value = getattr(unit, _FIELDS[column])
+        text = "" if value is None else exact(value) if isinstance(value, float) else str(value)
         # A name that two sites share would not be read back as this one.
         is_named = column == 0 and self._ids.get(self._labels.get(text, "")) == text
         return self._labels[text] if is_named else text
@@ -100,7 +123,7 @@ class FleetGrid(Grid):
         if not {"site", "vehicles"} <= columns.keys():
             raise InputError(
                 f"{records.name} needs the columns Site and Vehicles, and may have Type, Hours, "
-                f"Weekdays, First day and Last day. It has {listing(records.header)}."
+                f"Weekdays, Staff and more. It has {listing(records.header)}."
             )
         if unused := [name for name in records.header if name not in columns.values()]:
             self.warnings = [f"{records.name}: not read are {listing(unused)}."]
@@ -129,7 +152,9 @@ class FleetGrid(Grid):
         values = dict(before)
         for field, text in typed.items():
             try:
-                values[field] = self._value(field, text)
+                values |= (
+                    _available(text) if field == "available" else {field: self._value(field, text)}
+                )
             except InputError as error:
                 raise InputError(f"{where(field)}: {error}") from None
         first, last = values.get("first_day"), values.get("last_day")
@@ -138,16 +163,26 @@ class FleetGrid(Grid):
                 f"{where('last_day' if 'last_day' in typed else 'first_day')}: {last} is before "
                 f"{first}. The last day must not come first."
             )
-        return UnitGroup.model_validate(values)
+        unit = UnitGroup.model_validate(values)
+        if unit.crewed and not unit.kind.is_on_call:
+            raise InputError(
+                f"{where('crewed')}: these are the hours in which a crew on call is at the "
+                "station. Give it a Turnout of 3 min or more, or an Available under 100%."
+            )
+        return unit
 
-    def _value(self, field: str, text: str) -> str | int | date | None:
+    def _value(self, field: str, text: str) -> str | float | date | None:
         if field == "site":
             if text not in self._ids:
                 lack = f'there is no site "{text}".' if text else "enter the site first."
                 raise InputError(f"{lack} {choose_from(text, list(self._ids))}")
             return self._ids[text]
         if field == "vehicles":
-            return _vehicles(text)
+            return _whole(text, 0, MOST_AT_A_SITE)
+        if field == "staff":
+            return _whole(text, 1, MOST_STAFF) if text else None
+        if field == "turnout":
+            return _minutes(text) if text else None
         if field.endswith("_day"):
             return self._past_day(text) if text else None
         if field == "type" and text.isdecimal() and text not in self.choices(_FIELDS.index(field)):
@@ -159,6 +194,8 @@ class FleetGrid(Grid):
             hours_in(text)
         elif field == "weekdays":
             weekdays_in(text)
+        elif field == "crewed":
+            span_of(text)
         return text
 
     def _past_day(self, text: str) -> date:
@@ -191,8 +228,29 @@ def _day(text: str) -> date:
     return day
 
 
-def _vehicles(text: str) -> int:
+def _whole(text: str, least: int, most: int) -> int:
     with suppress(ValueError):
-        if isinstance(number := typed_number(text), int) and number <= MOST_AT_A_SITE:
+        if isinstance(number := typed_number(text, least, most), int):
             return number
-    raise InputError(f'"{text}" does not fit. Enter a whole number from 0 to {MOST_AT_A_SITE:,}.')
+    raise InputError(f'"{text}" does not fit. Enter a whole number from {least} to {most:,}.')
+
+
+def _minutes(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= (minutes := parse_time(text)) <= 240:
+            return minutes
+    raise InputError(f'"{text}" does not fit. Enter minutes from 0 to 240, such as 5 or 4:30.')
+
+
+def _available(text: str) -> Json:
+    """Read such as "90%; mon-fri 8-18=60%"."""
+    parts = [part.strip() for part in text.split(";") if part.strip()]
+    at = "; ".join(part for part in parts if "=" in part)
+    shares_by_span(at)
+    usual = [part for part in parts if "=" not in part] or ["1"]
+    with suppress(ValueError):
+        (share,) = usual
+        value = typed_number(share.removesuffix("%"), most=100)
+        is_percent = value > 1 or share.endswith("%")
+        return {"available": value / 100 if is_percent else value, "available_at": at}
+    raise InputError(f'"{text}" does not fit. Enter a share such as 80%, or 90%; mon-fri 8-18=60%.')

@@ -31,6 +31,10 @@ class Grid(ABC):
     hint = ""
     kind = ""
     grows = False
+    # The columns that stay out of sight until they are asked for or used, and what shows them.
+    extras: Sequence[int] = ()
+    extras_title = ""
+    extras_hint = ""
     headers: Sequence[str]
     names: Sequence[str]
 
@@ -61,6 +65,12 @@ class Grid(ABC):
     def choices(self, column: int) -> Sequence[str]:
         """Return the values that a column's cells are picked from, if there is a list."""
         return ()
+
+    @property
+    def unused_extras(self) -> Sequence[int]:
+        rows = range(len(self.names))
+        is_used = any(self.text(row, column) for column in self.extras for row in rows)
+        return () if is_used else self.extras
 
     def holds_filters(self, column: int) -> bool:
         return False
@@ -137,8 +147,8 @@ class Grid(ABC):
             ) from None
 
 
-def typed_number(text: str, least: float = 0.0) -> float:
+def typed_number(text: str, least: float = 0.0, most: float = LONGEST) -> float:
     value = parse_number(text, None if "," in text else "point")
-    if not least <= value <= LONGEST:
+    if not least <= value <= most:
         raise ValueError
     return int(value) if value.is_integer() else value

@@ -18,17 +18,21 @@ from desktop_app.routing.candidates import with_sites_near
 
 _OF_THE_FLEET = ("existing", "vehicles")
 _SET = "demand: "
+_MOST = {"aid_delay": 240, "aid_given": 1_000_000}
 
 
 class _PlacesGrid(Grid):
     grows = True
     fields: tuple[str, ...]
+    extra_fields: tuple[str, ...]
 
     def __init__(self, area: Area) -> None:
         super().__init__(area)
         self.places: Places = getattr(area, f"{self.kind}s")
         self.names = self.places.ids
         self._fields = [*self.fields, *(_SET + name for name in self.places.demand_sets)]
+        self.extras = range(len(self._fields), len(self._fields) + len(self.extra_fields))
+        self._fields += self.extra_fields
         sets = {"demand": None} | {_SET + name: name for name in self.places.demand_sets}
         # Calls are kept by the hour, and shown by the year.
         self._per_year = {
@@ -102,7 +106,7 @@ class _PlacesGrid(Grid):
 
     def _value(self, row: int, column: int, text: str) -> str | float:
         field = self._fields[column]
-        if field in ("id", "name", "district"):
+        if field in ("id", "name", "district", "setting"):
             return text
         if field == "existing":
             return self.parsed(row, column, text, _tick, "is not yes or no. Enter one of those.")
@@ -114,6 +118,9 @@ class _PlacesGrid(Grid):
                 lambda t: typed_number(t, -LONGEST),
                 "is not a number. Enter one such as -3.5.",
             )
+        if most := _MOST.get(field):
+            advice = f"does not fit. Enter a number from 0 to {most:,}."
+            return self.parsed(row, column, text, lambda t: typed_number(t, most=most), advice)
         if field in ("vehicles", "cap"):
             return self.parsed(
                 row, column, text, _count, "does not fit. Enter a whole number such as 3."
@@ -134,6 +141,9 @@ class ZonesGrid(_PlacesGrid):
     title = "Zones"
     kind = "zone"
     fields = ("id", "x", "y", "demand", "standard", "district", "name")
+    extra_fields = ("setting",)
+    extras_title = "Urban or rural"
+    extras_hint = "A standard can be for the zones of one setting, as in setting=rural."
     hint = (
         "Where calls come from. Type in the last row to add a zone, or paste a table. Beside ids, "
         'a column such as "demand 2036" becomes a set of demand. Unless it is calls, a blank '
@@ -150,6 +160,12 @@ class SitesGrid(_PlacesGrid):
     title = "Sites"
     kind = "site"
     fields = ("id", "x", "y", "existing", "vehicles", "cost", "cap", "capacity", "name")
+    extra_fields = tuple(_MOST)
+    extras_title = "Neighbours"
+    extras_hint = (
+        "A site with an aid_delay is a neighbour's station, which answers so many minutes late. "
+        "Its aid_given is the calls a year that our vehicles answer there."
+    )
     hint = (
         "Where a station could stand. Write yes under existing for today's stations. Cap counts "
         "vehicles, and capacity counts demand."
@@ -160,19 +176,21 @@ class SitesGrid(_PlacesGrid):
         return len(area.sites)
 
     def text(self, row: int, column: int) -> str:
-        if self.area.fleet and self._fields[column] in _OF_THE_FLEET:
+        if self._is_of_the_fleet(row, column):
             vehicles = self._by_site[self.names[row]]
             return (str(vehicles) if self._fields[column] == "vehicles" else "yes") * bool(vehicles)
         return super().text(row, column)
+
+    def _is_of_the_fleet(self, row: int, column: int) -> bool:
+        is_theirs = row < len(self.names) and self.places.neighbours[row]
+        return bool(self.area.own_fleet) and self._fields[column] in _OF_THE_FLEET and not is_theirs
 
     @cached_property
     def _by_site(self) -> Counter[str]:
         return self.area.deployment.by_site
 
     def _edited(self, cells: Typed) -> Area:
-        if not self.area.fleet:
-            return super()._edited(cells)
-        own = {at: text for at, text in cells.items() if self._fields[at[1]] not in _OF_THE_FLEET}
+        own = {at: text for at, text in cells.items() if not self._is_of_the_fleet(*at)}
         for (row, column), text in cells.items() - own.items():
             if text != (self.text(row, column) if row < len(self.names) else ""):
                 raise InputError(

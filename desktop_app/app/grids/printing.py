@@ -7,8 +7,11 @@ from desktop_app.sdk.view_api import Column, Table
 
 def grid_table(grid: Grid) -> Table:
     rows = range(len(grid.names))
+    unused = grid.unused_extras
     columns = [
-        Column(name, [grid.text(row, at) for row in rows]) for at, name in enumerate(grid.headers)
+        Column(name, [grid.text(row, at) for row in rows])
+        for at, name in enumerate(grid.headers)
+        if at not in unused
     ]
     return Table(columns if grid.grows else [Column(grid.kind, grid.names), *columns])
 

@@ -9,19 +9,22 @@ from pydantic import ValidationError
 from desktop_app.app.grids.grid import Grid, Typed
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import listing, number, percent
-from desktop_app.exchange.tables.numbers import parse_cell, parse_number
+from desktop_app.base.words import as_spelt, listing, number, percent
+from desktop_app.exchange.tables.numbers import parse_number, parse_time
 from desktop_app.model.area import Area
+from desktop_app.model.forces import Force
+from desktop_app.model.presets import codes_in
 from desktop_app.model.selection import filters_of
 from desktop_app.model.standards import Clock, Standard
 
+FORCE_ADVICE = "Enter vehicles, types or people, such as 2, or 3 Engine + Ladder, or 16 people."
 _ADVICE = {
     "name": "Enter a name.",
     "where": "Enter a filter such as priority=1, or nothing for all calls.",
     "clock": f"Enter {listing(get_args(Clock), joint='or')}.",
     "minutes": "Enter minutes over 0, such as 8 or 7:30.",
     "share": "Enter a share such as 90%, or mean.",
-    "force": "Enter a whole number from 1 to 100.",
+    "force": FORCE_ADVICE,
 }
 _FIELDS = list(_ADVICE)
 
@@ -31,18 +34,19 @@ class StandardsGrid(Grid):
     title = "Standards"
     hint = (
         "The first is the project's own: new scenarios and How we do today start from it. Add "
-        "presets under Study area. Double-click a clock, or Which calls, to pick from a list."
+        "presets under Study area. Double-click a clock, or Which calls, to pick from a list. "
+        "A force is such as 2 for the second vehicle, 3 Engine + Ladder, or 16 people."
     )
     grows = True
 
     def __init__(self, area: Area) -> None:
         super().__init__(area)
-        self.headers = ["Name", "Which calls", "Clock", "Minutes", "Share", "Vehicles"]
+        self.headers = ["Name", "Which calls", "Clock", "Minutes", "Share", "Force"]
         self.names = [str(at) for at, _ in enumerate(area.standards, 1)]
 
     @staticmethod
     def applies(area: Area) -> bool:
-        return bool(area.standards or area.calls or area.call_log)
+        return bool(area.standards or area.calls or area.call_log or area.fleet)
 
     @staticmethod
     def size(area: Area) -> int:
@@ -57,7 +61,7 @@ class StandardsGrid(Grid):
             standard.clock,
             number(standard.minutes, 4),
             share,
-            standard.force,
+            Force(standard.force, standard.types, standard.staff).text,
         )
         return str(cells[column])
 
@@ -78,24 +82,48 @@ class StandardsGrid(Grid):
                 standards.append(Standard(name=f"Standard {len(standards) + 1}", minutes=8))
             field = _FIELDS[column]
             try:
-                values: Json = standards[row].model_dump() | {field: _value(field, text)}
+                values: Json = standards[row].model_dump() | _values(field, text)
                 standards[row] = Standard.model_validate(values)
             except (ValueError, ValidationError, InputError):
                 where = f"{self.title}, row {row + 1}, {self.headers[column]}"
                 raise InputError(f'{where}: "{text}" does not fit. {_ADVICE[field]}') from None
+        check_types(
+            self.area, [standards[row].asks for row, column in cells if _FIELDS[column] == "force"]
+        )
         return replace(self.area, standards=tuple(standards))
+
+
+def typed_filters(text: str) -> list[str]:
+    filters = [part.strip() for part in text.split(";") if part.strip()]
+    filters_of(filters)
+    return filters
+
+
+def _values(field: str, text: str) -> Json:
+    if field != "force":
+        return {field: _value(field, text)}
+    force = Force.read(text or "1")
+    return {"force": force.vehicles, "types": force.types, "staff": force.staff}
 
 
 def _value(field: str, text: str) -> object:
     if field == "where":
-        filters = [part.strip() for part in text.split(";") if part.strip()]
-        filters_of(filters)
-        return filters
+        return typed_filters(text)
     if field == "share":
         if text.casefold() == "mean":
             return None
         share = parse_number(text.removesuffix("%"), None)
         return share / 100 if share > 1 or text.endswith("%") else share
     if field == "minutes":
-        return parse_cell(text, None, "min", "m:s")
+        return parse_time(text)
     return text.casefold() if field == "clock" else text or None
+
+
+def check_types(area: Area, forces: Sequence[Force]) -> None:
+    """A force of a type that no vehicle has would be late for ever."""
+    owned = [*area.deployment.by_type, *area.neighbours.by_type]
+    known = list(filter(None, dict.fromkeys([*owned, *codes_in(area).get("unit_type", ())])))
+    for name in (name for force in forces for name in force.types):
+        if not known:
+            raise InputError(f'No vehicle has a type, such as "{name}". Enter types under Fleet.')
+        as_spelt(name, known, "No vehicle is of the type")

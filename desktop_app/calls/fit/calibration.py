@@ -26,11 +26,12 @@ from desktop_app.calls.fit.fleets import shown_fleet, suggested_fleet
 from desktop_app.calls.fit.options import FitOptions
 from desktop_app.calls.fit.training import TrainingCalls, with_fleet_types
 from desktop_app.calls.fit.warnings import fleet_warnings, replay_warnings, station_warnings
-from desktop_app.calls.period_calls import MONDAY, PeriodCalls
+from desktop_app.calls.period_calls import PeriodCalls
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Anchors, Calibration, Whole
 from desktop_app.model.disclosure import FEWEST, coarse
 from desktop_app.model.selection import unit_types
+from desktop_app.model.week import MONDAY
 from desktop_app.routing.bases import base_of
 from solvers.arrays import Bools, Floats
 from solvers.fitting.rates import burstiness, week_rates

@@ -76,7 +76,7 @@ def fit_classes(
                     rank=ranks.get(name, _usual_rank(members, ranks)),
                     needs=vehicles.needs(sent),
                     following=vehicles.following(sent, times["trip"]),
-                    types=vehicles.types(members, times["trip"]),
+                    types=vehicles.types(members, timed, times["trip"]),
                     jobs=_jobs(training, sent, options),
                     **times,
                 )
@@ -97,7 +97,9 @@ def _without_own_turnouts(calls: pl.DataFrame, training: TrainingCalls) -> pl.Da
     slower = np.full((2, len(calls)), np.inf)
     for vehicle, (site, duty) in enumerate(zip(engine.sites[fleet.site], fleet.on_duty)):
         rows = (came == site) & duty[hour]
-        slower[:, rows] = np.minimum(slower[:, rows], [[own[vehicle]], [delay[vehicle]]])
+        slower[:, rows] = np.minimum(
+            slower[:, rows], np.broadcast_arrays(own[vehicle, hour[rows]], delay[vehicle])
+        )
     turnout, delays = np.where(np.isfinite(slower), slower, [[-1], [0]])
     if "turnout" not in training.parts:
         extra = np.where(turnout < 0, 0, turnout - UNTIMED_TURNOUT) + delays

@@ -14,7 +14,7 @@ from desktop_app.calls.fit.calibration import Fit, fit
 from desktop_app.calls.fit.options import Chosen, FitOptions
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
-from desktop_app.model.selection import kept_log
+from desktop_app.model.selection import calls_to_fit, kept_log
 from desktop_app.model.standards import Standard, leading_standard
 from solvers.watch import Watch
 
@@ -47,7 +47,7 @@ def fit_and_test(area: Area, options: FitOptions, watch: Watch) -> TestedFit:
 def usual_options(area: Area) -> list[Json]:
     """Return the options of a fit for the main standard's calls, the best first."""
     days = kept_log(area).period(Chosen()).dates
-    where = leading_standard(area.standards).where
+    where = calls_to_fit(area)
     which: Json = {"where": list(where)} if where else {}
     whole = which | {"test": False}
     if len(days) < 2:

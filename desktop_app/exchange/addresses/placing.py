@@ -10,11 +10,11 @@ import polars as pl
 import shapely
 
 from desktop_app.base.words import count, listing, percent
-from desktop_app.exchange.addresses.columns import addresses_in
 from desktop_app.exchange.addresses.gazetteer import Gazetteer, Miss
 from desktop_app.exchange.addresses.parsing import readings
 from desktop_app.exchange.addresses.references import AddressFile
 from desktop_app.exchange.noted import Noted, warning
+from desktop_app.exchange.readers.address_columns import addresses_in
 from desktop_app.exchange.readers.columns import Roles
 from desktop_app.exchange.readers.locating import Located, strays
 from desktop_app.exchange.tables.records import ROW, Records

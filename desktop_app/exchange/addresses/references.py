@@ -10,9 +10,9 @@ import polars as pl
 import shapely
 
 from desktop_app.base.errors import InputError, Unsettled
-from desktop_app.exchange.addresses.columns import street_columns, streets_in
 from desktop_app.exchange.addresses.gazetteer import Reference
 from desktop_app.exchange.choices import Source
+from desktop_app.exchange.readers.address_columns import street_columns, streets_in
 from desktop_app.exchange.readers.columns import Roles, roles_of
 from desktop_app.exchange.readers.locating import Located, locate
 from desktop_app.exchange.readers.place_columns import fits_place_role, with_place_roles

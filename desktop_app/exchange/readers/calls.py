@@ -10,8 +10,8 @@ import polars as pl
 
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import choose_from, listing
-from desktop_app.exchange.addresses.columns import address_roles, street_columns
 from desktop_app.exchange.choices import Settings
+from desktop_app.exchange.readers.address_columns import address_roles, street_columns
 from desktop_app.exchange.readers.call_columns import call_roles, layout_in
 from desktop_app.exchange.readers.call_rows import call_rows, start_columns
 from desktop_app.exchange.readers.call_times import dated_columns, read_times

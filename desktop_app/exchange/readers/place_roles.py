@@ -122,7 +122,7 @@ def _holds_values_for(role: str, profiles: Profiles, column: str) -> bool:
     profile = profiles[column]
     if role == "demand":
         return counts_people(profiles, column) or plain(column) == "demand"
-    if role in ("cost", "vehicles", "cap", "capacity"):
+    if role in ("cost", "vehicles", "cap", "capacity", "aid_delay", "aid_given"):
         return profile.is_numeric or profile.filled == 0
     if role == "standard":
         return profile.cells.str.contains(r"^\d").sum() >= profile.filled / 2

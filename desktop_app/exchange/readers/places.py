@@ -14,12 +14,18 @@ import polars as pl
 from desktop_app.base import limits
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.words import count, listing, short
-from desktop_app.exchange.addresses.columns import address_roles, street_columns
 from desktop_app.exchange.noted import Answers, question, warning
+from desktop_app.exchange.readers.address_columns import address_roles, street_columns
 from desktop_app.exchange.readers.ids import as_id
 from desktop_app.exchange.readers.locating import Located, locate, strays
 from desktop_app.exchange.readers.place_roles import NO, YES, place_roles, telling_columns
-from desktop_app.exchange.tables.numbers import MISSING, Parser, amounts, parse_cell, parse_number
+from desktop_app.exchange.tables.numbers import (
+    MISSING,
+    Parser,
+    amounts,
+    parse_number,
+    parse_time,
+)
 from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.records import ROW, Records
 from desktop_app.exchange.tables.roles import ADDRESS, guess, known_names, names_people
@@ -210,11 +216,13 @@ class PlaceList:
     def _values(self, role: str, column: str, unit: str) -> Sequence[str | float | None]:
         records = self.records
         frame = self.frame
-        if role in ("name", "district"):
+        if role in ("name", "district", "setting", "kind"):
             return [cell and as_id(cell) for cell in frame[column]]
         if role == "existing":
             return self._ticks(frame[column])
-        parse: Parser[float] = partial(_one_time, unit=unit) if role == "standard" else parse_number
+        parse: Parser[float] = (
+            partial(parse_time, unit=unit) if role == "standard" else parse_number
+        )
         if role == "demand" and names_people(column) and records.separator != ";":
             parse = _people
         values = amounts(records, frame, column, whole=role in ("vehicles", "cap"), parse=parse)
@@ -248,13 +256,6 @@ def _as_stored(value: float) -> float | None:
 def _people(text: str, decimal: str | None) -> float:
     """People come whole, so 12,400 of them are thousands."""
     return parse_number(text, decimal or ("point" if "," in text else "comma"))
-
-
-def _one_time(text: str, decimal: str | None, unit: str) -> float:
-    value = parse_cell(text, decimal, unit, "m:s")
-    if isinstance(value, tuple):
-        raise ValueError
-    return value
 
 
 def _outlines(located: Located) -> dict[int, list[_Loop]]:

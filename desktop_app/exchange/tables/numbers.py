@@ -281,3 +281,11 @@ def _minutes(duration: re.Match[str], clock: str | None) -> float:
     if clock is None:
         raise Ambiguous("clock", {"minutes and seconds": "m:s", "hours and minutes": "h:m"})
     return first + second / 60 if clock == "m:s" else 60 * first + second
+
+
+def parse_time(text: str, decimal: str | None = None, unit: str = "min") -> float:
+    """Read one length of time, such as 7.5 or 7:30."""
+    value = parse_cell(text, decimal, unit, "m:s")
+    if isinstance(value, tuple):
+        raise ValueError
+    return value

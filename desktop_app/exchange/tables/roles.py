@@ -50,6 +50,7 @@ ROLES = {
         + _MORE_PEOPLE,
         "standard": "standard standardmin.* responsestandard",
         "district": "district borough region ward municipality county sector",
+        "setting": "setting urbanrural ruralurban",
     },
     "sites": {
         "id": "id siteid site stationid station stationno stationnumber facilityid facility code "
@@ -61,10 +62,18 @@ ROLES = {
         "vehicles": "vehicles ambulances units engines appliances trucks numvehicles",
         "cap": "cap maxvehicles bays",
         "capacity": "capacity",
+        "aid_delay": "aiddelay(min|minutes)?",
+        "aid_given": "aidgiven",
         **ADDRESS,
     },
     "hospitals": {
         "id": "name hospital(name)? facility(name)? .*name id code",
+        **_PLACE,
+        **ADDRESS,
+    },
+    "risks": {
+        "id": "name (facility|building|place|property|site)(name)? .*name id code",
+        "kind": "kind type category use occupancy class .*type",
         **_PLACE,
         **ADDRESS,
     },
@@ -195,7 +204,7 @@ ROLES = {
 }
 _NAMES = {
     name
-    for kind in ROLES.keys() - {"addresses", "hospitals"}
+    for kind in ROLES.keys() - {"addresses", "hospitals", "risks"}
     for names in ROLES[kind].values()
     for name in names.split()
 }

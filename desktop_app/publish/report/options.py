@@ -15,6 +15,7 @@ from desktop_app.engine.scoring import shown_today
 from desktop_app.model.scenario import Scenario, proof_of
 from desktop_app.model.service import Measure
 from desktop_app.publish import comparison, sheets
+from desktop_app.publish.force_views import force_blocks, force_views
 from desktop_app.publish.headlines import briefly
 from desktop_app.publish.report import districts, findings
 from desktop_app.publish.report.facts import Facts, Option
@@ -98,7 +99,7 @@ def plan_section(facts: Facts, scenario: Scenario) -> list[Block]:
         # A long list of changes shares the page.
         picture = picture if is_brief else replace(picture, share=0.8 * picture.share)
         blocks += districts.gains_and_losses_of(option.before, option.shown, picture)
-    return blocks + _supplied(option, main)
+    return blocks + force_blocks(option.own) + _supplied(option, main)
 
 
 def without_a_plan(scenario: Scenario) -> list[Block]:
@@ -165,7 +166,8 @@ def gains_picture(option: Option) -> Picture | None:
 
 def _main_sheets(option: Option) -> list[sheets.Sheet]:
     every = sheets.result_sheets(option.scenario, option.own)
-    return [sheet for sheet in every if not (sheet.working or sheet.minor)]
+    told = {view.key for view in force_views(option.own)}
+    return [sheet for sheet in every if not (sheet.working or sheet.minor or sheet.key in told)]
 
 
 def _own_pictures(option: Option) -> list[Picture]:

@@ -40,8 +40,11 @@ class GridPage(QWidget):
         self.offer_button = asking.button(
             "", self.propose, "Replace the table. Undo brings it back."
         )
+        self.extras_button = asking.button("", self._show_extras, "Show more columns.")
+        self._with_extras: set[str] = set()
         top = QHBoxLayout()
         top.addWidget(self._hint, 1)
+        top.addWidget(self.extras_button)
         top.addWidget(self.offer_button)
         top.addWidget(
             asking.button("Paste", self.paste, "Paste cells, or a whole table with its headers.")
@@ -55,12 +58,17 @@ class GridPage(QWidget):
     def show_grid(self, grid: Grid) -> None:
         other = type(grid) is not type(self.model.grid) or not self.model.grid.names
         self.model.show_grid(grid)
-        self._hint.setText(grid.hint)
         self.problem.say("")
         self.delete_button.setVisible(grid.grows)
         self.offer_button.setText(grid.offer)
         self.offer_button.setVisible(bool(grid.offer))
         self.view.setAccessibleName(grid.title)
+        hidden = () if grid.key in self._with_extras else grid.unused_extras
+        for column in range(len(grid.headers)):
+            self.view.setColumnHidden(column, column in hidden)
+        self._hint.setText(grid.hint if hidden else f"{grid.hint} {grid.extras_hint}".strip())
+        self.extras_button.setText(grid.extras_title)
+        self.extras_button.setVisible(bool(hidden))
         if other:
             self.view.fit_columns(100)
 
@@ -84,7 +92,7 @@ class GridPage(QWidget):
     def clear(self) -> None:
         grid = self.model.grid
         columns = self.view.chosen_columns()
-        if grid.grows and len(columns) == len(grid.headers):
+        if grid.grows and len(columns) >= len(grid.headers) - len(grid.unused_extras):
             self.delete_rows()
         elif rows := [row for row in self.view.chosen_rows() if row < len(grid.names)]:
             self._type({(row, column): "" for row in rows for column in columns})
@@ -92,6 +100,13 @@ class GridPage(QWidget):
     def delete_rows(self) -> None:
         if rows := {row for row in self.view.chosen_rows() if row < len(self.model.grid.names)}:
             self._try("Delete from", lambda: self.model.grid.without(rows))
+
+    def _show_extras(self) -> None:
+        grid = self.model.grid
+        self._with_extras.add(grid.key)
+        self.show_grid(grid)
+        self.view.fit_columns(100)
+        self.view.scrollTo(self.model.index(0, grid.extras[-1]))
 
     def _pick_filters(self, index: QModelIndex) -> None:
         grid = self.model.grid

@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import get_args
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSpinBox
@@ -15,7 +16,7 @@ from desktop_app.engine.studies import kinds_for
 from desktop_app.model.area import Area
 from desktop_app.model.performance import OTHER_FLEET
 from desktop_app.model.scenario import Scenario
-from desktop_app.model.standards import leading_standard, main_standard
+from desktop_app.model.standards import ArrivalClock, leading_standard, main_standard
 from desktop_app.sdk.parameters import fields_of
 from desktop_app.sdk.plugin_api import Section, Shown
 from desktop_app.sdk.registry import condition_fields, plugin_named
@@ -87,7 +88,8 @@ class ScenarioPanel(SidePanel):
         if scenario.parameters.get("travel") == "fitted" and "travel" in conditions:
             area = replace(area, unit="min")
             derived |= dict.fromkeys(("turnout", "spread"), (None, "the log's, on fitted times"))
-        standard = main_standard(area.standards)
+        aimed = (one for one in area.standards if one.name == scenario.parameters.get("aim"))
+        standard = next(aimed, main_standard(area.standards))
         if standard and "standard" in self.form.fields and "standard" not in derived:
             derived["standard"] = None, f"the project's, {standard.limit}"
         names = {calibration.name: calibration.name for calibration in area.calibrations}
@@ -153,6 +155,9 @@ class ScenarioPanel(SidePanel):
             and main.clock != "response"
         ):
             lead.insert(lead.index("standard") + 1, "clock")
+        arrivals = [one for one in self._area.standards if one.clock in get_args(ArrivalClock)]
+        if "standard" in lead and "aim" in declared and "aim" not in lead and len(arrivals) > 1:
+            lead.insert(lead.index("standard"), "aim")
         if "closed" in scenario.parameters and "closed" not in lead:
             lead.append("closed")
         form = Form(declared | offered, sections if offered else plugin.form, lead)

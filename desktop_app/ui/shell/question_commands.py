@@ -1,6 +1,6 @@
 """Start a plan from a question, after taking from the data what it needs."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -10,12 +10,13 @@ from desktop_app.app.preparing import Preparation, SetupStep
 from desktop_app.app.presenting import QUESTIONS, Part
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError, Misfit
+from desktop_app.model.deployment import Deployment, UnitGroup
 from desktop_app.model.scenario import Scenario
 from desktop_app.routing.building_sites import at_one_spot_words
 from desktop_app.sdk.plugin_api import Need, Question
+from desktop_app.ui.dialogs.numbers import staff_dialog, vehicles_dialog
 from desktop_app.ui.dialogs.preparation import PreparationDialog
 from desktop_app.ui.dialogs.ring_dialog import RingDialog
-from desktop_app.ui.dialogs.vehicles import VehiclesDialog
 from desktop_app.ui.shell.commands import Commands
 from desktop_app.ui.shell.workspace import Workspace
 from desktop_app.ui.widgets import asking
@@ -66,14 +67,14 @@ class QuestionCommands(Commands):
         setup = awaited(partial(preparing.setup_steps, area, needs, fit, is_first_question))
         lacks_standard = preparing.lacks_standard(area, question)
         lacks_rule = preparing.lacks_rule(area, question)
-        carry_out = partial(self._carry_out, then, "fleet" in needs)
+        carry_out = partial(self._carry_out, then, needs)
         if setup or lacks_standard or lacks_rule:
             self._ask_first(title, setup, lacks_standard, carry_out, lacks_rule)
         else:
             carry_out(Preparation(()))
 
     def set_standard(self) -> None:
-        self._ask_first("The standard", {}, True, partial(self._carry_out, lambda: None, False))
+        self._ask_first("The standard", {}, True, partial(self._carry_out, lambda: None, ()))
 
     def fit_model(self) -> None:
         if self.session.area.call_log is None:
@@ -81,7 +82,7 @@ class QuestionCommands(Commands):
         self.prepare("Fit the model", ["today"], partial(self._fit, None), fit=False)
 
     def do_setup_step(self, setup_step: SetupStep) -> None:
-        self._carry_out(lambda: None, False, Preparation([setup_step]))
+        self._carry_out(lambda: None, (), Preparation([setup_step]))
 
     def show_twins(self) -> None:
         asking.warn(self.workspace, at_one_spot_words(self.session.area))
@@ -106,26 +107,39 @@ class QuestionCommands(Commands):
         dialog.agreed.connect(carry_out)
         asking.open_once(dialog)
 
-    def _carry_out(self, then: Then, needs_fleet: bool, wish: Preparation) -> None:
+    def _carry_out(self, then: Then, needs: Collection[Need], wish: Preparation) -> None:
         before = self.session.area
         done = awaited(partial(preparing.prepared, before, wish))
         area, notes = done.value, done.notes
         if area is not before:
             self.session.change_area("Prepare the data", area)
         self.jobs.say(" ".join(notes))
-        if needs_fleet and (suggested := awaited(partial(preparing.vehicles_to_confirm, area))):
-            dialog = VehiclesDialog(self.workspace, area, suggested)
-            dialog.agreed.connect(partial(self._take_vehicles, then))
+        if "fleet" in needs and (
+            suggested := awaited(partial(preparing.vehicles_to_confirm, area))
+        ):
+            dialog = vehicles_dialog(self.workspace, area, suggested)
+            dialog.agreed.connect(partial(self._take_vehicles, then, needs))
             asking.open_once(dialog)
-        elif "fit" in wish.setup:
-            self._fit(then)
         else:
-            then()
+            self._with_staff(then, needs, "fit" in wish.setup)
 
-    def _take_vehicles(self, then: Then, vehicles: dict[str, int]) -> None:
+    def _take_vehicles(self, then: Then, needs: Collection[Need], vehicles: dict[str, int]) -> None:
         area = preparing.with_vehicles(self.session.area, vehicles)
         self.session.change_area("Enter today's vehicles", area)
-        if preparing.needs_fit(area):
+        self._with_staff(then, needs, preparing.needs_fit(area))
+
+    def _with_staff(self, then: Then, needs: Collection[Need], fits: bool) -> None:
+        area = self.session.area
+
+        def take(units: Sequence[UnitGroup], staff: dict[str, int]) -> None:
+            self.session.change_area("Enter the staff", preparing.with_staff(area, units, staff))
+            self._with_staff(then, (), preparing.needs_fit(self.session.area))
+
+        if "staff" in needs and (units := awaited(partial(preparing.units_to_staff, area))):
+            dialog = staff_dialog(self.workspace, Deployment.of(units))
+            dialog.agreed.connect(partial(take, units))
+            asking.open_once(dialog)
+        elif fits:
             self._fit(then)
         else:
             then()

@@ -3,12 +3,12 @@
 from collections import Counter
 from dataclasses import replace
 
-from plugins.models.deployment.orders import shift_text, vehicles_text
+from plugins.models.deployment.orders import shift_text
 from plugins.models.deployment.parameters import DeploymentParameters
 from plugins.models.deployment.scoring import fleet_of
 from plugins.models.deployment.units import Units
 from stationplan import Edit, Shown, Target
-from stationplan.evaluation import Basis, Deployment, UnitKind, stations_of
+from stationplan.evaluation import Basis, Deployment, UnitKind, stations_of, vehicles_text
 from stationplan.kit import site_edits
 
 

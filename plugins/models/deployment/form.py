@@ -4,8 +4,8 @@ import math
 
 from plugins.models.deployment.parameters import DeploymentParameters
 from stationplan import Area, Curve, Question, Section
-from stationplan.evaluation import first_standard
-from stationplan.kit import fitting_stations, round_up
+from stationplan.evaluation import first_calls, first_standard
+from stationplan.kit import fitting_stations
 
 FORM = [
     Section("Question", ["standard", "add", "relocate", "fleet", "target"]),
@@ -51,12 +51,9 @@ QUESTIONS = [
 
 
 def defaults(area: Area) -> dict[str, object]:
-    given = first_standard(area)
-    calls = float(area.demand().sum())
+    given = first_standard(area) | first_calls(area)
+    calls = given.get("total_calls") or float(area.demand().sum())
     logged = area.call_totals().get("calls_per_hour")
-    if not (logged or area.calibration) and calls > 10 * max(1, len(area.sites)):
-        # Such demand is people, not calls. The form shows this guess, to be corrected.
-        given["total_calls"] = calls = round_up(0.7 * fitting_stations(area))
     if area.knows_fleet or ((area.calibration or area.call_log) and area.sites.existing.any()):
         return given | {"add": 1}
     return given | {"fleet": min(math.ceil(2 * (logged or calls)) + fitting_stations(area), 1000)}

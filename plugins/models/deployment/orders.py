@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from plugins.models.deployment.units import Units
 from stationplan import Area
-from stationplan.evaluation import Deployment, UnitKind, nearest_pairs
+from stationplan.evaluation import Deployment, UnitKind, nearest_pairs, vehicles_text
 from stationplan.kit import station_title
 from stationplan.words import count, listing, sentence
 
@@ -91,15 +91,6 @@ def fleet_text(units: Units, deployment: Deployment) -> str:
         )
         text += f", with {day} on duty by day and {night} by night"
     return f"{text}."
-
-
-def vehicles_text(kind: UnitKind, number: int) -> str:
-    """A code such as ALS is no noun."""
-    name = kind.type
-    if not name:
-        return count(number, "vehicle")
-    is_noun = name.isalpha() and len(name) > 3 and name[-1].casefold() not in "sxy"
-    return count(number, name.lower() if is_noun else f"{name} vehicle")
 
 
 def shift_text(units: Units, kind: UnitKind) -> str:

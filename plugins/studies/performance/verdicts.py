@@ -61,7 +61,7 @@ def verdicts(area: Area, options: TodayOptions) -> list[Json]:
             continue
         calls = record.calls
         figures = measure(calls)
-        met, problem = verdict_on(area, standard, figures.meet(standard))
+        met, problem = verdict_on(area, standard, figures.meet(standard), is_observed=True)
         told: Json = {"mean_minutes": figures.mean_minutes, "calls": len(calls), "met": met}
         told |= {
             "mean_interval": on_the_clock(calls).get("mean_interval"),

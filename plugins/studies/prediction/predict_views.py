@@ -1,13 +1,21 @@
 """A plan's predicted responses, beside today's."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from matplotlib.figure import FigureBase
 
 from plugins.studies.prediction.predicted_plan import PredictOptions, predicted_plan
 from stationplan import Column, Measure, Shown, Studied, Table, View
-from stationplan.evaluation import districts_table, draw_districts, has_districts, workloads_table
+from stationplan.evaluation import (
+    districts_table,
+    draw_districts,
+    force_views,
+    has_districts,
+    road_miles_views,
+    workloads_table,
+)
 from stationplan.kit import draw_demand_reached
 from stationplan.maps import draw_service, has_map
 
@@ -29,7 +37,13 @@ def views_of(studied: Predicted) -> list[View]:
         (View("By district", table=of_plan(districts_table)), by_district),
         (View("Stations", table=of_plan(workloads_table)), bool(shown.setup)),
     ]
-    return [view for view, applies in offered if applies]
+    of_forces = [
+        replace(
+            view, draw=view.draw and of_plan(view.draw), table=view.table and of_plan(view.table)
+        )
+        for view in (*force_views(shown), *road_miles_views(shown))
+    ]
+    return [view for view, applies in offered if applies] + of_forces
 
 
 def _draw_late(figure: FigureBase, shown: Shown) -> None:

@@ -1,0 +1,22 @@
+"""Add staff, change how stations are crewed, and cover for stations that are out."""
+
+from plugins.models.crews import adapter, form
+from plugins.models.crews.parameters import CrewParameters
+from plugins.models.crews.views import VIEWS, report_blocks
+from stationplan.evaluation import simulated_plugin
+
+plugin = simulated_plugin(
+    title="Crews and cover",
+    question="Where should staff go, how should stations be crewed, and who covers for whom?",
+    objective="Simulated share of calls in time",
+    maximises=True,
+    parameters=CrewParameters,
+    form=form.FORM,
+    solve=adapter.solve,
+    evaluate=adapter.evaluate,
+    views=VIEWS,
+    blocks=report_blocks,
+    defaults=form.defaults,
+    questions=form.QUESTIONS,
+    curves=form.curves,
+)
