@@ -22,6 +22,7 @@ NAMES = (
     "calibration",
     "changes",
     "deployment",
+    "forces",
     "report",
 )
 

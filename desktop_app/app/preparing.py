@@ -74,7 +74,7 @@ def lack_for(area: Area, needs: Collection[Need]) -> str:
         return "The log has no places. Import it with coordinates or addresses, or import zones."
     if len(area.zones) == 0:
         return "It needs zones or a call log. Import some under Data."
-    if "today" in needs and not (area.sites.existing.any() or _could_be_stations(area).any()):
+    if "today" in needs and not (area.stations_today or _could_be_stations(area).any()):
         return "It needs today's stations. Import them, or mark them as existing under Sites."
     if "log" in needs and not area.is_simulated:
         return "It needs a call log with dates, whose calls are kept. Import one under Data."

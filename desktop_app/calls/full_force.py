@@ -4,7 +4,6 @@ import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.calls.responses import Responses, column_of
-from desktop_app.model import selection
 from desktop_app.model.forces import Force
 from desktop_app.model.standards import Standard
 from solvers.deployment.goals import SLACK
@@ -28,8 +27,14 @@ def force_times(vehicles: Responses, calls: pl.DataFrame, standard: Standard) ->
             f'The calls give only their first vehicle, and "{standard.name or standard.limit}" '
             "needs the others. Change that under Standards, or enter a standard for the first."
         )
+    if force.types and not vehicles["unit_type"].count():
+        raise InputError(
+            f'"{standard.name or standard.limit}" counts types of vehicle, and these have none. '
+            "Change its force under Standards."
+        )
+    kinds = vehicles["unit_type"].cast(pl.String).str.to_lowercase() if force.types else pl.Series()
     types = [
-        (selection.passing(vehicles["unit_type"], "unit_type", [name]).alias(f"is {name}"), number)
+        ((kinds == name.lower()).fill_null(False).alias(f"is {name}"), number)
         for name, number in force.types.items()
     ]
     rows = vehicles.with_columns(marks for marks, _ in types).join(

@@ -74,7 +74,9 @@ def _availability(
     area: Area, unit: UnitGroup, crew: Json, own: pl.DataFrame, jobs: pl.DataFrame
 ) -> Json:
     """It is the share of its own ground's calls that it went to, while it was free and on duty."""
-    calls = jobs.filter(pl.col("type") == unit.type).unique("call", maintain_order=True)
+    calls = jobs.filter(pl.col("type").is_in(own["type"].unique().implode())).unique(
+        "call", maintain_order=True
+    )
     hour = _hours(calls["sent"])
     went = calls["call"].is_in(own["call"].implode()).to_numpy()
     could = _in_ground(area, unit.site, jobs, calls) & (went | ~_is_out(own, calls["sent"]))

@@ -193,6 +193,7 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
         },
         calls_a_year=a_year * len(calls),
         clock=basis.standard.shown_clock,
+        force=basis.standard.for_force,
         unreached=float(np.isinf(calls["minutes"].to_numpy()).mean()),
         shortfalls=shortfalls,
     )

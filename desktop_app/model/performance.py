@@ -119,6 +119,8 @@ class Outcome(Samples):
     verdicts: Sequence[Verdict]
     calls_a_year: float | None = None
     clock: Clock = "response"
+    # Such as " for 16 people", where the figures are not those of the first vehicle.
+    force: str = ""
     deployment: Deployment = field(default_factory=Deployment)
     measures: Sequence[Measure] = ()
     classes: Mapping[str, Group] = field(default_factory=dict)

@@ -67,7 +67,11 @@ class Standard(Sparse):
         """For example, "8 min" or "4 min of travel"."""
         words = {"response": "", "from dispatch": " of dispatch"}
         limit = f"{span(self.minutes)}{words.get(self.shown_clock, f' of {self.clock}')}"
-        return limit if self.asks.is_single else f"{limit} for {self.asks.words}"
+        return limit + self.for_force
+
+    @property
+    def for_force(self) -> str:
+        return "" if self.asks.is_single else f" for {self.asks.words}"
 
     def limit_but(self, owners: Sequence[str]) -> str:
         """For example, "6 min (or the zone's own standard)"."""

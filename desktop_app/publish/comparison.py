@@ -90,7 +90,8 @@ def within_the_standard(shown: Shown) -> str:
     limits = shown.service.standards
     if len(limits) != 1 or shown.outcome is None:
         return "in time"
-    return f"within {Standard(name='', minutes=limits[0], clock=shown.outcome.clock).limit}"
+    limit = Standard(name="", minutes=limits[0], clock=shown.outcome.clock).limit
+    return f"within {limit}{shown.outcome.force}"
 
 
 def draw_service(

@@ -111,8 +111,8 @@ def _draw_force(figure: FigureBase, shown: Shown, today: bool = False) -> None:
         return f"{name}\n{percent(in_time[zone])} within {asked[zone]}\n{usually}"
 
     limit = used[0] if len(used) == 1 else "its zone's standard"
-    whose = "today's" if today or shown.result.is_today else "this plan's"
-    heading = f"How often {whose} force would miss {limit}, {_IF_SENT}, simulated"
+    whose = "Today" if today or shown.result.is_today else "This plan"
+    heading = f"{whose}: misses of {limit}, if always sent, simulated"
     layers: list[Layer] = [*late_shades(1 - in_time, "No force is asked")]
     if len(area.risks):
         layers.append(risk_points(area))

@@ -42,6 +42,7 @@ def briefly(measure: Measure, shown: Shown) -> Measure:
         within += " of travel" if clock_name == "travel" else " of dispatch"
     elif not is_whole and len(standards) == 1:
         within += " of driving"
+    within += shown.outcome.force if shown.outcome else ""
     labels = {
         "demand_within": f"of {'calls' if shown.calls_a_year else 'demand'} {within}",
         "mean": f"mean {trip}",

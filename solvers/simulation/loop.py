@@ -235,7 +235,7 @@ def dispatch(
         trip[request] = drive
         nearness[request] = column
         busy = busy_factor * ((1 + home) * drive + service_times[request] + later[request])
-        free_at[chosen] = clock + max(busy, _SHORTEST_JOB)
+        free_at[chosen] = clock + max(busy, _SHORTEST_JOB, 1e-15 * clock)
         if crew[row]:
             site = sites[place, column]
             for vehicle in range(first[site], first[site + 1]):
@@ -284,7 +284,8 @@ def follow(
             drive = _trip(knots, minutes, requests.call_class[request], middle, raw_travel)
             drive *= geography.factor[place] * requests.travel_factor[request]
             later[request] += followers.later[request]
-            least = soonest - start[request] - later[request] + _SHORTEST_JOB / 1000
+            # Those that are held back still come in a clear order.
+            least = soonest - start[request] - later[request] + _SHORTEST_JOB * (end - request)
             trip[request] = max(drive * followers.factor[request], least)
             for other in range(begin, end):
                 # A vehicle that comes back to its own call adds nothing to the force.
