@@ -33,7 +33,8 @@ def with_crews(project: sp.Project) -> sp.Project:
 
 
 def run() -> None:
-    if (logs := cases.public("logs")) is None:
+    if (logs := cases.data("logs")) is None:
+        print("\nForces: skipped, since the logs are not among the data.")
         return
     case = CASES[1]
     whole = with_crews(real_project(logs, case))
