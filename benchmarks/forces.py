@@ -49,14 +49,14 @@ def run() -> None:
         *("mean observed (95%)", "modelled"),
     )
     for own, then, now in zip(result.performance["standards"], before, after):
-        low, high = now["mean_interval"]
+        interval = " to ".join(map(clock, now["mean_interval"] or ())) or "too few"
         row(
             own["name"],
             now["calls"],
             f"{percent(now['within_standard'])} ({percent(now['low'])} to {percent(now['high'])})",
             percent(own["plan"]["within_standard"]),
             percent(then["within_standard"]),
-            f"{clock(now['mean_minutes'])} ({clock(low)} to {clock(high)})",
+            f"{clock(now['mean_minutes'])} ({interval})",
             clock(own["plan"]["mean_minutes"]),
         )
     table("Plans for its engines and trucks", "question", "seconds", "today", "plan")
