@@ -23,6 +23,7 @@ NAMES = (
     "changes",
     "deployment",
     "forces",
+    "ambulances",
     "report",
 )
 

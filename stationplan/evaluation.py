@@ -6,6 +6,8 @@ from desktop_app.engine.trust import trust_of
 from desktop_app.evaluation.basis import Basis
 from desktop_app.evaluation.demand import Demand
 from desktop_app.evaluation.performance import deployment_of, performance_of
+from desktop_app.evaluation.posting import Posting
+from desktop_app.evaluation.process import change_words
 from desktop_app.evaluation.search import SearchSpace, screened
 from desktop_app.evaluation.service_model import (
     ServiceModel,
@@ -16,8 +18,17 @@ from desktop_app.evaluation.service_model import (
 from desktop_app.evaluation.simulation import outcome_of, simulate_fleet
 from desktop_app.evaluation.staffing import roughly_staffed, staffed, station_space
 from desktop_app.evaluation.stations import stations_of
-from desktop_app.kit.runners_up import NEXT_BEST, SUBJECTS, change_text, is_gain, runners_up_blocks
+from desktop_app.kit.runners_up import (
+    NEXT_BEST,
+    SUBJECTS,
+    change_text,
+    is_gain,
+    runners_up,
+    runners_up_blocks,
+)
 from desktop_app.kit.simulated_plugin import (
+    check_load,
+    evaluation_of,
     first_calls,
     first_standard,
     required_basis,
@@ -33,15 +44,30 @@ from desktop_app.kit.simulated_views import (
     has_districts,
     workloads_table,
 )
-from desktop_app.model.deployment import MOST_AT_A_SITE, Deployment, UnitKind, vehicles_text
+from desktop_app.model.deployment import (
+    MOST_AT_A_SITE,
+    Deployment,
+    MoveUp,
+    UnitGroup,
+    UnitKind,
+    vehicles_text,
+)
 from desktop_app.model.pairs import nearest_pairs
 from desktop_app.model.performance import SHARES, Estimate, Group, Outcome, Performance, Samples
-from desktop_app.model.week import span_of
+from desktop_app.model.week import shift_words, span_of
 from desktop_app.publish.changes import changes_of
 from desktop_app.publish.force_views import force_views
 from desktop_app.publish.road_miles import road_miles_views
 from desktop_app.publish.verdict_words import figures_sentence, finding_of, kind_of_figures
-from desktop_app.sdk.simulation_parameters import MOST_CALLS, Setup, SimulationParameters, effort
+from desktop_app.sdk.parameters import ProcessChanges
+from desktop_app.sdk.simulation_parameters import (
+    MOST_CALLS,
+    FleetParameters,
+    Setup,
+    SimulationParameters,
+    effort,
+    vehicle_type,
+)
 
 __all__ = [
     "DISTRICTS",
@@ -56,22 +82,30 @@ __all__ = [
     "Demand",
     "Deployment",
     "Estimate",
+    "FleetParameters",
     "Group",
+    "MoveUp",
     "Outcome",
     "Performance",
+    "Posting",
+    "ProcessChanges",
     "Samples",
     "SearchSpace",
     "ServiceModel",
     "Setup",
     "SimulationParameters",
+    "UnitGroup",
     "UnitKind",
     "assumed_class",
     "change_text",
+    "change_words",
     "changes_of",
+    "check_load",
     "deployment_of",
     "districts_table",
     "draw_districts",
     "effort",
+    "evaluation_of",
     "figures_sentence",
     "finding_of",
     "first_calls",
@@ -89,8 +123,10 @@ __all__ = [
     "required_basis",
     "road_miles_views",
     "roughly_staffed",
+    "runners_up",
     "runners_up_blocks",
     "screened",
+    "shift_words",
     "shown_of",
     "simulate_fleet",
     "simulated_plugin",
@@ -100,6 +136,7 @@ __all__ = [
     "stations_of",
     "todays_setup",
     "trust_of",
+    "vehicle_type",
     "vehicles_text",
     "workloads_table",
 ]

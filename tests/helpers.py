@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import combinations
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pypdfium2
@@ -11,9 +12,11 @@ from hypothesis import settings
 from hypothesis import strategies as st
 
 import stationplan as sp
+from benchmarks import ambulance_service
 from desktop_app.app.preparing import fit_study
 from desktop_app.exchange.choices import KINDS, Choices, Reading, Settings, Source
 from desktop_app.exchange.importing import import_data
+from desktop_app.model.standards import Standard
 from desktop_app.store.examples import example_path
 
 ROOT = Path(__file__).parents[1]
@@ -120,3 +123,14 @@ def pdf_pages(path):
 def on_earth(project):
     """Return the project with its coordinates read as degrees."""
     return with_area(project, crs="EPSG:4326")
+
+
+@cache
+def ambulances():
+    """A synthetic service whose log has hospitals and call signs, but no stations. It is fitted."""
+    with TemporaryDirectory() as folder:
+        ambulance_service.write(Path(folder), 40, stations=False)
+        files = {kind: Path(folder, f"{kind}.csv") for kind in ("calls", "sites", "hospitals")}
+        project = sp.import_files(**files, keep_calls=True, say=len)
+    project = with_area(project, standards=(Standard(name="Ten", minutes=10),))
+    return sp.run_study(project, fit_study(project))

@@ -121,12 +121,14 @@ def vehicles_to_confirm(area: Area) -> dict[str, int]:
         return {} if area.calibration.knows_fleet else dict(area.deployment.by_site)
     area = replace(area, calibrations=())
     if can_be_fitted(area):
-        from desktop_app.calls.fit import fleets, options, training
+        from desktop_app.calls.fit import fleets, options, roaming, training
 
         chosen = options.Chosen(where=leading_standard(area.standards).where)
         if fleets.shown_fleet(area, chosen):
             return {}
         with suppress(InputError):
+            if roaming.roaming_fleet(area, chosen, Watch()):
+                return {}
             calls = training.TrainingCalls.of(area, chosen, Watch())
             area = replace(area, fleet=fleets.suggested_fleet(area, calls))
     return dict(area.deployment.by_site)

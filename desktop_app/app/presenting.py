@@ -222,6 +222,8 @@ def _scenario_state(work: Work, name: str) -> State:
     ):
         # Its proof is of its model's own objective, and not of the figures that it shows.
         return "done"
+    if result.seeks_no_plan:
+        return "done"
     return "lacks-sites" if result.lacks_sites else result.status
 
 

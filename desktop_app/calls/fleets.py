@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -11,10 +11,13 @@ from desktop_app.base.errors import InputError, Misfit
 from desktop_app.base.words import choose_from, listing
 from desktop_app.model.area import Area
 from desktop_app.model.deployment import Deployment, UnitGroup, UnitKind, eras_of
+from desktop_app.model.forces import alternatives
 from desktop_app.model.periods import Period
-from desktop_app.model.week import MONDAY, duty_of
+from desktop_app.model.week import MONDAY
 from solvers.arrays import Bools, Ints
 from solvers.simulation.inputs import ANY_TYPE, MOST_TYPES, Crews, Fleet
+
+_ANY_MOVES = 2**40
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,17 @@ class EngineFleet:
         area: Area, deployment: Deployment, sites: Ints | None = None, types: Sequence[str] = ()
     ) -> "EngineFleet":
         """Without `sites`, there is a column for each site that has a vehicle."""
-        return EngineFleet.of_units(area, deployment.units, sites, types)
+        if not (move_up := deployment.move_up):
+            return EngineFleet.of_units(area, deployment.units, sites, types)
+        if sites is None:
+            used = deployment.sites | area.neighbours.sites
+            sites = np.unique([site_index(area, site) for site in used])
+        found = EngineFleet.of_units(area, deployment.units, sites, types)
+        posts = np.searchsorted(sites, [site_index(area, site) for site in move_up.posts])
+        follows = np.array([*(unit.type in move_up.types for unit in deployment.units), False])
+        most = _ANY_MOVES if move_up.most_moves is None else move_up.most_moves
+        moves = np.where(follows[found.unit], most, -1)
+        return replace(found, fleet=found.fleet._replace(table=posts, moves=moves))
 
     @staticmethod
     def of_units(
@@ -56,7 +69,7 @@ class EngineFleet:
             np.searchsorted(sites, at[unit]),
             np.array([types.index(kind.type.casefold()) for kind in kinds], dtype=np.intp)[unit],
             np.array([shifts[row] for row in rows], dtype=np.intp)[unit],
-            [duty_of(kind.hours, kind.weekdays) for kind, _ in shifts],
+            [kind.duty for kind, _ in shifts],
             crews_of(*zip(*shifts)) if shifts else None,
         )
         if any(group.first_day or group.last_day for group in own):
@@ -73,10 +86,6 @@ class EngineFleet:
     @property
     def is_ours(self) -> Bools:
         return self.unit >= 0
-
-    @property
-    def our_columns(self) -> Ints:
-        return np.unique(self.fleet.site[self.is_ours])
 
 
 def types_of(area: Area, kinds: Sequence[UnitKind]) -> tuple[str, ...]:
@@ -111,7 +120,7 @@ def eligible_types(types: Sequence[str], wanted: str) -> int:
     """Return the bits of the types that can go. A blank type, asked for or owned, matches any."""
     if not wanted:
         return ANY_TYPE
-    return sum(1 << at for at, name in enumerate(types) if name in ("", wanted.casefold()))
+    return sum(1 << at for at, name in enumerate(types) if name in ("", *alternatives(wanted)))
 
 
 def required_units(area: Area, types: Sequence[str], period: Period) -> list[UnitGroup]:

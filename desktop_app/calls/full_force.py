@@ -4,7 +4,7 @@ import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.calls.responses import Responses, column_of
-from desktop_app.model.forces import Force
+from desktop_app.model.forces import Force, alternatives
 from desktop_app.model.standards import Standard
 from solvers.deployment.goals import SLACK
 
@@ -34,7 +34,7 @@ def force_times(vehicles: Responses, calls: pl.DataFrame, standard: Standard) ->
         )
     kinds = vehicles["unit_type"].cast(pl.String).str.to_lowercase() if force.types else pl.Series()
     types = [
-        ((kinds == name.lower()).fill_null(False).alias(f"is {name}"), number)
+        (kinds.is_in(alternatives(name)).fill_null(False).alias(f"is {name}"), number)
         for name, number in force.types.items()
     ]
     rows = vehicles.with_columns(marks for marks, _ in types).join(

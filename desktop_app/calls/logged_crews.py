@@ -80,7 +80,7 @@ def _availability(
     hour = _hours(calls["sent"])
     went = calls["call"].is_in(own["call"].implode()).to_numpy()
     could = _in_ground(area, unit.site, jobs, calls) & (went | ~_is_out(own, calls["sent"]))
-    could &= span_of(f"{unit.weekdays} {unit.hours}")[hour]
+    could &= unit.kind.duty[2 * hour]
     if "crewed" in crew:
         could &= ~span_of(crew["crewed"])[hour]
     if could.sum() < _FEWEST_CHANCES:

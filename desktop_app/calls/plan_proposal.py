@@ -1,11 +1,13 @@
 """Propose response plans from what the kept calls were sent."""
 
 from collections import Counter
+from contextlib import suppress
 
 import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import listing, percent
+from desktop_app.calls.fleet_proposal import proposed_fleet
 from desktop_app.model.area import Area
 from desktop_app.model.disclosure import FEWEST
 from desktop_app.model.forces import MOST_VEHICLES, CallPlan
@@ -22,6 +24,9 @@ def proposed_plans(area: Area) -> tuple[list[CallPlan], list[str]]:
     calls, vehicles = log.tables
     role = next((role for role in ("type", "priority") if len(log.codes[role]) > 1), None)
     owned = [name.casefold() for name in area.deployment.by_type]
+    if not area.own_fleet:
+        with suppress(InputError):
+            owned = [unit.type.casefold() for unit in proposed_fleet(area)[0]]
     if all(owned) and vehicles["unit_type"].count():
         vehicles = vehicles.filter(pl.col("unit_type").str.to_lowercase().is_in(owned))
     since = pl.col("dispatch") - pl.col("dispatch").min().over("call")

@@ -25,7 +25,6 @@ from desktop_app.model.call_log import Tables
 from desktop_app.model.deployment import Deployment
 from desktop_app.model.selection import Filters
 from desktop_app.model.standards import Clock
-from desktop_app.model.week import duty_of
 from desktop_app.routing.zoning import zones_of_calls
 from solvers.arrays import Ints
 from solvers.simulation.dispatch import SimulationResult
@@ -186,7 +185,9 @@ def _staff(area: Area, tables: Tables, site: pl.Series) -> pl.Series:
     if not (units and staff.has_nulls()):
         return staff
     time = calls["received"].gather(vehicles["call"]).dt
-    hour = ((time.weekday().cast(pl.Int64) - 1) * 24 + time.hour()).to_numpy()
+    slot = (
+        (time.weekday().cast(pl.Int64) - 1) * 48 + time.hour() * 2 + time.minute() // 30
+    ).to_numpy()
     day = time.date().to_numpy()
     kinds = vehicles["unit_type"].str.to_lowercase().fill_null("")
     fleet = Deployment.of(units)
@@ -204,11 +205,7 @@ def _staff(area: Area, tables: Tables, site: pl.Series) -> pl.Series:
             np.datetime64(unit.first_day or date.min),
             np.datetime64(unit.last_day or date.max),
         )
-        serves = (
-            duty_of(unit.hours, unit.weekdays)[hour[rows]]
-            & (day[rows] >= since)
-            & (day[rows] <= until)
-        )
+        serves = unit.kind.duty[slot[rows]] & (day[rows] >= since) & (day[rows] <= until)
         found[rows[serves]] = unit.staff
     return staff.fill_null(pl.Series(found).fill_nan(None))
 

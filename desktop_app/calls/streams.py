@@ -18,6 +18,7 @@ from desktop_app.model.calibration import (
     ResponsePlan,
     usual_turnout,
 )
+from desktop_app.model.forces import EITHER
 from desktop_app.model.standards import Start
 from solvers.arrays import Bools, Floats, Ints
 from solvers.fitting.spreads import chances_together, going_with, middles, value_at
@@ -62,8 +63,10 @@ class DrawnCalls:
 
 
 def asked_types(drawn: Sequence[DrawnCalls]) -> pl.Series:
-    """Return the type that each request asks for, and null where any will do."""
-    names = pl.Series([name or None for name in drawn[0].types], dtype=pl.String)
+    """Return the type that each request asks for, and null where several will do."""
+    names = pl.Series(
+        [None if EITHER in name else name or None for name in drawn[0].types], dtype=pl.String
+    )
     return names.cast(pl.Categorical).gather(np.concatenate([calls.wanted for calls in drawn]))
 
 

@@ -106,6 +106,11 @@ class Run(AbstractContextManager["Run"]):
         plugin, question = question_for(area, key)
         if lack := preparing.lack_for(area, question.needs):
             raise InputError(lack)
+        if "staff" in question.needs and preparing.units_to_staff(area):
+            raise InputError(
+                "No vehicle has its staff. Give the fleet a column Staff (fleet --propose -o FILE, "
+                "and then fleet --file FILE --save)."
+            )
         typed = parse_settings(scenario_fields(plugin_named(plugin)), settings or ())
         steps = preparing.setup_steps(area, question.needs, True, not self.project.scenarios)
         wish = preparing.Preparation(steps)

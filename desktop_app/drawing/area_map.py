@@ -35,10 +35,7 @@ def draw_area(
     keys = [*more_keys, *([Key("Candidate site", candidate)] if candidates.any() else [])]
     if any(ring.path is not None for ring in area.rings):
         keys.append(Key("Ring road", ring_style))
-    landmarks = [
-        Points("Hospital", area.hospitals.xy, _rimmed("P"), area.hospitals.labels),
-        risk_points(area),
-    ]
+    landmarks = [hospital_points(area), risk_points(area)]
     keys += keys_of(landmarks)
     sizes = [
         count(len(places), noun)
@@ -72,6 +69,10 @@ def draw_area(
     add_layers(base.axes, [layer for layer in landmarks if len(layer.xy)], base.flatten)
     base.name_zones()
     return base
+
+
+def hospital_points(area: Area) -> Points:
+    return Points("Hospital", area.hospitals.xy, _rimmed("P"), area.hospitals.labels)
 
 
 def risk_points(area: Area) -> Points:

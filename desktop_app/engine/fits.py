@@ -75,6 +75,8 @@ def is_fit_for_use(area: Area) -> bool:
     said = area.call_log.stored.get("starts") if area.call_log else None
     if said and (said == "dispatch") != (calibration.starts == "dispatch"):
         return False
+    if calibration.transport and calibration.transport.hospitals != area.hospitals.whole_digest:
+        return False
     if (area.waters is None) != (calibration.bridges is None):
         return False
     wanted = {name.casefold() for name in unit_types(leading_standard(area.standards).where)}
@@ -106,5 +108,6 @@ def _key(area: Area) -> object:
         digest_read(area, reads),
         base_of(area),
         tuple(stations),
+        area.hospitals.whole_digest,
         area.waters and area.waters.digest,
     )

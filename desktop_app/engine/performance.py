@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from desktop_app.base.errors import InputError
+from desktop_app.base.words import listing
 from desktop_app.engine.case import Case
 from desktop_app.engine.conditions import for_dispatch, settled
 from desktop_app.engine.fits import can_be_fitted, fit_for
@@ -28,18 +29,23 @@ def with_performance(case: Case, shown: Shown) -> Shown:
     try:
         found = _simulated(case, shown)
     except InputError as error:
-        if case.simulates:
+        if case.simulates or case.conditions.process_changes:
             raise
         found = None
         warnings.append(f"The plan could not be simulated. {error}")
+    if not found and (changes := case.conditions.process_changes):
+        raise InputError(
+            f"A change of process ({listing(list(changes))}) needs simulated calls. Import a log, "
+            "or use a simulated model such as deployment."
+        )
     performance, setup = found or (_driving(case, shown, warnings), None)
     today = shown.today
     if setup and case.plugin.needs == "rings":
         # Today's centers on the ring are not today's service.
         today = None
     if today and performance.today:
-        alone = replace(performance, plan=performance.today, staffing="")
-        today = replace(today, performance=alone, setup=setup)
+        alone = replace(performance, plan=performance.today, staffing="", process="")
+        today = replace(today, performance=alone, setup=setup and setup.unchanged)
     if shown.result.is_today and when_open and when_open.performance:
         performance = replace(performance, today=when_open.performance.plan)
     return replace(shown, today=today, performance=performance, setup=setup)

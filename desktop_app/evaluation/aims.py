@@ -8,6 +8,7 @@ import numpy as np
 from desktop_app.evaluation.basis import Basis
 from desktop_app.evaluation.service_model import Draw
 from desktop_app.model import selection
+from desktop_app.model.forces import EITHER, alternatives
 from desktop_app.model.standards import Standard
 from solvers.arrays import Bools, Floats
 from solvers.deployment import goals
@@ -45,15 +46,18 @@ class Aim:
         """`owned` are the fleet's types."""
         force = self.standard.asks
         wanted = [name.casefold() for name in selection.unit_types(self.standard.where)]
-        typed = [name.casefold() for name in force.types]
+        typed = {name: at for at, either in enumerate(force.types) for name in alternatives(either)}
 
         def place(name: str) -> int:
             if wanted and name not in wanted:
                 return goals.UNCOUNTED
-            return goals.TYPED + typed.index(name) if name in typed else goals.COUNTED
+            return goals.TYPED + typed[name] if name in typed else goals.COUNTED
 
         by_type = goals.BY_ITS_TYPE if wanted or typed else goals.COUNTED
-        places = [place(name.casefold()) if name else by_type for name in draw.calls.types]
+        places = [
+            place(name.casefold()) if name and EITHER not in name else by_type
+            for name in draw.calls.types
+        ]
         asked = np.array(places, dtype=np.intp)[draw.calls.wanted]
         has_vehicle = np.logical_or.reduceat(asked != goals.UNCOUNTED, draw.calls.stream.first)
         return goals.Target(

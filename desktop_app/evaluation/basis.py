@@ -13,18 +13,21 @@ import polars as pl
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.memo import Memo
+from desktop_app.base.values import Json
 from desktop_app.base.words import as_spelt, filter_words, listing
 from desktop_app.calls.fleets import EngineFleet
 from desktop_app.calls.measures import Exceptions, judge
 from desktop_app.calls.responses import Responses
+from desktop_app.evaluation.process import refusal
 from desktop_app.evaluation.service_model import Draw, ServiceModel
 from desktop_app.model import selection
 from desktop_app.model.area import Area
 from desktop_app.model.deployment import Deployment
-from desktop_app.model.forces import Force
+from desktop_app.model.forces import Force, alternatives
 from desktop_app.model.performance import Outcome
 from desktop_app.model.selection import unit_types
 from desktop_app.model.standards import Standard, leading_standard, main_standard
+from desktop_app.sdk.parameters import ProcessChanges
 from desktop_app.sdk.reads import digest_read
 from desktop_app.sdk.simulation_parameters import SimulationParameters, numbers_of
 from solvers.arrays import Ints
@@ -98,6 +101,11 @@ class Basis:
             where = standard.where if self._tells_apart(standard.where) else ()
         standard = standard.model_copy(update={"where": where})
         self.selection(standard)
+        if parameters.handling_change and standard.clock != "response":
+            raise refusal(
+                "handling_change",
+                f'the clock "{standard.clock}" does not count it. Clear one of them.',
+            )
         return standard
 
     @cached_property
@@ -173,11 +181,19 @@ class Basis:
         geography = self.geography(EngineFleet.of(self.area, self.today).sites)
         return geography.key[geography.site[:, 0]]
 
-    def geography(self, sites: Ints) -> Geography:
+    def geography(self, sites: Ints, moves_up: bool = False) -> Geography:
         model = self.model
         return self._geographies.recall(
-            sites.tobytes(), lambda: model.geography(model.raw_travel(sites, Watch()), sites)
+            (sites.tobytes(), moves_up),
+            lambda: model.geography(model.raw_travel(sites, Watch()), sites, moves_up),
         )
+
+    def with_process(self, changes: Json) -> Basis:
+        """Return it with these changes of process, in place of its own."""
+        if changes == self.parameters.process_changes:
+            return self
+        none = ProcessChanges().model_dump()
+        return Basis.of(self.area, self.parameters.model_copy(update=none | changes))
 
     def blocks(self) -> Iterator[Sequence[Draw]]:
         """Yield the calls that give every figure, which no search sees."""
@@ -242,12 +258,22 @@ class Basis:
             chosen["where"] = (*where, selection.filter_text("type", sorted(wanted["type"])))
         return Selection(standard.model_copy(update=chosen), only_chosen)
 
+    def other_vehicles(self, standard: Standard) -> str:
+        """Say so if the record holds this standard to vehicles that are not simulated."""
+        simulated = unit_types(self._fitted_calls)
+        log = self.area.call_log
+        if not (log and simulated and standard.clock in ("turnout", "handling")):
+            return ""
+        if unit_types(standard.where) or len(log.codes["unit_type"]) <= len(simulated):
+            return ""
+        return f"It is for every vehicle, and this figure is for {listing(simulated)} alone."
+
     def _check_force(
         self, standard: Standard, name: str, types: set[str], simulated: set[str]
     ) -> None:
         """A force that counts vehicles which are not simulated would seem never to come."""
         fleet = self.area.deployment
-        counted = {kind.casefold() for kind in standard.asks.types}
+        counted = {kind for either in standard.asks.types for kind in alternatives(either)}
         if not (counted or types or standard.asks.is_single):
             by_staff = standard.staff and fleet.has_staff
             counted = {
@@ -278,7 +304,7 @@ class Basis:
         return self.model.draw(calls, np.random.default_rng(seed))
 
 
-_bases: Memo[Basis] = Memo(3)
+_bases: Memo[Basis] = Memo(4)
 
 
 def _folded(where: Sequence[str]) -> dict[str, set[str]]:

@@ -3,6 +3,7 @@
 from desktop_app.base.words import number, percent
 from desktop_app.calls.fit.assumptions import fleet_assumption
 from desktop_app.evaluation.basis import Basis
+from desktop_app.evaluation.process import change_words
 from desktop_app.evaluation.simulation import outcome_of
 from desktop_app.evaluation.staffing import Staffing, staffed
 from desktop_app.evaluation.stations import listed_in, sites_of
@@ -26,7 +27,7 @@ def deployment_of(basis: Basis, stations: list[Station]) -> Deployment:
 
 def performance_of(basis: Basis, deployment: Deployment) -> Performance:
     plan = outcome_of(basis, deployment)
-    today = outcome_of(basis, basis.today) if basis.today else None
+    today = outcome_of(basis.with_process({}), basis.today) if basis.today else None
     staffing = Staffing.of(basis, deployment.by_site)
     # The rule is told only of a plan that follows it.
     moves = basis.parameters.closed_vehicles == "moved"
@@ -55,6 +56,7 @@ def performance_of(basis: Basis, deployment: Deployment) -> Performance:
         warnings,
         _growth_words(basis),
         basis.exceptions.owners,
+        change_words(basis.area, basis.parameters),
     )
 
 

@@ -65,7 +65,7 @@ def _simulated(
 
     engine = EngineFleet.of(basis.area, fleet)
     trips = usual.raw_travel(engine.sites, Watch()), usual.travel_to(places, engine.sites, Watch())
-    geography = model.geography(np.vstack(trips), engine.sites)
+    geography = model.geography(np.vstack(trips), engine.sites, bool(fleet.move_up))
     each = np.clip(_PROBES / len(zones), *_PROBES_A_PLACE) / _KINDS_A_PLACE
     is_added = np.arange(len(demand.patterns)) >= len(usual.demand.patterns)
     rng = np.random.default_rng([basis.parameters.seed, 3])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,7 +16,6 @@ from desktop_app.evaluation.basis import Basis
 from desktop_app.evaluation.service_model import Draw
 from desktop_app.model.deployment import Deployment, UnitKind
 from desktop_app.model.performance import Samples
-from desktop_app.model.week import duty_of
 from solvers.arrays import Bools, Floats, Ints, mask_of
 from solvers.deployment import goals
 from solvers.deployment.estimates import Estimates
@@ -50,7 +49,7 @@ class SearchSpace:
     @cached_property
     def rows(self) -> UnitKinds:
         types = np.array([self.types.index(kind.type.casefold()) for kind in self.kinds])
-        duty = np.array([duty_of(kind.hours, kind.weekdays) for kind in self.kinds])
+        duty = np.array([kind.duty for kind in self.kinds])
         neighbours = self.fleet(Deployment()) if self.basis.area.neighbours else None
         return UnitKinds(types, duty, crews_of(self.kinds), self.splits, neighbours)
 
@@ -75,7 +74,7 @@ class SearchSpace:
         }
         return Deployment.of_counts(Counter(counts))
 
-    def problem(self, usable: Bools, watch: Watch) -> PlacementProblem:
+    def problem(self, usable: Bools, watch: Watch, moves_up: bool = False) -> PlacementProblem:
         """Every site has a column, but one that is not `usable` has no routes."""
         model = self.basis.model
         sites = self.basis.area.sites
@@ -84,7 +83,7 @@ class SearchSpace:
             usable |= np.isin(sites.ids, list(self.basis.today.by_site))
         raw_travel = np.full((len(model.demand.places.zone), len(usable)), np.inf)
         raw_travel[:, usable] = model.raw_travel(np.flatnonzero(usable), watch)
-        problem = self.problem_on(model.geography(raw_travel, np.arange(len(usable))))
+        problem = self.problem_on(model.geography(raw_travel, np.arange(len(usable)), moves_up))
         if not (self.basis.held and self.basis.today):
             return problem
         shares = [standard.share or 1 for standard in self.basis.held]
@@ -115,6 +114,17 @@ class SearchSpace:
             )
             yield FleetSearch(evaluator, Estimates.of(problem, self.rows, goal), (), watch, 0)
 
+    @contextmanager
+    def evaluator(
+        self, problem: PlacementProblem, fleet_of: Callable[[Ints], Deployment]
+    ) -> Iterator[Evaluator]:
+        """Give one that scores plans of any shape by their calls in time."""
+        size, seed = self.basis.today.vehicles, self.basis.search_seed
+        with all_cores() as threads:
+            yield Evaluator(
+                problem, lambda plan: self.fleet(fleet_of(plan)), size, (), "in-time", seed, threads
+            )
+
     def replication(self, draw: Draw, types: Sequence[str], held: int = 0) -> Replication:
         """It has the first so many of the `held` standards."""
         demand = self.basis.model.demand
@@ -132,9 +142,10 @@ class SearchSpace:
 def screened(basis: Basis, deployments: Sequence[Deployment]) -> list[Samples]:
     """Return the goals' values that `outcome_of` would give each of many fleets, but sooner."""
     area = basis.area
-    sites = {site_index(area, site) for deployment in deployments for site in deployment.by_site}
+    sites = {site_index(area, site) for deployment in deployments for site in deployment.sites}
+    moves_up = any(deployment.move_up for deployment in deployments)
     space = SearchSpace(basis, ())
-    problem = space.problem(mask_of(list(sites), len(area.sites)), Watch())
+    problem = space.problem(mask_of(list(sites), len(area.sites)), Watch(), moves_up)
     engines = [
         EngineFleet.of(area, deployment, np.arange(len(area.sites))) for deployment in deployments
     ]

@@ -14,31 +14,41 @@ import numpy as np
 from scipy.special import ndtri
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import as_spelt
+from desktop_app.base.memo import Memo
+from desktop_app.base.values import Json, digest_of_numbers
+from desktop_app.base.words import as_spelt, clock
 from desktop_app.calls.assignments import Assignments
 from desktop_app.calls.fit.classes import USUAL_JOB
+from desktop_app.calls.movement import Movement
 from desktop_app.calls.places import CallPlaces
 from desktop_app.calls.streams import QUANTILES, DrawnCalls, drawn_calls, trips_of
+from desktop_app.calls.waypoints import Waypoints, can_move
+from desktop_app.evaluation import process
 from desktop_app.evaluation.demand import Demand
 from desktop_app.model import selection
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import (
+    AT_NORMAL_SPEED,
     NO_CORRECTION,
     OTHERS,
     Calibration,
     CallClass,
+    Carried,
     ClassedBy,
     Correction,
     ResponsePlan,
+    Transport,
     Trip,
 )
-from desktop_app.model.forces import Force
+from desktop_app.model.forces import Force, alternatives
 from desktop_app.model.selection import unit_types
 from desktop_app.model.standards import Clock, Start
 from desktop_app.model.travel import DistanceTravel
 from desktop_app.model.week import duty_of
 from desktop_app.routing.bases import zone_bases
 from desktop_app.sdk.call_rates import calls_per_hour, logged_by_hour
+from desktop_app.sdk.plugin_api import Reads
+from desktop_app.sdk.reads import digest_read
 from desktop_app.sdk.simulation_parameters import SimulationParameters, needs_of, numbers_of
 from solvers.arrays import Bools, Floats, Ints
 from solvers.fitting.spreads import BANDS, lognormal_spread, middles
@@ -47,6 +57,10 @@ from solvers.simulation.arrivals import arrival_times, drawn_by_hour
 from solvers.simulation.dispatch import SimulationResult, simulate_stream
 from solvers.simulation.inputs import WEEK_HOURS, Downtime, Fleet, Geography, Stream, Trips
 from solvers.watch import Watch
+
+_TRAVELLED = Reads(zones=["x", "y"], parts=["travel", "roads", "speed", "fleet"])
+# A change of process, or of the standard, leaves the ways as they are.
+_waypoints: Memo[Waypoints] = Memo(2)
 
 
 class Draw(NamedTuple):
@@ -76,6 +90,7 @@ class ServiceModel:
     correction: Correction = NO_CORRECTION
     clocks: Sequence[Clock] = get_args(Clock)
     calibration: Calibration | None = None
+    transport: Transport | None = None
     # What is sent to the patterns of no weight, which only probes are drawn from.
     probe_force: Force | None = None
 
@@ -94,9 +109,72 @@ class ServiceModel:
             for name, factor in numbers_of(parameters.growth_by).items()
         }
         model = replace(model, demand=model.demand.grown(parameters.growth, growth))
-        return replace(
-            model, demand=model.demand.with_aid(area, model.calls_an_hour).in_settings(area)
+        demand = model.demand.with_aid(area, model.calls_an_hour).in_settings(area)
+        model = replace(model, demand=demand)
+        model.check_changes()
+        return model
+
+    @cached_property
+    def movement(self) -> Movement:
+        area, calibration = self.area, self.calibration
+        learned = (calibration.bridges or (), calibration.detours) if calibration else ((), None)
+        scale = 1 if calibration else self._scale
+        key = digest_read(area, _TRAVELLED), area.closed, calibration and calibration.digest
+        places = self.demand.places
+        points = () if places.points is None else places.points
+        waypoints = _waypoints.recall(
+            (key, digest_of_numbers(places.zone, np.array(points))),
+            lambda: Waypoints(area, places, scale, *learned),
         )
+        movement = Movement(self.classes, self.transport, waypoints if can_move(area) else None)
+        return process.with_hospitals(area, movement, self.parameters)
+
+    @cached_property
+    def part_minutes(self) -> dict[str, float]:
+        """The mean of each part of a call that is timed by itself."""
+        found = {
+            part: float(
+                self._class_shares @ [np.mean(one.delays.get(part, 0)) for one in self.classes]
+            )
+            for part in ("handling", "turnout")
+            if part in self.clocks
+        }
+        if self.calibration and not self.calibration.knows_fleet:
+            return found
+        if self.transport is None:
+            return found | {"scene": self.job_minutes}
+        scenes = [
+            one.carried.share * np.mean(one.carried.scene)
+            + (1 - one.carried.share) * np.mean(one.carried.stay)
+            if one.carried
+            else np.mean(one.jobs[OTHERS])
+            for one in self.classes
+        ]
+        handover = float(np.mean(self.transport.handover))
+        return found | {"scene": float(self._class_shares @ scenes), "handover": handover}
+
+    def check_changes(self) -> None:
+        """Raise InputError if a change of process could not be simulated as it is given."""
+        given = self.parameters
+        lacks = {
+            "handling": "the log starts at dispatch, so no figure holds call handling. Clear it."
+            * (self.starts == "dispatch"),
+            "scene": "the fleet is not known, so jobs cannot be changed. Enter it under Fleet."
+            * ("scene" not in self.part_minutes),
+            "handover": "no handover is known. It needs a fleet and a log with the times of arrival "
+            "at hospital, or hospitals (--hospitals) and no log."
+            * ("handover" not in self.part_minutes),
+        }
+        for name in process.PARTS:
+            part, minutes = name.removesuffix("_change"), getattr(given, name)
+            if minutes and lacks.get(part):
+                raise process.refusal(name, lacks[part])
+            if minutes < -(mean := self.part_minutes.get(part, np.inf)):
+                raise process.refusal(
+                    name, f"it takes only {clock(mean)} on average. Take off less."
+                )
+        if given.close_hospitals or given.add_hospitals:
+            _ = self.movement
 
     @cached_property
     def assignments(self) -> Assignments:
@@ -151,16 +229,21 @@ class ServiceModel:
             return np.array(places.detoured(self.area, bases, sites, self.calibration.detours))
         if places.points is None:
             return self.zone_travel(sites)[places.zone]
-        scale = self.area.travel.scale if isinstance(self.area.travel, DistanceTravel) else 1
-        return places.bases(self.area, sites, watch) * scale * (self.area.minutes_per_unit() or 1)
+        return places.bases(self.area, sites, watch) * self._scale
 
     def zone_travel(self, sites: Ints) -> Floats:
         if self.calibration:
             return zone_bases(self.area, sites)
         return self.parameters.crisp(self.area.times(sites)) * (self.area.minutes_per_unit() or 1)
 
-    def geography(self, raw_travel: Floats, sites: Ints) -> Geography:
-        return self.demand.places.geography(raw_travel, sites, self.districts)
+    def geography(self, raw_travel: Floats, sites: Ints, moves_up: bool = False) -> Geography:
+        """Vehicles drive to their posts where they carry patients, or follow a table."""
+        geography = self.demand.places.geography(raw_travel, sites, self.districts)
+        if moves_up and not can_move(self.area):
+            raise InputError(
+                "Vehicles can move up only on a map. Give all zones and sites an x and a y."
+            )
+        return self.movement.moving(geography) if self.transport or moves_up else geography
 
     def usual_minutes(self, sites: Ints, clock: Clock) -> Floats:
         """Return the mean time to each zone from each of these sites, with a vehicle free."""
@@ -204,6 +287,11 @@ class ServiceModel:
         place, call_class = (demand.column(name)[pattern] for name in ("place", "call_class"))
         assignments = self.assignments.of(pattern)
         drawn = drawn_calls(self, minute, place, call_class, assignments, rng, is_probe)
+        if self.transport:
+            drawn = self.movement.with_transports(drawn, rng)
+        if self.parameters.process_changes:
+            given = self.parameters, set(self.part_minutes), self.downtime.busy_factor
+            drawn = replace(drawn, stream=process.changed(drawn.stream, *given))
         pattern[demand.is_aid[pattern]] = -1
         pattern[:warm_up] = -1
         source = drawn.stream.source
@@ -211,6 +299,12 @@ class ServiceModel:
 
     def dispatch(self, geography: Geography, fleet: Fleet, stream: Stream) -> SimulationResult:
         return simulate_stream(geography, self.trips, fleet, stream, self.downtime)
+
+    @property
+    def _scale(self) -> float:
+        """The minutes of a base, where no fit says."""
+        scale = self.area.travel.scale if isinstance(self.area.travel, DistanceTravel) else 1
+        return float(scale * (self.area.minutes_per_unit() or 1))
 
     @cached_property
     def _class_shares(self) -> Floats:
@@ -231,7 +325,7 @@ def _forces_to_send(model: ServiceModel) -> list[tuple[Sequence[str], Force]]:
         types = {
             name: number
             for name, number in plan.types.items()
-            if not simulated or name.casefold() in simulated
+            if not simulated or simulated & set(alternatives(name))
         }
         if types or not plan.types:
             plans.append((plan.where, plan.force._replace(types=types)))
@@ -317,9 +411,15 @@ def _fitted(area: Area, parameters: SimulationParameters, calibration: Calibrati
         calibration.correction,
         calibration.clocks,
         calibration,
+        calibration.transport,
     )
     if parameters.job_minutes is None:
         return model
+    if model.transport:
+        raise InputError(
+            "Job length (job_minutes): these jobs have their parts. Clear it, and change the time "
+            "on scene (scene_change) or the handover (handover_change)."
+        )
     scale = parameters.job_minutes / max(model.job_minutes, 1e-9)
     classes = [
         call_class.model_copy(
@@ -365,11 +465,19 @@ def _assumed(area: Area, parameters: SimulationParameters) -> ServiceModel:
         nearest = parameters.crisp(area.times(today if len(today) else None)).min(axis=1) * pace
         trip = rates @ np.where(np.isfinite(nearest), nearest, 0) / rates.sum()
         job = max(60 / totals["service_rate"] - parameters.turnout - trip, 1.0)
+    carried, transport = _assumed_transport(area, parameters)
+    if carried and transport:
+        job = float(np.mean(carried.scene) + carried.share * np.mean(transport.handover))
     jobs = lognormal_spread(job, job / 2)
+    more: Json = {
+        "carried": carried,
+        "handling": (parameters.handling,) if parameters.handling else None,
+    }
+    more |= {"together": (1,) * BANDS**3} if parameters.handling else {}
     classes = [
         assumed_class(
             name, rank, plans.get(name, usual), jobs, parameters.turnout, parameters.scatter
-        )
+        ).model_copy(update=more)
         for rank, name in enumerate(shares)
     ]
     week = logged_week(area, parameters.demand)
@@ -378,4 +486,25 @@ def _assumed(area: Area, parameters: SimulationParameters) -> ServiceModel:
         share = parameters.day_share
         week = np.where(by_day, share / by_day.mean(), (1 - share) / (~by_day).mean())
     demand = Demand.assumed(area, rates, classes, list(shares.values()))
-    return ServiceModel(area, parameters, demand, rates.sum() * week, classes)
+    return ServiceModel(area, parameters, demand, rates.sum() * week, classes, transport=transport)
+
+
+def _assumed_transport(
+    area: Area, given: SimulationParameters
+) -> tuple[Carried | None, Transport | None]:
+    parts = given.carried, given.scene_minutes, given.handover_minutes
+    if not len(area.hospitals) or not can_move(area) or given.job_minutes:
+        if parts != (None, None, None):
+            raise InputError(
+                "Patients carried, Time on scene and Handover need hospitals on the map "
+                "(--hospitals), and no Job length (job_minutes). Clear them, or that."
+            )
+        return None, None
+    scene, handover = (
+        tuple(lognormal_spread(mean, mean / 2))
+        for mean in (given.scene_minutes or 20, given.handover_minutes or 30)
+    )
+    carried = Carried(
+        share=0.7 if given.carried is None else given.carried, scene=scene, stay=scene
+    )
+    return carried, Transport(pace=AT_NORMAL_SPEED, handover=handover)

@@ -14,7 +14,7 @@ from desktop_app.calls.responses import LABELS, Responses, simulated_responses
 from desktop_app.calls.streams import asked_types
 from desktop_app.evaluation.basis import Basis
 from desktop_app.evaluation.simulated_service import simulated_service
-from desktop_app.evaluation.stations import stations_of
+from desktop_app.evaluation.stations import sites_of, stations_of
 from desktop_app.evaluation.uncertainty import swings_of
 from desktop_app.model.deployment import Deployment
 from desktop_app.model.performance import Figures, Group, Outcome, Samples, Verdict, Workload
@@ -52,6 +52,8 @@ class Simulation(NamedTuple):
     on_duty: Floats
     busy: Floats
     offered: Floats
+    # A row per replication, for each call: the changes of post, and the minutes of driving to one.
+    driving: Floats
 
 
 def simulate_fleet(basis: Basis, deployment: Deployment) -> Iterator[Simulation]:
@@ -61,11 +63,11 @@ def simulate_fleet(basis: Basis, deployment: Deployment) -> Iterator[Simulation]
     model = basis.model
     engine = EngineFleet.of(basis.area, deployment)
     fleet = engine.fleet
-    geography = basis.geography(engine.sites)
+    geography = basis.geography(engine.sites, bool(deployment.move_up))
     labels = model.demand.patterns.select(*LABELS, "zone", "class", "chosen")
     # Without a fleet the busy factor is only a device, and a job is as long as it is.
     is_known = model.calibration and model.calibration.knows_fleet
-    downtime = model.downtime if is_known else model.downtime.loaded(1)
+    downtime = (model.downtime if is_known else model.downtime.loaded(1)).on(geography)
     done = 0
     for draws in basis.blocks():
         with all_cores() as threads:
@@ -91,9 +93,10 @@ def simulate_fleet(basis: Basis, deployment: Deployment) -> Iterator[Simulation]
         ]
         on_duty = np.outer([draw.until - draw.since for draw in draws], fleet.presence)
         busy, offered = np.swapaxes(minutes, 0, 1)
-        yield Simulation(
-            responses.with_columns(pl.col("replication") + done), on_duty, busy, offered
-        )
+        driving = np.array([[one.moves, one.driven] for one in results])
+        driving /= [[len(result.stream.first)] for result in results]
+        numbered = responses.with_columns(pl.col("replication") + done)
+        yield Simulation(numbered, on_duty, busy, offered, driving)
         done += len(draws)
 
 
@@ -107,9 +110,11 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
     by_standard: dict[int, list[pl.DataFrame]] = {at: [] for at in range(len(basis.area.standards))}
     problems = {}
     minutes = []
-    for responses, *times in simulate_fleet(basis, deployment):
+    driving = []
+    for responses, *times, of_calls in simulate_fleet(basis, deployment):
         judged.append(basis.judge(responses).select(_KEPT))
         minutes.append(times)
+        driving.append(of_calls)
         for at, standard in enumerate(basis.area.standards):
             try:
                 by_standard[at].append(
@@ -141,6 +146,8 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
         if at in problems:
             return Verdict(standard, problem=problems[at])
         figures = told(measure(pl.concat(by_standard[at])), standard)
+        if problem := basis.other_vehicles(standard):
+            return Verdict(standard, figures, None, problem)
         return Verdict(
             standard, figures, *verdict_on(basis.area, standard, bool(figures.meet(standard)))
         )
@@ -150,8 +157,10 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
     whole = figures.as_json() | calls.select(**more).row(0, named=True)
     runs = measure_by(calls, "replication", **more)
     stations = stations_of(basis.area, deployment)
+    columns = np.searchsorted(engine.sites, sites_of(basis.area, stations))
     site = engine.fleet.site
     ours = engine.is_ours
+    by_shifts = basis.today.is_by_shifts or deployment.is_by_shifts
     by_neighbours = float(np.append(~ours, False)[calls["vehicle"].to_numpy()].mean())
     usual = Samples(
         {key: np.nan if whole[name] is None else whole[name] for key, name in _SAMPLES.items()},
@@ -159,16 +168,19 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
     )
     return Outcome(
         stations=stations,
-        service=simulated_service(
-            basis, engine.sites[engine.our_columns], calls, a_year, told(figures)
-        ),
+        service=simulated_service(basis, engine.sites[columns], calls, a_year, told(figures)),
         figures=told(figures),
         districts=groups("district"),
         verdicts=[verdict(*numbered) for numbered in enumerate(basis.area.standards)],
         deployment=deployment,
         measures=[
-            Measure("vehicles", "Vehicles", deployment.vehicles),
-            *[Measure("staff", "People on duty", round(deployment.staff, 1))]
+            Measure("vehicles", "Shifts" if by_shifts else "Vehicles", deployment.vehicles),
+            *[
+                Measure("most_on_duty", "Most on duty", int(deployment.on_duty.max())),
+                Measure("vehicle_hours", "Vehicle-hours a week", deployment.on_duty.sum() / 2),
+            ]
+            * by_shifts,
+            *[Measure("staff", "People at stations", round(deployment.staff, 1))]
             * deployment.has_staff,
             *[Measure("aid", "Calls that a neighbour reaches first", by_neighbours, "%")]
             * (not ours.all()),
@@ -179,6 +191,7 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
                 "%",
             ),
             Measure("waited", "Calls that wait for a vehicle", whole["waited"], "%"),
+            *_driving(basis, deployment, np.concatenate(driving).mean(axis=0)),
         ],
         classes=groups("class"),
         workloads=_workloads(deployment, engine, calls, on_duty, busy),
@@ -189,7 +202,7 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
             station["site"]: (
                 busy[:, site == at].sum(axis=1) / on_duty[:, site == at].sum(axis=1).clip(1e-9)
             ).clip(max=1)
-            for at, station in zip(engine.our_columns, stations)
+            for at, station in zip(columns, stations)
         },
         calls_a_year=a_year * len(calls),
         clock=basis.standard.shown_clock,
@@ -197,6 +210,19 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
         unreached=float(np.isinf(calls["minutes"].to_numpy()).mean()),
         shortfalls=shortfalls,
     )
+
+
+def _driving(basis: Basis, deployment: Deployment, a_call: Floats) -> list[Measure]:
+    """A shift is taken as 12 hours on duty."""
+    if not (deployment.move_up or basis.model.transport):
+        return []
+    followers = deployment.of_types(deployment.move_up.types if deployment.move_up else ())
+    moves, minutes = a_call * basis.model.calls_an_hour * 12 / max(followers.on_duty.mean(), 1e-9)
+    found = [Measure("driving", "Driving to posts, each 12 hours", minutes, "min")]
+    if deployment.move_up:
+        found.append(Measure("moves", "Moves, each 12 hours", round(moves, 1)))
+        found.append(Measure("moves_a_call", "Moves for each call", round(a_call[0], 2)))
+    return found
 
 
 def _share(part: float, whole: float) -> float:

@@ -40,7 +40,10 @@ def swings_of(
     draws = list(islice(chain.from_iterable(basis.blocks()), basis.replications))
     replications = [space.replication(draw, engine.types) for draw in draws]
     problems = _plausible(
-        basis, calibration, space.problem_on(basis.geography(engine.sites)), len(draws)
+        basis,
+        calibration,
+        space.problem_on(basis.geography(engine.sites, bool(len(engine.fleet.table)))),
+        len(draws),
     )
     with all_cores() as threads:
         totals = list(
@@ -76,8 +79,11 @@ def _plausible(
         raw_travel[:, :_NEAREST] *= np.exp(errors.pace * pace + spread * of_routes)
         absences = (calibration.absences or Absences(station=calibration.passed_over)).moved(*away)
         busy_factor = problem.downtime.busy_factor * np.exp(errors.load * load)
+        # Vehicles that move have no fixed routes, and so only the error of the pace.
+        knots = problem.trips.knots / np.exp(errors.pace * pace * bool(geography.ways))
         yield replace(
             problem,
             geography=geography._replace(raw_travel=raw_travel),
+            trips=problem.trips._replace(knots=knots),
             downtime=absences.downtime(problem.downtime.home, busy_factor),
         )

@@ -113,7 +113,7 @@ def with_standards(area: Area, settings: Settings) -> Noted[Area]:
         meaning = MEANINGS[name]
         codes = listing(codes_in(area)[role_meant(area, name)], 8)
         text = (
-            f"{meaning.question} The log has {codes}. There is no verdict until you say "
+            f"{meaning.question} The data has {codes}. There is no verdict until you say "
             f"(--codes {name}=A,B)."
         )
         notes.append(warning(text))

@@ -19,8 +19,8 @@ from desktop_app.model.performance import Performance
 from desktop_app.model.scenario import Result, Station
 from desktop_app.model.selection import has_other_fleet, unit_types
 from desktop_app.model.standards import main_standard
-from desktop_app.publish.verdict_words import about
-from desktop_app.sdk.parameters import Conditions, Parameters
+from desktop_app.publish.verdict_words import about, figures_sentence
+from desktop_app.sdk.parameters import Conditions, Parameters, ProcessChanges
 from desktop_app.sdk.plugin_api import Evaluation, Plugin, Section, Shown
 from desktop_app.sdk.reads import SIMULATED
 from desktop_app.sdk.simulation_parameters import Setup, SimulationParameters
@@ -46,10 +46,15 @@ _FORM = [
         ],
         folded=True,
     ),
+    Section("A quicker process", list(ProcessChanges.model_fields), folded=True),
     Section(
         "In place of a fit",
         [
+            "handling",
             "turnout",
+            "carried",
+            "scene_minutes",
+            "handover_minutes",
             "scatter",
             "priorities",
             "needs",
@@ -99,10 +104,20 @@ def required_basis(area: Area, parameters: SimulationParameters) -> Basis:
     return basis
 
 
+def check_load(basis: Basis, vehicles: float) -> None:
+    """Raise InputError if so many vehicles would be swamped, as when the calls are a year's."""
+    model = basis.model
+    if model.calls_an_hour * model.job_minutes / 60 * model.downtime.busy_factor > 2 * vehicles:
+        raise InputError(
+            f"So few vehicles cannot keep up with {number(model.calls_an_hour, 2)} calls an hour. "
+            "If the zones' demand is people, or calls a year, give Total calls (total_calls)."
+        )
+
+
 def first_calls(area: Area) -> Json:
     """Where the demand is people, return a guess at the calls, for the form to show."""
     is_logged = area.call_totals().get("calls_per_hour") or area.calibration
-    if is_logged or area.demand().sum() <= 10 * max(1, len(area.sites)):
+    if is_logged or area.demand().sum() <= 10 * max(1, area.stations_today or len(area.sites)):
         return {}
     return {"total_calls": round_up(0.7 * fitting_stations(area))}
 
@@ -145,11 +160,16 @@ def _todays_stations(area: Area, parameters: SimulationParameters) -> list[Stati
 
 
 def _assumptions(shown: Shown[SimulationParameters]) -> list[str]:
+    fleet = shown.performance and shown.performance.plan.deployment
+    moves = Basis.of(shown.area, shown.parameters).model.transport or (fleet and fleet.move_up)
+    origin = "its post or on its way there" if moves else "its station"
     lines = [
-        "The nearest free vehicle that suits is sent, from its station. If none is free, calls "
+        f"The nearest free vehicle that suits is sent, from {origin}. If none is free, calls "
         "wait by priority, and then in the order that they came.",
         *[_ON_CREWS] * shown.area.has_crews,
-        "No vehicle goes where it has no route, and none is moved to cover for another.",
+        "No vehicle goes where it has no route."
+        if fleet and fleet.move_up
+        else "No vehicle goes where it has no route, and none is moved to cover for another.",
         "The figures are simulated on calls that the search never saw. Their intervals allow for "
         "chance in the simulation and in any fit, but not for what the model leaves out.",
     ]
@@ -161,3 +181,13 @@ def _assumptions(shown: Shown[SimulationParameters]) -> list[str]:
             f"{rate}. A job takes {model.job_minutes:.0f} min on average, and trips and jobs vary."
         )
     return lines
+
+
+def evaluation_of(performance: Performance, lead: str, changes: Sequence[str]) -> Evaluation:
+    """Return that of a plan whose objective is its share in time. `lead` says what it is."""
+    plan = performance.plan
+    caveats = " ".join(performance.warnings)
+    text = " ".join(filter(None, [lead, figures_sentence(performance), caveats]))
+    return Evaluation(
+        plan.values["in-time"], text, plan.service, (), plan.measures, {}, changes, caveats
+    )

@@ -135,6 +135,13 @@ class Area:
         return has_calls or self.calibration is not None or self.has_crews
 
     @property
+    def carries_patients(self) -> bool:
+        log = self.call_log
+        is_logged = log is not None and bool(log.tables.vehicles["at_hospital"].count())
+        is_fitted = self.calibration is not None and self.calibration.transport is not None
+        return bool(len(self.hospitals)) or is_fitted or is_logged
+
+    @property
     def has_crews(self) -> bool:
         """Whether the planner has said anything that only the simulator can allow for."""
         asks_for_types = any(standard.types for standard in self.standards)
@@ -148,6 +155,8 @@ class Area:
             return Deployment.of(unit for unit in self.own_fleet if unit.last_day is None)
         if not self.knows_fleet and self.calibration and self.calibration.logged_fleet:
             stations = {self.sites.ids[at] for at in np.flatnonzero(self.sites.existing)}
+            if self.calibration.roams:
+                stations &= {unit.site for unit in self.calibration.logged_fleet}
             return at_stations(self.calibration.logged_fleet, stations)
         given = self.sites.numbers("vehicles")
         vehicles = np.where(np.isnan(given), self.sites.existing, given).clip(max=MOST_AT_A_SITE)

@@ -34,6 +34,8 @@ ClassedBy = Literal["priority", "type"] | None
 OTHERS = ""
 # The minutes of a trip that are taken for turnout, where a log does not time that.
 UNTIMED_TURNOUT = 1.0
+# A drive without lights takes so many times as long as a response.
+AT_NORMAL_SPEED = 1.3
 
 
 class _Fitted(Sparse):
@@ -105,6 +107,36 @@ class CallType(_Fitted):
     standing: tuple[Spread, ...] = ()
 
 
+class Carried(_Fitted):
+    """A `share` of a class's jobs carry a patient, after so long on `scene`. The rest `stay`."""
+
+    share: Share
+    scene: Spread
+    stay: Spread
+
+
+class Transport(_Fitted):
+    """How vehicles of these `types` take patients to hospital. A blank type is any.
+
+    A hospital is chosen in proportion to its `pull` × exp(-raw travel / `reach`). The drive takes
+    `fixed` + `pace` × that, times one of the `ratios`. The `handover` is scaled `by_hour` of the
+    day and `by_hospital`. `hospitals` is a digest of those that it was fitted with. A drive
+    `to_post` takes so many times as long as a response.
+    """
+
+    types: tuple[str, ...] = ("",)
+    to_post: Positive = AT_NORMAL_SPEED
+    reach: Amount = 0
+    pull: dict[str, Amount] = Field(default_factory=dict)
+    fixed: Amount = 0
+    pace: Amount
+    ratios: Spread = (1,)
+    handover: Spread
+    by_hour: tuple[Positive, ...] = Field(default=(1.0,) * 24, min_length=24, max_length=24)
+    by_hospital: dict[str, Positive] = Field(default_factory=dict)
+    hospitals: str = ""
+
+
 class CallClass(_Fitted):
     """Calls of one priority or type. Those that are not `counted` only keep vehicles busy.
 
@@ -113,7 +145,7 @@ class CallClass(_Fitted):
     how quick each of their parts was.
     """
 
-    added = ("following", "types")
+    added = ("following", "types", "carried")
     name: str
     counted: bool
     calls: Annotated[int, Field(ge=0)]
@@ -126,6 +158,7 @@ class CallClass(_Fitted):
     jobs: dict[str, Spread]
     following: Following | None = None
     types: dict[str, CallType] = Field(default_factory=dict)
+    carried: Carried | None = None
 
     @model_validator(mode="after")
     def _can_be_drawn(self) -> Self:
@@ -305,6 +338,10 @@ class Calibration(_Fitted):
     errors: Errors | None = None
     # Where the log's response began. From dispatch, it holds no wait for the first vehicle.
     starts: Start = None
+    # Where the log shows patients taken to hospital. Its vehicles then drive to their posts.
+    transport: Transport | None = None
+    # Whether the log's vehicles have no stations, so that their posts are only assumed.
+    roams: bool | None = None
 
     @model_validator(mode="after")
     def _has_a_class_for_any_call(self) -> Self:
@@ -331,7 +368,9 @@ class Calibration(_Fitted):
     def _unused(self) -> set[str]:
         """The parts that it lacks, as every fit of release 1.1 does."""
         parts = ("absences", "drive_home", "detours", "bridges", "logged_fleet", "errors")
-        return {name for name in (*parts, "starts") if getattr(self, name) is None}
+        return {
+            name for name in (*parts, "starts", "transport", "roams") if getattr(self, name) is None
+        }
 
     @property
     def downtime(self) -> Downtime:

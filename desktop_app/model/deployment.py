@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -16,9 +16,9 @@ from desktop_app.base.values import digest_of
 from desktop_app.base.words import count
 from desktop_app.model.forces import People
 from desktop_app.model.sparse import Sparse
-from desktop_app.model.week import duty_of, shares_by_span, span_of
-from solvers.arrays import Floats
-from solvers.simulation.inputs import WEEK_HOURS
+from desktop_app.model.week import shares_by_span, slots_of, span_of
+from solvers.arrays import Bools, Floats, Ints
+from solvers.simulation.inputs import WEEK_HOURS, WEEK_SLOTS
 
 MOST_AT_A_SITE = 1000
 # A crew that takes this long to turn out comes from home or work.
@@ -41,6 +41,15 @@ class UnitKind(NamedTuple):
 
     def at(self, site: str, vehicles: int = 1) -> UnitGroup:
         return UnitGroup(site=site, vehicles=vehicles, **self._asdict())
+
+    @property
+    def duty(self) -> Bools:
+        """Its half hours of the week."""
+        return slots_of(self.hours, self.weekdays)
+
+    @property
+    def weekly_hours(self) -> float:
+        return float(self.duty.sum() / 2)
 
     @property
     def has_crew(self) -> bool:
@@ -112,11 +121,23 @@ class UnitGroup(Sparse):
         return (self.first_day or first) <= last and (self.last_day or last) >= first
 
 
+class MoveUp(NamedTuple):
+    """With k of its vehicles free, they wait at the first k `posts`.
+
+    Its vehicles are those of these `types`, and each makes at most so many moves a shift.
+    """
+
+    posts: tuple[str, ...]
+    types: tuple[str, ...]
+    most_moves: int | None = None
+
+
 @dataclass(frozen=True)
 class Deployment:
     """The vehicles of each kind at each site, in one fixed order, so that like fleets are equal."""
 
     counts: tuple[tuple[str, UnitKind, int], ...] = ()
+    move_up: MoveUp | None = None
 
     @staticmethod
     def of(units: Iterable[UnitGroup]) -> Deployment:
@@ -150,12 +171,29 @@ class Deployment:
         return Counter(site for site, _, vehicles in self.counts for _ in range(vehicles))
 
     @property
-    def hours_by_site(self) -> Counter[str]:
+    def hours_by_site(self) -> dict[str, float]:
         """The hours a week for which each site's vehicles are on duty, all told."""
-        hours: Counter[str] = Counter()
+        hours: dict[str, float] = defaultdict(float)
         for site, kind, vehicles in self.counts:
-            hours[site] += vehicles * int(duty_of(kind.hours, kind.weekdays).sum())
+            hours[site] += vehicles * kind.weekly_hours
         return hours
+
+    @property
+    def on_duty(self) -> Ints:
+        """The vehicles on duty in each half hour of the week."""
+        return sum(
+            (size * kind.duty for _, kind, size in self.counts), np.zeros(WEEK_SLOTS, np.intp)
+        )
+
+    @property
+    def is_by_shifts(self) -> bool:
+        """Whether so many of its rows follow one another that they count shifts, not vehicles."""
+        return bool(self.vehicles > 1.2 * self.on_duty.max() + 2)
+
+    @property
+    def sites(self) -> set[str]:
+        """Those at which its vehicles can wait."""
+        return {*self.by_site, *(self.move_up.posts if self.move_up else ())}
 
     @property
     def by_type(self) -> Counter[str]:
@@ -184,9 +222,9 @@ class Deployment:
         people: dict[object, Floats] = {}
         for at, (site, kind, vehicles) in enumerate(self.counts):
             crews = 1 if kind.crew else vehicles
-            week = crews * (kind.staff or 0) * duty_of(kind.hours, kind.weekdays)
+            week = crews * (kind.staff or 0) * kind.duty
             if kind.is_on_call:
-                week = week * (span_of(kind.crewed) if kind.crewed else 0)
+                week = week * (span_of(kind.crewed).repeat(2) if kind.crewed else 0)
             key = (site, kind.crew) if kind.crew else at
             people[key] = np.maximum(people.get(key, 0), week)
         return float(sum(week.mean() for week in people.values()))
@@ -197,7 +235,7 @@ class Deployment:
         crews: Counter[UnitKind] = Counter()
         for _, kind, vehicles in self.counts:
             if kind.type.casefold() == name.casefold():
-                hours = vehicles * int(duty_of(kind.hours, kind.weekdays).sum())
+                hours = vehicles * int(kind.duty.sum())
                 crews[kind._replace(type=name, hours="", weekdays="", crew="")] += hours
         return crews.most_common(1)[0][0] if crews else UnitKind(name)
 

@@ -11,6 +11,7 @@ from desktop_app.base.words import count, listing
 
 MOST_VEHICLES = 100
 MOST_STAFF = 200
+EITHER = "|"
 Types = dict[Annotated[str, Field(min_length=1)], Annotated[int, Field(ge=1, le=MOST_VEHICLES)]]
 People = Annotated[int, Field(ge=1, le=MOST_STAFF)]
 _PEOPLE = ("people", "person", "staff", "firefighters")
@@ -88,3 +89,8 @@ class CallPlan(BaseModel):
     @property
     def force(self) -> Force:
         return Force(self.vehicles, self.types, self.staff)
+
+
+def alternatives(wanted: str) -> list[str]:
+    """Return the types that can stand in for one another in such as "ALS|BLS", in lower case."""
+    return [name.strip().casefold() for name in wanted.split(EITHER)]

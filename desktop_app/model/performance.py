@@ -147,6 +147,8 @@ class Performance:
     growth: str = ""
     # Whose own standards take the place of the leading one: "zone", "priority" or both.
     exceptions: Sequence[str] = ()
+    # How the plan's process differs from today's, such as "0:30 less turnout".
+    process: str = ""
 
     @property
     def limit(self) -> str:

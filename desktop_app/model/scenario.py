@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -45,6 +46,11 @@ class Result(BaseModel):
     def is_searched(self) -> bool:
         """Whether it comes from a search on simulated calls, which proves nothing."""
         return bool(self.details.get("searched"))
+
+    @property
+    def seeks_no_plan(self) -> bool:
+        """Whether it only tries changes on today's fleet."""
+        return bool(self.details.get("seeks_no_plan"))
 
     @property
     def lacks_sites(self) -> bool:
@@ -121,10 +127,12 @@ def proof_of(result: Result) -> str:
     label = proof_label(result)
     if result.status == "scored":
         return f"{label}, {'scored as they are' if result.is_today else 'not optimised'}."
+    if result.seeks_no_plan:
+        return f"{label}: no plan was sought."
     if result.lacks_sites:
         return f"{label}, so there was nothing to choose."
     if result.is_searched and result.status == "feasible":
-        return f"{label}: it is the best plan that the search found."
+        return f"{label}: it is the best plan that the search found.{_further_gain(result)}"
     if result.status != "feasible":
         return f"{label}."
     if result.bound is None or (gap := gap_of(result)) is None:
@@ -132,9 +140,30 @@ def proof_of(result: Result) -> str:
     return f"{label}: no plan can beat {number(result.bound)}, a gap of {percent(gap)}."
 
 
+def _further_gain(result: Result) -> str:
+    """Bound what the search's best further moves gain, on calls that it never saw."""
+    changes = [other.get("change", {}) for other in result.details.get("runners_up") or ()]
+    goal = result.details.get("goal", result.parameters.get("goal", "in-time"))
+    ends = [
+        -change.get("low", 0) if goal == "mean" else change.get("high", 0) for change in changes
+    ]
+    if not ends:
+        return ""
+    if max(ends) <= 0:
+        return " None of its best further moves gains anything."
+    most = (
+        f"{math.ceil(60 * max(ends))} s"
+        if goal == "mean"
+        else f"{number(math.ceil(10_000 * max(ends)) / 100, 2)} points"
+    )
+    return f" None of its best further moves gains more than {most}."
+
+
 def proof_label(result: Result) -> str:
     if result.status == "scored":
         return "Today's stations" if result.is_today else "Edited plan"
+    if result.seeks_no_plan:
+        return "Simulated"
     if result.lacks_sites:
         return "Too few sites"
     if result.is_searched and result.status == "infeasible":

@@ -1,6 +1,7 @@
 """Weekdays and hours as a planner types them. Monday is weekday 1."""
 
 import re
+from collections.abc import Sequence
 from datetime import datetime
 from functools import lru_cache
 
@@ -31,32 +32,51 @@ def weekdays_in(text: str | None) -> list[int]:
 
 
 def hours_in(text: str | None) -> list[int]:
-    hours: set[int] = set()
+    slots = _slots_in(text, "00")
+    return [slot // 2 for slot in slots[::2]]
+
+
+def _slots_in(text: str | None, minutes: str) -> list[int]:
+    """Return the half hours of the day. `minutes` are those that a time may end in."""
+    slots: set[int] = set()
+    time = rf"\s*(\d\d?)(?::({minutes}))?\s*"
     for part in (text or "0-24").replace("–", "-").split(","):
-        ends = re.fullmatch(r"\s*(\d\d?)(?::00)?\s*-\s*(\d\d?)(?::00)?\s*", part)
-        times = [int(time) for time in ends.groups()] if ends else []
-        if not times or max(times) > 24:
-            raise InputError(
-                f'"{text}" does not name hours. Write whole ones, such as 8-18 or 22-6.'
+        read = re.fullmatch(f"{time}-{time}", part)
+        times = [2 * int(read[at]) + (read[at + 1] == "30") for at in (1, 3)] if read else []
+        if not times or max(times) > 48:
+            advice = (
+                "whole ones, such as 8-18 or 22-6" if minutes == "00" else "such as 8-18 or 22:30-6"
             )
+            raise InputError(f'"{text}" does not name hours. Write {advice}.')
         start, end = times
-        hours |= {(start + step) % 24 for step in range((end - start) % 24 or 24)}
-    return sorted(hours)
+        slots |= {(start + step) % 48 for step in range((end - start) % 48 or 48)}
+    return sorted(slots)
 
 
-@lru_cache(maxsize=1024)
-def duty_of(hours: str, weekdays: str) -> Bools:
-    """Mark a shift's hours of the week. One that passes midnight belongs to its first day."""
-    worked = hours_in(hours)
-    first_off = next((hour for hour in range(24) if hour not in worked), 0)
-    past_midnight = first_off if 23 in worked else 0
-    if len(worked) == 24 and (start := re.match(r"\s*(\d+)[^,]*$", hours)):
-        past_midnight = int(start[1]) % 24
-    duty = np.zeros(7 * 24, dtype=bool)
+@lru_cache(maxsize=4096)
+def slots_of(hours: str, weekdays: str) -> Bools:
+    """Mark a shift's half hours of the week. One that passes midnight belongs to its first day."""
+    worked = _slots_in(hours, "00|30")
+    first_off = next((slot for slot in range(48) if slot not in worked), 0)
+    past_midnight = first_off if 47 in worked else 0
+    if len(worked) == 48 and (start := re.match(r"\s*(\d+)(:30)?[^,]*$", hours)):
+        past_midnight = (2 * int(start[1]) + bool(start[2])) % 48
+    duty = np.zeros(7 * 48, dtype=bool)
     for day in weekdays_in(weekdays):
-        for hour in worked:
-            duty[(24 * (day - 1 + (hour < past_midnight)) + hour) % len(duty)] = True
+        for slot in worked:
+            duty[(48 * (day - 1 + (slot < past_midnight)) + slot) % len(duty)] = True
     return read_only(duty)
+
+
+def duty_of(hours: str, weekdays: str) -> Bools:
+    """Mark the hours of the week of a shift in whole hours."""
+    hours_in(hours)
+    return slots_of(hours, weekdays)[::2]
+
+
+def slot_text(slot: int) -> str:
+    """Return "7" or "7:30" for a half hour of the day."""
+    return f"{slot // 2}{':30' * (slot % 2)}"
 
 
 def span_of(text: str) -> Bools:
@@ -77,3 +97,18 @@ def shares_by_span(text: str) -> dict[str, float]:
         span_of(span)
         shares[span] = value
     return shares
+
+
+def hours_text(slots: Bools) -> str:
+    """Return such as "8-20" for these half hours of the day, and nothing for all."""
+    starts = np.flatnonzero(slots & ~np.roll(slots, 1)).tolist()
+    ends = [start + int(np.roll(slots, -start).argmin()) for start in starts]
+    return ",".join(f"{slot_text(a)}-{slot_text(b % 48 or 48)}" for a, b in zip(starts, ends))
+
+
+def shift_words(start: int, length: int, days: Sequence[int]) -> tuple[str, str]:
+    """Return the hours and weekdays of a shift of half hours. Its `days` count from 0."""
+    hours = f"{slot_text(start)}-{slot_text((start + length) % 48 or 48)}"
+    runs = np.split(np.array(days), np.flatnonzero(np.diff(days) > 1) + 1)
+    weekdays = ",".join("-".join(dict.fromkeys([DAYS[run[0]], DAYS[run[-1]]])) for run in runs)
+    return hours, weekdays * (len(days) < 7)

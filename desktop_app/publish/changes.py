@@ -42,6 +42,9 @@ def station_marks(shown: Shown, before: Shown | None = None) -> list[StationMark
         # Its model cannot score today's stations, but beside them its own are new.
         old = {}
     counted = all(station.vehicles is not None for station in (*old.values(), *new.values()))
+    # Neither shifts nor the posts of a table hold a number of vehicles.
+    fleet = shown.outcome.deployment if shown.outcome else None
+    counted &= not (fleet and (fleet.move_up or fleet.is_by_shifts))
     names = _names(shown, old, new)
 
     def size(station: Held | None) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from desktop_app.base.words import count, listing, percent, sentence, span, verb
+from desktop_app.base.words import count, listing, number, percent, sentence, span, verb
 from desktop_app.model.performance import Group
 from desktop_app.model.scenario import proof_label
 from desktop_app.model.service import Measure, Service
@@ -109,7 +109,7 @@ def difference(before: NamedPlan, after: NamedPlan, share: str = "") -> str:
         moves.append(f"{count(opens, 'station')} {verb(opens, 'opens', 'open')}")
     if closes := len(old.keys() - new.keys()):
         moves.append(f"{count(closes, 'station')} {verb(closes, 'closes', 'close')}")
-    fleet = _fleet_change(old, new)
+    fleet = _hours_change(before.shown, after.shown) or _fleet_change(old, new)
     still = "no station opens or closes" if fleet else "the stations are the same"
     parts = [f"Against {name}, {listing(moves) or still}.", *fleet, share]
     was = _measures(before.shown)
@@ -166,6 +166,16 @@ def _worst_loss(old: Service, after: Shown, further: Bools) -> str:
     (place,) = spot_names(after.area, after.area.zones.xy[[worst]])
     where = place or f"zone {after.area.zones.labels[worst]}"
     return f"{text}. The worst loss is {span(delay[worst], after.unit)} ({where})"
+
+
+def _hours_change(before: Shown, after: Shown) -> list[str]:
+    """A fleet of many short shifts is told in hours, since its rows are no vehicles."""
+    fleets = [shown.outcome.deployment for shown in (before, after) if shown.outcome]
+    if len(fleets) < 2 or not any(fleet.is_by_shifts for fleet in fleets):
+        return []
+    was, now = (number(fleet.on_duty.sum() / 2) for fleet in fleets)
+    size = f"stay at {now}" if was == now else f"go from {was} to {now}"
+    return [f"Vehicle-hours a week {size}."]
 
 
 def _fleet_change(old: dict[str, Held], new: dict[str, Held]) -> list[str]:

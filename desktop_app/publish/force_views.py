@@ -183,7 +183,14 @@ def _probed(
     from desktop_app.evaluation.probes import probed
 
     assert shown.setup is not None
-    return probed(Basis.of(*shown.setup), outcome.deployment, standard, zones, xy)
+    is_plan = shown.performance is not None and outcome is shown.performance.plan
+    return probed(
+        Basis.of(*(shown.setup if is_plan else shown.setup.unchanged)),
+        outcome.deployment,
+        standard,
+        zones,
+        xy,
+    )
 
 
 def _forces(shown: Shown) -> list[Standard]:

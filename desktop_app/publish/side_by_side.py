@@ -118,5 +118,6 @@ def _conditions(shown: Shown) -> dict[str, str]:
         "times": times,
         "demand": f"the demand {parameters.demand}" if parameters.demand else "the main demand",
         "growth": f"{number(growth)} times the calls" if growth != 1 else "today's calls",
+        "process": shown.performance.process or "today's process",
         "closed roads": f"{closed} closed" if closed else "every road open",
     }

@@ -44,8 +44,8 @@ def about(calls: float) -> float:
 def figures_sentence(performance: Performance) -> str:
     """Return, for example, "Calls within 6 min fall from 70.1% to 69.6% (simulated)…"."""
     text = _figures_sentence(performance)
-    if text and performance.growth:
-        return f"With {performance.growth}, {text[0].lower()}{text[1:]}"
+    if text and (given := " and ".join(filter(None, [performance.growth, performance.process]))):
+        return f"With {given}, {text[0].lower()}{text[1:]}"
     return text
 
 
@@ -61,6 +61,10 @@ def _figures_sentence(performance: Performance) -> str:
 
     now = Measure("", "", plan.figures.within_standard, "%")
     subject = f"Calls within {performance.limit}"
+    if force := performance.standard.for_force:
+        subject = (
+            f"Calls that have {performance.standard.asks.words}{subject[5:].replace(force, '')}"
+        )
     change = performance.change
     if not (today and change and is_compared):
         return f"{subject} are {now.text} (simulated)."

@@ -69,8 +69,19 @@ def point_bases(
     """Return a row per point and a column per site. Points are in degrees, or on the plane."""
     if lost := [area.sites.ids[site] for site in sites if not area.sites.located[site]]:
         raise InputError(f"Trips need an x and a y. Give them to these sites: {listing(lost)}.")
-    limits.check_travel_size(len(points), len(sites))
-    starts = area.sites.xy[sites]
+    return bases_between(area, points, area.sites.xy[sites], watch, closed, bridges)
+
+
+def bases_between(
+    area: Area,
+    points: Floats,
+    starts: Floats,
+    watch: Watch,
+    closed: Sequence[str],
+    bridges: Bridges,
+) -> Floats:
+    """As `point_bases`, from any `starts` in the area's own coordinates."""
+    limits.check_travel_size(len(points), len(starts))
     if isinstance(area.travel, DistanceTravel):
         return area.distances(points, area.lon_lat(starts), bridges)
     points = area.from_lon_lat(points)

@@ -128,7 +128,32 @@ class Parameters(Options):
         return times * fuzzy.crisp(np.array([self.spread]), self.rule, self.level)[0]
 
 
-class Outlook(Options):
+def _change_of(part: str) -> Any:
+    help = f"Minutes added to each {part.lower()}, or taken off if negative. Today is without it."
+    return parameter(0.0, f"{part} changes by", help, unit="min", ge=-600, le=600)
+
+
+class ProcessChanges(Options):
+    """Changes to how every call goes. Unlike growth, they belong to the plan and not to today."""
+
+    handling_change: float = _change_of("Call handling")
+    turnout_change: float = _change_of("Turnout")
+    scene_change: float = _change_of("Time on scene")
+    handover_change: float = _change_of("Handover")
+    close_hospitals: tuple[str, ...] = parameter(
+        (), "Close hospitals", "Their patients go to the others.", blank="none"
+    )
+    add_hospitals: tuple[str, ...] = parameter(
+        (), "Add hospitals at", "Sites at which one opens.", blank="none", picks="sites"
+    )
+
+    @property
+    def process_changes(self) -> Json:
+        """Those that are given."""
+        return self.model_dump(include=set(ProcessChanges.model_fields), exclude_defaults=True)
+
+
+class Outlook(ProcessChanges):
     """What any plan is judged under, whichever model made it."""
 
     growth: float = parameter(

@@ -230,6 +230,8 @@ class Question:
     scores_today: bool = False
     # Presets that depend on the study area.
     first_values: Callable[[Area], Json] = lambda area: {}
+    # Unless the service carries patients, it is shown only when that is asked for.
+    for_ambulances: bool = False
 
 
 @dataclass(frozen=True)

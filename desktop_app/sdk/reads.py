@@ -61,6 +61,8 @@ def digest_read(area: Area, reads: Reads | None) -> str:
         facts["response plans"] = [plan.model_dump(mode="json") for plan in area.response_plans]
     if "calibration" in reads.parts and area.calibration:
         facts["calibration"] = area.calibration.digest
+    if "fleet" in reads.parts and len(area.hospitals):
+        facts["hospitals"] = area.hospitals.whole_digest
     if "speed" in reads.parts:
         facts["speed"] = area.speed and float(area.speed)
     return digest_of(facts)
@@ -89,6 +91,7 @@ def only_read(area: Area, reads: Reads | None) -> Area:
         standards=area.standards if "standards" in reads.parts else (),
         fleet=area.fleet if "fleet" in reads.parts else (),
         response_plans=area.response_plans if "fleet" in reads.parts else (),
+        hospitals=area.hospitals if "fleet" in reads.parts else Places(),
         calibrations=area.calibrations[-1:] if "calibration" in reads.parts else (),
         closed=area.closed,
         backdrop=area.backdrop if travel and area.waters else Backdrop(),

@@ -2,17 +2,19 @@
 
 import math
 import re
-from typing import Any, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from desktop_app.model.area import Area
 from desktop_app.sdk import call_rates
-from desktop_app.sdk.parameters import Outlook, fields_of, parameter
+from desktop_app.sdk.parameters import Outlook, ProcessChanges, fields_of, parameter
 from desktop_app.sdk.site_parameters import SiteParameters
 
 # A fit has its own of each of these, so giving one asks for an assumed service.
-ASSUMPTIONS = ("turnout", "scatter", "priorities", "needs", "day_share", "spread", "rule", "level")
+_OF_TRIPS = ("turnout", "scatter", "priorities", "needs", "day_share", "spread", "rule", "level")
+_OF_JOBS = ("handling", "carried", "scene_minutes", "handover_minutes")
+ASSUMPTIONS = (*_OF_TRIPS, *_OF_JOBS)
 MOST_CALLS = 50_000_000
 
 
@@ -75,6 +77,35 @@ class SimulationParameters(SiteParameters, Outlook):
         blank="the log's, or 45",
         gt=0,
         le=1440,
+    )
+    handling: float = parameter(
+        0.0,
+        "Call handling",
+        "From the call until a vehicle is asked for.",
+        unit="min",
+        ge=0,
+        le=1440,
+    )
+    carried: float | None = parameter(
+        None,
+        "Patients carried",
+        "The share of jobs that end at the nearest hospital.",
+        unit="%",
+        blank="70%, if there are hospitals",
+        ge=0,
+        le=1,
+    )
+    scene_minutes: float | None = parameter(
+        None,
+        "Time on scene",
+        "Its mean, where there are hospitals.",
+        unit="min",
+        blank="20",
+        gt=0,
+        le=1440,
+    )
+    handover_minutes: float | None = parameter(
+        None, "Handover", "The mean time at hospital.", unit="min", blank="30", gt=0, le=1440
     )
     turnout: float = parameter(0.0, "Turnout", "Time to get going.", unit="min", ge=0, le=1440)
     scatter: float = parameter(
@@ -150,6 +181,11 @@ class Setup(NamedTuple):
     area: Area
     parameters: SimulationParameters
 
+    @property
+    def unchanged(self) -> "Setup":
+        """Today's: with no change of process."""
+        return Setup(self.area, self.parameters.model_copy(update=ProcessChanges().model_dump()))
+
 
 def numbers_of(entries: tuple[str, ...]) -> dict[str, float]:
     found = {}
@@ -188,3 +224,30 @@ def _pairs(entries: tuple[str, ...]) -> dict[str, str]:
             raise ValueError(f'Write each name once, as NAME=VALUE, and not "{entry}"')
         found[name] = value
     return found
+
+
+class FleetParameters(SimulationParameters):
+    """Extend it for a model that changes today's vehicles, and opens or closes no station."""
+
+    # Those of a simulated model that it has no use for.
+    unused: ClassVar[tuple[str, ...]] = ("must_open", "moves")
+    effort: float = effort()
+
+    @model_validator(mode="after")
+    def _all_are_used(self) -> Self:
+        fields = fields_of(type(self))
+        for name in self.unused:
+            if getattr(self, name) != fields[name].default:
+                raise ValueError(
+                    f"{fields[name].title} ({name}) has no use in this model. Clear it"
+                )
+        if self.day and not self.day_share:
+            raise ValueError(
+                "Day shift (day) only says when Calls by day (day_share) come. Clear it"
+            )
+        return self
+
+
+def vehicle_type() -> Any:
+    help = "The vehicles that it is for. Types that stand in for this one go with it."
+    return parameter(None, "Type", help, blank="the commonest")

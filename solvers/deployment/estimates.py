@@ -10,6 +10,7 @@ from solvers.arrays import Floats, Ints
 from solvers.deployment.goals import FROM_DISPATCH, RESPONSE, SLACK, Goal, survival
 from solvers.deployment.problem import PlacementProblem
 from solvers.deployment.rules import Rules, UnitKinds
+from solvers.simulation.inputs import slots_at
 
 _MOST_PLACES = 2500
 _SAMPLED_TRIPS = 1500
@@ -124,7 +125,7 @@ def _layer(problem: PlacementProblem, kinds: UnitKinds, kind: int, goal: Goal) -
     call = replication.stream.call
     duty = kinds.duty[kind]
     fits = requests.eligible >> kinds.type[:, None] & 1 > 0
-    chosen = np.flatnonzero(fits[kind] & duty[(requests.time // 60).astype(np.intp) % len(duty)])
+    chosen = np.flatnonzero(fits[kind] & duty[slots_at(requests.time)])
     share = len(chosen) / len(replication.counted)
     per_minute = replication.is_real[chosen].sum() / (np.ptp(requests.time) * duty.mean())
     if len(chosen) == 0:

@@ -53,6 +53,16 @@ class LeverSearch:
             plan = better
         return plan
 
+    def gains(self, plan: Ints) -> bool:
+        """Return whether it brings any call more within the standard."""
+        replications = self._first(_RACE[-1])
+        before, after = (self.evaluator.shares(one, replications)[0] for one in (0 * plan, plan))
+        return after > before
+
+    def rivals(self, plan: Ints, budget: float) -> list[Ints]:
+        """Return the likeliest plans that differ by one choice."""
+        return [other for other in self._swapped(plan, budget) if other.any()] if plan.any() else []
+
     def ranked(self, most: int) -> list[int]:
         """Return the levers that gained most for their cost, when each was tried alone."""
         order = np.argsort(-self._alone, kind="stable")

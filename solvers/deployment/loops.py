@@ -35,6 +35,8 @@ _TIE_BREAK = 1e-4
 _NEGLIGIBLE = 1e-3
 # A force may lack two people, and the first of them must be seen to help.
 _PART_OF_A_FORCE = 0.1
+# It counts for more as it nears the whole, so that people are not spread too thin to make one.
+_NEARLY_WHOLE = 6
 _MOST_SENT = 256
 _STOOD_DOWN = 1e300
 
@@ -120,7 +122,7 @@ def totals(
             minutes, share = _force_minutes(force, size, target, lacking, limit)
             if np.isnan(minutes):
                 continue
-            found[WORTH] += _PART_OF_A_FORCE * share
+            found[WORTH] += _PART_OF_A_FORCE * share**_NEARLY_WHOLE
         in_time = minutes <= limit and latest <= all_within * SLACK
         found[JUDGED] += 1
         found[IN_TIME + (district[call] if district[call] >= 0 else districts)] += in_time

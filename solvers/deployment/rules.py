@@ -22,7 +22,7 @@ class Split(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class UnitKinds:
-    """Each kind is a type of vehicle on a shift. `duty` marks its hours of the week."""
+    """Each kind is a type of vehicle on a shift. `duty` marks its slots of the week."""
 
     type: Ints
     duty: Bools
@@ -55,12 +55,12 @@ class UnitKinds:
         kinds, sites = joined.shape
         kind = np.repeat(np.tile(np.arange(kinds), sites), joined.T.ravel())
         first = np.append(0, np.cumsum(joined.sum(axis=0)))
-        ours = Fleet(first, 1 << self.type[kind], kind, self._hours_off, self.crews)
+        ours = Fleet(first, 1 << self.type[kind], kind, self._slots_off, self.crews)
         return ours.joined(self.neighbours) if self.neighbours else ours
 
     @cached_property
-    def _hours_off(self) -> Ints:
-        return Fleet.of(0, np.zeros(0, dtype=np.intp), duties=list(self.duty)).hours_off
+    def _slots_off(self) -> Ints:
+        return Fleet.of(0, np.zeros(0, dtype=np.intp), duties=list(self.duty)).slots_off
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,8 +15,8 @@ _NO_DOWNTIME = Downtime()
 class SimulationResult:
     """There is an entry per request. One that gets no vehicle has a negative `vehicle`, and inf.
 
-    `nearness` is the place of the vehicle's site in the geography's row: 0 for the nearest. It
-    turns out `later` than its call's turnout, and may be called `off` so long after it is sent.
+    `nearness` is the place of the vehicle's site in the geography's row: 0 for the nearest. That
+    means nothing where vehicles move. It    turns out `later` than its call's turnout, and may be called `off` so long after it is sent.
     `job` has the minutes by which its trip and its turnout keep it busy.
     """
 
@@ -28,6 +28,11 @@ class SimulationResult:
     off: Floats
     nearness: Ints
     job: tuple[Floats, Floats]
+    raw_travel: Floats
+    # Of free vehicles: the changes of post, the minutes of driving, and any legs that were logged.
+    moves: float
+    driven: float
+    legs: Floats
 
     @cached_property
     def wait(self) -> Floats:
@@ -82,25 +87,31 @@ def simulate_stream(
     stream: Stream,
     downtime: Downtime = _NO_DOWNTIME,
     is_checked: bool = False,
+    logged: int = 0,
 ) -> SimulationResult:
     """Send the free vehicle of an eligible type that is likely to come soonest.
 
     If none is free, the call waits by its rank. A vehicle finishes its job after its shift ends,
-    and is back at its site once it is free.
+    and unless the geography has ways, is back at its site once it is free.
     """
     from solvers.simulation.loop import dispatch, follow
 
     if not is_checked:
         _check(geography, trips, fleet, stream)
     requests = stream.requests
-    vehicle, start, later, trip, nearness = sent = dispatch(
-        geography, trips, fleet, requests, downtime
-    )
+    ways, downtime = geography.ways, downtime.on(geography)
+    geography = geography._replace(ways=None)
+    sent, legs = dispatch(geography, trips, fleet, requests, downtime, ways, logged)
+    vehicle, start, later, trip, nearness, raw_travel = sent
     if stream.followers:
         own = follow(geography, trips, requests, stream.followers, stream.first, sent)
     else:
         own = later, trip, np.full(len(trip), np.nan)
-    return SimulationResult(stream, vehicle, start, *own, nearness, (trip, later))
+    moves, driven, rows = legs.sums
+    driving = moves, driven, legs.log[: int(rows)]
+    return SimulationResult(
+        stream, vehicle, start, *own, nearness, (trip, later), raw_travel, *driving
+    )
 
 
 def _check(geography: Geography, trips: Trips, fleet: Fleet, stream: Stream) -> None:
@@ -113,6 +124,10 @@ def _check(geography: Geography, trips: Trips, fleet: Fleet, stream: Stream) -> 
     )
     fits = len(requests.time) > 0 and len(fleet.first) == geography.site.shape[1] + 1
     fits = fits and all(values.min() >= 0 and values.max() < limit for values, limit in limits)
+    fits = fits and (
+        len(fleet.table) == 0
+        or (geography.ways is not None and len(fleet.moves) == len(fleet.shift))
+    )
     total = requests.time[-1:].sum() + requests.service_time.sum() + requests.travel_factor.sum()
     if not (fits and np.isfinite(total + trips.minutes.sum() + geography.factor.sum())):
         raise ValueError("The stream does not fit the geography, the trips or the fleet.")

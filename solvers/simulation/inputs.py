@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 from solvers.arrays import Bools, Floats, Ints
 
 WEEK_HOURS = 168
+# Shifts start and end on a slot of so many minutes.
+SLOT = 30
+WEEK_SLOTS = WEEK_HOURS * 60 // SLOT
 # A vehicle's type is one bit, and a request names the bits that suit it.
 ANY_TYPE = -1
 MOST_TYPES = 62
@@ -21,16 +24,32 @@ NEEDLESS = -2
 PROBE = -1e9
 
 
+class Ways(NamedTuple):
+    """Where a vehicle can be. The spots are some waypoints, and then the geography's sites.
+
+    `raw_travel` has a row per place and a column per spot, and `spot_of` each place's nearest.
+    `minutes` has the drive from each spot to each site, and `route` the spots that are passed
+    after each equal part of it.
+    """
+
+    raw_travel: NDArray[np.float32]
+    spot_of: Ints
+    minutes: NDArray[np.float32]
+    route: NDArray[np.int16]
+
+
 class Geography(NamedTuple):
     """For each place, its sites from the nearest on: `site` lists them, and `raw_travel` how far.
 
     `factor` scales every trip to a place. A site's `key` fixes its random draws in any plan.
+    With `ways`, a vehicle drives to its post from where its job ends, and can be sent meanwhile.
     """
 
     site: NDArray[np.int32]
     raw_travel: NDArray[np.float32]
     factor: Floats
     key: Ints
+    ways: Ways | None = None
 
     @staticmethod
     def of(
@@ -85,16 +104,20 @@ class Crews(NamedTuple):
 class Fleet(NamedTuple):
     """The vehicles of site `s` are those from `first[s]` up to `first[s + 1]`.
 
-    `hours_off` has a row per shift: for each hour of the week, the hours until it is on duty.
+    `slots_off` has a row per shift: for each slot of the week, the slots until it is on duty.
     If `dates` has rows, they are the minutes from and until which each vehicle is in service.
+    With a `table`, k free vehicles wait at its first k sites. Each has so many `moves` a shift,
+    or -1 if it has no part in that.
     """
 
     first: Ints
     type_bit: Ints
     shift: Ints
-    hours_off: Ints
+    slots_off: Ints
     crews: Crews
     dates: Floats = np.zeros((0, 2))
+    table: Ints = np.zeros(0, dtype=np.intp)
+    moves: Ints = np.zeros(0, dtype=np.intp)
 
     @staticmethod
     def of(
@@ -105,7 +128,7 @@ class Fleet(NamedTuple):
         duties: Sequence[Bools] = (),
         crews: Crews | None = None,
     ) -> "Fleet":
-        """There is an entry per vehicle. `duties` marks each shift's hours of the week."""
+        """There is an entry per vehicle. `duties` marks each shift's hours, or slots."""
         order = np.argsort(site, kind="stable")
         alike = np.zeros(len(site), dtype=np.intp)
         duties = duties or [np.ones(WEEK_HOURS, dtype=bool)]
@@ -113,7 +136,7 @@ class Fleet(NamedTuple):
             first=np.searchsorted(site[order], np.arange(sites + 1)),
             type_bit=1 << (alike if vehicle_type is None else vehicle_type)[order],
             shift=(alike if shift is None else shift)[order],
-            hours_off=np.array([_hours_off(duty) for duty in duties]),
+            slots_off=np.array([_slots_off(duty) for duty in duties]),
             crews=crews or Crews.plain(len(duties)),
         )
 
@@ -123,13 +146,13 @@ class Fleet(NamedTuple):
         return Fleet.of(len(vehicles), np.repeat(np.arange(len(vehicles)), vehicles))
 
     def joined(self, other: "Fleet") -> "Fleet":
-        """Return both, on the same sites and types. Neither has dates."""
+        """Return both, on the same sites and types. Neither has dates or a table."""
         order = np.argsort(np.append(self.site, other.site), kind="stable")
         return Fleet(
             self.first + other.first,
             np.append(self.type_bit, other.type_bit)[order],
-            np.append(self.shift, other.shift + len(self.hours_off))[order],
-            np.vstack([self.hours_off, other.hours_off]),
+            np.append(self.shift, other.shift + len(self.slots_off))[order],
+            np.vstack([self.slots_off, other.slots_off]),
             Crews._make(map(np.concatenate, zip(self.crews, other.crews))),
         )
 
@@ -140,7 +163,9 @@ class Fleet(NamedTuple):
     @property
     def presence(self) -> Floats:
         """The share of the week in which each vehicle has its crew."""
-        return (self.on_duty * self.crews.available[self.shift]).mean(axis=1)
+        return (self.on_duty * self.crews.available[self.shift].repeat(60 // SLOT, axis=1)).mean(
+            axis=1
+        )
 
     @property
     def site(self) -> Ints:
@@ -148,18 +173,18 @@ class Fleet(NamedTuple):
 
     @property
     def on_duty(self) -> Bools:
-        """A row per vehicle, and a column per hour of the week."""
-        return (self.hours_off == 0)[self.shift]
+        """A row per vehicle, and a column per slot of the week."""
+        return (self.slots_off == 0)[self.shift]
 
     def on_duty_at(self, minutes: Floats, vehicles: Bools) -> Ints:
         """Return how many of these vehicles are on duty at each of these times."""
-        hour = (minutes // 60).astype(np.intp) % WEEK_HOURS
+        slot = slots_at(minutes)
         if len(self.dates) == 0:
-            return self.on_duty[vehicles].sum(axis=0)[hour]
+            return self.on_duty[vehicles].sum(axis=0)[slot]
         found = np.zeros(len(minutes), dtype=np.intp)
         for since, until in np.unique(self.dates[vehicles], axis=0):
             alike = vehicles & (self.dates == (since, until)).all(axis=1)
-            found += self.on_duty[alike].sum(axis=0)[hour] * (minutes >= since) * (minutes < until)
+            found += self.on_duty[alike].sum(axis=0)[slot] * (minutes >= since) * (minutes < until)
         return found
 
 
@@ -177,6 +202,10 @@ class Downtime(NamedTuple):
 
     def loaded(self, busy_factor: float) -> "Downtime":
         return self._replace(busy_factor=float(busy_factor))
+
+    def on(self, geography: Geography) -> "Downtime":
+        """A drive home that is simulated is no part of the job."""
+        return self._replace(home=0.0) if geography.ways else self
 
     def busy_minutes(self, trip: Floats, service_time: Floats | float) -> Floats:
         return self.busy_factor * ((1 + self.home) * trip + service_time)
@@ -206,6 +235,8 @@ class Requests(NamedTuple):
     # A request with `staff` is needless once its call has so many. Its call's start at `leader`.
     staff: Floats = np.zeros(0)
     leader: Ints = np.zeros(0, dtype=np.intp)
+    # The spot at which its job ends, or -1 for the scene.
+    ends_at: Ints = np.zeros(0, dtype=np.intp)
 
 
 class Followers(NamedTuple):
@@ -223,6 +254,17 @@ class Followers(NamedTuple):
     rounding: Floats
 
 
+class Transports(NamedTuple):
+    """For each request, the minutes of its job that follow the scene: 0 if nobody is carried.
+
+    `hospital` is -1 unless that is known.
+    """
+
+    drive: Floats
+    handover: Floats
+    hospital: Ints
+
+
 @dataclass(frozen=True)
 class Stream:
     """Calls, in the order in which they ask for vehicles. Nothing in it depends on a plan."""
@@ -237,6 +279,7 @@ class Stream:
     # Whether a response starts only once its first vehicle is sent.
     from_dispatch: bool = False
     followers: Followers | None = None
+    transports: Transports | None = None
 
     @cached_property
     def call(self) -> Ints:
@@ -245,7 +288,11 @@ class Stream:
         return np.repeat(np.arange(len(sizes)), sizes)
 
 
-def _hours_off(duty: Bools) -> Ints:
-    hours = np.flatnonzero(np.tile(duty, 2))
-    now = np.arange(WEEK_HOURS)
-    return hours[np.searchsorted(hours, now)] - now
+def slots_at(minutes: Floats) -> Ints:
+    return (minutes // SLOT).astype(np.intp) % WEEK_SLOTS
+
+
+def _slots_off(duty: Bools) -> Ints:
+    slots = np.flatnonzero(np.tile(duty.repeat(WEEK_SLOTS // len(duty)), 2))
+    now = np.arange(WEEK_SLOTS)
+    return slots[np.searchsorted(slots, now)] - now

@@ -6,14 +6,19 @@ from solvers.arrays import Floats, Ints
 from solvers.compiled import compiled, inlined
 from solvers.simulation.inputs import (
     NEEDLESS,
+    PROBE,
+    SLOT,
     WEEK_HOURS,
+    WEEK_SLOTS,
     Downtime,
     Fleet,
     Followers,
     Geography,
     Requests,
     Trips,
+    Ways,
 )
+from solvers.simulation.moving import HOME, ORIGIN, POST, Legs, at_home, move_up, set_out, spot_at
 
 _NONE = -1
 # Long enough to move the clock, so that a vehicle coming free is always an event.
@@ -22,6 +27,8 @@ _SHORTEST_JOB = 1e-6
 _BAYS = 2**32
 # A crew is there, or not, for a block of so many minutes at a time.
 _BLOCK = 240.0
+# Vehicles take up a table's posts so many minutes before the first call.
+_FIRST_POSTING = 120.0
 
 
 @compiled
@@ -31,32 +38,37 @@ def dispatch(
     fleet: Fleet,
     requests: Requests,
     downtime: Downtime,
-) -> tuple[Ints, Floats, Floats, Floats, Ints]:
+    ways: Ways | None,
+    logged: int,
+) -> tuple[tuple[Ints, Floats, Floats, Floats, Ints, Floats], Legs]:
     """Return each request's vehicle, when it is sent, how much later than usual it turns out, its
-    trip, and how near its site was.
+    trip, how near its site was, and its raw travel. The first so many legs are `logged`.
+
+    Without `ways`, all that they call for is left out of the machine code.
     """
-    sites, raw_travels, factors, keys = geography
+    sites, raw_travels, factors, keys = geography[:4]
     knots, minutes = trips
-    first, type_bit, shift, hours_off, crews, dates = fleet
+    first, type_bit, shift, slots_off, crews, dates = fleet[:6]
     staff, available, own_turnout, crew, delay = crews
     station_away, vehicle_away, home, busy_factor = downtime
     times, places, eligible, ranks, classes, quantiles, travel_factors, service_times, seed = (
         requests[:9]
     )
-    usual_turnout, turnout_factors, people, leaders = requests[9:]
+    usual_turnout, turnout_factors, people, leaders, ends_at = requests[9:]
     size = len(times)
     sent = np.full(size, _NONE)
     start = np.full(size, np.inf)
     later = np.zeros(size)
     trip = np.full(size, np.inf)
     nearness = np.full(size, _NONE)
+    came = np.full(size, np.inf)
     free_at = np.full(len(type_bit), -np.inf)
     retires = np.full(len(type_bit), np.inf)
     for vehicle in range(len(dates)):
         free_at[vehicle] = dates[vehicle, 0]
         retires[vehicle] = dates[vehicle, 1]
     is_on_call = available.min() < 1
-    has_shifts = is_on_call or hours_off.max() > 0
+    has_shifts = is_on_call or slots_off.max() > 0
     # How much later than usual each shift turns out. If any does, the nearest may not be soonest.
     lag = np.zeros(available.shape)
     is_ever_there = np.zeros(len(delay), np.bool_)
@@ -64,16 +76,28 @@ def dispatch(
         for hour in range(WEEK_HOURS):
             own = own_turnout[row, hour]
             lag[row, hour] = delay[row] + (0.0 if np.isnan(own) else own - usual_turnout)
-            is_ever_there[row] |= hours_off[row, hour] == 0 and available[row, hour] > 0
+            is_on = slots_off[row, 2 * hour] == 0 or slots_off[row, 2 * hour + 1] == 0
+            is_ever_there[row] |= is_on and available[row, hour] > 0
     least_lag = lag.min()
     has_lags = lag.max() > least_lag
-    crew_keys = np.zeros(len(type_bit), np.intp)
+    bays = np.zeros(len(type_bit), np.intp)
+    crew_keys = bays.copy()
     for site in range(len(first) - 1):
         for vehicle in range(first[site], first[site + 1]):
-            bay = -crew[shift[vehicle]] if crew[shift[vehicle]] else 1 + vehicle - first[site]
-            crew_keys[vehicle] = keys[site] + _BAYS * bay
+            bays[vehicle] = keys[site] + _BAYS * (1 + vehicle - first[site])
+            shared = crew[shift[vehicle]]
+            crew_keys[vehicle] = keys[site] - _BAYS * shared if shared else bays[vehicle]
             if not is_ever_there[shift[vehicle]]:
                 retires[vehicle] = -np.inf
+    waypoints = 0
+    if ways is not None:
+        waypoints = len(ways.minutes) - sites.shape[1]
+    legs = at_home(first, waypoints, logged)
+    state, left = legs.state, legs.left
+    followed = len(fleet.moves) if len(fleet.table) else 0
+    room = np.zeros((6, followed + 1), np.intp), np.zeros((followed + 3, followed + 1))
+    # The table has been followed up to this time.
+    posted = times[0] - _FIRST_POSTING
     # The queue of each rank is a chain of requests, oldest first.
     heads = np.full(ranks.max() + 1, _NONE)
     tails = heads.copy()
@@ -93,7 +117,7 @@ def dispatch(
             for vehicle in range(len(free_at)):
                 ready = max(free_at[vehicle], clock)
                 while has_shifts and ready < retires[vehicle]:
-                    ready = _on_duty_from(hours_off, shift[vehicle], ready)
+                    ready = _on_duty_from(slots_off, shift[vehicle], ready)
                     chance = available[shift[vehicle], int(ready // 60) % WEEK_HOURS]
                     if _is_raised(seed[0], crew_keys[vehicle], ready, chance):
                         break
@@ -132,8 +156,13 @@ def dispatch(
             arrived += 1
             clock = times[request]
 
+        if ways is not None and followed and posted < clock:
+            move_up(ways, fleet, legs, (free_at, retires), (posted, clock, has_shifts), room)
+            posted = clock
+
         place = places[request]
-        hour = int(clock // 60) % WEEK_HOURS
+        slot = int(clock / SLOT) % WEEK_SLOTS
+        hour = slot // 2
         of_station = station_away[hour % 24]
         of_vehicle = vehicle_away[hour % 24]
         chosen = _NONE
@@ -146,35 +175,49 @@ def dispatch(
                 brought += staff[shift[sent[other]]] if sent[other] >= 0 else 0.0
             if brought >= people[request]:
                 chosen = NEEDLESS
-        best = np.inf
-        drive = 0.0
-        for near in range(0 if chosen == NEEDLESS else sites.shape[1]):
-            if raw_travels[place, near] == np.inf:
-                break
-            if has_lags:
-                middle = minutes.shape[1] // 2
-                drive = _trip(knots, minutes, classes[request], middle, raw_travels[place, near])
+        best = raw_travel = np.inf
+        # Vehicles that stand are looked for site by site, the nearest first. Those that move are
+        # looked at one by one.
+        stops = sites.shape[1] if ways is None else len(free_at)
+        for near in range(0 if chosen == NEEDLESS else stops):
+            if ways is None:
+                site = sites[place, near]
+                raw = raw_travels[place, near]
+                since, until = first[site], first[site + 1]
+            else:
+                if free_at[near] > clock or slots_off[shift[near], slot]:
+                    site, elapsed = state[near, HOME], np.inf
+                    if can_come:
+                        continue
+                else:
+                    site, elapsed = state[near, POST], clock - left[near]
+                raw = ways.raw_travel[place, spot_at(ways, state[near, ORIGIN], site, elapsed)]
+                since, until = near, near + 1
+            drive = raw
+            if has_lags and raw < np.inf:
+                drive = _trip(knots, minutes, classes[request], minutes.shape[1] // 2, raw)
                 drive *= factors[place] * travel_factors[request]
-                if drive + least_lag >= best:
+            if drive + least_lag >= best:
+                if ways is None:
                     break
-            site = sites[place, near]
-            free = _NONE
+                continue
+            free = first_free = _NONE
             is_passed = True
-            for vehicle in range(first[site], first[site + 1]):
+            for vehicle in range(since, until):
                 row = shift[vehicle]
                 if type_bit[vehicle] & eligible[request] == 0 or clock >= retires[vehicle]:
                     continue
                 if wants_people and staff[row] == 0:
                     continue
                 can_come = True
-                if free_at[vehicle] > clock or hours_off[row, hour]:
+                if free_at[vehicle] > clock or slots_off[row, slot]:
                     continue
                 if is_on_call and not _is_raised(
                     seed[0], crew_keys[vehicle], clock, available[row, hour]
                 ):
                     continue
-                bay = keys[site] + _BAYS * (1 + vehicle - first[site])
-                is_away = of_vehicle > 0 and _chance(seed[request], bay) < of_vehicle
+                first_free = vehicle if first_free == _NONE else first_free
+                is_away = of_vehicle > 0 and _chance(seed[request], bays[vehicle]) < of_vehicle
                 if is_passed or (not is_away and lag[row, hour] < lag[shift[free], hour]):
                     free = vehicle
                     is_passed = is_away
@@ -184,14 +227,16 @@ def dispatch(
                 continue
             if of_station > 0 and _chance(seed[request], keys[site]) < of_station:
                 is_passed = True
-            is_sooner = not is_passed and drive + lag[shift[free], hour] < best
+            drive += lag[shift[free], hour] if has_lags else least_lag
+            is_sooner = not is_passed and drive < best
             # If every free vehicle is away, the nearest is called back.
-            if chosen == _NONE or is_sooner:
-                chosen = free
+            if is_sooner or (best == np.inf and raw < raw_travel):
+                chosen = free if is_sooner else first_free
                 column = near
+                raw_travel = raw
             if is_sooner:
-                best = drive + lag[shift[free], hour]
-                if not has_lags:
+                best = drive
+                if ways is None and not has_lags:
                     break
         if wants_people and chosen >= 0:
             # A vehicle that is back from this call shows that the call is over.
@@ -224,7 +269,7 @@ def dispatch(
         sent[request] = chosen
         if chosen == NEEDLESS:
             continue
-        raw_travel = raw_travels[place, column]
+        came[request] = raw_travel
         drive = _trip(knots, minutes, classes[request], quantiles[request], raw_travel)
         drive = drive * factors[place] * travel_factors[request]
         row = shift[chosen]
@@ -236,12 +281,18 @@ def dispatch(
         nearness[request] = column
         busy = busy_factor * ((1 + home) * drive + service_times[request] + later[request])
         free_at[chosen] = clock + max(busy, _SHORTEST_JOB, 1e-15 * clock)
+        if ways is not None:
+            end = ends_at[request] if len(ends_at) else _NONE
+            end = ways.spot_of[place] if end < 0 else end
+            # A probe leaves its vehicle where it was.
+            if service_times[request] != PROBE:
+                set_out(ways, legs, chosen, clock, end, state[chosen, POST], free_at[chosen])
         if crew[row]:
-            site = sites[place, column]
+            site = state[chosen, HOME]
             for vehicle in range(first[site], first[site + 1]):
                 if crew[shift[vehicle]] == crew[row]:
                     free_at[vehicle] = max(free_at[vehicle], free_at[chosen])
-    return sent, start, later, trip, nearness
+    return (sent, start, later, trip, nearness, came), legs
 
 
 @compiled
@@ -251,14 +302,14 @@ def follow(
     requests: Requests,
     followers: Followers,
     first: Ints,
-    dispatched: tuple[Ints, Floats, Floats, Floats, Ints],
+    dispatched: tuple[Ints, Floats, Floats, Floats, Ints, Floats],
 ) -> tuple[Floats, Floats, Floats]:
     """Return each request's extra turnout, its trip, and when it is called off, or NaN.
 
     A call's first vehicle keeps its times, which are fitted to first arrivals. Each other has its
     own, but does not pass that one. Those that would come last are the ones called off.
     """
-    sent, start, later, trip, nearness = dispatched
+    sent, start, later, trip, _, came = dispatched
     later = later.copy()
     trip = trip.copy()
     off = np.full(len(sent), np.nan)
@@ -279,9 +330,8 @@ def follow(
             if request == leader or sent[request] < 0:
                 continue
             place = requests.place[request]
-            raw_travel = geography.raw_travel[place, nearness[request]]
             middle = minutes.shape[1] // 2
-            drive = _trip(knots, minutes, requests.call_class[request], middle, raw_travel)
+            drive = _trip(knots, minutes, requests.call_class[request], middle, came[request])
             drive *= geography.factor[place] * requests.travel_factor[request]
             later[request] += followers.later[request]
             # Those that are held back still come in a clear order.
@@ -321,10 +371,10 @@ def _is_raised(seed: int, key: int, time: float, available: float) -> bool:
 
 
 @inlined
-def _on_duty_from(hours_off: Ints, shift: int, time: float) -> float:
-    hour = int(time // 60)
-    off = hours_off[shift, hour % WEEK_HOURS]
-    return time if off == 0 else 60.0 * (hour + off)
+def _on_duty_from(slots_off: Ints, shift: int, time: float) -> float:
+    slots = time // SLOT
+    off = slots_off[shift, int(slots) % WEEK_SLOTS]
+    return time if off == 0 else float((slots + off) * SLOT)
 
 
 @inlined

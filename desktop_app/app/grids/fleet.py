@@ -24,7 +24,7 @@ from desktop_app.model.deployment import MOST_AT_A_SITE, UnitGroup
 from desktop_app.model.forces import MOST_STAFF
 from desktop_app.model.presets import codes_in
 from desktop_app.model.selection import site_ids
-from desktop_app.model.week import hours_in, shares_by_span, span_of, weekdays_in
+from desktop_app.model.week import shares_by_span, slots_of, span_of, weekdays_in
 from solvers.watch import Watch
 
 _OF_VEHICLES = ("site", "type", "vehicles", "hours", "weekdays", "first_day", "last_day")
@@ -72,6 +72,10 @@ class FleetGrid(Grid):
         return "Propose from the log" if self.area.call_log else ""
 
     def proposed(self) -> Area:
+        fit = self.area.calibration
+        if fit and fit.roams and fit.logged_fleet:
+            self.warnings = ["The log gives these vehicles no stations. Correct their sites."]
+            return replace(self.area, fleet=fit.logged_fleet)
         crews, self.warnings = proposed_fleet(self.area)
         staff = {
             name: self.area.deployment.usual_kind(name).staff
@@ -191,7 +195,7 @@ class FleetGrid(Grid):
                 "copy them with the headings Site and Vehicles."
             )
         if field == "hours":
-            hours_in(text)
+            slots_of(text, "")
         elif field == "weekdays":
             weekdays_in(text)
         elif field == "crewed":

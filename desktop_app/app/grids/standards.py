@@ -12,7 +12,7 @@ from desktop_app.base.values import Json
 from desktop_app.base.words import as_spelt, listing, number, percent
 from desktop_app.exchange.tables.numbers import parse_number, parse_time
 from desktop_app.model.area import Area
-from desktop_app.model.forces import Force
+from desktop_app.model.forces import Force, alternatives
 from desktop_app.model.presets import codes_in
 from desktop_app.model.selection import filters_of
 from desktop_app.model.standards import Clock, Standard
@@ -123,7 +123,9 @@ def check_types(area: Area, forces: Sequence[Force]) -> None:
     """A force of a type that no vehicle has would be late for ever."""
     owned = [*area.deployment.by_type, *area.neighbours.by_type]
     known = list(filter(None, dict.fromkeys([*owned, *codes_in(area).get("unit_type", ())])))
-    for name in (name for force in forces for name in force.types):
+    for name in (
+        name for force in forces for either in force.types for name in alternatives(either)
+    ):
         if not known:
             raise InputError(f'No vehicle has a type, such as "{name}". Enter types under Fleet.')
         as_spelt(name, known, "No vehicle is of the type")

@@ -6,6 +6,7 @@ from desktop_app.calls.fit.options import FitOptions
 from desktop_app.calls.fit.training import TrainingCalls
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import OTHERS, Calibration
+from desktop_app.model.forces import alternatives
 from desktop_app.model.selection import unit_types
 from desktop_app.routing.bases import base_words, takes_points
 
@@ -19,6 +20,7 @@ def assumptions(
         _stations(calibration, training),
         _idle_types(calibration, training),
         _jobs(calibration, options),
+        _patients(area, calibration),
         _queue(calibration, options),
         "" if calibration.districts else "No districts are known, so trips are alike everywhere.",
         "" if training.record.has_hours else "The log has no times of day, so calls come evenly.",
@@ -55,6 +57,11 @@ def _places(area: Area, training: TrainingCalls) -> str:
 def _stations(calibration: Calibration, training: TrainingCalls) -> str:
     if calibration.knows_stations:
         return ""
+    if calibration.transport:
+        return (
+            "The log does not say from where vehicles came, so how a trip grows with distance is "
+            "partly assumed."
+        )
     known = training.counted["came"].count() / len(training.counted)
     said = f"names a known station for only {percent(known)} of calls"
     return (
@@ -68,6 +75,13 @@ def fleet_assumption(area: Area, calibration: Calibration) -> str:
     fleet = area.deployment.of_types(unit_types(calibration.where))
     stations = fleet.by_site
     whole = f"{count(fleet.vehicles, 'vehicle')} at {count(len(stations), 'station')}"
+    if calibration.roams:
+        least, most = int(fleet.on_duty.min()), int(fleet.on_duty.max())
+        return (
+            f"Today's fleet is taken from the log's call signs: {least} to {most} vehicles on duty, "
+            "by the hour. The log does not say where they wait, so they are taken to keep to "
+            f"{count(len(stations), 'post')} spread over the calls."
+        )
     if calibration.knows_fleet:
         return f"Today's fleet is taken from the log: {whole}."
     if calibration.logged_fleet:
@@ -84,10 +98,11 @@ def fleet_assumption(area: Area, calibration: Calibration) -> str:
 
 def _idle_types(calibration: Calibration, training: TrainingCalls) -> str:
     sent = {
-        name.casefold()
+        name
         for call_class in calibration.classes
         for need in call_class.needs
-        for name in need.vehicles
+        for either in need.vehicles
+        for name in alternatives(either)
     }
     idle = [name for name in training.engine_fleet.types if name and name not in sent]
     if "" in sent or not idle:
@@ -108,6 +123,16 @@ def _jobs(calibration: Calibration, options: FitOptions) -> str:
     if calibration.load == 1:
         return f"{lack} A job is taken to last {minutes} min on average (job_minutes)."
     return f"{lack} From how calls fare after another nearby, a job lasts about {minutes} min."
+
+
+def _patients(area: Area, calibration: Calibration) -> str:
+    if calibration.transport is None:
+        return ""
+    if not len(area.hospitals):
+        return "No hospitals are imported, so a vehicle is taken to come free near its call."
+    if calibration.transport.pull:
+        return ""
+    return "The log does not name the project's hospitals, so a nearer one is taken to be likelier."
 
 
 def _queue(calibration: Calibration, options: FitOptions) -> str:

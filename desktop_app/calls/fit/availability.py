@@ -12,9 +12,11 @@ from desktop_app.calls.fit.absences import Detoured
 from desktop_app.calls.fit.classes import Classes
 from desktop_app.calls.fit.replay import Outcomes, is_farther, replayed_calls, run_of
 from desktop_app.calls.fit.training import FEWEST_CALLS, TrainingCalls
+from desktop_app.calls.movement import Movement
 from desktop_app.calls.streams import trips_of
 from desktop_app.model.calibration import NO_CORRECTION, Absences, Calibration, Correction
 from solvers.arrays import Bools, Floats, Ints
+from solvers.fitting.spreads import going_with
 from solvers.second_core import all_cores
 from solvers.simulation.dispatch import simulate_stream
 from solvers.simulation.inputs import Geography, Stream, Trips
@@ -27,6 +29,8 @@ _CLEARLY = 2.0
 # A load's error where jobs were stretched to suit the waits, and where little shows their length.
 STRETCHED = 0.03
 UNPINNED = 0.2
+# The correlation of a trip's time with its base, where that cannot be seen.
+_TRIP_WITH_BASE = 0.7
 _LIGHTEST = 0.05
 _MATCHED = (0.02, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
 
@@ -50,7 +54,8 @@ class Replay:
     def geography(self) -> Geography:
         training = self.training
         places = training.record.places
-        return places.geography(training.bases, training.engine_fleet.sites, self.fitted.districts)
+        sites = training.engine_fleet.sites
+        return self._movement.moving(places.geography(training.bases, sites, self.fitted.districts))
 
     def as_fitted(self, calibration: Calibration, runs: int | None = None) -> Outcomes:
         return self.outcomes(calibration.absences or Absences(), calibration.load, runs)
@@ -60,7 +65,7 @@ class Replay:
         downtime = absences.downtime(self.training.home, busy_factor)
 
         def run(stream: Stream) -> Floats:
-            return run_of(simulate_stream(*given, stream, downtime), self.geography)
+            return run_of(simulate_stream(*given, stream, downtime))
 
         with all_cores() as threads:
             return Outcomes(*np.stack(list(threads.map(run, self._streams[:runs])), axis=1))
@@ -192,6 +197,24 @@ class Replay:
             clean &= ~is_farther(outcomes.base, self._nearest)
         return clean.mean(axis=0)
 
+    def likely_bases(self, busy_factor: float) -> Floats:
+        """Return, for each training call, one of the bases from which its vehicle could have come.
+
+        A call whose trip was long gets one of its longer ones, as closely as the two go together
+        in logs that say who came.
+        """
+        outcomes = self.outcomes(Absences(), busy_factor)
+        trips = self.calls[self.training.trip]
+        standing = ((trips.rank() - 0.5) / max(trips.count(), 1)).fill_null(0.5).to_numpy()
+        own = np.random.default_rng(0).random(len(trips))
+        share = going_with(standing, own, _TRIP_WITH_BASE) * len(outcomes.base)
+        run = share.astype(np.intp).clip(max=len(outcomes.base) - 1)
+        bases = np.full(len(self.training.calls), np.nan)
+        bases[-len(trips) :] = np.sort(outcomes.base, axis=0)[run, np.arange(len(trips))]
+        return np.where(
+            np.isfinite(bases) & self.training.calls["placed"].to_numpy(), bases, np.nan
+        )
+
     @cached_property
     def counts(self) -> Bools:
         wanted = pl.col("chosen") & pl.col("counts") & pl.col("nearest").is_not_null()
@@ -244,6 +267,10 @@ class Replay:
         return self.calls["nearest"].to_numpy()
 
     @cached_property
+    def _movement(self) -> Movement:
+        return Movement(self.fitted.classes, self.fitted.transport, self.training.waypoints)
+
+    @cached_property
     def _trips(self) -> Trips:
         return trips_of(self.fitted.classes)
 
@@ -252,7 +279,10 @@ class Replay:
         runs = int(np.clip(_CALLS_SIMULATED // len(self.calls), 2, 40))
         record = replace(self.training.record, calls=self.calls)
         types = self.training.engine_fleet.types
-        return [calls.for_fleet(types) for calls in replayed_calls(record, self.fitted, runs)]
+        return [
+            calls.for_fleet(types)
+            for calls in replayed_calls(record, self.fitted, runs, self._movement)
+        ]
 
 
 def crossing(rising: Callable[[float], float], low: float, high: float, steps: int = 7) -> float:

@@ -24,7 +24,9 @@ from desktop_app.calls.fit.detours import learned_detours
 from desktop_app.calls.fit.errors import errors_of
 from desktop_app.calls.fit.fleets import shown_fleet, suggested_fleet
 from desktop_app.calls.fit.options import FitOptions
+from desktop_app.calls.fit.roaming import roaming_fleet
 from desktop_app.calls.fit.training import TrainingCalls, with_fleet_types
+from desktop_app.calls.fit.transport import fit_transport, with_transport
 from desktop_app.calls.fit.warnings import fleet_warnings, replay_warnings, station_warnings
 from desktop_app.calls.period_calls import PeriodCalls
 from desktop_app.model.area import Area
@@ -57,13 +59,17 @@ def fit(area: Area, options: FitOptions, watch: Watch) -> Fit:
     if area.knows_fleet:
         return _fit(area, options, True, watch)
     found = None
-    if units := shown_fleet(area, options):
+    roaming = roaming_fleet(area, options, watch)
+    if units := roaming or shown_fleet(area, options):
         with suppress(InputError):
             found = _fit(replace(area, fleet=(*area.fleet, *units)), options, True, watch)
     if found is None:
+        roaming = ()
         units = suggested_fleet(area, TrainingCalls.of(area, options, watch))
         found = _fit(replace(area, fleet=(*area.fleet, *units)), options, False, watch)
-    calibration = found.calibration.changed(logged_fleet=units) if units else found.calibration
+    calibration = found.calibration
+    if units:
+        calibration = calibration.changed(logged_fleet=units, roams=bool(roaming) or None)
     assumed = fleet_assumption(replace(area, calibrations=(calibration,)), calibration)
     return replace(found, calibration=calibration.changed(assumed=(assumed, *calibration.assumed)))
 
@@ -85,7 +91,10 @@ def _fit(area: Area, options: FitOptions, has_fleet: bool, watch: Watch) -> Fit:
     bridged = plain.bridged(area, bridges)
     detours = learned_detours(area, bridged)
     training = bridged.detoured(area, detours)
-    if has_fleet and training.knows_jobs:
+    if has_fleet and training.knows_jobs and training.carrying:
+        training = training.moving(area, bridges, detours)
+        replay, load = _with_patients(area, training, options, watch)
+    elif has_fleet and training.knows_jobs:
         training = replace(training, home=logged_jobs.drive_home(training))
         replay, load = _with_logged_jobs(training, options, watch)
     else:
@@ -129,6 +138,7 @@ def _fit(area: Area, options: FitOptions, has_fleet: bool, watch: Watch) -> Fit:
         bridges=bridges,
         errors=errors_of(bridged, load.error),
         starts=training.starts,
+        transport=replay.fitted.transport,
     )
     assumed = assumptions(area, calibration, training, options)
     warnings += replay_warnings(calibration, replay)
@@ -147,6 +157,26 @@ def _with_logged_jobs(
         clean &= logged_jobs.nearest_came(training, geography, busy_factor)
     replay = _replay(training, fit_classes(training, options, clean, by_priority))
     return replay, Load(busy_factor, STRETCHED * (busy_factor != 1))
+
+
+def _with_patients(
+    area: Area, training: TrainingCalls, options: FitOptions, watch: Watch
+) -> tuple[Replay, Load]:
+    """Vehicles are sent from wherever they are, which a log does not say."""
+    watch.step("Fitting the scene, the hospitals and the handover")
+    clean = logged_jobs.found_free(training)
+    by_priority, busy_factor = logged_jobs.queue_of(training, Geography.of(training.bases), clean)
+    transport = fit_transport(area, training)
+
+    def replay(bases: Floats | None) -> Replay:
+        fitted = fit_classes(training, options, clean, by_priority, bases)
+        return _replay(training, with_transport(training, fitted, transport))
+
+    watch.step("Fitting delays and trips")
+    found = replay(None)
+    for _ in range(0 if training.knows_stations else 2):
+        found = replay(found.likely_bases(busy_factor))
+    return found, Load(busy_factor, STRETCHED * (busy_factor != 1))
 
 
 def _from_responses(

@@ -84,7 +84,7 @@ def _changed_sites(area: Area, before: Deployment, after: Deployment) -> dict[st
     return found
 
 
-def _kind(hours_then: int, hours_since: int) -> str | None:
+def _kind(hours_then: float, hours_since: float) -> str | None:
     if hours_then == hours_since:
         return None
     if hours_then and hours_since:

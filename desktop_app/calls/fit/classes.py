@@ -11,12 +11,19 @@ from desktop_app.base.words import as_spelt
 from desktop_app.calls.fit.following import Sent
 from desktop_app.calls.fit.options import FitOptions
 from desktop_app.calls.fit.training import FEWEST_CALLS, TrainingCalls
-from desktop_app.model.calibration import OTHERS, UNTIMED_TURNOUT, CallClass, ClassedBy, Trip
+from desktop_app.model.calibration import (
+    OTHERS,
+    UNTIMED_TURNOUT,
+    CallClass,
+    ClassedBy,
+    Transport,
+    Trip,
+)
 from desktop_app.model.disclosure import FEWEST
 from desktop_app.model.standards import Start
 from solvers.arrays import Bools, Floats, Ints
 from solvers.fitting import spreads, trips
-from solvers.simulation.inputs import WEEK_HOURS
+from solvers.simulation.inputs import WEEK_HOURS, slots_at
 
 USUAL_JOB = 45.0
 _FEWEST_FOR_A_CLASS = 50
@@ -32,18 +39,28 @@ class Classes:
     districts: dict[str, float]
     by_hour: tuple[float, ...]
     starts: Start
+    transport: Transport | None = None
 
 
 def fit_classes(
-    training: TrainingCalls, options: FitOptions, clean: Bools, by_priority: bool = True
+    training: TrainingCalls,
+    options: FitOptions,
+    clean: Bools,
+    by_priority: bool = True,
+    bases: Floats | None = None,
 ) -> Classes:
-    """Delays and trips are fitted on the `clean` calls, whose times hold no wait."""
+    """Delays and trips are fitted on the `clean` calls, whose times hold no wait.
+
+    `bases` are given where it is not known from where any vehicle came.
+    """
     classed_by = _classed_by(training)
     calls = training.calls.with_row_index("row").with_columns(
         name=pl.col(classed_by).fill_null(OTHERS) if classed_by else pl.lit(OTHERS),
         base="came" if training.knows_stations else "nearest",
         trip=training.trip,
     )
+    if bases is not None:
+        calls = calls.with_columns(base=pl.Series(bases).fill_nan(None))
     calls = _without_own_turnouts(calls, training)
     usable = calls.filter("counts", clean).drop_nulls(["base", "trip", *training.parts])
     if usable["chosen"].sum() < FEWEST_CALLS:
@@ -93,10 +110,11 @@ def _without_own_turnouts(calls: pl.DataFrame, training: TrainingCalls) -> pl.Da
     if (own < 0).all() and not delay.any():
         return calls
     hour = (calls["minute"].to_numpy() // 60).astype(np.intp) % WEEK_HOURS
+    slot = slots_at(calls["minute"].to_numpy())
     came = calls["site"].fill_null(-1).to_numpy()
     slower = np.full((2, len(calls)), np.inf)
     for vehicle, (site, duty) in enumerate(zip(engine.sites[fleet.site], fleet.on_duty)):
-        rows = (came == site) & duty[hour]
+        rows = (came == site) & duty[slot]
         slower[:, rows] = np.minimum(
             slower[:, rows], np.broadcast_arrays(own[vehicle, hour[rows]], delay[vehicle])
         )

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from desktop_app.calls.assignments import Assignments
+from desktop_app.calls.movement import Movement
 from desktop_app.calls.period_calls import PeriodCalls, class_of
 from desktop_app.calls.streams import DrawnCalls, Fitted, drawn_calls
 from solvers.arrays import Bools, Floats, Ints
 from solvers.simulation.dispatch import SimulationResult
-from solvers.simulation.inputs import Geography
 
 
 @dataclass(frozen=True)
@@ -22,28 +22,26 @@ class Outcomes:
     base: Floats
 
 
-def run_of(simulated: SimulationResult, geography: Geography) -> Floats:
+def run_of(simulated: SimulationResult) -> Floats:
     """Return a row for each field of `Outcomes`."""
     first = simulated.first_in
-    near = simulated.nearness[first]
-    came = geography.raw_travel[simulated.stream.requests.place[first], near]
     parts = np.empty((3, len(first)))
-    parts[:, simulated.stream.source] = (
-        simulated.response,
-        simulated.wait[first],
-        np.where(near >= 0, came, np.inf),
-    )
+    values = simulated.response, simulated.wait[first], simulated.raw_travel[first]
+    parts[:, simulated.stream.source] = values
     return parts
 
 
-def replayed_calls(record: PeriodCalls, fitted: Fitted, runs: int) -> Iterator[DrawnCalls]:
+def replayed_calls(
+    record: PeriodCalls, fitted: Fitted, runs: int, movement: Movement
+) -> Iterator[DrawnCalls]:
     """The seed is fixed, and nothing is read of how a call went."""
     rng = np.random.default_rng(0)
     place: Ints = record.calls["place"].to_numpy()
     call_class = class_of(record.calls, fitted.classed_by, fitted.classes)
     assignments = Assignments.logged(fitted.classes, call_class, record.calls["type"])
     for _ in range(runs):
-        yield drawn_calls(fitted, record.minutes(rng), place, call_class, assignments, rng)
+        drawn = drawn_calls(fitted, record.minutes(rng), place, call_class, assignments, rng)
+        yield movement.with_transports(drawn, rng)
 
 
 def is_farther(base: Floats, nearest: Floats) -> Bools:

@@ -14,9 +14,11 @@ from desktop_app.calls.fleets import EngineFleet, minute_of, required_units
 from desktop_app.calls.measures import Counted, tail_of
 from desktop_app.calls.period_calls import PeriodCalls, period_calls
 from desktop_app.calls.responses import Responses, check_responses, observe
+from desktop_app.calls.waypoints import Waypoints, can_move
 from desktop_app.model.area import Area
 from desktop_app.model.deployment import eras_of
 from desktop_app.model.detours import Detours
+from desktop_app.model.forces import EITHER
 from desktop_app.model.selection import filters_of, kept_log, of_unit_types, unit_types
 from desktop_app.model.standards import Start
 from desktop_app.model.waters import Bridges
@@ -27,6 +29,9 @@ FEWEST_CALLS = 30
 # A part counts as logged if this share of the calls have it.
 _MOST = 0.8
 _LONGEST_JOB = 1440
+# A type is an ambulance if this share of its jobs carry a patient.
+_OF_AN_AMBULANCE = pl.col("carries").mean().over("type") >= 0.1
+_LEAST_STANDING_IN = 0.1
 _FIRST_SENT = pl.col("handling").fill_null(0)
 
 
@@ -50,6 +55,8 @@ class TrainingCalls:
     starts: Start
     # The share of its trip for which a vehicle that has cleared is still away.
     home: float = 0.0
+    # Where its vehicles carry patients, and so move.
+    waypoints: Waypoints | None = None
 
     @staticmethod
     def of(area: Area, options: Chosen, watch: Watch) -> "TrainingCalls":
@@ -82,7 +89,16 @@ class TrainingCalls:
         """Return them with the bridges and detours of the area's calibration."""
         calibration = area.calibrations[-1]
         training = TrainingCalls.of(area, options, watch).bridged(area, calibration.bridges)
-        return training.detoured(area, calibration.detours)
+        training = training.detoured(area, calibration.detours)
+        if calibration.transport is None:
+            return training
+        return training.moving(area, calibration.bridges, calibration.detours)
+
+    def moving(
+        self, area: Area, bridges: Bridges | None, detours: Detours | None
+    ) -> "TrainingCalls":
+        waypoints = Waypoints(area, self.record.places, 1.0, bridges or (), detours)
+        return replace(self, waypoints=waypoints) if can_move(area) else self
 
     def bridged(self, area: Area, bridges: Bridges | None) -> "TrainingCalls":
         if not bridges:
@@ -212,7 +228,8 @@ class TrainingCalls:
         """Each vehicle's `job` after arrival, and the minutes at which it was `sent` and `free`.
 
         A vehicle that was called off has no arrival, so the usual time to arrive is taken away.
-        `drive` is its trip out, and it is `back` once it has driven home.
+        `drive` is its trip out, and it is `back` once it has driven home. One that `carries` a
+        patient has minutes on `scene`, `to_hospital` and of `handover`.
         """
         sent = pl.col("dispatch").fill_null(0)
         arrival = pl.coalesce("arrival", "response")
@@ -221,9 +238,16 @@ class TrainingCalls:
         free = pl.when(is_whole).then(pl.col("minute") + pl.col("clear") / 60)
         drive = ((arrival - pl.coalesce("en_route", sent)) / 60).clip(0, 60).fill_null(0)
         calls = self.record.calls.with_row_index("row").select("row", "call", "minute")
-        return self.record.vehicles.join(calls, on="call", maintain_order="left").select(
+        left = pl.coalesce("left_scene", (arrival + pl.col("at_hospital")) / 2)
+
+        def part(start: pl.Expr, end: pl.Expr) -> pl.Expr:
+            return pl.when(is_whole, end >= start).then((end - start) / 60)
+
+        jobs = self.record.vehicles.join(calls, on="call", maintain_order="left").select(
             "row",
             "minute",
+            "unit",
+            "unit_type",
             site=pl.col(self.origin).replace_strict(
                 self.sites, default=None, return_dtype=pl.Int64
             ),
@@ -233,7 +257,25 @@ class TrainingCalls:
             free=free,
             drive=drive,
             back=free + self.home * drive,
+            hospital="hospital",
+            carries=pl.col("at_hospital").is_not_null(),
+            scene=part(arrival, left),
+            to_hospital=part(left, pl.col("at_hospital")),
+            handover=part(pl.col("at_hospital"), pl.col("clear")),
         )
+        return _with_stand_ins(jobs, self.record.calls["priority"].gather(jobs["row"]))
+
+    @cached_property
+    def carrying(self) -> tuple[str, ...]:
+        """The types that take patients to hospital, if enough such jobs are timed to be fitted."""
+        jobs = self.carrying_jobs
+        timed = jobs.filter("carries").drop_nulls(["scene", "to_hospital", "handover"])
+        names = {name for either in jobs["type"].unique() for name in either.split(EITHER)}
+        return tuple(sorted(names)) if len(timed) >= FEWEST_CALLS else ()
+
+    @cached_property
+    def carrying_jobs(self) -> pl.DataFrame:
+        return self.jobs.filter(_OF_AN_AMBULANCE).drop_nulls("job")
 
     @property
     def knows_jobs(self) -> bool:
@@ -270,3 +312,15 @@ def with_fleet_types(area: Area, where: tuple[str, ...]) -> tuple[str, ...]:
 
 def _known(bases: Floats, known: Bools) -> pl.Series:
     return pl.Series(np.where(known & np.isfinite(bases), bases, np.nan)).fill_nan(None)
+
+
+def _with_stand_ins(jobs: pl.DataFrame, priority: pl.Series) -> pl.DataFrame:
+    """Types of ambulance that share a priority's calls stand in for one another at those."""
+    if not jobs["carries"].any():
+        return jobs
+    jobs = jobs.with_columns(priority=priority.fill_null(""), is_one=_OF_AN_AMBULANCE)
+    share = pl.len().over("priority", "type") / pl.col("is_one").sum().over("priority")
+    jobs = jobs.with_columns(is_one=pl.col("is_one") & (share >= _LEAST_STANDING_IN))
+    either = pl.col("type").filter("is_one").unique().sort().str.join(EITHER).over("priority")
+    jobs = jobs.with_columns(type=pl.when("is_one").then(either).otherwise("type"))
+    return jobs.drop("priority", "is_one")

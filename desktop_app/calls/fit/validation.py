@@ -18,6 +18,7 @@ from desktop_app.calls.fit.replay import is_farther, replayed_calls
 from desktop_app.calls.fit.training import TrainingCalls
 from desktop_app.calls.fit.warnings import silent_stations
 from desktop_app.calls.measures import Counted, figures_in, judge, measure, measure_by
+from desktop_app.calls.movement import Movement
 from desktop_app.calls.period_calls import period_calls
 from desktop_app.calls.responses import Responses, first_arrivals, observe, simulated_responses
 from desktop_app.calls.streams import asked_types, trips_of
@@ -169,9 +170,11 @@ def _replayed(
     record = training.record
     fleet = training.engine_fleet
     geography = record.places.geography(training.bases, fleet.sites, calibration.districts)
+    movement = Movement(calibration.classes, calibration.transport, training.waypoints)
+    geography = movement.moving(geography)
     trips = trips_of(calibration.classes)
     runs = int(np.clip(_CALLS_SIMULATED // len(calls), 5, 200))
-    drawn = list(replayed_calls(record, calibration, runs))
+    drawn = list(replayed_calls(record, calibration, runs, movement))
     results = []
     for run, replication in enumerate(drawn, 1):
         watch.step(f"Simulating the calls: run {run} of {runs}")

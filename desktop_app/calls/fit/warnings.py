@@ -166,7 +166,7 @@ def replay_warnings(calibration: Calibration, replay: Replay) -> list[str]:
             "min. That is corrected, but the vehicles may not be dispatched as the model has it."
         )
     near, far = calibration.whole.trip.curve.at(np.array([0, calibration.whole.trip.reach]))
-    if far <= (1 + _LEAST_GROWTH) * near:
+    if far <= (1 + _LEAST_GROWTH) * near and not calibration.transport:
         warnings.append(
             "Responses hardly depend on how far the nearest station is, as when vehicles wait in "
             "the street. Do not trust this model to say what moving a station would do."

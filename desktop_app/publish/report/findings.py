@@ -93,7 +93,7 @@ def remark(option: Option) -> str:
 
 def proof(option: Option) -> str:
     result = option.own.result
-    if result.lacks_sites or result.status == "scored":
+    if result.lacks_sites or result.seeks_no_plan or result.status == "scored":
         return proof_of(result)
     if result.status == "optimal" and option.own.has_own_objective:
         return (

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QScrollArea, QVBoxLayout, QWidget
 
 from desktop_app.app.new_scenarios import question_for, questions
@@ -38,13 +38,30 @@ class QuestionPage(QScrollArea):
             for name, question in questions()
             if "log" not in question.needs or question.key not in plain
         ]
-        asked = {
-            (name, question.key): (question.title, question.about) for name, question in listed
+        asked, for_ambulances = (
+            {
+                (name, question.key): (question.title, question.about)
+                for name, question in listed
+                if question.for_ambulances == side
+            }
+            for side in (False, True)
+        )
+        models = {(name, ""): (plugin.title, plugin.question) for name, plugin in plugins.items()}
+        # Those models have nothing but their questions.
+        models = {
+            key: text for key, text in models.items() if key[0] not in dict(for_ambulances.keys())
         }
         column.addLayout(self._grid(asked, "circle-help"))
+        self._ambulances = QWidget()
+        self._ambulances.setLayout(grid := self._grid(for_ambulances, "circle-help"))
+        grid.setContentsMargins(0, 0, 0, 0)
+        self.ambulances_button = asking.button(
+            "Questions for ambulance services", partial(self._show_all, True)
+        )
+        column.addWidget(self._ambulances)
+        column.addWidget(self.ambulances_button, alignment=Qt.AlignmentFlag.AlignLeft)
         column.addSpacing(6)
         column.addWidget(asking.label("Or plan afresh, from a model", bold=True, larger=1))
-        models = {(name, ""): (plugin.title, plugin.question) for name, plugin in plugins.items()}
         column.addLayout(self._grid(models, "building-2"))
         for failure in failures:
             column.addWidget(asking.label(failure))
@@ -52,10 +69,15 @@ class QuestionPage(QScrollArea):
         self.setWidget(body)
 
     def show_area(self, area: Area) -> None:
+        self._show_all(area.carries_patients)
         for (name, key), card in self.cards.items():
             if key:
                 _, question = question_for(area, key, name)
                 card.say(lack_for(area, question.needs) or question.about)
+
+    def _show_all(self, shown: bool = True) -> None:
+        self._ambulances.setVisible(shown)
+        self.ambulances_button.setVisible(not shown)
 
     def _grid(self, offers: dict[tuple[str, str], tuple[str, str]], icon: str) -> QGridLayout:
         grid = QGridLayout()

@@ -17,7 +17,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.performance import OTHER_FLEET
 from desktop_app.model.scenario import Scenario
 from desktop_app.model.standards import ArrivalClock, leading_standard, main_standard
-from desktop_app.sdk.parameters import fields_of
+from desktop_app.sdk.parameters import ProcessChanges, fields_of
 from desktop_app.sdk.plugin_api import Section, Shown
 from desktop_app.sdk.registry import condition_fields, plugin_named
 from desktop_app.ui.panels.side_panel import SidePanel
@@ -115,6 +115,8 @@ class ScenarioPanel(SidePanel):
                 commands["fit-model"] = "Fit the model to the log"
             elif shown.performance and area.call_log and OTHER_FLEET in shown.performance.warnings:
                 commands["fit-model"] = "Fit it again"
+        if shown.setup and area.carries_patients:
+            commands["play-day"] = "Play a day"
         remedies = [
             Remedy(words, partial(self.command_wanted.emit, key)) for key, words in commands.items()
         ]
@@ -174,6 +176,7 @@ def _conditions(area: Area, scenario: Scenario) -> list[str]:
             ("growth", "clock", "closed_vehicles", "new_vehicles"),
             area.call_log or area.calibration,
         ),
+        **dict.fromkeys(ProcessChanges.model_fields, area.carries_patients),
         "calibration": area.calibrations[1:],
     }
     return [name for name, use in useful.items() if use or name in scenario.parameters]

@@ -81,6 +81,22 @@ class MapCommands(Commands):
             self.workspace.part = Part("scenario", scenario.name)
             self.session.change_scenario(edit.label, with_edit(scenario, edit))
 
+    def play_day(self) -> None:
+        from desktop_app.evaluation.basis import Basis
+        from desktop_app.evaluation.day import simulated_day
+        from desktop_app.ui.dialogs.day_player import DayPlayer, backdrop
+
+        shown = self.workspace.shown
+        if not (shown and shown.setup and shown.performance):
+            raise InputError("Only a plan that is simulated can be played. Import a call log.")
+        setup, fleet, judged = shown.setup, shown.performance.plan.deployment, shown.judged
+        canvas = self.workspace.tabs.canvas
+        day = awaited(lambda: simulated_day(Basis.of(*setup), fleet))
+        picture = awaited(
+            partial(backdrop, judged, canvas.theme, canvas.maps, canvas.devicePixelRatioF())
+        )
+        asking.open_once(DayPlayer(self.workspace, judged, day, picture, canvas.theme))
+
     def add_candidates(self) -> None:
         area = self.session.area
         if not can_take_candidates(area):

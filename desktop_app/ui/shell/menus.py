@@ -87,6 +87,7 @@ _SCENARIO = [
         Command("new-scenario", "&New question", "project", "Ctrl+T"),
         Command("score-today", "Score &today", "scenario"),
         Command("score-other", "Score an&other plan…", "scenario idle"),
+        Command("play-day", "Pla&y a day…", "plan"),
     ],
     [
         Command("solve", "&Solve", "item idle", "F5"),

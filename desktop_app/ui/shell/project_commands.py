@@ -39,6 +39,7 @@ class ProjectCommands:
             "export-drive-times": self.output.export_drive_times,
             "export-model": self.output.export_model,
             "copy-view": self.output.copy_view,
+            "play-day": self.map.play_day,
             "candidates": self.map.add_candidates,
             "find-ring": self.questions.find_ring,
             "standard": self.questions.set_standard,

@@ -1,6 +1,7 @@
 """Choose among changes to crews on the simulator, and score any fleet."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,19 +10,19 @@ from plugins.models.crews.levers import Choice, Move, after_moves, choice_of, wi
 from plugins.models.crews.orders import moves_of, named, orders_between
 from plugins.models.crews.parameters import CrewParameters
 from solvers.arrays import Ints
-from solvers.deployment.evaluator import Evaluator
 from solvers.deployment.levers import LeverSearch
-from solvers.second_core import all_cores
 from stationplan import Area, Evaluation, Solution, Station, Watch
 from stationplan.evaluation import (
     Basis,
     Deployment,
     SearchSpace,
+    check_load,
     deployment_of,
     figures_sentence,
     outcome_of,
     performance_of,
     required_basis,
+    runners_up,
     screened,
     stations_of,
     vehicles_text,
@@ -35,19 +36,11 @@ _MOST_RANKED = 30
 def solve(area: Area, given: CrewParameters, watch: Watch) -> Solution:
     basis = required_basis(area, given)
     choice = choice_of(basis, given)
+    check_load(basis, choice.start.vehicles)
     space = SearchSpace(basis, ())
     watch.step("Measuring the trips")
     problem = space.problem(np.isin(area.sites.ids, list(basis.today.by_site)), watch)
-    with all_cores() as threads:
-        evaluator = Evaluator(
-            problem,
-            lambda plan: space.fleet(_fleet(choice, plan)),
-            basis.today.vehicles,
-            (),
-            "in-time",
-            basis.search_seed,
-            threads,
-        )
+    with space.evaluator(problem, partial(_fleet, choice)) as evaluator:
         search = LeverSearch(
             evaluator,
             np.array([lever.cost for lever in choice.levers]),
@@ -57,7 +50,13 @@ def solve(area: Area, given: CrewParameters, watch: Watch) -> Solution:
             given.effort,
         )
         plan = search.best(choice.budget)
-    details: dict[str, Any] = {}
+        if given.staff and not search.gains(plan):
+            plan = 0 * plan
+        rivals = [] if watch.expired else search.rivals(plan, choice.budget)
+    chosen = _fleet(choice, plan)
+    others = [_fleet(choice, other) for other in rivals]
+    instead = [" ".join(orders_between(area, chosen, other)) for other in others]
+    details: dict[str, Any] = {"runners_up": runners_up(basis, chosen, others, instead)}
     watch.step("Scoring each change")
     if given.out:
         details["card"] = _card(basis, choice, _fleet(choice, plan))
@@ -147,4 +146,6 @@ def _left_over(given: CrewParameters, choice: Choice, plan: Ints) -> str:
         return ""
     if given.out:
         return "No further move was found to help." if plan.any() else "No move was found to help."
-    return f"No place was found where {count(left, 'more person', 'more people')} would help."
+    text = f"No place was found where {count(left, 'more person', 'more people')} would help."
+    advice = " Try more, or check under Response plans that these calls are sent enough vehicles."
+    return text + advice * (not plan.any())

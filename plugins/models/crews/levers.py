@@ -59,7 +59,7 @@ def choice_of(basis: Basis, given: CrewParameters) -> Choice:
             "Give one of More staff (staff), Crew them (crewing) and Stations out (out)."
         )
     if not basis.today.has_staff:
-        raise InputError("No vehicle has its staff. Enter those under Fleet (fleet --file).")
+        raise InputError("No vehicle has its staff. Enter those under Fleet.")
     return Choice(basis.today, list(_for_staff(basis, given)), given.staff)
 
 

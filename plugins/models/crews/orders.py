@@ -28,6 +28,7 @@ def orders_between(area: Area, before: Deployment, after: Deployment) -> list[st
         lines.append(f"Move {what} from {named(area, source)} to {named(area, goal)}.")
     for (site, kind), vehicles in (+coming).items():
         staff = f", with {kind.staff} people{' each' * (vehicles > 1)}" * bool(kind.staff)
+        staff += f", {crewing_words(kind)}" * kind.is_on_call
         lines.append(f"Add {vehicles_text(kind, vehicles)} at {named(area, site)}{staff}.")
     for (site, kind), vehicles in (+leaving).items():
         lines.append(f"Take {vehicles_text(kind, vehicles)} off duty at {named(area, site)}.")

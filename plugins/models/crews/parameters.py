@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from stationplan import InputError, parameter
-from stationplan.evaluation import SimulationParameters, effort, span_of
+from stationplan.evaluation import FleetParameters, span_of
 
 Crewing = Literal["day-crewed", "on call", "by day only", "whole-time"]
 USUAL_DAY = "8-18"
@@ -17,7 +17,8 @@ _ONLY_WITH = {
 }
 
 
-class CrewParameters(SimulationParameters):
+class CrewParameters(FleetParameters):
+    unused = ("must_close", "moves")
     staff: int | None = parameter(
         None,
         "More staff",
@@ -89,7 +90,6 @@ class CrewParameters(SimulationParameters):
     must_open: tuple[str, ...] = parameter(
         (), "Leave alone", "Stations whose crews stay as they are.", blank="none", picks="sites"
     )
-    effort: float = effort()
 
     @model_validator(mode="after")
     def _one_question(self) -> Self:
@@ -106,12 +106,6 @@ class CrewParameters(SimulationParameters):
         for question, names in _ONLY_WITH.items():
             if question not in asked and (unused := list(filter(is_given, names))):
                 raise ValueError(f"{named(unused[0])} goes only with {named(question)}. Clear it")
-        if unused := list(filter(is_given, ("must_close", "moves"))):
-            raise ValueError(f"{named(unused[0])} has no use here, as no station closes. Clear it")
-        if self.day and not self.day_share:
-            raise ValueError(
-                "Day shift (day) only says when Calls by day (day_share) come. Clear it"
-            )
         try:
             span_of(self.crewed or "")
         except InputError as error:

@@ -7,6 +7,7 @@ from stationplan import Column, Shown, Table, View
 from stationplan.blocks import Block, Heading, Rows
 from stationplan.evaluation import (
     DISTRICTS,
+    NEXT_BEST,
     ORDERS,
     TABLES,
     Basis,
@@ -61,7 +62,7 @@ CARD = View("Cover card", table=_card, applies=lambda shown: "card" in shown.res
 EACH = View(
     "Each change", table=_each, applies=lambda shown: bool(shown.result.details.get("each"))
 )
-VIEWS = (MAP, CARD, EACH, DISTRICTS, ORDERS, *TABLES, ZONES)
+VIEWS = (MAP, CARD, EACH, DISTRICTS, ORDERS, NEXT_BEST, *TABLES, ZONES)
 
 
 def report_blocks(shown: Crewed) -> list[Block]:

@@ -213,6 +213,7 @@ def _beside(layout: FleetRules, units: Units, answer: Placement) -> dict[str, An
     choices = list(map(choice, others, scores))
     sign = 1 if goal == "mean" else -1
     return {
+        "goal": goal,
         "crews_placed": int(answer.plan.sum()),
         "runners_up": sorted(
             choices[: len(answer.runners_up)], key=lambda other: sign * other["change"]["value"]

@@ -100,10 +100,10 @@ class Units:
     def _parts(self, kind: UnitKind) -> list[UnitKind]:
         if not self.day:
             return [kind]
-        duty = duty_of(kind.hours, kind.weekdays)
+        duty = kind.duty
         halves = [
             hours
             for hours in (self.day, self.night)
-            if duty.all() or (duty == duty_of(hours, "")).all()
+            if duty.all() or (duty == UnitKind("", hours).duty).all()
         ]
         return [kind._replace(hours=hours, weekdays="") for hours in halves] or [kind]

@@ -27,13 +27,14 @@ from stationplan.evaluation import (
     Deployment,
     Setup,
     changes_of,
+    check_load,
     deployment_of,
     figures_sentence,
     outcome_of,
     performance_of,
     required_basis,
     roughly_staffed,
-    screened,
+    runners_up,
     shown_of,
     staffed,
     station_space,
@@ -51,6 +52,7 @@ def solve(area: Area, given: StationParameters, watch: Watch) -> Solution:
     rules = _rules(area, given, basis)
     if conflict := kit.rule_conflict(area, rules):
         return conflict
+    check_load(basis, basis.today.vehicles + rules.limit * given.new_vehicles)
     target = given.share or basis.standard.share or 0.9
     if not given.starts_from_today:
         most = outcome_of(basis, _fleet(basis, rules.usable)).values["in-time"]
@@ -150,15 +152,11 @@ def _fleet(basis: Basis, opened: Bools) -> Deployment:
 
 
 def _runners_up(basis: Basis, opened: Bools, others: list[Bools]) -> list[dict[str, Any]]:
-    """Score the plans that came next, on the calls that give every figure."""
     area = basis.area
-    planned, *scores = screened(basis, [_fleet(basis, sites) for sites in (opened, *others)])
-    found: list[dict[str, Any]] = [
-        {
-            "instead": f"Have {kit.site_names(area, other & ~opened)} open, and not "
-            f"{kit.site_names(area, opened & ~other)}.",
-            "change": score.change_from(planned, "in-time")._asdict(),
-        }
-        for other, score in zip(others, scores)
+    instead = [
+        f"Have {kit.site_names(area, other & ~opened)} open, and not "
+        f"{kit.site_names(area, opened & ~other)}."
+        for other in others
     ]
-    return sorted(found, key=lambda other: -other["change"]["value"])
+    fleets = [_fleet(basis, sites) for sites in others]
+    return runners_up(basis, _fleet(basis, opened), fleets, instead)

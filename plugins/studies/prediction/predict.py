@@ -25,6 +25,7 @@ from stationplan.calls import fit_error
 from stationplan.evaluation import (
     Basis,
     Outcome,
+    ProcessChanges,
     SimulationParameters,
     figures_sentence,
     finding_of,
@@ -192,6 +193,7 @@ PREDICT = StudyKind(
     needs="plan or none",
     form=[
         Section("", ["standard", "plan", "growth"]),
+        Section("A quicker process", list(ProcessChanges.model_fields), True),
         Section("Simulation", ["calls", "seed"], True),
     ],
     reads=Reads(),

@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from plugins.studies.prediction.typed_plans import typed_plan
-from stationplan import InputError, Options, Shown, Subject, parameter
+from stationplan import InputError, Shown, Subject, parameter
 from stationplan.evaluation import (
     MOST_CALLS,
     Basis,
+    ProcessChanges,
     Setup,
     first_standard,
     outcome_of,
@@ -18,7 +19,7 @@ from stationplan.evaluation import (
 _AS_SOLVED = "the scenario's"
 
 
-class PredictOptions(Options):
+class PredictOptions(ProcessChanges):
     standard: float | None = parameter(
         None,
         "Standard",
@@ -54,7 +55,7 @@ class PredictOptions(Options):
 def predicted_plan(subject: Subject, options: PredictOptions) -> Shown:
     """With no option given, it is the scenario's plan with the very figures of its answer."""
     shown = subject.plans[0].shown if subject.plans else None
-    changes = options.model_dump(exclude_none=True, exclude={"plan"})
+    changes = options.model_dump(exclude_defaults=True, exclude={"plan"})
     if shown and not (changes or options.plan):
         return shown
     if shown and shown.setup is None:

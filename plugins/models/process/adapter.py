@@ -1,0 +1,101 @@
+"""Simulate each change of process alone, and one more vehicle, on the same calls."""
+
+from typing import Any
+
+import numpy as np
+
+from plugins.models.process.form import ProcessParameters
+from solvers.arrays import Ints
+from stationplan import Area, Evaluation, Solution, Station, Watch
+from stationplan.evaluation import (
+    Basis,
+    Deployment,
+    Outcome,
+    Posting,
+    change_words,
+    check_load,
+    deployment_of,
+    evaluation_of,
+    outcome_of,
+    performance_of,
+    required_basis,
+    stations_of,
+    vehicles_text,
+)
+from stationplan.kit import Json, station_title
+
+# The minutes that are taken off each part unless others are given: at most half of it.
+_USUAL = {"handling": 0.5, "turnout": 0.5, "scene": 5, "handover": 10}
+_SITES_TRIED = 6
+_REPLICATIONS = 40
+
+
+def solve(area: Area, given: ProcessParameters, watch: Watch) -> Solution:
+    basis = required_basis(area, given).with_process({})
+    posting = Posting(basis)
+    check_load(basis, basis.today.vehicles if posting.vehicles else 0)
+    today = outcome_of(basis, basis.today)
+
+    def row(words: str, outcome: Outcome) -> Json:
+        changes = {key: outcome.change_from(today, key)._asdict() for key in ("in-time", "mean")}
+        return {"name": words, "change": changes["in-time"], "mean": changes["mean"]["value"]}
+
+    levers = []
+    for changes in _changes(basis, given):
+        other = basis.with_process(changes)
+        words = change_words(area, other.parameters)
+        watch.step(f"Simulating {words}")
+        levers.append(row(words, outcome_of(other, basis.today)) | {"given": changes})
+    site, more = _with_one_more(posting, watch)
+    what = vehicles_text(posting.kind, 1).replace("one", "one more", 1)
+    vehicle = row(f"{what} at {station_title(site)}, round the clock", outcome_of(basis, more))
+    details: dict[str, Any] = {"levers": levers, "vehicle": vehicle, "seeks_no_plan": True}
+    gains = (f"{one['name']}, {_points(one)}" for one in (*levers, vehicle))
+    message = f"Each alone, in points: {'; '.join(gains)}."
+    return Solution("feasible", stations_of(area, basis.today), message=message, details=details)
+
+
+def evaluate(area: Area, given: ProcessParameters, stations: list[Station]) -> Evaluation:
+    basis = required_basis(area, given)
+    performance = performance_of(basis, deployment_of(basis, stations))
+    orders = [f"Work with {performance.process}."] * bool(performance.process)
+    return evaluation_of(performance, "", orders)
+
+
+def _changes(basis: Basis, given: ProcessParameters) -> list[Json]:
+    """Return each change that is given, and a usual one for each other part that is known."""
+    known = basis.model.part_minutes
+    usual: Json = {
+        f"{part}_change": -min(minutes, round(known[part] / 2 * 12) / 12)
+        for part, minutes in _USUAL.items()
+        if known.get(part, 0) >= 0.1
+        and (part != "handling" or basis.standard.shown_clock == "response")
+    }
+    changes = usual | given.process_changes
+    hospitals: Json = {
+        name: changes.pop(name) for name in ("close_hospitals", "add_hospitals") if name in changes
+    }
+    return [*({name: value} for name, value in changes.items()), *[hospitals] * bool(hospitals)]
+
+
+def _with_one_more(posting: Posting, watch: Watch) -> tuple[str, Deployment]:
+    """Return the station where it does most, by name, and that fleet."""
+    basis = posting.basis
+    sites = basis.area.sites
+    problem = posting.problem(watch)
+    watch.step("Placing one more vehicle")
+
+    def fleet(site: Ints) -> Deployment:
+        return Deployment.of([*basis.today.units, posting.kind.at(sites.ids[site[0]])])
+
+    has_room = np.bincount(posting.homes, minlength=len(sites)) < posting.room
+    has_room = has_room if has_room.any() else posting.room > 0
+    likely = np.argsort(-posting.cover(problem).gains(posting.homes, 0.5), kind="stable")
+    likely = likely[has_room[likely]][:_SITES_TRIED, None]
+    with posting.space.evaluator(problem, fleet) as evaluator:
+        best = likely[evaluator.scores(list(likely), range(_REPLICATIONS)).argmax()]
+    return sites.labels[best[0]], fleet(best)
+
+
+def _points(lever: Json) -> str:
+    return f"{100 * lever['change']['value']:+.1f}"

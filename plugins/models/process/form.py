@@ -1,0 +1,34 @@
+"""What the question about a quicker process asks for."""
+
+from stationplan import Area, Question, Section
+from stationplan.evaluation import FleetParameters, first_calls, first_standard
+
+
+class ProcessParameters(FleetParameters):
+    unused = ("must_open", "must_close", "moves")
+
+
+FORM = [Section("Question", ["standard"])]
+QUESTIONS = [
+    Question(
+        key="process",
+        title="What would a quicker process buy?",
+        about="Sets call handling, turnout, time on scene and handover beside one more vehicle.",
+        name="A quicker process",
+        fields=[
+            "handling_change",
+            "turnout_change",
+            "scene_change",
+            "handover_change",
+            "close_hospitals",
+            "standard",
+        ],
+        needs=["today", "fleet"],
+        rank=82,
+        for_ambulances=True,
+    )
+]
+
+
+def defaults(area: Area) -> dict[str, object]:
+    return first_standard(area) | first_calls(area)
