@@ -161,7 +161,7 @@ class ServiceModel:
             * (self.starts == "dispatch"),
             "scene": "the fleet is not known, so jobs cannot be changed. Enter it under Fleet."
             * ("scene" not in self.part_minutes),
-            "handover": "no handover is known. It needs a fleet and a log with the times of arrival "
+            "handover": "no handover is known. It needs a fleet and a log with times "
             "at hospital, or hospitals (--hospitals) and no log."
             * ("handover" not in self.part_minutes),
         }

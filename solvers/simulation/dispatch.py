@@ -15,9 +15,9 @@ _NO_DOWNTIME = Downtime()
 class SimulationResult:
     """There is an entry per request. One that gets no vehicle has a negative `vehicle`, and inf.
 
-    `nearness` is the place of the vehicle's site in the geography's row: 0 for the nearest. That
-    means nothing where vehicles move. It    turns out `later` than its call's turnout, and may be called `off` so long after it is sent.
-    `job` has the minutes by which its trip and its turnout keep it busy.
+    `nearness` is the place of the vehicle's site in the geography's row, unless vehicles move: 0
+    for the nearest. It turns out `later` than its call's turnout, and may be called `off` so long
+    after it is sent. `job` has the minutes by which its trip and its turnout keep it busy.
     """
 
     stream: Stream

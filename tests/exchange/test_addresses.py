@@ -211,5 +211,5 @@ def test_a_geocoders_pile_is_placed_again_but_a_care_home_is_not(tmp_path):
 
 def test_addresses_with_nothing_to_place_are_refused(tmp_path):
     text = log(named("lon|lat|received", "x y call"))
-    with pytest.raises(InputError, match="none that is given has a column of addresses"):
+    with pytest.raises(InputError, match="no file that is given has a column of addresses"):
         imported(tmp_path, calls=text, addresses=points(tmp_path))

@@ -78,7 +78,7 @@ def fleet_assumption(area: Area, calibration: Calibration) -> str:
     if calibration.roams:
         least, most = int(fleet.on_duty.min()), int(fleet.on_duty.max())
         return (
-            f"Today's fleet is taken from the log's call signs: {least} to {most} vehicles on duty, "
+            f"Today's fleet is from the log's call signs: {least} to {most} vehicles on duty, "
             "by the hour. The log does not say where they wait, so they are taken to keep to "
             f"{count(len(stations), 'post')} spread over the calls."
         )
