@@ -18,7 +18,7 @@ from desktop_app.sdk.registry import working_study_kinds
 
 Step = Literal["data", "today", "plan", "report"]
 STEPS: dict[Step, str] = {"data": "Data", "today": "Today", "plan": "Plan", "report": "Report"}
-_ANSWERED = ("optimal", "feasible", "scored", "today")
+_ANSWERED = ("optimal", "done", "feasible", "scored", "today")
 # Solving these again would change nothing.
 _DEAD_ENDS = ("infeasible", "lacks-sites")
 

@@ -85,7 +85,7 @@ def exact(value: float) -> str:
 
 def percent(share: float) -> str:
     """Never round a part to all or to nothing."""
-    shown = round(100 * share, 1)
+    shown = round(100 * share + 1e-9, 1)
     if shown == 100 and share < 1 - 1e-9:
         return "99.9%"
     return "<0.1%" if shown == 0 and share > 1e-9 else f"{shown:g}%"

@@ -29,7 +29,14 @@ from desktop_app.model.roads import closure_words
 from desktop_app.model.scenario import Scenario, Station
 from desktop_app.model.standards import leading_standard, main_standard
 from desktop_app.routing.bases import base_of
-from desktop_app.sdk.parameters import Conditions, Parameters, checked, field_named, fields_of
+from desktop_app.sdk.parameters import (
+    Conditions,
+    Parameters,
+    ProcessChanges,
+    checked,
+    field_named,
+    fields_of,
+)
 from desktop_app.sdk.plugin_api import Plugin, Reads
 from desktop_app.sdk.reads import digest_read, only_read
 from desktop_app.sdk.registry import blamed_on, condition_fields, plugin_named, scenario_fields
@@ -106,6 +113,17 @@ class Case:
     @property
     def with_roads_open(self) -> Case:
         return replace(self, conditions=self.conditions.model_copy(update={"closed": ()}))
+
+    @property
+    def with_todays_process(self) -> Case:
+        given = self.parameters if isinstance(self.parameters, ProcessChanges) else self.conditions
+        if not (changes := given.process_changes):
+            return self
+        none = ProcessChanges().model_dump(include=set(changes))
+        if given is self.conditions:
+            return replace(self, conditions=self.conditions.model_copy(update=none))
+        values = {name: value for name, value in self.values.items() if name not in changes}
+        return replace(self, values=values, parameters=self.parameters.model_copy(update=none))
 
     @cached_property
     def with_fleet(self) -> Area:

@@ -143,13 +143,14 @@ def shown_plan(area: Area, scenario: Scenario, job: Job | None = None) -> Shown 
 
 
 def shown_today(case: Case) -> Shown | None:
+    case = case.with_todays_process
     today = score_today(case)
     return today and _shown(case, today.result)
 
 
 def _shown(case: Case, result: Result) -> Shown:
     evaluation = evaluate_plan(case, result.stations)
-    today = None if result.is_today else score_today(case)
+    today = None if result.is_today else score_today(case.with_todays_process)
     when_open = None
     # A solved plan was made for its closed roads, so only a given one can be said to lose by them.
     if case.conditions.closed and result.status == "scored":

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,8 +23,9 @@ from desktop_app.engine.scoring import (
 from desktop_app.engine.stamps import stamped
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Result, Scenario
-from desktop_app.sdk.plugin_api import Evaluation, Shown, Solution
+from desktop_app.sdk.plugin_api import Evaluation, Plugin, Shown, Solution
 from desktop_app.sdk.registry import blamed_on, plugin_named
+from desktop_app.sdk.simulation_parameters import SimulationParameters
 from solvers.watch import GAP, Watch, gap_closed
 
 STOPPED = "Stopped before any plan was found. Solve again with more time."
@@ -66,14 +68,22 @@ def solve_scenario(
         if job.worker.closed:
             # Nobody waits for this answer, and scoring it could take seconds.
             raise
-        solution = progress.solution()
+        solution = _stopped(progress.solution(), case.plugin)
     return conclude(case, solution, progress.started)
 
 
 def find_solution(plugin_name: str, area: Area, values: Json, watch: Watch) -> Solution:
     plugin = plugin_named(plugin_name)
     with blamed_on(plugin_name):
-        return plugin.solve(area, plugin.parameters.model_validate(values), watch)
+        found = plugin.solve(area, plugin.parameters.model_validate(values), watch)
+    return _stopped(found, plugin) if watch.expired else found
+
+
+def _stopped(solution: Solution, plugin: Plugin) -> Solution:
+    """An exact model's gap tells as much."""
+    if not issubclass(plugin.parameters, SimulationParameters):
+        return solution
+    return replace(solution, details=solution.details | {"stopped": True})
 
 
 def conclude(case: Case, solution: Solution, started: float) -> Result:

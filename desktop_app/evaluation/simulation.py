@@ -160,7 +160,6 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
     columns = np.searchsorted(engine.sites, sites_of(basis.area, stations))
     site = engine.fleet.site
     ours = engine.is_ours
-    by_shifts = basis.today.is_by_shifts or deployment.is_by_shifts
     by_neighbours = float(np.append(~ours, False)[calls["vehicle"].to_numpy()].mean())
     usual = Samples(
         {key: np.nan if whole[name] is None else whole[name] for key, name in _SAMPLES.items()},
@@ -174,12 +173,9 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
         verdicts=[verdict(*numbered) for numbered in enumerate(basis.area.standards)],
         deployment=deployment,
         measures=[
-            Measure("vehicles", "Shifts" if by_shifts else "Vehicles", deployment.vehicles),
-            *[
-                Measure("most_on_duty", "Most on duty", int(deployment.on_duty.max())),
-                Measure("vehicle_hours", "Vehicle-hours a week", deployment.on_duty.sum() / 2),
-            ]
-            * by_shifts,
+            Measure("vehicles", "Vehicles", deployment.size),
+            *[Measure("vehicle_hours", "Vehicle-hours a week", deployment.on_duty.sum() / 2)]
+            * bool(basis.model.transport or deployment.is_by_shifts),
             *[Measure("staff", "People at stations", round(deployment.staff, 1))]
             * deployment.has_staff,
             *[Measure("aid", "Calls that a neighbour reaches first", by_neighbours, "%")]
@@ -218,7 +214,7 @@ def _driving(basis: Basis, deployment: Deployment, a_call: Floats) -> list[Measu
         return []
     followers = deployment.of_types(deployment.move_up.types if deployment.move_up else ())
     moves, minutes = a_call * basis.model.calls_an_hour * 12 / max(followers.on_duty.mean(), 1e-9)
-    found = [Measure("driving", "Driving to posts, each 12 hours", minutes, "min")]
+    found = [Measure("driving", "Minutes to posts, each 12 hours", round(minutes))]
     if deployment.move_up:
         found.append(Measure("moves", "Moves, each 12 hours", round(moves, 1)))
         found.append(Measure("moves_a_call", "Moves for each call", round(a_call[0], 2)))

@@ -191,6 +191,11 @@ class Deployment:
         return bool(self.vehicles > 1.2 * self.on_duty.max() + 2)
 
     @property
+    def size(self) -> int:
+        """The vehicles that it takes: where its rows are shifts, the most on duty at once."""
+        return int(self.on_duty.max()) if self.is_by_shifts else self.vehicles
+
+    @property
     def sites(self) -> set[str]:
         """Those at which its vehicles can wait."""
         return {*self.by_site, *(self.move_up.posts if self.move_up else ())}

@@ -166,6 +166,8 @@ class Performance:
 
     @property
     def vehicles(self) -> int | None:
+        if self.plan.deployment.is_by_shifts:
+            return self.plan.deployment.size
         counts = [station.get("vehicles") for station in self.plan.stations]
         return None if None in counts else sum(map(int, filter(None, counts)))
 

@@ -131,6 +131,8 @@ def proof_of(result: Result) -> str:
         return f"{label}: no plan was sought."
     if result.lacks_sites:
         return f"{label}, so there was nothing to choose."
+    if result.details.get("stopped") and result.status == "feasible":
+        return f"{label}: the search was stopped early, and this was its best plan by then."
     if result.is_searched and result.status == "feasible":
         return f"{label}: it is the best plan that the search found.{_further_gain(result)}"
     if result.status != "feasible":

@@ -33,6 +33,12 @@ def held_by(shown: Shown) -> dict[str, Held]:
     return held
 
 
+def has_posts(shown: Shown) -> bool:
+    """Return whether its sites are only where vehicles wait, so that none opens or closes."""
+    fleet = shown.outcome.deployment if shown.outcome else None
+    return bool(fleet and (fleet.move_up or fleet.is_by_shifts))
+
+
 def station_marks(shown: Shown, before: Shown | None = None) -> list[StationMark]:
     """Return a plan's stations for its map, with those that close. `before` is usually today."""
     new = held_by(shown)
@@ -43,8 +49,8 @@ def station_marks(shown: Shown, before: Shown | None = None) -> list[StationMark
         old = {}
     counted = all(station.vehicles is not None for station in (*old.values(), *new.values()))
     # Neither shifts nor the posts of a table hold a number of vehicles.
-    fleet = shown.outcome.deployment if shown.outcome else None
-    counted &= not (fleet and (fleet.move_up or fleet.is_by_shifts))
+    if has_posts(shown):
+        counted, old = False, new
     names = _names(shown, old, new)
 
     def size(station: Held | None) -> int:

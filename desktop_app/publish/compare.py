@@ -8,7 +8,7 @@ from desktop_app.base.words import count, listing, number, percent, sentence, sp
 from desktop_app.model.performance import Group
 from desktop_app.model.scenario import proof_label
 from desktop_app.model.service import Measure, Service
-from desktop_app.publish.changes import Held, held_by
+from desktop_app.publish.changes import Held, has_posts, held_by
 from desktop_app.publish.side_by_side import Comparison
 from desktop_app.publish.verdict_words import kind_of_figures
 from desktop_app.routing.building_sites import spot_names, station_title
@@ -111,6 +111,8 @@ def difference(before: NamedPlan, after: NamedPlan, share: str = "") -> str:
         moves.append(f"{count(closes, 'station')} {verb(closes, 'closes', 'close')}")
     fleet = _hours_change(before.shown, after.shown) or _fleet_change(old, new)
     still = "no station opens or closes" if fleet else "the stations are the same"
+    if has_posts(after.shown):
+        moves, still = [], f"vehicles wait at {count(len(new), 'post')}"
     parts = [f"Against {name}, {listing(moves) or still}.", *fleet, share]
     was = _measures(before.shown)
     now = _measures(after.shown)

@@ -172,7 +172,12 @@ def _drives(area: Area, outcome: Outcome, zones: Ints, xy: Floats) -> Floats:
     if not takes_points(area):
         return zone_bases(area, sites)[zones]
     scale = area.travel.scale if isinstance(area.travel, DistanceTravel) else 1
-    return scale * point_bases(area, area.lon_lat(xy), sites, Watch(), area.closed)
+    points = area.lon_lat(xy)
+    bases = scale * point_bases(area, points, sites, Watch(), area.closed)
+    if not (outcome.deployment and area.calibration and area.calibration.detours):
+        return bases
+    # The nearest station is then the one that the simulator sends.
+    return area.calibration.detours.applied(bases, points, area.lon_lat(area.sites.xy[sites]))
 
 
 def _probed(

@@ -61,10 +61,12 @@ class Week:
         return self.fewest + (self.in_time < wanted[:, None]).sum(axis=1)
 
     def worth(self, shifts: Sequence[Shift]) -> float:
-        """Return the share in time that these shifts should have, or -1 if they leave too few."""
-        spare = on_duty(shifts) - self.fewest
-        column = spare.clip(0, self.in_time.shape[1] - 1)
-        return float(self.calls @ self.in_time[np.arange(WEEK_SLOTS), column]) - (spare < 0).any()
+        """Return the share in time that these shifts should have, less 1 if they leave too few."""
+        return float(self.calls @ self.shares(shifts) - (on_duty(shifts) < self.fewest).any())
+
+    def shares(self, shifts: Sequence[Shift]) -> Floats:
+        column = (on_duty(shifts) - self.fewest).clip(0, self.in_time.shape[1] - 1)
+        return self.in_time[np.arange(WEEK_SLOTS), column]
 
     def best_within(self, hours: float, watch: Watch) -> list[Shift] | None:
         price = np.median(self._gains[self._gains > 0]) if self._gains.any() else 1.0

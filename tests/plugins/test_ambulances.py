@@ -9,7 +9,9 @@ import pytest
 
 import stationplan as sp
 from benchmarks import ambulance_service as service
+from desktop_app.engine.case import Case
 from desktop_app.engine.performance import todays_setup
+from desktop_app.engine.solving import conclude, find_solution
 from desktop_app.evaluation.basis import Basis
 from desktop_app.evaluation.day import AT_HOSPITAL, OFF_DUTY, TO_POST, simulated_day
 from desktop_app.evaluation.simulation import outcome_of
@@ -17,6 +19,7 @@ from desktop_app.model.deployment import MoveUp, UnitGroup
 from desktop_app.model.forces import CallPlan
 from desktop_app.model.places import Places
 from desktop_app.model.week import shift_words, slots_of
+from stationplan.words import percent
 from tests.helpers import ambulances, pdf_pages, score, solve, the_line, with_area
 
 QUICK = {"calls": 30_000, "effort": 0.2}
@@ -207,3 +210,44 @@ def test_a_played_day_has_the_busy_share_of_the_figures_and_shows_no_calls_own_p
         assert set(map(tuple, track.xy[track.state == AT_HOSPITAL])) <= set(
             map(tuple, area.hospitals.xy)
         )
+
+
+class ExpiresOnceItHasAPlan(sp.Watch):
+    expired = False
+
+    def plan(self, plan, objective):
+        self.expired = True
+
+
+def test_today_in_a_comparison_is_without_any_change_of_process(command, tmp_path):
+    scenario = sp.Scenario("Quicker", "process", QUICK | {"handling_change": -1})
+    solved = sp.solve(ambulances(), scenario)
+    sp.save_project(replace(ambulances(), scenarios=(solved,)), tmp_path / "p.json")
+
+    printed = command("compare", "p.json")[1]
+
+    shares = [
+        percent(solved.result.performance[side]["within_standard"]) for side in ("today", "plan")
+    ]
+    row = next(line for line in printed.splitlines() if line.startswith("Calls in time"))
+    assert row.split()[3:5] == shares
+
+
+def test_the_report_counts_vehicles_as_its_orders_do_and_tells_of_a_stopped_search(
+    command, tmp_path
+):
+    fleet = tuple(UnitGroup(site=site, type="Old") for site in "AB")
+    project = with_area(the_line(), fleet=fleet)
+    new = {"vehicles": 2, "crews": [{"type": "Brand new ambulance", "vehicles": 2}]}
+    plan = [{"site": site} | new for site in "ABCD"]
+    edited = sp.evaluate(project, sp.Scenario("Edited", "deployment", QUIET | {"fleet": 8}), plan)
+    case = Case.of(project.area, sp.Scenario("Stopped", "deployment", QUIET | {"add": 2}))
+    found = find_solution("deployment", case.area, case.values, ExpiresOnceItHasAPlan())
+    stopped = sp.Scenario("Stopped", "deployment", QUIET | {"add": 2}, conclude(case, found, 0))
+    sp.save_project(replace(project, scenarios=(edited, stopped)), tmp_path / "p.json")
+
+    command("report", "p.json", "-o", "r.pdf")
+
+    report = " ".join(pdf_pages(tmp_path / "r.pdf")).lower()
+    assert "add eight vehicles and withdraw two vehicles" in report
+    assert "the search was stopped early" in report

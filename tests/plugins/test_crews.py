@@ -432,3 +432,19 @@ def test_the_report_and_the_command_have_the_answers_figures(command, tmp_path):
     report = " ".join(pdf_pages(tmp_path / "r.pdf"))
     assert f"Eight 90% within 5 min for 8 people 0% {percent(share)} no" in report
     assert "Where the full force comes in time" in report
+
+
+def test_options_that_answer_to_different_standards_are_not_ranked(command, tmp_path):
+    eight = Standard(name="Eight", minutes=5, staff=8)
+    scenarios = (
+        sp.Scenario("Staff", "crews", QUIET | {"staff": 1, "aim": "Eight"}),
+        sp.Scenario("Cover", "crews", QUIET | {"out": ["D"]}),
+    )
+    project = line({"A": 3, "B": 4, "D": 3}, FIRST, eight)
+    sp.save_project(replace(project, scenarios=scenarios), tmp_path / "p.json")
+
+    command("report", "p.json", "-o", "r.pdf")
+
+    report = " ".join(pdf_pages(tmp_path / "r.pdf"))
+    assert "are not ranked" in report
+    assert "does best" not in report

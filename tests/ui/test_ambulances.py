@@ -27,6 +27,7 @@ def test_each_question_is_answered_on_every_sheet_and_a_day_is_played(desk):
             tabs.turn_to(sheet.title)
             desk.wait()
     assert desk.warnings == []
+    assert "3 answers" in desk.workspace.steps.buttons["plan"].accessibleDescription()
 
     player = desk.do("Play a day")
     begun = player.slider.value()

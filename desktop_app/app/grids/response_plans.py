@@ -85,7 +85,7 @@ class ResponsePlansGrid(Grid):
             plans[row] = self.parsed(
                 row,
                 column,
-                text or "1",
+                text,
                 partial(_sending, plans[row]),
                 f"does not fit. {FORCE_ADVICE}",
             )

@@ -106,7 +106,19 @@ class Facts:
         )
 
     @cached_property
+    def is_ranked(self) -> bool:
+        """Whether the options' times are all of one thing: the same calls, clock and force."""
+        standards = (
+            option.own.performance.standard
+            for option in self.options
+            if option.own.setup and option.own.performance
+        )
+        return len({(frozenset(one.where), one.clock, one.asks.text) for one in standards}) < 2
+
+    @cached_property
     def best(self) -> Option:
+        if not self.is_ranked:
+            return self.options[0]
         key = self.yardstick
         has_today = all(option.shown.today for option in self.options)
         sign = 1 if key == "mean" else -1

@@ -1,5 +1,7 @@
 """Headings and sentences about a plan, each made from its figures."""
 
+from collections import Counter
+
 from desktop_app.base.words import count, listing, number, percent, period_words, sentence
 from desktop_app.engine.trust import calibration_of
 from desktop_app.model.calibration import Calibration, Tested
@@ -102,6 +104,8 @@ def proof(option: Option) -> str:
         )
     if result.status == "optimal":
         return "Proven optimal: no other plan within the same limits answers its question better."
+    if result.is_searched:
+        return proof_of(result)
     if (gap := gap_of(result)) is None:
         return "Not proven: it is the best plan that the search found, and a better one may exist."
     return f"Not proven: a better plan may exist, but none that is more than {percent(gap)} better."
@@ -178,6 +182,16 @@ def _counted(option: Option) -> str:
         added = sum(max(mark.after - (mark.before if before else 0), 0) for mark in marks)
         taken = sum(max(mark.before - mark.after, 0) for mark in marks)
         shifted = min(added, taken)
+        if before and before.outcome and option.shown.outcome and option.own.evaluation.changes:
+            # As in its orders, a vehicle has moved only if one of its kind comes elsewhere.
+            was, now = (
+                shown.outcome.deployment.tally for shown in (before, option.shown) if shown.outcome
+            )
+            coming, leaving = (
+                Counter(kind for _, kind in side.elements()) for side in (now - was, was - now)
+            )
+            if added or taken:
+                added, taken, shifted = coming.total(), leaving.total(), (coming & leaving).total()
         vehicles = {"add": added - shifted, "withdraw": taken - shifted}
         # A station that moves takes its vehicles along.
         vehicles["move"] = 0 if moved else shifted

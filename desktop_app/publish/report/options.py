@@ -53,6 +53,16 @@ def compared(facts: Facts) -> list[Block]:
     by_zone = all(plan.shown.setup is None for plan in plans)
     curves = [Picture(partial(comparison.draw_reach, plans=plans), 0.36)] if by_zone else []
     basis = "All are scored in the same way, so that they differ only by stations and vehicles."
+    if not facts.is_ranked:
+        return [
+            Heading("The options answer to different standards, and are not ranked"),
+            Points(
+                [
+                    f"{option.name}: {findings.uncapitalised(findings.headline(option))}."
+                    for option in facts.options
+                ]
+            ),
+        ]
     return [
         Heading(f"{leads} on {yardstick_name(facts)}, at {figure.text}"),
         Points(

@@ -82,6 +82,8 @@ def _why(facts: Facts, lead: Option) -> str:
     among = f'This is "{lead.name}", one of {count(len(facts.options), "option")}.'
     if facts.chosen:
         return among
+    if not facts.is_ranked:
+        return f"{among} They answer to different standards, so it leads only as the first."
     yardstick = options.yardstick_name(facts)
     return f"{among} None does better on {yardstick}; what they cost is not weighed."
 

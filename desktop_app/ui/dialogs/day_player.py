@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QComboBox, QDialog, QHBoxLayout, QSlider, QVBoxLay
 from desktop_app.base.words import count
 from desktop_app.drawing.area_map import hospital_points
 from desktop_app.drawing.frame import marker
-from desktop_app.drawing.layers import Points, draw_map, flatten
+from desktop_app.drawing.layers import Layer, Points, draw_map, flatten
 from desktop_app.drawing.map_options import MapOptions
+from desktop_app.drawing.scales import Shade
 from desktop_app.drawing.stations import site_style
 from desktop_app.drawing.theme import Theme
 from desktop_app.evaluation.day import DAY, OFF_DUTY, STATES, TO_POST, Day
@@ -38,7 +39,8 @@ def backdrop(shown: Shown, look: Theme, maps: MapOptions, ratio: float) -> Rende
     """Return the map with its posts, its hospitals and the legend. It may be slow."""
     area = shown.area
     nowhere = np.full((1, 2), np.nan)
-    layers = [
+    layers: list[Layer] = [
+        Shade("", area.zones.located, look.ramp[0]),
         Points("Station or post", area.station_points(shown.stations), site_style(False)),
         hospital_points(area),
         Points("Call, not yet reached", nowhere, marker("x", look.ink, 8)),

@@ -86,9 +86,8 @@ def evaluate(area: Area, given: CrewParameters, stations: list[Station]) -> Eval
             lines.append(f"With no cover, they would be {percent(uncovered)}.")
     caveats = " ".join(performance.warnings)
     text = " ".join(filter(None, [*lines, caveats]))
-    orders = lines[:1] * is_covering + changes
     return Evaluation(
-        plan.values["in-time"], text, plan.service, (), plan.measures, {}, orders, caveats
+        plan.values["in-time"], text, plan.service, (), plan.measures, {}, changes, caveats
     )
 
 

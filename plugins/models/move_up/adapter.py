@@ -60,9 +60,11 @@ def evaluate(area: Area, given: MoveUpParameters, stations: list[Station]) -> Ev
         return evaluation_of(performance, "Vehicles keep to their own stations.", ())
     figures = {measure.key: measure.value or 0 for measure in performance.plan.measures}
     posts = fleet.move_up.posts[: fleet.of_types(fleet.move_up.types).on_duty.max()]
+    moves = f"about {number(figures['moves'], 1)} moves in a crew's 12 hours"
+    if (most := fleet.move_up.most_moves) is not None:
+        moves = f"at most {count(most, 'move')} a shift"
     order = (
-        f"Move free vehicles by a table of {count(len(set(posts)), 'post')}, about "
-        f"{number(figures['moves'], 1)} times in a crew's 12 hours."
+        f"Post free vehicles by a table of {count(len(posts), 'entry', 'entries')}, with {moves}."
     )
     return evaluation_of(performance, order, [order])
 

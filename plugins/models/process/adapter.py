@@ -50,7 +50,8 @@ def solve(area: Area, given: ProcessParameters, watch: Watch) -> Solution:
     what = vehicles_text(posting.kind, 1).replace("one", "one more", 1)
     vehicle = row(f"{what} at {station_title(site)}, round the clock", outcome_of(basis, more))
     details: dict[str, Any] = {"levers": levers, "vehicle": vehicle, "seeks_no_plan": True}
-    gains = (f"{one['name']}, {_points(one)}" for one in (*levers, vehicle))
+    ranked = sorted([*levers, vehicle], key=lambda one: -one["change"]["value"])
+    gains = (f"{one['name']}, {_points(one)}" for one in ranked)
     message = f"Each alone, in points: {'; '.join(gains)}."
     return Solution("feasible", stations_of(area, basis.today), message=message, details=details)
 
@@ -58,8 +59,10 @@ def solve(area: Area, given: ProcessParameters, watch: Watch) -> Solution:
 def evaluate(area: Area, given: ProcessParameters, stations: list[Station]) -> Evaluation:
     basis = required_basis(area, given)
     performance = performance_of(basis, deployment_of(basis, stations))
-    orders = [f"Work with {performance.process}."] * bool(performance.process)
-    return evaluation_of(performance, "", orders)
+    order = (
+        f"Work with {performance.process}." if performance.process else "Weigh each change alone."
+    )
+    return evaluation_of(performance, "", [order])
 
 
 def _changes(basis: Basis, given: ProcessParameters) -> list[Json]:

@@ -79,7 +79,12 @@ def solve(area: Area, given: ShiftParameters, watch: Watch) -> Solution:
     message = f"This misses the target of {percent(given.target or 0)}." * (
         share < (given.target or 0)
     )
-    return Solution("feasible", stations_of(area, chosen), message=message, details=details)
+    worst = int(week.shares(shifts).argmin())
+    message += (
+        f" Its worst hour, from {worst % DAY_SLOTS // 2}:00, should have about "
+        f"{week.shares(shifts)[worst]:.0%} in time."
+    )
+    return Solution("feasible", stations_of(area, chosen), message=message.strip(), details=details)
 
 
 def evaluate(area: Area, given: ShiftParameters, stations: list[Station]) -> Evaluation:
