@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -136,10 +137,12 @@ class Area:
 
     @property
     def carries_patients(self) -> bool:
-        log = self.call_log
-        is_logged = log is not None and bool(log.tables.vehicles["at_hospital"].count())
-        is_fitted = self.calibration is not None and self.calibration.transport is not None
-        return bool(len(self.hospitals)) or is_fitted or is_logged
+        if len(self.hospitals) or (self.calibration and self.calibration.transport):
+            return True
+        # A damaged log is told of where its calls are needed.
+        with suppress(InputError):
+            return bool(self.call_log and self.call_log.tables.vehicles["at_hospital"].count())
+        return False
 
     @property
     def has_crews(self) -> bool:

@@ -31,7 +31,7 @@ _MOST_VEHICLES = 200
 _TRIES = 6
 _REPLICATIONS = 60
 # A target is aimed over by so much, for chance.
-_MARGIN = 0.002
+_MARGIN = 0.004
 _RIVALS = 3
 
 
@@ -112,9 +112,9 @@ def _meeting(
             break
         rosters.append(shifts)
         shares.append(evaluator.shares(np.array([len(shares)]), range(_REPLICATIONS))[0])
-        if 0 <= shares[-1] - target < _MARGIN:
+        if 0 <= shares[-1] - target < _MARGIN / 2:
             break
-        aim += target + _MARGIN / 2 - shares[-1]
+        aim += target + _MARGIN / 4 - shares[-1]
     ranked = sorted(zip(rosters, shares), key=lambda one: (-min(one[1], target), _hours(one[0])))
     return ranked[0][0] if ranked else None
 
