@@ -29,10 +29,10 @@ from desktop_app.kit.runners_up import (
 from desktop_app.kit.simulated_plugin import (
     check_load,
     evaluation_of,
-    first_calls,
     first_standard,
     required_basis,
     shown_of,
+    simulated_defaults,
     simulated_plugin,
 )
 from desktop_app.kit.simulated_views import (
@@ -59,6 +59,7 @@ from desktop_app.publish.changes import changes_of
 from desktop_app.publish.force_views import force_views
 from desktop_app.publish.road_miles import road_miles_views
 from desktop_app.publish.verdict_words import figures_sentence, finding_of, kind_of_figures
+from desktop_app.routing.building_sites import station_named
 from desktop_app.sdk.parameters import ProcessChanges
 from desktop_app.sdk.simulation_parameters import (
     MOST_CALLS,
@@ -108,7 +109,6 @@ __all__ = [
     "evaluation_of",
     "figures_sentence",
     "finding_of",
-    "first_calls",
     "first_standard",
     "force_views",
     "half_width",
@@ -129,9 +129,11 @@ __all__ = [
     "shift_words",
     "shown_of",
     "simulate_fleet",
+    "simulated_defaults",
     "simulated_plugin",
     "span_of",
     "staffed",
+    "station_named",
     "station_space",
     "stations_of",
     "todays_setup",

@@ -116,14 +116,15 @@ class Case:
 
     @property
     def with_todays_process(self) -> Case:
-        given = self.parameters if isinstance(self.parameters, ProcessChanges) else self.conditions
-        if not (changes := given.process_changes):
+        if not isinstance(self.parameters, ProcessChanges):
+            is_changed = self.conditions.process_changes
+            return (
+                replace(self, conditions=self.conditions.with_process({})) if is_changed else self
+            )
+        if not (changes := self.parameters.process_changes):
             return self
-        none = ProcessChanges().model_dump(include=set(changes))
-        if given is self.conditions:
-            return replace(self, conditions=self.conditions.model_copy(update=none))
         values = {name: value for name, value in self.values.items() if name not in changes}
-        return replace(self, values=values, parameters=self.parameters.model_copy(update=none))
+        return replace(self, values=values, parameters=self.parameters.with_process({}))
 
     @cached_property
     def with_fleet(self) -> Area:

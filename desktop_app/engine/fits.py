@@ -108,6 +108,5 @@ def _key(area: Area) -> object:
         digest_read(area, reads),
         base_of(area),
         tuple(stations),
-        area.hospitals.whole_digest,
         area.waters and area.waters.digest,
     )

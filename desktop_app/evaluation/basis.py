@@ -27,7 +27,6 @@ from desktop_app.model.forces import Force, alternatives
 from desktop_app.model.performance import Outcome
 from desktop_app.model.selection import unit_types
 from desktop_app.model.standards import Standard, leading_standard, main_standard
-from desktop_app.sdk.parameters import ProcessChanges
 from desktop_app.sdk.reads import digest_read
 from desktop_app.sdk.simulation_parameters import SimulationParameters, numbers_of
 from solvers.arrays import Ints
@@ -83,6 +82,14 @@ class Basis:
     def today(self) -> Deployment:
         """Those of today's vehicles that the model is for."""
         return self.area.deployment.of_types(unit_types(self._fitted_calls))
+
+    def required_today(self) -> Deployment:
+        """Raise InputError if there is no fleet to start from."""
+        if not self.today:
+            raise InputError(
+                "It needs today's stations. Import them, or mark them as existing under Sites."
+            )
+        return self.today
 
     @cached_property
     def standard(self) -> Standard:
@@ -192,8 +199,7 @@ class Basis:
         """Return it with these changes of process, in place of its own."""
         if changes == self.parameters.process_changes:
             return self
-        none = ProcessChanges().model_dump()
-        return Basis.of(self.area, self.parameters.model_copy(update=none | changes))
+        return Basis.of(self.area, self.parameters.with_process(changes))
 
     def blocks(self) -> Iterator[Sequence[Draw]]:
         """Yield the calls that give every figure, which no search sees."""

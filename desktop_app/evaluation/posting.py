@@ -33,11 +33,7 @@ class Posting:
 
     @cached_property
     def kind(self) -> UnitKind:
-        today = self.basis.today
-        if not today:
-            raise InputError(
-                "It needs today's stations. Import them, or mark them as existing under Sites."
-            )
+        today = self.basis.required_today()
         complaint = "Type (type): no vehicle that is simulated is of the type"
         return today.usual_kind(self.type and as_spelt(self.type, list(today.by_type), complaint))
 

@@ -8,7 +8,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.words import as_spelt, clock, listing
 from desktop_app.calls.movement import Movement
 from desktop_app.model.area import Area
-from desktop_app.routing.building_sites import station_title
+from desktop_app.routing.building_sites import station_named
 from desktop_app.sdk.parameters import ProcessChanges, fields_of
 from solvers.arrays import Floats
 from solvers.simulation.inputs import PROBE, Stream
@@ -29,11 +29,7 @@ def change_words(area: Area, given: ProcessChanges) -> str:
         if (minutes := getattr(given, name))
     ]
     parts += [f"{name} closed" for name in given.close_hospitals]
-    sites = area.sites
-    parts += [
-        f"a hospital at {station_title(sites.labels[sites.index[site]])}"
-        for site in given.add_hospitals
-    ]
+    parts += [f"a hospital at {station_named(area, site)}" for site in given.add_hospitals]
     return listing(parts)
 
 

@@ -114,12 +114,12 @@ def check_load(basis: Basis, vehicles: float) -> None:
         )
 
 
-def first_calls(area: Area) -> Json:
-    """Where the demand is people, return a guess at the calls, for the form to show."""
+def simulated_defaults(area: Area) -> Json:
+    """Return a first standard, and where the demand is people, a guess at the calls."""
     is_logged = area.call_totals().get("calls_per_hour") or area.calibration
     if is_logged or area.demand().sum() <= 10 * max(1, area.stations_today or len(area.sites)):
-        return {}
-    return {"total_calls": round_up(0.7 * fitting_stations(area))}
+        return first_standard(area)
+    return first_standard(area) | {"total_calls": round_up(0.7 * fitting_stations(area))}
 
 
 def first_standard(area: Area) -> Json:
@@ -183,11 +183,16 @@ def _assumptions(shown: Shown[SimulationParameters]) -> list[str]:
     return lines
 
 
-def evaluation_of(performance: Performance, lead: str, changes: Sequence[str]) -> Evaluation:
-    """Return that of a plan whose objective is its share in time. `lead` says what it is."""
+def evaluation_of(
+    performance: Performance, lead: str, changes: Sequence[str] = (), remark: str = ""
+) -> Evaluation:
+    """Return that of a plan whose objective is its share in time.
+
+    `lead` says what the plan is, and a `remark` follows its figures.
+    """
     plan = performance.plan
     caveats = " ".join(performance.warnings)
-    text = " ".join(filter(None, [lead, figures_sentence(performance), caveats]))
+    text = " ".join(filter(None, [lead, figures_sentence(performance), remark, caveats]))
     return Evaluation(
         plan.values["in-time"], text, plan.service, (), plan.measures, {}, changes, caveats
     )

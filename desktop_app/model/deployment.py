@@ -196,6 +196,13 @@ class Deployment:
         return int(self.on_duty.max()) if self.is_by_shifts else self.vehicles
 
     @property
+    def posts_in_use(self) -> tuple[str, ...]:
+        """Its table, as far as there can be vehicles free to fill it."""
+        if self.move_up is None:
+            return ()
+        return self.move_up.posts[: self.of_types(self.move_up.types).on_duty.max()]
+
+    @property
     def sites(self) -> set[str]:
         """Those at which its vehicles can wait."""
         return {*self.by_site, *(self.move_up.posts if self.move_up else ())}

@@ -165,3 +165,7 @@ def _on_land(area: Area, flat: FlatMap, points: Floats) -> Bools:
     if area.backdrop.districts:
         fits &= inside(area.backdrop.districts)
     return fits & ~inside(area.backdrop.water)
+
+
+def station_named(area: Area, site: str) -> str:
+    return station_title(area.sites.labels[area.sites.index[site]])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
@@ -151,6 +151,10 @@ class ProcessChanges(Options):
     def process_changes(self) -> Json:
         """Those that are given."""
         return self.model_dump(include=set(ProcessChanges.model_fields), exclude_defaults=True)
+
+    def with_process(self, changes: Json) -> Self:
+        """Return it with these changes in place of its own."""
+        return self.model_copy(update=ProcessChanges().model_dump() | changes)
 
 
 class Outlook(ProcessChanges):

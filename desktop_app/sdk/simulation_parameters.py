@@ -8,7 +8,7 @@ from pydantic import ValidationInfo, field_validator, model_validator
 
 from desktop_app.model.area import Area
 from desktop_app.sdk import call_rates
-from desktop_app.sdk.parameters import Outlook, ProcessChanges, fields_of, parameter
+from desktop_app.sdk.parameters import Outlook, fields_of, parameter
 from desktop_app.sdk.site_parameters import SiteParameters
 
 # A fit has its own of each of these, so giving one asks for an assumed service.
@@ -168,6 +168,13 @@ class SimulationParameters(SiteParameters, Outlook):
             raise ValueError("Calls by day (day_share) needs a Day shift (day), such as 8-20")
         return self
 
+    def refuse_day_shift(self) -> None:
+        """For a model that places no vehicles by day or by night."""
+        if self.day and not self.day_share:
+            raise ValueError(
+                "Day shift (day) only says when Calls by day (day_share) come. Clear it"
+            )
+
     @property
     def assumptions(self) -> list[str]:
         """The names of those that are given."""
@@ -184,7 +191,7 @@ class Setup(NamedTuple):
     @property
     def unchanged(self) -> "Setup":
         """Today's: with no change of process."""
-        return Setup(self.area, self.parameters.model_copy(update=ProcessChanges().model_dump()))
+        return Setup(self.area, self.parameters.with_process({}))
 
 
 def numbers_of(entries: tuple[str, ...]) -> dict[str, float]:
@@ -241,10 +248,7 @@ class FleetParameters(SimulationParameters):
                 raise ValueError(
                     f"{fields[name].title} ({name}) has no use in this model. Clear it"
                 )
-        if self.day and not self.day_share:
-            raise ValueError(
-                "Day shift (day) only says when Calls by day (day_share) come. Clear it"
-            )
+        self.refuse_day_shift()
         return self
 
 

@@ -114,3 +114,7 @@ class Evaluator:
         fleet = (plan is _BASELINE and self._problem.baseline) or self._fleet_of(plan)
         for at in replications:
             found[at] = self._problem.totals(fleet, self._replications[at], self._goal)
+
+
+def replications_at(effort: float, usual: int) -> range:
+    return range(int(np.clip(round(effort * usual), 2, 10 * usual)))

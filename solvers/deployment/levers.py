@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
-from solvers.deployment.evaluator import Evaluator
+from solvers.deployment.evaluator import Evaluator, replications_at
 from solvers.watch import Watch
 
 # All the levers race on a few replications, and a third of them on each next number.
@@ -55,7 +55,7 @@ class LeverSearch:
 
     def gains(self, plan: Ints) -> bool:
         """Return whether it brings any call more within the standard."""
-        replications = self._first(_RACE[-1])
+        replications = replications_at(self.effort, _RACE[-1])
         before, after = (self.evaluator.shares(one, replications)[0] for one in (0 * plan, plan))
         return after > before
 
@@ -84,7 +84,7 @@ class LeverSearch:
             return None
         for size in _RACE:
             plans = [plan, *(_pulled(plan, at) for at in levers)]
-            before, *after = self.evaluator.scores(plans, self._first(size))
+            before, *after = self.evaluator.scores(plans, replications_at(self.effort, size))
             self._known[levers] = (np.array(after) - before) / self.costs[levers].clip(1e-9)
             order = np.argsort(-self._known[levers], kind="stable")
             levers = levers[order[: max(4, len(levers) // 3)]]
@@ -94,17 +94,18 @@ class LeverSearch:
         pulled = np.flatnonzero(plan)
         without = [_pulled(plan, at, -1) for at in pulled.tolist()]
         allowed = [at for at, fewer in enumerate(without) if self.allows(fewer)]
-        scores = self.evaluator.scores([without[at] for at in allowed], self._first(_RACE[1]))
+        scores = self.evaluator.scores(
+            [without[at] for at in allowed], replications_at(self.effort, _RACE[1])
+        )
         for at in (allowed[place] for place in np.argsort(-scores, kind="stable")[:3]):
             other = self._filled(without[at], budget, np.arange(len(plan)) != pulled[at])
             if not self.must_spend or self.costs @ other >= self.costs @ plan:
                 yield other
 
     def _best_of(self, plans: list[Ints]) -> Ints:
-        return plans[int(self.evaluator.scores(plans, self._first(_RACE[-1])).argmax())]
-
-    def _first(self, replications: int) -> range:
-        return range(int(np.clip(round(self.effort * replications), 2, 10 * replications)))
+        return plans[
+            int(self.evaluator.scores(plans, replications_at(self.effort, _RACE[-1])).argmax())
+        ]
 
 
 def _pulled(plan: Ints, lever: int, times: int = 1) -> Ints:

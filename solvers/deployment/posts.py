@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.deployment.estimates import CoverLayer
-from solvers.deployment.evaluator import Evaluator
+from solvers.deployment.evaluator import Evaluator, replications_at
 from solvers.watch import Watch
 
 _MOST_PLACES = 600
@@ -82,7 +82,9 @@ class TableSearch:
             self.watch.step("Ordering the posts")
             greedy = self.cover.extended(none, size, self.room, empty)
             starts += [(greedy, empty), (self._descended(greedy, empty), empty)]
-        scores = self.evaluator.scores([table for table, _ in starts], self._first(_RACE[-1]))
+        scores = self.evaluator.scores(
+            [table for table, _ in starts], replications_at(self.effort, _RACE[-1])
+        )
         table, empty = starts[int(scores.argmax())]
         rivals: list[Ints] = []
         for done in range(int(np.ceil(_ROUNDS * min(self.effort, 3)))):
@@ -91,11 +93,15 @@ class TableSearch:
             self.watch.step(f"Simulating other tables: round {done + 1}")
             others = self._likeliest(table, _EMPTY[done % len(_EMPTY)] if done else empty)[:_RACED]
             for runs in _RACE[:-1]:
-                order = np.argsort(-self.evaluator.scores(others, self._first(runs)), kind="stable")
+                order = np.argsort(
+                    -self.evaluator.scores(others, replications_at(self.effort, runs)),
+                    kind="stable",
+                )
                 others = [others[at] for at in order[: max(3, len(others) // 3)]]
             tables = [table, *others]
             order = np.argsort(
-                -self.evaluator.scores(tables, self._first(_RACE[-1])), kind="stable"
+                -self.evaluator.scores(tables, replications_at(self.effort, _RACE[-1])),
+                kind="stable",
             )
             table, *rivals = (tables[at] for at in order)
         return table, rivals
@@ -130,6 +136,3 @@ class TableSearch:
                     swapped = table.copy()
                     swapped[[at, other]] = table[[other, at]]
                     yield swapped
-
-    def _first(self, replications: int) -> range:
-        return range(int(np.clip(round(self.effort * replications), 2, 10 * replications)))

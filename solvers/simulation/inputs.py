@@ -17,8 +17,7 @@ WEEK_SLOTS = WEEK_HOURS * 60 // SLOT
 # A vehicle's type is one bit, and a request names the bits that suit it.
 ANY_TYPE = -1
 MOST_TYPES = 62
-# In place of a request's vehicle: none could come, or the call had its people without one.
-NO_VEHICLE = -1
+# In place of a request's vehicle: the call had its people without one. -1 is that none could come.
 NEEDLESS = -2
 # A request with this service time is answered like any other, but keeps no vehicle busy.
 PROBE = -1e9

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from plugins.models.crews.levers import Choice, Move, after_moves, choice_of, without
-from plugins.models.crews.orders import moves_of, named, orders_between
+from plugins.models.crews.orders import moves_of, orders_between
 from plugins.models.crews.parameters import CrewParameters
 from solvers.arrays import Ints
 from solvers.deployment.levers import LeverSearch
@@ -18,12 +18,13 @@ from stationplan.evaluation import (
     SearchSpace,
     check_load,
     deployment_of,
-    figures_sentence,
+    evaluation_of,
     outcome_of,
     performance_of,
     required_basis,
     runners_up,
     screened,
+    station_named,
     stations_of,
     vehicles_text,
 )
@@ -59,10 +60,10 @@ def solve(area: Area, given: CrewParameters, watch: Watch) -> Solution:
     details: dict[str, Any] = {"runners_up": runners_up(basis, chosen, others, instead)}
     watch.step("Scoring each change")
     if given.out:
-        details["card"] = _card(basis, choice, _fleet(choice, plan))
+        details["card"] = _card(basis, choice, chosen)
     elif not watch.expired:
         details["each"] = _each(basis, choice, search.ranked(_MOST_RANKED))
-    stations = stations_of(area, _fleet(choice, plan))
+    stations = stations_of(area, chosen)
     return Solution("feasible", stations, message=_left_over(given, choice, plan), details=details)
 
 
@@ -70,25 +71,20 @@ def evaluate(area: Area, given: CrewParameters, stations: list[Station]) -> Eval
     basis = required_basis(area, given)
     fleet = deployment_of(basis, stations)
     performance = performance_of(basis, fleet)
-    plan = performance.plan
     is_covering = bool(given.out) and fleet != basis.today
     start = without(basis.today, given.out) if is_covering else basis.today
     changes = orders_between(area, start, fleet)
     lead = " ".join(changes) or ("Move nothing." if is_covering else "Keep the crews as they are.")
     if len(changes) > _MOST_SPELT_OUT:
         lead = f"It makes {count(len(changes), 'change')}."
-    lines = [lead, figures_sentence(performance)]
+    remark = ""
     if is_covering and start:
-        out = listing(named(area, site) for site in given.out)
-        lines.insert(0, f"{sentence(out)} {'is' if len(given.out) == 1 else 'are'} out.")
+        out = listing(station_named(area, site) for site in given.out)
+        lead = f"{sentence(out)} {'is' if len(given.out) == 1 else 'are'} out. {lead}"
         if changes:
             uncovered = outcome_of(basis, start).values["in-time"]
-            lines.append(f"With no cover, they would be {percent(uncovered)}.")
-    caveats = " ".join(performance.warnings)
-    text = " ".join(filter(None, [*lines, caveats]))
-    return Evaluation(
-        plan.values["in-time"], text, plan.service, (), plan.measures, {}, changes, caveats
-    )
+            remark = f"With no cover, they would be {percent(uncovered)}."
+    return evaluation_of(performance, lead, changes, remark)
 
 
 def _fleet(choice: Choice, plan: Ints) -> Deployment:
@@ -129,8 +125,8 @@ def _card(basis: Basis, choice: Choice, fleet: Deployment) -> list[dict[str, Any
         rows.append(
             {
                 "vehicle": sentence(vehicles_text(kind, 1).removeprefix("one ")),
-                "from": sentence(named(area, source)),
-                "to": sentence(named(area, goal)),
+                "from": sentence(station_named(area, source)),
+                "to": sentence(station_named(area, goal)),
                 "in_time": max(shares),
             }
         )

@@ -5,7 +5,7 @@ import numpy as np
 from plugins.models.crews.parameters import CrewParameters
 from stationplan import Area, Curve, Question, Section
 from stationplan.calls import main_standard
-from stationplan.evaluation import first_calls, first_standard
+from stationplan.evaluation import simulated_defaults
 
 _USUAL_TURNOUT = 1.5
 FORM = [
@@ -75,7 +75,7 @@ QUESTIONS = [
 
 
 def defaults(area: Area) -> dict[str, object]:
-    given = first_standard(area) | first_calls(area)
+    given = simulated_defaults(area)
     of_staff = [standard for standard in area.standards if standard.asks.staff]
     if of_staff and area.deployment.has_staff:
         return given | {"staff": 4, "aim": of_staff[0].name}

@@ -46,10 +46,7 @@ class Choice:
 
 
 def choice_of(basis: Basis, given: CrewParameters) -> Choice:
-    if not basis.today:
-        raise InputError(
-            "It needs today's stations. Import them, or mark them as existing under Sites."
-        )
+    today = basis.required_today()
     if given.out:
         return _cover(basis, given)
     if given.crewing:
@@ -58,9 +55,9 @@ def choice_of(basis: Basis, given: CrewParameters) -> Choice:
         raise InputError(
             "Give one of More staff (staff), Crew them (crewing) and Stations out (out)."
         )
-    if not basis.today.has_staff:
+    if not today.has_staff:
         raise InputError("No vehicle has its staff. Enter those under Fleet.")
-    return Choice(basis.today, list(_for_staff(basis, given)), given.staff)
+    return Choice(today, list(_for_staff(basis, given)), given.staff)
 
 
 def without(fleet: Deployment, out: Sequence[str]) -> Deployment:

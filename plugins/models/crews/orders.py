@@ -4,8 +4,7 @@ from collections import Counter
 
 from plugins.models.crews.levers import Move, Tally
 from stationplan import Area
-from stationplan.evaluation import Deployment, UnitKind, nearest_pairs, vehicles_text
-from stationplan.kit import station_title
+from stationplan.evaluation import Deployment, UnitKind, nearest_pairs, station_named, vehicles_text
 from stationplan.words import clock, percent
 
 
@@ -18,20 +17,24 @@ def orders_between(area: Area, before: Deployment, after: Deployment) -> list[st
             if before.tally[site, old] == 1:
                 what = what.replace("one", "the", 1)
             lines.append(
-                f"Crew {what} at {named(area, site)} with {new.staff} people, in place of "
+                f"Crew {what} at {station_named(area, site)} with {new.staff} people, in place of "
                 f"{old.staff or 0}."
             )
         if old._replace(staff=None) != new._replace(staff=None):
-            lines.append(f"Crew {named(area, site)} {crewing_words(new)}.")
+            lines.append(f"Crew {station_named(area, site)} {crewing_words(new)}.")
     for (source, goal, kind), vehicles in moves_of(area, leaving, coming).items():
         what = vehicles_text(kind, vehicles)
-        lines.append(f"Move {what} from {named(area, source)} to {named(area, goal)}.")
+        lines.append(
+            f"Move {what} from {station_named(area, source)} to {station_named(area, goal)}."
+        )
     for (site, kind), vehicles in (+coming).items():
         staff = f", with {kind.staff} people{' each' * (vehicles > 1)}" * bool(kind.staff)
         staff += f", {crewing_words(kind)}" * kind.is_on_call
-        lines.append(f"Add {vehicles_text(kind, vehicles)} at {named(area, site)}{staff}.")
+        lines.append(f"Add {vehicles_text(kind, vehicles)} at {station_named(area, site)}{staff}.")
     for (site, kind), vehicles in (+leaving).items():
-        lines.append(f"Take {vehicles_text(kind, vehicles)} off duty at {named(area, site)}.")
+        lines.append(
+            f"Take {vehicles_text(kind, vehicles)} off duty at {station_named(area, site)}."
+        )
     return list(dict.fromkeys(lines))
 
 
@@ -74,7 +77,3 @@ def crewing_words(kind: UnitKind) -> str:
     )
     on_call = f"on call ({', '.join(terms)})"
     return f"by day ({kind.crewed}), and otherwise {on_call}" if kind.crewed else on_call
-
-
-def named(area: Area, site: str) -> str:
-    return station_title(area.sites.labels[area.sites.index[site]])

@@ -1,7 +1,6 @@
 """The card of cover moves, and what each single change to a crew would do."""
 
 from plugins.models.crews.levers import without
-from plugins.models.crews.orders import named
 from plugins.models.crews.parameters import CrewParameters
 from stationplan import Column, Shown, Table, View
 from stationplan.blocks import Block, Heading, Rows
@@ -14,6 +13,7 @@ from stationplan.evaluation import (
     Estimate,
     change_text,
     outcome_of,
+    station_named,
 )
 from stationplan.kit import MAP, ZONES
 from stationplan.words import about, listing, percent
@@ -35,10 +35,11 @@ def _card(shown: Crewed) -> Table:
         ),
         Column("Calls in time", [uncovered, *(move["in_time"] for move in moves)], "%"),
     ]
+    out = listing((station_named(shown.area, site) for site in given.out), len(given.out))
     note = (
-        f"Out: {listing((named(shown.area, site) for site in given.out), len(given.out))}. Make "
-        f"the moves in this order. With every station in, {percent(usual)} of calls are within "
-        f"{basis.standard.limit}. Simulated over all hours, once the vehicles have moved."
+        f"Out: {out}. Make the moves in this order. With every station in, {percent(usual)} of "
+        f"calls are within {basis.standard.limit}. Simulated over all hours, once the vehicles "
+        "have moved."
     )
     return Table(columns, note)
 

@@ -4,7 +4,7 @@ import math
 
 from plugins.models.deployment.parameters import DeploymentParameters
 from stationplan import Area, Curve, Question, Section
-from stationplan.evaluation import first_calls, first_standard
+from stationplan.evaluation import simulated_defaults
 from stationplan.kit import fitting_stations
 
 FORM = [
@@ -51,7 +51,7 @@ QUESTIONS = [
 
 
 def defaults(area: Area) -> dict[str, object]:
-    given = first_standard(area) | first_calls(area)
+    given = simulated_defaults(area)
     calls = given.get("total_calls") or float(area.demand().sum())
     logged = area.call_totals().get("calls_per_hour")
     if area.knows_fleet or ((area.calibration or area.call_log) and area.sites.existing.any()):

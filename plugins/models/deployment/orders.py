@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from plugins.models.deployment.units import Units
 from stationplan import Area
-from stationplan.evaluation import Deployment, UnitKind, nearest_pairs, vehicles_text
-from stationplan.kit import station_title
+from stationplan.evaluation import Deployment, UnitKind, nearest_pairs, station_named, vehicles_text
 from stationplan.words import count, listing, sentence
 
 _MOST_SPELT_OUT = 5
@@ -44,9 +44,7 @@ def orders_between(area: Area, units: Units, before: Deployment, after: Deployme
 
 
 def order_text(area: Area, units: Units, order: Order) -> str:
-    def named(site: str) -> str:
-        return station_title(area.sites.labels[area.sites.index[site]])
-
+    named = partial(station_named, area)
     what = vehicles_text(order.kind, order.vehicles)
     if order.source and order.goal:
         text = f"move {what} from {named(order.source)} to {named(order.goal)}"

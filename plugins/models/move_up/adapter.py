@@ -29,7 +29,7 @@ from stationplan.words import count, listing, number
 def solve(area: Area, given: MoveUpParameters, watch: Watch) -> Solution:
     basis = required_basis(area, given)
     posting = Posting(basis, given.type, given.posts)
-    check_load(basis, basis.today.vehicles if posting.vehicles else 0)
+    check_load(basis, basis.required_today().vehicles)
     problem = posting.problem(watch, moves_up=True)
     cover = posting.cover(problem)
 
@@ -57,9 +57,9 @@ def evaluate(area: Area, given: MoveUpParameters, stations: list[Station]) -> Ev
     fleet = deployment_of(basis, stations)
     performance = performance_of(basis, fleet)
     if fleet.move_up is None:
-        return evaluation_of(performance, "Vehicles keep to their own stations.", ())
+        return evaluation_of(performance, "Vehicles keep to their own stations.")
     figures = {measure.key: measure.value or 0 for measure in performance.plan.measures}
-    posts = fleet.move_up.posts[: fleet.of_types(fleet.move_up.types).on_duty.max()]
+    posts = fleet.posts_in_use
     moves = f"about {number(figures['moves'], 1)} moves in a crew's 12 hours"
     if (most := fleet.move_up.most_moves) is not None:
         moves = f"at most {count(most, 'move')} a shift"

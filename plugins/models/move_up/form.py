@@ -1,7 +1,7 @@
 """What the search for a table asks for."""
 
 from stationplan import Area, Curve, Question, Section, parameter
-from stationplan.evaluation import FleetParameters, first_calls, first_standard, vehicle_type
+from stationplan.evaluation import FleetParameters, vehicle_type
 
 
 class MoveUpParameters(FleetParameters):
@@ -40,10 +40,6 @@ QUESTIONS = [
         for_ambulances=True,
     )
 ]
-
-
-def defaults(area: Area) -> dict[str, object]:
-    return first_standard(area) | first_calls(area)
 
 
 def curves(area: Area, given: MoveUpParameters) -> list[Curve]:

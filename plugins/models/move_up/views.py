@@ -5,8 +5,15 @@ from dataclasses import replace
 from plugins.models.move_up.form import MoveUpParameters
 from stationplan import Column, Shown, Table, View
 from stationplan.blocks import Block, Heading, Rows
-from stationplan.evaluation import DISTRICTS, NEXT_BEST, Basis, Deployment, outcome_of
-from stationplan.kit import MAP, ZONES, station_title
+from stationplan.evaluation import (
+    DISTRICTS,
+    NEXT_BEST,
+    Basis,
+    Deployment,
+    outcome_of,
+    station_named,
+)
+from stationplan.kit import MAP, ZONES
 from stationplan.words import count, sentence
 
 Posted = Shown[MoveUpParameters]
@@ -22,10 +29,9 @@ def _fleet(shown: Posted) -> Deployment:
 def _table(shown: Posted) -> Table:
     fleet = _fleet(shown)
     assert fleet.move_up is not None
-    sites = shown.area.sites
-    posts = fleet.move_up.posts[: fleet.of_types(fleet.move_up.types).on_duty.max()]
+    posts = fleet.posts_in_use
     names = [
-        sentence(station_title(sites.labels[sites.index[site]]))
+        sentence(station_named(shown.area, site))
         + f" (vehicle {posts[: at + 1].count(site)})" * (site in posts[:at])
         for at, site in enumerate(posts)
     ]

@@ -2,7 +2,7 @@
 
 from plugins.models.process import adapter, form
 from plugins.models.process.views import VIEWS, report_blocks
-from stationplan.evaluation import simulated_plugin
+from stationplan.evaluation import simulated_defaults, simulated_plugin
 
 plugin = simulated_plugin(
     title="A quicker process",
@@ -15,6 +15,6 @@ plugin = simulated_plugin(
     evaluate=adapter.evaluate,
     views=VIEWS,
     blocks=report_blocks,
-    defaults=form.defaults,
+    defaults=simulated_defaults,
     questions=form.QUESTIONS,
 )

@@ -33,7 +33,7 @@ _REPLICATIONS = 40
 def solve(area: Area, given: ProcessParameters, watch: Watch) -> Solution:
     basis = required_basis(area, given).with_process({})
     posting = Posting(basis)
-    check_load(basis, basis.today.vehicles if posting.vehicles else 0)
+    check_load(basis, basis.required_today().vehicles)
     today = outcome_of(basis, basis.today)
 
     def row(words: str, outcome: Outcome) -> Json:

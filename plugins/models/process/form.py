@@ -1,7 +1,7 @@
 """What the question about a quicker process asks for."""
 
-from stationplan import Area, Question, Section
-from stationplan.evaluation import FleetParameters, first_calls, first_standard
+from stationplan import Question, Section
+from stationplan.evaluation import FleetParameters
 
 
 class ProcessParameters(FleetParameters):
@@ -28,7 +28,3 @@ QUESTIONS = [
         for_ambulances=True,
     )
 ]
-
-
-def defaults(area: Area) -> dict[str, object]:
-    return first_standard(area) | first_calls(area)

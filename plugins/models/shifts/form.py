@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import field_validator, model_validator
 
 from stationplan import Area, Curve, Question, Section, parameter
-from stationplan.evaluation import FleetParameters, first_calls, first_standard, vehicle_type
+from stationplan.evaluation import FleetParameters, vehicle_type
 
 _MOST_LENGTHS = 6
 
@@ -65,10 +65,6 @@ QUESTIONS = [
         for_ambulances=True,
     )
 ]
-
-
-def defaults(area: Area) -> dict[str, object]:
-    return first_standard(area) | first_calls(area)
 
 
 def curves(area: Area, given: ShiftParameters) -> list[Curve]:

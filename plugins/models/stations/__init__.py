@@ -7,9 +7,8 @@ from stationplan.evaluation import (
     NEXT_BEST,
     ORDERS,
     TABLES,
-    first_calls,
-    first_standard,
     runners_up_blocks,
+    simulated_defaults,
     simulated_plugin,
 )
 from stationplan.kit import MAP, NEXT_STATION, REACHED, ZONES
@@ -25,7 +24,7 @@ plugin = simulated_plugin(
     evaluate=adapter.evaluate,
     views=(MAP, DISTRICTS, REACHED, ORDERS, NEXT_BEST, *NEXT_STATION, *TABLES, ZONES),
     blocks=runners_up_blocks,
-    defaults=lambda area: first_standard(area) | first_calls(area) | {"add": 1},
+    defaults=lambda area: simulated_defaults(area) | {"add": 1},
     edits=adapter.edits,
     questions=form.QUESTIONS,
     curves=form.curves,

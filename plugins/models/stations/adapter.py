@@ -29,7 +29,7 @@ from stationplan.evaluation import (
     changes_of,
     check_load,
     deployment_of,
-    figures_sentence,
+    evaluation_of,
     outcome_of,
     performance_of,
     required_basis,
@@ -107,13 +107,9 @@ def evaluate(area: Area, given: StationParameters, stations: list[Station]) -> E
         whose = "Today there are" if plan is performance.today else "The plan has"
         vehicles = count(plan.deployment.vehicles, "vehicle")
         lead = f"{whose} {vehicles} at {count(len(plan.stations), 'station')}."
-    caveats = " ".join(performance.warnings)
-    text = " ".join(
-        filter(None, [lead, performance.staffing, figures_sentence(performance), caveats])
-    )
     faults = kit.rule_faults(area, _rules(area, given, basis), sites_of(area, stations))
-    return Evaluation(
-        plan.values["in-time"], text, plan.service, faults, plan.measures, caveats=caveats
+    return replace(
+        evaluation_of(performance, f"{lead} {performance.staffing}".strip()), faults=faults
     )
 
 

@@ -49,10 +49,7 @@ class StationParameters(SimulationParameters):
             raise ValueError(
                 "Close (close) already says how many may go. Clear Move at most (moves)"
             )
-        if self.day and not self.day_share:
-            raise ValueError(
-                "Day shift (day) only says when Calls by day (day_share) come. Clear it"
-            )
+        self.refuse_day_shift()
         return self
 
     @property
