@@ -24,6 +24,8 @@ NAMES = (
     "deployment",
     "forces",
     "ambulances",
+    "forecasts",
+    "programmes",
     "report",
 )
 

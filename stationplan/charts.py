@@ -9,6 +9,7 @@ from desktop_app.drawing.frame import (
     label_points,
     marker,
     name_every_row,
+    notice,
     panels,
     plain_axes,
     room_in,
@@ -17,6 +18,7 @@ from desktop_app.drawing.frame import (
 )
 from desktop_app.drawing.series import (
     Series,
+    as_years,
     draw_curves,
     draw_rows,
     earlier_dot,
@@ -36,6 +38,7 @@ __all__ = [
     "Style",
     "Targets",
     "as_percent",
+    "as_years",
     "chart_axes",
     "draw_curves",
     "draw_rows",
@@ -46,6 +49,7 @@ __all__ = [
     "modelled_dot",
     "modelled_line",
     "name_every_row",
+    "notice",
     "observed_dot",
     "observed_line",
     "panels",

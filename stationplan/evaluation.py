@@ -4,7 +4,21 @@ from desktop_app.base.intervals import half_width
 from desktop_app.engine.performance import todays_setup
 from desktop_app.engine.trust import trust_of
 from desktop_app.evaluation.basis import Basis
+from desktop_app.evaluation.costing import Costing
 from desktop_app.evaluation.demand import Demand
+from desktop_app.evaluation.forecast import Forecast, can_forecast, total_growth, zone_growth
+from desktop_app.evaluation.levers import (
+    Choice,
+    Lever,
+    Move,
+    Tally,
+    crew_of,
+    one_more_person,
+    one_more_vehicle,
+    recrewed,
+    usual_changes,
+    usual_on_call,
+)
 from desktop_app.evaluation.performance import deployment_of, performance_of
 from desktop_app.evaluation.posting import Posting
 from desktop_app.evaluation.process import change_words
@@ -18,6 +32,7 @@ from desktop_app.evaluation.service_model import (
 from desktop_app.evaluation.simulation import outcome_of, simulate_fleet
 from desktop_app.evaluation.staffing import roughly_staffed, staffed, station_space
 from desktop_app.evaluation.stations import stations_of
+from desktop_app.kit.orders import moves_of, orders_between
 from desktop_app.kit.runners_up import (
     NEXT_BEST,
     SUBJECTS,
@@ -44,6 +59,8 @@ from desktop_app.kit.simulated_views import (
     has_districts,
     workloads_table,
 )
+from desktop_app.model.changes import with_fleet_at_sites
+from desktop_app.model.costs import Cost
 from desktop_app.model.deployment import (
     MOST_AT_A_SITE,
     Deployment,
@@ -54,13 +71,18 @@ from desktop_app.model.deployment import (
 )
 from desktop_app.model.pairs import nearest_pairs
 from desktop_app.model.performance import SHARES, Estimate, Group, Outcome, Performance, Samples
+from desktop_app.model.staffing import Staffing
+from desktop_app.model.standards import main_standard
 from desktop_app.model.week import shift_words, span_of
 from desktop_app.publish.changes import changes_of
 from desktop_app.publish.force_views import force_views
 from desktop_app.publish.road_miles import road_miles_views
 from desktop_app.publish.verdict_words import figures_sentence, finding_of, kind_of_figures
+from desktop_app.routing.bases import zone_bases
 from desktop_app.routing.building_sites import station_named
-from desktop_app.sdk.parameters import ProcessChanges
+from desktop_app.routing.developments import in_year
+from desktop_app.sdk.parameters import Outlook, ProcessChanges
+from desktop_app.sdk.reads import SIMULATED
 from desktop_app.sdk.simulation_parameters import (
     MOST_CALLS,
     FleetParameters,
@@ -77,16 +99,24 @@ __all__ = [
     "NEXT_BEST",
     "ORDERS",
     "SHARES",
+    "SIMULATED",
     "SUBJECTS",
     "TABLES",
     "Basis",
+    "Choice",
+    "Cost",
+    "Costing",
     "Demand",
     "Deployment",
     "Estimate",
     "FleetParameters",
+    "Forecast",
     "Group",
+    "Lever",
+    "Move",
     "MoveUp",
     "Outcome",
+    "Outlook",
     "Performance",
     "Posting",
     "ProcessChanges",
@@ -95,13 +125,17 @@ __all__ = [
     "ServiceModel",
     "Setup",
     "SimulationParameters",
+    "Staffing",
+    "Tally",
     "UnitGroup",
     "UnitKind",
     "assumed_class",
+    "can_forecast",
     "change_text",
     "change_words",
     "changes_of",
     "check_load",
+    "crew_of",
     "deployment_of",
     "districts_table",
     "draw_districts",
@@ -113,13 +147,20 @@ __all__ = [
     "force_views",
     "half_width",
     "has_districts",
+    "in_year",
     "is_gain",
     "kind_of_figures",
     "logged_week",
+    "main_standard",
+    "moves_of",
     "nearest_pairs",
+    "one_more_person",
+    "one_more_vehicle",
+    "orders_between",
     "outcome_of",
     "performance_of",
     "plans_of_sizes",
+    "recrewed",
     "required_basis",
     "road_miles_views",
     "roughly_staffed",
@@ -137,8 +178,14 @@ __all__ = [
     "station_space",
     "stations_of",
     "todays_setup",
+    "total_growth",
     "trust_of",
+    "usual_changes",
+    "usual_on_call",
     "vehicle_type",
     "vehicles_text",
+    "with_fleet_at_sites",
     "workloads_table",
+    "zone_bases",
+    "zone_growth",
 ]

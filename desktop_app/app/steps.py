@@ -15,6 +15,7 @@ from desktop_app.model.standards import main_standard
 from desktop_app.routing.building_sites import sites_at_one_spot
 from desktop_app.routing.candidates import can_take_candidates
 from desktop_app.sdk.registry import working_study_kinds
+from desktop_app.sdk.study_api import needs_a_log
 
 Step = Literal["data", "today", "plan", "report"]
 STEPS: dict[Step, str] = {"data": "Data", "today": "Today", "plan": "Plan", "report": "Report"}
@@ -76,8 +77,7 @@ def record_kinds(area: Area) -> dict[str, str]:
     usable = [
         name
         for name, kind in kinds.items()
-        if kind.needs == "area"
-        and (area.call_log or not (kind.reads and "call_log" in kind.reads.parts))
+        if kind.needs == "area" and (area.call_log or not needs_a_log(kind))
     ]
     return {
         name: kinds[name].title for name in sorted(usable, key=lambda key: not kinds[key].quick)

@@ -143,3 +143,34 @@ def without_flags(text: str) -> str:
 def seconds_text(minutes: float) -> str:
     """Write a change in minutes as, for example, "+63 s"."""
     return f"{60 * minutes:+z.0f} s".replace("-", "−")
+
+
+def money(amount: float, currency: str = "") -> str:
+    """Return "£1.52 million" or "820,000 SEK"."""
+    size = abs(amount)
+    text = number(float(f"{size:.3g}") if size >= 10_000 else size, 0 if size >= 100 else 2)
+    for unit, word in ((1e6, "million"), (1e9, "billion")):
+        if size >= 0.9995 * unit:
+            text = f"{number(float(f'{size / unit:.3g}'))} {word}"
+    text = f"{text} {currency}".strip() if currency[-1:].isalpha() else f"{currency}{text}"
+    return f"−{text}" if amount < 0 else text
+
+
+def amount_in(text: str) -> float:
+    """Read money or people, as in "$1,500,000", "1 500 000", "1.5m" or "80k".
+
+    Raise ValueError for anything else, and for "1.500", which could be read two ways.
+    """
+    read = re.fullmatch(
+        r"[$£€¥₹]?(\d[\d.,]*)(k|m|million|bn|billion)?[$£€¥₹]?", re.sub(r"[\s']", "", text.lower())
+    )
+    if read is None:
+        raise ValueError(text)
+    digits, scale = read[1], {"k": 1e3, "m": 1e6, "b": 1e9}.get((read[2] or " ")[0], 1)
+    if re.fullmatch(r"\d{1,3}(\.\d{3}){2,}(,\d\d?)?|\d{1,3}\.\d{3},\d\d?", digits):
+        digits = digits.replace(".", "")
+    elif re.fullmatch(r"[1-9]\d{0,2}(,\d\d)*(,\d{3})+(\.\d+)?", digits) and scale < 1e6:
+        digits = digits.replace(",", "")
+    elif re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", digits) and scale == 1:
+        raise ValueError(text)
+    return round(float(digits.replace(",", ".")) * scale, 6)

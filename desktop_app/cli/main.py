@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from desktop_app.base.log import for_user, start_log
-from desktop_app.cli import importing, modelling, planning, record, reporting, studying
+from desktop_app.cli import future, importing, modelling, planning, record, reporting, studying
 
 app = typer.Typer(
     help=(
@@ -46,6 +46,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "calibrate": modelling.calibrate,
     "validate": modelling.validate,
     "predict": modelling.predict,
+    "forecast": future.forecast,
+    "costs": future.costs,
     "without-calls": record.without_calls,
     "study": studying.study,
     "simulate": studying.simulate,

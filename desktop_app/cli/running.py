@@ -18,6 +18,7 @@ from desktop_app.engine.case import Case
 from desktop_app.engine.job import Job
 from desktop_app.engine.scoring import today_scenario
 from desktop_app.engine.worker import Worker
+from desktop_app.evaluation.forecast import NO_RATE, can_forecast
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Scenario
 from desktop_app.model.study import Study
@@ -112,6 +113,8 @@ class Run(AbstractContextManager["Run"]):
                 "and then fleet --file FILE --save)."
             )
         typed = parse_settings(scenario_fields(plugin_named(plugin)), settings or ())
+        if "forecast" in question.needs and not (typed.get("demands") or can_forecast(area)):
+            raise InputError(NO_RATE)
         steps = preparing.setup_steps(area, question.needs, True, not self.project.scenarios)
         wish = preparing.Preparation(steps)
         where = preparing.usual_filters(area)

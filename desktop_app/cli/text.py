@@ -35,6 +35,7 @@ def result_text(area: Area, scenario: Scenario) -> str:
         lines += [f"{measure.label}: {measure.text}" for measure in judged.measures]
         if baseline := against_baseline(shown):
             lines.append(compare.difference(baseline.plans[0], baseline.plans[1]))
+        lines += filter(None, [shown.performance.cost_words if shown.performance else ""])
         if baseline or result.is_today:
             lines += filter(None, [observed_words(shown)])
     lines.append(f"Travel: {result.details.get('travel', area.travel_basis)}.")

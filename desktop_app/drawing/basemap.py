@@ -101,6 +101,8 @@ class BaseMap:
         keys += [Key("Neighbour's station", neighbour)] * bool(len(neighbours))
         if closed and area.roads:
             keys.append(Key("Closed road", _closure()))
+        planned = _developments(area)
+        keys += {label: Key(label, style) for label, _, _, style in planned}.values()
         self._frame(figure, drive.colours or heading, keys)
         add_ground(self.axes, area, self.projection, offer)
         for shade in shades:
@@ -113,6 +115,12 @@ class BaseMap:
             for ring in area.rings
             if ring.path is not None
         }
+        self._planned = [self.flatten(points) for _, _, points, _ in planned]
+        for (_, name, _, style), points in zip(planned, self._planned):
+            self.line(points.T, zorder=4.4, **style)
+            labels_of(self.axes).add(
+                points[[points[:, 1].argmin()]], [name], True, first_side=3, bold=False
+            )
         self._fit()
         if len(neighbours):
             self.line(self.sites[neighbours].T, zorder=5, **neighbour)
@@ -192,7 +200,7 @@ class BaseMap:
 
     def _fit(self) -> None:
         outlines = self.projection.outlines[0]
-        points = np.vstack([self.zones, self.sites, outlines, *self.rings.values()])
+        points = np.vstack([self.zones, self.sites, outlines, *self.rings.values(), *self._planned])
         if len(points) == 0 and self.area.roads:
             points = flat_roads(self.area.roads, self.projection.flat.local).nodes
         points = points[np.isfinite(points).all(axis=1)]
@@ -237,6 +245,25 @@ class BaseMap:
             self.axes.add_artist(PathPatch(path, **self._fill(shade)))
         if (dots := shade.zones & ~outlined).any():
             self.line(self.zones[dots].T, zorder=3, **dot_style(shade, self.size))
+
+
+def _developments(area: Area) -> list[tuple[str, str, Floats, Style]]:
+    """Return the kind, the name, the line and the style of each suburb and road to come."""
+    dashed: Style = {"color": theme().ink, "linewidth": 1.3, "linestyle": (0, (3, 2))}
+    suburbs = [
+        (
+            "New suburb",
+            f"{one.name}, from {one.year}",
+            np.array([*one.outline, one.outline[0]]),
+            dashed,
+        )
+        for one in area.prospects.suburbs
+    ]
+    wide = dashed | {"color": theme().accent, "linewidth": 2.6}
+    roads = area.prospects.roads
+    return suburbs + [
+        ("Planned road", f"{one.name}, {one.year}", np.array(one.path), wide) for one in roads
+    ]
 
 
 def dot_style(shade: Shade, size: float) -> Style:

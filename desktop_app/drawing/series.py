@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import FigureBase
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from desktop_app.base.words import span
 from desktop_app.drawing.frame import (
@@ -86,3 +88,9 @@ def draw_rows(
     for line, row in reversed(list(zip(series, values))):
         axes.plot(row, rows, **line.style)
     return axes
+
+
+def as_years(axis: Axis) -> None:
+    """Label an axis with whole years."""
+    axis.set_major_locator(MaxNLocator(12, integer=True))
+    axis.set_major_formatter(StrMethodFormatter("{x:.0f}"))

@@ -21,6 +21,7 @@ from desktop_app.engine.conditions import (
 )
 from desktop_app.engine.fits import can_be_fitted, fit_for, saved_fit
 from desktop_app.engine.job import Job
+from desktop_app.evaluation.forecast import total_growth, zone_growth
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.changes import with_fleet_at_sites, with_growth
@@ -29,8 +30,10 @@ from desktop_app.model.roads import closure_words
 from desktop_app.model.scenario import Scenario, Station
 from desktop_app.model.standards import leading_standard, main_standard
 from desktop_app.routing.bases import base_of
+from desktop_app.routing.developments import in_year
 from desktop_app.sdk.parameters import (
     Conditions,
+    Outlook,
     Parameters,
     ProcessChanges,
     checked,
@@ -91,8 +94,8 @@ class Case:
             turnout = fields_of(plugin.parameters).get("turnout")
             given |= {"turnout": 0.0} if turnout and turnout.default == 0 else {}
         parameters = checked(plugin.parameters, given, area)
-        if getattr(parameters, "total_calls", None) and conditions.growth != 1:
-            given["total_calls"] *= conditions.growth
+        if getattr(parameters, "total_calls", None) and conditions.growth_words:
+            given["total_calls"] *= conditions.growth * total_growth(area, conditions)
             parameters = checked(plugin.parameters, given, area)
         for part in ("zones", plugin.needs):
             if len(getattr(area, part)) == 0:
@@ -109,6 +112,10 @@ class Case:
     def simulates(self) -> bool:
         """Whether its model searches on the host's simulator, and so has no figures of its own."""
         return isinstance(self.parameters, SimulationParameters)
+
+    @property
+    def outlook(self) -> Outlook:
+        return self.parameters if isinstance(self.parameters, Outlook) else self.conditions
 
     @property
     def with_roads_open(self) -> Case:
@@ -133,10 +140,15 @@ class Case:
     @cached_property
     def area(self) -> Area:
         """The area as the plugin sees it."""
+        outlook = self.outlook
         if self.plugin.dispatches:
             area = for_dispatch(self.with_fleet, self.conditions, self.calibration)
+            area = in_year(area, outlook.year)
         else:
-            area = under(self.with_fleet, self.conditions, self.plugin.needs, self.calibration)
+            area = in_year(self.with_fleet, outlook.year)
+            area = under(area, self.conditions, self.plugin.needs, self.calibration)
+        if outlook.year and not self.simulates:
+            area = with_growth(area, *zone_growth(area, outlook.future))
         return with_growth(area, self.conditions.growth)
 
     @cached_property
@@ -183,6 +195,8 @@ class Case:
         with blamed_on(self.plugin_name):
             declared = declared(self.parameters) if callable(declared) else declared
         demand = self.parameters.demand
+        if self.outlook.year:
+            declared |= Reads(parts=["prospects"])
         return declared | Reads(
             zones=["demand" if demand is None else DEMAND_SET + demand],
             parts=["rings" if self.plugin.needs == "rings" else "travel"],
@@ -214,7 +228,7 @@ class Case:
         if reads and self.conditions.closed:
             reads |= Reads(zones=["x", "y"], sites=["x", "y"], parts=["roads"])
         conditions = self.conditions.model_dump(
-            mode="json", exclude_defaults=True, include={"closed", "growth"}
+            mode="json", exclude_defaults=True, include={"closed", "growth", "year", "future"}
         )
         if calibration:
             conditions |= {"travel": "fitted", "calibration": calibration.digest}

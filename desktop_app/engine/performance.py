@@ -5,35 +5,48 @@ from dataclasses import replace
 import numpy as np
 
 from desktop_app.base.errors import InputError
+from desktop_app.base.memo import Memo
 from desktop_app.base.words import listing
 from desktop_app.engine.case import Case
 from desktop_app.engine.conditions import for_dispatch, settled
 from desktop_app.engine.fits import can_be_fitted, fit_for
+from desktop_app.evaluation.costing import Costing
 from desktop_app.evaluation.driving_time import driving_outcome
+from desktop_app.evaluation.stations import listed_in, sites_of
 from desktop_app.model.area import Area
 from desktop_app.model.changes import with_fleet_at_sites, with_sites
+from desktop_app.model.costs import Cost
 from desktop_app.model.performance import Outcome, Performance
-from desktop_app.model.scenario import Station, free_name
+from desktop_app.model.scenario import Result, Station, free_name
+from desktop_app.model.service import Service
+from desktop_app.model.staffing import Staffing
 from desktop_app.model.standards import leading_standard, main_standard
 from desktop_app.routing.bases import takes_points
 from desktop_app.sdk.parameters import Conditions, Outlook
-from desktop_app.sdk.plugin_api import Shown
+from desktop_app.sdk.plugin_api import Evaluation, Phase, Shown
+from desktop_app.sdk.reads import digest_read
+from desktop_app.sdk.registry import blamed_on
 from desktop_app.sdk.simulation_parameters import Setup, SimulationParameters
+from desktop_app.sdk.site_parameters import SiteParameters, standards
+
+_years: Memo[dict[int, Shown]] = Memo(4)
 
 
 def with_performance(case: Case, shown: Shown) -> Shown:
     """Return the plan with its figures. Today with closed roads is set against open ones."""
     when_open = shown.when_open and with_performance(case.with_roads_open, shown.when_open)
     shown = replace(shown, when_open=when_open)
+    if case.plugin.phases:
+        return _with_years(case, shown)
     warnings = []
     try:
         found = _simulated(case, shown)
     except InputError as error:
-        if case.simulates or case.conditions.process_changes:
+        if case.simulates or case.outlook.process_changes:
             raise
         found = None
         warnings.append(f"The plan could not be simulated. {error}")
-    if not found and (changes := case.conditions.process_changes):
+    if not found and (changes := case.outlook.process_changes):
         raise InputError(
             f"A change of process ({listing(list(changes))}) needs simulated calls. Import a log, "
             "or use a simulated model such as deployment."
@@ -44,8 +57,7 @@ def with_performance(case: Case, shown: Shown) -> Shown:
         # Today's centers on the ring are not today's service.
         today = None
     if today and performance.today:
-        alone = replace(performance, plan=performance.today, staffing="", process="")
-        today = replace(today, performance=alone, setup=setup and setup.unchanged)
+        today = replace(today, performance=performance.of_today, setup=setup and setup.unchanged)
     if shown.result.is_today and when_open and when_open.performance:
         performance = replace(performance, today=when_open.performance.plan)
     return replace(shown, today=today, performance=performance, setup=setup)
@@ -75,11 +87,12 @@ def _simulated(case: Case, shown: Shown) -> tuple[Performance, Setup] | None:
         setup = Setup(case.area, case.parameters)
     else:
         area, stations = _with_centers(case, shown) if on_rings else (case.with_fleet, stations)
-        values = case.conditions.model_dump(include=set(Outlook.model_fields))
+        values = case.outlook.model_dump(include=set(Outlook.model_fields))
         values |= {"standard": _own_minutes(case, shown), "demand": case.parameters.demand}
         area = for_dispatch(area, case.conditions, case.calibration or case.fit)
         setup = Setup(area, SimulationParameters().model_copy(update=values))
     basis = Basis.of(*setup)
+    setup = setup._replace(area=basis.area)
     is_today = shown.result.is_today and not on_rings
     performance = performance_of(basis, basis.today if is_today else deployment_of(basis, stations))
     return performance, setup
@@ -97,8 +110,75 @@ def _driving(case: Case, shown: Shown, warnings: list[str]) -> Performance:
         standard = standard.model_copy(update={"clock": clock, "where": ()})
     today = shown if shown.result.is_today else shown.today
     return Performance(
-        False, standard, outcome(shown), outcome(today) if today else None, warnings=warnings
+        False,
+        standard,
+        outcome(shown),
+        outcome(today) if today else None,
+        warnings=warnings,
+        growth=case.outlook.growth_words,
+        cost=_cost_unsimulated(case, shown.stations),
     )
+
+
+def _cost_unsimulated(case: Case, stations: list[Station]) -> Cost | None:
+    area = case.with_fleet
+    if not area.has_prices or any("ring" in station for station in stations):
+        return None
+    today, outlook = area.deployment, case.outlook
+    if all("vehicles" in station for station in stations):
+        return Costing(area).between(today, listed_in(stations, today))
+    staffing = Staffing.of(area, today, [one["site"] for one in stations], outlook.new_vehicles)
+    return Costing(area).between(today, staffing.roughly(outlook.closed_vehicles))
+
+
+def _with_years(case: Case, shown: Shown) -> Shown:
+    assert case.plugin.phases is not None
+    with blamed_on(case.plugin_name):
+        phases = case.plugin.phases(case.area, case.parameters, shown.stations)
+    key = case.inputs, digest_read(case.base, None), case.fit and case.fit.digest, repr(phases)
+    years = _years.recall(
+        (key, shown.result.is_today),
+        lambda: {one.year: _in_phase(case, shown, one) for one in phases},
+    )
+    last = years[max(years)]
+    today = shown.today
+    if today and last.today:
+        figures = last.today.performance
+        today = replace(
+            today, performance=figures, setup=last.today.setup, years={max(years): last.today}
+        )
+    return replace(shown, today=today, performance=last.performance, setup=last.setup, years=years)
+
+
+def _in_phase(case: Case, shown: Shown, phase: Phase) -> Shown:
+    """Judge one year's stations as a plan of their own."""
+    case.job.raise_if_stopped()
+    case.job.show(f"Working out the figures of {phase.year}")
+    calls = {"demand": phase.demand} if phase.demand else {"year": phase.year}
+    parameters = case.parameters.model_copy(update=calls)
+    todays = case.todays_stations()
+    case = replace(case, plugin=replace(case.plugin, phases=None), parameters=parameters)
+    area = case.area
+    assert isinstance(parameters, SiteParameters)
+
+    def as_plan(stations: list[Station], origin: str) -> Shown:
+        sites = sites_of(area, stations)
+        demand = area.demand(parameters.demand) * case.outlook.growth
+        labels = [area.sites.labels[site] for site in sites]
+        limit = None if case.fit else case.typed_standard
+        limits = None if limit is None else standards(area, limit)
+        service = Service.of(labels, parameters.times(area, sites), demand, limits)
+        result = Result(status="scored", stations=stations, details={"origin": origin})
+        evaluation = Evaluation(None, "", replace(service, unit=shown.service.unit))
+        return Shown(area, parameters, result, evaluation, conditions=shown.conditions)
+
+    plan = as_plan(phase.stations, "today" if shown.result.is_today else "edited")
+    if todays and not shown.result.is_today:
+        plan = replace(plan, today=as_plan(todays, "today"))
+    plan = with_performance(case, plan)
+    assert plan.performance is not None
+    cost = phase.cost if case.base.has_prices else None
+    return replace(plan, performance=replace(plan.performance, cost=cost))
 
 
 def _own_minutes(case: Case, shown: Shown) -> float | None:

@@ -108,8 +108,15 @@ def with_figures(case: Case, result: Result) -> Result:
     """Return the result with its plan's `performance`."""
     if not result.has_plan:
         return result
-    performance = _shown(case, result).performance
-    return result.model_copy(update={"performance": plain(performance and performance.as_json())})
+    shown = _shown(case, result)
+    figures = shown.performance and shown.performance.as_json()
+    if figures and shown.years:
+        figures["years"] = [
+            {"year": year} | {key: told[key] for key in ("plan", "today", "change", "cost")}
+            for year, one in shown.years.items()
+            if (told := one.performance and one.performance.as_json())
+        ]
+    return result.model_copy(update={"performance": plain(figures)})
 
 
 def holds(case: Case, result: Result) -> bool:

@@ -14,6 +14,7 @@ from desktop_app.engine.job import Job
 from desktop_app.engine.pool import Workers
 from desktop_app.engine.scoring import shown_plan
 from desktop_app.model.area import Area
+from desktop_app.model.future import Prospects
 from desktop_app.model.project import Project
 from desktop_app.model.scenario import Result, Scenario
 from desktop_app.model.study import Study, StudyResult
@@ -184,6 +185,8 @@ def _stamp(kind: StudyKind, study: Study, subject: Subject, result: StudyResult)
             calibration and calibration.digest,
             conditions,
         )
+        if subject.area.has_prices or subject.area.prospects != Prospects():
+            facts["future"] = digest_read(subject.area, Reads(parts=["prices", "prospects"]))
     return digest_of(facts, result.message, result.data, result.complete)
 
 

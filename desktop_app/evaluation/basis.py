@@ -27,6 +27,7 @@ from desktop_app.model.forces import Force, alternatives
 from desktop_app.model.performance import Outcome
 from desktop_app.model.selection import unit_types
 from desktop_app.model.standards import Standard, leading_standard, main_standard
+from desktop_app.routing.developments import in_year
 from desktop_app.sdk.reads import digest_read
 from desktop_app.sdk.simulation_parameters import SimulationParameters, numbers_of
 from solvers.arrays import Ints
@@ -67,6 +68,7 @@ class Basis:
         settings = parameters.model_dump_json(
             include=set(SimulationParameters.model_fields) - _RULES
         )
+        area = in_year(area, parameters.year)
         key = digest_read(area, None), area.closed, area.calibration and area.calibration.digest
         return _bases.recall((key, settings), lambda: Basis(ServiceModel.of(area, parameters)))
 

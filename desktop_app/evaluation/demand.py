@@ -15,6 +15,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.calls.period_calls import class_of, period_calls
 from desktop_app.calls.places import CallPlaces
 from desktop_app.calls.responses import LABELS, settings_of
+from desktop_app.evaluation.forecast import Growth
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration, CallClass
 from desktop_app.model.week import HOURS_A_YEAR
@@ -75,6 +76,34 @@ class Demand:
     def grown(self, growth: float, by_district: Mapping[str, float]) -> Demand:
         factors = np.array([*(by_district.get(name, 1.0) for name in self.places.districts), 1.0])
         return self._weighted(growth * factors[self.places.district][self.column("place")])
+
+    def in_year(self, area: Area, growth: Growth) -> Demand:
+        """Return the forecast's calls, for an area whose last zones are its new suburbs."""
+        by_district = {
+            name: factor / growth.of_others for name, factor in growth.by_district.items()
+        }
+        named = self.places.districts or not growth.by_district
+        grown = self.grown(growth.of_others, by_district) if named else self._by_zone(area, growth)
+        if not growth.suburbs:
+            return grown
+        zones = np.arange(area.zones_today, len(area.zones))
+        places = _within(area, zones, area.zones.districts)
+        if self.places.points is None:
+            places = CallPlaces(
+                zones, CallPlaces.of_zones(area.zones.districts).district[zones], places.districts
+            )
+        each = max(1, _LENT_CALLS * len(zones) // len(places.zone))
+        joined = grown.with_probes(area, places, np.ones(len(self.patterns), dtype=bool), each)
+        zone = joined.column("zone")[len(self.patterns) :].astype(np.intp) - area.zones_today
+        shares = self.factor / grown.factor * (np.array(growth.suburbs) / np.bincount(zone))[zone]
+        weight = grown.column("weight")
+        patterns = joined.patterns.with_columns(weight=np.append(weight, shares * weight.sum()))
+        return replace(joined, patterns=patterns, factor=grown.factor * (1 + shares.sum()))
+
+    def _by_zone(self, area: Area, growth: Growth) -> Demand:
+        names = (*area.zones.districts, None)
+        factors = np.array([growth.by_district.get(name or "", growth.of_others) for name in names])
+        return self._weighted(factors[self.patterns["zone"].fill_null(-1).to_numpy()])
 
     def in_settings(self, area: Area) -> Demand:
         setting = settings_of(area, self.patterns["zone"]).cast(pl.Categorical)

@@ -1,11 +1,12 @@
 """A plan's one set of figures, as simulated beside today's fleet."""
 
-from desktop_app.base.words import number, percent
+from desktop_app.base.words import percent
 from desktop_app.calls.fit.assumptions import fleet_assumption
 from desktop_app.evaluation.basis import Basis
+from desktop_app.evaluation.costing import Costing
 from desktop_app.evaluation.process import change_words
 from desktop_app.evaluation.simulation import outcome_of
-from desktop_app.evaluation.staffing import Staffing, staffed
+from desktop_app.evaluation.staffing import staffed, staffing_of
 from desktop_app.evaluation.stations import listed_in, sites_of
 from desktop_app.model.calibration import UNTIMED_TURNOUT
 from desktop_app.model.deployment import Deployment
@@ -28,7 +29,7 @@ def deployment_of(basis: Basis, stations: list[Station]) -> Deployment:
 def performance_of(basis: Basis, deployment: Deployment) -> Performance:
     plan = outcome_of(basis, deployment)
     today = outcome_of(basis.with_process({}), basis.today) if basis.today else None
-    staffing = Staffing.of(basis, deployment.by_site)
+    staffing = staffing_of(basis, deployment.by_site)
     # The rule is told only of a plan that follows it.
     moves = basis.parameters.closed_vehicles == "moved"
     kept = staffing.placed.total() + moves * len(staffing.spare)
@@ -46,17 +47,21 @@ def performance_of(basis: Basis, deployment: Deployment) -> Performance:
             f"No vehicle of this plan has a route to {percent(plan.unreached)} of calls. They are "
             "late, and not in the mean."
         )
+    cost = None
+    if basis.area.has_prices and not basis.parameters.is_passing:
+        cost = Costing(basis.area).between(basis.today, deployment, process=basis.parameters)
     warnings += _set_back(basis, plan, today) + _on_the_model(basis, deployment)
     return Performance(
         True,
         basis.standard,
         plan,
         today,
-        staffing.words(basis) if follows else "",
+        staffing.words(basis.parameters.closed_vehicles) if follows else "",
         warnings,
         _growth_words(basis),
         basis.exceptions.owners,
         change_words(basis.area, basis.parameters),
+        cost,
     )
 
 
@@ -75,8 +80,8 @@ def _set_back(basis: Basis, plan: Outcome, today: Outcome | None) -> list[str]:
 
 def _growth_words(basis: Basis) -> str:
     given = basis.parameters
-    whole = [f"{number(given.growth)} times today's calls"] * (given.growth != 1)
-    return " and ".join(whole + ["the growth by district"] * bool(given.growth_by))
+    by_district = "the growth by district" * bool(given.growth_by)
+    return " and ".join(filter(None, [given.growth_words, by_district]))
 
 
 def _on_the_model(basis: Basis, deployment: Deployment) -> list[str]:
@@ -92,7 +97,7 @@ def _on_the_model(basis: Basis, deployment: Deployment) -> list[str]:
                 f"No log gives the calls, so {parameters.total_calls:g} an hour are assumed."
             )
         return lines
-    is_changed = deployment != basis.today or parameters.growth != 1
+    is_changed = deployment != basis.today or bool(parameters.growth_words)
     if has_other_fleet(area, calibration):
         lines.append(OTHER_FLEET)
     elif not area.knows_fleet and (is_changed or calibration.logged_fleet):

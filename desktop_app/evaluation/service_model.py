@@ -25,6 +25,7 @@ from desktop_app.calls.streams import QUANTILES, DrawnCalls, drawn_calls, trips_
 from desktop_app.calls.waypoints import Waypoints, can_move
 from desktop_app.evaluation import process
 from desktop_app.evaluation.demand import Demand
+from desktop_app.evaluation.forecast import Forecast
 from desktop_app.model import selection
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import (
@@ -46,6 +47,7 @@ from desktop_app.model.standards import Clock, Start
 from desktop_app.model.travel import DistanceTravel
 from desktop_app.model.week import duty_of
 from desktop_app.routing.bases import zone_bases
+from desktop_app.routing.developments import in_year
 from desktop_app.sdk.call_rates import calls_per_hour, logged_by_hour
 from desktop_app.sdk.plugin_api import Reads
 from desktop_app.sdk.reads import digest_read
@@ -97,11 +99,17 @@ class ServiceModel:
     @staticmethod
     def of(area: Area, parameters: SimulationParameters) -> ServiceModel:
         """Return the model of the area's calibration, or else one of stated assumptions."""
+        area = in_year(area, parameters.year)
         model = (
             _fitted(area, parameters, area.calibration)
             if area.calibration
             else _assumed(area, parameters)
         )
+        if parameters.year:
+            fit = area.calibration
+            days = (fit.first_day, fit.last_day) if fit else ()
+            forecast = Forecast.of(area).growth(parameters.year, parameters.future, *days)
+            model = replace(model, demand=model.demand.in_year(area, forecast))
         districts = model.demand.places.districts
         complaint = "By district (growth_by): there is no district"
         growth = {

@@ -1,19 +1,16 @@
-"""The one rule by which a plan of stations gets its vehicles."""
+"""Give a plan of stations its vehicles, and move spare ones to where they help most."""
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Collection
-from typing import NamedTuple
 
 import numpy as np
 
 from desktop_app.base.memo import Memo
-from desktop_app.base.words import count, verb
 from desktop_app.evaluation.basis import Basis
 from desktop_app.evaluation.search import SearchSpace
 from desktop_app.model.deployment import MOST_AT_A_SITE, Deployment, UnitKind
-from desktop_app.model.pairs import nearest_pairs
+from desktop_app.model.staffing import Staffing
 from solvers.arrays import Bools, Ints
 from solvers.deployment.search import FleetSearch
 from solvers.watch import Watch
@@ -22,55 +19,16 @@ from solvers.watch import Watch
 _TRIED = 6
 
 
-class Staffing(NamedTuple):
-    """The vehicles that have their place, and those of the stations that `close` for good."""
-
-    placed: Counter[tuple[str, UnitKind]]
-    spare: list[UnitKind]
-    close: int
-
-    @staticmethod
-    def of(basis: Basis, sites: Collection[str]) -> Staffing:
-        """A station that stays keeps its vehicles, and one that moves takes them along."""
-        places = basis.area.sites
-        today = basis.today
-        staffed = today.by_site
-        closing = [site for site in staffed if site not in sites]
-        opening = [
-            site
-            for site in sites
-            if site not in staffed and not places.existing[places.index[site]]
-        ]
-        points = {site: places.xy[places.index[site]].tolist() for site in (*closing, *opening)}
-        moves = dict(nearest_pairs(closing, opening, points))
-        placed: Counter[tuple[str, UnitKind]] = Counter()
-        spare = []
-        for site, kind, vehicles in today.counts:
-            if site in sites or site in moves:
-                placed[moves.get(site, site), kind] = vehicles
-            else:
-                spare += [kind] * vehicles
-        for site in set(opening) - set(moves.values()):
-            placed[site, today.usual_kind()] = basis.parameters.new_vehicles
-        return Staffing(placed, spare, len(closing) - len(moves))
-
-    def words(self, basis: Basis) -> str:
-        if not self.spare:
-            return ""
-        size = len(self.spare)
-        whose = f"of the closed {verb(self.close, 'station', 'stations')}"
-        fate = f"{verb(size, 'is', 'are')} withdrawn"
-        if basis.parameters.closed_vehicles == "moved":
-            fate = verb(size, "moves to where it helps most", "move to where they help most")
-        return f"The {count(size, 'vehicle')} {whose} {fate}."
-
-
 _staffed: Memo[Deployment] = Memo(256)
+
+
+def staffing_of(basis: Basis, sites: Collection[str]) -> Staffing:
+    return Staffing.of(basis.area, basis.today, sites, basis.parameters.new_vehicles)
 
 
 def staffed(basis: Basis, sites: Collection[str]) -> Deployment:
     """Return the vehicles of a plan that names only its sites."""
-    staffing = Staffing.of(basis, sites)
+    staffing = staffing_of(basis, sites)
     if not (staffing.spare and staffing.placed and basis.parameters.closed_vehicles == "moved"):
         return Deployment.of_counts(staffing.placed)
 
@@ -93,7 +51,7 @@ def station_space(basis: Basis) -> SearchSpace:
 def roughly_staffed(space: SearchSpace, search: FleetSearch, opened: Bools) -> Ints:
     """As `staffed`, for a search: vehicles that move go where estimates alone send them."""
     basis = space.basis
-    staffing = Staffing.of(basis, {basis.area.sites.ids[site] for site in np.flatnonzero(opened)})
+    staffing = staffing_of(basis, {basis.area.sites.ids[site] for site in np.flatnonzero(opened)})
     plan = space.plan(staffing.placed)
     is_moved = basis.parameters.closed_vehicles == "moved"
     return _moved(space, search, plan, staffing.spare, 1) if is_moved else plan

@@ -36,6 +36,8 @@ _FORM = [
         [
             "aim",
             "clock",
+            "year",
+            "future",
             "growth",
             "growth_by",
             "standards",

@@ -19,6 +19,7 @@ from desktop_app.base.words import choose_from, number
 from desktop_app.model.backdrop import Backdrop
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.call_log import CallLog
+from desktop_app.model.costs import SITE_PRICES, Prices
 from desktop_app.model.deployment import (
     MOST_AT_A_SITE,
     ClosedVehicles,
@@ -28,6 +29,7 @@ from desktop_app.model.deployment import (
     eras_of,
 )
 from desktop_app.model.forces import CallPlan
+from desktop_app.model.future import Prospects
 from desktop_app.model.places import Places
 from desktop_app.model.response_spread import ResponseSpread
 from desktop_app.model.roads import Roads
@@ -75,6 +77,12 @@ class Area:
     response_plans: tuple[CallPlan, ...] = ()
     # What the planner chose about the last log's columns, for the next file that has them.
     log_choices: Json = field(default_factory=dict)
+    prices: Prices = field(default_factory=Prices)
+    prospects: Prospects = field(default_factory=Prospects)
+    # In an area as it will be, with its suburbs as the last zones: that year, and the area as it
+    # is now. Neither is saved.
+    year: int | None = None
+    present: Area | None = None
 
     def __repr__(self) -> str:
         return f"<Area: {len(self.zones)} zones, {len(self.sites)} sites, {len(self.rings)} rings>"
@@ -105,6 +113,15 @@ class Area:
         if name is None:
             return {key: value for key, value in calls.items() if key != "sets"}
         return dict(calls.get("sets", {}).get(name, {}))
+
+    @property
+    def has_prices(self) -> bool:
+        of_vehicles = any(unit.yearly_cost is not None for unit in self.fleet)
+        return self.prices.any_given or of_vehicles or any(map(self.sites.has, SITE_PRICES))
+
+    @property
+    def zones_today(self) -> int:
+        return len(self.zones) - len(self.prospects.suburbs_by(self.year))
 
     @property
     def knows_fleet(self) -> bool:

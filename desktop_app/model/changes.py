@@ -9,7 +9,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.cells import Cells
 from desktop_app.model.places import Places, Row
 from desktop_app.model.travel import Ring, TableTravel
-from solvers.arrays import Ints
+from solvers.arrays import Floats, Ints
 
 
 def with_zones(area: Area, rows: Sequence[Row], came_from: Ints | None = None) -> Area:
@@ -84,12 +84,14 @@ def with_fleet_at_sites(area: Area) -> Area:
     return area if rows == area.sites.rows else replace(area, sites=Places(rows))
 
 
-def with_growth(area: Area, growth: float) -> Area:
-    """Return the area with every set of demand multiplied."""
-
-    def grown(row: Row) -> Row:
-        sets = {name: growth * (value or 0) for name, value in (row.get("demands") or {}).items()}
-        demand = 1 if row.get("demand") is None else row["demand"]
-        return row | {"demand": growth * demand, "demands": sets}
-
-    return area if growth == 1 else replace(area, zones=Places(tuple(map(grown, area.zones.rows))))
+def with_growth(area: Area, growth: Floats | float, added: Floats | float = 0) -> Area:
+    """Return the area with every set of demand multiplied, and then a share of its sum `added`."""
+    if np.all(np.equal(growth, 1)) and not np.any(added):
+        return area
+    names = [None, *area.zones.demand_sets]
+    sets = [growth * demand + added * demand.sum() for demand in map(area.demand, names)]
+    rows = (
+        row | {"demand": main, "demands": dict(zip(area.zones.demand_sets, others))}
+        for row, (main, *others) in zip(area.zones.rows, np.transpose(sets).tolist())
+    )
+    return replace(area, zones=Places(tuple(rows)))

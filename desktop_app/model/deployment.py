@@ -14,6 +14,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from desktop_app.base.values import digest_of
 from desktop_app.base.words import count
+from desktop_app.model.costs import MOST_MONEY
 from desktop_app.model.forces import People
 from desktop_app.model.sparse import Sparse
 from desktop_app.model.week import shares_by_span, slots_of, span_of
@@ -91,7 +92,7 @@ class UnitGroup(Sparse):
     """
 
     model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
-    added = ("staff", "available", "turnout", "crew", "available_at", "crewed")
+    added = ("staff", "available", "turnout", "crew", "available_at", "crewed", "yearly_cost")
 
     site: Annotated[str, Field(min_length=1)]
     vehicles: Annotated[int, Field(ge=0, le=MOST_AT_A_SITE)] = 1
@@ -106,6 +107,8 @@ class UnitGroup(Sparse):
     crew: str = ""
     available_at: str = ""
     crewed: str = ""
+    # Of each vehicle, with its crews.
+    yearly_cost: Annotated[float, Field(ge=0, le=MOST_MONEY)] | None = None
 
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:

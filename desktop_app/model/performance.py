@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from desktop_app.base.intervals import half_width
 from desktop_app.base.values import Json
+from desktop_app.model.costs import Cost
 from desktop_app.model.deployment import Deployment, UnitGroup
 from desktop_app.model.scenario import Station
-from desktop_app.model.service import Measure, Service
+from desktop_app.model.service import Measure, Money, Service
 from desktop_app.model.standards import Clock, Standard
 from solvers.arrays import Floats
 
@@ -149,6 +150,7 @@ class Performance:
     exceptions: Sequence[str] = ()
     # How the plan's process differs from today's, such as "0:30 less turnout".
     process: str = ""
+    cost: Cost | None = None
 
     @property
     def limit(self) -> str:
@@ -163,6 +165,48 @@ class Performance:
         if self.simulated:
             return self.plan.change_from(self.today, "in-time")
         return Estimate(share, share, share)
+
+    @property
+    def of_today(self) -> Performance:
+        """Today's own figures, as those of a plan that changes nothing."""
+        assert self.today is not None
+        cost = self.cost and Cost(0, 0, self.cost.prices)
+        return replace(self, plan=self.today, staffing="", process="", cost=cost)
+
+    @property
+    def cost_measures(self) -> list[Measure]:
+        cost = self.cost
+        if cost is None:
+            return []
+        calls = self.calls_gained
+        each = "Saving for each call lost" if (calls or 0) < 0 else "Cost for each call gained"
+        amounts = (
+            ("capital", "Capital", cost.capital, "not known"),
+            ("yearly_cost", "Yearly cost, against today", cost.yearly, "not known"),
+            (
+                "saving_a_call" if (calls or 0) < 0 else "cost_a_call",
+                each,
+                cost.for_each(calls),
+                "",
+            ),
+        )
+        return [
+            Money(key, label, amount, cost.prices.currency, missing)
+            for key, label, amount, missing in amounts
+            if amount is not None or missing
+        ]
+
+    @property
+    def calls_gained(self) -> float | None:
+        """The further calls a year that are in time; None unless that is clear of chance."""
+        change = self.change
+        calls = self.plan.calls_a_year
+        return change.value * calls if change and change.is_clear and calls else None
+
+    @property
+    def cost_words(self) -> str:
+        is_today = self.plan is self.today and not self.process
+        return "" if self.cost is None or is_today else self.cost.words(self.calls_gained)
 
     @property
     def vehicles(self) -> int | None:
@@ -204,5 +248,5 @@ class Performance:
                 | ({"problem": verdict.problem} if verdict.problem else {})
                 for at, verdict in enumerate(plan.verdicts)
             ],
-            "cost": None,
+            "cost": self.cost and self.cost.as_json(self.calls_gained),
         }

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from desktop_app.base.words import clock, number, percent
+from desktop_app.base.words import clock, money, number, percent
 from desktop_app.model.week import HOURS_A_YEAR
 from solvers.arrays import Bools, Floats, Ints, within
 
@@ -71,6 +71,13 @@ class Measure:
         if smaller < 1:
             return 0.0 if self.text == other.text else self.value - other.value
         return round(round(self.value, 2) - round(other.value, 2), 2)
+
+
+class Money(Measure):
+    """Its unit is the currency."""
+
+    def _written(self, value: float) -> str:
+        return money(value, self.unit)
 
 
 @dataclass(frozen=True, eq=False)

@@ -63,7 +63,8 @@ def findings(found: Comparison) -> str:
             if performance and told
             else ""
         )
-        lines.append(f"{plan.name}: {compare.difference(before, plan, figures)}")
+        cost = performance.cost_words if performance else ""
+        lines.append(f"{plan.name}: {compare.difference(before, plan, figures)} {cost}".strip())
     lines += [observed_words(found.own[0].shown), trust_of(found.own[-1].shown)]
     return "\n".join(filter(None, [found.basis, *lines]))
 

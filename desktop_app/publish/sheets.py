@@ -1,7 +1,7 @@
 """A sheet is one picture or table with its caption: what a tab shows and a page prints."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from matplotlib.figure import FigureBase
@@ -23,11 +23,12 @@ from desktop_app.publish.observed import observed_words
 from desktop_app.publish.road_miles import road_miles_views
 from desktop_app.publish.side_by_side import against_baseline
 from desktop_app.publish.verdict_words import finding_of, proof_words
+from desktop_app.publish.year_views import maps_by_year, year_views
 from desktop_app.sdk.parameters import Options, described
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.registry import blamed_on, plugin_named, study_kind_named
 from desktop_app.sdk.study_api import Studied
-from desktop_app.sdk.view_api import Table, View, key_of
+from desktop_app.sdk.view_api import Draw, Table, View, key_of
 
 AGAINST_TODAY = "against-today"
 EARLIER_MAP = "earlier-map"
@@ -60,6 +61,8 @@ class Sheet:
     # What a tab says, if not its title.
     tab: str = ""
     minor: bool = False
+    # Pictures for a slider, each under its label. `draw` is the last of them.
+    frames: Mapping[str, Draw] = field(default_factory=dict)
 
 
 def sheets_of(views: Sequence[View], source: object, caption: Caption, author: str) -> list[Sheet]:
@@ -104,8 +107,16 @@ def result_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
     observed = observed_words(shown) if shown.result.is_today else ""
     sentence = f"{finding_of(shown)} {proof_words(shown)} {observed}".strip()
     caption = Caption(scenario.name, sentence, settings_of(scenario, shown))
-    views = [*views_of(scenario, shown), *force_views(shown), *road_miles_views(shown)]
-    return sheets_of(views, shown, caption, scenario.plugin)
+    views = [
+        *views_of(scenario, shown),
+        *year_views(shown),
+        *force_views(shown),
+        *road_miles_views(shown),
+    ]
+    found = sheets_of(views, shown, caption, scenario.plugin)
+    if frames := maps_by_year(shown):
+        found.insert(1, Sheet("map", "Map", caption, frames[str(max(shown.years))], frames=frames))
+    return found
 
 
 def today_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from desktop_app.base.errors import InputError
 from desktop_app.base.words import filter_words, listing, number
 from desktop_app.engine.case import Case
 from desktop_app.engine.scoring import shown_today
@@ -30,11 +31,14 @@ class Comparison:
         first = self.plans[0]
         today = plan.shown.today
         same_roads = plan.shown.conditions.closed == first.shown.conditions.closed
-        return (
-            NamedPlan(first.name, today)
-            if first.shown.result.is_today and today and same_roads
-            else first
-        )
+        if first.shown.result.is_today and today and same_roads:
+            return NamedPlan(first.name, today)
+        if len(first.shown.area.zones) != len(plan.shown.area.zones):
+            raise InputError(
+                f'"{plan.name}" and "{first.name}" are for years with different suburbs. Give '
+                "them the same Year, or set them against today."
+            )
+        return first
 
     @property
     def basis(self) -> str:
@@ -96,7 +100,7 @@ def _today_of(case: Case, shown: Shown) -> Shown | None:
     performance = shown.performance
     today = shown.judged.today
     if case.plugin.needs == "rings" and shown.setup and today and performance and performance.today:
-        return replace(today, performance=replace(performance, plan=performance.today, staffing=""))
+        return replace(today, performance=performance.of_today)
     return shown_today(case)
 
 
@@ -104,7 +108,6 @@ def _conditions(shown: Shown) -> dict[str, str]:
     assert shown.performance is not None
     standard = shown.performance.standard
     parameters = shown.setup.parameters if shown.setup else shown.parameters
-    growth = shown.setup.parameters.growth if shown.setup else shown.conditions.growth
     calibration = calibration_of(shown)
     which = f" for {filter_words(standard.where)}" if standard.where else ""
     times = f"the fit {calibration.name}" if calibration else kind_of_figures(shown).lower()
@@ -117,7 +120,7 @@ def _conditions(shown: Shown) -> dict[str, str]:
         "standard": f"a standard of {standard.limit}{which}" if standard.is_set else "no standard",
         "times": times,
         "demand": f"the demand {parameters.demand}" if parameters.demand else "the main demand",
-        "growth": f"{number(growth)} times the calls" if growth != 1 else "today's calls",
+        "growth": shown.performance.growth or "today's calls",
         "process": shown.performance.process or "today's process",
         "closed roads": f"{closed} closed" if closed else "every road open",
     }

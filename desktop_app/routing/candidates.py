@@ -11,6 +11,7 @@ from desktop_app.model.scenario import free_name
 from desktop_app.model.travel import TableTravel
 from desktop_app.routing import tiling
 from desktop_app.routing.building_sites import at_a_station, on_firm_ground, spot_names
+from desktop_app.routing.developments import zone_of
 
 _MOST_ZONES_AS_SITES = 1000
 
@@ -60,7 +61,7 @@ def with_candidates(area: Area, wish: str | None, spacing: float | None) -> tupl
             row["name"] = free_name(name, taken)
             taken.add(row["name"])
     area = changes.with_sites(area, changes.merged(area.sites, rows))
-    return area, (f"Added {count(len(rows), 'candidate site')} {where}.")
+    return with_sites_for_suburbs(area), f"Added {count(len(rows), 'candidate site')} {where}."
 
 
 def with_sites_near(area: Area, before: Places) -> Area:
@@ -82,3 +83,22 @@ def with_sites_near(area: Area, before: Places) -> Area:
         for zone in map(area.zones.rows.__getitem__, far)
     ]
     return changes.with_sites(area, changes.merged(area.sites, rows)) if rows else area
+
+
+def with_sites_for_suburbs(area: Area) -> Area:
+    """Give each new suburb a candidate at its middle."""
+    zones = (zone_of(suburb, ()) for suburb in area.prospects.suburbs)
+    rows = [
+        {
+            "id": f"At {zone['id']}",
+            "name": zone["id"],
+            "x": zone["x"],
+            "y": zone["y"],
+            "origin": "made",
+        }
+        for zone in zones
+        if f"At {zone['id']}" not in area.sites.index
+    ]
+    if not (rows and can_take_candidates(area)):
+        return area
+    return changes.with_sites(area, changes.merged(area.sites, rows))

@@ -1,5 +1,7 @@
 """Make hexagons into zones, and find the zone that holds each point."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,7 +12,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.disclosure import FEWEST
 from desktop_app.model.flat import FlatMap
-from desktop_app.model.places import Row
+from desktop_app.model.places import Places, Row
 from desktop_app.routing import tiling
 from solvers.arrays import Bools, Floats, Ints
 
@@ -101,6 +103,9 @@ def zones_of_calls(area: Area) -> Ints:
     """Return the zone of each kept call, or -1."""
     log = area.call_log
     assert log is not None
+    if area.zones_today < len(area.zones):
+        # No logged call came from a suburb that is yet to be built.
+        area = replace(area, zones=Places(area.zones.rows[: area.zones_today]), year=None)
 
     def find() -> Ints:
         calls = log.tables.calls

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import clock, clock_minutes, exact, short
+from desktop_app.base.words import amount_in, clock, clock_minutes, exact, number, short
 from desktop_app.model.area import Area
 
 Kind = Literal["number", "integer", "boolean", "string", "numbers", "texts"]
+_AMOUNTS = ("money", "residents")
 _TICKS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 # One name of a list: in double quotes, where a quote is doubled, or else up to the next comma.
 _NAME = re.compile(r'\s*(?:"((?:[^"]|"")*)"\s*(?=,|$)|([^,]*)),?')
@@ -32,7 +35,13 @@ class FormField:
     picks: str = ""
 
     def unit_in(self, area: Area) -> str:
-        return {"travel": area.unit, "%": ""}.get(self.unit, self.unit)
+        return {
+            "travel": area.unit,
+            "%": "",
+            "money": area.prices.currency,
+            "years": "",
+            "residents": "",
+        }.get(self.unit, self.unit)
 
     def parse(self, text: str) -> Any:
         """Read a typed value; None if it is blank."""
@@ -43,6 +52,10 @@ class FormField:
             return [item.strip() for item in text.split(";") if item.strip()]
         if self.kind == "texts":
             return _split_names(text)
+        if self.unit == "years" and (
+            years := re.fullmatch(r"(\d{4})\s*(?:-|–|to)\s*(\d{4})", text)
+        ):
+            return list(range(int(years[1]), int(years[2]) + 1)) or [int(years[1]), int(years[2])]
         if self.kind == "numbers":
             items = re.split(r"\s*;\s*" if ";" in text else r"[,\s]+", text.strip("[]() "))
             return [self._number(item) for item in items]
@@ -57,9 +70,13 @@ class FormField:
         if isinstance(value, list | tuple):
             if self.picks in ("filters", "calls"):
                 return "; ".join(map(str, value))
+            if self.unit == "years" and _is_a_run(value):
+                return f"{value[0]}-{value[-1]}"
             return ", ".join(_quoted(self.format(item)) for item in value)
         if isinstance(value, bool):
             return "yes" if value else "no"
+        if self.unit in _AMOUNTS and isinstance(value, int | float):
+            return number(value)
         if self.unit == "%" and isinstance(value, int | float):
             return f"{exact(100 * value)}%"
         if self.unit in ("min", "travel") and isinstance(value, float) and _was_a_clock(value):
@@ -68,12 +85,22 @@ class FormField:
 
     def brief(self, value: object) -> str:
         """Write a value for reading, not for editing."""
+        if self.unit in (*_AMOUNTS, "years"):
+            return self.format(value)
         if self.kind == "numbers" and isinstance(value, list | tuple):
             return ", ".join(f"{item:.4g}" for item in value)
         is_plain = isinstance(value, float) and self.unit != "%"
         return f"{value:.6g}" if is_plain else self.format(value)
 
     def _number(self, text: str) -> float:
+        if self.unit in _AMOUNTS:
+            try:
+                return amount_in(text)
+            except ValueError:
+                raise InputError(
+                    f'{self.title} ({self.name}): "{short(text)}" is not a clear amount. Enter one '
+                    "such as 1500, 80,000 or 2.5m."
+                ) from None
         if self.unit == "min":
             text = re.sub(r"(?<=\d)\s*min(ute)?s?$", "", text)
         if self.unit in ("min", "travel") and re.fullmatch(r"\d+:(\d|[6-9]\d)", text):
@@ -97,9 +124,16 @@ class FormField:
             raise InputError(
                 f'{self.title} ({self.name}): "{short(text)}" is not a number. Enter one such as 8.'
             ) from None
-        is_percent = text.endswith("%") or (self.unit == "%" and value > 1)
+        is_percent = text.endswith("%") or (
+            self.unit == "%" and (value > 1 or (self.name == "rate" and abs(value) >= 0.5))
+        )
         value = value / 100 if is_percent else value
         return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+
+def _is_a_run(years: Sequence[Any]) -> bool:
+    is_whole = len(years) > 2 and all(isinstance(year, int) for year in years)
+    return is_whole and all(later == year + 1 for year, later in pairwise(years))
 
 
 def _was_a_clock(minutes: float) -> bool:

@@ -8,14 +8,23 @@ from functools import cache
 from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import choose_from, listing, short
+from desktop_app.base.words import choose_from, listing, number, short
 from desktop_app.model.area import Area
 from desktop_app.model.cells import LONGEST
 from desktop_app.model.deployment import MOST_AT_A_SITE, ClosedVehicles
+from desktop_app.model.future import FIRST_YEAR, LAST_YEAR, Future
 from desktop_app.model.standards import ArrivalClock
 from desktop_app.sdk.form_field import FormField
 from solvers import fuzzy
@@ -36,7 +45,7 @@ def parameter(
     ] = "",
     **limits: Any,
 ) -> Any:
-    """Describe a parameter. The unit "travel" is the area's, and "%" marks a share from 0 to 1.
+    """Describe a parameter. The units "travel" and "money" are the area's, and "%" marks a share.
 
     `blank` says what no value means. `picks` draws its choices from the area, and `limits` are
     pydantic's, such as `ge=0`.
@@ -163,6 +172,15 @@ class Outlook(ProcessChanges):
     growth: float = parameter(
         1.0, "Growth", "Calls grow by this factor, such as 1.2.", unit="× calls", ge=0.01, le=100
     )
+    year: int | None = parameter(
+        None,
+        "Year",
+        "The forecast's calls of this year, with the suburbs and roads that are built by then.",
+        blank="today",
+        ge=FIRST_YEAR,
+        le=LAST_YEAR,
+    )
+    future: Future = parameter("middle", "Forecast", "Which of the three forecasts that year has.")
     clock: ArrivalClock | None = parameter(
         None,
         "Clock",
@@ -184,6 +202,21 @@ class Outlook(ProcessChanges):
         ge=1,
         le=MOST_AT_A_SITE,
     )
+
+    @model_validator(mode="after")
+    def _a_year_for_its_forecast(self) -> Self:
+        if self.future != "middle" and self.year is None and not hasattr(self, "years"):
+            raise ValueError("Forecast (future) needs a Year (year)")
+        return self
+
+    @property
+    def growth_words(self) -> str:
+        """How its calls differ from today's, such as "the calls of 2035"."""
+        times = f"{number(self.growth)} times " * (self.growth != 1)
+        if self.year is None:
+            return times and f"{times}today's calls"
+        which = "" if self.future == "middle" else f" {self.future} forecast's"
+        return f"{times}the{which} calls of {self.year}"
 
 
 class Conditions(Outlook):
@@ -212,7 +245,7 @@ class Conditions(Outlook):
     )
 
 
-def fields_of(model: type[Options]) -> dict[str, FormField]:
+def fields_of(model: type[BaseModel]) -> dict[str, FormField]:
     return _fields(model)
 
 
@@ -259,7 +292,7 @@ def field_named(fields: Mapping[str, FormField], name: str) -> FormField:
     return fields[name]
 
 
-Checked = TypeVar("Checked", bound=Options)
+Checked = TypeVar("Checked", bound=BaseModel)
 
 
 def checked(model: type[Checked], values: Mapping[str, Any], area: Area) -> Checked:
@@ -313,7 +346,7 @@ def described(options: Options, area: Area) -> list[tuple[str, str]]:
     ]
 
 
-def _explain(model: type[Options], error: ValidationError) -> str:
+def _explain(model: type[BaseModel], error: ValidationError) -> str:
     fields = fields_of(model)
     problems = error.errors()
     missing = [fields[str(p["loc"][0])] for p in problems if p["type"] == "missing"]

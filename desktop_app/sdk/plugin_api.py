@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, Literal
@@ -11,6 +11,7 @@ from typing_extensions import TypeVar
 
 from desktop_app.base.values import Json
 from desktop_app.model.area import Area
+from desktop_app.model.costs import Cost
 from desktop_app.model.performance import Outcome, Performance
 from desktop_app.model.scenario import Result, Station
 from desktop_app.model.service import Measure, Service
@@ -27,10 +28,11 @@ if TYPE_CHECKING:
 P = TypeVar("P", bound=Parameters, default=Any)
 Plan = TypeVar("Plan")
 Part = Literal[
-    "travel", "rings", "roads", "calls", "speed", "call_log", "standards", "fleet", "calibration"
-]
+    "travel", "rings", "roads", "calls", "speed", "call_log", "standards", "fleet", "calibration",
+    "prices", "prospects",
+]  # fmt: skip
 
-Need = Literal["today", "fleet", "staff", "candidates", "roads", "rings", "log"]
+Need = Literal["today", "fleet", "staff", "candidates", "roads", "rings", "log", "forecast"]
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,19 @@ class Evaluation:
 
 
 @dataclass(frozen=True)
+class Phase:
+    """A plan as it stands in one year, with its `cost` so far.
+
+    It meets the calls of a named set of `demand`, or else the forecast's.
+    """
+
+    year: int
+    stations: list[Station]
+    cost: Cost | None = None
+    demand: str | None = None
+
+
+@dataclass(frozen=True)
 class Shown(Generic[P]):
     """A plan as it is shown: all that a view may draw from. `area` is under its `conditions`."""
 
@@ -89,6 +104,8 @@ class Shown(Generic[P]):
     setup: Setup | None = None
     # For a plan as it is `judged`, all of its figures.
     outcome: Outcome | None = None
+    # For a plan with phases, each year beside today's fleet on that year's calls.
+    years: Mapping[int, Shown[P]] = field(default_factory=dict)
 
     @cached_property
     def judged(self) -> Shown[P]:
@@ -103,15 +120,17 @@ class Shown(Generic[P]):
             evaluation = Evaluation(
                 None, "", performance.today.service, (), performance.today.measures
             )
-            alone = replace(performance, plan=performance.today, staffing="")
+            alone = performance.of_today
             today = replace(
                 self, result=result, evaluation=evaluation, when_open=None, performance=alone
             ).judged
         outcome = performance.plan
         measures = outcome.measures if self.has_own_objective else self.evaluation.measures
+        measures = [*measures, *performance.cost_measures]
+        last = self.years[max(self.years)] if self.years else self
         return replace(
             self,
-            area=self.setup.area if self.setup else self.area,
+            area=self.setup.area if self.setup else last.area,
             result=self.result.model_copy(update={"stations": outcome.stations}),
             evaluation=replace(self.evaluation, service=outcome.service, measures=measures),
             today=today,
@@ -232,6 +251,9 @@ class Question:
     first_values: Callable[[Area], Json] = lambda area: {}
     # Unless the service carries patients, it is shown only when that is asked for.
     for_ambulances: bool = False
+    # The window first asks for those of these prices that it lacks, and for these parameters.
+    prices: Sequence[str] = ()
+    asks: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -271,6 +293,8 @@ class Plugin(Generic[P]):
     headlines: Sequence[str] = ()
     # What the report has on a plan after its map. Without it, the plan's other pictures.
     blocks: Callable[[Shown[P]], Sequence[Block]] | None = None
+    # For a plan that is carried out over years. Its figures are then those of the last.
+    phases: Callable[[Area, P, list[Station]], Sequence[Phase]] | None = None
 
     def question_named(self, key: str) -> Question | None:
         return next((question for question in self.questions if question.key == key), None)

@@ -7,6 +7,8 @@ import numpy as np
 from desktop_app.base.values import Json, digest_of, digest_of_numbers
 from desktop_app.model.area import Area
 from desktop_app.model.backdrop import Backdrop
+from desktop_app.model.costs import SITE_PRICES, Prices
+from desktop_app.model.future import Prospects
 from desktop_app.model.places import Places
 from desktop_app.model.travel import DistanceTravel, TableTravel
 from desktop_app.sdk.plugin_api import Reads
@@ -31,7 +33,9 @@ def digest_read(area: Area, reads: Reads | None) -> str:
         )
         places = area.zones.whole_digest, area.sites.whole_digest
         paths = [digest_of_numbers(ring.path) for ring in area.rings if ring.path is not None]
-        return digest_of(digest_read(area, parts), places, paths, area.crs, area.extra)
+        return digest_of(
+            digest_read(area, parts), places, paths, area.crs, area.extra, *_money_and_years(area)
+        )
     reads = _completed(area, reads)
     facts: dict[str, object] = {
         "unit": area.unit,
@@ -56,7 +60,14 @@ def digest_read(area: Area, reads: Reads | None) -> str:
     if "standards" in reads.parts and np.isfinite(area.zones.numbers("standard")).any():
         facts["zones' standards"] = area.zones.column_digest("standard")
     if "fleet" in reads.parts and area.fleet:
-        facts["fleet"] = [unit.model_dump(mode="json", exclude_none=True) for unit in area.fleet]
+        facts["fleet"] = [
+            unit.model_dump(mode="json", exclude_none=True, exclude={"yearly_cost"})
+            for unit in area.fleet
+        ]
+    if "prices" in reads.parts:
+        facts["prices"] = _prices(area)
+    if "prospects" in reads.parts:
+        facts["prospects"] = area.prospects.digest
     if "fleet" in reads.parts and area.response_plans:
         facts["response plans"] = [plan.model_dump(mode="json") for plan in area.response_plans]
     if "calibration" in reads.parts and area.calibration:
@@ -94,6 +105,9 @@ def only_read(area: Area, reads: Reads | None) -> Area:
         hospitals=area.hospitals if "fleet" in reads.parts else Places(),
         calibrations=area.calibrations[-1:] if "calibration" in reads.parts else (),
         closed=area.closed,
+        prices=area.prices,
+        prospects=area.prospects,
+        year=area.year,
         backdrop=area.backdrop if travel and area.waters else Backdrop(),
     )
 
@@ -121,11 +135,29 @@ def _completed(area: Area, reads: Reads) -> Reads:
         reads |= Reads(sites=["aid_delay", "aid_given", "vehicles"])
     if "standards" in reads.parts and area.zones.has("setting"):
         reads |= Reads(zones=["setting"])
+    if "prices" in reads.parts:
+        reads |= Reads(sites=[*SITE_PRICES, "existing", "vehicles", "x", "y"], parts=["fleet"])
+    if "prospects" in reads.parts:
+        reads |= _PLACE | Reads(
+            zones=["demand", "district", "outline", "hexagons"],
+            parts=["calls", "call_log", "roads"],
+        )
     if reads.sites or "travel" in reads.parts:
         reads |= Reads(sites=["id"])
     if "travel" in reads.parts and isinstance(area.travel, DistanceTravel):
         reads |= _PLACE
     return reads
+
+
+def _prices(area: Area) -> object:
+    prices = area.prices.model_dump(mode="json", exclude_defaults=True)
+    return prices, [unit.yearly_cost for unit in area.fleet]
+
+
+def _money_and_years(area: Area) -> list[object]:
+    """They count only where there are any, so that results of release 1.1 stay current."""
+    has_prices = area.prices != Prices() or any(unit.yearly_cost for unit in area.fleet)
+    return [_prices(area)] * has_prices + [area.prospects.digest] * (area.prospects != Prospects())
 
 
 def _columns(places: Places, columns: set[str]) -> dict[str, str]:

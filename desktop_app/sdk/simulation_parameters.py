@@ -176,6 +176,11 @@ class SimulationParameters(SiteParameters, Outlook):
             )
 
     @property
+    def is_passing(self) -> bool:
+        """Whether its plan is for a few hours, so that it has no yearly cost."""
+        return False
+
+    @property
     def assumptions(self) -> list[str]:
         """The names of those that are given."""
         fields = fields_of(SimulationParameters)

@@ -101,3 +101,9 @@ class StudyKind(Generic[Given]):
     def views_of(self, studied: Studied[Given]) -> list[View]:
         views = self.views(studied) if callable(self.views) else self.views
         return [view for view in views if view.applies(studied)]
+
+
+def needs_a_log(kind: StudyKind) -> bool:
+    """A forecast reads the log where there is one, and can do without."""
+    parts = kind.reads.parts if kind.reads else ()
+    return kind.needs == "area" and "call_log" in parts and "prospects" not in parts

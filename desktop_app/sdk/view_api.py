@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 Source = TypeVar("Source", default=Any, contravariant=True)
 
 
+Draw = Callable[["FigureBase"], object]
+
+
 @dataclass(frozen=True)
 class Column:
     """`values` is a list or an array. Numbers stay numbers, for sorting and export.

@@ -19,8 +19,10 @@ from desktop_app.model.backdrop import Backdrop
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.call_log import CallLog
 from desktop_app.model.checks import check_area, check_unique
+from desktop_app.model.costs import Prices
 from desktop_app.model.deployment import UnitGroup
 from desktop_app.model.forces import CallPlan
+from desktop_app.model.future import Prospects
 from desktop_app.model.places import Places
 from desktop_app.model.project import Project
 from desktop_app.model.report import ReportChoices
@@ -34,7 +36,9 @@ from desktop_app.store.older_projects import migrated
 from desktop_app.store.packed_roads import read_streets
 from desktop_app.store.packed_tables import read_cells
 
-Listed = TypeVar("Listed", ReportChoices, Standard, UnitGroup, Calibration, CallPlan)
+Listed = TypeVar(
+    "Listed", ReportChoices, Standard, UnitGroup, Calibration, CallPlan, Prices, Prospects
+)
 AnyResult = TypeVar("AnyResult", Result, StudyResult)
 
 
@@ -131,6 +135,8 @@ def _area(stored: Json, where: str) -> Area:
         hospitals=hospitals,
         risks=risks,
         response_plans=listed(CallPlan, "response_plans"),
+        prices=_read(Prices, stored.get("prices", {}), f"{where}.prices"),
+        prospects=_read(Prospects, stored.get("prospects", {}), f"{where}.prospects"),
         log_choices=_extra(stored.get("log_choices", {}), (), where),
     )
     check_area(area, f"{where}.")

@@ -17,8 +17,10 @@ from typing_extensions import TypedDict
 from desktop_app.base.values import Json
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.cells import LONGEST
+from desktop_app.model.costs import Prices
 from desktop_app.model.deployment import ClosedVehicles, UnitGroup
 from desktop_app.model.forces import CallPlan
+from desktop_app.model.future import Prospects
 from desktop_app.model.report import ReportChoices
 from desktop_app.model.scenario import Result
 from desktop_app.model.standards import Standard
@@ -80,6 +82,9 @@ class ZoneFile(PlaceFile):
 @_OPEN
 class SiteFile(PlaceFile):
     cost: NotRequired[Amount | None]
+    yearly_cost: NotRequired[Amount | None]
+    sale: NotRequired[Amount | None]
+    rebuild_by: NotRequired[Count | None]
     existing: NotRequired[bool | None]
     vehicles: NotRequired[Count | None]
     cap: NotRequired[Count | None]
@@ -206,6 +211,8 @@ class AreaFile(TypedDict):
     calibrations: NotRequired[list[SkipValidation[Calibration]]]
     closed_vehicles: NotRequired[ClosedVehicles]
     backdrop: NotRequired[BackdropFile]
+    prices: NotRequired[SkipValidation[Prices]]
+    prospects: NotRequired[SkipValidation[Prospects]]
 
 
 @_OPEN

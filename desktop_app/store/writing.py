@@ -111,6 +111,8 @@ def _area(area: Area) -> Json:
         ],
         closed_vehicles=area.closed_vehicles,
         backdrop=area.backdrop and area.backdrop.stored,
+        prices=area.prices.model_dump(mode="json", exclude_defaults=True),
+        prospects=area.prospects.model_dump(mode="json", exclude_defaults=True),
         log_choices=area.log_choices,
         call_log=area.call_log and area.call_log.stored,
     )

@@ -143,20 +143,8 @@ def _layer(problem: PlacementProblem, kinds: UnitKinds, kind: int, goal: Goal) -
     routed = np.isfinite(trip)
     trip = np.where(routed, trip, 0)
 
-    sampled = chosen[counts][:_SAMPLED_TRIPS]
     grid = np.linspace(0, 1, 120) ** 2 * max(trip.max(), 1e-9)
-    stream = replication.stream
-    target = replication.target
-    delay = stream.turnout * (target.clock >= FROM_DISPATCH) + stream.handling * (
-        target.clock == RESPONSE
-    )
-    response = delay[call[sampled], None] + _trip_factors(problem, sampled)[:, None] * grid
-    response += np.interp(response, *target.correction)
-    if goal == "in-time":
-        worth = (response <= target.minutes[call[sampled], None] * SLACK).astype(float)
-    else:
-        worth = -response / 10 if goal == "mean" else 10 * survival(response)
-    curve = worth.sum(axis=0) / max(len(sampled), 1)
+    curve = _worth(problem, chosen[counts], grid, goal)
     # A slight slope keeps a nearer site ahead where both are in time, or both late.
     value = np.interp(trip, grid, curve - curve[-1] + 1e-3 * (1 - grid / grid[-1])) * routed
     is_real = replication.is_real[chosen]
@@ -174,9 +162,35 @@ def _layer(problem: PlacementProblem, kinds: UnitKinds, kind: int, goal: Goal) -
         work,
         helps.astype(np.intp),
         max(counts.sum() / max(len(np.unique(call[chosen[counts]])), 1), 1)
-        if target.is_force
+        if replication.target.is_force
         else 1,
     )
+
+
+def chance_in_time(problem: PlacementProblem, base: Floats) -> Floats:
+    """Return the chance that a vehicle which is free, and so far off, comes in time."""
+    sample = problem.sample
+    trip = problem.mean_trip(base) * problem.geography.factor.mean()
+    grid = np.linspace(0, 1, 120) ** 2 * trip.max(where=np.isfinite(trip), initial=1e-9)
+    counted = np.flatnonzero(sample.counted[sample.stream.call] & sample.judged)
+    return np.interp(trip, grid, _worth(problem, counted, grid, "in-time")) * np.isfinite(trip)
+
+
+def _worth(problem: PlacementProblem, requests: Ints, grid: Floats, goal: Goal) -> Floats:
+    """Return what an answer to these requests of the sample is worth, after each usual trip."""
+    sampled = requests[:_SAMPLED_TRIPS]
+    stream, target = problem.sample.stream, problem.sample.target
+    call = stream.call
+    delay = stream.turnout * (target.clock >= FROM_DISPATCH) + stream.handling * (
+        target.clock == RESPONSE
+    )
+    response = delay[call[sampled], None] + _trip_factors(problem, sampled)[:, None] * grid
+    response += np.interp(response, *target.correction)
+    if goal == "in-time":
+        worth = (response <= target.minutes[call[sampled], None] * SLACK).astype(float)
+    else:
+        worth = -response / 10 if goal == "mean" else 10 * survival(response)
+    return worth.sum(axis=0) / max(len(sampled), 1)
 
 
 def _trip_factors(problem: PlacementProblem, requests: Ints) -> Floats:

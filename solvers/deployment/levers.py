@@ -14,6 +14,7 @@ _RACE = (3, 9, 27)
 # Once they have been ranked, only so many of the best are tried again at each step.
 _TRIED_AGAIN = 12
 _SWAPS = 2
+_FINISHES = 6
 
 
 @dataclass
@@ -53,6 +54,54 @@ class LeverSearch:
             plan = better
         return plan
 
+    def least_harm(self, wanted: float) -> Ints | None:
+        """Return the best plan whose costs, which here are savings, come to so much.
+
+        Each step takes what harms least for its saving, and notes the least harm that would finish.
+        """
+        self._known = np.full(len(self.costs), np.inf)
+        plan: Ints | None = np.zeros(len(self.costs), dtype=np.intp)
+        finished: list[Ints] = []
+        while plan is not None and not (self.watch.expired and finished):
+            finishes = self.costs >= wanted - self.costs @ plan - 1e-9
+            more = self._stepped(plan, np.inf, ~finishes)
+            if (last := self._stepped(plan, np.inf, finishes, by_cost=False)) is not None:
+                finished.append(self._without_spares(last, wanted))
+            if not plan.any():
+                self._alone = self._known.copy()
+            plan = more if len(finished) < _FINISHES else None
+        return self._best_of(finished) if finished else None
+
+    def _without_spares(self, plan: Ints, wanted: float) -> Ints:
+        while spare := [
+            fewer
+            for fewer in (_pulled(plan, at, -1) for at in np.flatnonzero(plan).tolist())
+            if self.costs @ fewer >= wanted - 1e-9 and self.allows(fewer)
+        ]:
+            plan = self._best_of(spare)
+        return plan
+
+    def worthwhile(self, plan: Ints, least: float) -> Ints:
+        """Return the plan without the levers that add less than this to its score."""
+        replications = replications_at(self.effort, _RACE[-1])
+        while fewer := [
+            other
+            for other in (_pulled(plan, at, -1) for at in np.flatnonzero(plan).tolist())
+            if self.allows(other)
+        ]:
+            whole, *scores = self.evaluator.scores([plan, *fewer], replications)
+            if whole - max(scores) >= least:
+                break
+            plan = fewer[int(np.argmax(scores))]
+        return plan
+
+    def alone(self) -> list[int]:
+        """Return every lever, allowed or not, by what it alone gains for its cost."""
+        none = np.zeros(len(self.costs), dtype=np.intp)
+        plans = [none, *(_pulled(none, at) for at in range(len(none)))]
+        before, *after = self.evaluator.scores(plans, replications_at(self.effort, _RACE[0]))
+        return np.argsort(-(np.array(after) - before) / self.costs, kind="stable").tolist()
+
     def gains(self, plan: Ints) -> bool:
         """Return whether it brings any call more within the standard."""
         replications = replications_at(self.effort, _RACE[-1])
@@ -73,11 +122,14 @@ class LeverSearch:
             plan = more
         return plan
 
-    def _stepped(self, plan: Ints, budget: float, among: Bools) -> Ints | None:
+    def _stepped(
+        self, plan: Ints, budget: float, among: Bools, by_cost: bool = True
+    ) -> Ints | None:
         """Return the plan with the lever that gains most for its cost, if any is left."""
         self.watch.step(f"Simulating change {plan.sum() + 1:,}")
         affordable = np.flatnonzero(among & (self.costs <= budget - self.costs @ plan + 1e-9))
-        ranked = affordable[np.argsort(-self._known[affordable], kind="stable")]
+        scale = np.ones(len(self.costs)) if by_cost else self.costs
+        ranked = affordable[np.argsort(-(self._known * scale)[affordable], kind="stable")]
         levers = np.array([at for at in ranked if self.allows(_pulled(plan, at))], dtype=np.intp)
         levers = levers[: max(int(np.isinf(self._known[levers]).sum()), _TRIED_AGAIN)]
         if not len(levers):
@@ -86,7 +138,7 @@ class LeverSearch:
             plans = [plan, *(_pulled(plan, at) for at in levers)]
             before, *after = self.evaluator.scores(plans, replications_at(self.effort, size))
             self._known[levers] = (np.array(after) - before) / self.costs[levers].clip(1e-9)
-            order = np.argsort(-self._known[levers], kind="stable")
+            order = np.argsort(-(self._known * scale)[levers], kind="stable")
             levers = levers[order[: max(4, len(levers) // 3)]]
         return _pulled(plan, levers[0]) if self.must_spend or self._known[levers[0]] > 0 else None
 

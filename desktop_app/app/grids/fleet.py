@@ -9,7 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
-from desktop_app.app.grids.grid import Grid, Typed, typed_number
+from desktop_app.app.grids.grid import Grid, Typed, typed_money, typed_number
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
 from desktop_app.base.words import choose_from, exact, listing
@@ -28,7 +28,7 @@ from desktop_app.model.week import shares_by_span, slots_of, span_of, weekdays_i
 from solvers.watch import Watch
 
 _OF_VEHICLES = ("site", "type", "vehicles", "hours", "weekdays", "first_day", "last_day")
-_OF_CREWS = ("staff", "turnout", "available", "crewed", "crew")
+_OF_CREWS = ("staff", "turnout", "available", "crewed", "crew", "yearly_cost")
 _FIELDS = (*_OF_VEHICLES, *_OF_CREWS)
 _ALSO_CALLED = {"station": "site", "unit_type": "type", "shift": "hours", "days": "weekdays"}
 _ALSO_CALLED |= {"engines": "vehicles", "from": "first_day", "until": "last_day", "to": "last_day"}
@@ -49,7 +49,8 @@ class FleetGrid(Grid):
     extras_hint = (
         "Staff counts the people on each vehicle. A crew on call has its own Turnout in minutes, "
         "and is Available such as 90%; mon-fri 8-18=60%, except in any hours that it is Crewed. "
-        "A site's rows with one name of Crew share their people."
+        "A site's rows with one name of Crew share their people. Yearly cost is of each vehicle, "
+        "with its crews."
     )
 
     def __init__(self, area: Area) -> None:
@@ -187,6 +188,8 @@ class FleetGrid(Grid):
             return _whole(text, 1, MOST_STAFF) if text else None
         if field == "turnout":
             return _minutes(text) if text else None
+        if field == "yearly_cost":
+            return _money(text) if text else None
         if field.endswith("_day"):
             return self._past_day(text) if text else None
         if field == "type" and text.isdecimal() and text not in self.choices(_FIELDS.index(field)):
@@ -237,6 +240,12 @@ def _whole(text: str, least: int, most: int) -> int:
         if isinstance(number := typed_number(text, least, most), int):
             return number
     raise InputError(f'"{text}" does not fit. Enter a whole number from {least} to {most:,}.')
+
+
+def _money(text: str) -> float:
+    with suppress(ValueError):
+        return typed_money(text)
+    raise InputError(f'"{text}" does not fit. Enter an amount such as 900,000.')
 
 
 def _minutes(text: str) -> float:

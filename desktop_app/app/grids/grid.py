@@ -2,12 +2,13 @@
 
 import csv
 import io
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import short
+from desktop_app.base.words import amount_in, short
 from desktop_app.exchange.choices import Choices, Settings, Source
 from desktop_app.exchange.importing import import_data
 from desktop_app.exchange.tables.numbers import Ambiguous, parse_number
@@ -152,3 +153,10 @@ def typed_number(text: str, least: float = 0.0, most: float = LONGEST) -> float:
     if not least <= value <= most:
         raise ValueError
     return int(value) if value.is_integer() else value
+
+
+def typed_money(text: str) -> float:
+    amount = amount_in(text) if re.search(r"[^\d.e+-]", text) else typed_number(text)
+    if amount > LONGEST:
+        raise ValueError
+    return int(amount) if float(amount).is_integer() else amount

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from desktop_app.app.grids.grid import Grid, Typed, typed_number
+from desktop_app.app.grids.grid import Grid, Typed, typed_money, typed_number
 from desktop_app.base.errors import InputError
 from desktop_app.base.words import exact
 from desktop_app.exchange.readers.place_roles import NO, YES
@@ -13,6 +13,7 @@ from desktop_app.exchange.tables.roles import known_names
 from desktop_app.model.area import Area
 from desktop_app.model.cells import LONGEST
 from desktop_app.model.changes import with_sites, with_zones
+from desktop_app.model.costs import SITE_PRICES
 from desktop_app.model.places import Places, Row
 from desktop_app.routing.candidates import with_sites_near
 
@@ -121,7 +122,11 @@ class _PlacesGrid(Grid):
         if most := _MOST.get(field):
             advice = f"does not fit. Enter a number from 0 to {most:,}."
             return self.parsed(row, column, text, lambda t: typed_number(t, most=most), advice)
-        if field in ("vehicles", "cap"):
+        if field in SITE_PRICES:
+            return self.parsed(
+                row, column, text, typed_money, "does not fit. Enter an amount such as 2.5m."
+            )
+        if field in ("vehicles", "cap", "rebuild_by"):
             return self.parsed(
                 row, column, text, _count, "does not fit. Enter a whole number such as 3."
             )
@@ -160,9 +165,11 @@ class SitesGrid(_PlacesGrid):
     title = "Sites"
     kind = "site"
     fields = ("id", "x", "y", "existing", "vehicles", "cost", "cap", "capacity", "name")
-    extra_fields = tuple(_MOST)
-    extras_title = "Neighbours"
+    extra_fields = ("yearly_cost", "sale", "rebuild_by", *_MOST)
+    extras_title = "Money and neighbours"
     extras_hint = (
+        "Cost is to build, yearly_cost to run, and sale what the site would fetch. A station must "
+        "be rebuilt or moved by its year of rebuild_by. "
         "A site with an aid_delay is a neighbour's station, which answers so many minutes late. "
         "Its aid_given is the calls a year that our vehicles answer there."
     )

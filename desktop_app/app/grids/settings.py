@@ -1,6 +1,7 @@
 """The study area's own settings, as a form."""
 
 from dataclasses import replace
+from datetime import date
 from typing import Any, Literal
 
 from desktop_app.app.grids.travel import STILL_ROUTING
@@ -9,6 +10,7 @@ from desktop_app.base.values import Json
 from desktop_app.model.area import Area
 from desktop_app.model.cells import Cells
 from desktop_app.model.checks import check_area
+from desktop_app.model.future import FIRST_YEAR, LAST_YEAR
 from desktop_app.model.presets import PresetName, with_preset
 from desktop_app.model.project import Project
 from desktop_app.model.travel import DistanceTravel, TableTravel, Unit
@@ -18,7 +20,50 @@ from desktop_app.sdk.parameters import Options, checked, parameter
 _METRICS = {"straight lines": "euclidean", "right angles": "manhattan"}
 
 
-class AreaSettings(Options):
+class GrowthSettings(Options):
+    rate: float | None = parameter(
+        None,
+        "Calls grow each year by",
+        "Such as 2%, or 0%. With a table of population, it is the growth for each person.",
+        unit="%",
+        blank="the log's trend",
+        ge=-0.5,
+        le=0.5,
+    )
+    people: float | None = parameter(
+        None,
+        "People served",
+        "Those who live in the whole area today. A new suburb's calls follow from it.",
+        unit="residents",
+        blank="not known",
+        gt=0,
+        le=1e10,
+    )
+    base_year: int | None = parameter(
+        None,
+        "Base year",
+        "That of the zones' demand.",
+        blank="the log's",
+        ge=FIRST_YEAR,
+        le=LAST_YEAR,
+    )
+
+
+def with_growth_settings(area: Area, values: Json) -> Area:
+    """With no log to date the demand, it is taken as this year's."""
+    checked(
+        GrowthSettings, {name: value for name, value in values.items() if value is not None}, area
+    )
+    is_dated = bool(area.call_log and area.call_log.has_dates)
+    if is_dated and values.get("base_year"):
+        raise InputError("Base year (base_year): the log's own days date the demand. Clear it.")
+    prospects = area.prospects.changed(**values)
+    if prospects.rate is not None and not (is_dated or prospects.base_year or prospects.population):
+        prospects = prospects.changed(base_year=date.today().year)
+    return replace(area, prospects=prospects)
+
+
+class AreaSettings(GrowthSettings):
     name: str | None = parameter(None, "Project name", "It heads the reports.", blank="Untitled")
     unit: Unit = parameter(
         "min", "Unit", "What travel is measured in. Typed times and standards are not converted."
@@ -69,6 +114,7 @@ def settings_of(project: Project) -> Json:
             "travel": next(k for k, metric in _METRICS.items() if metric == travel.metric),
             "scale": travel.scale,
         }
+    values |= area.prospects.model_dump(include=set(GrowthSettings.model_fields))
     return values | {"use_limits": area.roads is None or area.roads.use_limits}
 
 
@@ -77,7 +123,9 @@ def with_setting(project: Project, name: str, value: Any) -> Project:
     checked(AreaSettings, {} if value is None else {name: value}, area)
     if name == "name":
         return replace(project, name=value or "Untitled")
-    if name == "travel":
+    if name in GrowthSettings.model_fields:
+        area = with_growth_settings(area, {name: value})
+    elif name == "travel":
         area = _with_travel(area, value)
     elif name == "scale":
         if not isinstance(area.travel, DistanceTravel):

@@ -14,6 +14,7 @@ from desktop_app.exchange.tables.numbers import MISSING
 from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.records import Records
 from desktop_app.exchange.tables.roles import ADDRESS, guess, guesses, names_people, plain
+from desktop_app.model.costs import SITE_PRICES
 
 YES = {
     "yes",
@@ -122,7 +123,15 @@ def _holds_values_for(role: str, profiles: Profiles, column: str) -> bool:
     profile = profiles[column]
     if role == "demand":
         return counts_people(profiles, column) or plain(column) == "demand"
-    if role in ("cost", "vehicles", "cap", "capacity", "aid_delay", "aid_given"):
+    if role in (
+        *SITE_PRICES,
+        "rebuild_by",
+        "vehicles",
+        "cap",
+        "capacity",
+        "aid_delay",
+        "aid_given",
+    ):
         return profile.is_numeric or profile.filled == 0
     if role == "standard":
         return profile.cells.str.contains(r"^\d").sum() >= profile.filled / 2

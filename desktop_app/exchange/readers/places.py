@@ -37,7 +37,6 @@ from solvers.watch import Watch
 _Loop = list[list[float]]
 
 _DEMAND_SET = r"(?i)demand[ :_]+([^(]+?)(?: \(.*\))?"
-_BLANK_MEANS = {"demand": 0, "cost": 1}
 
 
 def _check_header(records: Records) -> None:
@@ -225,14 +224,16 @@ class PlaceList:
         )
         if role == "demand" and names_people(column) and records.separator != ";":
             parse = _people
-        values = amounts(records, frame, column, whole=role in ("vehicles", "cap"), parse=parse)
+        values = amounts(
+            records, frame, column, whole=role in ("vehicles", "cap", "rebuild_by"), parse=parse
+        )
         blank = np.isnan(values)
-        if role in _BLANK_MEANS and blank.any():
-            values = np.nan_to_num(values, nan=_BLANK_MEANS[role])
+        if role == "demand" and blank.any():
+            values = np.nan_to_num(values)
             rows = records.rows_text(frame[ROW].filter(blank).to_list())
             self.notes.append(
                 f'{records.name}, {rows}: {count(int(blank.sum()), "blank")} in "{column}", read '
-                f"as {_BLANK_MEANS[role]}."
+                "as 0."
             )
         return [_as_stored(value) for value in values.tolist()]
 

@@ -11,7 +11,7 @@ from desktop_app.model.report import PLAN, STUDY, TEXT, ReportChoices, SectionCh
 from desktop_app.model.scenario import Scenario, free_name
 from desktop_app.model.study import Study
 from desktop_app.sdk.registry import study_kind_named
-from desktop_app.sdk.study_api import StudyKind
+from desktop_app.sdk.study_api import StudyKind, needs_a_log
 
 SUMMARY = "summary"
 RECORD = "today"
@@ -128,7 +128,7 @@ def _usual(project: Project) -> list[Entry]:
     ]
     for study in project.studies:
         kind = known_kind(project, study)
-        reads_log = kind and kind.needs == "area" and kind.reads and "call_log" in kind.reads.parts
+        reads_log = kind and needs_a_log(kind)
         # The report compares the options itself.
         is_spare = (kind and kind.needs == "plans") or (reads_log and not area.call_log)
         if study.name not in calibrating:

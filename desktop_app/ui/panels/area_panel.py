@@ -4,14 +4,21 @@ from functools import partial
 
 from PySide6.QtCore import Signal
 
-from desktop_app.app.grids.settings import AreaSettings, settings_of
+from desktop_app.app.grids.settings import AreaSettings, GrowthSettings, settings_of
 from desktop_app.base.words import count, sentence
 from desktop_app.engine.trust import fitted_words
 from desktop_app.model.project import Project
 from desktop_app.sdk.parameters import fields_of
+from desktop_app.sdk.plugin_api import Section
 from desktop_app.ui.panels.side_panel import SidePanel
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.form import Form
+
+_GROWTH = list(GrowthSettings.model_fields)
+_SECTIONS = [
+    Section("", [name for name in AreaSettings.model_fields if name not in _GROWTH]),
+    Section("Growth", _GROWTH),
+]
 
 
 class AreaPanel(SidePanel):
@@ -29,7 +36,7 @@ class AreaPanel(SidePanel):
             asking.button("Import data…", partial(self.command_wanted.emit, "import"))
         )
         self.buttons.addWidget(self.next_button, 1)
-        self.settings = Form(fields_of(AreaSettings), lead=["name", "travel"])
+        self.settings = Form(fields_of(AreaSettings), _SECTIONS, lead=["name", "travel"])
         self.set_form(self.settings)
 
     def show_project(self, project: Project, is_today: bool = False) -> None:

@@ -115,6 +115,10 @@ class ScenarioPanel(SidePanel):
                 commands["fit-model"] = "Fit the model to the log"
             elif shown.performance and area.call_log and OTHER_FLEET in shown.performance.warnings:
                 commands["fit-model"] = "Fit it again"
+        cost = shown.performance.cost if shown.performance else None
+        is_real = shown.setup or area.crs
+        if is_real and not shown.result.is_today and (cost is None or cost.unpriced):
+            commands["prices"] = "Add prices"
         if shown.setup and area.carries_patients:
             commands["play-day"] = "Play a day"
         remedies = [
@@ -176,6 +180,7 @@ def _conditions(area: Area, scenario: Scenario) -> list[str]:
             ("growth", "clock", "closed_vehicles", "new_vehicles"),
             area.call_log or area.calibration,
         ),
+        **dict.fromkeys(("year", "future"), area.call_log or area.crs or area.prospects.rate),
         **dict.fromkeys(ProcessChanges.model_fields, area.carries_patients),
         "calibration": area.calibrations[1:],
     }

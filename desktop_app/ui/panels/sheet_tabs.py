@@ -1,9 +1,10 @@
 """A picture, with a drawer of tables under it. They share one selection."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtCore import QPoint, QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSlider, QSplitter, QVBoxLayout, QWidget
 
 from desktop_app.base.errors import InputError
 from desktop_app.publish.sheets import Sheet, sheet_named, with_layers
@@ -36,6 +37,11 @@ class SheetTabs(QWidget):
         self.pictures = Chips("Pictures")
         self.tables = Chips("Tables")
         self.canvas = Canvas()
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setPageStep(1)
+        self.slider.setTickPosition(QSlider.TickPosition.TicksBelow)
+        self.slider.setAccessibleName("Year")
+        self._frame = asking.label(bold=True)
         self.view = TableView("Table")
         self.model = ResultModel()
         self._note = asking.label(muted=True)
@@ -44,6 +50,7 @@ class SheetTabs(QWidget):
         self._lay_out()
         self.pictures.chosen.connect(self.turn_to)
         self.tables.chosen.connect(self._toggle_table)
+        self.slider.valueChanged.connect(self._show)
         self.working.toggled.connect(self._fill)
         self.canvas.picked.connect(self._picked)
         self.canvas.acted.connect(self.acted)
@@ -67,6 +74,11 @@ class SheetTabs(QWidget):
         if is_new and sheets and sheets[0].table:
             self._table_key = sheets[0].key
         self._all = sheets
+        last = max((len(sheet.frames) for sheet in sheets), default=0) - 1
+        if last >= 0 and last != self.slider.maximum():
+            with QSignalBlocker(self.slider):
+                self.slider.setMaximum(last)
+                self.slider.setValue(last)
         self._key = key
         self._message = message
         self._fill()
@@ -101,7 +113,10 @@ class SheetTabs(QWidget):
             if sheet.draw and (self.working.isChecked() or not sheet.working)
         ]
         chosen = [picture for picture in pictures if picture.key == self._picture_key]
-        return next(iter(chosen or pictures), None)
+        picture = next(iter(chosen or pictures), None)
+        if picture and self.slider.value() < len(picture.frames):
+            return replace(picture, draw=list(picture.frames.values())[self.slider.value()])
+        return picture
 
     @property
     def _table(self) -> Sheet | None:
@@ -111,6 +126,7 @@ class SheetTabs(QWidget):
 
     def _lay_out(self) -> None:
         self._top = _bar(self.pictures)
+        self._years = _bar(self._frame, self.slider)
         self._bar = _bar(self.tables, self.working)
         self._drawer = QWidget()
         drawer = QVBoxLayout(self._drawer)
@@ -128,6 +144,7 @@ class SheetTabs(QWidget):
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
         column.addWidget(self._top)
+        column.addWidget(self._years)
         column.addWidget(parts, 1)
         column.addWidget(self._bar)
 
@@ -147,7 +164,7 @@ class SheetTabs(QWidget):
         else:
             self.turn_to(key)
 
-    def _show(self) -> None:
+    def _show(self, *_: object) -> None:
         picture = self._picture
         table = self._table
         pictures = {sheet.key: sheet.tab or sheet.title for sheet in self.sheets if sheet.draw}
@@ -155,6 +172,9 @@ class SheetTabs(QWidget):
         self.pictures.show_titles(pictures, picture.key if picture else "")
         self.tables.show_titles(tables, table.key if table else "")
         self._top.setVisible(len(pictures) > 1)
+        frames = list(picture.frames) if picture else []
+        self._years.setVisible(bool(frames))
+        self._frame.setText(frames[self.slider.value()] if frames else "")
         self._bar.setVisible(bool(tables) or not self.working.isHidden())
         self.canvas.setVisible(bool(picture) or not table)
         self._drawer.setVisible(bool(table))

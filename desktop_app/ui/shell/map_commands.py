@@ -21,6 +21,7 @@ from desktop_app.routing.road_times import with_site_at
 from desktop_app.sdk.plugin_api import Edit, Target
 from desktop_app.sdk.registry import blamed_on, condition_fields, plugin_named
 from desktop_app.ui.shell.commands import Commands
+from desktop_app.ui.shell.development_commands import DevelopmentCommands
 from desktop_app.ui.shell.workspace import Workspace
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.jobs import Jobs
@@ -33,8 +34,10 @@ class MapCommands(Commands):
         tabs = workspace.tabs
         self.canvas = canvas = tabs.canvas
         self.menu = QMenu(workspace)
+        self._tools: list[QPushButton] = []
         self.add_site = self._tool("map-pin-plus", "Add site", "where a new candidate should stand")
         self.close_road = self._tool("construction", "Close road", "on a road or a bridge")
+        self.developments = DevelopmentCommands(workspace, jobs, self._tool)
         tabs.acted.connect(self.offer_edits)
         canvas.drawn.connect(self._offer_tools)
         canvas.placed.connect(self._use_tool)
@@ -49,7 +52,7 @@ class MapCommands(Commands):
         self.canvas.setFocus()
 
     def put_tools_down(self) -> None:
-        for tool in (self.add_site, self.close_road):
+        for tool in self._tools:
             tool.setChecked(False)
 
     def show_layers(self) -> None:
@@ -111,9 +114,10 @@ class MapCommands(Commands):
 
     def _tool(self, icon: str, name: str, where: str) -> QPushButton:
         def toggled(on: bool) -> None:
-            for other in (self.add_site, self.close_road):
+            for other in self._tools:
                 other.setChecked(other.isChecked() and not (on and other is not tool))
-            self.canvas.placing = self.add_site.isChecked() or self.close_road.isChecked()
+            self.canvas.placing = any(other.isChecked() for other in self._tools)
+            self.canvas.sketch.clear()
             self.jobs.say(f"Click the map {where}. Escape puts the tool down." if on else "")
             self.canvas.update()
 
@@ -121,6 +125,7 @@ class MapCommands(Commands):
         tool.setToolTip(f"Then click the map {where}.")
         tool.setCheckable(True)
         tool.toggled.connect(toggled)
+        self._tools.append(tool)
         return tool
 
     def _offer_tools(self) -> None:
@@ -133,10 +138,15 @@ class MapCommands(Commands):
         self.close_road.setVisible(
             area.by_road and bool(workspace.shown or area.sites.existing.any())
         )
+        is_base = workspace.study is None and not on_rings
+        self.developments.suburb.setVisible(is_mapped and is_base)
+        self.developments.road.setVisible(area.by_road and is_base)
         self.canvas.place_controls()
 
     def _use_tool(self, x: float, y: float) -> None:
-        if self.add_site.isChecked():
+        if self.developments.is_drawing:
+            self.developments.add_corner(x, y)
+        elif self.add_site.isChecked():
             self.put_tools_down()
             self._add_site_at(x, y)
         else:

@@ -80,6 +80,7 @@ _DATA = [
     Command("import", "&Import data…", "", "Ctrl+I"),
     Command("candidates", "Add &candidate sites", "project"),
     Command("standard", "Set the &standard…", "project"),
+    Command("prices", "Enter &prices…", "project"),
     Command("find-ring", "Find a &ring road…", "project"),
 ]
 _SCENARIO = [
@@ -111,6 +112,8 @@ _VIEW = [
         Command("layers", "&Layers", "map", "Ctrl+L"),
         Command("add-site", "&Add a site on the map", "map", "Ctrl+Shift+A"),
         Command("close-road", "&Close a road on the map", "map roads", "Ctrl+Shift+X"),
+        Command("new-suburb", "Draw a new &suburb", "map"),
+        Command("new-road", "Draw a new &road", "map roads"),
         Command("fit", "&Fit the picture", "project", "Ctrl+0"),
     ],
 ]

@@ -61,6 +61,9 @@ class ProjectCommands:
             "fit": canvas.fit,
             "layers": self.map.show_layers,
             "add-site": partial(self.map.pick_up, self.map.add_site),
+            "new-suburb": partial(self.map.pick_up, self.map.developments.suburb),
+            "new-road": partial(self.map.pick_up, self.map.developments.road),
+            "prices": self.questions.ask_prices,
             "close-road": partial(self.map.pick_up, self.map.close_road),
             **{f"step-{step}": partial(self.go_to, step) for step in STEPS},
         }

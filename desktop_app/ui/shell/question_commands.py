@@ -5,15 +5,20 @@ from dataclasses import replace
 from functools import partial
 
 from desktop_app.app import preparing
+from desktop_app.app.figures_needed import needed_for, price_fields, with_figures
 from desktop_app.app.new_scenarios import asked, question_for
 from desktop_app.app.preparing import Preparation, SetupStep
 from desktop_app.app.presenting import QUESTIONS, Part
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError, Misfit
+from desktop_app.base.values import Json
 from desktop_app.model.deployment import Deployment, UnitGroup
 from desktop_app.model.scenario import Scenario
 from desktop_app.routing.building_sites import at_one_spot_words
+from desktop_app.sdk.form_field import FormField
 from desktop_app.sdk.plugin_api import Need, Question
+from desktop_app.sdk.registry import plugin_named
+from desktop_app.ui.dialogs.form_dialog import FormDialog
 from desktop_app.ui.dialogs.numbers import staff_dialog, vehicles_dialog
 from desktop_app.ui.dialogs.preparation import PreparationDialog
 from desktop_app.ui.dialogs.ring_dialog import RingDialog
@@ -50,8 +55,36 @@ class QuestionCommands(Commands):
         if "rings" in question.needs and not area.rings:
             self.find_ring(partial(self.ask, plugin_name, key))
             return
-        then = partial(self._answer, plugin_name, question)
-        self.prepare(question.title, question.needs, then, question=question)
+        values: Json = {}
+        then = partial(self._answer, plugin_name, question, values)
+        prepare = partial(self.prepare, question.title, question.needs, then, question=question)
+        if fields := needed_for(area, plugin_named(plugin_name), question):
+            self._ask_figures(question.title, fields, values, prepare)
+        else:
+            prepare()
+
+    def ask_prices(self) -> None:
+        if fields := price_fields(self.session.area):
+            self._ask_figures("What do things cost?", fields, {}, lambda: None)
+        else:
+            self.workspace.choose(Part("grid", "costs"))
+
+    def _ask_figures(self, title: str, fields: dict[str, FormField], own: Json, then: Then) -> None:
+        """`own` is filled with the values that are no price or rate."""
+
+        def take(values: Json) -> None:
+            area, given = with_figures(self.session.area, fields, values)
+            own.update(given)
+            if (
+                area.prices != self.session.area.prices
+                or area.prospects != self.session.area.prospects
+            ):
+                self.session.change_area("Enter prices", area)
+
+        reason = "Write amounts such as 2.5m or 80,000. Prices stay with the project, under Costs."
+        dialog = FormDialog(self.workspace, title, reason, fields, self.session.area, take)
+        dialog.accepted.connect(then)
+        asking.open_once(dialog)
 
     def prepare(
         self,
@@ -164,10 +197,10 @@ class QuestionCommands(Commands):
             go_on_without,
         )
 
-    def _answer(self, plugin_name: str, question: Question) -> None:
+    def _answer(self, plugin_name: str, question: Question, values: Json) -> None:
         def first_scenario(work: Work) -> Scenario:
             work.route()
-            return asked(work.project, plugin_name, question)
+            return asked(work.project, plugin_name, question).with_parameters(values)
 
         def show(scenario: Scenario) -> None:
             self._show(replace(scenario, name=self.session.project.free_name(scenario.name)))

@@ -83,6 +83,8 @@ class Canvas(PictureView):
     def __init__(self) -> None:
         super().__init__()
         self.placing = False
+        # The corners of a shape that is being drawn, in the area's coordinates.
+        self.sketch: list[tuple[float, float]] = []
         # While placing: what to say of the spot under the pointer.
         self.describe_spot: Callable[[float, float], str] = lambda x, y: ""
         self.selection: tuple[str, set[str]] = ("", set())
@@ -112,6 +114,19 @@ class Canvas(PictureView):
         """How far on the ground a click on this map may be from what it means."""
         axes = self.figure.axes[0]
         return float(_REACH * self.devicePixelRatioF() * np.ptp(axes.get_xlim()) / axes.bbox.width)
+
+    def ends_sketch(self, x: float, y: float) -> bool:
+        """Return whether a point lies on the sketch's first or last corner."""
+        if not self.sketch:
+            return False
+        point, *ends = self._spots([(x, y), self.sketch[0], self.sketch[-1]])
+        return any((end - point).manhattanLength() <= _REACH for end in ends)
+
+    def _spots(self, points: list[tuple[float, float]]) -> list[QPointF]:
+        facts = self.map_facts
+        assert facts is not None and facts.axes is not None
+        pixels = facts.axes.transData.transform(facts.projection.flatten(np.array(points)))
+        return [self.point_at(pixel) for pixel in pixels]
 
     def switch_on(self, layer: str) -> None:
         self.show_layers(replace(self.maps, switched={**self.maps.switched, layer: True}))
@@ -179,6 +194,11 @@ class Canvas(PictureView):
             if source := self._dragged_from:
                 for at in source.targets.unseen:
                     painter.drawEllipse(QPointF(self.spot_of(Hit(source.targets, at))), 3, 3)
+            if self.sketch and self.is_map:
+                corners = self._spots(self.sketch)
+                painter.drawPolyline(corners)
+                for corner in corners:
+                    painter.drawEllipse(corner, 4, 4)
             if self.placing and self.hasFocus() and not self.underMouse():
                 # Enter acts here.
                 x, y = self.width() // 2, self.height() // 2

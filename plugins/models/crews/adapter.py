@@ -6,19 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from plugins.models.crews.levers import Choice, Move, after_moves, choice_of, without
-from plugins.models.crews.orders import moves_of, orders_between
+from plugins.models.crews.levers import after_moves, choice_of, without
 from plugins.models.crews.parameters import CrewParameters
 from solvers.arrays import Ints
 from solvers.deployment.levers import LeverSearch
 from stationplan import Area, Evaluation, Solution, Station, Watch
 from stationplan.evaluation import (
     Basis,
+    Choice,
     Deployment,
+    Move,
     SearchSpace,
     check_load,
     deployment_of,
     evaluation_of,
+    moves_of,
+    orders_between,
     outcome_of,
     performance_of,
     required_basis,

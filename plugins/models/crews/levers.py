@@ -1,48 +1,26 @@
 """The single changes that each question chooses among."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from plugins.models.crews.parameters import USUAL_DAY, CrewParameters
-from solvers.arrays import Ints
 from stationplan import InputError
-from stationplan.evaluation import Basis, Deployment, UnitKind
+from stationplan.evaluation import (
+    Basis,
+    Choice,
+    Deployment,
+    Lever,
+    Move,
+    Tally,
+    UnitKind,
+    crew_of,
+    one_more_person,
+    one_more_vehicle,
+    recrewed,
+    usual_on_call,
+)
 from stationplan.words import count, listing
-
-Tally = Counter[tuple[str, UnitKind]]
-# From one site to another.
-Move = tuple[str, str, UnitKind]
-_ON_CALL = UnitKind("", available=0.8, turnout=5.0)
-
-
-class Lever(NamedTuple):
-    """`pull` changes a fleet in place, and says whether it could."""
-
-    pull: Callable[[Tally], bool]
-    cost: float = 1.0
-
-
-@dataclass(frozen=True)
-class Choice:
-    """With `must_spend`, the whole `budget` is used, even if each lever does harm."""
-
-    start: Deployment
-    levers: Sequence[Lever]
-    budget: float
-    must_spend: bool = False
-
-    def fleet(self, plan: Ints) -> Deployment | None:
-        """Return the fleet with each lever pulled so many times, unless that cannot be."""
-        tally = self.start.tally
-        if all(
-            self.levers[at].pull(tally) for at in np.repeat(np.arange(len(plan)), plan).tolist()
-        ):
-            return Deployment.of_counts(tally)
-        return None
 
 
 def choice_of(basis: Basis, given: CrewParameters) -> Choice:
@@ -68,50 +46,18 @@ def _for_staff(basis: Basis, given: CrewParameters) -> Iterator[Lever]:
     today = basis.today
     caps = dict(zip(basis.area.sites.ids, basis.area.sites.numbers("cap", np.inf)))
     usual = {name: today.usual_kind(name) for name in today.by_type}
-    crews = {(site, _crew_of(kind)): kind for site, kind, _ in today.counts if kind.staff}
+    crews = {(site, crew_of(kind)): kind for site, kind, _ in today.counts if kind.staff}
     for (site, crew), kind in crews.items():
         if site not in given.must_open:
             most = given.most_staff or (usual[kind.type].staff or 0) + 1
             duty = Deployment.of(
                 [kind._replace(staff=1, available=1, turnout=None, available_at="").at(site)]
             )
-            yield Lever(_one_more(site, crew, most), duty.staff)
+            yield Lever(one_more_person(site, crew, most), duty.staff)
     for site in today.by_site if given.more_vehicles else ():
         for kind in usual.values():
             if kind.staff and site not in given.must_open:
-                yield Lever(_another(site, kind, caps[site]), kind.staff)
-
-
-def _crew_of(kind: UnitKind) -> UnitKind:
-    """Return what is alike in the vehicles that one more person could join."""
-    return UnitKind("", crew=kind.crew) if kind.crew else kind._replace(staff=None)
-
-
-def _one_more(site: str, crew: UnitKind, most: int) -> Callable[[Tally], bool]:
-    def pull(tally: Tally) -> bool:
-        kinds = [
-            kind for at, kind in +tally if at == site and kind.staff and _crew_of(kind) == crew
-        ]
-        kinds.sort(key=lambda kind: kind.staff or 0)
-        if (kinds[0].staff or 0) >= most:
-            return False
-        # A shared crew takes the new person on to each of its vehicles.
-        for kind, vehicles in (
-            [(kind, tally[site, kind]) for kind in kinds] if crew.crew else [(kinds[0], 1)]
-        ):
-            tally[site, kind] -= vehicles
-            tally[site, kind._replace(staff=(kind.staff or 0) + 1)] += vehicles
-        return True
-
-    return pull
-
-
-def _another(site: str, kind: UnitKind, cap: float) -> Callable[[Tally], bool]:
-    def pull(tally: Tally) -> bool:
-        tally[site, kind] += 1
-        return sum(vehicles for (at, _), vehicles in tally.items() if at == site) <= cap
-
-    return pull
+                yield Lever(one_more_vehicle(site, kind, caps[site]), kind.staff)
 
 
 def _crewing(basis: Basis, given: CrewParameters) -> Choice:
@@ -121,7 +67,11 @@ def _crewing(basis: Basis, given: CrewParameters) -> Choice:
             "Clock (clock) to from dispatch, and give Standard (standard) the minutes for that."
         )
     today = basis.today
-    on_call = _on_call(today, given)
+    on_call = usual_on_call(today)
+    if given.available:
+        on_call = on_call._replace(available=given.available, available_at="")
+    if given.on_call_turnout is not None:
+        on_call = on_call._replace(turnout=given.on_call_turnout)
     day = given.crewed or USUAL_DAY
     now = {site: {kind.crewing for at, kind in today.tally if at == site} for site in today.by_site}
     among = given.among
@@ -143,21 +93,9 @@ def _crewing(basis: Basis, given: CrewParameters) -> Choice:
         )
         return whole._replace(crewed=day if given.crewing == "day-crewed" else "")
 
-    def lever(site: str) -> Lever:
-        def pull(tally: Tally) -> bool:
-            rows = [
-                (kind, size)
-                for (at, kind), size in (+tally).items()
-                if at == site and crewed(kind) != kind
-            ]
-            for kind, vehicles in rows:
-                tally[site, kind] -= vehicles
-                tally[site, crewed(kind)] += vehicles
-            return bool(rows)
-
-        return Lever(pull)
-
-    levers = [lever(site) for site in today.by_site if site not in given.must_open]
+    levers = [
+        Lever(recrewed(site, crewed)) for site in today.by_site if site not in given.must_open
+    ]
     levers = [one for one in levers if one.pull(today.tally)]
     if len(levers) < (given.stations or 1):
         which = f" that are {among}" if among else ""
@@ -166,18 +104,6 @@ def _crewing(basis: Basis, given: CrewParameters) -> Choice:
             f"become {given.crewing}. Change Crew them, Of those now or Stations."
         )
     return Choice(today, levers, given.stations or 1, must_spend=True)
-
-
-def _on_call(today: Deployment, given: CrewParameters) -> UnitKind:
-    known = Deployment.of(
-        kind._replace(type="", staff=None).at(site, vehicles)
-        for site, kind, vehicles in today.counts
-        if kind.is_on_call and kind.available
-    )
-    kind = known.usual_kind() if known else _ON_CALL
-    if given.available:
-        kind = kind._replace(available=given.available, available_at="")
-    return kind if given.on_call_turnout is None else kind._replace(turnout=given.on_call_turnout)
 
 
 def _cover(basis: Basis, given: CrewParameters) -> Choice:

@@ -91,6 +91,10 @@ class CrewParameters(FleetParameters):
         (), "Leave alone", "Stations whose crews stay as they are.", blank="none", picks="sites"
     )
 
+    @property
+    def is_passing(self) -> bool:
+        return bool(self.out)
+
     @model_validator(mode="after")
     def _one_question(self) -> Self:
         fields = type(self).model_fields

@@ -20,12 +20,11 @@ from stationplan.evaluation import (
     performance_of,
     required_basis,
     stations_of,
+    usual_changes,
     vehicles_text,
 )
 from stationplan.kit import Json, station_title
 
-# The minutes that are taken off each part unless others are given: at most half of it.
-_USUAL = {"handling": 0.5, "turnout": 0.5, "scene": 5, "handover": 10}
 _SITES_TRIED = 6
 _REPLICATIONS = 40
 
@@ -67,14 +66,7 @@ def evaluate(area: Area, given: ProcessParameters, stations: list[Station]) -> E
 
 def _changes(basis: Basis, given: ProcessParameters) -> list[Json]:
     """Return each change that is given, and a usual one for each other part that is known."""
-    known = basis.model.part_minutes
-    usual: Json = {
-        f"{part}_change": -min(minutes, round(known[part] / 2 * 12) / 12)
-        for part, minutes in _USUAL.items()
-        if known.get(part, 0) >= 0.1
-        and (part != "handling" or basis.standard.shown_clock == "response")
-    }
-    changes = usual | given.process_changes
+    changes = usual_changes(basis) | given.process_changes
     hospitals: Json = {
         name: changes.pop(name) for name in ("close_hospitals", "add_hospitals") if name in changes
     }

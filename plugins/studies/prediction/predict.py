@@ -71,6 +71,7 @@ def _run(
         "standard": performance.standard.minutes if performance.standard.is_set else None,
         "limit": performance.limit,
         "growth": basis.parameters.growth if basis else shown.conditions.growth,
+        "year": basis.parameters.year if basis else shown.conditions.year,
         "calls_a_year": plan.calls_a_year,
         "predicted": told["plan"] | margins[0],
         "today": told["today"] and told["today"] | margins[1],
@@ -93,10 +94,11 @@ def _run(
     for_views = {"kind": kind_of_figures(shown), "is_today": plan is performance.today}
     lines = [finding_of(shown)]
     if basis:
-        if plan is performance.today and basis.parameters.growth != 1:
-            ungrown = Basis.of(basis.area, basis.parameters.model_copy(update={"growth": 1.0}))
+        if plan is performance.today and basis.parameters.growth_words:
+            today = {"growth": 1.0, "year": None, "future": "middle"}
+            ungrown = Basis.of(basis.area, basis.parameters.model_copy(update=today))
             data["without_growth"] = outcome_of(ungrown, plan.deployment).figures.as_json()
-        lines = [_finding(shown, data), " ".join(performance.warnings)]
+        lines = [_finding(shown, data), performance.cost_words, " ".join(performance.warnings)]
     return StudyResult(
         message="\n".join(filter(None, [*lines, trust_of(shown)])), data=data, for_views=for_views
     )
@@ -192,9 +194,9 @@ PREDICT = StudyKind(
     views=views_of,
     needs="plan or none",
     form=[
-        Section("", ["standard", "plan", "growth"]),
+        Section("", ["standard", "plan", "year", "growth"]),
         Section("A quicker process", list(ProcessChanges.model_fields), True),
-        Section("Simulation", ["calls", "seed"], True),
+        Section("Simulation", ["future", "calls", "seed"], True),
     ],
     reads=Reads(),
     presets=lambda subject: [

@@ -1,6 +1,7 @@
 """The plan to predict: a scenario's own or today's, with whatever the options change."""
 
 from dataclasses import replace
+from typing import Literal
 
 from plugins.studies.prediction.typed_plans import typed_plan
 from stationplan import InputError, Shown, Subject, parameter
@@ -44,6 +45,12 @@ class PredictOptions(ProcessChanges):
         ge=0.01,
         le=100,
     )
+    year: int | None = parameter(
+        None, "Year", "The forecast's calls of this year.", blank=_AS_SOLVED, ge=1950, le=2200
+    )
+    future: Literal["low", "middle", "high"] | None = parameter(
+        None, "Forecast", "Which of the three forecasts that year has.", blank=_AS_SOLVED
+    )
     calls: int | None = parameter(
         None, "Calls", "How many calls to simulate.", blank=_AS_SOLVED, ge=1000, le=MOST_CALLS
     )
@@ -81,4 +88,7 @@ def predicted_plan(subject: Subject, options: PredictOptions) -> Shown:
 
 
 def _changed(setup: Setup, changes: dict[str, object]) -> Setup:
-    return setup._replace(parameters=setup.parameters.model_copy(update=changes))
+    parameters = setup.parameters.model_copy(update=changes)
+    if parameters.future != "middle" and parameters.year is None:
+        raise InputError("Forecast (future) needs a Year (year).")
+    return Setup(Basis.of(setup.area, parameters).area, parameters)

@@ -22,6 +22,7 @@ from stationplan.evaluation import (
     assumed_class,
     logged_week,
     plans_of_sizes,
+    total_growth,
 )
 from stationplan.kit import (
     Json,
@@ -135,13 +136,17 @@ def stated_calls(shown: Shown, options: SimulationOptions) -> tuple[Queue, Float
         ).items()
     }
     if "total_calls" in values:
-        values["total_calls"] *= shown.conditions.growth
+        values["total_calls"] *= shown.conditions.growth * total_growth(
+            shown.area, shown.conditions
+        )
     for source in (shown.parameters, options):
         values |= {
             name: value
             for name in ("service_rate", "batch", "total_calls")
             if (value := getattr(source, name, None))
         }
+    if getattr(shown.parameters, "year", None) or shown.years:
+        raise InputError("Stated calls have no forecast. Use Predict for a plan of another year.")
     rates = calls_per_hour(shown.area.demand(shown.parameters.demand), values.get("total_calls"))
     queue = Queue(values.get("service_rate", _USUAL_RATE), tuple(values.get("batch", (1.0,))))
     return queue, rates * getattr(shown.parameters, "growth", 1)

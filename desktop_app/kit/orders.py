@@ -1,16 +1,23 @@
 """The change from one fleet to another, as orders about crews."""
 
 from collections import Counter
+from functools import partial
 
-from plugins.models.crews.levers import Move, Tally
-from stationplan import Area
-from stationplan.evaluation import Deployment, UnitKind, nearest_pairs, station_named, vehicles_text
-from stationplan.words import clock, percent
+from desktop_app.base.words import clock, count, percent
+from desktop_app.evaluation.levers import Move, Tally
+from desktop_app.model.area import Area
+from desktop_app.model.deployment import Deployment, UnitKind, vehicles_text
+from desktop_app.model.pairs import nearest_pairs
+from desktop_app.routing.building_sites import station_named
 
 
-def orders_between(area: Area, before: Deployment, after: Deployment) -> list[str]:
+def orders_between(
+    area: Area, before: Deployment, after: Deployment, opens: bool = False
+) -> list[str]:
+    """With `opens`, a site opens with its first vehicle, and closes with its last."""
     leaving, coming = before.tally - after.tally, after.tally - before.tally
-    lines = []
+    lines = _of_stations(area, before, after, leaving, coming) if opens else []
+    lines += _of_hours(area, leaving, coming) if opens else []
     for (site, old, new), vehicles in _recrewed(leaving, coming).items():
         if old.staff != new.staff:
             what = vehicles_text(old, vehicles)
@@ -30,12 +37,50 @@ def orders_between(area: Area, before: Deployment, after: Deployment) -> list[st
     for (site, kind), vehicles in (+coming).items():
         staff = f", with {kind.staff} people{' each' * (vehicles > 1)}" * bool(kind.staff)
         staff += f", {crewing_words(kind)}" * kind.is_on_call
+        staff += f", for the hours {kind.hours}" * bool(kind.hours)
         lines.append(f"Add {vehicles_text(kind, vehicles)} at {station_named(area, site)}{staff}.")
     for (site, kind), vehicles in (+leaving).items():
         lines.append(
             f"Take {vehicles_text(kind, vehicles)} off duty at {station_named(area, site)}."
         )
     return list(dict.fromkeys(lines))
+
+
+def _of_stations(
+    area: Area, before: Deployment, after: Deployment, leaving: Tally, coming: Tally
+) -> list[str]:
+    """Take out of both the vehicles of stations that open, close or move."""
+    old, new = before.by_site, after.by_site
+    closed = [site for site in old if site not in new]
+    opened = [site for site in new if site not in old]
+    points = dict(zip(area.sites.ids, area.sites.xy.tolist()))
+    name = partial(station_named, area)
+    moves = [pair for pair in nearest_pairs(closed, opened, points) if old[pair[0]] == new[pair[1]]]
+    moved = {site for pair in moves for site in pair}
+    lines = [f"Move {name(site)} to {name(goal)}." for site, goal in moves]
+    lines += [
+        f"Open {name(site)}, with {count(new[site], 'vehicle')}."
+        for site in opened
+        if site not in moved
+    ]
+    lines += [f"Close {name(site)}." for site in closed if site not in moved]
+    for side in (leaving, coming):
+        for key in [key for key in side if key[0] in (*closed, *opened)]:
+            del side[key]
+    return lines
+
+
+def _of_hours(area: Area, leaving: Tally, coming: Tally) -> list[str]:
+    """Take out of both the vehicles whose hours are cut."""
+    lines = []
+    for site, kind in list(+coming):
+        always = site, kind._replace(hours="")
+        if kind.hours and (vehicles := min(leaving[always], coming[site, kind])):
+            leaving[always] -= vehicles
+            coming[site, kind] -= vehicles
+            what = f"{vehicles_text(kind, vehicles)} at {station_named(area, site)}"
+            lines.append(f"Crew {what} only for the hours {kind.hours}.")
+    return lines
 
 
 def _recrewed(leaving: Tally, coming: Tally) -> Counter[tuple[str, UnitKind, UnitKind]]:

@@ -1,0 +1,82 @@
+"""A programme's steps: when each is paid for and finished, and what should set a later one off."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from plugins.models.programme.covering import Covering, Future
+from plugins.models.programme.projects import Estate, Project, Schedule
+from solvers.arrays import Bools
+from stationplan.evaluation import Cost, Deployment, station_named
+from stationplan.words import count, number
+
+# What is begun in so many years is decided now, whichever forecast comes true.
+FIRM_YEARS = 3
+# Calls that grow by less than this before a step cannot be what it waits for.
+_LEAST_GROWTH = 1.05
+
+
+@dataclass(frozen=True)
+class Step:
+    project: Project
+    order: str
+    start: int
+    year: int
+    cost: Cost
+    receipt: float
+    is_firm: bool
+
+
+def steps_of(estate: Estate, schedule: Schedule) -> list[Step]:
+    first = estate.given.years[0]
+    steps = []
+    for project, year in schedule.items():
+        paid = estate.paid_in(project, year)
+        start = first if paid is None else paid
+        cost, receipt = estate.cost_of(project), estate.receipt_of(project)
+        order = estate.order_of(project)
+        steps.append(Step(project, order, start, year, cost, receipt, start < first + FIRM_YEARS))
+    return steps
+
+
+def trigger_of(estate: Estate, step: Step, fleet: Deployment) -> str:
+    """`fleet` is the programme's last, in which the step's station has its own ground."""
+    given, area = estate.given, estate.area
+    kind, site, from_site = step.project
+    if due := kind != "vehicle" and estate.due.get(from_site or site):
+        return f"The building is due by {due}."
+    if step.is_firm:
+        return "Decide now."
+    covering = Covering(estate)
+    last = covering.area_in(given.years[-1])
+    sites = np.array([area.sites.index[station] for station in fleet.by_site])
+    ground: Bools = sites[given.times(last, sites).argmin(axis=1)] == area.sites.index[site]
+    a_year = area.calls_a_year(given.demands[0] if given.demands else given.demand)
+
+    def calls(year: int, future: Future = "middle") -> float:
+        demand = covering.demand_in(year, future)
+        return float(demand[ground[: len(demand)]].sum() * (a_year or 1))
+
+    suburbs = zip(last.prospects.suburbs_by(last.year), ground[last.zones_today :])
+    for suburb in (suburb for suburb, is_near in suburbs if is_near):
+        if step.start < suburb.year <= step.year:
+            ahead = count(suburb.year - step.start, "year")
+            return f"Start when the first people of {suburb.name} are {ahead} away."
+    now, then = calls(given.years[0]), calls(step.start)
+    if then < _LEAST_GROWTH * now or then == 0:
+        return "It waits only for the money."
+    mark = float(f"{then:.{3 if then < 1.3 * now else 2}g}")
+    mark = min(mark, np.floor(then)) if a_year else mark
+    what = f"{number(mark, 0)} calls a year" if a_year else f"a demand of {number(mark)}"
+    text = (
+        f"Start when the ground of {station_named(area, site)} passes {what}, from "
+        f"{number(now, 0 if a_year else 2)} in {given.years[0]}"
+    )
+    if given.demands:
+        return f"{text}."
+
+    def when(future: Future) -> str:
+        years = [year for year in given.years if calls(year, future) >= mark]
+        return f"in {years[0]}" if years else f"after {given.years[-1]}"
+
+    return f"{text}: {when('high')} if growth is high, and {when('low')} if it is low."
