@@ -16,6 +16,8 @@ from benchmarks import ambulance_service
 from desktop_app.app.preparing import fit_study
 from desktop_app.exchange.choices import KINDS, Choices, Reading, Settings, Source
 from desktop_app.exchange.importing import import_data
+from desktop_app.model.costs import Prices
+from desktop_app.model.future import Prospects
 from desktop_app.model.standards import Standard
 from desktop_app.store.examples import example_path
 
@@ -134,3 +136,10 @@ def ambulances():
         project = sp.import_files(**files, keep_calls=True, say=len)
     project = with_area(project, standards=(Standard(name="Ten", minutes=10),))
     return sp.run_study(project, fit_study(project))
+
+
+@cache
+def timed_city():
+    """The fitted city with a standard, and no prices or prospects."""
+    standards = (Standard(name="First response", minutes=8),)
+    return with_area(fitted_city(), standards=standards, prices=Prices(), prospects=Prospects())

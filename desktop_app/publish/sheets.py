@@ -115,7 +115,8 @@ def result_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
     ]
     found = sheets_of(views, shown, caption, scenario.plugin)
     if frames := maps_by_year(shown):
-        found.insert(1, Sheet("map", "Map", caption, frames[str(max(shown.years))], frames=frames))
+        last = frames[str(max(shown.years))]
+        found.insert(1, Sheet("map", "Map", caption, last, side=1, frames=frames))
     return found
 
 

@@ -1,7 +1,9 @@
 """Multi-period covering: which projects to finish in which period, within the money to date."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +14,8 @@ from solvers.watch import Outcome, Watch, settled
 
 # Money is compared to this share of itself.
 _ROUNDING = 1e-9
+# The gap is that of whole projects in a budget, which branching closes and cuts do not.
+_QUICK_NODES: dict[str, Any] = {"mip_pscost_minreliable": 0, "mip_allow_restart": False}
 
 
 @dataclass(frozen=True)
@@ -112,7 +116,7 @@ def best_order(programme: Programme, watch: Watch) -> Outcome[Ints]:
             int
         )
 
-    found = mip.solve(_model(programme), watch.relay(plan_of, lambda value: -value))
+    found = mip.solve(_model(programme), watch.relay(plan_of, lambda value: -value), **_QUICK_NODES)
     if found.plan is None:
         return Outcome(found.status)
     plan = _as_late_as_serves(programme, plan_of(found.plan))
@@ -155,10 +159,28 @@ def _model(programme: Programme) -> mip.Model:
     return mip.Model(
         cost=np.append(np.zeros(size), -worth[row, depth]),
         rows=tuple(rows),
-        high=np.append(programme.paid_in.T >= 0, np.ones(len(row))),
+        high=np.append(
+            (programme.paid_in.T >= 0) & ~_outdone(programme, covers), np.ones(len(row))
+        ),
         whole=np.arange(size + len(row)) < size,
         offset=-sum(sure),
     )
+
+
+def _outdone(programme: Programme, covers: Sequence[Cover]) -> Bools:
+    """Mark the projects for which another does as much, as soon and for no more."""
+    gains = np.vstack([cover.gains for cover in covers])
+    is_bound = programme.rivals.any(axis=0) | programme.duties.any(axis=0)
+    if (gains < 0).any() or any(cover.worth[:, 1:].any() for cover in covers):
+        # A second vehicle counts, so both may be wanted.
+        return np.zeros(len(programme.capital), dtype=bool)
+    reach = (gains > 0).astype(np.float32)
+    costs = np.column_stack([programme.capital, programme.yearly, -programme.receipt])
+    no_better = (reach.T @ (1 - reach) == 0) & (costs[:, None] >= costs).all(axis=2)
+    no_better &= (programme.paid_in[:, None] == programme.paid_in).all(axis=2) & ~is_bound
+    # Of equals, the first stays.
+    is_outdone = no_better & (~no_better.T | np.tri(len(costs), k=-1, dtype=bool))
+    return np.asarray(is_outdone.any(axis=1) & ~is_bound & (costs[:, :2] >= 0).all(axis=1))
 
 
 def _as_late_as_serves(programme: Programme, plan: Ints) -> Ints:

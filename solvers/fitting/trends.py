@@ -45,7 +45,11 @@ class Trend(NamedTuple):
         middle = middle.sum(keepdims=True) if whole else middle
         ahead = max(ahead, 0)
         wander = self.wander**2 + (0 if whole else self.share_wander**2)
-        variance = wander * ahead + (_TREND_ERROR * min(ahead, _LONGEST_TREND)) ** 2 + 2 / np.maximum(level, 1)
+        variance = (
+            wander * ahead
+            + (_TREND_ERROR * min(ahead, _LONGEST_TREND)) ** 2
+            + 2 / np.maximum(level, 1)
+        )
         width = np.exp(_Z * np.sqrt(variance))
         return np.minimum(level, middle) / width, np.maximum(level, middle) * width
 

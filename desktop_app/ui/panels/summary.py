@@ -51,7 +51,10 @@ class Summary(Prose):
             changes.insert(0, f"Closed: {listing(closure_words(shown.conditions.closed))}.")
         elif shown.judged.today and not changes:
             changes = ["Keep today's stations as they are."]
-        message = f"{message.strip()} {presented.gains}"
+        message = (
+            f"{message.strip()} {presented.gains} "
+            f"{shown.performance.cost_words if shown.performance else ''}"
+        )
         seconds = "" if result.status == "scored" else f" Solved in {result.seconds:.2f} s."
         proof = proof_words(shown)
         notes = [

@@ -61,7 +61,7 @@ def _draw(figure: FigureBase, shown: Budgeted) -> None:
             )
         write(axes, 0, row - 0.2, f" {text}", align=0, room=room_in(axes)[0])
     axes.set_xlim(0, 1.05 * best or 1)
-    axes.set_ylim(max(len(levers), 5) - 0.4, -0.6)
+    axes.set_ylim(max(len(levers), room_in(axes)[1] // 50) - 0.4, -0.6)
 
 
 def _table(shown: Budgeted) -> Table:
@@ -107,8 +107,6 @@ def report_blocks(shown: Budgeted) -> list[Block]:
     )
     return [
         Heading(f"{first} {does}"),
-        Picture(
-            lambda figure: _draw(figure, shown), 0.14 + 0.04 * max(len(levers), 5), view=CHART.key
-        ),
+        Picture(lambda figure: _draw(figure, shown), 0.1 + 0.045 * len(levers), view=CHART.key),
         Rows(_table(shown), view=LEVERS.key),
     ]

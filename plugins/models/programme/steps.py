@@ -7,7 +7,7 @@ import numpy as np
 from plugins.models.programme.covering import Covering, Future
 from plugins.models.programme.projects import Estate, Project, Schedule
 from solvers.arrays import Bools
-from stationplan.evaluation import Cost, Deployment, station_named
+from stationplan.evaluation import Cost, Deployment
 from stationplan.words import count, number
 
 # What is begun in so many years is decided now, whichever forecast comes true.
@@ -69,7 +69,7 @@ def trigger_of(estate: Estate, step: Step, fleet: Deployment) -> str:
     mark = min(mark, np.floor(then)) if a_year else mark
     what = f"{number(mark, 0)} calls a year" if a_year else f"a demand of {number(mark)}"
     text = (
-        f"Start when the ground of {station_named(area, site)} passes {what}, from "
+        f"Start when its ground passes {what}, from "
         f"{number(now, 0 if a_year else 2)} in {given.years[0]}"
     )
     if given.demands:

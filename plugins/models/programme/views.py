@@ -8,7 +8,7 @@ from plugins.models.programme.projects import Estate
 from plugins.models.programme.steps import FIRM_YEARS, Step, steps_of, trigger_of
 from stationplan import Column, Shown, Table, View
 from stationplan.blocks import Block, Heading, Paragraph, Picture, Rows
-from stationplan.charts import Key, as_years, marker, notice, row_axes, theme, write
+from stationplan.charts import Key, as_years, marker, notice, room_in, row_axes, theme, write
 from stationplan.words import count, money, number, sentence, verb
 
 Programmed = Shown[ProgrammeParameters]
@@ -21,6 +21,7 @@ def _steps(shown: Programmed) -> list[Step]:
 
 def _draw_timeline(figure: FigureBase, shown: Programmed) -> None:
     steps = _steps(shown)
+    triggers = _triggers(shown)
     if not steps:
         notice(figure, "Nothing is built in these years.")
         return
@@ -44,17 +45,30 @@ def _draw_timeline(figure: FigureBase, shown: Programmed) -> None:
         axes.plot(step.year, row + 0.2, **opens)
         is_late = step.start > middle
         text = f"{step.order}: {step.cost.text(step.cost.capital)}"
-        write(axes, ends[is_late], row - 0.17, text, align=float(is_late), room=330)
+        edge = years[-1] + 0.4 if is_late else step.start
+        room = room_in(axes)[0] * (
+            1 if is_late else (years[-1] + 0.5 - edge) / (years[-1] - years[0] + 1)
+        )
+        write(axes, edge, row - 0.26, text, bold=True, align=float(is_late), room=room)
+        if not step.is_firm:
+            trigger = triggers[row].partition(", from")[0].removesuffix(".")
+            write(
+                axes, edge, row - 0.04, trigger, align=float(is_late), color=look.muted, room=room
+            )
     axes.set_xlim(years[0] - 0.5, years[-1] + 0.5)
-    axes.set_ylim(max(len(steps), 5) - 0.4, -0.6)
+    axes.set_ylim(max(len(steps), room_in(axes)[1] // 60) - 0.4, -0.6)
     as_years(axes.xaxis)
 
 
-def _steps_table(shown: Programmed) -> Table:
+def _triggers(shown: Programmed) -> list[str]:
     estate = Estate(shown.area, shown.parameters)
     start, schedule = estate.read(shown.stations)
-    steps = steps_of(estate, schedule)
     last = estate.fleet(schedule, start)
+    return [trigger_of(estate, step, last) for step in steps_of(estate, schedule)]
+
+
+def _steps_table(shown: Programmed) -> Table:
+    steps = _steps(shown)
     currency = shown.area.prices.currency
     columns = [
         Column("Step", [step.order for step in steps]),
@@ -62,7 +76,7 @@ def _steps_table(shown: Programmed) -> Table:
         Column("Ready", [str(step.year) for step in steps]),
         Column("Capital", [step.cost.capital for step in steps], currency),
         Column("Each year", [step.cost.yearly for step in steps], currency),
-        Column("When to go ahead", [trigger_of(estate, step, last) for step in steps]),
+        Column("When to go ahead", _triggers(shown)),
     ]
     return Table(columns, _futures_words(shown))
 
@@ -121,7 +135,7 @@ def report_blocks(shown: Programmed) -> list[Block]:
         Paragraph(f"What starts within {count(FIRM_YEARS, 'year')} is for decision now."),
         Picture(
             lambda figure: _draw_timeline(figure, shown),
-            min(0.14 + 0.035 * len(steps), 0.6),
+            min(0.09 + 0.06 * len(steps), 0.6),
             view=TIMELINE.key,
         ),
         Rows(_steps_table(shown), view=STEPS.key),
