@@ -5,6 +5,7 @@ from desktop_app.engine.performance import todays_setup
 from desktop_app.engine.trust import trust_of
 from desktop_app.evaluation.basis import Basis
 from desktop_app.evaluation.costing import Costing
+from desktop_app.evaluation.defence import at_other_standards, defence, runners_up
 from desktop_app.evaluation.demand import Demand
 from desktop_app.evaluation.forecast import Forecast, can_forecast, total_growth, zone_growth
 from desktop_app.evaluation.levers import (
@@ -38,8 +39,6 @@ from desktop_app.kit.runners_up import (
     SUBJECTS,
     change_text,
     is_gain,
-    runners_up,
-    runners_up_blocks,
 )
 from desktop_app.kit.simulated_plugin import (
     check_load,
@@ -130,12 +129,14 @@ __all__ = [
     "UnitGroup",
     "UnitKind",
     "assumed_class",
+    "at_other_standards",
     "can_forecast",
     "change_text",
     "change_words",
     "changes_of",
     "check_load",
     "crew_of",
+    "defence",
     "deployment_of",
     "districts_table",
     "draw_districts",
@@ -165,7 +166,6 @@ __all__ = [
     "road_miles_views",
     "roughly_staffed",
     "runners_up",
-    "runners_up_blocks",
     "screened",
     "shift_words",
     "shown_of",

@@ -4,6 +4,7 @@ from desktop_app.base.memo import Memo
 from desktop_app.base.values import Json
 from desktop_app.evaluation.stations import sites_of
 from desktop_app.kit.curves import around, stations_curves
+from desktop_app.kit.driving_defence import defence_by_driving, swap_words
 from desktop_app.kit.edits import site_edits
 from desktop_app.kit.first_values import (
     fitting_standard,
@@ -12,6 +13,9 @@ from desktop_app.kit.first_values import (
     stations_defaults,
 )
 from desktop_app.kit.plans import (
+    harm_conflict,
+    harm_rows,
+    harmless_times,
     no_plan,
     noting_lack_of_sites,
     rule_conflict,
@@ -33,6 +37,7 @@ from desktop_app.kit.remedies import (
     time_needed,
     too_few_stations,
 )
+from desktop_app.kit.runners_up import NEXT_BEST
 from desktop_app.kit.site_plugin import ALWAYS_FREE
 from desktop_app.kit.textbook import assignments, check_size, need_routes, site_model, total
 from desktop_app.kit.views import (
@@ -74,6 +79,7 @@ __all__ = [
     "HOURS_A_YEAR",
     "MAP",
     "MOST_STATIONS",
+    "NEXT_BEST",
     "NEXT_STATION",
     "REACHED",
     "REMEDY_SECONDS",
@@ -88,6 +94,7 @@ __all__ = [
     "calls_per_hour",
     "check_size",
     "checked_batch",
+    "defence_by_driving",
     "described",
     "draw_demand_reached",
     "duty_of",
@@ -95,6 +102,9 @@ __all__ = [
     "fitting_stations",
     "from_call_log",
     "from_today",
+    "harm_conflict",
+    "harm_rows",
+    "harmless_times",
     "loads",
     "logged_by_hour",
     "need_routes",
@@ -118,6 +128,7 @@ __all__ = [
     "stations_defaults",
     "stations_do",
     "stations_table",
+    "swap_words",
     "time_needed",
     "too_few_stations",
     "topped_up",

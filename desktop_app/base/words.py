@@ -31,10 +31,10 @@ def clock(minutes: float) -> str:
     """Return "7:42". What a stopwatch would not show well stays a number of minutes."""
     if not math.isfinite(minutes):
         return number(minutes)
-    if abs(minutes) >= 120 or 0 < abs(minutes) < 1 / 120:
+    if abs(minutes) >= 120:
         return f"{number(minutes)} min"
     whole, seconds = divmod(round(abs(minutes) * 60), 60)
-    return f"{'−' if minutes < 0 else ''}{whole}:{seconds:02}"
+    return f"{'−' if minutes < 0 and whole + seconds else ''}{whole}:{seconds:02}"
 
 
 def clock_minutes(text: str) -> float | None:
@@ -113,6 +113,11 @@ def listing(names: Iterable[str], most: int = 8, joint: str = "and") -> str:
     if len(items) > most + 1:
         items = [*items[:most], f"{len(items) - most:,} more"]
     return f"{', '.join(items[:-1])} {joint} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def naturally(text: str) -> list[str | int]:
+    """A key that sorts station 2 before station 19."""
+    return [int(part) if at % 2 else part for at, part in enumerate(re.split(r"(\d{1,18})", text))]
 
 
 def short(text: str, most: int = 40) -> str:

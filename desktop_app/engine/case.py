@@ -195,6 +195,8 @@ class Case:
         with blamed_on(self.plugin_name):
             declared = declared(self.parameters) if callable(declared) else declared
         demand = self.parameters.demand
+        if getattr(self.parameters, "most_harm", None) is not None:
+            declared |= Reads(sites=["existing"], parts=["speed"])
         if self.outlook.year:
             declared |= Reads(parts=["prospects"])
         return declared | Reads(

@@ -38,8 +38,12 @@ class Job:
     def watch(self) -> Watch:
         return Watch(None, self._listen)
 
+    @property
+    def is_stopped(self) -> bool:
+        return self.stop.is_set()
+
     def raise_if_stopped(self) -> None:
-        if self.stop.is_set():
+        if self.is_stopped:
             raise Stopped
 
     def _listen(self, kind: str, news: object) -> None:

@@ -115,6 +115,7 @@ def _driving(case: Case, shown: Shown, warnings: list[str]) -> Performance:
         outcome(shown),
         outcome(today) if today else None,
         warnings=warnings,
+        alarms=warnings,
         growth=case.outlook.growth_words,
         cost=_cost_unsimulated(case, shown.stations),
     )

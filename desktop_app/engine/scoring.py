@@ -108,7 +108,7 @@ def with_figures(case: Case, result: Result) -> Result:
     """Return the result with its plan's `performance`."""
     if not result.has_plan:
         return result
-    shown = _shown(case, result)
+    shown = shown_with(case, result)
     figures = shown.performance and shown.performance.as_json()
     if figures and shown.years:
         figures["years"] = [
@@ -146,16 +146,16 @@ def shown_plan(area: Area, scenario: Scenario, job: Job | None = None) -> Shown 
     if result is None or not result.has_plan or not is_current(area, scenario, job):
         return None
     case = Case.of(area, scenario, job)
-    return _shown(case, _restated(case, result))
+    return shown_with(case, _restated(case, result))
 
 
 def shown_today(case: Case) -> Shown | None:
     case = case.with_todays_process
     today = score_today(case)
-    return today and _shown(case, today.result)
+    return today and shown_with(case, today.result)
 
 
-def _shown(case: Case, result: Result) -> Shown:
+def shown_with(case: Case, result: Result) -> Shown:
     evaluation = evaluate_plan(case, result.stations)
     today = None if result.is_today else score_today(case.with_todays_process)
     when_open = None

@@ -10,6 +10,7 @@ import numpy as np
 
 from desktop_app.base.errors import InputError, PluginError, Stopped
 from desktop_app.base.values import Json
+from desktop_app.engine import harm
 from desktop_app.engine.case import Case
 from desktop_app.engine.job import Job
 from desktop_app.engine.progress import Progress
@@ -17,6 +18,7 @@ from desktop_app.engine.scoring import (
     details_of,
     evaluate_afresh,
     rough_plan,
+    shown_with,
     todays_result,
     with_figures,
 )
@@ -26,9 +28,12 @@ from desktop_app.model.scenario import Result, Scenario
 from desktop_app.sdk.plugin_api import Evaluation, Plugin, Shown, Solution
 from desktop_app.sdk.registry import blamed_on, plugin_named
 from desktop_app.sdk.simulation_parameters import SimulationParameters
+from desktop_app.sdk.site_parameters import HARM_LIMIT
 from solvers.watch import GAP, Watch, gap_closed
 
 STOPPED = "Stopped before any plan was found. Solve again with more time."
+_TRIES = 4
+_LESSER_EFFORT = 0.3
 
 
 def solve_scenario(
@@ -45,8 +50,79 @@ def solve_scenario(
     case = Case.of(area, scenario, job)
     if scenario.is_today:
         return todays_result(case)
+    result = _within_harm(case, so_far)
+    if getattr(case.parameters, "close", None) and result.has_plan and not job.is_stopped:
+        price = _price_of_a_limit(area, scenario, case, result)
+        result = result.model_copy(update={"details": result.details | price})
+    return result
+
+
+def _within_harm(case: Case, so_far: Callable[[Shown], object] | None) -> Result:
+    """A solver only estimates the harm, so it is asked again where the figures show more."""
+    limit = harm.limit_of(case)
+    area = case.area_for_solver
+    started = time.perf_counter()
+    for _ in range(_TRIES):
+        found = _solved(case, area, so_far)
+        if limit is None or not (found.has_plan or area.zones.has(HARM_LIMIT)):
+            return found
+        if not found.has_plan:
+            break
+        result = found
+        losses = harm.harm_of(shown_with(case, result))
+        if not harm.is_over(losses, limit):
+            break
+        area = harm.tightened(area, losses, limit)
+        if case.job.is_stopped:
+            break
+    is_tightened = area.zones.has(HARM_LIMIT)
+    if is_tightened and result.status == "optimal":
+        # Its proof was for a stricter problem than the one that was asked.
+        result = stamped(case, result.model_copy(update={"status": "feasible", "bound": None}))
+    seconds = round(time.perf_counter() - started, 6)
+    return checked_for_harm(case, result.model_copy(update={"seconds": seconds}))
+
+
+def checked_for_harm(case: Case, result: Result) -> Result:
+    limit = harm.limit_of(case)
+    if limit is None or not result.has_plan:
+        return result
+    losses = harm.harm_of(shown_with(case, result))
+    if harm.is_over(losses, limit):
+        return stamped(case, harm.no_plan_within(limit, losses, result.seconds))
+    return result
+
+
+def _price_of_a_limit(area: Area, scenario: Scenario, case: Case, result: Result) -> Json:
+    """Solve a closure again, without its limit on harm, or with one if it has none."""
+    shown = shown_with(case, result)
+    given = harm.limit_of(case)
+    limit = harm.limit_to_try(float(harm.harm_of(shown).max())) if given is None else given
+    is_timed = case.area.minutes_per_unit() or case.simulates
+    if limit is None or not (is_timed and hasattr(case.parameters, "most_harm")):
+        return {}
+    changes: Json = {"most_harm": limit if given is None else None}
+    if effort := getattr(case.parameters, "effort", None):
+        changes["effort"] = max(effort * _LESSER_EFFORT, 0.01)
+    case.job.show("Pricing a limit on local harm")
+    other_case = Case.of(area, scenario.with_parameters(changes), case.job)
+    other = _within_harm(other_case, None)
+    if case.job.is_stopped:
+        return {}
+    found: Json = {"limit": limit, "is_set": given is not None, "stations": other.stations}
+    if other.has_plan:
+        shown_other = shown_with(other_case, other)
+        limited, free = (shown_other, shown) if given is None else (shown, shown_other)
+        assert limited.performance and free.performance
+        change = limited.performance.plan.figures - free.performance.plan.figures
+        found |= change.as_json() | {"worst": float(np.nan_to_num(harm.harm_of(free).max()))}
+    return {"harm_limit": found}
+
+
+def _solved(case: Case, area: Area, so_far: Callable[[Shown], object] | None) -> Result:
+    job = case.job
     # The worker fits first, since it is not free once the solve has begun.
-    order = case.plugin_name, case.area_for_solver, case.values
+    order = case.plugin_name, area, case.values
     _ = case.simulates or case.fit
     progress = Progress(case.plugin.wants_more(case.parameters))
 

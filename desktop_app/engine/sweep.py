@@ -15,7 +15,7 @@ from desktop_app.base.words import choose_from, exact
 from desktop_app.engine.case import Case
 from desktop_app.engine.job import Job
 from desktop_app.engine.pool import Workers
-from desktop_app.engine.solving import conclude, find_solution, solve_scenario
+from desktop_app.engine.solving import checked_for_harm, conclude, find_solution, solve_scenario
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Result, Scenario
 from desktop_app.sdk.form_field import FormField
@@ -128,6 +128,7 @@ def sweep_points(
         if not isinstance(answer, Result):
             solution, seconds = answer
             answer = conclude(cases[value], solution, time.perf_counter() - seconds)
+            answer = checked_for_harm(cases[value], answer)
         yield Point(value, replace(scenarios[value], result=answer))
 
 

@@ -43,9 +43,10 @@ class Demand:
     places: CallPlaces
     patterns: pl.DataFrame
     factor: float = 1.0
-    from_calls: bool = False
     # The places of aid given to neighbours.
     aid: range = range(0)
+    # The first so many patterns are logged calls, in the order that they came.
+    logged: int = 0
 
     @staticmethod
     def fitted(area: Area, calibration: Calibration, named: str | None) -> Demand:
@@ -193,9 +194,8 @@ def _from_calls(area: Area, calibration: Calibration) -> Demand:
         else pl.lit(_ANY_HOUR, pl.Int64),
         weight=pl.lit(1.0),
     )
-    return Demand(
-        record.places, _labelled(patterns, record.places, calibration.classes), from_calls=True
-    )
+    patterns = _labelled(patterns, record.places, calibration.classes)
+    return Demand(record.places, patterns, logged=len(patterns))
 
 
 def _following_zones(area: Area, logged: Demand, named: str | None) -> Demand:
@@ -227,7 +227,8 @@ def _following_zones(area: Area, logged: Demand, named: str | None) -> Demand:
     )
     more = more.with_columns(district=joined.district_names(more["place"].to_numpy()))
     factor = found.factor + added.clip(0).sum() / len(patterns)
-    return Demand(joined, pl.concat([found.patterns, more.cast(patterns.schema)]), factor, True)
+    patterns = pl.concat([found.patterns, more.cast(patterns.schema)])
+    return replace(found, places=joined, patterns=patterns, factor=factor)
 
 
 def _evenly(size: int) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from desktop_app.calls.history import logged_districts
 from desktop_app.model.area import Area
 from desktop_app.model.performance import Figures, Group, Outcome, Verdict
 from desktop_app.model.presets import verdict_on
@@ -55,17 +56,22 @@ def driving_outcome(
 
     if main and pace and not service.has_standard:
         service = held_to(main)
-    names = np.array([name or "" for name in area.zones.districts])
-    districts = {}
+    districts = (
+        area.zones.districts
+        if any(area.zones.districts[: area.zones_today])
+        else logged_districts(area)
+    )
+    names = np.array([name or "" for name in districts])
+    groups = {}
     for name in np.unique(names[names != ""]).tolist():
         part = service.among(names == name)
-        districts[name] = Group(a_year and a_year * float(part.demand.sum()), figures(part))
+        groups[name] = Group(a_year and a_year * float(part.demand.sum()), figures(part))
     verdicts = list(map(verdict, area.standards))
     return Outcome(
         stations=stations,
         service=service,
         figures=figures(service),
-        districts=districts,
+        districts=groups,
         verdicts=verdicts,
         calls_a_year=a_year and a_year * float(service.demand.sum()),
     )

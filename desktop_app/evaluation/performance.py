@@ -50,7 +50,11 @@ def performance_of(basis: Basis, deployment: Deployment) -> Performance:
     cost = None
     if basis.area.has_prices and not basis.parameters.is_passing:
         cost = Costing(basis.area).between(basis.today, deployment, process=basis.parameters)
-    warnings += _set_back(basis, plan, today) + _on_the_model(basis, deployment)
+    set_back = _set_back(basis, plan, today)
+    # A few calls off the roads are as far from today's stations.
+    is_usual = plan.unreached < (today.unreached if today else 0) + _LEVEL
+    alarms = warnings[: -1 if plan.unreached and is_usual else None] + set_back
+    warnings += set_back + _on_the_model(basis, deployment)
     return Performance(
         True,
         basis.standard,
@@ -62,6 +66,7 @@ def performance_of(basis: Basis, deployment: Deployment) -> Performance:
         basis.exceptions.owners,
         change_words(basis.area, basis.parameters),
         cost,
+        alarms,
     )
 
 
@@ -106,6 +111,6 @@ def _on_the_model(basis: Basis, deployment: Deployment) -> list[str]:
         lines.append(
             f"The log has no turnouts, so the usual one is taken as {UNTIMED_TURNOUT:g} min."
         )
-    if not basis.model.demand.from_calls:
+    if not basis.model.demand.logged:
         lines.append("The fitted calls are not kept, so calls are spread over the zones.")
     return lines

@@ -21,9 +21,11 @@ from solvers.deployment import goals
 from solvers.deployment.estimates import Estimates
 from solvers.deployment.evaluator import Evaluator
 from solvers.deployment.goals import Goal
+from solvers.deployment.harm import LocalHarm
 from solvers.deployment.problem import PlacementProblem, Replication
 from solvers.deployment.rules import Split, UnitKinds
 from solvers.deployment.search import FleetSearch
+from solvers.mip.model import entries
 from solvers.second_core import all_cores
 from solvers.simulation.inputs import Fleet, Geography
 from solvers.watch import Watch
@@ -79,15 +81,37 @@ class SearchSpace:
         model = self.basis.model
         sites = self.basis.area.sites
         usable = usable | sites.neighbours
-        if self.basis.held:
+        if self.basis.held or self.basis.parameters.most_harm is not None:
             usable |= np.isin(sites.ids, list(self.basis.today.by_site))
         raw_travel = np.full((len(model.demand.places.zone), len(usable)), np.inf)
         raw_travel[:, usable] = model.raw_travel(np.flatnonzero(usable), watch)
         problem = self.problem_on(model.geography(raw_travel, np.arange(len(usable)), moves_up))
+        if self.basis.parameters.most_harm is not None and self.basis.today:
+            problem = replace(problem, harm=self.local_harm(problem, raw_travel))
         if not (self.basis.held and self.basis.today):
             return problem
         shares = [standard.share or 1 for standard in self.basis.held]
         return replace(problem, held_shares=shares, baseline=self.fleet(self.basis.today))
+
+    def local_harm(self, problem: PlacementProblem, raw_travel: Floats) -> LocalHarm:
+        """A zone's trips are the mean of its calls', or its own if it has no calls."""
+        basis, model = self.basis, self.basis.model
+        demand = model.demand
+        zone = demand.places.zone
+        weight = np.bincount(demand.column("place"), demand.column("weight"), len(zone))
+        known = np.flatnonzero(zone >= 0)
+        by_zone = entries(
+            zone[known], known, weight[known].astype(float), (len(basis.area.zones), len(zone))
+        )
+        trips = problem.mean_trip(raw_travel.clip(max=1e4)) * problem.geography.factor[:, None]
+        calls = by_zone.sum(axis=1)[:, None]
+        own = problem.mean_trip(model.zone_travel(np.arange(raw_travel.shape[1])))
+        minutes = np.where(calls > 0, by_zone @ trips / calls.clip(1e-300), own)
+        today = self.fleet(basis.today)
+        work = model.calls_an_hour * model.job_minutes / 60 * model.downtime.busy_factor
+        away = min(work / today.presence.sum() + model.downtime.vehicle.mean(), 0.9)
+        limits = basis.parameters.harm_limits(basis.area)
+        return LocalHarm.of(minutes, today, away, basis.standard.clock != "travel", limits)
 
     def problem_on(self, geography: Geography) -> PlacementProblem:
         model = self.basis.model

@@ -23,6 +23,7 @@ from desktop_app.routing.building_sites import station_title
 from desktop_app.sdk.plugin_api import Solution
 from desktop_app.sdk.site_parameters import SiteParameters, StationsParameters
 from solvers.arrays import Bools, Floats, Ints, mask_of
+from solvers.covering.set_cover import Cover, cheapest_cover
 from solvers.covering.swaps import filled
 from solvers.fleet.queue import MOST_VEHICLES
 from solvers.site_rules import SiteRules
@@ -207,3 +208,42 @@ def within_words(area: Area, standard: Floats) -> str:
     if (standard == standard[0]).all():
         return f"within {span(standard[0], area.unit)}"
     return "within their standards"
+
+
+def harm_rows(area: Area, parameters: SiteParameters, rules: SiteRules) -> Bools:
+    """Return a row for each set of sites of which one must open, to keep within `most_harm`."""
+    harmless = parameters.harmless(area)
+    rows = harmless[~(harmless & rules.pinned).any(axis=1) & ~harmless.all(axis=1)]
+    return np.unique(rows, axis=0)
+
+
+def harm_conflict(
+    area: Area, parameters: SiteParameters, rules: SiteRules, watch: Watch
+) -> Solution | None:
+    """Return why the rules on sites, or the limit on harm, allow no plan, if they do not."""
+    if conflict := rule_conflict(area, rules):
+        return conflict
+    if parameters.most_harm is None or not len(rows := harm_rows(area, parameters, rules)):
+        return None
+    fewest = cheapest_cover(
+        Cover(rows, np.ones(len(area.sites)), replace(rules, most=None)), watch.quiet()
+    )
+    if fewest.status != "infeasible" and (fewest.bound or 0) <= rules.limit + 1e-6:
+        return None
+    needs = (
+        f" It takes {count(int(fewest.plan.sum()), 'station')}." if fewest.plan is not None else ""
+    )
+    return no_plan(
+        f"No plan keeps every zone within {span(parameters.most_harm)} of today.{needs} Allow more "
+        "stations, or more harm."
+    )
+
+
+def harmless_times(area: Area, parameters: SiteParameters) -> Floats:
+    """Return the times with no route where a zone would lose more than `most_harm`."""
+    times = parameters.times(area)
+    return (
+        times
+        if parameters.most_harm is None
+        else np.where(parameters.harmless(area), times, np.inf)
+    )

@@ -1,15 +1,7 @@
 """The plans that came next in a search, and whether they really differ."""
 
-from collections.abc import Sequence
-
 from desktop_app.base.intervals import points_text, signed_text
-from desktop_app.base.values import Json
-from desktop_app.base.words import count, sentence
-from desktop_app.evaluation.basis import Basis
-from desktop_app.evaluation.search import screened
-from desktop_app.model.deployment import Deployment
 from desktop_app.model.performance import Estimate
-from desktop_app.sdk.blocks import Block, Heading, Rows
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.view_api import Column, Table, View
 from solvers.deployment.goals import Goal
@@ -50,34 +42,10 @@ def _table(shown: Shown) -> Table:
         Column(SUBJECTS[goal], [change_text(goal, change) for change in changes]),
         Column("Verdict", list(map(verdict, changes))),
     ]
-    return Table(columns, "Simulated on the same calls, with the 95% interval of each difference.")
-
-
-def runners_up_blocks(shown: Shown) -> list[Block]:
-    others = shown.result.details.get("runners_up")
-    if not others:
-        return []
-    close = sum(not Estimate(**other["change"]).is_clear for other in others)
-    heading = "The plans that came next"
-    if close:
-        heading = f"{sentence(count(close, 'other plan'))} would do about as well"
-    return [Heading(heading), Rows(_table(shown), view="next-best")]
+    simulated = "Simulated on the same calls, with the 95% interval of each difference."
+    return Table(columns, simulated if shown.result.is_searched else "By the model's own times.")
 
 
 NEXT_BEST = View(
     "Next best", table=_table, applies=lambda shown: bool(shown.result.details.get("runners_up"))
 )
-
-
-def runners_up(
-    basis: Basis, plan: Deployment, others: Sequence[Deployment], instead: Sequence[str]
-) -> list[Json]:
-    """Score the plans that came next on the calls that give every figure, for `details`."""
-    if not others:
-        return []
-    planned, *scores = screened(basis, [plan, *others])
-    found: list[Json] = [
-        {"instead": words, "change": score.change_from(planned, "in-time")._asdict()}
-        for words, score in zip(instead, scores)
-    ]
-    return sorted(found, key=lambda other: -other["change"]["value"])

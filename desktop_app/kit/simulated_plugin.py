@@ -31,6 +31,7 @@ _ON_CREWS = (
     "come soonest goes. A crew on call is there, or not, for four hours at a time."
 )
 _FORM = [
+    Section("Fairness", ["most_harm"], folded=True),
     Section(
         "Calls",
         [

@@ -10,7 +10,7 @@ from desktop_app.sdk.plugin_api import Plugin, Reads, Section
 from desktop_app.sdk.site_parameters import SiteParameters
 from desktop_app.sdk.view_api import View
 
-SITES = Section("Sites", ["must_open", "must_close", "moves"])
+SITES = Section("Sites", ["most_harm", "must_open", "must_close", "moves"])
 TRAVEL = Section("Demand and travel", ["demand", "turnout", "rule", "level", "spread"], folded=True)
 ALWAYS_FREE = "A station always has a vehicle free, and each zone's demand sits at one point."
 # The rule on moves counts today's stations.

@@ -29,6 +29,12 @@ STEPS = ("dispatch", "en_route", "arrival", "left_scene", "at_hospital", "clear"
 NO_DAY = date(2001, 1, 1)
 # Release 1.1 kept none of these.
 _ADDED = ("unreceived", "left_scene", "at_hospital", "hospital", "staff")
+# What a dispatch system writes where it has no district.
+_NO_PLACE = re.compile(
+    r"\W*(not?[ _-]*(geo[ _-]*coded|known|given|recorded|available|assigned|applicable|match|data)"
+    r"|un(known|assigned|matched|defined|specified)|none|null|n/a|missing)\W*",
+    re.IGNORECASE,
+)
 _REMEDY = "The rest of the project is whole. Import the call log again, keeping its calls."
 
 
@@ -211,6 +217,8 @@ def without_rare_labels(tables: Tables, earlier: Tables | None = None) -> Tables
             rare = rare_values(
                 labels, table["call"], () if known is None else set(known[role].unique())
             )
+            if role == "district":
+                rare += [name for name in labels.drop_nulls().unique() if _NO_PLACE.fullmatch(name)]
             if role in ("unit", "station"):
                 # A call sign or a station's code is no name, and a spare one is worth keeping.
                 rare = [label for label in rare if re.fullmatch(r"\D+ \D+", label)]

@@ -151,6 +151,8 @@ class Performance:
     # How the plan's process differs from today's, such as "0:30 less turnout".
     process: str = ""
     cost: Cost | None = None
+    # Those of the warnings that a reader must not miss.
+    alarms: Sequence[str] = ()
 
     @property
     def limit(self) -> str:

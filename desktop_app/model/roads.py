@@ -24,6 +24,7 @@ NO_STOPPING = ("motorway", "motorway_link", FERRY)
 _SPOT = re.compile(r"(.*?)\s*@\s*(-?\d+(?:\.\d+)?)\s+(-?\d+(?:\.\d+)?)")
 # How far a spot may lie from its road, and that road from its other carriageway.
 _BESIDE_KM = 0.06
+_NO_NAME = re.compile(r"(unnamed|unknown|no name)( (road|street|rd|st))?[\W\d]*", re.IGNORECASE)
 _WAY = re.compile(r"\s+((north|south|east|west)(bound)?|[nsew]b?)$", re.IGNORECASE)
 
 
@@ -135,7 +136,8 @@ class Roads:
     def titles(self) -> list[str]:
         """What to call each of `names` on a map. Many layers write theirs in capitals."""
         first = (name or numbers.split(";")[0].strip() for numbers, name in self.names)
-        return [_in_small_letters(word) if word.isupper() else word for word in first]
+        named = ("" if _NO_NAME.fullmatch(word) else word for word in first)
+        return [_in_small_letters(word) if word.isupper() else word for word in named]
 
     def left_open(self, closed: Sequence[str]) -> list[str]:
         """Return the roads that are not closed, but whose names start like one that is."""

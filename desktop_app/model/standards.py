@@ -23,7 +23,7 @@ class Standard(Sparse):
     """
 
     model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
-    added = ("staff", "types")
+    added = ("staff", "types", "assumed")
 
     name: str
     minutes: Annotated[float, Field(gt=0, le=1440)]
@@ -33,6 +33,8 @@ class Standard(Sparse):
     staff: People | None = None
     types: Types = Field(default_factory=dict)
     where: tuple[str, ...] = ()
+    # Nobody chose its share, so that is no target of the service's.
+    assumed: bool = False
     # That of the calls that it is held to. It words the standard, and is never saved.
     starts: SkipJsonSchema[Start] = Field(default=None, exclude=True)
 
@@ -52,6 +54,11 @@ class Standard(Sparse):
     def only_if_sent(self) -> bool:
         """A second vehicle is asked only of calls that were sent one, or of a named type."""
         return self.asks == Force(2) and "type" not in self.roles
+
+    @property
+    def target(self) -> float | None:
+        """The share, if the service itself set it."""
+        return self.share if self.name and not self.assumed else None
 
     @property
     def is_set(self) -> bool:

@@ -11,10 +11,12 @@ from desktop_app.base.values import Json
 from desktop_app.base.words import listing
 from desktop_app.model.area import Area
 from desktop_app.sdk.parameters import REQUIRED, Parameters, parameter
-from solvers.arrays import Floats, Ints, mask_of
+from solvers.arrays import Bools, Floats, Ints, mask_of, within
 from solvers.site_rules import SiteRules
 
 MOST_STATIONS = 1_000_000
+# A column of the zones that is never saved.
+HARM_LIMIT = "harm limit"
 
 
 class SiteParameters(Parameters):
@@ -37,6 +39,16 @@ class SiteParameters(Parameters):
         0.0, "Turnout", "Time to get going, added to every trip.", unit="travel", ge=0
     )
 
+    most_harm: float | None = parameter(
+        None,
+        "No place loses over",
+        "The most minutes by which any zone's mean response may grow.",
+        unit="min",
+        blank="no limit",
+        ge=0,
+        le=1440,
+    )
+
     @model_validator(mode="after")
     def _not_both(self) -> Self:
         if both := [site for site in self.must_open if site in self.must_close]:
@@ -47,6 +59,24 @@ class SiteParameters(Parameters):
         """Return one time for each zone (row) and site, turnout included."""
         times = self.crisp(area.times(sites))
         return times + self.turnout if self.turnout else times
+
+    def harm_limits(self, area: Area) -> Floats:
+        """Return the minutes that a solver may let each zone lose. The host may ask for less."""
+        return area.zones.numbers(HARM_LIMIT, np.inf if self.most_harm is None else self.most_harm)
+
+    def harmless(self, area: Area) -> Bools:
+        """Mark the sites (column) that would keep each zone (row) within `most_harm` of today."""
+        pace = area.minutes_per_unit()
+        if self.most_harm is None:
+            return np.ones((len(area.zones), len(area.sites)), dtype=bool)
+        if not (pace and area.sites.existing.any()):
+            raise InputError(
+                "No place loses over (most_harm): it needs today's stations, and travel in minutes "
+                "or a speed. Clear it."
+            )
+        times = self.times(area)
+        most = times[:, area.sites.existing].min(axis=1) + self.harm_limits(area) / pace
+        return within(times, most[:, None]) | np.isinf(most)[:, None]
 
     def uncertain_times(self, area: Area, sites: Ints) -> Floats:
         return self.trapezoids(area.times(sites)) + self.turnout

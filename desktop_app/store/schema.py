@@ -75,6 +75,8 @@ class ZoneFile(PlaceFile):
     standard: NotRequired[Amount | None]
     district: NotRequired[str | None]
     setting: NotRequired[str | Any]
+    deprivation: NotRequired[Coordinate | Any]
+    advantage: NotRequired[Coordinate | Any]
     hexagons: NotRequired[Positive | Any]
     outline: NotRequired[list[Annotated[list[Point], Field(min_length=3)]] | None]
 

@@ -15,6 +15,8 @@ from solvers.simulation.inputs import Fleet
 _SHORTFALL = 2.0
 _OVERLOAD = 10.0
 _LOSS = 20.0
+# For each minute by which a zone passes its limit on harm.
+_HARM = 1.0
 # A held standard that loses less is level, within the noise of the search.
 _LEVEL = 0.0003
 _BASELINE = np.zeros(0, dtype=np.intp)
@@ -47,6 +49,7 @@ class Evaluator:
         self._seed = seed
         self._threads = threads
         self._replications: list[Replication] = []
+        self._excesses: dict[bytes, float] = {}
         self._calls: list[Floats] = []
         self._totals: dict[bytes, dict[int, Floats]] = {}
 
@@ -65,6 +68,7 @@ class Evaluator:
             undone = sum(max(1 - (each * plan).sum(), 0) for each in self._capacities)
             lost = (kept - problem.held(totals)).clip(0).sum()
             worth = totals[WORTH] / max(totals[JUDGED], 1)
+            worth -= _HARM * self._excess(plan)
             scores.append(worth - _SHORTFALL * lacks - _OVERLOAD * undone - _LOSS * lost)
         return np.array(scores)
 
@@ -91,6 +95,12 @@ class Evaluator:
             district = replication.district[replication.counted] % (problem.districts + 1)
             self._calls.append(np.bincount(district, minlength=problem.districts + 1).astype(float))
         return np.sum([self._calls[replication] for replication in replications], axis=0)
+
+    def _excess(self, plan: Ints) -> float:
+        harm = self._problem.harm
+        if harm and plan.tobytes() not in self._excesses:
+            self._excesses[plan.tobytes()] = harm.excess(self._fleet_of(plan))
+        return self._excesses.get(plan.tobytes(), 0)
 
     def _simulated(self, plans: Sequence[Ints], replications: Sequence[int]) -> list[Floats]:
         self.calls(replications)

@@ -9,6 +9,7 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.deployment.goals import IN_TIME, JUDGED, UNCOUNTED, Goal, Target
+from solvers.deployment.harm import LocalHarm
 from solvers.fitting.trips import along_knots
 from solvers.simulation.dispatch import simulate_stream
 from solvers.simulation.inputs import ANY_TYPE, PROBE, Downtime, Fleet, Geography, Stream, Trips
@@ -52,6 +53,7 @@ class PlacementProblem:
     # A held standard may not fall under both its share and what the baseline has.
     held_shares: Sequence[float] = ()
     baseline: Fleet | None = None
+    harm: LocalHarm | None = None
 
     def totals(self, fleet: Fleet, replication: Replication, goal: Goal = "survival") -> Floats:
         """Simulate a fleet, and sum up how the counted calls fared. Only its goal sums SURVIVED.

@@ -84,6 +84,10 @@ class StationSearch:
         scores = search.evaluator.scores(plans, search.replications[:27])
         return [_open_in(plans[at]) for at in np.argsort(-scores, kind="stable")[:_RUNNERS_UP]]
 
+    def likeliest(self, opened: Bools, rules: SiteRules) -> list[Bools]:
+        """Return the two swaps that the estimates favour."""
+        return list(islice(self._swaps(opened, rules), 2))
+
     def _improved(self, plan: Ints, rules: SiteRules, share: float) -> Ints:
         search = self.search
         evaluator = search.evaluator

@@ -7,7 +7,8 @@ import numpy as np
 
 from desktop_app.app.grids.grid import Grid, Typed, typed_money, typed_number
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import exact
+from desktop_app.base.words import as_spelt, exact
+from desktop_app.calls.history import logged_districts
 from desktop_app.exchange.readers.place_roles import NO, YES
 from desktop_app.exchange.tables.roles import known_names
 from desktop_app.model.area import Area
@@ -111,7 +112,7 @@ class _PlacesGrid(Grid):
             return text
         if field == "existing":
             return self.parsed(row, column, text, _tick, "is not yes or no. Enter one of those.")
-        if field in ("x", "y"):
+        if field in ("x", "y", "deprivation", "advantage"):
             return self.parsed(
                 row,
                 column,
@@ -146,9 +147,14 @@ class ZonesGrid(_PlacesGrid):
     title = "Zones"
     kind = "zone"
     fields = ("id", "x", "y", "demand", "standard", "district", "name")
-    extra_fields = ("setting",)
-    extras_title = "Urban or rural"
-    extras_hint = "A standard can be for the zones of one setting, as in setting=rural."
+    extra_fields = ("setting", "deprivation", "advantage")
+    extras_title = "Setting and deprivation"
+    extras_hint = (
+        "A standard can be for the zones of one setting, as in setting=rural. Deprivation is "
+        "higher, "
+        "and advantage lower, where people are worse off. Either can be pasted beside a column "
+        "District."
+    )
     hint = (
         "Where calls come from. Type in the last row to add a zone, or paste a table. Beside ids, "
         'a column such as "demand 2036" becomes a set of demand. Unless it is calls, a blank '
@@ -158,6 +164,20 @@ class ZonesGrid(_PlacesGrid):
     @staticmethod
     def size(area: Area) -> int:
         return len(area.zones)
+
+    def _imported(self, text: str, rows: list[list[str]]) -> Area | None:
+        """A table of districts gives each one's figure to all of its zones."""
+        headers = [cell.strip().casefold() for cell in rows[0]]
+        if headers[0] != "district" or headers[1:] not in (["deprivation"], ["advantage"]):
+            return super()._imported(text, rows)
+        districts = logged_districts(self.area)
+        complaint = "Zones: there is no district"
+        known = set(filter(None, districts))
+        texts = {as_spelt(row[0].strip(), known, complaint): "".join(row[1:]) for row in rows[1:]}
+        column = self._fields.index(headers[1])
+        return self.edited(
+            {(at, column): texts[name] for at, name in enumerate(districts) if name in texts}
+        )
 
 
 class SitesGrid(_PlacesGrid):

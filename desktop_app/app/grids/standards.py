@@ -83,7 +83,7 @@ class StandardsGrid(Grid):
             field = _FIELDS[column]
             try:
                 values: Json = standards[row].model_dump() | _values(field, text)
-                standards[row] = Standard.model_validate(values)
+                standards[row] = Standard.model_validate(values | {"assumed": False})
             except (ValueError, ValidationError, InputError):
                 where = f"{self.title}, row {row + 1}, {self.headers[column]}"
                 raise InputError(f'{where}: "{text}" does not fit. {_ADVICE[field]}') from None

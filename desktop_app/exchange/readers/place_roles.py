@@ -133,6 +133,8 @@ def _holds_values_for(role: str, profiles: Profiles, column: str) -> bool:
         "aid_given",
     ):
         return profile.is_numeric or profile.filled == 0
+    if role in ("deprivation", "advantage"):
+        return profile.is_numeric
     if role == "standard":
         return profile.cells.str.contains(r"^\d").sum() >= profile.filled / 2
     if role == "existing":

@@ -23,6 +23,7 @@ from desktop_app.exchange.tables.numbers import (
     MISSING,
     Parser,
     amounts,
+    numbers,
     parse_number,
     parse_time,
 )
@@ -219,6 +220,8 @@ class PlaceList:
             return [cell and as_id(cell) for cell in frame[column]]
         if role == "existing":
             return self._ticks(frame[column])
+        if role in ("deprivation", "advantage"):
+            return [_as_stored(value) for value in numbers(records, frame, column).tolist()]
         parse: Parser[float] = (
             partial(parse_time, unit=unit) if role == "standard" else parse_number
         )

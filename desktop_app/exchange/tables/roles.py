@@ -51,6 +51,13 @@ ROLES = {
         "standard": "standard standardmin.* responsestandard",
         "district": "district borough region ward municipality county sector",
         "setting": "setting urbanrural ruralurban",
+        "advantage": (
+            "advantage (imd|deprivation).*(rank|decile|quintile) (median|mean)?(household)?income"
+        ),
+        "deprivation": (
+            "deprivation(score|index)? imd(\\d*score)? svi rplthemes poverty(rate)? "
+            "(social)?vulnerability"
+        ),
     },
     "sites": {
         "id": "id siteid site stationid station stationno stationnumber facilityid facility code "

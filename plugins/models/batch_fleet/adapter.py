@@ -33,7 +33,7 @@ _MOST_TO_ENUMERATE = 24
 
 def problem_of(area: Area, parameters: FleetParameters) -> FleetProblem:
     return FleetProblem(
-        parameters.times(area),
+        kit.harmless_times(area, parameters),
         calls_per_hour(area.demand(parameters.demand), parameters.total_calls),
         parameters.urgent,
         parameters.ordinary,
@@ -47,7 +47,7 @@ def problem_of(area: Area, parameters: FleetParameters) -> FleetProblem:
 def solve(area: Area, parameters: FleetParameters, watch: Watch) -> Solution:
     problem = problem_of(area, parameters)
     named = partial(with_vehicles, area)
-    if refusal := kit.rule_conflict(area, problem.rules) or remedies.too_far(
+    if refusal := kit.harm_conflict(area, parameters, problem.rules, watch) or remedies.too_far(
         area, problem, parameters.keep_stations
     ):
         return refusal

@@ -21,6 +21,7 @@ from stationplan.evaluation import (
     SearchSpace,
     change_words,
     check_load,
+    defence,
     deployment_of,
     evaluation_of,
     orders_between,
@@ -85,6 +86,7 @@ def solve(area: Area, given: BudgetParameters, watch: Watch) -> Solution:
             plan = search.least_harm(given.saving) if given.saving else 0 * weights.astype(np.intp)
         else:
             plan = search.worthwhile(search.best(np.inf), LEAST_GAIN)
+        rivals = [] if plan is None or given.saving else search.rivals(plan, np.inf)
         watch.step("Scoring each change")
         alone = search.alone()
     if plan is None:
@@ -98,9 +100,12 @@ def solve(area: Area, given: BudgetParameters, watch: Watch) -> Solution:
     lines = [_verdict(given, fleet(plan), today, ranked)]
     lines += [f"Not weighed, for want of a price: {listing(left_out)}."] * bool(left_out)
     stations = stations_of(area, fleet(plan))
-    return Solution(
-        "feasible", stations, message=" ".join(lines).strip(), details={"levers": ranked}
-    )
+    others = [fleet(rival) for rival in rivals]
+    instead = [
+        f"In its place: {' '.join(orders_between(area, today, one, opens=True))}" for one in others
+    ]
+    details = {"levers": ranked} | defence(basis, problem, fleet(plan), others, instead)
+    return Solution("feasible", stations, message=" ".join(lines).strip(), details=details)
 
 
 def evaluate(area: Area, given: BudgetParameters, stations: list[Station]) -> Evaluation:

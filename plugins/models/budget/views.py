@@ -7,7 +7,7 @@ from plugins.models.budget.form import BudgetParameters
 from stationplan import Column, Shown, Table, View
 from stationplan.blocks import Block, Heading, Picture, Rows
 from stationplan.charts import room_in, row_axes, theme, write
-from stationplan.evaluation import DISTRICTS, ORDERS, TABLES, Estimate
+from stationplan.evaluation import DISTRICTS, NEXT_BEST, ORDERS, TABLES, Estimate
 from stationplan.kit import MAP, ZONES, Json
 from stationplan.words import about, money, number
 
@@ -92,7 +92,7 @@ def _has_levers(shown: Budgeted) -> bool:
 
 CHART = View("Value for money", _draw, applies=_has_levers)
 LEVERS = View("Each change", table=_table, applies=_has_levers)
-VIEWS = (MAP, CHART, LEVERS, DISTRICTS, ORDERS, *TABLES, ZONES)
+VIEWS = (MAP, CHART, LEVERS, DISTRICTS, ORDERS, NEXT_BEST, *TABLES, ZONES)
 
 
 def report_blocks(shown: Budgeted) -> list[Block]:

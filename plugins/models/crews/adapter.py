@@ -18,6 +18,7 @@ from stationplan.evaluation import (
     Move,
     SearchSpace,
     check_load,
+    defence,
     deployment_of,
     evaluation_of,
     moves_of,
@@ -25,7 +26,6 @@ from stationplan.evaluation import (
     outcome_of,
     performance_of,
     required_basis,
-    runners_up,
     screened,
     station_named,
     stations_of,
@@ -60,7 +60,7 @@ def solve(area: Area, given: CrewParameters, watch: Watch) -> Solution:
     chosen = _fleet(choice, plan)
     others = [_fleet(choice, other) for other in rivals]
     instead = [" ".join(orders_between(area, chosen, other)) for other in others]
-    details: dict[str, Any] = {"runners_up": runners_up(basis, chosen, others, instead)}
+    details: dict[str, Any] = defence(basis, problem, chosen, others, instead)
     watch.step("Scoring each change")
     if given.out:
         details["card"] = _card(basis, choice, chosen)

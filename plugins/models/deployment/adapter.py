@@ -22,6 +22,8 @@ from stationplan.evaluation import (
     Outcome,
     Samples,
     change_text,
+    defence,
+    deployment_of,
     is_gain,
     outcome_of,
     required_basis,
@@ -93,6 +95,11 @@ def solve(area: Area, given: DeploymentParameters, watch: Watch) -> Solution:
     )
     answer = place(task, basis.search_seed, watch, found)
     details = {} if watch.expired else _beside(layout, units, answer)
+    if given.goal == "in-time" and (others := details.get("runners_up")):
+        rivals = [deployment_of(basis, other["stations"]) for other in others]
+        chosen = layout.space.deployment(answer.plan)
+        tried = defence(basis, problem, chosen, rivals, [other["instead"] for other in others])
+        details = tried | details
     notes += _notes(layout, given, answer, details)
     return Solution(
         "feasible", layout.stations(answer.plan), message=" ".join(notes), details=details

@@ -9,7 +9,7 @@ from plugins.models.deployment.parameters import DeploymentParameters
 from stationplan import Shown, View
 from stationplan.blocks import Block, Picture
 from stationplan.charts import Key, Style, Targets, as_percent, chart_axes, marker, theme
-from stationplan.evaluation import DISTRICTS, NEXT_BEST, ORDERS, TABLES, runners_up_blocks
+from stationplan.evaluation import DISTRICTS, NEXT_BEST, ORDERS, TABLES
 from stationplan.kit import ZONES
 from stationplan.maps import draw_site_map
 from stationplan.words import percent
@@ -59,7 +59,7 @@ def report_blocks(shown: Fleet) -> list[Block]:
         if _has_sizes(shown)
         else []
     )
-    return [*sizes, *runners_up_blocks(shown)]
+    return list(sizes)
 
 
 def _has_sizes(shown: Fleet) -> bool:

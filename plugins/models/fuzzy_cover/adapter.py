@@ -14,7 +14,7 @@ from solvers.arrays import TOLERANCE, Bools, Floats, Ints, within
 from solvers.covering.alternatives import optimal_covers
 from solvers.covering.set_cover import Cover, cheapest_cover
 from solvers.watch import Watch
-from stationplan import Area, Evaluation, Measure, SitePlan, Solution, Station, kit
+from stationplan import Area, Evaluation, InputError, Measure, SitePlan, Solution, Station, kit
 from stationplan.kit import standards
 from stationplan.words import at_least, count, every, number, percent, span
 
@@ -25,12 +25,13 @@ if TYPE_CHECKING:
 def solve(area: Area, parameters: CoverParameters, watch: Watch) -> Solution:
     times = parameters.times(area)
     problem = _problem(area, parameters, times)
-    if conflict := kit.rule_conflict(area, problem.rules):
+    if conflict := kit.harm_conflict(area, parameters, problem.rules, watch):
         return conflict
     named = partial(kit.stations_at, area)
     found = cheapest_cover(problem, watch.relay(named))
     if found.status == "infeasible":
-        return kit.no_plan(_why_not(area, parameters, times, problem))
+        free = parameters.model_copy(update={"most_harm": None})
+        return kit.no_plan(_why_not(area, free, times, _problem(area, free, times)))
     solution = Solution.of(found, named)
     if parameters.alternatives and found.plan is not None and found.status == "optimal":
         watch.bound(found.objective or 0)
@@ -106,11 +107,27 @@ def formulate(area: Area, parameters: CoverParameters) -> LpProblem:
 
 def _problem(area: Area, parameters: CoverParameters, times: Floats) -> Cover:
     reach = within(times, standards(area, parameters.standard)[:, None])
+    if parameters.most_harm is not None:
+        if parameters.share < 1 or parameters.cover > 1:
+            return _within_harm(area, parameters, reach)
+        reach = reach & parameters.harmless(area)
     problem = Cover(reach, area.sites.numbers("cost", 1), parameters.rules(area), parameters.cover)
     if parameters.share == 1:
         return problem
     demand = area.demand(parameters.demand)
     return replace(problem, demand=demand, needed=parameters.share * demand.sum())
+
+
+def _within_harm(area: Area, parameters: CoverParameters, reach: Bools) -> Cover:
+    """Each set of sites of which one must open is a zone that no plan can afford to miss."""
+    if parameters.cover > 1:
+        raise InputError("No place loses over (most_harm) goes only with a Cover of 1. Clear one.")
+    rules, demand = parameters.rules(area), area.demand(parameters.demand)
+    rows = kit.harm_rows(area, parameters, rules)
+    heavy = np.full(len(rows), demand.sum())
+    problem = Cover(np.vstack([reach, rows]), area.sites.numbers("cost", 1), rules)
+    needed = parameters.share * demand.sum() + heavy.sum()
+    return replace(problem, demand=np.append(demand, heavy), needed=needed)
 
 
 def _why_not(area: Area, parameters: CoverParameters, times: Floats, problem: Cover) -> str:

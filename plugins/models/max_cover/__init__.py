@@ -6,6 +6,7 @@ from plugins.models.max_cover.questions import QUESTIONS
 from stationplan import Reads, Section, site_plugin
 from stationplan.kit import (
     ALWAYS_FREE,
+    NEXT_BEST,
     NEXT_STATION,
     from_today,
     noting_lack_of_sites,
@@ -24,7 +25,7 @@ plugin = site_plugin(
     ],
     solve=noting_lack_of_sites(adapter.solve),
     evaluate=adapter.evaluate,
-    more_views=NEXT_STATION,
+    more_views=(*NEXT_STATION, NEXT_BEST),
     reads=Reads(zones=["standard"]),
     defaults=stations_defaults,
     derived=from_today,

@@ -21,9 +21,9 @@ if TYPE_CHECKING:
 
 def solve(area: Area, parameters: StationsParameters, watch: Watch) -> Solution:
     rules = parameters.rules(area, parameters.stations)
-    if conflict := kit.rule_conflict(area, rules):
+    if conflict := kit.harm_conflict(area, parameters, rules, watch):
         return conflict
-    times = parameters.times(area)
+    times = kit.harmless_times(area, parameters)
     named = partial(kit.stations_at, area)
     found = least_longest(times, rules, watch.relay(named))
     if found.status == "infeasible":
@@ -61,7 +61,7 @@ def evaluate(area: Area, parameters: StationsParameters, stations: list[Station]
 
 
 def formulate(area: Area, parameters: StationsParameters) -> LpProblem:
-    times = parameters.times(area)
+    times = kit.harmless_times(area, parameters)
     rules = parameters.rules(area, parameters.stations)
     routes = np.isfinite(times)
     model, opened = kit.site_model("p_center", rules, routes)

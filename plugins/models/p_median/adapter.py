@@ -36,12 +36,12 @@ if TYPE_CHECKING:
 
 def solve(area: Area, parameters: MedianParameters, watch: Watch) -> Solution:
     rules = parameters.rules(area, parameters.stations)
-    if conflict := kit.rule_conflict(area, rules):
+    if conflict := kit.harm_conflict(area, parameters, rules, watch):
         return conflict
-    times = parameters.times(area)
+    times = kit.harmless_times(area, parameters)
     demand = area.demand(parameters.demand)
     if parameters.capacities:
-        named = partial(_assigned_stations, area, times)
+        named = partial(_assigned_stations, area, parameters.times(area))
         found = least_time_within_capacity(
             times, demand, capacities(area), rules, watch.relay(named)
         )
@@ -101,7 +101,7 @@ def capacities(area: Area) -> Floats:
 def formulate(area: Area, parameters: MedianParameters) -> LpProblem:
     import pulp
 
-    times = parameters.times(area)
+    times = kit.harmless_times(area, parameters)
     demand = area.demand(parameters.demand)
     pairs = np.isfinite(times) & (demand > 0)[:, None]
     model, opened = kit.site_model("p_median", parameters.rules(area, parameters.stations), pairs)

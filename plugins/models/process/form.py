@@ -5,7 +5,7 @@ from stationplan.evaluation import FleetParameters
 
 
 class ProcessParameters(FleetParameters):
-    unused = ("must_open", "must_close", "moves")
+    unused = ("must_open", "must_close", "moves", "most_harm")
 
 
 FORM = [Section("Question", ["standard"])]

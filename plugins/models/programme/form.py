@@ -86,7 +86,7 @@ class ProgrammeParameters(SiteParameters, Outlook):
 
 FORM = [
     Section("Question", ["years", "budget", "running_budget", "build_years", "standard"]),
-    Section("Sites", ["moves", "must_open", "must_close"], folded=True),
+    Section("Sites", ["moves", "most_harm", "must_open", "must_close"], folded=True),
     Section("Vehicles", ["more_vehicles", "new_vehicles", "closed_vehicles"], folded=True),
     Section("Calls", ["future", "demands", "demand", "growth", "clock", "year"], folded=True),
     Section("A quicker process", list(ProcessChanges.model_fields), folded=True),

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from plugins.models.programme.form import ProgrammeParameters
+from solvers.arrays import Bools
 from stationplan import Area, InputError, Station
 from stationplan.evaluation import (
     Basis,
@@ -108,10 +109,23 @@ class Estate:
                 apart = np.linalg.norm(points - sites.xy[sites.index[site]], axis=1)
                 near = np.argsort(apart)[: _MOVES_TRIED if np.isfinite(apart).all() else None]
                 goals = (spare[at] for at in near if room[spare[at]] >= vehicles)
-                yield from (Project("move", goal, site) for goal in goals)
+                moves = (Project("move", goal, site) for goal in goals)
+                yield from filter(self._is_harmless, moves)
             more = Project("vehicle", site)
             if given.more_vehicles and self.basis and vehicles < room[site]:
                 yield from [more] * bool(self.cost_of(more).yearly)
+
+    def _is_harmless(self, move: Project) -> bool:
+        """Return whether this move alone keeps every zone within the limit on harm."""
+        if self.given.most_harm is None:
+            return True
+        index = self.area.sites.index
+        sites = [index[site] for site in self.fleet([move], self.start).by_site]
+        return bool(self._harmless[:, sites].any(axis=1).all())
+
+    @cached_property
+    def _harmless(self) -> Bools:
+        return self.given.harmless(self.area)
 
     def fleet(self, done: Mapping[Project, int] | list[Project], start: Deployment) -> Deployment:
         tally = start.tally

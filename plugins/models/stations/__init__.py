@@ -7,7 +7,6 @@ from stationplan.evaluation import (
     NEXT_BEST,
     ORDERS,
     TABLES,
-    runners_up_blocks,
     simulated_defaults,
     simulated_plugin,
 )
@@ -23,7 +22,7 @@ plugin = simulated_plugin(
     solve=adapter.solve,
     evaluate=adapter.evaluate,
     views=(MAP, DISTRICTS, REACHED, ORDERS, NEXT_BEST, *NEXT_STATION, *TABLES, ZONES),
-    blocks=runners_up_blocks,
+    blocks=lambda shown: (),
     defaults=lambda area: simulated_defaults(area) | {"add": 1},
     edits=adapter.edits,
     questions=form.QUESTIONS,

@@ -8,6 +8,9 @@ import numpy as np
 
 from plugins.models.stations.parameters import StationParameters
 from solvers.arrays import Bools, Ints
+from solvers.deployment.estimates import Estimates
+from solvers.deployment.harm import LocalHarm
+from solvers.deployment.problem import PlacementProblem
 from solvers.deployment.stations import StationSearch
 from solvers.site_rules import SiteRules
 from stationplan import (
@@ -25,23 +28,25 @@ from stationplan import (
 from stationplan.evaluation import (
     Basis,
     Deployment,
+    SearchSpace,
     Setup,
+    at_other_standards,
     changes_of,
     check_load,
+    defence,
     deployment_of,
     evaluation_of,
     outcome_of,
     performance_of,
     required_basis,
     roughly_staffed,
-    runners_up,
     shown_of,
     staffed,
     station_space,
     stations_of,
 )
-from stationplan.kit import site_edits, sites_of
-from stationplan.words import count, percent
+from stationplan.kit import Json, site_edits, sites_of, swap_words
+from stationplan.words import count, percent, span
 
 _CALLS_TO_SEARCH = 1.5e7
 _MOST_SPELT_OUT = 12
@@ -72,19 +77,29 @@ def solve(area: Area, given: StationParameters, watch: Watch) -> Solution:
     space = station_space(basis)
     watch.step("Measuring the trips")
     problem = space.problem(rules.usable, watch)
+    if problem.harm and not given.add:
+        rules = _keeping_the_needed(space, problem.harm, rules)
+        if not rules.possible:
+            spare = count(int((rules.today & ~rules.pinned).sum()), "station")
+            return kit.no_plan(
+                f"No plan was found in which no place loses over {span(given.most_harm or 0)}: "
+                f"{spare} could close within that. Close fewer, or allow more harm."
+            )
     with space.search(problem, max(basis.today.vehicles, 1), "in-time", watch) as search:
         search.budget = given.effort * _CALLS_TO_SEARCH
         search.effort = given.effort
         search.found = report
         chooser = StationSearch(search, partial(roughly_staffed, space, search))
         opened = chooser.best(rules) if given.starts_from_today else chooser.fewest(rules, target)
-        others = (
-            []
-            if watch.expired
-            else chooser.runners_up(opened, replace(rules, most=int(opened.sum())))
-        )
+        alike = replace(rules, most=int(opened.sum()))
+        others = [] if watch.expired else chooser.runners_up(opened, alike)
+        for other in () if watch.expired else at_other_standards(problem):
+            estimates = Estimates.of(other, space.rows, "in-time")
+            others += StationSearch(
+                replace(search, estimates=estimates), chooser.staffed
+            ).likeliest(opened, alike)
     fleet = _fleet(basis, opened)
-    details: dict[str, Any] = {"runners_up": _runners_up(basis, opened, others)}
+    details: dict[str, Any] = _defence(basis, problem, opened, others)
     message = ""
     if not given.starts_from_today:
         message = (
@@ -143,16 +158,23 @@ def _rules(area: Area, given: StationParameters, basis: Basis) -> SiteRules:
     return replace(rules, usable=usable, keep=keep, most=keep + (given.add or 0))
 
 
+def _keeping_the_needed(space: SearchSpace, harm: LocalHarm, rules: SiteRules) -> SiteRules:
+    """Pin each station whose closure alone would pass the limit on harm."""
+    basis = space.basis
+    pinned = rules.pinned.copy()
+    for at in np.flatnonzero(rules.today & rules.usable):
+        others = (unit for unit in basis.today.units if unit.site != basis.area.sites.ids[at])
+        pinned[at] |= harm.excess(space.fleet(Deployment.of(others))) > 0
+    return replace(rules, pinned=pinned) if rules.usable.sum() == rules.today.sum() else rules
+
+
 def _fleet(basis: Basis, opened: Bools) -> Deployment:
     return staffed(basis, {basis.area.sites.ids[site] for site in np.flatnonzero(opened)})
 
 
-def _runners_up(basis: Basis, opened: Bools, others: list[Bools]) -> list[dict[str, Any]]:
+def _defence(basis: Basis, problem: PlacementProblem, opened: Bools, others: list[Bools]) -> Json:
     area = basis.area
-    instead = [
-        f"Have {kit.site_names(area, other & ~opened)} open, and not "
-        f"{kit.site_names(area, opened & ~other)}."
-        for other in others
-    ]
+    others = list({other.tobytes(): other for other in others}.values())
     fleets = [_fleet(basis, sites) for sites in others]
-    return runners_up(basis, _fleet(basis, opened), fleets, instead)
+    instead = [swap_words(area, opened, other) for other in others]
+    return defence(basis, problem, _fleet(basis, opened), fleets, instead)
