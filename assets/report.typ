@@ -12,6 +12,7 @@
 )
 #set text(font: serif, size: 11pt, fill: ink, fallback: false, hyphenate: false, ligatures: false)
 #set par(leading: 0.55em, spacing: 0.9em)
+#set enum(indent: 2pt, spacing: 0.75em, numbering: at => text(fill: deep, weight: "bold")[#at.])
 #set list(indent: 2pt, spacing: 0.65em, marker: text(fill: deep)[•])
 
 // A long name without spaces may break anywhere, so that it stays on the page.
@@ -73,7 +74,7 @@
   }
   set text(font: sans, size: 7.8pt)
   set par(leading: 0.45em)
-  block(breakable: size > 14, above: 13pt, below: 13pt, {
+  block(breakable: size > 8, above: 13pt, below: 13pt, {
     if piece.title != "" {
       block(sticky: true, below: 5pt, text(size: 9pt, weight: "bold", piece.title))
     }
@@ -101,15 +102,15 @@
 #let picture(piece) = if piece.fills {
   // It shrinks to what is left of the page, but never too far to be read.
   let least = piece.high * 0.7pt
-  if not piece.spare {
-    block(height: least, spacing: 0pt)
-    v(-least)
-  }
+  block(height: least, spacing: 0pt)
+  v(-least)
   block(height: 1fr, width: 100%, above: 6pt, layout(room => if room.height >= least - 20pt {
     let high = calc.min(room.height, piece.high * 1pt)
     align(center, image(piece.pdf, page: piece.page, height: high))
   }))
-  pagebreak(weak: true)
+} else if piece.high > 0.47 * (report.page.high - 2 * report.margin) and not report.endless {
+  // Text goes on past a tall picture, and so leaves no gap before it.
+  place(auto, float: true, image(piece.pdf, page: piece.page, width: 100%))
 } else {
   block(above: 8pt, below: 8pt, image(piece.pdf, page: piece.page, width: 100%))
 }
@@ -123,7 +124,7 @@
 
 #let points(piece) = {
   let lines = piece.lines
-  if lines.len() > 8 and lines.all(line => line.len() < 60) {
+  if piece.numbered { enum(..lines) } else if lines.len() > 8 and lines.all(line => line.len() < 60) {
     let half = calc.ceil(lines.len() / 2)
     grid(columns: (1fr, 1fr), list(..lines.slice(0, half)), list(..lines.slice(half)))
   } else { list(..lines) }
@@ -164,15 +165,16 @@
   outline(title: none, depth: 1)
 }
 
+#pagebreak(weak: true)
 #for chapter in report.chapters {
-  pagebreak(weak: true)
+  v(30pt, weak: true)
   counter("chapters").step()
   if chapter.label != "" { block(sticky: true, below: 0pt, label-of(chapter.label)) }
   heading(level: 1, chapter.heading)
   for (at, piece) in chapter.pieces.enumerate() {
-    // A heading's one paragraph stays with the picture or table that it brings in.
+    // A heading's one paragraph stays with the table that it brings in.
     let around = (at - 1, at + 1).map(at => chapter.pieces.at(at, default: piece).kind)
-    let leads = at > 0 and around.first() == "subheading" and around.last() in ("picture", "table")
+    let leads = at > 0 and around.first() == "subheading" and around.last() == "table"
     kinds.at(piece.kind)(piece + (leads: leads))
   }
 }

@@ -69,7 +69,15 @@ from desktop_app.model.deployment import (
     vehicles_text,
 )
 from desktop_app.model.pairs import nearest_pairs
-from desktop_app.model.performance import SHARES, Estimate, Group, Outcome, Performance, Samples
+from desktop_app.model.performance import (
+    REST_OF_AREA,
+    SHARES,
+    Estimate,
+    Group,
+    Outcome,
+    Performance,
+    Samples,
+)
 from desktop_app.model.staffing import Staffing
 from desktop_app.model.standards import main_standard
 from desktop_app.model.week import shift_words, span_of
@@ -97,6 +105,7 @@ __all__ = [
     "MOST_CALLS",
     "NEXT_BEST",
     "ORDERS",
+    "REST_OF_AREA",
     "SHARES",
     "SIMULATED",
     "SUBJECTS",

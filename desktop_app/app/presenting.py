@@ -16,12 +16,11 @@ from desktop_app.engine.scoring import is_current, rough_plan, shown_plan
 from desktop_app.engine.stamps import stamp_fits
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Scenario, proof_of
+from desktop_app.publish.brief import brief_of
 from desktop_app.publish.changes import orders_of
-from desktop_app.publish.compare import who_gains
 from desktop_app.publish.headlines import headlines_of
 from desktop_app.publish.road_check import road_check_sheet
 from desktop_app.publish.sheets import Caption, Sheet, area_sheet, plan_sheets, study_sheets
-from desktop_app.publish.side_by_side import against_baseline
 from desktop_app.sdk.blocks import Headlines
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.registry import blamed_on, plugin_named, study_kind_named
@@ -44,6 +43,7 @@ AREA = Part("area")
 TODAY = Part("area", "today")
 QUESTIONS = Part("questions")
 REPORT = Part("report")
+NEEDS_A_PLAN = "It needs a plan that is up to date."
 
 
 @dataclass(frozen=True)
@@ -68,8 +68,8 @@ class Presented:
     headlines: Headlines | None = None
     # What opens, closes and moves.
     changes: Sequence[str] = ()
-    # Who gains and who loses.
-    gains: str = ""
+    # The few lines under the orders: who loses, what it costs, and how far it holds.
+    brief: Sequence[str] = ()
 
 
 def present(work: Work, part: Part) -> Presented:
@@ -152,15 +152,8 @@ def _plan(scenario: Scenario, shown: Shown) -> Presented:
         shown=shown,
         headlines=headlines_of(plugin_named(scenario.plugin), shown),
         changes=orders_of(shown),
-        gains=_gains(shown),
+        brief=brief_of(plugin_named(scenario.plugin), shown),
     )
-
-
-def _gains(shown: Shown) -> str:
-    comparison = against_baseline(shown)
-    if comparison is None:
-        return ""
-    return who_gains(*comparison.plans) or ("No zone loses." if shown.when_open else "")
 
 
 def _study(work: Work, name: str) -> Presented:
@@ -181,7 +174,7 @@ def _study(work: Work, name: str) -> Presented:
         if found:
             return replace(finding(work, name, found), offered=offered)
     except NoPlan as error:
-        return Presented("It needs a plan.", f"{error} Run solves what is missing.")
+        return Presented(NEEDS_A_PLAN, f"{error} Run solves what is missing.")
     except InputError as error:
         return Presented("This cannot be run yet.", str(error), offered=offered)
     if study.result is None:

@@ -19,14 +19,14 @@ def costs(
     save: Annotated[bool, typer.Option("--save", help="Keep the prices in the project.")] = False,
 ) -> None:
     """Show the project's prices, or set them."""
-    from desktop_app.app.grids.prices import with_prices
+    from desktop_app.app.grids.prices import with_typed_prices
     from desktop_app.app.session import Session
     from desktop_app.model.costs import Prices
-    from desktop_app.sdk.parameters import fields_of, parse_settings
+    from desktop_app.sdk.parameters import fields_of, split_settings
 
     session = Session.of_file(project)
     fields = fields_of(Prices)
-    session.change_area("", with_prices(session.area, parse_settings(fields, settings or ())))
+    session.change_area("", with_typed_prices(session.area, split_settings(settings or ())))
     if save:
         session.save(project)
     for name, field in fields.items():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -23,7 +24,10 @@ def report(
     context: typer.Context,
     project: flags.ProjectPath,
     path: Annotated[
-        Path, flags.output("PDF, DOCX, or XLSX for its tables; for one view, PDF, SVG or PNG.")
+        Path,
+        flags.output(
+            "PDF, DOCX, HTML for the public, or XLSX for its tables; for one view, PDF, SVG or PNG."
+        ),
     ],
     scenario: flags.OneScenario = None,
     studies: Annotated[
@@ -110,6 +114,8 @@ def report(
             )
             contents = reporting.prepare_report(run.work, request, run.skip)
             drafting.save_report(run.project, contents, path)
+            for doubt in drafting.doubts_of(run.project, contents):
+                print(f"Before it goes out: {doubt}", file=sys.stderr)
             names = list(contents.scenarios)
         print(f"Wrote {path}")
         if save:

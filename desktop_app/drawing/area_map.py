@@ -89,4 +89,4 @@ def _demand_shades(area: Area) -> list[Shade]:
         return [Shade("Zone", area.zones.located, theme().ramp[1])]
     if a_year := area.calls_a_year():
         return amount_shades(demand * a_year, "calls a year")
-    return amount_shades(demand, "in demand")
+    return amount_shades(demand, "people" if area.counts_people() else "in demand")

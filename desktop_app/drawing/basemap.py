@@ -37,6 +37,7 @@ from solvers.arrays import Floats, Ints
 
 _MOST_SPOKES = 1500
 _ZONES_A_PATCH = 1000
+_MANY_ZONES = 60
 
 
 def has_map(area: Area) -> bool:
@@ -60,7 +61,10 @@ class MapFacts(Artist):
 
 
 class BaseMap:
-    """`offer` is given by a caller that has asked it about layers of its own."""
+    """`offer` is given by a caller that has asked it about layers of its own.
+
+    With `by_demand`, a zone with little demand takes less ink.
+    """
 
     def __init__(
         self,
@@ -74,6 +78,7 @@ class BaseMap:
         stations: Sequence[StationMark] = (),
         closed: Sequence[str] = (),
         offer: Offer | None = None,
+        by_demand: bool = True,
     ) -> None:
         self.area = area
         self.offer = offer = offer or Offer()
@@ -81,10 +86,15 @@ class BaseMap:
         self.zones = self.projection.zones
         self.sites = self.projection.flatten(area.sites.xy)
         self.size = float(
-            np.clip(min(size_of(figure)) / 4.5 / math.sqrt(len(area.zones) + 1), 2.5, 9)
+            np.clip(
+                min(size_of(figure)) / 4.5 / math.sqrt(len(area.zones) + 1),
+                2.5,
+                9 if len(area.zones) > 20 else 16,
+            )
         )
         is_small = min(size_of(figure)) < 260
-        marks = Stations(stations, is_small)
+        marks = Stations(stations, min(size_of(figure)))
+        self._weights = _weights(area) if by_demand else np.ones(len(area.zones))
         drive = DriveLayers(area, marks.xy[marks.is_open], closed, offer)
         shades = [shade for shade in shades if shade.zones.any()]
         if drive.colours or not (shades and offer.shows("zones")):
@@ -96,6 +106,13 @@ class BaseMap:
             *keys,
             *marks.keys,
         ]
+        if shades and (self._weights[self.projection.outlined] < 1).any():
+            way = "Smaller" if self.projection.are_hexagons else "Paler"
+            what = "fewer calls" if area.calls_a_year() else "less demand"
+            keys.insert(
+                len([one for one in shades if one.label]),
+                Key(f"{way}: {what}", marker("h", theme().ramp[3], 5)),
+            )
         neighbours = np.flatnonzero(area.sites.neighbours)
         neighbour = marker("s", theme().ink, 8, hollow=True)
         keys += [Key("Neighbour's station", neighbour)] * bool(len(neighbours))
@@ -121,7 +138,7 @@ class BaseMap:
             labels_of(self.axes).add(
                 points[[points[:, 1].argmin()]], [name], True, first_side=3, bold=False
             )
-        self._fit()
+        self._fit(self.flatten(marks.xy[marks.changed]))
         if len(neighbours):
             self.line(self.sites[neighbours].T, zorder=5, **neighbour)
             names = [area.sites.labels[at] for at in neighbours]
@@ -170,7 +187,7 @@ class BaseMap:
         if self._fills:
             self.axes = figure.add_axes((0, 0, 1, 1), autoscale_on=False)
             self.axes.set_axis_off()
-            add_legend_card(figure, heading, keys)
+            labels_of(self.axes).keep_clear = add_legend_card(figure, heading, keys)
         else:
             self.axes = plain_axes(figure, heading, keys)
         bar = ScaleBar(self.area, LEGEND_POINTS + 12 if self._fills else 0)
@@ -198,9 +215,12 @@ class BaseMap:
                 self.line(middle, zorder=6, **_closure())
                 self.line(middle, zorder=6, **bar)
 
-    def _fit(self) -> None:
+    def _fit(self, changed: Floats) -> None:
         outlines = self.projection.outlines[0]
-        points = np.vstack([self.zones, self.sites, outlines, *self.rings.values(), *self._planned])
+        points = near_the_demand(
+            np.vstack([self.zones, self.sites, outlines]), self.zones, self.area.demand()
+        )
+        points = np.vstack([points, changed, *self.rings.values(), *self._planned])
         if len(points) == 0 and self.area.roads:
             points = flat_roads(self.area.roads, self.projection.flat.local).nodes
         points = points[np.isfinite(points).all(axis=1)]
@@ -224,7 +244,9 @@ class BaseMap:
     def _fill(self, shade: Shade) -> Style:
         look = theme()
         color = look.late if shade.color == look.bad else shade.color
-        strength = 0.12 if shade.hollow else 1 if color in (*look.ramp, look.late) else 0.42
+        strength = (
+            0.12 if shade.hollow else 1 if color in (*look.ramp, *look.losses, look.late) else 0.42
+        )
         strength = 0.7 if color == look.deep else strength
         blend = np.array(to_rgb(color)) * strength + np.array(to_rgb(look.land)) * (1 - strength)
         has_seams = len(self.zones) < 2000 and self.area.roads is None
@@ -239,12 +261,44 @@ class BaseMap:
     def _shade(self, shade: Shade) -> None:
         outlined = self.projection.outlined
         picked = shade.zones & outlined
-        part = np.cumsum(picked) // _ZONES_A_PATCH
+        shrinks = self.projection.are_hexagons
+        is_pale = (self._weights < 0.6) & (not shrinks)
+        part = 2 * (np.cumsum(picked) // _ZONES_A_PATCH) + is_pale
         for number in np.unique(part[picked]):
-            path = self.projection.shapes(picked & (part == number))
-            self.axes.add_artist(PathPatch(path, **self._fill(shade)))
+            path = self.projection.shapes(
+                picked & (part == number), self._weights if shrinks else None
+            )
+            self.axes.add_artist(
+                PathPatch(path, alpha=0.45 if number % 2 else None, **self._fill(shade))
+            )
         if (dots := shade.zones & ~outlined).any():
             self.line(self.zones[dots].T, zorder=3, **dot_style(shade, self.size))
+
+
+def _weights(area: Area) -> Floats:
+    """Return each zone's size on the map, as a share of its own: full for most of the demand."""
+    demand = area.demand()
+    if len(demand) < _MANY_ZONES or not demand.any():
+        return np.ones(len(demand))
+    sizes = projection_of(area).sizes
+    density = demand / np.where(sizes > 0, sizes, 1)
+    usual = np.quantile(density, 0.1, weights=demand, method="inverted_cdf")
+    weights = np.sqrt(density / usual).clip(0.5, 1)
+    # A new suburb has no demand of today's.
+    weights[area.zones_today :] = 1
+    return np.asarray(weights)
+
+
+def near_the_demand(points: Floats, zones: Floats, demand: Floats) -> Floats:
+    """Leave out what lies far beyond nearly all of the demand, such as one call out of town."""
+    known = np.isfinite(zones).all(axis=1) & (demand > 0)
+    if known.sum() < _MANY_ZONES:
+        return points
+    low, high = np.quantile(
+        zones[known], [0.002, 0.998], axis=0, weights=demand[known], method="inverted_cdf"
+    )
+    margin = 0.15 * (high - low).max()
+    return np.asarray(points[((points >= low - margin) & (points <= high + margin)).all(axis=1)])
 
 
 def _developments(area: Area) -> list[tuple[str, str, Floats, Style]]:

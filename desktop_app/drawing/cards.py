@@ -13,6 +13,7 @@ from matplotlib.transforms import Affine2D
 
 from desktop_app.base.words import number
 from desktop_app.drawing.frame import Key, Style, in_points, size_of, swatch
+from desktop_app.drawing.labels import Box
 from desktop_app.drawing.text import Text, Texts, fit, pixels_per_point, width, wrap
 from desktop_app.drawing.theme import SIZE, theme
 from desktop_app.model.area import Area
@@ -24,8 +25,8 @@ _EDGE = 8.0
 _LINE = 14.0
 
 
-def add_legend_card(figure: FigureBase, heading: str, keys: Sequence[Key]) -> None:
-    """Put the heading and keys in the bottom left. They stay there while the map is moved."""
+def add_legend_card(figure: FigureBase, heading: str, keys: Sequence[Key]) -> Box:
+    """Put the heading and keys in the bottom left, where they stay, and return their room."""
     look = theme()
     points = in_points(figure)
     room = min(LEGEND_POINTS, size_of(figure)[0] / 2.2) - 2 * _EDGE
@@ -53,6 +54,7 @@ def add_legend_card(figure: FigureBase, heading: str, keys: Sequence[Key]) -> No
     for part in (*parts, Texts(texts, points)):
         part.set_animated(True)
         figure.add_artist(part)
+    return Box(0, 0, room + 2.5 * _EDGE, high + _EDGE)
 
 
 class ScaleBar(Artist):

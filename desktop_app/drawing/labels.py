@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.backend_bases import RendererBase
+from matplotlib.lines import Line2D
+from matplotlib.transforms import Affine2D
 
 from desktop_app.base.words import short
 from desktop_app.drawing import fonts
@@ -30,6 +32,7 @@ class _Group:
     gap: float
     first_side: int
     bold: bool
+    thins: bool
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,11 @@ class Labels(Artist):
         self.placed: list[Box] = []
         # All the room that names and marks take, which street names keep out of.
         self.taken: Floats = np.zeros((0, 4))
+        # A name stands nearer to its own point than to any of these, or else has a line to it.
+        self.landmarks: Floats = np.zeros((0, 2))
+        self.keep_clear: Box | None = None
+        # What the map is about, which a name covers only if it must.
+        self.subjects: Floats = np.zeros((0, 2))
         self.theme = theme()
         self.set_zorder(19)
 
@@ -69,16 +77,22 @@ class Labels(Artist):
         gap: float = 6,
         first_side: int = 0,
         bold: bool = True,
+        thins: bool = False,
     ) -> None:
-        """A strong group may be bold, and is named however many of its points are in view.
+        """A strong group may be bold, and is named however crowded, unless it `thins`.
 
         The sides are tried in turn: right, left, above and below.
         """
-        self.groups.append(_Group(xy, names, strong, gap, first_side, strong and bold))
+        self.groups.append(
+            _Group(xy, names, strong, gap, first_side, strong and bold, thins or not strong)
+        )
 
     def draw(self, renderer: RendererBase) -> None:
         self.placed = []
-        taken = np.zeros((0, 4))
+        clear = [self.keep_clear] if self.keep_clear else []
+        assert self.axes is not None
+        spots = self.axes.transData.transform(self.subjects) / pixels_per_point(renderer)
+        taken = np.vstack([np.reshape(clear, (-1, 4)), np.hstack([spots - 2, spots + 2])])
         # A station's name may cover a candidate's mark, but never the other way round.
         for strong in (True, False):
             seen = self._in_view(strong, pixels_per_point(renderer))
@@ -92,7 +106,7 @@ class Labels(Artist):
                     box = self._place(renderer, label, taken)
                     if box is None and label.group.bold:
                         # What the map is about may cover a plain mark, though never a name.
-                        room = np.reshape([*self.placed, *bold_marks], (-1, 4))
+                        room = np.reshape([*self.placed, *bold_marks, *clear], (-1, 4))
                         box = self._place(renderer, label, room)
                     if box:
                         taken = np.vstack([taken, box])
@@ -109,7 +123,7 @@ class Labels(Artist):
             spots = self.axes.transData.transform(group.xy) / point
             inside = np.flatnonzero(((spots >= low) & (spots <= high)).all(axis=1)).tolist()
             # Naming a few of hundreds of like points would only mislead.
-            if strong or len(inside) <= self.MOST:
+            if not group.thins or len(inside) <= self.MOST:
                 seen += [
                     _Label(spots[at], group.names[at], group) for at in inside[: 3 * self.MOST]
                 ]
@@ -124,18 +138,37 @@ class Labels(Artist):
         text = Text(0, 0, name, size=self.SIZE, bold=label.group.bold)
         wide = width(text.text, text.size, text.bold) + 3
         high = text.size + 3
-        for box in _boxes_round(label, wide, high):
-            if is_inside(box, view) and not crosses(box, taken):
+        others = self.axes.transData.transform(self.landmarks) / point
+        others = others[np.linalg.norm(others - label.spot, axis=1) > 0.5]
+        for further in (0, 9, 22, 40) if label.group.bold else (0,):
+            for box in _boxes_round(label, wide, high, label.group.gap + further):
+                if not is_inside(box, view) or crosses(box, taken):
+                    continue
+                own, *rest = _apart(box, np.vstack([label.spot, others]))
+                if not further and min(rest, default=np.inf) < own + 3:
+                    continue
+                if further:
+                    self._lead(renderer, label, box)
                 text = replace(text, x=(box.left + box.right) / 2, y=box.bottom + high / 2)
                 write_with_halo(renderer, text, self.theme.ink, self.theme.paper)
                 return box
         return None
 
+    def _lead(self, renderer: RendererBase, label: _Label, box: Box) -> None:
+        end = label.spot.clip(box[:2], box[2:])
+        way = (end - label.spot) / np.linalg.norm(end - label.spot)
+        ends = np.array([label.spot + way * max(label.group.gap - 5, 0), end])
+        scale = Affine2D().scale(pixels_per_point(renderer))
+        Line2D(*ends.T, transform=scale, color=self.theme.ink, linewidth=0.8).draw(renderer)
 
-def _boxes_round(label: _Label, wide: float, high: float) -> list[Box]:
+
+def _apart(box: Box, spots: Floats) -> Floats:
+    return np.asarray(np.linalg.norm(spots - spots.clip(box[:2], box[2:]), axis=1))
+
+
+def _boxes_round(label: _Label, wide: float, high: float, gap: float) -> list[Box]:
     """Return the places for a name, best first: the four sides, then the corners."""
     x, y = label.spot
-    gap = label.group.gap
     east = x + gap
     west = x - gap - wide
     north = y + gap

@@ -57,9 +57,25 @@ class Projection:
         inside = np.flatnonzero(np.bincount(owner[edge[crossed]]) % 2)
         return int(inside[0]) if len(inside) else None
 
-    def shapes(self, zones: Bools) -> Path:
+    @cached_property
+    def sizes(self) -> Floats:
+        """The area within each zone's outline."""
         points, codes, owner = self.outlines
-        return Path(points[zones[owner]], codes[zones[owner]])
+        x, y = (points - self.zones[owner]).T
+        twice = (x[:-1] * y[1:] - x[1:] * y[:-1]) * (codes[1:] != Path.MOVETO)
+        return abs(np.bincount(owner[:-1], twice, len(self.zones))) / 2
+
+    @cached_property
+    def are_hexagons(self) -> bool:
+        return bool(self.outlined.any() and np.median(np.bincount(self.outlines[2])) == 7)
+
+    def shapes(self, zones: Bools, scales: Floats | None = None) -> Path:
+        """With `scales`, each zone is shrunk towards its middle."""
+        points, codes, owner = self.outlines
+        points, codes, owner = points[zones[owner]], codes[zones[owner]], owner[zones[owner]]
+        if scales is not None:
+            points = self.zones[owner] + (points - self.zones[owner]) * scales[owner, None]
+        return Path(points, codes)
 
     def path_of(self, shapes: Sequence[Any]) -> Path:
         """Return Shapely polygons in degrees as one path, with their holes."""

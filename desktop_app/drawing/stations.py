@@ -13,7 +13,8 @@ from desktop_app.drawing.theme import theme
 from desktop_app.model.area import Area
 from solvers.arrays import Bools, Floats
 
-_MOST_COUNTED = 120
+# A smaller mark has no room for a number.
+_LEAST_COUNTED = 8.5
 
 
 class StationMark(NamedTuple):
@@ -39,30 +40,41 @@ def site_style(opened: bool, crowded: bool = False) -> Style:
 
 
 class Stations:
-    def __init__(self, marks: Sequence[StationMark], small: bool = False) -> None:
+    """Marks shrink with their number, and with the `room` of their map, in points."""
+
+    def __init__(self, marks: Sequence[StationMark], room: float = 500) -> None:
         self.marks = marks
         self.xy = np.reshape([(mark.x, mark.y) for mark in marks], (-1, 2))
         before = np.array([mark.before for mark in marks], dtype=np.intp)
         self._after = after = np.array([mark.after for mark in marks], dtype=np.intp)
         self.is_open: Bools = after > 0
-        self._changed = before != after
-        self._counted = bool((after > 1).any()) and len(marks) <= _MOST_COUNTED and not small
+        self.changed: Bools = before != after
+        self._size = size = float(np.clip(room / 5.5 / np.sqrt(len(marks) + 1), 3, 11))
+        self._counted = bool((after > 1).any()) and size >= _LEAST_COUNTED
         look = theme()
         kept = (before > 0) & self.is_open
-        crowded = small or (len(marks) > 15 and not self._counted) or len(marks) > _MOST_COUNTED
-        rim: Style = {"markeredgecolor": look.paper, "markeredgewidth": 1.5}
-        ring: Style = {"markerfacecolor": "none", "markeredgewidth": 2.4}
-        name = "Station, and its vehicles if several" if self._counted else "Station"
-        classes = [
-            (name, kept, site_style(True, crowded)),
-            ("Gains a vehicle", kept & (after > before), marker("o", look.accent, 22, True) | ring),
-            ("Loses a vehicle", kept & (after < before), marker("D", look.ink, 17, True) | ring),
-            ("Closed station", ~self.is_open, marker("X", look.ink, 14, hollow=True)),
-            ("New station", self.is_open & ~kept, marker("o", look.accent, 17) | rim),
-        ]
         self._is_new = self.is_open & ~kept
-        self._small = kept & (after == 1) & (len(marks) > 15)
-        self._classes = [call_class for call_class in classes if call_class[1].any()]
+        # What changes stands out, unless nearly everything does.
+        self._large = large = 1.5 * (max(size, 7) if self.changed.sum() <= 12 else size)
+        rim: Style = {"markeredgecolor": look.paper, "markeredgewidth": large / 11}
+        ring: Style = {"markerfacecolor": "none", "markeredgewidth": large / 7}
+        square = site_style(True) | {"markersize": size, "markeredgewidth": size / 11}
+        classes = [
+            ("Station, and its vehicles if several" if self._counted else "Station", kept, square),
+            (
+                "Gains a vehicle",
+                kept & (after > before),
+                marker("o", look.accent, 1.3 * large, True) | ring,
+            ),
+            ("Loses a vehicle", kept & (after < before), marker("D", look.ink, large, True) | ring),
+            (
+                "Closed station",
+                ~self.is_open,
+                marker("x", look.ink, 0.65 * large) | {"markeredgewidth": large / 6},
+            ),
+            ("New station", self._is_new, marker("o", look.accent, large) | rim),
+        ]
+        self._classes = [group for group in classes if group[1].any()]
 
     @property
     def keys(self) -> list[Key]:
@@ -70,24 +82,30 @@ class Stations:
 
     def draw(self, axes: Axes, points: Floats) -> None:
         """`points` are the stations' places on these axes."""
+        # Only a number needs the room.
+        is_plain = (self._after == 1) & (len(self.marks) > 15)
         for _, picked, style in self._classes:
             if style["marker"] == "s":
-                # Only a number needs the room.
-                plain = site_style(True, crowded=True)
-                axes.add_artist(Line2D(*points[self._small].T, zorder=5, **plain))
-                picked = picked & ~self._small
+                plain: Style = style | {"markersize": min(self._size, 7)}
+                axes.add_artist(Line2D(*points[picked & is_plain].T, zorder=5, **plain))
+                picked = picked & ~is_plain
             axes.add_artist(Line2D(*points[picked].T, zorder=5, **style))
         texts = []
         for (x, y), vehicles, is_new in zip(points, self._after, self._is_new):
             if self._counted and vehicles > 1:
-                texts.append(Text(x, y, str(vehicles), 8, True, 0.5, theme().paper))
+                texts.append(Text(x, y, str(vehicles), 0.75 * self._size, True, 0.5, theme().paper))
             elif is_new:
-                texts.append(Text(x, y, "+", 11, True, 0.5, theme().paper))
+                texts.append(Text(x, y, "+", 0.65 * self._large, True, 0.5, theme().paper))
         axes.add_artist(Texts(texts, axes.transData))
 
     def name(self, axes: Axes, points: Floats, every: bool) -> None:
         """Those that change are always named, and first."""
-        groups = [(self._changed, 14, True), (~self._changed & every, 8, False)]
+        labels = labels_of(axes)
+        labels.landmarks = points
+        groups = [
+            (self.changed, 0.6 * self._large + 3, True),
+            (~self.changed & every, self._size / 2 + 2.5, False),
+        ]
         for picked, gap, bold in groups:
             names = [self.marks[at].name for at in np.flatnonzero(picked).tolist()]
-            labels_of(axes).add(points[picked], names, strong=True, gap=gap, bold=bold)
+            labels.add(points[picked], names, strong=True, gap=gap, bold=bold, thins=not bold)

@@ -37,6 +37,8 @@ class Theme:
     # that a photocopy keeps their order.
     ramp: tuple[str, ...] = ("#e3f1f8", "#bddcf0", "#94c4e5", "#6ba8d6")
     late: str = "#de7442"
+    # From a slight loss to a grave one.
+    losses: tuple[str, ...] = ("#f8cfae", "#e8833f", "#8f2d0a")
     # The ramp goes on to this, for lines and for gains.
     deep: str = "#0b4f8a"
     black_and_white: bool = False
@@ -74,6 +76,7 @@ DARK = replace(
     street="#6b747d",
     ramp=("#2c3c4a", "#2f4f69", "#346288", "#3b78a8"),
     late="#a8562c",
+    losses=("#6e4630", "#c2622b", "#ffb07a"),
     deep="#bfe3fa",
 )
 BLACK_AND_WHITE = replace(
@@ -93,6 +96,7 @@ BLACK_AND_WHITE = replace(
     beyond="#f4f4f4",
     ramp=("#f3f3f3", "#e0e0e0", "#cbcbcb", "#b4b4b4"),
     late="#9a9a9a",
+    losses=("#dcdcdc", "#9a9a9a", "#606060"),
     deep="#202020",
     black_and_white=True,
 )

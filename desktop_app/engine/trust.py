@@ -1,6 +1,6 @@
 """Say how far a result's times can be trusted."""
 
-from desktop_app.base.words import clock, count, filter_words, percent
+from desktop_app.base.words import clock, count, filter_words, number, percent
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration, Tested
 from desktop_app.sdk.plugin_api import Shown
@@ -15,6 +15,8 @@ def trust_in(area: Area, calibration: Calibration | None) -> str:
             "These distances are uncalibrated, so times worked out from them are likely too short."
         )
     remedy = "Fitting the model to a call log corrects that."
+    if area.is_abstract:
+        return "These times are uncalibrated: they are taken as they were given."
     if area.calibration:
         remedy = "Set Times (travel) to fitted, to use the project's calibration."
     return f"These times are uncalibrated, and likely too short. {remedy}"
@@ -29,6 +31,42 @@ def trust_of(shown: Shown) -> str:
     if calibration := shown.setup.area.calibration:
         return fitted_words(calibration)
     return "These calls are assumed, and the times are uncalibrated, so likely too short."
+
+
+def trust_line(shown: Shown) -> str:
+    """Say in one sentence how far the figures hold."""
+    calibration = calibration_of(shown)
+    if calibration is None:
+        return "These figures are not fitted to real calls, so real responses are likely slower."
+    fitted = f"Fitted to {count(calibration.calls, 'call')}"
+    if (tested := calibration.tested) is None:
+        return f"{fitted}, and not yet tested on others."
+    return f"{fitted}; on {tested.calls:,} others it was {miss_words(tested, shown)}."
+
+
+def is_on_its_standard(tested: Tested, shown: Shown | None) -> bool:
+    performance = shown and shown.performance
+    return not performance or not performance.standard.is_set or performance.limit == tested.limit
+
+
+def miss_words(tested: Tested, shown: Shown | None = None) -> str:
+    """A test by another standard than the plan's is told by its mean."""
+    if not is_on_its_standard(tested, shown):
+        predicted, observed = (
+            round(60 * (one.mean_minutes or 0)) for one in (tested.predicted, tested.observed)
+        )
+        if predicted == observed:
+            return "right to the second on the mean"
+        way = "hopeful" if predicted < observed else "cautious"
+        return f"{count(abs(predicted - observed), 'second', digits=True)} too {way} on the mean"
+    hoped, seen = (
+        round(100 * (one.within_standard or 0), 1) for one in (tested.predicted, tested.observed)
+    )
+    points = round(hoped - seen, 1)
+    if points == 0:
+        return "right to a tenth of a point"
+    size = f"{number(abs(points), 1)} {'point' if abs(points) == 1 else 'points'}"
+    return f"{size} too {'hopeful' if points > 0 else 'cautious'}"
 
 
 def calibration_of(shown: Shown) -> Calibration | None:
@@ -54,7 +92,10 @@ def _error_words(tested: Tested) -> str:
         round(100 * (predicted.within_standard or 0), 1)
         - round(100 * (observed.within_standard or 0), 1)
     )
-    minutes = abs((predicted - observed).mean_minutes or 0)
+    minutes = (
+        abs(round(60 * (predicted.mean_minutes or 0)) - round(60 * (observed.mean_minutes or 0)))
+        / 60
+    )
     return (
         f"Validated on {count(tested.calls, 'other call')}, its error was {points:.1f} points "
         f"({percent(predicted.within_standard or 0)} predicted within {tested.limit}, "

@@ -89,7 +89,8 @@ class Costing:
         sites = self.area.sites
         old, new = before.by_site, after.by_site
         opened = [site for site in new if site not in old and not sites.existing[sites.index[site]]]
-        return opened, [site for site in old if site not in new]
+        are_assumed = self.area.calibration and self.area.calibration.roams
+        return opened, [] if are_assumed else [site for site in old if site not in new]
 
     def _changed_vehicles(
         self, before: Deployment, after: Deployment

@@ -17,7 +17,15 @@ from desktop_app.evaluation.simulated_service import simulated_service
 from desktop_app.evaluation.stations import sites_of, stations_of
 from desktop_app.evaluation.uncertainty import swings_of
 from desktop_app.model.deployment import Deployment
-from desktop_app.model.performance import Figures, Group, Outcome, Samples, Verdict, Workload
+from desktop_app.model.performance import (
+    REST_OF_AREA,
+    Figures,
+    Group,
+    Outcome,
+    Samples,
+    Verdict,
+    Workload,
+)
 from desktop_app.model.presets import verdict_on
 from desktop_app.model.service import Measure
 from desktop_app.model.standards import Standard
@@ -124,6 +132,9 @@ def _measured(basis: Basis, deployment: Deployment) -> Outcome:
                 problems[at] = str(error)
     calls = pl.concat(judged)
     calls = calls.with_columns(survived=survival(calls["minutes"].to_numpy()))
+    suburbs = basis.area.zones.districts[basis.area.zones_today :]
+    if suburbs and calls["district"].drop_nulls().is_in(suburbs).all():
+        calls = calls.with_columns(pl.col("district").fill_null(REST_OF_AREA))
     on_duty, busy, offered = np.concatenate(minutes, axis=1)
     a_year = HOURS_A_YEAR * basis.model.calls_an_hour / basis.calls
     engine = EngineFleet.of(basis.area, deployment)

@@ -38,6 +38,7 @@ from desktop_app.exchange.source_lines import source_lines
 from desktop_app.exchange.tables.opening import open_records
 from desktop_app.exchange.tables.profiles import Profiles
 from desktop_app.exchange.tables.rasters import is_raster
+from desktop_app.exchange.tables.roles import names_people
 from desktop_app.model.area import LON_LAT, Area
 from desktop_app.model.changes import merged
 from desktop_app.model.checks import check_area
@@ -347,6 +348,8 @@ class _Import:
             file.records.source.path is None,
         )
         self.area = self._noting(added)
+        if kind == "zones" and names_people(file.roles.get("demand", "")):
+            self.area = self.area.with_demand_as_people()
         self.notes += file.notes
         fresh = sum(row["id"] not in old.index for row in rows)
         if fresh and self._keeps_table() and "times" not in self.sources:

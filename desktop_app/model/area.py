@@ -6,7 +6,7 @@ import hashlib
 import json
 from collections.abc import Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
@@ -209,10 +209,29 @@ class Area:
         return HOURS_A_YEAR * (self.fitted_share if name is None else 1)
 
     def demand_words(self, amount: float, name: str | None = None) -> str:
-        """Return "1,087 calls a year", or "a demand of 955"."""
+        """Return "1,087 calls a year", "955 people" or "a demand of 955"."""
         if a_year := self.calls_a_year(name):
             return f"{number(amount * a_year, 0 if amount * a_year >= 10 else 1)} calls a year"
-        return f"a demand of {number(amount)}"
+        return (
+            f"{number(amount, 0)} people"
+            if self.counts_people(name)
+            else f"a demand of {number(amount)}"
+        )
+
+    @property
+    def is_abstract(self) -> bool:
+        """Whether it has no calls and no real ground, as in a problem for a class."""
+        return not (self.crs or self.call_log or self.calibration or self.call_totals())
+
+    def counts_people(self, name: str | None = None) -> bool:
+        """Whether the demand is the people who are served."""
+        people = self.prospects.people
+        return bool(people and np.isclose(self.demand(name)[: self.zones_today].sum(), people))
+
+    def with_demand_as_people(self) -> Area:
+        people = float(self.demand().sum())
+        is_whole = people > 0 and not self.calls_a_year()
+        return replace(self, prospects=self.prospects.changed(people=people)) if is_whole else self
 
     def times(self, sites: Ints | None = None) -> Floats:
         """Return a row per zone and a column per site, with a last axis if there are trapezoids."""

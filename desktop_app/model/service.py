@@ -201,7 +201,7 @@ class Service:
                 "demand_within", "Demand within the standard", self.share_of_demand(self.in_time)
             ),
             share("zones_within", "Zones within the standard", float(self.in_time.mean())),
-            timed("mean", f"Mean {word}, all demand", mean),
-            timed("p90", "90th percentile, all demand", p90),
+            timed("mean", f"Mean {word}", mean),
+            timed("p90", "Nine in ten are within", p90),
             timed("longest", f"Longest {word}, any zone", self.time.max()),
         ]

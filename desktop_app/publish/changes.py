@@ -1,12 +1,16 @@
 """What opens, closes and moves from one plan to another, by name."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from desktop_app.base.words import count, number
+from desktop_app.base.words import count, listing, naturally, number
 from desktop_app.drawing.stations import StationMark
+from desktop_app.model.area import Area
 from desktop_app.model.pairs import nearest_pairs
 from desktop_app.model.scenario import Station
 from desktop_app.routing.building_sites import spot_names, station_title
@@ -58,7 +62,7 @@ def station_marks(shown: Shown, before: Shown | None = None) -> list[StationMark
 
     return [
         StationMark(
-            station.label if key in old else names[key],
+            station.label if key in old or key not in shown.area.sites.index else names[key],
             station.x,
             station.y,
             size(old.get(key)),
@@ -72,7 +76,7 @@ def changes_of(shown: Shown, before: Shown | None = None) -> list[str]:
     """Return a sentence for each change from today. With no today, the stations that open."""
     shown = shown.judged
     if shown.evaluation.changes and before is None:
-        return list(shown.evaluation.changes)
+        return _in_order(shown.evaluation.changes)
     earlier = before or shown.today
     old = held_by(earlier) if earlier else {}
     new = held_by(shown)
@@ -95,7 +99,7 @@ def changes_of(shown: Shown, before: Shown | None = None) -> list[str]:
             vehicles = count(abs(now - was), "vehicle")
             order = f"Add {vehicles} at" if now > was else f"Take {vehicles} from"
             moves.append(f"{order} {names[key]}.")
-    return [*lines, *sorted(moves)]
+    return _in_order([*lines, *sorted(moves)])
 
 
 def orders_of(shown: Shown) -> list[str]:
@@ -110,6 +114,9 @@ def _names(shown: Shown, old: dict[str, Held], new: dict[str, Held]) -> dict[str
     """A new site that has only a code is named by its nearest streets too."""
     sites = shown.area.sites
     names = {key: station_title(station.label) for key, station in (old | new).items()}
+    for station in shown.stations:
+        if "ring" in station:
+            names[_key(station)] = _center_words(shown.area, station)
     existing = {key for key in new if key in sites.index and sites.existing[sites.index[key]]}
     coded = [
         key
@@ -131,3 +138,58 @@ def _key(station: Station) -> str:
 
 def _with_vehicles(station: Held) -> str:
     return "" if station.vehicles is None else f", with {count(station.vehicles, 'vehicle')}"
+
+
+def action_of(plan: Shown) -> str:
+    """Say by number what a plan does, as in "close five stations"."""
+    shown = plan.judged
+    fleet = shown.outcome and shown.outcome.deployment
+    if plan.years:
+        return f"carry out {count(len(changes_of(plan)), 'step')} by {max(plan.years)}"
+    if fleet and has_posts(shown):
+        return "move free vehicles between posts" if fleet.move_up else "work new shifts"
+    before = shown.today
+    marks = station_marks(shown, before)
+    opened = sum(1 for mark in marks if mark.after and not (before and mark.before))
+    closed = sum(1 for mark in marks if mark.before and not mark.after)
+    moved = min(opened, closed)
+    stations = {"open": opened - moved, "close": closed - moved, "move": moved}
+    steps = [f"{verb} {count(size, 'station')}" for verb, size in stations.items() if size]
+
+    earlier = before.stations if before else []
+    if all("vehicles" in station for station in (*shown.stations, *earlier)):
+        added = sum(max(mark.after - (mark.before if before else 0), 0) for mark in marks)
+        taken = sum(max(mark.before - mark.after, 0) for mark in marks)
+        shifted = min(added, taken)
+        if before and before.outcome and shown.outcome and plan.evaluation.changes:
+            # As in its orders, a vehicle has moved only if one of its kind comes elsewhere.
+            was, now = (one.outcome.deployment.tally for one in (before, shown) if one.outcome)
+            coming, leaving = (
+                Counter(kind for _, kind in side.elements()) for side in (now - was, was - now)
+            )
+            if added or taken:
+                added, taken, shifted = coming.total(), leaving.total(), (coming & leaving).total()
+        vehicles = {"add": added - shifted, "withdraw": taken - shifted}
+        # A station that moves takes its vehicles along.
+        vehicles["move"] = 0 if moved else shifted
+        steps += [f"{verb} {count(size, 'vehicle')}" for verb, size in vehicles.items() if size]
+    crews = sum(line.startswith("Crew ") for line in changes_of(plan))
+    steps += [f"change {count(crews, 'crew')}"] * bool(crews)
+    return listing(steps) or "rearrange the vehicles"
+
+
+def _in_order(lines: Sequence[str]) -> list[str]:
+    """Sort each run of like orders, so that station 2 comes before station 19."""
+    runs = groupby(lines, key=lambda line: line.partition(" ")[0])
+    return [line for _, run in runs for line in sorted(run, key=naturally)]
+
+
+def _center_words(area: Area, station: Station) -> str:
+    ring = area.rings[area.ring_index[station["ring"]]]
+    exits = [
+        way_out.id
+        for way_out in ring.exits
+        if math.isclose(way_out.at, station["at"], abs_tol=1e-6)
+    ]
+    where = f"at exit {exits[0]}" if exits else f"{area.trip(station['at'])} round it"
+    return f"a center on {ring.id}, {where}"

@@ -1,37 +1,50 @@
 """The tables and sentences that set plans side by side."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from desktop_app.base.words import count, listing, number, percent, sentence, span, verb
+from desktop_app.base.words import count, listing, number, sentence, verb
 from desktop_app.model.performance import Group
 from desktop_app.model.scenario import proof_label
-from desktop_app.model.service import Measure, Service
+from desktop_app.model.service import Measure
 from desktop_app.publish.changes import Held, has_posts, held_by
+from desktop_app.publish.losses import Losses
 from desktop_app.publish.side_by_side import Comparison
 from desktop_app.publish.verdict_words import kind_of_figures
-from desktop_app.routing.building_sites import spot_names, station_title
+from desktop_app.routing.building_sites import station_title
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.study_api import NamedPlan
 from desktop_app.sdk.view_api import Column, Table
-from solvers.arrays import Bools, within
 
 
 def figures_table(comparison: Comparison) -> Table:
     """Return a column of figures per plan, and for two plans the change between them."""
     plans = comparison.plans
     measured = [_measures(shown) for _, shown in plans]
+    growths = comparison.growths
+    if len(set(growths)) > 1:
+        for measures, (_, shown) in zip(measured, plans):
+            if was := _measures(shown.today or shown).get("demand_within"):
+                measures["unchanged"] = replace(was, label="In time if nothing is done")
     labels = {key: m.label for measures in measured for key, m in measures.items()}
     rows = [[measures.get(key, Measure(key, "", None)) for key in labels] for measures in measured]
-    columns = [Column("Figure", [*labels.values(), "Proof"])]
-    for (name, shown), row in zip(plans, rows):
+    lead = ["Calls"] * any(growths)
+    blank = [None] * len(lead)
+    columns = [Column("Figure", [*lead, *labels.values(), "Proof"])]
+    for (name, shown), row, growth in zip(plans, rows, growths):
         proof = proof_label(shown.result)
         if shown.has_own_objective and shown.result.status == "optimal":
             proof = "Only of its own objective"
-        columns.append(Column(name, [*(measure.text for measure in row), proof]))
+        calls = [sentence(growth or "today's calls")] * len(lead)
+        columns.append(Column(name, [*calls, *(measure.text for measure in row), proof]))
     if len(rows) == 2:
-        columns.append(Column("Change", [*(new.change_from(old) for old, new in zip(*rows)), ""]))
+        changes = (new.change_from(old) for old, new in zip(*rows))
+        columns.append(Column("Change", [*[""] * len(lead), *changes, ""]))
+    for (name, _), row in zip(plans, rows):
+        values = [*blank, *(measure.value for measure in row), None]
+        columns.append(Column(f"{name}, as a number", values, only_exported=True))
     kinds = dict.fromkeys(kind_of_figures(shown) for _, shown in plans)
     return Table(columns, f"{sentence(listing(map(str.lower, kinds)))}.")
 
@@ -90,13 +103,6 @@ def stations_table(plans: Sequence[NamedPlan]) -> Table:
     return Table(columns)
 
 
-def gains_and_losses(before: Service, after: Service) -> tuple[Bools, Bools]:
-    """Return the zones that are nearer to their station, and those that are further."""
-    doubt = np.hypot(before.doubt, after.doubt)
-    nearer = np.isfinite(after.time) & ~within(before.time, after.time + doubt)
-    return nearer, np.isfinite(before.time) & ~within(after.time, before.time + doubt)
-
-
 def difference(before: NamedPlan, after: NamedPlan, share: str = "") -> str:
     """Say in a few sentences how one plan differs from another. `share` tells the calls in time."""
     old = held_by(before.shown)
@@ -120,54 +126,10 @@ def difference(before: NamedPlan, after: NamedPlan, share: str = "") -> str:
     for key in dict.fromkeys([*headline, *["demand_within"] * (not share), "mean"]):
         if key != "vehicles" and key in was.keys() & now.keys() and now[key].differs_from(was[key]):
             parts.append(f"{now[key].label}: from {was[key].text} to {now[key].text}.")
-    parts.append(who_gains(before, after))
+    losses = Losses(before.shown, after.shown)
+    if losses.delay.any():
+        parts += [losses.words, losses.gains_words]
     return " ".join(filter(None, parts))
-
-
-def who_gains(before: NamedPlan, after: NamedPlan) -> str:
-    old = before.shown.service
-    new = after.shown.service
-    nearer, further = gains_and_losses(old, new)
-    gained = int(nearer.sum())
-    lost = int(further.sum())
-    if not (gained or lost):
-        return ""
-    text = (
-        f"{sentence(count(gained, 'zone'))} {verb(gained, 'gains', 'gain')} and "
-        f"{count(lost, 'zone')} {verb(lost, 'loses', 'lose')}"
-    )
-    if lost and (worst := _losing_districts(before.shown, after.shown)):
-        lose = f"{verb(len(worst), 'loses', 'lose')} {'most' if len(worst) > 2 else 'overall'}"
-        text += f". Of the districts, {listing(worst[:2])} {lose}"
-    if after.shown.when_open and lost:
-        text += f". {_worst_loss(old, after.shown, further)}"
-    if cut_off := cut_off_words(old, new):
-        text += f". {cut_off}"
-    return f"{text}."
-
-
-def cut_off_words(before: Service, after: Service) -> str:
-    """Return nothing unless some zones lose their last route."""
-    zones = int((np.isfinite(before.time) & ~np.isfinite(after.time)).sum())
-    return f"{sentence(count(zones, 'zone'))} can no longer be reached" if zones else ""
-
-
-def _worst_loss(old: Service, after: Shown, further: Bools) -> str:
-    new = after.service
-    delay = np.subtract(new.time, old.time, out=np.zeros(len(further)), where=further)
-    worst = int(np.where(np.isfinite(delay), delay, -1).argmax())
-    text = f"The zones that lose have {percent(new.share_of_demand(further) or 0)} of the demand"
-    if a_year := after.calls_a_year:
-        text = (
-            "The zones that lose have "
-            f"{count(round(new.demand[further].sum() * a_year), 'call', digits=True)} a year"
-        )
-    if not 0 < delay[worst] < np.inf:
-        return text
-
-    (place,) = spot_names(after.area, after.area.zones.xy[[worst]])
-    where = place or f"zone {after.area.zones.labels[worst]}"
-    return f"{text}. The worst loss is {span(delay[worst], after.unit)} ({where})"
 
 
 def _hours_change(before: Shown, after: Shown) -> list[str]:
@@ -205,14 +167,3 @@ def _fleet_change(old: dict[str, Held], new: dict[str, Held]) -> list[str]:
 
 def _measures(shown: Shown) -> dict[str, Measure]:
     return {measure.key: measure for measure in shown.measures if measure.applies}
-
-
-def _losing_districts(before: Shown, after: Shown) -> list[str]:
-    """Return those whose mean grows by a second or more, by the time that their calls lose."""
-    was = districts_of(before)
-    lost = {}
-    for name, (calls, figures) in districts_of(after).items():
-        delay = (figures - was[name].figures).mean_minutes if name in was else None
-        if delay and delay >= 1 / 60:
-            lost[name] = delay * (calls or 1)
-    return sorted(lost, key=lost.__getitem__, reverse=True)

@@ -14,6 +14,7 @@ from desktop_app.drawing.frame import (
     Targets,
     as_percent,
     chart_axes,
+    labels_of,
     marker,
     panel,
     panels,
@@ -22,11 +23,11 @@ from desktop_app.drawing.frame import (
     size_of,
 )
 from desktop_app.drawing.map_options import Offer
-from desktop_app.drawing.scales import Shade, late_shade, late_shades, round_step, time_shades
+from desktop_app.drawing.scales import Shade, late_shades, round_step, time_shades
 from desktop_app.drawing.theme import theme
 from desktop_app.model.standards import Standard
 from desktop_app.publish.changes import station_marks
-from desktop_app.publish.compare import gains_and_losses
+from desktop_app.publish.losses import Losses
 from desktop_app.publish.verdict_words import kind_of_figures
 from desktop_app.publish.zone_text import zone_text
 from desktop_app.sdk.plugin_api import Shown
@@ -127,10 +128,10 @@ def draw_gains(
 ) -> None:
     """Draw the zones that gain and lose: on the map if there is one, else as a chart."""
     old = before.shown.service
-    new = after.shown.service
     area = after.shown.area
     unit = after.shown.unit
-    nearer, further = gains_and_losses(old, new)
+    losses = Losses(before.shown, after.shown)
+    nearer, further, delay = losses.nearer, losses.further, losses.delay
     heading = f"Who gains and who loses, from {short(before.name)} to {short(after.name)}"
     if after.shown.when_open is before.shown:
         heading = "Who loses while the road is closed"
@@ -143,21 +144,23 @@ def draw_gains(
     if not has_map(area):
         _draw_gains_chart(figure, heading, before, after, describe)
         return
-    better, worse = ("Sooner", "Later") if unit == "min" else ("Nearer", "Further")
-    reference = new.standard if new.has_standard else old.time[np.isfinite(old.time)]
-    step = round_step(float(reference.max(initial=0)) / 8)
-    with np.errstate(invalid="ignore"):
-        is_large = old.time - new.time > step
-    ramp = theme().ramp
-    shades = [
-        Shade(f"{better} by over {span(step, unit)}", nearer & is_large, theme().deep, "^", "...."),
-        Shade(f"{better} by up to {span(step, unit)}", nearer & ~is_large, ramp[2], "^"),
-        Shade("Unchanged", ~nearer & ~further, theme().road, hollow=True),
-        late_shade(f"{worse}: {count(int(further.sum()), 'zone')}", further),
-    ]
+    shades = change_shades(losses)
     marks = station_marks(after.shown, before.shown)
     closed = after.shown.conditions.closed
-    base = BaseMap(figure, area, sentence(heading), shades, describe, stations=marks, closed=closed)
+    base = BaseMap(
+        figure,
+        area,
+        sentence(heading),
+        shades,
+        describe,
+        stations=marks,
+        closed=closed,
+        by_demand=False,
+    )
+    labels_of(base.axes).subjects = base.zones[further]
+    if (worst := losses.worst) is not None:
+        name = f"Worst hit: +{span(delay[worst], unit)}"
+        labels_of(base.axes).add(base.zones[[worst]], [name], strong=True, gap=3)
     if close_up:
         changed = np.reshape(
             [(mark.x, mark.y) for mark in marks if mark.before != mark.after], (-1, 2)
@@ -185,3 +188,25 @@ def _draw_gains_chart(
         axes.plot(*points.T, **style)
     axes.set_xlim(left=0)
     Targets(axes, "zone", area.zones.ids, ends[1], describe)
+
+
+def change_shades(losses: Losses) -> list[Shade]:
+    """Grade the zones that gain and lose by how much."""
+    look, unit = theme(), losses.after.unit
+    size = abs(losses.delay)
+    steps = np.array([1.0, 3.0])
+    if unit != "min":
+        usual = losses.before.service.time
+        steps *= round_step(float(usual.max(where=np.isfinite(usual), initial=0)) / 8)
+    small, large = (span(step, unit) for step in steps)
+    better, worse = ("Sooner", "Later") if unit == "min" else ("Nearer", "Further")
+    nearer, further = losses.nearer, losses.further
+    slight, grave = size <= steps[0], size > steps[1]
+    return [
+        Shade(f"{better} by over {small}", nearer & ~slight, look.deep, "^", "...."),
+        Shade(f"{better} by up to {small}", nearer & slight, look.ramp[2], "^"),
+        Shade("No clear change", ~nearer & ~further, look.road, hollow=True),
+        Shade(f"{worse} by up to {small}", further & slight, look.losses[0], "v", "//"),
+        Shade(f"{worse} by up to {large}", further & ~slight & ~grave, look.losses[1], "v", "////"),
+        Shade(f"{worse} by over {large}", further & grave, look.losses[2], "X", "xxxx"),
+    ]

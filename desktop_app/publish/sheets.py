@@ -19,8 +19,11 @@ from desktop_app.model.scenario import Scenario
 from desktop_app.model.study import Study
 from desktop_app.publish import compare, comparison
 from desktop_app.publish.force_views import force_views
+from desktop_app.publish.losses import Losses
 from desktop_app.publish.observed import observed_words
+from desktop_app.publish.origins import origin_views
 from desktop_app.publish.road_miles import road_miles_views
+from desktop_app.publish.robustness import robustness_views
 from desktop_app.publish.side_by_side import against_baseline
 from desktop_app.publish.verdict_words import finding_of, proof_words
 from desktop_app.publish.year_views import maps_by_year, year_views
@@ -112,6 +115,8 @@ def result_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
         *year_views(shown),
         *force_views(shown),
         *road_miles_views(shown),
+        *robustness_views(shown),
+        *origin_views(plugin_named(scenario.plugin), shown),
     ]
     found = sheets_of(views, shown, caption, scenario.plugin)
     if frames := maps_by_year(shown):
@@ -134,6 +139,9 @@ def today_sheets(scenario: Scenario, shown: Shown) -> list[Sheet]:
         views.append(
             View("By district", table=lambda compared: compare.district_table(compared.plans))
         )
+    losses = Losses(before.shown, plan.shown)
+    if losses.fifths is not None:
+        views.append(View("By deprivation", table=lambda _: losses.equity_table()))
     sentence = f"{compare.difference(before, plan)} {observed_words(shown)}".strip()
     caption = Caption(scenario.name, sentence, settings_of(scenario, shown))
     figures, gains, *rest = sheets_of(views, found, caption, scenario.plugin)

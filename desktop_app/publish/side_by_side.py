@@ -26,6 +26,11 @@ class Comparison:
     def plans(self) -> list[NamedPlan]:
         return [NamedPlan(name, shown.judged) for name, shown in self.own]
 
+    @property
+    def growths(self) -> list[str]:
+        """How each plan's calls differ from today's, if they do."""
+        return [shown.performance.growth if shown.performance else "" for _, shown in self.own]
+
     def before(self, plan: NamedPlan) -> NamedPlan:
         """Return what a plan is set against: the first, or today under the plan's conditions."""
         first = self.plans[0]
@@ -67,7 +72,9 @@ def against_baseline(shown: Shown) -> Comparison | None:
         )
     if judged.today is None:
         return None
-    return Comparison([NamedPlan("Today", judged.today), NamedPlan("This plan", judged)])
+    return Comparison(
+        [NamedPlan(_name_of_today(shown), judged.today), NamedPlan("This plan", judged)]
+    )
 
 
 def with_today_first(
@@ -91,7 +98,9 @@ def with_today_first(
     others = [plan for plan in plans if not is_today(plan)]
     names = [plan.name for plan in plans if is_today(plan)]
     closing = any(plan.name == "Today" and plan.shown.conditions.closed for plan in others)
-    name = free_name("Today, roads open" if closing else "Today", [plan.name for plan in others])
+    name = free_name(
+        "Today, roads open" if closing else _name_of_today(today), [plan.name for plan in others]
+    )
     return Comparison([NamedPlan(names[0] if names else name, today), *others])
 
 
@@ -124,3 +133,8 @@ def _conditions(shown: Shown) -> dict[str, str]:
         "process": shown.performance.process or "today's process",
         "closed roads": f"{closed} closed" if closed else "every road open",
     }
+
+
+def _name_of_today(shown: Shown) -> str:
+    """On other calls than today's, only the fleet is today's."""
+    return "Today's fleet" if shown.performance and shown.performance.growth else "Today"

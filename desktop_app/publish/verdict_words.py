@@ -84,3 +84,9 @@ def _figures_sentence(performance: Performance) -> str:
         f"{subject} {moves} (simulated): about {number(calls, 1)} {more} a year, give or take "
         f"{number(margin, 0 if margin >= 1 else 1)}."
     )
+
+
+def remark_of(shown: Shown) -> str:
+    """Return what the solver added to the plan's own sentence, or the rules that an edit breaks."""
+    message, start = shown.result.message, shown.evaluation.sentence
+    return message.removeprefix(start).strip() if message.startswith(start) else ""

@@ -46,9 +46,11 @@ def draw_years(figure: FigureBase, shown: Shown) -> None:
     if last.today:
         unchanged = [one.today.figures.within_standard for one in years.values() if one.today]
         lines.append(("If nothing is done", observed_line(), unchanged))
-    if last.standard.name and last.standard.share:
+    goal = last.standard.target
+    # A target far above would squeeze the years into a line.
+    if goal and goal - (last.plan.figures.within_standard or 0) < 0.1:
         target: Style = {"color": theme().muted, "linestyle": ":", "linewidth": 1.2}
-        lines.append(("The target", target, [last.standard.share] * len(years)))
+        lines.append(("The target", target, [goal] * len(years)))
     heading = f"Calls within {last.limit}, year by year ({kind_of_figures(shown).lower()})"
     axes = chart_axes(
         figure, heading, "", "In time", [Key(name, style) for name, style, _ in lines]

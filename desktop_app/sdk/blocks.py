@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Heading:
-    """It states a finding. A section's first starts a page, and stands in the contents."""
+    """It states a finding. A section's first stands in the contents."""
 
     text: str
 
@@ -29,11 +29,12 @@ class Paragraph:
 @dataclass(frozen=True)
 class Points:
     lines: Sequence[str]
+    numbered: bool = False
 
 
 @dataclass(frozen=True)
 class Picture:
-    """`share` is of a page's height. One that `fills` takes what is left of its page.
+    """`share` is of a page's height. One that `fills` is as large as its page allows.
 
     `view` is the key of the view that it stands for, which the appendix then leaves out.
     """
@@ -42,8 +43,6 @@ class Picture:
     share: float = 0.41
     fills: bool = False
     view: str = ""
-    # One that fills is dropped, and not moved on, where too little is left.
-    spare: bool = False
 
 
 @dataclass(frozen=True)

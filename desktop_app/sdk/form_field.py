@@ -121,12 +121,19 @@ class FormField:
             if not np.isfinite(value):
                 raise ValueError
         except ValueError:
+            example = "years such as 2027-2036" if self.unit == "years" else "one such as 8"
             raise InputError(
-                f'{self.title} ({self.name}): "{short(text)}" is not a number. Enter one such as 8.'
+                f'{self.title} ({self.name}): "{short(text)}" is not a number. Enter {example}.'
             ) from None
-        is_percent = text.endswith("%") or (
-            self.unit == "%" and (value > 1 or (self.name == "rate" and abs(value) >= 0.5))
-        )
+        is_percent = text.endswith("%") or (self.unit == "%" and value > 1)
+        # Growth of under one per cent a year is ordinary, and of over a tenth is not.
+        if self.name == "rate" and not is_percent:
+            if 0 < abs(value) <= 0.1:
+                raise InputError(
+                    f'{self.title} ({self.name}): "{text}" could be {exact(100 * value)}% or '
+                    f"{exact(value)}%. Enter one of those."
+                )
+            is_percent = True
         value = value / 100 if is_percent else value
         return int(value) if value.is_integer() and abs(value) < 2**53 else value
 

@@ -274,16 +274,21 @@ def _fields(model: Any) -> dict[str, FormField]:
     return fields
 
 
-def parse_settings(fields: Mapping[str, FormField], settings: Iterable[str]) -> Json:
-    """Read texts such as standard=8. A blank value stands for the default."""
-    values = {}
+def split_settings(settings: Iterable[str]) -> dict[str, str]:
+    """Read texts such as standard=8, and leave the values as they were typed."""
+    texts = {}
     for text in settings:
         key, sign, value = text.partition("=")
         if not sign:
             raise InputError(f'--set takes KEY=VALUE, and "{text}" has no =.')
-        field = field_named(fields, key.strip())
-        values[field.name] = field.parse(value)
-    return values
+        texts[key.strip()] = value
+    return texts
+
+
+def parse_settings(fields: Mapping[str, FormField], settings: Iterable[str]) -> Json:
+    """A blank value stands for the default."""
+    texts = split_settings(settings)
+    return {name: field_named(fields, name).parse(text) for name, text in texts.items()}
 
 
 def field_named(fields: Mapping[str, FormField], name: str) -> FormField:
@@ -359,5 +364,7 @@ def _explain(model: type[BaseModel], error: ValidationError) -> str:
     if not first["loc"]:
         return f"{reason}."
     field = fields[str(first["loc"][0])]
+    if field.unit == "%":
+        reason = re.sub(r"(?<= )-?[\d.]+$", lambda end: field.format(float(end[0])), reason)
     value = short(field.format(first["input"])) or "a blank"
     return f"{field.title} ({field.name}): {value} does not fit. {reason}."

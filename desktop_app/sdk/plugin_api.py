@@ -257,6 +257,18 @@ class Question:
 
 
 @dataclass(frozen=True)
+class Origin(Generic[P]):
+    """The paper that a model comes from. `model` has the name and the statement of each part.
+
+    `problem` says what is asked, with the plan's own sizes and limits.
+    """
+
+    citation: str
+    problem: Callable[[Area, P], str]
+    model: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
 class Plugin(Generic[P]):
     """A model. Register it under the entry-point group `stationplan.plugins`."""
 
@@ -295,6 +307,7 @@ class Plugin(Generic[P]):
     blocks: Callable[[Shown[P]], Sequence[Block]] | None = None
     # For a plan that is carried out over years. Its figures are then those of the last.
     phases: Callable[[Area, P, list[Station]], Sequence[Phase]] | None = None
+    origin: Origin[P] | None = None
 
     def question_named(self, key: str) -> Question | None:
         return next((question for question in self.questions if question.key == key), None)

@@ -95,6 +95,19 @@ class LeverSearch:
             plan = fewer[int(np.argmax(scores))]
         return plan
 
+    def cheapest(self, plan: Ints, prices: Floats, least: float) -> Ints:
+        """Return one lever in the plan's place, if it costs less and is as good within `least`."""
+        singles = [
+            _pulled(0 * plan, at) for at in self.ranked(len(plan)) if prices[at] < prices @ plan
+        ]
+        plans = [plan, *[one for one in singles if self.allows(one)][: 2 * _TRIED_AGAIN]]
+        none, *scores = self.evaluator.scores(
+            [0 * plan, *plans], replications_at(self.effort, _RACE[-1])
+        )
+        floor = max(scores[0] - least, none + least)
+        level = [one for one, score in zip(plans, scores) if score >= floor]
+        return min([plan, *level], key=lambda one: float(prices @ one))
+
     def alone(self) -> list[int]:
         """Return every lever, allowed or not, by what it alone gains for its cost."""
         none = np.zeros(len(self.costs), dtype=np.intp)

@@ -209,7 +209,7 @@ def test_capacity_sends_a_zone_past_its_nearest_station():
 def test_demand_covered_and_zones_covered_are_both_given():
     result = solve(the_line((1, 1, 1, 10)), "max-cover", standard=4, stations=1)
     assert sites(result) == ["D"]
-    assert "10 of 13 in demand" in result.message
+    assert "a demand of 10 out of 13" in result.message
     assert "1 of 4 zones" in result.message
 
 

@@ -1,5 +1,7 @@
 """The planner's prices, as a table."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import replace
 
 from desktop_app.app.grids.grid import Grid, Typed
@@ -8,7 +10,7 @@ from desktop_app.base.values import Json
 from desktop_app.model.area import Area
 from desktop_app.model.costs import Prices
 from desktop_app.model.study import with_changes
-from desktop_app.sdk.parameters import checked, fields_of
+from desktop_app.sdk.parameters import checked, field_named, fields_of
 
 
 class PricesGrid(Grid):
@@ -34,10 +36,10 @@ class PricesGrid(Grid):
         for (row, column), text in cells.items():
             field = self._fields[row]
             if column:
-                values[field.name] = field.parse(text)
+                values[field.name] = text
             elif text != field.title:
                 raise InputError("The prices' names are fixed. Type under Amount.")
-        return with_prices(self.area, values)
+        return with_typed_prices(self.area, values)
 
 
 def with_prices(area: Area, values: Json) -> Area:
@@ -45,3 +47,19 @@ def with_prices(area: Area, values: Json) -> Area:
     known = area.prices.model_dump(include=set(Prices.model_fields), exclude_defaults=True)
     prices = checked(Prices, with_changes(known, values), area)
     return replace(area, prices=prices.model_copy(update=area.prices.model_extra))
+
+
+def with_typed_prices(area: Area, texts: Mapping[str, str]) -> Area:
+    """A sign in an amount gives the currency, and must agree with any that is known."""
+    fields = fields_of(Prices)
+    values = {name: field_named(fields, name).parse(text) for name, text in texts.items()}
+    currency = values.get("currency", area.prices.currency)
+    for name, text in texts.items():
+        for sign in re.findall("[$£€¥₹]", text) if name != "currency" else ():
+            if currency and sign not in currency:
+                raise InputError(
+                    f'{fields[name].title} ({name}): "{text}" is not in {currency}, as the other '
+                    "prices are. Convert it, or leave out the sign."
+                )
+            values["currency"] = currency = currency or sign
+    return with_prices(area, values)

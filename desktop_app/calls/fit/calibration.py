@@ -243,7 +243,8 @@ def _anchors(area: Area, calls: pl.DataFrame, districts: Collection[str]) -> Anc
     places = calls.filter(pl.col("district").is_in(list(districts))).select("district", "x", "y")
     places = places.drop_nulls().unique()
     x, y = coarse(places.select("x", "y").to_numpy(), bool(area.crs)).T
-    cells = places.with_columns(x=x, y=y)
+    # At Greenwich, -0.0 and 0.0 would be one cell, spelt by chance, and so change the digest.
+    cells = places.with_columns(x=x + 0.0, y=y + 0.0)
     # A district with no such cell has the one at its middle.
     middles = cells.group_by("district").agg(pl.len(), pl.col("x", "y").quantile(0.5, "lower"))
     anchors = pl.concat([cells.group_by(pl.all()).len(), middles], how="diagonal")

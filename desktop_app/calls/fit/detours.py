@@ -46,7 +46,7 @@ def learned_detours(area: Area, training: TrainingCalls) -> Detours | None:
         grid=grid,
         curve=TripCurve(*(float(f"{part:.4g}") for part in curve)),
         stations=stations.round(6).tolist(),
-        own=terms.stations.round(3).tolist(),
+        own=(terms.stations.round(3) + 0.0).tolist(),
         terms=Detours.packed(np.vstack([terms.cells, terms.pairs])),
         reach=round(0.6 * spacing_of(grid.flat(stations), grid.flat(points)), 4),
     )

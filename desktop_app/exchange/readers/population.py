@@ -178,7 +178,8 @@ def with_people(
         with_set(row, set_name, value) if set_name else row | {"demand": value}
         for row, value in zip(rows, sums.round(6).tolist())
     )
-    return Noted(replace(area, zones=Places(counted)), [*notes, note])
+    area = replace(area, zones=Places(counted))
+    return Noted(area if set_name else area.with_demand_as_people(), [*notes, note])
 
 
 def _corners(area: Area, calls: Floats) -> Noted[Floats | None]:

@@ -15,6 +15,7 @@ from desktop_app.model.project import UNTITLED, Project
 from desktop_app.model.report import PLAN, TEXT
 from desktop_app.publish.endings import suffix_of
 from desktop_app.publish.report import appendix, options, summary
+from desktop_app.publish.report.doubts import doubts_in
 from desktop_app.publish.report.facts import Facts
 from desktop_app.publish.report.grounds import grounds_of
 from desktop_app.publish.report.logos import logo_in
@@ -28,6 +29,7 @@ from desktop_app.publish.report.outline import (
     Entry,
     names_in,
 )
+from desktop_app.publish.report.public_page import public_page
 from desktop_app.publish.report.studies import Studies, studies_of, test_section
 from desktop_app.publish.table_files import write_workbook
 from desktop_app.publish.typesetting.document import (
@@ -39,9 +41,11 @@ from desktop_app.publish.typesetting.document import (
     paragraphs_of,
 )
 from desktop_app.publish.typesetting.pdf import typeset
-from desktop_app.sdk.blocks import Block
+from desktop_app.sdk.blocks import Block, Heading, Paragraph, Picture
 
-FORMATS = (".pdf", ".docx", ".xlsx")
+FORMATS = (".pdf", ".docx", ".html", ".xlsx")
+# A taller picture that did not fit would leave half a page empty.
+_TALLEST_MAP = 0.46
 
 
 @dataclass(frozen=True)
@@ -77,15 +81,32 @@ def save_report(project: Project, contents: Contents, path: Path) -> None:
         write_workbook(appendix.tables_of(annexes, contents.working), path)
         return
 
-    document = bound(project, contents, draft_of(project, contents))
-    if suffix == ".docx":
+    if suffix == ".html":
+        content = _public_page(project, contents).encode()
+    elif suffix == ".docx":
         from desktop_app.publish.typesetting.word import as_docx
 
-        content = as_docx(document)
+        content = as_docx(bound(project, contents, draft_of(project, contents)))
     else:
-        content = typeset(document)
+        content = report_pdf(project, contents)
     with replacing(path) as draft:
         draft.write_bytes(content)
+
+
+def doubts_of(project: Project, contents: Contents) -> list[str]:
+    facts = _facts(project, contents)
+    return doubts_in(
+        facts, studies_of(facts, [key for key in contents.keys if key == RECORD]).record_problem
+    )
+
+
+def _public_page(project: Project, contents: Contents) -> str:
+    facts = _facts(project, contents)
+    found = studies_of(facts, contents.keys).found
+    heading, *told = summary.summary_of(facts, found) or [Heading("")]
+    own = next((entry for entry in contents.entries if entry.key == SUMMARY), Entry(SUMMARY, ""))
+    blocks = [Heading(own.heading) if own.heading.strip() else heading, Paragraph(own.text), *told]
+    return public_page(facts, _cover(project, ""), blocks)
 
 
 def look_of(project: Project) -> Theme:
@@ -104,10 +125,23 @@ def draft_of(project: Project, contents: Contents) -> Draft:
     body = {key: _blocks(facts, studies, key, contents) for key in contents.keys}
     if APPENDIX in body:
         annexes = appendix.annexes_of(facts, found)
-        body[APPENDIX] = appendix.appendix_of(facts, annexes, body, contents.working)
+        body[APPENDIX] = appendix.appendix_of(
+            facts, annexes, body, contents.working or bool(facts.lead and facts.lead.lesson)
+        )
 
     entries = [entry for entry in contents.entries if body[entry.key]]
-    written = chapters_of([(entry.title, body[entry.key]) for entry in entries], page)
+    labels = {
+        PLAN + name: option.name if len(facts.options) > 1 else "The plan"
+        for name, option in facts.plans.items()
+        if option.name != name
+    }
+    written = chapters_of(
+        [
+            (labels.get(entry.key, entry.title), list(map(_flowing, body[entry.key])))
+            for entry in entries
+        ],
+        page,
+    )
     chapters = {entry.key: chapter for entry, chapter in zip(entries, written)}
     return Draft(summary.question_of(facts, list(found.values())), page, chapters)
 
@@ -134,6 +168,13 @@ def bound(project: Project, contents: Contents, draft: Draft) -> Document:
     )
 
 
+def _flowing(block: Block) -> Block:
+    """Sections follow each other on the page, so no picture takes what is left of one."""
+    if isinstance(block, Picture) and block.fills:
+        return replace(block, share=_TALLEST_MAP, fills=False)
+    return block
+
+
 def _facts(project: Project, contents: Contents) -> Facts:
     return Facts(replace(project, area=settled(project.area)), contents.scenarios)
 
@@ -141,7 +182,7 @@ def _facts(project: Project, contents: Contents) -> Facts:
 def _blocks(facts: Facts, studies: Studies, key: str, contents: Contents) -> list[Block]:
     found = studies.found
     if key == SUMMARY:
-        return summary.summary_of(facts, list(found.values()))
+        return summary.summary_of(facts, found)
     if key == TEST:
         return test_section(facts, found.get(TEST))
     if key in found:
@@ -151,8 +192,10 @@ def _blocks(facts: Facts, studies: Studies, key: str, contents: Contents) -> lis
     if key == OPTIONS:
         return options.compared(facts)
     if key.startswith(PLAN):
-        return options.plan_section(facts, facts.project.scenario(key.removeprefix(PLAN)))
-    return grounds_of(facts, studies.record_problem) if key == GROUNDS else []
+        return options.plan_section(
+            facts, facts.project.scenario(key.removeprefix(PLAN)), SUMMARY in contents.keys
+        )
+    return grounds_of(facts, SUMMARY in contents.keys) if key == GROUNDS else []
 
 
 def _cover(project: Project, question: str) -> CoverPage:

@@ -1,23 +1,26 @@
 """The plans that a report draws on, worked out once."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
+from desktop_app.base.words import sentence
 from desktop_app.engine.scoring import is_current, shown_plan
 from desktop_app.engine.trust import calibration_of
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.project import Project
-from desktop_app.model.scenario import Scenario
+from desktop_app.model.scenario import Scenario, free_name
 from desktop_app.model.service import Measure
-from desktop_app.publish.changes import changes_of, orders_of
+from desktop_app.publish.changes import action_of, changes_of, orders_of
 from desktop_app.publish.headlines import headlines_of
-from desktop_app.publish.report.outline import option_name
+from desktop_app.publish.losses import Losses
+from desktop_app.publish.origins import lesson_of
+from desktop_app.publish.report.outline import is_unnamed
 from desktop_app.publish.side_by_side import Comparison, with_today_first
 from desktop_app.sdk.blocks import Headlines
-from desktop_app.sdk.plugin_api import Plugin, Question, Shown
+from desktop_app.sdk.plugin_api import Origin, Plugin, Question, Shown
 from desktop_app.sdk.registry import plugin_named
 from desktop_app.sdk.study_api import NamedPlan
 
@@ -41,6 +44,14 @@ class Option:
     @property
     def before(self) -> Shown | None:
         return self.shown.when_open or self.shown.today
+
+    @cached_property
+    def losses(self) -> Losses | None:
+        return Losses.of(self.own)
+
+    @property
+    def lesson(self) -> Origin | None:
+        return lesson_of(self.plugin, self.own)
 
     @property
     def question(self) -> str:
@@ -74,7 +85,8 @@ class Facts:
         self.scenarios = [project.scenario(name) for name in names]
         self.plans: dict[str, Option] = {}
         for scenario in self.scenarios:
-            if option := _as_posed(project, scenario):
+            taken = [*project.scenario_names, *(option.name for option in self.plans.values())]
+            if option := _as_posed(project, scenario, taken):
                 self.plans[scenario.name] = option
 
         self.options = _options_among(self.plans.values())
@@ -155,14 +167,18 @@ class Facts:
         return (lead and calibration_of(lead.own)) or self.area.calibration
 
 
-def _as_posed(project: Project, scenario: Scenario) -> Option | None:
+def _as_posed(project: Project, scenario: Scenario, taken: Collection[str]) -> Option | None:
     """Return None if the scenario has no plan."""
     if not is_current(project.area, scenario):
         raise InputError(f'"{scenario.name}" is unsolved or out of date. Solve it, then print.')
     shown = shown_plan(project.area, scenario)
     if shown is None:
         return None
-    return Option(option_name(project, scenario), scenario, shown)
+    name = scenario.name
+    if is_unnamed(scenario) and not scenario.is_today:
+        name = sentence(action_of(shown)) if changes_of(shown) else "Change nothing"
+        name = free_name(name, set(taken) - {scenario.name})
+    return Option(name, scenario, shown)
 
 
 def _options_among(plans: Iterable[Option]) -> list[Option]:

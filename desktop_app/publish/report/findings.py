@@ -1,21 +1,24 @@
 """Headings and sentences about a plan, each made from its figures."""
 
-from collections import Counter
+import re
 
-from desktop_app.base.words import count, listing, number, percent, period_words, sentence
-from desktop_app.engine.trust import calibration_of
-from desktop_app.model.calibration import Calibration, Tested
+from desktop_app.base.words import count, listing, percent, period_words, sentence, without_flags
+from desktop_app.engine.trust import calibration_of, miss_words
+from desktop_app.model.calibration import Calibration
 from desktop_app.model.presets import verdict_on
 from desktop_app.model.roads import closure_words
 from desktop_app.model.scenario import gap_of, proof_of
 from desktop_app.model.service import Measure
-from desktop_app.publish.changes import station_marks
-from desktop_app.publish.observed import observed_words
+from desktop_app.publish.changes import action_of
 from desktop_app.publish.report.facts import Option
 from desktop_app.publish.verdict_words import figures_sentence, kind_of_figures
 from desktop_app.sdk.blocks import Headlines
 
 _LONGEST_NAMED = 72
+_TO_THE_PLANNER = re.compile(
+    r"^(Allow|Ask|Check|Choose|Enter|Give|Import|Mark|Press|Raise|Set|Tick) [a-zA-Z]"
+    r"|\b[Ff]it (it )?again|\bunder (Costs|Fleet|Rings|Sites|Standards|Study area|Zones)\b"
+)
 
 
 def headline(option: Option) -> str:
@@ -47,7 +50,8 @@ def _change(option: Option) -> str:
     verbs, _, objects = zip(*(step.partition(" ") for step in steps))
     if len(set(verbs)) == 1 and "," not in "".join(objects):
         named = f"{verbs[0]} {listing(objects)}"
-    return sentence(named if len(steps) == 1 or len(named) <= _LONGEST_NAMED else _counted(option))
+    is_short = len(steps) == 1 or len(named) <= _LONGEST_NAMED
+    return sentence(named if is_short and not option.own.years else action_of(option.own))
 
 
 def effect(headlines: Headlines) -> str:
@@ -81,26 +85,14 @@ def own_sentence(option: Option) -> str:
     return text.strip()
 
 
-def caveats(option: Option) -> str:
-    performance = option.own.performance
-    return " ".join(performance.warnings if performance else ()) or option.own.evaluation.caveats
-
-
-def remark(option: Option) -> str:
-    """Return what the solver added to the plan's own sentence."""
-    message = option.own.result.message
-    start = option.own.evaluation.sentence
-    return message.removeprefix(start).strip() if message.startswith(start) else ""
-
-
 def proof(option: Option) -> str:
     result = option.own.result
     if result.lacks_sites or result.seeks_no_plan or result.status == "scored":
         return proof_of(result)
     if result.status == "optimal" and option.own.has_own_objective:
         return (
-            f"Proven optimal for its model's own objective, {option.plugin.objective.lower()}, "
-            "and not for the simulated figures."
+            "It is proven optimal on a simpler model of the service. The figures here are "
+            "simulated, and on those another plan may do better."
         )
     if result.status == "optimal":
         return "Proven optimal: no other plan within the same limits answers its question better."
@@ -111,89 +103,40 @@ def proof(option: Option) -> str:
     return f"Not proven: a better plan may exist, but none that is more than {percent(gap)} better."
 
 
-def trust(option: Option) -> str:
-    calibration = calibration_of(option.own)
-    lines = [f"The plan's figures are {kind_of_figures(option.own).lower()}."]
-    if calibration is None:
-        lines.append(
-            "The travel behind them has not been fitted to the service's own calls, so real "
-            "responses are likely to be slower. They serve better to rank plans than to forecast."
-        )
-    else:
-        tested = calibration.tested
-        lines.append(fitted_words(calibration))
-        lines.append(test_words(tested) if tested else "It has not been tested on other calls.")
-        if tested and option.before:
-            lines.append("That tests the service as it was, and not this plan.")
-        lines += calibration.doubts
-    return " ".join(lines)
-
-
 def fitted_words(calibration: Calibration) -> str:
     period = period_words(calibration.first_day, calibration.last_day)
     return f"The model was fitted to {count(calibration.calls, 'call')} {period}."
 
 
-def against_the_record(option: Option) -> str:
-    """Say how the modelled figures stand to the observed ones, and to the service's target."""
+def trust(option: Option) -> str:
+    calibration = calibration_of(option.own)
+    kind = f"The figures are {kind_of_figures(option.own).lower()}."
+    if calibration is None:
+        return (
+            f"{kind} They are not fitted to the service's own calls, so real responses are likely "
+            "to be slower. They serve better to rank plans than to forecast."
+        )
+    test = "It has not been tested on other calls."
+    if tested := calibration.tested:
+        test = (
+            f"On {count(tested.calls, 'other call')} it was {miss_words(tested, option.own)}. That "
+            "tests the service as it was, and not this plan."
+        )
+    return f"{kind} {fitted_words(calibration)} {test}"
+
+
+def against_the_target(option: Option) -> str:
     performance = option.own.performance
-    lines = []
-    if (option.before or option.scenario.is_today) and (observed := observed_words(option.own)):
-        lines.append(f"{observed} The model has its own figures for today, so read the change.")
-    if performance and performance.simulated and performance.standard.name:
-        standard = performance.standard
-        met, _ = verdict_on(option.shown.area, standard, performance.plan.figures.meet(standard))
-        if met is not None:
-            verdict = "meets" if met else "is still short of"
-            lines.append(f"The plan {verdict} the target of {percent(standard.share or 0)}.")
-    return " ".join(lines)
-
-
-def test_words(tested: Tested) -> str:
-    return (
-        f"Tested on {count(tested.calls, 'other call')}, it predicted "
-        f"{percent(tested.predicted.within_standard or 0)} within {tested.limit}, and "
-        f"{percent(tested.observed.within_standard or 0)} were observed: it was "
-        f"{miss_words(tested)}.{tested.beyond_chance}"
+    if not (performance and performance.simulated and (target := performance.standard.target)):
+        return ""
+    standard = performance.standard
+    met, _ = verdict_on(option.shown.area, standard, performance.plan.figures.meet(standard))
+    return f"That {'meets' if met else 'is short of'} the target of {percent(target)}." * (
+        met is not None
     )
 
 
-def miss_words(tested: Tested) -> str:
-    predicted = round(100 * (tested.predicted.within_standard or 0), 1)
-    points = round(predicted - round(100 * (tested.observed.within_standard or 0), 1), 1)
-    if points == 0:
-        return "right to a tenth of a point"
-
-    size = f"{number(abs(points), 1)} {'point' if abs(points) == 1 else 'points'}"
-    return f"{size} too {'hopeful' if points > 0 else 'cautious'}"
-
-
-def _counted(option: Option) -> str:
-    before = option.shown.today
-    marks = station_marks(option.shown, before)
-    opened = sum(1 for mark in marks if mark.after and not (before and mark.before))
-    closed = sum(1 for mark in marks if mark.before and not mark.after)
-    moved = min(opened, closed)
-    stations = {"open": opened - moved, "close": closed - moved, "move": moved}
-    steps = [f"{verb} {count(size, 'station')}" for verb, size in stations.items() if size]
-
-    earlier = before.stations if before else []
-    if all("vehicles" in station for station in (*option.shown.stations, *earlier)):
-        added = sum(max(mark.after - (mark.before if before else 0), 0) for mark in marks)
-        taken = sum(max(mark.before - mark.after, 0) for mark in marks)
-        shifted = min(added, taken)
-        if before and before.outcome and option.shown.outcome and option.own.evaluation.changes:
-            # As in its orders, a vehicle has moved only if one of its kind comes elsewhere.
-            was, now = (
-                shown.outcome.deployment.tally for shown in (before, option.shown) if shown.outcome
-            )
-            coming, leaving = (
-                Counter(kind for _, kind in side.elements()) for side in (now - was, was - now)
-            )
-            if added or taken:
-                added, taken, shifted = coming.total(), leaving.total(), (coming & leaving).total()
-        vehicles = {"add": added - shifted, "withdraw": taken - shifted}
-        # A station that moves takes its vehicles along.
-        vehicles["move"] = 0 if moved else shifted
-        steps += [f"{verb} {count(size, 'vehicle')}" for verb, size in vehicles.items() if size]
-    return listing(steps) or f"make {count(len(option.changes), 'change')}"
+def for_readers(text: str) -> str:
+    """Leave out what tells the planner how to work the program."""
+    sentences = re.split(r"(?<=[.?])\s+(?=[A-Z\"])", re.sub(r" \([a-z]+(?:_[a-z]+)+\)", "", text))
+    return without_flags(" ".join(one for one in sentences if not _TO_THE_PLANNER.search(one)))

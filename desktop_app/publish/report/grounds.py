@@ -18,12 +18,11 @@ from desktop_app.model.area import Area
 from desktop_app.model.scenario import proof_of
 from desktop_app.publish.report import findings
 from desktop_app.publish.report.facts import Facts, Option
-from desktop_app.publish.report.outline import option_name
-from desktop_app.publish.verdict_words import proof_words
-from desktop_app.sdk.blocks import Block, Heading, Paragraph, Points
+from desktop_app.publish.verdict_words import remark_of
+from desktop_app.sdk.blocks import Block, Heading, Points
 
 
-def grounds_of(facts: Facts, record_problem: str) -> list[Block]:
+def grounds_of(facts: Facts, has_summary: bool) -> list[Block]:
     area = facts.area
     blocks: list[Block] = [
         Heading(f"The data hold {listing(_sizes(area)) or 'nothing yet'}"),
@@ -31,19 +30,15 @@ def grounds_of(facts: Facts, record_problem: str) -> list[Block]:
             [
                 *_log_lines(area),
                 *_fit_lines(facts),
-                *(area.sources or ["The project names no source files."]),
+                *map(findings.for_readers, area.sources),
             ]
         ),
     ]
-    if area.call_log and record_problem:
-        blocks.append(Paragraph(f"Today's record could not be worked out. {record_problem}"))
     if assumed := _assumptions(facts):
         blocks += [Heading("What the model assumes"), Points(assumed)]
-    if facts.scenarios:
-        checked = "Every plan's figures were checked by working them out again from the data."
+    # The summary tells what is proven of the leading plan.
+    if len(facts.scenarios) > 1 or (facts.scenarios and not has_summary):
         blocks += [Heading(_proof_heading(facts)), Points(_proofs(facts))]
-        if facts.plans:
-            blocks.append(Paragraph(checked))
     return blocks
 
 
@@ -94,7 +89,9 @@ def _assumptions(facts: Facts) -> list[str]:
     plans = list(facts.plans.values())
     holders: dict[str, list[str]] = {}
     for option in plans:
-        for line in dict.fromkeys(filter(None, _assumed_by(facts, option))):
+        for line in dict.fromkeys(
+            filter(None, map(findings.for_readers, _assumed_by(facts, option)))
+        ):
             holders.setdefault(line, []).append(f'"{option.name}"')
 
     def for_whom(names: list[str]) -> str:
@@ -123,8 +120,11 @@ def _assumed_by(facts: Facts, option: Option) -> Sequence[str]:
     if calibration := calibration_of(option.own):
         if calibration.where:
             lines.append(f"The times are those of calls with {filter_words(calibration.where)}.")
-        lines += calibration.assumed
-    lines.append(findings.caveats(option))
+        lines += [*calibration.assumed, *calibration.doubts]
+    if performance := option.own.performance:
+        lines += [line for line in performance.warnings if line not in performance.alarms]
+    if option.plugin.origin and not option.lesson:
+        lines.append(f"The plan was chosen by the method of {option.plugin.origin.citation}")
     assumed = option.plugin.assumed_for(option.own)
     if option.own.has_own_objective:
         assumed = [
@@ -157,11 +157,9 @@ def _proofs(facts: Facts) -> list[str]:
         assert scenario.result is not None
         option = facts.plans.get(scenario.name)
         told = (
-            f"{findings.proof(option)} {findings.remark(option)}"
+            f"{findings.proof(option)} {findings.for_readers(remark_of(option.own))}"
             if option
             else proof_of(scenario.result)
         )
-        if option and option.own.has_own_objective:
-            told = proof_words(option.own)
-        lines.append(f"{option_name(facts.project, scenario)}. {told}".strip())
+        lines.append(f"{option.name if option else scenario.name}. {told}".strip())
     return lines

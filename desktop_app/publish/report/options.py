@@ -6,7 +6,7 @@ from functools import partial
 
 from matplotlib.figure import FigureBase
 
-from desktop_app.base.words import count, sentence
+from desktop_app.base.words import count, sentence, short
 from desktop_app.drawing.basemap import has_map
 from desktop_app.drawing.frame import as_percent, row_axes
 from desktop_app.drawing.theme import theme
@@ -14,9 +14,10 @@ from desktop_app.engine.case import Case
 from desktop_app.engine.scoring import shown_today
 from desktop_app.model.scenario import Scenario, proof_of
 from desktop_app.model.service import Measure
-from desktop_app.publish import comparison, sheets
+from desktop_app.publish import comparison, robustness, sheets, year_views
 from desktop_app.publish.force_views import force_blocks, force_views
 from desktop_app.publish.headlines import briefly
+from desktop_app.publish.origins import model_table
 from desktop_app.publish.report import districts, findings
 from desktop_app.publish.report.facts import Facts, Option
 from desktop_app.publish.report.studies import short_tables
@@ -25,7 +26,7 @@ from desktop_app.sdk.registry import blamed_on
 from desktop_app.sdk.study_api import NamedPlan
 from desktop_app.sdk.view_api import Column, Table
 
-_CHANGES_ABOVE_A_MAP = 4
+MOST_RECOMMENDED = 8
 _SHORT_TABLE = 30
 
 
@@ -65,12 +66,7 @@ def compared(facts: Facts) -> list[Block]:
         ]
     return [
         Heading(f"{leads} on {yardstick_name(facts)}, at {figure.text}"),
-        Points(
-            [
-                f"{option.name}: {findings.uncapitalised(findings.action(option))}."
-                for option in facts.options
-            ]
-        ),
+        Points([option_line(option) for option in facts.options]),
         Rows(_figures_table(facts)),
         Paragraph(facts.comparison.basis or basis, small=True),
         Picture(partial(_draw_bars, facts=facts), 0.12 + 0.035 * len(plans)),
@@ -78,38 +74,70 @@ def compared(facts: Facts) -> list[Block]:
     ]
 
 
-def plan_section(facts: Facts, scenario: Scenario) -> list[Block]:
+def plan_section(facts: Facts, scenario: Scenario, has_summary: bool) -> list[Block]:
+    """The summary has the leading plan's figures, and its orders if they are few."""
     option = facts.plans.get(scenario.name)
     if option is None:
         return without_a_plan(scenario)
-
-    is_brief = len(option.changes) <= _CHANGES_ABOVE_A_MAP
+    is_told = has_summary and option is facts.lead
     blocks: list[Block] = [Heading(findings.headline(option))]
-    if is_brief and len(option.orders) > 1:
+    if not is_told:
+        cost = option.own.performance.cost_words if option.own.performance else ""
+        blocks += [Paragraph(f"{findings.own_sentence(option)} {cost}"), option.headlines]
+    if len(option.orders) > (MOST_RECOMMENDED if is_told else 1) and not option.own.years:
         blocks.append(Points(option.orders))
-    if option is not facts.lead:
-        blocks += [Paragraph(findings.own_sentence(option)), option.headlines]
     main = main_picture(option)
-    if main and has_map(facts.area):
-        # The map gives way to the figures and the changes above it.
-        share = 0.9 if option is facts.lead else 0.7
-        if is_brief:
-            share -= 0.02 * len(option.changes)
-        blocks.append(replace(main, share=share, fills=True))
-    elif main:
-        blocks.append(main)
+    if main:
+        blocks.append(replace(main, fills=True))
+    if option.losses and (picture := gains_picture(option)):
+        blocks += districts.losses_section(option.losses, picture, is_told)
+    blocks += [*_years(option), *force_blocks(option.own), *_supplied(option, main)]
+    return blocks + _defence(option) + _model(option)
 
-    if not is_brief:
+
+def _years(option: Option) -> list[Block]:
+    shown = option.own
+    if not shown.years:
+        return []
+    return [
+        Heading("How each year would go, with the plan and without"),
+        Picture(partial(year_views.draw_years, shown=shown), 0.28, view="year-by-year"),
+        Rows(year_views.years_table(shown), view="each-year"),
+    ]
+
+
+def _defence(option: Option) -> list[Block]:
+    shown = option.own
+    views = {view.key: view for view in robustness.robustness_views(shown)}
+    trials = shown.result.details.get("trials") or []
+    if not (views and option.changes) or option.lesson:
+        return []
+    held = sum(trial["holds"] for trial in trials)
+    heading = (
+        f"The plan holds in {held} of {count(len(trials), 'trial', digits=True)}"
+        if trials
+        else "Other sites come close"
+    )
+    blocks: list[Block] = [Heading(heading)]
+    for view in views.values():
+        if view.draw:
+            blocks.append(
+                Picture(partial(robustness.draw_rivals, shown=shown), 0.38, view=view.key)
+            )
+        elif view.table:
+            blocks.insert(1, Rows(view.table(shown), view=view.key))
+    if level := robustness.ties(shown):
         blocks += [
-            Heading(f"It makes {count(len(option.changes), 'change')}"),
-            Points(option.orders),
+            Paragraph("These changes to the plan would do as well:"),
+            Points([one["instead"] for one in level]),
         ]
-    if picture := gains_picture(option):
-        assert option.before is not None
-        # A long list of changes shares the page.
-        picture = picture if is_brief else replace(picture, share=0.8 * picture.share)
-        blocks += districts.gains_and_losses_of(option.before, option.shown, picture)
-    return blocks + force_blocks(option.own) + _supplied(option, main)
+    return blocks
+
+
+def _model(option: Option) -> list[Block]:
+    if not (origin := option.lesson):
+        return []
+    return [Heading("The model"), Rows(model_table(origin), view="the-model")]
 
 
 def without_a_plan(scenario: Scenario) -> list[Block]:
@@ -117,7 +145,11 @@ def without_a_plan(scenario: Scenario) -> list[Block]:
     assert result is not None
     exists = result.status != "infeasible"
     heading = "No plan was found in the time allowed" if exists else "No plan can do what was asked"
-    return [Heading(heading), Paragraph(result.message), Paragraph(proof_of(result))]
+    return [
+        Heading(heading),
+        Paragraph(findings.for_readers(result.message)),
+        Paragraph(proof_of(result)),
+    ]
 
 
 def modelled_today(facts: Facts, with_pages: Collection[str]) -> list[Block]:
@@ -155,15 +187,18 @@ def _today_under_the_lead(facts: Facts) -> Option | None:
 
 def main_picture(option: Option) -> Picture | None:
     """Return the map of the plan's figures, in place of one of its model's own objective."""
+    if option.own.years and has_map(option.shown.area):
+        year = max(option.own.years)
+        return Picture(partial(year_views.map_of_year, shown=option.own, year=year), view="map")
     if option.own.has_own_objective and has_map(option.shown.area):
         return Picture(partial(comparison.draw_service, shown=option.shown), view="map")
     return next(iter(_own_pictures(option)), None)
 
 
 def gains_picture(option: Option) -> Picture | None:
-    before = option.before
-    if before is None or not districts.any_change(before, option.shown):
+    if option.losses is None or not option.losses.delay.any():
         return None
+    before = option.losses.before
 
     def draw(figure: FigureBase) -> None:
         names = ("Roads open", "Roads closed") if option.shown.when_open else ("Today", option.name)
@@ -171,12 +206,21 @@ def gains_picture(option: Option) -> Picture | None:
             figure, NamedPlan(names[0], before), NamedPlan(names[1], option.shown), close_up=True
         )
 
-    return Picture(draw, 0.5 if has_map(option.shown.area) else 0.35)
+    return Picture(draw, 0.45 if has_map(option.shown.area) else 0.35)
 
 
 def _main_sheets(option: Option) -> list[sheets.Sheet]:
     every = sheets.result_sheets(option.scenario, option.own)
-    told = {view.key for view in force_views(option.own)}
+    shown = option.own
+    told = {
+        view.key
+        for view in (
+            *force_views(shown),
+            *year_views.year_views(shown),
+            *robustness.robustness_views(shown),
+        )
+    }
+    told.add("next-best")
     return [sheet for sheet in every if not (sheet.working or sheet.minor or sheet.key in told)]
 
 
@@ -227,7 +271,9 @@ def _figures_table(facts: Facts) -> Table:
     shown = [plan.shown for plan in facts.comparison.plans]
     each = [{measure.key: measure for measure in one.measures if measure.applies} for one in shown]
     columns = [Column("Option", names)]
-    for key in dict.fromkeys(["stations", "vehicles", facts.yardstick, "mean", "p90"]):
+    for key in dict.fromkeys(
+        ["stations", "vehicles", facts.yardstick, "mean", "capital", "yearly_cost"]
+    ):
         figures = [measures.get(key, Measure(key, "", None, missing="–")) for measures in each]
         labelled = next((figure for figure in figures if figure.label), None)
         if labelled is None:
@@ -246,3 +292,12 @@ def _figures_table(facts: Facts) -> Table:
             changes = [now.change_from(then) for now, then in zip(figures, earlier)]
             columns.append(Column("Change", ["", *changes[1:]]))
     return Table(columns, facts.best.headlines.note)
+
+
+def option_line(option: Option) -> str:
+    action = findings.action(option)
+    return (
+        f"{action}."
+        if option.name == action
+        else f"{short(option.name, 60)}: {findings.uncapitalised(action)}."
+    )

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from desktop_app.base.errors import InputError
 from desktop_app.model.project import Project
 from desktop_app.model.report import PLAN, STUDY, TEXT, ReportChoices, SectionChoice
-from desktop_app.model.scenario import Scenario, free_name
+from desktop_app.model.scenario import Scenario
 from desktop_app.model.study import Study
-from desktop_app.sdk.registry import study_kind_named
+from desktop_app.sdk.registry import plugin_named, study_kind_named
 from desktop_app.sdk.study_api import StudyKind, needs_a_log
 
 SUMMARY = "summary"
@@ -87,14 +87,13 @@ def names_in(keys: Sequence[str], prefix: str) -> list[str]:
     return [key.removeprefix(prefix) for key in keys if key.startswith(prefix)]
 
 
-def option_name(project: Project, scenario: Scenario) -> str:
-    """A scenario made on the command line bears its plugin's key, which tells a reader nothing."""
-    if not re.fullmatch(rf"{re.escape(scenario.plugin)}( \d+)?", scenario.name):
-        return scenario.name
-
-    names = project.scenario_names
-    place = names.index(scenario.name) + 1
-    return free_name(f"Option {place}" if len(names) > 1 else "The plan", names)
+def is_unnamed(scenario: Scenario) -> bool:
+    """Whether it still bears the name of its model or its question, which tells a reader little."""
+    given = [scenario.plugin]
+    with suppress(InputError):
+        plugin = plugin_named(scenario.plugin)
+        given += [plugin.title, *(question.name for question in plugin.questions)]
+    return re.sub(r" \d+$", "", scenario.name) in given
 
 
 def known_kind(project: Project, study: Study) -> StudyKind | None:
@@ -122,10 +121,7 @@ def _usual(project: Project) -> list[Entry]:
         entries.append(Entry(RECORD, _RECORD_TITLE))
     if project.scenarios:
         entries.append(Entry(OPTIONS, "The options compared"))
-    entries += [
-        Entry(PLAN + scenario.name, option_name(project, scenario))
-        for scenario in project.scenarios
-    ]
+    entries += [Entry(PLAN + scenario.name, scenario.name) for scenario in project.scenarios]
     for study in project.studies:
         kind = known_kind(project, study)
         reads_log = kind and needs_a_log(kind)
@@ -135,7 +131,7 @@ def _usual(project: Project) -> list[Entry]:
             is_taken = study.name == _RECORD_TITLE
             title = f"{study.name}, as filtered" if is_taken else study.name
             entries.append(Entry(STUDY + study.name, title, not is_spare))
-    if area.calibration or (calibrating and area.call_log):
+    if area.calibration or (area.call_log and (calibrating or project.scenarios)):
         entries.append(Entry(TEST, "The model's test"))
     entries.append(Entry(GROUNDS, "Data and assumptions"))
     entries.append(Entry(APPENDIX, "Appendix", len(area.zones) < _FEW_ZONES))

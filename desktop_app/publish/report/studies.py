@@ -12,7 +12,7 @@ from desktop_app.base.errors import InputError
 from desktop_app.base.words import count, period_words, sentence
 from desktop_app.engine import studies
 from desktop_app.engine.job import Job
-from desktop_app.engine.trust import calibration_of
+from desktop_app.engine.trust import calibration_of, is_on_its_standard, miss_words
 from desktop_app.model.project import Project
 from desktop_app.model.report import STUDY
 from desktop_app.model.study import Study
@@ -55,7 +55,12 @@ class Found:
         """The first is always a Heading."""
         with blamed_on(self.study.kind):
             blocks = list(self.kind.blocks(self.studied)) if self.kind.blocks else []
-        blocks = blocks or _usual_blocks(self)
+        blocks = [
+            replace(block, text=findings.for_readers(block.text))
+            if isinstance(block, Paragraph)
+            else block
+            for block in blocks or _usual_blocks(self)
+        ]
         return blocks if isinstance(blocks[0], Heading) else [Heading(self.study.name), *blocks]
 
 
@@ -73,7 +78,8 @@ def studies_of(facts: Facts, keys: Sequence[str]) -> Studies:
     record = found.get(RECORD)
     for name in names_in(keys, STUDY):
         one = Found.of(project, project.study(name))
-        if not (record and one.studied.result.data == record.studied.result.data):
+        is_whole = one.study.options.keys() <= {"standard", "clock", "by"}
+        if not (record and one.kind is record.kind and is_whole):
             found[STUDY + name] = one
     if TEST in keys and (test := _test_of(facts)):
         found[TEST] = test
@@ -83,7 +89,8 @@ def studies_of(facts: Facts, keys: Sequence[str]) -> Studies:
 def _record(facts: Facts) -> Studies:
     """Run today's record, by the first kind of study that offers to tell it."""
     project = facts.project
-    plans = [NamedPlan(name, option.own) for name, option in facts.plans.items()]
+    options_first = sorted(facts.plans.values(), key=lambda option: option is not facts.lead)
+    plans = [NamedPlan(option.scenario.name, option.own) for option in options_first]
     subject = Subject(project.area, project.scenarios, plans)
     problem = ""
     for name, kind in working_study_kinds().working.items():
@@ -139,8 +146,11 @@ def test_section(facts: Facts, found: Found | None) -> list[Block]:
     observed = three_figures(tested.observed.as_json(), tested.limit)
     # The section has a heading and figures of its own.
     supplied = found.blocks[1:] if found else []
+    lead = facts.lead.own if facts.lead else None
+    if not is_on_its_standard(tested, lead):
+        predicted, observed, supplied = predicted[1:], observed[1:], []
     return [
-        Heading(f"On calls that it had never seen, the model was {findings.miss_words(tested)}"),
+        Heading(f"On calls that it had never seen, the model was {miss_words(tested, lead)}"),
         Paragraph(
             f"{fitted} It then predicted {count(tested.calls, 'other call')} {period}, knowing "
             "only when and where each came, and of what kind it was."

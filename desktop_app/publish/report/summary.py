@@ -1,20 +1,23 @@
-"""The page that stands alone: the question, the answer, three figures, and how far they hold."""
+"""The part that stands alone: three figures, findings, recommendations, and how far they hold."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 
-from desktop_app.base.words import count, listing, sentence, short
-from desktop_app.model.report import PLAN
+from desktop_app.base.words import count, sentence, short, verb
+from desktop_app.publish.changes import action_of
+from desktop_app.publish.losses import harm_limit_words
+from desktop_app.publish.observed import observed_words
+from desktop_app.publish.origins import problem_words
 from desktop_app.publish.report import findings, options
 from desktop_app.publish.report.facts import Facts, Option, question_for
-from desktop_app.publish.report.outline import outline_of
+from desktop_app.publish.report.outline import RECORD
 from desktop_app.publish.report.studies import Found
-from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Picture, Points
+from desktop_app.publish.robustness import ties_words, too_small_words, trials_words
+from desktop_app.publish.verdict_words import figures_sentence, remark_of
+from desktop_app.sdk.blocks import Block, Heading, Headlines, Paragraph, Points
 from desktop_app.sdk.registry import plugin_named
 
-_MOST_CHANGES = 6
+_MOST_FINDINGS = 6
 _MOST_RIVALS = 3
-_LONGEST_CAVEATS = 300
 
 
 def question_of(facts: Facts, found: Sequence[Found]) -> str:
@@ -28,93 +31,101 @@ def question_of(facts: Facts, found: Sequence[Found]) -> str:
     return first.kind.question if first else ""
 
 
-def summary_of(facts: Facts, found: Sequence[Found]) -> list[Block]:
+def summary_of(facts: Facts, found: Mapping[str, Found]) -> list[Block]:
     """`found` has today's record and the studies, of which the first leads if no plan does."""
     lead = facts.lead
     if lead is None:
-        return _without_a_plan(facts, found)
-
-    changes = lead.changes
-    if len(changes) > _MOST_CHANGES + 1:
-        more = count(len(changes) - _MOST_CHANGES, "more change")
-        changes = [*changes[:_MOST_CHANGES], f"{sentence(more)}, listed with the plan's map."]
-    changes = [*changes, *lead.orders[len(lead.changes) :]]
-    rivals = [option for option in facts.options if option is not lead]
-    effect = f"{sentence(findings.effect(lead.headlines))}."
+        return _without_a_plan(facts, list(found.values()))
+    is_today = lead.scenario.is_today
+    is_futile = too_small_words(lead.own) and not facts.chosen
+    heading = findings.headline(lead) if is_today else findings.action(lead)
+    if is_futile:
+        heading = f"It would gain too little to {findings.uncapitalised(heading)}"
+    question = problem_words(lead.plugin, lead.own) or question_of(facts, list(found.values()))
     blocks: list[Block] = [
-        Heading(findings.headline(lead) if lead.scenario.is_today else findings.action(lead)),
-        Heading("The question"),
-        Paragraph(question_of(facts, found)),
-        Heading("The answer" if lead.scenario.is_today else "The recommendation"),
-        Points(changes),
-        Paragraph(f"{findings.own_sentence(lead) or effect} {_why(facts, lead)}"),
+        Heading(heading),
+        Paragraph(question),
         lead.headlines,
+        Heading("Findings"),
+        Points(list(filter(None, _findings(facts, lead, found.get(RECORD)))), numbered=True),
     ]
-    if reason := _why_not_the_chosen(facts):
-        name = facts.project.report.recommended
-        blocks.append(Paragraph(f'"{name}" was chosen as the recommendation, but {reason}.'))
-    if rivals:
-        blocks += [Heading("The other options"), Points(_rivals(facts, rivals))]
-
-    unmet = findings.remark(lead) if lead.own.result.is_searched else ""
-    caveats = findings.caveats(lead)
-    if len(caveats) > _LONGEST_CAVEATS:
-        caveats = "Further cautions stand with the assumptions."
-    blocks += [
-        Heading("How far the figures can be trusted"),
-        Paragraph(findings.trust(lead)),
-        Paragraph(findings.against_the_record(lead)),
-        Paragraph(" ".join(filter(None, [findings.proof(lead), unmet, caveats]))),
-    ]
-    lines = len(changes) + (2 + 2 * len(rivals) if rivals else 0)
-    picture = options.gains_picture(lead) or options.main_picture(lead)
-    if picture:
-        blocks.append(
-            replace(picture, share=max(0.52 - 0.021 * lines, 0.3), fills=True, spare=True)
-        )
-    return blocks
+    if not is_today:
+        steps = _recommendations(lead)
+        if is_futile:
+            steps = ["Do not make this change for the sake of response times alone."]
+        blocks += [
+            Heading("The answer" if lead.lesson else "Recommendations"),
+            Points(steps, numbered=True),
+        ]
+    if origin := lead.lesson:
+        return [
+            *blocks,
+            Paragraph(f"{findings.proof(lead)} The model is that of {origin.citation}"),
+        ]
+    trust = f"{findings.trust(lead)} {findings.proof(lead)}"
+    return [*blocks, Heading("How far the figures can be trusted"), Paragraph(trust)]
 
 
-def _why(facts: Facts, lead: Option) -> str:
-    if len(facts.options) < 2:
-        return ""
-
-    among = f'This is "{lead.name}", one of {count(len(facts.options), "option")}.'
-    if facts.chosen:
-        return among
-    if not facts.is_ranked:
-        return f"{among} They answer to different standards, so it leads only as the first."
-    yardstick = options.yardstick_name(facts)
-    return f"{among} None does better on {yardstick}; what they cost is not weighed."
-
-
-def _why_not_the_chosen(facts: Facts) -> str:
-    """Say nothing of a plan that a report on other scenarios was never meant to weigh."""
-    name = facts.project.report.recommended
-    option = facts.plans.get(name)
-    if option is facts.lead:
-        return ""
-    if option and option.scenario.is_today:
-        return "it is today's stations, and so no option"
-    if option:
-        return "it is for other closed roads than the options, so it is not set against them"
-    if any(scenario.name == name for scenario in facts.scenarios):
-        return "it has no plan"
-    entry = next((entry for entry in outline_of(facts.project) if entry.key == PLAN + name), None)
-    if entry and not (entry.shown or entry.compared):
-        return "it is left out of this report"
-    return ""
-
-
-def _rivals(facts: Facts, rivals: Sequence[Option]) -> list[str]:
+def _findings(facts: Facts, lead: Option, record: Found | None) -> list[str]:
+    """Who loses comes first."""
+    shown, losses = lead.own, lead.losses
+    performance = shown.performance
+    effect = findings.own_sentence(lead) or f"{sentence(findings.effect(lead.headlines))}."
+    if performance and performance.simulated:
+        effect = figures_sentence(performance) or effect
     lines = [
-        f"{short(rival.name, 60)}. {findings.action(rival)}: "
-        f"{options.effect_on_yardstick(facts, rival)}."
-        for rival in rivals[:_MOST_RIVALS]
+        losses.words if losses and (lead.changes or shown.when_open) else "",
+        losses.equity_words if losses else "",
+        harm_limit_words(shown),
+        " ".join(filter(None, [effect, findings.against_the_target(lead), too_small_words(shown)])),
+        findings.for_readers(" ".join(performance.alarms)) if performance else "",
+        findings.for_readers(remark_of(lead.own))
+        if shown.result.is_searched or shown.years
+        else "",
+        losses.gains_words if losses else "",
+        performance.cost_words if performance else "",
+        "" if lead.lesson else f"{ties_words(shown)} {trials_words(shown)}".strip(),
+        _record(lead, record),
     ]
-    if rest := rivals[_MOST_RIVALS:]:
-        lines.append(f"Also compared: {listing((short(rival.name) for rival in rest), 4)}.")
-    return lines
+    return lines + _rivals(facts, lead)
+
+
+def _record(lead: Option, record: Found | None) -> str:
+    if record is None:
+        return observed_words(lead.own) if lead.before or lead.scenario.is_today else ""
+    today, *rest = (block.text for block in record.blocks if isinstance(block, Heading))
+    cause = [f"{heading}." for heading in rest if "late" in heading.lower()]
+    return " ".join([f"In the service's own records, {findings.uncapitalised(today)}.", *cause[:1]])
+
+
+def _recommendations(lead: Option) -> list[str]:
+    orders = lead.orders or ["Keep today's stations as they are."]
+    if len(orders) <= options.MOST_RECOMMENDED or lead.own.years:
+        return orders
+    return [
+        f"{sentence(action_of(lead.own))}, as listed with the plan's map.",
+        *orders[len(lead.changes) :],
+    ]
+
+
+def _rivals(facts: Facts, lead: Option) -> list[str]:
+    rivals = [option for option in facts.options if option is not lead]
+    if not rivals:
+        return []
+    text = (
+        f"{sentence(count(len(rivals), 'other option'))} {verb(len(rivals), 'was', 'were')} "
+        "weighed."
+    )
+    if not facts.is_ranked:
+        return [f"{text} They answer to different standards, and are not ranked."]
+    if not facts.chosen:
+        text += f" None does better on {options.yardstick_name(facts)}."
+    for rival in rivals[:_MOST_RIVALS]:
+        cost = rival.own.performance.cost_words if rival.own.performance else ""
+        text += (
+            f" {short(rival.name, 60)}: {options.effect_on_yardstick(facts, rival)}. {cost}"
+        ).rstrip()
+    return [text]
 
 
 def _without_a_plan(facts: Facts, found: Sequence[Found]) -> list[Block]:
@@ -128,14 +139,11 @@ def _without_a_plan(facts: Facts, found: Sequence[Found]) -> list[Block]:
     figures = [block for block in rest if isinstance(block, Headlines)][:1]
     others = [block for study in found for block in study.blocks]
     points = [other.text for other in others[1:] if isinstance(other, Heading)]
-    picture = next((block for block in rest if isinstance(block, Picture)), None)
     return [
         heading,
-        Heading("The question"),
         Paragraph(question_of(facts, found)),
-        Heading("What was found"),
+        Heading("Findings"),
         *told,
         *figures,
-        Points([f"{line}." for line in points[:_MOST_CHANGES]]),
-        *([replace(picture, share=0.45, fills=True, spare=True)] if picture else []),
+        Points([f"{line}." for line in points[:_MOST_FINDINGS]], numbered=True),
     ]

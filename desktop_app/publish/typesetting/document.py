@@ -133,10 +133,10 @@ def _pieces(block: Block, page: Page, pictures: PdfPages) -> list[Json]:
             return [{"kind": "subheading", "text": text}]
         case Paragraph(text, small):
             return paragraphs_of(text, small)
-        case Points(lines):
-            return [{"kind": "points", "lines": list(lines)}] if lines else []
+        case Points(lines, numbered):
+            return [{"kind": "points", "lines": list(lines), "numbered": numbered}] if lines else []
         case Headlines():
-            return [_figures(block)] if block.figures else []
+            return [figures_piece(block)] if block.figures else []
         case Picture():
             return [_picture(block, page, pictures)]
         case Rows():
@@ -144,7 +144,7 @@ def _pieces(block: Block, page: Page, pictures: PdfPages) -> list[Json]:
     raise TypeError(f"{type(block).__name__} is not a block of a report")
 
 
-def _figures(headlines: Headlines) -> Json:
+def figures_piece(headlines: Headlines) -> Json:
     figures = []
     for figure in headlines.figures:
         was = headlines.earlier(figure)
@@ -176,7 +176,6 @@ def _picture(picture: Picture, page: Page, pictures: PdfPages) -> Json:
         "page": place,
         "high": high,
         "fills": picture.fills,
-        "spare": picture.spare,
     }
 
 

@@ -47,8 +47,6 @@ class _Writer:
 
     def __init__(self, document: Document) -> None:
         self._document = document
-        # Whether the last picture took the rest of its page.
-        self._is_full = False
         self._room = document.page.room[0]
         self.file: Any = docx.Document()
         facts = self.file.core_properties
@@ -81,23 +79,26 @@ class _Writer:
         _mark_field(entries[-1], "end")
 
     def heading(self, label: str, text: str, at: int) -> None:
-        self._is_full = False
         lines = [self._add(label, "Label")] if label else []
         lines.append(self._add(text, "Heading 1"))
-        lines[0].paragraph_format.page_break_before = bool(at or self._document.cover)
+        lines[0].paragraph_format.page_break_before = bool(self._document.cover) and not at
+        lines[0].paragraph_format.space_before = Pt(24)
         lines[-1]._p.append(_element("w:bookmarkStart", id=str(at), name=f"_Toc{at}"))
         lines[-1]._p.append(_element("w:bookmarkEnd", id=str(at)))
 
     def subheading(self, piece: Json) -> None:
-        self._add(piece["text"], "Heading 2").paragraph_format.page_break_before = self._is_full
-        self._is_full = False
+        self._add(piece["text"], "Heading 2")
 
     def paragraph(self, piece: Json) -> None:
         self._add(piece["text"], "Note" if piece["small"] else "Normal")
 
     def points(self, piece: Json) -> None:
-        for line in piece["lines"]:
-            self._add(line, "List Bullet")
+        for at, line in enumerate(piece["lines"], 1):
+            # Word's own numbers would run on from one list to the next.
+            if piece["numbered"]:
+                self._add(f"{at}.\t{line}", "List")
+            else:
+                self._add(line, "List Bullet")
 
     def figures(self, piece: Json) -> None:
         grid = self.file.add_table(1, len(piece["figures"]))
@@ -109,17 +110,12 @@ class _Writer:
         self._add(piece["note"], "Note")
 
     def picture(self, piece: Json) -> None:
-        # Word cannot tell what is left of a page, and a small picture means that little is.
-        if piece["spare"] and piece["high"] < 0.36 * self._document.page.room[1]:
-            return
 
         before = self.file.paragraphs[-1]
         before.paragraph_format.keep_with_next = bool(before.text) and before.style.name == "Normal"
-        self._is_full = piece["fills"]
         buffer = io.BytesIO()
         page_image(piece["pdf"], piece["page"] - 1, 220).save(buffer, "png", compress_level=3)
-        # Word's lines are set less closely, so a picture that fills its page must give way.
-        self.file.add_picture(buffer, width=Pt(self._room * (0.88 if piece["fills"] else 1)))
+        self.file.add_picture(buffer, width=Pt(self._room))
         self.file.paragraphs[-1].alignment = WD_ALIGN_PARAGRAPH.CENTER
 
     def table(self, piece: Json) -> None:

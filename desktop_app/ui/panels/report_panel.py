@@ -52,7 +52,12 @@ class ReportPanel(QWidget):
         self.buttons = {
             key: asking.button(text, partial(self.command_wanted.emit, key), tip, role)
             for key, text, tip, role in (
-                ("report-all", "Save…", "As PDF or Word, or its tables for Excel.", "main"),
+                (
+                    "report-all",
+                    "Save…",
+                    "As PDF, Word or a web page, or its tables for Excel.",
+                    "main",
+                ),
                 ("print-report", "Print…", "The same pages, on paper.", ""),
             )
         }

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import (
     QListWidgetItem,
 )
 
-from desktop_app.app.presenting import Offered, Presented
+from desktop_app.app.presenting import NEEDS_A_PLAN, Offered, Presented
 from desktop_app.base.errors import InputError
 from desktop_app.drawing.map_options import MapOptions
 from desktop_app.model.area import Area
@@ -81,6 +81,8 @@ class StudyPanel(SidePanel):
     def show_presented(self, presented: Presented) -> None:
         self.figures.show_headlines(presented.headlines)
         self.summary.say(presented.heading, presented.text)
+        if presented.heading == NEEDS_A_PLAN:
+            self.run_button.show()
         self.preview.hide()
         self.keep_button.hide()
 

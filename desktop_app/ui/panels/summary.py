@@ -8,13 +8,15 @@ from desktop_app.app.presenting import Presented
 from desktop_app.base.words import listing, without_flags
 from desktop_app.engine.trust import trust_of
 from desktop_app.model.roads import closure_words
+from desktop_app.publish.losses import Losses
 from desktop_app.publish.observed import observed_words
+from desktop_app.publish.robustness import trials_words
 from desktop_app.publish.sheets import travel_of
 from desktop_app.publish.verdict_words import finding_of, proof_words
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.ui.widgets.prose import Prose
 
-_MOST_CHANGES = 12
+_MOST_ORDERS = 6
 
 
 class Remedy(NamedTuple):
@@ -25,6 +27,7 @@ class Remedy(NamedTuple):
 class Summary(Prose):
     def __init__(self) -> None:
         super().__init__("Result")
+        self.is_detailed = False
 
     def say(self, heading: str, text: str, remedies: Sequence[Remedy] = ()) -> None:
         head = f"<p><b>{escape(heading)}</b></p>" if heading else ""
@@ -35,47 +38,47 @@ class Summary(Prose):
     ) -> None:
         shown = presented.shown
         assert shown is not None
-        result = shown.result
-        changes = list(presented.changes)
-        rule = (
-            [changes.pop()] if changes and shown.performance and shown.performance.staffing else []
-        )
-        message = finding_of(shown)
-        for change in (*changes, *rule):
-            message = message.replace(change, "")
-        further = changes[_MOST_CHANGES:] if len(changes) > _MOST_CHANGES + 1 else []
-        if further:
-            changes[_MOST_CHANGES:] = [f"And {len(further):,} more changes, listed below."]
-        changes += rule
+        orders = list(presented.changes)
         if shown.when_open:
-            changes.insert(0, f"Closed: {listing(closure_words(shown.conditions.closed))}.")
-        elif shown.judged.today and not changes:
-            changes = ["Keep today's stations as they are."]
-        message = (
-            f"{message.strip()} {presented.gains} "
-            f"{shown.performance.cost_words if shown.performance else ''}"
-        )
-        seconds = "" if result.status == "scored" else f" Solved in {result.seconds:.2f} s."
-        proof = proof_words(shown)
-        notes = [
-            observed_words(shown) if shown.judged.today or result.is_today else "",
-            trust_of(shown),
-            f"Travel: {travel_of(shown)}.{seconds}",
-        ]
+            orders.insert(0, f"Closed: {listing(closure_words(shown.conditions.closed))}.")
+        elif shown.judged.today and not orders:
+            orders = ["Keep today's stations as they are."]
+        if len(orders) > _MOST_ORDERS + 1 and not self.is_detailed:
+            orders[_MOST_ORDERS:] = [f"And {len(orders) - _MOST_ORDERS:,} more."]
+
+        def switch() -> None:
+            self.is_detailed = not self.is_detailed
+            self.show_plan(presented, remedies, studies)
+
+        detail = Remedy("Less detail" if self.is_detailed else "More detail", switch)
         parts = [
-            "".join(
-                f'<p style="margin: 0 0 3px 0"><b>{escape(change)}</b></p>' for change in changes
-            ),
-            f"<p>{escape(message.strip())} <i>{escape(proof)}</i></p>",
-            self._links([*remedies, *studies]),
-            _figures(shown.judged),
-            _paragraphs([*notes, *further]),
+            *(f'<p style="margin: 0 0 3px 0"><b>{escape(order)}</b></p>' for order in orders),
+            _paragraphs(list(map(without_flags, presented.brief))),
+            self._links([detail, *remedies, *studies]),
+            _details(shown, presented.changes) if self.is_detailed else "",
         ]
         self.show_html("".join(parts))
 
     def _links(self, remedies: Sequence[Remedy]) -> str:
         links = " · ".join(self.link(*remedy) for remedy in remedies)
         return f"<p>{links}</p>" if links else ""
+
+
+def _details(shown: Shown, orders: Sequence[str]) -> str:
+    result = shown.result
+    message = finding_of(shown)
+    for order in orders:
+        message = message.replace(order, "")
+    losses = Losses.of(shown)
+    seconds = "" if result.status == "scored" else f" Solved in {result.seconds:.2f} s."
+    notes = [
+        f"{message.strip()} {losses.gains_words if losses else ''}",
+        f"{proof_words(shown)} {trials_words(shown)}",
+        observed_words(shown) if shown.judged.today or result.is_today else "",
+        trust_of(shown),
+        f"Travel: {travel_of(shown)}.{seconds}",
+    ]
+    return _figures(shown.judged) + _paragraphs(notes)
 
 
 def _figures(shown: Shown) -> str:

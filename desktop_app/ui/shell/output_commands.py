@@ -9,10 +9,13 @@ from desktop_app.app.outputs import save_view
 from desktop_app.app.reporting import ReportRequest, check_reportable, prepare_report
 from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError
+from desktop_app.base.words import without_flags
 from desktop_app.engine.job import Job
+from desktop_app.model.project import Project
 from desktop_app.publish import exporting
 from desktop_app.publish.drive_time_files import export_drive_times
 from desktop_app.publish.report import drafting
+from desktop_app.publish.report.drafting import Contents
 from desktop_app.publish.sheet_files import save_sheet
 from desktop_app.ui.printing import output
 from desktop_app.ui.shell.commands import Commands
@@ -22,7 +25,12 @@ _PICTURES = {".pdf": "PDF", ".svg": "SVG drawing", ".png": "PNG picture"}
 _TABLES = {".xlsx": "Excel workbook", ".csv": "CSV table"}
 _PLANS = _TABLES | {".csv": "CSV tables", ".geojson": "GeoJSON", ".gpkg": "GeoPackage"}
 _DRIVE_LAYERS = {"areas": "areas", "timed-streets": "streets", "first-due": "first-due"}
-_REPORTS = {".pdf": "PDF", ".docx": "Word document", ".xlsx": "Excel workbook of its tables"}
+_REPORTS = {
+    ".pdf": "PDF",
+    ".docx": "Word document",
+    ".html": "Web page for the public",
+    ".xlsx": "Excel workbook of its tables",
+}
 _MODELS = {".lp": "LP file", ".mps": "MPS file"}
 
 
@@ -117,35 +125,45 @@ class OutputCommands(Commands):
         if path is None:
             return
 
-        def write(work: Work) -> list[str]:
-            left_out: list[str] = []
-            contents = prepare_report(work, request, left_out.append)
-            work.job.show(f"Writing {path.name}")
-            work.job.call(partial(drafting.save_report, work.project, contents, path))
-            return left_out
+        def write(project: Project, contents: Contents) -> None:
+            save = partial(drafting.save_report, project, contents, path)
+            self._write([path], lambda job: job.call(save))
 
-        self.start_work("Preparing the report", write, partial(self._tell_written, [path]))
+        self._prepare(request, write)
 
     def print_report(self) -> None:
         request = self._request(False)
 
-        def prepare(work: Work) -> Callable[[str], bytes]:
-            left_out: list[str] = []
-            contents = prepare_report(work, request, left_out.append)
-            first = work.job.call(partial(drafting.report_pdf, work.project, contents))
-            if left_out:
-                work.job.later(partial(asking.warn, self.workspace, "\n".join(left_out)))
+        def lay_out(project: Project, contents: Contents) -> None:
+            def preview(first: bytes) -> None:
+                def pdf_on(paper: str) -> bytes:
+                    other = replace(contents, paper=paper)
+                    return first if other == contents else drafting.report_pdf(project, other)
 
-            def pdf_on(paper: str) -> bytes:
-                other = replace(contents, paper=paper)
-                return first if other == contents else drafting.report_pdf(work.project, other)
+                output.print_pages(self.workspace, pdf_on, request.paper, preview=True)
 
-            return pdf_on
+            draw = partial(drafting.report_pdf, project, contents)
+            self.jobs.start("Laying out the report", lambda job: job.call(draw), preview)
 
-        def preview(pdf_on: Callable[[str], bytes]) -> None:
-            output.print_pages(self.workspace, pdf_on, request.paper, preview=True)
+        self._prepare(request, lay_out)
 
-        self.start_work("Preparing the report", prepare, preview)
+    def _prepare(self, request: ReportRequest, then: Callable[[Project, Contents], None]) -> None:
+        """Bring the report up to date, and go on unless the planner first settles its doubts."""
+
+        def prepare(work: Work) -> tuple[Project, Contents, list[str]]:
+            doubts: list[str] = []
+            contents = prepare_report(work, request, doubts.append)
+            doubts += work.job.call(partial(drafting.doubts_of, work.project, contents))
+            return work.project, contents, doubts
+
+        def ask(prepared: tuple[Project, Contents, list[str]]) -> None:
+            project, contents, doubts = prepared
+            text = "\n\n".join(["Before this goes out:", *map(without_flags, doubts)])
+            answers = {True: "Go ahead", False: "Settle these first"}
+            if not doubts or asking.choose(self.workspace, text, answers):
+                then(project, contents)
+
+        self.start_work("Preparing the report", prepare, ask)
 
     def _request(self, everything: bool) -> ReportRequest:
         """The report is on the chosen scenario with its studies, or the chosen study, or all."""
@@ -165,9 +183,5 @@ class OutputCommands(Commands):
         )
 
     def _write(self, paths: Sequence[Path], write: Callable[[Job], object]) -> None:
-        self.jobs.start(f"Writing {paths[0].name}", write, lambda _: self._tell_written(paths, ()))
-
-    def _tell_written(self, paths: Sequence[Path], notes: Sequence[str]) -> None:
-        self.jobs.say(f"Wrote {', '.join(map(str, paths))}")
-        if notes:
-            asking.warn(self.workspace, "\n".join(notes))
+        written = f"Wrote {', '.join(map(str, paths))}"
+        self.jobs.start(f"Writing {paths[0].name}", write, lambda _: self.jobs.say(written))

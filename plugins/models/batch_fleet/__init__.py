@@ -1,6 +1,7 @@
 """Stations and vehicles when calls need several vehicles."""
 
 from plugins.models.batch_fleet import adapter, form, scoring
+from plugins.models.batch_fleet.origin import ORIGIN
 from plugins.models.batch_fleet.parameters import FleetParameters
 from plugins.models.batch_fleet.views import VIEWS
 from stationplan import Reads, site_plugin
@@ -25,6 +26,7 @@ plugin = site_plugin(
     headlines=["response_rate", "vehicles"],
     curves=form.curves,
     formulate=adapter.formulate,
+    origin=ORIGIN,
     assumptions=[
         "Calls come at random at a steady rate, and service times are exponential.",
         "Each zone belongs to its nearest open station, and stations do not help each other.",

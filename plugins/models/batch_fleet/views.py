@@ -1,17 +1,33 @@
 """Views of a fleet plan: its catchments, how each station answers, and the working."""
 
+from functools import lru_cache
+
 import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import FigureBase
 
+from plugins.models.batch_fleet.adapter import solve
 from plugins.models.batch_fleet.parameters import FleetParameters
+from plugins.models.batch_fleet.scoring import evaluate
 from solvers.arrays import Floats
 from solvers.fleet.queue import Queue
-from stationplan import Column, Shown, Table, View, kit
-from stationplan.charts import Key, Style, Targets, as_percent, row_axes, theme, write
+from stationplan import Area, Column, Shown, Table, View, Watch, kit
+from stationplan.charts import (
+    Key,
+    Style,
+    Targets,
+    as_percent,
+    chart_axes,
+    label_points,
+    marker,
+    row_axes,
+    theme,
+    write,
+)
 from stationplan.words import percent
 
 Fleet = Shown[FleetParameters]
+_SECONDS_A_FLEET = 1
 _KINDS = {
     "complete": "All vehicles at once",
     "partial": "Some at once",
@@ -64,6 +80,50 @@ def draw_responses(figure: FigureBase, shown: Fleet) -> None:
     Targets(axes, "site", ids, np.column_stack([shares[0], rows]), describe)
 
 
+@lru_cache(maxsize=4)
+def rates_by_fleet(area: Area, given: FleetParameters) -> dict[int, float]:
+    """Return the response rate of the proven best plan, for fleets of about this size."""
+    rates = {}
+    for fleet in sorted({max(1, round(given.fleet * step / 8)) for step in range(3, 15)}):
+        other = given.model_copy(update={"fleet": fleet, "target": None, "method": "auto"})
+        found = solve(area, other, Watch(_SECONDS_A_FLEET))
+        if found.status == "optimal":
+            rates[fleet] = evaluate(area, other, found.stations).measures[0].value or 0
+    return rates
+
+
+def draw_fleet_sizes(figure: FigureBase, shown: Fleet) -> None:
+    look = theme()
+    rates = rates_by_fleet(shown.area, shown.parameters)
+    line: Style = {"color": look.good, "marker": "o", "markersize": 5, "linewidth": 2}
+    chosen = marker("D", look.ink, 9)
+    keys = [Key("The best plan for each fleet", line), Key("This plan", chosen)]
+    axes = chart_axes(
+        figure, "Response rate against fleet size", "Vehicles", "Answered at once", keys
+    )
+    axes.plot(list(rates), list(rates.values()), **line)
+    axes.plot(
+        sum(one["vehicles"] for one in shown.stations),
+        shown.evaluation.measures[0].value or 0,
+        **chosen,
+    )
+    axes.set_xticks(list(rates))
+    axes.margins(y=0.15)
+    as_percent(axes.yaxis)
+    label_points(
+        axes,
+        np.reshape(list(rates.items()), (-1, 2)),
+        list(map(percent, rates.values())),
+        gap=8,
+        side=2,
+    )
+
+
+def is_quick(shown: Fleet) -> bool:
+    """For a larger problem, the same curve is a study that one waits for."""
+    return len(shown.area.zones) * len(shown.area.sites) <= 100 and shown.parameters.fleet <= 40
+
+
 def stations_table(shown: Fleet) -> Table:
     service = shown.service
     columns = [
@@ -90,6 +150,7 @@ def busy_table(shown: Fleet) -> Table:
 VIEWS = (
     kit.MAP,
     View("Response rate", draw_responses, applies=lambda shown: bool(shown.stations)),
+    View("Fleet size", draw_fleet_sizes, applies=is_quick),
     kit.REACHED,
     View("Stations", table=stations_table, rows="site"),
     kit.ZONES,

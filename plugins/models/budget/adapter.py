@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from plugins.models.budget.form import BudgetParameters
-from plugins.models.budget.levers import Priced, priced_levers
-from solvers.arrays import Ints
+from plugins.models.budget.levers import Priced, has_assumed_posts, priced_levers
+from solvers.arrays import Bools, Ints
 from solvers.deployment.levers import LeverSearch
 from stationplan import Area, Evaluation, InputError, Solution, Station, Watch, kit
 from stationplan.evaluation import (
@@ -65,6 +66,8 @@ def solve(area: Area, given: BudgetParameters, watch: Watch) -> Solution:
     costing = Costing(area)
     weights = np.array([_weight(one.cost, given) for one in levers])
 
+    annual = np.array([one.cost.annual or 0 for one in levers])
+
     def fleet(plan: Ints) -> Deployment:
         return choice.fleet(plan) or today
 
@@ -86,6 +89,7 @@ def solve(area: Area, given: BudgetParameters, watch: Watch) -> Solution:
             plan = search.least_harm(given.saving) if given.saving else 0 * weights.astype(np.intp)
         else:
             plan = search.worthwhile(search.best(np.inf), LEAST_GAIN)
+            plan = search.cheapest(plan, annual, LEAST_GAIN)
         rivals = [] if plan is None or given.saving else search.rivals(plan, np.inf)
         watch.step("Scoring each change")
         alone = search.alone()
@@ -94,16 +98,14 @@ def solve(area: Area, given: BudgetParameters, watch: Watch) -> Solution:
             f"No way was found to save {money(given.saving or 0, area.prices.currency)} a year. "
             "Ask for less, or leave fewer stations alone."
         )
-    ranked = _ranked(basis, given, [levers[at] for at in alone])
+    ranked = _ranked(basis, given, [levers[at] for at in alone], plan[alone] > 0)
     unpriced = {one.kind for one in every if one.cost.unpriced} - {one.kind for one in levers}
     left_out = sorted(map(str.lower, unpriced))
     lines = [_verdict(given, fleet(plan), today, ranked)]
     lines += [f"Not weighed, for want of a price: {listing(left_out)}."] * bool(left_out)
     stations = stations_of(area, fleet(plan))
     others = [fleet(rival) for rival in rivals]
-    instead = [
-        f"In its place: {' '.join(orders_between(area, today, one, opens=True))}" for one in others
-    ]
+    instead = [f"In its place: {' '.join(_orders(basis, one))}" for one in others]
     details = {"levers": ranked} | defence(basis, problem, fleet(plan), others, instead)
     return Solution("feasible", stations, message=" ".join(lines).strip(), details=details)
 
@@ -111,7 +113,7 @@ def solve(area: Area, given: BudgetParameters, watch: Watch) -> Solution:
 def evaluate(area: Area, given: BudgetParameters, stations: list[Station]) -> Evaluation:
     basis = required_basis(area, given)
     fleet = deployment_of(basis, stations)
-    changes = orders_between(area, basis.today, fleet, opens=True)
+    changes = _orders(basis, fleet)
     lead = " ".join(changes) or "Change nothing."
     if len(changes) > _MOST_SPELT_OUT:
         lead = f"It makes {count(len(changes), 'change')}."
@@ -153,8 +155,10 @@ def _over(given: BudgetParameters, cost: Cost) -> list[str]:
     ]
 
 
-def _ranked(basis: Basis, given: BudgetParameters, levers: Sequence[Priced]) -> list[Json]:
-    """Score the best of each kind, and a quicker process, on the calls that give every figure."""
+def _ranked(
+    basis: Basis, given: BudgetParameters, levers: Sequence[Priced], chosen: Bools
+) -> list[Json]:
+    """Score the chosen levers, the best of each kind, and a quicker process, each alone."""
     area, today = basis.area, basis.today
     kinds = dict.fromkeys(one.kind for one in levers)
     best = [
@@ -162,6 +166,8 @@ def _ranked(basis: Basis, given: BudgetParameters, levers: Sequence[Priced]) -> 
         for kind in kinds
         for one in [one for one in levers if one.kind == kind][:_RANKED_OF_A_KIND]
     ]
+    taken = list(compress(levers, chosen))
+    best += [one for one in taken if one not in best]
     before, *after = screened(basis, [today, *(one.fleet for one in best)])
     calls = outcome_of(basis, today).calls_a_year or 0
 
@@ -179,10 +185,11 @@ def _ranked(basis: Basis, given: BudgetParameters, levers: Sequence[Priced]) -> 
     rows = [
         row(
             one.kind,
-            " ".join(orders_between(area, today, one.fleet, opens=True)),
+            " ".join(_orders(basis, one.fleet)),
             one.cost,
             score.change_from(before, "in-time"),
         )
+        | {"chosen": one in taken}
         for one, score in zip(best, after)
     ]
     for name, minutes in usual_changes(basis).items() if given.saving is None else ():
@@ -217,6 +224,9 @@ def _verdict(
         lines.append(
             "What would help costs more than this budget." if too_dear else "Keep the money."
         )
+    thriftiest = next((one for one in worthwhile if "chosen" in one), None)
+    if thriftiest and not thriftiest["chosen"] and fleet != today:
+        lines.append(f"This gains more calls, but the most for the money is: {thriftiest['order']}")
     gain = max((one["calls"] for one in ranked if one["kind"] != "A quicker process"), default=0)
     quicker = max(
         (one for one in ranked if one["kind"] == "A quicker process"),
@@ -228,3 +238,7 @@ def _verdict(
             f"{quicker['order'].removesuffix('.')} would gain more than any one of these changes."
         )
     return " ".join(lines)
+
+
+def _orders(basis: Basis, fleet: Deployment) -> list[str]:
+    return orders_between(basis.area, basis.today, fleet, opens=not has_assumed_posts(basis))

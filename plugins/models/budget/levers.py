@@ -104,11 +104,11 @@ def _savings(basis: Basis, given: BudgetParameters) -> Iterator[tuple[str, Pull]
 
     for site, kind, _ in today.counts:
         if site not in given.must_open:
-            yield "A vehicle withdrawn", _changed(site, kind, None)
+            yield "A vehicle withdrawn", _changed(site, kind, None, has_assumed_posts(basis))
             if kind.duty.all() and not kind.is_on_call:
                 yield "A vehicle by day only", _changed(site, kind, kind._replace(hours=by_day))
     for site in today.by_site:
-        if site not in given.must_open:
+        if site not in given.must_open and not has_assumed_posts(basis):
             yield "A station closed", _closed(site, _neighbour(basis, site, given))
             # Travel time leaves out the turnout, and so the harm of a crew on call.
             if basis.standard.clock != "travel":
@@ -176,7 +176,7 @@ def _closed(site: str, goal: str | None) -> Pull:
     return pull
 
 
-def _changed(site: str, kind: UnitKind, new: UnitKind | None) -> Pull:
+def _changed(site: str, kind: UnitKind, new: UnitKind | None, is_post: bool = False) -> Pull:
     """To take away a station's last vehicle is to close it, which is another lever."""
 
     def pull(tally: Tally) -> bool:
@@ -184,6 +184,11 @@ def _changed(site: str, kind: UnitKind, new: UnitKind | None) -> Pull:
         tally[site, kind] -= 1
         if new:
             tally[site, new] += 1
-        return is_there and bool(_at(tally, site))
+        return is_there and bool(+tally if is_post else _at(tally, site))
 
     return pull
+
+
+def has_assumed_posts(basis: Basis) -> bool:
+    """Where the log does not say where vehicles wait, there is no station to close."""
+    return bool(basis.model.calibration and basis.model.calibration.roams)

@@ -42,7 +42,8 @@ def _draw(figure: FigureBase, shown: Budgeted) -> None:
     )
     best = rates.max(initial=0)
     for row, one in enumerate(levers):
-        calls = number(about(abs(one["calls"])), 1)
+        size = about(abs(one["calls"]))
+        calls = f"{number(size, 1)} calls" if size > 1 else "At most one call"
         text = f"{one['order']} {calls} {'fewer' if one['calls'] < 0 else 'more'} in time"
         if one["annual"]:
             text += (
@@ -76,6 +77,7 @@ def _table(shown: Budgeted) -> Table:
     ]
     columns = [
         Column("Change", [one["order"] for one in levers]),
+        Column("In the plan", ["yes" if one.get("chosen") else "" for one in levers]),
         Column("Calls in time, a year", [about(one["calls"]) for one in levers]),
         Column("Capital", [one["capital"] for one in levers], currency),
         Column("Each year", [one["yearly"] for one in levers], currency),
@@ -83,7 +85,11 @@ def _table(shown: Budgeted) -> Table:
     ]
     years = shown.area.prices.life_years
     spread = f" For each call, capital is spread over {years} years." * (not is_saving)
-    return Table(columns, f"Simulated, each alone against today.{spread}")
+    return Table(
+        columns,
+        "Simulated, each alone against today. Changes overlap, so the best alone need not be the "
+        f"best together.{spread}",
+    )
 
 
 def _has_levers(shown: Budgeted) -> bool:

@@ -1,6 +1,7 @@
 """Covering with fuzzy travel times."""
 
 from plugins.models.fuzzy_cover import adapter, form
+from plugins.models.fuzzy_cover.origin import ORIGIN
 from plugins.models.fuzzy_cover.parameters import CoverParameters
 from plugins.models.fuzzy_cover.views import VIEWS
 from stationplan import Question, Reads, site_plugin
@@ -32,6 +33,7 @@ plugin = site_plugin(
     ],
     curves=form.curves,
     formulate=adapter.formulate,
+    origin=ORIGIN,
     assumptions=[
         ALWAYS_FREE,
         "A site covers a zone when its time, read by the chosen rule, is at most the standard.",

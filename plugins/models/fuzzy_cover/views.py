@@ -6,9 +6,19 @@ from matplotlib.figure import FigureBase
 
 from plugins.models.fuzzy_cover.adapter import certainty, is_uncertain
 from plugins.models.fuzzy_cover.parameters import CoverParameters
-from solvers.arrays import Floats, within
+from solvers.arrays import Floats, mask_of, within
 from stationplan import Column, Shown, Table, View, kit
-from stationplan.charts import Key, Style, Targets, marker, row_axes, theme
+from stationplan.charts import (
+    Key,
+    Style,
+    Targets,
+    marker,
+    plain_axes,
+    room_in,
+    row_axes,
+    theme,
+    write,
+)
 from stationplan.kit import sites_of, within_words
 from stationplan.maps import Points, Shade, draw_plan, has_map, late_shade, zone_text
 from stationplan.words import listing, number
@@ -16,6 +26,7 @@ from stationplan.words import listing, number
 Cover = Shown[CoverParameters]
 _WORDS = ("Never", "Only possibly", "Probably", "Surely")
 _MOST_ROWS = 2000
+_MOST_IN_A_MATRIX = 20
 
 
 def draw_coverage(figure: FigureBase, shown: Cover) -> None:
@@ -26,6 +37,9 @@ def draw_coverage(figure: FigureBase, shown: Cover) -> None:
     uncertain = is_uncertain(shown.area, shown.parameters)
     sure = "Surely in time" if uncertain else "In time"
     best, good, fair, poor = look.ramp
+    if not has_map(shown.area):
+        # Small dots need hues of their own.
+        best, good, fair, poor = look.deep, look.good, look.accent, look.doubtful
     zones = shown.area.zones
     doubtful = backed & (grade > 0) & (grade < 3)
     layers: list[Shade | Points] = [
@@ -47,6 +61,40 @@ def draw_coverage(figure: FigureBase, shown: Cover) -> None:
     )
     heading = f"Which zones are reached {within_words(shown.area, service.standard)}, modelled"
     draw_plan(figure, shown, heading, layers)
+
+
+def draw_matrix(figure: FigureBase, shown: Cover) -> None:
+    area, look = shown.area, theme()
+    times = shown.parameters.times(area)
+    covers = within(times, shown.service.standard[:, None])
+    opened = mask_of(sites_of(area, shown.stations), len(area.sites))
+    fills = {
+        "Covers it, and is open": (covers & opened, look.good),
+        "Covers it": (covers & ~opened, look.ramp[1]),
+        "Too far": (~covers, look.land),
+    }
+    keys = [
+        Key(label, {"facecolor": color, "edgecolor": look.road}, patch=True)
+        for label, (_, color) in fills.items()
+    ]
+    heading = f"Who covers whom: the trip from each site to each zone, in {area.unit}"
+    axes = plain_axes(figure, heading, keys)
+    axes.set(xlim=(-1.6, len(area.sites) - 0.5), ylim=(len(area.zones) - 0.5, -1.4))
+    wide = room_in(axes)[0] / (len(area.sites) + 1.1)
+    size = float(np.clip(min(wide / 4, room_in(axes)[1] / (len(area.zones) + 1) / 2), 6, 13))
+    corners = 0.47 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
+    for cells, color in fills.values():
+        middles = np.argwhere(cells)[:, ::-1]
+        axes.add_collection(
+            PolyCollection(list(middles[:, None] + corners), facecolor=color), autolim=False
+        )
+        for site, zone in middles:
+            ink = look.paper if color == look.good else look.ink
+            write(axes, site, zone, number(times[zone, site]), size, color=ink, room=wide)
+    for site, label in enumerate(area.sites.labels):
+        write(axes, site, -0.9, label, size, bold=bool(opened[site]), room=wide)
+    for zone, label in enumerate(area.zones.labels):
+        write(axes, -0.6, zone, label, size, align=1, room=wide)
 
 
 def own_trapezoids(shown: Cover) -> Floats:
@@ -175,6 +223,13 @@ def has_alternatives(shown: Cover) -> bool:
 
 VIEWS = (
     View("Coverage", draw_coverage, compares=True),
+    View(
+        "Cover matrix",
+        draw_matrix,
+        applies=lambda shown: (
+            max(len(shown.area.zones), len(shown.area.sites)) <= _MOST_IN_A_MATRIX
+        ),
+    ),
     View("Against the standard", draw_trapezoids, applies=lambda shown: bool(shown.stations)),
     kit.REACHED,
     kit.STATIONS,

@@ -104,7 +104,9 @@ def evaluate(area: Area, parameters: MaxCoverParameters, stations: list[Station]
     else:
         covered = float(demand @ chances.max(axis=1, initial=0))
     share = percent(covered / max(demand.sum(), 1e-300))
-    reached = f"{number(covered)} of {number(demand.sum())} in demand"
+    reached = f"a demand of {number(covered)} out of {number(demand.sum())}"
+    if area.counts_people(parameters.demand):
+        reached = f"{number(covered, 0)} of {number(demand.sum(), 0)} people"
     measure = Measure("covered", "Demand covered", covered)
     if a_year := area.calls_a_year(parameters.demand):
         reached = (

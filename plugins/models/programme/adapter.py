@@ -36,7 +36,7 @@ def solve(area: Area, given: ProgrammeParameters, watch: Watch) -> Solution:
         return solution
     if not solution.stations:
         return kit.no_plan("The budget builds no station within these years. Raise it.")
-    details: Json = {}
+    details: Json = {"unspent": _unspent(estate, programme, found.plan)}
     if not given.demands and given.future == "middle" and not watch.expired:
         watch.step("Trying the low and the high forecast")
         futures: tuple[Future, ...] = "low", "high"
@@ -44,7 +44,7 @@ def solve(area: Area, given: ProgrammeParameters, watch: Watch) -> Solution:
             future: _regret(Covering(estate, future), projects, programme, found.plan, watch)
             for future in futures
         }
-    return replace(solution, details=details)
+    return replace(solution, message=details["unspent"], details=details)
 
 
 def evaluate(area: Area, given: ProgrammeParameters, stations: list[Station]) -> Evaluation:
@@ -180,3 +180,14 @@ def _why_none(estate: Estate) -> str:
         f"{money(given.budget, area.prices.currency)} a year does not allow it. Raise the "
         "budgets, or allow more years."
     )
+
+
+def _unspent(estate: Estate, programme: Programme, plan: Ints) -> str:
+    """Say why capital is left, where it would pay for another station."""
+    done = plan < len(estate.given.years)
+    left = programme.funds[-1] - (programme.capital - programme.receipt) @ done
+    if done.all() or left < programme.capital[~done].max() or left <= 0:
+        return ""
+    is_barred = (programme.yearly[~done] > programme.running - programme.yearly @ done).any()
+    why = "the running budget allows no more" if is_barred else "nothing else is worth building"
+    return f"{money(left, estate.area.prices.currency)} of the capital is not spent: {why}."

@@ -39,8 +39,11 @@ def steps_of(estate: Estate, schedule: Schedule) -> list[Step]:
     return steps
 
 
-def trigger_of(estate: Estate, step: Step, fleet: Deployment) -> str:
-    """`fleet` is the programme's last, in which the step's station has its own ground."""
+def trigger_of(estate: Estate, step: Step, fleet: Deployment, earliest: int) -> str:
+    """`fleet` is the programme's last, in which the step's station has its own ground.
+
+    Before `earliest`, there is no money for it.
+    """
     given, area = estate.given, estate.area
     kind, site, from_site = step.project
     if due := kind != "vehicle" and estate.due.get(from_site or site):
@@ -53,30 +56,41 @@ def trigger_of(estate: Estate, step: Step, fleet: Deployment) -> str:
     ground: Bools = sites[given.times(last, sites).argmin(axis=1)] == area.sites.index[site]
     a_year = area.calls_a_year(given.demands[0] if given.demands else given.demand)
 
-    def calls(year: int, future: Future = "middle") -> float:
+    def calls(zones: Bools, year: int, future: Future = "middle") -> float:
         demand = covering.demand_in(year, future)
-        return float(demand[ground[: len(demand)]].sum() * (a_year or 1))
+        return float(demand[zones[: len(demand)]].sum() * (a_year or 1))
+
+    def grows_clearly(zones: Bools) -> bool:
+        now, then = calls(zones, given.years[0]), calls(zones, step.start)
+        chance = 2 * np.sqrt(then) if a_year else 0
+        return then > 0 and then >= _LEAST_GROWTH * now and then - now > chance
 
     suburbs = zip(last.prospects.suburbs_by(last.year), ground[last.zones_today :])
     for suburb in (suburb for suburb, is_near in suburbs if is_near):
         if step.start < suburb.year <= step.year:
             ahead = count(suburb.year - step.start, "year")
             return f"Start when the first people of {suburb.name} are {ahead} away."
-    now, then = calls(given.years[0]), calls(step.start)
-    if then < _LEAST_GROWTH * now or then == 0:
+    # The few calls of one ground may swing by more than they grow.
+    counted = {"its ground": ground, "the whole service": np.ones_like(ground)}
+    where = next((name for name, zones in counted.items() if grows_clearly(zones)), None)
+    if where is None:
         return "It waits only for the money."
+    zones = counted[where]
+    now, then = calls(zones, given.years[0]), calls(zones, step.start)
     mark = float(f"{then:.{3 if then < 1.3 * now else 2}g}")
     mark = min(mark, np.floor(then)) if a_year else mark
     what = f"{number(mark, 0)} calls a year" if a_year else f"a demand of {number(mark)}"
     text = (
-        f"Start when its ground passes {what}, from "
+        f"Start when {where} passes {what}, from "
         f"{number(now, 0 if a_year else 2)} in {given.years[0]}"
     )
     if given.demands:
         return f"{text}."
 
     def when(future: Future) -> str:
-        years = [year for year in given.years if calls(year, future) >= mark]
+        years = [
+            year for year in given.years if year >= earliest and calls(zones, year, future) >= mark
+        ]
         return f"in {years[0]}" if years else f"after {given.years[-1]}"
 
     return f"{text}: {when('high')} if growth is high, and {when('low')} if it is low."

@@ -38,7 +38,7 @@ def _draw_timeline(figure: FigureBase, shown: Programmed) -> None:
     axes = row_axes(figure, heading, "", rows, [*keys, Key("Ready", opens)])
     middle = (years[0] + years[-1]) / 2
     for row, step in enumerate(steps):
-        ends = step.start, step.year
+        ends = min(step.start, step.year - 0.25), step.year
         axes.plot(
             ends, [row + 0.2] * 2, color=colours[step.is_firm], linewidth=9, solid_capstyle="round"
         )
@@ -64,7 +64,16 @@ def _triggers(shown: Programmed) -> list[str]:
     estate = Estate(shown.area, shown.parameters)
     start, schedule = estate.read(shown.stations)
     last = estate.fleet(schedule, start)
-    return [trigger_of(estate, step, last) for step in steps_of(estate, schedule)]
+    rows = shown.evaluation.details["steps"]
+
+    def earliest(step: Step) -> int:
+        needed = (step.cost.capital or 0) + step.receipt
+        short = [
+            row["year"] for row in rows if row["year"] < step.start and row["carried_over"] < needed
+        ]
+        return int(max(short, default=0) + 1)
+
+    return [trigger_of(estate, step, last, earliest(step)) for step in steps_of(estate, schedule)]
 
 
 def _steps_table(shown: Programmed) -> Table:
@@ -74,7 +83,11 @@ def _steps_table(shown: Programmed) -> Table:
         Column("Step", [step.order for step in steps]),
         Column("Start", [str(step.start) for step in steps]),
         Column("Ready", [str(step.year) for step in steps]),
-        Column("Capital", [step.cost.capital for step in steps], currency),
+        Column(
+            "Capital" + ", less the sale" * any(step.receipt for step in steps),
+            [step.cost.capital for step in steps],
+            currency,
+        ),
         Column("Each year", [step.cost.yearly for step in steps], currency),
         Column("When to go ahead", _triggers(shown)),
     ]
@@ -108,7 +121,10 @@ def _spending_table(shown: Programmed) -> Table:
         Column("Capital budget", [shown.parameters.budget] * len(rows), currency),
         *(Column(title, [row[key] for row in rows], currency) for key, title in titles.items()),
     ]
-    return Table(columns, "At today's values.")
+    spent, sold = (sum(row[key] for row in rows) for key in ("capital", "receipts"))
+    note = f"At today's values. In all it spends {money(spent, currency)}"
+    note += f", and sites fetch {money(sold, currency)}" * bool(sold)
+    return Table(columns, f"{note}. {shown.result.details.get('unspent', '')}".strip())
 
 
 TIMELINE = View("Timeline", _draw_timeline)

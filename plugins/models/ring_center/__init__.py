@@ -1,6 +1,7 @@
 """Centers on ring roads."""
 
 from plugins.models.ring_center import adapter, form, scoring, textbook
+from plugins.models.ring_center.origin import ORIGIN
 from plugins.models.ring_center.parameters import RingParameters
 from plugins.models.ring_center.views import VIEWS
 from stationplan import Plugin, Question, Reads
@@ -33,6 +34,7 @@ plugin = Plugin(
     ],
     curves=form.curves,
     formulate=textbook.formulate,
+    origin=ORIGIN,
     assumptions=[
         "A vehicle can set off either way round the ring, and leaves it only at an exit.",
         "Each zone is served by its nearest center, which always has a vehicle free.",

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import FigureBase
 
-from plugins.models.ring_center import diagrams, tables
+from plugins.models.ring_center import diagrams, reach, tables
 from plugins.models.ring_center.scoring import centers_of, problem_of
 from plugins.models.ring_center.tables import Rings
 from solvers.arrays import Floats
@@ -125,6 +125,7 @@ def has_radius(shown: Rings) -> bool:
 
 VIEWS = (
     View("Map", diagrams.draw_ring_map, applies=on_the_map, compares=True),
+    View("Zones and reach", reach.draw_reach, applies=reach.is_small),
     View("Rings", diagrams.draw_schematic),
     View("Along the ring", draw_profiles, applies=has_radius),
     View("Nesting", draw_nesting, applies=lambda shown: bool(two_exit_rings(shown))),

@@ -8,9 +8,11 @@ from pydantic import Field
 
 from plugins.studies.forecast import unchanged, views
 from stationplan import Options, Reads, StudyKind, StudyResult, Subject, Watch, parameter
-from stationplan.evaluation import SIMULATED, Forecast
+from stationplan.evaluation import REST_OF_AREA, SIMULATED, Forecast
 from stationplan.kit import Json
 from stationplan.words import count, number, percent
+
+_SUBURBS = " Each person in a new suburb calls as often as those who are served today."
 
 
 class ForecastOptions(Options):
@@ -58,7 +60,7 @@ def _run(
     lines = [
         f"{what}: {number(now, 0)} in {forecast.base_year}, and {number(last['calls'], 0)} in "
         f"{last['year']}, likely between {number(last['low'], 0)} and {number(last['high'], 0)}. "
-        f"{forecast.method}",
+        f"{forecast.method}{_SUBURBS * bool(forecast.prospects.suburbs)}",
         outlook,
         _back_test_words(forecast),
     ]
@@ -71,7 +73,9 @@ def _run(
 
 def _year(forecast: Forecast, year: int) -> Json:
     calls = forecast.calls(year)
-    parts = zip(forecast.districts, calls, *forecast.range_of_districts(year))
+    has_rest = calls[-1] > 0 and not forecast.districts and bool(forecast.prospects.suburbs)
+    districts = [*forecast.districts, *[REST_OF_AREA] * bool(has_rest)]
+    parts = zip(districts, calls, *forecast.range_of_districts(year))
     names = [suburb.name for suburb in forecast.prospects.suburbs_by(year)]
     new = zip(names, *(forecast.suburbs(year, one) for one in ("middle", "low", "high")))
     return {

@@ -49,10 +49,12 @@ def outlook(
     for year in years:
         watch.step(f"Working out {year}")
         rows.append({"year": year} | {future: share(year, future) for future in FUTURES})
-    target = (main and main.share) or 0.9
+    target = main.target if main and minutes in (None, main.minutes) else None
     every = range(forecast.base_year + 1, years[-1] + 1)
     fails = {
-        future: None if today < target else _first_under(share, future, every, years, target)
+        future: _first_under(share, future, every, years, target)
+        if target and today >= target
+        else None
         for future in FUTURES
     }
     last = rows[-1]
@@ -61,6 +63,16 @@ def outlook(
         f"{percent(last['middle'])} in {years[-1]} ({kind}): {percent(last['low'])} if growth is "
         f"low, and {percent(last['high'])} if it is high."
     )
+    found = {
+        "limit": limit,
+        "kind": kind,
+        "target": target,
+        "today": today,
+        "years": rows,
+        "fails": fails,
+    }
+    if target is None:
+        return found, text
     when = {
         future: f"in {year}" if year else f"not by {years[-1]}" for future, year in fails.items()
     }
@@ -72,14 +84,6 @@ def outlook(
         verdict = f"The target of {percent(target)} is missed already."
     elif not any(fails.values()):
         verdict = f"The target of {percent(target)} holds to {years[-1]} in all three forecasts."
-    found = {
-        "limit": limit,
-        "kind": kind,
-        "target": target,
-        "today": today,
-        "years": rows,
-        "fails": fails,
-    }
     return found, f"{text} {verdict}"
 
 

@@ -25,8 +25,8 @@ def _fan(figure: FigureBase, heading: str, title: str, rows: Floats, more: list[
     band: Style = {"color": theme().ramp[1]}
     keys = [*more, Key("Middle forecast", modelled_line()), Key("Low to high", band, patch=True)]
     axes = chart_axes(figure, heading, "", title, keys, left=62)
-    years, low, middle, high = rows.T
-    axes.fill_between(years, low, high, linewidth=0, **band)
+    years, _, middle, _ = rows.T
+    axes.fill_between(years, rows[:, 1:].min(axis=1), rows[:, 1:].max(axis=1), linewidth=0, **band)
     axes.plot(years, middle, **modelled_line())
     as_years(axes.xaxis)
     return axes
@@ -52,8 +52,13 @@ def _draw_unchanged(figure: FigureBase, studied: Studied) -> None:
     rows.insert(0, [data["base_year"], *[found["today"]] * 3])
     target: Style = {"color": theme().ink, "linestyle": ":", "linewidth": 1.2}
     heading = f"Calls within {found['limit']} if nothing is done ({found['kind']})"
-    axes = _fan(figure, heading, "In time", np.array(rows), [Key("The target", target)])
-    axes.axhline(found["target"], **target)
+    # A target far above would squeeze the forecast into a line.
+    is_near = found["target"] and found["target"] - found["today"] < 0.1
+    axes = _fan(
+        figure, heading, "In time", np.array(rows), [Key("The target", target)] * bool(is_near)
+    )
+    if is_near:
+        axes.axhline(found["target"], **target)
     as_percent(axes.yaxis)
 
 
@@ -69,6 +74,8 @@ def _years_table(studied: Studied) -> Table:
                 Column(f"In time, {future}", [row[future] for row in found["years"]], "%")
             )
     note = f" In time is with today's stations and vehicles ({found['kind']})." if found else ""
+    if found and found["kind"] == "simulated":
+        note += " Half a point between two forecasts is within the simulation's chance."
     return Table(columns, f"{'Calls a year' if data['is_calls'] else 'Demand'}.{note}")
 
 
@@ -125,7 +132,7 @@ def report_blocks(studied: Studied) -> list[Block]:
     data = studied.result.data
     last = data["years"][-1]
     growth, *rest = studied.result.message.splitlines()
-    what = "calls a year" if data["is_calls"] else "in demand"
+    what = "calls a year" if data["is_calls"] else "units of demand"
     about = float(f"{last['calls']:.3g}")
     blocks: list[Block] = [
         Heading(f"By {last['year']}, about {number(about, 0)} {what} are expected"),

@@ -40,18 +40,22 @@ _CAUSES = {
 
 
 def record_options(subject: Subject) -> Json | None:
-    """The whole log, at the project's standard, or else at the first scenario's that has one."""
+    """The whole log, on the standard and the clock of the first plan, or else the project's."""
     area = subject.area
     if area.call_log is None:
         return None
-    if main_standard(area.standards):
-        return {}
-
+    main = main_standard(area.standards)
     for plan in subject.plans:
-        if plan.shown.performance and plan.shown.performance.standard.is_set:
-            return {"standard": plan.shown.performance.standard.minutes}
+        standard = plan.shown.performance and plan.shown.performance.standard
+        if standard and standard.is_set and not (main and standard.name):
+            clock = standard.clock if plan.shown.setup else "response"
+            return {"standard": standard.minutes} | (
+                {} if clock == "response" else {"clock": clock}
+            )
+        if standard and standard.is_set:
+            break
     tested = area.calibration and area.calibration.tested
-    return {"standard": tested.standard if tested else _USUAL_MINUTES}
+    return {} if main else {"standard": tested.standard if tested else _USUAL_MINUTES}
 
 
 def headlines_of(studied: Today) -> Headlines:
@@ -81,7 +85,8 @@ def _target(studied: Today) -> float | None:
         for row in studied.result.data["standards"]
         if row["name"] == standard["name"]
     ]
-    return standard["share"] if verdicts and verdicts[0] is not None else None
+    is_judged = verdicts and verdicts[0] is not None
+    return standard["share"] if is_judged and not standard.get("assumed") else None
 
 
 def _finding(studied: Today) -> str:
@@ -109,19 +114,18 @@ def _counted(studied: Today) -> str:
     which += [f"in the hours {options.hours}"] if options.hours else []
     calls = ", ".join([f"{count(data['calls'], 'call')} {days}", *which])
     response = data["response"]
+    spans = {
+        "travel": "Travel runs from setting out to the first arrival.",
+        "from dispatch": response_span("dispatch"),
+    }.get(data["standard"]["clock"], response_span(log.starts))
     lines = [
-        f"The record covers {calls}. {response_span(log.starts)} Allowing "
+        f"The record covers {calls}. {spans} Allowing "
         f"for chance, the share in time lies between {percent(response['low'])} and "
         f"{percent(response['high'])} (95% interval)."
     ]
     left_out = [
         f"{size:,} ({why})" for why, size in data["left_out"].items() if why not in log.left_out
     ]
-    if not studied.subject.area.standards:
-        limit = studied.result.for_views["limit"]
-        lines.append(
-            f"No standard of the service's own was entered, so this report judges by {limit}."
-        )
     if slips := data["slips"]["calls"]:
         lines.append(f"The mean leaves out {count(slips, 'late response')} far beyond the rest.")
     if left_out:
@@ -248,7 +252,9 @@ def _cover(studied: Today) -> list[Block]:
     columns = [
         replace(column, values=[column.values[at] for at in kept]) for column in table.columns
     ]
-    names = ["All calls" if value == columns[0].values[0] else value for value in columns[0].values]
+    where = [*studied.options.where, *data["standard"]["where"]]
+    every_call = f"Calls with {filter_words(where)}" if where else "All calls"
+    names = [every_call if value == columns[0].values[0] else value for value in columns[0].values]
     once = [name if at == 0 or name != names[at - 1] else "" for at, name in enumerate(names)]
     rest = [column for column in columns[1:] if any(value is not None for value in column.values)]
     rest = [
@@ -259,10 +265,12 @@ def _cover(studied: Today) -> list[Block]:
     ]
     note = table.note if len(set(columns[1].values)) > 1 else "Observed."
     since = {"received": " of the call", "dispatch": " of dispatch"}.get(data.get("starts", ""), "")
+    since = {"travel": " of travel", "from dispatch": " of dispatch"}.get(
+        data["standard"]["clock"], since
+    )
+    p90 = (studied.result.for_views.get("judged") or data["response"])["p90_minutes"]
     blocks: list[Block] = [
-        Heading(
-            f"Nine calls in ten were reached within {clock(data['response']['p90_minutes'])}{since}"
-        ),
+        Heading(f"Nine calls in ten were reached within {clock(p90)}{since}"),
         Rows(
             Table([Column("Which calls", once), *rest], note),
             "Standards of Cover",

@@ -197,7 +197,8 @@ def _finding(shown: Shown, data: Json, all_in_reach: object) -> str:
             "standard, waits included."
         )
     if data["p90_minutes"]:
-        parts.append(f"Nine in ten were reached within {clock(data['p90_minutes']['mean'])}.")
+        mean, p90 = (clock(data[key]["mean"]) for key in ("mean_minutes", "p90_minutes"))
+        parts.append(f"The mean response was {mean}, and nine in ten were reached within {p90}.")
     elif shown.area.minutes_per_unit() is None:
         parts.append(f"Response times are left out: travel is in {shown.area.unit}, with no speed.")
     return " ".join(parts)
