@@ -38,26 +38,38 @@ function table(caption, headings, rows) {
   return element("table", element("caption", caption), head, element("tbody", ...rows.map(line)));
 }
 
-function showAnswer(state) {
-  if (!place) return byId("answer").replaceChildren();
+// A long street runs through several zones, which are told from one end to the other.
+function partsOf(zones) {
+  if (zones.length < 2 || !ground) return zones.map((zone) => [zone, ""]);
+  const along = (axis) => zones.map((zone) => ground.middles[zone][axis]);
+  const length = (axis) => Math.max(...along(axis)) - Math.min(...along(axis));
+  const axis = length(0) > length(1) ? 0 : 1;
+  const ends = axis ? ["North end", "South end"] : ["West end", "East end"];
+  const ordered = [...zones].sort((one, other) => ground.middles[one][axis] - ground.middles[other][axis]);
+  return ordered.map((zone, at) => [zone, at === 0 ? ends[0] : at === zones.length - 1 ? ends[1] : `Part ${at + 1}`]);
+}
+
+function answerFor(option, state) {
   const [name, kind, every] = place;
-  const zones = every.filter((zone) => zone < state.after.length);
   const district = kind === "district" && state.districts.find((row) => row[0] === name);
   const verdicts = { "+": "sooner", "-": "later", "=": "no clear change" };
-  let rows = zones.map((zone, at) => [
-    zones.length > 1 ? `${state.trip}, part ${at + 1}` : state.trip,
-    state.before[zone], state.after[zone], verdicts[state.verdicts[zone]],
-  ]);
-  if (district) {
-    rows = [[state.trip, ...district.slice(1, 4)], ["Calls in time", ...district.slice(4)]];
-  }
-  const title = [kind === "station" ? `Around ${name}` : name, state.year].filter(Boolean).join(", ");
-  const headings = ["", state.baseline, "With the plan", "Change"];
-  byId("answer").replaceChildren(
-    rows.length
-      ? table(title, headings, rows.filter((row) => row[1]))
-      : element("p", `${name} has no figures for this year.`),
-  );
+  const rows = district
+    ? [[state.trip, ...district.slice(1, 4)], ["Calls in time", ...district.slice(4)]]
+    : partsOf(every.filter((zone) => zone < state.after.length)).map(([zone, part]) =>
+      [part || state.trip, state.before[zone], state.after[zone], verdicts[state.verdicts[zone]]]);
+  if (!rows.length) return element("p", `${name} has no figures for ${state.year || option.name}.`);
+  const title = [
+    kind === "station" ? `Around ${name}` : name,
+    !district && rows.length > 1 && state.trip.toLowerCase(),
+    data.options.length > 1 && option.name,
+    state.year,
+  ].filter(Boolean).join(", ");
+  return table(title, ["", state.baseline, "With the plan", "Change"], rows.filter((row) => row[1]));
+}
+
+function showAnswer(chosen, state) {
+  const each = (option) => answerFor(option, option === chosen ? state : option.years.at(-1));
+  byId("answer").replaceChildren(...(place ? data.options.map(each) : []));
 }
 
 function showMap(state) {
@@ -68,8 +80,9 @@ function showMap(state) {
   });
   byId("picked").replaceChildren(...(place ? place[2].map(zoneShape) : []));
   const unit = ground.size[0] / byId("map").clientWidth;
-  const size = unit * Math.max(3, Math.min(7, 40 / Math.sqrt(state.stations.length)));
+  const size = unit * Math.max(2.5, Math.min(7, byId("map").clientWidth / 22 / Math.sqrt(state.stations.length)));
   const marks = [];
+  const names = [];
   const kinds = new Map();
   for (const [name, x, y, before, after] of state.stations) {
     if (mode === "before" && !before) continue;
@@ -82,9 +95,9 @@ function showMap(state) {
     const side = x > ground.size[0] / 2 ? -1 : 1;
     const words = shape("text", { x: x + side * 10 * unit, y: y + 4 * unit, "font-size": 12 * unit, "text-anchor": side > 0 ? "start" : "end" });
     words.textContent = name;
-    marks.push(words);
+    names.push(words);
   }
-  byId("marks").replaceChildren(...marks);
+  byId("marks").replaceChildren(...marks, ...names);
   byId("legend").replaceChildren(...[...legend, ...kinds].map(([label, colour]) => {
     const sample = element("span");
     sample.style.background = colour;
@@ -119,7 +132,7 @@ function show() {
   byId("year-name").value = state.year;
   byId("year").setAttribute("aria-valuetext", state.year);
   byId("baseline").textContent = state.baseline;
-  showAnswer(state);
+  showAnswer(option, state);
   showState(option, state);
   if (ground) showMap(state);
 }

@@ -83,9 +83,14 @@ def exact(value: float) -> str:
     return f"{value:.12g}"
 
 
+def points(share: float) -> float:
+    """Return a share in per cent as it is printed, so that a difference agrees with its ends."""
+    return round(100 * share + 1e-9, 1)
+
+
 def percent(share: float) -> str:
     """Never round a part to all or to nothing."""
-    shown = round(100 * share + 1e-9, 1)
+    shown = points(share)
     if shown == 100 and share < 1 - 1e-9:
         return "99.9%"
     return "<0.1%" if shown == 0 and share > 1e-9 else f"{shown:g}%"

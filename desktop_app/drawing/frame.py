@@ -12,7 +12,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import FigureBase, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 from matplotlib.transforms import Affine2D, ScaledTranslation, Transform
 
 from desktop_app.base.words import number, short
@@ -208,7 +208,7 @@ def name_every_row(axes: Axes, names: Sequence[str]) -> None:
 
 def as_percent(axis: Axis) -> None:
     """Label an axis of shares from 0 to 1 in per cent."""
-    axis.set_major_formatter(PercentFormatter(1))
+    axis.set_major_formatter(FuncFormatter(lambda share, _: f"{round(100 * share, 3):g}%"))
 
 
 def labels_of(axes: Axes) -> Labels:

@@ -1,6 +1,6 @@
 """Say how far a result's times can be trusted."""
 
-from desktop_app.base.words import clock, count, filter_words, number, percent
+from desktop_app.base.words import clock, count, filter_words, number, percent, points
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import Calibration, Tested
 from desktop_app.sdk.plugin_api import Shown
@@ -10,13 +10,13 @@ def trust_in(area: Area, calibration: Calibration | None) -> str:
     """`calibration` is the one that the result used, if any."""
     if calibration:
         return fitted_words(calibration)
+    if area.is_abstract:
+        return "These trips are uncalibrated: they are taken as they were given."
     if area.unit != "min":
         return (
             "These distances are uncalibrated, so times worked out from them are likely too short."
         )
     remedy = "Fitting the model to a call log corrects that."
-    if area.is_abstract:
-        return "These times are uncalibrated: they are taken as they were given."
     if area.calibration:
         remedy = "Set Times (travel) to fitted, to use the project's calibration."
     return f"These times are uncalibrated, and likely too short. {remedy}"
@@ -59,14 +59,12 @@ def miss_words(tested: Tested, shown: Shown | None = None) -> str:
             return "right to the second on the mean"
         way = "hopeful" if predicted < observed else "cautious"
         return f"{count(abs(predicted - observed), 'second', digits=True)} too {way} on the mean"
-    hoped, seen = (
-        round(100 * (one.within_standard or 0), 1) for one in (tested.predicted, tested.observed)
-    )
-    points = round(hoped - seen, 1)
-    if points == 0:
+    hoped, seen = (points(one.within_standard or 0) for one in (tested.predicted, tested.observed))
+    miss = round(hoped - seen, 1)
+    if miss == 0:
         return "right to a tenth of a point"
-    size = f"{number(abs(points), 1)} {'point' if abs(points) == 1 else 'points'}"
-    return f"{size} too {'hopeful' if points > 0 else 'cautious'}"
+    size = f"{number(abs(miss), 1)} {'point' if abs(miss) == 1 else 'points'}"
+    return f"{size} too {'hopeful' if miss > 0 else 'cautious'}"
 
 
 def calibration_of(shown: Shown) -> Calibration | None:
@@ -88,16 +86,13 @@ def fitted_words(calibration: Calibration) -> str:
 def _error_words(tested: Tested) -> str:
     predicted = tested.predicted
     observed = tested.observed
-    points = abs(
-        round(100 * (predicted.within_standard or 0), 1)
-        - round(100 * (observed.within_standard or 0), 1)
-    )
+    miss = abs(points(predicted.within_standard or 0) - points(observed.within_standard or 0))
     minutes = (
         abs(round(60 * (predicted.mean_minutes or 0)) - round(60 * (observed.mean_minutes or 0)))
         / 60
     )
     return (
-        f"Validated on {count(tested.calls, 'other call')}, its error was {points:.1f} points "
+        f"Validated on {count(tested.calls, 'other call')}, its error was {miss:.1f} points "
         f"({percent(predicted.within_standard or 0)} predicted within {tested.limit}, "
         f"{percent(observed.within_standard or 0)} observed) and {clock(minutes)} in the "
         f"mean.{tested.beyond_chance}"

@@ -20,7 +20,7 @@ from solvers.arrays import Floats
 # The points of a curve of responses. Its very ends would be single calls.
 SHARES = np.linspace(0.02, 0.98, 49)
 # The district of all else, where only new suburbs have names.
-REST_OF_AREA = "The rest of the area"
+REST_OF_AREA = "Rest of the area"
 OTHER_FLEET = "Today's vehicles are not those that the model was fitted with."
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from desktop_app.base.words import clock, money, number, percent
+from desktop_app.base.words import clock, money, number, percent, points
 from desktop_app.model.week import HOURS_A_YEAR
 from solvers.arrays import Bools, Floats, Ints, within
 
@@ -60,7 +60,7 @@ class Measure:
         if self.value is None or other.value is None:
             return None
         if self.unit == "%":
-            return round(round(100 * self.value, 1) - round(100 * other.value, 1), 1)
+            return round(points(self.value) - points(other.value), 1)
         if self.unit == CALLS_AN_HOUR:
             return (
                 round(self.value * HOURS_A_YEAR) - round(other.value * HOURS_A_YEAR)

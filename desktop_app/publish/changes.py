@@ -62,7 +62,9 @@ def station_marks(shown: Shown, before: Shown | None = None) -> list[StationMark
 
     return [
         StationMark(
-            station.label if key in old or key not in shown.area.sites.index else names[key],
+            station.label
+            if key in old or key not in shown.area.sites.index
+            else names[key].removeprefix("a site "),
             station.x,
             station.y,
             size(old.get(key)),
@@ -191,5 +193,5 @@ def _center_words(area: Area, station: Station) -> str:
         for way_out in ring.exits
         if math.isclose(way_out.at, station["at"], abs_tol=1e-6)
     ]
-    where = f"at exit {exits[0]}" if exits else f"{area.trip(station['at'])} round it"
-    return f"a center on {ring.id}, {where}"
+    where = f"at exit {exits[0]} of" if exits else f"{area.trip(station['at'])} round"
+    return f"a center {where} {ring.id}"

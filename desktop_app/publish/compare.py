@@ -72,7 +72,9 @@ def district_table(plans: Sequence[NamedPlan]) -> Table:
         # The figures are subtracted as they are printed, so that a reader's sum agrees.
         if len(plans) == 2 and unit == "%":
             columns.append(
-                Column("Change", np.diff((100 * values).round(1), axis=0)[0].round(1), "points")
+                Column(
+                    "Change", np.diff((100 * values + 1e-9).round(1), axis=0)[0].round(1), "points"
+                )
             )
         elif len(plans) == 2:
             columns.append(Column("Change", np.diff((60 * values).round(), axis=0)[0] / 60, unit))

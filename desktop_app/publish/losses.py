@@ -23,7 +23,7 @@ from desktop_app.model.area import Area
 from desktop_app.model.performance import Figures
 from desktop_app.model.service import Measure
 from desktop_app.publish.headlines import briefly
-from desktop_app.routing.building_sites import spot_names, station_named
+from desktop_app.routing.building_sites import is_bearing, spot_names, station_named
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.sdk.view_api import Column, Table
 from solvers.arrays import Bools, Floats, Ints, within
@@ -252,13 +252,7 @@ def place_name(area: Area, zone: int) -> str:
     name = zones.labels[zone]
     if name == zones.ids[zone] and zone < area.zones_today:
         (spot,) = spot_names(area, zones.xy[[zone]])
-        name = (
-            f"zone {name}"
-            if not spot
-            else spot
-            if spot[0].isdigit() and " of " in spot
-            else f"near {spot}"
-        )
+        name = f"zone {name}" if not spot else spot if is_bearing(spot) else f"near {spot}"
     district = zones.districts[zone] or logged_districts(area)[zone]
     return f"{name}, in {district}" if district and district != name else name
 

@@ -1,5 +1,6 @@
 """Where a station could be built, and what to call the spot."""
 
+import re
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -108,8 +109,14 @@ def spot_names(area: Area, points: Floats) -> list[str]:
 
 
 def station_title(label: str) -> str:
-    """A bare number is no name in a sentence."""
+    """Neither a bare number nor a bearing is a name in a sentence."""
+    if is_bearing(label):
+        return f"a site {label}"
     return f"station {label}" if label.isdigit() else label
+
+
+def is_bearing(name: str) -> bool:
+    return bool(re.match(r"[\d.]+ (km|mi) [NESW]{1,2} of ", name))
 
 
 def sites_at_one_spot(area: Area) -> list[list[int]]:

@@ -26,6 +26,7 @@ class Desk:
         self.answers = []
         self.asked = []
         self.warnings = []
+        self.doubts = []
         monkeypatch.setattr(asking, "choose", self._answer)
         monkeypatch.setattr(asking, "warn", lambda parent, text: self.warnings.append(text))
         self.window.resize(1366, 768)
@@ -35,12 +36,23 @@ class Desk:
     workspace = property(lambda self: self.window.workspace)
     project = property(lambda self: self.window.session.project)
     result = property(lambda self: self.workspace.scenario.result)
-    summary = property(lambda self: self.workspace.panel.summary.toPlainText())
+    brief = property(lambda self: self.workspace.panel.summary.toPlainText())
     finding = property(lambda self: self.workspace.study_panel.summary.toPlainText())
     figures = property(lambda self: self.workspace.panel.figures.text())
     status = property(lambda self: self.window.jobs.text.text())
 
+    @property
+    def summary(self):
+        """The answer's panel, with its detail shown."""
+        panel = self.workspace.panel.summary
+        if "More detail" in self.brief:
+            panel.anchorClicked.emit(QUrl(re.search(r'href="(\w+)">More detail', panel._html)[1]))
+        return self.brief
+
     def _answer(self, parent, text, answers):
+        if text.startswith("Before this goes out") and "Settle these first" not in self.answers:
+            self.doubts.append(text)
+            return True
         self.asked.append(text)
         keys = {words: key for key, words in answers.items()}
         return keys[self.answers.pop(0)]

@@ -74,7 +74,7 @@ def appendix_of(
         blocks.append(Paragraph(f"{caption.settings} {annex.sources}", small=True))
         for sheet in sorted(annex.sheets, key=lambda sheet: (sheet.working, sheet.rows == "zone")):
             is_wanted = (working or not sheet.working) and (lists_zones or sheet.rows != "zone")
-            if sheet.key in seen or not is_wanted:
+            if sheet.key in (*seen, "the-model") or not is_wanted:
                 continue
             if sheet.draw:
                 blocks.append(Picture(sheet.draw))

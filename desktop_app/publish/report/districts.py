@@ -52,7 +52,11 @@ def districts_table(losses: Losses) -> Table:
     columns = [Column("District", [district.name for district in listed])]
     if after.calls_a_year:
         columns.append(Column("Calls a year", [round(district.calls or 0) for district in listed]))
-    was, now = ("open", "closed") if after.when_open else ("today", "planned")
+    was, now = (
+        ("open", "closed")
+        if after.when_open
+        else ("unchanged" if after.area.year else "today", "planned")
+    )
     for at, title in enumerate((sentence(losses.trip), "In time")):
         pairs = [(measures_of(one.before)[at], measures_of(one.after)[at]) for one in listed]
         if any(new.text for _, new in pairs):

@@ -44,7 +44,7 @@ from desktop_app.publish.typesetting.pdf import typeset
 from desktop_app.sdk.blocks import Block, Heading, Paragraph, Picture
 
 FORMATS = (".pdf", ".docx", ".html", ".xlsx")
-# A taller picture that did not fit would leave half a page empty.
+# Two maps then fit on one page.
 _TALLEST_MAP = 0.46
 
 

@@ -126,7 +126,7 @@ def _assumed_by(facts: Facts, option: Option) -> Sequence[str]:
     if option.plugin.origin and not option.lesson:
         lines.append(f"The plan was chosen by the method of {option.plugin.origin.citation}")
     assumed = option.plugin.assumed_for(option.own)
-    if option.own.has_own_objective:
+    if option.own.has_own_objective and not option.own.years:
         assumed = [
             f"In choosing the plan, and not in its figures: {findings.uncapitalised(line)}"
             for line in assumed

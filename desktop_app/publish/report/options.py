@@ -92,7 +92,7 @@ def plan_section(facts: Facts, scenario: Scenario, has_summary: bool) -> list[Bl
     if option.losses and (picture := gains_picture(option)):
         blocks += districts.losses_section(option.losses, picture, is_told)
     blocks += [*_years(option), *force_blocks(option.own), *_supplied(option, main)]
-    return blocks + _defence(option) + _model(option)
+    return blocks + _defence(option) + _model(facts, option)
 
 
 def _years(option: Option) -> list[Block]:
@@ -134,8 +134,9 @@ def _defence(option: Option) -> list[Block]:
     return blocks
 
 
-def _model(option: Option) -> list[Block]:
-    if not (origin := option.lesson):
+def _model(facts: Facts, option: Option) -> list[Block]:
+    first = next(one for one in facts.plans.values() if one.plugin is option.plugin)
+    if not (origin := option.lesson) or option is not first:
         return []
     return [Heading("The model"), Rows(model_table(origin), view="the-model")]
 

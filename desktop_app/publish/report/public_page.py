@@ -47,7 +47,8 @@ def public_page(facts: Facts, cover: CoverPage, summary: Sequence[Block]) -> str
         title=_text(cover.title),
         byline=_text(" · ".join(filter(None, [cover.service, cover.author, cover.date]))),
         logo=f'<img alt="" src="data:image/png;base64,{logo}">' * bool(logo),
-        summary="\n".join(_html(block, at == 0) for at, block in enumerate(summary)),
+        heading=_html(summary[0], True),
+        summary="\n".join(_html(block, False) for block in summary[1:]),
         sources=_text(
             " ".join(line for line in facts.area.sources if re.search("©|[Ll]icen[cs]e", line))
         ),

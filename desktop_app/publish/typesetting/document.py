@@ -28,6 +28,7 @@ _MOST_PARTS = 3
 _LETTER = 4.9
 _PADDING = 10
 _MOST_LETTERS = 24
+_FEWEST_LETTERS = 14
 
 
 @dataclass(frozen=True)
@@ -179,7 +180,7 @@ def _picture(picture: Picture, page: Page, pictures: PdfPages) -> Json:
     }
 
 
-def _tables(rows: Rows, page: Page) -> list[Json]:
+def _tables(rows: Rows, page: Page, most_letters: int = _MOST_LETTERS) -> list[Json]:
     """A table too wide for the page goes on below, with its first column repeated."""
     table = rows.table.for_reading
     size = min(len(table), MOST_ROWS)
@@ -192,8 +193,8 @@ def _tables(rows: Rows, page: Page) -> list[Json]:
             "heading": heading,
             "cells": cells,
             "right": is_numeric(column) or all(map(_is_figure, cells)),
-            "wide": min(longest, _MOST_LETTERS) * _LETTER + _PADDING,
-            "wraps": longest > _MOST_LETTERS,
+            "wide": min(longest, most_letters) * _LETTER + _PADDING,
+            "wraps": longest > most_letters,
         }
         if sum(column["wide"] for column in (*parts[-1], written)) > page.room[0]:
             parts.append([parts[0][0]])
@@ -201,6 +202,8 @@ def _tables(rows: Rows, page: Page) -> list[Json]:
             break
         parts[-1].append(written)
 
+    if len(parts) > 1 and most_letters > _FEWEST_LETTERS:
+        return _tables(rows, page, _FEWEST_LETTERS)
     note = table.note
     if size < len(table) or len(parts) > _MOST_PARTS:
         whole = f"{len(table):,} rows and {len(table.columns):,} columns"
