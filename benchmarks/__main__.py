@@ -15,6 +15,7 @@ NAMES = (
     "fleet",
     "imports",
     "addresses",
+    "waiting",
     "window",
     "map",
     "roads",

@@ -82,6 +82,8 @@ def assemble(entry: str) -> None:
     data = copy_metadata("stationplan", recursive=True)
     for package in ("stationplan", "pyogrio", "docx", "tzdata"):
         data += collect_data_files(package)
+    # The public modules read their own source, to find where each name is.
+    data += collect_data_files("stationplan", include_py_files=True, includes=["*.py"])
     # python-docx reaches its templates through this folder, so it must exist.
     data += collect_data_files("docx", include_py_files=True, includes=["parts/__init__.py"])
     found = Analysis(

@@ -1,16 +1,15 @@
 """Compile a hot loop with Numba, and keep the machine code for the next run."""
 
-import hashlib
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.core.caching import FunctionCache
-from platformdirs import user_cache_path
+
+from solvers.compiled_cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,7 +37,7 @@ def compiled(function: Function) -> Function:
     function.__code__ = function.__code__.replace(co_filename=source)
     loop = numba.njit(nogil=True)(function)
     chosen = numba.config.CACHE_DIR
-    folder = Path(chosen or user_cache_path("Stationplan", False) / "compiled", _sources_digest())
+    folder = cache_folder()
     numba.config.CACHE_DIR = str(folder)
     with suppress(OSError, RuntimeError):
         folder.mkdir(parents=True, exist_ok=True)
@@ -48,13 +47,6 @@ def compiled(function: Function) -> Function:
             loop._cache = kept
     numba.config.CACHE_DIR = chosen
     return loop
-
-
-@cache
-def _sources_digest() -> str:
-    """Numba notices no change to what a loop reads from another file, so this covers them all."""
-    sources = b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.rglob("*.py"))))
-    return hashlib.sha256(sources).hexdigest()[:16]
 
 
 def inlined(function: Function) -> Function:

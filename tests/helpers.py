@@ -23,7 +23,9 @@ from desktop_app.store.examples import example_path
 
 ROOT = Path(__file__).parents[1]
 RELEASE = ROOT / "tests" / "releases" / "1.0.0"
-RAW = example_path("synthetic-city").with_suffix("")
+# Two weeks of a synthetic city, so that a fit is quick.
+RAW = ROOT / "tests" / "files" / "small-city"
+SMALL_CITY = RAW.with_suffix(".json")
 MINUTES = np.array([0.0, 4, 8, 20])
 # A third of the profile's cases, where each is slow.
 slow_cases = settings(max_examples=settings().max_examples // 3)
@@ -31,13 +33,13 @@ seeds = st.integers(0, 2**32 - 1)
 
 
 def example(name):
-    return sp.open_project(example_path(name))
+    return sp.open_project(SMALL_CITY if name == "small-city" else example_path(name))
 
 
 @cache
 def fitted_city():
-    """The synthetic city, with the fit and the test that it would get unasked."""
-    project = example("synthetic-city")
+    """The small city, with the fit and the test that it would get unasked."""
+    project = example("small-city")
     return sp.run_study(project, fit_study(project))
 
 

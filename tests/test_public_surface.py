@@ -12,7 +12,7 @@ import pytest
 import typer.main
 
 import stationplan as sp
-from desktop_app.cli.main import app
+from desktop_app.cli.main import program
 from desktop_app.sdk.parameters import fields_of
 from desktop_app.sdk.registry import plugin_named, study_kind_named
 from tests.helpers import RELEASE, ROOT, example, the_line
@@ -36,13 +36,11 @@ def surface():
                 p.name + "?" * (p.default is not p.empty)
                 for p in inspect.signature(thing).parameters.values()
             ]
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in typer.main.get_command(program()).commands.items():
         found[f"command {name}"] = [
             flag + "?" * (not p.required) for p in command.params for flag in p.opts
         ]
-    models = {
-        s.plugin: plugin_named(s.plugin).parameters for s in example("synthetic-city").scenarios
-    }
+    models = {s.plugin: plugin_named(s.plugin).parameters for s in example("small-city").scenarios}
     for name, model in (models | {"simulation": study_kind_named("simulate").options}).items():
         found[f"parameters {name}"] = [
             f.name

@@ -159,6 +159,8 @@ def money(amount: float, currency: str = "") -> str:
     """Return "£1.52 million" or "820,000 SEK"."""
     size = abs(amount)
     text = number(float(f"{size:.3g}") if size >= 10_000 else size, 0 if size >= 100 else 2)
+    if size < 100 and "." in text:
+        text = f"{size:.2f}"
     for unit, word in ((1e6, "million"), (1e9, "billion")):
         if size >= 0.9995 * unit:
             text = f"{number(float(f'{size / unit:.3g}'))} {word}"

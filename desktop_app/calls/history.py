@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from desktop_app.base.errors import InputError
 from desktop_app.base.memo import Memo
 from desktop_app.model.area import Area
 from desktop_app.model.call_log import CallLog
@@ -93,7 +94,11 @@ def _years_before(day: date, years: int) -> np.datetime64:
 def logged_districts(area: Area) -> list[str | None]:
     """Return each zone's district: that of most of its kept calls, or else its own."""
     log = area.call_log
-    if log is None or not (log.codes["district"] and len(area.zones)):
+    try:
+        if log is None or not (log.codes["district"] and len(area.zones)):
+            return area.zones.districts
+    except InputError:
+        # Damaged calls must not keep a plan from its driving times.
         return area.zones.districts
 
     def commonest() -> list[str | None]:

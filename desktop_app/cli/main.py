@@ -1,8 +1,10 @@
 """The `stationplan` command. Heavy libraries load only once a command runs."""
 
+import atexit
+import gc
 import io
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Annotated
@@ -12,15 +14,9 @@ import typer
 from desktop_app.base.log import for_user, start_log
 from desktop_app.cli import future, importing, modelling, planning, record, reporting, studying
 
-app = typer.Typer(
-    help=(
-        "Where to put emergency stations and vehicles. With no command, open the window: "
-        "stationplan [PROJECT]."
-    ),
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
+_HELP = (
+    "Where to put emergency stations and vehicles. With no command, open the window: "
+    "stationplan [PROJECT]."
 )
 
 
@@ -34,6 +30,13 @@ def window(
     from desktop_app.ui.shell.launch import launch
 
     raise typer.Exit(launch(project, screenshot))
+
+
+def compile_ahead() -> None:
+    """Compile the simulator and the large searches now, so that no first answer waits for it."""
+    from desktop_app.app.compiling import compile_loops
+
+    compile_loops()
 
 
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -58,13 +61,29 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "plugins": planning.plugins,
     "studies": studying.studies,
     "examples": importing.examples,
+    "compile": compile_ahead,
 }
-for name, command in COMMANDS.items():
-    app.command(name)(command)
+
+
+def program(names: Iterable[str] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback(help=_HELP)(lambda: None)
+    for name in names:
+        app.command(name)(COMMANDS[name])
+    return app
 
 
 def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        arguments = sys.argv[1:]
+        # A fifth of a small solve went on looking for garbage among newly loaded modules.
+        gc.set_threshold(100_000 if arguments[:1] == ["solve"] else gc.get_threshold()[0])
+        atexit.register(gc.freeze)
     if arguments == ["--worker"]:
         from desktop_app.engine.worker import serve
 
@@ -78,7 +97,11 @@ def main(arguments: list[str] | None = None) -> None:
     _prepare_streams()
     start_log()
     try:
-        app(_with_command(arguments), prog_name="stationplan")
+        arguments = _with_command(arguments)
+        # Building every command takes longer than a small solve.
+        program(arguments[:1] if arguments[0] in COMMANDS else COMMANDS)(
+            arguments, prog_name="stationplan"
+        )
     except Exception as error:
         print(for_user(error), file=sys.stderr)
         sys.exit(2)

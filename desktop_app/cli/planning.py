@@ -31,7 +31,6 @@ def solve(
 ) -> None:
     """Solve every scenario, or one, or answer a question."""
     from desktop_app.cli.running import Run
-    from desktop_app.cli.text import result_text
     from desktop_app.model.scenario import result_json
 
     with Run(project, time_limit) as run:
@@ -51,6 +50,8 @@ def solve(
         if as_json:
             print(json.dumps({"scenarios": [result_json(one) for one in solved]}))
         else:
+            from desktop_app.cli.text import result_text
+
             print("\n\n".join(result_text(run.project.area, one) for one in solved))
         if save:
             run.save()

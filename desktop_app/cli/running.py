@@ -27,7 +27,7 @@ from desktop_app.sdk.registry import plugin_named, scenario_fields
 from desktop_app.sdk.simulation_parameters import SimulationParameters
 
 # Work on a table this small ends before a worker could start, and before Ctrl+C is wanted.
-_SMALL = 2000
+_SMALL = 5000
 
 
 class Ticker:
@@ -51,7 +51,8 @@ class Run(AbstractContextManager["Run"]):
         self.path = path
         self.session = Session.of_file(path)
         area = self.session.area
-        small = time_limit is None and len(area.zones) * max(len(area.sites), 10) <= _SMALL
+        pairs = len(area.zones) * max(len(area.sites), 10)
+        small = time_limit is None and pairs <= _SMALL and not area.is_simulated
         self._job = Job(None if small else Worker(), time_limit, Ticker().show)
         self._skipped = False
         if self._job.worker and area.call_log and not area.calibration:

@@ -29,10 +29,11 @@ from desktop_app.drawing.ground import add_ground
 from desktop_app.drawing.map_options import Offer
 from desktop_app.drawing.projection import Projection, line_along, projection_of
 from desktop_app.drawing.scales import Shade
-from desktop_app.drawing.stations import StationMark, Stations
+from desktop_app.drawing.stations import Stations
 from desktop_app.drawing.streets import RoadLines, StreetNames, flat_roads
 from desktop_app.drawing.theme import theme
 from desktop_app.model.area import Area
+from desktop_app.sdk.view_api import StationMark
 from solvers.arrays import Floats, Ints
 
 _MOST_SPOKES = 1500

@@ -12,8 +12,8 @@ from desktop_app.drawing.basemap import BaseMap
 from desktop_app.drawing.frame import Key, Style, Targets, labels_of
 from desktop_app.drawing.projection import projection_of
 from desktop_app.drawing.scales import Shade
-from desktop_app.drawing.stations import StationMark
 from desktop_app.model.area import Area
+from desktop_app.sdk.view_api import StationMark
 from solvers.arrays import Floats
 
 

@@ -1,7 +1,6 @@
 """Stations on a map. Kept, new and closed ones differ in shape as well as in colour."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,20 +10,11 @@ from desktop_app.drawing.frame import Key, Style, labels_of, marker
 from desktop_app.drawing.text import Text, Texts
 from desktop_app.drawing.theme import theme
 from desktop_app.model.area import Area
+from desktop_app.sdk.view_api import StationMark
 from solvers.arrays import Bools, Floats
 
 # A smaller mark has no room for a number.
 _LEAST_COUNTED = 8.5
-
-
-class StationMark(NamedTuple):
-    """`before` and `after` are its vehicles, or 1 for open; 0 is closed."""
-
-    name: str
-    x: float
-    y: float
-    before: int = 1
-    after: int = 1
 
 
 def todays_marks(area: Area) -> list[StationMark]:

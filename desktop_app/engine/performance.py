@@ -92,7 +92,8 @@ def _simulated(case: Case, shown: Shown) -> tuple[Performance, Setup] | None:
         area = for_dispatch(area, case.conditions, case.calibration or case.fit)
         setup = Setup(area, SimulationParameters().model_copy(update=values))
     basis = Basis.of(*setup)
-    setup = setup._replace(area=basis.area)
+    # The basis may have been kept from before its fit was tested.
+    setup = setup._replace(area=replace(basis.area, calibrations=setup.area.calibrations))
     is_today = shown.result.is_today and not on_rings
     performance = performance_of(basis, basis.today if is_today else deployment_of(basis, stations))
     return performance, setup

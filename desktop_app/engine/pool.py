@@ -6,8 +6,6 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 
-import psutil
-
 from desktop_app.base.errors import Stopped
 from desktop_app.engine.worker import Answer, Worker
 from desktop_app.model.area import Area
@@ -60,5 +58,7 @@ class Workers(ThreadPoolExecutor):
 
 def room_for_workers(pairs: int) -> int:
     """Return one for each core, or as many as the free memory holds, for so many travel times."""
+    import psutil
+
     fitting = psutil.virtual_memory().available // (_IDLE_BYTES + _BYTES_A_PAIR * pairs)
     return max(1, min(cores(), fitting))

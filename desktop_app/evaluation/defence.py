@@ -38,7 +38,7 @@ def defence(
     """
     if not rivals:
         return {"runners_up": []}
-    space = SearchSpace(basis, ())
+    space = SearchSpace(basis, [unit.kind for fleet in (plan, *rivals) for unit in fleet.units])
     fleets = [space.fleet(fleet) for fleet in (plan, *rivals)]
     demand = basis.model.demand
     # Each logged call is a group of its own, whose calls in time can then be weighed anew.

@@ -1,11 +1,11 @@
 """What a model that chooses among sites gets for free."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from desktop_app.kit.edits import site_edits, vehicle_edits
 from desktop_app.kit.plans import todays_stations, todays_vehicles
-from desktop_app.kit.views import SITE_VIEWS
 from desktop_app.sdk.plugin_api import Plugin, Reads, Section
 from desktop_app.sdk.site_parameters import SiteParameters
 from desktop_app.sdk.view_api import View
@@ -36,11 +36,16 @@ def site_plugin(
         return _RULES | (reads(parameters) if callable(reads) else reads)
 
     usual: dict[str, Any] = {
-        "views": SITE_VIEWS,
+        "views": _site_views,
         "today": todays_vehicles if vehicles else todays_stations,
         "edits": vehicle_edits if vehicles else site_edits,
     }
     parts = usual | parts
-    if more_views:
-        parts["views"] = (*parts["views"], *more_views)
-    return Plugin(form=[*form, SITES, TRAVEL], reads=None if reads is None else all_read, **parts)
+    plugin = Plugin(form=[*form, SITES, TRAVEL], reads=None if reads is None else all_read, **parts)
+    return replace(plugin, views=lambda: (*plugin.all_views, *more_views))
+
+
+def _site_views() -> Sequence[View]:
+    from desktop_app.kit.views import SITE_VIEWS
+
+    return SITE_VIEWS

@@ -39,7 +39,7 @@ AT_NORMAL_SPEED = 1.3
 
 
 class _Fitted(Sparse):
-    model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
+    model_config = ConfigDict(defer_build=True, frozen=True, extra="allow", allow_inf_nan=False)
 
 
 class Trip(_Fitted):

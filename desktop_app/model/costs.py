@@ -27,7 +27,7 @@ def _quicker(part: str) -> Any:
 class Prices(BaseModel):
     """All in one currency, at today's values."""
 
-    model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
+    model_config = ConfigDict(defer_build=True, frozen=True, extra="allow", allow_inf_nan=False)
 
     currency: str = Field(
         default="", title="Currency", description="Such as $, £ or SEK.", max_length=8

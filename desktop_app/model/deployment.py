@@ -91,7 +91,7 @@ class UnitGroup(Sparse):
     the station, and neither holds. Of a site's rows with one name of `crew`, only one can be out.
     """
 
-    model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
+    model_config = ConfigDict(defer_build=True, frozen=True, extra="allow", allow_inf_nan=False)
     added = ("staff", "available", "turnout", "crew", "available_at", "crewed", "yearly_cost")
 
     site: Annotated[str, Field(min_length=1)]

@@ -24,7 +24,7 @@ Count = Annotated[int, Field(ge=1)]
 class Grid(BaseModel):
     """Square cells of a `width`, from a `corner` on. On the earth, the width is in km."""
 
-    model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
+    model_config = ConfigDict(defer_build=True, frozen=True, extra="allow", allow_inf_nan=False)
 
     on_earth: bool
     corner: Point
@@ -50,7 +50,7 @@ class Detours(BaseModel):
     Each of those also has its `own` term. A site shares those of the stations within about `reach`.
     """
 
-    model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
+    model_config = ConfigDict(defer_build=True, frozen=True, extra="allow", allow_inf_nan=False)
 
     grid: Grid
     curve: tuple[Length, Annotated[float, Field(ge=0, le=1e12)], Length, Length]

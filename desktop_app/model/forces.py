@@ -73,7 +73,7 @@ class Force(NamedTuple):
 class CallPlan(BaseModel):
     """What the calls that pass some filters are sent, in place of what the log shows."""
 
-    model_config = ConfigDict(frozen=True, extra="allow")
+    model_config = ConfigDict(defer_build=True, frozen=True, extra="allow")
 
     where: tuple[str, ...] = ()
     vehicles: Annotated[int, Field(ge=1, le=MOST_VEHICLES)] = 1

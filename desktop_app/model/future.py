@@ -16,7 +16,7 @@ Future = Literal["low", "middle", "high"]
 
 
 class _Saved(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
+    model_config = ConfigDict(defer_build=True, frozen=True, extra="allow", allow_inf_nan=False)
 
 
 class Suburb(_Saved):

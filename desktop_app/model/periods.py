@@ -1,14 +1,17 @@
 """The days and hours of a call log that count."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from typing import Protocol
-
-import polars as pl
+from typing import TYPE_CHECKING, Protocol
 
 from desktop_app.base.errors import InputError
 from desktop_app.model.week import hours_in, weekdays_in
+
+if TYPE_CHECKING:
+    import polars as pl
 
 
 class Times(Protocol):
@@ -39,7 +42,7 @@ class Period:
     spans: Sequence[tuple[date, date]] = ()
 
     @staticmethod
-    def of(settings: Times, first: date, last: date) -> "Period":
+    def of(settings: Times, first: date, last: date) -> Period:
         """Return the part of a log from `first` to `last` that the settings keep."""
         return Period(
             first=max(first, _day(settings.first_day) or first),

@@ -16,7 +16,7 @@ TEXT = "text:"
 class SectionChoice(BaseModel):
     """`text` is the planner's own. It follows the heading, which `heading` replaces."""
 
-    model_config = ConfigDict(frozen=True, extra="allow")
+    model_config = ConfigDict(defer_build=True, frozen=True, extra="allow")
 
     key: str
     # None leaves it to the report.
@@ -30,7 +30,7 @@ class SectionChoice(BaseModel):
 class ReportChoices(BaseModel):
     """A blank `date` is the day of writing. `logo` is a PNG in base64."""
 
-    model_config = ConfigDict(frozen=True, extra="allow")
+    model_config = ConfigDict(defer_build=True, frozen=True, extra="allow")
 
     title: str = ""
     service: str = ""

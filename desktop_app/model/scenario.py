@@ -20,7 +20,7 @@ Station = Json
 class Result(BaseModel):
     """What a scenario gave. A `scored` plan is today's or an edited one: no solver made it."""
 
-    model_config = ConfigDict(frozen=True, extra="allow")
+    model_config = ConfigDict(defer_build=True, frozen=True, extra="allow")
 
     status: Literal["optimal", "feasible", "infeasible", "stopped", "scored"]
     objective: float | None = None

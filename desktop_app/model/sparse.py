@@ -2,12 +2,13 @@
 
 from typing import Any, ClassVar
 
-from pydantic import BaseModel, SerializerFunctionWrapHandler, model_serializer
+from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, model_serializer
 
 
 class Sparse(BaseModel):
     """The fields that were `added` are written only where they are not at their defaults."""
 
+    model_config = ConfigDict(defer_build=True)
     added: ClassVar[tuple[str, ...]] = ()
 
     @model_serializer(mode="wrap")

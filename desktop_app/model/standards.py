@@ -22,7 +22,7 @@ class Standard(Sparse):
     Its clock stops once `force` vehicles have come, with the `types` and the `staff`.
     """
 
-    model_config = ConfigDict(frozen=True, extra="allow", allow_inf_nan=False)
+    model_config = ConfigDict(defer_build=True, frozen=True, extra="allow", allow_inf_nan=False)
     added = ("staff", "types", "assumed")
 
     name: str

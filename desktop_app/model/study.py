@@ -16,7 +16,7 @@ class StudyResult(BaseModel):
     `data` is what the command line prints as JSON, and `for_views` whatever else its views need.
     """
 
-    model_config = ConfigDict(frozen=True, extra="allow")
+    model_config = ConfigDict(defer_build=True, frozen=True, extra="allow")
 
     message: str
     data: Json = {}

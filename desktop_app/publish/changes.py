@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from desktop_app.base.words import count, listing, naturally, number
-from desktop_app.drawing.stations import StationMark
 from desktop_app.model.area import Area
 from desktop_app.model.pairs import nearest_pairs
 from desktop_app.model.scenario import Station
 from desktop_app.routing.building_sites import spot_names, station_title
 from desktop_app.sdk.plugin_api import Shown
+from desktop_app.sdk.view_api import StationMark
 
 
 class Held(NamedTuple):

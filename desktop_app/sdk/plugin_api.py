@@ -249,8 +249,9 @@ class Question:
     scores_today: bool = False
     # Presets that depend on the study area.
     first_values: Callable[[Area], Json] = lambda area: {}
-    # Unless the service carries patients, it is shown only when that is asked for.
-    for_ambulances: bool = False
+    # The heading that it is offered under. Where it does not suit, only with all the others.
+    topic: str = "Stations"
+    suits: Callable[[Area], bool] = lambda area: True
     # The window first asks for those of these prices that it lacks, and for these parameters.
     prices: Sequence[str] = ()
     asks: Sequence[str] = ()
@@ -279,7 +280,8 @@ class Plugin(Generic[P]):
     form: Sequence[Section]
     solve: Callable[[Area, P, Watch], Solution]
     evaluate: Callable[[Area, P, list[Station]], Evaluation]
-    views: Sequence[View]
+    # A function is called when they are first shown, so a solve need not load the drawing code.
+    views: Sequence[View] | Callable[[], Sequence[View]]
     maximises: bool = False
     needs: Literal["sites", "rings"] = "sites"
     assumptions: Sequence[str] | Callable[[Shown[P]], Sequence[str]] = ()
@@ -308,9 +310,15 @@ class Plugin(Generic[P]):
     # For a plan that is carried out over years. Its figures are then those of the last.
     phases: Callable[[Area, P, list[Station]], Sequence[Phase]] | None = None
     origin: Origin[P] | None = None
+    # If not, the window offers only its questions.
+    plans_afresh: bool = True
 
     def question_named(self, key: str) -> Question | None:
         return next((question for question in self.questions if question.key == key), None)
+
+    @property
+    def all_views(self) -> Sequence[View]:
+        return self.views() if callable(self.views) else self.views
 
     def assumed_for(self, shown: Shown[P]) -> Sequence[str]:
         return self.assumptions(shown) if callable(self.assumptions) else self.assumptions

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Generic
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
 from typing_extensions import TypeVar
 
@@ -112,3 +112,13 @@ class View(Generic[Source]):
 def key_of(title: str) -> str:
     """Return "demand-reached" for "Demand reached"."""
     return "-".join(re.findall(r"\w+", title.casefold())) or title
+
+
+class StationMark(NamedTuple):
+    """`before` and `after` are its vehicles, or 1 for open; 0 is closed."""
+
+    name: str
+    x: float
+    y: float
+    before: int = 1
+    after: int = 1

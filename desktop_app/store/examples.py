@@ -9,7 +9,7 @@ from desktop_app.base.errors import InputError
 EXAMPLES = {
     "synthetic-city": (
         "A synthetic city",
-        "Roads, a ring, calls and stations, with a scenario for every model.",
+        "An ambulance service with three years of calls, hospitals, crews and costs.",
     ),
     "fuzzy-cover": (
         "Uncertain travel times",

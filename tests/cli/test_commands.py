@@ -15,10 +15,10 @@ from python_calamine import CalamineWorkbook
 
 import stationplan as sp
 from desktop_app.store.examples import example_path
-from tests.helpers import RAW, on_earth, pdf_pages, the_line
+from tests.helpers import RAW, SMALL_CITY, on_earth, pdf_pages, the_line
 
 COVER = example_path("fuzzy-cover")
-CITY = example_path("synthetic-city")
+CITY = SMALL_CITY
 AWKWARD = ["=SUM(A1)", "$5 & $6", "<b>S$_$1", "ایستگاه"]
 
 

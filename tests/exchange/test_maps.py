@@ -195,7 +195,7 @@ def test_routing_matches_floyd_and_warshall(seed):
 
 
 def test_a_new_site_is_routed_in_a_reopened_project_or_else_estimated():
-    area = example("synthetic-city").area
+    area = example("small-city").area
     routed = settled(with_site_at(area, *area.sites.xy[3]))
     assert routed.times()[:, -1] == pytest.approx(area.times()[:, 3])
     assert "estimated" not in routed.sites.rows[-1]
@@ -209,7 +209,7 @@ def test_a_new_site_is_routed_in_a_reopened_project_or_else_estimated():
 
 
 def test_a_ring_is_the_same_by_number_name_points_or_line(tmp_path):
-    city = example("synthetic-city").area
+    city = example("small-city").area
     area = replace(city, rings=())
     path = city.rings[0].path[:, :2]
     line = layer(tmp_path / "ring.geojson", [shapely.LineString([*path, path[0]])], name=["Outer"])

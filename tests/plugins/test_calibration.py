@@ -315,7 +315,7 @@ def test_a_copy_without_calls_still_predicts_from_its_zones(fitted):
 
 
 def test_trips_go_by_road_and_any_plan_is_predicted():
-    project = sp.run_study(example("synthetic-city"), sp.Study("Fit", "calibrate"))
+    project = sp.run_study(example("small-city"), sp.Study("Fit", "calibrate"))
     closing = project.scenario("Shortest mean").with_parameters(
         {"closed": ["Ring Road", "Harbour Road"]}
     )

@@ -22,7 +22,7 @@ from solvers.deployment.covering import any_plan
 from stationplan.evaluation import Basis
 from tests.helpers import example, score, seeds, sites, slow_cases, solve, the_line, with_area
 
-CITY = example("synthetic-city")
+CITY = example("small-city")
 TODAY = {"S01": 3, "S02": 3, "S03": 2, "S07": 2, "S08": 2}
 LINE = the_line((3, 1, 1, 2), existing=[True, True, False, False], vehicles=[2, 1, 0, 0])
 

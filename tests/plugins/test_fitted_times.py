@@ -22,7 +22,7 @@ def refitted(project, **options):
 
 @pytest.fixture(scope="module")
 def city():
-    return refitted(example("synthetic-city"))
+    return refitted(example("small-city"))
 
 
 def test_todays_stations_on_fitted_times_give_the_observed_figures(fitted):

@@ -45,7 +45,7 @@ def test_each_plugin_passes_the_checks(name):
 
 
 def test_the_synthetic_city_has_a_scenario_for_each_of_ours():
-    assert sorted(scenario.plugin for scenario in example("synthetic-city").scenarios) == OURS
+    assert sorted(scenario.plugin for scenario in example("small-city").scenarios) == OURS
 
 
 def test_expected_cover_counts_a_second_vehicle_for_less():

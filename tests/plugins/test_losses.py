@@ -99,7 +99,7 @@ def test_a_limit_on_harm_equals_trying_every_plan(plugin, seed):
 
 
 @pytest.mark.parametrize(
-    ("plugin", "asked"), [("stations", {"close": 1}), ("deployment", {"extra": -1})]
+    ("plugin", "asked"), [("stations", {"close": 1}), ("deployment", {"add": -1})]
 )
 def test_a_simulated_plan_keeps_its_limit_by_the_figures_shown(plugin, asked):
     project = timed_city()
@@ -116,16 +116,18 @@ def test_a_simulated_plan_keeps_its_limit_by_the_figures_shown(plugin, asked):
 
 def test_a_site_that_wins_only_at_its_standard_is_found_out():
     """A reaches ten at 5 min and no more by 6:15. B reaches nine, and then all."""
-    project = sp.build_project({"demand": [10, 9]}, {"id": ["A", "B"]}, [[5, 6], [9, 3]])
-    plan = shown(project, "max-cover", stations=1, standard=5)
-    assert sites(plan.result) == ["A"]
+    places = {"id": ["A", "B", "Old"], "existing": [False, False, True]}
+    project = sp.build_project({"demand": [10, 9]}, places, [[5, 6, 20], [9, 3, 20]])
+    plan = shown(project, "max-cover", add=1, standard=5)
+    assert sites(plan.result) == ["A", "Old"]
     assert [trial["holds"] for trial in plan.result.details["trials"]] == [False, False]
     assert "another plan is ahead, by up to 47.37 points" in robustness.trials_words(plan)
 
 
 def test_plans_that_tie_are_said_to():
-    project = sp.build_project({"demand": [1, 1]}, {"id": ["A", "B", "C"]}, [[1, 2, 9], [9, 9, 9]])
-    assert robustness.ties_words(shown(project, "max-cover", stations=1, standard=5)).startswith(
+    places = {"id": ["A", "B", "C", "Old"], "existing": [False, False, False, True]}
+    project = sp.build_project({"demand": [1, 1]}, places, [[1, 2, 9, 20], [9, 9, 9, 20]])
+    assert robustness.ties_words(shown(project, "max-cover", add=1, standard=5)).startswith(
         "One other plan does as well"
     )
 

@@ -239,7 +239,7 @@ def test_each_of_the_projects_standards_is_judged_on_its_own_clock_and_calls():
 
 
 def test_a_log_is_fitted_unasked_and_saving_that_fit_changes_no_figure(command):
-    sp.save_project(example("synthetic-city"), "p.json")
+    sp.save_project(example("small-city"), "p.json")
     asked = "--set", "standard=10", "--set", "effort=0.1", "--json"
 
     def solved(*more):
@@ -250,7 +250,7 @@ def test_a_log_is_fitted_unasked_and_saving_that_fit_changes_no_figure(command):
     found = solved("--question", "close", *asked, "--save")
     predicted = json.loads(command("predict", "p.json", "--scenario", found["name"], "--json")[1])
 
-    observed = found_by(example("synthetic-city"), "performance", [], standard=10)["response"]
+    observed = found_by(example("small-city"), "performance", [], standard=10)["response"]
     assert sp.open_project("p.json").area.calibration.tested.standard == 10
     assert (found["plugin"], found["status"], found["bound"]) == ("stations", "feasible", None)
     assert found["performance"]["today"] == unsaved["plan"]
@@ -261,7 +261,7 @@ def test_a_log_is_fitted_unasked_and_saving_that_fit_changes_no_figure(command):
 
 
 def test_stated_assumptions_keep_the_logs_hours_and_jobs():
-    project = example("synthetic-city")
+    project = example("small-city")
     totals = project.area.calls
 
     def share(**changes):

@@ -12,7 +12,7 @@ from desktop_app.model.changes import with_sites, with_zones
 from desktop_app.sdk import registry
 from tests.helpers import example, the_line
 
-NAMES = example("synthetic-city").scenario_names
+NAMES = example("small-city").scenario_names
 
 
 def with_field(project, kind, field, value):
@@ -23,7 +23,7 @@ def with_field(project, kind, field, value):
 
 @pytest.fixture(scope="module")
 def city():
-    project = example("synthetic-city")
+    project = example("small-city")
     return replace(project, scenarios=tuple(sp.solve(project, name) for name in NAMES))
 
 

@@ -56,7 +56,7 @@ def test_exits_keep_their_access_and_stay_on_their_ring():
 
 
 def test_slower_streets_route_again_and_a_new_name_does_not():
-    area = example("synthetic-city").area
+    area = example("small-city").area
     assert not ZonesGrid(area).edited({(0, 6): "Old town"}).owes_routing
     slow = SpeedsGrid(area).edited({(SpeedsGrid(area).names.index("residential"), 0): "10"})
     assert slow.owes_routing
@@ -66,7 +66,7 @@ def test_slower_streets_route_again_and_a_new_name_does_not():
 
 
 def test_demand_from_a_log_is_shown_typed_and_pasted_in_calls_a_year():
-    area = example("synthetic-city").area
+    area = example("small-city").area
     grid = ZonesGrid(area)
     column = grid.headers.index("demand (calls a year)")
     typed = grid.edited({(0, column): "33"})
@@ -80,7 +80,7 @@ def test_demand_from_a_log_is_shown_typed_and_pasted_in_calls_a_year():
 
 
 def test_a_suburb_that_is_far_from_every_candidate_gets_one():
-    area, _ = with_candidates(example("synthetic-city").area, "grid", None)
+    area, _ = with_candidates(example("small-city").area, "grid", None)
     x, y = area.zones.xy[0]
     rows = f"id\tx\ty\tdemand\nFar\t{x + 0.3}\t{y}\t500\nNear\t{x}\t{y + 0.001}\t500\n"
     assert ZonesGrid(area).pasted(rows, 0, 0).sites.ids == [*area.sites.ids, "At Far"]

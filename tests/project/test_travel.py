@@ -77,7 +77,7 @@ def test_one_moved_site_is_routed_alone(monkeypatch):
 
 
 def test_two_sites_that_swap_places_swap_their_times():
-    project = example("synthetic-city")
+    project = example("small-city")
     solved = sp.solve(project, "Shortest mean")
     after = with_area(project, swapped(project.area, 0, 5))
     assert not sp.is_current(after, solved)
@@ -85,7 +85,7 @@ def test_two_sites_that_swap_places_swap_their_times():
 
 
 def test_speeds_set_while_a_row_has_no_coordinates_are_not_forgotten():
-    area = example("synthetic-city").area
+    area = example("small-city").area
     started = settled(SitesGrid(area).edited({(20, 0): "Half typed"}))
     assert np.isinf(started.times()[:, 20]).all()
     finished = SitesGrid(at_speeds(started, 15)).without({20})
@@ -93,7 +93,7 @@ def test_speeds_set_while_a_row_has_no_coordinates_are_not_forgotten():
 
 
 def test_a_ring_in_the_roads_follows_their_speeds():
-    project = example("synthetic-city")
+    project = example("small-city")
     solved = sp.solve(project, "On the ring road")
     slow = with_area(project, at_speeds(with_setting(project, "use_limits", False).area, 15))
     slower = with_area(project, at_speeds(slow.area, 7.5))
@@ -104,7 +104,7 @@ def test_a_ring_in_the_roads_follows_their_speeds():
 
 
 def test_a_moved_exit_gets_its_access_and_the_others_keep_theirs():
-    area = example("synthetic-city").area
+    area = example("small-city").area
     moved = settled(ExitsGrid(area).edited({(1, 2): "1"}))
     before, after = (own.rings[0].access.array for own in (area, moved))
     assert np.array_equal(np.delete(before, 1, axis=1), np.delete(after, 1, axis=1))
@@ -156,9 +156,9 @@ def test_closed_roads_give_the_times_of_a_town_without_them(seed, closed):
     assert np.median(times - expected) == pytest.approx(0, abs=1e-9)
 
 
-@pytest.mark.parametrize("name", [s.name for s in example("synthetic-city").scenarios[:5]])
+@pytest.mark.parametrize("name", [s.name for s in example("small-city").scenarios[:5]])
 def test_every_site_model_is_handed_the_area_under_its_closures(name):
-    project = example("synthetic-city")
+    project = example("small-city")
     if project.scenario(name).plugin == "batch-fleet":
         # The fleet is proven much sooner among today's stations.
         quicker = {"keep_stations": True, "ordinary": 40}
@@ -188,8 +188,8 @@ def test_an_outside_plugin_gets_closures_without_knowing(outside_plugins):
 @pytest.mark.parametrize(
     ("project", "scenario", "closed", "words"),
     [
-        ("synthetic-city", "Shortest mean", "Ring", "Give each whole name, such as Ring Road"),
-        ("synthetic-city", "On the ring road", "Ring Road", "part of the ring R1"),
+        ("small-city", "Shortest mean", "Ring", "Give each whole name, such as Ring Road"),
+        ("small-city", "On the ring road", "Ring Road", "part of the ring R1"),
         ("fuzzy-cover", "Five minutes", "High Street", "the study area has no roads"),
     ],
 )

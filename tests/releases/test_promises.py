@@ -13,7 +13,7 @@ import typer.main
 
 import stationplan as sp
 from desktop_app.app.work import work_on
-from desktop_app.cli.main import app
+from desktop_app.cli.main import program
 from desktop_app.engine.scoring import is_current, shown_plan
 from desktop_app.publish.sheets import sheet_titled
 from tests.helpers import RELEASE, ROOT, pdf_pages
@@ -210,7 +210,7 @@ def test_every_flag_keeps_its_default(release):
             for option in command.params
             for flag in option.opts
         }
-        for name, command in typer.main.get_command(app).commands.items()
+        for name, command in typer.main.get_command(program()).commands.items()
     }
     assert list(differences(recorded("flags.json", release), flags)) == []
 

@@ -36,7 +36,7 @@ ADDING = sp.Scenario("Add one", "max-cover", {"add": 1, "standard": 8})
 
 @cache
 def city():
-    project = replace(example("synthetic-city"), name="Untitled", scenarios=())
+    project = replace(example("small-city"), name="Untitled", scenarios=())
     return project.with_scenario(sp.solve(project, CLOSING)).with_scenario(
         sp.solve(project, ADDING)
     )
@@ -79,7 +79,7 @@ def test_the_whole_report_has_a_cover_a_summary_and_a_bookmark_for_each_finding(
     pages = pdf_pages(path)
     document = pypdfium2.PdfDocument(path.read_bytes())
     marks = [own for own in document.get_toc() if own.level == 0]
-    assert len(marks) == 6
+    assert len(marks) == 7
     for mark in marks:
         heading = " ".join(mark.get_title().split())
         page = mark.get_dest().get_index()
@@ -119,7 +119,7 @@ def test_the_summary_names_the_change_and_each_option_has_the_figures_of_its_ans
     assert words(chosen)["summary"].startswith(f"Close {labels[closed]}")
 
 
-def test_the_record_is_of_the_whole_log_at_the_projects_standard_or_the_first_scenarios(words):
+def test_the_record_is_of_the_whole_log_at_the_projects_standard_or_the_leading_plans(words):
     def observed(**options):
         study = sp.Study("Mine", "performance", options)
         share = sp.run_study(city(), study).study("Mine").result.data["response"]["within_standard"]
@@ -127,7 +127,7 @@ def test_the_record_is_of_the_whole_log_at_the_projects_standard_or_the_first_sc
 
     nights = {"standard": 5, "hours": "22-6"}
     text = words(city().with_study(sp.Study("Nights", "performance", nights)))
-    assert text["today"].startswith(observed(standard=10) + "\n")
+    assert text["today"].startswith(observed(standard=8) + "\n")
     assert text["study:Nights"].startswith(observed(**nights))
 
     area = replace(city().area, standards=(Standard(name="Ours", minutes=12, share=0.95),))
@@ -285,7 +285,8 @@ def test_another_programs_key_of_the_same_name_survives(tmp_path):
 
 def test_a_plan_without_its_pages_is_still_an_option_unless_it_is_left_out(words):
     short = with_sections(city(), ["summary"])
-    assert words(short) == {"summary": words(city())["summary"]}
+    assert list(words(short)) == ["summary"]
+    assert "One other option was weighed" in words(short)["summary"]
     assert words(without_plans(short, ["Add one"]))["summary"].startswith("Close ")
 
 
@@ -298,39 +299,42 @@ def test_a_plan_for_a_closed_road_says_so_and_is_no_rival_of_the_others(words):
 
 
 def test_a_long_table_of_districts_still_says_that_it_is_driving_time(words, monkeypatch):
-    monkeypatch.setattr(districts, "_MOST_LISTED", 2)
+    monkeypatch.setattr(districts, "_MOST_GAINING", 2)
     zones = {"id": list("ABCD"), "district": ["West", "West", "Middle", "East"]}
     times = abs(MINUTES[:, None] - MINUTES)
     project = sp.build_project(zones, {"existing": [True, False, False, False]}, times)
     project = project.with_scenario(sp.Scenario("All", "p-median", {"stations": 4}))
-    assert "Driving time. Of 3 districts that change" in words(project)["plan:All"]
+    assert "Driving time. Of 3 districts that change" in " ".join(words(project).values())
 
 
 def with_today(project):
     return project.with_scenario(today_scenario(project, project.scenarios[0]))
 
 
-def test_the_summary_says_when_it_cannot_recommend_the_plan_that_was_chosen(words):
-    def summary(project):
-        return words(with_sections(project, ["summary"]))["summary"]
+def doubts(project, **request):
+    work = work_on(project)
+    contents = prepare_report(work, ReportRequest(**request))
+    return " ".join(drafting.doubts_of(work.project, contents))
 
+
+def test_the_planner_is_told_when_the_plan_that_was_chosen_cannot_be_recommended():
     chosen = line(recommended="Other")
     other = sp.Scenario("Other", "p-median", {"stations": 3})
     impossible = other.with_parameters({"must_close": list("ABCD")})
-    assert "was chosen" not in summary(chosen.with_scenario(other))
-    assert "but it is left out" in summary(without_plans(chosen.with_scenario(other), ["Other"]))
-    assert "but it has no plan" in summary(chosen.with_scenario(impossible))
-    assert "but it is today's stations" in summary(with_today(line(recommended="Today")))
+    assert "not the recommendation" not in doubts(chosen.with_scenario(other))
+    assert "as it is left out" in doubts(without_plans(chosen.with_scenario(other), ["Other"]))
+    assert "as it has no plan" in doubts(chosen.with_scenario(impossible))
+    assert "as it is today's stations" in doubts(with_today(line(recommended="Today")))
 
     town = replace(road_town(), report=chosen.report, scenarios=())
     town = town.with_scenario(sp.Scenario("One", "p-median", {"stations": 1}))
     works = other.with_parameters({"closed": [town.area.roads.labels[0]]})
-    assert "but it is for other closed roads" in summary(town.with_scenario(works))
+    assert "as it is for other closed roads" in doubts(town.with_scenario(works))
 
 
-def test_a_report_on_one_scenario_does_not_speak_of_the_one_that_was_chosen(words):
-    project = with_sections(with_today(line(recommended="Today")), ["summary"])
-    assert "was chosen" not in words(project, scenarios=["Second"])["summary"]
+def test_a_report_on_one_scenario_raises_no_doubt_about_the_one_that_was_chosen():
+    project = with_today(line(recommended="Today"))
+    assert "not the recommendation" not in doubts(project, scenarios=["Second"])
 
 
 def test_today_is_modelled_unless_a_scenario_of_today_has_its_own_pages(words):

@@ -12,6 +12,7 @@ from desktop_app.ui.shell.application import prepare
 from desktop_app.ui.shell.window import MainWindow
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.canvas import Hit
+from tests.helpers import example
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -148,7 +149,10 @@ class Desk:
     def ask(self, plugin, question=""):
         """Return the dialog that asks what may be prepared, if there is one."""
         self.do("New question")
-        self.click(self.workspace.question_page.cards[plugin, question])
+        page = self.workspace.question_page
+        if not page.cards[plugin, question].isVisible():
+            self.click(page.all_button)
+        self.click(page.cards[plugin, question])
         self.wait()
         return QApplication.activeModalWidget()
 
@@ -187,7 +191,10 @@ class Desk:
         self.wait()
 
     def open_example(self, name, scenario=None):
-        self.window.files.open_example(name)
+        if name == "small-city":
+            self.load(example(name))
+        else:
+            self.window.files.open_example(name)
         if scenario:
             self.choose("scenario", scenario)
         self.solve()

@@ -182,7 +182,7 @@ def test_odd_names_stay_whole_through_the_form_the_clipboard_and_csv(desk, tmp_p
 
 
 def test_roads_are_picked_from_a_list_and_closed(desk, monkeypatch):
-    desk.open_example("synthetic-city", "Shortest mean")
+    desk.open_example("small-city", "Shortest mean")
     open_roads = desk.result.objective
 
     def pick(picker):

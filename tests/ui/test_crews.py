@@ -15,7 +15,7 @@ def headers(desk):
 
 
 def test_a_newcomer_sees_no_crews_until_asking_for_them(desk):
-    desk.load(example("synthetic-city"))
+    desk.load(example("small-city"))
     desk.paste("fleet", "Site\tVehicles\nS01\t2\nS02\t1")
     assert headers(desk)[-1] == "Last day"
     assert ("grid", "response-plans") not in desk.workspace.tree.parts
@@ -30,7 +30,7 @@ def test_a_newcomer_sees_no_crews_until_asking_for_them(desk):
 
 def test_staff_are_asked_for_placed_and_shown_on_every_sheet(desk):
     standards = (Standard(name="First", minutes=10), Standard(name="Three", minutes=12, staff=3))
-    desk.load(with_area(example("synthetic-city"), standards=standards))
+    desk.load(with_area(example("small-city"), standards=standards))
 
     desk.agree(desk.ask("crews", "more-staff"))
     dialog = QApplication.activeModalWidget()

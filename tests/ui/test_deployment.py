@@ -19,10 +19,11 @@ def vehicles(desk):
 
 
 def test_a_fleet_is_placed_edited_and_dragged(desk, monkeypatch):
-    desk.load(example("synthetic-city"))
+    desk.load(example("small-city"))
     desk.add_scenario("deployment", standard=10, add=1, effort=0.3, calls=50_000)
     desk.solve()
-    assert desk.summary.startswith("Add one vehicle at Abbey.\nCalls within 10 min rise from")
+    assert desk.brief.startswith("Add one vehicle at Abbey.\nNo place loses.")
+    assert "Calls within 10 min rise from" in desk.summary
     for sheet in [*desk.workspace.tabs.sheets[1:], desk.workspace.tabs.sheets[0]]:
         desk.workspace.tabs.turn_to(sheet.title)
         desk.wait()
@@ -73,7 +74,7 @@ def test_the_window_asks_for_vehicles_that_the_log_cannot_show_and_only_for_advi
 
 def test_a_vehicles_days_are_typed_under_fleet_and_a_past_one_is_not_todays(desk):
     fleet = (UnitGroup(site="S01", vehicles=2), UnitGroup(site="S02"))
-    desk.load(with_area(example("synthetic-city"), fleet=fleet))
+    desk.load(with_area(example("small-city"), fleet=fleet))
     desk.choose("grid", "fleet")
 
     desk.type_cell(1, 6, "03/04/2026")

@@ -22,6 +22,7 @@ import stationplan as sp
 from desktop_app.drawing.labels import Labels
 from desktop_app.drawing.theme import DARK, LIGHT
 from desktop_app.ui.printing import output
+from stationplan.words import percent
 from tests.helpers import RAW, pdf_pages, sites, the_line
 
 LEFT = Qt.MouseButton.LeftButton
@@ -97,7 +98,7 @@ def test_the_whole_path_from_raw_files_to_a_report(desk, tmp_path):
 
     desk.do("Save the whole report", tmp_path / "report.pdf")
     text = " ".join(pdf_pages(tmp_path / "report.pdf"))
-    assert best.message in text
+    assert percent(best.performance["plan"]["within_standard"]) in text
     assert "The options compared" in text
     assert "calls.csv" in text
 
@@ -189,7 +190,7 @@ def test_a_center_is_dragged_along_its_ring(desk):
 
 
 def test_a_ring_is_found_in_the_roads_by_name(desk):
-    desk.window.files.open_example("synthetic-city")
+    desk.window.files.open_example("small-city")
     desk.choose("grid", "rings")
     desk.workspace.grid_page.view.selectRow(0)
     desk.click(desk.workspace.grid_page.delete_button)
@@ -203,7 +204,7 @@ def test_a_ring_is_found_in_the_roads_by_name(desk):
 
 
 def test_a_site_added_on_the_map_can_be_opened(desk):
-    desk.open_example("synthetic-city", "Shortest mean")
+    desk.open_example("small-city", "Shortest mean")
     before = desk.result.objective
     desk.click(desk.window.commands.map.add_site)
     desk.click(desk.workspace.tabs.canvas, desk.spot("zone", "109"))
@@ -215,7 +216,7 @@ def test_a_site_added_on_the_map_can_be_opened(desk):
 
 
 def test_the_map_and_the_tables_share_a_selection(desk):
-    desk.open_example("synthetic-city", "Shortest mean")
+    desk.open_example("small-city", "Shortest mean")
     tabs = desk.workspace.tabs
     desk.click(tabs.tables.buttons["zones"])
     desk.bot.mouseMove(tabs.canvas, desk.spot("zone", "105"))
@@ -228,7 +229,7 @@ def test_the_map_and_the_tables_share_a_selection(desk):
 
 
 def test_labels_never_pile_up_and_zoom_survives_a_what_if(desk):
-    desk.open_example("synthetic-city", "Shortest mean")
+    desk.open_example("small-city", "Shortest mean")
     canvas = desk.workspace.tabs.canvas
     widths = []
     for turn in (-400, 400, 400, 400):
@@ -278,7 +279,7 @@ def test_stop_ends_a_solve_and_keeps_its_best_plan(desk):
 
 
 def test_the_printer_draws_what_the_pdf_does_and_keeps_to_its_range(desk, tmp_path):
-    desk.open_example("synthetic-city")
+    desk.open_example("small-city")
     sp.save_report(desk.project, tmp_path / "saved.pdf", [desk.workspace.scenario.name])
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setOutputFileName(str(tmp_path / "printed.pdf"))
@@ -315,7 +316,7 @@ def test_a_view_is_previewed_and_copied(desk, monkeypatch):
 
 
 def test_every_control_has_a_name_and_the_window_fits_a_small_screen(desk):
-    desk.window.files.open_example("synthetic-city")
+    desk.window.files.open_example("small-city")
     desk.choose("scenario", "Twelve ambulances")
     fields = [
         widget

@@ -6,7 +6,7 @@ from tests.helpers import example
 
 
 def test_one_click_fits_and_tests_and_new_scenarios_use_the_fit(desk):
-    desk.load(example("synthetic-city"))
+    desk.load(example("small-city"))
 
     desk.agree(desk.do("Fit the model"))
 
@@ -25,7 +25,7 @@ def test_one_click_fits_and_tests_and_new_scenarios_use_the_fit(desk):
 
 
 def test_a_change_of_vehicles_is_predicted_and_undo_takes_the_fit_back(desk):
-    desk.load(example("synthetic-city"))
+    desk.load(example("small-city"))
     desk.choose("area")
     desk.agree(desk.do("Fit the model"))
     desk.do("Undo")
@@ -50,7 +50,7 @@ def test_a_change_of_vehicles_is_predicted_and_undo_takes_the_fit_back(desk):
 
 
 def test_the_fleet_is_proposed_typed_and_follows_a_renamed_site(desk):
-    desk.load(example("synthetic-city"))
+    desk.load(example("small-city"))
     page = desk.workspace.grid_page
     desk.choose("grid", "fleet")
 

@@ -82,10 +82,11 @@ def test_every_change_to_scenarios_and_tables_can_be_undone(desk, monkeypatch):
 
 def test_a_slip_in_a_field_or_a_cell_is_explained_and_changes_nothing(desk):
     desk.window.files.open_example("fuzzy-cover")
+    saved = desk.result
     desk.fill(standard="five")
     desk.solve()
     assert '"five" is not a number' in desk.workspace.panel.form.problem.text()
-    assert desk.result is None
+    assert desk.result is saved
     desk.choose("grid", "zones")
     desk.type_cell(0, 3, "-1")
     assert "row 1" in desk.workspace.grid_page.problem.text()

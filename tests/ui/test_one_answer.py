@@ -62,7 +62,7 @@ def test_a_standard_on_the_travel_clock_is_planned_to_as_travel(desk):
 
 
 def test_stop_ends_a_fit_that_was_not_asked_for_and_no_answer_comes(desk):
-    desk.load(replace(with_area(example("synthetic-city"), standards=(FIRST,)), scenarios=()))
+    desk.load(replace(with_area(example("small-city"), standards=(FIRST,)), scenarios=()))
     dialog = desk.ask("max-cover", "new-station")
 
     desk.click(dialog.go_button)

@@ -32,7 +32,7 @@ def test_a_log_is_kept_studied_filtered_by_a_click_and_left_out_of_a_copy(desk, 
 
 
 def test_a_standard_is_typed_and_a_slip_is_refused(desk):
-    desk.load(example("synthetic-city"))
+    desk.load(example("small-city"))
     desk.choose("grid", "standards")
     for column, text in enumerate(["Urgent", "type=urgent", "travel", "7:30", "95%"]):
         desk.type_cell(0, column, text)
@@ -42,7 +42,7 @@ def test_a_standard_is_typed_and_a_slip_is_refused(desk):
 
 
 def test_a_stations_match_is_corrected_in_its_table(desk):
-    desk.load(example("synthetic-city"))
+    desk.load(example("small-city"))
     name = desk.project.area.call_log.logged_stations[0]
     desk.choose("grid", "matches")
     desk.type_cell(0, 0, "S20")
@@ -65,7 +65,7 @@ def ticking(monkeypatch, *words):
 
 
 def test_a_standards_clock_and_calls_are_picked_from_lists(desk, monkeypatch):
-    desk.load(example("synthetic-city"))
+    desk.load(example("small-city"))
     desk.choose("grid", "standards")
     desk.type_cell(0, 0, "Urgent")
     view = desk.workspace.grid_page.view
@@ -87,7 +87,7 @@ def test_a_standards_clock_and_calls_are_picked_from_lists(desk, monkeypatch):
 
 def test_other_minutes_on_today_keep_the_standards_own_calls(desk):
     urgent = Standard(name="Urgent", minutes=8, where=("type=urgent",))
-    desk.load(with_area(example("synthetic-city"), standards=(urgent,)))
+    desk.load(with_area(example("small-city"), standards=(urgent,)))
     if dialog := desk.step("today"):
         desk.agree(dialog)
     calls = desk.workspace.study.result.data["calls"]

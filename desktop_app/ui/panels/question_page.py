@@ -1,19 +1,20 @@
-"""The questions that a new plan can start from."""
+"""The questions that a new plan can start from, by topic. It offers those that suit the service."""
 
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from desktop_app.app.new_scenarios import question_for, questions
 from desktop_app.app.preparing import lack_for
 from desktop_app.model.area import Area
+from desktop_app.sdk.plugin_api import Plugin
 from desktop_app.sdk.registry import working_plugins
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.cards import Card
 from desktop_app.ui.widgets.scrolling import make_scrolling
 
-_ACROSS = 3
+_MODELS_ACROSS = 3
 
 
 class QuestionPage(QScrollArea):
@@ -25,64 +26,84 @@ class QuestionPage(QScrollArea):
         super().__init__()
         make_scrolling(self)
         self.cards: dict[tuple[str, str], Card] = {}
+        self._topics: dict[str, QWidget] = {}
+        self._area = Area()
         plugins, failures = working_plugins()
+        self.all_button = asking.button("", self._offer)
+        self.all_button.setCheckable(True)
+        self._models = self._models_among(plugins)
         body = QWidget()
-        body.setMaximumWidth(1250)
+        body.setMaximumWidth(1400)
         column = QVBoxLayout(body)
         column.setContentsMargins(24, 14, 24, 14)
         column.addWidget(asking.label("What do you want to know?", bold=True, larger=6))
-        # A question that is answered otherwise where there is a log still has one card.
-        plain = {question.key for _, question in questions(Area())}
-        listed = [
-            (name, question)
-            for name, question in questions()
-            if "log" not in question.needs or question.key not in plain
-        ]
-        asked, for_ambulances = (
-            {
-                (name, question.key): (question.title, question.about)
-                for name, question in listed
-                if question.for_ambulances == side
-            }
-            for side in (False, True)
-        )
-        models = {(name, ""): (plugin.title, plugin.question) for name, plugin in plugins.items()}
-        # Those models have nothing but their questions.
-        models = {
-            key: text for key, text in models.items() if key[0] not in dict(for_ambulances.keys())
-        }
-        column.addLayout(self._grid(asked, "circle-help"))
-        self._ambulances = QWidget()
-        self._ambulances.setLayout(grid := self._grid(for_ambulances, "circle-help"))
-        grid.setContentsMargins(0, 0, 0, 0)
-        self.ambulances_button = asking.button(
-            "Questions for ambulance services", partial(self._show_all, True)
-        )
-        column.addWidget(self._ambulances)
-        column.addWidget(self.ambulances_button, alignment=Qt.AlignmentFlag.AlignLeft)
-        column.addSpacing(6)
-        column.addWidget(asking.label("Or plan afresh, from a model", bold=True, larger=1))
-        column.addLayout(self._grid(models, "building-2"))
+        column.addLayout(self._by_topic())
+        column.addWidget(self.all_button, alignment=Qt.AlignmentFlag.AlignLeft)
+        column.addWidget(self._models)
         for failure in failures:
             column.addWidget(asking.label(failure))
         column.addStretch()
         self.setWidget(body)
 
     def show_area(self, area: Area) -> None:
-        self._show_all(area.carries_patients)
-        for (name, key), card in self.cards.items():
-            if key:
-                _, question = question_for(area, key, name)
-                card.say(lack_for(area, question.needs) or question.about)
+        self._area = area
+        self._offer()
 
-    def _show_all(self, shown: bool = True) -> None:
-        self._ambulances.setVisible(shown)
-        self.ambulances_button.setVisible(not shown)
+    def focus_first(self) -> None:
+        cards = sorted(self.cards.items(), key=lambda pair: not pair[0][1])
+        next(card for _, card in cards if card.isVisibleTo(self)).setFocus()
 
-    def _grid(self, offers: dict[tuple[str, str], tuple[str, str]], icon: str) -> QGridLayout:
-        grid = QGridLayout()
-        grid.setSpacing(8)
-        for at, (key, (title, about)) in enumerate(offers.items()):
-            self.cards[key] = Card(title, about, icon, partial(self.asked.emit, *key))
-            grid.addWidget(self.cards[key], *divmod(at, _ACROSS))
-        return grid
+    def _offer(self) -> None:
+        area, wants_all = self._area, self.all_button.isChecked()
+        cards = {key: card for key, card in self.cards.items() if key[1]}
+        suited = set()
+        for (name, key), card in cards.items():
+            _, question = question_for(area, key, name)
+            lack = lack_for(area, question.needs)
+            card.say(lack or question.about)
+            if question.suits(area) and not lack:
+                suited.add(card)
+        for card in cards.values():
+            card.setVisible(wants_all or card in suited or not suited)
+        for topic in self._topics.values():
+            topic.setVisible(any(card.isVisibleTo(topic) for card in topic.findChildren(Card)))
+        # A problem for a class starts from a model.
+        self._models.setVisible(wants_all or area.is_abstract)
+        self.all_button.setText(
+            "Only those that suit this service" if wants_all else "All questions, and the models"
+        )
+
+    def _by_topic(self) -> QHBoxLayout:
+        row = QHBoxLayout()
+        row.setSpacing(10)
+        columns: dict[str, QVBoxLayout] = {}
+        # A question that is answered otherwise where there is a log still has one card.
+        plain = {question.key for _, question in questions(Area())}
+        for name, question in questions():
+            if "log" in question.needs and question.key in plain:
+                continue
+            if (topic := question.topic) not in columns:
+                self._topics[topic] = QWidget()
+                columns[topic] = QVBoxLayout(self._topics[topic])
+                columns[topic].setContentsMargins(0, 4, 0, 4)
+                columns[topic].addWidget(asking.label(topic, bold=True, larger=2))
+                row.addWidget(self._topics[topic], 1)
+            columns[topic].addWidget(self._card(name, question.key, question.title, question.about))
+        for column in columns.values():
+            column.addStretch()
+        return row
+
+    def _models_among(self, plugins: dict[str, Plugin]) -> QWidget:
+        models = QWidget()
+        grid = QGridLayout(models)
+        grid.setContentsMargins(0, 6, 0, 0)
+        grid.addWidget(asking.label("Plan afresh, from a model", bold=True, larger=2), 0, 0, 1, -1)
+        listed = [name for name, plugin in plugins.items() if plugin.plans_afresh]
+        for at, name in enumerate(listed, _MODELS_ACROSS):
+            card = self._card(name, "", plugins[name].title, plugins[name].question)
+            grid.addWidget(card, *divmod(at, _MODELS_ACROSS))
+        return models
+
+    def _card(self, name: str, key: str, title: str, about: str) -> Card:
+        self.cards[name, key] = Card(title, about, "", partial(self.asked.emit, name, key))
+        return self.cards[name, key]

@@ -3,7 +3,9 @@
 import logging
 import signal
 import sys
+from contextlib import suppress
 from pathlib import Path
+from threading import Thread
 from types import TracebackType
 
 import matplotlib
@@ -11,10 +13,12 @@ from PySide6.QtCore import QEventLoop, QTimer, qInstallMessageHandler
 from PySide6.QtGui import QFontDatabase, QIcon
 from PySide6.QtWidgets import QApplication
 
+from desktop_app.app.compiling import compile_gently, is_compiled
 from desktop_app.app.session import read_file
 from desktop_app.base.atomic import replacing
-from desktop_app.base.errors import InputError
+from desktop_app.base.errors import InputError, Stopped
 from desktop_app.base.log import for_user
+from desktop_app.engine.worker import Worker
 from desktop_app.store.examples import asset
 from desktop_app.ui.shell.window import MainWindow
 from desktop_app.ui.widgets import asking
@@ -56,7 +60,20 @@ def run(project: Path | None, screenshot: Path | None) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window.show()
     QTimer.singleShot(0, lambda: window.files.start_with(project))
-    return app.exec()
+    compiler = Worker()
+    if not is_compiled():
+        QTimer.singleShot(0, Thread(target=_compile, args=(compiler,), daemon=True).start)
+    try:
+        return app.exec()
+    finally:
+        compiler.close()
+
+
+def _compile(worker: Worker) -> None:
+    """If it fails or is cut short, each loop is still compiled when it is first needed."""
+    with suppress(InputError, Stopped):
+        worker.call(compile_gently)
+    worker.close()
 
 
 def _photograph(window: MainWindow, project: Path | None, path: Path) -> int:

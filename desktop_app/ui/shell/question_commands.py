@@ -39,7 +39,7 @@ class QuestionCommands(Commands):
 
     def choose(self) -> None:
         self.workspace.choose(QUESTIONS)
-        next(iter(self.workspace.question_page.cards.values())).setFocus()
+        self.workspace.question_page.focus_first()
 
     def ask(self, plugin_name: str, key: str = "") -> None:
         """With no question's `key`, the model's form opens as it is, and nothing is solved."""
@@ -56,7 +56,7 @@ class QuestionCommands(Commands):
             self.find_ring(partial(self.ask, plugin_name, key))
             return
         values: Json = {}
-        then = partial(self._answer, plugin_name, question, values)
+        then = partial(self.answer, plugin_name, question, values)
         prepare = partial(self.prepare, question.title, question.needs, then, question=question)
         if fields := needed_for(area, plugin_named(plugin_name), question):
             self._ask_figures(question.title, fields, values, prepare)
@@ -197,7 +197,7 @@ class QuestionCommands(Commands):
             go_on_without,
         )
 
-    def _answer(self, plugin_name: str, question: Question, values: Json) -> None:
+    def answer(self, plugin_name: str, question: Question, values: Json) -> None:
         def first_scenario(work: Work) -> Scenario:
             work.route()
             return asked(work.project, plugin_name, question).with_parameters(values)

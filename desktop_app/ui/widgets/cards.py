@@ -23,7 +23,8 @@ class Card(QPushButton):
         picture.setIconSize(QSize(22, 22))
         picture.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         picture.setStyleSheet("border: none; background: transparent")
-        icons.put_on(picture, icon)
+        if icon:
+            icons.put_on(picture, icon)
         words = QVBoxLayout()
         words.setSpacing(1)
         words.addStretch()
@@ -34,7 +35,8 @@ class Card(QPushButton):
             widget.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self._row = QHBoxLayout(self)
         self._row.setContentsMargins(12, 4, 10, 6)
-        self._row.addWidget(picture)
+        if icon:
+            self._row.addWidget(picture)
         self._row.addLayout(words, 1)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.say(about)
@@ -45,7 +47,7 @@ class Card(QPushButton):
         self.setAccessibleDescription(about)
 
     def sizeHint(self) -> QSize:
-        lines = 4.9 if self.about.wordWrap() else 3.1
+        lines = 5.6 if self.about.wordWrap() else 3.1
         return QSize(300, round(lines * self.fontMetrics().lineSpacing()))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

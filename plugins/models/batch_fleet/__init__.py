@@ -3,9 +3,8 @@
 from plugins.models.batch_fleet import adapter, form, scoring
 from plugins.models.batch_fleet.origin import ORIGIN
 from plugins.models.batch_fleet.parameters import FleetParameters
-from plugins.models.batch_fleet.views import VIEWS
 from stationplan import Reads, site_plugin
-from stationplan.kit import from_call_log
+from stationplan.kit import from_call_log, views_in
 
 plugin = site_plugin(
     title="Stations and vehicles",
@@ -18,7 +17,7 @@ plugin = site_plugin(
     form=form.FORM,
     solve=adapter.solve,
     evaluate=scoring.evaluate,
-    views=VIEWS,
+    views=views_in(__name__),
     reads=Reads(sites=["cap"]),
     defaults=form.defaults,
     derived=from_call_log,

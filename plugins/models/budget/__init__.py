@@ -1,8 +1,9 @@
 """Spend a budget, or find a saving, among stations, vehicles, crews and hours together."""
 
-from plugins.models.budget import adapter, form, views
+from plugins.models.budget import adapter, form
 from stationplan import Reads
 from stationplan.evaluation import SIMULATED, simulated_defaults, simulated_plugin
+from stationplan.kit import blocks_in, views_in
 
 plugin = simulated_plugin(
     title="A budget or a saving",
@@ -13,10 +14,11 @@ plugin = simulated_plugin(
     form=form.FORM,
     solve=adapter.solve,
     evaluate=adapter.evaluate,
-    views=views.VIEWS,
-    blocks=views.report_blocks,
+    views=views_in(__name__),
+    blocks=blocks_in(__name__),
     reads=SIMULATED | Reads(parts=["prices"]),
     defaults=simulated_defaults,
     questions=form.QUESTIONS,
+    plans_afresh=False,
     curves=form.curves,
 )

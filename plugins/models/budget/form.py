@@ -51,6 +51,7 @@ QUESTIONS = [
         prices=["station", "station_yearly", "vehicle", "vehicle_yearly", "crew_yearly"],
         asks=["yearly", "capital"],
         rank=62,
+        topic="Money and years",
     ),
     Question(
         key="save",
@@ -62,6 +63,7 @@ QUESTIONS = [
         prices=["station_yearly", "vehicle_yearly", "crew_yearly", "sale", "on_call_yearly"],
         asks=["saving"],
         rank=64,
+        topic="Money and years",
     ),
 ]
 

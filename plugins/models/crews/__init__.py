@@ -2,8 +2,8 @@
 
 from plugins.models.crews import adapter, form
 from plugins.models.crews.parameters import CrewParameters
-from plugins.models.crews.views import VIEWS, report_blocks
 from stationplan.evaluation import simulated_plugin
+from stationplan.kit import blocks_in, views_in
 
 plugin = simulated_plugin(
     title="Crews and cover",
@@ -14,9 +14,10 @@ plugin = simulated_plugin(
     form=form.FORM,
     solve=adapter.solve,
     evaluate=adapter.evaluate,
-    views=VIEWS,
-    blocks=report_blocks,
+    views=views_in(__name__),
+    blocks=blocks_in(__name__),
     defaults=form.defaults,
     questions=form.QUESTIONS,
+    plans_afresh=False,
     curves=form.curves,
 )

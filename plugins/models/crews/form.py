@@ -48,6 +48,7 @@ QUESTIONS = [
         presets={"staff": 4, "crewing": None, "out": None},
         needs=["today", "fleet", "staff"],
         rank=72,
+        topic="Vehicles and crews",
     ),
     Question(
         key="crewing",
@@ -59,6 +60,8 @@ QUESTIONS = [
         first_values=_with_turnout,
         needs=["today", "fleet"],
         rank=74,
+        topic="Vehicles and crews",
+        suits=lambda area: not area.carries_patients,
     ),
     Question(
         key="cover",
@@ -70,6 +73,8 @@ QUESTIONS = [
         first_values=_busiest,
         needs=["today", "fleet"],
         rank=76,
+        topic="Vehicles and crews",
+        suits=lambda area: not area.carries_patients,
     ),
 ]
 

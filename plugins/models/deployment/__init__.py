@@ -2,8 +2,8 @@
 
 from plugins.models.deployment import adapter, edits, form, scoring
 from plugins.models.deployment.parameters import DeploymentParameters
-from plugins.models.deployment.views import VIEWS, report_blocks
 from stationplan.evaluation import simulated_plugin
+from stationplan.kit import blocks_in, views_in
 
 plugin = simulated_plugin(
     title="Where vehicles go",
@@ -13,8 +13,8 @@ plugin = simulated_plugin(
     form=form.FORM,
     solve=adapter.solve,
     evaluate=scoring.evaluate,
-    views=VIEWS,
-    blocks=report_blocks,
+    views=views_in(__name__),
+    blocks=blocks_in(__name__),
     maximises=True,
     maximises_for=lambda given: given.goal != "mean",
     defaults=form.defaults,

@@ -36,6 +36,7 @@ QUESTIONS = [
         presets={"fleet": None, "add": 1, "new_sites": False},
         needs=["today", "fleet"],
         rank=30,
+        topic="Vehicles and crews",
     ),
     Question(
         key="move-vehicles",
@@ -46,6 +47,7 @@ QUESTIONS = [
         presets={"fleet": None, "add": None, "relocate": 2, "new_sites": False},
         needs=["today", "fleet"],
         rank=70,
+        topic="Vehicles and crews",
     ),
 ]
 

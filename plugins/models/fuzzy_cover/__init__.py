@@ -3,9 +3,8 @@
 from plugins.models.fuzzy_cover import adapter, form
 from plugins.models.fuzzy_cover.origin import ORIGIN
 from plugins.models.fuzzy_cover.parameters import CoverParameters
-from plugins.models.fuzzy_cover.views import VIEWS
 from stationplan import Question, Reads, site_plugin
-from stationplan.kit import ALWAYS_FREE
+from stationplan.kit import ALWAYS_FREE, views_in
 
 plugin = site_plugin(
     title="Fewest stations",
@@ -15,7 +14,7 @@ plugin = site_plugin(
     form=form.FORM,
     solve=adapter.solve,
     evaluate=adapter.evaluate,
-    views=VIEWS,
+    views=views_in(__name__),
     reads=Reads(zones=["standard"], sites=["cost"]),
     defaults=form.defaults,
     headlines=["stations"],

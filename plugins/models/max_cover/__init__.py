@@ -6,11 +6,10 @@ from plugins.models.max_cover.questions import QUESTIONS
 from stationplan import Reads, Section, site_plugin
 from stationplan.kit import (
     ALWAYS_FREE,
-    NEXT_BEST,
-    NEXT_STATION,
     from_today,
     noting_lack_of_sites,
     stations_defaults,
+    views_in,
 )
 
 plugin = site_plugin(
@@ -25,7 +24,7 @@ plugin = site_plugin(
     ],
     solve=noting_lack_of_sites(adapter.solve),
     evaluate=adapter.evaluate,
-    more_views=(*NEXT_STATION, NEXT_BEST),
+    views=views_in(__name__),
     reads=Reads(zones=["standard"]),
     defaults=stations_defaults,
     derived=from_today,

@@ -1,8 +1,8 @@
 """A table of the posts to fill, for each number of free vehicles."""
 
 from plugins.models.move_up import adapter, form
-from plugins.models.move_up.views import VIEWS, report_blocks
 from stationplan.evaluation import simulated_defaults, simulated_plugin
+from stationplan.kit import blocks_in, views_in
 
 plugin = simulated_plugin(
     title="Moving up",
@@ -13,9 +13,10 @@ plugin = simulated_plugin(
     form=form.FORM,
     solve=adapter.solve,
     evaluate=adapter.evaluate,
-    views=VIEWS,
-    blocks=report_blocks,
+    views=views_in(__name__),
+    blocks=blocks_in(__name__),
     defaults=simulated_defaults,
     questions=form.QUESTIONS,
+    plans_afresh=False,
     curves=form.curves,
 )

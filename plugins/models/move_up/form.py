@@ -37,7 +37,8 @@ QUESTIONS = [
         fields=["most_moves", "posts", "standard"],
         needs=["today", "fleet"],
         rank=86,
-        for_ambulances=True,
+        topic="Vehicles and crews",
+        suits=lambda area: area.carries_patients,
     )
 ]
 

@@ -4,12 +4,12 @@ from plugins.models.p_center import adapter
 from stationplan import Reads, Section, site_plugin
 from stationplan.kit import (
     ALWAYS_FREE,
-    NEXT_STATION,
     StationsParameters,
     from_today,
     noting_lack_of_sites,
     stations_curves,
     stations_defaults,
+    views_in,
 )
 
 plugin = site_plugin(
@@ -20,7 +20,7 @@ plugin = site_plugin(
     form=[Section("Goal", ["stations", "standard"]), Section("From today", ["add", "close"])],
     solve=noting_lack_of_sites(adapter.solve),
     evaluate=adapter.evaluate,
-    more_views=NEXT_STATION,
+    views=views_in(__name__),
     reads=Reads(zones=["standard"]),
     defaults=stations_defaults,
     derived=from_today,

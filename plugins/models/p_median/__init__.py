@@ -2,7 +2,6 @@
 
 from plugins.models.p_median import adapter
 from plugins.models.p_median.parameters import MedianParameters
-from plugins.models.p_median.views import VIEWS
 from stationplan import Section, site_plugin
 from stationplan.kit import (
     ALWAYS_FREE,
@@ -10,6 +9,7 @@ from stationplan.kit import (
     noting_lack_of_sites,
     stations_curves,
     stations_defaults,
+    views_in,
 )
 
 plugin = site_plugin(
@@ -23,7 +23,7 @@ plugin = site_plugin(
     ],
     solve=noting_lack_of_sites(adapter.solve),
     evaluate=adapter.evaluate,
-    views=VIEWS,
+    views=views_in(__name__),
     reads=adapter.reads,
     defaults=stations_defaults,
     derived=from_today,

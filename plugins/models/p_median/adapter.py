@@ -48,6 +48,10 @@ def solve(area: Area, parameters: MedianParameters, watch: Watch) -> Solution:
         if found.status == "infeasible":
             return _no_room(area, times, demand, rules, watch)
         return Solution.of(found, named)
+    if parameters.most_harm is not None:
+        # A zone without demand adds nothing to the total, and must still be kept from harm.
+        times = np.where((demand == 0)[:, None] & np.isfinite(times), 0.0, times)
+        demand = np.where((demand == 0) & np.isfinite(times).any(axis=1), 1.0, demand)
     opened = partial(kit.stations_at, area)
     free = least_time(times, demand, rules, watch.relay(opened))
     if free.status == "infeasible":

@@ -1,8 +1,8 @@
 """What quicker handling, turnout, time on scene and handover would each buy."""
 
 from plugins.models.process import adapter, form
-from plugins.models.process.views import VIEWS, report_blocks
 from stationplan.evaluation import simulated_defaults, simulated_plugin
+from stationplan.kit import blocks_in, views_in
 
 plugin = simulated_plugin(
     title="A quicker process",
@@ -13,8 +13,9 @@ plugin = simulated_plugin(
     form=form.FORM,
     solve=adapter.solve,
     evaluate=adapter.evaluate,
-    views=VIEWS,
-    blocks=report_blocks,
+    views=views_in(__name__),
+    blocks=blocks_in(__name__),
     defaults=simulated_defaults,
     questions=form.QUESTIONS,
+    plans_afresh=False,
 )

@@ -25,6 +25,7 @@ QUESTIONS = [
         ],
         needs=["today", "fleet"],
         rank=82,
-        for_ambulances=True,
+        topic="Vehicles and crews",
+        suits=lambda area: area.carries_patients,
     )
 ]

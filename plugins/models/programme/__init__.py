@@ -1,8 +1,9 @@
 """What to build, and when: stations and vehicles, year by year, within the budgets."""
 
-from plugins.models.programme import adapter, form, views
+from plugins.models.programme import adapter, form
 from stationplan import Plugin, Reads
 from stationplan.evaluation import SIMULATED
+from stationplan.kit import blocks_in, views_in
 
 plugin = Plugin(
     title="A programme over years",
@@ -15,8 +16,8 @@ plugin = Plugin(
     evaluate=adapter.evaluate,
     phases=adapter.phases,
     today=adapter.todays_stations,
-    views=views.VIEWS,
-    blocks=views.report_blocks,
+    views=views_in(__name__),
+    blocks=blocks_in(__name__),
     dispatches=True,
     reads=lambda given: (
         SIMULATED
@@ -28,6 +29,7 @@ plugin = Plugin(
     ),
     defaults=form.defaults,
     questions=form.QUESTIONS,
+    plans_afresh=False,
     assumptions=[
         "Money is at today's values. Capital is paid when building starts, a closed site is sold "
         "when its successor opens, and what is not spent is carried over.",

@@ -113,5 +113,6 @@ QUESTIONS = [
         prices=["station", "station_yearly", "vehicle", "vehicle_yearly", "crew_yearly"],
         asks=["budget", "running_budget", "build_years"],
         rank=66,
+        topic="Money and years",
     )
 ]

@@ -3,8 +3,8 @@
 from plugins.models.ring_center import adapter, form, scoring, textbook
 from plugins.models.ring_center.origin import ORIGIN
 from plugins.models.ring_center.parameters import RingParameters
-from plugins.models.ring_center.views import VIEWS
 from stationplan import Plugin, Question, Reads
+from stationplan.kit import views_in
 
 plugin = Plugin(
     title="Centers on ring roads",
@@ -15,7 +15,7 @@ plugin = Plugin(
     form=form.FORM,
     solve=adapter.solve,
     evaluate=scoring.evaluate,
-    views=VIEWS,
+    views=views_in(__name__),
     reads=Reads(),
     defaults=form.defaults,
     today=scoring.today,
@@ -29,7 +29,8 @@ plugin = Plugin(
             name="On the ring road",
             fields=["per_ring", "threshold", "closed_vehicles"],
             needs=["rings"],
-            rank=50,
+            rank=90,
+            topic="Roads",
         )
     ],
     curves=form.curves,

@@ -1,8 +1,8 @@
 """The vehicles that each hour of the week needs, and the shifts that supply them."""
 
 from plugins.models.shifts import adapter, form
-from plugins.models.shifts.views import VIEWS, report_blocks
 from stationplan.evaluation import simulated_defaults, simulated_plugin
+from stationplan.kit import blocks_in, views_in
 
 plugin = simulated_plugin(
     title="Shifts",
@@ -13,9 +13,10 @@ plugin = simulated_plugin(
     form=form.FORM,
     solve=adapter.solve,
     evaluate=adapter.evaluate,
-    views=VIEWS,
-    blocks=report_blocks,
+    views=views_in(__name__),
+    blocks=blocks_in(__name__),
     defaults=simulated_defaults,
     questions=form.QUESTIONS,
+    plans_afresh=False,
     curves=form.curves,
 )

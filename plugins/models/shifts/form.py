@@ -62,7 +62,8 @@ QUESTIONS = [
         fields=["target", "vehicle_hours", "lengths", "standard"],
         needs=["today", "fleet"],
         rank=84,
-        for_ambulances=True,
+        topic="Vehicles and crews",
+        suits=lambda area: area.carries_patients,
     )
 ]
 

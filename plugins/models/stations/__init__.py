@@ -3,14 +3,10 @@
 from plugins.models.stations import adapter, form
 from plugins.models.stations.parameters import StationParameters
 from stationplan.evaluation import (
-    DISTRICTS,
-    NEXT_BEST,
-    ORDERS,
-    TABLES,
     simulated_defaults,
     simulated_plugin,
 )
-from stationplan.kit import MAP, NEXT_STATION, REACHED, ZONES
+from stationplan.kit import views_in
 
 plugin = simulated_plugin(
     title="Open and close stations",
@@ -21,7 +17,7 @@ plugin = simulated_plugin(
     form=form.FORM,
     solve=adapter.solve,
     evaluate=adapter.evaluate,
-    views=(MAP, DISTRICTS, REACHED, ORDERS, NEXT_BEST, *NEXT_STATION, *TABLES, ZONES),
+    views=views_in(__name__),
     blocks=lambda shown: (),
     defaults=lambda area: simulated_defaults(area) | {"add": 1},
     edits=adapter.edits,
