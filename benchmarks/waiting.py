@@ -104,8 +104,8 @@ def _questions(project: sp.Project) -> None:
         "question",
         "first answer, s",
         "last, s",
-        "what-if, ms",
-        "its full figures, ms",
+        "what-if on the map, ms",
+        "its figures, ms",
     )
     area = project.area
     only = os.environ.get("QUESTIONS", "").split()
@@ -121,14 +121,14 @@ def _asked(window: "MainWindow", plugin: str, question: sp.Question) -> list[obj
 
     workspace = window.workspace
     given: dict[str, object] = {name: _TYPED[name] for name in question.asks if name in _TYPED}
-    before = workspace.presented
 
-    def is_answered() -> bool:
+    def is_drawn(earlier: object) -> bool:
         now = workspace.presented
-        return bool(now is not before and now.headlines and not workspace.tabs.canvas.busy)
+        return now is not earlier and bool(now.sheets) and not workspace.tabs.canvas.busy
 
+    before = workspace.presented
     window.commands.questions.answer(plugin, question, given)
-    first = _until(lambda: is_answered() or not window.busy)
+    first = _until(lambda: (is_drawn(before) and workspace.presented.headlines) or not window.busy)
     last = first + _until(lambda: not window.busy)
     glances, wholes = [], []
     for site in list(window.session.area.deployment.by_site)[10:15]:
@@ -137,8 +137,8 @@ def _asked(window: "MainWindow", plugin: str, question: sp.Question) -> list[obj
         if not (menu.isVisible() and menu.actions()):
             break
         menu.hide()
-        before = workspace.presented
-        glances.append(timed(menu.actions()[0].trigger).seconds + _until(is_answered))
+        drawn = partial(is_drawn, workspace.presented)
+        glances.append(timed(menu.actions()[0].trigger).seconds + _until(drawn))
         wholes.append(glances[-1] + _until(lambda: not window.busy))
     what_if = [round(1000 * median(times)) if times else "" for times in (glances, wholes)]
     return [f"{first:.1f}", f"{last:.1f}", *what_if]

@@ -1,4 +1,4 @@
-"""Run each large search once on a made-up case, so that its loops are compiled."""
+"""Have the compiled loops ready before a planner waits for them."""
 
 from functools import partial
 
@@ -13,6 +13,7 @@ from solvers.watch import Watch
 
 
 def compile_searches() -> None:
+    """Run each large search on a made-up case."""
     rng = np.random.default_rng(0)
     times = rng.uniform(0, 50, (4000, 320))
     demand = rng.uniform(1, 2, len(times))
@@ -29,3 +30,12 @@ def compile_searches() -> None:
         # Compiling uses up the time, so each run gets further than the last.
         for _ in range(3):
             search(Watch(1.5))
+
+
+def load_simulator() -> None:
+    from solvers.compiled import load_kept
+    from solvers.deployment import loops
+    from solvers.simulation import loop
+
+    for module in (loop, loops):
+        load_kept(module)

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar
 
 import numba
@@ -59,3 +60,13 @@ def copy(source: Any, target: Any) -> None:
     """Assigning one array to another takes Numba seconds to compile, each time."""
     for at in range(len(source)):
         target[at] = source[at]
+
+
+def load_kept(module: ModuleType) -> None:
+    """Load the machine code that is kept for a module's loops, so that no first call waits."""
+    for loop in vars(module).values():
+        if isinstance(kept := getattr(loop, "_cache", None), _Cache):
+            # A damaged file is dealt with when its loop is called.
+            with suppress(Exception):
+                for signature, *_ in kept._cache_file._load_index():
+                    loop.compile(signature)

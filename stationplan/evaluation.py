@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from desktop_app.evaluation.performance import deployment_of, performance_of
     from desktop_app.evaluation.posting import Posting
     from desktop_app.evaluation.process import change_words
-    from desktop_app.evaluation.search import SearchSpace, screened
+    from desktop_app.evaluation.search import SearchSpace, reporter, screened
     from desktop_app.evaluation.service_model import (
         ServiceModel,
         assumed_class,
@@ -178,6 +178,7 @@ __all__ = [
     "performance_of",
     "plans_of_sizes",
     "recrewed",
+    "reporter",
     "required_basis",
     "road_miles_views",
     "roughly_staffed",

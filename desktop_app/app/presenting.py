@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Literal, NamedTuple
 
 from desktop_app.app.grids.catalogue import GRIDS
@@ -14,6 +15,7 @@ from desktop_app.engine import studies
 from desktop_app.engine.case import Case
 from desktop_app.engine.scoring import is_current, rough_plan, shown_plan
 from desktop_app.engine.stamps import stamp_fits
+from desktop_app.kit.site_map import draw_site_map, with_stations
 from desktop_app.model.area import Area
 from desktop_app.model.scenario import Scenario, proof_of
 from desktop_app.publish.brief import brief_of
@@ -83,8 +85,8 @@ def present(work: Work, part: Part) -> Presented:
     return Presented(sheets=area_sheets(work.area))
 
 
-def glance(work: Work, part: Part) -> Presented | None:
-    """Return a rough score of a plan that was just edited, if its model can give one."""
+def glance(work: Work, part: Part, earlier: Shown | None) -> Presented | None:
+    """Return what can be shown at once of a plan that was just edited from an `earlier` one."""
     if part.kind != "scenario":
         return None
     scenario = work.project.scenario(part.name)
@@ -96,6 +98,10 @@ def glance(work: Work, part: Part) -> Presented | None:
         if plugin.glance and not scenario.parameters.get("closed"):
             case = Case.of(work.area, scenario, work.job)
             return _plan(scenario, rough_plan(case, result.stations))
+        if earlier and earlier.setup and plugin.needs == "sites" and not earlier.years:
+            draw = partial(draw_site_map, shown=with_stations(earlier, result.stations))
+            sheet = Sheet("map", "Map", Caption(scenario.name), draw, side=1, tab="Plan")
+            return Presented(text="Working out the figures…", sheets=[sheet])
     return None
 
 

@@ -66,6 +66,9 @@ def rough_plan(case: Case, stations: list[Station]) -> Shown:
     """Score a plan beside today's, as quickly as its model can."""
     if glance := case.plugin.glance:
         case = replace(case, plugin=replace(case.plugin, evaluate=glance))
+    if phases := case.plugin.phases:
+        last = replace(case.plugin, phases=lambda *plan: phases(*plan)[-1:])
+        case = replace(case, plugin=last)
     return with_performance(case, replace(score_plan(case, stations), today=score_today(case)))
 
 

@@ -18,6 +18,7 @@ from desktop_app.engine.scoring import (
     details_of,
     evaluate_afresh,
     rough_plan,
+    score_today,
     shown_with,
     todays_result,
     with_figures,
@@ -129,6 +130,10 @@ def _solved(case: Case, area: Area, so_far: Callable[[Shown], object] | None) ->
     def listen(kind: str, news: object) -> None:
         progress.take(kind, news)
         job.show(progress.text)
+        if so_far and kind == "started" and case.simulates:
+            # Every plan is shown beside today's, which is worked out while the search begins.
+            with suppress(InputError):
+                score_today(case)
         if so_far and progress.is_worth_showing:
             with progress.showing() as stations, suppress(InputError):
                 so_far(rough_plan(case, stations))

@@ -25,6 +25,7 @@ from solvers.second_core import THREADS
 from solvers.watch import Listener, Watch
 
 WORKER_FLAG = "--worker"
+_WILL_SIMULATE = "STATIONPLAN_WILL_SIMULATE"
 # Time past the limit for a solver that does keep to it to hand in its own answer.
 _GRACE = 0.4
 Answer = TypeVar("Answer")
@@ -35,8 +36,8 @@ Inbox = queue.SimpleQueue[tuple[Any, ...]]
 class Worker:
     """One process, kept warm between jobs. `stop` may be called from any thread."""
 
-    def __init__(self, threads: int = 0) -> None:
-        self._threads = threads
+    def __init__(self, threads: int = 0, will_simulate: bool = False) -> None:
+        self._settings = {THREADS: str(threads), _WILL_SIMULATE: "1" * will_simulate}
         self._process: subprocess.Popen[bytes] | None = None
         self._inbox: Inbox = queue.SimpleQueue()
         self._lock = threading.Lock()
@@ -47,7 +48,7 @@ class Worker:
             if self.closed:
                 raise Stopped
             if self._process is None or self._process.poll() is not None:
-                self._process = _start(self._threads)
+                self._process = _start(self._settings)
                 self._inbox = queue.SimpleQueue()
                 reading = (self._process.stdout, self._inbox)
                 threading.Thread(target=_read, args=reading, daemon=True).start()
@@ -142,8 +143,11 @@ def serve() -> None:
 
     # Loading these takes a second, better spent before the first job than within its time limit.
     from desktop_app.sdk.registry import working_plugins
+    from solvers.ahead import load_simulator
 
     working_plugins()
+    if os.environ.get(_WILL_SIMULATE):
+        load_simulator()
     threading.Thread(target=listen, daemon=True).start()
     while len(message := jobs.get()) == 3:
         job, arguments, time_limit = message
@@ -159,14 +163,14 @@ def _call(job: Callable[[], Answer], watch: Watch) -> Answer:
     return job()
 
 
-def _start(threads: int) -> "subprocess.Popen[bytes]":
+def _start(settings: dict[str, str]) -> "subprocess.Popen[bytes]":
     if getattr(sys, "frozen", False):
         command = [sys.executable, WORKER_FLAG]
     else:
         # -P keeps a user's own `numpy.py` or `random.py` from hiding the real one.
         command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
     # Workers already fill the cores; threads within each would only fight over them.
-    environment = {"OPENBLAS_NUM_THREADS": "1", THREADS: str(threads), **os.environ}
+    environment = {"OPENBLAS_NUM_THREADS": "1", **settings, **os.environ}
     return subprocess.Popen(
         command,
         stdin=subprocess.PIPE,

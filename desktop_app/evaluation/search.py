@@ -14,6 +14,8 @@ from desktop_app.calls.fleets import EngineFleet, crews_of, site_index, types_of
 from desktop_app.evaluation.aims import Aim
 from desktop_app.evaluation.basis import Basis
 from desktop_app.evaluation.service_model import Draw
+from desktop_app.evaluation.stations import stations_of
+from desktop_app.model.area import Area
 from desktop_app.model.deployment import Deployment, UnitKind
 from desktop_app.model.performance import Samples
 from solvers.arrays import Bools, Floats, Ints, mask_of
@@ -198,3 +200,15 @@ def goal_samples(totals: Floats) -> Samples:
         {goal: float(part.sum() / max(whole.sum(), 1)) for goal, (part, whole) in parts.items()},
         {goal: part / whole.clip(1) for goal, (part, whole) in parts.items()},
     )
+
+
+def reporter(
+    area: Area, fleet_of: Callable[[Ints], Deployment], watch: Watch
+) -> Callable[[Ints, float], None]:
+    """Return a search's `found`. Its shares are of different calls, so the latest plan stands."""
+
+    def report(plan: Ints, share: float) -> None:
+        watch.anew()
+        watch.plan(stations_of(area, fleet_of(plan)), share)
+
+    return report

@@ -1,6 +1,7 @@
 """A site plan on the map, or as a diagram where places have no coordinates."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from desktop_app.drawing.scales import Shade
 from desktop_app.drawing.stations import Stations, site_style
 from desktop_app.drawing.theme import theme
 from desktop_app.evaluation.stations import sites_of
+from desktop_app.model.scenario import Station
 from desktop_app.publish.changes import station_marks
 from desktop_app.publish.comparison import service_shades, within_the_standard
 from desktop_app.publish.verdict_words import kind_of_figures
@@ -190,3 +192,24 @@ def _diagram(
     labels_of(axes).add(zones, names, strong=True, gap=size / 2 + 5)
     Targets(axes, "zone", area.zones.ids, zones, lambda zone: zone_text(shown, zone))
     return axes, points
+
+
+def with_stations(shown: Shown, stations: list[Station]) -> Shown:
+    """Return a plan's map with other stations on it. Its zones keep their colours."""
+    judged = shown.judged
+    service = judged.service
+    sites = sites_of(judged.area, stations)
+    place = np.full(len(judged.area.sites), -1)
+    place[sites] = range(len(sites))
+    renumbered = np.append(place[sites_of(judged.area, judged.stations)], -1)
+    service = replace(
+        service,
+        stations=[judged.area.sites.labels[site] for site in sites],
+        station=renumbered[service.station],
+        backup=renumbered[service.backup],
+    )
+    return replace(
+        judged,
+        result=judged.result.model_copy(update={"stations": stations}),
+        evaluation=replace(judged.evaluation, service=service),
+    )

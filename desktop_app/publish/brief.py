@@ -20,7 +20,7 @@ def brief_of(plugin: Plugin, shown: Shown) -> list[str]:
     if shown.has_own_objective and result.status == "optimal":
         proof = "Proven only on a simpler model."
     lines = [
-        f"{losses.words} {losses.equity_words}"
+        f"{losses.words} {''.join(losses.equity_words.partition('.')[:2])}"
         if losses and (orders_of(shown) or shown.when_open)
         else "",
         harm_limit_words(shown),

@@ -282,6 +282,8 @@ def harm_limit_words(shown: Shown) -> str:
         for site in compress(sites.ids, sites.existing)
         if site not in kept
     ]
+    if not closing:
+        return f"No change that gains was found in which {rule}."
     return (
         f"A plan in which {rule} would cost {'a further ' * bool(costs)}{price}. It closes "
         f"{listing(sorted(closing, key=naturally))}."

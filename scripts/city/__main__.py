@@ -33,7 +33,12 @@ SCENARIOS: list[tuple[str, str, dict[str, Any], str]] = [
     (
         "A ten-year programme",
         "programme",
-        {"budget": 900_000, "running_budget": 2_000_000},
+        {
+            "years": list(range(2027, 2037)),
+            "build_years": 1,
+            "budget": 900_000,
+            "running_budget": 2_000_000,
+        },
         "programme",
     ),
     ("Best use of $1 million", "budget", {"yearly": 1_000_000, "capital": 5_000_000}, "budget"),

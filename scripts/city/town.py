@@ -60,10 +60,7 @@ MAIN_ROADS = {
     "Mill Road": [
         (-4.9, -2.9), (-3.9, -1), (-2.7, 0.5), (-1.7, 2.1), (-0.4, 2.7), (1.6, 2.5), (3.9, 1.9),
     ],
-    "Cliff Road": [
-        (6, -2.3), (6.6, -0.2), (7, 2.2), (6.2, 4.5), (3.9, 6.05), (0.8, 6.6), (-2.6, 6.3),
-        (-5.6, 4.9), (-7.4, 2.5), (-7.6, -0.2), (-6.8, -2.3),
-    ],
+    "Cliff Road": [(6, -2.3), (6.6, -0.2), (7, 2.2), (6.6, 3.9)],
 }  # fmt: skip
 RING = [
     (-5, 0.2), (-4.1, 3), (-1.2, 4.6), (2.6, 4.1), (5, 2.2), (5.1, -0.7), (3.2, -2.9), (0.3, -3.1),
@@ -88,10 +85,16 @@ def curve(points: Any, closed: bool = False) -> Any:
 
 COAST = curve([(-13, -3.2), (-7, -3.5), (-3, -4), (0.9, -3.7), (4, -3.6), (8, -2.9), (13, -0.9)])
 RIVER = curve([(0.9, -4.2), (1.2, -2.2), (1.6, -0.6), (1, 1.3), (1.5, 3.4), (0.6, 5.6), (1.3, 10)])
-WATER = shapely.Polygon([*COAST.coords, (13, -7), (-13, -7)]).union(RIVER.buffer(0.09, 1))
-LAND = shapely.Polygon(
-    curve([(-9.2, -4), (-9.3, 3), (-6, 6), (-2, 7.6), (4.6, 7.3), (9.3, 4), (9.4, -4)]).coords
-).difference(shapely.Polygon([*COAST.coords, (13, -7), (-13, -7)]))
+_SEA = shapely.Polygon([*COAST.coords, (13, -7), (-13, -7)])
+WATER = _SEA.union(RIVER.buffer(0.09, 1))
+_BUILT = shapely.union_all(
+    [
+        *(shapely.Point(quarter[:2]).buffer(1.25 * quarter.radius) for quarter in QUARTERS),
+        *(curve(road).buffer(0.55) for road in MAIN_ROADS.values()),
+        shapely.Polygon(RING).buffer(0.5),
+    ]
+)
+LAND = shapely.Polygon(_BUILT.buffer(0.9).buffer(-0.8).exterior).difference(_SEA).simplify(0.1)
 
 
 def density(points: Floats) -> Floats:
@@ -227,7 +230,7 @@ def write_zones(rng: np.random.Generator, path: Path) -> None:
     cells = shapely.voronoi_polygons(shapely.multipoints(seeds), extend_to=LAND, ordered=True)
     features = []
     for at, (cell, (x, y)) in enumerate(zip(shapely.get_parts(cells), seeds)):
-        shape = cell.intersection(LAND).simplify(0.02)
+        shape = max(shapely.get_parts(cell.intersection(LAND)), key=lambda part: part.area)
         side = "South" if y < -1.2 and abs(x) < 4.5 else "North" if y > abs(x) else None
         fields = {
             "id": f"{at + 1:03}",

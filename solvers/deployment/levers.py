@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from solvers.watch import Watch
 
 # All the levers race on a few replications, and a third of them on each next number.
 _RACE = (3, 9, 27)
+_FIRST_TRIED = 20
 # Once they have been ranked, only so many of the best are tried again at each step.
 _TRIED_AGAIN = 12
 _SWAPS = 2
@@ -30,6 +32,8 @@ class LeverSearch:
     must_spend: bool
     watch: Watch
     effort: float = 1.0
+    # It hears of each better plan on the way, with its share in time.
+    found: Callable[[Ints, float], object] = lambda plan, share: None
     # What each lever gained for its cost, when it was last tried.
     _known: Floats = field(default_factory=lambda: np.zeros(0))
     _alone: Floats = field(default_factory=lambda: np.zeros(0))
@@ -39,6 +43,7 @@ class LeverSearch:
         self._known = np.full(len(self.costs), np.inf)
         none = np.zeros(len(self.costs), dtype=np.intp)
         every = np.ones(len(self.costs), dtype=bool)
+        self._first_plan(budget)
         first = self._stepped(none, budget, every)
         self._alone = self._known.copy()
         plans = [none if first is None else self._filled(first, budget, every)]
@@ -46,7 +51,7 @@ class LeverSearch:
         for cost in np.unique(self.costs[self.costs <= budget])[:0:-1][:2]:
             first = self._stepped(none, budget, self.costs >= cost)
             plans += [] if first is None else [self._filled(first, budget, every)]
-        plan = self._best_of(plans)
+        plan = self._reported(self._best_of(plans))
         for _ in range(_SWAPS * (plan.sum() > 1)):
             better = self._best_of([plan, *self._swapped(plan, budget)])
             if better is plan:
@@ -62,11 +67,13 @@ class LeverSearch:
         self._known = np.full(len(self.costs), np.inf)
         plan: Ints | None = np.zeros(len(self.costs), dtype=np.intp)
         finished: list[Ints] = []
+        self._first_plan(wanted, is_least=True)
         while plan is not None and not (self.watch.expired and finished):
             finishes = self.costs >= wanted - self.costs @ plan - 1e-9
             more = self._stepped(plan, np.inf, ~finishes)
             if (last := self._stepped(plan, np.inf, finishes, by_cost=False)) is not None:
                 finished.append(self._without_spares(last, wanted))
+                self._reported(self._best_of(finished))
             if not plan.any():
                 self._alone = self._known.copy()
             plan = more if len(finished) < _FINISHES else None
@@ -129,6 +136,26 @@ class LeverSearch:
         """Return the levers that gained most for their cost, when each was tried alone."""
         order = np.argsort(-self._alone, kind="stable")
         return [at for at in order.tolist() if np.isfinite(self._alone[at])][:most]
+
+    def _first_plan(self, amount: float, is_least: bool = False) -> None:
+        """Report a plan from a few of the levers, since trying them all takes seconds."""
+        plan = np.zeros(len(self.costs), dtype=np.intp)
+        order = np.random.default_rng(0).permutation(len(plan)).tolist()
+        few = list(islice((at for at in order if self.allows(_pulled(plan, at))), _FIRST_TRIED))
+        plans = [plan, *(_pulled(plan, at) for at in few)]
+        before, *after = self.evaluator.scores(plans, replications_at(self.effort, _RACE[0]))
+        gains = (np.array(after) - before) / self.costs[few].clip(1e-9)
+        for gain, at in sorted(zip(gains, few), reverse=True):
+            more = _pulled(plan, at)
+            fits = self.costs @ plan < amount if is_least else self.costs @ more <= amount + 1e-9
+            if fits and (self.must_spend or gain > 0) and self.allows(more):
+                plan = more
+        if not self.must_spend or self.costs @ plan >= amount - 1e-9:
+            self._reported(plan)
+
+    def _reported(self, plan: Ints) -> Ints:
+        self.found(plan, self.evaluator.shares(plan, replications_at(self.effort, _RACE[0]))[0])
+        return plan
 
     def _filled(self, plan: Ints, budget: float, among: Bools) -> Ints:
         while not self.watch.expired and (more := self._stepped(plan, budget, among)) is not None:

@@ -1,6 +1,7 @@
 """The questions that a new plan can start from, by topic. It offers those that suit the service."""
 
 from functools import partial
+from threading import Thread
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
@@ -13,6 +14,7 @@ from desktop_app.sdk.registry import working_plugins
 from desktop_app.ui.widgets import asking
 from desktop_app.ui.widgets.cards import Card
 from desktop_app.ui.widgets.scrolling import make_scrolling
+from solvers.ahead import load_simulator
 
 _MODELS_ACROSS = 3
 
@@ -46,6 +48,9 @@ class QuestionPage(QScrollArea):
         self.setWidget(body)
 
     def show_area(self, area: Area) -> None:
+        if area.is_simulated and not self._area.is_simulated:
+            # While the planner reads the questions.
+            Thread(target=load_simulator, daemon=True).start()
         self._area = area
         self._offer()
 

@@ -73,6 +73,7 @@ def _details(shown: Shown, orders: Sequence[str]) -> str:
     seconds = "" if result.status == "scored" else f" Solved in {result.seconds:.2f} s."
     notes = [
         f"{message.strip()} {losses.gains_words if losses else ''}",
+        losses.equity_words.partition(". ")[2] if losses else "",
         f"{proof_words(shown)} {trials_words(shown)}",
         observed_words(shown) if shown.judged.today or result.is_today else "",
         trust_of(shown),

@@ -10,6 +10,7 @@ from desktop_app.app.work import Work
 from desktop_app.base.errors import InputError
 from desktop_app.engine.worker import Worker
 from desktop_app.model.project import Project
+from desktop_app.sdk.plugin_api import Shown
 from desktop_app.ui.widgets.tasks import Task
 
 # Work that ends sooner than this is not announced, so that the window does not flicker.
@@ -31,6 +32,8 @@ class Presenter(QObject):
         self._part = AREA
         self._part_is_shown = True
         self._states_are_of: Project | None = None
+        # The last that was shown.
+        self._plans: dict[Part, Shown] = {}
         self._router = Worker()
         self._routing: Task | None = None
         self._routing_for = session.area
@@ -92,9 +95,10 @@ class Presenter(QObject):
         work = Work(self._session, task.job)
         part = self._part
         wanted = not self._part_is_shown
+        earlier = self._plans.get(part)
 
         def work_out() -> dict[Part, State]:
-            if wanted and (rough := glance(work, part)):
+            if wanted and (rough := glance(work, part, earlier)):
                 task.job.later(partial(self._present, rough))
                 task.job.raise_if_stopped()
             if wanted:
@@ -106,6 +110,8 @@ class Presenter(QObject):
 
     def _present(self, presented: Presented) -> None:
         self._part_is_shown = True
+        if presented.shown:
+            self._plans = {self._part: presented.shown}
         self.presented.emit(presented)
 
     def _finish(self, states: dict[Part, State]) -> None:

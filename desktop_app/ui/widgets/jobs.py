@@ -55,7 +55,7 @@ class Jobs(QWidget):
         return [task.title for task in self._tasks]
 
     def warm(self) -> None:
-        self._idle_worker = self._idle_worker or Worker()
+        self._idle_worker = self._idle_worker or Worker(will_simulate=True)
         self._idle_worker.warm()
 
     def start(

@@ -28,6 +28,7 @@ from stationplan.evaluation import (
     orders_between,
     outcome_of,
     performance_of,
+    reporter,
     required_basis,
     screened,
     stations_of,
@@ -83,7 +84,13 @@ def solve(area: Area, given: BudgetParameters, watch: Watch) -> Solution:
 
     with space.evaluator(problem, fleet) as evaluator:
         search = LeverSearch(
-            evaluator, weights, allows, given.saving is not None, watch, given.effort
+            evaluator,
+            weights,
+            allows,
+            given.saving is not None,
+            watch,
+            given.effort,
+            reporter(area, fleet, watch),
         )
         if given.saving is not None:
             plan = search.least_harm(given.saving) if given.saving else 0 * weights.astype(np.intp)

@@ -25,6 +25,7 @@ from stationplan.evaluation import (
     orders_between,
     outcome_of,
     performance_of,
+    reporter,
     required_basis,
     screened,
     station_named,
@@ -52,6 +53,7 @@ def solve(area: Area, given: CrewParameters, watch: Watch) -> Solution:
             choice.must_spend,
             watch,
             given.effort,
+            reporter(area, partial(_fleet, choice), watch),
         )
         plan = search.best(choice.budget)
         if given.staff and not search.gains(plan):
