@@ -108,7 +108,7 @@
     let high = calc.min(room.height, piece.high * 1pt)
     align(center, image(piece.pdf, page: piece.page, height: high))
   }))
-} else if piece.high > 0.3 * (report.page.high - 2 * report.margin) and not report.endless {
+} else if piece.high > 0.45 * (report.page.high - 2 * report.margin) and not report.endless {
   // Text goes on past a tall picture, and so leaves no gap before it.
   place(bottom, float: true, clearance: 10pt, image(piece.pdf, page: piece.page, width: 100%))
 } else {

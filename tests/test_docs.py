@@ -11,7 +11,7 @@ from desktop_app.app.new_scenarios import questions
 from desktop_app.exchange.tables.roles import ROLES
 from desktop_app.sdk.parameters import Conditions, fields_of
 from desktop_app.sdk.registry import plugin_named, study_kind_named
-from tests.helpers import ROOT, example
+from tests.helpers import ROOT
 
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text("utf-8")
@@ -23,16 +23,50 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page], re.S | re.M)
 
 
+def commands_of(page):
+    """Return each command, with the lines that the page says it prints."""
+    parts = re.split(r"^\$ stationplan ", "".join(blocks(page, "console")), flags=re.M)
+    return [(part.splitlines()[0], part.splitlines()[1:]) for part in parts[1:]]
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")])
 def test_the_commands_run_and_print_what_is_shown(command, page):
     for name, table in re.findall(r"^`(\S+)`:\n\n```csv\n(.*?)^```", PAGES[page], re.S | re.M):
         Path(name).write_text(table)
-    for line in "".join(blocks(page, "console")).splitlines():
-        if line.startswith("$ "):
-            status, printed, errors = command(*shlex.split(line.removeprefix("$ stationplan ")))
-            assert status == 0, (line, errors)
-        else:
-            assert [part for part in line.split("…") if part.strip() not in printed] == []
+    for line, shown in commands_of(page):
+        status, printed, errors = command(*shlex.split(line))
+        assert status == 0, (line, errors)
+        assert shown or line == "examples .", f"The page does not say what this prints: {line}"
+        for expected in shown:
+            pattern = ".*".join(re.escape(part.strip()) for part in expected.split("…"))
+            assert re.search(pattern, printed), (expected, printed)
+            if name := expected.partition("Wrote ")[2]:
+                assert Path(name).stat().st_size > 1000
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if "tutorial" in page])
+def test_each_share_in_a_tutorial_is_one_that_its_commands_print(page):
+    prose, _, commands = PAGES[page].partition("```console")
+    shares = re.findall(r"[\d.]+%", prose)
+    assert shares and [share for share in shares if f"{share} " not in commands] == []
+
+
+def test_each_button_and_view_that_the_manual_names_is_in_the_product():
+    folders = "desktop_app", "plugins"
+    source = "".join(
+        path.read_text("utf-8") for at in folders for path in ROOT.glob(f"{at}/**/*.py")
+    )
+    source = source.replace("&", "")
+    manual = [
+        text for page, text in PAGES.items() if re.match("docs/(?!arch|bench|meth|gloss)", page)
+    ]
+    named = {
+        " ".join(name.split()).rstrip("…")
+        for bold in re.findall(r"\*\*([^*]+)\*\*", "".join(manual))
+        for name in bold.split(" > ")
+        if not bold.endswith(".")
+    }
+    assert sorted(name for name in named if name not in source) == []
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
@@ -75,8 +109,9 @@ def test_every_question_of_the_window_has_a_page():
 
 
 def test_every_parameter_and_role_is_in_the_manual():
-    for plugin in {"deployment", *(own.plugin for own in example("synthetic-city").scenarios)}:
-        text = PAGES["docs/models.md"] + PAGES[f"docs/models/{plugin}.md"]
+    for plugin in sp.plugin_names():
+        page = PAGES.get(f"docs/models/{plugin}.md") or PAGES[f"docs/questions/{plugin}.md"]
+        text = PAGES["docs/models.md"] + page
         assert [
             name for name in fields_of(plugin_named(plugin).parameters) if f"`{name}`" not in text
         ] == []

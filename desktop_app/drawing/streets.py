@@ -113,10 +113,12 @@ class RoadLines(_OnRoads):
         edges = self.in_view()
         minor, middle, major = (edges[self.flat.rank[edges] == rank] for rank in range(3))
         wide = self.thickness(renderer)
+        # From far off, streets lie so close that they would grey out the zones.
+        alpha = 0.2 * float(np.clip(45 / self.metres_a_point(renderer), 0.25, 1))
         if self.every_street or len(minor) <= _MOST_MINOR:
-            self.stroke(renderer, minor, Pen(look.ink, 0.45 * wide, 0.2))
+            self.stroke(renderer, minor, Pen(look.ink, 0.45 * wide, alpha))
         for roads, weight in ((middle, 0.8), (major, 1.35)):
-            self.stroke(renderer, roads, Pen(look.ink, weight * wide + 0.8, 0.2))
+            self.stroke(renderer, roads, Pen(look.ink, weight * wide + 0.8, alpha))
         for roads, weight in ((middle, 0.8), (major, 1.35)):
             self.stroke(renderer, roads, Pen(look.street, weight * wide))
 

@@ -105,6 +105,8 @@ def trials_table(shown: Shown) -> Table:
         Column("What does better", ["" if one["holds"] else one["instead"] for one in trials]),
     ]
     rivals = count(len(shown.result.details["runners_up"]), "nearest rival")
+    if all(one["holds"] for one in trials):
+        columns.pop()
     return Table(columns, f"Against its {rivals}. Within {_points(LEVEL)}, plans count as level.")
 
 

@@ -42,7 +42,7 @@ def test_a_fleet_is_placed_edited_and_dragged(desk, monkeypatch):
 
     monkeypatch.setattr(QInputDialog, "getItem", lambda *_: ("Nobody far", True))
     desk.do("Score another plan")
-    assert desk.workspace.scenario.name == "Nobody far, scored as Where vehicles go"
+    assert desk.workspace.scenario.name == "Nobody far, scored as A fleet, by simulation"
     chosen = desk.project.scenario("Nobody far").result
     assert sites(desk.result) == sites(chosen)
     assert desk.result.performance["vehicles"] == chosen.performance["vehicles"]

@@ -354,7 +354,7 @@ def test_the_manual_opens_offline_with_its_pictures(desk):
     pages = desk.window.manual.pages
     assert "synthetic" in pages.toPlainText()
     assert pages.loadResource(2, QUrl("pictures/window.png")).width() > 1000
-    for link, words in (("project.schema.json", '"$schema"'), ("tutorial.md", "synthetic")):
+    for link, words in (("project.schema.json", '"$schema"'), ("tutorial-fire.md", "synthetic")):
         pages.anchorClicked.emit(QUrl(link))
         assert words in pages.toPlainText()
     pages.anchorClicked.emit(QUrl("../methods.md#deployment"))

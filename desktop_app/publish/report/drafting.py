@@ -17,6 +17,7 @@ from desktop_app.publish.endings import suffix_of
 from desktop_app.publish.report import appendix, options, summary
 from desktop_app.publish.report.doubts import doubts_in
 from desktop_app.publish.report.facts import Facts
+from desktop_app.publish.report.findings import for_readers
 from desktop_app.publish.report.grounds import grounds_of
 from desktop_app.publish.report.logos import logo_in
 from desktop_app.publish.report.outline import (
@@ -41,11 +42,11 @@ from desktop_app.publish.typesetting.document import (
     paragraphs_of,
 )
 from desktop_app.publish.typesetting.pdf import typeset
-from desktop_app.sdk.blocks import Block, Heading, Paragraph, Picture
+from desktop_app.sdk.blocks import Block, Heading, Paragraph, Picture, Rows
 
 FORMATS = (".pdf", ".docx", ".html", ".xlsx")
 # Two maps then fit on one page.
-_TALLEST_MAP = 0.46
+_TALLEST_MAP = 0.4
 
 
 @dataclass(frozen=True)
@@ -169,9 +170,14 @@ def bound(project: Project, contents: Contents, draft: Draft) -> Document:
 
 
 def _flowing(block: Block) -> Block:
-    """Sections follow each other on the page, so no picture takes what is left of one."""
+    """Sections follow each other on the page, so no picture takes what is left of one.
+
+    A table's note is the window's too, and may tell the planner what to do.
+    """
     if isinstance(block, Picture) and block.fills:
         return replace(block, share=_TALLEST_MAP, fills=False)
+    if isinstance(block, Rows):
+        return replace(block, table=replace(block.table, note=for_readers(block.table.note)))
     return block
 
 

@@ -207,7 +207,7 @@ def gains_picture(option: Option) -> Picture | None:
             figure, NamedPlan(names[0], before), NamedPlan(names[1], option.shown), close_up=True
         )
 
-    return Picture(draw, 0.45 if has_map(option.shown.area) else 0.35)
+    return Picture(draw, 0.35)
 
 
 def _main_sheets(option: Option) -> list[sheets.Sheet]:

@@ -20,7 +20,8 @@ from desktop_app.store.examples import asset
 
 # The planner's pages come first. A name that ends with / stands for the rest of its folder.
 _ORDER = (
-    "tutorial.md",
+    "tutorial-fire.md",
+    "tutorial-ambulance.md",
     "data.md",
     "questions/today.md",
     "questions/trust.md",

@@ -43,7 +43,7 @@ class StartPage(QWidget):
             (
                 "Read the tutorial",
                 "From a raw call log to a report, in ten minutes.",
-                partial(show_help, "tutorial.md"),
+                partial(show_help, "tutorial-fire.md"),
             ),
         ]
         examples = [

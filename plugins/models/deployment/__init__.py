@@ -6,7 +6,7 @@ from stationplan.evaluation import simulated_plugin
 from stationplan.kit import blocks_in, views_in
 
 plugin = simulated_plugin(
-    title="Where vehicles go",
+    title="A fleet, by simulation",
     question="Where should vehicles be added, moved or taken away, if the nearest free one goes?",
     objective="The goal's simulated figure",
     parameters=DeploymentParameters,

@@ -36,24 +36,24 @@ def _draw_timeline(figure: FigureBase, shown: Programmed) -> None:
     heading = "When each step is paid for, and when it is ready"
     rows = [""] * len(steps)
     axes = row_axes(figure, heading, "", rows, [*keys, Key("Ready", opens)])
-    middle = (years[0] + years[-1]) / 2
+    early = (2 * years[0] + years[-1]) / 3
     for row, step in enumerate(steps):
         ends = min(step.start, step.year - 0.25), step.year
         axes.plot(
             ends, [row + 0.2] * 2, color=colours[step.is_firm], linewidth=9, solid_capstyle="round"
         )
         axes.plot(step.year, row + 0.2, **opens)
-        is_late = step.start > middle
+        is_late = step.start > early
         text = f"{step.order}: {step.cost.text(step.cost.capital)}"
         edge = years[-1] + 0.4 if is_late else step.start
         room = room_in(axes)[0] * (
             1 if is_late else (years[-1] + 0.5 - edge) / (years[-1] - years[0] + 1)
         )
-        write(axes, edge, row - 0.26, text, bold=True, align=float(is_late), room=room)
+        write(axes, edge, row - 0.34, text, bold=True, align=float(is_late), room=room)
         if not step.is_firm:
             trigger = triggers[row].partition(", from")[0].removesuffix(".")
             write(
-                axes, edge, row - 0.04, trigger, align=float(is_late), color=look.muted, room=room
+                axes, edge, row - 0.06, trigger, align=float(is_late), color=look.muted, room=room
             )
     axes.set_xlim(years[0] - 0.5, years[-1] + 0.5)
     axes.set_ylim(max(len(steps), room_in(axes)[1] // 60) - 0.4, -0.6)
@@ -151,7 +151,7 @@ def report_blocks(shown: Programmed) -> list[Block]:
         Paragraph(f"What starts within {count(FIRM_YEARS, 'year')} is for decision now."),
         Picture(
             lambda figure: _draw_timeline(figure, shown),
-            min(0.09 + 0.06 * len(steps), 0.6),
+            min(0.13 + 0.06 * len(steps), 0.75),
             view=TIMELINE.key,
         ),
         Rows(_steps_table(shown), view=STEPS.key),
