@@ -1,9 +1,8 @@
-"""Solve one hard case as a peer would. It runs in a folder with the case and release 1.0's solvers.
+"""Solve one hard case by the textbook model in plain HiGHS, in a folder that holds the case.
 
-Each line that it prints has a status, an objective, a bound and the seconds so far.
+It prints a status, an objective, a bound and the seconds that it took.
 """
 
-import importlib
 import sys
 import time
 from typing import Any
@@ -18,32 +17,6 @@ _STARTED = time.perf_counter()
 
 def tell(status: str, objective: float | None = None, bound: float | None = None) -> None:
     print(status, objective, bound, time.perf_counter() - _STARTED, flush=True)
-
-
-def release(plugin: str, stations: int, limit: float, case: dict[str, Any]) -> None:
-    sys.path.insert(0, ".")
-    known: dict[str, float] = {}
-
-    def listen(kind: str, news: Any) -> None:
-        if kind in ("plan", "bound"):
-            known[kind] = news[1] if kind == "plan" else news
-            tell("feasible", known.get("plan"), known.get("bound"))
-
-    times = case["times"]
-    rules = importlib.import_module("solvers.site_rules").SiteRules.free(times.shape[1], stations)
-    watch = importlib.import_module("solvers.watch").Watch(limit, listen)
-    module = importlib.import_module(f"solvers.covering.{plugin.replace('-', '_')}")
-    if plugin == "p-center":
-        found = module.least_longest(times, rules, watch)
-    elif plugin == "max-cover":
-        found = module.most_demand(times <= 5, case["demand"], rules, watch)
-    elif "capacity" in case:
-        found = module.least_time_within_capacity(
-            times, case["demand"], case["capacity"], rules, watch
-        )
-    else:
-        found = module.least_time(times, case["demand"], rules, watch)
-    tell(found.status, found.objective, found.bound)
 
 
 def highs(plugin: str, stations: int, limit: float, case: dict[str, Any]) -> None:
@@ -94,6 +67,5 @@ def highs(plugin: str, stations: int, limit: float, case: dict[str, Any]) -> Non
 
 
 if __name__ == "__main__":
-    which, plugin, stations, limit = sys.argv[1:]
-    peer = release if which == "release" else highs
-    peer(plugin, int(stations), float(limit), dict(np.load("case.npz")))
+    plugin, stations, limit = sys.argv[1:]
+    highs(plugin, int(stations), float(limit), dict(np.load("case.npz")))

@@ -1,14 +1,11 @@
-"""The literature's hard cases, beside release 1.0 and the textbook model in plain HiGHS."""
+"""The literature's hard cases, beside the textbook model in plain HiGHS."""
 
-import io
 import os
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,7 +19,6 @@ from benchmarks.harness import PEER_LIMIT, row, table
 from desktop_app.engine.case import Case as Checked
 from desktop_app.engine.solving import conclude, find_solution
 
-_RELEASE = "749283f"
 # Optimum, and seconds with CPLEX in Duran-Mateluna, Ales and Elloumi (2023).
 _MEDIANS: dict[str, dict[int, tuple[int, float]]] = {
     "rl1304": {5: (3099073, 2.8), 10: (2134295, 15.4), 20: (1412108, 2.3), 50: (795012, 1.5),
@@ -70,16 +66,10 @@ def run() -> None:
         "good plan, s",
         "result",
         "paper, s",
-        "1.0",
         "plain HiGHS",
     )
-    table(f"Hard cases; the peers have {PEER_LIMIT:g} s", *titles)
+    table(f"Hard cases; the peer has {PEER_LIMIT:g} s", *titles)
     with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(
-            ["git", "archive", _RELEASE, "solvers"], check=True, capture_output=True
-        )
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(folder, filter="data")
         _compile()
         for case in _cases():
             if wanted in f"{case.plugin} {case.name}":
@@ -155,9 +145,6 @@ def _measure(case: Case, folder: Path) -> None:
     arrays = case.make()
     result, good = _ours(case, arrays)
     np.savez(folder / "case.npz", **arrays)
-    # Each peer uses one core, so the two run side by side.
-    with ThreadPoolExecutor(2) as pool:
-        peers = list(pool.map(partial(_peer, case, folder), ("release", "highs")))
     ours = _told(case, result.status, result.objective, result.bound, result.seconds)
     row(
         f"{case.name}, {case.plugin}",
@@ -166,7 +153,7 @@ def _measure(case: Case, folder: Path) -> None:
         good,
         ours,
         case.paper or "",
-        *peers,
+        _peer(case, folder),
     )
 
 
@@ -194,13 +181,12 @@ def _ours(case: Case, arrays: dict[str, Any]) -> tuple[sp.Result, str]:
     return result, f"{good[0]:.1f}" if good else "none"
 
 
-def _peer(case: Case, folder: Path, which: str) -> str:
+def _peer(case: Case, folder: Path) -> str:
     script = Path(__file__).with_name("record_peers.py")
     command = [
         sys.executable,
         "-P",
         str(script),
-        which,
         case.plugin,
         str(case.stations),
         str(PEER_LIMIT),

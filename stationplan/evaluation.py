@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from desktop_app.base.intervals import half_width
     from desktop_app.engine.performance import todays_setup
     from desktop_app.engine.trust import trust_of
+    from desktop_app.evaluation.assumed_service import assumed_class, logged_week, plans_of_sizes
     from desktop_app.evaluation.basis import Basis
     from desktop_app.evaluation.costing import Costing
     from desktop_app.evaluation.defence import at_other_standards, defence, runners_up
@@ -29,12 +30,7 @@ if TYPE_CHECKING:
     from desktop_app.evaluation.posting import Posting
     from desktop_app.evaluation.process import change_words
     from desktop_app.evaluation.search import SearchSpace, reporter, screened
-    from desktop_app.evaluation.service_model import (
-        ServiceModel,
-        assumed_class,
-        logged_week,
-        plans_of_sizes,
-    )
+    from desktop_app.evaluation.service_model import ServiceModel
     from desktop_app.evaluation.simulation import outcome_of, simulate_fleet
     from desktop_app.evaluation.staffing import roughly_staffed, staffed, station_space
     from desktop_app.evaluation.stations import stations_of

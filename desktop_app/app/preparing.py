@@ -221,7 +221,7 @@ def _with_main_standard(area: Area, wish: Preparation) -> Area:
     """A standard that is changed is no longer the one that it was named for."""
     old = main_standard(area.standards)
     given = {"minutes": wish.minutes, "where": wish.where, "clock": wish.clock}
-    given |= {"share": wish.share, "assumed": False} if wish.share else {}
+    given |= {"share": wish.share, "assumed": False} if wish.share else {"assumed": True}
     new = (old or Standard(name=_FIRST, minutes=1, assumed=True)).model_copy(update=given)
     if old is None:
         return replace(area, standards=(new, *area.standards))

@@ -45,7 +45,7 @@ def result_text(area: Area, scenario: Scenario) -> str:
 
 def table_text(table: Table) -> str:
     columns = []
-    for column in table.columns:
+    for column in table.for_reading.columns:
         cells = [column.heading, *(cell_text(column, row) for row in range(len(table)))]
         wide = max(map(len, cells))
         align = str.rjust if is_numeric(column) else str.ljust

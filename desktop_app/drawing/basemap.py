@@ -189,6 +189,9 @@ class BaseMap:
             self.axes = figure.add_axes((0, 0, 1, 1), autoscale_on=False)
             self.axes.set_axis_off()
             labels_of(self.axes).keep_clear = add_legend_card(figure, heading, keys)
+        elif (shared := self.offer.options.shared_keys) is not None:
+            shared += [key for key in keys if key.label not in {one.label for one in shared}]
+            self.axes = plain_axes(figure, heading)
         else:
             self.axes = plain_axes(figure, heading, keys)
         bar = ScaleBar(self.area, LEGEND_POINTS + 12 if self._fills else 0)

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 
 from matplotlib.figure import FigureBase
 
+from desktop_app.drawing.frame import Key
+
 LAYERS = {
     "zones": "Zones' colours",
     "areas": "Drive-time areas",
@@ -28,12 +30,14 @@ COLOURINGS = ("zones", "areas", "timed-streets")
 class MapOptions:
     """`switched` has the layers that the reader turned on or off. `minutes` are of driving.
 
-    If `fills`, the map covers its figure, and its heading and legend float over it.
+    If `fills`, the map covers its figure, and its heading and legend float over it. Maps that
+    share a legend add their keys to `shared_keys`, and draw none.
     """
 
     switched: Mapping[str, bool] = field(default_factory=dict)
     minutes: tuple[float, ...] = (2, 4, 6, 8)
     fills: bool = False
+    shared_keys: list[Key] | None = field(default=None, compare=False)
 
 
 class Offer:

@@ -20,6 +20,7 @@ from desktop_app.calls.measures import Exceptions, judge
 from desktop_app.calls.responses import Responses
 from desktop_app.evaluation.process import refusal
 from desktop_app.evaluation.service_model import Draw, ServiceModel
+from desktop_app.evaluation.service_setup import service_model
 from desktop_app.model import selection
 from desktop_app.model.area import Area
 from desktop_app.model.deployment import Deployment
@@ -70,7 +71,7 @@ class Basis:
         )
         area = in_year(area, parameters.year)
         key = digest_read(area, None), area.closed, area.calibration and area.calibration.digest
-        return _bases.recall((key, settings), lambda: Basis(ServiceModel.of(area, parameters)))
+        return _bases.recall((key, settings), lambda: Basis(service_model(area, parameters)))
 
     @property
     def area(self) -> Area:

@@ -2,58 +2,46 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
-from operator import or_
+from functools import cached_property
 from typing import NamedTuple, get_args
 
 import numpy as np
-from scipy.special import ndtri
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.memo import Memo
-from desktop_app.base.values import Json, digest_of_numbers
-from desktop_app.base.words import as_spelt, clock
+from desktop_app.base.values import digest_of_numbers
+from desktop_app.base.words import clock
 from desktop_app.calls.assignments import Assignments
 from desktop_app.calls.fit.classes import USUAL_JOB
 from desktop_app.calls.movement import Movement
 from desktop_app.calls.places import CallPlaces
-from desktop_app.calls.streams import QUANTILES, DrawnCalls, drawn_calls, trips_of
+from desktop_app.calls.streams import DrawnCalls, drawn_calls, trips_of
 from desktop_app.calls.waypoints import Waypoints, can_move
 from desktop_app.evaluation import process
 from desktop_app.evaluation.demand import Demand
-from desktop_app.evaluation.forecast import Forecast
+from desktop_app.evaluation.response_plans import forces_to_send
 from desktop_app.model import selection
 from desktop_app.model.area import Area
 from desktop_app.model.calibration import (
-    AT_NORMAL_SPEED,
     NO_CORRECTION,
     OTHERS,
     Calibration,
     CallClass,
-    Carried,
     ClassedBy,
     Correction,
-    ResponsePlan,
     Transport,
-    Trip,
 )
-from desktop_app.model.forces import Force, alternatives
-from desktop_app.model.selection import unit_types
+from desktop_app.model.forces import Force
 from desktop_app.model.standards import Clock, Start
 from desktop_app.model.travel import DistanceTravel
-from desktop_app.model.week import duty_of
 from desktop_app.routing.bases import zone_bases
-from desktop_app.routing.developments import in_year
-from desktop_app.sdk.call_rates import calls_per_hour, logged_by_hour
 from desktop_app.sdk.plugin_api import Reads
 from desktop_app.sdk.reads import digest_read
-from desktop_app.sdk.simulation_parameters import SimulationParameters, needs_of, numbers_of
+from desktop_app.sdk.simulation_parameters import SimulationParameters
 from solvers.arrays import Bools, Floats, Ints
-from solvers.fitting.spreads import BANDS, lognormal_spread, middles
 from solvers.fitting.trips import along_knots
 from solvers.simulation.arrivals import arrival_times, drawn_by_hour
 from solvers.simulation.dispatch import SimulationResult, simulate_stream
@@ -95,32 +83,6 @@ class ServiceModel:
     transport: Transport | None = None
     # What is sent to the patterns of no weight, which only probes are drawn from.
     probe_force: Force | None = None
-
-    @staticmethod
-    def of(area: Area, parameters: SimulationParameters) -> ServiceModel:
-        """Return the model of the area's calibration, or else one of stated assumptions."""
-        area = in_year(area, parameters.year)
-        model = (
-            _fitted(area, parameters, area.calibration)
-            if area.calibration
-            else _assumed(area, parameters)
-        )
-        if parameters.year:
-            fit = area.calibration
-            days = (fit.first_day, fit.last_day) if fit else ()
-            forecast = Forecast.of(area).growth(parameters.year, parameters.future, *days)
-            model = replace(model, demand=model.demand.in_year(area, forecast))
-        districts = model.demand.places.districts
-        complaint = "By district (growth_by): there is no district"
-        growth = {
-            as_spelt(name, districts, complaint): factor
-            for name, factor in numbers_of(parameters.growth_by).items()
-        }
-        model = replace(model, demand=model.demand.grown(parameters.growth, growth))
-        demand = model.demand.with_aid(area, model.calls_an_hour).in_settings(area)
-        model = replace(model, demand=demand)
-        model.check_changes()
-        return model
 
     @cached_property
     def movement(self) -> Movement:
@@ -191,7 +153,7 @@ class ServiceModel:
         found = Assignments.logged(self.classes, self.demand.column("call_class"), patterns["type"])
         staff = [kind.staff for _, kind, _ in self.area.deployment.counts if kind.staff]
         found = replace(found, least_staff=min(staff, default=1))
-        for where, force in reversed(_forces_to_send(self)):
+        for where, force in reversed(forces_to_send(self.area, bool(self.parameters.needs))):
             if force.staff and not staff:
                 raise InputError(
                     f"A response plan asks for {force.staff} people, and no vehicle has its staff. "
@@ -320,199 +282,3 @@ class ServiceModel:
             self.demand.column("call_class"), self.demand.column("weight"), len(self.classes)
         )
         return weights / weights.sum()
-
-
-def _forces_to_send(model: ServiceModel) -> list[tuple[Sequence[str], Force]]:
-    """Return the response plans. With no fit, calls also take what their standards ask."""
-    area = model.area
-    simulated = {
-        name.casefold() for name in unit_types(model.calibration.where if model.calibration else ())
-    }
-    plans = []
-    for plan in area.response_plans:
-        types = {
-            name: number
-            for name, number in plan.types.items()
-            if not simulated or simulated & set(alternatives(name))
-        }
-        if types or not plan.types:
-            plans.append((plan.where, plan.force._replace(types=types)))
-    if model.calibration or model.parameters.needs:
-        return list(plans)
-    has_staff = area.deployment.has_staff
-    forces = [
-        (standard.where, standard.asks._replace(staff=standard.asks.staff if has_staff else None))
-        for standard in area.standards
-        if not (standard.only_if_sent and area.call_totals().get("batch"))
-    ]
-    forces = [(where, force) for where, force in forces if not force.is_single]
-    # Standards for the same calls are all served by the largest of each part.
-    return [
-        *plans,
-        *(
-            (where, _covering(forces, where))
-            for where, _ in sorted(forces, key=lambda pair: not pair[0])
-        ),
-    ]
-
-
-def _covering(forces: Sequence[tuple[Sequence[str], Force]], where: Sequence[str]) -> Force:
-    alike = [force for other, force in forces if other == where or not other]
-    types = reduce(or_, (Counter(force.types) for force in alike))
-    staff = max(force.staff or 0 for force in alike)
-    return Force(max(force.vehicles for force in alike), dict(types), staff or None)
-
-
-def assumed_class(
-    name: str,
-    rank: int,
-    needs: Sequence[ResponsePlan],
-    jobs: Floats,
-    turnout: float = 0,
-    scatter: float = 0,
-) -> CallClass:
-    """Return calls whose trips are the table's minutes, scattered by a lognormal factor."""
-    ratios = np.exp(scatter * ndtri(middles(QUANTILES)))
-    return CallClass(
-        name=name,
-        counted=True,
-        calls=0,
-        rank=rank,
-        handling=None,
-        turnout=(turnout,),
-        trip=Trip(fixed=0, root=0, pace=1, reach=1, middles=(0,), ratios=(tuple(ratios),)),
-        together=(1,) * BANDS**2,
-        needs=tuple(needs),
-        jobs={OTHERS: tuple(jobs)},
-    )
-
-
-def plans_of_sizes(shares: Sequence[float]) -> list[ResponsePlan]:
-    """`shares` has those of the calls that need 1, 2, 3… vehicles of any type."""
-    return [
-        ResponsePlan(vehicles={"": size}, calls=share)
-        for size, share in enumerate(shares, 1)
-        if share
-    ]
-
-
-def logged_week(area: Area, demand: str | None) -> Floats:
-    """Return each hour's rate over the mean: as the log's totals have it, or else steady."""
-    logged = logged_by_hour(area, demand)
-    rates = np.ones(WEEK_HOURS) if logged is None else np.tile(logged, 7).clip(1e-9)
-    return rates / rates.mean()
-
-
-def _fitted(area: Area, parameters: SimulationParameters, calibration: Calibration) -> ServiceModel:
-    week = np.array(calibration.week)
-    model = ServiceModel(
-        area,
-        parameters,
-        Demand.fitted(area, calibration, parameters.demand),
-        week * (parameters.total_calls or week.mean()) / week.mean(),
-        calibration.classes,
-        calibration.classed_by,
-        calibration.by_hour,
-        calibration.districts,
-        calibration.bursts,
-        calibration.downtime,
-        calibration.correction,
-        calibration.clocks,
-        calibration,
-        calibration.transport,
-    )
-    if parameters.job_minutes is None:
-        return model
-    if model.transport:
-        raise InputError(
-            "Job length (job_minutes): these jobs have their parts. Clear it, and change the time "
-            "on scene (scene_change) or the handover (handover_change)."
-        )
-    scale = parameters.job_minutes / max(model.job_minutes, 1e-9)
-    classes = [
-        call_class.model_copy(
-            update={
-                "jobs": {
-                    name: tuple(scale * np.array(jobs)) for name, jobs in call_class.jobs.items()
-                }
-            }
-        )
-        for call_class in model.classes
-    ]
-    return replace(model, classes=classes, downtime=model.downtime.loaded(1))
-
-
-def _assumed(area: Area, parameters: SimulationParameters) -> ServiceModel:
-    """What is not given comes from the log's totals, where the project has them."""
-    pace = area.minutes_per_unit()
-    if pace is None:
-        raise InputError(
-            f"Travel is in {area.unit}, and responses need minutes. Enter a speed under Study area."
-        )
-    own_totals = area.call_totals(parameters.demand)
-    totals = own_totals or area.call_totals()
-    total = parameters.total_calls or (None if own_totals else totals.get("calls_per_hour"))
-    if totals.get("calls") and "hours" not in totals and not parameters.total_calls:
-        raise InputError(
-            "The log has no dates, so it is not known how often calls come. Give Total calls "
-            "(total_calls), or import it again with its period (--period)."
-        )
-    rates = calls_per_hour(area.demand(parameters.demand), total)
-    needs = needs_of(parameters.needs)
-    shares = numbers_of(parameters.priorities) or {next(iter(needs), OTHERS): 1.0}
-    complaint = "Needs (needs): there is no priority"
-    plans = {
-        as_spelt(name, shares, complaint): [ResponsePlan(vehicles=Counter(types), calls=1)]
-        for name, types in needs.items()
-    }
-    usual = plans_of_sizes([1] if needs else totals.get("batch") or [1])
-    job = parameters.job_minutes or USUAL_JOB
-    if parameters.job_minutes is None and totals.get("service_rate"):
-        # The log's jobs run from dispatch, and so hold the turnout and the trip.
-        today = np.flatnonzero(area.sites.existing)
-        nearest = parameters.crisp(area.times(today if len(today) else None)).min(axis=1) * pace
-        trip = rates @ np.where(np.isfinite(nearest), nearest, 0) / rates.sum()
-        job = max(60 / totals["service_rate"] - parameters.turnout - trip, 1.0)
-    carried, transport = _assumed_transport(area, parameters)
-    if carried and transport:
-        job = float(np.mean(carried.scene) + carried.share * np.mean(transport.handover))
-    jobs = lognormal_spread(job, job / 2)
-    more: Json = {
-        "carried": carried,
-        "handling": (parameters.handling,) if parameters.handling else None,
-    }
-    more |= {"together": (1,) * BANDS**3} if parameters.handling else {}
-    classes = [
-        assumed_class(
-            name, rank, plans.get(name, usual), jobs, parameters.turnout, parameters.scatter
-        ).model_copy(update=more)
-        for rank, name in enumerate(shares)
-    ]
-    week = logged_week(area, parameters.demand)
-    if parameters.day and parameters.day_share:
-        by_day = duty_of(parameters.day, "")
-        share = parameters.day_share
-        week = np.where(by_day, share / by_day.mean(), (1 - share) / (~by_day).mean())
-    demand = Demand.assumed(area, rates, classes, list(shares.values()))
-    return ServiceModel(area, parameters, demand, rates.sum() * week, classes, transport=transport)
-
-
-def _assumed_transport(
-    area: Area, given: SimulationParameters
-) -> tuple[Carried | None, Transport | None]:
-    parts = given.carried, given.scene_minutes, given.handover_minutes
-    if not len(area.hospitals) or not can_move(area) or given.job_minutes:
-        if parts != (None, None, None):
-            raise InputError(
-                "Patients carried, Time on scene and Handover need hospitals on the map "
-                "(--hospitals), and no Job length (job_minutes). Clear them, or that."
-            )
-        return None, None
-    scene, handover = (
-        tuple(lognormal_spread(mean, mean / 2))
-        for mean in (given.scene_minutes or 20, given.handover_minutes or 30)
-    )
-    carried = Carried(
-        share=0.7 if given.carried is None else given.carried, scene=scene, stay=scene
-    )
-    return carried, Transport(pace=AT_NORMAL_SPEED, handover=handover)

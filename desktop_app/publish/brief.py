@@ -19,9 +19,11 @@ def brief_of(plugin: Plugin, shown: Shown) -> list[str]:
     proof = f"{proof_label(result)}."
     if shown.has_own_objective and result.status == "optimal":
         proof = "Proven only on a simpler model."
+    today = performance and performance.today
+    is_as_today = performance and today and performance.plan.figures == today.figures
     lines = [
         f"{losses.words} {''.join(losses.equity_words.partition('.')[:2])}"
-        if losses and (orders_of(shown) or shown.when_open)
+        if losses and (orders_of(shown) or shown.when_open) and not is_as_today
         else "",
         harm_limit_words(shown),
         too_small_words(shown) or ties_words(shown),

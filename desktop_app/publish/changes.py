@@ -147,7 +147,10 @@ def action_of(plan: Shown) -> str:
     shown = plan.judged
     fleet = shown.outcome and shown.outcome.deployment
     if plan.years:
-        return f"carry out {count(len(changes_of(plan)), 'step')} by {max(plan.years)}"
+        if len(steps := changes_of(plan)) == 1:
+            year, _, order = steps[0].removesuffix(".").partition(": ")
+            return f"{order} in {year}"
+        return f"carry out {count(len(steps), 'step')} by {max(plan.years)}"
     if fleet and has_posts(shown):
         return "move free vehicles between posts" if fleet.move_up else "work new shifts"
     before = shown.today

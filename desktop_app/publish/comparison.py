@@ -1,6 +1,7 @@
 """Pictures that set plans against each other."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from desktop_app.drawing.frame import (
     Style,
     Targets,
     as_percent,
+    caption,
     chart_axes,
     labels_of,
     marker,
@@ -22,7 +24,7 @@ from desktop_app.drawing.frame import (
     segments,
     size_of,
 )
-from desktop_app.drawing.map_options import Offer
+from desktop_app.drawing.map_options import Offer, maps_with
 from desktop_app.drawing.scales import Shade, late_shades, round_step, time_shades
 from desktop_app.drawing.theme import theme
 from desktop_app.model.standards import Standard
@@ -36,6 +38,7 @@ from solvers.arrays import Floats
 
 _DASHES = ("-", "--", "-.", ":")
 _BUTTON_POINTS = 34
+_LEGEND_POINTS = 50
 
 
 def draw_reach(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
@@ -114,13 +117,21 @@ def draw_service(
 
 
 def draw_side_by_side(figure: FigureBase, plans: Sequence[NamedPlan]) -> None:
-    if Offer().options.fills:
+    options = Offer().options
+    wide, high = size_of(figure)
+    if options.fills:
         # The window's buttons float at the top and on the right.
-        wide, high = size_of(figure)
         figure = panel(figure, 0, 0, 1 - _BUTTON_POINTS / wide, 1 - _BUTTON_POINTS / high)
-    for part, (name, shown) in zip(panels(figure, len(plans)), plans):
-        heading = f"{short(name)}: {count(len(shown.stations), 'station')}"
-        draw_service(part, shown, heading, plans[0].shown)
+    # Simulated maps all have one scale, the share of calls that are late.
+    keys: list[Key] | None = [] if all(shown.setup for _, shown in plans) else None
+    foot = 0 if keys is None else min(_LEGEND_POINTS / high, 0.4)
+    parts = panels(panel(figure, 0, foot, 1, 1 - foot), len(plans), 1.2)
+    with maps_with(replace(options, shared_keys=keys)):
+        for part, (name, shown) in zip(parts, plans):
+            heading = f"{short(name)}: {count(len(shown.stations), 'station')}"
+            draw_service(part, shown, heading, plans[0].shown)
+    if keys:
+        caption(figure, "", sorted(keys, key=lambda key: not key.patch))
 
 
 def draw_gains(

@@ -40,8 +40,9 @@ def is_too_small(shown: Shown) -> bool:
         or (performance.cost and (performance.cost.yearly or 0) < 0)
         or getattr(shown.parameters, "on_call", None)
     )
+    covers = any(measure.key == "covered" for measure in shown.evaluation.measures)
     is_for_the_share = getattr(shown.parameters, "goal", "in-time") == "in-time" and (
-        shown.result.is_searched or "trials" in shown.result.details or bool(shown.years)
+        shown.result.is_searched or covers or bool(shown.years)
     )
     if is_cut or not is_for_the_share or plan is today or plan.stations == today.stations:
         return False

@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Mapping
 from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -154,7 +155,7 @@ class Roads:
     def write(self, path: Path) -> None:
         shore = np.array(WATER.exterior.coords)[:-1]
         first = len(self.points)
-        ways = [
+        ways: list[tuple[Mapping[str, object], list[int]]] = [
             *((tags | {"maxspeed": SPEEDS[tags["highway"]]}, way) for tags, way in self.ways),
             ({"natural": "water"}, [*range(first, first + len(shore)), first]),
         ]

@@ -172,10 +172,10 @@ def test_a_report_is_vector_text_with_the_finding_today_and_repeated_headers(com
     assert command("report", CITY, "-o", "r.pdf", *flags)[0] == 0
     pages = pdf_pages("r.pdf")
     document = pypdfium2.PdfDocument("r.pdf")
-    for words in ("(simulated)", "Proven optimal for its model", "Move Harbour", "km"):
+    for words in ("(simulated)", "proven optimal on a simpler model", "Move Harbour to Brook"):
         assert words in pages[1]
     for words in (
-        "Five stations reach",
+        "Proven optimal for that objective alone",
         "districts gain",
         "The standard is 10 min",
         "Synthetic data",

@@ -18,7 +18,7 @@ from desktop_app.cli import flags
 from desktop_app.cli.main import window_main
 from desktop_app.engine.pool import room_for_workers
 from desktop_app.ui.shell import launch
-from solvers import compiled
+from solvers import compiled, compiled_cache
 from tests.helpers import RAW
 
 
@@ -95,7 +95,7 @@ def test_a_loop_in_a_folder_that_cannot_be_written_is_kept_for_the_user(tmp_path
     )
     # A file in the way stops an administrator too.
     (tmp_path / "__pycache__").touch()
-    monkeypatch.setattr(compiled, "user_cache_path", lambda *names: tmp_path / "cache")
+    monkeypatch.setattr(compiled_cache, "user_cache_path", lambda *names: tmp_path / "cache")
     monkeypatch.syspath_prepend(tmp_path)
     assert importlib.import_module("fixed_loop").twice(4) == 8
     assert len(list(tmp_path.glob("cache/compiled/*/*/*.nbc"))) == 1
@@ -118,14 +118,18 @@ def test_the_log_is_not_held_open_between_errors():
 @pytest.fixture
 def loop_in(tmp_path):
     """Give a function that runs, in a new process, a loop whose constant is in another file."""
-    shutil.copy(compiled.__file__, tmp_path / "compiled.py")
+    package = tmp_path / "solvers"
+    package.mkdir()
+    (package / "__init__.py").touch()
+    for module in (compiled, compiled_cache):
+        shutil.copy(module.__file__, package)
     (tmp_path / "loop.py").write_text(
-        "from compiled import compiled\nfrom constant import FACTOR\n\n"
+        "from solvers.compiled import compiled\nfrom solvers.constant import FACTOR\n\n"
         "@compiled\ndef scaled(x):\n    return FACTOR * x\n"
     )
 
     def run(factor):
-        (tmp_path / "constant.py").write_text(f"FACTOR = {factor}\n")
+        (package / "constant.py").write_text(f"FACTOR = {factor}\n")
         command = [sys.executable, "-B", "-c", "import loop; print(loop.scaled(4))"]
         cache = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
         return subprocess.run(command, cwd=tmp_path, env=cache, capture_output=True).stdout.strip()

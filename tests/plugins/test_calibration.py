@@ -283,7 +283,7 @@ def test_the_commands_fit_test_and_predict(command, logged):
     project = sp.open_project("p.json")
     assert [study.kind for study in project.studies] == ["calibrate", "validate"]
     assert len(project.area.calibrations) == 1
-    assert f"Tested on {test['calls']:,} other calls" in pdf_pages("r.pdf")[1]
+    assert f"On {test['calls']:,} other calls it was" in pdf_pages("r.pdf")[1]
 
 
 @pytest.mark.parametrize(

@@ -86,7 +86,7 @@ def test_the_whole_report_has_a_cover_a_summary_and_a_bookmark_for_each_finding(
         assert heading in pages[page]
         assert heading[:25] in pages[0]
         assert f"Page {page + 1} of {len(pages)}" in pages[page]
-    assert [own.get_dest().get_index() for own in marks[:2]] == [1, 2]
+    assert [own.get_dest().get_index() for own in marks[:1]] == [1]
     assert len(pages) <= 15
     assert "Standards of Cover" in " ".join(pages)
     assert not re.search(r"Untitled|max-cover|Most demand in time|\w=\w", " ".join(pages))
@@ -119,7 +119,7 @@ def test_the_summary_names_the_change_and_each_option_has_the_figures_of_its_ans
     assert words(chosen)["summary"].startswith(f"Close {labels[closed]}")
 
 
-def test_the_record_is_of_the_whole_log_at_the_projects_standard_or_the_leading_plans(words):
+def test_the_record_is_of_the_whole_log_at_the_leading_plans_standard_or_the_projects(words):
     def observed(**options):
         study = sp.Study("Mine", "performance", options)
         share = sp.run_study(city(), study).study("Mine").result.data["response"]["within_standard"]
@@ -131,9 +131,12 @@ def test_the_record_is_of_the_whole_log_at_the_projects_standard_or_the_leading_
     assert text["study:Nights"].startswith(observed(**nights))
 
     area = replace(city().area, standards=(Standard(name="Ours", minutes=12, share=0.95),))
-    text = words(replace(city(), area=area).with_study(sp.Study("Same", "performance")))
-    assert text["today"].startswith(f"{observed(standard=12)}, short of the target of 95%")
+    project = replace(city(), area=area).with_study(sp.Study("Same", "performance"))
+    text = words(project)
+    assert text["today"].startswith(observed(standard=8) + "\n")
     assert "study:Same" not in text
+    text = words(replace(project, scenarios=()))
+    assert text["today"].startswith(f"{observed(standard=12)}, short of the target of 95%")
 
 
 def test_the_report_tells_the_fit_that_the_plans_used_and_its_test_outlives_the_calls(words):

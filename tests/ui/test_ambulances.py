@@ -11,7 +11,7 @@ def test_a_service_without_hospitals_sees_these_questions_only_if_it_asks(desk):
     card = page.cards["move-up", "move-up"]
     assert not card.isVisible()
 
-    desk.click(page.ambulances_button)
+    desk.click(page.all_button)
 
     assert card.isVisible()
 

@@ -179,6 +179,7 @@ def test_a_vehicle_is_added_by_keyboard_and_simulated(desk):
 
 def test_a_center_is_dragged_along_its_ring(desk):
     desk.open_example("ring-roads")
+    desk.workspace.tabs.turn_to("Rings")
     canvas = desk.workspace.tabs.canvas
     start = desk.spot("center", "0")
     end = desk.spot("ring", 90)

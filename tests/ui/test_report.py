@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 
 import stationplan as sp
 from desktop_app.publish.report import drafting
-from tests.helpers import pdf_pages, the_line
+from tests.helpers import pdf_pages, the_line, timed_city
 
 
 def test_the_preview_follows_the_choices_which_are_saved_and_undone(desk, tmp_path, monkeypatch):
@@ -16,7 +16,7 @@ def test_the_preview_follows_the_choices_which_are_saved_and_undone(desk, tmp_pa
     desk.step("report")
     page = desk.workspace.report_page
     panel = desk.workspace.report_panel
-    first = len(page.pages.images)
+    first = list(page.pages.images)
     assert page.notice.text().endswith("pages. Saving will work out and add Later.")
 
     with monkeypatch.context() as patch:
@@ -27,7 +27,7 @@ def test_the_preview_follows_the_choices_which_are_saved_and_undone(desk, tmp_pa
         desk.bot.keyClicks(panel.text, "By the chief.")
         desk.click(panel.up)
         desk.wait()
-    assert len(page.pages.images) == first + 1
+    assert page.pages.images[1] != first[1]
     assert panel.sections.item(0).text() == "Foreword"
 
     panel.sections.setCurrentRow(panel.sections.count() - 1)
@@ -44,3 +44,20 @@ def test_the_preview_follows_the_choices_which_are_saved_and_undone(desk, tmp_pa
     desk.do("Undo")
     desk.do("Undo")
     assert [own.shown for own in desk.project.report.sections] == [None] * 8
+
+
+def test_a_doubt_is_put_before_saving_and_is_not_printed(desk, tmp_path):
+    desk.load(timed_city())
+    if dialog := desk.ask("max-cover", "close"):
+        desk.agree(dialog)
+    desk.answers = ["Settle these first"]
+
+    desk.do("Save the whole report", tmp_path / "report.pdf")
+
+    _, *doubts = desk.asked.pop().split("\n\n")
+    assert doubts and not (tmp_path / "report.pdf").exists()
+
+    desk.do("Save the whole report", tmp_path / "report.pdf")
+
+    printed = " ".join(pdf_pages(tmp_path / "report.pdf"))
+    assert [doubt for doubt in doubts if doubt in printed] == []

@@ -91,8 +91,8 @@ def proof(option: Option) -> str:
         return proof_of(result)
     if result.status == "optimal" and option.own.has_own_objective:
         return (
-            "It is proven optimal on a simpler model of the service. The figures here are "
-            "simulated, and on those another plan may do better."
+            "The plan is proven optimal on a simpler model of the service. On the simulated "
+            "figures, another may do better."
         )
     if result.status == "optimal":
         return "Proven optimal: no other plan within the same limits answers its question better."

@@ -120,7 +120,7 @@ def _assumed_by(facts: Facts, option: Option) -> Sequence[str]:
     if calibration := calibration_of(option.own):
         if calibration.where:
             lines.append(f"The times are those of calls with {filter_words(calibration.where)}.")
-        lines += [*calibration.assumed, *calibration.doubts]
+        lines += calibration.assumed
     if performance := option.own.performance:
         lines += [line for line in performance.warnings if line not in performance.alarms]
     if option.plugin.origin and not option.lesson:

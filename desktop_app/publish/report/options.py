@@ -21,6 +21,7 @@ from desktop_app.publish.origins import model_table
 from desktop_app.publish.report import districts, findings
 from desktop_app.publish.report.facts import Facts, Option
 from desktop_app.publish.report.studies import short_tables
+from desktop_app.publish.verdict_words import kind_of_figures
 from desktop_app.sdk.blocks import Block, Heading, Paragraph, Picture, Points, Rows
 from desktop_app.sdk.registry import blamed_on
 from desktop_app.sdk.study_api import NamedPlan
@@ -271,6 +272,7 @@ def _figures_table(facts: Facts) -> Table:
     names = [plan.name for plan in facts.comparison.plans]
     shown = [plan.shown for plan in facts.comparison.plans]
     each = [{measure.key: measure for measure in one.measures if measure.applies} for one in shown]
+    is_costed = any(measures.keys() & {"capital", "yearly_cost"} for measures in each)
     columns = [Column("Option", names)]
     for key in dict.fromkeys(
         ["stations", "vehicles", facts.yardstick, "mean", "capital", "yearly_cost"]
@@ -282,7 +284,8 @@ def _figures_table(facts: Facts) -> Table:
 
         title = sentence(briefly(labelled, shown[-1]).label.removeprefix("of "))
         columns.append(Column(title, [figure.text for figure in figures]))
-        if facts.today and key in (facts.yardstick, "mean"):
+        # Beside the costs, the page has room for one change only.
+        if facts.today and (key == facts.yardstick or (key == "mean" and not is_costed)):
             befores = [
                 facts.comparison.before(plan).shown.measures for plan in facts.comparison.plans
             ]
@@ -292,7 +295,8 @@ def _figures_table(facts: Facts) -> Table:
             ]
             changes = [now.change_from(then) for now, then in zip(figures, earlier)]
             columns.append(Column("Change", ["", *changes[1:]]))
-    return Table(columns, facts.best.headlines.note)
+    notes = {option.headlines.note for option in facts.options}
+    return Table(columns, notes.pop() if len(notes) == 1 else f"{kind_of_figures(facts.best.own)}.")
 
 
 def option_line(option: Option) -> str:

@@ -127,8 +127,8 @@ def _usual(project: Project) -> list[Entry]:
         reads_log = kind and needs_a_log(kind)
         # The report compares the options itself.
         is_spare = (kind and kind.needs == "plans") or (reads_log and not area.call_log)
-        if study.name not in calibrating:
-            is_taken = study.name == _RECORD_TITLE
+        is_taken = study.name == _RECORD_TITLE
+        if study.name not in calibrating and not (is_taken and not study.options):
             title = f"{study.name}, as filtered" if is_taken else study.name
             entries.append(Entry(STUDY + study.name, title, not is_spare))
     if area.calibration or (area.call_log and (calibrating or project.scenarios)):

@@ -26,6 +26,8 @@ _ORDER = (
     "questions/today.md",
     "questions/trust.md",
     "questions/",
+    "costs.md",
+    "losses.md",
     "report.md",
     "window.md",
     "glossary.md",

@@ -47,7 +47,7 @@ _FATES = {
 
 class _Standard(Options):
     minutes: float = parameter(8.0, "Within", "Up to the first arrival.", unit="min", gt=0, le=1440)
-    share: float = parameter(0.9, "The target", "The share of calls.", unit="%", gt=0, le=1)
+    share: float | None = parameter(None, "The target", "The share of calls.", unit="%", gt=0, le=1)
 
 
 class PreparationDialog(QDialog):
@@ -76,7 +76,9 @@ class PreparationDialog(QDialog):
             clock(standard.minutes if standard else USUAL_MINUTES).removesuffix(" min")
         )
         self.minutes.setAccessibleName("Minutes")
-        self.share = QLineEdit(percent(standard.share or 0.9 if standard else 0.9))
+        # A default of ours would be printed as the service's own target.
+        target = standard.share if standard and not standard.assumed else None
+        self.share = QLineEdit(percent(target) if target else "", placeholderText="if there is one")
         self.share.setAccessibleName("The target")
         self.boxes: dict[str, QComboBox] = {}
         self.ticks = {setup_step: QCheckBox(words) for setup_step, words in setup.items()}
@@ -122,7 +124,7 @@ class PreparationDialog(QDialog):
             rows.addRow("Counted", self.clock)
         line = QHBoxLayout()
         line.addWidget(self.share)
-        line.addWidget(asking.label("of calls", muted=True), 2)
+        line.addWidget(asking.label("of calls, such as 90%", muted=True), 2)
         rows.addRow("The target is", line)
         for role, sizes in kinds_of_calls(self._area).items():
             if role not in _ROLES:
@@ -146,10 +148,9 @@ class PreparationDialog(QDialog):
         minutes = share = None
         try:
             if self._with_standard:
-                texts = {
-                    "minutes": self.minutes.text(),
-                    "share": self.share.text().rstrip("% ") + "%",
-                }
+                texts = {"minutes": self.minutes.text()}
+                if target := self.share.text().strip("% "):
+                    texts["share"] = f"{target}%"
                 typed = {
                     name: fields_of(_Standard)[name].parse(text) for name, text in texts.items()
                 }

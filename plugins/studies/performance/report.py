@@ -257,12 +257,9 @@ def _cover(studied: Today) -> list[Block]:
     names = [every_call if value == columns[0].values[0] else value for value in columns[0].values]
     once = [name if at == 0 or name != names[at - 1] else "" for at, name in enumerate(names)]
     rest = [column for column in columns[1:] if any(value is not None for value in column.values)]
-    rest = [
-        replace(
-            column, title=column.title.replace("All: calls", "Calls").replace(": calls", ", calls")
-        )
-        for column in rest
-    ]
+    # With the calls of each period too, it would not fit the page.
+    rest = [replace(column, title=column.title.replace("All: calls", "Calls")) for column in rest]
+    rest = [column for column in rest if not column.title.endswith(": calls")]
     note = table.note if len(set(columns[1].values)) > 1 else "Observed."
     since = {"received": " of the call", "dispatch": " of dispatch"}.get(data.get("starts", ""), "")
     since = {"travel": " of travel", "from dispatch": " of dispatch"}.get(
