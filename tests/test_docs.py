@@ -62,7 +62,7 @@ def test_each_button_and_view_that_the_manual_names_is_in_the_product():
     ]
     named = {
         " ".join(name.split()).rstrip("…")
-        for bold in re.findall(r"\*\*([^*]+)\*\*", "".join(manual))
+        for bold in re.findall(r"\*\*([^*]+)\*\*", re.sub("`[^`]*`", "", "".join(manual)))
         for name in bold.split(" > ")
         if not bold.endswith(".")
     }
@@ -109,7 +109,8 @@ def test_every_question_of_the_window_has_a_page():
 
 
 def test_every_parameter_and_role_is_in_the_manual():
-    for plugin in sp.plugin_names():
+    for folder in ROOT.glob("plugins/models/[a-z]*/"):
+        plugin = folder.name.replace("_", "-")
         page = PAGES.get(f"docs/models/{plugin}.md") or PAGES[f"docs/questions/{plugin}.md"]
         text = PAGES["docs/models.md"] + page
         assert [

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from desktop_app.app import scripting
+from desktop_app.app.new_scenarios import first_parameters
 from desktop_app.base.values import Json
 from desktop_app.engine.case import Case
 from desktop_app.engine.scoring import is_current, score_plan, shown_plan
@@ -31,7 +32,7 @@ def check_plugin(name: str, project: Project | None = None, parameters: Json | N
     plugin = plugin_named(name)
     project = project or open_project(example_path("synthetic-city"))
     _check_form(plugin)
-    scenario = Scenario("Check", name, plugin.defaults(project.area) | (parameters or {}))
+    scenario = Scenario("Check", name, first_parameters(project.area, plugin) | (parameters or {}))
     solved = scripting.solve(project, scenario)
     shown = shown_plan(project.area, solved)
     if shown is None:

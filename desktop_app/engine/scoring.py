@@ -189,7 +189,7 @@ def _restated(case: Case, result: Result) -> Result:
 
 def views_of(scenario: Scenario, shown: Shown) -> list[View]:
     with blamed_on(scenario.plugin):
-        return [view for view in plugin_named(scenario.plugin).all_views if view.applies(shown)]
+        return [view for view in plugin_named(scenario.plugin).views if view.applies(shown)]
 
 
 def _key(case: Case, stations: list[Station]) -> tuple[object, ...]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from desktop_app.kit.edits import site_edits, vehicle_edits
 from desktop_app.kit.plans import todays_stations, todays_vehicles
+from desktop_app.sdk.drawn_later import LaterViews
 from desktop_app.sdk.plugin_api import Plugin, Reads, Section
 from desktop_app.sdk.site_parameters import SiteParameters
 from desktop_app.sdk.view_api import View
@@ -36,13 +37,13 @@ def site_plugin(
         return _RULES | (reads(parameters) if callable(reads) else reads)
 
     usual: dict[str, Any] = {
-        "views": _site_views,
+        "views": LaterViews(_site_views),
         "today": todays_vehicles if vehicles else todays_stations,
         "edits": vehicle_edits if vehicles else site_edits,
     }
     parts = usual | parts
     plugin = Plugin(form=[*form, SITES, TRAVEL], reads=None if reads is None else all_read, **parts)
-    return replace(plugin, views=lambda: (*plugin.all_views, *more_views))
+    return replace(plugin, views=LaterViews(lambda: (*plugin.views, *more_views)))
 
 
 def _site_views() -> Sequence[View]:

@@ -280,8 +280,7 @@ class Plugin(Generic[P]):
     form: Sequence[Section]
     solve: Callable[[Area, P, Watch], Solution]
     evaluate: Callable[[Area, P, list[Station]], Evaluation]
-    # A function is called when they are first shown, so a solve need not load the drawing code.
-    views: Sequence[View] | Callable[[], Sequence[View]]
+    views: Sequence[View]
     maximises: bool = False
     needs: Literal["sites", "rings"] = "sites"
     assumptions: Sequence[str] | Callable[[Shown[P]], Sequence[str]] = ()
@@ -315,10 +314,6 @@ class Plugin(Generic[P]):
 
     def question_named(self, key: str) -> Question | None:
         return next((question for question in self.questions if question.key == key), None)
-
-    @property
-    def all_views(self) -> Sequence[View]:
-        return self.views() if callable(self.views) else self.views
 
     def assumed_for(self, shown: Shown[P]) -> Sequence[str]:
         return self.assumptions(shown) if callable(self.assumptions) else self.assumptions

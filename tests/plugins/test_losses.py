@@ -110,7 +110,7 @@ def test_a_simulated_plan_keeps_its_limit_by_the_figures_shown(plugin, asked):
     assert (
         harm_of(limited).max() <= 0.8 * worst
         if limited
-        else "Allow more harm" in scenario.result.message
+        else "allow more harm" in scenario.result.message.lower()
     )
 
 

@@ -17,7 +17,7 @@ from desktop_app.engine.conditions import settled
 from desktop_app.routing.road_times import routed, with_site_at
 from desktop_app.routing.router import Router
 from desktop_app.store.examples import example_path
-from tests.helpers import example, imported, seeds, solve
+from tests.helpers import SMALL_CITY, example, imported, seeds, solve
 from tests.towns import junctions, plain_minutes, road_town
 
 
@@ -194,7 +194,7 @@ def test_an_outside_plugin_gets_closures_without_knowing(outside_plugins):
     ],
 )
 def test_a_closure_that_cannot_be_is_explained(command, project, scenario, closed, words):
-    path = example_path(project)
+    path = SMALL_CITY if project == "small-city" else example_path(project)
     status, _, errors = command("solve", path, "--scenario", scenario, "--set", f"closed={closed}")
     assert status == 2
     assert words in errors

@@ -23,7 +23,7 @@ from desktop_app.drawing.labels import Labels
 from desktop_app.drawing.theme import DARK, LIGHT
 from desktop_app.ui.printing import output
 from stationplan.words import percent
-from tests.helpers import RAW, pdf_pages, sites, the_line
+from tests.helpers import RAW, example, pdf_pages, sites, the_line
 
 LEFT = Qt.MouseButton.LeftButton
 NO_KEYS = Qt.KeyboardModifier.NoModifier
@@ -191,7 +191,7 @@ def test_a_center_is_dragged_along_its_ring(desk):
 
 
 def test_a_ring_is_found_in_the_roads_by_name(desk):
-    desk.window.files.open_example("small-city")
+    desk.load(example("small-city"))
     desk.choose("grid", "rings")
     desk.workspace.grid_page.view.selectRow(0)
     desk.click(desk.workspace.grid_page.delete_button)
@@ -317,7 +317,7 @@ def test_a_view_is_previewed_and_copied(desk, monkeypatch):
 
 
 def test_every_control_has_a_name_and_the_window_fits_a_small_screen(desk):
-    desk.window.files.open_example("small-city")
+    desk.load(example("small-city"))
     desk.choose("scenario", "Twelve ambulances")
     fields = [
         widget

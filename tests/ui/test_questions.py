@@ -163,7 +163,7 @@ def test_a_road_is_closed_by_a_click_and_the_losers_are_shown(desk, monkeypatch)
     assert "(at one spot)" in desk.summary
     assert "change from open roads" in desk.figures
     assert "Later by over 3 min" in legend(desk)
-    assert "The worst loss is" in desk.summary
+    assert "The worst-hit place is near" in desk.summary
     # On a large network, naming that place would hold the window for a second.
     assert threads
     assert threading.main_thread() not in threads
