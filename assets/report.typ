@@ -177,4 +177,5 @@
     let leads = at > 0 and around.first() == "subheading" and around.last() == "table"
     kinds.at(piece.kind)(piece + (leads: leads))
   }
+  place.flush()
 }

@@ -70,7 +70,7 @@ def by_keyword(name):
     return {own.name for own in arguments if own.kind in (own.KEYWORD_ONLY, own.VAR_KEYWORD)}
 
 
-@pytest.mark.parametrize("release", ["1.0.0", "1.1.0"])
+@pytest.mark.parametrize("release", ["1.0.0", "1.1.0", "1.2.0"])
 def test_nothing_that_was_released_has_gone_or_changed(release):
     now = surface()
     released = json.loads((RELEASE.with_name(release) / "surface.json").read_text())

@@ -173,6 +173,9 @@ def amount_in(text: str) -> float:
 
     Raise ValueError for anything else, and for "1.500", which could be read two ways.
     """
+    # As a spreadsheet writes a large number.
+    if re.fullmatch(r"\d([.,]\d+)?e\+?\d\d?", text.strip().lower()):
+        return float(text.replace(",", "."))
     read = re.fullmatch(
         r"[$£€¥₹]?(\d[\d.,]*)(k|m|million|bn|billion)?[$£€¥₹]?", re.sub(r"[\s']", "", text.lower())
     )

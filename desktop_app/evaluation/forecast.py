@@ -128,12 +128,12 @@ class Forecast:
         middle = self._middle(year)
         if future == "middle":
             return middle
-        ends = self._trend.range_of(middle, self._ahead(year), whole=True)
+        ends = self._range(year, whole=True)
         return np.asarray(middle * ends[future == "high"] / max(middle.sum(), 1e-300))
 
     def range_of_districts(self, year: int) -> tuple[Floats, Floats]:
         """Each district's own range is wider than its part of the total's."""
-        return self._trend.range_of(self._middle(year), self._ahead(year), whole=False)
+        return self._range(year, whole=False)
 
     def suburbs(self, year: int, future: Future = "middle") -> list[float]:
         """Return the calls of each that is begun. Its people call as often as others do today."""
@@ -167,6 +167,12 @@ class Forecast:
         if len(self.years) < FEWEST_YEARS:
             return Trend(self.counts[-1], 0)
         return trend_of(self.years, self.counts)
+
+    def _range(self, year: int, whole: bool) -> tuple[Floats, Floats]:
+        """A trend may stall, but the planner's own figure is the middle of its range."""
+        middle = self._middle(year)
+        trend = self._trend if self.source == "trend" else self._trend._replace(level=middle)
+        return trend.range_of(middle, self._ahead(year), whole)
 
     def _ahead(self, year: int) -> float:
         if not self.base_year <= year <= self.base_year + _FURTHEST:

@@ -167,8 +167,8 @@ def _assumptions(shown: Shown[SimulationParameters]) -> list[str]:
     moves = Basis.of(shown.area, shown.parameters).model.transport or (fleet and fleet.move_up)
     origin = "its post or on its way there" if moves else "its station"
     lines = [
-        f"The nearest free vehicle that suits is sent, from {origin}. If none is free, calls "
-        "wait by priority, and then in the order that they came.",
+        f"The nearest free vehicle that suits is sent, from {origin}. If none is free, the call "
+        f"waits{'' if shown.area.calibration else ' by priority, and then in turn'}.",
         *[_ON_CREWS] * shown.area.has_crews,
         "No vehicle goes where it has no route."
         if fleet and fleet.move_up

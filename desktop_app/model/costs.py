@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from desktop_app.base.values import Json
-from desktop_app.base.words import listing, money
+from desktop_app.base.words import listing, money, number
 
 MOST_MONEY = 1e15
 # A site's own prices, which go before the project's.
@@ -106,6 +106,9 @@ class Cost:
         if each := self.for_each(calls):
             what = "further call in time" if (calls or 0) > 0 else "call that becomes late"
             text += f": about {self.text(each)} for each {what}"
+            text += f", with capital spread over {number(self.prices.life_years)} years" * bool(
+                capital
+            )
         if not self.unpriced:
             return f"{text}."
         left_out = f"Not priced: {listing(self.unpriced)}."

@@ -201,6 +201,8 @@ def verdict_on(
     area: Area, standard: Standard, met: bool | None, is_observed: bool = False
 ) -> tuple[bool | None, str]:
     """Return the verdict that figures allow under a standard's name, or why they allow none."""
+    if standard.assumed and standard.share:
+        return None, "No target has been set."
     if unknown := open_meanings(area, [standard]):
         questions = listing(
             MEANINGS[meaning].question[:-1].replace("W", "w", 1) for meaning in unknown

@@ -152,13 +152,13 @@ def _further_gain(result: Result) -> str:
     if not ends:
         return ""
     if max(ends) <= 0:
-        return " None of its best further moves gains anything."
+        return " No further change that it tried would do better."
     most = (
         f"{math.ceil(60 * max(ends))} s"
         if goal == "mean"
         else f"{number(math.ceil(10_000 * max(ends)) / 100, 2)} points"
     )
-    return f" None of its best further moves gains more than {most}."
+    return f" No further change that it tried would gain more than {most}."
 
 
 def proof_label(result: Result) -> str:

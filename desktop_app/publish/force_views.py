@@ -69,7 +69,9 @@ def _standards_table(shown: Shown) -> Table:
         return "" if value is None else percent(value) if standard.share else clock(value)
 
     targets = [
-        f"{percent(standard.share) if standard.share else 'A mean'} within {standard.limit}"
+        f"Within {standard.limit}"
+        if standard.assumed
+        else f"{percent(standard.share) if standard.share else 'A mean'} within {standard.limit}"
         for standard in standards
     ]
     columns = [

@@ -82,7 +82,7 @@ def trials_words(shown: Shown) -> str:
     held, lost = (
         [one["trial"] for one in trials if one["holds"] == side] for side in (True, False)
     )
-    lines = [f"It stays best, or level with the best, on {listing(held)}."] * bool(held)
+    lines = [f"This plan stays best, or level with the best, on {listing(held)}."] * bool(held)
     if lost:
         ahead = max(one["ahead"] for one in trials)
         lines.append(
@@ -91,7 +91,7 @@ def trials_words(shown: Shown) -> str:
         )
     if "resampled" in details:
         times = round(RESAMPLINGS * details["resampled"])
-        lines.append(f"With the calls resampled {RESAMPLINGS} times, it holds in {times}.")
+        lines.append(f"It is best or level in {times} of {RESAMPLINGS} random samples of calls.")
     return " ".join(lines)
 
 

@@ -73,7 +73,7 @@ def against_baseline(shown: Shown) -> Comparison | None:
     if judged.today is None:
         return None
     return Comparison(
-        [NamedPlan(_name_of_today(shown), judged.today), NamedPlan("This plan", judged)]
+        [NamedPlan(name_of_today(shown), judged.today), NamedPlan("This plan", judged)]
     )
 
 
@@ -99,7 +99,7 @@ def with_today_first(
     names = [plan.name for plan in plans if is_today(plan)]
     closing = any(plan.name == "Today" and plan.shown.conditions.closed for plan in others)
     name = free_name(
-        "Today, roads open" if closing else _name_of_today(today), [plan.name for plan in others]
+        "Today, roads open" if closing else name_of_today(today), [plan.name for plan in others]
     )
     return Comparison([NamedPlan(names[0] if names else name, today), *others])
 
@@ -135,6 +135,6 @@ def _conditions(shown: Shown) -> dict[str, str]:
     }
 
 
-def _name_of_today(shown: Shown) -> str:
+def name_of_today(shown: Shown) -> str:
     """On other calls than today's, only the fleet is today's."""
     return "Today's fleet" if shown.performance and shown.performance.growth else "Today"

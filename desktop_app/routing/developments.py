@@ -23,8 +23,9 @@ from desktop_app.routing.router import network_of
 from desktop_app.routing.zoning import nearest_zones
 from solvers.watch import Watch
 
-# A bend of a planned road is a junction if a street lies this near. Its ends always are.
+# A planned road has a junction wherever a street's node lies this near, and at its ends.
 _JOINS_KM = 0.15
+_KM_A_DEGREE = 111
 
 _routed: Memo[Area] = Memo(6)
 
@@ -90,10 +91,13 @@ def _with_roads(area: Area, planned: Sequence[PlannedRoad]) -> Area:
 
 
 def _with_road(area: Area, road: PlannedRoad) -> Roads:
+    import shapely
+
     roads = area.roads
     assert roads is not None
     streets = roads.streets
-    points = area.lon_lat(np.array(road.path))
+    line = shapely.LineString(area.lon_lat(np.array(road.path)))
+    points = shapely.get_coordinates(line.segmentize(_JOINS_KM / _KM_A_DEGREE))
     nearest, km = network_of(roads).snap(points)
     joins = km <= _JOINS_KM
     joins[[0, -1]] = True

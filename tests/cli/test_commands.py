@@ -177,7 +177,7 @@ def test_a_report_is_vector_text_with_the_finding_today_and_repeated_headers(com
     for words in (
         "Proven optimal for that objective alone",
         "districts gain",
-        "The standard is 10 min",
+        "in time if it is reached within 10 min",
         "Synthetic data",
     ):
         assert words in " ".join(pages)

@@ -160,7 +160,7 @@ def test_a_table_gains_within_its_limit_on_moves_and_has_one_figure(command, tmp
     command("report", "p.json", "--view", "Table", "-o", "table.pdf")
     (page,) = pdf_pages(tmp_path / "table.pdf")
     assert f"1 {free.details['table'][0]} 2 {free.details['table'][1]}" in page
-    assert "None of its best further moves gains" in page
+    assert "No further change that it tried would" in page
 
 
 def test_shifts_keep_to_their_lengths_and_hours_or_meet_a_target_in_few():

@@ -10,7 +10,7 @@ from desktop_app.evaluation.forecast import Forecast
 from desktop_app.model.costs import Prices
 from desktop_app.model.future import PlannedRoad, Prospects, Suburb
 from desktop_app.model.standards import Standard
-from desktop_app.routing.developments import circle_for
+from desktop_app.routing.developments import circle_for, in_year
 from solvers.fitting.trends import back_test
 from tests.helpers import score, solve, the_line, timed_city, with_area
 from tests.towns import road_town
@@ -174,3 +174,29 @@ def test_prices_and_prospects_are_saved(tmp_path):
     area = sp.open_project(tmp_path / "p.json").area
 
     assert (area.prices, area.prospects) == (city.area.prices, city.area.prospects)
+
+
+def test_a_population_is_read_whatever_its_case_or_notation_and_moves_the_whole_range(tmp_path):
+    area = log_of(tmp_path, [1000, 1000]).area
+    table = "district\tyear\tpeople\nNORTH\t2019\t1.0E+04\nNorth\t2029\t{}\n"
+    level, doubled = (
+        Forecast.of(PopulationGrid(area).pasted(table.format(people), 0, 0))
+        for people in (10_000, 20_000)
+    )
+
+    assert doubled.total(2029) == pytest.approx(2000, rel=0.003)
+    assert doubled.total(2029, "low") == pytest.approx(2 * level.total(2029, "low"), rel=0.02)
+
+
+def test_a_planned_road_serves_the_streets_that_it_passes():
+    town = road_town()
+    area = town.area
+    before = area.times().reshape(len(area.zones), len(area.sites), -1)[:, 0, -1]
+    far, start = int(before.argmax()), area.sites.xy[0]
+    beyond = start + 4 * (area.zones.xy[far] - start)
+    road = PlannedRoad(name="Link", year=2030, speed=200, path=(tuple(start), tuple(beyond)))
+
+    later = in_year(with_area(town, prospects=Prospects(roads=(road,))).area, 2030)
+
+    after = later.times().reshape(len(area.zones), len(area.sites), -1)[:, 0, -1]
+    assert after[far] < 0.6 * before[far]

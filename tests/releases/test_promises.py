@@ -20,6 +20,7 @@ from tests.helpers import RELEASE, ROOT, pdf_pages
 
 PROJECTS = ["city.json", "packed.json", "ring-roads.json", "fuzzy-cover.json", "batch-fleet.json"]
 LATER = RELEASE.with_name("1.1.0")
+THIRD = RELEASE.with_name("1.2.0")
 # The changelog gives the upgrade step.
 REMOVED = {"Analysis", "Finding", "analyses", "formulate"}
 # Timings vary, and the wording of messages is no promise.
@@ -68,7 +69,9 @@ def breaks_against_the_release(edit=lambda module: None):
     ]
 
 
-@pytest.mark.parametrize(("release", "files"), [(RELEASE, 14), (LATER, 6)], ids=["1.0", "1.1"])
+@pytest.mark.parametrize(
+    ("release", "files"), [(RELEASE, 14), (LATER, 6), (THIRD, 4)], ids=["1.0", "1.1", "1.2"]
+)
 def test_the_frozen_files_were_never_edited(release, files):
     lines = (release / "SHA256SUMS").read_text().splitlines()
     sums = {name: digest for digest, name in map(str.split, lines)}
@@ -202,7 +205,7 @@ def test_a_later_command_prints_what_its_manual_promised(command, tmp_path, run)
         assert [line for line in lost_keys(old, new) if ".figures." not in line] == []
 
 
-@pytest.mark.parametrize("release", [RELEASE, LATER], ids=["1.0", "1.1"])
+@pytest.mark.parametrize("release", [RELEASE, LATER, THIRD], ids=["1.0", "1.1", "1.2"])
 def test_every_flag_keeps_its_default(release):
     flags = {
         name: {
@@ -217,7 +220,7 @@ def test_every_flag_keeps_its_default(release):
 
 @pytest.mark.parametrize(
     ("release", "name"),
-    [(own, name) for own in (RELEASE, LATER) for name in recorded("views.json", own)],
+    [(own, name) for own in (RELEASE, LATER, THIRD) for name in recorded("views.json", own)],
 )
 def test_every_view_is_found_by_its_title(release, name):
     project = sp.open_project(release / name)
@@ -226,3 +229,14 @@ def test_every_view_is_found_by_its_title(release, name):
         shown = shown_plan(project.area, scenario)
         found = {sheet_titled(scenario, shown, title).title for title in titles}
         assert len(found) == len(titles)
+
+
+def test_a_master_plan_keeps_its_prices_prospects_and_answers(tmp_path):
+    project = sp.open_project(THIRD / "city.json")
+    sp.save_project(project, tmp_path / "city.json")
+
+    assert json.loads((tmp_path / "city.json").read_text("utf-8")) == recorded("city.json", THIRD)
+    assert project.area.prices.station == 3e6
+    assert [suburb.name for suburb in project.area.prospects.suburbs] == ["Edge"]
+    names = [*project.scenario_names, "Calls to come"]
+    assert [name for name in names if not sp.is_current(project, name)] == []

@@ -133,7 +133,9 @@ class PopulationGrid(Grid):
 
     def _with(self, rows: list[tuple[str, int, float]]) -> Area:
         table: dict[str, dict[int, float]] = {}
+        spelt: dict[str, str] = {}
         for name, year, people in rows:
+            name = spelt.setdefault(name.casefold(), name)
             years = table.setdefault("" if name.casefold() in _WHOLE else name, {})
             if year in years:
                 raise InputError(

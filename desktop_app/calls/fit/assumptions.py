@@ -33,14 +33,14 @@ def _parts(training: TrainingCalls) -> str:
         text = (
             "The log starts at dispatch, so no figure holds call handling or a wait for a vehicle."
         )
-        return text + " Turnout lies in the trip's fixed part." * (not training.parts)
+        return text + " Turnout is counted as part of the trip." * (not training.parts)
     if not training.parts:
         return (
-            "The log gives one time for a call, so all that comes before the drive lies in the "
-            "trip's fixed part, and every response is on the log's own clock."
+            "The log gives one time for a call, so all that comes before the drive is counted as "
+            "part of the trip, and every response is on the log's own clock."
         )
     if "turnout" not in training.parts:
-        return "The log has no time en route, so turnout lies in the trip's fixed part."
+        return "The log has no time en route, so turnout is counted as part of the trip."
     return ""
 
 

@@ -20,6 +20,16 @@ def doubts_in(facts: Facts, record_problem: str) -> list[str]:
             "The options answer to different standards, so the first leads. Choose one under "
             "Recommend."
         )
+    if len(facts.options) > 1 and facts.all_lose and not facts.chosen and not facts.best.lesson:
+        lines.append(
+            "Every option does worse than today, so the one that loses least leads, whatever the "
+            "others save. Choose one under Recommend."
+        )
+    costs = [plan.own.performance and plan.own.performance.cost for plan in facts.plans.values()]
+    if unpriced := list(dict.fromkeys(name for cost in costs if cost for name in cost.unpriced)):
+        lines.append(f"Not priced: {listing(unpriced)}. Enter them under Costs.")
+    if any(costs) and not facts.area.prices.currency:
+        lines.append("The amounts have no currency. Enter it under Costs.")
     return list(dict.fromkeys(lines))
 
 
@@ -37,8 +47,6 @@ def _of_plan(option: Option) -> list[str]:
             f"Nobody has set a target, so {percent(standard.share)} is not printed as one. Enter "
             "the service's own under Standards."
         )
-    if performance.cost and performance.cost.unpriced:
-        lines.append(f"Not priced: {listing(performance.cost.unpriced)}. Enter them under Costs.")
     if option.own.result.details.get("stopped"):
         lines.append(f'The search for "{option.scenario.name}" was stopped early. Solve it again.')
     return lines

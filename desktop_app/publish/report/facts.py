@@ -107,6 +107,11 @@ class Facts:
             {measure.key for measure in option.shown.measures if measure.applies}
             for option in self.options
         ]
+        # Centers on a ring are placed for the furthest zone.
+        if all(one.plugin.needs == "rings" and one.lesson for one in self.options) and all(
+            "longest" in keys for keys in each
+        ):
+            return "longest"
         limits = {
             (*option.shown.service.standards, option.shown.outcome and option.shown.outcome.clock)
             for option in self.options
@@ -129,24 +134,25 @@ class Facts:
 
     @cached_property
     def best(self) -> Option:
-        if not self.is_ranked:
-            return self.options[0]
+        return min(self.options, key=self._shortfall) if self.is_ranked else self.options[0]
+
+    @property
+    def all_lose(self) -> bool:
+        """Whether even the best option does worse than today, as cuts do."""
+        return self.is_ranked and self._has_today and self._shortfall(self.best) > 0
+
+    @property
+    def _has_today(self) -> bool:
+        return all(option.shown.today for option in self.options)
+
+    def _shortfall(self, option: Option) -> float:
+        """Options may differ in their calls, so each is weighed by its change from today."""
         key = self.yardstick
-        has_today = all(option.shown.today for option in self.options)
-        sign = 1 if key == "mean" else -1
-
-        def shortfall(option: Option) -> float:
-            value = option.figure(key).value
-            # Options may differ in their calls, so each is weighed by its change from today.
-            today = option.shown.today if has_today else None
-            before = (
-                next(measure.value for measure in today.measures if measure.key == key)
-                if today
-                else 0
-            )
-            return float("inf") if value is None else sign * (value - (before or 0))
-
-        return min(self.options, key=shortfall)
+        value = option.figure(key).value
+        today = option.shown.today if self._has_today else None
+        before = next(one.value for one in today.measures if one.key == key) if today else 0
+        sign = -1 if key == "demand_within" else 1
+        return float("inf") if value is None else sign * (value - (before or 0))
 
     @property
     def chosen(self) -> Option | None:

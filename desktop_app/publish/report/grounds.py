@@ -112,7 +112,7 @@ def _assumed_by(facts: Facts, option: Option) -> Sequence[str]:
     setup = option.own.setup
     standards = option.shown.service.standards
     if option.own.performance and setup and standards:
-        lines.append(f"The standard is {option.own.performance.limit}.")
+        lines.append(f"A call is in time if it is reached within {option.own.performance.limit}.")
     elif len(standards) == 1:
         lines.append(f"The standard is {span(standards[0], option.own.unit)}.")
     if turnout := getattr(setup.parameters if setup else option.own.parameters, "turnout", 0):

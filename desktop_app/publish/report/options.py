@@ -17,6 +17,7 @@ from desktop_app.model.service import Measure
 from desktop_app.publish import comparison, robustness, sheets, year_views
 from desktop_app.publish.force_views import force_blocks, force_views
 from desktop_app.publish.headlines import briefly
+from desktop_app.publish.losses import harm_limit_words
 from desktop_app.publish.origins import model_table
 from desktop_app.publish.report import districts, findings
 from desktop_app.publish.report.facts import Facts, Option
@@ -49,7 +50,8 @@ def compared(facts: Facts) -> list[Block]:
     best = facts.best
     figure = best.figure(facts.yardstick)
     tied = sum(not option.figure(facts.yardstick).differs_from(figure) for option in facts.options)
-    leads = f"{sentence(count(tied, 'option'))} tie" if tied > 1 else f'"{best.name}" does best'
+    how = "loses least" if facts.all_lose else "does best"
+    leads = f"{sentence(count(tied, 'option'))} tie" if tied > 1 else f'"{best.name}" {how}'
     plans = facts.comparison.plans
     # Simulated curves lie too close together to tell apart.
     by_zone = all(plan.shown.setup is None for plan in plans)
@@ -84,7 +86,8 @@ def plan_section(facts: Facts, scenario: Scenario, has_summary: bool) -> list[Bl
     blocks: list[Block] = [Heading(findings.headline(option))]
     if not is_told:
         cost = option.own.performance.cost_words if option.own.performance else ""
-        blocks += [Paragraph(f"{findings.own_sentence(option)} {cost}"), option.headlines]
+        lines = findings.own_sentence(option), harm_limit_words(option.own), cost
+        blocks += [Paragraph(" ".join(filter(None, lines))), option.headlines]
     if len(option.orders) > (MOST_RECOMMENDED if is_told else 1) and not option.own.years:
         blocks.append(Points(option.orders))
     main = main_picture(option)

@@ -12,7 +12,8 @@ from desktop_app.publish.losses import Losses
 from desktop_app.publish.observed import observed_words
 from desktop_app.publish.robustness import trials_words
 from desktop_app.publish.sheets import travel_of
-from desktop_app.publish.verdict_words import finding_of, proof_words
+from desktop_app.publish.side_by_side import name_of_today
+from desktop_app.publish.verdict_words import finding_of, proof_words, remark_of
 from desktop_app.sdk.plugin_api import Shown
 from desktop_app.ui.widgets.prose import Prose
 
@@ -67,8 +68,8 @@ class Summary(Prose):
 def _details(shown: Shown, orders: Sequence[str]) -> str:
     result = shown.result
     message = finding_of(shown)
-    for order in orders:
-        message = message.replace(order, "")
+    for told in (*orders, remark_of(shown)):
+        message = message.replace(told, "")
     losses = Losses.of(shown)
     seconds = "" if result.status == "scored" else f" Solved in {result.seconds:.2f} s."
     notes = [
@@ -86,7 +87,8 @@ def _figures(shown: Shown) -> str:
     rows = []
     before = {}
     if earlier := shown.when_open or shown.today:
-        rows.append(_row("", [f"<i>{'Open' if shown.when_open else 'Today'}</i>", "<i>Plan</i>"]))
+        name = "Open" if shown.when_open else name_of_today(shown)
+        rows.append(_row("", [f"<i>{name}</i>", "<i>Plan</i>"]))
         before = {measure.key: measure.text for measure in earlier.measures}
     for measure in (measure for measure in shown.measures if measure.applies):
         texts = [before.get(measure.key, ""), measure.text] if earlier else [measure.text]

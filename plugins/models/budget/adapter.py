@@ -233,7 +233,10 @@ def _verdict(
         )
     thriftiest = next((one for one in worthwhile if "chosen" in one), None)
     if thriftiest and not thriftiest["chosen"] and fleet != today:
-        lines.append(f"This gains more calls, but the most for the money is: {thriftiest['order']}")
+        lines.append(
+            "One change that the plan leaves out would gain fewer calls, "
+            f"but more for its cost: {_within_a_line(thriftiest)}."
+        )
     gain = max((one["calls"] for one in ranked if one["kind"] != "A quicker process"), default=0)
     quicker = max(
         (one for one in ranked if one["kind"] == "A quicker process"),
@@ -242,9 +245,15 @@ def _verdict(
     )
     if quicker and quicker["calls"] > max(gain, 0):
         lines.append(
-            f"{quicker['order'].removesuffix('.')} would gain more than any one of these changes."
+            f"A quicker process, with {_within_a_line(quicker)}, would gain more than any one "
+            "station or vehicle."
         )
     return " ".join(lines)
+
+
+def _within_a_line(lever: Json) -> str:
+    order: str = lever["order"].removesuffix(".")
+    return order[:1].lower() + order[1:]
 
 
 def _orders(basis: Basis, fleet: Deployment) -> list[str]:

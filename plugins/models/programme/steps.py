@@ -93,4 +93,5 @@ def trigger_of(estate: Estate, step: Step, fleet: Deployment, earliest: int) -> 
         ]
         return f"in {years[0]}" if years else f"after {given.years[-1]}"
 
-    return f"{text}: {when('high')} if growth is high, and {when('low')} if it is low."
+    sooner = f"{when('high')} if growth is high, and " * (when("high") != f"in {step.start}")
+    return f"{text}. That is expected in {step.start}: {sooner}{when('low')} if growth is low."

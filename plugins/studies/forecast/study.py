@@ -12,6 +12,7 @@ from stationplan.evaluation import REST_OF_AREA, SIMULATED, Forecast
 from stationplan.kit import Json
 from stationplan.words import count, number, percent
 
+_FEW_FORECASTS = 3
 _SUBURBS = " Each person in a new suburb calls as often as those who are served today."
 
 
@@ -91,11 +92,15 @@ def _back_test_words(forecast: Forecast) -> str:
     if not forecast.back_test:
         return "The log is too short for a back-test, so the range is a general one."
     test = max(forecast.back_test, key=lambda test: (test.years_ahead <= 3, test.years_ahead))
-    where = " by district" * bool(forecast.districts)
+    tries = count(test.forecasts, "forecast")
+    where, of = (" by district", " for the districts") if forecast.districts else ("", "")
+    untested = "This forecast cannot be tested, but the log's trend can. "
     return (
-        f"Tried on the log's own past, {count(test.years_ahead, 'year')} ahead, its trend missed"
-        f"{where} by {percent(test.error)}, against {percent(test.no_change_error)} for no change. "
-        f"The range held the truth {percent(test.held)} of the time."
+        f"{untested * (forecast.source != 'trend')}In {tries} of the log's own past, "
+        f"{count(test.years_ahead, 'year')} ahead, the trend missed{where} by "
+        f"{percent(test.error)}, against {percent(test.no_change_error)} for no change. "
+        f"{percent(test.held)} of its ranges{of} held the truth"
+        f"{', but so few prove little' * (test.forecasts < _FEW_FORECASTS)}."
     )
 
 

@@ -27,7 +27,7 @@ from stationplan.words import (
 
 _NIGHT = (22, 23, 0, 1, 2, 3, 4, 5)
 _USUAL_MINUTES = 8
-_MOST_CHARTED = 42
+_MOST_CHARTED = 20
 _FEWEST_NAMED = 20
 _CAUSES = {
     "handling": "Call handling",
@@ -173,7 +173,7 @@ def _districts(studied: Today) -> list[Block]:
     return [
         Heading(sentence(heading)),
         Paragraph(told),
-        Picture(draw, 0.13 + 0.016 * len(charted)),
+        Picture(draw, 0.13 + 0.015 * len(charted)),
     ]
 
 

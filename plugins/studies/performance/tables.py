@@ -75,7 +75,8 @@ def _targets(data: Json) -> dict[str, float]:
     """Where two standards differ, neither is the target of all these calls."""
     minutes = defaultdict(set)
     for standard in [data["standard"], *data["standards"]]:
-        fits = standard["share"] == 0.9 and standard["force"] in (1, data["force"])
+        target = Standard.model_validate(standard).target
+        fits = target == 0.9 and standard["force"] in (1, data["force"])
         if fits and standard["where"] in ([], data["standard"]["where"]):
             minutes[f"{'full_' if standard['force'] > 1 else ''}{standard['clock']}"].add(
                 standard["minutes"]
@@ -87,6 +88,7 @@ def standards(studied: Today) -> Table:
     rows = []
     for standard in studied.result.data["standards"]:
         share = percent(standard["share"]) if standard["share"] else "mean"
+        share = "any share" if standard.get("assumed") else share
         asks = Standard.model_validate(standard).asks
         force = "" if asks.is_single else f", {asks.words}"
         target = f"{share} in {number(standard['minutes'])} min, {standard['clock']}{force}"
