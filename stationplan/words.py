@@ -16,6 +16,7 @@ from desktop_app.base.words import (
     period_words,
     sentence,
     span,
+    uncapitalised,
     verb,
 )
 from desktop_app.publish.verdict_words import about
@@ -37,5 +38,6 @@ __all__ = [
     "period_words",
     "sentence",
     "span",
+    "uncapitalised",
     "verb",
 ]

@@ -89,7 +89,7 @@ def test_the_sample_file_solves(tmp_path):
 
 def test_links_and_pictures_lead_somewhere():
     for page, text in PAGES.items():
-        for link, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", text):
+        for link, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", text):
             target = (ROOT / page).parent / link
             assert target.exists(), (page, link)
             if anchor:

@@ -189,3 +189,7 @@ def amount_in(text: str) -> float:
     elif re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", digits) and scale == 1:
         raise ValueError(text)
     return round(float(digits.replace(",", ".")) * scale, 6)
+
+
+def uncapitalised(text: str) -> str:
+    return text[:1].lower() + text[1:]

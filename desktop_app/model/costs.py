@@ -106,9 +106,8 @@ class Cost:
         if each := self.for_each(calls):
             what = "further call in time" if (calls or 0) > 0 else "call that becomes late"
             text += f": about {self.text(each)} for each {what}"
-            text += f", with capital spread over {number(self.prices.life_years)} years" * bool(
-                capital
-            )
+            if capital:
+                text += f", with capital spread over {number(self.prices.life_years)} years"
         if not self.unpriced:
             return f"{text}."
         left_out = f"Not priced: {listing(self.unpriced)}."

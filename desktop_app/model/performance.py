@@ -24,10 +24,9 @@ REST_OF_AREA = "Rest of the area"
 OTHER_FLEET = "Today's vehicles are not those that the model was fitted with."
 
 
+# On a standard's clock. A call that nothing reaches is late, and in no mean or percentile.
 @dataclass(frozen=True)
 class Figures:
-    """On a standard's clock. A call that nothing reaches is late, and in no mean or percentile."""
-
     within_standard: float | None = None
     mean_minutes: float | None = None
     p90_minutes: float | None = None

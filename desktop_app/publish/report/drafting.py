@@ -14,7 +14,7 @@ from desktop_app.engine.conditions import settled
 from desktop_app.model.project import UNTITLED, Project
 from desktop_app.model.report import PLAN, TEXT
 from desktop_app.publish.endings import suffix_of
-from desktop_app.publish.report import appendix, options, summary
+from desktop_app.publish.report import appendix, options, ranking, summary
 from desktop_app.publish.report.doubts import doubts_in
 from desktop_app.publish.report.facts import Facts
 from desktop_app.publish.report.findings import for_readers
@@ -196,7 +196,7 @@ def _blocks(facts: Facts, studies: Studies, key: str, contents: Contents) -> lis
     if key == RECORD:
         return options.modelled_today(facts, names_in(contents.keys, PLAN))
     if key == OPTIONS:
-        return options.compared(facts)
+        return ranking.compared(facts)
     if key.startswith(PLAN):
         return options.plan_section(
             facts, facts.project.scenario(key.removeprefix(PLAN)), SUMMARY in contents.keys

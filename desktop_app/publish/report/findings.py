@@ -2,7 +2,15 @@
 
 import re
 
-from desktop_app.base.words import count, listing, percent, period_words, sentence, without_flags
+from desktop_app.base.words import (
+    count,
+    listing,
+    percent,
+    period_words,
+    sentence,
+    uncapitalised,
+    without_flags,
+)
 from desktop_app.engine.trust import calibration_of, miss_words
 from desktop_app.model.calibration import Calibration
 from desktop_app.model.presets import verdict_on
@@ -33,10 +41,6 @@ def action(option: Option) -> str:
 
     change = "" if option.scenario.is_today else f", {uncapitalised(_change(option))}"
     return f"With {closed} closed{change}"
-
-
-def uncapitalised(text: str) -> str:
-    return text[:1].lower() + text[1:]
 
 
 def _change(option: Option) -> str:

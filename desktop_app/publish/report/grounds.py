@@ -10,6 +10,7 @@ from desktop_app.base.words import (
     period_words,
     sentence,
     span,
+    uncapitalised,
     verb,
 )
 from desktop_app.engine.case import Case
@@ -128,7 +129,7 @@ def _assumed_by(facts: Facts, option: Option) -> Sequence[str]:
     assumed = option.plugin.assumed_for(option.own)
     if option.own.has_own_objective and not option.own.years:
         assumed = [
-            f"In choosing the plan, and not in its figures: {findings.uncapitalised(line)}"
+            f"In choosing the plan, and not in its figures: {uncapitalised(line)}"
             for line in assumed
         ]
     return [*lines, *assumed]

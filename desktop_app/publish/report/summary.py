@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
-from desktop_app.base.words import count, sentence, short, verb
+from desktop_app.base.words import count, sentence, short, uncapitalised, verb
 from desktop_app.publish.changes import action_of
 from desktop_app.publish.losses import harm_limit_words
 from desktop_app.publish.observed import observed_words
 from desktop_app.publish.origins import problem_words
-from desktop_app.publish.report import findings, options
+from desktop_app.publish.report import findings, options, ranking
 from desktop_app.publish.report.facts import Facts, Option, question_for
 from desktop_app.publish.report.outline import RECORD
 from desktop_app.publish.report.studies import Found
@@ -40,7 +40,7 @@ def summary_of(facts: Facts, found: Mapping[str, Found]) -> list[Block]:
     is_futile = too_small_words(lead.own) and not facts.chosen
     heading = findings.headline(lead) if is_today else findings.action(lead)
     if is_futile:
-        heading = f"It would gain too little to {findings.uncapitalised(heading)}"
+        heading = f"It would gain too little to {uncapitalised(heading)}"
     question = problem_words(lead.plugin, lead.own) or question_of(facts, list(found.values()))
     blocks: list[Block] = [
         Heading(heading),
@@ -95,7 +95,7 @@ def _record(lead: Option, record: Found | None) -> str:
         return observed_words(lead.own) if lead.before or lead.scenario.is_today else ""
     today, *rest = (block.text for block in record.blocks if isinstance(block, Heading))
     cause = [f"{heading}." for heading in rest if "late" in heading.lower()]
-    return " ".join([f"In the service's own records, {findings.uncapitalised(today)}.", *cause[:1]])
+    return " ".join([f"In the service's own records, {uncapitalised(today)}.", *cause[:1]])
 
 
 def _recommendations(lead: Option) -> list[str]:
@@ -119,11 +119,11 @@ def _rivals(facts: Facts, lead: Option) -> list[str]:
     if not facts.is_ranked:
         return [f"{text} They answer to different standards, and are not ranked."]
     if not facts.chosen:
-        text += f" None does better on {options.yardstick_name(facts)}."
+        text += f" None does better on {ranking.yardstick_name(facts)}."
     for rival in rivals[:_MOST_RIVALS]:
         cost = rival.own.performance.cost_words if rival.own.performance else ""
         text += (
-            f" {short(rival.name, 60)}: {options.effect_on_yardstick(facts, rival)}. {cost}"
+            f" {short(rival.name, 60)}: {ranking.effect_on_yardstick(facts, rival)}. {cost}"
         ).rstrip()
     return [text]
 

@@ -35,7 +35,7 @@ from stationplan.evaluation import (
     usual_changes,
 )
 from stationplan.kit import Json
-from stationplan.words import count, listing, money, sentence
+from stationplan.words import count, listing, money, sentence, uncapitalised
 
 _MOST_SPELT_OUT = 5
 _RANKED_OF_A_KIND = 3
@@ -252,8 +252,7 @@ def _verdict(
 
 
 def _within_a_line(lever: Json) -> str:
-    order: str = lever["order"].removesuffix(".")
-    return order[:1].lower() + order[1:]
+    return uncapitalised(lever["order"].removesuffix("."))
 
 
 def _orders(basis: Basis, fleet: Deployment) -> list[str]:
