@@ -27,7 +27,7 @@ sp.check_plugin("p-center")
 """
 
 
-class Replication:
+class Trial:
     def __init__(self, program: Path, folder: Path) -> None:
         self.program = program
         self.folder = folder
@@ -58,8 +58,10 @@ class Replication:
     def examples(self) -> None:
         for project in sorted(self.folder.glob("*.json")):
             results = json.loads(self.run("solve", project.name, "--json"))["scenarios"]
-            statuses = {result["status"] for result in results}
-            expect(statuses == {"optimal"}, f"{project.name} was not solved to a proof.")
+            for result in results:
+                # A budget is searched by simulation, which proves nothing.
+                status = "feasible" if result["plugin"] == "budget" else "optimal"
+                expect(result["status"] == status, f"{result['name']} is {result['status']}.")
 
     def from_log_to_report(self) -> None:
         files = ["--zones=synthetic-city/zones.geojson", "--sites=synthetic-city/stations.csv"]
@@ -68,7 +70,7 @@ class Replication:
         printed = self.run("import", "-o", CITY, *files, *options)
         expect(f"Wrote {CITY}" in printed, "Piped output lost a letter.")
         self.run("performance", CITY, "--standard=10", "-o", "today.xlsx")
-        self.run("calibrate", CITY, "--set=test=yes", "--last-day=2026-03-11", "--save")
+        self.run("calibrate", CITY, "--set=test=yes", "--last-day=2025-12-31", "--save")
         plan = ["--plugin=deployment", "--set=standard=10", "--set=add=1"]
         self.run("solve", CITY, *plan, "--save")
         self.run("report", CITY, "-o", "report.pdf")
@@ -120,7 +122,7 @@ def main() -> None:
     program = given.program.absolute()
     expect(not (given.read_only and can_write_in(program.parent)), "Its folder can be written.")
     with tempfile.TemporaryDirectory(prefix="plan é ő ") as scratch:
-        trial = Replication(program, Path(scratch))
+        trial = Trial(program, Path(scratch))
         trial.run("examples", ".")
         if (python := program.with_stem("python")).exists():
             trial.script(python)
