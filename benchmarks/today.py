@@ -28,18 +28,13 @@ def with_vehicles(path: Path) -> None:
 
 def with_pandas(log: Any, name: str) -> float:
     """Return only the share in time, where ours gives every table."""
-    by_call = (
-        log.drop_duplicates(["incident", "unit"])
-        .sort_values("on scene")
-        .groupby("incident")
-        .first()
-    )
+    by_call = log.sort_values("on scene").groupby("incident").first()
     if name == "one type":
         by_call = by_call[by_call["type"] == "fire"]
     if name == "nights":
         by_call = by_call[~by_call["received"].dt.hour.between(6, 21)]
     minutes = (by_call["on scene"] - by_call["received"]).dt.total_seconds() / 60
-    return float((minutes[(minutes > 0) & (minutes <= 60)] <= 8).mean())
+    return float((minutes[minutes > 0] <= 8).mean())
 
 
 def ours(project: sp.Project, options: dict[str, Any]) -> float:

@@ -55,6 +55,10 @@ class Trial:
         (self.folder / "script.py").write_text(SCRIPT, "utf-8")
         self.run("script.py", program=python)
 
+    def plugins(self) -> None:
+        listed = self.run("plugins") + self.run("studies")
+        expect(not self.logged(), f"A plugin cannot be loaded:\n{listed}")
+
     def examples(self) -> None:
         for project in sorted(self.folder.glob("*.json")):
             results = json.loads(self.run("solve", project.name, "--json"))["scenarios"]
@@ -126,6 +130,7 @@ def main() -> None:
         trial.run("examples", ".")
         if (python := program.with_stem("python")).exists():
             trial.script(python)
+        trial.plugins()
         trial.examples()
         trial.from_log_to_report()
         trial.other_formats()

@@ -392,8 +392,13 @@ def test_a_new_sweep_forgets_the_point_picked_on_the_last(desk):
 
 
 def test_starting_loads_no_heavy_library():
-    code = "import sys, desktop_app.ui.shell.application; print(*sys.modules)"
+    code = (
+        "import sys; from PySide6.QtWidgets import QApplication\n"
+        "QApplication.exec = lambda app: print(*sys.modules)\n"
+        "import desktop_app.ui.shell.application as ours; ours.run(None, None)"
+    )
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
-    assert not {"scipy.sparse", "scipy.spatial", "polars", "shapely"} & set(loaded.stdout.split())
+    heavy = {"scipy.sparse", "scipy.spatial", "polars", "shapely", "plugins"}
+    assert (heavy | {"PySide6"}) & set(loaded.stdout.split()) == {"PySide6"}

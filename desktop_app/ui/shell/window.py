@@ -160,7 +160,7 @@ class MainWindow(QMainWindow):
         self.jobs.busy_changed.connect(self.show_state)
         self.files.imported.connect(self._show_area)
         # The assistant closes first.
-        self.files.imported.connect(self.workspace.ask_codes, Qt.ConnectionType.QueuedConnection)
+        self.files.imported.connect(self._ask_codes, Qt.ConnectionType.QueuedConnection)
         self.files.recovery.trouble.connect(self.warning.say)
         self.menus.wanted.connect(self._do)
         self.menus.study_wanted.connect(lambda name: self.commands.choose_study(name))
@@ -206,6 +206,9 @@ class MainWindow(QMainWindow):
 
     def _show_area(self) -> None:
         self.workspace.show_area()
+
+    def _ask_codes(self) -> None:
+        self.workspace.ask_codes()
 
     def _loaded(self) -> None:
         self.jobs.cancel()

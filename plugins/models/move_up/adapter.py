@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.stats import poisson
+from scipy.special import gammaln, xlogy
 
 from plugins.models.move_up.form import MoveUpParameters
 from solvers.arrays import Floats, Ints
@@ -79,9 +79,12 @@ def _free(posting: Posting) -> Floats:
     busy = sum(load.busy * load.unit.vehicles * load.unit.kind.duty.mean() for load in loads)
     calls = basis.model.week.repeat(2) / basis.model.week.mean()
     free = np.arange(1, on_duty.max() + 1)
-    return np.asarray(
-        calls @ poisson.pmf(on_duty[:, None] - free, busy * calls[:, None] + 1e-9) + 1e-12
-    )
+    return np.asarray(calls @ _poisson(on_duty[:, None] - free, busy * calls[:, None]) + 1e-12)
+
+
+def _poisson(counts: Ints, mean: Floats) -> Floats:
+    """scipy.stats would add half a second to each worker's start. A count below 0 gets 0."""
+    return np.asarray(np.exp(xlogy(counts.clip(0), mean) - mean - gammaln(counts + 1)))
 
 
 def _instead(area: Area, table: Ints, other: Ints) -> str:
