@@ -9,6 +9,7 @@ from decimal import ROUND_CEILING, Decimal
 
 from desktop_app.base.errors import InputError
 
+_SIGN = "[$£€¥₹]"
 _SMALL = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
 _MONTHS = (
     "January", "February", "March", "April", "May", "June", "July", "August", "September",
@@ -168,6 +169,18 @@ def money(amount: float, currency: str = "") -> str:
     return f"−{text}" if amount < 0 else text
 
 
+def currency_in(text: str, known: str, where: str = "") -> str:
+    """Return the known currency, or else the amount's own sign. Refuse the sign of another."""
+    for sign in re.findall(_SIGN, text):
+        if known and sign not in known:
+            raise InputError(
+                f'{where}"{short(text)}" is not in {known}, as the other amounts are. Convert it, '
+                "or leave out the sign."
+            )
+        known = known or sign
+    return known
+
+
 def amount_in(text: str) -> float:
     """Read money or people, as in "$1,500,000", "1 500 000", "1.5m" or "80k".
 
@@ -177,7 +190,7 @@ def amount_in(text: str) -> float:
     if re.fullmatch(r"\d([.,]\d+)?e\+?\d\d?", text.strip().lower()):
         return float(text.replace(",", "."))
     read = re.fullmatch(
-        r"[$£€¥₹]?(\d[\d.,]*)(k|m|million|bn|billion)?[$£€¥₹]?", re.sub(r"[\s']", "", text.lower())
+        rf"{_SIGN}?(\d[\d.,]*)(k|m|million|bn|billion)?{_SIGN}?", re.sub(r"[\s']", "", text.lower())
     )
     if read is None:
         raise ValueError(text)

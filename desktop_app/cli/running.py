@@ -94,7 +94,7 @@ class Run(AbstractContextManager["Run"]):
                 text for text in settings or () if text.partition("=")[0].strip() not in others
             ]
             self.session.change_scenario(
-                "", scenario.with_parameters(parse_settings(declared, texts))
+                "", scenario.with_parameters(parse_settings(declared, texts, self.project.area))
             )
         return [scenario.name for scenario in chosen]
 
@@ -113,7 +113,7 @@ class Run(AbstractContextManager["Run"]):
                 "No vehicle has its staff. Give the fleet a column Staff (fleet --propose -o FILE, "
                 "and then fleet --file FILE --save)."
             )
-        typed = parse_settings(scenario_fields(plugin_named(plugin)), settings or ())
+        typed = parse_settings(scenario_fields(plugin_named(plugin)), settings or (), area)
         if "forecast" in question.needs and not (typed.get("demands") or can_forecast(area)):
             raise InputError(NO_RATE)
         steps = preparing.setup_steps(area, question.needs, True, not self.project.scenarios)

@@ -45,7 +45,8 @@ class StudyRun:
         kind = study_kind_named(study.kind)
         if kind.needs != "scenario":
             run.check(study.scenarios)
-        options = parse_settings(fields_of(kind.options), settings or ()) | (given or {})
+        typed = parse_settings(fields_of(kind.options), settings or (), run.project.area)
+        options = typed | (given or {})
         run.session.change_study("", study.with_options(options))
         self.studied = run.work.run(study.name)
         self._study = run.project.study(study.name)

@@ -8,7 +8,7 @@ from pydantic import field_validator
 
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
-from desktop_app.base.words import choose_from, exact, listing
+from desktop_app.base.words import choose_from, currency_in, exact, listing
 from desktop_app.engine import sweep
 from desktop_app.engine.case import Case
 from desktop_app.engine.scoring import shown_plan
@@ -55,7 +55,7 @@ def curve_of(subject: Subject, options: SweepOptions) -> Curve:
     """Without both a parameter and values, the model's own curve supplies the rest."""
     (scenario,) = subject.scenarios
     plugin = plugin_named(scenario.plugin)
-    held = parse_settings(scenario_fields(plugin), options.hold)
+    held = parse_settings(scenario_fields(plugin), options.hold, subject.area)
     offered = sweep.curves_of(subject.area, scenario.with_parameters(held))
     offered = [curve for curve in offered if options.vary in (None, curve.parameter)]
     if options.vary and options.values:
@@ -71,6 +71,7 @@ def curve_of(subject: Subject, options: SweepOptions) -> Curve:
         )
     if options.values:
         field = sweep.swept_field(scenario, curve.parameter)
+        currency_in(options.values, subject.area.prices.currency)
         curve = replace(curve, values=sweep.parse_values(field, options.values))
     return curve
 

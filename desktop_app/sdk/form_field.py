@@ -11,7 +11,15 @@ from typing import Any, Literal
 import numpy as np
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import amount_in, clock, clock_minutes, exact, number, short
+from desktop_app.base.words import (
+    amount_in,
+    clock,
+    clock_minutes,
+    currency_in,
+    exact,
+    number,
+    short,
+)
 from desktop_app.model.area import Area
 
 Kind = Literal["number", "integer", "boolean", "string", "numbers", "texts"]
@@ -43,9 +51,11 @@ class FormField:
             "residents": "",
         }.get(self.unit, self.unit)
 
-    def parse(self, text: str) -> Any:
-        """Read a typed value; None if it is blank."""
+    def parse(self, text: str, currency: str = "") -> Any:
+        """Read a typed value; None if it is blank. Money must be in `currency`."""
         text = text.strip()
+        if self.unit == "money":
+            currency_in(text, currency, f"{self.title} ({self.name}): ")
         if not text or (text.lower() in ("none", "null") and not self.picks):
             return None
         if self.picks in ("filters", "calls"):

@@ -285,10 +285,13 @@ def split_settings(settings: Iterable[str]) -> dict[str, str]:
     return texts
 
 
-def parse_settings(fields: Mapping[str, FormField], settings: Iterable[str]) -> Json:
+def parse_settings(fields: Mapping[str, FormField], settings: Iterable[str], area: Area) -> Json:
     """A blank value stands for the default."""
     texts = split_settings(settings)
-    return {name: field_named(fields, name).parse(text) for name, text in texts.items()}
+    return {
+        name: field_named(fields, name).parse(text, area.prices.currency)
+        for name, text in texts.items()
+    }
 
 
 def field_named(fields: Mapping[str, FormField], name: str) -> FormField:

@@ -4,9 +4,13 @@ from itertools import combinations
 import pytest
 
 import stationplan as sp
+from desktop_app.app.grids.places import SitesGrid
+from desktop_app.app.grids.prices import PricesGrid
 from desktop_app.base.words import amount_in, money
 from desktop_app.model.costs import Prices
 from desktop_app.model.deployment import UnitGroup
+from desktop_app.sdk.parameters import parse_settings
+from desktop_app.sdk.registry import plugin_named, scenario_fields
 from tests.helpers import score, solve, the_line, timed_city, with_area
 
 PRICES = Prices(
@@ -158,6 +162,26 @@ def test_money_is_read_as_people_write_it(text, amount):
 def test_an_unclear_amount_is_refused(text):
     with pytest.raises(ValueError, match=r"."):
         amount_in(text)
+
+
+def test_an_amount_in_another_currency_is_refused_wherever_it_is_typed():
+    area = line(cost=[1, 1, 1, 1]).area
+    fields = scenario_fields(plugin_named("budget"))
+    sites, prices = SitesGrid(area), PricesGrid(area)
+    cost = [header.lower() for header in sites.headers].index("cost")
+    ways = [
+        lambda text: parse_settings(fields, [f"saving={text}"], area)["saving"],
+        lambda text: sites.edited({(0, cost): text}).sites.numbers("cost")[0],
+        lambda text: prices.edited({(1, 1): text}).prices.station,
+    ]
+    for typed in ways:
+        assert typed("£2m") == typed("2m") == 2e6
+        with pytest.raises(sp.InputError, match='"€2m" is not in £'):
+            typed("€2m")
+
+
+def test_the_first_sign_among_the_prices_gives_the_currency():
+    assert PricesGrid(the_line().area).edited({(1, 1): "€2m"}).prices.currency == "€"
 
 
 def test_money_is_written_with_its_currency():

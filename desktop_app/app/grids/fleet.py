@@ -189,7 +189,7 @@ class FleetGrid(Grid):
         if field == "turnout":
             return _minutes(text) if text else None
         if field == "yearly_cost":
-            return _money(text) if text else None
+            return _money(text, self.area.prices.currency) if text else None
         if field.endswith("_day"):
             return self._past_day(text) if text else None
         if field == "type" and text.isdecimal() and text not in self.choices(_FIELDS.index(field)):
@@ -242,9 +242,9 @@ def _whole(text: str, least: int, most: int) -> int:
     raise InputError(f'"{text}" does not fit. Enter a whole number from {least} to {most:,}.')
 
 
-def _money(text: str) -> float:
+def _money(text: str, currency: str) -> float:
     with suppress(ValueError):
-        return typed_money(text)
+        return typed_money(text, currency)
     raise InputError(f'"{text}" does not fit. Enter an amount such as 900,000.')
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from desktop_app.base.errors import InputError
-from desktop_app.base.words import amount_in, short
+from desktop_app.base.words import amount_in, currency_in, short
 from desktop_app.exchange.choices import Choices, Settings, Source
 from desktop_app.exchange.importing import import_data
 from desktop_app.exchange.tables.numbers import Ambiguous, parse_number
@@ -155,7 +155,8 @@ def typed_number(text: str, least: float = 0.0, most: float = LONGEST) -> float:
     return int(value) if value.is_integer() else value
 
 
-def typed_money(text: str) -> float:
+def typed_money(text: str, currency: str) -> float:
+    currency_in(text, currency)
     amount = amount_in(text) if re.search(r"[^\d.e+-]", text) else typed_number(text)
     if amount > LONGEST:
         raise ValueError

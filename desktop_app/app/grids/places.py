@@ -124,9 +124,9 @@ class _PlacesGrid(Grid):
             advice = f"does not fit. Enter a number from 0 to {most:,}."
             return self.parsed(row, column, text, lambda t: typed_number(t, most=most), advice)
         if field in SITE_PRICES:
-            return self.parsed(
-                row, column, text, typed_money, "does not fit. Enter an amount such as 2.5m."
-            )
+            advice = "does not fit. Enter an amount such as 2.5m."
+            currency = self.area.prices.currency
+            return self.parsed(row, column, text, lambda t: typed_money(t, currency), advice)
         if field in ("vehicles", "cap", "rebuild_by"):
             return self.parsed(
                 row, column, text, _count, "does not fit. Enter a whole number such as 3."

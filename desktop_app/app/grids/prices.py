@@ -1,12 +1,12 @@
 """The planner's prices, as a table."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 
 from desktop_app.app.grids.grid import Grid, Typed
 from desktop_app.base.errors import InputError
 from desktop_app.base.values import Json
+from desktop_app.base.words import currency_in
 from desktop_app.model.area import Area
 from desktop_app.model.costs import Prices
 from desktop_app.model.study import with_changes
@@ -55,11 +55,7 @@ def with_typed_prices(area: Area, texts: Mapping[str, str]) -> Area:
     values = {name: field_named(fields, name).parse(text) for name, text in texts.items()}
     currency = values.get("currency", area.prices.currency)
     for name, text in texts.items():
-        for sign in re.findall("[$£€¥₹]", text) if name != "currency" else ():
-            if currency and sign not in currency:
-                raise InputError(
-                    f'{fields[name].title} ({name}): "{text}" is not in {currency}, as the other '
-                    "prices are. Convert it, or leave out the sign."
-                )
-            values["currency"] = currency = currency or sign
+        if fields[name].unit == "money":
+            currency = currency_in(text, currency or "", f"{fields[name].title} ({name}): ")
+            values["currency"] = currency
     return with_prices(area, values)

@@ -261,7 +261,7 @@ class Form(QWidget):
         if not isinstance(line, QLineEdit) or not line.isModified():
             return
         try:
-            value = field.parse(line.text())
+            value = field.parse(line.text(), self._area.prices.currency)
         except InputError as error:
             self._faults[name] = str(error)
         else:
