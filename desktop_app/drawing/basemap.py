@@ -234,11 +234,19 @@ class BaseMap:
             points = np.vstack([points, [points[0, 0], top]])
         fit_to(self.axes, points, 0.025 if len(outlines) else 0.07)
         if self._fills and len(points):
-            # Step aside from the legend, as far as there is room to spare.
-            left, right = self.axes.get_xlim()
-            spare = max(0, 0.95 * (right - points[:, 0].max()) - 0.05 * (right - left))
-            shift = min(spare, (right - left) * LEGEND_POINTS / 2 / room_in(self.axes)[0])
-            self.axes.set_xlim(left - shift, right - shift)
+            self._clear_the_legend(points)
+
+    def _clear_the_legend(self, points: Floats) -> None:
+        """Step aside as far as there is room to spare, and then shrink towards the top right."""
+        (left, right), (bottom, top) = self.axes.get_xlim(), self.axes.get_ylim()
+        room = np.array(room_in(self.axes))
+        size = np.array([right - left, top - bottom])
+        spare = max(0, 0.95 * (right - points[:, 0].max()) - 0.05 * size[0])
+        corner = np.array([right - min(spare, size[0] * LEGEND_POINTS / 2 / room[0]), top])
+        # A usual legend is square. Its true height would make the map jump between views.
+        free = size * np.maximum(1 - LEGEND_POINTS / room, 0.5)
+        size *= max(1.0, ((corner - points) / free).min(axis=1).max())
+        self.axes.set(xlim=(corner[0] - size[0], corner[0]), ylim=(top - size[1], top))
 
     def _key(self, shade: Shade) -> Key:
         if self.projection.outlined.all():

@@ -67,7 +67,13 @@ class Projection:
 
     @cached_property
     def are_hexagons(self) -> bool:
-        return bool(self.outlined.any() and np.median(np.bincount(self.outlines[2])) == 7)
+        """Six sides are not enough: most districts of a town have about as many."""
+        points, _, owner = self.outlines
+        has_six = np.bincount(owner) == 7
+        if 2 * has_six.sum() <= self.outlined.sum():
+            return False
+        sides = np.linalg.norm(np.diff(points[has_six[owner]].reshape(-1, 7, 2), axis=1), axis=2)
+        return bool(np.median(sides.min(axis=1) / sides.max(axis=1)) > 0.9)
 
     def shapes(self, zones: Bools, scales: Floats | None = None) -> Path:
         """With `scales`, each zone is shrunk towards its middle."""

@@ -86,7 +86,7 @@ def curve(points: Any, closed: bool = False) -> Any:
 
 COAST = curve([(-13, -3.2), (-7, -3.5), (-3, -4), (0.9, -3.7), (4, -3.6), (8, -2.9), (13, -0.9)])
 RIVER = curve([(0.9, -4.2), (1.2, -2.2), (1.6, -0.6), (1, 1.3), (1.5, 3.4), (0.6, 5.6), (1.3, 10)])
-_SEA = shapely.Polygon([*COAST.coords, (13, -7), (-13, -7)])
+_SEA = shapely.Polygon([*COAST.coords, (13, -16), (-13, -16)])
 WATER = _SEA.union(RIVER.buffer(0.09, 1))
 _BUILT = shapely.union_all(
     [
