@@ -6,6 +6,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import nullcontext
 
 from desktop_app.base.errors import InputError, NoPlan, PluginError, Stopped
+from desktop_app.base.libraries import load_polars
 from desktop_app.base.values import Json, digest_of, plain
 from desktop_app.base.words import count
 from desktop_app.engine.case import Case
@@ -146,6 +147,7 @@ def studied(project: Project, study: Study, job: Job | None = None) -> Studied |
 
 
 def _run_alone(name: str, subject: Subject, options: Options, watch: Watch) -> StudyResult:
+    load_polars()
     with blamed_on(name), ThreadPoolExecutor(1) as executor:
         return _as_saved(study_kind_named(name).run(subject, options, executor, watch))
 

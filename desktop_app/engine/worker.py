@@ -20,6 +20,7 @@ from typing import IO, Any, TypeVar
 import numpy as np
 
 from desktop_app.base.errors import InputError, Stopped
+from desktop_app.base.libraries import load_polars
 from desktop_app.base.log import for_user, start_log
 from solvers.second_core import THREADS
 from solvers.watch import Listener, Watch
@@ -49,6 +50,8 @@ class Worker:
                 raise Stopped
             if self._process is None or self._process.poll() is not None:
                 self._process = _start(self._settings)
+                # Its answers can hold tables, which the reading thread unpacks.
+                load_polars()
                 self._inbox = queue.SimpleQueue()
                 reading = (self._process.stdout, self._inbox)
                 threading.Thread(target=_read, args=reading, daemon=True).start()

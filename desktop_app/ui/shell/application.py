@@ -17,6 +17,7 @@ from desktop_app.app.compiling import compile_gently, is_compiled
 from desktop_app.app.session import read_file
 from desktop_app.base.atomic import replacing
 from desktop_app.base.errors import InputError, Stopped
+from desktop_app.base.libraries import load_polars
 from desktop_app.base.log import for_user
 from desktop_app.engine.worker import Worker
 from desktop_app.store.examples import asset
@@ -59,6 +60,7 @@ def run(project: Path | None, screenshot: Path | None) -> int:
     # Python never sees Ctrl+C while Qt waits. Unsaved work is in the recovery file.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     window.show()
+    QTimer.singleShot(0, load_polars)
     QTimer.singleShot(0, lambda: window.files.start_with(project))
     compiler = Worker()
     if not is_compiled():
@@ -81,6 +83,7 @@ def _photograph(window: MainWindow, project: Path | None, path: Path) -> int:
         raise InputError(f"{path.name}: end the picture's name with .png.")
     window.resize(1366, 768)
     window.show()
+    load_polars()
     try:
         if project:
             window.document.load(*read_file(project))
