@@ -46,7 +46,8 @@ lease = sp.StudyKind(
 
 
 def upgraded(folder):
-    shutil.copytree(RELEASE / "outside", folder / "outside")
+    # Wine 8 lacks the call that the usual copy makes.
+    shutil.copytree(RELEASE / "outside", folder / "outside", copy_function=shutil.copyfile)
     shutil.copy(RELEASE / "script.py", folder)
     for name, steps in _STEPS.items():
         text = (folder / name).read_text("utf-8")
