@@ -44,7 +44,7 @@ class History:
             numbers = {name: at for at, name in enumerate(names)}
             district = calls["district"].replace_strict(numbers, default=len(names))
             spans = [
-                np.arange(np.datetime64(first), np.datetime64(last) + 1)
+                np.arange(np.datetime64(first), np.datetime64(last) + np.timedelta64(1, "D"))
                 for first, last in log.spans
             ]
             day = calls["received"].dt.date().to_numpy()

@@ -48,7 +48,8 @@ def test_a_newcomer_gets_a_costed_plan_with_a_new_suburb(desk, tmp_path):
     assert tabs.slider.isVisible() and tabs.sheet.draw is not last
     tabs.turn_to("Spending")
     desk.do("Export this view", tmp_path / "spending.xlsx")
-    rows = CalamineWorkbook.from_path(tmp_path / "spending.xlsx").get_sheet_by_index(0).to_python()
+    book = CalamineWorkbook.from_path(tmp_path / "spending.xlsx")
+    rows = book.get_sheet_by_index(0, load_merged_cells=False).to_python()
     assert len(rows) == 11
     assert sum(row[2] for row in rows[1:]) == desk.result.performance["cost"]["capital"]
 
