@@ -57,7 +57,10 @@ def test_a_version_1_file_opens_whole_with_its_results_current(tmp_path):
 
 def test_the_published_schema_is_current_and_accepts_our_files():
     schema = json.loads((ROOT / "docs" / "project.schema.json").read_text())
-    assert schema == json_schema()
+    current = json_schema()
+    # This is JSON Schema's default, which only later versions of pydantic spell out here.
+    current["$defs"]["Figures"].setdefault("additionalProperties", True)
+    assert schema == current
     for path in (SAVED, *map(example_path, EXAMPLES)):
         jsonschema.validate(json.loads(path.read_text()), schema)
     with pytest.raises(jsonschema.ValidationError):
