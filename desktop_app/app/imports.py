@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from desktop_app.base.atomic import replacing
 from desktop_app.base.errors import InputError, Unsettled
 from desktop_app.base.values import Json
-from desktop_app.base.words import choose_from, listing
+from desktop_app.base.words import choose_from, listing, uncapitalised
 from desktop_app.engine.job import Job
 from desktop_app.engine.stamps import restamped
 from desktop_app.exchange.choices import KINDS, Choices, Reading, Settings, Source
@@ -62,7 +62,7 @@ def lines_of(imported: "Imported", spell: Spell) -> list[str]:
         ways = []
         for label, choices in remark.answers.items():
             options = " ".join(_option(choice, value, spell) for choice, value in choices.items())
-            ways.append(f"{options} ({label[0].lower()}{label[1:]})")
+            ways.append(f"{options} ({uncapitalised(label)})")
         line = remark if remark.level == "note" else f"Warning: {remark}"
         lead = "To say which" if remark.level == "question" else "To change that"
         lines.append(f"{line} {lead}, add {listing(ways, joint='or')}." if ways else line)

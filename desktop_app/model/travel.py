@@ -15,6 +15,7 @@ from solvers.arrays import Bools, Floats, Ints
 
 Unit = Literal["min", "km", "mi", "m"]
 KM_PER = {"km": 1.0, "mi": 1.609344, "m": 0.001}
+KM_PER_DEGREE = 111
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """Say how a plan does, in the same words wherever it is shown."""
 
-from desktop_app.base.words import clock, number
+from desktop_app.base.words import clock, number, uncapitalised
 from desktop_app.model.performance import Performance
 from desktop_app.model.scenario import proof_of
 from desktop_app.model.service import Measure
@@ -45,7 +45,7 @@ def figures_sentence(performance: Performance) -> str:
     """Return, for example, "Calls within 6 min fall from 70.1% to 69.6% (simulated)…"."""
     text = _figures_sentence(performance)
     if text and (given := " and ".join(filter(None, [performance.growth, performance.process]))):
-        return f"With {given}, {text[0].lower()}{text[1:]}"
+        return f"With {given}, {uncapitalised(text)}"
     return text
 
 

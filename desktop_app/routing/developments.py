@@ -17,7 +17,7 @@ from desktop_app.model.future import PlannedRoad, Suburb
 from desktop_app.model.places import Row
 from desktop_app.model.roads import RoadClass, Roads, Streets
 from desktop_app.model.scenario import free_name
-from desktop_app.model.travel import TableTravel
+from desktop_app.model.travel import KM_PER_DEGREE, TableTravel
 from desktop_app.routing import closures, settling
 from desktop_app.routing.router import network_of
 from desktop_app.routing.zoning import nearest_zones
@@ -25,7 +25,6 @@ from solvers.watch import Watch
 
 # A planned road has a junction wherever a street's node lies this near, and at its ends.
 _JOINS_KM = 0.15
-_KM_A_DEGREE = 111
 
 _routed: Memo[Area] = Memo(6)
 
@@ -97,7 +96,7 @@ def _with_road(area: Area, road: PlannedRoad) -> Roads:
     assert roads is not None
     streets = roads.streets
     line = shapely.LineString(area.lon_lat(np.array(road.path)))
-    points = shapely.get_coordinates(line.segmentize(_JOINS_KM / _KM_A_DEGREE))
+    points = shapely.get_coordinates(line.segmentize(_JOINS_KM / KM_PER_DEGREE))
     nearest, km = network_of(roads).snap(points)
     joins = km <= _JOINS_KM
     joins[[0, -1]] = True

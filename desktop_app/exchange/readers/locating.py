@@ -21,12 +21,12 @@ from desktop_app.exchange.tables.numbers import numbers_but_for_slips
 from desktop_app.exchange.tables.records import Records
 from desktop_app.exchange.tables.roles import guess, plain
 from desktop_app.model.area import LON_LAT, transform
+from desktop_app.model.travel import KM_PER_DEGREE
 from solvers.arrays import Bools, Floats
 from solvers.travel.ground import km_between
 
 PLANE = "plane"
 _NEAR_KM = 150
-_KM_PER_DEGREE = 111
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class Located:
 
     def near(self, other: Located, middle: Floats | None = None) -> bool:
         apart = km_between(self.middle if middle is None else middle, other.middle)
-        return bool(apart <= _NEAR_KM + 3 * _KM_PER_DEGREE * (self.spread + other.spread))
+        return bool(apart <= _NEAR_KM + 3 * KM_PER_DEGREE * (self.spread + other.spread))
 
 
 def locate(records: Records, frame: pl.DataFrame, roles: dict[str, str]) -> Located | None:

@@ -13,7 +13,7 @@ from solvers.covering.programme import Programme, best_order
 from stationplan import Area, Evaluation, Phase, Service, Solution, Station, Watch, kit
 from stationplan.evaluation import Deployment, station_named
 from stationplan.kit import Json
-from stationplan.words import count, listing, money, percent, sentence
+from stationplan.words import count, listing, money, percent, sentence, uncapitalised
 
 _SECONDS_A_FUTURE = 10
 
@@ -59,7 +59,7 @@ def evaluate(area: Area, given: ProgrammeParameters, stations: list[Station]) ->
     changes = [f"{given.years[0]}: close {station_named(area, site)}." for site in closed]
     for project, year in schedule.items():
         order = estate.order_of(project)
-        changes.append(f"{year}: {order[0].lower()}{order[1:]}.")
+        changes.append(f"{year}: {uncapitalised(order)}.")
     share = percent(objective / max(covering.total, 1e-300))
     span = (
         f"From {given.years[0]} to {given.years[-1]}"

@@ -93,5 +93,6 @@ def trigger_of(estate: Estate, step: Step, fleet: Deployment, earliest: int) -> 
         ]
         return f"in {years[0]}" if years else f"after {given.years[-1]}"
 
-    sooner = f"{when('high')} if growth is high, and " * (when("high") != f"in {step.start}")
+    if_high = when("high")
+    sooner = f"{if_high} if growth is high, and " * (if_high != f"in {step.start}")
     return f"{text}. That is expected in {step.start}: {sooner}{when('low')} if growth is low."
